@@ -1,0 +1,20 @@
+namespace Mlmc;
+
+/// <summary>
+/// A loss that is an expectation over inner paths, given an outer scenario. Make one with <c>NestedModel.Create</c>,
+/// <c>ScalarModel.Create</c> or <c>WorkerModel.Create</c>.
+/// </summary>
+public abstract class Model
+{
+    private protected Model(string name, ImmutableSortedDictionary<string, double>? parameters = null)
+    {
+        Name = name;
+        Parameters = parameters ?? ImmutableSortedDictionary.Create<string, double>(StringComparer.Ordinal);
+    }
+
+    /// <summary>What reports and jobs call the model.</summary>
+    public string Name { get; }
+
+    /// <summary>A built-in model's parameters, by name. Other models have none.</summary>
+    public ImmutableSortedDictionary<string, double> Parameters { get; }
+}
