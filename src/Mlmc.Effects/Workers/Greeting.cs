@@ -1,0 +1,58 @@
+using System.Text.Json;
+
+namespace Mlmc.Workers;
+
+/// <summary>A worker's first line. Without a cap on its paths, MaxPaths is the largest long.</summary>
+internal sealed record Greeting(string Name, int OuterDimension, long MaxPaths)
+{
+    public const int MaxOuterDimension = 65_536;
+    private const string Example = """a greeting like {"protocol": 1, "name": "my-alm", "outerDimension": 2}""";
+
+    public static Greeting Parse(ReadOnlyMemory<byte> line)
+    {
+        try
+        {
+            using var document = JsonDocument.Parse(line);
+            return Read(document.RootElement, line.Span);
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            throw Mismatch.NotJson(Example, line.Span);
+        }
+    }
+
+    public override string ToString() =>
+        $"name '{Name}', outerDimension {OuterDimension}{(MaxPaths == long.MaxValue ? "" : $", maxPaths {MaxPaths}")}";
+
+    private static Greeting Read(JsonElement greeting, ReadOnlySpan<byte> line)
+    {
+        if (WholeNumber(Field(greeting, "protocol")) is not 1)
+            throw Mismatch.Of("\"protocol\": 1 in the greeting", line);
+
+        var name = Field(greeting, "name") switch
+        {
+            null => "",
+            { ValueKind: JsonValueKind.String } text => Mismatch.Printable(text.GetString()!).Trim(),
+            _ => throw Mismatch.Of("a string for \"name\" in the greeting", line),
+        };
+        var outerDimension = WholeNumber(Field(greeting, "outerDimension")) is >= 0 and <= MaxOuterDimension and var factors
+            ? (int)factors
+            : throw Mismatch.Of($"a whole number from 0 to {MaxOuterDimension} for \"outerDimension\" in the greeting", line);
+        var maxPaths = Field(greeting, "maxPaths") switch
+        {
+            null => long.MaxValue,
+            var field when WholeNumber(field) is >= 1 and var paths => long.CreateSaturating(paths),
+            _ => throw Mismatch.Of("a whole number from 1 up for \"maxPaths\" in the greeting", line),
+        };
+        return new(name is "" ? "worker" : name, outerDimension, maxPaths);
+    }
+
+    private static JsonElement? Field(JsonElement greeting, string name) =>
+        greeting.TryGetProperty(name, out var field) && field.ValueKind is not JsonValueKind.Null ? field : null;
+
+    // Many languages have only doubles, and print 2.0 or 1e+06.
+    private static double? WholeNumber(JsonElement? field) =>
+        field is { ValueKind: JsonValueKind.Number } number && number.TryGetDouble(out var value) && double.IsInteger(value)
+            ? value
+            : null;
+}

@@ -1,0 +1,83 @@
+namespace Mlmc.Workers;
+
+/// <summary>Lends out workers, starts them as they are needed, and ends them all.</summary>
+internal sealed class WorkerPool(WorkerModel model, int size) : IDisposable
+{
+    private static readonly TimeSpan TimeToExit = TimeSpan.FromSeconds(2);
+
+    private readonly SemaphoreSlim vacancies = new(size);
+    private readonly Lock gate = new();
+    private readonly List<Worker> started = [];
+    private readonly Stack<Worker> idle = [];
+    private Greeting? firstGreeting;
+    private bool killed;
+
+    /// <summary>What every worker said. It is known once one has been lent.</summary>
+    public Greeting Greeting => firstGreeting!;
+
+    /// <summary>Lends a worker that has greeted, waiting if all are busy. A worker that fails isn't lent again.</summary>
+    public void Lend(Action<Worker> work, CancellationToken cancellation)
+    {
+        vacancies.Wait(cancellation);
+        var (worker, isNew) = Take();
+        if (isNew)
+            CheckAlike(worker.ReadGreeting(cancellation));
+        work(worker);
+        lock (gate)
+            idle.Push(worker);
+        vacancies.Release();
+    }
+
+    /// <summary>Closes the workers' inputs, and gives them a moment to end by themselves.</summary>
+    public void Dismiss(CancellationToken cancellation)
+    {
+        lock (gate)
+        {
+            if (killed)
+                return;
+            started.ForEach(worker => worker.CloseInput());
+            SpinWait.SpinUntil(
+                () => cancellation.IsCancellationRequested || started.TrueForAll(worker => worker.HasExited), TimeToExit);
+        }
+    }
+
+    public void Kill()
+    {
+        lock (gate)
+        {
+            if (killed)
+                return;
+            killed = true;
+
+            // Each kill walks the system's whole table of processes.
+            Parallel.ForEach(started, worker => worker.Kill());
+            ProcessTree.KillOrphans(started.SelectMany(worker => worker.Pipes).ToHashSet());
+        }
+    }
+
+    public void Dispose()
+    {
+        Kill();
+        started.ForEach(worker => worker.Dispose());
+        vacancies.Dispose();
+    }
+
+    private (Worker Worker, bool IsNew) Take()
+    {
+        lock (gate)
+        {
+            if (killed)
+                throw new OperationCanceledException();
+            if (idle.TryPop(out var worker))
+                return (worker, false);
+            started.Add(new(model));
+            return (started[^1], true);
+        }
+    }
+
+    private void CheckAlike(Greeting greeting)
+    {
+        if (greeting != (firstGreeting ??= greeting))
+            throw Mismatch.Of($"every worker to greet as the first did ({firstGreeting})", $"one differs ({greeting})");
+    }
+}
