@@ -1,0 +1,123 @@
+// A worker for the tests: dotnet FakeWorker.dll [MODE] [OPTION VALUE]...
+// The default mode, gaussian, is correct. The other modes are the cases below. The options are:
+//   --outer-dimension N, --max-paths N   what the greeting says
+//   --inner-sd S                         the deviation of a path around its scenario's loss
+//   --log FILE                           appends each request to FILE
+//   --pids DIR                           leaves a file named for the process in DIR, and writes "done" there at a clean end
+//   --company N                          replies only once DIR shows that N workers have started
+using System.Diagnostics;
+using System.Globalization;
+using System.Text.Json;
+using Mlmc.Fakes;
+
+var mode = args is [var first, ..] && !first.StartsWith('-') ? first : "gaussian";
+var pids = Option("--pids");
+var pidFile = pids is null ? null : Path.Combine(pids, $"{Environment.ProcessId}");
+if (pidFile is not null)
+    File.WriteAllText(pidFile, "");
+
+using var output = new StreamWriter(Console.OpenStandardOutput(), bufferSize: 1 << 16) { AutoFlush = true };
+switch (mode)
+{
+    case "mute":
+        return Hang();
+    case "stillborn":
+        return 4;
+    case "banner":
+        output.WriteLine("Loading tables...");
+        break;
+    case "untidy":
+        output.NewLine = "\r\n\r\n";
+        output.Write('\uFEFF');
+        break;
+    case "wrapper" or "dying-wrapper":
+        Process.Start(Environment.ProcessPath!, [typeof(Gaussian).Assembly.Location, "mute", "--pids", pids!]);
+        AwaitCompany(2);
+        break;
+}
+
+var name = mode is "fickle" ? $"fake-{Environment.ProcessId}" : "fake";
+var cap = Option("--max-paths") is { } maxPaths ? $", \"maxPaths\": {maxPaths}" : "";
+output.WriteLine($$"""{"protocol": 1, "name": "{{name}}", "outerDimension": {{Number("--outer-dimension", 1)}}{{cap}}}""");
+if (mode is "deaf")
+    return Hang();
+
+using var input = new StreamReader(Console.OpenStandardInput(), bufferSize: 1 << 16);
+while (input.ReadLine() is { } line)
+{
+    Log(line);
+    AwaitCompany((int)Number("--company", 0));
+    using var request = JsonDocument.Parse(line);
+    var id = request.RootElement.GetProperty("id").GetInt32();
+    var means = Gaussian.Means(request.RootElement, Number("--inner-sd", 1));
+    switch (mode)
+    {
+        case "dies" or "dying-wrapper":
+            return 3;
+        case "silent":
+            return Hang();
+        case "unfinished":
+            output.Write("{\"id\"");
+            return 5;
+        case "endless":
+            while (true)
+                output.Write(new string('x', 1 << 16));
+        case "chatty":
+            Console.Error.Write(new string('\r', 1 << 17));
+            break;
+        case "nan":
+            means[^1][0] = double.NaN;
+            break;
+    }
+
+    output.WriteLine(mode switch
+    {
+        "garbage" => "Segmentation fault",
+        "error" => $$"""{"id": {{id}}, "error": "no licence"}""",
+        "wrong-id" => Reply($"{id ^ 1}", means),
+        "wrong-shape" => Reply($"{id}", means[1..]),
+        "untidy" => Reply($"{id}.0, \"took\": {{\"ms\": [3]}}", means),
+        _ => Reply($"{id}", means),
+    });
+}
+
+if (mode is "lingers")
+    return Hang();
+if (pidFile is not null)
+    File.WriteAllText(pidFile, "done");
+return 0;
+
+static string Reply(string id, double[][] means) =>
+    $$"""{"id": {{id}}, "means": [{{string.Join(", ", means.Select(row => $"[{string.Join(", ", row)}]"))}}]}""";
+
+// Not for ever, so that a failing test leaves nothing behind.
+static int Hang()
+{
+    Thread.Sleep(TimeSpan.FromMinutes(2));
+    return 1;
+}
+
+string? Option(string flag) => args.SkipWhile(word => word != flag).ElementAtOrDefault(1);
+
+double Number(string flag, double otherwise) =>
+    Option(flag) is { } text ? double.Parse(text, CultureInfo.InvariantCulture) : otherwise;
+
+void AwaitCompany(int workers) => SpinWait.SpinUntil(() => workers == 0 || Directory.GetFiles(pids!).Length >= workers);
+
+// Several workers share the log, so each takes its turn.
+void Log(string request) => SpinWait.SpinUntil(() =>
+{
+    if (Option("--log") is not { } path)
+        return true;
+    try
+    {
+        using var log = new StreamWriter(new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None));
+        log.BaseStream.Seek(0, SeekOrigin.End);
+        log.WriteLine(request);
+        return true;
+    }
+    catch (IOException error) when (error is not DirectoryNotFoundException)
+    {
+        return false;
+    }
+});

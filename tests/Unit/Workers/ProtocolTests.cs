@@ -1,0 +1,100 @@
+using System.Text;
+using System.Text.Json;
+using Mlmc;
+using Mlmc.Sampling;
+using Mlmc.Workers;
+
+namespace Unit.Workers;
+
+public class ProtocolTests
+{
+    private static readonly InnerRequest TwoByTwo = new(new(1, 0, 3), 40, 2, [0.3, -2.9, -1.2, 0.1], 2, 32, 0, 1);
+    private static readonly Batch Seventh = new(TwoByTwo, 0, 2, Seed: 7);
+
+    [Fact]
+    public void A_request_has_a_row_a_scenario_and_the_paths_of_one_block()
+    {
+        using var line = new MemoryStream();
+        using (var json = new Utf8JsonWriter(line))
+            Seventh.WriteTo(json, outerDimension: 2);
+        Assert.Equal(
+            """{"id":7,"seed":7,"blocks":2,"paths":16,"outer":[[0.3,-1.2],[-2.9,0.1]]}""",
+            Encoding.UTF8.GetString(line.ToArray()));
+    }
+
+    [Fact]
+    public void Seeds_fit_a_double_and_ids_fit_an_int()
+    {
+        var batch = Assert.Single(Batch.Split(TwoByTwo, new("w", 2, long.MaxValue), (_, _) => ulong.MaxValue));
+        Assert.Equal(((1L << 53) - 1, int.MaxValue), (batch.Seed, batch.Id));
+    }
+
+    [Fact]
+    public void A_request_too_long_for_a_line_is_split() =>
+        Assert.Equal(
+            [(1000, 40L), (1000, 1040L)],
+            Batch.Split(TwoByTwo with { Scenarios = 2000 }, new("w", 1000, long.MaxValue), (_, first) => (ulong)first)
+                .Select(batch => (batch.Rows, batch.Seed)));
+
+    [Theory]
+    [InlineData("""{"id": 7, "means": [[1, 2], [3, 4]]}""")]
+    [InlineData("""{"means": [[1.0, 2e0], [3, 4]], "log": {"id": 8, "means": []}, "error": null, "id": 7.0}""")]
+    public void Means_are_stored_block_by_block(string reply) => Assert.Equal([1, 3, 2, 4], Read(reply));
+
+    [Theory]
+    [InlineData("""{"id": 7, "means": [[1, 2], [3, NaN]]}""", "(level 3, scenario 41, seed 7), but got '[3, NaN]'")]
+    [InlineData("""{"id": 7, "means": [[-Infinity, 2], [3, 4]]}""", "scenario 40, seed 7), but got '[-Infinity, 2]'")]
+    [InlineData("""{"id": 7, "means": [[1, null], [3, 4]]}""", "scenario 40, seed 7), but got '[1, null]'")]
+    [InlineData("""{"id": 7, "means": [[1, 2], [1e999, 4]]}""", "scenario 41, seed 7), but got '[1e999, 4]'")]
+    [InlineData("""{"id": 7, "means": [[1, "NA"], [3, 4]]}""", "2 finite number(s) for row 1")]
+    [InlineData("""{"id": 7, "means": [[1, 2], [3]]}""", "but got '[3]'")]
+    [InlineData("""{"id": 7, "means": [[1, 2, 3], [3, 4]]}""", "but got '[1, 2, 3]'")]
+    [InlineData("""{"id": 7, "means": [1, 2]}""", "an array of 2 finite")]
+    [InlineData("""{"id": 7, "means": [[1, 2]]}""", "2 row(s) of means")]
+    [InlineData("""{"id": 7, "means": [[1, 2], [3, 4], [5, 6]]}""", "to end after 2 row(s)")]
+    [InlineData("""{"id": 7}""", "an array of rows")]
+    [InlineData("""{"id": 8, "means": []}""", "\"id\": 7 in the reply to request 7 (level 3, scenarios 40 to 41")]
+    [InlineData("""{"means": [[1, 2], [3, 4]]}""", "\"id\": 7")]
+    [InlineData("""{"id": 7, "means": null, "error": "caf\u00e9\nshut"}""", "the error 'café shut'")]
+    [InlineData("""{"error": {"code": 5}}""", """the error '{"code": 5}'""")]
+    [InlineData("""{"id": 7, "means": [[1, 2], [3, 4]]} done""", "JSON object")]
+    [InlineData("[1] 0.5", "JSON object")]
+    public void A_bad_reply_is_explained(string reply, string explanation) =>
+        Assert.Contains(explanation, Assert.Throws<RunFailedException>(() => Read(reply)).Message);
+
+    [Theory]
+    [InlineData("""{"protocol": 1, "name": "alm", "outerDimension": 2, "x": []}""", "alm", 2, long.MaxValue)]
+    [InlineData("""{"protocol": 1.0, "outerDimension": 0.0, "maxPaths": 1e+06}""", "worker", 0, 1_000_000)]
+    public void Greetings_are_read(string line, string name, int outerDimension, long maxPaths) =>
+        Assert.Equal(new(name, outerDimension, maxPaths), Greeting.Parse(Encoding.UTF8.GetBytes(line)));
+
+    [Theory]
+    [InlineData("""{"protocol": 2, "outerDimension": 1}""", "\"protocol\": 1")]
+    [InlineData("""{"protocol": 1}""", "\"outerDimension\"")]
+    [InlineData("""{"protocol": 1, "outerDimension": -1}""", "\"outerDimension\"")]
+    [InlineData("""{"protocol": 1, "outerDimension": 1.5}""", "\"outerDimension\"")]
+    [InlineData("""{"protocol": 1, "outerDimension": 65537}""", "\"outerDimension\"")]
+    [InlineData("""{"protocol": 1, "outerDimension": 1, "maxPaths": 0}""", "\"maxPaths\"")]
+    [InlineData("""{"protocol": 1, "outerDimension": 1, "name": 5}""", "a string for \"name\"")]
+    [InlineData("[1]", "JSON object")]
+    public void A_bad_greeting_is_explained_and_quoted(string line, string expected)
+    {
+        var message = Assert.Throws<RunFailedException>(() => Greeting.Parse(Encoding.UTF8.GetBytes(line))).Message;
+        Assert.Contains(expected, message[..message.IndexOf($", but got '{line}'", StringComparison.Ordinal)]);
+    }
+
+    [Fact]
+    public void A_line_may_reach_the_limit_but_not_pass_it()
+    {
+        var lines = new LineReader(new MemoryStream("12345678\n123456789\n"u8.ToArray()), maxLineBytes: 8);
+        Assert.Equal(8, lines.Read()?.Length);
+        Assert.Contains("at most 8 bytes", Assert.Throws<RunFailedException>(() => lines.Read()).Message);
+    }
+
+    private static double[] Read(string reply)
+    {
+        var means = new double[4];
+        Reply.Read(Encoding.UTF8.GetBytes(reply), Seventh, means);
+        return means;
+    }
+}
