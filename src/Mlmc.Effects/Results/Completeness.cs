@@ -1,0 +1,73 @@
+using static System.FormattableString;
+
+namespace Mlmc.Results;
+
+/// <summary>Checks that a file has all its scenarios, and each of them all its paths.</summary>
+internal static class Completeness
+{
+    public const string EvenSteps = "Number each scenario's paths in equal steps, or rank them by position with --path-column none.";
+
+    public static long ValuesPerScenario(ReadOnlySpan<Scenario> scenarios, long? expectedScenarios)
+    {
+        var usual = Usual(scenarios);
+        var lastRow = 0L;
+        foreach (var scenario in scenarios)
+            lastRow = Math.Max(lastRow, scenario.LastRow);
+        foreach (var scenario in scenarios)
+        {
+            if (Flaw(scenario, usual, endsFile: scenario.LastRow == lastRow) is { } flaw)
+                throw new UnreadableException(flaw, scenario.LastRow, scenario.Name);
+        }
+
+        return expectedScenarios is { } expected && expected != scenarios.Length
+            ? throw new UnreadableException($"it holds {scenarios.Length} scenarios, but --scenarios says {expected}.")
+            : usual.Values;
+    }
+
+    /// <summary>A scenario of the commonest shape. Of two shapes as common, the fuller one is likelier to be whole.</summary>
+    private static Scenario Usual(ReadOnlySpan<Scenario> scenarios)
+    {
+        Dictionary<(long Values, long Extent), (int Count, Scenario Example)> shapes = [];
+        foreach (var scenario in scenarios)
+        {
+            var shape = (scenario.Values, scenario.Paths.Extent);
+            shapes[shape] = shapes.TryGetValue(shape, out var seen) ? (seen.Count + 1, seen.Example) : (1, scenario);
+        }
+
+        return shapes.MaxBy(shape => (shape.Value.Count, shape.Key.Values, -shape.Key.Extent)).Value.Example;
+    }
+
+    private static string? Flaw(Scenario scenario, Scenario usual, bool endsFile)
+    {
+        var paths = scenario.Paths;
+        if (scenario.Values == usual.Values)
+        {
+            return Gap(scenario) is { } gap ? Invariant($"path {gap} is missing. If the gap is meant, rank the paths by position with --path-column none.")
+                : paths.Step != usual.Paths.Step
+                    ? $"its paths go in steps of {paths.Step}, but those of {Label.Quote(usual.Name)} in steps of {usual.Paths.Step}. {EvenSteps}"
+                : null;
+        }
+
+        var counts = $"has {scenario.Values} value{(scenario.Values == 1 ? "" : "s")}, but scenario {Label.Quote(usual.Name)} has {usual.Values}.";
+        var isShort = scenario.Values < usual.Values;
+        var missing = isShort ? Lacking(paths, usual) ?? Gap(scenario) : null;
+        return (missing is { } path ? Invariant($"path {path} is missing: the scenario {counts}") : $"the scenario {counts}")
+            + (isShort && endsFile ? " The file may be cut short." : " All need the same number.");
+    }
+
+    private static long? Gap(Scenario scenario) => scenario.Paths.Extent > scenario.Values ? FirstAbsent(scenario.Paths, scenario.Paths) : null;
+
+    /// <summary>The first of a whole scenario's paths that these lack, if they are numbered alike.</summary>
+    private static long? Lacking(PathSet paths, Scenario usual) =>
+        usual.Paths.Extent == usual.Values && usual.Paths.Contains(paths.First) && usual.Paths.Contains(paths.Last)
+            ? FirstAbsent(paths, usual.Paths)
+            : null;
+
+    private static long FirstAbsent(PathSet paths, PathSet grid)
+    {
+        var path = grid.First;
+        while (paths.Contains(path))
+            path += grid.Step;
+        return path;
+    }
+}

@@ -1,0 +1,65 @@
+using System.Globalization;
+using System.Runtime.InteropServices;
+
+namespace Mlmc.Results;
+
+/// <summary>A row of trimmed cells. A source fills the same one again and again, so copy it to keep it.</summary>
+internal sealed class Row
+{
+    private readonly List<char> text = [];
+    private readonly List<(int Start, int Length, bool IsNumber)> cells = [];
+
+    /// <summary>The line in a text file or the row in a sheet, from 1.</summary>
+    public long Number { get; private set; }
+
+    /// <summary>How many cells there are, with the empty ones at the end.</summary>
+    public int PaddedWidth => cells.Count;
+
+    /// <summary>How many cells there are, up to the last that holds something.</summary>
+    public int Width { get; private set; }
+
+    public int Characters => text.Count + cells.Count;
+
+    public IEnumerable<int> FilledColumns => Enumerable.Range(0, Width).Where(column => !this[column].IsEmpty);
+
+    /// <summary>A cell's text, which is empty past the row's end.</summary>
+    public ReadOnlySpan<char> this[int column] =>
+        column < Width ? CollectionsMarshal.AsSpan(text).Slice(cells[column].Start, cells[column].Length) : [];
+
+    public string Text(int column) => this[column].ToString();
+
+    /// <summary>Whether a workbook stores the cell as a number. Its text then has a decimal point, whatever the other cells have.</summary>
+    public bool IsStoredNumber(int column) => column < Width && cells[column].IsNumber;
+
+    public bool HoldsNumber(int column) => Numeral.Parse(this[column]).IsNumber;
+
+    public void Start(long number)
+    {
+        (Number, Width) = (number, 0);
+        text.Clear();
+        cells.Clear();
+    }
+
+    public void Add(double number) => Add(number.ToString(CultureInfo.InvariantCulture), isNumber: true);
+
+    public void Add(ReadOnlySpan<char> cell, bool isNumber = false)
+    {
+        cell = Trim(cell);
+        cells.Add((text.Count, cell.Length, isNumber));
+        text.AddRange(cell);
+        if (!cell.IsEmpty)
+            Width = cells.Count;
+    }
+
+    public Row Copy()
+    {
+        var copy = new Row { Number = Number, Width = Width };
+        copy.text.AddRange(text);
+        copy.cells.AddRange(cells);
+        return copy;
+    }
+
+    /// <summary>Drops spaces, and what joined or old files leave: a byte-order mark, a zero-width space, an end-of-file mark.</summary>
+    public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> cell) =>
+        cell is [> ' ' and < '\x7F', .., > ' ' and < '\x7F'] ? cell : cell.Trim().Trim("\uFEFF\u200B\u001A");
+}
