@@ -1,0 +1,24 @@
+using Mlmc.Problem;
+
+namespace Mlmc.Compilation;
+
+/// <summary>Fills a row with a draw, or runs a piece of the model.</summary>
+/// <param name="Draw">The kind of draw, or null for a piece.</param>
+/// <param name="Number">The draw's number in its function, or the piece's routine.</param>
+/// <param name="Place">The draw's row, or where the piece's arguments start.</param>
+internal readonly record struct Step(Operation? Draw, int Number, int Place);
+
+/// <summary>A model as steps over a frame of rows. Pieces of one shape share a routine, and differ in their arguments.</summary>
+/// <param name="Outer">The steps that are taken once a scenario.</param>
+/// <param name="Inner">The steps that are taken on every path.</param>
+/// <param name="Routines">The distinct shapes.</param>
+/// <param name="Arguments">Rows' offsets in bytes, and constants' bits.</param>
+/// <param name="Rows">The size of the frame.</param>
+/// <param name="ResultRow">Where a path leaves its loss.</param>
+internal sealed record Schedule(
+    ImmutableArray<Step> Outer,
+    ImmutableArray<Step> Inner,
+    ImmutableArray<Routine> Routines,
+    ImmutableArray<ulong> Arguments,
+    int Rows,
+    int ResultRow);

@@ -1,0 +1,47 @@
+using Lane = Mlmc.Numerics.Scalar<double>;
+
+namespace Mlmc.Numerics;
+
+/// <summary>Functions that give the same bits on every machine, which those of <see cref="Math"/> do not.</summary>
+internal static class Portable
+{
+    /// <summary>The smallest probability that a draw can have, 2^−53.</summary>
+    public const double DeepestTail = 1.0 / (1L << 53);
+
+    private const double CentralEdge = 1.0 / 2048;
+    private const double RootOfTwoPi = 2.5066282746310007;
+
+    public static double Exp(double x) => Elementary<Lane>.Exp(x).Value;
+
+    public static double Log(double x) => Elementary<Lane>.Log(x).Value;
+
+    public static double NormalCdf(double x) => Gaussian<Lane>.Cdf(x).Value;
+
+    public static double NormalDensity(double x) => Exp(-0.5 * x * x) / RootOfTwoPi;
+
+    /// <summary>Φ⁻¹(p), infinite at 0 and 1, and NaN beyond them.</summary>
+    public static double NormalQuantile(double p)
+    {
+        var tail = Math.Min(p, 1 - p);
+        if (!(tail > 0))
+            return tail == 0 ? Math.CopySign(double.PositiveInfinity, p - 0.5) : double.NaN;
+        if (tail == 0.5)
+            return 0;
+
+        // Newton's method on log Φ(−x), which stays well scaled where Φ is subnormal.
+        var target = Log(tail);
+        var (x, steps) = tail < DeepestTail ? (Math.Sqrt(-2 * target), 5) : (-FittedQuantile(tail), 1);
+        for (var step = 0; step < steps; step++)
+        {
+            var scaled = Gaussian<Lane>.ScaledTail(x).Value;
+            x += (Log(scaled) - target - (0.5 * x * x)) * scaled * RootOfTwoPi;
+        }
+
+        return Math.CopySign(x, p - 0.5);
+    }
+
+    /// <summary>Φ⁻¹(p) as the random streams have it: good to 2e-9, for p and 1 − p down to <see cref="DeepestTail"/>.</summary>
+    public static double FittedQuantile(double p) => p is < CentralEdge or > 1 - CentralEdge
+        ? Math.CopySign(Gaussian<Lane>.FarQuantile(p).Value, p - 0.5)
+        : Gaussian<Lane>.CentralQuantile(p).Value;
+}

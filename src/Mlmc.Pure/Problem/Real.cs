@@ -1,0 +1,145 @@
+using System.Globalization;
+using Mlmc.Problem;
+
+namespace Mlmc;
+
+/// <summary>
+/// A number in a <see cref="NestedModel"/>. Arithmetic on it is recorded, and then compiled to vector code.
+/// A <see cref="double"/> converts to it by itself, and the default is zero.
+/// </summary>
+public readonly struct Real
+{
+    // Up to this size, a whole power is multiplied out, which is quicker and more accurate.
+    private const int LargestWholePower = 16;
+
+    internal Real(Tracer tracer, int index) => (Tracer, Index) = (tracer, index);
+
+    private Real(double constant) => Constant = constant;
+
+    /// <summary>Null for a constant.</summary>
+    internal Tracer? Tracer { get; }
+
+    internal int Index { get; }
+
+    internal double Constant { get; }
+
+    /// <summary>A constant.</summary>
+    public static implicit operator Real(double value) => new(value);
+
+    /// <summary>The value itself.</summary>
+    public static Real operator +(Real x) => x;
+
+    /// <summary>The value with its sign changed.</summary>
+    public static Real operator -(Real x) => Tracer.Apply(Operation.Negate, x);
+
+    /// <summary>The sum.</summary>
+    public static Real operator +(Real a, Real b) => Tracer.Apply(Operation.Add, a, b);
+
+    /// <summary>The difference.</summary>
+    public static Real operator -(Real a, Real b) => Tracer.Apply(Operation.Subtract, a, b);
+
+    /// <summary>The product.</summary>
+    public static Real operator *(Real a, Real b) => Tracer.Apply(Operation.Multiply, a, b);
+
+    /// <summary>The quotient.</summary>
+    public static Real operator /(Real a, Real b) => Tracer.Apply(Operation.Divide, a, b);
+
+    // F# converts no operand by itself, so it needs the mixed forms.
+
+    /// <summary>The sum.</summary>
+    public static Real operator +(Real a, double b) => a + (Real)b;
+
+    /// <summary>The sum.</summary>
+    public static Real operator +(double a, Real b) => (Real)a + b;
+
+    /// <summary>The difference.</summary>
+    public static Real operator -(Real a, double b) => a - (Real)b;
+
+    /// <summary>The difference.</summary>
+    public static Real operator -(double a, Real b) => (Real)a - b;
+
+    /// <summary>The product.</summary>
+    public static Real operator *(Real a, double b) => a * (Real)b;
+
+    /// <summary>The product.</summary>
+    public static Real operator *(double a, Real b) => (Real)a * b;
+
+    /// <summary>The quotient.</summary>
+    public static Real operator /(Real a, double b) => a / (Real)b;
+
+    /// <summary>The quotient.</summary>
+    public static Real operator /(double a, Real b) => (Real)a / b;
+
+    /// <summary>Holds where a is below b, and never for NaN.</summary>
+    public static Condition operator <(Real a, Real b) => LessThan(a, b);
+
+    /// <summary>Holds where a is above b, and never for NaN.</summary>
+    public static Condition operator >(Real a, Real b) => LessThan(b, a);
+
+    /// <summary>Holds where a is at most b, and never for NaN.</summary>
+    public static Condition operator <=(Real a, Real b) => LessThanOrEqual(a, b);
+
+    /// <summary>Holds where a is at least b, and never for NaN.</summary>
+    public static Condition operator >=(Real a, Real b) => LessThanOrEqual(b, a);
+
+    /// <summary>Holds where a equals b, and never for NaN.</summary>
+    public static Condition operator ==(Real a, Real b) => new(Tracer.Apply(Operation.Equal, a, b));
+
+    /// <summary>Holds where a differs from b, and always for NaN.</summary>
+    public static Condition operator !=(Real a, Real b) => !(a == b);
+
+    /// <summary>The operator &lt;, for languages such as F# that can't call it.</summary>
+    public static Condition LessThan(Real a, Real b) => new(Tracer.Apply(Operation.Less, a, b));
+
+    /// <summary>The operator &lt;=, for languages such as F# that can't call it.</summary>
+    public static Condition LessThanOrEqual(Real a, Real b) => new(Tracer.Apply(Operation.LessOrEqual, a, b));
+
+    /// <summary>The exponential, to 1 unit in the last place.</summary>
+    public static Real Exp(Real x) => Tracer.Apply(Operation.Exp, x);
+
+    /// <summary>The natural logarithm, to 2 units in the last place.</summary>
+    public static Real Log(Real x) => Tracer.Apply(Operation.Log, x);
+
+    /// <summary>The square root, correctly rounded.</summary>
+    public static Real Sqrt(Real x) => Tracer.Apply(Operation.Sqrt, x);
+
+    /// <summary>The absolute value.</summary>
+    public static Real Abs(Real x) => Tracer.Apply(Operation.Abs, x);
+
+    /// <summary>The standard normal distribution function, to 8 units in the last place, far into the lower tail too.</summary>
+    public static Real NormalCdf(Real x) => Tracer.Apply(Operation.NormalCdf, x);
+
+    /// <summary>The smaller of two values, or NaN if either is.</summary>
+    public static Real Min(Real a, Real b) => Tracer.Apply(Operation.Min, a, b);
+
+    /// <summary>The larger of two values, or NaN if either is.</summary>
+    public static Real Max(Real a, Real b) => Tracer.Apply(Operation.Max, a, b);
+
+    /// <summary>x to the power y, with the special cases of <see cref="Math.Pow"/>.</summary>
+    public static Real Pow(Real x, Real y) =>
+        y.Tracer is null && double.IsInteger(y.Constant) && Math.Abs(y.Constant) <= LargestWholePower
+            ? WholePower(y.Constant < 0 ? 1 / x : x, (int)Math.Abs(y.Constant))
+            : Tracer.Apply(Operation.Pow, x, y);
+
+    /// <summary>Stands in for <c>if</c>. Both values are computed, but the one not chosen does no harm, even as NaN.</summary>
+    public static Real Where(Condition condition, Real whenTrue, Real whenFalse) => condition.Mask.Tracer is null
+        ? condition.Mask.Constant == 0 ? whenFalse : whenTrue
+        : Tracer.Apply(Operation.Where, condition.Mask, whenTrue, whenFalse);
+
+    /// <summary>Whether the two are the same constant or the same expression. To compare values, use ==.</summary>
+    public override bool Equals(object? obj) =>
+        obj is Real other && Tracer == other.Tracer && Index == other.Index && Constant.Equals(other.Constant);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Index ^ Constant.GetHashCode();
+
+    /// <summary>A constant's value. Anything that depends on a draw has no single value to show.</summary>
+    public override string ToString() => Tracer is null ? Constant.ToString(CultureInfo.InvariantCulture) : "(random)";
+
+    private static Real WholePower(Real x, int power) => power switch
+    {
+        0 => 1,
+        1 => x,
+        _ => WholePower(x, power / 2) * WholePower(x, power - (power / 2)),
+    };
+}

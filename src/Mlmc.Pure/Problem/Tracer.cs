@@ -1,0 +1,97 @@
+using Mlmc.Numerics;
+
+namespace Mlmc.Problem;
+
+/// <summary>Records a model's operations while its two functions run, folding constants and sharing repeats.</summary>
+internal sealed class Tracer
+{
+    /// <summary>The most operations and draws that a model may have. It also stops a loop that never ends.</summary>
+    public const int MostOperations = 4_000_000;
+
+    private const string LeakAdvice =
+        "Make every Real inside the model's own functions, and share plain doubles or methods between models.";
+
+    private List<Node> nodes = [];
+    private Dictionary<Node, int> known = [];
+    private Draw? current;
+    private int operations;
+    private int draws;
+
+    public static Tape Trace<T>(Func<Draw, T> outer, Func<T, Draw, Real> inner)
+    {
+        var tracer = new Tracer();
+        try
+        {
+            var scenario = outer(tracer.Begin(isOuter: true));
+            var (outerLength, outerDimension) = (tracer.nodes.Count, tracer.draws);
+            var result = tracer.IndexOf(inner(scenario, tracer.Begin(isOuter: false)));
+            return new Tape([.. tracer.nodes], outerLength, outerDimension, result);
+        }
+        finally
+        {
+            // A Real that outlives the trace must neither work nor keep it in memory.
+            (tracer.current, tracer.nodes, tracer.known) = (null, [], []);
+        }
+    }
+
+    public static Real Apply(Operation operation, Real a, Real? b = null, Real? c = null)
+    {
+        if ((a.Tracer ?? b?.Tracer ?? c?.Tracer) is not { } tracer)
+            return Semantics.Apply<Scalar<double>>(operation, a.Constant, b?.Constant ?? 0, c?.Constant ?? 0).Value;
+        if (tracer.current is null)
+            throw new InvalidInputException($"A Real was used after its model was made. {LeakAdvice}");
+
+        tracer.CountOperation();
+        var (first, second, third) = (tracer.IndexOf(a), tracer.IndexOf(b), tracer.IndexOf(c));
+        if (operation is Operation.Add or Operation.Multiply && first > second)
+            (first, second) = (second, first);
+        return new Real(tracer, tracer.Share(new Node(operation, first, second, third)));
+    }
+
+    public Real NextDraw(Draw source, Operation kind)
+    {
+        if (current is null)
+            throw new InvalidInputException("A draw was used after its model was made. Use the draw that each function is given.");
+        if (source != current)
+        {
+            throw new InvalidInputException(
+                "The outer draw was used in the inner function. Use the inner function's own draw, "
+                + "and call ToArray on any lazy sequence that the outer function returns.");
+        }
+
+        CountOperation();
+        nodes.Add(new Node(kind, Payload: (ulong)draws++));
+        return new Real(this, nodes.Count - 1);
+    }
+
+    private Draw Begin(bool isOuter)
+    {
+        draws = 0;
+        return current = new Draw(this, isOuter);
+    }
+
+    private void CountOperation()
+    {
+        if (++operations > MostOperations)
+        {
+            throw new InvalidInputException(
+                "The model has more than 4,000,000 operations, which is the most that can be traced. "
+                + "Use fewer steps, or write it with ScalarModel.Create.");
+        }
+    }
+
+    private int IndexOf(Real? operand) => operand switch
+    {
+        null => -1,
+        { Tracer: null } real => Share(new Node(Operation.Constant, Payload: BitConverter.DoubleToUInt64Bits(real.Constant))),
+        { } real when real.Tracer == this => real.Index,
+        _ => throw new InvalidInputException($"A Real from another model was used in this one. {LeakAdvice}"),
+    };
+
+    private int Share(Node node)
+    {
+        if (known.TryAdd(node, nodes.Count))
+            nodes.Add(node);
+        return known[node];
+    }
+}
