@@ -1,0 +1,86 @@
+using System.Runtime.CompilerServices;
+using Mlmc.Randomness;
+
+namespace Mlmc.Kernels;
+
+/// <summary>Calls a scalar model's functions lane by lane, on draws that are made a row at a time.</summary>
+internal sealed unsafe class ScalarRunner : TileRunner
+{
+    private readonly ScenarioStates states;
+    private readonly RowBuffer losses = new(1);
+
+    // Both functions share it, so a distribution that the outer one builds on it draws from the path's stream in the inner one.
+    private readonly SpareRandom random = new();
+    private readonly OuterSupply outer;
+    private readonly InnerSupply inner;
+    private readonly ScalarDraw outerDraw;
+    private readonly ScalarDraw innerDraw;
+
+    public ScalarRunner(ScalarModel model, int outerDimension, int drawsPerPath)
+        : base(new PathDraws(Backend.Best, drawsPerPath, drawsPerPath))
+    {
+        states = model.NewStates();
+        (outer, inner) = (new OuterSupply(outerDimension, random), new InnerSupply(drawsPerPath, random, Draws));
+        (outerDraw, innerDraw) = (new ScalarDraw(outer), new ScalarDraw(inner));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void EnterScenarios(Tile tile, CancellationToken cancellation)
+    {
+        var stream = tile.Request.Stream;
+        random.Aim(0, tile.Width, stream.Seed, Counter.Of(stream, Purpose.OuterSpare, tile.FirstScenario));
+        outer.Tile = tile;
+        outer.Clear();
+        for (var lane = 0; lane < tile.Width; lane++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            outer.Open(lane);
+            try
+            {
+                states.DrawScenario(lane, outerDraw);
+            }
+            catch (Exception cause)
+            {
+                throw Threw(tile, lane, "outer", cause);
+            }
+        }
+
+        outer.Close();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override double* RunPath(in Tile tile, long path, CancellationToken cancellation)
+    {
+        var row = losses[0];
+        inner.Clear();
+        for (var copy = 0; copy < tile.Copies; copy++)
+        {
+            var first = copy * tile.Width;
+            if (path == 0)
+            {
+                var stream = tile.Request.Stream;
+                random.Aim(first, tile.Width, stream.Seed, Counter.Of(stream, Purpose.InnerSpare, tile.FirstScenario, tile.FirstSlice + copy));
+            }
+
+            for (var scenario = 0; scenario < tile.Width && HasPath(copy, path); scenario++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                inner.Open(first + scenario);
+                try
+                {
+                    row[first + scenario] = states.DrawPath(scenario, innerDraw);
+                }
+                catch (Exception cause)
+                {
+                    throw Threw(tile, scenario, "inner", cause);
+                }
+            }
+        }
+
+        inner.Close();
+        return row;
+    }
+
+    private static RunFailedException Threw(Tile tile, int lane, string function, Exception cause) =>
+        tile.Failure(lane, $"The model's {function} function threw {cause.GetType().Name}", $": {cause.Message}", cause);
+}

@@ -1,0 +1,18 @@
+using System.Runtime.CompilerServices;
+using Mlmc.Sampling;
+
+namespace Mlmc.Kernels;
+
+/// <summary>Probes a <see cref="ScalarModel"/>, once, and makes a source of samples of it.</summary>
+internal static class ScalarSource
+{
+    private static readonly ConditionalWeakTable<ScalarModel, Lazy<ISource>> Sources = [];
+
+    public static ISource For(ScalarModel model) => Sources.GetValue(model, key => new(() => Open(key))).Value;
+
+    private static LaneSource Open(ScalarModel model)
+    {
+        var (dimension, draws, fingerprint) = ScalarProbe.Run(model);
+        return new LaneSource(model.Name, new Lazy<string>(fingerprint), dimension, () => new ScalarRunner(model, dimension, draws));
+    }
+}
