@@ -6,13 +6,13 @@ namespace Mlmc.Kernels;
 /// <summary>Emits a routine as a loop over a row. It calls the intrinsics directly, so nothing depends on inlining.</summary>
 internal sealed class Emitter
 {
-    // Vectors that go through each instruction together, so that one's latency hides behind the others.
-    private const int Ways = 4;
-
     private readonly ImmutableArray<Instruction> code;
     private readonly InstructionSet set;
     private readonly ILGenerator il;
     private readonly Slots slots;
+
+    // Vectors that go through each instruction together, so that one's latency hides behind the others.
+    private readonly int ways;
     private readonly LocalBuilder[] locals;
     private readonly LocalBuilder cursor;
     private readonly LocalBuilder address;
@@ -21,7 +21,11 @@ internal sealed class Emitter
     {
         (code, this.set, this.il, slots) = (routine.Instructions, set, il, Slots.Assign(routine));
         (cursor, address) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
-        locals = new LocalBuilder[slots.Count * Ways];
+
+        // Integer instructions are quick, so fewer ways keep them busy, and spilling registers would cost more than it hid.
+        var isInteger = !code.Any(instruction => instruction.Primitive is >= Primitive.Add and <= Primitive.Smaller);
+        ways = isInteger && 4 * (slots.Count - 2) > set.Registers ? 2 : 4;
+        locals = new LocalBuilder[slots.Count * ways];
         for (var local = 0; local < locals.Length; local++)
             locals[local] = il.DeclareLocal(set.Vector);
     }
@@ -45,7 +49,7 @@ internal sealed class Emitter
         for (var index = 0; index < code.Length; index++)
             EmitInstruction(index);
 
-        PushSum(cursor, Ways * set.Bytes);
+        PushSum(cursor, ways * set.Bytes);
         il.Emit(OpCodes.Stloc, cursor);
         PushSum(cursor, -Routine.RowBytes);
         il.Emit(OpCodes.Ldarg_1);
@@ -76,7 +80,7 @@ internal sealed class Emitter
                 break;
         }
 
-        for (var way = 0; way < Ways; way++)
+        for (var way = 0; way < ways; way++)
             EmitWay(index, way);
     }
 
@@ -110,6 +114,10 @@ internal sealed class Emitter
             il.Emit(OpCodes.Ldloc, Local(instruction[operand], way));
             if (intrinsic.CastOperand is not null)
                 il.Emit(OpCodes.Call, intrinsic.CastOperand);
+
+            // The JIT merges two exclusive ors only when they are in one expression.
+            if (instruction.Primitive == Primitive.Xor3 && operand == 1)
+                il.Emit(OpCodes.Call, intrinsic.Method);
         }
 
         if (instruction.Primitive is Primitive.ShiftLeft or Primitive.ShiftRight)
@@ -136,5 +144,5 @@ internal sealed class Emitter
 
     // A constant is one vector for all the ways.
     private LocalBuilder Local(int index, int way) =>
-        locals[(slots.OfInstruction[index] * Ways) + (code[index].Primitive is Primitive.Literal or Primitive.Broadcast ? 0 : way)];
+        locals[(slots.OfInstruction[index] * ways) + (code[index].Primitive is Primitive.Literal or Primitive.Broadcast ? 0 : way)];
 }

@@ -19,6 +19,7 @@ internal sealed class InstructionSet
     public InstructionSet(int bits)
     {
         Bytes = bits / 8;
+        Registers = Avx512F.IsSupported || AdvSimd.IsSupported ? 32 : 16;
         (functions, generic, var x86, var x86Words) = bits switch
         {
             512 => (typeof(Vector512), typeof(Vector512<>), Avx512F.IsSupported ? typeof(Avx512F) : null, typeof(Avx512F)),
@@ -42,6 +43,7 @@ internal sealed class InstructionSet
         Define<ulong>(Primitive.And, integers, "op_BitwiseAnd", 2);
         Define<ulong>(Primitive.Or, integers, "op_BitwiseOr", 2);
         Define<ulong>(Primitive.Xor, integers, "op_ExclusiveOr", 2);
+        Define<ulong>(Primitive.Xor3, integers, "op_ExclusiveOr", 2);
         Define<ulong>(Primitive.AddBits, integers, "op_Addition", 2);
         Define<ulong>(Primitive.ShiftLeft, integers, "op_LeftShift", 1, typeof(int));
         Define<ulong>(Primitive.ShiftRight, integers, "op_UnsignedRightShift", 1, typeof(int));
@@ -52,6 +54,8 @@ internal sealed class InstructionSet
     }
 
     public int Bytes { get; }
+
+    public int Registers { get; }
 
     /// <summary>The type of a vector of doubles.</summary>
     public Type Vector { get; }

@@ -61,6 +61,7 @@ internal sealed unsafe class Interpreter(Routine routine)
                 Primitive.And => a[i] & b[i],
                 Primitive.Or => a[i] | b[i],
                 Primitive.Xor => a[i] ^ b[i],
+                Primitive.Xor3 => a[i] ^ b[i] ^ c[i],
                 Primitive.ShiftLeft => a[i] << count,
                 Primitive.ShiftRight => a[i] >>> count,
                 Primitive.AddBits => (Doubles)((Integers)a[i] + (Integers)b[i]),

@@ -73,7 +73,18 @@ internal abstract unsafe class TileRunner(PathDraws draws)
     {
         double* firsts = totals[0] + (copy * tile.Width), sums = totals[1] + (copy * tile.Width);
         double paths = lengths[copy];
-        for (var lane = 0; lane < means.Length; lane++)
+
+        // A mean less itself is zero unless it is infinite or NaN. The scalar loop takes the rest, and finds the lane at fault.
+        var lane = 0;
+        for (; lane + Vector<double>.Count <= means.Length; lane += Vector<double>.Count)
+        {
+            var mean = Vector.Load(firsts + lane) + (Vector.Load(sums + lane) / paths);
+            if (mean - mean != Vector<double>.Zero)
+                break;
+            mean.CopyTo(means[lane..]);
+        }
+
+        for (; lane < means.Length; lane++)
         {
             if (!double.IsFinite(means[lane] = firsts[lane] + (sums[lane] / paths)))
                 throw NotFinite(tile, lane);

@@ -59,12 +59,10 @@ internal static class Philox
     private static void Round<T>(ref T a, ref T b, ref T c, ref T d, T firstKey, T secondKey)
         where T : struct, ILane<T>
     {
-        b ^= firstKey;
-        d ^= secondKey;
         var p = T.MultiplyWords(a, T.Bits(0xD2511F53));
         var q = T.MultiplyWords(c, T.Bits(0xCD9E8D57));
-        a = (q >>> 32) ^ b;
-        c = (p >>> 32) ^ d;
+        a = T.Xor3(b, firstKey, q >>> 32);
+        c = T.Xor3(d, secondKey, p >>> 32);
         b = q;
         d = p;
     }

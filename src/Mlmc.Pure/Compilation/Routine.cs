@@ -16,7 +16,7 @@ internal enum Primitive
     Store,
 
     Add, Subtract, Multiply, Divide, MultiplyAdd, Sqrt, Larger, Smaller,
-    And, Or, Xor, ShiftLeft, ShiftRight, AddBits, MultiplyWords,
+    And, Or, Xor, Xor3, ShiftLeft, ShiftRight, AddBits, MultiplyWords,
     Less, LessOrEqual, Equal, Select,
 }
 

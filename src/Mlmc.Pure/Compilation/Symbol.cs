@@ -35,6 +35,8 @@ internal readonly record struct Symbol(Recorder? Recorder, int Index, ulong Lite
 
     public static Symbol Smaller(Symbol a, Symbol b) => Apply(Primitive.Smaller, a, b);
 
+    public static Symbol Xor3(Symbol a, Symbol b, Symbol c) => Apply(Primitive.Xor3, a, b, c);
+
     public static Symbol AddBits(Symbol a, Symbol b) => Apply(Primitive.AddBits, a, b);
 
     public static Symbol MultiplyWords(Symbol a, Symbol b) => Apply(Primitive.MultiplyWords, a, b);

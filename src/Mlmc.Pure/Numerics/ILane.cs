@@ -40,6 +40,9 @@ internal interface ILane<T>
     /// <summary>a if a &lt; b, and otherwise b, so b when either is NaN.</summary>
     static abstract T Smaller(T a, T b);
 
+    /// <summary>a ^ b ^ c, which is one instruction in AVX-512.</summary>
+    static abstract T Xor3(T a, T b, T c);
+
     /// <summary>The sum as integers, modulo 2^64.</summary>
     static abstract T AddBits(T a, T b);
 

@@ -59,6 +59,9 @@ internal readonly struct Scalar<T>(T held) : ILane<Scalar<T>>
     public static Scalar<T> Smaller(Scalar<T> a, Scalar<T> b) => a.Value < b.Value ? a : b;
 
     [MethodImpl(Inline)]
+    public static Scalar<T> Xor3(Scalar<T> a, Scalar<T> b, Scalar<T> c) => Bits(a.Integer ^ b.Integer ^ c.Integer);
+
+    [MethodImpl(Inline)]
     public static Scalar<T> AddBits(Scalar<T> a, Scalar<T> b) => Bits(a.Integer + b.Integer);
 
     [MethodImpl(Inline)]
