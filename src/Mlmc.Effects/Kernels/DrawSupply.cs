@@ -87,8 +87,11 @@ internal sealed unsafe class OuterSupply(int dimension, SpareRandom random) : Dr
     {
         var normals = Tile.OuterNormals(turn);
         for (var lane = 0; lane < normals.Length; lane++)
-            row[lane] = normal ? normals[lane] : Math.Clamp(Portable.NormalCdf(normals[lane]), Draw.LowestUniform, Draw.HighestUniform);
+            row[lane] = normal ? normals[lane] : Uniform(normals[lane]);
     }
+
+    private static double Uniform(double normal) =>
+        Math.Clamp(Portable.NormalCdf(normal), Draw.LowestUniform, Draw.HighestUniform);
 }
 
 /// <summary>Supplies a path's random or Sobol draws.</summary>

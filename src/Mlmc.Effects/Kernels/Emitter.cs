@@ -34,7 +34,8 @@ internal sealed class Emitter
     {
         // A delegate that is closed over a first argument is called without a stub that shifts the others.
         Type[] parameters = [typeof(object), typeof(void*), typeof(ulong*)];
-        var method = new DynamicMethod("Row", null, parameters, typeof(Emitter).Module, skipVisibility: true) { InitLocals = false };
+        var module = typeof(Emitter).Module;
+        var method = new DynamicMethod("Row", null, parameters, module, skipVisibility: true) { InitLocals = false };
         new Emitter(routine, set, method.GetILGenerator()).EmitLoop();
         return method.CreateDelegate<RowCode>(routine);
     }
@@ -143,6 +144,6 @@ internal sealed class Emitter
     }
 
     // A constant is one vector for all the ways.
-    private LocalBuilder Local(int index, int way) =>
-        locals[(slots.OfInstruction[index] * ways) + (code[index].Primitive is Primitive.Literal or Primitive.Broadcast ? 0 : way)];
+    private LocalBuilder Local(int index, int way) => locals[
+        (slots.OfInstruction[index] * ways) + (code[index].Primitive is Primitive.Literal or Primitive.Broadcast ? 0 : way)];
 }

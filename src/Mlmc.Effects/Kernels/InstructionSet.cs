@@ -98,7 +98,8 @@ internal sealed class InstructionSet
             Vector128.ConditionalSelect(Vector128.LessThan(a, b), a, b);
 
         public static Vector128<ulong> Multiply(Vector128<uint> a, Vector128<uint> b) => AdvSimd.IsSupported
-            ? AdvSimd.MultiplyWideningLower(AdvSimd.ExtractNarrowingLower(a.AsUInt64()), AdvSimd.ExtractNarrowingLower(b.AsUInt64()))
+            ? AdvSimd.MultiplyWideningLower(
+                AdvSimd.ExtractNarrowingLower(a.AsUInt64()), AdvSimd.ExtractNarrowingLower(b.AsUInt64()))
             : (a.AsUInt64() << 32 >>> 32) * (b.AsUInt64() << 32 >>> 32);
 
         public static Vector256<double> Max(Vector256<double> a, Vector256<double> b) =>

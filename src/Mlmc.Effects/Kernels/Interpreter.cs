@@ -24,7 +24,8 @@ internal sealed unsafe class Interpreter(Routine routine)
             switch (primitive)
             {
                 case Primitive.Literal or Primitive.Broadcast:
-                    new Span<ulong>(result, Routine.Lanes).Fill(primitive == Primitive.Literal ? immediate : arguments[immediate]);
+                    var bits = primitive == Primitive.Literal ? immediate : arguments[immediate];
+                    new Span<ulong>(result, Routine.Lanes).Fill(bits);
                     break;
                 case Primitive.Load:
                     Unsafe.CopyBlock(result, (byte*)frame + arguments[immediate], Routine.RowBytes);

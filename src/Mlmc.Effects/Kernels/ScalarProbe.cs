@@ -49,7 +49,8 @@ internal sealed class ScalarProbe
 
         var hash = default(StableHash).With(dimension, model.Name.Length);
         hash = model.Name.Aggregate(hash, (sum, letter) => sum.With(letter));
-        hash = paths.Aggregate(hash, (sum, path) => sum.With(double.IsNaN(path.Loss) ? 0 : BitConverter.DoubleToUInt64Bits(path.Loss)));
+        hash = paths.Aggregate(
+            hash, (sum, path) => sum.With(double.IsNaN(path.Loss) ? 0 : BitConverter.DoubleToUInt64Bits(path.Loss)));
 
         // Where the count varies, a run will see longer paths than these few.
         var (fewest, most) = (paths.Min(path => path.Draws), paths.Max(path => path.Draws));

@@ -59,7 +59,8 @@ internal sealed unsafe class ScalarRunner : TileRunner
             if (path == 0)
             {
                 var stream = tile.Request.Stream;
-                random.Aim(first, tile.Width, stream.Seed, Counter.Of(stream, Purpose.InnerSpare, tile.FirstScenario, tile.FirstSlice + copy));
+                var start = Counter.Of(stream, Purpose.InnerSpare, tile.FirstScenario, tile.FirstSlice + copy);
+                random.Aim(first, tile.Width, stream.Seed, start);
             }
 
             for (var scenario = 0; scenario < tile.Width && HasPath(copy, path); scenario++)

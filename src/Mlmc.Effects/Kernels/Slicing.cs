@@ -4,7 +4,7 @@ using Mlmc.Sampling;
 
 namespace Mlmc.Kernels;
 
-/// <summary>What one row of lanes works on. Lane c × Width + i has slice FirstSlice + c of the request's scenario First + i.</summary>
+/// <summary>A row's work. Lane c × Width + i has slice FirstSlice + c of the request's scenario First + i.</summary>
 internal readonly record struct Tile(InnerRequest Request, Slicing Slicing, int First, int Width, int FirstSlice, int Copies)
 {
     public long FirstScenario => Request.FirstScenario + First;
@@ -16,9 +16,9 @@ internal readonly record struct Tile(InnerRequest Request, Slicing Slicing, int 
     {
         var (seed, stage, level) = Request.Stream;
         var round = stage > 0 ? $" of the pilot's stage {stage}" : "";
+        var scenario = FirstScenario + (lane % Width);
         return new RunFailedException(
-            FormattableString.Invariant($"{what} at level {level}, scenario {FirstScenario + (lane % Width)}{round}, with seed {seed}{advice}"),
-            cause);
+            FormattableString.Invariant($"{what} at level {level}, scenario {scenario}{round}, with seed {seed}{advice}"), cause);
     }
 }
 

@@ -18,7 +18,7 @@ internal abstract unsafe class TileRunner(PathDraws draws)
         "The model gave a loss that is not finite",
         ". Look for an overflow, a division by zero, or the logarithm or root of a negative number.");
 
-    /// <summary>Computes what the tile's scenarios have in common on every path. It holds for the later tiles of their group.</summary>
+    /// <summary>Computes what a scenario's paths have in common. It holds for the later tiles of the same scenarios.</summary>
     public abstract void EnterScenarios(Tile tile, CancellationToken cancellation);
 
     /// <summary>Writes the mean of slice FirstSlice + c of scenario First + i at c × stride + i.</summary>

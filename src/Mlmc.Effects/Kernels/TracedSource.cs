@@ -49,7 +49,11 @@ internal static class TracedSource
         Array.Sort(rank, shapes);
         var code = new RowCode[shapes.Length];
         for (var place = 0; place < shapes.Length; place++)
-            code[shapes[place]] = (place < MostCompiledShapes ? backend : Backend.Interpreted).Compile(schedule.Routines[shapes[place]]);
+        {
+            var shape = shapes[place];
+            code[shape] = (place < MostCompiledShapes ? backend : Backend.Interpreted).Compile(schedule.Routines[shape]);
+        }
+
         return code;
     }
 }

@@ -41,5 +41,6 @@ internal readonly record struct Counter(ulong Low, ulong High)
     /// <summary>Checks that a call's number fits its field.</summary>
     public static ulong Call(long number) => number <= uint.MaxValue
         ? (ulong)number
-        : throw new RunFailedException("One scenario has used up its random stream. Use fewer inner paths, or fewer draws a path.");
+        : throw new RunFailedException(
+            "One scenario has used up its random stream. Use fewer inner paths, or fewer draws a path.");
 }

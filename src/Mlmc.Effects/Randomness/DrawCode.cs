@@ -17,15 +17,16 @@ internal sealed class DrawCode
     public RowCode Words => field ??= backend.Compile(Philox.Routine);
 
     /// <summary>From a row of words to a row of uniforms.</summary>
-    public RowCode Uniforms => field ??= backend.Compile(Routine.Record(recorder => recorder.Store(1, Uniform(recorder.Load(0)))));
+    public RowCode Uniforms => field ??= backend.Compile(
+        Routine.Record(recorder => recorder.Store(1, Uniform(recorder.Load(0)))));
 
     /// <summary>From a row of words to a row of normals. Those in the tails are wrong, and must be replaced.</summary>
     public RowCode Normals => field ??= backend.Compile(
         Routine.Record(recorder => recorder.Store(1, Gaussian<Symbol>.CentralQuantile(Uniform(recorder.Load(0))))));
 
-    /// <summary>From rows of points, offsets and multipliers to a row of words.</summary>
-    public RowCode Scramble => field ??= backend.Compile(Routine.Record(
-        recorder => recorder.Store(3, OwenHash.Scramble(recorder.Load(0), recorder.Load(1), recorder.Load(2)))));
+    /// <summary>From a row of points, a step for them all, and rows of offsets and multipliers, to a row of words.</summary>
+    public RowCode Scramble => field ??= backend.Compile(Routine.Record(recorder =>
+        recorder.Store(4, OwenHash.Scramble(recorder.Load(0) ^ recorder.Broadcast(1), recorder.Load(2), recorder.Load(3)))));
 
     public static DrawCode For(Backend backend) => Compiled.GetValue(backend, key => new DrawCode(key));
 

@@ -76,7 +76,8 @@ internal sealed unsafe class DrawRows(DrawCode code)
                 continue;
 
             var stream = streams[lane];
-            var (low, high) = Philox.Words(streams.Seed, stream with { Low = stream.Low | Counter.Refinement | Counter.Call(position >> 2) });
+            var refinement = stream with { Low = stream.Low | Counter.Refinement | Counter.Call(position >> 2) };
+            var (low, high) = Philox.Words(streams.Seed, refinement);
             var extra = (uint)(((position & 2) == 0 ? low : high) >> (32 * ((int)position & 1)));
             var uniform = SpareStream.ToUniform(((ulong)word << 32) | extra);
             row[lane] = normal ? Portable.FittedQuantile(uniform) : uniform;

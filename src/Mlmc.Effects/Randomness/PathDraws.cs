@@ -16,7 +16,10 @@ internal sealed unsafe class PathDraws(Backend backend, int drawsPerPath, int di
         var stream = tile.Request.Stream;
         random.SetSeed(stream.Seed);
         for (var copy = 0; copy < tile.Copies; copy++)
-            random.Aim(copy * tile.Width, tile.Width, Counter.Of(stream, Purpose.InnerDraws, tile.FirstScenario, tile.FirstSlice + copy));
+        {
+            var start = Counter.Of(stream, Purpose.InnerDraws, tile.FirstScenario, tile.FirstSlice + copy);
+            random.Aim(copy * tile.Width, tile.Width, start);
+        }
 
         pathPosition = 0;
         sobolDimensions = tile.Request.NetSize > 0 ? Math.Min(dimensions, SobolSequence.Dimensions) : 0;

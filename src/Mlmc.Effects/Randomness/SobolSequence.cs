@@ -37,7 +37,12 @@ internal static class SobolSequence
         var directions = new uint[32];
         var fields = dimension == 0 ? [] : Array.ConvertAll(Lines[dimension - 1].Split(' '), Parse);
         for (var k = 0; k < directions.Length; k++)
-            directions[k] = dimension == 0 ? 1u << k : k < fields[1] ? Reverse(fields[3 + k], k + 1) : Recur(k, fields[1], fields[2]);
+        {
+            directions[k] = dimension == 0 ? 1u << k
+                : k < fields[1] ? Reverse(fields[3 + k], k + 1)
+                : Recur(k, fields[1], fields[2]);
+        }
+
         return directions;
 
         uint Recur(int k, int degree, int coefficients)

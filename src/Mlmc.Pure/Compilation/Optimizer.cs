@@ -10,7 +10,7 @@ namespace Mlmc.Compilation;
 /// <param name="Result">The path's loss.</param>
 internal sealed record Graph(ImmutableArray<Node> Nodes, ImmutableArray<int> Outer, ImmutableArray<int> Inner, int Result);
 
-/// <summary>Drops dead code, hoists what depends on the scenario alone, picks cheaper operations and fuses multiply-adds.</summary>
+/// <summary>Drops dead code, hoists what only the scenario decides, picks cheaper operations and fuses multiply-adds.</summary>
 internal static class Optimizer
 {
     // Each hoisted value keeps a row. Past this many, reading them back costs more than computing them again.

@@ -28,7 +28,7 @@ internal readonly record struct Instruction(Primitive Primitive, int A = -1, int
     public int this[int operand] => operand == 0 ? A : operand == 1 ? B : C;
 }
 
-/// <summary>Straight-line code that treats every lane of a row alike. Its rows and constants come as a list of arguments.</summary>
+/// <summary>Straight-line code that treats every lane of a row alike. Its rows and constants come as arguments.</summary>
 internal sealed record Routine(ImmutableArray<Instruction> Instructions)
 {
     /// <summary>The lanes of a row.</summary>

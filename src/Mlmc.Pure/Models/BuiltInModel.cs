@@ -39,7 +39,8 @@ public sealed partial class BuiltInModel
     {
         ArgumentNullException.ThrowIfNull(name);
         var family = Array.Find(Families, family => family.Name == name)
-            ?? throw new InvalidInputException(new Fault("model", name, $"is unknown: it must be one of {string.Join(", ", Names)}"));
+            ?? throw new InvalidInputException(
+                new Fault("model", name, $"is unknown: it must be one of {string.Join(", ", Names)}"));
 
         var values = ImmutableSortedDictionary.CreateBuilder<string, double>(StringComparer.Ordinal);
         foreach (var parameter in family.Parameters)

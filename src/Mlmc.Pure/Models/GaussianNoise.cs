@@ -1,6 +1,6 @@
 namespace Mlmc.Models;
 
-/// <summary>A normal loss seen through normal noise. The mean of K paths is normal too, so the bias is known at every K.</summary>
+/// <summary>A normal loss seen through normal noise. The mean of K paths is normal too, so its bias is known.</summary>
 internal sealed record GaussianNoise(double OuterDeviation, double InnerDeviation, int Factors) : IDefinition
 {
     public static Family Family { get; } = new(

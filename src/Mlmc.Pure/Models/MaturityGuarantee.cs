@@ -2,7 +2,7 @@ using Mlmc.Numerics;
 
 namespace Mlmc.Models;
 
-/// <summary>A variable annuity's guarantee. Means and deviations are of the fund's log return, before and after the horizon.</summary>
+/// <summary>A variable annuity's guarantee. Means and deviations are of log returns, before and after the horizon.</summary>
 internal sealed record MaturityGuarantee(
     double Fund,
     double Guarantee,

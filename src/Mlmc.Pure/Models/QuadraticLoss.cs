@@ -1,6 +1,6 @@
 namespace Mlmc.Models;
 
-/// <summary>After Giles and Haji-Ali (2019): a delta-hedged portfolio whose loss is t·(Y² − 1), with a tail on both sides of Y.</summary>
+/// <summary>After Giles and Haji-Ali (2019): a delta-hedged portfolio that loses t·(Y² − 1), on either side of Y.</summary>
 internal sealed record QuadraticLoss(double T) : IDefinition
 {
     public static Family Family { get; } = new(

@@ -1,6 +1,6 @@
 namespace Mlmc.Numerics;
 
-/// <summary>The standard normal law's distribution function, and rational fits of its inverse that are good to 2e-9.</summary>
+/// <summary>The standard normal law's distribution function, and rational fits of its inverse to 3 parts in 1e9.</summary>
 internal static class Gaussian<T>
     where T : struct, ILane<T>
 {

@@ -40,7 +40,7 @@ internal static class Portable
         return Math.CopySign(x, p - 0.5);
     }
 
-    /// <summary>Φ⁻¹(p) as the random streams have it: good to 2e-9, for p and 1 − p down to <see cref="DeepestTail"/>.</summary>
+    /// <summary>Φ⁻¹(p) as the streams have it: to 3 parts in 1e9, for tails down to <see cref="DeepestTail"/>.</summary>
     public static double FittedQuantile(double p) => p is < CentralEdge or > 1 - CentralEdge
         ? Math.CopySign(Gaussian<Lane>.FarQuantile(p).Value, p - 0.5)
         : Gaussian<Lane>.CentralQuantile(p).Value;

@@ -2,7 +2,7 @@ using Mlmc.Problem;
 
 namespace Mlmc;
 
-/// <summary>A model written with <see cref="Real"/>s. Its functions run once, and what they did is compiled to vector code.</summary>
+/// <summary>A model written with <see cref="Real"/>s. Its functions run once, and are compiled to vector code.</summary>
 public sealed class NestedModel : Model
 {
     private readonly Lazy<Tape> tape;

@@ -9,7 +9,7 @@ namespace Mlmc;
 /// </summary>
 public readonly struct Real
 {
-    // Up to this size, a whole power is multiplied out, which is quicker and more accurate.
+    // Up to this size, a whole power is multiplied out, which is much quicker.
     private const int LargestWholePower = 16;
 
     internal Real(Tracer tracer, int index) => (Tracer, Index) = (tracer, index);
@@ -115,7 +115,10 @@ public readonly struct Real
     /// <summary>The larger of two values, or NaN if either is.</summary>
     public static Real Max(Real a, Real b) => Tracer.Apply(Operation.Max, a, b);
 
-    /// <summary>x to the power y, with the special cases of <see cref="Math.Pow"/>.</summary>
+    /// <summary>
+    /// x to the power y, with the special cases of <see cref="Math.Pow"/>. It is good to 2 + 4·|y·ln x| units in the last place,
+    /// or to 2·|y| where y is a constant whole number from −16 to 16.
+    /// </summary>
     public static Real Pow(Real x, Real y) =>
         y.Tracer is null && double.IsInteger(y.Constant) && Math.Abs(y.Constant) <= LargestWholePower
             ? WholePower(y.Constant < 0 ? 1 / x : x, (int)Math.Abs(y.Constant))

@@ -2,7 +2,7 @@ using Mlmc.Numerics;
 
 namespace Mlmc.Problem;
 
-/// <summary>What each operation means. Constants are folded by the same code that is compiled, so they get the same bits.</summary>
+/// <summary>What each operation means. Constants are folded by the code that is compiled, so they get the same bits.</summary>
 internal static class Semantics
 {
     public static T Apply<T>(Operation operation, T a, T b, T c)

@@ -51,7 +51,7 @@ internal sealed class Tracer
     public Real NextDraw(Draw source, Operation kind)
     {
         if (current is null)
-            throw new InvalidInputException("A draw was used after its model was made. Use the draw that each function is given.");
+            throw new InvalidInputException("A draw was used after its model was made. Use each function's own draw.");
         if (source != current)
         {
             throw new InvalidInputException(
