@@ -1,0 +1,43 @@
+using System.Diagnostics;
+
+namespace Mlmc.Bench;
+
+/// <summary>What another program printed, and what it took.</summary>
+internal sealed record Child(string Output, double Seconds, long PeakBytes)
+{
+    /// <summary>Runs a program to its end. Watching its memory takes a little of a core, so timed runs don't.</summary>
+    /// <exception cref="IOException">The program failed.</exception>
+    public static Child Run(string[] command, bool withoutAvx512 = false, bool watchMemory = false)
+    {
+        var start = new ProcessStartInfo(command[0], command[1..]);
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
+        if (withoutAvx512)
+            start.Environment["DOTNET_EnableAVX512"] = "0";
+
+        var clock = Stopwatch.StartNew();
+        using var process = Process.Start(start)!;
+        var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        var peak = 0L;
+        while (!process.WaitForExit(watchMemory ? 10 : Timeout.Infinite))
+            peak = Math.Max(peak, Peak(process));
+
+        var seconds = clock.Elapsed.TotalSeconds;
+        return process.ExitCode == 0
+            ? new Child(output.Result, seconds, peak)
+            : throw new IOException($"{string.Join(' ', command)} failed: {errors.Result.Trim()}");
+    }
+
+    private static long Peak(Process process)
+    {
+        try
+        {
+            process.Refresh();
+            return process.PeakWorkingSet64;
+        }
+        catch (InvalidOperationException)
+        {
+            // It has just ended.
+            return 0;
+        }
+    }
+}
