@@ -1,0 +1,96 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
+
+namespace Mlmc.Commands;
+
+/// <summary>Reads typed values from a command line, the same in every locale, and gathers all that is wrong with them.</summary>
+internal sealed class Arguments(ParseResult parsed, string[] words)
+{
+    private readonly List<Fault> faults = [];
+
+    /// <summary>The command line as it was typed, after the program's name.</summary>
+    public IReadOnlyList<string> Words => words;
+
+    /// <summary>The parser takes an unknown flag for a model or a file, so it is looked for here.</summary>
+    public static string? UnknownFlag(ParseResult parsed)
+    {
+        var command = parsed.CommandResult.Command;
+        var plain = parsed.Tokens.SkipWhile(token => token.Type != TokenType.DoubleDash).Select(token => token.Value);
+        var loose = command.Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? []).Select(token => token.Value);
+        return loose.Concat(parsed.UnmatchedTokens).Except(plain).FirstOrDefault(word => word is ['-', _, ..]) is { } flag
+            ? $"'{flag}' is not a flag of '{command.Name}': it takes {string.Join(", ", command.Options.Select(option => option.Name))}."
+            : null;
+    }
+
+    public static double? Parse(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;
+
+    public bool Has(Option flag) => parsed.GetResult(flag) is { Implicit: false };
+
+    public bool IsOn(Option<bool> flag) => parsed.GetValue(flag);
+
+    public string[] Texts(Argument argument) => UnknownFlag(parsed) is { } mistake
+        ? throw new InvalidInputException(mistake)
+        : [.. parsed.GetResult(argument)?.Tokens.Select(token => token.Value) ?? []];
+
+    public string[] Texts(Option flag) => [.. parsed.GetResult(flag)?.Tokens.Select(token => token.Value) ?? []];
+
+    public string? Text(Option flag) => Texts(flag).LastOrDefault();
+
+    /// <summary>The values of several flags, in the order in which they were typed.</summary>
+    public IEnumerable<(Option Flag, string Text)> InOrder(IEnumerable<Option> flags) =>
+        from token in parsed.Tokens
+        from flag in flags
+        where parsed.GetResult(flag)?.Tokens.Any(own => ReferenceEquals(own, token)) == true
+        select (flag, token.Value);
+
+    public double? Number(Option flag) => Text(flag) is { } text ? Number(flag, text) : null;
+
+    /// <summary>A percentage is read by moving its exponent, so that 99.5% is exactly 0.995.</summary>
+    public double? Number(Option flag, string text, bool percent = false) =>
+        Parse(percent && text is [.. var digits, '%'] ? digits.TrimEnd() + "e-2" : text)
+        ?? Refuse<double>(flag, text, percent ? "a level between 0 and 1, such as 0.995 or 99.5%" : "a number, such as 0.5 or 1e6");
+
+    public long? Whole(Option flag) => Text(flag) is { } text ? Whole(flag, text) : null;
+
+    public long? Whole(Option flag, string text) =>
+        long.TryParse(text, NumberStyles.Integer | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out var value)
+            ? value
+            : Refuse<long>(flag, text, "a whole number, below 2^63 in size");
+
+    /// <summary>A whole number whose range the library checks.</summary>
+    public int? Count(Option flag) => Whole(flag) switch
+    {
+        < int.MinValue or > int.MaxValue => Refuse<int>(flag, Text(flag)!, "a much smaller whole number"),
+        var count => (int?)count,
+    };
+
+    public T? Choice<T>(Option flag)
+        where T : struct, Enum
+    {
+        if (Text(flag) is not { } text) return null;
+        var choices = Enum.GetValues<T>();
+        return Array.FindIndex(choices, choice => choice.Word() == text) is >= 0 and var at
+            ? choices[at]
+            : Refuse<T>(flag, text, $"one of {string.Join(", ", choices.Select(choice => choice.Word()))}");
+    }
+
+    public void Complain(Option flag, string text, string complaint) => faults.Add(new(flag.Name[2..], text, complaint));
+
+    /// <summary>Throws if anything was wrong. Values that were read are only good after this.</summary>
+    public void Demand(params IEnumerable<Fault> more) => Checks.Demand([.. faults.Concat(more).Distinct()]);
+
+    /// <summary>The library quotes a number its own way. A user should see it as it was typed.</summary>
+    public Fault AsTyped(Fault fault) => parsed.CommandResult.Command.Options.Where(flag => flag.Name == $"--{fault.Setting}")
+        .SelectMany(Texts).FirstOrDefault(text => Parse(text) is { } typed && typed.Equals(Parse(fault.Value))) is { } spelling
+        ? fault with { Value = spelling }
+        : fault;
+
+    private T? Refuse<T>(Option flag, string text, string allowed)
+        where T : struct
+    {
+        Complain(flag, text, $"is not allowed: it must be {allowed}");
+        return null;
+    }
+}

@@ -1,0 +1,99 @@
+using System.CommandLine;
+
+namespace Mlmc.Commands;
+
+/// <summary>A subcommand.</summary>
+/// <param name="Name">Its word.</param>
+/// <param name="Summary">Its line in the help.</param>
+/// <param name="Symbols">Its arguments and flags.</param>
+/// <param name="Run">Does its work. It fails by throwing.</param>
+internal sealed record Verb(string Name, string Summary, Symbol[] Symbols, Action<Arguments, Terminal> Run);
+
+/// <summary>Parses a command line, runs it, and turns its outcome into an exit code.</summary>
+internal static class Cli
+{
+    public const int Done = 0, Failed = 1, BadInput = 2, Interrupted = 130;
+
+    public static int Run(string[] words, Terminal terminal)
+    {
+        try
+        {
+            var code = Dispatch(words, terminal);
+            terminal.Out.Flush();
+            return code;
+        }
+        catch (Exception error) when (Outcome(error) is var (code, messages))
+        {
+            Array.ForEach(messages, message => terminal.Tell($"mlmc: {message}"));
+            return code;
+        }
+    }
+
+    private static int Dispatch(string[] words, Terminal terminal)
+    {
+        Verb[] verbs =
+        [
+            RunCommand.Verb, PlanCommand.Verb, PilotCommand.Verb, StudyCommand.Verb, EstimateCommand.Verb, ModelsCommand.Verb,
+        ];
+        var root = new RootCommand("Nested Monte Carlo: value at risk, expected shortfall and probabilities, with honest error bars.");
+        foreach (var verb in verbs) root.Add(CommandOf(verb, words, terminal));
+
+        // A word that starts with @ is a name like any other.
+        var parsed = root.Parse(words.Length == 0 ? ["--help"] : words, new() { ResponseFileTokenReplacer = null });
+        return parsed.Errors.Count > 0
+            ? throw new InvalidInputException(Mistake(parsed))
+            : parsed.Invoke(new()
+            {
+                Output = terminal.Out,
+                Error = terminal.Error,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            });
+    }
+
+    private static Command CommandOf(Verb verb, string[] words, Terminal terminal)
+    {
+        var command = new Command(verb.Name, verb.Summary);
+        foreach (var argument in verb.Symbols.OfType<Argument>()) command.Add(argument);
+        foreach (var option in verb.Symbols.OfType<Option>()) command.Add(option);
+        command.SetAction(parsed =>
+        {
+            var arguments = new Arguments(parsed, words);
+            try
+            {
+                verb.Run(arguments, terminal);
+            }
+            catch (InvalidInputException invalid) when (!invalid.Faults.IsEmpty)
+            {
+                throw new InvalidInputException([.. invalid.Faults.Select(arguments.AsTyped)]);
+            }
+        });
+        return command;
+    }
+
+    private static string Mistake(ParseResult parsed)
+    {
+        var command = parsed.CommandResult.Command;
+        if (command is RootCommand)
+        {
+            var allowed = string.Join(", ", command.Subcommands.Select(known => known.Name));
+            return $"'{parsed.UnmatchedTokens.ElementAtOrDefault(0)}' is not a command: it must be one of {allowed}.";
+        }
+
+        return Arguments.UnknownFlag(parsed) ?? $"{parsed.Errors[0].Message} See 'mlmc {command.Name} --help'.";
+    }
+
+    /// <summary>Null for a bug, whose stack trace is worth showing.</summary>
+    private static (int Code, string[] Messages)? Outcome(Exception error) => error switch
+    {
+        OperationCanceledException => (Interrupted, ["interrupted."]),
+        InvalidInputException { Faults.IsEmpty: false } invalid => (BadInput, [.. invalid.Faults.Select(Sentence)]),
+        InvalidInputException => (BadInput, [error.Message]),
+        RunFailedException or IOException or UnauthorizedAccessException => (Failed, [error.Message]),
+        OutOfMemoryException => (Failed, ["the run needs more memory than it can get."]),
+        _ => null,
+    };
+
+    /// <summary>A model and a file are given without a flag.</summary>
+    private static string Sentence(Fault fault) => fault.Sentence(fault.Setting is "model" or "file" ? "" : "--");
+}

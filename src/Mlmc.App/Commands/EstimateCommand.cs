@@ -1,0 +1,76 @@
+using System.CommandLine;
+using Mlmc.Reports;
+
+namespace Mlmc.Commands;
+
+/// <summary>mlmc estimate.</summary>
+internal static class EstimateCommand
+{
+    private static readonly Argument<string[]> Files = new("FILE")
+    {
+        Description = "CSV, TSV or xlsx, or - for standard input. Several files must double their paths.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+
+    private static readonly Option Values = Flag.Single("--values", "losses|own-funds", "What the numbers are. Required.");
+    private static readonly Option Base = Flag.Single("--base", "X", "Today's own funds: loss = base - discount * value.");
+    private static readonly Option Discount = Flag.Single("--discount", "X", "Brings own funds back to today. The default is 1.");
+    private static readonly Option<bool> Wide = Flag.Switch("--wide", "One row a scenario: its name, then its paths.");
+    private static readonly Option ScenarioColumn = Flag.Single("--scenario-column", "NAME", "The default is scenario.");
+    private static readonly Option PathColumn = Flag.Single("--path-column", "NAME", "The default is path, if there is one. none ranks by position.");
+    private static readonly Option ValueColumn = Flag.Single("--value-column", "NAME", "The default is value.");
+    private static readonly Option Sheet = Flag.Single("--sheet", "NAME", "The workbook's sheet.");
+    private static readonly Option PathsPerValue = Flag.Single("--paths-per-value", "N", "Each value is already a mean of N paths.");
+    private static readonly Option Scenarios = Flag.Single("--scenarios", "J", "How many scenarios there should be.");
+    private static readonly Option Decimal = Flag.Single("--decimal", "point|comma", "The decimal mark, where the values leave it open.");
+    private static readonly Option Rmse = Flag.Single("--rmse", "E", "Also plan a next run that reaches this error on the first target.");
+    private static readonly Option Tau = Flag.Single("--tau", "T", "The cost of a scenario in that plan, in inner paths.");
+
+    public static Verb Verb => new(
+        "estimate",
+        "Estimate risk measures from results that another program simulated.",
+        [
+            Files, Values, Base, Discount, .. TargetFlags.All, Rmse, Tau, Wide, ScenarioColumn, PathColumn, ValueColumn, Sheet,
+            PathsPerValue, Scenarios, Decimal, .. Output.All,
+        ],
+        Run);
+
+    private static void Run(Arguments arguments, Terminal terminal)
+    {
+        var (paths, targets) = (PathsOf(arguments), TargetFlags.Read(arguments));
+        var (format, rmse, tau) = (FormatOf(arguments), arguments.Number(Rmse), arguments.Number(Tau) ?? 0);
+        arguments.Demand();
+        arguments.Demand([.. format.Faults(), .. ResultsFile.Faults(targets, rmse, tau)]);
+        var output = Output.Open(arguments, terminal);
+        var files = Array.ConvertAll(paths, path => path == "-"
+            ? ResultsFile.Read(terminal.OpenInput(), "standard input", format, terminal.Cancellation)
+            : ResultsFile.Read(path, format, terminal.Cancellation));
+        var result = ResultsFile.Estimate(files, targets, rmse, tau);
+        var origin = new Origin(result.Model, null, null, Quoted.ForShell(["mlmc", .. arguments.Words]), output.Seconds);
+        output.Show(new ResultFindings(result, origin) { Files = [.. files], NextError = rmse });
+    }
+
+    private static string[] PathsOf(Arguments arguments) => arguments.Texts(Files) switch
+    {
+        [] when Console.IsInputRedirected => ["-"],
+        [] => throw new InvalidInputException("estimate needs a FILE, or - for standard input."),
+        var paths => paths,
+    };
+
+    private static ResultsFormat FormatOf(Arguments arguments) => new()
+    {
+        Values = arguments.Has(Values)
+            ? arguments.Choice<ResultValues>(Values) ?? default
+            : throw new InvalidInputException("--values is required, because a wrong sign gives a plausible answer: give losses or own-funds."),
+        Base = arguments.Number(Base),
+        Discount = arguments.Number(Discount),
+        Wide = arguments.IsOn(Wide),
+        ScenarioColumn = arguments.Text(ScenarioColumn),
+        PathColumn = arguments.Text(PathColumn),
+        ValueColumn = arguments.Text(ValueColumn),
+        Sheet = arguments.Text(Sheet),
+        PathsPerValue = arguments.Whole(PathsPerValue) ?? 1,
+        Scenarios = arguments.Whole(Scenarios),
+        Decimal = arguments.Choice<DecimalMark>(Decimal),
+    };
+}

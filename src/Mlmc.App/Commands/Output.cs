@@ -1,0 +1,31 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Mlmc.Reports;
+
+namespace Mlmc.Commands;
+
+/// <summary>Where a command's findings go: text or JSON on standard output, and perhaps a report in a folder.</summary>
+internal sealed class Output(Terminal terminal, bool json, ReportFolder? folder)
+{
+    public static readonly Option<bool> Json = Flag.Switch("--json", "Print JSON in place of tables.");
+    public static readonly Option Out = Flag.Single("--out", "DIR", "Also write report.html, with its charts and tables, to DIR.");
+
+    private readonly long start = Stopwatch.GetTimestamp();
+
+    public static Option[] All => [Json, Out];
+
+    public double Seconds => Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 3);
+
+    /// <summary>Call it once the input is known to be good, and before the work: a bad folder is then found while nothing can be lost.</summary>
+    public static Output Open(Arguments arguments, Terminal terminal) =>
+        new(terminal, arguments.Has(Json), arguments.Text(Out) is { } path ? ReportFolder.Open(path) : null);
+
+    /// <summary>Standard output comes first, so that the result survives a report that can't be written.</summary>
+    public void Show(IFindings findings)
+    {
+        if (json) terminal.Out.WriteLine(JsonText.Of(findings));
+        else TerminalText.Write(findings.Page(), terminal.Out);
+        terminal.Out.Flush();
+        if (folder is not null) terminal.Tell($"The report is {folder.Write(findings)}");
+    }
+}

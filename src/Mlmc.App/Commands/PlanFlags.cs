@@ -1,0 +1,75 @@
+using System.CommandLine;
+
+namespace Mlmc.Commands;
+
+/// <summary>The goal, the constants, and the choices that shape a plan.</summary>
+internal static class PlanFlags
+{
+    public static readonly Option Rmse = Flag.Single("--rmse", "E", "The error to reach, in the unit of the first target.");
+    public static readonly Option Budget = Flag.Single("--budget", "C", "The most to spend, in inner paths, pilot included.");
+    public static readonly Option Method = Flag.Single("--method", "auto|tail|ml2r|mlmc|nested", "The estimator. auto picks what is cheapest and safe.");
+    public static readonly Option Tau = Flag.Single("--tau", "T", "The cost of a scenario, in inner paths: 0 by default, or auto to time it.");
+
+    private static readonly Option Planner = Flag.Single("--planner", "optimized|closed-form|cardano", "How the paper's methods are planned.");
+    private static readonly Option KMin = Flag.Single("--k-min", "K", "The closed form's K_min. The default is 10.");
+    private static readonly Option Differences = Flag.Single("--differences", "antithetic|standard", "How levels are coupled.");
+    private static readonly Option Inner = Flag.Single("--inner", "auto|random|sobol", "How inner paths are drawn.");
+    private static readonly Option C1 = Flag.Single("--c1", "X", "The bias constant. With --v1 and --sigma2, it replaces the pilot.");
+    private static readonly Option V1 = Flag.Single("--v1", "X", "The constant of the differences' variance.");
+    private static readonly Option Sigma2 = Flag.Single("--sigma2", "X", "The variance at the first level.");
+    private static readonly Option Growth = Flag.Single("--growth", "X", "The ratio of successive bias constants. The default is 2.");
+    private static readonly Option Alpha = Flag.Single("--alpha", "X", "The order of the bias. The default is 1.");
+    private static readonly Option Beta = Flag.Single("--beta", "X", "The order of the differences' variance. The default is 0.5.");
+
+    /// <summary>Those that a study takes once, for all its cases.</summary>
+    public static Option[] Common => [Planner, KMin, Differences, Inner, .. ConstantFlags];
+
+    public static Option[] All => [Rmse, Budget, Method, Tau, .. Common];
+
+    private static Option[] ConstantFlags => [C1, V1, Sigma2, Growth, Alpha, Beta];
+
+    public static Goal? ReadGoal(Arguments arguments)
+    {
+        if (arguments.Text(Rmse) is { } error && arguments.Text(Budget) is { } cost)
+        {
+            arguments.Complain(Rmse, error, $"can't be used with --budget '{cost}': give one goal or the other");
+            return null;
+        }
+
+        return arguments.Number(Rmse) is { } rmse ? Goal.Rmse(rmse) : arguments.Number(Budget) is { } budget ? Goal.Budget(budget) : null;
+    }
+
+    public static RunOptions ReadOptions(Arguments arguments) => ReadCommon(arguments) with
+    {
+        Method = arguments.Choice<Method>(Method) ?? default,
+        MeasureTau = arguments.Text(Tau) == "auto",
+        Tau = arguments.Text(Tau) == "auto" ? 0 : arguments.Number(Tau) ?? 0,
+    };
+
+    public static RunOptions ReadCommon(Arguments arguments) => new()
+    {
+        Planner = arguments.Choice<Planner>(Planner),
+        KMin = arguments.Whole(KMin) ?? new PlanOptions().KMin,
+        Differences = arguments.Choice<Differences>(Differences) ?? default,
+        Inner = arguments.Choice<InnerSampling>(Inner) ?? default,
+        Constants = ReadConstants(arguments),
+    };
+
+    private static Constants? ReadConstants(Arguments arguments)
+    {
+        string[] missing = [.. new[] { C1, V1, Sigma2 }.Where(flag => !arguments.Has(flag)).Select(flag => flag.Name)];
+        if (ConstantFlags.FirstOrDefault(arguments.Has) is not { } first) return null;
+        if (missing.Length > 0)
+        {
+            arguments.Complain(first, arguments.Text(first)!, $"needs {string.Join(" and ", missing)} too: give all three constants, or none");
+        }
+
+        var given = new Constants(arguments.Number(C1) ?? 0, arguments.Number(V1) ?? 0, arguments.Number(Sigma2) ?? 1);
+        return given with
+        {
+            Growth = arguments.Number(Growth) ?? given.Growth,
+            Alpha = arguments.Number(Alpha) ?? given.Alpha,
+            Beta = arguments.Number(Beta) ?? given.Beta,
+        };
+    }
+}

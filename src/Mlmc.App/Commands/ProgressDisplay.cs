@@ -1,0 +1,51 @@
+using System.Diagnostics;
+using Spectre.Console;
+
+namespace Mlmc.Commands;
+
+/// <summary>Shows progress on standard error: a bar for a person, and a plain line now and then for a log.</summary>
+internal static class ProgressDisplay
+{
+    private static readonly TimeSpan LineInterval = TimeSpan.FromSeconds(10);
+
+    public static T Around<T>(Terminal terminal, RunOptions options, Func<RunOptions, T> work) =>
+        terminal.Animates && options.Logger is null ? WithBar(terminal, options, work) : work(options with { Progress = Lines(terminal) });
+
+    private static T WithBar<T>(Terminal terminal, RunOptions options, Func<RunOptions, T> work) =>
+        AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(terminal.Error) }).Progress().AutoClear(true)
+            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
+            .Start(context =>
+            {
+                var bar = context.AddTask(nameof(RunStage.Pilot)).IsIndeterminate();
+                return work(options with
+                {
+                    Progress = new Listener(progress =>
+                    {
+                        if (progress.Total is not { } total) return;
+                        (bar.Description, bar.IsIndeterminate, bar.MaxValue, bar.Value) = (progress.Stage.ToString(), false, total, progress.Done);
+                    }),
+                });
+            });
+
+    private static Listener Lines(Terminal terminal)
+    {
+        var (clock, shown) = (Stopwatch.StartNew(), TimeSpan.Zero);
+        (RunProgress Progress, TimeSpan Time)? first = null;
+        return new(progress =>
+        {
+            if (first?.Progress.Stage != progress.Stage) first = (progress, clock.Elapsed);
+            if (clock.Elapsed - shown < LineInterval || progress.Done == first.Value.Progress.Done) return;
+            shown = clock.Elapsed;
+            var left = (shown - first.Value.Time).TotalSeconds * (progress.Total - progress.Done) / (progress.Done - first.Value.Progress.Done);
+            terminal.Tell(FormattableString.Invariant($"{progress.Stage}: {progress.Done:N0}") + (progress.Total is null
+                ? " paths so far"
+                : FormattableString.Invariant($" of {progress.Total:N0}, about {left:N0} s left")));
+        });
+    }
+
+    /// <summary>Unlike <see cref="Progress{T}"/>, it is called at once, and in order.</summary>
+    private sealed class Listener(Action<RunProgress> report) : IProgress<RunProgress>
+    {
+        public void Report(RunProgress value) => report(value);
+    }
+}

@@ -1,0 +1,22 @@
+using Mlmc.Reports;
+
+namespace Mlmc.Commands;
+
+/// <summary>mlmc run.</summary>
+internal static class RunCommand
+{
+    public static Verb Verb => new(
+        "run", "Estimate a model's risk measures: pilot, plan, sample, report.", [.. RunRequest.Symbols, .. Output.All], Run);
+
+    private static void Run(Arguments arguments, Terminal terminal)
+    {
+        var (subject, targets, goal, seed, options) = RunRequest.Read(arguments, terminal);
+        var output = Output.Open(arguments, terminal);
+        var result = ProgressDisplay.Around(terminal, options, shown => subject.Model.Estimate(targets, goal, seed, shown));
+        var command = RunFlags.Repeating(arguments, result.Seed!.Value, result.Plan.Tau);
+        output.Show(new ResultFindings(result, new(result.Model, subject.Model.Parameters, result.Seed, command, output.Seconds))
+        {
+            Exact = [.. targets.Select(subject.Exact)],
+        });
+    }
+}

@@ -1,0 +1,37 @@
+using System.CommandLine;
+using System.Globalization;
+using Mlmc.Reports;
+using Serilog;
+using Serilog.Events;
+
+namespace Mlmc.Commands;
+
+/// <summary>How to run: the seed, the threads and the log.</summary>
+internal static class RunFlags
+{
+    public static readonly Option Seed = Flag.Single("--seed", "S", "The same seed gives the same result. By default a fresh one is drawn.");
+    public static readonly Option Threads = Flag.Single("--threads", "N", "Threads or worker processes. It never changes the result.");
+    public static readonly Option<bool> Verbose = Flag.Switch("--verbose", "Log each step to standard error.");
+
+    public static Option[] All => [Seed, Threads, Verbose];
+
+    /// <summary>Adds the threads, the logger and the terminal's Ctrl-C to some options.</summary>
+    public static RunOptions Read(Arguments arguments, Terminal terminal, RunOptions options) => options with
+    {
+        Threads = arguments.Count(Threads) ?? options.Threads,
+        Logger = arguments.IsOn(Verbose) ? StandardErrorLogger() : null,
+        Cancellation = terminal.Cancellation,
+    };
+
+    /// <summary>The command as typed, with what was left to chance or to a clock filled in.</summary>
+    public static string Repeating(Arguments arguments, long seed, double? tau = null)
+    {
+        var measured = tau?.ToString(CultureInfo.InvariantCulture) ?? "auto";
+        var words = arguments.Words.Select((word, at) =>
+            word == "--tau=auto" ? $"--tau={measured}" : word == "auto" && arguments.Words[at - 1] == "--tau" ? measured : word);
+        return Quoted.ForShell(["mlmc", .. words, .. arguments.Has(Seed) ? [] : new[] { "--seed", seed.ToString(CultureInfo.InvariantCulture) }]);
+    }
+
+    private static Serilog.Core.Logger StandardErrorLogger() => new LoggerConfiguration().MinimumLevel.Debug()
+        .WriteTo.Console(standardErrorFromLevel: LogEventLevel.Verbose, formatProvider: CultureInfo.InvariantCulture).CreateLogger();
+}

@@ -1,0 +1,19 @@
+using System.CommandLine;
+
+namespace Mlmc.Commands;
+
+/// <summary>A model, targets, a goal and options, as the command line gives them.</summary>
+internal sealed record RunRequest(Subject Subject, ImmutableArray<Target> Targets, Goal? Goal, long? Seed, RunOptions Options)
+{
+    public static Symbol[] Symbols => [.. ModelFlags.All, .. TargetFlags.All, .. PlanFlags.All, .. RunFlags.All];
+
+    /// <exception cref="InvalidInputException">With everything that is wrong.</exception>
+    public static RunRequest Read(Arguments arguments, Terminal terminal)
+    {
+        var (targets, goal, seed) = (TargetFlags.Read(arguments), PlanFlags.ReadGoal(arguments), arguments.Whole(RunFlags.Seed));
+        var options = RunFlags.Read(arguments, terminal, PlanFlags.ReadOptions(arguments));
+        var subject = ModelFlags.Read(arguments);
+        arguments.Demand(options.Faults(subject.Model, goal));
+        return new(subject, targets, goal, seed, options);
+    }
+}

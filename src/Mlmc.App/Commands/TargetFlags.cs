@@ -1,0 +1,42 @@
+using System.CommandLine;
+
+namespace Mlmc.Commands;
+
+/// <summary>What to estimate.</summary>
+internal static class TargetFlags
+{
+    /// <summary>Solvency II's level.</summary>
+    public const double DefaultLevel = 0.995;
+
+    private static readonly Dictionary<Option, TargetKind> Kinds = new()
+    {
+        [Flag.Repeated("--var", "P", "Value at risk at level P: 0.995 or 99.5%. Targets repeat, and share one sample.")] = TargetKind.ValueAtRisk,
+        [Flag.Repeated("--es", "P", "Expected shortfall at level P.")] = TargetKind.ExpectedShortfall,
+        [Flag.Repeated("--cdf", "U", "The probability that the loss is at most U.")] = TargetKind.Cdf,
+        [Flag.Repeated("--exceed", "U", "The probability that the loss is above U.")] = TargetKind.Exceedance,
+        [Flag.Repeated("--excess", "U", "The expected loss in excess of U.")] = TargetKind.Excess,
+    };
+
+    public static IEnumerable<Option> All => Kinds.Keys;
+
+    public static ImmutableArray<Target> Given(Arguments arguments) =>
+    [
+        .. from typed in arguments.InOrder(All)
+           let kind = Kinds[typed.Flag]
+           let at = arguments.Number(typed.Flag, typed.Text, percent: kind is TargetKind.ValueAtRisk or TargetKind.ExpectedShortfall)
+           where at is not null && IsAllowed(arguments, typed.Flag, typed.Text, new(kind, at.Value))
+           select new Target(kind, at.Value),
+    ];
+
+    public static ImmutableArray<Target> Read(Arguments arguments) => Given(arguments) is { IsEmpty: false } given
+        ? given
+        : [Target.ValueAtRisk(DefaultLevel), Target.ExpectedShortfall(DefaultLevel)];
+
+    /// <summary>A level is quoted as it was typed, since 150% is no 1.5 to its author.</summary>
+    private static bool IsAllowed(Arguments arguments, Option flag, string text, Target target)
+    {
+        var fault = Checks.Of(target).FirstOrDefault();
+        if (fault is not null) arguments.Complain(flag, text, fault.Complaint);
+        return fault is null;
+    }
+}

@@ -1,0 +1,23 @@
+using System.Text;
+using Mlmc.Reports;
+
+namespace Mlmc.Commands;
+
+/// <summary>A command's surroundings.</summary>
+/// <param name="Out">For results.</param>
+/// <param name="Error">For progress, logs and errors.</param>
+/// <param name="OpenInput">Opens standard input.</param>
+/// <param name="Animates">Whether a person watches standard error.</param>
+/// <param name="Cancellation">Set by Ctrl-C.</param>
+internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> OpenInput, bool Animates, CancellationToken Cancellation)
+{
+    public static Terminal OfProcess(CancellationToken cancellation) => new(
+        new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false)),
+        Console.Error,
+        Console.OpenStandardInput,
+        !Console.IsErrorRedirected,
+        cancellation);
+
+    /// <summary>One line on standard error.</summary>
+    public void Tell(string message) => Error.WriteLine(Quoted.ForTerminal(message));
+}

@@ -1,0 +1,38 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+
+namespace Mlmc.Reports;
+
+/// <summary>Where findings came from, and how to make them again.</summary>
+internal sealed record Origin(string Model, IReadOnlyDictionary<string, double>? Parameters, long? Seed, string? Command, double Seconds)
+{
+    public static string Version { get; } = typeof(Origin).Assembly.GetName().Version!.ToString(3);
+
+    public string? SeedText => Seed?.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>The fields that a JSON answer opens with, then its own, then the time.</summary>
+    public JsonObject Around(params IEnumerable<(string Name, JsonNode? Value)> fields) => JsonText.Present(
+    [
+        ("format", JsonText.Format),
+        ("version", Version),
+        ("model", Model),
+        ("parameters", Parameters is null ? null : JsonText.Numbers(Parameters)),
+        ("seed", SeedText),
+        .. fields,
+        ("seconds", Seconds),
+    ]);
+
+    public Section Section()
+    {
+        (string Name, string? Text)[] facts =
+        [
+            ("Version", $"mlmc {Version}"),
+            (Seed is null ? "Files" : "Model", Model),
+            ("Parameters", string.Join(", ", Parameters?.Select(one => $"{one.Key} = {Cell.Given(one.Value)}") ?? [])),
+            ("Seed", SeedText),
+            ("Command", Command),
+        ];
+        return new("origin", "How to reproduce it", ["Item", "Value"], [.. facts.Where(fact => fact.Text is { Length: > 0 })
+            .Select(fact => new Cell[] { fact.Name, fact.Text! })]);
+    }
+}

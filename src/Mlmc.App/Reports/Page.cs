@@ -1,0 +1,43 @@
+using System.Text.Json.Nodes;
+
+namespace Mlmc.Reports;
+
+/// <summary>What a command found, in each of the forms that it can be shown in.</summary>
+internal interface IFindings
+{
+    JsonObject Json();
+
+    Page Page();
+
+    /// <summary>Only a report draws them.</summary>
+    IEnumerable<Chart> Charts() => [];
+}
+
+/// <summary>Findings for people. The terminal and the report show the same page.</summary>
+/// <param name="Title">What it is about.</param>
+/// <param name="Sections">The answer comes first.</param>
+/// <param name="Warnings">They follow the first section.</param>
+/// <param name="Origin">How to make it again.</param>
+internal sealed record Page(string Title, ImmutableArray<Section> Sections, ImmutableArray<Warning> Warnings, Origin? Origin = null);
+
+/// <summary>A table, with sentences under it.</summary>
+/// <param name="Name">That of its files, without the extension.</param>
+/// <param name="Title">Its heading.</param>
+/// <param name="Columns">Their headings.</param>
+/// <param name="Rows">Each has a cell for each column.</param>
+internal sealed record Section(string Name, string Title, ImmutableArray<string> Columns, ImmutableArray<Cell[]> Rows)
+{
+    public ImmutableArray<string> Notes { get; init; } = [];
+
+    /// <summary>Whether it is too detailed for the terminal.</summary>
+    public bool ReportOnly { get; init; }
+
+    public bool IsNumeric(int column) => Rows.All(row => row[column].IsNumber);
+
+    /// <summary>Drops the columns in which nothing is known.</summary>
+    public Section Trimmed()
+    {
+        int[] kept = [.. Enumerable.Range(0, Columns.Length).Where(at => Rows.Any(row => row[at] != Cell.Unknown))];
+        return this with { Columns = [.. kept.Select(at => Columns[at])], Rows = [.. Rows.Select(row => Array.ConvertAll(kept, at => row[at]))] };
+    }
+}

@@ -1,0 +1,42 @@
+using System.Text.Json.Nodes;
+
+namespace Mlmc.Reports;
+
+/// <summary>A plan that hasn't been sampled.</summary>
+internal sealed record PlanFindings(Plan Plan) : IFindings
+{
+    public static Section SectionOf(Plan plan, string name, string title) => new(
+        name,
+        title,
+        ["Level", "Scenarios", "Paths", "Weight"],
+        [.. plan.Levels.Select((level, r) => new[] { Cell.Count(r + 1), Cell.Count(level.Outer), Cell.Count(level.Inner), Cell.Of(plan.Weights[r], 4) })]);
+
+    /// <summary>The plan's choices, in a sentence.</summary>
+    public static string Describe(Plan plan) => string.Join(", ", new[]
+    {
+        $"Method {plan.Method.Word()}",
+        plan.Planner is { } planner ? $"{planner.Word()} planner" : null,
+        plan.R > 1 ? $"{plan.Differences.Word()} differences" : null,
+        plan.Richardson ? "Richardson's rule" : null,
+        plan.Inner == InnerSampling.Sobol ? "Sobol paths" : null,
+        plan.Tau > 0 ? $"tau {Cell.Given(plan.Tau)}" : null,
+    }.OfType<string>()) + ".";
+
+    public static string Describe(Constants constants) =>
+        $"--c1 {Cell.Of(constants.C1)} --v1 {Cell.Of(constants.V1)} --sigma2 {Cell.Of(constants.Sigma2)} " +
+        $"--growth {Cell.Of(constants.Growth)} --alpha {Cell.Of(constants.Alpha)} --beta {Cell.Of(constants.Beta)}";
+
+    public JsonObject Json() => JsonText.Present(
+        ("format", JsonText.Format), ("plan", JsonText.Of(Plan)), ("warnings", Warning.About(Plan) is [_, ..] some ? JsonText.Of(some) : null));
+
+    public Page Page() => new(
+        Describe(Plan),
+        [
+            SectionOf(Plan, "plan", "Plan") with
+            {
+                Notes = [$"J = {Cell.Of(Plan.J)}, K = {Cell.Count(Plan.K)}, R = {Plan.R}. " +
+                    $"It reaches an error of {Cell.Of(Plan.Epsilon)} at a cost of {Cell.Of(Plan.ExactCost)} inner paths."],
+            },
+        ],
+        Warning.About(Plan));
+}

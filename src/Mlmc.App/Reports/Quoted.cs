@@ -1,0 +1,38 @@
+using System.Globalization;
+using System.Net;
+
+namespace Mlmc.Reports;
+
+/// <summary>Keeps users' text as text, wherever it is written.</summary>
+internal static class Quoted
+{
+    /// <summary>Control characters could drive a terminal, and format characters could reorder a line.</summary>
+    public static string ForTerminal(string text) => string.Concat(text.Select(letter =>
+        char.IsControl(letter) || char.GetUnicodeCategory(letter) == UnicodeCategory.Format ? $"\\u{(int)letter:x4}" : letter.ToString()));
+
+    public static string ForHtml(string text) => WebUtility.HtmlEncode(ForTerminal(text));
+
+    /// <summary>A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.</summary>
+    public static string ForCsv(string text)
+    {
+        var plain = ForTerminal(text);
+        var safe = plain.TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{plain}" : plain;
+        return safe.AsSpan().ContainsAny("\",;") ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : safe;
+    }
+
+    public static string ForLatex(string text) => string.Concat(ForTerminal(text).Select(letter => letter switch
+    {
+        '%' or '&' or '$' or '#' or '_' or '{' or '}' => $"\\{letter}",
+        '\\' => @"\textbackslash{}",
+        '~' => @"\textasciitilde{}",
+        '^' => @"\textasciicircum{}",
+        '<' or '>' or '|' => $"${letter}$",
+        _ => letter.ToString(),
+    }));
+
+    /// <summary>A command that a POSIX shell splits back into these words.</summary>
+    public static string ForShell(params IEnumerable<string> words) => string.Join(' ', words.Select(word =>
+        word.Length > 0 && word.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_./=,:+".Contains(letter))
+            ? word
+            : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'"));
+}

@@ -1,0 +1,94 @@
+using Mlmc.Calibration;
+
+namespace Mlmc.Reports;
+
+/// <summary>The charts of a result.</summary>
+internal static class ResultCharts
+{
+    private const int Bins = 50;
+
+    public static IEnumerable<Chart> Of(Result result)
+    {
+        // The charts reach a little beyond the furthest target.
+        double[] levels = [.. result.Estimates.Select(one => one.Target).Where(target => target.Function is null)
+            .Select(target => target.IsAtLevel ? target.At : result.Cdf(target.At)).DefaultIfEmpty(0.5)];
+        var least = result.Plan.Proposal is null ? 3.0 / result.Plan.Levels[^1].Outer : 1e-12;
+        double Reach(double tail) => Math.Min(0.1, Math.Max(Math.Min(0.002, tail / 8), least));
+        yield return Density(result, Reach(levels.Min()), Reach(1 - levels.Max()));
+        yield return levels[0] < 0.5 ? Tail(result, Reach(levels.Min()), upper: false) : Tail(result, Reach(1 - levels.Max()), upper: true);
+        yield return Levels(result);
+        if (result.Plan.Proposal is { } proposal) yield return Scenarios(proposal);
+    }
+
+    private static ImmutableArray<Marker> Markers(Result result) =>
+    [
+        .. result.Estimates.Where(one => one.Target.IsAtLevel).Select(one =>
+            new Marker($"{one.Target} = {Cell.Within(one.Value, one.Error)}", one.Value, one.Low, one.High)),
+    ];
+
+    private static Chart Density(Result result, double lowTail, double highTail) => new(
+        "distribution",
+        "estimates",
+        "The distribution of the loss",
+        new("Loss"),
+        new("Density"),
+        [new("Density", Stroke.Filled, [.. result.Distribution.Histogram(lowTail, 1 - highTail, Bins)
+            .SelectMany(bin => new Dot[] { new(bin.From, bin.Density), new(bin.To, bin.Density) })])])
+    {
+        Markers = Markers(result),
+        Caption = "Shaded bands are 95% intervals." +
+            (result.Plan.Proposal is null ? "" : " Most scenarios were drawn in the tail, so the body is rough."),
+    };
+
+    private static Chart Tail(Result result, double smallest, bool upper) => new(
+        "tail",
+        "estimates",
+        "The tail of the loss",
+        new("Loss"),
+        new(upper ? "Probability of a larger loss" : "Probability of a smaller loss", IsLog: true),
+        [new("Tail", Stroke.Line, [.. result.Distribution.Points(smallest)
+            .Select(point => new Dot(point.Loss, upper ? 1 - point.Level : point.Level)).Where(dot => dot.Y <= Math.Min(0.5, 400 * smallest))])])
+    {
+        Markers = Markers(result),
+        Caption = "The same distribution, close up and on a logarithmic scale.",
+    };
+
+    private static Chart Levels(Result result)
+    {
+        var levels = result.Plan.Levels.Zip(result.LevelMeans, (size, term) => (Paths: (double)size.Inner, Term: term)).ToArray();
+        Dot[] changes = levels.Length > 1
+            ? [.. levels.Skip(1).Select(level => new Dot(level.Paths, Math.Abs(level.Term.Mean)))]
+            : [new(levels[0].Paths, Math.Abs(result.TopDifference ?? 0))];
+        return new(
+            "levels",
+            "levels",
+            "Bias and variance by level",
+            new("Inner paths a scenario", IsLog: true),
+            new("Size, for the first target's function", IsLog: true),
+            [
+                new("Variance of one scenario's term", Stroke.Marked, [.. levels.Select(level => new Dot(level.Paths, level.Term.Variance ?? 0))]),
+                new("Bias removed by doubling the paths", Stroke.Marked, [.. changes]),
+            ])
+        {
+            Caption = "The bias removed by the last doubling is about what an uncorrected estimate would still have.",
+        };
+    }
+
+    private static Chart Scenarios(Proposal proposal)
+    {
+        var factor = proposal.MostShifted();
+        var reach = 4 + proposal.Components.Max(part => Math.Abs(part.Shift * part.Direction[factor]) / 2);
+        ImmutableArray<Dot> Dots(Proposal law) =>
+            [.. Enumerable.Range(-200, 401).Select(step => step * reach / 200).Select(at => new Dot(at, law.MarginalDensity(factor, at)))];
+        return new(
+            "scenarios",
+            "drivers",
+            "Where the scenarios were drawn",
+            new($"Outer draw {factor + 1}, in standard deviations"),
+            new("Density"),
+            [new("As drawn", Stroke.Filled, Dots(proposal)), new("The model's own law", Stroke.Dashed, Dots(Proposal.Unshifted(proposal.Dimension)))])
+        {
+            Caption = "Each scenario is weighted back to the model's own law, so where it was drawn changes only the precision.",
+        };
+    }
+}

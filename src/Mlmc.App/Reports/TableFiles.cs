@@ -1,0 +1,38 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Mlmc.Reports;
+
+/// <summary>A table for a spreadsheet, or for a paper.</summary>
+internal static partial class TableFiles
+{
+    /// <summary>Numbers keep all their digits.</summary>
+    public static string Csv(Section table) => string.Concat(
+        table.Rows.Select(row => row.Select(cell =>
+                cell.IsNumber ? cell.Value?.ToString(CultureInfo.InvariantCulture) ?? "" : Quoted.ForCsv(cell.Text)))
+            .Prepend(table.Columns.Select(Quoted.ForCsv))
+            .Select(cells => string.Join(',', cells) + "\n"));
+
+    /// <summary>A plain tabular, which needs no package.</summary>
+    public static string Latex(Section table)
+    {
+        static string Row(IEnumerable<string> cells) => string.Join(" & ", cells) + @" \\";
+        static string Entry(Cell cell) => cell.Value is null
+            ? Quoted.ForLatex(cell.Text)
+            : $"${Exponent().Replace(Quoted.ForLatex(cell.Text).Replace(",", "{,}", StringComparison.Ordinal), @" \times 10^{$1}")}$";
+        string[] lines =
+        [
+            $@"\begin{{tabular}}{{{string.Concat(table.Columns.Select((_, at) => table.IsNumeric(at) ? 'r' : 'l'))}}}",
+            @"\hline",
+            Row(table.Columns.Select(Quoted.ForLatex)),
+            @"\hline",
+            .. table.Rows.Select(row => Row(row.Select(Entry))),
+            @"\hline",
+            @"\end{tabular}",
+        ];
+        return string.Join('\n', lines) + "\n";
+    }
+
+    [GeneratedRegex(@"[eE]\+?(-?\d+)")]
+    private static partial Regex Exponent();
+}

@@ -1,0 +1,34 @@
+namespace Mlmc.Reports;
+
+/// <summary>A page as plain text. Nothing wraps or is coloured, so it reads the same in a terminal, a pipe and a log.</summary>
+internal static class TerminalText
+{
+    public static void Write(Page page, TextWriter writer)
+    {
+        IEnumerable<string>[] blocks = [.. page.Sections.Where(section => !section.ReportOnly).Select(Lines)];
+        IEnumerable<string>[] all =
+        [
+            [page.Title],
+            blocks[0],
+            .. page.Warnings.Select(warning => new[] { $"Warning ({warning.Code}): {warning.Message}" }),
+            .. blocks[1..],
+        ];
+        writer.WriteLine(string.Join(writer.NewLine + writer.NewLine, all.Select(block => string.Join(writer.NewLine, block.Select(Quoted.ForTerminal)))));
+    }
+
+    private static IEnumerable<string> Lines(Section section)
+    {
+        string[][] rows = [[.. section.Columns], .. section.Rows.Select(row => Array.ConvertAll(row, cell => Quoted.ForTerminal(cell.Text)))];
+        int[] widths = [.. section.Columns.Select((_, column) => rows.Max(row => row[column].Length))];
+        string Line(IEnumerable<string> cells) => "  " + string.Join("  ", cells.Select((text, column) =>
+            section.IsNumeric(column) ? text.PadLeft(widths[column]) : text.PadRight(widths[column]))).TrimEnd();
+        return
+        [
+            section.Title,
+            Line(rows[0]),
+            Line(widths.Select(width => new string('-', width))),
+            .. rows.Skip(1).Select(Line),
+            .. section.Notes.Select(note => $"  {note}"),
+        ];
+    }
+}

@@ -1,0 +1,84 @@
+using Mlmc.Estimation;
+using Mlmc.Results;
+
+namespace Mlmc;
+
+/// <summary>Results that another program simulated, as read from a CSV, TSV or xlsx file.</summary>
+public sealed class ResultsFile
+{
+    private readonly ScenarioHalves halves;
+
+    private ResultsFile(ScenarioHalves halves) => this.halves = halves;
+
+    /// <summary>What messages and reports call the file.</summary>
+    public string Name => halves.Name;
+
+    /// <summary>How many rows held results.</summary>
+    public long Rows => halves.Rows;
+
+    /// <summary>How many scenarios it holds.</summary>
+    public long Scenarios => halves.First.Length;
+
+    /// <summary>The paths of each scenario.</summary>
+    public long Paths => halves.Paths;
+
+    /// <summary>How the file was understood: its encoding, separators and columns.</summary>
+    public string Description => halves.Description;
+
+    /// <summary>Reads a file in one pass.</summary>
+    /// <exception cref="InvalidInputException">The file can't be opened, or a value is missing, repeated or unreadable.</exception>
+    public static ResultsFile Read(string path, ResultsFormat format, CancellationToken cancellation = default)
+    {
+        using var stream = Open(path);
+        return Read(stream, path, format, cancellation);
+    }
+
+    /// <summary>Reads a stream in one pass, and leaves it open.</summary>
+    /// <exception cref="InvalidInputException">A value is missing, repeated or unreadable.</exception>
+    public static ResultsFile Read(Stream stream, string name, ResultsFormat format, CancellationToken cancellation)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        ArgumentNullException.ThrowIfNull(format);
+        return new(ResultsReader.Read(stream, name, format, cancellation));
+    }
+
+    /// <summary>Estimates from one file, with its bias corrected, or from several whose paths double, as ML2R's levels.</summary>
+    /// <param name="files">In any order. Each must hold scenarios of its own.</param>
+    /// <param name="targets">What to estimate.</param>
+    /// <param name="rmse">An error on the first target, for which <see cref="Result.NextPlan"/> plans the next run.</param>
+    /// <param name="tau">τ in that plan: the cost of a scenario, in inner paths.</param>
+    /// <exception cref="InvalidInputException">A setting is not allowed, or the files' paths don't double.</exception>
+    public static Result Estimate(IEnumerable<ResultsFile> files, IEnumerable<Target> targets, double? rmse = null, double tau = 0)
+    {
+        ScenarioHalves[] given = [.. files.Select(file => file.halves)];
+        ImmutableArray<Target> wanted = [.. targets];
+        Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, rmse, tau)]);
+        var samples = given.Select(file =>
+            new GivenSample(file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths)));
+        var result = GivenSample.Read(samples, wanted, rmse, tau).OrThrow();
+        return given.Any(file => file.SharesInnerNumbers) ? result with { Warnings = [Warning.SharedNoise, .. result.Warnings] } : result;
+    }
+
+    /// <summary>What can be refused before any file is read.</summary>
+    internal static IEnumerable<Fault> Faults(ImmutableArray<Target> targets, double? rmse, double tau) =>
+    [
+        .. Checks.Of(targets),
+        .. Checks.Of(rmse is { } error ? Goal.Rmse(error) : null, 0),
+        .. Checks.Of(new PlanOptions { Tau = tau }, null),
+    ];
+
+    private static FileStream Open(string path)
+    {
+        try
+        {
+            return new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0, FileOptions.SequentialScan);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            var reason = Directory.Exists(path) ? "it is a directory"
+                : failure is FileNotFoundException or DirectoryNotFoundException ? "there is no such file"
+                : failure.Message.TrimEnd('.');
+            throw new InvalidInputException($"'{path}' can't be read: {reason}.", failure);
+        }
+    }
+}

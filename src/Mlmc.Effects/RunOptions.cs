@@ -1,0 +1,68 @@
+using Serilog;
+
+namespace Mlmc;
+
+/// <summary>The parts of a run.</summary>
+public enum RunStage
+{
+    /// <summary>Finding the plan. Its length isn't known in advance.</summary>
+    Pilot,
+
+    /// <summary>Drawing the plan's inner paths.</summary>
+    Sampling,
+
+    /// <summary>A study's replications.</summary>
+    Replicating,
+}
+
+/// <summary>How far a run has come.</summary>
+/// <param name="Stage">What it is doing.</param>
+/// <param name="Done">The inner paths of this stage so far, or a study's finished replications.</param>
+/// <param name="Total">How many the stage has in all, if that is known.</param>
+public readonly record struct RunProgress(RunStage Stage, long Done, long? Total);
+
+/// <summary>The choices that shape a plan, and how to run it. Threads, progress and the logger never change a result.</summary>
+public sealed record RunOptions : PlanOptions
+{
+    private const int MostThreads = 4096;
+
+    /// <summary>The defaults: the method <see cref="Method.Auto"/>, on every core.</summary>
+    public RunOptions()
+    {
+    }
+
+    internal RunOptions(PlanOptions planning)
+        : base(planning)
+    {
+    }
+
+    /// <summary>Constants to plan with, in place of a pilot's.</summary>
+    public Constants? Constants { get; init; }
+
+    /// <summary>Whether to find τ by timing the model. The plan's <see cref="Plan.Tau"/> then repeats the run.</summary>
+    public bool MeasureTau { get; init; }
+
+    /// <summary>How many threads, or worker processes, draw at once. The default is one for each core.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>Told of each finished piece of work, from any thread, but one call at a time.</summary>
+    public IProgress<RunProgress>? Progress { get; init; }
+
+    /// <summary>Stops the run, which then throws <see cref="OperationCanceledException"/>.</summary>
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>Where to log. Without one, the library is silent.</summary>
+    public ILogger? Logger { get; init; }
+
+    /// <summary>Everything that is wrong with these options, for a model and a goal.</summary>
+    internal IEnumerable<Fault> Faults(Model model, Goal? goal) =>
+    [
+        .. Checks.Of(goal, Tau),
+        .. Checks.Of(Constants),
+        .. Checks.Of(this, Constants),
+        .. Checks.Require(Threads is >= 1 and <= MostThreads, "threads", Threads, $"a whole number from 1 to {MostThreads}"),
+        .. model is WorkerModel && Inner == InnerSampling.Sobol
+            ? [new Fault("inner", "sobol", "doesn't apply to a worker, which draws its own paths: use auto or random")]
+            : Array.Empty<Fault>(),
+    ];
+}

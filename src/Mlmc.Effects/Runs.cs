@@ -1,0 +1,79 @@
+using Mlmc.Calibration;
+using Mlmc.Sampling;
+
+namespace Mlmc;
+
+/// <summary>
+/// Runs a model. Bad input throws <see cref="InvalidInputException"/>, and a model that fails throws
+/// <see cref="RunFailedException"/>. With no seed, a fresh one is drawn and reported.
+/// </summary>
+public static class Runs
+{
+    /// <summary>Estimates one target: pilot, plan, sample, and a 95% interval.</summary>
+    /// <param name="model">The loss.</param>
+    /// <param name="target">What to estimate.</param>
+    /// <param name="goal">An error or a budget. The default is an error that suits the target.</param>
+    /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
+    /// <param name="options">The method, τ, threads, progress and so on.</param>
+    public static Result Estimate(this Model model, Target target, Goal? goal = null, long? seed = null, RunOptions? options = null) =>
+        model.Estimate([target], goal, seed, options);
+
+    /// <summary>Estimates several targets from one sample, which is planned for the first.</summary>
+    /// <param name="model">The loss.</param>
+    /// <param name="targets">What to estimate.</param>
+    /// <param name="goal">An error on the first target, or a budget. The default is an error that suits that target.</param>
+    /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
+    /// <param name="options">The method, τ, threads, progress and so on.</param>
+    public static Result Estimate(
+        this Model model, IEnumerable<Target> targets, Goal? goal = null, long? seed = null, RunOptions? options = null)
+    {
+        var wanted = Checked(model, targets, goal, options ??= new());
+        using var engine = Engine.Open(model, options);
+        var sampler = new Sampler(engine, seed ?? FreshSeed(), options.Settled(engine, goal));
+        return sampler.Finish(sampler.Freeze(wanted, goal));
+    }
+
+    /// <summary>Measures the paper's constants for a target, with their errors and a table by level.</summary>
+    /// <param name="model">The loss.</param>
+    /// <param name="target">Whose f the constants describe.</param>
+    /// <param name="goal">A budget to spend. Without one, it looks for about a thousand scenarios in the tail.</param>
+    /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
+    /// <param name="options">The differences, τ, threads, progress and so on.</param>
+    public static PilotResult Pilot(this Model model, Target target, Goal? goal = null, long? seed = null, RunOptions? options = null)
+    {
+        var wanted = Checked(model, [target], goal, options ??= new());
+        using var engine = Engine.Open(model, options);
+        var chosen = seed ?? FreshSeed();
+        var sampler = new Sampler(engine, chosen, options.Settled(engine, goal) with { Constants = null });
+        var pilot = PilotResult.Measure(sampler.BriefFor(wanted, goal), sampler.DrawRound).OrThrow();
+        return pilot with { Model = engine.Source.Name, Seed = chosen };
+    }
+
+    /// <summary>Samples a plan as it stands, with no pilot.</summary>
+    /// <param name="model">The loss.</param>
+    /// <param name="plan">From <see cref="Plan.For"/>, <see cref="Plan.ByHand"/> or an earlier result.</param>
+    /// <param name="targets">What to estimate. The plan's constants, if it has any, describe the first.</param>
+    /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
+    /// <param name="options">Threads, progress, cancellation and the logger. The plan settles the rest.</param>
+    public static Result Sample(this Model model, Plan plan, IEnumerable<Target> targets, long? seed = null, RunOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(plan);
+        options = (options ?? new()) with { Inner = plan.Inner };
+        var wanted = Checked(model, targets, null, options);
+        using var engine = Engine.Open(model, options);
+        var sampler = new Sampler(engine, seed ?? FreshSeed(), options);
+        return sampler.Finish(sampler.Freeze(wanted, Calibrator.Accept(sampler.BriefFor(wanted, null), plan).OrThrow()));
+    }
+
+    /// <summary>Below 2^53, so that it survives any tool that reads it as a number.</summary>
+    internal static long FreshSeed() => Random.Shared.NextInt64(1L << 53);
+
+    internal static ImmutableArray<Target> Checked(Model model, IEnumerable<Target> targets, Goal? goal, RunOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(targets);
+        ImmutableArray<Target> wanted = [.. targets.Select(target => target ?? throw new ArgumentNullException(nameof(targets)))];
+        Checks.Demand([.. Checks.Of(wanted), .. options.Faults(model, goal)]);
+        return wanted;
+    }
+}

@@ -1,0 +1,67 @@
+using Mlmc.Calibration;
+using Mlmc.Kernels;
+using Mlmc.Randomness;
+using Mlmc.Tallies;
+
+namespace Mlmc.Sampling;
+
+/// <summary>A model that is open for sampling. It answers any batch, for any seed, from several threads at once.</summary>
+internal sealed class Engine(ISource source, long mostPaths) : IDisposable
+{
+    /// <summary>A chunk of a traced model is about a tenth of a second. Of a delegate's speed, nothing is known.</summary>
+    private const long ChunkOperations = 1 << 29, TracedPaths = 1 << 22, ScalarPaths = 1 << 16, WorkerPaths = 1 << 22;
+
+    /// <summary>The second of two unequal halves comes from the streams of a level that no plan has.</summary>
+    private const int SpareLevel = 63;
+
+    public ISource Source => source;
+
+    public SourceTraits Traits { get; } = new(source.OuterDimension, source.IsExternal, Math.Min(mostPaths, source.MaxPathsPerCall));
+
+    public static Engine Open(Model model, RunOptions options) => model switch
+    {
+        NestedModel traced => new(TracedSource.For(traced), Math.Min(TracedPaths, ChunkOperations / traced.Tape.Nodes.Length)),
+        ScalarModel scalar => new(ScalarSource.For(scalar), ScalarPaths),
+        _ => new(Workers.WorkerSource.Open((WorkerModel)model, options.Threads, Streams.Derive, options.Cancellation), WorkerPaths),
+    };
+
+    /// <summary>Neither the threads nor anything that was drawn before changes the answer.</summary>
+    public Draws Draw(Batch batch, long seed, int threads, CancellationToken cancellation)
+    {
+        var (stream, count, dimension) = (new StreamId(seed, batch.Stage, batch.Level + 1), batch.Scenarios, source.OuterDimension);
+        var outer = batch.Points is { } given
+            ? [.. Enumerable.Range(0, dimension * count).Select(at => given[at % count][at / count])]
+            : Streams.OuterNormals(stream, batch.First, count, dimension);
+        var weights = batch.Proposal?.Shift(outer, Streams.OuterUniforms(stream, batch.First, count), batch.First);
+        var means = Means(new(stream, batch.First, count, outer, batch.Blocks, batch.Paths, batch.NetSize, threads), cancellation);
+        return new(means, batch.FirstShare, weights, batch is { Stage: > 0, Proposal: not null } ? Points(outer, count) : null);
+    }
+
+    public void Dispose() => source.Dispose();
+
+    private static double[][] Points(double[] outer, int count)
+    {
+        var points = new double[count][];
+        for (var row = 0; row < count; row++)
+        {
+            points[row] = new double[outer.Length / count];
+            for (var factor = 0; factor < points[row].Length; factor++) points[row][factor] = outer[(factor * count) + row];
+        }
+
+        return points;
+    }
+
+    private double[][] Means(InnerRequest request, CancellationToken cancellation)
+    {
+        // A worker's blocks are equal, so it is asked for unequal halves one at a time.
+        if (source.IsExternal && request.Paths % request.Blocks != 0)
+        {
+            var first = request with { Blocks = 1, Paths = request.Paths / 2 };
+            var second = first with { Paths = request.Paths - first.Paths, Stream = request.Stream with { Level = SpareLevel } };
+            return [source.Sample(first, cancellation), source.Sample(second, cancellation)];
+        }
+
+        var (means, count) = (source.Sample(request, cancellation), request.Scenarios);
+        return request.Blocks == 1 ? [means] : [.. Enumerable.Range(0, request.Blocks).Select(b => means[(b * count)..((b + 1) * count)])];
+    }
+}

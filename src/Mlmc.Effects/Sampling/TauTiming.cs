@@ -1,0 +1,50 @@
+using System.Diagnostics;
+using Mlmc.Calibration;
+
+namespace Mlmc.Sampling;
+
+/// <summary>Times a model, to find τ. These draws aren't counted, so that the reported τ repeats a run to the bit.</summary>
+internal static class TauTiming
+{
+    /// <summary>No pilot has this many rounds.</summary>
+    private const int Stage = 4094;
+
+    private const int FewScenarios = 128, MostScenarios = 1 << 15, MostPaths = 1 << 12;
+
+    /// <summary>Extra work is grown until it takes this long, or as long as the call itself.</summary>
+    private const double ClearSeconds = 0.01;
+
+    /// <summary>The options, with τ measured if they ask for that.</summary>
+    public static RunOptions Settled(this RunOptions options, Engine engine, Goal? goal)
+    {
+        if (!options.MeasureTau) return options;
+
+        // Only an engine's paths are dear enough for the timing to count against a budget.
+        var mostPaths = engine.Traits.IsExternal ? goal?.Cost / 100 : null;
+        double Seconds(int scenarios, long paths) => Enumerable.Range(0, engine.Traits.IsExternal ? 1 : 3).Min(_ =>
+        {
+            var start = Stopwatch.GetTimestamp();
+            engine.Draw(new Batch(scenarios, paths, 1) { Stage = Stage }, 0, 1, options.Cancellation);
+            return Stopwatch.GetElapsedTime(start).TotalSeconds;
+        });
+
+        var call = Math.Min(Seconds(FewScenarios, 1), Seconds(FewScenarios, 1));
+        double SecondsEach(int most, Func<int, double> seconds)
+        {
+            for (var times = 4; ; times *= 4)
+            {
+                var extra = seconds(times) - call;
+                if (extra > Math.Max(ClearSeconds, call / 2) || times >= most || 4.0 * times * FewScenarios > mostPaths)
+                {
+                    return Math.Max(extra, 1e-9) / (times - 1) / FewScenarios;
+                }
+            }
+        }
+
+        var tau = Tau.From(
+            SecondsEach(MostScenarios / FewScenarios, times => Seconds(times * FewScenarios, 1)),
+            SecondsEach(MostPaths, times => Seconds(FewScenarios, times)));
+        options.Logger?.Information("Measured tau = {Tau}", tau);
+        return options with { Tau = tau, MeasureTau = false };
+    }
+}

@@ -1,0 +1,39 @@
+using Mlmc.Planning;
+
+namespace Mlmc.Estimation;
+
+/// <summary>How large the bias on E[f(L)] may be: the plan's proxy, unless the sample says more.</summary>
+/// <param name="Size">Null when nothing bears on it.</param>
+/// <param name="Contradicted">Whether the sample showed more bias than the proxy allows.</param>
+internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
+{
+    /// <summary>The top level's mean includes higher orders, so it may pass the proxy by this factor.</summary>
+    private const double Tolerance = 1.5;
+
+    /// <param name="plan">The plan that was sampled.</param>
+    /// <param name="expected">The constants that describe this f, if any do.</param>
+    /// <param name="difference">The mean antithetic difference at the top level, if it has halves.</param>
+    /// <param name="growth">The growth that the shape of the tail suggests.</param>
+    /// <param name="error">The estimate's standard error: a bias far below it is no cause for alarm.</param>
+    public static BiasAllowance Of(Plan plan, Constants? expected, Average? difference, double growth, double error)
+    {
+        double? promised = expected is null ? null : Proxy(plan, expected);
+        if (difference is not { Variance: >= 0 } seen) return new(promised, false);
+
+        // E[difference at K] ≈ c1 (1 − 2^α) / K^α.
+        var scale = Math.Pow(plan.Levels[^1].Inner, plan.Alpha) / (Math.Pow(2, plan.Alpha) - 1);
+        double Seen(double errors, double a) =>
+            Proxy(plan, new(scale * Math.Max(0, Math.Abs(seen.Value) + (errors * seen.Error)), 0, 0, a, plan.Alpha));
+
+        if (expected is null) return new(Seen(1, Math.Max(2, growth)), false);
+        var least = Seen(-3, Math.Max(expected.Growth, growth / Tolerance));
+        return least > Tolerance * promised && least > error / 4
+            ? new(Seen(2, Math.Max(expected.Growth, growth)), true)
+            : new(promised, false);
+    }
+
+    /// <summary>Richardson's rule at N paths leaves the bias of ML2R with two levels, at N/2 and N.</summary>
+    public static double Proxy(Plan plan, Constants constants) => plan.Richardson
+        ? Proxies.Bias(constants, Method.Ml2r, plan.K / 2.0, 2)
+        : Proxies.Bias(constants, plan.Method, plan.K, plan.R);
+}

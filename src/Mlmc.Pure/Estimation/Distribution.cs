@@ -1,0 +1,133 @@
+using Mlmc.Tallies;
+
+namespace Mlmc.Estimation;
+
+/// <summary>
+/// An estimated distribution function. With several levels it need not be monotone, nor stay within [0, 1]. Each half is
+/// summed from its own end, as weights are only good in the tail that they were made for.
+/// </summary>
+internal sealed class Distribution
+{
+    /// <summary>Keeps rounding from moving an order statistic: 7 of 100 reach the level 0.07.</summary>
+    private const double Slack = 4e-16;
+
+    /// <summary>"Near" a tail probability p is between p / this and p × this.</summary>
+    private const double Window = 1.5;
+
+    private readonly double[] least;
+    private readonly double[] most;
+
+    // Entry i splits the mass between bins i − 1 and i.
+    private readonly double[] below;
+    private readonly double[] above;
+
+    /// <param name="least">The smallest loss in each bin, in order.</param>
+    /// <param name="most">The largest.</param>
+    /// <param name="levels">For each level, the mass in each bin, its weight and its count of scenarios.</param>
+    public Distribution(double[] least, double[] most, (double[] Masses, double Weight, double Count)[] levels)
+    {
+        (this.least, this.most, below, above) = (least, most, new double[least.Length + 1], new double[least.Length + 1]);
+        foreach (var (masses, weight, count) in levels)
+        {
+            var (rising, falling) = (0.0, 0.0);
+            for (var bin = 1; bin <= masses.Length; bin++)
+            {
+                (rising, falling) = (rising + masses[bin - 1], falling + masses[^bin]);
+                below[bin] += weight * (rising / count);
+                above[^(bin + 1)] += weight * (falling / count);
+            }
+        }
+    }
+
+    public double Least => least[0];
+
+    public double Most => most[^1];
+
+    /// <summary>The weighted law of some rows' means.</summary>
+    public static Distribution Of(Rows rows) =>
+        Of([.. Enumerable.Range(0, rows.Count).Select(rows.Mean)], [.. Enumerable.Range(0, rows.Count).Select(rows.Weight)]);
+
+    /// <summary>Sorts both arrays in place.</summary>
+    public static Distribution Of(double[] losses, double[] weights)
+    {
+        Array.Sort(losses, weights);
+        return new(losses, losses, [(weights, 1, losses.Length)]);
+    }
+
+    /// <summary>The tail probability p of a level.</summary>
+    public static double Tail(double level) => Math.Min(level, 1 - level);
+
+    /// <summary>F̂(v), clamped.</summary>
+    public double Cdf(double threshold)
+    {
+        var bin = Partition(most, threshold);
+        var inside = bin < most.Length && threshold > least[bin] ? (threshold - least[bin]) / (most[bin] - least[bin]) : 0;
+        double Between(double[] sums) => inside > 0 ? double.Lerp(sums[bin], sums[bin + 1], inside) : sums[bin];
+        return Math.Clamp(Between(above) <= Between(below) ? 1 - Between(above) : Between(below), 0, 1);
+    }
+
+    /// <summary>The midpoint of the first and the last crossing of a level.</summary>
+    public double Quantile(double level) => (FirstCrossing(level) / 2) + (LastCrossing(level) / 2);
+
+    public double FirstCrossing(double level)
+    {
+        var bin = 0;
+        while (bin < least.Length - 1 && Gap(bin + 1, level) < 0) bin++;
+        return Crossing(bin, level);
+    }
+
+    public double LastCrossing(double level)
+    {
+        var bin = least.Length - 1;
+        while (bin > 0 && Gap(bin, level) >= 0) bin--;
+        return Crossing(bin, level);
+    }
+
+    /// <summary>The losses near a level, and h = p / density there, as for an exponential tail.</summary>
+    public (double Low, double High, double Width) Around(double level)
+    {
+        var (outer, inner) = (Tail(level) / Window, Tail(level) * Window);
+        var (low, high) = level < 0.5 ? (Quantile(outer), Quantile(inner)) : (Quantile(1 - inner), Quantile(1 - outer));
+        return (low, high, Math.Max(0, high - low) / (2 * Math.Log(Window)));
+    }
+
+    /// <summary>The spread of the losses in the bin that holds a value: 0 where the means were kept.</summary>
+    public double Resolution(double value)
+    {
+        var bin = Math.Min(Partition(most, Math.BitDecrement(value)), most.Length - 1);
+        return most[bin] - least[bin];
+    }
+
+    /// <summary>Points to draw, at levels that crowd toward both ends, down to a tail probability.</summary>
+    public IEnumerable<(double Loss, double Level)> Points(double smallestTail, int count = 200) =>
+        from step in Enumerable.Range(0, count + 1)
+        let level = 1 / (1 + Math.Pow(smallestTail, (2.0 * step / count) - 1))
+        select (Quantile(level), level);
+
+    /// <summary>The density in equal bins between two levels' quantiles. There are none if the loss doesn't vary.</summary>
+    public IEnumerable<(double From, double To, double Density)> Histogram(double lowLevel, double highLevel, int bins) =>
+        from step in Enumerable.Range(0, bins)
+        let start = Quantile(lowLevel)
+        let width = (Quantile(highLevel) - start) / bins
+        where width > 0
+        let left = start + (step * width)
+        select (left, left + width, Math.Max(0, Cdf(left + width) - Cdf(left)) / width);
+
+    /// <summary>How many of the sorted values are at or below a threshold.</summary>
+    private static int Partition(double[] sorted, double threshold)
+    {
+        var (low, high) = (0, sorted.Length);
+        while (low < high) (low, high) = sorted[(low + high) / 2] <= threshold ? (((low + high) / 2) + 1, high) : (low, (low + high) / 2);
+        return low;
+    }
+
+    /// <summary>F̂ − level, just before a bin.</summary>
+    private double Gap(int bin, double level) => Slack + (level < 0.5 ? below[bin] - level : 1 - level - above[bin]);
+
+    private double Crossing(int bin, double level) => (Gap(bin, level), Gap(bin + 1, level)) switch
+    {
+        ( >= 0, _) => least[bin],
+        (_, < 0) => most[bin],
+        var (before, after) => least[bin] + ((most[bin] - least[bin]) * before / (before - after)),
+    };
+}

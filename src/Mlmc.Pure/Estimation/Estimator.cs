@@ -1,0 +1,39 @@
+namespace Mlmc.Estimation;
+
+/// <summary>The one estimator: every method, and every source of samples, ends here.</summary>
+internal static class Estimator
+{
+    /// <summary>The measured error may pass the goal by this factor before that is worth a warning.</summary>
+    private const double GoalTolerance = 1.5;
+
+    /// <param name="summary">The sample.</param>
+    /// <param name="goal">What the plan was made for, if anything.</param>
+    /// <param name="noiseless">Whether a pilot found no inner noise, so that one path a scenario has no bias.</param>
+    public static Result Read(Summary summary, Goal? goal = null, bool noiseless = false)
+    {
+        var (plan, targets) = (summary.Plan, summary.Layout.Targets);
+        var readings = targets.Select((target, index) => new Reading(summary, target, index == 0 || noiseless ? plan.Constants : null)).ToArray();
+        var first = readings[0];
+        Warning?[] overall =
+        [
+            summary.Layout.BiasSeries is null && !noiseless ? Warning.BiasUnchecked : null,
+            first.MissesRegion ? Warning.MissedRegion(targets[0]) : null,
+            goal?.Error is { } error && first.Estimate.Error > GoalTolerance * error
+                ? Warning.GoalMissed(targets[0], first.Estimate.Error, error)
+                : null,
+        ];
+        return new(plan, summary.Corrected)
+        {
+            Goal = goal,
+            Estimates = [.. readings.Select(reading => reading.Estimate)],
+            Warnings = [.. readings.SelectMany(reading => reading.Warnings).Concat(overall.OfType<Warning>()).Concat(Warning.About(plan)).Distinct()],
+            LevelMeans = [.. plan.Levels.Select((level, r) => MeanOf(first.TermOf(r), level))],
+            TopDifference = first.Difference?.Value,
+            InnerSamples = plan.InnerSamples,
+            Cost = plan.ExactCost,
+        };
+    }
+
+    private static LevelMean MeanOf(Average term, Level level) =>
+        new(term.Value, double.IsFinite(term.Variance) ? term.Variance * level.Outer : null);
+}

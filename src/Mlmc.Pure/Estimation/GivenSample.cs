@@ -1,0 +1,75 @@
+using LanguageExt;
+using Mlmc.Calibration;
+using Mlmc.Planning;
+using Mlmc.Tallies;
+
+namespace Mlmc.Estimation;
+
+/// <summary>Scenarios that somebody else simulated, all with the same number of paths.</summary>
+internal sealed record GivenSample(string Name, long Paths, Rows Rows)
+{
+    /// <summary>Richardson's rule adds about this many times the variance of the antithetic difference.</summary>
+    private const double RichardsonPrice = 2.3;
+
+    private bool HasHalves => Rows.FirstShare < 1;
+
+    /// <summary>One sample is read by Richardson's rule. Several, whose paths double, are the levels of ML2R.</summary>
+    /// <param name="samples">In any order.</param>
+    /// <param name="targets">What to read.</param>
+    /// <param name="nextError">The error for which to plan the next run, if any.</param>
+    /// <param name="tau">The cost of a scenario in that run.</param>
+    public static Fin<Result> Read(IEnumerable<GivenSample> samples, ImmutableArray<Target> targets, double? nextError, double tau)
+    {
+        GivenSample[] levels = [.. samples.OrderBy(sample => sample.Paths)];
+        if (levels.Zip(levels.Skip(1), Misfit).OfType<Fault>().ToImmutableArray() is { IsEmpty: false } faults)
+        {
+            return Checks.Refuse<Result>(faults);
+        }
+
+        var top = levels[^1];
+        var (result, plain) = (Read(levels, targets, levels.Length == 1 && top.HasHalves), Read([top], targets, false));
+        return result with
+        {
+            Model = string.Join(", ", levels.Select(sample => sample.Name)),
+            Reason = levels.Length > 1 ? "The files' paths double, so they are the levels of one plan."
+                : top.HasHalves ? "Each scenario's two halves cancel the first-order bias."
+                : "One value a scenario allows no correction.",
+            Estimates = [.. result.Estimates.Zip(plain.Estimates, (one, uncorrected) => one with { Plain = uncorrected.Value })],
+            NextPlan = nextError is { } error && top.HasHalves ? top.PlanFor(targets, Goal.Rmse(error), new() { Tau = tau }) : null,
+        };
+    }
+
+    private static Fault? Misfit(GivenSample lower, GivenSample upper) =>
+        upper.Paths != 2 * lower.Paths ? new("file", upper.Name, FormattableString.Invariant(
+            $"has {upper.Paths} paths a scenario and '{lower.Name}' has {lower.Paths}: several files must double their paths"))
+        : !upper.HasHalves ? new("file", upper.Name, "has one value a scenario: above the first level, a file needs at least two")
+        : null;
+
+    private static Result Read(GivenSample[] levels, ImmutableArray<Target> targets, bool richardson)
+    {
+        var options = new PlanOptions { Method = levels.Length > 1 ? Method.Ml2r : Method.Nested };
+        var plan = Planners.Shaped(levels[0].Paths, [.. levels.Select(level => (long)level.Rows.Count)], options) with
+        {
+            Richardson = richardson,
+        };
+        var layout = new Layout(plan, targets, [.. levels.Select(level => level.Rows.FirstShare)]);
+        var whole = new Tally(plan.InnerSamples, [.. levels.Select((level, r) => new KeptChunk(r, r, level.Rows))], []);
+        return Estimator.Read(new(layout, layout.KeepsAll ? null : GridPlacement.Refined(layout, whole), whole));
+    }
+
+    /// <summary>This sample serves as the pilot. Null where the goal is out of reach.</summary>
+    private Plan? PlanFor(ImmutableArray<Target> targets, Goal goal, PlanOptions options)
+    {
+        var rows = Rows.Every((Rows.Count / MultilevelPilot.MaxScenarios) + 1);
+        var survey = Survey.Of(new([rows.First, rows.Second], rows.FirstShare), Paths, targets[0]);
+        var (design, constants) = new Quoting(new(targets, goal, options, null, 0, false), null, 0).Best(survey);
+        if (design is { R: 1 } && !survey.Noiseless)
+        {
+            // A single file will be read by Richardson's rule, which wants whole pairs of paths in each half.
+            var added = RichardsonPrice * constants.V1 / Math.Pow(design.K, constants.Beta) / constants.Sigma2;
+            design = design with { K = 4 * Math.Ceiling(design.K / 4), J = design.J * (1 + added) };
+        }
+
+        return Planners.Rounded(design, constants, goal, options).Match<Plan?>(plan => plan, _ => null);
+    }
+}

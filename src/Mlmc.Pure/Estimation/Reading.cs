@@ -1,0 +1,188 @@
+namespace Mlmc.Estimation;
+
+/// <summary>Reads one target from a summary: its value, its interval, and the doubts about it.</summary>
+internal sealed class Reading
+{
+    /// <summary>The normal quantile of a two-sided 95% interval.</summary>
+    public const double Z = 1.96;
+
+    /// <summary>Fewer scenarios than this in the tail leave it unresolved.</summary>
+    public const double LeastInTail = 30;
+
+    /// <summary>Past this blur, even the measured bias is no safe guide.</summary>
+    private const double NoisyBlur = 1.2;
+
+    private readonly Summary summary;
+    private readonly Target target;
+    private readonly Term side;
+    private readonly Average mean;
+    private readonly BiasAllowance bias;
+    private readonly double atom;
+
+    /// <param name="summary">The sample.</param>
+    /// <param name="target">What to read.</param>
+    /// <param name="constants">Constants that describe this target's f, if there are any.</param>
+    public Reading(Summary summary, Target target, Constants? constants)
+    {
+        (this.summary, this.target) = (summary, target);
+        var level = target.IsAtLevel ? target.At : IsFunction ? 0.5 : summary.Corrected.Cdf(target.At);
+        Threshold = target.IsAtLevel || IsFunction ? summary.Corrected.Quantile(level) : target.At;
+        side = level < 0.5 ? Term.Below : Term.Above;
+        Edge = Edge.Of(summary.Plain, summary.TopRows, level, LeastTail(Plan.R - 1));
+        mean = summary.Combine(MeanOf);
+        Difference = summary.Layout.BiasSeries is { } series ? MeanOf(series) : null;
+
+        var predicted = Edge.Predicted(target.IsKink, Plan.Levels[^1].Inner);
+        bias = BiasAllowance.Of(Plan, IsWeighted ? predicted : constants, Difference, IsFunction ? 2 : predicted.Growth, mean.Error);
+        atom = IsFunction ? 0 : Atom.MassNear(summary, side, Threshold, Edge);
+        Estimate = target.Kind switch
+        {
+            TargetKind.ValueAtRisk => ValueAtRisk(),
+            TargetKind.ExpectedShortfall => ExpectedShortfall(),
+            TargetKind.Excess => Excess(),
+            TargetKind.Expectation => Symmetric(mean.Value, mean.Error, bias.Size),
+            _ => Probability(),
+        };
+    }
+
+    public double Threshold { get; }
+
+    public Edge Edge { get; }
+
+    /// <summary>The top level's mean antithetic difference, if it has halves.</summary>
+    public Average? Difference { get; }
+
+    public Estimate Estimate { get; }
+
+    public IEnumerable<Warning> Warnings => new Warning?[]
+    {
+        double.IsNaN(mean.Variance) ? Warning.SingleScenario : null,
+        !IsFunction && InTail < LeastInTail ? Warning.TailUnresolved(target, InTail) : null,
+        Edge.Kurtosis > Edge.MaxKurtosis ? Warning.HeavyTails(Edge.Kurtosis) : null,
+        atom > 0 ? Warning.Atom(target) : null,
+        !IsFunction && InTail >= LeastInTail && Edge.Blur > NoisyBlur ? Warning.NoisyMeans(target, Edge.Blur) : null,
+        bias.Contradicted ? Warning.BiasContradicted(target) : null,
+        IsCoarse(Estimate.StandardError) ? Warning.CoarseHistogram(target) : null,
+    }.OfType<Warning>();
+
+    /// <summary>Whether a scenario in the tail came from the unshifted share alone.</summary>
+    public bool MissesRegion => IsWeighted && summary.Heaviest(side, Threshold) > 0.5 / Calibration.Proposal.UnshiftedShare;
+
+    /// <summary>The bias allowance in the target's unit, less what an atom adds: the part that more paths would shrink.</summary>
+    public double SmoothBias => (bias.Size ?? 0) * target.Kind switch
+    {
+        TargetKind.ValueAtRisk => LossPerProbability,
+        TargetKind.ExpectedShortfall => 1 / (1 - target.At),
+        _ => 1,
+    };
+
+    /// <summary>1 / density at the threshold.</summary>
+    public double LossPerProbability
+    {
+        get
+        {
+            var tail = Math.Max(Edge.Tail, LeastTail(0));
+            return summary.Corrected.Around(side == Term.Below ? tail : 1 - tail).Width / tail;
+        }
+    }
+
+    private Plan Plan => summary.Plan;
+
+    private bool IsFunction => target.Function is not null;
+
+    private bool IsWeighted => Plan.Proposal is not null;
+
+    /// <summary>What one more scenario near the threshold would add to a probability.</summary>
+    private double OneScenario => Edge.NearWeight / Plan.Levels[0].Outer;
+
+    /// <summary>The scenarios beyond the threshold. Weighted ones count as (Σw)² / Σw².</summary>
+    private double InTail
+    {
+        get
+        {
+            if (!IsWeighted) return Edge.Tail * Plan.Levels[0].Outer;
+            var rows = summary.TopRows;
+            var weights = Enumerable.Range(0, rows.Count).Where(row => rows.Mean(row) > Threshold == (side == Term.Above))
+                .Select(rows.Weight).ToArray();
+            return weights.Length == 0 ? 0 : Math.Pow(weights.Sum(), 2) / weights.Sum(w => w * w) * Plan.Levels[0].Outer / rows.Count;
+        }
+    }
+
+    /// <summary>An atom spreads this far beyond its place, at the level's depth in the noise's own tail.</summary>
+    private double AtomReach => atom > 0 ? Edge.Noise * Math.Sqrt(-2 * Math.Log(Edge.Tail / 2)) : 0;
+
+    /// <summary>One level's mean of the target's own f. Weights are only good in their tail, so the other side is 1 less that.</summary>
+    public Average TermOf(int level) =>
+        IsWeighted && !target.IsKink && (target.Kind == TargetKind.Exceedance) != (side == Term.Above)
+            ? MeanOf(level) with { Value = 1 - MeanOf(level).Value }
+            : summary.Of(level, target, Threshold);
+
+    private static double? Known(double value) => double.IsFinite(value) ? value : null;
+
+    /// <summary>The smallest tail in which a level has enough scenarios to show a width.</summary>
+    private double LeastTail(int level) => IsWeighted ? 1e-14 : Math.Min(0.5, 10.0 / Plan.Levels[level].Outer);
+
+    /// <summary>A probability is summed over its own tail, where the weights are good.</summary>
+    private Average MeanOf(int series) =>
+        target.IsKink || IsFunction ? summary.Of(series, target, Threshold) : summary.Of(series, side, Threshold);
+
+    /// <summary>Strata whose two scenarios happen to agree would claim no error at all, so one more gap is added.</summary>
+    private double Guarded(double error, double unit) => IsWeighted ? double.Hypot(error, unit * OneScenario) : error;
+
+    private bool IsCoarse(double? error) =>
+        target.Kind == TargetKind.ValueAtRisk && error > 0 && summary.Corrected.Resolution(Threshold) > error;
+
+    /// <summary>Wilson's interval, which stays open above a count of 0.</summary>
+    private Estimate Probability()
+    {
+        var (tail, error, pad) = (Math.Clamp(mean.Value, 0, 1), Guarded(mean.Error, 1), Z * Z * OneScenario / 2);
+        var allowance = bias.Size + (0.6 * atom);
+        var half = double.IsNaN(error) ? 1 : double.Hypot(Z * error, pad) + (allowance ?? 0);
+        var (low, high) = (Math.Clamp(tail + pad - half, 0, tail), Math.Min(1, tail + pad + half));
+        return (target.Kind == TargetKind.Exceedance) == (side == Term.Above)
+            ? new(target, tail, Known(error), allowance, low, high)
+            : new(target, 1 - tail, Known(error), allowance, 1 - high, 1 - low);
+    }
+
+    /// <summary>The interval holds the losses at which F̂ is within its error and bias of the level.</summary>
+    private Estimate ValueAtRisk()
+    {
+        // Where losses tie at the quantile, the sample's own variance there can be 0.
+        var error = IsWeighted
+            ? Guarded(mean.Error, 1)
+            : Math.Max(mean.Error, Math.Sqrt(target.At * (1 - target.At) / Plan.Levels[0].Outer));
+        var (law, margin) = (summary.Corrected, (Z * error) + (bias.Size ?? 0));
+        var unit = LossPerProbability;
+        var widening = AtomReach + (IsCoarse(unit * error) ? law.Resolution(Threshold) : 0);
+        var low = target.At - margin > 0 ? law.FirstCrossing(target.At - margin) - widening : double.NegativeInfinity;
+        var high = target.At + margin < 1 ? law.LastCrossing(target.At + margin) + widening : double.PositiveInfinity;
+        return new(target, Threshold, Known(unit * error), (unit * bias.Size) + AtomReach, Math.Min(low, Threshold), Math.Max(high, Threshold));
+    }
+
+    private Estimate ExpectedShortfall()
+    {
+        var share = 1 - target.At;
+        var estimate = Symmetric(
+            Threshold + (Math.Max(0, mean.Value) / share),
+            Guarded(mean.Error, Edge.Width) / share,
+            (bias.Size / share) + (AtomReach * Math.Min(1, atom / share)));
+
+        // A handful of scenarios say nothing about how far the tail goes on.
+        return !IsWeighted && share * Plan.Levels[0].Outer < Z * Z ? Bounded(estimate, estimate.Low, double.PositiveInfinity) : estimate;
+    }
+
+    private Estimate Excess()
+    {
+        var estimate = Symmetric(Math.Max(0, mean.Value), Guarded(mean.Error, Edge.Width), bias.Size + (atom * Edge.Noise));
+        return Bounded(estimate, Math.Max(0, estimate.Low), Threshold < summary.Corrected.Most ? estimate.High : double.PositiveInfinity);
+    }
+
+    private Estimate Symmetric(double value, double error, double? allowance)
+    {
+        var half = double.IsNaN(error) ? double.PositiveInfinity : (Z * error) + (allowance ?? 0);
+        return new(target, value, Known(error), allowance, value - half, value + half);
+    }
+
+    private Estimate Bounded(Estimate estimate, double low, double high) =>
+        new(target, estimate.Value, estimate.StandardError, estimate.BiasAllowance, low, high);
+}

@@ -1,0 +1,118 @@
+using Mlmc.Estimation;
+
+namespace Mlmc;
+
+/// <summary>One target's value, with a 95% interval that allows for the bias.</summary>
+public sealed record Estimate
+{
+    internal Estimate(Target target, double value, double? standardError, double? biasAllowance, double low, double high) =>
+        (Target, Value, StandardError, BiasAllowance, Low, High) = (target, value, standardError, biasAllowance, low, high);
+
+    /// <summary>What was estimated.</summary>
+    public Target Target { get; }
+
+    /// <summary>The estimate.</summary>
+    public double Value { get; }
+
+    /// <summary>The sampling error, or null where one scenario can't show it.</summary>
+    public double? StandardError { get; }
+
+    /// <summary>How large the bias may be, or null where nothing shows it.</summary>
+    public double? BiasAllowance { get; }
+
+    /// <summary>The interval's lower end: minus infinity where the sample gives none.</summary>
+    public double Low { get; }
+
+    /// <summary>The interval's upper end: infinity where the sample gives none.</summary>
+    public double High { get; }
+
+    /// <summary>For results files, the value with no correction of the bias.</summary>
+    public double? Plain { get; internal init; }
+
+    /// <summary>The root mean squared error that the standard error and the bias allowance make together.</summary>
+    internal double Error => double.Hypot(StandardError ?? 0, BiasAllowance ?? 0);
+}
+
+/// <summary>One level's term for the first target's f, before its weight.</summary>
+/// <param name="Mean">Its mean. Above the first level, this is the change in the bias.</param>
+/// <param name="Variance">The variance of one scenario's term, or null for a single scenario.</param>
+public sealed record LevelMean(double Mean, double? Variance);
+
+/// <summary>All that a run found, and what is needed to repeat it.</summary>
+public sealed record Result
+{
+    internal Result(Plan plan, Distribution distribution) => (Plan, Distribution) = (plan, distribution);
+
+    /// <summary>The first target's value.</summary>
+    public double Value => Estimates[0].Value;
+
+    /// <summary>The lower end of the first target's 95% interval.</summary>
+    public double Low => Estimates[0].Low;
+
+    /// <summary>The upper end of the first target's 95% interval.</summary>
+    public double High => Estimates[0].High;
+
+    /// <summary>The first target's standard error.</summary>
+    public double? StandardError => Estimates[0].StandardError;
+
+    /// <summary>One for each target, in the order given.</summary>
+    public ImmutableArray<Estimate> Estimates { get; internal init; }
+
+    /// <summary>Reasons for doubt. Read them before you use the result.</summary>
+    public ImmutableArray<Warning> Warnings { get; internal init; }
+
+    /// <summary>The plan that was sampled.</summary>
+    public Plan Plan { get; }
+
+    /// <summary>Why this method ran.</summary>
+    public string Reason { get; internal init; } = "";
+
+    /// <summary>One for each level of the plan.</summary>
+    public ImmutableArray<LevelMean> LevelMeans { get; internal init; }
+
+    /// <summary>The model's name, or the files' names.</summary>
+    public string Model { get; internal init; } = "";
+
+    /// <summary>The seed that repeats the run. Results files have none.</summary>
+    public long? Seed { get; internal init; }
+
+    /// <summary>All the inner paths that were drawn, the pilot's too.</summary>
+    public long InnerSamples { get; internal init; }
+
+    /// <summary>The inner paths, plus τ for each scenario, the pilot's too.</summary>
+    public double Cost { get; internal init; }
+
+    /// <summary>The part of <see cref="InnerSamples"/> that was read back from a job.</summary>
+    public long ResumedInnerSamples { get; internal init; }
+
+    /// <summary>For the tail method: a region of losses with up to this probability could have gone unseen, at 95% confidence.</summary>
+    public double? HiddenProbability => Plan.Proposal?.HiddenProbability(Plan.Levels[0].Outer);
+
+    /// <summary>For results files: the plan that would reach the error that was asked for.</summary>
+    public Plan? NextPlan { get; internal init; }
+
+    /// <summary>The goal that the plan was made for, once a default is settled.</summary>
+    internal Goal? Goal { get; init; }
+
+    internal Distribution Distribution { get; }
+
+    /// <summary>The top level's mean antithetic difference, which even a plan with one level measures.</summary>
+    internal double? TopDifference { get; init; }
+
+    /// <summary>The estimated P(L ≤ threshold), from the same sample. It is most precise near the targets.</summary>
+    public double Cdf(double threshold) => Distribution.Cdf(threshold);
+
+    /// <summary>The estimated quantile at any level, from the same sample. It is most precise near the targets.</summary>
+    public double Quantile(double level)
+    {
+        Checks.Demand([.. Checks.Of(Target.ValueAtRisk(level))]);
+        return Distribution.Quantile(level);
+    }
+
+    /// <summary>Each target's value and interval, then each warning, one a line.</summary>
+    public override string ToString() => string.Join('\n',
+    [
+        .. Estimates.Select(one => FormattableString.Invariant($"{one.Target} = {one.Value:G7} in [{one.Low:G7}, {one.High:G7}]")),
+        .. Warnings.Select(warning => $"{warning.Code}: {warning.Message}"),
+    ]);
+}

@@ -1,0 +1,77 @@
+using static System.FormattableString;
+
+namespace Mlmc;
+
+/// <summary>A reason to doubt a result, and what to do about it.</summary>
+public sealed record Warning
+{
+    private Warning(string code, string message) => (Code, Message) = (code, message);
+
+    /// <summary>A name that scripts can rely on, such as "heavy-tails".</summary>
+    public string Code { get; }
+
+    /// <summary>What was seen, and what to do. Its wording may change.</summary>
+    public string Message { get; }
+
+    internal static Warning SingleScenario { get; } = new(
+        "single-scenario", "A level has only one scenario, so there is no standard error and no interval. Use more scenarios.");
+
+    internal static Warning SharedNoise { get; } = new(
+        "shared-noise",
+        "The scenarios seem to share their inner random numbers. Their noise then doesn't average out, and the interval is too " +
+        "narrow. Give each scenario its own random numbers.");
+
+    internal static Warning BiasUnchecked { get; } = new(
+        "bias-unchecked",
+        "The scenarios' paths don't split in two halves, so the bias of nesting is neither corrected nor checked, and the " +
+        "interval may miss it. Use an even number of values a scenario.");
+
+    internal static Warning ClosedFormBias { get; } = new(
+        "closed-form-bias", "The closed form for ML2R ignores c1, which here exceeds the growth, so it can miss the goal. Use the optimized planner.");
+
+    internal static Warning TailUnresolved(Target target, double scenarios) => new(
+        "tail-unresolved",
+        Invariant($"{target}: the tail is unresolved, with about {scenarios:0} scenarios in it where 30 are needed. ") +
+        "Use more scenarios, or the tail method.");
+
+    internal static Warning HeavyTails(double kurtosis) => new(
+        "heavy-tails",
+        Invariant($"The inner means have a kurtosis of {kurtosis:0}: the paths have rare jumps or heavy tails, so the bias may ") +
+        "exceed its allowance. Ask for a smaller error, or make the jumps likelier and weight them in the model.");
+
+    internal static Warning Atom(Target target) => new(
+        "atom",
+        $"{target}: the losses bunch at the threshold within the inner noise, as when a cap or a floor gives one loss a " +
+        "probability of its own. The interval was widened. Move the threshold away from that loss, or use more paths.");
+
+    internal static Warning NoisyMeans(Target target, double blur) => new(
+        "noisy-means",
+        Invariant($"{target}: the inner noise is {Math.Min(blur, 99):0.0} times the width of the tail, so the bias may exceed ") +
+        "its allowance. Use more paths a scenario, by a larger budget or a smaller error.");
+
+    internal static Warning BiasContradicted(Target target) => new(
+        "bias-contradicted",
+        $"{target}: the sample shows more bias than the plan allowed for, so the interval was widened. Let the pilot find " +
+        "the constants, or ask for a smaller error.");
+
+    internal static Warning MissedRegion(Target target) => new(
+        "missed-region",
+        $"{target}: a scenario far from where the tail method aimed fell in the tail, so a region of losses is barely sampled " +
+        "and the error is uncertain. Check the result with the method ml2r.");
+
+    internal static Warning CoarseHistogram(Target target) => new(
+        "coarse-histogram",
+        $"{target}: the histogram is coarser here than the standard error, so the interval was widened by one bin. Ask for " +
+        "fewer levels in one run, or for the probability at a threshold, which is never binned.");
+
+    internal static Warning GoalMissed(Target target, double reached, double goal) => new(
+        "goal-missed",
+        Invariant($"{target}: the error is about {reached:G2}, where {goal:G3} was asked. The interval allows for it. ") +
+        "Ask for a smaller error, or give a budget.");
+
+    /// <summary>What can be said against a plan before it is sampled.</summary>
+    internal static ImmutableArray<Warning> About(Plan plan) =>
+        plan is { Planner: Planner.ClosedForm, Method: Method.Ml2r, Constants: { } constants } && Math.Abs(constants.C1) > constants.Growth
+            ? [ClosedFormBias]
+            : [];
+}

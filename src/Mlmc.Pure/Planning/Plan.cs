@@ -1,0 +1,102 @@
+using LanguageExt;
+using Mlmc.Calibration;
+using Mlmc.Planning;
+
+namespace Mlmc;
+
+/// <summary>The size of one level.</summary>
+/// <param name="Outer">J_r: its scenarios.</param>
+/// <param name="Inner">K_r: the paths of each.</param>
+public sealed record Level(long Outer, long Inner);
+
+/// <summary>What to sample, and how to combine it. A tail plan has one level.</summary>
+public sealed record Plan
+{
+    internal Plan()
+    {
+    }
+
+    /// <summary>The estimator. It is never <see cref="Method.Auto"/>.</summary>
+    public Method Method { get; internal init; }
+
+    /// <summary>The planner that made it. Tail plans and plans by hand have none.</summary>
+    public Planner? Planner { get; internal init; }
+
+    /// <summary>The constants that it was made from, if any.</summary>
+    public Constants? Constants { get; internal init; }
+
+    /// <summary>How levels are coupled.</summary>
+    public Differences Differences { get; internal init; }
+
+    /// <summary>How inner paths are drawn. It is never <see cref="InnerSampling.Auto"/>.</summary>
+    public InnerSampling Inner { get; internal init; } = InnerSampling.Random;
+
+    /// <summary>τ: the cost of a scenario, in inner paths.</summary>
+    public double Tau { get; internal init; }
+
+    /// <summary>ε: the error that it aims for, on the expectation of the first target's f.</summary>
+    public double? Epsilon { get; internal init; }
+
+    /// <summary>The scenarios of all levels, before rounding.</summary>
+    public double J { get; internal init; }
+
+    /// <summary>Each level's share of the scenarios.</summary>
+    public ImmutableArray<double> Q { get; internal init; } = [1];
+
+    /// <summary>A_r: the weight on each level's mean.</summary>
+    public ImmutableArray<double> Weights { get; internal init; } = [1];
+
+    /// <summary>The scenarios and paths of each level.</summary>
+    public ImmutableArray<Level> Levels { get; internal init; }
+
+    /// <summary>The paths of a scenario at the first level.</summary>
+    public long K => Levels[0].Inner;
+
+    /// <summary>The number of levels.</summary>
+    public int R => Levels.Length;
+
+    /// <summary>The paper's approximate cost, before the J_r are rounded.</summary>
+    public double Cost => J * Levels.Select((level, r) => Q[r] * (Tau + level.Inner)).Sum();
+
+    /// <summary>What sampling it really costs: Σ J_r (τ + K_r).</summary>
+    public double ExactCost => Levels.Sum(level => level.Outer * (Tau + level.Inner));
+
+    /// <summary>α, from which the weights came.</summary>
+    internal double Alpha { get; init; } = 1;
+
+    /// <summary>Whether the first level cancels its own first-order bias, from its two halves.</summary>
+    internal bool Richardson { get; init; }
+
+    /// <summary>Where a tail plan draws its scenarios.</summary>
+    internal Proposal? Proposal { get; init; }
+
+    internal long InnerSamples => Levels.Sum(level => level.Outer * level.Inner);
+
+    /// <summary>The plan that reaches a goal under the given constants. An error here is ε, in the unit of f.</summary>
+    /// <returns>The plan, or an error that names every bad setting.</returns>
+    public static Fin<Plan> For(Constants constants, Goal goal, PlanOptions? options = null) =>
+        Planners.Checked(constants, goal, options ?? new());
+
+    /// <summary>A plan written by hand: level r has <c>scenarios[r]</c> scenarios of k × 2^r paths.</summary>
+    /// <param name="k">The paths of a scenario at the first level.</param>
+    /// <param name="scenarios">The scenarios of each level.</param>
+    /// <param name="options">The method, differences, inner sampling and τ.</param>
+    /// <param name="alpha">The α of ML2R's weights.</param>
+    /// <returns>The plan, or an error that names every bad setting.</returns>
+    public static Fin<Plan> ByHand(long k, IReadOnlyList<long> scenarios, PlanOptions? options = null, double alpha = 1) =>
+        Planners.ByHand(k, scenarios, options ?? new(), alpha);
+
+    /// <summary>Whether two plans draw and combine the same samples, for the same goal.</summary>
+    public bool Equals(Plan? other) => other is not null
+        && (Method, Planner, Constants, Differences, Inner, Tau, Epsilon, J, Richardson, Proposal)
+        == (other.Method, other.Planner, other.Constants, other.Differences, other.Inner, other.Tau, other.Epsilon, other.J,
+            other.Richardson, other.Proposal)
+        && Levels.SequenceEqual(other.Levels) && Weights.SequenceEqual(other.Weights);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Levels[^1].GetHashCode();
+
+    /// <summary>A line for people: the method, and scenarios × paths at each level.</summary>
+    public override string ToString() =>
+        $"{Method.Word()}: {string.Join(" + ", Levels.Select(level => FormattableString.Invariant($"{level.Outer} x {level.Inner}")))}";
+}

@@ -1,0 +1,39 @@
+namespace Mlmc;
+
+/// <summary>The Richardson-Romberg weights of ML2R.</summary>
+public static class Weights
+{
+    /// <summary>w: the weights on E[Y] at K, 2K, 4K… that sum to 1 and cancel the bias below order R.</summary>
+    /// <param name="alpha">α, above 0.</param>
+    /// <param name="levels">R, at least 1.</param>
+    public static ImmutableArray<double> Extrapolation(double alpha, int levels)
+    {
+        Checks.Demand([.. Checks.Positive("alpha", alpha), .. Checks.Require(levels >= 1, "levels", levels, "at least 1")]);
+        var weights = new double[levels];
+        for (var i = 0; i < levels; i++)
+        {
+            weights[i] = 1;
+            for (var j = 0; j < levels; j++)
+            {
+                if (j != i) weights[i] /= 1 - Math.Pow(2, alpha * (j - i));
+            }
+        }
+
+        return [.. weights];
+    }
+
+    /// <summary>W: the weight on each level's mean, which is the sum of w from that level up.</summary>
+    /// <param name="alpha">α, above 0.</param>
+    /// <param name="levels">R, at least 1.</param>
+    public static ImmutableArray<double> OfLevels(double alpha, int levels)
+    {
+        var sums = Extrapolation(alpha, levels).ToArray();
+        for (var r = levels - 2; r > 0; r--) sums[r] += sums[r + 1];
+        sums[0] = 1;
+        return [.. sums];
+    }
+
+    /// <summary>A: W for ML2R, and 1 for the other methods.</summary>
+    internal static ImmutableArray<double> For(Method method, double alpha, int levels) =>
+        method == Method.Ml2r ? OfLevels(alpha, levels) : [.. Enumerable.Repeat(1.0, levels)];
+}

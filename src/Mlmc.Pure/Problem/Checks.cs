@@ -1,0 +1,79 @@
+using LanguageExt;
+using LanguageExt.Common;
+
+namespace Mlmc;
+
+/// <summary>Input checks. Each lists every fault, so that a user can mend them all at once.</summary>
+internal static class Checks
+{
+    /// <summary>The most that a run may cost, in inner paths.</summary>
+    public const double CostLimit = 1e15;
+
+    public static IEnumerable<Fault> Of(Target target) => target switch
+    {
+        { IsAtLevel: true } => Require(target.At is > 0 and < 1, target.Name, target.At, "a level between 0 and 1, such as 0.995"),
+        _ => Require(double.IsFinite(target.At), target.Name, target.At, "a finite number"),
+    };
+
+    public static IEnumerable<Fault> Of(IReadOnlyCollection<Target> targets) =>
+        targets.Count == 0 ? [new Fault("targets", "", "is empty: give at least one")] : targets.SelectMany(Of);
+
+    public static IEnumerable<Fault> Of(Goal? goal, double tau) => goal switch
+    {
+        { Error: { } error } => Positive("rmse", error),
+        { Cost: { } cost } => Require(
+            cost >= 1 + (tau > 0 ? tau : 0) && cost <= CostLimit, "budget", cost,
+            FormattableString.Invariant($"at least {1 + (tau > 0 ? tau : 0)}, the cost of one scenario, and at most 1e15")),
+        _ => [],
+    };
+
+    public static IEnumerable<Fault> Of(Constants? constants) => constants is null ? [] :
+    [
+        .. Require(double.IsFinite(constants.C1), "c1", constants.C1, "a finite number"),
+        .. NotNegative("v1", constants.V1),
+        .. Positive("sigma2", constants.Sigma2),
+        .. Positive("growth", constants.Growth),
+        .. Positive("alpha", constants.Alpha),
+        .. Positive("beta", constants.Beta),
+    ];
+
+    public static IEnumerable<Fault> Of(PlanOptions options, Constants? constants) =>
+    [
+        .. NotNegative("tau", options.Tau),
+        .. Require(options.KMin is >= 1 and <= 1_000_000_000, "k-min", options.KMin, "a whole number from 1 to 1e9"),
+        .. Mismatch(options, constants) is { } fault ? [fault] : Array.Empty<Fault>(),
+    ];
+
+    public static IEnumerable<Fault> Require(bool holds, string setting, double value, string allowed) =>
+        holds ? [] : [Fault.Of(setting, value, allowed)];
+
+    public static IEnumerable<Fault> Positive(string setting, double value) =>
+        Require(value > 0 && double.IsFinite(value), setting, value, "a finite number above 0");
+
+    /// <summary>The value, or all the faults that were found in it.</summary>
+    public static Validation<Fault, T> Gather<T>(T value, ImmutableArray<Fault> faults) =>
+        faults.IsEmpty ? Validation<Fault, T>.Success(value) : Validation<Fault, T>.Fail(faults.ToSeq());
+
+    public static Fin<T> Refuse<T>(params ImmutableArray<Fault> faults) => Fin<T>.Fail(Error.New(new InvalidInputException(faults)));
+
+    /// <summary>Where values end and the one-call entry point begins.</summary>
+    public static T OrThrow<T>(this Fin<T> outcome) => outcome.Match(value => value, error => throw error.ToException());
+
+    public static void Demand(params ImmutableArray<Fault> faults)
+    {
+        if (!faults.IsEmpty) throw new InvalidInputException(faults);
+    }
+
+    private static IEnumerable<Fault> NotNegative(string setting, double value) =>
+        Require(value >= 0 && double.IsFinite(value), setting, value, "a finite number, 0 or more");
+
+    private static Fault? Mismatch(PlanOptions options, Constants? constants) => (options.Method, options.Planner) switch
+    {
+        (Method.Tail, _) when constants is not null || options.Planner is not null =>
+            new("method", "tail", "plans from its own pilot: with constants or a planner, use ml2r, mlmc or nested"),
+        (Method.Nested, Planner.ClosedForm) => new("planner", "closed-form", "plans only for the methods ml2r and mlmc"),
+        (Method.Ml2r or Method.Mlmc, Planner.Cardano) => new("planner", "cardano", "plans only for the method nested"),
+        (_, Planner.Cardano) when constants is { Alpha: not 1 } => Fault.Of("alpha", constants.Alpha, "1 for Cardano's planner"),
+        _ => null,
+    };
+}

@@ -1,0 +1,65 @@
+namespace Mlmc;
+
+/// <summary>The estimators.</summary>
+public enum Method
+{
+    /// <summary><see cref="Tail"/> where it is safe and cheaper, and <see cref="Ml2r"/> elsewhere.</summary>
+    Auto,
+
+    /// <summary>Draws scenarios near the threshold, and weights them.</summary>
+    Tail,
+
+    /// <summary>Multilevel with Richardson-Romberg weights.</summary>
+    Ml2r,
+
+    /// <summary>Multilevel without weights.</summary>
+    Mlmc,
+
+    /// <summary>Plain nested Monte Carlo: one level.</summary>
+    Nested,
+}
+
+/// <summary>The ways to turn constants and a goal into a plan.</summary>
+public enum Planner
+{
+    /// <summary>Searches K and R for the least cost: the paper's Table 2.</summary>
+    Optimized,
+
+    /// <summary>The paper's Table 1, for ML2R and MLMC.</summary>
+    ClosedForm,
+
+    /// <summary>Cardano's K, for nested Monte Carlo with α = 1.</summary>
+    Cardano,
+}
+
+/// <summary>How a level is coupled with the one below.</summary>
+public enum Differences
+{
+    /// <summary>f(mean) less the average of f on both halves.</summary>
+    Antithetic,
+
+    /// <summary>f(mean) less f on the first half.</summary>
+    Standard,
+}
+
+/// <summary>How inner paths are drawn.</summary>
+public enum InnerSampling
+{
+    /// <summary>Sobol points where the tail method's pilot finds that they help, and random ones elsewhere.</summary>
+    Auto,
+
+    /// <summary>Independent draws.</summary>
+    Random,
+
+    /// <summary>Owen-scrambled Sobol points.</summary>
+    Sobol,
+}
+
+/// <summary>The one spelling of each choice, in flags, JSON and messages.</summary>
+internal static class Spelling
+{
+    public static string Word<T>(this T choice)
+        where T : struct, Enum =>
+        string.Concat(choice.ToString().Select((letter, at) =>
+            (at > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter)));
+}

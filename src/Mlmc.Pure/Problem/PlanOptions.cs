@@ -1,0 +1,28 @@
+namespace Mlmc;
+
+/// <summary>The choices that shape a plan.</summary>
+public record PlanOptions
+{
+    /// <summary>The estimator. With constants or a planner given, <see cref="Method.Auto"/> means the paper's method.</summary>
+    public Method Method { get; init; }
+
+    /// <summary>The planner of the paper's methods. The default is <see cref="Mlmc.Planner.Optimized"/>.</summary>
+    public Planner? Planner { get; init; }
+
+    /// <summary>The closed form's K_min: its K is a multiple of this.</summary>
+    public long KMin { get; init; } = 10;
+
+    /// <summary>How levels are coupled.</summary>
+    public Differences Differences { get; init; }
+
+    /// <summary>How inner paths are drawn.</summary>
+    public InnerSampling Inner { get; init; }
+
+    /// <summary>τ: the cost of a scenario, in inner paths.</summary>
+    public double Tau { get; init; }
+
+    /// <summary>Which of the paper's three methods applies, when one of them runs.</summary>
+    internal Method PaperMethod => Method is Method.Auto or Method.Tail
+        ? Planner == Mlmc.Planner.Cardano ? Method.Nested : Method.Ml2r
+        : Method;
+}

@@ -1,0 +1,102 @@
+using System.Globalization;
+
+namespace Mlmc;
+
+/// <summary>The kinds of quantity that can be estimated.</summary>
+public enum TargetKind
+{
+    /// <summary>A quantile of the loss.</summary>
+    ValueAtRisk,
+
+    /// <summary>The average of the quantiles above a level.</summary>
+    ExpectedShortfall,
+
+    /// <summary>P(L ≤ u).</summary>
+    Cdf,
+
+    /// <summary>P(L &gt; u).</summary>
+    Exceedance,
+
+    /// <summary>E[(L − u)⁺].</summary>
+    Excess,
+
+    /// <summary>E[f(L)].</summary>
+    Expectation,
+}
+
+/// <summary>What to estimate about the loss L.</summary>
+public sealed record Target
+{
+    internal Target(TargetKind kind, double at, Func<double, double>? function = null) =>
+        (Kind, At, Function) = (kind, at, function);
+
+    /// <summary>Which quantity this is.</summary>
+    public TargetKind Kind { get; }
+
+    /// <summary>The level of a VaR or an ES, or else the threshold. An expectation has 0.</summary>
+    public double At { get; }
+
+    internal Func<double, double>? Function { get; }
+
+    /// <summary>The command's flag, and the name in its JSON.</summary>
+    internal string Name => Kind switch
+    {
+        TargetKind.ValueAtRisk => "var",
+        TargetKind.ExpectedShortfall => "es",
+        TargetKind.Cdf => "cdf",
+        TargetKind.Exceedance => "exceed",
+        TargetKind.Excess => "excess",
+        _ => "expectation",
+    };
+
+    internal bool IsAtLevel => Kind is TargetKind.ValueAtRisk or TargetKind.ExpectedShortfall;
+
+    internal bool IsProbability => Kind is TargetKind.Cdf or TargetKind.Exceedance;
+
+    /// <summary>Whether its f is (x − u)⁺.</summary>
+    internal bool IsKink => Kind is TargetKind.ExpectedShortfall or TargetKind.Excess;
+
+    /// <summary>The smallest loss that is not exceeded with probability <paramref name="level"/>, such as 0.995.</summary>
+    public static Target ValueAtRisk(double level) => new(TargetKind.ValueAtRisk, level);
+
+    /// <summary>q + E[(L − q)⁺] / (1 − level), where q is the value at risk.</summary>
+    public static Target ExpectedShortfall(double level) => new(TargetKind.ExpectedShortfall, level);
+
+    /// <summary>P(L ≤ <paramref name="threshold"/>).</summary>
+    public static Target Cdf(double threshold) => new(TargetKind.Cdf, threshold);
+
+    /// <summary>P(L &gt; <paramref name="threshold"/>).</summary>
+    public static Target Exceedance(double threshold) => new(TargetKind.Exceedance, threshold);
+
+    /// <summary>E[(L − <paramref name="threshold"/>)⁺].</summary>
+    public static Target Excess(double threshold) => new(TargetKind.Excess, threshold);
+
+    /// <summary>E[f(L)]. The function must be pure: several threads call it.</summary>
+    public static Target Expectation(Func<double, double> f) =>
+        new(TargetKind.Expectation, 0, f ?? throw new ArgumentNullException(nameof(f)));
+
+    /// <summary>A label for people, such as "VaR 99.5%".</summary>
+    public override string ToString() => Kind switch
+    {
+        TargetKind.ValueAtRisk => string.Create(CultureInfo.InvariantCulture, $"VaR {100 * At:0.##########}%"),
+        TargetKind.ExpectedShortfall => string.Create(CultureInfo.InvariantCulture, $"ES {100 * At:0.##########}%"),
+        TargetKind.Cdf => string.Create(CultureInfo.InvariantCulture, $"P(L <= {At})"),
+        TargetKind.Exceedance => string.Create(CultureInfo.InvariantCulture, $"P(L > {At})"),
+        TargetKind.Excess => string.Create(CultureInfo.InvariantCulture, $"E[max(L - {At}, 0)]"),
+        _ => "E[f(L)]",
+    };
+
+    /// <summary>The paper's f for this target, once its threshold is known.</summary>
+    internal Func<double, double> Payoff(double threshold) => Kind switch
+    {
+        TargetKind.ValueAtRisk or TargetKind.Cdf => loss => loss <= threshold ? 1 : 0,
+        TargetKind.Exceedance => loss => loss > threshold ? 1 : 0,
+        TargetKind.Expectation => CheckedFunction,
+        _ => loss => Math.Max(loss - threshold, 0),
+    };
+
+    private double CheckedFunction(double loss) => Function!(loss) is var value && double.IsFinite(value)
+        ? value
+        : throw new RunFailedException(string.Create(
+            CultureInfo.InvariantCulture, $"The target's function gave {value} for the loss {loss}. It must be finite everywhere."));
+}

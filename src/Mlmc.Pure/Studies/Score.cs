@@ -1,0 +1,62 @@
+using MathNet.Numerics;
+using Mlmc.Calibration;
+using Mlmc.Estimation;
+
+namespace Mlmc;
+
+/// <summary>How one case did on one target, over its replications.</summary>
+public sealed record Score
+{
+    internal Score(Target target, double reference, IReadOnlyList<(double Value, double Low, double High)> replications)
+    {
+        double[] errors = [.. replications.Select(one => one.Value - reference)];
+        var squares = Moments.Of(Array.ConvertAll(errors, error => error * error)).Average;
+        (Target, Reference, Rmse) = (target, reference, Math.Sqrt(squares.Value));
+        Bias = PilotResult.Measured(Moments.Of(errors).Average);
+        Coverage = replications.Average(one => one.Low <= reference && reference <= one.High ? 1.0 : 0);
+        HalfWidth = replications.Average(one => (one.High - one.Low) / 2);
+
+        // Satterthwaite's degrees of freedom: those of normal errors, or fewer where the squares vary more.
+        var measured = 2 * squares.Value * squares.Value / squares.Variance;
+        Freedom = measured < errors.Length ? Math.Max(1, measured) : errors.Length;
+        RmseLow = Rmse * Math.Sqrt(Freedom / ChiSquaredQuantile(0.975));
+        RmseHigh = Rmse * Math.Sqrt(Freedom / ChiSquaredQuantile(0.025));
+    }
+
+    /// <summary>What was estimated.</summary>
+    public Target Target { get; }
+
+    /// <summary>The value that errors are measured from.</summary>
+    public double Reference { get; }
+
+    /// <summary>The root mean squared error.</summary>
+    public double Rmse { get; }
+
+    /// <summary>The lower end of its 95% interval.</summary>
+    public double RmseLow { get; }
+
+    /// <summary>The upper end of its 95% interval.</summary>
+    public double RmseHigh { get; }
+
+    /// <summary>The mean error.</summary>
+    public Measurement Bias { get; }
+
+    /// <summary>The share of the replications whose interval held the reference.</summary>
+    public double Coverage { get; }
+
+    /// <summary>The mean of half the intervals' widths: infinity if one had no end.</summary>
+    public double HalfWidth { get; }
+
+    private double Freedom { get; }
+
+    /// <summary>The paper's efficiency: another case's mean squared error over this one's, with a 95% interval.</summary>
+    /// <param name="other">An independent case, with the same budget.</param>
+    public (double Value, double Low, double High) EfficiencyOver(Score other)
+    {
+        ArgumentNullException.ThrowIfNull(other);
+        var (ratio, spread) = (Math.Pow(other.Rmse / Rmse, 2), Math.Exp(Reading.Z * Math.Sqrt((2 / Freedom) + (2 / other.Freedom))));
+        return (ratio, ratio / spread, ratio * spread);
+    }
+
+    private double ChiSquaredQuantile(double level) => 2 * SpecialFunctions.GammaLowerRegularizedInv(Freedom / 2, level);
+}

@@ -1,0 +1,93 @@
+using Mlmc.Calibration;
+
+namespace Mlmc.Tallies;
+
+/// <summary>What decides how a source's work is cut. Nothing here depends on the machine, or on a clock.</summary>
+/// <param name="OuterDimension">How many normals make a scenario.</param>
+/// <param name="IsExternal">Whether another program draws the paths, so that each call is dear.</param>
+/// <param name="MostPaths">The most paths in a chunk of several scenarios.</param>
+internal sealed record SourceTraits(int OuterDimension, bool IsExternal, long MostPaths)
+{
+    private const int MostRows = 1 << 15, MostNormals = 1 << 21;
+
+    /// <summary>The kernel's lanes, and the rows that pay for clearing and merging a histogram.</summary>
+    private const int Lanes = 128, BinnedRows = 4096;
+
+    /// <summary>At 0.07 ms a path, this many take twice the half second that a call may cost.</summary>
+    private const long LeastPaths = 1 << 14;
+
+    /// <summary>The scenarios of one piece, when some work is cut into about so many pieces. Strata stay whole.</summary>
+    public int Rows(double allPaths, int pieces, long paths, bool binned = false)
+    {
+        var wanted = Math.Max(allPaths / pieces, LeastPaths) / paths;
+        var least = IsExternal ? 1 : binned ? BinnedRows : Lanes;
+        var most = Math.Min(MostPaths / paths, Math.Min(MostRows, MostNormals / Math.Max(1, OuterDimension)));
+        var rows = (int)Math.Max(1, Math.Min(Math.Max(wanted, least), most));
+        return rows >= Lanes && !IsExternal ? rows / Lanes * Lanes : rows;
+    }
+}
+
+/// <summary>
+/// Cuts a plan into numbered chunks. The opening chunks come first, and keep their means. If the plan has more, those
+/// are binned on a grid that the opening places.
+/// </summary>
+internal sealed class Chunking
+{
+    /// <summary>Enough chunks to keep many cores busy to the end, and few enough calls for a slow engine.</summary>
+    private const int Pieces = 256, ExternalPieces = 48;
+
+    private const int LeastOpening = 256;
+
+    /// <summary>All the rest waits for the opening, so it is at most this share of the plan.</summary>
+    private const double OpeningShare = 1.0 / 16;
+
+    private readonly ImmutableArray<Stretch> stretches;
+
+    public Chunking(Layout layout, SourceTraits traits)
+    {
+        var plan = (Layout = layout).Plan;
+        var share = layout.KeepsAll ? 1 : Math.Min(OpeningShare, Layout.KeptScenarios / plan.Levels.Sum(level => (double)level.Outer));
+        var period = plan.Proposal?.Period ?? 1;
+        long Opening(int level) => Math.Min(
+            plan.Levels[level].Outer, period * (long)Math.Ceiling(Math.Max(LeastOpening, share * plan.Levels[level].Outer) / period));
+        Stretch Cut(int level, long first, long end)
+        {
+            var rows = traits.Rows(plan.InnerSamples, traits.IsExternal ? ExternalPieces : Pieces, plan.Levels[level].Inner, first > 0);
+            return new(level, first, end, plan.Proposal is null ? rows : Math.Max(2, rows / 2 * 2));
+        }
+
+        var levels = Enumerable.Range(0, plan.R);
+        stretches = [.. levels.Select(r => Cut(r, 0, Opening(r))), .. levels.Select(r => Cut(r, Opening(r), plan.Levels[r].Outer))];
+        (OpeningChunks, Count) = (stretches.Take(plan.R).Sum(stretch => stretch.Chunks), stretches.Sum(stretch => stretch.Chunks));
+    }
+
+    public Layout Layout { get; }
+
+    public long OpeningChunks { get; }
+
+    public long Count { get; }
+
+    public bool NeedsGrid => Count > OpeningChunks;
+
+    public Batch this[long chunk]
+    {
+        get
+        {
+            var at = 0;
+            while (chunk >= stretches[at].Chunks) chunk -= stretches[at++].Chunks;
+            var (level, start, end, rows) = stretches[at];
+            return Batch.Of(Layout.Plan, level, start + (chunk * rows), (int)Math.Min(rows, end - start - (chunk * rows)));
+        }
+    }
+
+    /// <summary>The tally of one chunk. Only those after the opening need the grid.</summary>
+    public Tally TallyOf(long chunk, Draws draws, Grid? grid) => chunk < OpeningChunks
+        ? new(this[chunk].InnerSamples, [new KeptChunk(chunk, this[chunk].Level, draws.Halves())], [])
+        : Layout.Bin(grid!, this[chunk].Level, draws.Halves());
+
+    /// <summary>Consecutive scenarios of one level, in chunks of equal size.</summary>
+    private readonly record struct Stretch(int Level, long First, long End, int Rows)
+    {
+        public long Chunks => (End - First + Rows - 1) / Rows;
+    }
+}
