@@ -12,6 +12,9 @@ internal static class ChartSvg
 {
     private const int Width = 760, Height = 420;
 
+    /// <summary>The exporter knows this font's widths. Those that stand in for it are no wider.</summary>
+    private const string MeasuredFont = "Arial", Fonts = "Arial, Helvetica, Liberation Sans, sans-serif";
+
     /// <summary>Okabe and Ito's colours, which colour-blind readers can tell apart.</summary>
     private static readonly OxyColor[] Colours =
         Array.ConvertAll(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9", "#999999"], OxyColor.Parse);
@@ -24,7 +27,7 @@ internal static class ChartSvg
         {
             Title = Quoted.ForTerminal(chart.Title),
             TitleFontSize = 15,
-            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFont = MeasuredFont,
             Background = OxyColors.White,
             PlotAreaBorderColor = OxyColors.Gray,
             Padding = new(12, 10, 24, 10),
@@ -33,7 +36,7 @@ internal static class ChartSvg
         Dot[] dots = [.. chart.Curves.SelectMany(chart.Shown)];
         plot.Axes.Add(AxisOf(chart.X, AxisPosition.Bottom, [.. dots.Select(dot => dot.X), .. chart.Markers.Select(marker => marker.At)]));
         plot.Axes.Add(AxisOf(chart.Y, AxisPosition.Left, [.. dots.SelectMany(dot => new[] { dot.Y, dot.Low ?? dot.Y, dot.High ?? dot.Y })]));
-        foreach (var (at, curve) in chart.Curves.Index()) Draw(plot, chart, curve, at);
+        foreach (var (at, curve) in chart.Curves.Index().Where(one => chart.Shown(one.Item).Any())) Draw(plot, chart, curve, at);
         foreach (var (at, marker) in chart.Markers.Index()) Draw(plot, marker, at);
         if (chart.Curves.Length > 1)
         {
@@ -42,26 +45,28 @@ internal static class ChartSvg
                 LegendPlacement = LegendPlacement.Outside,
                 LegendPosition = LegendPosition.BottomCenter,
                 LegendOrientation = LegendOrientation.Horizontal,
-                LegendItemSpacing = 30,
+                LegendItemSpacing = 40,
             });
         }
 
-        // The view box lets a page scale it. Without a prolog, the same text serves as a file and inside HTML.
+        // The same text serves as a file and inside a page, so it has no prolog, a view box to scale by, and ids of its own.
         var svg = new SvgExporter { Width = Width, Height = Height, IsDocument = false, UseVerticalTextAlignmentWorkaround = true }.ExportToString(plot);
         return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..].Insert(4, $" viewBox=\"0 0 {Width} {Height}\"")
-            .Replace("clipPath1", $"{chart.Name}-clip", StringComparison.Ordinal) + "\n";
+            .Replace($"font-family=\"{MeasuredFont}\"", $"font-family=\"{Fonts}\"", StringComparison.Ordinal)
+            .Replace("id=\"clipPath", $"id=\"{chart.Name}-clip", StringComparison.Ordinal)
+            .Replace("#clipPath", $"#{chart.Name}-clip", StringComparison.Ordinal) + "\n";
     }
 
     private static Axis AxisOf(Scale scale, AxisPosition position, double[] values)
     {
         var (low, high) = (values.Where(scale.Shows).Min(), values.Where(scale.Shows).Max());
         Axis axis = scale.IsLog ? new RoundLogAxis() : new LinearAxis();
-        var margin = scale.IsLog ? Math.Max(1.15, Math.Pow(high / low, 0.04)) : Math.Max(0.04 * (high - low), 1e-9 * (1e-100 + Math.Abs(high)));
-        (axis.Minimum, axis.Maximum) = scale.IsLog ? (low / margin, high * margin) : (low == 0 && high > 0 ? 0 : low - margin, high + margin);
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, scale.Title, 10);
+        var margin = scale.IsLog ? Math.Max(high < 2 * low ? 1.5 : 1.15, Math.Pow(high / low, 0.04)) : Math.Max(0.04 * (high - low), 1e-9 * (1e-100 + Math.Abs(high)));
+        (axis.Minimum, axis.Maximum) = scale.IsLog ? (low / margin, high * margin) : (low == 0 && high > 0 && position == AxisPosition.Left ? 0 : low - margin, high + margin);
+        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, scale.Title, position == AxisPosition.Left ? 22 : 8);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, OxyColor.Parse("#E8EBEF"), 0);
         axis.LabelFormatter = value => !scale.IsLog && Math.Abs(value) < 1e-9 * (high - low) ? "0" : value.ToString(
-            Math.Abs(value) is >= 1e-3 and < 1e5 ? "0.##########" : "0.###########e0", CultureInfo.InvariantCulture);
+            Math.Abs(value) >= 1e-3 && Math.Abs(value) < (scale.IsLog ? 1e4 : 1e7) ? "0.##########" : "0.###########e0", CultureInfo.InvariantCulture);
         return axis;
     }
 
@@ -98,10 +103,13 @@ internal static class ChartSvg
             X = marker.At,
             Color = colour,
             LineStyle = LineStyle.Solid,
-            Text = marker.Label,
+            Text = $"\u00A0{marker.Label}\u00A0\u00A0",
             TextColor = colour,
-            TextVerticalAlignment = VerticalAlignment.Bottom,
-            TextPadding = 6,
+            TextVerticalAlignment = VerticalAlignment.Middle,
+            TextOrientation = AnnotationTextOrientation.Horizontal,
+            TextHorizontalAlignment = marker.At > (axis.Minimum + axis.Maximum) / 2 ? HorizontalAlignment.Right : HorizontalAlignment.Left,
+            TextLinePosition = 0.96 - (0.07 * (index % 12)),
+            TextMargin = 0,
         });
     }
 

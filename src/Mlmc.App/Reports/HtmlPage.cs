@@ -6,12 +6,12 @@ namespace Mlmc.Reports;
 internal static class HtmlPage
 {
     private const string Style = """
-        body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
+        body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 78rem; margin: 2rem auto; padding: 0 1rem; }
         h1 { font-size: 1.6rem; overflow-wrap: anywhere; }
         h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #d5dae1; }
         .table { overflow-x: auto; }
-        table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-        th, td { padding: .3rem .7rem; text-align: left; vertical-align: top; border-bottom: 1px solid #e8ebef; }
+        table { border-collapse: collapse; font-size: .92em; font-variant-numeric: tabular-nums; }
+        th, td { padding: .3rem .55rem; text-align: left; vertical-align: top; border-bottom: 1px solid #e8ebef; }
         th { background: #f3f5f8; }
         .number { text-align: right; }
         td.number { white-space: nowrap; }

@@ -5,7 +5,7 @@ namespace Mlmc.Reports;
 /// <summary>The charts of a result.</summary>
 internal static class ResultCharts
 {
-    private const int Bins = 50;
+    private const int Bins = 50, SmallSample = 20_000;
 
     public static IEnumerable<Chart> Of(Result result)
     {
@@ -32,7 +32,7 @@ internal static class ResultCharts
         "The distribution of the loss",
         new("Loss"),
         new("Density"),
-        [new("Density", Stroke.Filled, [.. result.Distribution.Histogram(lowTail, 1 - highTail, Bins)
+        [new("Density", Stroke.Filled, [.. result.Distribution.Histogram(lowTail, 1 - highTail, result.Plan.Levels[0].Outer < SmallSample ? Bins / 2 : Bins)
             .SelectMany(bin => new Dot[] { new(bin.From, bin.Density), new(bin.To, bin.Density) })])])
     {
         Markers = Markers(result),
@@ -47,7 +47,7 @@ internal static class ResultCharts
         new("Loss"),
         new(upper ? "Probability of a larger loss" : "Probability of a smaller loss", IsLog: true),
         [new("Tail", Stroke.Line, [.. result.Distribution.Points(smallest)
-            .Select(point => new Dot(point.Loss, upper ? 1 - point.Level : point.Level)).Where(dot => dot.Y <= Math.Min(0.5, 400 * smallest))])])
+            .Select(point => new Dot(point.Loss, upper ? 1 - point.Level : point.Level)).Where(dot => dot.Y <= Math.Min(0.5, 50 * smallest))])])
     {
         Markers = Markers(result),
         Caption = "The same distribution, close up and on a logarithmic scale.",

@@ -80,9 +80,9 @@ public sealed record Target
     {
         TargetKind.ValueAtRisk => string.Create(CultureInfo.InvariantCulture, $"VaR {100 * At:0.##########}%"),
         TargetKind.ExpectedShortfall => string.Create(CultureInfo.InvariantCulture, $"ES {100 * At:0.##########}%"),
-        TargetKind.Cdf => string.Create(CultureInfo.InvariantCulture, $"P(L <= {At})"),
-        TargetKind.Exceedance => string.Create(CultureInfo.InvariantCulture, $"P(L > {At})"),
-        TargetKind.Excess => string.Create(CultureInfo.InvariantCulture, $"E[max(L - {At}, 0)]"),
+        TargetKind.Cdf => string.Create(CultureInfo.InvariantCulture, $"P(L <= {At:G12})"),
+        TargetKind.Exceedance => string.Create(CultureInfo.InvariantCulture, $"P(L > {At:G12})"),
+        TargetKind.Excess => string.Create(CultureInfo.InvariantCulture, $"E[max(L - {At:G12}, 0)]"),
         _ => "E[f(L)]",
     };
 
