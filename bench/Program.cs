@@ -8,11 +8,16 @@ switch (args)
     case ["kernel"]:
         KernelSpeed.Print();
         return 0;
+    case ["accuracy", "ml2r" or "tail" or "hard", .. { Length: <= 2 } more]:
+        Accuracy.Print(args[1], more.Length > 0 ? int.Parse(more[0], null) : null, more.ElementAtOrDefault(1) ?? "");
+        return 0;
     default:
         Console.Error.WriteLine("""
             Usage: dotnet run -c Release --project bench -- SUBCOMMAND
               speed [MLMC]  The kernel and the command against C++, NumPy and Numba. MLMC is the path of another build.
               kernel        Only the kernel, against C++.
+              accuracy ml2r|tail|hard [REPLICATIONS [TEXT]]
+                            True error, coverage and cost of whole runs. TEXT picks the rows that hold it.
             The baselines need g++, and a Python with NumPy and Numba: the one that PYTHON names, or else python3.
             """);
         return 2;
