@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Mlmc.Compilation;
 using Mlmc.Kernels;
 using Mlmc.Numerics;
@@ -13,10 +14,11 @@ namespace Mlmc.Randomness;
 internal sealed unsafe class DrawRows(DrawCode code)
 {
     private const uint TailWords = 1 << 21;
-    private const int ScanLanes = 32;
+    private const ulong CentralBits = ~((2 * TailWords) - 1);
 
     private readonly WordRows streams = new(code);
     private readonly RowBuffer words = new(4);
+    private readonly (int Lane, double Value)[] tails = new (int, double)[Routine.Lanes];
     private long callInWords = -1;
 
     public void SetSeed(long seed) => streams.SetSeed(seed);
@@ -41,46 +43,64 @@ internal sealed unsafe class DrawRows(DrawCode code)
     public void Convert(ulong* source, double* row, bool normal, long position)
     {
         var arguments = (Source: (ulong)source, Target: (ulong)row);
-        (normal ? code.Normals : code.Uniforms)(null, &arguments.Source);
+        var routine = normal ? code.Normals : code.Uniforms;
 
-        for (var first = 0; first < Routine.Lanes; first += ScanLanes)
-        {
-            if (HasTail(source + first))
-                RefineTails(source, row, first, normal, position);
-        }
+        // The tails come first, so that their slow scalar steps overlap the vector code.
+        var count = HasTail(source) ? DrawTails(source, normal, position) : 0;
+        routine(null, &arguments.Source);
+        foreach (var (lane, value) in tails.AsSpan(0, count))
+            row[lane] = value;
     }
 
+    // Adding TailWords brings both tails to the bottom of the range. Only the low half of each lane is a word.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool HasTail(ulong* source)
     {
-        var least = Vector<uint>.AllBitsSet;
-        for (var lane = 0; lane < ScanLanes; lane += 4 * Vector<ulong>.Count)
+        if (Vector512.IsHardwareAccelerated)
         {
-            var vectors = (Vector<uint>*)(source + lane);
-            var shift = Vector.Create(TailWords);
-            least = Vector.Min(
-                Vector.Min(least, Vector.Min(vectors[0] + shift, vectors[1] + shift)),
-                Vector.Min(vectors[2] + shift, vectors[3] + shift));
+            var (least, shift) = (Vector512<uint>.AllBitsSet, Vector512.Create(TailWords));
+            for (var next = (Vector512<uint>*)source; next < source + Routine.Lanes; next += 2)
+                least = Vector512.Min(least, Vector512.Min(next[0] + shift, next[1] + shift));
+            return Vector512.EqualsAny(least.AsUInt64() & Vector512.Create(CentralBits), Vector512<ulong>.Zero);
+        }
+        else
+        {
+            var (least, shift) = (Vector<uint>.AllBitsSet, Vector.Create(TailWords));
+            for (var next = (Vector<uint>*)source; next < source + Routine.Lanes; next += 2)
+                least = Vector.Min(least, Vector.Min(next[0] + shift, next[1] + shift));
+            return Vector.EqualsAny((Vector<ulong>)least & Vector.Create(CentralBits), Vector<ulong>.Zero);
+        }
+    }
+
+    // One bit for each of 64 lanes. A search that branched would be mispredicted at every tail.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong TailLanes(ulong* source)
+    {
+        var lanes = 0UL;
+        for (var lane = 0; lane < 64; lane += Vector256<ulong>.Count)
+        {
+            var central = (Vector256.Load(source + lane) + Vector256.Create<ulong>(TailWords)) & Vector256.Create(CentralBits);
+            lanes |= (ulong)Vector256.Equals(central, Vector256<ulong>.Zero).ExtractMostSignificantBits() << lane;
         }
 
-        return Vector.EqualsAny((Vector<ulong>)least & Vector.Create<ulong>(~((2 * TailWords) - 1)), Vector<ulong>.Zero);
+        return lanes;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RefineTails(ulong* source, double* row, int first, bool normal, long position)
+    private int DrawTails(ulong* source, bool normal, long position)
     {
-        for (var lane = first; lane < first + ScanLanes; lane++)
+        var count = 0;
+        for (var lanes = new UInt128(TailLanes(source + 64), TailLanes(source)); lanes != 0; lanes &= lanes - 1)
         {
-            var word = (uint)source[lane];
-            if (word + TailWords >= 2 * TailWords)
-                continue;
-
+            var lane = (int)UInt128.TrailingZeroCount(lanes);
             var stream = streams[lane];
             var refinement = stream with { Low = stream.Low | Counter.Refinement | Counter.Call(position >> 2) };
             var (low, high) = Philox.Words(streams.Seed, refinement);
             var extra = (uint)(((position & 2) == 0 ? low : high) >> (32 * ((int)position & 1)));
-            var uniform = SpareStream.ToUniform(((ulong)word << 32) | extra);
-            row[lane] = normal ? Portable.FittedQuantile(uniform) : uniform;
+            var uniform = SpareStream.ToUniform((source[lane] << 32) | extra);
+            tails[count++] = (lane, normal ? Portable.FittedQuantile(uniform) : uniform);
         }
+
+        return count;
     }
 }
