@@ -35,6 +35,9 @@ internal static class Accuracy
         Trial.Of("quadratic", null, Risk(0.975), Goal.Rmse(0.002), Ml2r),
         Trial.Of("put", null, Risk(0.99), Goal.Rmse(0.01), Ml2r),
         Trial.Of("annuity", null, Risk(0.95), Goal.Rmse(0.1), Ml2r),
+        Trial.Of(HardModels.Atom(0.001), [Exceedance(2.5)], Goal.Rmse(1.5e-4), Ml2r),
+        Trial.Of(HardModels.Capped(2.4), Risk(0.995), Goal.Rmse(0.05), Ml2r),
+        Trial.Of(HardModels.Jumps(0.01, 20), Risk(0.995), Goal.Rmse(0.04), Ml2r),
     ];
 
     private static IEnumerable<Trial> Tail() => new[] { Random, Auto }.SelectMany(options => (Trial[])

@@ -42,7 +42,15 @@ internal sealed record Brief(
 /// <param name="Noiseless">Whether the pilot found no inner noise.</param>
 /// <param name="PilotSamples">The inner paths that the pilot drew.</param>
 /// <param name="PilotCost">What it cost.</param>
-internal sealed record Decision(Plan Plan, Goal? Goal, string Reason = "", bool Noiseless = false, long PilotSamples = 0, double PilotCost = 0);
+internal sealed record Decision(
+    Plan Plan, Goal? Goal, string Reason = "", bool Noiseless = false, long PilotSamples = 0, double PilotCost = 0)
+{
+    /// <summary>A bound on the skewness of one path, where the paths have jumps.</summary>
+    public double Skew { get; init; }
+
+    /// <summary>An atom near the first target's threshold, if the pilot found one.</summary>
+    public PointMass? Atom { get; init; }
+}
 
 /// <summary>
 /// Numbers the pilot's rounds, and counts what they cost. Draws are a function of the batch, so a pilot is a pure
@@ -64,7 +72,7 @@ internal sealed class Ledger(Func<Batch, Draws> draw, double tau)
         return DrawMore(batch);
     }
 
-    /// <summary>Goes on with the last round, for one that is too large to hold at once.</summary>
+    /// <summary>Draws from the last round's streams: more of its scenarios, or others on the same random numbers.</summary>
     public Draws DrawMore(Batch batch)
     {
         (InnerSamples, Spent) = (InnerSamples + batch.InnerSamples, Spent + CostOf(batch));

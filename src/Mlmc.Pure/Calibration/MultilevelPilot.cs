@@ -1,4 +1,5 @@
 using LanguageExt;
+using Mlmc.Estimation;
 using Mlmc.Planning;
 
 namespace Mlmc.Calibration;
@@ -22,6 +23,9 @@ internal sealed class MultilevelPilot(Brief brief, Ledger ledger)
 
     /// <summary>Shares of the run's cost: for seeing the tail at all, and for sharpening the constants.</summary>
     private const double NeededShare = 0.2, UsefulShare = 0.05;
+
+    /// <summary>The search for an atom wants this many scenarios in the tail, within this share of the run's cost.</summary>
+    private const double ProbeEvents = 150, ProbeShare = 0.04;
 
     /// <summary>However loose the error asked for, the pilot may cost this much.</summary>
     private const double FreeCost = 1 << 18;
@@ -50,10 +54,11 @@ internal sealed class MultilevelPilot(Brief brief, Ledger ledger)
         }
 
         if (Explore() is not { } survey) return new Decision(RuleOfThumb(Left ?? 1), brief.Goal);
+        var atom = Probe(survey);
         var (design, constants) = Quoting.Best(survey);
         var settled = brief.Goal ?? Goal.Rmse(Quoting.ErrorFor(survey));
         return Planners.Rounded(design, constants, settled, brief.Options)
-            .Map(plan => new Decision(plan, settled, Noiseless: survey.Noiseless && brief.Constants is null));
+            .Map(plan => new Decision(plan, settled, Noiseless: survey.Noiseless && brief.Constants is null) { Skew = survey.Skew, Atom = atom });
     }
 
     /// <summary>The last round, or null when the budget is too small for any.</summary>
@@ -65,6 +70,7 @@ internal sealed class MultilevelPilot(Brief brief, Ledger ledger)
         {
             survey = Survey.Of(ledger.Draw(batch), batch.Paths, brief.First);
             if (!survey.Noiseless) pathsForJumps ??= Math.Min(1024, survey.Paths * (survey.Edge.Kurtosis - 3));
+            survey = survey with { Skew = Edge.SkewOf(pathsForJumps ?? 0) };
         }
 
         return survey;
@@ -79,9 +85,22 @@ internal sealed class MultilevelPilot(Brief brief, Ledger ledger)
         return Planners.Shaped(paths, [(long)Math.Max(1, budget / (Tau + paths))], brief.Options);
     }
 
+    private double RunCost(Survey survey) => brief.Goal?.Cost - spentBefore ?? Quoting.Best(survey).Design?.Cost ?? double.PositiveInfinity;
+
+    /// <summary>Looks for a small atom, on a round of its own that keeps its points.</summary>
+    private PointMass? Probe(Survey survey)
+    {
+        if (survey.Noiseless || brief is { Constants: not null } or { OuterDimension: 0 } or { First: { IsKink: true } or { Function: not null } }) return null;
+        var affordable = ((ProbeShare * RunCost(survey)) - AtomProbe.Cost(Tau)) / (Tau + survey.Paths);
+        var scenarios = 2 * (int)(Math.Min(Math.Min(ProbeEvents / survey.Tail, affordable), MaxScenarios / Math.Max(4.0, brief.OuterDimension)) / 2);
+        if (scenarios < FirstScenarios / 8 || scenarios * survey.Tail < Survey.LeastEvents) return null;
+        var round = new Batch(scenarios, survey.Paths, 2) { Proposal = Proposal.Unshifted(brief.OuterDimension) with { Period = scenarios } };
+        return AtomProbe.Find(ledger, ledger.Draw(round), survey.Threshold);
+    }
+
     private Batch? Next(Survey survey)
     {
-        var runCost = brief.Goal?.Cost - spentBefore ?? Quoting.Best(survey).Design?.Cost ?? double.PositiveInfinity;
+        var runCost = RunCost(survey);
         if (runCost > 100 * Checks.CostLimit) return null;
         var paths = WantedPaths(survey);
         double Affordable(double share, double least = 0) =>

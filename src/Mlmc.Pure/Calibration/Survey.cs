@@ -21,6 +21,9 @@ internal sealed record Survey(Target Target, double Threshold, double Centre, Ed
     /// <summary>The row that gives c1: the one with the fewest paths at which the expansion holds.</summary>
     public int Reference { get; init; } = Table.Length - 1;
 
+    /// <summary>A bound on the skewness of one path, where the paths have jumps.</summary>
+    public double Skew { get; init; }
+
     public long Paths => Table[^1].Paths;
 
     public double Scenarios => Table[^1].Value.Count;
@@ -39,7 +42,7 @@ internal sealed record Survey(Target Target, double Threshold, double Centre, Ed
 
     private bool IsMeasured => Events >= LeastEvents;
 
-    private Constants Predicted => (Edge with { Tail = Tail }).Predicted(Target.IsKink, Paths);
+    private Constants Predicted => (Edge with { Tail = Tail }).Predicted(Target.IsKink, Paths, Skew);
 
     public static Survey Of(Draws draws, long paths, Target target)
     {

@@ -10,7 +10,10 @@ namespace Mlmc.Calibration;
 /// <param name="Strays">Scenarios that proved to lie in the tail, far from the rest.</param>
 /// <param name="LeastPaths">Paths with jumps need this many before their means look normal.</param>
 /// <param name="Scouted">The unshifted scenarios that were looked at.</param>
-internal sealed record Aim(TailRound Round, ImmutableArray<Component> Clusters, ImmutableList<double[]> Strays, double LeastPaths, long Scouted);
+internal sealed record Aim(TailRound Round, ImmutableArray<Component> Clusters, ImmutableList<double[]> Strays, double LeastPaths, long Scouted)
+{
+    public double Skew => Edge.SkewOf(LeastPaths);
+}
 
 /// <summary>Cross-entropy rounds toward the worst 2%, 0.2%… and a search for regions of loss that those rounds left behind.</summary>
 internal sealed class TailAim(Brief brief, Ledger ledger)
@@ -35,8 +38,10 @@ internal sealed class TailAim(Brief brief, Ledger ledger)
     public static Fin<T> Unfit<T>(string reason) => Fin<T>.Fail(Error.New(reason));
 
     /// <summary>The pilot may spend half of a budget.</summary>
+    public bool IsBeyondBudget(double cost) => ledger.Spent + cost > brief.Goal?.Cost / 2;
+
     public Fin<Draws> Draw(Batch batch) =>
-        ledger.Spent + ledger.CostOf(batch) > brief.Goal?.Cost / 2 ? Unfit<Draws>("the budget is too small for its pilot") : ledger.Draw(batch);
+        IsBeyondBudget(ledger.CostOf(batch)) ? Unfit<Draws>("the budget is too small for its pilot") : ledger.Draw(batch);
 
     public Fin<Aim> Find()
     {

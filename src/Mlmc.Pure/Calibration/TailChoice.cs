@@ -62,7 +62,7 @@ internal sealed record TailChoice(long Paths, bool Richardson, bool Sobol, doubl
             {
                 var variance = outer + (inner * (kink ? ratio * ratio / 2 : (richardson ? RichardsonPrice : 1) * ratio / Math.Sqrt(2)));
                 var choice = new TailChoice(paths, richardson, sobol, variance, 0);
-                yield return choice with { Bias = unit * BiasAllowance.Proxy(choice.ToPlan(brief, null, 2), edge.Predicted(kink, paths)) };
+                yield return choice with { Bias = unit * BiasAllowance.Proxy(choice.ToPlan(brief, null, 2), edge.Predicted(kink, paths, aim.Skew)) };
             }
         }
     }

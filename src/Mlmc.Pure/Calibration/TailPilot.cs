@@ -105,18 +105,27 @@ internal sealed class TailPilot(Brief brief, Ledger ledger)
     }
 
     /// <summary>A budget needs no trial, as it sets J itself.</summary>
-    private Fin<Decision> Try(Aim aim, SobolGains gains, int refits) => Choose(aim, gains).Bind(choice =>
-        brief.Goal?.Cost is null ? Try(aim, gains, choice, GoalFor(aim.Round), refits) : Settle(aim, gains, choice, GoalFor(aim.Round)));
+    private Fin<Decision> Try(Aim aim, SobolGains gains, int refits)
+    {
+        if (brief.Goal?.Cost is null) return Choose(aim, gains).Bind(choice => Try(aim, gains, choice, GoalFor(aim.Round), refits));
+        var atom = Probe(aim.Round.Drawn, aim.Round.Sign * aim.Round.Threshold);
+        return Choose(aim, gains).Bind(choice => Settle(aim, gains, choice, GoalFor(aim.Round), atom));
+    }
+
+    /// <summary>A small atom hardly moves an ES or an excess.</summary>
+    private PointMass? Probe(Draws round, double threshold) =>
+        brief.Targets.All(target => target.IsKink) || aiming.IsBeyondBudget(AtomProbe.Cost(Tau)) ? null : AtomProbe.Find(ledger, round, threshold);
 
     /// <summary>Sets J from the real estimator's error on a small sample, whose size balances its cost against its noise.</summary>
     private Fin<Decision> Try(Aim aim, SobolGains gains, TailChoice choice, Goal goal, int refits)
     {
-        if (choice.Cost(goal, Tau) > 100 * Checks.CostLimit) return Settle(aim, gains, choice, goal);
+        if (choice.Cost(goal, Tau) > 100 * Checks.CostLimit) return Settle(aim, gains, choice, goal, null);
         var plan = choice.ToPlan(brief, ProposalOf(aim), Math.Clamp(Math.Sqrt(128 * choice.Scenarios(goal, Tau)), 512, 16_384));
         var batch = Batch.Of(plan, 0, 0, (int)plan.Levels[0].Outer);
         return aiming.Draw(batch).Bind(draws =>
         {
-            var reading = new Reading(new(new(plan, [brief.First]), null, new(0, [new KeptChunk(0, 0, draws.Halves())], [])), brief.First, null);
+            var summary = new Summary(new(plan, [brief.First]), null, new(0, [new KeptChunk(0, 0, draws.Halves())], []));
+            var reading = new Reading(summary, brief.First, null, new(plan, goal) { Skew = aim.Skew });
             var measured = choice with { Variance = Math.Pow(reading.Estimate.StandardError ?? 0, 2) * batch.Scenarios, Bias = reading.SmoothBias };
             var round = TailRound.Of(draws, plan.K, aim.Round.Sign, brief.First, aim.Round.Edge.Tail / 10);
             if (reading.Edge.Width == 0) return TailAim.Unfit<Decision>("the loss is flat or has an atom in the tail");
@@ -128,7 +137,7 @@ internal sealed class TailPilot(Brief brief, Ledger ledger)
             }
 
             var poor = measured.Variance > PoorFit * choice.Variance && measured.Scenarios(goal, Tau) > 8 * batch.Scenarios;
-            if (refits == 0 || !(poor || reading.MissesRegion)) return Settle(aim, gains, measured, goal);
+            if (refits == 0 || !(poor || reading.MissesRegion)) return Settle(aim, gains, measured, goal, Probe(draws, reading.Threshold));
 
             // The earlier round stays, as the choice of paths is forecast from it.
             var refitted = round.Arrived ? TailAim.Refitted(aim, round) with { Round = aim.Round } : aim;
@@ -136,11 +145,11 @@ internal sealed class TailPilot(Brief brief, Ledger ledger)
         });
     }
 
-    private Fin<Decision> Settle(Aim aim, SobolGains gains, TailChoice choice, Goal goal)
+    private Fin<Decision> Settle(Aim aim, SobolGains gains, TailChoice choice, Goal goal, PointMass? atom)
     {
         var edge = aim.Round.Edge;
         var unit = brief.Unit(edge.Tail, edge.Width);
-        var predicted = edge.Predicted(brief.First.IsKink, aim.Round.Paths * gains.At(aim.Round.Paths));
+        var predicted = edge.Predicted(brief.First.IsKink, aim.Round.Paths * gains.At(aim.Round.Paths), aim.Skew);
         var constants = predicted with { Growth = Math.Max(2, predicted.Growth) };
         var rival = Planners.Design(constants, goal.Cost is null ? Goal.Rmse(goal.Error!.Value / unit) : goal, new() { Tau = Tau });
         var dearer = goal.Cost is null
@@ -150,7 +159,7 @@ internal sealed class TailPilot(Brief brief, Ledger ledger)
         // An ES at a low level is no tail measure, so the forecast for ML2R doesn't hold for it.
         if (dearer && !(brief.First.IsKink && aim.Round.Sign < 0)) return TailAim.Unfit<Decision>("it would cost more than ML2R");
         var plan = choice.ToPlan(brief, ProposalOf(aim), Math.Min(choice.Scenarios(goal, Tau), 1e18 / choice.Paths));
-        return new Decision(plan with { Epsilon = (goal.Error ?? choice.Error(goal, Tau)) / unit }, brief.Goal ?? goal);
+        return new Decision(plan with { Epsilon = (goal.Error ?? choice.Error(goal, Tau)) / unit }, brief.Goal ?? goal) { Skew = aim.Skew, Atom = atom };
     }
 
     /// <summary>An ES needs the whole tail, so its proposal isn't sharpened.</summary>

@@ -21,6 +21,9 @@ internal sealed record TailRound(
     /// <summary>The deviation of the loss.</summary>
     public double Spread { get; private init; }
 
+    /// <summary>The round as it was drawn.</summary>
+    public Draws Drawn => new([Array.ConvertAll(Rows.First, loss => Sign * loss), Array.ConvertAll(Rows.Second, loss => Sign * loss)], 0.5, Rows.Weights, Points);
+
     public Cloud Beyond => CloudOf(Enumerable.Range(0, Rows.Count).Where(row => Rows.Mean(row) >= Threshold));
 
     public Cloud Near => CloudOf(Edge.Near);

@@ -46,20 +46,28 @@ internal sealed record Edge(double Tail, double Width, double Noise, double Kurt
     /// <summary>The constants of an exponential tail under normal noise, from an edge that was seen with some paths.</summary>
     /// <param name="kink">Whether f is (x − v)⁺ and not an indicator.</param>
     /// <param name="paths">The paths behind each mean.</param>
-    public Constants Predicted(bool kink, double paths)
+    /// <param name="skew">That of one path, which adds to the second order.</param>
+    public Constants Predicted(bool kink, double paths, double skew = 0)
     {
         // The blur of one path. A flat loss has no width, and the cap keeps the constants finite there.
         var blur = Math.Min(Blur, 4) * Math.Sqrt(paths);
-        var (c1, growth) = (Tail * blur * blur / 2, blur * blur / 4);
+        var (c1, growth) = (Tail * blur * blur / 2, (blur * blur / 4) + (skew * blur / 3));
         return kink
             ? new(c1 * Width, 0.266 * Tail * Width * Width * Math.Pow(blur, 3), 2 * Tail * Width * Width, growth, Beta: 1.5)
             : new(c1, 0.4 * Tail * blur, Tail * (1 - Tail), growth);
     }
 
+    /// <summary>A rare jump's skewness is the root of its excess kurtosis. Up to 16, noise of unequal sizes explains that.</summary>
+    public static double SkewOf(double excessKurtosis) => Math.Sqrt(Math.Max(0, excessKurtosis - 16));
+
     private static ImmutableArray<int> NearRows(Rows rows, double low, double high)
     {
         var all = Enumerable.Range(0, rows.Count);
-        ImmutableArray<int> inside = [.. all.Where(row => rows.Mean(row) >= low && rows.Mean(row) <= high)];
+
+        // With few paths, all of them can hit a cap by chance. Such means tie and show no noise, but the halves that tie do.
+        bool Ties(double half) => half == low || half == high;
+        ImmutableArray<int> inside =
+            [.. all.Where(row => (rows.Mean(row) >= low && rows.Mean(row) <= high) || Ties(rows.First[row]) || Ties(rows.Second[row]))];
         return inside.Length >= LeastNear
             ? inside
             : [.. all.OrderBy(row => Math.Abs(rows.Mean(row) - (low / 2) - (high / 2))).Take(LeastNear)];

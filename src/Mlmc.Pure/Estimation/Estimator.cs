@@ -1,3 +1,5 @@
+using Mlmc.Calibration;
+
 namespace Mlmc.Estimation;
 
 /// <summary>The one estimator: every method, and every source of samples, ends here.</summary>
@@ -7,12 +9,11 @@ internal static class Estimator
     private const double GoalTolerance = 1.5;
 
     /// <param name="summary">The sample.</param>
-    /// <param name="goal">What the plan was made for, if anything.</param>
-    /// <param name="noiseless">Whether a pilot found no inner noise, so that one path a scenario has no bias.</param>
-    public static Result Read(Summary summary, Goal? goal = null, bool noiseless = false)
+    /// <param name="pilot">The goal that the plan was made for, and what the pilot found, if one ran.</param>
+    public static Result Read(Summary summary, Decision? pilot = null)
     {
-        var (plan, targets) = (summary.Plan, summary.Layout.Targets);
-        var readings = targets.Select((target, index) => new Reading(summary, target, index == 0 || noiseless ? plan.Constants : null)).ToArray();
+        var (plan, targets, goal, noiseless) = (summary.Plan, summary.Layout.Targets, pilot?.Goal, pilot?.Noiseless ?? false);
+        Reading[] readings = [.. targets.Select((target, at) => new Reading(summary, target, at == 0 || noiseless ? plan.Constants : null, pilot))];
         var first = readings[0];
         Warning?[] overall =
         [

@@ -18,7 +18,7 @@ internal sealed record FrozenRun(string Model, long Seed, ImmutableArray<Target>
 
     /// <summary>The result, from the tally of all the chunks.</summary>
     public Result Read(Grid? grid, Tally whole) =>
-        Estimator.Read(new(Chunking.Layout, grid, whole), Decision.Goal, Decision.Noiseless) with
+        Estimator.Read(new(Chunking.Layout, grid, whole), Decision) with
         {
             Model = Model,
             Seed = Seed,

@@ -1,3 +1,5 @@
+using Mlmc.Calibration;
+
 namespace Mlmc.Estimation;
 
 /// <summary>Reads one target from a summary: its value, its interval, and the doubts about it.</summary>
@@ -22,7 +24,8 @@ internal sealed class Reading
     /// <param name="summary">The sample.</param>
     /// <param name="target">What to read.</param>
     /// <param name="constants">Constants that describe this target's f, if there are any.</param>
-    public Reading(Summary summary, Target target, Constants? constants)
+    /// <param name="pilot">What a pilot found, if one ran.</param>
+    public Reading(Summary summary, Target target, Constants? constants, Decision? pilot = null)
     {
         (this.summary, this.target) = (summary, target);
         var level = target.IsAtLevel ? target.At : IsFunction ? 0.5 : summary.Corrected.Cdf(target.At);
@@ -32,9 +35,9 @@ internal sealed class Reading
         mean = summary.Combine(MeanOf);
         Difference = summary.Layout.BiasSeries is { } series ? MeanOf(series) : null;
 
-        var predicted = Edge.Predicted(target.IsKink, Plan.Levels[^1].Inner);
+        var predicted = Edge.Predicted(target.IsKink, Plan.Levels[^1].Inner, pilot?.Skew ?? 0);
         bias = BiasAllowance.Of(Plan, IsWeighted ? predicted : constants, Difference, IsFunction ? 2 : predicted.Growth, mean.Error);
-        atom = IsFunction ? 0 : Atom.MassNear(summary, side, Threshold, Edge);
+        atom = IsFunction ? 0 : Math.Max(Atom.MassNear(summary, side, Threshold, Edge), Atom.Felt(pilot?.Atom, Threshold, Edge));
         Estimate = target.Kind switch
         {
             TargetKind.ValueAtRisk => ValueAtRisk(),
@@ -66,7 +69,7 @@ internal sealed class Reading
     }.OfType<Warning>();
 
     /// <summary>Whether a scenario in the tail came from the unshifted share alone.</summary>
-    public bool MissesRegion => IsWeighted && summary.Heaviest(side, Threshold) > 0.5 / Calibration.Proposal.UnshiftedShare;
+    public bool MissesRegion => IsWeighted && summary.Heaviest(side, Threshold) > 0.5 / Proposal.UnshiftedShare;
 
     /// <summary>The bias allowance in the target's unit, less what an atom adds: the part that more paths would shrink.</summary>
     public double SmoothBias => (bias.Size ?? 0) * target.Kind switch
@@ -153,10 +156,11 @@ internal sealed class Reading
             : Math.Max(mean.Error, Math.Sqrt(target.At * (1 - target.At) / Plan.Levels[0].Outer));
         var (law, margin) = (summary.Corrected, (Z * error) + (bias.Size ?? 0));
         var unit = LossPerProbability;
-        var widening = AtomReach + (IsCoarse(unit * error) ? law.Resolution(Threshold) : 0);
+        var byAtom = unit > 0 ? Math.Min(AtomReach, unit * atom) : AtomReach;
+        var widening = byAtom + (IsCoarse(unit * error) ? law.Resolution(Threshold) : 0);
         var low = target.At - margin > 0 ? law.FirstCrossing(target.At - margin) - widening : double.NegativeInfinity;
         var high = target.At + margin < 1 ? law.LastCrossing(target.At + margin) + widening : double.PositiveInfinity;
-        return new(target, Threshold, Known(unit * error), (unit * bias.Size) + AtomReach, Math.Min(low, Threshold), Math.Max(high, Threshold));
+        return new(target, Threshold, Known(unit * error), (unit * bias.Size) + byAtom, Math.Min(low, Threshold), Math.Max(high, Threshold));
     }
 
     private Estimate ExpectedShortfall()
