@@ -7,7 +7,14 @@ namespace Mlmc.Calibration;
 /// <param name="Loss">Where it lies.</param>
 /// <param name="Error">The standard error of that.</param>
 /// <param name="Mass">An upper estimate of its probability.</param>
-internal sealed record PointMass(double Loss, double Error, double Mass);
+internal sealed record PointMass(double Loss, double Error, double Mass)
+{
+    /// <summary>Noise carries a loss this many deviations far often enough to matter.</summary>
+    private const double Carry = 2.5;
+
+    /// <summary>Whether inner noise of some size can carry it across a threshold.</summary>
+    public bool Reaches(double threshold, double noise) => noise > 0 && Math.Abs(Loss - threshold) < (Carry * noise) + (3 * Error);
+}
 
 /// <summary>
 /// Finds an atom that is too small to show through the inner noise. Scenarios near the threshold are nudged, and drawn
@@ -17,6 +24,9 @@ internal static class AtomProbe
 {
     private const int Scenarios = 192, Paths = 8;
 
+    /// <summary>An atom that was found is located by this many of its scenarios.</summary>
+    private const int Witnesses = 32, WitnessPaths = 256;
+
     /// <summary>The nudge, in standard deviations.</summary>
     private const double Step = 0.002;
 
@@ -24,7 +34,7 @@ internal static class AtomProbe
     private const double Flat = 0.02, Blurred = 0.125;
 
     /// <summary>What a probe costs at most.</summary>
-    public static double Cost(double tau) => 3 * Scenarios * (tau + Paths);
+    public static double Cost(double tau) => (3 * Scenarios * (tau + Paths)) + (Witnesses * (tau + WitnessPaths));
 
     /// <summary>Null where no atom shows, or where the paths' own jumps would hide one.</summary>
     /// <param name="ledger">Draws the probe.</param>
@@ -41,19 +51,17 @@ internal static class AtomProbe
         var still = ledger.Draw(Nudged(point => point)).Halves();
         var outward = Unmoved(still, ledger.DrawMore(Nudged(point => Moved(point, point))).Halves());
         var upward = Unmoved(still, ledger.DrawMore(Nudged(point => Moved(point, uphill))).Halves());
-        int[] flat = [.. Enumerable.Range(0, near.Length).Where(at => outward[at] && upward[at])];
+        int[] flat = [.. near.Where((_, at) => outward[at] && upward[at])];
         if (flat.Length < 2) return null;
 
-        // Noise carried some of the atom's scenarios out of those that were probed. If it did, the round's means lean too.
-        int[] found = Array.ConvertAll(flat, at => near[at]);
-        var noise = Math.Sqrt(found.Average(rows.NoiseSquare));
-        var reach = Math.Abs(rows.Mean(near[^1]) - threshold) - Math.Abs(found.Average(rows.Mean) - threshold);
-        var caught = noise > 0 ? Math.Max(0.1, (2 * Portable.NormalCdf(reach / noise)) - 1) : 1;
-        var (source, chosen) = caught > 0.9 ? (rows, found) : (still, flat);
-        return new(
-            chosen.Average(source.Mean),
-            Math.Sqrt(chosen.Average(source.NoiseSquare) / chosen.Length),
-            Math.Min(1, found.Sum(rows.Weight) / rows.Count / caught * (1 + (2 / Math.Sqrt(found.Length)))));
+        var located = ledger.Draw(new(Witnesses, WitnessPaths, 2) { Points = [.. Enumerable.Range(0, Witnesses).Select(at => points[flat[at % flat.Length]])] });
+        var (loss, variance) = Moments.Of(Array.ConvertAll(located.Paired().Means[0], mean => mean - threshold)).Average;
+
+        // Noise carried some of the atom's scenarios out of those that were probed.
+        var noise = Math.Sqrt(flat.Average(rows.NoiseSquare));
+        var reach = Math.Abs(rows.Mean(near[^1]) - threshold) - Math.Abs(loss);
+        var caught = noise > 0 ? Math.Max(0.1, Portable.NormalCdf(reach / noise) - Portable.NormalCdf((-reach - (2 * Math.Abs(loss))) / noise)) : 1;
+        return new(threshold + loss, Math.Sqrt(variance), Math.Min(1, flat.Sum(rows.Weight) / rows.Count / caught * (1 + (2 / Math.Sqrt(flat.Length)))));
     }
 
     private static double[] Moved(double[] point, double[] direction)

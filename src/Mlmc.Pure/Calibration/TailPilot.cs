@@ -137,7 +137,14 @@ internal sealed class TailPilot(Brief brief, Ledger ledger)
             }
 
             var poor = measured.Variance > PoorFit * choice.Variance && measured.Scenarios(goal, Tau) > 8 * batch.Scenarios;
-            if (refits == 0 || !(poor || reading.MissesRegion)) return Settle(aim, gains, measured, goal, Probe(draws, reading.Threshold));
+            if (refits == 0 || !(poor || reading.MissesRegion))
+            {
+                // An atom beside the threshold is cleared by more paths, if up to 16 times as many will do.
+                var (atom, noise) = (Probe(draws, reading.Threshold), reading.Edge.Noise);
+                return atom?.Reaches(reading.Threshold, 1.3 * noise) == true && !atom.Reaches(reading.Threshold, noise / 3) && choice.Paths < TailAim.MaxPaths
+                    ? Try(aim, gains, choice with { Paths = 2 * choice.Paths }, goal, refits)
+                    : Settle(aim, gains, measured, goal, atom);
+            }
 
             // The earlier round stays, as the choice of paths is forecast from it.
             var refitted = round.Arrived ? TailAim.Refitted(aim, round) with { Round = aim.Round } : aim;

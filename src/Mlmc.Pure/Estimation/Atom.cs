@@ -1,4 +1,3 @@
-using Mlmc.Calibration;
 using Mlmc.Tallies;
 
 namespace Mlmc.Estimation;
@@ -33,10 +32,6 @@ internal static class Atom
             return bump.Excess > test.Errors * bump.Error ? (bump.Height + (2 * bump.Error)) / Contrast : 0;
         });
     }
-
-    /// <summary>The mass of an atom that the pilot found, if the inner noise can carry it across the threshold.</summary>
-    public static double Felt(PointMass? atom, double threshold, Edge edge) =>
-        atom is not null && edge.Noise > 0 && Math.Abs(atom.Loss - threshold) < (2.5 * edge.Noise) + (3 * atom.Error) ? atom.Mass : 0;
 
     private static (double Height, double Excess, double Error) Bump(
         Summary summary, Term side, double centre, double reach, double curvature, double nearWeight)

@@ -37,7 +37,8 @@ internal sealed class Reading
 
         var predicted = Edge.Predicted(target.IsKink, Plan.Levels[^1].Inner, pilot?.Skew ?? 0);
         bias = BiasAllowance.Of(Plan, IsWeighted ? predicted : constants, Difference, IsFunction ? 2 : predicted.Growth, mean.Error);
-        atom = IsFunction ? 0 : Math.Max(Atom.MassNear(summary, side, Threshold, Edge), Atom.Felt(pilot?.Atom, Threshold, Edge));
+        var probed = pilot?.Atom is { } found && found.Reaches(Threshold, Edge.Noise) ? found.Mass : 0;
+        atom = IsFunction ? 0 : Math.Max(probed, Atom.MassNear(summary, side, Threshold, Edge));
         Estimate = target.Kind switch
         {
             TargetKind.ValueAtRisk => ValueAtRisk(),
