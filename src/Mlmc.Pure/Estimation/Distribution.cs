@@ -117,7 +117,12 @@ internal sealed class Distribution
     private static int Partition(double[] sorted, double threshold)
     {
         var (low, high) = (0, sorted.Length);
-        while (low < high) (low, high) = sorted[(low + high) / 2] <= threshold ? (((low + high) / 2) + 1, high) : (low, (low + high) / 2);
+        while (low < high)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = sorted[middle] <= threshold ? (middle + 1, high) : (low, middle);
+        }
+
         return low;
     }
 

@@ -8,17 +8,31 @@ public static class Cardano
     /// <summary>The real K of least cost: with b = |c1| / ε, the root above b of K³ − 3b²K − 2b²τ.</summary>
     public static double Root(double c1, double error, double tau)
     {
-        var b = Math.Abs(c1) / error;
-        if (b == 0) return 0;
-        var ratio = tau / b;
-        return 2 * b * (ratio <= 1 ? Math.Cos(Math.Acos(ratio) / 3) : Math.Cosh(Math.Acosh(ratio) / 3));
+        Checks.Demand(
+        [
+            .. Checks.Of(new Constants(c1, 0, 1)),
+            .. Checks.Positive("rmse", error),
+            .. Checks.Of(new PlanOptions { Tau = tau }, null),
+        ]);
+        return Solve(Math.Abs(c1) / error, tau);
     }
 
     /// <summary>The cheaper of the root's floor and ceiling.</summary>
     internal static Design ForError(Constants constants, double tau, double error, double leastK = 1)
     {
         var proxies = new Proxies(constants, Method.Nested, 1, tau);
-        var root = Math.Max(leastK, Root(constants.C1, error, tau));
-        return Design.ForError(proxies, new[] { Math.Floor(root), Math.Floor(root) + 1 }.MinBy(k => proxies.CostFor(k, error)), error);
+        var root = Math.Max(leastK, Solve(Math.Abs(constants.C1) / error, tau));
+        double[] nearest = [Math.Floor(root), Math.Floor(root) + 1];
+        return Design.ForError(proxies, nearest.MinBy(k => proxies.CostFor(k, error)), error);
+    }
+
+    /// <summary>The cube roots are taken one by one, as τ / b and b² can leave the range of a double.</summary>
+    private static double Solve(double b, double tau)
+    {
+        if (b == 0) return 0;
+        if (tau <= b) return 2 * b * Math.Cos(Math.Acos(tau / b) / 3);
+        var (scale, ratio) = (Math.Cbrt(b), b / tau);
+        var larger = Math.Cbrt(tau) * Math.Cbrt(1 + Math.Sqrt((1 - ratio) * (1 + ratio)));
+        return scale * scale * (larger + (scale * scale / larger));
     }
 }

@@ -23,7 +23,8 @@ internal sealed class ClosedFormPlanner(Constants constants, Method method, doub
     public Design ForError(double error)
     {
         var levels = Levels(error);
-        return With(kMin * Math.Max(1, Math.Ceiling(Math.Pow(BiasAtUnitK(levels) / error, 1 / Order(levels)) / kMin)), levels, error);
+        var realK = Math.Pow(BiasAtUnitK(levels) / error, 1 / Order(levels));
+        return With(kMin * Math.Max(1, Math.Ceiling(realK / kMin)), levels, error);
     }
 
     /// <summary>
@@ -40,14 +41,14 @@ internal sealed class ClosedFormPlanner(Constants constants, Method method, doub
          where design.Cost <= budget && design.FillsEveryLevel
          select design).MinBy(design => design.Error);
 
-    /// <summary>R(ε). As printed, it can come out below 1.</summary>
+    /// <summary>R(ε). As printed, it can come out below 1, and an extreme α leaves it undefined.</summary>
     private int Levels(double error)
     {
         var half = 0.5 + LogRatio;
         var levels = Weighted
             ? half + Math.Sqrt(Math.Max(0, (half * half) + (2 * Math.Log2(Math.Sqrt(1 + (4 * Alpha)) / error) / Alpha)))
             : 1 + LogRatio + (Math.Log2(Math.Sqrt(1 + (2 * Alpha)) / error) / Alpha);
-        return (int)Math.Clamp(Math.Ceiling(levels), 1, MaxLevels);
+        return levels > 1 ? (int)Math.Min(Math.Ceiling(levels), MaxLevels) : 1;
     }
 
     /// <summary>The inverse of R(ε).</summary>

@@ -8,8 +8,16 @@ internal sealed record Design(Proxies Proxies, double Error, double J, double K,
     /// <summary>The approximate cost, before the J_r are rounded.</summary>
     public double Cost => J * Proxies.UnitCost(K, Shares);
 
+    /// <summary>What rounding up can bring the cost to. Infinity stands for any design that overflowed.</summary>
+    public double MostCost => Cost + Enumerable.Range(0, R).Sum(level => Proxies.ScenarioCost(K, level)) is var cost and >= 0
+        ? cost
+        : double.PositiveInfinity;
+
+    /// <summary>The least J_r, before rounding.</summary>
+    public double FewestScenarios => J * Shares.Min();
+
     /// <summary>Whether each level keeps a scenario when the J_r round down.</summary>
-    public bool FillsEveryLevel => Shares.All(share => J * share >= 1);
+    public bool FillsEveryLevel => FewestScenarios >= 1;
 
     /// <summary>The best shares for K, and the J that brings the error proxy to ε.</summary>
     public static Design ForError(Proxies proxies, double k, double error) =>

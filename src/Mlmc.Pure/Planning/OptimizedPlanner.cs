@@ -8,23 +8,58 @@ internal static class OptimizedPlanner
 
     private const double LargestK = 1e300;
 
-    /// <summary>Null when no K brings the bias below the error.</summary>
-    public static Design? ForError(Constants constants, Method method, double tau, double error, double leastK = 1) =>
-        Candidates(constants, method, tau)
-            .Select(proxies => (proxies, k: Minimize(k => proxies.CostFor(k, error), leastK, LargestK)))
-            .Select(found => (found.proxies, found.k, cost: found.proxies.CostFor(found.k, error)))
-            .Where(found => double.IsFinite(found.cost))
-            .OrderBy(found => found.cost)
-            .Select(found => Design.ForError(found.proxies, found.k, error))
-            .FirstOrDefault();
+    /// <summary>The optimum yields to a plan with well-filled levels that costs this many times less, once rounded.</summary>
+    private const double MostWaste = 2;
 
-    /// <summary>Null when the budget can't pay for one scenario.</summary>
-    public static Design? ForBudget(Constants constants, Method method, double tau, double budget, double leastK = 1) =>
-        Candidates(constants, method, tau)
-            .Select(proxies => Design.ForBudget(
-                proxies, Minimize(k => proxies.ErrorFor(k, budget), leastK, Math.Max(leastK, Math.Floor(budget - tau))), budget))
-            .Where(design => design.FillsEveryLevel)
-            .MinBy(design => design.Error);
+    /// <summary>An error may grow by this factor, so that every level can show its variance.</summary>
+    private const double MostLoss = 1.1;
+
+    /// <summary>
+    /// Null when no K brings the bias below the error. The approximate cost buys fractions of a scenario. With β near 2 or
+    /// a tiny V1 it falls with every level, and the optimum rounds up to whole scenarios of a billion paths.
+    /// </summary>
+    public static Design? ForError(Constants constants, Method method, double tau, double error, double leastK = 1)
+    {
+        var ranked = RankedByCost(constants, method, tau, error, leastK);
+        return ranked.FirstOrDefault(design => design.R == 1 || design.FillsEveryLevel) is { } filled
+            && ranked[0].MostCost > MostWaste * filled.MostCost ? filled : ranked.FirstOrDefault();
+    }
+
+    /// <summary>Null when the budget can't pay for one scenario. A level with only one would leave no interval.</summary>
+    public static Design? ForBudget(Constants constants, Method method, double tau, double budget, double leastK = 1)
+    {
+        var ranked = RankedByError(constants, method, tau, budget, leastK);
+        return ranked.FirstOrDefault(design => design.FewestScenarios >= 2 && design.Error <= MostLoss * ranked[0].Error)
+            ?? ranked.FirstOrDefault();
+    }
+
+    /// <summary>The best design for each R that can reach an error. The first is Table 2's.</summary>
+    public static ImmutableArray<Design> RankedByCost(
+        Constants constants, Method method, double tau, double error, double leastK = 1) =>
+    [
+        .. from proxies in Candidates(constants, method, tau)
+           let k = Minimize(k => proxies.CostFor(k, error), leastK, LargestK)
+           let cost = proxies.CostFor(k, error)
+           where double.IsFinite(cost)
+           orderby cost
+           select Design.ForError(proxies, k, error),
+    ];
+
+    /// <summary>The best design for each R, if the budget fills its levels. The first has the least error.</summary>
+    public static ImmutableArray<Design> RankedByError(
+        Constants constants, Method method, double tau, double budget, double leastK = 1) =>
+    [
+        .. from proxies in Candidates(constants, method, tau)
+           let k = Minimize(k => proxies.ErrorFor(k, budget), leastK, Math.Max(leastK, MostPaths(budget, tau)))
+           let design = Design.ForBudget(proxies, k, budget)
+           where design.FillsEveryLevel
+           orderby design.Error
+           select design,
+    ];
+
+    /// <summary>The paths of a scenario that takes the whole budget. The subtraction can round up.</summary>
+    private static double MostPaths(double budget, double tau) =>
+        Math.Floor(budget - tau) is var paths && tau + paths > budget ? paths - 1 : paths;
 
     /// <summary>Differences with no variance would get no scenarios, so V1 = 0 keeps to one level.</summary>
     private static IEnumerable<Proxies> Candidates(Constants constants, Method method, double tau) =>

@@ -97,6 +97,6 @@ public sealed record Plan
     public override int GetHashCode() => Levels[^1].GetHashCode();
 
     /// <summary>A line for people: the method, and scenarios × paths at each level.</summary>
-    public override string ToString() =>
-        $"{Method.Word()}: {string.Join(" + ", Levels.Select(level => FormattableString.Invariant($"{level.Outer} x {level.Inner}")))}";
+    public override string ToString() => $"{Method.Word()}: "
+        + string.Join(" + ", Levels.Select(level => FormattableString.Invariant($"{level.Outer} x {level.Inner}")));
 }

@@ -27,37 +27,34 @@ internal static class Planners
     /// <summary>The J_r round up for an error, and down for a budget.</summary>
     public static Fin<Plan> Rounded(Design? design, Constants constants, Goal goal, PlanOptions options)
     {
-        if (design is null && goal.Cost is not null)
+        if (design is null && goal.Cost is not null) return TooSmall(goal);
+        if (design is not { MostCost: < CountLimit })
         {
-            return Checks.Refuse<Plan>(goal.Refusal("is too small: it must pay for one scenario at each level of the plan"));
-        }
-
-        if (design is null || !(design.Cost < CountLimit && Proxies.Paths(design.K, design.R) < CountLimit))
-        {
-            return Checks.Refuse<Plan>(TooCostly(goal, design?.Cost ?? double.PositiveInfinity));
+            return Checks.Refuse<Plan>(TooCostly(goal, design?.MostCost ?? double.PositiveInfinity));
         }
 
         long Scenarios(double share) => (long)Math.Max(1, goal.Cost is null ? Math.Ceiling(design.J * share) : design.J * share);
-        return Shaped((long)design.K, [.. design.Shares.Select(Scenarios)], options, constants.Alpha) with
+        return Within(goal, Shaped((long)design.K, [.. design.Shares.Select(Scenarios)], options, constants.Alpha) with
         {
             Planner = PlannerOf(constants, options),
             Constants = constants,
             Epsilon = design.Error,
             J = design.J,
             Q = design.Shares,
-        };
+        });
     }
 
     public static Fin<Plan> ByHand(long k, IReadOnlyList<long> scenarios, PlanOptions options, double alpha)
     {
         var mostLevels = options.Method == Method.Nested ? 1 : OptimizedPlanner.MaxLevels;
+        var levels = Math.Clamp(scenarios.Count, 1, mostLevels);
         var paths = scenarios.Select((count, level) => count * Proxies.Paths(k, level)).Sum();
         return Checks.Gather(options,
         [
             .. Checks.Of(options, new Constants(0, 0, 1)),
-            .. Checks.Positive("alpha", alpha),
+            .. Weights.Faults(options.PaperMethod, alpha, levels),
             .. Checks.Require(k >= 1, "k", k, "at least 1"),
-            .. Checks.Require(scenarios.Count >= 1 && scenarios.Count <= mostLevels, "levels", scenarios.Count, $"from 1 to {mostLevels}"),
+            .. Checks.Require(scenarios.Count == levels, "levels", scenarios.Count, $"from 1 to {mostLevels}"),
             .. scenarios.SelectMany(count => Checks.Require(count >= 1, "scenarios", count, "at least 1")),
             .. Checks.Require(paths < CountLimit, "paths", paths, "below 4e18 in all"),
         ]).Match(valid => Shaped(k, scenarios, valid, alpha), Refuse);
@@ -82,6 +79,18 @@ internal static class Planners
 
     public static Fault TooCostly(Goal goal, double cost) => goal.Refusal(FormattableString.Invariant(
         $"is out of reach: it would cost {Math.Min(cost, 1e300):0.0e0} inner paths or so, and a run may cost at most 1e15"));
+
+    /// <summary>A J_r just below a whole number can round up to it, and so pass the budget by a hair.</summary>
+    private static Fin<Plan> Within(Goal goal, Plan plan)
+    {
+        if (goal.Cost is not { } budget || plan.ExactCost <= budget) return plan;
+        var largest = plan.Levels.MaxBy(level => level.Outer)!;
+        var fewer = largest with { Outer = largest.Outer - 1 };
+        return fewer.Outer == 0 ? TooSmall(goal) : plan with { Levels = plan.Levels.Replace(largest, fewer) };
+    }
+
+    private static Fin<Plan> TooSmall(Goal goal) =>
+        Checks.Refuse<Plan>(goal.Refusal("is too small: it must pay for one scenario at each level of the plan"));
 
     /// <summary>With V1 = 0 the closed form's upper levels would get no scenarios, so the search takes over.</summary>
     private static Planner PlannerOf(Constants constants, PlanOptions options) =>

@@ -8,7 +8,39 @@ public static class Weights
     /// <param name="levels">R, at least 1.</param>
     public static ImmutableArray<double> Extrapolation(double alpha, int levels)
     {
-        Checks.Demand([.. Checks.Positive("alpha", alpha), .. Checks.Require(levels >= 1, "levels", levels, "at least 1")]);
+        Checks.Demand([.. Faults(Method.Ml2r, alpha, levels)]);
+        return [.. Solve(alpha, levels)];
+    }
+
+    /// <summary>W: the weight on each level's mean, which is the sum of w from that level up.</summary>
+    /// <param name="alpha">α, above 0.</param>
+    /// <param name="levels">R, at least 1.</param>
+    public static ImmutableArray<double> OfLevels(double alpha, int levels)
+    {
+        Checks.Demand([.. Faults(Method.Ml2r, alpha, levels)]);
+        return For(Method.Ml2r, alpha, levels);
+    }
+
+    /// <summary>A: W for ML2R, and 1 for the other methods. For an α next to 0, W is not finite.</summary>
+    internal static ImmutableArray<double> For(Method method, double alpha, int levels)
+    {
+        if (method != Method.Ml2r) return [.. Enumerable.Repeat(1.0, levels)];
+        var sums = Solve(alpha, levels);
+        for (var r = levels - 2; r > 0; r--) sums[r] += sums[r + 1];
+        sums[0] = 1;
+        return [.. sums];
+    }
+
+    internal static IEnumerable<Fault> Faults(Method method, double alpha, int levels)
+    {
+        Fault[] faults = [.. Checks.Positive("alpha", alpha), .. Checks.Require(levels >= 1, "levels", levels, "at least 1")];
+        return faults.Length > 0
+            ? faults
+            : Checks.Require(For(method, alpha, levels).All(double.IsFinite), "alpha", alpha, "large enough for finite weights");
+    }
+
+    private static double[] Solve(double alpha, int levels)
+    {
         var weights = new double[levels];
         for (var i = 0; i < levels; i++)
         {
@@ -19,21 +51,6 @@ public static class Weights
             }
         }
 
-        return [.. weights];
+        return weights;
     }
-
-    /// <summary>W: the weight on each level's mean, which is the sum of w from that level up.</summary>
-    /// <param name="alpha">α, above 0.</param>
-    /// <param name="levels">R, at least 1.</param>
-    public static ImmutableArray<double> OfLevels(double alpha, int levels)
-    {
-        var sums = Extrapolation(alpha, levels).ToArray();
-        for (var r = levels - 2; r > 0; r--) sums[r] += sums[r + 1];
-        sums[0] = 1;
-        return [.. sums];
-    }
-
-    /// <summary>A: W for ML2R, and 1 for the other methods.</summary>
-    internal static ImmutableArray<double> For(Method method, double alpha, int levels) =>
-        method == Method.Ml2r ? OfLevels(alpha, levels) : [.. Enumerable.Repeat(1.0, levels)];
 }

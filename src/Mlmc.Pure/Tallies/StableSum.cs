@@ -13,7 +13,8 @@ internal readonly record struct StableSum(int Place, long Low, long Middle, long
     /// <summary>A mantissa's last bit is worth 2^(its exponent field − this).</summary>
     private const int ExponentOffset = 1075;
 
-    public double Value => Math.ScaleB((double)(((Int128)High << 64) + ((Int128)Middle << 32) + Low), (32 * Place) - ExponentOffset);
+    public double Value =>
+        Math.ScaleB((double)(((Int128)High << 64) + ((Int128)Middle << 32) + Low), (32 * Place) - ExponentOffset);
 
     public static StableSum operator +(StableSum left, StableSum right)
     {

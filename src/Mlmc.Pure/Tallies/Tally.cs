@@ -51,6 +51,9 @@ internal sealed record Tally(long InnerSamples, ImmutableArray<KeptChunk> Kept, 
         public Tally ToTally() => new(
             innerSamples,
             [.. kept.OrderBy(chunk => chunk.Chunk)],
-            [.. binned.Select(one => new SeriesSums(one.Key, [.. one.Value.Cells.Where(cell => cell.Heaviest > 0)], [.. one.Value.Sums]))]);
+            [
+                .. binned.Select(one =>
+                    new SeriesSums(one.Key, [.. one.Value.Cells.Where(cell => cell.Heaviest > 0)], [.. one.Value.Sums])),
+            ]);
     }
 }
