@@ -1,6 +1,6 @@
 namespace Mlmc.Results;
 
-/// <summary>Takes the rows under the header: results go to the ledger, and only what is plainly no result is passed over.</summary>
+/// <summary>Enters the rows under the header in a ledger. Only what is plainly no result is passed over.</summary>
 internal sealed class Body(Layout layout, ValueReader values)
 {
     private readonly Ledger ledger = new();
@@ -22,12 +22,13 @@ internal sealed class Body(Layout layout, ValueReader values)
         if (footer is var (number, text))
         {
             throw new UnreadableException(
-                $"{Label.Quote(text)} looks like a total or a note, but results follow it. Delete the row, or rename it if it is a scenario.",
+                $"{Label.Quote(text)} looks like a total or a note, but results follow it. "
+                + "Delete the row, or rename it if it is a scenario.",
                 number);
         }
 
         if (name.IsEmpty || name is ['#', ..] && Label.IsFailure(name))
-            throw new UnreadableException($"column {layout.Scenario + 1} has no scenario's name. Every row needs one.", row.Number);
+            throw new UnreadableException($"column {layout.Scenario + 1} has no scenario's name.", row.Number);
 
         var scenario = ledger.Find(name);
         previous = ledger.Scenarios[scenario].Name;
@@ -43,16 +44,21 @@ internal sealed class Body(Layout layout, ValueReader values)
         if (Rows == 0)
             throw new UnreadableException("there are no results under the header.", layout.Template.Number);
 
-        // A summary row under a name that isn't known would count as a scenario, and a total as the worst of all.
-        if (layout.Path is null && Rows == ledger.Scenarios.Length && ledger.Scenarios is [var first, _, .., var last] scenarios
-            && !Label.AreOneSeries(last.Name, first.Name) && AreOneSeries(scenarios[..^1]))
-        {
-            throw new UnreadableException(
-                "the last row isn't named like the others. Delete it if it is a summary, or else name it like them.", last.LastRow, last.Name);
-        }
-
-        return ledger;
+        return layout.Path is null && Rows == ledger.Scenarios.Length && Outsider(ledger.Scenarios) is { } outsider
+            ? throw new UnreadableException(
+                "the row isn't named like the others. Delete it if it is a summary, or else name it like them.",
+                outsider.LastRow,
+                outsider.Name)
+            : ledger;
     }
+
+    /// <summary>A first or last row that may be a summary. As a scenario, a total would be the worst of all.</summary>
+    private static Scenario? Outsider(ReadOnlySpan<Scenario> scenarios) => scenarios switch
+    {
+        [var first, _, ..] when Label.IsSummary(first.Name) && AreOneSeries(scenarios[1..]) => first,
+        [var first, _, .., var last] when !Label.AreOneSeries(last.Name, first.Name) && AreOneSeries(scenarios[..^1]) => last,
+        _ => null,
+    };
 
     private static bool AreOneSeries(ReadOnlySpan<Scenario> scenarios)
     {
@@ -70,7 +76,7 @@ internal sealed class Body(Layout layout, ValueReader values)
         if (RepeatsHeader(row) || (Rows == 0 && HoldsUnits(row)))
             return true;
         var label = row.Text(row.FilledColumns.First());
-        if (Rows == 0 || !(IsSummary(row, label) || IsNote(row, label)))
+        if (!IsSummary(row, label) && !IsNote(row, label))
             return false;
         footer ??= (row.Number, label);
         return true;
@@ -88,9 +94,11 @@ internal sealed class Body(Layout layout, ValueReader values)
     private bool IsSummary(Row row, string label) =>
         Label.IsSummary(label)
         && (row[layout.Scenario].IsEmpty || row[layout.Scenario].SequenceEqual(label))
-        && (layout.Path is { } path ? !row.HoldsNumber(path) : Label.IsNumbered(previous) || label.Contains("total", StringComparison.OrdinalIgnoreCase));
+        && (layout.Path is { } path
+            ? !row.HoldsNumber(path)
+            : Label.IsNumbered(previous) || label.Contains("total", StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>A lone sentence or a code fence, which is neither the stump of a scenario's row nor a report of failure.</summary>
+    /// <summary>A lone sentence or a code fence, but not the stump of a scenario's row or a report of failure.</summary>
     private bool IsNote(Row row, string label) =>
         row.FilledColumns.Count() == 1 && !Label.IsFailure(label)
         && (label is ['#', ' ', ..] or "```" || (label.Contains(' ') && Label.IsNumbered(previous)))
@@ -114,7 +122,8 @@ internal sealed class Body(Layout layout, ValueReader values)
     private UnreadableException NoPath(Row row, int column) => new(
         row[column].IsEmpty
             ? $"column {column + 1} has no path's number. The row may be cut short."
-            : $"the path {Label.Quote(row.Text(column))} isn't a whole number. To rank paths by position, use --path-column none.",
+            : $"the path {Label.Quote(row.Text(column))} isn't a whole number. "
+                + "To rank paths by position, use --path-column none.",
         row.Number,
         previous);
 }

@@ -5,7 +5,8 @@ namespace Mlmc.Results;
 /// <summary>Checks that a file has all its scenarios, and each of them all its paths.</summary>
 internal static class Completeness
 {
-    public const string EvenSteps = "Number each scenario's paths in equal steps, or rank them by position with --path-column none.";
+    public const string EvenSteps =
+        "Number each scenario's paths in equal steps, or rank them by position with --path-column none.";
 
     public static long ValuesPerScenario(ReadOnlySpan<Scenario> scenarios, long? expectedScenarios)
     {
@@ -27,35 +28,39 @@ internal static class Completeness
     /// <summary>A scenario of the commonest shape. Of two shapes as common, the fuller one is likelier to be whole.</summary>
     private static Scenario Usual(ReadOnlySpan<Scenario> scenarios)
     {
-        Dictionary<(long Values, long Extent), (int Count, Scenario Example)> shapes = [];
+        Dictionary<(long Values, long Extent, long Step), (int Count, Scenario Example)> shapes = [];
         foreach (var scenario in scenarios)
         {
-            var shape = (scenario.Values, scenario.Paths.Extent);
+            var shape = (scenario.Values, scenario.Paths.Extent, scenario.Paths.Step);
             shapes[shape] = shapes.TryGetValue(shape, out var seen) ? (seen.Count + 1, seen.Example) : (1, scenario);
         }
 
-        return shapes.MaxBy(shape => (shape.Value.Count, shape.Key.Values, -shape.Key.Extent)).Value.Example;
+        return shapes.MaxBy(shape => (shape.Value.Count, shape.Key.Values, -shape.Key.Extent, -shape.Key.Step)).Value.Example;
     }
 
     private static string? Flaw(Scenario scenario, Scenario usual, bool endsFile)
     {
         var paths = scenario.Paths;
+        if (scenario.Values == usual.Values && paths.Step == usual.Paths.Step && Gap(scenario) is null)
+            return null;
+
+        var other = Label.Quote(usual.Name);
         if (scenario.Values == usual.Values)
         {
-            return Gap(scenario) is { } gap ? Invariant($"path {gap} is missing. If the gap is meant, rank the paths by position with --path-column none.")
-                : paths.Step != usual.Paths.Step
-                    ? $"its paths go in steps of {paths.Step}, but those of {Label.Quote(usual.Name)} in steps of {usual.Paths.Step}. {EvenSteps}"
-                : null;
+            return Gap(scenario) is { } gap
+                ? Invariant($"path {gap} is missing. If the gap is meant, rank by position with --path-column none.")
+                : $"its paths go in steps of {paths.Step}, but those of {other} in steps of {usual.Paths.Step}. {EvenSteps}";
         }
 
-        var counts = $"has {scenario.Values} value{(scenario.Values == 1 ? "" : "s")}, but scenario {Label.Quote(usual.Name)} has {usual.Values}.";
+        var counts = $"has {scenario.Values} value{(scenario.Values == 1 ? "" : "s")}, but scenario {other} has {usual.Values}.";
         var isShort = scenario.Values < usual.Values;
         var missing = isShort ? Lacking(paths, usual) ?? Gap(scenario) : null;
         return (missing is { } path ? Invariant($"path {path} is missing: the scenario {counts}") : $"the scenario {counts}")
             + (isShort && endsFile ? " The file may be cut short." : " All need the same number.");
     }
 
-    private static long? Gap(Scenario scenario) => scenario.Paths.Extent > scenario.Values ? FirstAbsent(scenario.Paths, scenario.Paths) : null;
+    private static long? Gap(Scenario scenario) =>
+        scenario.Paths.Extent > scenario.Values ? FirstAbsent(scenario.Paths, scenario.Paths) : null;
 
     /// <summary>The first of a whole scenario's paths that these lack, if they are numbered alike.</summary>
     private static long? Lacking(PathSet paths, Scenario usual) =>

@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Mlmc.Results;
 
-/// <summary>The characters of a stream whose opening bytes were already taken. It refuses binary data and endless lines.</summary>
+/// <summary>The text of a stream whose opening bytes were already taken. It refuses binary data and endless lines.</summary>
 internal sealed class DecodedText : TextReader
 {
     public const int LongestLine = 4_000_000;

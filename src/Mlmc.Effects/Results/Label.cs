@@ -31,14 +31,17 @@ internal static partial class Label
     public static bool AreOneSeries(string name, string other) => IsNumbered(name) && Pattern(name) == Pattern(other);
 
     /// <summary>The numbers in a name, padded so that they sort as text.</summary>
-    public static string Rank(string name) => string.Concat(Digits().Matches(name).Select(digits => digits.Value.PadLeft(20, '0')));
+    public static string Rank(string name) =>
+        string.Concat(Digits().Matches(name).Select(digits => digits.Value.PadLeft(20, '0')));
 
-    /// <summary>Whether it names a statistic of other cells, such as a total.</summary>
-    public static bool IsSummary(ReadOnlySpan<char> text) => Summary().IsMatch(text);
+    /// <summary>Whether it is a statistic's name and no more: "Mean:" is, but "mean reversion" may be a scenario.</summary>
+    public static bool IsSummary(string text) =>
+        Statistic().Match(text) is { Success: true } statistic && !IsNumbered(text) && Key(text[statistic.Length..]) == "";
 
-    /// <summary>Whether it heads a column of words.</summary>
-    public static bool IsRemark(string header) =>
-        Key(header) is "" or "remark" or "remarks" or "comment" or "comments" or "note" or "notes" or "status" or "description";
+    /// <summary>Whether it heads a column of statistics or of words.</summary>
+    public static bool HeadsExtraColumn(string header) =>
+        Statistic().IsMatch(header) || Key(header).TrimEnd('s') is "" or "remark" or "comment" or "note" or "description"
+        || Key(header) == "status";
 
     /// <summary>Whether it is what a failed run or formula leaves.</summary>
     public static bool IsFailure(ReadOnlySpan<char> text) => Failure().IsMatch(text);
@@ -51,9 +54,9 @@ internal static partial class Label
 
     [GeneratedRegex(
         @"^(grand |sub-?)?(totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count|sd|std?\.? ?dev|std|variance"
-        + @"|summe|gesamt(ergebnis)?|mittelwert|somme|moyenne|totale|totaal)\b[^0-9]*$",
+        + @"|summe|gesamt(ergebnis)?|mittelwert|somme|moyenne|totale|totaal)(?![a-z])",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
-    private static partial Regex Summary();
+    private static partial Regex Statistic();
 
     [GeneratedRegex(
         @"^(#[a-z/0]+[!?]?|[-+]?(nan|inf(inity)?|∞)|n/?a|null|none)$|\b(error|fail|abort|kill|exception|time(d )?out)",

@@ -20,7 +20,7 @@ internal sealed record Layout(
         List<int> Matching(Func<string, bool> fits) => [.. header.FilledColumns.Where(column => fits(header.Text(column)))];
         return Matching(text => text == name.Trim()) is [_, ..] exact ? exact
             : Matching(text => text.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase)) is [_, ..] recased ? recased
-            : key is "scenario" or "path" ? Matching(text => IsIdentifier(Label.Key(text), key))
+            : key is "scenario" or "path" ? Matching(text => !Label.IsNumbered(text) && IsIdentifier(Label.Key(text), key))
             : Matching(text => key != "" && Label.Key(text) == key);
     }
 
@@ -34,7 +34,7 @@ internal sealed record Layout(
             header.Number),
     };
 
-    /// <summary>Checks that no result is taken for a title: one that sorting put above the header, or a failed first scenario.</summary>
+    /// <summary>Checks that no title is really a result: one sorted above the header, or a failed first scenario.</summary>
     public Layout WithNoResultsAbove(IReadOnlyList<Row> top)
     {
         var names = top.Where(row => row.Number >= FirstRow).Select(row => row.Text(Scenario)).Take(2).ToList();
@@ -45,8 +45,8 @@ internal sealed record Layout(
         return top.FirstOrDefault(row => row.Number < Template.Number && IsResult(row)) is { } stray
             ? throw new UnreadableException(
                 HasHeader
-                    ? $"it looks like a result, but stands above the header in row {Template.Number}. Move it below, or delete it."
-                    : "it is named like the scenarios below, but has no numbers. Supply its values, or delete it if it is a title.",
+                    ? $"it looks like a result, but stands above the header in row {Template.Number}. Move or delete it."
+                    : "it is named like the scenarios below, but has no numbers. Supply its values, or delete the row.",
                 stray.Number,
                 stray.Text(Scenario))
             : this;

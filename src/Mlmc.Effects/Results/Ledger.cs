@@ -79,7 +79,9 @@ internal sealed class Ledger
             throw new UnreadableException(Invariant($"path {path} is repeated."), row, scenario.Name);
         var extent = scenario.Paths.IsEmpty ? 0 : scenario.Paths.Extent;
         var place = scenario.Paths.Add(path, extent + MostVacancies - vacancies) ?? throw new UnreadableException(
-            Invariant($"path {path} is too far from the scenario's others to be ranked. {Completeness.EvenSteps}"), row, scenario.Name);
+            Invariant($"path {path} is too far from the scenario's others to be ranked. {Completeness.EvenSteps}"),
+            row,
+            scenario.Name);
         vacancies += scenario.Paths.Extent - extent - 1;
         return place;
     }

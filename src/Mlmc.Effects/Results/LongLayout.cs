@@ -9,7 +9,7 @@ internal static class LongLayout
     public static Layout Find(IReadOnlyList<Row> top, ResultsFormat format)
     {
         var header = top.FirstOrDefault(row => IsHeader(row, format)) ?? throw NoHeader(top, format);
-        var needed = Needed(format).ConvertAll(column => Layout.ColumnNamed(header, column.Name, column.Flag).GetValueOrDefault());
+        var needed = Needed(format).ConvertAll(column => Layout.ColumnNamed(header, column.Name, column.Flag)!.Value);
         if (needed.Distinct().Count() < needed.Count)
         {
             throw new UnreadableException(
@@ -18,7 +18,8 @@ internal static class LongLayout
 
         var (scenario, value) = (needed[0], needed[1]);
         var path = needed is [_, _, var named] ? named
-            : format.PathColumn is null && Layout.ColumnNamed(header, "path", "path-column") is { } usual && !needed.Contains(usual) ? usual
+            : format.PathColumn is null && Layout.ColumnNamed(header, "path", "path-column") is { } usual
+                && !needed.Contains(usual) ? usual
             : default(int?);
         string Name(int column) => Label.Quote(header.Text(column));
         var description = $"header in row {header.Number}; scenarios in {Name(scenario)}, "
@@ -28,13 +29,15 @@ internal static class LongLayout
 
     private static List<(string Name, string Flag)> Needed(ResultsFormat format)
     {
-        List<(string, string)> columns = [(format.ScenarioColumn ?? "scenario", "scenario-column"), (format.ValueColumn ?? "value", "value-column")];
+        List<(string, string)> columns =
+            [(format.ScenarioColumn ?? "scenario", "scenario-column"), (format.ValueColumn ?? "value", "value-column")];
         return format.PathColumn is { } path and not "none" ? [.. columns, (path, "path-column")] : columns;
     }
 
     private static UnreadableException NoHeader(IReadOnlyList<Row> top, ResultsFormat format)
     {
-        List<(string Name, string Flag)> Lacking(Row row) => Needed(format).FindAll(column => Layout.ColumnsNamed(row, column.Name) is []);
+        List<(string Name, string Flag)> Lacking(Row row) =>
+            Needed(format).FindAll(column => Layout.ColumnsNamed(row, column.Name) is []);
         if (top.MinBy(row => (Lacking(row).Count, -row.Width)) is not { } nearest)
             return new("it is empty.");
         var lacking = Lacking(nearest);

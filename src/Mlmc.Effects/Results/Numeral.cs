@@ -1,4 +1,5 @@
 using System.Globalization;
+using csFastFloat;
 
 namespace Mlmc.Results;
 
@@ -6,20 +7,29 @@ namespace Mlmc.Results;
 internal readonly record struct Numeral(double WithPoint, double WithComma, string? Currency = null)
 {
     private const int LongestText = 400;
-    private const NumberStyles Plain = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
 
     private static readonly Numeral None = new(double.NaN, double.NaN);
 
     private static readonly string[] Currencies =
-        ["€", "$", "£", "¥", "₹", "₩", "US$", "R$", "kr", "zł", "EUR", "USD", "GBP", "CHF", "JPY", "CAD", "AUD", "CNY", "SEK", "NOK", "DKK"];
+    [
+        "€", "$", "£", "¥", "₹", "₩", "US$", "R$", "kr", "zł",
+        "EUR", "USD", "GBP", "CHF", "JPY", "CAD", "AUD", "CNY", "SEK", "NOK", "DKK",
+    ];
 
     public bool IsNumber => !double.IsNaN(WithPoint) || !double.IsNaN(WithComma);
 
     public double With(DecimalMark mark) => mark == DecimalMark.Point ? WithPoint : WithComma;
 
-    /// <summary>Reads the spelling that programs write, with a decimal point and no ornament.</summary>
-    public static bool TryParsePlain(ReadOnlySpan<char> text, out double value) =>
-        double.TryParse(text, Plain, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+    /// <summary>Reads a number as programs write it, with the fast parser that comes with Sep.</summary>
+    public static bool TryParsePlain(ReadOnlySpan<char> text, DecimalMark mark, out double value)
+    {
+        value = double.NaN;
+        var separator = mark == DecimalMark.Point ? '.' : ',';
+        return text is [(>= '0' and <= '9') or '-' or '.', ..] and [.., (>= '0' and <= '9') or '.']
+            && FastDoubleParser.TryParseDouble(text, out var used, out value, NumberStyles.Float, separator)
+            && used == text.Length
+            && double.IsFinite(value);
+    }
 
     public static Numeral Parse(ReadOnlySpan<char> cell)
     {
@@ -33,7 +43,7 @@ internal readonly record struct Numeral(double WithPoint, double WithComma, stri
         var (sign, scale, currency) = (0, 1, default(string));
 
         // Ornaments nest in any order, as in -$5, $-5, ($5) and (5)%, but each comes once.
-        while (text is not [>= '0' and <= '9', .., >= '0' and <= '9'])
+        while (text is not ([>= '0' and <= '9', ..] and [.., >= '0' and <= '9']))
         {
             if (sign == 0 && StripSign(ref text) is not 0 and var found)
                 sign = found;
@@ -98,7 +108,9 @@ internal readonly record struct Numeral(double WithPoint, double WithComma, stri
 
     private static bool Strip(ref ReadOnlySpan<char> text, string ornament)
     {
-        var rest = text.StartsWith(ornament) ? text[ornament.Length..] : text.EndsWith(ornament) ? text[..^ornament.Length] : text;
+        var rest = text.StartsWith(ornament) ? text[ornament.Length..]
+            : text.EndsWith(ornament) ? text[..^ornament.Length]
+            : text;
         var found = rest.Length < text.Length;
         text = rest.Trim(' ');
         return found;
@@ -121,7 +133,7 @@ internal readonly record struct Numeral(double WithPoint, double WithComma, stri
         }
 
         rest.Replace(plain[length..], mark, '.');
-        return TryParsePlain(plain[..(length + rest.Length)], out var value) ? value : double.NaN;
+        return TryParsePlain(plain[..(length + rest.Length)], DecimalMark.Point, out var value) ? value : double.NaN;
     }
 
     /// <summary>Whether the digits stand in thousands, as in 1,234,567, or in India's 12,34,567.</summary>

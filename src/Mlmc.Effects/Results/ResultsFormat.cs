@@ -43,7 +43,7 @@ public sealed record ResultsFormat
     /// <summary>The header of the scenarios' names. The default is <c>scenario</c>.</summary>
     public string? ScenarioColumn { get; init; }
 
-    /// <summary>The header of the paths' numbers: by default <c>path</c>, if it is there. <c>none</c> ranks paths by position.</summary>
+    /// <summary>The header of the paths' numbers: by default <c>path</c>, if any. <c>none</c> ranks by position.</summary>
     public string? PathColumn { get; init; }
 
     /// <summary>The header of the values. The default is <c>value</c>.</summary>

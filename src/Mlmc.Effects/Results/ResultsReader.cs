@@ -6,7 +6,7 @@ namespace Mlmc.Results;
 /// <summary>Reads a results file in one pass.</summary>
 internal static class ResultsReader
 {
-    private const int OpeningBytes = 1 << 18;
+    private const int OpeningBytes = 1 << 16;
 
     static ResultsReader() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
@@ -76,6 +76,7 @@ internal static class ResultsReader
 
         var shares = SharedNoise.IsEvident([.. means], [.. quarters.Select(sums => sums.ToArray())], values);
         var paths = format.PathsPerValue;
-        return new(name, rows, values * paths, firstValues * paths, secondValues * paths, [.. first], [.. second], shares, description);
+        return new(
+            name, rows, values * paths, firstValues * paths, secondValues * paths, [.. first], [.. second], shares, description);
     }
 }

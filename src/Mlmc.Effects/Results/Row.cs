@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Mlmc.Results;
@@ -28,7 +29,7 @@ internal sealed class Row
 
     public string Text(int column) => this[column].ToString();
 
-    /// <summary>Whether a workbook stores the cell as a number. Its text then has a decimal point, whatever the other cells have.</summary>
+    /// <summary>Whether a workbook stores the cell as a number. Its text then has a decimal point.</summary>
     public bool IsStoredNumber(int column) => column < Width && cells[column].IsNumber;
 
     public bool HoldsNumber(int column) => Numeral.Parse(this[column]).IsNumber;
@@ -59,7 +60,8 @@ internal sealed class Row
         return copy;
     }
 
-    /// <summary>Drops spaces, and what joined or old files leave: a byte-order mark, a zero-width space, an end-of-file mark.</summary>
+    /// <summary>Drops spaces, and the byte-order and end-of-file marks that joined or old files hold.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> cell) =>
-        cell is [> ' ' and < '\x7F', .., > ' ' and < '\x7F'] ? cell : cell.Trim().Trim("\uFEFF\u200B\u001A");
+        cell is [> ' ' and < '\x7F', ..] and [.., > ' ' and < '\x7F'] ? cell : cell.Trim().Trim("\uFEFF\u200B\u001A");
 }

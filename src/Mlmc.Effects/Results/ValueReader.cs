@@ -17,7 +17,8 @@ internal sealed class ValueReader(DecimalMark? given, bool separatesByCommas)
     public Numeral Read(Row row, int column, string scenario)
     {
         var text = row[column];
-        var numeral = (Mark == DecimalMark.Point || row.IsStoredNumber(column)) && Numeral.TryParsePlain(text, out var plain)
+        var known = row.IsStoredNumber(column) ? DecimalMark.Point : Mark;
+        var numeral = known is { } spelling && Numeral.TryParsePlain(text, spelling, out var plain)
             ? new(plain, plain)
             : Numeral.Parse(text);
         var problem = text.IsEmpty ? "is empty. Supply the value: failed runs tend to be the worst, so none is skipped"

@@ -7,7 +7,8 @@ internal static class WideLayout
     public static bool HoldsValues(Row row)
     {
         var cells = row.FilledColumns.Where(column => column > 0).ToList();
-        return cells.Count > 0 && 2 * cells.Count(column => row.HoldsNumber(column) || Label.IsFailure(row[column])) >= cells.Count;
+        return cells.Count > 0
+            && 2 * cells.Count(column => row.HoldsNumber(column) || Label.IsFailure(row[column])) >= cells.Count;
     }
 
     public static Layout Find(IReadOnlyList<Row> top, ResultsFormat format)
@@ -28,16 +29,19 @@ internal static class WideLayout
         var rows = top.SkipWhile(row => !HoldsValues(row)).ToList();
         if (rows is not [var first, ..])
             throw new UnreadableException(top.Count == 0 ? "it is empty." : "no row has a scenario's name followed by numbers.");
-        var scenario = first.FilledColumns.First() is var start && rows.TrueForAll(row => row.FilledColumns.First() >= start) ? start : 0;
+        var scenario = rows.Min(row => row.FilledColumns.First());
         if (rows.Find(row => row.HoldsNumber(scenario) && Numeral.ParseOrdinal(row[scenario]) is null) is { } nameless)
             throw NoNames(nameless, scenario);
 
-        var next = rows.ElementAtOrDefault(1);
-        var standsOut = first[scenario].IsEmpty || (next is not null && !Label.IsNumbered(first[scenario]) && Label.IsNumbered(next[scenario]));
-        var counts = CountsPaths(first, scenario);
-        var worded = top.LastOrDefault(row => row.Number < first.Number && IsWordedHeader(row, first, scenario));
-        if (counts && standsOut)
+        var numbers = WholeNumbers(first, scenario);
+        var steps = numbers.Zip(numbers.Skip(1), (number, next) => next - number).Distinct().ToList();
+        var countsFromStart = numbers is [0 or 1, ..] && steps.TrueForAll(step => step > 0);
+        var standsOut = first[scenario].IsEmpty
+            || (rows is [_, var second, ..] && !Label.IsNumbered(first[scenario]) && Label.IsNumbered(second[scenario]));
+        if (countsFromStart && standsOut)
             return Under(first, scenario);
+
+        var worded = top.LastOrDefault(row => row.Number < first.Number && IsWordedHeader(row, first, scenario));
         if (worded is not null)
         {
             return Label.AreOneSeries(worded.Text(scenario), worded.Text(scenario + 1))
@@ -45,7 +49,7 @@ internal static class WideLayout
                 : Under(worded, scenario);
         }
 
-        if (counts && first.Width > scenario + 2)
+        if ((countsFromStart && steps is [1]) || (numbers.Count > 2 && steps is [> 0]))
         {
             throw new UnreadableException(
                 "the row counts upwards, so it may be a header or a scenario. If it is the header, give its first cell to "
@@ -54,7 +58,7 @@ internal static class WideLayout
         }
 
         ImmutableArray<int> values = [.. Enumerable.Range(scenario + 1, Math.Max(1, first.Width - scenario - 1))];
-        var description = $"no header; scenarios in column {scenario + 1} from row {first.Number}, paths in the {values.Length} after it";
+        var description = $"no header; scenarios in column {scenario + 1} from row {first.Number}, paths after it";
         return new(Wide: true, first, first.Number, scenario, Path: null, values, description);
     }
 
@@ -63,15 +67,13 @@ internal static class WideLayout
         + "Add a first column of names, or give its header to --scenario-column.",
         row.Number);
 
-    /// <summary>Whether the row's numbers rise in equal whole steps, as a header's do. Words such as Mean may follow.</summary>
-    private static bool CountsPaths(Row row, int scenario)
+    /// <summary>The row's numbers if all are whole, as a header's are. Words such as Mean may stand among them.</summary>
+    private static List<long> WholeNumbers(Row row, int scenario)
     {
-        var cells = row.FilledColumns.Where(column => column > scenario && row.HoldsNumber(column)).Select(row.Text).ToList();
-        if (cells.Count == 0 || !cells.TrueForAll(cell => cell.Length < 10 && cell.All(char.IsAsciiDigit)))
-            return false;
-        var numbers = cells.ConvertAll(cell => Numeral.ParseOrdinal(cell));
-        var steps = numbers.Zip(numbers.Skip(1), (number, next) => next - number).Distinct().ToList();
-        return numbers.Count > 2 ? steps is [> 0] : numbers[0] <= 1 && steps is [] or [1];
+        var numbers = row.FilledColumns.Where(column => column > scenario && row.HoldsNumber(column))
+            .Select(column => Numeral.ParseOrdinal(row[column]))
+            .ToList();
+        return numbers.Contains(null) ? [] : [.. numbers.OfType<long>()];
     }
 
     /// <summary>Whether the row has a different word over each value, as neither a title nor a failed scenario has.</summary>
@@ -83,12 +85,12 @@ internal static class WideLayout
     private static Layout Under(Row header, int scenario)
     {
         var others = header.FilledColumns.Where(column => column != scenario).ToList();
-        var paths = NumberedColumns(header, others)
-            ?? others.FindAll(column => !Label.IsSummary(header[column].ToString().Replace('_', ' ')) && !Label.IsRemark(header.Text(column)));
-        if (paths.Count == 0 || paths.Exists(column => Label.Key(header.Text(column)) == "path") && Layout.ColumnsNamed(header, "value") is [_])
-            throw new UnreadableException("the header has no column for each path. If a row is one path, leave out --wide.", header.Number);
-        if (Enumerable.Range(paths.Min(), paths.Max() - paths.Min()).FirstOrDefault(column => header[column].IsEmpty, -1) is >= 0 and var blank)
-            throw new UnreadableException($"column {blank + 1} stands among the paths with no header. Name it, or delete it.", header.Number);
+        var paths = NumberedColumns(header, others) ?? others.FindAll(column => !Label.HeadsExtraColumn(header.Text(column)));
+        if (paths.Count == 0 || (Layout.ColumnsNamed(header, "path") is [_] && Layout.ColumnsNamed(header, "value") is [_]))
+            throw new UnreadableException("no column is a path's own. If a row is one path, leave out --wide.", header.Number);
+        var between = Enumerable.Range(paths.Min(), paths.Max() - paths.Min());
+        if (between.FirstOrDefault(column => header[column].IsEmpty, -1) is >= 0 and var blank)
+            throw new UnreadableException($"column {blank + 1} is among the paths, but has no header.", header.Number);
 
         var ignored = others.Except(paths).Select(header.Text).ToList();
         var description = $"header in row {header.Number}; scenarios in column {scenario + 1}, "
@@ -101,7 +103,8 @@ internal static class WideLayout
     private static List<int>? NumberedColumns(Row header, List<int> columns)
     {
         var series = columns.Where(column => Label.IsNumbered(header[column]))
-            .GroupBy(column => Label.Pattern(header.Text(column)), (_, members) => members.OrderBy(Rank, StringComparer.Ordinal).ToList())
+            .GroupBy(column => header.HoldsNumber(column) ? "0" : Label.Pattern(header.Text(column)))
+            .Select(members => members.OrderBy(Ordinal).ThenBy(Rank, StringComparer.Ordinal).ToList())
             .Where(members => members.Count > 1)
             .OrderByDescending(members => members.Count)
             .ToList();
@@ -116,7 +119,7 @@ internal static class WideLayout
         if (series is not [var paths, ..])
             return null;
         var steps = paths.Zip(paths.Skip(1), (column, next) => (column, next, size: Ordinal(next) - Ordinal(column))).ToList();
-        var usual = steps.Min(step => step.size);
+        var usual = steps.Where(step => step.size > 0).Min(step => step.size);
         foreach (var (column, next, size) in steps)
         {
             if (Rank(column) == Rank(next))

@@ -34,8 +34,12 @@ internal sealed class Workbook(IExcelDataReader reader, CancellationToken cancel
 
     public IEnumerable<Row> Rows()
     {
-        if (reader.RowCount > MostRows || reader.FieldCount > MostColumns || (long)reader.RowCount * reader.FieldCount > MostCells)
+        if (reader.RowCount > MostRows || reader.FieldCount > MostColumns
+            || (long)reader.RowCount * reader.FieldCount > MostCells)
+        {
             throw TooLarge("has a sheet that spans more than the limit of 1,048,576 rows, 16,384 columns or 100 million cells");
+        }
+
         var row = new Row();
         var advance = () => Advance(row);
         while (Guarded(advance))
@@ -98,11 +102,13 @@ internal sealed class Workbook(IExcelDataReader reader, CancellationToken cancel
 
         var chosen = (format.Sheet, fitting) switch
         {
-            ({ } name, _) => throw new UnreadableException($"no sheet is named {Label.Quote(name)}. --sheet may be {Label.List(all)}."),
+            ({ } name, _) => throw new UnreadableException(
+                $"no sheet is named {Label.Quote(name)}. --sheet may be {Label.List(all)}."),
             (_, [var only]) => all.IndexOf(only),
             (_, []) => throw new UnreadableException(
                 $"none of the sheets {Label.List(all)} has the expected columns. Name one with --sheet, to see what it lacks."),
-            _ => throw new UnreadableException($"the sheets {Label.List(fitting)} all look like results. Choose one with --sheet."),
+            _ => throw new UnreadableException(
+                $"the sheets {Label.List(fitting)} all look like results. Choose one with --sheet."),
         };
         reader.Reset();
         for (var sheet = 0; sheet < chosen; sheet++)
