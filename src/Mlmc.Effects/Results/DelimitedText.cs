@@ -38,19 +38,18 @@ internal sealed class DelimitedText(DecodedText text) : IRowSource
     private static int Fill(Row row, long line, SepReader.Row cells)
     {
         row.Start(line);
+        var hasQuotes = cells.Span.Contains('"');
         for (var column = 0; column < cells.ColCount; column++)
-        {
-            var cell = Row.Trim(cells[column].Span);
-            if (cell is ['"', .. var quoted, '"'] && !HasLoneQuote(quoted))
-                row.Add(quoted);
-            else if (cell.Contains('"') && (cell.ContainsAny('\n', '\r') || int.IsOddInteger(cell.Count('"'))))
-                throw OpenQuote(line);
-            else
-                row.Add(cell);
-        }
-
+            row.Add(hasQuotes ? Unquoted(Row.Trim(cells[column].Span), line) : cells[column].Span);
         return Math.Max(1, cells.LineNumberToExcl - cells.LineNumberFrom);
     }
+
+    private static ReadOnlySpan<char> Unquoted(ReadOnlySpan<char> cell, long line) => cell switch
+    {
+        ['"', .. var quoted, '"'] when !HasLoneQuote(quoted) => quoted,
+        _ when cell.ContainsAny('\n', '\r') || int.IsOddInteger(cell.Count('"')) => throw OpenQuote(line),
+        _ => cell,
+    };
 
     private static bool HasLoneQuote(ReadOnlySpan<char> quoted) => quoted.Count('"') != 2 * quoted.Count("\"\"");
 

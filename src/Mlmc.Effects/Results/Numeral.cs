@@ -6,7 +6,7 @@ namespace Mlmc.Results;
 /// <summary>A number as people write it, read with each decimal mark. A reading that is impossible is NaN.</summary>
 internal readonly record struct Numeral(double WithPoint, double WithComma, string? Currency = null)
 {
-    private const int LongestText = 400;
+    private const int LongestText = 400, LongestOrdinal = 18;
 
     private static readonly Numeral None = new(double.NaN, double.NaN);
 
@@ -62,9 +62,14 @@ internal readonly record struct Numeral(double WithPoint, double WithComma, stri
     /// <summary>Reads a path's number: 12, 12.0, 1,200, or a name that ends in it, such as path_12.</summary>
     public static long? ParseOrdinal(ReadOnlySpan<char> cell)
     {
-        const long Largest = 1_000_000_000_000_000_000;
-        if (long.TryParse(cell, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number))
-            return number is > -Largest and < Largest ? number : null;
+        var (number, digits) = (0L, 0);
+        for (; digits < cell.Length && char.IsAsciiDigit(cell[digits]); digits++)
+            number = (10 * number) + (cell[digits] - '0');
+        return digits == cell.Length && digits is > 0 and <= LongestOrdinal ? number : ParseOrnateOrdinal(cell);
+    }
+
+    private static long? ParseOrnateOrdinal(ReadOnlySpan<char> cell)
+    {
         if (cell is [var initial, .., >= '0' and <= '9'] && char.IsLetter(initial))
             return ParseOrdinal(cell[cell.IndexOfAnyInRange('0', '9')..]);
 

@@ -1,14 +1,14 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Mlmc.Results;
 
 /// <summary>A row of trimmed cells. A source fills the same one again and again, so copy it to keep it.</summary>
 internal sealed class Row
 {
-    private readonly List<char> text = [];
     private readonly List<(int Start, int Length, bool IsNumber)> cells = [];
+    private char[] text = [];
+    private int used;
 
     /// <summary>The line in a text file or the row in a sheet, from 1.</summary>
     public long Number { get; private set; }
@@ -19,13 +19,16 @@ internal sealed class Row
     /// <summary>How many cells there are, up to the last that holds something.</summary>
     public int Width { get; private set; }
 
-    public int Characters => text.Count + cells.Count;
+    public int Characters => used + cells.Count;
 
     public IEnumerable<int> FilledColumns => Enumerable.Range(0, Width).Where(column => !this[column].IsEmpty);
 
     /// <summary>A cell's text, which is empty past the row's end.</summary>
-    public ReadOnlySpan<char> this[int column] =>
-        column < Width ? CollectionsMarshal.AsSpan(text).Slice(cells[column].Start, cells[column].Length) : [];
+    public ReadOnlySpan<char> this[int column]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => column < Width && cells[column] is var (start, length, _) ? text.AsSpan(start, length) : [];
+    }
 
     public string Text(int column) => this[column].ToString();
 
@@ -36,8 +39,7 @@ internal sealed class Row
 
     public void Start(long number)
     {
-        (Number, Width) = (number, 0);
-        text.Clear();
+        (Number, Width, used) = (number, 0, 0);
         cells.Clear();
     }
 
@@ -46,16 +48,18 @@ internal sealed class Row
     public void Add(ReadOnlySpan<char> cell, bool isNumber = false)
     {
         cell = Trim(cell);
-        cells.Add((text.Count, cell.Length, isNumber));
-        text.AddRange(cell);
+        cells.Add((used, cell.Length, isNumber));
+        if (used + cell.Length > text.Length)
+            Array.Resize(ref text, 2 * (used + cell.Length));
+        cell.CopyTo(text.AsSpan(used));
+        used += cell.Length;
         if (!cell.IsEmpty)
             Width = cells.Count;
     }
 
     public Row Copy()
     {
-        var copy = new Row { Number = Number, Width = Width };
-        copy.text.AddRange(text);
+        var copy = new Row { Number = Number, Width = Width, text = text[..used], used = used };
         copy.cells.AddRange(cells);
         return copy;
     }

@@ -20,8 +20,9 @@ internal static class SharedNoise
     {
         var byMean = Enumerable.Range(0, means.Length).ToArray();
         Array.Sort(means.ToArray(), byMean);
+        var sorted = Array.ConvertAll(quarters, sums => Array.ConvertAll(byMean, j => sums[j]));
 
-        int[] Signs(int a, int b) => Array.ConvertAll(byMean, j => Math.Sign(quarters[a][j] - quarters[b][j]));
+        int[] Signs(int a, int b) => [.. sorted[a].Zip(sorted[b], (one, other) => one.CompareTo(other))];
         long Size(int quarter) => (values + 3 - quarter) / 4;
 
         var gaps = (from b in Enumerable.Range(1, 3)
