@@ -51,11 +51,22 @@ internal sealed class Engine(ISource source, long mostPaths) : IDisposable
         return points;
     }
 
+    /// <summary>A worker that draws the scenarios would draw others for a second request, so one must bring every path.</summary>
+    private double[][] HalvesOfSinglePaths(InnerRequest request, CancellationToken cancellation)
+    {
+        var (paths, count) = ((int)request.Paths, request.Scenarios);
+        var losses = source.Sample(request with { Blocks = paths }, cancellation);
+        double[] Half(int first, int size) => [.. Enumerable.Range(0, count).Select(row =>
+            Enumerable.Range(first, size).Average(path => losses[(path * count) + row]))];
+        return [Half(0, paths / 2), Half(paths / 2, paths - (paths / 2))];
+    }
+
     private double[][] Means(InnerRequest request, CancellationToken cancellation)
     {
         // A worker's blocks are equal, so it is asked for unequal halves one at a time.
         if (source.IsExternal && request.Paths % request.Blocks != 0)
         {
+            if (source.OuterDimension == 0) return HalvesOfSinglePaths(request, cancellation);
             var first = request with { Blocks = 1, Paths = request.Paths / 2 };
             var second = first with { Paths = request.Paths - first.Paths, Stream = request.Stream with { Level = SpareLevel } };
             return [source.Sample(first, cancellation), source.Sample(second, cancellation)];
