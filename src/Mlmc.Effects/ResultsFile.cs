@@ -26,9 +26,10 @@ public sealed class ResultsFile
     public string Description => halves.Description;
 
     /// <summary>Reads a file in one pass.</summary>
-    /// <exception cref="InvalidInputException">The file can't be opened, or a value is missing, repeated or unreadable.</exception>
+    /// <exception cref="InvalidInputException">It can't be opened, or a value is missing, repeated or unreadable.</exception>
     public static ResultsFile Read(string path, ResultsFormat format, CancellationToken cancellation = default)
     {
+        ArgumentNullException.ThrowIfNull(path);
         using var stream = Open(path);
         return Read(stream, path, format, cancellation);
     }
@@ -48,15 +49,18 @@ public sealed class ResultsFile
     /// <param name="rmse">An error on the first target, for which <see cref="Result.NextPlan"/> plans the next run.</param>
     /// <param name="tau">τ in that plan: the cost of a scenario, in inner paths.</param>
     /// <exception cref="InvalidInputException">A setting is not allowed, or the files' paths don't double.</exception>
-    public static Result Estimate(IEnumerable<ResultsFile> files, IEnumerable<Target> targets, double? rmse = null, double tau = 0)
+    public static Result Estimate(
+        IEnumerable<ResultsFile> files, IEnumerable<Target> targets, double? rmse = null, double tau = 0)
     {
+        ArgumentNullException.ThrowIfNull(files);
+        ArgumentNullException.ThrowIfNull(targets);
         ScenarioHalves[] given = [.. files.Select(file => file.halves)];
         ImmutableArray<Target> wanted = [.. targets];
         Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, rmse, tau)]);
         var samples = given.Select(file =>
-            new GivenSample(file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths)));
+            new GivenSample(file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths), file.Keys));
         var result = GivenSample.Read(samples, wanted, rmse, tau).OrThrow();
-        return given.Any(file => file.SharesInnerNumbers) ? result with { Warnings = [Warning.SharedNoise, .. result.Warnings] } : result;
+        return result with { Warnings = [.. given.SelectMany(Doubts).Distinct(), .. result.Warnings] };
     }
 
     /// <summary>What can be refused before any file is read.</summary>
@@ -66,6 +70,14 @@ public sealed class ResultsFile
         .. Checks.Of(rmse is { } error ? Goal.Rmse(error) : null, 0),
         .. Checks.Of(new PlanOptions { Tau = tau }, null),
     ];
+
+    private static IEnumerable<Warning> Doubts(ScenarioHalves file)
+    {
+        if (file.SharesInnerNumbers)
+            yield return Warning.SharedNoise;
+        if (file.IgnoredWeights is { } column)
+            yield return Warning.IgnoredWeights(file.Name, Label.Shorten(column));
+    }
 
     private static FileStream Open(string path)
     {

@@ -17,13 +17,17 @@ internal static class EstimateCommand
     private static readonly Option Discount = Flag.Single("--discount", "X", "Brings own funds back to today. The default is 1.");
     private static readonly Option<bool> Wide = Flag.Switch("--wide", "One row a scenario: its name, then its paths.");
     private static readonly Option ScenarioColumn = Flag.Single("--scenario-column", "NAME", "The default is scenario.");
-    private static readonly Option PathColumn = Flag.Single("--path-column", "NAME", "The default is path, if there is one. none ranks by position.");
+    private static readonly Option PathColumn =
+        Flag.Single("--path-column", "NAME", "The default is path, if there is one. none ranks by position.");
     private static readonly Option ValueColumn = Flag.Single("--value-column", "NAME", "The default is value.");
     private static readonly Option Sheet = Flag.Single("--sheet", "NAME", "The workbook's sheet.");
-    private static readonly Option PathsPerValue = Flag.Single("--paths-per-value", "N", "Each value is already a mean of N paths.");
+    private static readonly Option PathsPerValue =
+        Flag.Single("--paths-per-value", "N", "Each value is already a mean of N paths.");
     private static readonly Option Scenarios = Flag.Single("--scenarios", "J", "How many scenarios there should be.");
-    private static readonly Option Decimal = Flag.Single("--decimal", "point|comma", "The decimal mark, where the values leave it open.");
-    private static readonly Option Rmse = Flag.Single("--rmse", "E", "Also plan a next run that reaches this error on the first target.");
+    private static readonly Option Decimal =
+        Flag.Single("--decimal", "point|comma", "The decimal mark, where the values leave it open.");
+    private static readonly Option Rmse =
+        Flag.Single("--rmse", "E", "Also plan a next run that reaches this error on the first target.");
     private static readonly Option Tau = Flag.Single("--tau", "T", "The cost of a scenario in that plan, in inner paths.");
 
     public static Verb Verb => new(
@@ -61,7 +65,8 @@ internal static class EstimateCommand
     {
         Values = arguments.Has(Values)
             ? arguments.Choice<ResultValues>(Values) ?? default
-            : throw new InvalidInputException("--values is required, because a wrong sign gives a plausible answer: give losses or own-funds."),
+            : throw new InvalidInputException(
+                "--values is required, because a wrong sign gives a plausible answer: give losses or own-funds."),
         Base = arguments.Number(Base),
         Discount = arguments.Number(Discount),
         Wide = arguments.IsOn(Wide),

@@ -5,7 +5,7 @@ internal sealed class Body(Layout layout, ValueReader values)
 {
     private readonly Ledger ledger = new();
     private (long Row, string Text)? footer;
-    private string previous = "";
+    private int latest = -1;
 
     /// <summary>How many rows held results.</summary>
     public long Rows { get; private set; }
@@ -13,10 +13,13 @@ internal sealed class Body(Layout layout, ValueReader values)
     public IEnumerable<string> Description =>
         footer is var (row, text) ? [$"footer ignored from row {row}, {Label.Quote(text)}"] : [];
 
+    /// <summary>The name of the last scenario that a row belonged to.</summary>
+    private string Previous => latest < 0 ? "" : ledger.NameOf(latest);
+
     public void Read(Row row)
     {
         var name = row[layout.Scenario];
-        var isOrdinary = name is [>= '0' and <= '9', ..] || (!name.IsEmpty && ledger.Knows(name));
+        var isOrdinary = name is [>= '0' and <= '9', ..] || (!name.IsEmpty && ledger.Names.Find(name) is not null);
         if (!isOrdinary && PassesOver(row))
             return;
         if (footer is var (number, text))
@@ -30,12 +33,12 @@ internal sealed class Body(Layout layout, ValueReader values)
         if (name.IsEmpty || name is ['#', ..] && Label.IsFailure(name))
             throw new UnreadableException($"column {layout.Scenario + 1} has no scenario's name.", row.Number);
 
-        var scenario = ledger.Find(name);
-        previous = ledger.Scenarios[scenario].Name;
-        CheckShape(row, ledger.Scenarios[scenario]);
+        latest = ledger.Find(name);
+        if (layout.Wide || row.Width > layout.Template.Width)
+            CheckShape(row, ledger.Scenarios[latest]);
         var path = layout.Path is { } numbers ? Numeral.ParseOrdinal(row[numbers]) ?? throw NoPath(row, numbers) : default(long?);
         foreach (var column in layout.Values)
-            ledger.Add(scenario, path, values.Read(row, column, previous), values.Mark, row.Number);
+            ledger.Add(latest, path, values.Read(row, column, name), values.Mark, row.Number);
         Rows++;
     }
 
@@ -44,36 +47,26 @@ internal sealed class Body(Layout layout, ValueReader values)
         if (Rows == 0)
             throw new UnreadableException("there are no results under the header.", layout.Template.Number);
 
-        return layout.Path is null && Rows == ledger.Scenarios.Length && Outsider(ledger.Scenarios) is { } outsider
+        return layout.Path is null && Rows == ledger.Scenarios.Count && Outsider(ledger.Scenarios.Count - 1) is { } outsider
             ? throw new UnreadableException(
                 "the row isn't named like the others. Delete it if it is a summary, or else name it like them.",
-                outsider.LastRow,
-                outsider.Name)
+                ledger.Scenarios[outsider].LastRow,
+                ledger.NameOf(outsider))
             : ledger;
     }
 
     /// <summary>A first or last row that may be a summary. As a scenario, a total would be the worst of all.</summary>
-    private static Scenario? Outsider(ReadOnlySpan<Scenario> scenarios) => scenarios switch
-    {
-        [var first, _, ..] when Label.IsSummary(first.Name) && AreOneSeries(scenarios[1..]) => first,
-        [var first, _, .., var last] when !Label.AreOneSeries(last.Name, first.Name) && AreOneSeries(scenarios[..^1]) => last,
-        _ => null,
-    };
+    private int? Outsider(int last) =>
+        last >= 1 && Label.IsSummary(ledger.NameOf(0)) && AreOneSeries(1, last) ? 0
+        : last >= 2 && !Label.AreOneSeries(ledger.NameOf(last), ledger.NameOf(0)) && AreOneSeries(0, last) ? last
+        : null;
 
-    private static bool AreOneSeries(ReadOnlySpan<Scenario> scenarios)
-    {
-        foreach (var scenario in scenarios)
-        {
-            if (!Label.AreOneSeries(scenario.Name, scenarios[0].Name))
-                return false;
-        }
-
-        return true;
-    }
+    private bool AreOneSeries(int first, int count) =>
+        Enumerable.Range(first, count).All(index => Label.AreOneSeries(ledger.NameOf(index), ledger.NameOf(first)));
 
     private bool PassesOver(Row row)
     {
-        if (RepeatsHeader(row) || (Rows == 0 && HoldsUnits(row)))
+        if (RepeatsHeader(row) || IsRule(row) || (Rows == 0 && HoldsUnits(row)))
             return true;
         var label = row.Text(row.FilledColumns.First());
         if (!IsSummary(row, label) && !IsNote(row, label))
@@ -87,6 +80,10 @@ internal sealed class Body(Layout layout, ValueReader values)
         layout.HasHeader && row.Width == layout.Template.Width
         && Enumerable.Range(0, row.Width).All(column => row[column].SequenceEqual(layout.Template[column]));
 
+    /// <summary>The line that SQL clients and Markdown draw under a header.</summary>
+    private static bool IsRule(Row row) =>
+        row.FilledColumns.All(column => row[column].Length > 1 && !row[column].ContainsAnyExcept("-=+: "));
+
     private bool HoldsUnits(Row row) =>
         row[layout.Scenario] is [] or ['-'] or ['[' or '(', ..]
         && !row.FilledColumns.Any(column => Label.IsNumbered(row[column]) || Label.IsFailure(row[column]));
@@ -96,13 +93,13 @@ internal sealed class Body(Layout layout, ValueReader values)
         && (row[layout.Scenario].IsEmpty || row[layout.Scenario].SequenceEqual(label))
         && (layout.Path is { } path
             ? !row.HoldsNumber(path)
-            : Label.IsNumbered(previous) || label.Contains("total", StringComparison.OrdinalIgnoreCase));
+            : Label.IsNumbered(Previous) || label.Contains("total", StringComparison.OrdinalIgnoreCase));
 
     /// <summary>A lone sentence or a code fence, but not the stump of a scenario's row or a report of failure.</summary>
     private bool IsNote(Row row, string label) =>
         row.FilledColumns.Count() == 1 && !Label.IsFailure(label)
-        && (label is ['#', ' ', ..] or "```" || (label.Contains(' ') && Label.IsNumbered(previous)))
-        && !Label.Pattern(previous).StartsWith(Label.Pattern(label), StringComparison.Ordinal);
+        && (label is ['#', ' ', ..] or "```" || (label.Contains(' ') && Label.IsNumbered(Previous)))
+        && !Label.Pattern(Previous).StartsWith(Label.Pattern(label), StringComparison.Ordinal);
 
     private void CheckShape(Row row, in Scenario scenario)
     {
@@ -116,7 +113,7 @@ internal sealed class Body(Layout layout, ValueReader values)
                 ? $"the row has only {row.Width} of the {template.Width} cells of row {template.Number}, so it is cut short."
             : null;
         if (problem is not null)
-            throw new UnreadableException(problem, row.Number, scenario.Name);
+            throw new UnreadableException(problem, row.Number, Previous);
     }
 
     private UnreadableException NoPath(Row row, int column) => new(
@@ -125,5 +122,5 @@ internal sealed class Body(Layout layout, ValueReader values)
             : $"the path {Label.Quote(row.Text(column))} isn't a whole number. "
                 + "To rank paths by position, use --path-column none.",
         row.Number,
-        previous);
+        Previous);
 }

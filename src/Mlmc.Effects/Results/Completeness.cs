@@ -8,43 +8,41 @@ internal static class Completeness
     public const string EvenSteps =
         "Number each scenario's paths in equal steps, or rank them by position with --path-column none.";
 
-    public static long ValuesPerScenario(ReadOnlySpan<Scenario> scenarios, long? expectedScenarios)
+    public static long ValuesPerScenario(Ledger ledger, long? expectedScenarios)
     {
-        var usual = Usual(scenarios);
-        var lastRow = 0L;
-        foreach (var scenario in scenarios)
-            lastRow = Math.Max(lastRow, scenario.LastRow);
-        foreach (var scenario in scenarios)
+        var (scenarios, example) = (ledger.Scenarios, Usual(ledger.Scenarios));
+        var (usual, usualName) = (scenarios[example], Label.Quote(ledger.NameOf(example)));
+        var lastRow = scenarios.Max(scenario => scenario.LastRow);
+        foreach (var (index, scenario) in scenarios.Index())
         {
-            if (Flaw(scenario, usual, endsFile: scenario.LastRow == lastRow) is { } flaw)
-                throw new UnreadableException(flaw, scenario.LastRow, scenario.Name);
+            if (Flaw(scenario, usual, usualName, endsFile: scenario.LastRow == lastRow) is { } flaw)
+                throw new UnreadableException(flaw, scenario.LastRow, ledger.NameOf(index));
         }
 
-        return expectedScenarios is { } expected && expected != scenarios.Length
-            ? throw new UnreadableException($"it holds {scenarios.Length} scenarios, but --scenarios says {expected}.")
+        return expectedScenarios is { } expected && expected != scenarios.Count
+            ? throw new UnreadableException($"it holds {scenarios.Count} scenarios, but --scenarios says {expected}.")
             : usual.Values;
     }
 
     /// <summary>A scenario of the commonest shape. Of two shapes as common, the fuller one is likelier to be whole.</summary>
-    private static Scenario Usual(ReadOnlySpan<Scenario> scenarios)
+    private static int Usual(Pages<Scenario> scenarios)
     {
-        Dictionary<(long Values, long Extent, long Step), (int Count, Scenario Example)> shapes = [];
-        foreach (var scenario in scenarios)
+        Dictionary<(long Values, long Extent, long Step), (int Count, int Example)> shapes = [];
+        foreach (var (index, scenario) in scenarios.Index())
         {
             var shape = (scenario.Values, scenario.Paths.Extent, scenario.Paths.Step);
-            shapes[shape] = shapes.TryGetValue(shape, out var seen) ? (seen.Count + 1, seen.Example) : (1, scenario);
+            shapes[shape] = shapes.TryGetValue(shape, out var seen) ? (seen.Count + 1, seen.Example) : (1, index);
         }
 
         return shapes.MaxBy(shape => (shape.Value.Count, shape.Key.Values, -shape.Key.Extent, -shape.Key.Step)).Value.Example;
     }
 
-    private static string? Flaw(Scenario scenario, Scenario usual, bool endsFile)
+    private static string? Flaw(Scenario scenario, Scenario usual, string other, bool endsFile)
     {
         var paths = scenario.Paths;
         if (scenario.Values == usual.Values && paths.Step == usual.Paths.Step && Gap(scenario) is null)
             return null;
 
-        var other = Label.Quote(usual.Name);
         if (scenario.Values == usual.Values)
         {
             return Gap(scenario) is { } gap

@@ -41,7 +41,10 @@ internal static partial class Label
     /// <summary>Whether it heads a column of statistics or of words.</summary>
     public static bool HeadsExtraColumn(string header) =>
         Statistic().IsMatch(header) || Key(header).TrimEnd('s') is "" or "remark" or "comment" or "note" or "description"
-        || Key(header) == "status";
+        || Key(header) == "status" || HeadsWeights(header);
+
+    public static bool HeadsWeights(string header) =>
+        Key(header).TrimEnd('s') is "weight" or "scenarioweight" or "pathweight" or "probability" or "prob";
 
     /// <summary>Whether it is what a failed run or formula leaves.</summary>
     public static bool IsFailure(ReadOnlySpan<char> text) => Failure().IsMatch(text);

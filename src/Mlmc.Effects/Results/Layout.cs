@@ -13,6 +13,10 @@ internal sealed record Layout(
 {
     public bool HasHeader => Template.Number < FirstRow;
 
+    /// <summary>The header of an unused column that seems to weight the rows.</summary>
+    public string? IgnoredWeights => Template.FilledColumns.Except([Scenario, .. Values]).Select(Template.Text)
+        .FirstOrDefault(Label.HeadsWeights);
+
     /// <summary>The columns whose header is the name: to the letter if any is, or else in another case or with a unit.</summary>
     public static List<int> ColumnsNamed(Row header, string name)
     {

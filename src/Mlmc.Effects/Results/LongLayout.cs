@@ -22,8 +22,11 @@ internal static class LongLayout
                 && !needed.Contains(usual) ? usual
             : default(int?);
         string Name(int column) => Label.Quote(header.Text(column));
+        var ignored = header.FilledColumns.Where(column => column != path && !needed.Contains(column))
+            .Select(header.Text).ToList();
         var description = $"header in row {header.Number}; scenarios in {Name(scenario)}, "
-            + $"paths {(path is { } numbers ? $"in {Name(numbers)}" : "by position")}, values in {Name(value)}";
+            + $"paths {(path is { } numbers ? $"in {Name(numbers)}" : "by position")}, values in {Name(value)}"
+            + (ignored.Count > 0 ? $", ignoring {Label.List(ignored)}" : "");
         return new Layout(Wide: false, header, header.Number + 1, scenario, path, [value], description).WithNoResultsAbove(top);
     }
 
@@ -40,6 +43,8 @@ internal static class LongLayout
             Needed(format).FindAll(column => Layout.ColumnsNamed(row, column.Name) is []);
         if (top.MinBy(row => (Lacking(row).Count, -row.Width)) is not { } nearest)
             return new("it is empty.");
+        if (top.All(row => row.Width == 1))
+            return new("it has only one column. Separate the cells by commas, semicolons, tabs or bars.", nearest.Number);
         var lacking = Lacking(nearest);
         return new(
             $"no column is named {string.Join(" or ", lacking.Select(column => Label.Quote(column.Name)))}: "

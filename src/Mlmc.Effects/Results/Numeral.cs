@@ -39,6 +39,10 @@ internal readonly record struct Numeral(double WithPoint, double WithComma, stri
         for (var i = 0; i < cell.Length; i++)
             folded[i] = Fold(cell[i]);
 
+        // Fortran writes 1.5D+02.
+        if (folded is [.., >= '0' and <= '9', 'D' or 'd', '+' or '-', _, _])
+            folded[^4] = 'e';
+
         var text = ((ReadOnlySpan<char>)folded).Trim(' ');
         var (sign, scale, currency) = (0, 1, default(string));
 

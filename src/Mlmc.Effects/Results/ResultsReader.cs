@@ -1,5 +1,6 @@
 using System.Text;
 using Mlmc.Estimation;
+using Mlmc.Numerics;
 
 namespace Mlmc.Results;
 
@@ -27,9 +28,10 @@ internal static class ResultsReader
                 body.Read(row);
 
             var ledger = body.Finish();
-            var count = Completeness.ValuesPerScenario(ledger.Scenarios, format.Scenarios);
+            var count = Completeness.ValuesPerScenario(ledger, format.Scenarios);
             string[] description = [source.Description, .. values.Description, layout.Description, .. body.Description];
-            return Halve(ledger.Ranked(values.Conclude()), count, format, name, body.Rows, string.Join("; ", description));
+            var halves = Halve(ledger, values.Conclude(), count, format, name, body.Rows, string.Join("; ", description));
+            return halves with { IgnoredWeights = layout.IgnoredWeights };
         }
         catch (UnreadableException problem)
         {
@@ -57,26 +59,32 @@ internal static class ResultsReader
     }
 
     private static ScenarioHalves Halve(
-        IEnumerable<QuarterSums> scenarios, long values, ResultsFormat format, string name, long rows, string description)
+        Ledger ledger, DecimalMark mark, long values, ResultsFormat format, string name, long rows, string description)
     {
         // Pairs go to the halves in turn: ranks 0 and 1, modulo 4, make the first. Two values are a half each.
         var firstValues = values == 2 ? 1 : (values / 4 * 2) + Math.Min(values % 4, 2);
         var secondValues = values - firstValues;
-        List<double> first = [], second = [], means = [];
-        List<double>[] quarters = [[], [], [], []];
-        foreach (var sums in scenarios)
+        var order = ledger.Names.Order();
+        var (first, second, keys) = (new double[order.Length], new double[order.Length], new ulong[order.Length]);
+        foreach (var (at, index) in order.Index())
         {
+            var sums = ledger.Ranked(index, mark);
             var (one, other) = values == 2 ? (sums[0], sums[1]) : (sums[0] + sums[1], sums[2] + sums[3]);
-            first.Add(format.Loss(one.Over(firstValues)));
-            second.Add(secondValues == 0 ? first[^1] : format.Loss(other.Over(secondValues)));
-            means.Add((one + other).Over(values));
-            for (var quarter = 0; quarter < 4; quarter++)
-                quarters[quarter].Add(sums[quarter].Over(1));
+            first[at] = format.Loss(one.Over(firstValues));
+            second[at] = secondValues == 0 ? first[at] : format.Loss(other.Over(secondValues));
+            foreach (var letter in ledger.Names[index])
+                keys[at] = new StableHash(keys[at]).With(letter).State;
         }
 
-        var shares = SharedNoise.IsEvident([.. means], [.. quarters.Select(sums => sums.ToArray())], values);
+        var step = (order.Length / SharedNoise.AmpleScenarios) + 1;
+        var shares = SharesNoise([.. order.Where((_, at) => at % step == 0).Select(index => ledger.Ranked(index, mark))], values);
         var paths = format.PathsPerValue;
         return new(
-            name, rows, values * paths, firstValues * paths, secondValues * paths, [.. first], [.. second], shares, description);
+            name, rows, values * paths, firstValues * paths, secondValues * paths, first, second, keys, shares, description);
     }
+
+    private static bool SharesNoise(QuarterSums[] scenarios, long values) => SharedNoise.IsEvident(
+        Array.ConvertAll(scenarios, sums => (sums[0] + sums[1] + sums[2] + sums[3]).Over(values)),
+        [.. Enumerable.Range(0, 4).Select(quarter => Array.ConvertAll(scenarios, sums => sums[quarter].Over(1)))],
+        values);
 }

@@ -1,9 +1,8 @@
 namespace Mlmc.Results;
 
-/// <summary>What is known of a scenario besides its sums. It is changed in place, once for each value.</summary>
-internal struct Scenario(string name)
+/// <summary>What is known of a scenario besides its name and sums. It is changed in place, once for each value.</summary>
+internal struct Scenario
 {
-    public readonly string Name = name;
     public long Values;
     public long LastRow;
 

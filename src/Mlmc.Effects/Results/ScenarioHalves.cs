@@ -8,6 +8,7 @@ namespace Mlmc.Results;
 /// <param name="SecondPaths">The paths in the second half: 0 with one value a scenario.</param>
 /// <param name="First">The first halves' mean losses, in the order of the scenarios' names.</param>
 /// <param name="Second">The second halves' mean losses, or the first's with one value a scenario.</param>
+/// <param name="Keys">Hashes of the scenarios' names, in the same order.</param>
 /// <param name="SharesInnerNumbers">Whether the scenarios seem to share their inner random numbers.</param>
 /// <param name="Description">How the file was understood.</param>
 internal sealed record ScenarioHalves(
@@ -18,5 +19,10 @@ internal sealed record ScenarioHalves(
     long SecondPaths,
     double[] First,
     double[] Second,
+    ulong[] Keys,
     bool SharesInnerNumbers,
-    string Description);
+    string Description)
+{
+    /// <summary>The header of a column of weights, which the estimator doesn't use.</summary>
+    public string? IgnoredWeights { get; init; }
+}

@@ -14,7 +14,7 @@ internal sealed class ValueReader(DecimalMark? given, bool separatesByCommas)
 
     public IEnumerable<string> Description => Mark is { } mark ? [$"decimal {Name(mark)}"] : [];
 
-    public Numeral Read(Row row, int column, string scenario)
+    public Numeral Read(Row row, int column, ReadOnlySpan<char> scenario)
     {
         var text = row[column];
         var known = row.IsStoredNumber(column) ? DecimalMark.Point : Mark;
@@ -30,7 +30,7 @@ internal sealed class ValueReader(DecimalMark? given, bool separatesByCommas)
         if (problem is not null)
         {
             var cell = text.IsEmpty ? "the cell" : Label.Quote(row.Text(column));
-            throw new UnreadableException($"{cell} in column {column + 1} {problem}.", row.Number, scenario);
+            throw new UnreadableException($"{cell} in column {column + 1} {problem}.", row.Number, scenario.ToString());
         }
 
         if (Mark is null && numeral.WithPoint != numeral.WithComma)
@@ -52,7 +52,7 @@ internal sealed class ValueReader(DecimalMark? given, bool separatesByCommas)
 
     private static string Name(DecimalMark mark) => mark == DecimalMark.Point ? "point" : "comma";
 
-    private void Weigh(Numeral numeral, Row row, int column, string scenario)
+    private void Weigh(Numeral numeral, Row row, int column, ReadOnlySpan<char> scenario)
     {
         if (double.IsNaN(numeral.WithPoint))
             Mark = DecimalMark.Comma;
@@ -60,9 +60,9 @@ internal sealed class ValueReader(DecimalMark? given, bool separatesByCommas)
             Mark = DecimalMark.Point;
 
         if (Mark is null)
-            doubt ??= new(row.Text(column), row.Number, scenario);
+            doubt ??= new(row.Text(column), row.Number, scenario.ToString());
         else
-            proof = new(row.Text(column), row.Number, scenario);
+            proof = new(row.Text(column), row.Number, scenario.ToString());
     }
 
     private string Conflict(DecimalMark mark) => proof is null

@@ -6,7 +6,11 @@ using Mlmc.Tallies;
 namespace Mlmc.Estimation;
 
 /// <summary>Scenarios that somebody else simulated, all with the same number of paths.</summary>
-internal sealed record GivenSample(string Name, long Paths, Rows Rows)
+/// <param name="Name">The file's name.</param>
+/// <param name="Paths">The paths of one scenario.</param>
+/// <param name="Rows">The scenarios' halves.</param>
+/// <param name="Keys">For each row, a hash of its scenario's name.</param>
+internal sealed record GivenSample(string Name, long Paths, Rows Rows, ulong[] Keys)
 {
     /// <summary>Richardson's rule adds about this many times the variance of the antithetic difference.</summary>
     private const double RichardsonPrice = 2.3;
@@ -35,14 +39,21 @@ internal sealed record GivenSample(string Name, long Paths, Rows Rows)
                 : top.HasHalves ? "Each scenario's two halves cancel the first-order bias."
                 : "One value a scenario allows no correction.",
             Estimates = [.. result.Estimates.Zip(plain.Estimates, (one, uncorrected) => one with { Plain = uncorrected.Value })],
-            NextPlan = nextError is { } error && top.HasHalves ? top.PlanFor(targets, Goal.Rmse(error), new() { Tau = tau }) : null,
+            Warnings = [.. Overlaps(levels), .. result.Warnings],
+            NextPlan = nextError is { } error ? top.PlanFor(targets, Goal.Rmse(error), new() { Tau = tau }) : null,
         };
     }
+
+    private static IEnumerable<Warning> Overlaps(GivenSample[] levels) =>
+        from upper in levels.Index()
+        from lower in levels.Take(upper.Index)
+        where SharedScenarios.IsEvident(lower, upper.Item)
+        select Warning.SharedScenarios(lower.Name, upper.Item.Name);
 
     private static Fault? Misfit(GivenSample lower, GivenSample upper) =>
         upper.Paths != 2 * lower.Paths ? new("file", upper.Name, FormattableString.Invariant(
             $"has {upper.Paths} paths a scenario and '{lower.Name}' has {lower.Paths}: several files must double their paths"))
-        : !upper.HasHalves ? new("file", upper.Name, "has one value a scenario: above the first level, a file needs at least two")
+        : !upper.HasHalves ? new("file", upper.Name, "has one value a scenario: above the first level, it needs two")
         : null;
 
     private static Result Read(GivenSample[] levels, ImmutableArray<Target> targets, bool richardson)
@@ -57,9 +68,10 @@ internal sealed record GivenSample(string Name, long Paths, Rows Rows)
         return Estimator.Read(new(layout, layout.KeepsAll ? null : GridPlacement.Refined(layout, whole), whole));
     }
 
-    /// <summary>This sample serves as the pilot. Null where the goal is out of reach.</summary>
+    /// <summary>This sample serves as the pilot. Null where it has no halves, or the goal is out of reach.</summary>
     private Plan? PlanFor(ImmutableArray<Target> targets, Goal goal, PlanOptions options)
     {
+        if (!HasHalves) return null;
         var rows = Rows.Every((Rows.Count / MultilevelPilot.MaxScenarios) + 1);
         var survey = Survey.Of(new([rows.First, rows.Second], rows.FirstShare), Paths, targets[0]);
         var (design, constants) = new Quoting(new(targets, goal, options, null, 0, false), null, 0).Best(survey);
@@ -68,6 +80,11 @@ internal sealed record GivenSample(string Name, long Paths, Rows Rows)
             // A single file will be read by Richardson's rule, which wants whole pairs of paths in each half.
             var added = RichardsonPrice * constants.V1 / Math.Pow(design.K, constants.Beta) / constants.Sigma2;
             design = design with { K = 4 * Math.Ceiling(design.K / 4), J = design.J * (1 + added) };
+        }
+        else if (design is { R: > 1 })
+        {
+            // Paths go to the halves in pairs, so only an even K makes each half as large as the level below.
+            design = design with { K = 2 * Math.Ceiling(design.K / 2) };
         }
 
         return Planners.Rounded(design, constants, goal, options).Match<Plan?>(plan => plan, _ => null);

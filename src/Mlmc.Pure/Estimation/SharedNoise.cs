@@ -10,6 +10,9 @@ namespace Mlmc.Estimation;
 /// </remarks>
 internal static class SharedNoise
 {
+    /// <summary>More scenarios than this add time, and no power that matters.</summary>
+    public const int AmpleScenarios = 32_768;
+
     /// <summary>The most that the tests together raise false alarms.</summary>
     private const double FalseAlarmRate = 5e-4;
 

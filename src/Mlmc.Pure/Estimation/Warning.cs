@@ -29,6 +29,16 @@ public sealed record Warning
     internal static Warning ClosedFormBias { get; } = new(
         "closed-form-bias", "The closed form for ML2R ignores c1, which here exceeds the growth, so it can miss the goal. Use the optimized planner.");
 
+    internal static Warning SharedScenarios(string file, string other) => new(
+        "shared-scenarios",
+        $"'{file}' and '{other}' seem to hold the same scenarios. The interval takes the levels to be independent, so it may " +
+        "be too narrow. Draw new scenarios for each file.");
+
+    internal static Warning IgnoredWeights(string file, string column) => new(
+        "ignored-weights",
+        $"'{file}' has a column '{column}', but every scenario and path counts equally. If the weights differ, the result " +
+        "is wrong. If they don't, delete the column.");
+
     internal static Warning TailUnresolved(Target target, double scenarios) => new(
         "tail-unresolved",
         Invariant($"{target}: the tail is unresolved, with about {scenarios:0} scenarios in it where 30 are needed. ") +

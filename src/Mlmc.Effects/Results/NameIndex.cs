@@ -1,0 +1,90 @@
+namespace Mlmc.Results;
+
+/// <summary>Numbers the scenarios' names as they come, and finds them again with few cache misses and no object each.</summary>
+internal sealed class NameIndex
+{
+    private const int PageSize = 1 << 16;
+
+    private readonly List<char[]> text = [];
+    private readonly Pages<(int Page, int Start, int Length)> places = new();
+
+    /// <summary>An open table. A slot holds a name's hash and its number plus 1. Sorted files never need one.</summary>
+    private (int Hash, int Successor)[]? slots;
+
+    private int used, latest;
+    private bool isSorted = true;
+
+    public int Count => places.Count;
+
+    public ReadOnlySpan<char> this[int number] =>
+        places[number] is var (page, start, length) ? text[page].AsSpan(start, length) : [];
+
+    /// <summary>The name's number, or null if it is new.</summary>
+    public int? Find(ReadOnlySpan<char> name)
+    {
+        if (Count == 0)
+            return null;
+        if (name.SequenceEqual(this[latest]))
+            return latest;
+        if (slots is null && Compare(name, this[Count - 1]) > 0)
+            return null;
+
+        var (table, hash) = (slots ??= Table(), string.GetHashCode(name));
+        for (var at = hash & (table.Length - 1); table[at].Successor > 0; at = (at + 1) & (table.Length - 1))
+        {
+            if (table[at].Hash == hash && name.SequenceEqual(this[table[at].Successor - 1]))
+                return latest = table[at].Successor - 1;
+        }
+
+        return null;
+    }
+
+    /// <summary>Takes a name that <see cref="Find"/> has just missed.</summary>
+    public int Add(ReadOnlySpan<char> name)
+    {
+        isSorted &= Count == 0 || Compare(name, this[Count - 1]) > 0;
+        if (text.Count == 0 || used + name.Length > text[^1].Length)
+        {
+            text.Add(new char[Math.Max(PageSize, name.Length)]);
+            used = 0;
+        }
+
+        name.CopyTo(text[^1].AsSpan(used));
+        places.Add((text.Count - 1, used, name.Length));
+        used += name.Length;
+        if (4L * Count > 3L * slots?.Length)
+            slots = Table();
+        else if (slots is not null)
+            Enter(slots, Count - 1);
+        return latest = Count - 1;
+    }
+
+    /// <summary>The numbers in the order of their names, with shorter names first so that 9 comes before 10.</summary>
+    public int[] Order()
+    {
+        var order = Enumerable.Range(0, Count).ToArray();
+        if (!isSorted)
+            order.AsSpan().Sort((a, b) => Compare(this[a], this[b]));
+        return order;
+    }
+
+    private static int Compare(ReadOnlySpan<char> a, ReadOnlySpan<char> b) =>
+        a.Length != b.Length ? a.Length - b.Length : a.SequenceCompareTo(b);
+
+    private (int, int)[] Table()
+    {
+        var table = new (int, int)[System.Numerics.BitOperations.RoundUpToPowerOf2(2 * (uint)Count)];
+        for (var number = 0; number < Count; number++)
+            Enter(table, number);
+        return table;
+    }
+
+    private void Enter((int Hash, int Successor)[] table, int number)
+    {
+        var hash = string.GetHashCode(this[number]);
+        var at = hash & (table.Length - 1);
+        while (table[at].Successor > 0)
+            at = (at + 1) & (table.Length - 1);
+        table[at] = (hash, number + 1);
+    }
+}
