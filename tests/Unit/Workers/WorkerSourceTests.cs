@@ -176,20 +176,6 @@ public sealed class WorkerSourceTests : IDisposable
         Task.Factory.StartNew(
             () => source.Sample(Request(), cancellation), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    private static bool IsRunning(FileInfo pid)
-    {
-        try
-        {
-            // A killed orphan stays a zombie, with no memory, where nothing adopts it.
-            using var process = Process.GetProcessById(int.Parse(pid.Name, CultureInfo.InvariantCulture));
-            return process.WorkingSet64 > 0;
-        }
-        catch (Exception error) when (error is ArgumentException or InvalidOperationException)
-        {
-            return false;
-        }
-    }
-
     private ISource Open(string mode, int threads = 2, TimeSpan? timeout = null)
     {
         folder.CreateSubdirectory("pids");
@@ -204,5 +190,5 @@ public sealed class WorkerSourceTests : IDisposable
             source.Sample(request, default);
         }).Message;
 
-    private void AssertNoSurvivors() => Assert.True(SpinWait.SpinUntil(() => !Started.Any(IsRunning), Patience));
+    private void AssertNoSurvivors() => Assert.True(SpinWait.SpinUntil(() => !Started.Any(FakeWorker.IsRunning), Patience));
 }

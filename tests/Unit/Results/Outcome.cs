@@ -1,0 +1,44 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using Mlmc.Commands;
+
+namespace Unit.Results;
+
+/// <summary>What the command did, when run in this process.</summary>
+internal sealed record Outcome(int Code, string Out, string Error)
+{
+    public JsonNode Json
+    {
+        get
+        {
+            Assert.True(Code == 0, Error);
+            return JsonNode.Parse(Out);
+        }
+    }
+
+    public string[] Warnings => [.. Json["warnings"].AsArray().Select(warning => (string)warning["code"])];
+
+    /// <summary>Splits the line at spaces. The further words may hold some.</summary>
+    public static Outcome Of(string line, IEnumerable<string> words, string input = "")
+    {
+        using StringWriter output = new(), error = new();
+        var terminal = new Terminal(output, error, () => new MemoryStream(Encoding.UTF8.GetBytes(input)), false, default);
+        var code = Cli.Run([.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries), .. words], terminal);
+        return new(code, output.ToString(), error.ToString());
+    }
+
+    /// <summary>Estimates from losses on standard input.</summary>
+    public static Outcome Estimate(string input, string flags) => Of($"estimate - --values losses --json {flags}", [], input);
+
+    public double Number(string field, int target = 0) => (double)Json["estimates"][target][field];
+
+    public void AssertFails(int code, params string[] parts)
+    {
+        Assert.Equal((code, ""), (Code, Out));
+        Assert.All(parts, part => Assert.Contains(part, Error, StringComparison.Ordinal));
+    }
+
+    /// <summary>Five standard errors, besides the bias that the result allows for.</summary>
+    public void AssertNear(double exact) =>
+        Assert.InRange(Math.Abs(Number("value") - exact), 0, (5 * Number("standardError")) + Number("biasAllowance"));
+}
