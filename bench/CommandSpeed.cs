@@ -14,7 +14,7 @@ internal static class CommandSpeed
     /// <param name="executable">The command's path, or null for the one that is built with this project.</param>
     public static void Print(double tuned, string? executable)
     {
-        string[] mlmc = executable is null ? ["dotnet", Path.Combine(AppContext.BaseDirectory, "mlmc.dll")] : [executable];
+        var mlmc = Child.Mlmc(executable);
         var (numpy, numba) = (Baseline.NumPy().Time(PythonScenarios), Baseline.Numba().Time(PythonScenarios));
         var (one, two, narrow) = (double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity);
         for (var round = 0; round < Rounds; round++)

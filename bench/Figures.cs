@@ -11,6 +11,6 @@ internal static class Figures
     public static void AtMost(string measure, double value, double most, string unit = "×") =>
         Row(measure, value, unit, $"at most {most}{unit}{(value > most ? ", MISSED" : "")}");
 
-    public static void AtLeast(string measure, double value, double least) =>
-        Row(measure, value, "×", $"at least {least}×{(value < least ? ", MISSED" : "")}");
+    public static void AtLeast(string measure, double value, double least, string unit = "×") =>
+        Row(measure, value, unit, $"at least {least}{unit}{(value < least ? ", MISSED" : "")}");
 }

@@ -11,6 +11,19 @@ switch (args)
     case ["accuracy", "ml2r" or "tail" or "hard", .. { Length: <= 2 } more]:
         Accuracy.Print(args[1], more.Length > 0 ? int.Parse(more[0], null) : null, more.ElementAtOrDefault(1) ?? "");
         return 0;
+    case ["files", .. { Length: <= 1 } mlmc]:
+        FileSpeed.Print(mlmc.FirstOrDefault());
+        FileCoverage.Print();
+        return 0;
+    case ["sample-file", var path]:
+        LifeFile.Write(path, LifeFile.Means(seed: 1, scenarios: 1000, blocks: 16, paths: 16), FileShape.Long, "F2");
+        return 0;
+    case ["workers"]:
+        WorkerCost.Print();
+        return 0;
+    case ["worker", var model, var folder]:
+        BuiltInWorker.Serve(model, folder);
+        return 0;
     default:
         Console.Error.WriteLine("""
             Usage: dotnet run -c Release --project bench -- SUBCOMMAND
@@ -18,6 +31,10 @@ switch (args)
               kernel        Only the kernel, against C++.
               accuracy ml2r|tail|hard [REPLICATIONS [TEXT]]
                             True error, coverage and cost of whole runs. TEXT picks the rows that hold it.
+              files [MLMC]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
+              sample-file PATH
+                            Writes examples/results/life.csv again.
+              workers       The overhead of a worker's scenario, and the calls that the tail method makes.
             The baselines need g++, and a Python with NumPy and Numba: the one that PYTHON names, or else python3.
             """);
         return 2;
