@@ -57,8 +57,8 @@ public sealed class ResultsFile
         ScenarioHalves[] given = [.. files.Select(file => file.halves)];
         ImmutableArray<Target> wanted = [.. targets];
         Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, rmse, tau)]);
-        var samples = given.Select(file =>
-            new GivenSample(file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths), file.Keys));
+        var samples = given.Select(file => new GivenSample(
+            file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths), file.Keys));
         var result = GivenSample.Read(samples, wanted, rmse, tau).OrThrow();
         return result with { Warnings = [.. given.SelectMany(Doubts).Distinct(), .. result.Warnings] };
     }

@@ -39,11 +39,16 @@ internal sealed class Body(Layout layout, ValueReader values)
         var path = layout.Path is { } numbers ? Numeral.ParseOrdinal(row[numbers]) ?? throw NoPath(row, numbers) : default(long?);
         foreach (var column in layout.Values)
             ledger.Add(latest, path, values.Read(row, column, name), values.Mark, row.Number);
+
+        // The next row's check for a repeated scenario needs this one's count.
+        if (layout.Wide)
+            ledger.Post();
         Rows++;
     }
 
     public Ledger Finish()
     {
+        ledger.Post();
         if (Rows == 0)
             throw new UnreadableException("there are no results under the header.", layout.Template.Number);
 

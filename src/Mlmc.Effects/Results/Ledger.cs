@@ -11,6 +11,10 @@ internal sealed class Ledger
     /// <summary>The sums under each decimal mark. Both are kept until a value settles it, which may be the last.</summary>
     private readonly Pages<QuarterSums>[] readings = [new(), new()];
 
+    /// <summary>Values wait here, so that a shuffled file's scenarios are fetched from memory together, not one by one.</summary>
+    private readonly Entry[] waiting = new Entry[64];
+
+    private int waitingCount;
     private long vacancies;
 
     /// <summary>In the order of their first rows.</summary>
@@ -30,8 +34,37 @@ internal sealed class Ledger
         return Names.Add(name);
     }
 
+    /// <summary>The value counts once <see cref="Post"/> has run.</summary>
     public void Add(int index, long? path, Numeral value, DecimalMark? mark, long row)
     {
+        waiting[waitingCount++] = new(index, path, value.WithPoint, value.WithComma, mark, row);
+        if (waitingCount == waiting.Length)
+            Post();
+    }
+
+    public void Post()
+    {
+        var entries = waiting.AsSpan(0, waitingCount);
+        waitingCount = 0;
+
+        // Nothing here waits for anything else, so the cache misses overlap.
+        foreach (ref readonly var entry in entries)
+        {
+            Scenarios.Fetch(entry.Index);
+            readings[(int)(entry.Mark ?? DecimalMark.Point)].Fetch(entry.Index);
+        }
+
+        foreach (ref readonly var entry in entries)
+            Enter(entry);
+    }
+
+    /// <summary>A scenario's sums by the rank of their paths.</summary>
+    public QuarterSums Ranked(int index, DecimalMark mark) =>
+        readings[(int)mark][index].Reindexed(factor: 1, Scenarios[index].Paths.RankShift);
+
+    private void Enter(in Entry entry)
+    {
+        var (index, path, withPoint, withComma, mark, row) = entry;
         ref var scenario = ref Scenarios[index];
         var (place, factor) = path is { } number ? Place(index, number, row) : (scenario.Values, 1);
         scenario.Values++;
@@ -44,13 +77,9 @@ internal sealed class Ledger
             ref var sums = ref all[index];
             if (factor > 1)
                 sums = sums.Reindexed(factor, shift: 0);
-            sums[(int)(place & 3)] += value.With(reading);
+            sums[(int)(place & 3)] += reading == DecimalMark.Point ? withPoint : withComma;
         }
     }
-
-    /// <summary>A scenario's sums by the rank of their paths.</summary>
-    public QuarterSums Ranked(int index, DecimalMark mark) =>
-        readings[(int)mark][index].Reindexed(factor: 1, Scenarios[index].Paths.RankShift);
 
     private (long Index, long Factor) Place(int index, long path, long row)
     {
@@ -65,4 +94,6 @@ internal sealed class Ledger
         vacancies += scenario.Paths.Extent - extent - 1;
         return place;
     }
+
+    private readonly record struct Entry(int Index, long? Path, double WithPoint, double WithComma, DecimalMark? Mark, long Row);
 }

@@ -11,7 +11,7 @@ internal sealed class NameIndex
     /// <summary>An open table. A slot holds a name's hash and its number plus 1. Sorted files never need one.</summary>
     private (int Hash, int Successor)[]? slots;
 
-    private int used, latest;
+    private int used;
     private bool isSorted = true;
 
     public int Count => places.Count;
@@ -24,16 +24,14 @@ internal sealed class NameIndex
     {
         if (Count == 0)
             return null;
-        if (name.SequenceEqual(this[latest]))
-            return latest;
-        if (slots is null && Compare(name, this[Count - 1]) > 0)
-            return null;
+        if (slots is null && Compare(name, this[Count - 1]) is >= 0 and var order)
+            return order == 0 ? Count - 1 : null;
 
-        var (table, hash) = (slots ??= Table(), string.GetHashCode(name));
-        for (var at = hash & (table.Length - 1); table[at].Successor > 0; at = (at + 1) & (table.Length - 1))
+        var (table, hash) = (slots ??= Table(), Hash(name));
+        for (var at = Home(hash, table.Length); table[at].Successor > 0; at = (at + 1) & (table.Length - 1))
         {
-            if (table[at].Hash == hash && name.SequenceEqual(this[table[at].Successor - 1]))
-                return latest = table[at].Successor - 1;
+            if (table[at].Hash == hash && (hash >= 0 || name.SequenceEqual(this[table[at].Successor - 1])))
+                return table[at].Successor - 1;
         }
 
         return null;
@@ -56,7 +54,7 @@ internal sealed class NameIndex
             slots = Table();
         else if (slots is not null)
             Enter(slots, Count - 1);
-        return latest = Count - 1;
+        return Count - 1;
     }
 
     /// <summary>The numbers in the order of their names, with shorter names first so that 9 comes before 10.</summary>
@@ -71,6 +69,19 @@ internal sealed class NameIndex
     private static int Compare(ReadOnlySpan<char> a, ReadOnlySpan<char> b) =>
         a.Length != b.Length ? a.Length - b.Length : a.SequenceCompareTo(b);
 
+    /// <summary>A plain number is its own hash, so its text needn't be fetched. All other names get negative ones.</summary>
+    private static int Hash(ReadOnlySpan<char> name)
+    {
+        var (number, digits) = (0, 0);
+        for (; digits < name.Length && char.IsAsciiDigit(name[digits]); digits++)
+            number = (10 * number) + (name[digits] - '0');
+        var isPlain = digits == name.Length && digits is > 0 and <= 9 && name[0] != '0';
+        return isPlain ? number : string.GetHashCode(name) | int.MinValue;
+    }
+
+    /// <summary>Fibonacci hashing, which spreads numbers that go in any equal step.</summary>
+    private static int Home(int hash, int slotCount) => (int)(((ulong)((uint)hash * 0x9E3779B9) * (uint)slotCount) >> 32);
+
     private (int, int)[] Table()
     {
         var table = new (int, int)[System.Numerics.BitOperations.RoundUpToPowerOf2(2 * (uint)Count)];
@@ -81,8 +92,8 @@ internal sealed class NameIndex
 
     private void Enter((int Hash, int Successor)[] table, int number)
     {
-        var hash = string.GetHashCode(this[number]);
-        var at = hash & (table.Length - 1);
+        var hash = Hash(this[number]);
+        var at = Home(hash, table.Length);
         while (table[at].Successor > 0)
             at = (at + 1) & (table.Length - 1);
         table[at] = (hash, number + 1);

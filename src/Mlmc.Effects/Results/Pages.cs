@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Runtime.CompilerServices;
 
 namespace Mlmc.Results;
 
@@ -19,6 +20,17 @@ internal sealed class Pages<T> : IEnumerable<T>
         if (Count == pages.Count * Size)
             pages.Add(new T[Size]);
         this[Count++] = item;
+    }
+
+    /// <summary>Brings an item into the cache, if it exists yet, by reading its first and last byte.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Fetch(int index)
+    {
+        if (index >= Count)
+            return;
+        ref var first = ref Unsafe.As<T, byte>(ref this[index]);
+        Volatile.Read(ref first);
+        Volatile.Read(ref Unsafe.Add(ref first, Unsafe.SizeOf<T>() - 1));
     }
 
     public IEnumerator<T> GetEnumerator()

@@ -22,7 +22,8 @@ internal sealed record GivenSample(string Name, long Paths, Rows Rows, ulong[] K
     /// <param name="targets">What to read.</param>
     /// <param name="nextError">The error for which to plan the next run, if any.</param>
     /// <param name="tau">The cost of a scenario in that run.</param>
-    public static Fin<Result> Read(IEnumerable<GivenSample> samples, ImmutableArray<Target> targets, double? nextError, double tau)
+    public static Fin<Result> Read(
+        IEnumerable<GivenSample> samples, ImmutableArray<Target> targets, double? nextError, double tau)
     {
         GivenSample[] levels = [.. samples.OrderBy(sample => sample.Paths)];
         if (levels.Zip(levels.Skip(1), Misfit).OfType<Fault>().ToImmutableArray() is { IsEmpty: false } faults)

@@ -16,7 +16,8 @@ public sealed class EstimateFilesTests : IDisposable
         double[][][] levels = [Paths(4000, 2, seed: 1), Paths(2000, 4, seed: 2), Paths(1000, 8, seed: 3)];
         string[] files = [.. levels.Select((level, r) => Save($"{r}.csv", Long(level)))];
         var outcome = Estimate("--var 0.9 --es 0.9", files);
-        var (var, es) = Measures([.. Plain(levels[0]), .. Difference(levels[1], 2.0 / 3), .. Difference(levels[2], 8.0 / 3)], 0.9);
+        var terms = Plain(levels[0]).Concat(Difference(levels[1], 2.0 / 3)).Concat(Difference(levels[2], 8.0 / 3));
+        var (var, es) = Measures(terms, 0.9);
         Assert.Equal(var, outcome.Number("value"), 1e-12);
         Assert.Equal(es, outcome.Number("value", 1), 1e-9);
         Assert.Equal(Measures(Plain(levels[2]), 0.9).Var, outcome.Number("plain"), 1e-12);

@@ -38,6 +38,15 @@ public sealed class EstimateTests
     }
 
     [Fact]
+    public void Names_are_told_apart_by_their_text_in_any_order()
+    {
+        string[] names = ["7", "07", "0", "00", "4294967303", "999999999", .. Enumerable.Range(1, 3000).Select(j => $"{j}024")];
+        string[] rows = [.. names.SelectMany(name => new[] { $"{name},1,5", $"{name},2,6", $"s{name},2,7", $"s{name},1,8" })];
+        new Random(1).Shuffle(rows);
+        Assert.Equal(2 * names.Length, (int)Estimate(Long(rows), "").Json["files"][0]["scenarios"]);
+    }
+
+    [Fact]
     public void Every_layout_gives_the_same_estimates()
     {
         var scenarios = Paths(200, 4, seed: 4);

@@ -94,8 +94,11 @@ public sealed class WorkerCommandTests : IDisposable
         if (OperatingSystem.IsWindows())
             return;
         var worker = FakeWorker.Command($"silent --pids \"{folder.FullName}\"");
-        string[] words = [Path.Combine(AppContext.BaseDirectory, "mlmc.dll"), "run", "--worker", worker];
-        using var mlmc = Process.Start(new ProcessStartInfo("dotnet", words) { RedirectStandardError = true });
+        string[] words = ["dotnet", Path.Combine(AppContext.BaseDirectory, "mlmc.dll"), "run", "--worker", worker];
+
+        // Tests that a script starts in the background would pass on an ignored SIGINT.
+        words = OperatingSystem.IsLinux() ? ["--default-signal=INT", .. words] : words;
+        using var mlmc = Process.Start(new ProcessStartInfo("env", words) { RedirectStandardError = true });
         try
         {
             Assert.True(SpinWait.SpinUntil(() => folder.GetFiles().Length > 0, Patience));
