@@ -5,28 +5,35 @@ namespace Mlmc.Tallies;
 /// <summary>Cuts the line into bins. Bin i ends at edge i and includes it, and the last bin has no end.</summary>
 internal sealed class Grid
 {
+    /// <summary>Buckets reach this many halvings in from the furthest edge.</summary>
+    private const int Octaves = 32;
+
+    // Two infinities follow the edges, so that a search may look past the last.
     private readonly double[] edges;
 
-    // Equal buckets say which few edges to search. They change no answer.
+    // Buckets say which few edges to search, and change no answer. Like the edges, they are finest at the centre.
     private readonly int[] bucketStarts;
-    private readonly double bucketsPerUnit;
+    private readonly int droppedBits;
+    private readonly long nearestKey;
+    private readonly long bucketsASide;
 
     /// <summary>The edges may come in any order, and repeat. Sums of losses are taken about the centre.</summary>
     public Grid(IEnumerable<double> unsortedEdges, double centre)
     {
-        edges = SortedOnce([.. unsortedEdges]);
-        Centre = centre;
-        bucketStarts = new int[edges.Length + 2];
-        bucketsPerUnit = edges[^1] - edges[0] is > 1e-290 and < 1e290 ? edges.Length / (edges[^1] - edges[0]) : 0;
-        foreach (var edge in edges) bucketStarts[Bucket(edge) + 1]++;
+        (edges, Centre) = ([.. SortedOnce([.. unsortedEdges]), double.PositiveInfinity, double.PositiveInfinity], centre);
+        var keptBits = Math.Clamp(int.Log2(Bins) - 2, 0, 9);
+        (droppedBits, bucketsASide) = (52 - keptBits, Octaves << keptBits);
+        nearestKey = Math.Max(KeyOf(Edges[0] - centre), KeyOf(Edges[^1] - centre)) - bucketsASide + 1;
+        bucketStarts = new int[(2 * bucketsASide) + 1];
+        foreach (var edge in Edges) bucketStarts[Bucket(edge) + 1]++;
         for (var bucket = 1; bucket < bucketStarts.Length; bucket++) bucketStarts[bucket] += bucketStarts[bucket - 1];
     }
 
     public double Centre { get; }
 
-    public ReadOnlySpan<double> Edges => edges;
+    public ReadOnlySpan<double> Edges => edges.AsSpan(..^2);
 
-    public int Bins => edges.Length + 1;
+    public int Bins => edges.Length - 1;
 
     /// <summary>A bin for every value, so that nothing is lost.</summary>
     public static Grid Exact(IReadOnlyList<Rows> levels) =>
@@ -37,13 +44,14 @@ internal sealed class Grid
     {
         var bucket = Bucket(value);
         var (start, count) = (bucketStarts[bucket], bucketStarts[bucket + 1] - bucketStarts[bucket]);
-        while (count > 0)
+        while (count > 2)
         {
             var half = count / 2;
-            (start, count) = edges[start + half] < value ? (start + half + 1, count - half - 1) : (start, half);
+            (start, count) = (start + (half * Unsafe.BitCast<bool, byte>(edges[start + half - 1] < value)), count - half);
         }
 
-        return start;
+        // No branch: the processor would guess it wrong half the time.
+        return start + Unsafe.BitCast<bool, byte>(edges[start] < value) + Unsafe.BitCast<bool, byte>(edges[start + 1] < value);
     }
 
     private static double[] SortedOnce(double[] values)
@@ -59,5 +67,14 @@ internal sealed class Grid
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Bucket(double value) => Math.Clamp((int)((value - edges[0]) * bucketsPerUnit), 0, edges.Length);
+    private long KeyOf(double offset) => (BitConverter.DoubleToInt64Bits(offset) & long.MaxValue) >> droppedBits;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Bucket(double value)
+    {
+        // Adding 0 turns −0 into 0, as the two are one loss.
+        var offset = value - Centre + 0.0;
+        var outward = Math.Max(0, Math.Min(KeyOf(offset) - nearestKey, bucketsASide - 1));
+        return (int)(bucketsASide + (outward ^ (BitConverter.DoubleToInt64Bits(offset) >> 63)));
+    }
 }

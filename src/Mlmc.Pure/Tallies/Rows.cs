@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mlmc.Tallies;
 
 /// <summary>Scenarios, one a row. Nothing writes to the arrays once they are here.</summary>
@@ -23,6 +25,7 @@ internal sealed record Rows(double[] First, double[] Second, double FirstShare, 
     }
 
     /// <summary>Written so that equal halves give exactly their value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Mean(int row) => First[row] + ((1 - FirstShare) * (Second[row] - First[row]));
 
     public double Weight(int row) => Weights?[row] ?? 1;
