@@ -33,16 +33,18 @@ internal sealed class Body(Layout layout, ValueReader values)
         if (name.IsEmpty || name is ['#', ..] && Label.IsFailure(name))
             throw new UnreadableException($"column {layout.Scenario + 1} has no scenario's name.", row.Number);
 
-        latest = ledger.Find(name);
+        ledger.Names.Expect(name);
         if (layout.Wide || row.Width > layout.Template.Width)
-            CheckShape(row, ledger.Scenarios[latest]);
+            CheckShape(row);
         var path = layout.Path is { } numbers ? Numeral.ParseOrdinal(row[numbers]) ?? throw NoPath(row, numbers) : default(long?);
         foreach (var column in layout.Values)
-            ledger.Add(latest, path, values.Read(row, column, name), values.Mark, row.Number);
+        {
+            var value = values.Read(row, column, name);
+            if (column == layout.Values[0])
+                latest = ledger.Find(name);
+            ledger.Add(latest, path, value, values.Mark, row.Number);
+        }
 
-        // The next row's check for a repeated scenario needs this one's count.
-        if (layout.Wide)
-            ledger.Post();
         Rows++;
     }
 
@@ -55,7 +57,7 @@ internal sealed class Body(Layout layout, ValueReader values)
         return layout.Path is null && Rows == ledger.Scenarios.Count && Outsider(ledger.Scenarios.Count - 1) is { } outsider
             ? throw new UnreadableException(
                 "the row isn't named like the others. Delete it if it is a summary, or else name it like them.",
-                ledger.Scenarios[outsider].LastRow,
+                ledger.LastRowOf(outsider),
                 ledger.NameOf(outsider))
             : ledger;
     }
@@ -106,11 +108,11 @@ internal sealed class Body(Layout layout, ValueReader values)
         && (label is ['#', ' ', ..] or "```" || (label.Contains(' ') && Label.IsNumbered(Previous)))
         && !Label.Pattern(Previous).StartsWith(Label.Pattern(label), StringComparison.Ordinal);
 
-    private void CheckShape(Row row, in Scenario scenario)
+    private void CheckShape(Row row)
     {
         var template = layout.Template;
-        var problem = layout.Wide && scenario.Values > 0
-                ? $"the scenario is repeated from row {scenario.LastRow}. If a row is one path, leave out --wide."
+        var problem = layout.Wide && ledger.Names.Find(row[layout.Scenario]) is { } known
+                ? $"the scenario is repeated from row {ledger.LastRowOf(known)}. If a row is one path, leave out --wide."
             : row.Width > template.Width && (layout.Wide || row.PaddedWidth > template.PaddedWidth)
                 ? $"the row has {row.Width} cells, but row {template.Number} has {template.Width}. "
                     + "Give each column a header, and quote numbers that hold the separator."
@@ -118,7 +120,7 @@ internal sealed class Body(Layout layout, ValueReader values)
                 ? $"the row has only {row.Width} of the {template.Width} cells of row {template.Number}, so it is cut short."
             : null;
         if (problem is not null)
-            throw new UnreadableException(problem, row.Number, Previous);
+            throw new UnreadableException(problem, row.Number, row.Text(layout.Scenario));
     }
 
     private UnreadableException NoPath(Row row, int column) => new(
@@ -127,5 +129,5 @@ internal sealed class Body(Layout layout, ValueReader values)
             : $"the path {Label.Quote(row.Text(column))} isn't a whole number. "
                 + "To rank paths by position, use --path-column none.",
         row.Number,
-        Previous);
+        row.Text(layout.Scenario));
 }

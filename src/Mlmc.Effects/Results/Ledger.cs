@@ -25,6 +25,12 @@ internal sealed class Ledger
 
     public string NameOf(int index) => Names[index].ToString();
 
+    public long LastRowOf(int index)
+    {
+        Post();
+        return Scenarios[index].LastRow;
+    }
+
     /// <summary>The index of the scenario, which is opened if it is new.</summary>
     public int Find(ReadOnlySpan<char> name)
     {

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+
 namespace Mlmc.Results;
 
 /// <summary>Numbers the scenarios' names as they come, and finds them again with few cache misses and no object each.</summary>
@@ -18,6 +21,13 @@ internal sealed class NameIndex
 
     public ReadOnlySpan<char> this[int number] =>
         places[number] is var (page, start, length) ? text[page].AsSpan(start, length) : [];
+
+    /// <summary>Starts to fetch the name's slot from memory, so that <see cref="Find"/> needn't wait for it.</summary>
+    public unsafe void Expect(ReadOnlySpan<char> name)
+    {
+        if (Sse.IsSupported && slots is not null)
+            Sse.Prefetch0(Unsafe.AsPointer(ref slots[Home(Hash(name), slots.Length)]));
+    }
 
     /// <summary>The name's number, or null if it is new.</summary>
     public int? Find(ReadOnlySpan<char> name)

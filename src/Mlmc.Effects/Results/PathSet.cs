@@ -29,7 +29,9 @@ internal struct PathSet
     public readonly long Extent => highest - lowest + 1;
 
     public readonly bool Contains(long path) =>
-        Step == 0 ? !IsEmpty && path == origin : Math.DivRem(path - origin, Step) is (var index, 0) && Has(index);
+        Step == 1 ? Has(path - origin)
+        : Step == 0 ? !IsEmpty && path == origin
+        : Math.DivRem(path - origin, Step) is (var index, 0) && Has(index);
 
     /// <summary>Adds a path, unless the grid would then pass the given extent.</summary>
     /// <returns>Its index, and the factor by which a finer grid has multiplied the earlier indices.</returns>
@@ -66,7 +68,7 @@ internal struct PathSet
     }
 
     private readonly bool Has(long index) =>
-        index >= lowest && index <= highest
+        (ulong)(index - firstBit) < 64 * (ulong)(manyBits?.Length ?? 1)
         && ((manyBits?[(index - firstBit) >> 6] ?? fewBits) & (1UL << (int)(index - firstBit))) != 0;
 
     private void Set(long index) =>
