@@ -24,6 +24,9 @@ switch (args)
     case ["worker", var model, var folder]:
         BuiltInWorker.Serve(model, folder);
         return 0;
+    case ["jobs", .. { Length: <= 1 } budget]:
+        JobCost.Print(budget is [var paths] ? double.Parse(paths, System.Globalization.CultureInfo.InvariantCulture) : 2e9);
+        return 0;
     default:
         Console.Error.WriteLine("""
             Usage: dotnet run -c Release --project bench -- SUBCOMMAND
@@ -35,6 +38,7 @@ switch (args)
               sample-file PATH
                             Writes examples/results/life.csv again.
               workers       The overhead of a worker's scenario, and the calls that the tail method makes.
+              jobs [PATHS]  Saving's share of a run of so many inner paths (2e9), and the merge of 1,000 shards.
             The baselines need g++, and a Python with NumPy and Numba: the one that PYTHON names, or else python3.
             """);
         return 2;

@@ -54,6 +54,18 @@ public sealed record RunOptions : PlanOptions
     /// <summary>Where to log. Without one, the library is silent.</summary>
     public ILogger? Logger { get; init; }
 
+    /// <summary>
+    /// A directory that keeps the work of <c>Estimate</c>, <c>Sample</c> or <c>Study</c>. The same call resumes it, with the
+    /// stored seed and measured τ, and gives the same bits. A call with other settings is refused.
+    /// </summary>
+    public string? Job { get; init; }
+
+    /// <summary>The longest that finished work waits to be saved in a job.</summary>
+    internal TimeSpan SaveInterval { get; init; } = TimeSpan.FromSeconds(4);
+
+    /// <summary>The command line, which a job keeps for its merge to report.</summary>
+    internal ImmutableArray<string> Command { get; init; } = [];
+
     /// <summary>Everything that is wrong with these options, for a model and a goal.</summary>
     internal IEnumerable<Fault> Faults(Model model, Goal? goal) =>
     [

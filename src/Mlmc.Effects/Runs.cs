@@ -1,5 +1,7 @@
 using Mlmc.Calibration;
+using Mlmc.Estimation;
 using Mlmc.Sampling;
+using Mlmc.Storage;
 
 namespace Mlmc;
 
@@ -15,7 +17,8 @@ public static class Runs
     /// <param name="goal">An error or a budget. The default is an error that suits the target.</param>
     /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
     /// <param name="options">The method, τ, threads, progress and so on.</param>
-    public static Result Estimate(this Model model, Target target, Goal? goal = null, long? seed = null, RunOptions? options = null) =>
+    public static Result Estimate(
+        this Model model, Target target, Goal? goal = null, long? seed = null, RunOptions? options = null) =>
         model.Estimate([target], goal, seed, options);
 
     /// <summary>Estimates several targets from one sample, which is planned for the first.</summary>
@@ -28,9 +31,7 @@ public static class Runs
         this Model model, IEnumerable<Target> targets, Goal? goal = null, long? seed = null, RunOptions? options = null)
     {
         var wanted = Checked(model, targets, goal, options ??= new());
-        using var engine = Engine.Open(model, options);
-        var sampler = new Sampler(engine, seed ?? FreshSeed(), options.Settled(engine, goal));
-        return sampler.Finish(sampler.Freeze(wanted, goal));
+        return Finish(Job.RequestFor(model, wanted, goal, seed, options), sampler => sampler.Freeze(wanted, goal));
     }
 
     /// <summary>Measures the paper's constants for a target, with their errors and a table by level.</summary>
@@ -39,7 +40,8 @@ public static class Runs
     /// <param name="goal">A budget to spend. Without one, it looks for about a thousand scenarios in the tail.</param>
     /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
     /// <param name="options">The differences, τ, threads, progress and so on.</param>
-    public static PilotResult Pilot(this Model model, Target target, Goal? goal = null, long? seed = null, RunOptions? options = null)
+    public static PilotResult Pilot(
+        this Model model, Target target, Goal? goal = null, long? seed = null, RunOptions? options = null)
     {
         var wanted = Checked(model, [target], goal, options ??= new());
         using var engine = Engine.Open(model, options);
@@ -54,15 +56,16 @@ public static class Runs
     /// <param name="plan">From <see cref="Plan.For"/>, <see cref="Plan.ByHand"/> or an earlier result.</param>
     /// <param name="targets">What to estimate. The plan's constants, if it has any, describe the first.</param>
     /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
-    /// <param name="options">Threads, progress, cancellation and the logger. The plan settles the rest.</param>
-    public static Result Sample(this Model model, Plan plan, IEnumerable<Target> targets, long? seed = null, RunOptions? options = null)
+    /// <param name="options">Threads, progress, cancellation, the logger and the job. The plan settles the rest.</param>
+    public static Result Sample(
+        this Model model, Plan plan, IEnumerable<Target> targets, long? seed = null, RunOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(plan);
-        options = (options ?? new()) with { Inner = plan.Inner };
+        options = (options ?? new()) with { Inner = plan.Inner, MeasureTau = false };
         var wanted = Checked(model, targets, null, options);
-        using var engine = Engine.Open(model, options);
-        var sampler = new Sampler(engine, seed ?? FreshSeed(), options);
-        return sampler.Finish(sampler.Freeze(wanted, Calibrator.Accept(sampler.BriefFor(wanted, null), plan).OrThrow()));
+        return Finish(
+            new(model, wanted, options, _ => Settings.OfSample(plan)) { Seed = seed },
+            sampler => sampler.Freeze(wanted, Calibrator.Accept(sampler.BriefFor(wanted, null), plan).OrThrow()));
     }
 
     /// <summary>Below 2^53, so that it survives any tool that reads it as a number.</summary>
@@ -75,5 +78,13 @@ public static class Runs
         ImmutableArray<Target> wanted = [.. targets.Select(target => target ?? throw new ArgumentNullException(nameof(targets)))];
         Checks.Demand([.. Checks.Of(wanted), .. options.Faults(model, goal)]);
         return wanted;
+    }
+
+    private static Result Finish(JobRequest request, Func<Sampler, FrozenRun> freeze)
+    {
+        if (request.Options.Job is not null) return Job.Resume(request, (_, run) => run.Finish(request.Targets, freeze));
+        using var engine = Engine.Open(request.Model, request.Options);
+        var sampler = new Sampler(engine, request.Seed ?? FreshSeed(), request.Options.Settled(engine, request.Goal));
+        return sampler.Finish(freeze(sampler));
     }
 }

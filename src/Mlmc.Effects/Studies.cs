@@ -1,5 +1,7 @@
+using Mlmc.Estimation;
 using Mlmc.Randomness;
 using Mlmc.Sampling;
+using Mlmc.Storage;
 
 namespace Mlmc;
 
@@ -11,13 +13,13 @@ public static class Studies
 
     /// <summary>Runs each case many times, on independent streams and all the threads.</summary>
     /// <param name="model">The loss.</param>
-    /// <param name="references">The targets and their true values. All are read from the same samples, planned for the first.</param>
+    /// <param name="references">The targets and their true values. They share samples, planned for the first.</param>
     /// <param name="cases">What to compare, such as <see cref="StudyCase.Paper"/>.</param>
     /// <param name="replications">The runs of each case, at least 2.</param>
     /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
     /// <param name="options">
-    /// Threads, progress, cancellation and the logger. Its constants serve the cases that name one of the paper's methods.
-    /// Without them, each replication runs its own pilot, and pays for it.
+    /// Threads, progress, cancellation, the logger and the job. Its constants serve the cases that name one of the paper's
+    /// methods. Without them, each replication runs its own pilot, and pays for it.
     /// </param>
     /// <exception cref="InvalidInputException">A setting is not allowed.</exception>
     /// <exception cref="RunFailedException">The model failed.</exception>
@@ -36,27 +38,61 @@ public static class Studies
         Checks.Demand(
         [
             .. known.SelectMany(one => Checks.Require(double.IsFinite(one.Value), "reference", one.Value, "a finite number")),
-            .. Checks.Require(replications is >= 2 and <= 1_000_000, "replications", replications, "a whole number from 2 to 1e6"),
+            .. Checks.Require(
+                replications is >= 2 and <= 1_000_000, "replications", replications, "a whole number from 2 to 1e6"),
             .. Checks.Require(studied.Length >= 1, "cases", studied.Length, "at least 1"),
             .. studied.SelectMany(one => OptionsOf(one, shared).Faults(model, one.Goal)).Distinct(),
         ]);
 
         using var engine = Engine.Open(model, shared);
-        var tau = shared.Settled(engine, null).Tau;
-        if (shared.MeasureTau) studied = Array.ConvertAll(studied, one => one with { Options = one.Options with { Tau = tau } });
-        var (chosen, runs) = (seed ?? Runs.FreshSeed(), Array.ConvertAll(studied, _ => new Replication[replications]));
+        StudyCase[] CasesAt(double tau) =>
+            shared.MeasureTau ? Array.ConvertAll(studied, one => one with { Options = one.Options with { Tau = tau } }) : studied;
+        if (shared.Job is null)
+        {
+            var settled = CasesAt(shared.Settled(engine, null).Tau);
+            return Replicate(engine, known, settled, replications, seed ?? Runs.FreshSeed(), shared);
+        }
+
+        IEnumerable<Setting> SettingsAt(double tau) =>
+            Settings.OfStudy(known.Select(one => one.Value), CasesAt(tau), replications, shared.Constants);
+        var home = JobDirectory.Enter(new(model, targets, shared, SettingsAt) { Seed = seed }, engine);
+
+        // Work may wait twice: in its replication, and then in the journal.
+        var interval = shared.SaveInterval / 2;
+        var (stored, storedSeed) = (CasesAt(home.Manifest.Tau), home.Manifest.Seed);
+        return Saver.Around(interval, saver =>
+            Replicate(engine, known, stored, replications, storedSeed, shared, new(home, engine, saver, interval)));
+    }
+
+    private static StudyResult Replicate(
+        Engine engine,
+        (Target Target, double Value)[] known,
+        StudyCase[] studied,
+        int replications,
+        long seed,
+        RunOptions shared,
+        SavedStudy? saved = null)
+    {
+        ImmutableArray<Target> targets = [.. known.Select(one => one.Target)];
+        var runs = Array.ConvertAll(studied, _ => new Replication[replications]);
         var meter = new Meter(shared.Progress, RunStage.Replicating, (long)studied.Length * replications);
 
         // Cases take turns, so that a bad one fails early, and the time left is steady.
         Crew.Run((long)studied.Length * replications, shared.Threads, (task, threads) =>
         {
             var (number, row) = Math.DivRem(task, studied.Length);
-            var one = studied[row];
-            var sampler = new Sampler(engine, SeedOf(chosen, one, number), OptionsOf(one, shared) with { Threads = threads });
-            runs[row][number] = Replication.Of(sampler.Finish(sampler.Freeze(targets, one.Goal)));
+            var ownSeed = SeedOf(seed, studied[row], number);
+            var options = OptionsOf(studied[row], shared) with { Threads = threads };
+            FrozenRun Freeze(Sampler sampler) => sampler.Freeze(targets, studied[row].Goal);
+            var unsaved = new Sampler(engine, ownSeed, options);
+            runs[row][number] = saved?.Replicate(task, number == 0, ownSeed, options, run => run.Finish(targets, Freeze))
+                ?? Replication.Of(unsaved.Finish(Freeze(unsaved)));
             meter.Add(1);
         }, shared.Cancellation);
-        return new(engine.Source.Name, chosen, replications, [.. studied.Zip(runs, (one, its) => new StudyRow(one, known, its))]);
+        return new(engine.Source.Name, seed, replications, [.. studied.Zip(runs, (one, its) => new StudyRow(one, known, its))])
+        {
+            ResumedInnerSamples = saved?.ResumedInnerSamples ?? 0,
+        };
     }
 
     private static long SeedOf(long seed, StudyCase studied, long replication) =>

@@ -33,9 +33,11 @@ internal static class Cli
     {
         Verb[] verbs =
         [
-            RunCommand.Verb, PlanCommand.Verb, PilotCommand.Verb, StudyCommand.Verb, EstimateCommand.Verb, ModelsCommand.Verb,
+            RunCommand.Verb, PlanCommand.Verb, PilotCommand.Verb, StudyCommand.Verb, EstimateCommand.Verb,
+            PrepareCommand.Verb, ShardCommand.Verb, MergeCommand.Verb, SubmitCommand.Verb, ModelsCommand.Verb,
         ];
-        var root = new RootCommand("Nested Monte Carlo: value at risk, expected shortfall and probabilities, with honest error bars.");
+        var root = new RootCommand(
+            "Nested Monte Carlo: value at risk, expected shortfall and probabilities, with honest error bars.");
         foreach (var verb in verbs) root.Add(CommandOf(verb, words, terminal));
 
         // A word that starts with @ is a name like any other.

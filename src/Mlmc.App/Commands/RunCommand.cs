@@ -6,11 +6,16 @@ namespace Mlmc.Commands;
 internal static class RunCommand
 {
     public static Verb Verb => new(
-        "run", "Estimate a model's risk measures: pilot, plan, sample, report.", [.. RunRequest.Symbols, .. Output.All], Run);
+        "run",
+        "Estimate a model's risk measures: pilot, plan, sample, report.",
+        [.. RunRequest.Symbols, .. JobFlags.All, .. Output.All],
+        Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {
         var (subject, targets, goal, seed, options) = RunRequest.Read(arguments, terminal);
+        options = JobFlags.Read(arguments, options);
+        arguments.Demand();
         var output = Output.Open(arguments, terminal);
         var result = ProgressDisplay.Around(terminal, options, shown => subject.Model.Estimate(targets, goal, seed, shown));
         var command = RunFlags.Repeating(arguments, result.Seed!.Value, result.Plan.Tau);

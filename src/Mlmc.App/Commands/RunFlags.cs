@@ -9,8 +9,10 @@ namespace Mlmc.Commands;
 /// <summary>How to run: the seed, the threads and the log.</summary>
 internal static class RunFlags
 {
-    public static readonly Option Seed = Flag.Single("--seed", "S", "The same seed gives the same result. By default a fresh one is drawn.");
-    public static readonly Option Threads = Flag.Single("--threads", "N", "Threads or worker processes. It never changes the result.");
+    public static readonly Option Seed =
+        Flag.Single("--seed", "S", "The same seed gives the same result. By default a fresh one is drawn.");
+    public static readonly Option Threads =
+        Flag.Single("--threads", "N", "Threads or worker processes. It never changes the result.");
     public static readonly Option<bool> Verbose = Flag.Switch("--verbose", "Log each step to standard error.");
 
     public static Option[] All => [Seed, Threads, Verbose];
@@ -24,14 +26,20 @@ internal static class RunFlags
     };
 
     /// <summary>The command as typed, with what was left to chance or to a clock filled in.</summary>
-    public static string Repeating(Arguments arguments, long seed, double? tau = null)
+    public static string Repeating(Arguments arguments, long seed, double? tau = null) => Repeating(arguments.Words, seed, tau);
+
+    public static string Repeating(IReadOnlyList<string> typed, long seed, double? tau)
     {
         var measured = tau?.ToString(CultureInfo.InvariantCulture) ?? "auto";
-        var words = arguments.Words.Select((word, at) =>
-            word == "--tau=auto" ? $"--tau={measured}" : word == "auto" && arguments.Words[at - 1] == "--tau" ? measured : word);
-        return Quoted.ForShell(["mlmc", .. words, .. arguments.Has(Seed) ? [] : new[] { "--seed", seed.ToString(CultureInfo.InvariantCulture) }]);
+        var words = typed.Select((word, at) =>
+            word == "--tau=auto" ? $"--tau={measured}" : word == "auto" && typed[at - 1] == "--tau" ? measured : word);
+        string[] seeding = typed.Any(word => word.Split('=', ':')[0] == Seed.Name)
+            ? []
+            : [Seed.Name, seed.ToString(CultureInfo.InvariantCulture)];
+        return Quoted.ForShell(["mlmc", .. words, .. seeding]);
     }
 
     private static Serilog.Core.Logger StandardErrorLogger() => new LoggerConfiguration().MinimumLevel.Debug()
-        .WriteTo.Console(standardErrorFromLevel: LogEventLevel.Verbose, formatProvider: CultureInfo.InvariantCulture).CreateLogger();
+        .WriteTo.Console(standardErrorFromLevel: LogEventLevel.Verbose, formatProvider: CultureInfo.InvariantCulture)
+        .CreateLogger();
 }

@@ -11,24 +11,28 @@ internal static class StudyCommand
     private static readonly Option Methods = Flag.Repeated(
         "--method", "NAMES", "What to compare: the paper's five estimators by default. Efficiency is against the first.");
 
-    private static readonly Option Budgets = Flag.Repeated("--budget", "C,…", "The budgets of a replication. The default is 1e4,1e5,1e6.");
+    private static readonly Option Budgets =
+        Flag.Repeated("--budget", "C,…", "The budgets of a replication. The default is 1e4,1e5,1e6.");
     private static readonly Option Errors = Flag.Repeated("--rmse", "E,…", "Errors to plan for, in place of budgets.");
     private static readonly Option Taus = Flag.Repeated("--tau", "T,…", "The costs of a scenario, or auto. The default is 0.");
-    private static readonly Option Replications = Flag.Single("--replications", "N", "The runs behind each row. The default is 100.");
-    private static readonly Option References = Flag.Repeated("--reference", "X,…", "The targets' true values, in order. A worker needs them.");
+    private static readonly Option Replications =
+        Flag.Single("--replications", "N", "The runs behind each row. The default is 100.");
+    private static readonly Option References =
+        Flag.Repeated("--reference", "X,…", "The targets' true values, in order. A worker needs them.");
 
     public static Verb Verb => new(
         "study",
         "Replicate runs: true error against cost for several estimators, or efficiency against tau.",
         [
             .. ModelFlags.All, .. TargetFlags.All, References, Methods, Budgets, Errors, Taus, Replications, .. PlanFlags.Common,
-            .. RunFlags.All, .. Output.All,
+            .. RunFlags.All, .. JobFlags.All, .. Output.All,
         ],
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {
-        var options = RunFlags.Read(arguments, terminal, PlanFlags.ReadCommon(arguments)) with { MeasureTau = arguments.Texts(Taus) is ["auto"] };
+        var common = PlanFlags.ReadCommon(arguments) with { MeasureTau = arguments.Texts(Taus) is ["auto"] };
+        var options = JobFlags.Read(arguments, RunFlags.Read(arguments, terminal, common));
         var (methods, goals) = (MethodsOf(arguments, options), GoalsOf(arguments));
         double[] taus = options.MeasureTau ? [0] : [.. Numbers(arguments, Taus).DefaultIfEmpty(0)];
         var (seed, replications) = (arguments.Whole(RunFlags.Seed), arguments.Count(Replications) ?? 100);
@@ -41,7 +45,8 @@ internal static class StudyCommand
                     select new StudyCase(method.Name, goal, method.Options with { Tau = tau });
 
         var output = Output.Open(arguments, terminal);
-        var study = ProgressDisplay.Around(terminal, options, shown => subject.Model.Study(references, cases, replications, seed, shown));
+        var study = ProgressDisplay.Around(
+            terminal, options, shown => subject.Model.Study(references, cases, replications, seed, shown));
         var command = RunFlags.Repeating(arguments, study.Seed, study.Rows[0].Plan.Tau);
         output.Show(new StudyFindings(study, new(study.Model, subject.Model.Parameters, study.Seed, command, output.Seconds)));
     }
@@ -84,23 +89,28 @@ internal static class StudyCommand
         string[] names = [.. Listed(arguments, Methods).Distinct()];
         foreach (var unknown in names.Except(known.Select(one => one.Name)))
         {
-            arguments.Complain(Methods, unknown, $"is not allowed: it must be one of {string.Join(", ", known.Select(one => one.Name))}");
+            arguments.Complain(
+                Methods, unknown, $"is not allowed: it must be one of {string.Join(", ", known.Select(one => one.Name))}");
         }
 
         return names.Length == 0 ? paper : [.. names.SelectMany(name => known.Where(one => one.Name == name))];
     }
 
-    /// <summary>A quantile alone brings the distribution function there with it. With no targets, that one sets the plan, as in the paper.</summary>
+    /// <summary>
+    /// A quantile alone brings the distribution function there with it. With no targets, that one sets the plan, as in the paper.
+    /// </summary>
     private static (Target, double)[] ReferencesOf(Subject subject, ImmutableArray<Target> given, double[] values)
     {
         var targets = given.IsEmpty ? [Target.ValueAtRisk(TargetFlags.DefaultLevel)] : given;
         if (values.Length == 0) values = [.. targets.Select(subject.Exact).OfType<double>()];
         if (values.Length != targets.Length)
         {
-            throw new InvalidInputException($"--reference must give one true value for each target, in order: {string.Join(", ", targets)}.");
+            throw new InvalidInputException(
+                $"--reference must give one true value for each target, in order: {string.Join(", ", targets)}.");
         }
 
-        if (targets is not [{ Kind: TargetKind.ValueAtRisk } quantile] || !double.IsFinite(values[0])) return [.. targets.Zip(values)];
+        if (targets is not [{ Kind: TargetKind.ValueAtRisk } quantile] || !double.IsFinite(values[0]))
+            return [.. targets.Zip(values)];
         var cdf = (Target.Cdf(values[0]), subject.Exact(Target.Cdf(values[0])) ?? quantile.At);
         return given.IsEmpty ? [cdf, (quantile, values[0])] : [(quantile, values[0]), cdf];
     }

@@ -6,7 +6,7 @@ namespace Mlmc.Sampling;
 /// <summary>Spreads numbered tasks over threads of their own, since a task may wait long for a worker process.</summary>
 internal static class Crew
 {
-    /// <summary>Tasks are taken in order and finished, so the failure that is thrown is the first, whatever the threads.</summary>
+    /// <summary>Tasks are taken in order and finished, so the failure thrown is the first, whatever the threads.</summary>
     /// <param name="count">How many tasks.</param>
     /// <param name="threads">The most that run at once, this one included.</param>
     /// <param name="work">Takes a task's number, and the threads that it may use itself when tasks are few.</param>

@@ -68,7 +68,8 @@ internal sealed class Sampler(Engine engine, long seed, RunOptions options)
     /// <summary>Draws one round of the pilot in parallel.</summary>
     public Draws DrawRound(Batch round)
     {
-        options.Logger?.Debug("Pilot round {Stage}: {Scenarios} scenarios of {Paths} paths", round.Stage, round.Scenarios, round.Paths);
+        options.Logger?.Debug(
+            "Pilot round {Stage}: {Scenarios} scenarios of {Paths} paths", round.Stage, round.Scenarios, round.Paths);
         Batch[] parts = [.. round.Split(engine.Traits.Rows(round.InnerSamples, RoundParts, round.Paths))];
         var answers = new Draws[parts.Length];
         Crew.Run(parts.Length, options.Threads, (at, threads) =>
@@ -82,7 +83,8 @@ internal sealed class Sampler(Engine engine, long seed, RunOptions options)
     public Result Logged(Result result)
     {
         options.Logger?.Information(
-            "Estimated {Target} = {Value} from {InnerSamples} paths", result.Estimates[0].Target.ToString(), result.Value, result.InnerSamples);
+            "Estimated {Target} = {Value} from {InnerSamples} paths",
+            result.Estimates[0].Target.ToString(), result.Value, result.InnerSamples);
         foreach (var warning in result.Warnings) options.Logger?.Warning("{Code}: {Message}", warning.Code, warning.Message);
         return result;
     }

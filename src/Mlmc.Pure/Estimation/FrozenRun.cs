@@ -6,12 +6,17 @@ namespace Mlmc.Estimation;
 /// <summary>A run after its pilot. With the model, this fixes every bit of the result.</summary>
 /// <param name="Model">The model's name.</param>
 /// <param name="Seed">The seed of all its streams.</param>
-/// <param name="Targets">What will be read.</param>
 /// <param name="Decision">The plan, and how it came about.</param>
-/// <param name="Traits">What cuts the plan into chunks.</param>
-internal sealed record FrozenRun(string Model, long Seed, ImmutableArray<Target> Targets, Decision Decision, SourceTraits Traits)
+/// <param name="Chunking">How the plan is cut into chunks.</param>
+internal sealed record FrozenRun(string Model, long Seed, Decision Decision, Chunking Chunking)
 {
-    public Chunking Chunking { get; } = new(new(Decision.Plan, Targets), Traits);
+    public FrozenRun(string model, long seed, ImmutableArray<Target> targets, Decision decision, SourceTraits traits)
+        : this(model, seed, decision, new Chunking(new(decision.Plan, targets), traits))
+    {
+    }
+
+    /// <summary>What will be read.</summary>
+    public ImmutableArray<Target> Targets => Chunking.Layout.Targets;
 
     /// <summary>The grid of the chunks after the opening, if there are any.</summary>
     public Grid? GridFrom(Tally opening) => Chunking.NeedsGrid ? GridPlacement.Place(Chunking.Layout, opening) : null;

@@ -41,25 +41,20 @@ internal sealed class Chunking
     /// <summary>All the rest waits for the opening, so it is at most this share of the plan.</summary>
     private const double OpeningShare = 1.0 / 16;
 
-    private readonly ImmutableArray<Stretch> stretches;
-
     public Chunking(Layout layout, SourceTraits traits)
+        : this(layout, StretchesOf(layout, traits))
     {
-        var plan = (Layout = layout).Plan;
-        var share = layout.KeepsAll ? 1 : Math.Min(OpeningShare, Layout.KeptScenarios / plan.Levels.Sum(level => (double)level.Outer));
-        var period = plan.Proposal?.Period ?? 1;
-        long Opening(int level) => Math.Min(
-            plan.Levels[level].Outer, period * (long)Math.Ceiling(Math.Max(LeastOpening, share * plan.Levels[level].Outer) / period));
-        Stretch Cut(int level, long first, long end)
-        {
-            var rows = traits.Rows(plan.InnerSamples, traits.IsExternal ? ExternalPieces : Pieces, plan.Levels[level].Inner, first > 0);
-            return new(level, first, end, plan.Proposal is null ? rows : Math.Max(2, rows / 2 * 2));
-        }
-
-        var levels = Enumerable.Range(0, plan.R);
-        stretches = [.. levels.Select(r => Cut(r, 0, Opening(r))), .. levels.Select(r => Cut(r, Opening(r), plan.Levels[r].Outer))];
-        (OpeningChunks, Count) = (stretches.Take(plan.R).Sum(stretch => stretch.Chunks), stretches.Sum(stretch => stretch.Chunks));
     }
+
+    /// <summary>Takes the cuts as a job stored them, whatever this version would choose.</summary>
+    public Chunking(Layout layout, ImmutableArray<Stretch> stretches)
+    {
+        (Layout, Stretches) = (layout, stretches);
+        (OpeningChunks, Count) = (stretches.Take(layout.Plan.R).Sum(one => one.Chunks), stretches.Sum(one => one.Chunks));
+    }
+
+    /// <summary>The opening of each level, and then the rest of each.</summary>
+    public ImmutableArray<Stretch> Stretches { get; }
 
     public Layout Layout { get; }
 
@@ -74,8 +69,8 @@ internal sealed class Chunking
         get
         {
             var at = 0;
-            while (chunk >= stretches[at].Chunks) chunk -= stretches[at++].Chunks;
-            var (level, start, end, rows) = stretches[at];
+            while (chunk >= Stretches[at].Chunks) chunk -= Stretches[at++].Chunks;
+            var (level, start, end, rows) = Stretches[at];
             return Batch.Of(Layout.Plan, level, start + (chunk * rows), (int)Math.Min(rows, end - start - (chunk * rows)));
         }
     }
@@ -85,9 +80,29 @@ internal sealed class Chunking
         ? new(this[chunk].InnerSamples, [new KeptChunk(chunk, this[chunk].Level, draws.Halves())], [])
         : Layout.Bin(grid!, this[chunk].Level, draws.Halves());
 
-    /// <summary>Consecutive scenarios of one level, in chunks of equal size.</summary>
-    private readonly record struct Stretch(int Level, long First, long End, int Rows)
+    private static ImmutableArray<Stretch> StretchesOf(Layout layout, SourceTraits traits)
     {
-        public long Chunks => (End - First + Rows - 1) / Rows;
+        var plan = layout.Plan;
+        var scenarios = plan.Levels.Sum(level => (double)level.Outer);
+        var share = layout.KeepsAll ? 1 : Math.Min(OpeningShare, Layout.KeptScenarios / scenarios);
+        var period = plan.Proposal?.Period ?? 1;
+        long Opening(int level) => Math.Min(
+            plan.Levels[level].Outer,
+            period * (long)Math.Ceiling(Math.Max(LeastOpening, share * plan.Levels[level].Outer) / period));
+        Stretch Cut(int level, long first, long end)
+        {
+            var rows = traits.Rows(
+                plan.InnerSamples, traits.IsExternal ? ExternalPieces : Pieces, plan.Levels[level].Inner, first > 0);
+            return new(level, first, end, plan.Proposal is null ? rows : Math.Max(2, rows / 2 * 2));
+        }
+
+        var levels = Enumerable.Range(0, plan.R);
+        return [.. levels.Select(r => Cut(r, 0, Opening(r))), .. levels.Select(r => Cut(r, Opening(r), plan.Levels[r].Outer))];
     }
+}
+
+/// <summary>Consecutive scenarios of one level, in chunks of equal size.</summary>
+internal readonly record struct Stretch(int Level, long First, long End, int Rows)
+{
+    public long Chunks => (End - First + Rows - 1) / Rows;
 }

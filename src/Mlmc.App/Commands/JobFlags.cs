@@ -1,0 +1,61 @@
+using System.CommandLine;
+
+namespace Mlmc.Commands;
+
+/// <summary>Where work is kept, and how often.</summary>
+internal static class JobFlags
+{
+    public static readonly Option Job = Flag.Single("--job", "DIR", "Keep the work in DIR. The same command resumes it.");
+    public static readonly Option Shards = Flag.Single("--shards", "N", "How many shares to cut the work into.");
+    public static readonly Option SaveEvery =
+        Flag.Single("--save-every", "SECONDS", "How often a job is saved. The default is 4.");
+    public static readonly Argument<string> Directory = new("DIR") { Description = "The directory of a prepared job." };
+
+    private const double LongestInterval = 86_400;
+
+    public static Option[] All => [Job, SaveEvery];
+
+    /// <summary>Adds the job to some options.</summary>
+    public static RunOptions Read(Arguments arguments, RunOptions options)
+    {
+        if (!arguments.Has(Job) && arguments.Text(SaveEvery) is { } unused)
+        {
+            arguments.Complain(SaveEvery, unused, "applies only with --job");
+        }
+
+        return ReadInterval(arguments, options) with { Job = arguments.Text(Job), Command = AsRun(arguments.Words) };
+    }
+
+    public static RunOptions ReadInterval(Arguments arguments, RunOptions options)
+    {
+        if (arguments.Number(SaveEvery) is not { } seconds) return options;
+        if (seconds is >= 0 and <= LongestInterval) return options with { SaveInterval = TimeSpan.FromSeconds(seconds) };
+        arguments.Complain(SaveEvery, arguments.Text(SaveEvery)!, "is not allowed: it must be from 0 to 86400 seconds");
+        return options;
+    }
+
+    public static Job Open(Arguments arguments) => Mlmc.Job.Open(arguments.Texts(Directory)[0]);
+
+    /// <summary>The job's model, or null for one that only its author's program can make.</summary>
+    public static Subject? SubjectOf(Job job) => job.Home.Manifest switch
+    {
+        { Worker: { } worker } => new(worker, null),
+        { Parameters.Count: > 0 } made when BuiltInModel.Create(made.Model, made.Parameters) is var builtIn =>
+            new(builtIn.Model, builtIn),
+        _ => null,
+    };
+
+    public static Model ModelOf(Job job) => SubjectOf(job)?.Model ?? throw new InvalidInputException(
+        $"The model '{job.Home.Manifest.Model}' belongs to the C# program that prepared this job: run its shards from there.");
+
+    /// <summary>The command that gives the same result with no job.</summary>
+    private static ImmutableArray<string> AsRun(IReadOnlyList<string> words)
+    {
+        string[] flags = [Job.Name, Shards.Name, SaveEvery.Name];
+        return
+        [
+            words[0] == "prepare" ? "run" : words[0],
+            .. words.Skip(1).Where((word, before) => !flags.Contains(word.Split('=', ':')[0]) && !flags.Contains(words[before])),
+        ];
+    }
+}

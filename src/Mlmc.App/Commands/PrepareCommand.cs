@@ -1,0 +1,29 @@
+using Mlmc.Reports;
+
+namespace Mlmc.Commands;
+
+/// <summary>mlmc prepare.</summary>
+internal static class PrepareCommand
+{
+    public static Verb Verb => new(
+        "prepare",
+        "Run the pilot and freeze the plan in a job, whose shards can then run anywhere.",
+        [.. RunRequest.Symbols, .. JobFlags.All, JobFlags.Shards, Output.Json],
+        Run);
+
+    private static void Run(Arguments arguments, Terminal terminal)
+    {
+        var (subject, targets, goal, seed, planning) = RunRequest.Read(arguments, terminal);
+        var (options, count) = (JobFlags.Read(arguments, planning), arguments.Count(JobFlags.Shards));
+        arguments.Demand();
+        if (options.Job is not { } directory || count is not { } shards)
+        {
+            throw new InvalidInputException("'prepare' needs --job DIR and --shards N.");
+        }
+
+        var output = Output.Open(arguments, terminal);
+        var job = ProgressDisplay.Around(
+            terminal, options, shown => Job.Prepare(directory, shards, subject.Model, targets, goal, seed, shown));
+        output.Show(new JobFindings(job, directory, MergeCommand.OriginOf(job, output)));
+    }
+}

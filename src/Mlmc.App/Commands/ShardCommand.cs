@@ -1,0 +1,34 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace Mlmc.Commands;
+
+/// <summary>mlmc shard.</summary>
+internal static class ShardCommand
+{
+    private static readonly Argument<string> Number = new("I") { Description = "Which shard, counted from 0." };
+
+    public static Verb Verb => new(
+        "shard",
+        "Sample one share of a prepared job. If the job names a worker, this runs its command.",
+        [JobFlags.Directory, Number, RunFlags.Threads, JobFlags.SaveEvery, RunFlags.Verbose],
+        Run);
+
+    private static void Run(Arguments arguments, Terminal terminal)
+    {
+        var options = JobFlags.ReadInterval(arguments, RunFlags.Read(arguments, terminal, new()));
+        arguments.Demand();
+        var (job, text) = (JobFlags.Open(arguments), arguments.Texts(Number)[0]);
+        if (!int.TryParse(text, CultureInfo.InvariantCulture, out var shard))
+        {
+            throw new InvalidInputException($"'{text}' is not a shard: it must be a whole number from 0 to {job.Shards - 1}.");
+        }
+
+        ProgressDisplay.Around(terminal, options, shown =>
+        {
+            job.RunShard(shard, JobFlags.ModelOf(job), shown);
+            return shard;
+        });
+        terminal.Tell($"Shard {shard} is finished.");
+    }
+}

@@ -1,0 +1,119 @@
+using System.Buffers.Binary;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Mlmc.Numerics;
+
+namespace Mlmc.Storage;
+
+/// <summary>What was found under a file's name.</summary>
+internal enum FileState
+{
+    Good,
+    Missing,
+    Damaged,
+    Foreign,
+}
+
+/// <summary>The checksummed files of a job. Each is stamped with what it was made from, and with its own name.</summary>
+/// <param name="Directory">An absolute path.</param>
+/// <param name="Owner">The checksum of all that the files depend on.</param>
+internal sealed record Folder(string Directory, StableHash Owner = default)
+{
+    public const int Format = 1;
+
+    private const int HeaderBytes = 16;
+
+    /// <summary>Starts every name, so that a study's replications can share a directory.</summary>
+    public string Prefix { get; init; } = "";
+
+    /// <summary>Whether it is known to hold nothing to resume, so that the disk needn't be asked.</summary>
+    public bool IsNew { get; init; }
+
+    private static ReadOnlySpan<byte> Magic => "mlmcjob1"u8;
+
+    public string PathOf(string name) => Path.Combine(Directory, Prefix + name);
+
+    public string[] Names(string pattern) => IsNew ? [] :
+        [.. new DirectoryInfo(Directory).EnumerateFiles(Prefix + pattern).Select(file => file.Name[Prefix.Length..])];
+
+    public void Discard(string name) => AtomicFile.Discard(PathOf(name));
+
+    public void Write(string name, ReadOnlySpan<byte> content)
+    {
+        var bytes = new byte[HeaderBytes + content.Length + 8];
+        Magic.CopyTo(bytes);
+        BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(8), Stamp(name).State);
+        content.CopyTo(bytes.AsSpan(HeaderBytes));
+        BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(^8), Checksum.Of(bytes.AsSpan(..^8)).State);
+        AtomicFile.Write(PathOf(name), bytes);
+    }
+
+    /// <summary>Only a good file has content.</summary>
+    public (FileState State, Unpacker? Content) Read(string name) => Bytes(name) switch
+    {
+        null => (FileState.Missing, null),
+        { Length: < HeaderBytes + 8 } => (FileState.Damaged, null),
+        var bytes when WordAt(bytes, ^8) != Checksum.Of(bytes.AsSpan(..^8)) => (FileState.Damaged, null),
+        var bytes when !bytes.AsSpan().StartsWith(Magic) || WordAt(bytes, 8) != Stamp(name) => (FileState.Foreign, null),
+        var bytes => (FileState.Good, new(bytes, HeaderBytes)),
+    };
+
+    /// <summary>The checksum covers the text of the content as it stands, so it never depends on how JSON is printed.</summary>
+    public void WriteJson(string name, string content, bool replace = true) => AtomicFile.Write(
+        PathOf(name),
+        Encoding.UTF8.GetBytes(
+            $"{{\"format\": {Format}, \"stamp\": \"{Stamp(name)}\", \"checksum\": \"{Checksum.Of(content)}\", " +
+            $"\"content\": {content}}}\n"),
+        replace);
+
+    /// <exception cref="InvalidInputException">The file has a later format.</exception>
+    public (FileState State, JsonElement Content) ReadJson(string name)
+    {
+        if (Bytes(name) is not { } bytes) return (FileState.Missing, default);
+        try
+        {
+            var file = JsonElement.Parse(bytes);
+            var (format, checksum) = (file.GetProperty("format").GetInt32(), file.Text("checksum"));
+            if (format > Format)
+            {
+                throw new InvalidInputException(
+                    $"'{PathOf(name)}' has format {format}, and this version reads format {Format}: use a later version.");
+            }
+
+            var content = file.GetProperty("content");
+            return format != Format || checksum != Checksum.Of(content.GetRawText()).ToString() ? (FileState.Damaged, default)
+                : file.Text("stamp") != Stamp(name).ToString() ? (FileState.Foreign, default)
+                : (FileState.Good, content);
+        }
+        catch (Exception error)
+            when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        {
+            return (FileState.Damaged, default);
+        }
+    }
+
+    public static string Text(JsonObject content) => content.ToJsonString(new() { WriteIndented = true, NewLine = "\n" });
+
+    private static StableHash WordAt(byte[] bytes, Index at) => new(BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(at)));
+
+    private StableHash Stamp(string name) => Owner.With(Prefix + name);
+
+    private byte[]? Bytes(string name)
+    {
+        if (IsNew || !File.Exists(PathOf(name))) return null;
+        try
+        {
+            // Another process may replace or delete it meanwhile.
+            using var file = new FileStream(
+                PathOf(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
+            var bytes = GC.AllocateUninitializedArray<byte>(file.Length < Array.MaxLength ? (int)file.Length : 0);
+            file.ReadExactly(bytes);
+            return bytes;
+        }
+        catch (FileNotFoundException)
+        {
+            return null;
+        }
+    }
+}

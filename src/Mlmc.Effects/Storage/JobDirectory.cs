@@ -1,0 +1,117 @@
+using Mlmc.Numerics;
+using Mlmc.Sampling;
+using static System.FormattableString;
+
+namespace Mlmc.Storage;
+
+/// <summary>What a caller wants of a job. A seed or a count of shards that is left out is the stored one.</summary>
+/// <param name="Model">The loss.</param>
+/// <param name="Targets">What to estimate.</param>
+/// <param name="Options">They name the directory.</param>
+/// <param name="SettingsAt">The other settings, once τ is settled.</param>
+internal sealed record JobRequest(
+    Model Model, ImmutableArray<Target> Targets, RunOptions Options, Func<double, IEnumerable<Setting>> SettingsAt)
+{
+    public Goal? Goal { get; init; }
+
+    public long? Seed { get; init; }
+
+    public int? Shards { get; init; }
+}
+
+/// <summary>A directory that is known to be a job's.</summary>
+internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
+{
+    public const string FileName = "job.json";
+
+    /// <summary>No write takes this long, so an older draft was left by a killed process.</summary>
+    private static readonly TimeSpan DraftLife = TimeSpan.FromHours(1);
+
+    /// <exception cref="InvalidInputException">There is no job.</exception>
+    /// <exception cref="RunFailedException">Its job.json is damaged.</exception>
+    public static JobDirectory Open(string path) => Find(new(FullPath(path)))
+        ?? throw new InvalidInputException($"There is no job in '{path}': prepare one first.");
+
+    /// <summary>Starts a job in a new or empty directory, or resumes the same job.</summary>
+    /// <exception cref="InvalidInputException">The directory holds something else.</exception>
+    public static JobDirectory Enter(JobRequest request, Engine engine)
+    {
+        var (model, targets, options, settingsAt) = request;
+        var folder = new Folder(FullPath(options.Job!));
+        IEnumerable<Setting> Given(double tau, long seed, int shards) =>
+        [
+            .. settingsAt(tau), .. Settings.Of(model, engine.Source), Settings.Of(targets),
+            new("seed", Invariant($"{request.Seed ?? seed}")), new("shards", Invariant($"{request.Shards ?? shards}")),
+        ];
+
+        if (IsVacant(folder, options.Job!))
+        {
+            var tau = options.Settled(engine, request.Goal).Tau;
+            var settings = Given(tau, Runs.FreshSeed(), 1).ToDictionary(one => one.Name, one => one.Value);
+            var manifest = new Manifest(settings, tau, targets, model.Parameters, model as WorkerModel, options.Command);
+            folder.WriteJson(FileName, Folder.Text(manifest.Json()), replace: false);
+        }
+
+        // It is read back even when new, as another process may have come first.
+        var job = Find(folder)
+            ?? throw Refusal(options.Job!, "holds files that aren't a job's: give a new or an empty directory");
+        job.Demand(Given(options.MeasureTau ? job.Manifest.Tau : options.Tau, job.Manifest.Seed, job.Manifest.Shards));
+        job.SweepDrafts();
+        return job;
+    }
+
+    /// <summary>Throws unless the job was made with these settings.</summary>
+    public void Demand(params IEnumerable<Setting> given)
+    {
+        const int Shown = 6;
+        if (Settings.Differences(Manifest.Settings, given) is not [_, ..] differences) return;
+        var more = differences.Length > Shown ? $"; and {differences.Length - Shown} more" : "";
+        throw new InvalidInputException(
+            $"The job in '{Folder.Directory}' was made with {string.Join("; ", differences.Take(Shown))}{more}. " +
+            "Give what it was made with, or another directory.");
+    }
+
+    public void SweepDrafts()
+    {
+        foreach (var name in Folder.Names("*.tmp").Where(AtomicFile.IsDraft))
+        {
+            if (DateTime.UtcNow - File.GetLastWriteTimeUtc(Folder.PathOf(name)) > DraftLife) Folder.Discard(name);
+        }
+    }
+
+    private static JobDirectory? Find(Folder folder) => folder.ReadJson(FileName) switch
+    {
+        (FileState.Good, var json) when Manifest.Read(json) is var manifest =>
+            new(folder with { Owner = IdOf(manifest) }, manifest),
+        (FileState.Damaged or FileState.Foreign, _) when IsOurs(folder) => throw new RunFailedException(
+            $"'{folder.PathOf(FileName)}' is damaged. Restore it, or copy it from a new job with the same settings and seed."),
+        _ => null,
+    };
+
+    /// <summary>Other programs have a job.json too.</summary>
+    private static bool IsOurs(Folder folder) =>
+        File.ReadLines(folder.PathOf(FileName)).FirstOrDefault()?.Contains("\"stamp\":", StringComparison.Ordinal) == true
+        || folder.ReadJson(SavedRun.PlanFile).State == FileState.Foreign;
+
+    private static StableHash IdOf(Manifest manifest) => manifest.Settings.OrderBy(one => one.Key, StringComparer.Ordinal)
+        .Aggregate(default(StableHash), (hash, one) => hash.With(one.Key).With(one.Value));
+
+    private static bool IsVacant(Folder folder, string path)
+    {
+        try
+        {
+            return Directory.CreateDirectory(folder.Directory).EnumerateFileSystemInfos()
+                .All(one => AtomicFile.IsDraft(one.Name));
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw Refusal(path, $"must be a directory that can be written to: {failure.Message.TrimEnd('.')}");
+        }
+    }
+
+    private static string FullPath(string path) => string.IsNullOrWhiteSpace(path) || path.Contains('\0')
+        ? throw Refusal(path, "must be the path of a directory")
+        : Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+
+    private static InvalidInputException Refusal(string path, string complaint) => new(new Fault("job", path, complaint));
+}

@@ -1,0 +1,62 @@
+using System.Collections.Concurrent;
+
+namespace Mlmc.Storage;
+
+/// <summary>
+/// Entries that never change, kept in files that never change. A new file swallows those that aren't much larger, so the
+/// files stay few, and an entry is rewritten only a few times. What a bad file held is simply not found.
+/// </summary>
+internal sealed class Journal
+{
+    private readonly Folder folder;
+    private readonly string kind;
+    private readonly ConcurrentDictionary<long, byte[]> saved = [];
+    private readonly ConcurrentQueue<(long Key, Action<Packer> Write)> unsaved = [];
+    private readonly Stack<Segment> segments = [];
+
+    public Journal(Folder folder, string kind)
+    {
+        (this.folder, this.kind) = (folder, kind);
+        var found = from name in folder.Names($"{kind}-*.log")
+                    let content = folder.Read(name).Content
+                    where content is not null
+                    select new Segment(name, content.List(() => Remember(content.Whole(), content.Bytes())));
+        foreach (var segment in found.OrderByDescending(segment => segment.Keys.Length)) segments.Push(segment);
+    }
+
+    public Unpacker? Find(long key) => saved.TryGetValue(key, out var bytes) ? new(bytes) : null;
+
+    /// <summary>Costs nothing until it is saved.</summary>
+    public void Add(long key, Action<Packer> write) => unsaved.Enqueue((key, write));
+
+    /// <summary>For one caller at a time.</summary>
+    public void Save()
+    {
+        var (keys, swallowed) = (new SortedSet<long>(), new List<string>());
+        while (unsaved.TryDequeue(out var entry)) keys.Add(Remember(entry.Key, Packer.Pack(entry.Write)));
+        if (keys.Count == 0) return;
+        while (segments.TryPeek(out var last) && last.Keys.Length <= 2 * keys.Count)
+        {
+            keys.UnionWith(last.Keys);
+            swallowed.Add(segments.Pop().Name);
+        }
+
+        var content = Packer.Pack(to => to.List(keys, key =>
+        {
+            to.Whole(key);
+            to.Bytes(saved[key]);
+        }));
+        var name = $"{kind}-{Checksum.Of(content)}.log";
+        folder.Write(name, content);
+        segments.Push(new(name, [.. keys]));
+        foreach (var old in swallowed.Where(old => old != name)) folder.Discard(old);
+    }
+
+    private long Remember(long key, byte[] bytes)
+    {
+        saved[key] = bytes;
+        return key;
+    }
+
+    private sealed record Segment(string Name, long[] Keys);
+}

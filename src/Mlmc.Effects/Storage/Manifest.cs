@@ -1,0 +1,54 @@
+using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using static Mlmc.Storage.JsonFields;
+
+namespace Mlmc.Storage;
+
+/// <summary>What job.json holds. It is written once, before any work.</summary>
+/// <param name="Settings">What the samples depend on. A resumed run must match each.</param>
+/// <param name="Tau">As it was given or measured.</param>
+/// <param name="Targets">Without their functions.</param>
+/// <param name="Parameters">Those of a built-in model.</param>
+/// <param name="Worker">How to start the model, if it is a worker.</param>
+/// <param name="Command">The words of the command that made the job, if one did.</param>
+internal sealed record Manifest(
+    IReadOnlyDictionary<string, string> Settings,
+    double Tau,
+    ImmutableArray<Target> Targets,
+    IReadOnlyDictionary<string, double> Parameters,
+    WorkerModel? Worker,
+    ImmutableArray<string> Command)
+{
+    public string Model => Settings["model"];
+
+    public long Seed => long.Parse(Settings["seed"], CultureInfo.InvariantCulture);
+
+    public int Shards => int.Parse(Settings["shards"], CultureInfo.InvariantCulture);
+
+    public static Manifest Read(JsonElement json) => new(
+        json.GetProperty("settings").EnumerateObject().ToDictionary(one => one.Name, one => one.Value.GetString()!),
+        json.Number("tau"),
+        json.List("targets", one => new Target(one.Choice<TargetKind>("kind"), one.Number("at"))),
+        json.GetProperty("parameters").EnumerateObject()
+            .ToImmutableSortedDictionary(one => one.Name, one => one.Value.Number(), StringComparer.Ordinal),
+        json.Optional("worker") is { } worker
+            ? WorkerModel.Create(worker.Text("command"), new TimeSpan(worker.Whole("timeoutTicks")), worker.Text("directory"))
+            : null,
+        json.List("command", word => word.GetString()!));
+
+    public JsonObject Json() => new()
+    {
+        ["settings"] = new JsonObject(Settings.Select(one => KeyValuePair.Create(one.Key, (JsonNode?)one.Value))),
+        ["tau"] = Exact(Tau),
+        ["targets"] = ArrayOf(Targets, target => new JsonObject { ["kind"] = target.Kind.Word(), ["at"] = Exact(target.At) }),
+        ["parameters"] = new JsonObject(Parameters.Select(one => KeyValuePair.Create(one.Key, Exact(one.Value)))),
+        ["worker"] = Worker is null ? null : new JsonObject
+        {
+            ["command"] = Worker.Command,
+            ["timeoutTicks"] = Worker.Timeout.Ticks,
+            ["directory"] = Worker.Directory,
+        },
+        ["command"] = ArrayOf(Command, word => word),
+    };
+}

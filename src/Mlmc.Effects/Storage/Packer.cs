@@ -1,0 +1,97 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+
+namespace Mlmc.Storage;
+
+/// <summary>Writes the values of a job's binary files. <see cref="Unpacker"/> reads them.</summary>
+internal sealed class Packer
+{
+    private byte[] buffer = new byte[128];
+    private int length;
+
+    public static byte[] Pack(Action<Packer> write)
+    {
+        var packer = new Packer();
+        write(packer);
+        return packer.buffer[..packer.length];
+    }
+
+    /// <summary>Zigzag, then seven bits a byte: most limbs of a sum are small or 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Whole(long value)
+    {
+        Reserve(10);
+        var rest = (ulong)((value << 1) ^ (value >> 63));
+        for (; rest >= 0x80; rest >>= 7) buffer[length++] = (byte)(rest | 0x80);
+        buffer[length++] = (byte)rest;
+    }
+
+    public void Number(double value)
+    {
+        Reserve(sizeof(double));
+        BinaryPrimitives.WriteDoubleLittleEndian(buffer.AsSpan(length), value);
+        length += sizeof(double);
+    }
+
+    public void Numbers(ReadOnlySpan<double> values)
+    {
+        Whole(values.Length);
+        foreach (var value in values) Number(value);
+    }
+
+    public void Bytes(ReadOnlySpan<byte> bytes)
+    {
+        Whole(bytes.Length);
+        Reserve(bytes.Length);
+        bytes.CopyTo(buffer.AsSpan(length));
+        length += bytes.Length;
+    }
+
+    public void List<T>(IReadOnlyCollection<T> items, Action<T> write)
+    {
+        Whole(items.Count);
+        foreach (var item in items) write(item);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Reserve(int more)
+    {
+        if (length + more > buffer.Length) Array.Resize(ref buffer, 2 * (length + more));
+    }
+}
+
+/// <summary>Reads what a <see cref="Packer"/> wrote. Its checksum has been checked by now.</summary>
+internal sealed class Unpacker(byte[] bytes, int position = 0)
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long Whole()
+    {
+        var (bits, at) = (0UL, position);
+        for (var shift = 0; ; shift += 7)
+        {
+            var next = bytes[at++];
+            bits |= (ulong)(next & 0x7F) << shift;
+            if (next < 0x80) break;
+        }
+
+        position = at;
+        return (long)(bits >> 1) ^ -(long)(bits & 1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Number() => BinaryPrimitives.ReadDoubleLittleEndian(Take(sizeof(double)));
+
+    public double[] Numbers() => List(Number);
+
+    public byte[] Bytes() => Take((int)Whole()).ToArray();
+
+    public T[] List<T>(Func<T> read)
+    {
+        var items = new T[Whole()];
+        for (var at = 0; at < items.Length; at++) items[at] = read();
+        return items;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<byte> Take(int count) => bytes.AsSpan((position += count) - count, count);
+}

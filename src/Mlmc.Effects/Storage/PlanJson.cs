@@ -1,0 +1,128 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Mlmc.Calibration;
+using Mlmc.Estimation;
+using Mlmc.Tallies;
+using static Mlmc.Storage.JsonFields;
+
+namespace Mlmc.Storage;
+
+/// <summary>A frozen run, as plan.json holds it. A field that is added later must be read as optional.</summary>
+internal static class PlanJson
+{
+    public static JsonObject Of(FrozenRun run) => new()
+    {
+        ["plan"] = Of(run.Decision.Plan),
+        ["rmse"] = Exact(run.Decision.Goal?.Error),
+        ["budget"] = Exact(run.Decision.Goal?.Cost),
+        ["reason"] = run.Decision.Reason,
+        ["noiseless"] = run.Decision.Noiseless,
+        ["pilotSamples"] = run.Decision.PilotSamples,
+        ["pilotCost"] = Exact(run.Decision.PilotCost),
+        ["skew"] = Exact(run.Decision.Skew),
+        ["atom"] = run.Decision.Atom is not { } atom ? null : new JsonObject
+        {
+            ["loss"] = Exact(atom.Loss),
+            ["error"] = Exact(atom.Error),
+            ["mass"] = Exact(atom.Mass),
+        },
+        ["stretches"] = ArrayOf(run.Chunking.Stretches, one => new JsonObject
+        {
+            ["level"] = one.Level,
+            ["first"] = one.First,
+            ["end"] = one.End,
+            ["rows"] = one.Rows,
+        }),
+    };
+
+    public static FrozenRun ReadRun(JsonElement json, string model, long seed, ImmutableArray<Target> targets)
+    {
+        var decision = new Decision(
+            ReadPlan(json.GetProperty("plan")),
+            json.Optional("rmse") is { } error ? Goal.Rmse(error.Number())
+                : json.Optional("budget") is { } cost ? Goal.Budget(cost.Number())
+                : null,
+            json.Text("reason"),
+            json.Flag("noiseless"),
+            json.Whole("pilotSamples"),
+            json.Number("pilotCost"))
+        {
+            Skew = json.Optional("skew")?.Number() ?? 0,
+            Atom = json.Optional("atom") is { } atom ? new(atom.Number("loss"), atom.Number("error"), atom.Number("mass")) : null,
+        };
+        var stretches = json.List("stretches", one =>
+            new Stretch((int)one.Whole("level"), one.Whole("first"), one.Whole("end"), (int)one.Whole("rows")));
+        return new(model, seed, decision, new Chunking(new(decision.Plan, targets), stretches));
+    }
+
+    public static JsonObject Of(Plan plan) => new()
+    {
+        ["method"] = plan.Method.Word(),
+        ["planner"] = plan.Planner?.Word(),
+        ["constants"] = plan.Constants is not { } constants ? null : new JsonObject
+        {
+            ["c1"] = Exact(constants.C1),
+            ["v1"] = Exact(constants.V1),
+            ["sigma2"] = Exact(constants.Sigma2),
+            ["growth"] = Exact(constants.Growth),
+            ["alpha"] = Exact(constants.Alpha),
+            ["beta"] = Exact(constants.Beta),
+        },
+        ["differences"] = plan.Differences.Word(),
+        ["inner"] = plan.Inner.Word(),
+        ["tau"] = Exact(plan.Tau),
+        ["epsilon"] = Exact(plan.Epsilon),
+        ["J"] = Exact(plan.J),
+        ["q"] = Exact(plan.Q),
+        ["weights"] = Exact(plan.Weights),
+        ["levels"] = ArrayOf(plan.Levels, level => new JsonObject { ["outer"] = level.Outer, ["inner"] = level.Inner }),
+        ["alpha"] = Exact(plan.Alpha),
+        ["richardson"] = plan.Richardson,
+        ["proposal"] = plan.Proposal is null ? null : Of(plan.Proposal),
+    };
+
+    public static Plan ReadPlan(JsonElement json) => new()
+    {
+        Method = json.Choice<Method>("method"),
+        Planner = json.Optional("planner") is null ? null : json.Choice<Planner>("planner"),
+        Constants = json.Optional("constants") is not { } given ? null : new(
+            given.Number("c1"), given.Number("v1"), given.Number("sigma2"),
+            given.Number("growth"), given.Number("alpha"), given.Number("beta")),
+        Differences = json.Choice<Differences>("differences"),
+        Inner = json.Choice<InnerSampling>("inner"),
+        Tau = json.Number("tau"),
+        Epsilon = json.Optional("epsilon")?.Number(),
+        J = json.Number("J"),
+        Q = json.Numbers("q"),
+        Weights = json.Numbers("weights"),
+        Levels = json.List("levels", level => new Level(level.Whole("outer"), level.Whole("inner"))),
+        Alpha = json.Number("alpha"),
+        Richardson = json.Flag("richardson"),
+        Proposal = json.Optional("proposal") is { } proposal ? ReadProposal(proposal) : null,
+    };
+
+    public static JsonObject Of(Proposal proposal) => new()
+    {
+        ["components"] = ArrayOf(proposal.Components, part => new JsonObject
+        {
+            ["share"] = Exact(part.Share),
+            ["direction"] = Exact(part.Direction),
+            ["shift"] = Exact(part.Shift),
+            ["along"] = Exact(part.Along),
+            ["across"] = Exact(part.Across),
+        }),
+        ["period"] = proposal.Period,
+        ["tailCentre"] = Exact(proposal.TailCentre),
+        ["scouted"] = proposal.Scouted,
+    };
+
+    private static Proposal ReadProposal(JsonElement json) => new(json.List("components", ReadComponent))
+    {
+        Period = (int)json.Whole("period"),
+        TailCentre = json.Numbers("tailCentre"),
+        Scouted = json.Whole("scouted"),
+    };
+
+    private static Component ReadComponent(JsonElement json) =>
+        new(json.Number("share"), json.Numbers("direction"), json.Number("shift"), json.Number("along"), json.Number("across"));
+}

@@ -1,0 +1,71 @@
+using System.Globalization;
+using Mlmc.Estimation;
+using Mlmc.Sampling;
+using Mlmc.Tallies;
+
+namespace Mlmc.Storage;
+
+/// <summary>A run whose plan and grid are fixed, so that its shards are independent. Reading it needs no model.</summary>
+/// <param name="Run">The plan and its chunks.</param>
+/// <param name="Folder">Its files, owned by the plan.</param>
+/// <param name="Shards">How many shares it is dealt into.</param>
+internal sealed record PreparedRun(FrozenRun Run, Folder Folder, int Shards)
+{
+    public const string OpeningName = "opening", GridFile = "grid.bin";
+
+    public Grid? Grid { get; private init; }
+
+    /// <summary>The shards' files, which the grid owns too.</summary>
+    public Folder ShardFolder { get; private init; } = Folder;
+
+    /// <summary>The shards beyond these have no chunks, and need no file.</summary>
+    public int BusyShards => (int)Math.Min(Shards, Run.Chunking.Count - Share.Opening(Run.Chunking).Count);
+
+    public static string NameOf(int shard) => string.Create(CultureInfo.InvariantCulture, $"shard-{shard}");
+
+    public PreparedRun With(Grid grid) =>
+        this with { Grid = grid, ShardFolder = Folder with { Owner = Folder.Owner.With(GridBytes(grid)) } };
+
+    /// <summary>Null if the plan needs a grid, and has no good one.</summary>
+    public PreparedRun? WithSavedGrid()
+    {
+        if (!Run.Chunking.NeedsGrid) return this;
+        if (Folder.Read(GridFile).Content is not { } content) return null;
+        var grid = new Grid(content.Numbers(), content.Number());
+        return content.List(content.Whole).SequenceEqual(Probes(grid))
+            ? With(grid)
+            : throw new InvalidInputException($"The job in '{Folder.Directory}' was made with another function in its targets.");
+    }
+
+    public void SaveGrid() => Folder.Write(GridFile, GridBytes(Grid!));
+
+    /// <summary>Each shard that isn't finished, and why. Shard 0 answers for the opening, which it can draw again.</summary>
+    /// <param name="take">Is given each good tally, from any thread.</param>
+    /// <param name="cancellation">Stops the reading.</param>
+    public ImmutableArray<(int Shard, FileState State)> Inspect(Action<Tally>? take, CancellationToken cancellation)
+    {
+        FileState Read(Folder folder, string name)
+        {
+            var (state, content) = folder.Read(SavedShare.Finished(name));
+            if (content is not null) take?.Invoke(SavedShare.TallyOf(content));
+            return state;
+        }
+
+        var states = new FileState[BusyShards];
+        void ReadShard(long shard, int _) => states[shard] = Read(ShardFolder, NameOf((int)shard));
+        Crew.Run(states.Length, Math.Min(8, Environment.ProcessorCount), ReadShard, cancellation);
+        if (Grid is not null && Read(Folder, OpeningName) is not FileState.Good and var opening) states[0] = opening;
+        return [.. states.Index().Where(one => one.Item != FileState.Good)];
+    }
+
+    private byte[] GridBytes(Grid grid) => Packer.Pack(to =>
+    {
+        to.Numbers(grid.Edges);
+        to.Number(grid.Centre);
+        to.List(Probes(grid), to.Whole);
+    });
+
+    /// <summary>The edges lie where the losses do, so they tell apart functions that the job's coarse probe can't.</summary>
+    private long[] Probes(Grid grid) =>
+        [.. Run.Chunking.Layout.FunctionTargets.Select(one => (long)Settings.Probe(one.Function!, grid.Edges.ToArray()).State)];
+}

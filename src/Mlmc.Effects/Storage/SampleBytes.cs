@@ -1,0 +1,115 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Text;
+using System.Text.Json;
+using Mlmc.Calibration;
+using Mlmc.Tallies;
+
+namespace Mlmc.Storage;
+
+/// <summary>Samples and their summaries, as a job stores them. The order of the fields is format 1: see docs/jobs.md.</summary>
+internal static class SampleBytes
+{
+    public static void Write(this Packer to, Tally tally)
+    {
+        to.Whole(tally.InnerSamples);
+        to.List(tally.Kept, kept =>
+        {
+            to.Whole(kept.Chunk);
+            to.Whole(kept.Level);
+            to.Numbers(kept.Rows.First);
+            to.Numbers(kept.Rows.Second);
+            to.Number(kept.Rows.FirstShare);
+            to.Numbers(kept.Rows.Weights);
+        });
+        to.List(tally.Binned, series =>
+        {
+            to.Whole(series.Series);
+            to.Write(series.Cells.AsSpan());
+            to.List(series.Sums, to.Write);
+        });
+    }
+
+    public static Tally ReadTally(this Unpacker from) => new(
+        from.Whole(),
+        [.. from.List(from.ReadKept)],
+        [.. from.List(() => new SeriesSums((int)from.Whole(), from.ReadCells(), [.. from.List(from.ReadSum)]))]);
+
+    public static void Write(this Packer to, Draws draws)
+    {
+        to.List(draws.Means, block => to.Numbers(block));
+        to.Number(draws.FirstShare);
+        to.Numbers(draws.Weights);
+        to.List(draws.Points ?? [], point => to.Numbers(point));
+    }
+
+    public static Draws ReadDraws(this Unpacker from) =>
+        new(from.List(from.Numbers), from.Number(), OrNull(from.Numbers()), OrNull(from.List(from.Numbers)));
+
+    /// <summary>A study reports only the plan of each case's first replication, so the others leave theirs out.</summary>
+    public static void Write(this Packer to, Replication run, bool withPlan)
+    {
+        to.List(run.Estimates, one => to.Numbers([one.Value, one.Low, one.High]));
+        to.Number(run.Cost);
+        to.Whole(run.InnerSamples);
+        to.Whole(run.Warned ? 1 : 0);
+        to.Bytes(withPlan ? Encoding.UTF8.GetBytes(PlanJson.Of(run.Plan).ToJsonString()) : []);
+    }
+
+    public static Replication ReadReplication(this Unpacker from) => new(
+        [.. from.List(from.Numbers).Select(one => (one[0], one[1], one[2]))],
+        from.Number(),
+        from.Whole(),
+        from.Whole() == 1,
+        OrNull(from.Bytes()) is { } plan ? PlanJson.ReadPlan(JsonElement.Parse(plan)) : null!);
+
+    private static KeptChunk ReadKept(this Unpacker from) =>
+        new(from.Whole(), (int)from.Whole(), new(from.Numbers(), from.Numbers(), from.Number(), OrNull(from.Numbers())));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Write(this Packer to, ReadOnlySpan<StableCell> cells)
+    {
+        to.Whole(cells.Length);
+        foreach (ref readonly var cell in cells)
+        {
+            to.Whole(cell.Bin);
+            to.Write(cell.Mass);
+            to.Write(cell.Moment);
+            to.Write(cell.MassSquared);
+            to.Write(cell.MassByMoment);
+            to.Write(cell.MomentSquared);
+            to.Write(cell.MassSquaredBelow);
+            to.Number(cell.Least);
+            to.Number(cell.Most);
+            to.Number(cell.Heaviest);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static ImmutableArray<StableCell> ReadCells(this Unpacker from)
+    {
+        var cells = GC.AllocateUninitializedArray<StableCell>((int)from.Whole());
+        for (var at = 0; at < cells.Length; at++)
+        {
+            cells[at] = new(
+                (int)from.Whole(), from.ReadSum(), from.ReadSum(), from.ReadSum(), from.ReadSum(), from.ReadSum(), from.ReadSum(),
+                from.Number(), from.Number(), from.Number());
+        }
+
+        return ImmutableCollectionsMarshal.AsImmutableArray(cells);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Write(this Packer to, StableSum sum)
+    {
+        to.Whole(sum.Place);
+        to.Whole(sum.Low);
+        to.Whole(sum.Middle);
+        to.Whole(sum.High);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static StableSum ReadSum(this Unpacker from) => new((int)from.Whole(), from.Whole(), from.Whole(), from.Whole());
+
+    private static T[]? OrNull<T>(T[] items) => items.Length == 0 ? null : items;
+}

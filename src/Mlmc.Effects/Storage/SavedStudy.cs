@@ -1,0 +1,51 @@
+using System.Globalization;
+using Mlmc.Sampling;
+
+namespace Mlmc.Storage;
+
+/// <summary>Keeps a study's finished replications in a journal. Until then, a long one is saved as a run.</summary>
+internal sealed class SavedStudy(JobDirectory job, Engine engine, Saver saver, TimeSpan interval)
+{
+    private const string JournalName = "replications";
+
+    private readonly Journal journal = new(job.Folder, JournalName);
+    private readonly HashSet<long> started = [.. RunFiles(job.Folder).Select(file => file.Task)];
+    private long resumed;
+
+    public long ResumedInnerSamples => resumed;
+
+    /// <param name="task">The replication's number among those of all cases.</param>
+    /// <param name="isFirst">Whether it is the first of its case.</param>
+    /// <param name="seed">Its own seed.</param>
+    /// <param name="options">Its own options.</param>
+    /// <param name="finish">Runs it.</param>
+    public Replication Replicate(long task, bool isFirst, long seed, RunOptions options, Func<SavedRun, Result> finish)
+    {
+        if (journal.Find(task)?.ReadReplication() is { } saved)
+        {
+            Interlocked.Add(ref resumed, saved.InnerSamples);
+            return saved;
+        }
+
+        var prefix = string.Create(CultureInfo.InvariantCulture, $"run-{task}-");
+        var own = job with { Folder = job.Folder with { Prefix = prefix, IsNew = !started.Contains(task) } };
+        var result = Saver.Around(interval, its => finish(new(own, engine, seed, options, its)), saveSuccess: false);
+        var replication = Replication.Of(result);
+        Interlocked.Add(ref resumed, result.ResumedInnerSamples);
+        journal.Add(task, to => to.Write(replication, isFirst));
+        saver.Soon(JournalName, Save);
+        return replication;
+    }
+
+    private static IEnumerable<(string Name, long Task)> RunFiles(Folder folder) =>
+        from name in folder.Names("run-*-*")
+        let task = long.TryParse(name.Split('-')[1], CultureInfo.InvariantCulture, out var number) ? number : -1
+        select (name, task);
+
+    private void Save()
+    {
+        journal.Save();
+        foreach (var (name, _) in RunFiles(job.Folder).Where(file => journal.Find(file.Task) is not null))
+            job.Folder.Discard(name);
+    }
+}

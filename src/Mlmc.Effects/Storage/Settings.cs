@@ -1,0 +1,103 @@
+using System.Globalization;
+using Mlmc.Numerics;
+using Mlmc.Randomness;
+using Mlmc.Sampling;
+using static System.FormattableString;
+
+namespace Mlmc.Storage;
+
+/// <summary>One thing that a job was made from. Jobs compare these as text, so their spelling is part of the format.</summary>
+internal readonly record struct Setting(string Name, string Value);
+
+/// <summary>Spells out all that a job's samples depend on, and names what differs.</summary>
+internal static class Settings
+{
+    public const string Kind = "kind", Targets = "targets";
+
+    private const string Fingerprint = "model fingerprint", None = "none";
+
+    public static IEnumerable<Setting> Of(Model model, ISource source) =>
+    [
+        new("model", source.Name),
+        .. model.Parameters.Select(one => new Setting($"parameter {one.Key}", Invariant($"{one.Value}"))),
+        new("worker", model is WorkerModel worker ? string.Join(' ', worker.Words) : None),
+        new(Fingerprint, source.Fingerprint),
+        new("random streams", Invariant($"version {Streams.Version}")),
+    ];
+
+    public static IEnumerable<Setting> OfRun(Goal? goal, RunOptions options) =>
+        [new(Kind, "run"), Of(goal), .. Of(options), Of(options.Constants)];
+
+    public static IEnumerable<Setting> OfSample(Plan plan) =>
+        [new(Kind, "sample"), new("plan", $"{plan} ({Checksum.Of(PlanJson.Of(plan).ToJsonString())})")];
+
+    public static IEnumerable<Setting> OfStudy(
+        IEnumerable<double> references, IReadOnlyList<StudyCase> cases, int replications, Constants? constants) =>
+    [
+        new(Kind, "study"),
+        new("references", string.Join(", ", references.Select(value => Invariant($"{value}")))),
+        new("replications", Invariant($"{replications}")),
+        Of(constants),
+        new("cases", string.Join(", ", cases.Select(one => one.Name))),
+        .. cases.SelectMany((one, at) => Of(one.Options).Prepend(Of(one.Goal))
+            .Select(setting => setting with { Name = $"case {at + 1}'s {setting.Name}" })),
+    ];
+
+    public static Setting Of(IEnumerable<Target> targets) => new(Targets, string.Join(", ", targets.Select(target =>
+        target.Function is { } f ? $"{target.Name} {Probe(f, ProbedLosses())}" : Invariant($"{target.Name} {target.At}"))));
+
+    /// <summary>A function can't be stored, so its values stand for it, to fewer digits than platforms disagree on.</summary>
+    public static StableHash Probe(Func<double, double> f, IEnumerable<double> losses) =>
+        losses.Aggregate(default(StableHash), (hash, loss) => hash.With(ValueOf(f, loss)));
+
+    /// <summary>Each given setting that the job has otherwise, less those that only follow from another.</summary>
+    public static string[] Differences(IReadOnlyDictionary<string, string> stored, IEnumerable<Setting> given)
+    {
+        Setting[] changed = [.. given.Where(one => stored.GetValueOrDefault(one.Name, None) != one.Value)];
+        var whole = changed.Where(one => one.Name is Kind or "model" or "cases").Take(1).ToArray();
+        var explained = changed.Any(one => one.Name == "worker" || one.Name.StartsWith("parameter ", StringComparison.Ordinal));
+        return
+        [
+            .. from one in whole.Length > 0 ? whole : changed
+               where !(explained && one.Name == Fingerprint)
+               select $"{one.Name} '{stored.GetValueOrDefault(one.Name, None)}', not '{one.Value}'",
+        ];
+    }
+
+    private static Setting Of(Goal? goal) => new("goal", goal switch
+    {
+        { Cost: { } cost } => Invariant($"budget {cost}"),
+        { Error: { } error } => Invariant($"rmse {error}"),
+        _ => "default",
+    });
+
+    private static Setting Of(Constants? given) => new("constants", given is null ? None : Invariant(
+        $"c1 {given.C1}, v1 {given.V1}, sigma2 {given.Sigma2}, growth {given.Growth}, alpha {given.Alpha}, beta {given.Beta}"));
+
+    private static IEnumerable<Setting> Of(PlanOptions options) =>
+    [
+        new("method", options.Method.Word()),
+        new("planner", options.Planner?.Word() ?? "default"),
+        new("k-min", Invariant($"{options.KMin}")),
+        new("differences", options.Differences.Word()),
+        new("inner", options.Inner.Word()),
+        new("tau", Invariant($"{options.Tau}")),
+    ];
+
+    /// <summary>Sixteen to an octave, from a millionth to a trillion, on both sides of 0.</summary>
+    private static IEnumerable<double> ProbedLosses() => Enumerable.Range(0, 60 * 16)
+        .Select(step => Math.ScaleB(16 + (step % 16), (step / 16) - 24)).SelectMany(size => new[] { size, -size }).Append(0);
+
+    private static string ValueOf(Func<double, double> f, double loss)
+    {
+        try
+        {
+            return f(loss).ToString("E9", CultureInfo.InvariantCulture);
+        }
+        catch (Exception failure) when (failure is not OutOfMemoryException)
+        {
+            // The model may never give such a loss.
+            return None;
+        }
+    }
+}

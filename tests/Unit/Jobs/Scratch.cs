@@ -1,0 +1,140 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using Mlmc;
+using Mlmc.Commands;
+
+namespace Unit.Jobs;
+
+/// <summary>What a command printed.</summary>
+internal sealed record Printed(int Code, string Out, string Error)
+{
+    public JsonObject Json => Code == 0 ? JsonNode.Parse(Out)!.AsObject() : throw new InvalidOperationException(Error);
+
+    public long Resumed => (long)Json["resumedInnerSamples"];
+
+    public long InnerSamples => (long)Json["innerSamples"];
+
+    /// <summary>All of the JSON that must not depend on how the work was done.</summary>
+    public string Bits
+    {
+        get
+        {
+            var json = Json;
+            json.Remove("seconds");
+            json.Remove("resumedInnerSamples");
+            return json.ToJsonString();
+        }
+    }
+}
+
+/// <summary>Gives each test a directory, and runs the command, in this process or in its own.</summary>
+public abstract class Scratch : IDisposable
+{
+    /// <summary>Two levels and no pilot. It keeps all its means, in a few dozen chunks.</summary>
+    protected const string Kept = "gaussian --cdf 2 --c1 0.5 --v1 0.05 --sigma2 0.03 --budget 4e5 --seed 1";
+
+    /// <summary>More scenarios than are kept, so it has an opening and a grid.</summary>
+    protected const string Binned = "gaussian --cdf 2 --var 0.9 --c1 0.02 --v1 0.02 --sigma2 0.03 --budget 2e6 --seed 1";
+
+    protected string Root { get; } = Directory.CreateTempSubdirectory("mlmc-jobs-").FullName;
+
+    protected string Dir => Path.Combine(Root, "job");
+
+    public void Dispose()
+    {
+        Directory.Delete(Root, recursive: true);
+        GC.SuppressFinalize(this);
+    }
+
+    /// <summary>The line is split at spaces. The other words follow as they are.</summary>
+    internal static Printed Mlmc(string line, params string[] more)
+    {
+        using StringWriter output = new(), errors = new();
+        var code = Cli.Run([.. line.Split(' '), .. more], new Terminal(output, errors, () => Stream.Null, false, default));
+        return new(code, output.ToString(), errors.ToString());
+    }
+
+    internal static Printed Succeed(string line, params string[] more)
+    {
+        var printed = Mlmc(line, more);
+        Assert.True(printed.Code == 0, printed.Error);
+        return printed;
+    }
+
+    internal static void AssertFails(Printed printed, int code, string message)
+    {
+        Assert.Contains(message, printed.Error);
+        Assert.Equal((code, ""), (printed.Code, printed.Out));
+    }
+
+    internal static string[] Launcher => ["dotnet", Path.Combine(AppContext.BaseDirectory, "mlmc.dll")];
+
+    internal static Process Start(string[] command, params (string Name, string Value)[] environment)
+    {
+        var start = new ProcessStartInfo(command[0], command[1..]);
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
+        foreach (var (name, value) in environment) start.Environment[name] = value;
+        return Process.Start(start);
+    }
+
+    internal static Printed Await(Process process)
+    {
+        using (process)
+        {
+            var (errors, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
+            process.WaitForExit();
+            return new(process.ExitCode, output, errors.Result);
+        }
+    }
+
+    /// <summary>The limit only keeps a broken test from hanging.</summary>
+    internal static void Until(Func<bool> holds, int pauseMilliseconds = 2)
+    {
+        for (var clock = Stopwatch.StartNew(); !holds(); Thread.Sleep(pauseMilliseconds))
+        {
+            Assert.True(clock.Elapsed < TimeSpan.FromMinutes(5), "It never happened.");
+        }
+    }
+
+    /// <summary>Cancels a run, on one thread, at a report of progress. Returns the paths of that stage by then.</summary>
+    internal static long Interrupt(RunOptions options, Func<RunProgress, bool> when, Action<RunOptions> run)
+    {
+        using var stop = new CancellationTokenSource();
+        var done = 0L;
+        var watcher = new Watcher(progress =>
+        {
+            done = progress.Done;
+            if (when(progress)) stop.Cancel();
+        });
+        Assert.ThrowsAny<OperationCanceledException>(
+            () => run(options with { Threads = 1, Cancellation = stop.Token, Progress = watcher }));
+        return done;
+    }
+
+    internal static void AssertSame(Result expected, Result actual)
+    {
+        Assert.Equal(expected.Estimates.ToArray(), actual.Estimates.ToArray());
+        Assert.Equal(expected.LevelMeans.ToArray(), actual.LevelMeans.ToArray());
+        Assert.Equal((expected.Plan, expected.InnerSamples, expected.Cost), (actual.Plan, actual.InnerSamples, actual.Cost));
+    }
+
+    internal static void RunShards(string directory, params IEnumerable<int> shards)
+    {
+        foreach (var shard in shards) Succeed("shard", directory, $"{shard}");
+    }
+
+    internal string In(string name) => Path.Combine(Dir, name);
+
+    internal string[] Names() => Directory.Exists(Dir) ? [.. Directory.GetFiles(Dir).Select(Path.GetFileName).Order()] : [];
+
+    internal sealed class Watcher(Action<RunProgress> report) : IProgress<RunProgress>
+    {
+        public void Report(RunProgress value) => report(value);
+    }
+}
+
+/// <summary>A test that needs signals or a POSIX shell.</summary>
+public sealed class UnixFactAttribute : FactAttribute
+{
+    public UnixFactAttribute() => Skip = OperatingSystem.IsWindows() ? "It needs Unix." : null;
+}

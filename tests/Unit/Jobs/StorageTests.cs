@@ -1,0 +1,123 @@
+using System.Reflection;
+using System.Text.Json;
+using Mlmc;
+using Mlmc.Calibration;
+using Mlmc.Estimation;
+using Mlmc.Storage;
+using Mlmc.Tallies;
+
+namespace Unit.Jobs;
+
+public sealed class StorageTests : Scratch
+{
+    /// <summary>A new field must be stored, or compared, before its count here is raised.</summary>
+    [Theory]
+    [InlineData(typeof(Plan), 14)]
+    [InlineData(typeof(Decision), 8)]
+    [InlineData(typeof(PointMass), 3)]
+    [InlineData(typeof(Proposal), 4)]
+    [InlineData(typeof(Component), 5)]
+    [InlineData(typeof(Constants), 6)]
+    [InlineData(typeof(PlanOptions), 6)]
+    [InlineData(typeof(Batch), 9)]
+    [InlineData(typeof(Draws), 4)]
+    [InlineData(typeof(StableCell), 10)]
+    [InlineData(typeof(Replication), 5)]
+    public void A_job_knows_every_field_of(Type type, int fields) =>
+        Assert.Equal(fields, type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic).Length);
+
+    [Fact]
+    public void Numbers_come_back_exactly()
+    {
+        double[] numbers = [-0.0, 0.1 + 0.2, double.Epsilon, double.MaxValue, double.NegativeInfinity, double.NaN];
+        long[] wholes = [0, -1, 63, 64, long.MinValue, long.MaxValue];
+        var from = new Unpacker(Packer.Pack(to =>
+        {
+            to.Numbers(numbers);
+            to.List(wholes, to.Whole);
+        }));
+        var json = JsonElement.Parse(JsonFields.Exact(numbers).ToJsonString()).EnumerateArray().Select(one => one.Number());
+        Assert.All([from.Numbers(), json], read =>
+            Assert.Equal(numbers.Select(BitConverter.DoubleToInt64Bits), read.Select(BitConverter.DoubleToInt64Bits)));
+        Assert.Equal(wholes, from.List(from.Whole));
+    }
+
+    [Fact]
+    public void A_frozen_run_comes_back_whole_with_its_own_chunks()
+    {
+        var plan = Plan.ByHand(4, [100, 50]).ThrowIfFail();
+        var decision = new Decision(plan, Goal.Rmse(0.1), "Why.", true, 7, 8.5) { Skew = 0.3, Atom = new(1, 2, 3) };
+        ImmutableArray<Stretch> cuts = [new(0, 0, 10, 3), new(1, 0, 10, 5), new(0, 10, 100, 7), new(1, 10, 50, 9)];
+        var json = PlanJson.Of(new FrozenRun("model", 1, decision, new Chunking(new(plan, []), cuts)));
+        var read = PlanJson.ReadRun(JsonElement.Parse(Folder.Text(json)), "model", 1, []);
+        Assert.Equal(decision, read.Decision);
+        Assert.Equal(cuts.ToArray(), read.Chunking.Stretches.ToArray());
+    }
+
+    [Fact]
+    public void A_share_lists_what_is_left_whatever_the_order_of_finishing()
+    {
+        var left = Enumerable.Range(0, 40).Select(at => 5 + (3L * at)).ToList();
+        var (share, random) = (new Share(5, 3, 40), new Random(1));
+        while (left.Count > 0)
+        {
+            var chunk = left[random.Next(left.Count)];
+            left.Remove(chunk);
+            share = share.With(chunk);
+            Assert.Equal(left, Enumerable.Range(0, (int)share.Left).Select(at => share.ChunkLeft(at)));
+        }
+
+        Assert.Empty(share.Ahead);
+    }
+
+    [Fact]
+    public void A_journal_keeps_few_files()
+    {
+        var folder = new Folder(Directory.CreateDirectory(Dir).FullName);
+        var journal = new Journal(folder, "test");
+        foreach (var key in Enumerable.Range(0, 100))
+        {
+            journal.Add(key, to => to.Whole(-key));
+            journal.Save();
+            Assert.InRange(Names().Length, 1, 7);
+        }
+
+        journal = new(folder, "test");
+        Assert.All(Enumerable.Range(0, 100), key => Assert.Equal(-key, journal.Find(key).Whole()));
+    }
+
+    [Fact]
+    public void A_slower_twin_never_replaces_more_work_with_less()
+    {
+        var folder = new Folder(Directory.CreateDirectory(Dir).FullName);
+        SavedShare Open() => new(folder, "shard-0", new(0, 1, 3));
+        void Draw(SavedShare share, params long[] chunks)
+        {
+            Array.ForEach(chunks, chunk => share.Add(chunk, new(10, [], [])));
+            share.Save();
+        }
+
+        var (fast, slow) = (Open(), Open());
+        Draw(fast, 0, 2);
+        Draw(slow, 0);
+        Assert.Equal((20, 1), (Open().ResumedInnerSamples, Open().Share.ChunkLeft(0)));
+        Draw(fast, 1);
+        Draw(slow, 1);
+        Assert.Equal(30, Open().ResumedInnerSamples);
+    }
+
+    [Fact]
+    public void A_save_that_fails_stops_the_work()
+    {
+        var missing = In("file");
+        Assert.Throws<RunFailedException>(() => Saver.Around(TimeSpan.Zero, saver =>
+        {
+            Until(() =>
+            {
+                saver.Soon("file", () => AtomicFile.Write(missing, [1]));
+                return false;
+            });
+            return 0;
+        }));
+    }
+}
