@@ -14,6 +14,8 @@ internal sealed class Engine(ISource source, long mostPaths) : IDisposable
     /// <summary>The second of two unequal halves comes from the streams of a level that no plan has.</summary>
     private const int SpareLevel = 63;
 
+    private const double LargestLoss = 1e100;
+
     public ISource Source => source;
 
     public SourceTraits Traits { get; } = new(source.OuterDimension, source.IsExternal, Math.Min(mostPaths, source.MaxPathsPerCall));
@@ -34,10 +36,23 @@ internal sealed class Engine(ISource source, long mostPaths) : IDisposable
             : Streams.OuterNormals(stream, batch.First, count, dimension);
         var weights = batch.Proposal?.Shift(outer, Streams.OuterUniforms(stream, batch.First, count), batch.First);
         var means = Means(new(stream, batch.First, count, outer, batch.Blocks, batch.Paths, batch.NetSize, threads), cancellation);
+        foreach (var block in means) DemandModerate(block, batch, seed);
         return new(means, batch.FirstShare, weights, batch is { Stage: > 0, Proposal: not null } ? Points(outer, count) : null);
     }
 
     public void Dispose() => source.Dispose();
+
+    /// <summary>Variances are sums of squares, which a larger loss would overflow.</summary>
+    private static void DemandModerate(double[] means, Batch batch, long seed)
+    {
+        for (var row = 0; row < means.Length; row++)
+        {
+            if (Math.Abs(means[row]) <= LargestLoss) continue;
+            throw new RunFailedException(FormattableString.Invariant(
+                $"The loss is {means[row]:G3} at level {batch.Level + 1}, scenario {batch.First + row}, with seed {seed}. ") +
+                "It must stay within 1e100 in size: rescale the model.");
+        }
+    }
 
     private static double[][] Points(double[] outer, int count)
     {

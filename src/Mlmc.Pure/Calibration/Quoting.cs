@@ -26,7 +26,7 @@ internal sealed class Quoting(Brief brief, double? budget, double pathsForJumps)
             return (Planners.Design(flat, GoalOnF(survey, flat), options, brief.First.IsAtLevel ? survey.Paths : 1024), flat);
         }
 
-        var quotes = LeastPaths(survey).Select(least =>
+        var quotes = LeastPaths(survey).Select(least => Math.Max(least, PathsForLattice(survey))).Distinct().Select(least =>
         {
             var constants = survey.ConstantsFrom(least, options.Differences);
             return (Design: Planners.Design(constants, GoalOnF(survey, constants), options, least), constants, least);
@@ -53,6 +53,14 @@ internal sealed class Quoting(Brief brief, double? budget, double pathsForJumps)
             .Where(paths => paths >= Math.Clamp(pathsForJumps / 4, 2, 4 * survey.Paths))],
     };
 
+    /// <summary>On a lattice, two levels move a quantile by up to the first level's step, which must fit in the error.</summary>
+    private long PathsForLattice(Survey survey)
+    {
+        if (budget is not null || survey.Target.IsKink || survey.Target.Function is not null || survey.Edge.Step == 0) return 1;
+        var inLoss = ErrorFor(survey) * (brief.First.IsAtLevel ? 1 : Math.Max(survey.Edge.Width, survey.Edge.Step) / survey.Tail);
+        return (long)Math.Min(survey.Edge.Step * survey.Paths / inLoss, 1e12);
+    }
+
     private bool IsUnresolved(Survey survey) => budget is null && survey.Blur > 1 && survey.Events >= Survey.LeastEvents
         && (survey.Paths >= MaxPaths || NoiseIsWithinGoal(survey));
 
@@ -61,8 +69,10 @@ internal sealed class Quoting(Brief brief, double? budget, double pathsForJumps)
     {
         if (budget is { } left) return Goal.Budget(left);
         var flat = survey.Edge.Width == 0 || IsUnresolved(survey);
-        var leastScenarios = brief.First.IsAtLevel ? (flat ? 400 : 40) / survey.Tail : 100;
+        var leastScenarios = brief.First.IsAtLevel ? (flat ? 100 : 40) / survey.Tail : 100;
         var loosest = Math.Sqrt(constants.Sigma2 / leastScenarios);
-        return Goal.Rmse(Math.Min(loosest, ErrorFor(survey) / brief.Unit(survey.Tail, survey.Edge.Width)));
+
+        // Where the noise hides an atom, more scenarios would only measure that noise.
+        return Goal.Rmse(brief.First.IsAtLevel && IsUnresolved(survey) ? loosest : Math.Min(loosest, ErrorFor(survey) / brief.Unit(survey.Tail, survey.Edge.Width)));
     }
 }

@@ -25,6 +25,11 @@ internal sealed class TailPilot(Brief brief, Ledger ledger)
 
     private const int MaxRefits = 2;
 
+    /// <summary>A round that is aimed well puts far more scenarios than this in the tail.</summary>
+    private const int LeastReached = 20;
+
+    private const string Unreached = "shifting the scenario's normals hardly reaches the tail";
+
     /// <summary>About the least that ML2R's own pilot would add.</summary>
     private const double OtherPilotCost = 1 << 18;
 
@@ -37,7 +42,7 @@ internal sealed class TailPilot(Brief brief, Ledger ledger)
     public Fin<Decision> Decide() =>
         from _ in Unless(Obstacle(), Unit.Default)
         from found in aiming.Find()
-        from served in Unless(Misfit(found.Round), found)
+        from served in Unless(Misfit(found.Round) ?? (found.Round.Beyond.Points.Length < LeastReached ? Unreached : null), found)
         from gains in TestSobol(served.Round)
         from rough in Choose(served, gains)
         from aim in Scout(served, rough)
@@ -128,7 +133,7 @@ internal sealed class TailPilot(Brief brief, Ledger ledger)
             var reading = new Reading(summary, brief.First, null, new(plan, goal) { Skew = aim.Skew });
             var measured = choice with { Variance = Math.Pow(reading.Estimate.StandardError ?? 0, 2) * batch.Scenarios, Bias = reading.SmoothBias };
             var round = TailRound.Of(draws, plan.K, aim.Round.Sign, brief.First, aim.Round.Edge.Tail / 10);
-            if (reading.Edge.Width == 0) return TailAim.Unfit<Decision>("the loss is flat or has an atom in the tail");
+            if (reading.Edge is { Width: 0, Step: 0 }) return TailAim.Unfit<Decision>("the loss is flat or has an atom in the tail");
             if (measured.Bias > 0.7 * goal.Error)
             {
                 return choice.Paths < TailAim.MaxPaths
@@ -139,6 +144,8 @@ internal sealed class TailPilot(Brief brief, Ledger ledger)
             var poor = measured.Variance > PoorFit * choice.Variance && measured.Scenarios(goal, Tau) > 8 * batch.Scenarios;
             if (refits == 0 || !(poor || reading.MissesRegion))
             {
+                if (reading.InTail < LeastReached / 4) return TailAim.Unfit<Decision>(Unreached);
+
                 // An atom beside the threshold is cleared by more paths, if up to 16 times as many will do.
                 var (atom, noise) = (Probe(draws, reading.Threshold), reading.Edge.Noise);
                 return atom?.Reaches(reading.Threshold, 1.3 * noise) == true && !atom.Reaches(reading.Threshold, noise / 3) && choice.Paths < TailAim.MaxPaths
@@ -165,7 +172,12 @@ internal sealed class TailPilot(Brief brief, Ledger ledger)
 
         // An ES at a low level is no tail measure, so the forecast for ML2R doesn't hold for it.
         if (dearer && !(brief.First.IsKink && aim.Round.Sign < 0)) return TailAim.Unfit<Decision>("it would cost more than ML2R");
-        var plan = choice.ToPlan(brief, ProposalOf(aim), Math.Min(choice.Scenarios(goal, Tau), 1e18 / choice.Paths));
+        if (choice.Cost(goal, Tau) > Checks.CostLimit)
+        {
+            return TailAim.Unfit<Decision>(FormattableString.Invariant($"it would cost {choice.Cost(goal, Tau):0.0e0}, over the limit of 1e15"));
+        }
+
+        var plan = choice.ToPlan(brief, ProposalOf(aim), choice.Scenarios(goal, Tau));
         return new Decision(plan with { Epsilon = (goal.Error ?? choice.Error(goal, Tau)) / unit }, brief.Goal ?? goal) { Skew = aim.Skew, Atom = atom };
     }
 

@@ -21,14 +21,15 @@ internal static class Atom
     /// <summary>An upper estimate of the mass of an atom at or beside the threshold. It is 0 where none shows.</summary>
     public static double MassNear(Summary summary, Term side, double threshold, Edge edge)
     {
-        var reach = Reach * edge.Noise;
+        // On a lattice, the windows must hold equally many of its points.
+        var reach = edge.Step > 0 ? Math.Ceiling(2 * Reach * edge.Noise / edge.Step) * edge.Step / 2 : Reach * edge.Noise;
         if (reach <= 1e-12 * Math.Abs(threshold)) return 0;
 
         // A normal tail's log-density bends by about 1 / (2 h² ln(1/p)). Twice that is allowed.
         var curvature = Math.Min(MaxCurvature, Math.Exp(2 * Math.Pow(Reach * edge.Blur, 2) / -Math.Log(Math.Max(edge.Tail, 1e-12))));
         return new[] { (Shift: 0, Errors: 3), (Shift: -1, Errors: 4), (Shift: 1, Errors: 4) }.Max(test =>
         {
-            var bump = Bump(summary, side, threshold + (test.Shift * reach), reach, curvature, edge.NearWeight);
+            var bump = Bump(summary, side, threshold + (edge.Step / 8) + (test.Shift * reach), reach, curvature, edge.NearWeight);
             return bump.Excess > test.Errors * bump.Error ? (bump.Height + (2 * bump.Error)) / Contrast : 0;
         });
     }

@@ -19,6 +19,9 @@ internal sealed record Edge(double Tail, double Width, double Noise, double Kurt
 
     private const int LeastNear = 48;
 
+    /// <summary>The spacing of the means, where they lie on a lattice.</summary>
+    public double Step { get; init; }
+
     /// <summary>r = s / h.</summary>
     public double Blur => Noise == 0 ? 0 : Noise / Width;
 
@@ -31,16 +34,15 @@ internal sealed record Edge(double Tail, double Width, double Noise, double Kurt
         var seen = Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail));
         var (low, high, width) = plain.Around(level < 0.5 ? seen : 1 - seen);
         var near = NearRows(rows, low, high);
-        var (squares, fourths) = (0.0, 0.0);
-        for (var row = 0; row < rows.Count; row++)
-        {
-            var square = rows.NoiseSquare(row) / rows.Count;
-            (squares, fourths) = (squares + square, fourths + (square * square * rows.Count));
-        }
+        var squares = Enumerable.Range(0, rows.Count).Average(rows.NoiseSquare);
+        var kurtosis = squares > 0 ? Enumerable.Range(0, rows.Count).Average(row => Square(rows.NoiseSquare(row) / squares)) : 0;
 
         // Weighted rows mostly lie in the tail, so all of them bear on it, and rare jumps show only in the larger set.
         var noise = Math.Sqrt(Math.Max(near.Average(rows.NoiseSquare), rows.Weights is null ? 0 : squares));
-        return new(Distribution.Tail(level), width, noise, fourths > 0 ? fourths / squares / squares : 0, near, near.Average(rows.Weight));
+        return new(Distribution.Tail(level), width, noise, kurtosis, near, near.Average(rows.Weight))
+        {
+            Step = Lattice.StepOf(rows, low, high, noise),
+        };
     }
 
     /// <summary>The constants of an exponential tail under normal noise, from an edge that was seen with some paths.</summary>
@@ -59,6 +61,8 @@ internal sealed record Edge(double Tail, double Width, double Noise, double Kurt
 
     /// <summary>A rare jump's skewness is the root of its excess kurtosis. Up to 16, noise of unequal sizes explains that.</summary>
     public static double SkewOf(double excessKurtosis) => Math.Sqrt(Math.Max(0, excessKurtosis - 16));
+
+    private static double Square(double value) => value * value;
 
     private static ImmutableArray<int> NearRows(Rows rows, double low, double high)
     {

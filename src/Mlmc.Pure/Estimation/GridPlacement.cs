@@ -5,7 +5,7 @@ namespace Mlmc.Estimation;
 /// <summary>Places the histogram of a large plan from its opening scenarios: over the whole range, and finest near the targets.</summary>
 internal static class GridPlacement
 {
-    /// <summary>With this many bins across a tail, interpolating within one errs by under 1% of a standard error.</summary>
+    /// <summary>With this many bins across a tail, interpolating within one errs by about 1% of a standard error.</summary>
     private const int FineBins = 8192;
 
     /// <summary>These serve the checks around a threshold, and a quantile that the opening misplaced.</summary>

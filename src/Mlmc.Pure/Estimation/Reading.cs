@@ -73,11 +73,11 @@ internal sealed class Reading
     public bool MissesRegion => IsWeighted && summary.Heaviest(side, Threshold) > 0.5 / Proposal.UnshiftedShare;
 
     /// <summary>The bias allowance in the target's unit, less what an atom adds: the part that more paths would shrink.</summary>
-    public double SmoothBias => (bias.Size ?? 0) * target.Kind switch
+    public double SmoothBias => target.Kind switch
     {
-        TargetKind.ValueAtRisk => LossPerProbability,
-        TargetKind.ExpectedShortfall => 1 / (1 - target.At),
-        _ => 1,
+        TargetKind.ValueAtRisk => ((bias.Size ?? 0) * LossPerProbability) + LatticeShift,
+        TargetKind.ExpectedShortfall => (bias.Size ?? 0) / (1 - target.At),
+        _ => (bias.Size ?? 0) + (target.IsProbability ? LatticeMass : 0),
     };
 
     /// <summary>1 / density at the threshold.</summary>
@@ -100,7 +100,7 @@ internal sealed class Reading
     private double OneScenario => Edge.NearWeight / Plan.Levels[0].Outer;
 
     /// <summary>The scenarios beyond the threshold. Weighted ones count as (Σw)² / Σw².</summary>
-    private double InTail
+    public double InTail
     {
         get
         {
@@ -111,6 +111,11 @@ internal sealed class Reading
             return weights.Length == 0 ? 0 : Math.Pow(weights.Sum(), 2) / weights.Sum(w => w * w) * Plan.Levels[0].Outer / rows.Count;
         }
     }
+
+    private double LatticeShift => Lattice.Shift(Plan, Edge.Step);
+
+    /// <summary>The probability that the lattice can move across the threshold.</summary>
+    private double LatticeMass => LatticeShift > 0 ? Edge.Tail * LatticeShift / Math.Max(Edge.Width, Edge.Step) : 0;
 
     /// <summary>An atom spreads this far beyond its place, at the level's depth in the noise's own tail.</summary>
     private double AtomReach => atom > 0 ? Edge.Noise * Math.Sqrt(-2 * Math.Log(Edge.Tail / 2)) : 0;
@@ -140,7 +145,7 @@ internal sealed class Reading
     private Estimate Probability()
     {
         var (tail, error, pad) = (Math.Clamp(mean.Value, 0, 1), Guarded(mean.Error, 1), Z * Z * OneScenario / 2);
-        var allowance = bias.Size + (0.6 * atom);
+        var allowance = bias.Size + (0.6 * atom) + LatticeMass;
         var half = double.IsNaN(error) ? 1 : double.Hypot(Z * error, pad) + (allowance ?? 0);
         var (low, high) = (Math.Clamp(tail + pad - half, 0, tail), Math.Min(1, tail + pad + half));
         return (target.Kind == TargetKind.Exceedance) == (side == Term.Above)
@@ -157,11 +162,11 @@ internal sealed class Reading
             : Math.Max(mean.Error, Math.Sqrt(target.At * (1 - target.At) / Plan.Levels[0].Outer));
         var (law, margin) = (summary.Corrected, (Z * error) + (bias.Size ?? 0));
         var unit = LossPerProbability;
-        var byAtom = unit > 0 ? Math.Min(AtomReach, unit * atom) : AtomReach;
-        var widening = byAtom + (IsCoarse(unit * error) ? law.Resolution(Threshold) : 0);
+        var byShape = LatticeShift + (unit > 0 ? Math.Min(AtomReach, unit * atom) : AtomReach);
+        var widening = byShape + (IsCoarse(unit * error) ? law.Resolution(Threshold) : 0);
         var low = target.At - margin > 0 ? law.FirstCrossing(target.At - margin) - widening : double.NegativeInfinity;
         var high = target.At + margin < 1 ? law.LastCrossing(target.At + margin) + widening : double.PositiveInfinity;
-        return new(target, Threshold, Known(unit * error), (unit * bias.Size) + byAtom, Math.Min(low, Threshold), Math.Max(high, Threshold));
+        return new(target, Threshold, Known(unit * error), (unit * bias.Size) + byShape, Math.Min(low, Threshold), Math.Max(high, Threshold));
     }
 
     private Estimate ExpectedShortfall()

@@ -20,8 +20,12 @@ internal readonly record struct Average(double Value, double Variance)
 {
     public double Error => Math.Sqrt(Variance);
 
-    public static Average Of(double sum, double squares, double count) =>
-        new(sum / count, count > 1 ? Math.Max(0, squares - (sum * sum / count)) / (count - 1) / count : double.NaN);
+    /// <summary>A spread that is only the rounding of the squares counts as none.</summary>
+    public static Average Of(double sum, double squares, double count)
+    {
+        var spread = squares - (sum / count * sum);
+        return new(sum / count, count > 1 ? (spread > 1e-13 * squares ? spread : 0) / (count - 1) / count : double.NaN);
+    }
 }
 
 /// <summary>The complete tally of a plan, opened for reading. Kept means and binned sums lie on one grid.</summary>
