@@ -29,13 +29,19 @@ internal static class JobCost
     /// <summary>Runs with and without a job take turns, and the fastest of each counts.</summary>
     private static void Saving(string root, Method method, double budget)
     {
-        double Run(string? job) =>
-            Seconds(() => Life.Estimate(Targets, Goal.Budget(budget), 1, new() { Method = method, Job = job }));
-        (double Plain, double Saved)[] pairs =
+        Timing Run(string? job) =>
+            Time(() => Life.Estimate(Targets, Goal.Budget(budget), 1, new() { Method = method, Job = job }));
+        (Timing Plain, Timing Saved)[] pairs =
             [.. Enumerable.Range(0, Pairs).Select(pair => (Run(null), Run(Path.Combine(root, $"{method}-{pair}"))))];
-        var plain = pairs.Min(pair => pair.Plain);
-        var share = 100 * ((pairs.Min(pair => pair.Saved) / plain) - 1);
-        Figures.AtMost($"Saving's share of a {method.Word()} run of {plain:F1} s", share, 3, "%");
+        void Row(string by, Func<Timing, double> seconds)
+        {
+            var plain = pairs.Min(pair => seconds(pair.Plain));
+            var share = 100 * ((pairs.Min(pair => seconds(pair.Saved)) / plain) - 1);
+            Figures.AtMost($"Saving's share of a run by {method.Word()}, of {plain:F1} s {by}", share, 3, "%");
+        }
+
+        Row("on the clock", timing => timing.Clock);
+        Row("of processor time", timing => timing.Processor);
     }
 
     /// <summary>The constants give few paths a scenario, so that each shard fills thousands of bins in little time.</summary>
@@ -49,10 +55,12 @@ internal static class JobCost
         Figures.AtMost($"mlmc merge of {job.Prepared.BusyShards} shards, {megabytes:F0} MB", merge.Seconds, 5, " s");
     }
 
-    private static double Seconds(Action work)
+    private static Timing Time(Action work)
     {
-        var clock = Stopwatch.StartNew();
+        var (clock, used) = (Stopwatch.StartNew(), Environment.CpuUsage.TotalTime);
         work();
-        return clock.Elapsed.TotalSeconds;
+        return new(clock.Elapsed.TotalSeconds, (Environment.CpuUsage.TotalTime - used).TotalSeconds);
     }
+
+    private readonly record struct Timing(double Clock, double Processor);
 }
