@@ -12,6 +12,8 @@ namespace Mlmc.Calibration;
 /// <param name="Scouted">The unshifted scenarios that were looked at.</param>
 internal sealed record Aim(TailRound Round, ImmutableArray<Component> Clusters, ImmutableList<double[]> Strays, double LeastPaths, long Scouted)
 {
+    public SobolGains Gains { get; init; } = SobolGains.None;
+
     public double Skew => Edge.SkewOf(LeastPaths);
 }
 
@@ -41,7 +43,7 @@ internal sealed class TailAim(Brief brief, Ledger ledger)
     public bool IsBeyondBudget(double cost) => ledger.Spent + cost > brief.Goal?.Cost / 2;
 
     public Fin<Draws> Draw(Batch batch) =>
-        IsBeyondBudget(ledger.CostOf(batch)) ? Unfit<Draws>("the budget is too small for its pilot") : ledger.Draw(batch);
+        IsBeyondBudget(ledger.CostOf(batch)) ? Unfit<Draws>(TailFitness.Unaffordable) : ledger.Draw(batch);
 
     public Fin<Aim> Find()
     {
@@ -85,7 +87,7 @@ internal sealed class TailAim(Brief brief, Ledger ledger)
 
     private Fin<Aim> Descend(Aim aim, double share, ImmutableList<TailRound> rounds, int repairs) => aim.Round switch
     {
-        { Edge: { Width: 0, Noise: 0 } } => Unfit<Aim>("the loss is flat or has an atom in the tail"),
+        { Edge: { Width: 0, Noise: 0 } } => Unfit<Aim>(TailFitness.Flat),
         var round when round.Edge.Blur > Edge.MaxBlur || round.Paths < aim.LeastPaths => round.Paths < MaxPaths
             ? Advance(aim, 2 * round.Paths, share, rounds, repairs)
             : Unfit<Aim>("the inner noise hides the tail even with 16,384 paths, as at an atom or a cap"),

@@ -35,8 +35,6 @@ internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPath
 /// <param name="Bias">B.</param>
 internal sealed record TailChoice(long Paths, bool Richardson, bool Sobol, double Variance, double Bias)
 {
-    public const int LeastScenarios = 1024;
-
     /// <summary>Richardson's rule multiplies an indicator's inner variance by this.</summary>
     private const double RichardsonPrice = 2.64;
 
@@ -46,10 +44,13 @@ internal sealed record TailChoice(long Paths, bool Richardson, bool Sobol, doubl
     /// <summary>A large plan repeats its strata in runs of about this many scenarios, so that its opening covers them all.</summary>
     private const int LargePeriod = 4096;
 
+    /// <summary>Fewer would leave the tail unresolved.</summary>
+    public int LeastScenarios { get; init; } = 1024;
+
     /// <summary>Every N and rule whose blur is small enough, with the variance split by the last round's halves.</summary>
-    public static IEnumerable<TailChoice> All(Brief brief, Aim aim, SobolGains gains)
+    public static IEnumerable<TailChoice> All(Brief brief, Aim aim)
     {
-        var (round, kink) = (aim.Round, brief.First.IsKink);
+        var (round, gains, kink) = (aim.Round, aim.Gains, brief.First.IsKink);
         var unit = brief.Unit(round.Edge.Tail, round.Edge.Width);
         var (inner, outer) = VarianceParts(round, loss => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0));
         for (long paths = 2; paths <= TailAim.MaxPaths; paths *= 2)

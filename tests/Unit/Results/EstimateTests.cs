@@ -1,4 +1,4 @@
-using static Unit.Results.Outcome;
+using static Unit.Outcome;
 using static Unit.Results.Simulated;
 
 namespace Unit.Results;

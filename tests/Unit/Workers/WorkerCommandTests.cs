@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Unit.Results;
 
 namespace Unit.Workers;
 

@@ -2,7 +2,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Mlmc.Commands;
 
-namespace Unit.Results;
+namespace Unit;
 
 /// <summary>What the command did, when run in this process.</summary>
 internal sealed record Outcome(int Code, string Out, string Error)

@@ -1,0 +1,24 @@
+using MathNet.Numerics.Distributions;
+using Mlmc;
+
+namespace Unit.Estimation;
+
+/// <summary>Small models with known answers.</summary>
+internal static class Toy
+{
+    public static readonly Target Var = Target.ValueAtRisk(0.995), Es = Target.ExpectedShortfall(0.995);
+
+    public static readonly double Quantile = Normal.InvCDF(0, 1, 0.995), Shortfall = Normal.PDF(0, 1, Quantile) / 0.005;
+
+    /// <summary>F = X + Z.</summary>
+    public static readonly NestedModel Gaussian = Of((x, z) => x + z);
+
+    public static NestedModel Of(Func<Real, Real, Real> loss) =>
+        NestedModel.Create(draw => draw.Normal(), (x, draw) => loss(x, draw.Normal()));
+
+    public static string[] Codes(this Result result) => [.. result.Warnings.Select(warning => warning.Code).Distinct()];
+
+    /// <summary>Four standard errors, besides the bias that the estimate allows for.</summary>
+    public static void AssertNear(this Estimate estimate, double exact) =>
+        Assert.InRange(Math.Abs(estimate.Value - exact), 0, (4 * estimate.StandardError.Value) + estimate.BiasAllowance.Value);
+}
