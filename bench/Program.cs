@@ -18,6 +18,9 @@ switch (args)
     case ["sample-file", var path]:
         LifeFile.Write(path, LifeFile.Means(seed: 1, scenarios: 1000, blocks: 16, paths: 16), FileShape.Long, "F2");
         return 0;
+    case ["life-figures", var folder]:
+        LifeFigures.Write(folder);
+        return 0;
     case ["workers"]:
         WorkerCost.Print();
         return 0;
@@ -37,6 +40,8 @@ switch (args)
               files [MLMC]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
               sample-file PATH
                             Writes examples/results/life.csv again.
+              life-figures DIR
+                            Draws the exact law of life's loss, and the loss as a function of the stock.
               workers       The overhead of a worker's scenario, and the calls that the tail method makes.
               jobs [PATHS]  Saving's share of a run of so many inner paths (2e9), and the merge of 1,000 shards.
             The baselines need g++, and a Python with NumPy and Numba: the one that PYTHON names, or else python3.

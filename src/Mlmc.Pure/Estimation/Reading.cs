@@ -96,6 +96,13 @@ internal sealed class Reading
 
     private bool IsWeighted => Plan.Proposal is not null;
 
+    /// <summary>How many standard errors an interval reaches.</summary>
+    private double Multiplier => !IsWeighted ? Z : Strata.Multiplier(
+        summary.TopRows,
+        summary.Layout.Series[0].Rule,
+        (target.IsKink ? target : side == Term.Below ? Target.Cdf(0) : Target.Exceedance(0)).Payoff(Threshold),
+        Plan.Levels[0].Outer);
+
     /// <summary>What one more scenario near the threshold would add to a probability.</summary>
     private double OneScenario => Edge.NearWeight / Plan.Levels[0].Outer;
 
@@ -146,7 +153,7 @@ internal sealed class Reading
     {
         var (tail, error, pad) = (Math.Clamp(mean.Value, 0, 1), Guarded(mean.Error, 1), Z * Z * OneScenario / 2);
         var allowance = bias.Size + (0.6 * atom) + LatticeMass;
-        var half = double.IsNaN(error) ? 1 : double.Hypot(Z * error, pad) + (allowance ?? 0);
+        var half = double.IsNaN(error) ? 1 : double.Hypot(Multiplier * error, pad) + (allowance ?? 0);
         var (low, high) = (Math.Clamp(tail + pad - half, 0, tail), Math.Min(1, tail + pad + half));
         return (target.Kind == TargetKind.Exceedance) == (side == Term.Above)
             ? new(target, tail, Known(error), allowance, low, high)
@@ -160,7 +167,7 @@ internal sealed class Reading
         var error = IsWeighted
             ? Guarded(mean.Error, 1)
             : Math.Max(mean.Error, Math.Sqrt(target.At * (1 - target.At) / Plan.Levels[0].Outer));
-        var (law, margin) = (summary.Corrected, (Z * error) + (bias.Size ?? 0));
+        var (law, margin) = (summary.Corrected, (Multiplier * error) + (bias.Size ?? 0));
         var unit = LossPerProbability;
         var byShape = LatticeShift + (unit > 0 ? Math.Min(AtomReach, unit * atom) : AtomReach);
         var widening = byShape + (IsCoarse(unit * error) ? law.Resolution(Threshold) : 0);
@@ -189,7 +196,7 @@ internal sealed class Reading
 
     private Estimate Symmetric(double value, double error, double? allowance)
     {
-        var half = double.IsNaN(error) ? double.PositiveInfinity : (Z * error) + (allowance ?? 0);
+        var half = double.IsNaN(error) ? double.PositiveInfinity : (Multiplier * error) + (allowance ?? 0);
         return new(target, value, Known(error), allowance, value - half, value + half);
     }
 

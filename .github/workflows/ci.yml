@@ -1,0 +1,27 @@
+name: ci
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  ci:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          # The release check clones this checkout.
+          fetch-depth: 0
+      - uses: actions/setup-dotnet@v4
+        with:
+          dotnet-version: 10.0.x
+      - name: Point the host name at loopback, where the test Slurm listens
+        run: |
+          { echo "127.0.0.1 $(hostname -s)"; grep -vw "$(hostname -s)" /etc/hosts; } > "$RUNNER_TEMP/hosts"
+          sudo cp "$RUNNER_TEMP/hosts" /etc/hosts
+      - run: .ci/run
