@@ -148,10 +148,10 @@ internal sealed class Reading
     private bool IsCoarse(double? error) =>
         target.Kind == TargetKind.ValueAtRisk && error > 0 && summary.Corrected.Resolution(Threshold) > error;
 
-    /// <summary>Wilson's interval, which stays open above a count of 0.</summary>
+    /// <summary>Wilson's interval, which stays open above a count of 0. Strata have no skew for it to correct.</summary>
     private Estimate Probability()
     {
-        var (tail, error, pad) = (Math.Clamp(mean.Value, 0, 1), Guarded(mean.Error, 1), Z * Z * OneScenario / 2);
+        var (tail, error, pad) = (Math.Clamp(mean.Value, 0, 1), Guarded(mean.Error, 1), IsWeighted ? 0 : Z * Z * OneScenario / 2);
         var allowance = bias.Size + (0.6 * atom) + LatticeMass;
         var half = double.IsNaN(error) ? 1 : double.Hypot(Multiplier * error, pad) + (allowance ?? 0);
         var (low, high) = (Math.Clamp(tail + pad - half, 0, tail), Math.Min(1, tail + pad + half));
