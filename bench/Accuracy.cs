@@ -7,7 +7,8 @@ internal static class Accuracy
 {
     private const double LifeQuantile = 252.7587388149;
 
-    private static readonly RunOptions Ml2r = new() { Method = Method.Ml2r }, Auto = new(), Random = new() { Inner = InnerSampling.Random };
+    private static readonly RunOptions Ml2r = new() { Method = Method.Ml2r }, Auto = new();
+    private static readonly RunOptions Random = new() { Inner = InnerSampling.Random };
 
     /// <summary>Prints the rows of a table whose labels hold some text.</summary>
     public static void Print(string table, int? replications, string filter)

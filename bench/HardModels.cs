@@ -28,13 +28,16 @@ internal sealed record KnownModel(Model Model, Func<double, double> Exceedance)
         return high;
     }
 
-    private double Excess(double threshold) => NewtonCotesTrapeziumRule.IntegrateComposite(Exceedance, threshold, threshold + 30, 300_000);
+    private double Excess(double threshold) =>
+        NewtonCotesTrapeziumRule.IntegrateComposite(Exceedance, threshold, threshold + 30, 300_000);
 }
 
 /// <summary>Models made to break the methods. Each has normal inner noise, unless it says otherwise.</summary>
 internal static class HardModels
 {
-    /// <summary>A default on another factor, which no gradual rise in the loss leads to, holds a fifth of the 0.5% tail.</summary>
+    /// <summary>
+    /// A default on another factor, which no gradual rise in the loss leads to, holds a fifth of the 0.5% tail.
+    /// </summary>
     public static KnownModel Trigger(int factors) => new(
         Noisy($"a default trigger, {factors} factors", factors, x =>
             (Sum(x[1..]) / Math.Sqrt(factors - 1)) + Real.Where(x[0] > Normal.InvCDF(0, 1, 0.999), 8, 0)),
@@ -65,7 +68,10 @@ internal static class HardModels
         double[] loads = [.. Enumerable.Range(1, factors).Select(rank => Math.Pow(-1, rank) / Math.Sqrt(rank))];
         var norm = Math.Sqrt(loads.Sum(load => load * load));
         return new(
-            Noisy($"{factors} factors", factors, x => Real.Exp(0.5 / norm * Sum([.. x.Zip(loads, (normal, load) => load * normal)]))),
+            Noisy(
+                $"{factors} factors",
+                factors,
+                x => Real.Exp(0.5 / norm * Sum([.. x.Zip(loads, (normal, load) => load * normal)]))),
             loss => loss <= 0 ? 1 : Above(2 * Math.Log(loss)));
     }
 

@@ -4,10 +4,11 @@ using Mlmc.Sampling;
 namespace Mlmc.Bench;
 
 /// <summary>One row of a replication study: a whole run, pilot included, repeated with the seeds 1, 2, 3…</summary>
-internal sealed record Trial(string Name, Model Model, Func<Target, double> Exact, Target[] Targets, Goal Goal, RunOptions Options)
+internal sealed record Trial(
+    string Name, Model Model, Func<Target, double> Exact, Target[] Targets, Goal Goal, RunOptions Options)
 {
     public const string Header = """
-        | Model | Goal | Mean cost | Largest | RMSE / goal | Half-width / goal | Coverage | Wrong, unwarned | Tail method | Warnings |
+        | Model | Goal | Cost | Largest | RMSE / goal | Half-width / goal | Coverage | Wrong, unwarned | Tail method | Warnings |
         |---|---|---|---|---|---|---|---|---|---|
         """;
 
@@ -33,7 +34,8 @@ internal sealed record Trial(string Name, Model Model, Func<Target, double> Exac
             runs[at] = (Replication.Of(result), [.. result.Warnings.Select(warning => warning.Code).Distinct()]);
         }, CancellationToken.None);
 
-        var row = new StudyRow(new(Name, Goal, Options), [.. Targets.Select(one => (one, Exact(one)))], [.. runs.Select(one => one.Run)]);
+        var row = new StudyRow(
+            new(Name, Goal, Options), [.. Targets.Select(one => (one, Exact(one)))], [.. runs.Select(one => one.Run)]);
         var first = row.Scores[0];
         string Share(Func<Replication, bool> counts) => $"{runs.Average(one => counts(one.Run) ? 1.0 : 0):0.#%}";
         string Scaled(double error) => (error / Goal.Error)?.ToString("0.00", CultureInfo.InvariantCulture) ?? $"{error:0.00e0}";

@@ -17,9 +17,11 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
     {
         var command = parsed.CommandResult.Command;
         var plain = parsed.Tokens.SkipWhile(token => token.Type != TokenType.DoubleDash).Select(token => token.Value);
-        var loose = command.Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? []).Select(token => token.Value);
+        var loose = command.Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? [])
+            .Select(token => token.Value);
+        var known = string.Join(", ", command.Options.Select(option => option.Name));
         return loose.Concat(parsed.UnmatchedTokens).Except(plain).FirstOrDefault(word => word is ['-', _, ..]) is { } flag
-            ? $"'{flag}' is not a flag of '{command.Name}': it takes {string.Join(", ", command.Options.Select(option => option.Name))}."
+            ? $"'{flag}' is not a flag of '{command.Name}': it takes {known}."
             : null;
     }
 
@@ -50,7 +52,8 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
     /// <summary>A percentage is read by moving its exponent, so that 99.5% is exactly 0.995.</summary>
     public double? Number(Option flag, string text, bool percent = false) =>
         Parse(percent && text is [.. var digits, '%'] ? digits.TrimEnd() + "e-2" : text)
-        ?? Refuse<double>(flag, text, percent ? "a level between 0 and 1, such as 0.995 or 99.5%" : "a number, such as 0.5 or 1e6");
+        ?? Refuse<double>(
+            flag, text, percent ? "a level between 0 and 1, such as 0.995 or 99.5%" : "a number, such as 0.5 or 1e6");
 
     public long? Whole(Option flag) => Text(flag) is { } text ? Whole(flag, text) : null;
 

@@ -22,7 +22,8 @@ internal static class ModelFlags
     };
 
     private static readonly Option Worker = Flag.Single("--worker", "COMMAND", "Your own program, in place of MODEL.");
-    private static readonly Option Timeout = Flag.Single("--worker-timeout", "SECONDS", "How long a worker may stay silent. The default is 600.");
+    private static readonly Option Timeout =
+        Flag.Single("--worker-timeout", "SECONDS", "How long a worker may stay silent. The default is 600.");
 
     public static Symbol[] All => [Name, Set, Worker, Timeout];
 
@@ -37,10 +38,13 @@ internal static class ModelFlags
             return new(builtIn.Model, builtIn);
         }
 
-        if (name is not null) arguments.Complain(Worker, command, $"can't be used with the model '{name}': give one or the other");
-        if (arguments.Text(Set) is { } setting) arguments.Complain(Set, setting, "applies only to a built-in model: put it in the worker's command");
+        if (name is not null)
+            arguments.Complain(Worker, command, $"can't be used with the model '{name}': give one or the other");
+        if (arguments.Text(Set) is { } setting)
+            arguments.Complain(Set, setting, "applies only to a built-in model: put it in the worker's command");
         var seconds = arguments.Number(Timeout);
-        arguments.Demand(Checks.Require(seconds is null or (> 0 and <= LongestTimeout), "worker-timeout", seconds ?? 0, "above 0 and at most 1e6 seconds"));
+        var allowed = seconds is null or (> 0 and <= LongestTimeout);
+        arguments.Demand(Checks.Require(allowed, "worker-timeout", seconds ?? 0, "above 0 and at most 1e6 seconds"));
         return new(WorkerModel.Create(command, seconds is { } limit ? TimeSpan.FromSeconds(limit) : null), null);
     }
 
@@ -50,8 +54,10 @@ internal static class ModelFlags
         var parameters = new Dictionary<string, double>();
         foreach (var setting in arguments.Texts(Set))
         {
-            if (setting.Split('=', 2) is [var key, var text] && Arguments.Parse(text) is { } value) parameters[key.Trim()] = value;
-            else arguments.Complain(Set, setting, "is not allowed: it must be NAME=VALUE with a number, such as volatility=0.2");
+            if (setting.Split('=', 2) is [var key, var text] && Arguments.Parse(text) is { } value)
+                parameters[key.Trim()] = value;
+            else
+                arguments.Complain(Set, setting, "is not allowed: it must be NAME=VALUE with a number, such as volatility=0.2");
         }
 
         arguments.Demand();

@@ -8,7 +8,8 @@ namespace Mlmc.Commands;
 internal sealed class Output(Terminal terminal, bool json, ReportFolder? folder)
 {
     public static readonly Option<bool> Json = Flag.Switch("--json", "Print JSON in place of tables.");
-    public static readonly Option Out = Flag.Single("--out", "DIR", "Also write report.html, with its charts and tables, to DIR.");
+    public static readonly Option Out =
+        Flag.Single("--out", "DIR", "Also write report.html, with its charts and tables, to DIR.");
 
     private readonly long start = Stopwatch.GetTimestamp();
 
@@ -16,7 +17,9 @@ internal sealed class Output(Terminal terminal, bool json, ReportFolder? folder)
 
     public double Seconds => Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 3);
 
-    /// <summary>Call it once the input is known to be good, and before the work: a bad folder is then found while nothing can be lost.</summary>
+    /// <summary>
+    /// Call it once the input is known to be good, and before the work: a bad folder is then found while nothing can be lost.
+    /// </summary>
     public static Output Open(Arguments arguments, Terminal terminal) =>
         new(terminal, arguments.Has(Json), arguments.Text(Out) is { } path ? ReportFolder.Open(path) : null);
 

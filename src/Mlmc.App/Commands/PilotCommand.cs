@@ -6,7 +6,10 @@ namespace Mlmc.Commands;
 internal static class PilotCommand
 {
     public static Verb Verb => new(
-        "pilot", "Measure the first target's constants, with their errors and a table by level.", [.. RunRequest.Symbols, .. Output.All], Run);
+        "pilot",
+        "Measure the first target's constants, with their errors and a table by level.",
+        [.. RunRequest.Symbols, .. Output.All],
+        Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {
@@ -14,6 +17,7 @@ internal static class PilotCommand
         var output = Output.Open(arguments, terminal);
         var pilot = ProgressDisplay.Around(terminal, options, shown => subject.Model.Pilot(targets[0], goal, seed, shown));
         var command = RunFlags.Repeating(arguments, pilot.Seed, pilot.Tau);
-        output.Show(new PilotFindings(pilot, targets[0], new(pilot.Model, subject.Model.Parameters, pilot.Seed, command, output.Seconds)));
+        Origin origin = new(pilot.Model, subject.Model.Parameters, pilot.Seed, command, output.Seconds);
+        output.Show(new PilotFindings(pilot, targets[0], origin));
     }
 }

@@ -5,15 +5,23 @@ namespace Mlmc.Commands;
 /// <summary>mlmc plan.</summary>
 internal static class PlanCommand
 {
-    public static Verb Verb => new("plan", "Turn constants and a goal into a plan. Nothing is drawn.", [.. PlanFlags.All, Output.Json], Run);
+    public static Verb Verb => new(
+        "plan", "Turn constants and a goal into a plan. Nothing is drawn.", [.. PlanFlags.All, Output.Json], Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {
         var (goal, options) = (PlanFlags.ReadGoal(arguments), PlanFlags.ReadOptions(arguments));
-        if (options.MeasureTau) arguments.Complain(PlanFlags.Tau, "auto", "needs a model to time: give a number, such as 'mlmc pilot --tau auto' finds");
-        arguments.Demand([.. Checks.Of(goal, options.Tau), .. Checks.Of(options.Constants), .. Checks.Of(options, options.Constants)]);
+        if (options.MeasureTau)
+        {
+            arguments.Complain(
+                PlanFlags.Tau, "auto", "needs a model to time: give a number, such as 'mlmc pilot --tau auto' finds");
+        }
+
+        arguments.Demand(
+            [.. Checks.Of(goal, options.Tau), .. Checks.Of(options.Constants), .. Checks.Of(options, options.Constants)]);
         var plan = Plan.For(
-            options.Constants ?? throw new InvalidInputException("plan needs --c1, --v1 and --sigma2. 'mlmc pilot' measures them."),
+            options.Constants
+                ?? throw new InvalidInputException("plan needs --c1, --v1 and --sigma2. 'mlmc pilot' measures them."),
             goal ?? throw new InvalidInputException("plan needs a goal: --rmse or --budget."),
             options);
         Output.Open(arguments, terminal).Show(new PlanFindings(plan.OrThrow()));

@@ -7,19 +7,25 @@ internal static class PlanFlags
 {
     public static readonly Option Rmse = Flag.Single("--rmse", "E", "The error to reach, in the unit of the first target.");
     public static readonly Option Budget = Flag.Single("--budget", "C", "The most to spend, in inner paths, pilot included.");
-    public static readonly Option Method = Flag.Single("--method", "auto|tail|ml2r|mlmc|nested", "The estimator. auto picks what is cheapest and safe.");
-    public static readonly Option Tau = Flag.Single("--tau", "T", "The cost of a scenario, in inner paths: 0 by default, or auto to time it.");
+    public static readonly Option Method =
+        Flag.Single("--method", "auto|tail|ml2r|mlmc|nested", "The estimator. auto picks what is cheapest and safe.");
+    public static readonly Option Tau =
+        Flag.Single("--tau", "T", "The cost of a scenario, in inner paths: 0 by default, or auto to time it.");
 
-    private static readonly Option Planner = Flag.Single("--planner", "optimized|closed-form|cardano", "How the paper's methods are planned.");
+    private static readonly Option Planner =
+        Flag.Single("--planner", "optimized|closed-form|cardano", "How the paper's methods are planned.");
     private static readonly Option KMin = Flag.Single("--k-min", "K", "The closed form's K_min. The default is 10.");
     private static readonly Option Differences = Flag.Single("--differences", "antithetic|standard", "How levels are coupled.");
     private static readonly Option Inner = Flag.Single("--inner", "auto|random|sobol", "How inner paths are drawn.");
-    private static readonly Option C1 = Flag.Single("--c1", "X", "The bias constant. With --v1 and --sigma2, it replaces the pilot.");
+    private static readonly Option C1 =
+        Flag.Single("--c1", "X", "The bias constant. With --v1 and --sigma2, it replaces the pilot.");
     private static readonly Option V1 = Flag.Single("--v1", "X", "The constant of the differences' variance.");
     private static readonly Option Sigma2 = Flag.Single("--sigma2", "X", "The variance at the first level.");
-    private static readonly Option Growth = Flag.Single("--growth", "X", "The ratio of successive bias constants. The default is 2.");
+    private static readonly Option Growth =
+        Flag.Single("--growth", "X", "The ratio of successive bias constants. The default is 2.");
     private static readonly Option Alpha = Flag.Single("--alpha", "X", "The order of the bias. The default is 1.");
-    private static readonly Option Beta = Flag.Single("--beta", "X", "The order of the differences' variance. The default is 0.5.");
+    private static readonly Option Beta =
+        Flag.Single("--beta", "X", "The order of the differences' variance. The default is 0.5.");
 
     /// <summary>Those that a study takes once, for all its cases.</summary>
     public static Option[] Common => [Planner, KMin, Differences, Inner, .. ConstantFlags];
@@ -36,7 +42,9 @@ internal static class PlanFlags
             return null;
         }
 
-        return arguments.Number(Rmse) is { } rmse ? Goal.Rmse(rmse) : arguments.Number(Budget) is { } budget ? Goal.Budget(budget) : null;
+        return arguments.Number(Rmse) is { } rmse ? Goal.Rmse(rmse)
+            : arguments.Number(Budget) is { } budget ? Goal.Budget(budget)
+            : null;
     }
 
     public static RunOptions ReadOptions(Arguments arguments) => ReadCommon(arguments) with
@@ -61,7 +69,8 @@ internal static class PlanFlags
         if (ConstantFlags.FirstOrDefault(arguments.Has) is not { } first) return null;
         if (missing.Length > 0)
         {
-            arguments.Complain(first, arguments.Text(first)!, $"needs {string.Join(" and ", missing)} too: give all three constants, or none");
+            var others = string.Join(" and ", missing);
+            arguments.Complain(first, arguments.Text(first)!, $"needs {others} too: give all three constants, or none");
         }
 
         var given = new Constants(arguments.Number(C1) ?? 0, arguments.Number(V1) ?? 0, arguments.Number(Sigma2) ?? 1);

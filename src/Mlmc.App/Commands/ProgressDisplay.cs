@@ -9,7 +9,9 @@ internal static class ProgressDisplay
     private static readonly TimeSpan LineInterval = TimeSpan.FromSeconds(10);
 
     public static T Around<T>(Terminal terminal, RunOptions options, Func<RunOptions, T> work) =>
-        terminal.Animates && options.Logger is null ? WithBar(terminal, options, work) : work(options with { Progress = Lines(terminal) });
+        terminal.Animates && options.Logger is null
+            ? WithBar(terminal, options, work)
+            : work(options with { Progress = Lines(terminal) });
 
     private static T WithBar<T>(Terminal terminal, RunOptions options, Func<RunOptions, T> work) =>
         AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(terminal.Error) }).Progress().AutoClear(true)
@@ -22,7 +24,8 @@ internal static class ProgressDisplay
                     Progress = new Listener(progress =>
                     {
                         if (progress.Total is not { } total) return;
-                        (bar.Description, bar.IsIndeterminate, bar.MaxValue, bar.Value) = (progress.Stage.ToString(), false, total, progress.Done);
+                        (bar.Description, bar.IsIndeterminate) = (progress.Stage.ToString(), false);
+                        (bar.MaxValue, bar.Value) = (total, progress.Done);
                     }),
                 });
             });
@@ -36,7 +39,8 @@ internal static class ProgressDisplay
             if (first?.Progress.Stage != progress.Stage) first = (progress, clock.Elapsed);
             if (clock.Elapsed - shown < LineInterval || progress.Done == first.Value.Progress.Done) return;
             shown = clock.Elapsed;
-            var left = (shown - first.Value.Time).TotalSeconds * (progress.Total - progress.Done) / (progress.Done - first.Value.Progress.Done);
+            var spent = (shown - first.Value.Time).TotalSeconds;
+            var left = spent * (progress.Total - progress.Done) / (progress.Done - first.Value.Progress.Done);
             terminal.Tell(FormattableString.Invariant($"{progress.Stage}: {progress.Done:N0}") + (progress.Total is null
                 ? " paths so far"
                 : FormattableString.Invariant($" of {progress.Total:N0}, about {left:N0} s left")));

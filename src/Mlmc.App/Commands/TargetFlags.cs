@@ -10,7 +10,8 @@ internal static class TargetFlags
 
     private static readonly Dictionary<Option, TargetKind> Kinds = new()
     {
-        [Flag.Repeated("--var", "P", "Value at risk at level P: 0.995 or 99.5%. Targets repeat, and share one sample.")] = TargetKind.ValueAtRisk,
+        [Flag.Repeated("--var", "P", "Value at risk at level P: 0.995 or 99.5%. Targets repeat, and share one sample.")] =
+            TargetKind.ValueAtRisk,
         [Flag.Repeated("--es", "P", "Expected shortfall at level P.")] = TargetKind.ExpectedShortfall,
         [Flag.Repeated("--cdf", "U", "The probability that the loss is at most U.")] = TargetKind.Cdf,
         [Flag.Repeated("--exceed", "U", "The probability that the loss is above U.")] = TargetKind.Exceedance,
@@ -23,7 +24,8 @@ internal static class TargetFlags
     [
         .. from typed in arguments.InOrder(All)
            let kind = Kinds[typed.Flag]
-           let at = arguments.Number(typed.Flag, typed.Text, percent: kind is TargetKind.ValueAtRisk or TargetKind.ExpectedShortfall)
+           let isLevel = kind is TargetKind.ValueAtRisk or TargetKind.ExpectedShortfall
+           let at = arguments.Number(typed.Flag, typed.Text, percent: isLevel)
            where at is not null && IsAllowed(arguments, typed.Flag, typed.Text, new(kind, at.Value))
            select new Target(kind, at.Value),
     ];

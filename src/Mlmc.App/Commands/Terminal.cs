@@ -9,7 +9,8 @@ namespace Mlmc.Commands;
 /// <param name="OpenInput">Opens standard input.</param>
 /// <param name="Animates">Whether a person watches standard error.</param>
 /// <param name="Cancellation">Set by Ctrl-C.</param>
-internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> OpenInput, bool Animates, CancellationToken Cancellation)
+internal sealed record Terminal(
+    TextWriter Out, TextWriter Error, Func<Stream> OpenInput, bool Animates, CancellationToken Cancellation)
 {
     public static Terminal OfProcess(CancellationToken cancellation) => new(
         new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false)),

@@ -25,8 +25,10 @@ internal static class HtmlPage
     /// <param name="charts">Each is shown under the section that it names.</param>
     public static string Of(Page page, IReadOnlyList<(Chart Chart, string Svg)> charts)
     {
-        var warnings = page.Warnings.Select(one => $"""<p class="warning"><b>{ForHtml(one.Code)}</b>: {ForHtml(one.Message)}</p>""");
-        var sections = page.Sections.Concat(page.Origin is null ? [] : [page.Origin.Section()]).SelectMany((section, at) => (string[])
+        var warnings = page.Warnings.Select(one =>
+            $"""<p class="warning"><b>{ForHtml(one.Code)}</b>: {ForHtml(one.Message)}</p>""");
+        var all = page.Sections.Concat(page.Origin is null ? [] : [page.Origin.Section()]);
+        var sections = all.SelectMany((section, at) => (string[])
         [
             $"<h2>{ForHtml(section.Title)}</h2>",
             Table(section),

@@ -12,7 +12,8 @@ internal static class JsonText
     public static JsonObject Present(params IEnumerable<(string Name, JsonNode? Value)> fields) =>
         new(fields.Where(field => field.Value is not null).Select(field => KeyValuePair.Create(field.Name, field.Value)));
 
-    public static JsonNode? Number(double? value) => value is { } known && double.IsFinite(known) ? JsonValue.Create(known) : null;
+    public static JsonNode? Number(double? value) =>
+        value is { } known && double.IsFinite(known) ? JsonValue.Create(known) : null;
 
     public static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> node) => new([.. items.Select(node)]);
 
@@ -25,7 +26,9 @@ internal static class JsonText
     public static JsonObject? Of(Goal? goal) => goal is null ? null : Present(("rmse", goal.Error), ("budget", goal.Cost));
 
     public static JsonObject? Of(Measurement? measured) =>
-        measured is null ? null : new() { ["value"] = Number(measured.Value), ["standardError"] = Number(measured.StandardError) };
+        measured is null
+            ? null
+            : new() { ["value"] = Number(measured.Value), ["standardError"] = Number(measured.StandardError) };
 
     public static JsonObject? Of(Constants? constants) => constants is null ? null : new()
     {

@@ -13,7 +13,12 @@ internal sealed record ModelFindings(ImmutableArray<BuiltInModel> Models, Immuta
             ["name"] = one.Model.Name,
             ["description"] = one.Description,
             ["parameters"] = JsonText.Numbers(one.Model.Parameters),
-            ["exact"] = JsonText.List(Targets, target => new JsonObject { ["target"] = target.Name, ["at"] = target.At, ["value"] = one.Exact(target) }),
+            ["exact"] = JsonText.List(Targets, target => new JsonObject
+            {
+                ["target"] = target.Name,
+                ["at"] = target.At,
+                ["value"] = one.Exact(target),
+            }),
         }),
     };
 
@@ -25,6 +30,10 @@ internal sealed record ModelFindings(ImmutableArray<BuiltInModel> Models, Immuta
         ["Parameter", "Value"],
         [.. one.Model.Parameters.Select(parameter => new[] { parameter.Key, Cell.Given(parameter.Value) })])
     {
-        Notes = [.. Targets.Select(target => $"Exact {target}: {(one.Exact(target) is { } value ? Cell.Within(value, null) : "unknown")}")],
+        Notes =
+        [
+            .. Targets.Select(target =>
+                $"Exact {target}: {(one.Exact(target) is { } value ? Cell.Within(value, null) : "unknown")}"),
+        ],
     };
 }

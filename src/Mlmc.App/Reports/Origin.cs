@@ -4,7 +4,8 @@ using System.Text.Json.Nodes;
 namespace Mlmc.Reports;
 
 /// <summary>Where findings came from, and how to make them again.</summary>
-internal sealed record Origin(string Model, IReadOnlyDictionary<string, double>? Parameters, long? Seed, string? Command, double Seconds)
+internal sealed record Origin(
+    string Model, IReadOnlyDictionary<string, double>? Parameters, long? Seed, string? Command, double Seconds)
 {
     public static string Version { get; } = typeof(Origin).Assembly.GetName().Version!.ToString(3);
 

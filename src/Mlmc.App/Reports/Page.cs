@@ -18,7 +18,8 @@ internal interface IFindings
 /// <param name="Sections">The answer comes first.</param>
 /// <param name="Warnings">They follow the first section.</param>
 /// <param name="Origin">How to make it again.</param>
-internal sealed record Page(string Title, ImmutableArray<Section> Sections, ImmutableArray<Warning> Warnings, Origin? Origin = null);
+internal sealed record Page(
+    string Title, ImmutableArray<Section> Sections, ImmutableArray<Warning> Warnings, Origin? Origin = null);
 
 /// <summary>A table, with sentences under it.</summary>
 /// <param name="Name">That of its files, without the extension.</param>
@@ -38,6 +39,10 @@ internal sealed record Section(string Name, string Title, ImmutableArray<string>
     public Section Trimmed()
     {
         int[] kept = [.. Enumerable.Range(0, Columns.Length).Where(at => Rows.Any(row => row[at] != Cell.Unknown))];
-        return this with { Columns = [.. kept.Select(at => Columns[at])], Rows = [.. Rows.Select(row => Array.ConvertAll(kept, at => row[at]))] };
+        return this with
+        {
+            Columns = [.. kept.Select(at => Columns[at])],
+            Rows = [.. Rows.Select(row => Array.ConvertAll(kept, at => row[at]))],
+        };
     }
 }

@@ -38,14 +38,18 @@ internal sealed record PilotFindings(PilotResult Pilot, Target Target, Origin Or
         ("cost", Pilot.Cost),
         ("warnings", Of(Pilot.Warnings)));
 
-    public Page Page() => new($"Pilot of {Pilot.Model} for {Target}, with seed {Origin.SeedText}", [Constants(), Levels()], Pilot.Warnings, Origin);
+    public Page Page() => new(
+        $"Pilot of {Pilot.Model} for {Target}, with seed {Origin.SeedText}", [Constants(), Levels()], Pilot.Warnings, Origin);
 
     public IEnumerable<Chart> Charts() =>
     [
         new("bias", "levels", "First-order bias", PathsAxis, new("Size of the mean difference", IsLog: true),
             [Measured("|E[Y(K) - Y(K/2)]|", level => level.Mean), Fitted("|c1| / K", paths => Pilot.C1.Value / paths)]),
         new("second-bias", "levels", "Second-order bias", PathsAxis, new("Size of the second difference", IsLog: true),
-            [Measured("|E[2Y(K) - 3Y(K/2) + Y(K/4)]|", level => level.SecondDifference), Fitted("6 |c2| / K^2", paths => 6 * (Pilot.C2?.Value ?? 0) / paths / paths)]),
+        [
+            Measured("|E[2Y(K) - 3Y(K/2) + Y(K/4)]|", level => level.SecondDifference),
+            Fitted("6 |c2| / K^2", paths => 6 * (Pilot.C2?.Value ?? 0) / paths / paths),
+        ]),
         new("variance", "levels", "Variance of the differences", PathsAxis, new("Variance", IsLog: true),
         [
             new("Antithetic", Stroke.Marked, [.. Pilot.Levels.Select(level => new Dot(level.Inner, level.AntitheticVariance))]),
@@ -68,7 +72,8 @@ internal sealed record PilotFindings(PilotResult Pilot, Target Target, Origin Or
 
     private Section Constants()
     {
-        static Cell[] Row(string name, Measurement? measured) => [name, Cell.Of(measured?.Value), Cell.Of(measured?.StandardError, 2)];
+        static Cell[] Row(string name, Measurement? measured) =>
+            [name, Cell.Of(measured?.Value), Cell.Of(measured?.StandardError, 2)];
         static Cell[] Bare(string name, double? value, int digits = 3) => [name, Cell.Of(value, digits), Cell.Unknown];
         return new(
             "constants",
@@ -76,13 +81,16 @@ internal sealed record PilotFindings(PilotResult Pilot, Target Target, Origin Or
             ["Constant", "Measured", "Std error"],
             [
                 Bare("threshold", Pilot.Threshold, 5), Bare("density", Pilot.Density), Row("c1", Pilot.C1), Row("c2", Pilot.C2),
-                Row("v1", Pilot.V1), Row("sigma2", Pilot.Sigma2), Bare("alpha", Pilot.Alpha), Bare("beta", Pilot.Beta), Bare("tau", Pilot.Tau),
+                Row("v1", Pilot.V1), Row("sigma2", Pilot.Sigma2),
+                Bare("alpha", Pilot.Alpha), Bare("beta", Pilot.Beta), Bare("tau", Pilot.Tau),
             ])
         {
             Notes =
             [
                 $"To plan with, with a margin on c1: {PlanFindings.Describe(Pilot.Constants)}",
-                .. Pilot.C2 is null ? ["c2 doesn't stand out from its noise. A larger --budget may show it."] : Array.Empty<string>(),
+                .. Pilot.C2 is null
+                    ? ["c2 doesn't stand out from its noise. A larger --budget may show it."]
+                    : Array.Empty<string>(),
             ],
         };
     }
@@ -94,7 +102,8 @@ internal sealed record PilotFindings(PilotResult Pilot, Target Target, Origin Or
         [
             .. Pilot.Levels.Select(level => new[]
             {
-                Cell.Count(level.Inner), Cell.Of(level.Mean.Value), Cell.Of(level.Mean.StandardError, 2), Cell.Of(level.AntitheticVariance),
+                Cell.Count(level.Inner), Cell.Of(level.Mean.Value), Cell.Of(level.Mean.StandardError, 2),
+                Cell.Of(level.AntitheticVariance),
                 Cell.Of(level.StandardVariance), Cell.Of(level.Kurtosis), Cell.Given(level.Cost),
             }),
         ])

@@ -9,7 +9,12 @@ internal sealed record PlanFindings(Plan Plan) : IFindings
         name,
         title,
         ["Level", "Scenarios", "Paths", "Weight"],
-        [.. plan.Levels.Select((level, r) => new[] { Cell.Count(r + 1), Cell.Count(level.Outer), Cell.Count(level.Inner), Cell.Of(plan.Weights[r], 4) })]);
+        [
+            .. plan.Levels.Select((level, r) => new[]
+            {
+                Cell.Count(r + 1), Cell.Count(level.Outer), Cell.Count(level.Inner), Cell.Of(plan.Weights[r], 4),
+            }),
+        ]);
 
     /// <summary>The plan's choices, in a sentence.</summary>
     public static string Describe(Plan plan) => string.Join(", ", new[]
@@ -27,7 +32,9 @@ internal sealed record PlanFindings(Plan Plan) : IFindings
         $"--growth {Cell.Of(constants.Growth)} --alpha {Cell.Of(constants.Alpha)} --beta {Cell.Of(constants.Beta)}";
 
     public JsonObject Json() => JsonText.Present(
-        ("format", JsonText.Format), ("plan", JsonText.Of(Plan)), ("warnings", Warning.About(Plan) is [_, ..] some ? JsonText.Of(some) : null));
+        ("format", JsonText.Format),
+        ("plan", JsonText.Of(Plan)),
+        ("warnings", Warning.About(Plan) is [_, ..] some ? JsonText.Of(some) : null));
 
     public Page Page() => new(
         Describe(Plan),

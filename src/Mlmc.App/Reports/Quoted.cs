@@ -8,7 +8,9 @@ internal static class Quoted
 {
     /// <summary>Control characters could drive a terminal, and format characters could reorder a line.</summary>
     public static string ForTerminal(string text) => string.Concat(text.Select(letter =>
-        char.IsControl(letter) || char.GetUnicodeCategory(letter) == UnicodeCategory.Format ? $"\\u{(int)letter:x4}" : letter.ToString()));
+        char.IsControl(letter) || char.GetUnicodeCategory(letter) == UnicodeCategory.Format
+            ? $"\\u{(int)letter:x4}"
+            : letter.ToString()));
 
     public static string ForHtml(string text) => WebUtility.HtmlEncode(ForTerminal(text));
 

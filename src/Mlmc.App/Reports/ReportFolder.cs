@@ -18,7 +18,8 @@ internal sealed class ReportFolder
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InvalidInputException(new Fault("out", path, $"must be a folder that can be written to: {failure.Message.TrimEnd('.')}"));
+            var why = failure.Message.TrimEnd('.');
+            throw new InvalidInputException(new Fault("out", path, $"must be a folder that can be written to: {why}"));
         }
     }
 
@@ -26,7 +27,8 @@ internal sealed class ReportFolder
     public string Write(IFindings findings)
     {
         var page = findings.Page();
-        (Chart Chart, string Svg)[] charts = [.. findings.Charts().Where(chart => chart.HasPoints).Select(chart => (chart, ChartSvg.Of(chart)))];
+        (Chart Chart, string Svg)[] charts =
+            [.. findings.Charts().Where(chart => chart.HasPoints).Select(chart => (chart, ChartSvg.Of(chart)))];
         Save("result.json", JsonText.Of(findings) + "\n");
         foreach (var (chart, svg) in charts) Save($"{chart.Name}.svg", svg);
         foreach (var section in page.Sections)

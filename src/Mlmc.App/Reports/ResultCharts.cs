@@ -15,7 +15,9 @@ internal static class ResultCharts
         var least = result.Plan.Proposal is null ? 3.0 / result.Plan.Levels[^1].Outer : 1e-12;
         double Reach(double tail) => Math.Min(0.1, Math.Max(Math.Min(0.002, tail / 8), least));
         yield return Density(result, Reach(levels.Min()), Reach(1 - levels.Max()));
-        yield return levels[0] < 0.5 ? Tail(result, Reach(levels.Min()), upper: false) : Tail(result, Reach(1 - levels.Max()), upper: true);
+        yield return levels[0] < 0.5
+            ? Tail(result, Reach(levels.Min()), upper: false)
+            : Tail(result, Reach(1 - levels.Max()), upper: true);
         yield return Levels(result);
         if (result.Plan.Proposal is { } proposal) yield return Scenarios(proposal);
     }
@@ -32,13 +34,18 @@ internal static class ResultCharts
         "The distribution of the loss",
         new("Loss"),
         new("Density"),
-        [new("Density", Stroke.Filled, [.. result.Distribution.Histogram(lowTail, 1 - highTail, result.Plan.Levels[0].Outer < SmallSample ? Bins / 2 : Bins)
-            .SelectMany(bin => new Dot[] { new(bin.From, bin.Density), new(bin.To, bin.Density) })])])
+        [new("Density", Stroke.Filled, Steps(result, lowTail, highTail))])
     {
         Markers = Markers(result),
         Caption = "Shaded bands are 95% intervals." +
             (result.Plan.Proposal is null ? "" : " Most scenarios were drawn in the tail, so the body is rough."),
     };
+
+    private static ImmutableArray<Dot> Steps(Result result, double lowTail, double highTail) =>
+    [
+        .. result.Distribution.Histogram(lowTail, 1 - highTail, result.Plan.Levels[0].Outer < SmallSample ? Bins / 2 : Bins)
+            .SelectMany(bin => new Dot[] { new(bin.From, bin.Density), new(bin.To, bin.Density) }),
+    ];
 
     private static Chart Tail(Result result, double smallest, bool upper) => new(
         "tail",
@@ -46,8 +53,14 @@ internal static class ResultCharts
         "The tail of the loss",
         new("Loss"),
         new(upper ? "Probability of a larger loss" : "Probability of a smaller loss", IsLog: true),
-        [new("Tail", Stroke.Line, [.. result.Distribution.Points(smallest)
-            .Select(point => new Dot(point.Loss, upper ? 1 - point.Level : point.Level)).Where(dot => dot.Y <= Math.Min(0.5, 50 * smallest))])])
+        [
+            new("Tail", Stroke.Line,
+            [
+                .. result.Distribution.Points(smallest)
+                    .Select(point => new Dot(point.Loss, upper ? 1 - point.Level : point.Level))
+                    .Where(dot => dot.Y <= Math.Min(0.5, 50 * smallest)),
+            ]),
+        ])
     {
         Markers = Markers(result),
         Caption = "The same distribution, close up and on a logarithmic scale.",
@@ -59,6 +72,7 @@ internal static class ResultCharts
         Dot[] changes = levels.Length > 1
             ? [.. levels.Skip(1).Select(level => new Dot(level.Paths, Math.Abs(level.Term.Mean)))]
             : [new(levels[0].Paths, Math.Abs(result.TopDifference ?? 0))];
+        var variances = levels.Select(level => new Dot(level.Paths, level.Term.Variance ?? 0));
         return new(
             "levels",
             "levels",
@@ -66,7 +80,7 @@ internal static class ResultCharts
             new("Inner paths a scenario", IsLog: true),
             new("Size, for the first target's function", IsLog: true),
             [
-                new("Variance of one scenario's term", Stroke.Marked, [.. levels.Select(level => new Dot(level.Paths, level.Term.Variance ?? 0))]),
+                new("Variance of one scenario's term", Stroke.Marked, [.. variances]),
                 new("Bias removed by doubling the paths", Stroke.Marked, [.. changes]),
             ])
         {
@@ -78,15 +92,18 @@ internal static class ResultCharts
     {
         var factor = proposal.MostShifted();
         var reach = 4 + proposal.Components.Max(part => Math.Abs(part.Shift * part.Direction[factor]) / 2);
-        ImmutableArray<Dot> Dots(Proposal law) =>
-            [.. Enumerable.Range(-200, 401).Select(step => step * reach / 200).Select(at => new Dot(at, law.MarginalDensity(factor, at)))];
+        var places = Enumerable.Range(-200, 401).Select(step => step * reach / 200);
+        ImmutableArray<Dot> Dots(Proposal law) => [.. places.Select(at => new Dot(at, law.MarginalDensity(factor, at)))];
         return new(
             "scenarios",
             "drivers",
             "Where the scenarios were drawn",
             new($"Outer draw {factor + 1}, in standard deviations"),
             new("Density"),
-            [new("As drawn", Stroke.Filled, Dots(proposal)), new("The model's own law", Stroke.Dashed, Dots(Proposal.Unshifted(proposal.Dimension)))])
+            [
+                new("As drawn", Stroke.Filled, Dots(proposal)),
+                new("The model's own law", Stroke.Dashed, Dots(Proposal.Unshifted(proposal.Dimension))),
+            ])
         {
             Caption = "Each scenario is weighted back to the model's own law, so where it was drawn changes only the precision.",
         };

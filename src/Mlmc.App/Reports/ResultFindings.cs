@@ -35,7 +35,11 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ("plan", Of(Plan)),
         ("reason", Result.Reason),
         ("estimates", List(Result.Estimates.Index(), one => JsonOf(one.Item, Exact.ElementAtOrDefault(one.Index)))),
-        ("levelMeans", List(Result.LevelMeans, level => new JsonObject { ["mean"] = Number(level.Mean), ["variance"] = Number(level.Variance) })),
+        ("levelMeans", List(Result.LevelMeans, level => new JsonObject
+        {
+            ["mean"] = Number(level.Mean),
+            ["variance"] = Number(level.Variance),
+        })),
         ("hiddenProbability", Result.HiddenProbability),
         ("nextPlan", Of(Result.NextPlan)),
         ("innerSamples", Result.InnerSamples),
@@ -44,7 +48,9 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ("warnings", Of(Result.Warnings)));
 
     public Page Page() => new(
-        Origin.Seed is null ? $"Risk measures from {Result.Model}" : $"Risk measures of {Result.Model}, with seed {Origin.SeedText}",
+        Origin.Seed is null
+            ? $"Risk measures from {Result.Model}"
+            : $"Risk measures of {Result.Model}, with seed {Origin.SeedText}",
         [.. new[] { Estimates(), FilesRead(), Levels(), TailDrivers(), NextPlan(), Quantiles() }.OfType<Section>()],
         Result.Warnings,
         Origin);
@@ -87,7 +93,10 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             [.. Result.Estimates.Select(Row)])
         {
             Notes = Files.IsEmpty || Result.Estimates[0] is not { Error: > 0, BiasAllowance: { } bias } first ? [] :
-                [$"{first.Target}: bias makes up to {Cell.Share(Math.Pow(bias / first.Error, 2))} of the squared error, and noise the rest."],
+            [
+                $"{first.Target}: bias makes up to {Cell.Share(Math.Pow(bias / first.Error, 2))} of the squared error, " +
+                "and noise the rest.",
+            ],
         }.Trimmed();
     }
 
@@ -111,18 +120,25 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             Result.HiddenProbability is { } hidden
                 ? $"A separate region of large losses, with a probability under {Cell.Of(hidden, 2)}, could have gone unseen."
                 : null,
-            NextError is not null && Result.NextPlan is null ? "No next plan can be made: it needs two values a scenario, and a goal within reach." : null,
+            NextError is not null && Result.NextPlan is null
+                ? "No next plan can be made: it needs two values a scenario, and a goal within reach."
+                : null,
         ];
         return shape with
         {
             Columns = [.. shape.Columns, "Mean", "Variance"],
-            Rows = [.. shape.Rows.Zip(Result.LevelMeans, (row, level) => (Cell[])[.. row, Cell.Of(level.Mean, 5), Cell.Of(level.Variance)])],
+            Rows =
+            [
+                .. shape.Rows.Zip(
+                    Result.LevelMeans, (row, level) => (Cell[])[.. row, Cell.Of(level.Mean, 5), Cell.Of(level.Variance)]),
+            ],
             Notes = [.. notes.OfType<string>()],
         };
     }
 
     private string Spending() =>
-        $"{Cell.Count(Result.InnerSamples)} inner paths, {Cell.Count(Result.InnerSamples - Plan.InnerSamples)} of them in the pilot" +
+        $"{Cell.Count(Result.InnerSamples)} inner paths, " +
+        $"{Cell.Count(Result.InnerSamples - Plan.InnerSamples)} of them in the pilot" +
         (Result.ResumedInnerSamples > 0 ? $" and {Cell.Count(Result.ResumedInnerSamples)} read from the job" : "") +
         (Plan.Tau > 0 ? $", at a cost of {Cell.Count(Result.Cost)}" : "") +
         (Result.Goal?.Error is { } error ? $", for a goal of {Cell.Of(error)}" : "") +
@@ -132,16 +148,26 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         "drivers",
         "What drives the tail",
         ["Outer draw", "Mean in the tail", "As a percentile"],
-        [.. proposal.Drivers().Take(Drivers).Select(one => new[] { Cell.Count(one.Factor + 1), Cell.Of(one.Mean), Cell.Share(one.Level) })])
+        [
+            .. proposal.Drivers().Take(Drivers)
+                .Select(one => new[] { Cell.Count(one.Factor + 1), Cell.Of(one.Mean), Cell.Share(one.Level) }),
+        ])
     {
-        Notes = ["Outer draws are standard normals, numbered in the model's order. A mean near 0 means no effect, or one on both sides."],
+        Notes =
+        [
+            "Outer draws are standard normals, numbered in the model's order. " +
+            "A mean near 0 means no effect, or one on both sides.",
+        ],
         ReportOnly = true,
     };
 
     private Section? NextPlan() => Result.NextPlan is not { } next ? null :
         PlanFindings.SectionOf(next, "next-plan", $"To reach an error of {Cell.Given(NextError ?? 0)} next time") with
         {
-            Notes = [$"It costs {Cell.Of(next.ExactCost)} inner paths. Write each level to its own file, with scenarios of its own."],
+            Notes =
+            [
+                $"It costs {Cell.Of(next.ExactCost)} inner paths. Write each level to its own file, with scenarios of its own.",
+            ],
         };
 
     private Section Quantiles() => new(

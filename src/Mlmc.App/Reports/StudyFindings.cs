@@ -26,7 +26,11 @@ internal sealed record StudyFindings(StudyResult Study, Origin Origin) : IFindin
         ("innerSamples", Study.InnerSamples),
         ("resumedInnerSamples", Study.ResumedInnerSamples));
 
-    public Page Page() => new($"Study of {Study.Model}: {Cell.Count(Study.Replications)} replications a row, with seed {Origin.SeedText}", [Table()], [], Origin);
+    public Page Page() => new(
+        $"Study of {Study.Model}: {Cell.Count(Study.Replications)} replications a row, with seed {Origin.SeedText}",
+        [Table()],
+        [],
+        Origin);
 
     public IEnumerable<Chart> Charts() => Targets.SelectMany(target => new Chart?[]
     {
@@ -60,14 +64,18 @@ internal sealed record StudyFindings(StudyResult Study, Origin Origin) : IFindin
     private Section Table() => new Section(
         TableName,
         "True errors",
-        ["Target", "Method", "tau", "Goal", "Cost", "J", "K", "R", "RMSE", "95% low", "95% high", "Bias", "Coverage", "Warned", "Efficiency"],
+        [
+            "Target", "Method", "tau", "Goal", "Cost", "J", "K", "R",
+            "RMSE", "95% low", "95% high", "Bias", "Coverage", "Warned", "Efficiency",
+        ],
         [
             .. from target in Targets
                from row in Study.Rows
                let score = row.Scores[target.Index]
                select new[]
                {
-                   target.Item.ToString(), row.Case.Name, Cell.Given(row.Plan.Tau), Cell.Of(row.Case.Goal.Cost ?? row.Case.Goal.Error),
+                   target.Item.ToString(), row.Case.Name, Cell.Given(row.Plan.Tau),
+                   Cell.Of(row.Case.Goal.Cost ?? row.Case.Goal.Error),
                    Cell.Of(row.Cost), Cell.Of(row.Plan.J), Cell.Count(row.Plan.K), Cell.Count(row.Plan.R), Cell.Of(score.Rmse),
                    Cell.Of(score.RmseLow), Cell.Of(score.RmseHigh), Cell.Of(score.Bias.Value, 2), Cell.Share(score.Coverage),
                    Cell.Share(row.Warned), Cell.Of(Efficiency(row, target.Index)?.Value),
@@ -76,7 +84,8 @@ internal sealed record StudyFindings(StudyResult Study, Origin Origin) : IFindin
     {
         Notes =
         [
-            $"Cost is a replication's mean, pilot included. J, K and R are the first one's. Efficiency is the mean squared error of {Baseline} over the row's.",
+            $"Cost is a replication's mean, pilot included. J, K and R are the first one's. " +
+            $"Efficiency is the mean squared error of {Baseline} over the row's.",
             $"{Cell.Count(Study.InnerSamples)} inner paths in {Cell.Of(Origin.Seconds, 2)} s.",
         ],
     }.Trimmed();
@@ -88,10 +97,11 @@ internal sealed record StudyFindings(StudyResult Study, Origin Origin) : IFindin
         new("Cost in inner paths, pilot included", IsLog: true),
         new("Root mean squared error", IsLog: true),
         [
-            .. Study.Rows.GroupBy(row => VariesTau ? $"{row.Case.Name}, tau {Cell.Given(row.Plan.Tau)}" : row.Case.Name).Select(rows => new Curve(
-                rows.Key,
-                Stroke.Marked,
-                [.. rows.Select(row => new Dot(row.Cost, row.Scores[at].Rmse, row.Scores[at].RmseLow, row.Scores[at].RmseHigh)).OrderBy(dot => dot.X)])),
+            .. from row in Study.Rows
+               let score = row.Scores[at]
+               group new Dot(row.Cost, score.Rmse, score.RmseLow, score.RmseHigh)
+                   by VariesTau ? $"{row.Case.Name}, tau {Cell.Given(row.Plan.Tau)}" : row.Case.Name into dots
+               select new Curve(dots.Key, Stroke.Marked, [.. dots.OrderBy(dot => dot.X)]),
         ])
     {
         Caption = "Bars are 95% intervals.",

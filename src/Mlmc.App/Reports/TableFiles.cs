@@ -17,9 +17,9 @@ internal static partial class TableFiles
     public static string Latex(Section table)
     {
         static string Row(IEnumerable<string> cells) => string.Join(" & ", cells) + @" \\";
-        static string Entry(Cell cell) => cell.Value is null
-            ? Quoted.ForLatex(cell.Text)
-            : $"${Exponent().Replace(Quoted.ForLatex(cell.Text).Replace(",", "{,}", StringComparison.Ordinal), @" \times 10^{$1}")}$";
+        static string Digits(Cell cell) => Quoted.ForLatex(cell.Text).Replace(",", "{,}", StringComparison.Ordinal);
+        static string Entry(Cell cell) =>
+            cell.Value is null ? Quoted.ForLatex(cell.Text) : $"${Exponent().Replace(Digits(cell), @" \times 10^{$1}")}$";
         string[] lines =
         [
             $@"\begin{{tabular}}{{{string.Concat(table.Columns.Select((_, at) => table.IsNumeric(at) ? 'r' : 'l'))}}}",

@@ -13,12 +13,14 @@ internal static class TerminalText
             .. page.Warnings.Select(warning => new[] { $"Warning ({warning.Code}): {warning.Message}" }),
             .. blocks[1..],
         ];
-        writer.WriteLine(string.Join(writer.NewLine + writer.NewLine, all.Select(block => string.Join(writer.NewLine, block.Select(Quoted.ForTerminal)))));
+        var paragraphs = all.Select(block => string.Join(writer.NewLine, block.Select(Quoted.ForTerminal)));
+        writer.WriteLine(string.Join(writer.NewLine + writer.NewLine, paragraphs));
     }
 
     private static IEnumerable<string> Lines(Section section)
     {
-        string[][] rows = [[.. section.Columns], .. section.Rows.Select(row => Array.ConvertAll(row, cell => Quoted.ForTerminal(cell.Text)))];
+        string[][] rows =
+            [[.. section.Columns], .. section.Rows.Select(row => Array.ConvertAll(row, cell => Quoted.ForTerminal(cell.Text)))];
         int[] widths = [.. section.Columns.Select((_, column) => rows.Max(row => row[column].Length))];
         string Line(IEnumerable<string> cells) => "  " + string.Join("  ", cells.Select((text, column) =>
             section.IsNumeric(column) ? text.PadLeft(widths[column]) : text.PadRight(widths[column]))).TrimEnd();

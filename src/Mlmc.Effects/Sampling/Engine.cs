@@ -18,24 +18,28 @@ internal sealed class Engine(ISource source, long mostPaths) : IDisposable
 
     public ISource Source => source;
 
-    public SourceTraits Traits { get; } = new(source.OuterDimension, source.IsExternal, Math.Min(mostPaths, source.MaxPathsPerCall));
+    public SourceTraits Traits { get; } =
+        new(source.OuterDimension, source.IsExternal, Math.Min(mostPaths, source.MaxPathsPerCall));
 
     public static Engine Open(Model model, RunOptions options) => model switch
     {
         NestedModel traced => new(TracedSource.For(traced), Math.Min(TracedPaths, ChunkOperations / traced.Tape.Nodes.Length)),
         ScalarModel scalar => new(ScalarSource.For(scalar), ScalarPaths),
-        _ => new(Workers.WorkerSource.Open((WorkerModel)model, options.Threads, Streams.Derive, options.Cancellation), WorkerPaths),
+        _ => new(
+            Workers.WorkerSource.Open((WorkerModel)model, options.Threads, Streams.Derive, options.Cancellation), WorkerPaths),
     };
 
     /// <summary>Neither the threads nor anything that was drawn before changes the answer.</summary>
     public Draws Draw(Batch batch, long seed, int threads, CancellationToken cancellation)
     {
-        var (stream, count, dimension) = (new StreamId(seed, batch.Stage, batch.Level + 1), batch.Scenarios, source.OuterDimension);
+        var stream = new StreamId(seed, batch.Stage, batch.Level + 1);
+        var (count, dimension) = (batch.Scenarios, source.OuterDimension);
         var outer = batch.Points is { } given
             ? [.. Enumerable.Range(0, dimension * count).Select(at => given[at % count][at / count])]
             : Streams.OuterNormals(stream, batch.First, count, dimension);
         var weights = batch.Proposal?.Shift(outer, Streams.OuterUniforms(stream, batch.First, count), batch.First);
-        var means = Means(new(stream, batch.First, count, outer, batch.Blocks, batch.Paths, batch.NetSize, threads), cancellation);
+        var means = Means(
+            new(stream, batch.First, count, outer, batch.Blocks, batch.Paths, batch.NetSize, threads), cancellation);
         foreach (var block in means) DemandModerate(block, batch, seed);
         return new(means, batch.FirstShare, weights, batch is { Stage: > 0, Proposal: not null } ? Points(outer, count) : null);
     }
@@ -88,6 +92,8 @@ internal sealed class Engine(ISource source, long mostPaths) : IDisposable
         }
 
         var (means, count) = (source.Sample(request, cancellation), request.Scenarios);
-        return request.Blocks == 1 ? [means] : [.. Enumerable.Range(0, request.Blocks).Select(b => means[(b * count)..((b + 1) * count)])];
+        return request.Blocks == 1
+            ? [means]
+            : [.. Enumerable.Range(0, request.Blocks).Select(b => means[(b * count)..((b + 1) * count)])];
     }
 }

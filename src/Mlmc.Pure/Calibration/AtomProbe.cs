@@ -13,7 +13,8 @@ internal sealed record PointMass(double Loss, double Error, double Mass)
     private const double Carry = 2.5;
 
     /// <summary>Whether inner noise of some size can carry it across a threshold.</summary>
-    public bool Reaches(double threshold, double noise) => noise > 0 && Math.Abs(Loss - threshold) < (Carry * noise) + (3 * Error);
+    public bool Reaches(double threshold, double noise) =>
+        noise > 0 && Math.Abs(Loss - threshold) < (Carry * noise) + (3 * Error);
 }
 
 /// <summary>
@@ -30,7 +31,9 @@ internal static class AtomProbe
     /// <summary>The nudge, in standard deviations.</summary>
     private const double Step = 0.002;
 
-    /// <summary>A change below this share of the typical one counts as none. Noise may add to it, up to the second share.</summary>
+    /// <summary>
+    /// A change below this share of the typical one counts as none. Noise may add to it, up to the second share.
+    /// </summary>
     private const double Flat = 0.02, Blurred = 0.125;
 
     /// <summary>What a probe costs at most.</summary>
@@ -44,8 +47,10 @@ internal static class AtomProbe
     {
         var (rows, points) = (round.Halves(), round.Points!);
         int[] near = [.. Enumerable.Range(0, rows.Count).OrderBy(row => Math.Abs(rows.Mean(row) - threshold)).Take(Scenarios)];
-        var uphill = ProposalFit.Centre(points, [.. Enumerable.Range(0, rows.Count).Select(row => rows.Mean(row) > threshold ? 1 : 1e-9)]);
-        Batch Nudged(Func<double[], double[]> move) => new(near.Length, Paths, 2) { Points = [.. near.Select(row => move(points[row]))] };
+        var uphill = ProposalFit.Centre(
+            points, [.. Enumerable.Range(0, rows.Count).Select(row => rows.Mean(row) > threshold ? 1 : 1e-9)]);
+        Batch Nudged(Func<double[], double[]> move) =>
+            new(near.Length, Paths, 2) { Points = [.. near.Select(row => move(points[row]))] };
 
         // Outward suits any tail, and uphill suits the middle. A slope that vanishes by chance won't in both.
         var still = ledger.Draw(Nudged(point => point)).Halves();
@@ -54,14 +59,18 @@ internal static class AtomProbe
         int[] flat = [.. near.Where((_, at) => outward[at] && upward[at])];
         if (flat.Length < 2) return null;
 
-        var located = ledger.Draw(new(Witnesses, WitnessPaths, 2) { Points = [.. Enumerable.Range(0, Witnesses).Select(at => points[flat[at % flat.Length]])] });
+        var witnesses = Enumerable.Range(0, Witnesses).Select(at => points[flat[at % flat.Length]]);
+        var located = ledger.Draw(new(Witnesses, WitnessPaths, 2) { Points = [.. witnesses] });
         var (loss, variance) = Moments.Of(Array.ConvertAll(located.Paired().Means[0], mean => mean - threshold)).Average;
 
         // Noise carried some of the atom's scenarios out of those that were probed.
         var noise = Math.Sqrt(flat.Average(rows.NoiseSquare));
         var reach = Math.Abs(rows.Mean(near[^1]) - threshold) - Math.Abs(loss);
-        var caught = noise > 0 ? Math.Max(0.1, Portable.NormalCdf(reach / noise) - Portable.NormalCdf((-reach - (2 * Math.Abs(loss))) / noise)) : 1;
-        return new(threshold + loss, Math.Sqrt(variance), Math.Min(1, flat.Sum(rows.Weight) / rows.Count / caught * (1 + (2 / Math.Sqrt(flat.Length)))));
+        var caught = noise > 0
+            ? Math.Max(0.1, Portable.NormalCdf(reach / noise) - Portable.NormalCdf((-reach - (2 * Math.Abs(loss))) / noise))
+            : 1;
+        var mass = Math.Min(1, flat.Sum(rows.Weight) / rows.Count / caught * (1 + (2 / Math.Sqrt(flat.Length))));
+        return new(threshold + loss, Math.Sqrt(variance), mass);
     }
 
     private static double[] Moved(double[] point, double[] direction)
@@ -75,7 +84,8 @@ internal static class AtomProbe
         static double[] Less(double[] one, double[] other) => [.. one.Zip(other, (left, right) => left - right)];
         var change = new Rows(Less(after.First, before.First), Less(after.Second, before.Second), before.FirstShare);
         double[] sizes = [.. Enumerable.Range(0, change.Count).Select(row => Math.Abs(change.Mean(row)))];
-        var (typical, noise) = (sizes.Order().ElementAt(sizes.Length * 9 / 10), Math.Sqrt(Enumerable.Range(0, change.Count).Average(change.NoiseSquare)));
+        var typical = sizes.Order().ElementAt(sizes.Length * 9 / 10);
+        var noise = Math.Sqrt(Enumerable.Range(0, change.Count).Average(change.NoiseSquare));
         var limit = (Flat * typical) + (3 * noise);
         return Array.ConvertAll(sizes, size => size < limit && limit < Blurred * typical);
     }

@@ -11,12 +11,14 @@ internal static class Calibrator
     public static Fin<Decision> Decide(Brief brief, Func<Batch, Draws> draw)
     {
         var ledger = new Ledger(draw, brief.Options.Tau);
-        Fin<Decision> ByPaper(string reason) => new MultilevelPilot(brief, ledger).Decide().Map(decision => decision with { Reason = reason });
+        Fin<Decision> ByPaper(string reason) =>
+            new MultilevelPilot(brief, ledger).Decide().Map(decision => decision with { Reason = reason });
         var outcome = brief switch
         {
             { Options.Method: Method.Tail } => new TailPilot(brief, ledger).Decide().Match(
                 decision => decision with { Reason = "It was asked for." },
-                error => Checks.Refuse<Decision>(new Fault("method", "tail", $"can't work here, as {error.Message}: use auto or ml2r"))),
+                error => Checks.Refuse<Decision>(
+                    new Fault("method", "tail", $"can't work here, as {error.Message}: use auto or ml2r"))),
             { Options.Method: not Method.Auto } => ByPaper("It was asked for."),
             { Constants: not null } or { Options.Planner: not null } => ByPaper("Constants or a planner were given."),
             _ => new TailPilot(brief, ledger).Decide().Match(
@@ -33,7 +35,8 @@ internal static class Calibrator
     {
         { ExactCost: > Checks.CostLimit } => Checks.Refuse<Decision>(Fault.Of("cost", plan.ExactCost, "at most 1e15")),
         { Proposal: { } proposal } when proposal.Dimension != brief.OuterDimension =>
-            Checks.Refuse<Decision>(new Fault("plan", plan.ToString(), "was made for a model with another number of outer draws")),
+            Checks.Refuse<Decision>(
+                new Fault("plan", plan.ToString(), "was made for a model with another number of outer draws")),
         { Proposal: not null } when brief.Targets.Any(target => target.Function is not null) =>
             Checks.Refuse<Decision>(new Fault("plan", plan.ToString(), "is a tail plan, which can't estimate an expectation")),
         _ => new Decision(plan, null, "The plan was given."),

@@ -11,12 +11,17 @@ internal readonly record struct Moments(double Count, double Sum, double Squares
 
     /// <summary>NaN where nothing varies.</summary>
     public double Kurtosis =>
-        ((Fourths / Count) - (4 * Mean * Cubes / Count) + (6 * Mean * Mean * Squares / Count) - (3 * Math.Pow(Mean, 4))) / Variance / Variance;
+        ((Fourths / Count) - (4 * Mean * Cubes / Count) + (6 * Mean * Mean * Squares / Count) - (3 * Math.Pow(Mean, 4)))
+        / Variance / Variance;
 
     public Average Average => Average.Of(Sum, Squares, Count);
 
     public static Moments operator +(Moments left, Moments right) => new(
-        left.Count + right.Count, left.Sum + right.Sum, left.Squares + right.Squares, left.Cubes + right.Cubes, left.Fourths + right.Fourths);
+        left.Count + right.Count,
+        left.Sum + right.Sum,
+        left.Squares + right.Squares,
+        left.Cubes + right.Cubes,
+        left.Fourths + right.Fourths);
 
     public static Moments Of(params IEnumerable<double[]> samples)
     {
@@ -24,7 +29,8 @@ internal readonly record struct Moments(double Count, double Sum, double Squares
         foreach (var sample in samples)
         {
             count += sample.Length;
-            foreach (var x in sample) (sum, squares, cubes, fourths) = (sum + x, squares + (x * x), cubes + (x * x * x), fourths + (x * x * x * x));
+            foreach (var x in sample)
+                (sum, squares, cubes, fourths) = (sum + x, squares + (x * x), cubes + (x * x * x), fourths + (x * x * x * x));
         }
 
         return new(count, sum, squares, cubes, fourths);
@@ -48,7 +54,8 @@ internal sealed record LevelRow(long Paths, Moments Value, Moments Antithetic, M
 
     public Moments Of(Differences differences) => differences == Differences.Antithetic ? Antithetic : Standard;
 
-    private static Average Scaled(Moments moments, double factor) => new(factor * moments.Mean, factor * factor * moments.Average.Variance);
+    private static Average Scaled(Moments moments, double factor) =>
+        new(factor * moments.Mean, factor * factor * moments.Average.Variance);
 }
 
 /// <summary>One sample in blocks gives every level at once, by joining neighbouring blocks again and again.</summary>
@@ -66,7 +73,8 @@ internal static class LevelTable
         {
             draws = draws.Paired();
             var fine = Values(draws);
-            double[][] Differences(Tallies.Rule rule) => [.. fine.Select((block, at) => Apply(rule, block, coarse[2 * at], coarse[(2 * at) + 1]))];
+            double[][] Differences(Tallies.Rule rule) =>
+                [.. fine.Select((block, at) => Apply(rule, block, coarse[2 * at], coarse[(2 * at) + 1]))];
             var antithetic = Differences(Tallies.Rule.Antithetic());
             var average = AverageOf(antithetic);
             rows.Add(new(
@@ -89,16 +97,20 @@ internal static class LevelTable
             one.First + other.First, one.Second + other.Second)),
     ];
 
-    /// <summary>The power of K at which a quantity falls, by least squares on logarithms. Null with under two points above 0.</summary>
+    /// <summary>
+    /// The power of K at which a quantity falls, by least squares on logarithms. Null with under two points above 0.
+    /// </summary>
     public static double? Order(IEnumerable<LevelRow> rows, Func<LevelRow, double> size) =>
         rows.Where(row => size(row) > 0).ToArray() is { Length: >= 2 } usable
-            ? -MathNet.Numerics.Fit.Line([.. usable.Select(row => Math.Log(row.Paths))], [.. usable.Select(row => Math.Log(size(row)))]).B
+            ? -MathNet.Numerics.Fit.Line(
+                [.. usable.Select(row => Math.Log(row.Paths))], [.. usable.Select(row => Math.Log(size(row)))]).B
             : null;
 
     private static double[] Apply(Tallies.Rule rule, double[] fine, double[] first, double[] second)
     {
         var terms = new double[fine.Length];
-        for (var at = 0; at < terms.Length; at++) terms[at] = (rule.Mean * fine[at]) + (rule.First * first[at]) + (rule.Second * second[at]);
+        for (var at = 0; at < terms.Length; at++)
+            terms[at] = (rule.Mean * fine[at]) + (rule.First * first[at]) + (rule.Second * second[at]);
         return terms;
     }
 

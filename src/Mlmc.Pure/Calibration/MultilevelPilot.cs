@@ -4,7 +4,9 @@ using Mlmc.Planning;
 
 namespace Mlmc.Calibration;
 
-/// <summary>The pilot of the paper's three methods. It grows until it sees the tail clearly, within a share of the run's cost.</summary>
+/// <summary>
+/// The pilot of the paper's three methods. It grows until it sees the tail clearly, within a share of the run's cost.
+/// </summary>
 internal sealed class MultilevelPilot(Brief brief, Ledger ledger)
 {
     /// <summary>A round is held in memory.</summary>
@@ -46,7 +48,8 @@ internal sealed class MultilevelPilot(Brief brief, Ledger ledger)
 
     public Fin<Decision> Decide()
     {
-        if (brief is { Constants: { } given, Goal: { } goal } && (goal.Cost is not null || brief.First.Kind != TargetKind.ValueAtRisk))
+        if (brief is { Constants: { } given, Goal: { } goal }
+            && (goal.Cost is not null || brief.First.Kind != TargetKind.ValueAtRisk))
         {
             var onF = goal.Cost is null ? Goal.Rmse(goal.Error!.Value / brief.Unit(1, 1)) : Goal.Budget(Left!.Value);
             return Planners.Rounded(Planners.Design(given, onF, brief.Options), given, goal, brief.Options)
@@ -57,8 +60,9 @@ internal sealed class MultilevelPilot(Brief brief, Ledger ledger)
         var atom = Probe(survey);
         var (design, constants) = Quoting.Best(survey);
         var settled = brief.Goal ?? Goal.Rmse(Quoting.ErrorFor(survey));
+        var noiseless = survey.Noiseless && brief.Constants is null;
         return Planners.Rounded(design, constants, settled, brief.Options)
-            .Map(plan => new Decision(plan, settled, Noiseless: survey.Noiseless && brief.Constants is null) { Skew = survey.Skew, Atom = atom });
+            .Map(plan => new Decision(plan, settled, Noiseless: noiseless) { Skew = survey.Skew, Atom = atom });
     }
 
     /// <summary>The last round, or null when the budget is too small for any.</summary>
@@ -66,7 +70,8 @@ internal sealed class MultilevelPilot(Brief brief, Ledger ledger)
     {
         var scenarios = (int)Math.Min(FirstScenarios, (NeededShare * Left / 2 / (Tau + FirstPaths)) ?? FirstScenarios);
         Survey? survey = null;
-        for (var batch = scenarios < LeastScenarios ? null : Round(scenarios, FirstPaths); batch is not null; batch = Next(survey))
+        var opening = scenarios < LeastScenarios ? null : Round(scenarios, FirstPaths);
+        for (var batch = opening; batch is not null; batch = Next(survey))
         {
             survey = Survey.Of(ledger.Draw(batch), batch.Paths, brief.First);
             if (!survey.Noiseless) pathsForJumps ??= Math.Min(1024, survey.Paths * (survey.Edge.Kurtosis - 3));
@@ -85,16 +90,20 @@ internal sealed class MultilevelPilot(Brief brief, Ledger ledger)
         return Planners.Shaped(paths, [(long)Math.Max(1, budget / (Tau + paths))], brief.Options);
     }
 
-    private double RunCost(Survey survey) => brief.Goal?.Cost - spentBefore ?? Quoting.Best(survey).Design?.Cost ?? double.PositiveInfinity;
+    private double RunCost(Survey survey) =>
+        brief.Goal?.Cost - spentBefore ?? Quoting.Best(survey).Design?.Cost ?? double.PositiveInfinity;
 
     /// <summary>Looks for a small atom, on a round of its own that keeps its points.</summary>
     private PointMass? Probe(Survey survey)
     {
-        if (survey.Noiseless || brief is { Constants: not null } or { OuterDimension: 0 } or { First: { IsKink: true } or { Function: not null } }) return null;
+        if (survey.Noiseless || brief is { Constants: not null } or { OuterDimension: 0 }) return null;
+        if (brief.First is { IsKink: true } or { Function: not null }) return null;
         var affordable = ((ProbeShare * RunCost(survey)) - AtomProbe.Cost(Tau)) / (Tau + survey.Paths);
-        var scenarios = 2 * (int)(Math.Min(Math.Min(ProbeEvents / survey.Tail, affordable), MaxScenarios / Math.Max(4.0, brief.OuterDimension)) / 2);
+        var fitting = MaxScenarios / Math.Max(4.0, brief.OuterDimension);
+        var scenarios = 2 * (int)(Math.Min(Math.Min(ProbeEvents / survey.Tail, affordable), fitting) / 2);
         if (scenarios < FirstScenarios / 8 || scenarios * survey.Tail < Survey.LeastEvents) return null;
-        var round = new Batch(scenarios, survey.Paths, 2) { Proposal = Proposal.Unshifted(brief.OuterDimension) with { Period = scenarios } };
+        var stratified = Proposal.Unshifted(brief.OuterDimension) with { Period = scenarios };
+        var round = new Batch(scenarios, survey.Paths, 2) { Proposal = stratified };
         return AtomProbe.Find(ledger, ledger.Draw(round), survey.Threshold);
     }
 
@@ -107,7 +116,8 @@ internal sealed class MultilevelPilot(Brief brief, Ledger ledger)
             Math.Min(MaxScenarios, (Math.Max(share * runCost, least) - (ledger.Spent - spentBefore)) / (Tau + paths));
 
         var affordable = Affordable(NeededShare, Left is null ? FreeCost * (1 + (Tau / Blocks)) : 0);
-        var needed = Math.Min(Math.Clamp(NeededEvents / survey.Tail, FirstScenarios, 16 * Math.Max(survey.Scenarios, FirstScenarios)), affordable);
+        var largestStep = 16 * Math.Max(survey.Scenarios, FirstScenarios);
+        var needed = Math.Min(Math.Clamp(NeededEvents / survey.Tail, FirstScenarios, largestStep), affordable);
         if (paths > survey.Paths && needed >= Math.Min(survey.Scenarios, 4 * LeastScenarios)) return Round(needed, paths);
 
         paths = Math.Min(paths, survey.Paths);
@@ -119,7 +129,8 @@ internal sealed class MultilevelPilot(Brief brief, Ledger ledger)
     {
         { Noiseless: true } => 2,
         { Paths: >= MaxPaths } => MaxPaths,
-        { Blur: > WantedBlur } when !Quoting.NoiseIsWithinGoal(survey) => Math.Min(MaxPaths, survey.Paths * (survey.Blur > 2 * WantedBlur ? 4 : 2)),
+        { Blur: > WantedBlur } when !Quoting.NoiseIsWithinGoal(survey) =>
+            Math.Min(MaxPaths, survey.Paths * (survey.Blur > 2 * WantedBlur ? 4 : 2)),
         _ => survey.Paths < Math.Max(Blocks, pathsForJumps ?? 0) ? 2 * survey.Paths : survey.Paths,
     };
 }

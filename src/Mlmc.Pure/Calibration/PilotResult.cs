@@ -64,7 +64,9 @@ public sealed record PilotResult
         C2 = Math.Abs(row.C2.Value) > 2 * row.C2.Error ? Measured(row.C2) : null;
         V1 = VarianceOf(row.Of(differences), survey.Scenarios, Math.Pow(row.Paths, constants.Beta));
         Sigma2 = VarianceOf(survey.Table[^1].Value, survey.Scenarios, 1);
-        Alpha = LevelTable.Order(survey.Table.Skip(1), one => Math.Abs(one.First.Mean) > 2 * one.First.Average.Error ? Math.Abs(one.First.Mean) : 0);
+        Alpha = LevelTable.Order(
+            survey.Table.Skip(1),
+            one => Math.Abs(one.First.Mean) > 2 * one.First.Average.Error ? Math.Abs(one.First.Mean) : 0);
         Beta = LevelTable.Order(survey.Table.Skip(1), one => one.Of(differences).Variance);
         Levels = [.. survey.Table.Skip(1).Select(one => new PilotLevel(one, Tau))];
         Warnings = [.. new[]
@@ -130,7 +132,8 @@ public sealed record PilotResult
         var ledger = new Ledger(draw, brief.Options.Tau);
         if (new MultilevelPilot(brief, ledger).Explore() is not { } rough)
         {
-            return Checks.Refuse<PilotResult>(brief.Goal!.Refusal("is too small for a pilot: it must pay for 640 scenarios of 4 paths"));
+            return Checks.Refuse<PilotResult>(
+                brief.Goal!.Refusal("is too small for a pilot: it must pay for 640 scenarios of 4 paths"));
         }
 
         var paths = Math.Max(Blocks, Reach * rough.Paths);
@@ -141,7 +144,8 @@ public sealed record PilotResult
         var survey = scenarios < rough.Scenarios / 2 ? rough : Survey.Of(ledger.Draw(From(0)), paths, brief.First);
         if (!ReferenceEquals(survey, rough))
         {
-            for (long first = BatchScenarios; first < scenarios; first += BatchScenarios) survey = survey.With(ledger.DrawMore(From(first)));
+            for (long first = BatchScenarios; first < scenarios; first += BatchScenarios)
+                survey = survey.With(ledger.DrawMore(From(first)));
             survey = survey with { Reference = survey.Table.Length - 3 };
         }
 
@@ -152,6 +156,7 @@ public sealed record PilotResult
     internal static Measurement Measured(Average average) => new(average.Value, average.Error);
 
     /// <summary>Blocks of one scenario are dependent, so only scenarios count toward the error.</summary>
-    private static Measurement VarianceOf(Moments moments, double scenarios, double factor) =>
-        new(factor * moments.Variance, moments.Variance > 0 ? factor * moments.Variance * Math.Sqrt(Math.Max(0, moments.Kurtosis - 1) / scenarios) : 0);
+    private static Measurement VarianceOf(Moments moments, double scenarios, double factor) => new(
+        factor * moments.Variance,
+        moments.Variance > 0 ? factor * moments.Variance * Math.Sqrt(Math.Max(0, moments.Kurtosis - 1) / scenarios) : 0);
 }

@@ -3,7 +3,8 @@ using Mlmc.Numerics;
 namespace Mlmc.Calibration;
 
 /// <summary>A normal law centred at shift × direction, with one scale along the direction and one across it.</summary>
-internal sealed record Component(double Share, ImmutableArray<double> Direction, double Shift = 0, double Along = 1, double Across = 1)
+internal sealed record Component(
+    double Share, ImmutableArray<double> Direction, double Shift = 0, double Along = 1, double Across = 1)
 {
     public double Position(ReadOnlySpan<double> point)
     {
@@ -38,16 +39,22 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
     public static Proposal Unshifted(int dimension) =>
         new([new Component(1, [.. Enumerable.Range(0, dimension).Select(factor => factor == 0 ? 1.0 : 0)])]);
 
-    /// <summary>The rule of three: n unshifted scenarios all miss a region of probability 3/n only once in twenty times.</summary>
+    /// <summary>
+    /// The rule of three: n unshifted scenarios all miss a region of probability 3/n only once in twenty times.
+    /// </summary>
     public double HiddenProbability(long scenarios) => Math.Min(1, 3 / (Scouted + (UnshiftedShare * scenarios)));
 
-    /// <summary>The outer normals, furthest from 0 in the tail first, each with its mean there and the level of that mean.</summary>
+    /// <summary>
+    /// The outer normals, furthest from 0 in the tail first, each with its mean there and the level of that mean.
+    /// </summary>
     public IEnumerable<(int Factor, double Mean, double Level)> Drivers() =>
-        TailCentre.Select((mean, factor) => (factor, mean, Portable.NormalCdf(mean))).OrderByDescending(one => Math.Abs(one.mean));
+        TailCentre.Select((mean, factor) => (factor, mean, Portable.NormalCdf(mean)))
+            .OrderByDescending(one => Math.Abs(one.mean));
 
     /// <summary>The outer normal that the mixture moves most, to either side.</summary>
     public int MostShifted() =>
-        Enumerable.Range(0, Dimension).MaxBy(factor => Components.Sum(part => part.Share * Math.Abs(part.Shift * part.Direction[factor])));
+        Enumerable.Range(0, Dimension)
+            .MaxBy(factor => Components.Sum(part => part.Share * Math.Abs(part.Shift * part.Direction[factor])));
 
     /// <summary>The density of one outer normal under the mixture.</summary>
     public double MarginalDensity(int factor, double value) => Components.Sum(part =>
@@ -84,7 +91,8 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
         return weights;
     }
 
-    public bool Equals(Proposal? other) => other is not null && Period == other.Period && Components.SequenceEqual(other.Components);
+    public bool Equals(Proposal? other) =>
+        other is not null && Period == other.Period && Components.SequenceEqual(other.Components);
 
     public override int GetHashCode() => Period;
 
@@ -103,7 +111,10 @@ internal sealed class MixtureDensity(ImmutableArray<Component> components)
     private const double LargestLog = 600;
 
     private readonly double[] logScales =
-        [.. components.Select(part => Portable.Log(part.Share / part.Along) - ((part.Direction.Length - 1) * Portable.Log(part.Across)))];
+    [
+        .. components.Select(part =>
+            Portable.Log(part.Share / part.Along) - ((part.Direction.Length - 1) * Portable.Log(part.Across))),
+    ];
 
     /// <summary>share × one component's density / the standard normal density, in logarithm.</summary>
     public double LogRatio(int index, ReadOnlySpan<double> point)
@@ -112,14 +123,16 @@ internal sealed class MixtureDensity(ImmutableArray<Component> components)
         foreach (var value in point) squares += value * value;
         var position = part.Position(point);
         var along = (position - part.Shift) / part.Along;
-        return logScales[index] + ((squares - (along * along) - ((squares - (position * position)) / (part.Across * part.Across))) / 2);
+        var acrossSquares = (squares - (position * position)) / (part.Across * part.Across);
+        return logScales[index] + ((squares - (along * along) - acrossSquares) / 2);
     }
 
     /// <summary>w = φ / mixture.</summary>
     public double Weight(ReadOnlySpan<double> point)
     {
         var ratio = 0.0;
-        for (var index = 0; index < components.Length; index++) ratio += Portable.Exp(Math.Clamp(LogRatio(index, point), -LargestLog, LargestLog));
+        for (var index = 0; index < components.Length; index++)
+            ratio += Portable.Exp(Math.Clamp(LogRatio(index, point), -LargestLog, LargestLog));
         return 1 / ratio;
     }
 }

@@ -48,7 +48,9 @@ internal static class ProposalFit
         return Normalized([.. best.Select(cluster => cluster with { Share = Math.Sqrt(cluster.Share) })]);
     }
 
-    /// <summary>Adds a cluster for each stray that would still be heavy, fitted to its neighbours in the tail where it has any.</summary>
+    /// <summary>
+    /// Adds a cluster for each stray that would still be heavy, fitted to its neighbours in the tail where it has any.
+    /// </summary>
     public static ImmutableArray<Component> Covering(
         ImmutableArray<Component> clusters, IEnumerable<double[]> strays, Cloud tail, double heavy)
     {
@@ -65,7 +67,9 @@ internal static class ProposalFit
                 .Where(at => seeded.Weight(tail.Points[at]) < before.Weight(tail.Points[at]) / 4).ToArray();
             if (neighbours.Length >= 10 + stray.Length)
             {
-                seeds = [Fitted([.. neighbours.Select(at => tail.Points[at])], [.. neighbours.Select(at => tail.Weights[at])]) with { Share = StrayShare }];
+                var fitted = Fitted(
+                    [.. neighbours.Select(at => tail.Points[at])], [.. neighbours.Select(at => tail.Weights[at])]);
+                seeds = [fitted with { Share = StrayShare }];
             }
 
             clusters = Normalized([.. clusters, .. seeds]);
@@ -76,7 +80,10 @@ internal static class ProposalFit
 
     /// <summary>Moves most of each cluster's share to a twin that is fitted to the scenarios near the threshold.</summary>
     public static ImmutableArray<Component> Sharpened(ImmutableArray<Component> clusters, Cloud near) =>
-        [.. clusters.Zip(Memberships(clusters, near), (cluster, masses) => Twinned(cluster, near.Points, masses)).SelectMany(both => both)];
+    [
+        .. clusters.Zip(Memberships(clusters, near), (cluster, masses) => Twinned(cluster, near.Points, masses))
+            .SelectMany(both => both),
+    ];
 
     public static ImmutableArray<Component> WithUnshifted(ImmutableArray<Component> clusters) =>
     [

@@ -38,7 +38,8 @@ internal sealed class Quoting(Brief brief, double? budget, double pathsForJumps)
         return (design, best);
     }
 
-    public bool NoiseIsWithinGoal(Survey survey) => brief.First.IsAtLevel && budget is null && 4 * survey.Edge.Noise < ErrorFor(survey);
+    public bool NoiseIsWithinGoal(Survey survey) =>
+        brief.First.IsAtLevel && budget is null && 4 * survey.Edge.Noise < ErrorFor(survey);
 
     /// <summary>A threshold that few scenarios reach gets a default goal that more of them can meet.</summary>
     public double ErrorFor(Survey survey) => brief.Error(
@@ -73,6 +74,8 @@ internal sealed class Quoting(Brief brief, double? budget, double pathsForJumps)
         var loosest = Math.Sqrt(constants.Sigma2 / leastScenarios);
 
         // Where the noise hides an atom, more scenarios would only measure that noise.
-        return Goal.Rmse(brief.First.IsAtLevel && IsUnresolved(survey) ? loosest : Math.Min(loosest, ErrorFor(survey) / brief.Unit(survey.Tail, survey.Edge.Width)));
+        return Goal.Rmse(brief.First.IsAtLevel && IsUnresolved(survey)
+            ? loosest
+            : Math.Min(loosest, ErrorFor(survey) / brief.Unit(survey.Tail, survey.Edge.Width)));
     }
 }

@@ -10,7 +10,8 @@ namespace Mlmc.Calibration;
 /// <param name="Edge">The shape of the tail, and the noise.</param>
 /// <param name="Spread">The deviation of the loss, or of the target's own f.</param>
 /// <param name="Table">The levels, up to the round's own paths.</param>
-internal sealed record Survey(Target Target, double Threshold, double Centre, Edge Edge, double Spread, ImmutableArray<LevelRow> Table)
+internal sealed record Survey(
+    Target Target, double Threshold, double Centre, Edge Edge, double Spread, ImmutableArray<LevelRow> Table)
 {
     /// <summary>With fewer scenarios in the tail, its shape is a better guide to the constants than their measurement.</summary>
     public const double LeastEvents = 20;
@@ -60,7 +61,8 @@ internal sealed record Survey(Target Target, double Threshold, double Centre, Ed
     public static double SpreadOf(Rows rows)
     {
         double Average(Func<int, double> of) =>
-            Enumerable.Range(0, rows.Count).Sum(row => rows.Weight(row) * of(row)) / Enumerable.Range(0, rows.Count).Sum(rows.Weight);
+            Enumerable.Range(0, rows.Count).Sum(row => rows.Weight(row) * of(row))
+            / Enumerable.Range(0, rows.Count).Sum(rows.Weight);
         var offset = Average(row => rows.Mean(row) - rows.Mean(0));
         var total = Average(row => Math.Pow(rows.Mean(row) - rows.Mean(0) - offset, 2));
 
@@ -85,7 +87,8 @@ internal sealed record Survey(Target Target, double Threshold, double Centre, Ed
         }
 
         var used = Table.Skip(1).Where(row => row.Paths >= Math.Min(2 * leastPaths, Paths));
-        return new(C1WithMargin(), used.Max(row => row.Of(differences).Variance * Math.Pow(row.Paths, beta)), variance, Growth(), Beta: beta);
+        var largestV1 = used.Max(row => row.Of(differences).Variance * Math.Pow(row.Paths, beta));
+        return new(C1WithMargin(), largestV1, variance, Growth(), Beta: beta);
     }
 
     private double Sign => Target.Kind is TargetKind.ValueAtRisk or TargetKind.Cdf == Threshold > Centre ? -1 : 1;

@@ -10,14 +10,17 @@ namespace Mlmc.Calibration;
 /// <param name="Strays">Scenarios that proved to lie in the tail, far from the rest.</param>
 /// <param name="LeastPaths">Paths with jumps need this many before their means look normal.</param>
 /// <param name="Scouted">The unshifted scenarios that were looked at.</param>
-internal sealed record Aim(TailRound Round, ImmutableArray<Component> Clusters, ImmutableList<double[]> Strays, double LeastPaths, long Scouted)
+internal sealed record Aim(
+    TailRound Round, ImmutableArray<Component> Clusters, ImmutableList<double[]> Strays, double LeastPaths, long Scouted)
 {
     public SobolGains Gains { get; init; } = SobolGains.None;
 
     public double Skew => Edge.SkewOf(LeastPaths);
 }
 
-/// <summary>Cross-entropy rounds toward the worst 2%, 0.2%… and a search for regions of loss that those rounds left behind.</summary>
+/// <summary>
+/// Cross-entropy rounds toward the worst 2%, 0.2%… and a search for regions of loss that those rounds left behind.
+/// </summary>
 internal sealed class TailAim(Brief brief, Ledger ledger)
 {
     public const int MaxPaths = 16_384;
@@ -51,7 +54,8 @@ internal sealed class TailAim(Brief brief, Ledger ledger)
         return from draws in Draw(first)
                let round = TailRound.Of(draws, FirstPaths, TailRound.SignOf(brief.First, draws), brief.First, FirstShare)
                let leastPaths = Math.Clamp(FirstPaths * (round.Edge.Kurtosis - 3), 2, 1024)
-               from aim in Descend(Refitted(new(round, [], [], leastPaths, first.Scenarios), round), FirstShare, [round], MaxRepairs)
+               let start = Refitted(new(round, [], [], leastPaths, first.Scenarios), round)
+               from aim in Descend(start, FirstShare, [round], MaxRepairs)
                select aim;
     }
 
@@ -69,7 +73,9 @@ internal sealed class TailAim(Brief brief, Ledger ledger)
         Clusters = ProposalFit.Covering(ProposalFit.Clusters(round.Beyond), aim.Strays, round.Beyond, round.Heavy),
     };
 
-    /// <summary>Draws the suspects of some rounds again with more paths. Those that stay in the tail get clusters, and a new round.</summary>
+    /// <summary>
+    /// Draws the suspects of some rounds again with more paths. Those that stay in the tail get clusters, and a new round.
+    /// </summary>
     public Fin<Aim> Repair(Aim aim, ImmutableList<TailRound> rounds, int repairs)
     {
         var (last, density) = (aim.Round, new MixtureDensity(ProposalFit.WithUnshifted(aim.Clusters)));
@@ -79,9 +85,13 @@ internal sealed class TailAim(Brief brief, Ledger ledger)
         return Draw(Halved(suspects.Length, 4 * last.Paths) with { Points = suspects }).Bind(draws =>
         {
             var rows = draws.Halves();
-            var strays = suspects.Where((_, row) => (last.Sign * rows.Mean(row)) - Math.Sqrt(rows.NoiseSquare(row)) >= last.Threshold).ToArray();
-            var covered = aim with { Strays = aim.Strays.AddRange(strays), Clusters = ProposalFit.Covering(aim.Clusters, strays, last.Beyond, last.Heavy) };
-            return strays.Length == 0 ? aim : Advance(covered, last.Paths, Math.Min(FirstShare, last.Edge.Tail / 2), [], repairs - 1);
+            bool Stays(int row) => (last.Sign * rows.Mean(row)) - Math.Sqrt(rows.NoiseSquare(row)) >= last.Threshold;
+            var strays = suspects.Where((_, row) => Stays(row)).ToArray();
+            var clusters = ProposalFit.Covering(aim.Clusters, strays, last.Beyond, last.Heavy);
+            var covered = aim with { Strays = aim.Strays.AddRange(strays), Clusters = clusters };
+            return strays.Length == 0
+                ? aim
+                : Advance(covered, last.Paths, Math.Min(FirstShare, last.Edge.Tail / 2), [], repairs - 1);
         });
     }
 
@@ -97,7 +107,8 @@ internal sealed class TailAim(Brief brief, Ledger ledger)
     };
 
     private Fin<Aim> Advance(Aim aim, long paths, double share, ImmutableList<TailRound> rounds, int repairs) =>
-        from draws in Draw(Halved(RoundScenarios, paths) with { Proposal = new(ProposalFit.WithUnshifted(aim.Clusters), RoundScenarios) })
+        from draws in Draw(
+            Halved(RoundScenarios, paths) with { Proposal = new(ProposalFit.WithUnshifted(aim.Clusters), RoundScenarios) })
         let round = TailRound.Of(draws, paths, aim.Round.Sign, brief.First, share)
         from next in Descend(Refitted(aim, round), share, rounds.Add(round), repairs)
         select next;

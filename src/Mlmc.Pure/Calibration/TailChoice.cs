@@ -16,7 +16,9 @@ internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPath
     public static SobolGains Of(Draws singlePaths)
     {
         static double Gap(Draws draws) => Enumerable.Range(0, draws.Means.Length / 2).Average(block =>
-            draws.Means[block].Zip(draws.Means[block + (draws.Means.Length / 2)], (one, other) => (one - other) * (one - other)).Average());
+            draws.Means[block]
+                .Zip(draws.Means[block + (draws.Means.Length / 2)], (one, other) => (one - other) * (one - other))
+                .Average());
         var (gains, single, draws) = (ImmutableSortedDictionary.CreateBuilder<long, double>(), Gap(singlePaths), singlePaths);
         for (long net = 1; draws.Means.Length >= 2; net *= 2, draws = draws.Paired())
         {
@@ -41,7 +43,9 @@ internal sealed record TailChoice(long Paths, bool Richardson, bool Sobol, doubl
     /// <summary>Sobol must at least halve the variance to be worth its time.</summary>
     private const double LeastGain = 2;
 
-    /// <summary>A large plan repeats its strata in runs of about this many scenarios, so that its opening covers them all.</summary>
+    /// <summary>
+    /// A large plan repeats its strata in runs of about this many scenarios, so that its opening covers them all.
+    /// </summary>
     private const int LargePeriod = 4096;
 
     /// <summary>Fewer would leave the tail unresolved.</summary>
@@ -52,7 +56,8 @@ internal sealed record TailChoice(long Paths, bool Richardson, bool Sobol, doubl
     {
         var (round, gains, kink) = (aim.Round, aim.Gains, brief.First.IsKink);
         var unit = brief.Unit(round.Edge.Tail, round.Edge.Width);
-        var (inner, outer) = VarianceParts(round, loss => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0));
+        var (inner, outer) = VarianceParts(
+            round, loss => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0));
         for (long paths = 2; paths <= TailAim.MaxPaths; paths *= 2)
         {
             var sobol = brief.Options.Inner == InnerSampling.Sobol || gains.At(paths) >= LeastGain;
@@ -61,9 +66,11 @@ internal sealed record TailChoice(long Paths, bool Richardson, bool Sobol, doubl
             if (paths < aim.LeastPaths || edge.Blur > Edge.MaxBlur) continue;
             foreach (var richardson in new[] { false, true })
             {
-                var variance = outer + (inner * (kink ? ratio * ratio / 2 : (richardson ? RichardsonPrice : 1) * ratio / Math.Sqrt(2)));
+                var innerFactor = kink ? ratio * ratio / 2 : (richardson ? RichardsonPrice : 1) * ratio / Math.Sqrt(2);
+                var variance = outer + (inner * innerFactor);
                 var choice = new TailChoice(paths, richardson, sobol, variance, 0);
-                yield return choice with { Bias = unit * BiasAllowance.Proxy(choice.ToPlan(brief, null, 2), edge.Predicted(kink, paths, aim.Skew)) };
+                var bias = BiasAllowance.Proxy(choice.ToPlan(brief, null, 2), edge.Predicted(kink, paths, aim.Skew));
+                yield return choice with { Bias = unit * bias };
             }
         }
     }
@@ -82,7 +89,8 @@ internal sealed record TailChoice(long Paths, bool Richardson, bool Sobol, doubl
     {
         var runs = scenarios <= Layout.KeptScenarios ? 1 : (long)Math.Ceiling(scenarios / LargePeriod);
         var period = 2 * (int)(scenarios / runs / 2);
-        return Planners.Shaped(Paths, [runs * period], brief.Options with { Inner = Sobol ? InnerSampling.Sobol : InnerSampling.Random }) with
+        var options = brief.Options with { Inner = Sobol ? InnerSampling.Sobol : InnerSampling.Random };
+        return Planners.Shaped(Paths, [runs * period], options) with
         {
             Method = Method.Tail,
             Richardson = Richardson,

@@ -32,7 +32,8 @@ internal static class TailFitness
         _ when brief.Targets.Any(target => target.Function is not null) => "an expectation is not a tail measure",
         _ when brief.Goal?.Cost < 4 * TailAim.FirstScenarios * (brief.Options.Tau + TailAim.FirstPaths) => Unaffordable,
         _ when brief.Targets.Where(target => target.IsAtLevel).ToArray() is [var first, ..] levels => levels
-            .Select(target => Misfit(brief, target, TailOf(target, first.At >= 0.5), Distribution.Tail(first.At), first.At >= 0.5))
+            .Select(target =>
+                Misfit(brief, target, TailOf(target, first.At >= 0.5), Distribution.Tail(first.At), first.At >= 0.5))
             .FirstOrDefault(reason => reason is not null),
         _ => null,
     };
@@ -46,7 +47,9 @@ internal static class TailFitness
         return Misfit(brief, target, tail, round.Edge.Tail, round.Sign > 0);
     }).FirstOrDefault(reason => reason is not null) ?? (round.Beyond.Points.Length < LeastReached ? Unreached : null);
 
-    /// <summary>Whether a trial found the tail little more often than chance would, as when other randomness drives the loss.</summary>
+    /// <summary>
+    /// Whether a trial found the tail little more often than chance would, as when other randomness drives the loss.
+    /// </summary>
     public static bool IsUnaimed(Draws trial, double sign, Reading reading)
     {
         var rows = trial.Halves();

@@ -6,7 +6,9 @@ using static Mlmc.Calibration.TailAim;
 
 namespace Mlmc.Calibration;
 
-/// <summary>The tail method's pilot: aim, test Sobol, choose the paths, scout, and try. A failure says why to fall back.</summary>
+/// <summary>
+/// The tail method's pilot: aim, test Sobol, choose the paths, scout, and try. A failure says why to fall back.
+/// </summary>
 internal sealed class TailPilot(Brief brief, Ledger ledger)
 {
     /// <summary>Sobol is tested on this many scenarios, with this many times the last round's paths.</summary>
@@ -162,7 +164,8 @@ internal sealed class TailPilot(Brief brief, Ledger ledger)
         var rival = Planners.Design(predicted with { Growth = Math.Max(2, predicted.Growth) }, onF, new() { Tau = Tau });
         var optional = brief.Options.Method == Method.Auto;
         return goal.Cost is null
-            ? choice.Cost(goal, Tau) > rival?.Cost + OtherPilotCost && (optional || choice.Scenarios(goal, Tau) > choice.LeastScenarios)
+            ? choice.Cost(goal, Tau) > rival?.Cost + OtherPilotCost
+                && (optional || choice.Scenarios(goal, Tau) > choice.LeastScenarios)
             : optional && choice.Error(goal, Tau) > unit * rival?.Error;
     }
 

@@ -22,7 +22,11 @@ internal sealed record TailRound(
     public double Spread { get; private init; }
 
     /// <summary>The round as it was drawn.</summary>
-    public Draws Drawn => new([Array.ConvertAll(Rows.First, loss => Sign * loss), Array.ConvertAll(Rows.Second, loss => Sign * loss)], 0.5, Rows.Weights, Points);
+    public Draws Drawn => new(
+        [Array.ConvertAll(Rows.First, loss => Sign * loss), Array.ConvertAll(Rows.Second, loss => Sign * loss)],
+        0.5,
+        Rows.Weights,
+        Points);
 
     public Cloud Beyond => CloudOf(Enumerable.Range(0, Rows.Count).Where(row => Rows.Mean(row) >= Threshold));
 
@@ -44,7 +48,8 @@ internal sealed record TailRound(
             First = Array.ConvertAll(drawn.First, loss => sign * loss),
             Second = Array.ConvertAll(drawn.Second, loss => sign * loss),
         };
-        double Reached(Rows rows) => Enumerable.Range(0, rows.Count).Where(row => rows.Mean(row) > sign * target.At).Sum(rows.Weight) / rows.Count;
+        double Reached(Rows rows) =>
+            Enumerable.Range(0, rows.Count).Where(row => rows.Mean(row) > sign * target.At).Sum(rows.Weight) / rows.Count;
         var aimed = Math.Max(share, target.IsAtLevel ? Distribution.Tail(target.At) : 0);
         var cap = turned.Count * LargestPart * (target.IsAtLevel ? aimed : Math.Max(share, Reached(turned) / 2));
         var rows = turned with { Weights = Array.ConvertAll(turned.Weights!, weight => Math.Min(weight, cap)) };
@@ -54,7 +59,8 @@ internal sealed record TailRound(
         var level = 1 - (atThreshold ? Math.Min(reached, 0.5) : aimed);
         var threshold = atThreshold ? sign * target.At : law.Quantile(level);
         var arrived = atThreshold || (target.IsAtLevel && share <= Distribution.Tail(target.At) * (1 + 1e-9));
-        return new(paths, sign, rows, draws.Points!, law, threshold, Edge.Of(law, rows, level, 0), arrived) { Spread = Survey.SpreadOf(drawn) };
+        var edge = Edge.Of(law, rows, level, 0);
+        return new(paths, sign, rows, draws.Points!, law, threshold, edge, arrived) { Spread = Survey.SpreadOf(drawn) };
     }
 
     /// <summary>This round's scenarios that may lie beyond a threshold, yet would be heavy under a mixture.</summary>

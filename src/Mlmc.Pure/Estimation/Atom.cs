@@ -26,7 +26,8 @@ internal static class Atom
         if (reach <= 1e-12 * Math.Abs(threshold)) return 0;
 
         // A normal tail's log-density bends by about 1 / (2 h² ln(1/p)). Twice that is allowed.
-        var curvature = Math.Min(MaxCurvature, Math.Exp(2 * Math.Pow(Reach * edge.Blur, 2) / -Math.Log(Math.Max(edge.Tail, 1e-12))));
+        var bend = 2 * Math.Pow(Reach * edge.Blur, 2) / -Math.Log(Math.Max(edge.Tail, 1e-12));
+        var curvature = Math.Min(MaxCurvature, Math.Exp(bend));
         return new[] { (Shift: 0, Errors: 3), (Shift: -1, Errors: 4), (Shift: 1, Errors: 4) }.Max(test =>
         {
             var bump = Bump(summary, side, threshold + (edge.Step / 8) + (test.Shift * reach), reach, curvature, edge.NearWeight);
@@ -46,7 +47,8 @@ internal static class Atom
 
         var variance = summary.TopRows.Weights is null
             ? slopes.Zip(masses, (slope, mass) => slope * slope * mass).Sum() / scenarios
-            : (StratifiedVariance(summary.TopRows, cuts, slopes) / scenarios) + slopes.Sum(slope => Math.Pow(slope * nearWeight / scenarios, 2));
+            : (StratifiedVariance(summary.TopRows, cuts, slopes) / scenarios)
+                + slopes.Sum(slope => Math.Pow(slope * nearWeight / scenarios, 2));
         return (masses[1] - smooth, masses[1] - (curvature * smooth), Math.Sqrt(variance));
     }
 
@@ -56,6 +58,7 @@ internal static class Atom
         double Part(int row) => Array.FindIndex(cuts, cut => rows.Mean(row) <= cut) is > 0 and var window
             ? slopes[window - 1] * rows.Weight(row)
             : 0;
-        return Enumerable.Range(0, rows.Count / 2).Sum(stratum => Math.Pow(Part(2 * stratum) - Part((2 * stratum) + 1), 2)) / rows.Count;
+        double Gap(int stratum) => Part(2 * stratum) - Part((2 * stratum) + 1);
+        return Enumerable.Range(0, rows.Count / 2).Sum(stratum => Math.Pow(Gap(stratum), 2)) / rows.Count;
     }
 }

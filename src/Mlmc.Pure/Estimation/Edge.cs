@@ -59,7 +59,9 @@ internal sealed record Edge(double Tail, double Width, double Noise, double Kurt
             : new(c1, 0.4 * Tail * blur, Tail * (1 - Tail), growth);
     }
 
-    /// <summary>A rare jump's skewness is the root of its excess kurtosis. Up to 16, noise of unequal sizes explains that.</summary>
+    /// <summary>
+    /// A rare jump's skewness is the root of its excess kurtosis. Up to 16, noise of unequal sizes explains that.
+    /// </summary>
     public static double SkewOf(double excessKurtosis) => Math.Sqrt(Math.Max(0, excessKurtosis - 16));
 
     private static double Square(double value) => value * value;
@@ -70,8 +72,8 @@ internal sealed record Edge(double Tail, double Width, double Noise, double Kurt
 
         // With few paths, all of them can hit a cap by chance. Such means tie and show no noise, but the halves that tie do.
         bool Ties(double half) => half == low || half == high;
-        ImmutableArray<int> inside =
-            [.. all.Where(row => (rows.Mean(row) >= low && rows.Mean(row) <= high) || Ties(rows.First[row]) || Ties(rows.Second[row]))];
+        bool Between(int row) => rows.Mean(row) >= low && rows.Mean(row) <= high;
+        ImmutableArray<int> inside = [.. all.Where(row => Between(row) || Ties(rows.First[row]) || Ties(rows.Second[row]))];
         return inside.Length >= LeastNear
             ? inside
             : [.. all.OrderBy(row => Math.Abs(rows.Mean(row) - (low / 2) - (high / 2))).Take(LeastNear)];

@@ -13,7 +13,8 @@ internal static class Estimator
     public static Result Read(Summary summary, Decision? pilot = null)
     {
         var (plan, targets, goal, noiseless) = (summary.Plan, summary.Layout.Targets, pilot?.Goal, pilot?.Noiseless ?? false);
-        Reading[] readings = [.. targets.Select((target, at) => new Reading(summary, target, at == 0 || noiseless ? plan.Constants : null, pilot))];
+        Constants? ConstantsOf(int at) => at == 0 || noiseless ? plan.Constants : null;
+        Reading[] readings = [.. targets.Select((target, at) => new Reading(summary, target, ConstantsOf(at), pilot))];
         var first = readings[0];
         Warning?[] overall =
         [
@@ -27,7 +28,11 @@ internal static class Estimator
         {
             Goal = goal,
             Estimates = [.. readings.Select(reading => reading.Estimate)],
-            Warnings = [.. readings.SelectMany(reading => reading.Warnings).Concat(overall.OfType<Warning>()).Concat(Warning.About(plan)).Distinct()],
+            Warnings =
+            [
+                .. readings.SelectMany(reading => reading.Warnings)
+                    .Concat(overall.OfType<Warning>()).Concat(Warning.About(plan)).Distinct(),
+            ],
             LevelMeans = [.. plan.Levels.Select((level, r) => MeanOf(first.TermOf(r), level))],
             TopDifference = first.Difference?.Value,
             InnerSamples = plan.InnerSamples,

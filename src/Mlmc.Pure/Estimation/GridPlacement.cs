@@ -2,7 +2,9 @@ using Mlmc.Tallies;
 
 namespace Mlmc.Estimation;
 
-/// <summary>Places the histogram of a large plan from its opening scenarios: over the whole range, and finest near the targets.</summary>
+/// <summary>
+/// Places the histogram of a large plan from its opening scenarios: over the whole range, and finest near the targets.
+/// </summary>
 internal static class GridPlacement
 {
     /// <summary>With this many bins across a tail, interpolating within one errs by about 1% of a standard error.</summary>
@@ -22,7 +24,8 @@ internal static class GridPlacement
         var summary = new Summary(new(layout.Plan with { Levels = [.. levels] }, [], layout.FirstShares), null, opening);
         var law = summary.Corrected;
         var quantiles = layout.Targets.Where(target => target.IsAtLevel).Select(target => target.At).Distinct().ToArray();
-        var thresholds = layout.Targets.Where(target => target is { IsAtLevel: false, Function: null }).Select(target => target.At).ToArray();
+        var thresholds = layout.Targets.Where(target => target is { IsAtLevel: false, Function: null })
+            .Select(target => target.At).ToArray();
         var fine = Math.Clamp(4 * FineBins / Math.Max(1, quantiles.Length), MediumBins, FineBins);
         return new(
             [
@@ -42,7 +45,8 @@ internal static class GridPlacement
     public static Grid Refined(Layout layout, Tally whole)
     {
         var step = (int)(layout.Plan.Levels.Sum(level => level.Outer) / Layout.KeptScenarios) + 1;
-        var rough = Place(layout, whole with { Kept = [.. whole.Kept.Select(chunk => chunk with { Rows = chunk.Rows.Every(step) })] });
+        var thinned = whole with { Kept = [.. whole.Kept.Select(chunk => chunk with { Rows = chunk.Rows.Every(step) })] };
+        var rough = Place(layout, thinned);
         var summary = new Summary(layout with { Targets = [] }, rough, whole);
         var edges = new List<double>(rough.Edges.ToArray());
         foreach (var level in layout.Targets.Where(target => target.IsAtLevel).Select(target => target.At).Distinct())
@@ -64,7 +68,8 @@ internal static class GridPlacement
     {
         var (low, high) = (law.Quantile(0.002), law.Quantile(0.998));
         var reaches = Enumerable.Range(1, CoarseBins).Select(step => (high - low) / 16 * (Math.Pow(1.05, step) - 1));
-        return [.. Even(low, high, CoarseBins), .. reaches.SelectMany(reach => new[] { low - reach, high + reach }), law.Least, law.Most];
+        var beyond = reaches.SelectMany(reach => new[] { low - reach, high + reach });
+        return [.. Even(low, high, CoarseBins), .. beyond, law.Least, law.Most];
     }
 
     /// <summary>A loss that repeats gets a bin of its own, so that a quantile at a cap comes out exactly.</summary>
@@ -74,12 +79,14 @@ internal static class GridPlacement
 
     private static IEnumerable<double> Surroundings(Summary summary, double level)
     {
-        var seen = Math.Min(0.5, Math.Max(Distribution.Tail(level), summary.TopRows.Weights is null ? 10.0 / summary.Plan.Levels[0].Outer : 0));
+        var resolved = summary.TopRows.Weights is null ? 10.0 / summary.Plan.Levels[0].Outer : 0;
+        var seen = Math.Min(0.5, Math.Max(Distribution.Tail(level), resolved));
         var (low, high, width) = summary.Corrected.Around(level < 0.5 ? seen : 1 - seen);
 
         // A deeper tail than the opening reached lies further out, by a width for each factor of e.
         var further = width * 2 * Math.Log(Math.Max(1, seen / Math.Max(Distribution.Tail(level), 1e-12)));
-        return Even(low - (3 * width) - (level < 0.5 ? further : 0), high + (3 * width) + (level < 0.5 ? 0 : further), MediumBins);
+        var (below, above) = level < 0.5 ? (further, 0.0) : (0.0, further);
+        return Even(low - (3 * width) - below, high + (3 * width) + above, MediumBins);
     }
 
     /// <summary>The range in which the whole sample's quantile lies, to five standard errors of the opening's.</summary>

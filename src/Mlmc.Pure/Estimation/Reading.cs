@@ -36,7 +36,8 @@ internal sealed class Reading
         Difference = summary.Layout.BiasSeries is { } series ? MeanOf(series) : null;
 
         var predicted = Edge.Predicted(target.IsKink, Plan.Levels[^1].Inner, pilot?.Skew ?? 0);
-        bias = BiasAllowance.Of(Plan, IsWeighted ? predicted : constants, Difference, IsFunction ? 2 : predicted.Growth, mean.Error);
+        var growth = IsFunction ? 2 : predicted.Growth;
+        bias = BiasAllowance.Of(Plan, IsWeighted ? predicted : constants, Difference, growth, mean.Error);
         var probed = pilot?.Atom is { } found && found.Reaches(Threshold, Edge.Noise) ? found.Mass : 0;
         atom = IsFunction ? 0 : Math.Max(probed, Atom.MassNear(summary, side, Threshold, Edge));
         Estimate = target.Kind switch
@@ -115,7 +116,9 @@ internal sealed class Reading
             var rows = summary.TopRows;
             var weights = Enumerable.Range(0, rows.Count).Where(row => rows.Mean(row) > Threshold == (side == Term.Above))
                 .Select(rows.Weight).ToArray();
-            return weights.Length == 0 ? 0 : Math.Pow(weights.Sum(), 2) / weights.Sum(w => w * w) * Plan.Levels[0].Outer / rows.Count;
+            return weights.Length == 0
+                ? 0
+                : Math.Pow(weights.Sum(), 2) / weights.Sum(w => w * w) * Plan.Levels[0].Outer / rows.Count;
         }
     }
 
@@ -127,7 +130,9 @@ internal sealed class Reading
     /// <summary>An atom spreads this far beyond its place, at the level's depth in the noise's own tail.</summary>
     private double AtomReach => atom > 0 ? Edge.Noise * Math.Sqrt(-2 * Math.Log(Edge.Tail / 2)) : 0;
 
-    /// <summary>One level's mean of the target's own f. Weights are only good in their tail, so the other side is 1 less that.</summary>
+    /// <summary>
+    /// One level's mean of the target's own f. Weights are only good in their tail, so the other side is 1 less that.
+    /// </summary>
     public Average TermOf(int level) =>
         IsWeighted && !target.IsKink && (target.Kind == TargetKind.Exceedance) != (side == Term.Above)
             ? MeanOf(level) with { Value = 1 - MeanOf(level).Value }
@@ -173,7 +178,8 @@ internal sealed class Reading
         var widening = byShape + (IsCoarse(unit * error) ? law.Resolution(Threshold) : 0);
         var low = target.At - margin > 0 ? law.FirstCrossing(target.At - margin) - widening : double.NegativeInfinity;
         var high = target.At + margin < 1 ? law.LastCrossing(target.At + margin) + widening : double.PositiveInfinity;
-        return new(target, Threshold, Known(unit * error), (unit * bias.Size) + byShape, Math.Min(low, Threshold), Math.Max(high, Threshold));
+        var allowance = (unit * bias.Size) + byShape;
+        return new(target, Threshold, Known(unit * error), allowance, Math.Min(low, Threshold), Math.Max(high, Threshold));
     }
 
     private Estimate ExpectedShortfall()
@@ -185,13 +191,16 @@ internal sealed class Reading
             (bias.Size / share) + (AtomReach * Math.Min(1, atom / share)));
 
         // A handful of scenarios say nothing about how far the tail goes on.
-        return !IsWeighted && share * Plan.Levels[0].Outer < Z * Z ? Bounded(estimate, estimate.Low, double.PositiveInfinity) : estimate;
+        return !IsWeighted && share * Plan.Levels[0].Outer < Z * Z
+            ? Bounded(estimate, estimate.Low, double.PositiveInfinity)
+            : estimate;
     }
 
     private Estimate Excess()
     {
         var estimate = Symmetric(Math.Max(0, mean.Value), Guarded(mean.Error, Edge.Width), bias.Size + (atom * Edge.Noise));
-        return Bounded(estimate, Math.Max(0, estimate.Low), Threshold < summary.Corrected.Most ? estimate.High : double.PositiveInfinity);
+        var high = Threshold < summary.Corrected.Most ? estimate.High : double.PositiveInfinity;
+        return Bounded(estimate, Math.Max(0, estimate.Low), high);
     }
 
     private Estimate Symmetric(double value, double error, double? allowance)

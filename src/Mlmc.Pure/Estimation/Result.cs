@@ -85,7 +85,9 @@ public sealed record Result
     /// <summary>The part of <see cref="InnerSamples"/> that was read back from a job.</summary>
     public long ResumedInnerSamples { get; internal init; }
 
-    /// <summary>For the tail method: a region of losses with up to this probability could have gone unseen, at 95% confidence.</summary>
+    /// <summary>
+    /// For the tail method: a region of losses with up to this probability could have gone unseen, at 95% confidence.
+    /// </summary>
     public double? HiddenProbability => Plan.Proposal?.HiddenProbability(Plan.Levels[0].Outer);
 
     /// <summary>For results files: the plan that would reach the error that was asked for.</summary>
@@ -112,7 +114,8 @@ public sealed record Result
     /// <summary>Each target's value and interval, then each warning, one a line.</summary>
     public override string ToString() => string.Join('\n',
     [
-        .. Estimates.Select(one => FormattableString.Invariant($"{one.Target} = {one.Value:G7} in [{one.Low:G7}, {one.High:G7}]")),
+        .. Estimates.Select(one =>
+            FormattableString.Invariant($"{one.Target} = {one.Value:G7} in [{one.Low:G7}, {one.High:G7}]")),
         .. Warnings.Select(warning => $"{warning.Code}: {warning.Message}"),
     ]);
 }

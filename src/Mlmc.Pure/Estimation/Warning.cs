@@ -27,7 +27,9 @@ public sealed record Warning
         "interval may miss it. Use an even number of values a scenario.");
 
     internal static Warning ClosedFormBias { get; } = new(
-        "closed-form-bias", "The closed form for ML2R ignores c1, which here exceeds the growth, so it can miss the goal. Use the optimized planner.");
+        "closed-form-bias",
+        "The closed form for ML2R ignores c1, which here exceeds the growth, so it can miss the goal. " +
+        "Use the optimized planner.");
 
     internal static Warning SharedScenarios(string file, string other) => new(
         "shared-scenarios",
@@ -46,8 +48,8 @@ public sealed record Warning
 
     internal static Warning HeavyTails(double kurtosis) => new(
         "heavy-tails",
-        Invariant($"The inner means have a kurtosis of {kurtosis:0}: the paths have rare jumps or heavy tails, so the bias may ") +
-        "exceed its allowance. Ask for a smaller error, or make the jumps likelier and weight them in the model.");
+        Invariant($"The inner means have a kurtosis of {kurtosis:0}: the paths have rare jumps or heavy tails, so the bias ") +
+        "may exceed its allowance. Ask for a smaller error, or make the jumps likelier and weight them in the model.");
 
     internal static Warning Atom(Target target) => new(
         "atom",
@@ -81,7 +83,8 @@ public sealed record Warning
 
     /// <summary>What can be said against a plan before it is sampled.</summary>
     internal static ImmutableArray<Warning> About(Plan plan) =>
-        plan is { Planner: Planner.ClosedForm, Method: Method.Ml2r, Constants: { } constants } && Math.Abs(constants.C1) > constants.Growth
+        plan is { Planner: Planner.ClosedForm, Method: Method.Ml2r, Constants: { } constants }
+        && Math.Abs(constants.C1) > constants.Growth
             ? [ClosedFormBias]
             : [];
 }

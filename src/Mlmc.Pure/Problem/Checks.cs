@@ -11,7 +11,8 @@ internal static class Checks
 
     public static IEnumerable<Fault> Of(Target target) => target switch
     {
-        { IsAtLevel: true } => Require(target.At is > 0 and < 1, target.Name, target.At, "a level between 0 and 1, such as 0.995"),
+        { IsAtLevel: true } =>
+            Require(target.At is > 0 and < 1, target.Name, target.At, "a level between 0 and 1, such as 0.995"),
         _ => Require(double.IsFinite(target.At), target.Name, target.At, "a finite number"),
     };
 
@@ -54,7 +55,8 @@ internal static class Checks
     public static Validation<Fault, T> Gather<T>(T value, ImmutableArray<Fault> faults) =>
         faults.IsEmpty ? Validation<Fault, T>.Success(value) : Validation<Fault, T>.Fail(faults.ToSeq());
 
-    public static Fin<T> Refuse<T>(params ImmutableArray<Fault> faults) => Fin<T>.Fail(Error.New(new InvalidInputException(faults)));
+    public static Fin<T> Refuse<T>(params ImmutableArray<Fault> faults) =>
+        Fin<T>.Fail(Error.New(new InvalidInputException(faults)));
 
     /// <summary>Where values end and the one-call entry point begins.</summary>
     public static T OrThrow<T>(this Fin<T> outcome) => outcome.Match(value => value, error => throw error.ToException());

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Mlmc;
 
-/// <summary>One bad setting. Its name is the command's flag without the dashes, and the complaint finishes the sentence.</summary>
+/// <summary>
+/// One bad setting. Its name is the command's flag without the dashes, and the complaint finishes the sentence.
+/// </summary>
 internal sealed record Fault(string Setting, string Value, string Complaint)
 {
     public static Fault Of(string setting, double value, string allowed) =>

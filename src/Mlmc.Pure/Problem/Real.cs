@@ -116,7 +116,8 @@ public readonly struct Real
     public static Real Max(Real a, Real b) => Tracer.Apply(Operation.Max, a, b);
 
     /// <summary>
-    /// x to the power y, with the special cases of <see cref="Math.Pow"/>. It is good to 2 + 4·|y·ln x| units in the last place,
+    /// x to the power y, with the special cases of <see cref="Math.Pow"/>.
+    /// It is good to 2 + 4·|y·ln x| units in the last place,
     /// or to 2·|y| where y is a constant whole number from −16 to 16.
     /// </summary>
     public static Real Pow(Real x, Real y) =>

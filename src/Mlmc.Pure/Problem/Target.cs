@@ -98,5 +98,6 @@ public sealed record Target
     private double CheckedFunction(double loss) => Function!(loss) is var value && double.IsFinite(value)
         ? value
         : throw new RunFailedException(string.Create(
-            CultureInfo.InvariantCulture, $"The target's function gave {value} for the loss {loss}. It must be finite everywhere."));
+            CultureInfo.InvariantCulture,
+            $"The target's function gave {value} for the loss {loss}. It must be finite everywhere."));
 }

@@ -54,7 +54,8 @@ public sealed record Score
     public (double Value, double Low, double High) EfficiencyOver(Score other)
     {
         ArgumentNullException.ThrowIfNull(other);
-        var (ratio, spread) = (Math.Pow(other.Rmse / Rmse, 2), Math.Exp(Reading.Z * Math.Sqrt((2 / Freedom) + (2 / other.Freedom))));
+        var ratio = Math.Pow(other.Rmse / Rmse, 2);
+        var spread = Math.Exp(Reading.Z * Math.Sqrt((2 / Freedom) + (2 / other.Freedom)));
         return (ratio, ratio / spread, ratio * spread);
     }
 

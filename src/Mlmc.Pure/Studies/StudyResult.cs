@@ -24,7 +24,8 @@ public sealed record StudyRow
     {
         (Case, Plan, Cost) = (studied, runs[0].Plan, runs.Average(run => run.Cost));
         (InnerSamples, Warned) = (runs.Sum(run => run.InnerSamples), runs.Average(run => run.Warned ? 1.0 : 0));
-        Scores = [.. references.Select((one, at) => new Score(one.Target, one.Value, [.. runs.Select(run => run.Estimates[at])]))];
+        Scores =
+            [.. references.Select((one, at) => new Score(one.Target, one.Value, [.. runs.Select(run => run.Estimates[at])]))];
     }
 
     /// <summary>What was replicated.</summary>

@@ -59,5 +59,6 @@ public class BadInputTests
 
     [Fact]
     public void A_folder_that_cannot_take_a_report_is_refused_before_the_run() =>
-        Outcome.Of("run life --budget 1e14 --out", [typeof(BadInputTests).Assembly.Location]).AssertFails(2, "--out", "written to");
+        Outcome.Of("run life --budget 1e14 --out", [typeof(BadInputTests).Assembly.Location])
+            .AssertFails(2, "--out", "written to");
 }

@@ -10,13 +10,17 @@ public class JsonTests
     public void The_papers_run_plans_three_levels_and_lands_on_the_exact_values()
     {
         var outcome = Outcome.Of(
-            "run life --method ml2r --cdf 252.7587388149 --var 0.995 --budget 5e8 --c1 0.025 --v1 0.01 --sigma2 0.005 --seed 1 --json", []);
+            "run life --method ml2r --cdf 252.7587388149 --var 0.995 --budget 5e8 " +
+            "--c1 0.025 --v1 0.01 --sigma2 0.005 --seed 1 --json",
+            []);
         var (json, plan) = (outcome.Json, outcome.Json["plan"]);
         Assert.Equal((10, 3, 223), ((int)plan["K"], (int)plan["R"], Math.Round((double)plan["J"] / 1e5)));
         Assert.Equal(0.995, outcome.Number("value"), 4 * outcome.Number("standardError"));
         Assert.Equal(252.7587388149, outcome.Number("value", 1), 4 * outcome.Number("standardError", 1));
         Assert.Equal(252.7587388149, outcome.Number("exact", 1), 1e-9);
-        Assert.Equal((1, "life", "1", 0.05), ((int)json["format"], (string)json["model"], (string)json["seed"], (double)json["parameters"]["rate"]));
+        Assert.Equal(
+            (1, "life", "1", 0.05),
+            ((int)json["format"], (string)json["model"], (string)json["seed"], (double)json["parameters"]["rate"]));
         Assert.InRange((long)json["innerSamples"], 4.999e8, 5e8);
         AssertHas(json, "version constants estimates cost resumedInnerSamples warnings seconds goal reason levelMeans");
         AssertHas(json["constants"], "c1 growth v1 sigma2 alpha beta");
@@ -38,7 +42,8 @@ public class JsonTests
     [Fact]
     public void Targets_keep_the_order_in_which_they_were_typed() => Assert.Equal(
         ["es 0.975", "cdf -1", "var 0.995", "es 0.9", "excess 1", "exceed 1"],
-        Targets(Outcome.Of("run gaussian --es 97.5% --cdf -1 --var=99.5% --es 0.9 --excess 1 --exceed 1 --budget 1e4 --json", []).Json));
+        Targets(Outcome.Of(
+            "run gaussian --es 97.5% --cdf -1 --var=99.5% --es 0.9 --excess 1 --exceed 1 --budget 1e4 --json", []).Json));
 
     [Fact]
     public void What_is_unknown_is_null()
@@ -61,7 +66,8 @@ public class JsonTests
         {
             CultureInfo.CurrentCulture = new(culture);
             var both = Outcome.Of(line, []).Out + Outcome.Of(line, ["--json"]).Out;
-            return [.. both.Split('\n').Where(text => !text.EndsWith(" s.", StringComparison.Ordinal) && !text.Contains("seconds"))];
+            bool IsTimed(string text) => text.EndsWith(" s.", StringComparison.Ordinal) || text.Contains("seconds");
+            return [.. both.Split('\n').Where(text => !IsTimed(text))];
         }
 
         var plain = Printed("");
@@ -77,7 +83,8 @@ public class JsonTests
         AssertHas(pilot["measured"], "threshold density c1 c2 v1 sigma2 alpha beta");
         AssertHas(pilot["levels"][0], "inner mean antitheticVariance standardVariance kurtosis cost");
 
-        var study = Outcome.Of("study gaussian --var 0.9 --method nested,tail --budget 1e5 --replications 3 --seed 1 --json", []).Json;
+        var study = Outcome.Of(
+            "study gaussian --var 0.9 --method nested,tail --budget 1e5 --replications 3 --seed 1 --json", []).Json;
         Assert.Equal(["var", "cdf"], study["rows"][1]["scores"].AsArray().Select(score => (string)score["target"]));
         AssertHas(study["rows"][1]["scores"][0], "reference rmse rmseLow rmseHigh bias coverage halfWidth efficiency");
 
@@ -85,7 +92,9 @@ public class JsonTests
         Assert.Equal(1.2205340475, (double)put["exact"][0]["value"], 1e-9);
     }
 
-    private static IEnumerable<string> Targets(JsonNode json) => json["estimates"].AsArray().Select(one => $"{one["target"]} {one["at"]}");
+    private static IEnumerable<string> Targets(JsonNode json) =>
+        json["estimates"].AsArray().Select(one => $"{one["target"]} {one["at"]}");
 
-    private static void AssertHas(JsonNode json, string fields) => Assert.Empty(fields.Split(' ').Except(json.AsObject().Select(field => field.Key)));
+    private static void AssertHas(JsonNode json, string fields) =>
+        Assert.Empty(fields.Split(' ').Except(json.AsObject().Select(field => field.Key)));
 }

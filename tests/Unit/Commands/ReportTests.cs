@@ -43,7 +43,8 @@ public sealed class ReportTests : IDisposable
         var command = Regex.Match(Read("report.html"), "<td>mlmc (run .*) --out .* (--seed \\d+)</td>");
         Assert.DoesNotContain("auto", command.Value, StringComparison.Ordinal);
         Assert.Equal(first.Number("value"), Outcome.Of($"{command.Groups[1]} {command.Groups[2]}", []).Number("value"));
-        Assert.Equal(first.Number("value"), double.Parse(Read("estimates.csv").Split('\n')[1].Split(',')[1], CultureInfo.InvariantCulture));
+        var cell = Read("estimates.csv").Split('\n')[1].Split(',')[1];
+        Assert.Equal(first.Number("value"), double.Parse(cell, CultureInfo.InvariantCulture));
     }
 
     [Fact]
@@ -66,5 +67,6 @@ public sealed class ReportTests : IDisposable
 
     private string Read(string name) => File.ReadAllText(Path.Combine(folder, name));
 
-    private IEnumerable<string> Names(string pattern) => Directory.GetFiles(folder, pattern).Select(Path.GetFileNameWithoutExtension).Order();
+    private IEnumerable<string> Names(string pattern) =>
+        Directory.GetFiles(folder, pattern).Select(Path.GetFileNameWithoutExtension).Order();
 }

@@ -25,7 +25,8 @@ public class KnownFaultTests
     [InlineData(Method.Mlmc)]
     public void A_constant_is_exact(Method method)
     {
-        var result = Of((_, _) => 0.1).Estimate([Var, Es, Target.Expectation(x => x), Target.Excess(0)], null, 1, new() { Method = method });
+        Target[] targets = [Var, Es, Target.Expectation(x => x), Target.Excess(0)];
+        var result = Of((_, _) => 0.1).Estimate(targets, null, 1, new() { Method = method });
         Assert.All(result.Estimates, estimate =>
         {
             Assert.Equal(0.1, estimate.Value, 1e-12);
@@ -39,7 +40,8 @@ public class KnownFaultTests
     [InlineData(Method.Ml2r)]
     public void A_large_offset_moves_the_result_and_keeps_its_error(Method method)
     {
-        Result Run(double offset) => Of((x, z) => offset + x + z).Estimate([Var, Es], Goal.Rmse(0.03), 1, new() { Method = method });
+        Result Run(double offset) =>
+            Of((x, z) => offset + x + z).Estimate([Var, Es], Goal.Rmse(0.03), 1, new() { Method = method });
         foreach (var (near, far) in Run(0).Estimates.Zip(Run(1e9).Estimates))
         {
             Assert.Equal(near.Value, far.Value - 1e9, 0.01 * near.StandardError.Value);
@@ -63,7 +65,8 @@ public class KnownFaultTests
     [Fact]
     public void A_model_that_throws_fails_the_run_with_its_cause()
     {
-        var model = ScalarModel.Create(draw => draw.Normal(), (x, draw) => draw.Uniform() < 1e-5 ? throw new ArithmeticException("boom") : x);
+        var model = ScalarModel.Create(
+            draw => draw.Normal(), (x, draw) => draw.Uniform() < 1e-5 ? throw new ArithmeticException("boom") : x);
         var failure = Assert.Throws<RunFailedException>(() => model.Estimate(Var, Goal.Budget(1e7), 5));
         Assert.Matches(@"level 1, scenario \d+.*seed 5", failure.Message);
         Assert.Equal("boom", failure.InnerException.Message);
@@ -91,7 +94,9 @@ public class KnownFaultTests
     public void A_hundred_scenarios_give_a_value_and_say_that_the_tail_is_unresolved()
     {
         var result = Gaussian.Sample(Plan.ByHand(32, [100]).OrThrow(), [Var, Es], 1);
-        Assert.All(result.Estimates, estimate => Assert.Equal((true, double.PositiveInfinity), (double.IsFinite(estimate.Value), estimate.High)));
+        Assert.All(
+            result.Estimates,
+            estimate => Assert.Equal((true, double.PositiveInfinity), (double.IsFinite(estimate.Value), estimate.High)));
         Assert.Contains("tail-unresolved", result.Codes());
     }
 
@@ -111,7 +116,8 @@ public class KnownFaultTests
     public void Shortfall_with_ties_at_the_quantile_is_the_average_of_the_quantiles_above()
     {
         var die = ScalarModel.Create(draw => Math.Floor(10 * draw.Uniform()) + 1, (face, _) => face);
-        var result = die.Estimate([Target.ValueAtRisk(0.85), Target.ExpectedShortfall(0.85)], Goal.Budget(3e5), 1, new() { Method = Method.Ml2r });
+        Target[] targets = [Target.ValueAtRisk(0.85), Target.ExpectedShortfall(0.85)];
+        var result = die.Estimate(targets, Goal.Budget(3e5), 1, new() { Method = Method.Ml2r });
         Assert.Equal(9, result.Value);
         result.Estimates[1].AssertNear(((0.05 * 9) + (0.1 * 10)) / 0.15);
     }

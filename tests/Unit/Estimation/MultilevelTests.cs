@@ -64,7 +64,8 @@ public class MultilevelTests
         });
         Assert.Equal(-Normal.PDF(0, 1, 2), pilot.C1.Value, 4 * pilot.C1.StandardError);
         Assert.InRange(-pilot.Constants.C1, -pilot.C1.Value, -pilot.C1.Value + (2.001 * pilot.C1.StandardError));
-        Assert.Equal(Cdf(pilot.Levels[^1].Inner) * (1 - Cdf(pilot.Levels[^1].Inner)), pilot.Sigma2.Value, 4 * pilot.Sigma2.StandardError);
+        var below = Cdf(pilot.Levels[^1].Inner);
+        Assert.Equal(below * (1 - below), pilot.Sigma2.Value, 4 * pilot.Sigma2.StandardError);
         Assert.Equal((1, 0.5), (Math.Round(pilot.Alpha.Value), Math.Round(2 * pilot.Beta.Value) / 2));
         Assert.InRange(pilot.Cost, 0.99e8, 1e8);
         Assert.Empty(pilot.Warnings);
@@ -82,7 +83,8 @@ public class MultilevelTests
     public void Given_constants_run_no_pilot_except_to_convert_money()
     {
         var options = new RunOptions { Constants = new(0.02, 0.006, 0.005) };
-        var (probability, money) = (Gaussian.Estimate(Target.Cdf(Quantile), Goal.Rmse(5e-4), 1, options), Gaussian.Estimate(Var, Goal.Rmse(0.03), 1, options));
+        var probability = Gaussian.Estimate(Target.Cdf(Quantile), Goal.Rmse(5e-4), 1, options);
+        var money = Gaussian.Estimate(Var, Goal.Rmse(0.03), 1, options);
         Assert.Equal(Plan.For(options.Constants, Goal.Rmse(5e-4)).OrThrow(), probability.Plan);
         Assert.Equal(probability.Plan.ExactCost, probability.Cost);
         Assert.InRange(money.Cost - money.Plan.ExactCost, 1, money.Plan.ExactCost / 2);
@@ -91,7 +93,8 @@ public class MultilevelTests
     [Fact]
     public void Constants_that_understate_the_bias_are_contradicted_and_the_interval_widens()
     {
-        var result = Gaussian.Estimate(Target.Cdf(2), Goal.Rmse(5e-4), 1, new() { Method = Method.Nested, Constants = new(0.002, 0.02, 0.03) });
+        RunOptions options = new() { Method = Method.Nested, Constants = new(0.002, 0.02, 0.03) };
+        var result = Gaussian.Estimate(Target.Cdf(2), Goal.Rmse(5e-4), 1, options);
         Assert.Contains("bias-contradicted", result.Codes());
         result.Estimates[0].AssertNear(Normal.CDF(0, 1, 2));
     }

@@ -54,26 +54,30 @@ public class TailMethodTests
     {
         // Noise that is a product of many signs has no low-dimensional part.
         var rough = NestedModel.Create(draw => draw.Normal(), (x, draw) =>
-            x + Enumerable.Range(0, 12).Aggregate(draw.Normal(), (noise, _) => noise * Real.Where(Real.Abs(draw.Normal()) > 0.6745, 1, -1)));
+            x + Enumerable.Range(0, 12).Aggregate(
+                draw.Normal(), (noise, _) => noise * Real.Where(Real.Abs(draw.Normal()) > 0.6745, 1, -1)));
         Assert.Equal(InnerSampling.Sobol, Gaussian.Estimate(Var, Goal.Rmse(0.01), 1).Plan.Inner);
         Assert.Equal(InnerSampling.Random, rough.Estimate(Var, Goal.Rmse(0.02), 1).Plan.Inner);
     }
 
     [Fact]
     public void A_dear_scenario_gets_more_paths() => Assert.True(
-        Gaussian.Estimate(Var, Goal.Rmse(0.005), 1, Random with { Tau = 1000 }).Plan.K > Gaussian.Estimate(Var, Goal.Rmse(0.005), 1, Random).Plan.K);
+        Gaussian.Estimate(Var, Goal.Rmse(0.005), 1, Random with { Tau = 1000 }).Plan.K
+        > Gaussian.Estimate(Var, Goal.Rmse(0.005), 1, Random).Plan.K);
 
     [Theory]
     [InlineData("outside the tails", 0.6, 0.6, 1e6)]
     [InlineData("both tails", 0.99, 0.01, 1e6)]
     [InlineData("budget is too small", 0.99, 0.99, 2e4)]
-    public void Auto_falls_back_and_says_why_where_an_explicit_request_is_refused(string reason, double first, double second, double budget)
+    public void Auto_falls_back_and_says_why_where_an_explicit_request_is_refused(
+        string reason, double first, double second, double budget)
     {
         Target[] targets = [Target.ValueAtRisk(first), Target.ValueAtRisk(second)];
         var result = Gaussian.Estimate(targets, Goal.Budget(budget), 1);
         Assert.Equal(Method.Ml2r, result.Plan.Method);
         Assert.Contains(reason, result.Reason, StringComparison.Ordinal);
-        var refusal = Assert.Throws<InvalidInputException>(() => Gaussian.Estimate(targets, Goal.Budget(budget), 1, new() { Method = Method.Tail }));
+        var refusal = Assert.Throws<InvalidInputException>(
+            () => Gaussian.Estimate(targets, Goal.Budget(budget), 1, new() { Method = Method.Tail }));
         Assert.Contains(reason, refusal.Message, StringComparison.Ordinal);
     }
 
@@ -129,7 +133,10 @@ public class TailMethodTests
     public void Hard_models_get_honest_errors_for_less_than_ML2R_would_cost()
     {
         KnownModel[] models =
-            [HardModels.Shell(8), HardModels.Regions(3), HardModels.Factors(50), HardModels.Jumps(0.01, 20), HardModels.Trigger(10)];
+        [
+            HardModels.Shell(8), HardModels.Regions(3), HardModels.Factors(50), HardModels.Jumps(0.01, 20),
+            HardModels.Trigger(10),
+        ];
         Assert.All(models, known =>
         {
             var result = known.Model.Estimate([Var, Es], Goal.Rmse(0.03), 1, Random);

@@ -28,7 +28,8 @@ public class SamplerTests
     [Theory]
     [InlineData(Differences.Antithetic, new[] { 2.40e-3, 1.378e-3, 8.72e-4 }, 0.5)]
     [InlineData(Differences.Standard, new[] { 4.81e-3, 2.758e-3, 1.745e-3 }, 1)]
-    public void The_level_variances_of_life_are_as_measured_independently(Differences differences, double[] variances, double size)
+    public void The_level_variances_of_life_are_as_measured_independently(
+        Differences differences, double[] variances, double size)
     {
         const int scenarios = 400_000;
         var plan = Plan.ByHand(8, [1000, scenarios, scenarios, scenarios], new() { Differences = differences }).OrThrow();
@@ -49,7 +50,8 @@ public class SamplerTests
     {
         string Printed(int threads)
         {
-            var json = Outcome.Of($"run life --var 0.995 --es 0.99 --seed 4 --json --threads {threads} {flags}", []).Json.AsObject();
+            var line = $"run life --var 0.995 --es 0.99 --seed 4 --json --threads {threads} {flags}";
+            var json = Outcome.Of(line, []).Json.AsObject();
             json.Remove("seconds");
             return json.ToJsonString();
         }
@@ -82,11 +84,14 @@ public class SamplerTests
     {
         var (heard, log) = (new List<RunProgress>(), new Log());
         using var logger = new LoggerConfiguration().WriteTo.Sink(log).CreateLogger();
-        var result = Gaussian.Estimate(Var, Goal.Rmse(0.03), 1, new() { Method = Method.Ml2r, Progress = new Watch(heard.Add), Logger = logger });
+        RunOptions options = new() { Method = Method.Ml2r, Progress = new Watch(heard.Add), Logger = logger };
+        var result = Gaussian.Estimate(Var, Goal.Rmse(0.03), 1, options);
         Assert.Equal(heard.OrderBy(progress => (progress.Stage, progress.Done)), heard);
         Assert.Equal(new(RunStage.Sampling, result.Plan.InnerSamples, result.Plan.InnerSamples), heard[^1]);
         Assert.Equal(result.InnerSamples, heard[^1].Done + heard.Last(progress => progress.Stage == RunStage.Pilot).Done);
-        Assert.Contains(log, entry => entry.Properties.GetValueOrDefault("InnerSamples") is ScalarValue { Value: long paths } && paths == result.InnerSamples);
+        Assert.Contains(log, entry =>
+            entry.Properties.GetValueOrDefault("InnerSamples") is ScalarValue { Value: long paths }
+            && paths == result.InnerSamples);
     }
 
     [Theory]

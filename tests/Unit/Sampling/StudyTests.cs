@@ -38,7 +38,8 @@ public class StudyTests
     [Fact]
     public void A_score_has_the_textbook_interval_and_efficiency()
     {
-        static Score Scored(double size) => new(Var, 5, [.. Enumerable.Range(0, 10).Select(at => at < 7 ? (5 + size, 4.0, 8.0) : (5 - size, 0, 4))]);
+        static Score Scored(double size) =>
+            new(Var, 5, [.. Enumerable.Range(0, 10).Select(at => at < 7 ? (5 + size, 4.0, 8.0) : (5 - size, 0, 4))]);
         var score = Scored(2);
         Assert.Equal((2, 0.8, 0.7, 2), (score.Rmse, score.Bias.Value, score.Coverage, score.HalfWidth));
         Assert.Equal(2 * Math.Sqrt(10 / 20.483), score.RmseLow, 1e-3);
@@ -52,7 +53,8 @@ public class StudyTests
     [Fact]
     public void Bad_settings_are_all_named()
     {
-        var refusal = Assert.Throws<InvalidInputException>(() => Gaussian.Study([(Var, double.NaN)], StudyCase.Paper(Goal.Rmse(-1)), 1));
+        var refusal = Assert.Throws<InvalidInputException>(
+            () => Gaussian.Study([(Var, double.NaN)], StudyCase.Paper(Goal.Rmse(-1)), 1));
         Assert.Equal(["reference", "replications", "rmse"], refusal.Faults.Select(fault => fault.Setting));
     }
 }
