@@ -7,10 +7,9 @@ namespace Mlmc.Bench;
 internal sealed record Trial(
     string Name, Model Model, Func<Target, double> Exact, Target[] Targets, Goal Goal, RunOptions Options)
 {
-    public const string Header = """
-        | Model | Goal | Cost | Largest | RMSE / goal | Half-width / goal | Coverage | Wrong, unwarned | Tail method | Warnings |
-        |---|---|---|---|---|---|---|---|---|---|
-        """;
+    public const string Header =
+        "| Model | Goal | Mean cost | Largest | RMSE / goal | Half-width / goal | Coverage | Wrong, unwarned | Tail method " +
+        "| Warnings |\n|---|---|---|---|---|---|---|---|---|---|";
 
     public static Trial Of(string name, Dictionary<string, double>? parameters, Target[] targets, Goal goal, RunOptions options)
     {

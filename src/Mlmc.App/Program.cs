@@ -12,7 +12,11 @@ using var onTerminate = Stopping(PosixSignal.SIGTERM, TimeSpan.FromSeconds(20));
 var terminal = Terminal.OfProcess(interrupt.Token);
 var command = Task.Factory.StartNew(() => Cli.Run(args, terminal), TaskCreationOptions.LongRunning);
 WaitHandle.WaitAny([((IAsyncResult)command).AsyncWaitHandle, interrupt.Token.WaitHandle]);
-return command.Wait(grace) ? command.Result : Cli.Interrupted;
+if (command.Wait(grace)) return command.Result;
+
+// The command is stuck, perhaps on standard error itself, so this is not waited for long.
+Task.Factory.StartNew(() => Cli.Abandon(terminal), TaskCreationOptions.LongRunning).Wait(TimeSpan.FromSeconds(0.1));
+return Cli.Interrupted;
 
 PosixSignalRegistration Stopping(PosixSignal signal, TimeSpan allowed) => PosixSignalRegistration.Create(signal, context =>
 {

@@ -58,7 +58,7 @@ public sealed class Job
     {
         ArgumentNullException.ThrowIfNull(directory);
         var home = JobDirectory.Open(directory);
-        ImmutableArray<Target> wanted = [.. targets ?? home.Manifest.Targets];
+        var wanted = Checks.Listed(targets ?? home.Manifest.Targets, nameof(targets));
         if (home.Manifest.Settings[Settings.Kind] == "study")
         {
             throw new InvalidInputException($"The job in '{directory}' is a study, which has no shards: run the study again.");

@@ -36,9 +36,10 @@ public sealed class ResultsFile
 
     /// <summary>Reads a stream in one pass, and leaves it open.</summary>
     /// <exception cref="InvalidInputException">A value is missing, repeated or unreadable.</exception>
-    public static ResultsFile Read(Stream stream, string name, ResultsFormat format, CancellationToken cancellation)
+    public static ResultsFile Read(Stream stream, string name, ResultsFormat format, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(stream);
+        ArgumentNullException.ThrowIfNull(name);
         ArgumentNullException.ThrowIfNull(format);
         return new(ResultsReader.Read(stream, name, format, cancellation));
     }
@@ -52,10 +53,8 @@ public sealed class ResultsFile
     public static Result Estimate(
         IEnumerable<ResultsFile> files, IEnumerable<Target> targets, double? rmse = null, double tau = 0)
     {
-        ArgumentNullException.ThrowIfNull(files);
-        ArgumentNullException.ThrowIfNull(targets);
-        ScenarioHalves[] given = [.. files.Select(file => file.halves)];
-        ImmutableArray<Target> wanted = [.. targets];
+        ScenarioHalves[] given = [.. Checks.Listed(files).Select(file => file.halves)];
+        var wanted = Checks.Listed(targets);
         Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, rmse, tau)]);
         var samples = given.Select(file => new GivenSample(
             file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths), file.Keys));
@@ -88,7 +87,7 @@ public sealed class ResultsFile
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
             var reason = Directory.Exists(path) ? "it is a directory"
-                : failure is FileNotFoundException or DirectoryNotFoundException ? "there is no such file"
+                : failure is FileNotFoundException or DirectoryNotFoundException or ArgumentException ? "there is no such file"
                 : failure.Message.TrimEnd('.');
             throw new InvalidInputException($"'{path}' can't be read: {reason}.", failure);
         }

@@ -74,8 +74,7 @@ public static class Runs
     internal static ImmutableArray<Target> Checked(Model model, IEnumerable<Target> targets, Goal? goal, RunOptions options)
     {
         ArgumentNullException.ThrowIfNull(model);
-        ArgumentNullException.ThrowIfNull(targets);
-        ImmutableArray<Target> wanted = [.. targets.Select(target => target ?? throw new ArgumentNullException(nameof(targets)))];
+        var wanted = Checks.Listed(targets);
         Checks.Demand([.. Checks.Of(wanted), .. options.Faults(model, goal)]);
         return wanted;
     }

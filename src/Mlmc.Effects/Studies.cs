@@ -31,8 +31,11 @@ public static class Studies
         long? seed = null,
         RunOptions? options = null)
     {
+        ArgumentNullException.ThrowIfNull(references);
         (Target Target, double Value)[] known = [.. references];
-        StudyCase[] studied = [.. cases];
+        StudyCase[] studied = [.. Checks.Listed(cases)];
+        if (studied.Any(one => one is { Name: null } or { Goal: null } or { Options: null }))
+            throw new ArgumentNullException(nameof(cases), "A case needs a name, a goal and options.");
         var shared = options ?? new();
         var targets = Runs.Checked(model, known.Select(reference => reference.Target), null, shared);
         Checks.Demand(

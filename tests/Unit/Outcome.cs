@@ -4,21 +4,37 @@ using Mlmc.Commands;
 
 namespace Unit;
 
-/// <summary>What the command did, when run in this process.</summary>
+/// <summary>What the command did.</summary>
 internal sealed record Outcome(int Code, string Out, string Error)
 {
-    public JsonNode Json
+    public JsonObject Json
     {
         get
         {
             Assert.True(Code == 0, Error);
-            return JsonNode.Parse(Out);
+            return JsonNode.Parse(Out).AsObject();
         }
     }
 
     public string[] Warnings => [.. Json["warnings"].AsArray().Select(warning => (string)warning["code"])];
 
-    /// <summary>Splits the line at spaces. The further words may hold some.</summary>
+    public long Resumed => (long)Json["resumedInnerSamples"];
+
+    public long InnerSamples => (long)Json["innerSamples"];
+
+    /// <summary>All of the JSON that must not depend on how the work was done.</summary>
+    public string Bits
+    {
+        get
+        {
+            var json = Json;
+            json.Remove("seconds");
+            json.Remove("resumedInnerSamples");
+            return json.ToJsonString();
+        }
+    }
+
+    /// <summary>Runs it in this process. Splits the line at spaces. The further words may hold some.</summary>
     public static Outcome Of(string line, IEnumerable<string> words, string input = "")
     {
         using StringWriter output = new(), error = new();

@@ -76,7 +76,7 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
         var choices = Enum.GetValues<T>();
         return Array.FindIndex(choices, choice => choice.Word() == text) is >= 0 and var at
             ? choices[at]
-            : Refuse<T>(flag, text, $"one of {string.Join(", ", choices.Select(choice => choice.Word()))}");
+            : Refuse<T>(flag, text, Spelling.Choices<T>());
     }
 
     public void Complain(Option flag, string text, string complaint) => faults.Add(new(flag.Name[2..], text, complaint));

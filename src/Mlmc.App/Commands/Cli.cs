@@ -14,6 +14,8 @@ internal static class Cli
 {
     public const int Done = 0, Failed = 1, BadInput = 2, Interrupted = 130;
 
+    private const string Interruption = "interrupted.";
+
     public static int Run(string[] words, Terminal terminal)
     {
         try
@@ -27,6 +29,13 @@ internal static class Cli
             Array.ForEach(messages, message => terminal.Tell($"mlmc: {message}"));
             return code;
         }
+    }
+
+    /// <summary>Speaks for a command that didn't stop in time, and shows the cursor that its bar may have hidden.</summary>
+    public static void Abandon(Terminal terminal)
+    {
+        if (terminal.Animates) ProgressDisplay.ShowCursor(terminal);
+        terminal.Tell($"mlmc: {Interruption}");
     }
 
     private static int Dispatch(string[] words, Terminal terminal)
@@ -88,7 +97,7 @@ internal static class Cli
     /// <summary>Null for a bug, whose stack trace is worth showing.</summary>
     private static (int Code, string[] Messages)? Outcome(Exception error) => error switch
     {
-        OperationCanceledException => (Interrupted, ["interrupted."]),
+        OperationCanceledException => (Interrupted, [Interruption]),
         InvalidInputException { Faults.IsEmpty: false } invalid => (BadInput, [.. invalid.Faults.Select(Sentence)]),
         InvalidInputException => (BadInput, [error.Message]),
         RunFailedException or IOException or UnauthorizedAccessException => (Failed, [error.Message]),

@@ -8,15 +8,17 @@ internal static class PlanFlags
     public static readonly Option Rmse = Flag.Single("--rmse", "E", "The error to reach, in the unit of the first target.");
     public static readonly Option Budget = Flag.Single("--budget", "C", "The most to spend, in inner paths, pilot included.");
     public static readonly Option Method =
-        Flag.Single("--method", "auto|tail|ml2r|mlmc|nested", "The estimator. auto picks what is cheapest and safe.");
+        Flag.Single("--method", "auto|tail|ml2r|mlmc|nested", "The estimator. By default, the cheapest that is safe.");
     public static readonly Option Tau =
         Flag.Single("--tau", "T", "The cost of a scenario, in inner paths: 0 by default, or auto to time it.");
 
     private static readonly Option Planner =
-        Flag.Single("--planner", "optimized|closed-form|cardano", "How the paper's methods are planned.");
+        Flag.Single("--planner", "optimized|closed-form|cardano", "For the paper's methods. The default is optimized.");
     private static readonly Option KMin = Flag.Single("--k-min", "K", "The closed form's K_min. The default is 10.");
-    private static readonly Option Differences = Flag.Single("--differences", "antithetic|standard", "How levels are coupled.");
-    private static readonly Option Inner = Flag.Single("--inner", "auto|random|sobol", "How inner paths are drawn.");
+    private static readonly Option Differences =
+        Flag.Single("--differences", "antithetic|standard", "How levels are coupled. The default is antithetic.");
+    private static readonly Option Inner =
+        Flag.Single("--inner", "auto|random|sobol", "How inner paths are drawn. The default is auto.");
     private static readonly Option C1 =
         Flag.Single("--c1", "X", "The bias constant. With --v1 and --sigma2, it replaces the pilot.");
     private static readonly Option V1 = Flag.Single("--v1", "X", "The constant of the differences' variance.");

@@ -13,8 +13,13 @@ internal static class ProgressDisplay
             ? WithBar(terminal, options, work)
             : work(options with { Progress = Lines(terminal) });
 
+    public static void ShowCursor(Terminal terminal) => ConsoleOf(terminal).Cursor.Show();
+
+    private static IAnsiConsole ConsoleOf(Terminal terminal) =>
+        AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(terminal.Error) });
+
     private static T WithBar<T>(Terminal terminal, RunOptions options, Func<RunOptions, T> work) =>
-        AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(terminal.Error) }).Progress().AutoClear(true)
+        ConsoleOf(terminal).Progress().AutoClear(true)
             .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
             .Start(context =>
             {

@@ -7,7 +7,7 @@ internal static class RunCommand
 {
     public static Verb Verb => new(
         "run",
-        "Estimate a model's risk measures: pilot, plan, sample, report.",
+        "Estimate a model's risk measures: by default, the 99.5% VaR and ES of life.",
         [.. RunRequest.Symbols, .. JobFlags.All, .. Output.All],
         Run);
 

@@ -20,5 +20,15 @@ internal sealed record Terminal(
         cancellation);
 
     /// <summary>One line on standard error.</summary>
-    public void Tell(string message) => Error.WriteLine(Quoted.ForTerminal(message));
+    public void Tell(string message)
+    {
+        try
+        {
+            Error.WriteLine(Quoted.ForTerminal(message));
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            // A log that is full or closed must change neither the run nor its exit code.
+        }
+    }
 }

@@ -18,8 +18,8 @@ internal sealed class ReportFolder
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            var why = failure.Message.TrimEnd('.');
-            throw new InvalidInputException(new Fault("out", path, $"must be a folder that can be written to: {why}"));
+            var why = failure is ArgumentException ? "this is not a path" : failure.Message.TrimEnd('.');
+            throw new InvalidInputException(new Fault("out", path, $"must be a directory that can be written to: {why}"));
         }
     }
 

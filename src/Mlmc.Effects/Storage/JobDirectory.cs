@@ -100,7 +100,8 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     {
         try
         {
-            return Directory.CreateDirectory(folder.Directory).EnumerateFileSystemInfos()
+            // Empty directories don't count: a report's may have been made inside the job's before it starts.
+            return Directory.CreateDirectory(folder.Directory).EnumerateFiles("*", SearchOption.AllDirectories)
                 .All(one => AtomicFile.IsDraft(one.Name));
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)

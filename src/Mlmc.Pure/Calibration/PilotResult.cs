@@ -7,7 +7,11 @@ namespace Mlmc;
 /// <summary>A measured quantity.</summary>
 /// <param name="Value">Its estimate.</param>
 /// <param name="StandardError">The sampling error of that.</param>
-public sealed record Measurement(double Value, double StandardError);
+public sealed record Measurement(double Value, double StandardError)
+{
+    /// <summary>A label for people, such as "0.0251 +/- 0.0012".</summary>
+    public override string ToString() => FormattableString.Invariant($"{Value:G4} +/- {StandardError:G2}");
+}
 
 /// <summary>The pilot's differences at one number of paths K.</summary>
 public sealed record PilotLevel
@@ -125,6 +129,19 @@ public sealed record PilotResult
 
     /// <summary>The seed that repeats the pilot.</summary>
     public long Seed { get; internal init; }
+
+    /// <summary>Whether two pilots measured the same, from the same seed.</summary>
+    public bool Equals(PilotResult? other) => other is not null
+        && (Model, Seed, Constants, Threshold, Density, Tau, InnerSamples, Cost)
+        == (other.Model, other.Seed, other.Constants, other.Threshold, other.Density, other.Tau, other.InnerSamples, other.Cost)
+        && (C1, C2, V1, Sigma2, Alpha, Beta) == (other.C1, other.C2, other.V1, other.Sigma2, other.Alpha, other.Beta)
+        && Levels.SequenceEqual(other.Levels) && Warnings.SequenceEqual(other.Warnings);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Constants.GetHashCode();
+
+    /// <summary>The measured constants with their standard errors, then each warning, one a line.</summary>
+    public override string ToString() => string.Join('\n', Warnings.Prepend<object>($"c1 = {C1}, v1 = {V1}, sigma2 = {Sigma2}"));
 
     /// <summary>Explores as a run's pilot does, and then spends the rest of the budget on one wide table.</summary>
     internal static Fin<PilotResult> Measure(Brief brief, Func<Batch, Draws> draw)

@@ -13,7 +13,7 @@ namespace Mlmc.Estimation;
 internal sealed record GivenSample(string Name, long Paths, Rows Rows, ulong[] Keys)
 {
     /// <summary>Richardson's rule adds about this many times the variance of the antithetic difference.</summary>
-    private const double RichardsonPrice = 2.3;
+    private const double AddedByRichardson = 2.3;
 
     private bool HasHalves => Rows.FirstShare < 1;
 
@@ -79,7 +79,7 @@ internal sealed record GivenSample(string Name, long Paths, Rows Rows, ulong[] K
         if (design is { R: 1 } && !survey.Noiseless)
         {
             // A single file will be read by Richardson's rule, which wants whole pairs of paths in each half.
-            var added = RichardsonPrice * constants.V1 / Math.Pow(design.K, constants.Beta) / constants.Sigma2;
+            var added = AddedByRichardson * constants.V1 / Math.Pow(design.K, constants.Beta) / constants.Sigma2;
             design = design with { K = 4 * Math.Ceiling(design.K / 4), J = design.J * (1 + added) };
         }
         else if (design is { R: > 1 })

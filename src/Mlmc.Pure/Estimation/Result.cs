@@ -31,6 +31,9 @@ public sealed record Estimate
 
     /// <summary>The root mean squared error that the standard error and the bias allowance make together.</summary>
     internal double Error => double.Hypot(StandardError ?? 0, BiasAllowance ?? 0);
+
+    /// <summary>A line for people: the target, its value and its interval.</summary>
+    public override string ToString() => FormattableString.Invariant($"{Target} = {Value:G7} in [{Low:G7}, {High:G7}]");
 }
 
 /// <summary>One level's term for the first target's f, before its weight.</summary>
@@ -102,7 +105,11 @@ public sealed record Result
     internal double? TopDifference { get; init; }
 
     /// <summary>The estimated P(L ≤ threshold), from the same sample. It is most precise near the targets.</summary>
-    public double Cdf(double threshold) => Distribution.Cdf(threshold);
+    public double Cdf(double threshold)
+    {
+        Checks.Demand([.. Checks.Require(!double.IsNaN(threshold), "cdf", threshold, "a number")]);
+        return Distribution.Cdf(threshold);
+    }
 
     /// <summary>The estimated quantile at any level, from the same sample. It is most precise near the targets.</summary>
     public double Quantile(double level)
@@ -111,11 +118,16 @@ public sealed record Result
         return Distribution.Quantile(level);
     }
 
+    /// <summary>Whether two runs found the same from the same plan and seed, however much of it was resumed.</summary>
+    public bool Equals(Result? other) => other is not null
+        && (Model, Seed, Plan, NextPlan, Reason, InnerSamples, Cost)
+        == (other.Model, other.Seed, other.Plan, other.NextPlan, other.Reason, other.InnerSamples, other.Cost)
+        && Estimates.SequenceEqual(other.Estimates) && LevelMeans.SequenceEqual(other.LevelMeans)
+        && Warnings.SequenceEqual(other.Warnings);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Value.GetHashCode();
+
     /// <summary>Each target's value and interval, then each warning, one a line.</summary>
-    public override string ToString() => string.Join('\n',
-    [
-        .. Estimates.Select(one =>
-            FormattableString.Invariant($"{one.Target} = {one.Value:G7} in [{one.Low:G7}, {one.High:G7}]")),
-        .. Warnings.Select(warning => $"{warning.Code}: {warning.Message}"),
-    ]);
+    public override string ToString() => string.Join('\n', Estimates.Concat<object>(Warnings));
 }

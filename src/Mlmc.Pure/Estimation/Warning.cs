@@ -31,6 +31,9 @@ public sealed record Warning
         "The closed form for ML2R ignores c1, which here exceeds the growth, so it can miss the goal. " +
         "Use the optimized planner.");
 
+    /// <summary>The code, then the message.</summary>
+    public override string ToString() => $"{Code}: {Message}";
+
     internal static Warning SharedScenarios(string file, string other) => new(
         "shared-scenarios",
         $"'{file}' and '{other}' seem to hold the same scenarios. The interval takes the levels to be independent, so it may " +

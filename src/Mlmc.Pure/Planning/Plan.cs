@@ -73,18 +73,34 @@ public sealed record Plan
     internal long InnerSamples => Levels.Sum(level => level.Outer * level.Inner);
 
     /// <summary>The plan that reaches a goal under the given constants. An error here is ε, in the unit of f.</summary>
-    /// <returns>The plan, or an error that names every bad setting.</returns>
-    public static Fin<Plan> For(Constants constants, Goal goal, PlanOptions? options = null) =>
-        Planners.Checked(constants, goal, options ?? new());
+    /// <param name="constants">From a pilot, or your own.</param>
+    /// <param name="goal">An error on the expectation of f, or a budget.</param>
+    /// <param name="options">The method, planner, differences, inner sampling and τ. The default is optimized ML2R.</param>
+    /// <returns>
+    /// The plan, or an error that names every bad setting. <c>ThrowIfFail()</c> gives the plan or throws
+    /// <see cref="InvalidInputException"/>, and <c>Match</c> takes either.
+    /// </returns>
+    public static Fin<Plan> For(Constants constants, Goal goal, PlanOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(constants);
+        ArgumentNullException.ThrowIfNull(goal);
+        return Planners.Checked(constants, goal, options ?? new());
+    }
 
     /// <summary>A plan written by hand: level r has <c>scenarios[r]</c> scenarios of k × 2^r paths.</summary>
     /// <param name="k">The paths of a scenario at the first level.</param>
     /// <param name="scenarios">The scenarios of each level.</param>
     /// <param name="options">The method, differences, inner sampling and τ.</param>
     /// <param name="alpha">The α of ML2R's weights.</param>
-    /// <returns>The plan, or an error that names every bad setting.</returns>
-    public static Fin<Plan> ByHand(long k, IReadOnlyList<long> scenarios, PlanOptions? options = null, double alpha = 1) =>
-        Planners.ByHand(k, scenarios, options ?? new(), alpha);
+    /// <returns>
+    /// The plan, or an error that names every bad setting. <c>ThrowIfFail()</c> gives the plan or throws
+    /// <see cref="InvalidInputException"/>, and <c>Match</c> takes either.
+    /// </returns>
+    public static Fin<Plan> ByHand(long k, IReadOnlyList<long> scenarios, PlanOptions? options = null, double alpha = 1)
+    {
+        ArgumentNullException.ThrowIfNull(scenarios);
+        return Planners.ByHand(k, scenarios, options ?? new(), alpha);
+    }
 
     /// <summary>Whether two plans draw and combine the same samples, for the same goal.</summary>
     public bool Equals(Plan? other) => other is not null

@@ -8,9 +8,12 @@ internal static class Planners
     /// <summary>Counts of paths must fit in 63 bits.</summary>
     private const double CountLimit = 4e18;
 
+    /// <summary>A plan may be made, for its cost's sake, that is too large to run.</summary>
+    private const string PlanLimit = "a plan may cost at most 4e18", RunLimit = "a run may cost at most 1e15";
+
     public static Fin<Plan> Checked(Constants constants, Goal goal, PlanOptions options) =>
         Checks.Gather(goal, [.. Checks.Of(constants), .. Checks.Of(goal, options.Tau), .. Checks.Of(options, constants)])
-            .Match(valid => Rounded(Design(constants, valid, options), constants, valid, options), Refuse);
+            .Match(valid => Rounded(Design(constants, valid, options), constants, valid, options, PlanLimit), Refuse);
 
     public static Design? Design(Constants constants, Goal goal, PlanOptions options, double leastK = 1) =>
         (PlannerOf(constants, options), goal) switch
@@ -25,12 +28,12 @@ internal static class Planners
         };
 
     /// <summary>The J_r round up for an error, and down for a budget.</summary>
-    public static Fin<Plan> Rounded(Design? design, Constants constants, Goal goal, PlanOptions options)
+    public static Fin<Plan> Rounded(Design? design, Constants constants, Goal goal, PlanOptions options, string limit = RunLimit)
     {
         if (design is null && goal.Cost is not null) return TooSmall(goal);
         if (design is not { MostCost: < CountLimit })
         {
-            return Checks.Refuse<Plan>(TooCostly(goal, design?.MostCost ?? double.PositiveInfinity));
+            return Checks.Refuse<Plan>(TooCostly(goal, design?.MostCost ?? double.PositiveInfinity, limit));
         }
 
         long Scenarios(double share) => (long)Math.Max(1, goal.Cost is null ? Math.Ceiling(design.J * share) : design.J * share);
@@ -77,8 +80,8 @@ internal static class Planners
         };
     }
 
-    public static Fault TooCostly(Goal goal, double cost) => goal.Refusal(FormattableString.Invariant(
-        $"is out of reach: it would cost {Math.Min(cost, 1e300):0.0e0} inner paths or so, and a run may cost at most 1e15"));
+    public static Fault TooCostly(Goal goal, double cost, string limit = RunLimit) => goal.Refusal(FormattableString.Invariant(
+        $"is out of reach: it would cost {Math.Min(cost, 1e300):0.0e0} inner paths or so, and {limit}"));
 
     /// <summary>A J_r just below a whole number can round up to it, and so pass the budget by a hair.</summary>
     private static Fin<Plan> Within(Goal goal, Plan plan)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LanguageExt;
 using LanguageExt.Common;
 
@@ -40,6 +41,10 @@ internal static class Checks
 
     public static IEnumerable<Fault> Of(PlanOptions options, Constants? constants) =>
     [
+        .. Defined("method", options.Method),
+        .. Defined("planner", options.Planner ?? default),
+        .. Defined("differences", options.Differences),
+        .. Defined("inner", options.Inner),
         .. NotNegative("tau", options.Tau),
         .. Require(options.KMin is >= 1 and <= 1_000_000_000, "k-min", options.KMin, "a whole number from 1 to 1e9"),
         .. Mismatch(options, constants) is { } fault ? [fault] : Array.Empty<Fault>(),
@@ -50,6 +55,19 @@ internal static class Checks
 
     public static IEnumerable<Fault> Positive(string setting, double value) =>
         Require(value > 0 && double.IsFinite(value), setting, value, "a finite number above 0");
+
+    /// <summary>A cast can make an enum of any number.</summary>
+    public static IEnumerable<Fault> Defined<T>(string setting, T choice)
+        where T : struct, Enum =>
+        Enum.IsDefined(choice) ? [] : [new(setting, choice.ToString(), $"is not allowed: it must be {Spelling.Choices<T>()}")];
+
+    /// <summary>A copy of a caller's list, in which a null is the caller's bug.</summary>
+    public static ImmutableArray<T> Listed<T>(IEnumerable<T> items, [CallerArgumentExpression(nameof(items))] string name = "")
+        where T : class
+    {
+        ArgumentNullException.ThrowIfNull(items, name);
+        return [.. items.Select(item => item ?? throw new ArgumentNullException(name, "An item is null."))];
+    }
 
     /// <summary>The value, or all the faults that were found in it.</summary>
     public static Validation<Fault, T> Gather<T>(T value, ImmutableArray<Fault> faults) =>

@@ -17,4 +17,7 @@ public abstract class Model
 
     /// <summary>A built-in model's parameters, by name. Other models have none.</summary>
     public ImmutableSortedDictionary<string, double> Parameters { get; }
+
+    /// <summary>The model's name.</summary>
+    public override string ToString() => Name;
 }

@@ -44,6 +44,17 @@ public sealed record StudyRow
     public ImmutableArray<Score> Scores { get; }
 
     internal long InnerSamples { get; }
+
+    /// <summary>Whether two rows have the same case and the same figures.</summary>
+    public bool Equals(StudyRow? other) => other is not null
+        && (Case, Plan, Cost, Warned) == (other.Case, other.Plan, other.Cost, other.Warned) && Scores.SequenceEqual(other.Scores);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Cost.GetHashCode();
+
+    /// <summary>A line for people: the case, and its true error on each target.</summary>
+    public override string ToString() => $"{Case.Name}, {Case.Goal}: "
+        + string.Join(", ", Scores.Select(score => FormattableString.Invariant($"rmse {score.Rmse:G3} on {score.Target}")));
 }
 
 /// <summary>The true errors of some estimators, measured by running each many times.</summary>
@@ -69,4 +80,14 @@ public sealed record StudyResult
 
     /// <summary>The part of <see cref="InnerSamples"/> that was read back from a job.</summary>
     public long ResumedInnerSamples { get; internal init; }
+
+    /// <summary>Whether two studies found the same from the same seed, however much of it was resumed.</summary>
+    public bool Equals(StudyResult? other) => other is not null
+        && (Model, Seed, Replications) == (other.Model, other.Seed, other.Replications) && Rows.SequenceEqual(other.Rows);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Seed.GetHashCode();
+
+    /// <summary>The rows, one a line.</summary>
+    public override string ToString() => string.Join('\n', Rows);
 }

@@ -35,6 +35,8 @@ public class BadInputTests
     [InlineData($"plan {Constants}", "--rmse", "--budget")]
     [InlineData($"plan {Constants} --rmse 1e-4 --method tail", "--method 'tail'", "ml2r")]
     [InlineData($"plan {Constants} --rmse 1e-4 --tau auto", "--tau 'auto'", "a number")]
+    [InlineData($"plan {Constants} --rmse 1e-12", "--rmse '1e-12'", "a plan may cost at most 4e18")]
+    [InlineData($"run life --cdf 250 --rmse 1e-12 {Constants}", "--rmse '1e-12'", "a run may cost at most 1e15")]
     [InlineData("pilot life --budget 100", "--budget '100'", "too small for a pilot")]
     [InlineData("study life --method slow", "--method 'slow'", "ml2r-closed-form")]
     [InlineData("study life --var 0.9 --es 0.9 --reference 3", "--reference", "each target")]
@@ -48,6 +50,12 @@ public class BadInputTests
     [Fact]
     public void Several_mistakes_are_told_at_once() =>
         Outcome.Of("run life --rmse -1 --tau -2 --threads 0", []).AssertFails(2, "--rmse '-1'", "--tau '-2'", "--threads '0'");
+
+    [Theory]
+    [InlineData("run life --out", "this is not a path")]
+    [InlineData("estimate --values losses", "there is no such file")]
+    public void An_empty_path_is_refused_in_plain_words(string line, string reason) =>
+        Outcome.Of(line, [""]).AssertFails(2, reason);
 
     [Fact]
     public void Control_characters_never_reach_the_terminal()

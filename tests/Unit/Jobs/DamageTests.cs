@@ -24,7 +24,7 @@ public sealed class DamageTests : Scratch
         foreach (var (at, (bytes, verdict)) in spoiled.Index())
         {
             File.WriteAllBytes(In(name), bytes);
-            AssertFails(Mlmc("merge", Dir), 1, $"shard {shard} is {verdict}");
+            Mlmc("merge", Dir).AssertFails(1, $"shard {shard} is {verdict}");
             if (at % 2 == 0) RunShards(Dir, shard);
             else Assert.Equal(expected, Mlmc($"run {Binned} --json --job", Dir).Bits);
             Assert.Equal(good, File.ReadAllBytes(In(name)));
@@ -43,8 +43,8 @@ public sealed class DamageTests : Scratch
         foreach (var bytes in new[] { good[..100], Flipped(good, good.Length / 2), File.ReadAllBytes(Path.Combine(other, name)) })
         {
             File.WriteAllBytes(In(name), bytes);
-            AssertFails(Mlmc("merge", Dir), 1, name);
-            AssertFails(Mlmc("shard", Dir, "0"), 1, name);
+            Mlmc("merge", Dir).AssertFails(1, name);
+            Mlmc("shard", Dir, "0").AssertFails(1, name);
             Succeed($"prepare {Binned} --shards 3 --job", Dir);
             Assert.Equal(expected, Mlmc("merge --json", Dir).Bits);
         }
@@ -63,8 +63,8 @@ public sealed class DamageTests : Scratch
         })
         {
             File.WriteAllText(In("job.json"), text);
-            AssertFails(Mlmc("merge", Dir), code, message);
-            AssertFails(Mlmc($"run {Kept} --job", Dir), code, message);
+            Mlmc("merge", Dir).AssertFails(code, message);
+            Mlmc($"run {Kept} --job", Dir).AssertFails(code, message);
             Assert.Equal(names, Names());
         }
     }
@@ -74,7 +74,7 @@ public sealed class DamageTests : Scratch
     {
         Succeed($"prepare {Kept} --shards 4 --job", Dir);
         RunShards(Dir, 1);
-        AssertFails(Mlmc("merge --save", Dir), 1, "shards 0, 2, 3 are missing");
+        Mlmc("merge --save", Dir).AssertFails(1, "shards 0, 2, 3 are missing");
         Assert.DoesNotContain("result.json", Names());
     }
 
@@ -100,7 +100,7 @@ public sealed class DamageTests : Scratch
         var full = Await(Start(
             ["sh", "-c", "trap '' XFSZ; ulimit -f 8; exec \"$@\"", "sh", .. Launcher, "shard", Dir, "1"],
             ("DOTNET_EnableWriteXorExecute", "0")));
-        AssertFails(full, 1, "Can't save");
+        full.AssertFails(1, "Can't save");
         Assert.DoesNotContain("   at ", full.Error);
         Assert.Equal(names, Names());
         RunShards(Dir, 1);

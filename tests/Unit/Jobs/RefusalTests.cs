@@ -15,7 +15,7 @@ public sealed class RefusalTests : Scratch
     public void A_different_run_is_refused_by_name(string old, string changed, string message)
     {
         Succeed($"prepare {Kept} --shards 2 --job", Dir);
-        AssertFails(Mlmc($"run {Kept.Replace(old, changed)} --job", Dir), 2, message);
+        Mlmc($"run {Kept.Replace(old, changed)} --job", Dir).AssertFails(2, message);
         Assert.Equal(["job.json", "plan.json"], Names());
     }
 
@@ -24,9 +24,9 @@ public sealed class RefusalTests : Scratch
     {
         var life = Kept.Replace("gaussian", "life");
         Succeed($"prepare {life} --set volatility=0.3 --shards 2 --job", Dir);
-        AssertFails(Mlmc($"run {life} --set volatility=0.4 --job", Dir), 2, "with parameter volatility '0.3', not '0.4'.");
-        AssertFails(Mlmc($"prepare {life} --set volatility=0.3 --shards 3 --job", Dir), 2, "shards '2', not '3'");
-        AssertFails(Mlmc("study life --job", Dir), 2, "kind 'run', not 'study'");
+        Mlmc($"run {life} --set volatility=0.4 --job", Dir).AssertFails(2, "with parameter volatility '0.3', not '0.4'.");
+        Mlmc($"prepare {life} --set volatility=0.3 --shards 3 --job", Dir).AssertFails(2, "shards '2', not '3'");
+        Mlmc("study life --job", Dir).AssertFails(2, "kind 'run', not 'study'");
     }
 
     [Fact]
@@ -34,8 +34,8 @@ public sealed class RefusalTests : Scratch
     {
         const string Study = "study gaussian --method nested --replications 2 --budget";
         Succeed($"{Study} 1e4 --job", Dir);
-        AssertFails(Mlmc($"{Study} 2e4 --job", Dir), 2, "case 1's goal");
-        AssertFails(Mlmc("merge", Dir), 2, "is a study");
+        Mlmc($"{Study} 2e4 --job", Dir).AssertFails(2, "case 1's goal");
+        Mlmc("merge", Dir).AssertFails(2, "is a study");
     }
 
     [Theory]
@@ -46,9 +46,9 @@ public sealed class RefusalTests : Scratch
     {
         Directory.CreateDirectory(Dir);
         File.WriteAllText(In(name), text);
-        AssertFails(Mlmc($"run {Kept} --job", Dir), 2, "aren't a job's");
-        AssertFails(Mlmc($"run {Kept} --job", In(name)), 2, "must be a directory");
-        AssertFails(Mlmc("merge", Dir), 2, "no job");
+        Mlmc($"run {Kept} --job", Dir).AssertFails(2, "aren't a job's");
+        Mlmc($"run {Kept} --job", In(name)).AssertFails(2, "must be a directory");
+        Mlmc("merge", Dir).AssertFails(2, "no job");
         Assert.Equal((name, text), (Assert.Single(Names()), File.ReadAllText(In(name))));
     }
 
@@ -77,6 +77,6 @@ public sealed class RefusalTests : Scratch
     {
         Succeed($"prepare {Kept} --shards 2 --job", Dir);
         var words = line.Split(' ').Select(word => word.Replace("DIR", Dir)).ToArray();
-        AssertFails(Mlmc(words[0], words[1..]), 2, message);
+        Mlmc(words[0], words[1..]).AssertFails(2, message);
     }
 }

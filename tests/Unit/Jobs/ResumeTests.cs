@@ -47,7 +47,7 @@ public sealed class ResumeTests : Scratch
     {
         bool IsSaved(RunStage stage) =>
             Names().Any(name => stage == RunStage.Pilot ? Path.GetExtension(name) == ".log" : name.Contains("shard-0"));
-        var watcher = new Watcher(progress => Until(() => IsSaved(progress.Stage)));
+        var watcher = new Watch(progress => Until(() => IsSaved(progress.Stage)));
         Gaussian.Estimate(
             Quantile, Goal.Budget(2e5), 1, Saving with { SaveInterval = TimeSpan.FromMilliseconds(20), Progress = watcher });
     }
@@ -67,7 +67,7 @@ public sealed class ResumeTests : Scratch
     [Fact]
     public void A_run_that_can_not_be_planned_leaves_the_directory_free()
     {
-        AssertFails(Mlmc("run gaussian --method tail --budget 100 --job", Dir), 2, "--method 'tail'");
+        Mlmc("run gaussian --method tail --budget 100 --job", Dir).AssertFails(2, "--method 'tail'");
         Succeed("run gaussian --method nested --budget 1e4 --job", Dir);
     }
 
@@ -125,7 +125,7 @@ public sealed class ResumeTests : Scratch
     {
         var model = NestedModel.Create(draw => draw.Normal(), (loss, draw) => loss + draw.Normal(), "life");
         var job = Job.Prepare(Dir, 1, model, [Quantile], Goal.Budget(1e5));
-        AssertFails(Mlmc("shard", Dir, "0"), 2, "C# program");
+        Mlmc("shard", Dir, "0").AssertFails(2, "C# program");
         job.RunShard(0, model);
         Assert.Null(Mlmc("merge --json", Dir).Json["estimates"][0]["exact"]);
     }

@@ -119,7 +119,7 @@ public sealed class SameBitsTests : Scratch
         Assert.Equal([1], Job.Open(Dir).UnfinishedShards().ToArray());
         RunShards(Dir, 1);
         var merged = Mlmc("merge --json", Dir);
-        var expected = new Printed(0, File.ReadAllText(Path.Combine(fixtures, $"{name}.json")), "");
+        var expected = new Outcome(0, File.ReadAllText(Path.Combine(fixtures, $"{name}.json")), "");
 
         // Intervals and warnings may improve. The sample may not change.
         Assert.Equal(expected.InnerSamples, merged.InnerSamples);

@@ -1,31 +1,7 @@
 using System.Diagnostics;
-using System.Text.Json.Nodes;
 using Mlmc;
-using Mlmc.Commands;
 
 namespace Unit.Jobs;
-
-/// <summary>What a command printed.</summary>
-internal sealed record Printed(int Code, string Out, string Error)
-{
-    public JsonObject Json => Code == 0 ? JsonNode.Parse(Out)!.AsObject() : throw new InvalidOperationException(Error);
-
-    public long Resumed => (long)Json["resumedInnerSamples"];
-
-    public long InnerSamples => (long)Json["innerSamples"];
-
-    /// <summary>All of the JSON that must not depend on how the work was done.</summary>
-    public string Bits
-    {
-        get
-        {
-            var json = Json;
-            json.Remove("seconds");
-            json.Remove("resumedInnerSamples");
-            return json.ToJsonString();
-        }
-    }
-}
 
 /// <summary>Gives each test a directory, and runs the command, in this process or in its own.</summary>
 public abstract class Scratch : IDisposable
@@ -47,24 +23,13 @@ public abstract class Scratch : IDisposable
     }
 
     /// <summary>The line is split at spaces. The other words follow as they are.</summary>
-    internal static Printed Mlmc(string line, params string[] more)
-    {
-        using StringWriter output = new(), errors = new();
-        var code = Cli.Run([.. line.Split(' '), .. more], new Terminal(output, errors, () => Stream.Null, false, default));
-        return new(code, output.ToString(), errors.ToString());
-    }
+    internal static Outcome Mlmc(string line, params string[] more) => Outcome.Of(line, more);
 
-    internal static Printed Succeed(string line, params string[] more)
+    internal static Outcome Succeed(string line, params string[] more)
     {
         var printed = Mlmc(line, more);
         Assert.True(printed.Code == 0, printed.Error);
         return printed;
-    }
-
-    internal static void AssertFails(Printed printed, int code, string message)
-    {
-        Assert.Contains(message, printed.Error);
-        Assert.Equal((code, ""), (printed.Code, printed.Out));
     }
 
     internal static string[] Launcher => ["dotnet", Path.Combine(AppContext.BaseDirectory, "mlmc.dll")];
@@ -77,7 +42,7 @@ public abstract class Scratch : IDisposable
         return Process.Start(start);
     }
 
-    internal static Printed Await(Process process)
+    internal static Outcome Await(Process process)
     {
         using (process)
         {
@@ -101,7 +66,7 @@ public abstract class Scratch : IDisposable
     {
         using var stop = new CancellationTokenSource();
         var done = 0L;
-        var watcher = new Watcher(progress =>
+        var watcher = new Watch(progress =>
         {
             done = progress.Done;
             if (when(progress)) stop.Cancel();
@@ -126,11 +91,6 @@ public abstract class Scratch : IDisposable
     internal string In(string name) => Path.Combine(Dir, name);
 
     internal string[] Names() => Directory.Exists(Dir) ? [.. Directory.GetFiles(Dir).Select(Path.GetFileName).Order()] : [];
-
-    internal sealed class Watcher(Action<RunProgress> report) : IProgress<RunProgress>
-    {
-        public void Report(RunProgress value) => report(value);
-    }
 }
 
 /// <summary>A test that needs signals or a POSIX shell.</summary>

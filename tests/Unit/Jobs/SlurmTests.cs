@@ -93,7 +93,7 @@ public sealed partial class SlurmTests : Scratch
         Assert.Equal(2, Directory.GetFiles(Path.Combine(job, "slurm"), "*.log").Length);
     }
 
-    private static string ResultIn(string job) => new Printed(0, File.ReadAllText(Path.Combine(job, "result.json")), "").Bits;
+    private static string ResultIn(string job) => new Outcome(0, File.ReadAllText(Path.Combine(job, "result.json")), "").Bits;
 
     private static void Drain() => Until(() => Slurm("squeue", "--noheader") == "", pauseMilliseconds: 300);
 

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Mlmc;
-using Mlmc.Commands;
 
 namespace Unit.Planning;
 
@@ -58,10 +57,7 @@ public class ReferencePlanTests
             row["budget"] is { } budget ? ("budget", budget) : ("rmse", row["plan"]["epsilon"]),
         ];
         var words = flags.Where(flag => flag.Value is not null).SelectMany(flag => new[] { $"--{flag.Name}", $"{flag.Value}" });
-        using StringWriter output = new(), errors = new();
-        var code = Cli.Run(["plan", "--json", .. words], new Terminal(output, errors, () => Stream.Null, false, default));
-        Assert.True(code == Cli.Done, errors.ToString());
-        return JsonNode.Parse(output.ToString())["plan"];
+        return Outcome.Of("plan --json", words).Json["plan"];
     }
 
     private static void AssertClose(JsonNode expected, IEnumerable<double> actual)
