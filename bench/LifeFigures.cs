@@ -19,7 +19,8 @@ internal static class LifeFigures
         Dot[] losses = [.. normals.Select(normal => new Dot(Stock(normal), law.Loss(normal)))];
         Chart[] charts =
         [
-            new("loss-density", "", "The exact law of the loss", new("Loss"), new("Density"), [new("", Stroke.Filled, [.. density])])
+            new("loss-density", "", "The exact law of the loss", new("Loss"), new("Density"),
+                [new("", Stroke.Filled, [.. density])])
             {
                 Markers = [new($"VaR 99.5% = {quantile:F2}", quantile, quantile, quantile)],
             },

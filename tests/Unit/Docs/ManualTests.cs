@@ -10,14 +10,15 @@ namespace Unit.Docs;
 /// <summary>The manual's programs compile and run, its commands work, and its links lead somewhere.</summary>
 public sealed class ManualTests : IDisposable
 {
-    private const string ImplicitUsings = "global using System; global using System.Collections.Generic; global using System.Linq;";
+    private const string Usings = "global using System; global using System.Collections.Generic; global using System.Linq;";
+    private const string LibraryName = @"^(System\.|netstandard|Mlmc\.|MathNet\.|LanguageExt\.|Serilog\.dll)";
 
     private static readonly string Root = FindRoot(AppContext.BaseDirectory);
 
     private static readonly Lazy<MetadataReference[]> Libraries = new(() =>
     [
         .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")).Split(Path.PathSeparator)
-            .Where(path => Regex.IsMatch(Path.GetFileName(path), @"^(System\.|netstandard|Mlmc\.|MathNet\.|LanguageExt\.|Serilog\.dll)"))
+            .Where(path => Regex.IsMatch(Path.GetFileName(path), LibraryName))
             .Select(path => MetadataReference.CreateFromFile(path)),
     ]);
 
@@ -34,7 +35,7 @@ public sealed class ManualTests : IDisposable
     }
 
     public static TheoryData<string> Pages =>
-        ["README.md", .. Directory.GetFiles(Path.Combine(Root, "docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}").Order()];
+        ["README.md", .. new DirectoryInfo(Path.Combine(Root, "docs")).GetFiles("*.md").Select(file => $"docs/{file.Name}")];
 
     public void Dispose() => Directory.Delete(folder, true);
 
@@ -55,35 +56,40 @@ public sealed class ManualTests : IDisposable
         foreach (var words in Commands(page, "text").Where(words => words is ["run" or "pilot" or "study", not "--worker", ..]))
         {
             var error = new StringWriter();
-            string[] moved = [.. words.Select((word, at) => at > 0 && words[at - 1] is "--out" or "--job" ? Path.Combine(folder, word) : word)];
-            Assert.True(Cli.Run(moved, new(TextWriter.Null, error, () => Stream.Null, false, new(true))) == 130, error.ToString());
+            var moved = words.Zip(words.Prepend(""), (word, flag) => flag is "--out" or "--job" ? $"{folder}/{word}" : word);
+            var code = Cli.Run([.. moved], new(TextWriter.Null, error, () => Stream.Null, false, new(true)));
+            Assert.True(code == Cli.Interrupted, error.ToString());
         }
     }
 
     [Fact]
     public void Every_warning_code_and_every_flag_is_explained()
     {
-        var codes = Regex.Matches(Read("src/Mlmc.Pure/Estimation/Warning.cs"), "new\\(\\s*\"([a-z-]+)\"").Select(code => code.Groups[1].Value);
+        var codes = Regex.Matches(Read("src/Mlmc.Pure/Estimation/Warning.cs"), "new\\(\\s*\"([a-z-]+)\"")
+            .Select(code => code.Groups[1].Value);
         Assert.True(codes.Count() >= 12);
         Assert.All(codes, code => Assert.Contains($"| `{code}` |", Read("docs/methods.md"), StringComparison.Ordinal));
 
         var manual = string.Concat(((IEnumerable<string>)Pages).Select(Read));
         var flags = "run plan pilot study estimate prepare shard merge submit models".Split(' ')
-            .SelectMany(verb => Regex.Matches(Outcome.Of($"{verb} --help", []).Out, "--[a-z][a-z0-9-]*")).Select(flag => flag.Value).Distinct();
+            .SelectMany(verb => Regex.Matches(Outcome.Of($"{verb} --help", []).Out, "--[a-z][a-z0-9-]*"))
+            .Select(flag => flag.Value).Distinct();
         Assert.All(flags, flag => Assert.Matches($"{flag}[^a-z0-9-]", manual));
     }
 
-    private static string FindRoot(string from) => File.Exists(Path.Combine(from, "Mlmc.sln")) ? from : FindRoot(Path.GetDirectoryName(from));
+    private static string FindRoot(string from) =>
+        File.Exists(Path.Combine(from, "Mlmc.sln")) ? from : FindRoot(Path.GetDirectoryName(from));
 
     private static string Read(string path) => File.ReadAllText(Path.Combine(Root, path));
 
     private static string Beside(string name) => Path.Combine(AppContext.BaseDirectory, name);
 
-    private static bool HasPython() => !OperatingSystem.IsWindows() &&
-        Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Any(path => File.Exists(Path.Combine(path, "python3")));
+    private static bool HasPython() => Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
+        .Any(path => File.Exists(Path.Combine(path, "python3")));
 
     private static IEnumerable<string> Blocks(string page, string language) =>
-        Regex.Matches(Read(page), $"^```{language}\n(.*?)^```", RegexOptions.Singleline | RegexOptions.Multiline).Select(block => block.Groups[1].Value);
+        Regex.Matches(Read(page), $"^```{language}\n(.*?)^```", RegexOptions.Singleline | RegexOptions.Multiline)
+            .Select(block => block.Groups[1].Value);
 
     private static IEnumerable<string[]> Commands(string page, string language) =>
         from block in Blocks(page, language)
@@ -96,7 +102,7 @@ public sealed class ManualTests : IDisposable
     {
         var path = Beside($"{Path.GetFileName(folder)}.dll");
         var compilation = CSharpCompilation.Create(
-            "Snippet", [CSharpSyntaxTree.ParseText(ImplicitUsings), CSharpSyntaxTree.ParseText(source)], Libraries.Value);
+            "Snippet", [CSharpSyntaxTree.ParseText(Usings), CSharpSyntaxTree.ParseText(source)], Libraries.Value);
         try
         {
             Assert.Empty(compilation.Emit(path).Diagnostics.Where(one => one.Severity == DiagnosticSeverity.Error));
@@ -110,7 +116,12 @@ public sealed class ManualTests : IDisposable
 
     private string Run(string[] words)
     {
-        var start = new ProcessStartInfo("dotnet", words) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("dotnet", words)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         using var process = Process.Start(start);
         var error = process.StandardError.ReadToEndAsync();
         var output = process.StandardOutput.ReadToEnd();
