@@ -95,7 +95,9 @@ internal static class GridPlacement
         var (law, side) = (summary.Corrected, level < 0.5 ? Term.Below : Term.Above);
         var error = summary.Combine(series => summary.Of(series, side, law.Quantile(level))).Error;
         var margin = (5 * error) + (0.02 * Distribution.Tail(level));
-        if (!(margin < Distribution.Tail(level)))
+
+        // A quantile at the opening's largest loss has nothing beyond it, and so shows no error.
+        if (!(error > 0 && margin < Distribution.Tail(level)))
         {
             var wide = Surroundings(summary, level).ToArray();
             return Even(wide[0], wide[^1], 2 * bins);
