@@ -132,7 +132,7 @@ public class QuantileProperties
     {
         var plan = Plan.ByHand(8, [.. scenarios.Select(count => (long)count)]).OrThrow();
         var layout = new Layout(plan, [Target.ValueAtRisk(level), Target.ExpectedShortfall(level)]);
-        var (chunking, random) = (new Chunking(layout, new(1, false, 1 << 24)), new Random(1));
+        var (chunking, random) = (new Chunking(layout, new SourceTraits(1, false, 1 << 24)), new Random(1));
         Draws Draw(Batch batch)
         {
             double[] losses = [.. Normal.Samples(random, 0, 1).Take(batch.Scenarios).Select(z => skewed ? Math.Exp(z) : z)];

@@ -102,7 +102,8 @@ public class TallyProperties
                 : [period * (long)Math.Ceiling(counts[0] / period)];
             var proposal = period == 0 ? null : Proposal.Unshifted(1) with { Period = period };
             var plan = Plan.ByHand((long)k, scenarios).OrThrow() with { Proposal = proposal };
-            var (chunking, next) = (new Chunking(new(plan, []), new(dimension, external, mostPaths)), new long[plan.R]);
+            var chunking = new Chunking(new(plan, []), new SourceTraits(dimension, external, mostPaths));
+            var next = new long[plan.R];
             for (var chunk = 0; chunk < chunking.Count; chunk++)
             {
                 var batch = chunking[chunk];

@@ -1,0 +1,68 @@
+using MathNet.Numerics.Statistics;
+using Mlmc;
+using Mlmc.Calibration;
+using Mlmc.Estimation;
+using Mlmc.Tallies;
+using Properties.Generators;
+
+namespace Properties.Exact;
+
+/// <summary>Samples that are simple enough to work out by hand. Nothing in them is random.</summary>
+internal static class Hand
+{
+    /// <summary>The paths of a scenario at the first level.</summary>
+    public const int Paths = 8;
+
+    /// <summary>The width of the last tenth of the losses 1 to 1000: the span from q(1.5p) to q(p/1.5), over ln 2.25.</summary>
+    public static readonly double TenthWidth = (934 - 850) / Math.Log(2.25);
+
+    public static double[] Ranks(int count) => [.. Enumerable.Range(1, count).Select(rank => (double)rank)];
+
+    /// <summary>Each half lies one deviation of the noise from its mean.</summary>
+    public static Rows Around(IEnumerable<double> means, double noise = 0) =>
+        new([.. means.Select(mean => mean - noise)], [.. means.Select(mean => mean + noise)], 0.5);
+
+    /// <summary>The losses 1 to count.</summary>
+    public static Rows Ladder(int count, double noise = 0) => Around(Ranks(count), noise);
+
+    public static Plan PlanOf(params Rows[] levels) =>
+        Plan.ByHand(Paths, [.. levels.Select(rows => (long)rows.Count)]).OrThrow() with
+        {
+            Proposal = levels[0].Weights is null ? null : Proposal.Unshifted(1),
+        };
+
+    public static Tally Kept(params Rows[] levels) => new(0, [.. levels.Select((rows, r) => new KeptChunk(r, r, rows))], []);
+
+    public static Summary Summarize(Plan plan, Rows[] levels, Target[] targets, Grid grid = null) =>
+        new(new(plan, [.. targets], [.. levels.Select(rows => rows.FirstShare)]), grid, Kept(levels));
+
+    public static Summary Summarize(Rows rows, params Target[] targets) => Summarize(PlanOf(rows), [rows], targets);
+
+    public static Mlmc.Result Read(Rows rows, params Target[] targets) => Estimator.Read(Summarize(rows, targets));
+
+    /// <summary>The textbook mean of some terms, and its standard error.</summary>
+    public static (double Mean, double Error) Textbook(IEnumerable<double> terms) =>
+        (terms.Mean(), Math.Sqrt(terms.Variance() / terms.Count()));
+
+    public static bool Warns(this Mlmc.Result result, string code) => result.Warnings.Any(warning => warning.Code == code);
+
+    public static void AssertIs(this Estimate estimate, double value, double error, double bias)
+    {
+        Close.Equal(value, estimate.Value);
+        Close.Equal(error, estimate.StandardError.Value);
+        Close.Equal(bias, estimate.BiasAllowance.Value);
+    }
+
+    public static void AssertSpans(this Estimate estimate, double low, double high)
+    {
+        Close.Equal(low, estimate.Low);
+        Close.Equal(high, estimate.High);
+    }
+
+    /// <summary>The interval is the value ± (1.96 se + bias).</summary>
+    public static void AssertSymmetric(this Estimate estimate, double value, double error, double bias)
+    {
+        estimate.AssertIs(value, error, bias);
+        estimate.AssertSpans(value - (1.96 * error) - bias, value + (1.96 * error) + bias);
+    }
+}
