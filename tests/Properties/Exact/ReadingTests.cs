@@ -177,10 +177,9 @@ public class ReadingTests
     public void Skewed_paths_raise_the_growth_of_a_corrected_bias()
     {
         var summary = Hand.Summarize(Hand.PlanOf(Ladder) with { Richardson = true }, [Ladder], []);
-        var reading = new Reading(summary, Target.ValueAtRisk(0.9), null, new(summary.Plan, null) { Skew = 3000 });
-        var blur = 0.25 * Math.Sqrt(8) / Hand.TenthWidth;
-        var error = Math.Abs(reading.Difference.Value.Value) + reading.Difference.Value.Error;
-        Close.Equal(8 * error * ((blur * blur / 4) + (1000 * blur)) / 32, reading.SmoothBias / reading.LossPerProbability);
+        var reading = new Reading(summary, Target.Exceedance(900), null, new(summary.Plan, null) { Skew = 3000 });
+        var blur = 0.25 * Math.Sqrt(8) * Math.Log(2.25) / (934 - 851);
+        Close.Equal(8 * 0.001 * ((blur * blur / 4) + (1000 * blur)) / 32, reading.SmoothBias);
     }
 
     // Halves on the whole numbers put the means on steps of ½, which move a quantile by up to ¼.
