@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Axes;
@@ -8,7 +9,7 @@ using OxyPlot.Series;
 namespace Mlmc.Reports;
 
 /// <summary>Draws a chart as SVG.</summary>
-internal static class ChartSvg
+internal static partial class ChartSvg
 {
     private const int Width = 760, Height = 420;
 
@@ -51,7 +52,7 @@ internal static class ChartSvg
             });
         }
 
-        // The same text serves as a file and inside a page, so it has no prolog, a view box to scale by, and ids of its own.
+        // The same text serves as a file and inside a page, so it has no prolog, and a view box to scale by.
         var svg = new SvgExporter
         {
             Width = Width,
@@ -59,11 +60,14 @@ internal static class ChartSvg
             IsDocument = false,
             UseVerticalTextAlignmentWorkaround = true,
         }.ExportToString(plot);
-        return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..].Insert(4, $" viewBox=\"0 0 {Width} {Height}\"")
-            .Replace($"font-family=\"{MeasuredFont}\"", $"font-family=\"{Fonts}\"", StringComparison.Ordinal)
-            .Replace("id=\"clipPath", $"id=\"{chart.Name}-clip", StringComparison.Ordinal)
-            .Replace("#clipPath", $"#{chart.Name}-clip", StringComparison.Ordinal) + "\n";
+        return Clipping().Replace(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..], "")
+            .Insert(4, $" viewBox=\"0 0 {Width} {Height}\"")
+            .Replace($"font-family=\"{MeasuredFont}\"", $"font-family=\"{Fonts}\"", StringComparison.Ordinal) + "\n";
     }
+
+    /// <summary>The axes hold every point. Clipping would only cut the legend short, with ids that clash on a page.</summary>
+    [GeneratedRegex("\\s*<defs>.*?</defs>| clip-path=\"[^\"]*\"", RegexOptions.Singleline)]
+    private static partial Regex Clipping();
 
     private static Axis AxisOf(Scale scale, AxisPosition position, double[] values)
     {

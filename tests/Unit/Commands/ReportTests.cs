@@ -30,8 +30,7 @@ public sealed class ReportTests : IDisposable
             Assert.Equal("svg", XDocument.Parse(Read($"{chart}.svg")).Root.Name.LocalName);
             Assert.Contains(Read($"{chart}.svg"), html, StringComparison.Ordinal);
         });
-        Assert.DoesNotMatch("<script|<link|src=|href=|NaN", html);
-        Assert.Distinct(Regex.Matches(html, " id=\"[^\"]*\"").Select(id => id.Value));
+        Assert.DoesNotMatch("<script|<link|src=|href=| id=|NaN", html);
         Assert.Contains($"mlmc {json["version"]}", html, StringComparison.Ordinal);
         Assert.Contains($"mlmc {line} --seed 8", html, StringComparison.Ordinal);
     }
