@@ -38,15 +38,18 @@ internal static class PlanFlags
 
     public static Goal? ReadGoal(Arguments arguments)
     {
-        if (arguments.Text(Rmse) is { } error && arguments.Text(Budget) is { } cost)
-        {
-            arguments.Complain(Rmse, error, $"can't be used with --budget '{cost}': give one goal or the other");
-            return null;
-        }
-
+        if (RefuseBothGoals(arguments, Rmse, Budget)) return null;
         return arguments.Number(Rmse) is { } rmse ? Goal.Rmse(rmse)
             : arguments.Number(Budget) is { } budget ? Goal.Budget(budget)
             : null;
+    }
+
+    /// <summary>Complains if both flags were given, and says whether it did.</summary>
+    public static bool RefuseBothGoals(Arguments arguments, Option rmse, Option budget)
+    {
+        if (arguments.Text(rmse) is not { } error || arguments.Text(budget) is not { } cost) return false;
+        arguments.Complain(rmse, error, $"can't be used with --budget '{cost}': give one goal or the other");
+        return true;
     }
 
     public static RunOptions ReadOptions(Arguments arguments) => ReadCommon(arguments) with

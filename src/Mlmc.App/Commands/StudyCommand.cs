@@ -59,11 +59,7 @@ internal static class StudyCommand
 
     private static Goal[] GoalsOf(Arguments arguments)
     {
-        if (arguments.Text(Errors) is { } error && arguments.Text(Budgets) is { } cost)
-        {
-            arguments.Complain(Errors, error, $"can't be used with --budget '{cost}': give one goal or the other");
-        }
-
+        PlanFlags.RefuseBothGoals(arguments, Errors, Budgets);
         return arguments.Has(Errors)
             ? Array.ConvertAll(Numbers(arguments, Errors), Goal.Rmse)
             : Array.ConvertAll(arguments.Has(Budgets) ? Numbers(arguments, Budgets) : DefaultBudgets, Goal.Budget);

@@ -105,13 +105,14 @@ internal sealed class Distribution
         select (Quantile(level), level);
 
     /// <summary>The density in equal bins between two levels' quantiles. There are none if the loss doesn't vary.</summary>
-    public IEnumerable<(double From, double To, double Density)> Histogram(double lowLevel, double highLevel, int bins) =>
-        from step in Enumerable.Range(0, bins)
-        let start = Quantile(lowLevel)
-        let width = (Quantile(highLevel) - start) / bins
-        where width > 0
-        let left = start + (step * width)
-        select (left, left + width, Math.Max(0, Cdf(left + width) - Cdf(left)) / width);
+    public IEnumerable<(double From, double To, double Density)> Histogram(double lowLevel, double highLevel, int bins)
+    {
+        var start = Quantile(lowLevel);
+        var width = (Quantile(highLevel) - start) / bins;
+        return from step in Enumerable.Range(0, width > 0 ? bins : 0)
+               let left = start + (step * width)
+               select (left, left + width, Math.Max(0, Cdf(left + width) - Cdf(left)) / width);
+    }
 
     /// <summary>How many of the sorted values are at or below a threshold.</summary>
     private static int Partition(double[] sorted, double threshold)

@@ -32,6 +32,7 @@ internal sealed class Reading
         Threshold = target.IsAtLevel || IsFunction ? summary.Corrected.Quantile(level) : target.At;
         side = level < 0.5 ? Term.Below : Term.Above;
         Edge = Edge.Of(summary.Plain, summary.TopRows, level, LeastTail(Plan.R - 1));
+        InTail = IsWeighted ? EffectiveInTail() : Edge.Tail * Plan.Levels[0].Outer;
         mean = summary.Combine(MeanOf);
         Difference = summary.Layout.BiasSeries is { } series ? MeanOf(series) : null;
 
@@ -108,19 +109,7 @@ internal sealed class Reading
     private double OneScenario => Edge.NearWeight / Plan.Levels[0].Outer;
 
     /// <summary>The scenarios beyond the threshold. Weighted ones count as (Σw)² / Σw².</summary>
-    public double InTail
-    {
-        get
-        {
-            if (!IsWeighted) return Edge.Tail * Plan.Levels[0].Outer;
-            var rows = summary.TopRows;
-            var weights = Enumerable.Range(0, rows.Count).Where(row => rows.Mean(row) > Threshold == (side == Term.Above))
-                .Select(rows.Weight).ToArray();
-            return weights.Length == 0
-                ? 0
-                : Math.Pow(weights.Sum(), 2) / weights.Sum(w => w * w) * Plan.Levels[0].Outer / rows.Count;
-        }
-    }
+    public double InTail { get; }
 
     private double LatticeShift => Lattice.Shift(Plan, Edge.Step);
 
@@ -149,6 +138,16 @@ internal sealed class Reading
 
     /// <summary>Strata whose two scenarios happen to agree would claim no error at all, so one more gap is added.</summary>
     private double Guarded(double error, double unit) => IsWeighted ? double.Hypot(error, unit * OneScenario) : error;
+
+    private double EffectiveInTail()
+    {
+        var rows = summary.TopRows;
+        var weights = Enumerable.Range(0, rows.Count).Where(row => rows.Mean(row) > Threshold == (side == Term.Above))
+            .Select(rows.Weight).ToArray();
+        return weights.Length == 0
+            ? 0
+            : Math.Pow(weights.Sum(), 2) / weights.Sum(w => w * w) * Plan.Levels[0].Outer / rows.Count;
+    }
 
     private bool IsCoarse(double? error) =>
         target.Kind == TargetKind.ValueAtRisk && error > 0 && summary.Corrected.Resolution(Threshold) > error;
