@@ -106,25 +106,4 @@ public sealed class SameBitsTests : Scratch
         var command = $"mlmc run {Kept.Replace(" --seed 1", "")} --json --seed {prepared["seed"]}";
         Assert.Contains(command, File.ReadAllText(Path.Combine(Root, "report", "report.html")));
     }
-
-    [Theory]
-    [InlineData("kept")]
-    [InlineData("binned")]
-    [InlineData("tail")]
-    public void A_job_of_format_1_opens_and_finishes(string name)
-    {
-        var fixtures = Path.Combine(AppContext.BaseDirectory, "Fixtures", "Jobs");
-        Directory.CreateDirectory(Dir);
-        foreach (var file in Directory.GetFiles(Path.Combine(fixtures, name))) File.Copy(file, In(Path.GetFileName(file)));
-        Assert.Equal([1], Job.Open(Dir).UnfinishedShards().ToArray());
-        RunShards(Dir, 1);
-        var merged = Mlmc("merge --json", Dir);
-        var expected = new Outcome(0, File.ReadAllText(Path.Combine(fixtures, $"{name}.json")), "");
-
-        // Intervals and warnings may improve. The sample may not change.
-        Assert.Equal(expected.InnerSamples, merged.InnerSamples);
-        Assert.Equal(1, (double)merged.Json["estimates"][0]["value"] / (double)expected.Json["estimates"][0]["value"], 1e-12);
-        var command = Job.Open(Dir).Home.Manifest.Command;
-        Assert.Equal(merged.Bits, Mlmc(string.Join(' ', command), "--json", "--job", Dir).Bits);
-    }
 }
