@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Mlmc.Requests;
 using Mlmc.Sampling;
 
 namespace Mlmc.Bench;
@@ -10,7 +11,7 @@ internal static class BuiltInWorker
     /// <param name="folder">Where to keep a file that grows by one byte a call.</param>
     public static void Serve(string name, string folder)
     {
-        using var engine = Engine.Open(BuiltInModel.Create(name).Model, new());
+        using var engine = ModelSampler.Open(BuiltInModel.Create(name).Model, new());
         using var calls = File.Create(Path.Combine(folder, $"{Environment.ProcessId}"), bufferSize: 0);
         using var input = new StreamReader(Console.OpenStandardInput(), bufferSize: 1 << 16);
         using var output = new StreamWriter(Console.OpenStandardOutput(), bufferSize: 1 << 16) { AutoFlush = true };

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Mlmc.Kernels;
 using Mlmc.Randomness;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 using static Mlmc.Bench.Figures;
 
 namespace Mlmc.Bench;

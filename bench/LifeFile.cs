@@ -1,5 +1,6 @@
 using System.Globalization;
 using Mlmc.Randomness;
+using Mlmc.Requests;
 using Mlmc.Sampling;
 
 namespace Mlmc.Bench;
@@ -20,7 +21,7 @@ internal static class LifeFile
     /// <summary>For each block, its mean loss in each scenario.</summary>
     public static double[][] Means(long seed, int scenarios, int blocks, int paths)
     {
-        using var engine = Engine.Open(Life.Model, new());
+        using var engine = ModelSampler.Open(Life.Model, new());
         var stream = new StreamId(seed, 0, 1);
         var outer = Streams.OuterNormals(stream, 0, scenarios, engine.Source.OuterDimension);
         return [.. engine.Source.Sample(new(stream, 0, scenarios, outer, blocks, paths, 0, 1), default).Chunk(scenarios)];

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 
 namespace Mlmc.Bench;
 
@@ -27,7 +27,7 @@ internal sealed record Trial(
     public string Row(int replications)
     {
         var runs = new (Replication Run, string[] Warnings)[replications];
-        Crew.Run(replications, Environment.ProcessorCount, (at, _) =>
+        ParallelLoop.Run(replications, Environment.ProcessorCount, (at, _) =>
         {
             var result = Model.Estimate(Targets, Goal, at + 1, Options with { Threads = 1 });
             runs[at] = (Replication.Of(result), [.. result.Warnings.Select(warning => warning.Code).Distinct()]);

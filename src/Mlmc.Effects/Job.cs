@@ -92,7 +92,7 @@ public sealed class Job
             throw new InvalidInputException($"There is no shard {shard}: this job's shards go from 0 to {Shards - 1}.");
         }
 
-        using var engine = Engine.Open(model, options);
+        using var engine = ModelSampler.Open(model, options);
         Home.Demand(Settings.Of(model, engine.Source));
         Home.SweepDrafts();
         Saver.Around(
@@ -133,7 +133,7 @@ public sealed class Job
     /// <summary>Starts or resumes a job, and saves however the work ends.</summary>
     internal static T Resume<T>(JobRequest request, Func<JobDirectory, SavedRun, T> work)
     {
-        using var engine = Engine.Open(request.Model, request.Options);
+        using var engine = ModelSampler.Open(request.Model, request.Options);
         var home = JobDirectory.Enter(request, engine);
         var options = request.Options with { Tau = home.Manifest.Tau, MeasureTau = false };
         try
@@ -153,7 +153,7 @@ public sealed class Job
     {
         1 => $"shard {shards.First()} is ",
         <= 20 => $"shards {string.Join(", ", shards)} are ",
-        _ => $"shards {Ranges.Of(shards)} are ",
+        _ => $"shards {ShardRanges.Of(shards)} are ",
     } + shards.Key switch
     {
         FileState.Missing => "missing or unfinished",

@@ -1,4 +1,4 @@
-using Mlmc.Estimation;
+using Mlmc.Methods.Multilevel;
 using Mlmc.Results;
 
 namespace Mlmc;
@@ -56,9 +56,9 @@ public sealed class ResultsFile
         ScenarioHalves[] given = [.. Checks.Listed(files).Select(file => file.halves)];
         var wanted = Checks.Listed(targets);
         Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, rmse, tau)]);
-        var samples = given.Select(file => new GivenSample(
+        var samples = given.Select(file => new ExternalSample(
             file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths), file.Keys));
-        var result = GivenSample.Read(samples, wanted, rmse, tau).OrThrow();
+        var result = ExternalSample.Read(samples, wanted, rmse, tau).OrThrow();
         return result with { Warnings = [.. given.SelectMany(Doubts).Distinct(), .. result.Warnings] };
     }
 

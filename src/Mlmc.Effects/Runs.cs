@@ -1,5 +1,4 @@
-using Mlmc.Calibration;
-using Mlmc.Estimation;
+using Mlmc.Methods;
 using Mlmc.Sampling;
 using Mlmc.Storage;
 
@@ -44,7 +43,7 @@ public static class Runs
         this Model model, Target target, Goal? goal = null, long? seed = null, RunOptions? options = null)
     {
         var wanted = Checked(model, [target], goal, options ??= new());
-        using var engine = Engine.Open(model, options);
+        using var engine = ModelSampler.Open(model, options);
         var chosen = seed ?? FreshSeed();
         var sampler = new Sampler(engine, chosen, options.Settled(engine, goal) with { Constants = null });
         var pilot = PilotResult.Measure(sampler.BriefFor(wanted, goal), sampler.DrawRound).OrThrow();
@@ -65,7 +64,7 @@ public static class Runs
         var wanted = Checked(model, targets, null, options);
         return Finish(
             new(model, wanted, options, _ => Settings.OfSample(plan)) { Seed = seed },
-            sampler => sampler.Freeze(wanted, Calibrator.Accept(sampler.BriefFor(wanted, null), plan).OrThrow()));
+            sampler => sampler.Freeze(wanted, MethodSelector.Accept(sampler.BriefFor(wanted, null), plan).OrThrow()));
     }
 
     /// <summary>Below 2^53, so that it survives any tool that reads it as a number.</summary>
@@ -82,7 +81,7 @@ public static class Runs
     private static Result Finish(JobRequest request, Func<Sampler, FrozenRun> freeze)
     {
         if (request.Options.Job is not null) return Job.Resume(request, (_, run) => run.Finish(request.Targets, freeze));
-        using var engine = Engine.Open(request.Model, request.Options);
+        using var engine = ModelSampler.Open(request.Model, request.Options);
         var sampler = new Sampler(engine, request.Seed ?? FreshSeed(), request.Options.Settled(engine, request.Goal));
         return sampler.Finish(freeze(sampler));
     }

@@ -1,5 +1,6 @@
-using Mlmc.Estimation;
+using Mlmc.Methods;
 using Mlmc.Randomness;
+using Mlmc.Requests;
 using Mlmc.Sampling;
 using Mlmc.Storage;
 
@@ -47,7 +48,7 @@ public static class Studies
             .. studied.SelectMany(one => OptionsOf(one, shared).Faults(model, one.Goal)).Distinct(),
         ]);
 
-        using var engine = Engine.Open(model, shared);
+        using var engine = ModelSampler.Open(model, shared);
         StudyCase[] CasesAt(double tau) =>
             shared.MeasureTau ? Array.ConvertAll(studied, one => one with { Options = one.Options with { Tau = tau } }) : studied;
         if (shared.Job is null)
@@ -68,7 +69,7 @@ public static class Studies
     }
 
     private static StudyResult Replicate(
-        Engine engine,
+        ModelSampler engine,
         (Target Target, double Value)[] known,
         StudyCase[] studied,
         int replications,
@@ -78,10 +79,10 @@ public static class Studies
     {
         ImmutableArray<Target> targets = [.. known.Select(one => one.Target)];
         var runs = Array.ConvertAll(studied, _ => new Replication[replications]);
-        var meter = new Meter(shared.Progress, RunStage.Replicating, (long)studied.Length * replications);
+        var meter = new ProgressCounter(shared.Progress, RunStage.Replicating, (long)studied.Length * replications);
 
         // Cases take turns, so that a bad one fails early, and the time left is steady.
-        Crew.Run((long)studied.Length * replications, shared.Threads, (task, threads) =>
+        ParallelLoop.Run((long)studied.Length * replications, shared.Threads, (task, threads) =>
         {
             var (number, row) = Math.DivRem(task, studied.Length);
             var ownSeed = SeedOf(seed, studied[row], number);

@@ -3,7 +3,7 @@ using FsCheck.Fluent;
 using FsCheck.Xunit;
 using MathNet.Numerics.Statistics;
 using Mlmc;
-using Mlmc.Tallies;
+using Mlmc.Samples;
 using Properties.Generators;
 
 namespace Properties;
@@ -46,18 +46,18 @@ public class AntitheticProperties
         Prop.ForAll(DiscreteLaw.Laws(), DiscreteLaw.Functions(), (law, values) =>
         {
             var f = law.Function(values);
-            var step = law.Moments(Rule.Plain, f).Mean - law.Table.Average(row => law.HalfMeans(row).Average(f));
-            Assert.Equal(step, law.Moments(Rule.Standard, f).Mean, Close.Rounding);
-            Assert.Equal(step, law.Moments(Rule.Antithetic(), f).Mean, Close.Rounding);
+            var step = law.Moments(TermRule.Plain, f).Mean - law.Table.Average(row => law.HalfMeans(row).Average(f));
+            Assert.Equal(step, law.Moments(TermRule.Standard, f).Mean, Close.Rounding);
+            Assert.Equal(step, law.Moments(TermRule.Antithetic(), f).Mean, Close.Rounding);
         });
 
     [Property]
     public Property An_antithetic_difference_vanishes_where_f_is_linear_even_with_unequal_halves() =>
         Prop.ForAll(Any.List(Any.Whole(-50, 50), 4, 4), Any.Whole(2, 9), (numbers, paths) =>
         {
-            var rows = new Rows([numbers[0]], [numbers[1]], (double)(paths / 2) / paths);
+            var rows = new HalfMeans([numbers[0]], [numbers[1]], (double)(paths / 2) / paths);
             double Line(double loss) => numbers[2] + (numbers[3] * loss);
-            var term = Rule.Antithetic(rows.FirstShare).Apply(Line, rows.Mean(0), numbers[0], numbers[1]);
+            var term = TermRule.Antithetic(rows.FirstShare).Apply(Line, rows.Mean(0), numbers[0], numbers[1]);
             Assert.Equal(0, term, Close.Rounding);
         });
 
@@ -69,7 +69,7 @@ public class AntitheticProperties
             var f = law.Function(values);
             foreach (var differences in Enum.GetValues<Differences>())
             {
-                var rule = differences == Differences.Standard ? Rule.Standard : Rule.Antithetic();
+                var rule = differences == Differences.Standard ? TermRule.Standard : TermRule.Antithetic();
                 var plan = Plan.ByHand(law.N, [2, scenarios], new() { Differences = differences }).OrThrow();
                 var seen = law.Model().Sample(plan, [Target.Expectation(f)], seed: 1, new() { Threads = 1 }).LevelMeans[1];
                 var (mean, variance, fourth) = law.Moments(rule, f);
@@ -82,5 +82,5 @@ public class AntitheticProperties
     private static double Allowance(double variance) => (Close.StandardErrors * Math.Sqrt(variance)) + Close.Rounding;
 
     private static double Saving(DiscreteLaw law, Func<double, double> f) =>
-        law.Moments(Rule.Standard, f).Variance - law.Moments(Rule.Antithetic(), f).Variance;
+        law.Moments(TermRule.Standard, f).Variance - law.Moments(TermRule.Antithetic(), f).Variance;
 }

@@ -5,7 +5,7 @@ using MathNet.Numerics.Statistics;
 using Mlmc.Kernels;
 using Mlmc.Models;
 using Mlmc.Randomness;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 
 namespace Properties;
 

@@ -120,7 +120,7 @@ public class OptimizedPlanProperties
         });
 
     /// <summary>In the order that breaks ties: the smaller R, then the smaller K.</summary>
-    private static IEnumerable<(Proxies Proxies, double K)> Candidates(Setting setting, double mostK) =>
+    private static IEnumerable<(ErrorProxies Proxies, double K)> Candidates(Setting setting, double mostK) =>
         from levels in Enumerable.Range(1, setting.Method == Method.Nested ? 1 : OptimizedPlanner.MaxLevels)
         let proxies = setting.Proxies(levels)
         from k in Enumerable.Range(1, (int)Math.Ceiling(mostK))

@@ -3,8 +3,8 @@ using FsCheck.Fluent;
 using FsCheck.Xunit;
 using MathNet.Numerics.Distributions;
 using Mlmc;
-using Mlmc.Calibration;
 using Mlmc.Estimation;
+using Mlmc.Samples;
 using Mlmc.Tallies;
 using Properties.Generators;
 
@@ -31,7 +31,7 @@ public class QuantileProperties
         {
             var scenarios = count * multiple;
             double[] ranks = [.. Enumerable.Range(1, scenarios).Select(rank => (double)rank)];
-            var law = Distribution.Of(new Rows(ranks, ranks, 1));
+            var law = Distribution.Of(new HalfMeans(ranks, ranks, 1));
             for (var percent = 1; percent < 100; percent++)
             {
                 Assert.Equal(((scenarios * percent) + 99) / 100, law.Quantile(percent / 100.0));
@@ -124,16 +124,16 @@ public class QuantileProperties
     private static IEnumerable<double> Thresholds() =>
         Enumerable.Range(-1, (2 * Sample.Largest) + 2).Select(halves => halves / 2.0);
 
-    private static double Raw(Summary summary, double threshold) =>
-        summary.Combine(level => summary.Of(level, Term.Below, threshold)).Value;
+    private static double Raw(TallySummary summary, double threshold) =>
+        summary.Combine(level => summary.Of(level, Payoff.Below, threshold)).Value;
 
     /// <summary>One large sample, tallied as a run does it, and with every mean kept.</summary>
-    private static (Summary Binned, Summary Exact) BothWays(int[] scenarios, double level, bool skewed)
+    private static (TallySummary Binned, TallySummary Exact) BothWays(int[] scenarios, double level, bool skewed)
     {
         var plan = Plan.ByHand(8, [.. scenarios.Select(count => (long)count)]).OrThrow();
-        var layout = new Layout(plan, [Target.ValueAtRisk(level), Target.ExpectedShortfall(level)]);
+        var layout = new TallySchema(plan, [Target.ValueAtRisk(level), Target.ExpectedShortfall(level)]);
         var (chunking, random) = (new Chunking(layout, new SourceTraits(1, false, 1 << 24)), new Random(1));
-        Draws Draw(Batch batch)
+        BlockMeans Draw(SampleRequest batch)
         {
             double[] losses = [.. Normal.Samples(random, 0, 1).Take(batch.Scenarios).Select(z => skewed ? Math.Exp(z) : z)];
             var noise = Math.Sqrt((double)batch.Blocks / batch.Paths);
@@ -141,7 +141,7 @@ public class QuantileProperties
             return new([.. Enumerable.Range(0, batch.Blocks).Select(_ => Block())], batch.FirstShare);
         }
 
-        Draws[] draws = [.. Enumerable.Range(0, (int)chunking.Count).Select(chunk => Draw(chunking[chunk]))];
+        BlockMeans[] draws = [.. Enumerable.Range(0, (int)chunking.Count).Select(chunk => Draw(chunking[chunk]))];
         Tally Tallied(long count, Grid grid) =>
             Tally.Merge(draws.Take((int)count).Select((drawn, chunk) => chunking.TallyOf(chunk, drawn, grid)));
         var grid = GridPlacement.Place(layout, Tallied(chunking.OpeningChunks, null));

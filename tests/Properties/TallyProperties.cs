@@ -4,8 +4,10 @@ using FsCheck.Fluent;
 using FsCheck.Xunit;
 using MathNet.Numerics.Statistics;
 using Mlmc;
-using Mlmc.Calibration;
 using Mlmc.Estimation;
+using Mlmc.Numerics;
+using Mlmc.Proposals;
+using Mlmc.Samples;
 using Mlmc.Tallies;
 using Properties.Generators;
 
@@ -80,10 +82,10 @@ public class TallyProperties
     public Property Algorithm_1_weights_each_whole_difference_and_adds_the_variances() =>
         Prop.ForAll(Sample.Samples(4, Scheme.Antithetic, Scheme.Standard), sample =>
         {
-            var difference = sample.Scheme == Scheme.Standard ? Rule.Standard : Rule.Antithetic();
+            var difference = sample.Scheme == Scheme.Standard ? TermRule.Standard : TermRule.Antithetic();
             var weights = Weights.OfLevels(1, sample.Levels.Length);
-            var levels = sample.Levels.Select((rows, r) => Direct(rows, r == 0 ? Rule.Plain : difference, Wave.Payoff(0)))
-                .Zip(weights, (term, weight) => new Average(term.Value * weight, term.Variance * weight * weight));
+            var levels = sample.Levels.Select((rows, r) => Direct(rows, r == 0 ? TermRule.Plain : difference, Wave.Payoff(0)))
+                .Zip(weights, (term, weight) => new SampleMean(term.Value * weight, term.Variance * weight * weight));
             var result = sample.Read(Wave);
             Assert.Equal(levels.Sum(level => level.Value), result.Value, Close.Rounding);
             Assert.Equal(levels.Sum(level => level.Variance), Math.Pow(result.StandardError.Value, 2), Close.Rounding);
@@ -132,7 +134,7 @@ public class TallyProperties
         Target[] atThreshold = [Target.Cdf(threshold), Target.Exceedance(threshold), Target.Excess(threshold)];
         Target[] targets = sample.Scheme == Scheme.Weighted ? atThreshold : [.. atThreshold, Wave, Target.Expectation(Math.Sqrt)];
         var summary = sample.Summary(grid, targets);
-        foreach (var (series, (level, rule)) in summary.Layout.Series.Index())
+        foreach (var (series, (level, rule)) in summary.Schema.Series.Index())
         {
             foreach (var target in targets)
             {
@@ -145,7 +147,7 @@ public class TallyProperties
     }
 
     /// <summary>A stratum of two shows its variance in the gap between them.</summary>
-    private static Average Direct(Rows rows, Rule rule, Func<double, double> f)
+    private static SampleMean Direct(HalfMeans rows, TermRule rule, Func<double, double> f)
     {
         var terms = Enumerable.Range(0, rows.Count)
             .Select(row => rows.Weight(row) * rule.Apply(f, rows.Mean(row), rows.First[row], rows.Second[row])).ToArray();

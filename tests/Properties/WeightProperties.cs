@@ -112,7 +112,8 @@ public class WeightProperties
     /// <summary>The estimator's expectation, given that of f(the mean of some paths).</summary>
     private static double Expected(Method method, double alpha, int k, int levels, Func<double, double> at) =>
         Weights.For(method, alpha, levels)
-            .Select((weight, r) => weight * (at(Proxies.Paths(k, r)) - (r == 0 ? 0 : at(Proxies.Paths(k, r - 1))))).Sum();
+            .Select((weight, r) => weight * (at(ErrorProxies.Paths(k, r)) - (r == 0 ? 0 : at(ErrorProxies.Paths(k, r - 1)))))
+                .Sum();
 
     private static void AssertMean(double expected, double[] sample) =>
         Assert.Equal(expected, sample.Mean(), Close.StandardErrors * sample.StandardDeviation() / Math.Sqrt(sample.Length));

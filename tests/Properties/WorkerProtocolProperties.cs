@@ -4,7 +4,7 @@ using FsCheck;
 using FsCheck.Fluent;
 using FsCheck.Xunit;
 using Mlmc;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 using Mlmc.Workers;
 
 namespace Properties;
@@ -57,7 +57,8 @@ public class WorkerProtocolProperties
     [Property]
     public bool Batches_cover_each_row_once_and_keep_to_the_cap(PositiveInt scenarios, PositiveInt paths, PositiveInt cap)
     {
-        var batches = Batch.Split(Request(scenarios.Get, 1, paths.Get), new("w", 1, 5 * cap.Get), (_, first) => (ulong)first);
+        var batches = WorkerRequest.Split(Request(scenarios.Get, 1, paths.Get), new("w", 1, 5 * cap.Get), (_, first) =>
+            (ulong)first);
         return batches.SelectMany(batch => Enumerable.Range(batch.FirstRow, batch.Rows))
                 .SequenceEqual(Enumerable.Range(0, scenarios.Get))
             && batches.All(batch => batch.Rows == 1 || (batch.Rows > 1 && batch.Rows * paths.Get <= 5 * cap.Get));

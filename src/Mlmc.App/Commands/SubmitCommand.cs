@@ -36,12 +36,12 @@ internal static class SubmitCommand
             terminal.Out.Flush();
         }
 
-        if (waiting.Length > 0) Say($"Shards {Ranges.Of(waiting.Select(task => task.Shard))} are in the queue already.");
+        if (waiting.Length > 0) Say($"Shards {ShardRanges.Of(waiting.Select(task => task.Shard))} are in the queue already.");
         foreach (var array in Submission.Arrays(unfinished.Except(waiting.Select(task => task.Shard)), limit))
         {
             var id = cluster.Send(scripts.Shards(array.Offset), $"--array={array.Indices}");
             jobs.Add(id);
-            Say($"Shards {Ranges.Of(array.Shards)} are Slurm job {id}.");
+            Say($"Shards {ShardRanges.Of(array.Shards)} are Slurm job {id}.");
         }
 
         var merge = cluster.Send(scripts.Merge(), Submission.After(jobs));

@@ -24,7 +24,7 @@ internal sealed record JobFindings(Job Job, string Directory, Origin Origin) : I
         string?[] notes =
         [
             $"{PlanFindings.Describe(Plan)} {Reason}",
-            $"The plan has {Cell.Count(Plan.InnerSamples)} inner paths, for shards 0 to {Job.Shards - 1}.",
+            $"The plan has {TableCell.Count(Plan.InnerSamples)} inner paths, for shards 0 to {Job.Shards - 1}.",
             busy < Job.Shards ? $"It is too small for so many: the shards after {busy - 1} have nothing to do." : null,
             $"On Slurm: mlmc submit {path}",
             $"Elsewhere: mlmc shard {path} I for each shard, then mlmc merge {path}",

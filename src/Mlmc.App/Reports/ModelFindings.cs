@@ -28,12 +28,12 @@ internal sealed record ModelFindings(ImmutableArray<BuiltInModel> Models, Immuta
         one.Model.Name,
         $"{one.Model.Name}: {one.Description}",
         ["Parameter", "Value"],
-        [.. one.Model.Parameters.Select(parameter => new[] { parameter.Key, Cell.Given(parameter.Value) })])
+        [.. one.Model.Parameters.Select(parameter => new[] { parameter.Key, TableCell.Given(parameter.Value) })])
     {
         Notes =
         [
             .. Targets.Select(target =>
-                $"Exact {target}: {(one.Exact(target) is { } value ? Cell.Within(value, null) : "unknown")}"),
+                $"Exact {target}: {(one.Exact(target) is { } value ? TableCell.Within(value, null) : "unknown")}"),
         ],
     };
 }

@@ -29,11 +29,11 @@ internal sealed record Origin(
         [
             ("Version", $"mlmc {Version}"),
             (Seed is null ? "Files" : "Model", Model),
-            ("Parameters", string.Join(", ", Parameters?.Select(one => $"{one.Key} = {Cell.Given(one.Value)}") ?? [])),
+            ("Parameters", string.Join(", ", Parameters?.Select(one => $"{one.Key} = {TableCell.Given(one.Value)}") ?? [])),
             ("Seed", SeedText),
             ("Command", Command),
         ];
         return new("origin", "How to reproduce it", ["Item", "Value"], [.. facts.Where(fact => fact.Text is { Length: > 0 })
-            .Select(fact => new Cell[] { fact.Name, fact.Text! })]);
+            .Select(fact => new TableCell[] { fact.Name, fact.Text! })]);
     }
 }

@@ -26,7 +26,7 @@ internal sealed record Page(
 /// <param name="Title">Its heading.</param>
 /// <param name="Columns">Their headings.</param>
 /// <param name="Rows">Each has a cell for each column.</param>
-internal sealed record Section(string Name, string Title, ImmutableArray<string> Columns, ImmutableArray<Cell[]> Rows)
+internal sealed record Section(string Name, string Title, ImmutableArray<string> Columns, ImmutableArray<TableCell[]> Rows)
 {
     public ImmutableArray<string> Notes { get; init; } = [];
 
@@ -38,7 +38,7 @@ internal sealed record Section(string Name, string Title, ImmutableArray<string>
     /// <summary>Drops the columns in which nothing is known.</summary>
     public Section Trimmed()
     {
-        int[] kept = [.. Enumerable.Range(0, Columns.Length).Where(at => Rows.Any(row => row[at] != Cell.Unknown))];
+        int[] kept = [.. Enumerable.Range(0, Columns.Length).Where(at => Rows.Any(row => row[at] != TableCell.Unknown))];
         return this with
         {
             Columns = [.. kept.Select(at => Columns[at])],

@@ -72,9 +72,10 @@ internal sealed record PilotFindings(PilotResult Pilot, Target Target, Origin Or
 
     private Section Constants()
     {
-        static Cell[] Row(string name, Measurement? measured) =>
-            [name, Cell.Of(measured?.Value), Cell.Of(measured?.StandardError, 2)];
-        static Cell[] Bare(string name, double? value, int digits = 3) => [name, Cell.Of(value, digits), Cell.Unknown];
+        static TableCell[] Row(string name, Measurement? measured) =>
+            [name, TableCell.Of(measured?.Value), TableCell.Of(measured?.StandardError, 2)];
+        static TableCell[] Bare(string name, double? value, int digits = 3) =>
+            [name, TableCell.Of(value, digits), TableCell.Unknown];
         return new(
             "constants",
             "Constants",
@@ -102,12 +103,12 @@ internal sealed record PilotFindings(PilotResult Pilot, Target Target, Origin Or
         [
             .. Pilot.Levels.Select(level => new[]
             {
-                Cell.Count(level.Inner), Cell.Of(level.Mean.Value), Cell.Of(level.Mean.StandardError, 2),
-                Cell.Of(level.AntitheticVariance),
-                Cell.Of(level.StandardVariance), Cell.Of(level.Kurtosis), Cell.Given(level.Cost),
+                TableCell.Count(level.Inner), TableCell.Of(level.Mean.Value), TableCell.Of(level.Mean.StandardError, 2),
+                TableCell.Of(level.AntitheticVariance),
+                TableCell.Of(level.StandardVariance), TableCell.Of(level.Kurtosis), TableCell.Given(level.Cost),
             }),
         ])
     {
-        Notes = [$"{Cell.Count(Pilot.InnerSamples)} inner paths in {Cell.Of(Origin.Seconds, 2)} s."],
+        Notes = [$"{TableCell.Count(Pilot.InnerSamples)} inner paths in {TableCell.Of(Origin.Seconds, 2)} s."],
     };
 }

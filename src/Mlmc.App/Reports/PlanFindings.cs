@@ -12,7 +12,8 @@ internal sealed record PlanFindings(Plan Plan) : IFindings
         [
             .. plan.Levels.Select((level, r) => new[]
             {
-                Cell.Count(r + 1), Cell.Count(level.Outer), Cell.Count(level.Inner), Cell.Of(plan.Weights[r], 4),
+                TableCell.Count(r + 1), TableCell.Count(level.Outer), TableCell.Count(level.Inner),
+                TableCell.Of(plan.Weights[r], 4),
             }),
         ]);
 
@@ -24,12 +25,13 @@ internal sealed record PlanFindings(Plan Plan) : IFindings
         plan.R > 1 ? $"{plan.Differences.Word()} differences" : null,
         plan.Richardson ? "Richardson's rule" : null,
         plan.Inner == InnerSampling.Sobol ? "Sobol paths" : null,
-        plan.Tau > 0 ? $"tau {Cell.Given(plan.Tau)}" : null,
+        plan.Tau > 0 ? $"tau {TableCell.Given(plan.Tau)}" : null,
     }.OfType<string>()) + ".";
 
     public static string Describe(Constants constants) =>
-        $"--c1 {Cell.Of(constants.C1)} --v1 {Cell.Of(constants.V1)} --sigma2 {Cell.Of(constants.Sigma2)} " +
-        $"--growth {Cell.Of(constants.Growth)} --alpha {Cell.Of(constants.Alpha)} --beta {Cell.Of(constants.Beta)}";
+        $"--c1 {TableCell.Of(constants.C1)} --v1 {TableCell.Of(constants.V1)} --sigma2 {TableCell.Of(constants.Sigma2)} " +
+        $"--growth {TableCell.Of(constants.Growth)} --alpha {TableCell.Of(constants.Alpha)} " +
+        $"--beta {TableCell.Of(constants.Beta)}";
 
     public JsonObject Json() => JsonText.Present(
         ("format", JsonText.Format),
@@ -41,8 +43,9 @@ internal sealed record PlanFindings(Plan Plan) : IFindings
         [
             SectionOf(Plan, "plan", "Plan") with
             {
-                Notes = [$"J = {Cell.Of(Plan.J)}, K = {Cell.Count(Plan.K)}, R = {Plan.R}. " +
-                    $"It reaches an error of {Cell.Of(Plan.Epsilon)} at a cost of {Cell.Of(Plan.ExactCost)} inner paths."],
+                Notes = [$"J = {TableCell.Of(Plan.J)}, K = {TableCell.Count(Plan.K)}, R = {Plan.R}. " +
+                    $"It reaches an error of {TableCell.Of(Plan.Epsilon)} at a cost of " +
+                    $"{TableCell.Of(Plan.ExactCost)} inner paths."],
             },
         ],
         Warning.About(Plan));

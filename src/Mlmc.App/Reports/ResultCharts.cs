@@ -1,4 +1,4 @@
-using Mlmc.Calibration;
+using Mlmc.Proposals;
 
 namespace Mlmc.Reports;
 
@@ -25,7 +25,7 @@ internal static class ResultCharts
     private static ImmutableArray<Marker> Markers(Result result) =>
     [
         .. result.Estimates.Where(one => one.Target.IsAtLevel).Select(one =>
-            new Marker($"{one.Target} = {Cell.Within(one.Value, one.Error)}", one.Value, one.Low, one.High)),
+            new Marker($"{one.Target} = {TableCell.Within(one.Value, one.Error)}", one.Value, one.Low, one.High)),
     ];
 
     private static Chart Density(Result result, double lowTail, double highTail) => new(

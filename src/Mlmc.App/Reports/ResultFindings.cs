@@ -76,13 +76,13 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     private Section Estimates()
     {
-        Cell[] Row(Estimate one, int at)
+        TableCell[] Row(Estimate one, int at)
         {
-            Cell Shown(double? value) => Cell.Within(value, one.Error);
+            TableCell Shown(double? value) => TableCell.Within(value, one.Error);
             return
             [
-                one.Target.ToString(), Shown(one.Value), Shown(one.Low), Shown(one.High), Cell.Of(one.StandardError, 2),
-                Cell.Of(one.BiasAllowance, 2), Shown(one.Plain), Shown(Exact.ElementAtOrDefault(at)),
+                one.Target.ToString(), Shown(one.Value), Shown(one.Low), Shown(one.High), TableCell.Of(one.StandardError, 2),
+                TableCell.Of(one.BiasAllowance, 2), Shown(one.Plain), Shown(Exact.ElementAtOrDefault(at)),
             ];
         }
 
@@ -94,7 +94,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         {
             Notes = Files.IsEmpty || Result.Estimates[0] is not { Error: > 0, BiasAllowance: { } bias } first ? [] :
             [
-                $"{first.Target}: bias makes up to {Cell.Share(Math.Pow(bias / first.Error, 2))} of the squared error, " +
+                $"{first.Target}: bias makes up to {TableCell.Share(Math.Pow(bias / first.Error, 2))} of the squared error, " +
                 "and noise the rest.",
             ],
         }.Trimmed();
@@ -104,7 +104,8 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         "files",
         "What was read",
         ["File", "Rows", "Scenarios", "Paths"],
-        [.. Files.Select(file => new[] { file.Name, Cell.Count(file.Rows), Cell.Count(file.Scenarios), Cell.Count(file.Paths) })])
+        [.. Files.Select(file =>
+            new[] { file.Name, TableCell.Count(file.Rows), TableCell.Count(file.Scenarios), TableCell.Count(file.Paths) })])
     {
         Notes = [.. Files.Select(file => $"{file.Name}: {file.Description}.")],
     };
@@ -118,7 +119,8 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             Plan.Constants is { } constants ? $"Constants: {PlanFindings.Describe(constants)}" : null,
             Files.IsEmpty ? Spending() : null,
             Result.HiddenProbability is { } hidden
-                ? $"A separate region of large losses, with a probability under {Cell.Of(hidden, 2)}, could have gone unseen."
+                ? $"A separate region of large losses, with a probability under {TableCell.Of(hidden, 2)}, " +
+                  "could have gone unseen."
                 : null,
             NextError is not null && Result.NextPlan is null
                 ? "No next plan can be made: it needs two values a scenario, and a goal within reach."
@@ -130,19 +132,20 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             Rows =
             [
                 .. shape.Rows.Zip(
-                    Result.LevelMeans, (row, level) => (Cell[])[.. row, Cell.Of(level.Mean, 5), Cell.Of(level.Variance)]),
+                    Result.LevelMeans, (row, level) =>
+                        (TableCell[])[.. row, TableCell.Of(level.Mean, 5), TableCell.Of(level.Variance)]),
             ],
             Notes = [.. notes.OfType<string>()],
         };
     }
 
     private string Spending() =>
-        $"{Cell.Count(Result.InnerSamples)} inner paths, " +
-        $"{Cell.Count(Result.InnerSamples - Plan.InnerSamples)} of them in the pilot" +
-        (Result.ResumedInnerSamples > 0 ? $" and {Cell.Count(Result.ResumedInnerSamples)} read from the job" : "") +
-        (Plan.Tau > 0 ? $", at a cost of {Cell.Count(Result.Cost)}" : "") +
-        (Result.Goal?.Error is { } error ? $", for a goal of {Cell.Of(error)}" : "") +
-        $", in {Cell.Of(Origin.Seconds, 2)} s.";
+        $"{TableCell.Count(Result.InnerSamples)} inner paths, " +
+        $"{TableCell.Count(Result.InnerSamples - Plan.InnerSamples)} of them in the pilot" +
+        (Result.ResumedInnerSamples > 0 ? $" and {TableCell.Count(Result.ResumedInnerSamples)} read from the job" : "") +
+        (Plan.Tau > 0 ? $", at a cost of {TableCell.Count(Result.Cost)}" : "") +
+        (Result.Goal?.Error is { } error ? $", for a goal of {TableCell.Of(error)}" : "") +
+        $", in {TableCell.Of(Origin.Seconds, 2)} s.";
 
     private Section? TailDrivers() => Plan.Proposal is not { } proposal ? null : new(
         "drivers",
@@ -150,7 +153,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ["Outer draw", "Mean in the tail", "As a percentile"],
         [
             .. proposal.Drivers().Take(Drivers)
-                .Select(one => new[] { Cell.Count(one.Factor + 1), Cell.Of(one.Mean), Cell.Share(one.Level) }),
+                .Select(one => new[] { TableCell.Count(one.Factor + 1), TableCell.Of(one.Mean), TableCell.Share(one.Level) }),
         ])
     {
         Notes =
@@ -162,11 +165,12 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
     };
 
     private Section? NextPlan() => Result.NextPlan is not { } next ? null :
-        PlanFindings.SectionOf(next, "next-plan", $"To reach an error of {Cell.Given(NextError ?? 0)} next time") with
+        PlanFindings.SectionOf(next, "next-plan", $"To reach an error of {TableCell.Given(NextError ?? 0)} next time") with
         {
             Notes =
             [
-                $"It costs {Cell.Of(next.ExactCost)} inner paths. Write each level to its own file, with scenarios of its own.",
+                $"It costs {TableCell.Of(next.ExactCost)} inner paths. " +
+                "Write each level to its own file, with scenarios of its own.",
             ],
         };
 
@@ -174,7 +178,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         "quantiles",
         "Other quantiles of the loss",
         ["Level", "Loss"],
-        [.. OtherLevels.Select(level => new[] { Cell.Share(level), Cell.Of(Result.Quantile(level), 4) })])
+        [.. OtherLevels.Select(level => new[] { TableCell.Share(level), TableCell.Of(Result.Quantile(level), 4) })])
     {
         Notes = ["These come from the same sample, which was planned for the first target. They have no interval."],
         ReportOnly = true,

@@ -27,7 +27,7 @@ internal sealed record StudyFindings(StudyResult Study, Origin Origin) : IFindin
         ("resumedInnerSamples", Study.ResumedInnerSamples));
 
     public Page Page() => new(
-        $"Study of {Study.Model}: {Cell.Count(Study.Replications)} replications a row, with seed {Origin.SeedText}",
+        $"Study of {Study.Model}: {TableCell.Count(Study.Replications)} replications a row, with seed {Origin.SeedText}",
         [Table()],
         [],
         Origin);
@@ -74,11 +74,13 @@ internal sealed record StudyFindings(StudyResult Study, Origin Origin) : IFindin
                let score = row.Scores[target.Index]
                select new[]
                {
-                   target.Item.ToString(), row.Case.Name, Cell.Given(row.Plan.Tau),
-                   Cell.Of(row.Case.Goal.Cost ?? row.Case.Goal.Error),
-                   Cell.Of(row.Cost), Cell.Of(row.Plan.J), Cell.Count(row.Plan.K), Cell.Count(row.Plan.R), Cell.Of(score.Rmse),
-                   Cell.Of(score.RmseLow), Cell.Of(score.RmseHigh), Cell.Of(score.Bias.Value, 2), Cell.Share(score.Coverage),
-                   Cell.Share(row.Warned), Cell.Of(Efficiency(row, target.Index)?.Value),
+                   target.Item.ToString(), row.Case.Name, TableCell.Given(row.Plan.Tau),
+                   TableCell.Of(row.Case.Goal.Cost ?? row.Case.Goal.Error),
+                   TableCell.Of(row.Cost), TableCell.Of(row.Plan.J), TableCell.Count(row.Plan.K), TableCell.Count(row.Plan.R),
+                   TableCell.Of(score.Rmse),
+                   TableCell.Of(score.RmseLow), TableCell.Of(score.RmseHigh), TableCell.Of(score.Bias.Value, 2),
+                   TableCell.Share(score.Coverage),
+                   TableCell.Share(row.Warned), TableCell.Of(Efficiency(row, target.Index)?.Value),
                },
         ])
     {
@@ -86,7 +88,7 @@ internal sealed record StudyFindings(StudyResult Study, Origin Origin) : IFindin
         [
             $"Cost is a replication's mean, pilot included. J, K and R are the first one's. " +
             $"Efficiency is the mean squared error of {Baseline} over the row's.",
-            $"{Cell.Count(Study.InnerSamples)} inner paths in {Cell.Of(Origin.Seconds, 2)} s.",
+            $"{TableCell.Count(Study.InnerSamples)} inner paths in {TableCell.Of(Origin.Seconds, 2)} s.",
         ],
     }.Trimmed();
 
@@ -100,7 +102,7 @@ internal sealed record StudyFindings(StudyResult Study, Origin Origin) : IFindin
             .. from row in Study.Rows
                let score = row.Scores[at]
                group new Dot(row.Cost, score.Rmse, score.RmseLow, score.RmseHigh)
-                   by VariesTau ? $"{row.Case.Name}, tau {Cell.Given(row.Plan.Tau)}" : row.Case.Name into dots
+                   by VariesTau ? $"{row.Case.Name}, tau {TableCell.Given(row.Plan.Tau)}" : row.Case.Name into dots
                select new Curve(dots.Key, Stroke.Marked, [.. dots.OrderBy(dot => dot.X)]),
         ])
     {

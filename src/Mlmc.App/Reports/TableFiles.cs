@@ -17,8 +17,8 @@ internal static partial class TableFiles
     public static string Latex(Section table)
     {
         static string Row(IEnumerable<string> cells) => string.Join(" & ", cells) + @" \\";
-        static string Digits(Cell cell) => Quoted.ForLatex(cell.Text).Replace(",", "{,}", StringComparison.Ordinal);
-        static string Entry(Cell cell) =>
+        static string Digits(TableCell cell) => Quoted.ForLatex(cell.Text).Replace(",", "{,}", StringComparison.Ordinal);
+        static string Entry(TableCell cell) =>
             cell.Value is null ? Quoted.ForLatex(cell.Text) : $"${Exponent().Replace(Digits(cell), @" \times 10^{$1}")}$";
         string[] lines =
         [

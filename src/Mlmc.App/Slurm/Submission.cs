@@ -7,7 +7,7 @@ namespace Mlmc.Slurm;
 /// <summary>One job array. Its task i runs shard offset + i.</summary>
 internal sealed record JobArray(int Offset, ImmutableArray<int> Shards)
 {
-    public string Indices => Ranges.Of(Shards.Select(shard => shard - Offset));
+    public string Indices => ShardRanges.Of(Shards.Select(shard => shard - Offset));
 }
 
 /// <summary>Decides what to send, from what Slurm's commands print.</summary>

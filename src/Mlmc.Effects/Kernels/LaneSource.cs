@@ -3,7 +3,7 @@ using System.Collections.Concurrent;
 using System.Runtime.ExceptionServices;
 using Mlmc.Compilation;
 using Mlmc.Randomness;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 
 namespace Mlmc.Kernels;
 
@@ -32,7 +32,7 @@ internal sealed class LaneSource(string name, Lazy<string> fingerprint, int oute
         var means = GC.AllocateUninitializedArray<double>(checked(request.Blocks * request.Scenarios));
         if (slicing.PerBlock == 1)
         {
-            Run(slicing.Tiles(request, 0, request.Scenarios), new Table(means, 0, request.Scenarios), cancellation);
+            Run(slicing.Tiles(request, 0, request.Scenarios), new SliceMeans(means, 0, request.Scenarios), cancellation);
             return means;
         }
 
@@ -40,7 +40,7 @@ internal sealed class LaneSource(string name, Lazy<string> fingerprint, int oute
         for (var first = 0; first < request.Scenarios; first += batch)
         {
             var count = Math.Min(batch, request.Scenarios - first);
-            var slices = new Table(ArrayPool<double>.Shared.Rent(count * slicing.Count), first, count);
+            var slices = new SliceMeans(ArrayPool<double>.Shared.Rent(count * slicing.Count), first, count);
             Run(slicing.Tiles(request, first, count), slices, cancellation);
             for (var block = 0; block < request.Blocks; block++)
                 Join(new Tile(request, slicing, first, count, block * slicing.PerBlock, slicing.PerBlock), slices, means);
@@ -69,7 +69,7 @@ internal sealed class LaneSource(string name, Lazy<string> fingerprint, int oute
     }
 
     // Joins the slices of one block, in their order, and again as differences from the first.
-    private static void Join(Tile block, Table slices, double[] means)
+    private static void Join(Tile block, SliceMeans slices, double[] means)
     {
         var (slicing, firstSlice) = (block.Slicing, block.FirstSlice);
         var joined = means.AsSpan((firstSlice / slicing.PerBlock * block.Request.Scenarios) + block.First, block.Width);
@@ -92,7 +92,7 @@ internal sealed class LaneSource(string name, Lazy<string> fingerprint, int oute
     }
 
     // Tiles are taken in order and finished, so the failure that is reported is the first, whatever the threads.
-    private void Run(List<Tile> tiles, Table table, CancellationToken cancellation)
+    private void Run(List<Tile> tiles, SliceMeans table, CancellationToken cancellation)
     {
         var taken = -1;
         var failures = new ConcurrentQueue<(int Tile, Exception Cause)>();
@@ -129,7 +129,7 @@ internal sealed class LaneSource(string name, Lazy<string> fingerprint, int oute
     }
 
     // The means of some scenarios, slice by slice.
-    private readonly record struct Table(double[] Means, int FirstScenario, int Scenarios)
+    private readonly record struct SliceMeans(double[] Means, int FirstScenario, int Scenarios)
     {
         public Span<double> From(int slice, int scenario) => Means.AsSpan((slice * Scenarios) + scenario - FirstScenario);
     }

@@ -1,6 +1,6 @@
 using Mlmc.Numerics;
 using Mlmc.Randomness;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 
 namespace Mlmc.Kernels;
 

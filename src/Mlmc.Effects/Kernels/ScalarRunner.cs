@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using Mlmc.Codegen;
 using Mlmc.Randomness;
+using Mlmc.Requests;
 
 namespace Mlmc.Kernels;
 

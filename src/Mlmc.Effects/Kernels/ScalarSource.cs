@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 
 namespace Mlmc.Kernels;
 

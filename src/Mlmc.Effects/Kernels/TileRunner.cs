@@ -1,7 +1,9 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Mlmc.Codegen;
 using Mlmc.Compilation;
 using Mlmc.Randomness;
+using Mlmc.Requests;
 
 namespace Mlmc.Kernels;
 

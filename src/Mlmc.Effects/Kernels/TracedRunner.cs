@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
+using Mlmc.Codegen;
 using Mlmc.Compilation;
 using Mlmc.Problem;
 using Mlmc.Randomness;
+using Mlmc.Requests;
 
 namespace Mlmc.Kernels;
 
@@ -27,7 +29,7 @@ internal sealed unsafe class TracedRunner(Schedule schedule, RowCode[] code, ulo
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Take(ImmutableArray<Step> steps, in Tile tile, CancellationToken cancellation)
+    private void Take(ImmutableArray<KernelStep> steps, in Tile tile, CancellationToken cancellation)
     {
         var rows = frame[0];
         var turn = 0;

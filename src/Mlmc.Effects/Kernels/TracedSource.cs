@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
+using Mlmc.Codegen;
 using Mlmc.Compilation;
 using Mlmc.Problem;
 using Mlmc.Randomness;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 
 namespace Mlmc.Kernels;
 

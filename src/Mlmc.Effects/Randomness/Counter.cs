@@ -1,4 +1,4 @@
-using Mlmc.Sampling;
+using Mlmc.Requests;
 
 namespace Mlmc.Randomness;
 

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
+using Mlmc.Codegen;
 using Mlmc.Compilation;
-using Mlmc.Kernels;
 using Mlmc.Numerics;
 
 namespace Mlmc.Randomness;

@@ -1,8 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Mlmc.Codegen;
 using Mlmc.Compilation;
-using Mlmc.Kernels;
 using Mlmc.Numerics;
 
 namespace Mlmc.Randomness;

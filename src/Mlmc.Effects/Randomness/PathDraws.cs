@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using Mlmc.Kernels;
+using Mlmc.Codegen;
+using Mlmc.Requests;
 
 namespace Mlmc.Randomness;
 

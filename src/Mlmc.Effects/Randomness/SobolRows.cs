@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using Mlmc.Codegen;
 using Mlmc.Compilation;
-using Mlmc.Kernels;
+using Mlmc.Requests;
 
 namespace Mlmc.Randomness;
 

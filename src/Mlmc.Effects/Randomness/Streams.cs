@@ -1,6 +1,6 @@
+using Mlmc.Codegen;
 using Mlmc.Compilation;
-using Mlmc.Kernels;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 
 namespace Mlmc.Randomness;
 

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Mlmc.Codegen;
 using Mlmc.Compilation;
-using Mlmc.Kernels;
 
 namespace Mlmc.Randomness;
 

@@ -1,9 +1,9 @@
 namespace Mlmc.Results;
 
 /// <summary>Enters the rows under the header in a ledger. Only what is plainly no result is passed over.</summary>
-internal sealed class Body(Layout layout, ValueReader values)
+internal sealed class Body(ColumnMap layout, ValueReader values)
 {
-    private readonly Ledger ledger = new();
+    private readonly ScenarioSums ledger = new();
     private (long Row, string Text)? footer;
     private int latest = -1;
 
@@ -48,7 +48,7 @@ internal sealed class Body(Layout layout, ValueReader values)
         Rows++;
     }
 
-    public Ledger Finish()
+    public ScenarioSums Finish()
     {
         ledger.Post();
         if (Rows == 0)

@@ -8,7 +8,7 @@ internal static class Completeness
     public const string EvenSteps =
         "Number each scenario's paths in equal steps, or rank them by position with --path-column none.";
 
-    public static long ValuesPerScenario(Ledger ledger, long? expectedScenarios)
+    public static long ValuesPerScenario(ScenarioSums ledger, long? expectedScenarios)
     {
         var (scenarios, example) = (ledger.Scenarios, Usual(ledger.Scenarios));
         var (usual, usualName) = (scenarios[example], Label.Quote(ledger.NameOf(example)));
@@ -25,7 +25,7 @@ internal static class Completeness
     }
 
     /// <summary>A scenario of the commonest shape. Of two shapes as common, the fuller one is likelier to be whole.</summary>
-    private static int Usual(Pages<Scenario> scenarios)
+    private static int Usual(Pages<FileScenario> scenarios)
     {
         Dictionary<(long Values, long Extent, long Step), (int Count, int Example)> shapes = [];
         foreach (var (index, scenario) in scenarios.Index())
@@ -37,7 +37,7 @@ internal static class Completeness
         return shapes.MaxBy(shape => (shape.Value.Count, shape.Key.Values, -shape.Key.Extent, -shape.Key.Step)).Value.Example;
     }
 
-    private static string? Flaw(Scenario scenario, Scenario usual, string other, bool endsFile)
+    private static string? Flaw(FileScenario scenario, FileScenario usual, string other, bool endsFile)
     {
         var paths = scenario.Paths;
         if (scenario.Values == usual.Values && paths.Step == usual.Paths.Step && Gap(scenario) is null)
@@ -57,11 +57,11 @@ internal static class Completeness
             + (isShort && endsFile ? " The file may be cut short." : " All need the same number.");
     }
 
-    private static long? Gap(Scenario scenario) =>
+    private static long? Gap(FileScenario scenario) =>
         scenario.Paths.Extent > scenario.Values ? FirstAbsent(scenario.Paths, scenario.Paths) : null;
 
     /// <summary>The first of a whole scenario's paths that these lack, if they are numbered alike.</summary>
-    private static long? Lacking(PathSet paths, Scenario usual) =>
+    private static long? Lacking(PathSet paths, FileScenario usual) =>
         usual.Paths.Extent == usual.Values && usual.Paths.Contains(paths.First) && usual.Paths.Contains(paths.Last)
             ? FirstAbsent(paths, usual.Paths)
             : null;

@@ -4,12 +4,12 @@ namespace Mlmc.Results;
 internal static class LongLayout
 {
     public static bool IsHeader(Row row, ResultsFormat format) =>
-        Needed(format).All(column => Layout.ColumnsNamed(row, column.Name).Count > 0);
+        Needed(format).All(column => ColumnMap.ColumnsNamed(row, column.Name).Count > 0);
 
-    public static Layout Find(IReadOnlyList<Row> top, ResultsFormat format)
+    public static ColumnMap Find(IReadOnlyList<Row> top, ResultsFormat format)
     {
         var header = top.FirstOrDefault(row => IsHeader(row, format)) ?? throw NoHeader(top, format);
-        var needed = Needed(format).ConvertAll(column => Layout.ColumnNamed(header, column.Name, column.Flag)!.Value);
+        var needed = Needed(format).ConvertAll(column => ColumnMap.ColumnNamed(header, column.Name, column.Flag)!.Value);
         if (needed.Distinct().Count() < needed.Count)
         {
             throw new UnreadableException(
@@ -18,7 +18,7 @@ internal static class LongLayout
 
         var (scenario, value) = (needed[0], needed[1]);
         var path = needed is [_, _, var named] ? named
-            : format.PathColumn is null && Layout.ColumnNamed(header, "path", "path-column") is { } usual
+            : format.PathColumn is null && ColumnMap.ColumnNamed(header, "path", "path-column") is { } usual
                 && !needed.Contains(usual) ? usual
             : default(int?);
         string Name(int column) => Label.Quote(header.Text(column));
@@ -27,7 +27,8 @@ internal static class LongLayout
         var description = $"header in row {header.Number}; scenarios in {Name(scenario)}, "
             + $"paths {(path is { } numbers ? $"in {Name(numbers)}" : "by position")}, values in {Name(value)}"
             + (ignored.Count > 0 ? $", ignoring {Label.List(ignored)}" : "");
-        return new Layout(Wide: false, header, header.Number + 1, scenario, path, [value], description).WithNoResultsAbove(top);
+        return new ColumnMap(Wide: false, header, header.Number + 1, scenario, path, [value], description)
+            .WithNoResultsAbove(top);
     }
 
     private static List<(string Name, string Flag)> Needed(ResultsFormat format)
@@ -40,7 +41,7 @@ internal static class LongLayout
     private static UnreadableException NoHeader(IReadOnlyList<Row> top, ResultsFormat format)
     {
         List<(string Name, string Flag)> Lacking(Row row) =>
-            Needed(format).FindAll(column => Layout.ColumnsNamed(row, column.Name) is []);
+            Needed(format).FindAll(column => ColumnMap.ColumnsNamed(row, column.Name) is []);
         if (top.MinBy(row => (Lacking(row).Count, -row.Width)) is not { } nearest)
             return new("it is empty.");
         if (top.All(row => row.Width == 1))

@@ -59,7 +59,7 @@ internal static class ResultsReader
     }
 
     private static ScenarioHalves Halve(
-        Ledger ledger, DecimalMark mark, long values, ResultsFormat format, string name, long rows, string description)
+        ScenarioSums ledger, DecimalMark mark, long values, ResultsFormat format, string name, long rows, string description)
     {
         // Pairs go to the halves in turn: ranks 0 and 1, modulo 4, make the first. Two values are a half each.
         var firstValues = values == 2 ? 1 : (values / 4 * 2) + Math.Min(values % 4, 2);

@@ -11,20 +11,21 @@ internal static class WideLayout
             && 2 * cells.Count(column => row.HoldsNumber(column) || Label.IsFailure(row[column])) >= cells.Count;
     }
 
-    public static Layout Find(IReadOnlyList<Row> top, ResultsFormat format)
+    public static ColumnMap Find(IReadOnlyList<Row> top, ResultsFormat format)
     {
         var name = format.ScenarioColumn ?? "scenario";
 
         // A title may hold the word too, but the header is wider.
-        var header = top.Where(row => row.Width > 1 && Layout.ColumnsNamed(row, name).Count > 0).MaxBy(row => row.Width);
-        var layout = header is not null ? Under(header, Layout.ColumnNamed(header, name, "scenario-column").GetValueOrDefault())
+        var header = top.Where(row => row.Width > 1 && ColumnMap.ColumnsNamed(row, name).Count > 0).MaxBy(row => row.Width);
+        var layout = header is not null ? Under(
+            header, ColumnMap.ColumnNamed(header, name, "scenario-column").GetValueOrDefault())
             : format.ScenarioColumn is null ? Unnamed(top)
             : throw new UnreadableException($"no header has the column {Label.Quote(name)} that --scenario-column names.");
         return layout.WithNoResultsAbove(top);
     }
 
     /// <summary>The layout where no cell says which column names the scenarios, so that it is the first.</summary>
-    private static Layout Unnamed(IReadOnlyList<Row> top)
+    private static ColumnMap Unnamed(IReadOnlyList<Row> top)
     {
         var rows = top.SkipWhile(row => !HoldsValues(row)).ToList();
         if (rows is not [var first, ..])
@@ -82,11 +83,11 @@ internal static class WideLayout
         && row.FilledColumns.Where(column => column > scenario).Select(row.Text).Distinct().Count() is > 0 and var words
         && words >= first.Width - scenario - 1;
 
-    private static Layout Under(Row header, int scenario)
+    private static ColumnMap Under(Row header, int scenario)
     {
         var others = header.FilledColumns.Where(column => column != scenario).ToList();
         var paths = NumberedColumns(header, others) ?? others.FindAll(column => !Label.HeadsExtraColumn(header.Text(column)));
-        if (paths.Count == 0 || (Layout.ColumnsNamed(header, "path") is [_] && Layout.ColumnsNamed(header, "value") is [_]))
+        if (paths.Count == 0 || (ColumnMap.ColumnsNamed(header, "path") is [_] && ColumnMap.ColumnsNamed(header, "value") is [_]))
             throw new UnreadableException("no column is a path's own. If a row is one path, leave out --wide.", header.Number);
         var between = Enumerable.Range(paths.Min(), paths.Max() - paths.Min());
         if (between.FirstOrDefault(column => header[column].IsEmpty, -1) is >= 0 and var blank)

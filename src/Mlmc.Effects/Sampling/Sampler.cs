@@ -1,29 +1,30 @@
-using Mlmc.Calibration;
-using Mlmc.Estimation;
+using Mlmc.Methods;
+using Mlmc.Requests;
+using Mlmc.Samples;
 using Mlmc.Tallies;
 
 namespace Mlmc.Sampling;
 
 /// <summary>The one sampler. It draws what the core asks for, in parallel, and decides nothing.</summary>
-internal sealed class Sampler(Engine engine, long seed, RunOptions options)
+internal sealed class Sampler(ModelSampler engine, long seed, RunOptions options)
 {
     /// <summary>A round of the pilot is cut into about this many parts.</summary>
     private const int RoundParts = 16;
 
-    private readonly Meter pilotMeter = new(options.Progress, RunStage.Pilot);
+    private readonly ProgressCounter pilotMeter = new(options.Progress, RunStage.Pilot);
 
     /// <summary>Stands between the pilot and the model, so that a job can keep each part of a round, and give it back.</summary>
-    public Func<Batch, Func<Draws>, Draws> Recall { get; init; } = (_, draw) => draw();
+    public Func<SampleRequest, Func<BlockMeans>, BlockMeans> Recall { get; init; } = (_, draw) => draw();
 
     /// <summary>What the pilot is told. τ must be settled by now.</summary>
-    public Brief BriefFor(ImmutableArray<Target> targets, Goal? goal) =>
+    public EstimationProblem BriefFor(ImmutableArray<Target> targets, Goal? goal) =>
         new(targets, goal, options, options.Constants, engine.Traits.OuterDimension, !engine.Traits.IsExternal);
 
     /// <summary>Runs the pilot.</summary>
     public FrozenRun Freeze(ImmutableArray<Target> targets, Goal? goal) =>
-        Freeze(targets, Calibrator.Decide(BriefFor(targets, goal), DrawRound).OrThrow());
+        Freeze(targets, MethodSelector.Decide(BriefFor(targets, goal), DrawRound).OrThrow());
 
-    public FrozenRun Freeze(ImmutableArray<Target> targets, Decision decision)
+    public FrozenRun Freeze(ImmutableArray<Target> targets, PilotDecision decision)
     {
         options.Logger?.Information(
             "Planned {Plan} with seed {Seed}, after a pilot of {PilotSamples} paths. {Reason}",
@@ -35,7 +36,7 @@ internal sealed class Sampler(Engine engine, long seed, RunOptions options)
     public Result Finish(FrozenRun run)
     {
         var (chunking, sum) = (run.Chunking, new Tally.Builder());
-        var meter = new Meter(options.Progress, RunStage.Sampling, run.Decision.Plan.InnerSamples);
+        var meter = new ProgressCounter(options.Progress, RunStage.Sampling, run.Decision.Plan.InnerSamples);
         void Keep(long _, Tally tally)
         {
             sum.Add(tally);
@@ -57,7 +58,7 @@ internal sealed class Sampler(Engine engine, long seed, RunOptions options)
     public void DrawChunks(Chunking chunking, Grid? grid, long count, Func<long, long> chunkAt, Action<long, Tally> keep)
     {
         var gate = new Lock();
-        Crew.Run(count, options.Threads, (at, threads) =>
+        ParallelLoop.Run(count, options.Threads, (at, threads) =>
         {
             var chunk = chunkAt(at);
             var tally = chunking.TallyOf(chunk, engine.Draw(chunking[chunk], seed, threads, options.Cancellation), grid);
@@ -66,18 +67,18 @@ internal sealed class Sampler(Engine engine, long seed, RunOptions options)
     }
 
     /// <summary>Draws one round of the pilot in parallel.</summary>
-    public Draws DrawRound(Batch round)
+    public BlockMeans DrawRound(SampleRequest round)
     {
         options.Logger?.Debug(
             "Pilot round {Stage}: {Scenarios} scenarios of {Paths} paths", round.Stage, round.Scenarios, round.Paths);
-        Batch[] parts = [.. round.Split(engine.Traits.Rows(round.InnerSamples, RoundParts, round.Paths))];
-        var answers = new Draws[parts.Length];
-        Crew.Run(parts.Length, options.Threads, (at, threads) =>
+        SampleRequest[] parts = [.. round.Split(engine.Traits.Rows(round.InnerSamples, RoundParts, round.Paths))];
+        var answers = new BlockMeans[parts.Length];
+        ParallelLoop.Run(parts.Length, options.Threads, (at, threads) =>
         {
             answers[at] = Recall(parts[at], () => engine.Draw(parts[at], seed, threads, options.Cancellation));
             pilotMeter.Add(parts[at].InnerSamples);
         }, options.Cancellation);
-        return Draws.Concat(answers);
+        return BlockMeans.Concat(answers);
     }
 
     public Result Logged(Result result)

@@ -1,5 +1,6 @@
 using System.Diagnostics;
-using Mlmc.Calibration;
+using Mlmc.Planning;
+using Mlmc.Samples;
 
 namespace Mlmc.Sampling;
 
@@ -15,7 +16,7 @@ internal static class TauTiming
     private const double ClearSeconds = 0.01;
 
     /// <summary>The options, with τ measured if they ask for that.</summary>
-    public static RunOptions Settled(this RunOptions options, Engine engine, Goal? goal)
+    public static RunOptions Settled(this RunOptions options, ModelSampler engine, Goal? goal)
     {
         if (!options.MeasureTau) return options;
 
@@ -24,7 +25,7 @@ internal static class TauTiming
         double Seconds(int scenarios, long paths) => Enumerable.Range(0, engine.Traits.IsExternal ? 1 : 3).Min(_ =>
         {
             var start = Stopwatch.GetTimestamp();
-            engine.Draw(new Batch(scenarios, paths, 1) { Stage = Stage }, 0, 1, options.Cancellation);
+            engine.Draw(new SampleRequest(scenarios, paths, 1) { Stage = Stage }, 0, 1, options.Cancellation);
             return Stopwatch.GetElapsedTime(start).TotalSeconds;
         });
 

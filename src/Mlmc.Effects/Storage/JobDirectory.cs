@@ -34,7 +34,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
 
     /// <summary>Starts a job in a new or empty directory, or resumes the same job.</summary>
     /// <exception cref="InvalidInputException">The directory holds something else.</exception>
-    public static JobDirectory Enter(JobRequest request, Engine engine)
+    public static JobDirectory Enter(JobRequest request, ModelSampler engine)
     {
         var (model, targets, options, settingsAt) = request;
         var folder = new Folder(FullPath(options.Job!));

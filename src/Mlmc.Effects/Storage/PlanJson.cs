@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Mlmc.Calibration;
-using Mlmc.Estimation;
+using Mlmc.Methods;
+using Mlmc.Proposals;
 using Mlmc.Tallies;
 using static Mlmc.Storage.JsonFields;
 
@@ -26,7 +26,7 @@ internal static class PlanJson
             ["error"] = Exact(atom.Error),
             ["mass"] = Exact(atom.Mass),
         },
-        ["stretches"] = ArrayOf(run.Chunking.Stretches, one => new JsonObject
+        ["stretches"] = ArrayOf(run.Chunking.Ranges, one => new JsonObject
         {
             ["level"] = one.Level,
             ["first"] = one.First,
@@ -37,7 +37,7 @@ internal static class PlanJson
 
     public static FrozenRun ReadRun(JsonElement json, string model, long seed, ImmutableArray<Target> targets)
     {
-        var decision = new Decision(
+        var decision = new PilotDecision(
             ReadPlan(json.GetProperty("plan")),
             json.Optional("rmse") is { } error ? Goal.Rmse(error.Number())
                 : json.Optional("budget") is { } cost ? Goal.Budget(cost.Number())
@@ -51,7 +51,7 @@ internal static class PlanJson
             Atom = json.Optional("atom") is { } atom ? new(atom.Number("loss"), atom.Number("error"), atom.Number("mass")) : null,
         };
         var stretches = json.List("stretches", one =>
-            new Stretch((int)one.Whole("level"), one.Whole("first"), one.Whole("end"), (int)one.Whole("rows")));
+            new ChunkRange((int)one.Whole("level"), one.Whole("first"), one.Whole("end"), (int)one.Whole("rows")));
         return new(model, seed, decision, new Chunking(new(decision.Plan, targets), stretches));
     }
 
@@ -113,14 +113,14 @@ internal static class PlanJson
         }),
         ["period"] = proposal.Period,
         ["tailCentre"] = Exact(proposal.TailCentre),
-        ["scouted"] = proposal.Scouted,
+        ["scouted"] = proposal.UnshiftedScenarios,
     };
 
     private static Proposal ReadProposal(JsonElement json) => new(json.List("components", ReadComponent))
     {
         Period = (int)json.Whole("period"),
         TailCentre = json.Numbers("tailCentre"),
-        Scouted = json.Whole("scouted"),
+        UnshiftedScenarios = json.Whole("scouted"),
     };
 
     private static Component ReadComponent(JsonElement json) =>

@@ -1,6 +1,6 @@
 using System.Globalization;
-using Mlmc.Estimation;
-using Mlmc.Sampling;
+using Mlmc.Methods;
+using Mlmc.Requests;
 using Mlmc.Tallies;
 
 namespace Mlmc.Storage;
@@ -19,7 +19,7 @@ internal sealed record PreparedRun(FrozenRun Run, Folder Folder, int Shards)
     public Folder ShardFolder { get; private init; } = Folder;
 
     /// <summary>The shards beyond these have no chunks, and need no file.</summary>
-    public int BusyShards => (int)Math.Min(Shards, Run.Chunking.Count - Share.Opening(Run.Chunking).Count);
+    public int BusyShards => (int)Math.Min(Shards, Run.Chunking.Count - ChunkProgress.Opening(Run.Chunking).Count);
 
     public static string NameOf(int shard) => string.Create(CultureInfo.InvariantCulture, $"shard-{shard}");
 
@@ -53,7 +53,7 @@ internal sealed record PreparedRun(FrozenRun Run, Folder Folder, int Shards)
 
         var states = new FileState[BusyShards];
         void ReadShard(long shard, int _) => states[shard] = Read(ShardFolder, NameOf((int)shard));
-        Crew.Run(states.Length, Math.Min(8, Environment.ProcessorCount), ReadShard, cancellation);
+        ParallelLoop.Run(states.Length, Math.Min(8, Environment.ProcessorCount), ReadShard, cancellation);
         if (Grid is not null && Read(Folder, OpeningName) is not FileState.Good and var opening) states[0] = opening;
         return [.. states.Index().Where(one => one.Item != FileState.Good)];
     }
@@ -67,5 +67,5 @@ internal sealed record PreparedRun(FrozenRun Run, Folder Folder, int Shards)
 
     /// <summary>The edges lie where the losses do, so they tell apart functions that the job's coarse probe can't.</summary>
     private long[] Probes(Grid grid) =>
-        [.. Run.Chunking.Layout.FunctionTargets.Select(one => (long)Settings.Probe(one.Function!, grid.Edges.ToArray()).State)];
+        [.. Run.Chunking.Schema.FunctionTargets.Select(one => (long)Settings.Probe(one.Function!, grid.Edges.ToArray()).State)];
 }

@@ -2,7 +2,8 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
-using Mlmc.Calibration;
+using Mlmc.Numerics;
+using Mlmc.Samples;
 using Mlmc.Tallies;
 
 namespace Mlmc.Storage;
@@ -17,10 +18,10 @@ internal static class SampleBytes
         {
             to.Whole(kept.Chunk);
             to.Whole(kept.Level);
-            to.Numbers(kept.Rows.First);
-            to.Numbers(kept.Rows.Second);
-            to.Number(kept.Rows.FirstShare);
-            to.Numbers(kept.Rows.Weights);
+            to.Numbers(kept.Halves.First);
+            to.Numbers(kept.Halves.Second);
+            to.Number(kept.Halves.FirstShare);
+            to.Numbers(kept.Halves.Weights);
         });
         to.List(tally.Binned, series =>
         {
@@ -35,7 +36,7 @@ internal static class SampleBytes
         [.. from.List(from.ReadKept)],
         [.. from.List(() => new SeriesSums((int)from.Whole(), from.ReadCells(), [.. from.List(from.ReadSum)]))]);
 
-    public static void Write(this Packer to, Draws draws)
+    public static void Write(this Packer to, BlockMeans draws)
     {
         to.List(draws.Means, block => to.Numbers(block));
         to.Number(draws.FirstShare);
@@ -43,7 +44,7 @@ internal static class SampleBytes
         to.List(draws.Points ?? [], point => to.Numbers(point));
     }
 
-    public static Draws ReadDraws(this Unpacker from) =>
+    public static BlockMeans ReadDraws(this Unpacker from) =>
         new(from.List(from.Numbers), from.Number(), OrNull(from.Numbers()), OrNull(from.List(from.Numbers)));
 
     /// <summary>A study reports only the plan of each case's first replication, so the others leave theirs out.</summary>
@@ -67,7 +68,7 @@ internal static class SampleBytes
         new(from.Whole(), (int)from.Whole(), new(from.Numbers(), from.Numbers(), from.Number(), OrNull(from.Numbers())));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Write(this Packer to, ReadOnlySpan<StableCell> cells)
+    private static void Write(this Packer to, ReadOnlySpan<StableBinSums> cells)
     {
         to.Whole(cells.Length);
         foreach (ref readonly var cell in cells)
@@ -86,9 +87,9 @@ internal static class SampleBytes
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static ImmutableArray<StableCell> ReadCells(this Unpacker from)
+    private static ImmutableArray<StableBinSums> ReadCells(this Unpacker from)
     {
-        var cells = GC.AllocateUninitializedArray<StableCell>((int)from.Whole());
+        var cells = GC.AllocateUninitializedArray<StableBinSums>((int)from.Whole());
         for (var at = 0; at < cells.Length; at++)
         {
             cells[at] = new(

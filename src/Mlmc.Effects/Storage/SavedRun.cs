@@ -1,12 +1,13 @@
-using Mlmc.Calibration;
-using Mlmc.Estimation;
+using Mlmc.Methods;
+using Mlmc.Requests;
+using Mlmc.Samples;
 using Mlmc.Sampling;
 using Mlmc.Tallies;
 
 namespace Mlmc.Storage;
 
 /// <summary>Takes a run through its steps, reading back whatever is saved, and saving whatever it draws.</summary>
-internal sealed class SavedRun(JobDirectory job, Engine engine, long seed, RunOptions options, Saver saver)
+internal sealed class SavedRun(JobDirectory job, ModelSampler engine, long seed, RunOptions options, Saver saver)
 {
     public const string PlanFile = "plan.json";
 
@@ -32,13 +33,13 @@ internal sealed class SavedRun(JobDirectory job, Engine engine, long seed, RunOp
     /// <summary>Does all that is left of the run, and reads it.</summary>
     public Result Finish(ImmutableArray<Target> targets, Func<Sampler, FrozenRun> freeze)
     {
-        Meter? meter = null;
+        ProgressCounter? meter = null;
         var (run, opening) = Prepare(
             targets, freeze, plan => meter = new(options.Progress, RunStage.Sampling, plan.InnerSamples));
         var (sum, gate) = (new Tally.Builder(), new Lock());
         sum.Add(opening);
-        var together = Share.OfShard(run.Run.Chunking, 0, run.Shards).Count < ChunksPerThread * options.Threads;
-        Crew.Run(run.BusyShards, together ? options.Threads : 1, (shard, threads) =>
+        var together = ChunkProgress.OfShard(run.Run.Chunking, 0, run.Shards).Count < ChunksPerThread * options.Threads;
+        ParallelLoop.Run(run.BusyShards, together ? options.Threads : 1, (shard, threads) =>
         {
             var tally = DrawShard(run, (int)shard, together ? threads : options.Threads, meter);
             lock (gate) sum.Add(tally);
@@ -51,7 +52,7 @@ internal sealed class SavedRun(JobDirectory job, Engine engine, long seed, RunOp
     public Tally Finish(PreparedRun run, int shard)
     {
         if (shard == 0) DrawOpening(run, null);
-        var (chunking, share) = (run.Run.Chunking, Share.OfShard(run.Run.Chunking, shard, run.Shards));
+        var (chunking, share) = (run.Run.Chunking, ChunkProgress.OfShard(run.Run.Chunking, shard, run.Shards));
         var paths = 0L;
         for (var at = 0L; at < share.Count; at++) paths += chunking[share.ChunkLeft(at)].InnerSamples;
         return DrawShard(run, shard, options.Threads, new(options.Progress, RunStage.Sampling, paths));
@@ -61,14 +62,14 @@ internal sealed class SavedRun(JobDirectory job, Engine engine, long seed, RunOp
         new(run, job.Folder with { Owner = job.Folder.Owner.With(text) }, job.Manifest.Shards);
 
     /// <summary>All that fixes a batch's draws, given the job.</summary>
-    private static long KeyOf(Batch batch) => (long)Checksum.Of(Packer.Pack(to =>
+    private static long KeyOf(SampleRequest batch) => (long)Checksum.Of(Packer.Pack(to =>
     {
         to.List([batch.Stage, batch.Level, batch.First, batch.Scenarios, batch.Paths, batch.Blocks, batch.NetSize], to.Whole);
         to.List(batch.Points ?? [], point => to.Numbers(point));
     })).With(batch.Proposal is null ? "" : PlanJson.Of(batch.Proposal).ToJsonString()).State;
 
     private (PreparedRun Run, Tally Opening) Prepare(
-        ImmutableArray<Target> targets, Func<Sampler, FrozenRun> freeze, Func<Plan, Meter?> meterFor)
+        ImmutableArray<Target> targets, Func<Sampler, FrozenRun> freeze, Func<Plan, ProgressCounter?> meterFor)
     {
         var run = Load(job, seed, targets);
         resumed = run?.Run.Decision.PilotSamples ?? 0;
@@ -84,7 +85,7 @@ internal sealed class SavedRun(JobDirectory job, Engine engine, long seed, RunOp
     private PreparedRun RunPilot(Func<Sampler, FrozenRun> freeze)
     {
         var journal = new Journal(job.Folder, PilotName);
-        Draws Recall(Batch batch, Func<Draws> draw)
+        BlockMeans Recall(SampleRequest batch, Func<BlockMeans> draw)
         {
             var key = KeyOf(batch);
             if (journal.Find(key) is { } saved)
@@ -110,13 +111,14 @@ internal sealed class SavedRun(JobDirectory job, Engine engine, long seed, RunOp
         return Frozen(job, run, text);
     }
 
-    private Tally DrawOpening(PreparedRun run, Meter? meter) =>
-        Draw(run, run.Folder, PreparedRun.OpeningName, Share.Opening(run.Run.Chunking), options.Threads, meter);
+    private Tally DrawOpening(PreparedRun run, ProgressCounter? meter) =>
+        Draw(run, run.Folder, PreparedRun.OpeningName, ChunkProgress.Opening(run.Run.Chunking), options.Threads, meter);
 
-    private Tally DrawShard(PreparedRun run, int shard, int threads, Meter? meter) =>
-        Draw(run, run.ShardFolder, PreparedRun.NameOf(shard), Share.OfShard(run.Run.Chunking, shard, run.Shards), threads, meter);
+    private Tally DrawShard(PreparedRun run, int shard, int threads, ProgressCounter? meter) =>
+        Draw(run, run.ShardFolder, PreparedRun.NameOf(
+            shard), ChunkProgress.OfShard(run.Run.Chunking, shard, run.Shards), threads, meter);
 
-    private Tally Draw(PreparedRun run, Folder folder, string name, Share whole, int threads, Meter? meter)
+    private Tally Draw(PreparedRun run, Folder folder, string name, ChunkProgress whole, int threads, ProgressCounter? meter)
     {
         if (whole.Count == 0) return Tally.Empty;
         var saved = new SavedShare(folder, name, whole);

@@ -12,10 +12,10 @@ internal sealed class SavedShare
     private readonly Folder folder;
     private readonly string name;
     private readonly Tally.Builder sum = new();
-    private Share share;
+    private ChunkProgress share;
 
     /// <summary>Takes up the saved work. That of a bad file is left to be drawn again.</summary>
-    public SavedShare(Folder folder, string name, Share whole)
+    public SavedShare(Folder folder, string name, ChunkProgress whole)
     {
         (this.folder, this.name, share) = (folder, name, whole);
         if ((folder.Read(Finished(name)).Content ?? folder.Read(Partial(name)).Content) is not { } content) return;
@@ -26,7 +26,7 @@ internal sealed class SavedShare
 
     public long ResumedInnerSamples { get; }
 
-    public Share Share => share;
+    public ChunkProgress Share => share;
 
     public static string Finished(string name) => $"{name}.tally";
 
@@ -47,7 +47,7 @@ internal sealed class SavedShare
         }
     }
 
-    public (Share Share, Tally Tally) Snapshot()
+    public (ChunkProgress Share, Tally Tally) Snapshot()
     {
         lock (gate) return (share, sum.ToTally());
     }
@@ -65,6 +65,6 @@ internal sealed class SavedShare
         if (done.Left == 0) folder.Discard(Partial(name));
     }
 
-    private static Share ReadDone(Unpacker from, Share whole) =>
+    private static ChunkProgress ReadDone(Unpacker from, ChunkProgress whole) =>
         whole with { Leading = from.Whole(), Ahead = [.. from.List(from.Whole)] };
 }

@@ -4,7 +4,7 @@ using Mlmc.Sampling;
 namespace Mlmc.Storage;
 
 /// <summary>Keeps a study's finished replications in a journal. Until then, a long one is saved as a run.</summary>
-internal sealed class SavedStudy(JobDirectory job, Engine engine, Saver saver, TimeSpan interval)
+internal sealed class SavedStudy(JobDirectory job, ModelSampler engine, Saver saver, TimeSpan interval)
 {
     private const string JournalName = "replications";
 

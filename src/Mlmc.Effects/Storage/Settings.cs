@@ -1,7 +1,7 @@
 using System.Globalization;
 using Mlmc.Numerics;
 using Mlmc.Randomness;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 using static System.FormattableString;
 
 namespace Mlmc.Storage;

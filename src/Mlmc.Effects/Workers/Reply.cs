@@ -9,7 +9,7 @@ internal static class Reply
     private const int MaxErrorBytes = 2000;
 
     /// <summary>Fills the batch's rows of <paramref name="means"/>, which is laid out for the whole request.</summary>
-    public static void Read(ReadOnlySpan<byte> line, Batch batch, double[] means)
+    public static void Read(ReadOnlySpan<byte> line, WorkerRequest batch, double[] means)
     {
         // Fields come in any order, so each gets a bookmark, and they are judged in the order that explains a failure best.
         Utf8JsonReader json = new(line), id = default, error = default, rows = default;
@@ -49,7 +49,7 @@ internal static class Reply
         ReadRows(rows, line, batch, means);
     }
 
-    private static void ReadRows(Utf8JsonReader json, ReadOnlySpan<byte> line, Batch batch, double[] means)
+    private static void ReadRows(Utf8JsonReader json, ReadOnlySpan<byte> line, WorkerRequest batch, double[] means)
     {
         for (var row = 0; row < batch.Rows; row++)
         {
@@ -68,7 +68,7 @@ internal static class Reply
             throw Mismatch.Of($"the means to end after {batch.Rows} row(s) for {batch.Description}", line[end..]);
     }
 
-    private static bool TryReadRow(ref Utf8JsonReader json, Batch batch, int row, double[] means)
+    private static bool TryReadRow(ref Utf8JsonReader json, WorkerRequest batch, int row, double[] means)
     {
         for (var block = 0; block < batch.Request.Blocks; block++)
         {

@@ -43,7 +43,7 @@ internal sealed class Worker : IDisposable
     }
 
     /// <summary>Fills the batch's rows of <paramref name="means"/>.</summary>
-    public void Sample(Batch batch, int outerDimension, double[] means, CancellationToken cancellation)
+    public void Sample(WorkerRequest batch, int outerDimension, double[] means, CancellationToken cancellation)
     {
         request.ResetWrittenCount();
         using (var json = new Utf8JsonWriter(request, new() { SkipValidation = true }))

@@ -1,4 +1,4 @@
-using Mlmc.Sampling;
+using Mlmc.Requests;
 
 namespace Mlmc.Workers;
 
@@ -52,7 +52,7 @@ internal sealed class WorkerSource : ISource
 
     public double[] Sample(InnerRequest request, CancellationToken cancellation)
     {
-        var batches = Batch.Split(request, pool.Greeting, deriveBits);
+        var batches = WorkerRequest.Split(request, pool.Greeting, deriveBits);
         var means = new double[request.Blocks * request.Scenarios];
         var taken = -1;
         InLanes(Math.Min(batches.Length, Math.Min(request.Threads, threads)), TakeBatches, cancellation);

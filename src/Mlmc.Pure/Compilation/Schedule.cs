@@ -6,7 +6,7 @@ namespace Mlmc.Compilation;
 /// <param name="Draw">The kind of draw, or null for a piece.</param>
 /// <param name="Number">The draw's number in its function, or the piece's routine.</param>
 /// <param name="Place">The draw's row, or where the piece's arguments start.</param>
-internal readonly record struct Step(Operation? Draw, int Number, int Place);
+internal readonly record struct KernelStep(Operation? Draw, int Number, int Place);
 
 /// <summary>A model as steps over a frame of rows. Pieces of one shape share a routine, and differ in their arguments.</summary>
 /// <param name="Outer">The steps that are taken once a scenario.</param>
@@ -16,8 +16,8 @@ internal readonly record struct Step(Operation? Draw, int Number, int Place);
 /// <param name="Rows">The size of the frame.</param>
 /// <param name="ResultRow">Where a path leaves its loss.</param>
 internal sealed record Schedule(
-    ImmutableArray<Step> Outer,
-    ImmutableArray<Step> Inner,
+    ImmutableArray<KernelStep> Outer,
+    ImmutableArray<KernelStep> Inner,
     ImmutableArray<Routine> Routines,
     ImmutableArray<ulong> Arguments,
     int Rows,

@@ -105,15 +105,15 @@ internal sealed class Scheduler
         }
     }
 
-    private ImmutableArray<Step> Steps(List<List<int>> pieces)
+    private ImmutableArray<KernelStep> Steps(List<List<int>> pieces)
     {
-        var steps = new List<Step>();
+        var steps = new List<KernelStep>();
         for (var piece = 0; piece < pieces.Count; piece++)
         {
             foreach (var index in pieces[piece])
             {
                 if (graph.Nodes[index] is { IsDraw: true } draw)
-                    steps.Add(new Step(draw.Operation, (int)draw.Payload, rowOf[index] = rows.Take()));
+                    steps.Add(new KernelStep(draw.Operation, (int)draw.Payload, rowOf[index] = rows.Take()));
             }
 
             var start = arguments.Count;
@@ -122,7 +122,7 @@ internal sealed class Scheduler
                 continue;
             if (shapes.TryAdd(routine, routines.Count))
                 routines.Add(routine);
-            steps.Add(new Step(null, shapes[routine], start));
+            steps.Add(new KernelStep(null, shapes[routine], start));
         }
 
         return [.. steps];

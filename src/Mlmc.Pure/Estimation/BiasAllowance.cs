@@ -15,7 +15,7 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
     /// <param name="difference">The mean antithetic difference at the top level, if it has halves.</param>
     /// <param name="growth">The growth that the shape of the tail suggests.</param>
     /// <param name="error">The estimate's standard error: a bias far below it is no cause for alarm.</param>
-    public static BiasAllowance Of(Plan plan, Constants? expected, Average? difference, double growth, double error)
+    public static BiasAllowance Of(Plan plan, Constants? expected, SampleMean? difference, double growth, double error)
     {
         double? promised = expected is null ? null : Proxy(plan, expected);
         if (difference is not { Variance: >= 0 } seen) return new(promised, false);
@@ -34,6 +34,6 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
 
     /// <summary>Richardson's rule at N paths leaves the bias of ML2R with two levels, at N/2 and N.</summary>
     public static double Proxy(Plan plan, Constants constants) => plan.Richardson
-        ? Proxies.Bias(constants, Method.Ml2r, plan.K / 2.0, 2)
-        : Proxies.Bias(constants, plan.Method, plan.K, plan.R);
+        ? ErrorProxies.Bias(constants, Method.Ml2r, plan.K / 2.0, 2)
+        : ErrorProxies.Bias(constants, plan.Method, plan.K, plan.R);
 }

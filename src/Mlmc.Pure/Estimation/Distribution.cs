@@ -1,4 +1,4 @@
-using Mlmc.Tallies;
+using Mlmc.Samples;
 
 namespace Mlmc.Estimation;
 
@@ -44,7 +44,7 @@ internal sealed class Distribution
     public double Most => most[^1];
 
     /// <summary>The weighted law of some rows' means.</summary>
-    public static Distribution Of(Rows rows) =>
+    public static Distribution Of(HalfMeans rows) =>
         Of([.. Enumerable.Range(0, rows.Count).Select(rows.Mean)], [.. Enumerable.Range(0, rows.Count).Select(rows.Weight)]);
 
     /// <summary>Sorts both arrays in place.</summary>

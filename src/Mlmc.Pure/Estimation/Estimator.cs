@@ -1,4 +1,4 @@
-using Mlmc.Calibration;
+using Mlmc.Methods;
 
 namespace Mlmc.Estimation;
 
@@ -10,15 +10,16 @@ internal static class Estimator
 
     /// <param name="summary">The sample.</param>
     /// <param name="pilot">The goal that the plan was made for, and what the pilot found, if one ran.</param>
-    public static Result Read(Summary summary, Decision? pilot = null)
+    public static Result Read(TallySummary summary, PilotDecision? pilot = null)
     {
-        var (plan, targets, goal, noiseless) = (summary.Plan, summary.Layout.Targets, pilot?.Goal, pilot?.Noiseless ?? false);
+        var (plan, targets, goal, noiseless) = (summary.Plan, summary.Schema.Targets, pilot?.Goal, pilot?.Noiseless ?? false);
         Constants? ConstantsOf(int at) => at == 0 || noiseless ? plan.Constants : null;
-        Reading[] readings = [.. targets.Select((target, at) => new Reading(summary, target, ConstantsOf(at), pilot))];
+        TargetEstimator[] readings =
+            [.. targets.Select((target, at) => new TargetEstimator(summary, target, ConstantsOf(at), pilot))];
         var first = readings[0];
         Warning?[] overall =
         [
-            summary.Layout.BiasSeries is null && !noiseless ? Warning.BiasUnchecked : null,
+            summary.Schema.BiasSeries is null && !noiseless ? Warning.BiasUnchecked : null,
             first.MissesRegion ? Warning.MissedRegion(targets[0]) : null,
             goal?.Error is { } error && first.Estimate.Error > GoalTolerance * error
                 ? Warning.GoalMissed(targets[0], first.Estimate.Error, error)
@@ -40,6 +41,6 @@ internal static class Estimator
         };
     }
 
-    private static LevelMean MeanOf(Average term, Level level) =>
+    private static LevelMean MeanOf(SampleMean term, Level level) =>
         new(term.Value, double.IsFinite(term.Variance) ? term.Variance * level.Outer : null);
 }

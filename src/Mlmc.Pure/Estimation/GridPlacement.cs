@@ -1,3 +1,4 @@
+using Mlmc.Samples;
 using Mlmc.Tallies;
 
 namespace Mlmc.Estimation;
@@ -17,11 +18,11 @@ internal static class GridPlacement
 
     /// <param name="layout">That of the whole plan.</param>
     /// <param name="opening">Its kept chunks.</param>
-    public static Grid Place(Layout layout, Tally opening)
+    public static Grid Place(TallySchema layout, Tally opening)
     {
         var levels = layout.Plan.Levels.Select((level, r) =>
-            level with { Outer = opening.Kept.Where(chunk => chunk.Level == r).Sum(chunk => chunk.Rows.Count) });
-        var summary = new Summary(new(layout.Plan with { Levels = [.. levels] }, [], layout.FirstShares), null, opening);
+            level with { Outer = opening.Kept.Where(chunk => chunk.Level == r).Sum(chunk => chunk.Halves.Count) });
+        var summary = new TallySummary(new(layout.Plan with { Levels = [.. levels] }, [], layout.FirstShares), null, opening);
         var law = summary.Corrected;
         var quantiles = layout.Targets.Where(target => target.IsAtLevel).Select(target => target.At).Distinct().ToArray();
         var thresholds = layout.Targets.Where(target => target is { IsAtLevel: false, Function: null })
@@ -31,7 +32,7 @@ internal static class GridPlacement
             [
                 .. thresholds,
                 .. WholeRange(law),
-                .. Ties(summary.TopRows),
+                .. Ties(summary.TopLevel),
                 .. quantiles.Concat(thresholds.Select(law.Cdf)).SelectMany(level => Surroundings(summary, level)),
                 .. quantiles.SelectMany(level => Likely(summary, level, fine)),
             ],
@@ -42,12 +43,12 @@ internal static class GridPlacement
     /// A grid for a large sample that is all at hand. Every loss near a quantile gets a bin, so the quantile is exact.
     /// The opening is taken at even steps, as the sample may be sorted.
     /// </summary>
-    public static Grid Refined(Layout layout, Tally whole)
+    public static Grid Refined(TallySchema layout, Tally whole)
     {
-        var step = (int)(layout.Plan.Levels.Sum(level => level.Outer) / Layout.KeptScenarios) + 1;
-        var thinned = whole with { Kept = [.. whole.Kept.Select(chunk => chunk with { Rows = chunk.Rows.Every(step) })] };
+        var step = (int)(layout.Plan.Levels.Sum(level => level.Outer) / TallySchema.KeptScenarios) + 1;
+        var thinned = whole with { Kept = [.. whole.Kept.Select(chunk => chunk with { Halves = chunk.Halves.Every(step) })] };
         var rough = Place(layout, thinned);
-        var summary = new Summary(layout with { Targets = [] }, rough, whole);
+        var summary = new TallySummary(layout with { Targets = [] }, rough, whole);
         var edges = new List<double>(rough.Edges.ToArray());
         foreach (var level in layout.Targets.Where(target => target.IsAtLevel).Select(target => target.At).Distinct())
         {
@@ -56,7 +57,7 @@ internal static class GridPlacement
             {
                 var (low, high) = (law.FirstCrossing(level - margin), law.LastCrossing(level + margin));
                 (low, high) = (low - law.Resolution(low), high + law.Resolution(high));
-                edges.AddRange(whole.Kept.SelectMany(chunk => chunk.Rows.Losses()).Where(loss => loss >= low && loss <= high));
+                edges.AddRange(whole.Kept.SelectMany(chunk => chunk.Halves.Losses()).Where(loss => loss >= low && loss <= high));
             }
         }
 
@@ -73,13 +74,13 @@ internal static class GridPlacement
     }
 
     /// <summary>A loss that repeats gets a bin of its own, so that a quantile at a cap comes out exactly.</summary>
-    private static IEnumerable<double> Ties(Rows rows) => Enumerable.Range(0, rows.Count).CountBy(rows.Mean)
+    private static IEnumerable<double> Ties(HalfMeans rows) => Enumerable.Range(0, rows.Count).CountBy(rows.Mean)
         .Where(tie => tie.Value > 1).OrderByDescending(tie => tie.Value).Take(MediumBins)
         .SelectMany(tie => new[] { Math.BitDecrement(tie.Key), tie.Key });
 
-    private static IEnumerable<double> Surroundings(Summary summary, double level)
+    private static IEnumerable<double> Surroundings(TallySummary summary, double level)
     {
-        var resolved = summary.TopRows.Weights is null ? 10.0 / summary.Plan.Levels[0].Outer : 0;
+        var resolved = summary.TopLevel.Weights is null ? 10.0 / summary.Plan.Levels[0].Outer : 0;
         var seen = Math.Min(0.5, Math.Max(Distribution.Tail(level), resolved));
         var (low, high, width) = summary.Corrected.Around(level < 0.5 ? seen : 1 - seen);
 
@@ -90,9 +91,9 @@ internal static class GridPlacement
     }
 
     /// <summary>The range in which the whole sample's quantile lies, to five standard errors of the opening's.</summary>
-    private static IEnumerable<double> Likely(Summary summary, double level, int bins)
+    private static IEnumerable<double> Likely(TallySummary summary, double level, int bins)
     {
-        var (law, side) = (summary.Corrected, level < 0.5 ? Term.Below : Term.Above);
+        var (law, side) = (summary.Corrected, level < 0.5 ? Payoff.Below : Payoff.Above);
         var error = summary.Combine(series => summary.Of(series, side, law.Quantile(level))).Error;
         var margin = (5 * error) + (0.02 * Distribution.Tail(level));
 

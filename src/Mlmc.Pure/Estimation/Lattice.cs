@@ -1,3 +1,4 @@
+using Mlmc.Samples;
 using Mlmc.Tallies;
 
 namespace Mlmc.Estimation;
@@ -12,10 +13,10 @@ internal static class Lattice
     private const double Rounding = 1e-7;
 
     /// <summary>The spacing of the means between two losses, or 0 where they don't repeat.</summary>
-    public static double StepOf(Rows rows, double low, double high, double noise)
+    public static double StepOf(HalfMeans rows, double low, double high, double noise)
     {
         var (from, to) = (low - (4 * noise), high + (4 * noise));
-        double[] halves = [.. rows.First.Where(half => half >= from && half <= to).Take(Layout.KeptScenarios).Order()];
+        double[] halves = [.. rows.First.Where(half => half >= from && half <= to).Take(TallySchema.KeptScenarios).Order()];
         double[] gaps = [.. halves.Zip(halves.Skip(1), (one, next) => next - one).Where(gap => gap > Rounding * noise).Order()];
 
         // One value that repeats is a cap. On a lattice, many do.

@@ -20,7 +20,7 @@ public static class Cardano
     /// <summary>The cheaper of the root's floor and ceiling.</summary>
     internal static Design ForError(Constants constants, double tau, double error, double leastK = 1)
     {
-        var proxies = new Proxies(constants, Method.Nested, 1, tau);
+        var proxies = new ErrorProxies(constants, Method.Nested, 1, tau);
         var root = Math.Max(leastK, Solve(Math.Abs(constants.C1) / error, tau));
         double[] nearest = [Math.Floor(root), Math.Floor(root) + 1];
         return Design.ForError(proxies, nearest.MinBy(k => proxies.CostFor(k, error)), error);

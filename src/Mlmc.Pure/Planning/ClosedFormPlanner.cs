@@ -66,8 +66,8 @@ internal sealed class ClosedFormPlanner(Constants constants, Method method, doub
 
     private Design With(double k, int levels, double error)
     {
-        var proxies = new Proxies(constants, method, levels, tau);
-        var shares = proxies.Normalized(level => proxies.Deviation(kMin, level) / Math.Sqrt(Proxies.Paths(1, level)));
+        var proxies = new ErrorProxies(constants, method, levels, tau);
+        var shares = proxies.Normalized(level => proxies.Deviation(kMin, level) / Math.Sqrt(ErrorProxies.Paths(1, level)));
         var margin = 1 + (1 / (2 * Order(levels)));
         return new(proxies, error, margin * proxies.UnitVariance(k, shares) / error / error, k, shares);
     }

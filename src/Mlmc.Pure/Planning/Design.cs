@@ -1,7 +1,7 @@
 namespace Mlmc.Planning;
 
 /// <summary>θ = (J, q, K, R) in real numbers, with the error that it is for. It may be far too large to sample.</summary>
-internal sealed record Design(Proxies Proxies, double Error, double J, double K, ImmutableArray<double> Shares)
+internal sealed record Design(ErrorProxies Proxies, double Error, double J, double K, ImmutableArray<double> Shares)
 {
     public int R => Shares.Length;
 
@@ -20,14 +20,14 @@ internal sealed record Design(Proxies Proxies, double Error, double J, double K,
     public bool FillsEveryLevel => FewestScenarios >= 1;
 
     /// <summary>The best shares for K, and the J that brings the error proxy to ε.</summary>
-    public static Design ForError(Proxies proxies, double k, double error) =>
+    public static Design ForError(ErrorProxies proxies, double k, double error) =>
         Spending(proxies, k, error, proxies.CostFor(k, error));
 
     /// <summary>The best shares for K, and the J that spends the budget.</summary>
-    public static Design ForBudget(Proxies proxies, double k, double budget) =>
+    public static Design ForBudget(ErrorProxies proxies, double k, double budget) =>
         Spending(proxies, k, proxies.ErrorFor(k, budget), budget);
 
-    private static Design Spending(Proxies proxies, double k, double error, double cost)
+    private static Design Spending(ErrorProxies proxies, double k, double error, double cost)
     {
         var shares = proxies.BestShares(k);
         return new(proxies, error, cost / proxies.UnitCost(k, shares), k, shares);

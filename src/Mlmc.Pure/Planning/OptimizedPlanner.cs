@@ -62,9 +62,9 @@ internal static class OptimizedPlanner
         Math.Floor(budget - tau) is var paths && tau + paths > budget ? paths - 1 : paths;
 
     /// <summary>Differences with no variance would get no scenarios, so V1 = 0 keeps to one level.</summary>
-    private static IEnumerable<Proxies> Candidates(Constants constants, Method method, double tau) =>
+    private static IEnumerable<ErrorProxies> Candidates(Constants constants, Method method, double tau) =>
         Enumerable.Range(1, method == Method.Nested || constants.V1 == 0 ? 1 : MaxLevels)
-            .Select(levels => new Proxies(constants, method, levels, tau));
+            .Select(levels => new ErrorProxies(constants, method, levels, tau));
 
     /// <summary>
     /// The first whole number of least value. Cost and error are both log-convex in log K, as sums of powers of K are,

@@ -1,6 +1,6 @@
 using LanguageExt;
-using Mlmc.Calibration;
 using Mlmc.Planning;
+using Mlmc.Proposals;
 
 namespace Mlmc;
 

@@ -51,7 +51,7 @@ internal static class Planners
     {
         var mostLevels = options.Method == Method.Nested ? 1 : OptimizedPlanner.MaxLevels;
         var levels = Math.Clamp(scenarios.Count, 1, mostLevels);
-        var paths = scenarios.Select((count, level) => count * Proxies.Paths(k, level)).Sum();
+        var paths = scenarios.Select((count, level) => count * ErrorProxies.Paths(k, level)).Sum();
         return Checks.Gather(options,
         [
             .. Checks.Of(options, new Constants(0, 0, 1)),

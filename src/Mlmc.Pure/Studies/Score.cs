@@ -1,6 +1,6 @@
 using MathNet.Numerics;
-using Mlmc.Calibration;
 using Mlmc.Estimation;
+using Mlmc.Methods.Multilevel;
 
 namespace Mlmc;
 
@@ -10,9 +10,9 @@ public sealed record Score
     internal Score(Target target, double reference, IReadOnlyList<(double Value, double Low, double High)> replications)
     {
         double[] errors = [.. replications.Select(one => one.Value - reference)];
-        var squares = Moments.Of(Array.ConvertAll(errors, error => error * error)).Average;
+        var squares = Moments.Of(Array.ConvertAll(errors, error => error * error)).SampleMean;
         (Target, Reference, Rmse) = (target, reference, Math.Sqrt(squares.Value));
-        Bias = PilotResult.Measured(Moments.Of(errors).Average);
+        Bias = PilotResult.Measured(Moments.Of(errors).SampleMean);
         Coverage = replications.Average(one => one.Low <= reference && reference <= one.High ? 1.0 : 0);
         HalfWidth = replications.Average(one => (one.High - one.Low) / 2);
 
@@ -55,7 +55,7 @@ public sealed record Score
     {
         ArgumentNullException.ThrowIfNull(other);
         var ratio = Math.Pow(other.Rmse / Rmse, 2);
-        var spread = Math.Exp(Reading.Z * Math.Sqrt((2 / Freedom) + (2 / other.Freedom)));
+        var spread = Math.Exp(TargetEstimator.Z * Math.Sqrt((2 / Freedom) + (2 / other.Freedom)));
         return (ratio, ratio / spread, ratio * spread);
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Mlmc.Samples;
 
 namespace Mlmc.Tallies;
 
@@ -6,7 +7,7 @@ namespace Mlmc.Tallies;
 internal static class Binning
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Add(Span<Cell> cells, Grid grid, Rows rows, Rule rule)
+    public static void Add(Span<BinSums> cells, Grid grid, HalfMeans rows, TermRule rule)
     {
         if (rows.Weights is not null)
         {
@@ -15,7 +16,7 @@ internal static class Binning
         }
 
         var total = rule.Mean + rule.First + rule.Second;
-        var halves = rule != Rule.Plain;
+        var halves = rule != TermRule.Plain;
         for (var row = 0; row < rows.Count; row++)
         {
             var running = new Running(total);
@@ -29,7 +30,7 @@ internal static class Binning
         }
     }
 
-    private static void AddStrata(Span<Cell> cells, Grid grid, Rows rows, Rule rule)
+    private static void AddStrata(Span<BinSums> cells, Grid grid, HalfMeans rows, TermRule rule)
     {
         Span<(double Loss, double Coefficient, int Row)> steps = stackalloc (double, double, int)[6];
         for (var row = 0; row < rows.Count; row += 2)
@@ -63,7 +64,7 @@ internal static class Binning
         private double moment;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Step(Span<Cell> cells, Grid grid, double loss, double coefficient, double weight, double sign)
+        public void Step(Span<BinSums> cells, Grid grid, double loss, double coefficient, double weight, double sign)
         {
             ref var cell = ref cells[grid.BinOf(loss)];
             var (massStep, momentStep) = (coefficient * weight, coefficient * weight * (loss - grid.Centre));

@@ -1,4 +1,4 @@
-using Mlmc.Calibration;
+using Mlmc.Samples;
 
 namespace Mlmc.Tallies;
 
@@ -41,22 +41,22 @@ internal sealed class Chunking
     /// <summary>All the rest waits for the opening, so it is at most this share of the plan.</summary>
     private const double OpeningShare = 1.0 / 16;
 
-    public Chunking(Layout layout, SourceTraits traits)
-        : this(layout, StretchesOf(layout, traits))
+    public Chunking(TallySchema layout, SourceTraits traits)
+        : this(layout, RangesOf(layout, traits))
     {
     }
 
     /// <summary>Takes the cuts as a job stored them, whatever this version would choose.</summary>
-    public Chunking(Layout layout, ImmutableArray<Stretch> stretches)
+    public Chunking(TallySchema layout, ImmutableArray<ChunkRange> stretches)
     {
-        (Layout, Stretches) = (layout, stretches);
+        (Schema, Ranges) = (layout, stretches);
         (OpeningChunks, Count) = (stretches.Take(layout.Plan.R).Sum(one => one.Chunks), stretches.Sum(one => one.Chunks));
     }
 
     /// <summary>The opening of each level, and then the rest of each.</summary>
-    public ImmutableArray<Stretch> Stretches { get; }
+    public ImmutableArray<ChunkRange> Ranges { get; }
 
-    public Layout Layout { get; }
+    public TallySchema Schema { get; }
 
     public long OpeningChunks { get; }
 
@@ -64,32 +64,33 @@ internal sealed class Chunking
 
     public bool NeedsGrid => Count > OpeningChunks;
 
-    public Batch this[long chunk]
+    public SampleRequest this[long chunk]
     {
         get
         {
             var at = 0;
-            while (chunk >= Stretches[at].Chunks) chunk -= Stretches[at++].Chunks;
-            var (level, start, end, rows) = Stretches[at];
-            return Batch.Of(Layout.Plan, level, start + (chunk * rows), (int)Math.Min(rows, end - start - (chunk * rows)));
+            while (chunk >= Ranges[at].Chunks) chunk -= Ranges[at++].Chunks;
+            var (level, start, end, rows) = Ranges[at];
+            return SampleRequest.Of(
+                Schema.Plan, level, start + (chunk * rows), (int)Math.Min(rows, end - start - (chunk * rows)));
         }
     }
 
     /// <summary>The tally of one chunk. Only those after the opening need the grid.</summary>
-    public Tally TallyOf(long chunk, Draws draws, Grid? grid) => chunk < OpeningChunks
+    public Tally TallyOf(long chunk, BlockMeans draws, Grid? grid) => chunk < OpeningChunks
         ? new(this[chunk].InnerSamples, [new KeptChunk(chunk, this[chunk].Level, draws.Halves())], [])
-        : Layout.Bin(grid!, this[chunk].Level, draws.Halves());
+        : Schema.Bin(grid!, this[chunk].Level, draws.Halves());
 
-    private static ImmutableArray<Stretch> StretchesOf(Layout layout, SourceTraits traits)
+    private static ImmutableArray<ChunkRange> RangesOf(TallySchema layout, SourceTraits traits)
     {
         var plan = layout.Plan;
         var scenarios = plan.Levels.Sum(level => (double)level.Outer);
-        var share = layout.KeepsAll ? 1 : Math.Min(OpeningShare, Layout.KeptScenarios / scenarios);
+        var share = layout.KeepsAll ? 1 : Math.Min(OpeningShare, TallySchema.KeptScenarios / scenarios);
         var period = plan.Proposal?.Period ?? 1;
         long Opening(int level) => Math.Min(
             plan.Levels[level].Outer,
             period * (long)Math.Ceiling(Math.Max(LeastOpening, share * plan.Levels[level].Outer) / period));
-        Stretch Cut(int level, long first, long end)
+        ChunkRange Cut(int level, long first, long end)
         {
             var rows = traits.Rows(
                 plan.InnerSamples, traits.IsExternal ? ExternalPieces : Pieces, plan.Levels[level].Inner, first > 0);
@@ -102,7 +103,7 @@ internal sealed class Chunking
 }
 
 /// <summary>Consecutive scenarios of one level, in chunks of equal size.</summary>
-internal readonly record struct Stretch(int Level, long First, long End, int Rows)
+internal readonly record struct ChunkRange(int Level, long First, long End, int Rows)
 {
     public long Chunks => (End - First + Rows - 1) / Rows;
 }

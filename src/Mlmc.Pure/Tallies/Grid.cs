@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Mlmc.Samples;
 
 namespace Mlmc.Tallies;
 
@@ -36,7 +37,7 @@ internal sealed class Grid
     public int Bins => edges.Length - 1;
 
     /// <summary>A bin for every value, so that nothing is lost.</summary>
-    public static Grid Exact(IReadOnlyList<Rows> levels) =>
+    public static Grid Exact(IReadOnlyList<HalfMeans> levels) =>
         new(levels.SelectMany(rows => rows.Losses()), levels[^1].Mean(levels[^1].Count / 2));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

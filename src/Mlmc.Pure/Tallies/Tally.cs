@@ -1,16 +1,19 @@
+using Mlmc.Numerics;
+using Mlmc.Samples;
+
 namespace Mlmc.Tallies;
 
 /// <summary>One rule applied to the scenarios of one level, counted from 0.</summary>
-internal readonly record struct Series(int Level, Rule Rule);
+internal readonly record struct Series(int Level, TermRule Rule);
 
 /// <summary>The scenarios of a chunk that keeps its means.</summary>
-internal sealed record KeptChunk(long Chunk, int Level, Rows Rows);
+internal sealed record KeptChunk(long Chunk, int Level, HalfMeans Halves);
 
 /// <summary>The sums of one series over binned chunks.</summary>
 /// <param name="Series">Its place in the layout's list.</param>
 /// <param name="Cells">The bins that hold something, in order.</param>
 /// <param name="Sums">For each target that has its own f, the sum of the terms and then that of their squares.</param>
-internal sealed record SeriesSums(int Series, ImmutableArray<StableCell> Cells, ImmutableArray<StableSum> Sums);
+internal sealed record SeriesSums(int Series, ImmutableArray<StableBinSums> Cells, ImmutableArray<StableSum> Sums);
 
 /// <summary>A summary of some chunks. Tallies of different chunks merge to the same bits in any order and grouping.</summary>
 /// <param name="InnerSamples">The paths behind it.</param>
@@ -31,7 +34,7 @@ internal sealed record Tally(long InnerSamples, ImmutableArray<KeptChunk> Kept, 
     public sealed class Builder
     {
         private readonly List<KeptChunk> kept = [];
-        private readonly SortedDictionary<int, (StableCell[] Cells, StableSum[] Sums)> binned = [];
+        private readonly SortedDictionary<int, (StableBinSums[] Cells, StableSum[] Sums)> binned = [];
         private long innerSamples;
 
         public void Add(Tally tally)

@@ -95,11 +95,11 @@ public class DistributionTests
     {
         var rows = Hand.Around([2, 3, 5, 6, 10]);
         var summary = Hand.Summarize(Hand.PlanOf(rows), [rows], [], new Grid([1, 7], 4));
-        Assert.Equal((0.8, 0.2), (summary.Of(0, Term.Above, 3).Value, summary.Of(0, Term.Below, 3).Value));
-        Assert.Equal((1, 0.2), (summary.Of(0, Term.Above, 1.5).Value, summary.Of(0, Term.Above, 6.5).Value));
-        Close.Equal(((3 * 1.5) + 7) / 5, summary.Of(0, Term.Excess, 3).Value);
-        Close.Equal(Math.Sqrt(0.8 * 0.2 / 4), summary.Of(0, Term.Above, 3).Error);
-        Close.Equal(Math.Sqrt(0.8 * 0.2 / 4), summary.Of(0, Term.Below, 3).Error);
+        Assert.Equal((0.8, 0.2), (summary.Of(0, Payoff.Above, 3).Value, summary.Of(0, Payoff.Below, 3).Value));
+        Assert.Equal((1, 0.2), (summary.Of(0, Payoff.Above, 1.5).Value, summary.Of(0, Payoff.Above, 6.5).Value));
+        Close.Equal(((3 * 1.5) + 7) / 5, summary.Of(0, Payoff.Excess, 3).Value);
+        Close.Equal(Math.Sqrt(0.8 * 0.2 / 4), summary.Of(0, Payoff.Above, 3).Error);
+        Close.Equal(Math.Sqrt(0.8 * 0.2 / 4), summary.Of(0, Payoff.Below, 3).Error);
     }
 
     [Fact]
@@ -109,12 +109,12 @@ public class DistributionTests
         [
             Target.Cdf(4), Target.Exceedance(4), Target.Excess(4), Target.Expectation(Math.Sqrt), Target.Expectation(Math.Log),
         ];
-        var (layout, grid) = (new Layout(Hand.PlanOf(Hand.Ladder(7)), [.. targets]), new Grid([2, 4, 8], 9));
+        var (layout, grid) = (new TallySchema(Hand.PlanOf(Hand.Ladder(7)), [.. targets]), new Grid([2, 4, 8], 9));
         var tally = Tally.Merge(Hand.Kept(Hand.Around([1, 5, 9])), layout.Bin(grid, 0, Hand.Around([3, 4, 7, 12])));
         foreach (var target in targets)
         {
             var (mean, error) = Hand.Textbook(new double[] { 1, 5, 9, 3, 4, 7, 12 }.Select(target.Payoff(4)));
-            var read = new Summary(layout, grid, tally).Of(0, target, 4);
+            var read = new TallySummary(layout, grid, tally).Of(0, target, 4);
             Close.Equal(mean, read.Value);
             Close.Equal(error, read.Error);
         }
@@ -123,16 +123,16 @@ public class DistributionTests
     [Fact]
     public void Rounding_is_no_variance_and_one_scenario_shows_none()
     {
-        Assert.Equal(0, Average.Of(3e9, Math.BitIncrement(3e18), 3).Variance);
-        Assert.Equal(new(2, 1), Average.Of(4, 10, 2));
-        Assert.Equal(new(4, double.NaN), Average.Of(4, 16, 1));
+        Assert.Equal(0, SampleMean.Of(3e9, Math.BitIncrement(3e18), 3).Variance);
+        Assert.Equal(new(2, 1), SampleMean.Of(4, 10, 2));
+        Assert.Equal(new(4, double.NaN), SampleMean.Of(4, 16, 1));
     }
 
     [Fact]
     public void A_scenario_at_the_threshold_counts_as_below_it()
     {
         var summary = Hand.Summarize(Hand.Ladder(4) with { Weights = [1, 4, 2, 0.5] });
-        Assert.Equal((4, 2), (summary.Heaviest(Term.Below, 2), summary.Heaviest(Term.Above, 2)));
-        Assert.Equal((1, 0), (summary.Heaviest(Term.Below, 1), summary.Heaviest(Term.Above, 4)));
+        Assert.Equal((4, 2), (summary.Heaviest(Payoff.Below, 2), summary.Heaviest(Payoff.Above, 2)));
+        Assert.Equal((1, 0), (summary.Heaviest(Payoff.Below, 1), summary.Heaviest(Payoff.Above, 4)));
     }
 }

@@ -1,6 +1,6 @@
 using Mlmc;
-using Mlmc.Calibration;
 using Mlmc.Estimation;
+using Mlmc.Methods;
 using Mlmc.Tallies;
 using Properties.Generators;
 
@@ -132,7 +132,7 @@ public class EstimatorTests
     public void A_run_adds_its_pilot_to_the_cost_and_records_how_to_repeat_it()
     {
         var rows = Hand.Ladder(100);
-        var decision = new Decision(Hand.PlanOf(rows) with { Tau = 2 }, null, "Why.", PilotSamples: 30, PilotCost: 70);
+        var decision = new PilotDecision(Hand.PlanOf(rows) with { Tau = 2 }, null, "Why.", PilotSamples: 30, PilotCost: 70);
         var run = new FrozenRun("ladder", 7, [Target.ValueAtRisk(0.9)], decision, new SourceTraits(1, false, 1 << 24));
         var whole = Hand.Kept(rows) with { InnerSamples = 800 };
         var result = run.Read(null, whole);

@@ -1,5 +1,6 @@
 using Mlmc;
 using Mlmc.Estimation;
+using Mlmc.Samples;
 using Mlmc.Tallies;
 
 namespace Properties.Exact;
@@ -88,10 +89,10 @@ public class GridPlacementTests
         Assert.Equal(30, grid.Centre);
     }
 
-    private static Grid Place(Rows opening, params Target[] targets)
+    private static Grid Place(HalfMeans opening, params Target[] targets)
     {
-        Rows Part(Range range) => new(opening.First[range], opening.Second[range], 0.5, opening.Weights?[range]);
-        var layout = new Layout(Plan.ByHand(Hand.Paths, [1_000_000]).OrThrow(), [.. targets]);
+        HalfMeans Part(Range range) => new(opening.First[range], opening.Second[range], 0.5, opening.Weights?[range]);
+        var layout = new TallySchema(Plan.ByHand(Hand.Paths, [1_000_000]).OrThrow(), [.. targets]);
         return GridPlacement.Place(layout, new(0, [new(0, 0, Part(..300)), new(1, 0, Part(300..))], []));
     }
 

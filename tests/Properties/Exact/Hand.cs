@@ -1,7 +1,8 @@
 using MathNet.Numerics.Statistics;
 using Mlmc;
-using Mlmc.Calibration;
 using Mlmc.Estimation;
+using Mlmc.Proposals;
+using Mlmc.Samples;
 using Mlmc.Tallies;
 using Properties.Generators;
 
@@ -19,26 +20,26 @@ internal static class Hand
     public static double[] Ranks(int count) => [.. Enumerable.Range(1, count).Select(rank => (double)rank)];
 
     /// <summary>Each half lies one deviation of the noise from its mean.</summary>
-    public static Rows Around(IEnumerable<double> means, double noise = 0) =>
+    public static HalfMeans Around(IEnumerable<double> means, double noise = 0) =>
         new([.. means.Select(mean => mean - noise)], [.. means.Select(mean => mean + noise)], 0.5);
 
     /// <summary>The losses 1 to count.</summary>
-    public static Rows Ladder(int count, double noise = 0) => Around(Ranks(count), noise);
+    public static HalfMeans Ladder(int count, double noise = 0) => Around(Ranks(count), noise);
 
-    public static Plan PlanOf(params Rows[] levels) =>
+    public static Plan PlanOf(params HalfMeans[] levels) =>
         Plan.ByHand(Paths, [.. levels.Select(rows => (long)rows.Count)]).OrThrow() with
         {
             Proposal = levels[0].Weights is null ? null : Proposal.Unshifted(1),
         };
 
-    public static Tally Kept(params Rows[] levels) => new(0, [.. levels.Select((rows, r) => new KeptChunk(r, r, rows))], []);
+    public static Tally Kept(params HalfMeans[] levels) => new(0, [.. levels.Select((rows, r) => new KeptChunk(r, r, rows))], []);
 
-    public static Summary Summarize(Plan plan, Rows[] levels, Target[] targets, Grid grid = null) =>
+    public static TallySummary Summarize(Plan plan, HalfMeans[] levels, Target[] targets, Grid grid = null) =>
         new(new(plan, [.. targets], [.. levels.Select(rows => rows.FirstShare)]), grid, Kept(levels));
 
-    public static Summary Summarize(Rows rows, params Target[] targets) => Summarize(PlanOf(rows), [rows], targets);
+    public static TallySummary Summarize(HalfMeans rows, params Target[] targets) => Summarize(PlanOf(rows), [rows], targets);
 
-    public static Mlmc.Result Read(Rows rows, params Target[] targets) => Estimator.Read(Summarize(rows, targets));
+    public static Mlmc.Result Read(HalfMeans rows, params Target[] targets) => Estimator.Read(Summarize(rows, targets));
 
     /// <summary>The textbook mean of some terms, and its standard error.</summary>
     public static (double Mean, double Error) Textbook(IEnumerable<double> terms) =>

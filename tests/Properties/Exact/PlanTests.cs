@@ -1,7 +1,7 @@
 using LanguageExt;
 using Mlmc;
-using Mlmc.Calibration;
 using Mlmc.Planning;
+using Mlmc.Proposals;
 using Properties.Generators;
 
 namespace Properties.Exact;

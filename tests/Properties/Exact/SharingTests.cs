@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Methods.Multilevel;
 
 namespace Properties.Exact;
 
@@ -80,6 +81,6 @@ public class SharingTests
     public void A_weak_correlation_is_no_evidence() =>
         Assert.False(SharedScenarios.IsEvident(Sample(Hand.Ranks(18), 0), Sample([18, .. Hand.Ranks(17)[1..], 1], 9000)));
 
-    private static GivenSample Sample(double[] losses, ulong firstKey) =>
+    private static ExternalSample Sample(double[] losses, ulong firstKey) =>
         new("file", 8, Hand.Around(losses), [.. losses.Select(loss => firstKey + (ulong)loss)]);
 }

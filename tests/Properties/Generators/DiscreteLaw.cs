@@ -1,7 +1,7 @@
 using FsCheck;
 using FsCheck.Fluent;
 using Mlmc;
-using Mlmc.Tallies;
+using Mlmc.Samples;
 
 namespace Properties.Generators;
 
@@ -37,13 +37,13 @@ internal sealed record DiscreteLaw(int[][] Table, int N)
     ];
 
     /// <summary>The exact moments of the term that a rule makes of 2N paths.</summary>
-    public (double Mean, double Variance, double Fourth) Moments(Rule rule, Func<double, double> f)
+    public (double Mean, double Variance, double Fourth) Moments(TermRule rule, Func<double, double> f)
     {
         var terms = Array.ConvertAll(Table, row =>
         {
             var halves = HalfMeans(row);
             double[] firsts = [.. halves.SelectMany(first => halves.Select(_ => first))];
-            var rows = new Rows(firsts, [.. halves.SelectMany(_ => halves)], 0.5);
+            var rows = new HalfMeans(firsts, [.. halves.SelectMany(_ => halves)], 0.5);
             return firsts.Select((first, at) => rule.Apply(f, rows.Mean(at), first, rows.Second[at])).ToArray();
         });
         var mean = terms.Average(row => row.Average());

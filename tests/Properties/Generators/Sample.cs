@@ -1,9 +1,10 @@
 using FsCheck;
 using FsCheck.Fluent;
 using Mlmc;
-using Mlmc.Calibration;
 using Mlmc.Estimation;
 using Mlmc.Planning;
+using Mlmc.Proposals;
+using Mlmc.Samples;
 using Mlmc.Tallies;
 
 namespace Properties.Generators;
@@ -26,9 +27,9 @@ internal sealed record Sample(Scheme Scheme, int[][][] Strata)
 {
     public const int Largest = 20;
 
-    public Rows[] Levels { get; init; } =
+    public HalfMeans[] Levels { get; init; } =
     [
-        .. Strata.Take(Scheme is Scheme.Antithetic or Scheme.Standard ? Strata.Length : 1).Select(level => new Rows(
+        .. Strata.Take(Scheme is Scheme.Antithetic or Scheme.Standard ? Strata.Length : 1).Select(level => new HalfMeans(
             [.. level.SelectMany(pair => pair[..2])],
             [.. level.SelectMany(pair => pair[2..4])],
             0.5,
@@ -55,21 +56,21 @@ internal sealed record Sample(Scheme Scheme, int[][][] Strata)
             rows with { First = [.. rows.First.Select(map)], Second = [.. rows.Second.Select(map)] })],
     };
 
-    public Layout Layout(params Target[] targets) => new(Plan, [.. targets]);
+    public TallySchema Layout(params Target[] targets) => new(Plan, [.. targets]);
 
     /// <summary>A tally for each pair of scenarios. With a grid, only the first of each level keeps its means.</summary>
-    public Tally[] Tallies(Layout layout, Grid grid) =>
+    public Tally[] Tallies(TallySchema layout, Grid grid) =>
     [
         .. from level in Enumerable.Range(0, Levels.Length)
            from pair in Enumerable.Range(0, Levels[level].Count / 2)
            let range = (2 * pair)..((2 * pair) + 2)
-           let rows = new Rows(Levels[level].First[range], Levels[level].Second[range], 0.5, Levels[level].Weights?[range])
+           let rows = new HalfMeans(Levels[level].First[range], Levels[level].Second[range], 0.5, Levels[level].Weights?[range])
            select grid is null || pair == 0
                ? new Tally(2 * layout.Plan.Levels[level].Inner, [new((1000 * level) + pair, level, rows)], [])
                : layout.Bin(grid, level, rows),
     ];
 
-    public Summary Summary(Grid grid, params Target[] targets)
+    public TallySummary Summary(Grid grid, params Target[] targets)
     {
         var layout = Layout(targets);
         return new(layout, grid, Tally.Merge(Tallies(layout, grid)));

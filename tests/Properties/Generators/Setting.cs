@@ -25,7 +25,7 @@ internal sealed record Setting(Constants Constants, Method Method, double Tau, d
         select new Setting(new(sign * c1, v1, sigma2, growth, alpha, beta), method, tau, share * c1, kMin),
         setting => setting.Simpler().Where(simpler => simpler != setting));
 
-    public Proxies Proxies(int levels) => new(Constants, Method, levels, Tau);
+    public ErrorProxies Proxies(int levels) => new(Constants, Method, levels, Tau);
 
     public Plan Plan(Planner planner = Planner.Optimized, Goal goal = null) =>
         Mlmc.Plan.For(Constants, goal ?? Goal.Rmse(Error), Options(planner)).OrThrow();

@@ -49,7 +49,7 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public void Tables_keep_text_as_text_and_numbers_as_numbers()
     {
-        var table = new Section("t", "T", ["a_b", "n"], [["=1+1", Cell.Of(-1.5e-7)], ["50% \"x\", <y>", Cell.Unknown]]);
+        var table = new Section("t", "T", ["a_b", "n"], [["=1+1", TableCell.Of(-1.5e-7)], ["50% \"x\", <y>", TableCell.Unknown]]);
         Assert.Equal("a_b,n\n'=1+1,-1.5E-07\n\"50% \"\"x\"\", <y>\",\n", TableFiles.Csv(table));
         Assert.Contains(@"=1+1 & $-1.50 \times 10^{-7}$ \\", TableFiles.Latex(table), StringComparison.Ordinal);
         Assert.Contains(@"50\% ""x"", $<$y$>$", TableFiles.Latex(table), StringComparison.Ordinal);
@@ -62,7 +62,7 @@ public sealed class ReportTests : IDisposable
     [InlineData(2.8665e-7, 2.7e-9, "2.867e-7")]
     [InlineData(0.1, 0, "0.1")]
     public void A_value_is_shown_to_the_second_digit_of_its_error(double value, double error, string shown) =>
-        Assert.Equal(shown, Cell.Within(value, error).Text);
+        Assert.Equal(shown, TableCell.Within(value, error).Text);
 
     private string Read(string name) => File.ReadAllText(Path.Combine(folder, name));
 

@@ -1,8 +1,9 @@
 using System.Reflection;
 using System.Text.Json;
 using Mlmc;
-using Mlmc.Calibration;
-using Mlmc.Estimation;
+using Mlmc.Methods;
+using Mlmc.Proposals;
+using Mlmc.Samples;
 using Mlmc.Storage;
 using Mlmc.Tallies;
 
@@ -13,15 +14,15 @@ public sealed class StorageTests : Scratch
     /// <summary>A new field must be stored, or compared, before its count here is raised.</summary>
     [Theory]
     [InlineData(typeof(Plan), 14)]
-    [InlineData(typeof(Decision), 8)]
+    [InlineData(typeof(PilotDecision), 8)]
     [InlineData(typeof(PointMass), 3)]
     [InlineData(typeof(Proposal), 4)]
     [InlineData(typeof(Component), 5)]
     [InlineData(typeof(Constants), 6)]
     [InlineData(typeof(PlanOptions), 6)]
-    [InlineData(typeof(Batch), 9)]
-    [InlineData(typeof(Draws), 4)]
-    [InlineData(typeof(StableCell), 10)]
+    [InlineData(typeof(SampleRequest), 9)]
+    [InlineData(typeof(BlockMeans), 4)]
+    [InlineData(typeof(StableBinSums), 10)]
     [InlineData(typeof(Replication), 5)]
     public void A_job_knows_every_field_of(Type type, int fields) =>
         Assert.Equal(fields, type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic).Length);
@@ -46,19 +47,19 @@ public sealed class StorageTests : Scratch
     public void A_frozen_run_comes_back_whole_with_its_own_chunks()
     {
         var plan = Plan.ByHand(4, [100, 50]).ThrowIfFail();
-        var decision = new Decision(plan, Goal.Rmse(0.1), "Why.", true, 7, 8.5) { Skew = 0.3, Atom = new(1, 2, 3) };
-        ImmutableArray<Stretch> cuts = [new(0, 0, 10, 3), new(1, 0, 10, 5), new(0, 10, 100, 7), new(1, 10, 50, 9)];
+        var decision = new PilotDecision(plan, Goal.Rmse(0.1), "Why.", true, 7, 8.5) { Skew = 0.3, Atom = new(1, 2, 3) };
+        ImmutableArray<ChunkRange> cuts = [new(0, 0, 10, 3), new(1, 0, 10, 5), new(0, 10, 100, 7), new(1, 10, 50, 9)];
         var json = PlanJson.Of(new FrozenRun("model", 1, decision, new Chunking(new(plan, []), cuts)));
         var read = PlanJson.ReadRun(JsonElement.Parse(Folder.Text(json)), "model", 1, []);
         Assert.Equal(decision, read.Decision);
-        Assert.Equal(cuts.ToArray(), read.Chunking.Stretches.ToArray());
+        Assert.Equal(cuts.ToArray(), read.Chunking.Ranges.ToArray());
     }
 
     [Fact]
     public void A_share_lists_what_is_left_whatever_the_order_of_finishing()
     {
         var left = Enumerable.Range(0, 40).Select(at => 5 + (3L * at)).ToList();
-        var (share, random) = (new Share(5, 3, 40), new Random(1));
+        var (share, random) = (new ChunkProgress(5, 3, 40), new Random(1));
         while (left.Count > 0)
         {
             var chunk = left[random.Next(left.Count)];

@@ -1,8 +1,8 @@
 using System.Numerics;
 using MathNet.Numerics.Distributions;
 using Mlmc;
+using Mlmc.Codegen;
 using Mlmc.Compilation;
-using Mlmc.Kernels;
 using Mlmc.Numerics;
 using Mlmc.Problem;
 

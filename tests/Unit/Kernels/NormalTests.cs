@@ -2,7 +2,7 @@ using MathNet.Numerics.Distributions;
 using Mlmc;
 using Mlmc.Numerics;
 using Mlmc.Randomness;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 using static Unit.Kernels.Samples;
 
 namespace Unit.Kernels;

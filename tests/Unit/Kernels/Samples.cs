@@ -1,8 +1,9 @@
 using MathNet.Numerics.Statistics;
 using Mlmc;
+using Mlmc.Codegen;
 using Mlmc.Kernels;
 using Mlmc.Randomness;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 
 namespace Unit.Kernels;
 

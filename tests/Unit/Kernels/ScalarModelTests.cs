@@ -1,7 +1,7 @@
 using MathNet.Numerics.Distributions;
 using Mlmc;
 using Mlmc.Randomness;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 using static Unit.Kernels.Samples;
 
 namespace Unit.Kernels;

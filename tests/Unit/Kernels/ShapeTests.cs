@@ -1,8 +1,7 @@
 using Mlmc;
 using Mlmc.Compilation;
-using Mlmc.Kernels;
 using Mlmc.Randomness;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 using static Unit.Kernels.Samples;
 
 namespace Unit.Kernels;

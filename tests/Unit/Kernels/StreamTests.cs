@@ -1,9 +1,10 @@
 using Mlmc;
+using Mlmc.Codegen;
 using Mlmc.Compilation;
 using Mlmc.Kernels;
 using Mlmc.Numerics;
 using Mlmc.Randomness;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 using static Unit.Kernels.Samples;
 
 namespace Unit.Kernels;

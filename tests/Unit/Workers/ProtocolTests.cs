@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using Mlmc;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 using Mlmc.Workers;
 
 namespace Unit.Workers;
@@ -9,7 +9,7 @@ namespace Unit.Workers;
 public class ProtocolTests
 {
     private static readonly InnerRequest TwoByTwo = new(new(1, 0, 3), 40, 2, [0.3, -2.9, -1.2, 0.1], 2, 32, 0, 1);
-    private static readonly Batch Seventh = new(TwoByTwo, 0, 2, Seed: 7);
+    private static readonly WorkerRequest Seventh = new(TwoByTwo, 0, 2, Seed: 7);
 
     [Fact]
     public void A_request_has_a_row_a_scenario_and_the_paths_of_one_block()
@@ -25,7 +25,7 @@ public class ProtocolTests
     [Fact]
     public void Seeds_fit_a_double_and_ids_fit_an_int()
     {
-        var batch = Assert.Single(Batch.Split(TwoByTwo, new("w", 2, long.MaxValue), (_, _) => ulong.MaxValue));
+        var batch = Assert.Single(WorkerRequest.Split(TwoByTwo, new("w", 2, long.MaxValue), (_, _) => ulong.MaxValue));
         Assert.Equal(((1L << 53) - 1, int.MaxValue), (batch.Seed, batch.Id));
     }
 
@@ -33,7 +33,7 @@ public class ProtocolTests
     public void A_request_too_long_for_a_line_is_split() =>
         Assert.Equal(
             [(1000, 40L), (1000, 1040L)],
-            Batch.Split(TwoByTwo with { Scenarios = 2000 }, new("w", 1000, long.MaxValue), (_, first) => (ulong)first)
+            WorkerRequest.Split(TwoByTwo with { Scenarios = 2000 }, new("w", 1000, long.MaxValue), (_, first) => (ulong)first)
                 .Select(batch => (batch.Rows, batch.Seed)));
 
     [Theory]

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using Mlmc;
-using Mlmc.Sampling;
+using Mlmc.Requests;
 using Mlmc.Workers;
 
 namespace Unit.Workers;

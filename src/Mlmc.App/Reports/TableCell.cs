@@ -1,0 +1,39 @@
+using System.Globalization;
+
+namespace Mlmc.Reports;
+
+/// <summary>A table's entry: rounded for people, and whole for a spreadsheet.</summary>
+internal readonly record struct TableCell(string Text, bool IsNumber, double? Value = null)
+{
+    public static TableCell Unknown => new("-", true);
+
+    public static implicit operator TableCell(string text) => new(text, false);
+
+    public static TableCell Count(double count) => new(count.ToString("N0", CultureInfo.InvariantCulture), true, count);
+
+    public static TableCell Share(double share) => new(share.ToString("0.0%", CultureInfo.InvariantCulture), true, share);
+
+    /// <summary>A number as it was given.</summary>
+    public static TableCell Given(double value) => new(value.ToString(CultureInfo.InvariantCulture), true, value);
+
+    public static TableCell Of(double? value, int digits = 3) =>
+        value is { } known && double.IsFinite(known) ? new(Rounded(known, digits), true, known) : Unknown;
+
+    /// <summary>Shows a value down to the second digit of its error.</summary>
+    public static TableCell Within(double? value, double? error) => Of(value, value is { } size and not 0 && error > 0
+        ? (int)Math.Clamp(Math.Floor(Math.Log10(Math.Abs(size))) - Math.Floor(Math.Log10(error.Value)) + 2, 2, 16)
+        : 12);
+
+    public override string ToString() => Text;
+
+    private static string Rounded(double value, int digits)
+    {
+        if (value == 0) return "0";
+        var (power, trailing) = ((int)Math.Floor(Math.Log10(Math.Abs(value))), digits == 12 ? '#' : '0');
+        return value.ToString(
+            power >= -3 && power < Math.Max(6, digits + 3)
+                ? "0." + new string(trailing, Math.Max(0, digits - 1 - power))
+                : "0." + new string(trailing, digits - 1) + "e0",
+            CultureInfo.InvariantCulture);
+    }
+}

@@ -1,0 +1,100 @@
+using Mlmc.Kernels;
+using Mlmc.Randomness;
+using Mlmc.Requests;
+using Mlmc.Samples;
+using Mlmc.Tallies;
+
+namespace Mlmc.Sampling;
+
+/// <summary>A model that is open for sampling. It answers any batch, for any seed, from several threads at once.</summary>
+internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
+{
+    /// <summary>A chunk of a traced model is about a tenth of a second. Of a delegate's speed, nothing is known.</summary>
+    private const long ChunkOperations = 1 << 29, TracedPaths = 1 << 22, ScalarPaths = 1 << 16, WorkerPaths = 1 << 22;
+
+    /// <summary>The second of two unequal halves comes from the streams of a level that no plan has.</summary>
+    private const int SpareLevel = 63;
+
+    private const double LargestLoss = 1e100;
+
+    public ISource Source => source;
+
+    public SourceTraits Traits { get; } =
+        new(source.OuterDimension, source.IsExternal, Math.Min(mostPaths, source.MaxPathsPerCall));
+
+    public static ModelSampler Open(Model model, RunOptions options) => model switch
+    {
+        NestedModel traced => new(TracedSource.For(traced), Math.Min(TracedPaths, ChunkOperations / traced.Tape.Nodes.Length)),
+        ScalarModel scalar => new(ScalarSource.For(scalar), ScalarPaths),
+        _ => new(
+            Workers.WorkerSource.Open((WorkerModel)model, options.Threads, Streams.Derive, options.Cancellation), WorkerPaths),
+    };
+
+    /// <summary>Neither the threads nor anything that was drawn before changes the answer.</summary>
+    public BlockMeans Draw(SampleRequest batch, long seed, int threads, CancellationToken cancellation)
+    {
+        var stream = new StreamId(seed, batch.Stage, batch.Level + 1);
+        var (count, dimension) = (batch.Scenarios, source.OuterDimension);
+        var outer = batch.Points is { } given
+            ? [.. Enumerable.Range(0, dimension * count).Select(at => given[at % count][at / count])]
+            : Streams.OuterNormals(stream, batch.First, count, dimension);
+        var weights = batch.Proposal?.Shift(outer, Streams.OuterUniforms(stream, batch.First, count), batch.First);
+        var means = Means(
+            new(stream, batch.First, count, outer, batch.Blocks, batch.Paths, batch.NetSize, threads), cancellation);
+        foreach (var block in means) DemandModerate(block, batch, seed);
+        return new(means, batch.FirstShare, weights, batch is { Stage: > 0, Proposal: not null } ? Points(outer, count) : null);
+    }
+
+    public void Dispose() => source.Dispose();
+
+    /// <summary>Variances are sums of squares, which a larger loss would overflow.</summary>
+    private static void DemandModerate(double[] means, SampleRequest batch, long seed)
+    {
+        for (var row = 0; row < means.Length; row++)
+        {
+            if (Math.Abs(means[row]) <= LargestLoss) continue;
+            throw new RunFailedException(FormattableString.Invariant(
+                $"The loss is {means[row]:G3} at level {batch.Level + 1}, scenario {batch.First + row}, with seed {seed}. ") +
+                "It must stay within 1e100 in size: rescale the model.");
+        }
+    }
+
+    private static double[][] Points(double[] outer, int count)
+    {
+        var points = new double[count][];
+        for (var row = 0; row < count; row++)
+        {
+            points[row] = new double[outer.Length / count];
+            for (var factor = 0; factor < points[row].Length; factor++) points[row][factor] = outer[(factor * count) + row];
+        }
+
+        return points;
+    }
+
+    /// <summary>A worker that draws the scenarios would draw others for a second request, so one must bring every path.</summary>
+    private double[][] HalvesOfSinglePaths(InnerRequest request, CancellationToken cancellation)
+    {
+        var (paths, count) = ((int)request.Paths, request.Scenarios);
+        var losses = source.Sample(request with { Blocks = paths }, cancellation);
+        double[] Half(int first, int size) => [.. Enumerable.Range(0, count).Select(row =>
+            Enumerable.Range(first, size).Average(path => losses[(path * count) + row]))];
+        return [Half(0, paths / 2), Half(paths / 2, paths - (paths / 2))];
+    }
+
+    private double[][] Means(InnerRequest request, CancellationToken cancellation)
+    {
+        // A worker's blocks are equal, so it is asked for unequal halves one at a time.
+        if (source.IsExternal && request.Paths % request.Blocks != 0)
+        {
+            if (source.OuterDimension == 0) return HalvesOfSinglePaths(request, cancellation);
+            var first = request with { Blocks = 1, Paths = request.Paths / 2 };
+            var second = first with { Paths = request.Paths - first.Paths, Stream = request.Stream with { Level = SpareLevel } };
+            return [source.Sample(first, cancellation), source.Sample(second, cancellation)];
+        }
+
+        var (means, count) = (source.Sample(request, cancellation), request.Scenarios);
+        return request.Blocks == 1
+            ? [means]
+            : [.. Enumerable.Range(0, request.Blocks).Select(b => means[(b * count)..((b + 1) * count)])];
+    }
+}

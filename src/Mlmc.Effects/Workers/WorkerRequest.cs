@@ -1,0 +1,63 @@
+using System.Text.Json;
+using Mlmc.Requests;
+
+namespace Mlmc.Workers;
+
+/// <summary>Consecutive rows of a request, which go to a worker as one line.</summary>
+internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Rows, long Seed)
+{
+    /// <summary>A double prints in at most 25 bytes, so this leaves a worker room to spare under the limit on a line.</summary>
+    public const int MaxNumbers = 1 << 20;
+
+    private const ulong SeedMask = (1UL << 53) - 1;
+
+    /// <summary>Comes from the seed, not from a counter, so that it is the same for any number of threads.</summary>
+    public int Id => (int)(Seed & int.MaxValue);
+
+    public string Description => $"request {Id} ({Place($"scenarios {Scenario(0)} to {Scenario(Rows - 1)}")})";
+
+    /// <summary>The fewest batches that keep to the worker's cap and to a line's length, in nearly equal sizes.</summary>
+    public static ImmutableArray<WorkerRequest> Split(
+        InnerRequest request, Greeting greeting, Func<StreamId, long, ulong> deriveBits)
+    {
+        var rowsThatFitALine = MaxNumbers / Math.Max(greeting.OuterDimension, request.Blocks);
+        var mostRows = Math.Max(1, Math.Min(greeting.MaxPaths / request.Paths, rowsThatFitALine));
+        var count = (int)((request.Scenarios + mostRows - 1) / mostRows);
+        return [.. Enumerable.Range(0, count).Select(number => Between(Boundary(number), Boundary(number + 1)))];
+
+        int Boundary(long number) => (int)(number * request.Scenarios / count);
+
+        WorkerRequest Between(int first, int end) =>
+            new(request, first, end - first, (long)(deriveBits(request.Stream, request.FirstScenario + first) & SeedMask));
+    }
+
+    public string DescribeRow(int row) => $"row {row + 1} of request {Id} ({Place($"scenario {Scenario(row)}")})";
+
+    /// <summary>Where a row's factor, or its block's mean, lies in the arrays of the whole request.</summary>
+    public int IndexOf(int row, int column) => (column * Request.Scenarios) + FirstRow + row;
+
+    public void WriteTo(Utf8JsonWriter json, int outerDimension)
+    {
+        json.WriteStartObject();
+        json.WriteNumber("id"u8, Id);
+        json.WriteNumber("seed"u8, Seed);
+        json.WriteNumber("blocks"u8, Request.Blocks);
+        json.WriteNumber("paths"u8, Request.Paths / Request.Blocks);
+        json.WriteStartArray("outer"u8);
+        for (var row = 0; row < Rows; row++)
+        {
+            json.WriteStartArray();
+            for (var factor = 0; factor < outerDimension; factor++)
+                json.WriteNumberValue(Request.Outer[IndexOf(row, factor)]);
+            json.WriteEndArray();
+        }
+
+        json.WriteEndArray();
+        json.WriteEndObject();
+    }
+
+    private long Scenario(int row) => Request.FirstScenario + FirstRow + row;
+
+    private string Place(string scenarios) =>
+        $"{(Request.Stream.Stage > 0 ? "pilot, " : "")}level {Request.Stream.Level}, {scenarios}, seed {Seed}";
+}

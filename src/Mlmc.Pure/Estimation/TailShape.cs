@@ -1,0 +1,82 @@
+using Mlmc.Samples;
+
+namespace Mlmc.Estimation;
+
+/// <summary>What a sample shows around one level of its inner means.</summary>
+/// <param name="Tail">p: the smaller of the level and 1 − level.</param>
+/// <param name="Width">h = p / density: over this distance an exponential tail falls by e.</param>
+/// <param name="Noise">s: the deviation of an inner mean.</param>
+/// <param name="Kurtosis">That of the gap between the halves, over all rows. It is 3 for normal noise, and 0 for none.</param>
+/// <param name="Near">The rows near the level.</param>
+/// <param name="NearWeight">Their mean weight.</param>
+internal sealed record TailShape(
+    double Tail, double Width, double Noise, double Kurtosis, ImmutableArray<int> Near, double NearWeight)
+{
+    /// <summary>Up to this blur, the bias follows its expansion.</summary>
+    public const double MaxNoiseToWidth = 0.7;
+
+    /// <summary>Healthy block means have 3 to 7.</summary>
+    public const double MaxKurtosis = 20;
+
+    private const int LeastNear = 48;
+
+    /// <summary>The spacing of the means, where they lie on a lattice.</summary>
+    public double LatticeStep { get; init; }
+
+    /// <summary>r = s / h.</summary>
+    public double NoiseToWidth => Noise == 0 ? 0 : Noise / Width;
+
+    /// <param name="plain">The law of the inner means.</param>
+    /// <param name="rows">The scenarios behind it, or some of them.</param>
+    /// <param name="level">Where to look.</param>
+    /// <param name="leastTail">A smaller tail holds too few scenarios to show its width, which is then read at this one.</param>
+    public static TailShape Of(Distribution plain, HalfMeans rows, double level, double leastTail)
+    {
+        var seen = Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail));
+        var (low, high, width) = plain.Around(level < 0.5 ? seen : 1 - seen);
+        var near = NearRows(rows, low, high);
+        var squares = Enumerable.Range(0, rows.Count).Average(rows.NoiseSquare);
+        var kurtosis = squares > 0 ? Enumerable.Range(0, rows.Count).Average(row => Square(rows.NoiseSquare(row) / squares)) : 0;
+
+        // Weighted rows mostly lie in the tail, so all of them bear on it, and rare jumps show only in the larger set.
+        var noise = Math.Sqrt(Math.Max(near.Average(rows.NoiseSquare), rows.Weights is null ? 0 : squares));
+        return new(Distribution.Tail(level), width, noise, kurtosis, near, near.Average(rows.Weight))
+        {
+            LatticeStep = Lattice.StepOf(rows, low, high, noise),
+        };
+    }
+
+    /// <summary>The constants of an exponential tail under normal noise, from an edge that was seen with some paths.</summary>
+    /// <param name="kink">Whether f is (x − v)⁺ and not an indicator.</param>
+    /// <param name="paths">The paths behind each mean.</param>
+    /// <param name="skew">That of one path, which adds to the second order.</param>
+    public Constants Predicted(bool kink, double paths, double skew = 0)
+    {
+        // The blur of one path. A flat loss has no width, and the cap keeps the constants finite there.
+        var blur = Math.Min(NoiseToWidth, 4) * Math.Sqrt(paths);
+        var (c1, growth) = (Tail * blur * blur / 2, (blur * blur / 4) + (skew * blur / 3));
+        return kink
+            ? new(c1 * Width, 0.266 * Tail * Width * Width * Math.Pow(blur, 3), 2 * Tail * Width * Width, growth, Beta: 1.5)
+            : new(c1, 0.4 * Tail * blur, Tail * (1 - Tail), growth);
+    }
+
+    /// <summary>
+    /// A rare jump's skewness is the root of its excess kurtosis. Up to 16, noise of unequal sizes explains that.
+    /// </summary>
+    public static double SkewOf(double excessKurtosis) => Math.Sqrt(Math.Max(0, excessKurtosis - 16));
+
+    private static double Square(double value) => value * value;
+
+    private static ImmutableArray<int> NearRows(HalfMeans rows, double low, double high)
+    {
+        var all = Enumerable.Range(0, rows.Count);
+
+        // With few paths, all of them can hit a cap by chance. Such means tie and show no noise, but the halves that tie do.
+        bool Ties(double half) => half == low || half == high;
+        bool Between(int row) => rows.Mean(row) >= low && rows.Mean(row) <= high;
+        ImmutableArray<int> inside = [.. all.Where(row => Between(row) || Ties(rows.First[row]) || Ties(rows.Second[row]))];
+        return inside.Length >= LeastNear
+            ? inside
+            : [.. all.OrderBy(row => Math.Abs(rows.Mean(row) - (low / 2) - (high / 2))).Take(LeastNear)];
+    }
+}

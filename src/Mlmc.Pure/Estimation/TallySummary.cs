@@ -1,0 +1,154 @@
+using Mlmc.Samples;
+using Mlmc.Tallies;
+
+namespace Mlmc.Estimation;
+
+/// <summary>The functions of a threshold v that a tally gives at every v.</summary>
+internal enum Payoff
+{
+    /// <summary>1{x &gt; v}.</summary>
+    Above,
+
+    /// <summary>1{x ≤ v}.</summary>
+    Below,
+
+    /// <summary>(x − v)⁺.</summary>
+    Excess,
+}
+
+/// <summary>A sample mean and the variance of that mean. One scenario gives no variance, which is then NaN.</summary>
+internal readonly record struct SampleMean(double Value, double Variance)
+{
+    public double Error => Math.Sqrt(Variance);
+
+    /// <summary>A spread that is only the rounding of the squares counts as none.</summary>
+    public static SampleMean Of(double sum, double squares, double count)
+    {
+        var spread = squares - (sum / count * sum);
+        return new(sum / count, count > 1 ? (spread > 1e-13 * squares ? spread : 0) / (count - 1) / count : double.NaN);
+    }
+}
+
+/// <summary>The complete tally of a plan, opened for reading. Kept means and binned sums lie on one grid.</summary>
+internal sealed class TallySummary
+{
+    private readonly BinSums[][] cells;
+    private readonly double[][] functionSums;
+
+    /// <param name="layout">What the tally holds.</param>
+    /// <param name="grid">The grid of its binned sums. With none, every kept mean gets its own bin.</param>
+    /// <param name="tally">It must keep some means at each level.</param>
+    public TallySummary(TallySchema layout, Grid? grid, Tally tally)
+    {
+        HalfMeans[] kept = [.. tally.Kept.GroupBy(chunk => chunk.Level, chunk => chunk.Halves).OrderBy(level => level.Key)
+            .Select(level => HalfMeans.Concat([.. level]))];
+        (Schema, Grid, TopLevel) = (layout, grid ?? Grid.Exact(kept), kept[^1]);
+        cells = [.. layout.Series.Select(_ => new BinSums[Grid.Bins])];
+        functionSums = [.. layout.Series.Select(one => layout.FunctionSums(Grid, kept[one.Level], one.Rule).ToArray())];
+        foreach (var part in tally.Binned)
+        {
+            foreach (var cell in part.Cells) cells[part.Series][cell.Bin] = cell.Rounded();
+            for (var at = 0; at < part.Sums.Length; at++) functionSums[part.Series][at] += part.Sums[at].Value;
+        }
+
+        foreach (var (series, (level, rule)) in layout.Series.Index()) Binning.Add(cells[series], Grid, kept[level], rule);
+        Corrected = DistributionOf([.. Plan.Weights.Index()]);
+        Plain = Plan is { R: 1, Richardson: false } ? Corrected : DistributionOf([(layout.PlainSeries, 1)]);
+    }
+
+    public TallySchema Schema { get; }
+
+    public Plan Plan => Schema.Plan;
+
+    public Grid Grid { get; }
+
+    /// <summary>The top level's kept scenarios, which show the inner noise.</summary>
+    public HalfMeans TopLevel { get; }
+
+    /// <summary>F̂, from all the levels.</summary>
+    public Distribution Corrected { get; }
+
+    /// <summary>The law of the top level's inner means.</summary>
+    public Distribution Plain { get; }
+
+    /// <summary>Algorithm 1: the levels' means, weighted. Levels are independent, so their variances add.</summary>
+    public SampleMean Combine(Func<int, SampleMean> ofLevel) => Plan.Weights.Index().Aggregate(new SampleMean(), (sum, level) =>
+    {
+        var (mean, variance) = ofLevel(level.Index);
+        return new(sum.Value + (level.Item * mean), sum.Variance + (level.Item * level.Item * variance));
+    });
+
+    /// <summary>One series' mean of a target's f.</summary>
+    public SampleMean Of(int series, Target target, double threshold) => target.Kind switch
+    {
+        TargetKind.Expectation => OfFunction(series, target),
+        TargetKind.ValueAtRisk or TargetKind.Cdf => Of(series, Payoff.Below, threshold),
+        TargetKind.Exceedance => Of(series, Payoff.Above, threshold),
+        _ => Of(series, Payoff.Excess, threshold),
+    };
+
+    public SampleMean Of(int series, Payoff term, double threshold)
+    {
+        var (bins, cut, offset) = (cells[series], Grid.BinOf(threshold), threshold - Grid.Centre);
+        var (sum, squares) = (0.0, 0.0);
+        for (var bin = term == Payoff.Below ? 0 : cut; bin < (term == Payoff.Below ? cut + 1 : bins.Length); bin++)
+        {
+            ref readonly var cell = ref bins[bin];
+            var above = bin == cut ? ShareAbove(cell, threshold) : bin > cut ? 1 : 0;
+            var (step, squareStep) = term switch
+            {
+                Payoff.Above => (above * cell.Mass, above * cell.MassSquared),
+                Payoff.Below => ((1 - above) * cell.Mass, (1 - above) * cell.MassSquaredBelow),
+                _ when above < 1 => (above * cell.Mass * (cell.Most - threshold) / 2, 0),
+                _ => (cell.Moment - (offset * cell.Mass),
+                    cell.MomentSquared - (2 * offset * cell.MassByMoment) + (offset * offset * cell.MassSquared)),
+            };
+            (sum, squares) = (sum + step, squares + squareStep);
+        }
+
+        var count = Count(series);
+        return Plan.Proposal is null ? SampleMean.Of(
+            sum, squares, count) : new(sum / count, Math.Max(0, squares) / count / count);
+    }
+
+    /// <summary>The largest weight among the scenarios on one side of a threshold.</summary>
+    public double Heaviest(Payoff side, double threshold) => cells[Schema.PlainSeries]
+        .Where(cell => side == Payoff.Below ? cell.Most <= threshold : cell.Least > threshold)
+        .Aggregate(0.0, (most, cell) => Math.Max(most, cell.Heaviest));
+
+    /// <summary>Losses are taken to be spread evenly within a bin.</summary>
+    private static double ShareAbove(in BinSums cell, double threshold) =>
+        threshold >= cell.Most ? 0 : threshold < cell.Least ? 1 : (cell.Most - threshold) / (cell.Most - cell.Least);
+
+    private double Count(int series) => Plan.Levels[Schema.Series[series].Level].Outer;
+
+    private SampleMean OfFunction(int series, Target target)
+    {
+        var at = 2 * Schema.FunctionTargets.IndexOf(target);
+        var (mean, variance) = SampleMean.Of(functionSums[series][at], functionSums[series][at + 1], Count(series));
+        var rule = Schema.Series[series].Rule;
+        return new(mean + (Math.Round(rule.Mean + rule.First + rule.Second) * target.Payoff(0)(Grid.Centre)), variance);
+    }
+
+    private Distribution DistributionOf((int Series, double Weight)[] parts)
+    {
+        var (least, most, filled) = (new List<double>(), new List<double>(), new List<int>());
+        for (var bin = 0; bin < Grid.Bins; bin++)
+        {
+            var (low, high) = (double.PositiveInfinity, double.NegativeInfinity);
+            foreach (var (series, _) in parts)
+            {
+                ref readonly var cell = ref cells[series][bin];
+                if (cell.Heaviest > 0) (low, high) = (Math.Min(low, cell.Least), Math.Max(high, cell.Most));
+            }
+
+            if (low > high) continue;
+            least.Add(low);
+            most.Add(high);
+            filled.Add(bin);
+        }
+
+        return new([.. least], [.. most], [.. parts.Select(part =>
+            (filled.ConvertAll(bin => cells[part.Series][bin].Mass).ToArray(), part.Weight, Count(part.Series)))]);
+    }
+}

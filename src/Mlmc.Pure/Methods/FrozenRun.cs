@@ -1,0 +1,34 @@
+using Mlmc.Estimation;
+using Mlmc.Tallies;
+
+namespace Mlmc.Methods;
+
+/// <summary>A run after its pilot. With the model, this fixes every bit of the result.</summary>
+/// <param name="Model">The model's name.</param>
+/// <param name="Seed">The seed of all its streams.</param>
+/// <param name="Decision">The plan, and how it came about.</param>
+/// <param name="Chunking">How the plan is cut into chunks.</param>
+internal sealed record FrozenRun(string Model, long Seed, PilotDecision Decision, Chunking Chunking)
+{
+    public FrozenRun(string model, long seed, ImmutableArray<Target> targets, PilotDecision decision, SourceTraits traits)
+        : this(model, seed, decision, new Chunking(new(decision.Plan, targets), traits))
+    {
+    }
+
+    /// <summary>What will be read.</summary>
+    public ImmutableArray<Target> Targets => Chunking.Schema.Targets;
+
+    /// <summary>The grid of the chunks after the opening, if there are any.</summary>
+    public Grid? GridFrom(Tally opening) => Chunking.NeedsGrid ? GridPlacement.Place(Chunking.Schema, opening) : null;
+
+    /// <summary>The result, from the tally of all the chunks.</summary>
+    public Result Read(Grid? grid, Tally whole) =>
+        Estimator.Read(new(Chunking.Schema, grid, whole), Decision) with
+        {
+            Model = Model,
+            Seed = Seed,
+            Reason = Decision.Reason,
+            InnerSamples = whole.InnerSamples + Decision.PilotSamples,
+            Cost = Decision.Plan.ExactCost + Decision.PilotCost,
+        };
+}

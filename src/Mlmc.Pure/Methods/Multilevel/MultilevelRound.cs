@@ -1,0 +1,152 @@
+using Mlmc.Estimation;
+using Mlmc.Samples;
+
+namespace Mlmc.Methods.Multilevel;
+
+/// <summary>One unweighted round of the pilot, read for one target.</summary>
+/// <param name="Target">Whose f the constants describe.</param>
+/// <param name="Threshold">The rough threshold. For a target with its own f, it is the median.</param>
+/// <param name="Centre">The median loss. The table's values are taken about f there.</param>
+/// <param name="Shape">The shape of the tail, and the noise.</param>
+/// <param name="Spread">The deviation of the loss, or of the target's own f.</param>
+/// <param name="Table">The levels, up to the round's own paths.</param>
+internal sealed record MultilevelRound(
+    Target Target, double Threshold, double Centre, TailShape Shape, double Spread, ImmutableArray<LevelRow> Table)
+{
+    /// <summary>With fewer scenarios in the tail, its shape is a better guide to the constants than their measurement.</summary>
+    public const double LeastEvents = 20;
+
+    /// <summary>Planning needs a variance above 0, even for a constant.</summary>
+    private const double LeastVariance = 1e-60;
+
+    /// <summary>The row that gives c1: the one with the fewest paths at which the expansion holds.</summary>
+    public int Reference { get; init; } = Table.Length - 1;
+
+    /// <summary>A bound on the skewness of one path, where the paths have jumps.</summary>
+    public double Skew { get; init; }
+
+    public long Paths => Table[^1].Paths;
+
+    public double Scenarios => Table[^1].Value.Count;
+
+    public double Events => Shape.Tail * Scenarios;
+
+    public bool Noiseless => Shape.Kurtosis == 0;
+
+    /// <summary>The tail probability. Beyond a threshold that few scenarios reached, it is an upper estimate.</summary>
+    public double Tail => Target.IsAtLevel || Events >= LeastEvents ? Shape.Tail : Math.Min(0.5, (Events + 3) / Scenarios);
+
+    /// <summary>For a target's own f, this is the blur of the indicator whose differences would be as large.</summary>
+    public double NoiseToWidth => Target.Function is null
+        ? Shape.NoiseToWidth
+        : Table[^1].Antithetic.Variance / Math.Max(LeastVariance, Table[^1].Value.Variance) / 0.4;
+
+    private bool IsMeasured => Events >= LeastEvents;
+
+    private Constants Predicted => (Shape with { Tail = Tail }).Predicted(Target.IsKink, Paths, Skew);
+
+    public static MultilevelRound Of(BlockMeans draws, long paths, Target target)
+    {
+        var rows = draws.Halves();
+        var plain = Distribution.Of(rows);
+        var level = target.IsAtLevel ? target.At : target.Function is null ? plain.Cdf(target.At) : 0.5;
+        var centre = plain.Quantile(0.5);
+        var threshold = target.IsAtLevel ? Extrapolated(plain, rows, level) : target.Function is null ? target.At : centre;
+        var table = LevelTable.Of(draws, paths, Centred(target, threshold, centre));
+        var spread = target.Function is null ? SpreadOf(rows) : Math.Sqrt(table[^1].Value.Variance);
+        return new(target, threshold, centre, TailShape.Of(plain, rows, level, 10.0 / rows.Count), spread, table);
+    }
+
+    /// <summary>The deviation of the loss: that of the inner means, less their noise.</summary>
+    public static double SpreadOf(HalfMeans rows)
+    {
+        double Average(Func<int, double> of) =>
+            Enumerable.Range(0, rows.Count).Sum(row => rows.Weight(row) * of(row))
+            / Enumerable.Range(0, rows.Count).Sum(rows.Weight);
+        var offset = Average(row => rows.Mean(row) - rows.Mean(0));
+        var total = Average(row => Math.Pow(rows.Mean(row) - rows.Mean(0) - offset, 2));
+
+        // Where noise hides the loss's own spread, the difference could be anything.
+        return Math.Sqrt(Math.Max(total - Average(rows.NoiseSquare), total / 10));
+    }
+
+    /// <summary>Adds more scenarios to the table, at the same threshold.</summary>
+    public MultilevelRound With(BlockMeans more) =>
+        this with { Table = LevelTable.Merge(Table, LevelTable.Of(more, Paths, Centred(Target, Threshold, Centre))) };
+
+    /// <summary>The constants, with a margin on c1, for plans whose first level has at least some paths.</summary>
+    public Constants ConstantsFrom(long leastPaths, Differences differences)
+    {
+        var variance = Math.Max(LeastVariance, FirstLevelVariance(leastPaths));
+        if (Noiseless) return new(0, 0, variance);
+        var beta = Beta(differences);
+        if (!IsMeasured)
+        {
+            var v1 = Predicted.V1 * (differences == Differences.Standard ? 2 * Math.Pow(Paths, Predicted.Beta - beta) : 1);
+            return new(Sign * 1.5 * Predicted.C1, v1, variance, Math.Max(2, Predicted.Growth), Beta: beta);
+        }
+
+        var used = Table.Skip(1).Where(row => row.Paths >= Math.Min(2 * leastPaths, Paths));
+        var largestV1 = used.Max(row => row.Of(differences).Variance * Math.Pow(row.Paths, beta));
+        return new(C1WithMargin(), largestV1, variance, Growth(), Beta: beta);
+    }
+
+    private double Sign => Target.Kind is TargetKind.ValueAtRisk or TargetKind.Cdf == Threshold > Centre ? -1 : 1;
+
+    private static Func<double, double> Centred(Target target, double threshold, double centre)
+    {
+        var f = target.Payoff(threshold);
+        var constant = f(centre);
+        return loss => f(loss) - constant;
+    }
+
+    /// <summary>The quantile of the means, moved away from that of their halves by Richardson's rule.</summary>
+    private static double Extrapolated(Distribution plain, HalfMeans rows, double level)
+    {
+        var halves = Distribution.Of([.. rows.First, .. rows.Second], [.. Enumerable.Repeat(1.0, 2 * rows.Count)]);
+        return plain.Quantile(level) - (halves.Quantile(level) - plain.Quantile(level));
+    }
+
+    /// <summary>σ1² falls as the paths grow, by about half as much at each doubling.</summary>
+    private double FirstLevelVariance(long paths)
+    {
+        var (last, drop) = (Table[^1].Value.Variance, Math.Max(0, Table[^2].Value.Variance - Table[^1].Value.Variance));
+        var measured = paths <= Paths
+            ? Table.Last(row => row.Paths <= Math.Max(paths, Table[0].Paths)).Value.Variance
+            : Math.Max(last / 2, last - (drop * (1 - ((double)Paths / paths))));
+        var least = Target.Kind == TargetKind.ValueAtRisk || (!IsMeasured && Target.Function is null) ? Predicted.Sigma2 : 0;
+        return Math.Max(least, measured);
+    }
+
+    private double Beta(Differences differences) => Target.Function is not null
+        ? Math.Clamp(LevelTable.Order(Table.TakeLast(3), row => row.Of(differences).Variance) ?? 0.5, 0.5, 2)
+        : !Target.IsKink ? 0.5 : differences == Differences.Antithetic ? 1.5 : 1;
+
+    /// <summary>
+    /// |c1| plus two standard errors. The tail's shape trims a margin that is mere noise, and sets a floor: where c1
+    /// happens to vanish, the second-order bias remains.
+    /// </summary>
+    private double C1WithMargin()
+    {
+        var c1 = Table[Reference].C1;
+        var padded = Math.Abs(c1.Value) + (2 * c1.Error);
+        var size = Target.Function is not null
+            ? padded
+            : Math.Max(Math.Min(padded, Math.Max(Math.Abs(c1.Value), 2 * Predicted.C1)), Predicted.C1 / 4);
+        return Math.CopySign(size, c1.Value);
+    }
+
+    /// <summary>Never below the paper's 2, which alone is unsafe under large noise.</summary>
+    private double Growth()
+    {
+        var (c1, c2) = (Math.Abs(Table[Reference].C1.Value), Table[Reference].C2);
+        var bySecondOrder = Math.Abs(c2.Value) > 2 * c2.Error ? Math.Abs(c2.Value / C1WithMargin()) : 0;
+        double[] signs = Target switch
+        {
+            { Function: not null } => [bySecondOrder, Math.Pow(Math.Min(NoiseToWidth, 4), 2) * Paths / 4],
+            { IsKink: true } => [bySecondOrder, Predicted.Growth],
+            _ => [c1 / (2 * Tail), Predicted.Growth],
+        };
+        return signs.Where(double.IsFinite).Append(2).Max();
+    }
+}

@@ -1,0 +1,117 @@
+using Mlmc.Estimation;
+using Mlmc.Methods.Multilevel;
+using Mlmc.Planning;
+using Mlmc.Proposals;
+using Mlmc.Samples;
+using Mlmc.Tallies;
+
+namespace Mlmc.Methods.Tail;
+
+/// <summary>For each N, the variance of a random inner mean over that of a Sobol one.</summary>
+internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPaths)
+{
+    public static SobolGains None { get; } = new(ImmutableSortedDictionary<long, double>.Empty);
+
+    /// <summary>Beyond the probe, no further gain is assumed.</summary>
+    public double At(long paths) => ByPaths.IsEmpty ? 1 : ByPaths[Math.Min(paths, ByPaths.Keys.Last())];
+
+    /// <summary>From single paths in two independent nets. Each run of 2^k points of a net is a net itself.</summary>
+    public static SobolGains Of(BlockMeans singlePaths)
+    {
+        static double Gap(BlockMeans draws) => Enumerable.Range(0, draws.Means.Length / 2).Average(block =>
+            draws.Means[block]
+                .Zip(draws.Means[block + (draws.Means.Length / 2)], (one, other) => (one - other) * (one - other))
+                .Average());
+        var (gains, single, draws) = (ImmutableSortedDictionary.CreateBuilder<long, double>(), Gap(singlePaths), singlePaths);
+        for (long net = 1; draws.Means.Length >= 2; net *= 2, draws = draws.Paired())
+        {
+            gains[2 * net] = Math.Clamp(single / ((net * Gap(draws)) + 1e-300), 1, 1e12);
+        }
+
+        return new(gains.ToImmutable());
+    }
+}
+
+/// <summary>A way to run the tail method, and what it is expected to give, in the first target's unit.</summary>
+/// <param name="Paths">N.</param>
+/// <param name="Richardson">Whether the rule is Richardson's, and not the plain one.</param>
+/// <param name="Sobol">Whether the inner paths are Sobol points.</param>
+/// <param name="Variance">That of one scenario's term.</param>
+/// <param name="Bias">B.</param>
+internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, double Variance, double Bias)
+{
+    /// <summary>Richardson's rule multiplies an indicator's inner variance by this.</summary>
+    private const double RichardsonPrice = 2.64;
+
+    /// <summary>Sobol must at least halve the variance to be worth its time.</summary>
+    private const double LeastGain = 2;
+
+    /// <summary>
+    /// A large plan repeats its strata in runs of about this many scenarios, so that its opening covers them all.
+    /// </summary>
+    private const int LargePeriod = 4096;
+
+    /// <summary>Fewer would leave the tail unresolved.</summary>
+    public int LeastScenarios { get; init; } = 1024;
+
+    /// <summary>Every N and rule whose blur is small enough, with the variance split by the last round's halves.</summary>
+    public static IEnumerable<TailDesign> All(EstimationProblem brief, TailFit aim)
+    {
+        var (round, gains, kink) = (aim.Round, aim.Gains, brief.First.IsKink);
+        var unit = brief.Unit(round.Shape.Tail, round.Shape.Width);
+        var (inner, outer) = VarianceParts(
+            round, loss => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0));
+        for (long paths = 2; paths <= TailSearch.MaxPaths; paths *= 2)
+        {
+            var sobol = brief.Options.Inner == InnerSampling.Sobol || gains.At(paths) >= LeastGain;
+            var ratio = Math.Sqrt(round.Paths * gains.At(round.Paths) / (paths * (sobol ? gains.At(paths) : 1)));
+            var edge = round.Shape with { Noise = round.Shape.Noise * ratio };
+            if (paths < aim.LeastPaths || edge.NoiseToWidth > TailShape.MaxNoiseToWidth) continue;
+            foreach (var richardson in new[] { false, true })
+            {
+                var innerFactor = kink ? ratio * ratio / 2 : (richardson ? RichardsonPrice : 1) * ratio / Math.Sqrt(2);
+                var variance = outer + (inner * innerFactor);
+                var choice = new TailDesign(paths, richardson, sobol, variance, 0);
+                var bias = BiasAllowance.Proxy(choice.ToPlan(brief, null, 2), edge.Predicted(kink, paths, aim.Skew));
+                yield return choice with { Bias = unit * bias };
+            }
+        }
+    }
+
+    /// <summary>J: enough for an error, or all that a budget pays for.</summary>
+    public double Scenarios(Goal goal, double tau) => goal.Cost is { } budget
+        ? Math.Floor(budget / (tau + Paths))
+        : Math.Max(LeastScenarios, Math.Ceiling(Variance / ((goal.Error!.Value * goal.Error.Value) - (Bias * Bias))));
+
+    public double Cost(Goal goal, double tau) => Scenarios(goal, tau) * (tau + Paths);
+
+    public double Error(Goal goal, double tau) => Math.Sqrt((Variance / Scenarios(goal, tau)) + (Bias * Bias));
+
+    /// <summary>J rounds down to whole runs of strata.</summary>
+    public Plan ToPlan(EstimationProblem brief, Proposal? proposal, double scenarios)
+    {
+        var runs = scenarios <= TallySchema.KeptScenarios ? 1 : (long)Math.Ceiling(scenarios / LargePeriod);
+        var period = 2 * (int)(scenarios / runs / 2);
+        var options = brief.Options with { Inner = Sobol ? InnerSampling.Sobol : InnerSampling.Random };
+        return Planners.Shaped(Paths, [runs * period], options) with
+        {
+            Method = Method.Tail,
+            Richardson = Richardson,
+            Proposal = proposal is null ? null : proposal with { Period = period },
+        };
+    }
+
+    /// <summary>What the paths of one half add, and what the scenarios add within their strata.</summary>
+    private static (double Inner, double Outer) VarianceParts(TailRound round, Func<double, double> f)
+    {
+        var rows = round.Rows;
+        double First(int row) => rows.Weight(row) * f(rows.First[row]);
+        double Second(int row) => rows.Weight(row) * f(rows.Second[row]);
+        var inner = Enumerable.Range(0, rows.Count).Average(row => Math.Pow(First(row) - Second(row), 2)) / 2;
+        var products = Moments.Of([.. Enumerable.Range(0, rows.Count / 2).Select(stratum =>
+            (First(2 * stratum) - First((2 * stratum) + 1)) * (Second(2 * stratum) - Second((2 * stratum) + 1)) / 2)]).SampleMean;
+
+        // The products are noisy, and an overestimate would favour too few paths.
+        return (inner, Math.Max(products.Value - products.Error, 0.02 * inner));
+    }
+}

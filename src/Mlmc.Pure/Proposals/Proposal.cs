@@ -1,0 +1,138 @@
+using Mlmc.Numerics;
+
+namespace Mlmc.Proposals;
+
+/// <summary>A normal law centred at shift × direction, with one scale along the direction and one across it.</summary>
+internal sealed record Component(
+    double Share, ImmutableArray<double> Direction, double Shift = 0, double Along = 1, double Across = 1)
+{
+    public double Position(ReadOnlySpan<double> point)
+    {
+        var position = 0.0;
+        for (var factor = 0; factor < point.Length; factor++) position += point[factor] * Direction[factor];
+        return position;
+    }
+
+    public bool Equals(Component? other) => other is not null
+        && (Share, Shift, Along, Across) == (other.Share, other.Shift, other.Along, other.Across)
+        && Direction.SequenceEqual(other.Direction);
+
+    public override int GetHashCode() => Shift.GetHashCode();
+}
+
+/// <summary>Where the tail method draws its scenarios: a mixture of normal laws, whose last part is the unshifted one.</summary>
+/// <param name="Components">Their shares sum to 1.</param>
+/// <param name="Period">Each run of this many scenarios covers all the strata, with two in each.</param>
+internal sealed record Proposal(ImmutableArray<Component> Components, int Period = 2)
+{
+    /// <summary>This share of scenarios is not shifted, which caps every weight at 10.</summary>
+    public const double UnshiftedShare = 0.1;
+
+    public int Dimension => Components[0].Direction.Length;
+
+    /// <summary>The mean of each outer normal over the scenarios in the tail, as the pilot saw it.</summary>
+    public ImmutableArray<double> TailCentre { get; init; } = [];
+
+    /// <summary>How many unshifted scenarios the pilot looked at.</summary>
+    public long UnshiftedScenarios { get; init; }
+
+    public static Proposal Unshifted(int dimension) =>
+        new([new Component(1, [.. Enumerable.Range(0, dimension).Select(factor => factor == 0 ? 1.0 : 0)])]);
+
+    /// <summary>
+    /// The rule of three: n unshifted scenarios all miss a region of probability 3/n only once in twenty times.
+    /// </summary>
+    public double HiddenProbability(long scenarios) => Math.Min(1, 3 / (UnshiftedScenarios + (UnshiftedShare * scenarios)));
+
+    /// <summary>
+    /// The outer normals, furthest from 0 in the tail first, each with its mean there and the level of that mean.
+    /// </summary>
+    public IEnumerable<(int Factor, double Mean, double Level)> Drivers() =>
+        TailCentre.Select((mean, factor) => (factor, mean, Portable.NormalCdf(mean)))
+            .OrderByDescending(one => Math.Abs(one.mean));
+
+    /// <summary>The outer normal that the mixture moves most, to either side.</summary>
+    public int MostShifted() =>
+        Enumerable.Range(0, Dimension)
+            .MaxBy(factor => Components.Sum(part => part.Share * Math.Abs(part.Shift * part.Direction[factor])));
+
+    /// <summary>The density of one outer normal under the mixture.</summary>
+    public double MarginalDensity(int factor, double value) => Components.Sum(part =>
+    {
+        var lean = part.Direction[factor];
+        var variance = (lean * lean * part.Along * part.Along) + ((1 - (lean * lean)) * part.Across * part.Across);
+        return part.Share * Math.Exp(-Math.Pow(value - (part.Shift * lean), 2) / variance / 2) / Math.Sqrt(Math.Tau * variance);
+    });
+
+    /// <summary>
+    /// Moves standard normals to the mixture, and returns their weights. One stratified uniform picks both the component
+    /// and the position along its direction.
+    /// </summary>
+    /// <param name="points">Factor f of scenario i is at f × count + i. They are changed in place.</param>
+    /// <param name="uniforms">One for each scenario.</param>
+    /// <param name="firstScenario">The number of the first, which gives its stratum.</param>
+    public double[] Shift(double[] points, double[] uniforms, long firstScenario)
+    {
+        var (count, point, density) = (uniforms.Length, new double[Dimension], new MixtureDensity(Components));
+        var weights = new double[count];
+        for (var row = 0; row < count; row++)
+        {
+            var (part, within) = Pick((((firstScenario + row) % Period / 2) + uniforms[row]) / (Period / 2));
+            for (var factor = 0; factor < point.Length; factor++) point[factor] = points[(factor * count) + row];
+            var step = part.Shift + (part.Along * Portable.NormalQuantile(within)) - (part.Across * part.Position(point));
+            for (var factor = 0; factor < point.Length; factor++)
+            {
+                points[(factor * count) + row] = point[factor] = (part.Across * point[factor]) + (step * part.Direction[factor]);
+            }
+
+            weights[row] = density.Weight(point);
+        }
+
+        return weights;
+    }
+
+    public bool Equals(Proposal? other) =>
+        other is not null && Period == other.Period && Components.SequenceEqual(other.Components);
+
+    public override int GetHashCode() => Period;
+
+    private (Component Part, double Within) Pick(double uniform)
+    {
+        var index = 0;
+        while (index < Components.Length - 1 && uniform >= Components[index].Share) uniform -= Components[index++].Share;
+        return (Components[index], Math.Clamp(uniform / Components[index].Share, 1e-16, 1 - 1e-16));
+    }
+}
+
+/// <summary>A mixture's density over the standard normal one.</summary>
+internal sealed class MixtureDensity(ImmutableArray<Component> components)
+{
+    /// <summary>Keeps a ratio finite, and so a weight above 0.</summary>
+    private const double LargestLog = 600;
+
+    private readonly double[] logScales =
+    [
+        .. components.Select(part =>
+            Portable.Log(part.Share / part.Along) - ((part.Direction.Length - 1) * Portable.Log(part.Across))),
+    ];
+
+    /// <summary>share × one component's density / the standard normal density, in logarithm.</summary>
+    public double LogRatio(int index, ReadOnlySpan<double> point)
+    {
+        var (part, squares) = (components[index], 0.0);
+        foreach (var value in point) squares += value * value;
+        var position = part.Position(point);
+        var along = (position - part.Shift) / part.Along;
+        var acrossSquares = (squares - (position * position)) / (part.Across * part.Across);
+        return logScales[index] + ((squares - (along * along) - acrossSquares) / 2);
+    }
+
+    /// <summary>w = φ / mixture.</summary>
+    public double Weight(ReadOnlySpan<double> point)
+    {
+        var ratio = 0.0;
+        for (var index = 0; index < components.Length; index++)
+            ratio += Portable.Exp(Math.Clamp(LogRatio(index, point), -LargestLog, LargestLog));
+        return 1 / ratio;
+    }
+}

@@ -1,0 +1,42 @@
+using System.Runtime.CompilerServices;
+
+namespace Mlmc.Samples;
+
+/// <summary>Scenarios, one a row. Nothing writes to the arrays once they are here.</summary>
+/// <param name="First">The mean loss over the first half of each scenario's paths.</param>
+/// <param name="Second">That over the second half. Where a scenario has no halves, it equals the first.</param>
+/// <param name="FirstShare">The first half's share of the paths: 1 where there are no halves.</param>
+/// <param name="Weights">Importance weights, or none. Weighted rows 2i and 2i + 1 share a stratum.</param>
+internal sealed record HalfMeans(double[] First, double[] Second, double FirstShare, double[]? Weights = null)
+{
+    public int Count => First.Length;
+
+    public static HalfMeans Concat(IReadOnlyList<HalfMeans> parts) => parts.Count == 1 ? parts[0] : new(
+        Joined(parts.Select(part => part.First)),
+        Joined(parts.Select(part => part.Second)),
+        parts[0].FirstShare,
+        parts[0].Weights is null ? null : Joined(parts.Select(part => part.Weights!)));
+
+    public static double[] Joined(IEnumerable<double[]> arrays)
+    {
+        var joined = new List<double>();
+        foreach (var array in arrays) joined.AddRange(array);
+        return [.. joined];
+    }
+
+    /// <summary>Written so that equal halves give exactly their value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Mean(int row) => First[row] + ((1 - FirstShare) * (Second[row] - First[row]));
+
+    public double Weight(int row) => Weights?[row] ?? 1;
+
+    /// <summary>The square of the halves' gap, scaled so that its expectation is the variance of the row's mean.</summary>
+    public double NoiseSquare(int row) => FirstShare * (1 - FirstShare) * (First[row] - Second[row]) * (First[row] - Second[row]);
+
+    /// <summary>Every mean and every half's mean.</summary>
+    public IEnumerable<double> Losses() => First.Concat(Second).Concat(Enumerable.Range(0, Count).Select(Mean));
+
+    /// <summary>Rows 0, step, 2 × step… of an unweighted sample.</summary>
+    public HalfMeans Every(int step) =>
+        new([.. First.Where((_, row) => row % step == 0)], [.. Second.Where((_, row) => row % step == 0)], FirstShare);
+}

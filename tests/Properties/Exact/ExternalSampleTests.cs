@@ -1,0 +1,86 @@
+using MathNet.Numerics.Distributions;
+using Mlmc;
+using Mlmc.Methods;
+using Mlmc.Methods.Multilevel;
+using Mlmc.Samples;
+using Properties.Generators;
+
+namespace Properties.Exact;
+
+/// <summary>Samples that somebody else simulated. The squares of 1 to 10 average 38.5, and a noise of s adds s².</summary>
+public class ExternalSampleTests
+{
+    private static readonly Target Square = Target.Expectation(loss => loss * loss);
+
+    [Fact]
+    public void One_sample_is_read_by_Richardsons_rule()
+    {
+        var result = Read(File("a", 8, Hand.Ladder(10, 3)));
+        Assert.Equal((38.5 - 9, 38.5), (result.Value, result.Estimates[0].Plain));
+        Assert.Equal(("a", Method.Nested, 80), (result.Model, result.Plan.Method, result.InnerSamples));
+        Assert.Contains("halves", result.Reason);
+        Assert.Null(result.NextPlan);
+    }
+
+    [Fact]
+    public void One_value_a_scenario_allows_no_correction_and_no_plan()
+    {
+        var result = ExternalSample.Read([File("a", 1, Hand.Ladder(10) with { FirstShare = 1 })], [Square], 0.1, 0).OrThrow();
+        Assert.Equal((38.5, false, true), (result.Value, result.Plan.Richardson, result.Warns("bias-unchecked")));
+        Assert.Contains("no correction", result.Reason);
+        Assert.Null(result.NextPlan);
+    }
+
+    [Fact]
+    public void Samples_whose_paths_double_are_the_levels_of_ML2R()
+    {
+        var result = Read(File("b", 16, Hand.Ladder(3, 2)), File("a", 8, Hand.Ladder(10, 3)));
+        Assert.Equal(("a, b", "ml2r: 10 x 8 + 3 x 16"), (result.Model, result.Plan.ToString()));
+        Close.Equal(38.5 - (2 * 4), result.Value);
+        Close.Equal(14.0 / 3, result.Estimates[0].Plain.Value);
+        Assert.Contains("levels", result.Reason);
+        Assert.Empty(result.Warnings);
+    }
+
+    [Fact]
+    public void Levels_on_the_same_scenarios_warn() => Assert.StartsWith(
+        "'a' and 'b'", Assert.Single(Read(File("a", 8, Hand.Ladder(20)), File("b", 16, Hand.Ladder(20))).Warnings).Message);
+
+    [Theory]
+    [InlineData(24, 0.5, "must double")]
+    [InlineData(16, 1, "one value")]
+    public void A_level_that_does_not_fit_is_refused(int paths, double firstShare, string complaint)
+    {
+        var upper = File("b", paths, Hand.Ladder(3) with { FirstShare = firstShare });
+        var refusal = Assert.Throws<InvalidInputException>(() => Read(File("a", 8, Hand.Ladder(3)), upper));
+        Assert.Matches($"^file 'b' .*{complaint}", refusal.Message);
+    }
+
+    [Theory]
+    [InlineData(0.5, 0.02, 0, 1)]
+    [InlineData(0.5, 0.01, 500, 1)]
+    [InlineData(0.5, 0.001, 0, 2)]
+    [InlineData(0.5, 0.0003, 3, 2)]
+    [InlineData(0, 0.01, 0, 1)]
+    public void The_next_plan_is_the_pilots_with_paths_in_whole_pairs(double noise, double error, double tau, int levels)
+    {
+        double[] losses = [.. Hand.Ranks(400).Select(rank => Normal.InvCDF(0, 1, rank / 401))];
+        var (rows, target) = (Hand.Around(losses, noise), Target.Exceedance(1));
+        var brief = new EstimationProblem([target], Goal.Rmse(error), new PlanOptions { Tau = tau }, null, 0, false);
+        var (design, constants) = new DesignSelector(brief, null, 0)
+            .Best(MultilevelRound.Of(new([rows.First, rows.Second], 0.5), 8, target));
+        var plan = ExternalSample.Read([File("a", 8, rows)], [target], error, tau).OrThrow().NextPlan;
+
+        // One noisy file is read by Richardson's rule, whose added variance needs more scenarios.
+        var multiple = noise == 0 ? 1 : levels == 1 ? 4 : 2;
+        var added = multiple == 4 ? 2.3 * constants.V1 / Math.Sqrt(design.K) / constants.Sigma2 : 0;
+        Assert.Equal((levels, tau, 0), (Math.Min(plan.R, 2), plan.Tau, plan.K % multiple));
+        Assert.InRange(plan.K, design.K, design.K + multiple - 1);
+        Close.Equal(design.J * (1 + added), plan.J);
+    }
+
+    private static ExternalSample File(string name, long paths, HalfMeans rows) =>
+        new(name, paths, rows, [.. Enumerable.Range(0, rows.Count).Select(row => (ulong)row)]);
+
+    private static Mlmc.Result Read(params ExternalSample[] files) => ExternalSample.Read(files, [Square], null, 0).OrThrow();
+}
