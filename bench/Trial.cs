@@ -27,8 +27,9 @@ internal sealed record Trial(
     public string Row(int replications)
     {
         var runs = new (Replication Run, string[] Warnings)[replications];
-        ParallelLoop.Run(replications, Environment.ProcessorCount, (at, _) =>
+        ParallelLoop.Run(replications, Environment.ProcessorCount, turn =>
         {
+            var at = turn.Number;
             var result = Model.Estimate(Targets, Goal, at + 1, Options with { Threads = 1 });
             runs[at] = (Replication.Of(result), [.. result.Warnings.Select(warning => warning.Code).Distinct()]);
         }, CancellationToken.None);

@@ -1,3 +1,4 @@
+using Mlmc.Methods;
 using Mlmc.Sampling;
 using Mlmc.Storage;
 using Mlmc.Tallies;
@@ -44,9 +45,11 @@ public sealed class Job
         options = (options ?? new()) with { Job = directory };
         var wanted = Runs.Checked(model, targets, goal, options);
         Checks.Demand([.. Checks.Require(shards is >= 1 and <= MostShards, "shards", shards, "a whole number from 1 to 100000")]);
-        return Resume(
-            RequestFor(model, wanted, goal, seed, options) with { Shards = shards },
-            (home, run) => new Job(home, run.Prepare(wanted, sampler => sampler.Freeze(wanted, goal))));
+        return Resume(RequestFor(model, wanted, goal, seed, options) with { Shards = shards }, (home, driver, store) =>
+        {
+            driver.Prepare(wanted, goal, MethodSelector.Decide);
+            return new Job(home, store.Prepared!);
+        });
     }
 
     /// <summary>Opens a job that has been prepared.</summary>
@@ -74,7 +77,7 @@ public sealed class Job
         RunFailedException Unprepared(string file) => new(
             $"The job in '{directory}' isn't prepared: {file} is missing, damaged or from another job. " +
             "Prepare it again with the same settings, which keeps the finished shards.");
-        var run = SavedRun.Load(home, home.Manifest.Seed, wanted) ?? throw Unprepared(SavedRun.PlanFile);
+        var run = PreparedRun.Load(home, home.Manifest.Seed, wanted) ?? throw Unprepared(JobDirectory.PlanFile);
         return new(home, run.WithSavedGrid() ?? throw Unprepared(PreparedRun.GridFile));
     }
 
@@ -92,11 +95,14 @@ public sealed class Job
             throw new InvalidInputException($"There is no shard {shard}: this job's shards go from 0 to {Shards - 1}.");
         }
 
-        using var engine = ModelSampler.Open(model, options);
-        Home.Demand(Settings.Of(model, engine.Source));
+        using var sampler = ModelSampler.Open(model, options);
+        Home.Demand(Settings.Of(model, sampler.Source));
         Home.SweepDrafts();
-        Saver.Around(
-            options.SaveInterval, saver => new SavedRun(Home, engine, Prepared.Run.Seed, options, saver).Finish(Prepared, shard));
+        Saver.Around(options.SaveInterval, saver =>
+        {
+            var (run, store) = (Prepared.Run, new JobStore(Home, Prepared.Run.Seed, saver) { Prepared = Prepared });
+            return new Driver(sampler, run.Seed, options, store).FinishShard(run, Prepared.Grid, shard);
+        });
     }
 
     /// <summary>The shards that must still run: those with no finished file, a damaged one, or one from another job.</summary>
@@ -131,19 +137,23 @@ public sealed class Job
         new(model, targets, options, tau => Settings.OfRun(goal, options with { Tau = tau })) { Goal = goal, Seed = seed };
 
     /// <summary>Starts or resumes a job, and saves however the work ends.</summary>
-    internal static T Resume<T>(JobRequest request, Func<JobDirectory, SavedRun, T> work)
+    internal static T Resume<T>(JobRequest request, Func<JobDirectory, Driver, JobStore, T> work)
     {
-        using var engine = ModelSampler.Open(request.Model, request.Options);
-        var home = JobDirectory.Enter(request, engine);
+        using var sampler = ModelSampler.Open(request.Model, request.Options);
+        var home = JobDirectory.Enter(request, sampler);
         var options = request.Options with { Tau = home.Manifest.Tau, MeasureTau = false };
         try
         {
-            return Saver.Around(options.SaveInterval, saver => work(home, new(home, engine, home.Manifest.Seed, options, saver)));
+            return Saver.Around(options.SaveInterval, saver =>
+            {
+                var store = new JobStore(home, home.Manifest.Seed, saver);
+                return work(home, new(sampler, home.Manifest.Seed, options, store), store);
+            });
         }
-        catch (InvalidInputException) when (!File.Exists(home.Folder.PathOf(SavedRun.PlanFile)))
+        catch (InvalidInputException) when (!File.Exists(home.Folder.PathOf(JobDirectory.PlanFile)))
         {
             // No plan meets these settings, so the job could never finish, and would only refuse the mended command.
-            SavedRun.DiscardPilot(home.Folder);
+            JobStore.DiscardPilot(home.Folder);
             home.Folder.Discard(JobDirectory.FileName);
             throw;
         }

@@ -1,5 +1,8 @@
 using Mlmc.Methods;
+using Mlmc.Methods.Multilevel;
+using Mlmc.Randomness;
 using Mlmc.Sampling;
+using Mlmc.Steps;
 using Mlmc.Storage;
 
 namespace Mlmc;
@@ -30,7 +33,7 @@ public static class Runs
         this Model model, IEnumerable<Target> targets, Goal? goal = null, long? seed = null, RunOptions? options = null)
     {
         var wanted = Checked(model, targets, goal, options ??= new());
-        return Finish(Job.RequestFor(model, wanted, goal, seed, options), sampler => sampler.Freeze(wanted, goal));
+        return Finish(Job.RequestFor(model, wanted, goal, seed, options), MethodSelector.Decide);
     }
 
     /// <summary>Measures the paper's constants for a target, with their errors and a table by level.</summary>
@@ -43,11 +46,11 @@ public static class Runs
         this Model model, Target target, Goal? goal = null, long? seed = null, RunOptions? options = null)
     {
         var wanted = Checked(model, [target], goal, options ??= new());
-        using var engine = ModelSampler.Open(model, options);
-        var chosen = seed ?? FreshSeed();
-        var sampler = new Sampler(engine, chosen, options.Settled(engine, goal) with { Constants = null });
-        var pilot = PilotResult.Measure(sampler.BriefFor(wanted, goal), sampler.DrawRound).OrThrow();
-        return pilot with { Model = engine.Source.Name, Seed = chosen };
+        using var sampler = ModelSampler.Open(model, options);
+        var chosen = seed ?? Streams.FreshSeed();
+        var driver = new Driver(sampler, chosen, options.Settled(sampler, goal) with { Constants = null }, new MemoryStore());
+        var pilot = driver.Run(ConstantsPilot.Run(driver.ProblemFor(wanted, goal)));
+        return pilot with { Model = sampler.Source.Name, Seed = chosen };
     }
 
     /// <summary>Samples a plan as it stands, with no pilot.</summary>
@@ -64,11 +67,8 @@ public static class Runs
         var wanted = Checked(model, targets, null, options);
         return Finish(
             new(model, wanted, options, _ => Settings.OfSample(plan)) { Seed = seed },
-            sampler => sampler.Freeze(wanted, MethodSelector.Accept(sampler.BriefFor(wanted, null), plan).OrThrow()));
+            problem => MethodSelector.Accept(problem, plan));
     }
-
-    /// <summary>Below 2^53, so that it survives any tool that reads it as a number.</summary>
-    internal static long FreshSeed() => Random.Shared.NextInt64(1L << 53);
 
     internal static ImmutableArray<Target> Checked(Model model, IEnumerable<Target> targets, Goal? goal, RunOptions options)
     {
@@ -78,11 +78,12 @@ public static class Runs
         return wanted;
     }
 
-    private static Result Finish(JobRequest request, Func<Sampler, FrozenRun> freeze)
+    private static Result Finish(JobRequest request, Pilot pilot)
     {
-        if (request.Options.Job is not null) return Job.Resume(request, (_, run) => run.Finish(request.Targets, freeze));
-        using var engine = ModelSampler.Open(request.Model, request.Options);
-        var sampler = new Sampler(engine, request.Seed ?? FreshSeed(), request.Options.Settled(engine, request.Goal));
-        return sampler.Finish(freeze(sampler));
+        Result Drive(Driver driver) => driver.Finish(request.Targets, request.Goal, pilot);
+        if (request.Options.Job is not null) return Job.Resume(request, (_, driver, _) => Drive(driver));
+        using var sampler = ModelSampler.Open(request.Model, request.Options);
+        var options = request.Options.Settled(sampler, request.Goal);
+        return Drive(new(sampler, request.Seed ?? Streams.FreshSeed(), options, new MemoryStore()));
     }
 }

@@ -48,28 +48,28 @@ public static class Studies
             .. studied.SelectMany(one => OptionsOf(one, shared).Faults(model, one.Goal)).Distinct(),
         ]);
 
-        using var engine = ModelSampler.Open(model, shared);
+        using var sampler = ModelSampler.Open(model, shared);
         StudyCase[] CasesAt(double tau) =>
             shared.MeasureTau ? Array.ConvertAll(studied, one => one with { Options = one.Options with { Tau = tau } }) : studied;
         if (shared.Job is null)
         {
-            var settled = CasesAt(shared.Settled(engine, null).Tau);
-            return Replicate(engine, known, settled, replications, seed ?? Runs.FreshSeed(), shared);
+            var settled = CasesAt(shared.Settled(sampler, null).Tau);
+            return Replicate(sampler, known, settled, replications, seed ?? Streams.FreshSeed(), shared);
         }
 
         IEnumerable<Setting> SettingsAt(double tau) =>
             Settings.OfStudy(known.Select(one => one.Value), CasesAt(tau), replications, shared.Constants);
-        var home = JobDirectory.Enter(new(model, targets, shared, SettingsAt) { Seed = seed }, engine);
+        var home = JobDirectory.Enter(new(model, targets, shared, SettingsAt) { Seed = seed }, sampler);
 
         // Work may wait twice: in its replication, and then in the journal.
         var interval = shared.SaveInterval / 2;
         var (stored, storedSeed) = (CasesAt(home.Manifest.Tau), home.Manifest.Seed);
         return Saver.Around(interval, saver =>
-            Replicate(engine, known, stored, replications, storedSeed, shared, new(home, engine, saver, interval)));
+            Replicate(sampler, known, stored, replications, storedSeed, shared, new(home, saver, interval)));
     }
 
     private static StudyResult Replicate(
-        ModelSampler engine,
+        ModelSampler sampler,
         (Target Target, double Value)[] known,
         StudyCase[] studied,
         int replications,
@@ -79,21 +79,21 @@ public static class Studies
     {
         ImmutableArray<Target> targets = [.. known.Select(one => one.Target)];
         var runs = Array.ConvertAll(studied, _ => new Replication[replications]);
-        var meter = new ProgressCounter(shared.Progress, RunStage.Replicating, (long)studied.Length * replications);
+        var progress = new ProgressCounter(shared.Progress, RunStage.Replicating, (long)studied.Length * replications);
 
         // Cases take turns, so that a bad one fails early, and the time left is steady.
-        ParallelLoop.Run((long)studied.Length * replications, shared.Threads, (task, threads) =>
+        ParallelLoop.Run((long)studied.Length * replications, shared.Threads, turn =>
         {
-            var (number, row) = Math.DivRem(task, studied.Length);
+            var (number, row) = Math.DivRem(turn.Number, studied.Length);
             var ownSeed = SeedOf(seed, studied[row], number);
-            var options = OptionsOf(studied[row], shared) with { Threads = threads };
-            FrozenRun Freeze(Sampler sampler) => sampler.Freeze(targets, studied[row].Goal);
-            var unsaved = new Sampler(engine, ownSeed, options);
-            runs[row][number] = saved?.Replicate(task, number == 0, ownSeed, options, run => run.Finish(targets, Freeze))
-                ?? Replication.Of(unsaved.Finish(Freeze(unsaved)));
-            meter.Add(1);
+            var options = OptionsOf(studied[row], shared) with { Threads = turn.SpareThreads };
+            Result Drive(IRunStore store) =>
+                new Driver(sampler, ownSeed, options, store).Finish(targets, studied[row].Goal, MethodSelector.Decide);
+            runs[row][number] = saved?.Replicate(
+                turn.Number, number == 0, ownSeed, Drive) ?? Replication.Of(Drive(new MemoryStore()));
+            progress.Add(1);
         }, shared.Cancellation);
-        return new(engine.Source.Name, seed, replications, [.. studied.Zip(runs, (one, its) => new StudyRow(one, known, its))])
+        return new(sampler.Source.Name, seed, replications, [.. studied.Zip(runs, (one, its) => new StudyRow(one, known, its))])
         {
             ResumedInnerSamples = saved?.ResumedInnerSamples ?? 0,
         };

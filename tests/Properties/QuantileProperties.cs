@@ -6,6 +6,7 @@ using Mlmc;
 using Mlmc.Estimation;
 using Mlmc.Samples;
 using Mlmc.Tallies;
+using Properties.Exact;
 using Properties.Generators;
 
 namespace Properties;
@@ -104,7 +105,7 @@ public class QuantileProperties
         Prop.ForAll(Any.Whole(66_000, 90_000), Levels, Any.Of(false, true), (scenarios, level, skewed) =>
         {
             var (binned, exact) = BothWays([scenarios], level, skewed);
-            foreach (var (rough, fine) in Estimator.Read(binned).Estimates.Zip(Estimator.Read(exact).Estimates))
+            foreach (var (rough, fine) in binned.Read().Estimates.Zip(exact.Read().Estimates))
             {
                 Assert.Equal(fine.Value, rough.Value, 0.01 * fine.StandardError.Value);
             }
@@ -116,7 +117,7 @@ public class QuantileProperties
         Prop.ForAll(Any.List(Any.Whole(33_000, 40_000), 2, 3), Levels, Any.Of(false, true), (scenarios, level, skewed) =>
         {
             var (binned, exact) = BothWays(scenarios, level, skewed);
-            var (law, margin) = (exact.Corrected, 0.01 * Estimator.Read(exact).StandardError.Value);
+            var (law, margin) = (exact.Corrected, 0.01 * exact.Read().StandardError.Value);
             Assert.InRange(binned.Corrected.Quantile(level), law.FirstCrossing(level) - margin, law.LastCrossing(level) + margin);
         });
 
@@ -125,7 +126,7 @@ public class QuantileProperties
         Enumerable.Range(-1, (2 * Sample.Largest) + 2).Select(halves => halves / 2.0);
 
     private static double Raw(TallySummary summary, double threshold) =>
-        summary.Combine(level => summary.Of(level, Payoff.Below, threshold)).Value;
+        summary.Estimate().Mean(Payoff.Below, threshold).Value;
 
     /// <summary>One large sample, tallied as a run does it, and with every mean kept.</summary>
     private static (TallySummary Binned, TallySummary Exact) BothWays(int[] scenarios, double level, bool skewed)
@@ -135,16 +136,16 @@ public class QuantileProperties
         var (chunking, random) = (new Chunking(layout, new SourceTraits(1, false, 1 << 24)), new Random(1));
         BlockMeans Draw(SampleRequest batch)
         {
-            double[] losses = [.. Normal.Samples(random, 0, 1).Take(batch.Scenarios).Select(z => skewed ? Math.Exp(z) : z)];
+            double[] losses = [.. Normal.Samples(random, 0, 1).Take(batch.Count).Select(z => skewed ? Math.Exp(z) : z)];
             var noise = Math.Sqrt((double)batch.Blocks / batch.Paths);
             double[] Block() => Array.ConvertAll(losses, loss => Normal.Sample(random, loss, noise));
-            return new([.. Enumerable.Range(0, batch.Blocks).Select(_ => Block())], batch.FirstShare);
+            return new([[.. Enumerable.Range(0, batch.Blocks).Select(_ => Block())]], batch.FirstShare);
         }
 
         BlockMeans[] draws = [.. Enumerable.Range(0, (int)chunking.Count).Select(chunk => Draw(chunking[chunk]))];
         Tally Tallied(long count, Grid grid) =>
             Tally.Merge(draws.Take((int)count).Select((drawn, chunk) => chunking.TallyOf(chunk, drawn, grid)));
-        var grid = GridPlacement.Place(layout, Tallied(chunking.OpeningChunks, null));
+        var grid = Hand.GridFrom(layout, Tallied(chunking.OpeningChunks, null));
         var kept = draws.Select((drawn, chunk) => new KeptChunk(chunk, chunking[chunk].Level, drawn.Halves()));
         Assert.True(chunking.NeedsGrid);
         return (new(layout, grid, Tallied(chunking.Count, grid)), new(layout, null, new(plan.InnerSamples, [.. kept], [])));

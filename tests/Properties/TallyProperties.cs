@@ -4,11 +4,11 @@ using FsCheck.Fluent;
 using FsCheck.Xunit;
 using MathNet.Numerics.Statistics;
 using Mlmc;
-using Mlmc.Estimation;
 using Mlmc.Numerics;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 using Mlmc.Tallies;
+using Properties.Exact;
 using Properties.Generators;
 
 namespace Properties;
@@ -110,8 +110,8 @@ public class TallyProperties
             {
                 var batch = chunking[chunk];
                 Assert.Equal((next[batch.Level], plan.Levels[batch.Level].Inner), (batch.First, batch.Paths));
-                Assert.True(batch.Scenarios > 0 && (period == 0 || batch.Scenarios % 2 == 0));
-                next[batch.Level] += batch.Scenarios;
+                Assert.True(batch.Count > 0 && (period == 0 || batch.Count % 2 == 0));
+                next[batch.Level] += batch.Count;
                 if (chunk == chunking.OpeningChunks - 1) Assert.DoesNotContain(0, next);
             }
 

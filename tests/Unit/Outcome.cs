@@ -54,7 +54,10 @@ internal sealed record Outcome(int Code, string Out, string Error)
         Assert.All(parts, part => Assert.Contains(part, Error, StringComparison.Ordinal));
     }
 
-    /// <summary>Five standard errors, besides the bias that the result allows for.</summary>
-    public void AssertNear(double exact) =>
+    /// <summary>Five standard errors and the bias allowance, in an interval that reaches no further than stated.</summary>
+    public void AssertNear(double exact, double halfWidth)
+    {
         Assert.InRange(Math.Abs(Number("value") - exact), 0, (5 * Number("standardError")) + Number("biasAllowance"));
+        Assert.InRange((Number("high") - Number("low")) / 2, 0, halfWidth);
+    }
 }

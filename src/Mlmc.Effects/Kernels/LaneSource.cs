@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Collections.Concurrent;
-using System.Runtime.ExceptionServices;
 using Mlmc.Compilation;
 using Mlmc.Randomness;
 using Mlmc.Requests;
@@ -8,7 +7,9 @@ using Mlmc.Requests;
 namespace Mlmc.Kernels;
 
 /// <summary>A model that runs in this process. It spreads a request over tiles, and the tiles over threads.</summary>
-internal sealed class LaneSource(string name, Lazy<string> fingerprint, int outerDimension, Func<TileRunner> newRunner) : ISource
+internal sealed class LaneSource(
+    string name, Lazy<string> fingerprint, int outerDimension, int outputs, Func<TileRunner> newRunner)
+    : ISource
 {
     private const long MostPaths = 1L << 40;
     private const int MostSliceMeans = 1 << 18;
@@ -21,6 +22,8 @@ internal sealed class LaneSource(string name, Lazy<string> fingerprint, int oute
 
     public int OuterDimension => outerDimension;
 
+    public int Outputs => outputs;
+
     public bool IsExternal => false;
 
     public long MaxPathsPerCall => MostPaths;
@@ -29,10 +32,11 @@ internal sealed class LaneSource(string name, Lazy<string> fingerprint, int oute
     {
         Check(request);
         var slicing = new Slicing(request.Paths, request.Blocks);
-        var means = GC.AllocateUninitializedArray<double>(checked(request.Blocks * request.Scenarios));
+        var means = GC.AllocateUninitializedArray<double>(checked(outputs * request.Blocks * request.Scenarios));
+        var blocks = new SliceMeans(means, request.Blocks, 0, request.Scenarios);
         if (slicing.PerBlock == 1)
         {
-            Run(slicing.Tiles(request, 0, request.Scenarios), new SliceMeans(means, 0, request.Scenarios), cancellation);
+            Run(slicing.Tiles(request, 0, request.Scenarios), blocks, cancellation);
             return means;
         }
 
@@ -40,10 +44,16 @@ internal sealed class LaneSource(string name, Lazy<string> fingerprint, int oute
         for (var first = 0; first < request.Scenarios; first += batch)
         {
             var count = Math.Min(batch, request.Scenarios - first);
-            var slices = new SliceMeans(ArrayPool<double>.Shared.Rent(count * slicing.Count), first, count);
+            var slices = new SliceMeans(
+                ArrayPool<double>.Shared.Rent(outputs * count * slicing.Count), slicing.Count, first, count);
             Run(slicing.Tiles(request, first, count), slices, cancellation);
             for (var block = 0; block < request.Blocks; block++)
-                Join(new Tile(request, slicing, first, count, block * slicing.PerBlock, slicing.PerBlock), slices, means);
+            {
+                var tile = new Tile(request, slicing, first, count, block * slicing.PerBlock, slicing.PerBlock);
+                for (var output = 0; output < outputs; output++)
+                    Join(tile, output, slices, blocks.From(output, block, first)[..count]);
+            }
+
             ArrayPool<double>.Shared.Return(slices.Means);
         }
 
@@ -69,17 +79,16 @@ internal sealed class LaneSource(string name, Lazy<string> fingerprint, int oute
     }
 
     // Joins the slices of one block, in their order, and again as differences from the first.
-    private static void Join(Tile block, SliceMeans slices, double[] means)
+    private static void Join(Tile block, int output, SliceMeans slices, Span<double> joined)
     {
         var (slicing, firstSlice) = (block.Slicing, block.FirstSlice);
-        var joined = means.AsSpan((firstSlice / slicing.PerBlock * block.Request.Scenarios) + block.First, block.Width);
-        var firsts = slices.From(firstSlice, block.First);
+        var firsts = slices.From(output, firstSlice, block.First);
         double paths = slicing.Start(firstSlice + block.Copies) - slicing.Start(firstSlice);
         joined.Clear();
         for (var slice = firstSlice + 1; slice < firstSlice + block.Copies; slice++)
         {
             var share = slicing.Length(slice) / paths;
-            var part = slices.From(slice, block.First);
+            var part = slices.From(output, slice, block.First);
             for (var i = 0; i < joined.Length; i++)
                 joined[i] += share * (part[i] - firsts[i]);
         }
@@ -91,46 +100,26 @@ internal sealed class LaneSource(string name, Lazy<string> fingerprint, int oute
         }
     }
 
-    // Tiles are taken in order and finished, so the failure that is reported is the first, whatever the threads.
-    private void Run(List<Tile> tiles, SliceMeans table, CancellationToken cancellation)
+    // Each thread keeps one runner, which enters a group of scenarios once for all the tiles that it takes of that group.
+    private void Run(List<Tile> tiles, SliceMeans means, CancellationToken cancellation)
     {
-        var taken = -1;
-        var failures = new ConcurrentQueue<(int Tile, Exception Cause)>();
         var threads = tiles.Count == 0 ? 1 : Math.Min(tiles[0].Request.Threads, tiles.Count);
-        if (threads > 1)
-            Parallel.For(0, threads, _ => Work());
-        else
-            Work();
-        if (!failures.IsEmpty)
-            ExceptionDispatchInfo.Throw(failures.MinBy(failure => failure.Tile).Cause);
-
-        void Work()
+        var runners = new (TileRunner? Runner, int? Entered)[threads];
+        ParallelLoop.Run(tiles.Count, threads, turn =>
         {
-            var (index, group) = (-1, -1);
-            try
-            {
-                var runner = idle.TryTake(out var pooled) ? pooled : newRunner();
-                while (failures.IsEmpty && (index = Interlocked.Increment(ref taken)) < tiles.Count)
-                {
-                    var tile = tiles[index];
-                    if (tile.First != group)
-                        runner.EnterScenarios(tile, cancellation);
-                    group = tile.First;
-                    runner.Average(tile, table.From(tile.FirstSlice, tile.First), table.Scenarios, cancellation);
-                }
+            var tile = tiles[(int)turn.Number];
+            ref var own = ref runners[turn.Thread];
+            own.Runner ??= idle.TryTake(out var pooled) ? pooled : newRunner();
+            if (own.Entered != tile.First)
+                own.Runner.EnterScenarios(tile, cancellation);
+            own.Entered = tile.First;
+            own.Runner.Average(tile, means, cancellation);
+        }, cancellation);
 
+        foreach (var (runner, _) in runners)
+        {
+            if (runner is not null)
                 idle.Add(runner);
-            }
-            catch (Exception cause)
-            {
-                failures.Enqueue((index, cause));
-            }
         }
-    }
-
-    // The means of some scenarios, slice by slice.
-    private readonly record struct SliceMeans(double[] Means, int FirstScenario, int Scenarios)
-    {
-        public Span<double> From(int slice, int scenario) => Means.AsSpan((slice * Scenarios) + scenario - FirstScenario);
     }
 }

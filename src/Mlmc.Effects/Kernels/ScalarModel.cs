@@ -26,6 +26,6 @@ public sealed class ScalarModel : Model
         ArgumentNullException.ThrowIfNull(outer);
         ArgumentNullException.ThrowIfNull(inner);
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
-        return new ScalarModel(name, () => new ScenarioStates<T>(outer, inner));
+        return new ScalarModel(name, () => new TypedScenarioStates<T>(outer, inner));
     }
 }

@@ -19,7 +19,7 @@ internal sealed unsafe class ScalarRunner : TileRunner
     private readonly ScalarDraw innerDraw;
 
     public ScalarRunner(ScalarModel model, int outerDimension, int drawsPerPath)
-        : base(new PathDraws(Backend.Best, drawsPerPath, drawsPerPath))
+        : base(new PathDraws(Backend.Best, drawsPerPath, drawsPerPath), 1)
     {
         states = model.NewStates();
         (outer, inner) = (new OuterSupply(outerDimension, random), new InnerSupply(drawsPerPath, random, Draws));
@@ -31,6 +31,13 @@ internal sealed unsafe class ScalarRunner : TileRunner
     {
         var stream = tile.Request.Stream;
         random.Aim(0, tile.Width, stream.Seed, Counter.Of(stream, Purpose.OuterSpare, tile.FirstScenario));
+        for (var lane = 0; tile.Request.Origins is { } origins && lane < tile.Width; lane++)
+        {
+            var origin = origins[tile.First + lane];
+            var start = Counter.Of(new(stream.Seed, origin.Stage, origin.Level + 1), Purpose.OuterSpare, origin.Number);
+            random.Aim(lane, 1, stream.Seed, start);
+        }
+
         outer.Tile = tile;
         outer.Clear();
         for (var lane = 0; lane < tile.Width; lane++)
@@ -51,7 +58,7 @@ internal sealed unsafe class ScalarRunner : TileRunner
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override double* RunPath(in Tile tile, long path, CancellationToken cancellation)
+    protected override void RunPath(in Tile tile, long path, CancellationToken cancellation)
     {
         var row = losses[0];
         inner.Clear();
@@ -81,8 +88,9 @@ internal sealed unsafe class ScalarRunner : TileRunner
         }
 
         inner.Close();
-        return row;
     }
+
+    protected override double* OutputRow(int output) => losses[output];
 
     private static RunFailedException Threw(Tile tile, int lane, string function, Exception cause) =>
         tile.Failure(lane, $"The model's {function} function threw {cause.GetType().Name}", $": {cause.Message}", cause);

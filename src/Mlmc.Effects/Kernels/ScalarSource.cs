@@ -13,6 +13,6 @@ internal static class ScalarSource
     private static LaneSource Open(ScalarModel model)
     {
         var (dimension, draws, fingerprint) = ScalarProbe.Run(model);
-        return new LaneSource(model.Name, new(fingerprint), dimension, () => new ScalarRunner(model, dimension, draws));
+        return new LaneSource(model.Name, new(fingerprint), dimension, 1, () => new ScalarRunner(model, dimension, draws));
     }
 }

@@ -10,7 +10,7 @@ internal abstract class ScenarioStates
     public abstract double DrawPath(int index, ScalarDraw draw);
 }
 
-internal sealed class ScenarioStates<T>(Func<ScalarDraw, T> outer, Func<T, ScalarDraw, double> inner) : ScenarioStates
+internal sealed class TypedScenarioStates<T>(Func<ScalarDraw, T> outer, Func<T, ScalarDraw, double> inner) : ScenarioStates
 {
     private readonly T[] states = new T[Routine.Lanes];
 

@@ -8,9 +8,10 @@ using Mlmc.Requests;
 namespace Mlmc.Kernels;
 
 /// <summary>One thread's scratch memory, and the averaging of a tile's paths, whatever computes them.</summary>
-internal abstract unsafe class TileRunner(PathDraws draws)
+internal abstract unsafe class TileRunner(PathDraws draws, int outputs)
 {
-    private readonly RowBuffer totals = new(3);
+    // Each output has a row for its first path and one for its sums. The last row is scratch.
+    private readonly RowBuffer totals = new((2 * outputs) + 1);
     private readonly long[] lengths = new long[Routine.Lanes];
 
     protected PathDraws Draws => draws;
@@ -23,9 +24,9 @@ internal abstract unsafe class TileRunner(PathDraws draws)
     /// <summary>Computes what a scenario's paths have in common. It holds for the later tiles of the same scenarios.</summary>
     public abstract void EnterScenarios(Tile tile, CancellationToken cancellation);
 
-    /// <summary>Writes the mean of slice FirstSlice + c of scenario First + i at c × stride + i.</summary>
+    /// <summary>Writes the mean of each output, for each of the tile's slices and scenarios.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Average(Tile tile, Span<double> means, int stride, CancellationToken cancellation)
+    public void Average(Tile tile, SliceMeans means, CancellationToken cancellation)
     {
         var (shortest, longest) = (long.MaxValue, 0L);
         for (var copy = 0; copy < tile.Copies; copy++)
@@ -36,44 +37,61 @@ internal abstract unsafe class TileRunner(PathDraws draws)
 
         // Summing the differences from the first path keeps a constant exact, and a large offset harmless.
         draws.Begin(tile);
-        double* firsts = totals[0], sums = totals[1];
-        Unsafe.CopyBlock(firsts, RunPath(tile, 0, cancellation), Routine.RowBytes);
-        Unsafe.InitBlock(sums, 0, Routine.RowBytes);
+        RunPath(tile, 0, cancellation);
+        for (var output = 0; output < outputs; output++)
+        {
+            Unsafe.CopyBlock(totals[2 * output], OutputRow(output), Routine.RowBytes);
+            Unsafe.InitBlock(totals[(2 * output) + 1], 0, Routine.RowBytes);
+        }
+
         for (long path = 1; path < longest; path++)
         {
             draws.NextPath();
-            var losses = RunPath(tile, path, cancellation);
-            if (path >= shortest)
-                BlankFinishedSlices(tile, path, ref losses);
-            for (var lane = 0; lane < Routine.Lanes; lane += Vector<double>.Count)
-                (Vector.Load(sums + lane) + (Vector.Load(losses + lane) - Vector.Load(firsts + lane))).Store(sums + lane);
+            RunPath(tile, path, cancellation);
+            for (var output = 0; output < outputs; output++)
+            {
+                double* values = OutputRow(output), firsts = totals[2 * output], sums = firsts + Routine.Lanes;
+                if (path >= shortest)
+                    values = WithoutFinishedSlices(tile, path, values, firsts);
+                for (var lane = 0; lane < Routine.Lanes; lane += Vector<double>.Count)
+                    (Vector.Load(sums + lane) + (Vector.Load(values + lane) - Vector.Load(firsts + lane))).Store(sums + lane);
+            }
         }
 
-        for (var copy = 0; copy < tile.Copies; copy++)
-            Finish(tile, copy, means.Slice(copy * stride, tile.Width));
+        for (var output = 0; output < outputs; output++)
+        {
+            for (var copy = 0; copy < tile.Copies; copy++)
+                Finish(tile, output, copy, means.From(output, tile.FirstSlice + copy, tile.First)[..tile.Width]);
+        }
     }
 
-    /// <summary>Returns a row with one more path of every lane. Lanes whose slices have ended may hold anything.</summary>
-    protected abstract double* RunPath(in Tile tile, long path, CancellationToken cancellation);
+    /// <summary>Computes one more path of every lane.</summary>
+    protected abstract void RunPath(in Tile tile, long path, CancellationToken cancellation);
+
+    /// <summary>Where the last path left an output. Lanes whose slices have ended may hold anything.</summary>
+    protected abstract double* OutputRow(int output);
 
     protected bool HasPath(int copy, long path) => path < lengths[copy];
 
-    // The model's own row may hold a hoisted value, so a copy is blanked.
-    private void BlankFinishedSlices(in Tile tile, long path, ref double* losses)
+    // A lane that has ended repeats its first value, and so adds 0. The model's own row may hold a hoisted value, so it is
+    // copied.
+    private double* WithoutFinishedSlices(in Tile tile, long path, double* values, double* firsts)
     {
-        Unsafe.CopyBlock(totals[2], losses, Routine.RowBytes);
-        losses = totals[2];
+        var copy = totals[2 * outputs];
+        Unsafe.CopyBlock(copy, values, Routine.RowBytes);
         for (var lane = 0; lane < tile.Copies * tile.Width; lane++)
         {
             if (!HasPath(lane / tile.Width, path))
-                losses[lane] = totals[0][lane];
+                copy[lane] = firsts[lane];
         }
+
+        return copy;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Finish(in Tile tile, int copy, Span<double> means)
+    private void Finish(in Tile tile, int output, int copy, Span<double> means)
     {
-        double* firsts = totals[0] + (copy * tile.Width), sums = totals[1] + (copy * tile.Width);
+        double* firsts = totals[2 * output] + (copy * tile.Width), sums = firsts + Routine.Lanes;
         double paths = lengths[copy];
 
         // A mean less itself is zero unless it is infinite or NaN. The scalar loop takes the rest, and finds the lane at fault.

@@ -9,17 +9,16 @@ namespace Mlmc.Kernels;
 
 /// <summary>Takes a compiled model's steps over one frame of rows.</summary>
 internal sealed unsafe class TracedRunner(Schedule schedule, RowCode[] code, ulong[] pinnedArguments, PathDraws draws)
-    : TileRunner(draws)
+    : TileRunner(draws, schedule.OutputRows.Length)
 {
     private readonly RowBuffer frame = new(schedule.Rows);
 
     public override void EnterScenarios(Tile tile, CancellationToken cancellation) => Take(schedule.Outer, tile, cancellation);
 
-    protected override double* RunPath(in Tile tile, long path, CancellationToken cancellation)
-    {
+    protected override void RunPath(in Tile tile, long path, CancellationToken cancellation) =>
         Take(schedule.Inner, tile, cancellation);
-        return frame[schedule.ResultRow];
-    }
+
+    protected override double* OutputRow(int output) => frame[schedule.OutputRows[output]];
 
     private static void Repeat(ReadOnlySpan<double> values, Span<double> row)
     {

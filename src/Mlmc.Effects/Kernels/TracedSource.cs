@@ -33,6 +33,7 @@ internal static class TracedSource
             model.Name,
             new Lazy<string>(tape.Fingerprint),
             tape.OuterDimension,
+            tape.Outputs.Length,
             () => new TracedRunner(schedule, code, arguments, new PathDraws(backend, draws, dimensions)));
     }
 

@@ -7,11 +7,16 @@ namespace Mlmc.Randomness;
 /// <summary>The random numbers that the sampler draws itself. Each is a function of its stream and its number alone.</summary>
 internal static unsafe class Streams
 {
-    /// <summary>Changes whenever a seed's draws do, so that stored samples are never mixed with others.</summary>
+    /// <summary>Jobs store this. The draws of version 1 never change: other draws would be a new version beside it.</summary>
     public const int Version = 1;
 
     [ThreadStatic]
     private static DrawRows? draws;
+
+    /// <summary>
+    /// A seed for a run that was given none. It is below 2^53, so that it survives any tool that reads it as a number.
+    /// </summary>
+    public static long FreshSeed() => Random.Shared.NextInt64(1L << 53);
 
     /// <summary>Standard normals, with factor f of scenario i at f × count + i.</summary>
     public static double[] OuterNormals(StreamId stream, long firstScenario, int count, int dimension) =>

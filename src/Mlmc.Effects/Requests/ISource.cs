@@ -1,23 +1,5 @@
 namespace Mlmc.Requests;
 
-/// <summary>Names one family of random streams. Stage 0 is the main sample, and the pilot's rounds follow, up to 4095.</summary>
-/// <param name="Seed">The run's seed. Every value is valid.</param>
-/// <param name="Stage">From 0 to 4095.</param>
-/// <param name="Level">From 1 to 63.</param>
-internal readonly record struct StreamId(long Seed, int Stage, int Level);
-
-/// <summary>Asks for the inner means of consecutive scenarios. The answer depends on nothing but the request.</summary>
-/// <param name="Stream">Where the inner draws come from.</param>
-/// <param name="FirstScenario">The number of the first scenario in its level, below 2^50.</param>
-/// <param name="Scenarios">How many there are.</param>
-/// <param name="Outer">Their standard normals: factor f of scenario i is at f × Scenarios + i.</param>
-/// <param name="Blocks">How many means each scenario returns.</param>
-/// <param name="Paths">Paths a scenario, over all its blocks. Block b ends at path ⌊(b + 1) × Paths / Blocks⌋.</param>
-/// <param name="NetSize">0 for random paths. Else path p is Sobol point p mod NetSize, scrambled anew for each net.</param>
-/// <param name="Threads">How many threads this one request may use. It never changes the answer.</param>
-internal sealed record InnerRequest(
-    StreamId Stream, long FirstScenario, int Scenarios, double[] Outer, int Blocks, long Paths, long NetSize, int Threads);
-
 /// <summary>A model that is ready to be sampled, from several threads at once.</summary>
 internal interface ISource : IDisposable
 {
@@ -30,13 +12,16 @@ internal interface ISource : IDisposable
     /// <summary>How many standard normals make a scenario.</summary>
     int OuterDimension { get; }
 
+    /// <summary>How many numbers a path returns. Its loss is their sum.</summary>
+    int Outputs { get; }
+
     /// <summary>Another program draws the paths: calls are dear, blocks must be equal, and there is no Sobol.</summary>
     bool IsExternal { get; }
 
     /// <summary>The most paths that one call should ask for. A larger request is still answered.</summary>
     long MaxPathsPerCall { get; }
 
-    /// <summary>Returns finite means, with block b of scenario i at b × Scenarios + i.</summary>
+    /// <summary>Returns finite means, with output k of block b of scenario i at (k × Blocks + b) × Scenarios + i.</summary>
     /// <exception cref="RunFailedException">The model threw, or a path was not finite.</exception>
     double[] Sample(InnerRequest request, CancellationToken cancellation);
 }

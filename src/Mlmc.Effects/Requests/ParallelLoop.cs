@@ -3,36 +3,43 @@ using System.Runtime.ExceptionServices;
 
 namespace Mlmc.Requests;
 
-/// <summary>Spreads numbered tasks over threads of their own, since a task may wait long for a worker process.</summary>
+/// <summary>One turn of a <see cref="ParallelLoop"/>.</summary>
+/// <param name="Number">Counted from 0.</param>
+/// <param name="Thread">Which of the loop's threads runs it, from 0. Turns with the same one may share scratch memory.</param>
+/// <param name="SpareThreads">How many threads it may use itself, which is more than 1 when the turns are few.</param>
+internal readonly record struct Turn(long Number, int Thread, int SpareThreads);
+
+/// <summary>The one parallel loop. It starts threads of its own, since a turn may wait long for a worker process.</summary>
 internal static class ParallelLoop
 {
-    /// <summary>Tasks are taken in order and finished, so the failure thrown is the first, whatever the threads.</summary>
-    /// <param name="count">How many tasks.</param>
+    /// <summary>Turns are taken in order and finished, so the failure thrown is the first, whatever the threads.</summary>
+    /// <param name="count">How many turns.</param>
     /// <param name="threads">The most that run at once, this one included.</param>
-    /// <param name="work">Takes a task's number, and the threads that it may use itself when tasks are few.</param>
-    /// <param name="cancellation">Checked before each task.</param>
-    public static void Run(long count, int threads, Action<long, int> work, CancellationToken cancellation)
+    /// <param name="work">Does one turn.</param>
+    /// <param name="cancellation">Checked before each turn.</param>
+    public static void Run(long count, int threads, Action<Turn> work, CancellationToken cancellation)
     {
-        var (taken, hands) = (-1L, (int)Math.Clamp(count, 1, threads));
-        var failures = new ConcurrentQueue<(long Task, Exception Cause)>();
-        Thread[] others = [.. Enumerable.Range(1, hands - 1).Select(_ => new Thread(Work) { IsBackground = true })];
+        var (taken, used) = (-1L, (int)Math.Clamp(count, 1, threads));
+        var failures = new ConcurrentQueue<(long Turn, Exception Cause)>();
+        Thread[] others =
+            [.. Enumerable.Range(1, used - 1).Select(thread => new Thread(() => Work(thread)) { IsBackground = true })];
         Array.ForEach(others, thread => thread.Start());
-        Work();
+        Work(0);
         Array.ForEach(others, thread => thread.Join());
-        if (!failures.IsEmpty) ExceptionDispatchInfo.Throw(failures.MinBy(failure => failure.Task).Cause);
+        if (!failures.IsEmpty) ExceptionDispatchInfo.Throw(failures.MinBy(failure => failure.Turn).Cause);
 
-        void Work()
+        void Work(int thread)
         {
-            while (failures.IsEmpty && Interlocked.Increment(ref taken) is var task && task < count)
+            while (failures.IsEmpty && Interlocked.Increment(ref taken) is var number && number < count)
             {
                 try
                 {
                     cancellation.ThrowIfCancellationRequested();
-                    work(task, (threads + hands - 1) / hands);
+                    work(new(number, thread, (threads + used - 1) / used));
                 }
                 catch (Exception cause)
                 {
-                    failures.Enqueue((task, cause));
+                    failures.Enqueue((number, cause));
                 }
             }
         }

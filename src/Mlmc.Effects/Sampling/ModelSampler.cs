@@ -3,10 +3,11 @@ using Mlmc.Randomness;
 using Mlmc.Requests;
 using Mlmc.Samples;
 using Mlmc.Tallies;
+using Mlmc.Workers;
 
 namespace Mlmc.Sampling;
 
-/// <summary>A model that is open for sampling. It answers any batch, for any seed, from several threads at once.</summary>
+/// <summary>A model that is open for sampling. It answers any request, for any seed, from several threads at once.</summary>
 internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
 {
     /// <summary>A chunk of a traced model is about a tenth of a second. Of a delegate's speed, nothing is known.</summary>
@@ -27,39 +28,45 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         NestedModel traced => new(TracedSource.For(traced), Math.Min(TracedPaths, ChunkOperations / traced.Tape.Nodes.Length)),
         ScalarModel scalar => new(ScalarSource.For(scalar), ScalarPaths),
         _ => new(
-            Workers.WorkerSource.Open((WorkerModel)model, options.Threads, Streams.Derive, options.Cancellation), WorkerPaths),
+            WorkerSource.Open((WorkerModel)model, options.Threads, Streams.Derive, options.Cancellation), WorkerPaths),
     };
 
     /// <summary>Neither the threads nor anything that was drawn before changes the answer.</summary>
-    public BlockMeans Draw(SampleRequest batch, long seed, int threads, CancellationToken cancellation)
+    public BlockMeans Draw(SampleRequest request, long seed, int threads, CancellationToken cancellation)
     {
-        var stream = new StreamId(seed, batch.Stage, batch.Level + 1);
-        var (count, dimension) = (batch.Scenarios, source.OuterDimension);
-        var outer = batch.Points is { } given
-            ? [.. Enumerable.Range(0, dimension * count).Select(at => given[at % count][at / count])]
-            : Streams.OuterNormals(stream, batch.First, count, dimension);
-        var weights = batch.Proposal?.Shift(outer, Streams.OuterUniforms(stream, batch.First, count), batch.First);
-        var means = Means(
-            new(stream, batch.First, count, outer, batch.Blocks, batch.Paths, batch.NetSize, threads), cancellation);
-        foreach (var block in means) DemandModerate(block, batch, seed);
-        return new(means, batch.FirstShare, weights, batch is { Stage: > 0, Proposal: not null } ? Points(outer, count) : null);
+        var stream = new StreamId(seed, request.Stage, request.Level + 1);
+        var (count, dimension, revisited) = (request.Count, source.OuterDimension, (request.Scenarios as Revisited)?.Scenarios);
+        var outer = revisited is { } given
+            ? [.. Enumerable.Range(0, dimension * count).Select(at => given[at % count].Normals[at / count])]
+            : Streams.OuterNormals(stream, request.First, count, dimension);
+        var weights = request.Proposal?.Shift(outer, Streams.OuterUniforms(stream, request.First, count), request.First);
+        var inner = new InnerRequest(stream, request.First, count, outer, request.Blocks, request.Paths, request.NetSize, threads)
+        {
+            Origins = revisited?.Select(scenario => scenario.Id).ToArray(),
+        };
+
+        // Only a pilot goes back to scenarios, so the main sample keeps none.
+        var kept = request is { Stage: > 0, Proposal: not null } ? request.Identify(ByScenario(outer, count)) : null;
+        var means = new BlockMeans([.. Means(inner, cancellation).Chunk(request.Blocks)], request.FirstShare, weights, kept);
+        foreach (var block in means.Losses) DemandModerate(block, request, seed);
+        return means;
     }
 
     public void Dispose() => source.Dispose();
 
     /// <summary>Variances are sums of squares, which a larger loss would overflow.</summary>
-    private static void DemandModerate(double[] means, SampleRequest batch, long seed)
+    private static void DemandModerate(double[] means, SampleRequest request, long seed)
     {
         for (var row = 0; row < means.Length; row++)
         {
             if (Math.Abs(means[row]) <= LargestLoss) continue;
             throw new RunFailedException(FormattableString.Invariant(
-                $"The loss is {means[row]:G3} at level {batch.Level + 1}, scenario {batch.First + row}, with seed {seed}. ") +
+                $"The loss is {means[row]:G3} at level {request.Level + 1}, scenario {request.First + row}, with seed {seed}. ") +
                 "It must stay within 1e100 in size: rescale the model.");
         }
     }
 
-    private static double[][] Points(double[] outer, int count)
+    private static double[][] ByScenario(double[] outer, int count)
     {
         var points = new double[count][];
         for (var row = 0; row < count; row++)
@@ -81,6 +88,7 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         return [Half(0, paths / 2), Half(paths / 2, paths - (paths / 2))];
     }
 
+    /// <summary>The blocks of the first output, then those of the second, and so on.</summary>
     private double[][] Means(InnerRequest request, CancellationToken cancellation)
     {
         // A worker's blocks are equal, so it is asked for unequal halves one at a time.
@@ -93,8 +101,8 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         }
 
         var (means, count) = (source.Sample(request, cancellation), request.Scenarios);
-        return request.Blocks == 1
+        return means.Length == count
             ? [means]
-            : [.. Enumerable.Range(0, request.Blocks).Select(b => means[(b * count)..((b + 1) * count)])];
+            : [.. Enumerable.Range(0, means.Length / count).Select(at => means[(at * count)..((at + 1) * count)])];
     }
 }

@@ -16,16 +16,16 @@ internal static class TauTiming
     private const double ClearSeconds = 0.01;
 
     /// <summary>The options, with τ measured if they ask for that.</summary>
-    public static RunOptions Settled(this RunOptions options, ModelSampler engine, Goal? goal)
+    public static RunOptions Settled(this RunOptions options, ModelSampler sampler, Goal? goal)
     {
         if (!options.MeasureTau) return options;
 
         // Only an engine's paths are dear enough for the timing to count against a budget.
-        var mostPaths = engine.Traits.IsExternal ? goal?.Cost / 100 : null;
-        double Seconds(int scenarios, long paths) => Enumerable.Range(0, engine.Traits.IsExternal ? 1 : 3).Min(_ =>
+        var mostPaths = sampler.Traits.IsExternal ? goal?.Cost / 100 : null;
+        double Seconds(int scenarios, long paths) => Enumerable.Range(0, sampler.Traits.IsExternal ? 1 : 3).Min(_ =>
         {
             var start = Stopwatch.GetTimestamp();
-            engine.Draw(new SampleRequest(scenarios, paths, 1) { Stage = Stage }, 0, 1, options.Cancellation);
+            sampler.Draw(new SampleRequest(new Drawn(scenarios), paths, 1) { Stage = Stage }, 0, 1, options.Cancellation);
             return Stopwatch.GetElapsedTime(start).TotalSeconds;
         });
 

@@ -1,4 +1,5 @@
 using Mlmc.Numerics;
+using Mlmc.Randomness;
 using Mlmc.Sampling;
 using static System.FormattableString;
 
@@ -22,7 +23,7 @@ internal sealed record JobRequest(
 /// <summary>A directory that is known to be a job's.</summary>
 internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
 {
-    public const string FileName = "job.json";
+    public const string FileName = "job.json", PlanFile = "plan.json";
 
     /// <summary>No write takes this long, so an older draft was left by a killed process.</summary>
     private static readonly TimeSpan DraftLife = TimeSpan.FromHours(1);
@@ -34,20 +35,20 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
 
     /// <summary>Starts a job in a new or empty directory, or resumes the same job.</summary>
     /// <exception cref="InvalidInputException">The directory holds something else.</exception>
-    public static JobDirectory Enter(JobRequest request, ModelSampler engine)
+    public static JobDirectory Enter(JobRequest request, ModelSampler sampler)
     {
         var (model, targets, options, settingsAt) = request;
         var folder = new Folder(FullPath(options.Job!));
         IEnumerable<Setting> Given(double tau, long seed, int shards) =>
         [
-            .. settingsAt(tau), .. Settings.Of(model, engine.Source), Settings.Of(targets),
+            .. settingsAt(tau), .. Settings.Of(model, sampler.Source), Settings.Of(targets),
             new("seed", Invariant($"{request.Seed ?? seed}")), new("shards", Invariant($"{request.Shards ?? shards}")),
         ];
 
         if (IsVacant(folder, options.Job!))
         {
-            var tau = options.Settled(engine, request.Goal).Tau;
-            var settings = Given(tau, Runs.FreshSeed(), 1).ToDictionary(one => one.Name, one => one.Value);
+            var tau = options.Settled(sampler, request.Goal).Tau;
+            var settings = Given(tau, Streams.FreshSeed(), 1).ToDictionary(one => one.Name, one => one.Value);
             var manifest = new Manifest(settings, tau, targets, model.Parameters, model as WorkerModel, options.Command);
             folder.WriteJson(FileName, Folder.Text(manifest.Json()), replace: false);
         }
@@ -91,7 +92,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     /// <summary>Other programs have a job.json too.</summary>
     private static bool IsOurs(Folder folder) =>
         File.ReadLines(folder.PathOf(FileName)).FirstOrDefault()?.Contains("\"stamp\":", StringComparison.Ordinal) == true
-        || folder.ReadJson(SavedRun.PlanFile).State == FileState.Foreign;
+        || folder.ReadJson(PlanFile).State == FileState.Foreign;
 
     private static StableHash IdOf(Manifest manifest) => manifest.Settings.OrderBy(one => one.Key, StringComparer.Ordinal)
         .Aggregate(default(StableHash), (hash, one) => hash.With(one.Key).With(one.Value));

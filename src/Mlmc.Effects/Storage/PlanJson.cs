@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Mlmc.Methods;
 using Mlmc.Proposals;
+using Mlmc.Steps;
 using Mlmc.Tallies;
 using static Mlmc.Storage.JsonFields;
 
@@ -16,11 +17,11 @@ internal static class PlanJson
         ["rmse"] = Exact(run.Decision.Goal?.Error),
         ["budget"] = Exact(run.Decision.Goal?.Cost),
         ["reason"] = run.Decision.Reason,
-        ["noiseless"] = run.Decision.Noiseless,
+        ["noiseless"] = run.Decision.Findings.Noiseless,
         ["pilotSamples"] = run.Decision.PilotSamples,
         ["pilotCost"] = Exact(run.Decision.PilotCost),
-        ["skew"] = Exact(run.Decision.Skew),
-        ["atom"] = run.Decision.Atom is not { } atom ? null : new JsonObject
+        ["skew"] = Exact(run.Decision.Findings.Skew),
+        ["atom"] = run.Decision.Findings.Atom is not { } atom ? null : new JsonObject
         {
             ["loss"] = Exact(atom.Loss),
             ["error"] = Exact(atom.Error),
@@ -43,18 +44,26 @@ internal static class PlanJson
                 : json.Optional("budget") is { } cost ? Goal.Budget(cost.Number())
                 : null,
             json.Text("reason"),
-            json.Flag("noiseless"),
             json.Whole("pilotSamples"),
             json.Number("pilotCost"))
         {
-            Skew = json.Optional("skew")?.Number() ?? 0,
-            Atom = json.Optional("atom") is { } atom ? new(atom.Number("loss"), atom.Number("error"), atom.Number("mass")) : null,
+            Findings = new()
+            {
+                Noiseless = json.Flag("noiseless"),
+                Skew = json.Optional("skew")?.Number() ?? 0,
+                Atom = json.Optional(
+                    "atom") is { } atom ? new(atom.Number("loss"), atom.Number("error"), atom.Number("mass")) : null,
+            },
         };
         var stretches = json.List("stretches", one =>
             new ChunkRange((int)one.Whole("level"), one.Whole("first"), one.Whole("end"), (int)one.Whole("rows")));
         return new(model, seed, decision, new Chunking(new(decision.Plan, targets), stretches));
     }
 
+    /// <summary>
+    /// A <c>Sample</c> job stores the hash of this text. Write a new field only for plans that need it, or old jobs are
+    /// refused.
+    /// </summary>
     public static JsonObject Of(Plan plan) => new()
     {
         ["method"] = plan.Method.Word(),

@@ -11,17 +11,29 @@ namespace Mlmc.Storage;
 /// <param name="Shards">How many shares it is dealt into.</param>
 internal sealed record PreparedRun(FrozenRun Run, Folder Folder, int Shards)
 {
-    public const string OpeningName = "opening", GridFile = "grid.bin";
+    public const string GridFile = "grid.bin";
 
     public Grid? Grid { get; private init; }
 
-    /// <summary>The shards' files, which the grid owns too.</summary>
-    public Folder ShardFolder { get; private init; } = Folder;
-
     /// <summary>The shards beyond these have no chunks, and need no file.</summary>
-    public int BusyShards => (int)Math.Min(Shards, Run.Chunking.Count - ChunkProgress.Opening(Run.Chunking).Count);
+    public int BusyShards => Run.Chunking.BusyShards(Shards);
 
-    public static string NameOf(int shard) => string.Create(CultureInfo.InvariantCulture, $"shard-{shard}");
+    public TallyFile OpeningFile => new(Folder, "opening");
+
+    /// <summary>The shards' files, which the grid owns too.</summary>
+    private Folder ShardFolder { get; init; } = Folder;
+
+    /// <summary>The saved plan, without its grid. Null if there is no good one.</summary>
+    public static PreparedRun? Load(JobDirectory job, long seed, ImmutableArray<Target> targets) =>
+        job.Folder.ReadJson(JobDirectory.PlanFile) is (FileState.Good, var json)
+            ? Of(job, PlanJson.ReadRun(json, job.Manifest.Model, seed, targets), json.GetRawText())
+            : null;
+
+    /// <summary>The text of the plan's file stamps all the files that depend on the plan.</summary>
+    public static PreparedRun Of(JobDirectory job, FrozenRun run, string planText) =>
+        new(run, job.Folder with { Owner = job.Folder.Owner.With(planText) }, job.Manifest.Shards);
+
+    public TallyFile ShardFile(int shard) => new(ShardFolder, string.Create(CultureInfo.InvariantCulture, $"shard-{shard}"));
 
     public PreparedRun With(Grid grid) =>
         this with { Grid = grid, ShardFolder = Folder with { Owner = Folder.Owner.With(GridBytes(grid)) } };
@@ -44,17 +56,10 @@ internal sealed record PreparedRun(FrozenRun Run, Folder Folder, int Shards)
     /// <param name="cancellation">Stops the reading.</param>
     public ImmutableArray<(int Shard, FileState State)> Inspect(Action<Tally>? take, CancellationToken cancellation)
     {
-        FileState Read(Folder folder, string name)
-        {
-            var (state, content) = folder.Read(SavedShare.Finished(name));
-            if (content is not null) take?.Invoke(SavedShare.TallyOf(content));
-            return state;
-        }
-
         var states = new FileState[BusyShards];
-        void ReadShard(long shard, int _) => states[shard] = Read(ShardFolder, NameOf((int)shard));
+        void ReadShard(Turn turn) => states[turn.Number] = ShardFile((int)turn.Number).ReadFinished(take);
         ParallelLoop.Run(states.Length, Math.Min(8, Environment.ProcessorCount), ReadShard, cancellation);
-        if (Grid is not null && Read(Folder, OpeningName) is not FileState.Good and var opening) states[0] = opening;
+        if (Grid is not null && OpeningFile.ReadFinished(take) is not FileState.Good and var opening) states[0] = opening;
         return [.. states.Index().Where(one => one.Item != FileState.Good)];
     }
 

@@ -36,16 +36,20 @@ internal static class SampleBytes
         [.. from.List(from.ReadKept)],
         [.. from.List(() => new SeriesSums((int)from.Whole(), from.ReadCells(), [.. from.List(from.ReadSum)]))]);
 
-    public static void Write(this Packer to, BlockMeans draws)
+    public static void Write(this Packer to, BlockMeans means)
     {
-        to.List(draws.Means, block => to.Numbers(block));
-        to.Number(draws.FirstShare);
-        to.Numbers(draws.Weights);
-        to.List(draws.Points ?? [], point => to.Numbers(point));
+        to.List([.. means.Outputs.SelectMany(blocks => blocks)], (double[] block) => to.Numbers(block));
+        to.Number(means.FirstShare);
+        to.Numbers(means.Weights);
+        to.List(means.Scenarios ?? [], scenario => to.Numbers(scenario.Normals));
     }
 
-    public static BlockMeans ReadDraws(this Unpacker from) =>
-        new(from.List(from.Numbers), from.Number(), OrNull(from.Numbers()), OrNull(from.List(from.Numbers)));
+    /// <summary>The request gives what isn't stored: the blocks of one output, and the scenarios' identities.</summary>
+    public static BlockMeans ReadBlockMeans(this Unpacker from, SampleRequest request) => new(
+        [.. from.List(from.Numbers).Chunk(request.Blocks)],
+        from.Number(),
+        OrNull(from.Numbers()),
+        OrNull(request.Identify(from.List(from.Numbers))));
 
     /// <summary>A study reports only the plan of each case's first replication, so the others leave theirs out.</summary>
     public static void Write(this Packer to, Replication run, bool withPlan)

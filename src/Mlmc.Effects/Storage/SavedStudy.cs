@@ -4,7 +4,7 @@ using Mlmc.Sampling;
 namespace Mlmc.Storage;
 
 /// <summary>Keeps a study's finished replications in a journal. Until then, a long one is saved as a run.</summary>
-internal sealed class SavedStudy(JobDirectory job, ModelSampler engine, Saver saver, TimeSpan interval)
+internal sealed class SavedStudy(JobDirectory job, Saver saver, TimeSpan interval)
 {
     private const string JournalName = "replications";
 
@@ -17,9 +17,8 @@ internal sealed class SavedStudy(JobDirectory job, ModelSampler engine, Saver sa
     /// <param name="task">The replication's number among those of all cases.</param>
     /// <param name="isFirst">Whether it is the first of its case.</param>
     /// <param name="seed">Its own seed.</param>
-    /// <param name="options">Its own options.</param>
-    /// <param name="finish">Runs it.</param>
-    public Replication Replicate(long task, bool isFirst, long seed, RunOptions options, Func<SavedRun, Result> finish)
+    /// <param name="finish">Runs it over a store.</param>
+    public Replication Replicate(long task, bool isFirst, long seed, Func<IRunStore, Result> finish)
     {
         if (journal.Find(task)?.ReadReplication() is { } saved)
         {
@@ -29,7 +28,7 @@ internal sealed class SavedStudy(JobDirectory job, ModelSampler engine, Saver sa
 
         var prefix = string.Create(CultureInfo.InvariantCulture, $"run-{task}-");
         var own = job with { Folder = job.Folder with { Prefix = prefix, IsNew = !started.Contains(task) } };
-        var result = Saver.Around(interval, its => finish(new(own, engine, seed, options, its)), saveSuccess: false);
+        var result = Saver.Around(interval, its => finish(new JobStore(own, seed, its)), saveSuccess: false);
         var replication = Replication.Of(result);
         Interlocked.Add(ref resumed, result.ResumedInnerSamples);
         journal.Add(task, to => to.Write(replication, isFirst));

@@ -3,13 +3,13 @@ using System.Text.Json;
 
 namespace Mlmc.Workers;
 
-/// <summary>Checks a worker's answer to a batch, and stores its means.</summary>
+/// <summary>Checks a worker's answer to a part, and stores its means.</summary>
 internal static class Reply
 {
     private const int MaxErrorBytes = 2000;
 
-    /// <summary>Fills the batch's rows of <paramref name="means"/>, which is laid out for the whole request.</summary>
-    public static void Read(ReadOnlySpan<byte> line, WorkerRequest batch, double[] means)
+    /// <summary>Fills the part's rows of <paramref name="means"/>, which is laid out for the whole request.</summary>
+    public static void Read(ReadOnlySpan<byte> line, WorkerRequest part, double[] means)
     {
         // Fields come in any order, so each gets a bookmark, and they are judged in the order that explains a failure best.
         Utf8JsonReader json = new(line), id = default, error = default, rows = default;
@@ -36,45 +36,45 @@ internal static class Reply
         {
             // A bare NaN isn't JSON either, but deserves the name of its scenario.
             if (rows.TokenType is JsonTokenType.StartArray)
-                ReadRows(rows, line, batch, means);
-            throw Mismatch.NotJson($"the reply to {batch.Description}", line);
+                ReadRows(rows, line, part, means);
+            throw Mismatch.NotJson($"the reply to {part.Description}", line);
         }
 
         if (error.TokenType is not (JsonTokenType.None or JsonTokenType.Null))
-            throw Mismatch.Of($"the means of {batch.Description}", $"it reported the error {Explanation(error, line)}");
-        if (Number(ref id) != batch.Id)
-            throw Mismatch.Of($"\"id\": {batch.Id} in the reply to {batch.Description}", Value(id, line));
+            throw Mismatch.Of($"the means of {part.Description}", $"it reported the error {Explanation(error, line)}");
+        if (Number(ref id) != part.Id)
+            throw Mismatch.Of($"\"id\": {part.Id} in the reply to {part.Description}", Value(id, line));
         if (rows.TokenType is not JsonTokenType.StartArray)
-            throw Mismatch.Of($"an array of rows as \"means\" in the reply to {batch.Description}", line);
-        ReadRows(rows, line, batch, means);
+            throw Mismatch.Of($"an array of rows as \"means\" in the reply to {part.Description}", line);
+        ReadRows(rows, line, part, means);
     }
 
-    private static void ReadRows(Utf8JsonReader json, ReadOnlySpan<byte> line, WorkerRequest batch, double[] means)
+    private static void ReadRows(Utf8JsonReader json, ReadOnlySpan<byte> line, WorkerRequest part, double[] means)
     {
-        for (var row = 0; row < batch.Rows; row++)
+        for (var row = 0; row < part.Rows; row++)
         {
             var before = (int)json.BytesConsumed;
             if (Next(ref json) is JsonTokenType.EndArray)
-                throw Mismatch.Of($"{batch.Rows} row(s) of means for {batch.Description}", $"got {row}");
-            if (json.TokenType is not JsonTokenType.StartArray || !TryReadRow(ref json, batch, row, means))
+                throw Mismatch.Of($"{part.Rows} row(s) of means for {part.Description}", $"got {row}");
+            if (json.TokenType is not JsonTokenType.StartArray || !TryReadRow(ref json, part, row, means))
             {
-                var expected = $"an array of {batch.Request.Blocks} finite number(s) for {batch.DescribeRow(row)}";
+                var expected = $"an array of {part.Request.Blocks} finite number(s) for {part.DescribeRow(row)}";
                 throw Mismatch.Of(expected, RowText(line[before..]));
             }
         }
 
         var end = (int)json.BytesConsumed;
         if (Next(ref json) is not JsonTokenType.EndArray)
-            throw Mismatch.Of($"the means to end after {batch.Rows} row(s) for {batch.Description}", line[end..]);
+            throw Mismatch.Of($"the means to end after {part.Rows} row(s) for {part.Description}", line[end..]);
     }
 
-    private static bool TryReadRow(ref Utf8JsonReader json, WorkerRequest batch, int row, double[] means)
+    private static bool TryReadRow(ref Utf8JsonReader json, WorkerRequest part, int row, double[] means)
     {
-        for (var block = 0; block < batch.Request.Blocks; block++)
+        for (var block = 0; block < part.Request.Blocks; block++)
         {
             if (Next(ref json) is not JsonTokenType.Number || Number(ref json) is not { } mean)
                 return false;
-            means[batch.IndexOf(row, block)] = mean;
+            means[part.IndexOf(row, block)] = mean;
         }
 
         return Next(ref json) is JsonTokenType.EndArray;

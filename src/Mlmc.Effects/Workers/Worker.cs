@@ -42,12 +42,12 @@ internal sealed class Worker : IDisposable
             : throw Missing("a greeting", line, "A worker must greet before it reads, and flush its output after each line.");
     }
 
-    /// <summary>Fills the batch's rows of <paramref name="means"/>.</summary>
-    public void Sample(WorkerRequest batch, int outerDimension, double[] means, CancellationToken cancellation)
+    /// <summary>Fills the part's rows of <paramref name="means"/>.</summary>
+    public void Sample(WorkerRequest part, int outerDimension, double[] means, CancellationToken cancellation)
     {
         request.ResetWrittenCount();
         using (var json = new Utf8JsonWriter(request, new() { SkipValidation = true }))
-            batch.WriteTo(json, outerDimension);
+            part.WriteTo(json, outerDimension);
         request.Write("\n"u8);
 
         // Both at once: a worker that prints before it has read everything would otherwise block us both.
@@ -55,14 +55,14 @@ internal sealed class Worker : IDisposable
         var line = reading.Run(output.Read);
         if (!Finishes(line, cancellation) || line.GetAwaiter().GetResult() is not { } reply)
         {
-            throw Missing($"the reply to {batch.Description}", line, sent is { IsCompletedSuccessfully: true, Result: true }
+            throw Missing($"the reply to {part.Description}", line, sent is { IsCompletedSuccessfully: true, Result: true }
                 ? "A worker must read its input a line at a time, and flush its output after each reply."
                 : "It has not read the request from its standard input.");
         }
 
-        Reply.Read(reply.Span, batch, means);
+        Reply.Read(reply.Span, part, means);
         if (!Finishes(sent, cancellation))
-            throw Mismatch.Of($"it to read all of {batch.Description}", "it replied without doing so");
+            throw Mismatch.Of($"it to read all of {part.Description}", "it replied without doing so");
     }
 
     /// <summary>Asks the worker to end.</summary>

@@ -1,3 +1,5 @@
+using Mlmc.Requests;
+
 namespace Mlmc.Workers;
 
 /// <summary>Lends out workers, starts them as they are needed, and ends them all.</summary>
@@ -50,7 +52,7 @@ internal sealed class WorkerPool(WorkerModel model, int size) : IDisposable
             killed = true;
 
             // Each kill walks the system's whole table of processes.
-            Parallel.ForEach(started, worker => worker.Kill());
+            ParallelLoop.Run(started.Count, Environment.ProcessorCount, turn => started[(int)turn.Number].Kill(), default);
             ProcessTree.KillOrphans(started.SelectMany(worker => worker.Pipes).ToHashSet());
         }
     }

@@ -16,7 +16,7 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
 
     public string Description => $"request {Id} ({Place($"scenarios {Scenario(0)} to {Scenario(Rows - 1)}")})";
 
-    /// <summary>The fewest batches that keep to the worker's cap and to a line's length, in nearly equal sizes.</summary>
+    /// <summary>The fewest parts that keep to the worker's cap and to a line's length, in nearly equal sizes.</summary>
     public static ImmutableArray<WorkerRequest> Split(
         InnerRequest request, Greeting greeting, Func<StreamId, long, ulong> deriveBits)
     {

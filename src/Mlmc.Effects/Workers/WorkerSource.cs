@@ -29,6 +29,8 @@ internal sealed class WorkerSource : ISource
 
     public int OuterDimension => pool.Greeting.OuterDimension;
 
+    public int Outputs => 1;
+
     public bool IsExternal => true;
 
     public long MaxPathsPerCall => pool.Greeting.MaxPaths;
@@ -40,7 +42,7 @@ internal sealed class WorkerSource : ISource
         var source = new WorkerSource(model, threads, deriveBits, cancellation);
         try
         {
-            source.InLanes(1, token => source.pool.Lend(_ => { }, token), cancellation);
+            source.RunOrStopAll(1, 1, (_, token) => source.pool.Lend(_ => { }, token), cancellation);
             return source;
         }
         catch
@@ -52,17 +54,14 @@ internal sealed class WorkerSource : ISource
 
     public double[] Sample(InnerRequest request, CancellationToken cancellation)
     {
-        var batches = WorkerRequest.Split(request, pool.Greeting, deriveBits);
+        var parts = WorkerRequest.Split(request, pool.Greeting, deriveBits);
         var means = new double[request.Blocks * request.Scenarios];
-        var taken = -1;
-        InLanes(Math.Min(batches.Length, Math.Min(request.Threads, threads)), TakeBatches, cancellation);
+        RunOrStopAll(
+            parts.Length,
+            Math.Min(request.Threads, threads),
+            (part, token) => pool.Lend(worker => worker.Sample(parts[part], OuterDimension, means, token), token),
+            cancellation);
         return means;
-
-        void TakeBatches(CancellationToken token)
-        {
-            while (Interlocked.Increment(ref taken) is var number && number < batches.Length)
-                pool.Lend(worker => worker.Sample(batches[number], OuterDimension, means, token), token);
-        }
     }
 
     public void Dispose()
@@ -72,14 +71,13 @@ internal sealed class WorkerSource : ISource
         stopped.Dispose();
     }
 
-    /// <summary>Does the work on this thread and on lanes − 1 others, and reports the first failure of any caller.</summary>
-    private void InLanes(int lanes, Action<CancellationToken> work, CancellationToken cancellation)
+    /// <summary>
+    /// A failure kills every worker at once, so that no caller waits for a reply. All report the first failure.
+    /// </summary>
+    private void RunOrStopAll(int count, int mostThreads, Action<int, CancellationToken> work, CancellationToken cancellation)
     {
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopped.Token);
-        Task[] others = [.. Enumerable.Range(0, Math.Max(0, lanes - 1)).Select(_ =>
-            Task.Factory.StartNew(Lane, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
-        Lane();
-        Task.WaitAll(others, CancellationToken.None);
+        ParallelLoop.Run(count, mostThreads, Try, CancellationToken.None);
         if (firstFailure is not { } failure)
             return;
 
@@ -91,11 +89,11 @@ internal sealed class WorkerSource : ISource
 
         throw new RunFailedException($"The worker '{model.Command}' failed. {failure.Message}", failure);
 
-        void Lane()
+        void Try(Turn turn)
         {
             try
             {
-                work(either.Token);
+                work((int)turn.Number, either.Token);
             }
             catch (Exception error)
             {

@@ -7,8 +7,9 @@ namespace Mlmc.Compilation;
 /// <param name="Nodes">Numbered as on the tape.</param>
 /// <param name="Outer">The nodes that are computed once a scenario.</param>
 /// <param name="Inner">The nodes that are computed on every path.</param>
-/// <param name="Result">The path's loss.</param>
-internal sealed record Graph(ImmutableArray<Node> Nodes, ImmutableArray<int> Outer, ImmutableArray<int> Inner, int Result);
+/// <param name="Outputs">The nodes that a path returns.</param>
+internal sealed record Graph(
+    ImmutableArray<Node> Nodes, ImmutableArray<int> Outer, ImmutableArray<int> Inner, ImmutableArray<int> Outputs);
 
 /// <summary>Drops dead code, hoists what only the scenario decides, picks cheaper operations and fuses multiply-adds.</summary>
 internal static class Optimizer
@@ -19,8 +20,8 @@ internal static class Optimizer
     public static Graph Optimize(Tape tape)
     {
         var nodes = tape.Nodes.ToArray();
-        var uses = CountUses(nodes, tape.Result);
-        var order = LiveOrder(nodes, uses, tape.Result);
+        var uses = CountUses(nodes, tape.Outputs);
+        var order = LiveOrder(nodes, uses, tape.Outputs);
         var isInner = MarkInner(nodes, nodes.Length);
         if (CountHoistedRows(nodes, order, isInner) > MostHoistedRows)
             isInner = MarkInner(nodes, tape.OuterLength);
@@ -35,14 +36,15 @@ internal static class Optimizer
                 (isInner[index] ? inner : outer).Add(index);
         }
 
-        return new Graph([.. nodes], [.. outer], [.. inner], tape.Result);
+        return new Graph([.. nodes], [.. outer], [.. inner], tape.Outputs);
     }
 
-    private static int[] CountUses(Node[] nodes, int result)
+    private static int[] CountUses(Node[] nodes, ImmutableArray<int> outputs)
     {
         var uses = new int[nodes.Length];
-        uses[result] = 1;
-        for (var index = result; index >= 0; index--)
+        foreach (var output in outputs)
+            uses[output]++;
+        for (var index = nodes.Length - 1; index >= 0; index--)
         {
             for (var operand = 0; uses[index] > 0 && operand < nodes[index].Arity; operand++)
                 uses[nodes[index][operand]]++;
@@ -52,14 +54,14 @@ internal static class Optimizer
     }
 
     // A draw waits for its first use, so that it needs no row until then. This order gives each its random word.
-    private static List<int> LiveOrder(Node[] nodes, int[] uses, int result)
+    private static List<int> LiveOrder(Node[] nodes, int[] uses, ImmutableArray<int> outputs)
     {
         var order = new List<int>();
         var drawn = new bool[nodes.Length];
-        for (var index = 0; index <= result; index++)
+        for (var index = 0; index < nodes.Length; index++)
         {
             var node = nodes[index];
-            if (uses[index] == 0 || node.Operation == Operation.Constant || (node.IsDraw && index != result))
+            if (uses[index] == 0 || node.Operation == Operation.Constant || (node.IsDraw && !outputs.Contains(index)))
                 continue;
 
             for (var operand = 0; operand < node.Arity; operand++)
@@ -70,6 +72,7 @@ internal static class Optimizer
             }
 
             order.Add(index);
+            drawn[index] = true;
         }
 
         return order;

@@ -14,11 +14,11 @@ internal readonly record struct KernelStep(Operation? Draw, int Number, int Plac
 /// <param name="Routines">The distinct shapes.</param>
 /// <param name="Arguments">Rows' offsets in bytes, and constants' bits.</param>
 /// <param name="Rows">The size of the frame.</param>
-/// <param name="ResultRow">Where a path leaves its loss.</param>
+/// <param name="OutputRows">Where a path leaves each of its outputs.</param>
 internal sealed record Schedule(
     ImmutableArray<KernelStep> Outer,
     ImmutableArray<KernelStep> Inner,
     ImmutableArray<Routine> Routines,
     ImmutableArray<ulong> Arguments,
     int Rows,
-    int ResultRow);
+    ImmutableArray<int> OutputRows);

@@ -42,14 +42,15 @@ internal sealed class Scheduler
     private Schedule Arrange()
     {
         var (outer, inner) = (Cut(graph.Outer), Cut(graph.Inner));
-        if (graph.Nodes[graph.Result].Operation == Operation.Constant)
-            outer.Add([graph.Result]);
+        foreach (var output in graph.Outputs.Distinct().Where(node => graph.Nodes[node].Operation == Operation.Constant))
+            outer.Add([output]);
 
         MarkLastUses(outer, inner);
         var outerSteps = Steps(outer);
         var innerSteps = Steps(inner);
+        ImmutableArray<int> outputRows = [.. graph.Outputs.Select(output => rowOf[output])];
         return rows.Count <= MostRows
-            ? new Schedule(outerSteps, innerSteps, [.. routines], [.. arguments], rows.Count, rowOf[graph.Result])
+            ? new Schedule(outerSteps, innerSteps, [.. routines], [.. arguments], rows.Count, outputRows)
             : throw new InvalidInputException(
                 "The model holds more than 250,000 values at once. Use each value soon after it is made, "
                 + "or write the model with ScalarModel.Create.");
@@ -89,7 +90,8 @@ internal sealed class Scheduler
         foreach (var index in graph.Inner)
             lastPiece[index] = 0;
         MarkLastUses(inner);
-        lastPiece[graph.Result] = Forever;
+        foreach (var output in graph.Outputs)
+            lastPiece[output] = Forever;
     }
 
     private void MarkLastUses(List<List<int>> pieces)

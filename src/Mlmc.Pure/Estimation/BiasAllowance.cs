@@ -1,3 +1,4 @@
+using Mlmc.Numerics;
 using Mlmc.Planning;
 
 namespace Mlmc.Estimation;

@@ -1,4 +1,4 @@
-using Mlmc.Methods;
+using Mlmc.Numerics;
 
 namespace Mlmc.Estimation;
 
@@ -8,38 +8,39 @@ internal static class Estimator
     /// <summary>The measured error may pass the goal by this factor before that is worth a warning.</summary>
     private const double GoalTolerance = 1.5;
 
-    /// <param name="summary">The sample.</param>
-    /// <param name="pilot">The goal that the plan was made for, and what the pilot found, if one ran.</param>
-    public static Result Read(TallySummary summary, PilotDecision? pilot = null)
+    /// <param name="sample">What was drawn.</param>
+    /// <param name="targets">What to read. The plan was made for the first.</param>
+    /// <param name="findings">What the pilots found.</param>
+    /// <param name="goal">What the plan was made for, if that is known.</param>
+    public static Result Read(ILossEstimate sample, ImmutableArray<Target> targets, Findings findings, Goal? goal = null)
     {
-        var (plan, targets, goal, noiseless) = (summary.Plan, summary.Schema.Targets, pilot?.Goal, pilot?.Noiseless ?? false);
-        Constants? ConstantsOf(int at) => at == 0 || noiseless ? plan.Constants : null;
-        TargetEstimator[] readings =
-            [.. targets.Select((target, at) => new TargetEstimator(summary, target, ConstantsOf(at), pilot))];
-        var first = readings[0];
-        Warning?[] overall =
+        TargetEstimator[] estimators =
+            [.. targets.Select((target, at) => new TargetEstimator(sample, target, findings, at == 0))];
+        var (plan, first) = (sample.Plan, estimators[0]);
+        IEnumerable<Warning> warnings =
         [
-            summary.Schema.BiasSeries is null && !noiseless ? Warning.BiasUnchecked : null,
-            first.MissesRegion ? Warning.MissedRegion(targets[0]) : null,
-            goal?.Error is { } error && first.Estimate.Error > GoalTolerance * error
-                ? Warning.GoalMissed(targets[0], first.Estimate.Error, error)
-                : null,
+            .. estimators.SelectMany(estimator => estimator.Warnings),
+            .. sample.Doubts(first.Located),
+            .. MissedGoal(first.Estimate, goal),
+            .. Warning.About(plan),
         ];
-        return new(plan, summary.Corrected)
+        return new(plan, sample.Law)
         {
             Goal = goal,
-            Estimates = [.. readings.Select(reading => reading.Estimate)],
-            Warnings =
-            [
-                .. readings.SelectMany(reading => reading.Warnings)
-                    .Concat(overall.OfType<Warning>()).Concat(Warning.About(plan)).Distinct(),
-            ],
-            LevelMeans = [.. plan.Levels.Select((level, r) => MeanOf(first.TermOf(r), level))],
-            TopDifference = first.Difference?.Value,
+            Estimates = [.. estimators.Select(estimator => estimator.Estimate)],
+            Warnings = [.. warnings.Distinct()],
+            LevelMeans = [.. sample.LevelMeans(first.Located).Zip(plan.Levels, MeanOf)],
+            TopDifference = first.Mean.TopDifference,
+            HiddenProbability = sample.HiddenProbability,
             InnerSamples = plan.InnerSamples,
             Cost = plan.ExactCost,
         };
     }
+
+    private static IEnumerable<Warning> MissedGoal(Estimate estimate, Goal? goal) =>
+        goal?.Error is { } error && estimate.Error > GoalTolerance * error
+            ? [Warning.GoalMissed(estimate.Target, estimate.Error, error)]
+            : [];
 
     private static LevelMean MeanOf(SampleMean term, Level level) =>
         new(term.Value, double.IsFinite(term.Variance) ? term.Variance * level.Outer : null);

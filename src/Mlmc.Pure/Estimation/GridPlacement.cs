@@ -16,52 +16,25 @@ internal static class GridPlacement
 
     private const int CoarseBins = 256;
 
-    /// <param name="layout">That of the whole plan.</param>
-    /// <param name="opening">Its kept chunks.</param>
-    public static Grid Place(TallySchema layout, Tally opening)
+    /// <param name="targets">What will be read.</param>
+    /// <param name="opening">The opening, read as a sample of its own.</param>
+    /// <param name="topLevel">Its scenarios with the most paths.</param>
+    public static Grid Place(ImmutableArray<Target> targets, ILossEstimate opening, HalfMeans topLevel)
     {
-        var levels = layout.Plan.Levels.Select((level, r) =>
-            level with { Outer = opening.Kept.Where(chunk => chunk.Level == r).Sum(chunk => chunk.Halves.Count) });
-        var summary = new TallySummary(new(layout.Plan with { Levels = [.. levels] }, [], layout.FirstShares), null, opening);
-        var law = summary.Corrected;
-        var quantiles = layout.Targets.Where(target => target.IsAtLevel).Select(target => target.At).Distinct().ToArray();
-        var thresholds = layout.Targets.Where(target => target is { IsAtLevel: false, Function: null })
+        var law = opening.Law;
+        var quantiles = targets.Where(target => target.IsAtLevel).Select(target => target.At).Distinct().ToArray();
+        var thresholds = targets.Where(target => target is { IsAtLevel: false, Function: null })
             .Select(target => target.At).ToArray();
         var fine = Math.Clamp(4 * FineBins / Math.Max(1, quantiles.Length), MediumBins, FineBins);
         return new(
             [
                 .. thresholds,
                 .. WholeRange(law),
-                .. Ties(summary.TopLevel),
-                .. quantiles.Concat(thresholds.Select(law.Cdf)).SelectMany(level => Surroundings(summary, level)),
-                .. quantiles.SelectMany(level => Likely(summary, level, fine)),
+                .. Ties(topLevel),
+                .. quantiles.Concat(thresholds.Select(law.Cdf)).SelectMany(level => Surroundings(opening, level)),
+                .. quantiles.SelectMany(level => Likely(opening, level, fine)),
             ],
             law.Quantile(quantiles.FirstOrDefault(0.5)));
-    }
-
-    /// <summary>
-    /// A grid for a large sample that is all at hand. Every loss near a quantile gets a bin, so the quantile is exact.
-    /// The opening is taken at even steps, as the sample may be sorted.
-    /// </summary>
-    public static Grid Refined(TallySchema layout, Tally whole)
-    {
-        var step = (int)(layout.Plan.Levels.Sum(level => level.Outer) / TallySchema.KeptScenarios) + 1;
-        var thinned = whole with { Kept = [.. whole.Kept.Select(chunk => chunk with { Halves = chunk.Halves.Every(step) })] };
-        var rough = Place(layout, thinned);
-        var summary = new TallySummary(layout with { Targets = [] }, rough, whole);
-        var edges = new List<double>(rough.Edges.ToArray());
-        foreach (var level in layout.Targets.Where(target => target.IsAtLevel).Select(target => target.At).Distinct())
-        {
-            var margin = 4 * Math.Sqrt(level * (1 - level) / layout.Plan.Levels[0].Outer);
-            foreach (var law in new[] { summary.Corrected, summary.Plain })
-            {
-                var (low, high) = (law.FirstCrossing(level - margin), law.LastCrossing(level + margin));
-                (low, high) = (low - law.Resolution(low), high + law.Resolution(high));
-                edges.AddRange(whole.Kept.SelectMany(chunk => chunk.Halves.Losses()).Where(loss => loss >= low && loss <= high));
-            }
-        }
-
-        return new(edges, rough.Centre);
     }
 
     /// <summary>Even bins across what was seen, and beyond it bins that grow by 5% each, for heavy tails.</summary>
@@ -78,11 +51,10 @@ internal static class GridPlacement
         .Where(tie => tie.Value > 1).OrderByDescending(tie => tie.Value).Take(MediumBins)
         .SelectMany(tie => new[] { Math.BitDecrement(tie.Key), tie.Key });
 
-    private static IEnumerable<double> Surroundings(TallySummary summary, double level)
+    private static IEnumerable<double> Surroundings(ILossEstimate opening, double level)
     {
-        var resolved = summary.TopLevel.Weights is null ? 10.0 / summary.Plan.Levels[0].Outer : 0;
-        var seen = Math.Min(0.5, Math.Max(Distribution.Tail(level), resolved));
-        var (low, high, width) = summary.Corrected.Around(level < 0.5 ? seen : 1 - seen);
+        var seen = Math.Min(0.5, Math.Max(Distribution.Tail(level), opening.SmallestResolvedTail));
+        var (low, high, width) = opening.Law.Around(level < 0.5 ? seen : 1 - seen);
 
         // A deeper tail than the opening reached lies further out, by a width for each factor of e.
         var further = width * 2 * Math.Log(Math.Max(1, seen / Math.Max(Distribution.Tail(level), 1e-12)));
@@ -91,16 +63,16 @@ internal static class GridPlacement
     }
 
     /// <summary>The range in which the whole sample's quantile lies, to five standard errors of the opening's.</summary>
-    private static IEnumerable<double> Likely(TallySummary summary, double level, int bins)
+    private static IEnumerable<double> Likely(ILossEstimate opening, double level, int bins)
     {
-        var (law, side) = (summary.Corrected, level < 0.5 ? Payoff.Below : Payoff.Above);
-        var error = summary.Combine(series => summary.Of(series, side, law.Quantile(level))).Error;
+        var (law, side) = (opening.Law, level < 0.5 ? Payoff.Below : Payoff.Above);
+        var error = opening.Mean(side, law.Quantile(level)).Error;
         var margin = (5 * error) + (0.02 * Distribution.Tail(level));
 
         // A quantile at the opening's largest loss has nothing beyond it, and so shows no error.
         if (!(error > 0 && margin < Distribution.Tail(level)))
         {
-            var wide = Surroundings(summary, level).ToArray();
+            var wide = Surroundings(opening, level).ToArray();
             return Even(wide[0], wide[^1], 2 * bins);
         }
 

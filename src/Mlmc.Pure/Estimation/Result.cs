@@ -91,7 +91,7 @@ public sealed record Result
     /// <summary>
     /// For the tail method: a region of losses with up to this probability could have gone unseen, at 95% confidence.
     /// </summary>
-    public double? HiddenProbability => Plan.Proposal?.HiddenProbability(Plan.Levels[0].Outer);
+    public double? HiddenProbability { get; internal init; }
 
     /// <summary>For results files: the plan that would reach the error that was asked for.</summary>
     public Plan? NextPlan { get; internal init; }

@@ -12,7 +12,7 @@ namespace Mlmc.Estimation;
 internal sealed record TailShape(
     double Tail, double Width, double Noise, double Kurtosis, ImmutableArray<int> Near, double NearWeight)
 {
-    /// <summary>Up to this blur, the bias follows its expansion.</summary>
+    /// <summary>Up to this ratio of noise to width, the bias follows its expansion.</summary>
     public const double MaxNoiseToWidth = 0.7;
 
     /// <summary>Healthy block means have 3 to 7.</summary>
@@ -46,22 +46,26 @@ internal sealed record TailShape(
         };
     }
 
-    /// <summary>The constants of an exponential tail under normal noise, from an edge that was seen with some paths.</summary>
+    /// <summary>The constants of an exponential tail under normal noise, from a shape that was seen with some paths.</summary>
     /// <param name="kink">Whether f is (x − v)⁺ and not an indicator.</param>
     /// <param name="paths">The paths behind each mean.</param>
     /// <param name="skew">That of one path, which adds to the second order.</param>
     public Constants Predicted(bool kink, double paths, double skew = 0)
     {
-        // The blur of one path. A flat loss has no width, and the cap keeps the constants finite there.
-        var blur = Math.Min(NoiseToWidth, 4) * Math.Sqrt(paths);
-        var (c1, growth) = (Tail * blur * blur / 2, (blur * blur / 4) + (skew * blur / 3));
+        // With r the ratio for one path, K paths raise the tail by the factor exp(r² / 2K). Its expansion gives c1, and the
+        // growth, to which the noise's third cumulant adds. A flat loss has no width, and the cap keeps r finite there.
+        var r = Math.Min(NoiseToWidth, 4) * Math.Sqrt(paths);
+        var (c1, growth) = (Tail * r * r / 2, (r * r / 4) + (skew * r / 3));
+
+        // V1 is the mean square of the antithetic difference over a flat density: 1/√(2π) = 0.4 for an indicator.
         return kink
-            ? new(c1 * Width, 0.266 * Tail * Width * Width * Math.Pow(blur, 3), 2 * Tail * Width * Width, growth, Beta: 1.5)
-            : new(c1, 0.4 * Tail * blur, Tail * (1 - Tail), growth);
+            ? new(c1 * Width, 0.266 * Tail * Width * Width * Math.Pow(r, 3), 2 * Tail * Width * Width, growth, Beta: 1.5)
+            : new(c1, 0.4 * Tail * r, Tail * (1 - Tail), growth);
     }
 
     /// <summary>
-    /// A rare jump's skewness is the root of its excess kurtosis. Up to 16, noise of unequal sizes explains that.
+    /// A bound on one path's skewness. That of a rare jump is the root of its excess kurtosis. The first 16 of the excess
+    /// are left out, as scenarios with unequal noise give that much without any jump.
     /// </summary>
     public static double SkewOf(double excessKurtosis) => Math.Sqrt(Math.Max(0, excessKurtosis - 16));
 

@@ -1,33 +1,8 @@
+using Mlmc.Numerics;
 using Mlmc.Samples;
 using Mlmc.Tallies;
 
 namespace Mlmc.Estimation;
-
-/// <summary>The functions of a threshold v that a tally gives at every v.</summary>
-internal enum Payoff
-{
-    /// <summary>1{x &gt; v}.</summary>
-    Above,
-
-    /// <summary>1{x ≤ v}.</summary>
-    Below,
-
-    /// <summary>(x − v)⁺.</summary>
-    Excess,
-}
-
-/// <summary>A sample mean and the variance of that mean. One scenario gives no variance, which is then NaN.</summary>
-internal readonly record struct SampleMean(double Value, double Variance)
-{
-    public double Error => Math.Sqrt(Variance);
-
-    /// <summary>A spread that is only the rounding of the squares counts as none.</summary>
-    public static SampleMean Of(double sum, double squares, double count)
-    {
-        var spread = squares - (sum / count * sum);
-        return new(sum / count, count > 1 ? (spread > 1e-13 * squares ? spread : 0) / (count - 1) / count : double.NaN);
-    }
-}
 
 /// <summary>The complete tally of a plan, opened for reading. Kept means and binned sums lie on one grid.</summary>
 internal sealed class TallySummary
@@ -35,25 +10,25 @@ internal sealed class TallySummary
     private readonly BinSums[][] cells;
     private readonly double[][] functionSums;
 
-    /// <param name="layout">What the tally holds.</param>
+    /// <param name="schema">What the tally holds.</param>
     /// <param name="grid">The grid of its binned sums. With none, every kept mean gets its own bin.</param>
     /// <param name="tally">It must keep some means at each level.</param>
-    public TallySummary(TallySchema layout, Grid? grid, Tally tally)
+    public TallySummary(TallySchema schema, Grid? grid, Tally tally)
     {
         HalfMeans[] kept = [.. tally.Kept.GroupBy(chunk => chunk.Level, chunk => chunk.Halves).OrderBy(level => level.Key)
             .Select(level => HalfMeans.Concat([.. level]))];
-        (Schema, Grid, TopLevel) = (layout, grid ?? Grid.Exact(kept), kept[^1]);
-        cells = [.. layout.Series.Select(_ => new BinSums[Grid.Bins])];
-        functionSums = [.. layout.Series.Select(one => layout.FunctionSums(Grid, kept[one.Level], one.Rule).ToArray())];
+        (Schema, Grid, TopLevel) = (schema, grid ?? Grid.Exact(kept), kept[^1]);
+        cells = [.. schema.Series.Select(_ => new BinSums[Grid.Bins])];
+        functionSums = [.. schema.Series.Select(one => schema.FunctionSums(Grid, kept[one.Level], one.Rule).ToArray())];
         foreach (var part in tally.Binned)
         {
             foreach (var cell in part.Cells) cells[part.Series][cell.Bin] = cell.Rounded();
             for (var at = 0; at < part.Sums.Length; at++) functionSums[part.Series][at] += part.Sums[at].Value;
         }
 
-        foreach (var (series, (level, rule)) in layout.Series.Index()) Binning.Add(cells[series], Grid, kept[level], rule);
+        foreach (var (series, (level, rule)) in schema.Series.Index()) Binning.Add(cells[series], Grid, kept[level], rule);
         Corrected = DistributionOf([.. Plan.Weights.Index()]);
-        Plain = Plan is { R: 1, Richardson: false } ? Corrected : DistributionOf([(layout.PlainSeries, 1)]);
+        Plain = Plan is { R: 1, Richardson: false } ? Corrected : DistributionOf([(schema.PlainSeries, 1)]);
     }
 
     public TallySchema Schema { get; }
@@ -71,31 +46,26 @@ internal sealed class TallySummary
     /// <summary>The law of the top level's inner means.</summary>
     public Distribution Plain { get; }
 
-    /// <summary>Algorithm 1: the levels' means, weighted. Levels are independent, so their variances add.</summary>
-    public SampleMean Combine(Func<int, SampleMean> ofLevel) => Plan.Weights.Index().Aggregate(new SampleMean(), (sum, level) =>
+    /// <summary>The opening of a plan, read as if it were the whole sample.</summary>
+    public static TallySummary OfOpening(TallySchema schema, Tally opening)
     {
-        var (mean, variance) = ofLevel(level.Index);
-        return new(sum.Value + (level.Item * mean), sum.Variance + (level.Item * level.Item * variance));
-    });
+        var levels = schema.Plan.Levels.Select((level, r) =>
+            level with { Outer = opening.Kept.Where(chunk => chunk.Level == r).Sum(chunk => chunk.Halves.Count) });
+        return new(new(schema.Plan with { Levels = [.. levels] }, [], schema.FirstShares), null, opening);
+    }
 
-    /// <summary>One series' mean of a target's f.</summary>
-    public SampleMean Of(int series, Target target, double threshold) => target.Kind switch
-    {
-        TargetKind.Expectation => OfFunction(series, target),
-        TargetKind.ValueAtRisk or TargetKind.Cdf => Of(series, Payoff.Below, threshold),
-        TargetKind.Exceedance => Of(series, Payoff.Above, threshold),
-        _ => Of(series, Payoff.Excess, threshold),
-    };
-
-    public SampleMean Of(int series, Payoff term, double threshold)
+    /// <summary>
+    /// Over one series, the sum of the scenarios' terms, and the sum of squares that <see cref="BinSums"/> describes.
+    /// </summary>
+    public (double Sum, double Squares, double Scenarios) Sums(int series, Payoff payoff, double threshold)
     {
         var (bins, cut, offset) = (cells[series], Grid.BinOf(threshold), threshold - Grid.Centre);
         var (sum, squares) = (0.0, 0.0);
-        for (var bin = term == Payoff.Below ? 0 : cut; bin < (term == Payoff.Below ? cut + 1 : bins.Length); bin++)
+        for (var bin = payoff == Payoff.Below ? 0 : cut; bin < (payoff == Payoff.Below ? cut + 1 : bins.Length); bin++)
         {
             ref readonly var cell = ref bins[bin];
             var above = bin == cut ? ShareAbove(cell, threshold) : bin > cut ? 1 : 0;
-            var (step, squareStep) = term switch
+            var (step, squareStep) = payoff switch
             {
                 Payoff.Above => (above * cell.Mass, above * cell.MassSquared),
                 Payoff.Below => ((1 - above) * cell.Mass, (1 - above) * cell.MassSquaredBelow),
@@ -106,9 +76,16 @@ internal sealed class TallySummary
             (sum, squares) = (sum + step, squares + squareStep);
         }
 
-        var count = Count(series);
-        return Plan.Proposal is null ? SampleMean.Of(
-            sum, squares, count) : new(sum / count, Math.Max(0, squares) / count / count);
+        return (sum, squares, Count(series));
+    }
+
+    /// <summary>One series' mean of an expectation's own f, over independent scenarios.</summary>
+    public SampleMean FunctionMean(int series, Target target)
+    {
+        var at = 2 * Schema.FunctionTargets.IndexOf(target);
+        var (mean, variance) = SampleMean.Of(functionSums[series][at], functionSums[series][at + 1], Count(series));
+        var rule = Schema.Series[series].Rule;
+        return new(mean + (Math.Round(rule.Mean + rule.First + rule.Second) * target.Payoff(0)(Grid.Centre)), variance);
     }
 
     /// <summary>The largest weight among the scenarios on one side of a threshold.</summary>
@@ -121,14 +98,6 @@ internal sealed class TallySummary
         threshold >= cell.Most ? 0 : threshold < cell.Least ? 1 : (cell.Most - threshold) / (cell.Most - cell.Least);
 
     private double Count(int series) => Plan.Levels[Schema.Series[series].Level].Outer;
-
-    private SampleMean OfFunction(int series, Target target)
-    {
-        var at = 2 * Schema.FunctionTargets.IndexOf(target);
-        var (mean, variance) = SampleMean.Of(functionSums[series][at], functionSums[series][at + 1], Count(series));
-        var rule = Schema.Series[series].Rule;
-        return new(mean + (Math.Round(rule.Mean + rule.First + rule.Second) * target.Payoff(0)(Grid.Centre)), variance);
-    }
 
     private Distribution DistributionOf((int Series, double Weight)[] parts)
     {

@@ -1,216 +1,170 @@
-using Mlmc.Methods;
-using Mlmc.Methods.Tail;
-using Mlmc.Proposals;
-
 namespace Mlmc.Estimation;
 
-/// <summary>Reads one target from a summary: its value, its interval, and the doubts about it.</summary>
+/// <summary>
+/// Reads one target from a sample. The sample gives the mean of the target's payoff, with a standard error and a bias
+/// allowance. This turns those into the target's own unit, and adds what a law that isn't smooth can do: an atom, or means
+/// that lie on a lattice. An interval is about the value ± (critical value × standard error + all the allowances).
+/// </summary>
 internal sealed class TargetEstimator
 {
     /// <summary>The normal quantile of a two-sided 95% interval.</summary>
     public const double Z = 1.96;
 
-    /// <summary>Fewer scenarios than this in the tail leave it unresolved.</summary>
+    /// <summary>The usual rule for a count to be near normal. Fewer scenarios in the tail leave it unresolved.</summary>
     public const double LeastInTail = 30;
 
-    /// <summary>Past this blur, even the measured bias is no safe guide.</summary>
-    private const double NoisyBlur = 1.2;
+    /// <summary>With noise of more than this many widths of the tail, even the measured bias is no safe guide.</summary>
+    private const double MostNoiseToWidth = 1.2;
 
-    private readonly TallySummary summary;
-    private readonly Target target;
-    private readonly Payoff side;
-    private readonly SampleMean mean;
-    private readonly BiasAllowance bias;
-    private readonly double atom;
+    /// <summary>Symmetric noise carries half of an atom across its own place. The rest is a margin for skewed noise.</summary>
+    private const double AtomShareThatCrosses = 0.6;
 
-    /// <param name="summary">The sample.</param>
+    private readonly ILossEstimate sample;
+    private readonly double atomMass;
+
+    /// <param name="sample">What was drawn.</param>
     /// <param name="target">What to read.</param>
-    /// <param name="constants">Constants that describe this target's f, if there are any.</param>
-    /// <param name="pilot">What a pilot found, if one ran.</param>
-    public TargetEstimator(TallySummary summary, Target target, Constants? constants, PilotDecision? pilot = null)
+    /// <param name="findings">What the pilots found.</param>
+    /// <param name="isPlannedFor">Whether the plan was made for this target.</param>
+    public TargetEstimator(ILossEstimate sample, Target target, Findings findings, bool isPlannedFor = true)
     {
-        (this.summary, this.target) = (summary, target);
-        var level = target.IsAtLevel ? target.At : IsFunction ? 0.5 : summary.Corrected.Cdf(target.At);
-        Threshold = target.IsAtLevel || IsFunction ? summary.Corrected.Quantile(level) : target.At;
-        side = level < 0.5 ? Payoff.Below : Payoff.Above;
-        Shape = TailShape.Of(summary.Plain, summary.TopLevel, level, LeastTail(Plan.R - 1));
-        InTail = IsWeighted ? EffectiveInTail() : Shape.Tail * Plan.Levels[0].Outer;
-        mean = summary.Combine(MeanOf);
-        Difference = summary.Schema.BiasSeries is { } series ? MeanOf(series) : null;
-
-        var predicted = Shape.Predicted(target.IsKink, Plan.Levels[^1].Inner, pilot?.Skew ?? 0);
-        var growth = IsFunction ? 2 : predicted.Growth;
-        bias = BiasAllowance.Of(Plan, IsWeighted ? predicted : constants, Difference, growth, mean.Error);
-        var probed = pilot?.Atom is { } found && found.Reaches(Threshold, Shape.Noise) ? found.Mass : 0;
-        atom = IsFunction ? 0 : Math.Max(probed, DensityBump.MassNear(summary, side, Threshold, Shape));
+        (this.sample, Located) = (sample, LocatedTarget.In(sample, target));
+        Mean = sample.Measure(Located, isPlannedFor);
+        var probed = findings.Atom is { } atom && atom.Reaches(Threshold, Shape.Noise) ? atom.Mass : 0;
+        atomMass = Located.IsExpectation ? 0 : Math.Max(probed, Mean.AtomMass);
         Estimate = target.Kind switch
         {
             TargetKind.ValueAtRisk => ValueAtRisk(),
             TargetKind.ExpectedShortfall => ExpectedShortfall(),
             TargetKind.Excess => Excess(),
-            TargetKind.Expectation => Symmetric(mean.Value, mean.Error, bias.Size),
+            TargetKind.Expectation => Symmetric(Mean.Value, Mean.StandardError, Bias),
             _ => Probability(),
         };
     }
 
-    public double Threshold { get; }
+    public LocatedTarget Located { get; }
 
-    public TailShape Shape { get; }
-
-    /// <summary>The top level's mean antithetic difference, if it has halves.</summary>
-    public SampleMean? Difference { get; }
+    public PayoffEstimate Mean { get; }
 
     public Estimate Estimate { get; }
 
+    public double Threshold => Located.Threshold;
+
+    public TailShape Shape => Located.Shape;
+
     public IEnumerable<Warning> Warnings => new Warning?[]
     {
-        double.IsNaN(mean.Variance) ? Warning.SingleScenario : null,
-        !IsFunction && InTail < LeastInTail ? Warning.TailUnresolved(target, InTail) : null,
+        double.IsNaN(Mean.StandardError) ? Warning.SingleScenario : null,
+        !Located.IsExpectation && !IsResolved ? Warning.TailUnresolved(Target, Mean.ScenariosInTail) : null,
         Shape.Kurtosis > TailShape.MaxKurtosis ? Warning.HeavyTails(Shape.Kurtosis) : null,
-        atom > 0 ? Warning.Atom(target) : null,
-        !IsFunction && InTail >= LeastInTail
-            && Shape.NoiseToWidth > NoisyBlur ? Warning.NoisyMeans(target, Shape.NoiseToWidth) : null,
-        bias.Contradicted ? Warning.BiasContradicted(target) : null,
-        IsCoarse(Estimate.StandardError) ? Warning.CoarseHistogram(target) : null,
+        atomMass > 0 ? Warning.Atom(Target) : null,
+        !Located.IsExpectation && IsResolved && Shape.NoiseToWidth > MostNoiseToWidth
+            ? Warning.NoisyMeans(Target, Shape.NoiseToWidth)
+            : null,
+        Mean.Bias.Contradicted ? Warning.BiasContradicted(Target) : null,
+        IsBinWiderThan(Estimate.StandardError) ? Warning.CoarseHistogram(Target) : null,
     }.OfType<Warning>();
 
-    /// <summary>Whether a scenario in the tail came from the unshifted share alone.</summary>
-    public bool MissesRegion => IsWeighted && summary.Heaviest(side, Threshold) > 0.5 / Proposal.UnshiftedShare;
-
     /// <summary>The bias allowance in the target's unit, less what an atom adds: the part that more paths would shrink.</summary>
-    public double SmoothBias => target.Kind switch
+    public double SmoothBias => Target.Kind switch
     {
-        TargetKind.ValueAtRisk => ((bias.Size ?? 0) * LossPerProbability) + LatticeShift,
-        TargetKind.ExpectedShortfall => (bias.Size ?? 0) / (1 - target.At),
-        _ => (bias.Size ?? 0) + (target.IsProbability ? LatticeMass : 0),
+        TargetKind.ValueAtRisk => ((Bias ?? 0) * InverseDensity) + LatticeShift,
+        TargetKind.ExpectedShortfall => (Bias ?? 0) / (1 - Target.At),
+        _ => (Bias ?? 0) + (Target.IsProbability ? LatticeMass : 0),
     };
 
-    /// <summary>1 / density at the threshold.</summary>
-    public double LossPerProbability
+    private Target Target => Located.Target;
+
+    private double? Bias => Mean.Bias.Size;
+
+    private bool IsResolved => Mean.ScenariosInTail >= LeastInTail;
+
+    /// <summary>1 / density at the threshold, which turns an error in probability into one in loss.</summary>
+    private double InverseDensity
     {
         get
         {
-            var tail = Math.Max(Shape.Tail, LeastTail(0));
-            return summary.Corrected.Around(side == Payoff.Below ? tail : 1 - tail).Width / tail;
+            var tail = Math.Max(Shape.Tail, sample.SmallestResolvedTail);
+            return sample.Law.Around(Located.Side == Payoff.Below ? tail : 1 - tail).Width / tail;
         }
     }
 
-    private Plan Plan => summary.Plan;
-
-    private bool IsFunction => target.Function is not null;
-
-    private bool IsWeighted => Plan.Proposal is not null;
-
-    /// <summary>How many standard errors an interval reaches.</summary>
-    private double Multiplier => !IsWeighted ? Z : Strata.Multiplier(
-        summary.TopLevel,
-        summary.Schema.Series[0].Rule,
-        (target.IsKink ? target : side == Payoff.Below ? Target.Cdf(0) : Target.Exceedance(0)).Payoff(Threshold),
-        Plan.Levels[0].Outer);
-
-    /// <summary>What one more scenario near the threshold would add to a probability.</summary>
-    private double OneScenario => Shape.NearWeight / Plan.Levels[0].Outer;
-
-    /// <summary>The scenarios beyond the threshold. Weighted ones count as (Σw)² / Σw².</summary>
-    public double InTail { get; }
-
-    private double LatticeShift => Lattice.Shift(Plan, Shape.LatticeStep);
+    private double LatticeShift => Lattice.Shift(sample.Plan, Shape.LatticeStep);
 
     /// <summary>The probability that the lattice can move across the threshold.</summary>
     private double LatticeMass => LatticeShift > 0 ? Shape.Tail * LatticeShift / Math.Max(Shape.Width, Shape.LatticeStep) : 0;
 
-    /// <summary>An atom spreads this far beyond its place, at the level's depth in the noise's own tail.</summary>
-    private double AtomReach => atom > 0 ? Shape.Noise * Math.Sqrt(-2 * Math.Log(Shape.Tail / 2)) : 0;
-
     /// <summary>
-    /// One level's mean of the target's own f. Weights are only good in their tail, so the other side is 1 less that.
+    /// How far noise can move a quantile that lies at an atom. By the Gaussian tail bound, a share p/2 of the atom gets no
+    /// further than √(2 ln(2/p)) deviations.
     /// </summary>
-    public SampleMean TermOf(int level) =>
-        IsWeighted && !target.IsKink && (target.Kind == TargetKind.Exceedance) != (side == Payoff.Above)
-            ? MeanOf(level) with { Value = 1 - MeanOf(level).Value }
-            : summary.Of(level, target, Threshold);
+    private double AtomReach => atomMass > 0 ? Shape.Noise * Math.Sqrt(-2 * Math.Log(Shape.Tail / 2)) : 0;
 
     private static double? Known(double value) => double.IsFinite(value) ? value : null;
 
-    /// <summary>The smallest tail in which a level has enough scenarios to show a width.</summary>
-    private double LeastTail(int level) => IsWeighted ? 1e-14 : Math.Min(0.5, 10.0 / Plan.Levels[level].Outer);
+    private bool IsBinWiderThan(double? error) =>
+        Target.Kind == TargetKind.ValueAtRisk && error > 0 && sample.Law.Resolution(Threshold) > error;
 
-    /// <summary>A probability is summed over its own tail, where the weights are good.</summary>
-    private SampleMean MeanOf(int series) =>
-        target.IsKink || IsFunction ? summary.Of(series, target, Threshold) : summary.Of(series, side, Threshold);
-
-    /// <summary>Strata whose two scenarios happen to agree would claim no error at all, so one more gap is added.</summary>
-    private double Guarded(double error, double unit) => IsWeighted ? double.Hypot(error, unit * OneScenario) : error;
-
-    private double EffectiveInTail()
-    {
-        var rows = summary.TopLevel;
-        var weights = Enumerable.Range(0, rows.Count).Where(row => rows.Mean(row) > Threshold == (side == Payoff.Above))
-            .Select(rows.Weight).ToArray();
-        return weights.Length == 0
-            ? 0
-            : Math.Pow(weights.Sum(), 2) / weights.Sum(w => w * w) * Plan.Levels[0].Outer / rows.Count;
-    }
-
-    private bool IsCoarse(double? error) =>
-        target.Kind == TargetKind.ValueAtRisk && error > 0 && summary.Corrected.Resolution(Threshold) > error;
-
-    /// <summary>Wilson's interval, which stays open above a count of 0. Strata have no skew for it to correct.</summary>
+    /// <summary>Wilson's interval, which stays open above a count of 0, widened by the allowances.</summary>
     private Estimate Probability()
     {
-        var (tail, error, pad) = (Math.Clamp(mean.Value, 0, 1), Guarded(mean.Error, 1), IsWeighted ? 0 : Z * Z * OneScenario / 2);
-        var allowance = bias.Size + (0.6 * atom) + LatticeMass;
-        var half = double.IsNaN(error) ? 1 : double.Hypot(Multiplier * error, pad) + (allowance ?? 0);
-        var (low, high) = (Math.Clamp(tail + pad - half, 0, tail), Math.Min(1, tail + pad + half));
-        return (target.Kind == TargetKind.Exceedance) == (side == Payoff.Above)
-            ? new(target, tail, Known(error), allowance, low, high)
-            : new(target, 1 - tail, Known(error), allowance, 1 - high, 1 - low);
+        var (tail, error, shift) = (Math.Clamp(Mean.Value, 0, 1), Mean.StandardError, Mean.MissableProbability / 2);
+        var allowance = Bias + (AtomShareThatCrosses * atomMass) + LatticeMass;
+        var half = double.IsNaN(error) ? 1 : double.Hypot(Mean.CriticalValue * error, shift) + (allowance ?? 0);
+        var (low, high) = (Math.Clamp(tail + shift - half, 0, tail), Math.Min(1, tail + shift + half));
+        return Located.OwnPayoff == Located.Side
+            ? new(Target, tail, Known(error), allowance, low, high)
+            : new(Target, 1 - tail, Known(error), allowance, 1 - high, 1 - low);
     }
 
-    /// <summary>The interval holds the losses at which F̂ is within its error and bias of the level.</summary>
+    /// <summary>
+    /// The interval inverts a test: it holds the losses at which F̂ is within its margin of error of the level. It needs no
+    /// density. Only the standard error and the allowance that are reported go through one.
+    /// </summary>
     private Estimate ValueAtRisk()
     {
-        // Where losses tie at the quantile, the sample's own variance there can be 0.
-        var error = IsWeighted
-            ? Guarded(mean.Error, 1)
-            : Math.Max(mean.Error, Math.Sqrt(target.At * (1 - target.At) / Plan.Levels[0].Outer));
-        var (law, margin) = (summary.Corrected, (Multiplier * error) + (bias.Size ?? 0));
-        var unit = LossPerProbability;
-        var byShape = LatticeShift + (unit > 0 ? Math.Min(AtomReach, unit * atom) : AtomReach);
-        var widening = byShape + (IsCoarse(unit * error) ? law.Resolution(Threshold) : 0);
-        var low = target.At - margin > 0 ? law.FirstCrossing(target.At - margin) - widening : double.NegativeInfinity;
-        var high = target.At + margin < 1 ? law.LastCrossing(target.At + margin) + widening : double.PositiveInfinity;
-        var allowance = (unit * bias.Size) + byShape;
-        return new(target, Threshold, Known(unit * error), allowance, Math.Min(low, Threshold), Math.Max(high, Threshold));
+        var (law, level, inverseDensity) = (sample.Law, Target.At, InverseDensity);
+        var margin = (Mean.CriticalValue * Mean.StandardError) + (Bias ?? 0);
+        var standardError = inverseDensity * Mean.StandardError;
+
+        // An atom moves the quantile by no more than its mass over the density, and no further than noise carries it.
+        var atomShift = inverseDensity > 0 ? Math.Min(AtomReach, inverseDensity * atomMass) : AtomReach;
+        var roughness = LatticeShift + atomShift;
+        var widening = roughness + (IsBinWiderThan(standardError) ? law.Resolution(Threshold) : 0);
+        var low = level - margin > 0 ? law.FirstCrossing(level - margin) - widening : double.NegativeInfinity;
+        var high = level + margin < 1 ? law.LastCrossing(level + margin) + widening : double.PositiveInfinity;
+        var allowance = (inverseDensity * Bias) + roughness;
+        return new(Target, Threshold, Known(standardError), allowance, Math.Min(low, Threshold), Math.Max(high, Threshold));
     }
 
+    /// <summary>
+    /// ES = v + E[(L − v)⁺] / (1 − level). That is least at v = VaR, so the VaR's error adds none to first order.
+    /// </summary>
     private Estimate ExpectedShortfall()
     {
-        var share = 1 - target.At;
+        var tail = 1 - Target.At;
         var estimate = Symmetric(
-            Threshold + (Math.Max(0, mean.Value) / share),
-            Guarded(mean.Error, Shape.Width) / share,
-            (bias.Size / share) + (AtomReach * Math.Min(1, atom / share)));
+            Threshold + (Math.Max(0, Mean.Value) / tail),
+            Mean.StandardError / tail,
+            (Bias / tail) + (AtomReach * Math.Min(1, atomMass / tail)));
 
-        // A handful of scenarios say nothing about how far the tail goes on.
-        return !IsWeighted && share * Plan.Levels[0].Outer < Z * Z
-            ? Bounded(estimate, estimate.Low, double.PositiveInfinity)
-            : estimate;
+        // A sample that could miss the whole tail says nothing about how far it goes on.
+        return tail < Mean.MissableProbability ? WithEnds(estimate, estimate.Low, double.PositiveInfinity) : estimate;
     }
 
     private Estimate Excess()
     {
-        var estimate = Symmetric(Math.Max(0, mean.Value), Guarded(mean.Error, Shape.Width), bias.Size + (atom * Shape.Noise));
-        var high = Threshold < summary.Corrected.Most ? estimate.High : double.PositiveInfinity;
-        return Bounded(estimate, Math.Max(0, estimate.Low), high);
+        var estimate = Symmetric(Math.Max(0, Mean.Value), Mean.StandardError, Bias + (atomMass * Shape.Noise));
+        var high = Threshold < sample.Law.Most ? estimate.High : double.PositiveInfinity;
+        return WithEnds(estimate, Math.Max(0, estimate.Low), high);
     }
 
     private Estimate Symmetric(double value, double error, double? allowance)
     {
-        var half = double.IsNaN(error) ? double.PositiveInfinity : (Multiplier * error) + (allowance ?? 0);
-        return new(target, value, Known(error), allowance, value - half, value + half);
+        var half = double.IsNaN(error) ? double.PositiveInfinity : (Mean.CriticalValue * error) + (allowance ?? 0);
+        return new(Target, value, Known(error), allowance, value - half, value + half);
     }
 
-    private Estimate Bounded(Estimate estimate, double low, double high) =>
-        new(target, estimate.Value, estimate.StandardError, estimate.BiasAllowance, low, high);
+    private Estimate WithEnds(Estimate estimate, double low, double high) =>
+        new(Target, estimate.Value, estimate.StandardError, estimate.BiasAllowance, low, high);
 }

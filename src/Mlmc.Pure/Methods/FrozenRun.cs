@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Steps;
 using Mlmc.Tallies;
 
 namespace Mlmc.Methods;
@@ -19,11 +20,18 @@ internal sealed record FrozenRun(string Model, long Seed, PilotDecision Decision
     public ImmutableArray<Target> Targets => Chunking.Schema.Targets;
 
     /// <summary>The grid of the chunks after the opening, if there are any.</summary>
-    public Grid? GridFrom(Tally opening) => Chunking.NeedsGrid ? GridPlacement.Place(Chunking.Schema, opening) : null;
+    public Grid? GridFrom(Tally opening)
+    {
+        if (!Chunking.NeedsGrid) return null;
+        var summary = TallySummary.OfOpening(Chunking.Schema, opening);
+        return GridPlacement.Place(Targets, MethodSelector.EstimateOf(summary, Decision.Findings), summary.TopLevel);
+    }
 
     /// <summary>The result, from the tally of all the chunks.</summary>
-    public Result Read(Grid? grid, Tally whole) =>
-        Estimator.Read(new(Chunking.Schema, grid, whole), Decision) with
+    public Result Read(Grid? grid, Tally whole)
+    {
+        var sample = MethodSelector.EstimateOf(new(Chunking.Schema, grid, whole), Decision.Findings);
+        return Estimator.Read(sample, Targets, Decision.Findings, Decision.Goal) with
         {
             Model = Model,
             Seed = Seed,
@@ -31,4 +39,5 @@ internal sealed record FrozenRun(string Model, long Seed, PilotDecision Decision
             InnerSamples = whole.InnerSamples + Decision.PilotSamples,
             Cost = Decision.Plan.ExactCost + Decision.PilotCost,
         };
+    }
 }

@@ -1,48 +1,47 @@
-using LanguageExt;
+using Mlmc.Estimation;
 using Mlmc.Methods.Multilevel;
 using Mlmc.Methods.Tail;
 using Mlmc.Planning;
-using Mlmc.Samples;
+using Mlmc.Steps;
 
 namespace Mlmc.Methods;
 
-/// <summary>From a brief to a frozen plan. Everything adaptive happens under this one function.</summary>
+/// <summary>The one place that knows every method: which pilot plans a problem, and which estimate reads a plan.</summary>
 internal static class MethodSelector
 {
-    /// <param name="brief">What the user asked for.</param>
-    /// <param name="draw">The samples of any batch.</param>
-    public static Fin<PilotDecision> Decide(EstimationProblem brief, Func<SampleRequest, BlockMeans> draw)
-    {
-        var ledger = new Ledger(draw, brief.Options.Tau);
-        Fin<PilotDecision> ByPaper(string reason) =>
-            new MultilevelPilot(brief, ledger).Decide().Map(decision => decision with { Reason = reason });
-        var outcome = brief switch
+    /// <summary>From a problem to a frozen plan. Everything adaptive happens under this procedure.</summary>
+    public static Procedure<PilotDecision> Decide(EstimationProblem problem) =>
+        from decision in problem switch
         {
-            { Options.Method: Method.Tail } => new TailPilot(brief, ledger).Decide().Match(
-                decision => decision with { Reason = "It was asked for." },
-                error => Checks.Refuse<PilotDecision>(
-                    new Fault("method", "tail", $"can't work here, as {error.Message}: use auto or ml2r"))),
-            { Options.Method: not Method.Auto } => ByPaper("It was asked for."),
-            { Constants: not null } or { Options.Planner: not null } => ByPaper("Constants or a planner were given."),
-            _ => new TailPilot(brief, ledger).Decide().Match(
-                decision => decision with { Reason = "The targets lie in one tail, where this method costs less than ML2R." },
-                error => ByPaper($"The tail method doesn't apply, as {error.Message}.")),
-        };
-        return outcome.Bind(decision => decision.Plan.ExactCost > Checks.CostLimit
-            ? Checks.Refuse<PilotDecision>(Planners.TooCostly(decision.Goal!, decision.Plan.ExactCost))
-            : decision with { PilotSamples = ledger.InnerSamples, PilotCost = ledger.Spent });
-    }
+            { Options.Method: Method.Tail } => Tail(problem, "It was asked for."),
+            { Options.Method: not Method.Auto } => Multilevel(problem, "It was asked for."),
+            { Constants: not null } or { Options.Planner: not null } => Multilevel(problem, "Constants or a planner were given."),
+            _ => Tail(problem, "The targets lie in one tail, where this method costs less than ML2R.").OrElse(reason =>
+                reason is TailObstacle { Clause: var why } ? Multilevel(
+                    problem, $"The tail method doesn't apply, as {why}.") : reason),
+        }
+        from state in decision.Plan.ExactCost > Checks.CostLimit
+            ? new Refusal(Planners.TooCostly(decision.Goal!, decision.Plan.ExactCost))
+            : Procedure.State
+        select decision with { Findings = state.Findings, PilotSamples = state.InnerSamples, PilotCost = state.Cost };
 
     /// <summary>Takes a plan that was made elsewhere, if it suits the model and the targets.</summary>
-    public static Fin<PilotDecision> Accept(EstimationProblem brief, Plan plan) => plan switch
+    public static Procedure<PilotDecision> Accept(EstimationProblem problem, Plan plan) => plan switch
     {
-        { ExactCost: > Checks.CostLimit } => Checks.Refuse<PilotDecision>(Fault.Of("cost", plan.ExactCost, "at most 1e15")),
-        { Proposal: { } proposal } when proposal.Dimension != brief.OuterDimension =>
-            Checks.Refuse<PilotDecision>(
-                new Fault("plan", plan.ToString(), "was made for a model with another number of outer draws")),
-        { Proposal: not null } when brief.Targets.Any(target => target.Function is not null) =>
-            Checks.Refuse<PilotDecision>(
-                new Fault("plan", plan.ToString(), "is a tail plan, which can't estimate an expectation")),
+        { ExactCost: > Checks.CostLimit } => new Refusal(Fault.Of("cost", plan.ExactCost, "at most 1e15")),
+        { Proposal: { } proposal } when proposal.Dimension != problem.OuterDimension =>
+            new Refusal(new("plan", plan.ToString(), "was made for a model with another number of outer draws")),
+        { Proposal: not null } when problem.Targets.Any(target => target.Function is not null) =>
+            new Refusal(new("plan", plan.ToString(), "is a tail plan, which can't estimate an expectation")),
         _ => new PilotDecision(plan, null, "The plan was given."),
     };
+
+    public static ILossEstimate EstimateOf(TallySummary summary, Findings findings) =>
+        summary.Plan.Proposal is null ? new MultilevelEstimate(summary, findings) : new StratifiedEstimate(summary, findings);
+
+    private static Procedure<PilotDecision> Tail(EstimationProblem problem, string reason) =>
+        new TailPilot(problem).Run().Select(decision => decision with { Reason = reason });
+
+    private static Procedure<PilotDecision> Multilevel(EstimationProblem problem, string reason) =>
+        MultilevelPilot.Run(problem).Select(decision => decision with { Reason = reason });
 }

@@ -70,6 +70,12 @@ public sealed record Plan
     /// <summary>Where a tail plan draws its scenarios.</summary>
     internal Proposal? Proposal { get; init; }
 
+    /// <summary>
+    /// The paths that share one scrambling of Sobol points, or 0 for random paths. Every level averages independent nets of
+    /// one size, so that its bias still falls as 1 / paths. A tail plan has one net in each half.
+    /// </summary>
+    internal long SobolNetSize => Inner != InnerSampling.Sobol ? 0 : Method == Method.Tail ? K / 2 : K;
+
     internal long InnerSamples => Levels.Sum(level => level.Outer * level.Inner);
 
     /// <summary>The plan that reaches a goal under the given constants. An error here is ε, in the unit of f.</summary>

@@ -23,6 +23,6 @@ public sealed class NestedModel : Model
         ArgumentNullException.ThrowIfNull(outer);
         ArgumentNullException.ThrowIfNull(inner);
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
-        return new NestedModel(name, null, new Lazy<Tape>(Tracer.Trace(outer, inner)));
+        return new NestedModel(name, null, new Lazy<Tape>(Tracer.Trace(outer, (scenario, draw) => [inner(scenario, draw)])));
     }
 }

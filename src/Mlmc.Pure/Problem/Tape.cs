@@ -27,12 +27,12 @@ internal readonly record struct Node(Operation Operation, int A = -1, int B = -1
 /// <param name="Nodes">Each distinct subexpression, once.</param>
 /// <param name="OuterLength">How many of the nodes the outer function made.</param>
 /// <param name="OuterDimension">How many draws the outer function made.</param>
-/// <param name="Result">The node that the inner function returned.</param>
-internal sealed record Tape(ImmutableArray<Node> Nodes, int OuterLength, int OuterDimension, int Result)
+/// <param name="Outputs">The nodes that the inner function returned. A path's loss is their sum.</param>
+internal sealed record Tape(ImmutableArray<Node> Nodes, int OuterLength, int OuterDimension, ImmutableArray<int> Outputs)
 {
     public string Fingerprint()
     {
-        var hash = default(StableHash).With(OuterLength, Result);
+        var hash = Outputs.Aggregate(default(StableHash), (sum, output) => sum.With(OuterLength, output));
         foreach (var node in Nodes)
             hash = hash.With((int)node.Operation, node.A).With(node.B, node.C).With(node.Payload);
         return hash.ToString();

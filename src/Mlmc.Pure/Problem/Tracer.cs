@@ -17,15 +17,15 @@ internal sealed class Tracer
     private int operations;
     private int draws;
 
-    public static Tape Trace<T>(Func<Draw, T> outer, Func<T, Draw, Real> inner)
+    public static Tape Trace<T>(Func<Draw, T> outer, Func<T, Draw, IEnumerable<Real>> inner)
     {
         var tracer = new Tracer();
         try
         {
             var scenario = outer(tracer.Begin(isOuter: true));
             var (outerLength, outerDimension) = (tracer.nodes.Count, tracer.draws);
-            var result = tracer.IndexOf(inner(scenario, tracer.Begin(isOuter: false)));
-            return new Tape([.. tracer.nodes], outerLength, outerDimension, result);
+            ImmutableArray<int> outputs = [.. inner(scenario, tracer.Begin(isOuter: false)).Select(one => tracer.IndexOf(one))];
+            return new Tape([.. tracer.nodes], outerLength, outerDimension, outputs);
         }
         finally
         {

@@ -12,14 +12,16 @@ internal static class ProposalFit
     /// <summary>Below 1/√2 along its shift, a cluster gives the far tail weights of infinite variance.</summary>
     private const double LeastScale = 0.75;
 
-    /// <summary>Once stratified, an indicator varies only at the threshold, so most draws go to a narrow twin there.</summary>
-    private const double TwinShare = 0.6, LeastTwinScale = 0.15;
+    /// <summary>
+    /// Within strata an indicator varies only at the threshold, so most draws go to a narrow copy of each cluster there.
+    /// </summary>
+    private const double NarrowShare = 0.6, LeastNarrowScale = 0.15;
 
     /// <summary>A region known from one scenario gets enough draws to be fitted in the next round.</summary>
-    private const double StrayShare = 0.2;
+    private const double OutlierShare = 0.2;
 
     /// <summary>A normal this far out is more likely a cause of the loss than chance.</summary>
-    private const double Telling = 2.2;
+    private const double LargeNormal = 2.2;
 
     /// <summary>Weighted EM. A cluster is added at the worst-covered point for as long as the BIC improves.</summary>
     public static ImmutableArray<Component> Clusters(WeightedPoints tail)
@@ -44,32 +46,34 @@ internal static class ProposalFit
             mixture = mixture.Add(Fitted([tail.Points[Array.IndexOf(coverage, coverage.Min())]], [0.1]));
         }
 
-        // Shares go as √mass, to keep small regions alive.
+        // Shares go as √mass, so that small regions still get enough draws.
         return Normalized([.. best.Select(cluster => cluster with { Share = Math.Sqrt(cluster.Share) })]);
     }
 
     /// <summary>
-    /// Adds a cluster for each stray that would still be heavy, fitted to its neighbours in the tail where it has any.
+    /// Adds a cluster for each outlier that would still get a large weight, fitted to its neighbours in the tail where it has
+    /// any.
     /// </summary>
     public static ImmutableArray<Component> Covering(
-        ImmutableArray<Component> clusters, IEnumerable<double[]> strays, WeightedPoints tail, double heavy)
+        ImmutableArray<Component> clusters, IEnumerable<double[]> outliers, WeightedPoints tail, double heavyWeight)
     {
-        foreach (var stray in strays)
+        foreach (var outlier in outliers)
         {
             var before = new MixtureDensity(WithUnshifted(clusters));
-            if (clusters.Length >= 2 * MaxClusters || before.Weight(stray) <= heavy) continue;
+            if (clusters.Length >= 2 * MaxClusters || before.Weight(outlier) <= heavyWeight) continue;
 
-            // In many dimensions one point is mostly noise, so a second seed keeps only its telling factors.
-            var telling = Array.ConvertAll(stray, value => Math.Abs(value) >= Math.Min(Telling, stray.Max(Math.Abs)) ? value : 0);
-            ImmutableArray<Component> seeds = [Fitted([stray], [StrayShare]), Fitted([telling], [StrayShare])];
+            // In many dimensions one point is mostly noise, so a second seed keeps only its large normals.
+            var largeOnly = Array.ConvertAll(outlier, value =>
+                Math.Abs(value) >= Math.Min(LargeNormal, outlier.Max(Math.Abs)) ? value : 0);
+            ImmutableArray<Component> seeds = [Fitted([outlier], [OutlierShare]), Fitted([largeOnly], [OutlierShare])];
             var seeded = new MixtureDensity(seeds);
             var neighbours = Enumerable.Range(0, tail.Points.Length)
                 .Where(at => seeded.Weight(tail.Points[at]) < before.Weight(tail.Points[at]) / 4).ToArray();
-            if (neighbours.Length >= 10 + stray.Length)
+            if (neighbours.Length >= 10 + outlier.Length)
             {
                 var fitted = Fitted(
                     [.. neighbours.Select(at => tail.Points[at])], [.. neighbours.Select(at => tail.Weights[at])]);
-                seeds = [fitted with { Share = StrayShare }];
+                seeds = [fitted with { Share = OutlierShare }];
             }
 
             clusters = Normalized([.. clusters, .. seeds]);
@@ -78,10 +82,10 @@ internal static class ProposalFit
         return clusters;
     }
 
-    /// <summary>Moves most of each cluster's share to a twin that is fitted to the scenarios near the threshold.</summary>
+    /// <summary>Moves most of each cluster's share to a narrow copy that is fitted to the scenarios near the threshold.</summary>
     public static ImmutableArray<Component> Sharpened(ImmutableArray<Component> clusters, WeightedPoints near) =>
     [
-        .. clusters.Zip(Memberships(clusters, near), (cluster, masses) => Twinned(cluster, near.Points, masses))
+        .. clusters.Zip(Memberships(clusters, near), (cluster, masses) => WithNarrowCopy(cluster, near.Points, masses))
             .SelectMany(both => both),
     ];
 
@@ -102,7 +106,7 @@ internal static class ProposalFit
         return centre;
     }
 
-    private static IEnumerable<Component> Twinned(Component cluster, double[][] near, double[] masses)
+    private static IEnumerable<Component> WithNarrowCopy(Component cluster, double[][] near, double[] masses)
     {
         // A region whose losses jump past the threshold has no scenarios near it.
         if (masses.Sum() < 0.01) return [cluster];
@@ -110,8 +114,8 @@ internal static class ProposalFit
         var along = Math.Sqrt(Mean(near, masses, point => Math.Pow(cluster.Position(point) - shift, 2)));
         return
         [
-            cluster with { Share = cluster.Share * TwinShare, Shift = shift, Along = Math.Max(along, LeastTwinScale) },
-            cluster with { Share = cluster.Share * (1 - TwinShare) },
+            cluster with { Share = cluster.Share * NarrowShare, Shift = shift, Along = Math.Max(along, LeastNarrowScale) },
+            cluster with { Share = cluster.Share * (1 - NarrowShare) },
         ];
     }
 
@@ -142,16 +146,16 @@ internal static class ProposalFit
     }
 
     /// <summary>The mass that each component takes from each point. None is quite 0, so that every one can be fitted.</summary>
-    private static double[][] Memberships(ImmutableArray<Component> mixture, WeightedPoints cloud)
+    private static double[][] Memberships(ImmutableArray<Component> mixture, WeightedPoints sample)
     {
-        var (density, total, ratios) = (new MixtureDensity(mixture), cloud.Weights.Sum(), new double[mixture.Length]);
-        double[][] masses = [.. mixture.Select(_ => new double[cloud.Points.Length])];
-        for (var at = 0; at < cloud.Points.Length; at++)
+        var (density, total, ratios) = (new MixtureDensity(mixture), sample.Weights.Sum(), new double[mixture.Length]);
+        double[][] masses = [.. mixture.Select(_ => new double[sample.Points.Length])];
+        for (var at = 0; at < sample.Points.Length; at++)
         {
-            for (var part = 0; part < ratios.Length; part++) ratios[part] = density.LogRatio(part, cloud.Points[at]);
+            for (var part = 0; part < ratios.Length; part++) ratios[part] = density.LogRatio(part, sample.Points[at]);
             var largest = ratios.Max();
             for (var part = 0; part < ratios.Length; part++) ratios[part] = Math.Exp(ratios[part] - largest);
-            var scale = cloud.Weights[at] / total / ratios.Sum();
+            var scale = sample.Weights[at] / total / ratios.Sum();
             for (var part = 0; part < ratios.Length; part++) masses[part][at] = (ratios[part] * scale) + 1e-12;
         }
 

@@ -33,6 +33,21 @@ internal sealed record HalfMeans(double[] First, double[] Second, double FirstSh
     /// <summary>The square of the halves' gap, scaled so that its expectation is the variance of the row's mean.</summary>
     public double NoiseSquare(int row) => FirstShare * (1 - FirstShare) * (First[row] - Second[row]) * (First[row] - Second[row]);
 
+    /// <summary>The deviation of the loss: that of the inner means, less their noise.</summary>
+    public double LossDeviation()
+    {
+        var rows = Enumerable.Range(0, Count);
+        double Average(Func<int, double> of) => rows.Sum(row => Weight(row) * of(row)) / rows.Sum(Weight);
+        var offset = Average(row => Mean(row) - Mean(0));
+        var total = Average(row => Math.Pow(Mean(row) - Mean(0) - offset, 2));
+
+        // Where noise hides the loss's own variance, the difference could be anything, so a tenth of the total is a floor.
+        return Math.Sqrt(Math.Max(total - Average(NoiseSquare), total / 10));
+    }
+
+    public HalfMeans Times(double factor) =>
+        this with { First = [.. First.Select(loss => factor * loss)], Second = [.. Second.Select(loss => factor * loss)] };
+
     /// <summary>Every mean and every half's mean.</summary>
     public IEnumerable<double> Losses() => First.Concat(Second).Concat(Enumerable.Range(0, Count).Select(Mean));
 

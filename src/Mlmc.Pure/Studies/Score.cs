@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 using Mlmc.Estimation;
-using Mlmc.Methods.Multilevel;
+using Mlmc.Numerics;
 
 namespace Mlmc;
 
@@ -12,7 +12,7 @@ public sealed record Score
         double[] errors = [.. replications.Select(one => one.Value - reference)];
         var squares = Moments.Of(Array.ConvertAll(errors, error => error * error)).SampleMean;
         (Target, Reference, Rmse) = (target, reference, Math.Sqrt(squares.Value));
-        Bias = PilotResult.Measured(Moments.Of(errors).SampleMean);
+        Bias = Measurement.Of(Moments.Of(errors).SampleMean);
         Coverage = replications.Average(one => one.Low <= reference && reference <= one.High ? 1.0 : 0);
         HalfWidth = replications.Average(one => (one.High - one.Low) / 2);
 

@@ -41,16 +41,16 @@ internal sealed class Chunking
     /// <summary>All the rest waits for the opening, so it is at most this share of the plan.</summary>
     private const double OpeningShare = 1.0 / 16;
 
-    public Chunking(TallySchema layout, SourceTraits traits)
-        : this(layout, RangesOf(layout, traits))
+    public Chunking(TallySchema schema, SourceTraits traits)
+        : this(schema, RangesOf(schema, traits))
     {
     }
 
     /// <summary>Takes the cuts as a job stored them, whatever this version would choose.</summary>
-    public Chunking(TallySchema layout, ImmutableArray<ChunkRange> stretches)
+    public Chunking(TallySchema schema, ImmutableArray<ChunkRange> ranges)
     {
-        (Schema, Ranges) = (layout, stretches);
-        (OpeningChunks, Count) = (stretches.Take(layout.Plan.R).Sum(one => one.Chunks), stretches.Sum(one => one.Chunks));
+        (Schema, Ranges) = (schema, ranges);
+        (OpeningChunks, Count) = (ranges.Take(schema.Plan.R).Sum(one => one.Chunks), ranges.Sum(one => one.Chunks));
     }
 
     /// <summary>The opening of each level, and then the rest of each.</summary>
@@ -76,16 +76,19 @@ internal sealed class Chunking
         }
     }
 
+    /// <summary>How many of some shards have any chunks. The others need no work and no file.</summary>
+    public int BusyShards(int shards) => (int)Math.Min(shards, NeedsGrid ? Count - OpeningChunks : Count);
+
     /// <summary>The tally of one chunk. Only those after the opening need the grid.</summary>
     public Tally TallyOf(long chunk, BlockMeans draws, Grid? grid) => chunk < OpeningChunks
         ? new(this[chunk].InnerSamples, [new KeptChunk(chunk, this[chunk].Level, draws.Halves())], [])
         : Schema.Bin(grid!, this[chunk].Level, draws.Halves());
 
-    private static ImmutableArray<ChunkRange> RangesOf(TallySchema layout, SourceTraits traits)
+    private static ImmutableArray<ChunkRange> RangesOf(TallySchema schema, SourceTraits traits)
     {
-        var plan = layout.Plan;
+        var plan = schema.Plan;
         var scenarios = plan.Levels.Sum(level => (double)level.Outer);
-        var share = layout.KeepsAll ? 1 : Math.Min(OpeningShare, TallySchema.KeptScenarios / scenarios);
+        var share = schema.KeepsAll ? 1 : Math.Min(OpeningShare, TallySchema.KeptScenarios / scenarios);
         var period = plan.Proposal?.Period ?? 1;
         long Opening(int level) => Math.Min(
             plan.Levels[level].Outer,

@@ -20,7 +20,10 @@ internal sealed record TallySchema(Plan Plan, ImmutableArray<Target> Targets, Im
     {
     }
 
-    /// <summary>The estimator's series, one a level, and then those that only the checks need.</summary>
+    /// <summary>
+    /// The estimator's series, one a level, and then those that only the checks need. Jobs store a series by its place in
+    /// this list, so a new one must go last.
+    /// </summary>
     public ImmutableArray<Series> Series { get; } =
     [
         .. FirstShares.Select((share, level) => new Series(level, RuleOf(Plan, level, share)))

@@ -1,5 +1,6 @@
 using Mlmc;
 using Mlmc.Estimation;
+using Mlmc.Numerics;
 using Mlmc.Tallies;
 using Properties.Generators;
 

@@ -1,6 +1,6 @@
 using Mlmc;
-using Mlmc.Estimation;
 using Mlmc.Methods;
+using Mlmc.Steps;
 using Mlmc.Tallies;
 using Properties.Generators;
 
@@ -60,7 +60,7 @@ public class EstimatorTests
     {
         var rows = Hand.Ladder(10, 3);
         var plan = Hand.PlanOf(rows) with { Constants = new(c1, 0, 1) };
-        var result = Estimator.Read(Hand.Summarize(plan, [rows], [Square, Target.Expectation(loss => loss)]));
+        var result = Hand.Summarize(plan, [rows], [Square, Target.Expectation(loss => loss)]).Read();
         Assert.Equal([bias, 0], result.Estimates.Select(estimate => estimate.BiasAllowance));
         Assert.Equal(warns, result.Warns("bias-contradicted"));
     }
@@ -73,10 +73,10 @@ public class EstimatorTests
         var rows = Hand.Ladder(100) with { FirstShare = 1 };
         var plan = Hand.PlanOf(rows) with { Constants = new(0, 0, 1) };
         var summary = Hand.Summarize(plan, [rows], [Target.Cdf(50), Square]);
-        var result = Estimator.Read(summary, new(plan, null, Noiseless: noiseless));
+        var result = summary.Read(new() { Noiseless = noiseless });
         Assert.Equal([0, bias], result.Estimates.Select(estimate => estimate.BiasAllowance));
         Assert.Equal(!noiseless, result.Warns("bias-unchecked"));
-        Assert.True(Estimator.Read(summary).Warns("bias-unchecked"));
+        Assert.True(summary.Read().Warns("bias-unchecked"));
         Assert.Null(result.TopDifference);
     }
 
@@ -87,7 +87,7 @@ public class EstimatorTests
     public void An_error_half_again_as_large_as_the_goal_warns(double goal, bool warns)
     {
         var summary = Hand.Summarize(Hand.Around([1, 5], 3), Square);
-        var result = Estimator.Read(summary, new(summary.Plan, Goal.Rmse(goal)));
+        var result = summary.Read(goal: Goal.Rmse(goal));
         Assert.Equal((warns, Goal.Rmse(goal)), (result.Warns("goal-missed"), result.Goal));
     }
 
@@ -100,7 +100,7 @@ public class EstimatorTests
     {
         var rows = Hand.Ladder(10);
         var plan = Hand.PlanOf(rows) with { Planner = planner, Method = method, Constants = new(c1, 0, 1) };
-        Assert.Equal(warns, Estimator.Read(Hand.Summarize(plan, [rows], [Square])).Warns("closed-form-bias"));
+        Assert.Equal(warns, Hand.Summarize(plan, [rows], [Square]).Read().Warns("closed-form-bias"));
     }
 
     [Fact]

@@ -1,6 +1,5 @@
-using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
 using Mlmc;
-using Mlmc.Methods;
 using Mlmc.Methods.Multilevel;
 using Mlmc.Samples;
 using Properties.Generators;
@@ -56,27 +55,35 @@ public class ExternalSampleTests
         Assert.Matches($"^file 'b' .*{complaint}", refusal.Message);
     }
 
+    // The means of K paths are normal with variance 1 + s² / K, which gives the true bias of the next plan. Its variance is
+    // measured on samples of the same law.
     [Theory]
     [InlineData(0.5, 0.02, 0, 1)]
     [InlineData(0.5, 0.01, 500, 1)]
     [InlineData(0.5, 0.001, 0, 2)]
     [InlineData(0.5, 0.0003, 3, 2)]
     [InlineData(0, 0.01, 0, 1)]
-    public void The_next_plan_is_the_pilots_with_paths_in_whole_pairs(double noise, double error, double tau, int levels)
+    public void The_next_plan_reaches_the_error_that_was_asked_for(double noise, double error, double tau, int levels)
     {
-        double[] losses = [.. Hand.Ranks(400).Select(rank => Normal.InvCDF(0, 1, rank / 401))];
-        var (rows, target) = (Hand.Around(losses, noise), Target.Exceedance(1));
-        var brief = new EstimationProblem([target], Goal.Rmse(error), new PlanOptions { Tau = tau }, null, 0, false);
-        var (design, constants) = new DesignSelector(brief, null, 0)
-            .Best(MultilevelRound.Of(new([rows.First, rows.Second], 0.5), 8, target));
-        var plan = ExternalSample.Read([File("a", 8, rows)], [target], error, tau).OrThrow().NextPlan;
+        var target = Target.Exceedance(1);
+        HalfMeans Sample(long paths) => KnownLaw.Sample(20_000, KnownLaw.Quantile, noise * Math.Sqrt(8.0 / paths));
+        var plan = ExternalSample.Read([File("a", 8, Sample(8))], [target], error, tau).OrThrow().NextPlan;
+        Assert.Equal((levels, tau), (Math.Min(plan.R, 2), plan.Tau));
+        Assert.Equal(0, plan.K % (noise == 0 ? 1 : levels == 1 ? 4 : 2));
 
-        // One noisy file is read by Richardson's rule, whose added variance needs more scenarios.
-        var multiple = noise == 0 ? 1 : levels == 1 ? 4 : 2;
-        var added = multiple == 4 ? 2.3 * constants.V1 / Math.Sqrt(design.K) / constants.Sigma2 : 0;
-        Assert.Equal((levels, tau, 0), (Math.Min(plan.R, 2), plan.Tau, plan.K % multiple));
-        Assert.InRange(plan.K, design.K, design.K + multiple - 1);
-        Close.Equal(design.J * (1 + added), plan.J);
+        double Tail(double paths) => KnownLaw.Above(1 / Math.Sqrt(1 + (8 * noise * noise / paths)));
+        var (mean, variance) = (0.0, 0.0);
+        foreach (var (r, (scenarios, paths)) in plan.Levels.Index())
+        {
+            var (rule, rows) =
+                (r > 0 ? TermRule.Antithetic() : plan.R == 1 ? TermRule.Richardson() : TermRule.Plain, Sample(paths));
+            var terms = Enumerable.Range(0, rows.Count)
+                .Select(row => plan.Weights[r] * rule.Apply(target.Payoff(1), rows.Mean(row), rows.First[row], rows.Second[row]));
+            mean += plan.Weights[r] * ((rule.Mean * Tail(paths)) + ((rule.First + rule.Second) * Tail(paths / 2.0)));
+            variance += terms.Variance() / scenarios;
+        }
+
+        Assert.InRange(double.Hypot(mean - KnownLaw.Above(1), Math.Sqrt(variance)), error / 2, 1.1 * error);
     }
 
     private static ExternalSample File(string name, long paths, HalfMeans rows) =>

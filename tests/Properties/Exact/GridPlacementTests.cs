@@ -1,5 +1,5 @@
 using Mlmc;
-using Mlmc.Estimation;
+using Mlmc.Methods.Multilevel;
 using Mlmc.Samples;
 using Mlmc.Tallies;
 
@@ -83,7 +83,7 @@ public class GridPlacementTests
     public void A_sample_at_hand_gets_an_edge_at_every_loss_near_a_quantile()
     {
         var rows = Hand.Around(Hand.Ranks(1000).Select(Math.Sqrt));
-        var grid = GridPlacement.Refined(new(Hand.PlanOf(rows), [Target.ValueAtRisk(0.9), Target.Cdf(0.5)]), Hand.Kept(rows));
+        var grid = ExactQuantileGrid.Place(new(Hand.PlanOf(rows), [Target.ValueAtRisk(0.9), Target.Cdf(0.5)]), Hand.Kept(rows));
         var ranks = Enumerable.Range(400, 590).Where(rank => grid.Edges.Contains(Math.Sqrt(rank)));
         Assert.Equal([851, .. Enumerable.Range(863, 76), 950], ranks);
         Assert.Equal(30, grid.Centre);
@@ -92,8 +92,8 @@ public class GridPlacementTests
     private static Grid Place(HalfMeans opening, params Target[] targets)
     {
         HalfMeans Part(Range range) => new(opening.First[range], opening.Second[range], 0.5, opening.Weights?[range]);
-        var layout = new TallySchema(Plan.ByHand(Hand.Paths, [1_000_000]).OrThrow(), [.. targets]);
-        return GridPlacement.Place(layout, new(0, [new(0, 0, Part(..300)), new(1, 0, Part(300..))], []));
+        var layout = new TallySchema(Hand.PlanOf(opening) with { Levels = [new(1_000_000, Hand.Paths)] }, [.. targets]);
+        return Hand.GridFrom(layout, new(0, [new(0, 0, Part(..300)), new(1, 0, Part(300..))], []));
     }
 
     private static void AssertEven(Grid grid, double low, double high, int bins)

@@ -1,6 +1,8 @@
 using MathNet.Numerics.Statistics;
 using Mlmc;
 using Mlmc.Estimation;
+using Mlmc.Methods;
+using Mlmc.Numerics;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 using Mlmc.Tallies;
@@ -39,7 +41,33 @@ internal static class Hand
 
     public static TallySummary Summarize(HalfMeans rows, params Target[] targets) => Summarize(PlanOf(rows), [rows], targets);
 
-    public static Mlmc.Result Read(HalfMeans rows, params Target[] targets) => Estimator.Read(Summarize(rows, targets));
+    public static Mlmc.Result Read(HalfMeans rows, params Target[] targets) => Summarize(rows, targets).Read();
+
+    public static Mlmc.Result Read(this TallySummary summary, Findings findings = null, Goal goal = null) =>
+        Estimator.Read(summary.Estimate(findings), summary.Schema.Targets, findings ?? Findings.None, goal);
+
+    public static ILossEstimate Estimate(this TallySummary summary, Findings findings = null) =>
+        MethodSelector.EstimateOf(summary, findings ?? Findings.None);
+
+    public static TargetEstimator Reader(this TallySummary summary, Target target, Findings findings = null) =>
+        new(summary.Estimate(findings), target, findings ?? Findings.None);
+
+    /// <summary>One series' mean of a payoff. Weighted scenarios show their variance in the gaps within strata.</summary>
+    public static SampleMean Of(this TallySummary summary, int series, Payoff payoff, double threshold)
+    {
+        var (sum, squares, count) = summary.Sums(series, payoff, threshold);
+        return summary.Plan.Proposal is null ? SampleMean.Of(sum, squares, count) : new(sum / count, squares / count / count);
+    }
+
+    public static SampleMean Of(this TallySummary summary, int series, Target target, double threshold) => target.Function is null
+        ? summary.Of(series, new LocatedTarget(target, threshold, Payoff.Above, null).OwnPayoff, threshold)
+        : summary.FunctionMean(series, target);
+
+    public static Grid GridFrom(TallySchema schema, Tally opening)
+    {
+        var summary = TallySummary.OfOpening(schema, opening);
+        return GridPlacement.Place(schema.Targets, summary.Estimate(), summary.TopLevel);
+    }
 
     /// <summary>The textbook mean of some terms, and its standard error.</summary>
     public static (double Mean, double Error) Textbook(IEnumerable<double> terms) =>

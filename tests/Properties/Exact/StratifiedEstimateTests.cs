@@ -1,6 +1,5 @@
 using MathNet.Numerics.Distributions;
 using Mlmc;
-using Mlmc.Estimation;
 using Mlmc.Methods.Tail;
 using Mlmc.Samples;
 using Properties.Generators;
@@ -28,7 +27,7 @@ public class StratifiedEstimateTests
     {
         var plan = Hand.PlanOf(Shifted) with { Richardson = richardson };
         var summary = Hand.Summarize(plan, [Shifted], [Target.ValueAtRisk(1 - Tail), Target.ExpectedShortfall(1 - Tail)]);
-        var (estimates, blur) = (Estimator.Read(summary).Estimates, Noise / Width);
+        var (estimates, blur) = (summary.Read().Estimates, Noise / Width);
         var (quantile, bias) = (estimates[0].Value, Width * (richardson ? Math.Pow(blur, 4) / 4 : blur * blur / 2));
         var (excess, error) = Stratified(loss => Math.Max(loss - quantile, 0) / Tail, Width / Tail, richardson);
         estimates[1].AssertIs(quantile + excess, error, bias);
@@ -73,7 +72,7 @@ public class StratifiedEstimateTests
     public void Weights_show_the_width_of_a_tail_far_below_one_in_the_sample()
     {
         var rows = Shifted with { Weights = [.. Shifted.Weights.Select(weight => weight / 1e4)] };
-        Close.Equal(Width, new TargetEstimator(Hand.Summarize(rows), Target.ValueAtRisk(1 - (Tail / 1e4)), null).Shape.Width);
+        Close.Equal(Width, Hand.Summarize(rows).Reader(Target.ValueAtRisk(1 - (Tail / 1e4))).Shape.Width);
     }
 
     [Fact]
@@ -93,7 +92,7 @@ public class StratifiedEstimateTests
     public void The_tail_counts_its_effective_scenarios(double threshold, int multiple, double effective)
     {
         var plan = Hand.PlanOf(Shifted) with { Levels = [new(multiple * Count, Hand.Paths)] };
-        Close.Equal(effective, new TargetEstimator(Hand.Summarize(plan, [Shifted], []), Target.Cdf(threshold), null).InTail);
+        Close.Equal(effective, Hand.Summarize(plan, [Shifted], []).Reader(Target.Cdf(threshold)).Mean.ScenariosInTail);
     }
 
     [Theory]
@@ -115,11 +114,8 @@ public class StratifiedEstimateTests
     [InlineData(0, 1, 1e6)]
     public void Few_strata_with_a_gap_widen_the_interval_by_Students_t(int gaps, int multiple, double freedom)
     {
-        var rows = Hand.Around(Enumerable.Range(0, 20).Select(row => row % 2 == 1 && row < 2 * gaps ? 7.0 : 4)) with
-        {
-            Weights = [.. Enumerable.Repeat(0.5, 20)],
-        };
-        var multiplier = Strata.Multiplier(rows, TermRule.Plain, loss => loss, 20 * multiple);
+        double[] each = [.. Enumerable.Range(0, 10).Select(stratum => stratum < gaps ? 1.5 : 0)];
+        var multiplier = StratifiedEstimate.CriticalValue(each, 20 * multiple);
         Close.Equal(StudentT.InvCDF(0, 1, freedom, 0.975), multiplier, freedom > 4 ? 0.002 : 0.02);
     }
 

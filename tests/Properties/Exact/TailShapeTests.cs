@@ -1,3 +1,5 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Integration;
 using Mlmc;
 using Mlmc.Estimation;
 using Mlmc.Samples;
@@ -16,23 +18,23 @@ public class TailShapeTests
     [InlineData(0.9, 2, 250, 667)]
     public void The_width_is_read_at_the_level_or_at_the_least_tail(double level, double leastTail, int low, int high)
     {
-        var edge = EdgeOf(Hand.Ladder(1000, 0.25), level, leastTail);
-        Assert.Equal(Enumerable.Range(low - 1, high - low + 1), edge.Near);
-        Assert.Equal((Math.Min(level, 1 - level), 0.25, 1, 0), (edge.Tail, edge.Noise, edge.Kurtosis, edge.LatticeStep));
-        Close.Equal(0.25 * Math.Log(2.25) / (high - low), edge.NoiseToWidth);
+        var shape = ShapeOf(Hand.Ladder(1000, 0.25), level, leastTail);
+        Assert.Equal(Enumerable.Range(low - 1, high - low + 1), shape.Near);
+        Assert.Equal((Math.Min(level, 1 - level), 0.25, 1, 0), (shape.Tail, shape.Noise, shape.Kurtosis, shape.LatticeStep));
+        Close.Equal(0.25 * Math.Log(2.25) / (high - low), shape.NoiseToWidth);
     }
 
     // The near losses are 52 to 79, whose middle is 65.5.
     [Fact]
     public void A_thin_tail_takes_the_48_nearest_scenarios() =>
-        Assert.Equal(Enumerable.Range(41, 48), EdgeOf(Hand.Ladder(100), 0.68).Near.Order());
+        Assert.Equal(Enumerable.Range(41, 48), ShapeOf(Hand.Ladder(100), 0.68).Near.Order());
 
     [Fact]
     public void A_scenario_is_near_if_one_of_its_halves_ties_with_an_end()
     {
         var rows = Hand.Ladder(1000);
         (rows.First[799], rows.Second[799], rows.First[949], rows.Second[949]) = (750, 850, 934, 966);
-        Assert.Equal([799, .. Enumerable.Range(849, 85), 949], EdgeOf(rows, 0.9).Near.AsEnumerable());
+        Assert.Equal([799, .. Enumerable.Range(849, 85), 949], ShapeOf(rows, 0.9).Near.AsEnumerable());
     }
 
     [Fact]
@@ -41,9 +43,9 @@ public class TailShapeTests
         var rows = Hand.Ladder(1000, 1.25);
         (rows.First[0], rows.Second[0]) = (-99, 101);
         var (squares, fourths) = (((999 * 1.5625) + 1e4) / 1000, ((999 * 1.5625 * 1.5625) + 1e8) / 1000);
-        Assert.Equal(1.25, EdgeOf(rows, 0.9).Noise);
-        Close.Equal(fourths / squares / squares, EdgeOf(rows, 0.9).Kurtosis);
-        Close.Equal(Math.Sqrt(squares), EdgeOf(rows with { Weights = [.. Enumerable.Repeat(1.0, 1000)] }, 0.9).Noise);
+        Assert.Equal(1.25, ShapeOf(rows, 0.9).Noise);
+        Close.Equal(fourths / squares / squares, ShapeOf(rows, 0.9).Kurtosis);
+        Close.Equal(Math.Sqrt(squares), ShapeOf(rows with { Weights = [.. Enumerable.Repeat(1.0, 1000)] }, 0.9).Noise);
     }
 
     [Fact]
@@ -51,27 +53,66 @@ public class TailShapeTests
     {
         var rows = Hand.Ladder(1000);
         (rows.First[899], rows.Second[899]) = (895, 905);
-        Close.Equal(5 / Math.Sqrt(85), EdgeOf(rows, 0.9).Noise);
+        Close.Equal(5 / Math.Sqrt(85), ShapeOf(rows, 0.9).Noise);
     }
 
     [Fact]
-    public void A_constant_has_no_blur_and_no_kurtosis()
+    public void A_constant_has_no_noise_and_no_kurtosis()
     {
-        var edge = EdgeOf(Hand.Around([5, 5, 5]), 0.9);
-        Assert.Equal((0, 0, 0, 0), (edge.Width, edge.Noise, edge.NoiseToWidth, edge.Kurtosis));
+        var shape = ShapeOf(Hand.Around([5, 5, 5]), 0.9);
+        Assert.Equal((0, 0, 0, 0), (shape.Width, shape.Noise, shape.NoiseToWidth, shape.Kurtosis));
     }
 
-    // An exponential tail under normal noise has the bias p·(exp(r²/2) − 1), and r² is 4 for one path.
     [Fact]
-    public void The_predicted_constants_are_those_of_an_exponential_tail()
+    public void An_exponential_tail_shows_its_width_and_normal_noise_its_deviation_and_a_kurtosis_of_3()
     {
-        var edge = new TailShape(0.125, 3, 1.5, 3, [], 1);
-        Assert.Equal(new(0.25, 0.4 * 0.125 * 2, 0.125 * 0.875, 1), edge.Predicted(false, 16));
-        Assert.Equal(new(0.25 * 3, 0.266 * 0.125 * 9 * 8, 2 * 0.125 * 9, 1, Beta: 1.5), edge.Predicted(true, 16));
-        Assert.Equal(1 + (6 * 2 / 3), edge.Predicted(false, 16, skew: 6).Growth);
-        Assert.Equal(0.125 * 16 / 2, (edge with { Width = 0 }).Predicted(false, 1).C1);
-        Assert.Equal((0, 3), (TailShape.SkewOf(10), TailShape.SkewOf(25)));
+        var shape = ShapeOf(KnownLaw.Sample(50_000, level => 5 * KnownLaw.Exponential(level), 0.5), 0.95);
+        Close.Equal(5, shape.Width, 0.02);
+        Close.Equal(0.5, shape.Noise, 0.02);
+        Close.Equal(3, shape.Kurtosis, 0.02);
     }
+
+    // The bias is integrated over the noise and an exponential density. At 256 paths the third order is under 1% of the second.
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void The_predicted_bias_is_that_of_an_exponential_tail_by_quadrature(bool kink)
+    {
+        const double Tail = 0.01, Width = 3, PathNoise = 6, Paths = 256;
+        var predicted = new TailShape(Tail, Width, PathNoise / 4, 3, [], 1).Predicted(kink, 16);
+        var noise = PathNoise / Math.Sqrt(Paths);
+        double Smoothed(double loss) => kink
+            ? (loss * Normal.CDF(0, noise, loss)) + (noise * noise * Normal.PDF(0, noise, loss))
+            : Normal.CDF(0, noise, loss);
+        var mean = SimpsonRule.IntegrateComposite(
+            loss => Smoothed(loss) * Tail / Width * Math.Exp(-loss / Width), -10 * noise, 40 * Width, 40_000);
+        var bias = mean - (Tail * (kink ? Width : 1));
+        Close.Equal(bias, predicted.C1 / Paths, 0.005);
+        Close.Equal(bias - (predicted.C1 / Paths), predicted.C1 * predicted.Growth / Paths / Paths, 0.01);
+    }
+
+    // The halves' errors are m ± d, with m and d independent normals. A flat density makes the integral over the loss free of m.
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void The_predicted_variance_of_a_difference_is_that_of_a_flat_density_by_quadrature(bool kink)
+    {
+        const double Tail = 0.01, Width = 3, Noise = 0.1, Paths = 16;
+        var f = (kink ? Target.Excess(0) : Target.Exceedance(0)).Payoff(0);
+        double OverLosses(double gap) => Enumerable.Range(-500, 1000).Select(at => (at + 0.5) * gap / 500)
+            .Sum(loss => Math.Pow(f(loss) - (f(loss - gap) / 2) - (f(loss + gap) / 2), 2) * gap / 500);
+        var variance = Tail / Width * SimpsonRule.IntegrateComposite(
+            gap => 2 * Normal.PDF(0, Noise, gap) * OverLosses(gap), 0, 8 * Noise, 200);
+        var predicted = new TailShape(Tail, Width, Noise, 3, [], 1).Predicted(kink, Paths);
+        Close.Equal(variance, predicted.V1 / Math.Pow(Paths, predicted.Beta), 0.005);
+    }
+
+    // A jump with the chance q has the skewness (1 − 2q) / √(q(1 − q)), and the excess kurtosis 1 / (q(1 − q)) − 6.
+    [Theory]
+    [InlineData(0.001)]
+    [InlineData(0.0001)]
+    public void The_skewness_of_a_rare_jump_follows_from_its_kurtosis(double chance) => Close.Equal(
+        (1 - (2 * chance)) / Math.Sqrt(chance * (1 - chance)), TailShape.SkewOf((1 / chance / (1 - chance)) - 6), 0.01);
 
     [Theory]
     [InlineData(0, 0, new double[] { 10, 10, 12, 12 })]
@@ -102,6 +143,6 @@ public class TailShapeTests
         Close.Equal(1.5 * ((4.0 / 3) + (2 * 2) + (8.0 / 3)), Lattice.Shift(three, 3));
     }
 
-    private static TailShape EdgeOf(HalfMeans rows, double level, double leastTail = 0) =>
+    private static TailShape ShapeOf(HalfMeans rows, double level, double leastTail = 0) =>
         TailShape.Of(Distribution.Of(rows), rows, level, leastTail);
 }

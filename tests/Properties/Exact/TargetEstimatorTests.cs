@@ -1,6 +1,5 @@
 using Mlmc;
 using Mlmc.Estimation;
-using Mlmc.Methods;
 using Mlmc.Samples;
 using Mlmc.Tallies;
 using Properties.Generators;
@@ -49,7 +48,7 @@ public class TargetEstimatorTests
     public void A_quantiles_interval_inverts_the_test_and_its_errors_go_through_the_density(double level, int rank, int span)
     {
         var (summary, unit) = (Hand.Summarize(Ladder), span / Math.Log(2.25) / 0.1);
-        var reading = new TargetEstimator(summary, Target.ValueAtRisk(level), null);
+        var reading = summary.Reader(Target.ValueAtRisk(level));
         reading.Estimate.AssertIs(rank, unit * TenthError, unit * 0.001);
         reading.Estimate.AssertSpans(rank - 19, rank + 20);
         Close.Equal(unit * 0.001, reading.SmoothBias);
@@ -75,9 +74,7 @@ public class TargetEstimatorTests
     {
         var (mean, error) = Hand.Textbook(Hand.Ranks(1000).Select(loss => Math.Max(loss - 900, 0)));
         var summary = Hand.Summarize(Ladder);
-        var (excess, shortfall) =
-            (new TargetEstimator(
-                summary, Target.Excess(900), null), new TargetEstimator(summary, Target.ExpectedShortfall(0.9), null));
+        var (excess, shortfall) = (summary.Reader(Target.Excess(900)), summary.Reader(Target.ExpectedShortfall(0.9)));
         excess.Estimate.AssertSymmetric(mean, error, 0.25e-3);
         shortfall.Estimate.AssertSymmetric(950.5, error / 0.1, 0.25e-2);
         Close.Equal(0.25e-3, excess.SmoothBias);
@@ -109,7 +106,7 @@ public class TargetEstimatorTests
     public void An_expectation_has_a_symmetric_interval(bool richardson, double correction, double bias)
     {
         var (rows, (mean, error)) = (Hand.Ladder(10, 3), Hand.Textbook(Hand.Ranks(10).Select(loss => loss * loss)));
-        var result = Estimator.Read(Hand.Summarize(Hand.PlanOf(rows) with { Richardson = richardson }, [rows], [Square]));
+        var result = Hand.Summarize(Hand.PlanOf(rows) with { Richardson = richardson }, [rows], [Square]).Read();
         result.Estimates[0].AssertSymmetric(mean + correction, error, bias);
         Assert.Equal(-9, result.TopDifference);
         Assert.Empty(result.Warnings);
@@ -121,7 +118,7 @@ public class TargetEstimatorTests
     {
         HalfMeans[] levels = [Hand.Ladder(4), new([0, 0, 0], [2, 4, 6], 0.5)];
         var (first, second) = (Hand.Textbook([1, 4, 9, 16]), Hand.Textbook([-1, -4, -9]));
-        var result = Estimator.Read(Hand.Summarize(Hand.PlanOf(levels) with { Tau = 5 }, levels, [Square]));
+        var result = Hand.Summarize(Hand.PlanOf(levels) with { Tau = 5 }, levels, [Square]).Read();
         var c1 = 16 * (second.Error - second.Mean);
         result.Estimates[0].AssertSymmetric(7.5 + (2 * second.Mean), double.Hypot(first.Error, 2 * second.Error), c1 / 64);
         Close.Equal(7.5, result.LevelMeans[0].Mean);
@@ -148,7 +145,7 @@ public class TargetEstimatorTests
     public void An_atom_that_the_pilot_found_widens_each_target_in_its_own_unit(double mass)
     {
         var (summary, reach) = (Hand.Summarize(Ladder), 0.25 * Math.Sqrt(2 * Math.Log(20)));
-        var pilot = new PilotDecision(summary.Plan, null) { Atom = new(900, 0, mass) };
+        var findings = new Findings { Atom = new(900, 0, mass) };
         (Target Target, double Widening)[] cases =
         [
             (Target.Exceedance(900), 0.6 * mass),
@@ -159,7 +156,7 @@ public class TargetEstimatorTests
         ];
         foreach (var (target, widening) in cases)
         {
-            var (with, without) = (new TargetEstimator(summary, target, null, pilot), new TargetEstimator(summary, target, null));
+            var (with, without) = (summary.Reader(target, findings), summary.Reader(target));
             Close.Equal(without.Estimate.BiasAllowance.Value + widening, with.Estimate.BiasAllowance.Value);
             with.Estimate.AssertSpans(without.Estimate.Low - widening, without.Estimate.High + widening);
             Assert.Equal(without.SmoothBias, with.SmoothBias);
@@ -179,7 +176,7 @@ public class TargetEstimatorTests
     public void Skewed_paths_raise_the_growth_of_a_corrected_bias()
     {
         var summary = Hand.Summarize(Hand.PlanOf(Ladder) with { Richardson = true }, [Ladder], []);
-        var reading = new TargetEstimator(summary, Target.Exceedance(900), null, new(summary.Plan, null) { Skew = 3000 });
+        var reading = summary.Reader(Target.Exceedance(900), new() { Skew = 3000 });
         var blur = 0.25 * Math.Sqrt(8) * Math.Log(2.25) / (934 - 851);
         Close.Equal(8 * 0.001 * ((blur * blur / 4) + (1000 * blur)) / 32, reading.SmoothBias);
     }
@@ -188,8 +185,9 @@ public class TargetEstimatorTests
     [Fact]
     public void A_lattice_adds_half_a_step_to_a_quantile_and_its_mass_to_a_probability()
     {
-        var summary = Hand.Summarize(Hand.Around(Hand.Ranks(1000).Select(rank => Math.Ceiling(rank / 10)), 1));
-        TargetEstimator Read(Target target) => new(summary, target, new(0, 0, 1));
+        var rows = Hand.Around(Hand.Ranks(1000).Select(rank => Math.Ceiling(rank / 10)), 1);
+        var summary = Hand.Summarize(Hand.PlanOf(rows) with { Constants = new(0, 0, 1) }, [rows], []);
+        TargetEstimator Read(Target target) => summary.Reader(target);
         var (quantile, probability) = (Read(Target.ValueAtRisk(0.9)), Read(Target.Exceedance(90)));
         Assert.Equal((0.25, 0.25), (quantile.Estimate.BiasAllowance, quantile.SmoothBias));
         quantile.Estimate.AssertSpans(89 - 0.25, 92 + 0.25);
@@ -206,7 +204,7 @@ public class TargetEstimatorTests
     {
         var (rows, grid) = (Hand.Ladder(1000), new Grid(Hand.Ranks(125).Select(step => step * bin), 900));
         var summary = Hand.Summarize(Hand.PlanOf(rows), [rows], [Target.ValueAtRisk(0.9), Target.ExpectedShortfall(0.9)], grid);
-        var result = Estimator.Read(summary);
+        var result = summary.Read();
         Assert.Equal(900 - 18.6 - widening, result.Low, 1.0);
         Assert.Equal(900 + 18.6 + widening, result.High, 1.0);
         Assert.Equal(widening > 0 ? 1 : 0, result.Warnings.Count(warning => warning.Code == "coarse-histogram"));

@@ -6,6 +6,7 @@ using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 using Mlmc.Tallies;
+using Properties.Exact;
 
 namespace Properties.Generators;
 
@@ -76,7 +77,7 @@ internal sealed record Sample(Scheme Scheme, int[][][] Strata)
         return new(layout, grid, Tally.Merge(Tallies(layout, grid)));
     }
 
-    public Mlmc.Result Read(params Target[] targets) => Estimator.Read(Summary(null, targets));
+    public Mlmc.Result Read(params Target[] targets) => Summary(null, targets).Read();
 
     public override string ToString() => $"{Scheme}: "
         + string.Join(" | ", Strata.Select(level => string.Join(", ", level.Select(pair => string.Join(' ', pair)))));

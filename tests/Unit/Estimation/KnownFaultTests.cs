@@ -15,8 +15,8 @@ public class KnownFaultTests
     {
         var result = Of((x, _) => x).Estimate([Var, Es], Goal.Rmse(0.02), 1, new() { Method = method });
         Assert.Equal((paths, 1, 0.0), (result.Plan.K, result.Plan.R, result.Estimates[0].BiasAllowance));
-        result.Estimates[0].AssertNear(Quantile);
-        result.Estimates[1].AssertNear(Shortfall);
+        result.Estimates[0].AssertNear(Quantile, 0.02);
+        result.Estimates[1].AssertNear(Shortfall, 1.5 * 0.02);
         Assert.Empty(result.Warnings);
     }
 
@@ -119,7 +119,7 @@ public class KnownFaultTests
         Target[] targets = [Target.ValueAtRisk(0.85), Target.ExpectedShortfall(0.85)];
         var result = die.Estimate(targets, Goal.Budget(3e5), 1, new() { Method = Method.Ml2r });
         Assert.Equal(9, result.Value);
-        result.Estimates[1].AssertNear(((0.05 * 9) + (0.1 * 10)) / 0.15);
+        result.Estimates[1].AssertNear(((0.05 * 9) + (0.1 * 10)) / 0.15, 2 / Math.Sqrt(3e5));
     }
 
     [Theory]
@@ -143,7 +143,7 @@ public class KnownFaultTests
         var digital = Of((x, z) => Real.Where((0.5 * x) + z > 2, 1, 0));
         var result = digital.Estimate(Var, Goal.Rmse(0.01), 1, new() { Method = method });
         Assert.True(result.High - result.Low >= 1.0 / result.Plan.Levels[^1].Inner);
-        result.Estimates[0].AssertNear(Normal.CDF(0, 1, (0.5 * Quantile) - 2));
+        result.Estimates[0].AssertNear(Normal.CDF(0, 1, (0.5 * Quantile) - 2), 0.01);
     }
 
     /// <summary>With few paths, more than 1% of a put's scenarios have no payoff at all, and tie at its price.</summary>
@@ -155,7 +155,7 @@ public class KnownFaultTests
     {
         var (put, target) = (BuiltInModel.Create("put"), Target.ValueAtRisk(0.99));
         var result = put.Model.Estimate(target, Goal.Rmse(0.03), seed, new() { Method = Method.Ml2r });
-        result.Estimates[0].AssertNear(put.Exact(target).Value);
+        result.Estimates[0].AssertNear(put.Exact(target).Value, 0.03);
         Assert.InRange(result.High - result.Low, 0.03, 0.6);
     }
 }

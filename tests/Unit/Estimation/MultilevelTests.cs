@@ -30,7 +30,7 @@ public class MultilevelTests
         foreach (var method in new[] { Method.Ml2r, Method.Mlmc, Method.Nested })
         {
             var result = Gaussian.Estimate(target, Goal.Rmse(error), 1, new() { Method = method });
-            result.Estimates[0].AssertNear(exact);
+            result.Estimates[0].AssertNear(exact, error);
             Assert.Equal((method, false), (result.Plan.Method, result.Codes().Contains("goal-missed")));
             Assert.True(result.Estimates[0].Error > error / 3);
         }
@@ -76,7 +76,7 @@ public class MultilevelTests
     {
         var result = Of((x, z) => x + (4 * z)).Estimate(Var, Goal.Rmse(0.06), 1, Ml2r);
         Assert.True(result.Plan.Constants.Growth > 16);
-        result.Estimates[0].AssertNear(Quantile);
+        result.Estimates[0].AssertNear(Quantile, 0.06);
     }
 
     [Fact]
@@ -95,8 +95,9 @@ public class MultilevelTests
     {
         RunOptions options = new() { Method = Method.Nested, Constants = new(0.002, 0.02, 0.03) };
         var result = Gaussian.Estimate(Target.Cdf(2), Goal.Rmse(5e-4), 1, options);
+        var trueBias = Normal.CDF(0, 1, 2) - Normal.CDF(0, 1, 2 / Math.Sqrt(1 + (1.0 / result.Plan.K)));
         Assert.Contains("bias-contradicted", result.Codes());
-        result.Estimates[0].AssertNear(Normal.CDF(0, 1, 2));
+        result.Estimates[0].AssertNear(Normal.CDF(0, 1, 2), trueBias);
     }
 
     [Fact]

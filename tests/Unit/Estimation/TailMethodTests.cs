@@ -21,11 +21,14 @@ public class TailMethodTests
     {
         var (builtIn, target) = (BuiltInModel.Create(name), Target.ValueAtRisk(level));
         Target[] targets = [target, Target.Exceedance(builtIn.Exact(target).Value), Target.Cdf(builtIn.Exact(target).Value)];
+        double QuantileAt(double shift) => builtIn.Exact(Target.ValueAtRisk(level + shift)).Value;
+        var density = 2e-4 / (QuantileAt(1e-4) - QuantileAt(-1e-4));
         foreach (var options in new[] { Random, new() })
         {
             var result = builtIn.Model.Estimate(targets, Goal.Rmse(error), 1, options);
             Assert.Equal((Method.Tail, 1), (result.Plan.Method, result.Plan.R));
-            Assert.All(result.Estimates, estimate => estimate.AssertNear(builtIn.Exact(estimate.Target).Value));
+            Assert.All(result.Estimates, estimate =>
+                estimate.AssertNear(builtIn.Exact(estimate.Target).Value, estimate.Target == target ? error : error * density));
             Assert.DoesNotContain("goal-missed", result.Codes());
             Assert.Equal(result.Estimates[2].Value, 1 - result.Estimates[1].Value, 1e-12);
         }
@@ -37,15 +40,17 @@ public class TailMethodTests
         var model = ScalarModel.Create(draw => -Math.Log(draw.Uniform()), (x, draw) => x + draw.Uniform() - 0.5);
         var result = model.Estimate([Es, Var], Goal.Rmse(0.01), 1);
         Assert.Equal(Method.Tail, result.Plan.Method);
-        result.Estimates[0].AssertNear(Math.Log(200) + 1);
-        result.Estimates[1].AssertNear(Math.Log(200));
+        result.Estimates[0].AssertNear(Math.Log(200) + 1, 0.01);
+
+        // The VaR has no goal of its own. Unshifted, the same scenarios would give it an error of 1 / √(pJ): ten times this.
+        result.Estimates[1].AssertNear(Math.Log(200), 1 / Math.Sqrt(0.005 * result.Plan.J) / 10);
     }
 
     [Fact]
     public void It_reaches_a_probability_of_three_in_ten_million()
     {
         var result = Gaussian.Estimate(Target.Exceedance(5), null, 1);
-        result.Estimates[0].AssertNear(Normal.CDF(0, 1, -5));
+        result.Estimates[0].AssertNear(Normal.CDF(0, 1, -5), 0.02 * Normal.CDF(0, 1, -5));
         Assert.InRange(result.InnerSamples, 1, 1e6);
     }
 
@@ -95,7 +100,7 @@ public class TailMethodTests
         var result = model.Estimate(Var, Goal.Rmse(0.03), 1);
         Assert.Equal((paths, share == 0), (result.InnerSamples, result.Reason.Contains("no normals")));
         Assert.Empty(result.Warnings);
-        result.Estimates[0].AssertNear(Quantile);
+        result.Estimates[0].AssertNear(Quantile, 0.03);
     }
 
     [Theory]
@@ -106,7 +111,7 @@ public class TailMethodTests
     {
         var known = HardModels.Trigger(2);
         var result = known.Model.Estimate(Target.Exceedance(2.65), Goal.Rmse(1e-4), seed, Random);
-        result.Estimates[0].AssertNear(known.Exceedance(2.65));
+        result.Estimates[0].AssertNear(known.Exceedance(2.65), 1e-4);
         Assert.InRange(result.HiddenProbability.Value, 1e-5, 1e-3);
     }
 
@@ -118,7 +123,7 @@ public class TailMethodTests
         var known = HardModels.Atom(0.001);
         var result = known.Model.Estimate(Target.Exceedance(2.5), Goal.Rmse(error), 1, Random with { Method = method });
         Assert.Contains("atom", result.Codes());
-        result.Estimates[0].AssertNear(known.Exceedance(2.5));
+        result.Estimates[0].AssertNear(known.Exceedance(2.5), 0.001);
     }
 
     [Fact]
@@ -126,7 +131,7 @@ public class TailMethodTests
     {
         var result = HardModels.Capped(2.8).Model.Estimate(Var, Goal.Rmse(0.01), 1, Random);
         Assert.Empty(result.Warnings);
-        result.Estimates[0].AssertNear(Quantile);
+        result.Estimates[0].AssertNear(Quantile, 0.01);
     }
 
     [Fact]
@@ -140,7 +145,8 @@ public class TailMethodTests
         Assert.All(models, known =>
         {
             var result = known.Model.Estimate([Var, Es], Goal.Rmse(0.03), 1, Random);
-            Assert.All(result.Estimates, estimate => estimate.AssertNear(known.Exact(estimate.Target)));
+            var error = result.Codes().Contains("goal-missed") ? result.Estimates[0].Error : 0.03;
+            Assert.All(result.Estimates, estimate => estimate.AssertNear(known.Exact(estimate.Target), 1.5 * error));
             Assert.True(result.Cost < known.Model.Estimate(Var, Goal.Rmse(0.03), 1, new() { Method = Method.Ml2r }).Cost);
         });
     }

@@ -18,7 +18,16 @@ internal static class Toy
 
     public static string[] Codes(this Result result) => [.. result.Warnings.Select(warning => warning.Code).Distinct()];
 
-    /// <summary>Four standard errors, besides the bias that the estimate allows for.</summary>
-    public static void AssertNear(this Estimate estimate, double exact) =>
+    /// <summary>
+    /// The value is within four standard errors and the bias allowance. Those come from the result, so they are bounded
+    /// too: an error of ε gives a half-width of about 2.2 ε, and at most 3.5 ε is allowed.
+    /// </summary>
+    /// <param name="estimate">What was found.</param>
+    /// <param name="exact">The true value.</param>
+    /// <param name="error">The error ε that was asked for, or that the run's size should give.</param>
+    public static void AssertNear(this Estimate estimate, double exact, double error)
+    {
         Assert.InRange(Math.Abs(estimate.Value - exact), 0, (4 * estimate.StandardError.Value) + estimate.BiasAllowance.Value);
+        Assert.InRange((estimate.High - estimate.Low) / 2, 0, 3.5 * error);
+    }
 }

@@ -1,9 +1,12 @@
 using System.Reflection;
 using System.Text.Json;
 using Mlmc;
+using Mlmc.Estimation;
 using Mlmc.Methods;
 using Mlmc.Proposals;
 using Mlmc.Samples;
+using Mlmc.Sampling;
+using Mlmc.Steps;
 using Mlmc.Storage;
 using Mlmc.Tallies;
 
@@ -14,14 +17,15 @@ public sealed class StorageTests : Scratch
     /// <summary>A new field must be stored, or compared, before its count here is raised.</summary>
     [Theory]
     [InlineData(typeof(Plan), 14)]
-    [InlineData(typeof(PilotDecision), 8)]
+    [InlineData(typeof(PilotDecision), 6)]
+    [InlineData(typeof(Findings), 3)]
     [InlineData(typeof(PointMass), 3)]
     [InlineData(typeof(Proposal), 4)]
     [InlineData(typeof(Component), 5)]
     [InlineData(typeof(Constants), 6)]
     [InlineData(typeof(PlanOptions), 6)]
-    [InlineData(typeof(SampleRequest), 9)]
-    [InlineData(typeof(BlockMeans), 4)]
+    [InlineData(typeof(SampleRequest), 7)]
+    [InlineData(typeof(BlockMeans), 5)]
     [InlineData(typeof(StableBinSums), 10)]
     [InlineData(typeof(Replication), 5)]
     public void A_job_knows_every_field_of(Type type, int fields) =>
@@ -47,7 +51,10 @@ public sealed class StorageTests : Scratch
     public void A_frozen_run_comes_back_whole_with_its_own_chunks()
     {
         var plan = Plan.ByHand(4, [100, 50]).ThrowIfFail();
-        var decision = new PilotDecision(plan, Goal.Rmse(0.1), "Why.", true, 7, 8.5) { Skew = 0.3, Atom = new(1, 2, 3) };
+        var decision = new PilotDecision(plan, Goal.Rmse(0.1), "Why.", 7, 8.5)
+        {
+            Findings = new() { Noiseless = true, Skew = 0.3, Atom = new(1, 2, 3) },
+        };
         ImmutableArray<ChunkRange> cuts = [new(0, 0, 10, 3), new(1, 0, 10, 5), new(0, 10, 100, 7), new(1, 10, 50, 9)];
         var json = PlanJson.Of(new FrozenRun("model", 1, decision, new Chunking(new(plan, []), cuts)));
         var read = PlanJson.ReadRun(JsonElement.Parse(Folder.Text(json)), "model", 1, []);
@@ -91,17 +98,22 @@ public sealed class StorageTests : Scratch
     public void A_slower_twin_never_replaces_more_work_with_less()
     {
         var folder = new Folder(Directory.CreateDirectory(Dir).FullName);
-        SavedShare Open() => new(folder, "shard-0", new(0, 1, 3));
-        void Draw(SavedShare share, params long[] chunks)
+        var file = new TallyFile(folder, "shard-0");
+        RunningTally Open() => Saver.Around(TimeSpan.Zero, saver =>
         {
-            Array.ForEach(chunks, chunk => share.Add(chunk, new(10, [], [])));
-            share.Save();
+            var (progress, tally) = file.Resume(new(0, 1, 3), saver).Snapshot();
+            return new RunningTally("twin", progress, tally);
+        });
+        void Draw(RunningTally running, params long[] chunks)
+        {
+            Array.ForEach(chunks, chunk => running.Add(chunk, new(10, [], [])));
+            file.Save(running);
         }
 
         var (fast, slow) = (Open(), Open());
         Draw(fast, 0, 2);
         Draw(slow, 0);
-        Assert.Equal((20, 1), (Open().ResumedInnerSamples, Open().Share.ChunkLeft(0)));
+        Assert.Equal((20, 1), (Open().ResumedInnerSamples, Open().AtStart.ChunkLeft(0)));
         Draw(fast, 1);
         Draw(slow, 1);
         Assert.Equal(30, Open().ResumedInnerSamples);

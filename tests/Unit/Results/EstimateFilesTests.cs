@@ -22,7 +22,7 @@ public sealed class EstimateFilesTests : IDisposable
         Assert.Equal(es, outcome.Number("value", 1), 1e-9);
         Assert.Equal(Measures(Plain(levels[2]), 0.9).Var, outcome.Number("plain"), 1e-12);
         Assert.DoesNotContain("shared-scenarios", outcome.Warnings);
-        outcome.AssertNear(Var90);
+        outcome.AssertNear(Var90, halfWidth: 0.5);
 
         var shuffled = Estimate("--var 0.9 --es 0.9", files[2], files[0], files[1]);
         Assert.Equal(outcome.Json["estimates"].ToJsonString(), shuffled.Json["estimates"].ToJsonString());

@@ -23,7 +23,7 @@ public sealed class WorkerCommandTests : IDisposable
     public void Every_method_finds_the_quantile_on_any_number_of_threads(string method)
     {
         var outcome = OnAnyThreads($"{Run} --method {method}");
-        outcome.AssertNear(Var99);
+        outcome.AssertNear(Var99, 3.5 * 0.05);
         Assert.Equal((method == "auto" ? "tail" : method, "fake"), (MethodOf(outcome), (string)outcome.Json["model"]));
     }
 
@@ -63,7 +63,7 @@ public sealed class WorkerCommandTests : IDisposable
     public void A_worker_that_draws_its_own_scenarios_falls_back_from_the_tail_method()
     {
         var outcome = Command(Run, "gaussian --outer-dimension 0");
-        outcome.AssertNear(Var99);
+        outcome.AssertNear(Var99, 3.5 * 0.05);
         Assert.NotEqual("tail", MethodOf(outcome));
     }
 

@@ -1,12 +1,13 @@
 using Mlmc.Planning;
+using Mlmc.Steps;
 
 namespace Mlmc.Methods.Multilevel;
 
-/// <summary>Turns a round of the pilot into the best design for a brief.</summary>
-/// <param name="brief">What the user asked for.</param>
+/// <summary>Turns a round of the pilot into the best design for a problem.</summary>
+/// <param name="problem">What the user asked for.</param>
 /// <param name="budget">What is left of the budget, if the goal is one.</param>
 /// <param name="pathsForJumps">Paths with jumps need this many before their means look normal.</param>
-internal sealed class DesignSelector(EstimationProblem brief, double? budget, double pathsForJumps)
+internal sealed class DesignSelector(EstimationProblem problem, double? budget, double pathsForJumps)
 {
     /// <summary>Past this many paths, more noise is taken for an atom.</summary>
     public const int MaxPaths = 16_384;
@@ -15,69 +16,70 @@ internal sealed class DesignSelector(EstimationProblem brief, double? budget, do
     /// The best design, and its constants. σ1² and V1 depend on the paths at the first level, so each row of the table
     /// is tried as the least K, with its own.
     /// </summary>
-    public (Design? Design, Constants Constants) Best(MultilevelRound survey)
+    public (Design? Design, Constants Constants) Best(MultilevelRound round)
     {
-        var options = brief.Options;
-        if (brief.Constants is { } given) return (Planners.Design(given, GoalOnF(survey, given), options), given);
-        if (IsUnresolved(survey))
+        var options = problem.Options;
+        if (problem.Constants is { } given) return (Planners.Design(given, GoalOnF(round, given), options), given);
+        if (IsUnresolved(round))
         {
             // No expansion holds at an atom. One level with many paths comes closest, and the estimator will warn.
-            var flat = survey.ConstantsFrom(survey.Paths, options.Differences) with { C1 = 0, V1 = 0, Growth = 2 };
-            return (Planners.Design(flat, GoalOnF(survey, flat), options, brief.First.IsAtLevel ? survey.Paths : 1024), flat);
+            var flat = round.ConstantsFrom(round.Paths, options.Differences) with { C1 = 0, V1 = 0, Growth = 2 };
+            return (Planners.Design(flat, GoalOnF(round, flat), options, problem.First.IsAtLevel ? round.Paths : 1024), flat);
         }
 
-        var quotes = LeastPaths(survey).Select(least => Math.Max(least, PathsForLattice(survey))).Distinct().Select(least =>
+        var candidates = LeastPaths(round).Select(least => Math.Max(least, PathsForLattice(round))).Distinct().Select(least =>
         {
-            var constants = survey.ConstantsFrom(least, options.Differences);
-            return (Design: Planners.Design(constants, GoalOnF(survey, constants), options, least), constants, least);
+            var constants = round.ConstantsFrom(least, options.Differences);
+            return (Design: Planners.Design(constants, GoalOnF(round, constants), options, least), constants, least);
         }).ToArray();
 
         // The closed form picks its own K, whatever the floor.
-        var (design, best, _) = quotes.Where(quote => quote.Design?.K >= quote.least).DefaultIfEmpty(quotes[0])
-            .MinBy(quote => budget is null ? quote.Design?.Cost : quote.Design?.Error);
+        var (design, best, _) = candidates.Where(one => one.Design?.K >= one.least).DefaultIfEmpty(candidates[0])
+            .MinBy(one => budget is null ? one.Design?.Cost : one.Design?.Error);
         return (design, best);
     }
 
-    public bool NoiseIsWithinGoal(MultilevelRound survey) =>
-        brief.First.IsAtLevel && budget is null && 4 * survey.Shape.Noise < ErrorFor(survey);
+    public bool NoiseIsWithinGoal(MultilevelRound round) =>
+        problem.First.IsAtLevel && budget is null && 4 * round.Shape.Noise < ErrorFor(round);
 
     /// <summary>A threshold that few scenarios reach gets a default goal that more of them can meet.</summary>
-    public double ErrorFor(MultilevelRound survey) => brief.Error(
-        survey.Spread, survey.Events >= MultilevelRound.LeastEvents ? survey.Tail : 10 * survey.Tail, survey.Shape.Width);
+    public double ErrorFor(MultilevelRound round) => problem.Error(
+        round.Spread, round.Events >= MultilevelRound.LeastEvents ? round.Tail : 10 * round.Tail, round.Shape.Width);
 
     /// <summary>Two paths at least, so that the main sample can check its own bias.</summary>
-    private long[] LeastPaths(MultilevelRound survey) => survey switch
+    private long[] LeastPaths(MultilevelRound round) => round switch
     {
         { Noiseless: true } => [1],
-        { Shape.Noise: 0 } => [survey.Paths],
-        _ => [.. survey.Table.Select(row => row.Paths).Append(4 * survey.Paths)
-            .Where(paths => paths >= Math.Clamp(pathsForJumps / 4, 2, 4 * survey.Paths))],
+        { Shape.Noise: 0 } => [round.Paths],
+        _ => [.. round.Table.Select(row => row.Paths).Append(4 * round.Paths)
+            .Where(paths => paths >= Math.Clamp(pathsForJumps / 4, 2, 4 * round.Paths))],
     };
 
     /// <summary>On a lattice, two levels move a quantile by up to the first level's step, which must fit in the error.</summary>
-    private long PathsForLattice(MultilevelRound survey)
+    private long PathsForLattice(MultilevelRound round)
     {
-        if (budget is not null || survey.Target.IsKink || survey.Target.Function is not null || survey.Shape.LatticeStep == 0) return 1;
+        if (budget is not null || round.Shape.LatticeStep == 0) return 1;
+        if (round.Target is { IsKink: true } or { Function: not null }) return 1;
         var inLoss = ErrorFor(
-            survey) * (brief.First.IsAtLevel ? 1 : Math.Max(survey.Shape.Width, survey.Shape.LatticeStep) / survey.Tail);
-        return (long)Math.Min(survey.Shape.LatticeStep * survey.Paths / inLoss, 1e12);
+            round) * (problem.First.IsAtLevel ? 1 : Math.Max(round.Shape.Width, round.Shape.LatticeStep) / round.Tail);
+        return (long)Math.Min(round.Shape.LatticeStep * round.Paths / inLoss, 1e12);
     }
 
-    private bool IsUnresolved(MultilevelRound survey) =>
-        budget is null && survey.NoiseToWidth > 1 && survey.Events >= MultilevelRound.LeastEvents
-        && (survey.Paths >= MaxPaths || NoiseIsWithinGoal(survey));
+    private bool IsUnresolved(MultilevelRound round) =>
+        budget is null && round.NoiseToWidth > 1 && round.Events >= MultilevelRound.LeastEvents
+        && (round.Paths >= MaxPaths || NoiseIsWithinGoal(round));
 
     /// <summary>However loose the goal, the plan keeps enough scenarios for its interval to mean something.</summary>
-    private Goal GoalOnF(MultilevelRound survey, Constants constants)
+    private Goal GoalOnF(MultilevelRound round, Constants constants)
     {
         if (budget is { } left) return Goal.Budget(left);
-        var flat = survey.Shape.Width == 0 || IsUnresolved(survey);
-        var leastScenarios = brief.First.IsAtLevel ? (flat ? 100 : 40) / survey.Tail : 100;
+        var flat = round.Shape.Width == 0 || IsUnresolved(round);
+        var leastScenarios = problem.First.IsAtLevel ? (flat ? 100 : 40) / round.Tail : 100;
         var loosest = Math.Sqrt(constants.Sigma2 / leastScenarios);
 
         // Where the noise hides an atom, more scenarios would only measure that noise.
-        return Goal.Rmse(brief.First.IsAtLevel && IsUnresolved(survey)
+        return Goal.Rmse(problem.First.IsAtLevel && IsUnresolved(round)
             ? loosest
-            : Math.Min(loosest, ErrorFor(survey) / brief.Unit(survey.Tail, survey.Shape.Width)));
+            : Math.Min(loosest, ErrorFor(round) / problem.Unit(round.Tail, round.Shape.Width)));
     }
 }

@@ -65,19 +65,20 @@ internal sealed record ExternalSample(string Name, long Paths, HalfMeans Halves,
         {
             Richardson = richardson,
         };
-        var layout = new TallySchema(plan, targets, [.. levels.Select(level => level.Halves.FirstShare)]);
+        var schema = new TallySchema(plan, targets, [.. levels.Select(level => level.Halves.FirstShare)]);
         var whole = new Tally(plan.InnerSamples, [.. levels.Select((level, r) => new KeptChunk(r, r, level.Halves))], []);
-        return Estimator.Read(new(layout, layout.KeepsAll ? null : GridPlacement.Refined(layout, whole), whole));
+        var summary = new TallySummary(schema, schema.KeepsAll ? null : ExactQuantileGrid.Place(schema, whole), whole);
+        return Estimator.Read(new MultilevelEstimate(summary, Findings.None), targets, Findings.None);
     }
 
     /// <summary>This sample serves as the pilot. Null where it has no halves, or the goal is out of reach.</summary>
     private Plan? PlanFor(ImmutableArray<Target> targets, Goal goal, PlanOptions options)
     {
         if (!HasHalves) return null;
-        var rows = Halves.Every((Halves.Count / MultilevelPilot.MaxScenarios) + 1);
-        var survey = MultilevelRound.Of(new([rows.First, rows.Second], rows.FirstShare), Paths, targets[0]);
-        var (design, constants) = new DesignSelector(new(targets, goal, options, null, 0, false), null, 0).Best(survey);
-        if (design is { R: 1 } && !survey.Noiseless)
+        var rows = Halves.Every((Halves.Count / Exploration.MaxScenarios) + 1);
+        var round = MultilevelRound.Of(new([[rows.First, rows.Second]], rows.FirstShare), Paths, targets[0]);
+        var (design, constants) = new DesignSelector(new(targets, goal, options, null, 0, false), null, 0).Best(round);
+        if (design is { R: 1 } && !round.Noiseless)
         {
             // A single file will be read by Richardson's rule, which wants whole pairs of paths in each half.
             var added = AddedByRichardson * constants.V1 / Math.Pow(design.K, constants.Beta) / constants.Sigma2;

@@ -1,42 +1,7 @@
-using Mlmc.Estimation;
+using Mlmc.Numerics;
 using Mlmc.Samples;
 
 namespace Mlmc.Methods.Multilevel;
-
-/// <summary>Sums of the first four powers.</summary>
-internal readonly record struct Moments(double Count, double Sum, double Squares, double Cubes, double Fourths)
-{
-    public double Mean => Sum / Count;
-
-    public double Variance => Math.Max(0, (Squares / Count) - (Mean * Mean));
-
-    /// <summary>NaN where nothing varies.</summary>
-    public double Kurtosis =>
-        ((Fourths / Count) - (4 * Mean * Cubes / Count) + (6 * Mean * Mean * Squares / Count) - (3 * Math.Pow(Mean, 4)))
-        / Variance / Variance;
-
-    public SampleMean SampleMean => SampleMean.Of(Sum, Squares, Count);
-
-    public static Moments operator +(Moments left, Moments right) => new(
-        left.Count + right.Count,
-        left.Sum + right.Sum,
-        left.Squares + right.Squares,
-        left.Cubes + right.Cubes,
-        left.Fourths + right.Fourths);
-
-    public static Moments Of(params IEnumerable<double[]> samples)
-    {
-        var (count, sum, squares, cubes, fourths) = (0.0, 0.0, 0.0, 0.0, 0.0);
-        foreach (var sample in samples)
-        {
-            count += sample.Length;
-            foreach (var x in sample)
-                (sum, squares, cubes, fourths) = (sum + x, squares + (x * x), cubes + (x * x * x), fourths + (x * x * x * x));
-        }
-
-        return new(count, sum, squares, cubes, fourths);
-    }
-}
 
 /// <summary>What the pilot measured at one number of paths K. The first row of a table has no differences.</summary>
 /// <param name="Paths">K.</param>
@@ -62,18 +27,18 @@ internal sealed record LevelRow(long Paths, Moments Value, Moments Antithetic, M
 /// <summary>One sample in blocks gives every level at once, by joining neighbouring blocks again and again.</summary>
 internal static class LevelTable
 {
-    /// <param name="draws">In a power of two of equal blocks.</param>
+    /// <param name="means">In a power of two of equal blocks.</param>
     /// <param name="paths">The paths of a whole scenario.</param>
     /// <param name="f">Best given less its typical value, which keeps the moments precise.</param>
-    public static ImmutableArray<LevelRow> Of(BlockMeans draws, long paths, Func<double, double> f)
+    public static ImmutableArray<LevelRow> Of(BlockMeans means, long paths, Func<double, double> f)
     {
-        double[][] Values(BlockMeans blocks) => [.. blocks.Means.Select(block => Array.ConvertAll(block, mean => f(mean)))];
-        var coarse = Values(draws);
+        double[][] Values(BlockMeans blocks) => [.. blocks.Losses.Select(block => Array.ConvertAll(block, mean => f(mean)))];
+        var coarse = Values(means);
         List<LevelRow> rows = [new(paths / coarse.Length, Moments.Of(coarse), default, default, default, default)];
         for (double[]? previous = null; coarse.Length > 1;)
         {
-            draws = draws.Paired();
-            var fine = Values(draws);
+            means = means.Paired();
+            var fine = Values(means);
             double[][] Differences(TermRule rule) =>
                 [.. fine.Select((block, at) => Apply(rule, block, coarse[2 * at], coarse[(2 * at) + 1]))];
             var antithetic = Differences(TermRule.Antithetic());

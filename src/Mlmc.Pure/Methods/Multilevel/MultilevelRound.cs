@@ -22,8 +22,11 @@ internal sealed record MultilevelRound(
     /// <summary>The row that gives c1: the one with the fewest paths at which the expansion holds.</summary>
     public int Reference { get; init; } = Table.Length - 1;
 
+    /// <summary>Paths with jumps need this many before their means look normal. The first noisy round sets it.</summary>
+    public double? PathsForJumps { get; private init; }
+
     /// <summary>A bound on the skewness of one path, where the paths have jumps.</summary>
-    public double Skew { get; init; }
+    public double Skew => TailShape.SkewOf(PathsForJumps ?? 0);
 
     public long Paths => Table[^1].Paths;
 
@@ -36,7 +39,7 @@ internal sealed record MultilevelRound(
     /// <summary>The tail probability. Beyond a threshold that few scenarios reached, it is an upper estimate.</summary>
     public double Tail => Target.IsAtLevel || Events >= LeastEvents ? Shape.Tail : Math.Min(0.5, (Events + 3) / Scenarios);
 
-    /// <summary>For a target's own f, this is the blur of the indicator whose differences would be as large.</summary>
+    /// <summary>For a target's own f, this is the ratio at which an indicator's differences would be as large.</summary>
     public double NoiseToWidth => Target.Function is null
         ? Shape.NoiseToWidth
         : Table[^1].Antithetic.Variance / Math.Max(LeastVariance, Table[^1].Value.Variance) / 0.4;
@@ -45,30 +48,22 @@ internal sealed record MultilevelRound(
 
     private Constants Predicted => (Shape with { Tail = Tail }).Predicted(Target.IsKink, Paths, Skew);
 
-    public static MultilevelRound Of(BlockMeans draws, long paths, Target target)
+    public static MultilevelRound Of(BlockMeans means, long paths, Target target)
     {
-        var rows = draws.Halves();
+        var rows = means.Halves();
         var plain = Distribution.Of(rows);
         var level = target.IsAtLevel ? target.At : target.Function is null ? plain.Cdf(target.At) : 0.5;
         var centre = plain.Quantile(0.5);
         var threshold = target.IsAtLevel ? Extrapolated(plain, rows, level) : target.Function is null ? target.At : centre;
-        var table = LevelTable.Of(draws, paths, Centred(target, threshold, centre));
-        var spread = target.Function is null ? SpreadOf(rows) : Math.Sqrt(table[^1].Value.Variance);
-        return new(target, threshold, centre, TailShape.Of(plain, rows, level, 10.0 / rows.Count), spread, table);
+        var table = LevelTable.Of(means, paths, Centred(target, threshold, centre));
+        var spread = target.Function is null ? rows.LossDeviation() : Math.Sqrt(table[^1].Value.Variance);
+        return new(target, threshold, centre, TailShape.Of(
+            plain, rows, level, MultilevelEstimate.ScenariosForWidth / rows.Count), spread, table);
     }
 
-    /// <summary>The deviation of the loss: that of the inner means, less their noise.</summary>
-    public static double SpreadOf(HalfMeans rows)
-    {
-        double Average(Func<int, double> of) =>
-            Enumerable.Range(0, rows.Count).Sum(row => rows.Weight(row) * of(row))
-            / Enumerable.Range(0, rows.Count).Sum(rows.Weight);
-        var offset = Average(row => rows.Mean(row) - rows.Mean(0));
-        var total = Average(row => Math.Pow(rows.Mean(row) - rows.Mean(0) - offset, 2));
-
-        // Where noise hides the loss's own spread, the difference could be anything.
-        return Math.Sqrt(Math.Max(total - Average(rows.NoiseSquare), total / 10));
-    }
+    /// <summary>The excess kurtosis of a mean falls as 1 / paths, so it is 1 at as many paths as one path's own excess.</summary>
+    public MultilevelRound WithPathsForJumps(double? known) =>
+        this with { PathsForJumps = known ?? (Noiseless ? null : Math.Min(1024, Paths * (Shape.Kurtosis - 3))) };
 
     /// <summary>Adds more scenarios to the table, at the same threshold.</summary>
     public MultilevelRound With(BlockMeans more) =>

@@ -1,36 +1,11 @@
 using Mlmc.Estimation;
-using Mlmc.Methods.Multilevel;
+using Mlmc.Numerics;
 using Mlmc.Planning;
 using Mlmc.Proposals;
-using Mlmc.Samples;
+using Mlmc.Steps;
 using Mlmc.Tallies;
 
 namespace Mlmc.Methods.Tail;
-
-/// <summary>For each N, the variance of a random inner mean over that of a Sobol one.</summary>
-internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPaths)
-{
-    public static SobolGains None { get; } = new(ImmutableSortedDictionary<long, double>.Empty);
-
-    /// <summary>Beyond the probe, no further gain is assumed.</summary>
-    public double At(long paths) => ByPaths.IsEmpty ? 1 : ByPaths[Math.Min(paths, ByPaths.Keys.Last())];
-
-    /// <summary>From single paths in two independent nets. Each run of 2^k points of a net is a net itself.</summary>
-    public static SobolGains Of(BlockMeans singlePaths)
-    {
-        static double Gap(BlockMeans draws) => Enumerable.Range(0, draws.Means.Length / 2).Average(block =>
-            draws.Means[block]
-                .Zip(draws.Means[block + (draws.Means.Length / 2)], (one, other) => (one - other) * (one - other))
-                .Average());
-        var (gains, single, draws) = (ImmutableSortedDictionary.CreateBuilder<long, double>(), Gap(singlePaths), singlePaths);
-        for (long net = 1; draws.Means.Length >= 2; net *= 2, draws = draws.Paired())
-        {
-            gains[2 * net] = Math.Clamp(single / ((net * Gap(draws)) + 1e-300), 1, 1e12);
-        }
-
-        return new(gains.ToImmutable());
-    }
-}
 
 /// <summary>A way to run the tail method, and what it is expected to give, in the first target's unit.</summary>
 /// <param name="Paths">N.</param>
@@ -54,26 +29,29 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     /// <summary>Fewer would leave the tail unresolved.</summary>
     public int LeastScenarios { get; init; } = 1024;
 
-    /// <summary>Every N and rule whose blur is small enough, with the variance split by the last round's halves.</summary>
-    public static IEnumerable<TailDesign> All(EstimationProblem brief, TailFit aim)
+    /// <summary>
+    /// Every N and rule whose noise is small enough beside the tail's width, with the variance split by the last round's
+    /// halves.
+    /// </summary>
+    public static IEnumerable<TailDesign> All(EstimationProblem problem, TailFit fit)
     {
-        var (round, gains, kink) = (aim.Round, aim.Gains, brief.First.IsKink);
-        var unit = brief.Unit(round.Shape.Tail, round.Shape.Width);
+        var (round, gains, kink) = (fit.Round, fit.Gains, problem.First.IsKink);
+        var unit = problem.Unit(round.Shape.Tail, round.Shape.Width);
         var (inner, outer) = VarianceParts(
             round, loss => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0));
         for (long paths = 2; paths <= TailSearch.MaxPaths; paths *= 2)
         {
-            var sobol = brief.Options.Inner == InnerSampling.Sobol || gains.At(paths) >= LeastGain;
+            var sobol = problem.Options.Inner == InnerSampling.Sobol || gains.At(paths) >= LeastGain;
             var ratio = Math.Sqrt(round.Paths * gains.At(round.Paths) / (paths * (sobol ? gains.At(paths) : 1)));
-            var edge = round.Shape with { Noise = round.Shape.Noise * ratio };
-            if (paths < aim.LeastPaths || edge.NoiseToWidth > TailShape.MaxNoiseToWidth) continue;
+            var shape = round.Shape with { Noise = round.Shape.Noise * ratio };
+            if (paths < fit.LeastPaths || shape.NoiseToWidth > TailShape.MaxNoiseToWidth) continue;
             foreach (var richardson in new[] { false, true })
             {
                 var innerFactor = kink ? ratio * ratio / 2 : (richardson ? RichardsonPrice : 1) * ratio / Math.Sqrt(2);
                 var variance = outer + (inner * innerFactor);
-                var choice = new TailDesign(paths, richardson, sobol, variance, 0);
-                var bias = BiasAllowance.Proxy(choice.ToPlan(brief, null, 2), edge.Predicted(kink, paths, aim.Skew));
-                yield return choice with { Bias = unit * bias };
+                var design = new TailDesign(paths, richardson, sobol, variance, 0);
+                var bias = BiasAllowance.Proxy(design.ToPlan(problem, null, 2), shape.Predicted(kink, paths, fit.Skew));
+                yield return design with { Bias = unit * bias };
             }
         }
     }
@@ -88,11 +66,11 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     public double Error(Goal goal, double tau) => Math.Sqrt((Variance / Scenarios(goal, tau)) + (Bias * Bias));
 
     /// <summary>J rounds down to whole runs of strata.</summary>
-    public Plan ToPlan(EstimationProblem brief, Proposal? proposal, double scenarios)
+    public Plan ToPlan(EstimationProblem problem, Proposal? proposal, double scenarios)
     {
         var runs = scenarios <= TallySchema.KeptScenarios ? 1 : (long)Math.Ceiling(scenarios / LargePeriod);
         var period = 2 * (int)(scenarios / runs / 2);
-        var options = brief.Options with { Inner = Sobol ? InnerSampling.Sobol : InnerSampling.Random };
+        var options = problem.Options with { Inner = Sobol ? InnerSampling.Sobol : InnerSampling.Random };
         return Planners.Shaped(Paths, [runs * period], options) with
         {
             Method = Method.Tail,
@@ -104,7 +82,7 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     /// <summary>What the paths of one half add, and what the scenarios add within their strata.</summary>
     private static (double Inner, double Outer) VarianceParts(TailRound round, Func<double, double> f)
     {
-        var rows = round.Rows;
+        var rows = round.Halves;
         double First(int row) => rows.Weight(row) * f(rows.First[row]);
         double Second(int row) => rows.Weight(row) * f(rows.Second[row]);
         var inner = Enumerable.Range(0, rows.Count).Average(row => Math.Pow(First(row) - Second(row), 2)) / 2;

@@ -1,24 +1,24 @@
-using LanguageExt;
 using Mlmc.Estimation;
-using Mlmc.Methods.Multilevel;
 using Mlmc.Planning;
-using Mlmc.Proposals;
 using Mlmc.Samples;
-using Mlmc.Tallies;
-using static Mlmc.Methods.Tail.TailSearch;
+using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
 /// <summary>
-/// The tail method's pilot: aim, test Sobol, choose the paths, scout, and try. A failure says why to fall back.
+/// The tail method's pilot. It finds the tail, measures what Sobol points gain, searches for separate regions, and chooses
+/// the paths of a scenario. For an error, a trial then sets the number of scenarios.
 /// </summary>
-internal sealed class TailPilot(EstimationProblem brief, Ledger ledger)
+internal sealed class TailPilot(EstimationProblem problem)
 {
     /// <summary>Sobol is tested on this many scenarios, with this many times the last round's paths.</summary>
-    private const int ProbeScenarios = 48, ProbeDepth = 16, MaxProbePaths = 4096;
+    private const int SobolScenarios = 48, SobolDepth = 16, MaxSobolPaths = 4096;
 
-    /// <summary>Scouting may take this share of the cost, and needs no more than this many scenarios in the tail.</summary>
-    private const double ScoutShare = 0.05, ScoutEvents = 25;
+    /// <summary>The search for separate regions may take this share of the cost, and stops at this many in the tail.</summary>
+    private const double SearchShare = 0.05, SearchEvents = 25;
+
+    /// <summary>The unshifted scenarios of that search are held in memory.</summary>
+    private const int MaxSearchScenarios = 1 << 18;
 
     /// <summary>A trial whose variance passes the forecast by this factor shows a poor fit.</summary>
     private const double PoorFit = 3;
@@ -26,157 +26,142 @@ internal sealed class TailPilot(EstimationProblem brief, Ledger ledger)
     /// <summary>A trial may show a bias of up to this share of the goal.</summary>
     private const double BiasShare = 0.7;
 
-    private const int MaxRefits = 2, MaxTrial = 16_384;
+    private const int MaxRefits = 2, MaxTrialScenarios = 16_384;
 
     /// <summary>About the least that ML2R's own pilot would add.</summary>
-    private const double OtherPilotCost = 1 << 18;
+    private const double MultilevelPilotCost = 1 << 18;
 
-    private readonly TailSearch aiming = new(brief, ledger);
+    private readonly TailSearch search = new(problem);
 
-    private double Tau => brief.Options.Tau;
+    private double Tau => problem.Tau;
 
-    public Fin<PilotDecision> Decide() =>
-        from _ in Unless(TailEligibility.Obstacle(brief), Unit.Default)
-        from found in aiming.Find()
-        from served in Unless(TailEligibility.Misfit(brief, found.Round), found)
-        from gains in TestSobol(served.Round)
-        let tested = served with { Gains = gains }
-        from rough in Choose(tested)
-        from aim in Scout(tested, rough)
-        from decision in brief.Goal?.Cost is null ? Choose(aim).Bind(choice => Try(aim, choice, MaxRefits)) : Spend(aim)
+    public Procedure<PilotDecision> Run() =>
+        from found in TailEligibility.BeforeDrawing(problem) ?? search.Find()
+        from gains in TailEligibility.AfterSearch(problem, found.Round) ?? MeasureSobol(found.Round)
+        from fit in SearchForRegions(found with { Gains = gains })
+        from decision in problem.Goal?.Cost is null ? Choose(fit).Then(design => Try(fit, design, MaxRefits)) : SpendBudget(fit)
         select decision;
 
-    private static Fin<T> Unless<T>(string? reason, T value) => reason is null ? value : Unfit<T>(reason);
-
-    private Fin<SobolGains> TestSobol(TailRound round)
+    private Procedure<SobolGains> MeasureSobol(TailRound round)
     {
-        if (!aiming.UsesSobol || round.Shape.Noise == 0) return SobolGains.None;
-        var (near, paths) = (round.Near.Points, (int)Math.Min(ProbeDepth * round.Paths, MaxProbePaths));
-        var points = Enumerable.Range(0, ProbeScenarios).Select(at => near[at * near.Length / ProbeScenarios]);
-        return aiming.Draw(new(ProbeScenarios, paths, paths) { NetSize = paths / 2, Points = [.. points] }).Map(SobolGains.Of);
+        if (!search.UsesSobol || round.Shape.Noise == 0) return SobolGains.None;
+        var (near, paths) = (round.Shape.Near, (int)Math.Min(SobolDepth * round.Paths, MaxSobolPaths));
+        var scenarios = Enumerable.Range(0, SobolScenarios)
+            .Select(at => round.Scenarios[near[at * near.Length / SobolScenarios]]);
+        return search.Draw(new(new Revisited([.. scenarios]), paths, paths) { NetSize = paths / 2 }).Select(SobolGains.Of);
     }
 
-    private Goal GoalFor(TailFit aim) => brief.Goal?.Cost is { } budget
-        ? Goal.Budget(budget - ledger.Spent)
-        : Goal.Rmse(brief.Error(aim.Round.Spread, aim.Round.Shape.Tail, aim.Round.Shape.Width));
+    /// <summary>What is left of the budget, or else the error to reach.</summary>
+    private Procedure<Goal> RemainingGoal(TailFit fit) => Procedure.State.Select(state =>
+        problem.BudgetAfter(state.Cost) is { } left
+            ? Goal.Budget(left)
+            : Goal.Rmse(problem.Error(fit.Round.Spread, fit.Round.Shape.Tail, fit.Round.Shape.Width)));
 
     /// <summary>The least cost with a bias of at most half the error, or the least error for a budget.</summary>
-    private Fin<TailDesign> Choose(TailFit aim)
-    {
-        var goal = GoalFor(aim);
-        return TailDesign.All(brief, aim)
-            .Where(choice => !(choice.Bias > goal.Error / 2) && choice.Scenarios(goal, Tau) >= choice.LeastScenarios)
-            .MinBy(choice => goal.Cost is null ? choice.Cost(goal, Tau) : choice.Error(goal, Tau))
-            ?? Unfit<TailDesign>(goal.Cost is null ? TailEligibility.TooFewPaths : "the budget is too small for its plan");
-    }
+    private Procedure<TailDesign> Choose(TailFit fit) => RemainingGoal(fit).Then(goal => TailDesign.All(problem, fit)
+        .Where(design => !(design.Bias > goal.Error / 2) && design.Scenarios(goal, Tau) >= design.LeastScenarios)
+        .MinBy(design => goal.Cost is null ? design.Cost(goal, Tau) : design.Error(goal, Tau)) is { } best
+        ? Procedure.Return(best)
+        : goal.Cost is null ? TailObstacle.TooFewPaths : TailObstacle.PlanUnaffordable);
 
-    private Fin<TailFit> Scout(TailFit aim, TailDesign choice)
-    {
-        var affordable = ScoutShare * choice.Cost(GoalFor(aim), Tau) / (Tau + FirstPaths);
-        var storable = MultilevelPilot.MaxScenarios / Math.Max(1, brief.OuterDimension / 8.0);
-        var scenarios = 2 * (int)(Math.Min(affordable, Math.Min(ScoutEvents / aim.Round.Shape.Tail, storable) - aim.Scouted) / 2);
-        return scenarios < FirstScenarios / 2 ? aim : aiming.Scout(aim, scenarios);
-    }
+    private Procedure<TailFit> SearchForRegions(TailFit fit) =>
+        from design in Choose(fit)
+        from goal in RemainingGoal(fit)
+        let affordable = SearchShare * design.Cost(goal, Tau) / (Tau + TailSearch.FirstPaths)
+        let storable = MaxSearchScenarios / Math.Max(1, problem.OuterDimension / 8.0)
+        let useful = Math.Min(SearchEvents / fit.Round.Shape.Tail, storable) - fit.UnshiftedScenarios
+        let scenarios = 2 * (int)(Math.Min(affordable, useful) / 2)
+        from covered in scenarios < TailSearch.FirstScenarios / 2 ? fit : search.SearchUnshifted(fit, scenarios)
+        select covered;
 
     /// <summary>A budget needs no trial, as it sets J itself.</summary>
-    private Fin<PilotDecision> Spend(TailFit aim)
-    {
-        var atom = Probe(aim.Round.Drawn, aim.Round.Sign * aim.Round.Threshold);
-        return Choose(aim).Bind(choice => Settle(aim, choice, atom));
-    }
+    private Procedure<PilotDecision> SpendBudget(TailFit fit) =>
+        from atom in ProbeForAtom(fit.Round.Unsigned, fit.Round.Scenarios, fit.Round.Sign * fit.Round.Threshold)
+        from design in Choose(fit)
+        from decision in Settle(fit, design)
+        select decision;
 
-    /// <summary>Sets J from the real estimator's error on a small sample, whose size balances its cost and its noise.</summary>
-    private Fin<PilotDecision> Try(TailFit aim, TailDesign choice, int refits)
+    /// <summary>
+    /// Runs a design on a small sample, read by the real estimator. Its size, √(128 J), balances what the trial costs against
+    /// what an error in its variance would waste.
+    /// </summary>
+    private Procedure<PilotDecision> Try(TailFit fit, TailDesign design, int refits) => RemainingGoal(fit).Then(goal =>
     {
-        var goal = GoalFor(aim);
-        if (choice.Cost(goal, Tau) > 100 * Checks.CostLimit) return Settle(aim, choice, null);
-        var scenarios = Math.Clamp(Math.Sqrt(128 * choice.Scenarios(goal, Tau)), choice.LeastScenarios / 2, MaxTrial);
-        var plan = choice.ToPlan(brief, ProposalOf(aim), scenarios);
-        return aiming.Draw(SampleRequest.Of(plan, 0, 0, (int)plan.Levels[0].Outer)).Bind(draws =>
-        {
-            var summary = new TallySummary(new(plan, [brief.First]), null, new(0, [new KeptChunk(0, 0, draws.Halves())], []));
-            return Judge(aim, choice, refits, draws, new(summary, brief.First, null, new(plan, goal) { Skew = aim.Skew }));
-        });
-    }
+        if (design.Cost(goal, Tau) > 100 * Checks.CostLimit) return Settle(fit, design);
+        var scenarios = Math.Clamp(Math.Sqrt(128 * design.Scenarios(goal, Tau)), design.LeastScenarios / 2, MaxTrialScenarios);
+        var plan = design.ToPlan(problem, fit.ProposalFor(problem.First), scenarios);
+        return search.Draw(SampleRequest.Of(plan, 0, 0, (int)plan.Levels[0].Outer))
+            .Then(means => Judge(fit, design, refits, goal, new(plan, means, problem.First, fit.Skew)));
+    });
 
-    private Fin<PilotDecision> Judge(TailFit aim, TailDesign choice, int refits, BlockMeans trial, TargetEstimator reading)
+    /// <summary>Accepts a trial's variance and bias, or mends what the trial shows to be wrong and tries again.</summary>
+    private Procedure<PilotDecision> Judge(TailFit fit, TailDesign design, int refits, Goal goal, TailTrial trial)
     {
-        var (goal, variance) = (GoalFor(aim), Math.Pow(reading.Estimate.StandardError ?? 0, 2) * trial.Count);
-        var measured = choice with { Variance = variance, Bias = reading.SmoothBias };
-        Fin<PilotDecision> WithMorePaths() => choice.Paths < MaxPaths
-            ? Try(aim, choice with { Paths = 2 * choice.Paths }, refits)
-            : Unfit<PilotDecision>(TailEligibility.TooFewPaths);
-        if (reading.Shape is { Width: 0, LatticeStep: 0 }) return Unfit<PilotDecision>(TailEligibility.Flat);
+        var (target, measured) = (trial.Target, design with { Variance = trial.Variance, Bias = trial.Bias });
+        Procedure<PilotDecision> WithMorePaths() =>
+            design.Paths < TailSearch.MaxPaths ? Try(
+                fit, design with { Paths = 2 * design.Paths }, refits) : TailObstacle.TooFewPaths;
+        if (target.Shape is { Width: 0, LatticeStep: 0 }) return TailObstacle.FlatLoss;
         if (measured.Bias > BiasShare * goal.Error) return WithMorePaths();
 
-        var poor = variance > PoorFit * choice.Variance && measured.Scenarios(goal, Tau) > 8 * trial.Count;
-        if (refits > 0 && (poor || reading.MissesRegion))
+        // A refit costs another trial, which pays only if the run would be several trials long.
+        var isPoorFit = trial.Variance > PoorFit * design.Variance && measured.Scenarios(goal, Tau) > 8 * trial.Count;
+        if (refits > 0 && (isPoorFit || trial.MissesRegion))
         {
-            // The earlier round stays, as the choice of paths is forecast from it.
-            var round = TailRound.Of(trial, choice.Paths, aim.Round.Sign, brief.First, aim.Round.Shape.Tail / 10);
-            return aiming.Repair(round.Arrived ? Refitted(aim, round) with { Round = aim.Round } : aim, [round], 1)
-                .Bind(better => Try(better, choice with { Bias = measured.Bias }, refits - 1));
+            // The earlier round stays in the fit, as the paths were forecast from it.
+            var round = TailRound.Of(trial.Means, design.Paths, fit.Round.Sign, problem.First, fit.Round.Shape.Tail / 10);
+            return search.CoverOutliers(round.Arrived ? fit.RefittedTo(round) with { Round = fit.Round } : fit, [round], 1)
+                .Then(better => Try(better, design with { Bias = measured.Bias }, refits - 1));
         }
 
-        if (TailEligibility.IsUnaimed(trial, aim.Round.Sign, reading)) return Unfit<PilotDecision>(TailEligibility.Unreached);
+        if (TailEligibility.MissesTail(trial.Means.Halves(), fit.Round.Sign, target)) return TailObstacle.ShiftIneffective;
 
         // With few scenarios in the tail, the trial's own variance means nothing.
-        if (reading.InTail < TargetEstimator.LeastInTail / 2)
+        if (trial.ScenariosInTail < TargetEstimator.LeastInTail / 2)
         {
-            return trial.Count < MaxTrial
-                ? Try(aim, choice with { LeastScenarios = 2 * Math.Min(4 * trial.Count, MaxTrial) }, refits)
-                : Unfit<PilotDecision>(TailEligibility.Unreached);
+            return trial.Count < MaxTrialScenarios
+                ? Try(fit, design with { LeastScenarios = 2 * Math.Min(4 * trial.Count, MaxTrialScenarios) }, refits)
+                : TailObstacle.ShiftIneffective;
         }
 
-        // An atom beside the threshold is cleared by more paths, if about 16 times as many will do.
-        var (atom, noise) = (Probe(trial, reading.Threshold), reading.Shape.Noise);
-        return atom?.Reaches(reading.Threshold, 1.3 * noise) == true && !atom.Reaches(reading.Threshold, noise / 3)
-            ? WithMorePaths()
-            : Settle(aim, measured, atom);
+        // More paths keep an atom beside the threshold from reaching it. That is worthwhile if about 16 times as many will do.
+        return ProbeForAtom(trial.Means.Halves(), trial.Means.Scenarios!, target.Threshold).Then(atom =>
+            atom?.Reaches(target.Threshold, 1.3 * target.Shape.Noise) == true
+                && !atom.Reaches(target.Threshold, target.Shape.Noise / 3)
+                ? WithMorePaths()
+                : Settle(fit, measured));
     }
 
-    /// <summary>A small atom hardly moves an ES or an excess.</summary>
-    private PointMass? Probe(BlockMeans round, double threshold) =>
-        brief.Targets.All(target => target.IsKink) || aiming.IsBeyondBudget(AtomProbe.Cost(Tau))
-            ? null
-            : AtomProbe.Find(ledger, round, threshold);
+    /// <summary>A small atom hardly moves an ES or an excess, so those need no probe.</summary>
+    private Procedure<PointMass?> ProbeForAtom(HalfMeans halves, Scenario[] scenarios, double threshold) =>
+        from affordable in search.CanAfford(AtomProbe.Cost(Tau))
+        from atom in affordable && problem.Targets.Any(target => !target.IsKink)
+            ? AtomProbe.Find(halves, scenarios, threshold)
+            : Procedure.Return<PointMass?>(null)
+        from findings in Procedure.Record(known => known with { Atom = atom })
+        select atom;
 
-    private Fin<PilotDecision> Settle(TailFit aim, TailDesign choice, PointMass? atom)
+    private Procedure<PilotDecision> Settle(TailFit fit, TailDesign design) => RemainingGoal(fit).Then<PilotDecision>(goal =>
     {
-        var (goal, unit) = (GoalFor(aim), brief.Unit(aim.Round.Shape.Tail, aim.Round.Shape.Width));
-        if (choice.Cost(goal, Tau) is > Checks.CostLimit and var cost)
-        {
-            return Unfit<PilotDecision>(FormattableString.Invariant($"it would cost {cost:0.0e0}, over the limit of 1e15"));
-        }
-
-        if (IsDearer(aim, choice, goal, unit)) return Unfit<PilotDecision>("it would cost more than ML2R");
-        var plan = choice.ToPlan(brief, ProposalOf(aim), choice.Scenarios(goal, Tau));
-        return new PilotDecision(plan with { Epsilon = (goal.Error ?? choice.Error(goal, Tau)) / unit }, brief.Goal ?? goal)
-        {
-            Skew = aim.Skew,
-            Atom = atom,
-        };
-    }
+        var unit = problem.Unit(fit.Round.Shape.Tail, fit.Round.Shape.Width);
+        if (design.Cost(goal, Tau) is > Checks.CostLimit and var cost) return TailObstacle.OverCostLimit(cost);
+        if (IsDearerThanMl2r(fit, design, goal, unit)) return TailObstacle.DearerThanMl2r;
+        var plan = design.ToPlan(problem, fit.ProposalFor(problem.First), design.Scenarios(goal, Tau));
+        return new PilotDecision(plan with { Epsilon = (goal.Error ?? design.Error(goal, Tau)) / unit }, problem.Goal ?? goal);
+    });
 
     /// <summary>Compares with what the shape of the tail predicts for ML2R. That doesn't hold for an ES at a low level.</summary>
-    private bool IsDearer(TailFit aim, TailDesign choice, Goal goal, double unit)
+    private bool IsDearerThanMl2r(TailFit fit, TailDesign design, Goal goal, double unit)
     {
-        if (brief.First.IsKink && aim.Round.Sign < 0) return false;
-        var predicted = aim.Round.Shape.Predicted(brief.First.IsKink, aim.Round.Paths * aim.Gains.At(aim.Round.Paths), aim.Skew);
+        if (problem.First.IsKink && fit.Round.Sign < 0) return false;
+        var predicted = fit.Round.Shape.Predicted(
+            problem.First.IsKink, fit.Round.Paths * fit.Gains.At(fit.Round.Paths), fit.Skew);
         var onF = goal.Error is { } error ? Goal.Rmse(error / unit) : goal;
-        var rival = Planners.Design(predicted with { Growth = Math.Max(2, predicted.Growth) }, onF, new() { Tau = Tau });
-        var optional = brief.Options.Method == Method.Auto;
+        var ml2r = Planners.Design(predicted with { Growth = Math.Max(2, predicted.Growth) }, onF, new() { Tau = Tau });
+        var isOptional = problem.Options.Method == Method.Auto;
         return goal.Cost is null
-            ? choice.Cost(goal, Tau) > rival?.Cost + OtherPilotCost
-                && (optional || choice.Scenarios(goal, Tau) > choice.LeastScenarios)
-            : optional && choice.Error(goal, Tau) > unit * rival?.Error;
+            ? design.Cost(goal, Tau) > ml2r?.Cost + MultilevelPilotCost
+                && (isOptional || design.Scenarios(goal, Tau) > design.LeastScenarios)
+            : isOptional && design.Error(goal, Tau) > unit * ml2r?.Error;
     }
-
-    /// <summary>An ES needs the whole tail, so its proposal isn't sharpened.</summary>
-    private Proposal ProposalOf(TailFit aim) =>
-        new(ProposalFit.WithUnshifted(brief.First.IsKink ? aim.Clusters : ProposalFit.Sharpened(aim.Clusters, aim.Round.Near)))
-        {
-            TailCentre = [.. ProposalFit.Centre(aim.Round.Beyond.Points, aim.Round.Beyond.Weights)],
-            UnshiftedScenarios = aim.Scouted,
-        };
 }

@@ -1,29 +1,15 @@
-using LanguageExt;
-using LanguageExt.Common;
 using Mlmc.Estimation;
 using Mlmc.Proposals;
 using Mlmc.Samples;
+using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
-/// <summary>Where the tail lies: the last round, and the clusters that cover it.</summary>
-/// <param name="Round">It reached the target, with little enough blur.</param>
-/// <param name="Clusters">They cover the round's tail, and the strays.</param>
-/// <param name="Strays">Scenarios that proved to lie in the tail, far from the rest.</param>
-/// <param name="LeastPaths">Paths with jumps need this many before their means look normal.</param>
-/// <param name="Scouted">The unshifted scenarios that were looked at.</param>
-internal sealed record TailFit(
-    TailRound Round, ImmutableArray<Component> Clusters, ImmutableList<double[]> Strays, double LeastPaths, long Scouted)
-{
-    public SobolGains Gains { get; init; } = SobolGains.None;
-
-    public double Skew => TailShape.SkewOf(LeastPaths);
-}
-
 /// <summary>
-/// Cross-entropy rounds toward the worst 2%, 0.2%… and a search for regions of loss that those rounds left behind.
+/// Finds the tail by the cross-entropy method. Each round draws from a mixture fitted to the worst 2%, 0.2%… of the round
+/// before. It then looks again at scenarios that the mixture left behind, which may belong to a separate region of losses.
 /// </summary>
-internal sealed class TailSearch(EstimationProblem brief, Ledger ledger)
+internal sealed class TailSearch(EstimationProblem problem)
 {
     public const int MaxPaths = 16_384;
 
@@ -32,92 +18,87 @@ internal sealed class TailSearch(EstimationProblem brief, Ledger ledger)
     /// <summary>A region of probability 0.001 holds one of these in 98% of runs.</summary>
     public const int FirstScenarios = 4096;
 
+    /// <summary>The tail probabilities of the first round, and of the deepest.</summary>
     private const double FirstShare = 0.02, LeastShare = 1e-10;
 
-    /// <summary>How many suspects are drawn again at once, and how often strays may send the pilot back.</summary>
-    private const int MaxSuspects = 48, MaxRepairs = 3;
+    /// <summary>How many uncovered scenarios are drawn again at once, and how often outliers may restart the search.</summary>
+    private const int MaxRevisits = 48, MaxRestarts = 3;
 
-    public bool UsesSobol => brief.OffersSobol && brief.Options.Inner != InnerSampling.Random;
+    public bool UsesSobol => problem.OffersSobol && problem.Options.Inner != InnerSampling.Random;
 
     /// <summary>A shift in more factors needs more scenarios to be found.</summary>
-    private int RoundScenarios => 256 * (3 + (brief.OuterDimension / 3));
-
-    public static Fin<T> Unfit<T>(string reason) => Fin<T>.Fail(Error.New(reason));
+    private int RoundScenarios => 256 * (3 + (problem.OuterDimension / 3));
 
     /// <summary>The pilot may spend half of a budget.</summary>
-    public bool IsBeyondBudget(double cost) => ledger.Spent + cost > brief.Goal?.Cost / 2;
+    public Procedure<bool> CanAfford(double cost) =>
+        Procedure.State.Select(state => !(state.Cost + cost > problem.Goal?.Cost / 2));
 
-    public Fin<BlockMeans> Draw(SampleRequest batch) =>
-        IsBeyondBudget(ledger.CostOf(batch)) ? Unfit<BlockMeans>(TailEligibility.Unaffordable) : ledger.Draw(batch);
+    /// <summary>Draws a round, or declines where the budget doesn't allow it.</summary>
+    public Procedure<BlockMeans> Draw(SampleRequest request) =>
+        CanAfford(request.Cost(problem.Tau)).Then(can => can ? Procedure.Draw(request) : TailObstacle.PilotUnaffordable);
 
-    public Fin<TailFit> Find()
-    {
-        var first = Unshifted(Math.Max(FirstScenarios, RoundScenarios));
-        return from draws in Draw(first)
-               let round = TailRound.Of(draws, FirstPaths, TailRound.SignOf(brief.First, draws), brief.First, FirstShare)
-               let leastPaths = Math.Clamp(FirstPaths * (round.Shape.Kurtosis - 3), 2, 1024)
-               let start = Refitted(new(round, [], [], leastPaths, first.Scenarios), round)
-               from aim in Descend(start, FirstShare, [round], MaxRepairs)
-               select aim;
-    }
+    public Procedure<TailFit> Find() =>
+        from means in Draw(Unshifted(Math.Max(FirstScenarios, RoundScenarios)))
+        let round = TailRound.Of(means, FirstPaths, TailRound.SignOf(problem.First, means), problem.First, FirstShare)
+        let leastPaths = Math.Clamp(FirstPaths * (round.Shape.Kurtosis - 3), 2, 1024)
+        let start = new TailFit(round, [], [], leastPaths, means.Count).RefittedTo(round)
+        from findings in Procedure.Record(known => known with { Skew = start.Skew })
+        from fit in Descend(start, FirstShare, [round], MaxRestarts)
+        select fit;
 
-    /// <summary>Looks at more unshifted scenarios, and covers any stray among them.</summary>
-    public Fin<TailFit> Scout(TailFit aim, int scenarios) =>
-        from draws in Draw(Unshifted(scenarios))
-        let round = TailRound.Of(draws, FirstPaths, aim.Round.Sign, brief.First, FirstShare)
-        from covered in Repair(aim with { Scouted = aim.Scouted + scenarios }, [round], MaxRepairs)
+    /// <summary>Looks for separate regions of loss among more unshifted scenarios, and covers any that it finds.</summary>
+    public Procedure<TailFit> SearchUnshifted(TailFit fit, int scenarios) =>
+        from means in Draw(Unshifted(scenarios))
+        let round = TailRound.Of(means, FirstPaths, fit.Round.Sign, problem.First, FirstShare)
+        from covered in CoverOutliers(fit with { UnshiftedScenarios = fit.UnshiftedScenarios + scenarios }, [round], MaxRestarts)
         select covered;
 
-    /// <summary>Fits the clusters anew to a round, keeping the strays covered.</summary>
-    public static TailFit Refitted(TailFit aim, TailRound round) => aim with
-    {
-        Round = round,
-        Clusters = ProposalFit.Covering(ProposalFit.Clusters(round.Beyond), aim.Strays, round.Beyond, round.Heavy),
-    };
-
     /// <summary>
-    /// Draws the suspects of some rounds again with more paths. Those that stay in the tail get clusters, and a new round.
+    /// Gives more paths to the scenarios of some rounds that seem to lie in the tail, but that the clusters don't cover.
+    /// Those that stay there are outliers. They get clusters of their own, and the search goes on from a new round.
     /// </summary>
-    public Fin<TailFit> Repair(TailFit aim, ImmutableList<TailRound> rounds, int repairs)
+    public Procedure<TailFit> CoverOutliers(TailFit fit, ImmutableList<TailRound> rounds, int restarts)
     {
-        var (last, density) = (aim.Round, new MixtureDensity(ProposalFit.WithUnshifted(aim.Clusters)));
-        ImmutableArray<double[]> suspects = [.. rounds.SelectMany(round => round.Suspects(last.Threshold, density, last.Heavy))
-            .OrderByDescending(suspect => suspect.Loss).Take(MaxSuspects).Select(suspect => suspect.Point)];
-        if (suspects.IsEmpty || repairs == 0) return aim;
-        return Draw(Halved(suspects.Length, 4 * last.Paths) with { Points = suspects }).Bind(draws =>
+        var (last, density) = (fit.Round, new MixtureDensity(ProposalFit.WithUnshifted(fit.Clusters)));
+        ImmutableArray<Scenario> uncovered =
+            [.. rounds.SelectMany(round => round.Uncovered(last.Threshold, density, last.HeavyWeight))
+            .OrderByDescending(one => one.Loss).Take(MaxRevisits).Select(one => one.Scenario)];
+        if (uncovered.IsEmpty || restarts == 0) return fit;
+        return Draw(InHalves(new Revisited(uncovered), 4 * last.Paths)).Then(means =>
         {
-            var rows = draws.Halves();
-            bool Stays(int row) => (last.Sign * rows.Mean(row)) - Math.Sqrt(rows.NoiseSquare(row)) >= last.Threshold;
-            var strays = suspects.Where((_, row) => Stays(row)).ToArray();
-            var clusters = ProposalFit.Covering(aim.Clusters, strays, last.Beyond, last.Heavy);
-            var covered = aim with { Strays = aim.Strays.AddRange(strays), Clusters = clusters };
-            return strays.Length == 0
-                ? aim
-                : Advance(covered, last.Paths, Math.Min(FirstShare, last.Shape.Tail / 2), [], repairs - 1);
+            var halves = means.Halves();
+            bool Stays(int row) => (last.Sign * halves.Mean(row)) - Math.Sqrt(halves.NoiseSquare(row)) >= last.Threshold;
+            var outliers = uncovered.Where((_, row) => Stays(row)).Select(scenario => scenario.Normals).ToArray();
+            var clusters = ProposalFit.Covering(fit.Clusters, outliers, last.Beyond, last.HeavyWeight);
+            var covered = fit with { Outliers = fit.Outliers.AddRange(outliers), Clusters = clusters };
+            return outliers.Length == 0
+                ? fit
+                : NextRound(covered, last.Paths, Math.Min(FirstShare, last.Shape.Tail / 2), [], restarts - 1);
         });
     }
 
-    private Fin<TailFit> Descend(TailFit aim, double share, ImmutableList<TailRound> rounds, int repairs) => aim.Round switch
+    /// <summary>Doubles the paths while the noise hides the tail's shape, and otherwise goes ten times further out.</summary>
+    private Procedure<TailFit> Descend(TailFit fit, double share, ImmutableList<TailRound> rounds, int restarts) =>
+        fit.Round switch
     {
-        { Shape: { Width: 0, Noise: 0 } } => Unfit<TailFit>(TailEligibility.Flat),
-        var round when round.Shape.NoiseToWidth > TailShape.MaxNoiseToWidth || round.Paths < aim.LeastPaths =>
-            round.Paths < MaxPaths
-            ? Advance(aim, 2 * round.Paths, share, rounds, repairs)
-            : Unfit<TailFit>("the inner noise hides the tail even with 16,384 paths, as at an atom or a cap"),
-        { Arrived: true } => Repair(aim, rounds, repairs),
-        _ when share / 10 < LeastShare => Unfit<TailFit>("no scenario reaches the threshold"),
-        var round => Advance(aim, round.Paths, share / 10, rounds, repairs),
+        { Shape: { Width: 0, Noise: 0 } } => TailObstacle.FlatLoss,
+        var round when round.Shape.NoiseToWidth > TailShape.MaxNoiseToWidth || round.Paths < fit.LeastPaths =>
+            round.Paths < MaxPaths ? NextRound(fit, 2 * round.Paths, share, rounds, restarts) : TailObstacle.NoiseHidesTail,
+        { Arrived: true } => CoverOutliers(fit, rounds, restarts),
+        _ when share / 10 < LeastShare => TailObstacle.NoScenarioReaches,
+        var round => NextRound(fit, round.Paths, share / 10, rounds, restarts),
     };
 
-    private Fin<TailFit> Advance(TailFit aim, long paths, double share, ImmutableList<TailRound> rounds, int repairs) =>
-        from draws in Draw(
-            Halved(RoundScenarios, paths) with { Proposal = new(ProposalFit.WithUnshifted(aim.Clusters), RoundScenarios) })
-        let round = TailRound.Of(draws, paths, aim.Round.Sign, brief.First, share)
-        from next in Descend(Refitted(aim, round), share, rounds.Add(round), repairs)
+    private Procedure<TailFit> NextRound(TailFit fit, long paths, double share, ImmutableList<TailRound> rounds, int restarts) =>
+        from means in Draw(
+            InHalves(new Drawn(RoundScenarios, new(ProposalFit.WithUnshifted(fit.Clusters), RoundScenarios)), paths))
+        let round = TailRound.Of(means, paths, fit.Round.Sign, problem.First, share)
+        from next in Descend(fit.RefittedTo(round), share, rounds.Add(round), restarts)
         select next;
 
     private SampleRequest Unshifted(int scenarios) =>
-        Halved(scenarios, FirstPaths) with { Proposal = Proposal.Unshifted(brief.OuterDimension) with { Period = scenarios } };
+        InHalves(new Drawn(scenarios, Proposal.Unshifted(problem.OuterDimension) with { Period = scenarios }), FirstPaths);
 
-    private SampleRequest Halved(int scenarios, long paths) => new(scenarios, paths, 2) { NetSize = UsesSobol ? paths / 2 : 0 };
+    private SampleRequest InHalves(ScenarioSet scenarios, long paths) =>
+        new(scenarios, paths, 2) { NetSize = UsesSobol ? paths / 2 : 0 };
 }

@@ -1,0 +1,62 @@
+using Mlmc.Methods;
+using Mlmc.Samples;
+using Mlmc.Tallies;
+
+namespace Mlmc.Sampling;
+
+/// <summary>
+/// Where a <see cref="Driver"/> keeps its work, and finds what an earlier process kept. Finds return null for nothing.
+/// </summary>
+internal interface IRunStore
+{
+    /// <summary>How many shares the chunks after the opening are dealt into.</summary>
+    int Shards { get; }
+
+    /// <summary>One part of a pilot's round. This and <see cref="KeepPilotPart"/> are called from several threads.</summary>
+    BlockMeans? FindPilotPart(SampleRequest part);
+
+    void KeepPilotPart(SampleRequest part, BlockMeans means);
+
+    FrozenRun? FindRun(ImmutableArray<Target> targets);
+
+    /// <summary>The frozen run takes the place of the pilot's parts.</summary>
+    void KeepRun(FrozenRun run);
+
+    Grid? FindGrid();
+
+    void KeepGrid(Grid grid);
+
+    /// <summary>The opening's tally so far. What is added to it is kept.</summary>
+    RunningTally Opening(ChunkProgress whole);
+
+    /// <summary>One shard's tally so far. What is added to it is kept.</summary>
+    RunningTally Shard(int shard, ChunkProgress whole);
+}
+
+/// <summary>The store of a run with no job. It finds nothing, and holds only the running tallies.</summary>
+internal sealed class MemoryStore : IRunStore
+{
+    public int Shards => 1;
+
+    public BlockMeans? FindPilotPart(SampleRequest part) => null;
+
+    public void KeepPilotPart(SampleRequest part, BlockMeans means)
+    {
+    }
+
+    public FrozenRun? FindRun(ImmutableArray<Target> targets) => null;
+
+    public void KeepRun(FrozenRun run)
+    {
+    }
+
+    public Grid? FindGrid() => null;
+
+    public void KeepGrid(Grid grid)
+    {
+    }
+
+    public RunningTally Opening(ChunkProgress whole) => new("opening", whole, Tally.Empty);
+
+    public RunningTally Shard(int shard, ChunkProgress whole) => new("sample", whole, Tally.Empty);
+}

@@ -1,0 +1,65 @@
+using Mlmc.Methods;
+using Mlmc.Samples;
+using Mlmc.Sampling;
+using Mlmc.Tallies;
+
+namespace Mlmc.Storage;
+
+/// <summary>Keeps a run's work in a job's directory, and finds it there again.</summary>
+/// <param name="job">The directory.</param>
+/// <param name="seed">The run's seed, which in a study is the replication's own.</param>
+/// <param name="saver">Writes beside the work.</param>
+internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunStore
+{
+    private const string PilotName = "pilot";
+
+    private readonly Lazy<Journal> pilotParts = new(() => new(job.Folder, PilotName));
+
+    /// <summary>The run and its files, once it is frozen.</summary>
+    public PreparedRun? Prepared { get; set; }
+
+    public int Shards => job.Manifest.Shards;
+
+    public static void DiscardPilot(Folder folder) => Array.ForEach(folder.Names($"{PilotName}-*.log"), folder.Discard);
+
+    public BlockMeans? FindPilotPart(SampleRequest part) => pilotParts.Value.Find(KeyOf(part))?.ReadBlockMeans(part);
+
+    public void KeepPilotPart(SampleRequest part, BlockMeans means)
+    {
+        pilotParts.Value.Add(KeyOf(part), to => to.Write(means));
+        saver.Soon(JobDirectory.PlanFile, pilotParts.Value.Save);
+    }
+
+    public FrozenRun? FindRun(ImmutableArray<Target> targets) => (Prepared = PreparedRun.Load(job, seed, targets))?.Run;
+
+    /// <summary>This replaces the pilot's pending save, so the parts of a fast pilot are never written.</summary>
+    public void KeepRun(FrozenRun run)
+    {
+        var text = Folder.Text(PlanJson.Of(run));
+        Prepared = PreparedRun.Of(job, run, text);
+        saver.Soon(JobDirectory.PlanFile, () =>
+        {
+            job.Folder.WriteJson(JobDirectory.PlanFile, text);
+            DiscardPilot(job.Folder);
+        });
+    }
+
+    public Grid? FindGrid() => (Prepared = Prepared!.WithSavedGrid() ?? Prepared).Grid;
+
+    public void KeepGrid(Grid grid)
+    {
+        Prepared = Prepared!.With(grid);
+        saver.Soon(PreparedRun.GridFile, Prepared.SaveGrid);
+    }
+
+    public RunningTally Opening(ChunkProgress whole) => Prepared!.OpeningFile.Resume(whole, saver);
+
+    public RunningTally Shard(int shard, ChunkProgress whole) => Prepared!.ShardFile(shard).Resume(whole, saver);
+
+    /// <summary>All that fixes a request's answer, given the job. Its fields and their order are part of format 1.</summary>
+    private static long KeyOf(SampleRequest part) => (long)Checksum.Of(Packer.Pack(to =>
+    {
+        to.List([part.Stage, part.Level, part.First, part.Count, part.Paths, part.Blocks, part.NetSize], to.Whole);
+        to.List((part.Scenarios as Revisited)?.Scenarios ?? [], scenario => to.Numbers(scenario.Normals));
+    })).With(part.Proposal is null ? "" : PlanJson.Of(part.Proposal).ToJsonString()).State;
+}

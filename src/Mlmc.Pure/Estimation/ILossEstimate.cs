@@ -1,0 +1,61 @@
+using Mlmc.Numerics;
+
+namespace Mlmc.Estimation;
+
+/// <summary>
+/// A finished sample, as it can be read. Each method answers these questions in its own way, and
+/// <see cref="TargetEstimator"/> makes every interval from the answers.
+/// </summary>
+internal interface ILossEstimate
+{
+    /// <summary>What was sampled.</summary>
+    Plan Plan { get; }
+
+    /// <summary>F̂: the estimated distribution function of the loss, with the method's correction of the bias.</summary>
+    Distribution Law { get; }
+
+    /// <summary>The smallest tail probability at which <see cref="Law"/> has enough scenarios to show a density.</summary>
+    double SmallestResolvedTail { get; }
+
+    /// <summary>The probability of a region of losses that the method could have missed, if it aims at some regions.</summary>
+    double? HiddenProbability { get; }
+
+    /// <summary>The width of the tail and the inner noise at a level of the law.</summary>
+    TailShape ShapeAt(double level);
+
+    /// <summary>The estimate of E[f(L)], and its variance as measured.</summary>
+    SampleMean Mean(Payoff payoff, double threshold);
+
+    /// <summary>All that a target's interval needs.</summary>
+    /// <param name="target">Where to look.</param>
+    /// <param name="isPlannedFor">Whether the plan, and so its constants, were made for this target.</param>
+    PayoffEstimate Measure(LocatedTarget target, bool isPlannedFor);
+
+    /// <summary>Each level's mean of the target's own f, before its weight.</summary>
+    IEnumerable<SampleMean> LevelMeans(LocatedTarget target);
+
+    /// <summary>The warnings that are peculiar to the method, given the first target.</summary>
+    IEnumerable<Warning> Doubts(LocatedTarget target);
+}
+
+/// <summary>The estimate of E[f(L)] for one target's payoff f. Its errors are in the unit of f.</summary>
+/// <param name="Value">The estimate.</param>
+/// <param name="StandardError">Its sampling error. It is NaN where a level has one scenario.</param>
+/// <param name="CriticalValue">How many standard errors a 95% interval reaches.</param>
+/// <param name="Bias">How large the bias from finitely many paths may be, where the law is smooth.</param>
+/// <param name="ScenariosInTail">The effective sample size beyond the threshold.</param>
+internal sealed record PayoffEstimate(
+    double Value, double StandardError, double CriticalValue, BiasAllowance Bias, double ScenariosInTail)
+{
+    /// <summary>
+    /// The largest tail probability that the sample could miss altogether: z² / J for J independent scenarios, which is the
+    /// end of Wilson's interval at a count of 0. It is 0 where <see cref="StandardError"/> already allows for that.
+    /// </summary>
+    public double MissableProbability { get; init; }
+
+    /// <summary>An upper estimate of the mass of an atom that the sample shows at the threshold, or 0.</summary>
+    public double AtomMass { get; init; }
+
+    /// <summary>The top level's mean antithetic difference, if it has halves.</summary>
+    public double? TopDifference { get; init; }
+}

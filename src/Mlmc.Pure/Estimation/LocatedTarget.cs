@@ -1,0 +1,38 @@
+namespace Mlmc.Estimation;
+
+/// <summary>The functions f of a loss x whose mean a tally gives at every threshold v.</summary>
+internal enum Payoff
+{
+    /// <summary>1{x &gt; v}.</summary>
+    Above,
+
+    /// <summary>1{x ≤ v}.</summary>
+    Below,
+
+    /// <summary>(x − v)⁺.</summary>
+    Excess,
+}
+
+/// <summary>A target, with its place in the estimated law. Every target is then read from the mean of one payoff.</summary>
+/// <param name="Target">What to estimate.</param>
+/// <param name="Threshold">v: the estimated quantile, or the target's own threshold. An expectation takes the median.</param>
+/// <param name="Side">The tail that v lies in: <see cref="Payoff.Above"/> or <see cref="Payoff.Below"/>.</param>
+/// <param name="Shape">The width of that tail, and the inner noise, at v.</param>
+internal sealed record LocatedTarget(Target Target, double Threshold, Payoff Side, TailShape Shape)
+{
+    public bool IsExpectation => Target.Function is not null;
+
+    /// <summary>What is averaged. A probability is summed over its smaller side, where importance weights are reliable.</summary>
+    public Payoff Payoff => Target.IsKink ? Payoff.Excess : Side;
+
+    /// <summary>The paper's f for this target: <see cref="Payoff"/>, or 1 less that.</summary>
+    public Payoff OwnPayoff => Target.IsKink ? Payoff.Excess : Target.Kind == TargetKind.Exceedance ? Payoff.Above : Payoff.Below;
+
+    public static LocatedTarget In(ILossEstimate sample, Target target)
+    {
+        var hasThreshold = target is { IsAtLevel: false, Function: null };
+        var level = hasThreshold ? sample.Law.Cdf(target.At) : target.IsAtLevel ? target.At : 0.5;
+        var threshold = hasThreshold ? target.At : sample.Law.Quantile(level);
+        return new(target, threshold, level < 0.5 ? Payoff.Below : Payoff.Above, sample.ShapeAt(level));
+    }
+}

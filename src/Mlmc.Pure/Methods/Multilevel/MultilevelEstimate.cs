@@ -1,0 +1,84 @@
+using Mlmc.Estimation;
+using Mlmc.Numerics;
+
+namespace Mlmc.Methods.Multilevel;
+
+/// <summary>Reads levels of independent, equally likely scenarios: the paper's Algorithm 1.</summary>
+internal sealed class MultilevelEstimate(TallySummary summary, Findings findings) : ILossEstimate
+{
+    /// <summary>With fewer scenarios than this in a tail, the gaps between them are too noisy to give its width.</summary>
+    public const double ScenariosForWidth = 10;
+
+    public Plan Plan => summary.Plan;
+
+    public Distribution Law => summary.Corrected;
+
+    public double SmallestResolvedTail => SmallestTailAt(0);
+
+    public double? HiddenProbability => null;
+
+    private double Scenarios => Plan.Levels[0].Outer;
+
+    public TailShape ShapeAt(double level) => TailShape.Of(summary.Plain, summary.TopLevel, level, SmallestTailAt(Plan.R - 1));
+
+    public SampleMean Mean(Payoff payoff, double threshold) => OverLevels(level => SeriesMean(level, payoff, threshold));
+
+    public PayoffEstimate Measure(LocatedTarget target, bool isPlannedFor)
+    {
+        var mean = OverLevels(level => SeriesMean(level, target, target.Payoff));
+        SampleMean? difference = summary.Schema.BiasSeries is { } series ? SeriesMean(series, target, target.Payoff) : null;
+
+        // The plan's constants describe the first target's f. Without noise, their bias of 0 holds for every f.
+        var constants = isPlannedFor || findings.Noiseless ? Plan.Constants : null;
+        var growth = target.IsExpectation ? 2 : target.Shape.Predicted(target.Target.IsKink, Plan.Levels[^1].Inner, findings.Skew)
+            .Growth;
+        var bias = BiasAllowance.Of(Plan, constants, difference, growth, mean.Error);
+
+        // Where losses tie at a quantile, the sample's own variance there can be 0, so the binomial one is a floor.
+        var (kind, level) = (target.Target.Kind, target.Target.At);
+        var error = kind == TargetKind.ValueAtRisk ? Math.Max(
+            mean.Error, Math.Sqrt(level * (1 - level) / Scenarios)) : mean.Error;
+        return new(mean.Value, error, TargetEstimator.Z, bias, target.Shape.Tail * Scenarios)
+        {
+            MissableProbability = TargetEstimator.Z * TargetEstimator.Z * (1 / Scenarios),
+            AtomMass = target.IsExpectation ? 0 : AtomMass(target),
+            TopDifference = difference?.Value,
+        };
+    }
+
+    public IEnumerable<SampleMean> LevelMeans(LocatedTarget target) =>
+        Enumerable.Range(0, Plan.R).Select(level => SeriesMean(level, target, target.OwnPayoff));
+
+    public IEnumerable<Warning> Doubts(LocatedTarget target) =>
+        summary.Schema.BiasSeries is null && !findings.Noiseless ? [Warning.BiasUnchecked] : [];
+
+    private double SmallestTailAt(int level) => Math.Min(0.5, ScenariosForWidth / Plan.Levels[level].Outer);
+
+    /// <summary>The levels' means, weighted. Levels are independent, so their variances add.</summary>
+    private SampleMean OverLevels(Func<int, SampleMean> ofLevel) =>
+        Plan.Weights.Index().Aggregate(new SampleMean(), (sum, level) =>
+    {
+        var (mean, variance) = ofLevel(level.Index);
+        return new(sum.Value + (level.Item * mean), sum.Variance + (level.Item * level.Item * variance));
+    });
+
+    private SampleMean SeriesMean(int series, LocatedTarget target, Payoff payoff) =>
+        target.IsExpectation ? summary.FunctionMean(series, target.Target) : SeriesMean(series, payoff, target.Threshold);
+
+    private SampleMean SeriesMean(int series, Payoff payoff, double threshold)
+    {
+        var (sum, squares, scenarios) = summary.Sums(series, payoff, threshold);
+        return SampleMean.Of(sum, squares, scenarios);
+    }
+
+    /// <summary>The counts in the top level's windows are nearly independent Poisson variables.</summary>
+    private double AtomMass(LocatedTarget target)
+    {
+        double scenarios = Plan.Levels[^1].Outer;
+        return new DensityBump(
+            loss => SeriesMean(summary.Schema.PlainSeries, target.Side, loss).Value,
+            1 / scenarios,
+            windows => windows.Slopes.Zip(windows.Masses, (slope, mass) => slope * slope * mass).Sum() / scenarios)
+            .MassNear(target.Threshold, target.Shape);
+    }
+}

@@ -1,0 +1,28 @@
+using Mlmc.Samples;
+
+namespace Mlmc.Methods.Tail;
+
+/// <summary>For each N, the variance of a random inner mean over that of a Sobol one.</summary>
+internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPaths)
+{
+    public static SobolGains None { get; } = new(ImmutableSortedDictionary<long, double>.Empty);
+
+    /// <summary>Beyond the probe, no further gain is assumed.</summary>
+    public double At(long paths) => ByPaths.IsEmpty ? 1 : ByPaths[Math.Min(paths, ByPaths.Keys.Last())];
+
+    /// <summary>From single paths in two independent nets. Each run of 2^k points of a net is a net itself.</summary>
+    public static SobolGains Of(BlockMeans singlePaths)
+    {
+        static double Gap(BlockMeans means) => Enumerable.Range(0, means.Losses.Length / 2).Average(block =>
+            means.Losses[block]
+                .Zip(means.Losses[block + (means.Losses.Length / 2)], (one, other) => (one - other) * (one - other))
+                .Average());
+        var (gains, single, means) = (ImmutableSortedDictionary.CreateBuilder<long, double>(), Gap(singlePaths), singlePaths);
+        for (long net = 1; means.Losses.Length >= 2; net *= 2, means = means.Paired())
+        {
+            gains[2 * net] = Math.Clamp(single / ((net * Gap(means)) + 1e-300), 1, 1e12);
+        }
+
+        return new(gains.ToImmutable());
+    }
+}

@@ -1,0 +1,119 @@
+using Mlmc.Estimation;
+using Mlmc.Numerics;
+using Mlmc.Proposals;
+using Mlmc.Samples;
+
+namespace Mlmc.Methods.Tail;
+
+/// <summary>
+/// Reads one level of importance-sampled scenarios in strata of two. The gaps within the strata give the variance, and the
+/// tail's shape predicts the bias.
+/// </summary>
+internal sealed class StratifiedEstimate(TallySummary summary, Findings findings) : ILossEstimate
+{
+    /// <summary>One stratum that rules the rest would give 2, and an interval far wider than coverage needs.</summary>
+    private const double LeastFreedom = 4;
+
+    public Plan Plan => summary.Plan;
+
+    public Distribution Law => summary.Corrected;
+
+    /// <summary>The proposal puts scenarios in any tail, so only the precision of 1 − level sets a limit.</summary>
+    public double SmallestResolvedTail => 1e-14;
+
+    public double? HiddenProbability => Plan.Proposal!.HiddenProbability(Plan.Levels[0].Outer);
+
+    private double Scenarios => Plan.Levels[0].Outer;
+
+    /// <summary>All the scenarios, or the opening of a large sample.</summary>
+    private HalfMeans Kept => summary.TopLevel;
+
+    /// <summary>Student's 97.5% quantile, at Satterthwaite's degrees of freedom for the squared gaps within strata.</summary>
+    /// <param name="gaps">Those of some strata.</param>
+    /// <param name="scenarios">How many the whole sample has.</param>
+    public static double CriticalValue(double[] gaps, double scenarios)
+    {
+        var squares = Array.ConvertAll(gaps, gap => Math.Pow(gap, 2));
+        var total = squares.Sum();
+        if (total == 0) return TargetEstimator.Z;
+        var freedom = Math.Max(LeastFreedom, 2 / squares.Sum(one => Math.Pow(one / total, 2)) * scenarios / (2 * gaps.Length));
+
+        // Fisher's expansion, which is within 2% from four degrees on.
+        return TargetEstimator.Z + (2.372 / freedom) + (2.823 / freedom / freedom);
+    }
+
+    public TailShape ShapeAt(double level) => TailShape.Of(summary.Plain, Kept, level, SmallestResolvedTail);
+
+    public SampleMean Mean(Payoff payoff, double threshold) => SeriesMean(0, payoff, threshold);
+
+    public PayoffEstimate Measure(LocatedTarget target, bool isPlannedFor)
+    {
+        var (shape, isKink, mean) = (target.Shape, target.Target.IsKink, Mean(target.Payoff, target.Threshold));
+        SampleMean? difference = summary.Schema.BiasSeries is { } series ? SeriesMean(
+            series, target.Payoff, target.Threshold) : null;
+        var predicted = shape.Predicted(isKink, Plan.K, findings.Skew);
+        var bias = BiasAllowance.Of(Plan, predicted, difference, predicted.Growth, mean.Error);
+
+        // Strata whose two scenarios all happen to agree would claim no error, so the gap of one more stratum is added.
+        var error = double.Hypot(mean.Error, (isKink ? shape.Width : 1) * (shape.NearWeight / Scenarios));
+        var f = (isKink ? target.Target : target.Side == Payoff.Below ? Target.Cdf(0) : Target.Exceedance(0))
+            .Payoff(target.Threshold);
+        var gaps = Gaps(row => summary.Schema.Series[0].Rule.Apply(f, Kept.Mean(row), Kept.First[row], Kept.Second[row]));
+        return new(mean.Value, error, CriticalValue(gaps, Scenarios), bias, EffectiveSampleSize(target))
+        {
+            AtomMass = AtomMass(target),
+            TopDifference = difference?.Value,
+        };
+    }
+
+    /// <summary>Weights are reliable only in their own tail, so the probability of the other side is 1 less that.</summary>
+    public IEnumerable<SampleMean> LevelMeans(LocatedTarget target)
+    {
+        var mean = Mean(target.Payoff, target.Threshold);
+        return [target.OwnPayoff == target.Payoff ? mean : mean with { Value = 1 - mean.Value }];
+    }
+
+    public IEnumerable<Warning> Doubts(LocatedTarget target) => MissesRegion(target) ? [Warning.MissedRegion(target.Target)] : [];
+
+    /// <summary>Whether some scenario in the tail is likelier under the proposal's unshifted part than under the rest.</summary>
+    public bool MissesRegion(LocatedTarget target) =>
+        summary.Heaviest(target.Side, target.Threshold) > 0.5 / Proposal.UnshiftedShare;
+
+    /// <summary>With two scenarios in each stratum, the variance of the mean is Σ gap² / J².</summary>
+    private SampleMean SeriesMean(int series, Payoff payoff, double threshold)
+    {
+        var (sum, squaredGaps, scenarios) = summary.Sums(series, payoff, threshold);
+        return new(sum / scenarios, Math.Max(0, squaredGaps) / scenarios / scenarios);
+    }
+
+    /// <summary>The difference between the two weighted terms of each kept stratum.</summary>
+    private double[] Gaps(Func<int, double> term) =>
+    [
+        .. Enumerable.Range(0, Kept.Count / 2).Select(stratum => 2 * stratum)
+            .Select(row => (Kept.Weight(row) * term(row)) - (Kept.Weight(row + 1) * term(row + 1))),
+    ];
+
+    /// <summary>(Σw)² / Σw² beyond the threshold, scaled from the kept scenarios to all.</summary>
+    private double EffectiveSampleSize(LocatedTarget target)
+    {
+        var weights = Enumerable.Range(0, Kept.Count)
+            .Where(row => Kept.Mean(row) > target.Threshold == (target.Side == Payoff.Above)).Select(Kept.Weight).ToArray();
+        return weights.Length == 0 ? 0 : Math.Pow(weights.Sum(), 2) / weights.Sum(w => w * w) * Scenarios / Kept.Count;
+    }
+
+    private double AtomMass(LocatedTarget target)
+    {
+        var nearWeight = target.Shape.NearWeight;
+        double Variance(BumpWindows windows)
+        {
+            double Slope(int row) =>
+                Array.FindIndex(windows.Cuts, cut => Kept.Mean(row) <= cut) is > 0 and var end ? windows.Slopes[end - 1] : 0;
+            var oneMoreGapEach = windows.Slopes.Sum(slope => Math.Pow(slope * nearWeight / Scenarios, 2));
+            return (Gaps(Slope).Sum(gap => Math.Pow(gap, 2)) / Kept.Count / Scenarios) + oneMoreGapEach;
+        }
+
+        return new DensityBump(
+            loss => SeriesMean(summary.Schema.PlainSeries, target.Side, loss).Value, nearWeight / Scenarios, Variance)
+            .MassNear(target.Threshold, target.Shape);
+    }
+}

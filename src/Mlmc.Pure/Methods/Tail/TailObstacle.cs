@@ -1,0 +1,43 @@
+using Mlmc.Steps;
+using static System.FormattableString;
+
+namespace Mlmc.Methods.Tail;
+
+/// <summary>Why the tail method declines.</summary>
+/// <param name="Clause">The reason in words, to follow "as" in a sentence.</param>
+internal sealed record TailObstacle(string Clause) : DeclineReason
+{
+    public static TailObstacle NoNormals { get; } = new("the scenario has no normals to shift");
+
+    public static TailObstacle Expectation { get; } = new("an expectation is not a tail measure");
+
+    public static TailObstacle BothTails { get; } = new("no one proposal serves targets in both tails");
+
+    public static TailObstacle FarApart { get; } = new("no one proposal serves targets so far apart");
+
+    public static TailObstacle NoScenarioReaches { get; } = new("no scenario reaches the threshold");
+
+    public static TailObstacle ShiftIneffective { get; } = new("shifting the scenario's normals hardly reaches the tail");
+
+    public static TailObstacle FlatLoss { get; } = new("the loss is flat or has an atom in the tail");
+
+    public static TailObstacle NoiseHidesTail { get; } =
+        new("the inner noise hides the tail even with 16,384 paths, as at an atom or a cap");
+
+    public static TailObstacle TooFewPaths { get; } = new("no number of paths up to 16,384 meets the goal");
+
+    public static TailObstacle PilotUnaffordable { get; } = new("the budget is too small for its pilot");
+
+    public static TailObstacle PlanUnaffordable { get; } = new("the budget is too small for its plan");
+
+    public static TailObstacle DearerThanMl2r { get; } = new("it would cost more than ML2R");
+
+    public override ImmutableArray<Fault> Faults => [new("method", "tail", $"can't work here, as {Clause}: use auto or ml2r")];
+
+    public static TailObstacle OutsideTails(Target target) => new($"{target} is outside the tails");
+
+    public static TailObstacle NeedsWholeRange(Target target) => new($"{target} depends on the whole range of losses");
+
+    public static TailObstacle OverCostLimit(double cost) =>
+        new(Invariant($"it would cost {cost:0.0e0}, over the limit of 1e15"));
+}

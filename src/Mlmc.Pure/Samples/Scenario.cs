@@ -1,0 +1,32 @@
+using Mlmc.Proposals;
+
+namespace Mlmc.Samples;
+
+/// <summary>Where a scenario was first drawn. With the seed, this names all of its outer random numbers.</summary>
+/// <param name="Stage">That of the request which drew it.</param>
+/// <param name="Level">Counted from 0.</param>
+/// <param name="Number">Its place in that level.</param>
+internal readonly record struct ScenarioId(int Stage, int Level, long Number);
+
+/// <summary>A scenario that can be given more paths.</summary>
+/// <param name="Id">Brings back the randomness that isn't in the normals, such as a scalar model's <c>Random</c>.</param>
+/// <param name="Normals">Its standard normals, after any shift by a proposal.</param>
+internal sealed record Scenario(ScenarioId Id, double[] Normals);
+
+/// <summary>Which scenarios a request is for.</summary>
+internal abstract record ScenarioSet(int Count)
+{
+    public abstract ScenarioSet Slice(int start, int count);
+}
+
+/// <summary>New scenarios, from the model's own law or from an importance-sampling proposal.</summary>
+internal sealed record Drawn(int Count, Proposal? Proposal = null) : ScenarioSet(Count)
+{
+    public override ScenarioSet Slice(int start, int count) => this with { Count = count };
+}
+
+/// <summary>Scenarios that were drawn before. They get fresh inner paths.</summary>
+internal sealed record Revisited(ImmutableArray<Scenario> Scenarios) : ScenarioSet(Scenarios.Length)
+{
+    public override ScenarioSet Slice(int start, int count) => new Revisited(Scenarios.Slice(start, count));
+}

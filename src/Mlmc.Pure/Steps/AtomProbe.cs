@@ -1,0 +1,99 @@
+using Mlmc.Estimation;
+using Mlmc.Numerics;
+using Mlmc.Proposals;
+using Mlmc.Samples;
+
+namespace Mlmc.Steps;
+
+/// <summary>
+/// Finds an atom that is too small to show through the inner noise. An atom is a region of scenarios over which the loss is
+/// flat. So scenarios near the threshold are moved a little, and drawn again on common random numbers. The noise then
+/// cancels in the difference, and a scenario whose loss doesn't change lies in such a region.
+/// </summary>
+internal static class AtomProbe
+{
+    /// <summary>The scenarios nearest the threshold that are moved, and the paths of each.</summary>
+    private const int Scenarios = 192, Paths = 8;
+
+    /// <summary>The atom's loss is measured on this many flat scenarios, with this many paths each.</summary>
+    private const int LocatingScenarios = 32, LocatingPaths = 256;
+
+    /// <summary>How far a scenario is moved, in standard deviations of its normals.</summary>
+    private const double StepLength = 0.002;
+
+    /// <summary>A change in the loss counts as none below this share of the typical change, plus its noise.</summary>
+    private const double FlatShare = 0.02;
+
+    /// <summary>Where that limit passes this share of the typical change, the noise hides whether the loss is flat.</summary>
+    private const double MostUsableShare = 0.125;
+
+    /// <summary>What a probe costs at most.</summary>
+    public static double Cost(double tau) => (3 * Scenarios * (tau + Paths)) + (LocatingScenarios * (tau + LocatingPaths));
+
+    /// <summary>Null where no atom shows, or where the paths' own jumps would hide one.</summary>
+    /// <param name="halves">A weighted round.</param>
+    /// <param name="scenarios">Its scenarios.</param>
+    /// <param name="threshold">Where to look.</param>
+    public static Procedure<PointMass?> Find(HalfMeans halves, Scenario[] scenarios, double threshold)
+    {
+        var rows = Enumerable.Range(0, halves.Count);
+        int[] near = [.. rows.OrderBy(row => Math.Abs(halves.Mean(row) - threshold)).Take(Scenarios)];
+        var towardLargerLosses = ProposalFit.Centre(
+            [.. scenarios.Select(scenario =>
+                scenario.Normals)], [.. rows.Select(row => halves.Mean(row) > threshold ? 1 : 1e-9)]);
+        SampleRequest Moved(Func<double[], double[]> move) =>
+            new(new Revisited([.. near.Select(row => scenarios[row] with { Normals = move(scenarios[row].Normals) })]), Paths, 2);
+
+        // In a tail the loss grows away from the origin, and in the body it grows toward the scenarios with larger losses.
+        // Its slope can vanish by chance along one of those directions, so a flat scenario must be flat along both.
+        return Procedure.DrawTogether(
+        [
+            Moved(point => point), Moved(point => StepAlong(point, point)), Moved(point => StepAlong(point, towardLargerLosses)),
+        ]).Then(answers =>
+        {
+            var (outward, upward) = (Unchanged(answers[0], answers[1]), Unchanged(answers[0], answers[2]));
+            int[] flat = [.. near.Where((_, at) => outward[at] && upward[at])];
+            var probedReach = Math.Abs(halves.Mean(near[^1]) - threshold);
+            return flat.Length < 2 ? Procedure.Return<PointMass?>(null) : Locate(flat, probedReach);
+        });
+
+        Procedure<PointMass?> Locate(int[] flat, double probedReach) =>
+            from located in Procedure.Draw(new(
+                new Revisited([.. Enumerable.Range(0, LocatingScenarios).Select(at => scenarios[flat[at % flat.Length]])]),
+                LocatingPaths,
+                2))
+            let offset = Moments.Of(Array.ConvertAll(located.Paired().Losses[0], mean => mean - threshold)).SampleMean
+            select (PointMass?)new(threshold + offset.Value, offset.Error, Mass(halves, flat, probedReach, offset.Value));
+    }
+
+    /// <summary>
+    /// The flat scenarios' weight, plus two standard errors. It is divided by the chance that noise leaves one of the atom's
+    /// scenarios among those that were probed, which lie within some reach of the threshold.
+    /// </summary>
+    private static double Mass(HalfMeans halves, int[] flat, double probedReach, double offset)
+    {
+        var (noise, reach) = (Math.Sqrt(flat.Average(halves.NoiseSquare)), probedReach - Math.Abs(offset));
+        var probed = noise > 0
+            ? Math.Max(0.1, Portable.NormalCdf(reach / noise) - Portable.NormalCdf((-reach - (2 * Math.Abs(offset))) / noise))
+            : 1;
+        return Math.Min(1, flat.Sum(halves.Weight) / halves.Count / probed * (1 + (2 / Math.Sqrt(flat.Length))));
+    }
+
+    private static double[] StepAlong(double[] point, double[] direction)
+    {
+        var length = Math.Sqrt(direction.Sum(value => value * value)) + 1e-300;
+        return [.. point.Zip(direction, (value, part) => value + (StepLength * part / length))];
+    }
+
+    /// <summary>The typical change is the 90th percentile, which is a moving scenario's unless nearly all are flat.</summary>
+    private static bool[] Unchanged(BlockMeans before, BlockMeans after)
+    {
+        double[] Change(int half) => [.. after.Losses[half].Zip(before.Losses[half], (moved, still) => moved - still)];
+        var change = new HalfMeans(Change(0), Change(1), before.FirstShare);
+        double[] sizes = [.. Enumerable.Range(0, change.Count).Select(row => Math.Abs(change.Mean(row)))];
+        var typical = sizes.Order().ElementAt(sizes.Length * 9 / 10);
+        var noise = Math.Sqrt(Enumerable.Range(0, change.Count).Average(change.NoiseSquare));
+        var limit = (FlatShare * typical) + (3 * noise);
+        return Array.ConvertAll(sizes, size => size < limit && limit < MostUsableShare * typical);
+    }
+}

@@ -1,0 +1,18 @@
+using Mlmc.Estimation;
+
+namespace Mlmc.Steps;
+
+/// <summary>The adaptive part of a method: from a problem to the procedure that plans it.</summary>
+internal delegate Procedure<PilotDecision> Pilot(EstimationProblem problem);
+
+/// <summary>What a pilot ends with. Nothing is adaptive after it.</summary>
+/// <param name="Plan">What to sample.</param>
+/// <param name="Goal">What the plan is for, once a default is settled.</param>
+/// <param name="Reason">Why this method runs.</param>
+/// <param name="PilotSamples">The inner paths that the pilots drew.</param>
+/// <param name="PilotCost">What they cost.</param>
+internal sealed record PilotDecision(Plan Plan, Goal? Goal, string Reason = "", long PilotSamples = 0, double PilotCost = 0)
+{
+    /// <summary>What the pilots found, which the intervals allow for.</summary>
+    public Findings Findings { get; init; } = Findings.None;
+}

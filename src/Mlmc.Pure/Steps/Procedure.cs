@@ -1,0 +1,86 @@
+using LanguageExt;
+using Mlmc.Estimation;
+using Mlmc.Samples;
+
+namespace Mlmc.Steps;
+
+/// <summary>
+/// A method, or a part of one: a pure function from a state to its first <see cref="Step{T}"/>. Procedures join in query
+/// expressions, where each <c>from</c> waits for the samples of the one before, and a decline skips the rest.
+/// A value converts to the procedure that returns it, and a reason to the one that declines.
+/// </summary>
+internal sealed class Procedure<T>(Func<MethodState, Step<T>> start)
+{
+    public static implicit operator Procedure<T>(T value) => Procedure.Return(value);
+
+    public static implicit operator Procedure<T>(DeclineReason reason) => new(state => new Step<T>.Declined(reason, state));
+
+    public Step<T> Start(MethodState state) => start(state);
+
+    /// <summary>Goes on with a procedure that depends on this one's value.</summary>
+    public Procedure<TNext> Then<TNext>(Func<T, Procedure<TNext>> next) => Continue(next, reason => reason);
+
+    /// <summary>Goes on with another procedure if this one declines. That one starts from what this found and spent.</summary>
+    public Procedure<T> OrElse(Func<DeclineReason, Procedure<T>> fallback) => Continue(Procedure.Return, fallback);
+
+    public Procedure<TNext> Select<TNext>(Func<T, TNext> map) => Then(value => Procedure.Return(map(value)));
+
+    public Procedure<TBoth> SelectMany<TNext, TBoth>(Func<T, Procedure<TNext>> next, Func<T, TNext, TBoth> join) =>
+        Then(value => next(value).Select(other => join(value, other)));
+
+    private Procedure<TNext> Continue<TNext>(Func<T, Procedure<TNext>> whenDone, Func<DeclineReason, Procedure<TNext>> otherwise)
+    {
+        return new(state => After(start(state)));
+
+        Step<TNext> After(Step<T> step) => step switch
+        {
+            Step<T>.Need need => new Step<TNext>.Need(need.Requests, answers => After(need.Resume(answers))),
+            Step<T>.Done done => whenDone(done.Value).Start(done.State),
+            Step<T>.Declined declined => otherwise(declined.Reason).Start(declined.State),
+            _ => throw new System.Diagnostics.UnreachableException(),
+        };
+    }
+}
+
+/// <summary>The procedures that all others are built from.</summary>
+internal static class Procedure
+{
+    /// <summary>Reads what has been found and spent so far.</summary>
+    public static Procedure<MethodState> State { get; } = new(state => new Step<MethodState>.Done(state, state));
+
+    public static Procedure<T> Return<T>(T value) => new(state => new Step<T>.Done(value, state));
+
+    /// <summary>Returns a planner's plan, or declines with its refusal.</summary>
+    public static Procedure<T> From<T>(Fin<T> outcome) => outcome.Match(
+        Return, error => (Procedure<T>)new Refusal(((InvalidInputException)error.ToException()).Faults[0]));
+
+    /// <summary>Adds to the findings, and returns them.</summary>
+    public static Procedure<Findings> Record(Func<Findings, Findings> update) => new(state =>
+    {
+        var findings = update(state.Findings);
+        return new Step<Findings>.Done(findings, state with { Findings = findings });
+    });
+
+    /// <summary>Draws one request as a new round, on random streams of its own.</summary>
+    public static Procedure<BlockMeans> Draw(SampleRequest request) => DrawTogether([request]).Select(answers => answers[0]);
+
+    /// <summary>
+    /// Draws several requests as one new round. They share its streams, so requests with the same <c>First</c> get common
+    /// random numbers.
+    /// </summary>
+    public static Procedure<ImmutableArray<BlockMeans>> DrawTogether(ImmutableArray<SampleRequest> requests) =>
+        new(state => Ask(requests, state with { Rounds = state.Rounds + 1 }));
+
+    /// <summary>Draws further scenarios of the last round, so that a large one needn't be held in memory at once.</summary>
+    public static Procedure<BlockMeans> DrawMore(SampleRequest request) =>
+        new Procedure<ImmutableArray<BlockMeans>>(state => Ask([request], state)).Select(answers => answers[0]);
+
+    private static Step<ImmutableArray<BlockMeans>>.Need Ask(ImmutableArray<SampleRequest> requests, MethodState state)
+    {
+        var paid = requests.Aggregate(state, (sum, request) =>
+            sum with { InnerSamples = sum.InnerSamples + request.InnerSamples, Cost = sum.Cost + request.Cost(sum.Tau) });
+        return new(
+            [.. requests.Select(request => request with { Stage = state.Rounds })],
+            answers => new Step<ImmutableArray<BlockMeans>>.Done(answers, paid));
+    }
+}

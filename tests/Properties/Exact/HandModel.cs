@@ -1,0 +1,47 @@
+using Mlmc;
+using Mlmc.Numerics;
+using Mlmc.Samples;
+using Mlmc.Steps;
+
+namespace Properties.Exact;
+
+/// <summary>Answers a method's requests without the shell: a loss of a few normals, and normal noise on each path.</summary>
+internal sealed class HandModel(int factors, Func<double[], double> loss, double pathNoise)
+{
+    public List<SampleRequest> Asked { get; } = [];
+
+    public EstimationProblem Problem(Goal goal, Method method, params Target[] targets) =>
+        new([.. targets], goal, new() { Method = method }, null, factors, OffersSobol: false);
+
+    public Step<T> Drive<T>(Procedure<T> procedure)
+    {
+        var step = procedure.Start(new(Tau: 0));
+        while (step is Step<T>.Need need) step = need.Resume([.. need.Requests.Select(Answer)]);
+        return step;
+    }
+
+    public T Value<T>(Procedure<T> procedure) => Assert.IsType<Step<T>.Done>(Drive(procedure)).Value;
+
+    /// <summary>As in the shell, the numbers depend on the stage and on the scenario's place, and on nothing else.</summary>
+    public BlockMeans Answer(SampleRequest request)
+    {
+        Asked.Add(request);
+        var count = request.Count;
+        double Uniform(int row, int purpose) => ((default(StableHash).With(request.Stage, purpose)
+            .With((ulong)(request.First + row)).State >> 11) + 0.5) / (1L << 53);
+
+        double[] normals = [.. Enumerable.Range(0, factors * count).Select(at => request.Scenarios is Revisited again
+            ? again.Scenarios[at % count].Normals[at / count]
+            : KnownLaw.Quantile(Uniform(at % count, -2 - (at / count))))];
+        var weights = request.Proposal?.Shift(
+            normals, [.. Enumerable.Range(0, count).Select(row => Uniform(row, -1))], request.First);
+        double[][] points = [.. Enumerable.Range(0, count).Select(row =>
+            Enumerable.Range(0, factors).Select(factor => normals[(factor * count) + row]).ToArray())];
+
+        var noise = pathNoise * Math.Sqrt((double)request.Blocks / request.Paths);
+        double[] Block(int block) =>
+            [.. points.Select((point, row) => loss(point) + (noise * KnownLaw.Quantile(Uniform(row, block))))];
+        return new(
+            [[.. Enumerable.Range(0, request.Blocks).Select(Block)]], request.FirstShare, weights, request.Identify(points));
+    }
+}
