@@ -80,14 +80,14 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>Doubles the paths while the noise hides the tail's shape, and otherwise goes ten times further out.</summary>
     private Procedure<TailFit> Descend(TailFit fit, double share, ImmutableList<TailRound> rounds, int restarts) =>
         fit.Round switch
-    {
-        { Shape: { Width: 0, Noise: 0 } } => TailObstacle.FlatLoss,
-        var round when round.Shape.NoiseToWidth > TailShape.MaxNoiseToWidth || round.Paths < fit.LeastPaths =>
-            round.Paths < MaxPaths ? NextRound(fit, 2 * round.Paths, share, rounds, restarts) : TailObstacle.NoiseHidesTail,
-        { Arrived: true } => CoverOutliers(fit, rounds, restarts),
-        _ when share / 10 < LeastShare => TailObstacle.NoScenarioReaches,
-        var round => NextRound(fit, round.Paths, share / 10, rounds, restarts),
-    };
+        {
+            { Shape: { Width: 0, Noise: 0 } } => TailObstacle.FlatLoss,
+            var round when round.Shape.NoiseToWidth > TailShape.MaxNoiseToWidth || round.Paths < fit.LeastPaths =>
+                round.Paths < MaxPaths ? NextRound(fit, 2 * round.Paths, share, rounds, restarts) : TailObstacle.NoiseHidesTail,
+            { Arrived: true } => CoverOutliers(fit, rounds, restarts),
+            _ when share / 10 < LeastShare => TailObstacle.NoScenarioReaches,
+            var round => NextRound(fit, round.Paths, share / 10, rounds, restarts),
+        };
 
     private Procedure<TailFit> NextRound(TailFit fit, long paths, double share, ImmutableList<TailRound> rounds, int restarts) =>
         from means in Draw(
