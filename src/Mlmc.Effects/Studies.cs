@@ -86,11 +86,11 @@ public static class Studies
         {
             var (number, row) = Math.DivRem(turn.Number, studied.Length);
             var ownSeed = SeedOf(seed, studied[row], number);
-            var options = OptionsOf(studied[row], shared) with { Threads = turn.SpareThreads };
+            var options = OptionsOf(studied[row], shared) with { Threads = turn.Threads };
             Result Drive(IRunStore store) =>
                 new Driver(sampler, ownSeed, options, store).Finish(targets, studied[row].Goal, MethodSelector.Decide);
-            runs[row][number] = saved?.Replicate(
-                turn.Number, number == 0, ownSeed, Drive) ?? Replication.Of(Drive(new MemoryStore()));
+            runs[row][number] = saved?.Replicate(turn.Number, number == 0, ownSeed, Drive)
+                ?? Replication.Of(Drive(new MemoryStore()));
             progress.Add(1);
         }, shared.Cancellation);
         return new(sampler.Source.Name, seed, replications, [.. studied.Zip(runs, (one, its) => new StudyRow(one, known, its))])

@@ -109,7 +109,7 @@ public class TallyProperties
             for (var chunk = 0; chunk < chunking.Count; chunk++)
             {
                 var batch = chunking[chunk];
-                Assert.Equal((next[batch.Level], plan.Levels[batch.Level].Inner), (batch.First, batch.Paths));
+                Assert.Equal((next[batch.Level], plan.Levels[batch.Level].Inner), (batch.FirstScenario, batch.Paths));
                 Assert.True(batch.Count > 0 && (period == 0 || batch.Count % 2 == 0));
                 next[batch.Level] += batch.Count;
                 if (chunk == chunking.OpeningChunks - 1) Assert.DoesNotContain(0, next);

@@ -22,8 +22,6 @@ internal sealed class LaneSource(
 
     public int OuterDimension => outerDimension;
 
-    public int Outputs => outputs;
-
     public bool IsExternal => false;
 
     public long MaxPathsPerCall => MostPaths;

@@ -12,9 +12,6 @@ internal interface ISource : IDisposable
     /// <summary>How many standard normals make a scenario.</summary>
     int OuterDimension { get; }
 
-    /// <summary>How many numbers a path returns. Its loss is their sum.</summary>
-    int Outputs { get; }
-
     /// <summary>Another program draws the paths: calls are dear, blocks must be equal, and there is no Sobol.</summary>
     bool IsExternal { get; }
 

@@ -6,13 +6,13 @@ namespace Mlmc.Requests;
 /// <summary>One turn of a <see cref="ParallelLoop"/>.</summary>
 /// <param name="Number">Counted from 0.</param>
 /// <param name="Thread">Which of the loop's threads runs it, from 0. Turns with the same one may share scratch memory.</param>
-/// <param name="SpareThreads">How many threads it may use itself, which is more than 1 when the turns are few.</param>
-internal readonly record struct Turn(long Number, int Thread, int SpareThreads);
+/// <param name="Threads">How many threads it may use itself, which is more than 1 when the turns are few.</param>
+internal readonly record struct Turn(long Number, int Thread, int Threads);
 
 /// <summary>The one parallel loop. It starts threads of its own, since a turn may wait long for a worker process.</summary>
 internal static class ParallelLoop
 {
-    /// <summary>Turns are taken in order and finished, so the failure thrown is the first, whatever the threads.</summary>
+    /// <summary>Turns start in order, and all that start finish, so the lowest-numbered failure is the one thrown.</summary>
     /// <param name="count">How many turns.</param>
     /// <param name="threads">The most that run at once, this one included.</param>
     /// <param name="work">Does one turn.</param>

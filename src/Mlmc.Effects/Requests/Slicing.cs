@@ -3,7 +3,9 @@ using Mlmc.Compilation;
 
 namespace Mlmc.Requests;
 
-/// <summary>A row's work. Lane c × Width + i has slice FirstSlice + c of the request's scenario First + i.</summary>
+/// <summary>
+/// The work of one row of lanes. Lane c × Width + i has slice FirstSlice + c of the request's scenario First + i.
+/// </summary>
 internal readonly record struct Tile(InnerRequest Request, Slicing Slicing, int First, int Width, int FirstSlice, int Copies)
 {
     public long FirstScenario => Request.FirstScenario + First;
@@ -23,7 +25,8 @@ internal readonly record struct Tile(InnerRequest Request, Slicing Slicing, int 
 
 /// <summary>
 /// Cuts each block of a scenario's paths into slices, each with a stream of its own, so that few scenarios still fill the
-/// lanes and the cores. It depends on the paths and the blocks alone, so a scenario's means don't depend on its company.
+/// lanes and the cores. It depends on the paths and the blocks alone, so a scenario's means don't depend on the other
+/// scenarios in the request.
 /// </summary>
 internal readonly record struct Slicing(long Paths, int Blocks)
 {

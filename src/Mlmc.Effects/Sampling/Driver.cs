@@ -7,7 +7,7 @@ using Mlmc.Tallies;
 namespace Mlmc.Sampling;
 
 /// <summary>
-/// The one driver. It takes a run through its stages: the pilot, the opening, the grid and the shards. At each it takes
+/// The one driver. It takes a run through its phases: the pilot, the opening, the grid and the shards. At each it takes
 /// what the store has, draws the rest in parallel, and gives that to the store. It decides nothing.
 /// </summary>
 /// <param name="model">What to draw from.</param>
@@ -56,7 +56,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
         var sideBySide = ChunkProgress.OfShard(run.Chunking, 0, store.Shards).Count < ChunksPerThread * options.Threads;
         ParallelLoop.Run(run.Chunking.BusyShards(store.Shards), sideBySide ? options.Threads : 1, turn =>
         {
-            var tally = DrawShard(run, grid, (int)turn.Number, sideBySide ? turn.SpareThreads : options.Threads, progress);
+            var tally = DrawShard(run, grid, (int)turn.Number, sideBySide ? turn.Threads : options.Threads, progress);
             lock (gate) sum.Add(tally);
         }, options.Cancellation);
 
@@ -100,7 +100,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
     {
         options.Logger?.Debug(
             "Pilot round {Stage}: {Scenarios} scenarios of {Paths} paths", round.Stage, round.Count, round.Paths);
-        SampleRequest[] parts = [.. round.Split(model.Traits.Rows(round.InnerSamples, RoundParts, round.Paths))];
+        SampleRequest[] parts = [.. round.Split(model.Traits.ScenariosPerPiece(round.InnerSamples, RoundParts, round.Paths))];
         var answers = new BlockMeans[parts.Length];
         ParallelLoop.Run(parts.Length, options.Threads, turn =>
         {
@@ -112,7 +112,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
             }
             else
             {
-                answers[turn.Number] = model.Draw(part, seed, turn.SpareThreads, options.Cancellation);
+                answers[turn.Number] = model.Draw(part, seed, turn.Threads, options.Cancellation);
                 store.KeepPilotPart(part, answers[turn.Number]);
             }
 
@@ -149,7 +149,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
         ParallelLoop.Run(chunks.Left, threads, turn =>
         {
             var chunk = chunks.ChunkLeft(turn.Number);
-            var means = model.Draw(run.Chunking[chunk], seed, turn.SpareThreads, options.Cancellation);
+            var means = model.Draw(run.Chunking[chunk], seed, turn.Threads, options.Cancellation);
             var tally = run.Chunking.TallyOf(chunk, means, grid);
             sum.Add(chunk, tally);
             progress?.Add(tally.InnerSamples);

@@ -38,15 +38,16 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         var (count, dimension, revisited) = (request.Count, source.OuterDimension, (request.Scenarios as Revisited)?.Scenarios);
         var outer = revisited is { } given
             ? [.. Enumerable.Range(0, dimension * count).Select(at => given[at % count].Normals[at / count])]
-            : Streams.OuterNormals(stream, request.First, count, dimension);
-        var weights = request.Proposal?.Shift(outer, Streams.OuterUniforms(stream, request.First, count), request.First);
-        var inner = new InnerRequest(stream, request.First, count, outer, request.Blocks, request.Paths, request.NetSize, threads)
+            : Streams.OuterNormals(stream, request.FirstScenario, count, dimension);
+        var weights = request.Proposal?.Shift(
+            outer, Streams.OuterUniforms(stream, request.FirstScenario, count), request.FirstScenario);
+        var inner = new InnerRequest(
+            stream, request.FirstScenario, count, outer, request.Blocks, request.Paths, request.NetSize, threads)
         {
             Origins = revisited?.Select(scenario => scenario.Id).ToArray(),
         };
 
-        // Only a pilot goes back to scenarios, so the main sample keeps none.
-        var kept = request is { Stage: > 0, Proposal: not null } ? request.Identify(ByScenario(outer, count)) : null;
+        var kept = request.KeepsScenarios ? request.Identify(ByScenario(outer, count)) : null;
         var means = new BlockMeans([.. Means(inner, cancellation).Chunk(request.Blocks)], request.FirstShare, weights, kept);
         foreach (var block in means.Losses) DemandModerate(block, request, seed);
         return means;
@@ -60,8 +61,9 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         for (var row = 0; row < means.Length; row++)
         {
             if (Math.Abs(means[row]) <= LargestLoss) continue;
+            var (level, scenario) = (request.Level + 1, request.FirstScenario + row);
             throw new RunFailedException(FormattableString.Invariant(
-                $"The loss is {means[row]:G3} at level {request.Level + 1}, scenario {request.First + row}, with seed {seed}. ") +
+                $"The loss is {means[row]:G3} at level {level}, scenario {scenario}, with seed {seed}. ") +
                 "It must stay within 1e100 in size: rescale the model.");
         }
     }

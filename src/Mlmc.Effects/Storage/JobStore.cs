@@ -13,7 +13,7 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 {
     private const string PilotName = "pilot";
 
-    private readonly Lazy<Journal> pilotParts = new(() => new(job.Folder, PilotName));
+    private Lazy<Journal>? pilotParts = new(() => new(job.Folder, PilotName));
 
     /// <summary>The run and its files, once it is frozen.</summary>
     public PreparedRun? Prepared { get; set; }
@@ -22,11 +22,11 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 
     public static void DiscardPilot(Folder folder) => Array.ForEach(folder.Names($"{PilotName}-*.log"), folder.Discard);
 
-    public BlockMeans? FindPilotPart(SampleRequest part) => pilotParts.Value.Find(KeyOf(part))?.ReadBlockMeans(part);
+    public BlockMeans? FindPilotPart(SampleRequest part) => pilotParts!.Value.Find(KeyOf(part))?.ReadBlockMeans(part);
 
     public void KeepPilotPart(SampleRequest part, BlockMeans means)
     {
-        pilotParts.Value.Add(KeyOf(part), to => to.Write(means));
+        pilotParts!.Value.Add(KeyOf(part), to => to.Write(means));
         saver.Soon(JobDirectory.PlanFile, pilotParts.Value.Save);
     }
 
@@ -36,7 +36,7 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
     public void KeepRun(FrozenRun run)
     {
         var text = Folder.Text(PlanJson.Of(run));
-        Prepared = PreparedRun.Of(job, run, text);
+        (Prepared, pilotParts) = (PreparedRun.Of(job, run, text), null);
         saver.Soon(JobDirectory.PlanFile, () =>
         {
             job.Folder.WriteJson(JobDirectory.PlanFile, text);
@@ -56,10 +56,14 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 
     public RunningTally Shard(int shard, ChunkProgress whole) => Prepared!.ShardFile(shard).Resume(whole, saver);
 
-    /// <summary>All that fixes a request's answer, given the job. Its fields and their order are part of format 1.</summary>
+    /// <summary>All that fixes a request's answer, given the job. A saved part whose key has changed is drawn again.</summary>
     private static long KeyOf(SampleRequest part) => (long)Checksum.Of(Packer.Pack(to =>
     {
-        to.List([part.Stage, part.Level, part.First, part.Count, part.Paths, part.Blocks, part.NetSize], to.Whole);
-        to.List((part.Scenarios as Revisited)?.Scenarios ?? [], scenario => to.Numbers(scenario.Normals));
+        to.List([part.Stage, part.Level, part.FirstScenario, part.Count, part.Paths, part.Blocks, part.NetSize], to.Whole);
+        to.List((part.Scenarios as Revisited)?.Scenarios ?? [], scenario =>
+        {
+            to.List([scenario.Id.Stage, scenario.Id.Level, scenario.Id.Number], to.Whole);
+            to.Numbers(scenario.Normals);
+        });
     })).With(part.Proposal is null ? "" : PlanJson.Of(part.Proposal).ToJsonString()).State;
 }

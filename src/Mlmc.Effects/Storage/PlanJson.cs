@@ -51,8 +51,9 @@ internal static class PlanJson
             {
                 Noiseless = json.Flag("noiseless"),
                 Skew = json.Optional("skew")?.Number() ?? 0,
-                Atom = json.Optional(
-                    "atom") is { } atom ? new(atom.Number("loss"), atom.Number("error"), atom.Number("mass")) : null,
+                Atom = json.Optional("atom") is { } atom
+                    ? new(atom.Number("loss"), atom.Number("error"), atom.Number("mass"))
+                    : null,
             },
         };
         var stretches = json.List("stretches", one =>

@@ -7,7 +7,7 @@ namespace Mlmc.Storage;
 
 /// <summary>A run whose plan and grid are fixed, so that its shards are independent. Reading it needs no model.</summary>
 /// <param name="Run">The plan and its chunks.</param>
-/// <param name="Folder">Its files, owned by the plan.</param>
+/// <param name="Folder">Its files, stamped with the plan's checksum.</param>
 /// <param name="Shards">How many shares it is dealt into.</param>
 internal sealed record PreparedRun(FrozenRun Run, Folder Folder, int Shards)
 {
@@ -20,7 +20,7 @@ internal sealed record PreparedRun(FrozenRun Run, Folder Folder, int Shards)
 
     public TallyFile OpeningFile => new(Folder, "opening");
 
-    /// <summary>The shards' files, which the grid owns too.</summary>
+    /// <summary>The shards' files, which are stamped with the grid's checksum too.</summary>
     private Folder ShardFolder { get; init; } = Folder;
 
     /// <summary>The saved plan, without its grid. Null if there is no good one.</summary>

@@ -29,8 +29,6 @@ internal sealed class WorkerSource : ISource
 
     public int OuterDimension => pool.Greeting.OuterDimension;
 
-    public int Outputs => 1;
-
     public bool IsExternal => true;
 
     public long MaxPathsPerCall => pool.Greeting.MaxPaths;
@@ -93,7 +91,8 @@ internal sealed class WorkerSource : ISource
         {
             try
             {
-                work((int)turn.Number, either.Token);
+                if (firstFailure is null)
+                    work((int)turn.Number, either.Token);
             }
             catch (Exception error)
             {

@@ -14,7 +14,7 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
     /// <param name="plan">The plan that was sampled.</param>
     /// <param name="expected">The constants that describe this f, if any do.</param>
     /// <param name="difference">The mean antithetic difference at the top level, if it has halves.</param>
-    /// <param name="growth">The growth that the shape of the tail suggests.</param>
+    /// <param name="growth">The paper's a, the ratio of successive bias coefficients, as the tail's shape suggests it.</param>
     /// <param name="error">The estimate's standard error: a bias far below it is no cause for alarm.</param>
     public static BiasAllowance Of(Plan plan, Constants? expected, SampleMean? difference, double growth, double error)
     {
@@ -23,9 +23,13 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
 
         // E[difference at K] ≈ c1 (1 − 2^α) / K^α.
         var scale = Math.Pow(plan.Levels[^1].Inner, plan.Alpha) / (Math.Pow(2, plan.Alpha) - 1);
+
+        // The bias that the measured difference implies, once that is moved by some standard errors.
         double Seen(double errors, double a) =>
             Proxy(plan, new(scale * Math.Max(0, Math.Abs(seen.Value) + (errors * seen.Error)), 0, 0, a, plan.Alpha));
 
+        // With no constants, one standard error is added, as the interval adds its own two. Constants are overruled only by
+        // a difference that is too large even less three standard errors, and the allowance then adds two.
         if (expected is null) return new(Seen(1, Math.Max(2, growth)), false);
         var least = Seen(-3, Math.Max(expected.Growth, growth / Tolerance));
         return least > Tolerance * promised && least > error / 4

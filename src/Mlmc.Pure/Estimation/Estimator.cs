@@ -20,9 +20,8 @@ internal static class Estimator
         IEnumerable<Warning> warnings =
         [
             .. estimators.SelectMany(estimator => estimator.Warnings),
-            .. sample.Doubts(first.Located),
+            .. sample.MethodWarnings(first.Located),
             .. MissedGoal(first.Estimate, goal),
-            .. Warning.About(plan),
         ];
         return new(plan, sample.Law)
         {
@@ -30,7 +29,7 @@ internal static class Estimator
             Estimates = [.. estimators.Select(estimator => estimator.Estimate)],
             Warnings = [.. warnings.Distinct()],
             LevelMeans = [.. sample.LevelMeans(first.Located).Zip(plan.Levels, MeanOf)],
-            TopDifference = first.Mean.TopDifference,
+            TopDifference = first.Measured.TopDifference,
             HiddenProbability = sample.HiddenProbability,
             InnerSamples = plan.InnerSamples,
             Cost = plan.ExactCost,

@@ -17,7 +17,7 @@ internal interface ILossEstimate
     /// <summary>The smallest tail probability at which <see cref="Law"/> has enough scenarios to show a density.</summary>
     double SmallestResolvedTail { get; }
 
-    /// <summary>The probability of a region of losses that the method could have missed, if it aims at some regions.</summary>
+    /// <summary>The probability of a region of losses that the method could have missed, if it has a proposal.</summary>
     double? HiddenProbability { get; }
 
     /// <summary>The width of the tail and the inner noise at a level of the law.</summary>
@@ -35,7 +35,7 @@ internal interface ILossEstimate
     IEnumerable<SampleMean> LevelMeans(LocatedTarget target);
 
     /// <summary>The warnings that are peculiar to the method, given the first target.</summary>
-    IEnumerable<Warning> Doubts(LocatedTarget target);
+    IEnumerable<Warning> MethodWarnings(LocatedTarget target);
 }
 
 /// <summary>The estimate of E[f(L)] for one target's payoff f. Its errors are in the unit of f.</summary>
@@ -55,6 +55,9 @@ internal sealed record PayoffEstimate(
 
     /// <summary>An upper estimate of the mass of an atom that the sample shows at the threshold, or 0.</summary>
     public double AtomMass { get; init; }
+
+    /// <summary>How far a quantile can be moved by inner means that lie on a lattice, in the unit of the loss.</summary>
+    public double LatticeShift { get; init; }
 
     /// <summary>The top level's mean antithetic difference, if it has halves.</summary>
     public double? TopDifference { get; init; }

@@ -25,7 +25,7 @@ internal sealed record LocatedTarget(Target Target, double Threshold, Payoff Sid
     /// <summary>What is averaged. A probability is summed over its smaller side, where importance weights are reliable.</summary>
     public Payoff Payoff => Target.IsKink ? Payoff.Excess : Side;
 
-    /// <summary>The paper's f for this target: <see cref="Payoff"/>, or 1 less that.</summary>
+    /// <summary>The f that the user asked about. For a probability it may be the complement of <see cref="Payoff"/>.</summary>
     public Payoff OwnPayoff => Target.IsKink ? Payoff.Excess : Target.Kind == TargetKind.Exceedance ? Payoff.Above : Payoff.Below;
 
     public static LocatedTarget In(ILossEstimate sample, Target target)

@@ -57,7 +57,8 @@ internal sealed record TailShape(
         var r = Math.Min(NoiseToWidth, 4) * Math.Sqrt(paths);
         var (c1, growth) = (Tail * r * r / 2, (r * r / 4) + (skew * r / 3));
 
-        // V1 is the mean square of the antithetic difference over a flat density: 1/√(2π) = 0.4 for an indicator.
+        // V1 is the mean square of the antithetic difference over a flat density: 1/√(2π) = 0.4 for an indicator,
+        // and E|Z|³ / 6 = 0.266 for a kink.
         return kink
             ? new(c1 * Width, 0.266 * Tail * Width * Width * Math.Pow(r, 3), 2 * Tail * Width * Width, growth, Beta: 1.5)
             : new(c1, 0.4 * Tail * r, Tail * (1 - Tail), growth);

@@ -29,22 +29,22 @@ internal sealed class TargetEstimator
     public TargetEstimator(ILossEstimate sample, Target target, Findings findings, bool isPlannedFor = true)
     {
         (this.sample, Located) = (sample, LocatedTarget.In(sample, target));
-        Mean = sample.Measure(Located, isPlannedFor);
+        Measured = sample.Measure(Located, isPlannedFor);
         var probed = findings.Atom is { } atom && atom.Reaches(Threshold, Shape.Noise) ? atom.Mass : 0;
-        atomMass = Located.IsExpectation ? 0 : Math.Max(probed, Mean.AtomMass);
+        atomMass = Located.IsExpectation ? 0 : Math.Max(probed, Measured.AtomMass);
         Estimate = target.Kind switch
         {
             TargetKind.ValueAtRisk => ValueAtRisk(),
             TargetKind.ExpectedShortfall => ExpectedShortfall(),
             TargetKind.Excess => Excess(),
-            TargetKind.Expectation => Symmetric(Mean.Value, Mean.StandardError, Bias),
+            TargetKind.Expectation => Symmetric(Measured.Value, Measured.StandardError, Bias),
             _ => Probability(),
         };
     }
 
     public LocatedTarget Located { get; }
 
-    public PayoffEstimate Mean { get; }
+    public PayoffEstimate Measured { get; }
 
     public Estimate Estimate { get; }
 
@@ -54,14 +54,14 @@ internal sealed class TargetEstimator
 
     public IEnumerable<Warning> Warnings => new Warning?[]
     {
-        double.IsNaN(Mean.StandardError) ? Warning.SingleScenario : null,
-        !Located.IsExpectation && !IsResolved ? Warning.TailUnresolved(Target, Mean.ScenariosInTail) : null,
+        double.IsNaN(Measured.StandardError) ? Warning.SingleScenario : null,
+        !Located.IsExpectation && !IsResolved ? Warning.TailUnresolved(Target, Measured.ScenariosInTail) : null,
         Shape.Kurtosis > TailShape.MaxKurtosis ? Warning.HeavyTails(Shape.Kurtosis) : null,
         atomMass > 0 ? Warning.Atom(Target) : null,
         !Located.IsExpectation && IsResolved && Shape.NoiseToWidth > MostNoiseToWidth
             ? Warning.NoisyMeans(Target, Shape.NoiseToWidth)
             : null,
-        Mean.Bias.Contradicted ? Warning.BiasContradicted(Target) : null,
+        Measured.Bias.Contradicted ? Warning.BiasContradicted(Target) : null,
         IsBinWiderThan(Estimate.StandardError) ? Warning.CoarseHistogram(Target) : null,
     }.OfType<Warning>();
 
@@ -75,9 +75,9 @@ internal sealed class TargetEstimator
 
     private Target Target => Located.Target;
 
-    private double? Bias => Mean.Bias.Size;
+    private double? Bias => Measured.Bias.Size;
 
-    private bool IsResolved => Mean.ScenariosInTail >= LeastInTail;
+    private bool IsResolved => Measured.ScenariosInTail >= LeastInTail;
 
     /// <summary>1 / density at the threshold, which turns an error in probability into one in loss.</summary>
     private double InverseDensity
@@ -89,7 +89,7 @@ internal sealed class TargetEstimator
         }
     }
 
-    private double LatticeShift => Lattice.Shift(sample.Plan, Shape.LatticeStep);
+    private double LatticeShift => Measured.LatticeShift;
 
     /// <summary>The probability that the lattice can move across the threshold.</summary>
     private double LatticeMass => LatticeShift > 0 ? Shape.Tail * LatticeShift / Math.Max(Shape.Width, Shape.LatticeStep) : 0;
@@ -108,9 +108,9 @@ internal sealed class TargetEstimator
     /// <summary>Wilson's interval, which stays open above a count of 0, widened by the allowances.</summary>
     private Estimate Probability()
     {
-        var (tail, error, shift) = (Math.Clamp(Mean.Value, 0, 1), Mean.StandardError, Mean.MissableProbability / 2);
+        var (tail, error, shift) = (Math.Clamp(Measured.Value, 0, 1), Measured.StandardError, Measured.MissableProbability / 2);
         var allowance = Bias + (AtomShareThatCrosses * atomMass) + LatticeMass;
-        var half = double.IsNaN(error) ? 1 : double.Hypot(Mean.CriticalValue * error, shift) + (allowance ?? 0);
+        var half = double.IsNaN(error) ? 1 : double.Hypot(Measured.CriticalValue * error, shift) + (allowance ?? 0);
         var (low, high) = (Math.Clamp(tail + shift - half, 0, tail), Math.Min(1, tail + shift + half));
         return Located.OwnPayoff == Located.Side
             ? new(Target, tail, Known(error), allowance, low, high)
@@ -124,8 +124,8 @@ internal sealed class TargetEstimator
     private Estimate ValueAtRisk()
     {
         var (law, level, inverseDensity) = (sample.Law, Target.At, InverseDensity);
-        var margin = (Mean.CriticalValue * Mean.StandardError) + (Bias ?? 0);
-        var standardError = inverseDensity * Mean.StandardError;
+        var margin = (Measured.CriticalValue * Measured.StandardError) + (Bias ?? 0);
+        var standardError = inverseDensity * Measured.StandardError;
 
         // An atom moves the quantile by no more than its mass over the density, and no further than noise carries it.
         var atomShift = inverseDensity > 0 ? Math.Min(AtomReach, inverseDensity * atomMass) : AtomReach;
@@ -144,24 +144,24 @@ internal sealed class TargetEstimator
     {
         var tail = 1 - Target.At;
         var estimate = Symmetric(
-            Threshold + (Math.Max(0, Mean.Value) / tail),
-            Mean.StandardError / tail,
+            Threshold + (Math.Max(0, Measured.Value) / tail),
+            Measured.StandardError / tail,
             (Bias / tail) + (AtomReach * Math.Min(1, atomMass / tail)));
 
         // A sample that could miss the whole tail says nothing about how far it goes on.
-        return tail < Mean.MissableProbability ? WithEnds(estimate, estimate.Low, double.PositiveInfinity) : estimate;
+        return tail < Measured.MissableProbability ? WithEnds(estimate, estimate.Low, double.PositiveInfinity) : estimate;
     }
 
     private Estimate Excess()
     {
-        var estimate = Symmetric(Math.Max(0, Mean.Value), Mean.StandardError, Bias + (atomMass * Shape.Noise));
+        var estimate = Symmetric(Math.Max(0, Measured.Value), Measured.StandardError, Bias + (atomMass * Shape.Noise));
         var high = Threshold < sample.Law.Most ? estimate.High : double.PositiveInfinity;
         return WithEnds(estimate, Math.Max(0, estimate.Low), high);
     }
 
     private Estimate Symmetric(double value, double error, double? allowance)
     {
-        var half = double.IsNaN(error) ? double.PositiveInfinity : (Mean.CriticalValue * error) + (allowance ?? 0);
+        var half = double.IsNaN(error) ? double.PositiveInfinity : (Measured.CriticalValue * error) + (allowance ?? 0);
         return new(Target, value, Known(error), allowance, value - half, value + half);
     }
 

@@ -71,7 +71,7 @@ public sealed record Warning
 
     internal static Warning MissedRegion(Target target) => new(
         "missed-region",
-        $"{target}: a scenario far from where the tail method aimed fell in the tail, so a region of losses is barely sampled " +
+        $"{target}: a scenario far from the tail method's proposal fell in the tail, so a region of losses is barely sampled " +
         "and the error is uncertain. Check the result with the method ml2r.");
 
     internal static Warning CoarseHistogram(Target target) => new(

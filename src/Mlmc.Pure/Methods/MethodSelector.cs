@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Mlmc.Estimation;
 using Mlmc.Methods.Multilevel;
 using Mlmc.Methods.Tail;
@@ -14,11 +15,10 @@ internal static class MethodSelector
         from decision in problem switch
         {
             { Options.Method: Method.Tail } => Tail(problem, "It was asked for."),
-            { Options.Method: not Method.Auto } => Multilevel(problem, "It was asked for."),
+            { Options.Method: Method.Ml2r or Method.Mlmc or Method.Nested } => Multilevel(problem, "It was asked for."),
+            { Options.Method: not Method.Auto } => throw new UnreachableException($"{problem.Options.Method} has no pilot."),
             { Constants: not null } or { Options.Planner: not null } => Multilevel(problem, "Constants or a planner were given."),
-            _ => Tail(problem, "The targets lie in one tail, where this method costs less than ML2R.").OrElse(reason =>
-                reason is TailObstacle { Clause: var why } ? Multilevel(
-                    problem, $"The tail method doesn't apply, as {why}.") : reason),
+            _ => TailOrMultilevel(problem),
         }
         from state in decision.Plan.ExactCost > Checks.CostLimit
             ? new Refusal(Planners.TooCostly(decision.Goal!, decision.Plan.ExactCost))
@@ -36,8 +36,18 @@ internal static class MethodSelector
         _ => new PilotDecision(plan, null, "The plan was given."),
     };
 
-    public static ILossEstimate EstimateOf(TallySummary summary, Findings findings) =>
-        summary.Plan.Proposal is null ? new MultilevelEstimate(summary, findings) : new StratifiedEstimate(summary, findings);
+    public static ILossEstimate EstimateOf(TallySummary summary, Findings findings) => summary.Plan.Method switch
+    {
+        Method.Tail => new StratifiedEstimate(summary, findings),
+        Method.Ml2r or Method.Mlmc or Method.Nested => new MultilevelEstimate(summary, findings),
+        var other => throw new UnreachableException($"{other} has no estimate."),
+    };
+
+    private static Procedure<PilotDecision> TailOrMultilevel(EstimationProblem problem) =>
+        Tail(problem, "The targets lie in one tail, where this method costs less than ML2R.")
+            .OrElse(reason => reason is TailObstacle obstacle
+                ? Multilevel(problem, $"The tail method doesn't apply, as {obstacle.Clause}.")
+                : reason);
 
     private static Procedure<PilotDecision> Tail(EstimationProblem problem, string reason) =>
         new TailPilot(problem).Run().Select(decision => decision with { Reason = reason });

@@ -15,7 +15,7 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     public int Level { get; init; }
 
     /// <summary>The number of the first scenario in the streams of its stage and level.</summary>
-    public long First { get; init; }
+    public long FirstScenario { get; init; }
 
     /// <summary>The paths that share one scrambling of Sobol points, or 0 for random paths.</summary>
     public long NetSize { get; init; }
@@ -24,17 +24,20 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
 
     public Proposal? Proposal => (Scenarios as Drawn)?.Proposal;
 
+    /// <summary>Whether the answer lists its scenarios. A pilot fits its next proposal to those that it drew from one.</summary>
+    public bool KeepsScenarios => Stage > 0 && Proposal is not null;
+
     public long InnerSamples => Count * Paths;
 
     /// <summary>The first half's share of the paths.</summary>
     public double FirstShare => Blocks == 1 ? 1 : (double)(Paths / 2) / Paths;
 
-    /// <summary>Some scenarios of a plan's level. The top level has halves whenever it can, since they check the bias.</summary>
+    /// <summary>Some scenarios of a plan's level. Levels above 0 have halves. So does a lone level, to check its bias.</summary>
     public static SampleRequest Of(Plan plan, int level, long first, int scenarios) =>
         new(new Drawn(scenarios, plan.Proposal), plan.Levels[level].Inner, level > 0 || plan is { R: 1, K: > 1 } ? 2 : 1)
         {
             Level = level,
-            First = first,
+            FirstScenario = first,
             NetSize = plan.SobolNetSize,
         };
 
@@ -44,9 +47,10 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     public IEnumerable<SampleRequest> Split(int size) =>
         from part in Enumerable.Range(0, (Count + size - 1) / size)
         let start = part * size
-        select this with { First = First + start, Scenarios = Scenarios.Slice(start, Math.Min(size, Count - start)) };
+        select this with { FirstScenario = FirstScenario + start, Scenarios = Scenarios.Slice(
+            start, Math.Min(size, Count - start)) };
 
     /// <summary>Gives an identity to the new scenarios that answer this request, from their normals.</summary>
     public Scenario[] Identify(double[][] normals) =>
-        [.. normals.Select((point, row) => new Scenario(new(Stage, Level, First + row), point))];
+        [.. normals.Select((point, row) => new Scenario(new(Stage, Level, FirstScenario + row), point))];
 }

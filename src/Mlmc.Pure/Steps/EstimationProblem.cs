@@ -10,7 +10,7 @@ namespace Mlmc.Steps;
 internal sealed record EstimationProblem(
     ImmutableArray<Target> Targets, Goal? Goal, PlanOptions Options, Constants? Constants, int OuterDimension, bool OffersSobol)
 {
-    public Target First => Targets[0];
+    public Target FirstTarget => Targets[0];
 
     /// <summary>τ: the cost of a scenario, in inner paths.</summary>
     public double Tau => Options.Tau;
@@ -19,9 +19,9 @@ internal sealed record EstimationProblem(
     public double? BudgetAfter(double cost) => Goal?.Cost - cost;
 
     /// <summary>The error asked for, or else 1% of the spread of the loss or of f, or 2% of a probability or an excess.</summary>
-    public double Error(double spread, double tail, double width)
+    public double WantedError(double spread, double tail, double width)
     {
-        var error = Goal?.Error ?? First.Kind switch
+        var error = Goal?.Error ?? FirstTarget.Kind switch
         {
             TargetKind.Cdf or TargetKind.Exceedance => 0.02 * tail,
             TargetKind.Excess => 0.02 * tail * width,
@@ -33,10 +33,10 @@ internal sealed record EstimationProblem(
     }
 
     /// <summary>Turns an error on the expectation of the first target's f into the target's own unit.</summary>
-    public double Unit(double tail, double width) => First.Kind switch
+    public double PayoffToTargetScale(double tail, double width) => FirstTarget.Kind switch
     {
         TargetKind.ValueAtRisk => width / tail,
-        TargetKind.ExpectedShortfall => 1 / (1 - First.At),
+        TargetKind.ExpectedShortfall => 1 / (1 - FirstTarget.At),
         _ => 1,
     };
 }

@@ -7,6 +7,7 @@ namespace Mlmc.Steps;
 /// <summary>
 /// A method, or a part of one: a pure function from a state to its first <see cref="Step{T}"/>. Procedures join in query
 /// expressions, where each <c>from</c> waits for the samples of the one before, and a decline skips the rest.
+/// A query keeps its earlier variables alive, so loop with <see cref="Then"/>.
 /// A value converts to the procedure that returns it, and a reason to the one that declines.
 /// </summary>
 internal sealed class Procedure<T>(Func<MethodState, Step<T>> start)
@@ -77,6 +78,8 @@ internal static class Procedure
 
     private static Step<ImmutableArray<BlockMeans>>.Need Ask(ImmutableArray<SampleRequest> requests, MethodState state)
     {
+        // Stage 0 is the main sample's, which no pilot may see.
+        ArgumentOutOfRangeException.ThrowIfZero(state.Rounds);
         var paid = requests.Aggregate(state, (sum, request) =>
             sum with { InnerSamples = sum.InnerSamples + request.InnerSamples, Cost = sum.Cost + request.Cost(sum.Tau) });
         return new(

@@ -13,11 +13,11 @@ internal sealed record SourceTraits(int OuterDimension, bool IsExternal, long Mo
     /// <summary>The kernel's lanes, and the rows that pay for clearing and merging a histogram.</summary>
     private const int Lanes = 128, BinnedRows = 4096;
 
-    /// <summary>At 0.07 ms a path, this many take twice the half second that a call may cost.</summary>
+    /// <summary>The fewest paths in a call: about 1 s of a slow engine's work, against up to 0.5 s of overhead.</summary>
     private const long LeastPaths = 1 << 14;
 
     /// <summary>The scenarios of one piece, when some work is cut into about so many pieces. Strata stay whole.</summary>
-    public int Rows(double allPaths, int pieces, long paths, bool binned = false)
+    public int ScenariosPerPiece(double allPaths, int pieces, long paths, bool binned = false)
     {
         var wanted = Math.Max(allPaths / pieces, LeastPaths) / paths;
         var least = IsExternal ? 1 : binned ? BinnedRows : Lanes;
@@ -95,7 +95,7 @@ internal sealed class Chunking
             period * (long)Math.Ceiling(Math.Max(LeastOpening, share * plan.Levels[level].Outer) / period));
         ChunkRange Cut(int level, long first, long end)
         {
-            var rows = traits.Rows(
+            var rows = traits.ScenariosPerPiece(
                 plan.InnerSamples, traits.IsExternal ? ExternalPieces : Pieces, plan.Levels[level].Inner, first > 0);
             return new(level, first, end, plan.Proposal is null ? rows : Math.Max(2, rows / 2 * 2));
         }

@@ -10,7 +10,7 @@ internal readonly record struct Series(int Level, TermRule Rule);
 internal sealed record KeptChunk(long Chunk, int Level, HalfMeans Halves);
 
 /// <summary>The sums of one series over binned chunks.</summary>
-/// <param name="Series">Its place in the layout's list.</param>
+/// <param name="Series">Its place in the schema's list.</param>
 /// <param name="Cells">The bins that hold something, in order.</param>
 /// <param name="Sums">For each target that has its own f, the sum of the terms and then that of their squares.</param>
 internal sealed record SeriesSums(int Series, ImmutableArray<StableBinSums> Cells, ImmutableArray<StableSum> Sums);

@@ -14,7 +14,7 @@ internal sealed record TallySchema(Plan Plan, ImmutableArray<Target> Targets, Im
     /// <summary>A plan with no more scenarios than this keeps all its means.</summary>
     public const int KeptScenarios = 65_536;
 
-    /// <summary>The layout of a plan that we sample ourselves.</summary>
+    /// <summary>The schema of a plan that we sample ourselves.</summary>
     public TallySchema(Plan plan, ImmutableArray<Target> targets)
         : this(plan, targets, [.. Enumerable.Range(0, plan.R).Select(level => SampleRequest.Of(plan, level, 0, 0).FirstShare)])
     {

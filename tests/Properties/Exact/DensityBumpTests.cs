@@ -50,5 +50,5 @@ public class DensityBumpTests
         level < 1 - Above(2) ? Quantile(level) : Math.Max(2, Quantile(level) - Quantile(1 - Above(2) + mass) + 2);
 
     private static double MassAt(HalfMeans rows, double threshold) =>
-        Hand.Summarize(rows).Reader(Target.Exceedance(threshold)).Mean.AtomMass;
+        Hand.Summarize(rows).Reader(Target.Exceedance(threshold)).Measured.AtomMass;
 }

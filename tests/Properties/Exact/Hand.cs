@@ -29,10 +29,9 @@ internal static class Hand
     public static HalfMeans Ladder(int count, double noise = 0) => Around(Ranks(count), noise);
 
     public static Plan PlanOf(params HalfMeans[] levels) =>
-        Plan.ByHand(Paths, [.. levels.Select(rows => (long)rows.Count)]).OrThrow() with
-        {
-            Proposal = levels[0].Weights is null ? null : Proposal.Unshifted(1),
-        };
+        Plan.ByHand(Paths, [.. levels.Select(rows => (long)rows.Count)]).OrThrow() is var plan && levels[0].Weights is null
+            ? plan
+            : plan with { Method = Method.Tail, Proposal = Proposal.Unshifted(1) };
 
     public static Tally Kept(params HalfMeans[] levels) => new(0, [.. levels.Select((rows, r) => new KeptChunk(r, r, rows))], []);
 

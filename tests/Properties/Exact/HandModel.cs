@@ -28,20 +28,21 @@ internal sealed class HandModel(int factors, Func<double[], double> loss, double
         Asked.Add(request);
         var count = request.Count;
         double Uniform(int row, int purpose) => ((default(StableHash).With(request.Stage, purpose)
-            .With((ulong)(request.First + row)).State >> 11) + 0.5) / (1L << 53);
+            .With((ulong)(request.FirstScenario + row)).State >> 11) + 0.5) / (1L << 53);
 
         double[] normals = [.. Enumerable.Range(0, factors * count).Select(at => request.Scenarios is Revisited again
             ? again.Scenarios[at % count].Normals[at / count]
             : KnownLaw.Quantile(Uniform(at % count, -2 - (at / count))))];
         var weights = request.Proposal?.Shift(
-            normals, [.. Enumerable.Range(0, count).Select(row => Uniform(row, -1))], request.First);
+            normals, [.. Enumerable.Range(0, count).Select(row => Uniform(row, -1))], request.FirstScenario);
         double[][] points = [.. Enumerable.Range(0, count).Select(row =>
             Enumerable.Range(0, factors).Select(factor => normals[(factor * count) + row]).ToArray())];
 
+        var kept = request.KeepsScenarios ? request.Identify(points) : null;
         var noise = pathNoise * Math.Sqrt((double)request.Blocks / request.Paths);
         double[] Block(int block) =>
             [.. points.Select((point, row) => loss(point) + (noise * KnownLaw.Quantile(Uniform(row, block))))];
         return new(
-            [[.. Enumerable.Range(0, request.Blocks).Select(Block)]], request.FirstShare, weights, request.Identify(points));
+            [[.. Enumerable.Range(0, request.Blocks).Select(Block)]], request.FirstShare, weights, kept);
     }
 }

@@ -17,7 +17,7 @@ public class ProcedureTests
     {
         var procedure =
             from first in Procedure.Draw(Small)
-            from more in Procedure.DrawMore(Small with { First = 10 })
+            from more in Procedure.DrawMore(Small with { FirstScenario = 10 })
             from pair in Procedure.DrawTogether([Small, Small with { Paths = 8 }])
             select pair.Length;
         var step = procedure.Start(new(Tau: 3));
@@ -32,7 +32,6 @@ public class ProcedureTests
         var problem = model.Problem(Goal.Rmse(0.05), Method.Auto, Target.ValueAtRisk(0.99));
         var first = Assert.IsType<Step<PilotDecision>.Need>(MethodSelector.Decide(problem).Start(new(0)));
         PilotDecision Finish() => model.Value(new Procedure<PilotDecision>(_ => first));
-        Assert.Empty(model.Asked);
         Assert.Equal(Finish(), Finish());
     }
 

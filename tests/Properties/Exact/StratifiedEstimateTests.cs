@@ -92,7 +92,7 @@ public class StratifiedEstimateTests
     public void The_tail_counts_its_effective_scenarios(double threshold, int multiple, double effective)
     {
         var plan = Hand.PlanOf(Shifted) with { Levels = [new(multiple * Count, Hand.Paths)] };
-        Close.Equal(effective, Hand.Summarize(plan, [Shifted], []).Reader(Target.Cdf(threshold)).Mean.ScenariosInTail);
+        Close.Equal(effective, Hand.Summarize(plan, [Shifted], []).Reader(Target.Cdf(threshold)).Measured.ScenariosInTail);
     }
 
     [Theory]

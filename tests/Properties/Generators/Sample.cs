@@ -42,6 +42,7 @@ internal sealed record Sample(Scheme Scheme, int[][][] Strata)
         [.. Levels.Select(rows => (long)rows.Count)],
         new() { Differences = Scheme == Scheme.Standard ? Differences.Standard : Differences.Antithetic }) with
     {
+        Method = Scheme == Scheme.Weighted ? Method.Tail : Method.Ml2r,
         Richardson = Scheme == Scheme.Richardson,
         Proposal = Scheme == Scheme.Weighted ? Proposal.Unshifted(1) : null,
     };

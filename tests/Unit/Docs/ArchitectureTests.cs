@@ -23,14 +23,15 @@ public class ArchitectureTests
     public void Each_folder_uses_only_those_before_it(string library) => Assert.Empty(Breaches(library, Sources(library)));
 
     [Theory]
-    [InlineData("Numerics/Bad.cs", "Mlmc.Plan", "Numerics uses Planning")]
-    [InlineData("Methods/Tail/Bad.cs", "Mlmc.PilotResult", "Methods/Tail uses Methods/Multilevel")]
-    [InlineData("Unlisted/Bad.cs", "Mlmc.Plan", "Unlisted is not in the order")]
-    public void A_breach_is_found(string file, string type, string expected)
+    [InlineData("Mlmc.Effects", "Kernels/Bad.cs", "Mlmc.WorkerModel", "Kernels uses Workers")]
+    [InlineData("Mlmc.Pure", "Numerics/Bad.cs", "Mlmc.Plan", "Numerics uses Planning")]
+    [InlineData("Mlmc.Pure", "Methods/Tail/Bad.cs", "Mlmc.PilotResult", "Methods/Tail uses Methods/Multilevel")]
+    [InlineData("Mlmc.Pure", "Unlisted/Bad.cs", "Mlmc.Plan", "Unlisted is not in the order")]
+    public void A_breach_is_found(string library, string file, string type, string expected)
     {
         var bad = CSharpSyntaxTree.ParseText(
-            $"class Bad {{ {type} Field; }}", path: Path.Combine(Root, "src", "Mlmc.Pure", file));
-        Assert.StartsWith(expected, Assert.Single(Breaches("Mlmc.Pure", [.. Sources("Mlmc.Pure"), bad], bad)));
+            $"class Bad {{ {type} Field; }}", path: Path.Combine(Root, "src", library, file));
+        Assert.StartsWith(expected, Assert.Single(Breaches(library, [.. Sources(library), bad], bad)));
     }
 
     [Fact]
@@ -65,14 +66,20 @@ public class ArchitectureTests
     {
         var references = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")).Split(Path.PathSeparator)
             .Where(path =>
-                Path.GetFileNameWithoutExtension(path) is var name && name != library && name is not ("mlmc" or "Unit"))
+                Path.GetFileNameWithoutExtension(path) is var name && name != library
+                    && name is not ("mlmc" or "Unit" or "Mlmc.Effects"))
             .Select(path => MetadataReference.CreateFromFile(path));
         var compilation = CSharpCompilation.Create(
-            library, [.. sources, CSharpSyntaxTree.ParseText(Usings)], references, new(OutputKind.DynamicallyLinkedLibrary));
+            library, [.. sources, CSharpSyntaxTree.ParseText(Usings)], references, new(
+                OutputKind.DynamicallyLinkedLibrary, allowUnsafe: true));
         var ranks = Ranks(library);
         return (only is null ? sources : [only]).SelectMany(tree =>
         {
             var (own, model) = (FolderOf(library, tree.FilePath), compilation.GetSemanticModel(tree));
+
+            // A name that doesn't bind would hide a breach. Only the methods that a source generator completes may fail.
+            Assert.DoesNotContain(model.GetDiagnostics(), found =>
+                found is { Severity: DiagnosticSeverity.Error, Id: not "CS8795" });
             return !ranks.TryGetValue(own, out var rank) ? [$"{own} is not in the order"] :
                 from name in tree.GetRoot().DescendantNodes()
                     .Where(node => node is SimpleNameSyntax or BaseObjectCreationExpressionSyntax)

@@ -39,7 +39,8 @@ public class RequestTests
     {
         var model = ScalarModel.Create(draw => draw.Normal() + Normal.Sample(draw.Random, 0, 1), (x, _) => x);
         using var sampler = ModelSampler.Open(model, new());
-        var first = sampler.Draw(new(new Drawn(300, Proposal.Unshifted(1)), 2, 2) { Stage = 3, First = 40 }, 1, 1, default);
+        var first = sampler.Draw(
+            new(new Drawn(300, Proposal.Unshifted(1)), 2, 2) { Stage = 3, FirstScenario = 40 }, 1, 1, default);
         var backwards = new Revisited([.. Enumerable.Reverse(first.Scenarios)]);
         var again = sampler.Draw(new(backwards, 600, 2) { Stage = 4 }, 1, 2, default);
         Assert.Equal(Enumerable.Reverse(first.Losses[0]), again.Losses[1]);

@@ -66,7 +66,8 @@ public class SamplerTests
         var plan = Plan.ByHand(1000, [10_000_000_001]).OrThrow();
         var chunking = new Chunking(new(plan, [Var]), new SourceTraits(1, false, 1 << 22));
         var (last, before) = (chunking[chunking.Count - 1], chunking[chunking.Count - 2]);
-        Assert.Equal((10_000_000_001, last.First), (last.First + last.Count, before.First + before.Count));
+        Assert.Equal(
+            (10_000_000_001, last.FirstScenario), (last.FirstScenario + last.Count, before.FirstScenario + before.Count));
         Assert.Equal(10_000_000_001_000, plan.InnerSamples);
     }
 

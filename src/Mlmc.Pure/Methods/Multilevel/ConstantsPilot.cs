@@ -36,13 +36,14 @@ internal static class ConstantsPilot
             ? left / (problem.Tau + paths)
             : Math.Min(DefaultEvents / rough.Tail, DefaultCost / paths));
         SampleRequest PartFrom(long first) =>
-            new(new Drawn((int)Math.Min(PartScenarios, scenarios - first)), paths, Blocks) { First = first };
+            new(new Drawn((int)Math.Min(PartScenarios, scenarios - first)), paths, Blocks) { FirstScenario = first };
         Procedure<MultilevelRound> AddParts(MultilevelRound round, long first) => first < scenarios
             ? Procedure.DrawMore(PartFrom(first)).Then(means => AddParts(round.With(means), first + PartScenarios))
             : round with { Reference = round.Table.Length - 3 };
 
         return scenarios < rough.Scenarios / 2
             ? rough
-            : Procedure.Draw(PartFrom(0)).Then(means => AddParts(MultilevelRound.Of(means, paths, problem.First), PartScenarios));
+            : Procedure.Draw(PartFrom(0))
+                .Then(means => AddParts(MultilevelRound.Of(means, paths, problem.FirstTarget), PartScenarios));
     }
 }

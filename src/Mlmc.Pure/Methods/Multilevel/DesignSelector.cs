@@ -24,7 +24,8 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
         {
             // No expansion holds at an atom. One level with many paths comes closest, and the estimator will warn.
             var flat = round.ConstantsFrom(round.Paths, options.Differences) with { C1 = 0, V1 = 0, Growth = 2 };
-            return (Planners.Design(flat, GoalOnF(round, flat), options, problem.First.IsAtLevel ? round.Paths : 1024), flat);
+            return (Planners.Design(
+                flat, GoalOnF(round, flat), options, problem.FirstTarget.IsAtLevel ? round.Paths : 1024), flat);
         }
 
         var candidates = LeastPaths(round).Select(least => Math.Max(least, PathsForLattice(round))).Distinct().Select(least =>
@@ -40,10 +41,10 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
     }
 
     public bool NoiseIsWithinGoal(MultilevelRound round) =>
-        problem.First.IsAtLevel && budget is null && 4 * round.Shape.Noise < ErrorFor(round);
+        problem.FirstTarget.IsAtLevel && budget is null && 4 * round.Shape.Noise < ErrorFor(round);
 
     /// <summary>A threshold that few scenarios reach gets a default goal that more of them can meet.</summary>
-    public double ErrorFor(MultilevelRound round) => problem.Error(
+    public double ErrorFor(MultilevelRound round) => problem.WantedError(
         round.Spread, round.Events >= MultilevelRound.LeastEvents ? round.Tail : 10 * round.Tail, round.Shape.Width);
 
     /// <summary>Two paths at least, so that the main sample can check its own bias.</summary>
@@ -61,7 +62,7 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
         if (budget is not null || round.Shape.LatticeStep == 0) return 1;
         if (round.Target is { IsKink: true } or { Function: not null }) return 1;
         var inLoss = ErrorFor(
-            round) * (problem.First.IsAtLevel ? 1 : Math.Max(round.Shape.Width, round.Shape.LatticeStep) / round.Tail);
+            round) * (problem.FirstTarget.IsAtLevel ? 1 : Math.Max(round.Shape.Width, round.Shape.LatticeStep) / round.Tail);
         return (long)Math.Min(round.Shape.LatticeStep * round.Paths / inLoss, 1e12);
     }
 
@@ -74,12 +75,12 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
     {
         if (budget is { } left) return Goal.Budget(left);
         var flat = round.Shape.Width == 0 || IsUnresolved(round);
-        var leastScenarios = problem.First.IsAtLevel ? (flat ? 100 : 40) / round.Tail : 100;
+        var leastScenarios = problem.FirstTarget.IsAtLevel ? (flat ? 100 : 40) / round.Tail : 100;
         var loosest = Math.Sqrt(constants.Sigma2 / leastScenarios);
 
         // Where the noise hides an atom, more scenarios would only measure that noise.
-        return Goal.Rmse(problem.First.IsAtLevel && IsUnresolved(round)
+        return Goal.Rmse(problem.FirstTarget.IsAtLevel && IsUnresolved(round)
             ? loosest
-            : Math.Min(loosest, ErrorFor(round) / problem.Unit(round.Tail, round.Shape.Width)));
+            : Math.Min(loosest, ErrorFor(round) / problem.PayoffToTargetScale(round.Tail, round.Shape.Width)));
     }
 }

@@ -34,7 +34,7 @@ internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Ro
     /// <summary>However loose the error asked for, the pilot may cost this much.</summary>
     private const double FreeCost = 1 << 18;
 
-    /// <summary>Below the tail method's limit, because c1 is read without its second order.</summary>
+    /// <summary>Stricter than the tail method's limit, because this estimate of c1 ignores the term in 1 / K².</summary>
     private const double WantedNoiseToWidth = 0.6;
 
     public DesignSelector Selector => new(Problem, Problem.BudgetAfter(Cost), Round.PathsForJumps ?? 0);
@@ -56,7 +56,7 @@ internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Ro
         EstimationProblem problem, double costBefore, SampleRequest request, double? pathsForJumps) =>
         from means in Procedure.Draw(request)
         from state in Procedure.State
-        let round = MultilevelRound.Of(means, request.Paths, problem.First).WithPathsForJumps(pathsForJumps)
+        let round = MultilevelRound.Of(means, request.Paths, problem.FirstTarget).WithPathsForJumps(pathsForJumps)
         let explored = new Exploration(problem, round, costBefore, state.Cost)
         from last in explored.NextRequest() is { } next ? DrawRounds(problem, costBefore, next, round.PathsForJumps) : explored
         select last;

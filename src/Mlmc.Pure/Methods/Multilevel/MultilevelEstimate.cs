@@ -30,18 +30,19 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
 
         // The plan's constants describe the first target's f. Without noise, their bias of 0 holds for every f.
         var constants = isPlannedFor || findings.Noiseless ? Plan.Constants : null;
-        var growth = target.IsExpectation ? 2 : target.Shape.Predicted(target.Target.IsKink, Plan.Levels[^1].Inner, findings.Skew)
-            .Growth;
+        var predicted = target.Shape.Predicted(target.Target.IsKink, Plan.Levels[^1].Inner, findings.Skew);
+        var growth = target.IsExpectation ? 2 : predicted.Growth;
         var bias = BiasAllowance.Of(Plan, constants, difference, growth, mean.Error);
 
         // Where losses tie at a quantile, the sample's own variance there can be 0, so the binomial one is a floor.
-        var (kind, level) = (target.Target.Kind, target.Target.At);
-        var error = kind == TargetKind.ValueAtRisk ? Math.Max(
-            mean.Error, Math.Sqrt(level * (1 - level) / Scenarios)) : mean.Error;
+        var level = target.Target.At;
+        var binomialError = target.Target.Kind == TargetKind.ValueAtRisk ? Math.Sqrt(level * (1 - level) / Scenarios) : 0;
+        var error = Math.Max(mean.Error, binomialError);
         return new(mean.Value, error, TargetEstimator.Z, bias, target.Shape.Tail * Scenarios)
         {
             MissableProbability = TargetEstimator.Z * TargetEstimator.Z * (1 / Scenarios),
             AtomMass = target.IsExpectation ? 0 : AtomMass(target),
+            LatticeShift = Lattice.Shift(Plan, target.Shape.LatticeStep),
             TopDifference = difference?.Value,
         };
     }
@@ -49,8 +50,10 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
     public IEnumerable<SampleMean> LevelMeans(LocatedTarget target) =>
         Enumerable.Range(0, Plan.R).Select(level => SeriesMean(level, target, target.OwnPayoff));
 
-    public IEnumerable<Warning> Doubts(LocatedTarget target) =>
-        summary.Schema.BiasSeries is null && !findings.Noiseless ? [Warning.BiasUnchecked] : [];
+    public IEnumerable<Warning> MethodWarnings(LocatedTarget target) =>
+        summary.Schema.BiasSeries is null && !findings.Noiseless
+            ? Warning.About(Plan).Prepend(Warning.BiasUnchecked)
+            : Warning.About(Plan);
 
     private double SmallestTailAt(int level) => Math.Min(0.5, ScenariosForWidth / Plan.Levels[level].Outer);
 

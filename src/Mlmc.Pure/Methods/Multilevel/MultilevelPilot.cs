@@ -15,7 +15,8 @@ internal static class MultilevelPilot
     public static Procedure<PilotDecision> Run(EstimationProblem problem) => Procedure.State.Then(state => problem switch
     {
         // Given constants need no rounds, unless an error on a VaR must go through the density.
-        { Constants: { } given, Goal: { } goal } when goal.Cost is not null || problem.First.Kind != TargetKind.ValueAtRisk =>
+        { Constants: { } given, Goal: { } goal } when goal.Cost is not null
+            || problem.FirstTarget.Kind != TargetKind.ValueAtRisk =>
             FromConstants(problem, given, goal),
         _ => Exploration.Run(problem).Then(explored => explored is null
             ? new PilotDecision(RuleOfThumb(problem, problem.BudgetAfter(state.Cost) ?? 1), problem.Goal)
@@ -24,7 +25,7 @@ internal static class MultilevelPilot
 
     private static Procedure<PilotDecision> FromConstants(EstimationProblem problem, Constants given, Goal goal)
     {
-        var onF = goal.Error is { } error ? Goal.Rmse(error / problem.Unit(1, 1)) : goal;
+        var onF = goal.Error is { } error ? Goal.Rmse(error / problem.PayoffToTargetScale(1, 1)) : goal;
         return Rounded(problem, Planners.Design(given, onF, problem.Options), given, goal);
     }
 
@@ -56,7 +57,7 @@ internal static class MultilevelPilot
     {
         var (problem, round, none) = (explored.Problem, explored.Round, Procedure.Return<PointMass?>(null));
         if (round.Noiseless || problem is { Constants: not null } or { OuterDimension: 0 }) return none;
-        if (problem.First is { IsKink: true } or { Function: not null }) return none;
+        if (problem.FirstTarget is { IsKink: true } or { Function: not null }) return none;
 
         var affordable = ((ProbeShare * explored.RunCost) - AtomProbe.Cost(problem.Tau)) / (problem.Tau + round.Paths);
         var storable = Exploration.MaxScenarios / Math.Max(4.0, problem.OuterDimension);

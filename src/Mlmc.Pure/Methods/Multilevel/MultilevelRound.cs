@@ -86,7 +86,8 @@ internal sealed record MultilevelRound(
         return new(C1WithMargin(), largestV1, variance, Growth(), Beta: beta);
     }
 
-    private double Sign => Target.Kind is TargetKind.ValueAtRisk or TargetKind.Cdf == Threshold > Centre ? -1 : 1;
+    /// <summary>The sign of c1. Noise moves mass into a tail, which lowers the distribution function in the upper one.</summary>
+    private double Sign => (Target.Kind is TargetKind.ValueAtRisk or TargetKind.Cdf) == (Threshold > Centre) ? -1 : 1;
 
     private static Func<double, double> Centred(Target target, double threshold, double centre)
     {

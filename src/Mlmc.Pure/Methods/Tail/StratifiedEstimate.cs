@@ -11,7 +11,7 @@ namespace Mlmc.Methods.Tail;
 /// </summary>
 internal sealed class StratifiedEstimate(TallySummary summary, Findings findings) : ILossEstimate
 {
-    /// <summary>One stratum that rules the rest would give 2, and an interval far wider than coverage needs.</summary>
+    /// <summary>A floor on the degrees of freedom. One dominant stratum gives 2, which widens the interval too much.</summary>
     private const double LeastFreedom = 4;
 
     public Plan Plan => summary.Plan;
@@ -49,19 +49,21 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
     public PayoffEstimate Measure(LocatedTarget target, bool isPlannedFor)
     {
         var (shape, isKink, mean) = (target.Shape, target.Target.IsKink, Mean(target.Payoff, target.Threshold));
-        SampleMean? difference = summary.Schema.BiasSeries is { } series ? SeriesMean(
-            series, target.Payoff, target.Threshold) : null;
+        SampleMean? difference = summary.Schema.BiasSeries is { } series
+            ? SeriesMean(series, target.Payoff, target.Threshold)
+            : null;
         var predicted = shape.Predicted(isKink, Plan.K, findings.Skew);
         var bias = BiasAllowance.Of(Plan, predicted, difference, predicted.Growth, mean.Error);
 
         // Strata whose two scenarios all happen to agree would claim no error, so the gap of one more stratum is added.
         var error = double.Hypot(mean.Error, (isKink ? shape.Width : 1) * (shape.NearWeight / Scenarios));
-        var f = (isKink ? target.Target : target.Side == Payoff.Below ? Target.Cdf(0) : Target.Exceedance(0))
-            .Payoff(target.Threshold);
+        var indicator = target.Side == Payoff.Below ? Target.Cdf(0) : Target.Exceedance(0);
+        var f = (isKink ? target.Target : indicator).Payoff(target.Threshold);
         var gaps = Gaps(row => summary.Schema.Series[0].Rule.Apply(f, Kept.Mean(row), Kept.First[row], Kept.Second[row]));
         return new(mean.Value, error, CriticalValue(gaps, Scenarios), bias, EffectiveSampleSize(target))
         {
             AtomMass = AtomMass(target),
+            LatticeShift = Lattice.Shift(Plan, target.Shape.LatticeStep),
             TopDifference = difference?.Value,
         };
     }
@@ -73,7 +75,8 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         return [target.OwnPayoff == target.Payoff ? mean : mean with { Value = 1 - mean.Value }];
     }
 
-    public IEnumerable<Warning> Doubts(LocatedTarget target) => MissesRegion(target) ? [Warning.MissedRegion(target.Target)] : [];
+    public IEnumerable<Warning> MethodWarnings(LocatedTarget target) =>
+        MissesRegion(target) ? [Warning.MissedRegion(target.Target)] : [];
 
     /// <summary>Whether some scenario in the tail is likelier under the proposal's unshifted part than under the rest.</summary>
     public bool MissesRegion(LocatedTarget target) =>

@@ -35,8 +35,8 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     /// </summary>
     public static IEnumerable<TailDesign> All(EstimationProblem problem, TailFit fit)
     {
-        var (round, gains, kink) = (fit.Round, fit.Gains, problem.First.IsKink);
-        var unit = problem.Unit(round.Shape.Tail, round.Shape.Width);
+        var (round, gains, kink) = (fit.Round, fit.Gains, problem.FirstTarget.IsKink);
+        var unit = problem.PayoffToTargetScale(round.Shape.Tail, round.Shape.Width);
         var (inner, outer) = VarianceParts(
             round, loss => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0));
         for (long paths = 2; paths <= TailSearch.MaxPaths; paths *= 2)

@@ -55,7 +55,7 @@ internal sealed class TailPilot(EstimationProblem problem)
     private Procedure<Goal> RemainingGoal(TailFit fit) => Procedure.State.Select(state =>
         problem.BudgetAfter(state.Cost) is { } left
             ? Goal.Budget(left)
-            : Goal.Rmse(problem.Error(fit.Round.Spread, fit.Round.Shape.Tail, fit.Round.Shape.Width)));
+            : Goal.Rmse(problem.WantedError(fit.Round.Spread, fit.Round.Shape.Tail, fit.Round.Shape.Width)));
 
     /// <summary>The least cost with a bias of at most half the error, or the least error for a budget.</summary>
     private Procedure<TailDesign> Choose(TailFit fit) => RemainingGoal(fit).Then(goal => TailDesign.All(problem, fit)
@@ -76,7 +76,7 @@ internal sealed class TailPilot(EstimationProblem problem)
 
     /// <summary>A budget needs no trial, as it sets J itself.</summary>
     private Procedure<PilotDecision> SpendBudget(TailFit fit) =>
-        from atom in ProbeForAtom(fit.Round.Unsigned, fit.Round.Scenarios, fit.Round.Sign * fit.Round.Threshold)
+        from atom in ProbeForAtom(fit.Round.OriginalLosses, fit.Round.Scenarios, fit.Round.Sign * fit.Round.Threshold)
         from design in Choose(fit)
         from decision in Settle(fit, design)
         select decision;
@@ -89,9 +89,9 @@ internal sealed class TailPilot(EstimationProblem problem)
     {
         if (design.Cost(goal, Tau) > 100 * Checks.CostLimit) return Settle(fit, design);
         var scenarios = Math.Clamp(Math.Sqrt(128 * design.Scenarios(goal, Tau)), design.LeastScenarios / 2, MaxTrialScenarios);
-        var plan = design.ToPlan(problem, fit.ProposalFor(problem.First), scenarios);
+        var plan = design.ToPlan(problem, fit.ProposalFor(problem.FirstTarget), scenarios);
         return search.Draw(SampleRequest.Of(plan, 0, 0, (int)plan.Levels[0].Outer))
-            .Then(means => Judge(fit, design, refits, goal, new(plan, means, problem.First, fit.Skew)));
+            .Then(means => Judge(fit, design, refits, goal, new(plan, means, problem.FirstTarget, fit.Skew)));
     });
 
     /// <summary>Accepts a trial's variance and bias, or mends what the trial shows to be wrong and tries again.</summary>
@@ -109,8 +109,8 @@ internal sealed class TailPilot(EstimationProblem problem)
         if (refits > 0 && (isPoorFit || trial.MissesRegion))
         {
             // The earlier round stays in the fit, as the paths were forecast from it.
-            var round = TailRound.Of(trial.Means, design.Paths, fit.Round.Sign, problem.First, fit.Round.Shape.Tail / 10);
-            return search.CoverOutliers(round.Arrived ? fit.RefittedTo(round) with { Round = fit.Round } : fit, [round], 1)
+            var round = TailRound.Of(trial.Means, design.Paths, fit.Round.Sign, problem.FirstTarget, fit.Round.Shape.Tail / 10);
+            return search.CoverOutliers(round.ReachedTarget ? fit.RefittedTo(round) with { Round = fit.Round } : fit, [round], 1)
                 .Then(better => Try(better, design with { Bias = measured.Bias }, refits - 1));
         }
 
@@ -143,19 +143,19 @@ internal sealed class TailPilot(EstimationProblem problem)
 
     private Procedure<PilotDecision> Settle(TailFit fit, TailDesign design) => RemainingGoal(fit).Then<PilotDecision>(goal =>
     {
-        var unit = problem.Unit(fit.Round.Shape.Tail, fit.Round.Shape.Width);
+        var unit = problem.PayoffToTargetScale(fit.Round.Shape.Tail, fit.Round.Shape.Width);
         if (design.Cost(goal, Tau) is > Checks.CostLimit and var cost) return TailObstacle.OverCostLimit(cost);
         if (IsDearerThanMl2r(fit, design, goal, unit)) return TailObstacle.DearerThanMl2r;
-        var plan = design.ToPlan(problem, fit.ProposalFor(problem.First), design.Scenarios(goal, Tau));
+        var plan = design.ToPlan(problem, fit.ProposalFor(problem.FirstTarget), design.Scenarios(goal, Tau));
         return new PilotDecision(plan with { Epsilon = (goal.Error ?? design.Error(goal, Tau)) / unit }, problem.Goal ?? goal);
     });
 
     /// <summary>Compares with what the shape of the tail predicts for ML2R. That doesn't hold for an ES at a low level.</summary>
     private bool IsDearerThanMl2r(TailFit fit, TailDesign design, Goal goal, double unit)
     {
-        if (problem.First.IsKink && fit.Round.Sign < 0) return false;
+        if (problem.FirstTarget.IsKink && fit.Round.Sign < 0) return false;
         var predicted = fit.Round.Shape.Predicted(
-            problem.First.IsKink, fit.Round.Paths * fit.Gains.At(fit.Round.Paths), fit.Skew);
+            problem.FirstTarget.IsKink, fit.Round.Paths * fit.Gains.At(fit.Round.Paths), fit.Skew);
         var onF = goal.Error is { } error ? Goal.Rmse(error / unit) : goal;
         var ml2r = Planners.Design(predicted with { Growth = Math.Max(2, predicted.Growth) }, onF, new() { Tau = Tau });
         var isOptional = problem.Options.Method == Method.Auto;

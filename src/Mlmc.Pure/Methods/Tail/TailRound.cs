@@ -14,7 +14,7 @@ namespace Mlmc.Methods.Tail;
 /// <param name="Law">The law of the signed losses.</param>
 /// <param name="Threshold">The signed loss that the next proposal is fitted beyond.</param>
 /// <param name="Shape">The tail there.</param>
-/// <param name="Arrived">Whether that is the target's own threshold.</param>
+/// <param name="ReachedTarget">Whether that is the target's own threshold.</param>
 internal sealed record TailRound(
     long Paths,
     double Sign,
@@ -23,7 +23,7 @@ internal sealed record TailRound(
     Distribution Law,
     double Threshold,
     TailShape Shape,
-    bool Arrived)
+    bool ReachedTarget)
 {
     /// <summary>No scenario may hold more than this part of the tail, or it would rule the fit.</summary>
     private const double LargestPart = 1.0 / 20;
@@ -32,7 +32,7 @@ internal sealed record TailRound(
     public double Spread { get; private init; }
 
     /// <summary>The losses with their own sign.</summary>
-    public HalfMeans Unsigned => Halves.Times(Sign);
+    public HalfMeans OriginalLosses => Halves.Times(Sign);
 
     public WeightedPoints Beyond => PointsOf(Enumerable.Range(0, Halves.Count).Where(row => Halves.Mean(row) >= Threshold));
 

@@ -19,7 +19,7 @@ internal sealed class TailSearch(EstimationProblem problem)
     public const int FirstScenarios = 4096;
 
     /// <summary>The tail probabilities of the first round, and of the deepest.</summary>
-    private const double FirstShare = 0.02, LeastShare = 1e-10;
+    private const double FirstTail = 0.02, LeastTail = 1e-10;
 
     /// <summary>How many uncovered scenarios are drawn again at once, and how often outliers may restart the search.</summary>
     private const int MaxRevisits = 48, MaxRestarts = 3;
@@ -39,17 +39,17 @@ internal sealed class TailSearch(EstimationProblem problem)
 
     public Procedure<TailFit> Find() =>
         from means in Draw(Unshifted(Math.Max(FirstScenarios, RoundScenarios)))
-        let round = TailRound.Of(means, FirstPaths, TailRound.SignOf(problem.First, means), problem.First, FirstShare)
+        let round = TailRound.Of(means, FirstPaths, TailRound.SignOf(problem.FirstTarget, means), problem.FirstTarget, FirstTail)
         let leastPaths = Math.Clamp(FirstPaths * (round.Shape.Kurtosis - 3), 2, 1024)
         let start = new TailFit(round, [], [], leastPaths, means.Count).RefittedTo(round)
         from findings in Procedure.Record(known => known with { Skew = start.Skew })
-        from fit in Descend(start, FirstShare, [round], MaxRestarts)
+        from fit in Descend(start, FirstTail, [round], MaxRestarts)
         select fit;
 
     /// <summary>Looks for separate regions of loss among more unshifted scenarios, and covers any that it finds.</summary>
     public Procedure<TailFit> SearchUnshifted(TailFit fit, int scenarios) =>
         from means in Draw(Unshifted(scenarios))
-        let round = TailRound.Of(means, FirstPaths, fit.Round.Sign, problem.First, FirstShare)
+        let round = TailRound.Of(means, FirstPaths, fit.Round.Sign, problem.FirstTarget, FirstTail)
         from covered in CoverOutliers(fit with { UnshiftedScenarios = fit.UnshiftedScenarios + scenarios }, [round], MaxRestarts)
         select covered;
 
@@ -73,7 +73,7 @@ internal sealed class TailSearch(EstimationProblem problem)
             var covered = fit with { Outliers = fit.Outliers.AddRange(outliers), Clusters = clusters };
             return outliers.Length == 0
                 ? fit
-                : NextRound(covered, last.Paths, Math.Min(FirstShare, last.Shape.Tail / 2), [], restarts - 1);
+                : NextRound(covered, last.Paths, Math.Min(FirstTail, last.Shape.Tail / 2), [], restarts - 1);
         });
     }
 
@@ -84,15 +84,15 @@ internal sealed class TailSearch(EstimationProblem problem)
             { Shape: { Width: 0, Noise: 0 } } => TailObstacle.FlatLoss,
             var round when round.Shape.NoiseToWidth > TailShape.MaxNoiseToWidth || round.Paths < fit.LeastPaths =>
                 round.Paths < MaxPaths ? NextRound(fit, 2 * round.Paths, share, rounds, restarts) : TailObstacle.NoiseHidesTail,
-            { Arrived: true } => CoverOutliers(fit, rounds, restarts),
-            _ when share / 10 < LeastShare => TailObstacle.NoScenarioReaches,
+            { ReachedTarget: true } => CoverOutliers(fit, rounds, restarts),
+            _ when share / 10 < LeastTail => TailObstacle.NoScenarioReaches,
             var round => NextRound(fit, round.Paths, share / 10, rounds, restarts),
         };
 
     private Procedure<TailFit> NextRound(TailFit fit, long paths, double share, ImmutableList<TailRound> rounds, int restarts) =>
         from means in Draw(
             InHalves(new Drawn(RoundScenarios, new(ProposalFit.WithUnshifted(fit.Clusters), RoundScenarios)), paths))
-        let round = TailRound.Of(means, paths, fit.Round.Sign, problem.First, share)
+        let round = TailRound.Of(means, paths, fit.Round.Sign, problem.FirstTarget, share)
         from next in Descend(fit.RefittedTo(round), share, rounds.Add(round), restarts)
         select next;
 

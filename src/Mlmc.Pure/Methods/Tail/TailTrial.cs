@@ -29,7 +29,7 @@ internal sealed class TailTrial
     /// <summary>The bias that more paths would shrink, in the target's unit.</summary>
     public double Bias => estimator.SmoothBias;
 
-    public double ScenariosInTail => estimator.Mean.ScenariosInTail;
+    public double ScenariosInTail => estimator.Measured.ScenariosInTail;
 
     public bool MissesRegion => sample.MissesRegion(Target);
 }
