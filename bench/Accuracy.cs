@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using static Mlmc.Target;
 
 namespace Mlmc.Bench;
@@ -10,18 +11,27 @@ internal static class Accuracy
     private static readonly RunOptions Ml2r = new() { Method = Method.Ml2r }, Auto = new();
     private static readonly RunOptions Random = new() { Inner = InnerSampling.Random };
 
-    /// <summary>Prints the rows of a table whose labels hold some text.</summary>
+    /// <summary>Prints the rows of a table whose labels match a pattern.</summary>
     public static void Print(string table, int? replications, string filter)
     {
-        var (trials, usual) = table switch { "ml2r" => (Multilevel(), 200), "tail" => (Tail(), 300), _ => (Hard(), 300) };
+        var (trials, usual) = table switch
+        {
+            "ml2r" => (Multilevel(), 200),
+            "tail" => (Tail(), 300),
+            "hard" => (Hard(), 300),
+            _ => (BothSamplers(LiteratureCases.All), 100),
+        };
         Console.WriteLine(Trial.Header);
-        foreach (var trial in trials.Where(trial => trial.Label.Contains(filter, StringComparison.Ordinal)))
+        foreach (var trial in trials.Where(trial => Regex.IsMatch(trial.Label, filter)))
         {
             Console.WriteLine(trial.Row(replications ?? usual));
         }
     }
 
     private static Target[] Risk(double level) => [ValueAtRisk(level), ExpectedShortfall(level)];
+
+    private static IEnumerable<Trial> BothSamplers(IEnumerable<Case> cases) =>
+        from problem in cases from options in new[] { Auto, Random } select Trial.Of(problem, options);
 
     private static IEnumerable<Trial> Multilevel() =>
     [

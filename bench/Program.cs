@@ -8,7 +8,7 @@ switch (args)
     case ["kernel"]:
         KernelSpeed.Print();
         return 0;
-    case ["accuracy", "ml2r" or "tail" or "hard", .. { Length: <= 2 } more]:
+    case ["accuracy", "ml2r" or "tail" or "hard" or "literature", .. { Length: <= 2 } more]:
         Accuracy.Print(args[1], more.Length > 0 ? int.Parse(more[0], null) : null, more.ElementAtOrDefault(1) ?? "");
         return 0;
     case ["files", .. { Length: <= 1 } mlmc]:

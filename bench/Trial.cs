@@ -1,4 +1,5 @@
 using System.Globalization;
+using MathNet.Numerics.Statistics;
 using Mlmc.Requests;
 
 namespace Mlmc.Bench;
@@ -8,8 +9,8 @@ internal sealed record Trial(
     string Name, Model Model, Func<Target, double> Exact, Target[] Targets, Goal Goal, RunOptions Options)
 {
     public const string Header =
-        "| Model | Goal | Mean cost | Largest | RMSE / goal | Half-width / goal | Coverage | Wrong, unwarned | Tail method " +
-        "| Warnings |\n|---|---|---|---|---|---|---|---|---|---|";
+        "| Model | Goal | Cost | Largest / median | RMSE / goal | Half-width / goal | Coverage | Wrong, unwarned | Tail method " +
+        "| Warned |\n|---|---|---|---|---|---|---|---|---|---|";
 
     public static Trial Of(string name, Dictionary<string, double>? parameters, Target[] targets, Goal goal, RunOptions options)
     {
@@ -21,7 +22,11 @@ internal sealed record Trial(
     public static Trial Of(KnownModel known, Target[] targets, Goal goal, RunOptions options) =>
         new(known.Model.Name, known.Model, known.Exact, targets, goal, options);
 
-    public string Label => $"{Name}{(Options.Inner == InnerSampling.Random ? ", random" : "")} | {Targets[0]}, {Goal}";
+    public static Trial Of(Case problem, RunOptions options) =>
+        new($"`{problem.Name}`", problem.Model, problem.Exact, problem.Targets, problem.Goal, options);
+
+    public string Label => $"{Name}{(Options.Inner == InnerSampling.Random ? ", random" : "")}" +
+        $"{(Options.Method == Method.Auto ? "" : $", {Options.Method.Word()}")} | {Targets[0]}, {Goal}";
 
     /// <summary>Under a budget, the RMSE and the half-width are absolute. A second coverage is the second target's.</summary>
     public string Row(int replications)
@@ -43,14 +48,14 @@ internal sealed record Trial(
         [
             Label,
             $"{row.Cost:0.00e0}",
-            $"{runs.Max(one => one.Run.Cost):0.0e0}",
+            $"{runs.Max(one => one.Run.Cost) / runs.Select(one => one.Run.Cost).Median():0.0}",
             Scaled(first.Rmse),
-            Scaled(first.HalfWidth),
+            Scaled(runs.Select(one => (one.Run.Estimates[0].High - one.Run.Estimates[0].Low) / 2).Median()),
             string.Join(", ", row.Scores.Select(score => $"{score.Coverage:0.#%}")),
             Share(run => !run.Warned && (first.Reference < run.Estimates[0].Low || first.Reference > run.Estimates[0].High)),
             Share(run => run.Plan.Method == Method.Tail),
             string.Join(", ", runs.SelectMany(one => one.Warnings).CountBy(code => code).OrderByDescending(count => count.Value)
-                .Select(count => $"{count.Key} {(double)count.Value / replications:0.#%}")),
+                .Select(count => $"{count.Key} {(double)count.Value / replications:0.#%}").Prepend(Share(run => run.Warned))),
         ];
         return $"| {string.Join(" | ", cells)} |";
     }
