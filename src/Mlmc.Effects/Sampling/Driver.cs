@@ -27,7 +27,10 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
 
     /// <summary>What a method is told about the run.</summary>
     public EstimationProblem ProblemFor(ImmutableArray<Target> targets, Goal? goal) =>
-        new(targets, goal, options, options.Constants, model.Traits.OuterDimension, !model.Traits.IsExternal);
+        new(targets, goal, options, options.Constants, model.Traits.OuterDimension, !model.Traits.IsExternal)
+        {
+            ModelIdentity = model.Source.Fingerprint,
+        };
 
     /// <summary>Answers a procedure's requests until it is done.</summary>
     /// <exception cref="InvalidInputException">It declined.</exception>

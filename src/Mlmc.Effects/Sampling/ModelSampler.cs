@@ -37,7 +37,7 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         var stream = new StreamId(seed, request.Stage, request.Level + 1);
         var (count, dimension, revisited) = (request.Count, source.OuterDimension, (request.Scenarios as Revisited)?.Scenarios);
         var outer = revisited is { } given
-            ? [.. Enumerable.Range(0, dimension * count).Select(at => given[at % count].Normals[at / count])]
+            ? ByFactor([.. given.Select(scenario => NormalsOf(scenario, seed))])
             : Streams.OuterNormals(stream, request.FirstScenario, count, dimension);
         var weights = request.Proposal?.Shift(
             outer, Streams.OuterUniforms(stream, request.FirstScenario, count), request.FirstScenario);
@@ -67,6 +67,13 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
                 "It must stay within 1e100 in size: rescale the model.");
         }
     }
+
+    private static double[] ByFactor(double[][] points) =>
+        [.. Enumerable.Range(0, points[0].Length * points.Length).Select(at => points[at % points.Length][at / points.Length])];
+
+    private double[] NormalsOf(Scenario scenario, long seed) => scenario.Normals.Length == source.OuterDimension
+        ? scenario.Normals
+        : Streams.OuterNormals(new(seed, scenario.Id.Stage, scenario.Id.Level + 1), scenario.Id.Number, 1, source.OuterDimension);
 
     private static double[][] ByScenario(double[] outer, int count)
     {

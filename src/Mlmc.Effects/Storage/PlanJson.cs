@@ -20,6 +20,10 @@ internal static class PlanJson
         ["noiseless"] = run.Decision.Findings.Noiseless,
         ["pilotSamples"] = run.Decision.PilotSamples,
         ["pilotCost"] = Exact(run.Decision.PilotCost),
+        ["costOfGoal"] = Exact(run.Decision.CostOfGoal),
+        ["subject"] = run.Decision.Findings.Subject,
+        ["pathsForJumps"] = Exact(run.Decision.Findings.PathsForJumps),
+        ["searchedPaths"] = run.Decision.Findings.SearchedPaths,
         ["skew"] = Exact(run.Decision.Findings.Skew),
         ["atom"] = run.Decision.Findings.Atom is not { } atom ? null : new JsonObject
         {
@@ -40,15 +44,17 @@ internal static class PlanJson
     {
         var decision = new PilotDecision(
             ReadPlan(json.GetProperty("plan")),
-            json.Optional("rmse") is { } error ? Goal.Rmse(error.Number())
-                : json.Optional("budget") is { } cost ? Goal.Budget(cost.Number())
-                : null,
+            ReadGoal(json),
             json.Text("reason"),
             json.Whole("pilotSamples"),
             json.Number("pilotCost"))
         {
+            CostOfGoal = json.Optional("costOfGoal")?.Number(),
             Findings = new()
             {
+                Subject = json.Optional("subject")?.GetString() ?? "",
+                PathsForJumps = json.Optional("pathsForJumps")?.Number() ?? 0,
+                SearchedPaths = json.Optional("searchedPaths")?.GetInt64() ?? 0,
                 Noiseless = json.Flag("noiseless"),
                 Skew = json.Optional("skew")?.Number() ?? 0,
                 Atom = json.Optional("atom") is { } atom
@@ -111,7 +117,7 @@ internal static class PlanJson
         Proposal = json.Optional("proposal") is { } proposal ? ReadProposal(proposal) : null,
     };
 
-    public static JsonObject Of(Proposal proposal) => new()
+    public static JsonObject Of(Proposal proposal) => new JsonObject
     {
         ["components"] = ArrayOf(proposal.Components, part => new JsonObject
         {
@@ -120,10 +126,24 @@ internal static class PlanJson
             ["shift"] = Exact(part.Shift),
             ["along"] = Exact(part.Along),
             ["across"] = Exact(part.Across),
-        }),
+        }.WithOptional("scales", part.Scales.IsEmpty ? null : Exact(part.Scales))),
         ["period"] = proposal.Period,
         ["tailCentre"] = Exact(proposal.TailCentre),
         ["scouted"] = proposal.UnshiftedScenarios,
+    }.WithOptional("limit", proposal.Limit is { } limit ? Exact([limit.Sign, limit.Threshold, limit.Weight]) : null);
+
+    private static JsonObject WithOptional(this JsonObject json, string name, JsonNode? value)
+    {
+        if (value is not null) json[name] = value;
+        return json;
+    }
+
+    private static Goal? ReadGoal(JsonElement json) => (json.Optional("rmse")?.Number(), json.Optional("budget")?.Number()) switch
+    {
+        ({ } error, { } cost) => Goal.Rmse(error).Within(cost),
+        ({ } error, null) => Goal.Rmse(error),
+        (null, { } cost) => Goal.Budget(cost),
+        _ => null,
     };
 
     private static Proposal ReadProposal(JsonElement json) => new(json.List("components", ReadComponent))
@@ -131,8 +151,12 @@ internal static class PlanJson
         Period = (int)json.Whole("period"),
         TailCentre = json.Numbers("tailCentre"),
         UnshiftedScenarios = json.Whole("scouted"),
+        Limit = json.Optional("limit") is { } limit ? new(limit[0].Number(), limit[1].Number(), limit[2].Number()) : null,
     };
 
     private static Component ReadComponent(JsonElement json) =>
-        new(json.Number("share"), json.Numbers("direction"), json.Number("shift"), json.Number("along"), json.Number("across"));
+        new(json.Number("share"), json.Numbers("direction"), json.Number("shift"), json.Number("along"), json.Number("across"))
+        {
+            Scales = json.Optional("scales") is null ? [] : json.Numbers("scales"),
+        };
 }

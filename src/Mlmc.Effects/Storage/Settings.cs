@@ -66,8 +66,9 @@ internal static class Settings
 
     private static Setting Of(Goal? goal) => new("goal", goal switch
     {
-        { Cost: { } cost } => Invariant($"budget {cost}"),
-        { Error: { } error } => Invariant($"rmse {error}"),
+        { IsBudget: true } => Invariant($"budget {goal.Cost}"),
+        { Cost: { } cost } => Invariant($"rmse {goal.ErrorText} within {cost}"),
+        not null => $"rmse {goal.ErrorText}",
         _ => "default",
     });
 

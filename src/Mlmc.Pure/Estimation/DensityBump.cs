@@ -1,15 +1,16 @@
 namespace Mlmc.Estimation;
 
-/// <summary>Three neighbouring windows of equal width, and a linear test statistic on their masses.</summary>
-/// <param name="Cuts">Their four ends, in order.</param>
+/// <summary>Neighbouring windows of equal width, and a test statistic on their masses.</summary>
+/// <param name="Cuts">Their ends, in order.</param>
 /// <param name="Masses">The estimated probability in each.</param>
 /// <param name="Slopes">The statistic's derivative by each mass, for the delta method.</param>
 internal sealed record BumpWindows(double[] Cuts, double[] Masses, double[] Slopes);
 
 /// <summary>
-/// Looks for an atom in a finished sample. Inner noise smears one into a bump as wide as the noise, which no expansion of
-/// the bias describes. In an exponential tail there is no such bump: the mass in a window is the geometric mean of the
-/// masses in the two windows beside it.
+/// Looks for an atom in a finished sample. Inner noise smears one into a bump exactly as wide as the noise, so that more
+/// paths would narrow it. A mode is wider, and would stay so. Five windows, each about as wide as the noise, tell them apart.
+/// The logarithm of the density bends down in the middle window for both. For a mode it goes on bending in the next windows,
+/// and for a step in the density it is straight on one side. For an atom it bends back up on each side, or falls to nothing.
 /// </summary>
 /// <param name="massBeyond">The estimated probability that an inner mean lies on one fixed side of a loss.</param>
 /// <param name="scenarioMass">What one scenario near the threshold adds to that. An empty window counts as holding one.</param>
@@ -22,8 +23,11 @@ internal sealed class DensityBump(Func<double, double> massBeyond, double scenar
     /// <summary>The share of an atom in its own window, 84%, less the 8% in each neighbour.</summary>
     private const double Contrast = 0.76;
 
-    /// <summary>The most by which a smooth law's middle window may pass the geometric mean. An atom alone gives 10.</summary>
-    private const double MaxCurvature = 1.6;
+    /// <summary>
+    /// An atom alone puts at most this much of its window's mass in a neighbour, wherever the search leaves it in the window.
+    /// A normal mode as wide as the noise puts 0.24 there.
+    /// </summary>
+    private const double Spill = 0.18;
 
     /// <summary>An upper estimate of the mass of an atom at or beside the threshold. It is 0 where none shows.</summary>
     public double MassNear(double threshold, TailShape shape)
@@ -31,27 +35,33 @@ internal sealed class DensityBump(Func<double, double> massBeyond, double scenar
         // On a lattice, the windows must hold equally many of its points.
         var step = shape.LatticeStep;
         var reach = step > 0 ? Math.Ceiling(2 * Reach * shape.Noise / step) * step / 2 : Reach * shape.Noise;
-        if (reach <= 1e-12 * Math.Abs(threshold)) return 0;
-
-        // A normal tail's log-density bends by about 1 / (2 h² ln(1/p)). Twice that is allowed.
-        var bend = 2 * Math.Pow(Reach * shape.NoiseToWidth, 2) / -Math.Log(Math.Max(shape.Tail, 1e-12));
-        var curvature = Math.Min(MaxCurvature, Math.Exp(bend));
-
-        // A bump must pass three standard errors at the threshold, or four at half a window to either side.
-        return new[] { (Shift: 0, Errors: 3), (Shift: -1, Errors: 4), (Shift: 1, Errors: 4) }.Max(test =>
-        {
-            var bump = Measure(threshold + (step / 8) + (test.Shift * reach), reach, curvature);
-            return bump.Unexplained > test.Errors * bump.Error ? (bump.Height + (2 * bump.Error)) / Contrast : 0;
-        });
+        return reach <= 1e-12 * Math.Abs(threshold)
+            ? 0
+            : Enumerable.Range(-3, 7).Max(place => MassAt(threshold + (step / 8) + (place * reach / 2), reach));
     }
 
-    private (double Height, double Unexplained, double Error) Measure(double centre, double reach, double curvature)
+    private double MassAt(double centre, double reach)
     {
-        double[] cuts = [centre - (3 * reach), centre - reach, centre + reach, centre + (3 * reach)];
+        double[] cuts = [.. Enumerable.Range(0, 6).Select(at => centre + (((2 * at) - 5) * reach))];
         var beyond = Array.ConvertAll(cuts, cut => massBeyond(cut));
-        var masses = beyond.Zip(beyond.Skip(1), (one, next) => Math.Max(Math.Abs(next - one), scenarioMass)).ToArray();
-        var smooth = Math.Sqrt(masses[0] * masses[2]);
-        double[] slopes = [-curvature * smooth / masses[0] / 2, 1, -curvature * smooth / masses[2] / 2];
-        return (masses[1] - smooth, masses[1] - (curvature * smooth), Math.Sqrt(variance(new(cuts, masses, slopes))));
+        double[] masses = [.. beyond.Zip(beyond.Skip(1), (one, next) => Math.Max(Math.Abs(next - one), scenarioMass))];
+
+        // How far one window's mass is above the geometric mean of its neighbours', and the standard error of that.
+        (double Height, double Error) Bend(int window)
+        {
+            var (smooth, slopes) = (Math.Sqrt(masses[window - 1] * masses[window + 1]), new double[masses.Length]);
+            (slopes[window - 1], slopes[window], slopes[window + 1]) =
+                (-smooth / masses[window - 1] / 2, 1, -smooth / masses[window + 1] / 2);
+            return (masses[window] - smooth, Math.Sqrt(variance(new(cuts, masses, slopes))));
+        }
+
+        // Seven places are tried, so 3.5 standard errors keep false alarms near one in a thousand.
+        var (height, error) = Bend(2);
+        if (height <= 3.5 * error) return 0;
+
+        // A small atom takes half of its height from each neighbour's bend. A quarter of that is demanded, beyond chance.
+        bool Ends(int side) => masses[side] < Spill * masses[2]
+            || (Bend(side) is var (bend, bendError) && (bend / masses[side]) + (height / masses[2] / 8) < -2 * bendError / masses[side]);
+        return Ends(1) && Ends(3) ? (height + (2 * error)) / Contrast : 0;
     }
 }

@@ -1,4 +1,5 @@
 using Mlmc.Numerics;
+using Mlmc.Planning;
 
 namespace Mlmc.Estimation;
 
@@ -12,7 +13,9 @@ internal static class Estimator
     /// <param name="targets">What to read. The plan was made for the first.</param>
     /// <param name="findings">What the pilots found.</param>
     /// <param name="goal">What the plan was made for, if that is known.</param>
-    public static Result Read(ILossEstimate sample, ImmutableArray<Target> targets, Findings findings, Goal? goal = null)
+    /// <param name="costOfGoal">What the goal would have cost, if a limit stopped short of it.</param>
+    public static Result Read(
+        ILossEstimate sample, ImmutableArray<Target> targets, Findings findings, Goal? goal = null, double? costOfGoal = null)
     {
         TargetEstimator[] estimators =
             [.. targets.Select((target, at) => new TargetEstimator(sample, target, findings, at == 0))];
@@ -21,8 +24,11 @@ internal static class Estimator
         [
             .. estimators.SelectMany(estimator => estimator.Warnings),
             .. sample.MethodWarnings(first.Located),
-            .. MissedGoal(first.Estimate, goal),
+            .. MissedGoal(first.Estimate, goal?.Error, costOfGoal),
         ];
+
+        // The rule of three: n paths all miss an event of probability 3 / n only once in twenty times.
+        var searched = findings.SearchedPaths + first.Measured.SearchedPaths;
         return new(plan, sample.Law)
         {
             Goal = goal,
@@ -31,15 +37,18 @@ internal static class Estimator
             LevelMeans = [.. sample.LevelMeans(first.Located).Zip(plan.Levels, MeanOf)],
             TopDifference = first.Measured.TopDifference,
             HiddenProbability = sample.HiddenProbability,
+            UnseenPathProbability = searched > 0 ? Math.Min(1, 3 / searched) : null,
             InnerSamples = plan.InnerSamples,
             Cost = plan.ExactCost,
         };
     }
 
-    private static IEnumerable<Warning> MissedGoal(Estimate estimate, Goal? goal) =>
-        goal?.Error is { } error && estimate.Error > GoalTolerance * error
-            ? [Warning.GoalMissed(estimate.Target, estimate.Error, error)]
-            : [];
+    private static IEnumerable<Warning> MissedGoal(Estimate estimate, double? goal, double? costOfGoal) => (goal, costOfGoal) switch
+    {
+        ({ } error, { } cost) when estimate.Error > error => [Warning.LimitReached(estimate.Target, estimate.Error, error, cost)],
+        ({ } error, _) when estimate.Error > GoalTolerance * error => [Warning.GoalMissed(estimate.Target, estimate.Error, error)],
+        _ => [],
+    };
 
     private static LevelMean MeanOf(SampleMean term, Level level) =>
         new(term.Value, double.IsFinite(term.Variance) ? term.Variance * level.Outer : null);

@@ -53,8 +53,14 @@ internal sealed record PayoffEstimate(
     /// </summary>
     public double MissableProbability { get; init; }
 
-    /// <summary>An upper estimate of the mass of an atom that the sample shows at the threshold, or 0.</summary>
+    /// <summary>An upper estimate of the mass of an atom at the threshold that the bias doesn't allow for, or 0.</summary>
     public double AtomMass { get; init; }
+
+    /// <summary>The rare inner events that the sample shows near the threshold.</summary>
+    public Jumps Jumps { get; init; }
+
+    /// <summary>How many paths near the threshold would have shown such an event.</summary>
+    public double SearchedPaths { get; init; }
 
     /// <summary>How far a quantile can be moved by inner means that lie on a lattice, in the unit of the loss.</summary>
     public double LatticeShift { get; init; }

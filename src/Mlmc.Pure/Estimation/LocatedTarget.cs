@@ -22,6 +22,9 @@ internal sealed record LocatedTarget(Target Target, double Threshold, Payoff Sid
 {
     public bool IsExpectation => Target.Function is not null;
 
+    /// <summary>The level of the law at the threshold.</summary>
+    public double Level => Side == Payoff.Below ? Shape.Tail : 1 - Shape.Tail;
+
     /// <summary>What is averaged. A probability is summed over its smaller side, where importance weights are reliable.</summary>
     public Payoff Payoff => Target.IsKink ? Payoff.Excess : Side;
 

@@ -65,7 +65,7 @@ public sealed record Result
     public ImmutableArray<Warning> Warnings { get; internal init; }
 
     /// <summary>The plan that was sampled.</summary>
-    public Plan Plan { get; }
+    public Plan Plan { get; internal init; }
 
     /// <summary>Why this method ran.</summary>
     public string Reason { get; internal init; } = "";
@@ -92,6 +92,12 @@ public sealed record Result
     /// For the tail method: a region of losses with up to this probability could have gone unseen, at 95% confidence.
     /// </summary>
     public double? HiddenProbability { get; internal init; }
+
+    /// <summary>
+    /// An inner event with up to this probability a path, near the first target's threshold, could have gone unseen, at 95%
+    /// confidence. It is null where nothing was searched for such events.
+    /// </summary>
+    public double? UnseenPathProbability { get; internal init; }
 
     /// <summary>For results files: the plan that would reach the error that was asked for.</summary>
     public Plan? NextPlan { get; internal init; }

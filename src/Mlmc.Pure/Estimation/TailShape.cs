@@ -1,3 +1,5 @@
+using System.Numerics;
+using Mlmc.Planning;
 using Mlmc.Samples;
 
 namespace Mlmc.Estimation;
@@ -15,16 +17,26 @@ internal sealed record TailShape(
     /// <summary>Up to this ratio of noise to width, the bias follows its expansion.</summary>
     public const double MaxNoiseToWidth = 0.7;
 
-    /// <summary>Healthy block means have 3 to 7.</summary>
-    public const double MaxKurtosis = 20;
-
-    private const int LeastNear = 48;
+    /// <summary>With this many gaps, the noise is known to 10%.</summary>
+    public const int LeastNear = 48;
 
     /// <summary>The spacing of the means, where they lie on a lattice.</summary>
     public double LatticeStep { get; init; }
 
+    /// <summary>
+    /// The width as the noise meets it: h, or less where the law grows faster than an exponential toward the body.
+    /// </summary>
+    public double BiasWidth { get; init; } = Width;
+
     /// <summary>r = s / h.</summary>
-    public double NoiseToWidth => Noise == 0 ? 0 : Noise / Width;
+    public double NoiseToWidth => Noise == 0 ? 0 : Noise / BiasWidth;
+
+    /// <summary>
+    /// The most paths that a pilot gives a scenario. Where the noise still hides the tail's width by then, as it does for
+    /// ever at an atom, it gives up. Jumps delay the point at which the noise starts to fall, so they raise the limit.
+    /// </summary>
+    public static long MostPathsGiven(Findings findings) =>
+        (long)BitOperations.RoundUpToPowerOf2((ulong)(16 * Math.Max(1024, findings.PathsForJumps)));
 
     /// <param name="plain">The law of the inner means.</param>
     /// <param name="rows">The scenarios behind it, or some of them.</param>
@@ -37,12 +49,11 @@ internal sealed record TailShape(
         var near = NearRows(rows, low, high);
         var squares = Enumerable.Range(0, rows.Count).Average(rows.NoiseSquare);
         var kurtosis = squares > 0 ? Enumerable.Range(0, rows.Count).Average(row => Square(rows.NoiseSquare(row) / squares)) : 0;
-
-        // Weighted rows mostly lie in the tail, so all of them bear on it, and rare jumps show only in the larger set.
-        var noise = Math.Sqrt(Math.Max(near.Average(rows.NoiseSquare), rows.Weights is null ? 0 : squares));
+        var noise = Math.Sqrt(near.Average(rows.NoiseSquare));
         return new(Distribution.Tail(level), width, noise, kurtosis, near, near.Average(rows.Weight))
         {
             LatticeStep = Lattice.StepOf(rows, low, high, noise),
+            BiasWidth = Math.Min(width, WidthTowardBody(plain, level < 0.5 ? seen : 1 - seen, noise)),
         };
     }
 
@@ -65,10 +76,18 @@ internal sealed record TailShape(
     }
 
     /// <summary>
-    /// A bound on one path's skewness. That of a rare jump is the root of its excess kurtosis. The first 16 of the excess
-    /// are left out, as scenarios with unequal noise give that much without any jump.
+    /// The width of the exponential that gains as much as the law does over the distance that noise carries a mean. That is
+    /// two deviations of a half's mean, or 2√2 of the whole mean's.
     /// </summary>
-    public static double SkewOf(double excessKurtosis) => Math.Sqrt(Math.Max(0, excessKurtosis - 16));
+    private static double WidthTowardBody(Distribution plain, double level, double noise)
+    {
+        var (distance, threshold) = (2 * Math.Sqrt(2) * noise, plain.Quantile(level));
+        var grown = level < 0.5 ? plain.Cdf(threshold + distance) : 1 - plain.Cdf(threshold - distance);
+
+        // Over less than the window that gives the width itself, the growth is mostly sampling noise.
+        var growth = Math.Log(grown / Distribution.Tail(level));
+        return growth > 1 ? distance / growth : double.PositiveInfinity;
+    }
 
     private static double Square(double value) => value * value;
 

@@ -88,6 +88,9 @@ internal sealed class TallySummary
         return new(mean + (Math.Round(rule.Mean + rule.First + rule.Second) * target.Payoff(0)(Grid.Centre)), variance);
     }
 
+    /// <summary>The paths that some of the top level's kept scenarios stand for.</summary>
+    public double PathsBehind(int kept) => (double)kept / TopLevel.Count * Plan.Levels[^1].Outer * Plan.Levels[^1].Inner;
+
     /// <summary>The largest weight among the scenarios on one side of a threshold.</summary>
     public double Heaviest(Payoff side, double threshold) => cells[Schema.PlainSeries]
         .Where(cell => side == Payoff.Below ? cell.Most <= threshold : cell.Least > threshold)

@@ -1,3 +1,5 @@
+using Mlmc.Planning;
+
 namespace Mlmc.Estimation;
 
 /// <summary>
@@ -20,6 +22,7 @@ internal sealed class TargetEstimator
     private const double AtomShareThatCrosses = 0.6;
 
     private readonly ILossEstimate sample;
+    private readonly Findings findings;
     private readonly double atomMass;
 
     /// <param name="sample">What was drawn.</param>
@@ -28,7 +31,7 @@ internal sealed class TargetEstimator
     /// <param name="isPlannedFor">Whether the plan was made for this target.</param>
     public TargetEstimator(ILossEstimate sample, Target target, Findings findings, bool isPlannedFor = true)
     {
-        (this.sample, Located) = (sample, LocatedTarget.In(sample, target));
+        (this.sample, this.findings, Located) = (sample, findings, LocatedTarget.In(sample, target));
         Measured = sample.Measure(Located, isPlannedFor);
         var probed = findings.Atom is { } atom && atom.Reaches(Threshold, Shape.Noise) ? atom.Mass : 0;
         atomMass = Located.IsExpectation ? 0 : Math.Max(probed, Measured.AtomMass);
@@ -56,8 +59,8 @@ internal sealed class TargetEstimator
     {
         double.IsNaN(Measured.StandardError) ? Warning.SingleScenario : null,
         !Located.IsExpectation && !IsResolved ? Warning.TailUnresolved(Target, Measured.ScenariosInTail) : null,
-        Shape.Kurtosis > TailShape.MaxKurtosis ? Warning.HeavyTails(Shape.Kurtosis) : null,
-        atomMass > 0 ? Warning.Atom(Target) : null,
+        HasUntamedJumps ? Warning.HeavyTails : null,
+        IsAtomMaterial ? Warning.Atom(Target) : null,
         !Located.IsExpectation && IsResolved && Shape.NoiseToWidth > MostNoiseToWidth
             ? Warning.NoisyMeans(Target, Shape.NoiseToWidth)
             : null,
@@ -78,6 +81,16 @@ internal sealed class TargetEstimator
     private double? Bias => Measured.Bias.Size;
 
     private bool IsResolved => Measured.ScenariosInTail >= LeastInTail;
+
+    /// <summary>Whether the pilot or the sample showed jumps that could carry the true value outside the interval.</summary>
+    public bool HasUntamedJumps => sample.Plan.Levels[^1].Inner < findings.PathsForJumps / 2
+        || (Measured.Jumps.Shift > 0 && EffectOf(Measured.Jumps) > (Measured.CriticalValue * Measured.StandardError) + (Bias ?? 0));
+
+    /// <summary>An atom moves a kink's mean only in proportion to the noise, so that can be too little to matter.</summary>
+    private bool IsAtomMaterial => atomMass > 0 && !(Target.IsKink && AtomExcess < Measured.StandardError);
+
+    /// <summary>What noise adds to the mean excess of an atom at the threshold: E[Z⁺] = 0.4 deviations of it.</summary>
+    private double AtomExcess => atomMass * Shape.Noise / Math.Sqrt(Math.Tau);
 
     /// <summary>1 / density at the threshold, which turns an error in probability into one in loss.</summary>
     private double InverseDensity
@@ -101,6 +114,14 @@ internal sealed class TargetEstimator
     private double AtomReach => atomMass > 0 ? Shape.Noise * Math.Sqrt(-2 * Math.Log(Shape.Tail / 2)) : 0;
 
     private static double? Known(double value) => double.IsFinite(value) ? value : null;
+
+    /// <summary>What shifting the losses near the threshold would do to the payoff's mean.</summary>
+    private double EffectOf(Jumps jumps)
+    {
+        if (!Located.IsExpectation) return Shape.Tail * jumps.Shift / (Target.IsKink ? 1 : jumps.Width);
+        var f = Target.Payoff(Threshold);
+        return Math.Abs(f(Math.Min(Threshold + jumps.Shift, sample.Law.Most)) - f(Threshold));
+    }
 
     private bool IsBinWiderThan(double? error) =>
         Target.Kind == TargetKind.ValueAtRisk && error > 0 && sample.Law.Resolution(Threshold) > error;
@@ -146,7 +167,7 @@ internal sealed class TargetEstimator
         var estimate = Symmetric(
             Threshold + (Math.Max(0, Measured.Value) / tail),
             Measured.StandardError / tail,
-            (Bias / tail) + (AtomReach * Math.Min(1, atomMass / tail)));
+            (Bias / tail) + Math.Min(AtomReach, AtomExcess / tail));
 
         // A sample that could miss the whole tail says nothing about how far it goes on.
         return tail < Measured.MissableProbability ? WithEnds(estimate, estimate.Low, double.PositiveInfinity) : estimate;
@@ -154,7 +175,7 @@ internal sealed class TargetEstimator
 
     private Estimate Excess()
     {
-        var estimate = Symmetric(Math.Max(0, Measured.Value), Measured.StandardError, Bias + (atomMass * Shape.Noise));
+        var estimate = Symmetric(Math.Max(0, Measured.Value), Measured.StandardError, Bias + AtomExcess);
         var high = Threshold < sample.Law.Most ? estimate.High : double.PositiveInfinity;
         return WithEnds(estimate, Math.Max(0, estimate.Low), high);
     }

@@ -49,10 +49,10 @@ public sealed record Warning
         Invariant($"{target}: the tail is unresolved, with about {scenarios:0} scenarios in it where 30 are needed. ") +
         "Use more scenarios, or the tail method.");
 
-    internal static Warning HeavyTails(double kurtosis) => new(
+    internal static Warning HeavyTails { get; } = new(
         "heavy-tails",
-        Invariant($"The inner means have a kurtosis of {kurtosis:0}: the paths have rare jumps or heavy tails, so the bias ") +
-        "may exceed its allowance. Ask for a smaller error, or make the jumps likelier and weight them in the model.");
+        "The paths have rare jumps or heavy tails, which a scenario has too few paths to average out, so the bias may exceed " +
+        "its allowance. Ask for a smaller error or a larger budget, or make the jumps likelier and weight them in the model.");
 
     internal static Warning Atom(Target target) => new(
         "atom",
@@ -81,8 +81,13 @@ public sealed record Warning
 
     internal static Warning GoalMissed(Target target, double reached, double goal) => new(
         "goal-missed",
-        Invariant($"{target}: the error is about {reached:G2}, where {goal:G3} was asked. The interval allows for it. ") +
+        Invariant($"{target}: the error is about {reached:G2}, where the goal was {goal:G3}. The interval allows for it. ") +
         "Ask for a smaller error, or give a budget.");
+
+    internal static Warning LimitReached(Target target, double reached, double goal, double cost) => new(
+        "goal-missed",
+        Invariant($"{target}: the run stopped at its limit on the cost, with an error of about {reached:G2}. ") +
+        Invariant($"The goal of {goal:G3} would cost about {Math.Min(cost, 1e300):0.0e0} inner paths."));
 
     /// <summary>What can be said against a plan before it is sampled.</summary>
     internal static ImmutableArray<Warning> About(Plan plan) =>

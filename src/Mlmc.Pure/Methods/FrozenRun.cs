@@ -31,8 +31,9 @@ internal sealed record FrozenRun(string Model, long Seed, PilotDecision Decision
     public Result Read(Grid? grid, Tally whole)
     {
         var sample = MethodSelector.EstimateOf(new(Chunking.Schema, grid, whole), Decision.Findings);
-        return Estimator.Read(sample, Targets, Decision.Findings, Decision.Goal) with
+        return Estimator.Read(sample, Targets, Decision.Findings, Decision.Goal, Decision.CostOfGoal) with
         {
+            Plan = Decision.Plan with { Basis = new(Decision.Findings, Targets[0], Decision.Goal, Decision.CostOfGoal) },
             Model = Model,
             Seed = Seed,
             Reason = Decision.Reason,

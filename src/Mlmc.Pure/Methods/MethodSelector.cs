@@ -21,9 +21,10 @@ internal static class MethodSelector
             _ => TailOrMultilevel(problem),
         }
         from state in decision.Plan.ExactCost > Checks.CostLimit
-            ? new Refusal(Planners.TooCostly(decision.Goal!, decision.Plan.ExactCost))
+            ? new Refusal(Planners.TooCostly(problem.Goal ?? decision.Goal!, decision.Plan.ExactCost))
             : Procedure.State
-        select decision with { Findings = state.Findings, PilotSamples = state.InnerSamples, PilotCost = state.Cost };
+        let findings = state.Findings with { Subject = problem.ModelIdentity }
+        select decision with { Findings = findings, PilotSamples = state.InnerSamples, PilotCost = state.Cost };
 
     /// <summary>Takes a plan that was made elsewhere, if it suits the model and the targets.</summary>
     public static Procedure<PilotDecision> Accept(EstimationProblem problem, Plan plan) => plan switch
@@ -33,7 +34,7 @@ internal static class MethodSelector
             new Refusal(new("plan", plan.ToString(), "was made for a model with another number of outer draws")),
         { Proposal: not null } when problem.Targets.Any(target => target.Function is not null) =>
             new Refusal(new("plan", plan.ToString(), "is a tail plan, which can't estimate an expectation")),
-        _ => new PilotDecision(plan, null, "The plan was given."),
+        _ => Given(problem, plan),
     };
 
     public static ILossEstimate EstimateOf(TallySummary summary, Findings findings) => summary.Plan.Method switch
@@ -42,6 +43,18 @@ internal static class MethodSelector
         Method.Ml2r or Method.Mlmc or Method.Nested => new MultilevelEstimate(summary, findings),
         var other => throw new UnreachableException($"{other} has no estimate."),
     };
+
+    /// <summary>A plan's goal holds for the target that it was made for. Another model keeps only its doubts.</summary>
+    private static PilotDecision Given(EstimationProblem problem, Plan plan)
+    {
+        var known = plan.Basis?.Findings ?? Findings.None;
+        var basis = plan.Basis?.FirstTarget == problem.FirstTarget ? plan.Basis : null;
+        return new(plan, basis?.Goal, "The plan was given.")
+        {
+            Findings = known.Subject == problem.ModelIdentity ? known : known with { Noiseless = false, SearchedPaths = 0 },
+            CostOfGoal = basis?.CostOfGoal,
+        };
+    }
 
     private static Procedure<PilotDecision> TailOrMultilevel(EstimationProblem problem) =>
         Tail(problem, "The targets lie in one tail, where this method costs less than ML2R.")

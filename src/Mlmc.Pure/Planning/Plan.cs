@@ -70,6 +70,9 @@ public sealed record Plan
     /// <summary>Where a tail plan draws its scenarios.</summary>
     internal Proposal? Proposal { get; init; }
 
+    /// <summary>What the pilot knew, in the plan of a result. It is no part of what is drawn.</summary>
+    internal PlanBasis? Basis { get; init; }
+
     /// <summary>
     /// The paths that share one scrambling of Sobol points, or 0 for random paths. Every level averages independent nets of
     /// one size, so that its bias still falls as 1 / paths. A tail plan has one net in each half.

@@ -13,7 +13,7 @@ internal static class Planners
 
     public static Fin<Plan> Checked(Constants constants, Goal goal, PlanOptions options) =>
         Checks.Gather(goal, [.. Checks.Of(constants), .. Checks.Of(goal, options.Tau), .. Checks.Of(options, constants)])
-            .Match(valid => Rounded(Design(constants, valid, options), constants, valid, options, PlanLimit), Refuse);
+            .Match(valid => Unpiloted(constants, valid, options), Refuse);
 
     public static Design? Design(Constants constants, Goal goal, PlanOptions options, double leastK = 1) =>
         (PlannerOf(constants, options), goal) switch
@@ -82,6 +82,20 @@ internal static class Planners
 
     public static Fault TooCostly(Goal goal, double cost, string limit = RunLimit) => goal.Refusal(FormattableString.Invariant(
         $"is out of reach: it would cost {Math.Min(cost, 1e300):0.0e0} inner paths or so, and {limit}"));
+
+    /// <summary>An error with a limit is planned for the error if that fits, and otherwise for the limit.</summary>
+    private static Fin<Plan> Unpiloted(Constants constants, Goal goal, PlanOptions options)
+    {
+        if (goal.RelativeError is not null)
+        {
+            return Checks.Refuse<Plan>(
+                goal.WithoutLimit.Refusal("is a share of a value that only a run finds: give an error in the unit of f"));
+        }
+
+        var fits = !goal.IsBudget && (goal.Cost is null || Design(constants, goal.WithoutLimit, options)?.MostCost <= goal.Cost);
+        var binding = fits ? goal.WithoutLimit : Goal.Budget(goal.Cost!.Value);
+        return Rounded(Design(constants, binding, options), constants, binding, options, PlanLimit);
+    }
 
     /// <summary>A J_r just below a whole number can round up to it, and so pass the budget by a hair.</summary>
     private static Fin<Plan> Within(Goal goal, Plan plan)

@@ -20,14 +20,18 @@ internal static class Checks
     public static IEnumerable<Fault> Of(IReadOnlyCollection<Target> targets) =>
         targets.Count == 0 ? [new Fault("targets", "", "is empty: give at least one")] : targets.SelectMany(Of);
 
-    public static IEnumerable<Fault> Of(Goal? goal, double tau) => goal switch
-    {
-        { Error: { } error } => Positive("rmse", error),
-        { Cost: { } cost } => Require(
-            cost >= 1 + (tau > 0 ? tau : 0) && cost <= CostLimit, "budget", cost,
-            FormattableString.Invariant($"at least {1 + (tau > 0 ? tau : 0)}, the cost of one scenario, and at most 1e15")),
-        _ => [],
-    };
+    public static IEnumerable<Fault> Of(Goal? goal, double tau) =>
+    [
+        .. goal?.Error is { } error ? Positive("rmse", error) : [],
+        .. goal?.RelativeError is { } share && !(share > 0 && double.IsFinite(share))
+            ? [new Fault("rmse", goal.ErrorText, "is not allowed: it must be a finite share above 0")]
+            : Array.Empty<Fault>(),
+        .. goal?.Cost is { } cost
+            ? Require(
+                cost >= 1 + (tau > 0 ? tau : 0) && cost <= CostLimit, "budget", cost,
+                FormattableString.Invariant($"at least {1 + (tau > 0 ? tau : 0)}, the cost of one scenario, and at most 1e15"))
+            : [],
+    ];
 
     public static IEnumerable<Fault> Of(Constants? constants) => constants is null ? [] :
     [

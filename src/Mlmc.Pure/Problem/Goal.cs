@@ -1,29 +1,52 @@
-using System.Globalization;
+using static System.FormattableString;
 
 namespace Mlmc;
 
-/// <summary>When a run is good enough: an error to reach, or a cost to stay within.</summary>
+/// <summary>When a run is good enough: an error to reach, a cost to stay within, or both.</summary>
 public sealed record Goal
 {
-    private Goal(double? error, double? cost) => (Error, Cost) = (error, cost);
+    private Goal()
+    {
+    }
 
-    /// <summary>The root mean squared error to reach, if that is the goal.</summary>
-    public double? Error { get; }
+    /// <summary>The root mean squared error to reach, if the goal has one in the first target's unit.</summary>
+    public double? Error { get; private init; }
 
-    /// <summary>The budget, if that is the goal.</summary>
-    public double? Cost { get; }
+    /// <summary>The root mean squared error to reach, if the goal has one as a share of the first target's value.</summary>
+    public double? RelativeError { get; private init; }
+
+    /// <summary>The most to spend, if the goal has a limit.</summary>
+    public double? Cost { get; private init; }
+
+    /// <summary>Whether it has no error, so that all of the cost is to be spent.</summary>
+    internal bool IsBudget => Error is null && RelativeError is null;
+
+    internal Goal WithoutLimit => this with { Cost = null };
+
+    /// <summary>The error as a user would type it.</summary>
+    internal string ErrorText => RelativeError is { } share ? Invariant($"{100 * share:G15}%") : Invariant($"{Error}");
 
     /// <summary>Reach a root mean squared error, in the unit of the first target.</summary>
-    public static Goal Rmse(double error) => new(error, null);
+    public static Goal Rmse(double error) => new() { Error = error };
+
+    /// <summary>Reach a root mean squared error that is a share of the first target's value, such as 0.005.</summary>
+    public static Goal RelativeRmse(double share) => new() { RelativeError = share };
 
     /// <summary>Spend at most this cost, pilot included. A path costs 1, and a scenario τ.</summary>
-    public static Goal Budget(double cost) => new(null, cost);
+    public static Goal Budget(double cost) => new() { Cost = cost };
+
+    /// <summary>
+    /// The same goal, but never spend more than a cost, pilot included. If that ends the run, the result warns
+    /// <c>goal-missed</c> and says what the error would cost.
+    /// </summary>
+    public Goal Within(double cost) => this with { Cost = cost };
 
     /// <summary>A label for people, such as "rmse 0.05".</summary>
-    public override string ToString() => Cost is { } cost
-        ? string.Create(CultureInfo.InvariantCulture, $"budget {cost}")
-        : string.Create(CultureInfo.InvariantCulture, $"rmse {Error}");
+    public override string ToString() =>
+        IsBudget ? Invariant($"budget {Cost}")
+        : Cost is null ? $"rmse {ErrorText}"
+        : Invariant($"rmse {ErrorText} within {Cost}");
 
     internal Fault Refusal(string complaint) =>
-        new(Cost is null ? "rmse" : "budget", (Cost ?? Error ?? 0).ToString(CultureInfo.InvariantCulture), complaint);
+        Cost is null ? new("rmse", ErrorText, complaint) : new("budget", Invariant($"{Cost}"), complaint);
 }

@@ -11,26 +11,32 @@ internal sealed class MixtureDensity(ImmutableArray<Component> components)
     private readonly double[] logScales =
     [
         .. components.Select(part =>
-            Portable.Log(part.Share / part.Along) - ((part.Direction.Length - 1) * Portable.Log(part.Across))),
+            Portable.Log(part.Share / part.Along) - ((part.Direction.Length - 1) * Portable.Log(part.Across))
+            - part.Scales.Sum(Portable.Log)),
     ];
 
-    /// <summary>share × one component's density / the standard normal density, in logarithm.</summary>
-    public double LogRatio(int index, ReadOnlySpan<double> point)
+    /// <summary>For each component, the logarithm of share × its density / the standard normal density.</summary>
+    public void LogRatios(ReadOnlySpan<double> point, Span<double> ratios)
     {
-        var (part, squares) = (components[index], 0.0);
+        var squares = 0.0;
         foreach (var value in point) squares += value * value;
-        var position = part.Position(point);
-        var along = (position - part.Shift) / part.Along;
-        var acrossSquares = (squares - (position * position)) / (part.Across * part.Across);
-        return logScales[index] + ((squares - (along * along) - acrossSquares) / 2);
+        for (var index = 0; index < ratios.Length; index++)
+        {
+            var part = components[index];
+            var (position, length) = (part.Position(point), part.Scales.IsEmpty ? squares : part.SquaredLength(point));
+            var along = (position - part.Shift) / part.Along;
+            var acrossSquares = (length - (position * position)) / (part.Across * part.Across);
+            ratios[index] = logScales[index] + ((squares - (along * along) - acrossSquares) / 2);
+        }
     }
 
     /// <summary>w = φ / mixture.</summary>
     public double Weight(ReadOnlySpan<double> point)
     {
+        Span<double> logs = stackalloc double[components.Length];
+        LogRatios(point, logs);
         var ratio = 0.0;
-        for (var index = 0; index < components.Length; index++)
-            ratio += Portable.Exp(Math.Clamp(LogRatio(index, point), -LargestLog, LargestLog));
+        foreach (var log in logs) ratio += Portable.Exp(Math.Clamp(log, -LargestLog, LargestLog));
         return 1 / ratio;
     }
 }

@@ -2,23 +2,14 @@ using Mlmc.Numerics;
 
 namespace Mlmc.Proposals;
 
-/// <summary>A normal law centred at shift × direction, with one scale along the direction and one across it.</summary>
-internal sealed record Component(
-    double Share, ImmutableArray<double> Direction, double Shift = 0, double Along = 1, double Across = 1)
-{
-    public double Position(ReadOnlySpan<double> point)
-    {
-        var position = 0.0;
-        for (var factor = 0; factor < point.Length; factor++) position += point[factor] * Direction[factor];
-        return position;
-    }
-
-    public bool Equals(Component? other) => other is not null
-        && (Share, Shift, Along, Across) == (other.Share, other.Shift, other.Along, other.Across)
-        && Direction.SequenceEqual(other.Direction);
-
-    public override int GetHashCode() => Shift.GetHashCode();
-}
+/// <summary>
+/// Truncated importance sampling, after Ionides (2008): a scenario that reaches the tail counts with at most some weight.
+/// Otherwise one that noise or a missed region carries there from the body, with a weight of 10, could outweigh the whole tail.
+/// </summary>
+/// <param name="Sign">1 for the upper tail, and −1 for the lower.</param>
+/// <param name="Threshold">Where the tail starts, times the sign.</param>
+/// <param name="Weight">The most weight of a scenario with either half beyond that.</param>
+internal sealed record WeightLimit(double Sign, double Threshold, double Weight);
 
 /// <summary>Where the tail method draws its scenarios: a mixture of normal laws, whose last part is the unshifted one.</summary>
 /// <param name="Components">Their shares sum to 1.</param>
@@ -32,6 +23,9 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
 
     /// <summary>The mean of each outer normal over the scenarios in the tail, as the pilot saw it.</summary>
     public ImmutableArray<double> TailCentre { get; init; } = [];
+
+    /// <summary>The limit on the weights in the tail, if the plan needs one.</summary>
+    public WeightLimit? Limit { get; init; }
 
     /// <summary>How many unshifted scenarios the pilot looked at.</summary>
     public long UnshiftedScenarios { get; init; }
@@ -59,9 +53,10 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
     /// <summary>The density of one outer normal under the mixture.</summary>
     public double MarginalDensity(int factor, double value) => Components.Sum(part =>
     {
-        var lean = part.Direction[factor];
+        var (lean, scale) = (part.Direction[factor], part.ScaleOf(factor));
         var variance = (lean * lean * part.Along * part.Along) + ((1 - (lean * lean)) * part.Across * part.Across);
-        return part.Share * Math.Exp(-Math.Pow(value - (part.Shift * lean), 2) / variance / 2) / Math.Sqrt(Math.Tau * variance);
+        var gap = (value / scale) - (part.Shift * lean);
+        return part.Share * Math.Exp(-gap * gap / variance / 2) / Math.Sqrt(Math.Tau * variance) / scale;
     });
 
     /// <summary>
@@ -78,11 +73,14 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
         for (var row = 0; row < count; row++)
         {
             var (part, within) = Pick((((firstScenario + row) % Period / 2) + uniforms[row]) / (Period / 2));
-            for (var factor = 0; factor < point.Length; factor++) point[factor] = points[(factor * count) + row];
-            var step = part.Shift + (part.Along * Portable.NormalQuantile(within)) - (part.Across * part.Position(point));
+            var position = 0.0;
+            for (var factor = 0; factor < point.Length; factor++)
+                position += (point[factor] = points[(factor * count) + row]) * part.Direction[factor];
+            var step = part.Shift + (part.Along * Portable.NormalQuantile(within)) - (part.Across * position);
             for (var factor = 0; factor < point.Length; factor++)
             {
-                points[(factor * count) + row] = point[factor] = (part.Across * point[factor]) + (step * part.Direction[factor]);
+                point[factor] = part.ScaleOf(factor) * ((part.Across * point[factor]) + (step * part.Direction[factor]));
+                points[(factor * count) + row] = point[factor];
             }
 
             weights[row] = density.Weight(point);
@@ -92,7 +90,7 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
     }
 
     public bool Equals(Proposal? other) =>
-        other is not null && Period == other.Period && Components.SequenceEqual(other.Components);
+        other is not null && (Period, Limit) == (other.Period, other.Limit) && Components.SequenceEqual(other.Components);
 
     public override int GetHashCode() => Period;
 

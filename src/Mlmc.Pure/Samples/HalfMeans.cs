@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Mlmc.Proposals;
 
 namespace Mlmc.Samples;
 
@@ -44,6 +45,13 @@ internal sealed record HalfMeans(double[] First, double[] Second, double FirstSh
         // Where noise hides the loss's own variance, the difference could be anything, so a tenth of the total is a floor.
         return Math.Sqrt(Math.Max(total - Average(NoiseSquare), total / 10));
     }
+
+    /// <summary>The same scenarios, with the weights of those that reach the tail cut to a limit.</summary>
+    public HalfMeans Within(WeightLimit? limit) => limit is null ? this : this with
+    {
+        Weights = [.. Weights!.Select((weight, row) =>
+            Math.Max(limit.Sign * First[row], limit.Sign * Second[row]) > limit.Threshold ? Math.Min(weight, limit.Weight) : weight)],
+    };
 
     public HalfMeans Times(double factor) =>
         this with { First = [.. First.Select(loss => factor * loss)], Second = [.. Second.Select(loss => factor * loss)] };

@@ -10,7 +10,7 @@ internal readonly record struct ScenarioId(int Stage, int Level, long Number);
 
 /// <summary>A scenario that can be given more paths.</summary>
 /// <param name="Id">Brings back the randomness that isn't in the normals, such as a scalar model's <c>Random</c>.</param>
-/// <param name="Normals">Its standard normals, after any shift by a proposal.</param>
+/// <param name="Normals">Its standard normals, after any shift. With none, the shell draws the unshifted ones again.</param>
 internal sealed record Scenario(ScenarioId Id, double[] Normals);
 
 /// <summary>Which scenarios a request is for.</summary>

@@ -1,5 +1,5 @@
-using Mlmc.Estimation;
 using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 
@@ -13,7 +13,7 @@ namespace Mlmc.Steps;
 internal static class AtomProbe
 {
     /// <summary>The scenarios nearest the threshold that are moved, and the paths of each.</summary>
-    private const int Scenarios = 192, Paths = 8;
+    public const int Scenarios = 192, Paths = 8;
 
     /// <summary>The atom's loss is measured on this many flat scenarios, with this many paths each.</summary>
     private const int LocatingScenarios = 32, LocatingPaths = 256;
@@ -30,6 +30,10 @@ internal static class AtomProbe
     /// <summary>What a probe costs at most.</summary>
     public static double Cost(double tau) => (3 * Scenarios * (tau + Paths)) + (LocatingScenarios * (tau + LocatingPaths));
 
+    /// <summary>The first target that a small atom can move: a VaR or a probability. It hardly moves a kink's mean.</summary>
+    public static Target? TargetAmong(IEnumerable<Target> targets) =>
+        targets.FirstOrDefault(target => target is { IsKink: false, Function: null });
+
     /// <summary>Null where no atom shows, or where the paths' own jumps would hide one.</summary>
     /// <param name="halves">A weighted round.</param>
     /// <param name="scenarios">Its scenarios.</param>
@@ -38,9 +42,9 @@ internal static class AtomProbe
     {
         var rows = Enumerable.Range(0, halves.Count);
         int[] near = [.. rows.OrderBy(row => Math.Abs(halves.Mean(row) - threshold)).Take(Scenarios)];
-        var towardLargerLosses = ProposalFit.Centre(
-            [.. scenarios.Select(scenario =>
-                scenario.Normals)], [.. rows.Select(row => halves.Mean(row) > threshold ? 1 : 1e-9)]);
+        var towardLargerLosses = new WeightedPoints(
+            [.. scenarios.Select(scenario => scenario.Normals)],
+            [.. rows.Select(row => halves.Mean(row) > threshold ? 1 : 1e-9)]).Moments().Means;
         SampleRequest Moved(Func<double[], double[]> move) =>
             new(new Revisited([.. near.Select(row => scenarios[row] with { Normals = move(scenarios[row].Normals) })]), Paths, 2);
 

@@ -10,26 +10,47 @@ namespace Mlmc.Steps;
 internal sealed record EstimationProblem(
     ImmutableArray<Target> Targets, Goal? Goal, PlanOptions Options, Constants? Constants, int OuterDimension, bool OffersSobol)
 {
+    /// <summary>A run that was given no goal draws at most this many paths.</summary>
+    public const double DefaultPathLimit = 1e9;
+
     public Target FirstTarget => Targets[0];
 
     /// <summary>τ: the cost of a scenario, in inner paths.</summary>
     public double Tau => Options.Tau;
 
-    /// <summary>What is left of the budget after some cost, if the goal is a budget.</summary>
-    public double? BudgetAfter(double cost) => Goal?.Cost - cost;
+    /// <summary>Tells this model from others, and says nothing else about it.</summary>
+    public string ModelIdentity { get; init; } = "";
+
+    /// <summary>Whether all of a budget is to be spent, so that there is no error to reach.</summary>
+    public bool SpendsBudget => Goal is { IsBudget: true };
+
+    /// <summary>The cost that may still be spent, on scenarios of some paths each. It is infinite where there is no limit.</summary>
+    public double Allowance(MethodState state, double paths) => Goal is null
+        ? (DefaultPathLimit - state.InnerSamples) * (1 + (Tau / paths))
+        : Goal.Cost - state.Cost ?? double.PositiveInfinity;
 
     /// <summary>The error asked for, or else 1% of the spread of the loss or of f, or 2% of a probability or an excess.</summary>
-    public double WantedError(double spread, double tail, double width)
+    public double WantedError(RoughTarget rough)
     {
-        var error = Goal?.Error ?? FirstTarget.Kind switch
+        var error = Goal?.Error ?? (Goal?.RelativeError * Math.Abs(rough.Value)) ?? FirstTarget.Kind switch
         {
-            TargetKind.Cdf or TargetKind.Exceedance => 0.02 * tail,
-            TargetKind.Excess => 0.02 * tail * width,
-            _ => 0.01 * spread,
+            TargetKind.Cdf or TargetKind.Exceedance => 0.02 * rough.Tail,
+            TargetKind.Excess => 0.02 * rough.Tail * rough.Width,
+            _ => 0.01 * rough.Spread,
         };
 
         // A loss that doesn't vary is exact under any goal.
         return error > 0 ? error : 1e-9;
+    }
+
+    /// <summary>The decision for a plan. Its goal is the user's, with a default or a relative error made absolute.</summary>
+    /// <param name="plan">What to sample.</param>
+    /// <param name="error">The wanted error, which a budget ignores.</param>
+    /// <param name="costOfGoal">What that error would cost, if the limit doesn't allow it.</param>
+    public PilotDecision Decide(Plan plan, double error, double? costOfGoal)
+    {
+        var goal = SpendsBudget ? Goal : Goal?.Cost is { } limit ? Goal.Rmse(error).Within(limit) : Goal.Rmse(error);
+        return new(plan, goal) { CostOfGoal = costOfGoal };
     }
 
     /// <summary>Turns an error on the expectation of the first target's f into the target's own unit.</summary>

@@ -1,4 +1,4 @@
-using Mlmc.Estimation;
+using Mlmc.Planning;
 
 namespace Mlmc.Steps;
 
@@ -13,6 +13,9 @@ internal delegate Procedure<PilotDecision> Pilot(EstimationProblem problem);
 /// <param name="PilotCost">What they cost.</param>
 internal sealed record PilotDecision(Plan Plan, Goal? Goal, string Reason = "", long PilotSamples = 0, double PilotCost = 0)
 {
+    /// <summary>About what the goal's error would have cost, if a limit on the cost ended the plan short of it.</summary>
+    public double? CostOfGoal { get; init; }
+
     /// <summary>What the pilots found, which the intervals allow for.</summary>
     public Findings Findings { get; init; } = Findings.None;
 }

@@ -1,5 +1,5 @@
 using LanguageExt;
-using Mlmc.Estimation;
+using Mlmc.Planning;
 using Mlmc.Samples;
 
 namespace Mlmc.Steps;

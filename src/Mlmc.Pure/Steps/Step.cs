@@ -1,4 +1,4 @@
-using Mlmc.Estimation;
+using Mlmc.Planning;
 using Mlmc.Samples;
 
 namespace Mlmc.Steps;

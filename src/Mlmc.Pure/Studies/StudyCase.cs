@@ -22,6 +22,6 @@ public sealed record StudyCase(string Name, Goal Goal, PlanOptions Options)
 
     /// <summary>Picks the case's random streams, so that its figures don't depend on the cases beside it.</summary>
     internal long Key => (long)Name.Aggregate(default(StableHash), (hash, letter) => hash.With(letter))
-        .With(BitConverter.DoubleToUInt64Bits(Goal.Cost ?? -Goal.Error ?? 0))
+        .With(BitConverter.DoubleToUInt64Bits(-Goal.Error ?? -Goal.RelativeError ?? Goal.Cost ?? 0))
         .With(BitConverter.DoubleToUInt64Bits(Options.Tau)).State;
 }

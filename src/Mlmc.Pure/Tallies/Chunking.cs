@@ -80,9 +80,13 @@ internal sealed class Chunking
     public int BusyShards(int shards) => (int)Math.Min(shards, NeedsGrid ? Count - OpeningChunks : Count);
 
     /// <summary>The tally of one chunk. Only those after the opening need the grid.</summary>
-    public Tally TallyOf(long chunk, BlockMeans draws, Grid? grid) => chunk < OpeningChunks
-        ? new(this[chunk].InnerSamples, [new KeptChunk(chunk, this[chunk].Level, draws.Halves())], [])
-        : Schema.Bin(grid!, this[chunk].Level, draws.Halves());
+    public Tally TallyOf(long chunk, BlockMeans means, Grid? grid)
+    {
+        var (request, halves) = (this[chunk], means.Halves().Within(Schema.Plan.Proposal?.Limit));
+        return chunk < OpeningChunks
+            ? new(request.InnerSamples, [new KeptChunk(chunk, request.Level, halves)], [])
+            : Schema.Bin(grid!, request.Level, halves);
+    }
 
     private static ImmutableArray<ChunkRange> RangesOf(TallySchema schema, SourceTraits traits)
     {

@@ -3,6 +3,7 @@ using Mlmc;
 using Mlmc.Estimation;
 using Mlmc.Methods;
 using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 using Mlmc.Tallies;

@@ -1,5 +1,6 @@
 using Mlmc;
 using Mlmc.Estimation;
+using Mlmc.Planning;
 using Mlmc.Samples;
 using Mlmc.Tallies;
 using Properties.Generators;

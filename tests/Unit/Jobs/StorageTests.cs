@@ -1,8 +1,8 @@
 using System.Reflection;
 using System.Text.Json;
 using Mlmc;
-using Mlmc.Estimation;
 using Mlmc.Methods;
+using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 using Mlmc.Sampling;

@@ -32,8 +32,8 @@ internal static class ConstantsPilot
     {
         var (problem, rough) = (explored.Problem, explored.Round);
         var paths = Math.Max(Blocks, PathsFactor * rough.Paths);
-        var scenarios = (long)(problem.BudgetAfter(explored.Cost) is { } left
-            ? left / (problem.Tau + paths)
+        var scenarios = (long)(problem.Goal?.Cost is not null
+            ? problem.Allowance(explored.State, paths) / (problem.Tau + paths)
             : Math.Min(DefaultEvents / rough.Tail, DefaultCost / paths));
         SampleRequest PartFrom(long first) =>
             new(new Drawn((int)Math.Min(PartScenarios, scenarios - first)), paths, Blocks) { FirstScenario = first };

@@ -1,3 +1,4 @@
+using Mlmc.Estimation;
 using Mlmc.Planning;
 using Mlmc.Steps;
 
@@ -5,27 +6,24 @@ namespace Mlmc.Methods.Multilevel;
 
 /// <summary>Turns a round of the pilot into the best design for a problem.</summary>
 /// <param name="problem">What the user asked for.</param>
-/// <param name="budget">What is left of the budget, if the goal is one.</param>
-/// <param name="pathsForJumps">Paths with jumps need this many before their means look normal.</param>
-internal sealed class DesignSelector(EstimationProblem problem, double? budget, double pathsForJumps)
+/// <param name="budget">The cost to spend, or null to reach the problem's error.</param>
+/// <param name="findings">What the pilots know of the paths' jumps.</param>
+internal sealed class DesignSelector(EstimationProblem problem, double? budget, Findings findings)
 {
-    /// <summary>Past this many paths, more noise is taken for an atom.</summary>
-    public const int MaxPaths = 16_384;
-
     /// <summary>
     /// The best design, and its constants. σ1² and V1 depend on the paths at the first level, so each row of the table
     /// is tried as the least K, with its own.
     /// </summary>
     public (Design? Design, Constants Constants) Best(MultilevelRound round)
     {
-        var options = problem.Options;
+        var options = OptionsFor(round);
         if (problem.Constants is { } given) return (Planners.Design(given, GoalOnF(round, given), options), given);
         if (IsUnresolved(round))
         {
             // No expansion holds at an atom. One level with many paths comes closest, and the estimator will warn.
             var flat = round.ConstantsFrom(round.Paths, options.Differences) with { C1 = 0, V1 = 0, Growth = 2 };
-            return (Planners.Design(
-                flat, GoalOnF(round, flat), options, problem.FirstTarget.IsAtLevel ? round.Paths : 1024), flat);
+            var paths = problem.FirstTarget.IsAtLevel ? round.Paths : 1024;
+            return (Planners.Design(flat, GoalOnF(round, flat), options, paths), flat);
         }
 
         var candidates = LeastPaths(round).Select(least => Math.Max(least, PathsForLattice(round))).Distinct().Select(least =>
@@ -40,20 +38,32 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
         return (design, best);
     }
 
+    /// <summary>
+    /// Extrapolating at α = ½ is right at an atom, and wrong at a narrow mode that looks like one. Without weights the bias is
+    /// bounded in both cases, so that is what an automatic choice takes.
+    /// </summary>
+    public PlanOptions OptionsFor(MultilevelRound round) =>
+        problem is { Options: { Method: Method.Auto, Planner: null }, Constants: null } && round.Alpha < 1
+            ? problem.Options with { Method = Method.Mlmc }
+            : problem.Options;
+
     public bool NoiseIsWithinGoal(MultilevelRound round) =>
         problem.FirstTarget.IsAtLevel && budget is null && 4 * round.Shape.Noise < ErrorFor(round);
 
     /// <summary>A threshold that few scenarios reach gets a default goal that more of them can meet.</summary>
-    public double ErrorFor(MultilevelRound round) => problem.WantedError(
-        round.Spread, round.Events >= MultilevelRound.LeastEvents ? round.Tail : 10 * round.Tail, round.Shape.Width);
+    public double ErrorFor(MultilevelRound round) => problem.WantedError(new(
+        RoughTarget.ValueOf(round.Target, round.Threshold, round.MeanPayoff),
+        round.Spread,
+        round.Events >= MultilevelRound.LeastEvents ? round.Tail : 10 * round.Tail,
+        round.Shape.Width));
 
-    /// <summary>Two paths at least, so that the main sample can check its own bias.</summary>
+    /// <summary>Two paths at least, so that the main sample can check its own bias, and enough for any jumps.</summary>
     private long[] LeastPaths(MultilevelRound round) => round switch
     {
-        { Noiseless: true } => [1],
+        { Noiseless: true } when findings.PathsForJumps == 0 => [1],
         { Shape.Noise: 0 } => [round.Paths],
         _ => [.. round.Table.Select(row => row.Paths).Append(4 * round.Paths)
-            .Where(paths => paths >= Math.Clamp(pathsForJumps / 4, 2, 4 * round.Paths))],
+            .Where(paths => paths >= Math.Clamp(findings.PathsForJumps / 2, 2, 4 * round.Paths))],
     };
 
     /// <summary>On a lattice, two levels move a quantile by up to the first level's step, which must fit in the error.</summary>
@@ -61,14 +71,14 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
     {
         if (budget is not null || round.Shape.LatticeStep == 0) return 1;
         if (round.Target is { IsKink: true } or { Function: not null }) return 1;
-        var inLoss = ErrorFor(
-            round) * (problem.FirstTarget.IsAtLevel ? 1 : Math.Max(round.Shape.Width, round.Shape.LatticeStep) / round.Tail);
+        var inverseDensity = Math.Max(round.Shape.Width, round.Shape.LatticeStep) / round.Tail;
+        var inLoss = ErrorFor(round) * (problem.FirstTarget.IsAtLevel ? 1 : inverseDensity);
         return (long)Math.Min(round.Shape.LatticeStep * round.Paths / inLoss, 1e12);
     }
 
     private bool IsUnresolved(MultilevelRound round) =>
-        budget is null && round.NoiseToWidth > 1 && round.Events >= MultilevelRound.LeastEvents
-        && (round.Paths >= MaxPaths || NoiseIsWithinGoal(round));
+        budget is null && round is { NoiseToWidth: > 1, Alpha: 1 } && round.Events >= MultilevelRound.LeastEvents
+        && (round.Paths >= TailShape.MostPathsGiven(findings) || NoiseIsWithinGoal(round));
 
     /// <summary>However loose the goal, the plan keeps enough scenarios for its interval to mean something.</summary>
     private Goal GoalOnF(MultilevelRound round, Constants constants)

@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Planning;
 using Mlmc.Tallies;
 
 namespace Mlmc.Methods.Multilevel;

@@ -1,3 +1,6 @@
+using System.Numerics;
+using Mlmc.Estimation;
+using Mlmc.Planning;
 using Mlmc.Samples;
 using Mlmc.Steps;
 
@@ -5,92 +8,125 @@ namespace Mlmc.Methods.Multilevel;
 
 /// <summary>
 /// The rounds of the multilevel pilot. Each replaces the one before, with more paths until the noise is small beside the
-/// tail's width, and with more scenarios until the tail is seen clearly, all within a share of the run's cost.
+/// tail's width, and with more scenarios until the tail is seen clearly, all within a share of the run's cost. It then looks
+/// deep for rare jumps, and goes on with more paths if it finds any.
 /// </summary>
 /// <param name="Problem">What the user asked for.</param>
 /// <param name="Round">The last round.</param>
-/// <param name="CostBefore">What earlier methods had spent.</param>
-/// <param name="Cost">All that has been spent by now.</param>
-internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Round, double CostBefore, double Cost)
+/// <param name="Start">What earlier methods had spent.</param>
+/// <param name="State">All that has been found and spent by now.</param>
+internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Round, MethodState Start, MethodState State)
 {
     /// <summary>A round is held in memory.</summary>
     public const int MaxScenarios = 1 << 18;
 
+    /// <summary>Ten of these lie beyond the 99.5% quantile, which is enough to show the tail's width.</summary>
     public const int FirstScenarios = 2048;
-
-    private const int LeastScenarios = 64;
-    private const int FirstPaths = 4;
-    private const int MaxPaths = DesignSelector.MaxPaths;
 
     /// <summary>A round's table has levels from an eighth of its paths up.</summary>
     private const int Blocks = 8;
 
-    /// <summary>The scenarios in the tail that a round needs, and the most that it can make use of.</summary>
+    /// <summary>
+    /// The scenarios in the tail that give c1 to about 25%, and to about 4%. A smaller margin on c1 would save under 2%.
+    /// </summary>
     private const double NeededEvents = 60, UsefulEvents = 2000;
 
     /// <summary>Shares of the run's cost: for seeing the tail at all, and for sharpening the constants.</summary>
     private const double NeededShare = 0.2, UsefulShare = 0.05;
 
-    /// <summary>However loose the error asked for, the pilot may cost this much.</summary>
-    private const double FreeCost = 1 << 18;
+    /// <summary>The best design for the error. Null where the goal is a budget, or is out of reach.</summary>
+    public Design? DesignForError => Problem.SpendsBudget ? null : SelectorFor(null).Best(Round).Design;
 
-    /// <summary>Stricter than the tail method's limit, because this estimate of c1 ignores the term in 1 / K².</summary>
-    private const double WantedNoiseToWidth = 0.6;
+    /// <summary>What the run will cost: that design's cost, or all that this method was allowed if that is less.</summary>
+    public double RunCost => Math.Min(Problem.Allowance(Start, Round.Paths), DesignForError?.Cost ?? double.PositiveInfinity);
 
-    public DesignSelector Selector => new(Problem, Problem.BudgetAfter(Cost), Round.PathsForJumps ?? 0);
-
-    /// <summary>The budget that this method started with, or else what the best design so far would cost.</summary>
-    public double RunCost => Problem.BudgetAfter(CostBefore) ?? Selector.Best(Round).Design?.Cost ?? double.PositiveInfinity;
+    private double Tau => Problem.Tau;
 
     /// <summary>Null when the budget is too small for any round.</summary>
     public static Procedure<Exploration?> Run(EstimationProblem problem) => Procedure.State.Then(state =>
     {
-        var affordable = NeededShare * problem.BudgetAfter(state.Cost) / 2 / (problem.Tau + FirstPaths);
-        var scenarios = (int)Math.Min(FirstScenarios, affordable ?? FirstScenarios);
-        return scenarios < LeastScenarios
+        const int Paths = Blocks / 2;
+        var scenarios = Math.Min(FirstScenarios, NeededShare / 2 * problem.Allowance(state, Paths) / (problem.Tau + Paths));
+        return scenarios < FirstScenarios / 32
             ? Procedure.Return<Exploration?>(null)
-            : DrawRounds(problem, state.Cost, Request(scenarios, FirstPaths), null);
+            : DrawRounds(problem, state, Request(scenarios, Paths), hasLooked: problem.Constants is not null);
     });
 
-    private static Procedure<Exploration?> DrawRounds(
-        EstimationProblem problem, double costBefore, SampleRequest request, double? pathsForJumps) =>
-        from means in Procedure.Draw(request)
-        from state in Procedure.State
-        let round = MultilevelRound.Of(means, request.Paths, problem.FirstTarget).WithPathsForJumps(pathsForJumps)
-        let explored = new Exploration(problem, round, costBefore, state.Cost)
-        from last in explored.NextRequest() is { } next ? DrawRounds(problem, costBefore, next, round.PathsForJumps) : explored
-        select last;
+    public DesignSelector SelectorFor(double? budget) => new(Problem, budget, State.Findings);
+
+    private static Procedure<Exploration?> DrawRounds(EstimationProblem problem, MethodState start, SampleRequest request, bool hasLooked) =>
+        Procedure.Draw(request).Then(means => Procedure.State.Then(state =>
+        {
+            var round = MultilevelRound.Of(means, request.Paths, problem.FirstTarget) with { Skew = state.Findings.Skew };
+            var explored = new Exploration(problem, round, start, state);
+            return hasLooked || explored.NextRequest() is not null
+                ? explored.GoOn(hasLooked)
+                : explored.LookForJumps(means.Halves()).Then(looked => looked.GoOn(hasLooked: true));
+        }));
 
     private static SampleRequest Request(double scenarios, long paths) =>
         new(new Drawn((int)scenarios), paths, (int)Math.Min(paths, Blocks));
 
+    private Procedure<Exploration?> GoOn(bool hasLooked) =>
+        NextRequest() is { } next ? DrawRounds(Problem, Start, next, hasLooked) : Procedure.Return<Exploration?>(this);
+
+    /// <summary>
+    /// Revisits the scenarios that a jump seems to have put in the tail, and then looks at single paths near the threshold.
+    /// The look grows with the run, as a more precise run is moved by rarer events.
+    /// </summary>
+    private Procedure<Exploration> LookForJumps(HalfMeans halves)
+    {
+        var (shape, sign) = (Round.Shape, Round.Threshold >= Round.Centre ? 1.0 : -1.0);
+        var (tail, allowance) = ((Sign: sign, Threshold: sign * Round.Threshold, shape.Width), Problem.Allowance(State, Round.Paths));
+        Scenario At(int row) => new(new(State.Rounds, 0, row), []);
+        var candidates = Enumerable.Range(0, halves.Count).Where(row => sign * halves.Mean(row) > tail.Threshold)
+            .Select(row => new Candidate(At(row), (sign * halves.First[row], sign * halves.Second[row]), Round.Paths))
+            .Where(one => one.PathsForJump(tail.Threshold, shape.Width) > 0)
+            .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
+        var size = NoiseProbe.SizeFor(UsefulShare / 2 * RunCost, shape.Noise > 0, allowance / 2, Tau);
+        return from confirmed in Confirmation.Of(candidates, tail, Round.Paths, UsefulShare / 2 * Math.Min(allowance, Math.Max(RunCost, 16.0 * MaxScenarios)), Tau)
+               from looked in size is { } look
+                   ? NoiseProbe.Look([.. shape.Near.Select(At)], look, sobol: false, sign, shape.Width).Select(_ => true)
+                   : Procedure.Return(false)
+               from state in Procedure.State
+               select this with { Round = Round with { Skew = state.Findings.Skew }, State = state };
+    }
+
     /// <summary>Null when no affordable round would have more paths, or twice the scenarios.</summary>
     private SampleRequest? NextRequest()
     {
-        var (runCost, tau) = (RunCost, Problem.Tau);
+        var (runCost, allowed) = (RunCost, Problem.Allowance(Start, Round.Paths));
         if (runCost > 100 * Checks.CostLimit) return null;
-        double Affordable(long paths, double share, double least = 0) =>
-            Math.Min(MaxScenarios, (Math.Max(share * runCost, least) - (Cost - CostBefore)) / (tau + paths));
+        double Affordable(long paths, double cost) => Math.Min(MaxScenarios, (cost - (State.Cost - Start.Cost)) / (Tau + paths));
 
-        var wantedPaths = WantedPaths();
-        var affordable = Affordable(wantedPaths, NeededShare, Problem.Goal?.Cost is null ? FreeCost * (1 + (tau / Blocks)) : 0);
+        // A round that has too few paths for known jumps understates the run's cost, so only the user's limit holds it back.
+        // However loose the error, the pilot may also draw as many paths as a round holds scenarios.
+        var (wantedPaths, missesJumps) = (WantedPaths(), Round.Paths < State.Findings.PathsForJumps);
+        var free = missesJumps ? double.PositiveInfinity : MaxScenarios * (1 + (Tau / Blocks));
+        var affordable = Affordable(wantedPaths, Math.Min(NeededShare * allowed, Math.Max(NeededShare * runCost, free)));
         var largestStep = 16 * Math.Max(Round.Scenarios, FirstScenarios);
         var needed = Math.Min(Math.Clamp(NeededEvents / Round.Tail, FirstScenarios, largestStep), affordable);
-        if (wantedPaths > Round.Paths && needed >= Math.Min(Round.Scenarios, 4 * LeastScenarios)) return Request(
-            needed, wantedPaths);
+        if (wantedPaths > Round.Paths && needed >= Math.Min(Round.Scenarios, FirstScenarios / 8)) return Request(needed, wantedPaths);
 
         var samePaths = Math.Min(wantedPaths, Round.Paths);
-        var usefulShare = Problem.Constants is null ? UsefulShare : UsefulShare / 5;
-        var scenarios = Math.Max(needed, Math.Min(UsefulEvents / Round.Tail, Affordable(samePaths, usefulShare)));
+        var usefulCost = (Problem.Constants is null ? UsefulShare : UsefulShare / 5) * runCost;
+        var scenarios = Math.Max(needed, Math.Min(UsefulEvents / Round.Tail, Affordable(samePaths, usefulCost)));
         return scenarios >= 2 * Round.Scenarios ? Request(scenarios, samePaths) : null;
     }
 
-    private long WantedPaths() => Round switch
+    /// <summary>The ratio of noise to width must be a little below the tail method's, as this c1 ignores the term in 1 / K².</summary>
+    private long WantedPaths()
     {
-        { Noiseless: true } => 2,
-        { Paths: >= MaxPaths } => MaxPaths,
-        { NoiseToWidth: > WantedNoiseToWidth } when !Selector.NoiseIsWithinGoal(Round) =>
-            Math.Min(MaxPaths, Round.Paths * (Round.NoiseToWidth > 2 * WantedNoiseToWidth ? 4 : 2)),
-        _ => Round.Paths < Math.Max(Blocks, Round.PathsForJumps ?? 0) ? 2 * Round.Paths : Round.Paths,
-    };
+        var (forJumps, most) = (State.Findings.PathsForJumps, TailShape.MostPathsGiven(State.Findings));
+        var excess = Round.NoiseToWidth / (TailShape.MaxNoiseToWidth - 0.1);
+        return Round switch
+        {
+            _ when Round.Paths < forJumps => (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Ceiling(forJumps)),
+            { Noiseless: true } => forJumps > 0 ? Round.Paths : 2,
+            _ when Round.Paths >= most => Round.Paths,
+            _ when (excess > 1 || Round.Alpha < 1) && (Problem.SpendsBudget || !SelectorFor(null).NoiseIsWithinGoal(Round)) =>
+                Math.Min(most, Round.Paths * (excess > 2 ? 4 : 2)),
+            _ => Math.Max(Round.Paths, Blocks),
+        };
+    }
 }

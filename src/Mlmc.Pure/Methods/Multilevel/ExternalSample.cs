@@ -77,7 +77,7 @@ internal sealed record ExternalSample(string Name, long Paths, HalfMeans Halves,
         if (!HasHalves) return null;
         var rows = Halves.Every((Halves.Count / Exploration.MaxScenarios) + 1);
         var round = MultilevelRound.Of(new([[rows.First, rows.Second]], rows.FirstShare), Paths, targets[0]);
-        var (design, constants) = new DesignSelector(new(targets, goal, options, null, 0, false), null, 0).Best(round);
+        var (design, constants) = new DesignSelector(new(targets, goal, options, null, 0, false), null, Findings.None).Best(round);
         if (design is { R: 1 } && !round.Noiseless)
         {
             // A single file will be read by Richardson's rule, which wants whole pairs of paths in each half.

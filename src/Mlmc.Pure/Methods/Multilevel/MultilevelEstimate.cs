@@ -1,5 +1,6 @@
 using Mlmc.Estimation;
 using Mlmc.Numerics;
+using Mlmc.Planning;
 
 namespace Mlmc.Methods.Multilevel;
 
@@ -41,7 +42,11 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
         return new(mean.Value, error, TargetEstimator.Z, bias, target.Shape.Tail * Scenarios)
         {
             MissableProbability = TargetEstimator.Z * TargetEstimator.Z * (1 / Scenarios),
-            AtomMass = target.IsExpectation ? 0 : AtomMass(target),
+
+            // A bias that falls as the root of the paths is already that of an atom at a kink.
+            AtomMass = target.IsExpectation || (target.Target.IsKink && Plan.Alpha <= 0.5) ? 0 : AtomMass(target),
+            Jumps = Jumps.In(summary.TopLevel, target.Level, SmallestTailAt(Plan.R - 1)),
+            SearchedPaths = difference is null ? 0 : summary.PathsBehind(target.Shape.Near.Length),
             LatticeShift = Lattice.Shift(Plan, target.Shape.LatticeStep),
             TopDifference = difference?.Value,
         };

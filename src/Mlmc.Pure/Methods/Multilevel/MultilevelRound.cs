@@ -22,11 +22,26 @@ internal sealed record MultilevelRound(
     /// <summary>The row that gives c1: the one with the fewest paths at which the expansion holds.</summary>
     public int Reference { get; init; } = Table.Length - 1;
 
-    /// <summary>Paths with jumps need this many before their means look normal. The first noisy round sets it.</summary>
-    public double? PathsForJumps { get; private init; }
+    /// <summary>The skewness of one path, from the findings.</summary>
+    public double Skew { get; init; }
 
-    /// <summary>A bound on the skewness of one path, where the paths have jumps.</summary>
-    public double Skew => TailShape.SkewOf(PathsForJumps ?? 0);
+    /// <summary>The mean of the target's own f at the threshold, extrapolated from the last two rows.</summary>
+    public double MeanPayoff => Target.Payoff(Threshold)(Centre) + Table[^1].Value.Mean + Table[^1].Antithetic.Mean;
+
+    /// <summary>
+    /// α. It is 1 where the loss has a density at f's kinks. An atom at a kink makes it ½, and so does a mode that is narrower
+    /// than the noise. So ½ is taken where the last two differences fall at a rate nearer to that, and clearly below 1.
+    /// </summary>
+    public double Alpha
+    {
+        get
+        {
+            if (Target.Kind is not (TargetKind.Excess or TargetKind.Expectation) || Table.Length < 3) return 1;
+            var (coarse, fine) = (Table[^2].First.SampleMean, Table[^1].First.SampleMean);
+            var error = double.Hypot(coarse.Error / coarse.Value, fine.Error / fine.Value) / Math.Log(2);
+            return Math.Log2(coarse.Value / fine.Value) is var rate && rate < 0.75 && rate + (3 * error) < 1 && error < 0.25 ? 0.5 : 1;
+        }
+    }
 
     public long Paths => Table[^1].Paths;
 
@@ -57,13 +72,9 @@ internal sealed record MultilevelRound(
         var threshold = target.IsAtLevel ? Extrapolated(plain, rows, level) : target.Function is null ? target.At : centre;
         var table = LevelTable.Of(means, paths, Centred(target, threshold, centre));
         var spread = target.Function is null ? rows.LossDeviation() : Math.Sqrt(table[^1].Value.Variance);
-        return new(target, threshold, centre, TailShape.Of(
-            plain, rows, level, MultilevelEstimate.ScenariosForWidth / rows.Count), spread, table);
+        var shape = TailShape.Of(plain, rows, level, MultilevelEstimate.ScenariosForWidth / rows.Count);
+        return new(target, threshold, centre, shape, spread, table);
     }
-
-    /// <summary>The excess kurtosis of a mean falls as 1 / paths, so it is 1 at as many paths as one path's own excess.</summary>
-    public MultilevelRound WithPathsForJumps(double? known) =>
-        this with { PathsForJumps = known ?? (Noiseless ? null : Math.Min(1024, Paths * (Shape.Kurtosis - 3))) };
 
     /// <summary>Adds more scenarios to the table, at the same threshold.</summary>
     public MultilevelRound With(BlockMeans more) =>
@@ -83,7 +94,11 @@ internal sealed record MultilevelRound(
 
         var used = Table.Skip(1).Where(row => row.Paths >= Math.Min(2 * leastPaths, Paths));
         var largestV1 = used.Max(row => row.Of(differences).Variance * Math.Pow(row.Paths, beta));
-        return new(C1WithMargin(), largestV1, variance, Growth(), Beta: beta);
+        if (Alpha == 1) return new(C1WithMargin(), largestV1, variance, Growth(), Beta: beta);
+
+        // E[difference at K] = c1 (1 − 2^α) / K^α.
+        var (difference, scale) = (Table[^1].First.SampleMean, Math.Pow(Paths, Alpha) / (1 - Math.Pow(2, Alpha)));
+        return new(scale * Math.CopySign(Math.Abs(difference.Value) + (2 * difference.Error), difference.Value), largestV1, variance, 2, Alpha, beta);
     }
 
     /// <summary>The sign of c1. Noise moves mass into a tail, which lowers the distribution function in the upper one.</summary>
@@ -116,7 +131,7 @@ internal sealed record MultilevelRound(
 
     private double Beta(Differences differences) => Target.Function is not null
         ? Math.Clamp(LevelTable.Order(Table.TakeLast(3), row => row.Of(differences).Variance) ?? 0.5, 0.5, 2)
-        : !Target.IsKink ? 0.5 : differences == Differences.Antithetic ? 1.5 : 1;
+        : !Target.IsKink ? 0.5 : differences == Differences.Antithetic ? 0.5 + Alpha : 1;
 
     /// <summary>
     /// |c1| plus two standard errors. The tail's shape trims a margin that is mere noise, and sets a floor: where c1

@@ -27,7 +27,7 @@ public sealed record PilotResult
         Warnings = [.. new[]
         {
             round.Events < TargetEstimator.LeastInTail ? Warning.TailUnresolved(round.Target, round.Events) : null,
-            round.Shape.Kurtosis > TailShape.MaxKurtosis ? Warning.HeavyTails(round.Shape.Kurtosis) : null,
+            round.Paths < spent.Findings.PathsForJumps ? Warning.HeavyTails : null,
             Beta < 0.3 && round.Events >= TargetEstimator.LeastInTail ? Warning.Atom(round.Target) : null,
             round.NoiseToWidth > 1 ? Warning.NoisyMeans(round.Target, round.NoiseToWidth) : null,
         }.OfType<Warning>()];

@@ -1,5 +1,6 @@
 using Mlmc.Estimation;
 using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 
@@ -63,6 +64,8 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         return new(mean.Value, error, CriticalValue(gaps, Scenarios), bias, EffectiveSampleSize(target))
         {
             AtomMass = AtomMass(target),
+            Jumps = Jumps.In(Kept, target.Level, SmallestResolvedTail),
+            SearchedPaths = summary.PathsBehind(shape.Near.Length),
             LatticeShift = Lattice.Shift(Plan, target.Shape.LatticeStep),
             TopDifference = difference?.Value,
         };
@@ -78,9 +81,11 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
     public IEnumerable<Warning> MethodWarnings(LocatedTarget target) =>
         MissesRegion(target) ? [Warning.MissedRegion(target.Target)] : [];
 
-    /// <summary>Whether some scenario in the tail is likelier under the proposal's unshifted part than under the rest.</summary>
-    public bool MissesRegion(LocatedTarget target) =>
-        summary.Heaviest(target.Side, target.Threshold) > 0.5 / Proposal.UnshiftedShare;
+    /// <summary>
+    /// Whether a scenario in the tail had its weight cut, or is likelier under the proposal's unshifted part than under the rest.
+    /// </summary>
+    private bool MissesRegion(LocatedTarget target) => summary.Heaviest(target.Side, target.Threshold) is var heaviest
+        && (heaviest > 0.5 / Proposal.UnshiftedShare || heaviest >= Plan.Proposal!.Limit?.Weight);
 
     /// <summary>With two scenarios in each stratum, the variance of the mean is Σ gap² / J².</summary>
     private SampleMean SeriesMean(int series, Payoff payoff, double threshold)

@@ -15,6 +15,9 @@ namespace Mlmc.Methods.Tail;
 /// <param name="Bias">B.</param>
 internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, double Variance, double Bias)
 {
+    /// <summary>With fewer, the variance rests on too few strata for a plan to meet its error.</summary>
+    public const int LeastScenarios = 1024;
+
     /// <summary>Richardson's rule multiplies an indicator's inner variance by this.</summary>
     private const double RichardsonPrice = 2.64;
 
@@ -26,32 +29,30 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     /// </summary>
     private const int LargePeriod = 4096;
 
-    /// <summary>Fewer would leave the tail unresolved.</summary>
-    public int LeastScenarios { get; init; } = 1024;
-
     /// <summary>
-    /// Every N and rule whose noise is small enough beside the tail's width, with the variance split by the last round's
-    /// halves.
+    /// Every N and rule, with the variance split by the last round's halves. Those whose noise is too large for the bias's
+    /// expansion, or whose paths are too few for the jumps, are marked.
     /// </summary>
-    public static IEnumerable<TailDesign> All(EstimationProblem problem, TailFit fit)
+    public static IEnumerable<(TailDesign Design, bool IsSafe)> All(EstimationProblem problem, TailFit fit, Findings findings)
     {
         var (round, gains, kink) = (fit.Round, fit.Gains, problem.FirstTarget.IsKink);
         var unit = problem.PayoffToTargetScale(round.Shape.Tail, round.Shape.Width);
         var (inner, outer) = VarianceParts(
             round, loss => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0));
-        for (long paths = 2; paths <= TailSearch.MaxPaths; paths *= 2)
+        for (long paths = 2; paths <= TailShape.MostPathsGiven(findings); paths *= 2)
         {
-            var sobol = problem.Options.Inner == InnerSampling.Sobol || gains.At(paths) >= LeastGain;
+            var sobol = problem.Options.Inner == InnerSampling.Sobol || gains.At(paths) >= LeastGain
+                || (gains == SobolGains.None && round.Shape.Noise > 0 && new TailSearch(problem).UsesSobol);
             var ratio = Math.Sqrt(round.Paths * gains.At(round.Paths) / (paths * (sobol ? gains.At(paths) : 1)));
             var shape = round.Shape with { Noise = round.Shape.Noise * ratio };
-            if (paths < fit.LeastPaths || shape.NoiseToWidth > TailShape.MaxNoiseToWidth) continue;
+            var isSafe = paths >= findings.PathsForJumps && shape.NoiseToWidth <= TailShape.MaxNoiseToWidth;
             foreach (var richardson in new[] { false, true })
             {
                 var innerFactor = kink ? ratio * ratio / 2 : (richardson ? RichardsonPrice : 1) * ratio / Math.Sqrt(2);
                 var variance = outer + (inner * innerFactor);
                 var design = new TailDesign(paths, richardson, sobol, variance, 0);
-                var bias = BiasAllowance.Proxy(design.ToPlan(problem, null, 2), shape.Predicted(kink, paths, fit.Skew));
-                yield return design with { Bias = unit * bias };
+                var bias = BiasAllowance.Proxy(design.ToPlan(problem, null, 2), shape.Predicted(kink, paths, findings.Skew));
+                yield return (design with { Bias = unit * bias }, isSafe);
             }
         }
     }

@@ -13,44 +13,40 @@ internal static class TailEligibility
     /// <summary>One proposal serves tail probabilities within this factor of the first target's.</summary>
     private const double MostTailRatio = 20;
 
-    /// <summary>A good proposal puts far more scenarios than this in the tail.</summary>
-    private const int LeastReached = 20;
-
-    /// <summary>A trial must put this share of its scenarios in the tail, or else this many times the tail's own share.</summary>
-    private const double LeastShare = 0.05, LeastGain = 5;
+    /// <summary>A round holds six scenarios a factor in memory, which is 200 MB at this many factors.</summary>
+    public const int MostFactors = 2048;
 
     /// <summary>What rules the method out before anything is drawn.</summary>
     public static TailObstacle? BeforeDrawing(EstimationProblem problem) => problem switch
     {
         { OuterDimension: 0 } => TailObstacle.NoNormals,
         _ when problem.Targets.Any(target => target.Function is not null) => TailObstacle.Expectation,
-        _ when problem.Goal?.Cost < 4 * TailSearch.FirstScenarios * (problem.Options.Tau + TailSearch.FirstPaths) =>
-            TailObstacle.PilotUnaffordable,
+        { OuterDimension: > MostFactors } => TailObstacle.TooManyFactors,
         _ when problem.Targets.Where(target => target.IsAtLevel).ToArray() is [var first, ..] levels => levels
             .Select(target =>
                 ForTarget(problem, target, TailOf(target, first.At >= 0.5), Distribution.Tail(first.At), first.At >= 0.5))
             .FirstOrDefault(reason => reason is not null),
         _ => null,
-    };
+    } ?? (new TailSearch(problem).LeastBudget is var least && problem.Goal?.Cost < least ? TailObstacle.BudgetTooSmall(least) : null);
 
     /// <summary>What rules it out once the search has shown each threshold's tail probability.</summary>
-    public static TailObstacle? AfterSearch(EstimationProblem problem, TailRound round) =>
-        problem.Targets.Select((target, index) =>
+    public static TailObstacle? AtTarget(EstimationProblem problem, TailRound round)
     {
-        var tail = index == 0 ? round.Shape.Tail
+        double TailAt(Target target) => target == problem.FirstTarget ? round.Shape.Tail
             : target.IsAtLevel ? TailOf(target, round.Sign > 0)
             : 1 - round.Law.Cdf(round.Sign * target.At);
-        return ForTarget(problem, target, tail, round.Shape.Tail, round.Sign > 0);
-    }).FirstOrDefault(reason =>
-        reason is not null) ?? (round.Beyond.Points.Length < LeastReached ? TailObstacle.ShiftIneffective : null);
+        return problem.Targets.Select(target => ForTarget(problem, target, TailAt(target), round.Shape.Tail, round.Sign > 0))
+            .FirstOrDefault(reason => reason is not null);
+    }
 
     /// <summary>
-    /// Whether a trial found the tail little more often than chance would, as when other randomness drives the loss.
+    /// Whether a shifted round found the tail little more often than chance would, as when other randomness drives the loss.
+    /// A good proposal puts about half of its scenarios there, and a tenth of that is demanded, or else five times chance.
     /// </summary>
     public static bool MissesTail(HalfMeans rows, double sign, LocatedTarget target)
     {
         var reached = Enumerable.Range(0, rows.Count).Count(row => sign * (rows.Mean(row) - target.Threshold) >= 0);
-        return reached < Math.Min(LeastShare, LeastGain * target.Shape.Tail) * rows.Count;
+        return reached < Math.Min(0.05, 5 * target.Shape.Tail) * rows.Count;
     }
 
     private static double TailOf(Target target, bool upper) => upper ? 1 - target.At : target.At;

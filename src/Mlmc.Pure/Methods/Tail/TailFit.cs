@@ -1,39 +1,46 @@
-using Mlmc.Estimation;
 using Mlmc.Proposals;
+using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
 /// <summary>Where the tail lies: the last round of the search, and the normal clusters that cover it.</summary>
-/// <param name="Round">The latest round that the clusters were fitted to.</param>
-/// <param name="Clusters">They cover the round's tail, and the outliers.</param>
-/// <param name="Outliers">The normals of scenarios that proved to lie in the tail, far from the rest.</param>
-/// <param name="LeastPaths">Paths with jumps need this many before their means look normal.</param>
+/// <param name="Round">The latest round, from which the paths are forecast.</param>
 /// <param name="UnshiftedScenarios">How many scenarios were drawn from the model's own law.</param>
-internal sealed record TailFit(
-    TailRound Round,
-    ImmutableArray<Component> Clusters,
-    ImmutableList<double[]> Outliers,
-    double LeastPaths,
-    long UnshiftedScenarios)
+internal sealed record TailFit(TailRound Round, long UnshiftedScenarios)
 {
-    public SobolGains Gains { get; init; } = SobolGains.None;
+    /// <summary>They cover the round's tail, and the outliers.</summary>
+    public ImmutableArray<Component> Clusters { get; init; } = [];
 
-    public double Skew => TailShape.SkewOf(LeastPaths);
+    /// <summary>The normals of scenarios that proved to lie in the tail, far from the rest.</summary>
+    public ImmutableList<double[]> Outliers { get; init; } = [];
+
+    /// <summary>Scenarios of the rounds so far that may be outliers, and haven't been revisited.</summary>
+    public ImmutableList<Candidate> Candidates { get; init; } = [];
+
+    public SobolGains Gains { get; init; } = SobolGains.None;
 
     /// <summary>Fits the clusters anew to a round, keeping the outliers covered.</summary>
     public TailFit RefittedTo(TailRound round) => this with
     {
         Round = round,
-        Clusters = ProposalFit.Covering(ProposalFit.Clusters(round.Beyond), Outliers, round.Beyond, round.HeavyWeight),
+        Clusters = ProposalFit.Covering(ProposalFit.Clusters(round.Beyond, round.Gradient()), Outliers, round.Beyond, round.HeavyWeight),
+        Candidates = Candidates.AddRange(round.Candidates()),
     };
 
-    /// <summary>
-    /// An indicator varies only at the threshold, so its proposal is narrowed there. A kink needs the whole tail.
-    /// </summary>
-    public Proposal ProposalFor(Target target) =>
-        new(ProposalFit.WithUnshifted(target.IsKink ? Clusters : ProposalFit.Sharpened(Clusters, Round.Near)))
+    /// <summary>An indicator varies only at the threshold, so its proposal is narrowed there. A kink needs the whole tail.</summary>
+    /// <param name="target">The first one.</param>
+    /// <param name="errorTimesScenarios">The plan's error on the payoff's mean, times J.</param>
+    public Proposal ProposalFor(Target target, double errorTimesScenarios)
+    {
+        // At this weight, one scenario moves the estimate by about the error. Cutting weights there biases the estimate by
+        // at most a quarter of the error, as the variance of what is cut is part of the error.
+        var limit = Math.Max(Round.HeavyWeight, errorTimesScenarios / (target.IsKink ? Round.Shape.Width : 1));
+        var nearStart = Round.Law.Around(1 - Round.Shape.Tail).Low;
+        return new(ProposalFit.WithUnshifted(target.IsKink ? Clusters : ProposalFit.Sharpened(Clusters, Round.Near)))
         {
-            TailCentre = [.. ProposalFit.Centre(Round.Beyond.Points, Round.Beyond.Weights)],
+            TailCentre = [.. Round.Beyond.Moments().Means],
             UnshiftedScenarios = UnshiftedScenarios,
+            Limit = limit < 1 / Proposal.UnshiftedShare ? new(Round.Sign, nearStart, limit) : null,
         };
+    }
 }

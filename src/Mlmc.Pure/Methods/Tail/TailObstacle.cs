@@ -21,18 +21,20 @@ internal sealed record TailObstacle(string Clause) : DeclineReason
 
     public static TailObstacle FlatLoss { get; } = new("the loss is flat or has an atom in the tail");
 
-    public static TailObstacle NoiseHidesTail { get; } =
-        new("the inner noise hides the tail even with 16,384 paths, as at an atom or a cap");
-
-    public static TailObstacle TooFewPaths { get; } = new("no number of paths up to 16,384 meets the goal");
-
-    public static TailObstacle PilotUnaffordable { get; } = new("the budget is too small for its pilot");
-
-    public static TailObstacle PlanUnaffordable { get; } = new("the budget is too small for its plan");
+    public static TailObstacle TooManyFactors { get; } =
+        new(Invariant($"its pilot can't hold scenarios of more than {TailEligibility.MostFactors:N0} factors"));
 
     public static TailObstacle DearerThanMl2r { get; } = new("it would cost more than ML2R");
 
     public override ImmutableArray<Fault> Faults => [new("method", "tail", $"can't work here, as {Clause}: use auto or ml2r")];
+
+    public static TailObstacle NoiseHidesTail(long paths) =>
+        new(Invariant($"the inner noise hides the tail even with {paths:N0} paths, as at an atom or a cap"));
+
+    public static TailObstacle TooFewPaths(long paths) => new(Invariant($"no number of paths up to {paths:N0} meets the goal"));
+
+    public static TailObstacle BudgetTooSmall(double enough) =>
+        new(Invariant($"the budget is too small for it, which needs about {Math.Ceiling(enough):0} or more"));
 
     public static TailObstacle OutsideTails(Target target) => new($"{target} is outside the tails");
 

@@ -1,167 +1,204 @@
+using System.Numerics;
 using Mlmc.Estimation;
 using Mlmc.Planning;
+using Mlmc.Proposals;
 using Mlmc.Samples;
 using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
 /// <summary>
-/// The tail method's pilot. It finds the tail, measures what Sobol points gain, searches for separate regions, and chooses
-/// the paths of a scenario. For an error, a trial then sets the number of scenarios.
+/// The tail method's pilot. It finds the tail, looks deep at the paths there, searches for separate regions, and chooses the
+/// paths of a scenario. For an error, a trial then sets the number of scenarios.
 /// </summary>
 internal sealed class TailPilot(EstimationProblem problem)
 {
-    /// <summary>Sobol is tested on this many scenarios, with this many times the last round's paths.</summary>
-    private const int SobolScenarios = 48, SobolDepth = 16, MaxSobolPaths = 4096;
-
-    /// <summary>The search for separate regions may take this share of the cost, and stops at this many in the tail.</summary>
+    /// <summary>
+    /// The search for separate regions may take this share of the cost. It stops at this many scenarios in the tail, which
+    /// show a region that holds an eighth of it in 95% of runs.
+    /// </summary>
     private const double SearchShare = 0.05, SearchEvents = 25;
 
-    /// <summary>The unshifted scenarios of that search are held in memory.</summary>
-    private const int MaxSearchScenarios = 1 << 18;
-
-    /// <summary>A trial whose variance passes the forecast by this factor shows a poor fit.</summary>
-    private const double PoorFit = 3;
-
-    /// <summary>A trial may show a bias of up to this share of the goal.</summary>
-    private const double BiasShare = 0.7;
-
-    private const int MaxRefits = 2, MaxTrialScenarios = 16_384;
-
-    /// <summary>About the least that ML2R's own pilot would add.</summary>
-    private const double MultilevelPilotCost = 1 << 18;
+    /// <summary>A trial's variance is good to about 30%, so one that passes the forecast by this factor contradicts it.</summary>
+    private const double Contradiction = 3;
 
     private readonly TailSearch search = new(problem);
 
     private double Tau => problem.Tau;
 
-    public Procedure<PilotDecision> Run() =>
-        from found in TailEligibility.BeforeDrawing(problem) ?? search.Find()
-        from gains in TailEligibility.AfterSearch(problem, found.Round) ?? MeasureSobol(found.Round)
-        from fit in SearchForRegions(found with { Gains = gains })
-        from decision in problem.Goal?.Cost is null ? Choose(fit).Then(design => Try(fit, design, MaxRefits)) : SpendBudget(fit)
-        select decision;
+    /// <summary>The most scenarios of a round that keeps its normals, which are held in memory.</summary>
+    private double Storable => (1 << 21) / Math.Max(8.0, problem.OuterDimension);
 
-    private Procedure<SobolGains> MeasureSobol(TailRound round)
+    public Procedure<PilotDecision> Run() => (TailEligibility.BeforeDrawing(problem) ?? search.Find())
+        .Then(LookAtPaths)
+        .Then(SearchForRegions)
+        .Then(fit => Choose(fit).Then(choice => choice.Goal.IsBudget ? SpendBudget(fit) : Try(fit, choice.Design, 0)));
+
+    /// <summary>
+    /// Looks at single paths near the threshold, for rare jumps and for what Sobol points gain at up to 16 times the round's
+    /// paths. Jumps that the rounds had too few paths for send the search on.
+    /// </summary>
+    private Procedure<TailFit> LookAtPaths(TailFit fit) => Procedure.State.Then(state =>
     {
-        if (!search.UsesSobol || round.Shape.Noise == 0) return SobolGains.None;
-        var (near, paths) = (round.Shape.Near, (int)Math.Min(SobolDepth * round.Paths, MaxSobolPaths));
-        var scenarios = Enumerable.Range(0, SobolScenarios)
-            .Select(at => round.Scenarios[near[at * near.Length / SobolScenarios]]);
-        return search.Draw(new(new Revisited([.. scenarios]), paths, paths) { NetSize = paths / 2 }).Select(SobolGains.Of);
-    }
+        var (round, near) = (fit.Round, fit.Round.Shape.Near.Select(row => fit.Round.Scenarios[row]));
+        var wanted = search.UsesSobol ? TailShape.LeastNear * Math.Min(16 * round.Paths, 4096) : 0;
+        if (NoiseProbe.SizeFor(wanted, round.Shape.Noise > 0, problem.Allowance(state, round.Paths), Tau) is not { } size) return fit;
+        return from paths in NoiseProbe.Look([.. near], size, search.UsesSobol, round.Sign, round.Shape.Width)
+               from looked in Procedure.State
+               let measured = fit with { Gains = search.UsesSobol ? SobolGains.Of(paths) : SobolGains.None }
+               from deepened in round.Paths < looked.Findings.PathsForJumps / 2
+                   ? search.Deepen(measured).Then(next => next.Round.Paths > round.Paths ? LookAtPaths(next) : next)
+                   : measured
+               select deepened;
+    });
 
-    /// <summary>What is left of the budget, or else the error to reach.</summary>
-    private Procedure<Goal> RemainingGoal(TailFit fit) => Procedure.State.Select(state =>
-        problem.BudgetAfter(state.Cost) is { } left
-            ? Goal.Budget(left)
-            : Goal.Rmse(problem.WantedError(fit.Round.Spread, fit.Round.Shape.Tail, fit.Round.Shape.Width)));
+    /// <summary>
+    /// The cheapest safe design with a bias of at most half the error. Where there is no error, or the limit on the cost
+    /// doesn't allow it, this is the design of least error for what may be spent, and the goal is that budget.
+    /// </summary>
+    private Procedure<(TailDesign Design, Goal Goal, double? CostOfGoal)> Choose(TailFit fit) => Procedure.State.Then(state =>
+    {
+        var (all, goal) = (TailDesign.All(problem, fit, state.Findings).ToArray(), Goal.Rmse(problem.WantedError(fit.Round.Rough)));
+        var cheapest = all.Where(one => one.IsSafe && one.Design.Bias <= goal.Error / 2 && !problem.SpendsBudget)
+            .Select(one => one.Design).MinBy(design => design.Cost(goal, Tau));
+        var cost = cheapest?.Cost(goal, Tau) ?? double.PositiveInfinity;
+        if (cheapest is not null && cost <= problem.Allowance(state, cheapest.Paths)) return Choice(cheapest, goal, null);
+        if (double.IsInfinity(problem.Allowance(state, 1))) return TailObstacle.TooFewPaths(all[^1].Design.Paths);
 
-    /// <summary>The least cost with a bias of at most half the error, or the least error for a budget.</summary>
-    private Procedure<TailDesign> Choose(TailFit fit) => RemainingGoal(fit).Then(goal => TailDesign.All(problem, fit)
-        .Where(design => !(design.Bias > goal.Error / 2) && design.Scenarios(goal, Tau) >= design.LeastScenarios)
-        .MinBy(design => goal.Cost is null ? design.Cost(goal, Tau) : design.Error(goal, Tau)) is { } best
-        ? Procedure.Return(best)
-        : goal.Cost is null ? TailObstacle.TooFewPaths : TailObstacle.PlanUnaffordable);
+        Goal BudgetFor(TailDesign design) => Goal.Budget(problem.Allowance(state, design.Paths));
+        var affordable = all.Where(one => one.Design.Scenarios(BudgetFor(one.Design), Tau) >= TailSearch.LeastScenarios).ToArray();
+        if (affordable.Length == 0) return TailObstacle.BudgetTooSmall(2 * search.LeastBudget);
 
-    private Procedure<TailFit> SearchForRegions(TailFit fit) =>
-        from design in Choose(fit)
-        from goal in RemainingGoal(fit)
-        let affordable = SearchShare * design.Cost(goal, Tau) / (Tau + TailSearch.FirstPaths)
-        let storable = MaxSearchScenarios / Math.Max(1, problem.OuterDimension / 8.0)
-        let useful = Math.Min(SearchEvents / fit.Round.Shape.Tail, storable) - fit.UnshiftedScenarios
-        let scenarios = 2 * (int)(Math.Min(affordable, useful) / 2)
-        from covered in scenarios < TailSearch.FirstScenarios / 2 ? fit : search.SearchUnshifted(fit, scenarios)
-        select covered;
+        // Where no affordable design is safe, the most paths come nearest, and the estimator will warn if they are too few.
+        var best = affordable.Where(one => one.IsSafe || one.Design.Paths == affordable[^1].Design.Paths)
+            .MinBy(one => one.Design.Error(BudgetFor(one.Design), Tau)).Design;
+
+        // With no design for the error, its cost is scaled from the best one's, as the error of a nested run falls as cost^(−2/5).
+        var scaled = BudgetFor(best).Cost * Math.Pow(best.Error(BudgetFor(best), Tau) / goal.Error!.Value, 2.5);
+        return Choice(best, BudgetFor(best), problem.SpendsBudget ? null : state.Cost + (cheapest is null ? scaled : cost));
+
+        static Procedure<(TailDesign, Goal, double?)> Choice(TailDesign design, Goal goal, double? cost) => (design, goal, cost);
+    });
+
+    private Procedure<TailFit> SearchForRegions(TailFit fit) => Choose(fit).Then(choice =>
+    {
+        var affordable = SearchShare * choice.Design.Cost(choice.Goal, Tau) / (Tau + TailSearch.FirstPaths);
+        var useful = Math.Min(SearchEvents / fit.Round.Shape.Tail, Storable) - fit.UnshiftedScenarios;
+        var scenarios = 2 * (int)(Math.Min(affordable, useful) / 2);
+        return scenarios < TailSearch.FirstScenarios / 2 ? fit : search.SearchUnshifted(fit, scenarios);
+    });
 
     /// <summary>A budget needs no trial, as it sets J itself.</summary>
     private Procedure<PilotDecision> SpendBudget(TailFit fit) =>
-        from atom in ProbeForAtom(fit.Round.OriginalLosses, fit.Round.Scenarios, fit.Round.Sign * fit.Round.Threshold)
-        from design in Choose(fit)
-        from decision in Settle(fit, design)
+        from atom in ProbeForAtom(fit.Round)
+        from choice in Choose(fit)
+        from decision in Settle(fit, choice.Design, choice.Goal, choice.CostOfGoal)
         select decision;
 
     /// <summary>
     /// Runs a design on a small sample, read by the real estimator. Its size, √(128 J), balances what the trial costs against
     /// what an error in its variance would waste.
     /// </summary>
-    private Procedure<PilotDecision> Try(TailFit fit, TailDesign design, int refits) => RemainingGoal(fit).Then(goal =>
+    private Procedure<PilotDecision> Try(TailFit fit, TailDesign design, double leastScenarios) => Procedure.State.Then(state =>
     {
-        if (design.Cost(goal, Tau) > 100 * Checks.CostLimit) return Settle(fit, design);
-        var scenarios = Math.Clamp(Math.Sqrt(128 * design.Scenarios(goal, Tau)), design.LeastScenarios / 2, MaxTrialScenarios);
-        var plan = design.ToPlan(problem, fit.ProposalFor(problem.FirstTarget), scenarios);
-        return search.Draw(SampleRequest.Of(plan, 0, 0, (int)plan.Levels[0].Outer))
-            .Then(means => Judge(fit, design, refits, goal, new(plan, means, problem.FirstTarget, fit.Skew)));
+        var goal = Goal.Rmse(problem.WantedError(fit.Round.Rough));
+        var (planned, most) = (design.Scenarios(goal, Tau), Math.Min(Storable, 16 * TailDesign.LeastScenarios));
+        var scenarios = Math.Min(Math.Max(Math.Sqrt(128 * planned), Math.Max(leastScenarios, TailDesign.LeastScenarios / 2)), most);
+        if (design.Cost(goal, Tau) > 100 * Checks.CostLimit || scenarios * (Tau + design.Paths) > search.Allowance(state, design.Paths))
+            return SettleWithinLimit(fit, design, goal);
+
+        var plan = design.ToPlan(problem, ProposalFor(fit, goal.Error!.Value, planned), scenarios);
+        return Procedure.Draw(SampleRequest.Of(plan, 0, 0, (int)plan.Levels[0].Outer))
+            .Then(means => Judge(fit, design, goal, new(plan, means, problem.FirstTarget, state.Findings), isLargest: scenarios == most));
     });
 
     /// <summary>Accepts a trial's variance and bias, or mends what the trial shows to be wrong and tries again.</summary>
-    private Procedure<PilotDecision> Judge(TailFit fit, TailDesign design, int refits, Goal goal, TailTrial trial)
+    private Procedure<PilotDecision> Judge(TailFit fit, TailDesign design, Goal goal, TailTrial trial, bool isLargest)
     {
         var (target, measured) = (trial.Target, design with { Variance = trial.Variance, Bias = trial.Bias });
-        Procedure<PilotDecision> WithMorePaths() =>
-            design.Paths < TailSearch.MaxPaths ? Try(
-                fit, design with { Paths = 2 * design.Paths }, refits) : TailObstacle.TooFewPaths;
+        var round = new TailRound(trial.Means, design.Paths, fit.Round.Sign, problem.FirstTarget, fit.Round.Shape.Tail / 10);
+        Procedure<PilotDecision> WithMorePaths(double paths) => Procedure.State.Then(state =>
+            design.Paths < TailShape.MostPathsGiven(state.Findings)
+                ? Try(fit, design with { Paths = (long)BitOperations.RoundUpToPowerOf2((ulong)paths) }, 0)
+                : TailObstacle.TooFewPaths(design.Paths));
+
         if (target.Shape is { Width: 0, LatticeStep: 0 }) return TailObstacle.FlatLoss;
-        if (measured.Bias > BiasShare * goal.Error) return WithMorePaths();
+        if (trial.HasUntamedJumps && round.PathsForJumps > 2 * design.Paths)
+            return Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(_ => WithMorePaths(round.PathsForJumps));
 
-        // A refit costs another trial, which pays only if the run would be several trials long.
-        var isPoorFit = trial.Variance > PoorFit * design.Variance && measured.Scenarios(goal, Tau) > 8 * trial.Count;
-        if (refits > 0 && (isPoorFit || trial.MissesRegion))
+        // A bias of ε / √2 would take half of the squared error.
+        if (measured.Bias > goal.Error / Math.Sqrt(2)) return WithMorePaths(2 * design.Paths);
+
+        // One heavy scenario can make a small trial's variance anything, and few scenarios in the tail make it meaningless.
+        // Then the proposal is fitted again, and the trial grows. Its forecast rises only by steps, so a fluke is forgotten.
+        var contradicts = trial.Variance > Contradiction * design.Variance && measured.Scenarios(goal, Tau) > 4 * trial.Count;
+        var isThin = trial.ScenariosInTail < TailRound.LeastInTail;
+        if (TailEligibility.MissesTail(trial.Means.Halves(), fit.Round.Sign, target) || (isThin && isLargest))
+            return TailObstacle.ShiftIneffective;
+        if ((contradicts || isThin) && !isLargest)
         {
-            // The earlier round stays in the fit, as the paths were forecast from it.
-            var round = TailRound.Of(trial.Means, design.Paths, fit.Round.Sign, problem.FirstTarget, fit.Round.Shape.Tail / 10);
-            return search.CoverOutliers(round.ReachedTarget ? fit.RefittedTo(round) with { Round = fit.Round } : fit, [round], 1)
-                .Then(better => Try(better, design with { Bias = measured.Bias }, refits - 1));
-        }
-
-        if (TailEligibility.MissesTail(trial.Means.Halves(), fit.Round.Sign, target)) return TailObstacle.ShiftIneffective;
-
-        // With few scenarios in the tail, the trial's own variance means nothing.
-        if (trial.ScenariosInTail < TargetEstimator.LeastInTail / 2)
-        {
-            return trial.Count < MaxTrialScenarios
-                ? Try(fit, design with { LeastScenarios = 2 * Math.Min(4 * trial.Count, MaxTrialScenarios) }, refits)
-                : TailObstacle.ShiftIneffective;
+            var refitted = round.ReachedTarget && !isThin ? fit.RefittedTo(round) with { Round = fit.Round } : fit;
+            var raised = measured with { Variance = Math.Clamp(trial.Variance, design.Variance, Contradiction * design.Variance) };
+            return search.CoverOutliers(refitted).Then(better => Try(better, raised, 2 * trial.Count));
         }
 
         // More paths keep an atom beside the threshold from reaching it. That is worthwhile if about 16 times as many will do.
-        return ProbeForAtom(trial.Means.Halves(), trial.Means.Scenarios!, target.Threshold).Then(atom =>
-            atom?.Reaches(target.Threshold, 1.3 * target.Shape.Noise) == true
-                && !atom.Reaches(target.Threshold, target.Shape.Noise / 3)
-                ? WithMorePaths()
-                : Settle(fit, measured));
+        var noise = target.Shape.Noise;
+        return ProbeForAtom(round.ReachedTarget ? round : fit.Round).Then(atom =>
+            atom?.Reaches(target.Threshold, 1.3 * noise) == true && !atom.Reaches(target.Threshold, noise / 3)
+                ? WithMorePaths(2 * design.Paths)
+                : SettleWithinLimit(fit, measured, goal));
     }
 
-    /// <summary>A small atom hardly moves an ES or an excess, so those need no probe.</summary>
-    private Procedure<PointMass?> ProbeForAtom(HalfMeans halves, Scenario[] scenarios, double threshold) =>
-        from affordable in search.CanAfford(AtomProbe.Cost(Tau))
-        from atom in affordable && problem.Targets.Any(target => !target.IsKink)
-            ? AtomProbe.Find(halves, scenarios, threshold)
-            : Procedure.Return<PointMass?>(null)
-        from findings in Procedure.Record(known => known with { Atom = atom })
-        select atom;
-
-    private Procedure<PilotDecision> Settle(TailFit fit, TailDesign design) => RemainingGoal(fit).Then<PilotDecision>(goal =>
+    private Procedure<PointMass?> ProbeForAtom(TailRound round) => Procedure.State.Then(state =>
     {
-        var unit = problem.PayoffToTargetScale(fit.Round.Shape.Tail, fit.Round.Shape.Width);
-        if (design.Cost(goal, Tau) is > Checks.CostLimit and var cost) return TailObstacle.OverCostLimit(cost);
-        if (IsDearerThanMl2r(fit, design, goal, unit)) return TailObstacle.DearerThanMl2r;
-        var plan = design.ToPlan(problem, fit.ProposalFor(problem.FirstTarget), design.Scenarios(goal, Tau));
-        return new PilotDecision(plan with { Epsilon = (goal.Error ?? design.Error(goal, Tau)) / unit }, problem.Goal ?? goal);
+        var isAffordable = AtomProbe.Cost(Tau) < problem.Allowance(state, AtomProbe.Paths) / 10;
+        if (!isAffordable || AtomProbe.TargetAmong(problem.Targets) is not { } target) return Procedure.Return<PointMass?>(null);
+        var threshold = target.IsAtLevel ? round.Sign * round.Law.Quantile(1 - Distribution.Tail(target.At)) : target.At;
+        return from atom in AtomProbe.Find(round.Halves.Times(round.Sign), round.Scenarios, threshold)
+               from findings in Procedure.Record(known => known with { Atom = atom ?? known.Atom })
+               select atom;
     });
 
-    /// <summary>Compares with what the shape of the tail predicts for ML2R. That doesn't hold for an ES at a low level.</summary>
-    private bool IsDearerThanMl2r(TailFit fit, TailDesign design, Goal goal, double unit)
+    /// <summary>A tried design that passes the limit on the cost gets as many scenarios as the limit allows.</summary>
+    private Procedure<PilotDecision> SettleWithinLimit(TailFit fit, TailDesign design, Goal goal) => Procedure.State.Then(state =>
     {
-        if (problem.FirstTarget.IsKink && fit.Round.Sign < 0) return false;
-        var predicted = fit.Round.Shape.Predicted(
-            problem.FirstTarget.IsKink, fit.Round.Paths * fit.Gains.At(fit.Round.Paths), fit.Skew);
-        var onF = goal.Error is { } error ? Goal.Rmse(error / unit) : goal;
-        var ml2r = Planners.Design(predicted with { Growth = Math.Max(2, predicted.Growth) }, onF, new() { Tau = Tau });
+        var (cost, allowance) = (design.Cost(goal, Tau), problem.Allowance(state, design.Paths));
+        return cost <= allowance ? Settle(fit, design, goal, null)
+            : design.Scenarios(Goal.Budget(allowance), Tau) >= TailSearch.LeastScenarios
+                ? Settle(fit, design, Goal.Budget(allowance), state.Cost + cost)
+            : Choose(fit).Then(choice => Settle(fit, choice.Design, choice.Goal, state.Cost + cost));
+    });
+
+    private Procedure<PilotDecision> Settle(TailFit fit, TailDesign design, Goal goal, double? costOfGoal) =>
+        Procedure.State.Then<PilotDecision>(state =>
+        {
+            if (design.Cost(goal, Tau) is > Checks.CostLimit and var cost) return TailObstacle.OverCostLimit(cost);
+            if (IsDearerThanMl2r(fit, design, goal, state.Findings)) return TailObstacle.DearerThanMl2r;
+            var (error, scenarios) = (goal.Error ?? design.Error(goal, Tau), design.Scenarios(goal, Tau));
+            var plan = design.ToPlan(problem, ProposalFor(fit, error, scenarios), scenarios) with { Epsilon = error / UnitOf(fit) };
+            return problem.Decide(plan, problem.WantedError(fit.Round.Rough), costOfGoal);
+        });
+
+    private double UnitOf(TailFit fit) => problem.PayoffToTargetScale(fit.Round.Shape.Tail, fit.Round.Shape.Width);
+
+    private Proposal ProposalFor(TailFit fit, double error, double scenarios) =>
+        fit.ProposalFor(problem.FirstTarget, error / UnitOf(fit) * scenarios);
+
+    /// <summary>Compares with what the shape of the tail predicts for ML2R. That doesn't hold for an ES at a low level.</summary>
+    private bool IsDearerThanMl2r(TailFit fit, TailDesign design, Goal goal, Findings findings)
+    {
+        var (round, isKink, unit) = (fit.Round, problem.FirstTarget.IsKink, UnitOf(fit));
+        if (isKink && round.Sign < 0) return false;
+        var predicted = round.Shape.Predicted(isKink, round.Paths * fit.Gains.At(round.Paths), findings.Skew);
+        var onPayoff = goal.Error is { } error ? Goal.Rmse(error / unit) : goal;
+        var ml2r = Planners.Design(
+            predicted with { Growth = Math.Max(2, predicted.Growth) }, onPayoff, new() { Tau = Tau }, Math.Max(1, findings.PathsForJumps / 2));
+
+        // ML2R would need a pilot of its own, and its cost is only predicted, so it must win by a factor of 2.
         var isOptional = problem.Options.Method == Method.Auto;
-        return goal.Cost is null
-            ? design.Cost(goal, Tau) > ml2r?.Cost + MultilevelPilotCost
-                && (isOptional || design.Scenarios(goal, Tau) > design.LeastScenarios)
-            : isOptional && design.Error(goal, Tau) > unit * ml2r?.Error;
+        return goal.IsBudget
+            ? isOptional && design.Error(goal, Tau) > Math.Sqrt(2) * unit * ml2r?.Error
+            : design.Cost(goal, Tau) > 2 * ml2r?.Cost && design.Scenarios(goal, Tau) > TailDesign.LeastScenarios;
     }
 }

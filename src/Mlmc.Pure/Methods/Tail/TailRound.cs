@@ -1,80 +1,110 @@
 using Mlmc.Estimation;
 using Mlmc.Proposals;
 using Mlmc.Samples;
+using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
-/// <summary>
-/// One weighted round of the pilot. Its losses are multiplied by a sign, so that the target lies in the upper tail.
-/// </summary>
-/// <param name="Paths">The paths of each scenario.</param>
-/// <param name="Sign">−1 for a target in the lower tail.</param>
-/// <param name="Halves">The signed losses, with clipped weights.</param>
-/// <param name="Scenarios">The scenarios behind them.</param>
-/// <param name="Law">The law of the signed losses.</param>
-/// <param name="Threshold">The signed loss that the next proposal is fitted beyond.</param>
-/// <param name="Shape">The tail there.</param>
-/// <param name="ReachedTarget">Whether that is the target's own threshold.</param>
-internal sealed record TailRound(
-    long Paths,
-    double Sign,
-    HalfMeans Halves,
-    Scenario[] Scenarios,
-    Distribution Law,
-    double Threshold,
-    TailShape Shape,
-    bool ReachedTarget)
+/// <summary>One weighted round of the pilot. Its losses are multiplied by a sign, so that the target lies in the upper tail.</summary>
+internal sealed class TailRound
 {
-    /// <summary>No scenario may hold more than this part of the tail, or it would rule the fit.</summary>
-    private const double LargestPart = 1.0 / 20;
+    /// <summary>The tail's mass rests on at least this many scenarios: larger weights are clipped, or one would rule the fit.</summary>
+    public const double LeastInTail = 20;
 
-    /// <summary>The deviation of the loss.</summary>
-    public double Spread { get; private init; }
+    private readonly Target target;
 
-    /// <summary>The losses with their own sign.</summary>
-    public HalfMeans OriginalLosses => Halves.Times(Sign);
+    /// <summary>Sets the threshold at the worst share of the losses, or at the target's own once that is no further out.</summary>
+    public TailRound(BlockMeans means, long paths, double sign, Target target, double share)
+    {
+        (Means, Paths, Sign, this.target) = (means, paths, sign, target);
+        var signed = means.Halves().Times(sign);
+        double MassBeyondTarget(HalfMeans rows) =>
+            Enumerable.Range(0, rows.Count).Where(row => rows.Mean(row) > sign * target.At).Sum(rows.Weight) / rows.Count;
+        var tail = Math.Max(share, target.IsAtLevel ? Distribution.Tail(target.At) : 0);
+        var cap = signed.Count / LeastInTail * (target.IsAtLevel ? tail : Math.Max(share, MassBeyondTarget(signed) / 2));
+        Halves = signed with { Weights = Array.ConvertAll(signed.Weights!, weight => Math.Min(weight, cap)) };
 
-    public WeightedPoints Beyond => PointsOf(Enumerable.Range(0, Halves.Count).Where(row => Halves.Mean(row) >= Threshold));
+        Law = Distribution.Of(Halves);
+        var reached = target.IsAtLevel ? 0 : MassBeyondTarget(Halves);
+        var level = 1 - (reached >= share ? Math.Min(reached, 0.5) : tail);
+        Threshold = reached >= share ? sign * target.At : Law.Quantile(level);
+        ReachedTarget = reached >= share || (target.IsAtLevel && share <= Distribution.Tail(target.At) * (1 + 1e-9));
+        Shape = TailShape.Of(Law, Halves, level, 0);
+    }
+
+    /// <summary>The round as it was drawn.</summary>
+    public BlockMeans Means { get; }
+
+    /// <summary>The paths of each scenario.</summary>
+    public long Paths { get; }
+
+    /// <summary>−1 for a target in the lower tail.</summary>
+    public double Sign { get; }
+
+    /// <summary>The signed losses, with clipped weights.</summary>
+    public HalfMeans Halves { get; }
+
+    /// <summary>Their law.</summary>
+    public Distribution Law { get; }
+
+    /// <summary>The signed loss that the next proposal is fitted beyond.</summary>
+    public double Threshold { get; }
+
+    /// <summary>Whether that is the target's own threshold.</summary>
+    public bool ReachedTarget { get; }
+
+    /// <summary>The tail there.</summary>
+    public TailShape Shape { get; }
+
+    public Scenario[] Scenarios => Means.Scenarios!;
+
+    public WeightedPoints Beyond => PointsOf(Rows.Where(row => Halves.Mean(row) >= Threshold));
 
     public WeightedPoints Near => PointsOf(Shape.Near);
 
     /// <summary>
-    /// A weight at which one scenario in the tail would add more variance than all that the proposal covers well.
+    /// A good proposal gives the tail weights of about its probability p. At 50 p, one scenario adds as much variance as 2,500
+    /// of those, which is more than a small plan has.
     /// </summary>
     public double HeavyWeight => Math.Min(3, 50 * Shape.Tail);
+
+    /// <summary>The paths that would tame the jumps that this round shows near its threshold.</summary>
+    public double PathsForJumps => Paths * Jumps.In(Halves, 1 - Shape.Tail, 0).PathsFactor;
+
+    /// <summary>The first target, roughly. Weights are reliable only in the tail, so the other side is 1 less that.</summary>
+    public RoughTarget Rough => new(RoughValue(), Means.Halves().LossDeviation(), Shape.Tail, Shape.Width);
+
+    private IEnumerable<int> Rows => Enumerable.Range(0, Halves.Count);
 
     /// <summary>Which tail a target lies in, as an unshifted round shows it.</summary>
     public static double SignOf(Target target, BlockMeans means) =>
         (target.IsAtLevel ? target.At >= 0.5 : target.At >= Distribution.Of(means.Halves()).Quantile(0.5)) ? 1 : -1;
 
-    /// <summary>
-    /// Sets the threshold at the worst share of the losses, or at the target's own once that is no further out.
-    /// </summary>
-    public static TailRound Of(BlockMeans means, long paths, double sign, Target target, double share)
-    {
-        var drawn = means.Halves();
-        var signed = drawn.Times(sign);
-        double Reached(HalfMeans rows) =>
-            Enumerable.Range(0, rows.Count).Where(row => rows.Mean(row) > sign * target.At).Sum(rows.Weight) / rows.Count;
-        var aimed = Math.Max(share, target.IsAtLevel ? Distribution.Tail(target.At) : 0);
-        var cap = signed.Count * LargestPart * (target.IsAtLevel ? aimed : Math.Max(share, Reached(signed) / 2));
-        var rows = signed with { Weights = Array.ConvertAll(signed.Weights!, weight => Math.Min(weight, cap)) };
+    /// <summary>The same round, read at another share.</summary>
+    public TailRound At(double share) => new(Means, Paths, Sign, target, share);
 
-        var (law, reached) = (Distribution.Of(rows), target.IsAtLevel ? 0 : Reached(rows));
-        var atThreshold = reached >= share;
-        var level = 1 - (atThreshold ? Math.Min(reached, 0.5) : aimed);
-        var threshold = atThreshold ? sign * target.At : law.Quantile(level);
-        var arrived = atThreshold || (target.IsAtLevel && share <= Distribution.Tail(target.At) * (1 + 1e-9));
-        var edge = TailShape.Of(law, rows, level, 0);
-        return new(paths, sign, rows, means.Scenarios!, law, threshold, edge, arrived) { Spread = drawn.LossDeviation() };
+    public double[] Gradient() =>
+        LossGradient.Direction([.. Scenarios.Select(scenario => scenario.Normals)], [.. Rows.Select(Halves.Mean)]);
+
+    /// <summary>
+    /// The scenarios that a later proposal might leave uncovered in the tail: the worst losses among those that this one
+    /// weighted heavily. Only these are kept, so that earlier rounds needn't stay in memory.
+    /// </summary>
+    public IEnumerable<Candidate> Candidates()
+    {
+        var median = Means.Weights!.Order().ElementAt(Means.Count / 2);
+        return Rows.Where(row => Means.Weights![row] >= Math.Min(median, HeavyWeight)).OrderByDescending(Halves.Mean).Take(512)
+            .Select(row => new Candidate(Scenarios[row], (Halves.First[row], Halves.Second[row]), Paths));
     }
 
-    /// <summary>This round's scenarios that may lie beyond a threshold, yet would get a large weight under a mixture.</summary>
-    public IEnumerable<(Scenario Scenario, double Loss)> Uncovered(
-        double threshold, MixtureDensity density, double heavyWeight) =>
-        from row in Enumerable.Range(0, Halves.Count)
-        where Halves.Mean(row) > threshold - (1.5 * Shape.Noise) && density.Weight(Scenarios[row].Normals) > heavyWeight
-        select (Scenarios[row], Halves.Mean(row));
+    private double RoughValue()
+    {
+        var (drawn, threshold) = (Means.Halves(), Sign * Threshold);
+        var meanPayoff = target.IsKink ? Rows.Average(row => drawn.Weight(row) * Math.Max(0, drawn.Mean(row) - threshold))
+            : (target.Kind == TargetKind.Exceedance) == (Sign > 0) ? Shape.Tail
+            : 1 - Shape.Tail;
+        return RoughTarget.ValueOf(target, threshold, meanPayoff);
+    }
 
     private WeightedPoints PointsOf(IEnumerable<int> rows) =>
         new([.. rows.Select(row => Scenarios[row].Normals)], [.. rows.Select(Halves.Weight)]);

@@ -1,4 +1,6 @@
+using System.Numerics;
 using Mlmc.Estimation;
+using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 using Mlmc.Steps;
@@ -8,93 +10,133 @@ namespace Mlmc.Methods.Tail;
 /// <summary>
 /// Finds the tail by the cross-entropy method. Each round draws from a mixture fitted to the worst 2%, 0.2%… of the round
 /// before. It then looks again at scenarios that the mixture left behind, which may belong to a separate region of losses.
+/// Under a limit on the cost the rounds shrink, and the search ends with what it knows.
 /// </summary>
 internal sealed class TailSearch(EstimationProblem problem)
 {
-    public const int MaxPaths = 16_384;
-
+    /// <summary>Two in each half: the fewest that make a Sobol net.</summary>
     public const int FirstPaths = 4;
 
     /// <summary>A region of probability 0.001 holds one of these in 98% of runs.</summary>
     public const int FirstScenarios = 4096;
 
+    /// <summary>The smallest round that can be fitted: about 30 of its scenarios lie in the next tail.</summary>
+    public const int LeastScenarios = 256;
+
     /// <summary>The tail probabilities of the first round, and of the deepest.</summary>
     private const double FirstTail = 0.02, LeastTail = 1e-10;
 
-    /// <summary>How many uncovered scenarios are drawn again at once, and how often outliers may restart the search.</summary>
-    private const int MaxRevisits = 48, MaxRestarts = 3;
-
     public bool UsesSobol => problem.OffersSobol && problem.Options.Inner != InnerSampling.Random;
 
-    /// <summary>A shift in more factors needs more scenarios to be found.</summary>
-    private int RoundScenarios => 256 * (3 + (problem.OuterDimension / 3));
+    /// <summary>
+    /// Six scenarios a factor let least squares find the loss's gradient, to a fifth of the share of the loss's variance that
+    /// isn't linear.
+    /// </summary>
+    public int ScenariosForGradient => 6 * problem.OuterDimension;
 
-    /// <summary>The pilot may spend half of a budget.</summary>
-    public Procedure<bool> CanAfford(double cost) =>
-        Procedure.State.Select(state => !(state.Cost + cost > problem.Goal?.Cost / 2));
+    /// <summary>The least budget that pays for the first round with an eighth of itself.</summary>
+    public double LeastBudget => 8 * Math.Max(LeastScenarios, ScenariosForGradient) * (problem.Tau + FirstPaths);
 
-    /// <summary>Draws a round, or declines where the budget doesn't allow it.</summary>
-    public Procedure<BlockMeans> Draw(SampleRequest request) =>
-        CanAfford(request.Cost(problem.Tau)).Then(can => can ? Procedure.Draw(request) : TailObstacle.PilotUnaffordable);
+    /// <summary>Separate regions in more factors need more scenarios, up to the first round's.</summary>
+    private int RoundScenarios =>
+        Math.Max(Math.Min(LeastScenarios * (3 + (problem.OuterDimension / 3)), FirstScenarios), ScenariosForGradient);
 
-    public Procedure<TailFit> Find() =>
-        from means in Draw(Unshifted(Math.Max(FirstScenarios, RoundScenarios)))
-        let round = TailRound.Of(means, FirstPaths, TailRound.SignOf(problem.FirstTarget, means), problem.FirstTarget, FirstTail)
-        let leastPaths = Math.Clamp(FirstPaths * (round.Shape.Kurtosis - 3), 2, 1024)
-        let start = new TailFit(round, [], [], leastPaths, means.Count).RefittedTo(round)
-        from findings in Procedure.Record(known => known with { Skew = start.Skew })
-        from fit in Descend(start, FirstTail, [round], MaxRestarts)
-        select fit;
+    /// <summary>What the pilot may still spend: it leaves the main sample more than it takes itself.</summary>
+    public double Allowance(MethodState state, long paths) => (0.4 * problem.Allowance(state, paths)) - (0.6 * state.Cost);
+
+    public Procedure<TailFit> Find() => Procedure.State.Then(state =>
+    {
+        var affordable = problem.Allowance(state, FirstPaths) / 8 / (problem.Tau + FirstPaths);
+        var scenarios = Even(Math.Max(Math.Min(FirstScenarios, affordable), ScenariosForGradient));
+        var tail = Math.Max(FirstTail, TargetEstimator.LeastInTail / scenarios);
+        return Procedure.Draw(Unshifted(scenarios)).Then(means =>
+        {
+            var round = new TailRound(means, FirstPaths, TailRound.SignOf(problem.FirstTarget, means), problem.FirstTarget, tail);
+            return Descend(new(round, scenarios), round, tail);
+        });
+    });
+
+    /// <summary>Goes on from a fit that has reached its target, if new findings call for more paths.</summary>
+    public Procedure<TailFit> Deepen(TailFit fit) => NextRound(fit, fit.Round.Shape.Tail / 2);
 
     /// <summary>Looks for separate regions of loss among more unshifted scenarios, and covers any that it finds.</summary>
-    public Procedure<TailFit> SearchUnshifted(TailFit fit, int scenarios) =>
-        from means in Draw(Unshifted(scenarios))
-        let round = TailRound.Of(means, FirstPaths, fit.Round.Sign, problem.FirstTarget, FirstTail)
-        from covered in CoverOutliers(fit with { UnshiftedScenarios = fit.UnshiftedScenarios + scenarios }, [round], MaxRestarts)
-        select covered;
+    public Procedure<TailFit> SearchUnshifted(TailFit fit, int scenarios) => Procedure.Draw(Unshifted(scenarios)).Then(means =>
+        CoverOutliers(fit with
+        {
+            UnshiftedScenarios = fit.UnshiftedScenarios + scenarios,
+            Candidates = [.. new TailRound(means, FirstPaths, fit.Round.Sign, problem.FirstTarget, FirstTail).Candidates()],
+        }));
 
     /// <summary>
-    /// Gives more paths to the scenarios of some rounds that seem to lie in the tail, but that the clusters don't cover.
-    /// Those that stay there are outliers. They get clusters of their own, and the search goes on from a new round.
+    /// Gives more paths to the candidates that seem to lie in the tail, but that the clusters don't cover. Those that stay
+    /// there are outliers. They get clusters of their own, and the search goes on from a new round.
     /// </summary>
-    public Procedure<TailFit> CoverOutliers(TailFit fit, ImmutableList<TailRound> rounds, int restarts)
+    public Procedure<TailFit> CoverOutliers(TailFit fit) => Procedure.State.Then(state =>
     {
         var (last, density) = (fit.Round, new MixtureDensity(ProposalFit.WithUnshifted(fit.Clusters)));
-        ImmutableArray<Scenario> uncovered =
-            [.. rounds.SelectMany(round => round.Uncovered(last.Threshold, density, last.HeavyWeight))
-            .OrderByDescending(one => one.Loss).Take(MaxRevisits).Select(one => one.Scenario)];
-        if (uncovered.IsEmpty || restarts == 0) return fit;
-        return Draw(InHalves(new Revisited(uncovered), 4 * last.Paths)).Then(means =>
+        var uncovered = fit.Candidates
+            .Where(one => one.Loss > last.Threshold - (1.5 * last.Shape.Noise) && density.Weight(one.Scenario.Normals) > last.HeavyWeight)
+            .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
+        var tail = (last.Sign, last.Threshold, last.Shape.Width);
+        return Confirmation.Of(uncovered, tail, 4 * last.Paths, Allowance(state, last.Paths) / 4, problem.Tau).Then(confirmed =>
         {
-            var halves = means.Halves();
-            bool Stays(int row) => (last.Sign * halves.Mean(row)) - Math.Sqrt(halves.NoiseSquare(row)) >= last.Threshold;
-            var outliers = uncovered.Where((_, row) => Stays(row)).Select(scenario => scenario.Normals).ToArray();
+            var outliers = confirmed.Select(scenario => scenario.Normals).ToArray();
             var clusters = ProposalFit.Covering(fit.Clusters, outliers, last.Beyond, last.HeavyWeight);
-            var covered = fit with { Outliers = fit.Outliers.AddRange(outliers), Clusters = clusters };
-            return outliers.Length == 0
-                ? fit
-                : NextRound(covered, last.Paths, Math.Min(FirstTail, last.Shape.Tail / 2), [], restarts - 1);
+            var covered = fit with { Outliers = fit.Outliers.AddRange(outliers), Clusters = clusters, Candidates = [] };
+
+            // A tail with no separate regions, such as a shell, yields outliers without end. Then the weights' limit must do.
+            return clusters == fit.Clusters || fit.Outliers.Count > FirstPaths * FirstPaths
+                ? covered
+                : NextRound(covered, Math.Min(FirstTail, last.Shape.Tail / 2));
         });
+    });
+
+    private static int Even(double scenarios) => 2 * (int)(scenarios / 2);
+
+    /// <summary>Fits a new round. The search ends once it has reached the target, with enough paths for the noise and the jumps.</summary>
+    private Procedure<TailFit> Descend(TailFit before, TailRound round, double tail) =>
+        Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(findings =>
+        {
+            if (round.Shape is { Width: 0, Noise: 0 }) return TailObstacle.FlatLoss;
+            var (fit, paths) = (before.RefittedTo(round), PathsAfter(round, findings));
+            if (round.ReachedTarget && TailEligibility.AtTarget(problem, round) is { } obstacle && paths == round.Paths) return obstacle;
+            if (round.ReachedTarget && paths == round.Paths) return CoverOutliers(fit);
+            if (paths > round.Paths && round.Paths >= TailShape.MostPathsGiven(findings)) return TailObstacle.NoiseHidesTail(round.Paths);
+
+            // A round whose noise is far too large says little about where the tail lies, so the next goes no further out.
+            var goesOut = !round.ReachedTarget && paths <= 2 * round.Paths;
+            return goesOut && tail / 10 < LeastTail ? TailObstacle.NoScenarioReaches : NextRound(fit, goesOut ? tail / 10 : tail);
+        });
+
+    /// <summary>Twice or four times the paths, while the noise is too large beside the width, and enough for any jumps.</summary>
+    private static long PathsAfter(TailRound round, Findings findings)
+    {
+        var excess = round.Shape.NoiseToWidth / TailShape.MaxNoiseToWidth;
+        var forNoise = round.Paths * (excess > 2 ? 4 : excess > 1 ? 2 : 1);
+        return Math.Max(forNoise, (long)BitOperations.RoundUpToPowerOf2((ulong)findings.PathsForJumps));
     }
 
-    /// <summary>Doubles the paths while the noise hides the tail's shape, and otherwise goes ten times further out.</summary>
-    private Procedure<TailFit> Descend(TailFit fit, double share, ImmutableList<TailRound> rounds, int restarts) =>
-        fit.Round switch
-        {
-            { Shape: { Width: 0, Noise: 0 } } => TailObstacle.FlatLoss,
-            var round when round.Shape.NoiseToWidth > TailShape.MaxNoiseToWidth || round.Paths < fit.LeastPaths =>
-                round.Paths < MaxPaths ? NextRound(fit, 2 * round.Paths, share, rounds, restarts) : TailObstacle.NoiseHidesTail,
-            { ReachedTarget: true } => CoverOutliers(fit, rounds, restarts),
-            _ when share / 10 < LeastTail => TailObstacle.NoScenarioReaches,
-            var round => NextRound(fit, round.Paths, share / 10, rounds, restarts),
-        };
+    private Procedure<TailFit> NextRound(TailFit fit, double tail) => Procedure.State.Then(state =>
+    {
+        var paths = Math.Min(PathsAfter(fit.Round, state.Findings), TailShape.MostPathsGiven(state.Findings));
+        var affordable = Allowance(state, paths) / (problem.Tau + paths);
+        var least = Math.Max(LeastScenarios / 2, ScenariosForGradient / 2);
+        if (affordable < least) return Unfinished(fit);
 
-    private Procedure<TailFit> NextRound(TailFit fit, long paths, double share, ImmutableList<TailRound> rounds, int restarts) =>
-        from means in Draw(
-            InHalves(new Drawn(RoundScenarios, new(ProposalFit.WithUnshifted(fit.Clusters), RoundScenarios)), paths))
-        let round = TailRound.Of(means, paths, fit.Round.Sign, problem.FirstTarget, share)
-        from next in Descend(fit.RefittedTo(round), share, rounds.Add(round), restarts)
-        select next;
+        var scenarios = Even(Math.Clamp(affordable / 4, least, RoundScenarios));
+        var proposal = new Proposal(ProposalFit.WithUnshifted(fit.Clusters), scenarios);
+        return Procedure.Draw(InHalves(new Drawn(scenarios, proposal), paths))
+            .Then(means => Descend(fit, new(means, paths, fit.Round.Sign, problem.FirstTarget, tail), tail));
+    });
+
+    /// <summary>With no more rounds to pay for, the last one is read at the target, and fitted there if it has enough.</summary>
+    private Procedure<TailFit> Unfinished(TailFit fit)
+    {
+        var round = fit.Round.ReachedTarget ? fit.Round : fit.Round.At(problem.FirstTarget.IsAtLevel ? 0 : fit.Round.Shape.Tail / 100);
+        if (!round.ReachedTarget || round.Shape.Width == 0) return TailObstacle.BudgetTooSmall(4 * problem.Goal?.Cost ?? 0);
+        if (TailEligibility.AtTarget(problem, round) is { } obstacle) return obstacle;
+        return round != fit.Round && round.Beyond.Points.Length >= TailRound.LeastInTail ? fit.RefittedTo(round) : fit with { Round = round };
+    }
 
     private SampleRequest Unshifted(int scenarios) =>
         InHalves(new Drawn(scenarios, Proposal.Unshifted(problem.OuterDimension) with { Period = scenarios }), FirstPaths);

@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Planning;
 using Mlmc.Samples;
 using Mlmc.Tallies;
 
@@ -7,14 +8,13 @@ namespace Mlmc.Methods.Tail;
 /// <summary>A small sample of a tail plan, read for one target as the main sample will be.</summary>
 internal sealed class TailTrial
 {
-    private readonly StratifiedEstimate sample;
     private readonly TargetEstimator estimator;
 
-    public TailTrial(Plan plan, BlockMeans means, Target target, double skew)
+    public TailTrial(Plan plan, BlockMeans means, Target target, Findings findings)
     {
-        var findings = new Findings { Skew = skew };
-        sample = new(new(new(plan, [target]), null, new(0, [new KeptChunk(0, 0, means.Halves())], [])), findings);
-        (Means, estimator) = (means, new(sample, target, findings));
+        var halves = means.Halves().Within(plan.Proposal!.Limit);
+        var sample = new StratifiedEstimate(new(new(plan, [target]), null, new(0, [new KeptChunk(0, 0, halves)], [])), findings);
+        (Means, estimator) = (means, new(sample, target, findings with { Atom = null }));
     }
 
     public BlockMeans Means { get; }
@@ -31,5 +31,5 @@ internal sealed class TailTrial
 
     public double ScenariosInTail => estimator.Measured.ScenariosInTail;
 
-    public bool MissesRegion => sample.MissesRegion(Target);
+    public bool HasUntamedJumps => estimator.HasUntamedJumps;
 }

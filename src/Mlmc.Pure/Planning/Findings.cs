@@ -1,4 +1,4 @@
-namespace Mlmc.Estimation;
+namespace Mlmc.Planning;
 
 /// <summary>
 /// What pilots have learnt about a model. A method that declines hands them to the next, and the intervals allow for them.
@@ -7,14 +7,25 @@ internal sealed record Findings
 {
     public static Findings None { get; } = new();
 
-    /// <summary>Whether all the paths of a scenario gave the same loss.</summary>
+    /// <summary>The model that they are about, by an identity that says nothing else.</summary>
+    public string Subject { get; init; } = "";
+
+    /// <summary>Whether all the paths of a scenario gave the same loss, in every round and in the deep look.</summary>
     public bool Noiseless { get; init; }
 
-    /// <summary>A bound on the skewness of one path, where the paths have jumps.</summary>
+    /// <summary>The skewness of one path near the threshold, if its long side points into the tail. Otherwise 0.</summary>
     public double Skew { get; init; }
 
-    /// <summary>An atom near the first target's threshold.</summary>
+    /// <summary>The fewest paths at which no single jump moves a mean by more than the tail's width.</summary>
+    public double PathsForJumps { get; init; }
+
+    /// <summary>How many paths near the threshold were searched for rare jumps.</summary>
+    public long SearchedPaths { get; init; }
+
+    /// <summary>An atom near the threshold of the first VaR or probability.</summary>
     public PointMass? Atom { get; init; }
+
+    public Findings WithJumps(double paths) => this with { PathsForJumps = Math.Max(PathsForJumps, paths) };
 }
 
 /// <summary>An atom: a loss that has a probability of its own.</summary>

@@ -1,0 +1,42 @@
+using Mlmc.Samples;
+
+namespace Mlmc.Estimation;
+
+/// <summary>
+/// Rare, large inner events in the scenarios near a threshold. A scenario that has one leaves the threshold's neighbourhood,
+/// and the others lack its share of the mean, so the noise that is measured there misses both. They show in the halves: one
+/// lies near the threshold, and the other far away.
+/// </summary>
+/// <param name="Shift">How far they would move the losses near the threshold, if every scenario had its share of them.</param>
+/// <param name="Width">The width of the tail without them.</param>
+/// <param name="PathsFactor">How many times the paths would tame them.</param>
+internal readonly record struct Jumps(double Shift, double Width, double PathsFactor)
+{
+    /// <summary>Where the bias follows its expansion, normal noise moves a mean this many widths once in 50,000 scenarios.</summary>
+    public const double Widths = 3;
+
+    /// <param name="rows">Scenarios with halves.</param>
+    /// <param name="level">Where to look.</param>
+    /// <param name="leastTail">A smaller tail holds too few scenarios to show its width.</param>
+    public static Jumps In(HalfMeans rows, double level, double leastTail)
+    {
+        // The half that is further from the tail is free of any jump into it, and so gives the tail's own place and width.
+        var (all, tail) = (Enumerable.Range(0, rows.Count), Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail)));
+        double[] calmer = [.. rows.First.Zip(rows.Second, (one, other) => level < 0.5 ? Math.Max(one, other) : Math.Min(one, other))];
+        var (low, high, width) = Distribution.Of(calmer, [.. all.Select(rows.Weight)]).Around(level < 0.5 ? tail : 1 - tail);
+
+        bool IsNear(double loss) => loss >= low && loss <= high;
+        double[] moves = [.. all.Where(row => IsNear(rows.First[row]) || IsNear(rows.Second[row]) || IsNear(rows.Mean(row)))
+            .Select(row => Math.Sqrt(rows.NoiseSquare(row)))];
+        if (moves.Length == 0) return default;
+
+        // Noise that is large in every scenario is no jump: the median |Z| is 0.674, and 6 times that is 4 deviations.
+        var limit = Math.Max(Widths * width, 6 * moves.Order().ElementAt(moves.Length / 2));
+        var jumps = Array.FindAll(moves, move => move > limit);
+
+        // More paths help once the largest moves a mean by only a width, or once every scenario has some.
+        return jumps.Length == 0
+            ? default
+            : new(jumps.Sum() / moves.Length, width, Math.Min(jumps.Max() / width, (double)moves.Length / jumps.Length));
+    }
+}

@@ -1,0 +1,56 @@
+using Mlmc.Numerics;
+
+namespace Mlmc.Proposals;
+
+/// <summary>
+/// The direction in which the loss grows on average, by least squares on all the scenarios of a round. In many factors it is
+/// far more precise than the centre of the few scenarios in the tail.
+/// </summary>
+internal static class LossGradient
+{
+    /// <summary>With six scenarios a factor, each step of conjugate gradients cuts the error to 1/√6 of what it was.</summary>
+    private const int Steps = 6;
+
+    /// <summary>A unit vector, or zeros where the loss doesn't vary. Losses enter by rank, so that no outlier rules.</summary>
+    public static double[] Direction(double[][] points, double[] losses)
+    {
+        var (scores, order) = (new double[losses.Length], Enumerable.Range(0, losses.Length).OrderBy(row => losses[row]));
+        foreach (var (rank, row) in order.Index()) scores[row] = Portable.NormalQuantile((rank + 0.5) / losses.Length);
+
+        // Xᵀ(y − ȳ), and Xv: centring the scores centres the points too.
+        double[] Back(double[] values)
+        {
+            var (sum, mean) = (new double[points[0].Length], values.Average());
+            for (var row = 0; row < points.Length; row++) AddTo(sum, values[row] - mean, points[row]);
+            return sum;
+        }
+
+        var (residual, solution) = (Back(scores), new double[points[0].Length]);
+        var search = residual.ToArray();
+        for (var step = 0; step < Math.Min(Steps, solution.Length) && Dot(residual, residual) is > 0 and var size; step++)
+        {
+            var image = Back(Array.ConvertAll(points, point => Dot(point, search)));
+            var length = size / Dot(search, image);
+            if (!double.IsFinite(length)) break;
+            AddTo(solution, length, search);
+            AddTo(residual, -length, image);
+            var turn = Dot(residual, residual) / size;
+            search = [.. residual.Zip(search, (steepest, last) => steepest + (turn * last))];
+        }
+
+        var norm = Math.Sqrt(Dot(solution, solution));
+        return norm > 0 ? Array.ConvertAll(solution, value => value / norm) : solution;
+    }
+
+    public static double Dot(ReadOnlySpan<double> one, ReadOnlySpan<double> other)
+    {
+        var sum = 0.0;
+        for (var at = 0; at < one.Length; at++) sum += one[at] * other[at];
+        return sum;
+    }
+
+    private static void AddTo(Span<double> sum, double factor, ReadOnlySpan<double> values)
+    {
+        for (var at = 0; at < sum.Length; at++) sum[at] += factor * values[at];
+    }
+}

@@ -1,0 +1,67 @@
+using System.Numerics;
+using Mlmc.Estimation;
+using Mlmc.Samples;
+
+namespace Mlmc.Steps;
+
+/// <summary>A scenario that a round put in the tail, perhaps by noise alone.</summary>
+/// <param name="Scenario">Which one.</param>
+/// <param name="Halves">The means of its two halves, times the tail's sign.</param>
+/// <param name="Paths">The paths behind both.</param>
+internal sealed record Candidate(Scenario Scenario, (double First, double Second) Halves, long Paths)
+{
+    public double Loss => (Halves.First / 2) + (Halves.Second / 2);
+
+    /// <summary>
+    /// If only one half lies in the tail, a jump may have put it there. This many paths would spread that jump so thin that
+    /// it moves the mean by one width.
+    /// </summary>
+    public double PathsForJump(double threshold, double width) =>
+        Math.Min(Halves.First, Halves.Second) < threshold && Math.Abs(Halves.First - Halves.Second) / 2 is var move
+        && move > Jumps.Widths * width && width > 0
+            ? Paths * move / width
+            : 0;
+}
+
+/// <summary>Gives candidates more paths, to see which truly lie in the tail.</summary>
+internal static class Confirmation
+{
+    /// <summary>Those that stay beyond the threshold. If a jump put one there, the jump is added to the findings.</summary>
+    /// <param name="candidates">The likeliest first. Those that can't be afforded are left out.</param>
+    /// <param name="tail">Its sign, its threshold times that sign, and its width.</param>
+    /// <param name="leastPaths">What each gets at least.</param>
+    /// <param name="allowance">The most to spend.</param>
+    /// <param name="tau">The cost of a scenario.</param>
+    public static Procedure<ImmutableArray<Scenario>> Of(
+        IEnumerable<Candidate> candidates,
+        (double Sign, double Threshold, double Width) tail,
+        long leastPaths,
+        double allowance,
+        double tau)
+    {
+        // Four times the paths for a jump hold four jumps on average, if they are frequent enough to matter.
+        long PathsOf(Candidate one) => (long)BitOperations.RoundUpToPowerOf2(
+            (ulong)Math.Clamp(4 * one.PathsForJump(tail.Threshold, tail.Width), leastPaths, Math.Max(leastPaths, 1 << 20)));
+        var affordable = new List<Candidate>();
+        foreach (var candidate in candidates.Where(one => tau + PathsOf(one) <= allowance))
+        {
+            affordable.Add(candidate);
+            allowance -= tau + PathsOf(candidate);
+        }
+
+        var groups = affordable.GroupBy(PathsOf).ToArray();
+        if (groups.Length == 0) return ImmutableArray<Scenario>.Empty;
+
+        var requests = groups.Select((group, at) => new SampleRequest(new Revisited([.. group.Select(one => one.Scenario)]), group.Key, 2)
+        {
+            FirstScenario = groups.Take(at).Sum(earlier => earlier.Count()),
+        });
+        bool Stays(HalfMeans deep, int row) => (tail.Sign * deep.Mean(row)) - Math.Sqrt(deep.NoiseSquare(row)) >= tail.Threshold;
+        return from answers in Procedure.DrawTogether([.. requests])
+               let confirmed = groups.Zip(answers, (members, deep) => members.Where((_, row) => Stays(deep.Halves(), row)))
+                   .SelectMany(members => members).ToArray()
+               from findings in Procedure.Record(known =>
+                   confirmed.Aggregate(known, (all, one) => all.WithJumps(one.PathsForJump(tail.Threshold, tail.Width))))
+               select confirmed.Select(one => one.Scenario).ToImmutableArray();
+    }
+}

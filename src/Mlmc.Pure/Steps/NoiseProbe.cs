@@ -1,0 +1,82 @@
+using Mlmc.Estimation;
+using Mlmc.Numerics;
+using Mlmc.Samples;
+
+namespace Mlmc.Steps;
+
+/// <summary>
+/// A deep look at single paths of the scenarios near a threshold. Each scenario's paths are compared with its own mean, so
+/// scenarios of unequal noise are not taken for jumps.
+/// </summary>
+internal static class NoiseProbe
+{
+    /// <summary>
+    /// The fewest paths of a scenario. With 48 scenarios, they show an event of probability 2.5e-4 in 95% of looks.
+    /// </summary>
+    private const int LeastPaths = 256;
+
+    /// <summary>The most paths of a scenario, and of a look, which is held in memory.</summary>
+    private const int MostPaths = 1 << 12, MostLookPaths = 1 << 21;
+
+    /// <summary>The size of a look: scenarios of some paths each, within a tenth of what may still be spent.</summary>
+    /// <param name="wantedPaths">In all. A loss that has shown no noise gets eight times the least, as one path rests on it.</param>
+    /// <param name="hasNoise">Whether any noise was seen near the threshold.</param>
+    /// <param name="allowance">The cost that the run may still spend.</param>
+    /// <param name="tau">The cost of a scenario.</param>
+    /// <returns>Null if too little can be spent.</returns>
+    public static (int Scenarios, int Paths)? SizeFor(double wantedPaths, bool hasNoise, double allowance, double tau)
+    {
+        const int Scenarios = TailShape.LeastNear;
+        var wanted = Math.Clamp(wantedPaths, Scenarios * LeastPaths * (hasNoise ? 1 : 8), MostLookPaths);
+        var each = Math.Min(Math.Min(wanted / Scenarios, MostPaths), (allowance / 10 / Scenarios) - tau);
+        if (each < 8) return null;
+        var paths = 1 << int.Log2((int)each);
+        return ((int)Math.Max(Scenarios, Math.Min(wanted / paths, allowance / 10 / (tau + paths))), paths);
+    }
+
+    /// <summary>Draws the look, and adds what it shows to the findings.</summary>
+    /// <param name="near">Scenarios near the threshold, which are taken at even steps.</param>
+    /// <param name="size">From <see cref="SizeFor"/>.</param>
+    /// <param name="sobol">Whether each half of a scenario's paths is a Sobol net.</param>
+    /// <param name="sign">1 for the upper tail, and −1 for the lower.</param>
+    /// <param name="width">The tail's width.</param>
+    public static Procedure<BlockMeans> Look(Scenario[] near, (int Scenarios, int Paths) size, bool sobol, double sign, double width)
+    {
+        var chosen = Enumerable.Range(0, size.Scenarios).Select(at => near[(long)at * near.Length / size.Scenarios]);
+        SampleRequest request = new(new Revisited([.. chosen]), size.Paths, size.Paths) { NetSize = sobol ? size.Paths / 2 : 0 };
+        return from paths in Procedure.Draw(request)
+               let noise = Cumulants(paths)
+               from findings in Procedure.Record(known => known.WithJumps(PathsForJumps(noise, width)) with
+               {
+                   Noiseless = noise.Second == 0 && known.PathsForJumps == 0,
+                   Skew = noise.Second > 0 ? Math.Max(0, sign * noise.Third / Math.Pow(noise.Second, 1.5)) : 0,
+                   SearchedPaths = known.SearchedPaths + request.InnerSamples,
+               })
+               select paths;
+    }
+
+    /// <summary>
+    /// Rare jumps of size a, at the rate q, have the cumulants q·aⁿ. So a = √(κ4 / κ2), and 1 / q is the excess kurtosis.
+    /// They are tame once one moves a mean by no more than the tail's width, or once every scenario has some.
+    /// </summary>
+    private static double PathsForJumps((double Second, double Third, double Fourth) noise, double width) =>
+        noise.Fourth > 0 ? Math.Min(Math.Sqrt(noise.Fourth / noise.Second) / width, noise.Fourth / noise.Second / noise.Second) : 0;
+
+    /// <summary>The cumulants of one path within its scenario, averaged over the scenarios.</summary>
+    private static (double Second, double Third, double Fourth) Cumulants(BlockMeans paths)
+    {
+        var (second, third, fourth) = (0.0, 0.0, 0.0);
+        for (var row = 0; row < paths.Count; row++)
+        {
+            // Differences from the first path keep a constant exact.
+            var values = Array.ConvertAll(paths.Losses, path => path[row] - paths.Losses[0][row]);
+            var mean = values.Average();
+            var (count, _, squares, cubes, fourths) = Moments.Of(Array.ConvertAll(values, value => value - mean));
+            second += squares / count;
+            third += cubes / count;
+            fourth += (fourths / count) - (3 * Math.Pow(squares / count, 2));
+        }
+
+        return (second / paths.Count, third / paths.Count, fourth / paths.Count);
+    }
+}

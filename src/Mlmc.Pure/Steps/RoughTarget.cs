@@ -1,0 +1,17 @@
+namespace Mlmc.Steps;
+
+/// <summary>The first target as a pilot's round shows it, from which a default or a relative goal is set.</summary>
+/// <param name="Value">Its rough value.</param>
+/// <param name="Spread">The deviation of the loss, or of the target's own f.</param>
+/// <param name="Tail">The probability beyond its threshold.</param>
+/// <param name="Width">The width of that tail.</param>
+internal readonly record struct RoughTarget(double Value, double Spread, double Tail, double Width)
+{
+    /// <summary>A target's value, from its threshold and the mean of its own f there.</summary>
+    public static double ValueOf(Target target, double threshold, double meanPayoff) => target.Kind switch
+    {
+        TargetKind.ValueAtRisk => threshold,
+        TargetKind.ExpectedShortfall => threshold + (meanPayoff / (1 - target.At)),
+        _ => meanPayoff,
+    };
+}
