@@ -14,13 +14,7 @@ internal static class Accuracy
     /// <summary>Prints the rows of a table whose labels match a pattern.</summary>
     public static void Print(string table, int? replications, string filter)
     {
-        var (trials, usual) = table switch
-        {
-            "ml2r" => (Multilevel(), 200),
-            "tail" => (Tail(), 300),
-            "hard" => (Hard(), 300),
-            _ => (BothSamplers(LiteratureCases.All), 100),
-        };
+        var (trials, usual) = Trials(table);
         Console.WriteLine(Trial.Header);
         foreach (var trial in trials.Where(trial => Regex.IsMatch(trial.Label, filter)))
         {
@@ -28,10 +22,36 @@ internal static class Accuracy
         }
     }
 
+    /// <summary>A table's rows, and its usual number of replications.</summary>
+    public static (IEnumerable<Trial>, int) Trials(string table) => table switch
+    {
+        "ml2r" => (Multilevel(), 200),
+        "tail" => (Tail(), 300),
+        "hard" => (Hard(), 300),
+        "budgets" => (Budgets(), 200),
+        "adversarial" => (BothSamplers(AdversarialCases.All), 100),
+        "particular" => (Particular(), 100),
+        _ => (BothSamplers(LiteratureCases.All), 100),
+    };
+
     private static Target[] Risk(double level) => [ValueAtRisk(level), ExpectedShortfall(level)];
 
     private static IEnumerable<Trial> BothSamplers(IEnumerable<Case> cases) =>
         from problem in cases from options in new[] { Auto, Random } select Trial.Of(problem, options);
+
+    private static IEnumerable<Trial> Budgets() =>
+        from budget in new[] { 1e4, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6 }
+        from options in new[] { Auto, Random, Ml2r }
+        select Trial.Of("life", null, [ValueAtRisk(0.995)], Goal.Budget(budget), options);
+
+    private static IEnumerable<Trial> Particular() =>
+    [
+        Trial.Of("gaussian", null, [ExpectedShortfall(0.999999)], Goal.Rmse(0.01), Auto),
+        Trial.Of("gaussian", null, [ExpectedShortfall(0.999999)], Goal.Rmse(0.01), Random),
+        Trial.Of("life", null, [ValueAtRisk(0.7)], Goal.Rmse(0.5), Auto),
+        Trial.Of(LiteratureCases.Named("bkoc") with { Goal = Goal.Rmse(1) }, Auto),
+        Trial.Of(LiteratureCases.Named("otm-book") with { Goal = Goal.Budget(1e7) }, Ml2r),
+    ];
 
     private static IEnumerable<Trial> Multilevel() =>
     [

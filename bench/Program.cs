@@ -5,10 +5,11 @@ switch (args)
     case ["speed", .. { Length: <= 1 } mlmc]:
         CommandSpeed.Print(KernelSpeed.Print(), mlmc.FirstOrDefault());
         return 0;
+    case ["dbg", var t, var p, var a, var b, .. var l]: Dbg.Run(t, p, int.Parse(a), int.Parse(b), l.Length > 0); return 0; // DBG
     case ["kernel"]:
         KernelSpeed.Print();
         return 0;
-    case ["accuracy", "ml2r" or "tail" or "hard" or "literature", .. { Length: <= 2 } more]:
+    case ["accuracy", "ml2r" or "tail" or "hard" or "literature" or "adversarial" or "budgets" or "particular", .. { Length: <= 2 } more]:
         Accuracy.Print(args[1], more.Length > 0 ? int.Parse(more[0], null) : null, more.ElementAtOrDefault(1) ?? "");
         return 0;
     case ["files", .. { Length: <= 1 } mlmc]:
@@ -35,8 +36,8 @@ switch (args)
             Usage: dotnet run -c Release --project bench -- SUBCOMMAND
               speed [MLMC]  The kernel and the command against C++, NumPy and Numba. MLMC is the path of another build.
               kernel        Only the kernel, against C++.
-              accuracy ml2r|tail|hard [REPLICATIONS [TEXT]]
-                            True error, coverage and cost of whole runs. TEXT picks the rows that hold it.
+              accuracy ml2r|tail|hard|literature|adversarial|budgets|particular [REPLICATIONS [PATTERN]]
+                            True error, coverage and cost of whole runs. PATTERN picks the rows that match it.
               files [MLMC]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
               sample-file PATH
                             Writes examples/results/life.csv again.

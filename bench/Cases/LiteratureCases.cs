@@ -42,9 +42,9 @@ internal static class LiteratureCases
         new("bothtails", Guarantee(1), Goal.Rmse(0.3), (ValueAtRisk(0.995), 36.382765), (ValueAtRisk(0.005), 2.40169)),
 
         // Heavy outer tails: Student's t with 3 degrees, made in two ways, and a lognormal. Exact.
-        new("t3", StudentT(draw => Square(draw.Normal()) + Square(draw.Normal()) + Square(draw.Normal())), Goal.Rmse(0.14),
+        new("t3", HeavyTailed(draw => Square(draw.Normal()) + Square(draw.Normal()) + Square(draw.Normal())), Goal.Rmse(0.14),
             ShortfallFirst(0.99, 4.540703, 7.003082)),
-        new("t3-unif", StudentT(draw => Square(draw.Normal()) - (2 * Real.Log(draw.Uniform()))), Goal.Rmse(0.14),
+        new("t3-unif", HeavyTailed(draw => Square(draw.Normal()) - (2 * Real.Log(draw.Uniform()))), Goal.Rmse(0.14),
             ShortfallFirst(0.99, 4.540703, 7.003082)),
         new("lognormal2", OneFactor((y, draw) => Real.Exp((2 * y) + (0.5 * draw.Normal()) - 0.125)), Goal.Rmse(8),
             ShortfallFirst(0.995, 172.717724, 417.282582)),

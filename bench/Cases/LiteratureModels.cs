@@ -18,7 +18,7 @@ internal static class LiteratureModels
 
     public static Model OneFactor(Func<Real, Draw, Real> inner) => NestedModel.Create(draw => draw.Normal(), inner);
 
-    public static Model StudentT(Func<Draw, Real> chiSquared) =>
+    public static Model HeavyTailed(Func<Draw, Real> chiSquared) =>
         NestedModel.Create(draw => draw.Normal() / Real.Sqrt(chiSquared(draw) / 3), (x, draw) => x + (2 * draw.Normal()));
 
     public static Real LongCall(Real y, Draw draw) =>

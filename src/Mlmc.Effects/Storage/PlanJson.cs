@@ -23,6 +23,7 @@ internal static class PlanJson
         ["costOfGoal"] = Exact(run.Decision.CostOfGoal),
         ["subject"] = run.Decision.Findings.Subject,
         ["pathsForJumps"] = Exact(run.Decision.Findings.PathsForJumps),
+        ["pathsForMode"] = Exact(run.Decision.Findings.PathsForMode),
         ["searchedPaths"] = run.Decision.Findings.SearchedPaths,
         ["skew"] = Exact(run.Decision.Findings.Skew),
         ["atom"] = run.Decision.Findings.Atom is not { } atom ? null : new JsonObject
@@ -54,6 +55,7 @@ internal static class PlanJson
             {
                 Subject = json.Optional("subject")?.GetString() ?? "",
                 PathsForJumps = json.Optional("pathsForJumps")?.Number() ?? 0,
+                PathsForMode = json.Optional("pathsForMode")?.Number() ?? 0,
                 SearchedPaths = json.Optional("searchedPaths")?.GetInt64() ?? 0,
                 Noiseless = json.Flag("noiseless"),
                 Skew = json.Optional("skew")?.Number() ?? 0,

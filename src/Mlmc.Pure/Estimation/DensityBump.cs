@@ -1,10 +1,16 @@
+using Mlmc.Samples;
+
 namespace Mlmc.Estimation;
 
 /// <summary>Neighbouring windows of equal width, and a test statistic on their masses.</summary>
 /// <param name="Cuts">Their ends, in order.</param>
 /// <param name="Masses">The estimated probability in each.</param>
 /// <param name="Slopes">The statistic's derivative by each mass, for the delta method.</param>
-internal sealed record BumpWindows(double[] Cuts, double[] Masses, double[] Slopes);
+internal sealed record BumpWindows(double[] Cuts, double[] Masses, double[] Slopes)
+{
+    /// <summary>The slope of the window that holds a loss, or 0 outside them.</summary>
+    public double SlopeAt(double loss) => Array.FindIndex(Cuts, cut => loss <= cut) is > 0 and var end ? Slopes[end - 1] : 0;
+}
 
 /// <summary>
 /// Looks for an atom in a finished sample. Inner noise smears one into a bump exactly as wide as the noise, so that more
@@ -29,39 +35,62 @@ internal sealed class DensityBump(Func<double, double> massBeyond, double scenar
     /// </summary>
     private const double Spill = 0.18;
 
+    /// <summary>A normal mode that is twice as wide as the noise holds this many times its neighbours' geometric mean.</summary>
+    private const double SharpRatio = 2;
+
+    /// <summary>Seven places are tried, so a bump of this many standard errors is chance about once in a thousand.</summary>
+    private const double Evidence = 3.5;
+
+    /// <summary>For a pilot's round, whose scenarios are taken to be independent.</summary>
+    public static DensityBump Of(HalfMeans rows)
+    {
+        double Sum(Func<int, double> term) => Enumerable.Range(0, rows.Count).Sum(term) / rows.Count;
+        var (law, lightest) = (Distribution.Of(rows), Enumerable.Range(0, rows.Count).Min(rows.Weight));
+        return new(law.Cdf, lightest / rows.Count, windows => Sum(row => Math.Pow(windows.SlopeAt(rows.Mean(row)) * rows.Weight(row), 2)) / rows.Count);
+    }
+
     /// <summary>An upper estimate of the mass of an atom at or beside the threshold. It is 0 where none shows.</summary>
-    public double MassNear(double threshold, TailShape shape)
+    public double MassNear(double threshold, TailShape shape) => WindowsNear(threshold, shape).Select(AtomIn).Append(0).Max();
+
+    /// <summary>
+    /// Whether the threshold is within the noise's reach of a mode that the noise hasn't resolved. The bias doesn't follow its
+    /// expansion there until the scenarios have more paths.
+    /// </summary>
+    public bool IsSharpNear(double threshold, TailShape shape) => WindowsNear(threshold, shape)
+        .Any(windows => Bend(windows, 2, SharpRatio) is var (height, error) && height > Evidence * error);
+
+    private IEnumerable<BumpWindows> WindowsNear(double threshold, TailShape shape)
     {
         // On a lattice, the windows must hold equally many of its points.
         var step = shape.LatticeStep;
         var reach = step > 0 ? Math.Ceiling(2 * Reach * shape.Noise / step) * step / 2 : Reach * shape.Noise;
-        return reach <= 1e-12 * Math.Abs(threshold)
-            ? 0
-            : Enumerable.Range(-3, 7).Max(place => MassAt(threshold + (step / 8) + (place * reach / 2), reach));
+        return from place in Enumerable.Range(-3, reach > 1e-12 * Math.Abs(threshold) ? 7 : 0)
+               let centre = threshold + (step / 8) + (place * reach / 2)
+               let cuts = Enumerable.Range(0, 6).Select(at => centre + (((2 * at) - 5) * reach)).ToArray()
+               let beyond = Array.ConvertAll(cuts, cut => massBeyond(cut))
+               select new BumpWindows(cuts, [.. beyond.Zip(beyond.Skip(1), (one, next) => Math.Max(Math.Abs(next - one), scenarioMass))], []);
     }
 
-    private double MassAt(double centre, double reach)
+    /// <summary>How far one window's mass is above a multiple of its neighbours' geometric mean, and the error of that.</summary>
+    private (double Height, double Error) Bend(BumpWindows windows, int at, double ratio = 1)
     {
-        double[] cuts = [.. Enumerable.Range(0, 6).Select(at => centre + (((2 * at) - 5) * reach))];
-        var beyond = Array.ConvertAll(cuts, cut => massBeyond(cut));
-        double[] masses = [.. beyond.Zip(beyond.Skip(1), (one, next) => Math.Max(Math.Abs(next - one), scenarioMass))];
+        var masses = windows.Masses;
+        var (smooth, slopes) = (ratio * Math.Sqrt(masses[at - 1] * masses[at + 1]), new double[masses.Length]);
+        (slopes[at - 1], slopes[at], slopes[at + 1]) = (-smooth / masses[at - 1] / 2, 1, -smooth / masses[at + 1] / 2);
+        return (masses[at] - smooth, Math.Sqrt(variance(windows with { Slopes = slopes })));
+    }
 
-        // How far one window's mass is above the geometric mean of its neighbours', and the standard error of that.
-        (double Height, double Error) Bend(int window)
-        {
-            var (smooth, slopes) = (Math.Sqrt(masses[window - 1] * masses[window + 1]), new double[masses.Length]);
-            (slopes[window - 1], slopes[window], slopes[window + 1]) =
-                (-smooth / masses[window - 1] / 2, 1, -smooth / masses[window + 1] / 2);
-            return (masses[window] - smooth, Math.Sqrt(variance(new(cuts, masses, slopes))));
-        }
-
-        // Seven places are tried, so 3.5 standard errors keep false alarms near one in a thousand.
-        var (height, error) = Bend(2);
-        if (height <= 3.5 * error) return 0;
+    private double AtomIn(BumpWindows windows)
+    {
+        var (masses, (height, error)) = (windows.Masses, Bend(windows, 2));
+        if (height <= Evidence * error) return 0;
 
         // A small atom takes half of its height from each neighbour's bend. A quarter of that is demanded, beyond chance.
-        bool Ends(int side) => masses[side] < Spill * masses[2]
-            || (Bend(side) is var (bend, bendError) && (bend / masses[side]) + (height / masses[2] / 8) < -2 * bendError / masses[side]);
+        bool BendsUp(int side) => Bend(windows, side) is var (bend, bendError) && bend + (2 * bendError) < -masses[side] * height / masses[2] / 8;
+
+        // At a cap nothing lies beyond. A mere end of the law has as much before it as in it, so the peak must be twice that.
+        bool IsEmpty(int side) => masses[side] < Spill * masses[2];
+        bool Ends(int side) => IsEmpty(side) || (IsEmpty(4 - side) && masses[side] < masses[2] / 2) || BendsUp(side);
         return Ends(1) && Ends(3) ? (height + (2 * error)) / Contrast : 0;
     }
 }

@@ -39,6 +39,9 @@ internal sealed class Distribution
         }
     }
 
+    private Distribution(double[] least, double[] most, double[] below, double[] above) =>
+        (this.least, this.most, this.below, this.above) = (least, most, below, above);
+
     public double Least => least[0];
 
     public double Most => most[^1];
@@ -56,6 +59,21 @@ internal sealed class Distribution
 
     /// <summary>The tail probability p of a level.</summary>
     public static double Tail(double level) => Math.Min(level, 1 - level);
+
+    /// <summary>
+    /// The same law, but no tail's probability falls below a third of what it is further out. Between a proposal's tail and
+    /// its body, one heavy scenario's negative term can take away all the mass beyond it, which would make a false crossing.
+    /// </summary>
+    public Distribution WithoutDeepDips()
+    {
+        static double[] Floored(IEnumerable<double> inward)
+        {
+            var highest = 0.0;
+            return [.. inward.Select(mass => Math.Max(mass, (highest = Math.Max(highest, mass)) / 3))];
+        }
+
+        return new(least, most, Floored(below), [.. Enumerable.Reverse(Floored(Enumerable.Reverse(above)))]);
+    }
 
     /// <summary>F̂(v), clamped.</summary>
     public double Cdf(double threshold)

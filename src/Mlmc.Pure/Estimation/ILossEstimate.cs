@@ -41,12 +41,18 @@ internal interface ILossEstimate
 /// <summary>The estimate of E[f(L)] for one target's payoff f. Its errors are in the unit of f.</summary>
 /// <param name="Value">The estimate.</param>
 /// <param name="StandardError">Its sampling error. It is NaN where a level has one scenario.</param>
-/// <param name="CriticalValue">How many standard errors a 95% interval reaches.</param>
+/// <param name="Freedom">The degrees of freedom of that error: infinite where it rests on many scenarios.</param>
 /// <param name="Bias">How large the bias from finitely many paths may be, where the law is smooth.</param>
 /// <param name="ScenariosInTail">The effective sample size beyond the threshold.</param>
 internal sealed record PayoffEstimate(
-    double Value, double StandardError, double CriticalValue, BiasAllowance Bias, double ScenariosInTail)
+    double Value, double StandardError, double Freedom, BiasAllowance Bias, double ScenariosInTail)
 {
+    /// <summary>
+    /// How many standard errors a 95% interval reaches: Student's quantile by Fisher's expansion, which is within 2% from four
+    /// degrees of freedom on.
+    /// </summary>
+    public double CriticalValue => TargetEstimator.Z + (2.372 / Freedom) + (2.823 / Freedom / Freedom);
+
     /// <summary>
     /// The largest tail probability that the sample could miss altogether: z² / J for J independent scenarios, which is the
     /// end of Wilson's interval at a count of 0. It is 0 where <see cref="StandardError"/> already allows for that.
@@ -55,6 +61,9 @@ internal sealed record PayoffEstimate(
 
     /// <summary>An upper estimate of the mass of an atom at the threshold that the bias doesn't allow for, or 0.</summary>
     public double AtomMass { get; init; }
+
+    /// <summary>Whether the bias holds even at an atom, where the tail has no width beside the noise.</summary>
+    public bool AllowsForAtom { get; init; }
 
     /// <summary>The rare inner events that the sample shows near the threshold.</summary>
     public Jumps Jumps { get; init; }

@@ -9,7 +9,7 @@ namespace Mlmc.Estimation;
 /// </summary>
 /// <param name="Shift">How far they would move the losses near the threshold, if every scenario had its share of them.</param>
 /// <param name="Width">The width of the tail without them.</param>
-/// <param name="PathsFactor">How many times the paths would tame them.</param>
+/// <param name="PathsFactor">How many times the paths would tame those that surely come from scenarios near the threshold.</param>
 internal readonly record struct Jumps(double Shift, double Width, double PathsFactor)
 {
     /// <summary>Where the bias follows its expansion, normal noise moves a mean this many widths once in 50,000 scenarios.</summary>
@@ -22,21 +22,28 @@ internal readonly record struct Jumps(double Shift, double Width, double PathsFa
     {
         // The half that is further from the tail is free of any jump into it, and so gives the tail's own place and width.
         var (all, tail) = (Enumerable.Range(0, rows.Count), Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail)));
-        double[] calmer = [.. rows.First.Zip(rows.Second, (one, other) => level < 0.5 ? Math.Max(one, other) : Math.Min(one, other))];
-        var (low, high, width) = Distribution.Of(calmer, [.. all.Select(rows.Weight)]).Around(level < 0.5 ? tail : 1 - tail);
+        double Calmer(int row) => level < 0.5 ? Math.Max(rows.First[row], rows.Second[row]) : Math.Min(rows.First[row], rows.Second[row]);
+        var (low, high, width) = Distribution.Of([.. all.Select(Calmer)], [.. all.Select(rows.Weight)]).Around(level < 0.5 ? tail : 1 - tail);
 
+        // Where only the other half or the mean is near, the scenario may be a noisy one from the body. That is as much of a
+        // doubt about the result, but more paths for all aren't its remedy.
         bool IsNear(double loss) => loss >= low && loss <= high;
-        double[] moves = [.. all.Where(row => IsNear(rows.First[row]) || IsNear(rows.Second[row]) || IsNear(rows.Mean(row)))
-            .Select(row => Math.Sqrt(rows.NoiseSquare(row)))];
-        if (moves.Length == 0) return default;
+        int[] near = [.. all.Where(row => IsNear(rows.First[row]) || IsNear(rows.Second[row]) || IsNear(rows.Mean(row)))];
+        return Among(near, rows, width) with { PathsFactor = Among([.. near.Where(row => IsNear(Calmer(row)))], rows, width).PathsFactor };
+    }
+
+    private static Jumps Among(int[] near, HalfMeans rows, double width)
+    {
+        double[] moves = [.. near.Select(row => Math.Sqrt(rows.NoiseSquare(row))).Order()];
 
         // Noise that is large in every scenario is no jump: the median |Z| is 0.674, and 6 times that is 4 deviations.
-        var limit = Math.Max(Widths * width, 6 * moves.Order().ElementAt(moves.Length / 2));
-        var jumps = Array.FindAll(moves, move => move > limit);
+        var jumps = Array.FindAll(moves, move => move > Math.Max(Widths * width, 6 * moves[moves.Length / 2]));
+        if (jumps.Length == 0) return default;
 
-        // More paths help once the largest moves a mean by only a width, or once every scenario has some.
-        return jumps.Length == 0
-            ? default
-            : new(jumps.Sum() / moves.Length, width, Math.Min(jumps.Max() / width, (double)moves.Length / jumps.Length));
+        // More paths are called for if the shift is more than these scenarios' own sampling error. They help once the largest
+        // jump moves a mean by only a width, or once every scenario has some.
+        var shift = jumps.Sum() / moves.Length;
+        var factor = Math.Min(jumps[^1] / width, (double)moves.Length / jumps.Length);
+        return new(shift, width, shift > width / Math.Sqrt(moves.Length) ? factor : 0);
     }
 }

@@ -23,13 +23,11 @@ internal sealed record TailShape(
     /// <summary>The spacing of the means, where they lie on a lattice.</summary>
     public double LatticeStep { get; init; }
 
-    /// <summary>
-    /// The width as the noise meets it: h, or less where the law grows faster than an exponential toward the body.
-    /// </summary>
-    public double BiasWidth { get; init; } = Width;
+    /// <summary>How far the density steps down within the noise's reach, beyond what a smooth tail explains.</summary>
+    public double DensityStep { get; init; }
 
     /// <summary>r = s / h.</summary>
-    public double NoiseToWidth => Noise == 0 ? 0 : Noise / BiasWidth;
+    public double NoiseToWidth => Noise == 0 ? 0 : Noise / Width;
 
     /// <summary>
     /// The most paths that a pilot gives a scenario. Where the noise still hides the tail's width by then, as it does for
@@ -53,9 +51,17 @@ internal sealed record TailShape(
         return new(Distribution.Tail(level), width, noise, kurtosis, near, near.Average(rows.Weight))
         {
             LatticeStep = Lattice.StepOf(rows, low, high, noise),
-            BiasWidth = Math.Min(width, WidthTowardBody(plain, level < 0.5 ? seen : 1 - seen, noise)),
+            DensityStep = StepAt(plain.Quantile(level), level < 0.5 ? -1 : 1, rows, noise),
         };
     }
+
+    /// <summary>
+    /// What a step in the density can add to a probability. Noise carries E[Z⁺] = 0.4 deviations' worth of the step across
+    /// it. That falls only as the root of the paths, so a plan's weights cancel little of it.
+    /// </summary>
+    public double StepBias(Plan plan) => DensityStep * Noise / Math.Sqrt(Math.Tau) * Math.Abs(
+        plan.Richardson ? 2 - Math.Sqrt(2) : Enumerable.Range(0, plan.R).Sum(level =>
+            (plan.Weights[level] - plan.Weights.ElementAtOrDefault(level + 1)) * Math.Pow(2, (plan.R - 1 - level) / 2.0)));
 
     /// <summary>The constants of an exponential tail under normal noise, from a shape that was seen with some paths.</summary>
     /// <param name="kink">Whether f is (x − v)⁺ and not an indicator.</param>
@@ -76,17 +82,27 @@ internal sealed record TailShape(
     }
 
     /// <summary>
-    /// The width of the exponential that gains as much as the law does over the distance that noise carries a mean. That is
-    /// two deviations of a half's mean, or 2√2 of the whole mean's.
+    /// How far the density steps down at the threshold. Of four windows, a smooth density falls between the middle two by the
+    /// mean of what it falls between the outer pairs, in logarithm. What is left, less its standard error, is taken for a step.
     /// </summary>
-    private static double WidthTowardBody(Distribution plain, double level, double noise)
+    private static double StepAt(double threshold, double sign, HalfMeans rows, double noise)
     {
-        var (distance, threshold) = (2 * Math.Sqrt(2) * noise, plain.Quantile(level));
-        var grown = level < 0.5 ? plain.Cdf(threshold + distance) : 1 - plain.Cdf(threshold - distance);
+        // A window is as wide as noise carries a mean: two deviations of a half's mean.
+        var reach = 2 * Math.Sqrt(2) * noise;
+        var (masses, variances) = (new double[4], new double[4]);
+        for (var row = 0; row < rows.Count && reach > 0; row++)
+        {
+            var window = 2 + (sign * (rows.Mean(row) - threshold) / reach);
+            if (window is not (>= 0 and < 4)) continue;
+            masses[(int)window] += rows.Weight(row);
+            variances[(int)window] += rows.Weight(row) * rows.Weight(row);
+        }
 
-        // Over less than the window that gives the width itself, the growth is mostly sampling noise.
-        var growth = Math.Log(grown / Distribution.Tail(level));
-        return growth > 1 ? distance / growth : double.PositiveInfinity;
+        if (masses.Contains(0)) return 0;
+        double[] contrast = [-0.5, 1.5, -1.5, 0.5];
+        var fall = Enumerable.Range(0, 4).Sum(at => contrast[at] * Math.Log(masses[at]));
+        var error = Math.Sqrt(Enumerable.Range(0, 4).Sum(at => Math.Pow(contrast[at] / masses[at], 2) * variances[at]));
+        return Math.Max(0, 1 - Math.Exp(error - fall)) * masses[1] / rows.Count / reach;
     }
 
     private static double Square(double value) => value * value;

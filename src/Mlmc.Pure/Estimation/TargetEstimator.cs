@@ -61,9 +61,7 @@ internal sealed class TargetEstimator
         !Located.IsExpectation && !IsResolved ? Warning.TailUnresolved(Target, Measured.ScenariosInTail) : null,
         HasUntamedJumps ? Warning.HeavyTails : null,
         IsAtomMaterial ? Warning.Atom(Target) : null,
-        !Located.IsExpectation && IsResolved && Shape.NoiseToWidth > MostNoiseToWidth
-            ? Warning.NoisyMeans(Target, Shape.NoiseToWidth)
-            : null,
+        HasNoisyMeans ? Warning.NoisyMeans(Target) : null,
         Measured.Bias.Contradicted ? Warning.BiasContradicted(Target) : null,
         IsBinWiderThan(Estimate.StandardError) ? Warning.CoarseHistogram(Target) : null,
     }.OfType<Warning>();
@@ -78,13 +76,16 @@ internal sealed class TargetEstimator
 
     private Target Target => Located.Target;
 
-    private double? Bias => Measured.Bias.Size;
+    private double? Bias => Measured.Bias.Size + (Target.IsKink || Located.IsExpectation ? 0 : Shape.StepBias(sample.Plan));
 
     private bool IsResolved => Measured.ScenariosInTail >= LeastInTail;
 
     /// <summary>Whether the pilot or the sample showed jumps that could carry the true value outside the interval.</summary>
     public bool HasUntamedJumps => sample.Plan.Levels[^1].Inner < findings.PathsForJumps / 2
         || (Measured.Jumps.Shift > 0 && EffectOf(Measured.Jumps) > (Measured.CriticalValue * Measured.StandardError) + (Bias ?? 0));
+
+    private bool HasNoisyMeans => !Located.IsExpectation && IsResolved && !Measured.AllowsForAtom
+        && (Shape.NoiseToWidth > MostNoiseToWidth || sample.Plan.Levels[^1].Inner < findings.PathsForMode / 2);
 
     /// <summary>An atom moves a kink's mean only in proportion to the noise, so that can be too little to matter.</summary>
     private bool IsAtomMaterial => atomMass > 0 && !(Target.IsKink && AtomExcess < Measured.StandardError);

@@ -59,10 +59,10 @@ public sealed record Warning
         $"{target}: the losses bunch at the threshold within the inner noise, as when a cap or a floor gives one loss a " +
         "probability of its own. The interval was widened. Move the threshold away from that loss, or use more paths.");
 
-    internal static Warning NoisyMeans(Target target, double noiseToWidth) => new(
+    internal static Warning NoisyMeans(Target target) => new(
         "noisy-means",
-        Invariant($"{target}: the inner noise is {Math.Min(noiseToWidth, 99):0.0} times the width of the tail, so the bias ") +
-        "may exceed its allowance. Use more paths a scenario, by a larger budget or a smaller error.");
+        $"{target}: the inner noise is wider than the law's features at the threshold, so the bias may exceed its allowance. " +
+        "Use more paths a scenario, by a larger budget or a smaller error.");
 
     internal static Warning BiasContradicted(Target target) => new(
         "bias-contradicted",

@@ -13,17 +13,23 @@ internal sealed record Findings
     /// <summary>Whether all the paths of a scenario gave the same loss, in every round and in the deep look.</summary>
     public bool Noiseless { get; init; }
 
-    /// <summary>The skewness of one path near the threshold, if its long side points into the tail. Otherwise 0.</summary>
+    /// <summary>The skewness of one path near the threshold, as far as it adds to the bias that the tail's shape predicts.</summary>
     public double Skew { get; init; }
 
     /// <summary>The fewest paths at which no single jump moves a mean by more than the tail's width.</summary>
     public double PathsForJumps { get; init; }
+
+    /// <summary>The fewest paths that may resolve a sharp mode near the threshold, if rounds with fewer showed one.</summary>
+    public double PathsForMode { get; init; }
 
     /// <summary>How many paths near the threshold were searched for rare jumps.</summary>
     public long SearchedPaths { get; init; }
 
     /// <summary>An atom near the threshold of the first VaR or probability.</summary>
     public PointMass? Atom { get; init; }
+
+    /// <summary>The fewest paths that a plan's top level needs, for both.</summary>
+    public double LeastPaths => Math.Max(PathsForJumps, PathsForMode);
 
     public Findings WithJumps(double paths) => this with { PathsForJumps = Math.Max(PathsForJumps, paths) };
 }

@@ -68,6 +68,16 @@ internal static class ProposalFit
     public static ImmutableArray<Component> Sharpened(ImmutableArray<Component> clusters, WeightedPoints near) =>
         [.. clusters.Zip(Memberships(clusters, near), WithNarrowCopy).SelectMany(both => both)];
 
+    /// <summary>Moves half of each cluster's share to a copy that is fitted to the tail under other weights.</summary>
+    public static ImmutableArray<Component> Deepened(ImmutableArray<Component> clusters, WeightedPoints deep) =>
+    [
+        .. clusters.Zip(Memberships(clusters, deep), (cluster, members) => new[]
+        {
+            cluster with { Share = cluster.Share / 2 },
+            ComponentFit.To(members, [.. cluster.Direction]) with { Share = cluster.Share / 2 },
+        }).SelectMany(both => both),
+    ];
+
     public static ImmutableArray<Component> WithUnshifted(ImmutableArray<Component> clusters) =>
     [
         .. clusters.Select(cluster => cluster with { Share = cluster.Share * (1 - Proposal.UnshiftedShare) }),

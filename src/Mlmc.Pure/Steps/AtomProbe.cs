@@ -41,12 +41,17 @@ internal static class AtomProbe
     public static Procedure<PointMass?> Find(HalfMeans halves, Scenario[] scenarios, double threshold)
     {
         var rows = Enumerable.Range(0, halves.Count);
-        int[] near = [.. rows.OrderBy(row => Math.Abs(halves.Mean(row) - threshold)).Take(Scenarios)];
+        int[] byDistance = [.. rows.OrderBy(row => Math.Abs(halves.Mean(row) - threshold))];
+
+        // An atom at a cap can hold all the nearest scenarios, so an eighth of those moved are spread over the rest, to show
+        // what a loss that isn't flat does.
+        int[] near = [.. byDistance.Take(Scenarios * 7 / 8)];
+        int[] moved = [.. near, .. Enumerable.Range(1, Scenarios / 8).Select(at => byDistance[(at * halves.Count * 8 / Scenarios) - 1])];
         var towardLargerLosses = new WeightedPoints(
             [.. scenarios.Select(scenario => scenario.Normals)],
             [.. rows.Select(row => halves.Mean(row) > threshold ? 1 : 1e-9)]).Moments().Means;
         SampleRequest Moved(Func<double[], double[]> move) =>
-            new(new Revisited([.. near.Select(row => scenarios[row] with { Normals = move(scenarios[row].Normals) })]), Paths, 2);
+            new(new Revisited([.. moved.Select(row => scenarios[row] with { Normals = move(scenarios[row].Normals) })]), Paths, 2);
 
         // In a tail the loss grows away from the origin, and in the body it grows toward the scenarios with larger losses.
         // Its slope can vanish by chance along one of those directions, so a flat scenario must be flat along both.
@@ -89,13 +94,13 @@ internal static class AtomProbe
         return [.. point.Zip(direction, (value, part) => value + (StepLength * part / length))];
     }
 
-    /// <summary>The typical change is the 90th percentile, which is a moving scenario's unless nearly all are flat.</summary>
+    /// <summary>The typical change is the 94th percentile, which is a moving scenario's even if all the near ones are flat.</summary>
     private static bool[] Unchanged(BlockMeans before, BlockMeans after)
     {
         double[] Change(int half) => [.. after.Losses[half].Zip(before.Losses[half], (moved, still) => moved - still)];
         var change = new HalfMeans(Change(0), Change(1), before.FirstShare);
         double[] sizes = [.. Enumerable.Range(0, change.Count).Select(row => Math.Abs(change.Mean(row)))];
-        var typical = sizes.Order().ElementAt(sizes.Length * 9 / 10);
+        var typical = sizes.Order().ElementAt(sizes.Length * 15 / 16);
         var noise = Math.Sqrt(Enumerable.Range(0, change.Count).Average(change.NoiseSquare));
         var limit = (FlatShare * typical) + (3 * noise);
         return Array.ConvertAll(sizes, size => size < limit && limit < MostUsableShare * typical);

@@ -49,7 +49,7 @@ internal static class NoiseProbe
                from findings in Procedure.Record(known => known.WithJumps(PathsForJumps(noise, width)) with
                {
                    Noiseless = noise.Second == 0 && known.PathsForJumps == 0,
-                   Skew = noise.Second > 0 ? Math.Max(0, sign * noise.Third / Math.Pow(noise.Second, 1.5)) : 0,
+                   Skew = noise.Second > 0 ? ExcessSkew(sign * noise.Third / Math.Pow(noise.Second, 1.5)) : 0,
                    SearchedPaths = known.SearchedPaths + request.InnerSamples,
                })
                select paths;
@@ -61,6 +61,12 @@ internal static class NoiseProbe
     /// </summary>
     private static double PathsForJumps((double Second, double Third, double Fourth) noise, double width) =>
         noise.Fourth > 0 ? Math.Min(Math.Sqrt(noise.Fourth / noise.Second) / width, noise.Fourth / noise.Second / noise.Second) : 0;
+
+    /// <summary>
+    /// An exponential tail overstates the bias of a normal one by more than a skewness of 4 adds to it, as the benchmark's life,
+    /// put and annuity show. Only the rest is kept, and none where the long side points away from the tail.
+    /// </summary>
+    private static double ExcessSkew(double skew) => skew > 4 ? Math.Sqrt((skew * skew) - 16) : 0;
 
     /// <summary>The cumulants of one path within its scenario, averaged over the scenarios.</summary>
     private static (double Second, double Third, double Fourth) Cumulants(BlockMeans paths)

@@ -40,6 +40,9 @@ internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Ro
     /// <summary>What the run will cost: that design's cost, or all that this method was allowed if that is less.</summary>
     public double RunCost => Math.Min(Problem.Allowance(Start, Round.Paths), DesignForError?.Cost ?? double.PositiveInfinity);
 
+    /// <summary>The ratio of noise to width must be a little below the tail method's, as this c1 ignores the term in 1 / K².</summary>
+    private double NoiseExcess => Round.NoiseToWidth / (TailShape.MaxNoiseToWidth - 0.1);
+
     private double Tau => Problem.Tau;
 
     /// <summary>Null when the budget is too small for any round.</summary>
@@ -58,10 +61,10 @@ internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Ro
         Procedure.Draw(request).Then(means => Procedure.State.Then(state =>
         {
             var round = MultilevelRound.Of(means, request.Paths, problem.FirstTarget) with { Skew = state.Findings.Skew };
-            var explored = new Exploration(problem, round, start, state);
-            return hasLooked || explored.NextRequest() is not null
-                ? explored.GoOn(hasLooked)
-                : explored.LookForJumps(means.Halves()).Then(looked => looked.GoOn(hasLooked: true));
+            return new Exploration(problem, round, start, state).CheckSharpness(means.Halves()).Then(explored =>
+                hasLooked || explored.NextRequest() is not null
+                    ? explored.GoOn(hasLooked)
+                    : explored.LookForJumps(means.Halves()).Then(looked => looked.GoOn(hasLooked: true)));
         }));
 
     private static SampleRequest Request(double scenarios, long paths) =>
@@ -69,6 +72,13 @@ internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Ro
 
     private Procedure<Exploration?> GoOn(bool hasLooked) =>
         NextRequest() is { } next ? DrawRounds(Problem, Start, next, hasLooked) : Procedure.Return<Exploration?>(this);
+
+    private Procedure<Exploration> CheckSharpness(HalfMeans halves) => Problem.Constants is not null || NoiseExcess > 1
+        ? this
+        : from findings in SharpMode.Check(
+              Problem, (halves, Round.Paths, Round.Threshold), Round.Shape, SelectorFor(null).ErrorFor(Round), () => AtomRound.Run(this))
+          from state in Procedure.State
+          select this with { State = state };
 
     /// <summary>
     /// Revisits the scenarios that a jump seems to have put in the tail, and then looks at single paths near the threshold.
@@ -81,7 +91,7 @@ internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Ro
         Scenario At(int row) => new(new(State.Rounds, 0, row), []);
         var candidates = Enumerable.Range(0, halves.Count).Where(row => sign * halves.Mean(row) > tail.Threshold)
             .Select(row => new Candidate(At(row), (sign * halves.First[row], sign * halves.Second[row]), Round.Paths))
-            .Where(one => one.PathsForJump(tail.Threshold, shape.Width) > 0)
+            .Where(one => Round.Target.Function is null && one.PathsForJump(tail.Threshold, shape.Width) > 0)
             .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
         var size = NoiseProbe.SizeFor(UsefulShare / 2 * RunCost, shape.Noise > 0, allowance / 2, Tau);
         return from confirmed in Confirmation.Of(candidates, tail, Round.Paths, UsefulShare / 2 * Math.Min(allowance, Math.Max(RunCost, 16.0 * MaxScenarios)), Tau)
@@ -99,10 +109,10 @@ internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Ro
         if (runCost > 100 * Checks.CostLimit) return null;
         double Affordable(long paths, double cost) => Math.Min(MaxScenarios, (cost - (State.Cost - Start.Cost)) / (Tau + paths));
 
-        // A round that has too few paths for known jumps understates the run's cost, so only the user's limit holds it back.
+        // A round that has too few paths for known jumps or a sharp mode understates the run's cost, so only the user's limit holds it back.
         // However loose the error, the pilot may also draw as many paths as a round holds scenarios.
-        var (wantedPaths, missesJumps) = (WantedPaths(), Round.Paths < State.Findings.PathsForJumps);
-        var free = missesJumps ? double.PositiveInfinity : MaxScenarios * (1 + (Tau / Blocks));
+        var (wantedPaths, hasTooFewPaths) = (WantedPaths(), Round.Paths < State.Findings.LeastPaths);
+        var free = hasTooFewPaths ? double.PositiveInfinity : MaxScenarios * (1 + (Tau / Blocks));
         var affordable = Affordable(wantedPaths, Math.Min(NeededShare * allowed, Math.Max(NeededShare * runCost, free)));
         var largestStep = 16 * Math.Max(Round.Scenarios, FirstScenarios);
         var needed = Math.Min(Math.Clamp(NeededEvents / Round.Tail, FirstScenarios, largestStep), affordable);
@@ -114,15 +124,14 @@ internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Ro
         return scenarios >= 2 * Round.Scenarios ? Request(scenarios, samePaths) : null;
     }
 
-    /// <summary>The ratio of noise to width must be a little below the tail method's, as this c1 ignores the term in 1 / K².</summary>
     private long WantedPaths()
     {
-        var (forJumps, most) = (State.Findings.PathsForJumps, TailShape.MostPathsGiven(State.Findings));
-        var excess = Round.NoiseToWidth / (TailShape.MaxNoiseToWidth - 0.1);
+        var (least, most) = (State.Findings.LeastPaths, TailShape.MostPathsGiven(State.Findings));
+        var excess = NoiseExcess;
         return Round switch
         {
-            _ when Round.Paths < forJumps => (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Ceiling(forJumps)),
-            { Noiseless: true } => forJumps > 0 ? Round.Paths : 2,
+            _ when Round.Paths < least => (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Ceiling(least)),
+            { Noiseless: true } => least > 0 ? Round.Paths : 2,
             _ when Round.Paths >= most => Round.Paths,
             _ when (excess > 1 || Round.Alpha < 1) && (Problem.SpendsBudget || !SelectorFor(null).NoiseIsWithinGoal(Round)) =>
                 Math.Min(most, Round.Paths * (excess > 2 ? 4 : 2)),

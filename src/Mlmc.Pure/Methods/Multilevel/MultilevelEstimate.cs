@@ -39,12 +39,16 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
         var level = target.Target.At;
         var binomialError = target.Target.Kind == TargetKind.ValueAtRisk ? Math.Sqrt(level * (1 - level) / Scenarios) : 0;
         var error = Math.Max(mean.Error, binomialError);
-        return new(mean.Value, error, TargetEstimator.Z, bias, target.Shape.Tail * Scenarios)
+
+        // A bias that falls as the root of the paths is that of an atom at a kink. There F̂ itself has no limit, so the
+        // first level counts the scenarios.
+        var allowsForAtom = target.Target.IsKink && Plan.Alpha <= 0.5;
+        var tail = allowsForAtom ? SeriesMean(0, Payoff.Above, target.Threshold).Value : target.Shape.Tail;
+        return new(mean.Value, error, double.PositiveInfinity, bias, tail * Scenarios)
         {
             MissableProbability = TargetEstimator.Z * TargetEstimator.Z * (1 / Scenarios),
-
-            // A bias that falls as the root of the paths is already that of an atom at a kink.
-            AtomMass = target.IsExpectation || (target.Target.IsKink && Plan.Alpha <= 0.5) ? 0 : AtomMass(target),
+            AllowsForAtom = allowsForAtom,
+            AtomMass = target.IsExpectation || allowsForAtom ? 0 : AtomMass(target),
             Jumps = Jumps.In(summary.TopLevel, target.Level, SmallestTailAt(Plan.R - 1)),
             SearchedPaths = difference is null ? 0 : summary.PathsBehind(target.Shape.Near.Length),
             LatticeShift = Lattice.Shift(Plan, target.Shape.LatticeStep),

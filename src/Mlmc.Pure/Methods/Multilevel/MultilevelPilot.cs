@@ -1,7 +1,4 @@
-using Mlmc.Estimation;
 using Mlmc.Planning;
-using Mlmc.Proposals;
-using Mlmc.Samples;
 using Mlmc.Steps;
 
 namespace Mlmc.Methods.Multilevel;
@@ -9,9 +6,6 @@ namespace Mlmc.Methods.Multilevel;
 /// <summary>The pilot of the paper's three methods: measure the constants, look for an atom, and plan.</summary>
 internal static class MultilevelPilot
 {
-    /// <summary>The search for an atom may take this share of the run's cost.</summary>
-    private const double ProbeShare = 0.04;
-
     public static Procedure<PilotDecision> Run(EstimationProblem problem) => Procedure.State.Then(state => problem switch
     {
         // Given constants need no rounds, unless the error is relative, or must go through a VaR's density.
@@ -33,9 +27,9 @@ internal static class MultilevelPilot
     private static Procedure<PilotDecision> FromRounds(Exploration explored)
     {
         var (problem, round, selector) = (explored.Problem, explored.Round, explored.SelectorFor(null));
-        return from atom in ProbeForAtom(explored)
+        return from atom in AtomRound.Run(explored)
                from findings in Procedure.Record(known =>
-                   known with { Noiseless = known.Noiseless && round.Noiseless && problem.Constants is null, Atom = atom ?? known.Atom })
+                   known with { Noiseless = known.Noiseless && round.Noiseless && problem.Constants is null })
                from decision in Plan(
                    problem, selector.OptionsFor(round), selector.ErrorFor(round), budget => explored.SelectorFor(budget).Best(round))
                select decision;
@@ -58,34 +52,21 @@ internal static class MultilevelPilot
                 : (best(allowance), Goal.Budget(problem.Goal?.Cost ?? allowance));
             double? costOfGoal = cost <= allowance || problem.SpendsBudget ? null : state.Cost + cost;
             return Procedure.From(Planners.Rounded(design, constants, goal, options))
-                .Select(plan => problem.Decide(plan, error, costOfGoal));
+                .Select(plan => problem.Decide(options == problem.Options ? plan : Filled(plan, allowance), error, costOfGoal));
         });
+
+    /// <summary>
+    /// At α = ½ the best plan has many levels, and hardly a scenario in the top ones. Each gets eight, which show its variance,
+    /// if the limit on the cost allows that.
+    /// </summary>
+    private static Plan Filled(Plan plan, double allowance) =>
+        plan with { Levels = [.. plan.Levels.Select(level => level with { Outer = Math.Max(8, level.Outer) })] } is var filled
+        && filled.ExactCost <= allowance ? filled : plan;
 
     /// <summary>With no pilot, K = ∛budget balances bias and noise for a problem of ordinary scale.</summary>
     private static Plan RuleOfThumb(EstimationProblem problem, double budget)
     {
         var paths = (long)Math.Clamp(2 * Math.Round(Math.Cbrt(budget) / 2), 1, Math.Max(1, budget - problem.Tau));
         return Planners.Shaped(paths, [(long)Math.Max(1, budget / (problem.Tau + paths))], problem.Options);
-    }
-
-    /// <summary>The probe moves scenarios' normals, so it draws a stratified round of its own, which keeps them.</summary>
-    private static Procedure<PointMass?> ProbeForAtom(Exploration explored)
-    {
-        var (problem, round, none) = (explored.Problem, explored.Round, Procedure.Return<PointMass?>(null));
-        if (round.Noiseless || problem is { Constants: not null } or { OuterDimension: 0 }) return none;
-        if (AtomProbe.TargetAmong(problem.Targets) is not { } target) return none;
-
-        // The probe's scenarios should lie within about the tail's own probability of the threshold.
-        var tail = target.IsAtLevel ? Distribution.Tail(target.At) : round.Tail;
-        var affordable = ((ProbeShare * explored.RunCost) - AtomProbe.Cost(problem.Tau)) / (problem.Tau + round.Paths);
-        var storable = Exploration.MaxScenarios / Math.Max(4.0, problem.OuterDimension);
-        var scenarios = 2 * (int)(Math.Min(Math.Min(AtomProbe.Scenarios / tail, affordable), storable) / 2);
-        if (scenarios < AtomProbe.Scenarios || scenarios * tail < MultilevelRound.LeastEvents) return none;
-
-        var stratified = Proposal.Unshifted(problem.OuterDimension) with { Period = scenarios };
-        return Procedure.Draw(new(new Drawn(scenarios, stratified), round.Paths, 2)).Then(means => AtomProbe.Find(
-            means.Halves(),
-            means.Scenarios!,
-            target == problem.FirstTarget ? round.Threshold : MultilevelRound.Of(means, round.Paths, target).Threshold));
     }
 }

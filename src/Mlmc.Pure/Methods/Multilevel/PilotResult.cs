@@ -29,7 +29,7 @@ public sealed record PilotResult
             round.Events < TargetEstimator.LeastInTail ? Warning.TailUnresolved(round.Target, round.Events) : null,
             round.Paths < spent.Findings.PathsForJumps ? Warning.HeavyTails : null,
             Beta < 0.3 && round.Events >= TargetEstimator.LeastInTail ? Warning.Atom(round.Target) : null,
-            round.NoiseToWidth > 1 ? Warning.NoisyMeans(round.Target, round.NoiseToWidth) : null,
+            round.NoiseToWidth > 1 ? Warning.NoisyMeans(round.Target) : null,
         }.OfType<Warning>()];
     }
 

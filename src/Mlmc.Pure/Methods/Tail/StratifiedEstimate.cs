@@ -17,7 +17,7 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
 
     public Plan Plan => summary.Plan;
 
-    public Distribution Law => summary.Corrected;
+    public Distribution Law { get; } = summary.Corrected.WithoutDeepDips();
 
     /// <summary>The proposal puts scenarios in any tail, so only the precision of 1 − level sets a limit.</summary>
     public double SmallestResolvedTail => 1e-14;
@@ -29,19 +29,12 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
     /// <summary>All the scenarios, or the opening of a large sample.</summary>
     private HalfMeans Kept => summary.TopLevel;
 
-    /// <summary>Student's 97.5% quantile, at Satterthwaite's degrees of freedom for the squared gaps within strata.</summary>
+    /// <summary>Satterthwaite's degrees of freedom for the squared gaps within strata.</summary>
     /// <param name="gaps">Those of some strata.</param>
     /// <param name="scenarios">How many the whole sample has.</param>
-    public static double CriticalValue(double[] gaps, double scenarios)
-    {
-        var squares = Array.ConvertAll(gaps, gap => Math.Pow(gap, 2));
-        var total = squares.Sum();
-        if (total == 0) return TargetEstimator.Z;
-        var freedom = Math.Max(LeastFreedom, 2 / squares.Sum(one => Math.Pow(one / total, 2)) * scenarios / (2 * gaps.Length));
-
-        // Fisher's expansion, which is within 2% from four degrees on.
-        return TargetEstimator.Z + (2.372 / freedom) + (2.823 / freedom / freedom);
-    }
+    public static double Freedom(double[] gaps, double scenarios) => gaps.Sum(gap => gap * gap) is > 0 and var total
+        ? Math.Max(LeastFreedom, 2 / gaps.Sum(gap => Math.Pow(gap * gap / total, 2)) * scenarios / (2 * gaps.Length))
+        : double.PositiveInfinity;
 
     public TailShape ShapeAt(double level) => TailShape.Of(summary.Plain, Kept, level, SmallestResolvedTail);
 
@@ -56,12 +49,18 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         var predicted = shape.Predicted(isKink, Plan.K, findings.Skew);
         var bias = BiasAllowance.Of(Plan, predicted, difference, predicted.Growth, mean.Error);
 
-        // Strata whose two scenarios all happen to agree would claim no error, so the gap of one more stratum is added.
-        var error = double.Hypot(mean.Error, (isKink ? shape.Width : 1) * (shape.NearWeight / Scenarios));
         var indicator = target.Side == Payoff.Below ? Target.Cdf(0) : Target.Exceedance(0);
         var f = (isKink ? target.Target : indicator).Payoff(target.Threshold);
-        var gaps = Gaps(row => summary.Schema.Series[0].Rule.Apply(f, Kept.Mean(row), Kept.First[row], Kept.Second[row]));
-        return new(mean.Value, error, CriticalValue(gaps, Scenarios), bias, EffectiveSampleSize(target))
+        double Term(int row) => summary.Schema.Series[0].Rule.Apply(f, Kept.Mean(row), Kept.First[row], Kept.Second[row]);
+
+        // A stratum that straddles the threshold shows no gap if both its scenarios fall short of it, so one such gap is added.
+        // For an indicator it is a near scenario's weight. For a kink it is the largest term, and at least a width's.
+        var unseenGap = isKink
+            ? Math.Max(shape.Width * shape.NearWeight, Enumerable.Range(0, Kept.Count).Max(row => Kept.Weight(row) * Term(row)))
+            : shape.NearWeight;
+        var error = double.Hypot(mean.Error, unseenGap / Scenarios);
+        double[] gaps = [.. Gaps(Term), unseenGap];
+        return new(mean.Value, error, Freedom(gaps, Scenarios), bias, EffectiveSampleSize(target))
         {
             AtomMass = AtomMass(target),
             Jumps = Jumps.In(Kept, target.Level, SmallestResolvedTail),
@@ -82,10 +81,15 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         MissesRegion(target) ? [Warning.MissedRegion(target.Target)] : [];
 
     /// <summary>
-    /// Whether a scenario in the tail had its weight cut, or is likelier under the proposal's unshifted part than under the rest.
+    /// Whether a scenario in the tail is likelier under the proposal's unshifted part than under the rest, or several had their
+    /// weights cut. One that was cut moves the estimate by no more than its error, and noise alone can bring that about.
     /// </summary>
-    private bool MissesRegion(LocatedTarget target) => summary.Heaviest(target.Side, target.Threshold) is var heaviest
-        && (heaviest > 0.5 / Proposal.UnshiftedShare || heaviest >= Plan.Proposal!.Limit?.Weight);
+    private bool MissesRegion(LocatedTarget target) =>
+        summary.Heaviest(target.Side, target.Threshold) > 0.5 / Proposal.UnshiftedShare
+        || WeightsInTail(target).Count(weight => weight == Plan.Proposal!.Limit?.Weight) > 1;
+
+    private IEnumerable<double> WeightsInTail(LocatedTarget target) => Enumerable.Range(0, Kept.Count)
+        .Where(row => Kept.Mean(row) > target.Threshold == (target.Side == Payoff.Above)).Select(Kept.Weight);
 
     /// <summary>With two scenarios in each stratum, the variance of the mean is Σ gap² / J².</summary>
     private SampleMean SeriesMean(int series, Payoff payoff, double threshold)
@@ -104,8 +108,7 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
     /// <summary>(Σw)² / Σw² beyond the threshold, scaled from the kept scenarios to all.</summary>
     private double EffectiveSampleSize(LocatedTarget target)
     {
-        var weights = Enumerable.Range(0, Kept.Count)
-            .Where(row => Kept.Mean(row) > target.Threshold == (target.Side == Payoff.Above)).Select(Kept.Weight).ToArray();
+        var weights = WeightsInTail(target).ToArray();
         return weights.Length == 0 ? 0 : Math.Pow(weights.Sum(), 2) / weights.Sum(w => w * w) * Scenarios / Kept.Count;
     }
 
@@ -114,10 +117,8 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         var nearWeight = target.Shape.NearWeight;
         double Variance(BumpWindows windows)
         {
-            double Slope(int row) =>
-                Array.FindIndex(windows.Cuts, cut => Kept.Mean(row) <= cut) is > 0 and var end ? windows.Slopes[end - 1] : 0;
             var oneMoreGapEach = windows.Slopes.Sum(slope => Math.Pow(slope * nearWeight / Scenarios, 2));
-            return (Gaps(Slope).Sum(gap => Math.Pow(gap, 2)) / Kept.Count / Scenarios) + oneMoreGapEach;
+            return (Gaps(row => windows.SlopeAt(Kept.Mean(row))).Sum(gap => Math.Pow(gap, 2)) / Kept.Count / Scenarios) + oneMoreGapEach;
         }
 
         return new DensityBump(

@@ -45,7 +45,9 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
                 || (gains == SobolGains.None && round.Shape.Noise > 0 && new TailSearch(problem).UsesSobol);
             var ratio = Math.Sqrt(round.Paths * gains.At(round.Paths) / (paths * (sobol ? gains.At(paths) : 1)));
             var shape = round.Shape with { Noise = round.Shape.Noise * ratio };
-            var isSafe = paths >= findings.PathsForJumps && shape.NoiseToWidth <= TailShape.MaxNoiseToWidth;
+            var quietening = Math.Sqrt(paths * (sobol ? gains.At(paths) : 1) / TailSearch.FirstPaths / gains.At(TailSearch.FirstPaths));
+            var isSafe = paths >= findings.LeastPaths && quietening >= fit.Body.Excess(round.Threshold)
+                && shape.NoiseToWidth <= TailShape.MaxNoiseToWidth;
             foreach (var richardson in new[] { false, true })
             {
                 var innerFactor = kink ? ratio * ratio / 2 : (richardson ? RichardsonPrice : 1) * ratio / Math.Sqrt(2);
@@ -65,6 +67,13 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     public double Cost(Goal goal, double tau) => Scenarios(goal, tau) * (tau + Paths);
 
     public double Error(Goal goal, double tau) => Math.Sqrt((Variance / Scenarios(goal, tau)) + (Bias * Bias));
+
+    /// <summary>
+    /// The design with twice the paths. The bias falls by its order. An indicator's inner variance falls by √2, and that is
+    /// most of its variance where the bias matters.
+    /// </summary>
+    public TailDesign Doubled(Target target) =>
+        this with { Paths = 2 * Paths, Variance = Variance * (target.IsKink ? 1 : 0.75), Bias = Bias / (Richardson ? 4 : 2) };
 
     /// <summary>J rounds down to whole runs of strata.</summary>
     public Plan ToPlan(EstimationProblem problem, Proposal? proposal, double scenarios)

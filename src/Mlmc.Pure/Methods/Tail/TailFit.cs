@@ -5,8 +5,9 @@ namespace Mlmc.Methods.Tail;
 
 /// <summary>Where the tail lies: the last round of the search, and the normal clusters that cover it.</summary>
 /// <param name="Round">The latest round, from which the paths are forecast.</param>
+/// <param name="Body">What the first round showed of the noise far from the tail.</param>
 /// <param name="UnshiftedScenarios">How many scenarios were drawn from the model's own law.</param>
-internal sealed record TailFit(TailRound Round, long UnshiftedScenarios)
+internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedScenarios)
 {
     /// <summary>They cover the round's tail, and the outliers.</summary>
     public ImmutableArray<Component> Clusters { get; init; } = [];
@@ -32,11 +33,15 @@ internal sealed record TailFit(TailRound Round, long UnshiftedScenarios)
     /// <param name="errorTimesScenarios">The plan's error on the payoff's mean, times J.</param>
     public Proposal ProposalFor(Target target, double errorTimesScenarios)
     {
+        var clusters = !target.IsKink ? ProposalFit.Sharpened(Clusters, Round.Near)
+            : Round.Sign > 0 && Round.Deep is { } deep ? ProposalFit.Deepened(Clusters, deep)
+            : Clusters;
+
         // At this weight, one scenario moves the estimate by about the error. Cutting weights there biases the estimate by
         // at most a quarter of the error, as the variance of what is cut is part of the error.
         var limit = Math.Max(Round.HeavyWeight, errorTimesScenarios / (target.IsKink ? Round.Shape.Width : 1));
         var nearStart = Round.Law.Around(1 - Round.Shape.Tail).Low;
-        return new(ProposalFit.WithUnshifted(target.IsKink ? Clusters : ProposalFit.Sharpened(Clusters, Round.Near)))
+        return new(ProposalFit.WithUnshifted(clusters))
         {
             TailCentre = [.. Round.Beyond.Moments().Means],
             UnshiftedScenarios = UnshiftedScenarios,

@@ -90,7 +90,7 @@ internal sealed class TailPilot(EstimationProblem problem)
 
     /// <summary>A budget needs no trial, as it sets J itself.</summary>
     private Procedure<PilotDecision> SpendBudget(TailFit fit) =>
-        from atom in ProbeForAtom(fit.Round)
+        from atom in search.ProbeForAtom(fit.Round)
         from choice in Choose(fit)
         from decision in Settle(fit, choice.Design, choice.Goal, choice.CostOfGoal)
         select decision;
@@ -144,21 +144,11 @@ internal sealed class TailPilot(EstimationProblem problem)
 
         // More paths keep an atom beside the threshold from reaching it. That is worthwhile if about 16 times as many will do.
         var noise = target.Shape.Noise;
-        return ProbeForAtom(round.ReachedTarget ? round : fit.Round).Then(atom =>
+        return search.ProbeForAtom(round.ReachedTarget ? round : fit.Round).Then(atom =>
             atom?.Reaches(target.Threshold, 1.3 * noise) == true && !atom.Reaches(target.Threshold, noise / 3)
                 ? WithMorePaths(2 * design.Paths)
-                : SettleWithinLimit(fit, measured, goal));
+                : SettleWithinLimit(fit, measured.Bias > goal.Error / 2 ? measured.Doubled(problem.FirstTarget) : measured, goal));
     }
-
-    private Procedure<PointMass?> ProbeForAtom(TailRound round) => Procedure.State.Then(state =>
-    {
-        var isAffordable = AtomProbe.Cost(Tau) < problem.Allowance(state, AtomProbe.Paths) / 10;
-        if (!isAffordable || AtomProbe.TargetAmong(problem.Targets) is not { } target) return Procedure.Return<PointMass?>(null);
-        var threshold = target.IsAtLevel ? round.Sign * round.Law.Quantile(1 - Distribution.Tail(target.At)) : target.At;
-        return from atom in AtomProbe.Find(round.Halves.Times(round.Sign), round.Scenarios, threshold)
-               from findings in Procedure.Record(known => known with { Atom = atom ?? known.Atom })
-               select atom;
-    });
 
     /// <summary>A tried design that passes the limit on the cost gets as many scenarios as the limit allows.</summary>
     private Procedure<PilotDecision> SettleWithinLimit(TailFit fit, TailDesign design, Goal goal) => Procedure.State.Then(state =>
@@ -193,7 +183,7 @@ internal sealed class TailPilot(EstimationProblem problem)
         var predicted = round.Shape.Predicted(isKink, round.Paths * fit.Gains.At(round.Paths), findings.Skew);
         var onPayoff = goal.Error is { } error ? Goal.Rmse(error / unit) : goal;
         var ml2r = Planners.Design(
-            predicted with { Growth = Math.Max(2, predicted.Growth) }, onPayoff, new() { Tau = Tau }, Math.Max(1, findings.PathsForJumps / 2));
+            predicted with { Growth = Math.Max(2, predicted.Growth) }, onPayoff, new() { Tau = Tau }, Math.Floor(1 + (findings.LeastPaths / 2)));
 
         // ML2R would need a pilot of its own, and its cost is only predicted, so it must win by a factor of 2.
         var isOptional = problem.Options.Method == Method.Auto;

@@ -60,6 +60,20 @@ internal sealed class TailRound
 
     public WeightedPoints Beyond => PointsOf(Rows.Where(row => Halves.Mean(row) >= Threshold));
 
+    /// <summary>
+    /// The tail, weighted by the square of the excess, which is where the variance of an ES comes from. It is null unless the
+    /// excess varies more than an exponential one does, whose mean square is twice its squared mean.
+    /// </summary>
+    public WeightedPoints? Deep
+    {
+        get
+        {
+            int[] rows = [.. Rows.Where(row => Halves.Mean(row) >= Threshold)];
+            double[] Weighted(int power) => [.. rows.Select(row => Halves.Weight(row) * Math.Pow(Halves.Mean(row) - Threshold, power))];
+            return Weighted(2).Sum() * Weighted(0).Sum() > 2 * Math.Pow(Weighted(1).Sum(), 2) ? Beyond with { Weights = Weighted(2) } : null;
+        }
+    }
+
     public WeightedPoints Near => PointsOf(Shape.Near);
 
     /// <summary>

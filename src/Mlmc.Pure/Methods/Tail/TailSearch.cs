@@ -52,7 +52,7 @@ internal sealed class TailSearch(EstimationProblem problem)
         return Procedure.Draw(Unshifted(scenarios)).Then(means =>
         {
             var round = new TailRound(means, FirstPaths, TailRound.SignOf(problem.FirstTarget, means), problem.FirstTarget, tail);
-            return Descend(new(round, scenarios), round, tail);
+            return Descend(new(round, BodyNoise.Of(round), scenarios), round, tail);
         });
     });
 
@@ -91,14 +91,24 @@ internal sealed class TailSearch(EstimationProblem problem)
         });
     });
 
+    public Procedure<PointMass?> ProbeForAtom(TailRound round) => Procedure.State.Then(state =>
+    {
+        var isAffordable = AtomProbe.Cost(problem.Tau) < problem.Allowance(state, AtomProbe.Paths) / 10;
+        if (!isAffordable || AtomProbe.TargetAmong(problem.Targets) is not { } target) return Procedure.Return<PointMass?>(null);
+        var threshold = target.IsAtLevel ? round.Sign * round.Law.Quantile(1 - Distribution.Tail(target.At)) : target.At;
+        return from atom in AtomProbe.Find(round.Halves.Times(round.Sign), round.Scenarios, threshold)
+               from findings in Procedure.Record(known => known with { Atom = atom ?? known.Atom })
+               select atom;
+    });
+
     private static int Even(double scenarios) => 2 * (int)(scenarios / 2);
 
     /// <summary>Fits a new round. The search ends once it has reached the target, with enough paths for the noise and the jumps.</summary>
     private Procedure<TailFit> Descend(TailFit before, TailRound round, double tail) =>
-        Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(findings =>
+        Inspect(round).Then(findings =>
         {
             if (round.Shape is { Width: 0, Noise: 0 }) return TailObstacle.FlatLoss;
-            var (fit, paths) = (before.RefittedTo(round), PathsAfter(round, findings));
+            var (fit, paths) = (before.RefittedTo(round), PathsAfter(round, before.Body, findings));
             if (round.ReachedTarget && TailEligibility.AtTarget(problem, round) is { } obstacle && paths == round.Paths) return obstacle;
             if (round.ReachedTarget && paths == round.Paths) return CoverOutliers(fit);
             if (paths > round.Paths && round.Paths >= TailShape.MostPathsGiven(findings)) return TailObstacle.NoiseHidesTail(round.Paths);
@@ -108,17 +118,27 @@ internal sealed class TailSearch(EstimationProblem problem)
             return goesOut && tail / 10 < LeastTail ? TailObstacle.NoScenarioReaches : NextRound(fit, goesOut ? tail / 10 : tail);
         });
 
+    /// <summary>Adds the round's jumps to the findings, and any sharp mode once the noise is otherwise small enough.</summary>
+    private Procedure<Findings> Inspect(TailRound round) => Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(findings =>
+        round.ReachedTarget && round.Shape.NoiseToWidth <= TailShape.MaxNoiseToWidth
+            ? SharpMode.Check(
+                problem, (round.Halves, round.Paths, round.Threshold), round.Shape, problem.WantedError(round.Rough), () => ProbeForAtom(round))
+            : findings);
+
     /// <summary>Twice or four times the paths, while the noise is too large beside the width, and enough for any jumps.</summary>
-    private static long PathsAfter(TailRound round, Findings findings)
+    private long PathsAfter(TailRound round, BodyNoise body, Findings findings)
     {
         var excess = round.Shape.NoiseToWidth / TailShape.MaxNoiseToWidth;
         var forNoise = round.Paths * (excess > 2 ? 4 : excess > 1 ? 2 : 1);
-        return Math.Max(forNoise, (long)BitOperations.RoundUpToPowerOf2((ulong)findings.PathsForJumps));
+
+        // Random noise falls as the root of the paths. That of Sobol points falls at best as the paths.
+        var forBody = FirstPaths * Math.Pow(body.Excess(round.Threshold), UsesSobol ? 1 : 2);
+        return Math.Max(forNoise, (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Min(1e9, Math.Max(forBody, findings.LeastPaths))));
     }
 
     private Procedure<TailFit> NextRound(TailFit fit, double tail) => Procedure.State.Then(state =>
     {
-        var paths = Math.Min(PathsAfter(fit.Round, state.Findings), TailShape.MostPathsGiven(state.Findings));
+        var paths = Math.Min(PathsAfter(fit.Round, fit.Body, state.Findings), TailShape.MostPathsGiven(state.Findings));
         var affordable = Allowance(state, paths) / (problem.Tau + paths);
         var least = Math.Max(LeastScenarios / 2, ScenariosForGradient / 2);
         if (affordable < least) return Unfinished(fit);
@@ -132,7 +152,7 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>With no more rounds to pay for, the last one is read at the target, and fitted there if it has enough.</summary>
     private Procedure<TailFit> Unfinished(TailFit fit)
     {
-        var round = fit.Round.ReachedTarget ? fit.Round : fit.Round.At(problem.FirstTarget.IsAtLevel ? 0 : fit.Round.Shape.Tail / 100);
+        var round = fit.Round.ReachedTarget ? fit.Round : fit.Round.At(problem.FirstTarget.IsAtLevel ? LeastTail : fit.Round.Shape.Tail / 100);
         if (!round.ReachedTarget || round.Shape.Width == 0) return TailObstacle.BudgetTooSmall(4 * problem.Goal?.Cost ?? 0);
         if (TailEligibility.AtTarget(problem, round) is { } obstacle) return obstacle;
         return round != fit.Round && round.Beyond.Points.Length >= TailRound.LeastInTail ? fit.RefittedTo(round) : fit with { Round = round };

@@ -1,0 +1,34 @@
+using Mlmc.Estimation;
+using Mlmc.Planning;
+using Mlmc.Samples;
+
+namespace Mlmc.Steps;
+
+/// <summary>
+/// Tells a sharp mode near the threshold from an atom by what more paths do. They resolve a mode, so the pilot goes on with
+/// more until the bump is gone. They never resolve an atom, so it stops if the probe finds one.
+/// </summary>
+internal static class SharpMode
+{
+    /// <summary>Adds to the findings that more paths than a round's are needed, if they are.</summary>
+    /// <param name="problem">Only a VaR or a probability is moved much by a sharp mode.</param>
+    /// <param name="round">Its halves, its paths, and the threshold in the same sign as the halves.</param>
+    /// <param name="shape">The tail there.</param>
+    /// <param name="error">The wanted error on the first target.</param>
+    /// <param name="probe">Looks for an atom, and adds it to the findings.</param>
+    public static Procedure<Findings> Check(
+        EstimationProblem problem,
+        (HalfMeans Halves, long Paths, double Threshold) round,
+        TailShape shape,
+        double error,
+        Func<Procedure<PointMass?>> probe) => Procedure.State.Then(state =>
+    {
+        // Noise moves a quantile by about its own size at most, whatever the law.
+        var isHarmless = problem.FirstTarget is { IsKink: true } or { Function: not null }
+            || (problem.FirstTarget.IsAtLevel && !problem.SpendsBudget && shape.Noise < error);
+        if (isHarmless || state.Findings.Atom is not null || round.Paths >= TailShape.MostPathsGiven(state.Findings)) return state.Findings;
+        if (!DensityBump.Of(round.Halves).IsSharpNear(round.Threshold, shape)) return state.Findings;
+        return (state.Findings.PathsForMode > 0 ? Procedure.Return<PointMass?>(null) : probe())
+            .Then(atom => Procedure.Record(known => atom is null ? known with { PathsForMode = 2 * round.Paths } : known));
+    });
+}
