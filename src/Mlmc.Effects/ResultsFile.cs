@@ -1,9 +1,10 @@
 using Mlmc.Methods.Multilevel;
 using Mlmc.Results;
+using Mlmc.Results.Scenarios;
 
 namespace Mlmc;
 
-/// <summary>Results that another program simulated, as read from a CSV, TSV or xlsx file.</summary>
+/// <summary>Results that another program simulated, as read from text, an xlsx workbook or a .npy array.</summary>
 public sealed class ResultsFile
 {
     private readonly ScenarioHalves halves;
@@ -16,7 +17,7 @@ public sealed class ResultsFile
     /// <summary>How many rows held results.</summary>
     public long Rows => halves.Rows;
 
-    /// <summary>How many scenarios it holds.</summary>
+    /// <summary>How many scenarios it holds, less any of weight 0.</summary>
     public long Scenarios => halves.First.Length;
 
     /// <summary>The paths of each scenario.</summary>
@@ -56,10 +57,16 @@ public sealed class ResultsFile
         ScenarioHalves[] given = [.. Checks.Listed(files).Select(file => file.halves)];
         var wanted = Checks.Listed(targets);
         Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, rmse, tau)]);
+
+        // PLACEHOLDER: the next line goes once ExternalSample takes ScenarioHalves.Weights.
+        if (given.Any(file => file.Weights is not null)) throw new NotSupportedException("Weights aren't estimated yet.");
+
+        // Names serve only to compare one file with another.
         var samples = given.Select(file => new ExternalSample(
-            file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths), file.Keys));
+            file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths),
+            given.Length > 1 ? [.. file.Keys] : []));
         var result = ExternalSample.Read(samples, wanted, rmse, tau).OrThrow();
-        return result with { Warnings = [.. given.SelectMany(Doubts).Distinct(), .. result.Warnings] };
+        return result with { Warnings = [.. given.SelectMany(file => file.Warnings).Distinct(), .. result.Warnings] };
     }
 
     /// <summary>What can be refused before any file is read.</summary>
@@ -69,14 +76,6 @@ public sealed class ResultsFile
         .. Checks.Of(rmse is { } error ? Goal.Rmse(error) : null, 0),
         .. Checks.Of(new PlanOptions { Tau = tau }, null),
     ];
-
-    private static IEnumerable<Warning> Doubts(ScenarioHalves file)
-    {
-        if (file.SharesInnerNumbers)
-            yield return Warning.SharedNoise;
-        if (file.IgnoredWeights is { } column)
-            yield return Warning.IgnoredWeights(file.Name, Label.Shorten(column));
-    }
 
     private static FileStream Open(string path)
     {

@@ -4,6 +4,8 @@ using FsCheck;
 using FsCheck.Xunit;
 using Mlmc;
 using Mlmc.Results;
+using Mlmc.Results.Cells;
+using Mlmc.Results.Scenarios;
 using static System.FormattableString;
 
 namespace Properties;

@@ -8,18 +8,22 @@ internal static class EstimateCommand
 {
     private static readonly Argument<string[]> Files = new("FILE")
     {
-        Description = "CSV, TSV or xlsx, or - for standard input. Several files must double their paths.",
+        Description = "Text, xlsx or .npy, with or without gzip, or - for standard input. Several files must double their paths.",
         Arity = ArgumentArity.ZeroOrMore,
     };
 
     private static readonly Option Values = Flag.Single("--values", "losses|own-funds", "What the numbers are. Required.");
     private static readonly Option Base = Flag.Single("--base", "X", "Today's own funds: loss = base - discount * value.");
     private static readonly Option Discount = Flag.Single("--discount", "X", "Brings own funds back to today. The default is 1.");
-    private static readonly Option<bool> Wide = Flag.Switch("--wide", "One row a scenario: its name, then its paths.");
-    private static readonly Option ScenarioColumn = Flag.Single("--scenario-column", "NAME", "The default is scenario.");
+    private static readonly Option<bool> Wide = Flag.Switch("--wide", "One row a scenario: its name, if any, then its paths.");
+    private static readonly Option ScenarioColumn =
+        Flag.Single("--scenario-column", "NAME", "The default is scenario. none says that the rows have no names.");
     private static readonly Option PathColumn =
         Flag.Single("--path-column", "NAME", "The default is path, if there is one. none ranks by position.");
     private static readonly Option ValueColumn = Flag.Single("--value-column", "NAME", "The default is value.");
+    private static readonly Option WeightColumn =
+        Flag.Single("--weight-column", "NAME", "The scenarios' probabilities, which are scaled to add up to 1.");
+    private static readonly Option Where = Flag.Repeated("--where", "COLUMN=VALUE", "Read only those rows. It repeats.");
     private static readonly Option Sheet = Flag.Single("--sheet", "NAME", "The workbook's sheet.");
     private static readonly Option PathsPerValue =
         Flag.Single("--paths-per-value", "N", "Each value is already a mean of N paths.");
@@ -34,8 +38,8 @@ internal static class EstimateCommand
         "estimate",
         "Estimate risk measures from results that another program simulated.",
         [
-            Files, Values, Base, Discount, .. TargetFlags.All, Rmse, Tau, Wide, ScenarioColumn, PathColumn, ValueColumn, Sheet,
-            PathsPerValue, Scenarios, Decimal, .. Output.All,
+            Files, Values, Base, Discount, .. TargetFlags.All, Rmse, Tau, Wide, ScenarioColumn, PathColumn, ValueColumn,
+            WeightColumn, Where, Sheet, PathsPerValue, Scenarios, Decimal, .. Output.All,
         ],
         Run);
 
@@ -45,6 +49,8 @@ internal static class EstimateCommand
         var (format, rmse, tau) = (FormatOf(arguments), arguments.Number(Rmse), arguments.Number(Tau) ?? 0);
         arguments.Demand();
         arguments.Demand([.. format.Faults(), .. ResultsFile.Faults(targets, rmse, tau)]);
+        if (arguments.Has(Tau) && rmse is null)
+            terminal.Tell("mlmc: --tau has no effect without --rmse: it is the cost of a scenario in the next run's plan.");
         var output = Output.Open(arguments, terminal);
         var files = Array.ConvertAll(paths, path => path == "-"
             ? ResultsFile.Read(terminal.OpenInput(), "standard input", format, terminal.Cancellation)
@@ -61,6 +67,17 @@ internal static class EstimateCommand
         var paths => paths,
     };
 
+    private static IEnumerable<(string Column, string Value)> ConditionsOf(Arguments arguments)
+    {
+        foreach (var text in arguments.Texts(Where))
+        {
+            if (text.Split('=', 2) is [var column, var value] && !string.IsNullOrWhiteSpace(column))
+                yield return (column, value);
+            else
+                arguments.Complain(Where, text, "is not allowed: it must be COLUMN=VALUE, such as risk=All");
+        }
+    }
+
     private static ResultsFormat FormatOf(Arguments arguments) => new()
     {
         Values = arguments.Has(Values)
@@ -73,6 +90,8 @@ internal static class EstimateCommand
         ScenarioColumn = arguments.Text(ScenarioColumn),
         PathColumn = arguments.Text(PathColumn),
         ValueColumn = arguments.Text(ValueColumn),
+        WeightColumn = arguments.Text(WeightColumn),
+        Where = [.. ConditionsOf(arguments)],
         Sheet = arguments.Text(Sheet),
         PathsPerValue = arguments.Whole(PathsPerValue) ?? 1,
         Scenarios = arguments.Whole(Scenarios),

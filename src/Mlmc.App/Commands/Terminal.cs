@@ -15,7 +15,7 @@ internal sealed record Terminal(
     public static Terminal OfProcess(CancellationToken cancellation) => new(
         new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false)),
         Console.Error,
-        Console.OpenStandardInput,
+        StandardInput.Open,
         !Console.IsErrorRedirected,
         cancellation);
 

@@ -44,7 +44,7 @@ internal static class SharedNoise
         signs.Zip(others, (sign, other) => sign * other);
 
     /// <summary>The two-sided sign test: the chance that a fair coin falls at least this unevenly. Zeros are no tosses.</summary>
-    private static double Fairness(IEnumerable<int> signs)
+    public static double Fairness(IEnumerable<int> signs)
     {
         var (tosses, lead) = signs.Aggregate((0, 0), (sums, sign) => (sums.Item1 + Math.Abs(sign), sums.Item2 + sign));
         var majority = (tosses + Math.Abs(lead)) / 2;

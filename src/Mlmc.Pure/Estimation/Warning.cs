@@ -3,7 +3,7 @@ using static System.FormattableString;
 namespace Mlmc;
 
 /// <summary>A reason to doubt a result, and what to do about it.</summary>
-public sealed record Warning
+public sealed partial record Warning
 {
     private Warning(string code, string message) => (Code, Message) = (code, message);
 
@@ -15,11 +15,6 @@ public sealed record Warning
 
     internal static Warning SingleScenario { get; } = new(
         "single-scenario", "A level has only one scenario, so there is no standard error and no interval. Use more scenarios.");
-
-    internal static Warning SharedNoise { get; } = new(
-        "shared-noise",
-        "The scenarios seem to share their inner random numbers. Their noise then doesn't average out, and the interval is too " +
-        "narrow. Give each scenario its own random numbers.");
 
     internal static Warning BiasUnchecked { get; } = new(
         "bias-unchecked",
@@ -33,16 +28,6 @@ public sealed record Warning
 
     /// <summary>The code, then the message.</summary>
     public override string ToString() => $"{Code}: {Message}";
-
-    internal static Warning SharedScenarios(string file, string other) => new(
-        "shared-scenarios",
-        $"'{file}' and '{other}' seem to hold the same scenarios. The interval takes the levels to be independent, so it may " +
-        "be too narrow. Draw new scenarios for each file.");
-
-    internal static Warning IgnoredWeights(string file, string column) => new(
-        "ignored-weights",
-        $"'{file}' has a column '{column}', but every scenario and path counts equally. If the weights differ, the result " +
-        "is wrong. If they don't, delete the column.");
 
     internal static Warning TailUnresolved(Target target, double scenarios) => new(
         "tail-unresolved",

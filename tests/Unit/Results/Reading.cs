@@ -1,6 +1,7 @@
 using System.Text;
 using Mlmc;
 using Mlmc.Results;
+using Mlmc.Results.Scenarios;
 
 namespace Unit.Results;
 

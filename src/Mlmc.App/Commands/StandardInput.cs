@@ -1,0 +1,23 @@
+using System.Runtime.InteropServices;
+
+namespace Mlmc.Commands;
+
+/// <summary>The process's standard input.</summary>
+internal static class StandardInput
+{
+    private const int GetDescriptorFlags = 1, CloseOnExec = 1;
+
+    /// <exception cref="InvalidInputException">The process was started with it closed.</exception>
+    public static Stream Open() => WasClosed()
+        ? throw new InvalidInputException("standard input is closed. Pipe the results in, or give a FILE.")
+        : Console.OpenStandardInput();
+
+    /// <summary>
+    /// The runtime gives a free descriptor 0 to a pipe of its own, which a reader would wait on for ever. It marks that pipe to
+    /// be closed on exec, as no inherited descriptor can be.
+    /// </summary>
+    private static bool WasClosed() => !OperatingSystem.IsWindows() && (Fcntl(0, GetDescriptorFlags) & CloseOnExec) != 0;
+
+    [DllImport("libc", EntryPoint = "fcntl")]
+    private static extern int Fcntl(int descriptor, int command);
+}

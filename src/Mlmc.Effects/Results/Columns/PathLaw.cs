@@ -1,0 +1,120 @@
+using Mlmc.Results.Bytes;
+using Mlmc.Results.Cells;
+
+namespace Mlmc.Results.Columns;
+
+/// <summary>Refuses a wide table whose columns can't be paths of one law, from its header and its top rows.</summary>
+internal sealed class PathLaw
+{
+    /// <summary>Columns that aren't paths stand at the edges, so this many at each are studied.</summary>
+    private const int EdgeColumns = 32;
+
+    /// <summary>Fewer rows may hold a sum or a mean by accident, as in examples that are typed by hand.</summary>
+    private const int FewestRows = 8;
+
+    private readonly ColumnMap map;
+    private readonly TableHeader header;
+    private readonly List<Row> rows;
+    private readonly int[] studied;
+
+    private PathLaw(ColumnMap map, List<Row> top)
+    {
+        (this.map, header) = (map, map.Header);
+        studied = [.. map.Values.Take(EdgeColumns).Union(map.Values.TakeLast(EdgeColumns))];
+        rows = top.FindAll(row => row.Number >= header.FirstRow && studied.All(row.HoldsNumber) && map.Filter.Admits(row)
+            && !(map.Scenario is { } names && Label.IsSummary(row.Text(names))));
+    }
+
+    /// <summary>Whether the headers are a numbered series or single letters, and so give no column a meaning of its own.</summary>
+    private bool HasPlainHeaders => studied.All(column => header.Name(column).Length == 1)
+        || studied.All(column => Label.IsNumbered(header.Name(column)) && !HeaderWords.NameBreakdown(header.Name(column)));
+
+    public static void Demand(ColumnMap map, List<Row> top, ResultsFormat format)
+    {
+        var law = new PathLaw(map, top);
+        if ((law.NamedTransposition(format) ?? law.Misfit()) is { } problem)
+            throw new UnreadableException(problem, map.Header.Row.Number);
+    }
+
+    private static string Transposed(string evidence) =>
+        $"the matrix seems to be transposed, with a scenario in each column: {evidence}. Save it with one row a scenario.";
+
+    private string? NamedTransposition(ResultsFormat format)
+    {
+        var corner = map.Scenario is { } names ? header.Name(names) : "";
+        if (format.ScenarioColumn is not null && !format.HasNoNames || HeaderWords.NameScenarios(corner) || studied.Length < 2)
+            return null;
+        var evidence = studied.All(column => HeaderWords.NameScenarios(header.Name(column)))
+            ? $"the headers are like {header.Quote(studied[0])}"
+            : map.Scenario is { } column && Label.Key(corner) == "path" && rows.TrueForAll(row => row.HoldsNumber(column))
+                && !(rows.Count > 1 && RowsDiffer())
+                ? $"the rows are numbered under {header.Quote(column)}"
+                : null;
+        return evidence is null ? null : Transposed(evidence)
+            + (map.Scenario is null ? "" : $" If a row is a scenario after all, use --scenario-column {Excerpt.Argument(corner)}.");
+    }
+
+    private bool RowsDiffer() => Exchangeability.RowsDiffer([.. studied.Select(Column)]);
+
+    private double[] Column(int column) => [.. rows.Select(row => row.RoughNumber(column))];
+
+    private string? Misfit()
+    {
+        if (studied.FirstOrDefault(column => HeaderWords.NameStandardErrors(header.Name(column)), -1) is >= 0 and var error)
+            return NoPath(error, "is a standard error");
+        if (studied.Length < 2 || rows.Count < 2)
+            return null;
+
+        var columns = Array.ConvertAll(studied, Column);
+        if (Array.FindIndex(columns, FirstColumn.Counts) is >= 0 and var counter && !columns.All(FirstColumn.Counts)
+            && (rows.Count >= FewestRows || (columns[counter] is [0, 1, ..] or [1, 2, ..] && !columns.All(IsWhole))))
+        {
+            return NoPath(studied[counter], "counts the rows", mayBeNames: true);
+        }
+
+        if (SummarizesTheOthers())
+            return NoPath(studied[^1], "is the mean or the sum of the other columns");
+        if (!HasPlainHeaders && Exchangeability.FirstToDiffer(columns) is { } stranger)
+        {
+            return $"the columns {header.Quote(studied[stranger - 1])} and {header.Quote(studied[stranger])} don't follow one "
+                + $"law, so they aren't paths. Delete the columns that aren't.{OneColumn(null)}";
+        }
+
+        if (HasPlainHeaders && Exchangeability.Outsider(columns) is { } outsider)
+            return NoPath(studied[outsider], "doesn't follow the law of the other columns");
+        return Exchangeability.IsTransposed([.. rows.Select(row => Array.ConvertAll(studied, row.RoughNumber))])
+            ? Transposed("the columns differ in their level, and the rows don't")
+            : null;
+    }
+
+    private static bool IsWhole(double[] column) => column.All(double.IsInteger);
+
+    /// <summary>A path falls within a hundredth of the others' range of their mean in about one row of 20, never in all.</summary>
+    private bool SummarizesTheOthers()
+    {
+        var varied = rows.Select(row => (Last: row.RoughNumber(studied[^1]), Others: map.Values[..^1].Select(row.RoughNumber)))
+            .Select(row => (row.Last, Sum: row.Others.Sum(), Margin: (row.Others.Max() - row.Others.Min()) / 100))
+            .Where(row => row.Margin > 0 && row.Last != 0).Take(2 * FewestRows).ToList();
+        return varied.Count >= FewestRows && new[] { 1, map.Values.Length - 1 }.Any(divisor =>
+            varied.Count(row => Math.Abs(row.Last - (row.Sum / divisor)) <= row.Margin) >= varied.Count - (varied.Count / FewestRows));
+    }
+
+    private string NoPath(int column, string reason, bool mayBeNames = false)
+    {
+        var hasOwnNames = map.Scenario is { } names && header.Row.IsFilled(names);
+        var others = map.Values.Remove(column);
+        return $"the column {header.Quote(column)} {reason}, so it is no path. " + (others, mayBeNames && !hasOwnNames) switch
+        {
+            ([var value], true) => $"Leave out --wide, and use {Flags(column, value)}.",
+            (_, true) => $"If it holds the scenarios' names, use --scenario-column {Excerpt.Argument(header.Name(column))}.",
+            ([], _) => OneColumn(null).TrimStart(),
+            _ => $"Delete it.{OneColumn(others is [var value] ? value : null)}",
+        };
+    }
+
+    private string OneColumn(int? value) => $" If one column holds the values, leave out --wide and use {Flags(map.Scenario, value)}.";
+
+    private string Flags(int? scenario, int? value) =>
+        $"--scenario-column {(scenario is { } names ? Excerpt.Argument(header.Name(names)) : "none")} "
+        + $"--value-column {(value is { } values ? Excerpt.Argument(header.Name(values)) : "NAME")}";
+}

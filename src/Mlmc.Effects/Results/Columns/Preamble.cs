@@ -1,0 +1,78 @@
+using Mlmc.Results.Cells;
+
+namespace Mlmc.Results.Columns;
+
+/// <summary>Clears a table's top of what could be mistaken for its header, and lines the header up with the results.</summary>
+internal static class Preamble
+{
+    public static List<Row> Tidied(IReadOnlyList<Row> top, CellSeparation separation, ResultsFormat format)
+    {
+        var numeric = top.Where(row => !row.IsComment && row.FilledColumns.Any(row.HoldsNumber)).ToList();
+        if (numeric.Count == 0)
+            return [.. top];
+
+        var width = numeric.CountBy(row => row.Width).MaxBy(usual => (usual.Value, usual.Key)).Key;
+        var results = numeric.FindAll(row => row.Width == width);
+        var above = top.Where(row => row.Number < results[0].Number && !IsTitle(row, results, separation, format)).ToList();
+        if (above.Exists(row => !row.IsComment && row.Width >= width - 1 && LooksLikeHeader(row, format)))
+            above.RemoveAll(row => row.IsComment);
+        if (above.FindLastIndex(row => row.Width > 1 || width == 2) is >= 0 and var last
+            && LacksCorner(above[last], results, separation, format))
+        {
+            above[last] = Row.Of(above[last].Number, Enumerable.Range(0, width - 1).Select(above[last].Text).Prepend(""));
+        }
+
+        return [.. above, .. top.Where(row => row.Number >= results[0].Number && !row.IsComment)];
+    }
+
+    /// <summary>Whether the row has a numbered series, such as V1, V2 or 0, 1, 2, that fills half of it.</summary>
+    public static bool HasSeries(Row row) =>
+        row.FilledColumns.Where(column => Label.IsNumbered(row[column]) && !row.HoldsNumber(column))
+            .CountBy(column => Label.Pattern(row.Text(column))).Any(series => series.Value >= Math.Max(2, row.Width / 2))
+        || (row.FilledColumns.Where(row.HoldsNumber).Select(row.RoughNumber).ToList() is [0 or 1, _, ..] numbers
+            && numbers.Count >= row.Width / 2 && numbers.Index().All(number => number.Item == numbers[0] + number.Index));
+
+    private static bool LooksLikeHeader(Row row, ResultsFormat format) => HasSeries(row) || LongLayout.IsHeader(row, format);
+
+    /// <summary>A comment, or a sentence between spaces, may have as many words as there are columns, and so needs more proof.</summary>
+    private static bool IsTitle(Row row, List<Row> results, CellSeparation separation, ResultsFormat format)
+    {
+        var width = results[0].Width;
+        var isSetting = row.Width == 2 && width > 3 && !Label.IsNumbered(row[0]) && Label.IsNumbered(results[^1][0])
+            && row.HoldsNumber(1);
+        if (!row.IsComment && (separation != CellSeparation.Spaces || row.HoldsNumber(0)))
+            return isSetting;
+
+        var fits = row.Width == width || (row.Width == width - 1 && (!row.IsComment || LooksLikeHeader(row, format)));
+        if (!row.IsComment)
+            return !fits && !HasSeries(row) && (format.Wide || !LongLayout.IsHeader(row, format));
+
+        var names = TableHeader.Matches(row, format.ScenarioColumn ?? "scenario");
+        return separation != CellSeparation.Spaces
+            ? !((names.Count > 0 && row.Width >= width - 1) || (fits && (HasSeries(row) || !row.FilledColumns.Any(row.HoldsNumber))))
+            : !(fits && (names is [var column]
+                ? !results.Exists(result => result.HoldsFraction(column + width - row.Width))
+                : LooksLikeHeader(row, format) || (!format.Wide && format.ScenarioColumn is null && format.ValueColumn is null)));
+    }
+
+    /// <summary>R and pandas leave out the header of the rows' names. An unquoted 12,5 between commas must not pass for that.</summary>
+    private static bool LacksCorner(Row header, List<Row> results, CellSeparation separation, ResultsFormat format)
+    {
+        if (header.Width != results[0].Width - 1 || !header.IsFilled(0) || results.Exists(row => row.HoldsFraction(0))
+            || results.DistinctBy(row => row.Text(0)).Count() < results.Count)
+        {
+            return false;
+        }
+
+        var names = TableHeader.Matches(header, format.ScenarioColumn ?? "scenario");
+        if (names is [var column] && results.Exists(row => row.HoldsFraction(column + 1)))
+            return false;
+        if (header.StartsQuoted && results[0].StartsQuoted && !header.HoldsNumber(0))
+            return true;
+
+        var commasMayBeDecimal = separation == CellSeparation.Commas
+            && !results.Exists(row => row.FilledColumns.Any(at => at > 0 && row[at].Contains('.')));
+        var isWorded = separation == CellSeparation.Spaces && !header.FilledColumns.Any(header.HoldsNumber);
+        return !commasMayBeDecimal && (isWorded || LooksLikeHeader(header, format));
+    }
+}

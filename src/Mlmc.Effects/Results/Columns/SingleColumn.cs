@@ -1,0 +1,46 @@
+using Mlmc.Results.Bytes;
+using Mlmc.Results.Cells;
+
+namespace Mlmc.Results.Columns;
+
+/// <summary>Finds the layout of bare values, one a scenario, under any header or none.</summary>
+internal static class SingleColumn
+{
+    /// <summary>Null if the table has more columns, or the flags name some.</summary>
+    public static ColumnMap? Find(List<Row> top, ResultsFormat format)
+    {
+        var numeric = top.FindAll(row => row.FilledColumns.Any(row.HoldsNumber));
+        var lone = numeric.FindAll(row => row.FilledColumns.Count() == 1);
+        if (2 * lone.Count <= numeric.Count || (format.ScenarioColumn is not null && !format.HasNoNames)
+            || top.Exists(row => TableHeader.Has(row, "scenario") && (row.Width > 1 || TableHeader.Has(row, "value"))))
+        {
+            return null;
+        }
+
+        var column = lone[0].Width - 1;
+        var at = top.FindIndex(row => row.HoldsNumber(column) || IsSpoiltValue(row, column));
+        var header = format.ValueColumn is { } name && TableHeader.Position(name) != column
+            ? top.Take(at + 1).LastOrDefault(row => TableHeader.Matches(row, name) is [var found] && found == column)
+            : top.Take(at).LastOrDefault(row => row.IsFilled(column));
+        if (header is null && format.ValueColumn is not null && TableHeader.Position(format.ValueColumn) != column)
+            return null;
+        if (header is null && format.ValueColumn is null && MayBeHeader(top[at], lone, column))
+        {
+            throw new UnreadableException(
+                "its 0 may be the header that pandas writes, or a value. Say which with --value-column 0 or "
+                + $"--value-column column{column + 1}{(format.Wide ? ", and leave out --wide" : "")}.",
+                top[at].Number);
+        }
+
+        return new(Wide: false, new(header ?? top[at], header is not null), Scenario: null, Path: null, [column]);
+    }
+
+    /// <summary>A failed or mistyped first value must not pass for a header.</summary>
+    private static bool IsSpoiltValue(Row row, int column) =>
+        row.IsFilled(column) && !row.IsComment && row.Text(column) is var text
+        && ((Label.IsFailure(text) && !text.Contains(' ')) || text == "\"\""
+            || (Label.IsNumbered(text) && !text.Any(letter => char.IsLetter(letter) && letter is not ('e' or 'E'))));
+
+    private static bool MayBeHeader(Row first, List<Row> values, int column) =>
+        first[column] is "0" && values.Count > 1 && !values.Skip(1).Any(row => row[column] is "0");
+}

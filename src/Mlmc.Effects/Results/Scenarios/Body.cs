@@ -1,0 +1,139 @@
+using System.Globalization;
+using Mlmc.Results.Bytes;
+using Mlmc.Results.Cells;
+using Mlmc.Results.Columns;
+
+namespace Mlmc.Results.Scenarios;
+
+/// <summary>Enters the rows under the header in their scenarios. Only what is plainly no result is passed over.</summary>
+internal sealed class Body
+{
+    private readonly ColumnMap layout;
+    private readonly NonResults nonResults;
+    private readonly RowShape shape;
+    private readonly ScenarioNames names = new();
+    private int latest = -1;
+
+    public Body(ColumnMap layout, CellSeparation separation, ResultsFormat format)
+    {
+        (this.layout, nonResults, shape) = (layout, new(layout, separation), new(layout, separation));
+        (Values, Ignored, LikelyWeights) = (new(format.Decimal, separation), new(layout, format), new(layout));
+        Weights = layout.Weight is { } column ? new(column, Values) : null;
+        Sums = new(names, layout.Path is not null, Ignored.ExplainRepeat);
+    }
+
+    public ValueReader Values { get; }
+
+    public ScenarioSums Sums { get; }
+
+    public ScenarioWeights? Weights { get; }
+
+    public IgnoredLabels Ignored { get; }
+
+    public IgnoredWeights LikelyWeights { get; }
+
+    /// <summary>How many rows held results.</summary>
+    public long Rows { get; private set; }
+
+    /// <summary>How many of them the workbook hides.</summary>
+    public long HiddenRows { get; private set; }
+
+    public IEnumerable<string> Description => nonResults.Description;
+
+    public void Read(Row row)
+    {
+        var name = layout.Scenario is { } column ? Plain(row[column]) : [];
+        if (!IsOrdinary(row, name) && nonResults.PassOver(row, latest < 0 ? "" : names[latest]))
+        {
+            shape.Skip();
+            return;
+        }
+
+        if (shape.Problem(row) is { } problem)
+            throw new UnreadableException(problem, row.Number, name.ToString());
+        if (!layout.Filter.Admits(row))
+            return;
+
+        nonResults.DemandNoFooter();
+        if (layout.Scenario is { } named && (name.IsEmpty || (name is ['#', ..] && Label.IsFailure(name))))
+            throw NoLabel(row, named, "has no scenario's name.");
+        Enter(row, name);
+    }
+
+    public void Finish()
+    {
+        Sums.Post();
+        layout.Filter.DemandMatches();
+        if (Rows == 0)
+            throw new UnreadableException("there are no results under the header.", layout.Header.Row.Number);
+        if (layout is { Path: null, Scenario: not null } && Rows == names.Count && Outsider(names.Count - 1) is { } outsider)
+        {
+            throw new UnreadableException(
+                "the row isn't named like the others. Delete it if it is a summary, or else name it like them.",
+                Sums.LastRowOf(outsider),
+                names[outsider]);
+        }
+    }
+
+    /// <summary>R writes the name 100000 as 1e+05, and NumPy writes every name so.</summary>
+    private static ReadOnlySpan<char> Plain(ReadOnlySpan<char> name) =>
+        name is [>= '0' and <= '9', .., 'e' or 'E', '+', _, _] && Numeral.ParseOrdinal(name) is { } number
+            ? number.ToString(CultureInfo.InvariantCulture)
+            : name;
+
+    private static UnreadableException NoLabel(Row row, int column, string problem, string? scenario = null) => new(
+        row[column] is Label.Uncalculated
+            ? $"the cell in column {column + 1} {ValueReader.Absence(row[column])}."
+            : $"column {column + 1} {problem}",
+        row.Number,
+        scenario);
+
+    /// <summary>A quick test that spares nearly all results a closer look.</summary>
+    private bool IsOrdinary(Row row, ReadOnlySpan<char> name) => !row.IsComment && (layout.Scenario is null
+        ? row.StoredNumber(layout.Values[0]) is not null || row[layout.Values[0]] is [>= '0' and <= '9', ..] or ['-', >= '0' and <= '9', ..]
+        : name is [>= '0' and <= '9', ..] || names.IsFamiliar(name));
+
+    private void Enter(Row row, ReadOnlySpan<char> name)
+    {
+        names.Expect(name);
+        var path = layout.Path is { } numbers ? Numeral.ParseOrdinal(row[numbers]) ?? throw NoPath(row, numbers, name) : 0;
+        var value = Values.Read(row, layout.Values[0], name);
+        var known = names.Count;
+        latest = layout.Scenario is null ? names.AddUnnamed() : names.FindOrAdd(name);
+        Ignored.Note(latest, row);
+        if (layout.Wide && latest < known)
+        {
+            var cause = Ignored.ExplainRepeat() is [_, ..] labels ? labels : " If a row is one path, leave out --wide.";
+            throw new UnreadableException(
+                $"the scenario is repeated from row {Sums.LastRowOf(latest)}.{cause}", row.Number, names[latest]);
+        }
+
+        Sums.Add(latest, path, value, Values.Mark, row.Number);
+        foreach (var column in layout.Values.AsSpan()[1..])
+            Sums.Add(latest, path, Values.Read(row, column, name), Values.Mark, row.Number);
+        Weights?.Note(latest, row, name);
+        LikelyWeights.Note(latest, latest == known, row);
+        Rows++;
+        HiddenRows += row.IsHidden ? 1 : 0;
+    }
+
+    /// <summary>A first or last row that may be a summary. As a scenario, a total would be the worst of all.</summary>
+    private int? Outsider(int last) =>
+        last >= 1 && Label.IsSummary(names[0]) && AreOneSeries(1, last) ? 0
+        : last >= 2 && !Label.AreOneSeries(names[last], names[0]) && AreOneSeries(0, last) ? last
+        : null;
+
+    private bool AreOneSeries(int first, int count) =>
+        Enumerable.Range(first, count).All(index => Label.AreOneSeries(names[index], names[first]));
+
+    private static UnreadableException NoPath(Row row, int column, ReadOnlySpan<char> scenario) =>
+        row[column] is "" or Label.Uncalculated
+            ? NoLabel(row, column, "has no path's number. The row may be cut short.", scenario.ToString())
+            : new(
+                $"the path {Excerpt.Quote(row.Text(column))} isn't a whole number. "
+                + (Label.IsSummary(row.Text(column)) || Label.IsFailure(row[column])
+                    ? "Keep only the rows that are paths."
+                    : "To rank paths by position, use --path-column none."),
+                row.Number,
+                scenario.ToString());
+}

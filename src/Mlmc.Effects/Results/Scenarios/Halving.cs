@@ -1,0 +1,53 @@
+using Mlmc.Estimation;
+using Mlmc.Numerics;
+
+namespace Mlmc.Results.Scenarios;
+
+/// <summary>Reduces complete scenarios to the mean loss of each half of their paths, in the order of their names.</summary>
+internal static class Halving
+{
+    /// <summary>Scenarios with a weight of 0 count for nothing, and are left out.</summary>
+    public static ScenarioHalves Of(Body body, string name, long values, ResultsFormat format)
+    {
+        var (sums, mark) = (body.Sums, body.Values.Conclude());
+        var (total, count) = body.Weights?.Total(mark) ?? (1, sums.Count);
+
+        // Pairs go to the halves in turn: ranks 0 and 1, modulo 4, make the first. Two values are a half each.
+        var firstValues = values == 2 ? 1 : (values / 4 * 2) + Math.Min(values % 4, 2);
+        var secondValues = values - firstValues;
+        var first = new double[count];
+        var second = secondValues == 0 ? first : new double[count];
+        var weights = body.Weights is null ? null : new double[count];
+        var (order, step) = (Kept(sums.Names, body.Weights, mark, total), (count / SharedNoise.AmpleScenarios) + 1);
+        List<QuarterSums> thinned = [];
+        foreach (var (at, index) in order.Index())
+        {
+            var ranked = sums.Ranked(index, mark);
+            var (one, other) = values == 2 ? (ranked[0], ranked[1]) : (ranked[0] + ranked[1], ranked[2] + ranked[3]);
+            first[at] = format.Loss(one.Over(firstValues));
+            if (secondValues > 0)
+                second[at] = format.Loss(other.Over(secondValues));
+            weights?[at] = body.Weights!.Of(index, mark) / total;
+            if (at % step == 0)
+                thinned.Add(ranked);
+        }
+
+        var paths = format.PathsPerValue;
+        return new(name, body.Rows, firstValues * paths, secondValues * paths, first, second, weights, Keys(sums.Names, order))
+        {
+            SharesInnerNumbers = SharesNoise([.. thinned], values),
+        };
+    }
+
+    private static IEnumerable<int> Kept(ScenarioNames names, ScenarioWeights? weights, DecimalMark mark, double total) =>
+        weights is null ? names.Order() : names.Order().Where(index => weights.Of(index, mark) / total > 0);
+
+    /// <summary>A method of its own, so that the query keeps the names alive and not the sums.</summary>
+    private static IEnumerable<ulong> Keys(ScenarioNames names, IEnumerable<int> order) =>
+        order.Select(index => names[index].Aggregate(0UL, (key, letter) => new StableHash(key).With(letter).State));
+
+    private static bool SharesNoise(QuarterSums[] scenarios, long values) => SharedNoise.IsEvident(
+        Array.ConvertAll(scenarios, sums => (sums[0] + sums[1] + sums[2] + sums[3]).Over(values)),
+        [.. Enumerable.Range(0, 4).Select(quarter => Array.ConvertAll(scenarios, sums => sums[quarter].Over(1)))],
+        values);
+}

@@ -1,0 +1,81 @@
+using Mlmc.Results.Bytes;
+using Mlmc.Results.Cells;
+using Mlmc.Results.Columns;
+
+namespace Mlmc.Results.Scenarios;
+
+/// <summary>Watches the ignored columns for one that says what each row is: a risk type, a date or a book, and so no path.</summary>
+internal sealed class IgnoredLabels(ColumnMap layout, ResultsFormat format)
+{
+    private const int MostColumns = 256;
+
+    private readonly LabelCounts[] columns =
+        [.. layout.Ignored.Take(MostColumns).Select(column => new LabelCounts(column, layout.Header.Name(column)))];
+
+    public void Note(int scenario, Row row)
+    {
+        if (scenario >= LabelCounts.Scenarios)
+            return;
+        foreach (var column in columns)
+            column.Note(scenario, row);
+    }
+
+    /// <summary>A sentence on the column that sets repeated paths or scenarios apart, or nothing if none does.</summary>
+    public string ExplainRepeat() => columns
+        .Where(column => column.VariesInAScenario && !HeaderWords.NameSampling(column.Name)
+            && (HeaderWords.NameBreakdown(column.Name) || HoldsWords(column) || (column.Recurs && Numbers(column) is not null)))
+        .Where(column => !HeaderWords.NamePathNumbers(column.Name) || HoldsWords(column))
+        .MinBy(column => (!HeaderWords.NameBreakdown(column.Name), column.Labels.Count)) is { } cause
+        ? $" The column {TellsApart(cause)}"
+        : "";
+
+    /// <summary>Refuses rows that were ranked by position, if an ignored column shows that they aren't paths.</summary>
+    public void DemandPaths()
+    {
+        foreach (var column in layout.Path is null ? columns : [])
+        {
+            if (HeaderWords.NamePathNumbers(column.Name) && Numbers(column) is { } numbers && StatisticRows.AreAmong(numbers))
+                throw new UnreadableException(StatisticRows.Problem(Excerpt.Quote(column.Name)));
+            if (IsBreakdown(column))
+                throw new UnreadableException($"the column {TellsApart(column)}");
+            if (IsUnexplained(column) && !IsCounter(column))
+                throw new UnreadableException($"the column {TellsApart(column)} If they are paths, use --path-column none.");
+        }
+    }
+
+    /// <summary>A counter under an unknown name may number paths or books. Rows that differ in law by its number are no paths.</summary>
+    public IEnumerable<Warning> Warnings(string file, bool ranksDiffer)
+    {
+        if (layout.Path is not null || columns.FirstOrDefault(IsUnexplained) is not { } column)
+            return [];
+
+        var advice = $"The column {TellsApart(column)} If it numbers the paths, use --path-column {Excerpt.Argument(column.Name)}.";
+        return ranksDiffer
+            ? throw new UnreadableException($"a scenario's rows don't follow one law. {advice}")
+            : [Warning.DoubtfulPaths(file, advice)];
+    }
+
+    private static string TellsApart(LabelCounts column) =>
+        $"{Excerpt.Quote(column.Name)} tells a scenario's rows apart, as {Excerpt.List(column.Labels)}. Choose the rows to read, "
+        + $"as with {RowFilter.Advice(column.Name, column.Labels.Find(Label.IsSummary) ?? column.Labels[0])}.";
+
+    private static bool IsBreakdown(LabelCounts column) => HeaderWords.NameBreakdown(column.Name)
+        ? column.DividesAllAlike || (column.TellsAllRowsApart && column.Recurs && HoldsWords(column))
+        : column.DividesAllAlike && column.Labels.Exists(Label.IsSummary);
+
+    private bool IsUnexplained(LabelCounts column) =>
+        !format.RanksByPosition && column.DividesAllAlike
+        && !HeaderWords.NameSampling(column.Name) && !HeaderWords.NameWeights(column.Name)
+        && !(HeaderWords.NamePathNumbers(column.Name) && (Numbers(column) is not null || column.Labels.TrueForAll(label => label.Length == 1)));
+
+    private static bool IsCounter(LabelCounts column) => Numbers(column)?.Min() is 0 or 1;
+
+    private static bool HoldsWords(LabelCounts column) =>
+        column.Labels.Exists(label => label != "" && !Numeral.Parse(label).IsNumber && Numeral.ParseOrdinal(label) is null);
+
+    /// <summary>The labels as path numbers, or null if they aren't whole numbers or one numbered series.</summary>
+    private static List<long>? Numbers(LabelCounts column) =>
+        column.Labels.ConvertAll(label => Numeral.ParseOrdinal(label)) is var numbers && numbers.Contains(null)
+            ? null
+            : [.. numbers.OfType<long>()];
+}

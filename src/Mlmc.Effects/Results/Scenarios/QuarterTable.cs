@@ -1,0 +1,88 @@
+using System.Numerics;
+
+namespace Mlmc.Results.Scenarios;
+
+/// <summary>Every scenario's <see cref="QuarterSums"/>, without the parts that are zero in all of a page's scenarios.</summary>
+/// <remarks>
+/// A scenario's doubles are its four sums and then their four rounding errors. One of up to four values has no errors, and uses
+/// only as many sums as it has values. So the more scenarios a file of a given size has, the less each takes.
+/// </remarks>
+internal sealed class QuarterTable
+{
+    private const int Shift = 10, PageSize = 1 << Shift, Quarters = 4;
+
+    private List<double[]> pages = [];
+    private int widest = 1;
+
+    public QuarterSums this[int index]
+    {
+        get
+        {
+            var sums = default(QuarterSums);
+            var parts = Parts(index, 1);
+            for (var quarter = 0; quarter < Math.Min(Quarters, parts.Length); quarter++)
+                sums[quarter] = new(parts[quarter], parts.Length > Quarters ? parts[Quarters + quarter] : 0);
+            return sums;
+        }
+
+        set
+        {
+            Parts(index, 1).Clear();
+            for (var quarter = 0; quarter < Quarters; quarter++)
+            {
+                if (value[quarter] != default)
+                    Store(index, quarter, value[quarter]);
+            }
+        }
+    }
+
+    public void Add(int index, int quarter, double term)
+    {
+        var parts = Parts(index, quarter + 1);
+        if (parts.Length > Quarters)
+            (parts[quarter], parts[Quarters + quarter]) = new ExactSum(parts[quarter], parts[Quarters + quarter]) + term;
+        else
+            Store(index, quarter, new ExactSum(parts[quarter], 0) + term);
+    }
+
+    /// <summary>Brings a scenario's sums into the cache, if they exist yet.</summary>
+    public void Fetch(int index)
+    {
+        if (index >> Shift >= pages.Count)
+            return;
+        var parts = Parts(index, 1);
+        Volatile.Read(ref parts[0]);
+        Volatile.Read(ref parts[^1]);
+    }
+
+    public QuarterTable Copy() => new() { pages = pages.ConvertAll(page => page.ToArray()), widest = widest };
+
+    private void Store(int index, int quarter, ExactSum sum)
+    {
+        var parts = Parts(index, sum.Low == 0 ? quarter + 1 : 2 * Quarters);
+        parts[quarter] = sum.High;
+        if (parts.Length > Quarters)
+            parts[Quarters + quarter] = sum.Low;
+    }
+
+    /// <summary>A scenario's doubles, of which there are at least as many as needed.</summary>
+    private Span<double> Parts(int index, int needed)
+    {
+        var page = index >> Shift < pages.Count ? pages[index >> Shift] : [];
+        if (page.Length < needed << Shift)
+            page = Widen(index >> Shift, needed);
+        var width = page.Length >> Shift;
+        return page.AsSpan((index & (PageSize - 1)) * width, width);
+    }
+
+    private double[] Widen(int number, int needed)
+    {
+        while (pages.Count <= number)
+            pages.Add([]);
+        widest = Math.Max(widest, (int)BitOperations.RoundUpToPowerOf2((uint)needed));
+        var (old, wider, width) = (pages[number], new double[widest << Shift], pages[number].Length >> Shift);
+        for (var at = 0; at < PageSize && width > 0; at++)
+            old.AsSpan(at * width, width).CopyTo(wider.AsSpan(at * widest));
+        return pages[number] = wider;
+    }
+}

@@ -1,0 +1,35 @@
+using static System.FormattableString;
+
+namespace Mlmc;
+
+// The warnings about results files.
+public sealed partial record Warning
+{
+    internal static Warning SharedNoise { get; } = new(
+        "shared-noise",
+        "The scenarios seem to share their inner random numbers. Their noise then doesn't average out, and the interval is too " +
+        "narrow. Give each scenario its own random numbers.");
+
+    internal static Warning SharedScenarios(string file, string other) => new(
+        "shared-scenarios",
+        $"'{file}' and '{other}' seem to hold the same scenarios. The interval takes the levels to be independent, so it may " +
+        "be too narrow. Draw new scenarios for each file.");
+
+    internal static Warning IgnoredWeights(string file, string column, string argument) => new(
+        "ignored-weights",
+        $"'{file}' has a column '{column}' that looks like weights, but every scenario counts equally. If it holds their " +
+        $"probabilities, the result is wrong: use --weight-column {argument}.");
+
+    internal static Warning IgnoredPathWeights(string file, string column) => new(
+        "ignored-weights",
+        $"'{file}' has a column '{column}' that differs from path to path, but every path counts equally. If it holds their " +
+        "weights, the result is wrong: multiply each value by its weight, scaled to a mean of 1.");
+
+    internal static Warning HiddenRows(string file, long rows) => new(
+        "hidden-rows",
+        Invariant($"'{file}' has results in hidden or filtered rows, {rows} in all, and they count like the others. ") +
+        "If they shouldn't, delete them.");
+
+    internal static Warning DoubtfulPaths(string file, string advice) => new(
+        "doubtful-paths", $"Every row of '{file}' was taken as a path, which some may not be. {advice}");
+}
