@@ -52,7 +52,9 @@ internal static class Separator
             return spaced > lone ? Spaces : None;
         if (best == 0)
         {
-            return unmarked.Count == lines.Count && lines.Exists(line => line.Trim().Contains(' ')) ? Spaces
+            var hasOnlySpaces = unmarked.Count == lines.Count && lines.Exists(line => line.Trim().Contains(' '));
+            return hasOnlySpaces || 2 * lines.Count(IsSpaced) > lines.Count
+                ? Spaces
                 : Marks.Reverse().MaxBy(mark => lines.Count(line => line.Contains(mark)));
         }
 

@@ -92,7 +92,7 @@ internal sealed class Workbook(IExcelDataReader reader, CancellationToken cancel
     {
         if (reader.ResultsCount == 0)
             throw new UnreadableException("it is a zip file with no sheets. Save the results as xlsx or CSV.");
-        for (var index = 0; index == 0 || reader.NextResult(); index++)
+        for (var index = 0; index < reader.ResultsCount && (index == 0 || reader.NextResult()); index++)
             yield return (index, reader.Name, reader.VisibleState is "hidden" or "veryhidden");
     }
 

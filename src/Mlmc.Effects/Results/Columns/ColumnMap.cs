@@ -38,6 +38,7 @@ internal sealed record ColumnMap(bool Wide, TableHeader Header, int? Scenario, i
     public static ColumnMap Find(IReadOnlyList<Row> rows, CellSeparation separation, ResultsFormat format)
     {
         var top = Preamble.Tidied(rows, separation, format);
+        top = format.Wide ? StackedHeader.Joined(top) : top;
         var map = SingleColumn.Find(top, format) ?? (format.Wide ? WideLayout.Find(top, format) : LongLayout.Find(top, format));
         map = map with { Weight = WeightColumn(map.Header, format), Filter = new(map.Header, format.Where) };
         if (map.Weight is { } weight && (weight == map.Scenario || weight == map.Path || map.Values.Contains(weight)))

@@ -11,7 +11,7 @@ namespace Mlmc.Results.Columns;
 /// </remarks>
 internal static class Exchangeability
 {
-    /// <summary>The most that each verdict is reached on a sound file. A file meets at most two.</summary>
+    /// <summary>The most that each verdict is reached on a sound file. A file meets at most three.</summary>
     private const double FalseAlarmRate = 5e-5;
 
     /// <summary>A difference that is this unlikely by chance keeps a group of columns from counting as alike.</summary>
@@ -47,9 +47,9 @@ internal static class Exchangeability
     }
 
     /// <summary>Whether the columns differ as scenarios do, while the rows are alike as paths are.</summary>
-    public static bool IsTransposed(double[][] rows)
+    public static bool IsTransposed(double[][] columns)
     {
-        double[][] columns = [.. Enumerable.Range(0, rows[0].Length).Select(column => Array.ConvertAll(rows, row => row[column]))];
+        double[][] rows = [.. Enumerable.Range(0, columns[0].Length).Select(row => Array.ConvertAll(columns, all => all[row]))];
 
         // Antithetic pairs at worst double Friedman's statistic, and halve its degrees of freedom.
         return SpecialFunctions.GammaUpperRegularized(columns.Length / 4.0, Friedman(rows) / 4) < FalseAlarmRate

@@ -18,6 +18,12 @@ internal static class MissingHeader
         if (nearest.FilledColumns.FirstOrDefault(column => HoldsStatistics(header, rows, column), -1) is >= 0 and var paths)
             return new(StatisticRows.Problem(header.Quote(paths)), nearest.Number);
 
+        var wideProblem = WideProblem(top, format);
+        if (wideProblem is null && format.ScenarioColumn is null or "none" && !header.IsWritten && nearest.Width > 2)
+            return new("it is a matrix with no header. Use --wide if a row is a whole scenario.", nearest.Number);
+        if (wideProblem is [_, ..] && Preamble.HasSeries(nearest))
+            return new($"its numbered columns call for --wide, but {wideProblem}", nearest.Number);
+
         var lacking = LongLayout.Lacking(nearest, format);
         var problem = header.IsWritten
             ? $"no column is named {string.Join(" or ", lacking.Select(column => Excerpt.Quote(column.Name)))}: "
@@ -29,7 +35,7 @@ internal static class MissingHeader
             && rows.Exists(row => row.Width == 2) && format.Decimal is null;
         return new(
             problem + string.Join(" and ", lacking.Select(column => $"--{column.Flag}"))
-            + (ReadsAsWide(top, format) ? ", or use --wide if a row is a whole scenario." : ".")
+            + (wideProblem is null ? ", or use --wide if a row is a whole scenario." : ".")
             + (needsNames && !hasIds ? " If the rows have no names, give none as the scenarios' column." : "")
             + (mayBeOneColumn ? " If it is one column with decimal commas, use --decimal comma." : ""),
             nearest.Number);
@@ -40,18 +46,19 @@ internal static class MissingHeader
         && rows.Count(row => row[column] is "-1") > 1
         && StatisticRows.AreAmong(rows.Select(row => Numeral.ParseOrdinal(row[column])).OfType<long>());
 
-    private static bool ReadsAsWide(List<Row> top, ResultsFormat format)
+    /// <summary>Null if --wide would read the top rows, and empty if they aren't of that layout at all.</summary>
+    private static string? WideProblem(List<Row> top, ResultsFormat format)
     {
         try
         {
             var map = ColumnMap.Find(top, CellSeparation.Unmistakable, format with { Wide = true });
             var rows = top.FindAll(row => row.Number >= map.Header.FirstRow && map.Filter.Admits(row));
-            return format is { ValueColumn: null, PathColumn: null }
-                && (map.Scenario is not { } names || rows.DistinctBy(row => row.Text(names)).Count() == rows.Count);
+            var repeats = map.Scenario is { } names && rows.DistinctBy(row => row.Text(names)).Count() < rows.Count;
+            return format is { ValueColumn: null, PathColumn: null } && !repeats ? null : "";
         }
-        catch (UnreadableException)
+        catch (UnreadableException problem)
         {
-            return false;
+            return problem.Message;
         }
     }
 }

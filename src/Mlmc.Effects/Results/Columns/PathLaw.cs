@@ -16,6 +16,7 @@ internal sealed class PathLaw
     private readonly TableHeader header;
     private readonly List<Row> rows;
     private readonly int[] studied;
+    private readonly double[][] columns;
 
     private PathLaw(ColumnMap map, List<Row> top)
     {
@@ -23,40 +24,46 @@ internal sealed class PathLaw
         studied = [.. map.Values.Take(EdgeColumns).Union(map.Values.TakeLast(EdgeColumns))];
         rows = top.FindAll(row => row.Number >= header.FirstRow && studied.All(row.HoldsNumber) && map.Filter.Admits(row)
             && !(map.Scenario is { } names && Label.IsSummary(row.Text(names))));
+        columns = Array.ConvertAll(studied, column => rows.Select(row => row.RoughNumber(column)).ToArray());
     }
 
     /// <summary>Whether the headers are a numbered series or single letters, and so give no column a meaning of its own.</summary>
     private bool HasPlainHeaders => studied.All(column => header.Name(column).Length == 1)
         || studied.All(column => Label.IsNumbered(header.Name(column)) && !HeaderWords.NameBreakdown(header.Name(column)));
 
+    private bool RepeatsNames => map.Scenario is { } names && rows.DistinctBy(row => row.Text(names)).Count() < rows.Count;
+
+    /// <summary>Repeated names have a cause of their own, which is named as the rows are read.</summary>
     public static void Demand(ColumnMap map, List<Row> top, ResultsFormat format)
     {
         var law = new PathLaw(map, top);
-        if ((law.NamedTransposition(format) ?? law.Misfit()) is { } problem)
+        if (!law.RepeatsNames && (law.Misfit() ?? law.Stranger() ?? law.Transposition(format)) is { } problem)
             throw new UnreadableException(problem, map.Header.Row.Number);
     }
 
     private static string Transposed(string evidence) =>
         $"the matrix seems to be transposed, with a scenario in each column: {evidence}. Save it with one row a scenario.";
 
-    private string? NamedTransposition(ResultsFormat format)
+    private static bool IsWhole(double[] column) => column.All(double.IsInteger);
+
+    private string? Transposition(ResultsFormat format)
     {
-        var corner = map.Scenario is { } names ? header.Name(names) : "";
-        if (format.ScenarioColumn is not null && !format.HasNoNames || HeaderWords.NameScenarios(corner) || studied.Length < 2)
+        if (studied.Length < 2)
             return null;
-        var evidence = studied.All(column => HeaderWords.NameScenarios(header.Name(column)))
-            ? $"the headers are like {header.Quote(studied[0])}"
-            : map.Scenario is { } column && Label.Key(corner) == "path" && rows.TrueForAll(row => row.HoldsNumber(column))
-                && !(rows.Count > 1 && RowsDiffer())
-                ? $"the rows are numbered under {header.Quote(column)}"
-                : null;
+        if (rows.Count > 1 && Exchangeability.IsTransposed(columns))
+            return Transposed("the columns differ in their level, and the rows don't");
+
+        var corner = map.Scenario is { } names ? header.Name(names) : null;
+        if (format.ScenarioColumn is not null || HeaderWords.NameScenarios(corner ?? ""))
+            return null;
+        var numbersPaths = map.Scenario is { } column && Label.Key(header.Name(column)) == "path"
+            && rows.TrueForAll(row => row.HoldsNumber(column)) && !(rows.Count > 1 && Exchangeability.RowsDiffer(columns));
+        var evidence = studied.All(at => HeaderWords.NameScenarios(header.Name(at))) ? $"one is {header.Quote(studied[0])}"
+            : numbersPaths ? "the rows are numbered as paths"
+            : null;
         return evidence is null ? null : Transposed(evidence)
-            + (map.Scenario is null ? "" : $" If a row is a scenario after all, use --scenario-column {Excerpt.Argument(corner)}.");
+            + $" If a row is a scenario after all, use --scenario-column {Excerpt.Argument(corner ?? "none")}.";
     }
-
-    private bool RowsDiffer() => Exchangeability.RowsDiffer([.. studied.Select(Column)]);
-
-    private double[] Column(int column) => [.. rows.Select(row => row.RoughNumber(column))];
 
     private string? Misfit()
     {
@@ -65,29 +72,31 @@ internal sealed class PathLaw
         if (studied.Length < 2 || rows.Count < 2)
             return null;
 
-        var columns = Array.ConvertAll(studied, Column);
         if (Array.FindIndex(columns, FirstColumn.Counts) is >= 0 and var counter && !columns.All(FirstColumn.Counts)
             && (rows.Count >= FewestRows || (columns[counter] is [0, 1, ..] or [1, 2, ..] && !columns.All(IsWhole))))
         {
             return NoPath(studied[counter], "counts the rows", mayBeNames: true);
         }
 
-        if (SummarizesTheOthers())
-            return NoPath(studied[^1], "is the mean or the sum of the other columns");
-        if (!HasPlainHeaders && Exchangeability.FirstToDiffer(columns) is { } stranger)
-        {
-            return $"the columns {header.Quote(studied[stranger - 1])} and {header.Quote(studied[stranger])} don't follow one "
-                + $"law, so they aren't paths. Delete the columns that aren't.{OneColumn(null)}";
-        }
-
-        if (HasPlainHeaders && Exchangeability.Outsider(columns) is { } outsider)
-            return NoPath(studied[outsider], "doesn't follow the law of the other columns");
-        return Exchangeability.IsTransposed([.. rows.Select(row => Array.ConvertAll(studied, row.RoughNumber))])
-            ? Transposed("the columns differ in their level, and the rows don't")
-            : null;
+        return SummarizesTheOthers() ? NoPath(studied[^1], "is the mean or the sum of the other columns") : null;
     }
 
-    private static bool IsWhole(double[] column) => column.All(double.IsInteger);
+    private string? Stranger()
+    {
+        if (studied.Length < 2)
+            return null;
+        if (HasPlainHeaders)
+        {
+            return Exchangeability.Outsider(columns) is { } outsider
+                ? NoPath(studied[outsider], "doesn't follow the law of the other columns")
+                : null;
+        }
+
+        return Exchangeability.FirstToDiffer(columns) is { } at
+            ? $"the columns {header.Quote(studied[at - 1])} and {header.Quote(studied[at])} don't follow one law, "
+                + $"so they aren't both paths. Keep only the paths.{OneColumn(null)}"
+            : null;
+    }
 
     /// <summary>A path falls within a hundredth of the others' range of their mean in about one row of 20, never in all.</summary>
     private bool SummarizesTheOthers()

@@ -72,7 +72,8 @@ internal static class Preamble
 
         var commasMayBeDecimal = separation == CellSeparation.Commas
             && !results.Exists(row => row.FilledColumns.Any(at => at > 0 && row[at].Contains('.')));
-        var isWorded = separation == CellSeparation.Spaces && !header.FilledColumns.Any(header.HoldsNumber);
+        var isWorded = !header.FilledColumns.Any(header.HoldsNumber)
+            && (separation == CellSeparation.Spaces || (header[0] is "x" && header.Width == 1));
         return !commasMayBeDecimal && (isWorded || LooksLikeHeader(header, format));
     }
 }

@@ -14,9 +14,8 @@ internal static class WideLayout
             && 2 * cells.Count(column => row.HoldsNumber(column) || Label.IsFailure(row[column])) >= cells.Count;
     }
 
-    public static ColumnMap Find(List<Row> rows, ResultsFormat format)
+    public static ColumnMap Find(List<Row> top, ResultsFormat format)
     {
-        var top = StackedHeader.Joined(rows);
         var name = format.HasNoNames ? null : format.ScenarioColumn ?? "scenario";
 
         // A title may hold the word too, but the header is wider.
@@ -30,7 +29,11 @@ internal static class WideLayout
 
         var results = top.SkipWhile(row => !HoldsValues(row)).ToList();
         if (results.Count == 0)
-            throw new UnreadableException(top.Count == 0 ? "it is empty." : "no row holds a scenario's numbers.");
+        {
+            throw new UnreadableException(
+                top.Count == 0 ? "it is empty." : "no row holds a scenario's numbers, each set apart from the next.");
+        }
+
         var lead = results.Min(row => row.FilledColumns.First());
         var header = Header(top, results, lead, format);
         var below = results.FindAll(row => row.Number >= header.FirstRow);

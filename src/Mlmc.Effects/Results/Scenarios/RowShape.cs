@@ -41,7 +41,7 @@ internal sealed class RowShape(ColumnMap layout, CellSeparation separation)
         var (isFirst, distance) = (previousRow == 0, row.Number - previousRow);
         previousRow = row.Number;
         var isUneven = !isFirst && template.Width == 1 && distance != (usualDistance ??= distance);
-        return isUneven || (!isFirst && row.FollowsEmptyCells)
+        return isUneven || (row.FollowsEmptyCells && row.Number != template.Number)
             ? "an empty row above it may be a scenario that failed. Supply its values, or delete the row."
             : null;
     }
