@@ -6,6 +6,8 @@ namespace Mlmc.Commands;
 /// <summary>mlmc estimate.</summary>
 internal static class EstimateCommand
 {
+    private const int ManyScenarios = 500_000;
+
     private static readonly Argument<string[]> Files = new("FILE")
     {
         Description = "Text, xlsx or .npy, with or without gzip, or - for standard input. Several files must double their paths.",
@@ -55,6 +57,9 @@ internal static class EstimateCommand
         var files = Array.ConvertAll(paths, path => path == "-"
             ? ResultsFile.Read(terminal.OpenInput(), "standard input", format, terminal.Cancellation)
             : ResultsFile.Read(path, format, terminal.Cancellation));
+
+        // The reader's sums are old garbage by now, which the runtime would keep while the estimator takes memory of its own.
+        if (files.Sum(file => file.Scenarios) > ManyScenarios) GC.Collect();
         var result = ResultsFile.Estimate(files, targets, rmse, tau);
         var origin = new Origin(result.Model, null, null, Quoted.ForShell(["mlmc", .. arguments.Words]), output.Seconds);
         output.Show(new ResultFindings(result, origin) { Files = [.. files], NextError = rmse });

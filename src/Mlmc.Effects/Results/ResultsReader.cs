@@ -16,7 +16,8 @@ internal static class ResultsReader
             throw new InvalidInputException(faults);
         try
         {
-            using var file = new TableFile(stream, new(format.Sheet, format.Decimal, top => ColumnMap.Fits(top, format)), cancellation);
+            var options = new CellOptions(format.Sheet, format.Decimal, top => ColumnMap.Fits(top, format));
+            using var file = new TableFile(stream, options, cancellation);
             return Read(file, name, format);
         }
         catch (UnreadableException problem)
@@ -43,7 +44,7 @@ internal static class ResultsReader
         string[] description =
         [
             file.Description, .. body.Values.Description, layout.Description, .. layout.Filter.Description, .. body.Description,
-            .. weightless > 0 ? [$"{weightless} scenario{(weightless == 1 ? "" : "s")} of weight 0 left out"] : Array.Empty<string>(),
+            .. weightless > 0 ? [$"scenarios of weight 0 left out: {weightless}"] : Array.Empty<string>(),
         ];
         return halves with { Description = string.Join("; ", description), Warnings = [.. Doubts(body, halves)] };
     }

@@ -45,7 +45,7 @@ internal sealed class DelimitedText : IRowSource
         {
             line += Fill(row, line, reader.Current);
             row.FollowsEmptyCells = followsEmptyCells;
-            followsEmptyCells = row.Width == 0 && !row.IsComment && (followsEmptyCells || row.PaddedWidth > 1 || row.StartsQuoted);
+            followsEmptyCells = row.Width == 0 && !row.IsComment && (followsEmptyCells || row.PaddedWidth > 1);
             if (row.Width > 0)
                 yield return row;
         }

@@ -25,7 +25,7 @@ internal sealed class NpyArray(Stream stream) : IRowSource
         foreach (var row in header.IsByColumn ? Transposed() : InOrder())
             yield return row;
         if (stream.ReadByte() >= 0)
-            throw new UnreadableException("more follows its array. Join the arrays with numpy.concatenate, and save them as one.");
+            throw new UnreadableException("more follows its array. Join the arrays with numpy.concatenate, and save that.");
     }
 
     public void Dispose() => stream.Dispose();

@@ -3,7 +3,7 @@ using ExcelDataReader;
 
 namespace Mlmc.Results.Cells;
 
-/// <summary>Reads the rows of a workbook's current sheet. A cell that is merged downwards is repeated in each of its rows.</summary>
+/// <summary>Reads the rows of a workbook's current sheet. A merged cell is repeated down its rows.</summary>
 internal sealed class SheetRows(IExcelDataReader reader, UncalculatedCells uncalculated)
 {
     private readonly Dictionary<(long Row, int Column), long> lastRowOfMerge = (reader.MergeCells ?? [])

@@ -40,7 +40,9 @@ internal sealed class UncalculatedCells
 
         var id = Attribute(book.Find(element => element.Name.LocalName == "sheet" && Attribute(element, "name") == sheet), "id");
         var link = Elements(archive, "xl/_rels/workbook.xml.rels").Find(element => id != null && Attribute(element, "Id") == id);
-        return Attribute(link, "Target") is { } target ? archive.GetEntry(target is ['/', .. var path] ? path : $"xl/{target}") : null;
+        return Attribute(link, "Target") is { } target
+            ? archive.GetEntry(target is ['/', .. var path] ? path : $"xl/{target}")
+            : null;
     }
 
     private static List<XElement> Elements(ZipArchive archive, string path)

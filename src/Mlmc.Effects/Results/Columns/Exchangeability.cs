@@ -59,7 +59,7 @@ internal static class Exchangeability
     public static bool RowsDiffer(double[][] columns) =>
         SpecialFunctions.GammaUpperRegularized((columns[0].Length - 1) / 2.0, Friedman(columns) / 2) < Suspicion;
 
-    /// <summary>How consistently the blocks rank their items. It is χ² with one degree fewer than items, if only by chance.</summary>
+    /// <summary>How consistently the blocks rank their items. By chance alone it is χ², with items − 1 degrees.</summary>
     private static double Friedman(double[][] blocks)
     {
         var (items, middle) = (blocks[0].Length, (blocks[0].Length + 1) / 2.0);

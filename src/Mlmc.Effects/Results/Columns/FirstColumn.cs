@@ -3,7 +3,7 @@ using Mlmc.Results.Cells;
 
 namespace Mlmc.Results.Columns;
 
-/// <summary>Tells whether a matrix's first column holds the scenarios' names or their first paths, where no header does.</summary>
+/// <summary>Tells whether a matrix's first column holds names or paths, where no header does.</summary>
 internal static class FirstColumn
 {
     /// <summary>Null where the rows leave it open.</summary>
@@ -31,8 +31,8 @@ internal static class FirstColumn
 
         // All are whole numbers in no order. A path is nearer to its own scenario's next path than to another scenario's.
         var next = rows.ConvertAll(row => row.RoughNumber(column + 1));
-        var nearer = Enumerable.Range(0, rows.Count / 2)
-            .Select(pair => Math.Abs(numbers[2 * pair] - next[(2 * pair) + 1]).CompareTo(Math.Abs(numbers[2 * pair] - next[2 * pair])));
+        var nearer = Enumerable.Range(0, rows.Count / 2).Select(pair => 2 * pair)
+            .Select(at => Math.Abs(numbers[at] - next[at + 1]).CompareTo(Math.Abs(numbers[at] - next[at])));
         return distinct < rows.Count || numbers.Min() < 0 || Exchangeability.IsLopsided(nearer) ? false
             : Exchangeability.IsLopsided(numbers.Zip(next, (one, other) => one.CompareTo(other))) ? true
             : null;

@@ -3,7 +3,7 @@ using Mlmc.Results.Cells;
 
 namespace Mlmc.Results.Columns;
 
-/// <summary>Says what to do when no row has the columns of the long layout. It offers --wide only where that would read.</summary>
+/// <summary>Says what to do when no row has the columns of the long layout. It offers --wide only where that works.</summary>
 internal static class MissingHeader
 {
     public static UnreadableException Refusal(List<Row> top, ResultsFormat format)

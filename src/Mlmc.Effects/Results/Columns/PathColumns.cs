@@ -14,7 +14,8 @@ internal static class PathColumns
         var others = Enumerable.Range(lead, Math.Max(row.Width - lead, header.IsWritten ? 0 : 2))
             .Where(column => !taken.Contains(column) && (!header.IsWritten || row.IsFilled(column))).ToList();
         var paths = !header.IsWritten ? others
-            : Numbered(row, others) ?? others.FindAll(column => !HeaderWords.NameExtras(row.Text(column)) && !HoldsWords(below, column));
+            : Numbered(row, others)
+                ?? others.FindAll(column => !HeaderWords.NameExtras(row.Text(column)) && !HoldsWords(below, column));
         if (paths.Count == 0 || (header.IsWritten && TableHeader.Has(row, "path") && TableHeader.Has(row, "value")))
             throw new UnreadableException("no column is a path's own. If a row is one path, leave out --wide.", row.Number);
 

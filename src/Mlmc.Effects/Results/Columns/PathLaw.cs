@@ -27,7 +27,7 @@ internal sealed class PathLaw
         columns = Array.ConvertAll(studied, column => rows.Select(row => row.RoughNumber(column)).ToArray());
     }
 
-    /// <summary>Whether the headers are a numbered series or single letters, and so give no column a meaning of its own.</summary>
+    /// <summary>Whether the headers are a numbered series or single letters, which give no column its own meaning.</summary>
     private bool HasPlainHeaders => studied.All(column => header.Name(column).Length == 1)
         || studied.All(column => Label.IsNumbered(header.Name(column)) && !HeaderWords.NameBreakdown(header.Name(column)));
 
@@ -98,14 +98,22 @@ internal sealed class PathLaw
             : null;
     }
 
-    /// <summary>A path falls within a hundredth of the others' range of their mean in about one row of 20, never in all.</summary>
+    /// <summary>
+    /// Whether the last column is within 1% of the others' range from their mean or sum, in seven rows of eight. A path comes
+    /// that near in at most about one row of 20, and so passes for a summary once in 100 million files.
+    /// </summary>
     private bool SummarizesTheOthers()
     {
+        if (map.Values.Length < 3)
+            return false;
+
+        // Where values are 0 or one fixed amount, a path often equals the others' sum. Those rows prove nothing.
         var varied = rows.Select(row => (Last: row.RoughNumber(studied[^1]), Others: map.Values[..^1].Select(row.RoughNumber)))
             .Select(row => (row.Last, Sum: row.Others.Sum(), Margin: (row.Others.Max() - row.Others.Min()) / 100))
-            .Where(row => row.Margin > 0 && row.Last != 0).Take(2 * FewestRows).ToList();
+            .Where(row => row.Margin > 0 && row.Last != 0 && Math.Abs(Math.Abs(row.Last) - (100 * row.Margin)) > row.Margin)
+            .Take(2 * FewestRows).ToList();
         return varied.Count >= FewestRows && new[] { 1, map.Values.Length - 1 }.Any(divisor =>
-            varied.Count(row => Math.Abs(row.Last - (row.Sum / divisor)) <= row.Margin) >= varied.Count - (varied.Count / FewestRows));
+            varied.Count(row => Math.Abs(row.Last - (row.Sum / divisor)) > row.Margin) <= varied.Count / FewestRows);
     }
 
     private string NoPath(int column, string reason, bool mayBeNames = false)
@@ -121,7 +129,8 @@ internal sealed class PathLaw
         };
     }
 
-    private string OneColumn(int? value) => $" If one column holds the values, leave out --wide and use {Flags(map.Scenario, value)}.";
+    private string OneColumn(int? value) =>
+        $" If one column holds the values, leave out --wide and use {Flags(map.Scenario, value)}.";
 
     private string Flags(int? scenario, int? value) =>
         $"--scenario-column {(scenario is { } names ? Excerpt.Argument(header.Name(names)) : "none")} "

@@ -34,7 +34,7 @@ internal static class Preamble
 
     private static bool LooksLikeHeader(Row row, ResultsFormat format) => HasSeries(row) || LongLayout.IsHeader(row, format);
 
-    /// <summary>A comment, or a sentence between spaces, may have as many words as there are columns, and so needs more proof.</summary>
+    /// <summary>A comment or a sentence may have as many words as there are columns, so a header needs more proof.</summary>
     private static bool IsTitle(Row row, List<Row> results, CellSeparation separation, ResultsFormat format)
     {
         var width = results[0].Width;
@@ -49,13 +49,14 @@ internal static class Preamble
 
         var names = TableHeader.Matches(row, format.ScenarioColumn ?? "scenario");
         return separation != CellSeparation.Spaces
-            ? !((names.Count > 0 && row.Width >= width - 1) || (fits && (HasSeries(row) || !row.FilledColumns.Any(row.HoldsNumber))))
+            ? !((names.Count > 0 && row.Width >= width - 1)
+                || (fits && (HasSeries(row) || !row.FilledColumns.Any(row.HoldsNumber))))
             : !(fits && (names is [var column]
                 ? !results.Exists(result => result.HoldsFraction(column + width - row.Width))
                 : LooksLikeHeader(row, format) || (!format.Wide && format.ScenarioColumn is null && format.ValueColumn is null)));
     }
 
-    /// <summary>R and pandas leave out the header of the rows' names. An unquoted 12,5 between commas must not pass for that.</summary>
+    /// <summary>R and pandas leave out the header of the rows' names. An unquoted 12,5 must not pass for that.</summary>
     private static bool LacksCorner(Row header, List<Row> results, CellSeparation separation, ResultsFormat format)
     {
         if (header.Width != results[0].Width - 1 || !header.IsFilled(0) || results.Exists(row => row.HoldsFraction(0))

@@ -31,7 +31,7 @@ public sealed record ResultsFormat
     /// <summary>Whether a row is a whole scenario, its name and then its paths. By default a row is one path.</summary>
     public bool Wide { get; init; }
 
-    /// <summary>The header of the scenarios' names: by default <c>scenario</c>. With <c>none</c>, the rows have no names.</summary>
+    /// <summary>The header of the scenarios' names: by default <c>scenario</c>. <c>none</c> says there are no names.</summary>
     public string? ScenarioColumn { get; init; }
 
     /// <summary>The header of the paths' numbers: by default <c>path</c>, if any. <c>none</c> ranks by position.</summary>

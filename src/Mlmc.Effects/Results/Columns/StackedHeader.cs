@@ -5,13 +5,13 @@ namespace Mlmc.Results.Columns;
 /// <summary>Joins a header of several rows into one, as pandas writes it for columns with several levels.</summary>
 internal static class StackedHeader
 {
-    /// <summary>The header that a row makes once its empty cells are filled from the two rows above, if it is a wanted one.</summary>
+    /// <summary>The first row that is a wanted header once its empty cells are filled from the two rows above.</summary>
     public static Row? Overlaid(IReadOnlyList<Row> top, Func<Row, bool> isWanted) => top
         .TakeWhile(row => !row.FilledColumns.Any(row.HoldsNumber))
         .Select((row, at) => top.Take(at).TakeLast(2).Aggregate(row, Overlay))
         .FirstOrDefault(isWanted);
 
-    /// <summary>The top rows, with the row of paths' numbers joined to the labels above it and the names' header below it.</summary>
+    /// <summary>The top rows, with the paths' numbers joined to the labels above them and the names' header below.</summary>
     public static List<Row> Joined(List<Row> top)
     {
         var at = top.FindIndex(row => WideLayout.HoldsValues(row) || Preamble.HasSeries(row));
@@ -64,7 +64,7 @@ internal static class StackedHeader
             : Row.Of(numbers.Number, labels.Select((name, at) => IsNumbered(at) ? $"{name} {numbers[at]}" : numbers.Text(at)));
     }
 
-    /// <summary>Whether the row holds only the headers of the names. A failed first scenario is empty too, but is named like the next.</summary>
+    /// <summary>Whether the row only heads the names. A failed scenario is empty too, but is named like the next.</summary>
     private static bool NamesTheIndex(Row row, Row header, Row next, int start) =>
         row.Width <= start && !row.FilledColumns.Any(column => Label.IsNumbered(row[column]) || Label.IsFailure(row[column]))
         && (TableHeader.Has(row, "scenario") || TableHeader.Has(row, "path")

@@ -18,7 +18,8 @@ internal sealed record TableHeader(Row Row, bool IsWritten)
 
     /// <summary>The column that a name such as column2 stands for.</summary>
     public static int? Position(string? name) => name?.StartsWith(Unnamed, StringComparison.OrdinalIgnoreCase) == true
-        && int.TryParse(name.AsSpan(Unnamed.Length), NumberStyles.None, CultureInfo.InvariantCulture, out var number) && number > 0
+        && int.TryParse(name.AsSpan(Unnamed.Length), NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+        && number > 0
         ? number - 1
         : null;
 

@@ -12,7 +12,9 @@ internal sealed class Body
     private readonly NonResults nonResults;
     private readonly RowShape shape;
     private readonly ScenarioNames names = new();
-    private int latest = -1;
+
+    /// <summary>Whether nothing but the sums needs to know a row's scenario.</summary>
+    private readonly bool onlySums;
 
     public Body(ColumnMap layout, CellSeparation separation, ResultsFormat format)
     {
@@ -20,6 +22,7 @@ internal sealed class Body
         (Values, Ignored, LikelyWeights) = (new(format.Decimal, separation), new(layout, format), new(layout));
         Weights = layout.Weight is { } column ? new(column, Values) : null;
         Sums = new(names, layout.Path is not null, Ignored.ExplainRepeat);
+        onlySums = !layout.Wide && Weights is null && !layout.Ignored.Any();
     }
 
     public ValueReader Values { get; }
@@ -43,7 +46,7 @@ internal sealed class Body
     public void Read(Row row)
     {
         var name = layout.Scenario is { } column ? Plain(row[column]) : [];
-        if (!IsOrdinary(row, name) && nonResults.PassOver(row, latest < 0 ? "" : names[latest]))
+        if (!IsOrdinary(row, name) && nonResults.PassOver(row, Sums.LatestName()))
         {
             shape.Skip();
             return;
@@ -90,16 +93,30 @@ internal sealed class Body
 
     /// <summary>A quick test that spares nearly all results a closer look.</summary>
     private bool IsOrdinary(Row row, ReadOnlySpan<char> name) => !row.IsComment && (layout.Scenario is null
-        ? row.StoredNumber(layout.Values[0]) is not null || row[layout.Values[0]] is [>= '0' and <= '9', ..] or ['-', >= '0' and <= '9', ..]
+        ? row.StoredNumber(layout.Values[0]) is not null
+            || row[layout.Values[0]] is [>= '0' and <= '9', ..] or ['-', >= '0' and <= '9', ..]
         : name is [>= '0' and <= '9', ..] || names.IsFamiliar(name));
 
     private void Enter(Row row, ReadOnlySpan<char> name)
     {
-        names.Expect(name);
+        var scattered = onlySums ? names.ScatteredNumber(name) : null;
+        if (scattered is null)
+            names.Expect(name);
         var path = layout.Path is { } numbers ? Numeral.ParseOrdinal(row[numbers]) ?? throw NoPath(row, numbers, name) : 0;
         var value = Values.Read(row, layout.Values[0], name);
+        Rows++;
+        HiddenRows += row.IsHidden ? 1 : 0;
+        if (scattered is { } number)
+        {
+            Sums.Add(~number, path, value, Values.Mark, row.Number);
+            return;
+        }
+
+        // Scenarios get their indices in the order of their rows.
+        if (onlySums && names.IsScattered)
+            Sums.Post();
         var known = names.Count;
-        latest = layout.Scenario is null ? names.AddUnnamed() : names.FindOrAdd(name);
+        var latest = layout.Scenario is null ? names.AddUnnamed() : names.FindOrAdd(name);
         Ignored.Note(latest, row);
         if (layout.Wide && latest < known)
         {
@@ -113,8 +130,6 @@ internal sealed class Body
             Sums.Add(latest, path, Values.Read(row, column, name), Values.Mark, row.Number);
         Weights?.Note(latest, row, name);
         LikelyWeights.Note(latest, latest == known, row);
-        Rows++;
-        HiddenRows += row.IsHidden ? 1 : 0;
     }
 
     /// <summary>A first or last row that may be a summary. As a scenario, a total would be the worst of all.</summary>

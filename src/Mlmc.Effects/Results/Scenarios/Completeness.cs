@@ -19,13 +19,14 @@ internal static class Completeness
         var shapes = Shapes(sums);
 
         // Of two shapes as common, the fuller one is likelier to be whole.
-        var example = shapes.MaxBy(shape => (shape.Value.Count, shape.Key.Values, -shape.Key.Extent, -shape.Key.Step)).Value.Example;
-        if (shapes.Count > 1 || sums.PathsOf(example).Extent > sums.ValuesOf(example))
+        var (usual, (alike, example)) =
+            shapes.MaxBy(shape => (shape.Value.Count, shape.Key.Values, -shape.Key.Extent, -shape.Key.Step));
+        if (shapes.Count > 1 || usual.Extent > usual.Values)
         {
-            var countsDiffer = shapes.Keys.DistinctBy(shape => shape.Values).Count() > 1;
+            var countsDiffer = shapes.Keys.Any(shape => shape.Values != usual.Values);
             throw StatisticRows.AreAmong(sums.PathsOf(example).Numbers().Take(StudiedPaths))
                 ? new(StatisticRows.Problem("each scenario"), sums.LastRowOf(example), sums.Names[example])
-                : FirstFlaw(body, example, countsDiffer, severalAreShort: shapes.Values.Sum(shape => shape.Count) - shapes.Values.Max(shape => shape.Count) > 1);
+                : FirstFlaw(body, example, countsDiffer, severalDiffer: sums.Count - alike > 1);
         }
 
         return expectedScenarios is { } expected && expected != sums.Count
@@ -36,23 +37,31 @@ internal static class Completeness
     private static Dictionary<(long Values, long Extent, long Step), (int Count, int Example)> Shapes(ScenarioSums sums)
     {
         Dictionary<(long Values, long Extent, long Step), (int Count, int Example)> shapes = [];
-        for (var index = 0; index < sums.Count; index++)
+        (long, long, long) Shape(int index) => sums.PathsOf(index) is { IsEmpty: false } paths
+            ? (paths.Count, paths.Extent, paths.Step)
+            : (sums.ValuesOf(index), 1, 0);
+
+        // Nearly all are alike, so they are counted in runs.
+        for (int start = 0, end = 1; start < sums.Count; start = end++)
         {
-            var paths = sums.PathsOf(index);
-            ref var seen = ref System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(
-                shapes, (sums.ValuesOf(index), paths.Extent, paths.Step), out var exists);
-            seen = (seen.Count + 1, exists ? seen.Example : index);
+            var shape = Shape(start);
+            while (end < sums.Count && Shape(end) == shape)
+                end++;
+            var (count, example) = shapes.GetValueOrDefault(shape, (0, start));
+            shapes[shape] = (count + end - start, example);
         }
 
         return shapes;
     }
 
     /// <summary>Unequal counts come first, because ranking by position cures only the other flaws.</summary>
-    private static UnreadableException FirstFlaw(Body body, int example, bool countsDiffer, bool severalAreShort)
+    private static UnreadableException FirstFlaw(Body body, int example, bool countsDiffer, bool severalDiffer)
     {
         var sums = body.Sums;
         var (all, usual, values) = (Enumerable.Range(0, sums.Count), sums.PathsOf(example), sums.ValuesOf(example));
-        var index = all.First(at => countsDiffer ? sums.ValuesOf(at) != values : sums.PathsOf(at).Step != usual.Step || Gap(sums.PathsOf(at)) is not null);
+        var index = all.First(at => countsDiffer
+            ? sums.ValuesOf(at) != values
+            : sums.PathsOf(at).Step != usual.Step || Gap(sums.PathsOf(at)) is not null);
         var (paths, count, other) = (sums.PathsOf(index), sums.ValuesOf(index), Excerpt.Quote(sums.Names[example]));
         UnreadableException Flaw(string problem) => new(problem, sums.LastRowOf(index), sums.Names[index]);
         if (!countsDiffer)
@@ -68,14 +77,16 @@ internal static class Completeness
         return Flaw((missing is { } path ? Invariant($"path {path} is missing: {counts}") : counts)
             + (isCut ? " The file may be cut short." : " All need the same number.")
             + (body.Ignored.ExplainRepeat() is [_, ..] labels && usual.IsEmpty ? labels
-                : severalAreShort ? " If paths with no loss were left out, add them with the value 0." : ""));
+                : severalDiffer ? " If paths with no loss were left out, add them with the value 0." : ""));
     }
 
     private static long? Gap(PathSet paths) => !paths.IsEmpty && paths.Extent > paths.Count ? FirstAbsent(paths, paths) : null;
 
     /// <summary>The first of a whole scenario's paths that these lack, if they are numbered alike.</summary>
     private static long? Lacking(PathSet paths, PathSet usual) =>
-        usual.Extent == usual.Count && usual.Contains(paths.First) && usual.Contains(paths.Last) ? FirstAbsent(paths, usual) : null;
+        usual.Extent == usual.Count && usual.Contains(paths.First) && usual.Contains(paths.Last)
+            ? FirstAbsent(paths, usual)
+            : null;
 
     private static long FirstAbsent(PathSet paths, PathSet grid)
     {

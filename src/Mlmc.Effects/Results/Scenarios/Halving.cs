@@ -20,7 +20,7 @@ internal static class Halving
         var weights = body.Weights is null ? null : new double[count];
         var (order, step) = (Kept(sums.Names, body.Weights, mark, total), (count / SharedNoise.AmpleScenarios) + 1);
         List<QuarterSums> thinned = [];
-        foreach (var (at, index) in order.Index())
+        foreach (var (at, index) in (sums.Names.IsScattered ? Fetched(order, sums) : order).Index())
         {
             var ranked = sums.Ranked(index, mark);
             var (one, other) = values == 2 ? (ranked[0], ranked[1]) : (ranked[0] + ranked[1], ranked[2] + ranked[3]);
@@ -41,6 +41,13 @@ internal static class Halving
 
     private static IEnumerable<int> Kept(ScenarioNames names, ScenarioWeights? weights, DecimalMark mark, double total) =>
         weights is null ? names.Order() : names.Order().Where(index => weights.Of(index, mark) / total > 0);
+
+    /// <summary>Brings scenarios into the cache in groups, so that the misses overlap.</summary>
+    private static IEnumerable<int> Fetched(IEnumerable<int> order, ScenarioSums sums) => order.Chunk(64).SelectMany(group =>
+    {
+        Array.ForEach(group, sums.Fetch);
+        return group;
+    });
 
     /// <summary>A method of its own, so that the query keeps the names alive and not the sums.</summary>
     private static IEnumerable<ulong> Keys(ScenarioNames names, IEnumerable<int> order) =>

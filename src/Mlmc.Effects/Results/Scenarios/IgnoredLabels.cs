@@ -4,7 +4,7 @@ using Mlmc.Results.Columns;
 
 namespace Mlmc.Results.Scenarios;
 
-/// <summary>Watches the ignored columns for one that says what each row is: a risk type, a date or a book, and so no path.</summary>
+/// <summary>Watches the ignored columns for one that says what each row is: a risk type, a date or a book.</summary>
 internal sealed class IgnoredLabels(ColumnMap layout, ResultsFormat format)
 {
     private const int MostColumns = 256;
@@ -43,13 +43,14 @@ internal sealed class IgnoredLabels(ColumnMap layout, ResultsFormat format)
         }
     }
 
-    /// <summary>A counter under an unknown name may number paths or books. Rows that differ in law by its number are no paths.</summary>
+    /// <summary>A counter under an unknown name may number paths or books. Only a difference in law settles it.</summary>
     public IEnumerable<Warning> Warnings(string file, bool ranksDiffer)
     {
         if (layout.Path is not null || columns.FirstOrDefault(IsUnexplained) is not { } column)
             return [];
 
-        var advice = $"The column {TellsApart(column)} If it numbers the paths, use --path-column {Excerpt.Argument(column.Name)}.";
+        var advice = $"The column {TellsApart(column)} "
+            + $"If it numbers the paths, use --path-column {Excerpt.Argument(column.Name)}.";
         return ranksDiffer
             ? throw new UnreadableException($"a scenario's rows don't follow one law. {advice}")
             : [Warning.DoubtfulPaths(file, advice)];
@@ -66,7 +67,8 @@ internal sealed class IgnoredLabels(ColumnMap layout, ResultsFormat format)
     private bool IsUnexplained(LabelCounts column) =>
         !format.RanksByPosition && column.DividesAllAlike
         && !HeaderWords.NameSampling(column.Name) && !HeaderWords.NameWeights(column.Name)
-        && !(HeaderWords.NamePathNumbers(column.Name) && (Numbers(column) is not null || column.Labels.TrueForAll(label => label.Length == 1)));
+        && !(HeaderWords.NamePathNumbers(column.Name)
+            && (Numbers(column) is not null || column.Labels.TrueForAll(label => label.Length == 1)));
 
     private static bool IsCounter(LabelCounts column) => Numbers(column)?.Min() is 0 or 1;
 

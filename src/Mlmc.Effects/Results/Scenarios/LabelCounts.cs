@@ -6,7 +6,7 @@ namespace Mlmc.Results.Scenarios;
 /// <summary>How often each label of an ignored column occurs, in each of a file's first scenarios.</summary>
 internal sealed class LabelCounts(int column, string name)
 {
-    /// <summary>A column that is drawn anew for each path has the same mixed labels in all these with a chance below 2^-31.</summary>
+    /// <summary>Labels that are drawn anew for each path divide all these alike with a chance of at most 2^-31.</summary>
     public const int Scenarios = 32;
 
     private const int MostLabels = 1024;

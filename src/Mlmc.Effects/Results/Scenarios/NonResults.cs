@@ -32,7 +32,11 @@ internal sealed class NonResults(ColumnMap layout, CellSeparation separation)
         var words = row.FilledColumns.Select(row.Text);
         var label = row.IsComment || separation == CellSeparation.Spaces ? string.Join(' ', words) : words.First();
         if (row.IsComment && Label.IsFailure(label))
-            throw new UnreadableException($"the comment {Excerpt.Quote(label)} may report a failed run. If it doesn't, delete it.", row.Number);
+        {
+            throw new UnreadableException(
+                $"the comment {Excerpt.Quote(label)} may report a failed run. If it doesn't, delete it.", row.Number);
+        }
+
         if (row.IsComment && !Label.IsEndMark(label))
             comments++;
         else if (row.IsComment || IsSummary(row, words.First(), previous) || IsNote(row, label, previous))
@@ -73,7 +77,7 @@ internal sealed class NonResults(ColumnMap layout, CellSeparation separation)
             ? !row.HoldsNumber(path) || separation == CellSeparation.Spaces && row.Width < layout.Header.Row.Width
             : Label.IsNumbered(previous) || label.Contains("total", StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>A lone sentence, an end mark or a code fence, but not the stump of a scenario's row or a report of failure.</summary>
+    /// <summary>A lone sentence, an end mark or a code fence, but not the stump of a row or a report of failure.</summary>
     private bool IsNote(Row row, string label, string previous) =>
         (separation == CellSeparation.Spaces ? IsSentence(row) : row.FilledColumns.Count() == 1) && !Label.IsFailure(label)
         && (label is "```" || Label.IsEndMark(label) || (label.Contains(' ') && Label.IsNumbered(previous)))
@@ -82,7 +86,8 @@ internal sealed class NonResults(ColumnMap layout, CellSeparation separation)
 
     /// <summary>Between spaces, a sentence starts with a word and has no more numbers than words.</summary>
     private bool IsSentence(Row row) =>
-        !Label.IsNumbered(row[0].TrimStart('(')) is var startsWithWord && (startsWithWord || row[0] is ['(', ..])
+        (!Label.IsNumbered(row[0]) || row[0] is ['(', ..])
         && 2 * row.FilledColumns.Count(row.HoldsNumber) <= row.Width
-        && (row.Width != layout.Header.Row.Width || !layout.Values.All(row.HoldsNumber) || !row.HoldsNumber(layout.Path ?? layout.Values[0]));
+        && (row.Width != layout.Header.Row.Width || !layout.Values.All(row.HoldsNumber)
+            || !row.HoldsNumber(layout.Path ?? layout.Values[0]));
 }

@@ -9,7 +9,8 @@ namespace Mlmc.Results.Scenarios;
 /// </summary>
 internal struct PathSet
 {
-    private const int PackedPaths = 24, PackedStepBits = 8;
+    /// <summary>Marks the packing that has room for more paths, but only for low numbers.</summary>
+    private const long LowNumbers = 1L << 62;
 
     private long origin, lowest, highest, firstBit;
     private ulong fewBits;
@@ -34,11 +35,12 @@ internal struct PathSet
 
     public static PathSet Unpack(long packed)
     {
-        var bits = (ulong)packed & ((1 << PackedPaths) - 1);
+        var (pathBits, stepBits) = Packing(packed >= LowNumbers);
+        var bits = (ulong)packed & ((1UL << pathBits) - 1);
         return new()
         {
-            origin = packed >> (PackedPaths + PackedStepBits),
-            Step = (byte)(packed >> PackedPaths),
+            origin = (packed & ~LowNumbers) >> (pathBits + stepBits),
+            Step = (packed >> pathBits) & ((1 << stepBits) - 1),
             Count = BitOperations.PopCount(bits),
             highest = BitOperations.Log2(bits),
             fewBits = bits,
@@ -46,14 +48,20 @@ internal struct PathSet
     }
 
     /// <summary>The first path, the step and the bits in one number that isn't negative, or null if they don't fit.</summary>
-    public readonly long? Pack() => Extent <= PackedPaths && Step < 1 << PackedStepBits && First is >= 0 and <= int.MaxValue
-        ? (First << (PackedPaths + PackedStepBits)) | (Step << PackedPaths) | (long)(fewBits >> (int)(lowest - firstBit))
-        : null;
+    public readonly long? Pack()
+    {
+        var needsRoom = Extent > Packing(hasLowNumbers: false).PathBits;
+        var (pathBits, stepBits) = Packing(needsRoom);
+        var bits = (long)(fewBits >> (int)(lowest - firstBit));
+        return Extent <= pathBits && Step < 1 << stepBits && First >= 0 && First < LowNumbers >> (pathBits + stepBits)
+            ? (needsRoom ? LowNumbers : 0) | (First << (pathBits + stepBits)) | (Step << pathBits) | bits
+            : null;
+    }
 
     public readonly IEnumerable<long> Numbers()
     {
         var set = this;
-        return Enumerable.Range(0, (int)Math.Min(Extent, int.MaxValue)).Select(at => set.First + (at * set.Step)).Where(set.Contains);
+        return Enumerable.Range(0, (int)Extent).Select(at => set.First + (at * set.Step)).Where(set.Contains);
     }
 
     public readonly bool Contains(long path) =>
@@ -80,11 +88,19 @@ internal struct PathSet
         return (index, factor);
     }
 
+    private static (int PathBits, int StepBits) Packing(bool hasLowNumbers) => hasLowNumbers ? (50, 6) : (24, 8);
+
     /// <summary>Lays the bits out anew, with room on both sides so that growth is rare.</summary>
     private void Move(long low, long high, long factor)
     {
         var old = this;
         var extent = high - low + 1;
+        if (manyBits is null && extent <= 64 && factor == 1)
+        {
+            (fewBits, firstBit) = (fewBits >> (int)(lowest - firstBit) << (int)(lowest - low), low);
+            return;
+        }
+
         (fewBits, manyBits) = (0, extent <= 64 ? null : new ulong[(extent / 32) + 1]);
         firstBit = low - (((64L * (manyBits?.Length ?? 1)) - extent) / 2);
         ReadOnlySpan<ulong> words = old.manyBits is null ? [old.fewBits] : old.manyBits.AsSpan();

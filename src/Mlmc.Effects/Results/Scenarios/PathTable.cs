@@ -1,6 +1,6 @@
 namespace Mlmc.Results.Scenarios;
 
-/// <summary>Every scenario's <see cref="PathSet"/>: in eight bytes if it is small, as it must be where there are millions.</summary>
+/// <summary>Every scenario's <see cref="PathSet"/>: a small one takes eight bytes.</summary>
 internal sealed class PathTable
 {
     /// <summary>A packed set, or the complement of a set's place among the large ones.</summary>

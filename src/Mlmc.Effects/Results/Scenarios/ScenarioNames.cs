@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Mlmc.Results.Scenarios;
 
-/// <summary>Gives the scenarios their indices as they come. Names of one numbered series are kept as numbers, not as text.</summary>
+/// <summary>Gives the scenarios their indices as they come. Names of one numbered series are kept as numbers.</summary>
 internal sealed class ScenarioNames
 {
     private const int Shift = 12, PageMask = (1 << Shift) - 1;
@@ -22,16 +22,27 @@ internal sealed class ScenarioNames
 
     public int Count => codes.Count;
 
+    /// <summary>Whether the series' names have come out of order.</summary>
+    public bool IsScattered => successors is not null;
+
     public string this[int index] => codes[index] is var code && code < 0 ? others[~code].ToString() : series!.NameOf(code);
 
-    /// <summary>Starts to fetch the name's place from memory, so that <see cref="FindOrAdd"/> needn't wait for it.</summary>
-    public unsafe void Expect(ReadOnlySpan<char> name)
+    /// <summary>The name's number if finding it would take a look into a large table, or else null.</summary>
+    public int? ScatteredNumber(ReadOnlySpan<char> name) =>
+        IsScattered && series!.NumberOf(name) is >= 0 and var number ? number : null;
+
+    /// <summary>Starts to fetch the name's place from memory, so that finding it needn't wait as long.</summary>
+    public void Expect(ReadOnlySpan<char> name)
     {
-        if (successors is null && others.Count == 0)
-            return;
-        if (series!.NumberOf(name) is not (>= 0 and var number))
+        if (ScatteredNumber(name) is { } number)
+            Expect(number);
+        else
             others.Expect(name);
-        else if (Sse.IsSupported && successors?[number >> Shift] is { } page)
+    }
+
+    public unsafe void Expect(int number)
+    {
+        if (Sse.IsSupported && successors?[number >> Shift] is { } page)
             Sse.Prefetch0(Unsafe.AsPointer(ref page[number & PageMask]));
     }
 
@@ -43,15 +54,17 @@ internal sealed class ScenarioNames
     public int FindOrAdd(ReadOnlySpan<char> name)
     {
         var number = (series ??= new(name)).NumberOf(name);
-        if (Find(name, number) is { } index)
-            return index;
         if (number >= 0)
-            return Add(number);
+            return FindOrAdd(number);
+        if (others.Find(name) is { } place)
+            return indexOfOther[place];
 
         indexOfOther.Add(Count);
         codes.Add(~others.Add(name));
         return Count - 1;
     }
+
+    public int FindOrAdd(int number) => Find(number) ?? Add(number);
 
     /// <summary>Adds a scenario that is known only by its place.</summary>
     public int AddUnnamed()
@@ -61,7 +74,9 @@ internal sealed class ScenarioNames
     }
 
     /// <summary>The indices in the order of their names, with shorter names first so that 9 comes before 10.</summary>
-    public IEnumerable<int> Order()
+    public IEnumerable<int> Order() => successors is null && others.Count == 0 ? Enumerable.Range(0, Count) : Merged();
+
+    private IEnumerable<int> Merged()
     {
         var (rest, next) = (others.Order(), 0);
         var numbered = successors?.SelectMany(page => page ?? []).Where(entry => entry > 0).Select(entry => entry - 1)
@@ -77,10 +92,8 @@ internal sealed class ScenarioNames
             yield return indexOfOther[rest[next]];
     }
 
-    private int? Find(ReadOnlySpan<char> name, int number)
+    private int? Find(int number)
     {
-        if (number < 0)
-            return others.Find(name) is { } place ? indexOfOther[place] : null;
         if (number >= highest)
             return number == highest ? indexOfHighest : null;
         if (successors is null)

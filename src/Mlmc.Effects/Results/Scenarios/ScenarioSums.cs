@@ -5,9 +5,9 @@ using static System.FormattableString;
 namespace Mlmc.Results.Scenarios;
 
 /// <summary>The running sums of every scenario, from rows in any order.</summary>
-/// <param name="names">The scenarios' names, for messages.</param>
+/// <param name="names">The scenarios' names, which it completes.</param>
 /// <param name="hasPathNumbers">Whether values come with them, or else are ranked by position.</param>
-/// <param name="explainRepeat">Gives a likely cause of a repeated path in a scenario, as a further sentence.</param>
+/// <param name="explainRepeat">Gives a likely cause of a repeated path, as a further sentence.</param>
 internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Func<string> explainRepeat)
 {
     /// <summary>Bounds the memory that scattered path numbers can claim: grid points with no path, in all scenarios.</summary>
@@ -25,7 +25,7 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
     /// <summary>The sums with a decimal comma, from the first value that has two readings until one settles the mark.</summary>
     private QuarterTable? withComma;
 
-    private int waitingCount;
+    private int waitingCount, latest;
     private long vacancies;
 
     public int Count => lastRows.Count;
@@ -44,7 +44,7 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
 
     public long ValuesOf(int index) => hasPathNumbers ? paths[index].Count : positions[index];
 
-    /// <summary>The value counts once <see cref="Post"/> has run.</summary>
+    /// <summary>The value counts once <see cref="Post"/> has run. An index below 0 is the complement of a name's number.</summary>
     public void Add(int index, long path, Numeral value, DecimalMark? mark, long row)
     {
         waiting[waitingCount++] = new(index, mark, path, value.WithPoint, value.WithComma, row);
@@ -59,7 +59,26 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
         if (entries is [var first, ..] && first.Index < Count - 1)
             Fetch(entries);
         foreach (ref readonly var entry in entries)
-            Enter(entry);
+        {
+            latest = entry.Index < 0 ? names.FindOrAdd(~entry.Index) : entry.Index;
+            Enter(latest, entry);
+        }
+    }
+
+    /// <summary>The name of the scenario that had the last value, or nothing before the first.</summary>
+    public string LatestName()
+    {
+        Post();
+        return Count == 0 ? "" : names[latest];
+    }
+
+    /// <summary>Brings a scenario into the cache.</summary>
+    public void Fetch(int index)
+    {
+        lastRows.Fetch(index);
+        positions.Fetch(index);
+        paths.Fetch(index);
+        sums.Fetch(index);
     }
 
     /// <summary>A scenario's sums by the rank of their paths.</summary>
@@ -70,23 +89,28 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
     }
 
     /// <summary>Nothing in a loop waits for anything else in it, so the cache misses overlap.</summary>
-    private void Fetch(ReadOnlySpan<Entry> entries)
+    private void Fetch(Span<Entry> entries)
     {
         foreach (ref readonly var entry in entries)
         {
-            lastRows.Fetch(entry.Index);
-            positions.Fetch(entry.Index);
-            paths.Fetch(entry.Index);
-            sums.Fetch(entry.Index);
+            if (entry.Index < 0)
+                names.Expect(~entry.Index);
         }
 
+        foreach (ref var entry in entries)
+        {
+            if (entry.Index < 0)
+                entry = entry with { Index = names.FindOrAdd(~entry.Index) };
+        }
+
+        foreach (ref readonly var entry in entries)
+            Fetch(entry.Index);
         foreach (ref readonly var entry in entries)
             paths.FetchLarge(entry.Index);
     }
 
-    private void Enter(in Entry entry)
+    private void Enter(int index, in Entry entry)
     {
-        var index = entry.Index;
         if (index == Count)
         {
             lastRows.Add(0);

@@ -20,10 +20,14 @@ internal sealed class ScenarioWeights(int column, ValueReader values)
             : weight.With(mark) != Of(index, mark) ? "differs from that of the scenario's first row. A scenario has one weight"
             : null;
         if (problem is not null)
-            throw new UnreadableException($"the weight {Excerpt.Quote(row.Text(column))} {problem}.", row.Number, scenario.ToString());
+        {
+            throw new UnreadableException(
+                $"the weight {Excerpt.Quote(row.Text(column))} {problem}.", row.Number, scenario.ToString());
+        }
     }
 
-    public double Of(int index, DecimalMark mark) => mark == DecimalMark.Point ? weights[index].WithPoint : weights[index].WithComma;
+    public double Of(int index, DecimalMark mark) =>
+        mark == DecimalMark.Point ? weights[index].WithPoint : weights[index].WithComma;
 
     /// <summary>Their sum, and how many are above 0.</summary>
     public (double Sum, int Positive) Total(DecimalMark mark)
@@ -32,6 +36,6 @@ internal sealed class ScenarioWeights(int column, ValueReader values)
         var sum = all.Aggregate(default(ExactSum), (total, weight) => total + weight).Over(1);
         return sum > 0
             ? (sum, all.Count(weight => weight / sum > 0))
-            : throw new UnreadableException($"every weight in column {column + 1} is 0. Weights are the scenarios' probabilities.");
+            : throw new UnreadableException($"every weight in column {column + 1} is 0, so no scenario counts.");
     }
 }
