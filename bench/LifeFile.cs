@@ -10,7 +10,9 @@ internal enum FileShape
 {
     Long,
     Shuffled,
+    ByPath,
     Wide,
+    Matrix,
 }
 
 /// <summary>Writes the life model's losses as another program would.</summary>
@@ -38,6 +40,13 @@ internal static class LifeFile
         using var writer = new StreamWriter(stream, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
         string Text(int scenario, int block) => means[block][scenario].ToString(format, CultureInfo.InvariantCulture);
         var (scenarios, blocks) = (means[0].Length, Enumerable.Range(0, means.Length));
+        if (shape == FileShape.Matrix)
+        {
+            for (var scenario = 0; scenario < scenarios; scenario++)
+                writer.WriteLine(string.Join(' ', blocks.Select(block => Text(scenario, block))));
+            return;
+        }
+
         if (shape == FileShape.Wide)
         {
             writer.WriteLine($"scenario,{string.Join(',', blocks.Select(block => $"path_{block + 1}"))}");
@@ -49,6 +58,8 @@ internal static class LifeFile
         var rows = Enumerable.Range(0, scenarios * means.Length).ToArray();
         if (shape == FileShape.Shuffled)
             new Random(1).Shuffle(rows);
+        if (shape == FileShape.ByPath)
+            rows = Array.ConvertAll(rows, row => (row % scenarios * means.Length) + (row / scenarios));
         writer.WriteLine("scenario,path,value");
         foreach (var (scenario, block) in rows.Select(row => Math.DivRem(row, means.Length)))
             writer.WriteLine($"{scenario + 1},{block + 1},{Text(scenario, block)}");

@@ -59,7 +59,8 @@ internal static class EstimateCommand
             : ResultsFile.Read(path, format, terminal.Cancellation));
 
         // The reader's sums are old garbage by now, which the runtime would keep while the estimator takes memory of its own.
-        if (files.Sum(file => file.Scenarios) > ManyScenarios) GC.Collect();
+        if (files.Sum(file => file.Scenarios) > ManyScenarios)
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         var result = ResultsFile.Estimate(files, targets, rmse, tau);
         var origin = new Origin(result.Model, null, null, Quoted.ForShell(["mlmc", .. arguments.Words]), output.Seconds);
         output.Show(new ResultFindings(result, origin) { Files = [.. files], NextError = rmse });

@@ -65,7 +65,8 @@ public sealed class ManualTests : IDisposable
     [Fact]
     public void Every_warning_code_and_every_flag_is_explained()
     {
-        var codes = Regex.Matches(Read("src/Mlmc.Pure/Estimation/Warning.cs"), "new\\(\\s*\"([a-z-]+)\"")
+        var sources = Directory.GetFiles(Path.Combine(Root, "src/Mlmc.Pure/Estimation"), "Warning*.cs");
+        var codes = Regex.Matches(string.Concat(sources.Select(File.ReadAllText)), "new\\(\\s*\"([a-z-]+)\"")
             .Select(code => code.Groups[1].Value);
         Assert.True(codes.Count() >= 12);
         Assert.All(codes, code => Assert.Contains($"| `{code}` |", Read("docs/methods.md"), StringComparison.Ordinal));

@@ -1,8 +1,7 @@
 using System.Buffers.Binary;
-using System.IO.Compression;
-using System.Text;
 using Mlmc;
 using static Unit.Results.Reading;
+using static Unit.Results.Spreadsheet;
 
 namespace Unit.Results;
 
@@ -59,44 +58,42 @@ public class WorkbookTests
         }
     }
 
-    /// <summary>Cells are set apart by bars. Text starts with ', a date with @, and an error with #.</summary>
-    private static byte[] Workbook(params (string Name, string Cells)[] sheets)
+    [Fact]
+    public void A_hidden_sheet_is_read_only_by_its_name()
     {
-        const string Schemas = "http://schemas.openxmlformats.org/", Main = $"xmlns='{Schemas}spreadsheetml/2006/main'";
-        const string Relations = $"{Schemas}officeDocument/2006/relationships";
-        var file = new MemoryStream();
-        using (var zip = new ZipArchive(file, ZipArchiveMode.Create))
-        {
-            void Write(string path, string xml)
-            {
-                using var entry = zip.CreateEntry(path).Open();
-                entry.Write(Encoding.UTF8.GetBytes(xml));
-            }
+        const string Old = "'scenario|'value\n1|9";
+        AssertHalves([1.234], [-2], Read(Workbook(("_Old", Old), ("Data", Results))));
 
-            string Each(Func<string, string> element) => string.Concat(sheets.Select(sheet => element(sheet.Name)));
-            var list = Each(name => $"<sheet name='{name}' sheetId='1' r:id='{name}'/>");
-            var links = Each(name => $"<Relationship Id='{name}' Type='{Relations}/worksheet' Target='{name}.xml'/>")
-                + $"<Relationship Id='s' Type='{Relations}/styles' Target='styles.xml'/>";
-            Write("xl/workbook.xml", $"<workbook {Main} xmlns:r='{Relations}'><sheets>{list}</sheets></workbook>");
-            Write("xl/_rels/workbook.xml.rels",
-                $"<Relationships xmlns='{Schemas}package/2006/relationships'>{links}</Relationships>");
-            Write("xl/styles.xml", $"<styleSheet {Main}><cellXfs><xf numFmtId='0'/><xf numFmtId='14'/></cellXfs></styleSheet>");
-            foreach (var (name, cells) in sheets)
-            {
-                var rows = cells.Split('\n').Select(row => $"<row>{string.Concat(row.Split('|').Select(Cell))}</row>");
-                Write($"xl/{name}.xml", $"<worksheet {Main}><sheetData>{string.Concat(rows)}</sheetData></worksheet>");
-            }
-        }
-
-        return file.ToArray();
+        var bytes = Workbook(("Notes", "'Seed|42"), ("_Old", Old));
+        Assert.Contains("use --sheet _Old", Refusal(bytes));
+        Assert.Equal([9], Read(bytes, Long with { Sheet = "_Old" }).First);
     }
 
-    private static string Cell(string cell) => cell switch
+    [Fact]
+    public void A_sheet_that_is_named_shows_what_it_lacks()
     {
-        "" => "<c/>",
-        ['\'', .. var text] => $"<c t='inlineStr'><is><t>{text}</t></is></c>",
-        ['@', .. var serial] => $"<c s='1'><v>{serial}</v></c>",
-        ['#', ..] => $"<c t='e'><v>{cell}</v></c>",
-        _ => $"<c><v>{cell}</v></c>",
-    };
+        var bytes = Workbook(("A", "'scenario|'loss\n1|2"), ("B", "'Seed|42"));
+        Assert.Contains("Name one with --sheet", Refusal(bytes));
+        Assert.Contains("no column is named 'value'", Refusal(bytes, Long with { Sheet = "A" }));
+    }
+
+    [Fact]
+    public void Hidden_rows_count_with_a_warning()
+    {
+        var halves = Read(Workbook(("Data", Results + "\n~2|5\n~2|6")));
+        AssertHalves([1.234, 5], [-2, 6], halves);
+        Assert.Matches("^hidden-rows: .* 2 in all", Assert.Single(halves.Warnings).ToString());
+        Assert.Empty(Read(Workbook(("Data", Results))).Warnings);
+    }
+
+    [Theory]
+    [InlineData("1|=0\n1|=0")]
+    [InlineData("1|3\n1|=")]
+    [InlineData("=0|3\n=0|4")]
+    public void Formulas_with_no_result_are_refused(string rows) =>
+        Assert.Contains("no spreadsheet has calculated", Refusal(Workbook(("Data", $"'scenario|'value\n{rows}"))));
+
+    [Fact]
+    public void Formulas_with_results_or_in_an_ignored_column_are_no_obstacle() =>
+        AssertHalves([0], [2], Read(Workbook(("Data", "'scenario|'value|'check\n1|=0|=0\n1|=2|=0"))));
 }

@@ -102,7 +102,8 @@ internal readonly record struct Numeral(double WithPoint, double WithComma, stri
         return buffer;
     }
 
-    private static char Fold(char character) => character switch
+    /// <summary>The ASCII character that a typographic or full-width one stands for.</summary>
+    public static char Fold(char character) => character switch
     {
         < '\u0080' => character,
         '\u2212' or (>= '\u2010' and <= '\u2013') => '-',

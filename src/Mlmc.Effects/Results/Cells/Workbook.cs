@@ -14,7 +14,9 @@ internal sealed class Workbook(IExcelDataReader reader, CancellationToken cancel
 
     public CellSeparation Separation => CellSeparation.Unmistakable;
 
-    public string Description => $"xlsx workbook, sheet {Excerpt.Quote(reader.Name)}";
+    public string Description => $"xlsx workbook, sheet {Excerpt.Quote(SheetName)}";
+
+    private string SheetName => reader.Name ?? "";
 
     public static Workbook Open(Stream stream, CellOptions options, CancellationToken cancellation)
     {
@@ -32,7 +34,7 @@ internal sealed class Workbook(IExcelDataReader reader, CancellationToken cancel
             var reader = ExcelReaderFactory.CreateOpenXmlReader(packed);
             var workbook = new Workbook(reader, cancellation);
             workbook.TurnTo(options.Sheet is { } name ? workbook.SheetNamed(name) : workbook.WantedSheet(options.IsWanted));
-            workbook.uncalculated = UncalculatedCells.In(archive, reader.Name, cancellation);
+            workbook.uncalculated = UncalculatedCells.In(archive, workbook.SheetName, cancellation);
             return workbook;
         });
     }
@@ -93,7 +95,7 @@ internal sealed class Workbook(IExcelDataReader reader, CancellationToken cancel
         if (reader.ResultsCount == 0)
             throw new UnreadableException("it is a zip file with no sheets. Save the results as xlsx or CSV.");
         for (var index = 0; index < reader.ResultsCount && (index == 0 || reader.NextResult()); index++)
-            yield return (index, reader.Name, reader.VisibleState is "hidden" or "veryhidden");
+            yield return (index, SheetName, reader.VisibleState is "hidden" or "veryhidden");
     }
 
     private int SheetNamed(string name)

@@ -22,6 +22,15 @@ internal static class PathColumns
         var between = Enumerable.Range(paths.Min(), header.IsWritten ? paths.Max() - paths.Min() : 0);
         if (between.FirstOrDefault(column => !row.IsFilled(column), -1) is >= 0 and var blank)
             throw new UnreadableException($"column {blank + 1} is among the paths, but has no header.", row.Number);
+        if (header.IsWritten && Numeral.ParseOrdinal(row[paths[0]]) == 2 && paths is [> 0 and var second, var third, ..]
+            && Numeral.ParseOrdinal(row[third]) == 3 && !taken.Contains(second - 1) && !paths.Contains(second - 1)
+            && below.Exists(result => result.HoldsNumber(second - 1)))
+        {
+            throw new UnreadableException(
+                $"the paths start at {header.Quote(second)}, so column {second} may be one. Number it too, or move it.",
+                row.Number);
+        }
+
         return new(Wide: true, header, scenario, Path: null, [.. paths]);
     }
 
@@ -32,7 +41,7 @@ internal static class PathColumns
     /// <summary>The longest series of headers that differ only in a number, in its order, or null if there is none.</summary>
     private static List<int>? Numbered(Row header, List<int> columns)
     {
-        var series = columns.Where(column => Label.IsNumbered(header[column]))
+        var series = columns.Where(column => Label.IsNumbered(header[column]) || header.HoldsNumber(column))
             .GroupBy(column => header.HoldsNumber(column) ? "0" : Label.Pattern(header.Text(column)))
             .Select(members => members.OrderBy(Ordinal).ThenBy(Rank, StringComparer.Ordinal).ToList())
             .Where(members => members.Count > 1)
@@ -54,7 +63,7 @@ internal static class PathColumns
         var usual = steps.Where(step => step.size > 0).Min(step => step.size);
         foreach (var (column, next, size) in steps)
         {
-            if (Rank(column) == Rank(next))
+            if (Rank(column) == Rank(next) && size is 0 or null)
                 throw new UnreadableException($"the path {Quote(next)} is repeated.", header.Number);
             if (size > usual)
                 throw new UnreadableException($"a path is missing between {Quote(column)} and {Quote(next)}.", header.Number);

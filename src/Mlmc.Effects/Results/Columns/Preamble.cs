@@ -48,13 +48,19 @@ internal static class Preamble
             return !fits && !HasSeries(row) && (format.Wide || !LongLayout.IsHeader(row, format));
 
         var names = TableHeader.Matches(row, format.ScenarioColumn ?? "scenario");
-        return separation != CellSeparation.Spaces
-            ? !((names.Count > 0 && row.Width >= width - 1)
-                || (fits && (HasSeries(row) || !row.FilledColumns.Any(row.HoldsNumber))))
-            : !(fits && (names is [var column]
-                ? !results.Exists(result => result.HoldsFraction(column + width - row.Width))
-                : LooksLikeHeader(row, format) || (!format.Wide && format.ScenarioColumn is null && format.ValueColumn is null)));
+        if (separation == CellSeparation.Spaces)
+            return !fits || !IsSpacedHeader(row, names, results, format);
+
+        var isWorded = HasSeries(row) || !row.FilledColumns.Any(row.HoldsNumber);
+        return !(fits && isWorded) && !(names.Count > 0 && row.Width >= width - 1);
     }
+
+    /// <summary>Tells "# scenario path value" from "# one row per scenario".</summary>
+    private static bool IsSpacedHeader(Row comment, List<int> names, List<Row> results, ResultsFormat format) =>
+        names is [var column]
+            ? (column == 0 || !format.Wide || LooksLikeHeader(comment, format))
+                && !results.Exists(row => row.HoldsFraction(column + row.Width - comment.Width))
+            : LooksLikeHeader(comment, format) || format is { Wide: false, ScenarioColumn: null, ValueColumn: null };
 
     /// <summary>R and pandas leave out the header of the rows' names. An unquoted 12,5 must not pass for that.</summary>
     private static bool LacksCorner(Row header, List<Row> results, CellSeparation separation, ResultsFormat format)

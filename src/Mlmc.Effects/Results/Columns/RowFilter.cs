@@ -65,6 +65,19 @@ internal sealed class RowFilter(TableHeader header, IEnumerable<(string Column, 
     private static ReadOnlySpan<char> WithoutMidnight(ReadOnlySpan<char> cell) =>
         cell.EndsWith("T00:00:00") || cell.EndsWith(" 00:00:00") ? cell[..^9] : cell;
 
+    /// <summary>A label that was typed in capitals or with a full stop must not cost a scenario in silence.</summary>
+    private static bool AreAlike(ReadOnlySpan<char> cell, ReadOnlySpan<char> wanted)
+    {
+        cell = WithoutMidnight(cell).TrimEnd('.');
+        wanted = WithoutMidnight(wanted).TrimEnd('.');
+        var same = 0;
+        while (same < Math.Min(cell.Length, wanted.Length) && Plain(cell[same]) == Plain(wanted[same]))
+            same++;
+        return same == cell.Length && same == wanted.Length;
+
+        static char Plain(char letter) => char.ToUpperInvariant(Numeral.Fold(letter));
+    }
+
     private sealed record ColumnCondition(int Column, (string Text, double Number)[] Wanted)
     {
         public bool[] WasFound { get; } = new bool[Wanted.Length];
@@ -78,11 +91,8 @@ internal sealed class RowFilter(TableHeader header, IEnumerable<(string Column, 
             for (var at = 0; at < Wanted.Length; at++)
             {
                 var (text, number) = Wanted[at];
-                if (WithoutMidnight(row[Column]).SequenceEqual(WithoutMidnight(text))
-                    || (Math.Abs(number) < 1e15 && row.RoughNumber(Column) == number))
-                {
+                if (AreAlike(row[Column], text) || (Math.Abs(number) < 1e15 && row.RoughNumber(Column) == number))
                     holds = WasFound[at] = true;
-                }
             }
 
             return holds;

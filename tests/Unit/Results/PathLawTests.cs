@@ -1,0 +1,88 @@
+using Mlmc;
+using static System.FormattableString;
+using static Unit.Results.Reading;
+using static Unit.Results.Simulated;
+
+namespace Unit.Results;
+
+/// <summary>Matrices whose columns are, or aren't, paths of one law.</summary>
+public class PathLawTests
+{
+    private static readonly Dictionary<string, Func<double[], int, double[]>> Strangers = new()
+    {
+        ["counts the rows"] = (paths, j) => [.. paths, j],
+        ["is the mean"] = (paths, _) => [.. paths, Math.Round(paths.Average(), 3)],
+        ["or the sum"] = (paths, _) => [.. paths, paths.Sum()],
+        ["'column5' doesn't follow"] = (paths, _) => [.. paths, (paths.Max() - paths.Min()) / 40],
+        ["'column2' doesn't follow"] = (paths, _) => [paths.Average(), (paths.Max() - paths.Min()) / 40],
+    };
+
+    private static readonly Dictionary<string, Func<double, double, double>> Models = new()
+    {
+        ["additive"] = (outer, inner) => outer + inner,
+        ["flat"] = (_, inner) => inner,
+        ["guarantee"] = (outer, inner) => Math.Max(100.5 - (100 * Math.Exp((0.2 * outer) + (0.6 * inner))), 0),
+        ["digital"] = (outer, inner) => outer + inner > 1 ? 2.5 : 0,
+        ["heavy"] = (outer, inner) => outer + Math.Exp(3 * inner),
+    };
+
+    public static TheoryData<string> Causes => [.. Strangers.Keys];
+
+    [Theory]
+    [MemberData(nameof(Causes))]
+    public void A_column_that_is_no_path_is_refused(string cause) =>
+        Assert.Contains(cause, Refusal(Matrix(Paths(100, 4, seed: 1, noise: 0.3).Select(Strangers[cause])), Reading.Wide));
+
+    [Fact]
+    public void Columns_with_names_and_laws_of_their_own_are_refused() => Assert.Contains(
+        "'gross' and 'net' don't follow one law",
+        Refusal("gross,net\n" + Matrix(Paths(100, 2, seed: 2).Select(paths => new[] { paths[0] + 4, paths[1] })), Reading.Wide));
+
+    [Theory]
+    [InlineData(4, 60)]
+    [InlineData(200, 1000)]
+    public void A_transposed_matrix_is_refused(int paths, int scenarios)
+    {
+        var matrix = Paths(scenarios, paths, seed: 3, noise: 0.5);
+        var text = Matrix(Enumerable.Range(0, paths).Select(k => Array.ConvertAll(matrix, row => row[k])));
+        Assert.Contains("transposed", Refusal(text, Reading.Wide));
+    }
+
+    [Theory]
+    [InlineData("additive", 2)]
+    [InlineData("additive", 3)]
+    [InlineData("guarantee", 16)]
+    public void Shared_inner_numbers_keep_their_warning(string model, int paths)
+    {
+        var random = new Random(4);
+        var inner = Normals(paths, random);
+        var text = Matrix(Normals(200, random).Select(outer => Array.ConvertAll(inner, normal => Models[model](outer, normal))));
+        Assert.Equal("shared-noise", Assert.Single(Read(text, Reading.Wide with { ScenarioColumn = "none" }).Warnings).Code);
+    }
+
+    [Theory]
+    [InlineData("additive", 2, false)]
+    [InlineData("additive", 4, true)]
+    [InlineData("flat", 2, true)]
+    [InlineData("guarantee", 3, false)]
+    [InlineData("digital", 3, false)]
+    [InlineData("digital", 8, false)]
+    [InlineData("heavy", 6, true)]
+    public void Sound_matrices_are_seldom_refused(string model, int paths, bool antithetic)
+    {
+        const int Files = 300;
+        const double Expected = Files * 1.5e-4;
+        var random = new Random(5);
+        double[] Scenario(double outer) =>
+        [
+            .. Normals(paths, random).SelectMany(inner => antithetic ? new[] { inner, -inner } : [inner]).Take(paths)
+                .Select(inner => Models[model](outer, inner)),
+        ];
+        var refusals = Enumerable.Range(0, Files).Count(_ =>
+            Record.Exception(() => Read(Matrix(Normals(100, random).Select(Scenario)), Reading.Wide)) is InvalidInputException);
+        Assert.InRange(refusals, 0, Expected + (4 * Math.Sqrt(Expected)));
+    }
+
+    private static string Matrix(IEnumerable<double[]> rows) =>
+        string.Concat(rows.Select(row => string.Join(',', row.Select(value => Invariant($"{value}"))) + "\n"));
+}
