@@ -46,15 +46,17 @@ internal static class ResultsReader
             file.Description, .. body.Values.Description, layout.Description, .. layout.Filter.Description, .. body.Description,
             .. weightless > 0 ? [$"scenarios of weight 0 left out: {weightless}"] : Array.Empty<string>(),
         ];
-        return halves with { Description = string.Join("; ", description), Warnings = [.. Doubts(body, halves)] };
+        return halves with { Description = string.Join("; ", description), Warnings = [.. Doubts(layout, body, halves)] };
     }
 
-    private static IEnumerable<Warning> Doubts(Body body, ScenarioHalves halves)
+    private static IEnumerable<Warning> Doubts(ColumnMap layout, Body body, ScenarioHalves halves)
     {
         if (halves.SharesInnerNumbers)
             yield return Warning.SharedNoise;
         if (body.HiddenRows > 0)
             yield return Warning.HiddenRows(halves.Name, body.HiddenRows);
+        if (layout.HasWordedPaths)
+            yield return Warning.WordedPaths(halves.Name, Excerpt.List([.. layout.Values.Select(layout.Header.Name)]));
         if (body.Sums.PathsOf(0) is { First: < 0 and >= -5, Step: 1 } paths && paths.Last > -paths.First)
             yield return Warning.DoubtfulPaths(halves.Name, "If the negative path numbers mark statistics, delete their rows.");
         foreach (var warning in body.Ignored.Warnings(halves.Name, halves.SharesInnerNumbers))

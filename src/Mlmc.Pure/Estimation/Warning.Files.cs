@@ -30,6 +30,11 @@ public sealed partial record Warning
         Invariant($"'{file}' has results in hidden or filtered rows, {rows} in all, and they count like the others. ") +
         "If they shouldn't, delete them.");
 
+    internal static Warning WordedPaths(string file, string columns) => new(
+        "doubtful-paths",
+        $"The columns {columns} of '{file}' were averaged as paths. If they are different quantities, the result is wrong. " +
+        "If they are paths, number their headers.");
+
     internal static Warning DoubtfulPaths(string file, string advice) => new(
         "doubtful-paths", $"Every row of '{file}' was taken as a path, which some may not be. {advice}");
 }

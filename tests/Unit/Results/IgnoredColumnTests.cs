@@ -47,6 +47,14 @@ public class IgnoredColumnTests
     }
 
     [Fact]
+    public void Books_whose_path_numbers_run_on_warn()
+    {
+        const string Text = "scenario,book,path,value\n1,A,1,1\n1,B,2,2\n2,A,1,3\n2,B,2,4\n";
+        Assert.Contains("--where book=A", Assert.Single(Read(Text).Warnings).Message);
+        Assert.Empty(Read(Text, Long with { Where = [("book", "A")] }).Warnings);
+    }
+
+    [Fact]
     public void A_lone_negative_path_number_warns() =>
         Assert.Equal("doubtful-paths", Assert.Single(Read(File("path", (_, k) => Invariant($"{k - 1}"))).Warnings).Code);
 

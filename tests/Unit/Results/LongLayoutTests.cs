@@ -11,6 +11,8 @@ public class LongLayoutTests
 
     [Theory]
     [InlineData(Clean)]
+    [InlineData(Clean + "TRAILER,4\n")]
+    [InlineData("# scenario path value\n1,1,1000.5\n1,2,-2\n2,1,3\n2,2,4.25\n")]
     [InlineData("\uFEFFScenario ; PATH ; Value (EUR)\r\n1;1;1.000,5\r\n1;2;(2)\r\n2;1;3\r\n2;2;4,25")]
     [InlineData("sep=;\rRun 7, 2024;;;\r;;;\rscenario;path;value;\r1;1;1 000,5;\r1;2;2-;\r\r2;1;3;\r2;2;4,25;\r;;;\r")]
     [InlineData("value\tnote\tpath_id\tScenario ID\n4.25\ta, b; c\t2.0\t2\n-2\t\t2.0\t1\n3\t\t1.0\t2\n1000.5\t\t1.0\t1\n")]

@@ -39,6 +39,18 @@ public class PathLawTests
         Refusal("gross,net\n" + Matrix(Paths(100, 2, seed: 2).Select(paths => new[] { paths[0] + 4, paths[1] })), Reading.Wide));
 
     [Theory]
+    [InlineData("gross,net", true)]
+    [InlineData("first half,second half", false)]
+    [InlineData("scenario_1,scenario_2", false)]
+    public void Columns_of_one_law_are_read_and_doubted_only_for_names_of_their_own(string header, bool warns) => Assert.Equal(
+        warns ? ["doubtful-paths"] : [],
+        Read($"{header}\n{Matrix(Paths(100, 2, seed: 2, noise: 0.3))}", Reading.Wide).Warnings.Select(one => one.Code));
+
+    [Fact]
+    public void A_made_up_matrix_in_equal_steps_has_no_counter() => Assert.Equal(
+        2, Read(Simulated.Wide([.. Enumerable.Range(1, 50).Select(j => new[] { j, j + 0.1 })]), Reading.Wide).Paths);
+
+    [Theory]
     [InlineData(4, 60)]
     [InlineData(200, 1000)]
     public void A_transposed_matrix_is_refused(int paths, int scenarios)

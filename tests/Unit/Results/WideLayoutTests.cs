@@ -15,6 +15,8 @@ public class WideLayoutTests
     [InlineData(",0,1,2\n" + Rows)]
     [InlineData("id,1,2,3\n" + Rows)]
     [InlineData("1.5,2.5,7\n-4,6,8\n")]
+    [InlineData("2 4\n1 1.5 2.5 7\n2 -4 6 8\n")]
+    [InlineData(",scenario,1,2,3,All\n0,1,1.5,2.5,7,3.67\n1,2,-4,6,8,3.33\n2,All,-1,4,7.5,3.5\n")]
     [InlineData("p1,p2,p3\n1.5,2.5,7\n-4,6,8\n")]
     [InlineData("# loss per scenario\n 1.5 2.5 7\n# halfway\n-4.0 6 8\n")]
     [InlineData("% Octave\n#s1,s2\n#1,1.5,2.5,7\n#2,-4,6,8\n")]

@@ -30,7 +30,8 @@ internal static partial class Label
     public static bool StartsWithStatistic(string text) => Statistic().IsMatch(text);
 
     /// <summary>Whether it is a word that closes a report, such as END or *** EOF ***.</summary>
-    public static bool IsEndMark(string text) => Key(text) is "end" or "eof" or "eod" or "ende" or "enddata" or "endoffile";
+    public static bool IsEndMark(string text) =>
+        Key(text) is "end" or "eof" or "eod" or "ende" or "enddata" or "endofdata" or "endoffile" or "endofreport" or "trailer";
 
     /// <summary>Whether it is what a failed run or formula leaves.</summary>
     public static bool IsFailure(ReadOnlySpan<char> text) => Failure().IsMatch(text);

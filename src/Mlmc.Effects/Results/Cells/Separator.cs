@@ -71,7 +71,8 @@ internal static class Separator
         {
             // 1,25 may also be a name and a value. It isn't under a header of one cell, unless the names would be in order.
             var leads = withCommas.ConvertAll(line => Numeral.Parse(line.Split(',')[0]).WithPoint);
-            var hasOneHeader = !lines[0].Contains(',') && !lines[0].Trim().Contains(' ') && !IsNumber(lines[0]);
+            var hasOneHeader = !lines[0].Contains(',') && !IsNumber(lines[0])
+                && withCommas.TrueForAll(line => line.AsSpan().Count(',') == 1);
             var isOneColumn = given == DecimalMark.Comma || (hasOneHeader && !leads.SequenceEqual(leads.Order()));
             if (isOneColumn)
                 return None;

@@ -19,6 +19,9 @@ internal sealed record ColumnMap(bool Wide, TableHeader Header, int? Scenario, i
     public IEnumerable<int> Ignored => Header.Row.FilledColumns.Except([.. Values, .. Filter.Columns])
         .Where(column => column != Scenario && column != Path && column != Weight);
 
+    /// <summary>Whether the paths' headers are words such as gross and net, which may be different quantities.</summary>
+    public bool HasWordedPaths => Values.Length > 1 && !Values.Select(Header.Name).Any(HeaderWords.NameAPath);
+
     public string Description => $"{Header.Description}; {(Wide ? WideColumns : LongColumns)}"
         + (Weight is { } weight ? $", weights in {Header.Quote(weight)}" : "")
         + (Ignored.Select(Header.Name).ToList() is [_, ..] ignored ? $", ignoring {Excerpt.List(ignored)}" : "");

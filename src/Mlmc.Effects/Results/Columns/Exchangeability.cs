@@ -46,18 +46,18 @@ internal static class Exchangeability
         return null;
     }
 
-    /// <summary>Whether the columns differ as scenarios do, while the rows are alike as paths are.</summary>
-    public static bool IsTransposed(double[][] columns)
+    /// <summary>Whether the columns differ in level, as scenarios do, and as paths do only if scenarios share them.</summary>
+    public static bool ColumnsDiffer(double[][] columns)
     {
         double[][] rows = [.. Enumerable.Range(0, columns[0].Length).Select(row => Array.ConvertAll(columns, all => all[row]))];
 
         // Antithetic pairs at worst double Friedman's statistic, and halve its degrees of freedom.
-        return SpecialFunctions.GammaUpperRegularized(columns.Length / 4.0, Friedman(rows) / 4) < FalseAlarmRate
-            && !RowsDiffer(columns);
+        return rows.Length > 1
+            && SpecialFunctions.GammaUpperRegularized(columns.Length / 4.0, Friedman(rows) / 4) < FalseAlarmRate;
     }
 
-    public static bool RowsDiffer(double[][] columns) =>
-        SpecialFunctions.GammaUpperRegularized((columns[0].Length - 1) / 2.0, Friedman(columns) / 2) < Suspicion;
+    public static bool RowsDiffer(double[][] columns) => columns[0].Length > 1
+        && SpecialFunctions.GammaUpperRegularized((columns[0].Length - 1) / 2.0, Friedman(columns) / 2) < Suspicion;
 
     /// <summary>How consistently the blocks rank their items. By chance alone it is χ², with items − 1 degrees.</summary>
     private static double Friedman(double[][] blocks)

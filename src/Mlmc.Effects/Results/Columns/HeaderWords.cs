@@ -23,6 +23,7 @@ internal static partial class HeaderWords
     private static readonly HashSet<string> Weight = Set("weight wgt wt probability prob proba likelihood gewicht poid");
     private static readonly HashSet<string> RiskFactor = Set("default lapse survival mortality death risk asset equity bond");
     private static readonly HashSet<string> Error = Set("stderr se sem err error stderror sterr sigma ci halfwidth");
+    private static readonly HashSet<string> Ordinal = Set("first second one two left right odd even");
     private static readonly HashSet<string> Remark = Set("remark comment note description statu");
 
     /// <summary>A date, a book or the like, whose rows are different quantities.</summary>
@@ -32,6 +33,10 @@ internal static partial class HeaderWords
 
     /// <summary>How or where a path was drawn, which leaves it a path like the others.</summary>
     public static bool NameSampling(string header) => !NameBreakdown(header) && Words(header).Any(Sampling.Contains);
+
+    /// <summary>Whether it is like a, value_b, path or second half, and so names no quantity of its own.</summary>
+    public static bool NameAPath(string header) => Label.IsNumbered(header) || NamePathNumbers(header) || NameSampling(header)
+        || Words(header).Any(word => word.Length == 1 || Ordinal.Contains(word));
 
     public static bool NameScenarios(string header) => Words(header).Any(Scenario.Contains) && !Words(header).Contains("inner");
 

@@ -31,6 +31,11 @@ internal sealed class PathLaw
     private bool HasPlainHeaders => studied.All(column => header.Name(column).Length == 1)
         || studied.All(column => Label.IsNumbered(header.Name(column)) && !HeaderWords.NameBreakdown(header.Name(column)));
 
+    /// <summary>An index with no header may number paths rather than scenarios, so it isn't proposed as their names.</summary>
+    private string NamesArgument => map.Scenario is not { } names ? "none"
+        : header.Row.IsFilled(names) ? Excerpt.Argument(header.Name(names))
+        : "NAME";
+
     private bool RepeatsNames => map.Scenario is { } names && rows.DistinctBy(row => row.Text(names)).Count() < rows.Count;
 
     /// <summary>Repeated names have a cause of their own, which is named as the rows are read.</summary>
@@ -46,18 +51,27 @@ internal sealed class PathLaw
 
     private static bool IsWhole(double[] column) => column.All(double.IsInteger);
 
+    /// <summary>Whether it goes in equal steps, to rounding, as every column of a made-up example may.</summary>
+    private static bool IsStraight(double[] column) => column.Index().All(value =>
+        Math.Abs(value.Item - column[0] - (value.Index * (column[1] - column[0]))) <= 1e-6 * Math.Abs(column[1] - column[0]));
+
     private string? Transposition(ResultsFormat format)
     {
         if (studied.Length < 2)
             return null;
-        if (rows.Count > 1 && Exchangeability.IsTransposed(columns))
-            return Transposed("the columns differ in their level, and the rows don't");
+        var (columnsDiffer, rowsDiffer) = (Exchangeability.ColumnsDiffer(columns), Exchangeability.RowsDiffer(columns));
+        if (columnsDiffer && !rowsDiffer)
+        {
+            return studied.Length >= FewestRows
+                ? Transposed("the columns differ in their level, and the rows don't")
+                : $"the columns differ in their level, so they aren't paths. Make each row a scenario's paths.{OneColumn(null)}";
+        }
 
         var corner = map.Scenario is { } names ? header.Name(names) : null;
-        if (format.ScenarioColumn is not null || HeaderWords.NameScenarios(corner ?? ""))
+        if (format.ScenarioColumn is not null || HeaderWords.NameScenarios(corner ?? "") || (rowsDiffer && !columnsDiffer))
             return null;
         var numbersPaths = map.Scenario is { } column && Label.Key(header.Name(column)) == "path"
-            && rows.TrueForAll(row => row.HoldsNumber(column)) && !(rows.Count > 1 && Exchangeability.RowsDiffer(columns));
+            && rows.TrueForAll(row => row.HoldsNumber(column));
         var evidence = studied.All(at => HeaderWords.NameScenarios(header.Name(at))) ? $"one is {header.Quote(studied[0])}"
             : numbersPaths ? "the rows are numbered as paths"
             : null;
@@ -67,12 +81,13 @@ internal sealed class PathLaw
 
     private string? Misfit()
     {
-        if (studied.FirstOrDefault(column => HeaderWords.NameStandardErrors(header.Name(column)), -1) is >= 0 and var error)
+        var errors = Array.FindAll(studied, column => HeaderWords.NameStandardErrors(header.Name(column)));
+        if (errors is [var error, ..] && (errors.Length < studied.Length || !Label.IsNumbered(header.Name(error))))
             return NoPath(error, "is a standard error");
         if (studied.Length < 2 || rows.Count < 2)
             return null;
 
-        if (Array.FindIndex(columns, FirstColumn.Counts) is >= 0 and var counter && !columns.All(FirstColumn.Counts)
+        if (Array.FindIndex(columns, FirstColumn.Counts) is >= 0 and var counter && !columns.All(IsStraight)
             && (rows.Count >= FewestRows || (columns[counter] is [0, 1, ..] or [1, 2, ..] && !columns.All(IsWhole))))
         {
             return NoPath(studied[counter], "counts the rows", mayBeNames: true);
@@ -122,7 +137,7 @@ internal sealed class PathLaw
         var others = map.Values.Remove(column);
         return $"the column {header.Quote(column)} {reason}, so it is no path. " + (others, mayBeNames && !hasOwnNames) switch
         {
-            ([var value], true) => $"Leave out --wide, and use {Flags(column, value)}.",
+            ([var value], true) => $"Leave out --wide, and use {Flags(Excerpt.Argument(header.Name(column)), value)}.",
             (_, true) => $"If it holds the scenarios' names, use --scenario-column {Excerpt.Argument(header.Name(column))}.",
             ([], _) => OneColumn(null).TrimStart(),
             _ => $"Delete it.{OneColumn(others is [var value] ? value : null)}",
@@ -130,9 +145,8 @@ internal sealed class PathLaw
     }
 
     private string OneColumn(int? value) =>
-        $" If one column holds the values, leave out --wide and use {Flags(map.Scenario, value)}.";
+        $" If one column holds the values, leave out --wide and use {Flags(NamesArgument, value)}.";
 
-    private string Flags(int? scenario, int? value) =>
-        $"--scenario-column {(scenario is { } names ? Excerpt.Argument(header.Name(names)) : "none")} "
-        + $"--value-column {(value is { } values ? Excerpt.Argument(header.Name(values)) : "NAME")}";
+    private string Flags(string names, int? value) =>
+        $"--scenario-column {names} --value-column {(value is { } values ? Excerpt.Argument(header.Name(values)) : "NAME")}";
 }

@@ -13,7 +13,8 @@ internal static class Preamble
 
         var width = numeric.CountBy(row => row.Width).MaxBy(usual => (usual.Value, usual.Key)).Key;
         var results = numeric.FindAll(row => row.Width == width);
-        var above = top.Where(row => row.Number < results[0].Number && !IsTitle(row, results, separation, format)).ToList();
+        var above = top.TakeWhile(row => row != results[0]).Select(row => SplitAtSpaces(row, width, format))
+            .Where(row => !IsTitle(row, results, separation, format)).ToList();
         if (above.Exists(row => !row.IsComment && row.Width >= width - 1 && LooksLikeHeader(row, format)))
             above.RemoveAll(row => row.IsComment);
         if (above.FindLastIndex(row => row.Width > 1 || width == 2) is >= 0 and var last
@@ -32,16 +33,21 @@ internal static class Preamble
         || (row.FilledColumns.Where(row.HoldsNumber).Select(row.RoughNumber).ToList() is [0 or 1, _, ..] numbers
             && numbers.Count >= row.Width / 2 && numbers.Index().All(number => number.Item == numbers[0] + number.Index));
 
+    /// <summary>numpy.savetxt writes a header as it was typed, with spaces even where the values have commas.</summary>
+    private static Row SplitAtSpaces(Row row, int width, ResultsFormat format) =>
+        row is { IsComment: true, Width: 1 } && Row.Of(row.Number, row.Text(0).Split(' ')) is var words
+        && words.Width == width && LongLayout.IsHeader(words, format)
+            ? words
+            : row;
+
     private static bool LooksLikeHeader(Row row, ResultsFormat format) => HasSeries(row) || LongLayout.IsHeader(row, format);
 
     /// <summary>A comment or a sentence may have as many words as there are columns, so a header needs more proof.</summary>
     private static bool IsTitle(Row row, List<Row> results, CellSeparation separation, ResultsFormat format)
     {
         var width = results[0].Width;
-        var isSetting = row.Width == 2 && width > 3 && !Label.IsNumbered(row[0]) && Label.IsNumbered(results[^1][0])
-            && row.HoldsNumber(1);
         if (!row.IsComment && (separation != CellSeparation.Spaces || row.HoldsNumber(0)))
-            return isSetting;
+            return IsSetting(row, results[^1]);
 
         var fits = row.Width == width || (row.Width == width - 1 && (!row.IsComment || LooksLikeHeader(row, format)));
         if (!row.IsComment)
@@ -54,6 +60,12 @@ internal static class Preamble
         var isWorded = HasSeries(row) || !row.FilledColumns.Any(row.HoldsNumber);
         return !(fits && isWorded) && !(names.Count > 0 && row.Width >= width - 1);
     }
+
+    /// <summary>A line such as NUMLINES,240, or the matrix's numbers of rows and columns.</summary>
+    private static bool IsSetting(Row row, Row result) => row.Width == 2 && result.Width > 3 && row.HoldsNumber(1)
+        && (Label.IsNumbered(row[0])
+            ? !row[0].ContainsAnyExceptInRange('0', '9') && row.RoughNumber(0) > 1 && row.RoughNumber(1) == result.Width
+            : Label.IsNumbered(result[0]));
 
     /// <summary>Tells "# scenario path value" from "# one row per scenario".</summary>
     private static bool IsSpacedHeader(Row comment, List<int> names, List<Row> results, ResultsFormat format) =>

@@ -76,7 +76,7 @@ internal static class Completeness
         var isCut = count < values && sums.LastRowOf(index) == all.Max(sums.LastRowOf);
         return Flaw((missing is { } path ? Invariant($"path {path} is missing: {counts}") : counts)
             + (isCut ? " The file may be cut short." : " All need the same number.")
-            + (body.Ignored.ExplainRepeat() is [_, ..] labels && usual.IsEmpty ? labels
+            + (body.Ignored.ExplainCounts() is [_, ..] labels ? labels
                 : severalDiffer ? " If paths with no loss were left out, add them with the value 0." : ""));
     }
 

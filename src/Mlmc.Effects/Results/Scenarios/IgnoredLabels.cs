@@ -29,6 +29,12 @@ internal sealed class IgnoredLabels(ColumnMap layout, ResultsFormat format)
         ? $" The column {TellsApart(cause)}"
         : "";
 
+    /// <summary>The same for unequal counts of rows, which have so many causes that only a telling header is blamed.</summary>
+    public string ExplainCounts() => layout.Path is null && columns.FirstOrDefault(column =>
+        HeaderWords.NameBreakdown(column.Name) && column.VariesInAScenario && column.Recurs) is { } cause
+        ? $" The column {TellsApart(cause)}"
+        : "";
+
     /// <summary>Refuses rows that were ranked by position, if an ignored column shows that they aren't paths.</summary>
     public void DemandPaths()
     {
@@ -46,7 +52,13 @@ internal sealed class IgnoredLabels(ColumnMap layout, ResultsFormat format)
     /// <summary>A counter under an unknown name may number paths or books. Only a difference in law settles it.</summary>
     public IEnumerable<Warning> Warnings(string file, bool ranksDiffer)
     {
-        if (layout.Path is not null || columns.FirstOrDefault(IsUnexplained) is not { } column)
+        if (layout.Path is not null)
+        {
+            var breakdowns = columns.Where(IsBreakdown).Take(1);
+            return breakdowns.Select(breakdown => Warning.DoubtfulPaths(file, $"The column {TellsApart(breakdown)}"));
+        }
+
+        if (columns.FirstOrDefault(IsUnexplained) is not { } column)
             return [];
 
         var advice = $"The column {TellsApart(column)} "

@@ -35,7 +35,8 @@ internal sealed class IgnoredWeights(ColumnMap layout)
     }
 
     public IEnumerable<Warning> Warnings(string file, int scenarios) => watched
-        .Where(column => column.Most > column.Least && (column.IsNamedSo || AddsUp(column.Sum, scenarios)))
+        .Where(column => column.Most > column.Least
+            && (column.IsNamedSo || (column.Least > 0 && AddsUp(column.Sum, scenarios))))
         .OrderBy(column => !column.IsNamedSo).Take(1)
         .Select(column => (Name: layout.Header.Name(column.Index), column.VariesByPath))
         .Select(column => column.VariesByPath

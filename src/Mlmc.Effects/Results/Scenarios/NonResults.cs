@@ -39,7 +39,7 @@ internal sealed class NonResults(ColumnMap layout, CellSeparation separation)
 
         if (row.IsComment && !Label.IsEndMark(label))
             comments++;
-        else if (row.IsComment || IsSummary(row, words.First(), previous) || IsNote(row, label, previous))
+        else if (row.IsComment || IsSummary(row, previous) || IsNote(row, label, previous) || IsTrailer(row, previous))
             footer ??= (row.Number, label);
         else
             return false;
@@ -70,11 +70,14 @@ internal sealed class NonResults(ColumnMap layout, CellSeparation separation)
         (row[nameColumn] is [] or ['-'] or ['[' or '(', ..] || row.IsMergedCopy(nameColumn))
         && !row.FilledColumns.Any(column => Label.IsNumbered(row[column]) || Label.IsFailure(row[column]));
 
-    private bool IsSummary(Row row, string label, string previous) =>
-        Label.IsSummary(label)
-        && (row[nameColumn].IsEmpty || row[nameColumn].SequenceEqual(label) || Label.IsSummary(row.Text(nameColumn)))
+    /// <summary>An end mark with a count of rows beside it.</summary>
+    private static bool IsTrailer(Row row, string previous) =>
+        row.Width == 2 && Label.IsEndMark(row.Text(0)) && Label.IsNumbered(previous) && !row.HoldsFraction(1);
+
+    private bool IsSummary(Row row, string previous) =>
+        row.Text(row.IsFilled(nameColumn) ? nameColumn : row.FilledColumns.First()) is var label && Label.IsSummary(label)
         && (layout.Path is { } path
-            ? !row.HoldsNumber(path) || separation == CellSeparation.Spaces && row.Width < layout.Header.Row.Width
+            ? !row.HoldsNumber(path) || (separation == CellSeparation.Spaces && row.Width < layout.Header.Row.Width)
             : Label.IsNumbered(previous) || label.Contains("total", StringComparison.OrdinalIgnoreCase));
 
     /// <summary>A lone sentence, an end mark or a code fence, but not the stump of a row or a report of failure.</summary>
