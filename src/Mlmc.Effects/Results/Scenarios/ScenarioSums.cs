@@ -44,7 +44,7 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
 
     public long ValuesOf(int index) => hasPathNumbers ? paths[index].Count : positions[index];
 
-    /// <summary>The value counts once <see cref="Post"/> has run. An index below 0 is the complement of a name's number.</summary>
+    /// <summary>The value counts once <see cref="Post"/> has run. A negative index is a name's number, complemented.</summary>
     public void Add(int index, long path, Numeral value, DecimalMark? mark, long row)
     {
         waiting[waitingCount++] = new(index, mark, path, value.WithPoint, value.WithComma, row);
