@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Mlmc.Methods;
 using Mlmc.Proposals;
+using Mlmc.Steps;
 using Mlmc.Tallies;
 using static Mlmc.Storage.JsonFields;
 
@@ -16,11 +17,15 @@ internal static class PlanJson
         ["rmse"] = Exact(run.Decision.Goal?.Error),
         ["budget"] = Exact(run.Decision.Goal?.Cost),
         ["reason"] = run.Decision.Reason,
-        ["noiseless"] = run.Decision.Noiseless,
+        ["noiseless"] = run.Decision.Findings.Noiseless,
         ["pilotSamples"] = run.Decision.PilotSamples,
         ["pilotCost"] = Exact(run.Decision.PilotCost),
-        ["skew"] = Exact(run.Decision.Skew),
-        ["atom"] = run.Decision.Atom is not { } atom ? null : new JsonObject
+        ["costOfGoal"] = Exact(run.Decision.CostOfGoal),
+        ["subject"] = run.Decision.Findings.Subject,
+        ["pathsForJumps"] = Exact(run.Decision.Findings.PathsForJumps),
+        ["searchedPaths"] = run.Decision.Findings.SearchedPaths,
+        ["skew"] = Exact(run.Decision.Findings.Skew),
+        ["atom"] = run.Decision.Findings.Atom is not { } atom ? null : new JsonObject
         {
             ["loss"] = Exact(atom.Loss),
             ["error"] = Exact(atom.Error),
@@ -39,22 +44,33 @@ internal static class PlanJson
     {
         var decision = new PilotDecision(
             ReadPlan(json.GetProperty("plan")),
-            json.Optional("rmse") is { } error ? Goal.Rmse(error.Number())
-                : json.Optional("budget") is { } cost ? Goal.Budget(cost.Number())
-                : null,
+            ReadGoal(json),
             json.Text("reason"),
-            json.Flag("noiseless"),
             json.Whole("pilotSamples"),
             json.Number("pilotCost"))
         {
-            Skew = json.Optional("skew")?.Number() ?? 0,
-            Atom = json.Optional("atom") is { } atom ? new(atom.Number("loss"), atom.Number("error"), atom.Number("mass")) : null,
+            CostOfGoal = json.Optional("costOfGoal")?.Number(),
+            Findings = new()
+            {
+                Subject = json.Optional("subject")?.GetString() ?? "",
+                PathsForJumps = json.Optional("pathsForJumps")?.Number() ?? 0,
+                SearchedPaths = json.Optional("searchedPaths")?.GetInt64() ?? 0,
+                Noiseless = json.Flag("noiseless"),
+                Skew = json.Optional("skew")?.Number() ?? 0,
+                Atom = json.Optional("atom") is { } atom
+                    ? new(atom.Number("loss"), atom.Number("error"), atom.Number("mass"))
+                    : null,
+            },
         };
         var stretches = json.List("stretches", one =>
             new ChunkRange((int)one.Whole("level"), one.Whole("first"), one.Whole("end"), (int)one.Whole("rows")));
         return new(model, seed, decision, new Chunking(new(decision.Plan, targets), stretches));
     }
 
+    /// <summary>
+    /// A <c>Sample</c> job stores the hash of this text. Write a new field only for plans that need it, or old jobs are
+    /// refused.
+    /// </summary>
     public static JsonObject Of(Plan plan) => new()
     {
         ["method"] = plan.Method.Word(),
@@ -101,7 +117,7 @@ internal static class PlanJson
         Proposal = json.Optional("proposal") is { } proposal ? ReadProposal(proposal) : null,
     };
 
-    public static JsonObject Of(Proposal proposal) => new()
+    public static JsonObject Of(Proposal proposal) => new JsonObject
     {
         ["components"] = ArrayOf(proposal.Components, part => new JsonObject
         {
@@ -110,10 +126,24 @@ internal static class PlanJson
             ["shift"] = Exact(part.Shift),
             ["along"] = Exact(part.Along),
             ["across"] = Exact(part.Across),
-        }),
+        }.WithOptional("scales", part.Scales.IsEmpty ? null : Exact(part.Scales))),
         ["period"] = proposal.Period,
         ["tailCentre"] = Exact(proposal.TailCentre),
         ["scouted"] = proposal.UnshiftedScenarios,
+    }.WithOptional("limit", proposal.Limit is { } limit ? Exact([limit.Sign, limit.Threshold, limit.Weight]) : null);
+
+    private static JsonObject WithOptional(this JsonObject json, string name, JsonNode? value)
+    {
+        if (value is not null) json[name] = value;
+        return json;
+    }
+
+    private static Goal? ReadGoal(JsonElement json) => (json.Optional("rmse")?.Number(), json.Optional("budget")?.Number()) switch
+    {
+        ({ } error, { } cost) => Goal.Rmse(error).Within(cost),
+        ({ } error, null) => Goal.Rmse(error),
+        (null, { } cost) => Goal.Budget(cost),
+        _ => null,
     };
 
     private static Proposal ReadProposal(JsonElement json) => new(json.List("components", ReadComponent))
@@ -121,8 +151,12 @@ internal static class PlanJson
         Period = (int)json.Whole("period"),
         TailCentre = json.Numbers("tailCentre"),
         UnshiftedScenarios = json.Whole("scouted"),
+        Limit = json.Optional("limit") is { } limit ? new(limit[0].Number(), limit[1].Number(), limit[2].Number()) : null,
     };
 
     private static Component ReadComponent(JsonElement json) =>
-        new(json.Number("share"), json.Numbers("direction"), json.Number("shift"), json.Number("along"), json.Number("across"));
+        new(json.Number("share"), json.Numbers("direction"), json.Number("shift"), json.Number("along"), json.Number("across"))
+        {
+            Scales = json.Optional("scales") is null ? [] : json.Numbers("scales"),
+        };
 }

@@ -1,3 +1,5 @@
+using System.Numerics;
+using Mlmc.Planning;
 using Mlmc.Samples;
 
 namespace Mlmc.Estimation;
@@ -12,19 +14,29 @@ namespace Mlmc.Estimation;
 internal sealed record TailShape(
     double Tail, double Width, double Noise, double Kurtosis, ImmutableArray<int> Near, double NearWeight)
 {
-    /// <summary>Up to this blur, the bias follows its expansion.</summary>
+    /// <summary>Up to this ratio of noise to width, the bias follows its expansion.</summary>
     public const double MaxNoiseToWidth = 0.7;
 
-    /// <summary>Healthy block means have 3 to 7.</summary>
-    public const double MaxKurtosis = 20;
-
-    private const int LeastNear = 48;
+    /// <summary>With this many gaps, the noise is known to 10%.</summary>
+    public const int LeastNear = 48;
 
     /// <summary>The spacing of the means, where they lie on a lattice.</summary>
     public double LatticeStep { get; init; }
 
+    /// <summary>
+    /// The width as the noise meets it: h, or less where the law grows faster than an exponential toward the body.
+    /// </summary>
+    public double BiasWidth { get; init; } = Width;
+
     /// <summary>r = s / h.</summary>
-    public double NoiseToWidth => Noise == 0 ? 0 : Noise / Width;
+    public double NoiseToWidth => Noise == 0 ? 0 : Noise / BiasWidth;
+
+    /// <summary>
+    /// The most paths that a pilot gives a scenario. Where the noise still hides the tail's width by then, as it does for
+    /// ever at an atom, it gives up. Jumps delay the point at which the noise starts to fall, so they raise the limit.
+    /// </summary>
+    public static long MostPathsGiven(Findings findings) =>
+        (long)BitOperations.RoundUpToPowerOf2((ulong)(16 * Math.Max(1024, findings.PathsForJumps)));
 
     /// <param name="plain">The law of the inner means.</param>
     /// <param name="rows">The scenarios behind it, or some of them.</param>
@@ -37,33 +49,45 @@ internal sealed record TailShape(
         var near = NearRows(rows, low, high);
         var squares = Enumerable.Range(0, rows.Count).Average(rows.NoiseSquare);
         var kurtosis = squares > 0 ? Enumerable.Range(0, rows.Count).Average(row => Square(rows.NoiseSquare(row) / squares)) : 0;
-
-        // Weighted rows mostly lie in the tail, so all of them bear on it, and rare jumps show only in the larger set.
-        var noise = Math.Sqrt(Math.Max(near.Average(rows.NoiseSquare), rows.Weights is null ? 0 : squares));
+        var noise = Math.Sqrt(near.Average(rows.NoiseSquare));
         return new(Distribution.Tail(level), width, noise, kurtosis, near, near.Average(rows.Weight))
         {
             LatticeStep = Lattice.StepOf(rows, low, high, noise),
+            BiasWidth = Math.Min(width, WidthTowardBody(plain, level < 0.5 ? seen : 1 - seen, noise)),
         };
     }
 
-    /// <summary>The constants of an exponential tail under normal noise, from an edge that was seen with some paths.</summary>
+    /// <summary>The constants of an exponential tail under normal noise, from a shape that was seen with some paths.</summary>
     /// <param name="kink">Whether f is (x − v)⁺ and not an indicator.</param>
     /// <param name="paths">The paths behind each mean.</param>
     /// <param name="skew">That of one path, which adds to the second order.</param>
     public Constants Predicted(bool kink, double paths, double skew = 0)
     {
-        // The blur of one path. A flat loss has no width, and the cap keeps the constants finite there.
-        var blur = Math.Min(NoiseToWidth, 4) * Math.Sqrt(paths);
-        var (c1, growth) = (Tail * blur * blur / 2, (blur * blur / 4) + (skew * blur / 3));
+        // With r the ratio for one path, K paths raise the tail by the factor exp(r² / 2K). Its expansion gives c1, and the
+        // growth, to which the noise's third cumulant adds. A flat loss has no width, and the cap keeps r finite there.
+        var r = Math.Min(NoiseToWidth, 4) * Math.Sqrt(paths);
+        var (c1, growth) = (Tail * r * r / 2, (r * r / 4) + (skew * r / 3));
+
+        // V1 is the mean square of the antithetic difference over a flat density: 1/√(2π) = 0.4 for an indicator,
+        // and E|Z|³ / 6 = 0.266 for a kink.
         return kink
-            ? new(c1 * Width, 0.266 * Tail * Width * Width * Math.Pow(blur, 3), 2 * Tail * Width * Width, growth, Beta: 1.5)
-            : new(c1, 0.4 * Tail * blur, Tail * (1 - Tail), growth);
+            ? new(c1 * Width, 0.266 * Tail * Width * Width * Math.Pow(r, 3), 2 * Tail * Width * Width, growth, Beta: 1.5)
+            : new(c1, 0.4 * Tail * r, Tail * (1 - Tail), growth);
     }
 
     /// <summary>
-    /// A rare jump's skewness is the root of its excess kurtosis. Up to 16, noise of unequal sizes explains that.
+    /// The width of the exponential that gains as much as the law does over the distance that noise carries a mean. That is
+    /// two deviations of a half's mean, or 2√2 of the whole mean's.
     /// </summary>
-    public static double SkewOf(double excessKurtosis) => Math.Sqrt(Math.Max(0, excessKurtosis - 16));
+    private static double WidthTowardBody(Distribution plain, double level, double noise)
+    {
+        var (distance, threshold) = (2 * Math.Sqrt(2) * noise, plain.Quantile(level));
+        var grown = level < 0.5 ? plain.Cdf(threshold + distance) : 1 - plain.Cdf(threshold - distance);
+
+        // Over less than the window that gives the width itself, the growth is mostly sampling noise.
+        var growth = Math.Log(grown / Distribution.Tail(level));
+        return growth > 1 ? distance / growth : double.PositiveInfinity;
+    }
 
     private static double Square(double value) => value * value;
 

@@ -34,20 +34,20 @@ public sealed partial record Warning
         Invariant($"{target}: the tail is unresolved, with about {scenarios:0} scenarios in it where 30 are needed. ") +
         "Use more scenarios, or the tail method.");
 
-    internal static Warning HeavyTails(double kurtosis) => new(
+    internal static Warning HeavyTails { get; } = new(
         "heavy-tails",
-        Invariant($"The inner means have a kurtosis of {kurtosis:0}: the paths have rare jumps or heavy tails, so the bias ") +
-        "may exceed its allowance. Ask for a smaller error, or make the jumps likelier and weight them in the model.");
+        "The paths have rare jumps or heavy tails, which a scenario has too few paths to average out, so the bias may exceed " +
+        "its allowance. Ask for a smaller error or a larger budget, or make the jumps likelier and weight them in the model.");
 
     internal static Warning Atom(Target target) => new(
         "atom",
         $"{target}: the losses bunch at the threshold within the inner noise, as when a cap or a floor gives one loss a " +
         "probability of its own. The interval was widened. Move the threshold away from that loss, or use more paths.");
 
-    internal static Warning NoisyMeans(Target target, double blur) => new(
+    internal static Warning NoisyMeans(Target target, double noiseToWidth) => new(
         "noisy-means",
-        Invariant($"{target}: the inner noise is {Math.Min(blur, 99):0.0} times the width of the tail, so the bias may exceed ") +
-        "its allowance. Use more paths a scenario, by a larger budget or a smaller error.");
+        Invariant($"{target}: the inner noise is {Math.Min(noiseToWidth, 99):0.0} times the width of the tail, so the bias ") +
+        "may exceed its allowance. Use more paths a scenario, by a larger budget or a smaller error.");
 
     internal static Warning BiasContradicted(Target target) => new(
         "bias-contradicted",
@@ -56,7 +56,7 @@ public sealed partial record Warning
 
     internal static Warning MissedRegion(Target target) => new(
         "missed-region",
-        $"{target}: a scenario far from where the tail method aimed fell in the tail, so a region of losses is barely sampled " +
+        $"{target}: a scenario far from the tail method's proposal fell in the tail, so a region of losses is barely sampled " +
         "and the error is uncertain. Check the result with the method ml2r.");
 
     internal static Warning CoarseHistogram(Target target) => new(
@@ -66,8 +66,13 @@ public sealed partial record Warning
 
     internal static Warning GoalMissed(Target target, double reached, double goal) => new(
         "goal-missed",
-        Invariant($"{target}: the error is about {reached:G2}, where {goal:G3} was asked. The interval allows for it. ") +
+        Invariant($"{target}: the error is about {reached:G2}, where the goal was {goal:G3}. The interval allows for it. ") +
         "Ask for a smaller error, or give a budget.");
+
+    internal static Warning LimitReached(Target target, double reached, double goal, double cost) => new(
+        "goal-missed",
+        Invariant($"{target}: the run stopped at its limit on the cost, with an error of about {reached:G2}. ") +
+        Invariant($"The goal of {goal:G3} would cost about {Math.Min(cost, 1e300):0.0e0} inner paths."));
 
     /// <summary>What can be said against a plan before it is sampled.</summary>
     internal static ImmutableArray<Warning> About(Plan plan) =>

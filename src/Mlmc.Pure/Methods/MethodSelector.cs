@@ -1,48 +1,70 @@
-using LanguageExt;
+using System.Diagnostics;
+using Mlmc.Estimation;
 using Mlmc.Methods.Multilevel;
 using Mlmc.Methods.Tail;
 using Mlmc.Planning;
-using Mlmc.Samples;
+using Mlmc.Steps;
 
 namespace Mlmc.Methods;
 
-/// <summary>From a brief to a frozen plan. Everything adaptive happens under this one function.</summary>
+/// <summary>The one place that knows every method: which pilot plans a problem, and which estimate reads a plan.</summary>
 internal static class MethodSelector
 {
-    /// <param name="brief">What the user asked for.</param>
-    /// <param name="draw">The samples of any batch.</param>
-    public static Fin<PilotDecision> Decide(EstimationProblem brief, Func<SampleRequest, BlockMeans> draw)
-    {
-        var ledger = new Ledger(draw, brief.Options.Tau);
-        Fin<PilotDecision> ByPaper(string reason) =>
-            new MultilevelPilot(brief, ledger).Decide().Map(decision => decision with { Reason = reason });
-        var outcome = brief switch
+    /// <summary>From a problem to a frozen plan. Everything adaptive happens under this procedure.</summary>
+    public static Procedure<PilotDecision> Decide(EstimationProblem problem) =>
+        from decision in problem switch
         {
-            { Options.Method: Method.Tail } => new TailPilot(brief, ledger).Decide().Match(
-                decision => decision with { Reason = "It was asked for." },
-                error => Checks.Refuse<PilotDecision>(
-                    new Fault("method", "tail", $"can't work here, as {error.Message}: use auto or ml2r"))),
-            { Options.Method: not Method.Auto } => ByPaper("It was asked for."),
-            { Constants: not null } or { Options.Planner: not null } => ByPaper("Constants or a planner were given."),
-            _ => new TailPilot(brief, ledger).Decide().Match(
-                decision => decision with { Reason = "The targets lie in one tail, where this method costs less than ML2R." },
-                error => ByPaper($"The tail method doesn't apply, as {error.Message}.")),
-        };
-        return outcome.Bind(decision => decision.Plan.ExactCost > Checks.CostLimit
-            ? Checks.Refuse<PilotDecision>(Planners.TooCostly(decision.Goal!, decision.Plan.ExactCost))
-            : decision with { PilotSamples = ledger.InnerSamples, PilotCost = ledger.Spent });
-    }
+            { Options.Method: Method.Tail } => Tail(problem, "It was asked for."),
+            { Options.Method: Method.Ml2r or Method.Mlmc or Method.Nested } => Multilevel(problem, "It was asked for."),
+            { Options.Method: not Method.Auto } => throw new UnreachableException($"{problem.Options.Method} has no pilot."),
+            { Constants: not null } or { Options.Planner: not null } => Multilevel(problem, "Constants or a planner were given."),
+            _ => TailOrMultilevel(problem),
+        }
+        from state in decision.Plan.ExactCost > Checks.CostLimit
+            ? new Refusal(Planners.TooCostly(problem.Goal ?? decision.Goal!, decision.Plan.ExactCost))
+            : Procedure.State
+        let findings = state.Findings with { Subject = problem.ModelIdentity }
+        select decision with { Findings = findings, PilotSamples = state.InnerSamples, PilotCost = state.Cost };
 
     /// <summary>Takes a plan that was made elsewhere, if it suits the model and the targets.</summary>
-    public static Fin<PilotDecision> Accept(EstimationProblem brief, Plan plan) => plan switch
+    public static Procedure<PilotDecision> Accept(EstimationProblem problem, Plan plan) => plan switch
     {
-        { ExactCost: > Checks.CostLimit } => Checks.Refuse<PilotDecision>(Fault.Of("cost", plan.ExactCost, "at most 1e15")),
-        { Proposal: { } proposal } when proposal.Dimension != brief.OuterDimension =>
-            Checks.Refuse<PilotDecision>(
-                new Fault("plan", plan.ToString(), "was made for a model with another number of outer draws")),
-        { Proposal: not null } when brief.Targets.Any(target => target.Function is not null) =>
-            Checks.Refuse<PilotDecision>(
-                new Fault("plan", plan.ToString(), "is a tail plan, which can't estimate an expectation")),
-        _ => new PilotDecision(plan, null, "The plan was given."),
+        { ExactCost: > Checks.CostLimit } => new Refusal(Fault.Of("cost", plan.ExactCost, "at most 1e15")),
+        { Proposal: { } proposal } when proposal.Dimension != problem.OuterDimension =>
+            new Refusal(new("plan", plan.ToString(), "was made for a model with another number of outer draws")),
+        { Proposal: not null } when problem.Targets.Any(target => target.Function is not null) =>
+            new Refusal(new("plan", plan.ToString(), "is a tail plan, which can't estimate an expectation")),
+        _ => Given(problem, plan),
     };
+
+    public static ILossEstimate EstimateOf(TallySummary summary, Findings findings) => summary.Plan.Method switch
+    {
+        Method.Tail => new StratifiedEstimate(summary, findings),
+        Method.Ml2r or Method.Mlmc or Method.Nested => new MultilevelEstimate(summary, findings),
+        var other => throw new UnreachableException($"{other} has no estimate."),
+    };
+
+    /// <summary>A plan's goal holds for the target that it was made for. Another model keeps only its doubts.</summary>
+    private static PilotDecision Given(EstimationProblem problem, Plan plan)
+    {
+        var known = plan.Basis?.Findings ?? Findings.None;
+        var basis = plan.Basis?.FirstTarget == problem.FirstTarget ? plan.Basis : null;
+        return new(plan, basis?.Goal, "The plan was given.")
+        {
+            Findings = known.Subject == problem.ModelIdentity ? known : known with { Noiseless = false, SearchedPaths = 0 },
+            CostOfGoal = basis?.CostOfGoal,
+        };
+    }
+
+    private static Procedure<PilotDecision> TailOrMultilevel(EstimationProblem problem) =>
+        Tail(problem, "The targets lie in one tail, where this method costs less than ML2R.")
+            .OrElse(reason => reason is TailObstacle obstacle
+                ? Multilevel(problem, $"The tail method doesn't apply, as {obstacle.Clause}.")
+                : reason);
+
+    private static Procedure<PilotDecision> Tail(EstimationProblem problem, string reason) =>
+        new TailPilot(problem).Run().Select(decision => decision with { Reason = reason });
+
+    private static Procedure<PilotDecision> Multilevel(EstimationProblem problem, string reason) =>
+        MultilevelPilot.Run(problem).Select(decision => decision with { Reason = reason });
 }

@@ -13,11 +13,11 @@ internal sealed record SourceTraits(int OuterDimension, bool IsExternal, long Mo
     /// <summary>The kernel's lanes, and the rows that pay for clearing and merging a histogram.</summary>
     private const int Lanes = 128, BinnedRows = 4096;
 
-    /// <summary>At 0.07 ms a path, this many take twice the half second that a call may cost.</summary>
+    /// <summary>The fewest paths in a call: about 1 s of a slow engine's work, against up to 0.5 s of overhead.</summary>
     private const long LeastPaths = 1 << 14;
 
     /// <summary>The scenarios of one piece, when some work is cut into about so many pieces. Strata stay whole.</summary>
-    public int Rows(double allPaths, int pieces, long paths, bool binned = false)
+    public int ScenariosPerPiece(double allPaths, int pieces, long paths, bool binned = false)
     {
         var wanted = Math.Max(allPaths / pieces, LeastPaths) / paths;
         var least = IsExternal ? 1 : binned ? BinnedRows : Lanes;
@@ -41,16 +41,16 @@ internal sealed class Chunking
     /// <summary>All the rest waits for the opening, so it is at most this share of the plan.</summary>
     private const double OpeningShare = 1.0 / 16;
 
-    public Chunking(TallySchema layout, SourceTraits traits)
-        : this(layout, RangesOf(layout, traits))
+    public Chunking(TallySchema schema, SourceTraits traits)
+        : this(schema, RangesOf(schema, traits))
     {
     }
 
     /// <summary>Takes the cuts as a job stored them, whatever this version would choose.</summary>
-    public Chunking(TallySchema layout, ImmutableArray<ChunkRange> stretches)
+    public Chunking(TallySchema schema, ImmutableArray<ChunkRange> ranges)
     {
-        (Schema, Ranges) = (layout, stretches);
-        (OpeningChunks, Count) = (stretches.Take(layout.Plan.R).Sum(one => one.Chunks), stretches.Sum(one => one.Chunks));
+        (Schema, Ranges) = (schema, ranges);
+        (OpeningChunks, Count) = (ranges.Take(schema.Plan.R).Sum(one => one.Chunks), ranges.Sum(one => one.Chunks));
     }
 
     /// <summary>The opening of each level, and then the rest of each.</summary>
@@ -76,23 +76,30 @@ internal sealed class Chunking
         }
     }
 
-    /// <summary>The tally of one chunk. Only those after the opening need the grid.</summary>
-    public Tally TallyOf(long chunk, BlockMeans draws, Grid? grid) => chunk < OpeningChunks
-        ? new(this[chunk].InnerSamples, [new KeptChunk(chunk, this[chunk].Level, draws.Halves())], [])
-        : Schema.Bin(grid!, this[chunk].Level, draws.Halves());
+    /// <summary>How many of some shards have any chunks. The others need no work and no file.</summary>
+    public int BusyShards(int shards) => (int)Math.Min(shards, NeedsGrid ? Count - OpeningChunks : Count);
 
-    private static ImmutableArray<ChunkRange> RangesOf(TallySchema layout, SourceTraits traits)
+    /// <summary>The tally of one chunk. Only those after the opening need the grid.</summary>
+    public Tally TallyOf(long chunk, BlockMeans means, Grid? grid)
     {
-        var plan = layout.Plan;
+        var (request, halves) = (this[chunk], means.Halves().Within(Schema.Plan.Proposal?.Limit));
+        return chunk < OpeningChunks
+            ? new(request.InnerSamples, [new KeptChunk(chunk, request.Level, halves)], [])
+            : Schema.Bin(grid!, request.Level, halves);
+    }
+
+    private static ImmutableArray<ChunkRange> RangesOf(TallySchema schema, SourceTraits traits)
+    {
+        var plan = schema.Plan;
         var scenarios = plan.Levels.Sum(level => (double)level.Outer);
-        var share = layout.KeepsAll ? 1 : Math.Min(OpeningShare, TallySchema.KeptScenarios / scenarios);
+        var share = schema.KeepsAll ? 1 : Math.Min(OpeningShare, TallySchema.KeptScenarios / scenarios);
         var period = plan.Proposal?.Period ?? 1;
         long Opening(int level) => Math.Min(
             plan.Levels[level].Outer,
             period * (long)Math.Ceiling(Math.Max(LeastOpening, share * plan.Levels[level].Outer) / period));
         ChunkRange Cut(int level, long first, long end)
         {
-            var rows = traits.Rows(
+            var rows = traits.ScenariosPerPiece(
                 plan.InnerSamples, traits.IsExternal ? ExternalPieces : Pieces, plan.Levels[level].Inner, first > 0);
             return new(level, first, end, plan.Proposal is null ? rows : Math.Max(2, rows / 2 * 2));
         }

@@ -14,13 +14,16 @@ internal sealed record TallySchema(Plan Plan, ImmutableArray<Target> Targets, Im
     /// <summary>A plan with no more scenarios than this keeps all its means.</summary>
     public const int KeptScenarios = 65_536;
 
-    /// <summary>The layout of a plan that we sample ourselves.</summary>
+    /// <summary>The schema of a plan that we sample ourselves.</summary>
     public TallySchema(Plan plan, ImmutableArray<Target> targets)
         : this(plan, targets, [.. Enumerable.Range(0, plan.R).Select(level => SampleRequest.Of(plan, level, 0, 0).FirstShare)])
     {
     }
 
-    /// <summary>The estimator's series, one a level, and then those that only the checks need.</summary>
+    /// <summary>
+    /// The estimator's series, one a level, and then those that only the checks need. Jobs store a series by its place in
+    /// this list, so a new one must go last.
+    /// </summary>
     public ImmutableArray<Series> Series { get; } =
     [
         .. FirstShares.Select((share, level) => new Series(level, RuleOf(Plan, level, share)))

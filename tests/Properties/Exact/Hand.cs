@@ -1,6 +1,9 @@
 using MathNet.Numerics.Statistics;
 using Mlmc;
 using Mlmc.Estimation;
+using Mlmc.Methods;
+using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 using Mlmc.Tallies;
@@ -27,10 +30,9 @@ internal static class Hand
     public static HalfMeans Ladder(int count, double noise = 0) => Around(Ranks(count), noise);
 
     public static Plan PlanOf(params HalfMeans[] levels) =>
-        Plan.ByHand(Paths, [.. levels.Select(rows => (long)rows.Count)]).OrThrow() with
-        {
-            Proposal = levels[0].Weights is null ? null : Proposal.Unshifted(1),
-        };
+        Plan.ByHand(Paths, [.. levels.Select(rows => (long)rows.Count)]).OrThrow() is var plan && levels[0].Weights is null
+            ? plan
+            : plan with { Method = Method.Tail, Proposal = Proposal.Unshifted(1) };
 
     public static Tally Kept(params HalfMeans[] levels) => new(0, [.. levels.Select((rows, r) => new KeptChunk(r, r, rows))], []);
 
@@ -39,7 +41,33 @@ internal static class Hand
 
     public static TallySummary Summarize(HalfMeans rows, params Target[] targets) => Summarize(PlanOf(rows), [rows], targets);
 
-    public static Mlmc.Result Read(HalfMeans rows, params Target[] targets) => Estimator.Read(Summarize(rows, targets));
+    public static Mlmc.Result Read(HalfMeans rows, params Target[] targets) => Summarize(rows, targets).Read();
+
+    public static Mlmc.Result Read(this TallySummary summary, Findings findings = null, Goal goal = null) =>
+        Estimator.Read(summary.Estimate(findings), summary.Schema.Targets, findings ?? Findings.None, goal);
+
+    public static ILossEstimate Estimate(this TallySummary summary, Findings findings = null) =>
+        MethodSelector.EstimateOf(summary, findings ?? Findings.None);
+
+    public static TargetEstimator Reader(this TallySummary summary, Target target, Findings findings = null) =>
+        new(summary.Estimate(findings), target, findings ?? Findings.None);
+
+    /// <summary>One series' mean of a payoff. Weighted scenarios show their variance in the gaps within strata.</summary>
+    public static SampleMean Of(this TallySummary summary, int series, Payoff payoff, double threshold)
+    {
+        var (sum, squares, count) = summary.Sums(series, payoff, threshold);
+        return summary.Plan.Proposal is null ? SampleMean.Of(sum, squares, count) : new(sum / count, squares / count / count);
+    }
+
+    public static SampleMean Of(this TallySummary summary, int series, Target target, double threshold) => target.Function is null
+        ? summary.Of(series, new LocatedTarget(target, threshold, Payoff.Above, null).OwnPayoff, threshold)
+        : summary.FunctionMean(series, target);
+
+    public static Grid GridFrom(TallySchema schema, Tally opening)
+    {
+        var summary = TallySummary.OfOpening(schema, opening);
+        return GridPlacement.Place(schema.Targets, summary.Estimate(), summary.TopLevel);
+    }
 
     /// <summary>The textbook mean of some terms, and its standard error.</summary>
     public static (double Mean, double Error) Textbook(IEnumerable<double> terms) =>

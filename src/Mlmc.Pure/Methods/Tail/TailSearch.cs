@@ -1,123 +1,146 @@
-using LanguageExt;
-using LanguageExt.Common;
+using System.Numerics;
 using Mlmc.Estimation;
+using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
+using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
-/// <summary>Where the tail lies: the last round, and the clusters that cover it.</summary>
-/// <param name="Round">It reached the target, with little enough blur.</param>
-/// <param name="Clusters">They cover the round's tail, and the strays.</param>
-/// <param name="Strays">Scenarios that proved to lie in the tail, far from the rest.</param>
-/// <param name="LeastPaths">Paths with jumps need this many before their means look normal.</param>
-/// <param name="Scouted">The unshifted scenarios that were looked at.</param>
-internal sealed record TailFit(
-    TailRound Round, ImmutableArray<Component> Clusters, ImmutableList<double[]> Strays, double LeastPaths, long Scouted)
-{
-    public SobolGains Gains { get; init; } = SobolGains.None;
-
-    public double Skew => TailShape.SkewOf(LeastPaths);
-}
-
 /// <summary>
-/// Cross-entropy rounds toward the worst 2%, 0.2%… and a search for regions of loss that those rounds left behind.
+/// Finds the tail by the cross-entropy method. Each round draws from a mixture fitted to the worst 2%, 0.2%… of the round
+/// before. It then looks again at scenarios that the mixture left behind, which may belong to a separate region of losses.
+/// Under a limit on the cost the rounds shrink, and the search ends with what it knows.
 /// </summary>
-internal sealed class TailSearch(EstimationProblem brief, Ledger ledger)
+internal sealed class TailSearch(EstimationProblem problem)
 {
-    public const int MaxPaths = 16_384;
-
+    /// <summary>Two in each half: the fewest that make a Sobol net.</summary>
     public const int FirstPaths = 4;
 
     /// <summary>A region of probability 0.001 holds one of these in 98% of runs.</summary>
     public const int FirstScenarios = 4096;
 
-    private const double FirstShare = 0.02, LeastShare = 1e-10;
+    /// <summary>The smallest round that can be fitted: about 30 of its scenarios lie in the next tail.</summary>
+    public const int LeastScenarios = 256;
 
-    /// <summary>How many suspects are drawn again at once, and how often strays may send the pilot back.</summary>
-    private const int MaxSuspects = 48, MaxRepairs = 3;
+    /// <summary>The tail probabilities of the first round, and of the deepest.</summary>
+    private const double FirstTail = 0.02, LeastTail = 1e-10;
 
-    public bool UsesSobol => brief.OffersSobol && brief.Options.Inner != InnerSampling.Random;
-
-    /// <summary>A shift in more factors needs more scenarios to be found.</summary>
-    private int RoundScenarios => 256 * (3 + (brief.OuterDimension / 3));
-
-    public static Fin<T> Unfit<T>(string reason) => Fin<T>.Fail(Error.New(reason));
-
-    /// <summary>The pilot may spend half of a budget.</summary>
-    public bool IsBeyondBudget(double cost) => ledger.Spent + cost > brief.Goal?.Cost / 2;
-
-    public Fin<BlockMeans> Draw(SampleRequest batch) =>
-        IsBeyondBudget(ledger.CostOf(batch)) ? Unfit<BlockMeans>(TailEligibility.Unaffordable) : ledger.Draw(batch);
-
-    public Fin<TailFit> Find()
-    {
-        var first = Unshifted(Math.Max(FirstScenarios, RoundScenarios));
-        return from draws in Draw(first)
-               let round = TailRound.Of(draws, FirstPaths, TailRound.SignOf(brief.First, draws), brief.First, FirstShare)
-               let leastPaths = Math.Clamp(FirstPaths * (round.Shape.Kurtosis - 3), 2, 1024)
-               let start = Refitted(new(round, [], [], leastPaths, first.Scenarios), round)
-               from aim in Descend(start, FirstShare, [round], MaxRepairs)
-               select aim;
-    }
-
-    /// <summary>Looks at more unshifted scenarios, and covers any stray among them.</summary>
-    public Fin<TailFit> Scout(TailFit aim, int scenarios) =>
-        from draws in Draw(Unshifted(scenarios))
-        let round = TailRound.Of(draws, FirstPaths, aim.Round.Sign, brief.First, FirstShare)
-        from covered in Repair(aim with { Scouted = aim.Scouted + scenarios }, [round], MaxRepairs)
-        select covered;
-
-    /// <summary>Fits the clusters anew to a round, keeping the strays covered.</summary>
-    public static TailFit Refitted(TailFit aim, TailRound round) => aim with
-    {
-        Round = round,
-        Clusters = ProposalFit.Covering(ProposalFit.Clusters(round.Beyond), aim.Strays, round.Beyond, round.Heavy),
-    };
+    public bool UsesSobol => problem.OffersSobol && problem.Options.Inner != InnerSampling.Random;
 
     /// <summary>
-    /// Draws the suspects of some rounds again with more paths. Those that stay in the tail get clusters, and a new round.
+    /// Six scenarios a factor let least squares find the loss's gradient, to a fifth of the share of the loss's variance that
+    /// isn't linear.
     /// </summary>
-    public Fin<TailFit> Repair(TailFit aim, ImmutableList<TailRound> rounds, int repairs)
+    public int ScenariosForGradient => 6 * problem.OuterDimension;
+
+    /// <summary>The least budget that pays for the first round with an eighth of itself.</summary>
+    public double LeastBudget => 8 * Math.Max(LeastScenarios, ScenariosForGradient) * (problem.Tau + FirstPaths);
+
+    /// <summary>Separate regions in more factors need more scenarios, up to the first round's.</summary>
+    private int RoundScenarios =>
+        Math.Max(Math.Min(LeastScenarios * (3 + (problem.OuterDimension / 3)), FirstScenarios), ScenariosForGradient);
+
+    /// <summary>What the pilot may still spend: it leaves the main sample more than it takes itself.</summary>
+    public double Allowance(MethodState state, long paths) => (0.4 * problem.Allowance(state, paths)) - (0.6 * state.Cost);
+
+    public Procedure<TailFit> Find() => Procedure.State.Then(state =>
     {
-        var (last, density) = (aim.Round, new MixtureDensity(ProposalFit.WithUnshifted(aim.Clusters)));
-        ImmutableArray<double[]> suspects = [.. rounds.SelectMany(round => round.Suspects(last.Threshold, density, last.Heavy))
-            .OrderByDescending(suspect => suspect.Loss).Take(MaxSuspects).Select(suspect => suspect.Point)];
-        if (suspects.IsEmpty || repairs == 0) return aim;
-        return Draw(Halved(suspects.Length, 4 * last.Paths) with { Points = suspects }).Bind(draws =>
+        var affordable = problem.Allowance(state, FirstPaths) / 8 / (problem.Tau + FirstPaths);
+        var scenarios = Even(Math.Max(Math.Min(FirstScenarios, affordable), ScenariosForGradient));
+        var tail = Math.Max(FirstTail, TargetEstimator.LeastInTail / scenarios);
+        return Procedure.Draw(Unshifted(scenarios)).Then(means =>
         {
-            var rows = draws.Halves();
-            bool Stays(int row) => (last.Sign * rows.Mean(row)) - Math.Sqrt(rows.NoiseSquare(row)) >= last.Threshold;
-            var strays = suspects.Where((_, row) => Stays(row)).ToArray();
-            var clusters = ProposalFit.Covering(aim.Clusters, strays, last.Beyond, last.Heavy);
-            var covered = aim with { Strays = aim.Strays.AddRange(strays), Clusters = clusters };
-            return strays.Length == 0
-                ? aim
-                : Advance(covered, last.Paths, Math.Min(FirstShare, last.Shape.Tail / 2), [], repairs - 1);
+            var round = new TailRound(means, FirstPaths, TailRound.SignOf(problem.FirstTarget, means), problem.FirstTarget, tail);
+            return Descend(new(round, scenarios), round, tail);
         });
+    });
+
+    /// <summary>Goes on from a fit that has reached its target, if new findings call for more paths.</summary>
+    public Procedure<TailFit> Deepen(TailFit fit) => NextRound(fit, fit.Round.Shape.Tail / 2);
+
+    /// <summary>Looks for separate regions of loss among more unshifted scenarios, and covers any that it finds.</summary>
+    public Procedure<TailFit> SearchUnshifted(TailFit fit, int scenarios) => Procedure.Draw(Unshifted(scenarios)).Then(means =>
+        CoverOutliers(fit with
+        {
+            UnshiftedScenarios = fit.UnshiftedScenarios + scenarios,
+            Candidates = [.. new TailRound(means, FirstPaths, fit.Round.Sign, problem.FirstTarget, FirstTail).Candidates()],
+        }));
+
+    /// <summary>
+    /// Gives more paths to the candidates that seem to lie in the tail, but that the clusters don't cover. Those that stay
+    /// there are outliers. They get clusters of their own, and the search goes on from a new round.
+    /// </summary>
+    public Procedure<TailFit> CoverOutliers(TailFit fit) => Procedure.State.Then(state =>
+    {
+        var (last, density) = (fit.Round, new MixtureDensity(ProposalFit.WithUnshifted(fit.Clusters)));
+        var uncovered = fit.Candidates
+            .Where(one => one.Loss > last.Threshold - (1.5 * last.Shape.Noise) && density.Weight(one.Scenario.Normals) > last.HeavyWeight)
+            .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
+        var tail = (last.Sign, last.Threshold, last.Shape.Width);
+        return Confirmation.Of(uncovered, tail, 4 * last.Paths, Allowance(state, last.Paths) / 4, problem.Tau).Then(confirmed =>
+        {
+            var outliers = confirmed.Select(scenario => scenario.Normals).ToArray();
+            var clusters = ProposalFit.Covering(fit.Clusters, outliers, last.Beyond, last.HeavyWeight);
+            var covered = fit with { Outliers = fit.Outliers.AddRange(outliers), Clusters = clusters, Candidates = [] };
+
+            // A tail with no separate regions, such as a shell, yields outliers without end. Then the weights' limit must do.
+            return clusters == fit.Clusters || fit.Outliers.Count > FirstPaths * FirstPaths
+                ? covered
+                : NextRound(covered, Math.Min(FirstTail, last.Shape.Tail / 2));
+        });
+    });
+
+    private static int Even(double scenarios) => 2 * (int)(scenarios / 2);
+
+    /// <summary>Fits a new round. The search ends once it has reached the target, with enough paths for the noise and the jumps.</summary>
+    private Procedure<TailFit> Descend(TailFit before, TailRound round, double tail) =>
+        Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(findings =>
+        {
+            if (round.Shape is { Width: 0, Noise: 0 }) return TailObstacle.FlatLoss;
+            var (fit, paths) = (before.RefittedTo(round), PathsAfter(round, findings));
+            if (round.ReachedTarget && TailEligibility.AtTarget(problem, round) is { } obstacle && paths == round.Paths) return obstacle;
+            if (round.ReachedTarget && paths == round.Paths) return CoverOutliers(fit);
+            if (paths > round.Paths && round.Paths >= TailShape.MostPathsGiven(findings)) return TailObstacle.NoiseHidesTail(round.Paths);
+
+            // A round whose noise is far too large says little about where the tail lies, so the next goes no further out.
+            var goesOut = !round.ReachedTarget && paths <= 2 * round.Paths;
+            return goesOut && tail / 10 < LeastTail ? TailObstacle.NoScenarioReaches : NextRound(fit, goesOut ? tail / 10 : tail);
+        });
+
+    /// <summary>Twice or four times the paths, while the noise is too large beside the width, and enough for any jumps.</summary>
+    private static long PathsAfter(TailRound round, Findings findings)
+    {
+        var excess = round.Shape.NoiseToWidth / TailShape.MaxNoiseToWidth;
+        var forNoise = round.Paths * (excess > 2 ? 4 : excess > 1 ? 2 : 1);
+        return Math.Max(forNoise, (long)BitOperations.RoundUpToPowerOf2((ulong)findings.PathsForJumps));
     }
 
-    private Fin<TailFit> Descend(TailFit aim, double share, ImmutableList<TailRound> rounds, int repairs) => aim.Round switch
+    private Procedure<TailFit> NextRound(TailFit fit, double tail) => Procedure.State.Then(state =>
     {
-        { Shape: { Width: 0, Noise: 0 } } => Unfit<TailFit>(TailEligibility.Flat),
-        var round when round.Shape.NoiseToWidth > TailShape.MaxNoiseToWidth || round.Paths < aim.LeastPaths =>
-            round.Paths < MaxPaths
-            ? Advance(aim, 2 * round.Paths, share, rounds, repairs)
-            : Unfit<TailFit>("the inner noise hides the tail even with 16,384 paths, as at an atom or a cap"),
-        { Arrived: true } => Repair(aim, rounds, repairs),
-        _ when share / 10 < LeastShare => Unfit<TailFit>("no scenario reaches the threshold"),
-        var round => Advance(aim, round.Paths, share / 10, rounds, repairs),
-    };
+        var paths = Math.Min(PathsAfter(fit.Round, state.Findings), TailShape.MostPathsGiven(state.Findings));
+        var affordable = Allowance(state, paths) / (problem.Tau + paths);
+        var least = Math.Max(LeastScenarios / 2, ScenariosForGradient / 2);
+        if (affordable < least) return Unfinished(fit);
 
-    private Fin<TailFit> Advance(TailFit aim, long paths, double share, ImmutableList<TailRound> rounds, int repairs) =>
-        from draws in Draw(
-            Halved(RoundScenarios, paths) with { Proposal = new(ProposalFit.WithUnshifted(aim.Clusters), RoundScenarios) })
-        let round = TailRound.Of(draws, paths, aim.Round.Sign, brief.First, share)
-        from next in Descend(Refitted(aim, round), share, rounds.Add(round), repairs)
-        select next;
+        var scenarios = Even(Math.Clamp(affordable / 4, least, RoundScenarios));
+        var proposal = new Proposal(ProposalFit.WithUnshifted(fit.Clusters), scenarios);
+        return Procedure.Draw(InHalves(new Drawn(scenarios, proposal), paths))
+            .Then(means => Descend(fit, new(means, paths, fit.Round.Sign, problem.FirstTarget, tail), tail));
+    });
+
+    /// <summary>With no more rounds to pay for, the last one is read at the target, and fitted there if it has enough.</summary>
+    private Procedure<TailFit> Unfinished(TailFit fit)
+    {
+        var round = fit.Round.ReachedTarget ? fit.Round : fit.Round.At(problem.FirstTarget.IsAtLevel ? 0 : fit.Round.Shape.Tail / 100);
+        if (!round.ReachedTarget || round.Shape.Width == 0) return TailObstacle.BudgetTooSmall(4 * problem.Goal?.Cost ?? 0);
+        if (TailEligibility.AtTarget(problem, round) is { } obstacle) return obstacle;
+        return round != fit.Round && round.Beyond.Points.Length >= TailRound.LeastInTail ? fit.RefittedTo(round) : fit with { Round = round };
+    }
 
     private SampleRequest Unshifted(int scenarios) =>
-        Halved(scenarios, FirstPaths) with { Proposal = Proposal.Unshifted(brief.OuterDimension) with { Period = scenarios } };
+        InHalves(new Drawn(scenarios, Proposal.Unshifted(problem.OuterDimension) with { Period = scenarios }), FirstPaths);
 
-    private SampleRequest Halved(int scenarios, long paths) => new(scenarios, paths, 2) { NetSize = UsesSobol ? paths / 2 : 0 };
+    private SampleRequest InHalves(ScenarioSet scenarios, long paths) =>
+        new(scenarios, paths, 2) { NetSize = UsesSobol ? paths / 2 : 0 };
 }

@@ -1,0 +1,43 @@
+namespace Mlmc.Planning;
+
+/// <summary>
+/// What pilots have learnt about a model. A method that declines hands them to the next, and the intervals allow for them.
+/// </summary>
+internal sealed record Findings
+{
+    public static Findings None { get; } = new();
+
+    /// <summary>The model that they are about, by an identity that says nothing else.</summary>
+    public string Subject { get; init; } = "";
+
+    /// <summary>Whether all the paths of a scenario gave the same loss, in every round and in the deep look.</summary>
+    public bool Noiseless { get; init; }
+
+    /// <summary>The skewness of one path near the threshold, if its long side points into the tail. Otherwise 0.</summary>
+    public double Skew { get; init; }
+
+    /// <summary>The fewest paths at which no single jump moves a mean by more than the tail's width.</summary>
+    public double PathsForJumps { get; init; }
+
+    /// <summary>How many paths near the threshold were searched for rare jumps.</summary>
+    public long SearchedPaths { get; init; }
+
+    /// <summary>An atom near the threshold of the first VaR or probability.</summary>
+    public PointMass? Atom { get; init; }
+
+    public Findings WithJumps(double paths) => this with { PathsForJumps = Math.Max(PathsForJumps, paths) };
+}
+
+/// <summary>An atom: a loss that has a probability of its own.</summary>
+/// <param name="Loss">Where it lies.</param>
+/// <param name="Error">The standard error of that.</param>
+/// <param name="Mass">An upper estimate of its probability.</param>
+internal sealed record PointMass(double Loss, double Error, double Mass)
+{
+    /// <summary>Normal noise carries under 1% of an atom further than this many deviations to one side.</summary>
+    private const double NoiseDeviations = 2.5;
+
+    /// <summary>Whether inner noise of some deviation can carry part of it across a threshold.</summary>
+    public bool Reaches(double threshold, double noise) =>
+        noise > 0 && Math.Abs(Loss - threshold) < (NoiseDeviations * noise) + (3 * Error);
+}
