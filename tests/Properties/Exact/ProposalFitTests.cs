@@ -11,7 +11,7 @@ public class ProposalFitTests
     [Fact]
     public void One_region_gets_one_cluster_at_its_mean()
     {
-        var cluster = Assert.Single(ProposalFit.Clusters(Tail(500, _ => 1)));
+        var cluster = Assert.Single(ProposalFit.Clusters(Tail(500, _ => 1), [1, 0]));
         Assert.Equal(Normal.PDF(0, 1, 2) / Above(2), cluster.Shift, 0.005);
         Assert.Equal((1, 0.75), (Math.Round(cluster.Direction[0], 3), cluster.Along));
         Assert.Equal(1, cluster.Across, 0.02);
@@ -20,7 +20,7 @@ public class ProposalFitTests
     [Fact]
     public void Two_regions_get_a_cluster_each_with_shares_as_the_roots_of_their_masses()
     {
-        var clusters = ProposalFit.Clusters(Tail(1000, row => row % 5 == 0 ? -1 : 1)).OrderBy(one => one.Direction[0]).ToArray();
+        var clusters = ProposalFit.Clusters(Tail(1000, row => row % 5 == 0 ? -1 : 1), [1, 0]).OrderBy(one => one.Direction[0]).ToArray();
         Assert.Equal([-1, 1], clusters.Select(cluster => Math.Round(cluster.Direction[0], 2)));
         Assert.Equal(Math.Sqrt(0.8 / 0.2), clusters[1].Share / clusters[0].Share, 0.01);
     }
@@ -29,7 +29,7 @@ public class ProposalFitTests
     public void An_outlier_gets_a_cluster_only_if_its_weight_is_large()
     {
         var tail = Tail(500, _ => 1);
-        var clusters = ProposalFit.Clusters(tail);
+        var clusters = ProposalFit.Clusters(tail, [1, 0]);
         double WeightOnceCovered(double[] point) =>
             new MixtureDensity(ProposalFit.WithUnshifted(ProposalFit.Covering(clusters, [point], tail, 1))).Weight(point);
         Assert.InRange(WeightOnceCovered([0, 3]), 0, 0.1);

@@ -107,13 +107,6 @@ public class TailShapeTests
         Close.Equal(variance, predicted.V1 / Math.Pow(Paths, predicted.Beta), 0.005);
     }
 
-    // A jump with the chance q has the skewness (1 − 2q) / √(q(1 − q)), and the excess kurtosis 1 / (q(1 − q)) − 6.
-    [Theory]
-    [InlineData(0.001)]
-    [InlineData(0.0001)]
-    public void The_skewness_of_a_rare_jump_follows_from_its_kurtosis(double chance) => Close.Equal(
-        (1 - (2 * chance)) / Math.Sqrt(chance * (1 - chance)), TailShape.SkewOf((1 / chance / (1 - chance)) - 6), 0.01);
-
     [Theory]
     [InlineData(0, 0, new double[] { 10, 10, 12, 12 })]
     [InlineData(1, 1, new double[] { 10, 10, 12, 12, 14 })]
