@@ -20,10 +20,13 @@ internal readonly record struct Jumps(double Shift, double Width, double PathsFa
     /// <param name="leastTail">A smaller tail holds too few scenarios to show its width.</param>
     public static Jumps In(HalfMeans rows, double level, double leastTail)
     {
+        if (rows.FirstShare == 1) return default;
+
         // The half that is further from the tail is free of any jump into it, and so gives the tail's own place and width.
         var (all, tail) = (Enumerable.Range(0, rows.Count), Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail)));
-        double[] calmer = [.. rows.First.Zip(rows.Second, (one, other) => level < 0.5 ? Math.Max(one, other) : Math.Min(one, other))];
-        var (low, high, width) = Distribution.Of(calmer, [.. all.Select(rows.Weight)]).Around(level < 0.5 ? tail : 1 - tail);
+        double Calmer(int row) =>
+            level < 0.5 ? Math.Max(rows.First[row], rows.Second[row]) : Math.Min(rows.First[row], rows.Second[row]);
+        var (low, high, width) = PartialSort.Around(rows, Calmer, level < 0.5 ? tail : 1 - tail);
 
         bool IsNear(double loss) => loss >= low && loss <= high;
         double[] moves = [.. all.Where(row => IsNear(rows.First[row]) || IsNear(rows.Second[row]) || IsNear(rows.Mean(row)))

@@ -15,6 +15,7 @@ internal static class Lattice
     /// <summary>The spacing of the means between two losses, or 0 where they don't repeat.</summary>
     public static double StepOf(HalfMeans rows, double low, double high, double noise)
     {
+        if (noise == 0) return 0;
         var (from, to) = (low - (4 * noise), high + (4 * noise));
         double[] halves = [.. rows.First.Where(half => half >= from && half <= to).Take(TallySchema.KeptScenarios).Order()];
         double[] gaps = [.. halves.Zip(halves.Skip(1), (one, next) => next - one).Where(gap => gap > Rounding * noise).Order()];

@@ -60,6 +60,9 @@ internal sealed record HalfMeans(double[] First, double[] Second, double FirstSh
     public IEnumerable<double> Losses() => First.Concat(Second).Concat(Enumerable.Range(0, Count).Select(Mean));
 
     /// <summary>Rows 0, step, 2 × step… of an unweighted sample.</summary>
-    public HalfMeans Every(int step) =>
-        new([.. First.Where((_, row) => row % step == 0)], [.. Second.Where((_, row) => row % step == 0)], FirstShare);
+    public HalfMeans Every(int step)
+    {
+        var rows = Enumerable.Range(0, (Count + step - 1) / step);
+        return new([.. rows.Select(row => First[row * step])], [.. rows.Select(row => Second[row * step])], FirstShare);
+    }
 }
