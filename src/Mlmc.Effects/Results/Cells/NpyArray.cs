@@ -34,9 +34,11 @@ internal sealed class NpyArray(Stream stream) : IRowSource
     {
         var (row, rowBytes) = (new Row(), header.Columns * header.Fields.Sum(field => field.Size));
         var rowsAtOnce = Math.Max(1, ChunkBytes / Math.Max(1, rowBytes));
+        byte[] chunk = [];
         for (var done = 0L; done < header.Rows;)
         {
-            var chunk = Next((int)Math.Min(rowsAtOnce, header.Rows - done) * rowBytes);
+            var size = (int)Math.Min(rowsAtOnce, header.Rows - done) * rowBytes;
+            chunk = Filled(chunk.Length == size ? chunk : new byte[size]);
             for (var at = 0; at < chunk.Length;)
             {
                 row.Start(++done + (header.HoldsRecords ? 1 : 0));
@@ -65,7 +67,7 @@ internal sealed class NpyArray(Stream stream) : IRowSource
 
         List<byte[]> chunks = [];
         for (var left = header.Rows * header.Columns * field.Size; left > 0; left -= ChunkBytes)
-            chunks.Add(Next((int)Math.Min(left, ChunkBytes)));
+            chunks.Add(Filled(new byte[Math.Min(left, ChunkBytes)]));
         for (var number = 0L; number < header.Rows; number++)
         {
             row.Start(number + 1);
@@ -79,7 +81,7 @@ internal sealed class NpyArray(Stream stream) : IRowSource
         }
     }
 
-    private byte[] Next(int count) => new byte[count] is var bytes && stream.ReadAtLeast(bytes, count, false) == count
+    private byte[] Filled(byte[] bytes) => stream.ReadAtLeast(bytes, bytes.Length, false) == bytes.Length
         ? bytes
         : throw new UnreadableException("its array is cut short. Copy or save it again.");
 }

@@ -82,6 +82,9 @@ internal sealed class Row
 
     public bool HoldsNumber(int column) => !double.IsNaN(RoughNumber(column));
 
+    /// <summary>Whether the cell has a digit. A stored number isn't spelt out to see that.</summary>
+    public bool IsNumbered(int column) => StoredNumber(column) is not null || Label.IsNumbered(this[column]);
+
     public bool HoldsFraction(int column) => RoughNumber(column) is var number && Math.Abs(number % 1) > 0;
 
     public void Start(long number)

@@ -16,8 +16,18 @@ internal sealed record ColumnMap(bool Wide, TableHeader Header, int? Scenario, i
     public RowFilter Filter { get; private init; } = new(Header, []);
 
     /// <summary>The columns that nothing reads.</summary>
-    public IEnumerable<int> Ignored => Header.Row.FilledColumns.Except([.. Values, .. Filter.Columns])
-        .Where(column => column != Scenario && column != Path && column != Weight);
+    public IEnumerable<int> Ignored
+    {
+        get
+        {
+            // A set of a million paths' columns would take far more memory than a flag for each.
+            var isRead = new bool[Header.Row.Width];
+            foreach (var column in Values.Concat(Filter.Columns).Where(column => column < isRead.Length))
+                isRead[column] = true;
+            return Header.Row.FilledColumns
+                .Where(column => !isRead[column] && column != Scenario && column != Path && column != Weight);
+        }
+    }
 
     /// <summary>Whether the paths' headers are words such as gross and net, which may be different quantities.</summary>
     public bool HasWordedPaths => Values.Length > 1 && !Values.Select(Header.Name).Any(HeaderWords.NameAPath);

@@ -28,7 +28,7 @@ internal static class Preamble
 
     /// <summary>Whether the row has a numbered series, such as V1, V2 or 0, 1, 2, that fills half of it.</summary>
     public static bool HasSeries(Row row) =>
-        row.FilledColumns.Where(column => Label.IsNumbered(row[column]) && !row.HoldsNumber(column))
+        row.FilledColumns.Where(column => row.IsNumbered(column) && !row.HoldsNumber(column))
             .CountBy(column => Label.Pattern(row.Text(column))).Any(series => series.Value >= Math.Max(2, row.Width / 2))
         || (row.FilledColumns.Where(row.HoldsNumber).Select(row.RoughNumber).ToList() is [0 or 1, _, ..] numbers
             && numbers.Count >= row.Width / 2 && numbers.Index().All(number => number.Item == numbers[0] + number.Index));

@@ -38,10 +38,10 @@ internal static class StackedHeader
     /// <summary>Where the row starts to count from 0 or 1, if each later number goes up by 1 or starts again.</summary>
     private static int? FirstNumbered(Row row)
     {
-        var columns = row.FilledColumns.Where(column => Label.IsNumbered(row[column])).ToList();
-        var numbers = columns.ConvertAll(column => row.HoldsFraction(column) ? null : Numeral.ParseOrdinal(row[column]));
-        return columns is [> 0 and var start, _, ..] && numbers[0] is 0 or 1
-            && !numbers.Skip(1).Where((next, at) => next != numbers[at] + 1 && next != numbers[0]).Any()
+        var columns = row.FilledColumns.Where(row.IsNumbered);
+        var numbers = columns.Select(column => row.HoldsFraction(column) ? null : Numeral.ParseOrdinal(row[column]));
+        return columns.Take(2).ToList() is [> 0 and var start, _] && numbers.First() is (0 or 1) and var first
+            && numbers.Zip(numbers.Skip(1), (number, next) => next == number + 1 || next == first).All(fits => fits)
             ? start
             : null;
     }
