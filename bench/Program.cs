@@ -11,9 +11,13 @@ switch (args)
     case ["accuracy", "ml2r" or "tail" or "hard" or "literature", .. { Length: <= 2 } more]:
         Accuracy.Print(args[1], more.Length > 0 ? int.Parse(more[0], null) : null, more.ElementAtOrDefault(1) ?? "");
         return 0;
+    case ["file-weights"]:
+        FileWeights.Print();
+        return 0;
     case ["files", .. { Length: <= 1 } mlmc]:
         FileSpeed.Print(mlmc.FirstOrDefault());
         FileCoverage.Print();
+        FileWeights.Print();
         return 0;
     case ["sample-file", var path]:
         LifeFile.Write(path, LifeFile.Means(seed: 1, scenarios: 1000, blocks: 16, paths: 16), FileShape.Long, "F2");
@@ -38,6 +42,7 @@ switch (args)
               accuracy ml2r|tail|hard [REPLICATIONS [TEXT]]
                             True error, coverage and cost of whole runs. TEXT picks the rows that hold it.
               files [MLMC]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
+              file-weights  Only the coverage on importance-sampled files.
               sample-file PATH
                             Writes examples/results/life.csv again.
               life-figures DIR

@@ -42,7 +42,7 @@ public sealed class ResultsFile
         ArgumentNullException.ThrowIfNull(stream);
         ArgumentNullException.ThrowIfNull(name);
         ArgumentNullException.ThrowIfNull(format);
-        return new(ResultsReader.Read(stream, name, format, cancellation));
+        return ReadReclaiming(stream, name, format, reclaim: null, cancellation);
     }
 
     /// <summary>Estimates from one file, with its bias corrected, or from several whose paths double, as ML2R's levels.</summary>
@@ -52,32 +52,41 @@ public sealed class ResultsFile
     /// <param name="tau">τ in that plan: the cost of a scenario, in inner paths.</param>
     /// <exception cref="InvalidInputException">A setting is not allowed, or the files' paths don't double.</exception>
     public static Result Estimate(
-        IEnumerable<ResultsFile> files, IEnumerable<Target> targets, double? rmse = null, double tau = 0)
+        IEnumerable<ResultsFile> files, IEnumerable<Target> targets, double? rmse = null, double tau = 0) =>
+        EstimateWithGoal(files, targets, rmse is { } error ? Goal.Rmse(error) : null, tau);
+
+    /// <summary>The same, where the next run's error may be a share of the first target's value.</summary>
+    internal static Result EstimateWithGoal(IEnumerable<ResultsFile> files, IEnumerable<Target> targets, Goal? goal, double tau)
     {
         ScenarioHalves[] given = [.. Checks.Listed(files).Select(file => file.halves)];
         var wanted = Checks.Listed(targets);
-        Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, rmse, tau)]);
-
-        // PLACEHOLDER: the next line goes once ExternalSample takes ScenarioHalves.Weights.
-        if (given.Any(file => file.Weights is not null)) throw new NotSupportedException("Weights aren't estimated yet.");
+        Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, goal, tau)]);
 
         // Names serve only to compare one file with another.
         var samples = given.Select(file => new ExternalSample(
             file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths),
-            given.Length > 1 ? [.. file.Keys] : []));
-        var result = ExternalSample.Read(samples, wanted, rmse, tau).OrThrow();
+            given.Length > 1 ? [.. file.Keys] : [])
+        {
+            Weights = file.Weights,
+        });
+        var result = ExternalSample.Read(samples, wanted, goal, tau).OrThrow();
         return result with { Warnings = [.. given.SelectMany(file => file.Warnings).Distinct(), .. result.Warnings] };
     }
 
+    /// <summary>For the command, which owns its process and so may collect what the reader has dropped.</summary>
+    internal static ResultsFile ReadReclaiming(
+        Stream stream, string name, ResultsFormat format, Action<int>? reclaim, CancellationToken cancellation) =>
+        new(ResultsReader.Read(stream, name, format, reclaim, cancellation));
+
     /// <summary>What can be refused before any file is read.</summary>
-    internal static IEnumerable<Fault> Faults(ImmutableArray<Target> targets, double? rmse, double tau) =>
+    internal static IEnumerable<Fault> Faults(ImmutableArray<Target> targets, Goal? goal, double tau) =>
     [
         .. Checks.Of(targets),
-        .. Checks.Of(rmse is { } error ? Goal.Rmse(error) : null, 0),
+        .. Checks.Of(goal, 0),
         .. Checks.Of(new PlanOptions { Tau = tau }, null),
     ];
 
-    private static FileStream Open(string path)
+    internal static FileStream Open(string path)
     {
         try
         {

@@ -151,7 +151,7 @@ public class ResultsReaderProperties
         Read(Encoding.UTF8.GetBytes("scenario,path,value\n" + string.Concat(rows)), Long);
 
     private static ScenarioHalves Read(byte[] bytes, ResultsFormat format) =>
-        ResultsReader.Read(new MemoryStream(bytes), "runs", format, CancellationToken.None);
+        ResultsReader.Read(new MemoryStream(bytes), "runs", format, null, CancellationToken.None);
 
     private static bool IsSoundOrRefused(byte[] bytes, byte format)
     {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Mlmc.Methods.Multilevel;
 using Mlmc.Reports;
 
 namespace Mlmc.Commands;
@@ -33,7 +34,7 @@ internal static class EstimateCommand
     private static readonly Option Decimal =
         Flag.Single("--decimal", "point|comma", "The decimal mark, where the values leave it open.");
     private static readonly Option Rmse =
-        Flag.Single("--rmse", "E", "Also plan a next run that reaches this error on the first target.");
+        Flag.Single("--rmse", "E", "Also plan a next run that reaches this error on the first target, such as 5 or 0.5%.");
     private static readonly Option Tau = Flag.Single("--tau", "T", "The cost of a scenario in that plan, in inner paths.");
 
     public static Verb Verb => new(
@@ -48,22 +49,43 @@ internal static class EstimateCommand
     private static void Run(Arguments arguments, Terminal terminal)
     {
         var (paths, targets) = (PathsOf(arguments), TargetFlags.Read(arguments));
-        var (format, rmse, tau) = (FormatOf(arguments), arguments.Number(Rmse), arguments.Number(Tau) ?? 0);
+        var (format, goal, tau) = (FormatOf(arguments), GoalOf(arguments), arguments.Number(Tau) ?? 0);
         arguments.Demand();
-        arguments.Demand([.. format.Faults(), .. ResultsFile.Faults(targets, rmse, tau)]);
-        if (arguments.Has(Tau) && rmse is null)
+        arguments.Demand([.. format.Faults(), .. ResultsFile.Faults(targets, goal, tau)]);
+        if (arguments.Has(Tau) && goal is null)
             terminal.Tell("mlmc: --tau has no effect without --rmse: it is the cost of a scenario in the next run's plan.");
         var output = Output.Open(arguments, terminal);
-        var files = Array.ConvertAll(paths, path => path == "-"
-            ? ResultsFile.Read(terminal.OpenInput(), "standard input", format, terminal.Cancellation)
-            : ResultsFile.Read(path, format, terminal.Cancellation));
-
-        // The reader's sums are old garbage by now, which the runtime would keep while the estimator takes memory of its own.
-        if (files.Sum(file => file.Scenarios) > ManyScenarios)
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        var result = ResultsFile.Estimate(files, targets, rmse, tau);
+        var files = Array.ConvertAll(paths, path => Read(path, format, terminal));
+        Reclaim(files.Sum(file => (int)file.Scenarios));
+        var result = ResultsFile.EstimateWithGoal(files, targets, goal, tau);
         var origin = new Origin(result.Model, null, null, Quoted.ForShell(["mlmc", .. arguments.Words]), output.Seconds);
-        output.Show(new ResultFindings(result, origin) { Files = [.. files], NextError = rmse });
+        output.Show(new ResultFindings(result, origin) { Files = [.. files], NextError = ExternalSample.ErrorOf(goal, result) });
+    }
+
+    private static ResultsFile Read(string path, ResultsFormat format, Terminal terminal)
+    {
+        using var file = path == "-" ? null : ResultsFile.Open(path);
+        return ResultsFile.ReadReclaiming(
+            file ?? terminal.OpenInput(), file is null ? "standard input" : path, format, Reclaim, terminal.Cancellation);
+    }
+
+    /// <summary>The reader's tables are old garbage, which the runtime would keep while the next step takes memory.</summary>
+    private static void Reclaim(int scenarios)
+    {
+        if (scenarios > ManyScenarios)
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    }
+
+    private static Goal? GoalOf(Arguments arguments)
+    {
+        if (arguments.Text(Rmse) is not { } text) return null;
+
+        // Moving the exponent makes 0.5% exactly 0.005.
+        if (text is [.. var digits, '%'] && Arguments.Parse($"{digits.TrimEnd()}e-2") is { } share)
+            return Goal.RelativeRmse(share);
+        if (Arguments.Parse(text) is { } error) return Goal.Rmse(error);
+        arguments.Complain(Rmse, text, "is not allowed: it must be a number or a share of the value, such as 5 or 0.5%");
+        return null;
     }
 
     private static string[] PathsOf(Arguments arguments) => arguments.Texts(Files) switch

@@ -9,8 +9,14 @@ namespace Mlmc.Results;
 internal static class ResultsReader
 {
     /// <summary>The stream needn't be seekable, and is left open.</summary>
+    /// <param name="stream">The file's bytes.</param>
+    /// <param name="name">What messages call it.</param>
+    /// <param name="format">How to read it.</param>
+    /// <param name="reclaim">Is told the number of scenarios whenever a table of them has become garbage.</param>
+    /// <param name="cancellation">Stops the reading.</param>
     /// <exception cref="InvalidInputException">The format or the file can't be used.</exception>
-    public static ScenarioHalves Read(Stream stream, string name, ResultsFormat format, CancellationToken cancellation)
+    public static ScenarioHalves Read(
+        Stream stream, string name, ResultsFormat format, Action<int>? reclaim, CancellationToken cancellation)
     {
         if (format.Faults().ToImmutableArray() is { IsEmpty: false } faults)
             throw new InvalidInputException(faults);
@@ -18,7 +24,7 @@ internal static class ResultsReader
         {
             var options = new CellOptions(format.Sheet, format.Decimal, top => ColumnMap.Fits(top, format));
             using var file = new TableFile(stream, options, cancellation);
-            return Read(file, name, format);
+            return Read(file, name, format, reclaim);
         }
         catch (UnreadableException problem)
         {
@@ -30,7 +36,7 @@ internal static class ResultsReader
         }
     }
 
-    private static ScenarioHalves Read(TableFile file, string name, ResultsFormat format)
+    private static ScenarioHalves Read(TableFile file, string name, ResultsFormat format, Action<int>? reclaim)
     {
         var layout = ColumnMap.Find(file.Table.Top, file.Separation, format);
         var body = new Body(layout, file.Separation, format);
@@ -39,17 +45,22 @@ internal static class ResultsReader
         body.Finish();
         body.Ignored.DemandPaths();
 
-        var halves = Halving.Of(body, name, Completeness.ValuesPerScenario(body, format.Scenarios), format);
+        var (values, firstPaths) = (Completeness.ValuesPerScenario(body, format.Scenarios), body.Sums.PathsOf(0));
+        var halves = Halving.Of(body, name, values, format, reclaim);
         var weightless = body.Sums.Count - halves.First.Length;
         string[] description =
         [
             file.Description, .. body.Values.Description, layout.Description, .. layout.Filter.Description, .. body.Description,
             .. weightless > 0 ? [$"scenarios of weight 0 left out: {weightless}"] : Array.Empty<string>(),
         ];
-        return halves with { Description = string.Join("; ", description), Warnings = [.. Doubts(layout, body, halves)] };
+        return halves with
+        {
+            Description = string.Join("; ", description),
+            Warnings = [.. Doubts(layout, body, firstPaths, halves)],
+        };
     }
 
-    private static IEnumerable<Warning> Doubts(ColumnMap layout, Body body, ScenarioHalves halves)
+    private static IEnumerable<Warning> Doubts(ColumnMap layout, Body body, PathSet paths, ScenarioHalves halves)
     {
         if (halves.SharesInnerNumbers)
             yield return Warning.SharedNoise;
@@ -57,7 +68,7 @@ internal static class ResultsReader
             yield return Warning.HiddenRows(halves.Name, body.HiddenRows);
         if (layout.HasWordedPaths)
             yield return Warning.WordedPaths(halves.Name, Excerpt.List([.. layout.Values.Select(layout.Header.Name)]));
-        if (body.Sums.PathsOf(0) is { First: < 0 and >= -5, Step: 1 } paths && paths.Last > -paths.First)
+        if (paths is { First: < 0 and >= -5, Step: 1 } && paths.Last > -paths.First)
             yield return Warning.DoubtfulPaths(halves.Name, "If the negative path numbers mark statistics, delete their rows.");
         foreach (var warning in body.Ignored.Warnings(halves.Name, halves.SharesInnerNumbers))
             yield return warning;

@@ -39,6 +39,10 @@ internal sealed class Distribution
         }
     }
 
+    /// <summary>From the sums themselves, which have one entry more than there are bins.</summary>
+    public Distribution(double[] least, double[] most, double[] below, double[] above) =>
+        (this.least, this.most, this.below, this.above) = (least, most, below, above);
+
     public double Least => least[0];
 
     public double Most => most[^1];

@@ -25,6 +25,11 @@ public sealed partial record Warning
         $"'{file}' has a column '{column}' that differs from path to path, but every path counts equally. If it holds their " +
         "weights, the result is wrong: multiply each value by its weight, scaled to a mean of 1.");
 
+    internal static Warning UnevenWeights(string file) => new(
+        "uneven-weights",
+        $"A few scenarios of '{file}' carry much of its weight, and heavier ones may be missing. The interval was widened, and " +
+        "may still be too narrow. Draw a share of the scenarios, such as a fifth, from the model's own law.");
+
     internal static Warning HiddenRows(string file, long rows) => new(
         "hidden-rows",
         Invariant($"'{file}' has results in hidden or filtered rows, {rows} in all, and they count like the others. ") +

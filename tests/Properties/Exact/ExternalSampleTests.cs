@@ -24,7 +24,8 @@ public class ExternalSampleTests
     [Fact]
     public void One_value_a_scenario_allows_no_correction_and_no_plan()
     {
-        var result = ExternalSample.Read([File("a", 1, Hand.Ladder(10) with { FirstShare = 1 })], [Square], 0.1, 0).OrThrow();
+        var file = File("a", 1, Hand.Ladder(10) with { FirstShare = 1 });
+        var result = ExternalSample.Read([file], [Square], Goal.Rmse(0.1), 0).OrThrow();
         Assert.Equal((38.5, false, true), (result.Value, result.Plan.Richardson, result.Warns("bias-unchecked")));
         Assert.Contains("no correction", result.Reason);
         Assert.Null(result.NextPlan);
@@ -67,7 +68,7 @@ public class ExternalSampleTests
     {
         var target = Target.Exceedance(1);
         HalfMeans Sample(long paths) => KnownLaw.Sample(20_000, KnownLaw.Quantile, noise * Math.Sqrt(8.0 / paths));
-        var plan = ExternalSample.Read([File("a", 8, Sample(8))], [target], error, tau).OrThrow().NextPlan;
+        var plan = ExternalSample.Read([File("a", 8, Sample(8))], [target], Goal.Rmse(error), tau).OrThrow().NextPlan;
         Assert.Equal((levels, tau), (Math.Min(plan.R, 2), plan.Tau));
         Assert.Equal(0, plan.K % (noise == 0 ? 1 : levels == 1 ? 4 : 2));
 

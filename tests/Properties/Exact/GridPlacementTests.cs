@@ -83,7 +83,8 @@ public class GridPlacementTests
     public void A_sample_at_hand_gets_an_edge_at_every_loss_near_a_quantile()
     {
         var rows = Hand.Around(Hand.Ranks(1000).Select(Math.Sqrt));
-        var grid = ExactQuantileGrid.Place(new(Hand.PlanOf(rows), [Target.ValueAtRisk(0.9), Target.Cdf(0.5)]), Hand.Kept(rows));
+        var plan = Hand.PlanOf(rows);
+        var grid = ExactQuantileGrid.Place(new(plan, [Target.ValueAtRisk(0.9), Target.Cdf(0.5)]), [new("a", plan.K, rows, [])]);
         var ranks = Enumerable.Range(400, 590).Where(rank => grid.Edges.Contains(Math.Sqrt(rank)));
         Assert.Equal([851, .. Enumerable.Range(863, 76), 950], ranks);
         Assert.Equal(30, grid.Centre);

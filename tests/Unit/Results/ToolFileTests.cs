@@ -64,10 +64,9 @@ public class ToolFileTests
     {
         Assert.Contains("--weight-column PeriodWeight", Estimate("period_weight.csv").Json["warnings"].ToJsonString());
 
-        var halves = Read("period_weight.csv", Reading.Long with { WeightColumn = "PeriodWeight" });
-        var terms = halves.Weights.Select((weight, j) => ((halves.First[j] + halves.Second[j]) / 2, weight));
-        Assert.Equal(1.31, Simulated.Measures(terms, 0.9).Var, 0.005);
-        Assert.Empty(halves.Warnings);
+        var weighted = Estimate("period_weight.csv --weight-column PeriodWeight");
+        Assert.Equal(1.31, weighted.Number("plain"), 0.005);
+        Assert.Empty(weighted.Warnings);
     }
 
     [Theory]

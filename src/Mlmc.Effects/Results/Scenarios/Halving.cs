@@ -7,27 +7,34 @@ namespace Mlmc.Results.Scenarios;
 internal static class Halving
 {
     /// <summary>Scenarios with a weight of 0 count for nothing, and are left out.</summary>
-    public static ScenarioHalves Of(Body body, string name, long values, ResultsFormat format)
+    public static ScenarioHalves Of(Body body, string name, long values, ResultsFormat format, Action<int>? reclaim)
     {
         var (sums, mark) = (body.Sums, body.Values.Conclude());
-        var (total, count) = body.Weights?.Total(mark) ?? (1, sums.Count);
+        sums.Conclude(mark);
+        reclaim?.Invoke(sums.Count);
+        var (order, weights) = (sums.Names.Order(), default(double[]));
+        if (body.Weights is not null)
+        {
+            (order, weights) = body.Weights.Take(order, mark);
+            reclaim?.Invoke(sums.Count);
+        }
+
+        var count = weights?.Length ?? sums.Count;
 
         // Pairs go to the halves in turn: ranks 0 and 1, modulo 4, make the first. Two values are a half each.
         var firstValues = values == 2 ? 1 : (values / 4 * 2) + Math.Min(values % 4, 2);
         var secondValues = values - firstValues;
         var first = new double[count];
         var second = secondValues == 0 ? first : new double[count];
-        var weights = body.Weights is null ? null : new double[count];
-        var (order, step) = (Kept(sums.Names, body.Weights, mark, total), (count / SharedNoise.AmpleScenarios) + 1);
+        var step = (count / SharedNoise.AmpleScenarios) + 1;
         List<QuarterSums> thinned = [];
         foreach (var (at, index) in (sums.Names.IsScattered ? Fetched(order, sums) : order).Index())
         {
-            var ranked = sums.Ranked(index, mark);
+            var ranked = sums.Ranked(index);
             var (one, other) = values == 2 ? (ranked[0], ranked[1]) : (ranked[0] + ranked[1], ranked[2] + ranked[3]);
             first[at] = format.Loss(one.Over(firstValues));
             if (secondValues > 0)
                 second[at] = format.Loss(other.Over(secondValues));
-            weights?[at] = body.Weights!.Of(index, mark) / total;
             if (at % step == 0)
                 thinned.Add(ranked);
         }
@@ -38,9 +45,6 @@ internal static class Halving
             SharesInnerNumbers = SharesNoise([.. thinned], values),
         };
     }
-
-    private static IEnumerable<int> Kept(ScenarioNames names, ScenarioWeights? weights, DecimalMark mark, double total) =>
-        weights is null ? names.Order() : names.Order().Where(index => weights.Of(index, mark) / total > 0);
 
     /// <summary>Brings scenarios into the cache in groups, so that the misses overlap.</summary>
     private static IEnumerable<int> Fetched(IEnumerable<int> order, ScenarioSums sums) => order.Chunk(64).SelectMany(group =>

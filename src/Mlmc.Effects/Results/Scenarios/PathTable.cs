@@ -10,6 +10,9 @@ internal sealed class PathTable
 
     public PathSet this[int index] => entries[index] is var entry && entry < 0 ? large[(int)~entry] : PathSet.Unpack(entry);
 
+    /// <summary>Only a set that isn't packed can count from elsewhere than its first path.</summary>
+    public bool HasLargeSets => large.Count > 0;
+
     public void Open() => entries.Add(0);
 
     /// <summary>Keeps a set that has changed.</summary>

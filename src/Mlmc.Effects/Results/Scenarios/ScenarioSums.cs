@@ -13,13 +13,12 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
     /// <summary>Bounds the memory that scattered path numbers can claim: grid points with no path, in all scenarios.</summary>
     private const long MostVacancies = 1 << 28;
 
-    private readonly PathTable paths = new();
-    private readonly SteadyList<long> positions = new();
-    private readonly SteadyList<uint> lastRows = new();
-
     /// <summary>Values wait here, so that a shuffled file's scenarios are fetched from memory together, not one by one.</summary>
     private readonly Entry[] waiting = new Entry[64];
 
+    private PathTable paths = new();
+    private SteadyList<long> positions = new();
+    private SteadyList<uint> lastRows = new();
     private QuarterTable sums = new();
 
     /// <summary>The sums with a decimal comma, from the first value that has two readings until one settles the mark.</summary>
@@ -28,7 +27,7 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
     private int waitingCount, latest;
     private long vacancies;
 
-    public int Count => lastRows.Count;
+    public int Count { get; private set; }
 
     public ScenarioNames Names => names;
 
@@ -81,12 +80,21 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
         sums.Fetch(index);
     }
 
-    /// <summary>A scenario's sums by the rank of their paths.</summary>
-    public QuarterSums Ranked(int index, DecimalMark mark)
+    /// <summary>Puts the sums in the order of their paths' ranks, and lets go of all that served only the checks.</summary>
+    public void Conclude(DecimalMark mark)
     {
-        var found = (mark == DecimalMark.Comma ? withComma ?? sums : sums)[index];
-        return PathsOf(index).RankShift is not 0 and var shift ? found.Reindexed(factor: 1, shift) : found;
+        (sums, withComma) = (mark == DecimalMark.Comma ? withComma ?? sums : sums, null);
+        for (var index = 0; index < Count && paths.HasLargeSets; index++)
+        {
+            if (paths[index].RankShift is not 0 and var shift)
+                sums[index] = sums[index].Reindexed(factor: 1, shift);
+        }
+
+        (paths, positions, lastRows) = (new(), new(), new());
     }
+
+    /// <summary>A scenario's sums by the rank of their paths, after <see cref="Conclude"/>.</summary>
+    public QuarterSums Ranked(int index) => sums[index];
 
     /// <summary>Nothing in a loop waits for anything else in it, so the cache misses overlap.</summary>
     private void Fetch(Span<Entry> entries)
@@ -113,6 +121,7 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
     {
         if (index == Count)
         {
+            Count++;
             lastRows.Add(0);
             if (hasPathNumbers)
                 paths.Open();

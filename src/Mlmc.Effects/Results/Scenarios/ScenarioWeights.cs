@@ -1,3 +1,4 @@
+using System.Collections;
 using Mlmc.Results.Bytes;
 using Mlmc.Results.Cells;
 
@@ -6,14 +7,16 @@ namespace Mlmc.Results.Scenarios;
 /// <summary>The scenarios' weights from the column that --weight-column names.</summary>
 internal sealed class ScenarioWeights(int column, ValueReader values)
 {
-    /// <summary>Both readings, as the decimal mark may not be settled yet.</summary>
-    private readonly Pages<(double WithPoint, double WithComma)> weights = new();
+    private Pages<double> weights = new();
+
+    /// <summary>The weights with a decimal comma, from the first that has two readings until the mark is settled.</summary>
+    private Pages<double>? withComma;
 
     public void Note(int index, Row row, ReadOnlySpan<char> scenario)
     {
         var weight = values.Read(row, column, scenario, mayBeMerged: true);
         if (index == weights.Count)
-            weights.Add((weight.WithPoint, weight.WithComma));
+            Add(weight, values.Mark);
 
         var mark = values.Mark ?? DecimalMark.Point;
         var problem = weight.With(mark) < 0 ? "is negative. Weights are the scenarios' probabilities"
@@ -26,16 +29,45 @@ internal sealed class ScenarioWeights(int column, ValueReader values)
         }
     }
 
-    public double Of(int index, DecimalMark mark) =>
-        mark == DecimalMark.Point ? weights[index].WithPoint : weights[index].WithComma;
-
-    /// <summary>Their sum, and how many are above 0.</summary>
-    public (double Sum, int Positive) Total(DecimalMark mark)
+    /// <summary>Scales the weights to add up to 1, and lets go of them as they were read.</summary>
+    /// <returns>The scenarios whose weight is then above 0, and those weights, both in the order given.</returns>
+    public (IEnumerable<int> Kept, double[] Weights) Take(IEnumerable<int> order, DecimalMark mark)
     {
-        var all = Enumerable.Range(0, weights.Count).Select(index => Of(index, mark));
-        var sum = all.Aggregate(default(ExactSum), (total, weight) => total + weight).Over(1);
-        return sum > 0
-            ? (sum, all.Count(weight => weight / sum > 0))
-            : throw new UnreadableException($"every weight in column {column + 1} is 0, so no scenario counts.");
+        var total = default(ExactSum);
+        for (var index = 0; index < weights.Count; index++)
+            total += Of(index, mark);
+        var sum = total.Over(1);
+        if (!(sum > 0))
+            throw new UnreadableException($"every weight in column {column + 1} is 0, so no scenario counts.");
+
+        var (isKept, count) = (new BitArray(weights.Count), 0);
+        for (var index = 0; index < weights.Count; index++)
+        {
+            isKept[index] = Of(index, mark) / sum > 0;
+            count += isKept[index] ? 1 : 0;
+        }
+
+        var (kept, scaled, at) = (count == weights.Count ? order : order.Where(isKept.Get), new double[count], 0);
+        foreach (var index in kept)
+            scaled[at++] = Of(index, mark) / sum;
+        (weights, withComma) = (new(), null);
+        return (kept, scaled);
+    }
+
+    private double Of(int index, DecimalMark mark) => (mark == DecimalMark.Comma ? withComma ?? weights : weights)[index];
+
+    private void Add(Numeral weight, DecimalMark? mark)
+    {
+        if (mark is null && withComma is null && weight.WithPoint != weight.WithComma)
+        {
+            withComma = new();
+            foreach (var earlier in weights)
+                withComma.Add(earlier);
+        }
+
+        if (mark is { } settled && withComma is not null)
+            (weights, withComma) = (settled == DecimalMark.Comma ? withComma : weights, null);
+        weights.Add(weight.With(mark ?? DecimalMark.Point));
+        withComma?.Add(weight.WithComma);
     }
 }

@@ -13,38 +13,54 @@ namespace Mlmc.Methods.Multilevel;
 /// <param name="Keys">For each row, a hash of its scenario's name.</param>
 internal sealed record ExternalSample(string Name, long Paths, HalfMeans Halves, ulong[] Keys)
 {
-    /// <summary>Richardson's rule adds about this many times the variance of the antithetic difference.</summary>
-    private const double AddedByRichardson = 2.3;
+    /// <summary>The scenarios' probabilities, which add up to 1, or null where they are equally likely.</summary>
+    public double[]? Weights { get; init; }
+
+    public int Count => Halves.Count;
+
+    /// <summary>The sum of the weights, where a scenario without one counts 1.</summary>
+    public double TotalWeight => Weights is null ? Count : 1;
 
     private bool HasHalves => Halves.FirstShare < 1;
+
+    private bool HasUnequalWeights => Weights is [var first, ..] && Weights.AsSpan().ContainsAnyExcept(first);
 
     /// <summary>One sample is read by Richardson's rule. Several, whose paths double, are the levels of ML2R.</summary>
     /// <param name="samples">In any order.</param>
     /// <param name="targets">What to read.</param>
-    /// <param name="nextError">The error for which to plan the next run, if any.</param>
+    /// <param name="nextGoal">The error for which to plan the next run, if any.</param>
     /// <param name="tau">The cost of a scenario in that run.</param>
     public static Fin<Result> Read(
-        IEnumerable<ExternalSample> samples, ImmutableArray<Target> targets, double? nextError, double tau)
+        IEnumerable<ExternalSample> samples, ImmutableArray<Target> targets, Goal? nextGoal, double tau)
     {
-        ExternalSample[] levels = [.. samples.OrderBy(sample => sample.Paths)];
+        ExternalSample[] levels = [.. samples.OrderBy(level => level.Paths)];
         if (levels.Zip(levels.Skip(1), Misfit).OfType<Fault>().ToImmutableArray() is { IsEmpty: false } faults)
         {
             return Checks.Refuse<Result>(faults);
         }
 
         var top = levels[^1];
-        var (result, plain) = (Read(levels, targets, levels.Length == 1 && top.HasHalves), Read([top], targets, false));
+        var schema = SchemaOf(levels, targets);
+        var (sample, plain) = levels.Any(level => level.HasUnequalWeights)
+            ? Weighted(schema, levels)
+            : Unweighted(schema, [.. levels.Select(level => level with { Weights = null })]);
+        var result = Estimator.Read(sample, targets, Findings.None);
         return result with
         {
-            Model = string.Join(", ", levels.Select(sample => sample.Name)),
+            Model = string.Join(", ", levels.Select(level => level.Name)),
             Reason = levels.Length > 1 ? "The files' paths double, so they are the levels of one plan."
                 : top.HasHalves ? "Each scenario's two halves cancel the first-order bias."
                 : "One value a scenario allows no correction.",
-            Estimates = [.. result.Estimates.Zip(plain.Estimates, (one, uncorrected) => one with { Plain = uncorrected.Value })],
+            Estimates = [.. result.Estimates.Select(one => one with { Plain = plain(one.Target) })],
             Warnings = [.. Overlaps(levels), .. result.Warnings],
-            NextPlan = nextError is { } error ? top.PlanFor(targets, Goal.Rmse(error), new() { Tau = tau }) : null,
+            NextPlan = ErrorOf(nextGoal, result) is { } error ? top.PlanFor(sample, targets, error, tau) : null,
         };
     }
+
+    /// <summary>A goal's error in the first target's unit.</summary>
+    public static double? ErrorOf(Goal? goal, Result result) => goal?.Error ?? (goal?.RelativeError * Math.Abs(result.Value));
+
+    public double Probability(int row) => Weights?[row] ?? 1.0 / Count;
 
     private static IEnumerable<Warning> Overlaps(ExternalSample[] levels) =>
         from upper in levels.Index()
@@ -58,38 +74,37 @@ internal sealed record ExternalSample(string Name, long Paths, HalfMeans Halves,
         : !upper.HasHalves ? new("file", upper.Name, "has one value a scenario: above the first level, it needs two")
         : null;
 
-    private static Result Read(ExternalSample[] levels, ImmutableArray<Target> targets, bool richardson)
+    private static TallySchema SchemaOf(ExternalSample[] levels, ImmutableArray<Target> targets)
     {
         var options = new PlanOptions { Method = levels.Length > 1 ? Method.Ml2r : Method.Nested };
-        var plan = Planners.Shaped(levels[0].Paths, [.. levels.Select(level => (long)level.Halves.Count)], options) with
+        var plan = Planners.Shaped(levels[0].Paths, [.. levels.Select(level => (long)level.Count)], options) with
         {
-            Richardson = richardson,
+            Richardson = levels is [{ HasHalves: true }],
         };
-        var schema = new TallySchema(plan, targets, [.. levels.Select(level => level.Halves.FirstShare)]);
-        var whole = new Tally(plan.InnerSamples, [.. levels.Select((level, r) => new KeptChunk(r, r, level.Halves))], []);
-        var summary = new TallySummary(schema, schema.KeepsAll ? null : ExactQuantileGrid.Place(schema, whole), whole);
-        return Estimator.Read(new MultilevelEstimate(summary, Findings.None), targets, Findings.None);
+        return new(plan, targets, [.. levels.Select(level => level.Halves.FirstShare)]);
     }
 
-    /// <summary>This sample serves as the pilot. Null where it has no halves, or the goal is out of reach.</summary>
-    private Plan? PlanFor(ImmutableArray<Target> targets, Goal goal, PlanOptions options)
+    private static (ILossEstimate Sample, Func<Target, double> Plain) Unweighted(TallySchema schema, ExternalSample[] levels)
     {
-        if (!HasHalves) return null;
-        var rows = Halves.Every((Halves.Count / Exploration.MaxScenarios) + 1);
-        var round = MultilevelRound.Of(new([[rows.First, rows.Second]], rows.FirstShare), Paths, targets[0]);
-        var (design, constants) = new DesignSelector(new(targets, goal, options, null, 0, false), null, Findings.None).Best(round);
-        if (design is { R: 1 } && !round.Noiseless)
-        {
-            // A single file will be read by Richardson's rule, which wants whole pairs of paths in each half.
-            var added = AddedByRichardson * constants.V1 / Math.Pow(design.K, constants.Beta) / constants.Sigma2;
-            design = design with { K = 4 * Math.Ceiling(design.K / 4), J = design.J * (1 + added) };
-        }
-        else if (design is { R: > 1 })
-        {
-            // Paths go to the halves in pairs, so only an even K makes each half as large as the level below.
-            design = design with { K = 2 * Math.Ceiling(design.K / 2) };
-        }
+        var whole = new Tally(schema.Plan.InnerSamples, [.. levels.Select((level, r) => new KeptChunk(r, r, level.Halves))], []);
+        var summary = new TallySummary(schema, schema.KeepsAll ? null : ExactQuantileGrid.Place(schema, levels), whole);
+        double Mean(Target target, Payoff payoff, double threshold) => target.Function is null
+            ? summary.Sums(schema.PlainSeries, payoff, threshold).Sum / levels[^1].Count
+            : summary.FunctionMean(schema.PlainSeries, target).Value;
+        return (new MultilevelEstimate(summary, Findings.None), target => PlainValue.Of(target, summary.Plain, Mean));
+    }
 
-        return Planners.Rounded(design, constants, goal, options).Match<Plan?>(plan => plan, _ => null);
+    private static (ILossEstimate Sample, Func<Target, double> Plain) Weighted(TallySchema schema, ExternalSample[] levels)
+    {
+        var sample = new WeightedEstimate(schema, levels);
+        return (sample, target => PlainValue.Of(target, sample.Plain, sample.PlainMean));
+    }
+
+    /// <summary>Null where this sample has no halves, or the goal is out of reach.</summary>
+    private Plan? PlanFor(ILossEstimate sample, ImmutableArray<Target> targets, double error, double tau)
+    {
+        if (!HasHalves || !(error > 0 && double.IsFinite(error))) return null;
+        var next = new NextRun(this, new(targets, Goal.Rmse(error), new() { Tau = tau }, null, 0, false));
+        return sample is WeightedEstimate weighted ? next.ForWeights(weighted) : next.ForEqualWeights();
     }
 }
