@@ -1,9 +1,10 @@
 using Mlmc.Methods.Multilevel;
 using Mlmc.Results;
+using Mlmc.Results.Scenarios;
 
 namespace Mlmc;
 
-/// <summary>Results that another program simulated, as read from a CSV, TSV or xlsx file.</summary>
+/// <summary>Results that another program simulated, as read from text, an xlsx workbook or a .npy array.</summary>
 public sealed class ResultsFile
 {
     private readonly ScenarioHalves halves;
@@ -16,7 +17,7 @@ public sealed class ResultsFile
     /// <summary>How many rows held results.</summary>
     public long Rows => halves.Rows;
 
-    /// <summary>How many scenarios it holds.</summary>
+    /// <summary>How many scenarios it holds, less any of weight 0.</summary>
     public long Scenarios => halves.First.Length;
 
     /// <summary>The paths of each scenario.</summary>
@@ -41,7 +42,7 @@ public sealed class ResultsFile
         ArgumentNullException.ThrowIfNull(stream);
         ArgumentNullException.ThrowIfNull(name);
         ArgumentNullException.ThrowIfNull(format);
-        return new(ResultsReader.Read(stream, name, format, cancellation));
+        return ReadReclaiming(stream, name, format, reclaim: null, cancellation);
     }
 
     /// <summary>Estimates from one file, with its bias corrected, or from several whose paths double, as ML2R's levels.</summary>
@@ -51,34 +52,41 @@ public sealed class ResultsFile
     /// <param name="tau">τ in that plan: the cost of a scenario, in inner paths.</param>
     /// <exception cref="InvalidInputException">A setting is not allowed, or the files' paths don't double.</exception>
     public static Result Estimate(
-        IEnumerable<ResultsFile> files, IEnumerable<Target> targets, double? rmse = null, double tau = 0)
+        IEnumerable<ResultsFile> files, IEnumerable<Target> targets, double? rmse = null, double tau = 0) =>
+        EstimateWithGoal(files, targets, rmse is { } error ? Goal.Rmse(error) : null, tau);
+
+    /// <summary>The same, where the next run's error may be a share of the first target's value.</summary>
+    internal static Result EstimateWithGoal(IEnumerable<ResultsFile> files, IEnumerable<Target> targets, Goal? goal, double tau)
     {
         ScenarioHalves[] given = [.. Checks.Listed(files).Select(file => file.halves)];
         var wanted = Checks.Listed(targets);
-        Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, rmse, tau)]);
+        Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, goal, tau)]);
+
+        // Names serve only to compare one file with another.
         var samples = given.Select(file => new ExternalSample(
-            file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths), file.Keys));
-        var result = ExternalSample.Read(samples, wanted, rmse, tau).OrThrow();
-        return result with { Warnings = [.. given.SelectMany(Doubts).Distinct(), .. result.Warnings] };
+            file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths),
+            given.Length > 1 ? [.. file.Keys] : [])
+        {
+            Weights = file.Weights,
+        });
+        var result = ExternalSample.Read(samples, wanted, goal, tau).OrThrow();
+        return result with { Warnings = [.. given.SelectMany(file => file.Warnings).Distinct(), .. result.Warnings] };
     }
 
+    /// <summary>For the command, which owns its process and so may collect what the reader has dropped.</summary>
+    internal static ResultsFile ReadReclaiming(
+        Stream stream, string name, ResultsFormat format, Action<int>? reclaim, CancellationToken cancellation) =>
+        new(ResultsReader.Read(stream, name, format, reclaim, cancellation));
+
     /// <summary>What can be refused before any file is read.</summary>
-    internal static IEnumerable<Fault> Faults(ImmutableArray<Target> targets, double? rmse, double tau) =>
+    internal static IEnumerable<Fault> Faults(ImmutableArray<Target> targets, Goal? goal, double tau) =>
     [
         .. Checks.Of(targets),
-        .. Checks.Of(rmse is { } error ? Goal.Rmse(error) : null, 0),
+        .. Checks.Of(goal, 0),
         .. Checks.Of(new PlanOptions { Tau = tau }, null),
     ];
 
-    private static IEnumerable<Warning> Doubts(ScenarioHalves file)
-    {
-        if (file.SharesInnerNumbers)
-            yield return Warning.SharedNoise;
-        if (file.IgnoredWeights is { } column)
-            yield return Warning.IgnoredWeights(file.Name, Label.Shorten(column));
-    }
-
-    private static FileStream Open(string path)
+    internal static FileStream Open(string path)
     {
         try
         {

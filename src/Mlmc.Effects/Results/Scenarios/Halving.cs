@@ -1,0 +1,64 @@
+using Mlmc.Estimation;
+using Mlmc.Numerics;
+
+namespace Mlmc.Results.Scenarios;
+
+/// <summary>Reduces complete scenarios to the mean loss of each half of their paths, in the order of their names.</summary>
+internal static class Halving
+{
+    /// <summary>Scenarios with a weight of 0 count for nothing, and are left out.</summary>
+    public static ScenarioHalves Of(Body body, string name, long values, ResultsFormat format, Action<int>? reclaim)
+    {
+        var (sums, mark) = (body.Sums, body.Values.Conclude());
+        sums.Conclude(mark);
+        reclaim?.Invoke(sums.Count);
+        var (order, weights) = (sums.Names.Order(), default(double[]));
+        if (body.Weights is not null)
+        {
+            (order, weights) = body.Weights.Take(order, mark);
+            reclaim?.Invoke(sums.Count);
+        }
+
+        var count = weights?.Length ?? sums.Count;
+
+        // Pairs go to the halves in turn: ranks 0 and 1, modulo 4, make the first. Two values are a half each.
+        var firstValues = values == 2 ? 1 : (values / 4 * 2) + Math.Min(values % 4, 2);
+        var secondValues = values - firstValues;
+        var first = new double[count];
+        var second = secondValues == 0 ? first : new double[count];
+        var step = (count / SharedNoise.AmpleScenarios) + 1;
+        List<QuarterSums> thinned = [];
+        foreach (var (at, index) in (sums.Names.IsScattered ? Fetched(order, sums) : order).Index())
+        {
+            var ranked = sums.Ranked(index);
+            var (one, other) = values == 2 ? (ranked[0], ranked[1]) : (ranked[0] + ranked[1], ranked[2] + ranked[3]);
+            first[at] = format.Loss(one.Over(firstValues));
+            if (secondValues > 0)
+                second[at] = format.Loss(other.Over(secondValues));
+            if (at % step == 0)
+                thinned.Add(ranked);
+        }
+
+        var paths = format.PathsPerValue;
+        return new(name, body.Rows, firstValues * paths, secondValues * paths, first, second, weights, Keys(sums.Names, order))
+        {
+            SharesInnerNumbers = SharesNoise([.. thinned], values),
+        };
+    }
+
+    /// <summary>Brings scenarios into the cache in groups, so that the misses overlap.</summary>
+    private static IEnumerable<int> Fetched(IEnumerable<int> order, ScenarioSums sums) => order.Chunk(64).SelectMany(group =>
+    {
+        Array.ForEach(group, sums.Fetch);
+        return group;
+    });
+
+    /// <summary>A method of its own, so that the query keeps the names alive and not the sums.</summary>
+    private static IEnumerable<ulong> Keys(ScenarioNames names, IEnumerable<int> order) =>
+        order.Select(index => names[index].Aggregate(0UL, (key, letter) => new StableHash(key).With(letter).State));
+
+    private static bool SharesNoise(QuarterSums[] scenarios, long values) => SharedNoise.IsEvident(
+        Array.ConvertAll(scenarios, sums => (sums[0] + sums[1] + sums[2] + sums[3]).Over(values)),
+        [.. Enumerable.Range(0, 4).Select(quarter => Array.ConvertAll(scenarios, sums => sums[quarter].Over(1)))],
+        values);
+}
