@@ -95,7 +95,7 @@ public sealed class Job
             throw new InvalidInputException($"There is no shard {shard}: this job's shards go from 0 to {Shards - 1}.");
         }
 
-        using var sampler = ModelSampler.Open(model, options);
+        using var sampler = ModelSampler.Open(model, options, checksWorker: false);
         Home.Demand(Settings.Of(model, sampler.Source));
         Home.SweepDrafts();
         Saver.Around(options.SaveInterval, saver =>
@@ -150,7 +150,8 @@ public sealed class Job
                 return work(home, new(sampler, home.Manifest.Seed, options, store), store);
             });
         }
-        catch (InvalidInputException) when (!File.Exists(home.Folder.PathOf(JobDirectory.PlanFile)))
+        catch (Exception error) when (
+            (error is InvalidInputException || sampler.Check?.HasRefused == true) && !File.Exists(home.Folder.PathOf(JobDirectory.PlanFile)))
         {
             // No plan meets these settings, so the job could never finish, and would only refuse the mended command.
             JobStore.DiscardPilot(home.Folder);

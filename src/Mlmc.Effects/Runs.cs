@@ -47,6 +47,7 @@ public static class Runs
     {
         var wanted = Checked(model, [target], goal, options ??= new());
         using var sampler = ModelSampler.Open(model, options);
+        sampler.Check?.DemandFit(target, goal);
         var chosen = seed ?? Streams.FreshSeed();
         var driver = new Driver(sampler, chosen, options.Settled(sampler, goal) with { Constants = null }, new MemoryStore());
         var pilot = driver.Run(ConstantsPilot.Run(driver.ProblemFor(wanted, goal)));

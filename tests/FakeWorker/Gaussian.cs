@@ -5,9 +5,9 @@ namespace Mlmc.Fakes;
 /// <summary>The model L = the first outer normal, F = L + Z. With empty rows it draws L too.</summary>
 internal static class Gaussian
 {
-    public static double[][] Means(JsonElement request, double innerDeviation)
+    public static double[][] Means(JsonElement request, double innerDeviation, Random? random)
     {
-        var random = new Random(request.GetProperty("seed").GetInt64().GetHashCode());
+        random ??= new Random(request.GetProperty("seed").GetInt64().GetHashCode());
         var blocks = request.GetProperty("blocks").GetInt32();
         var deviationOfMean = innerDeviation / Math.Sqrt(request.GetProperty("paths").GetInt64());
         return [.. request.GetProperty("outer").EnumerateArray()

@@ -1,7 +1,8 @@
 // A worker for the tests: dotnet FakeWorker.dll [MODE] [OPTION VALUE]...
-// The default mode, gaussian, is correct. The other modes are the cases below. The options are:
+// The default mode, gaussian, is correct. The other modes are the cases below and in Habits.cs. The options are:
 //   --outer-dimension N, --max-paths N   what the greeting says
 //   --inner-sd S                         the deviation of a path around its scenario's loss
+//   --lifetime N                         dies at the request after its Nth
 //   --log FILE                           appends each request to FILE
 //   --pids DIR                           leaves a file named for the process in DIR, and writes "done" there at a clean end
 //   --company N                          replies only once DIR shows that N workers have started
@@ -23,6 +24,9 @@ switch (mode)
         return Hang();
     case "stillborn":
         return 4;
+    case "slow-start":
+        Thread.Sleep(TimeSpan.FromSeconds(1));
+        break;
     case "banner":
         output.WriteLine("Loading tables...");
         break;
@@ -38,18 +42,25 @@ switch (mode)
 
 var name = mode is "fickle" ? $"fake-{Environment.ProcessId}" : "fake";
 var cap = Option("--max-paths") is { } maxPaths ? $", \"maxPaths\": {maxPaths}" : "";
-output.WriteLine($$"""{"protocol": 1, "name": "{{name}}", "outerDimension": {{Number("--outer-dimension", 1)}}{{cap}}}""");
+output.WriteLine(mode is "boxed"
+    ? """{"protocol": [1], "name": ["fake"], "outerDimension": [1]}"""
+    : $$"""{"protocol": 1, "name": "{{name}}", "outerDimension": {{Number("--outer-dimension", 1)}}{{cap}}}""");
 if (mode is "deaf")
     return Hang();
 
 using var input = new StreamReader(Console.OpenStandardInput(), bufferSize: 1 << 16);
+var requestsLeft = Number("--lifetime", double.PositiveInfinity);
 while (input.ReadLine() is { } line)
 {
+    if (requestsLeft-- == 0)
+        return 9;
     Log(line);
     AwaitCompany((int)Number("--company", 0));
     using var request = JsonDocument.Parse(line);
     var id = request.RootElement.GetProperty("id").GetInt32();
-    var means = Gaussian.Means(request.RootElement, Number("--inner-sd", 1));
+    if (mode is "narrow-seed" && !request.RootElement.GetProperty("seed").TryGetInt32(out _))
+        return 1;
+    var means = Habits.Means(mode, request.RootElement, Number("--inner-sd", 1));
     switch (mode)
     {
         case "dies" or "dying-wrapper":
@@ -76,6 +87,7 @@ while (input.ReadLine() is { } line)
         "error" => $$"""{"id": {{id}}, "error": "no licence"}""",
         "wrong-id" => Reply($"{id ^ 1}", means),
         "wrong-shape" => Reply($"{id}", means[1..]),
+        "sapply" or "lapply" or "boxed" => Habits.ReplyOfR(mode, id, means),
         "untidy" => Reply($"{id}.0, \"took\": {{\"ms\": [3]}}", means),
         _ => Reply($"{id}", means),
     });

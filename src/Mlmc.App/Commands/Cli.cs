@@ -42,7 +42,7 @@ internal static class Cli
     {
         Verb[] verbs =
         [
-            RunCommand.Verb, PlanCommand.Verb, PilotCommand.Verb, StudyCommand.Verb, EstimateCommand.Verb,
+            RunCommand.Verb, PlanCommand.Verb, PilotCommand.Verb, StudyCommand.Verb, EstimateCommand.Verb, CheckCommand.Verb,
             PrepareCommand.Verb, ShardCommand.Verb, MergeCommand.Verb, SubmitCommand.Verb, ModelsCommand.Verb,
         ];
         var root = new RootCommand(

@@ -21,6 +21,7 @@ internal static class ModelsCommand
         string[] names = arguments.Texts(Name) is [var one] ? [one] : [.. BuiltInModel.Names];
         if (names.Length > 1 && arguments.Text(ModelFlags.Set) is { } setting)
             arguments.Complain(ModelFlags.Set, setting, "needs a MODEL");
+        IdleFlags.InSettings(arguments, terminal);
         var output = Output.Open(arguments, terminal);
         output.Show(new ModelFindings([.. names.Select(name => ModelFlags.BuiltIn(arguments, name))], targets));
     }

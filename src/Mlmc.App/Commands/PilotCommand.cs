@@ -14,6 +14,7 @@ internal static class PilotCommand
     private static void Run(Arguments arguments, Terminal terminal)
     {
         var (subject, targets, goal, seed, options) = RunRequest.Read(arguments, terminal);
+        IdleFlags.InPilot(arguments, terminal);
         var output = Output.Open(arguments, terminal);
         var pilot = ProgressDisplay.Around(terminal, options, shown => subject.Model.Pilot(targets[0], goal, seed, shown));
         var command = RunFlags.Repeating(arguments, pilot.Seed, pilot.Tau);

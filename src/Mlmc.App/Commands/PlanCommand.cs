@@ -24,6 +24,7 @@ internal static class PlanCommand
                 ?? throw new InvalidInputException("plan needs --c1, --v1 and --sigma2. 'mlmc pilot' measures them."),
             goal ?? throw new InvalidInputException("plan needs a goal: --rmse or --budget."),
             options);
+        IdleFlags.InPlans(arguments, terminal, options with { Method = options.PaperMethod });
         Output.Open(arguments, terminal).Show(new PlanFindings(plan.OrThrow()));
     }
 }

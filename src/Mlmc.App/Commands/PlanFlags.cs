@@ -14,8 +14,8 @@ internal static class PlanFlags
 
     private static readonly Option Planner =
         Flag.Single("--planner", "optimized|closed-form|cardano", "For the paper's methods. The default is optimized.");
-    private static readonly Option KMin = Flag.Single("--k-min", "K", "The closed form's K_min. The default is 10.");
-    private static readonly Option Differences =
+    public static readonly Option KMin = Flag.Single("--k-min", "K", "The closed form's K_min. The default is 10.");
+    public static readonly Option Differences =
         Flag.Single("--differences", "antithetic|standard", "How levels are coupled. The default is antithetic.");
     private static readonly Option Inner =
         Flag.Single("--inner", "auto|random|sobol", "How inner paths are drawn. The default is auto.");
@@ -34,7 +34,7 @@ internal static class PlanFlags
 
     public static Option[] All => [Rmse, Budget, Method, Tau, .. Common];
 
-    private static Option[] ConstantFlags => [C1, V1, Sigma2, Growth, Alpha, Beta];
+    public static Option[] ConstantFlags => [C1, V1, Sigma2, Growth, Alpha, Beta];
 
     public static Goal? ReadGoal(Arguments arguments)
     {

@@ -21,6 +21,7 @@ internal static class PrepareCommand
             throw new InvalidInputException("'prepare' needs --job DIR and --shards N.");
         }
 
+        IdleFlags.InPlans(arguments, terminal, options);
         var output = Output.Open(arguments, terminal);
         var job = ProgressDisplay.Around(
             terminal, options, shown => Job.Prepare(directory, shards, subject.Model, targets, goal, seed, shown));

@@ -16,6 +16,7 @@ internal static class RunCommand
         var (subject, targets, goal, seed, options) = RunRequest.Read(arguments, terminal);
         options = JobFlags.Read(arguments, options);
         arguments.Demand();
+        IdleFlags.InPlans(arguments, terminal, options);
         var output = Output.Open(arguments, terminal);
         var result = ProgressDisplay.Around(terminal, options, shown => subject.Model.Estimate(targets, goal, seed, shown));
         var command = RunFlags.Repeating(arguments, result.Seed!.Value, result.Plan.Tau);

@@ -11,7 +11,7 @@ internal static class ShardCommand
     public static Verb Verb => new(
         "shard",
         "Sample one share of a prepared job. If the job names a worker, this runs its command.",
-        [JobFlags.Directory, Number, RunFlags.Threads, JobFlags.SaveEvery, RunFlags.Verbose],
+        [JobFlags.Directory, Number, .. WorkerFlags.Patience, RunFlags.Threads, JobFlags.SaveEvery, RunFlags.Verbose],
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
@@ -26,7 +26,7 @@ internal static class ShardCommand
 
         ProgressDisplay.Around(terminal, options, shown =>
         {
-            job.RunShard(shard, JobFlags.ModelOf(job), shown);
+            job.RunShard(shard, WorkerFlags.Apply(arguments, JobFlags.ModelOf(job)), shown);
             return shard;
         });
         terminal.Tell($"Shard {shard} is finished.");

@@ -44,6 +44,7 @@ internal static class StudyCommand
                     from goal in goals.Distinct()
                     select new StudyCase(method.Name, goal, method.Options with { Tau = tau });
 
+        IdleFlags.InPlans(arguments, terminal, [.. methods.Select(method => method.Options)]);
         var output = Output.Open(arguments, terminal);
         var study = ProgressDisplay.Around(
             terminal, options, shown => subject.Model.Study(references, cases, replications, seed, shown));

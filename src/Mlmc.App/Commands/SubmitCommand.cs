@@ -14,12 +14,15 @@ internal static class SubmitCommand
     };
 
     public static Verb Verb => new(
-        "submit", "Send a job's unfinished shards to Slurm, with the merge after them.", [JobFlags.Directory, Flags], Run);
+        "submit",
+        "Send a job's unfinished shards to Slurm, with the merge after them.",
+        [JobFlags.Directory, Flags, .. WorkerFlags.Patience],
+        Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {
         var (job, flags) = (JobFlags.Open(arguments), arguments.Texts(Flags));
-        _ = JobFlags.ModelOf(job);
+        _ = WorkerFlags.Apply(arguments, JobFlags.ModelOf(job));
         if (Submission.Objection(flags) is { } objection) throw new InvalidInputException(objection);
 
         // The queue is asked before the files, so that a task which ends in between is not sent again.
@@ -39,7 +42,7 @@ internal static class SubmitCommand
         if (waiting.Length > 0) Say($"Shards {ShardRanges.Of(waiting.Select(task => task.Shard))} are in the queue already.");
         foreach (var array in Submission.Arrays(unfinished.Except(waiting.Select(task => task.Shard)), limit))
         {
-            var id = cluster.Send(scripts.Shards(array.Offset), $"--array={array.Indices}");
+            var id = cluster.Send(scripts.Shards(array.Offset, WorkerFlags.Typed(arguments)), $"--array={array.Indices}");
             jobs.Add(id);
             Say($"Shards {ShardRanges.Of(array.Shards)} are Slurm job {id}.");
         }

@@ -27,10 +27,11 @@ internal sealed partial record Scripts(string Job, ImmutableArray<string> Launch
         : null;
 
     /// <summary>The name holds the offset, so that the queue shows which shard a task is.</summary>
-    public Script Shards(int offset) => Running(
+    public Script Shards(int offset, params IEnumerable<string> flags) => Running(
         Invariant($"shards-{offset}.sh"),
         "shard-%A_%a.log",
         Invariant($"shard {Quoted.ForShell(Job)} \"$(({offset} + SLURM_ARRAY_TASK_ID))\"") +
+        string.Concat(flags.Select(flag => $" {Quoted.ForShell(flag)}")) +
         " --threads \"${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}\"");
 
     public Script Merge() => Running("merge.sh", "merge-%j.log", $"merge {Quoted.ForShell(Job)} --save");

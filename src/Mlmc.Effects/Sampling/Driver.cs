@@ -87,7 +87,10 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
             return stored;
         }
 
+        // A worker's rounding is judged again once the pilot has settled the goal.
+        model.Check?.DemandFit(targets[0], goal);
         var decision = Run(pilot(ProblemFor(targets, goal)));
+        model.Check?.DemandFit(targets[0], decision.Goal ?? Goal.Budget(decision.Plan.ExactCost));
         options.Logger?.Information(
             "Planned {Plan} with seed {Seed}, after a pilot of {PilotSamples} paths. {Reason}",
             decision.Plan.ToString(), seed, decision.PilotSamples, decision.Reason);

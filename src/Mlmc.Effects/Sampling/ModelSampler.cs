@@ -23,17 +23,20 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
     public SourceTraits Traits { get; } =
         new(source.OuterDimension, source.IsExternal, Math.Min(mostPaths, source.MaxPathsPerCall));
 
-    public static ModelSampler Open(Model model, RunOptions options) => model switch
+    /// <summary>The check that a worker must pass before anything is drawn. Other models have none.</summary>
+    public WorkerCheck? Check { get; private init; }
+
+    public static ModelSampler Open(Model model, RunOptions options, bool checksWorker = true) => model switch
     {
         NestedModel traced => new(TracedSource.For(traced), Math.Min(TracedPaths, ChunkOperations / traced.Tape.Nodes.Length)),
         ScalarModel scalar => new(ScalarSource.For(scalar), ScalarPaths),
-        _ => new(
-            WorkerSource.Open((WorkerModel)model, options.Threads, Streams.Derive, options.Cancellation), WorkerPaths),
+        _ => OpenWorker((WorkerModel)model, options, checksWorker),
     };
 
     /// <summary>Neither the threads nor anything that was drawn before changes the answer.</summary>
     public BlockMeans Draw(SampleRequest request, long seed, int threads, CancellationToken cancellation)
     {
+        Check?.DemandSound();
         var stream = new StreamId(seed, request.Stage, request.Level + 1);
         var (count, dimension, revisited) = (request.Count, source.OuterDimension, (request.Scenarios as Revisited)?.Scenarios);
         var outer = revisited is { } given
@@ -54,6 +57,12 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
     }
 
     public void Dispose() => source.Dispose();
+
+    private static ModelSampler OpenWorker(WorkerModel model, RunOptions options, bool checks)
+    {
+        var worker = WorkerSource.Open(model, options.Threads, Streams.Derive, options.Logger, options.Cancellation);
+        return new(worker, WorkerPaths) { Check = checks ? new(worker, options.Logger, options.Cancellation) : null };
+    }
 
     /// <summary>Variances are sums of squares, which a larger loss would overflow.</summary>
     private static void DemandModerate(double[] means, SampleRequest request, long seed)

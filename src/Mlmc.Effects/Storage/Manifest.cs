@@ -34,6 +34,7 @@ internal sealed record Manifest(
             .ToImmutableSortedDictionary(one => one.Name, one => one.Value.Number(), StringComparer.Ordinal),
         json.Optional("worker") is { } worker
             ? WorkerModel.Create(worker.Text("command"), new TimeSpan(worker.Whole("timeoutTicks")), worker.Text("directory"))
+                .WithRetries(worker.Optional("retries")?.GetInt32() ?? 0)
             : null,
         json.List("command", word => word.GetString()!));
 
@@ -48,6 +49,7 @@ internal sealed record Manifest(
             ["command"] = Worker.Command,
             ["timeoutTicks"] = Worker.Timeout.Ticks,
             ["directory"] = Worker.Directory,
+            ["retries"] = Worker.Retries,
         },
         ["command"] = ArrayOf(Command, word => word),
     };

@@ -47,8 +47,15 @@ internal sealed record Greeting(string Name, int OuterDimension, long MaxPaths)
         return new(name is "" ? "worker" : name, outerDimension, maxPaths);
     }
 
+    // R writes a scalar as an array of one, and NULL as an empty object.
     private static JsonElement? Field(JsonElement greeting, string name) =>
-        greeting.TryGetProperty(name, out var field) && field.ValueKind is not JsonValueKind.Null ? field : null;
+        !greeting.TryGetProperty(name, out var field) ? null : field.ValueKind switch
+        {
+            JsonValueKind.Null => null,
+            JsonValueKind.Object when field.GetPropertyCount() == 0 => null,
+            JsonValueKind.Array when field.GetArrayLength() == 1 => field[0],
+            _ => field,
+        };
 
     // Many languages have only doubles, and print 2.0 or 1e+06.
     private static double? WholeNumber(JsonElement? field) =>

@@ -9,7 +9,7 @@ internal static class Reply
     private const int MaxErrorBytes = 2000;
 
     /// <summary>Fills the part's rows of <paramref name="means"/>, which is laid out for the whole request.</summary>
-    public static void Read(ReadOnlySpan<byte> line, WorkerRequest part, double[] means)
+    public static void Read(ReadOnlySpan<byte> line, WorkerRequest part, double[] means, string? adviceOnError = null)
     {
         // Fields come in any order, so each gets a bookmark, and they are judged in the order that explains a failure best.
         Utf8JsonReader json = new(line), id = default, error = default, rows = default;
@@ -21,9 +21,9 @@ internal static class Reply
                 var name = json;
                 json.Read();
                 if (name.ValueTextEquals("id"u8))
-                    id = json;
+                    id = Unboxed(json);
                 else if (name.ValueTextEquals("error"u8))
-                    error = json;
+                    error = Unboxed(json);
                 else if (name.ValueTextEquals("means"u8))
                     rows = json;
                 json.Skip();
@@ -36,27 +36,59 @@ internal static class Reply
         {
             // A bare NaN isn't JSON either, but deserves the name of its scenario.
             if (rows.TokenType is JsonTokenType.StartArray)
-                ReadRows(rows, line, part, means);
+                DemandRows(rows, line, part);
             throw Mismatch.NotJson($"the reply to {part.Description}", line);
         }
 
-        if (error.TokenType is not (JsonTokenType.None or JsonTokenType.Null))
-            throw Mismatch.Of($"the means of {part.Description}", $"it reported the error {Explanation(error, line)}");
-        if (Number(ref id) != part.Id)
+        if (!IsNothing(error))
+        {
+            throw Mismatch.Of(
+                $"the means of {part.Description}", $"it reported the error {Explanation(error, line)}", adviceOnError);
+        }
+
+        if (MeansMatrix.Number(ref id) != part.Id)
             throw Mismatch.Of($"\"id\": {part.Id} in the reply to {part.Description}", Value(id, line));
-        if (rows.TokenType is not JsonTokenType.StartArray)
-            throw Mismatch.Of($"an array of rows as \"means\" in the reply to {part.Description}", line);
-        ReadRows(rows, line, part, means);
+        var blocks = part.Request.Blocks;
+        if (MeansMatrix.TryRead(rows, part.Rows, blocks, (row, block, mean) => means[part.IndexOf(row, block)] = mean))
+            return;
+
+        // It can't be accepted: with as many rows as blocks, the same worker would be misread.
+        if (MeansMatrix.TryRead(rows, blocks, part.Rows, (_, _, _) => { }))
+        {
+            throw Mismatch.Of(
+                $"{part.Rows} rows of {blocks} means for {part.Description}",
+                $"got {blocks} rows of {part.Rows}",
+                "Transpose them: in R, t(sapply(...)).");
+        }
+
+        if (rows.TokenType is JsonTokenType.StartArray)
+            DemandRows(rows, line, part);
+        throw Mismatch.Of($"an array of rows as \"means\" in the reply to {part.Description}", line);
     }
 
-    private static void ReadRows(Utf8JsonReader json, ReadOnlySpan<byte> line, WorkerRequest part, double[] means)
+    /// <summary>R writes a scalar as an array of one.</summary>
+    private static Utf8JsonReader Unboxed(Utf8JsonReader json)
+    {
+        var inside = json;
+        if (json.TokenType is not JsonTokenType.StartArray || Next(ref inside) is JsonTokenType.EndArray)
+            return json;
+        var after = inside;
+        return Next(ref after) is JsonTokenType.EndArray ? inside : json;
+    }
+
+    /// <summary>R writes NULL as an empty object.</summary>
+    private static bool IsNothing(Utf8JsonReader json) => json.TokenType is JsonTokenType.None or JsonTokenType.Null
+        || (json.TokenType is JsonTokenType.StartObject && Next(ref json) is JsonTokenType.EndObject);
+
+    /// <summary>Throws for the first row that isn't as it should be.</summary>
+    private static void DemandRows(Utf8JsonReader json, ReadOnlySpan<byte> line, WorkerRequest part)
     {
         for (var row = 0; row < part.Rows; row++)
         {
             var before = (int)json.BytesConsumed;
             if (Next(ref json) is JsonTokenType.EndArray)
                 throw Mismatch.Of($"{part.Rows} row(s) of means for {part.Description}", $"got {row}");
-            if (json.TokenType is not JsonTokenType.StartArray || !TryReadRow(ref json, part, row, means))
+            if (!SkipsRow(ref json, part.Request.Blocks))
             {
                 var expected = $"an array of {part.Request.Blocks} finite number(s) for {part.DescribeRow(row)}";
                 throw Mismatch.Of(expected, RowText(line[before..]));
@@ -68,13 +100,14 @@ internal static class Reply
             throw Mismatch.Of($"the means to end after {part.Rows} row(s) for {part.Description}", line[end..]);
     }
 
-    private static bool TryReadRow(ref Utf8JsonReader json, WorkerRequest part, int row, double[] means)
+    private static bool SkipsRow(ref Utf8JsonReader json, int blocks)
     {
-        for (var block = 0; block < part.Request.Blocks; block++)
+        if (json.TokenType is not JsonTokenType.StartArray)
+            return blocks == 1 && MeansMatrix.Number(ref json) is not null;
+        for (var block = 0; block < blocks; block++)
         {
-            if (Next(ref json) is not JsonTokenType.Number || Number(ref json) is not { } mean)
+            if (Next(ref json) is not JsonTokenType.Number || MeansMatrix.Number(ref json) is null)
                 return false;
-            means[part.IndexOf(row, block)] = mean;
         }
 
         return Next(ref json) is JsonTokenType.EndArray;
@@ -92,9 +125,6 @@ internal static class Reply
             return JsonTokenType.None;
         }
     }
-
-    private static double? Number(ref Utf8JsonReader json) =>
-        json.TokenType is JsonTokenType.Number && json.TryGetDouble(out var value) && double.IsFinite(value) ? value : null;
 
     private static ReadOnlySpan<byte> RowText(ReadOnlySpan<byte> rest) =>
         (rest.IndexOf((byte)']') is >= 0 and var close ? rest[..(close + 1)] : rest).TrimStart(", \t"u8);

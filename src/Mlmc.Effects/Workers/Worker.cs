@@ -9,6 +9,9 @@ namespace Mlmc.Workers;
 internal sealed class Worker : IDisposable
 {
     private const int PollMilliseconds = 50;
+    private const string SeedAdvice =
+        "If its generator can't take the 53 bits of \"seed\", as R's set.seed and numpy.random.seed can't, use \"seed32\".";
+
     private static readonly TimeSpan TimeForLastWords = TimeSpan.FromMilliseconds(500);
 
     private readonly Process process;
@@ -18,6 +21,7 @@ internal sealed class Worker : IDisposable
     private readonly PipeThread writing;
     private readonly PipeThread reading;
     private readonly ArrayBufferWriter<byte> request = new();
+    private bool hasReplied;
 
     public Worker(WorkerModel model)
     {
@@ -33,6 +37,9 @@ internal sealed class Worker : IDisposable
     public ImmutableArray<string> Pipes { get; }
 
     public bool HasExited => process.HasExited;
+
+    /// <summary>A seed that is too large fails at the first request.</summary>
+    private string? AdviceOnFailure => hasReplied ? null : SeedAdvice;
 
     public Greeting ReadGreeting(CancellationToken cancellation)
     {
@@ -55,12 +62,14 @@ internal sealed class Worker : IDisposable
         var line = reading.Run(output.Read);
         if (!Finishes(line, cancellation) || line.GetAwaiter().GetResult() is not { } reply)
         {
-            throw Missing($"the reply to {part.Description}", line, sent is { IsCompletedSuccessfully: true, Result: true }
+            var adviceOnSilence = sent is { IsCompletedSuccessfully: true, Result: true }
                 ? "A worker must read its input a line at a time, and flush its output after each reply."
-                : "It has not read the request from its standard input.");
+                : "It has not read the request from its standard input.";
+            throw Missing($"the reply to {part.Description}", line, adviceOnSilence, AdviceOnFailure);
         }
 
-        Reply.Read(reply.Span, part, means);
+        Reply.Read(reply.Span, part, means, AdviceOnFailure);
+        hasReplied = true;
         if (!Finishes(sent, cancellation))
             throw Mismatch.Of($"it to read all of {part.Description}", "it replied without doing so");
     }
@@ -107,18 +116,19 @@ internal sealed class Worker : IDisposable
         return true;
     }
 
-    private RunFailedException Missing(string expected, Task line, string adviceOnSilence)
+    private Exception Missing(string expected, Task line, string adviceOnSilence, string? adviceOnDeath = null)
     {
         var lastWords = output.Unfinished is { } text ? $", after printing {text} with no newline" : "";
+        WorkerDiedException Died(string how) => new(Mismatch.Of(expected, $"{how}{lastWords}", adviceOnDeath).Message);
         if (process.WaitForExit(line.IsCompleted ? TimeForLastWords : TimeSpan.Zero))
         {
             var code = process.ExitCode.ToString(CultureInfo.InvariantCulture);
-            return Mismatch.Of(expected, $"it exited with code {code}{lastWords}");
+            return Died($"it exited with code {code}");
         }
 
         var seconds = timeout.TotalSeconds.ToString(CultureInfo.InvariantCulture);
         return line.IsCompleted
-            ? Mismatch.Of(expected, $"it closed its output{lastWords}")
+            ? Died("it closed its output")
             : Mismatch.Of(
                 $"{expected} within {seconds} s",
                 $"it stayed silent{lastWords}",

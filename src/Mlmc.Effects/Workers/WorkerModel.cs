@@ -7,6 +7,8 @@ public sealed class WorkerModel : Model
 {
     internal static readonly TimeSpan DefaultTimeout = TimeSpan.FromMinutes(10);
 
+    private const int MostRetries = 1000;
+
     private WorkerModel(string command, TimeSpan timeout, string directory)
         : base("worker")
     {
@@ -24,6 +26,9 @@ public sealed class WorkerModel : Model
 
     /// <summary>The absolute path of the directory that workers start in.</summary>
     public string Directory { get; }
+
+    /// <summary>How many times a request is repeated, each time by a new process, if its worker dies. The default is 0.</summary>
+    public int Retries { get; private init; }
 
     internal ImmutableArray<string> Words { get; }
 
@@ -43,4 +48,11 @@ public sealed class WorkerModel : Model
             throw new InvalidInputException(new Fault("worker", command, "needs a path for its directory"));
         return new(command, timeout ?? DefaultTimeout, Path.GetFullPath(directory ?? "."));
     }
+
+    /// <summary>The same worker, which is started again if it dies. The result has the bits of a run with no crash.</summary>
+    /// <param name="retries">How many times one request may be repeated.</param>
+    /// <exception cref="InvalidInputException">It is not from 0 to 1,000.</exception>
+    public WorkerModel WithRetries(int retries) => retries is >= 0 and <= MostRetries
+        ? new(Command, Timeout, Directory) { Retries = retries }
+        : throw new InvalidInputException(Fault.Of("worker-retries", retries, $"a whole number from 0 to {MostRetries}"));
 }

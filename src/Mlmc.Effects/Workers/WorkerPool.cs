@@ -1,9 +1,10 @@
 using Mlmc.Requests;
+using Serilog;
 
 namespace Mlmc.Workers;
 
 /// <summary>Lends out workers, starts them as they are needed, and ends them all.</summary>
-internal sealed class WorkerPool(WorkerModel model, int size) : IDisposable
+internal sealed class WorkerPool(WorkerModel model, int size, ILogger? logger) : IDisposable
 {
     private static readonly TimeSpan TimeToExit = TimeSpan.FromSeconds(2);
 
@@ -17,17 +18,44 @@ internal sealed class WorkerPool(WorkerModel model, int size) : IDisposable
     /// <summary>What every worker said. It is known once one has been lent.</summary>
     public Greeting Greeting => firstGreeting!;
 
-    /// <summary>Lends a worker that has greeted, waiting if all are busy. A worker that fails isn't lent again.</summary>
+    /// <summary>
+    /// Lends a worker that has greeted, waiting if all are busy. A worker that fails isn't lent again. If it died, the work is
+    /// done again by a new one, as often as the model allows.
+    /// </summary>
     public void Lend(Action<Worker> work, CancellationToken cancellation)
     {
         vacancies.Wait(cancellation);
-        var (worker, isNew) = Take();
-        if (isNew)
-            CheckAlike(worker.ReadGreeting(cancellation));
-        work(worker);
+        for (var retries = 0; ; retries++)
+        {
+            var (worker, isNew) = Take(mustBeNew: retries > 0);
+            try
+            {
+                if (isNew)
+                    CheckAlike(worker.ReadGreeting(cancellation));
+                work(worker);
+                lock (gate)
+                    idle.Push(worker);
+                vacancies.Release();
+                return;
+            }
+            catch (WorkerDiedException death) when (retries < model.Retries)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                Remove(worker);
+                logger?.Warning("A worker died, and is started again. {Cause}", death.Message);
+            }
+        }
+    }
+
+    /// <summary>Ends the workers, none of which may be busy, so that the next request goes to a new process.</summary>
+    public void Renew(CancellationToken cancellation)
+    {
+        Dismiss(cancellation);
         lock (gate)
-            idle.Push(worker);
-        vacancies.Release();
+        {
+            while (idle.TryPop(out var worker))
+                Remove(worker);
+        }
     }
 
     /// <summary>Closes the workers' inputs, and gives them a moment to end by themselves.</summary>
@@ -64,13 +92,25 @@ internal sealed class WorkerPool(WorkerModel model, int size) : IDisposable
         vacancies.Dispose();
     }
 
-    private (Worker Worker, bool IsNew) Take()
+    private void Remove(Worker worker)
+    {
+        lock (gate)
+        {
+            started.Remove(worker);
+            worker.Kill();
+            ProcessTree.KillOrphans(worker.Pipes.ToHashSet());
+            worker.Dispose();
+        }
+    }
+
+    /// <summary>A retry needs a new worker, as whatever killed one may have killed the idle ones too.</summary>
+    private (Worker Worker, bool IsNew) Take(bool mustBeNew)
     {
         lock (gate)
         {
             if (killed)
                 throw new OperationCanceledException();
-            if (idle.TryPop(out var worker))
+            if (!mustBeNew && idle.TryPop(out var worker))
                 return (worker, false);
             started.Add(new(model));
             return (started[^1], true);

@@ -9,10 +9,16 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
     /// <summary>A double prints in at most 25 bytes, so this leaves a worker room to spare under the limit on a line.</summary>
     public const int MaxNumbers = 1 << 20;
 
+    /// <summary>The stage of the check on a worker. No pilot has this many rounds.</summary>
+    public const int CheckStage = 4093;
+
     private const ulong SeedMask = (1UL << 53) - 1;
 
-    /// <summary>Comes from the seed, not from a counter, so that it is the same for any number of threads.</summary>
-    public int Id => (int)(Seed & int.MaxValue);
+    /// <summary>For generators that take no more than 31 bits.</summary>
+    public int Seed32 => (int)(Seed & int.MaxValue);
+
+    /// <summary>It comes from the seed, unless <see cref="RequestIds"/> has given that one out already.</summary>
+    public int Id { get; init; } = (int)(Seed & int.MaxValue);
 
     public string Description => $"request {Id} ({Place($"scenarios {Scenario(0)} to {Scenario(Rows - 1)}")})";
 
@@ -53,11 +59,18 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
         }
 
         json.WriteEndArray();
+
+        // It comes last, for workers that find the other fields by their place.
+        json.WriteNumber("seed32"u8, Seed32);
         json.WriteEndObject();
     }
 
     private long Scenario(int row) => Request.FirstScenario + FirstRow + row;
 
-    private string Place(string scenarios) =>
-        $"{(Request.Stream.Stage > 0 ? "pilot, " : "")}level {Request.Stream.Level}, {scenarios}, seed {Seed}";
+    private string Place(string scenarios) => Request.Stream.Stage switch
+    {
+        0 => $"level {Request.Stream.Level}",
+        CheckStage => "opening check",
+        _ => $"pilot, level {Request.Stream.Level}",
+    } + $", {scenarios}, seed {Seed}";
 }

@@ -1,4 +1,5 @@
 using Mlmc.Requests;
+using Serilog;
 
 namespace Mlmc.Workers;
 
@@ -13,14 +14,18 @@ internal sealed class WorkerSource : ISource
     private readonly Func<StreamId, long, ulong> deriveBits;
     private readonly CancellationToken run;
     private readonly WorkerPool pool;
+    private readonly RequestIds ids = new();
     private readonly CancellationTokenSource stopped = new();
     private Exception? firstFailure;
 
-    private WorkerSource(WorkerModel model, int threads, Func<StreamId, long, ulong> deriveBits, CancellationToken run)
+    private WorkerSource(
+        WorkerModel model, int threads, Func<StreamId, long, ulong> deriveBits, ILogger? logger, CancellationToken run)
     {
         (this.model, this.threads, this.deriveBits, this.run) = (model, threads, deriveBits, run);
-        pool = new(model, threads);
+        pool = new(model, threads, logger);
     }
+
+    public string Command => model.Command;
 
     public string Name => pool.Greeting.Name;
 
@@ -34,10 +39,10 @@ internal sealed class WorkerSource : ISource
     public long MaxPathsPerCall => pool.Greeting.MaxPaths;
 
     /// <summary>Starts one worker and reads its greeting. Up to <paramref name="threads"/> run once they are needed.</summary>
-    public static ISource Open(
-        WorkerModel model, int threads, Func<StreamId, long, ulong> deriveBits, CancellationToken cancellation)
+    public static WorkerSource Open(
+        WorkerModel model, int threads, Func<StreamId, long, ulong> deriveBits, ILogger? logger, CancellationToken cancellation)
     {
-        var source = new WorkerSource(model, threads, deriveBits, cancellation);
+        var source = new WorkerSource(model, threads, deriveBits, logger, cancellation);
         try
         {
             source.RunOrStopAll(1, 1, (_, token) => source.pool.Lend(_ => { }, token), cancellation);
@@ -52,7 +57,8 @@ internal sealed class WorkerSource : ISource
 
     public double[] Sample(InnerRequest request, CancellationToken cancellation)
     {
-        var parts = WorkerRequest.Split(request, pool.Greeting, deriveBits);
+        WorkerRequest[] parts =
+            [.. WorkerRequest.Split(request, pool.Greeting, deriveBits).Select(part => part with { Id = ids.Take(part.Id) })];
         var means = new double[request.Blocks * request.Scenarios];
         RunOrStopAll(
             parts.Length,
@@ -61,6 +67,9 @@ internal sealed class WorkerSource : ISource
             cancellation);
         return means;
     }
+
+    /// <summary>The next request goes to a new process. None may be under way.</summary>
+    public void Restart() => pool.Renew(run);
 
     public void Dispose()
     {
@@ -85,7 +94,10 @@ internal sealed class WorkerSource : ISource
             throw new OperationCanceledException(cancellation);
         }
 
-        throw new RunFailedException($"The worker '{model.Command}' failed. {failure.Message}", failure);
+        var advice = failure is not WorkerDiedException ? ""
+            : model.Retries == 0 ? " If it dies only now and then, allow retries (--worker-retries)."
+            : $" It died {model.Retries + 1} times in a row. If that is chance, allow more retries (--worker-retries).";
+        throw new RunFailedException($"The worker '{model.Command}' failed. {failure.Message}{advice}", failure);
 
         void Try(Turn turn)
         {

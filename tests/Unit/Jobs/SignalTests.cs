@@ -37,6 +37,7 @@ public sealed class SignalTests : Scratch
         var worker = FakeWorker.Command($"gaussian --max-paths 100000 --log \"{log}\"");
         const string Run = "--cdf 2 --c1 1e5 --v1 1 --sigma2 1 --method nested --budget 1e10";
         Succeed($"prepare {Run} --shards 1 --job", Dir, "--worker", worker);
+        File.Delete(log);
         var shard = Start([.. Launcher, "shard", Dir, "0", "--threads", "1", "--save-every", "86400"]);
         Until(() => shard.HasExited || (File.Exists(log) && new FileInfo(log).Length > 1000));
         Assert.Equal(["job.json", "plan.json"], Names());

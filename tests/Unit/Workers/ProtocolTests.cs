@@ -18,7 +18,7 @@ public class ProtocolTests
         using (var json = new Utf8JsonWriter(line))
             Seventh.WriteTo(json, outerDimension: 2);
         Assert.Equal(
-            """{"id":7,"seed":7,"blocks":2,"paths":16,"outer":[[0.3,-1.2],[-2.9,0.1]]}""",
+            """{"id":7,"seed":7,"blocks":2,"paths":16,"outer":[[0.3,-1.2],[-2.9,0.1]],"seed32":7}""",
             Encoding.UTF8.GetString(line.ToArray()));
     }
 
@@ -26,8 +26,37 @@ public class ProtocolTests
     public void Seeds_fit_a_double_and_ids_fit_an_int()
     {
         var batch = Assert.Single(WorkerRequest.Split(TwoByTwo, new("w", 2, long.MaxValue), (_, _) => ulong.MaxValue));
-        Assert.Equal(((1L << 53) - 1, int.MaxValue), (batch.Seed, batch.Id));
+        Assert.Equal(((1L << 53) - 1, int.MaxValue, int.MaxValue), (batch.Seed, batch.Seed32, batch.Id));
     }
+
+    [Fact]
+    public void No_id_is_given_twice_even_once_the_memory_is_full()
+    {
+        var ids = new RequestIds(mostRemembered: 4);
+        Assert.Equal([7, 1, 0, 2, 3, 4, 5, 6, 8], new[] { 7, 1, 7, 0, 9, 9, 3, 1, 7 }.Select(ids.Take));
+    }
+
+    [Theory]
+    [InlineData(1, 1, "1")]
+    [InlineData(1, 1, "[1]")]
+    [InlineData(2, 1, "[1, 2]")]
+    [InlineData(2, 1, "[[1, 2]]")]
+    [InlineData(1, 2, "[1, 2]")]
+    [InlineData(1, 2, "[[1], [2]]")]
+    [InlineData(2, 2, "[[[1], [3]], [[2], [4]]]")]
+    [InlineData(2, 2, "[[[1, 3]], [[2, 4]]]")]
+    public void Dimensions_of_length_one_may_come_and_go(int rows, int blocks, string means) => Assert.Equal(
+        Enumerable.Range(1, rows * blocks).Select(number => (double)number),
+        Read($$"""{"id": [7], "error": {}, "means": {{means}}}""", rows, blocks));
+
+    [Theory]
+    [InlineData(3, 2, "[[1, 2, 3], [4, 5, 6]]", "Transpose")]
+    [InlineData(3, 2, "[1, 2, 3, 4, 5, 6]", "an array of 2 finite")]
+    [InlineData(3, 2, "[[1, 2], [3, 4, 5], [6]]", "row 2")]
+    [InlineData(3, 1, "[1, \"NA\", 3]", "row 2")]
+    public void A_shape_that_could_be_misread_is_refused(int rows, int blocks, string means, string explanation) =>
+        Assert.Contains(explanation, Assert.Throws<RunFailedException>(
+            () => Read($$"""{"id": 7, "means": {{means}}}""", rows, blocks)).Message);
 
     [Fact]
     public void A_request_too_long_for_a_line_is_split() =>
@@ -56,6 +85,7 @@ public class ProtocolTests
     [InlineData("""{"id": 8, "means": []}""", "\"id\": 7 in the reply to request 7 (level 3, scenarios 40 to 41")]
     [InlineData("""{"means": [[1, 2], [3, 4]]}""", "\"id\": 7")]
     [InlineData("""{"id": 7, "means": null, "error": "caf\u00e9\nshut"}""", "the error 'café shut'")]
+    [InlineData("""{"id": [7], "error": ["no licence"]}""", "the error 'no licence'")]
     [InlineData("""{"error": {"code": 5}}""", """the error '{"code": 5}'""")]
     [InlineData("""{"id": 7, "means": [[1, 2], [3, 4]]} done""", "JSON object")]
     [InlineData("[1] 0.5", "JSON object")]
@@ -65,6 +95,7 @@ public class ProtocolTests
     [Theory]
     [InlineData("""{"protocol": 1, "name": "alm", "outerDimension": 2, "x": []}""", "alm", 2, long.MaxValue)]
     [InlineData("""{"protocol": 1.0, "outerDimension": 0.0, "maxPaths": 1e+06}""", "worker", 0, 1_000_000)]
+    [InlineData("""{"protocol": [1], "name": ["r"], "outerDimension": [2], "maxPaths": {}}""", "r", 2, long.MaxValue)]
     public void Greetings_are_read(string line, string name, int outerDimension, long maxPaths) =>
         Assert.Equal(new(name, outerDimension, maxPaths), Greeting.Parse(Encoding.UTF8.GetBytes(line)));
 
@@ -91,10 +122,10 @@ public class ProtocolTests
         Assert.Contains("at most 8 bytes", Assert.Throws<RunFailedException>(() => lines.Read()).Message);
     }
 
-    private static double[] Read(string reply)
+    private static double[] Read(string reply, int rows = 2, int blocks = 2)
     {
-        var means = new double[4];
-        Reply.Read(Encoding.UTF8.GetBytes(reply), Seventh, means);
+        var means = new double[rows * blocks];
+        Reply.Read(Encoding.UTF8.GetBytes(reply), new(TwoByTwo with { Scenarios = rows, Blocks = blocks }, 0, rows, 7), means);
         return means;
     }
 }

@@ -63,7 +63,7 @@ public sealed class WorkerSourceTests : IDisposable
     [Fact]
     public void The_fingerprint_follows_the_words_and_not_their_spelling()
     {
-        using ISource plain = Open("gaussian a b"), respelled = Open("gaussian  \"a\" b"), other = Open("gaussian \"a b\"");
+        using WorkerSource plain = Open("gaussian a b"), respelled = Open("gaussian  \"a\" b"), other = Open("gaussian \"a b\"");
         Assert.Equal(plain.Fingerprint, respelled.Fingerprint);
         Assert.NotEqual(plain.Fingerprint, other.Fingerprint);
         Assert.EndsWith("name 'fake', outerDimension 1", plain.Fingerprint);
@@ -122,7 +122,7 @@ public sealed class WorkerSourceTests : IDisposable
         Assert.Contains("no such directory", Refusal(WorkerModel.Create(FakeWorker.Command(), directory: Log)));
 
         static string Refusal(WorkerModel model) =>
-            Assert.Throws<RunFailedException>(() => WorkerSource.Open(model, 1, (_, _) => 0, default)).Message;
+            Assert.Throws<RunFailedException>(() => WorkerSource.Open(model, 1, (_, _) => 0, null, default)).Message;
     }
 
     [Fact]
@@ -172,15 +172,15 @@ public sealed class WorkerSourceTests : IDisposable
     private static InnerRequest Request(int scenarios = 10) =>
         new(new(1, 0, 2), 100, scenarios, [.. Enumerable.Range(0, scenarios).Select(row => Math.Sin(row))], 2, 8, 0, 1);
 
-    private static Task<double[]> Begin(ISource source, CancellationToken cancellation) =>
+    private static Task<double[]> Begin(WorkerSource source, CancellationToken cancellation) =>
         Task.Factory.StartNew(
             () => source.Sample(Request(), cancellation), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    private ISource Open(string mode, int threads = 2, TimeSpan? timeout = null)
+    private WorkerSource Open(string mode, int threads = 2, TimeSpan? timeout = null)
     {
         folder.CreateSubdirectory("pids");
         var model = WorkerModel.Create(FakeWorker.Command($"{mode} --pids pids"), timeout ?? Patience, folder.FullName);
-        return WorkerSource.Open(model, threads, (_, firstScenario) => (ulong)firstScenario, default);
+        return WorkerSource.Open(model, threads, (_, firstScenario) => (ulong)firstScenario, null, default);
     }
 
     private string Failure(string mode, InnerRequest request, TimeSpan? timeout = null) =>

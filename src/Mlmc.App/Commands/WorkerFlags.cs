@@ -1,0 +1,47 @@
+using System.CommandLine;
+
+namespace Mlmc.Commands;
+
+/// <summary>The user's worker, and how much patience it gets.</summary>
+internal static class WorkerFlags
+{
+    public static readonly Option Command = Flag.Single("--worker", "COMMAND", "Your own program, as the model.");
+
+    private const double LongestTimeout = 1e6;
+
+    private static readonly Option Timeout =
+        Flag.Single("--worker-timeout", "SECONDS", "How long a worker may stay silent. The default is 600.");
+    private static readonly Option Retries =
+        Flag.Single("--worker-retries", "N", "How often to repeat a request whose worker died. The default is 0.");
+
+    /// <summary>They change no result, so a job's shards may have their own.</summary>
+    public static Option[] Patience => [Timeout, Retries];
+
+    public static Option[] All => [Command, .. Patience];
+
+    /// <summary>A model with the patience that the flags give, and else its own. Throws if anything so far is wrong.</summary>
+    public static Model Apply(Arguments arguments, Model model)
+    {
+        if (model is not WorkerModel worker)
+        {
+            RefusePatience(arguments, "applies only to a job with a worker");
+            arguments.Demand();
+            return model;
+        }
+
+        var (seconds, retries) = (arguments.Number(Timeout), arguments.Count(Retries));
+        var allowed = seconds is null or (> 0 and <= LongestTimeout);
+        arguments.Demand(Checks.Require(allowed, "worker-timeout", seconds ?? 0, "above 0 and at most 1e6 seconds"));
+        var timeout = seconds is { } limit ? TimeSpan.FromSeconds(limit) : worker.Timeout;
+        return WorkerModel.Create(worker.Command, timeout, worker.Directory).WithRetries(retries ?? worker.Retries);
+    }
+
+    public static void RefusePatience(Arguments arguments, string complaint)
+    {
+        foreach (var flag in Patience.Where(arguments.Has)) arguments.Complain(flag, arguments.Text(flag)!, complaint);
+    }
+
+    /// <summary>The flags of patience as they were typed, to pass on to a shard.</summary>
+    public static ImmutableArray<string> Typed(Arguments arguments) =>
+        [.. Patience.Where(arguments.Has).SelectMany(flag => new[] { flag.Name, arguments.Text(flag)! })];
+}

@@ -1,0 +1,88 @@
+using Mlmc.Randomness;
+using Mlmc.Requests;
+using Mlmc.Vetting;
+using Serilog;
+
+namespace Mlmc.Workers;
+
+/// <summary>Tests a worker with a few small requests, once, when it is first needed. They count toward no result.</summary>
+internal sealed class WorkerCheck(WorkerSource source, ILogger? logger, CancellationToken cancellation)
+{
+    /// <summary>The search for rare noise would be a large part of a smaller budget.</summary>
+    private const double LeastBudgetToGoDeep = 1e5;
+
+    private readonly Lock gate = new();
+    private volatile Verdict? verdict;
+    private int streams;
+
+    /// <summary>Whether a run was stopped for what the check found.</summary>
+    public bool HasRefused { get; private set; }
+
+    private bool DrawsScenarios => source.OuterDimension == 0;
+
+    /// <summary>The first caller runs the check, and the others wait for it.</summary>
+    public Verdict Judge(Goal? goal = null)
+    {
+        if (verdict is { } known) return known;
+        lock (gate) return verdict ??= Probe(goDeep: goal?.Cost is null or >= LeastBudgetToGoDeep);
+    }
+
+    /// <exception cref="RunFailedException">The worker has a defect.</exception>
+    public void DemandSound(Goal? goal = null) => Refuse(Judge(goal).Defects);
+
+    /// <exception cref="RunFailedException">The worker has a defect, or rounds too coarsely for the goal.</exception>
+    public void DemandFit(Target target, Goal? goal) => Refuse(Judge(goal).DefectsFor(target, goal));
+
+    private void Refuse(ImmutableArray<Defect> defects)
+    {
+        if (defects.IsEmpty) return;
+        HasRefused = true;
+        throw new RunFailedException(
+            $"The worker '{source.Command}' would give a wrong result. {string.Join(' ', defects.Select(one => one.Message))}");
+    }
+
+    private Verdict Probe(bool goDeep)
+    {
+        streams = 0;
+        var (wide, firstStream) = (Wide(), NextStream());
+        List<ProbeRound> rounds = [];
+        for (var design = wide; design is not null; design = design.Next(rounds, DrawsScenarios, goDeep))
+            rounds.Add(Round(design, rounds.Count == 0 ? firstStream : NextStream()));
+
+        // Only a new process tells fresh entropy from a generator that is seeded once, as the program starts.
+        double[][]? restarted = null;
+        if (!ProbeRound.AreSame(rounds[0].First, Ask(wide.Rows, wide.Blocks, wide.Paths, firstStream)))
+        {
+            source.Restart();
+            restarted = Ask(wide.Rows, wide.Blocks, wide.Paths, NextStream());
+        }
+
+        var found = Verdict.Of(rounds, DrawsScenarios, restarted);
+        logger?.Information("Checked the worker, and found {Defects} defects", found.Defects.Length);
+        foreach (var note in found.Notes) logger?.Information("{Code}: {Message}", note.Code, note.Message);
+        return found;
+    }
+
+    private ProbeDesign Wide() => ProbeDesign.Wide(
+        ByRow(Streams.OuterNormals(NextStream(), 0, ProbeDesign.WideRows, source.OuterDimension), ProbeDesign.WideRows));
+
+    /// <summary>The run's seed plays no part, so a worker that repeats itself gets one verdict in every run.</summary>
+    private StreamId NextStream() => new(0, WorkerRequest.CheckStage, ++streams);
+
+    private ProbeRound Round(ProbeDesign design, StreamId first) => new(
+        Ask(design.Rows, design.Blocks, design.Paths, first),
+        Ask(design.Rows, design.Blocks, design.Paths, NextStream()),
+        design.LongerBlocks == 0 ? [] : Ask(design.Rows, design.LongerBlocks, ProbeRound.Stretch * design.Paths, NextStream()));
+
+    private double[][] Ask(double[][] rows, int blocks, int paths, StreamId stream)
+    {
+        double[] outer = [.. Enumerable.Range(0, source.OuterDimension).SelectMany(factor => rows.Select(row => row[factor]))];
+        return ByRow(source.Sample(new(stream, 0, rows.Length, outer, blocks, blocks * paths, 0, 1), cancellation), rows.Length);
+    }
+
+    private static double[][] ByRow(double[] byColumn, int rows) =>
+    [
+        .. Enumerable.Range(0, rows).Select(row =>
+            Enumerable.Range(0, byColumn.Length / rows).Select(column => byColumn[(column * rows) + row]).ToArray()),
+    ];
+}

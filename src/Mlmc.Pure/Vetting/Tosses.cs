@@ -1,0 +1,40 @@
+using MathNet.Numerics;
+
+namespace Mlmc.Vetting;
+
+/// <summary>Outcomes that are tosses of a fair coin if a worker is sound, whatever the law of its losses.</summary>
+/// <remarks>
+/// The evidence is the likelihood of a coin with a uniformly drawn bias, over that of a fair one. For a fair coin its mean is
+/// 1, and so is that of a product of such ratios. By Markov's inequality it reaches 1e9 with a chance of at most 1e-9.
+/// </remarks>
+internal readonly record struct Tosses(int Heads, int Tails)
+{
+    /// <summary>Sums that are taken in another order differ by about this share, which is no noise.</summary>
+    private const double Fuzz = 1e-10;
+
+    public static double DecisiveLogEvidence { get; } = Math.Log(1e9);
+
+    public int Count => Heads + Tails;
+
+    public double LogEvidence => (Count * Math.Log(2)) + SpecialFunctions.BetaLn(Heads + 1, Tails + 1);
+
+    public bool FavourHeads => Heads > Tails && LogEvidence >= DecisiveLogEvidence;
+
+    /// <summary>A positive outcome is a head, a negative one a tail, and 0 is no toss.</summary>
+    public static Tosses Of(IEnumerable<int> outcomes) => outcomes.Aggregate(
+        default(Tosses), (sum, outcome) => new(sum.Heads + (outcome > 0 ? 1 : 0), sum.Tails + (outcome < 0 ? 1 : 0)));
+
+    /// <summary>A head where two signs agree, and a tail where they are opposed.</summary>
+    public static Tosses OfAgreement(IEnumerable<int> signs, IEnumerable<int> others) =>
+        Of(signs.Zip(others, (sign, other) => sign * other));
+
+    /// <summary>A head if only the first holds, and a tail if only the second does.</summary>
+    public static int Outcome(bool head, bool tail) => head == tail ? 0 : head ? 1 : -1;
+
+    public static bool AreTied(double one, double other) =>
+        Math.Abs(one - other) <= Fuzz * Math.Max(Math.Abs(one), Math.Abs(other));
+
+    /// <summary>Which is larger, in each pair of neighbours. Two draws from one law make that a fair coin.</summary>
+    public static int[] GapSigns(IEnumerable<double> values) =>
+        [.. values.Chunk(2).Select(pair => AreTied(pair[0], pair[^1]) ? 0 : pair[0].CompareTo(pair[^1]))];
+}

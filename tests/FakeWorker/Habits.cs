@@ -1,0 +1,50 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Mlmc.Fakes;
+
+/// <summary>The ways in which people's workers draw and print the Gaussian model's means, right and wrong.</summary>
+internal static class Habits
+{
+    private static readonly Random SeededAtStart = new(42);
+
+    public static double[][] Means(string mode, JsonElement request, double innerDeviation)
+    {
+        double[][] Drawn(Random? random = null) => Gaussian.Means(request, innerDeviation, random);
+        double[][] Each(Func<double, double> change) => Array.ConvertAll(Drawn(), row => Array.ConvertAll(row, change.Invoke));
+        double[][] Shared(double[][] means)
+        {
+            double[] losses = [.. request.GetProperty("outer").EnumerateArray().Select(row => row[0].GetDouble())];
+            return Array.ConvertAll(losses, loss => Array.ConvertAll(means[0], mean => loss + mean - losses[0]));
+        }
+
+        return mode switch
+        {
+            "shared-paths" => Shared(Drawn()),
+            "fixed-set" => Shared(Drawn(new(1234))),
+            "equal-blocks" => Array.ConvertAll(Drawn(), row => Array.ConvertAll(row, _ => row[0])),
+            "seeded-at-start" => Drawn(SeededAtStart),
+            "sums" => Each(mean => mean * request.GetProperty("paths").GetInt64()),
+            "small" => Each(mean => Math.Round(1e-4 * mean, 4)),
+            "two-decimals" => Each(mean => Math.Round(mean, 2)),
+            "entropy" => Drawn(new()),
+            "seed32" => Drawn(new(request.GetProperty("seed32").GetInt32())),
+            _ => Drawn(),
+        };
+    }
+
+    /// <summary>The reply as R's jsonlite prints it, after each of three ways to build the means.</summary>
+    public static string ReplyOfR(string mode, int id, double[][] means)
+    {
+        var oneBlock = means[0].Length == 1;
+        double[] flat = [.. means.SelectMany(row => row)];
+        object shaped = mode switch
+        {
+            "sapply" when oneBlock => new[] { flat },
+            "lapply" when oneBlock => flat,
+            _ => means,
+        };
+        JsonNode boxedId = mode is "boxed" ? new JsonArray(id) : id;
+        return new JsonObject { ["id"] = boxedId, ["means"] = JsonSerializer.SerializeToNode(shaped) }.ToJsonString();
+    }
+}
