@@ -17,7 +17,7 @@ internal static class WorkerCost
         AtMost("Our own processor time", (Environment.CpuUsage.TotalTime - before).TotalMicroseconds / Scenarios, 5, " µs");
         Row("Time on the clock, with the worker's", clock.Elapsed.TotalMicroseconds / Scenarios, " µs");
 
-        Table("Calls of the tail method, pilot included");
+        Table("Calls of the tail method, pilot and check included");
         (string Model, double Level, double?[] Errors)[] cases =
             [("life", 0.995, [null, 2.5, 0.25, 0.1]), ("annuity", 0.95, [null, 0.025])];
         foreach (var (name, level, errors) in cases)

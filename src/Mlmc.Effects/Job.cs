@@ -150,10 +150,10 @@ public sealed class Job
                 return work(home, new(sampler, home.Manifest.Seed, options, store), store);
             });
         }
-        catch (Exception error) when (
-            (error is InvalidInputException || sampler.Check?.HasRefused == true) && !File.Exists(home.Folder.PathOf(JobDirectory.PlanFile)))
+        catch (Exception error) when ((error is InvalidInputException || sampler.Check?.HasRefused == true)
+            && !File.Exists(home.Folder.PathOf(JobDirectory.PlanFile)))
         {
-            // No plan meets these settings, so the job could never finish, and would only refuse the mended command.
+            // With these settings or this worker the job could never finish, and would only refuse the mended command.
             JobStore.DiscardPilot(home.Folder);
             home.Folder.Discard(JobDirectory.FileName);
             throw;

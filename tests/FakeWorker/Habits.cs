@@ -23,14 +23,22 @@ internal static class Habits
             "shared-paths" => Shared(Drawn()),
             "fixed-set" => Shared(Drawn(new(1234))),
             "equal-blocks" => Array.ConvertAll(Drawn(), row => Array.ConvertAll(row, _ => row[0])),
+            "filled-by-columns" => FilledByColumns(Drawn()),
             "seeded-at-start" => Drawn(SeededAtStart),
             "sums" => Each(mean => mean * request.GetProperty("paths").GetInt64()),
             "small" => Each(mean => Math.Round(1e-4 * mean, 4)),
+            "smallish" => Each(mean => Math.Round(2.5e-3 * mean, 4)),
             "two-decimals" => Each(mean => Math.Round(mean, 2)),
             "entropy" => Drawn(new()),
             "seed32" => Drawn(new(request.GetProperty("seed32").GetInt32())),
             _ => Drawn(),
         };
+    }
+
+    private static double[][] FilledByColumns(double[][] means)
+    {
+        double[] flat = [.. means.SelectMany(row => row)];
+        return [.. means.Select((blocks, row) => blocks.Select((_, block) => flat[(block * means.Length) + row]).ToArray())];
     }
 
     /// <summary>The reply as R's jsonlite prints it, after each of three ways to build the means.</summary>

@@ -37,5 +37,6 @@ internal sealed record Defect(string Code, string Message)
         "unrepeatable", $"The same request gave other means. Results are valid, but no run can be repeated. {Seeding}");
 
     public static Defect NoNoise { get; } = new(
-        "no-noise", "A row's blocks were always equal. That is right only if its losses have no inner noise, or very rare noise.");
+        "no-noise",
+        "A row's blocks were always equal. That is right only if its losses have no inner noise, or very rare noise.");
 }

@@ -30,16 +30,15 @@ internal static class DefectSearch
         [
             (rounds.Any(round => SharePaths(round.First.Zip(round.Second, Enumerable.Concat))), Defect.SharedPaths),
             (frozen || (equalBlocks && !drawsScenarios && DifferOnlyBetweenSeeds(first, second)), Defect.CopiedBlocks),
-            (frozen || RepeatNoise(first, second, drawsScenarios), Defect.IgnoredSeed),
+            (frozen || (sameMeans && RepeatNoise(first, second, drawsScenarios)), Defect.IgnoredSeed),
             (sums, Defect.Sums),
         ];
         return [.. tests.Where(test => test.Found).Select(test => test.Defect)];
     }
 
-    /// <summary>Whether the answers for two seeds are the same, and vary too much for that to be chance.</summary>
-    public static bool RepeatNoise(double[][] first, double[][] second, bool drawsScenarios) =>
-        ProbeRound.AreSame(first, second)
-        && (GapsRepeat(first, second) || (drawsScenarios && GapsRepeat(FirstBlocks(first), FirstBlocks(second))));
+    /// <summary>Whether the answers for two seeds vary alike, beyond chance.</summary>
+    public static bool RepeatNoise(double[][] first, double[][] second, bool drawsScenarios) => GapsRepeat(first, second)
+        || (drawsScenarios && ProbeRound.AreSame(first, second) && GapsRepeat(FirstBlocks(first), FirstBlocks(second)));
 
     private static IEnumerable<double> Change(double[] row, double[] other) => row.Zip(other, (mean, next) => next - mean);
 

@@ -12,7 +12,7 @@ internal sealed record ProbeRound(double[][] First, double[][] Second, double[][
 
     public bool HasEqualBlocks => ShortRows.All(row => row.All(mean => Tosses.AreTied(mean, row[0])));
 
-    /// <summary>Each longer block beside the average of as many paths in short blocks. For a sound worker they have one law.</summary>
+    /// <summary>Each longer block, and the mean of as many paths in short blocks. If it is sound, they have one law.</summary>
     public IEnumerable<(double Whole, double Pieced)> LikeMeans =>
         Longer.SelectMany((means, row) => means.Zip(First[row].Chunk(Stretch).Select(blocks => blocks.Average())));
 

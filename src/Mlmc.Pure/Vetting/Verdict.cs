@@ -30,7 +30,7 @@ internal sealed record Verdict(
     public static Verdict Of(IReadOnlyList<ProbeRound> rounds, bool drawsScenarios, double[][]? restarted = null)
     {
         var defects = DefectSearch.Find(rounds, drawsScenarios);
-        if (restarted is not null && DefectSearch.RepeatNoise(rounds[0].First, restarted, drawsScenarios))
+        if (defects.IsEmpty && restarted is not null && DefectSearch.RepeatNoise(rounds[0].First, restarted, drawsScenarios))
             defects = defects.Add(Defect.SeededAtStart);
         if (!defects.IsEmpty) return new(defects, [], null, []);
 
@@ -62,7 +62,7 @@ internal sealed record Verdict(
     public double StepFor(Target target) => Rounding?.StepAt(
         target.IsAtLevel ? Losses[(int)(Math.Clamp(target.At, 0.1, 0.9) * Losses.Length)] : target.At) ?? 0;
 
-    /// <summary>A loss moves by up to half a step. A normal law stands in for the density, which no pilot has found yet.</summary>
+    /// <summary>A loss moves by up to half a step. A normal law stands in for the unknown density.</summary>
     private double ErrorFrom(double step, Target target)
     {
         var distance = (target.At - Median) / Spread;

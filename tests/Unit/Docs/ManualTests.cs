@@ -71,7 +71,7 @@ public sealed class ManualTests : IDisposable
         Assert.All(codes, code => Assert.Contains($"| `{code}` |", Read("docs/methods.md"), StringComparison.Ordinal));
 
         var manual = string.Concat(((IEnumerable<string>)Pages).Select(Read));
-        var flags = "run plan pilot study estimate prepare shard merge submit models".Split(' ')
+        var flags = "run plan pilot study estimate check prepare shard merge submit models".Split(' ')
             .SelectMany(verb => Regex.Matches(Outcome.Of($"{verb} --help", []).Out, "--[a-z][a-z0-9-]*"))
             .Select(flag => flag.Value).Distinct();
         Assert.All(flags, flag => Assert.Matches($"{flag}[^a-z0-9-]", manual));

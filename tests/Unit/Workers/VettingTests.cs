@@ -71,8 +71,9 @@ public class VettingTests
         AssertFinds("ignored-seed", "plain", (f, _, _, _, paths) => Sound(f, 0, 0, 0, paths));
 
     [Fact]
-    public void Noise_that_ignores_the_seed_in_part_is_found() => AssertFinds("repeated-gaps", "plain", (f, seed, row, block, n) =>
-        (3 * Sound(f, 0, row, block, n)) + Sound(f, seed, row, block, n));
+    public void Noise_that_ignores_the_seed_in_part_is_found() =>
+        AssertFinds("repeated-gaps", "plain", (f, seed, row, block, paths) =>
+            (3 * Sound(f, 0, row, block, paths)) + Sound(f, seed, row, block, paths));
 
     [Theory]
     [InlineData("plain")]

@@ -20,6 +20,7 @@ public sealed class WorkerCheckTests : Jobs.Scratch
     [InlineData("fixed-set", "shared-paths ignored-seed", "ignores the seed")]
     [InlineData("equal-blocks", "copied-blocks", "blocks are copies")]
     [InlineData("seeded-at-start", "ignored-seed", "ignores the seed")]
+    [InlineData("filled-by-columns", "repeated-gaps", "land in the wrong rows")]
     [InlineData("sums", "sums", "sums in place of means")]
     [InlineData("small", "coarse-rounding", "rounded to 4 decimal")]
     public void A_defect_is_named_before_anything_is_spent(string mode, string codes, string cause)
@@ -62,6 +63,9 @@ public sealed class WorkerCheckTests : Jobs.Scratch
         With("run --var 0.9 --rmse 0.001 --seed 1", "two-decimals").AssertFails(1, "rounded to 2 decimal", "0.001");
 
         With("run --var 0.995 --seed 1", "small").AssertFails(1, "the default goal");
+
+        // Half a step is 2% of the spread, which is too much only for the error that the pilot settles on.
+        With("run --var 0.9 --seed 1", "smallish").AssertFails(1, "rounded to 4 decimal", "that is wanted");
     }
 
     [Theory]
