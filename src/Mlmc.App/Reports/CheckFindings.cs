@@ -20,9 +20,9 @@ internal sealed record CheckFindings(
         ("tau", Timings?.Tau));
 
     public Page Page() => Timings is { } timings
-        ? new($"The worker {Origin.Model} is sound.", [SectionOf(timings)], [])
+        ? new($"The worker '{Origin.Model}' is sound.", [SectionOf(timings)], [])
         : new(
-            $"The worker {Origin.Model} is not sound.",
+            $"The worker '{Origin.Model}' is not sound.",
             [new("defects", "Found", ["Defect"], [.. Defects.Select(defect => new TableCell[] { defect.Code })])],
             []);
 

@@ -8,7 +8,7 @@ public sealed class WorkerRetryTests : Jobs.Scratch
 {
     private const string Settings = "--var 0.9 --budget 5e4 --seed 1";
 
-    private static readonly string Frail = FakeWorker.Command("gaussian --lifetime 20");
+    private static readonly string Frail = FakeWorker.Command("gaussian --lifetime 20 --max-paths 4000");
 
     /// <summary>Constants spare it a pilot, so it outlives the check and dies in a shard.</summary>
     private static readonly string[] Prepare =
