@@ -154,8 +154,9 @@ public sealed class Job
             && !File.Exists(home.Folder.PathOf(JobDirectory.PlanFile)))
         {
             // With these settings or this worker the job could never finish, and would only refuse the mended command.
-            JobStore.DiscardPilot(home.Folder);
-            home.Folder.Discard(JobDirectory.FileName);
+            // A worker that must be mended may keep its name, so its work is not kept.
+            if (sampler.Check?.HasRefused == true) JobStore.DiscardPilot(home.Folder);
+            RefusedJob.SetAside(home);
             throw;
         }
     }

@@ -28,6 +28,9 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
     public static double? Parse(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;
 
+    /// <summary>The exponent is moved, so that 99.5% is exactly 0.995.</summary>
+    public static double? ParsePercentage(string text) => text is [.. var digits, '%'] ? Parse($"{digits.TrimEnd()}e-2") : null;
+
     public bool Has(Option flag) => parsed.GetResult(flag) is { Implicit: false };
 
     public bool IsOn(Option<bool> flag) => parsed.GetValue(flag);
@@ -49,9 +52,8 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
 
     public double? Number(Option flag) => Text(flag) is { } text ? Number(flag, text) : null;
 
-    /// <summary>A percentage is read by moving its exponent, so that 99.5% is exactly 0.995.</summary>
     public double? Number(Option flag, string text, bool percent = false) =>
-        Parse(percent && text is [.. var digits, '%'] ? digits.TrimEnd() + "e-2" : text)
+        (percent ? ParsePercentage(text) : null) ?? Parse(text)
         ?? Refuse<double>(
             flag, text, percent ? "a level between 0 and 1, such as 0.995 or 99.5%" : "a number, such as 0.5 or 1e6");
 

@@ -49,7 +49,7 @@ internal static class EstimateCommand
     private static void Run(Arguments arguments, Terminal terminal)
     {
         var (paths, targets) = (PathsOf(arguments), TargetFlags.Read(arguments));
-        var (format, goal, tau) = (FormatOf(arguments), GoalOf(arguments), arguments.Number(Tau) ?? 0);
+        var (format, goal, tau) = (FormatOf(arguments), PlanFlags.ReadError(arguments, Rmse), arguments.Number(Tau) ?? 0);
         arguments.Demand();
         arguments.Demand([.. format.Faults(), .. ResultsFile.Faults(targets, goal, tau)]);
         if (arguments.Has(Tau) && goal is null)
@@ -74,18 +74,6 @@ internal static class EstimateCommand
     {
         if (scenarios > ManyScenarios)
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-    }
-
-    private static Goal? GoalOf(Arguments arguments)
-    {
-        if (arguments.Text(Rmse) is not { } text) return null;
-
-        // Moving the exponent makes 0.5% exactly 0.005.
-        if (text is [.. var digits, '%'] && Arguments.Parse($"{digits.TrimEnd()}e-2") is { } share)
-            return Goal.RelativeRmse(share);
-        if (Arguments.Parse(text) is { } error) return Goal.Rmse(error);
-        arguments.Complain(Rmse, text, "is not allowed: it must be a number or a share of the value, such as 5 or 0.5%");
-        return null;
     }
 
     private static string[] PathsOf(Arguments arguments) => arguments.Texts(Files) switch

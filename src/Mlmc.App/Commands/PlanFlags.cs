@@ -5,8 +5,10 @@ namespace Mlmc.Commands;
 /// <summary>The goal, the constants, and the choices that shape a plan.</summary>
 internal static class PlanFlags
 {
-    public static readonly Option Rmse = Flag.Single("--rmse", "E", "The error to reach, in the unit of the first target.");
-    public static readonly Option Budget = Flag.Single("--budget", "C", "The most to spend, in inner paths, pilot included.");
+    public static readonly Option Rmse =
+        Flag.Single("--rmse", "E", "The error to reach on the first target: in its unit, or as a share such as 0.5%.");
+    public static readonly Option Budget =
+        Flag.Single("--budget", "C", "The most to spend, in inner paths, pilot included. With no --rmse, all is spent.");
     public static readonly Option Method =
         Flag.Single("--method", "auto|tail|ml2r|mlmc|nested", "The estimator. By default, the cheapest that is safe.");
     public static readonly Option Tau =
@@ -36,20 +38,20 @@ internal static class PlanFlags
 
     public static Option[] ConstantFlags => [C1, V1, Sigma2, Growth, Alpha, Beta];
 
-    public static Goal? ReadGoal(Arguments arguments)
+    public static Goal? ReadGoal(Arguments arguments) => (ReadError(arguments, Rmse), arguments.Number(Budget)) switch
     {
-        if (RefuseBothGoals(arguments, Rmse, Budget)) return null;
-        return arguments.Number(Rmse) is { } rmse ? Goal.Rmse(rmse)
-            : arguments.Number(Budget) is { } budget ? Goal.Budget(budget)
-            : null;
-    }
+        (var error, null) => error,
+        (var error, { } budget) => error?.Within(budget) ?? Goal.Budget(budget),
+    };
 
-    /// <summary>Complains if both flags were given, and says whether it did.</summary>
-    public static bool RefuseBothGoals(Arguments arguments, Option rmse, Option budget)
+    /// <summary>An error in the target's unit, or a share of its value.</summary>
+    public static Goal? ReadError(Arguments arguments, Option flag)
     {
-        if (arguments.Text(rmse) is not { } error || arguments.Text(budget) is not { } cost) return false;
-        arguments.Complain(rmse, error, $"can't be used with --budget '{cost}': give one goal or the other");
-        return true;
+        if (arguments.Text(flag) is not { } text) return null;
+        if (Arguments.ParsePercentage(text) is { } share) return Goal.RelativeRmse(share);
+        if (Arguments.Parse(text) is { } error) return Goal.Rmse(error);
+        arguments.Complain(flag, text, "is not allowed: it must be a number or a share of the value, such as 5 or 0.5%");
+        return null;
     }
 
     public static RunOptions ReadOptions(Arguments arguments) => ReadCommon(arguments) with

@@ -60,7 +60,8 @@ internal static class StudyCommand
 
     private static Goal[] GoalsOf(Arguments arguments)
     {
-        PlanFlags.RefuseBothGoals(arguments, Errors, Budgets);
+        if (arguments.Text(Errors) is { } error && arguments.Text(Budgets) is { } cost)
+            arguments.Complain(Errors, error, $"can't be used with --budget '{cost}' in a study: give errors or budgets");
         return arguments.Has(Errors)
             ? Array.ConvertAll(Numbers(arguments, Errors), Goal.Rmse)
             : Array.ConvertAll(arguments.Has(Budgets) ? Numbers(arguments, Budgets) : DefaultBudgets, Goal.Budget);

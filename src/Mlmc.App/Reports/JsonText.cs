@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Mlmc.Proposals;
 
 namespace Mlmc.Reports;
 
@@ -56,12 +57,13 @@ internal static class JsonText
         ("levels", List(plan.Levels, level => new JsonObject { ["outer"] = level.Outer, ["inner"] = level.Inner })),
         ("rule", plan.Richardson ? "richardson" : plan.Method == Method.Tail ? "plain" : null),
         ("tailCentre", plan.Proposal is null ? null : List(plan.Proposal.TailCentre, normal => Number(normal))),
-        ("proposal", plan.Proposal is null ? null : List(plan.Proposal.Components, part => new JsonObject
-        {
-            ["share"] = part.Share,
-            ["direction"] = List(part.Direction, lean => Number(lean)),
-            ["shift"] = part.Shift,
-            ["along"] = part.Along,
-            ["across"] = part.Across,
-        })));
+        ("proposal", plan.Proposal is null ? null : List(plan.Proposal.Components, Of)));
+
+    private static JsonObject Of(Component part) => Present(
+        ("share", part.Share),
+        ("direction", List(part.Direction, lean => Number(lean))),
+        ("shift", part.Shift),
+        ("along", part.Along),
+        ("across", part.Across),
+        ("scales", part.Scales.IsEmpty ? null : List(part.Scales, scale => Number(scale))));
 }

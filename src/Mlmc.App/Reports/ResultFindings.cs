@@ -41,6 +41,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             ["variance"] = Number(level.Variance),
         })),
         ("hiddenProbability", Result.HiddenProbability),
+        ("unseenPathProbability", Result.UnseenPathProbability),
         ("nextPlan", Of(Result.NextPlan)),
         ("innerSamples", Result.InnerSamples),
         ("cost", Result.Cost),
@@ -121,6 +122,9 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             Result.HiddenProbability is { } hidden
                 ? $"A separate region of large losses, with a probability under {TableCell.Of(hidden, 2)}, " +
                   "could have gone unseen."
+                : null,
+            Result.UnseenPathProbability is { } unseen
+                ? $"A large payoff that fewer than {TableCell.Of(unseen, 2)} of the paths have could have gone unseen."
                 : null,
             NextError is not null && Result.NextPlan is null
                 ? "No next plan can be made: it needs two values a scenario, and a goal within reach."

@@ -50,6 +50,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
     public Result Finish(ImmutableArray<Target> targets, Goal? goal, Pilot pilot)
     {
         var run = Freeze(targets, goal, pilot);
+        options.Planned?.Invoke(run.Decision.Plan);
         var progress = new ProgressCounter(options.Progress, RunStage.Sampling, run.Decision.Plan.InnerSamples);
         var (grid, opening) = PlaceGrid(run, progress);
         var (sum, gate) = (new Tally.Builder(), new Lock());

@@ -63,6 +63,9 @@ public sealed record RunOptions : PlanOptions
     /// <summary>The longest that finished work waits to be saved in a job.</summary>
     internal TimeSpan SaveInterval { get; init; } = TimeSpan.FromSeconds(4);
 
+    /// <summary>Told of the plan before it is sampled.</summary>
+    internal Action<Plan>? Planned { get; init; }
+
     /// <summary>The command line, which a job keeps for its merge to report.</summary>
     internal ImmutableArray<string> Command { get; init; } = [];
 

@@ -59,6 +59,12 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
         var bytes => (FileState.Good, new(bytes, HeaderBytes)),
     };
 
+    /// <summary>Writes a good file again as another owner's.</summary>
+    public void Restamp(string name, Folder heir)
+    {
+        if (Read(name).State == FileState.Good && Bytes(name) is { } bytes) heir.Write(name, bytes.AsSpan(HeaderBytes..^8));
+    }
+
     /// <summary>The checksum covers the text of the content as it stands, so it never depends on how JSON is printed.</summary>
     public void WriteJson(string name, string content, bool replace = true) => AtomicFile.Write(
         PathOf(name),

@@ -1,4 +1,3 @@
-using Mlmc.Numerics;
 using Mlmc.Randomness;
 using Mlmc.Sampling;
 using static System.FormattableString;
@@ -45,10 +44,12 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
             new("seed", Invariant($"{request.Seed ?? seed}")), new("shards", Invariant($"{request.Shards ?? shards}")),
         ];
 
-        if (IsVacant(folder, options.Job!))
+        var refused = RefusedJob.Find(folder);
+        var forerunner = refused?.Has(Settings.Of(model, sampler.Source)) == true ? refused.Manifest : null;
+        if (IsVacant(folder, options.Job!, refused?.Files ?? []))
         {
             var tau = options.Settled(sampler, request.Goal).Tau;
-            var settings = Given(tau, Streams.FreshSeed(), 1).ToDictionary(one => one.Name, one => one.Value);
+            var settings = Given(tau, forerunner?.Seed ?? Streams.FreshSeed(), 1).ToDictionary(one => one.Name, one => one.Value);
             var manifest = new Manifest(settings, tau, targets, model.Parameters, model as WorkerModel, options.Command);
             folder.WriteJson(FileName, Folder.Text(manifest.Json()), replace: false);
         }
@@ -57,6 +58,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         var job = Find(folder)
             ?? throw Refusal(options.Job!, "holds files that aren't a job's: give a new or an empty directory");
         job.Demand(Given(options.MeasureTau ? job.Manifest.Tau : options.Tau, job.Manifest.Seed, job.Manifest.Shards));
+        refused?.HandOver(job, drawsAlike: forerunner?.Seed == job.Manifest.Seed);
         job.SweepDrafts();
         return job;
     }
@@ -83,7 +85,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     private static JobDirectory? Find(Folder folder) => folder.ReadJson(FileName) switch
     {
         (FileState.Good, var json) when Manifest.Read(json) is var manifest =>
-            new(folder with { Owner = IdOf(manifest) }, manifest),
+            new(folder with { Owner = manifest.Id }, manifest),
         (FileState.Damaged or FileState.Foreign, _) when IsOurs(folder) => throw new RunFailedException(
             $"'{folder.PathOf(FileName)}' is damaged. Restore it, or copy it from a new job with the same settings and seed."),
         _ => null,
@@ -94,16 +96,13 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         File.ReadLines(folder.PathOf(FileName)).FirstOrDefault()?.Contains("\"stamp\":", StringComparison.Ordinal) == true
         || folder.ReadJson(PlanFile).State == FileState.Foreign;
 
-    private static StableHash IdOf(Manifest manifest) => manifest.Settings.OrderBy(one => one.Key, StringComparer.Ordinal)
-        .Aggregate(default(StableHash), (hash, one) => hash.With(one.Key).With(one.Value));
-
-    private static bool IsVacant(Folder folder, string path)
+    private static bool IsVacant(Folder folder, string path, string[] leftOver)
     {
         try
         {
             // Empty directories don't count: a report's may have been made inside the job's before it starts.
             return Directory.CreateDirectory(folder.Directory).EnumerateFiles("*", SearchOption.AllDirectories)
-                .All(one => AtomicFile.IsDraft(one.Name));
+                .All(one => AtomicFile.IsDraft(one.Name) || leftOver.Contains(one.Name));
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {

@@ -20,7 +20,9 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 
     public int Shards => job.Manifest.Shards;
 
-    public static void DiscardPilot(Folder folder) => Array.ForEach(folder.Names($"{PilotName}-*.log"), folder.Discard);
+    public static string[] PilotFiles(Folder folder) => folder.Names($"{PilotName}-*.log");
+
+    public static void DiscardPilot(Folder folder) => Array.ForEach(PilotFiles(folder), folder.Discard);
 
     public BlockMeans? FindPilotPart(SampleRequest part) => pilotParts!.Value.Find(KeyOf(part))?.ReadBlockMeans(part);
 

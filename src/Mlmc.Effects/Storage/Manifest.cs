@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Mlmc.Numerics;
 using static Mlmc.Storage.JsonFields;
 
 namespace Mlmc.Storage;
@@ -25,6 +26,10 @@ internal sealed record Manifest(
     public long Seed => long.Parse(Settings["seed"], CultureInfo.InvariantCulture);
 
     public int Shards => int.Parse(Settings["shards"], CultureInfo.InvariantCulture);
+
+    /// <summary>The checksum of the settings, with which the job's files are stamped.</summary>
+    public StableHash Id => Settings.OrderBy(one => one.Key, StringComparer.Ordinal)
+        .Aggregate(default(StableHash), (hash, one) => hash.With(one.Key).With(one.Value));
 
     public static Manifest Read(JsonElement json) => new(
         json.GetProperty("settings").EnumerateObject().ToDictionary(one => one.Name, one => one.Value.GetString()!),

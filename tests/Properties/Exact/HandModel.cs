@@ -27,12 +27,17 @@ internal sealed class HandModel(int factors, Func<double[], double> loss, double
     {
         Asked.Add(request);
         var count = request.Count;
-        double Uniform(int row, int purpose) => ((default(StableHash).With(request.Stage, purpose)
-            .With((ulong)(request.FirstScenario + row)).State >> 11) + 0.5) / (1L << 53);
+        static double Hashed(int stage, long scenario, int purpose) =>
+            ((default(StableHash).With(stage, purpose).With((ulong)scenario).State >> 11) + 0.5) / (1L << 53);
+        double Uniform(int row, int purpose) => Hashed(request.Stage, request.FirstScenario + row, purpose);
+        double Normal(int row, int factor) => (request.Scenarios as Revisited)?.Scenarios[row] switch
+        {
+            null => KnownLaw.Quantile(Uniform(row, -2 - factor)),
+            { Normals: [], Id: var id } => KnownLaw.Quantile(Hashed(id.Stage, id.Number, -2 - factor)),
+            var kept => kept.Normals[factor],
+        };
 
-        double[] normals = [.. Enumerable.Range(0, factors * count).Select(at => request.Scenarios is Revisited again
-            ? again.Scenarios[at % count].Normals[at / count]
-            : KnownLaw.Quantile(Uniform(at % count, -2 - (at / count))))];
+        double[] normals = [.. Enumerable.Range(0, factors * count).Select(at => Normal(at % count, at / count))];
         var weights = request.Proposal?.Shift(
             normals, [.. Enumerable.Range(0, count).Select(row => Uniform(row, -1))], request.FirstScenario);
         double[][] points = [.. Enumerable.Range(0, count).Select(row =>

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Mlmc;
+using Mlmc.Estimation;
 using Mlmc.Methods.Tail;
 using Mlmc.Samples;
 using Properties.Generators;
@@ -115,7 +116,7 @@ public class StratifiedEstimateTests
     public void Few_strata_with_a_gap_widen_the_interval_by_Students_t(int gaps, int multiple, double freedom)
     {
         double[] each = [.. Enumerable.Range(0, 10).Select(stratum => stratum < gaps ? 1.5 : 0)];
-        var multiplier = StratifiedEstimate.CriticalValue(each, 20 * multiple);
+        var multiplier = new PayoffEstimate(0, 1, StratifiedEstimate.Freedom(each, 20 * multiple), default, 0).CriticalValue;
         Close.Equal(StudentT.InvCDF(0, 1, freedom, 0.975), multiplier, freedom > 4 ? 0.002 : 0.02);
     }
 
