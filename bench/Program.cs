@@ -5,6 +5,7 @@ switch (args)
     case ["speed", .. { Length: <= 1 } mlmc]:
         CommandSpeed.Print(KernelSpeed.Print(), mlmc.FirstOrDefault());
         return 0;
+    case ["dbg", var t, var p, var a, var b, .. var l]: Dbg.Run(t, p, int.Parse(a), int.Parse(b), l.Length > 0); return 0; // DBG
     case ["kernel"]:
         KernelSpeed.Print();
         return 0;

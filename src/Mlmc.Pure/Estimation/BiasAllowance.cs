@@ -11,6 +11,9 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
     /// <summary>The top level's mean includes higher orders, so it may pass the proxy by this factor.</summary>
     private const double Tolerance = 1.5;
 
+    /// <summary>What the measured difference implies, less a standard error. It is too weak to warn on, but a plan can heed it.</summary>
+    public double Suggested { get; init; }
+
     /// <param name="plan">The plan that was sampled.</param>
     /// <param name="expected">The constants that describe this f, if any do.</param>
     /// <param name="difference">The mean antithetic difference at the top level, if it has halves.</param>
@@ -32,9 +35,11 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
         // a difference that is too large even less three standard errors, and the allowance then adds two.
         if (expected is null) return new(Seen(1, Math.Max(2, growth)), false);
         var least = Seen(-3, Math.Max(expected.Growth, growth / Tolerance));
-        return least > Tolerance * promised && least > error / 4
-            ? new(Seen(2, Math.Max(expected.Growth, growth)), true)
-            : new(promised, false);
+        var isContradicted = least > Tolerance * promised && least > error / 4;
+        return new(isContradicted ? Seen(2, Math.Max(expected.Growth, growth)) : promised, isContradicted)
+        {
+            Suggested = Seen(-1, Math.Max(expected.Growth, growth)),
+        };
     }
 
     /// <summary>Richardson's rule at N paths leaves the bias of ML2R with two levels, at N/2 and N.</summary>

@@ -18,10 +18,12 @@ internal sealed record BumpWindows(double[] Cuts, double[] Masses, double[] Slop
 /// The logarithm of the density bends down in the middle window for both. For a mode it goes on bending in the next windows,
 /// and for a step in the density it is straight on one side. For an atom it bends back up on each side, or falls to nothing.
 /// </summary>
+/// <param name="rows">The scenarios, or some of them.</param>
 /// <param name="massBeyond">The estimated probability that an inner mean lies on one fixed side of a loss.</param>
 /// <param name="scenarioMass">What one scenario near the threshold adds to that. An empty window counts as holding one.</param>
 /// <param name="variance">The sampling variance of Σ slope × mass.</param>
-internal sealed class DensityBump(Func<double, double> massBeyond, double scenarioMass, Func<BumpWindows, double> variance)
+internal sealed class DensityBump(
+    HalfMeans rows, Func<double, double> massBeyond, double scenarioMass, Func<BumpWindows, double> variance)
 {
     /// <summary>A window reaches this many deviations of the noise to each side, and so holds 84% of an atom.</summary>
     private const double Reach = 1.4;
@@ -46,18 +48,25 @@ internal sealed class DensityBump(Func<double, double> massBeyond, double scenar
     {
         double Sum(Func<int, double> term) => Enumerable.Range(0, rows.Count).Sum(term) / rows.Count;
         var (law, lightest) = (Distribution.Of(rows), Enumerable.Range(0, rows.Count).Min(rows.Weight));
-        return new(law.Cdf, lightest / rows.Count, windows => Sum(row => Math.Pow(windows.SlopeAt(rows.Mean(row)) * rows.Weight(row), 2)) / rows.Count);
+        double Variance(BumpWindows windows) =>
+            Sum(row => Math.Pow(windows.SlopeAt(rows.Mean(row)) * rows.Weight(row), 2)) / rows.Count;
+        return new(rows, law.Cdf, lightest / rows.Count, Variance);
     }
 
     /// <summary>An upper estimate of the mass of an atom at or beside the threshold. It is 0 where none shows.</summary>
-    public double MassNear(double threshold, TailShape shape) => WindowsNear(threshold, shape).Select(AtomIn).Append(0).Max();
+    public double MassNear(double threshold, TailShape shape) => WindowsNear(threshold, shape)
+        .Select(windows => AtomIn(windows) is > 0 and var mass && Crosses(windows, threshold, shape) ? mass : 0).Append(0).Max();
 
     /// <summary>
     /// Whether the threshold is within the noise's reach of a mode that the noise hasn't resolved. The bias doesn't follow its
     /// expansion there until the scenarios have more paths.
     /// </summary>
-    public bool IsSharpNear(double threshold, TailShape shape) => WindowsNear(threshold, shape)
-        .Any(windows => Bend(windows, 2, SharpRatio) is var (height, error) && height > Evidence * error);
+    public bool IsSharpNear(double threshold, TailShape shape) => WindowsNear(threshold, shape).Any(windows =>
+        Bend(windows, 2) is var (height, error) && height > Math.Max(Evidence * error, windows.Masses[2] * (1 - (1 / SharpRatio)))
+        && Crosses(windows, threshold, shape));
+
+    private bool Crosses(BumpWindows windows, double threshold, TailShape shape) =>
+        TailShape.NoiseCarries(rows, (windows.Cuts[2], windows.Cuts[3]), threshold, shape.Noise);
 
     private IEnumerable<BumpWindows> WindowsNear(double threshold, TailShape shape)
     {
@@ -71,11 +80,11 @@ internal sealed class DensityBump(Func<double, double> massBeyond, double scenar
                select new BumpWindows(cuts, [.. beyond.Zip(beyond.Skip(1), (one, next) => Math.Max(Math.Abs(next - one), scenarioMass))], []);
     }
 
-    /// <summary>How far one window's mass is above a multiple of its neighbours' geometric mean, and the error of that.</summary>
-    private (double Height, double Error) Bend(BumpWindows windows, int at, double ratio = 1)
+    /// <summary>How far one window's mass is above its neighbours' geometric mean, and the error of that.</summary>
+    private (double Height, double Error) Bend(BumpWindows windows, int at)
     {
         var masses = windows.Masses;
-        var (smooth, slopes) = (ratio * Math.Sqrt(masses[at - 1] * masses[at + 1]), new double[masses.Length]);
+        var (smooth, slopes) = (Math.Sqrt(masses[at - 1] * masses[at + 1]), new double[masses.Length]);
         (slopes[at - 1], slopes[at], slopes[at + 1]) = (-smooth / masses[at - 1] / 2, 1, -smooth / masses[at + 1] / 2);
         return (masses[at] - smooth, Math.Sqrt(variance(windows with { Slopes = slopes })));
     }

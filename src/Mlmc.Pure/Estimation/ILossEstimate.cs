@@ -54,6 +54,12 @@ internal sealed record PayoffEstimate(
     public double CriticalValue => TargetEstimator.Z + (2.372 / Freedom) + (2.823 / Freedom / Freedom);
 
     /// <summary>
+    /// How many standard errors further the interval of a mean excess reaches upward. A sample that lacks its few large terms
+    /// is too low and looks too sure. Hall's correction for that is (2z² + 1) / 6 times the skewness, which is at most √(2/ν).
+    /// </summary>
+    public double UpwardReach => ((2 * TargetEstimator.Z * TargetEstimator.Z) + 1) / 6 * Math.Sqrt(2 / Freedom);
+
+    /// <summary>
     /// The largest tail probability that the sample could miss altogether: z² / J for J independent scenarios, which is the
     /// end of Wilson's interval at a count of 0. It is 0 where <see cref="StandardError"/> already allows for that.
     /// </summary>

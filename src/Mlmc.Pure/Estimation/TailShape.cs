@@ -26,6 +26,9 @@ internal sealed record TailShape(
     /// <summary>How far the density steps down within the noise's reach, beyond what a smooth tail explains.</summary>
     public double DensityStep { get; init; }
 
+    /// <summary>The probability that noise carries across that step: E[Z⁺] = 0.4 deviations' worth of it.</summary>
+    public double StepLeak => DensityStep * Noise / Math.Sqrt(Math.Tau);
+
     /// <summary>r = s / h.</summary>
     public double NoiseToWidth => Noise == 0 ? 0 : Noise / Width;
 
@@ -55,11 +58,8 @@ internal sealed record TailShape(
         };
     }
 
-    /// <summary>
-    /// What a step in the density can add to a probability. Noise carries E[Z⁺] = 0.4 deviations' worth of the step across
-    /// it. That falls only as the root of the paths, so a plan's weights cancel little of it.
-    /// </summary>
-    public double StepBias(Plan plan) => DensityStep * Noise / Math.Sqrt(Math.Tau) * Math.Abs(
+    /// <summary>What is left of <see cref="StepLeak"/> in a plan. It falls as the root of the paths, so weights cancel little.</summary>
+    public double StepBias(Plan plan) => StepLeak * Math.Abs(
         plan.Richardson ? 2 - Math.Sqrt(2) : Enumerable.Range(0, plan.R).Sum(level =>
             (plan.Weights[level] - plan.Weights.ElementAtOrDefault(level + 1)) * Math.Pow(2, (plan.R - 1 - level) / 2.0)));
 
@@ -82,8 +82,28 @@ internal sealed record TailShape(
     }
 
     /// <summary>
+    /// Whether the scenarios between two losses have enough noise of their own to reach a threshold. Where noise grows with
+    /// the loss, the body of the law looks like an atom beside the threshold's noise, but none of it crosses.
+    /// </summary>
+    public static bool NoiseCarries(HalfMeans rows, (double One, double Other) ends, double threshold, double noise)
+    {
+        var (low, high) = (Math.Min(ends.One, ends.Other), Math.Max(ends.One, ends.Other));
+        var (mass, offsets, squares) = (0.0, 0.0, 0.0);
+        for (var row = 0; row < rows.Count; row++)
+        {
+            var weight = rows.Mean(row) >= low && rows.Mean(row) <= high ? rows.Weight(row) : 0;
+            mass += weight;
+            offsets += weight * (rows.Mean(row) - threshold);
+            squares += weight * rows.NoiseSquare(row);
+        }
+
+        // The threshold itself is only placed to within its own noise.
+        return !(Math.Abs(offsets / mass) > (PointMass.NoiseDeviations * Math.Sqrt(squares / mass)) + noise);
+    }
+
+    /// <summary>
     /// How far the density steps down at the threshold. Of four windows, a smooth density falls between the middle two by the
-    /// mean of what it falls between the outer pairs, in logarithm. What is left, less its standard error, is taken for a step.
+    /// mean of what it falls between the outer pairs, in logarithm. What is left is a step, if it is beyond chance.
     /// </summary>
     private static double StepAt(double threshold, double sign, HalfMeans rows, double noise)
     {
@@ -98,11 +118,11 @@ internal sealed record TailShape(
             variances[(int)window] += rows.Weight(row) * rows.Weight(row);
         }
 
-        if (masses.Contains(0)) return 0;
+        if (masses.Contains(0) || !NoiseCarries(rows, (threshold - (sign * reach), threshold), threshold, noise)) return 0;
         double[] contrast = [-0.5, 1.5, -1.5, 0.5];
         var fall = Enumerable.Range(0, 4).Sum(at => contrast[at] * Math.Log(masses[at]));
         var error = Math.Sqrt(Enumerable.Range(0, 4).Sum(at => Math.Pow(contrast[at] / masses[at], 2) * variances[at]));
-        return Math.Max(0, 1 - Math.Exp(error - fall)) * masses[1] / rows.Count / reach;
+        return fall > TargetEstimator.Z * error ? (1 - Math.Exp(-fall)) * masses[1] / rows.Count / reach : 0;
     }
 
     private static double Square(double value) => value * value;

@@ -40,7 +40,7 @@ internal sealed class TargetEstimator
             TargetKind.ValueAtRisk => ValueAtRisk(),
             TargetKind.ExpectedShortfall => ExpectedShortfall(),
             TargetKind.Excess => Excess(),
-            TargetKind.Expectation => Symmetric(Measured.Value, Measured.StandardError, Bias),
+            TargetKind.Expectation => AroundMean(Measured.Value, Measured.StandardError, Bias),
             _ => Probability(),
         };
     }
@@ -66,17 +66,19 @@ internal sealed class TargetEstimator
         IsBinWiderThan(Estimate.StandardError) ? Warning.CoarseHistogram(Target) : null,
     }.OfType<Warning>();
 
-    /// <summary>The bias allowance in the target's unit, less what an atom adds: the part that more paths would shrink.</summary>
-    public double SmoothBias => Target.Kind switch
+    /// <summary>The bias to plan for, in the target's unit. It leaves out what an atom adds, which more paths don't shrink.</summary>
+    public double SmoothBias => (Target.Kind, Math.Max(Bias ?? 0, Measured.Bias.Suggested)) switch
     {
-        TargetKind.ValueAtRisk => ((Bias ?? 0) * InverseDensity) + LatticeShift,
-        TargetKind.ExpectedShortfall => (Bias ?? 0) / (1 - Target.At),
-        _ => (Bias ?? 0) + (Target.IsProbability ? LatticeMass : 0),
+        (TargetKind.ValueAtRisk, var bias) => (bias * InverseDensity) + LatticeShift,
+        (TargetKind.ExpectedShortfall, var bias) => bias / (1 - Target.At),
+        (_, var bias) => bias + (Target.IsProbability ? LatticeMass : 0),
     };
 
     private Target Target => Located.Target;
 
-    private double? Bias => Measured.Bias.Size + (Target.IsKink || Located.IsExpectation ? 0 : Shape.StepBias(sample.Plan));
+    private double? Bias => Measured.Bias.Size is { } size && !Target.IsKink && !Located.IsExpectation
+        ? Math.Max(size, Shape.StepBias(sample.Plan))
+        : Measured.Bias.Size;
 
     private bool IsResolved => Measured.ScenariosInTail >= LeastInTail;
 
@@ -165,7 +167,7 @@ internal sealed class TargetEstimator
     private Estimate ExpectedShortfall()
     {
         var tail = 1 - Target.At;
-        var estimate = Symmetric(
+        var estimate = AroundMean(
             Threshold + (Math.Max(0, Measured.Value) / tail),
             Measured.StandardError / tail,
             (Bias / tail) + Math.Min(AtomReach, AtomExcess / tail));
@@ -176,15 +178,16 @@ internal sealed class TargetEstimator
 
     private Estimate Excess()
     {
-        var estimate = Symmetric(Math.Max(0, Measured.Value), Measured.StandardError, Bias + AtomExcess);
+        var estimate = AroundMean(Math.Max(0, Measured.Value), Measured.StandardError, Bias + AtomExcess);
         var high = Threshold < sample.Law.Most ? estimate.High : double.PositiveInfinity;
         return WithEnds(estimate, Math.Max(0, estimate.Low), high);
     }
 
-    private Estimate Symmetric(double value, double error, double? allowance)
+    private Estimate AroundMean(double value, double error, double? allowance)
     {
         var half = double.IsNaN(error) ? double.PositiveInfinity : (Measured.CriticalValue * error) + (allowance ?? 0);
-        return new(Target, value, Known(error), allowance, value - half, value + half);
+        var skew = Target.IsKink && error > 0 ? Measured.UpwardReach * error : 0;
+        return new(Target, value, Known(error), allowance, value - half, value + half + skew);
     }
 
     private Estimate WithEnds(Estimate estimate, double low, double high) =>

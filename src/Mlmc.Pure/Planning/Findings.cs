@@ -31,6 +31,9 @@ internal sealed record Findings
     /// <summary>The fewest paths that a plan's top level needs, for both.</summary>
     public double LeastPaths => Math.Max(PathsForJumps, PathsForMode);
 
+    /// <summary>Whether no sharp mode was seen. Beside one, the tail's shape says little about the bias, which must be measured.</summary>
+    public bool IsSmooth => PathsForMode == 0;
+
     public Findings WithJumps(double paths) => this with { PathsForJumps = Math.Max(PathsForJumps, paths) };
 }
 
@@ -41,7 +44,7 @@ internal sealed record Findings
 internal sealed record PointMass(double Loss, double Error, double Mass)
 {
     /// <summary>Normal noise carries under 1% of an atom further than this many deviations to one side.</summary>
-    private const double NoiseDeviations = 2.5;
+    public const double NoiseDeviations = 2.5;
 
     /// <summary>Whether inner noise of some deviation can carry part of it across a threshold.</summary>
     public bool Reaches(double threshold, double noise) =>

@@ -6,7 +6,8 @@ namespace Mlmc.Steps;
 
 /// <summary>
 /// Tells a sharp mode near the threshold from an atom by what more paths do. They resolve a mode, so the pilot goes on with
-/// more until the bump is gone. They never resolve an atom, so it stops if the probe finds one.
+/// more until the bump is gone, and until the noise carries less than the error across its edge. They never resolve an atom,
+/// so it stops if the probe finds one.
 /// </summary>
 internal static class SharpMode
 {
@@ -27,8 +28,19 @@ internal static class SharpMode
         var isHarmless = problem.FirstTarget is { IsKink: true } or { Function: not null }
             || (problem.FirstTarget.IsAtLevel && !problem.SpendsBudget && shape.Noise < error);
         if (isHarmless || state.Findings.Atom is not null || round.Paths >= TailShape.MostPathsGiven(state.Findings)) return state.Findings;
-        if (!DensityBump.Of(round.Halves).IsSharpNear(round.Threshold, shape)) return state.Findings;
-        return (state.Findings.PathsForMode > 0 ? Procedure.Return<PointMass?>(null) : probe())
+        var leaks = !problem.SpendsBudget
+            && Leak(round.Halves, round.Threshold, shape) * problem.PayoffToTargetScale(shape.Tail, shape.Width) > error;
+        if (!leaks && !DensityBump.Of(round.Halves).IsSharpNear(round.Threshold, shape)) return state.Findings;
+        return (state.Findings.IsSmooth ? probe() : Procedure.Return<PointMass?>(null))
             .Then(atom => Procedure.Record(known => atom is null ? known with { PathsForMode = 2 * round.Paths } : known));
     });
+
+    /// <summary>A round places the threshold only roughly, so this also looks one standard error further in, where modes lie.</summary>
+    private static double Leak(HalfMeans halves, double threshold, TailShape shape)
+    {
+        var law = Distribution.Of(halves);
+        var (isLower, error) = (law.Cdf(threshold) < 0.5, Math.Sqrt(shape.Tail * shape.NearWeight / halves.Count));
+        return new[] { shape.Tail, Math.Min(0.5, shape.Tail + error) }
+            .Max(tail => TailShape.Of(law, halves, isLower ? tail : 1 - tail, 0).StepLeak);
+    }
 }

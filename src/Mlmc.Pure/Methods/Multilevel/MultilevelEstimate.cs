@@ -30,7 +30,7 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
         SampleMean? difference = summary.Schema.BiasSeries is { } series ? SeriesMean(series, target, target.Payoff) : null;
 
         // The plan's constants describe the first target's f. Without noise, their bias of 0 holds for every f.
-        var constants = isPlannedFor || findings.Noiseless ? Plan.Constants : null;
+        var constants = (isPlannedFor && findings.IsSmooth) || findings.Noiseless ? Plan.Constants : null;
         var predicted = target.Shape.Predicted(target.Target.IsKink, Plan.Levels[^1].Inner, findings.Skew);
         var growth = target.IsExpectation ? 2 : predicted.Growth;
         var bias = BiasAllowance.Of(Plan, constants, difference, growth, mean.Error);
@@ -88,6 +88,7 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
     {
         double scenarios = Plan.Levels[^1].Outer;
         return new DensityBump(
+            summary.TopLevel,
             loss => SeriesMean(summary.Schema.PlainSeries, target.Side, loss).Value,
             1 / scenarios,
             windows => windows.Slopes.Zip(windows.Masses, (slope, mass) => slope * slope * mass).Sum() / scenarios)

@@ -187,6 +187,6 @@ internal sealed class WeightedEstimate : ILossEstimate
                 slope * slope * Math.Max(sum / rows.Count / scenarios, oneScenario * oneScenario)).Sum();
         }
 
-        return new DensityBump(Plain.Cdf, oneScenario, Variance).MassNear(target.Threshold, target.Shape);
+        return new DensityBump(rows, Plain.Cdf, oneScenario, Variance).MassNear(target.Threshold, target.Shape);
     }
 }

@@ -47,7 +47,7 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
             ? SeriesMean(series, target.Payoff, target.Threshold)
             : null;
         var predicted = shape.Predicted(isKink, Plan.K, findings.Skew);
-        var bias = BiasAllowance.Of(Plan, predicted, difference, predicted.Growth, mean.Error);
+        var bias = BiasAllowance.Of(Plan, findings.IsSmooth ? predicted : null, difference, predicted.Growth, mean.Error);
 
         var indicator = target.Side == Payoff.Below ? Target.Cdf(0) : Target.Exceedance(0);
         var f = (isKink ? target.Target : indicator).Payoff(target.Threshold);
@@ -122,7 +122,7 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         }
 
         return new DensityBump(
-            loss => SeriesMean(summary.Schema.PlainSeries, target.Side, loss).Value, nearWeight / Scenarios, Variance)
+            Kept, loss => SeriesMean(summary.Schema.PlainSeries, target.Side, loss).Value, nearWeight / Scenarios, Variance)
             .MassNear(target.Threshold, target.Shape);
     }
 }

@@ -38,7 +38,7 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
         var (round, gains, kink) = (fit.Round, fit.Gains, problem.FirstTarget.IsKink);
         var unit = problem.PayoffToTargetScale(round.Shape.Tail, round.Shape.Width);
         var (inner, outer) = VarianceParts(
-            round, loss => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0));
+            fit, problem.FirstTarget, loss => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0));
         for (long paths = 2; paths <= TailShape.MostPathsGiven(findings); paths *= 2)
         {
             var sobol = problem.Options.Inner == InnerSampling.Sobol || gains.At(paths) >= LeastGain
@@ -89,17 +89,24 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
         };
     }
 
-    /// <summary>What the paths of one half add, and what the scenarios add within their strata.</summary>
-    private static (double Inner, double Outer) VarianceParts(TailRound round, Func<double, double> f)
+    /// <summary>
+    /// What the paths of one half add, and what the scenarios add within their strata. The plan has a better proposal than
+    /// the round had, so both are scaled by what the plan's weights would do to the first.
+    /// </summary>
+    private static (double Inner, double Outer) VarianceParts(TailFit fit, Target target, Func<double, double> f)
     {
-        var rows = round.Halves;
+        var (rows, planned) = (fit.Round.Halves, new MixtureDensity(fit.ProposalFor(target, 0).Components));
         double First(int row) => rows.Weight(row) * f(rows.First[row]);
         double Second(int row) => rows.Weight(row) * f(rows.Second[row]);
-        var inner = Enumerable.Range(0, rows.Count).Average(row => Math.Pow(First(row) - Second(row), 2)) / 2;
+        double Gap(int row) => Math.Pow(First(row) - Second(row), 2) / 2;
+        double Reweighted(int row) =>
+            Gap(row) * Math.Min(planned.Weight(fit.Round.Scenarios[row].Normals), fit.Round.HeavyWeight) / rows.Weight(row);
+        int[] noisy = [.. Enumerable.Range(0, rows.Count).Where(row => Gap(row) > 0)];
+        var (inner, gain) = (noisy.Sum(Gap) / rows.Count, noisy.Length > 0 ? noisy.Sum(Reweighted) / noisy.Sum(Gap) : 1);
         var products = Moments.Of([.. Enumerable.Range(0, rows.Count / 2).Select(stratum =>
             (First(2 * stratum) - First((2 * stratum) + 1)) * (Second(2 * stratum) - Second((2 * stratum) + 1)) / 2)]).SampleMean;
 
         // The products are noisy, and an overestimate would favour too few paths.
-        return (inner, Math.Max(products.Value - products.Error, 0.02 * inner));
+        return (gain * inner, gain * Math.Max(products.Value - products.Error, 0.02 * inner));
     }
 }

@@ -147,8 +147,19 @@ internal sealed class TailPilot(EstimationProblem problem)
         return search.ProbeForAtom(round.ReachedTarget ? round : fit.Round).Then(atom =>
             atom?.Reaches(target.Threshold, 1.3 * noise) == true && !atom.Reaches(target.Threshold, noise / 3)
                 ? WithMorePaths(2 * design.Paths)
-                : SettleWithinLimit(fit, measured.Bias > goal.Error / 2 ? measured.Doubled(problem.FirstTarget) : measured, goal));
+                : Accept(fit, measured, design.Variance, goal));
     }
+
+    /// <summary>
+    /// A trial that met no heavy scenario understates the variance. So a larger forecast is believed, as far as the main
+    /// sample then costs no more than the pilot has.
+    /// </summary>
+    private Procedure<PilotDecision> Accept(TailFit fit, TailDesign measured, double forecast, Goal goal) => Procedure.State.Then(state =>
+    {
+        var cheap = goal.Error!.Value * goal.Error.Value * state.Cost / (Tau + measured.Paths);
+        var design = measured with { Variance = Math.Max(measured.Variance, Math.Min(forecast, cheap)) };
+        return SettleWithinLimit(fit, design.Bias > goal.Error / 2 ? design.Doubled(problem.FirstTarget) : design, goal);
+    });
 
     /// <summary>A tried design that passes the limit on the cost gets as many scenarios as the limit allows.</summary>
     private Procedure<PilotDecision> SettleWithinLimit(TailFit fit, TailDesign design, Goal goal) => Procedure.State.Then(state =>

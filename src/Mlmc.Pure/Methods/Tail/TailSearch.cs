@@ -119,11 +119,15 @@ internal sealed class TailSearch(EstimationProblem problem)
         });
 
     /// <summary>Adds the round's jumps to the findings, and any sharp mode once the noise is otherwise small enough.</summary>
-    private Procedure<Findings> Inspect(TailRound round) => Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(findings =>
-        round.ReachedTarget && round.Shape.NoiseToWidth <= TailShape.MaxNoiseToWidth
-            ? SharpMode.Check(
-                problem, (round.Halves, round.Paths, round.Threshold), round.Shape, problem.WantedError(round.Rough), () => ProbeForAtom(round))
-            : findings);
+    private Procedure<Findings> Inspect(TailRound round) =>
+        Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(findings =>
+        {
+            if (!round.ReachedTarget || round.Shape.NoiseToWidth > TailShape.MaxNoiseToWidth) return findings;
+
+            // Clipped weights would hollow out the body, and leave a false mode beside it.
+            var unclipped = (round.Means.Halves().Times(round.Sign), round.Paths, round.Threshold);
+            return SharpMode.Check(problem, unclipped, round.Shape, problem.WantedError(round.Rough), () => ProbeForAtom(round));
+        });
 
     /// <summary>Twice or four times the paths, while the noise is too large beside the width, and enough for any jumps.</summary>
     private long PathsAfter(TailRound round, BodyNoise body, Findings findings)
