@@ -8,8 +8,8 @@ namespace Mlmc.Workers;
 /// <summary>Tests a worker with a few small requests, once, when it is first needed. They count toward no result.</summary>
 internal sealed class WorkerCheck(WorkerSource source, ILogger? logger, CancellationToken cancellation)
 {
-    /// <summary>The search for rare noise would be a large part of a smaller budget.</summary>
-    private const double LeastBudgetToGoDeep = 1e5;
+    /// <summary>The larger rounds would be a large part of a smaller budget.</summary>
+    private const double LeastBudgetForMore = 1e5;
 
     private readonly Lock gate = new();
     private volatile Verdict? verdict;
@@ -24,7 +24,7 @@ internal sealed class WorkerCheck(WorkerSource source, ILogger? logger, Cancella
     public Verdict Judge(Goal? goal = null)
     {
         if (verdict is { } known) return known;
-        lock (gate) return verdict ??= Probe(goDeep: goal?.Cost is null or >= LeastBudgetToGoDeep);
+        lock (gate) return verdict ??= Probe(affordsMore: goal?.Cost is null or >= LeastBudgetForMore);
     }
 
     /// <exception cref="RunFailedException">The worker has a defect.</exception>
@@ -41,13 +41,12 @@ internal sealed class WorkerCheck(WorkerSource source, ILogger? logger, Cancella
             $"The worker '{source.Command}' would give a wrong result. {string.Join(' ', defects.Select(one => one.Message))}");
     }
 
-    private Verdict Probe(bool goDeep)
+    private Verdict Probe(bool affordsMore)
     {
         streams = 0;
-        var (wide, firstStream) = (Wide(), NextStream());
-        List<ProbeRound> rounds = [];
-        for (var design = wide; design is not null; design = design.Next(rounds, DrawsScenarios, goDeep))
-            rounds.Add(Round(design, rounds.Count == 0 ? firstStream : NextStream()));
+        var wide = Wide();
+        var firstStream = Stream(streams + 1);
+        var rounds = new Probing(DrawsScenarios, source.MaxPathsPerCall, affordsMore).Rounds(wide, Round);
 
         // Only a new process tells fresh entropy from a generator that is seeded once, as the program starts.
         double[][]? restarted = null;
@@ -67,10 +66,12 @@ internal sealed class WorkerCheck(WorkerSource source, ILogger? logger, Cancella
         ByRow(Streams.OuterNormals(NextStream(), 0, ProbeDesign.WideRows, source.OuterDimension), ProbeDesign.WideRows));
 
     /// <summary>The run's seed plays no part, so a worker that repeats itself gets one verdict in every run.</summary>
-    private StreamId NextStream() => new(0, WorkerRequest.CheckStage, ++streams);
+    private static StreamId Stream(int number) => new(0, WorkerRequest.CheckStage, number);
 
-    private ProbeRound Round(ProbeDesign design, StreamId first) => new(
-        Ask(design.Rows, design.Blocks, design.Paths, first),
+    private StreamId NextStream() => Stream(++streams);
+
+    private ProbeRound Round(ProbeDesign design) => new(
+        Ask(design.Rows, design.Blocks, design.Paths, NextStream()),
         Ask(design.Rows, design.Blocks, design.Paths, NextStream()),
         design.LongerBlocks == 0 ? [] : Ask(design.Rows, design.LongerBlocks, ProbeRound.Stretch * design.Paths, NextStream()));
 

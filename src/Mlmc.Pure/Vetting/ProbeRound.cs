@@ -8,18 +8,34 @@ internal sealed record ProbeRound(double[][] First, double[][] Second, double[][
 {
     public const int Stretch = 8;
 
+    /// <summary>Whether it answers <see cref="ProbeDesign.Crowd"/>.</summary>
+    public bool IsCrowd { get; init; }
+
     public IEnumerable<double[]> ShortRows => [.. First, .. Second];
+
+    /// <summary>How each mean changes from the first seed to the second.</summary>
+    public IEnumerable<IEnumerable<double>> Changes =>
+        First.Zip(Second, (row, other) => row.Zip(other, (mean, next) => next - mean));
 
     public bool HasEqualBlocks => ShortRows.All(row => row.All(mean => Tosses.AreTied(mean, row[0])));
 
+    /// <summary>Whether it saw too little noise to tell where that comes from.</summary>
+    public bool IsQuiet => Tosses.Of(ShortRows.SelectMany(Tosses.GapSigns)).Count < ShortRows.Sum(row => row.Length) / 8;
+
+    public int NoisiestRow => Enumerable.Range(0, First.Length).MaxBy(row => (NoiseCount(row), Math.Abs(First[row].Average())));
+
     /// <summary>Each longer block, and the mean of as many paths in short blocks. If it is sound, they have one law.</summary>
-    public IEnumerable<(double Whole, double Pieced)> LikeMeans =>
-        Longer.SelectMany((means, row) => means.Zip(First[row].Chunk(Stretch).Select(blocks => blocks.Average())));
+    public IEnumerable<(double Whole, double Pieced)> LikeMeans => Longer.SelectMany(row => row).Zip(Pieced(First));
+
+    /// <summary>For each longer block, the average of a value over the short blocks that hold as many paths.</summary>
+    public IEnumerable<double> Pieced(IEnumerable<IEnumerable<double>> byRow) => Longer
+        .Zip(byRow, (longer, values) => values.Chunk(Stretch).Take(longer.Length))
+        .SelectMany(pieces => pieces.Select(piece => piece.Average()));
 
     public static bool AreSame(double[][] means, double[][] others) =>
         means.SelectMany(row => row).Zip(others.SelectMany(row => row), Tosses.AreTied).All(tied => tied);
 
     /// <summary>How many of a row's means differ from their neighbour, or from their match under the other seed.</summary>
-    public int NoiseCount(int row) => Tosses.Of(Tosses.GapSigns([.. First[row], .. Second[row]])).Count
+    private int NoiseCount(int row) => Tosses.Of(Tosses.GapSigns([.. First[row], .. Second[row]])).Count
         + First[row].Zip(Second[row], Tosses.AreTied).Count(tied => !tied);
 }

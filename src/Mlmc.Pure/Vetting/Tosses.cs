@@ -20,6 +20,9 @@ internal readonly record struct Tosses(int Heads, int Tails)
 
     public bool FavourHeads => Heads > Tails && LogEvidence >= DecisiveLogEvidence;
 
+    /// <summary>Whether more tosses are worth their cost. A fair coin gives this hint about once in 200 tries.</summary>
+    public bool HintAtHeads => Heads - Tails > 2.6 * Math.Sqrt(Count);
+
     /// <summary>A positive outcome is a head, a negative one a tail, and 0 is no toss.</summary>
     public static Tosses Of(IEnumerable<int> outcomes) => outcomes.Aggregate(
         default(Tosses), (sum, outcome) => new(sum.Heads + (outcome > 0 ? 1 : 0), sum.Tails + (outcome < 0 ? 1 : 0)));
@@ -28,6 +31,13 @@ internal readonly record struct Tosses(int Heads, int Tails)
     public static Tosses OfAgreement(IEnumerable<int> signs, IEnumerable<int> others) =>
         Of(signs.Zip(others, (sign, other) => sign * other));
 
+    /// <summary>A head where the same block of a pair is the larger in both answers, and a tail where it is not.</summary>
+    public static Tosses OfGaps(double[][] means, double[][] others) =>
+        OfAgreement(means.SelectMany(GapSigns), others.SelectMany(GapSigns));
+
+    /// <summary>A head where a value is above its match, and a tail where it is below.</summary>
+    public static Tosses OfOrder(IEnumerable<double> values, IEnumerable<double> others) => Of(values.Zip(others, Order));
+
     /// <summary>A head if only the first holds, and a tail if only the second does.</summary>
     public static int Outcome(bool head, bool tail) => head == tail ? 0 : head ? 1 : -1;
 
@@ -35,6 +45,7 @@ internal readonly record struct Tosses(int Heads, int Tails)
         Math.Abs(one - other) <= Fuzz * Math.Max(Math.Abs(one), Math.Abs(other));
 
     /// <summary>Which is larger, in each pair of neighbours. Two draws from one law make that a fair coin.</summary>
-    public static int[] GapSigns(IEnumerable<double> values) =>
-        [.. values.Chunk(2).Select(pair => AreTied(pair[0], pair[^1]) ? 0 : pair[0].CompareTo(pair[^1]))];
+    public static int[] GapSigns(IEnumerable<double> values) => [.. values.Chunk(2).Select(pair => Order(pair[0], pair[^1]))];
+
+    private static int Order(double one, double other) => AreTied(one, other) ? 0 : one.CompareTo(other);
 }

@@ -49,6 +49,19 @@ public class VettingTests
 
     [Theory]
     [MemberData(nameof(NoisyPayoffs))]
+    public void An_engine_may_draw_more_paths_than_it_is_asked_for(string payoff) =>
+        AssertSpares(payoff, (f, seed, row, block, paths) => Sound(f, seed, row, block, Math.Max(paths, 16)));
+
+    [Theory]
+    [InlineData(0.1)]
+    [InlineData(0.3)]
+    [InlineData(0.5)]
+    [InlineData(1)]
+    public void Rounding_of_the_size_of_the_noise_is_no_other_defect(double noise) =>
+        AssertSpares("no mean", (f, seed, row, block, paths) => Math.Round(7.3 + (noise * Sound(f, seed, row, block, paths))));
+
+    [Theory]
+    [MemberData(nameof(NoisyPayoffs))]
     public void Shared_paths_are_found_under_any_payoff(string payoff) =>
         AssertFinds("shared-paths", payoff, (f, seed, _, block, paths) => Sound(f, seed, 0, block, paths));
 
@@ -61,6 +74,37 @@ public class VettingTests
     public void Copied_blocks_are_found_under_any_payoff(string payoff) =>
         AssertFinds("copied-blocks", payoff, (f, seed, row, _, paths) => Sound(f, seed, row, 0, paths));
 
+    [Fact]
+    public void Blocks_are_found_to_be_copied_in_part() => AssertFinds("copied-blocks", "plain", (f, seed, row, block, paths) =>
+        Sound(f, seed, row, -2, paths) + Sound(f, seed, row, block, paths));
+
+    [Fact]
+    public void Running_means_are_found_to_be_copies() => AssertFinds(
+        "copied-blocks", "plain", (f, seed, row, block, paths) => Sound(f, seed, row, 0, (block + 1) * paths));
+
+    [Fact]
+    public void Copied_blocks_are_found_where_the_engine_draws_the_scenarios() => AssertFinds(
+        "copied-blocks", "plain", (f, seed, row, _, paths) => Sound(z => f(3 * z), seed, row, 0, paths), drawsScenarios: true);
+
+    /// <summary>The seeds of a check may happen to give that risk nearly the same mean, so a few trials miss it.</summary>
+    [Theory]
+    [InlineData(false, 1)]
+    [InlineData(true, 0)]
+    public void One_risk_that_every_row_and_block_shares_is_found(bool drawsScenarios, double ownNoise)
+    {
+        double Engine(Func<double, double> f, int seed, int row, int block, int paths) =>
+            Sound(z => f(2 * z), seed, -1, 0, paths) + (ownNoise * Sound(z => z, seed, row, block, paths));
+        var found = Enumerable.Range(0, Trials).Count(trial => !Judge("plain", Engine, trial, drawsScenarios).Defects.IsEmpty);
+        Assert.InRange(found, 0.8 * Trials, Trials);
+    }
+
+    [Theory]
+    [InlineData("plain")]
+    [InlineData("digital")]
+    [InlineData("heavy")]
+    public void An_engine_may_draw_a_part_of_each_scenario_itself(string payoff) =>
+        AssertSpares(payoff, (f, seed, row, block, paths) => Gauss(seed, row, -2, 0) + Sound(f, seed, row, block, paths));
+
     [Theory]
     [MemberData(nameof(NoisyPayoffs))]
     public void An_ignored_seed_is_found_under_any_payoff(string payoff) =>
@@ -70,10 +114,12 @@ public class VettingTests
     public void One_fixed_block_does_not_pass_for_no_noise() =>
         AssertFinds("ignored-seed", "plain", (f, _, _, _, paths) => Sound(f, 0, 0, 0, paths));
 
-    [Fact]
-    public void Noise_that_ignores_the_seed_in_part_is_found() =>
+    [Theory]
+    [InlineData(3)]
+    [InlineData(1.2)]
+    public void Noise_that_ignores_the_seed_in_part_is_found(double size) =>
         AssertFinds("repeated-gaps", "plain", (f, seed, row, block, paths) =>
-            (3 * Sound(f, 0, row, block, paths)) + Sound(f, seed, row, block, paths));
+            (size * Sound(f, 0, row, block, paths)) + Sound(f, seed, row, block, paths));
 
     [Theory]
     [InlineData("plain")]
@@ -82,6 +128,10 @@ public class VettingTests
     [InlineData("no noise")]
     public void Sums_are_found(string payoff) =>
         AssertFinds("sums", payoff, (f, seed, row, block, paths) => paths * Sound(f, seed, row, block, paths));
+
+    [Fact]
+    public void A_sum_beside_a_large_constant_is_found() => AssertFinds(
+        "drifting-means", "plain", (f, seed, row, block, paths) => 1000 - (paths * Sound(f, seed, row, block, paths)));
 
     [Theory]
     [InlineData("F1", 0, "1 decimal")]
@@ -124,10 +174,14 @@ public class VettingTests
     }
 
     /// <summary>The seeds are fixed. A few trials may miss, as a rare event need not occur in so small a sample.</summary>
-    private static void AssertFinds(string code, string payoff, Block engine) => Assert.InRange(
-        Enumerable.Range(0, Trials).Count(trial => Judge(payoff, engine, trial).Defects.Any(defect => defect.Code == code)),
+    private static void AssertFinds(string code, string payoff, Block engine, bool drawsScenarios = false) => Assert.InRange(
+        Enumerable.Range(0, Trials)
+            .Count(trial => Judge(payoff, engine, trial, drawsScenarios).Defects.Any(defect => defect.Code == code)),
         payoff == "rare" ? 0.9 * Trials : Trials,
         Trials);
+
+    private static void AssertSpares(string payoff, Block engine) =>
+        Assert.Empty(Enumerable.Range(0, Trials).SelectMany(trial => Judge(payoff, engine, trial).Defects));
 
     private static double Uniform(int seed, int row, int block, int path) =>
         ((default(Mlmc.Numerics.StableHash).With(seed, row).With(block, path).State >> 12) + 0.5) / (1L << 52);
@@ -163,9 +217,6 @@ public class VettingTests
             Ask(design.Rows, design.Blocks, design.Paths),
             Ask(design.Rows, design.Blocks, design.Paths),
             design.LongerBlocks == 0 ? [] : Ask(design.Rows, design.LongerBlocks, ProbeRound.Stretch * design.Paths));
-        List<ProbeRound> rounds = [];
-        for (var design = wide; design is not null; design = design.Next(rounds, drawsScenarios, mayGoDeep: true))
-            rounds.Add(Round(design));
-        return Verdict.Of(rounds, drawsScenarios);
+        return Verdict.Of(new Probing(drawsScenarios, long.MaxValue, AffordsMore: true).Rounds(wide, Round), drawsScenarios);
     }
 }

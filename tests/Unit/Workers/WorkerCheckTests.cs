@@ -17,6 +17,7 @@ public sealed class WorkerCheckTests : Jobs.Scratch
     [Theory]
     [InlineData("shared-paths", "shared-paths", "share their inner paths")]
     [InlineData("shared-paths --max-paths 100", "shared-paths", "share their inner paths")]
+    [InlineData("shared-paths --max-paths 8", "shared-paths", "share their inner paths")]
     [InlineData("fixed-set", "shared-paths ignored-seed", "ignores the seed")]
     [InlineData("equal-blocks", "copied-blocks", "blocks are copies")]
     [InlineData("seeded-at-start", "ignored-seed", "ignores the seed")]
@@ -34,6 +35,10 @@ public sealed class WorkerCheckTests : Jobs.Scratch
         Assert.Equal(codes, string.Join(' ', json["defects"].AsArray().Select(defect => (string)defect["code"])));
         Assert.Contains(cause, check.Error);
     }
+
+    [Fact]
+    public void Means_in_the_wrong_rows_are_found_under_heavy_noise() =>
+        With(Run, "filled-by-columns --inner-sd 2").AssertFails(1, "land in the wrong rows");
 
     [Theory]
     [InlineData("pilot")]

@@ -1,0 +1,28 @@
+namespace Mlmc.Vetting;
+
+/// <summary>Chooses the rounds of the check, each from the answers before it.</summary>
+/// <param name="DrawsScenarios">Whether the worker picks its own scenarios, so that a row is new in each request.</param>
+/// <param name="MaxPaths">The worker's cap on a request.</param>
+/// <param name="AffordsMore">Whether the larger rounds can be afforded.</param>
+internal sealed record Probing(bool DrawsScenarios, long MaxPaths, bool AffordsMore)
+{
+    /// <summary>The answers to every round that is needed, with the wide round's first.</summary>
+    public ImmutableArray<ProbeRound> Rounds(ProbeDesign wide, Func<ProbeDesign, ProbeRound> ask)
+    {
+        List<ProbeRound> rounds = [ask(wide)];
+        var centre = wide.Rows[rounds[0].NoisiestRow];
+        var second = DrawsScenarios ? wide : ProbeDesign.Close(centre);
+        rounds.Add(ask(second));
+        if (MaxPaths < 2 * second.Blocks * second.Paths)
+            rounds.Add(ask(ProbeDesign.Narrow(centre)));
+        if (AffordsMore && rounds[1].IsQuiet)
+            rounds.Add(ask(ProbeDesign.Deep(centre)));
+        if (Tosses.OfGaps(rounds[0].First, rounds[0].Second).HintAtHeads && MayFollowUp())
+            rounds.Add(ask(wide.Sharper()));
+        if (CommonNoise.IsSuspected(rounds, DrawsScenarios) && MayFollowUp())
+            rounds.Add(ask(ProbeDesign.Crowd(centre)) with { IsCrowd = true });
+        return [.. rounds];
+
+        bool MayFollowUp() => AffordsMore && DefectSearch.Find(rounds, DrawsScenarios).IsEmpty;
+    }
+}
