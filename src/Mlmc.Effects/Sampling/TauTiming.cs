@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Mlmc.Planning;
 using Mlmc.Samples;
+using Mlmc.Workers;
 
 namespace Mlmc.Sampling;
 
@@ -10,12 +11,9 @@ internal sealed record Timings(double Call, double Scenario, double Path, double
 /// <summary>Times a model, to find τ. These draws aren't counted, so that the reported τ repeats a run to the bit.</summary>
 internal static class TauTiming
 {
-    /// <summary>No pilot has this many rounds.</summary>
-    private const int Stage = 4094;
-
     private const int FewScenarios = 128, MostScenarios = 1 << 15, MostPaths = 1 << 12;
 
-    /// <summary>Extra work is grown until it takes this long, or as long as the call itself.</summary>
+    /// <summary>Extra work is grown until it takes this long, and half as long as the call itself.</summary>
     private const double ClearSeconds = 0.01;
 
     /// <summary>The options, with τ measured if they ask for that.</summary>
@@ -34,26 +32,36 @@ internal static class TauTiming
         var mostPaths = sampler.Traits.IsExternal ? goal?.Cost / 100 : null;
         double Seconds(int scenarios, long paths) => Enumerable.Range(0, sampler.Traits.IsExternal ? 1 : 3).Min(_ =>
         {
+            var request = new SampleRequest(new Drawn(scenarios), paths, 1) { Stage = WorkerRequest.TimingStage };
             var start = Stopwatch.GetTimestamp();
-            sampler.Draw(new SampleRequest(new Drawn(scenarios), paths, 1) { Stage = Stage }, 0, 1, cancellation);
+            sampler.Draw(request, 0, 1, cancellation);
             return Stopwatch.GetElapsedTime(start).TotalSeconds;
         });
 
-        var call = Math.Min(Seconds(FewScenarios, 1), Seconds(FewScenarios, 1));
-        double SecondsEach(int most, Func<int, double> seconds)
+        return From(Seconds, mostPaths);
+    }
+
+    /// <param name="seconds">Times a request for some scenarios, each with some paths.</param>
+    /// <param name="mostPaths">The size past which a request isn't grown.</param>
+    public static Timings From(Func<int, long, double> seconds, double? mostPaths)
+    {
+        var call = Math.Min(seconds(FewScenarios, 1), seconds(FewScenarios, 1));
+        var jitter = call / 2;
+        double SecondsEach(int most, double leastExtra, Func<int, double> secondsGrown)
         {
             for (var times = 4; ; times *= 4)
             {
-                var extra = seconds(times) - call;
-                if (extra > Math.Max(ClearSeconds, call / 2) || times >= most || 4.0 * times * FewScenarios > mostPaths)
+                var extra = secondsGrown(times) - call;
+                if (extra > Math.Max(ClearSeconds, jitter) || times >= most || 4.0 * times * FewScenarios > mostPaths)
                 {
-                    return Math.Max(extra, 1e-9) / (times - 1) / FewScenarios;
+                    return Math.Max(extra, leastExtra) / (times - 1) / FewScenarios;
                 }
             }
         }
 
-        var withOnePath = SecondsEach(MostScenarios / FewScenarios, times => Seconds(times * FewScenarios, 1));
-        var path = SecondsEach(MostPaths, times => Seconds(FewScenarios, times));
-        return new(Math.Min(call, Seconds(1, 1)), Math.Max(withOnePath - path, 0), path, Tau.From(withOnePath, path));
+        // Paths whose time is lost in a call's jitter get the most that it could hide. Nearly 0 would make τ boundless.
+        var withOnePath = SecondsEach(MostScenarios / FewScenarios, 0, times => seconds(times * FewScenarios, 1));
+        var path = SecondsEach(MostPaths, Math.Max(jitter, 1e-9), times => seconds(FewScenarios, times));
+        return new(Math.Min(call, seconds(1, 1)), Math.Max(withOnePath - path, 0), path, Tau.From(withOnePath, path));
     }
 }

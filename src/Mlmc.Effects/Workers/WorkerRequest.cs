@@ -9,8 +9,8 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
     /// <summary>A double prints in at most 25 bytes, so this leaves a worker room to spare under the limit on a line.</summary>
     public const int MaxNumbers = 1 << 20;
 
-    /// <summary>The stage of the check on a worker. No pilot has this many rounds.</summary>
-    public const int CheckStage = 4093;
+    /// <summary>The stages of the check on a worker, and of a timing. No pilot has this many rounds.</summary>
+    public const int CheckStage = 4093, TimingStage = 4094;
 
     private const ulong SeedMask = (1UL << 53) - 1;
 
@@ -71,6 +71,7 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
     {
         0 => $"level {Request.Stream.Level}",
         CheckStage => "opening check",
+        TimingStage => "timing",
         _ => $"pilot, level {Request.Stream.Level}",
     } + $", {scenarios}, seed {Seed}";
 }
