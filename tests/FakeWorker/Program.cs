@@ -64,6 +64,7 @@ while (input.ReadLine() is { } line)
     switch (mode)
     {
         case "dies" or "dying-wrapper":
+        case "answers-once" when File.ReadAllLines(Option("--log")!).Length > 1:
             return 3;
         case "silent":
             return Hang();

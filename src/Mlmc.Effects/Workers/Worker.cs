@@ -9,8 +9,6 @@ namespace Mlmc.Workers;
 internal sealed class Worker : IDisposable
 {
     private const int PollMilliseconds = 50;
-    private const string SeedAdvice =
-        "If its generator can't take the 53 bits of \"seed\", as R's set.seed and numpy.random.seed can't, use \"seed32\".";
 
     private static readonly TimeSpan TimeForLastWords = TimeSpan.FromMilliseconds(500);
 
@@ -21,7 +19,6 @@ internal sealed class Worker : IDisposable
     private readonly PipeThread writing;
     private readonly PipeThread reading;
     private readonly ArrayBufferWriter<byte> request = new();
-    private bool hasReplied;
 
     public Worker(WorkerModel model)
     {
@@ -38,9 +35,6 @@ internal sealed class Worker : IDisposable
 
     public bool HasExited => process.HasExited;
 
-    /// <summary>A seed that is too large fails at the first request.</summary>
-    private string? AdviceOnFailure => hasReplied ? null : SeedAdvice;
-
     public Greeting ReadGreeting(CancellationToken cancellation)
     {
         var line = reading.Run(output.Read);
@@ -49,8 +43,8 @@ internal sealed class Worker : IDisposable
             : throw Missing("a greeting", line, "A worker must greet before it reads, and flush its output after each line.");
     }
 
-    /// <summary>Fills the part's rows of <paramref name="means"/>.</summary>
-    public void Sample(WorkerRequest part, int outerDimension, double[] means, CancellationToken cancellation)
+    /// <summary>Fills the part's rows of <paramref name="means"/>. The advice is for a death or a reported error.</summary>
+    public void Sample(WorkerRequest part, int outerDimension, double[] means, string? advice, CancellationToken cancellation)
     {
         request.ResetWrittenCount();
         using (var json = new Utf8JsonWriter(request, new() { SkipValidation = true }))
@@ -65,11 +59,10 @@ internal sealed class Worker : IDisposable
             var adviceOnSilence = sent is { IsCompletedSuccessfully: true, Result: true }
                 ? "A worker must read its input a line at a time, and flush its output after each reply."
                 : "It has not read the request from its standard input.";
-            throw Missing($"the reply to {part.Description}", line, adviceOnSilence, AdviceOnFailure);
+            throw Missing($"the reply to {part.Description}", line, adviceOnSilence, advice);
         }
 
-        Reply.Read(reply.Span, part, means, AdviceOnFailure);
-        hasReplied = true;
+        Reply.Read(reply.Span, part, means, advice);
         if (!Finishes(sent, cancellation))
             throw Mismatch.Of($"it to read all of {part.Description}", "it replied without doing so");
     }

@@ -6,6 +6,10 @@ namespace Mlmc.Workers;
 /// <summary>Samples from worker processes. The first failure or cancellation kills them all, and ends the source.</summary>
 internal sealed class WorkerSource : ISource
 {
+    private const string FirstRequestAdvice =
+        "If its generator can't take the 53 bits of \"seed\", as R's set.seed and numpy.random.seed can't, use \"seed32\". " +
+        "It must ignore any field of a request that it doesn't know.";
+
     // Ctrl-C at a terminal reaches the workers too, and one may die of it before our own token is cancelled.
     private static readonly TimeSpan TimeForInterrupt = TimeSpan.FromMilliseconds(500);
 
@@ -17,6 +21,7 @@ internal sealed class WorkerSource : ISource
     private readonly RequestIds ids = new();
     private readonly CancellationTokenSource stopped = new();
     private Exception? firstFailure;
+    private volatile bool hasReplied;
 
     private WorkerSource(
         WorkerModel model, int threads, Func<StreamId, long, ulong> deriveBits, ILogger? logger, CancellationToken run)
@@ -63,9 +68,15 @@ internal sealed class WorkerSource : ISource
         RunOrStopAll(
             parts.Length,
             Math.Min(request.Threads, threads),
-            (part, token) => pool.Lend(worker => worker.Sample(parts[part], OuterDimension, means, token), token),
+            (part, token) => pool.Lend(worker => Ask(worker, parts[part], token), token),
             cancellation);
         return means;
+
+        void Ask(Worker worker, WorkerRequest part, CancellationToken token)
+        {
+            worker.Sample(part, OuterDimension, means, hasReplied ? null : FirstRequestAdvice, token);
+            hasReplied = true;
+        }
     }
 
     /// <summary>The next request goes to a new process. None may be under way.</summary>

@@ -39,6 +39,15 @@ public sealed class WorkerRetryTests : Jobs.Scratch
     }
 
     [Fact]
+    public void A_new_process_is_not_told_of_seed32_once_another_has_replied()
+    {
+        var worker = FakeWorker.Command($"answers-once --log \"{Path.Combine(Root, "requests")}\"");
+        var failed = Mlmc("check --worker-retries 1 --worker", worker);
+        failed.AssertFails(1, "2 times in a row");
+        Assert.DoesNotContain("seed32", failed.Error);
+    }
+
+    [Fact]
     public void A_shard_takes_the_advice_to_retry()
     {
         Succeed("prepare", [.. Prepare, Dir]);
