@@ -13,6 +13,13 @@ internal static class IdleFlags
         InSettings(arguments, terminal);
     }
 
+    /// <summary>For a command whose pilot may have chosen the method.</summary>
+    public static void InChosenPlan(Arguments arguments, Terminal terminal, PlanOptions options, Plan plan)
+    {
+        if (arguments.Has(PlanFlags.Differences) && options.Method == Method.Auto && plan.Method == Method.Tail)
+            terminal.Tell("mlmc: --differences had no effect: the tail method was chosen, and it has one level.");
+    }
+
     public static void InPilot(Arguments arguments, Terminal terminal)
     {
         if (arguments.Has(PlanFlags.KMin))

@@ -25,6 +25,7 @@ internal static class PrepareCommand
         var output = Output.Open(arguments, terminal);
         var job = ProgressDisplay.Around(
             terminal, options, shown => Job.Prepare(directory, shards, subject.Model, targets, goal, seed, shown));
+        IdleFlags.InChosenPlan(arguments, terminal, options, job.Prepared.Run.Decision.Plan);
         output.Show(new JobFindings(job, directory, MergeCommand.OriginOf(job, output)));
     }
 }

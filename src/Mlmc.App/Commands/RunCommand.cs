@@ -19,6 +19,7 @@ internal static class RunCommand
         IdleFlags.InPlans(arguments, terminal, options);
         var output = Output.Open(arguments, terminal);
         var result = ProgressDisplay.Around(terminal, options, shown => subject.Model.Estimate(targets, goal, seed, shown));
+        IdleFlags.InChosenPlan(arguments, terminal, options, result.Plan);
         var command = RunFlags.Repeating(arguments, result.Seed!.Value, result.Plan.Tau);
         output.Show(new ResultFindings(result, new(result.Model, subject.Model.Parameters, result.Seed, command, output.Seconds))
         {

@@ -10,6 +10,7 @@ public class IdleFlagTests
     [InlineData($"plan {Constants} --budget 1e5 --k-min 4 --planner closed-form", "")]
     [InlineData("run gaussian --budget 1e5 --seed 1 --k-min 4", "--k-min")]
     [InlineData("run gaussian --budget 1e5 --seed 1 --method tail --differences standard", "--differences")]
+    [InlineData("run life --budget 1e5 --seed 1 --differences standard", "--differences")]
     [InlineData("run gaussian --budget 1e5 --seed 1 --method ml2r --differences standard", "")]
     [InlineData($"pilot gaussian --budget 1e5 --seed 1 {Constants}", "--c1, --v1, --sigma2")]
     [InlineData("pilot gaussian --budget 1e5 --seed 1 --differences standard", "")]
