@@ -11,7 +11,10 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
     /// <summary>The top level's mean includes higher orders, so it may pass the proxy by this factor.</summary>
     private const double Tolerance = 1.5;
 
-    /// <summary>What the measured difference implies, less a standard error. It is too weak to warn on, but a plan can heed it.</summary>
+    /// <summary>
+    /// What the measured difference implies under Richardson's rule, less a standard error. A heavy tail's shape understates
+    /// that second order. This is too weak to warn on, but a plan can heed it.
+    /// </summary>
     public double Suggested { get; init; }
 
     /// <param name="plan">The plan that was sampled.</param>
@@ -38,7 +41,7 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
         var isContradicted = least > Tolerance * promised && least > error / 4;
         return new(isContradicted ? Seen(2, Math.Max(expected.Growth, growth)) : promised, isContradicted)
         {
-            Suggested = Seen(-1, Math.Max(expected.Growth, growth)),
+            Suggested = plan.Richardson ? Seen(-1, Math.Max(expected.Growth, growth)) : 0,
         };
     }
 

@@ -24,7 +24,7 @@ internal static class Estimator
         [
             .. estimators.SelectMany(estimator => estimator.Warnings),
             .. sample.MethodWarnings(first.Located),
-            .. MissedGoal(first.Estimate, goal?.Error, costOfGoal),
+            .. MissedGoal(first.Estimate, goal?.Error, costOfGoal * VarianceOverForecast(first.Measured, plan)),
         ];
 
         // The rule of three: n paths all miss an event of probability 3 / n only once in twenty times.
@@ -42,6 +42,12 @@ internal static class Estimator
             Cost = plan.ExactCost,
         };
     }
+
+    /// <summary>A pilot's forecast of a cost is off by about as much as its forecast of this sample's squared error.</summary>
+    private static double VarianceOverForecast(PayoffEstimate measured, Plan plan) =>
+        Math.Pow(double.Hypot(measured.StandardError, measured.Bias.Size ?? 0) / plan.Epsilon ?? 1, 2) is > 0 and < 1e300 and var ratio
+            ? ratio
+            : 1;
 
     private static IEnumerable<Warning> MissedGoal(Estimate estimate, double? goal, double? costOfGoal) => (goal, costOfGoal) switch
     {

@@ -26,13 +26,19 @@ internal readonly record struct Jumps(double Shift, double Width, double PathsFa
         var (all, tail) = (Enumerable.Range(0, rows.Count), Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail)));
         double Calmer(int row) =>
             level < 0.5 ? Math.Max(rows.First[row], rows.Second[row]) : Math.Min(rows.First[row], rows.Second[row]);
-        var (low, high, width) = PartialSort.Around(rows, Calmer, level < 0.5 ? tail : 1 - tail);
+        var seen = level < 0.5 ? tail : 1 - tail;
+        var (low, high, width) = PartialSort.Around(rows, Calmer, seen);
 
         // Where only the other half or the mean is near, the scenario may be a noisy one from the body. That is as much of a
         // doubt about the result, but more paths for all aren't its remedy.
         bool IsNear(double loss) => loss >= low && loss <= high;
         int[] near = [.. all.Where(row => IsNear(rows.First[row]) || IsNear(rows.Second[row]) || IsNear(rows.Mean(row)))];
-        return Among(near, rows, width) with { PathsFactor = Among([.. near.Where(row => IsNear(Calmer(row)))], rows, width).PathsFactor };
+        var (doubted, sure) = (Among(near, rows, width), Among([.. near.Where(row => IsNear(Calmer(row)))], rows, width));
+
+        // If more scenarios jump than the tail holds, the means' tail lies far beyond. Normal noise moves it about a width.
+        var means = PartialSort.Around(rows, rows.Mean, seen);
+        var gap = level < 0.5 ? low - means.Low : means.High - high;
+        return new(Math.Max(doubted.Shift, width > 0 && gap > Widths * width ? gap : 0), width, sure.PathsFactor);
     }
 
     private static Jumps Among(int[] near, HalfMeans rows, double width)

@@ -1,4 +1,5 @@
 using Mlmc;
+using Mlmc.Estimation;
 using Mlmc.Samples;
 using static Properties.Exact.KnownLaw;
 
@@ -36,6 +37,39 @@ public class DensityBumpTests
         var rows = Sample(Scenarios, level => Paused(level, 0.01), 0.05);
         Assert.True(MassAt(rows, 2 - (2 * 0.05)) > 0);
         Assert.Equal(0, MassAt(rows, 2 - (8 * 0.05)));
+    }
+
+    // The whole law is a mode, which is this many times as wide as the noise.
+    [Theory]
+    [InlineData(1.5, true)]
+    [InlineData(5, false)]
+    public void A_mode_is_no_atom_but_may_be_too_sharp_for_the_paths(double widths, bool isSharp)
+    {
+        var rows = Sample(Scenarios, Quantile, 1 / widths);
+        Assert.Equal(0, MassAt(rows, 0));
+        Assert.Equal(isSharp, DensityBump.Of(rows).IsSharpNear(0, TailShape.Of(Distribution.Of(rows), rows, 0.5, 0)));
+    }
+
+    [Fact]
+    public void A_step_in_the_density_is_no_atom_and_its_leak_is_allowed_for()
+    {
+        // The density falls to a fifth at the level 0.9. Noise s carries φ(0) s of that step across.
+        var (edge, noise) = (Quantile(0.9), 0.03);
+        var rows = Sample(Scenarios, level => Quantile(level) + (4 * Math.Max(Quantile(level) - edge, 0)), noise);
+        var estimate = Hand.Read(rows, Target.Exceedance(edge)).Estimates[0];
+        var leak = 0.8 * Math.Exp(-edge * edge / 2) * noise / Math.Tau;
+        Assert.Equal(0, MassAt(rows, edge));
+        Assert.Equal(0.1 + leak, estimate.Value, leak / 4);
+        Assert.InRange(estimate.BiasAllowance.Value, leak / 2, 2 * leak);
+    }
+
+    [Fact]
+    public void A_quiet_body_is_no_atom_beside_a_noisy_tail()
+    {
+        // A lognormal loss, whose noise is 40% of itself.
+        double[] Half(int half) => [.. Enumerable.Range(0, Scenarios).Select(row =>
+            Math.Exp((2 * Quantile((row + 0.5) / Scenarios)) + (0.55 * Spread(row, half))))];
+        Assert.Equal(0, MassAt(new(Half(0), Half(1), 0.5), Math.Exp(2 * Quantile(0.995))));
     }
 
     [Fact]

@@ -21,15 +21,27 @@ public class EstimatorTests
     public void A_tail_needs_30_scenarios(int scenarios, bool warns) =>
         Assert.Equal(warns, Hand.Read(Hand.Ladder(scenarios), Target.ValueAtRisk(0.75)).Warns("tail-unresolved"));
 
-    // Where one scenario in k has all the noise, the kurtosis is k.
+    // A scenario with a jump of 40 in one half has a mean that is 20 too high. The tail is about 0.5 wide.
     [Theory]
-    [InlineData(19, 0)]
-    [InlineData(21, 1)]
-    public void A_kurtosis_above_20_warns_once_for_all_targets(int scenarios, int warnings)
+    [InlineData(0, 0)]
+    [InlineData(20, 1)]
+    [InlineData(200, 1)]
+    public void Jumps_near_the_threshold_warn_once_for_all_targets(int perThousand, int warnings)
     {
-        var rows = Hand.Ladder(scenarios);
-        rows.Second[0] += 0.5;
-        Assert.Equal(warnings, Hand.Read(rows, Square, Target.Cdf(5)).Warnings.Count(one => one.Code == "heavy-tails"));
+        var rows = KnownLaw.Sample(20_000, KnownLaw.Quantile, 0.05);
+        foreach (var row in Enumerable.Range(0, rows.Count).Where(row => row * 37 % 1000 < perThousand)) rows.Second[row] += 40;
+        var result = Hand.Read(rows, Target.ValueAtRisk(0.9), Target.ExpectedShortfall(0.9));
+        Assert.Equal(warnings, result.Warnings.Count(one => one.Code == "heavy-tails"));
+    }
+
+    [Fact]
+    public void Noise_that_is_large_only_in_the_other_tail_is_no_jump()
+    {
+        var rows = KnownLaw.Sample(20_000, KnownLaw.Quantile, 0.05);
+        foreach (var row in Enumerable.Range(0, 100)) (rows.First[row], rows.Second[row]) = (-5.5, -0.5);
+        var reader = Hand.Summarize(rows).Reader(Target.ValueAtRisk(0.99));
+        Assert.InRange(reader.Shape.Kurtosis, 50, 500);
+        Assert.Empty(reader.Warnings);
     }
 
     // At 75% of 120 losses the near ones span 75 to 100. An unresolved tail has no blur to speak of.

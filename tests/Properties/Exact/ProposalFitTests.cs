@@ -20,7 +20,8 @@ public class ProposalFitTests
     [Fact]
     public void Two_regions_get_a_cluster_each_with_shares_as_the_roots_of_their_masses()
     {
-        var clusters = ProposalFit.Clusters(Tail(1000, row => row % 5 == 0 ? -1 : 1), [1, 0]).OrderBy(one => one.Direction[0]).ToArray();
+        var clusters = ProposalFit.Clusters(Tail(1000, row => row % 5 == 0 ? -1 : 1), [1, 0])
+            .OrderBy(one => one.Direction[0]).ToArray();
         Assert.Equal([-1, 1], clusters.Select(cluster => Math.Round(cluster.Direction[0], 2)));
         Assert.Equal(Math.Sqrt(0.8 / 0.2), clusters[1].Share / clusters[0].Share, 0.01);
     }

@@ -30,11 +30,13 @@ public class StratifiedEstimateTests
         var summary = Hand.Summarize(plan, [Shifted], [Target.ValueAtRisk(1 - Tail), Target.ExpectedShortfall(1 - Tail)]);
         var (estimates, blur) = (summary.Read().Estimates, Noise / Width);
         var (quantile, bias) = (estimates[0].Value, Width * (richardson ? Math.Pow(blur, 4) / 4 : blur * blur / 2));
-        var (excess, error) = Stratified(loss => Math.Max(loss - quantile, 0) / Tail, Width / Tail, richardson);
+        var (excess, error) = Stratified(loss => Math.Max(loss - quantile, 0) / Tail, LargestExcess(quantile) / Tail, richardson);
         estimates[1].AssertIs(quantile + excess, error, bias);
 
         // The few strata beyond the quantile take Student's t a little above the normal quantile.
-        Assert.InRange((estimates[1].High - estimates[1].Value - bias) / error, 2.0, 2.2);
+        // The upper end reaches further, for the skewness of an excess.
+        Assert.InRange((estimates[1].Value - estimates[1].Low - bias) / error, 2.0, 2.2);
+        Assert.InRange((estimates[1].High - estimates[1].Value - bias) / error, 2.3, 2.7);
 
         // Richardson's rule has a density of its own, which differs a little from that of the means.
         var unit = richardson ? summary.Corrected.Around(1 - Tail).Width / Tail : Width / Tail;
@@ -121,6 +123,10 @@ public class StratifiedEstimateTests
     }
 
     private static double Weight(double loss) => loss <= Count / 2 ? 1.75 : loss % 2 == 0 ? 0.125 : 0.375;
+
+    /// <summary>The largest weighted excess, in units of the near scenarios' weight.</summary>
+    private static double LargestExcess(double threshold) =>
+        Hand.Ranks(Count).Max(loss => Weight(loss) * (loss - threshold)) / NearWeight;
 
     /// <summary>q(p): the least loss that is exceeded with a probability of at most p.</summary>
     private static double Exceeded(double tail)

@@ -38,14 +38,14 @@ public class TailShapeTests
     }
 
     [Fact]
-    public void Noise_far_from_the_level_counts_only_in_a_weighted_sample()
+    public void Noise_far_from_the_level_counts_only_in_the_kurtosis()
     {
         var rows = Hand.Ladder(1000, 1.25);
         (rows.First[0], rows.Second[0]) = (-99, 101);
         var (squares, fourths) = (((999 * 1.5625) + 1e4) / 1000, ((999 * 1.5625 * 1.5625) + 1e8) / 1000);
         Assert.Equal(1.25, ShapeOf(rows, 0.9).Noise);
         Close.Equal(fourths / squares / squares, ShapeOf(rows, 0.9).Kurtosis);
-        Close.Equal(Math.Sqrt(squares), ShapeOf(rows with { Weights = [.. Enumerable.Repeat(1.0, 1000)] }, 0.9).Noise);
+        Close.Equal(1.25, ShapeOf(rows with { Weights = [.. Enumerable.Repeat(1.0, 1000)] }, 0.9).Noise);
     }
 
     [Fact]

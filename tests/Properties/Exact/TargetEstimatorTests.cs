@@ -139,20 +139,20 @@ public class TargetEstimatorTests
         Assert.True(result.Warns("single-scenario"));
     }
 
-    // Noise carries an atom √(2 ln(2/p)) deviations into a tail of p.
+    // Noise carries an atom √(2 ln(2/p)) deviations into a tail of p. Its mean excess is φ(0) deviations.
     [Theory]
     [InlineData(1e-4)]
     [InlineData(0.12)]
     public void An_atom_that_the_pilot_found_widens_each_target_in_its_own_unit(double mass)
     {
         var (summary, reach) = (Hand.Summarize(Ladder), 0.25 * Math.Sqrt(2 * Math.Log(20)));
-        var findings = new Findings { Atom = new(900, 0, mass) };
+        var (findings, excess) = (new Findings { Atom = new(900, 0, mass) }, mass * 0.25 / Math.Sqrt(Math.Tau));
         (Target Target, double Widening)[] cases =
         [
             (Target.Exceedance(900), 0.6 * mass),
-            (Target.Excess(900), 0.25 * mass),
+            (Target.Excess(900), excess),
             (Target.ValueAtRisk(0.9), Math.Min(reach, mass * Hand.TenthWidth / 0.1)),
-            (Target.ExpectedShortfall(0.9), reach * Math.Min(1, mass / 0.1)),
+            (Target.ExpectedShortfall(0.9), Math.Min(reach, excess / 0.1)),
             (Target.Exceedance(800), 0),
         ];
         foreach (var (target, widening) in cases)
@@ -161,7 +161,10 @@ public class TargetEstimatorTests
             Close.Equal(without.Estimate.BiasAllowance.Value + widening, with.Estimate.BiasAllowance.Value);
             with.Estimate.AssertSpans(without.Estimate.Low - widening, without.Estimate.High + widening);
             Assert.Equal(without.SmoothBias, with.SmoothBias);
-            Assert.Equal(widening > 0, with.Warnings.Any(warning => warning.Code == "atom"));
+
+            // A kink's mean moves so little that it warns only above its standard error.
+            var warns = widening > (target.IsKink ? with.Estimate.StandardError : 0);
+            Assert.Equal(warns, with.Warnings.Any(warning => warning.Code == "atom"));
         }
     }
 

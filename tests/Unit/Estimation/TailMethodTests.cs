@@ -73,7 +73,7 @@ public class TailMethodTests
     [Theory]
     [InlineData("outside the tails", 0.6, 0.6, 1e6)]
     [InlineData("both tails", 0.99, 0.01, 1e6)]
-    [InlineData("budget is too small", 0.99, 0.99, 2e4)]
+    [InlineData("budget is too small", 0.99, 0.99, 5e3)]
     public void Auto_falls_back_and_says_why_where_an_explicit_request_is_refused(
         string reason, double first, double second, double budget)
     {
@@ -145,8 +145,7 @@ public class TailMethodTests
         Assert.All(models, known =>
         {
             var result = known.Model.Estimate([Var, Es], Goal.Rmse(0.03), 1, Random);
-            var error = result.Codes().Contains("goal-missed") ? result.Estimates[0].Error : 0.03;
-            Assert.All(result.Estimates, estimate => estimate.AssertNear(known.Exact(estimate.Target), 1.5 * error));
+            Assert.All(result.Estimates, estimate => estimate.AssertNear(known.Exact(estimate.Target), 1.5 * 0.03));
             Assert.True(result.Cost < known.Model.Estimate(Var, Goal.Rmse(0.03), 1, new() { Method = Method.Ml2r }).Cost);
         });
     }

@@ -52,6 +52,22 @@ public sealed class RefusalTests : Scratch
         Assert.Equal((name, text), (Assert.Single(Names()), File.ReadAllText(In(name))));
     }
 
+    [Theory]
+    [InlineData("gaussian", "", true)]
+    [InlineData("gaussian", "--seed 5", true)]
+    [InlineData("gaussian", "--seed 6", false)]
+    [InlineData("gaussian --set inner-sd=2", "--seed 5", false)]
+    public void A_refused_plan_leaves_its_pilot_to_a_mended_command_on_the_same_model_and_seed(
+        string model, string seed, bool resumes)
+    {
+        Mlmc("run gaussian --rmse 1e-10 --seed 5 --job", Dir).AssertFails(2, "out of reach");
+        Mlmc("run gaussian --rmse 1e-11 --job", Dir).AssertFails(2, "out of reach");
+        var mended = Succeed($"run {model} --rmse 0.05 {seed} --json --job", Dir);
+        Assert.Equal(resumes, mended.Resumed >= 4096 * 4);
+        Assert.Equal(Succeed($"run {model} --rmse 0.05 {(seed == "" ? "--seed 5" : seed)} --json").Bits, mended.Bits);
+        Assert.Equal(["job.json", "plan.json", "shard-0.tally"], Names());
+    }
+
     [Fact]
     public void A_directory_with_only_a_killed_writers_draft_is_taken_and_swept()
     {

@@ -62,7 +62,7 @@ internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Ro
         {
             var round = MultilevelRound.Of(means, request.Paths, problem.FirstTarget) with { Skew = state.Findings.Skew };
             return new Exploration(problem, round, start, state).CheckSharpness(means.Halves()).Then(explored =>
-                hasLooked || explored.NextRequest() is not null
+                hasLooked || explored.RunCost > Checks.CostLimit || explored.NextRequest() is not null
                     ? explored.GoOn(hasLooked)
                     : explored.LookForJumps(means.Halves()).Then(looked => looked.GoOn(hasLooked: true)));
         }));

@@ -59,6 +59,9 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
         }
     }
 
+    /// <summary>A forecast bias goes as the fourth power of a ratio that a round shows only to 20%, so it may be double.</summary>
+    public TailDesign Cautious => this with { Bias = 2 * Bias };
+
     /// <summary>J: enough for an error, or all that a budget pays for.</summary>
     public double Scenarios(Goal goal, double tau) => goal.Cost is { } budget
         ? Math.Floor(budget / (tau + Paths))
@@ -90,8 +93,8 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     }
 
     /// <summary>
-    /// What the paths of one half add, and what the scenarios add within their strata. The plan has a better proposal than
-    /// the round had, so both are scaled by what the plan's weights would do to the first.
+    /// What the paths of one half add, and what the scenarios add within their strata. For an indicator, the plan has a
+    /// narrower proposal than the round had, so both are scaled by what the plan's weights would do to the first.
     /// </summary>
     private static (double Inner, double Outer) VarianceParts(TailFit fit, Target target, Func<double, double> f)
     {
@@ -102,7 +105,7 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
         double Reweighted(int row) =>
             Gap(row) * Math.Min(planned.Weight(fit.Round.Scenarios[row].Normals), fit.Round.HeavyWeight) / rows.Weight(row);
         int[] noisy = [.. Enumerable.Range(0, rows.Count).Where(row => Gap(row) > 0)];
-        var (inner, gain) = (noisy.Sum(Gap) / rows.Count, noisy.Length > 0 ? noisy.Sum(Reweighted) / noisy.Sum(Gap) : 1);
+        var (inner, gain) = (noisy.Sum(Gap) / rows.Count, noisy.Length > 0 && !target.IsKink ? noisy.Sum(Reweighted) / noisy.Sum(Gap) : 1);
         var products = Moments.Of([.. Enumerable.Range(0, rows.Count / 2).Select(stratum =>
             (First(2 * stratum) - First((2 * stratum) + 1)) * (Second(2 * stratum) - Second((2 * stratum) + 1)) / 2)]).SampleMean;
 

@@ -71,7 +71,7 @@ internal sealed class TailPilot(EstimationProblem problem)
 
         // Where no affordable design is safe, the most paths come nearest, and the estimator will warn if they are too few.
         var best = affordable.Where(one => one.IsSafe || one.Design.Paths == affordable[^1].Design.Paths)
-            .MinBy(one => one.Design.Error(BudgetFor(one.Design), Tau)).Design;
+            .MinBy(one => one.Design.Cautious.Error(BudgetFor(one.Design), Tau)).Design;
 
         // With no design for the error, its cost is scaled from the best one's, as the error of a nested run falls as cost^(−2/5).
         var scaled = BudgetFor(best).Cost * Math.Pow(best.Error(BudgetFor(best), Tau) / goal.Error!.Value, 2.5);
@@ -151,13 +151,14 @@ internal sealed class TailPilot(EstimationProblem problem)
     }
 
     /// <summary>
-    /// A trial that met no heavy scenario understates the variance. So a larger forecast is believed, as far as the main
-    /// sample then costs no more than the pilot has.
+    /// A trial that met no heavy scenario understates the variance. So a larger forecast is believed, or else the trial's
+    /// own error is allowed for, as far as the main sample then costs no more than the pilot has.
     /// </summary>
     private Procedure<PilotDecision> Accept(TailFit fit, TailDesign measured, double forecast, Goal goal) => Procedure.State.Then(state =>
     {
         var cheap = goal.Error!.Value * goal.Error.Value * state.Cost / (Tau + measured.Paths);
-        var design = measured with { Variance = Math.Max(measured.Variance, Math.Min(forecast, cheap)) };
+        var cautious = Math.Max(forecast, Math.Sqrt(Contradiction) * measured.Variance);
+        var design = measured with { Variance = Math.Max(measured.Variance, Math.Min(cautious, cheap)) };
         return SettleWithinLimit(fit, design.Bias > goal.Error / 2 ? design.Doubled(problem.FirstTarget) : design, goal);
     });
 
