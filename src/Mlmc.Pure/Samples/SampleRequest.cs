@@ -25,7 +25,7 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     public Proposal? Proposal => (Scenarios as Drawn)?.Proposal;
 
     /// <summary>Whether the answer lists its scenarios. A pilot fits its next proposal to those that it drew from one.</summary>
-    public bool KeepsScenarios => Stage > 0 && Proposal is not null;
+    public bool KeepsScenarios => (Stage > 0 && Proposal is not null) || Scenarios is Revisited { ListsNormals: true };
 
     public long InnerSamples => Count * Paths;
 
@@ -50,7 +50,10 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
         select this with { FirstScenario = FirstScenario + start, Scenarios = Scenarios.Slice(
             start, Math.Min(size, Count - start)) };
 
-    /// <summary>Gives an identity to the new scenarios that answer this request, from their normals.</summary>
+    /// <summary>The scenarios that answer this request, from their normals. New ones get their identity here.</summary>
     public Scenario[] Identify(double[][] normals) =>
-        [.. normals.Select((point, row) => new Scenario(new(Stage, Level, FirstScenario + row), point))];
+    [
+        .. normals.Select((point, row) =>
+            new Scenario((Scenarios as Revisited)?.Scenarios[row].Id ?? new(Stage, Level, FirstScenario + row), point)),
+    ];
 }

@@ -28,5 +28,8 @@ internal sealed record Drawn(int Count, Proposal? Proposal = null) : ScenarioSet
 /// <summary>Scenarios that were drawn before. They get fresh inner paths.</summary>
 internal sealed record Revisited(ImmutableArray<Scenario> Scenarios) : ScenarioSet(Scenarios.Length)
 {
-    public override ScenarioSet Slice(int start, int count) => new Revisited(Scenarios.Slice(start, count));
+    /// <summary>Whether the answer is to list their normals, for a pilot that didn't keep them.</summary>
+    public bool ListsNormals { get; init; }
+
+    public override ScenarioSet Slice(int start, int count) => this with { Count = count, Scenarios = Scenarios.Slice(start, count) };
 }

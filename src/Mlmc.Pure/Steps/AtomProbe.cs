@@ -28,30 +28,41 @@ internal static class AtomProbe
     private const double MostUsableShare = 0.125;
 
     /// <summary>What a probe costs at most.</summary>
-    public static double Cost(double tau) => (3 * Scenarios * (tau + Paths)) + (LocatingScenarios * (tau + LocatingPaths));
+    public static double Cost(double tau) => (4 * Scenarios * (tau + Paths)) + (LocatingScenarios * (tau + LocatingPaths));
 
     /// <summary>The first target that a small atom can move: a VaR or a probability. It hardly moves a kink's mean.</summary>
     public static Target? TargetAmong(IEnumerable<Target> targets) =>
         targets.FirstOrDefault(target => target is { IsKink: false, Function: null });
 
-    /// <summary>Null where no atom shows, or where the paths' own jumps would hide one.</summary>
-    /// <param name="halves">A weighted round.</param>
-    /// <param name="scenarios">Its scenarios.</param>
+    /// <summary>Adds any atom to the findings. None shows where the paths' own jumps would hide it.</summary>
+    /// <param name="halves">A round.</param>
+    /// <param name="scenarioAt">The scenario of a row. If it lacks its normals, they are asked for.</param>
     /// <param name="threshold">Where to look.</param>
-    public static Procedure<PointMass?> Find(HalfMeans halves, Scenario[] scenarios, double threshold)
+    public static Procedure<PointMass?> Find(HalfMeans halves, Func<int, Scenario> scenarioAt, double threshold)
     {
-        var rows = Enumerable.Range(0, halves.Count);
-        int[] byDistance = [.. rows.OrderBy(row => Math.Abs(halves.Mean(row) - threshold))];
+        int[] byDistance = [.. Enumerable.Range(0, halves.Count).OrderBy(row => Math.Abs(halves.Mean(row) - threshold))];
 
         // An atom at a cap can hold all the nearest scenarios, so an eighth of those moved are spread over the rest, to show
         // what a loss that isn't flat does.
         int[] near = [.. byDistance.Take(Scenarios * 7 / 8)];
-        int[] moved = [.. near, .. Enumerable.Range(1, Scenarios / 8).Select(at => byDistance[(at * halves.Count * 8 / Scenarios) - 1])];
+        var spread = Enumerable.Range(1, Scenarios / 8).Select(at => byDistance[(at * halves.Count * 8 / Scenarios) - 1]);
+        int[] rows = [.. near, .. spread];
+        Revisited chosen = new([.. rows.Select(scenarioAt)]) { ListsNormals = true };
+        return from scenarios in chosen.Scenarios[0].Normals is []
+                   ? Procedure.Draw(new(chosen, 2, 2)).Select(listed => listed.Scenarios!)
+                   : Procedure.Return(chosen.Scenarios.ToArray())
+               from atom in FindAmong(halves, rows, near.Length, scenarios, threshold)
+               from findings in Procedure.Record(known => known with { Atom = atom ?? known.Atom })
+               select atom;
+    }
+
+    private static Procedure<PointMass?> FindAmong(HalfMeans halves, int[] rows, int near, Scenario[] scenarios, double threshold)
+    {
         var towardLargerLosses = new WeightedPoints(
             [.. scenarios.Select(scenario => scenario.Normals)],
             [.. rows.Select(row => halves.Mean(row) > threshold ? 1 : 1e-9)]).Moments().Means;
         SampleRequest Moved(Func<double[], double[]> move) =>
-            new(new Revisited([.. moved.Select(row => scenarios[row] with { Normals = move(scenarios[row].Normals) })]), Paths, 2);
+            new(new Revisited([.. scenarios.Select(one => one with { Normals = move(one.Normals) })]), Paths, 2);
 
         // In a tail the loss grows away from the origin, and in the body it grows toward the scenarios with larger losses.
         // Its slope can vanish by chance along one of those directions, so a flat scenario must be flat along both.
@@ -61,8 +72,8 @@ internal static class AtomProbe
         ]).Then(answers =>
         {
             var (outward, upward) = (Unchanged(answers[0], answers[1]), Unchanged(answers[0], answers[2]));
-            int[] flat = [.. near.Where((_, at) => outward[at] && upward[at])];
-            var probedReach = Math.Abs(halves.Mean(near[^1]) - threshold);
+            int[] flat = [.. Enumerable.Range(0, near).Where(at => outward[at] && upward[at])];
+            var probedReach = Math.Abs(halves.Mean(rows[near - 1]) - threshold);
             return flat.Length < 2 ? Procedure.Return<PointMass?>(null) : Locate(flat, probedReach);
         });
 
@@ -72,7 +83,8 @@ internal static class AtomProbe
                 LocatingPaths,
                 2))
             let offset = Moments.Of(Array.ConvertAll(located.Paired().Losses[0], mean => mean - threshold)).SampleMean
-            select (PointMass?)new(threshold + offset.Value, offset.Error, Mass(halves, flat, probedReach, offset.Value));
+            let mass = Mass(halves, Array.ConvertAll(flat, at => rows[at]), probedReach, offset.Value)
+            select (PointMass?)new(threshold + offset.Value, offset.Error, mass);
     }
 
     /// <summary>

@@ -89,7 +89,7 @@ public class PilotTests
         var model = new HandModel(1, x => x[0] - Math.Clamp(x[0] - 2.5, 0, pause), 1);
         var proposal = new Proposal(ProposalFit.WithUnshifted([new(1, [1], 2.6, 0.75)]), 1024);
         var round = model.Answer(new(new Drawn(1024, proposal), 64, 2) { Stage = 9 });
-        var atom = model.Value(AtomProbe.Find(round.Halves(), round.Scenarios, 2.5));
+        var atom = model.Value(AtomProbe.Find(round.Halves(), row => round.Scenarios[row], 2.5));
         Assert.Equal(mass > 0, atom is not null);
         if (atom is null) return;
         Assert.Equal(2.5, atom.Loss, 4 * atom.Error);

@@ -13,9 +13,12 @@ namespace Mlmc.Methods.Multilevel;
 /// </summary>
 /// <param name="Problem">What the user asked for.</param>
 /// <param name="Round">The last round.</param>
+/// <param name="Means">Its scenarios' means.</param>
+/// <param name="Stage">Where they were drawn.</param>
 /// <param name="Start">What earlier methods had spent.</param>
 /// <param name="State">All that has been found and spent by now.</param>
-internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Round, MethodState Start, MethodState State)
+internal sealed record Exploration(
+    EstimationProblem Problem, MultilevelRound Round, HalfMeans Means, int Stage, MethodState Start, MethodState State)
 {
     /// <summary>A round is held in memory.</summary>
     public const int MaxScenarios = 1 << 18;
@@ -57,26 +60,42 @@ internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Ro
 
     public DesignSelector SelectorFor(double? budget) => new(Problem, budget, State.Findings);
 
-    private static Procedure<Exploration?> DrawRounds(EstimationProblem problem, MethodState start, SampleRequest request, bool hasLooked) =>
+    /// <summary>Looks for an atom, if that takes under a tenth of the run and the round has enough scenarios in the tail.</summary>
+    public Procedure<PointMass?> ProbeForAtom()
+    {
+        var affordable = Math.Min(Problem.Allowance(State, AtomProbe.Paths), Math.Max(RunCost, MaxScenarios)) / 10;
+        var isPossible = !Round.Noiseless && Problem is { Constants: null, OuterDimension: > 0 } && AtomProbe.Cost(Tau) < affordable
+            && Means.Count >= AtomProbe.Scenarios && Round.Events >= MultilevelRound.LeastEvents;
+        if (!isPossible || AtomProbe.TargetAmong(Problem.Targets) is not { } target) return Procedure.Return<PointMass?>(null);
+        return AtomProbe.Find(Means, ScenarioAt, target.IsAtLevel ? Distribution.Of(Means).Quantile(target.At) : target.At);
+    }
+
+    private static Procedure<Exploration?> DrawRounds(
+        EstimationProblem problem, MethodState start, SampleRequest request, bool hasLooked) =>
         Procedure.Draw(request).Then(means => Procedure.State.Then(state =>
         {
             var round = MultilevelRound.Of(means, request.Paths, problem.FirstTarget) with { Skew = state.Findings.Skew };
-            return new Exploration(problem, round, start, state).CheckSharpness(means.Halves()).Then(explored =>
+            return new Exploration(problem, round, means.Halves(), state.Rounds, start, state).CheckSharpness().Then(explored =>
                 hasLooked || explored.RunCost > Checks.CostLimit || explored.NextRequest() is not null
                     ? explored.GoOn(hasLooked)
-                    : explored.LookForJumps(means.Halves()).Then(looked => looked.GoOn(hasLooked: true)));
+                    : explored.LookForJumps().Then(looked => looked.GoOn(hasLooked: true)));
         }));
 
     private static SampleRequest Request(double scenarios, long paths) =>
         new(new Drawn((int)scenarios), paths, (int)Math.Min(paths, Blocks));
 
-    private Procedure<Exploration?> GoOn(bool hasLooked) =>
-        NextRequest() is { } next ? DrawRounds(Problem, Start, next, hasLooked) : Procedure.Return<Exploration?>(this);
+    /// <summary>A next round with more paths may have too few scenarios for the atom probe, which then looks at this one.</summary>
+    private Procedure<Exploration?> GoOn(bool hasLooked) => NextRequest() is { } next
+        ? (next.Count * Round.Tail < MultilevelRound.LeastEvents ? ProbeForAtom() : Procedure.Return<PointMass?>(null))
+            .Then(_ => DrawRounds(Problem, Start, next, hasLooked))
+        : Procedure.Return<Exploration?>(this);
 
-    private Procedure<Exploration> CheckSharpness(HalfMeans halves) => Problem.Constants is not null || NoiseExcess > 1
+    private Scenario ScenarioAt(int row) => new(new(Stage, 0, row), []);
+
+    private Procedure<Exploration> CheckSharpness() => Problem.Constants is not null || NoiseExcess > 1
         ? this
         : from findings in SharpMode.Check(
-              Problem, (halves, Round.Paths, Round.Threshold), Round.Shape, SelectorFor(null).ErrorFor(Round), () => AtomRound.Run(this))
+              Problem, (Means, Round.Paths, Round.Threshold), Round.Shape, SelectorFor(null).ErrorFor(Round), ProbeForAtom)
           from state in Procedure.State
           select this with { State = state };
 
@@ -84,19 +103,21 @@ internal sealed record Exploration(EstimationProblem Problem, MultilevelRound Ro
     /// Revisits the scenarios that a jump seems to have put in the tail, and then looks at single paths near the threshold.
     /// The look grows with the run, as a more precise run is moved by rarer events.
     /// </summary>
-    private Procedure<Exploration> LookForJumps(HalfMeans halves)
+    private Procedure<Exploration> LookForJumps()
     {
         var (shape, sign) = (Round.Shape, Round.Threshold >= Round.Centre ? 1.0 : -1.0);
-        var (tail, allowance) = ((Sign: sign, Threshold: sign * Round.Threshold, shape.Width), Problem.Allowance(State, Round.Paths));
-        Scenario At(int row) => new(new(State.Rounds, 0, row), []);
-        var candidates = Enumerable.Range(0, halves.Count).Where(row => sign * halves.Mean(row) > tail.Threshold)
-            .Select(row => new Candidate(At(row), (sign * halves.First[row], sign * halves.Second[row]), Round.Paths))
+        var (tail, allowance) = ((sign, Threshold: sign * Round.Threshold, shape.Width), Problem.Allowance(State, Round.Paths));
+        var candidates = Enumerable.Range(0, Means.Count).Where(row => sign * Means.Mean(row) > tail.Threshold)
+            .Select(row => new Candidate(ScenarioAt(row), (sign * Means.First[row], sign * Means.Second[row]), Round.Paths))
             .Where(one => Round.Target.Function is null && one.PathsForJump(tail.Threshold, shape.Width) > 0)
             .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
+
+        // A run that missed the jumps looks cheap, so confirming one may take its share of a run of a few million paths.
+        var forCandidates = UsefulShare / 2 * Math.Min(allowance, Math.Max(RunCost, 16.0 * MaxScenarios));
         var size = NoiseProbe.SizeFor(UsefulShare / 2 * RunCost, shape.Noise > 0, allowance / 2, Tau);
-        return from confirmed in Confirmation.Of(candidates, tail, Round.Paths, UsefulShare / 2 * Math.Min(allowance, Math.Max(RunCost, 16.0 * MaxScenarios)), Tau)
+        return from confirmed in Confirmation.Of(candidates, tail, Round.Paths, forCandidates, Tau)
                from looked in size is { } look
-                   ? NoiseProbe.Look([.. shape.Near.Select(At)], look, sobol: false, sign, shape.Width).Select(_ => true)
+                   ? NoiseProbe.Look([.. shape.Near.Select(ScenarioAt)], look, sobol: false, sign, shape.Width).Select(_ => true)
                    : Procedure.Return(false)
                from state in Procedure.State
                select this with { Round = Round with { Skew = state.Findings.Skew }, State = state };

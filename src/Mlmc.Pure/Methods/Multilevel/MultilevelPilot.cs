@@ -27,7 +27,7 @@ internal static class MultilevelPilot
     private static Procedure<PilotDecision> FromRounds(Exploration explored)
     {
         var (problem, round, selector) = (explored.Problem, explored.Round, explored.SelectorFor(null));
-        return from atom in AtomRound.Run(explored)
+        return from atom in explored.ProbeForAtom()
                from findings in Procedure.Record(known =>
                    known with { Noiseless = known.Noiseless && round.Noiseless && problem.Constants is null })
                from decision in Plan(

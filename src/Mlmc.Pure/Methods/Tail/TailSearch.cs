@@ -96,9 +96,7 @@ internal sealed class TailSearch(EstimationProblem problem)
         var isAffordable = AtomProbe.Cost(problem.Tau) < problem.Allowance(state, AtomProbe.Paths) / 10;
         if (!isAffordable || AtomProbe.TargetAmong(problem.Targets) is not { } target) return Procedure.Return<PointMass?>(null);
         var threshold = target.IsAtLevel ? round.Sign * round.Law.Quantile(1 - Distribution.Tail(target.At)) : target.At;
-        return from atom in AtomProbe.Find(round.Halves.Times(round.Sign), round.Scenarios, threshold)
-               from findings in Procedure.Record(known => known with { Atom = atom ?? known.Atom })
-               select atom;
+        return AtomProbe.Find(round.Halves.Times(round.Sign), row => round.Scenarios[row], threshold);
     });
 
     private static int Even(double scenarios) => 2 * (int)(scenarios / 2);
