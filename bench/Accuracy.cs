@@ -11,6 +11,8 @@ internal static class Accuracy
     private static readonly RunOptions Ml2r = new() { Method = Method.Ml2r }, Auto = new();
     private static readonly RunOptions Random = new() { Inner = InnerSampling.Random };
 
+    public static string[] Tables => ["ml2r", "tail", "hard", "literature", "adversarial", "budgets", "particular"];
+
     /// <summary>Prints the rows of a table whose labels match a pattern.</summary>
     public static void Print(string table, int? replications, string filter)
     {
@@ -40,7 +42,7 @@ internal static class Accuracy
         from problem in cases from options in new[] { Auto, Random } select Trial.Of(problem, options);
 
     private static IEnumerable<Trial> Budgets() =>
-        from budget in new[] { 1e4, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6 }
+        from budget in (double[])[1e4, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6]
         from options in new[] { Auto, Random, Ml2r }
         select Trial.Of("life", null, [ValueAtRisk(0.995)], Goal.Budget(budget), options);
 

@@ -5,12 +5,11 @@ switch (args)
     case ["speed", .. { Length: <= 1 } mlmc]:
         CommandSpeed.Print(KernelSpeed.Print(), mlmc.FirstOrDefault());
         return 0;
-    case ["dbg", var t, var p, var a, var b, .. var l]: Dbg.Run(t, p, int.Parse(a), int.Parse(b), l.Length > 0); return 0; // DBG
     case ["kernel"]:
         KernelSpeed.Print();
         return 0;
-    case ["accuracy", "ml2r" or "tail" or "hard" or "literature" or "adversarial" or "budgets" or "particular", .. { Length: <= 2 } more]:
-        Accuracy.Print(args[1], more.Length > 0 ? int.Parse(more[0], null) : null, more.ElementAtOrDefault(1) ?? "");
+    case ["accuracy", var table, .. { Length: <= 2 } more] when Accuracy.Tables.Contains(table):
+        Accuracy.Print(table, more.Length > 0 ? int.Parse(more[0], null) : null, more.ElementAtOrDefault(1) ?? "");
         return 0;
     case ["file-weights"]:
         FileWeights.Print();

@@ -36,7 +36,8 @@ internal static class AdversarialCases
     ];
 
     /// <summary>A loss that rises with one normal, whose VaR and ES follow by quadrature.</summary>
-    private static Case Of(string name, double error, double level, Func<double, double> loss, Func<Real, Draw, Real> path) => new(
+    private static Case Of(
+        string name, double error, double level, Func<double, double> loss, Func<Real, Draw, Real> path) => new(
         name, OneFactor(path), Goal.Rmse(error),
         (ValueAtRisk(level), loss(Normal.InvCDF(0, 1, level))), (ExpectedShortfall(level), Shortfall(level, loss)));
 

@@ -26,7 +26,9 @@ internal sealed record RefusedJob(Folder Folder, Manifest Manifest)
 
     public bool Has(IEnumerable<Setting> settings) => Settings.Differences(Manifest.Settings, settings).Length == 0;
 
-    /// <summary>Stamps the pilot's files as a new job's. A process that is killed meanwhile leaves the rest for the next.</summary>
+    /// <summary>
+    /// Stamps the pilot's files as a new job's. A process that is killed meanwhile leaves the rest for the next.
+    /// </summary>
     /// <param name="job">The new job.</param>
     /// <param name="drawsAlike">Whether it has the same model and seed. If not, the files are of no use to it.</param>
     public void HandOver(JobDirectory job, bool drawsAlike)

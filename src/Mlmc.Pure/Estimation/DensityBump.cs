@@ -77,7 +77,8 @@ internal sealed class DensityBump(
                let centre = threshold + (step / 8) + (place * reach / 2)
                let cuts = Enumerable.Range(0, 6).Select(at => centre + (((2 * at) - 5) * reach)).ToArray()
                let beyond = Array.ConvertAll(cuts, cut => massBeyond(cut))
-               select new BumpWindows(cuts, [.. beyond.Zip(beyond.Skip(1), (one, next) => Math.Max(Math.Abs(next - one), scenarioMass))], []);
+               select new BumpWindows(
+                   cuts, [.. beyond.Zip(beyond.Skip(1), (one, next) => Math.Max(Math.Abs(next - one), scenarioMass))], []);
     }
 
     /// <summary>How far one window's mass is above its neighbours' geometric mean, and the error of that.</summary>
@@ -95,7 +96,8 @@ internal sealed class DensityBump(
         if (height <= Evidence * error) return 0;
 
         // A small atom takes half of its height from each neighbour's bend. A quarter of that is demanded, beyond chance.
-        bool BendsUp(int side) => Bend(windows, side) is var (bend, bendError) && bend + (2 * bendError) < -masses[side] * height / masses[2] / 8;
+        bool BendsUp(int side) =>
+            Bend(windows, side) is var (bend, bendError) && bend + (2 * bendError) < -masses[side] * height / masses[2] / 8;
 
         // At a cap nothing lies beyond. A mere end of the law has as much before it as in it, so the peak must be twice that.
         bool IsEmpty(int side) => masses[side] < Spill * masses[2];

@@ -44,15 +44,17 @@ internal static class Estimator
     }
 
     /// <summary>A pilot's forecast of a cost is off by about as much as its forecast of this sample's squared error.</summary>
-    private static double VarianceOverForecast(PayoffEstimate measured, Plan plan) =>
-        Math.Pow(double.Hypot(measured.StandardError, measured.Bias.Size ?? 0) / plan.Epsilon ?? 1, 2) is > 0 and < 1e300 and var ratio
-            ? ratio
-            : 1;
+    private static double VarianceOverForecast(PayoffEstimate measured, Plan plan)
+    {
+        var ratio = double.Hypot(measured.StandardError, measured.Bias.Size ?? 0) / plan.Epsilon ?? 1;
+        return double.IsNormal(ratio) ? ratio * ratio : 1;
+    }
 
-    private static IEnumerable<Warning> MissedGoal(Estimate estimate, double? goal, double? costOfGoal) => (goal, costOfGoal) switch
+    private static IEnumerable<Warning> MissedGoal(Estimate estimate, double? goal, double? price) => (goal, price) switch
     {
         ({ } error, { } cost) when estimate.Error > error => [Warning.LimitReached(estimate.Target, estimate.Error, error, cost)],
-        ({ } error, _) when estimate.Error > GoalTolerance * error => [Warning.GoalMissed(estimate.Target, estimate.Error, error)],
+        ({ } error, _) when estimate.Error > GoalTolerance * error =>
+            [Warning.GoalMissed(estimate.Target, estimate.Error, error)],
         _ => [],
     };
 

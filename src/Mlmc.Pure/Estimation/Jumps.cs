@@ -9,10 +9,14 @@ namespace Mlmc.Estimation;
 /// </summary>
 /// <param name="Shift">How far they would move the losses near the threshold, if every scenario had its share of them.</param>
 /// <param name="Width">The width of the tail without them.</param>
-/// <param name="PathsFactor">How many times the paths would tame those that surely come from scenarios near the threshold.</param>
+/// <param name="PathsFactor">
+/// How many times the paths would tame those that surely come from scenarios near the threshold.
+/// </param>
 internal readonly record struct Jumps(double Shift, double Width, double PathsFactor)
 {
-    /// <summary>Where the bias follows its expansion, normal noise moves a mean this many widths once in 50,000 scenarios.</summary>
+    /// <summary>
+    /// Where the bias follows its expansion, normal noise moves a mean this many widths once in 50,000 scenarios.
+    /// </summary>
     public const double Widths = 3;
 
     /// <param name="rows">Scenarios with halves.</param>

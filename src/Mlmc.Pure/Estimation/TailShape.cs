@@ -58,7 +58,9 @@ internal sealed record TailShape(
         };
     }
 
-    /// <summary>What is left of <see cref="StepLeak"/> in a plan. It falls as the root of the paths, so weights cancel little.</summary>
+    /// <summary>
+    /// What is left of <see cref="StepLeak"/> in a plan. It falls as the root of the paths, so weights cancel little.
+    /// </summary>
     public double StepBias(Plan plan) => StepLeak * Math.Abs(
         plan.Richardson ? 2 - Math.Sqrt(2) : Enumerable.Range(0, plan.R).Sum(level =>
             (plan.Weights[level] - plan.Weights.ElementAtOrDefault(level + 1)) * Math.Pow(2, (plan.R - 1 - level) / 2.0)));

@@ -66,7 +66,9 @@ internal sealed class TargetEstimator
         IsBinWiderThan(Estimate.StandardError) ? Warning.CoarseHistogram(Target) : null,
     }.OfType<Warning>();
 
-    /// <summary>The bias to plan for, in the target's unit. It leaves out what an atom adds, which more paths don't shrink.</summary>
+    /// <summary>
+    /// The bias to plan for, in the target's unit. It leaves out what an atom adds, which more paths don't shrink.
+    /// </summary>
     public double SmoothBias => (Target.Kind, Math.Max(Bias ?? 0, Measured.Bias.Suggested)) switch
     {
         (TargetKind.ValueAtRisk, var bias) => (bias * InverseDensity) + LatticeShift,
@@ -84,7 +86,10 @@ internal sealed class TargetEstimator
 
     /// <summary>Whether the pilot or the sample showed jumps that could carry the true value outside the interval.</summary>
     public bool HasUntamedJumps => sample.Plan.Levels[^1].Inner < findings.PathsForJumps / 2
-        || (Measured.Jumps.Shift > 0 && EffectOf(Measured.Jumps) > (Measured.CriticalValue * Measured.StandardError) + (Bias ?? 0));
+        || (Measured.Jumps.Shift > 0 && EffectOf(Measured.Jumps) > Margin);
+
+    /// <summary>How far the payoff's mean may be off, where the law is smooth.</summary>
+    private double Margin => (Measured.CriticalValue * Measured.StandardError) + (Bias ?? 0);
 
     private bool HasNoisyMeans => !Located.IsExpectation && IsResolved && !Measured.AllowsForAtom
         && (Shape.NoiseToWidth > MostNoiseToWidth || sample.Plan.Levels[^1].Inner < findings.PathsForMode / 2);
@@ -147,8 +152,7 @@ internal sealed class TargetEstimator
     /// </summary>
     private Estimate ValueAtRisk()
     {
-        var (law, level, inverseDensity) = (sample.Law, Target.At, InverseDensity);
-        var margin = (Measured.CriticalValue * Measured.StandardError) + (Bias ?? 0);
+        var (law, level, inverseDensity, margin) = (sample.Law, Target.At, InverseDensity, Margin);
         var standardError = inverseDensity * Measured.StandardError;
 
         // An atom moves the quantile by no more than its mass over the density, and no further than noise carries it.

@@ -13,7 +13,9 @@ internal sealed record Findings
     /// <summary>Whether all the paths of a scenario gave the same loss, in every round and in the deep look.</summary>
     public bool Noiseless { get; init; }
 
-    /// <summary>The skewness of one path near the threshold, as far as it adds to the bias that the tail's shape predicts.</summary>
+    /// <summary>
+    /// The skewness of one path near the threshold, as far as it adds to the bias that the tail's shape predicts.
+    /// </summary>
     public double Skew { get; init; }
 
     /// <summary>The fewest paths at which no single jump moves a mean by more than the tail's width.</summary>
@@ -31,7 +33,9 @@ internal sealed record Findings
     /// <summary>The fewest paths that a plan's top level needs, for both.</summary>
     public double LeastPaths => Math.Max(PathsForJumps, PathsForMode);
 
-    /// <summary>Whether no sharp mode was seen. Beside one, the tail's shape says little about the bias, which must be measured.</summary>
+    /// <summary>
+    /// Whether no sharp mode was seen. Beside one, the tail's shape says little about the bias, which must be measured.
+    /// </summary>
     public bool IsSmooth => PathsForMode == 0;
 
     public Findings WithJumps(double paths) => this with { PathsForJumps = Math.Max(PathsForJumps, paths) };

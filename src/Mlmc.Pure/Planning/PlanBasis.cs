@@ -1,6 +1,8 @@
 namespace Mlmc.Planning;
 
-/// <summary>What a plan was made from. A result's plan keeps it, so that sampling the plan again is as safe as its first run.</summary>
+/// <summary>
+/// What a plan was made from. A result's plan keeps it, so that sampling the plan again is as safe as its first run.
+/// </summary>
 /// <param name="Findings">What the pilots found.</param>
 /// <param name="FirstTarget">What the plan was made for.</param>
 /// <param name="Goal">The goal on that target, if there was one.</param>

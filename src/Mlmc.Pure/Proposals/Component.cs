@@ -7,7 +7,9 @@ namespace Mlmc.Proposals;
 internal sealed record Component(
     double Share, ImmutableArray<double> Direction, double Shift = 0, double Along = 1, double Across = 1)
 {
-    /// <summary>One for each factor, or none. They shrink factors that are small in the tail, such as a t law's divisor.</summary>
+    /// <summary>
+    /// One for each factor, or none. They shrink factors that are small in the tail, such as a t law's divisor.
+    /// </summary>
     public ImmutableArray<double> Scales { get; init; } = [];
 
     public double ScaleOf(int factor) => Scales.IsEmpty ? 1 : Scales[factor];
@@ -34,5 +36,6 @@ internal sealed record Component(
 
     public override int GetHashCode() => Shift.GetHashCode();
 
-    private double Unscaled(ReadOnlySpan<double> point, int factor) => Scales.IsEmpty ? point[factor] : point[factor] / Scales[factor];
+    private double Unscaled(ReadOnlySpan<double> point, int factor) =>
+        Scales.IsEmpty ? point[factor] : point[factor] / Scales[factor];
 }

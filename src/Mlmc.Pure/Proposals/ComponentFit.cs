@@ -38,7 +38,8 @@ internal static class ComponentFit
     /// variance is then twice what was seen, as the margin that keeps the weights' variance finite.
     /// </summary>
     private static double ScaleFor(double meanSquare, double size, int factors) =>
-        meanSquare is > 0 and < 0.5 && size * (meanSquare - 1 - Math.Log(meanSquare)) / 2 > (Math.Log(size) / 2) + Math.Log(factors) + 1
+        meanSquare is > 0 and < 0.5
+            && size * (meanSquare - 1 - Math.Log(meanSquare)) / 2 > (Math.Log(size) / 2) + Math.Log(factors) + 1
             ? Math.Sqrt(2 * meanSquare)
             : 1;
 

@@ -54,7 +54,8 @@ internal static class ProposalFit
                 .Where(at => seeded.Weight(tail.Points[at]) < before.Weight(tail.Points[at]) / 4).ToArray();
             if (neighbours.Length >= 10 + outlier.Length)
             {
-                WeightedPoints region = new([.. neighbours.Select(at => tail.Points[at])], [.. neighbours.Select(at => tail.Weights[at])]);
+                WeightedPoints region =
+                    new([.. neighbours.Select(at => tail.Points[at])], [.. neighbours.Select(at => tail.Weights[at])]);
                 seeds = [ComponentFit.To(region, new double[outlier.Length]) with { Share = share }];
             }
 
@@ -121,7 +122,9 @@ internal static class ProposalFit
     private static ImmutableArray<Component> Normalized(ImmutableArray<Component> clusters) =>
         [.. clusters.Select(cluster => cluster with { Share = cluster.Share / clusters.Sum(one => one.Share) })];
 
-    /// <summary>The share of the sample that each component takes from each point. None is quite 0, so that all can be fitted.</summary>
+    /// <summary>
+    /// The share of the sample that each component takes from each point. None is quite 0, so that all can be fitted.
+    /// </summary>
     private static IEnumerable<WeightedPoints> Memberships(ImmutableArray<Component> mixture, WeightedPoints sample)
     {
         var (density, total, ratios) = (new MixtureDensity(mixture), sample.Weights.Sum(), new double[mixture.Length]);

@@ -50,7 +50,9 @@ internal sealed record HalfMeans(double[] First, double[] Second, double FirstSh
     public HalfMeans Within(WeightLimit? limit) => limit is null ? this : this with
     {
         Weights = [.. Weights!.Select((weight, row) =>
-            Math.Max(limit.Sign * First[row], limit.Sign * Second[row]) > limit.Threshold ? Math.Min(weight, limit.Weight) : weight)],
+            Math.Max(limit.Sign * First[row], limit.Sign * Second[row]) > limit.Threshold
+                ? Math.Min(weight, limit.Weight)
+                : weight)],
     };
 
     public HalfMeans Times(double factor) =>

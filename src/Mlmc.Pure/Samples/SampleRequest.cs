@@ -47,8 +47,12 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     public IEnumerable<SampleRequest> Split(int size) =>
         from part in Enumerable.Range(0, (Count + size - 1) / size)
         let start = part * size
-        select this with { FirstScenario = FirstScenario + start, Scenarios = Scenarios.Slice(
-            start, Math.Min(size, Count - start)) };
+        select this with
+        {
+            FirstScenario = FirstScenario + start,
+            Scenarios = Scenarios.Slice(
+            start, Math.Min(size, Count - start))
+        };
 
     /// <summary>The scenarios that answer this request, from their normals. New ones get their identity here.</summary>
     public Scenario[] Identify(double[][] normals) =>

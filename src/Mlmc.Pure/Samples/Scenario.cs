@@ -31,5 +31,6 @@ internal sealed record Revisited(ImmutableArray<Scenario> Scenarios) : ScenarioS
     /// <summary>Whether the answer is to list their normals, for a pilot that didn't keep them.</summary>
     public bool ListsNormals { get; init; }
 
-    public override ScenarioSet Slice(int start, int count) => this with { Count = count, Scenarios = Scenarios.Slice(start, count) };
+    public override ScenarioSet Slice(int start, int count) =>
+        this with { Count = count, Scenarios = Scenarios.Slice(start, count) };
 }

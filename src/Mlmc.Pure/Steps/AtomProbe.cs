@@ -106,7 +106,9 @@ internal static class AtomProbe
         return [.. point.Zip(direction, (value, part) => value + (StepLength * part / length))];
     }
 
-    /// <summary>The typical change is the 94th percentile, which is a moving scenario's even if all the near ones are flat.</summary>
+    /// <summary>
+    /// The typical change is the 94th percentile, which is a moving scenario's even if all the near ones are flat.
+    /// </summary>
     private static bool[] Unchanged(BlockMeans before, BlockMeans after)
     {
         double[] Change(int half) => [.. after.Losses[half].Zip(before.Losses[half], (moved, still) => moved - still)];

@@ -52,7 +52,8 @@ internal static class Confirmation
         var groups = affordable.GroupBy(PathsOf).ToArray();
         if (groups.Length == 0) return ImmutableArray<Scenario>.Empty;
 
-        var requests = groups.Select((group, at) => new SampleRequest(new Revisited([.. group.Select(one => one.Scenario)]), group.Key, 2)
+        static Revisited Members(IEnumerable<Candidate> group) => new([.. group.Select(one => one.Scenario)]);
+        var requests = groups.Select((group, at) => new SampleRequest(Members(group), group.Key, 2)
         {
             FirstScenario = groups.Take(at).Sum(earlier => earlier.Count()),
         });

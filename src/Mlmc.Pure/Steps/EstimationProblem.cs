@@ -24,7 +24,9 @@ internal sealed record EstimationProblem(
     /// <summary>Whether all of a budget is to be spent, so that there is no error to reach.</summary>
     public bool SpendsBudget => Goal is { IsBudget: true };
 
-    /// <summary>The cost that may still be spent, on scenarios of some paths each. It is infinite where there is no limit.</summary>
+    /// <summary>
+    /// The cost that may still be spent, on scenarios of some paths each. It is infinite where there is no limit.
+    /// </summary>
     public double Allowance(MethodState state, double paths) => Goal is null
         ? (DefaultPathLimit - state.InnerSamples) * (1 + (Tau / paths))
         : Goal.Cost - state.Cost ?? double.PositiveInfinity;

@@ -19,7 +19,9 @@ internal static class NoiseProbe
     private const int MostPaths = 1 << 12, MostLookPaths = 1 << 21;
 
     /// <summary>The size of a look: scenarios of some paths each, within a tenth of what may still be spent.</summary>
-    /// <param name="wantedPaths">In all. A loss that has shown no noise gets eight times the least, as one path rests on it.</param>
+    /// <param name="wantedPaths">
+    /// In all. A loss that has shown no noise gets eight times the least, as one path rests on it.
+    /// </param>
     /// <param name="hasNoise">Whether any noise was seen near the threshold.</param>
     /// <param name="allowance">The cost that the run may still spend.</param>
     /// <param name="tau">The cost of a scenario.</param>
@@ -40,7 +42,8 @@ internal static class NoiseProbe
     /// <param name="sobol">Whether each half of a scenario's paths is a Sobol net.</param>
     /// <param name="sign">1 for the upper tail, and −1 for the lower.</param>
     /// <param name="width">The tail's width.</param>
-    public static Procedure<BlockMeans> Look(Scenario[] near, (int Scenarios, int Paths) size, bool sobol, double sign, double width)
+    public static Procedure<BlockMeans> Look(
+        Scenario[] near, (int Scenarios, int Paths) size, bool sobol, double sign, double width)
     {
         var chosen = Enumerable.Range(0, size.Scenarios).Select(at => near[(long)at * near.Length / size.Scenarios]);
         SampleRequest request = new(new Revisited([.. chosen]), size.Paths, size.Paths) { NetSize = sobol ? size.Paths / 2 : 0 };
@@ -60,7 +63,9 @@ internal static class NoiseProbe
     /// They are tame once one moves a mean by no more than the tail's width, or once every scenario has some.
     /// </summary>
     private static double PathsForJumps((double Second, double Third, double Fourth) noise, double width) =>
-        noise.Fourth > 0 ? Math.Min(Math.Sqrt(noise.Fourth / noise.Second) / width, noise.Fourth / noise.Second / noise.Second) : 0;
+        noise.Fourth > 0
+            ? Math.Min(Math.Sqrt(noise.Fourth / noise.Second) / width, noise.Fourth / noise.Second / noise.Second)
+            : 0;
 
     /// <summary>
     /// An exponential tail overstates the bias of a normal one by more than a skewness of 4 adds to it, as the benchmark's life,

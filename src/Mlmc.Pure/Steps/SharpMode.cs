@@ -27,7 +27,8 @@ internal static class SharpMode
         // Noise moves a quantile by about its own size at most, whatever the law.
         var isHarmless = problem.FirstTarget is { IsKink: true } or { Function: not null }
             || (problem.FirstTarget.IsAtLevel && !problem.SpendsBudget && shape.Noise < error);
-        if (isHarmless || state.Findings.Atom is not null || round.Paths >= TailShape.MostPathsGiven(state.Findings)) return state.Findings;
+        if (isHarmless || state.Findings.Atom is not null || round.Paths >= TailShape.MostPathsGiven(state.Findings))
+            return state.Findings;
         var leaks = !problem.SpendsBudget
             && Leak(round.Halves, round.Threshold, shape) * problem.PayoffToTargetScale(shape.Tail, shape.Width) > error;
         if (!leaks && !DensityBump.Of(round.Halves).IsSharpNear(round.Threshold, shape)) return state.Findings;
@@ -35,7 +36,9 @@ internal static class SharpMode
             .Then(atom => Procedure.Record(known => atom is null ? known with { PathsForMode = 2 * round.Paths } : known));
     });
 
-    /// <summary>A round places the threshold only roughly, so this also looks one standard error further in, where modes lie.</summary>
+    /// <summary>
+    /// A round places the threshold only roughly, so this also looks one standard error further in, where modes lie.
+    /// </summary>
     private static double Leak(HalfMeans halves, double threshold, TailShape shape)
     {
         var law = Distribution.Of(halves);

@@ -55,7 +55,8 @@ public class GoalTests
 
     [Fact]
     public void A_limit_that_is_not_reached_changes_nothing() => Assert.Equal(
-        Gaussian.Estimate(Var, Goal.Rmse(0.01), 1).Estimates[0], Gaussian.Estimate(Var, Goal.Rmse(0.01).Within(1e9), 1).Estimates[0]);
+        Gaussian.Estimate(Var, Goal.Rmse(0.01), 1).Estimates[0],
+        Gaussian.Estimate(Var, Goal.Rmse(0.01).Within(1e9), 1).Estimates[0]);
 
     [Theory]
     [InlineData(Method.Tail)]

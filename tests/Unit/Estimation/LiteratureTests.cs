@@ -37,7 +37,8 @@ public class LiteratureTests
     public void Rare_large_payoffs_are_found_or_warned_of(InnerSampling inner, Method method)
     {
         var problem = LiteratureCases.Named("otm-book");
-        var result = problem.Model.Estimate(problem.Targets, problem.Goal.Within(5e8), 1, new() { Inner = inner, Method = method });
+        var result =
+            problem.Model.Estimate(problem.Targets, problem.Goal.Within(5e8), 1, new() { Inner = inner, Method = method });
         if (method == Method.Auto) result.Estimates[0].AssertNear(problem.Known[0].Exact, problem.Goal.Error.Value);
         else Assert.True(result.Warnings.Length > 0 || Math.Abs(result.Value - problem.Known[0].Exact) < 4 * problem.Goal.Error);
         Assert.InRange(result.Plan.Levels[^1].Inner, 1000, long.MaxValue);
@@ -71,7 +72,8 @@ public class LiteratureTests
     {
         var known = HardModels.Atom(0.001);
         var target = Target.ValueAtRisk(1 - known.Exceedance(2.5) - 0.0005);
-        var result = known.Model.Estimate([Target.ExpectedShortfall(target.At), target], Goal.Rmse(0.01), 1, new() { Method = method });
+        var result =
+            known.Model.Estimate([Target.ExpectedShortfall(target.At), target], Goal.Rmse(0.01), 1, new() { Method = method });
         var atom = result.Plan.Basis.Findings.Atom;
         Assert.Equal(2.5, atom.Loss, 4 * atom.Error);
         Assert.InRange(2.5, result.Estimates[1].Low, result.Estimates[1].High);
@@ -90,7 +92,8 @@ public class LiteratureTests
     [Fact]
     public void Plain_noise_in_a_large_file_is_no_atom()
     {
-        var outcome = Outcome.Estimate(Simulated.Wide(Simulated.Paths(200_000, 4, seed: 1)), "--wide --var 0.995 --var 0.5 --es 0.99");
+        var outcome =
+            Outcome.Estimate(Simulated.Wide(Simulated.Paths(200_000, 4, seed: 1)), "--wide --var 0.995 --var 0.5 --es 0.99");
         Assert.DoesNotContain("atom", outcome.Warnings);
     }
 

@@ -11,6 +11,12 @@ namespace Mlmc.Methods.Multilevel;
 internal sealed class DesignSelector(EstimationProblem problem, double? budget, Findings findings)
 {
     /// <summary>
+    /// The fewest paths at the first level. A second level may be what tames the jumps. A sharp mode must be resolved at the
+    /// first, or the weights would extrapolate from it.
+    /// </summary>
+    private double PathsForFindings => Math.Max(findings.PathsForJumps / 2, findings.PathsForMode);
+
+    /// <summary>
     /// The best design, and its constants. σ1² and V1 depend on the paths at the first level, so each row of the table
     /// is tried as the least K, with its own.
     /// </summary>
@@ -57,16 +63,13 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
         round.Events >= MultilevelRound.LeastEvents ? round.Tail : 10 * round.Tail,
         round.Shape.Width));
 
-    /// <summary>
-    /// Two paths at least, so that the main sample can check its own bias. A second level may be what tames the jumps. A sharp
-    /// mode must be resolved at the first, or the weights would extrapolate from it.
-    /// </summary>
+    /// <summary>Two paths at least, so that the main sample can check its own bias.</summary>
     private long[] LeastPaths(MultilevelRound round) => round switch
     {
         { Noiseless: true } when findings.PathsForJumps == 0 => [1],
         { Shape.Noise: 0 } => [round.Paths],
         _ => [.. round.Table.Select(row => row.Paths).Append(4 * round.Paths)
-            .Where(paths => paths >= Math.Clamp(Math.Max(findings.PathsForJumps / 2, findings.PathsForMode), 2, 4 * round.Paths))],
+            .Where(paths => paths >= Math.Clamp(PathsForFindings, 2, 4 * round.Paths))],
     };
 
     /// <summary>On a lattice, two levels move a quantile by up to the first level's step, which must fit in the error.</summary>

@@ -43,7 +43,9 @@ internal sealed record Exploration(
     /// <summary>What the run will cost: that design's cost, or all that this method was allowed if that is less.</summary>
     public double RunCost => Math.Min(Problem.Allowance(Start, Round.Paths), DesignForError?.Cost ?? double.PositiveInfinity);
 
-    /// <summary>The ratio of noise to width must be a little below the tail method's, as this c1 ignores the term in 1 / K².</summary>
+    /// <summary>
+    /// The ratio of noise to width must be a little below the tail method's, as this c1 ignores the term in 1 / K².
+    /// </summary>
     private double NoiseExcess => Round.NoiseToWidth / (TailShape.MaxNoiseToWidth - 0.1);
 
     private double Tau => Problem.Tau;
@@ -60,11 +62,14 @@ internal sealed record Exploration(
 
     public DesignSelector SelectorFor(double? budget) => new(Problem, budget, State.Findings);
 
-    /// <summary>Looks for an atom, if that takes under a tenth of the run and the round has enough scenarios in the tail.</summary>
+    /// <summary>
+    /// Looks for an atom, if that takes under a tenth of the run and the round has enough scenarios in the tail.
+    /// </summary>
     public Procedure<PointMass?> ProbeForAtom()
     {
         var affordable = Math.Min(Problem.Allowance(State, AtomProbe.Paths), Math.Max(RunCost, MaxScenarios)) / 10;
-        var isPossible = !Round.Noiseless && Problem is { Constants: null, OuterDimension: > 0 } && AtomProbe.Cost(Tau) < affordable
+        var isPossible = !Round.Noiseless && Problem is { Constants: null, OuterDimension: > 0 }
+            && AtomProbe.Cost(Tau) < affordable
             && Means.Count >= AtomProbe.Scenarios && Round.Events >= MultilevelRound.LeastEvents;
         if (!isPossible || AtomProbe.TargetAmong(Problem.Targets) is not { } target) return Procedure.Return<PointMass?>(null);
         return AtomProbe.Find(Means, ScenarioAt, target.IsAtLevel ? Distribution.Of(Means).Quantile(target.At) : target.At);
@@ -84,7 +89,9 @@ internal sealed record Exploration(
     private static SampleRequest Request(double scenarios, long paths) =>
         new(new Drawn((int)scenarios), paths, (int)Math.Min(paths, Blocks));
 
-    /// <summary>A next round with more paths may have too few scenarios for the atom probe, which then looks at this one.</summary>
+    /// <summary>
+    /// A next round with more paths may have too few scenarios for the atom probe, which then looks at this one.
+    /// </summary>
     private Procedure<Exploration?> GoOn(bool hasLooked) => NextRequest() is { } next
         ? (next.Count * Round.Tail < MultilevelRound.LeastEvents ? ProbeForAtom() : Procedure.Return<PointMass?>(null))
             .Then(_ => DrawRounds(Problem, Start, next, hasLooked))
@@ -130,14 +137,15 @@ internal sealed record Exploration(
         if (runCost > 100 * Checks.CostLimit) return null;
         double Affordable(long paths, double cost) => Math.Min(MaxScenarios, (cost - (State.Cost - Start.Cost)) / (Tau + paths));
 
-        // A round that has too few paths for known jumps or a sharp mode understates the run's cost, so only the user's limit holds it back.
-        // However loose the error, the pilot may also draw as many paths as a round holds scenarios.
+        // A round that has too few paths for known jumps or a sharp mode understates the run's cost, so only the user's limit
+        // holds it back. However loose the error, the pilot may also draw as many paths as a round holds scenarios.
         var (wantedPaths, hasTooFewPaths) = (WantedPaths(), Round.Paths < State.Findings.LeastPaths);
         var free = hasTooFewPaths ? double.PositiveInfinity : MaxScenarios * (1 + (Tau / Blocks));
         var affordable = Affordable(wantedPaths, Math.Min(NeededShare * allowed, Math.Max(NeededShare * runCost, free)));
         var largestStep = 16 * Math.Max(Round.Scenarios, FirstScenarios);
         var needed = Math.Min(Math.Clamp(NeededEvents / Round.Tail, FirstScenarios, largestStep), affordable);
-        if (wantedPaths > Round.Paths && needed >= Math.Min(Round.Scenarios, FirstScenarios / 8)) return Request(needed, wantedPaths);
+        if (wantedPaths > Round.Paths && needed >= Math.Min(Round.Scenarios, FirstScenarios / 8))
+            return Request(needed, wantedPaths);
 
         var samePaths = Math.Min(wantedPaths, Round.Paths);
         var usefulCost = (Problem.Constants is null ? UsefulShare : UsefulShare / 5) * runCost;

@@ -19,19 +19,20 @@ internal static class MultilevelPilot
     private static Procedure<PilotDecision> FromConstants(EstimationProblem problem, Constants given, Goal goal)
     {
         var error = goal.Error ?? 0;
-        (Design?, Constants) Best(double? budget) => (Planners.Design(
-            given, budget is { } cost ? Goal.Budget(cost) : Goal.Rmse(error / problem.PayoffToTargetScale(1, 1)), problem.Options), given);
+        var onPayoff = Goal.Rmse(error / problem.PayoffToTargetScale(1, 1));
+        (Design?, Constants) Best(double? budget) =>
+            (Planners.Design(given, budget is { } cost ? Goal.Budget(cost) : onPayoff, problem.Options), given);
         return Plan(problem, problem.Options, error, Best);
     }
 
     private static Procedure<PilotDecision> FromRounds(Exploration explored)
     {
         var (problem, round, selector) = (explored.Problem, explored.Round, explored.SelectorFor(null));
+        (Design?, Constants) Best(double? budget) => explored.SelectorFor(budget).Best(round);
         return from atom in explored.ProbeForAtom()
                from findings in Procedure.Record(known =>
                    known with { Noiseless = known.Noiseless && round.Noiseless && problem.Constants is null })
-               from decision in Plan(
-                   problem, selector.OptionsFor(round), selector.ErrorFor(round), budget => explored.SelectorFor(budget).Best(round))
+               from decision in Plan(problem, selector.OptionsFor(round), selector.ErrorFor(round), Best)
                select decision;
     }
 
@@ -41,7 +42,7 @@ internal static class MultilevelPilot
     /// <param name="error">The wanted error, which a budget ignores.</param>
     /// <param name="best">The best design for a budget, or for the error if given null.</param>
     private static Procedure<PilotDecision> Plan(
-        EstimationProblem problem, PlanOptions options, double error, Func<double?, (Design? Design, Constants Constants)> best) =>
+        EstimationProblem problem, PlanOptions options, double error, Func<double?, (Design? Design, Constants)> best) =>
         Procedure.State.Then(state =>
         {
             var wanted = problem.SpendsBudget ? default : best(null);

@@ -39,7 +39,8 @@ internal sealed record MultilevelRound(
             if (Target.Kind is not (TargetKind.Excess or TargetKind.Expectation) || Table.Length < 3) return 1;
             var (coarse, fine) = (Table[^2].First.SampleMean, Table[^1].First.SampleMean);
             var error = double.Hypot(coarse.Error / coarse.Value, fine.Error / fine.Value) / Math.Log(2);
-            return Math.Log2(coarse.Value / fine.Value) is var rate && rate < 0.75 && rate + (3 * error) < 1 && error < 0.25 ? 0.5 : 1;
+            var rate = Math.Log2(coarse.Value / fine.Value);
+            return rate < 0.75 && rate + (3 * error) < 1 && error < 0.25 ? 0.5 : 1;
         }
     }
 
@@ -98,7 +99,8 @@ internal sealed record MultilevelRound(
 
         // E[difference at K] = c1 (1 − 2^α) / K^α.
         var (difference, scale) = (Table[^1].First.SampleMean, Math.Pow(Paths, Alpha) / (1 - Math.Pow(2, Alpha)));
-        return new(scale * Math.CopySign(Math.Abs(difference.Value) + (2 * difference.Error), difference.Value), largestV1, variance, 2, Alpha, beta);
+        var c1 = scale * Math.CopySign(Math.Abs(difference.Value) + (2 * difference.Error), difference.Value);
+        return new(c1, largestV1, variance, 2, Alpha, beta);
     }
 
     /// <summary>The sign of c1. Noise moves mass into a tail, which lowers the distribution function in the upper one.</summary>

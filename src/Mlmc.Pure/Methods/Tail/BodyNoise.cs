@@ -10,7 +10,9 @@ namespace Mlmc.Methods.Tail;
 /// <param name="Reach">How far above that a half's mean gets, in about one of a thousand scenarios from the body.</param>
 internal sealed record BodyNoise(double Median, double Reach)
 {
-    /// <summary>A small plan has about a hundred unshifted scenarios, so one in ten such plans has a half that gets this far.</summary>
+    /// <summary>
+    /// A small plan has about a hundred unshifted scenarios, so one in ten such plans has a half that gets this far.
+    /// </summary>
     private const double Rate = 1e-3;
 
     /// <summary>From an unshifted round. A scenario is from the body if one of its halves is below the median.</summary>

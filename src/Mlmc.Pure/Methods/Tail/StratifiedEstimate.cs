@@ -118,7 +118,8 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         double Variance(BumpWindows windows)
         {
             var oneMoreGapEach = windows.Slopes.Sum(slope => Math.Pow(slope * nearWeight / Scenarios, 2));
-            return (Gaps(row => windows.SlopeAt(Kept.Mean(row))).Sum(gap => Math.Pow(gap, 2)) / Kept.Count / Scenarios) + oneMoreGapEach;
+            return (Gaps(row => windows.SlopeAt(Kept.Mean(row))).Sum(gap => Math.Pow(gap, 2)) / Kept.Count / Scenarios)
+                + oneMoreGapEach;
         }
 
         return new DensityBump(

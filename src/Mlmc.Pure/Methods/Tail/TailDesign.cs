@@ -37,15 +37,16 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     {
         var (round, gains, kink) = (fit.Round, fit.Gains, problem.FirstTarget.IsKink);
         var unit = problem.PayoffToTargetScale(round.Shape.Tail, round.Shape.Width);
-        var (inner, outer) = VarianceParts(
-            fit, problem.FirstTarget, loss => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0));
+        double Payoff(double loss) => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0);
+        var (inner, outer) = VarianceParts(fit, problem.FirstTarget, Payoff);
         for (long paths = 2; paths <= TailShape.MostPathsGiven(findings); paths *= 2)
         {
             var sobol = problem.Options.Inner == InnerSampling.Sobol || gains.At(paths) >= LeastGain
                 || (gains == SobolGains.None && round.Shape.Noise > 0 && new TailSearch(problem).UsesSobol);
             var ratio = Math.Sqrt(round.Paths * gains.At(round.Paths) / (paths * (sobol ? gains.At(paths) : 1)));
             var shape = round.Shape with { Noise = round.Shape.Noise * ratio };
-            var quietening = Math.Sqrt(paths * (sobol ? gains.At(paths) : 1) / TailSearch.FirstPaths / gains.At(TailSearch.FirstPaths));
+            var quietening =
+                Math.Sqrt(paths * (sobol ? gains.At(paths) : 1) / TailSearch.FirstPaths / gains.At(TailSearch.FirstPaths));
             var isSafe = paths >= findings.LeastPaths && quietening >= fit.Body.Excess(round.Threshold)
                 && shape.NoiseToWidth <= TailShape.MaxNoiseToWidth;
             foreach (var richardson in new[] { false, true })
@@ -59,7 +60,9 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
         }
     }
 
-    /// <summary>A forecast bias goes as the fourth power of a ratio that a round shows only to 20%, so it may be double.</summary>
+    /// <summary>
+    /// A forecast bias goes as the fourth power of a ratio that a round shows only to 20%, so it may be double.
+    /// </summary>
     public TailDesign Cautious => this with { Bias = 2 * Bias };
 
     /// <summary>J: enough for an error, or all that a budget pays for.</summary>
@@ -105,7 +108,8 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
         double Reweighted(int row) =>
             Gap(row) * Math.Min(planned.Weight(fit.Round.Scenarios[row].Normals), fit.Round.HeavyWeight) / rows.Weight(row);
         int[] noisy = [.. Enumerable.Range(0, rows.Count).Where(row => Gap(row) > 0)];
-        var (inner, gain) = (noisy.Sum(Gap) / rows.Count, noisy.Length > 0 && !target.IsKink ? noisy.Sum(Reweighted) / noisy.Sum(Gap) : 1);
+        var inner = noisy.Sum(Gap) / rows.Count;
+        var gain = noisy.Length > 0 && !target.IsKink ? noisy.Sum(Reweighted) / noisy.Sum(Gap) : 1;
         var products = Moments.Of([.. Enumerable.Range(0, rows.Count / 2).Select(stratum =>
             (First(2 * stratum) - First((2 * stratum) + 1)) * (Second(2 * stratum) - Second((2 * stratum) + 1)) / 2)]).SampleMean;
 

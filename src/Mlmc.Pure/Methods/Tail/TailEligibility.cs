@@ -27,7 +27,7 @@ internal static class TailEligibility
                 ForTarget(problem, target, TailOf(target, first.At >= 0.5), Distribution.Tail(first.At), first.At >= 0.5))
             .FirstOrDefault(reason => reason is not null),
         _ => null,
-    } ?? (new TailSearch(problem).LeastBudget is var least && problem.Goal?.Cost < least ? TailObstacle.BudgetTooSmall(least) : null);
+    } ?? ForBudget(problem.Goal?.Cost, new TailSearch(problem).LeastBudget);
 
     /// <summary>What rules it out once the search has shown each threshold's tail probability.</summary>
     public static TailObstacle? AtTarget(EstimationProblem problem, TailRound round)
@@ -48,6 +48,9 @@ internal static class TailEligibility
         var reached = Enumerable.Range(0, rows.Count).Count(row => sign * (rows.Mean(row) - target.Threshold) >= 0);
         return reached < Math.Min(0.05, 5 * target.Shape.Tail) * rows.Count;
     }
+
+    private static TailObstacle? ForBudget(double? budget, double least) =>
+        budget < least ? TailObstacle.BudgetTooSmall(least) : null;
 
     private static double TailOf(Target target, bool upper) => upper ? 1 - target.At : target.At;
 

@@ -24,11 +24,14 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
     public TailFit RefittedTo(TailRound round) => this with
     {
         Round = round,
-        Clusters = ProposalFit.Covering(ProposalFit.Clusters(round.Beyond, round.Gradient()), Outliers, round.Beyond, round.HeavyWeight),
+        Clusters =
+            ProposalFit.Covering(ProposalFit.Clusters(round.Beyond, round.Gradient()), Outliers, round.Beyond, round.HeavyWeight),
         Candidates = Candidates.AddRange(round.Candidates()),
     };
 
-    /// <summary>An indicator varies only at the threshold, so its proposal is narrowed there. A kink needs the whole tail.</summary>
+    /// <summary>
+    /// An indicator varies only at the threshold, so its proposal is narrowed there. A kink needs the whole tail.
+    /// </summary>
     /// <param name="target">The first one.</param>
     /// <param name="errorTimesScenarios">The plan's error on the payoff's mean, times J.</param>
     public Proposal ProposalFor(Target target, double errorTimesScenarios)

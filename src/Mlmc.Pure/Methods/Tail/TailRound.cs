@@ -5,15 +5,21 @@ using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
-/// <summary>One weighted round of the pilot. Its losses are multiplied by a sign, so that the target lies in the upper tail.</summary>
+/// <summary>
+/// One weighted round of the pilot. Its losses are multiplied by a sign, so that the target lies in the upper tail.
+/// </summary>
 internal sealed class TailRound
 {
-    /// <summary>The tail's mass rests on at least this many scenarios: larger weights are clipped, or one would rule the fit.</summary>
+    /// <summary>
+    /// The tail's mass rests on at least this many scenarios: larger weights are clipped, or one would rule the fit.
+    /// </summary>
     public const double LeastInTail = 20;
 
     private readonly Target target;
 
-    /// <summary>Sets the threshold at the worst share of the losses, or at the target's own once that is no further out.</summary>
+    /// <summary>
+    /// Sets the threshold at the worst share of the losses, or at the target's own once that is no further out.
+    /// </summary>
     public TailRound(BlockMeans means, long paths, double sign, Target target, double share)
     {
         (Means, Paths, Sign, this.target) = (means, paths, sign, target);
@@ -69,8 +75,11 @@ internal sealed class TailRound
         get
         {
             int[] rows = [.. Rows.Where(row => Halves.Mean(row) >= Threshold)];
-            double[] Weighted(int power) => [.. rows.Select(row => Halves.Weight(row) * Math.Pow(Halves.Mean(row) - Threshold, power))];
-            return Weighted(2).Sum() * Weighted(0).Sum() > 2 * Math.Pow(Weighted(1).Sum(), 2) ? Beyond with { Weights = Weighted(2) } : null;
+            double[] Weighted(int power) =>
+                [.. rows.Select(row => Halves.Weight(row) * Math.Pow(Halves.Mean(row) - Threshold, power))];
+            return Weighted(2).Sum() * Weighted(0).Sum() > 2 * Math.Pow(Weighted(1).Sum(), 2)
+                ? Beyond with { Weights = Weighted(2) }
+                : null;
         }
     }
 

@@ -37,6 +37,9 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>The least budget that pays for the first round with an eighth of itself.</summary>
     public double LeastBudget => 8 * Math.Max(LeastScenarios, ScenariosForGradient) * (problem.Tau + FirstPaths);
 
+    /// <summary>The most scenarios of a round that keeps its normals, which are held in memory.</summary>
+    public double MostScenarios => (1 << 21) / Math.Max(8.0, problem.OuterDimension);
+
     /// <summary>Separate regions in more factors need more scenarios, up to the first round's.</summary>
     private int RoundScenarios =>
         Math.Max(Math.Min(LeastScenarios * (3 + (problem.OuterDimension / 3)), FirstScenarios), ScenariosForGradient);
@@ -75,7 +78,8 @@ internal sealed class TailSearch(EstimationProblem problem)
     {
         var (last, density) = (fit.Round, new MixtureDensity(ProposalFit.WithUnshifted(fit.Clusters)));
         var uncovered = fit.Candidates
-            .Where(one => one.Loss > last.Threshold - (1.5 * last.Shape.Noise) && density.Weight(one.Scenario.Normals) > last.HeavyWeight)
+            .Where(one => one.Loss > last.Threshold - (1.5 * last.Shape.Noise))
+            .Where(one => density.Weight(one.Scenario.Normals) > last.HeavyWeight)
             .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
         var tail = (last.Sign, last.Threshold, last.Shape.Width);
         return Confirmation.Of(uncovered, tail, 4 * last.Paths, Allowance(state, last.Paths) / 4, problem.Tau).Then(confirmed =>
@@ -101,15 +105,19 @@ internal sealed class TailSearch(EstimationProblem problem)
 
     private static int Even(double scenarios) => 2 * (int)(scenarios / 2);
 
-    /// <summary>Fits a new round. The search ends once it has reached the target, with enough paths for the noise and the jumps.</summary>
+    /// <summary>
+    /// Fits a new round. The search ends once it has reached the target, with enough paths for the noise and the jumps.
+    /// </summary>
     private Procedure<TailFit> Descend(TailFit before, TailRound round, double tail) =>
         Inspect(round).Then(findings =>
         {
             if (round.Shape is { Width: 0, Noise: 0 }) return TailObstacle.FlatLoss;
             var (fit, paths) = (before.RefittedTo(round), PathsAfter(round, before.Body, findings));
-            if (round.ReachedTarget && TailEligibility.AtTarget(problem, round) is { } obstacle && paths == round.Paths) return obstacle;
+            if (round.ReachedTarget && TailEligibility.AtTarget(problem, round) is { } obstacle && paths == round.Paths)
+                return obstacle;
             if (round.ReachedTarget && paths == round.Paths) return CoverOutliers(fit);
-            if (paths > round.Paths && round.Paths >= TailShape.MostPathsGiven(findings)) return TailObstacle.NoiseHidesTail(round.Paths);
+            if (paths > round.Paths && round.Paths >= TailShape.MostPathsGiven(findings))
+                return TailObstacle.NoiseHidesTail(round.Paths);
 
             // A round whose noise is far too large says little about where the tail lies, so the next goes no further out.
             var goesOut = !round.ReachedTarget && paths <= 2 * round.Paths;
@@ -135,7 +143,8 @@ internal sealed class TailSearch(EstimationProblem problem)
 
         // Random noise falls as the root of the paths. That of Sobol points falls at best as the paths.
         var forBody = FirstPaths * Math.Pow(body.Excess(round.Threshold), UsesSobol ? 1 : 2);
-        return Math.Max(forNoise, (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Min(1e9, Math.Max(forBody, findings.LeastPaths))));
+        return Math.Max(
+            forNoise, (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Min(1e9, Math.Max(forBody, findings.LeastPaths))));
     }
 
     private Procedure<TailFit> NextRound(TailFit fit, double tail) => Procedure.State.Then(state =>
@@ -154,10 +163,14 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>With no more rounds to pay for, the last one is read at the target, and fitted there if it has enough.</summary>
     private Procedure<TailFit> Unfinished(TailFit fit)
     {
-        var round = fit.Round.ReachedTarget ? fit.Round : fit.Round.At(problem.FirstTarget.IsAtLevel ? LeastTail : fit.Round.Shape.Tail / 100);
+        var round = fit.Round.ReachedTarget
+            ? fit.Round
+            : fit.Round.At(problem.FirstTarget.IsAtLevel ? LeastTail : fit.Round.Shape.Tail / 100);
         if (!round.ReachedTarget || round.Shape.Width == 0) return TailObstacle.BudgetTooSmall(4 * problem.Goal?.Cost ?? 0);
         if (TailEligibility.AtTarget(problem, round) is { } obstacle) return obstacle;
-        return round != fit.Round && round.Beyond.Points.Length >= TailRound.LeastInTail ? fit.RefittedTo(round) : fit with { Round = round };
+        return round != fit.Round && round.Beyond.Points.Length >= TailRound.LeastInTail
+            ? fit.RefittedTo(round)
+            : fit with { Round = round };
     }
 
     private SampleRequest Unshifted(int scenarios) =>

@@ -1,0 +1,89 @@
+using System.Numerics;
+using Mlmc.Estimation;
+using Mlmc.Samples;
+using Mlmc.Steps;
+
+namespace Mlmc.Methods.Tail;
+
+/// <summary>Sets the number of scenarios for an error, by trying a design until a trial bears it out.</summary>
+internal sealed class TrialLoop(EstimationProblem problem)
+{
+    /// <summary>A trial's variance is good to about 30%, so one that passes the forecast by this factor contradicts it.</summary>
+    private const double Contradiction = 3;
+
+    private readonly TailSearch search = new(problem);
+    private readonly TailPlanner planner = new(problem);
+
+    private double Tau => problem.Tau;
+
+    /// <summary>
+    /// Runs a design on a small sample, read by the real estimator. Its size, √(128 J), balances what the trial costs against
+    /// what an error in its variance would waste.
+    /// </summary>
+    public Procedure<PilotDecision> Try(TailFit fit, TailDesign design, double least = 0) => Procedure.State.Then(state =>
+    {
+        var goal = Goal.Rmse(problem.WantedError(fit.Round.Rough));
+        var (planned, most) = (design.Scenarios(goal, Tau), Math.Min(search.MostScenarios, 16 * TailDesign.LeastScenarios));
+        var scenarios = Math.Min(Math.Max(Math.Sqrt(128 * planned), Math.Max(least, TailDesign.LeastScenarios / 2)), most);
+        var isOutOfReach = design.Cost(goal, Tau) > 100 * Checks.CostLimit;
+        if (isOutOfReach || scenarios * (Tau + design.Paths) > search.Allowance(state, design.Paths))
+            return planner.SettleWithinLimit(fit, design, goal);
+
+        var plan = design.ToPlan(problem, planner.ProposalFor(fit, goal.Error!.Value, planned), scenarios);
+        return Procedure.Draw(SampleRequest.Of(plan, 0, 0, (int)plan.Levels[0].Outer)).Then(means =>
+            Judge(fit, design, goal, new(plan, means, problem.FirstTarget, state.Findings), isLargest: scenarios == most));
+    });
+
+    /// <summary>Accepts a trial's variance and bias, or mends what the trial shows to be wrong and tries again.</summary>
+    private Procedure<PilotDecision> Judge(TailFit fit, TailDesign design, Goal goal, TailTrial trial, bool isLargest)
+    {
+        var (target, measured) = (trial.Target, design with { Variance = trial.Variance, Bias = trial.Bias });
+        var round = new TailRound(trial.Means, design.Paths, fit.Round.Sign, problem.FirstTarget, fit.Round.Shape.Tail / 10);
+        Procedure<PilotDecision> WithMorePaths(double paths) => Procedure.State.Then(state =>
+            design.Paths < TailShape.MostPathsGiven(state.Findings)
+                ? Try(fit, design with { Paths = (long)BitOperations.RoundUpToPowerOf2((ulong)paths) })
+                : TailObstacle.TooFewPaths(design.Paths));
+
+        if (target.Shape is { Width: 0, LatticeStep: 0 }) return TailObstacle.FlatLoss;
+        if (trial.HasUntamedJumps && round.PathsForJumps > 2 * design.Paths)
+            return Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(_ => WithMorePaths(round.PathsForJumps));
+
+        // A bias of ε / √2 would take half of the squared error.
+        if (measured.Bias > goal.Error / Math.Sqrt(2)) return WithMorePaths(2 * design.Paths);
+
+        // One heavy scenario can make a small trial's variance anything, and few scenarios in the tail make it meaningless.
+        // Then the proposal is fitted again, and the trial grows. Its forecast rises only by steps, so a fluke is forgotten.
+        var contradicts = trial.Variance > Contradiction * design.Variance && measured.Scenarios(goal, Tau) > 4 * trial.Count;
+        var isThin = trial.ScenariosInTail < TailRound.LeastInTail;
+        if (TailEligibility.MissesTail(trial.Means.Halves(), fit.Round.Sign, target) || (isThin && isLargest))
+            return TailObstacle.ShiftIneffective;
+        if ((contradicts || isThin) && !isLargest)
+        {
+            var refitted = round.ReachedTarget && !isThin ? fit.RefittedTo(round) with { Round = fit.Round } : fit;
+            var raised =
+                measured with { Variance = Math.Clamp(trial.Variance, design.Variance, Contradiction * design.Variance) };
+            return search.CoverOutliers(refitted).Then(better => Try(better, raised, 2 * trial.Count));
+        }
+
+        // More paths keep an atom beside the threshold from reaching it. That is worthwhile if about 16 times as many will do.
+        var noise = target.Shape.Noise;
+        return search.ProbeForAtom(round.ReachedTarget ? round : fit.Round).Then(atom =>
+            atom?.Reaches(target.Threshold, 1.3 * noise) == true && !atom.Reaches(target.Threshold, noise / 3)
+                ? WithMorePaths(2 * design.Paths)
+                : Accept(fit, measured, design.Variance, goal));
+    }
+
+    /// <summary>
+    /// A trial that met no heavy scenario understates the variance. So a larger forecast is believed, or else the trial's
+    /// own error is allowed for, as far as the main sample then costs no more than the pilot has.
+    /// </summary>
+    private Procedure<PilotDecision> Accept(TailFit fit, TailDesign measured, double forecast, Goal goal) =>
+        Procedure.State.Then(state =>
+        {
+            var cheap = goal.Error!.Value * goal.Error.Value * state.Cost / (Tau + measured.Paths);
+            var cautious = Math.Max(forecast, Math.Sqrt(Contradiction) * measured.Variance);
+            var design = measured with { Variance = Math.Max(measured.Variance, Math.Min(cautious, cheap)) };
+            return planner.SettleWithinLimit(
+                fit, design.Bias > goal.Error / 2 ? design.Doubled(problem.FirstTarget) : design, goal);
+        });
+}
