@@ -46,7 +46,11 @@ internal static class ResultsReader
         body.Ignored.DemandPaths();
 
         var (values, firstPaths) = (Completeness.ValuesPerScenario(body, format.Scenarios), body.Sums.PathsOf(0));
+        var lastRow = body.Sums.LastRowOf(body.Sums.Count - 1);
         var halves = Halving.Of(body, name, values, format, reclaim);
+        if (layout.Scenario is null)
+            StraySummaries.DemandNoLastSum(halves.First, format.Loss(0), lastRow);
+
         var weightless = body.Sums.Count - halves.First.Length;
         string[] description =
         [

@@ -21,6 +21,7 @@ public class WideLayoutTests
     [InlineData("# loss per scenario\n 1.5 2.5 7\n# halfway\n-4.0 6 8\n")]
     [InlineData("% Octave\n#s1,s2\n#1,1.5,2.5,7\n#2,-4,6,8\n")]
     [InlineData("scenario,date,a,b,c\ns1,2025-12-31,1.5,2.5,7\ns2,2025-12-31,-4,6,8\n")]
+    [InlineData(Rows + "# standard error 0.3\n")]
     [InlineData("id,1.0,2.0,3.0\n" + Rows)]
     [InlineData("run,a,b,c\n" + Rows)]
     [InlineData("id,1,2,3,Mean\ns1,1.5,2.5,7,3.67\ns2,-4,6,8,3.33\n")]

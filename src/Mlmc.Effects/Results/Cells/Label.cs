@@ -27,6 +27,12 @@ internal static partial class Label
     public static bool IsSummary(string text) =>
         Statistic().Match(text) is { Success: true } statistic && !IsNumbered(text) && Key(text[statistic.Length..]) == "";
 
+    /// <summary>Whether it names a statistic or a risk measure, as Total, VaR 99.5, P95 and 0.995 do.</summary>
+    public static bool IsFigure(string text) => IsSummary(text) || RiskMeasure().IsMatch(text);
+
+    /// <summary>Whether it is a calendar year, or starts with one, or is a day such as 31/12/2025.</summary>
+    public static bool IsDate(string text) => Date().IsMatch(text);
+
     public static bool StartsWithStatistic(string text) => Statistic().IsMatch(text);
 
     /// <summary>Whether it is a word that closes a report, such as END or *** EOF ***.</summary>
@@ -46,8 +52,18 @@ internal static partial class Label
     private static partial Regex Statistic();
 
     [GeneratedRegex(
+        @"^(([tc]?var|es|cte|scr|[pq](?=[0-9]))[ _(@]*[0-9.,]* ?%?\)?|[0-9.,]+ ?%|0[.,][0-9]+)$"
+        + "|quantil|percentil|shortfall|value.at.risk",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex RiskMeasure();
+
+    [GeneratedRegex(@"^(19[5-9][0-9]|2[01][0-9]{2})($|[-/Q ])|^[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2,4}$")]
+    private static partial Regex Date();
+
+    [GeneratedRegex(
         @"^(#(n/?a|nv|[a-z/0_]+[!?])|[-+]?(nan|inf(inity)?|∞)|n/?a|null|none|\*{3,})$"
-        + @"|\b(error|fail|abort|kill|exception|time(d )?out)",
+        + @"|\b((?<!\b(standard|std\.?|relative|absolute|squared?|sampling|carlo|mc|no) )error"
+        + "|fail|abort|kill|exception|time(d )?out)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Failure();
 }

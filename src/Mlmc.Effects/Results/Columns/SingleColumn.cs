@@ -6,6 +6,9 @@ namespace Mlmc.Results.Columns;
 /// <summary>Finds the layout of bare values, one a scenario, under any header or none.</summary>
 internal static class SingleColumn
 {
+    /// <summary>Above fewer values, a whole number may be the largest by accident.</summary>
+    private const int FewestFractions = 20;
+
     /// <summary>Null if the table has more columns, or the flags name some.</summary>
     public static ColumnMap? Find(List<Row> top, ResultsFormat format)
     {
@@ -27,8 +30,9 @@ internal static class SingleColumn
         if (header is null && format.ValueColumn is null && MayBeHeader(top[at], lone, column))
         {
             throw new UnreadableException(
-                "its 0 may be the header that pandas writes, or a value. Say which with --value-column 0 or "
-                + $"--value-column column{column + 1}{(format.Wide ? ", and leave out --wide" : "")}.",
+                $"its {top[at][column]} may be a header or a count of the values, or else a value. "
+                + $"Say which with --value-column {top[at][column]} or --value-column column{column + 1}"
+                + (format.Wide ? ", and leave out --wide." : "."),
                 top[at].Number);
         }
 
@@ -41,6 +45,16 @@ internal static class SingleColumn
         && ((Label.IsFailure(text) && !text.Contains(' ')) || text == "\"\""
             || (Label.IsNumbered(text) && !text.Any(letter => char.IsLetter(letter) && letter is not ('e' or 'E'))));
 
-    private static bool MayBeHeader(Row first, List<Row> values, int column) =>
-        first[column] is "0" && values.Count > 1 && !values.Skip(1).Any(row => row[column] is "0");
+    /// <summary>The 0 that pandas writes, or a whole number such as a year or a count that lies outside many fractions.</summary>
+    private static bool MayBeHeader(Row first, List<Row> values, int column)
+    {
+        var below = values.FindAll(row => row.Number > first.Number);
+        if (first[column] is "0")
+            return below.Count > 0 && !below.Exists(row => row[column] is "0");
+
+        var (number, fractions) = (first.RoughNumber(column), below.Count(row => row.HoldsFraction(column)));
+        return !first[column].ContainsAnyExceptInRange('0', '9') && fractions >= Math.Max(FewestFractions, 0.75 * below.Count)
+            && (below.TrueForAll(row => row.RoughNumber(column) < number)
+                || below.TrueForAll(row => row.RoughNumber(column) > number));
+    }
 }

@@ -69,13 +69,8 @@ internal sealed class Body
         layout.Filter.DemandMatches();
         if (Rows == 0)
             throw new UnreadableException("there are no results under the header.", layout.Header.Row.Number);
-        if (layout is { Path: null, Scenario: not null } && Rows == names.Count && Outsider(names.Count - 1) is { } outsider)
-        {
-            throw new UnreadableException(
-                "the row isn't named like the others. Delete it if it is a summary, or else name it like them.",
-                Sums.LastRowOf(outsider),
-                names[outsider]);
-        }
+        if (layout.Scenario is not null)
+            StraySummaries.DemandNoneNamed(Sums, hasOneRowEach: layout.Path is null && Rows == names.Count);
     }
 
     /// <summary>R writes the name 100000 as 1e+05, and NumPy writes every name so.</summary>
@@ -131,15 +126,6 @@ internal sealed class Body
         Weights?.Note(latest, row, name);
         LikelyWeights.Note(latest, latest == known, row);
     }
-
-    /// <summary>A first or last row that may be a summary. As a scenario, a total would be the worst of all.</summary>
-    private int? Outsider(int last) =>
-        last >= 1 && Label.IsSummary(names[0]) && AreOneSeries(1, last) ? 0
-        : last >= 2 && !Label.AreOneSeries(names[last], names[0]) && AreOneSeries(0, last) ? last
-        : null;
-
-    private bool AreOneSeries(int first, int count) =>
-        Enumerable.Range(first, count).All(index => Label.AreOneSeries(names[index], names[first]));
 
     private static UnreadableException NoPath(Row row, int column, ReadOnlySpan<char> scenario) =>
         row[column] is "" or Label.Uncalculated
