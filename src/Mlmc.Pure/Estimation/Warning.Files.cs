@@ -38,7 +38,7 @@ public sealed partial record Warning
     internal static Warning WordedPaths(string file, string columns) => new(
         "doubtful-paths",
         $"The columns {columns} of '{file}' were averaged as paths. If they are different quantities, the result is wrong. " +
-        "If they are paths, number their headers.");
+        "If they are paths, head them path_1, path_2 and so on.");
 
     internal static Warning DoubtfulPaths(string file, string advice) => new(
         "doubtful-paths", $"Every row of '{file}' was taken as a path, which some may not be. {advice}");

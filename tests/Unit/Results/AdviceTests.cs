@@ -24,6 +24,7 @@ public class AdviceTests
     [InlineData(Dated + "3,2025-12-31,5\n", "", "--where date=2025-12-31", 3, 1)]
     [InlineData(Books, "", "--where book=A", 2, 1)]
     [InlineData("scenario,book,p1,p2\n1,A,1,2\n1,B,3,4\n2,A,5,6\n2,B,7,8\n", "--wide", "--where book=A", 2, 2)]
+    [InlineData(",scen,book,p1,p2\n0,1,A,1,2\n1,2,A,3,4\n2,1,B,5,6\n3,2,B,7,9\n", "--wide", "--where book=A", 2, 2)]
     [InlineData("scenario;value\n1;1,234\n", "", "--decimal point", 1, 1)]
     [InlineData("scenario;value\n1;1,234\n", "", "--decimal comma", 1, 1)]
     [InlineData("12,5\n7,25\n9,5\n", "", "--decimal comma", 3, 1)]

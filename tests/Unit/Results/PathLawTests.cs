@@ -12,6 +12,7 @@ public class PathLawTests
     {
         ["counts the rows"] = (paths, j) => [.. paths, j],
         ["is the mean"] = (paths, _) => [.. paths, Math.Round(paths.Average(), 3)],
+        ["'column1' is the mean"] = (paths, _) => [paths.Average(), .. paths],
         ["or the sum"] = (paths, _) => [.. paths, paths.Sum()],
         ["'column5' doesn't follow"] = (paths, _) => [.. paths, (paths.Max() - paths.Min()) / 40],
         ["'column2' doesn't follow"] = (paths, _) => [paths.Average(), (paths.Max() - paths.Min()) / 40],
@@ -45,6 +46,31 @@ public class PathLawTests
     public void Columns_of_one_law_are_read_and_doubted_only_for_names_of_their_own(string header, bool warns) => Assert.Equal(
         warns ? ["doubtful-paths"] : [],
         Read($"{header}\n{Matrix(Paths(100, 2, seed: 2, noise: 0.3))}", Reading.Wide).Warnings.Select(one => one.Code));
+
+    [Theory]
+    [InlineData("2025,2026,2027,2028")]
+    [InlineData("2025-12-31,2026-12-31,2027-12-31,2028-12-31")]
+    public void Columns_of_dates_are_refused_if_they_drift_and_else_doubted(string dates)
+    {
+        string Text(double drift) => $"scenario,{dates}\n"
+            + Matrix(Paths(100, 4, seed: 6).Select((paths, j) => paths.Select((one, k) => one + (k * drift)).Prepend(j).ToArray()));
+        Assert.Contains("Keep only the paths", Refusal(Text(0.8), Reading.Wide));
+        Assert.Equal("doubtful-paths", Assert.Single(Read(Text(0), Reading.Wide).Warnings).Code);
+    }
+
+    [Fact]
+    public void Factors_beside_a_loss_are_not_its_paths()
+    {
+        var random = new Random(7);
+        var rows = Matrix(Enumerable.Range(0, 100).Select(_ => Normals(3, random)).Select(z => (double[])[.. z, z.Sum()]));
+        Assert.EndsWith("--scenario-column none --value-column loss.", Refusal($"z1,z2,z3,loss\n{rows}", Reading.Wide));
+        Assert.DoesNotContain("--wide", Refusal($"z1,z2,z3,loss\n{rows}"));
+        Assert.Equal(3, Read($"path_1,path_2,path_3,loss\n{rows}", Reading.Wide).Paths);
+    }
+
+    [Fact]
+    public void Paths_may_stand_beside_their_scenarios_own_loss() =>
+        Assert.Equal(3, Read($"V1,V2,V3,loss\n{Matrix(Paths(100, 4, seed: 8, noise: 0.3))}", Reading.Wide).Paths);
 
     [Fact]
     public void A_made_up_matrix_in_equal_steps_has_no_counter() => Assert.Equal(

@@ -20,14 +20,17 @@ internal static partial class HeaderWords
 
     private static readonly HashSet<string> Scenario = Set("scenario scen scn outer szenario");
     private static readonly HashSet<string> Identifier = Set("id index idx name no nr number key row unnamed x");
+    private static readonly HashSet<string> Simulation = Set("sim simulation trial iteration iter");
+    private static readonly HashSet<string> Value = Set("value loss pv npv pnl nav ownfunds result verlust wert perte");
     private static readonly HashSet<string> Weight = Set("weight wgt wt probability prob proba likelihood gewicht poid");
+    private static readonly HashSet<string> Ratio = Set("w lr iw logw loglr densityratio radonnikodym importance multiplicity");
     private static readonly HashSet<string> RiskFactor = Set("default lapse survival mortality death risk asset equity bond");
     private static readonly HashSet<string> Error = Set("stderr se sem err error stderror sterr sigma ci halfwidth");
     private static readonly HashSet<string> Ordinal = Set("first second one two left right odd even");
     private static readonly HashSet<string> Remark = Set("remark comment note description statu");
 
     /// <summary>A date, a book or the like, whose rows are different quantities.</summary>
-    public static bool NameBreakdown(string header) => Words(header).Any(Breakdown.Contains);
+    public static bool NameBreakdown(string header) => Label.IsDate(header) || Words(header).Any(Breakdown.Contains);
 
     public static bool NamePathNumbers(string header) => !NameBreakdown(header) && Words(header).Any(PathNumber.Contains);
 
@@ -35,13 +38,25 @@ internal static partial class HeaderWords
     public static bool NameSampling(string header) => !NameBreakdown(header) && Words(header).Any(Sampling.Contains);
 
     /// <summary>Whether it is like a, value_b, path or second half, and so names no quantity of its own.</summary>
-    public static bool NameAPath(string header) => Label.IsNumbered(header) || NamePathNumbers(header) || NameSampling(header)
-        || Words(header).Any(word => word.Length == 1 || Ordinal.Contains(word));
+    public static bool NameAPath(string header) => !Label.IsDate(header)
+        && (Label.IsNumbered(header) || NamePathNumbers(header) || NameSampling(header)
+            || Words(header).Any(word => word.Length == 1 || Ordinal.Contains(word)));
+
+    /// <summary>Whether it is the results' own name and no more, as loss is and true_loss isn't.</summary>
+    public static bool NameValues(string header) => Value.Contains(Label.Key(header));
 
     public static bool NameScenarios(string header) => Words(header).Any(Scenario.Contains) && !Words(header).Contains("inner");
 
     public static bool NameIdentifiers(string header) =>
         header.Length > 1 && (NameScenarios(header) || Words(header).Any(Identifier.Contains));
+
+    /// <summary>Whether it is like scen, outer_id or Sim No, and so names no attribute, as scenario_type does.</summary>
+    public static bool NameScenarioNumbers(string header) => !Label.IsNumbered(header)
+        && Words(header).Where(word => !Identifier.Contains(word)).ToList() is [var noun]
+        && (Scenario.Contains(noun) || Simulation.Contains(noun));
+
+    /// <summary>Short names of weights, which unlike the others may also head a path or a factor.</summary>
+    public static bool HintAtWeights(string header) => Ratio.Contains(Label.Key(header));
 
     public static bool NameWeights(string header) =>
         Words(header).Any(word => Weight.Contains(word) || word.EndsWith("weight", StringComparison.Ordinal))

@@ -21,7 +21,8 @@ internal static class MissingHeader
         var wideProblem = WideProblem(top, format);
         if (wideProblem is null && format.ScenarioColumn is null or "none" && !header.IsWritten && nearest.Width > 2)
             return new("it is a matrix with no header. Use --wide if a row is a whole scenario.", nearest.Number);
-        if (wideProblem is [_, ..] && Preamble.HasSeries(nearest))
+        var hasValues = nearest.FilledColumns.Any(column => HeaderWords.NameValues(nearest.Text(column)));
+        if (wideProblem is [_, ..] && Preamble.HasSeries(nearest) && !hasValues)
             return new($"its numbered columns call for --wide, but {wideProblem}", nearest.Number);
 
         var lacking = LongLayout.Lacking(nearest, format);

@@ -42,7 +42,7 @@ internal sealed class PathLaw
     public static void Demand(ColumnMap map, List<Row> top, ResultsFormat format)
     {
         var law = new PathLaw(map, top);
-        if (!law.RepeatsNames && (law.Misfit() ?? law.Stranger() ?? law.Transposition(format)) is { } problem)
+        if (!law.RepeatsNames && (law.Misfit() ?? law.Factors() ?? law.Stranger() ?? law.Transposition(format)) is { } problem)
             throw new UnreadableException(problem, map.Header.Row.Number);
     }
 
@@ -93,7 +93,9 @@ internal sealed class PathLaw
             return NoPath(studied[counter], "counts the rows", mayBeNames: true);
         }
 
-        return SummarizesTheOthers() ? NoPath(studied[^1], "is the mean or the sum of the other columns") : null;
+        return Array.FindAll([studied[^1], studied[0]], SummarizesTheOthers) is [var summary, ..]
+            ? NoPath(summary, "is the mean or the sum of the other columns")
+            : null;
     }
 
     private string? Stranger()
@@ -107,28 +109,49 @@ internal sealed class PathLaw
                 : null;
         }
 
-        return Exchangeability.FirstToDiffer(columns) is { } at
-            ? $"the columns {header.Quote(studied[at - 1])} and {header.Quote(studied[at])} don't follow one law, "
-                + $"so they aren't both paths. Keep only the paths.{OneColumn(null)}"
+        var problem = Exchangeability.FirstToDiffer(columns) is { } at
+            ? $"{header.Quote(studied[at - 1])} and {header.Quote(studied[at])} don't follow one law, so they aren't both paths"
+            : studied.All(column => HeaderWords.NameBreakdown(header.Name(column))) && Exchangeability.ColumnsDiffer(columns)
+            ? $"{header.Quote(studied[0])} to {header.Quote(studied[^1])} differ in their level, so they aren't paths"
             : null;
+        return problem is null ? null : $"the columns {problem}. Keep only the paths.{OneColumn(null)}";
+    }
+
+    /// <summary>Beside a column such as loss, a series such as x1, x2 may be the scenario's factors, or its parts.</summary>
+    private string? Factors() => !HeaderWords.NamePathNumbers(header.Name(studied[0])) && rows.Count >= FewestRows
+        && map.Ignored.FirstOrDefault(HoldsOtherValues, -1) is >= 0 and var value
+        ? $"the columns {header.Quote(studied[0])} to {header.Quote(studied[^1])} don't look like the paths of "
+            + $"{header.Quote(value)}. If they are paths, head them path_1, path_2 and so on.{OneColumn(value)}"
+        : null;
+
+    /// <summary>A scenario's paths scatter around its value. Factors may too, but then their rows don't differ in level.</summary>
+    private bool HoldsOtherValues(int column)
+    {
+        if (!HeaderWords.NameValues(header.Name(column)) || rows.DistinctBy(row => row.Text(column)).Count() == 1)
+            return false;
+
+        var reach = Exchangeability.RowsDiffer(columns) ? 1 : 0.01;
+        return 2 * rows.Count(row => map.Values.Select(row.RoughNumber).ToList() is var paths
+            && Math.Abs(row.RoughNumber(column) - paths.Average()) > reach * (paths.Max() - paths.Min())) > rows.Count;
     }
 
     /// <summary>
-    /// Whether the last column is within 1% of the others' range from their mean or sum, in seven rows of eight. A path comes
+    /// Whether the column is within 1% of the others' range from their mean or sum, in seven rows of eight. A path comes
     /// that near in at most about one row of 20, and so passes for a summary once in 100 million files.
     /// </summary>
-    private bool SummarizesTheOthers()
+    private bool SummarizesTheOthers(int column)
     {
         if (map.Values.Length < 3)
             return false;
 
         // Where values are 0 or one fixed amount, a path often equals the others' sum. Those rows prove nothing.
-        var varied = rows.Select(row => (Last: row.RoughNumber(studied[^1]), Others: map.Values[..^1].Select(row.RoughNumber)))
-            .Select(row => (row.Last, Sum: row.Others.Sum(), Margin: (row.Others.Max() - row.Others.Min()) / 100))
-            .Where(row => row.Margin > 0 && row.Last != 0 && Math.Abs(Math.Abs(row.Last) - (100 * row.Margin)) > row.Margin)
+        var others = map.Values.Remove(column);
+        var varied = rows.Select(row => (Own: row.RoughNumber(column), Others: others.Select(row.RoughNumber)))
+            .Select(row => (row.Own, Sum: row.Others.Sum(), Margin: (row.Others.Max() - row.Others.Min()) / 100))
+            .Where(row => row.Margin > 0 && row.Own != 0 && Math.Abs(Math.Abs(row.Own) - (100 * row.Margin)) > row.Margin)
             .Take(2 * FewestRows).ToList();
-        return varied.Count >= FewestRows && new[] { 1, map.Values.Length - 1 }.Any(divisor =>
-            varied.Count(row => Math.Abs(row.Last - (row.Sum / divisor)) > row.Margin) <= varied.Count / FewestRows);
+        return varied.Count >= FewestRows && new[] { 1, others.Length }.Any(divisor =>
+            varied.Count(row => Math.Abs(row.Own - (row.Sum / divisor)) > row.Margin) <= varied.Count / FewestRows);
     }
 
     private string NoPath(int column, string reason, bool mayBeNames = false)

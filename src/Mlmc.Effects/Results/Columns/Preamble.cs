@@ -20,7 +20,9 @@ internal static class Preamble
         if (above.FindLastIndex(row => row.Width > 1 || width == 2) is >= 0 and var last
             && LacksCorner(above[last], results, separation, format))
         {
-            above[last] = Row.Of(above[last].Number, Enumerable.Range(0, width - 1).Select(above[last].Text).Prepend(""));
+            var corner = separation == CellSeparation.Spaces ? IndexName(top, above[last], results[0]) : null;
+            var headers = Enumerable.Range(0, width - 1).Select(above[last].Text).Prepend(corner?.Text(0) ?? "");
+            above[last] = Row.Of((corner ?? above[last]).Number, headers);
         }
 
         return [.. above, .. top.Where(row => row.Number >= results[0].Number && !row.IsComment)];
@@ -39,6 +41,11 @@ internal static class Preamble
         && words.Width == width && LongLayout.IsHeader(words, format)
             ? words
             : row;
+
+    /// <summary>pandas prints the header of the rows' names on a line of its own, under the others.</summary>
+    private static Row? IndexName(IReadOnlyList<Row> top, Row header, Row first) => top.FirstOrDefault(row =>
+        row.Number == header.Number + 1 && row.Number == first.Number - 1 && row is { Width: 1, IsComment: false }
+        && first.IsNumbered(0) && !row.IsNumbered(0) && !Label.IsFailure(row[0]));
 
     private static bool LooksLikeHeader(Row row, ResultsFormat format) => HasSeries(row) || LongLayout.IsHeader(row, format);
 

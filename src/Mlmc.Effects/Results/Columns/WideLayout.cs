@@ -38,10 +38,20 @@ internal static class WideLayout
         var header = Header(top, results, lead, format);
         var below = results.FindAll(row => row.Number >= header.FirstRow);
         var scenario = position is not null ? header.Demand(format.ScenarioColumn!, "scenario-column")
-            : !format.HasNoNames && HasNames(header, below, lead) ? lead
-            : default(int?);
+            : format.HasNoNames ? null
+            : NamesBesideSeries(header, below) ?? (HasNames(header, below, lead) ? lead : default(int?));
         return PathColumns.Under(header, scenario, top, format);
     }
+
+    /// <summary>A column such as scen or sim goes before the first one, which may be a date or only count the rows.</summary>
+    private static int? NamesBesideSeries(TableHeader header, List<Row> below) =>
+        header.IsWritten && Preamble.HasSeries(header.Row)
+            ? header.Row.FilledColumns
+                .Where(column => HeaderWords.NameScenarioNumbers(header.Name(column))
+                    && below.TrueForAll(row => row.IsFilled(column) && !row.HoldsFraction(column))
+                    && below.DistinctBy(row => row.Text(column)).Count() > 1)
+                .OrderBy(column => !HeaderWords.NameScenarios(header.Name(column))).Cast<int?>().FirstOrDefault()
+            : null;
 
     private static bool HasNames(TableHeader header, List<Row> below, int lead)
     {
