@@ -76,7 +76,9 @@ internal static class ResultsReader
             yield return Warning.DoubtfulPaths(halves.Name, "If the negative path numbers mark statistics, delete their rows.");
         foreach (var warning in body.Ignored.Warnings(halves.Name, halves.SharesInnerNumbers))
             yield return warning;
-        foreach (var warning in body.LikelyWeights.Warnings(halves.Name, body.Sums.Count))
+        foreach (var warning in body.Rows == body.Sums.Count ? body.Groups.Warnings(halves.Name) : [])
+            yield return warning;
+        foreach (var warning in body.LikelyWeights.Warnings(halves.Name, body.Sums.Count, body.Rows))
             yield return warning;
     }
 }

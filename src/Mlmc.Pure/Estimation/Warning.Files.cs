@@ -20,6 +20,11 @@ public sealed partial record Warning
         $"'{file}' has a column '{column}' that looks like weights, but every scenario counts equally. If it holds their " +
         $"probabilities, the result is wrong: use --weight-column {argument}.");
 
+    internal static Warning IgnoredLogWeights(string file, string column) => new(
+        "ignored-weights",
+        $"'{file}' has a column '{column}' that looks like the logarithms of weights, but every scenario counts equally. If it " +
+        "is, the result is wrong: write the weights themselves, and name their column with --weight-column.");
+
     internal static Warning IgnoredPathWeights(string file, string column) => new(
         "ignored-weights",
         $"'{file}' has a column '{column}' that differs from path to path, but every path counts equally. If it holds their " +
@@ -39,6 +44,9 @@ public sealed partial record Warning
         "doubtful-paths",
         $"The columns {columns} of '{file}' were averaged as paths. If they are different quantities, the result is wrong. " +
         "If they are paths, head them path_1, path_2 and so on.");
+
+    internal static Warning DoubtfulScenarios(string file, string advice) => new(
+        "doubtful-paths", $"Every row of '{file}' was taken as a scenario of its own, which some may not be. {advice}");
 
     internal static Warning DoubtfulPaths(string file, string advice) => new(
         "doubtful-paths", $"Every row of '{file}' was taken as a path, which some may not be. {advice}");

@@ -46,6 +46,32 @@ public class IgnoredColumnTests
         Assert.DoesNotContain(Read(text, Long with { PathColumn = "foo" }).Warnings, one => one.Code == "doubtful-paths");
     }
 
+    [Theory]
+    [InlineData("run", "1 1 2 2", "--path-column none")]
+    [InlineData("foo", "1 1 2 2", "--path-column none")]
+    [InlineData("variable", "year_1 year_2 year_3 year_4", "--where variable=year_1")]
+    public void Numbers_that_may_count_runs_or_years_warn(string name, string labels, string advice)
+    {
+        var text = File(name, (_, k) => labels.Split(' ')[k]);
+        Assert.Contains(advice, Assert.Single(Read(text).Warnings).Message);
+        Assert.Empty(Read(text, Long with { PathColumn = "none" }).Warnings);
+    }
+
+    [Fact]
+    public void A_breakdown_of_rows_with_no_names_is_refused_with_a_total_and_else_warns()
+    {
+        static string Text(string label) => $",risk,p1,p2\n0,FX,1.5,2\n1,FX,9,7\n2,{label},4,3.5\n3,{label},6,8\n";
+        Assert.Contains("--where risk=All", Refusal(Text("All"), Wide));
+        Assert.Equal([4, 6], Read(Text("All"), Wide with { Where = [("risk", "All")] }).First);
+        Assert.Contains("--where risk=FX", Assert.Single(Read(Text("Rates"), Wide).Warnings).Message);
+        Assert.Empty(Read(Text("Rates") + "4,FX,5,1\n", Wide).Warnings);
+    }
+
+    [Fact]
+    public void A_label_that_is_printed_once_for_its_rows_selects_none_in_silence() => Assert.Contains(
+        "Write the label in every row",
+        Refusal("scenario,risk,value\n1,All,5\n1,,6\n1,FX,2\n1,,3\n2,All,7\n2,,8\n", Long with { Where = [("risk", "All")] }));
+
     [Fact]
     public void Books_whose_path_numbers_run_on_warn()
     {
@@ -69,7 +95,9 @@ public class IgnoredColumnTests
     [Theory]
     [InlineData("q", 1 / 820.0)]
     [InlineData("share", 100 / 820.0)]
-    [InlineData("lr", 40 / 820.0)]
+    [InlineData("scale", 40 / 820.0)]
+    [InlineData("p", 1 / 3280.0)]
+    [InlineData("LR", 0.05)]
     [InlineData("IS_wgt", 7)]
     public void Weights_are_known_by_their_name_or_their_sum(string name, double unit)
     {
@@ -77,6 +105,10 @@ public class IgnoredColumnTests
         Assert.EndsWith($"--weight-column {name}.", Assert.Single(Read(text).Warnings).Message, StringComparison.Ordinal);
         Assert.Equal(40 / 820.0, Read(text, Long with { WeightColumn = name }).Weights[^1], 1e-15);
     }
+
+    [Fact]
+    public void Logarithms_of_weights_warn_as_such() =>
+        Assert.Contains("logarithms", Assert.Single(Read(File("log_weight", (j, _) => $"-{j + 1}")).Warnings).Message);
 
     [Fact]
     public void Weights_of_paths_warn_without_offering_the_flag() =>

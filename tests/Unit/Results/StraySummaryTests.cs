@@ -20,6 +20,10 @@ public class StraySummaryTests
         $"row 42, scenario '{one}': the row isn't named like", Refusal($"scenario,value\n{Named}{one},120\n{other},130\n"));
 
     [Fact]
+    public void A_level_is_told_from_whole_names_with_a_point() =>
+        Assert.Contains("scenario '0.995'", Refusal($"scenario,value\n{Named.Replace(",", ".0,")}0.995,130\n"));
+
+    [Fact]
     public void Other_names_beside_numbered_scenarios_are_scenarios() =>
         Assert.Equal(43, Read($"scenario,value\nbase,99\n{Named}crash,120\nvariant,130\n").First.Length);
 

@@ -20,7 +20,7 @@ internal static partial class HeaderWords
 
     private static readonly HashSet<string> Scenario = Set("scenario scen scn outer szenario");
     private static readonly HashSet<string> Identifier = Set("id index idx name no nr number key row unnamed x");
-    private static readonly HashSet<string> Simulation = Set("sim simulation trial iteration iter");
+    private static readonly HashSet<string> Simulation = Set("sim simulation trial");
     private static readonly HashSet<string> Value = Set("value loss pv npv pnl nav ownfunds result verlust wert perte");
     private static readonly HashSet<string> Weight = Set("weight wgt wt probability prob proba likelihood gewicht poid");
     private static readonly HashSet<string> Ratio = Set("w lr iw logw loglr densityratio radonnikodym importance multiplicity");
@@ -30,7 +30,11 @@ internal static partial class HeaderWords
     private static readonly HashSet<string> Remark = Set("remark comment note description statu");
 
     /// <summary>A date, a book or the like, whose rows are different quantities.</summary>
-    public static bool NameBreakdown(string header) => Label.IsDate(header) || Words(header).Any(Breakdown.Contains);
+    public static bool NameBreakdown(string header) => Words(header).Any(Breakdown.Contains);
+
+    /// <summary>Whether all are like 2025 or year_1. One alone proves nothing, as a long series of paths passes 2025 too.</summary>
+    public static bool AreBreakdown(IEnumerable<string> labels) =>
+        labels.All(label => Label.IsDate(label) || (label.Length > 1 && NameBreakdown(label)));
 
     public static bool NamePathNumbers(string header) => !NameBreakdown(header) && Words(header).Any(PathNumber.Contains);
 

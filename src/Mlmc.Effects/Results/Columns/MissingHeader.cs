@@ -53,7 +53,7 @@ internal static class MissingHeader
         try
         {
             var map = ColumnMap.Find(top, CellSeparation.Unmistakable, format with { Wide = true });
-            var rows = top.FindAll(row => row.Number >= map.Header.FirstRow && map.Filter.Admits(row));
+            var rows = top.FindAll(row => row.Number >= map.Header.FirstRow && map.Filter.Selects(row));
             var repeats = map.Scenario is { } names && rows.DistinctBy(row => row.Text(names)).Count() < rows.Count;
             return format is { ValueColumn: null, PathColumn: null } && !repeats ? null : "";
         }

@@ -22,14 +22,16 @@ internal sealed class PathLaw
     {
         (this.map, header) = (map, map.Header);
         studied = [.. map.Values.Take(EdgeColumns).Union(map.Values.TakeLast(EdgeColumns))];
-        rows = top.FindAll(row => row.Number >= header.FirstRow && studied.All(row.HoldsNumber) && map.Filter.Admits(row)
+        rows = top.FindAll(row => row.Number >= header.FirstRow && studied.All(row.HoldsNumber) && map.Filter.Selects(row)
             && !(map.Scenario is { } names && Label.IsSummary(row.Text(names))));
         columns = Array.ConvertAll(studied, column => rows.Select(row => row.RoughNumber(column)).ToArray());
     }
 
     /// <summary>Whether the headers are a numbered series or single letters, which give no column its own meaning.</summary>
     private bool HasPlainHeaders => studied.All(column => header.Name(column).Length == 1)
-        || studied.All(column => Label.IsNumbered(header.Name(column)) && !HeaderWords.NameBreakdown(header.Name(column)));
+        || (studied.All(column => Label.IsNumbered(header.Name(column))) && !HeadsBreakdown);
+
+    private bool HeadsBreakdown => HeaderWords.AreBreakdown(studied.Select(header.Name));
 
     /// <summary>An index with no header may number paths rather than scenarios, so it isn't proposed as their names.</summary>
     private string NamesArgument => map.Scenario is not { } names ? "none"
@@ -111,7 +113,7 @@ internal sealed class PathLaw
 
         var problem = Exchangeability.FirstToDiffer(columns) is { } at
             ? $"{header.Quote(studied[at - 1])} and {header.Quote(studied[at])} don't follow one law, so they aren't both paths"
-            : studied.All(column => HeaderWords.NameBreakdown(header.Name(column))) && Exchangeability.ColumnsDiffer(columns)
+            : HeadsBreakdown && Exchangeability.ColumnsDiffer(columns)
             ? $"{header.Quote(studied[0])} to {header.Quote(studied[^1])} differ in their level, so they aren't paths"
             : null;
         return problem is null ? null : $"the columns {problem}. Keep only the paths.{OneColumn(null)}";

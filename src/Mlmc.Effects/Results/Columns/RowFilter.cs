@@ -19,9 +19,16 @@ internal sealed class RowFilter(TableHeader header, IEnumerable<(string Column, 
     public IEnumerable<string> Description => conditions.Select(condition =>
         $"only rows where {header.Quote(condition.Column)} is {string.Join(" or ", condition.Wanted.Select(Quote))}");
 
-    /// <summary>The flag that selects the rows with this cell.</summary>
-    public static string Advice(string column, string cell) => "--where "
-        + (column.Contains('=') ? "COLUMN=VALUE" : Excerpt.Argument($"{column}={WithoutMidnight(cell)}", "COLUMN=VALUE"));
+    /// <summary>A sentence with the flag that selects one of a column's labels: that of a total, if there is one.</summary>
+    public static string Advice(string column, List<string> labels)
+    {
+        var condition = $"{column}={WithoutMidnight(labels.Find(Label.IsSummary) ?? labels[0])}";
+        return "Choose the rows to read, as with --where "
+            + $"{(column.Contains('=') ? "COLUMN=VALUE" : Excerpt.Argument(condition, "COLUMN=VALUE"))}.";
+    }
+
+    /// <summary>Judges a row that is only being studied.</summary>
+    public bool Selects(Row row) => conditions.All(condition => condition.Wanted.Any(value => Fits(row, condition.Column, value)));
 
     /// <summary>Judges a row, and notes its values for <see cref="DemandMatches"/>.</summary>
     public bool Admits(Row row)
@@ -44,7 +51,7 @@ internal sealed class RowFilter(TableHeader header, IEnumerable<(string Column, 
         return true;
     }
 
-    /// <summary>Refuses a value that no row had, which is probably mistyped.</summary>
+    /// <summary>Refuses a value that no row had, which is probably mistyped, and labels that stand for the rows below.</summary>
     public void DemandMatches()
     {
         foreach (var condition in conditions)
@@ -56,10 +63,21 @@ internal sealed class RowFilter(TableHeader header, IEnumerable<(string Column, 
                     + (condition.Others.Count == 0 ? "" : $" --where may ask for {Excerpt.List([.. condition.Others.Take(6)])}")
                     + (condition.Others.Count == 0 ? "" : condition.Others.Count < MostExamples ? "." : " and others."));
             }
+
+            if (condition.HeadsEmptyCells)
+            {
+                throw new UnreadableException(
+                    $"{header.Quote(condition.Column)} is empty under each row that --where selects, as if a label stood for the "
+                    + "rows below it too. Write the label in every row.");
+            }
         }
     }
 
     private static string Quote((string Text, double Number) value) => Excerpt.Quote(value.Text);
+
+    /// <summary>Numbers match by value, so that 1 selects 1.0.</summary>
+    private static bool Fits(Row row, int column, (string Text, double Number) value) =>
+        AreAlike(row[column], value.Text) || (Math.Abs(value.Number) < 1e15 && row.RoughNumber(column) == value.Number);
 
     /// <summary>Workbooks and pandas give a date a time.</summary>
     private static ReadOnlySpan<char> WithoutMidnight(ReadOnlySpan<char> cell) =>
@@ -80,22 +98,28 @@ internal sealed class RowFilter(TableHeader header, IEnumerable<(string Column, 
 
     private sealed record ColumnCondition(int Column, (string Text, double Number)[] Wanted)
     {
+        private long matches, emptyBelowMatch;
+        private bool heldLast;
+
+        /// <summary>Whether each match was followed by an empty cell, as in a pivot table that prints a label once.</summary>
+        public bool HeadsEmptyCells => matches > 0 && emptyBelowMatch == matches;
+
         public bool[] WasFound { get; } = new bool[Wanted.Length];
 
         public HashSet<string> Others { get; } = [];
 
-        /// <summary>Numbers match by value, so that 1 selects 1.0.</summary>
         public bool Holds(Row row)
         {
             var holds = false;
             for (var at = 0; at < Wanted.Length; at++)
             {
-                var (text, number) = Wanted[at];
-                if (AreAlike(row[Column], text) || (Math.Abs(number) < 1e15 && row.RoughNumber(Column) == number))
+                if (Fits(row, Column, Wanted[at]))
                     holds = WasFound[at] = true;
             }
 
-            return holds;
+            matches += holds ? 1 : 0;
+            emptyBelowMatch += heldLast && !holds && !row.IsFilled(Column) ? 1 : 0;
+            return heldLast = holds;
         }
     }
 }

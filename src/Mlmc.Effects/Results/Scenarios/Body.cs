@@ -20,6 +20,7 @@ internal sealed class Body
     {
         (this.layout, nonResults, shape) = (layout, new(layout, separation), new(layout, separation));
         (Values, Ignored, LikelyWeights) = (new(format.Decimal, separation), new(layout, format), new(layout));
+        Groups = new(layout);
         Weights = layout.Weight is { } column ? new(column, Values) : null;
         Sums = new(names, layout.Path is not null, Ignored.ExplainRepeat);
         onlySums = !layout.Wide && Weights is null && !layout.Ignored.Any();
@@ -34,6 +35,8 @@ internal sealed class Body
     public IgnoredLabels Ignored { get; }
 
     public IgnoredWeights LikelyWeights { get; }
+
+    public RowGroups Groups { get; }
 
     /// <summary>How many rows held results.</summary>
     public long Rows { get; private set; }
@@ -125,6 +128,7 @@ internal sealed class Body
             Sums.Add(latest, path, Values.Read(row, column, name), Values.Mark, row.Number);
         Weights?.Note(latest, row, name);
         LikelyWeights.Note(latest, latest == known, row);
+        Groups.Note(row);
     }
 
     private static UnreadableException NoPath(Row row, int column, ReadOnlySpan<char> scenario) =>

@@ -58,19 +58,20 @@ internal sealed class IgnoredLabels(ColumnMap layout, ResultsFormat format)
             return breakdowns.Select(breakdown => Warning.DoubtfulPaths(file, $"The column {TellsApart(breakdown)}"));
         }
 
-        if (columns.FirstOrDefault(IsUnexplained) is not { } column)
+        if (columns.Where(IsUnexplained).MinBy(column => column.Labels.Count) is not { } column)
             return [];
 
-        var advice = $"The column {TellsApart(column)} "
-            + $"If it numbers the paths, use --path-column {Excerpt.Argument(column.Name)}.";
+        var advice = $"The column {TellsApart(column)} " + (column.RecursInAScenario
+            ? "If they are all paths, use --path-column none."
+            : $"If it numbers the paths, use --path-column {Excerpt.Argument(column.Name)}.");
         return ranksDiffer
             ? throw new UnreadableException($"a scenario's rows don't follow one law. {advice}")
             : [Warning.DoubtfulPaths(file, advice)];
     }
 
     private static string TellsApart(LabelCounts column) =>
-        $"{Excerpt.Quote(column.Name)} tells a scenario's rows apart, as {Excerpt.List(column.Labels)}. Choose the rows to read, "
-        + $"as with {RowFilter.Advice(column.Name, column.Labels.Find(Label.IsSummary) ?? column.Labels[0])}.";
+        $"{Excerpt.Quote(column.Name)} tells a scenario's rows apart, as {Excerpt.List(column.Labels)}. "
+        + RowFilter.Advice(column.Name, column.Labels);
 
     private static bool IsBreakdown(LabelCounts column) => HeaderWords.NameBreakdown(column.Name)
         ? column.DividesAllAlike || (column.TellsAllRowsApart && column.Recurs && HoldsWords(column))
@@ -79,8 +80,16 @@ internal sealed class IgnoredLabels(ColumnMap layout, ResultsFormat format)
     private bool IsUnexplained(LabelCounts column) =>
         !format.RanksByPosition && column.DividesAllAlike
         && !HeaderWords.NameSampling(column.Name) && !HeaderWords.NameWeights(column.Name)
-        && !(HeaderWords.NamePathNumbers(column.Name)
-            && (Numbers(column) is not null || column.Labels.TrueForAll(label => label.Length == 1)));
+        && !NumbersPaths(column);
+
+    /// <summary>
+    /// Labels such as year_1 number something else. So may a number that a scenario has twice, such as that of a run whose
+    /// scenarios count from 1 again, unless a column such as antithetic accounts for that.
+    /// </summary>
+    private bool NumbersPaths(LabelCounts column) => HeaderWords.NamePathNumbers(column.Name)
+        && (Numbers(column) is not null || column.Labels.TrueForAll(label => label.Length == 1))
+        && !HeaderWords.AreBreakdown(column.Labels)
+        && (!column.RecursInAScenario || columns.Any(other => HeaderWords.NameSampling(other.Name) && other.DividesAllAlike));
 
     private static bool IsCounter(LabelCounts column) => Numbers(column)?.Min() is 0 or 1;
 

@@ -20,8 +20,7 @@ internal sealed class IgnoredWeights(ColumnMap layout)
     private const double ExactTolerance = 1e-6;
 
     private readonly List<WatchedColumn> watched = layout.Weight is null
-        ? [.. layout.Ignored.Select(column => new WatchedColumn(column, HeaderWords.NameWeights(layout.Header.Name(column))
-            || layout.Header.Name(column) is "w" or "W"))]
+        ? [.. layout.Ignored.Select(column => new WatchedColumn(column, layout.Header.Name(column)))]
         : [];
 
     public void Note(int scenario, bool isNew, Row row)
@@ -34,27 +33,31 @@ internal sealed class IgnoredWeights(ColumnMap layout)
         }
     }
 
-    public IEnumerable<Warning> Warnings(string file, int scenarios) => watched
+    /// <summary>Weights may have been scaled over the scenarios, or over all the rows.</summary>
+    public IEnumerable<Warning> Warnings(string file, int scenarios, long rows) => watched
         .Where(column => column.Most > column.Least
-            && (column.IsNamedSo || (column.Least > 0 && AddsUp(column.Sum, scenarios))))
+            && (column.IsNamedSo || (column.Least > 0 && AddsUp(column.Sum, scenarios, (double)rows / scenarios))))
         .OrderBy(column => !column.IsNamedSo).Take(1)
-        .Select(column => (Name: layout.Header.Name(column.Index), column.VariesByPath))
-        .Select(column => column.VariesByPath
-            ? Warning.IgnoredPathWeights(file, Excerpt.Shorten(column.Name))
+        .Select(column => column.VariesByPath ? Warning.IgnoredPathWeights(file, Excerpt.Shorten(column.Name))
+            : column.HoldsLogarithms ? Warning.IgnoredLogWeights(file, Excerpt.Shorten(column.Name))
             : Warning.IgnoredWeights(file, Excerpt.Shorten(column.Name), Excerpt.Argument(column.Name)));
 
-    private static bool AddsUp(double sum, int scenarios) => Math.Abs(sum - 1) <= ProbabilityTolerance
-        || Math.Abs((sum / 100) - 1) <= ExactTolerance || Math.Abs((sum / scenarios) - 1) <= ExactTolerance;
+    private static bool AddsUp(double sum, int scenarios, double rowsEach) => Math.Abs(sum - 1) <= ProbabilityTolerance
+        || new[] { sum / 100, sum / scenarios, sum * rowsEach }.Any(share => Math.Abs(share - 1) <= ExactTolerance);
 
-    private sealed record WatchedColumn(int Index, bool IsNamedSo)
+    private sealed record WatchedColumn(int Index, string Name)
     {
         private readonly List<double> firstWeights = [];
+
+        public bool IsNamedSo { get; } = HeaderWords.NameWeights(Name) || HeaderWords.HintAtWeights(Name);
+
+        public bool HoldsLogarithms { get; } = Label.Key(Name).StartsWith("log", StringComparison.Ordinal);
 
         public double Sum { get; private set; }
 
         public double Least { get; private set; } = double.PositiveInfinity;
 
-        public double Most { get; private set; }
+        public double Most { get; private set; } = double.NegativeInfinity;
 
         public bool VariesByPath { get; private set; }
 
@@ -64,11 +67,11 @@ internal sealed class IgnoredWeights(ColumnMap layout)
             var weight = row.RoughNumber(Index);
             if (isNew && scenario < WatchedScenarios)
                 firstWeights.Add(weight);
-            if (!(weight >= 0))
+            if (double.IsNaN(weight) || (weight < 0 && !(IsNamedSo && HoldsLogarithms)))
                 return IsNamedSo;
 
             (Sum, Least, Most) = (Sum + (isNew ? weight : 0), Math.Min(Least, weight), Math.Max(Most, weight));
-            VariesByPath |= scenario < WatchedScenarios && firstWeights[scenario] is >= 0 and var first && weight != first;
+            VariesByPath |= scenario < WatchedScenarios && Math.Abs(weight - firstWeights[scenario]) > 0;
             return IsNamedSo || !VariesByPath;
         }
     }

@@ -30,6 +30,9 @@ internal sealed class LabelCounts(int column, string name)
     /// <summary>Whether every scenario has several rows, and no two of them share a label.</summary>
     public bool TellsAllRowsApart => counts.TrueForAll(scenario => scenario.Count > 1 && scenario.Values.Max() == 1);
 
+    /// <summary>Whether some scenario has a label in several rows, so that the labels can't be its paths' numbers.</summary>
+    public bool RecursInAScenario => counts.Exists(scenario => scenario.Values.Max() > 1);
+
     public void Note(int scenario, Row row)
     {
         if (scenario == counts.Count)

@@ -61,9 +61,12 @@ internal static class StraySummaries
     {
         var (all, typical) = (Enumerable.Range(0, names.Count), names[names.Count / 2]);
         var allowed = Math.Min(MostSummaries, names.Count / 3);
-        bool IsOutside(int index) => !Label.AreOneSeries(names[index], typical);
+        bool IsOutside(int index) => !Label.AreOneSeries(Whole(names[index]), Whole(typical));
         var suspects = all.Take(allowed).Concat(all.Skip(names.Count - allowed))
             .Where(index => IsOutside(index) && Label.IsFigure(names[index]));
         return suspects.ToList() is [var first, ..] && !all.Where(IsOutside).Skip(allowed).Any() ? first : null;
     }
+
+    /// <summary>pandas writes the name 7 as 7.0 once a level such as 0.995 has joined the index.</summary>
+    private static string Whole(string name) => name is [.. var whole, '.', '0'] ? whole : name;
 }
