@@ -18,6 +18,9 @@ internal readonly record struct ExactSum(double High, double Low)
     public double Over(long count)
     {
         var (high, low) = TwoSum(High, Low);
+        if (count == 1)
+            return high;
+
         var quotient = high / count;
         return quotient + ((Math.FusedMultiplyAdd(-quotient, count, high) + low) / count);
     }

@@ -28,15 +28,14 @@ internal static class Halving
         var second = secondValues == 0 ? first : new double[count];
         var step = (count / SharedNoise.AmpleScenarios) + 1;
         List<QuarterSums> thinned = [];
-        foreach (var (at, index) in (sums.Names.IsScattered ? Fetched(order, sums) : order).Index())
+        var (ranked, at) = (sums.Ranked, 0);
+        foreach (var index in sums.Names.IsScattered ? Fetched(order, sums) : order)
         {
-            var ranked = sums.Ranked(index);
-            var (one, other) = values == 2 ? (ranked[0], ranked[1]) : (ranked[0] + ranked[1], ranked[2] + ranked[3]);
-            first[at] = format.Loss(one.Over(firstValues));
+            first[at] = format.Loss(Half(ranked, index, 0, values).Over(firstValues));
             if (secondValues > 0)
-                second[at] = format.Loss(other.Over(secondValues));
-            if (at % step == 0)
-                thinned.Add(ranked);
+                second[at] = format.Loss(Half(ranked, index, 1, values).Over(secondValues));
+            if (at++ == thinned.Count * step)
+                thinned.Add(ranked[index]);
         }
 
         var paths = format.PathsPerValue;
@@ -45,6 +44,9 @@ internal static class Halving
             SharesInnerNumbers = SharesNoise([.. thinned], values),
         };
     }
+
+    private static ExactSum Half(QuarterTable ranked, int index, int half, long values) =>
+        values <= 2 ? ranked.Quarter(index, half) : ranked.Quarter(index, 2 * half) + ranked.Quarter(index, (2 * half) + 1);
 
     /// <summary>Brings scenarios into the cache in groups, so that the misses overlap.</summary>
     private static IEnumerable<int> Fetched(IEnumerable<int> order, ScenarioSums sums) => order.Chunk(64).SelectMany(group =>

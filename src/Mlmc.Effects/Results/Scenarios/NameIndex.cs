@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
-
 namespace Mlmc.Results.Scenarios;
 
 /// <summary>Numbers names as they come, and finds them again with few cache misses and no object each.</summary>
@@ -23,10 +20,10 @@ internal sealed class NameIndex
         places[number] is var (page, start, length) ? text[page].AsSpan(start, length) : [];
 
     /// <summary>Starts to fetch the name's slot from memory, so that <see cref="Find"/> needn't wait for it.</summary>
-    public unsafe void Expect(ReadOnlySpan<char> name)
+    public void Expect(ReadOnlySpan<char> name)
     {
-        if (Sse.IsSupported && slots is not null)
-            Sse.Prefetch0(Unsafe.AsPointer(ref slots[Home(Hash(name), slots.Length)]));
+        if (slots is not null)
+            Cache.Fetch(ref slots[Home(Hash(name), slots.Length)]);
     }
 
     /// <summary>The name's number, or null if it is new.</summary>

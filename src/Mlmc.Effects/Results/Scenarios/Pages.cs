@@ -22,15 +22,15 @@ internal sealed class Pages<T> : IEnumerable<T>
         this[Count++] = item;
     }
 
-    /// <summary>Brings an item into the cache, if it exists yet, by reading its first and last byte.</summary>
+    /// <summary>Brings an item into the cache, if it exists yet. It may span two cache lines.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Fetch(int index)
     {
         if (index >= Count)
             return;
         ref var first = ref Unsafe.As<T, byte>(ref this[index]);
-        Volatile.Read(ref first);
-        Volatile.Read(ref Unsafe.Add(ref first, Unsafe.SizeOf<T>() - 1));
+        Cache.Fetch(ref first);
+        Cache.Fetch(ref Unsafe.Add(ref first, Unsafe.SizeOf<T>() - 1));
     }
 
     public IEnumerator<T> GetEnumerator()

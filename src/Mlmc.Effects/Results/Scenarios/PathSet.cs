@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 
 namespace Mlmc.Results.Scenarios;
@@ -33,6 +34,7 @@ internal struct PathSet
     /// <summary>How many grid points there are from the first path to the last.</summary>
     public readonly long Extent => highest - lowest + 1;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static PathSet Unpack(long packed)
     {
         var (pathBits, stepBits) = Packing(packed >= LowNumbers);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Mlmc.Results.Scenarios;
 
@@ -19,9 +20,8 @@ internal sealed class QuarterTable
         get
         {
             var sums = default(QuarterSums);
-            var parts = Parts(index, 1);
-            for (var quarter = 0; quarter < Math.Min(Quarters, parts.Length); quarter++)
-                sums[quarter] = new(parts[quarter], parts.Length > Quarters ? parts[Quarters + quarter] : 0);
+            for (var quarter = 0; quarter < Quarters; quarter++)
+                sums[quarter] = Quarter(index, quarter);
             return sums;
         }
 
@@ -35,6 +35,12 @@ internal sealed class QuarterTable
             }
         }
     }
+
+    /// <summary>One of a scenario's sums, which is quicker to get than all four.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ExactSum Quarter(int index, int quarter) => Parts(index, 1) is var parts && quarter >= parts.Length
+        ? default
+        : new(parts[quarter], parts.Length > Quarters ? parts[Quarters + quarter] : 0);
 
     public void Add(int index, int quarter, double term)
     {
@@ -51,8 +57,8 @@ internal sealed class QuarterTable
         if (index >> Shift >= pages.Count)
             return;
         var parts = Parts(index, 1);
-        Volatile.Read(ref parts[0]);
-        Volatile.Read(ref parts[^1]);
+        Cache.Fetch(ref parts[0]);
+        Cache.Fetch(ref parts[^1]);
     }
 
     public QuarterTable Copy() => new() { pages = pages.ConvertAll(page => page.ToArray()), widest = widest };
@@ -66,6 +72,7 @@ internal sealed class QuarterTable
     }
 
     /// <summary>A scenario's doubles, of which there are at least as many as needed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Parts(int index, int needed)
     {
         var page = index >> Shift < pages.Count ? pages[index >> Shift] : [];

@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
-
 namespace Mlmc.Results.Scenarios;
 
 /// <summary>Gives the scenarios their indices as they come. Names of one numbered series are kept as numbers.</summary>
@@ -40,10 +37,10 @@ internal sealed class ScenarioNames
             others.Expect(name);
     }
 
-    public unsafe void Expect(int number)
+    public void Expect(int number)
     {
-        if (Sse.IsSupported && successors?[number >> Shift] is { } page)
-            Sse.Prefetch0(Unsafe.AsPointer(ref page[number & PageMask]));
+        if (successors?[number >> Shift] is { } page)
+            Cache.Fetch(ref page[number & PageMask]);
     }
 
     /// <summary>Whether the name belongs to the series, or has been seen.</summary>

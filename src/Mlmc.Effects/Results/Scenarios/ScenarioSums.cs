@@ -93,8 +93,8 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
         (paths, positions, lastRows) = (new(), new(), new());
     }
 
-    /// <summary>A scenario's sums by the rank of their paths, after <see cref="Conclude"/>.</summary>
-    public QuarterSums Ranked(int index) => sums[index];
+    /// <summary>The scenarios' sums by the rank of their paths, after <see cref="Conclude"/>.</summary>
+    public QuarterTable Ranked => sums;
 
     /// <summary>Nothing in a loop waits for anything else in it, so the cache misses overlap.</summary>
     private void Fetch(Span<Entry> entries)
