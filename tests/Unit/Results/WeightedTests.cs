@@ -128,6 +128,21 @@ public sealed class WeightedTests
         Assert.InRange(2, result.Low, result.High);
     }
 
+    // Richardson's rule gives each half of the heavy scenario a large negative mass. The errors are at most 0.9 / √count.
+    [Theory]
+    [InlineData(5000)]
+    [InlineData(70_000)]
+    public void One_heavy_scenario_in_the_body_makes_no_false_quantile(int count)
+    {
+        var (scenarios, weights) = Mixture(count, 2, new(14), noise: 0.01);
+        var body = scenarios.Index().Where(one => one.Item[0] > 1).Select(one => one.Index).ToArray();
+        var heavy = weights.Sum() - body.Sum(j => weights[j]);
+        var file = Read(([[-0.5, 0.5], .. body.Select(j => scenarios[j])], [heavy, .. body.Select(j => weights[j])]));
+        Assert.All(
+            ResultsFile.Estimate([file], Targets[..2]).Estimates.Index(),
+            found => Assert.Equal(Known[found.Index].Exact, found.Item.Value, 4 * 0.9 / Math.Sqrt(count)));
+    }
+
     [Fact]
     public void A_proposal_that_abandons_the_body_warns()
     {

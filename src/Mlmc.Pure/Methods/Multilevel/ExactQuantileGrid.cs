@@ -37,6 +37,7 @@ internal static class ExactQuantileGrid
         var thresholds = schema.Targets.Where(target => target is { IsAtLevel: false, Function: null });
         var rough = new Grid([.. seen.Edges, .. thresholds.Select(target => target.At)], seen.Centre);
         var (laws, outer) = (BinnedLaws.Of(schema, rough, levels), Math.Min(OuterBins, seen.Edges.Length));
+        laws = laws with { Corrected = laws.Corrected.WithoutDeepDips() };
         double CountError(double level)
         {
             var (threshold, rows) = (laws.Corrected.Quantile(level), levels[0].Halves.Every(step));

@@ -30,7 +30,8 @@ internal sealed class WeightedEstimate : ILossEstimate
         var grid = schema.KeepsAll
             ? Grid.Exact([.. levels.Select(level => level.Halves)])
             : ExactQuantileGrid.PlaceForWeights(schema, levels);
-        (Law, Plain) = BinnedLaws.Of(schema, grid, levels);
+        var laws = BinnedLaws.Of(schema, grid, levels);
+        (Law, Plain) = (laws.Corrected.WithoutDeepDips(), laws.Plain);
         var (top, step) = (levels[^1], ((levels[^1].Count - 1) / MostChecked) + 1);
         var rows = top.Halves.Every(step);
         checkedRows = rows with
