@@ -104,6 +104,25 @@ public sealed class WeightedTests
         Assert.Equal(1, results.Select(result => result.Value).StandardDeviation() / claimed, 4 * 0.05);
     }
 
+    // Thousands of bounded weights leave Student's quantile within 2% of the normal one.
+    [Fact]
+    public void With_bounded_weights_an_interval_reaches_two_errors()
+    {
+        var found = ResultsFile.Estimate([Read(Mixture(5000, 2, new(15), noise: 0))], Targets[1..2]).Estimates[0];
+        Assert.Equal(1.96, (found.Value - found.Low) / found.StandardError.Value, 0.04);
+    }
+
+    [Fact]
+    public void Weights_with_a_heavy_tail_add_to_the_error()
+    {
+        var (scenarios, weights) = Mixture(5000, 1, new(16), shift: 2.5, unshifted: 0, noise: 0);
+        var found = ResultsFile.Estimate([Read((scenarios, weights))], [Target.Exceedance(2)]).Estimates[0];
+        var total = weights.Sum();
+        var seen = scenarios.Zip(weights, (paths, weight) =>
+            Math.Pow(weight / total * ((paths[0] > 2 ? 1 : 0) - found.Value), 2) / (1 - (weight / total))).Sum();
+        Assert.InRange(found.StandardError.Value / Math.Sqrt(seen), 1.05, 10);
+    }
+
     [Theory]
     [InlineData(1, false)]
     [InlineData(300, true)]

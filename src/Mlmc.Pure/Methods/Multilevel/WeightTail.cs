@@ -6,7 +6,7 @@ namespace Mlmc.Methods.Multilevel;
 /// </summary>
 /// <param name="Heaviest">The rows of the heaviest weights.</param>
 /// <param name="Shape">k, if the count of weights above t falls as t^(−1/k). It is 0 for bounded weights.</param>
-/// <param name="UnseenWeight">The expected sum of the weights beyond the one that such a file exceeds once.</param>
+/// <param name="UnseenWeight">How far the heaviest weight is expected to lie above the fitted ones: 0 if they are equal.</param>
 internal sealed record WeightTail(ImmutableArray<int> Heaviest, double Shape, double UnseenWeight)
 {
     /// <summary>At 1 the sum has no mean. Hill's estimate errs by k / √30, so this is two errors short of that.</summary>
@@ -34,6 +34,6 @@ internal sealed record WeightTail(ImmutableArray<int> Heaviest, double Shape, do
         var floor = rows.Min(sample.Probability);
         var shape = rows.Sum(row => Math.Log(sample.Probability(row) / floor)) / Math.Max(1, count);
         var used = Math.Min(shape, MostShape);
-        return new(rows, shape, floor * Math.Pow(count, used) / (1 - used));
+        return new(rows, shape, floor * ((Math.Pow(count, used) / (1 - used)) - 1));
     }
 }

@@ -82,8 +82,10 @@ internal sealed class WeightedEstimate : ILossEstimate
         // Σ w² (y − p)² is p × inTail × (1 − p)² over the tail, and (1 − p) × inBody × p² over the rest.
         var (p, (inTail, inBody)) = (shape.Tail, TypicalWeights(target));
         var floor = target.Target.Kind == TargetKind.ValueAtRisk ? p * (1 - p) * (((1 - p) * inTail) + (p * inBody)) : 0;
-        var error = Math.Sqrt(Math.Max(mean.Variance, floor));
-        return new(mean.Value, error, mean.CriticalValue(error), bias, p / inTail)
+
+        // The weight that the sample may lack counts as one more scenario.
+        var error = Math.Sqrt(Math.Max(mean.Variance, floor) + (mean.Unseen * mean.Unseen));
+        return new(mean.Value, error, mean.Freedom, bias, p / inTail)
         {
             MissableProbability = TargetEstimator.Z * TargetEstimator.Z * inTail,
             AtomMass = target.IsExpectation ? 0 : AtomMass(target),

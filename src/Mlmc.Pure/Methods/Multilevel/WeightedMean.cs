@@ -1,4 +1,3 @@
-using Mlmc.Estimation;
 using Mlmc.Numerics;
 using Mlmc.Samples;
 
@@ -17,15 +16,8 @@ internal readonly record struct WeightedMean(double Value, double Variance, doub
 {
     public SampleMean Mean => new(Value, Variance);
 
-    /// <summary>Student's 97.5% quantile, by Fisher's expansion in 1 / ν, at Satterthwaite's ν = 2 / Σ share².</summary>
-    private double Student
-    {
-        get
-        {
-            var inverse = SquaredParts / 2;
-            return TargetEstimator.Z + (inverse * (2.372 + (inverse * (2.823 + (inverse * 2.556)))));
-        }
-    }
+    /// <summary>Satterthwaite's degrees of freedom for the variance: 2 / Σ share².</summary>
+    public double Freedom => 2 / SquaredParts;
 
     /// <summary>The sum of two independent means.</summary>
     public static WeightedMean operator +(WeightedMean left, WeightedMean right)
@@ -70,7 +62,4 @@ internal readonly record struct WeightedMean(double Value, double Variance, doub
 
     public WeightedMean Times(double factor) =>
         new(factor * Value, factor * factor * Variance, SquaredParts, Math.Abs(factor) * Unseen);
-
-    /// <summary>How many times an error a 95% interval reaches, with the unseen weight as one more scenario.</summary>
-    public double CriticalValue(double error) => error > 0 ? double.Hypot(Student, TargetEstimator.Z * Unseen / error) : Student;
 }
