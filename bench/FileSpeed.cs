@@ -1,3 +1,5 @@
+using System.Text;
+using static System.FormattableString;
 using static Mlmc.Bench.Figures;
 
 namespace Mlmc.Bench;
@@ -22,20 +24,64 @@ internal static class FileSpeed
         try
         {
             Table("mlmc estimate on 1e7 values");
+            void Time(int paths, string name, string flags) =>
+                Measure($"{Values / paths:N0} × {paths}, {name}", flags, path, executable);
             foreach (var (name, paths, shape, format) in cases)
             {
-                LifeFile.Write(path, LifeFile.Means(1, Values / paths, paths, paths), shape, format);
-                var flags = shape is FileShape.Wide or FileShape.Matrix ? "--values losses --wide" : "--values losses";
-                var run = Child.Run([.. Child.Mlmc(executable), "estimate", path, .. flags.Split(' ')], watchMemory: true);
-                var title = $"{Values / paths:N0} × {paths}, {name}";
-                AtMost($"{title}: time", run.Seconds, 5, " s");
-                Row($"{title}: processor time", run.ProcessorSeconds, " s");
-                AtMost($"{title}: peak memory", run.PeakBytes / 1e6, 300, " MB");
+                LifeFile.Write(path, Means(paths), shape, format);
+                Time(paths, name, shape is FileShape.Wide or FileShape.Matrix ? "--wide" : "");
+            }
+
+            foreach (var paths in (int[])[32, 1])
+            {
+                WriteWeighted(path, Means(paths));
+                Time(paths, "long, weighted", "--weight-column weight");
+            }
+
+            foreach (var (paths, byColumn) in ((int, bool)[])[(32, false), (2, false), (2, true), (1, false)])
+            {
+                WriteNpy(path, Means(paths), byColumn);
+                Time(paths, byColumn ? ".npy in Fortran's order" : ".npy", "--wide --scenario-column none");
             }
         }
         finally
         {
             File.Delete(path);
         }
+    }
+
+    private static double[][] Means(int paths) => LifeFile.Means(1, Values / paths, paths, paths);
+
+    private static void Measure(string title, string flags, string path, string? executable)
+    {
+        var words = $"--values losses {flags}".Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        var run = Child.Run([.. Child.Mlmc(executable), "estimate", path, .. words], watchMemory: true);
+        AtMost($"{title}: time", run.Seconds, 5, " s");
+        Row($"{title}: processor time", run.ProcessorSeconds, " s");
+        AtMost($"{title}: peak memory", run.PeakBytes / 1e6, 300, " MB");
+    }
+
+    /// <summary>The weights are random, since only their cost matters here.</summary>
+    private static void WriteWeighted(string path, double[][] means)
+    {
+        using var writer = new StreamWriter(path) { NewLine = "\n" };
+        writer.WriteLine("scenario,path,weight,value");
+        var random = new Random(1);
+        for (var scenario = 0; scenario < means[0].Length; scenario++)
+        {
+            var weight = 0.5 + random.NextDouble();
+            for (var block = 0; block < means.Length; block++)
+                writer.WriteLine(Invariant($"{scenario + 1},{block + 1},{weight:F6},{means[block][scenario]:F6}"));
+        }
+    }
+
+    private static void WriteNpy(string path, double[][] means, bool byColumn)
+    {
+        var (rows, columns) = (means[0].Length, means.Length);
+        var header = $"{{'descr': '<f8', 'fortran_order': {byColumn}, 'shape': ({rows}, {columns}), }}\n";
+        using var writer = new BinaryWriter(File.Create(path));
+        writer.Write([0x93, .. "NUMPY"u8, 1, 0, (byte)header.Length, 0, .. Encoding.ASCII.GetBytes(header)]);
+        for (var at = 0; at < rows * columns; at++)
+            writer.Write(byColumn ? means[at / rows][at % rows] : means[at % columns][at / columns]);
     }
 }
