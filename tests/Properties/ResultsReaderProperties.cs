@@ -28,6 +28,9 @@ public class ResultsReaderProperties
         ",value,value,se,se\npath,1,2,1,2\nscenario,,,,\n1,2.5,3,1,1\n2,4,5,1,1\nAll,3,4,1,1\n",
         "scenario,risk,w,value\n1,All,0.2,5\n1,FX,0.2,2\n2,All,0.8,7\n2,FX,0.8,3\n",
         "NUMLINES,2\n!,SCENARIO,PATH,VALUE\n*,1,-1,2.5\n*,1,1,3\n*,1,2,4\n##END##\n",
+        ",sim,risk,p1,p2\n0,1,All,1.5,2\n1,2,All,3,4\n2,1,FX,5,6\n3,2,FX,7,8\n",
+        "   p1  p2\nscenario\n1 1.5 2\n2 3.0 4\n3 5.0 6\nVaR 7.0 8\n",
+        "x1,x2,loss\n1.5,9,5\n2.5,1,7\n3.5,4,2\n4.5,2,8\n5.5,7,1\n6.5,3,9\n7.5,8,4\n8.5,5,6\n",
     ];
 
     private static readonly string[] Splinters =

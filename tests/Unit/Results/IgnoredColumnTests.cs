@@ -20,6 +20,8 @@ public class IgnoredColumnTests
     [Theory]
     [InlineData("sim", "1 2 3 4")]
     [InlineData("variable", "V1 V2 V3 V4")]
+    [InlineData("type", "plain antithetic plain antithetic")]
+    [InlineData("risk_neutral_path", "1 2 3 4")]
     [InlineData("antithetic", "no yes no yes")]
     [InlineData("date", "2025-12-31 2025-12-31 2025-12-31 2025-12-31")]
     [InlineData("weight", "1 1 1 1")]

@@ -49,11 +49,12 @@ public class PathLawTests
 
     [Theory]
     [InlineData("2025,2026,2027,2028")]
+    [InlineData("t1,t2,t3,t4")]
     [InlineData("2025-12-31,2026-12-31,2027-12-31,2028-12-31")]
     public void Columns_of_dates_are_refused_if_they_drift_and_else_doubted(string dates)
     {
-        string Text(double drift) => $"scenario,{dates}\n"
-            + Matrix(Paths(100, 4, seed: 6).Select((paths, j) => paths.Select((one, k) => one + (k * drift)).Prepend(j).ToArray()));
+        string Text(double drift) => $"scenario,{dates}\n" + Matrix(
+            Paths(100, 4, seed: 6).Select((paths, j) => paths.Select((one, k) => one + (k * drift)).Prepend(j).ToArray()));
         Assert.Contains("Keep only the paths", Refusal(Text(0.8), Reading.Wide));
         Assert.Equal("doubtful-paths", Assert.Single(Read(Text(0), Reading.Wide).Warnings).Code);
     }
@@ -71,6 +72,22 @@ public class PathLawTests
     [Fact]
     public void Paths_may_stand_beside_their_scenarios_own_loss() =>
         Assert.Equal(3, Read($"V1,V2,V3,loss\n{Matrix(Paths(100, 4, seed: 8, noise: 0.3))}", Reading.Wide).Paths);
+
+    [Fact]
+    public void Rows_may_be_sorted_by_a_path_but_not_by_another_quantity()
+    {
+        var rows = Paths(1000, 4, seed: 9).OrderBy(paths => paths[0]).ToList();
+        Assert.Equal(4, Read(Matrix(rows), Reading.Wide).Paths);
+        var shocked = rows.Select(paths => (double[])[paths[0] - 20, .. paths[1..]]);
+        Assert.Contains("'column1' doesn't follow", Refusal(Matrix(shocked), Reading.Wide));
+    }
+
+    [Fact]
+    public void A_shared_path_near_the_mean_is_not_the_mean()
+    {
+        var text = Matrix(Normals(100, new(10)).Select(outer => new[] { outer - 1, outer + 1, outer + 0.01 }));
+        Assert.Equal("shared-noise", Assert.Single(Read(text, Reading.Wide).Warnings).Code);
+    }
 
     [Fact]
     public void A_made_up_matrix_in_equal_steps_has_no_counter() => Assert.Equal(

@@ -50,6 +50,10 @@ public class StraySummaryTests
         Assert.Equal(41, Read($"{top}\n{Bare}", Long with { ValueColumn = "column1" }).First.Length);
     }
 
+    [Fact]
+    public void Ranked_values_may_start_with_a_whole_one() => Assert.Equal(
+        41, Read("140\n" + string.Concat(Values.OrderDescending().Select(value => Invariant($"{value:F2}\n")))).First.Length);
+
     [Theory]
     [InlineData("100")]
     [InlineData("2025.00")]

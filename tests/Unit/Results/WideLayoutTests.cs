@@ -24,6 +24,7 @@ public class WideLayoutTests
     [InlineData(Rows + "# standard error 0.3\n")]
     [InlineData("    p1   p2  p3\nscenario\n1  1.5  2.5   7\n2 -4.0  6.0   8\n")]
     [InlineData("date,outer_id,p1,p2,p3\n2025-12-31,1,1.5,2.5,7\n2025-12-31,2,-4,6,8\n")]
+    [InlineData("name,trial,p1,p2,p3\ns1,2,1.5,2.5,7\ns2,1,-4,6,8\n")]
     [InlineData("id,1.0,2.0,3.0\n" + Rows)]
     [InlineData("run,a,b,c\n" + Rows)]
     [InlineData("id,1,2,3,Mean\ns1,1.5,2.5,7,3.67\ns2,-4,6,8,3.33\n")]

@@ -29,8 +29,9 @@ internal sealed record ColumnMap(bool Wide, TableHeader Header, int? Scenario, i
         }
     }
 
-    /// <summary>Whether the paths' headers are words such as gross and net, which may be different quantities.</summary>
-    public bool HasWordedPaths => Values.Length > 1 && !Values.Select(Header.Name).Any(HeaderWords.NameAPath);
+    /// <summary>Whether the paths' headers are dates, or words such as gross and net, that may name other quantities.</summary>
+    public bool HasWordedPaths => Values.Length > 1 && Values.Select(Header.Name) is var names
+        && (!names.Any(HeaderWords.NameAPath) || HeaderWords.AreBreakdown(names));
 
     public string Description => $"{Header.Description}; {(Wide ? WideColumns : LongColumns)}"
         + (Weight is { } weight ? $", weights in {Header.Quote(weight)}" : "")

@@ -24,15 +24,19 @@ internal static partial class HeaderWords
     private static readonly HashSet<string> Value = Set("value loss pv npv pnl nav ownfunds result verlust wert perte");
     private static readonly HashSet<string> Weight = Set("weight wgt wt probability prob proba likelihood gewicht poid");
     private static readonly HashSet<string> Ratio = Set("w lr iw logw loglr densityratio radonnikodym importance multiplicity");
-    private static readonly HashSet<string> RiskFactor = Set("default lapse survival mortality death risk asset equity bond");
+
+    private static readonly HashSet<string> RiskFactor =
+        Set("default ruin lapse survival mortality death risk asset portfolio equity bond");
+
     private static readonly HashSet<string> Error = Set("stderr se sem err error stderror sterr sigma ci halfwidth");
     private static readonly HashSet<string> Ordinal = Set("first second one two left right odd even");
     private static readonly HashSet<string> Remark = Set("remark comment note description statu");
 
-    /// <summary>A date, a book or the like, whose rows are different quantities.</summary>
-    public static bool NameBreakdown(string header) => Words(header).Any(Breakdown.Contains);
+    /// <summary>A date, a book or the like, whose rows are different quantities. But a risk_neutral_path is a path.</summary>
+    public static bool NameBreakdown(string header) => Words(header).Any(Breakdown.Contains)
+        && Words(header).Last(word => !Identifier.Contains(word)) is var noun && noun != "path" && !Simulation.Contains(noun);
 
-    /// <summary>Whether all are like 2025 or year_1. One alone proves nothing, as a long series of paths passes 2025 too.</summary>
+    /// <summary>Whether all are like 2025 or year_1. One alone proves nothing, as many paths count past 2025 too.</summary>
     public static bool AreBreakdown(IEnumerable<string> labels) =>
         labels.All(label => Label.IsDate(label) || (label.Length > 1 && NameBreakdown(label)));
 
@@ -42,9 +46,8 @@ internal static partial class HeaderWords
     public static bool NameSampling(string header) => !NameBreakdown(header) && Words(header).Any(Sampling.Contains);
 
     /// <summary>Whether it is like a, value_b, path or second half, and so names no quantity of its own.</summary>
-    public static bool NameAPath(string header) => !Label.IsDate(header)
-        && (Label.IsNumbered(header) || NamePathNumbers(header) || NameSampling(header)
-            || Words(header).Any(word => word.Length == 1 || Ordinal.Contains(word)));
+    public static bool NameAPath(string header) => Label.IsNumbered(header) || NamePathNumbers(header) || NameSampling(header)
+        || Words(header).Any(word => word.Length == 1 || Ordinal.Contains(word));
 
     /// <summary>Whether it is the results' own name and no more, as loss is and true_loss isn't.</summary>
     public static bool NameValues(string header) => Value.Contains(Label.Key(header));

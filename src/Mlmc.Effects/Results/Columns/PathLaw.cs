@@ -44,7 +44,11 @@ internal sealed class PathLaw
     public static void Demand(ColumnMap map, List<Row> top, ResultsFormat format)
     {
         var law = new PathLaw(map, top);
-        if (!law.RepeatsNames && (law.Misfit() ?? law.Factors() ?? law.Stranger() ?? law.Transposition(format)) is { } problem)
+        if (law.RepeatsNames)
+            return;
+
+        var rest = law.SortingPath() is { } sorted ? new(map with { Values = map.Values.Remove(sorted) }, top) : law;
+        if ((law.Misfit() ?? law.Factors() ?? rest.Stranger() ?? rest.Transposition(format)) is { } problem)
             throw new UnreadableException(problem, map.Header.Row.Number);
     }
 
@@ -56,6 +60,22 @@ internal sealed class PathLaw
     /// <summary>Whether it goes in equal steps, to rounding, as every column of a made-up example may.</summary>
     private static bool IsStraight(double[] column) => column.Index().All(value =>
         Math.Abs(value.Item - column[0] - (value.Index * (column[1] - column[0]))) <= 1e-6 * Math.Abs(column[1] - column[0]));
+
+    /// <summary>
+    /// The path by which the rows were sorted, if any. The top rows hold its extremes, which look like another law, so it need
+    /// only lie among the others.
+    /// </summary>
+    private int? SortingPath()
+    {
+        bool IsSorted(double[] column) => column.SequenceEqual(column.Order()) || column.SequenceEqual(column.OrderDescending());
+        if (studied.Length < 3 || rows.Count < FewestRows || !HasPlainHeaders)
+            return null;
+        if (Array.FindAll(columns, IsSorted) is not [var sorted] || IsWhole(sorted) || sorted[0] == sorted[^1])
+            return null;
+
+        var (middle, others) = (sorted[rows.Count / 2], columns.Where(column => column != sorted).SelectMany(column => column));
+        return others.Min() < middle && middle < others.Max() ? studied[Array.IndexOf(columns, sorted)] : null;
+    }
 
     private string? Transposition(ResultsFormat format)
     {
@@ -126,7 +146,7 @@ internal sealed class PathLaw
             + $"{header.Quote(value)}. If they are paths, head them path_1, path_2 and so on.{OneColumn(value)}"
         : null;
 
-    /// <summary>A scenario's paths scatter around its value. Factors may too, but then their rows don't differ in level.</summary>
+    /// <summary>A scenario's paths scatter around its value. Factors may too, but their rows don't differ in level.</summary>
     private bool HoldsOtherValues(int column)
     {
         if (!HeaderWords.NameValues(header.Name(column)) || rows.DistinctBy(row => row.Text(column)).Count() == 1)
@@ -152,8 +172,14 @@ internal sealed class PathLaw
             .Select(row => (row.Own, Sum: row.Others.Sum(), Margin: (row.Others.Max() - row.Others.Min()) / 100))
             .Where(row => row.Margin > 0 && row.Own != 0 && Math.Abs(Math.Abs(row.Own) - (100 * row.Margin)) > row.Margin)
             .Take(2 * FewestRows).ToList();
-        return varied.Count >= FewestRows && new[] { 1, others.Length }.Any(divisor =>
-            varied.Count(row => Math.Abs(row.Own - (row.Sum / divisor)) > row.Margin) <= varied.Count / FewestRows);
+        bool Matches(int divisor)
+        {
+            // Rounding errs both ways. A path that all scenarios share may lie near the mean too, but stays on one side.
+            var gaps = varied.ConvertAll(row => (row.Own - (row.Sum / divisor)) / row.Margin);
+            return gaps.Count(gap => Math.Abs(gap) > 1) <= gaps.Count / FewestRows && gaps.Min() <= 0 && gaps.Max() >= 0;
+        }
+
+        return varied.Count >= FewestRows && (Matches(1) || Matches(others.Length));
     }
 
     private string NoPath(int column, string reason, bool mayBeNames = false)

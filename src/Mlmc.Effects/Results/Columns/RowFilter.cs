@@ -28,7 +28,8 @@ internal sealed class RowFilter(TableHeader header, IEnumerable<(string Column, 
     }
 
     /// <summary>Judges a row that is only being studied.</summary>
-    public bool Selects(Row row) => conditions.All(condition => condition.Wanted.Any(value => Fits(row, condition.Column, value)));
+    public bool Selects(Row row) =>
+        conditions.All(condition => condition.Wanted.Any(value => Fits(row, condition.Column, value)));
 
     /// <summary>Judges a row, and notes its values for <see cref="DemandMatches"/>.</summary>
     public bool Admits(Row row)

@@ -52,9 +52,15 @@ internal static class SingleColumn
         if (first[column] is "0")
             return below.Count > 0 && !below.Exists(row => row[column] is "0");
 
-        var (number, fractions) = (first.RoughNumber(column), below.Count(row => row.HoldsFraction(column)));
-        return !first[column].ContainsAnyExceptInRange('0', '9') && fractions >= Math.Max(FewestFractions, 0.75 * below.Count)
-            && (below.TrueForAll(row => row.RoughNumber(column) < number)
-                || below.TrueForAll(row => row.RoughNumber(column) > number));
+        if (first[column].ContainsAnyExceptInRange('0', '9')
+            || below.Count(row => row.HoldsFraction(column)) < Math.Max(FewestFractions, 0.75 * below.Count))
+        {
+            return false;
+        }
+
+        // The first of ranked values always lies outside the rest, so there it must lie far outside.
+        var (number, rest) = (first.RoughNumber(column), below.ConvertAll(row => row.RoughNumber(column)));
+        var margin = rest.SequenceEqual(rest.Order()) || rest.SequenceEqual(rest.OrderDescending()) ? rest.Max() - rest.Min() : 0;
+        return number > rest.Max() + margin || number < rest.Min() - margin;
     }
 }

@@ -39,19 +39,23 @@ internal static class WideLayout
         var below = results.FindAll(row => row.Number >= header.FirstRow);
         var scenario = position is not null ? header.Demand(format.ScenarioColumn!, "scenario-column")
             : format.HasNoNames ? null
-            : NamesBesideSeries(header, below) ?? (HasNames(header, below, lead) ? lead : default(int?));
+            : NamesBesideSeries(header, below, lead) ?? (HasNames(header, below, lead) ? lead : default(int?));
         return PathColumns.Under(header, scenario, top, format);
     }
 
-    /// <summary>A column such as scen or sim goes before the first one, which may be a date or only count the rows.</summary>
-    private static int? NamesBesideSeries(TableHeader header, List<Row> below) =>
-        header.IsWritten && Preamble.HasSeries(header.Row)
-            ? header.Row.FilledColumns
-                .Where(column => HeaderWords.NameScenarioNumbers(header.Name(column))
-                    && below.TrueForAll(row => row.IsFilled(column) && !row.HoldsFraction(column))
-                    && below.DistinctBy(row => row.Text(column)).Count() > 1)
-                .OrderBy(column => !HeaderWords.NameScenarios(header.Name(column))).Cast<int?>().FirstOrDefault()
-            : null;
+    /// <summary>A column such as scen or sim holds the names if the first one is an index, or repeats like a date.</summary>
+    private static int? NamesBesideSeries(TableHeader header, List<Row> below, int lead)
+    {
+        int Labels(int column) => below.DistinctBy(row => row.Text(column)).Count();
+        var leadIsIndex = Label.Key(header.Row.Text(lead)) is "" or "index" or "unnamed0" or "x";
+        if (!header.IsWritten || !Preamble.HasSeries(header.Row) || (!leadIsIndex && Labels(lead) == below.Count))
+            return null;
+
+        return header.Row.FilledColumns
+            .Where(column => HeaderWords.NameScenarioNumbers(header.Name(column)) && Labels(column) > 1
+                && below.TrueForAll(row => row.IsFilled(column) && !row.HoldsFraction(column)))
+            .OrderBy(column => !HeaderWords.NameScenarios(header.Name(column))).Cast<int?>().FirstOrDefault();
+    }
 
     private static bool HasNames(TableHeader header, List<Row> below, int lead)
     {

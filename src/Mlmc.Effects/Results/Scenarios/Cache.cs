@@ -6,7 +6,7 @@ namespace Mlmc.Results.Scenarios;
 /// <summary>A shuffled file visits its scenarios at random, and would spend most of its time waiting for memory.</summary>
 internal static class Cache
 {
-    /// <summary>Starts to bring an item into the processor's cache. Where no instruction does that, reading a byte does.</summary>
+    /// <summary>Starts to bring an item into the cache. Where no instruction does that, reading a byte does.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static unsafe void Fetch<T>(ref T item)
     {

@@ -73,14 +73,17 @@ internal sealed class IgnoredLabels(ColumnMap layout, ResultsFormat format)
         $"{Excerpt.Quote(column.Name)} tells a scenario's rows apart, as {Excerpt.List(column.Labels)}. "
         + RowFilter.Advice(column.Name, column.Labels);
 
-    private static bool IsBreakdown(LabelCounts column) => HeaderWords.NameBreakdown(column.Name)
+    /// <summary>How a path was drawn shows in the header, or in the labels, as where a type is plain or antithetic.</summary>
+    private static bool DescribesSampling(LabelCounts column) => HeaderWords.NameSampling(column.Name)
+        || column.Labels.Exists(label => label.StartsWith("antithetic", StringComparison.OrdinalIgnoreCase));
+
+    private static bool IsBreakdown(LabelCounts column) => HeaderWords.NameBreakdown(column.Name) && !DescribesSampling(column)
         ? column.DividesAllAlike || (column.TellsAllRowsApart && column.Recurs && HoldsWords(column))
         : column.DividesAllAlike && column.Labels.Exists(Label.IsSummary);
 
     private bool IsUnexplained(LabelCounts column) =>
         !format.RanksByPosition && column.DividesAllAlike
-        && !HeaderWords.NameSampling(column.Name) && !HeaderWords.NameWeights(column.Name)
-        && !NumbersPaths(column);
+        && !DescribesSampling(column) && !HeaderWords.NameWeights(column.Name) && !NumbersPaths(column);
 
     /// <summary>
     /// Labels such as year_1 number something else. So may a number that a scenario has twice, such as that of a run whose
@@ -89,7 +92,7 @@ internal sealed class IgnoredLabels(ColumnMap layout, ResultsFormat format)
     private bool NumbersPaths(LabelCounts column) => HeaderWords.NamePathNumbers(column.Name)
         && (Numbers(column) is not null || column.Labels.TrueForAll(label => label.Length == 1))
         && !HeaderWords.AreBreakdown(column.Labels)
-        && (!column.RecursInAScenario || columns.Any(other => HeaderWords.NameSampling(other.Name) && other.DividesAllAlike));
+        && (!column.RecursInAScenario || columns.Any(other => DescribesSampling(other) && other.DividesAllAlike));
 
     private static bool IsCounter(LabelCounts column) => Numbers(column)?.Min() is 0 or 1;
 
