@@ -80,12 +80,21 @@ public class FormatTests
 
     [Theory]
     [InlineData("loss\n1.5\n2.5\n\n3.5\n", "row 5: an empty row above it")]
+    [InlineData("loss\nabout 3.5\n1.5\n2.5\n", "row 2: 'about 3.5'")]
+    [InlineData("loss\nrun failed\n1.5\n2.5\n", "row 2: 'run failed'")]
+    [InlineData("loss\n\"\"\n1.5\n2.5\n", "row 2")]
     [InlineData("NaN\n1.5\n2.5\n", "row 1: 'NaN'")]
     [InlineData("loss\n1.5\n2.5\n\"\"\n", "row 4")]
     [InlineData("scenario path value sd\n1 1 2.5 0.1\n1 2 0.2\n2 1 3.5 0.1\n", "row 3, scenario '1': the row has only 3")]
     [InlineData("scenario,value\n1,12,5\n2,13,7\n3,11,2\n", "the row has 3 cells")]
     [InlineData("scenario,value\n1,5\n# run 2 failed\n3,6\n", "row 3: the comment")]
     public void Loose_text_loses_no_value_in_silence(string text, string expected) => Assert.Contains(expected, Refusal(text));
+
+    [Theory]
+    [InlineData("Night run\n\"\"\nloss\n")]
+    [InlineData("Results\nLoss 2025\n")]
+    [InlineData("loss\nEUR\n")]
+    public void Bare_values_may_have_titles(string top) => Assert.Equal([1.5, 2.5], Read($"{top}1.5\n2.5\n").First);
 
     [Fact]
     public async Task Closed_standard_input_is_refused()

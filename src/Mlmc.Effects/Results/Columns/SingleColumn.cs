@@ -9,6 +9,9 @@ internal static class SingleColumn
     /// <summary>Above fewer values, a whole number may be the largest by accident.</summary>
     private const int FewestFractions = 20;
 
+    /// <summary>How Python writes an empty row of one cell, be it a missing value or the gap under a title.</summary>
+    private const string EmptyCell = "\"\"";
+
     /// <summary>Null if the table has more columns, or the flags name some.</summary>
     public static ColumnMap? Find(List<Row> top, ResultsFormat format)
     {
@@ -21,7 +24,8 @@ internal static class SingleColumn
         }
 
         var column = lone[0].Width - 1;
-        var at = top.FindIndex(row => row.HoldsNumber(column) || IsSpoiltValue(row, column));
+        var at = Enumerable.Range(0, top.Count)
+            .First(index => top[index].HoldsNumber(column) || IsSpoiltValue(top, index, column));
         var header = format.ValueColumn is { } name && TableHeader.Position(name) != column
             ? top.Take(at + 1).LastOrDefault(row => TableHeader.Matches(row, name) is [var found] && found == column)
             : top.Take(at).LastOrDefault(row => row.IsFilled(column));
@@ -40,10 +44,21 @@ internal static class SingleColumn
     }
 
     /// <summary>A failed or mistyped first value must not pass for a header.</summary>
-    private static bool IsSpoiltValue(Row row, int column) =>
-        row.IsFilled(column) && !row.IsComment && row.Text(column) is var text
-        && ((Label.IsFailure(text) && !text.Contains(' ')) || text == "\"\""
-            || (Label.IsNumbered(text) && !text.Any(letter => char.IsLetter(letter) && letter is not ('e' or 'E'))));
+    private static bool IsSpoiltValue(List<Row> top, int at, int column)
+    {
+        var (row, text) = (top[at], top[at].Text(column));
+        if (text == "" || row.IsComment)
+            return false;
+        if (text == EmptyCell)
+            return top[at + 1].HoldsNumber(column) || top[at + 1][column] is EmptyCell;
+
+        // A header may hold any words. Right under another header, these are likelier to stand for a value.
+        var isUnderHeader = at > 0 && top[at - 1].Number == row.Number - 1 && !top[at - 1].IsComment
+            && top[at - 1][column] is [_, ..] above && !above.Contains(' ');
+        return (Label.IsFailure(text) && (isUnderHeader || !text.Contains(' ')))
+            || (isUnderHeader && Row.Of(row.Number, text.Split(' ')) is var words && words.FilledColumns.Any(words.HoldsFraction))
+            || (Label.IsNumbered(text) && !text.Any(letter => char.IsLetter(letter) && letter is not ('e' or 'E')));
+    }
 
     /// <summary>The 0 that pandas writes, or a whole number such as a year or a count that lies outside many fractions.</summary>
     private static bool MayBeHeader(Row first, List<Row> values, int column)
