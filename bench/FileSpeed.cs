@@ -19,6 +19,7 @@ internal static class FileSpeed
             ("shuffled", 4, FileShape.Shuffled, "F6"), ("path by path", 4, FileShape.ByPath, "F6"),
             ("wide", 4, FileShape.Wide, "F6"), ("spaces, no names", 4, FileShape.Matrix, "e18"),
             ("wide", 10_000, FileShape.Wide, "F6"), ("shuffled", 2, FileShape.Shuffled, "F6"), ("long", 1, FileShape.Long, "F6"),
+            ("shuffled", 1, FileShape.Shuffled, "F6"),
         ];
         var path = Path.GetTempFileName();
         try
@@ -32,10 +33,10 @@ internal static class FileSpeed
                 Time(paths, name, shape is FileShape.Wide or FileShape.Matrix ? "--wide" : "");
             }
 
-            foreach (var paths in (int[])[32, 1])
+            foreach (var (paths, isShuffled) in ((int, bool)[])[(32, false), (1, false), (2, true)])
             {
-                WriteWeighted(path, Means(paths));
-                Time(paths, "long, weighted", "--weight-column weight");
+                WriteWeighted(path, Means(paths), isShuffled);
+                Time(paths, isShuffled ? "shuffled, weighted" : "long, weighted", "--weight-column weight");
             }
 
             foreach (var (paths, byColumn) in ((int, bool)[])[(32, false), (2, false), (2, true), (1, false)])
@@ -62,17 +63,16 @@ internal static class FileSpeed
     }
 
     /// <summary>The weights are random, since only their cost matters here.</summary>
-    private static void WriteWeighted(string path, double[][] means)
+    private static void WriteWeighted(string path, double[][] means, bool isShuffled)
     {
         using var writer = new StreamWriter(path) { NewLine = "\n" };
         writer.WriteLine("scenario,path,weight,value");
-        var random = new Random(1);
-        for (var scenario = 0; scenario < means[0].Length; scenario++)
-        {
-            var weight = 0.5 + random.NextDouble();
-            for (var block = 0; block < means.Length; block++)
-                writer.WriteLine(Invariant($"{scenario + 1},{block + 1},{weight:F6},{means[block][scenario]:F6}"));
-        }
+        var (random, rows) = (new Random(1), Enumerable.Range(0, means[0].Length * means.Length).ToArray());
+        var weights = Array.ConvertAll(means[0], _ => 0.5 + random.NextDouble());
+        if (isShuffled)
+            random.Shuffle(rows);
+        foreach (var (scenario, block) in rows.Select(row => Math.DivRem(row, means.Length)))
+            writer.WriteLine(Invariant($"{scenario + 1},{block + 1},{weights[scenario]:F6},{means[block][scenario]:F6}"));
     }
 
     private static void WriteNpy(string path, double[][] means, bool byColumn)

@@ -29,7 +29,7 @@ internal static class Halving
         var step = (count / SharedNoise.AmpleScenarios) + 1;
         List<QuarterSums> thinned = [];
         var (ranked, at) = (sums.Ranked, 0);
-        foreach (var index in sums.Names.IsScattered ? Fetched(order, sums) : order)
+        foreach (var index in sums.Names.IsScattered ? Cache.Fetched(order, sums.Fetch) : order)
         {
             first[at] = format.Loss(Half(ranked, index, 0, values).Over(firstValues));
             if (secondValues > 0)
@@ -47,13 +47,6 @@ internal static class Halving
 
     private static ExactSum Half(QuarterTable ranked, int index, int half, long values) =>
         values <= 2 ? ranked.Quarter(index, half) : ranked.Quarter(index, 2 * half) + ranked.Quarter(index, (2 * half) + 1);
-
-    /// <summary>Brings scenarios into the cache in groups, so that the misses overlap.</summary>
-    private static IEnumerable<int> Fetched(IEnumerable<int> order, ScenarioSums sums) => order.Chunk(64).SelectMany(group =>
-    {
-        Array.ForEach(group, sums.Fetch);
-        return group;
-    });
 
     /// <summary>A method of its own, so that the query keeps the names alive and not the sums.</summary>
     private static IEnumerable<ulong> Keys(ScenarioNames names, IEnumerable<int> order) =>

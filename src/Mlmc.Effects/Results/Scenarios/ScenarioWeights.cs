@@ -48,7 +48,7 @@ internal sealed class ScenarioWeights(int column, ValueReader values)
         }
 
         var (kept, scaled, at) = (count == weights.Count ? order : order.Where(isKept.Get), new double[count], 0);
-        foreach (var index in kept)
+        foreach (var index in Cache.Fetched(kept, weights.Fetch))
             scaled[at++] = Of(index, mark) / sum;
         (weights, withComma) = (new(), null);
         return (kept, scaled);
