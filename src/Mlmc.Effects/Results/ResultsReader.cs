@@ -46,7 +46,11 @@ internal static class ResultsReader
         body.Ignored.DemandPaths();
 
         var (values, firstPaths) = (Completeness.ValuesPerScenario(body, format.Scenarios), body.Sums.PathsOf(0));
+        var lastRow = body.Sums.LastRowOf(body.Sums.Count - 1);
         var halves = Halving.Of(body, name, values, format, reclaim);
+        if (layout.Scenario is null)
+            StraySummaries.DemandNoLastSum(halves.First, format.Loss(0), lastRow);
+
         var weightless = body.Sums.Count - halves.First.Length;
         string[] description =
         [
@@ -72,7 +76,9 @@ internal static class ResultsReader
             yield return Warning.DoubtfulPaths(halves.Name, "If the negative path numbers mark statistics, delete their rows.");
         foreach (var warning in body.Ignored.Warnings(halves.Name, halves.SharesInnerNumbers))
             yield return warning;
-        foreach (var warning in body.LikelyWeights.Warnings(halves.Name, body.Sums.Count))
+        foreach (var warning in body.Rows == body.Sums.Count ? body.Groups.Warnings(halves.Name) : [])
+            yield return warning;
+        foreach (var warning in body.LikelyWeights.Warnings(halves.Name, body.Sums.Count, body.Rows))
             yield return warning;
     }
 }

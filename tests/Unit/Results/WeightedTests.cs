@@ -104,6 +104,25 @@ public sealed class WeightedTests
         Assert.Equal(1, results.Select(result => result.Value).StandardDeviation() / claimed, 4 * 0.05);
     }
 
+    // Thousands of bounded weights leave Student's quantile within 2% of the normal one.
+    [Fact]
+    public void With_bounded_weights_an_interval_reaches_two_errors()
+    {
+        var found = ResultsFile.Estimate([Read(Mixture(5000, 2, new(15), noise: 0))], Targets[1..2]).Estimates[0];
+        Assert.Equal(1.96, (found.Value - found.Low) / found.StandardError.Value, 0.04);
+    }
+
+    [Fact]
+    public void Weights_with_a_heavy_tail_add_to_the_error()
+    {
+        var (scenarios, weights) = Mixture(5000, 1, new(16), shift: 2.5, unshifted: 0, noise: 0);
+        var found = ResultsFile.Estimate([Read((scenarios, weights))], [Target.Exceedance(2)]).Estimates[0];
+        var total = weights.Sum();
+        var seen = scenarios.Zip(weights, (paths, weight) =>
+            Math.Pow(weight / total * ((paths[0] > 2 ? 1 : 0) - found.Value), 2) / (1 - (weight / total))).Sum();
+        Assert.InRange(found.StandardError.Value / Math.Sqrt(seen), 1.05, 10);
+    }
+
     [Theory]
     [InlineData(1, false)]
     [InlineData(300, true)]
@@ -126,6 +145,21 @@ public sealed class WeightedTests
         var result = ResultsFile.Estimate([Read((scenarios, weights))], Targets[..1]);
         Assert.Contains(result.Warnings, warning => warning.Code == "atom");
         Assert.InRange(2, result.Low, result.High);
+    }
+
+    // Richardson's rule gives each half of the heavy scenario a large negative mass. The errors are at most 0.9 / √count.
+    [Theory]
+    [InlineData(5000)]
+    [InlineData(70_000)]
+    public void One_heavy_scenario_in_the_body_makes_no_false_quantile(int count)
+    {
+        var (scenarios, weights) = Mixture(count, 2, new(14), noise: 0.01);
+        var body = scenarios.Index().Where(one => one.Item[0] > 1).Select(one => one.Index).ToArray();
+        var heavy = weights.Sum() - body.Sum(j => weights[j]);
+        var file = Read(([[-0.5, 0.5], .. body.Select(j => scenarios[j])], [heavy, .. body.Select(j => weights[j])]));
+        Assert.All(
+            ResultsFile.Estimate([file], Targets[..2]).Estimates.Index(),
+            found => Assert.Equal(Known[found.Index].Exact, found.Item.Value, 4 * 0.9 / Math.Sqrt(count)));
     }
 
     [Fact]

@@ -22,14 +22,16 @@ internal sealed class PathLaw
     {
         (this.map, header) = (map, map.Header);
         studied = [.. map.Values.Take(EdgeColumns).Union(map.Values.TakeLast(EdgeColumns))];
-        rows = top.FindAll(row => row.Number >= header.FirstRow && studied.All(row.HoldsNumber) && map.Filter.Admits(row)
+        rows = top.FindAll(row => row.Number >= header.FirstRow && studied.All(row.HoldsNumber) && map.Filter.Selects(row)
             && !(map.Scenario is { } names && Label.IsSummary(row.Text(names))));
         columns = Array.ConvertAll(studied, column => rows.Select(row => row.RoughNumber(column)).ToArray());
     }
 
     /// <summary>Whether the headers are a numbered series or single letters, which give no column its own meaning.</summary>
     private bool HasPlainHeaders => studied.All(column => header.Name(column).Length == 1)
-        || studied.All(column => Label.IsNumbered(header.Name(column)) && !HeaderWords.NameBreakdown(header.Name(column)));
+        || (studied.All(column => Label.IsNumbered(header.Name(column))) && !HeadsBreakdown);
+
+    private bool HeadsBreakdown => HeaderWords.AreBreakdown(studied.Select(header.Name));
 
     /// <summary>An index with no header may number paths rather than scenarios, so it isn't proposed as their names.</summary>
     private string NamesArgument => map.Scenario is not { } names ? "none"
@@ -42,7 +44,11 @@ internal sealed class PathLaw
     public static void Demand(ColumnMap map, List<Row> top, ResultsFormat format)
     {
         var law = new PathLaw(map, top);
-        if (!law.RepeatsNames && (law.Misfit() ?? law.Stranger() ?? law.Transposition(format)) is { } problem)
+        if (law.RepeatsNames)
+            return;
+
+        var rest = law.SortingPath() is { } sorted ? new(map with { Values = map.Values.Remove(sorted) }, top) : law;
+        if ((law.Misfit() ?? law.Factors() ?? rest.Stranger() ?? rest.Transposition(format)) is { } problem)
             throw new UnreadableException(problem, map.Header.Row.Number);
     }
 
@@ -54,6 +60,22 @@ internal sealed class PathLaw
     /// <summary>Whether it goes in equal steps, to rounding, as every column of a made-up example may.</summary>
     private static bool IsStraight(double[] column) => column.Index().All(value =>
         Math.Abs(value.Item - column[0] - (value.Index * (column[1] - column[0]))) <= 1e-6 * Math.Abs(column[1] - column[0]));
+
+    /// <summary>
+    /// The path by which the rows were sorted, if any. The top rows hold its extremes, which look like another law, so it need
+    /// only lie among the others.
+    /// </summary>
+    private int? SortingPath()
+    {
+        bool IsSorted(double[] column) => column.SequenceEqual(column.Order()) || column.SequenceEqual(column.OrderDescending());
+        if (studied.Length < 3 || rows.Count < FewestRows || !HasPlainHeaders)
+            return null;
+        if (Array.FindAll(columns, IsSorted) is not [var sorted] || IsWhole(sorted) || sorted[0] == sorted[^1])
+            return null;
+
+        var (middle, others) = (sorted[rows.Count / 2], columns.Where(column => column != sorted).SelectMany(column => column));
+        return others.Min() < middle && middle < others.Max() ? studied[Array.IndexOf(columns, sorted)] : null;
+    }
 
     private string? Transposition(ResultsFormat format)
     {
@@ -93,7 +115,9 @@ internal sealed class PathLaw
             return NoPath(studied[counter], "counts the rows", mayBeNames: true);
         }
 
-        return SummarizesTheOthers() ? NoPath(studied[^1], "is the mean or the sum of the other columns") : null;
+        return Array.FindAll([studied[^1], studied[0]], SummarizesTheOthers) is [var summary, ..]
+            ? NoPath(summary, "is the mean or the sum of the other columns")
+            : null;
     }
 
     private string? Stranger()
@@ -107,28 +131,55 @@ internal sealed class PathLaw
                 : null;
         }
 
-        return Exchangeability.FirstToDiffer(columns) is { } at
-            ? $"the columns {header.Quote(studied[at - 1])} and {header.Quote(studied[at])} don't follow one law, "
-                + $"so they aren't both paths. Keep only the paths.{OneColumn(null)}"
+        var problem = Exchangeability.FirstToDiffer(columns) is { } at
+            ? $"{header.Quote(studied[at - 1])} and {header.Quote(studied[at])} don't follow one law, so they aren't both paths"
+            : HeadsBreakdown && Exchangeability.ColumnsDiffer(columns)
+            ? $"{header.Quote(studied[0])} to {header.Quote(studied[^1])} differ in their level, so they aren't paths"
             : null;
+        return problem is null ? null : $"the columns {problem}. Keep only the paths.{OneColumn(null)}";
+    }
+
+    /// <summary>Beside a column such as loss, a series such as x1, x2 may be the scenario's factors, or its parts.</summary>
+    private string? Factors() => !HeaderWords.NamePathNumbers(header.Name(studied[0])) && rows.Count >= FewestRows
+        && map.Ignored.FirstOrDefault(HoldsOtherValues, -1) is >= 0 and var value
+        ? $"the columns {header.Quote(studied[0])} to {header.Quote(studied[^1])} don't look like the paths of "
+            + $"{header.Quote(value)}. If they are paths, head them path_1, path_2 and so on.{OneColumn(value)}"
+        : null;
+
+    /// <summary>A scenario's paths scatter around its value. Factors may too, but their rows don't differ in level.</summary>
+    private bool HoldsOtherValues(int column)
+    {
+        if (!HeaderWords.NameValues(header.Name(column)) || rows.DistinctBy(row => row.Text(column)).Count() == 1)
+            return false;
+
+        var reach = Exchangeability.RowsDiffer(columns) ? 1 : 0.01;
+        return 2 * rows.Count(row => map.Values.Select(row.RoughNumber).ToList() is var paths
+            && Math.Abs(row.RoughNumber(column) - paths.Average()) > reach * (paths.Max() - paths.Min())) > rows.Count;
     }
 
     /// <summary>
-    /// Whether the last column is within 1% of the others' range from their mean or sum, in seven rows of eight. A path comes
+    /// Whether the column is within 1% of the others' range from their mean or sum, in seven rows of eight. A path comes
     /// that near in at most about one row of 20, and so passes for a summary once in 100 million files.
     /// </summary>
-    private bool SummarizesTheOthers()
+    private bool SummarizesTheOthers(int column)
     {
         if (map.Values.Length < 3)
             return false;
 
         // Where values are 0 or one fixed amount, a path often equals the others' sum. Those rows prove nothing.
-        var varied = rows.Select(row => (Last: row.RoughNumber(studied[^1]), Others: map.Values[..^1].Select(row.RoughNumber)))
-            .Select(row => (row.Last, Sum: row.Others.Sum(), Margin: (row.Others.Max() - row.Others.Min()) / 100))
-            .Where(row => row.Margin > 0 && row.Last != 0 && Math.Abs(Math.Abs(row.Last) - (100 * row.Margin)) > row.Margin)
+        var others = map.Values.Remove(column);
+        var varied = rows.Select(row => (Own: row.RoughNumber(column), Others: others.Select(row.RoughNumber)))
+            .Select(row => (row.Own, Sum: row.Others.Sum(), Margin: (row.Others.Max() - row.Others.Min()) / 100))
+            .Where(row => row.Margin > 0 && row.Own != 0 && Math.Abs(Math.Abs(row.Own) - (100 * row.Margin)) > row.Margin)
             .Take(2 * FewestRows).ToList();
-        return varied.Count >= FewestRows && new[] { 1, map.Values.Length - 1 }.Any(divisor =>
-            varied.Count(row => Math.Abs(row.Last - (row.Sum / divisor)) > row.Margin) <= varied.Count / FewestRows);
+        bool Matches(int divisor)
+        {
+            // Rounding errs both ways. A path that all scenarios share may lie near the mean too, but stays on one side.
+            var gaps = varied.ConvertAll(row => (row.Own - (row.Sum / divisor)) / row.Margin);
+            return gaps.Count(gap => Math.Abs(gap) > 1) <= gaps.Count / FewestRows && gaps.Min() <= 0 && gaps.Max() >= 0;
+        }
+
+        return varied.Count >= FewestRows && (Matches(1) || Matches(others.Length));
     }
 
     private string NoPath(int column, string reason, bool mayBeNames = false)

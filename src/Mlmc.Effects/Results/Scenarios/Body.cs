@@ -20,6 +20,7 @@ internal sealed class Body
     {
         (this.layout, nonResults, shape) = (layout, new(layout, separation), new(layout, separation));
         (Values, Ignored, LikelyWeights) = (new(format.Decimal, separation), new(layout, format), new(layout));
+        Groups = new(layout);
         Weights = layout.Weight is { } column ? new(column, Values) : null;
         Sums = new(names, layout.Path is not null, Ignored.ExplainRepeat);
         onlySums = !layout.Wide && Weights is null && !layout.Ignored.Any();
@@ -34,6 +35,8 @@ internal sealed class Body
     public IgnoredLabels Ignored { get; }
 
     public IgnoredWeights LikelyWeights { get; }
+
+    public RowGroups Groups { get; }
 
     /// <summary>How many rows held results.</summary>
     public long Rows { get; private set; }
@@ -69,13 +72,8 @@ internal sealed class Body
         layout.Filter.DemandMatches();
         if (Rows == 0)
             throw new UnreadableException("there are no results under the header.", layout.Header.Row.Number);
-        if (layout is { Path: null, Scenario: not null } && Rows == names.Count && Outsider(names.Count - 1) is { } outsider)
-        {
-            throw new UnreadableException(
-                "the row isn't named like the others. Delete it if it is a summary, or else name it like them.",
-                Sums.LastRowOf(outsider),
-                names[outsider]);
-        }
+        if (layout.Scenario is not null)
+            StraySummaries.DemandNoneNamed(Sums, hasOneRowEach: layout.Path is null && Rows == names.Count);
     }
 
     /// <summary>R writes the name 100000 as 1e+05, and NumPy writes every name so.</summary>
@@ -130,16 +128,8 @@ internal sealed class Body
             Sums.Add(latest, path, Values.Read(row, column, name), Values.Mark, row.Number);
         Weights?.Note(latest, row, name);
         LikelyWeights.Note(latest, latest == known, row);
+        Groups.Note(row);
     }
-
-    /// <summary>A first or last row that may be a summary. As a scenario, a total would be the worst of all.</summary>
-    private int? Outsider(int last) =>
-        last >= 1 && Label.IsSummary(names[0]) && AreOneSeries(1, last) ? 0
-        : last >= 2 && !Label.AreOneSeries(names[last], names[0]) && AreOneSeries(0, last) ? last
-        : null;
-
-    private bool AreOneSeries(int first, int count) =>
-        Enumerable.Range(first, count).All(index => Label.AreOneSeries(names[index], names[first]));
 
     private static UnreadableException NoPath(Row row, int column, ReadOnlySpan<char> scenario) =>
         row[column] is "" or Label.Uncalculated
