@@ -29,7 +29,8 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;
 
     /// <summary>The exponent is moved, so that 99.5% is exactly 0.995.</summary>
-    public static double? ParsePercentage(string text) => text is [.. var digits, '%'] ? Parse($"{digits.TrimEnd()}e-2") : null;
+    public static double? ParsePercentage(string text) =>
+        text is [.. var digits, '%'] ? Parse($"{digits.TrimEnd()}e-2") ?? (Parse(digits) / 100) : null;
 
     public bool Has(Option flag) => parsed.GetResult(flag) is { Implicit: false };
 

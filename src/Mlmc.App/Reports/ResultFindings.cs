@@ -124,7 +124,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
                   "could have gone unseen."
                 : null,
             Result.UnseenPathProbability is { } unseen
-                ? $"A large payoff that fewer than {TableCell.Of(unseen, 2)} of the paths have could have gone unseen."
+                ? $"Near the threshold, a large payoff with a probability under {TableCell.Of(unseen, 2)} could have gone unseen."
                 : null,
             NextError is not null && Result.NextPlan is null
                 ? "No next plan can be made: it needs two values a scenario, and a goal within reach."

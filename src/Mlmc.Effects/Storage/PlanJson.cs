@@ -15,6 +15,7 @@ internal static class PlanJson
     {
         ["plan"] = Of(run.Decision.Plan),
         ["rmse"] = Exact(run.Decision.Goal?.Error),
+        ["relativeRmse"] = Exact(run.Decision.Goal?.RelativeError),
         ["budget"] = Exact(run.Decision.Goal?.Cost),
         ["reason"] = run.Decision.Reason,
         ["noiseless"] = run.Decision.Findings.Noiseless,
@@ -140,13 +141,13 @@ internal static class PlanJson
         return json;
     }
 
-    private static Goal? ReadGoal(JsonElement json) => (json.Optional("rmse")?.Number(), json.Optional("budget")?.Number()) switch
+    private static Goal? ReadGoal(JsonElement json)
     {
-        ({ } error, { } cost) => Goal.Rmse(error).Within(cost),
-        ({ } error, null) => Goal.Rmse(error),
-        (null, { } cost) => Goal.Budget(cost),
-        _ => null,
-    };
+        var (error, cost) = (json.Optional("rmse")?.Number(), json.Optional("budget")?.Number());
+        if (error is not { } settled) return cost is { } budget ? Goal.Budget(budget) : null;
+        var goal = json.Optional("relativeRmse") is { } share ? Goal.RelativeRmse(share.Number()) : Goal.Rmse(settled);
+        return cost is { } limit ? goal.SettledAt(settled).Within(limit) : goal.SettledAt(settled);
+    }
 
     private static Proposal ReadProposal(JsonElement json) => new(json.List("components", ReadComponent))
     {

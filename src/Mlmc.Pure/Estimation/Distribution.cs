@@ -62,7 +62,7 @@ internal sealed class Distribution
     public static double Tail(double level) => Math.Min(level, 1 - level);
 
     /// <summary>
-    /// The same law, but no tail's probability falls below a third of what it is further out. Between a proposal's tail and
+    /// The same law, but no tail's probability falls by more than the window on its way inward. Between a proposal's tail and
     /// its body, one heavy scenario's negative term can take away all the mass beyond it, which would make a false crossing.
     /// </summary>
     public Distribution WithoutDeepDips()
@@ -70,7 +70,7 @@ internal sealed class Distribution
         static double[] Floored(IEnumerable<double> inward)
         {
             var highest = 0.0;
-            return [.. inward.Select(mass => Math.Max(mass, (highest = Math.Max(highest, mass)) / 3))];
+            return [.. inward.Select(mass => Math.Max(mass, (highest = Math.Max(highest, mass)) / Window))];
         }
 
         return new(least, most, Floored(below), [.. Enumerable.Reverse(Floored(Enumerable.Reverse(above)))]);

@@ -20,11 +20,17 @@ internal static class Estimator
         TargetEstimator[] estimators =
             [.. targets.Select((target, at) => new TargetEstimator(sample, target, findings, at == 0))];
         var (plan, first) = (sample.Plan, estimators[0]);
+        var (wanted, price) = (WantedError(first.Estimate, goal), costOfGoal * VarianceOverForecast(first.Measured, plan));
+
+        // More bias than was planned for is no cause for doubt while the wider allowance still meets the goal.
+        bool IsHarmless(TargetEstimator one, Warning warning) =>
+            warning == Warning.BiasContradicted(one.Located.Target) && one.Estimate.Error <= wanted
+            && (one == first || (one.Located.Target.IsAtLevel && targets[0].IsAtLevel));
         IEnumerable<Warning> warnings =
         [
-            .. estimators.SelectMany(estimator => estimator.Warnings),
+            .. estimators.SelectMany(one => one.Warnings.Where(warning => !IsHarmless(one, warning))),
             .. sample.MethodWarnings(first.Located),
-            .. MissedGoal(first.Estimate, goal?.Error, costOfGoal * VarianceOverForecast(first.Measured, plan)),
+            .. MissedGoal(first.Estimate, wanted, plan.ExactCost, price),
         ];
 
         // The rule of three: n paths all miss an event of probability 3 / n only once in twenty times.
@@ -50,13 +56,24 @@ internal static class Estimator
         return double.IsNormal(ratio) ? ratio * ratio : 1;
     }
 
-    private static IEnumerable<Warning> MissedGoal(Estimate estimate, double? goal, double? price) => (goal, price) switch
-    {
-        ({ } error, { } cost) when estimate.Error > error => [Warning.LimitReached(estimate.Target, estimate.Error, error, cost)],
-        ({ } error, _) when estimate.Error > GoalTolerance * error =>
-            [Warning.GoalMissed(estimate.Target, estimate.Error, error)],
-        _ => [],
-    };
+    /// <summary>A relative goal is judged by the value that was found, as the pilot's may have been far off near 0.</summary>
+    private static double? WantedError(Estimate estimate, Goal? goal) =>
+        goal?.RelativeError * Math.Abs(estimate.Value) is > 0 and var error ? error : goal?.Error;
+
+    /// <param name="estimate">The first one.</param>
+    /// <param name="wanted">Its goal.</param>
+    /// <param name="spent">What the sample cost.</param>
+    /// <param name="price">
+    /// The forecast cost of the goal, if a limit stopped short of it. Sampling noise alone sets a floor.
+    /// </param>
+    private static IEnumerable<Warning> MissedGoal(Estimate estimate, double? wanted, double spent, double? price) =>
+        (wanted, price, estimate.Error) switch
+        {
+            ({ } goal, { } cost, var error) when error > goal =>
+                [Warning.LimitReached(estimate.Target, error, goal, Math.Max(cost, spent * Math.Pow(error / goal, 2)))],
+            ({ } goal, _, var error) when error > GoalTolerance * goal => [Warning.GoalMissed(estimate.Target, error, goal)],
+            _ => [],
+        };
 
     private static LevelMean MeanOf(SampleMean term, Level level) =>
         new(term.Value, double.IsFinite(term.Variance) ? term.Variance * level.Outer : null);

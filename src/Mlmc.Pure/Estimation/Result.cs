@@ -29,8 +29,11 @@ public sealed record Estimate
     /// <summary>For results files, the value with no correction of the bias.</summary>
     public double? Plain { get; internal init; }
 
-    /// <summary>The root mean squared error that the standard error and the bias allowance make together.</summary>
-    internal double Error => double.Hypot(StandardError ?? 0, BiasAllowance ?? 0);
+    /// <summary>
+    /// The root mean squared error that the standard error and the bias allowance make together. A VaR's go through a rough
+    /// density, and its interval doesn't, so the interval bounds it.
+    /// </summary>
+    internal double Error => Math.Min(double.Hypot(StandardError ?? 0, BiasAllowance ?? 0), (High - Low) / 2);
 
     /// <summary>A line for people: the target, its value and its interval.</summary>
     public override string ToString() => FormattableString.Invariant($"{Target} = {Value:G7} in [{Low:G7}, {High:G7}]");

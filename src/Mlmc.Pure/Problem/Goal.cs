@@ -47,6 +47,9 @@ public sealed record Goal
         : Cost is null ? $"rmse {ErrorText}"
         : Invariant($"rmse {ErrorText} within {Cost}");
 
+    /// <summary>A result's goal has the error that its pilot planned for, beside any share that led to it.</summary>
+    internal Goal SettledAt(double error) => this with { Error = error };
+
     internal Fault Refusal(string complaint) =>
         Cost is null ? new("rmse", ErrorText, complaint) : new("budget", Invariant($"{Cost}"), complaint);
 }

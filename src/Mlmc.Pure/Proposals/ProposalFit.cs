@@ -12,6 +12,9 @@ internal static class ProposalFit
     /// </summary>
     private const double NarrowShare = 0.6, LeastNarrowScale = 0.15;
 
+    /// <summary>Outliers may double the clusters.</summary>
+    public static int MostComponents => 2 * MaxClusters;
+
     /// <summary>Weighted EM. A cluster is added at the worst-covered point for as long as the BIC improves.</summary>
     public static ImmutableArray<Component> Clusters(WeightedPoints tail, double[] gradient)
     {
@@ -42,7 +45,7 @@ internal static class ProposalFit
         foreach (var outlier in outliers)
         {
             var before = new MixtureDensity(WithUnshifted(clusters));
-            if (clusters.Length >= 2 * MaxClusters || before.Weight(outlier) <= heavyWeight) continue;
+            if (clusters.Length >= MostComponents || before.Weight(outlier) <= heavyWeight) continue;
 
             // In many factors one point is mostly noise. A second seed keeps only the normals that are too large for chance:
             // of d normals, the largest is about √(2 ln d).

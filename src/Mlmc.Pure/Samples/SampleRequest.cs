@@ -50,8 +50,7 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
         select this with
         {
             FirstScenario = FirstScenario + start,
-            Scenarios = Scenarios.Slice(
-            start, Math.Min(size, Count - start))
+            Scenarios = Scenarios.Slice(start, Math.Min(size, Count - start)),
         };
 
     /// <summary>The scenarios that answer this request, from their normals. New ones get their identity here.</summary>

@@ -21,14 +21,17 @@ internal static class AtomProbe
     /// <summary>How far a scenario is moved, in standard deviations of its normals.</summary>
     private const double StepLength = 0.002;
 
-    /// <summary>A change in the loss counts as none below this share of the typical change, plus its noise.</summary>
-    private const double FlatShare = 0.02;
+    /// <summary>
+    /// A scenario is suspected if its change is below the first share of the typical one, plus its noise. It is confirmed below
+    /// the second, which is less than a step's cube at an inflection, and more than the rounding of doubles.
+    /// </summary>
+    private const double FlatShare = 0.02, RoundingShare = 1e-7;
 
     /// <summary>Where that limit passes this share of the typical change, the noise hides whether the loss is flat.</summary>
     private const double MostUsableShare = 0.125;
 
     /// <summary>What a probe costs at most.</summary>
-    public static double Cost(double tau) => (4 * Scenarios * (tau + Paths)) + (LocatingScenarios * (tau + LocatingPaths));
+    public static double Cost(double tau) => (4 * Scenarios * (tau + Paths)) + (2 * LocatingScenarios * (tau + LocatingPaths));
 
     /// <summary>The first target that a small atom can move: a VaR or a probability. It hardly moves a kink's mean.</summary>
     public static Target? TargetAmong(IEnumerable<Target> targets) =>
@@ -61,31 +64,46 @@ internal static class AtomProbe
         var towardLargerLosses = new WeightedPoints(
             [.. scenarios.Select(scenario => scenario.Normals)],
             [.. rows.Select(row => halves.Mean(row) > threshold ? 1 : 1e-9)]).Moments().Means;
-        SampleRequest Moved(Func<double[], double[]> move) =>
-            new(new Revisited([.. scenarios.Select(one => one with { Normals = move(one.Normals) })]), Paths, 2);
 
         // In a tail the loss grows away from the origin, and in the body it grows toward the scenarios with larger losses.
         // Its slope can vanish by chance along one of those directions, so a flat scenario must be flat along both.
         return Procedure.DrawTogether(
         [
-            Moved(point => point), Moved(point => StepAlong(point, point)), Moved(point => StepAlong(point, towardLargerLosses)),
+            Moved(scenarios, Paths, point => point),
+            Moved(scenarios, Paths, point => StepAlong(point, point)),
+            Moved(scenarios, Paths, point => StepAlong(point, towardLargerLosses)),
         ]).Then(answers =>
         {
-            var (outward, upward) = (Unchanged(answers[0], answers[1]), Unchanged(answers[0], answers[2]));
-            int[] flat = [.. Enumerable.Range(0, near).Where(at => outward[at] && upward[at])];
-            var probedReach = Math.Abs(halves.Mean(rows[near - 1]) - threshold);
-            return flat.Length < 2 ? Procedure.Return<PointMass?>(null) : Locate(flat, probedReach);
+            var (outward, upward) = (Change(answers[0], answers[1]), Change(answers[0], answers[2]));
+            var flat = Unchanged(outward, FlatShare, Typical(outward)).Intersect(Unchanged(upward, FlatShare, Typical(upward)));
+            return Confirm([.. flat.Where(at => at < near)], Typical(outward));
         });
 
-        Procedure<PointMass?> Locate(int[] flat, double probedReach) =>
-            from located in Procedure.Draw(new(
-                new Revisited([.. Enumerable.Range(0, LocatingScenarios).Select(at => scenarios[flat[at % flat.Length]])]),
-                LocatingPaths,
-                2))
-            let offset = Moments.Of(Array.ConvertAll(located.Paired().Losses[0], mean => mean - threshold)).SampleMean
-            let mass = Mass(halves, Array.ConvertAll(flat, at => rows[at]), probedReach, offset.Value)
-            select (PointMass?)new(threshold + offset.Value, offset.Error, mass);
+        // A turning point of a smooth loss is nearly flat too. With many more paths, only an atom's scenarios stay so.
+        Procedure<PointMass?> Confirm(int[] flat, double typical)
+        {
+            if (flat.Length < 2) return Procedure.Return<PointMass?>(null);
+            Scenario[] again = [.. Enumerable.Range(0, LocatingScenarios).Select(at => scenarios[flat[at % flat.Length]])];
+            return
+                from answers in Procedure.DrawTogether(
+                    [Moved(again, LocatingPaths, point => point), Moved(again, LocatingPaths, point => StepAlong(point, point))])
+                let still = Unchanged(Change(answers[0], answers[1]), RoundingShare, typical).ToArray()
+                let moving = Enumerable.Range(0, LocatingScenarios).Except(still).Select(at => flat[at % flat.Length])
+                select Measure([.. flat.Except(moving)], Array.ConvertAll(still, answers[0].Halves().Mean));
+        }
+
+        PointMass? Measure(int[] flat, double[] losses)
+        {
+            if (flat.Length < 2) return null;
+            var offset = Moments.Of(Array.ConvertAll(losses, loss => loss - threshold)).SampleMean;
+            var probedReach = Math.Abs(halves.Mean(rows[near - 1]) - threshold);
+            var mass = Mass(halves, Array.ConvertAll(flat, at => rows[at]), probedReach, offset.Value);
+            return new(threshold + offset.Value, offset.Error, mass);
+        }
     }
+
+    private static SampleRequest Moved(Scenario[] scenarios, int paths, Func<double[], double[]> move) =>
+        new(new Revisited([.. scenarios.Select(one => one with { Normals = move(one.Normals) })]), paths, 2);
 
     /// <summary>
     /// The flat scenarios' weight, plus two standard errors. It is divided by the chance that noise leaves one of the atom's
@@ -106,17 +124,21 @@ internal static class AtomProbe
         return [.. point.Zip(direction, (value, part) => value + (StepLength * part / length))];
     }
 
-    /// <summary>
-    /// The typical change is the 94th percentile, which is a moving scenario's even if all the near ones are flat.
-    /// </summary>
-    private static bool[] Unchanged(BlockMeans before, BlockMeans after)
+    private static HalfMeans Change(BlockMeans before, BlockMeans after)
     {
-        double[] Change(int half) => [.. after.Losses[half].Zip(before.Losses[half], (moved, still) => moved - still)];
-        var change = new HalfMeans(Change(0), Change(1), before.FirstShare);
-        double[] sizes = [.. Enumerable.Range(0, change.Count).Select(row => Math.Abs(change.Mean(row)))];
-        var typical = sizes.Order().ElementAt(sizes.Length * 15 / 16);
-        var noise = Math.Sqrt(Enumerable.Range(0, change.Count).Average(change.NoiseSquare));
-        var limit = (FlatShare * typical) + (3 * noise);
-        return Array.ConvertAll(sizes, size => size < limit && limit < MostUsableShare * typical);
+        double[] Half(int half) => [.. after.Losses[half].Zip(before.Losses[half], (moved, still) => moved - still)];
+        return new(Half(0), Half(1), before.FirstShare);
+    }
+
+    /// <summary>The 94th percentile of the changes, which is a moving scenario's even if all the near ones are flat.</summary>
+    private static double Typical(HalfMeans change) =>
+        Enumerable.Range(0, change.Count).Select(row => Math.Abs(change.Mean(row))).Order().ElementAt(change.Count * 15 / 16);
+
+    /// <summary>The rows whose change is within its noise, and a share of the typical one.</summary>
+    private static IEnumerable<int> Unchanged(HalfMeans change, double share, double typical)
+    {
+        var rows = Enumerable.Range(0, change.Count);
+        var limit = (share * typical) + (3 * Math.Sqrt(rows.Average(change.NoiseSquare)));
+        return rows.Where(row => Math.Abs(change.Mean(row)) < limit && limit < MostUsableShare * typical);
     }
 }

@@ -10,10 +10,15 @@ namespace Mlmc.Steps;
 internal sealed record EstimationProblem(
     ImmutableArray<Target> Targets, Goal? Goal, PlanOptions Options, Constants? Constants, int OuterDimension, bool OffersSobol)
 {
-    /// <summary>A run that was given no goal draws at most this many paths.</summary>
+    /// <summary>
+    /// The most paths of a run that was given neither a cost nor an absolute error, and so may surprise its user.
+    /// </summary>
     public const double DefaultPathLimit = 1e9;
 
     public Target FirstTarget => Targets[0];
+
+    /// <summary>Whether the losses beyond the first target's threshold matter, and not only their probability.</summary>
+    public bool ReadsBeyondThreshold => Targets.Length > 1 || FirstTarget is { IsKink: true } or { Function: not null };
 
     /// <summary>τ: the cost of a scenario, in inner paths.</summary>
     public double Tau => Options.Tau;
@@ -21,13 +26,16 @@ internal sealed record EstimationProblem(
     /// <summary>Tells this model from others, and says nothing else about it.</summary>
     public string ModelIdentity { get; init; } = "";
 
+    /// <summary>Whether the user left the method, the planner and the constants to the pilot.</summary>
+    public bool ChoosesFreely => Options is { Method: Method.Auto, Planner: null } && Constants is null;
+
     /// <summary>Whether all of a budget is to be spent, so that there is no error to reach.</summary>
     public bool SpendsBudget => Goal is { IsBudget: true };
 
     /// <summary>
     /// The cost that may still be spent, on scenarios of some paths each. It is infinite where there is no limit.
     /// </summary>
-    public double Allowance(MethodState state, double paths) => Goal is null
+    public double Allowance(MethodState state, double paths) => Goal is null or { Error: null, Cost: null }
         ? (DefaultPathLimit - state.InnerSamples) * (1 + (Tau / paths))
         : Goal.Cost - state.Cost ?? double.PositiveInfinity;
 
@@ -45,15 +53,12 @@ internal sealed record EstimationProblem(
         return error > 0 ? error : 1e-9;
     }
 
-    /// <summary>The decision for a plan. Its goal is the user's, with a default or a relative error made absolute.</summary>
+    /// <summary>The decision for a plan. Its goal is the user's, with a default or a relative error settled.</summary>
     /// <param name="plan">What to sample.</param>
     /// <param name="error">The wanted error, which a budget ignores.</param>
     /// <param name="costOfGoal">What that error would cost, if the limit doesn't allow it.</param>
-    public PilotDecision Decide(Plan plan, double error, double? costOfGoal)
-    {
-        var goal = SpendsBudget ? Goal : Goal?.Cost is { } limit ? Goal.Rmse(error).Within(limit) : Goal.Rmse(error);
-        return new(plan, goal) { CostOfGoal = costOfGoal };
-    }
+    public PilotDecision Decide(Plan plan, double error, double? costOfGoal) =>
+        new(plan, SpendsBudget ? Goal : Goal?.SettledAt(error) ?? Goal.Rmse(error)) { CostOfGoal = costOfGoal };
 
     /// <summary>Turns an error on the expectation of the first target's f into the target's own unit.</summary>
     public double PayoffToTargetScale(double tail, double width) => FirstTarget.Kind switch

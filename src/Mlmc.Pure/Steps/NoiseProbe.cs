@@ -1,5 +1,6 @@
 using Mlmc.Estimation;
 using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Samples;
 
 namespace Mlmc.Steps;
@@ -17,6 +18,9 @@ internal static class NoiseProbe
 
     /// <summary>The most paths of a scenario, and of a look, which is held in memory.</summary>
     private const int MostPaths = 1 << 12, MostLookPaths = 1 << 21;
+
+    /// <summary>A look grows to this share of the run's cost, as a more precise run is moved by rarer events.</summary>
+    public const double Share = 0.025;
 
     /// <summary>The size of a look: scenarios of some paths each, within a tenth of what may still be spent.</summary>
     /// <param name="wantedPaths">
@@ -45,8 +49,7 @@ internal static class NoiseProbe
     public static Procedure<BlockMeans> Look(
         Scenario[] near, (int Scenarios, int Paths) size, bool sobol, double sign, double width)
     {
-        var chosen = Enumerable.Range(0, size.Scenarios).Select(at => near[(long)at * near.Length / size.Scenarios]);
-        SampleRequest request = new(new Revisited([.. chosen]), size.Paths, size.Paths) { NetSize = sobol ? size.Paths / 2 : 0 };
+        var request = Request(near, size) with { NetSize = sobol ? size.Paths / 2 : 0 };
         return from paths in Procedure.Draw(request)
                let noise = Cumulants(paths)
                from findings in Procedure.Record(known => known.WithJumps(PathsForJumps(noise, width)) with
@@ -57,6 +60,28 @@ internal static class NoiseProbe
                })
                select paths;
     }
+
+    /// <summary>
+    /// A look at the scenarios beyond the threshold, whose jumps move a mean excess or a further quantile. Their noise may differ
+    /// by orders of magnitude, so each is judged alone.
+    /// </summary>
+    /// <param name="beyond">In order of their losses. They are taken at even steps.</param>
+    /// <param name="size">From <see cref="SizeFor"/>.</param>
+    /// <param name="width">The tail's width.</param>
+    public static Procedure<Findings> LookBeyond(Scenario[] beyond, (int Scenarios, int Paths) size, double width) =>
+        beyond.Length == 0 ? Procedure.Record(known => known) :
+        from paths in Procedure.Draw(Request(beyond, size))
+        let noises = Enumerable.Range(0, paths.Count).Select(row => Cumulants(paths, row)).ToArray()
+        from findings in Procedure.Record(known => known.WithJumps(noises.Max(noise => PathsForJumps(noise, width))) with
+        {
+            Noiseless = known.Noiseless && noises.All(noise => noise.Second == 0),
+        })
+        select findings;
+
+    private static SampleRequest Request(Scenario[] among, (int Scenarios, int Paths) size) => new(
+        new Revisited([.. Enumerable.Range(0, size.Scenarios).Select(at => among[(long)at * among.Length / size.Scenarios])]),
+        size.Paths,
+        size.Paths);
 
     /// <summary>
     /// Rare jumps of size a, at the rate q, have the cumulants q·aⁿ. So a = √(κ4 / κ2), and 1 / q is the excess kurtosis.
@@ -76,18 +101,16 @@ internal static class NoiseProbe
     /// <summary>The cumulants of one path within its scenario, averaged over the scenarios.</summary>
     private static (double Second, double Third, double Fourth) Cumulants(BlockMeans paths)
     {
-        var (second, third, fourth) = (0.0, 0.0, 0.0);
-        for (var row = 0; row < paths.Count; row++)
-        {
-            // Differences from the first path keep a constant exact.
-            var values = Array.ConvertAll(paths.Losses, path => path[row] - paths.Losses[0][row]);
-            var mean = values.Average();
-            var (count, _, squares, cubes, fourths) = Moments.Of(Array.ConvertAll(values, value => value - mean));
-            second += squares / count;
-            third += cubes / count;
-            fourth += (fourths / count) - (3 * Math.Pow(squares / count, 2));
-        }
+        var each = Enumerable.Range(0, paths.Count).Select(row => Cumulants(paths, row)).ToArray();
+        return (each.Average(one => one.Second), each.Average(one => one.Third), each.Average(one => one.Fourth));
+    }
 
-        return (second / paths.Count, third / paths.Count, fourth / paths.Count);
+    private static (double Second, double Third, double Fourth) Cumulants(BlockMeans paths, int row)
+    {
+        // Differences from the first path keep a constant exact.
+        var values = Array.ConvertAll(paths.Losses, path => path[row] - paths.Losses[0][row]);
+        var mean = values.Average();
+        var (count, _, squares, cubes, fourths) = Moments.Of(Array.ConvertAll(values, value => value - mean));
+        return (squares / count, cubes / count, (fourths / count) - (3 * Math.Pow(squares / count, 2)));
     }
 }

@@ -31,13 +31,31 @@ public class GoalTests
         Assert.InRange(result.Cost, 0.9 * budget, budget);
     }
 
-    [Fact]
-    public void The_budget_that_a_refusal_names_is_enough()
+    [Theory]
+    [InlineData(2.5, 0)]
+    [InlineData(4.5, 0)]
+    [InlineData(5.5, 100)]
+    public void The_budget_that_a_refusal_names_is_enough(double threshold, double tau)
     {
-        RunOptions tail = new() { Method = Method.Tail };
-        var refusal = Assert.Throws<InvalidInputException>(() => Gaussian.Estimate(Var, Goal.Budget(1000), 1, tail));
+        var (target, tail) = (Target.Exceedance(threshold), new RunOptions { Method = Method.Tail, Tau = tau });
+        var refusal = Assert.Throws<InvalidInputException>(() => Gaussian.Estimate(target, Goal.Budget(1000), 1, tail));
         var enough = NumberIn(refusal.Message, @"needs about (\d+)");
-        Assert.Equal(Method.Tail, Gaussian.Estimate(Var, Goal.Budget(enough), 1, tail).Plan.Method);
+        Assert.Equal(Method.Tail, Gaussian.Estimate(target, Goal.Budget(enough), 1, tail).Plan.Method);
+    }
+
+    // A probability of ½ needs ¼ / ε² scenarios at least.
+    [Fact]
+    public void A_limit_too_small_for_a_pilot_still_names_a_cost()
+    {
+        var warning = Assert.Single(Gaussian.Estimate(Target.Cdf(0), Goal.Rmse(0.001).Within(2000), 1).Warnings);
+        Assert.InRange(NumberIn(warning.Message, @"would cost about (\S+)"), 0.25e6, 1e8);
+    }
+
+    [Fact]
+    public void A_relative_error_near_0_follows_the_value_and_not_the_pilots_first_guess()
+    {
+        var result = Of((x, z) => x + z - 2.55).Estimate(Var, Goal.RelativeRmse(0.1), 1, new() { Inner = InnerSampling.Random });
+        result.Estimates[0].AssertNear(Quantile - 2.55, 0.15 * (Quantile - 2.55));
     }
 
     [Theory]

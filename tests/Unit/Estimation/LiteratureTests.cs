@@ -31,17 +31,49 @@ public class LiteratureTests
     }
 
     [Theory]
-    [InlineData(InnerSampling.Auto, Method.Auto)]
-    [InlineData(InnerSampling.Random, Method.Auto)]
-    [InlineData(InnerSampling.Auto, Method.Ml2r)]
-    public void Rare_large_payoffs_are_found_or_warned_of(InnerSampling inner, Method method)
+    [InlineData(InnerSampling.Auto)]
+    [InlineData(InnerSampling.Random)]
+    public void Rare_large_payoffs_are_found(InnerSampling inner)
     {
         var problem = LiteratureCases.Named("otm-book");
-        var result =
-            problem.Model.Estimate(problem.Targets, problem.Goal.Within(5e8), 1, new() { Inner = inner, Method = method });
-        if (method == Method.Auto) result.Estimates[0].AssertNear(problem.Known[0].Exact, problem.Goal.Error.Value);
-        else Assert.True(result.Warnings.Length > 0 || Math.Abs(result.Value - problem.Known[0].Exact) < 4 * problem.Goal.Error);
-        Assert.InRange(result.Plan.Levels[^1].Inner, 1000, long.MaxValue);
+        var result = problem.Model.Estimate(problem.Targets, problem.Goal, 1, new() { Inner = inner });
+        result.Estimates[0].AssertNear(problem.Known[0].Exact, problem.Goal.Error.Value);
+    }
+
+    [Fact]
+    public void Rare_large_payoffs_that_a_budget_cannot_tame_are_warned_of()
+    {
+        var problem = LiteratureCases.Named("otm-book");
+        Assert.Contains("heavy-tails", problem.Model.Estimate(problem.Targets, Goal.Budget(1e7), 1, Ml2r).Codes());
+    }
+
+    [Fact]
+    public void Rare_payoffs_deep_in_the_tail_count_toward_a_shortfall()
+    {
+        var model = NestedModel.Create(draw => draw.Normal(), (y, draw) =>
+            y + (0.3 * draw.Normal()) + Real.Where(y > 2.7, Real.Where(draw.Uniform() < 1e-3, 2000, 0), 0));
+        var exact = (Normal.PDF(0, 1, Normal.InvCDF(0, 1, 0.99)) + (2 * Normal.CDF(0, 1, -2.7))) / 0.01;
+        model.Estimate(Target.ExpectedShortfall(0.99), Goal.Rmse(0.05), 1).Estimates[0].AssertNear(exact, 0.05);
+    }
+
+    [Theory]
+    [InlineData(2, 0.3, 0.65)]
+    [InlineData(3, 0.7, 0.7)]
+    public void A_turning_point_of_a_smooth_loss_is_no_atom(int power, double level, double normalLevel)
+    {
+        var model = Of((x, z) => (power == 2 ? x * x : x * x * x) + z);
+        var result = model.Estimate(Target.ValueAtRisk(level), Goal.Rmse(0.02), 1);
+        Assert.Equal(Math.Pow(Normal.InvCDF(0, 1, normalLevel), power), result.Value, 4 * 0.02);
+        Assert.DoesNotContain("atom", result.Codes());
+    }
+
+    [Fact]
+    public void A_flat_kink_has_an_interval_under_a_small_budget()
+    {
+        var model = Of((x, z) => Real.Max(x - 0.5, 0) + (2 * z));
+        var result = model.Estimate(Target.Excess(0), Goal.Budget(1e5), 1, Random);
+        result.Estimates[0].AssertNear(Normal.PDF(0, 1, 0.5) - (0.5 * Normal.CDF(0, 1, -0.5)), 0.03);
+        Assert.InRange(result.Cost, 5e4, 1e5);
     }
 
     [Fact]

@@ -49,7 +49,7 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
     /// bounded in both cases, so that is what an automatic choice takes.
     /// </summary>
     public PlanOptions OptionsFor(MultilevelRound round) =>
-        problem is { Options: { Method: Method.Auto, Planner: null }, Constants: null } && round.Alpha < 1
+        problem.ChoosesFreely && round.Alpha < 1
             ? problem.Options with { Method = Method.Mlmc }
             : problem.Options;
 

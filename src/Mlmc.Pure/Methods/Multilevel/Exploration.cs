@@ -107,25 +107,29 @@ internal sealed record Exploration(
           select this with { State = state };
 
     /// <summary>
-    /// Revisits the scenarios that a jump seems to have put in the tail, and then looks at single paths near the threshold.
-    /// The look grows with the run, as a more precise run is moved by rarer events.
+    /// Revisits the scenarios that a jump seems to have put in the tail, and then looks at single paths near the threshold
+    /// and beyond it.
     /// </summary>
     private Procedure<Exploration> LookForJumps()
     {
         var (shape, sign) = (Round.Shape, Round.Threshold >= Round.Centre ? 1.0 : -1.0);
         var (tail, allowance) = ((sign, Threshold: sign * Round.Threshold, shape.Width), Problem.Allowance(State, Round.Paths));
-        var candidates = Enumerable.Range(0, Means.Count).Where(row => sign * Means.Mean(row) > tail.Threshold)
+        int[] beyond = [.. Enumerable.Range(0, Means.Count)
+            .Where(row => Round.Target.Function is not null || sign * Means.Mean(row) > tail.Threshold).OrderBy(Means.Mean)];
+        var candidates = beyond
             .Select(row => new Candidate(ScenarioAt(row), (sign * Means.First[row], sign * Means.Second[row]), Round.Paths))
             .Where(one => Round.Target.Function is null && one.PathsForJump(tail.Threshold, shape.Width) > 0)
             .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
 
         // A run that missed the jumps looks cheap, so confirming one may take its share of a run of a few million paths.
-        var forCandidates = UsefulShare / 2 * Math.Min(allowance, Math.Max(RunCost, 16.0 * MaxScenarios));
-        var size = NoiseProbe.SizeFor(UsefulShare / 2 * RunCost, shape.Noise > 0, allowance / 2, Tau);
+        var forCandidates = NoiseProbe.Share * Math.Min(allowance, Math.Max(RunCost, 16.0 * MaxScenarios));
+        var size = NoiseProbe.SizeFor(NoiseProbe.Share * RunCost, shape.Noise > 0, allowance / 2, Tau);
         return from confirmed in Confirmation.Of(candidates, tail, Round.Paths, forCandidates, Tau)
                from looked in size is { } look
-                   ? NoiseProbe.Look([.. shape.Near.Select(ScenarioAt)], look, sobol: false, sign, shape.Width).Select(_ => true)
-                   : Procedure.Return(false)
+                   ? NoiseProbe.Look([.. shape.Near.Select(ScenarioAt)], look, sobol: false, sign, shape.Width).Then(_ =>
+                       NoiseProbe.LookBeyond(
+                           Problem.ReadsBeyondThreshold ? [.. beyond.Select(ScenarioAt)] : [], look, shape.Width))
+                   : Procedure.Return(State.Findings)
                from state in Procedure.State
                select this with { Round = Round with { Skew = state.Findings.Skew }, State = state };
     }

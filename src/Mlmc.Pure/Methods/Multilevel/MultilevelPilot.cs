@@ -1,3 +1,4 @@
+using LanguageExt;
 using Mlmc.Planning;
 using Mlmc.Steps;
 
@@ -13,6 +14,9 @@ internal static class MultilevelPilot
             when goal.IsBudget || problem.FirstTarget.Kind != TargetKind.ValueAtRisk => FromConstants(problem, given, goal),
         _ => Exploration.Run(problem).Then(explored => explored is null
             ? new PilotDecision(RuleOfThumb(problem, problem.Allowance(state, 1)), problem.Goal)
+            {
+                CostOfGoal = problem.SpendsBudget ? null : problem.Goal?.Cost,
+            }
             : FromRounds(explored)),
     });
 
@@ -48,21 +52,27 @@ internal static class MultilevelPilot
             var wanted = problem.SpendsBudget ? default : best(null);
             var cost = wanted.Design?.MostCost ?? double.PositiveInfinity;
             var allowance = problem.Allowance(state, wanted.Design?.K ?? double.PositiveInfinity);
-            var ((design, constants), goal) = cost <= allowance
-                ? (wanted, problem.Goal?.WithoutLimit ?? Goal.Rmse(error))
-                : (best(allowance), Goal.Budget(problem.Goal?.Cost ?? allowance));
+            Fin<Plan> Rounded((Design? Design, Constants Constants) chosen, Goal goal) =>
+                Planners.Rounded(chosen.Design, chosen.Constants, goal, options);
+            var limit = Goal.Budget(problem.Goal?.Cost ?? allowance);
+            var plans = Enumerable.Range(0, 64).Select(step => Rounded(best(allowance * Math.Pow(0.8, step)), limit));
+            if (cost <= allowance) plans = plans.Prepend(Rounded(wanted, problem.Goal?.WithoutLimit ?? Goal.Rmse(error)));
             double? costOfGoal = cost <= allowance || problem.SpendsBudget ? null : state.Cost + cost;
-            return Procedure.From(Planners.Rounded(design, constants, goal, options))
-                .Select(plan => problem.Decide(options == problem.Options ? plan : Filled(plan, allowance), error, costOfGoal));
+            return Procedure.From(problem.ChoosesFreely ? FirstFilled(plans, allowance) : plans.First())
+                .Select(plan => problem.Decide(plan, error, costOfGoal));
         });
 
     /// <summary>
-    /// At α = ½ the best plan has many levels, and hardly a scenario in the top ones. Each gets eight, which show its variance,
-    /// if the limit on the cost allows that.
+    /// The best plan may have hardly a scenario in its top levels, as at α = ½. Each gets eight, which show its variance. Where
+    /// that passes the limit on the cost, a plan for a smaller budget leaves room.
     /// </summary>
-    private static Plan Filled(Plan plan, double allowance) =>
-        plan with { Levels = [.. plan.Levels.Select(level => level with { Outer = Math.Max(8, level.Outer) })] } is var filled
-        && filled.ExactCost <= allowance ? filled : plan;
+    private static Fin<Plan> FirstFilled(IEnumerable<Fin<Plan>> plans, double allowance) => plans.TakeWhile(plan => plan.IsSucc)
+        .Select(plan => plan.Map(Filled))
+        .Where(plan => plan.Exists(filled => filled.ExactCost <= allowance))
+        .Concat(plans).First();
+
+    private static Plan Filled(Plan plan) =>
+        plan with { Levels = [.. plan.Levels.Select(level => level with { Outer = Math.Max(8, level.Outer) })] };
 
     /// <summary>With no pilot, K = ∛budget balances bias and noise for a problem of ordinary scale.</summary>
     private static Plan RuleOfThumb(EstimationProblem problem, double budget)

@@ -81,12 +81,14 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         MissesRegion(target) ? [Warning.MissedRegion(target.Target)] : [];
 
     /// <summary>
-    /// Whether a scenario in the tail is likelier under the proposal's unshifted part than under the rest, or several had their
-    /// weights cut. One that was cut moves the estimate by no more than its error, and noise alone can bring that about.
+    /// One cut weight in the tail moves the estimate by no more than its error, and noise alone can bring it about.
     /// </summary>
+    public bool HasManyCutWeights(LocatedTarget target) =>
+        WeightsInTail(target).Count(weight => weight == Plan.Proposal!.Limit?.Weight) > 1;
+
+    /// <summary>A weight of half the largest is that of a scenario which is likelier unshifted than under the rest.</summary>
     private bool MissesRegion(LocatedTarget target) =>
-        summary.Heaviest(target.Side, target.Threshold) > 0.5 / Proposal.UnshiftedShare
-        || WeightsInTail(target).Count(weight => weight == Plan.Proposal!.Limit?.Weight) > 1;
+        summary.Heaviest(target.Side, target.Threshold) > 0.5 / Proposal.UnshiftedShare || HasManyCutWeights(target);
 
     private IEnumerable<double> WeightsInTail(LocatedTarget target) => Enumerable.Range(0, Kept.Count)
         .Where(row => Kept.Mean(row) > target.Threshold == (target.Side == Payoff.Above)).Select(Kept.Weight);

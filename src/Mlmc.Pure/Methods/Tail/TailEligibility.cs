@@ -13,7 +13,10 @@ internal static class TailEligibility
     /// <summary>One proposal serves tail probabilities within this factor of the first target's.</summary>
     private const double MostTailRatio = 20;
 
-    /// <summary>A round holds six scenarios a factor in memory, which is 200 MB at this many factors.</summary>
+    /// <summary>
+    /// A round holds six scenarios a factor in memory, which is 200 MB at this many factors, and the process needs three times
+    /// that.
+    /// </summary>
     public const int MostFactors = 2048;
 
     /// <summary>What rules the method out before anything is drawn.</summary>
@@ -27,7 +30,7 @@ internal static class TailEligibility
                 ForTarget(problem, target, TailOf(target, first.At >= 0.5), Distribution.Tail(first.At), first.At >= 0.5))
             .FirstOrDefault(reason => reason is not null),
         _ => null,
-    } ?? ForBudget(problem.Goal?.Cost, new TailSearch(problem).LeastBudget);
+    } ?? ForBudget(problem.Goal?.Cost, new(problem));
 
     /// <summary>What rules it out once the search has shown each threshold's tail probability.</summary>
     public static TailObstacle? AtTarget(EstimationProblem problem, TailRound round)
@@ -49,8 +52,8 @@ internal static class TailEligibility
         return reached < Math.Min(0.05, 5 * target.Shape.Tail) * rows.Count;
     }
 
-    private static TailObstacle? ForBudget(double? budget, double least) =>
-        budget < least ? TailObstacle.BudgetTooSmall(least) : null;
+    private static TailObstacle? ForBudget(double? budget, TailSearch search) =>
+        budget < search.LeastBudget ? search.TooSmall() : null;
 
     private static double TailOf(Target target, bool upper) => upper ? 1 - target.At : target.At;
 

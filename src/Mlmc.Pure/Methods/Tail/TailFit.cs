@@ -18,6 +18,16 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
     /// <summary>Scenarios of the rounds so far that may be outliers, and haven't been revisited.</summary>
     public ImmutableList<Candidate> Candidates { get; init; } = [];
 
+    /// <summary>
+    /// False once a trial has shown that heavy weights in the tail are no fluke, so that cutting them would bias it.
+    /// </summary>
+    public bool CutsWeights { get; init; } = true;
+
+    /// <summary>The size of the first target's value, if a trial has shown it better than the round does.</summary>
+    public double? TriedValue { get; init; }
+
+    public RoughTarget Rough => TriedValue is { } value ? Round.Rough with { Value = value } : Round.Rough;
+
     public SobolGains Gains { get; init; } = SobolGains.None;
 
     /// <summary>Fits the clusters anew to a round, keeping the outliers covered.</summary>
@@ -48,7 +58,7 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
         {
             TailCentre = [.. Round.Beyond.Moments().Means],
             UnshiftedScenarios = UnshiftedScenarios,
-            Limit = limit < 1 / Proposal.UnshiftedShare ? new(Round.Sign, nearStart, limit) : null,
+            Limit = CutsWeights && limit < 1 / Proposal.UnshiftedShare ? new(Round.Sign, nearStart, limit) : null,
         };
     }
 }

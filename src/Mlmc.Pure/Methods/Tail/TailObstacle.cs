@@ -34,7 +34,7 @@ internal sealed record TailObstacle(string Clause) : DeclineReason
     public static TailObstacle TooFewPaths(long paths) => new(Invariant($"no number of paths up to {paths:N0} meets the goal"));
 
     public static TailObstacle BudgetTooSmall(double enough) =>
-        new(Invariant($"the budget is too small for it, which needs about {Math.Ceiling(enough):0} or more"));
+        new(Invariant($"the budget is too small for it, which needs about {Math.Ceiling(enough):0}"));
 
     public static TailObstacle OutsideTails(Target target) => new($"{target} is outside the tails");
 

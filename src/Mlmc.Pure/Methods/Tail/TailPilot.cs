@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Samples;
 using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
@@ -21,29 +22,40 @@ internal sealed class TailPilot(EstimationProblem problem)
     private double Tau => problem.Tau;
 
     public Procedure<PilotDecision> Run() => (TailEligibility.BeforeDrawing(problem) ?? search.Find())
-        .Then(LookAtPaths)
+        .Then(fit => LookAtPaths(fit))
+        .Then(LookLongerIfDear)
         .Then(SearchForRegions)
         .Then(fit => planner.Choose(fit).Then(choice =>
             choice.Goal.IsBudget ? SpendBudget(fit) : new TrialLoop(problem).Try(fit, choice.Design)));
 
     /// <summary>
-    /// Looks at single paths near the threshold, for rare jumps and for what Sobol points gain at up to 16 times the round's
-    /// paths. Jumps that the rounds had too few paths for send the search on.
+    /// Looks at single paths near and beyond the threshold, for rare jumps and for what Sobol points gain at up to 16 times the
+    /// round's paths. Jumps that the rounds had too few paths for send the search on.
     /// </summary>
-    private Procedure<TailFit> LookAtPaths(TailFit fit) => Procedure.State.Then(state =>
+    private Procedure<TailFit> LookAtPaths(TailFit fit, double leastPaths = 0) => Procedure.State.Then(state =>
     {
-        var (round, near) = (fit.Round, fit.Round.Shape.Near.Select(row => fit.Round.Scenarios[row]));
-        var wanted = search.UsesSobol ? TailShape.LeastNear * Math.Min(16 * round.Paths, 4096) : 0;
-        if (NoiseProbe.SizeFor(wanted, round.Shape.Noise > 0, problem.Allowance(state, round.Paths), Tau) is not { } size)
-            return fit;
-        return from paths in NoiseProbe.Look([.. near], size, search.UsesSobol, round.Sign, round.Shape.Width)
-               from looked in Procedure.State
+        var (round, shape, allowance) = (fit.Round, fit.Round.Shape, problem.Allowance(state, fit.Round.Paths));
+        var forGains = search.UsesSobol ? TailShape.LeastNear * Math.Min(16 * round.Paths, 4096) : 0;
+        if (NoiseProbe.SizeFor(Math.Max(leastPaths, forGains), shape.Noise > 0, allowance, Tau) is not { } size) return fit;
+        var sizeBeyond = NoiseProbe.SizeFor(leastPaths, shape.Noise > 0, allowance / 2, Tau);
+        Scenario[] near = [.. shape.Near.Select(row => round.Scenarios[row])];
+        var beyond = problem.ReadsBeyondThreshold && sizeBeyond is not null ? round.ScenariosBeyond : [];
+        return from paths in NoiseProbe.Look(near, size, search.UsesSobol, round.Sign, shape.Width)
+               from findings in NoiseProbe.LookBeyond(beyond, sizeBeyond ?? size, shape.Width)
                let measured = fit with { Gains = search.UsesSobol ? SobolGains.Of(paths) : SobolGains.None }
-               from deepened in round.Paths < looked.Findings.PathsForJumps / 2
+               from deepened in round.Paths < findings.PathsForJumps / 2
                    ? search.Deepen(measured).Then(next => next.Round.Paths > round.Paths ? LookAtPaths(next) : next)
                    : measured
                select deepened;
     });
+
+    /// <summary>Only the first look shows what the run will cost, and so whether it pays for one that is twice as long.</summary>
+    private Procedure<TailFit> LookLongerIfDear(TailFit fit) =>
+        from choice in planner.Choose(fit)
+        from state in Procedure.State
+        let paths = NoiseProbe.Share * choice.Design.Scenarios(choice.Goal, Tau) * choice.Design.Paths
+        from looked in paths > 2 * state.Findings.SearchedPaths && paths < Checks.CostLimit ? LookAtPaths(fit, paths) : fit
+        select looked;
 
     private Procedure<TailFit> SearchForRegions(TailFit fit) => planner.Choose(fit).Then(choice =>
     {

@@ -16,7 +16,7 @@ internal sealed class TailPlanner(EstimationProblem problem)
     public Procedure<(TailDesign Design, Goal Goal, double? CostOfGoal)> Choose(TailFit fit) => Procedure.State.Then(state =>
     {
         var all = TailDesign.All(problem, fit, state.Findings).ToArray();
-        var goal = Goal.Rmse(problem.WantedError(fit.Round.Rough));
+        var goal = Goal.Rmse(problem.WantedError(fit.Rough));
         var cheapest = all.Where(one => one.IsSafe && one.Design.Bias <= goal.Error / 2 && !problem.SpendsBudget)
             .Select(one => one.Design).MinBy(design => design.Cost(goal, Tau));
         var cost = cheapest?.Cost(goal, Tau) ?? double.PositiveInfinity;
@@ -26,7 +26,7 @@ internal sealed class TailPlanner(EstimationProblem problem)
         Goal BudgetFor(TailDesign design) => Goal.Budget(problem.Allowance(state, design.Paths));
         var affordable =
             all.Where(one => one.Design.Scenarios(BudgetFor(one.Design), Tau) >= TailSearch.LeastScenarios).ToArray();
-        if (affordable.Length == 0) return TailObstacle.BudgetTooSmall(2 * new TailSearch(problem).LeastBudget);
+        if (affordable.Length == 0) return new TailSearch(problem).TooSmall();
 
         // Where no affordable design is safe, the most paths come nearest, and the estimator will warn if they are too few.
         var best = affordable.Where(one => one.IsSafe || one.Design.Paths == affordable[^1].Design.Paths)
@@ -58,7 +58,7 @@ internal sealed class TailPlanner(EstimationProblem problem)
             var (error, scenarios) = (goal.Error ?? design.Error(goal, Tau), design.Scenarios(goal, Tau));
             var plan =
                 design.ToPlan(problem, ProposalFor(fit, error, scenarios), scenarios) with { Epsilon = error / UnitOf(fit) };
-            return problem.Decide(plan, problem.WantedError(fit.Round.Rough), costOfGoal);
+            return problem.Decide(plan, problem.WantedError(fit.Rough), costOfGoal);
         });
 
     public Proposal ProposalFor(TailFit fit, double error, double scenarios) =>

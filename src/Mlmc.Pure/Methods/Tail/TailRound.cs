@@ -64,6 +64,10 @@ internal sealed class TailRound
 
     public Scenario[] Scenarios => Means.Scenarios!;
 
+    /// <summary>Those beyond the threshold, in order of their losses.</summary>
+    public Scenario[] ScenariosBeyond =>
+        [.. Rows.Where(row => Halves.Mean(row) >= Threshold).OrderBy(Halves.Mean).Select(row => Scenarios[row])];
+
     public WeightedPoints Beyond => PointsOf(Rows.Where(row => Halves.Mean(row) >= Threshold));
 
     /// <summary>

@@ -47,6 +47,10 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>What the pilot may still spend: it leaves the main sample more than it takes itself.</summary>
     public double Allowance(MethodState state, long paths) => (0.4 * problem.Allowance(state, paths)) - (0.6 * state.Cost);
 
+    /// <summary>Names a budget whose share for the pilot pays for a dozen small rounds, which reach the deepest tail.</summary>
+    public TailObstacle TooSmall(long paths = FirstPaths) => TailObstacle.BudgetTooSmall(
+        4 * Math.Max(problem.Goal?.Cost ?? 0, LeastBudget * (problem.Tau + paths) / (problem.Tau + FirstPaths)));
+
     public Procedure<TailFit> Find() => Procedure.State.Then(state =>
     {
         var affordable = problem.Allowance(state, FirstPaths) / 8 / (problem.Tau + FirstPaths);
@@ -89,7 +93,7 @@ internal sealed class TailSearch(EstimationProblem problem)
             var covered = fit with { Outliers = fit.Outliers.AddRange(outliers), Clusters = clusters, Candidates = [] };
 
             // A tail with no separate regions, such as a shell, yields outliers without end. Then the weights' limit must do.
-            return clusters == fit.Clusters || fit.Outliers.Count > FirstPaths * FirstPaths
+            return clusters == fit.Clusters || fit.Outliers.Count > ProposalFit.MostComponents
                 ? covered
                 : NextRound(covered, Math.Min(FirstTail, last.Shape.Tail / 2));
         });
@@ -152,7 +156,7 @@ internal sealed class TailSearch(EstimationProblem problem)
         var paths = Math.Min(PathsAfter(fit.Round, fit.Body, state.Findings), TailShape.MostPathsGiven(state.Findings));
         var affordable = Allowance(state, paths) / (problem.Tau + paths);
         var least = Math.Max(LeastScenarios / 2, ScenariosForGradient / 2);
-        if (affordable < least) return Unfinished(fit);
+        if (affordable < least) return Unfinished(fit, paths);
 
         var scenarios = Even(Math.Clamp(affordable / 4, least, RoundScenarios));
         var proposal = new Proposal(ProposalFit.WithUnshifted(fit.Clusters), scenarios);
@@ -161,12 +165,12 @@ internal sealed class TailSearch(EstimationProblem problem)
     });
 
     /// <summary>With no more rounds to pay for, the last one is read at the target, and fitted there if it has enough.</summary>
-    private Procedure<TailFit> Unfinished(TailFit fit)
+    private Procedure<TailFit> Unfinished(TailFit fit, long paths)
     {
         var round = fit.Round.ReachedTarget
             ? fit.Round
             : fit.Round.At(problem.FirstTarget.IsAtLevel ? LeastTail : fit.Round.Shape.Tail / 100);
-        if (!round.ReachedTarget || round.Shape.Width == 0) return TailObstacle.BudgetTooSmall(4 * problem.Goal?.Cost ?? 0);
+        if (!round.ReachedTarget || round.Shape.Width == 0) return TooSmall(paths);
         if (TailEligibility.AtTarget(problem, round) is { } obstacle) return obstacle;
         return round != fit.Round && round.Beyond.Points.Length >= TailRound.LeastInTail
             ? fit.RefittedTo(round)

@@ -17,9 +17,12 @@ internal sealed class TailTrial
         var halves = means.Halves().Within(plan.Proposal!.Limit);
         var sample = new StratifiedEstimate(new(new(plan, [target]), null, new(0, [new KeptChunk(0, 0, halves)], [])), findings);
         (Means, estimator) = (means, new(sample, target, findings));
+        HasManyCutWeights = sample.HasManyCutWeights(estimator.Located);
     }
 
     public BlockMeans Means { get; }
+
+    public bool HasManyCutWeights { get; }
 
     public int Count => Means.Count;
 
@@ -34,6 +37,11 @@ internal sealed class TailTrial
 
     /// <summary>The bias that more paths would shrink, in the target's unit.</summary>
     public double Bias => estimator.SmoothBias;
+
+    /// <summary>
+    /// The size of the target's value, plus its error, which keeps a value near 0 from calling for an endless run.
+    /// </summary>
+    public double Size => Math.Abs(estimator.Estimate.Value) + estimator.Estimate.Error;
 
     public double ScenariosInTail => estimator.Measured.ScenariosInTail;
 

@@ -22,7 +22,7 @@ internal sealed class TrialLoop(EstimationProblem problem)
     /// </summary>
     public Procedure<PilotDecision> Try(TailFit fit, TailDesign design, double least = 0) => Procedure.State.Then(state =>
     {
-        var goal = Goal.Rmse(problem.WantedError(fit.Round.Rough));
+        var goal = Goal.Rmse(problem.WantedError(fit.Rough));
         var (planned, most) = (design.Scenarios(goal, Tau), Math.Min(search.MostScenarios, 16 * TailDesign.LeastScenarios));
         var scenarios = Math.Min(Math.Max(Math.Sqrt(128 * planned), Math.Max(least, TailDesign.LeastScenarios / 2)), most);
         var isOutOfReach = design.Cost(goal, Tau) > 100 * Checks.CostLimit;
@@ -47,6 +47,16 @@ internal sealed class TrialLoop(EstimationProblem problem)
         if (target.Shape is { Width: 0, LatticeStep: 0 }) return TailObstacle.FlatLoss;
         if (trial.HasUntamedJumps && round.PathsForJumps > 2 * design.Paths)
             return Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(_ => WithMorePaths(round.PathsForJumps));
+
+        if (trial.HasManyCutWeights) return Try(fit with { CutsWeights = false }, design, trial.Count);
+
+        // A relative goal was set from a round's value, which near 0 can be mostly bias.
+        if (fit with { TriedValue = trial.Size } is var closer && problem.WantedError(closer.Rough) < goal.Error / Math.Sqrt(2))
+        {
+            return planner.Choose(closer).Then(choice => choice.Goal.IsBudget
+                ? planner.Settle(closer, choice.Design, choice.Goal, choice.CostOfGoal)
+                : Try(closer, choice.Design));
+        }
 
         // A bias of ε / √2 would take half of the squared error.
         if (measured.Bias > goal.Error / Math.Sqrt(2)) return WithMorePaths(2 * design.Paths);
