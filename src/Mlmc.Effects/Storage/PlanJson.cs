@@ -144,9 +144,9 @@ internal static class PlanJson
     private static Goal? ReadGoal(JsonElement json)
     {
         var (error, cost) = (json.Optional("rmse")?.Number(), json.Optional("budget")?.Number());
-        if (error is not { } settled) return cost is { } budget ? Goal.Budget(budget) : null;
-        var goal = json.Optional("relativeRmse") is { } share ? Goal.RelativeRmse(share.Number()) : Goal.Rmse(settled);
-        return cost is { } limit ? goal.SettledAt(settled).Within(limit) : goal.SettledAt(settled);
+        var goal = json.Optional("relativeRmse") is { } share ? Goal.RelativeRmse(share.Number()) : null;
+        if (error is { } settled) goal = goal?.SettledAt(settled) ?? Goal.Rmse(settled);
+        return cost is { } limit ? goal?.Within(limit) ?? Goal.Budget(limit) : goal;
     }
 
     private static Proposal ReadProposal(JsonElement json) => new(json.List("components", ReadComponent))

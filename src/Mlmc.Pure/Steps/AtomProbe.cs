@@ -23,7 +23,7 @@ internal static class AtomProbe
 
     /// <summary>
     /// A scenario is suspected if its change is below the first share of the typical one, plus its noise. It is confirmed below
-    /// the second, which is less than a step's cube at an inflection, and more than the rounding of doubles.
+    /// the second. That is above the rounding of doubles, and below the share of <see cref="StepLength"/>² at an inflection.
     /// </summary>
     private const double FlatShare = 0.02, RoundingShare = 1e-7;
 
@@ -89,12 +89,13 @@ internal static class AtomProbe
                     [Moved(again, LocatingPaths, point => point), Moved(again, LocatingPaths, point => StepAlong(point, point))])
                 let still = Unchanged(Change(answers[0], answers[1]), RoundingShare, typical).ToArray()
                 let moving = Enumerable.Range(0, LocatingScenarios).Except(still).Select(at => flat[at % flat.Length])
-                select Measure([.. flat.Except(moving)], Array.ConvertAll(still, answers[0].Halves().Mean));
+                select flat.Take(LocatingScenarios).Except(moving).Count() < 2
+                    ? null
+                    : Measure([.. flat.Except(moving)], Array.ConvertAll(still, answers[0].Halves().Mean));
         }
 
-        PointMass? Measure(int[] flat, double[] losses)
+        PointMass Measure(int[] flat, double[] losses)
         {
-            if (flat.Length < 2) return null;
             var offset = Moments.Of(Array.ConvertAll(losses, loss => loss - threshold)).SampleMean;
             var probedReach = Math.Abs(halves.Mean(rows[near - 1]) - threshold);
             var mass = Mass(halves, Array.ConvertAll(flat, at => rows[at]), probedReach, offset.Value);

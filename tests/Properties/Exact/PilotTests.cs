@@ -79,6 +79,15 @@ public class PilotTests
         Assert.True(decision.PilotCost > declined.State.Cost);
     }
 
+    [Fact]
+    public void The_atom_probe_clears_an_inflection_however_many_scenarios_lie_near_it()
+    {
+        var model = new HandModel(1, x => Math.Pow(x[0], 3), 0.01);
+        var round = model.Answer(new(new Drawn(2048, Proposal.Unshifted(1) with { Period = 2048 }), 4, 2) { Stage = 9 });
+        Assert.Null(model.Value(AtomProbe.Find(round.Halves(), row => round.Scenarios[row], 0)));
+        Assert.Contains(model.Asked, request => request.Paths > AtomProbe.Paths);
+    }
+
     [Theory]
     [InlineData(0.002)]
     [InlineData(0.0005)]

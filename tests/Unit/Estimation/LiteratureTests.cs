@@ -56,6 +56,17 @@ public class LiteratureTests
         model.Estimate(Target.ExpectedShortfall(0.99), Goal.Rmse(0.05), 1).Estimates[0].AssertNear(exact, 0.05);
     }
 
+    [Fact]
+    public void An_excess_over_a_low_threshold_looks_for_rare_payoffs_above_it()
+    {
+        var model = NestedModel.Create(draw => draw.Normal(), (y, draw) =>
+            y + (0.3 * draw.Normal()) + Real.Where(y > 0.5, Real.Where(draw.Uniform() < 1e-3, 2000, 0), 0));
+        var exact = Normal.PDF(0, 1, 0.5) + (0.5 * Normal.CDF(0, 1, 0.5)) + (2 * Normal.CDF(0, 1, -0.5));
+        var result = model.Estimate(Target.Excess(-0.5), Goal.Rmse(0.1), 1);
+        Assert.Equal(exact, result.Value, 4 * 0.1);
+        Assert.InRange(result.Plan.Basis.Findings.PathsForJumps, 100, 1e4);
+    }
+
     [Theory]
     [InlineData(2, 0.3, 0.65)]
     [InlineData(3, 0.7, 0.7)]

@@ -68,6 +68,18 @@ public sealed class RefusalTests : Scratch
         Assert.Equal(["job.json", "plan.json", "shard-0.tally"], Names());
     }
 
+    [Theory]
+    [InlineData("--cdf 0 --rmse 1% --budget 2000")]
+    [InlineData("--rmse 0.01% --budget 2e5")]
+    public void A_merge_knows_of_a_goal_that_its_limit_ruled_out(string goal)
+    {
+        Succeed($"prepare gaussian {goal} --seed 1 --shards 1 --job", Dir);
+        RunShards(Dir, 0);
+        var merged = Succeed("merge --json", Dir);
+        Assert.Contains("goal-missed", merged.Warnings);
+        Assert.Equal(Succeed($"run gaussian {goal} --seed 1 --json").Bits, merged.Bits);
+    }
+
     [Fact]
     public void A_directory_with_only_a_killed_writers_draft_is_taken_and_swept()
     {

@@ -8,6 +8,17 @@ namespace Unit.Results;
 /// <summary>Matrices whose columns are, or aren't, paths of one law.</summary>
 public class PathLawTests
 {
+    [Fact]
+    public void Own_funds_may_stand_beside_the_loss_that_they_make()
+    {
+        var losses = Simulated.Paths(40, 4, seed: 1, noise: 0.1);
+        var rows = losses.Select((paths, row) => string.Join(',', paths.Select(loss => 1200 - loss).Append(paths.Average())
+            .Prepend(row + 1).Select(cell => cell.ToString(System.Globalization.CultureInfo.InvariantCulture))));
+        var file = $"scenario,nav_1,nav_2,nav_3,nav_4,loss\n{string.Join('\n', rows)}\n";
+        var outcome = Outcome.Of("estimate - --wide --values own-funds --base 1200 --excess -100 --json", [], file);
+        Assert.Equal(100 + losses.Average(paths => paths.Average()), outcome.Number("value"), 1e-9);
+    }
+
     private static readonly Dictionary<string, Func<double[], int, double[]>> Strangers = new()
     {
         ["counts the rows"] = (paths, j) => [.. paths, j],

@@ -14,13 +14,14 @@ internal sealed class PathLaw
 
     private readonly ColumnMap map;
     private readonly TableHeader header;
+    private readonly ResultsFormat format;
     private readonly List<Row> rows;
     private readonly int[] studied;
     private readonly double[][] columns;
 
-    private PathLaw(ColumnMap map, List<Row> top)
+    private PathLaw(ColumnMap map, List<Row> top, ResultsFormat format)
     {
-        (this.map, header) = (map, map.Header);
+        (this.map, header, this.format) = (map, map.Header, format);
         studied = [.. map.Values.Take(EdgeColumns).Union(map.Values.TakeLast(EdgeColumns))];
         rows = top.FindAll(row => row.Number >= header.FirstRow && studied.All(row.HoldsNumber) && map.Filter.Selects(row)
             && !(map.Scenario is { } names && Label.IsSummary(row.Text(names))));
@@ -43,11 +44,11 @@ internal sealed class PathLaw
     /// <summary>Repeated names have a cause of their own, which is named as the rows are read.</summary>
     public static void Demand(ColumnMap map, List<Row> top, ResultsFormat format)
     {
-        var law = new PathLaw(map, top);
+        var law = new PathLaw(map, top, format);
         if (law.RepeatsNames)
             return;
 
-        var rest = law.SortingPath() is { } sorted ? new(map with { Values = map.Values.Remove(sorted) }, top) : law;
+        var rest = law.SortingPath() is { } sorted ? new(map with { Values = map.Values.Remove(sorted) }, top, format) : law;
         if ((law.Misfit() ?? law.Factors() ?? rest.Stranger() ?? rest.Transposition(format)) is { } problem)
             throw new UnreadableException(problem, map.Header.Row.Number);
     }
@@ -153,8 +154,15 @@ internal sealed class PathLaw
             return false;
 
         var reach = Exchangeability.RowsDiffer(columns) ? 1 : 0.01;
-        return 2 * rows.Count(row => map.Values.Select(row.RoughNumber).ToList() is var paths
-            && Math.Abs(row.RoughNumber(column) - paths.Average()) > reach * (paths.Max() - paths.Min())) > rows.Count;
+        bool IsFar(Row row)
+        {
+            // Beside own funds, or profits, the column may hold the loss that they make.
+            var paths = map.Values.Select(row.RoughNumber).ToList();
+            double[] meanings = [paths.Average(), format.Loss(paths.Average())];
+            return meanings.All(mean => Math.Abs(row.RoughNumber(column) - mean) > reach * (paths.Max() - paths.Min()));
+        }
+
+        return 2 * rows.Count(IsFar) > rows.Count;
     }
 
     /// <summary>

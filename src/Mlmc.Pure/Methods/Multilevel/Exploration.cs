@@ -114,9 +114,7 @@ internal sealed record Exploration(
     {
         var (shape, sign) = (Round.Shape, Round.Threshold >= Round.Centre ? 1.0 : -1.0);
         var (tail, allowance) = ((sign, Threshold: sign * Round.Threshold, shape.Width), Problem.Allowance(State, Round.Paths));
-        int[] beyond = [.. Enumerable.Range(0, Means.Count)
-            .Where(row => Round.Target.Function is not null || sign * Means.Mean(row) > tail.Threshold).OrderBy(Means.Mean)];
-        var candidates = beyond
+        var candidates = Enumerable.Range(0, Means.Count).Where(row => sign * Means.Mean(row) > tail.Threshold)
             .Select(row => new Candidate(ScenarioAt(row), (sign * Means.First[row], sign * Means.Second[row]), Round.Paths))
             .Where(one => Round.Target.Function is null && one.PathsForJump(tail.Threshold, shape.Width) > 0)
             .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
@@ -126,12 +124,23 @@ internal sealed record Exploration(
         var size = NoiseProbe.SizeFor(NoiseProbe.Share * RunCost, shape.Noise > 0, allowance / 2, Tau);
         return from confirmed in Confirmation.Of(candidates, tail, Round.Paths, forCandidates, Tau)
                from looked in size is { } look
-                   ? NoiseProbe.Look([.. shape.Near.Select(ScenarioAt)], look, sobol: false, sign, shape.Width).Then(_ =>
-                       NoiseProbe.LookBeyond(
-                           Problem.ReadsBeyondThreshold ? [.. beyond.Select(ScenarioAt)] : [], look, shape.Width))
+                   ? NoiseProbe.Look([.. shape.Near.Select(ScenarioAt)], look, sobol: false, sign, shape.Width)
+                       .Then(_ => NoiseProbe.LookBeyond(ScenariosBeyond(sign), look, shape.Width))
                    : Procedure.Return(State.Findings)
                from state in Procedure.State
                select this with { Round = Round with { Skew = state.Findings.Skew }, State = state };
+    }
+
+    /// <summary>
+    /// Those whose losses a target reads, in order. A kink reads all above its threshold, and an expectation all.
+    /// </summary>
+    private Scenario[] ScenariosBeyond(double sign)
+    {
+        bool IsRead(int row) => Round.Target.Function is not null
+            || (Round.Target.IsKink ? 1 : sign) * (Means.Mean(row) - Round.Threshold) > 0;
+        return Problem.ReadsBeyondThreshold
+            ? [.. Enumerable.Range(0, Means.Count).Where(IsRead).OrderBy(Means.Mean).Select(ScenarioAt)]
+            : [];
     }
 
     /// <summary>Null when no affordable round would have more paths, or twice the scenarios.</summary>

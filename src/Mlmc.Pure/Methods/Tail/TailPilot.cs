@@ -25,8 +25,7 @@ internal sealed class TailPilot(EstimationProblem problem)
         .Then(fit => LookAtPaths(fit))
         .Then(LookLongerIfDear)
         .Then(SearchForRegions)
-        .Then(fit => planner.Choose(fit).Then(choice =>
-            choice.Goal.IsBudget ? SpendBudget(fit) : new TrialLoop(problem).Try(fit, choice.Design)));
+        .Then(new TrialLoop(problem).Run);
 
     /// <summary>
     /// Looks at single paths near and beyond the threshold, for rare jumps and for what Sobol points gain at up to 16 times the
@@ -64,11 +63,4 @@ internal sealed class TailPilot(EstimationProblem problem)
         var scenarios = 2 * (int)(Math.Min(affordable, useful) / 2);
         return scenarios < TailSearch.FirstScenarios / 2 ? fit : search.SearchUnshifted(fit, scenarios);
     });
-
-    /// <summary>A budget needs no trial, as it sets J itself.</summary>
-    private Procedure<PilotDecision> SpendBudget(TailFit fit) =>
-        from atom in search.ProbeForAtom(fit.Round)
-        from choice in planner.Choose(fit)
-        from decision in planner.Settle(fit, choice.Design, choice.Goal, choice.CostOfGoal)
-        select decision;
 }

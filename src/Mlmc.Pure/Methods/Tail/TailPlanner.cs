@@ -17,7 +17,7 @@ internal sealed class TailPlanner(EstimationProblem problem)
     {
         var all = TailDesign.All(problem, fit, state.Findings).ToArray();
         var goal = Goal.Rmse(problem.WantedError(fit.Rough));
-        var cheapest = all.Where(one => one.IsSafe && one.Design.Bias <= goal.Error / 2 && !problem.SpendsBudget)
+        var cheapest = all.Where(one => one.IsSafe && one.Design.Cautious.Bias <= goal.Error / 2 && !problem.SpendsBudget)
             .Select(one => one.Design).MinBy(design => design.Cost(goal, Tau));
         var cost = cheapest?.Cost(goal, Tau) ?? double.PositiveInfinity;
         if (cheapest is not null && cost <= problem.Allowance(state, cheapest.Paths)) return Choice(cheapest, goal, null);

@@ -31,9 +31,9 @@ internal sealed class TailTrial
     /// <summary>
     /// That of one scenario's term, in the target's unit, with a margin. With ν degrees of freedom, a plan made from the
     /// measured variance has on average 1 + 2/ν times the squared error that it aims for. Weights are heavy-tailed, so that a
-    /// trial overstates its ν, and four times that margin is added. The benchmark's book4 and t3 set the factor.
+    /// trial overstates its ν, and twice that margin is added. The benchmark's book4 and t3 set the factor.
     /// </summary>
-    public double Variance => Math.Pow(estimator.Estimate.StandardError ?? 0, 2) * Count * (1 + (8 / estimator.Measured.Freedom));
+    public double Variance => Math.Pow(estimator.Estimate.StandardError ?? 0, 2) * Count * (1 + (4 / estimator.Measured.Freedom));
 
     /// <summary>The bias that more paths would shrink, in the target's unit.</summary>
     public double Bias => estimator.SmoothBias;

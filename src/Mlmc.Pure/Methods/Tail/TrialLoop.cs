@@ -5,7 +5,7 @@ using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
-/// <summary>Sets the number of scenarios for an error, by trying a design until a trial bears it out.</summary>
+/// <summary>Sets the number of scenarios. For an error, it tries a design until a trial bears it out.</summary>
 internal sealed class TrialLoop(EstimationProblem problem)
 {
     /// <summary>A trial's variance is good to about 30%, so one that passes the forecast by this factor contradicts it.</summary>
@@ -16,18 +16,28 @@ internal sealed class TrialLoop(EstimationProblem problem)
 
     private double Tau => problem.Tau;
 
+    /// <summary>A budget needs no trial, as it sets J itself.</summary>
+    public Procedure<PilotDecision> Run(TailFit fit) =>
+        planner.Choose(fit).Then(choice => choice.Goal.IsBudget ? SpendBudget(fit) : Try(fit, choice.Design));
+
+    private Procedure<PilotDecision> SpendBudget(TailFit fit) =>
+        from atom in search.ProbeForAtom(fit.Round)
+        from choice in planner.Choose(fit)
+        from decision in planner.Settle(fit, choice.Design, choice.Goal, choice.CostOfGoal)
+        select decision;
+
     /// <summary>
     /// Runs a design on a small sample, read by the real estimator. Its size, √(128 J), balances what the trial costs against
     /// what an error in its variance would waste.
     /// </summary>
-    public Procedure<PilotDecision> Try(TailFit fit, TailDesign design, double least = 0) => Procedure.State.Then(state =>
+    private Procedure<PilotDecision> Try(TailFit fit, TailDesign design, double least = 0) => Procedure.State.Then(state =>
     {
         var goal = Goal.Rmse(problem.WantedError(fit.Rough));
         var (planned, most) = (design.Scenarios(goal, Tau), Math.Min(search.MostScenarios, 16 * TailDesign.LeastScenarios));
         var scenarios = Math.Min(Math.Max(Math.Sqrt(128 * planned), Math.Max(least, TailDesign.LeastScenarios / 2)), most);
         var isOutOfReach = design.Cost(goal, Tau) > 100 * Checks.CostLimit;
         if (isOutOfReach || scenarios * (Tau + design.Paths) > search.Allowance(state, design.Paths))
-            return planner.SettleWithinLimit(fit, design, goal);
+            return search.ProbeForAtom(fit.Round).Then(_ => planner.SettleWithinLimit(fit, design, goal));
 
         var plan = design.ToPlan(problem, planner.ProposalFor(fit, goal.Error!.Value, planned), scenarios);
         return Procedure.Draw(SampleRequest.Of(plan, 0, 0, (int)plan.Levels[0].Outer)).Then(means =>
@@ -52,11 +62,7 @@ internal sealed class TrialLoop(EstimationProblem problem)
 
         // A relative goal was set from a round's value, which near 0 can be mostly bias.
         if (fit with { TriedValue = trial.Size } is var closer && problem.WantedError(closer.Rough) < goal.Error / Math.Sqrt(2))
-        {
-            return planner.Choose(closer).Then(choice => choice.Goal.IsBudget
-                ? planner.Settle(closer, choice.Design, choice.Goal, choice.CostOfGoal)
-                : Try(closer, choice.Design));
-        }
+            return Run(closer);
 
         // A bias of ε / √2 would take half of the squared error.
         if (measured.Bias > goal.Error / Math.Sqrt(2)) return WithMorePaths(2 * design.Paths);
