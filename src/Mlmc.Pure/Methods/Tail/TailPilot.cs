@@ -23,7 +23,7 @@ internal sealed class TailPilot(EstimationProblem problem)
 
     public Procedure<PilotDecision> Run() => (TailEligibility.BeforeDrawing(problem) ?? search.Find())
         .Then(fit => LookAtPaths(fit))
-        .Then(LookLongerIfDear)
+        .Then(RefineIfDear)
         .Then(SearchForRegions)
         .Then(new TrialLoop(problem).Run);
 
@@ -48,13 +48,19 @@ internal sealed class TailPilot(EstimationProblem problem)
                select deepened;
     });
 
-    /// <summary>Only the first look shows what the run will cost, and so whether it pays for one that is twice as long.</summary>
-    private Procedure<TailFit> LookLongerIfDear(TailFit fit) =>
-        from choice in planner.Choose(fit)
-        from state in Procedure.State
-        let paths = NoiseProbe.Share * choice.Design.Scenarios(choice.Goal, Tau) * choice.Design.Paths
-        from looked in paths > 2 * state.Findings.SearchedPaths && paths < Checks.CostLimit ? LookAtPaths(fit, paths) : fit
-        select looked;
+    /// <summary>
+    /// Only the first look shows what the run will cost, and so whether it pays for a sharper fit and a longer look.
+    /// </summary>
+    private Procedure<TailFit> RefineIfDear(TailFit fit) => planner.Choose(fit).Then(choice =>
+    {
+        var cost = choice.Design.Cost(choice.Goal, Tau);
+        var paths = NoiseProbe.Share * choice.Design.Scenarios(choice.Goal, Tau) * choice.Design.Paths;
+        return cost > Checks.CostLimit ? fit :
+            from sharper in search.Sharpen(fit, NoiseProbe.Share * cost, choice.Design.Paths)
+            from state in Procedure.State
+            from looked in paths > 2 * state.Findings.SearchedPaths ? LookAtPaths(sharper, paths) : sharper
+            select looked;
+    });
 
     private Procedure<TailFit> SearchForRegions(TailFit fit) => planner.Choose(fit).Then(choice =>
     {

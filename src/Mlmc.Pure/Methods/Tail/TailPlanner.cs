@@ -10,7 +10,7 @@ internal sealed class TailPlanner(EstimationProblem problem)
     private double Tau => problem.Tau;
 
     /// <summary>
-    /// The cheapest safe design with a bias of at most half the error. Where there is no error, or the limit on the cost
+    /// The cheapest safe design with a cautious bias of at most half the error. Where there is no error, or the limit on the cost
     /// doesn't allow it, this is the design of least error for what may be spent, and the goal is that budget.
     /// </summary>
     public Procedure<(TailDesign Design, Goal Goal, double? CostOfGoal)> Choose(TailFit fit) => Procedure.State.Then(state =>

@@ -66,6 +66,14 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>Goes on from a fit that has reached its target, if new findings call for more paths.</summary>
     public Procedure<TailFit> Deepen(TailFit fit) => NextRound(fit, fit.Round.Shape.Tail / 2);
 
+    /// <summary>
+    /// Less noise blurs the threshold less, so a fit gains from a round with more paths, if some cost pays for one.
+    /// </summary>
+    public Procedure<TailFit> Sharpen(TailFit fit, double cost, long mostPaths) =>
+        Math.Min((cost / RoundScenarios) - problem.Tau, mostPaths) is var paths && paths >= 2 * fit.Round.Paths
+            ? NextRound(fit, fit.Round.Shape.Tail / 2, 1L << BitOperations.Log2((ulong)paths))
+            : fit;
+
     /// <summary>Looks for separate regions of loss among more unshifted scenarios, and covers any that it finds.</summary>
     public Procedure<TailFit> SearchUnshifted(TailFit fit, int scenarios) => Procedure.Draw(Unshifted(scenarios)).Then(means =>
         CoverOutliers(fit with
@@ -151,9 +159,10 @@ internal sealed class TailSearch(EstimationProblem problem)
             forNoise, (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Min(1e9, Math.Max(forBody, findings.LeastPaths))));
     }
 
-    private Procedure<TailFit> NextRound(TailFit fit, double tail) => Procedure.State.Then(state =>
+    private Procedure<TailFit> NextRound(TailFit fit, double tail, long leastPaths = 0) => Procedure.State.Then(state =>
     {
-        var paths = Math.Min(PathsAfter(fit.Round, fit.Body, state.Findings), TailShape.MostPathsGiven(state.Findings));
+        var wanted = Math.Max(leastPaths, PathsAfter(fit.Round, fit.Body, state.Findings));
+        var paths = Math.Min(wanted, TailShape.MostPathsGiven(state.Findings));
         var affordable = Allowance(state, paths) / (problem.Tau + paths);
         var least = Math.Max(LeastScenarios / 2, ScenariosForGradient / 2);
         if (affordable < least) return Unfinished(fit, paths);
