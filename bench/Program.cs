@@ -39,7 +39,7 @@ switch (args)
             Usage: dotnet run -c Release --project bench -- SUBCOMMAND
               speed [MLMC]  The kernel and the command against C++, NumPy and Numba. MLMC is the path of another build.
               kernel        Only the kernel, against C++.
-              accuracy ml2r|tail|hard|literature|adversarial|budgets|particular [REPLICATIONS [PATTERN]]
+              accuracy ml2r|tail|hard|literature|adversarial|budgets|particular|spike [REPLICATIONS [PATTERN]]
                             True error, coverage and cost of whole runs. PATTERN picks the rows that match it.
               files [MLMC]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
               file-weights  Only the coverage on importance-sampled files.

@@ -110,6 +110,13 @@ internal sealed class Distribution
         return (low, high, Math.Max(0, high - low) / (2 * Math.Log(Window)));
     }
 
+    /// <summary>The same h from half of the window's outer side alone, which a mode further in doesn't reach.</summary>
+    public double WidthBeyond(double level)
+    {
+        var outer = Tail(level) / Math.Sqrt(Window);
+        return Math.Abs(Quantile(level < 0.5 ? outer : 1 - outer) - Quantile(level)) / (Math.Log(Window) / 2);
+    }
+
     /// <summary>The spread of the losses in the bin that holds a value: 0 where the means were kept.</summary>
     public double Resolution(double value)
     {

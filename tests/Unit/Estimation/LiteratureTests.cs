@@ -128,7 +128,7 @@ public class LiteratureTests
         var (life, target) = (BuiltInModel.Create("life"), Target.ValueAtRisk(0.7));
         var result = life.Model.Estimate(target, Goal.Rmse(0.5), 1);
         Assert.Equal(life.Exact(target).Value, result.Value, 4 * 0.5);
-        Assert.InRange(result.High - result.Low, 0, 10 * 0.5);
+        Assert.InRange(result.High - result.Low, 0, 7 * 0.5);
         Assert.Empty(result.Warnings);
     }
 

@@ -94,9 +94,12 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
         var leastScenarios = problem.FirstTarget.IsAtLevel ? (flat ? 100 : 40) / round.Tail : 100;
         var loosest = Math.Sqrt(constants.Sigma2 / leastScenarios);
 
+        // A sharp mode inside the window would overstate the density at the threshold.
+        var width = findings.IsSmooth ? round.Shape.Width : Math.Max(round.Shape.Width, round.WidthBeyond);
+
         // Where the noise hides an atom, more scenarios would only measure that noise.
         return Goal.Rmse(problem.FirstTarget.IsAtLevel && IsUnresolved(round)
             ? loosest
-            : Math.Min(loosest, ErrorFor(round) / problem.PayoffToTargetScale(round.Tail, round.Shape.Width)));
+            : Math.Min(loosest, ErrorFor(round) / problem.PayoffToTargetScale(round.Tail, width)));
     }
 }

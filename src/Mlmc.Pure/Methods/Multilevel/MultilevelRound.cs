@@ -22,6 +22,9 @@ internal sealed record MultilevelRound(
     /// <summary>The row that gives c1: the one with the fewest paths at which the expansion holds.</summary>
     public int Reference { get; init; } = Table.Length - 1;
 
+    /// <summary>The tail's width just beyond the threshold.</summary>
+    public double WidthBeyond { get; init; }
+
     /// <summary>The skewness of one path, from the findings.</summary>
     public double Skew { get; init; }
 
@@ -74,7 +77,7 @@ internal sealed record MultilevelRound(
         var table = LevelTable.Of(means, paths, Centred(target, threshold, centre));
         var spread = target.Function is null ? rows.LossDeviation() : Math.Sqrt(table[^1].Value.Variance);
         var shape = TailShape.Of(plain, rows, level, MultilevelEstimate.ScenariosForWidth / rows.Count);
-        return new(target, threshold, centre, shape, spread, table);
+        return new(target, threshold, centre, shape, spread, table) { WidthBeyond = plain.WidthBeyond(level) };
     }
 
     /// <summary>Adds more scenarios to the table, at the same threshold.</summary>
