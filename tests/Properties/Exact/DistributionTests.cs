@@ -11,8 +11,8 @@ public class DistributionTests
     [Fact]
     public void The_width_beyond_a_level_ignores_a_spike_before_it()
     {
-        // An exponential tail of width 1, whose losses from the level 0.55 to 0.69 are one.
-        var law = Distribution.Of(KnownLaw.Sample(10_000, at => KnownLaw.Exponential(at is > 0.55 and < 0.69 ? 0.69 : at), 0));
+        // An exponential tail of width 1, whose losses from the level 0.5 to 0.69 are one.
+        var law = Distribution.Of(KnownLaw.Sample(10_000, at => KnownLaw.Exponential(at is > 0.5 and < 0.69 ? 0.69 : at), 0));
         Assert.Equal(1, law.WidthBeyond(0.7), 0.01);
         Assert.InRange(law.Around(0.7).Width, 0, 0.6);
     }
