@@ -65,10 +65,9 @@ internal sealed class TailRound
     public Scenario[] Scenarios => Means.Scenarios!;
 
     /// <summary>Those beyond the threshold, in order of their losses.</summary>
-    public Scenario[] ScenariosBeyond =>
-        [.. Rows.Where(row => Halves.Mean(row) >= Threshold).OrderBy(Halves.Mean).Select(row => Scenarios[row])];
+    public Scenario[] ScenariosBeyond => [.. RowsBeyond.OrderBy(Halves.Mean).Select(row => Scenarios[row])];
 
-    public WeightedPoints Beyond => PointsOf(Rows.Where(row => Halves.Mean(row) >= Threshold));
+    public WeightedPoints Beyond => PointsOf(RowsBeyond);
 
     /// <summary>
     /// The tail, weighted by the square of the excess, which is where the variance of an ES comes from. It is null unless the
@@ -78,11 +77,11 @@ internal sealed class TailRound
     {
         get
         {
-            int[] rows = [.. Rows.Where(row => Halves.Mean(row) >= Threshold)];
             double[] Weighted(int power) =>
-                [.. rows.Select(row => Halves.Weight(row) * Math.Pow(Halves.Mean(row) - Threshold, power))];
-            return Weighted(2).Sum() * Weighted(0).Sum() > 2 * Math.Pow(Weighted(1).Sum(), 2)
-                ? Beyond with { Weights = Weighted(2) }
+                [.. RowsBeyond.Select(row => Halves.Weight(row) * Math.Pow(Halves.Mean(row) - Threshold, power))];
+            var squares = Weighted(2);
+            return squares.Sum() * Weighted(0).Sum() > 2 * Math.Pow(Weighted(1).Sum(), 2)
+                ? Beyond with { Weights = squares }
                 : null;
         }
     }
@@ -102,6 +101,8 @@ internal sealed class TailRound
     public RoughTarget Rough => new(RoughValue(), Means.Halves().LossDeviation(), Shape.Tail, Shape.Width);
 
     private IEnumerable<int> Rows => Enumerable.Range(0, Halves.Count);
+
+    private IEnumerable<int> RowsBeyond => Rows.Where(row => Halves.Mean(row) >= Threshold);
 
     /// <summary>Which tail a target lies in, as an unshifted round shows it.</summary>
     public static double SignOf(Target target, BlockMeans means) =>
