@@ -7,18 +7,28 @@ namespace Mlmc.Results.Scenarios;
 internal sealed class Pages<T> : IEnumerable<T>
     where T : struct
 {
-    private const int Shift = 11, Size = 1 << Shift;
+    /// <summary>Each access reads its page's length, so pages must be few enough for those to stay in the cache.</summary>
+    private const int Shift = 16, Size = 1 << Shift;
 
-    private readonly List<T[]> pages = [];
+    /// <summary>The first page starts this small and doubles, so that a small file takes little memory.</summary>
+    private const int FirstSize = 64;
+
+    private readonly List<T[]> pages = [new T[FirstSize]];
 
     public int Count { get; private set; }
 
-    public ref T this[int index] => ref pages[index >> Shift][index & (Size - 1)];
+    public ref T this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref pages[index >> Shift][index & (Size - 1)];
+    }
 
     public void Add(in T item)
     {
         if (Count == pages.Count * Size)
             pages.Add(new T[Size]);
+        else if (Count == pages[0].Length && Count < Size)
+            pages[0] = [.. pages[0], .. new T[Count]];
         this[Count++] = item;
     }
 

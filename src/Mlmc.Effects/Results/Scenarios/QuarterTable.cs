@@ -10,9 +10,12 @@ namespace Mlmc.Results.Scenarios;
 /// </remarks>
 internal sealed class QuarterTable
 {
-    private const int Shift = 10, PageSize = 1 << Shift, Quarters = 4;
+    /// <summary>Pages are large, and the first starts small, for the same reasons as in <see cref="Pages{T}"/>.</summary>
+    private const int Shift = 15, PageSize = 1 << Shift, FirstSize = 64;
 
-    private List<double[]> pages = [];
+    private const int Quarters = 4;
+
+    private List<Page> pages = [];
     private int widest = 1;
 
     public QuarterSums this[int index]
@@ -61,7 +64,8 @@ internal sealed class QuarterTable
         Cache.Fetch(ref parts[^1]);
     }
 
-    public QuarterTable Copy() => new() { pages = pages.ConvertAll(page => page.ToArray()), widest = widest };
+    public QuarterTable Copy() =>
+        new() { pages = pages.ConvertAll(page => page with { Parts = [.. page.Parts] }), widest = widest };
 
     private void Store(int index, int quarter, ExactSum sum)
     {
@@ -75,21 +79,24 @@ internal sealed class QuarterTable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Parts(int index, int needed)
     {
-        var page = index >> Shift < pages.Count ? pages[index >> Shift] : [];
-        if (page.Length < needed << Shift)
-            page = Widen(index >> Shift, needed);
-        var width = page.Length >> Shift;
-        return page.AsSpan((index & (PageSize - 1)) * width, width);
+        var (page, place) = (index >> Shift < pages.Count ? pages[index >> Shift] : default, index & (PageSize - 1));
+        if (page.Width < needed || place >= page.Scenarios)
+            page = Enlarge(index, needed);
+        return page.Parts.AsSpan(place * page.Width, page.Width);
     }
 
-    private double[] Widen(int number, int needed)
+    private Page Enlarge(int index, int needed)
     {
-        while (pages.Count <= number)
-            pages.Add([]);
+        while (pages.Count <= index >> Shift)
+            pages.Add(new([], 0, 0));
         widest = Math.Max(widest, (int)BitOperations.RoundUpToPowerOf2((uint)needed));
-        var (old, wider, width) = (pages[number], new double[widest << Shift], pages[number].Length >> Shift);
-        for (var at = 0; at < PageSize && width > 0; at++)
-            old.AsSpan(at * width, width).CopyTo(wider.AsSpan(at * widest));
-        return pages[number] = wider;
+        var old = pages[index >> Shift];
+        var scenarios = Math.Max(old.Scenarios, Math.Clamp(2 * index, FirstSize, PageSize));
+        var parts = new double[scenarios * widest];
+        for (var at = 0; at < old.Scenarios; at++)
+            old.Parts.AsSpan(at * old.Width, old.Width).CopyTo(parts.AsSpan(at * widest));
+        return pages[index >> Shift] = new(parts, scenarios, widest);
     }
+
+    private readonly record struct Page(double[] Parts, int Scenarios, int Width);
 }

@@ -3,7 +3,7 @@ namespace Mlmc.Results.Scenarios;
 /// <summary>Gives the scenarios their indices as they come. Names of one numbered series are kept as numbers.</summary>
 internal sealed class ScenarioNames
 {
-    private const int Shift = 12, PageMask = (1 << Shift) - 1;
+    private const int Shift = 16, PageMask = (1 << Shift) - 1;
 
     /// <summary>For each scenario, its number in the series, or the complement of its place among the other names.</summary>
     private readonly SteadyList<int> codes = new();
