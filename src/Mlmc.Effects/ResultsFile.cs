@@ -78,6 +78,9 @@ public sealed class ResultsFile
         Stream stream, string name, ResultsFormat format, Action<int>? reclaim, CancellationToken cancellation) =>
         new(ResultsReader.Read(stream, name, format, reclaim, cancellation));
 
+    /// <summary>Lets go of the scenarios' names, which a file that is estimated alone doesn't need.</summary>
+    internal ResultsFile WithoutNames() => new(halves with { Keys = [] });
+
     /// <summary>What can be refused before any file is read.</summary>
     internal static IEnumerable<Fault> Faults(ImmutableArray<Target> targets, Goal? goal, double tau) =>
     [

@@ -55,18 +55,19 @@ internal static class EstimateCommand
         if (arguments.Has(Tau) && goal is null)
             terminal.Tell("mlmc: --tau has no effect without --rmse: it is the cost of a scenario in the next run's plan.");
         var output = Output.Open(arguments, terminal);
-        var files = Array.ConvertAll(paths, path => Read(path, format, terminal));
+        var files = Array.ConvertAll(paths, path => Read(path, format, terminal, isAlone: paths.Length == 1));
         Reclaim(files.Sum(file => (int)file.Scenarios));
         var result = ResultsFile.EstimateWithGoal(files, targets, goal, tau);
         var origin = new Origin(result.Model, null, null, Quoted.ForShell(["mlmc", .. arguments.Words]), output.Seconds);
         output.Show(new ResultFindings(result, origin) { Files = [.. files], NextError = ExternalSample.ErrorOf(goal, result) });
     }
 
-    private static ResultsFile Read(string path, ResultsFormat format, Terminal terminal)
+    private static ResultsFile Read(string path, ResultsFormat format, Terminal terminal, bool isAlone)
     {
         using var file = path == "-" ? null : ResultsFile.Open(path);
-        return ResultsFile.ReadReclaiming(
+        var results = ResultsFile.ReadReclaiming(
             file ?? terminal.OpenInput(), file is null ? "standard input" : path, format, Reclaim, terminal.Cancellation);
+        return isAlone ? results.WithoutNames() : results;
     }
 
     /// <summary>The reader's tables are old garbage, which the runtime would keep while the next step takes memory.</summary>
