@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mlmc.Samples;
 
 namespace Mlmc.Estimation;
@@ -27,7 +28,8 @@ internal readonly record struct Jumps(double Shift, double Width, double PathsFa
         if (rows.FirstShare == 1) return default;
 
         // The half that is further from the tail is free of any jump into it, and so gives the tail's own place and width.
-        var (all, tail) = (Enumerable.Range(0, rows.Count), Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail)));
+        var tail = Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail));
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         double Calmer(int row) =>
             level < 0.5 ? Math.Max(rows.First[row], rows.Second[row]) : Math.Min(rows.First[row], rows.Second[row]);
         var seen = level < 0.5 ? tail : 1 - tail;
@@ -35,9 +37,9 @@ internal readonly record struct Jumps(double Shift, double Width, double PathsFa
 
         // Where only the other half or the mean is near, the scenario may be a noisy one from the body. That is as much of a
         // doubt about the result, but more paths for all aren't its remedy.
-        bool IsNear(double loss) => loss >= low && loss <= high;
-        int[] near = [.. all.Where(row => IsNear(rows.First[row]) || IsNear(rows.Second[row]) || IsNear(rows.Mean(row)))];
-        var (doubted, sure) = (Among(near, rows, width), Among([.. near.Where(row => IsNear(Calmer(row)))], rows, width));
+        var near = Touching(rows, low, high);
+        var surelyNear = near.FindAll(row => Calmer(row) >= low && Calmer(row) <= high);
+        var (doubted, sure) = (Among(near, rows, width), Among(surelyNear, rows, width));
 
         // If more scenarios jump than the tail holds, the means' tail lies far beyond. Normal noise moves it about a width.
         var means = PartialSort.Around(rows, rows.Mean, seen);
@@ -45,9 +47,23 @@ internal readonly record struct Jumps(double Shift, double Width, double PathsFa
         return new(Math.Max(doubted.Shift, width > 0 && gap > Widths * width ? gap : 0), width, sure.PathsFactor);
     }
 
-    private static Jumps Among(int[] near, HalfMeans rows, double width)
+    /// <summary>The rows with a half or the mean between two losses.</summary>
+    private static List<int> Touching(HalfMeans rows, double low, double high)
     {
-        double[] moves = [.. near.Select(row => Math.Sqrt(rows.NoiseSquare(row))).Order()];
+        bool IsBetween(double loss) => loss >= low & loss <= high;
+        List<int> touching = [];
+        for (var row = 0; row < rows.Count; row++)
+        {
+            if (IsBetween(rows.First[row]) | IsBetween(rows.Second[row]) | IsBetween(rows.Mean(row))) touching.Add(row);
+        }
+
+        return touching;
+    }
+
+    private static Jumps Among(List<int> near, HalfMeans rows, double width)
+    {
+        double[] moves = [.. near.Select(row => Math.Sqrt(rows.NoiseSquare(row)))];
+        Array.Sort(moves);
 
         // Noise that is large in every scenario is no jump: the median |Z| is 0.674, and 6 times that is 4 deviations.
         var jumps = Array.FindAll(moves, move => move > Math.Max(Widths * width, 6 * moves[moves.Length / 2]));

@@ -17,8 +17,10 @@ internal static class Lattice
     {
         if (noise == 0) return 0;
         var (from, to) = (low - (4 * noise), high + (4 * noise));
-        double[] halves = [.. rows.First.Where(half => half >= from && half <= to).Take(TallySchema.KeptScenarios).Order()];
-        double[] gaps = [.. halves.Zip(halves.Skip(1), (one, next) => next - one).Where(gap => gap > Rounding * noise).Order()];
+        double[] halves = [.. rows.First.Where(half => half >= from && half <= to).Take(TallySchema.KeptScenarios)];
+        Array.Sort(halves);
+        double[] gaps = [.. halves.Zip(halves.Skip(1), (one, next) => next - one).Where(gap => gap > Rounding * noise)];
+        Array.Sort(gaps);
 
         // One value that repeats is a cap. On a lattice, many do.
         var repeated = Enumerable.Range(1, Math.Max(0, halves.Length - 1)).Count(at =>

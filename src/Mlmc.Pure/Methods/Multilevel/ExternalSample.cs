@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LanguageExt;
 using Mlmc.Estimation;
 using Mlmc.Planning;
@@ -60,6 +61,7 @@ internal sealed record ExternalSample(string Name, long Paths, HalfMeans Halves,
     /// <summary>A goal's error in the first target's unit.</summary>
     public static double? ErrorOf(Goal? goal, Result result) => goal?.Error ?? (goal?.RelativeError * Math.Abs(result.Value));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Probability(int row) => Weights?[row] ?? 1.0 / Count;
 
     private static IEnumerable<Warning> Overlaps(ExternalSample[] levels) =>

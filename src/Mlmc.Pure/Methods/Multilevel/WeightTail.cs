@@ -24,10 +24,13 @@ internal sealed record WeightTail(ImmutableArray<int> Heaviest, double Shape, do
     public static WeightTail Of(ExternalSample sample)
     {
         var (count, heap) = (Math.Min(Fitted, sample.Count / 5), new PriorityQueue<int, double>());
+        var lightest = 0.0;
         for (var row = 0; row < sample.Count; row++)
         {
             if (row <= count) heap.Enqueue(row, sample.Probability(row));
-            else heap.EnqueueDequeue(row, sample.Probability(row));
+            else if (sample.Probability(row) > lightest) heap.EnqueueDequeue(row, sample.Probability(row));
+            else continue;
+            heap.TryPeek(out _, out lightest);
         }
 
         ImmutableArray<int> rows = [.. heap.UnorderedItems.Select(item => item.Element).Order()];

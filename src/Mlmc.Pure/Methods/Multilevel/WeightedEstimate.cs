@@ -19,6 +19,10 @@ internal sealed class WeightedEstimate : ILossEstimate
     private readonly WeightTail[] tails;
     private readonly Dictionary<(int Level, bool IsUpper), int[]> outermostRows = [];
 
+    // A VaR and an ES at one level ask the same of the sample, and each answer takes passes over it.
+    private readonly Dictionary<double, TailShape> shapes = [];
+    private readonly Dictionary<(double Level, double Threshold, Payoff Side), Surroundings> surroundings = [];
+
     /// <summary>Scenarios of the top level, with weights that average 1 over the whole level.</summary>
     private readonly HalfMeans checkedRows;
 
@@ -56,13 +60,14 @@ internal sealed class WeightedEstimate : ILossEstimate
 
     public double? HiddenProbability => null;
 
-    public TailShape ShapeAt(double level) => TailShape.Of(Plain, checkedRows, level, ResolvedTail(Plan.R - 1, level >= 0.5));
+    public TailShape ShapeAt(double level) =>
+        Remembered(shapes, level, () => TailShape.Of(Plain, checkedRows, level, ResolvedTail(Plan.R - 1, level >= 0.5)));
 
     public SampleMean Mean(Payoff payoff, double threshold) => OverLevels(Function(payoff, threshold), 0).Mean;
 
     /// <summary>The top level's uncorrected mean of a payoff, or of the target's own f if it has one.</summary>
     public double PlainMean(Target target, Payoff payoff, double threshold) =>
-        SeriesMean(schema.PlainSeries, target.Function is null ? Function(payoff, threshold) : target.Payoff(0), 0).Value;
+        SeriesMean(schema.PlainSeries, target.Function is null ? Function(payoff, threshold) : new(target.Payoff(0)), 0).Value;
 
     /// <summary>The same for a target's payoff, with its variance.</summary>
     public SampleMean PlainMean(LocatedTarget target) => SeriesMean(schema.PlainSeries, target, target.Payoff);
@@ -80,7 +85,7 @@ internal sealed class WeightedEstimate : ILossEstimate
 
         // Where losses tie at a quantile, the sample's own variance there can be 0. That of a tail of exactly p is a floor:
         // Σ w² (y − p)² is p × inTail × (1 − p)² over the tail, and (1 − p) × inBody × p² over the rest.
-        var (p, (inTail, inBody)) = (shape.Tail, TypicalWeights(target));
+        var (p, ((inTail, inBody), jumps)) = (shape.Tail, Around(target));
         var floor = target.Target.Kind == TargetKind.ValueAtRisk ? p * (1 - p) * (((1 - p) * inTail) + (p * inBody)) : 0;
 
         // The weight that the sample may lack counts as one more scenario.
@@ -89,7 +94,7 @@ internal sealed class WeightedEstimate : ILossEstimate
         {
             MissableProbability = TargetEstimator.Z * TargetEstimator.Z * inTail,
             AtomMass = target.IsExpectation ? 0 : AtomMass(target),
-            Jumps = Jumps.In(checkedRows, target.Level, ResolvedTail(Plan.R - 1, target.Side == Payoff.Above)),
+            Jumps = jumps,
             SearchedPaths = difference is null ? 0 : (double)shape.Near.Length * Plan.Levels[^1].Inner,
             LatticeShift = Lattice.Shift(Plan, shape.LatticeStep),
             TopDifference = difference?.Value,
@@ -103,15 +108,15 @@ internal sealed class WeightedEstimate : ILossEstimate
         levels.Where((_, r) => tails[r].IsTooHeavy).Select(level => Warning.UnevenWeights(level.Name))
             .Concat(schema.BiasSeries is null ? [Warning.BiasUnchecked] : []);
 
-    private static Func<double, double> Function(Payoff payoff, double threshold) => payoff switch
+    private static LossFunction Function(Payoff payoff, double threshold) => payoff switch
     {
-        Payoff.Above => loss => loss > threshold ? 1 : 0,
-        Payoff.Below => loss => loss <= threshold ? 1 : 0,
-        _ => loss => double.MaxNative(loss - threshold, 0),
+        Payoff.Above => new(loss => loss > threshold ? 1 : 0, threshold),
+        Payoff.Below => new(loss => loss <= threshold ? 1 : 0, threshold),
+        _ => new(loss => double.MaxNative(loss - threshold, 0), threshold),
     };
 
-    private static Func<double, double> Function(LocatedTarget target, Payoff payoff) =>
-        target.IsExpectation ? target.Target.Payoff(0) : Function(payoff, target.Threshold);
+    private static LossFunction Function(LocatedTarget target, Payoff payoff) =>
+        target.IsExpectation ? new(target.Target.Payoff(0)) : Function(payoff, target.Threshold);
 
     private static double ConstantOf(LocatedTarget target) =>
         target.IsExpectation ? target.Target.Payoff(0)(target.Threshold) : 0;
@@ -131,8 +136,18 @@ internal sealed class WeightedEstimate : ILossEstimate
         return [.. heap.UnorderedItems.Select(item => item.Element).Order()];
     }
 
-    private int[] Outermost(int level, bool isUpper) => outermostRows[(level, isUpper)] =
-        outermostRows.GetValueOrDefault((level, isUpper)) ?? FindOutermost(levels[level], isUpper);
+    private static TValue Remembered<TKey, TValue>(Dictionary<TKey, TValue> known, TKey key, Func<TValue> find)
+        where TKey : notnull => known.TryGetValue(key, out var value) ? value : known[key] = find();
+
+    private int[] Outermost(int level, bool isUpper) =>
+        Remembered(outermostRows, (level, isUpper), () => FindOutermost(levels[level], isUpper));
+
+    private Surroundings Around(LocatedTarget target) => Remembered(
+        surroundings,
+        (target.Level, target.Threshold, target.Side),
+        () => new(
+            TypicalWeights(target),
+            Jumps.In(checkedRows, target.Level, ResolvedTail(Plan.R - 1, target.Side == Payoff.Above))));
 
     private double ResolvedTail(int level, bool isUpper) =>
         Math.Clamp(Outermost(level, isUpper).Sum(levels[level].Probability), 1e-14, 0.5);
@@ -159,13 +174,13 @@ internal sealed class WeightedEstimate : ILossEstimate
     }
 
     /// <summary>Levels are independent, so their variances add.</summary>
-    private WeightedMean OverLevels(Func<double, double> f, double constant) =>
+    private WeightedMean OverLevels(LossFunction f, double constant) =>
         Plan.Weights.Select((weight, level) => SeriesMean(level, f, constant).Times(weight)).Aggregate((sum, one) => sum + one);
 
     private SampleMean SeriesMean(int series, LocatedTarget target, Payoff payoff) =>
         SeriesMean(series, Function(target, payoff), ConstantOf(target)).Mean;
 
-    private WeightedMean SeriesMean(int series, Func<double, double> f, double constant)
+    private WeightedMean SeriesMean(int series, LossFunction f, double constant)
     {
         var (level, rule) = schema.Series[series];
         return WeightedMean.Of(levels[level], tails[level], rule, f, constant);
@@ -192,4 +207,6 @@ internal sealed class WeightedEstimate : ILossEstimate
 
         return new DensityBump(rows, Plain.Cdf, oneScenario, Variance).MassNear(target.Threshold, target.Shape);
     }
+
+    private sealed record Surroundings((double InTail, double InBody) Weights, Jumps Jumps);
 }

@@ -1,7 +1,13 @@
+using System.Runtime.CompilerServices;
 using Mlmc.Numerics;
 using Mlmc.Samples;
 
 namespace Mlmc.Methods.Multilevel;
+
+/// <summary>A function of the loss.</summary>
+/// <param name="Of">Its value at a loss.</param>
+/// <param name="FlatUpTo">A loss up to which it is known to be constant.</param>
+internal readonly record struct LossFunction(Func<double, double> Of, double FlatUpTo = double.NegativeInfinity);
 
 /// <summary>
 /// A mean μ = Σ w y of independent scenarios, whose weights w were scaled to add up to 1. That is a ratio of two sums, and by the
@@ -30,12 +36,19 @@ internal readonly record struct WeightedMean(double Value, double Variance, doub
     /// <param name="sample">One level.</param>
     /// <param name="tail">That of its weights.</param>
     /// <param name="rule">What makes a scenario's term.</param>
-    /// <param name="f">The payoff.</param>
-    /// <param name="constant">A typical value of f, about which the terms are summed.</param>
-    public static WeightedMean Of(ExternalSample sample, WeightTail tail, TermRule rule, Func<double, double> f, double constant)
+    /// <param name="payoff">What is averaged.</param>
+    /// <param name="constant">A typical value of the payoff, about which the terms are summed.</param>
+    public static WeightedMean Of(ExternalSample sample, WeightTail tail, TermRule rule, LossFunction payoff, double constant)
     {
-        var rows = sample.Halves;
-        double Term(int row) => rule.Apply(f, rows.Mean(row), rows.First[row], rows.Second[row], constant);
+        var (rows, (f, flatUpTo)) = (sample.Halves, payoff);
+
+        // Nearly all scenarios lie wholly below an upper threshold, and so have the same term.
+        var flatTerm = flatUpTo > double.NegativeInfinity ? rule.Apply(f, flatUpTo, flatUpTo, flatUpTo, constant) : 0;
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        double Term(int row) => double.MaxNative(rows.First[row], rows.Second[row]) <= flatUpTo
+            ? flatTerm
+            : rule.Apply(f, rows.Mean(row), rows.First[row], rows.Second[row], constant);
+
         var (sum, total, largest) = (0.0, 0.0, double.Epsilon);
         for (var row = 0; row < rows.Count; row++)
         {
