@@ -20,11 +20,12 @@ internal readonly record struct Numeral(double WithPoint, double WithComma, stri
 
     public double With(DecimalMark mark) => mark == DecimalMark.Point ? WithPoint : WithComma;
 
-    /// <summary>Reads a number as programs write it, with the fast parser that comes with Sep.</summary>
+    /// <summary>Reads a number as programs write it. A long one goes to the fast parser that comes with Sep.</summary>
     public static bool TryParsePlain(ReadOnlySpan<char> text, DecimalMark mark, out double value)
     {
-        value = double.NaN;
         var separator = mark == DecimalMark.Point ? '.' : ',';
+        if (ShortDecimal.TryParse(text, separator, out value))
+            return true;
         return text is [(>= '0' and <= '9') or '-' or '.', ..] and [.., (>= '0' and <= '9') or '.']
             && FastDoubleParser.TryParseDouble(text, out var used, out value, NumberStyles.Float, separator)
             && used == text.Length
