@@ -117,16 +117,34 @@ internal sealed class Row
 
     public Row Copy()
     {
-        var copy = (Row)MemberwiseClone();
-        (copy.cells, copy.text) = (cells[..PaddedWidth], text[..used]);
-        copy.numbers = numbers[..Math.Min(numbers.Length, PaddedWidth)];
+        var copy = new Row();
+        CopyTo(copy);
         return copy;
+    }
+
+    public void CopyTo(Row copy)
+    {
+        Overwrite(ref copy.cells, cells.AsSpan(0, PaddedWidth));
+        Overwrite(ref copy.text, text.AsSpan(0, used));
+        Overwrite(ref copy.numbers, numbers.AsSpan(0, Math.Min(numbers.Length, PaddedWidth)));
+        (copy.Number, copy.PaddedWidth, copy.Width, copy.used) = (Number, PaddedWidth, Width, used);
+        (copy.IsComment, copy.StartsQuoted) = (IsComment, StartsQuoted);
+        (copy.IsHidden, copy.FollowsEmptyCells) = (IsHidden, FollowsEmptyCells);
     }
 
     /// <summary>Drops spaces, and the byte-order and end-of-file marks that joined or old files hold.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> cell) =>
         cell is [> ' ' and < '\x7F', ..] and [.., > ' ' and < '\x7F'] ? cell : cell.Trim().Trim("\uFEFF\u200B\u001A");
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Overwrite<T>(ref T[] buffer, ReadOnlySpan<T> items)
+    {
+        if (items.Length > buffer.Length)
+            buffer = items.ToArray();
+        else
+            items.CopyTo(buffer);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Append(int length, CellOrigin origin)

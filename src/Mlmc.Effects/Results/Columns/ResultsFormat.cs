@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using Mlmc.Results.Bytes;
 using Mlmc.Results.Cells;
 
@@ -63,6 +64,7 @@ public sealed record ResultsFormat
 
     internal bool RanksByPosition => PathColumn == "none";
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal double Loss(double value) => Base is { } funds ? funds - ((Discount ?? 1) * value) : value;
 
     internal IEnumerable<Fault> Faults() => ValueFaults().Concat(LayoutFaults());

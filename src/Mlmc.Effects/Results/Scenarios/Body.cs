@@ -13,9 +13,6 @@ internal sealed class Body
     private readonly RowShape shape;
     private readonly ScenarioNames names = new();
 
-    /// <summary>Whether nothing but the sums needs to know a row's scenario.</summary>
-    private readonly bool onlySums;
-
     public Body(ColumnMap layout, CellSeparation separation, ResultsFormat format)
     {
         (this.layout, nonResults, shape) = (layout, new(layout, separation), new(layout, separation));
@@ -23,7 +20,6 @@ internal sealed class Body
         Groups = new(layout);
         Weights = layout.Weight is { } column ? new(column, Values) : null;
         Sums = new(names, layout.Path is not null, Ignored.ExplainRepeat);
-        onlySums = !layout.Wide && Weights is null && !layout.Ignored.Any();
     }
 
     public ValueReader Values { get; }
@@ -46,24 +42,18 @@ internal sealed class Body
 
     public IEnumerable<string> Description => nonResults.Description;
 
-    public void Read(Row row)
+    /// <summary>Rows are read as they come while their scenarios are in order, and in batches from then on.</summary>
+    public void Read(IEnumerable<Row> rows)
     {
-        var name = layout.Scenario is { } column ? Plain(row[column]) : [];
-        if (!IsOrdinary(row, name) && nonResults.PassOver(row, Sums.LatestName()))
+        using var source = rows.GetEnumerator();
+        while (!names.IsScattered && source.MoveNext())
+            Read(source.Current);
+        for (var batch = new RowBatch(source, Cache.GroupSize); batch.MoveNext();)
         {
-            shape.Skip();
-            return;
+            Fetch(batch.Rows, layout.Scenario!.Value);
+            foreach (var row in batch.Rows)
+                Read(row);
         }
-
-        if (shape.Problem(row) is { } problem)
-            throw new UnreadableException(problem, row.Number, name.ToString());
-        if (!layout.Filter.Admits(row))
-            return;
-
-        nonResults.DemandNoFooter();
-        if (layout.Scenario is { } named && (name.IsEmpty || (name is ['#', ..] && Label.IsFailure(name))))
-            throw NoLabel(row, named, "has no scenario's name.");
-        Enter(row, name);
     }
 
     public void Finish()
@@ -89,6 +79,40 @@ internal sealed class Body
         row.Number,
         scenario);
 
+    /// <summary>Brings the rows' names and weights into the cache together, so that the misses overlap.</summary>
+    private void Fetch(ReadOnlySpan<Row> rows, int column)
+    {
+        foreach (var row in rows)
+            names.Expect(row[column]);
+        if (Weights is null)
+            return;
+        foreach (var row in rows)
+        {
+            if (names.Find(row[column]) is { } index)
+                Weights.Fetch(index);
+        }
+    }
+
+    private void Read(Row row)
+    {
+        var name = layout.Scenario is { } column ? Plain(row[column]) : [];
+        if (!IsOrdinary(row, name) && nonResults.PassOver(row, Sums.LatestName()))
+        {
+            shape.Skip();
+            return;
+        }
+
+        if (shape.Problem(row) is { } problem)
+            throw new UnreadableException(problem, row.Number, name.ToString());
+        if (!layout.Filter.Admits(row))
+            return;
+
+        nonResults.DemandNoFooter();
+        if (layout.Scenario is { } named && (name.IsEmpty || (name is ['#', ..] && Label.IsFailure(name))))
+            throw NoLabel(row, named, "has no scenario's name.");
+        Enter(row, name);
+    }
+
     /// <summary>A quick test that spares nearly all results a closer look.</summary>
     private bool IsOrdinary(Row row, ReadOnlySpan<char> name) => !row.IsComment && (layout.Scenario is null
         ? row.StoredNumber(layout.Values[0]) is not null
@@ -97,22 +121,10 @@ internal sealed class Body
 
     private void Enter(Row row, ReadOnlySpan<char> name)
     {
-        var scattered = onlySums ? names.ScatteredNumber(name) : null;
-        if (scattered is null)
-            names.Expect(name);
         var path = layout.Path is { } numbers ? Numeral.ParseOrdinal(row[numbers]) ?? throw NoPath(row, numbers, name) : 0;
         var value = Values.Read(row, layout.Values[0], name);
         Rows++;
         HiddenRows += row.IsHidden ? 1 : 0;
-        if (scattered is { } number)
-        {
-            Sums.Add(~number, path, value, Values.Mark, row.Number);
-            return;
-        }
-
-        // Scenarios get their indices in the order of their rows.
-        if (onlySums && names.IsScattered)
-            Sums.Post();
         var known = names.Count;
         var latest = layout.Scenario is null ? names.AddUnnamed() : names.FindOrAdd(name);
         Ignored.Note(latest, row);

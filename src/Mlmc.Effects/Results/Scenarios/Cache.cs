@@ -6,7 +6,8 @@ namespace Mlmc.Results.Scenarios;
 /// <summary>A shuffled file visits its scenarios at random, and would spend most of its time waiting for memory.</summary>
 internal static class Cache
 {
-    private const int GroupSize = 64;
+    /// <summary>How many items are fetched before the first is used.</summary>
+    public const int GroupSize = 64;
 
     /// <summary>Starts to bring an item into the cache. Where no instruction does that, reading a byte does.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

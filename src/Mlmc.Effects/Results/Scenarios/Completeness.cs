@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mlmc.Results.Bytes;
 using Mlmc.Results.Columns;
 using static System.FormattableString;
@@ -37,6 +38,7 @@ internal static class Completeness
     private static Dictionary<(long Values, long Extent, long Step), (int Count, int Example)> Shapes(ScenarioSums sums)
     {
         Dictionary<(long Values, long Extent, long Step), (int Count, int Example)> shapes = [];
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         (long, long, long) Shape(int index) => sums.PathsOf(index) is { IsEmpty: false } paths
             ? (paths.Count, paths.Extent, paths.Step)
             : (sums.ValuesOf(index), 1, 0);

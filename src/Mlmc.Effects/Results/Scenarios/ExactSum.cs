@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mlmc.Results.Scenarios;
 
 /// <summary>
@@ -15,6 +17,7 @@ internal readonly record struct ExactSum(double High, double Low)
     public static ExactSum operator +(ExactSum sum, ExactSum other) => sum + other.High + other.Low;
 
     /// <summary>The mean of that many terms. Equal terms give themselves back.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Over(long count)
     {
         var (high, low) = TwoSum(High, Low);
@@ -26,6 +29,7 @@ internal readonly record struct ExactSum(double High, double Low)
     }
 
     /// <summary>Knuth's error-free addition.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (double Sum, double Error) TwoSum(double a, double b)
     {
         var sum = a + b;

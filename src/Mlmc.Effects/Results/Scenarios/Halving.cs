@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mlmc.Estimation;
 using Mlmc.Numerics;
 
@@ -27,24 +28,25 @@ internal static class Halving
         var first = new double[count];
         var second = secondValues == 0 ? first : new double[count];
         var step = (count / SharedNoise.AmpleScenarios) + 1;
-        List<QuarterSums> thinned = [];
-        var (ranked, at) = (sums.Ranked, 0);
+        var thinned = new QuarterSums[((count - 1) / step) + 1];
+        var (ranked, at, taken) = (sums.Ranked, 0, 0);
         foreach (var index in sums.Names.IsScattered ? Cache.Fetched(order, sums.Fetch) : order)
         {
             first[at] = format.Loss(Half(ranked, index, 0, values).Over(firstValues));
             if (secondValues > 0)
                 second[at] = format.Loss(Half(ranked, index, 1, values).Over(secondValues));
-            if (at++ == thinned.Count * step)
-                thinned.Add(ranked[index]);
+            if (at++ == taken * step)
+                thinned[taken++] = ranked[index];
         }
 
         var paths = format.PathsPerValue;
         return new(name, body.Rows, firstValues * paths, secondValues * paths, first, second, weights, Keys(sums.Names, order))
         {
-            SharesInnerNumbers = SharesNoise([.. thinned], values),
+            SharesInnerNumbers = values > 1 && SharesNoise(thinned, values),
         };
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ExactSum Half(QuarterTable ranked, int index, int half, long values) =>
         values <= 2 ? ranked.Quarter(index, half) : ranked.Quarter(index, 2 * half) + ranked.Quarter(index, (2 * half) + 1);
 

@@ -16,6 +16,9 @@ internal sealed class NameIndex
 
     public int Count => places.Count;
 
+    /// <summary>Whether a name has been sought out of order.</summary>
+    public bool IsScattered => slots is not null;
+
     public ReadOnlySpan<char> this[int number] =>
         places[number] is var (page, start, length) ? text[page].AsSpan(start, length) : [];
 

@@ -23,7 +23,7 @@ internal sealed class NumberedNames
     public int NumberOf(ReadOnlySpan<char> name)
     {
         var length = name.Length - prefix.Length;
-        if (length < padding || length > MostDigits || !name.StartsWith(prefix))
+        if (length < padding || length > MostDigits || (prefix.Length > 0 && !name.StartsWith(prefix)))
             return -1;
         if (length > padding && name[prefix.Length] == '0')
             return -1;

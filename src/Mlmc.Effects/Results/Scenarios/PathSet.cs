@@ -78,7 +78,7 @@ internal struct PathSet
         if (IsEmpty)
             origin = path;
         var offset = path - origin;
-        var step = Step == 1 ? 1 : Euclid.GreatestCommonDivisor(Step, offset);
+        var step = Step == 1 ? 1 : Step == 0 ? Math.Abs(offset) : Euclid.GreatestCommonDivisor(Step, offset);
         var (index, factor) = (step <= 1 ? offset : offset / step, Step == step || Step == 0 ? 1 : Step / step);
         var (low, high) = (Math.Min(lowest * factor, index), Math.Max(highest * factor, index));
         if (high - low >= greatestExtent)
@@ -90,6 +90,7 @@ internal struct PathSet
         return (index, factor);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (int PathBits, int StepBits) Packing(bool hasLowNumbers) => hasLowNumbers ? (50, 6) : (24, 8);
 
     /// <summary>Lays the bits out anew, with room on both sides so that growth is rare.</summary>

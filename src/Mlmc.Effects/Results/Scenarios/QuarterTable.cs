@@ -15,7 +15,7 @@ internal sealed class QuarterTable
 
     private const int Quarters = 4;
 
-    private List<Page> pages = [];
+    private List<SumsPage> pages = [];
     private int widest = 1;
 
     public QuarterSums this[int index]
@@ -26,16 +26,6 @@ internal sealed class QuarterTable
             for (var quarter = 0; quarter < Quarters; quarter++)
                 sums[quarter] = Quarter(index, quarter);
             return sums;
-        }
-
-        set
-        {
-            Parts(index, 1).Clear();
-            for (var quarter = 0; quarter < Quarters; quarter++)
-            {
-                if (value[quarter] != default)
-                    Store(index, quarter, value[quarter]);
-            }
         }
     }
 
@@ -52,6 +42,23 @@ internal sealed class QuarterTable
             (parts[quarter], parts[Quarters + quarter]) = new ExactSum(parts[quarter], parts[Quarters + quarter]) + term;
         else
             Store(index, quarter, new ExactSum(parts[quarter], 0) + term);
+    }
+
+    /// <summary>Moves a scenario's sums after each of its paths' indices i has become i × factor + shift.</summary>
+    public void Reindex(int index, long factor, long shift)
+    {
+        var parts = Parts(index, 1);
+        Span<double> old = stackalloc double[2 * Quarters];
+        for (var part = 0; part < parts.Length; part++)
+            (old[part], parts[part]) = (parts[part], 0);
+        for (var quarter = 0; quarter < Quarters; quarter++)
+        {
+            var (high, low, moved) = (old[quarter], old[Quarters + quarter], (int)(((quarter * factor) + shift) & 3));
+            if (high != 0)
+                Add(index, moved, high);
+            if (low != 0)
+                Add(index, moved, low);
+        }
     }
 
     /// <summary>Brings a scenario's sums into the cache, if they exist yet.</summary>
@@ -85,7 +92,7 @@ internal sealed class QuarterTable
         return page.Parts.AsSpan(place * page.Width, page.Width);
     }
 
-    private Page Enlarge(int index, int needed)
+    private SumsPage Enlarge(int index, int needed)
     {
         while (pages.Count <= index >> Shift)
             pages.Add(new([], 0, 0));
@@ -98,5 +105,5 @@ internal sealed class QuarterTable
         return pages[index >> Shift] = new(parts, scenarios, widest);
     }
 
-    private readonly record struct Page(double[] Parts, int Scenarios, int Width);
+    private readonly record struct SumsPage(double[] Parts, int Scenarios, int Width);
 }

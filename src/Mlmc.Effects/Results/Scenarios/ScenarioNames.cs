@@ -19,29 +19,24 @@ internal sealed class ScenarioNames
 
     public int Count => codes.Count;
 
-    /// <summary>Whether the series' names have come out of order.</summary>
-    public bool IsScattered => successors is not null;
+    /// <summary>Whether names have come out of order, so that finding one takes a look into a large table.</summary>
+    public bool IsScattered => successors is not null || others.IsScattered;
 
     public string this[int index] => codes[index] is var code && code < 0 ? others[~code].ToString() : series!.NameOf(code);
-
-    /// <summary>The name's number if finding it would take a look into a large table, or else null.</summary>
-    public int? ScatteredNumber(ReadOnlySpan<char> name) =>
-        IsScattered && series!.NumberOf(name) is >= 0 and var number ? number : null;
 
     /// <summary>Starts to fetch the name's place from memory, so that finding it needn't wait as long.</summary>
     public void Expect(ReadOnlySpan<char> name)
     {
-        if (ScatteredNumber(name) is { } number)
-            Expect(number);
-        else
+        if (series?.NumberOf(name) is not (>= 0 and var number))
             others.Expect(name);
-    }
-
-    public void Expect(int number)
-    {
-        if (successors?[number >> Shift] is { } page)
+        else if (successors?[number >> Shift] is { } page)
             Cache.Fetch(ref page[number & PageMask]);
     }
+
+    /// <summary>The name's index, or null if it is new.</summary>
+    public int? Find(ReadOnlySpan<char> name) => series?.NumberOf(name) is >= 0 and var number ? Find(number)
+        : others.Find(name) is { } place ? indexOfOther[place]
+        : null;
 
     /// <summary>Whether the name belongs to the series, or has been seen.</summary>
     public bool IsFamiliar(ReadOnlySpan<char> name) =>
@@ -52,7 +47,7 @@ internal sealed class ScenarioNames
     {
         var number = (series ??= new(name)).NumberOf(name);
         if (number >= 0)
-            return FindOrAdd(number);
+            return Find(number) ?? Add(number);
         if (others.Find(name) is { } place)
             return indexOfOther[place];
 
@@ -60,8 +55,6 @@ internal sealed class ScenarioNames
         codes.Add(~others.Add(name));
         return Count - 1;
     }
-
-    public int FindOrAdd(int number) => Find(number) ?? Add(number);
 
     /// <summary>Adds a scenario that is known only by its place.</summary>
     public int AddUnnamed()
@@ -71,13 +64,26 @@ internal sealed class ScenarioNames
     }
 
     /// <summary>The indices in the order of their names, with shorter names first so that 9 comes before 10.</summary>
-    public IEnumerable<int> Order() => successors is null && others.Count == 0 ? Enumerable.Range(0, Count) : Merged();
+    public IEnumerable<int> Order() => others.Count > 0 ? Merged()
+        : successors is null ? Enumerable.Range(0, Count)
+        : Entered(successors);
+
+    private static IEnumerable<int> Entered(int[]?[] successors)
+    {
+        foreach (var page in successors)
+        {
+            foreach (var successor in page ?? [])
+            {
+                if (successor > 0)
+                    yield return successor - 1;
+            }
+        }
+    }
 
     private IEnumerable<int> Merged()
     {
         var (rest, next) = (others.Order(), 0);
-        var numbered = successors?.SelectMany(page => page ?? []).Where(entry => entry > 0).Select(entry => entry - 1)
-            ?? Enumerable.Range(0, Count).Where(index => codes[index] >= 0);
+        var numbered = successors is null ? Enumerable.Range(0, Count).Where(index => codes[index] >= 0) : Entered(successors);
         foreach (var index in numbered)
         {
             for (; next < rest.Length && NameIndex.Compare(others[rest[next]], this[index]) < 0; next++)

@@ -5,7 +5,7 @@ using static System.FormattableString;
 namespace Mlmc.Results.Scenarios;
 
 /// <summary>The running sums of every scenario, from rows in any order.</summary>
-/// <param name="names">The scenarios' names, which it completes.</param>
+/// <param name="names">The scenarios' names.</param>
 /// <param name="hasPathNumbers">Whether values come with them, or else are ranked by position.</param>
 /// <param name="explainRepeat">Gives a likely cause of a repeated path, as a further sentence.</param>
 internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Func<string> explainRepeat)
@@ -14,7 +14,7 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
     private const long MostVacancies = 1 << 28;
 
     /// <summary>Values wait here, so that a shuffled file's scenarios are fetched from memory together, not one by one.</summary>
-    private readonly Entry[] waiting = new Entry[64];
+    private readonly Entry[] waiting = new Entry[Cache.GroupSize];
 
     private PathTable paths = new();
     private SteadyList<long> positions = new();
@@ -43,7 +43,7 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
 
     public long ValuesOf(int index) => hasPathNumbers ? paths[index].Count : positions[index];
 
-    /// <summary>The value counts once <see cref="Post"/> has run. A negative index is a name's number, complemented.</summary>
+    /// <summary>The value counts once <see cref="Post"/> has run.</summary>
     public void Add(int index, long path, Numeral value, DecimalMark? mark, long row)
     {
         waiting[waitingCount++] = new(index, mark, path, value.WithPoint, value.WithComma, row);
@@ -55,13 +55,10 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
     {
         var entries = waiting.AsSpan(0, waitingCount);
         waitingCount = 0;
-        if (entries is [var first, ..] && first.Index < Count - 1)
+        if (names.IsScattered)
             Fetch(entries);
         foreach (ref readonly var entry in entries)
-        {
-            latest = entry.Index < 0 ? names.FindOrAdd(~entry.Index) : entry.Index;
-            Enter(latest, entry);
-        }
+            Enter(latest = entry.Index, entry);
     }
 
     /// <summary>The name of the scenario that had the last value, or nothing before the first.</summary>
@@ -87,7 +84,7 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
         for (var index = 0; index < Count && paths.HasLargeSets; index++)
         {
             if (paths[index].RankShift is not 0 and var shift)
-                sums[index] = sums[index].Reindexed(factor: 1, shift);
+                sums.Reindex(index, factor: 1, shift);
         }
 
         (paths, positions, lastRows) = (new(), new(), new());
@@ -97,20 +94,8 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
     public QuarterTable Ranked => sums;
 
     /// <summary>Nothing in a loop waits for anything else in it, so the cache misses overlap.</summary>
-    private void Fetch(Span<Entry> entries)
+    private void Fetch(ReadOnlySpan<Entry> entries)
     {
-        foreach (ref readonly var entry in entries)
-        {
-            if (entry.Index < 0)
-                names.Expect(~entry.Index);
-        }
-
-        foreach (ref var entry in entries)
-        {
-            if (entry.Index < 0)
-                entry = entry with { Index = names.FindOrAdd(~entry.Index) };
-        }
-
         foreach (ref readonly var entry in entries)
             Fetch(entry.Index);
         foreach (ref readonly var entry in entries)
@@ -155,8 +140,8 @@ internal sealed class ScenarioSums(ScenarioNames names, bool hasPathNumbers, Fun
         var shift = paths.Store(index, set);
         if (factor > 1 || shift != 0)
         {
-            sums[index] = sums[index].Reindexed(factor, shift);
-            withComma?[index] = withComma[index].Reindexed(factor, shift);
+            sums.Reindex(index, factor, shift);
+            withComma?.Reindex(index, factor, shift);
         }
 
         return place + shift;

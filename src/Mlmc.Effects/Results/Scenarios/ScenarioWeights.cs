@@ -29,6 +29,9 @@ internal sealed class ScenarioWeights(int column, ValueReader values)
         }
     }
 
+    /// <summary>Brings a scenario's weight into the cache.</summary>
+    public void Fetch(int index) => weights.Fetch(index);
+
     /// <summary>Scales the weights to add up to 1, and lets go of them as they were read.</summary>
     /// <returns>The scenarios whose weight is then above 0, and those weights, both in the order given.</returns>
     public (IEnumerable<int> Kept, double[] Weights) Take(IEnumerable<int> order, DecimalMark mark)
@@ -48,7 +51,7 @@ internal sealed class ScenarioWeights(int column, ValueReader values)
         }
 
         var (kept, scaled, at) = (count == weights.Count ? order : order.Where(isKept.Get), new double[count], 0);
-        foreach (var index in Cache.Fetched(kept, weights.Fetch))
+        foreach (var index in Cache.Fetched(kept, Fetch))
             scaled[at++] = Of(index, mark) / sum;
         (weights, withComma) = (new(), null);
         return (kept, scaled);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Mlmc.Results.Scenarios;
 
@@ -16,6 +17,7 @@ internal sealed class SteadyList<T>
 
     public T this[int index]
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => stored is not null ? stored[index] : index == Count - 1 ? newest : Predicted(index);
         set
         {
@@ -43,6 +45,7 @@ internal sealed class SteadyList<T>
     }
 
     /// <summary>Brings an item into the cache, if it exists yet.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Fetch(int index) => stored?.Fetch(index);
 
     private T Predicted(int index) => first + (step * T.CreateTruncating(index));
