@@ -11,7 +11,7 @@ internal static class Accuracy
     private static readonly RunOptions Ml2r = new() { Method = Method.Ml2r }, Auto = new();
     private static readonly RunOptions Random = new() { Inner = InnerSampling.Random };
 
-    public static string[] Tables => ["ml2r", "tail", "hard", "literature", "adversarial", "budgets", "particular", "spike"];
+    public static string[] Tables => ["ml2r", "tail", "hard", "literature", "adversarial", "budgets", "particular"];
 
     /// <summary>Prints the rows of a table whose labels match a pattern.</summary>
     public static void Print(string table, int? replications, string filter)
@@ -32,7 +32,6 @@ internal static class Accuracy
         "hard" => (Hard(), 300),
         "budgets" => (Budgets(), 200),
         "adversarial" => (BothSamplers(AdversarialCases.All), 100),
-        "spike" => ([Trial.Of("life", null, [ValueAtRisk(0.7)], Goal.Rmse(0.5), Auto)], 12),
         "particular" => (Particular(), 100),
         _ => (BothSamplers(LiteratureCases.All), 100),
     };
@@ -51,6 +50,7 @@ internal static class Accuracy
     [
         Trial.Of("gaussian", null, [ExpectedShortfall(0.999999)], Goal.Rmse(0.01), Auto),
         Trial.Of("gaussian", null, [ExpectedShortfall(0.999999)], Goal.Rmse(0.01), Random),
+        Trial.Of("life", null, [ValueAtRisk(0.7)], Goal.Rmse(0.5), Auto),
         Trial.Of(LiteratureCases.Named("bkoc") with { Goal = Goal.Rmse(1) }, Auto),
         Trial.Of(LiteratureCases.Named("otm-book") with { Goal = Goal.Budget(1e7) }, Ml2r),
     ];

@@ -11,6 +11,15 @@ switch (args)
     case ["accuracy", var table, .. { Length: <= 2 } more] when Accuracy.Tables.Contains(table):
         Accuracy.Print(table, more.Length > 0 ? int.Parse(more[0], null) : null, more.ElementAtOrDefault(1) ?? "");
         return 0;
+    case ["distribution", .. { Length: <= 1 } more]:
+        ManyTargets.PrintDistribution(BuiltInCase.All, Count(more, 100));
+        return 0;
+    case ["joint", .. { Length: <= 1 } more]:
+        ManyTargets.PrintJointCost(BuiltInCase.All, Count(more, 50));
+        return 0;
+    case ["levels", .. { Length: <= 2 } more]:
+        LevelSweep.Print([.. BuiltInCase.All], Count(more, 40), more.ElementAtOrDefault(1));
+        return 0;
     case ["file-weights"]:
         FileWeights.Print();
         return 0;
@@ -39,8 +48,14 @@ switch (args)
             Usage: dotnet run -c Release --project bench -- SUBCOMMAND
               speed [MLMC]  The kernel and the command against C++, NumPy and Numba. MLMC is the path of another build.
               kernel        Only the kernel, against C++.
-              accuracy ml2r|tail|hard|literature|adversarial|budgets|particular|spike [REPLICATIONS [PATTERN]]
+              accuracy ml2r|tail|hard|literature|adversarial|budgets|particular [REPLICATIONS [PATTERN]]
                             True error, coverage and cost of whole runs. PATTERN picks the rows that match it.
+              distribution [REPLICATIONS]
+                            Cost, width and coverage of --distribution on the built-in models.
+              joint [REPLICATIONS]
+                            The cost of several targets in one run, over that of separate runs.
+              levels [REPLICATIONS [DIR]]
+                            The error by level under one budget, charted in DIR.
               files [MLMC]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
               file-weights  Only the coverage on importance-sampled files.
               sample-file PATH
@@ -53,3 +68,5 @@ switch (args)
             """);
         return 2;
 }
+
+static int Count(string[] words, int usual) => words.Length > 0 ? int.Parse(words[0], null) : usual;

@@ -1,6 +1,5 @@
 using System.Globalization;
 using MathNet.Numerics.Statistics;
-using Mlmc.Requests;
 
 namespace Mlmc.Bench;
 
@@ -31,13 +30,11 @@ internal sealed record Trial(
     /// <summary>Under a budget, the RMSE and the half-width are absolute. A second coverage is the second target's.</summary>
     public string Row(int replications)
     {
-        var runs = new (Replication Run, string[] Warnings)[replications];
-        ParallelLoop.Run(replications, Environment.ProcessorCount, turn =>
+        var runs = Replications.Of(replications, seed =>
         {
-            var at = turn.Number;
-            var result = Model.Estimate(Targets, Goal, at + 1, Options with { Threads = 1 });
-            runs[at] = (Replication.Of(result), [.. result.Warnings.Select(warning => warning.Code).Distinct()]);
-        }, CancellationToken.None);
+            var result = Model.Estimate(Targets, Goal, seed, Options with { Threads = 1 });
+            return (Run: Replication.Of(result), Warnings: result.Warnings.Select(warning => warning.Code).Distinct().ToArray());
+        });
 
         var row = new StudyRow(
             new(Name, Goal, Options), [.. Targets.Select(one => (one, Exact(one)))], [.. runs.Select(one => one.Run)]);

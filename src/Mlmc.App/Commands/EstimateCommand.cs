@@ -41,14 +41,14 @@ internal static class EstimateCommand
         "estimate",
         "Estimate risk measures from results that another program simulated.",
         [
-            Files, Values, Base, Discount, .. TargetFlags.All, Rmse, Tau, Wide, ScenarioColumn, PathColumn, ValueColumn,
-            WeightColumn, Where, Sheet, PathsPerValue, Scenarios, Decimal, .. Output.All,
+            Files, Values, Base, Discount, .. TargetFlags.All, TargetFlags.Distribution, Rmse, Tau, Wide, ScenarioColumn,
+            PathColumn, ValueColumn, WeightColumn, Where, Sheet, PathsPerValue, Scenarios, Decimal, .. Output.All,
         ],
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {
-        var (paths, targets) = (PathsOf(arguments), TargetFlags.Read(arguments));
+        var (paths, targets) = (PathsOf(arguments), TargetFlags.Planned(arguments, TargetFlags.Read(arguments)));
         var (format, goal, tau) = (FormatOf(arguments), PlanFlags.ReadError(arguments, Rmse), arguments.Number(Tau) ?? 0);
         arguments.Demand();
         arguments.Demand([.. format.Faults(), .. ResultsFile.Faults(targets, goal, tau)]);
@@ -59,7 +59,8 @@ internal static class EstimateCommand
         Reclaim(files.Sum(file => (int)file.Scenarios));
         var result = ResultsFile.EstimateWithGoal(files, targets, goal, tau);
         var origin = new Origin(result.Model, null, null, Quoted.ForShell(["mlmc", .. arguments.Words]), output.Seconds);
-        output.Show(new ResultFindings(result, origin) { Files = [.. files], NextError = ExternalSample.ErrorOf(goal, result) });
+        ResultFindings findings = new(result, origin) { Files = [.. files], NextError = ExternalSample.ErrorOf(goal, result) };
+        output.Show(TargetFlags.Shown(arguments, findings));
     }
 
     private static ResultsFile Read(string path, ResultsFormat format, Terminal terminal, bool isAlone)

@@ -13,7 +13,10 @@ internal static class MergeCommand
     private static readonly Option<bool> Save = Flag.Switch("--save", $"Also leave the JSON in the job, as {ResultFile}.");
 
     public static Verb Verb => new(
-        "merge", "Read a job's result from its finished shards.", [JobFlags.Directory, Save, .. Output.All], Run);
+        "merge",
+        "Read a job's result from its finished shards. Target flags read further targets from the same sample.",
+        [JobFlags.Directory, .. TargetFlags.All, TargetFlags.Distribution, Save, .. Output.All],
+        Run);
 
     public static Origin OriginOf(Job job, Output output)
     {
@@ -24,13 +27,22 @@ internal static class MergeCommand
 
     private static void Run(Arguments arguments, Terminal terminal)
     {
+        var further = TargetFlags.Given(arguments);
+        arguments.Demand();
         var job = JobFlags.Open(arguments);
         var output = Output.Open(arguments, terminal);
-        var (result, subject) = (job.Merge(terminal.Cancellation), JobFlags.SubjectOf(job));
-        var findings = new ResultFindings(result, OriginOf(job, output))
-        {
-            Exact = [.. result.Estimates.Select(one => subject?.Exact(one.Target))],
-        };
+        var (merged, subject) = (job.Merge(terminal.Cancellation), JobFlags.SubjectOf(job));
+
+        // Further targets would change a run's plan, so only this command gives them again.
+        var origin = further.IsEmpty && !arguments.IsOn(TargetFlags.Distribution)
+            ? OriginOf(job, output)
+            : OriginOf(job, output) with { Command = Quoted.ForShell(["mlmc", .. arguments.Words]) };
+        var findings = new ResultFindings(merged.With(further), origin) { Exact = target => subject?.Exact(target) };
+
+        // A job that was prepared with the distribution has its quantiles as its last targets.
+        var (end, wasPlanned) = (merged.Estimates.Length, job.Home.Manifest.Command.Contains(TargetFlags.Distribution.Name));
+        if (wasPlanned || arguments.IsOn(TargetFlags.Distribution))
+            findings = findings.WithDistribution((wasPlanned ? end - LossDistribution.Targets.Length : end)..end);
         output.Show(findings);
         if (!arguments.IsOn(Save)) return;
         AtomicFile.Write(job.Home.Folder.PathOf(ResultFile), Encoding.UTF8.GetBytes(JsonText.Of(findings) + "\n"));

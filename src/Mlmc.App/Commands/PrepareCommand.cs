@@ -8,7 +8,7 @@ internal static class PrepareCommand
     public static Verb Verb => new(
         "prepare",
         "Run the pilot and freeze the plan in a job, whose shards can then run anywhere.",
-        [.. RunRequest.Symbols, .. JobFlags.All, JobFlags.Shards, Output.Json],
+        [.. RunRequest.Symbols, TargetFlags.Distribution, .. JobFlags.All, JobFlags.Shards, Output.Json],
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
@@ -23,6 +23,7 @@ internal static class PrepareCommand
 
         IdleFlags.InPlans(arguments, terminal, options);
         var output = Output.Open(arguments, terminal);
+        targets = TargetFlags.Planned(arguments, targets);
         var job = ProgressDisplay.Around(
             terminal, options, shown => Job.Prepare(directory, shards, subject.Model, targets, goal, seed, shown));
         IdleFlags.InChosenPlan(arguments, terminal, options, job.Prepared.Run.Decision.Plan);

@@ -8,22 +8,20 @@ internal static class RunCommand
     public static Verb Verb => new(
         "run",
         "Estimate a model's risk measures: by default, the 99.5% VaR and ES of life.",
-        [.. RunRequest.Symbols, .. JobFlags.All, .. Output.All],
+        [.. RunRequest.Symbols, TargetFlags.Distribution, .. JobFlags.All, .. Output.All],
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {
         var (subject, targets, goal, seed, options) = RunRequest.Read(arguments, terminal);
-        options = JobFlags.Read(arguments, options);
+        (targets, options) = (TargetFlags.Planned(arguments, targets), JobFlags.Read(arguments, options));
         arguments.Demand();
         IdleFlags.InPlans(arguments, terminal, options);
         var output = Output.Open(arguments, terminal);
         var result = ProgressDisplay.Around(terminal, options, shown => subject.Model.Estimate(targets, goal, seed, shown));
         IdleFlags.InChosenPlan(arguments, terminal, options, result.Plan);
         var command = RunFlags.Repeating(arguments, result.Seed!.Value, result.Plan.Tau);
-        output.Show(new ResultFindings(result, new(result.Model, subject.Model.Parameters, result.Seed, command, output.Seconds))
-        {
-            Exact = [.. targets.Select(subject.Exact)],
-        });
+        Origin origin = new(result.Model, subject.Model.Parameters, result.Seed, command, output.Seconds);
+        output.Show(TargetFlags.Shown(arguments, new(result, origin) { Exact = subject.Exact }));
     }
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Mlmc.Reports;
 
 namespace Mlmc.Commands;
 
@@ -7,6 +8,9 @@ internal static class TargetFlags
 {
     /// <summary>Solvency II's level.</summary>
     public const double DefaultLevel = 0.995;
+
+    public static readonly Option<bool> Distribution =
+        Flag.Switch("--distribution", "Add the loss's quantiles from 0.5% to 99.9%, and its mean, each with its interval.");
 
     private static readonly Dictionary<Option, TargetKind> Kinds = new()
     {
@@ -33,6 +37,14 @@ internal static class TargetFlags
     public static ImmutableArray<Target> Read(Arguments arguments) => Given(arguments) is { IsEmpty: false } given
         ? given
         : [Target.ValueAtRisk(DefaultLevel), Target.ExpectedShortfall(DefaultLevel)];
+
+    /// <summary>What a sample is planned for: some targets, and then the distribution's quantiles if it was asked for.</summary>
+    public static ImmutableArray<Target> Planned(Arguments arguments, ImmutableArray<Target> targets) =>
+        arguments.IsOn(Distribution) ? [.. targets, .. LossDistribution.Targets] : targets;
+
+    /// <summary>The findings of a sample that was planned so.</summary>
+    public static ResultFindings Shown(Arguments arguments, ResultFindings findings) =>
+        arguments.IsOn(Distribution) ? findings.WithDistribution(^LossDistribution.Targets.Length..) : findings;
 
     /// <summary>A level is quoted as it was typed, since 150% is no 1.5 to its author.</summary>
     private static bool IsAllowed(Arguments arguments, Option flag, string text, Target target)

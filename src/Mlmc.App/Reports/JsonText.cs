@@ -21,8 +21,8 @@ internal static class JsonText
     public static JsonObject Numbers(IEnumerable<KeyValuePair<string, double>> values) =>
         Present(values.Select(one => (one.Key, Number(one.Value))));
 
-    public static JsonArray Of(IEnumerable<Warning> warnings) =>
-        List(warnings, warning => new JsonObject { ["code"] = warning.Code, ["message"] = warning.Message });
+    public static JsonArray Of(IEnumerable<Warning> warnings) => List(warnings, warning => Present(
+        ("code", warning.Code), ("message", warning.Message), ("target", warning.Target?.Name), ("at", warning.Target?.At)));
 
     public static JsonObject? Of(Goal? goal) => goal is null ? null : Present(("rmse", goal.Error), ("budget", goal.Cost));
 

@@ -9,6 +9,9 @@ internal interface IFindings
 
     Page Page();
 
+    /// <summary>A report's page may have sections that are too dear to make for the terminal.</summary>
+    Page ReportPage() => Page();
+
     /// <summary>Only a report draws them.</summary>
     IEnumerable<Chart> Charts() => [];
 }
@@ -38,7 +41,8 @@ internal sealed record Section(string Name, string Title, ImmutableArray<string>
     /// <summary>Drops the columns in which nothing is known.</summary>
     public Section Trimmed()
     {
-        int[] kept = [.. Enumerable.Range(0, Columns.Length).Where(at => Rows.Any(row => row[at] != TableCell.Unknown))];
+        static bool IsKnown(TableCell cell) => cell != TableCell.Unknown && cell != TableCell.Blank;
+        int[] kept = [.. Enumerable.Range(0, Columns.Length).Where(at => Rows.Any(row => IsKnown(row[at])))];
         return this with
         {
             Columns = [.. kept.Select(at => Columns[at])],

@@ -26,7 +26,7 @@ internal sealed class ReportFolder
     /// <summary>Returns the report's path.</summary>
     public string Write(IFindings findings)
     {
-        var page = findings.Page();
+        var page = findings.ReportPage();
         (Chart Chart, string Svg)[] charts =
             [.. findings.Charts().Where(chart => chart.HasPoints).Select(chart => (chart, ChartSvg.Of(chart)))];
         Save("result.json", JsonText.Of(findings) + "\n");

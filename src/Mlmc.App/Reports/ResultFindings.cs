@@ -9,17 +9,30 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
     /// <summary>How many of the factors that drive the tail are listed.</summary>
     private const int Drivers = 10;
 
-    private static readonly double[] OtherLevels = [0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.995, 0.999];
-
-    /// <summary>One for each estimate, where the model is built in.</summary>
-    public ImmutableArray<double?> Exact { get; init; } = [];
+    /// <summary>A target's value, where the model is built in.</summary>
+    public Func<Target, double?> Exact { get; init; } = _ => null;
 
     public ImmutableArray<ResultsFile> Files { get; init; } = [];
 
     /// <summary>The error that a next run should reach, if one was asked for.</summary>
     public double? NextError { get; init; }
 
+    /// <summary>It is there if it was asked for.</summary>
+    public LossDistribution? Distribution { get; private init; }
+
     private Plan Plan => Result.Plan;
+
+    /// <summary>Adds the distribution, and takes its quantiles out of the estimates that were planned with them.</summary>
+    /// <param name="planned">Where they stand among the estimates. The range is empty if they weren't planned for.</param>
+    public ResultFindings WithDistribution(Range planned)
+    {
+        var (distribution, (start, count)) = (LossDistribution.Of(Result), planned.GetOffsetAndLength(Result.Estimates.Length));
+        return this with
+        {
+            Distribution = distribution,
+            Result = Result with { Estimates = Result.Estimates.RemoveRange(start, count), Warnings = distribution.Warnings },
+        };
+    }
 
     public JsonObject Json() => Origin.Around(
         ("files", Files.IsEmpty ? null : List(Files, file => new JsonObject
@@ -34,7 +47,9 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ("constants", Of(Plan.Constants)),
         ("plan", Of(Plan)),
         ("reason", Result.Reason),
-        ("estimates", List(Result.Estimates.Index(), one => JsonOf(one.Item, Exact.ElementAtOrDefault(one.Index)))),
+        ("estimates", List(Result.Estimates, one => JsonOf(one, Exact(one.Target)))),
+        ("distribution", Distribution?.QuantilesJson()),
+        ("mean", Distribution?.MeanJson()),
         ("levelMeans", List(Result.LevelMeans, level => new JsonObject
         {
             ["mean"] = Number(level.Mean),
@@ -48,13 +63,15 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ("resumedInnerSamples", Result.ResumedInnerSamples),
         ("warnings", Of(Result.Warnings)));
 
-    public Page Page() => new(
-        Origin.Seed is null
-            ? $"Risk measures from {Result.Model}"
-            : $"Risk measures of {Result.Model}, with seed {Origin.SeedText}",
-        [.. new[] { Estimates(), FilesRead(), Levels(), TailDrivers(), NextPlan(), Quantiles() }.OfType<Section>()],
-        Result.Warnings,
-        Origin);
+    public Page Page() => PageWith(Distribution?.Section());
+
+    public Page ReportPage()
+    {
+        if (Distribution is not null) return Page();
+        var section = LossDistribution.Of(Result).Section();
+        const string Advice = "The sample was planned for the targets above. --distribution plans it for these levels too.";
+        return PageWith(Files.IsEmpty ? section with { Notes = section.Notes.Add(Advice) } : section);
+    }
 
     public IEnumerable<Chart> Charts() => ResultCharts.Of(Result);
 
@@ -75,18 +92,22 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         return json;
     }
 
+    private Page PageWith(Section? distribution) => new(
+        Origin.Seed is null
+            ? $"Risk measures from {Result.Model}"
+            : $"Risk measures of {Result.Model}, with seed {Origin.SeedText}",
+        [.. new[] { Estimates(), distribution, FilesRead(), Levels(), TailDrivers(), NextPlan() }.OfType<Section>()],
+        Result.Warnings,
+        Origin);
+
     private Section Estimates()
     {
-        TableCell[] Row(Estimate one, int at)
-        {
-            TableCell Shown(double? value) => TableCell.Within(value, one.Error);
-            return
-            [
-                one.Target.ToString(), Shown(one.Value), Shown(one.Low), Shown(one.High), TableCell.Of(one.StandardError, 2),
-                TableCell.Of(one.BiasAllowance, 2), Shown(one.Plain), Shown(Exact.ElementAtOrDefault(at)),
-            ];
-        }
-
+        TableCell[] Row(Estimate one) =>
+        [
+            one.Target.ToString(), .. TableCell.WithInterval(one), TableCell.Of(one.StandardError, 2),
+            TableCell.Of(one.BiasAllowance, 2), TableCell.Within(one.Plain, one.Error),
+            TableCell.Within(Exact(one.Target), one.Error),
+        ];
         return new Section(
             "estimates",
             "Estimates",
@@ -113,6 +134,11 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     private Section Levels()
     {
+        static TableCell[] Cells(LevelMean term, Level level) =>
+        [
+            .. TableCell.WithInterval(term.Mean, term.Variance is { } variance ? Math.Sqrt(variance / level.Outer) : null),
+            TableCell.Of(term.Variance),
+        ];
         var shape = PlanFindings.SectionOf(Plan, "levels", "Plan and levels");
         string?[] notes =
         [
@@ -132,13 +158,8 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ];
         return shape with
         {
-            Columns = [.. shape.Columns, "Mean", "Variance"],
-            Rows =
-            [
-                .. shape.Rows.Zip(
-                    Result.LevelMeans, (row, level) =>
-                        (TableCell[])[.. row, TableCell.Of(level.Mean, 5), TableCell.Of(level.Variance)]),
-            ],
+            Columns = [.. shape.Columns, "Mean", "95% low", "95% high", "Variance"],
+            Rows = [.. shape.Rows.Select((row, r) => (TableCell[])[.. row, .. Cells(Result.LevelMeans[r], Plan.Levels[r])])],
             Notes = [.. notes.OfType<string>()],
         };
     }
@@ -151,19 +172,19 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         (Result.Goal?.Error is { } error ? $", for a goal of {TableCell.Of(error)}" : "") +
         $", in {TableCell.Of(Origin.Seconds, 2)} s.";
 
-    private Section? TailDrivers() => Plan.Proposal is not { } proposal ? null : new(
+    private Section? TailDrivers() => Plan.Proposal is not { TailCentre.IsEmpty: false } proposal ? null : new(
         "drivers",
         "What drives the tail",
-        ["Outer draw", "Mean in the tail", "As a percentile"],
+        ["Outer draw", "Mean in the tail", "95% low", "95% high", "As a percentile"],
         [
-            .. proposal.Drivers().Take(Drivers)
-                .Select(one => new[] { TableCell.Count(one.Factor + 1), TableCell.Of(one.Mean), TableCell.Share(one.Level) }),
+            .. proposal.Drivers().Take(Drivers).Select(one => (TableCell[])
+                [TableCell.Count(one.Factor + 1), .. TableCell.WithInterval(one.Mean, one.Error), TableCell.Share(one.Level)]),
         ])
     {
         Notes =
         [
             "Outer draws are standard normals, numbered in the model's order. " +
-            "A mean near 0 means no effect, or one on both sides.",
+            "A mean near 0 means no effect, or one on both sides. These are the pilot's figures, for the first target.",
         ],
         ReportOnly = true,
     };
@@ -177,14 +198,4 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
                 "Write each level to its own file, with scenarios of its own.",
             ],
         };
-
-    private Section Quantiles() => new(
-        "quantiles",
-        "Other quantiles of the loss",
-        ["Level", "Loss"],
-        [.. OtherLevels.Select(level => new[] { TableCell.Share(level), TableCell.Of(Result.Quantile(level), 4) })])
-    {
-        Notes = ["These come from the same sample, which was planned for the first target. They have no interval."],
-        ReportOnly = true,
-    };
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Mlmc.Estimation;
 
 namespace Mlmc.Reports;
 
@@ -6,6 +7,12 @@ namespace Mlmc.Reports;
 internal readonly record struct TableCell(string Text, bool IsNumber, double? Value = null)
 {
     public static TableCell Unknown => new("-", true);
+
+    /// <summary>In a column of text, a row that has none.</summary>
+    public static TableCell Blank => new("", false);
+
+    /// <summary>An end of an interval that the sample doesn't give.</summary>
+    public static TableCell Unbounded => new(Estimate.Unbounded, true);
 
     public static implicit operator TableCell(string text) => new(text, false);
 
@@ -24,7 +31,21 @@ internal readonly record struct TableCell(string Text, bool IsNumber, double? Va
         ? (int)Math.Clamp(Math.Floor(Math.Log10(Math.Abs(size))) - Math.Floor(Math.Log10(error.Value)) + 2, 2, 16)
         : 12);
 
+    /// <summary>A value and the two ends of its interval.</summary>
+    public static TableCell[] WithInterval(Estimate estimate) =>
+        WithInterval(estimate.Value, estimate.Low, estimate.High, estimate.Error);
+
+    /// <summary>The same for a mean of many terms, whose standard error may be unknown.</summary>
+    public static TableCell[] WithInterval(double mean, double? error)
+    {
+        var half = TargetEstimator.Z * (error ?? double.PositiveInfinity);
+        return WithInterval(mean, mean - half, mean + half, error);
+    }
+
     public override string ToString() => Text;
+
+    private static TableCell[] WithInterval(double value, double low, double high, double? error) =>
+        [Within(value, error), .. new[] { low, high }.Select(end => double.IsFinite(end) ? Within(end, error) : Unbounded)];
 
     private static string Rounded(double value, int digits)
     {

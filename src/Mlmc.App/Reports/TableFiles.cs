@@ -8,8 +8,7 @@ internal static partial class TableFiles
 {
     /// <summary>Numbers keep all their digits.</summary>
     public static string Csv(Section table) => string.Concat(
-        table.Rows.Select(row => row.Select(cell =>
-                cell.IsNumber ? cell.Value?.ToString(CultureInfo.InvariantCulture) ?? "" : Quoted.ForCsv(cell.Text)))
+        table.Rows.Select(row => row.Select(CsvEntry))
             .Prepend(table.Columns.Select(Quoted.ForCsv))
             .Select(cells => string.Join(',', cells) + "\n"));
 
@@ -32,6 +31,9 @@ internal static partial class TableFiles
         ];
         return string.Join('\n', lines) + "\n";
     }
+
+    private static string CsvEntry(TableCell cell) =>
+        cell.Value?.ToString(CultureInfo.InvariantCulture) ?? (cell == TableCell.Unknown ? "" : Quoted.ForCsv(cell.Text));
 
     [GeneratedRegex(@"[eE]\+?(-?\d+)")]
     private static partial Regex Exponent();

@@ -27,6 +27,7 @@ internal static class PlanJson
         ["pathsForMode"] = Exact(run.Decision.Findings.PathsForMode),
         ["searchedPaths"] = run.Decision.Findings.SearchedPaths,
         ["skew"] = Exact(run.Decision.Findings.Skew),
+        ["biasPerDifference"] = Exact(run.Decision.Findings.BiasPerDifference),
         ["atom"] = run.Decision.Findings.Atom is not { } atom ? null : new JsonObject
         {
             ["loss"] = Exact(atom.Loss),
@@ -60,6 +61,7 @@ internal static class PlanJson
                 SearchedPaths = json.Optional("searchedPaths")?.GetInt64() ?? 0,
                 Noiseless = json.Flag("noiseless"),
                 Skew = json.Optional("skew")?.Number() ?? 0,
+                BiasPerDifference = json.Optional("biasPerDifference")?.Number(),
                 Atom = json.Optional("atom") is { } atom
                     ? new(atom.Number("loss"), atom.Number("error"), atom.Number("mass"))
                     : null,
@@ -133,7 +135,8 @@ internal static class PlanJson
         ["period"] = proposal.Period,
         ["tailCentre"] = Exact(proposal.TailCentre),
         ["scouted"] = proposal.UnshiftedScenarios,
-    }.WithOptional("limit", proposal.Limit is { } limit ? Exact([limit.Sign, limit.Threshold, limit.Weight]) : null);
+    }.WithOptional("limit", proposal.Limit is { } limit ? Exact([limit.Sign, limit.Threshold, limit.Weight]) : null)
+        .WithOptional("tailCentreErrors", proposal.TailCentreErrors.IsEmpty ? null : Exact(proposal.TailCentreErrors));
 
     private static JsonObject WithOptional(this JsonObject json, string name, JsonNode? value)
     {
@@ -153,6 +156,7 @@ internal static class PlanJson
     {
         Period = (int)json.Whole("period"),
         TailCentre = json.Numbers("tailCentre"),
+        TailCentreErrors = json.Optional("tailCentreErrors") is null ? [] : json.Numbers("tailCentreErrors"),
         UnshiftedScenarios = json.Whole("scouted"),
         Limit = json.Optional("limit") is { } limit ? new(limit[0].Number(), limit[1].Number(), limit[2].Number()) : null,
     };

@@ -17,6 +17,9 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
     /// </summary>
     public double Suggested { get; init; }
 
+    /// <summary>The part of the size that only allows for the error in measuring it.</summary>
+    public double Caution { get; init; }
+
     /// <param name="plan">The plan that was sampled.</param>
     /// <param name="expected">The constants that describe this f, if any do.</param>
     /// <param name="difference">The mean antithetic difference at the top level, if it has halves.</param>
@@ -36,7 +39,8 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
 
         // With no constants, one standard error is added, as the interval adds its own two. Constants are overruled only by
         // a difference that is too large even less three standard errors, and the allowance then adds two.
-        if (expected is null) return new(Seen(1, Math.Max(2, growth)), false);
+        var usual = Math.Max(2, growth);
+        if (expected is null) return new(Seen(1, usual), false) { Caution = Seen(1, usual) - Seen(0, usual) };
         var least = Seen(-3, Math.Max(expected.Growth, growth / Tolerance));
         var isContradicted = least > Tolerance * promised && least > error / 4;
         return new(isContradicted ? Seen(2, Math.Max(expected.Growth, growth)) : promised, isContradicted)
@@ -44,6 +48,19 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
             Suggested = plan.Richardson ? Seen(-1, Math.Max(expected.Growth, growth)) : 0,
         };
     }
+
+    /// <summary>
+    /// The bias of a convex f falls slowest at a flat kink, where it goes as the noise's mean size. Normal noise gives the root
+    /// of the paths. A Sobol net's is nearer Laplace's law, where the mean of two halves keeps 3/4 of that size.
+    /// </summary>
+    public static double LeastOrder(bool sobol) => sobol ? Math.Log2(4.0 / 3) : 0.5;
+
+    /// <summary>
+    /// The bias of one level over the difference between its halves and its mean, if the bias falls as some power of the paths.
+    /// Richardson's rule removes one difference.
+    /// </summary>
+    public static double PerDifference(bool richardson, double order) =>
+        Math.Abs((1 / (Math.Pow(2, order) - 1)) - (richardson ? 1 : 0));
 
     /// <summary>Richardson's rule at N paths leaves the bias of ML2R with two levels, at N/2 and N.</summary>
     public static double Proxy(Plan plan, Constants constants) => plan.Richardson

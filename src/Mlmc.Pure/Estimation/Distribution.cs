@@ -86,20 +86,37 @@ internal sealed class Distribution
     }
 
     /// <summary>The midpoint of the first and the last crossing of a level.</summary>
-    public double Quantile(double level) => (FirstCrossing(level) / 2) + (LastCrossing(level) / 2);
+    public double Quantile(double level, double offset = 0) =>
+        (FirstCrossing(level, offset) / 2) + (LastCrossing(level, offset) / 2);
 
-    public double FirstCrossing(double level)
+    /// <summary>Where F̂ first reaches a level plus an offset. The level alone picks the end that F̂ is summed from.</summary>
+    public double FirstCrossing(double level, double offset = 0)
     {
         var bin = 0;
-        while (bin < least.Length - 1 && Gap(bin + 1, level) < 0) bin++;
-        return Crossing(bin, level);
+        while (bin < least.Length - 1 && Gap(bin + 1, level) < offset) bin++;
+        return Crossing(bin, level, offset);
     }
 
-    public double LastCrossing(double level)
+    public double LastCrossing(double level, double offset = 0)
     {
         var bin = least.Length - 1;
-        while (bin > 0 && Gap(bin, level) >= 0) bin--;
-        return Crossing(bin, level);
+        while (bin > 0 && Gap(bin, level) >= offset) bin--;
+        return Crossing(bin, level, offset);
+    }
+
+    /// <summary>
+    /// 1 / density at a level. The usual window may reach a mode, and overstate the density. So narrower ones are tried, and
+    /// believed where they show a lower density beyond chance.
+    /// </summary>
+    /// <param name="level">Where to look.</param>
+    /// <param name="error">The standard error of F̂ there.</param>
+    public double InverseDensity(double level, double error)
+    {
+        var usual = Around(level).Width / Tail(level);
+        double Within(double reach) =>
+            (Quantile(level, reach) - Quantile(level, -reach)) / (2 * reach) is var narrow
+            && narrow * (1 - (Math.Sqrt(2) * error / reach)) > usual ? narrow : usual;
+        return Enumerable.Range(1, 4).Max(halvings => Within(Math.ScaleB(Tail(level) * Math.Log(Window), -halvings)));
     }
 
     /// <summary>The losses near a level, and h = p / density there, as for an exponential tail.</summary>
@@ -156,10 +173,11 @@ internal sealed class Distribution
     /// <summary>F̂ − level, just before a bin.</summary>
     private double Gap(int bin, double level) => Slack + (level < 0.5 ? below[bin] - level : 1 - level - above[bin]);
 
-    private double Crossing(int bin, double level) => (Gap(bin, level), Gap(bin + 1, level)) switch
-    {
-        ( >= 0, _) => least[bin],
-        (_, < 0) => most[bin],
-        var (before, after) => least[bin] + ((most[bin] - least[bin]) * before / (before - after)),
-    };
+    private double Crossing(int bin, double level, double offset) =>
+        (Gap(bin, level) - offset, Gap(bin + 1, level) - offset) switch
+        {
+            ( >= 0, _) => least[bin],
+            (_, < 0) => most[bin],
+            var (before, after) => least[bin] + ((most[bin] - least[bin]) * before / (before - after)),
+        };
 }

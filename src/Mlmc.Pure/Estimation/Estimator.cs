@@ -18,7 +18,7 @@ internal static class Estimator
         ILossEstimate sample, ImmutableArray<Target> targets, Findings findings, Goal? goal = null, double? costOfGoal = null)
     {
         TargetEstimator[] estimators =
-            [.. targets.Select((target, at) => new TargetEstimator(sample, target, findings, at == 0))];
+            [.. targets.Distinct().Select((target, at) => new TargetEstimator(sample, target, findings, at == 0))];
         var (plan, first) = (sample.Plan, estimators[0]);
         var (wanted, price) = (WantedError(first.Estimate, goal), costOfGoal * VarianceOverForecast(first.Measured, plan));
 
@@ -30,14 +30,30 @@ internal static class Estimator
         [
             .. estimators.SelectMany(one => one.Warnings.Where(warning => !IsHarmless(one, warning))),
             .. sample.MethodWarnings(first.Located),
-            .. MissedGoal(first.Estimate, wanted, plan.ExactCost, price),
+            .. MissedGoal(first, wanted, plan.ExactCost, price),
         ];
-
-        // The rule of three: n paths all miss an event of probability 3 / n only once in twenty times.
-        var searched = findings.SearchedPaths + first.Measured.SearchedPaths;
-        return new(plan, sample.Law)
+        return ResultOf(sample, estimators, findings, warnings) with
         {
             Goal = goal,
+            Estimates = [.. targets.Select(target => estimators.First(one => one.Located.Target == target).Estimate)],
+        };
+    }
+
+    /// <summary>Reads targets that the plan wasn't made for.</summary>
+    public static Result ReadFurther(ILossEstimate sample, ImmutableArray<Target> targets, Findings findings)
+    {
+        TargetEstimator[] estimators = [.. targets.Select(target => new TargetEstimator(sample, target, findings, false))];
+        return ResultOf(sample, estimators, findings, estimators.SelectMany(one => one.Warnings));
+    }
+
+    private static Result ResultOf(
+        ILossEstimate sample, TargetEstimator[] estimators, Findings findings, IEnumerable<Warning> warnings)
+    {
+        // The rule of three: n paths all miss an event of probability 3 / n only once in twenty times.
+        var (plan, first) = (sample.Plan, estimators[0]);
+        var searched = (first.IsPlannedFor ? findings.SearchedPaths : 0) + first.Measured.SearchedPaths;
+        return new(plan, sample.Law, further => ReadFurther(sample, further, findings))
+        {
             Estimates = [.. estimators.Select(estimator => estimator.Estimate)],
             Warnings = [.. warnings.Distinct()],
             LevelMeans = [.. sample.LevelMeans(first.Located).Zip(plan.Levels, MeanOf)],
@@ -60,18 +76,19 @@ internal static class Estimator
     private static double? WantedError(Estimate estimate, Goal? goal) =>
         goal?.RelativeError * Math.Abs(estimate.Value) is > 0 and var error ? error : goal?.Error;
 
-    /// <param name="estimate">The first one.</param>
+    /// <param name="first">The first target.</param>
     /// <param name="wanted">Its goal.</param>
     /// <param name="spent">What the sample cost.</param>
     /// <param name="price">
     /// The forecast cost of the goal, if a limit stopped short of it. Sampling noise alone sets a floor.
     /// </param>
-    private static IEnumerable<Warning> MissedGoal(Estimate estimate, double? wanted, double spent, double? price) =>
-        (wanted, price, estimate.Error) switch
+    private static IEnumerable<Warning> MissedGoal(TargetEstimator first, double? wanted, double spent, double? price) =>
+        (wanted, price, first.LikelyError) switch
         {
             ({ } goal, { } cost, var error) when error > goal =>
-                [Warning.LimitReached(estimate.Target, error, goal, Math.Max(cost, spent * Math.Pow(error / goal, 2)))],
-            ({ } goal, _, var error) when error > GoalTolerance * goal => [Warning.GoalMissed(estimate.Target, error, goal)],
+                [Warning.LimitReached(first.Estimate.Target, error, goal, Math.Max(cost, spent * Math.Pow(error / goal, 2)))],
+            ({ } goal, _, var error) when error > GoalTolerance * goal =>
+                [Warning.GoalMissed(first.Estimate.Target, error, goal)],
             _ => [],
         };
 

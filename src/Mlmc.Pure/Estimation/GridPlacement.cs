@@ -34,8 +34,12 @@ internal static class GridPlacement
                 .. quantiles.Concat(thresholds.Select(law.Cdf)).SelectMany(level => Surroundings(opening, level)),
                 .. quantiles.SelectMany(level => Likely(opening, level, fine)),
             ],
-            law.Quantile(quantiles.FirstOrDefault(0.5)));
+            law.Quantile(IsCentredAtMedian(targets, topLevel) ? 0.5 : quantiles.FirstOrDefault(0.5)));
     }
+
+    /// <summary>An expectation's terms are taken about f at the grid's centre. Under weights, a far one adds variance.</summary>
+    public static bool IsCentredAtMedian(ImmutableArray<Target> targets, HalfMeans rows) =>
+        rows.Weights is not null && targets.Any(target => target.Function is not null);
 
     /// <summary>Even bins across what was seen, and beyond it bins that grow by 5% each, for heavy tails.</summary>
     private static IEnumerable<double> WholeRange(Distribution law)
@@ -76,7 +80,7 @@ internal static class GridPlacement
             return Even(wide[0], wide[^1], 2 * bins);
         }
 
-        return Even(law.FirstCrossing(level - margin), law.LastCrossing(level + margin), bins);
+        return Even(law.FirstCrossing(level, -margin), law.LastCrossing(level, margin), bins);
     }
 
     private static IEnumerable<double> Even(double low, double high, int bins) =>

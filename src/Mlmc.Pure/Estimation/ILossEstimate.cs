@@ -68,8 +68,14 @@ internal sealed record PayoffEstimate(
     /// <summary>An upper estimate of the mass of an atom at the threshold that the bias doesn't allow for, or 0.</summary>
     public double AtomMass { get; init; }
 
+    /// <summary>Whether a mode within the noise's reach is no wider than the noise.</summary>
+    public bool HasUnresolvedMode { get; init; }
+
     /// <summary>Whether the bias holds even at an atom, where the tail has no width beside the noise.</summary>
     public bool AllowsForAtom { get; init; }
+
+    /// <summary>How far noise can move a quantile whose bias isn't in <see cref="Bias"/>, in the unit of the loss.</summary>
+    public double NoiseShift { get; init; }
 
     /// <summary>The rare inner events that the sample shows near the threshold.</summary>
     public Jumps Jumps { get; init; }

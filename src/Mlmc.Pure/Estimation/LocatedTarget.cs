@@ -20,7 +20,13 @@ internal enum Payoff
 /// <param name="Shape">The width of that tail, and the inner noise, at v.</param>
 internal sealed record LocatedTarget(Target Target, double Threshold, Payoff Side, TailShape Shape)
 {
+    /// <summary>A kink reads most of the law if more than this lies above it. A shift then gains threefold at most.</summary>
+    public const double MostKinkTail = 1.0 / 3;
+
     public bool IsExpectation => Target.Function is not null;
+
+    /// <summary>Whether its f varies over most of the law, so that no one threshold speaks for it.</summary>
+    public bool ReadsRange => IsExpectation || (Target.IsKink && 1 - Level > MostKinkTail);
 
     /// <summary>The level of the law at the threshold.</summary>
     public double Level => Side == Payoff.Below ? Shape.Tail : 1 - Shape.Tail;

@@ -5,6 +5,9 @@ namespace Mlmc;
 /// <summary>One target's value, with a 95% interval that allows for the bias.</summary>
 public sealed record Estimate
 {
+    /// <summary>What people see for an end that the sample doesn't give.</summary>
+    internal const string Unbounded = "unbounded";
+
     internal Estimate(Target target, double value, double? standardError, double? biasAllowance, double low, double high) =>
         (Target, Value, StandardError, BiasAllowance, Low, High) = (target, value, standardError, biasAllowance, low, high);
 
@@ -36,7 +39,9 @@ public sealed record Estimate
     internal double Error => Math.Min(double.Hypot(StandardError ?? 0, BiasAllowance ?? 0), (High - Low) / 2);
 
     /// <summary>A line for people: the target, its value and its interval.</summary>
-    public override string ToString() => FormattableString.Invariant($"{Target} = {Value:G7} in [{Low:G7}, {High:G7}]");
+    public override string ToString() => FormattableString.Invariant($"{Target} = {Value:G7} in [{End(Low)}, {End(High)}]");
+
+    private static string End(double end) => double.IsFinite(end) ? FormattableString.Invariant($"{end:G7}") : Unbounded;
 }
 
 /// <summary>One level's term for the first target's f, before its weight.</summary>
@@ -47,7 +52,8 @@ public sealed record LevelMean(double Mean, double? Variance);
 /// <summary>All that a run found, and what is needed to repeat it.</summary>
 public sealed record Result
 {
-    internal Result(Plan plan, Distribution distribution) => (Plan, Distribution) = (plan, distribution);
+    internal Result(Plan plan, Distribution distribution, Func<ImmutableArray<Target>, Result> reader) =>
+        (Plan, Distribution, Reader) = (plan, distribution, reader);
 
     /// <summary>The first target's value.</summary>
     public double Value => Estimates[0].Value;
@@ -110,6 +116,9 @@ public sealed record Result
 
     internal Distribution Distribution { get; }
 
+    /// <summary>Reads other targets from the same sample.</summary>
+    internal Func<ImmutableArray<Target>, Result> Reader { get; init; }
+
     /// <summary>The top level's mean antithetic difference, which even a plan with one level measures.</summary>
     internal double? TopDifference { get; init; }
 
@@ -125,6 +134,37 @@ public sealed record Result
     {
         Checks.Demand([.. Checks.Of(Target.ValueAtRisk(level))]);
         return Distribution.Quantile(level);
+    }
+
+    /// <summary>
+    /// Reads any further target from the same sample, with its own interval and warnings. It draws nothing, so a target far from
+    /// those that the run was planned for may have a wide interval.
+    /// </summary>
+    /// <returns>A result whose one estimate is that target's.</returns>
+    /// <exception cref="InvalidInputException">The target's level or threshold is not allowed.</exception>
+    public Result Read(Target target)
+    {
+        ArgumentNullException.ThrowIfNull(target);
+        Checks.Demand([.. Checks.Of(target)]);
+        var (alone, known) = (Reader([target]), Estimates.FirstOrDefault(one => one.Target == target));
+        var warnings = known is null ? Warnings.Union(alone.Warnings) : Warnings;
+        return this with
+        {
+            Estimates = [known ?? alone.Estimates[0]],
+            Warnings = [.. warnings.Where(warning => (warning.Target ?? target) == target)],
+            LevelMeans = alone.LevelMeans,
+            TopDifference = alone.TopDifference,
+            UnseenPathProbability = alone.UnseenPathProbability,
+        };
+    }
+
+    /// <summary>The same result, with more targets after its own. One that it has already is not read again.</summary>
+    internal Result With(ImmutableArray<Target> further)
+    {
+        ImmutableArray<Target> unread = [.. further.Except(Estimates.Select(one => one.Target))];
+        var read = unread.IsEmpty ? this : Reader(unread);
+        Estimate Of(Target target) => Estimates.Concat(read.Estimates).First(one => one.Target == target);
+        return this with { Estimates = [.. Estimates, .. further.Select(Of)], Warnings = [.. Warnings.Union(read.Warnings)] };
     }
 
     /// <summary>Whether two runs found the same from the same plan and seed, however much of it was resumed.</summary>

@@ -17,6 +17,9 @@ internal sealed record TailShape(
     /// <summary>Up to this ratio of noise to width, the bias follows its expansion.</summary>
     public const double MaxNoiseToWidth = 0.7;
 
+    /// <summary>Beyond this one, the expansion is no guide even to its size.</summary>
+    public const double HopelessNoiseToWidth = 1.2;
+
     /// <summary>With this many gaps, the noise is known to 10%.</summary>
     public const int LeastNear = 48;
 
@@ -29,8 +32,17 @@ internal sealed record TailShape(
     /// <summary>The probability that noise carries across that step: E[Z⁺] = 0.4 deviations' worth of it.</summary>
     public double StepLeak => DensityStep * Noise / Math.Sqrt(Math.Tau);
 
-    /// <summary>r = s / h.</summary>
-    public double NoiseToWidth => Noise == 0 ? 0 : Noise / Width;
+    /// <summary>
+    /// r = s / (h (1 − p)). The divisor is the scale of a logistic law with this density: h in a tail, and half of it at the
+    /// median, where the density bends within a fraction of h.
+    /// </summary>
+    public double NoiseToWidth => Noise == 0 ? 0 : Noise / Width / (1 - Tail);
+
+    /// <summary>
+    /// How far noise can move the quantile, whatever the law. The worst is an atom, and by the Gaussian tail bound a share p/2 of
+    /// that gets no further than √(2 ln(2/p)) deviations.
+    /// </summary>
+    public double NoiseReach => Noise * Math.Sqrt(-2 * Math.Log(Tail / 2));
 
     /// <summary>
     /// The most paths that a pilot gives a scenario. Where the noise still hides the tail's width by then, as it does for
@@ -73,8 +85,9 @@ internal sealed record TailShape(
     {
         // With r the ratio for one path, K paths raise the tail by the factor exp(r² / 2K). Its expansion gives c1, and the
         // growth, to which the noise's third cumulant adds. A flat loss has no width, and the cap keeps r finite there.
-        var r = Math.Min(NoiseToWidth, 4) * Math.Sqrt(paths);
-        var (c1, growth) = (Tail * r * r / 2, (r * r / 4) + (skew * r / 3));
+        var bending = Math.Min(NoiseToWidth, 4) * Math.Sqrt(paths);
+        var r = bending * (1 - Tail);
+        var (c1, growth) = (Tail * r * r / 2, (bending * bending / 4) + (skew * bending / 3));
 
         // V1 is the mean square of the antithetic difference over a flat density: 1/√(2π) = 0.4 for an indicator,
         // and E|Z|³ / 6 = 0.266 for a kink.

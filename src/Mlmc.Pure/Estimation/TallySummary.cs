@@ -9,15 +9,18 @@ internal sealed class TallySummary
 {
     private readonly BinSums[][] cells;
     private readonly double[][] functionSums;
+    private readonly HalfMeans[] kept;
 
     /// <param name="schema">What the tally holds.</param>
     /// <param name="grid">The grid of its binned sums. With none, every kept mean gets its own bin.</param>
     /// <param name="tally">It must keep some means at each level.</param>
     public TallySummary(TallySchema schema, Grid? grid, Tally tally)
     {
-        HalfMeans[] kept = [.. tally.Kept.GroupBy(chunk => chunk.Level, chunk => chunk.Halves).OrderBy(level => level.Key)
+        kept = [.. tally.Kept.GroupBy(chunk => chunk.Level, chunk => chunk.Halves).OrderBy(level => level.Key)
             .Select(level => HalfMeans.Concat([.. level]))];
-        (Schema, Grid, TopLevel) = (schema, grid ?? Grid.Exact(kept), kept[^1]);
+        (Schema, TopLevel) = (schema, kept[^1]);
+        var isCentred = GridPlacement.IsCentredAtMedian(schema.Targets, TopLevel);
+        Grid = grid ?? Grid.Exact(kept, isCentred ? Distribution.Of(TopLevel).Quantile(0.5) : null);
         cells = [.. schema.Series.Select(_ => new BinSums[Grid.Bins])];
         functionSums = [.. schema.Series.Select(one => schema.FunctionSums(Grid, kept[one.Level], one.Rule).ToArray())];
         foreach (var part in tally.Binned)
@@ -79,14 +82,21 @@ internal sealed class TallySummary
         return (sum, squares, Count(series));
     }
 
-    /// <summary>One series' mean of an expectation's own f, over independent scenarios.</summary>
+    /// <summary>One series' mean of an expectation's own f.</summary>
     public SampleMean FunctionMean(int series, Target target)
     {
-        var at = 2 * Schema.FunctionTargets.IndexOf(target);
-        var (mean, variance) = SampleMean.Of(functionSums[series][at], functionSums[series][at + 1], Count(series));
-        var rule = Schema.Series[series].Rule;
-        return new(mean + (Math.Round(rule.Mean + rule.First + rule.Second) * target.Payoff(0)(Grid.Centre)), variance);
+        var (at, f, rule) = (2 * Schema.FunctionTargets.IndexOf(target), target.Payoff(0), Schema.Series[series].Rule);
+        var constant = f(at >= 0 ? Grid.Centre : Plain.Quantile(0.5));
+        var (mean, variance) = at >= 0
+            ? MeanOf((functionSums[series][at], functionSums[series][at + 1]), Count(series))
+            : UntalliedMean(series, loss => f(loss) - constant);
+        return new(mean + (Math.Round(rule.Mean + rule.First + rule.Second) * constant), variance);
     }
+
+    /// <summary>With two weighted scenarios in each stratum, the variance of the mean is Σ gap² / J².</summary>
+    public SampleMean MeanOf((double Sum, double Squares) sums, double scenarios) => TopLevel.Weights is null
+        ? SampleMean.Of(sums.Sum, sums.Squares, scenarios)
+        : new(sums.Sum / scenarios, Math.Max(0, sums.Squares) / scenarios / scenarios);
 
     /// <summary>The paths that some of the top level's kept scenarios stand for.</summary>
     public double PathsBehind(int kept) => (double)kept / TopLevel.Count * Plan.Levels[^1].Outer * Plan.Levels[^1].Inner;
@@ -99,6 +109,25 @@ internal sealed class TallySummary
     /// <summary>Losses are taken to be spread evenly within a bin.</summary>
     private static double ShareAbove(in BinSums cell, double threshold) =>
         threshold >= cell.Most ? 0 : threshold < cell.Least ? 1 : (cell.Most - threshold) / (cell.Most - cell.Least);
+
+    /// <summary>
+    /// The mean of an f that the tally didn't sum. The bins give that of its chords, which are straight across each bin. The
+    /// kept scenarios give the rest, and the variances.
+    /// </summary>
+    private SampleMean UntalliedMean(int series, Func<double, double> f)
+    {
+        var (bins, rule, rows) = (cells[series], Schema.Series[series].Rule, kept[Schema.Series[series].Level]);
+        var ofKept = MeanOf(rows.Sums(rule, f, 0), rows.Count);
+        if (rows.Count == Count(series)) return ofKept;
+
+        double Slope(BinSums cell) => cell.Most > cell.Least ? (f(cell.Most) - f(cell.Least)) / (cell.Most - cell.Least) : 0;
+        var chords = Array.ConvertAll(bins, cell => cell.Heaviest == 0 ? default : (Start: f(cell.Least), Slope: Slope(cell)));
+        double Chord(int bin, double loss) => chords[bin].Start + (chords[bin].Slope * (loss - bins[bin].Least));
+        var sum = bins.Zip(chords, (cell, chord) =>
+            (cell.Mass * chord.Start) + (chord.Slope * (cell.Moment - (cell.Mass * (cell.Least - Grid.Centre))))).Sum();
+        var rest = MeanOf(rows.Sums(rule, loss => f(loss) - Chord(Grid.BinOf(loss), loss), 0), rows.Count);
+        return new((sum / Count(series)) + rest.Value, (ofKept.Variance * rows.Count / Count(series)) + rest.Variance);
+    }
 
     private double Count(int series) => Plan.Levels[Schema.Series[series].Level].Outer;
 

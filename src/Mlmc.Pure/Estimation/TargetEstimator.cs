@@ -15,9 +15,6 @@ internal sealed class TargetEstimator
     /// <summary>The usual rule for a count to be near normal. Fewer scenarios in the tail leave it unresolved.</summary>
     public const double LeastInTail = 30;
 
-    /// <summary>With noise of more than this many widths of the tail, even the measured bias is no safe guide.</summary>
-    private const double MostNoiseToWidth = 1.2;
-
     /// <summary>Symmetric noise carries half of an atom across its own place. The rest is a margin for skewed noise.</summary>
     private const double AtomShareThatCrosses = 0.6;
 
@@ -31,7 +28,7 @@ internal sealed class TargetEstimator
     /// <param name="isPlannedFor">Whether the plan was made for this target.</param>
     public TargetEstimator(ILossEstimate sample, Target target, Findings findings, bool isPlannedFor = true)
     {
-        (this.sample, this.findings, Located) = (sample, findings, LocatedTarget.In(sample, target));
+        (this.sample, this.findings, Located, IsPlannedFor) = (sample, findings, LocatedTarget.In(sample, target), isPlannedFor);
         Measured = sample.Measure(Located, isPlannedFor);
         var probed = findings.Atom is { } atom && atom.Reaches(Threshold, Shape.Noise) ? atom.Mass : 0;
         atomMass = Located.IsExpectation ? 0 : Math.Max(probed, Measured.AtomMass);
@@ -47,6 +44,8 @@ internal sealed class TargetEstimator
 
     public LocatedTarget Located { get; }
 
+    public bool IsPlannedFor { get; }
+
     public PayoffEstimate Measured { get; }
 
     public Estimate Estimate { get; }
@@ -59,7 +58,7 @@ internal sealed class TargetEstimator
     {
         double.IsNaN(Measured.StandardError) ? Warning.SingleScenario : null,
         !Located.IsExpectation && !IsResolved ? Warning.TailUnresolved(Target, Measured.ScenariosInTail) : null,
-        HasUntamedJumps ? Warning.HeavyTails : null,
+        HasUntamedJumps ? Warning.HeavyTails(HasTooFewPathsForJumps ? null : Target) : null,
         IsAtomMaterial ? Warning.Atom(Target) : null,
         HasNoisyMeans ? Warning.NoisyMeans(Target) : null,
         Measured.Bias.Contradicted ? Warning.BiasContradicted(Target) : null,
@@ -69,30 +68,33 @@ internal sealed class TargetEstimator
     /// <summary>
     /// The bias to plan for, in the target's unit. It leaves out what an atom adds, which more paths don't shrink.
     /// </summary>
-    public double SmoothBias => (Target.Kind, Math.Max(Bias ?? 0, Measured.Bias.Suggested)) switch
-    {
-        (TargetKind.ValueAtRisk, var bias) => (bias * InverseDensity) + LatticeShift,
-        (TargetKind.ExpectedShortfall, var bias) => bias / (1 - Target.At),
-        (_, var bias) => bias + (Target.IsProbability ? LatticeMass : 0),
-    };
+    public double SmoothBias => InOwnUnit(Math.Max(Bias ?? 0, Measured.Bias.Suggested))
+        + (Target.Kind == TargetKind.ValueAtRisk ? LatticeShift + Measured.NoiseShift : Target.IsProbability ? LatticeMass : 0);
+
+    /// <summary>The error to hold against a goal. Unlike the interval, it takes a measured bias at its face value.</summary>
+    public double LikelyError => Math.Min(
+        Estimate.Error,
+        double.Hypot(Estimate.StandardError ?? 0, Estimate.BiasAllowance - InOwnUnit(Measured.Bias.Caution) ?? 0));
 
     private Target Target => Located.Target;
 
-    private double? Bias => Measured.Bias.Size is { } size && !Target.IsKink && !Located.IsExpectation
+    private double? Bias => Measured is { Bias.Size: { } size, AllowsForAtom: false } && !Target.IsKink && !Located.IsExpectation
         ? Math.Max(size, Shape.StepBias(sample.Plan))
         : Measured.Bias.Size;
 
     private bool IsResolved => Measured.ScenariosInTail >= LeastInTail;
 
     /// <summary>Whether the pilot or the sample showed jumps that could carry the true value outside the interval.</summary>
-    public bool HasUntamedJumps => sample.Plan.Levels[^1].Inner < findings.PathsForJumps / 2
-        || (Measured.Jumps.Shift > 0 && EffectOf(Measured.Jumps) > Margin);
+    public bool HasUntamedJumps => HasTooFewPathsForJumps || (Measured.Jumps.Shift > 0 && EffectOf(Measured.Jumps) > Margin);
+
+    private bool HasTooFewPathsForJumps => sample.Plan.Levels[^1].Inner < findings.PathsForJumps / 2;
 
     /// <summary>How far the payoff's mean may be off, where the law is smooth.</summary>
     private double Margin => (Measured.CriticalValue * Measured.StandardError) + (Bias ?? 0);
 
     private bool HasNoisyMeans => !Located.IsExpectation && IsResolved && !Measured.AllowsForAtom
-        && (Shape.NoiseToWidth > MostNoiseToWidth || sample.Plan.Levels[^1].Inner < findings.PathsForMode / 2);
+        && (Shape.NoiseToWidth > TailShape.HopelessNoiseToWidth || Measured.HasUnresolvedMode
+            || sample.Plan.Levels[^1].Inner < findings.PathsForMode / 2);
 
     /// <summary>An atom moves a kink's mean only in proportion to the noise, so that can be too little to matter.</summary>
     private bool IsAtomMaterial => atomMass > 0 && !(Target.IsKink && AtomExcess < Measured.StandardError);
@@ -106,7 +108,10 @@ internal sealed class TargetEstimator
         get
         {
             var tail = Math.Max(Shape.Tail, sample.SmallestResolvedTail);
-            return sample.Law.Around(Located.Side == Payoff.Below ? tail : 1 - tail).Width / tail;
+
+            // Between the points of a lattice there is no density to find.
+            var error = Shape.LatticeStep > 0 ? double.PositiveInfinity : Measured.StandardError;
+            return sample.Law.InverseDensity(Located.Side == Payoff.Below ? tail : 1 - tail, error);
         }
     }
 
@@ -115,13 +120,17 @@ internal sealed class TargetEstimator
     /// <summary>The probability that the lattice can move across the threshold.</summary>
     private double LatticeMass => LatticeShift > 0 ? Shape.Tail * LatticeShift / Math.Max(Shape.Width, Shape.LatticeStep) : 0;
 
-    /// <summary>
-    /// How far noise can move a quantile that lies at an atom. By the Gaussian tail bound, a share p/2 of the atom gets no
-    /// further than √(2 ln(2/p)) deviations.
-    /// </summary>
-    private double AtomReach => atomMass > 0 ? Shape.Noise * Math.Sqrt(-2 * Math.Log(Shape.Tail / 2)) : 0;
+    private double AtomReach => atomMass > 0 ? Shape.NoiseReach : 0;
 
     private static double? Known(double value) => double.IsFinite(value) ? value : null;
+
+    /// <summary>What an error on the payoff's mean does to the target.</summary>
+    private double InOwnUnit(double error) => Target.Kind switch
+    {
+        TargetKind.ValueAtRisk => error * InverseDensity,
+        TargetKind.ExpectedShortfall => error / (1 - Target.At),
+        _ => error,
+    };
 
     /// <summary>What shifting the losses near the threshold would do to the payoff's mean.</summary>
     private double EffectOf(Jumps jumps)
@@ -157,10 +166,10 @@ internal sealed class TargetEstimator
 
         // An atom moves the quantile by no more than its mass over the density, and no further than noise carries it.
         var atomShift = inverseDensity > 0 ? Math.Min(AtomReach, inverseDensity * atomMass) : AtomReach;
-        var roughness = LatticeShift + atomShift;
+        var roughness = LatticeShift + Math.Max(atomShift, Measured.NoiseShift);
         var widening = roughness + (IsBinWiderThan(standardError) ? law.Resolution(Threshold) : 0);
-        var low = level - margin > 0 ? law.FirstCrossing(level - margin) - widening : double.NegativeInfinity;
-        var high = level + margin < 1 ? law.LastCrossing(level + margin) + widening : double.PositiveInfinity;
+        var low = level - margin > 0 ? law.FirstCrossing(level, -margin) - widening : double.NegativeInfinity;
+        var high = level + margin < 1 ? law.LastCrossing(level, margin) + widening : double.PositiveInfinity;
         var allowance = (inverseDensity * Bias) + roughness;
         return new(Target, Threshold, Known(standardError), allowance, Math.Min(low, Threshold), Math.Max(high, Threshold));
     }

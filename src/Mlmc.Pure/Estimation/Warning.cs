@@ -7,11 +7,17 @@ public sealed partial record Warning
 {
     private Warning(string code, string message) => (Code, Message) = (code, message);
 
+    private Warning(Target? target, string code, string message)
+        : this(code, target is null ? message : $"{target}: {message}") => Target = target;
+
     /// <summary>A name that scripts can rely on, such as "heavy-tails".</summary>
     public string Code { get; }
 
     /// <summary>What was seen, and what to do. Its wording may change.</summary>
     public string Message { get; }
+
+    /// <summary>The target that it is about, or null where it bears on them all.</summary>
+    public Target? Target { get; }
 
     internal static Warning SingleScenario { get; } = new(
         "single-scenario", "A level has only one scenario, so there is no standard error and no interval. Use more scenarios.");
@@ -30,48 +36,58 @@ public sealed partial record Warning
     public override string ToString() => $"{Code}: {Message}";
 
     internal static Warning TailUnresolved(Target target, double scenarios) => new(
+        target,
         "tail-unresolved",
-        Invariant($"{target}: the tail is unresolved, with about {scenarios:0} scenarios in it where 30 are needed. ") +
+        Invariant($"the tail is unresolved, with about {scenarios:0} scenarios in it where 30 are needed. ") +
         "Use more scenarios, or the tail method.");
 
-    internal static Warning HeavyTails { get; } = new(
+    internal static Warning HeavyTails(Target? target) => new(
+        target,
         "heavy-tails",
-        "The paths have rare jumps or heavy tails, which a scenario has too few paths to average out, so the bias may exceed " +
-        "its allowance. Ask for a smaller error or a larger budget, or make the jumps likelier and weight them in the model.");
+        $"{(target is null ? "The" : "the")} paths have rare jumps or heavy tails, which a scenario has too few paths to " +
+        "average out, so the bias may exceed its allowance. Ask for a smaller error or a larger budget, or make the jumps " +
+        "likelier and weight them in the model.");
 
     internal static Warning Atom(Target target) => new(
+        target,
         "atom",
-        $"{target}: the losses bunch at the threshold within the inner noise, as when a cap or a floor gives one loss a " +
+        "the losses bunch at the threshold within the inner noise, as when a cap or a floor gives one loss a " +
         "probability of its own. The interval was widened. Move the threshold away from that loss, or use more paths.");
 
     internal static Warning NoisyMeans(Target target) => new(
+        target,
         "noisy-means",
-        $"{target}: the inner noise is wider than the law's features at the threshold, so the bias may exceed its allowance. " +
+        "the inner noise is wider than the law's features at the threshold, so the bias may exceed its allowance. " +
         "Use more paths a scenario, by a larger budget or a smaller error.");
 
     internal static Warning BiasContradicted(Target target) => new(
+        target,
         "bias-contradicted",
-        $"{target}: the sample shows more bias than the plan allowed for, so the interval was widened. Let the pilot find " +
+        "the sample shows more bias than the plan allowed for, so the interval was widened. Let the pilot find " +
         "the constants, or ask for a smaller error.");
 
     internal static Warning MissedRegion(Target target) => new(
+        target,
         "missed-region",
-        $"{target}: a scenario far from the tail method's proposal fell in the tail, so a region of losses is barely sampled " +
+        "a scenario far from the tail method's proposal fell in the tail, so a region of losses is barely sampled " +
         "and the error is uncertain. Check the result with the method ml2r.");
 
     internal static Warning CoarseHistogram(Target target) => new(
+        target,
         "coarse-histogram",
-        $"{target}: the histogram is coarser here than the standard error, so the interval was widened by one bin. Ask for " +
-        "fewer levels in one run, or for the probability at a threshold, which is never binned.");
+        "the histogram is coarser here than the standard error, so the interval was widened by one bin. Plan a " +
+        "run for this level and few others, or for the probability at a threshold, which is then not binned.");
 
     internal static Warning GoalMissed(Target target, double reached, double goal) => new(
+        target,
         "goal-missed",
-        Invariant($"{target}: the error is about {reached:G2}, where the goal was {goal:G3}. The interval allows for it. ") +
+        Invariant($"the error is about {reached:G2}, where the goal was {goal:G3}. The interval allows for it. ") +
         "Ask for a smaller error, or give a budget.");
 
     internal static Warning LimitReached(Target target, double reached, double goal, double cost) => new(
+        target,
         "goal-missed",
-        Invariant($"{target}: the run stopped at its limit on the cost, with an error of about {reached:G2}. ") +
+        Invariant($"the run stopped at its limit on the cost, with an error of about {reached:G2}. ") +
         Invariant($"The goal of {goal:G3} would cost about {Math.Min(cost, 1e300):0.0e0} inner paths."));
 
     /// <summary>What can be said against a plan before it is sampled.</summary>

@@ -30,9 +30,11 @@ internal sealed record FrozenRun(string Model, long Seed, PilotDecision Decision
     /// <summary>The result, from the tally of all the chunks.</summary>
     public Result Read(Grid? grid, Tally whole)
     {
-        var sample = MethodSelector.EstimateOf(new(Chunking.Schema, grid, whole), Decision.Findings);
-        return Estimator.Read(sample, Targets, Decision.Findings, Decision.Goal, Decision.CostOfGoal) with
+        // A result keeps only the tally, as the opened sample is some 25 times larger.
+        ILossEstimate Opened() => MethodSelector.EstimateOf(new(Chunking.Schema, grid, whole), Decision.Findings);
+        return Estimator.Read(Opened(), Targets, Decision.Findings, Decision.Goal, Decision.CostOfGoal) with
         {
+            Reader = further => Estimator.ReadFurther(Opened(), further, Decision.Findings),
             Plan = Decision.Plan with { Basis = new(Decision.Findings, Targets[0], Decision.Goal, Decision.CostOfGoal) },
             Model = Model,
             Seed = Seed,

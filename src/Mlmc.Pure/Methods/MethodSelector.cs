@@ -32,8 +32,6 @@ internal static class MethodSelector
         { ExactCost: > Checks.CostLimit } => new Refusal(Fault.Of("cost", plan.ExactCost, "at most 1e15")),
         { Proposal: { } proposal } when proposal.Dimension != problem.OuterDimension =>
             new Refusal(new("plan", plan.ToString(), "was made for a model with another number of outer draws")),
-        { Proposal: not null } when problem.Targets.Any(target => target.Function is not null) =>
-            new Refusal(new("plan", plan.ToString(), "is a tail plan, which can't estimate an expectation")),
         _ => Given(problem, plan),
     };
 
@@ -49,15 +47,17 @@ internal static class MethodSelector
     {
         var known = plan.Basis?.Findings ?? Findings.None;
         var basis = plan.Basis?.FirstTarget == problem.FirstTarget ? plan.Basis : null;
+        var isSameModel = known.Subject == problem.ModelIdentity;
+        known = isSameModel && basis is not null ? known : known with { BiasPerDifference = null };
         return new(plan, basis?.Goal, "The plan was given.")
         {
-            Findings = known.Subject == problem.ModelIdentity ? known : known with { Noiseless = false, SearchedPaths = 0 },
+            Findings = isSameModel ? known : known with { Noiseless = false, SearchedPaths = 0 },
             CostOfGoal = basis?.CostOfGoal,
         };
     }
 
     private static Procedure<PilotDecision> TailOrMultilevel(EstimationProblem problem) =>
-        Tail(problem, "The targets lie in one tail, where this method costs less than ML2R.")
+        Tail(problem, "It is expected to cost less than ML2R.")
             .OrElse(reason => reason is TailObstacle obstacle
                 ? Multilevel(problem, $"The tail method doesn't apply, as {obstacle.Clause}.")
                 : reason);

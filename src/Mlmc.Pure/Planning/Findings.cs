@@ -27,6 +27,11 @@ internal sealed record Findings
     /// <summary>How many paths near the threshold were searched for rare jumps.</summary>
     public long SearchedPaths { get; init; }
 
+    /// <summary>
+    /// For a first target whose bias is measured: that bias over the difference between the halves and the mean.
+    /// </summary>
+    public double? BiasPerDifference { get; init; }
+
     /// <summary>An atom near the threshold of the first VaR or probability.</summary>
     public PointMass? Atom { get; init; }
 

@@ -36,6 +36,9 @@ public sealed record Target
     /// <summary>The level of a VaR or an ES, or else the threshold. An expectation has 0.</summary>
     public double At { get; }
 
+    /// <summary>E[L].</summary>
+    internal static Target Mean { get; } = Expectation(loss => loss);
+
     internal Func<double, double>? Function { get; }
 
     /// <summary>The command's flag, and the name in its JSON.</summary>
@@ -46,7 +49,7 @@ public sealed record Target
         TargetKind.Cdf => "cdf",
         TargetKind.Exceedance => "exceed",
         TargetKind.Excess => "excess",
-        _ => "expectation",
+        _ => this == Mean ? "mean" : "expectation",
     };
 
     internal bool IsAtLevel => Kind is TargetKind.ValueAtRisk or TargetKind.ExpectedShortfall;
@@ -83,7 +86,7 @@ public sealed record Target
         TargetKind.Cdf => string.Create(CultureInfo.InvariantCulture, $"P(L <= {At:G12})"),
         TargetKind.Exceedance => string.Create(CultureInfo.InvariantCulture, $"P(L > {At:G12})"),
         TargetKind.Excess => string.Create(CultureInfo.InvariantCulture, $"E[max(L - {At:G12}, 0)]"),
-        _ => "E[f(L)]",
+        _ => this == Mean ? "E[L]" : "E[f(L)]",
     };
 
     /// <summary>The paper's f for this target, once its threshold is known.</summary>

@@ -16,13 +16,16 @@ internal sealed record WeightLimit(double Sign, double Threshold, double Weight)
 /// <param name="Period">Each run of this many scenarios covers all the strata, with two in each.</param>
 internal sealed record Proposal(ImmutableArray<Component> Components, int Period = 2)
 {
-    /// <summary>This share of scenarios is not shifted, which caps every weight at 10.</summary>
-    public const double UnshiftedShare = 0.1;
+    /// <summary>At least this share of scenarios is not shifted, which caps every weight at 10.</summary>
+    public const double LeastUnshiftedShare = 0.1;
 
     public int Dimension => Components[0].Direction.Length;
 
     /// <summary>The mean of each outer normal over the scenarios in the tail, as the pilot saw it.</summary>
     public ImmutableArray<double> TailCentre { get; init; } = [];
+
+    /// <summary>Their standard errors. A plan from an older job has none.</summary>
+    public ImmutableArray<double> TailCentreErrors { get; init; } = [];
 
     /// <summary>The limit on the weights in the tail, if the plan needs one.</summary>
     public WeightLimit? Limit { get; init; }
@@ -36,14 +39,25 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
     /// <summary>
     /// The rule of three: n unshifted scenarios all miss a region of probability 3/n only once in twenty times.
     /// </summary>
-    public double HiddenProbability(long scenarios) => Math.Min(1, 3 / (UnshiftedScenarios + (UnshiftedShare * scenarios)));
+    public double HiddenProbability(long scenarios) => Math.Min(1, 3 / (UnshiftedScenarios + (Components[^1].Share * scenarios)));
 
     /// <summary>
-    /// The outer normals, furthest from 0 in the tail first, each with its mean there and the level of that mean.
+    /// Draws a share of the scenarios from another mixture. Weights in the tail grow as its share falls, and so does their limit.
     /// </summary>
-    public IEnumerable<(int Factor, double Mean, double Level)> Drivers() =>
-        TailCentre.Select((mean, factor) => (factor, mean, Portable.NormalCdf(mean)))
-            .OrderByDescending(one => Math.Abs(one.mean));
+    public Proposal Joined(ImmutableArray<Component> other, double share) => this with
+    {
+        Components = ProposalFit.Joined([(Components, 1 - share), (other, share)]),
+        Limit = Limit?.Weight / (1 - share) is < 1 / LeastUnshiftedShare and var weight ? Limit! with { Weight = weight } : null,
+    };
+
+    /// <summary>
+    /// The outer normals, furthest from 0 in the tail first, each with its mean there, that mean's error, and its level.
+    /// </summary>
+    public IEnumerable<(int Factor, double Mean, double? Error, double Level)> Drivers() =>
+        from one in TailCentre.Index()
+        orderby Math.Abs(one.Item) descending
+        let error = TailCentreErrors.IsEmpty ? null : (double?)TailCentreErrors[one.Index]
+        select (one.Index, one.Item, error, Portable.NormalCdf(one.Item));
 
     /// <summary>The outer normal that the mixture moves most, to either side.</summary>
     public int MostShifted() =>

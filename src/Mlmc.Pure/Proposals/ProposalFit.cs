@@ -41,7 +41,7 @@ internal static class ProposalFit
     public static ImmutableArray<Component> Covering(
         ImmutableArray<Component> clusters, IEnumerable<double[]> outliers, WeightedPoints tail, double heavyWeight)
     {
-        var share = 2 * Proposal.UnshiftedShare;
+        var share = 2 * Proposal.LeastUnshiftedShare;
         foreach (var outlier in outliers)
         {
             var before = new MixtureDensity(WithUnshifted(clusters));
@@ -82,11 +82,23 @@ internal static class ProposalFit
         }).SelectMany(both => both),
     ];
 
-    public static ImmutableArray<Component> WithUnshifted(ImmutableArray<Component> clusters) =>
+    public static ImmutableArray<Component> WithUnshifted(
+        ImmutableArray<Component> clusters, double share = Proposal.LeastUnshiftedShare) =>
     [
-        .. clusters.Select(cluster => cluster with { Share = cluster.Share * (1 - Proposal.UnshiftedShare) }),
-        new Component(Proposal.UnshiftedShare, clusters[0].Direction),
+        .. clusters.Select(cluster => cluster with { Share = cluster.Share * (1 - share) }),
+        new Component(share, clusters[0].Direction),
     ];
+
+    /// <summary>One mixture from several, each with its unshifted part last, in proportion to their sizes.</summary>
+    public static ImmutableArray<Component> Joined(IReadOnlyList<(ImmutableArray<Component> Mixture, double Size)> parts)
+    {
+        var total = parts.Sum(part => part.Size);
+        return
+        [
+            .. parts.SelectMany(part => part.Mixture[..^1].Select(one => one with { Share = one.Share * part.Size / total })),
+            parts[0].Mixture[^1] with { Share = parts.Sum(part => part.Mixture[^1].Share * part.Size) / total },
+        ];
+    }
 
     /// <summary>EM stops once a step gains under a fiftieth of what the BIC charges for a cluster.</summary>
     private static ImmutableArray<Component> Converged(

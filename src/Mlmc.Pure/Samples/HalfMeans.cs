@@ -34,6 +34,23 @@ internal sealed record HalfMeans(double[] First, double[] Second, double FirstSh
     /// <summary>The square of the halves' gap, scaled so that its expectation is the variance of the row's mean.</summary>
     public double NoiseSquare(int row) => FirstShare * (1 - FirstShare) * (First[row] - Second[row]) * (First[row] - Second[row]);
 
+    /// <summary>A row's weighted term for f less a constant.</summary>
+    public double Term(int row, TermRule rule, Func<double, double> f, double constant = 0) =>
+        Weight(row) * rule.Apply(f, Mean(row), First[row], Second[row], constant);
+
+    /// <summary>The sum of the terms, and that of their squares. Weighted rows square the gaps within their strata.</summary>
+    public (double Sum, double Squares) Sums(TermRule rule, Func<double, double> f, double constant)
+    {
+        var (sum, squares, step) = (0.0, 0.0, Weights is null ? 1 : 2);
+        for (var row = 0; row < Count; row += step)
+        {
+            var (term, other) = (Term(row, rule, f, constant), step == 2 ? Term(row + 1, rule, f, constant) : 0);
+            (sum, squares) = (sum + (term + other), squares + ((term - other) * (term - other)));
+        }
+
+        return (sum, squares);
+    }
+
     /// <summary>The deviation of the loss: that of the inner means, less their noise.</summary>
     public double LossDeviation()
     {

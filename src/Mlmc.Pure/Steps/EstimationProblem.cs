@@ -15,6 +15,12 @@ internal sealed record EstimationProblem(
     /// </summary>
     public const double DefaultPathLimit = 1e9;
 
+    /// <summary>
+    /// A further target may have this many times the default error. For a quantile of a normal law, that is 4% of the range from
+    /// its 10% to its 90% quantile.
+    /// </summary>
+    private const double SecondaryErrors = 10;
+
     public Target FirstTarget => Targets[0];
 
     /// <summary>Whether the losses beyond the first target's threshold matter, and not only their probability.</summary>
@@ -23,6 +29,9 @@ internal sealed record EstimationProblem(
     /// <summary>τ: the cost of a scenario, in inner paths.</summary>
     public double Tau => Options.Tau;
 
+    /// <summary>Whether a pilot's rounds may use Sobol points.</summary>
+    public bool UsesSobol => OffersSobol && Options.Inner != InnerSampling.Random;
+
     /// <summary>Tells this model from others, and says nothing else about it.</summary>
     public string ModelIdentity { get; init; } = "";
 
@@ -30,7 +39,13 @@ internal sealed record EstimationProblem(
     public bool ChoosesFreely => Options is { Method: Method.Auto, Planner: null } && Constants is null;
 
     /// <summary>Whether all of a budget is to be spent, so that there is no error to reach.</summary>
-    public bool SpendsBudget => Goal is { IsBudget: true };
+    public bool SpendsBudget => Goal is { IsBudget: true } && !IsSecondary;
+
+    /// <summary>Whether this is the problem of a further target, which shares the limit on the cost but not the error.</summary>
+    public bool IsSecondary { get; private init; }
+
+    /// <summary>The problem of resolving one of the further targets.</summary>
+    public EstimationProblem About(Target further) => this with { Targets = [further], IsSecondary = true };
 
     /// <summary>
     /// The cost that may still be spent, on scenarios of some paths each. It is infinite where there is no limit.
@@ -42,12 +57,13 @@ internal sealed record EstimationProblem(
     /// <summary>The error asked for, or else 1% of the spread of the loss or of f, or 2% of a probability or an excess.</summary>
     public double WantedError(RoughTarget rough)
     {
-        var error = Goal?.Error ?? (Goal?.RelativeError * Math.Abs(rough.Value)) ?? FirstTarget.Kind switch
+        var usual = FirstTarget.Kind switch
         {
             TargetKind.Cdf or TargetKind.Exceedance => 0.02 * rough.Tail,
             TargetKind.Excess => 0.02 * rough.Tail * rough.Width,
             _ => 0.01 * rough.Spread,
         };
+        var error = IsSecondary ? SecondaryErrors * usual : Goal?.Error ?? (Goal?.RelativeError * Math.Abs(rough.Value)) ?? usual;
 
         // A loss that doesn't vary is exact under any goal.
         return error > 0 ? error : 1e-9;

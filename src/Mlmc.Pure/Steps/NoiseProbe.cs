@@ -61,6 +61,10 @@ internal static class NoiseProbe
                select paths;
     }
 
+    /// <summary>A look near a further target's threshold, for jumps alone.</summary>
+    public static Procedure<Findings> LookNear(Scenario[] near, (int Scenarios, int Paths) size, double width) =>
+        Procedure.Draw(Request(near, size)).Then(paths => RecordJumps([Cumulants(paths)], width));
+
     /// <summary>
     /// A look at the scenarios beyond the threshold, whose jumps move a mean excess or a further quantile. Their noise may differ
     /// by orders of magnitude, so each is judged alone.
@@ -69,14 +73,14 @@ internal static class NoiseProbe
     /// <param name="size">From <see cref="SizeFor"/>.</param>
     /// <param name="width">The tail's width.</param>
     public static Procedure<Findings> LookBeyond(Scenario[] beyond, (int Scenarios, int Paths) size, double width) =>
-        beyond.Length == 0 ? Procedure.Record(known => known) :
-        from paths in Procedure.Draw(Request(beyond, size))
-        let noises = Enumerable.Range(0, paths.Count).Select(row => Cumulants(paths, row)).ToArray()
-        from findings in Procedure.Record(known => known.WithJumps(noises.Max(noise => PathsForJumps(noise, width))) with
+        beyond.Length == 0 ? Procedure.Record(known => known) : Procedure.Draw(Request(beyond, size))
+            .Then(paths => RecordJumps([.. Enumerable.Range(0, paths.Count).Select(row => Cumulants(paths, row))], width));
+
+    private static Procedure<Findings> RecordJumps((double Second, double Third, double Fourth)[] noises, double width) =>
+        Procedure.Record(known => known.WithJumps(noises.Max(noise => PathsForJumps(noise, width))) with
         {
             Noiseless = known.Noiseless && noises.All(noise => noise.Second == 0),
-        })
-        select findings;
+        });
 
     private static SampleRequest Request(Scenario[] among, (int Scenarios, int Paths) size) => new(
         new Revisited([.. Enumerable.Range(0, size.Scenarios).Select(at => among[(long)at * among.Length / size.Scenarios])]),

@@ -24,9 +24,9 @@ internal static class SharpMode
         double error,
         Func<Procedure<PointMass?>> probe) => Procedure.State.Then(state =>
     {
-        // Noise moves a quantile by about its own size at most, whatever the law.
+        // Noise moves a quantile by about its own size at most, whatever the law. A further quantile's interval allows for that.
         var isHarmless = problem.FirstTarget is { IsKink: true } or { Function: not null }
-            || (problem.FirstTarget.IsAtLevel && !problem.SpendsBudget && shape.Noise < error);
+            || (problem.FirstTarget.IsAtLevel && (problem.IsSecondary || (!problem.SpendsBudget && shape.Noise < error)));
         if (isHarmless || state.Findings.Atom is not null || round.Paths >= TailShape.MostPathsGiven(state.Findings))
             return state.Findings;
         var leaks = !problem.SpendsBudget
@@ -42,7 +42,11 @@ internal static class SharpMode
     private static double Leak(HalfMeans halves, double threshold, TailShape shape)
     {
         var law = Distribution.Of(halves);
-        var (isLower, error) = (law.Cdf(threshold) < 0.5, Math.Sqrt(shape.Tail * shape.NearWeight / halves.Count));
+        var isLower = law.Cdf(threshold) < 0.5;
+
+        // Weighted scenarios lie in strata, whose gaps give the variance. One may straddle the threshold and show none.
+        var squares = halves.Sums(TermRule.Plain, loss => loss > threshold != isLower ? 1 : 0, 0).Squares;
+        var error = Math.Sqrt(squares + (shape.NearWeight * shape.NearWeight)) / halves.Count;
         return new[] { shape.Tail, Math.Min(0.5, shape.Tail + error) }
             .Max(tail => TailShape.Of(law, halves, isLower ? tail : 1 - tail, 0).StepLeak);
     }

@@ -37,8 +37,8 @@ internal sealed class Grid
     public int Bins => edges.Length - 1;
 
     /// <summary>A bin for every value, so that nothing is lost.</summary>
-    public static Grid Exact(IReadOnlyList<HalfMeans> levels) =>
-        new(levels.SelectMany(rows => rows.Losses()), levels[^1].Mean(levels[^1].Count / 2));
+    public static Grid Exact(IReadOnlyList<HalfMeans> levels, double? centre = null) =>
+        new(levels.SelectMany(rows => rows.Losses()), centre ?? levels[^1].Mean(levels[^1].Count / 2));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int BinOf(double value)

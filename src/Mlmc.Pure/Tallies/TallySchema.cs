@@ -58,13 +58,7 @@ internal sealed record TallySchema(Plan Plan, ImmutableArray<Target> Targets, Im
     {
         foreach (var f in FunctionTargets.Select(target => target.Payoff(0)))
         {
-            var (constant, sum, squares) = (f(grid.Centre), 0.0, 0.0);
-            for (var row = 0; row < rows.Count; row++)
-            {
-                var term = rule.Apply(f, rows.Mean(row), rows.First[row], rows.Second[row], constant);
-                (sum, squares) = (sum + term, squares + (term * term));
-            }
-
+            var (sum, squares) = rows.Sums(rule, f, f(grid.Centre));
             yield return sum;
             yield return squares;
         }

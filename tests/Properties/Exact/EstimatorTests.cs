@@ -51,7 +51,7 @@ public class EstimatorTests
     [InlineData(119, 5, false)]
     public void Noise_beyond_1_2_widths_warns(int scenarios, double blur, bool warns)
     {
-        var rows = Hand.Ladder(scenarios, blur * 25 / Math.Log(2.25));
+        var rows = Hand.Ladder(scenarios, blur * 0.75 * 25 / Math.Log(2.25));
         Assert.Equal(warns, Hand.Read(rows, Target.ValueAtRisk(0.75)).Warns("noisy-means"));
         Assert.False(Hand.Read(Hand.Ladder(scenarios, 500), Square).Warns("noisy-means"));
     }

@@ -29,7 +29,8 @@ public class StratifiedEstimateTests
         var plan = Hand.PlanOf(Shifted) with { Richardson = richardson };
         var summary = Hand.Summarize(plan, [Shifted], [Target.ValueAtRisk(1 - Tail), Target.ExpectedShortfall(1 - Tail)]);
         var (estimates, blur) = (summary.Read().Estimates, Noise / Width);
-        var (quantile, bias) = (estimates[0].Value, Width * (richardson ? Math.Pow(blur, 4) / 4 : blur * blur / 2));
+        var quantile = estimates[0].Value;
+        var bias = Width * blur * blur / 2 * (richardson ? Math.Pow(blur / (1 - Tail), 2) / 2 : 1);
         var (excess, error) = Stratified(loss => Math.Max(loss - quantile, 0) / Tail, LargestExcess(quantile) / Tail, richardson);
         estimates[1].AssertIs(quantile + excess, error, bias);
 

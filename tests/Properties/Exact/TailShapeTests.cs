@@ -21,7 +21,7 @@ public class TailShapeTests
         var shape = ShapeOf(Hand.Ladder(1000, 0.25), level, leastTail);
         Assert.Equal(Enumerable.Range(low - 1, high - low + 1), shape.Near);
         Assert.Equal((Math.Min(level, 1 - level), 0.25, 1, 0), (shape.Tail, shape.Noise, shape.Kurtosis, shape.LatticeStep));
-        Close.Equal(0.25 * Math.Log(2.25) / (high - low), shape.NoiseToWidth);
+        Close.Equal(0.25 * Math.Log(2.25) / (high - low) / (1 - shape.Tail), shape.NoiseToWidth);
     }
 
     // The near losses are 52 to 79, whose middle is 65.5.
@@ -88,7 +88,10 @@ public class TailShapeTests
             loss => Smoothed(loss) * Tail / Width * Math.Exp(-loss / Width), -10 * noise, 40 * Width, 40_000);
         var bias = mean - (Tail * (kink ? Width : 1));
         Close.Equal(bias, predicted.C1 / Paths, 0.005);
-        Close.Equal(bias - (predicted.C1 / Paths), predicted.C1 * predicted.Growth / Paths / Paths, 0.01);
+
+        // The growth is that of a logistic law, whose scale is 1 − p widths.
+        var growth = predicted.Growth * Math.Pow(1 - Tail, 2);
+        Close.Equal(bias - (predicted.C1 / Paths), predicted.C1 * growth / Paths / Paths, 0.01);
     }
 
     // The halves' errors are m ± d, with m and d independent normals. A flat density makes the integral over the loss free of m.

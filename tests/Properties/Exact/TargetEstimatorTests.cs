@@ -182,7 +182,8 @@ public class TargetEstimatorTests
         var summary = Hand.Summarize(Hand.PlanOf(Ladder) with { Richardson = true }, [Ladder], []);
         var reading = summary.Reader(Target.Exceedance(900), new() { Skew = 3000 });
         var blur = 0.25 * Math.Sqrt(8) * Math.Log(2.25) / (934 - 851);
-        Close.Equal(8 * 0.001 * ((blur * blur / 4) + (1000 * blur)) / 32, reading.SmoothBias);
+        var bending = blur / (1 - reading.Shape.Tail);
+        Close.Equal(8 * 0.001 * ((bending * bending / 4) + (1000 * bending)) / 32, reading.SmoothBias);
     }
 
     // Halves on the whole numbers put the means on steps of ½, which move a quantile by up to ¼.

@@ -26,7 +26,7 @@ public class BadInputTests
     [InlineData("run life --seed 1.5", "--seed '1.5'", "whole number")]
     [InlineData("run life --c1 0.1", "--c1 '0.1'", "--v1 and --sigma2")]
     [InlineData("run life --method nested --planner closed-form", "--planner 'closed-form'", "ml2r and mlmc")]
-    [InlineData("run life --method tail --var 0.5", "--method 'tail'", "outside the tails")]
+    [InlineData("run life --method tail --budget 5e3", "--method 'tail'", "budget is too small")]
     [InlineData("run life --worker engine", "--worker 'engine'", "one or the other")]
     [InlineData("run life --vra 0.9", "'--vra'", "--var")]
     [InlineData("run --vra", "'--vra'", "--var")]

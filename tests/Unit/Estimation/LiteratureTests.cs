@@ -12,15 +12,17 @@ public class LiteratureTests
     private static readonly RunOptions Random = new() { Inner = InnerSampling.Random }, Ml2r = new() { Method = Method.Ml2r };
 
     [Theory]
-    [InlineData("median", 1e7)]
+    [InlineData("median", 4e5)]
     [InlineData("barrier", 1e7)]
-    [InlineData("bkoc", 3e6)]
+    [InlineData("bkoc", 3e5)]
     [InlineData("noise-far", 2e6)]
     [InlineData("lognormal2", 4e5)]
     [InlineData("longcall", 1e7)]
     [InlineData("eig", 4e6)]
     [InlineData("book4", 1e6)]
-    [InlineData("evppi-flat", 3e7)]
+    [InlineData("evppi-flat", 1e6)]
+    [InlineData("cte70", 4e5)]
+    [InlineData("bothtails", 4e5)]
     public void Modes_unequal_noise_and_flat_kinks_meet_the_goal_with_no_false_alarm(string name, double mostPaths)
     {
         var problem = LiteratureCases.Named(name);
@@ -130,6 +132,7 @@ public class LiteratureTests
         Assert.Equal(life.Exact(target).Value, result.Value, 4 * 0.5);
         Assert.InRange(result.High - result.Low, 0, 7 * 0.5);
         Assert.Empty(result.Warnings);
+        Assert.InRange(result.Cost, 0, 4e6);
     }
 
     [Fact]

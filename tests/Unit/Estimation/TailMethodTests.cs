@@ -70,20 +70,15 @@ public class TailMethodTests
         Gaussian.Estimate(Var, Goal.Rmse(0.005), 1, Random with { Tau = 1000 }).Plan.K
         > Gaussian.Estimate(Var, Goal.Rmse(0.005), 1, Random).Plan.K);
 
-    [Theory]
-    [InlineData("outside the tails", 0.6, 0.6, 1e6)]
-    [InlineData("both tails", 0.99, 0.01, 1e6)]
-    [InlineData("budget is too small", 0.99, 0.99, 5e3)]
-    public void Auto_falls_back_and_says_why_where_an_explicit_request_is_refused(
-        string reason, double first, double second, double budget)
+    [Fact]
+    public void Auto_falls_back_and_says_why_where_an_explicit_request_is_refused()
     {
-        Target[] targets = [Target.ValueAtRisk(first), Target.ValueAtRisk(second)];
-        var result = Gaussian.Estimate(targets, Goal.Budget(budget), 1);
+        var result = Gaussian.Estimate(Var, Goal.Budget(5e3), 1);
         Assert.Equal(Method.Ml2r, result.Plan.Method);
-        Assert.Contains(reason, result.Reason, StringComparison.Ordinal);
+        Assert.Contains("budget is too small", result.Reason, StringComparison.Ordinal);
         var refusal = Assert.Throws<InvalidInputException>(
-            () => Gaussian.Estimate(targets, Goal.Budget(budget), 1, new() { Method = Method.Tail }));
-        Assert.Contains(reason, refusal.Message, StringComparison.Ordinal);
+            () => Gaussian.Estimate(Var, Goal.Budget(5e3), 1, new() { Method = Method.Tail }));
+        Assert.Contains("budget is too small", refusal.Message, StringComparison.Ordinal);
     }
 
     [Theory]

@@ -91,7 +91,9 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
     {
         if (budget is { } left) return Goal.Budget(left);
         var flat = round.Shape.Width == 0 || IsUnresolved(round);
-        var leastScenarios = problem.FirstTarget.IsAtLevel ? (flat ? 100 : 40) / round.Tail : 100;
+        var forFurther = problem.Targets.Skip(1).Where(target => target.IsAtLevel && problem.ChoosesFreely)
+            .Select(target => 40 / Distribution.Tail(target.At));
+        var leastScenarios = forFurther.Append(problem.FirstTarget.IsAtLevel ? (flat ? 100 : 40) / round.Tail : 100).Max();
         var loosest = Math.Sqrt(constants.Sigma2 / leastScenarios);
 
         // A sharp mode inside the window would overstate the density at the threshold.

@@ -40,19 +40,15 @@ internal sealed record ExternalSample(string Name, long Paths, HalfMeans Halves,
             return Checks.Refuse<Result>(faults);
         }
 
-        var top = levels[^1];
-        var schema = SchemaOf(levels, targets);
-        var (sample, plain) = levels.Any(level => level.HasUnequalWeights)
-            ? Weighted(schema, levels)
-            : Unweighted(schema, [.. levels.Select(level => level with { Weights = null })]);
-        var result = Estimator.Read(sample, targets, Findings.None);
+        var (top, (sample, plain)) = (levels[^1], Open(levels, targets));
+        var result = WithPlain(Estimator.Read(sample, targets, Findings.None), plain);
         return result with
         {
+            Reader = further => ReadFurther(levels, further),
             Model = string.Join(", ", levels.Select(level => level.Name)),
             Reason = levels.Length > 1 ? "The files' paths double, so they are the levels of one plan."
                 : top.HasHalves ? "Each scenario's two halves cancel the first-order bias."
                 : "One value a scenario allows no correction.",
-            Estimates = [.. result.Estimates.Select(one => one with { Plain = plain(one.Target) })],
             Warnings = [.. Overlaps(levels), .. result.Warnings],
             NextPlan = ErrorOf(nextGoal, result) is { } error ? top.PlanFor(sample, targets, error, tau) : null,
         };
@@ -63,6 +59,22 @@ internal sealed record ExternalSample(string Name, long Paths, HalfMeans Halves,
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Probability(int row) => Weights?[row] ?? 1.0 / Count;
+
+    /// <summary>The scenarios are at hand, so further targets get a grid of their own, and are as exact as the first.</summary>
+    private static Result ReadFurther(ExternalSample[] levels, ImmutableArray<Target> targets)
+    {
+        var (sample, plain) = Open(levels, targets);
+        return WithPlain(Estimator.ReadFurther(sample, targets, Findings.None), plain);
+    }
+
+    private static Result WithPlain(Result result, Func<Target, double> plain) =>
+        result with { Estimates = [.. result.Estimates.Select(one => one with { Plain = plain(one.Target) })] };
+
+    private static (ILossEstimate Sample, Func<Target, double> Plain) Open(
+        ExternalSample[] levels, ImmutableArray<Target> targets) =>
+        levels.Any(level => level.HasUnequalWeights)
+            ? Weighted(SchemaOf(levels, targets), levels)
+            : Unweighted(SchemaOf(levels, targets), [.. levels.Select(level => level with { Weights = null })]);
 
     private static IEnumerable<Warning> Overlaps(ExternalSample[] levels) =>
         from upper in levels.Index()

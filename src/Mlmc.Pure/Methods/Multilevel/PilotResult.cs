@@ -27,7 +27,7 @@ public sealed record PilotResult
         Warnings = [.. new[]
         {
             round.Events < TargetEstimator.LeastInTail ? Warning.TailUnresolved(round.Target, round.Events) : null,
-            round.Paths < spent.Findings.PathsForJumps ? Warning.HeavyTails : null,
+            round.Paths < spent.Findings.PathsForJumps ? Warning.HeavyTails(null) : null,
             Beta < 0.3 && round.Events >= TargetEstimator.LeastInTail ? Warning.Atom(round.Target) : null,
             round.NoiseToWidth > 1 ? Warning.NoisyMeans(round.Target) : null,
         }.OfType<Warning>()];

@@ -1,4 +1,4 @@
-using Mlmc.Estimation;
+using Mlmc.Samples;
 
 namespace Mlmc.Methods.Tail;
 
@@ -6,24 +6,31 @@ namespace Mlmc.Methods.Tail;
 /// How far noise carries scenarios out of the body of the law. They have weights near 10, so even a few that reach the tail
 /// would swamp it, however quiet the scenarios near the threshold are.
 /// </summary>
-/// <param name="Median">The median signed loss.</param>
-/// <param name="Reach">How far above that a half's mean gets, in about one of a thousand scenarios from the body.</param>
-internal sealed record BodyNoise(double Median, double Reach)
+/// <param name="unshifted">The signed halves of a round from the model's own law.</param>
+internal sealed class BodyNoise(HalfMeans unshifted)
 {
     /// <summary>
     /// A small plan has about a hundred unshifted scenarios, so one in ten such plans has a half that gets this far.
     /// </summary>
-    private const double Rate = 1e-3;
+    private const double LeastRate = 1e-3;
 
-    /// <summary>From an unshifted round. A scenario is from the body if one of its halves is below the median.</summary>
-    public static BodyNoise Of(TailRound round)
+    private readonly double[] losses = [.. Enumerable.Range(0, unshifted.Count).Select(unshifted.Mean).Order()];
+
+    /// <summary>
+    /// By what factor the noise must fall, for the body to stay short of a threshold. A scenario is from the body if one of its
+    /// halves is below the median of the losses outside the tail.
+    /// </summary>
+    /// <param name="threshold">A signed loss.</param>
+    /// <param name="tail">
+    /// p. From 0.1 on, the body's weights are 1 / p, so a share p³ that crosses adds the tail's own variance of p².
+    /// </param>
+    public double Excess(double threshold, double tail)
     {
-        var (halves, median) = (round.Halves, Distribution.Of(round.Halves with { Weights = null }).Quantile(0.5));
-        var highest = Enumerable.Range(0, halves.Count).Where(row => Math.Min(halves.First[row], halves.Second[row]) < median)
-            .Select(row => Math.Max(halves.First[row], halves.Second[row]) - median).OrderDescending();
-        return new(median, Math.Max(0, highest.ElementAtOrDefault((int)(Rate * halves.Count))));
+        var median = losses[(int)((1 - tail) / 2 * losses.Length)];
+        var reach = Enumerable.Range(0, unshifted.Count)
+            .Where(row => Math.Min(unshifted.First[row], unshifted.Second[row]) < median)
+            .Select(row => Math.Max(unshifted.First[row], unshifted.Second[row]) - median).OrderDescending()
+            .ElementAtOrDefault((int)(Math.Max(LeastRate, Math.Pow(tail, 3)) * losses.Length));
+        return threshold > median ? Math.Max(0, reach) / (threshold - median) : 0;
     }
-
-    /// <summary>By what factor the noise must fall, for that half to stay short of a threshold.</summary>
-    public double Excess(double threshold) => threshold > Median ? Reach / (threshold - Median) : 0;
 }

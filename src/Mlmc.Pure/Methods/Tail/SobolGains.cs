@@ -1,14 +1,26 @@
 using Mlmc.Samples;
+using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
 /// <summary>For each N, the variance of a random inner mean over that of a Sobol one.</summary>
 internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPaths)
 {
+    /// <summary>Sobol must at least halve the variance to be worth its time.</summary>
+    private const double LeastGain = 2;
+
     public static SobolGains None { get; } = new(ImmutableSortedDictionary<long, double>.Empty);
 
     /// <summary>Beyond the probe, no further gain is assumed.</summary>
     public double At(long paths) => ByPaths.IsEmpty ? 1 : ByPaths[Math.Min(paths, ByPaths.Keys.Last())];
+
+    /// <summary>Whether some paths should be Sobol points. If none were probed, they are wherever there is noise.</summary>
+    public bool Favour(EstimationProblem problem, long paths, bool hasNoise) =>
+        problem.Options.Inner == InnerSampling.Sobol || At(paths) >= LeastGain || (this == None && hasNoise && problem.UsesSobol);
+
+    /// <summary>The deviation of a plan's means, over that of a pilot's round.</summary>
+    public double NoiseRatio(long paths, bool sobol, long roundPaths) =>
+        Math.Sqrt(roundPaths * At(roundPaths) / (paths * (sobol ? At(paths) : 1)));
 
     /// <summary>From single paths in two independent nets. Each run of 2^k points of a net is a net itself.</summary>
     public static SobolGains Of(BlockMeans singlePaths)

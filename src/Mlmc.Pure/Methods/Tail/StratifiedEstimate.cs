@@ -8,7 +8,7 @@ namespace Mlmc.Methods.Tail;
 
 /// <summary>
 /// Reads one level of importance-sampled scenarios in strata of two. The gaps within the strata give the variance, and the
-/// tail's shape predicts the bias.
+/// tail's shape predicts the bias wherever it can.
 /// </summary>
 internal sealed class StratifiedEstimate(TallySummary summary, Findings findings) : ILossEstimate
 {
@@ -36,49 +36,48 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         ? Math.Max(LeastFreedom, 2 / gaps.Sum(gap => Math.Pow(gap * gap / total, 2)) * scenarios / (2 * gaps.Length))
         : double.PositiveInfinity;
 
+    /// <summary>The difference between the two terms of each stratum.</summary>
+    public static double[] Gaps(double[] terms) =>
+        [.. Enumerable.Range(0, terms.Length / 2).Select(stratum => terms[2 * stratum] - terms[(2 * stratum) + 1])];
+
     public TailShape ShapeAt(double level) => TailShape.Of(summary.Plain, Kept, level, SmallestResolvedTail);
 
     public SampleMean Mean(Payoff payoff, double threshold) => SeriesMean(0, payoff, threshold);
 
     public PayoffEstimate Measure(LocatedTarget target, bool isPlannedFor)
     {
-        var (shape, isKink, mean) = (target.Shape, target.Target.IsKink, Mean(target.Payoff, target.Threshold));
-        SampleMean? difference = summary.Schema.BiasSeries is { } series
-            ? SeriesMean(series, target.Payoff, target.Threshold)
-            : null;
-        var predicted = shape.Predicted(isKink, Plan.K, findings.Skew);
-        var bias = BiasAllowance.Of(Plan, findings.IsSmooth ? predicted : null, difference, predicted.Growth, mean.Error);
-
-        var indicator = target.Side == Payoff.Below ? Target.Cdf(0) : Target.Exceedance(0);
-        var f = (isKink ? target.Target : indicator).Payoff(target.Threshold);
-        double Term(int row) => summary.Schema.Series[0].Rule.Apply(f, Kept.Mean(row), Kept.First[row], Kept.Second[row]);
-
-        // A stratum that straddles the threshold shows no gap if both its scenarios fall short of it, so one such gap is added.
-        // For an indicator it is a near scenario's weight. For a kink it is the largest term, and at least a width's.
-        var unseenGap = isKink
-            ? Math.Max(shape.Width * shape.NearWeight, Enumerable.Range(0, Kept.Count).Max(row => Kept.Weight(row) * Term(row)))
-            : shape.NearWeight;
+        var (shape, mean) = (target.Shape, SeriesMean(0, target));
+        SampleMean? difference = summary.Schema.BiasSeries is { } series ? SeriesMean(series, target) : null;
+        var terms = Terms(target);
+        var unseenGap = UnseenGap(target, terms);
         var error = double.Hypot(mean.Error, unseenGap / Scenarios);
-        double[] gaps = [.. Gaps(Term), unseenGap];
-        return new(mean.Value, error, Freedom(gaps, Scenarios), bias, EffectiveSampleSize(target))
+        var freedom = Freedom([.. Gaps(terms), unseenGap], Scenarios);
+
+        var predicted = shape.Predicted(target.Target.IsKink, Plan.K, findings.Skew);
+        var bias = BiasAllowance.Of(Plan, findings.IsSmooth ? predicted : null, difference, predicted.Growth, mean.Error);
+        var measured = new PayoffEstimate(mean.Value, error, freedom, bias, EffectiveSampleSize(target))
         {
-            AtomMass = AtomMass(target),
+            AtomMass = target.IsExpectation ? 0 : BumpAt(target).MassNear(target.Threshold, shape),
+            HasUnresolvedMode = !(findings.IsSmooth && isPlannedFor) && !target.IsExpectation && !target.Target.IsKink
+                && BumpAt(target).IsSharpNear(target.Threshold, shape),
             Jumps = Jumps.In(Kept, target.Level, SmallestResolvedTail),
             SearchedPaths = summary.PathsBehind(shape.Near.Length),
-            LatticeShift = Lattice.Shift(Plan, target.Shape.LatticeStep),
+            LatticeShift = Lattice.Shift(Plan, shape.LatticeStep),
             TopDifference = difference?.Value,
         };
+        var perDifference = isPlannedFor ? findings.BiasPerDifference : null;
+        return difference is { } seen ? WithoutExpansion(target, measured, seen, perDifference) : measured;
     }
 
     /// <summary>Weights are reliable only in their own tail, so the probability of the other side is 1 less that.</summary>
     public IEnumerable<SampleMean> LevelMeans(LocatedTarget target)
     {
-        var mean = Mean(target.Payoff, target.Threshold);
-        return [target.OwnPayoff == target.Payoff ? mean : mean with { Value = 1 - mean.Value }];
+        var mean = SeriesMean(0, target);
+        return [target.IsExpectation || target.OwnPayoff == target.Payoff ? mean : mean with { Value = 1 - mean.Value }];
     }
 
     public IEnumerable<Warning> MethodWarnings(LocatedTarget target) =>
-        MissesRegion(target) ? [Warning.MissedRegion(target.Target)] : [];
+        !target.ReadsRange && MissesRegion(target) ? [Warning.MissedRegion(target.Target)] : [];
 
     /// <summary>
     /// One cut weight in the tail moves the estimate by no more than its error, and noise alone can bring it about.
@@ -88,24 +87,80 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
 
     /// <summary>A weight of half the largest is that of a scenario which is likelier unshifted than under the rest.</summary>
     private bool MissesRegion(LocatedTarget target) =>
-        summary.Heaviest(target.Side, target.Threshold) > 0.5 / Proposal.UnshiftedShare || HasManyCutWeights(target);
+        summary.Heaviest(target.Side, target.Threshold) > 0.5 / Proposal.LeastUnshiftedShare || HasManyCutWeights(target);
 
     private IEnumerable<double> WeightsInTail(LocatedTarget target) => Enumerable.Range(0, Kept.Count)
-        .Where(row => Kept.Mean(row) > target.Threshold == (target.Side == Payoff.Above)).Select(Kept.Weight);
+        .Where(row => Kept.Mean(row) > target.Threshold == (target.Payoff != Payoff.Below)).Select(Kept.Weight);
 
-    /// <summary>With two scenarios in each stratum, the variance of the mean is Σ gap² / J².</summary>
+    /// <summary>
+    /// A stratum that straddles the threshold shows no gap if both its scenarios fall short of it, so one such gap is added.
+    /// For an indicator it is a near scenario's weight. For a kink it is the largest term, and at least a width's. Any other f
+    /// may have a step anywhere, which shows between neighbouring strata.
+    /// </summary>
+    private static double UnseenGap(LocatedTarget target, double[] terms) =>
+        target.ReadsRange ? Gaps(terms[1..]).Append(0).Max(Math.Abs)
+        : target.Target.IsKink ? Math.Max(target.Shape.Width * target.Shape.NearWeight, terms.Max())
+        : target.Shape.NearWeight;
+
+    /// <summary>
+    /// Where the tail's shape is a poor guide to the bias, this takes a bound that holds at any law: the noise's reach for a
+    /// quantile, and the measured difference for a continuous f. A probability has no such bound.
+    /// </summary>
+    private PayoffEstimate WithoutExpansion(
+        LocatedTarget target, PayoffEstimate measured, SampleMean difference, double? perDifference)
+    {
+        var shape = target.Shape;
+        bool Prefers(double bound) => shape.NoiseToWidth > TailShape.HopelessNoiseToWidth
+            || (shape.NoiseToWidth > TailShape.MaxNoiseToWidth && bound < measured.Bias.Size);
+        if (target.Target.IsProbability) return measured;
+        if (target.Target.Kind == TargetKind.ValueAtRisk)
+        {
+            double? shift = Prefers(shape.NoiseReach * shape.Tail / shape.Width) ? shape.NoiseReach
+                : measured.HasUnresolvedMode ? Math.Min(shape.NoiseReach, MeasuredShift(target.Target.At))
+                : null;
+            return shift is { } known
+                ? measured with { Bias = new(0, false), NoiseShift = known, AllowsForAtom = true }
+                : measured;
+        }
+
+        var worst = BiasAllowance.PerDifference(Plan.Richardson, BiasAllowance.LeastOrder(Plan.Inner == InnerSampling.Sobol));
+        var size = (perDifference ?? worst) * (Math.Abs(difference.Value) + difference.Error);
+        return perDifference is not null || target.ReadsRange || Prefers(size)
+            ? measured with { Bias = new(size, false), AtomMass = 0, AllowsForAtom = true }
+            : measured;
+    }
+
+    /// <summary>
+    /// How far noise has moved a quantile, from how much further it moves that of the halves. Beside a feature of any shape,
+    /// the shift grows at least as the noise does.
+    /// </summary>
+    private double MeasuredShift(double level)
+    {
+        var halves = Distribution.Of([.. Kept.First, .. Kept.Second], [.. Kept.Weights!, .. Kept.Weights!]);
+        var further = Math.Abs(halves.Quantile(level) - Distribution.Of(Kept).Quantile(level));
+        return BiasAllowance.PerDifference(richardson: false, BiasAllowance.LeastOrder(sobol: false)) * further;
+    }
+
+    /// <summary>The kept scenarios' weighted terms.</summary>
+    private double[] Terms(LocatedTarget target)
+    {
+        var indicator = target.Side == Payoff.Below ? Target.Cdf(0) : Target.Exceedance(0);
+        var f = (target.Target.IsKink || target.IsExpectation ? target.Target : indicator).Payoff(target.Threshold);
+        var (rule, constant) = (summary.Schema.Series[0].Rule, target.ReadsRange ? f(Law.Quantile(0.5)) : 0);
+        return [.. Enumerable.Range(0, Kept.Count).Select(row => Kept.Term(row, rule, f, constant))];
+    }
+
+    /// <summary>A low kink is read as any f is, about its value at the median, so that the weights add little variance.</summary>
+    private SampleMean SeriesMean(int series, LocatedTarget target) =>
+        target.IsExpectation ? summary.FunctionMean(series, target.Target)
+        : target.ReadsRange ? summary.FunctionMean(series, Target.Expectation(target.Target.Payoff(target.Threshold)))
+        : SeriesMean(series, target.Payoff, target.Threshold);
+
     private SampleMean SeriesMean(int series, Payoff payoff, double threshold)
     {
         var (sum, squaredGaps, scenarios) = summary.Sums(series, payoff, threshold);
-        return new(sum / scenarios, Math.Max(0, squaredGaps) / scenarios / scenarios);
+        return summary.MeanOf((sum, squaredGaps), scenarios);
     }
-
-    /// <summary>The difference between the two weighted terms of each kept stratum.</summary>
-    private double[] Gaps(Func<int, double> term) =>
-    [
-        .. Enumerable.Range(0, Kept.Count / 2).Select(stratum => 2 * stratum)
-            .Select(row => (Kept.Weight(row) * term(row)) - (Kept.Weight(row + 1) * term(row + 1))),
-    ];
 
     /// <summary>(Σw)² / Σw² beyond the threshold, scaled from the kept scenarios to all.</summary>
     private double EffectiveSampleSize(LocatedTarget target)
@@ -114,18 +169,16 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         return weights.Length == 0 ? 0 : Math.Pow(weights.Sum(), 2) / weights.Sum(w => w * w) * Scenarios / Kept.Count;
     }
 
-    private double AtomMass(LocatedTarget target)
+    private DensityBump BumpAt(LocatedTarget target)
     {
         var nearWeight = target.Shape.NearWeight;
         double Variance(BumpWindows windows)
         {
             var oneMoreGapEach = windows.Slopes.Sum(slope => Math.Pow(slope * nearWeight / Scenarios, 2));
-            return (Gaps(row => windows.SlopeAt(Kept.Mean(row))).Sum(gap => Math.Pow(gap, 2)) / Kept.Count / Scenarios)
-                + oneMoreGapEach;
+            return (Kept.Sums(TermRule.Plain, windows.SlopeAt, 0).Squares / Kept.Count / Scenarios) + oneMoreGapEach;
         }
 
-        return new DensityBump(
-            Kept, loss => SeriesMean(summary.Schema.PlainSeries, target.Side, loss).Value, nearWeight / Scenarios, Variance)
-            .MassNear(target.Threshold, target.Shape);
+        return new(
+            Kept, loss => SeriesMean(summary.Schema.PlainSeries, target.Side, loss).Value, nearWeight / Scenarios, Variance);
     }
 }

@@ -1,5 +1,3 @@
-using Mlmc.Estimation;
-using Mlmc.Numerics;
 using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Steps;
@@ -18,59 +16,29 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     /// <summary>With fewer, the variance rests on too few strata for a plan to meet its error.</summary>
     public const int LeastScenarios = 1024;
 
-    /// <summary>Richardson's rule multiplies an indicator's inner variance by this.</summary>
-    private const double RichardsonPrice = 2.64;
-
-    /// <summary>Sobol must at least halve the variance to be worth its time.</summary>
-    private const double LeastGain = 2;
-
     /// <summary>
     /// A large plan repeats its strata in runs of about this many scenarios, so that its opening covers them all.
     /// </summary>
     private const int LargePeriod = 4096;
 
-    /// <summary>
-    /// Every N and rule, with the variance split by the last round's halves. Those whose noise is too large for the bias's
-    /// expansion, or whose paths are too few for the jumps, are marked.
-    /// </summary>
-    public static IEnumerable<(TailDesign Design, bool IsSafe)> All(EstimationProblem problem, TailFit fit, Findings findings)
-    {
-        var (round, gains, kink) = (fit.Round, fit.Gains, problem.FirstTarget.IsKink);
-        var unit = problem.PayoffToTargetScale(round.Shape.Tail, round.Shape.Width);
-        double Payoff(double loss) => unit * (kink ? Math.Max(loss - round.Threshold, 0) : loss > round.Threshold ? 1 : 0);
-        var (inner, outer) = VarianceParts(fit, problem.FirstTarget, Payoff);
-        for (long paths = 2; paths <= TailShape.MostPathsGiven(findings); paths *= 2)
-        {
-            var sobol = problem.Options.Inner == InnerSampling.Sobol || gains.At(paths) >= LeastGain
-                || (gains == SobolGains.None && round.Shape.Noise > 0 && new TailSearch(problem).UsesSobol);
-            var ratio = Math.Sqrt(round.Paths * gains.At(round.Paths) / (paths * (sobol ? gains.At(paths) : 1)));
-            var shape = round.Shape with { Noise = round.Shape.Noise * ratio };
-            var quietening =
-                Math.Sqrt(paths * (sobol ? gains.At(paths) : 1) / TailSearch.FirstPaths / gains.At(TailSearch.FirstPaths));
-            var isSafe = paths >= findings.LeastPaths && quietening >= fit.Body.Excess(round.Threshold)
-                && shape.NoiseToWidth <= TailShape.MaxNoiseToWidth;
-            foreach (var richardson in new[] { false, true })
-            {
-                var innerFactor = kink ? ratio * ratio / 2 : (richardson ? RichardsonPrice : 1) * ratio / Math.Sqrt(2);
-                var variance = outer + (inner * innerFactor);
-                var design = new TailDesign(paths, richardson, sobol, variance, 0);
-                var bias = BiasAllowance.Proxy(design.ToPlan(problem, null, 2), shape.Predicted(kink, paths, findings.Skew));
-                yield return (design with { Bias = unit * bias }, isSafe);
-            }
-        }
-    }
+    /// <summary>The further targets' parts, whose scenarios come on top of the first target's.</summary>
+    public FurtherParts Further { get; init; } = FurtherParts.None;
 
     /// <summary>
     /// A forecast bias goes as the fourth power of a ratio that a round shows only to 20%, so it may be double.
     /// </summary>
     public TailDesign Cautious => this with { Bias = 2 * Bias };
 
-    /// <summary>J: enough for an error, or all that a budget pays for.</summary>
+    /// <summary>The first target's scenarios: enough for an error, or its share of all that a budget pays for.</summary>
     public double Scenarios(Goal goal, double tau) => goal.Cost is { } budget
-        ? Math.Floor(budget / (tau + Paths))
+        ? Further.LeftOf(Math.Floor(budget / (tau + Paths)))
         : Math.Max(LeastScenarios, Math.Ceiling(Variance / ((goal.Error!.Value * goal.Error.Value) - (Bias * Bias))));
 
-    public double Cost(Goal goal, double tau) => Scenarios(goal, tau) * (tau + Paths);
+    /// <summary>J: the scenarios of all the targets.</summary>
+    public double AllScenarios(Goal goal, double tau) =>
+        goal.Cost is { } budget ? Math.Floor(budget / (tau + Paths)) : Further.AddedTo(Scenarios(goal, tau));
+
+    public double Cost(Goal goal, double tau) => AllScenarios(goal, tau) * (tau + Paths);
 
     public double Error(Goal goal, double tau) => Math.Sqrt((Variance / Scenarios(goal, tau)) + (Bias * Bias));
 
@@ -93,27 +61,5 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
             Richardson = Richardson,
             Proposal = proposal is null ? null : proposal with { Period = period },
         };
-    }
-
-    /// <summary>
-    /// What the paths of one half add, and what the scenarios add within their strata. For an indicator, the plan has a
-    /// narrower proposal than the round had, so both are scaled by what the plan's weights would do to the first.
-    /// </summary>
-    private static (double Inner, double Outer) VarianceParts(TailFit fit, Target target, Func<double, double> f)
-    {
-        var (rows, planned) = (fit.Round.Halves, new MixtureDensity(fit.ProposalFor(target, 0).Components));
-        double First(int row) => rows.Weight(row) * f(rows.First[row]);
-        double Second(int row) => rows.Weight(row) * f(rows.Second[row]);
-        double Gap(int row) => Math.Pow(First(row) - Second(row), 2) / 2;
-        double Reweighted(int row) =>
-            Gap(row) * Math.Min(planned.Weight(fit.Round.Scenarios[row].Normals), fit.Round.HeavyWeight) / rows.Weight(row);
-        int[] noisy = [.. Enumerable.Range(0, rows.Count).Where(row => Gap(row) > 0)];
-        var inner = noisy.Sum(Gap) / rows.Count;
-        var gain = noisy.Length > 0 && !target.IsKink ? noisy.Sum(Reweighted) / noisy.Sum(Gap) : 1;
-        var products = Moments.Of([.. Enumerable.Range(0, rows.Count / 2).Select(stratum =>
-            (First(2 * stratum) - First((2 * stratum) + 1)) * (Second(2 * stratum) - Second((2 * stratum) + 1)) / 2)]).SampleMean;
-
-        // The products are noisy, and an overestimate would favour too few paths.
-        return (gain * inner, gain * Math.Max(products.Value - products.Error, 0.02 * inner));
     }
 }

@@ -1,3 +1,4 @@
+using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Steps;
 
@@ -7,7 +8,7 @@ namespace Mlmc.Methods.Tail;
 /// <param name="Round">The latest round, from which the paths are forecast.</param>
 /// <param name="Body">What the first round showed of the noise far from the tail.</param>
 /// <param name="UnshiftedScenarios">How many scenarios were drawn from the model's own law.</param>
-internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedScenarios)
+internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedScenarios) : ITargetFit
 {
     /// <summary>They cover the round's tail, and the outliers.</summary>
     public ImmutableArray<Component> Clusters { get; init; } = [];
@@ -30,6 +31,12 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
 
     public SobolGains Gains { get; init; } = SobolGains.None;
 
+    /// <summary>What a next round is drawn from.</summary>
+    public ImmutableArray<Component> Mixture => ProposalFit.WithUnshifted(Clusters, Round.UnshiftedShare);
+
+    /// <summary>By what factor the first round's noise must fall, for the body to stay out of the tail.</summary>
+    public double BodyExcess => Body.Excess(Round.Threshold, Round.Shape.Tail);
+
     /// <summary>Fits the clusters anew to a round, keeping the outliers covered.</summary>
     public TailFit RefittedTo(TailRound round) => this with
     {
@@ -42,23 +49,30 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
     /// <summary>
     /// An indicator varies only at the threshold, so its proposal is narrowed there. A kink needs the whole tail.
     /// </summary>
-    /// <param name="target">The first one.</param>
-    /// <param name="errorTimesScenarios">The plan's error on the payoff's mean, times J.</param>
-    public Proposal ProposalFor(Target target, double errorTimesScenarios)
+    public Proposal ProposalFor(double errorTimesScenarios)
     {
+        var target = Round.Target;
         var clusters = !target.IsKink ? ProposalFit.Sharpened(Clusters, Round.Near)
-            : Round.Sign > 0 && Round.Deep is { } deep ? ProposalFit.Deepened(Clusters, deep)
+            : Round.Deep is { } deep ? ProposalFit.Deepened(Clusters, deep)
             : Clusters;
 
         // At this weight, one scenario moves the estimate by about the error. Cutting weights there biases the estimate by
         // at most a quarter of the error, as the variance of what is cut is part of the error.
         var limit = Math.Max(Round.HeavyWeight, errorTimesScenarios / (target.IsKink ? Round.Shape.Width : 1));
-        var nearStart = Round.Law.Around(1 - Round.Shape.Tail).Low;
-        return new(ProposalFit.WithUnshifted(clusters))
+        var (nearStart, beyond) = (Round.Law.Around(Round.Level).Low, Round.Beyond);
+        var ((means, squares), size) = (beyond.Moments(), beyond.EffectiveSize);
+        return new(ProposalFit.WithUnshifted(clusters, Round.UnshiftedShare))
         {
-            TailCentre = [.. Round.Beyond.Moments().Means],
+            TailCentre = [.. means],
+            TailCentreErrors = [.. means.Zip(squares, (mean, square) => Math.Sqrt(Math.Max(0, square - (mean * mean)) / size))],
             UnshiftedScenarios = UnshiftedScenarios,
-            Limit = CutsWeights && limit < 1 / Proposal.UnshiftedShare ? new(Round.Sign, nearStart, limit) : null,
+            Limit = CutsWeights && limit < 1 / Round.UnshiftedShare ? new(Round.Sign, nearStart, limit) : null,
         };
     }
+
+    public IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, Findings findings) =>
+        TailForecast.Designs(problem, this, findings);
+
+    public (Constants Constants, double LeastK) ForMl2r(Findings findings) =>
+        (Round.Shape.Predicted(Round.Target.IsKink, Round.Paths * Gains.At(Round.Paths), findings.Skew), 1);
 }

@@ -9,12 +9,6 @@ internal sealed record TailObstacle(string Clause) : DeclineReason
 {
     public static TailObstacle NoNormals { get; } = new("the scenario has no normals to shift");
 
-    public static TailObstacle Expectation { get; } = new("an expectation is not a tail measure");
-
-    public static TailObstacle BothTails { get; } = new("no one proposal serves targets in both tails");
-
-    public static TailObstacle FarApart { get; } = new("no one proposal serves targets so far apart");
-
     public static TailObstacle NoScenarioReaches { get; } = new("no scenario reaches the threshold");
 
     public static TailObstacle ShiftIneffective { get; } = new("shifting the scenario's normals hardly reaches the tail");
@@ -35,10 +29,6 @@ internal sealed record TailObstacle(string Clause) : DeclineReason
 
     public static TailObstacle BudgetTooSmall(double enough) =>
         new(Invariant($"the budget is too small for it, which needs about {Math.Ceiling(enough):0}"));
-
-    public static TailObstacle OutsideTails(Target target) => new($"{target} is outside the tails");
-
-    public static TailObstacle NeedsWholeRange(Target target) => new($"{target} depends on the whole range of losses");
 
     public static TailObstacle OverCostLimit(double cost) =>
         new(Invariant($"it would cost {cost:0.0e0}, over the limit of 1e15"));

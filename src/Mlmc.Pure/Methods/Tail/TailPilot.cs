@@ -1,12 +1,12 @@
-using Mlmc.Estimation;
 using Mlmc.Samples;
 using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
 /// <summary>
-/// The tail method's pilot. It finds the tail, looks deep at the paths there, searches for separate regions, and chooses the
-/// paths of a scenario. For an error, a trial then sets the number of scenarios.
+/// The tail method's pilot. It finds the first target's threshold, looks deep at the paths there, searches for separate regions,
+/// adds parts for the further targets, and chooses the paths of a scenario. For an error, a trial then sets the number of
+/// scenarios. A first target that reads most of the law has no threshold to find, and goes to the <see cref="RangePilot"/>.
 /// </summary>
 internal sealed class TailPilot(EstimationProblem problem)
 {
@@ -17,36 +17,28 @@ internal sealed class TailPilot(EstimationProblem problem)
     private const double SearchShare = 0.05, SearchEvents = 25;
 
     private readonly TailSearch search = new(problem);
-    private readonly TailPlanner planner = new(problem);
+    private readonly TailPlanner planner = new(problem, FurtherParts.None);
 
     private double Tau => problem.Tau;
 
-    public Procedure<PilotDecision> Run() => (TailEligibility.BeforeDrawing(problem) ?? search.Find())
+    public Procedure<PilotDecision> Run() => (TailEligibility.BeforeDrawing(problem) ?? search.DrawFirstRound()).Then(unshifted =>
+        RangeFit.Suits(problem.FirstTarget, unshifted) ? new RangePilot(problem, unshifted).Run() : AtThreshold(unshifted));
+
+    private Procedure<PilotDecision> AtThreshold(BlockMeans unshifted) => search.From(unshifted, [])
         .Then(fit => LookAtPaths(fit))
         .Then(RefineIfDear)
         .Then(SearchForRegions)
-        .Then(new TrialLoop(problem).Run);
+        .Then(fit => new FurtherSearch(problem, unshifted, fit).Run().Then(further => new TrialLoop(problem, further).Run(fit)));
 
-    /// <summary>
-    /// Looks at single paths near and beyond the threshold, for rare jumps and for what Sobol points gain at up to 16 times the
-    /// round's paths. Jumps that the rounds had too few paths for send the search on.
-    /// </summary>
-    private Procedure<TailFit> LookAtPaths(TailFit fit, double leastPaths = 0) => Procedure.State.Then(state =>
-    {
-        var (round, shape, allowance) = (fit.Round, fit.Round.Shape, problem.Allowance(state, fit.Round.Paths));
-        var forGains = search.UsesSobol ? TailShape.LeastNear * Math.Min(16 * round.Paths, 4096) : 0;
-        if (NoiseProbe.SizeFor(Math.Max(leastPaths, forGains), shape.Noise > 0, allowance, Tau) is not { } size) return fit;
-        var sizeBeyond = NoiseProbe.SizeFor(leastPaths, shape.Noise > 0, allowance / 2, Tau);
-        Scenario[] near = [.. shape.Near.Select(row => round.Scenarios[row])];
-        var beyond = problem.ReadsBeyondThreshold && sizeBeyond is not null ? round.ScenariosBeyond : [];
-        return from paths in NoiseProbe.Look(near, size, search.UsesSobol, round.Sign, shape.Width)
-               from findings in NoiseProbe.LookBeyond(beyond, sizeBeyond ?? size, shape.Width)
-               let measured = fit with { Gains = search.UsesSobol ? SobolGains.Of(paths) : SobolGains.None }
-               from deepened in round.Paths < findings.PathsForJumps / 2
-                   ? search.Deepen(measured).Then(next => next.Round.Paths > round.Paths ? LookAtPaths(next) : next)
-                   : measured
-               select deepened;
-    });
+    /// <summary>Jumps that the rounds had too few paths for send the search on.</summary>
+    private Procedure<TailFit> LookAtPaths(TailFit fit, double leastPaths = 0) =>
+        from gains in PathLook.At(problem, fit.Round, leastPaths)
+        from state in Procedure.State
+        let measured = fit with { Gains = gains ?? fit.Gains }
+        from deepened in gains is not null && fit.Round.Paths < state.Findings.PathsForJumps / 2
+            ? search.Deepen(measured).Then(next => next.Round.Paths > fit.Round.Paths ? LookAtPaths(next) : next)
+            : measured
+        select deepened;
 
     /// <summary>
     /// Only the first look shows what the run will cost, and so whether it pays for a sharper fit and a longer look.

@@ -5,7 +5,7 @@ using Mlmc.Steps;
 namespace Mlmc.Methods.Tail;
 
 /// <summary>Chooses among the tail method's designs, and turns one into a plan within the limit on the cost.</summary>
-internal sealed class TailPlanner(EstimationProblem problem)
+internal sealed class TailPlanner(EstimationProblem problem, FurtherParts further)
 {
     private double Tau => problem.Tau;
 
@@ -13,9 +13,13 @@ internal sealed class TailPlanner(EstimationProblem problem)
     /// The cheapest safe design with a cautious bias of at most half the error. Where there is no error, or the limit on the cost
     /// doesn't allow it, this is the design of least error for what may be spent, and the goal is that budget.
     /// </summary>
-    public Procedure<(TailDesign Design, Goal Goal, double? CostOfGoal)> Choose(TailFit fit) => Procedure.State.Then(state =>
+    public Procedure<(TailDesign Design, Goal Goal, double? CostOfGoal)> Choose(ITargetFit fit) => Procedure.State.Then(state =>
     {
-        var all = TailDesign.All(problem, fit, state.Findings).ToArray();
+        (TailDesign Design, bool IsSafe)[] all =
+        [
+            .. fit.Designs(problem, state.Findings)
+                .Select(one => (one.Design with { Further = further }, one.IsSafe && one.Design.Paths >= further.LeastPaths)),
+        ];
         var goal = Goal.Rmse(problem.WantedError(fit.Rough));
         var cheapest = all.Where(one => one.IsSafe && one.Design.Cautious.Bias <= goal.Error / 2 && !problem.SpendsBudget)
             .Select(one => one.Design).MinBy(design => design.Cost(goal, Tau));
@@ -41,45 +45,76 @@ internal sealed class TailPlanner(EstimationProblem problem)
     });
 
     /// <summary>A tried design that passes the limit on the cost gets as many scenarios as the limit allows.</summary>
-    public Procedure<PilotDecision> SettleWithinLimit(TailFit fit, TailDesign design, Goal goal) => Procedure.State.Then(state =>
-    {
-        var (cost, allowance) = (design.Cost(goal, Tau), problem.Allowance(state, design.Paths));
-        return cost <= allowance ? Settle(fit, design, goal, null)
-            : design.Scenarios(Goal.Budget(allowance), Tau) >= TailSearch.LeastScenarios
-                ? Settle(fit, design, Goal.Budget(allowance), state.Cost + cost)
-            : Choose(fit).Then(choice => Settle(fit, choice.Design, choice.Goal, state.Cost + cost));
-    });
+    public Procedure<PilotDecision> SettleWithinLimit(ITargetFit fit, TailDesign tried, Goal goal) =>
+        WithFurther(fit, tried).Then(design => Procedure.State.Then(state =>
+        {
+            var (cost, allowance) = (design.Cost(goal, Tau), problem.Allowance(state, design.Paths));
+            return cost <= allowance ? Settle(fit, design, goal, null)
+                : design.Scenarios(Goal.Budget(allowance), Tau) >= TailSearch.LeastScenarios
+                    ? Settle(fit, design, Goal.Budget(allowance), state.Cost + cost)
+                : Choose(fit).Then(choice => Settle(fit, choice.Design, choice.Goal, state.Cost + cost));
+        }));
 
-    public Procedure<PilotDecision> Settle(TailFit fit, TailDesign design, Goal goal, double? costOfGoal) =>
+    public Procedure<PilotDecision> Settle(ITargetFit fit, TailDesign design, Goal goal, double? costOfGoal) =>
         Procedure.State.Then<PilotDecision>(state =>
         {
             if (design.Cost(goal, Tau) is > Checks.CostLimit and var cost) return TailObstacle.OverCostLimit(cost);
-            if (IsDearerThanMl2r(fit, design, goal, state.Findings)) return TailObstacle.DearerThanMl2r;
+
+            // The smallest plan is cheaper than ML2R's pilot.
+            var isSmallest = !goal.IsBudget && design.Scenarios(goal, Tau) <= TailDesign.LeastScenarios;
+            if (!isSmallest && IsDearerThanMl2r(fit, design, goal, state.Findings)) return TailObstacle.DearerThanMl2r;
             var (error, scenarios) = (goal.Error ?? design.Error(goal, Tau), design.Scenarios(goal, Tau));
-            var plan =
-                design.ToPlan(problem, ProposalFor(fit, error, scenarios), scenarios) with { Epsilon = error / UnitOf(fit) };
+            var all = design.AllScenarios(goal, Tau);
+            var proposal = further.JoinedTo(ProposalFor(fit, error, scenarios), 1 - (scenarios / all));
+            var plan = design.ToPlan(problem, proposal, all) with { Epsilon = error / UnitOf(fit) };
             return problem.Decide(plan, problem.WantedError(fit.Rough), costOfGoal);
         });
 
-    public Proposal ProposalFor(TailFit fit, double error, double scenarios) =>
-        fit.ProposalFor(problem.FirstTarget, error / UnitOf(fit) * scenarios);
+    /// <summary>
+    /// A trial that met no heavy scenario understates the variance. So a larger forecast is believed, or else the trial's
+    /// own error is allowed for, as far as the main sample then costs no more than the pilot has.
+    /// </summary>
+    public Procedure<PilotDecision> Accept(ITargetFit fit, TailDesign measured, double forecast, Goal goal) =>
+        Procedure.State.Then(state =>
+        {
+            var cheap = goal.Error!.Value * goal.Error.Value * state.Cost / (Tau + measured.Paths);
+            var cautious = Math.Max(forecast, Math.Sqrt(TailTrial.Contradiction) * measured.Variance);
+            var design = measured with { Variance = Math.Max(measured.Variance, Math.Min(cautious, cheap)) };
+            return SettleWithinLimit(fit, design.Bias > goal.Error / 2 ? design.Doubled(problem.FirstTarget) : design, goal);
+        });
 
-    private double UnitOf(TailFit fit) => problem.PayoffToTargetScale(fit.Round.Shape.Tail, fit.Round.Shape.Width);
+    /// <summary>The first target's own proposal.</summary>
+    public Proposal ProposalFor(ITargetFit fit, double error, double scenarios) =>
+        fit.ProposalFor(error / UnitOf(fit) * scenarios);
 
-    /// <summary>Compares with what the shape of the tail predicts for ML2R. That doesn't hold for an ES at a low level.</summary>
-    private bool IsDearerThanMl2r(TailFit fit, TailDesign design, Goal goal, Findings findings)
+    /// <summary>Compares what the first target alone would cost with what is predicted for ML2R.</summary>
+    public bool IsDearerThanMl2r(ITargetFit fit, TailDesign design, Goal goal, Findings findings)
     {
-        var (round, isKink, unit) = (fit.Round, problem.FirstTarget.IsKink, UnitOf(fit));
-        if (isKink && round.Sign < 0) return false;
-        var predicted = round.Shape.Predicted(isKink, round.Paths * fit.Gains.At(round.Paths), findings.Skew);
+        var ((predicted, leastK), unit) = (fit.ForMl2r(findings), UnitOf(fit));
+        var alone = design with { Further = FurtherParts.None };
         var onPayoff = goal.Error is { } error ? Goal.Rmse(error / unit) : goal;
-        var (constants, leastK) = (predicted with { Growth = Math.Max(2, predicted.Growth) }, 1 + (findings.LeastPaths / 2));
+        var constants = predicted with { Growth = Math.Max(2, predicted.Growth) };
+        leastK = Math.Max(leastK, 1 + (findings.LeastPaths / 2));
         var ml2r = Planners.Design(constants, onPayoff, new() { Tau = Tau }, Math.Floor(leastK));
 
         // ML2R would need a pilot of its own, and its cost is only predicted, so it must win by a factor of 2.
-        var isOptional = problem.Options.Method == Method.Auto;
         return goal.IsBudget
-            ? isOptional && design.Error(goal, Tau) > Math.Sqrt(2) * unit * ml2r?.Error
-            : design.Cost(goal, Tau) > 2 * ml2r?.Cost && design.Scenarios(goal, Tau) > TailDesign.LeastScenarios;
+            ? problem.Options.Method == Method.Auto && alone.Error(goal, Tau) > Math.Sqrt(2) * unit * ml2r?.Error
+            : alone.Cost(goal, Tau) > 2 * ml2r?.Cost;
     }
+
+    /// <summary>
+    /// Adds the further targets to a design that was tried for the first alone. If they need more paths, the forecast for those
+    /// is raised by as much as the trial passed its own.
+    /// </summary>
+    private Procedure<TailDesign> WithFurther(ITargetFit fit, TailDesign tried) =>
+        tried.Paths >= further.LeastPaths ? tried with { Further = further } :
+        from choice in Choose(fit)
+        from state in Procedure.State
+        let forecast = fit.Designs(problem, state.Findings).Select(one => one.Design)
+            .LastOrDefault(one => one.Paths <= tried.Paths && one.Richardson == tried.Richardson)?.Variance
+        let scaled = forecast > 0 ? choice.Design.Variance * Math.Max(1, tried.Variance / forecast.Value) : tried.Variance
+        select choice.Design.Paths > tried.Paths ? choice.Design with { Variance = scaled } : tried with { Further = further };
+
+    private double UnitOf(ITargetFit fit) => problem.PayoffToTargetScale(fit.Rough.Tail, fit.Rough.Width);
 }

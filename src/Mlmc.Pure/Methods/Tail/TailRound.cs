@@ -15,14 +15,12 @@ internal sealed class TailRound
     /// </summary>
     public const double LeastInTail = 20;
 
-    private readonly Target target;
-
     /// <summary>
     /// Sets the threshold at the worst share of the losses, or at the target's own once that is no further out.
     /// </summary>
     public TailRound(BlockMeans means, long paths, double sign, Target target, double share)
     {
-        (Means, Paths, Sign, this.target) = (means, paths, sign, target);
+        (Means, Paths, Sign, Target) = (means, paths, sign, target);
         var signed = means.Halves().Times(sign);
         double MassBeyondTarget(HalfMeans rows) =>
             Enumerable.Range(0, rows.Count).Where(row => rows.Mean(row) > sign * target.At).Sum(rows.Weight) / rows.Count;
@@ -32,10 +30,10 @@ internal sealed class TailRound
 
         Law = Distribution.Of(Halves);
         var reached = target.IsAtLevel ? 0 : MassBeyondTarget(Halves);
-        var level = 1 - (reached >= share ? Math.Min(reached, 0.5) : tail);
-        Threshold = reached >= share ? sign * target.At : Law.Quantile(level);
+        Level = 1 - (reached >= share ? Math.Min(reached, 1 - share) : tail);
+        Threshold = reached >= share ? sign * target.At : Law.Quantile(Level);
         ReachedTarget = reached >= share || (target.IsAtLevel && share <= Distribution.Tail(target.At) * (1 + 1e-9));
-        Shape = TailShape.Of(Law, Halves, level, 0);
+        Shape = TailShape.Of(Law, Halves, Level, 0);
     }
 
     /// <summary>The round as it was drawn.</summary>
@@ -47,6 +45,9 @@ internal sealed class TailRound
     /// <summary>−1 for a target in the lower tail.</summary>
     public double Sign { get; }
 
+    /// <summary>What the round is read for.</summary>
+    public Target Target { get; }
+
     /// <summary>The signed losses, with clipped weights.</summary>
     public HalfMeans Halves { get; }
 
@@ -55,6 +56,9 @@ internal sealed class TailRound
 
     /// <summary>The signed loss that the next proposal is fitted beyond.</summary>
     public double Threshold { get; }
+
+    /// <summary>The share of the signed losses below that.</summary>
+    public double Level { get; }
 
     /// <summary>Whether that is the target's own threshold.</summary>
     public bool ReachedTarget { get; }
@@ -68,6 +72,9 @@ internal sealed class TailRound
     public Scenario[] ScenariosBeyond => [.. RowsBeyond.OrderBy(Halves.Mean).Select(row => Scenarios[row])];
 
     public WeightedPoints Beyond => PointsOf(RowsBeyond);
+
+    /// <summary>The target's f at each of those. An indicator counts a tie with the threshold.</summary>
+    public double[] PayoffsBeyond => [.. RowsBeyond.Select(row => Target.IsKink ? Payoff(Halves.Mean(row)) : 1)];
 
     /// <summary>
     /// The tail, weighted by the square of the excess, which is where the variance of an ES comes from. It is null unless the
@@ -94,10 +101,16 @@ internal sealed class TailRound
     /// </summary>
     public double HeavyWeight => Math.Min(3, 50 * Shape.Tail);
 
-    /// <summary>The paths that would tame the jumps that this round shows near its threshold.</summary>
-    public double PathsForJumps => Paths * Jumps.In(Halves, 1 - Shape.Tail, 0).PathsFactor;
+    /// <summary>
+    /// The share of a proposal that stays unshifted. Near the median either side may prove the smaller, and be summed, so
+    /// neither may have heavy weights.
+    /// </summary>
+    public double UnshiftedShare => Math.Max(Proposal.LeastUnshiftedShare, Shape.Tail);
 
-    /// <summary>The first target, roughly. Weights are reliable only in the tail, so the other side is 1 less that.</summary>
+    /// <summary>The paths that would tame the jumps that this round shows near its threshold.</summary>
+    public double PathsForJumps => Paths * Jumps.In(Halves, Level, 0).PathsFactor;
+
+    /// <summary>The target, roughly. Weights are reliable only in the tail, so the other side is 1 less that.</summary>
     public RoughTarget Rough => new(RoughValue(), Means.Halves().LossDeviation(), Shape.Tail, Shape.Width);
 
     private IEnumerable<int> Rows => Enumerable.Range(0, Halves.Count);
@@ -109,7 +122,28 @@ internal sealed class TailRound
         (target.IsAtLevel ? target.At >= 0.5 : target.At >= Distribution.Of(means.Halves()).Quantile(0.5)) ? 1 : -1;
 
     /// <summary>The same round, read at another share.</summary>
-    public TailRound At(double share) => new(Means, Paths, Sign, target, share);
+    public TailRound At(double share) => new(Means, Paths, Sign, Target, share);
+
+    /// <summary>The target's f of a signed loss. An indicator counts the side beyond the threshold.</summary>
+    public double Payoff(double loss) => Target.IsKink ? Math.Max(loss - Threshold, 0) : loss > Threshold ? 1 : 0;
+
+    /// <summary>A bound on the target's bias that holds at any law, and falls as the noise. A probability has none.</summary>
+    public double BiasBound(EstimationProblem problem)
+    {
+        if (!Target.IsKink) return Target.IsProbability ? double.PositiveInfinity : Shape.NoiseReach;
+        var (sum, squares) = Halves.Sums(TermRule.Antithetic(), Payoff, 0);
+        return problem.PayoffToTargetScale(Shape.Tail, Shape.Width)
+            * BiasAllowance.PerDifference(richardson: true, BiasAllowance.LeastOrder(problem.UsesSobol))
+            * (Math.Abs(sum) + Math.Sqrt(squares)) / Halves.Count;
+    }
+
+    /// <summary>Whether noise that hides the tail's width is too small to matter, so that it needn't be resolved.</summary>
+    public bool HasHarmlessNoise(EstimationProblem problem) => Shape.NoiseToWidth > TailShape.MaxNoiseToWidth
+        && !problem.SpendsBudget && BiasBound(problem) <= problem.WantedError(Rough);
+
+    /// <summary>Whether the jumps that it shows are as harmless, though they are large beside the tail's width.</summary>
+    public bool HasHarmlessJumps(EstimationProblem problem) =>
+        Target.IsAtLevel && HasHarmlessNoise(problem) && Jumps.In(Halves, Level, 0).Shift <= problem.WantedError(Rough);
 
     public double[] Gradient() =>
         LossGradient.Direction([.. Scenarios.Select(scenario => scenario.Normals)], [.. Rows.Select(Halves.Mean)]);
@@ -128,10 +162,10 @@ internal sealed class TailRound
     private double RoughValue()
     {
         var (drawn, threshold) = (Means.Halves(), Sign * Threshold);
-        var meanPayoff = target.IsKink ? Rows.Average(row => drawn.Weight(row) * Math.Max(0, drawn.Mean(row) - threshold))
-            : (target.Kind == TargetKind.Exceedance) == (Sign > 0) ? Shape.Tail
-            : 1 - Shape.Tail;
-        return RoughTarget.ValueOf(target, threshold, meanPayoff);
+        var meanPayoff = Target.IsKink ? Rows.Average(row => drawn.Weight(row) * Math.Max(0, drawn.Mean(row) - threshold))
+            : (Target.Kind == TargetKind.Exceedance) == (Sign > 0) ? 1 - Level
+            : Level;
+        return RoughTarget.ValueOf(Target, threshold, meanPayoff);
     }
 
     private WeightedPoints PointsOf(IEnumerable<int> rows) =>

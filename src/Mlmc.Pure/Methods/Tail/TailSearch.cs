@@ -26,8 +26,6 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>The tail probabilities of the first round, and of the deepest.</summary>
     private const double FirstTail = 0.02, LeastTail = 1e-10;
 
-    public bool UsesSobol => problem.OffersSobol && problem.Options.Inner != InnerSampling.Random;
-
     /// <summary>
     /// Six scenarios a factor let least squares find the loss's gradient, to a fifth of the share of the loss's variance that
     /// isn't linear.
@@ -51,17 +49,27 @@ internal sealed class TailSearch(EstimationProblem problem)
     public TailObstacle TooSmall(long paths = FirstPaths) => TailObstacle.BudgetTooSmall(
         4 * Math.Max(problem.Goal?.Cost ?? 0, LeastBudget * (problem.Tau + paths) / (problem.Tau + FirstPaths)));
 
-    public Procedure<TailFit> Find() => Procedure.State.Then(state =>
+    /// <summary>The round from the model's own law that every target's search starts from.</summary>
+    public Procedure<BlockMeans> DrawFirstRound() => Procedure.State.Then(state =>
     {
         var affordable = problem.Allowance(state, FirstPaths) / 8 / (problem.Tau + FirstPaths);
-        var scenarios = Even(Math.Max(Math.Min(FirstScenarios, affordable), ScenariosForGradient));
-        var tail = Math.Max(FirstTail, TargetEstimator.LeastInTail / scenarios);
-        return Procedure.Draw(Unshifted(scenarios)).Then(means =>
-        {
-            var round = new TailRound(means, FirstPaths, TailRound.SignOf(problem.FirstTarget, means), problem.FirstTarget, tail);
-            return Descend(new(round, BodyNoise.Of(round), scenarios), round, tail);
-        });
+        return Procedure.Draw(Unshifted(Even(Math.Max(Math.Min(FirstScenarios, affordable), ScenariosForGradient))));
     });
+
+    /// <summary>
+    /// Finds the threshold. It starts from the round of another fit that shows it well with more paths, or else from the first.
+    /// </summary>
+    public Procedure<TailFit> From(BlockMeans unshifted, IEnumerable<TailFit> known)
+    {
+        var (target, tail) = (problem.FirstTarget, Math.Max(FirstTail, TargetEstimator.LeastInTail / unshifted.Count));
+        var sign = TailRound.SignOf(target, unshifted);
+        var shown = known.Where(fit => fit.Round.Sign == sign).OrderByDescending(fit => fit.Round.Paths)
+            .Select(fit => (Fit: fit, Round: new TailRound(fit.Round.Means, fit.Round.Paths, sign, target, LeastTail)))
+            .FirstOrDefault(one => one.Round.ReachedTarget && one.Round.Beyond.EffectiveSize >= FirstTail * FirstScenarios / 2);
+        if (shown.Fit is not null) return Descend(shown.Fit with { Candidates = [] }, shown.Round, shown.Round.Shape.Tail / 2);
+        var round = new TailRound(unshifted, FirstPaths, sign, target, tail);
+        return Descend(new(round, new(unshifted.Halves().Times(sign)), unshifted.Count), round, tail);
+    }
 
     /// <summary>Goes on from a fit that has reached its target, if new findings call for more paths.</summary>
     public Procedure<TailFit> Deepen(TailFit fit) => NextRound(fit, fit.Round.Shape.Tail / 2);
@@ -88,7 +96,7 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// </summary>
     public Procedure<TailFit> CoverOutliers(TailFit fit) => Procedure.State.Then(state =>
     {
-        var (last, density) = (fit.Round, new MixtureDensity(ProposalFit.WithUnshifted(fit.Clusters)));
+        var (last, density) = (fit.Round, new MixtureDensity(fit.Mixture));
         var uncovered = fit.Candidates
             .Where(one => one.Loss > last.Threshold - (1.5 * last.Shape.Noise))
             .Where(one => density.Weight(one.Scenario.Normals) > last.HeavyWeight)
@@ -110,10 +118,14 @@ internal sealed class TailSearch(EstimationProblem problem)
     public Procedure<PointMass?> ProbeForAtom(TailRound round) => Procedure.State.Then(state =>
     {
         var isAffordable = AtomProbe.Cost(problem.Tau) < problem.Allowance(state, AtomProbe.Paths) / 10;
-        if (!isAffordable || AtomProbe.TargetAmong(problem.Targets) is not { } target) return Procedure.Return<PointMass?>(null);
+        var onThisSide = problem.Targets.Where(one => !one.IsAtLevel || one.At >= 0.5 == round.Sign > 0);
+        if (!isAffordable || AtomProbe.TargetAmong(onThisSide) is not { } target) return Procedure.Return<PointMass?>(null);
         var threshold = target.IsAtLevel ? round.Sign * round.Law.Quantile(1 - Distribution.Tail(target.At)) : target.At;
         return AtomProbe.Find(round.Halves.Times(round.Sign), row => round.Scenarios[row], threshold);
     });
+
+    public SampleRequest InHalves(ScenarioSet scenarios, long paths) =>
+        new(scenarios, paths, 2) { NetSize = problem.UsesSobol ? paths / 2 : 0 };
 
     private static int Even(double scenarios) => 2 * (int)(scenarios / 2);
 
@@ -124,9 +136,8 @@ internal sealed class TailSearch(EstimationProblem problem)
         Inspect(round).Then(findings =>
         {
             if (round.Shape is { Width: 0, Noise: 0 }) return TailObstacle.FlatLoss;
-            var (fit, paths) = (before.RefittedTo(round), PathsAfter(round, before.Body, findings));
-            if (round.ReachedTarget && TailEligibility.AtTarget(problem, round) is { } obstacle && paths == round.Paths)
-                return obstacle;
+            var fit = before.RefittedTo(round);
+            var paths = PathsAfter(fit, findings);
             if (round.ReachedTarget && paths == round.Paths) return CoverOutliers(fit);
             if (paths > round.Paths && round.Paths >= TailShape.MostPathsGiven(findings))
                 return TailObstacle.NoiseHidesTail(round.Paths);
@@ -138,7 +149,7 @@ internal sealed class TailSearch(EstimationProblem problem)
 
     /// <summary>Adds the round's jumps to the findings, and any sharp mode once the noise is otherwise small enough.</summary>
     private Procedure<Findings> Inspect(TailRound round) =>
-        Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(findings =>
+        Procedure.Record(known => known.WithJumps(round.HasHarmlessJumps(problem) ? 0 : round.PathsForJumps)).Then(findings =>
         {
             if (!round.ReachedTarget || round.Shape.NoiseToWidth > TailShape.MaxNoiseToWidth) return findings;
 
@@ -148,27 +159,29 @@ internal sealed class TailSearch(EstimationProblem problem)
         });
 
     /// <summary>Twice or four times the paths, while the noise is too large beside the width, and enough for any jumps.</summary>
-    private long PathsAfter(TailRound round, BodyNoise body, Findings findings)
+    private long PathsAfter(TailFit fit, Findings findings)
     {
+        var round = fit.Round;
+        if (round.HasHarmlessNoise(problem) && round.Paths >= findings.LeastPaths) return round.Paths;
         var excess = round.Shape.NoiseToWidth / TailShape.MaxNoiseToWidth;
         var forNoise = round.Paths * (excess > 2 ? 4 : excess > 1 ? 2 : 1);
 
         // Random noise falls as the root of the paths. That of Sobol points falls at best as the paths.
-        var forBody = FirstPaths * Math.Pow(body.Excess(round.Threshold), UsesSobol ? 1 : 2);
+        var forBody = FirstPaths * Math.Pow(fit.BodyExcess, problem.UsesSobol ? 1 : 2);
         return Math.Max(
             forNoise, (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Min(1e9, Math.Max(forBody, findings.LeastPaths))));
     }
 
     private Procedure<TailFit> NextRound(TailFit fit, double tail, long leastPaths = 0) => Procedure.State.Then(state =>
     {
-        var wanted = Math.Max(leastPaths, PathsAfter(fit.Round, fit.Body, state.Findings));
+        var wanted = Math.Max(leastPaths, PathsAfter(fit, state.Findings));
         var paths = Math.Min(wanted, TailShape.MostPathsGiven(state.Findings));
         var affordable = Allowance(state, paths) / (problem.Tau + paths);
         var least = Math.Max(LeastScenarios / 2, ScenariosForGradient / 2);
         if (affordable < least) return Unfinished(fit, paths);
 
         var scenarios = Even(Math.Clamp(affordable / 4, least, RoundScenarios));
-        var proposal = new Proposal(ProposalFit.WithUnshifted(fit.Clusters), scenarios);
+        var proposal = new Proposal(fit.Mixture, scenarios);
         return Procedure.Draw(InHalves(new Drawn(scenarios, proposal), paths))
             .Then(means => Descend(fit, new(means, paths, fit.Round.Sign, problem.FirstTarget, tail), tail));
     });
@@ -180,7 +193,6 @@ internal sealed class TailSearch(EstimationProblem problem)
             ? fit.Round
             : fit.Round.At(problem.FirstTarget.IsAtLevel ? LeastTail : fit.Round.Shape.Tail / 100);
         if (!round.ReachedTarget || round.Shape.Width == 0) return TooSmall(paths);
-        if (TailEligibility.AtTarget(problem, round) is { } obstacle) return obstacle;
         return round != fit.Round && round.Beyond.Points.Length >= TailRound.LeastInTail
             ? fit.RefittedTo(round)
             : fit with { Round = round };
@@ -188,7 +200,4 @@ internal sealed class TailSearch(EstimationProblem problem)
 
     private SampleRequest Unshifted(int scenarios) =>
         InHalves(new Drawn(scenarios, Proposal.Unshifted(problem.OuterDimension) with { Period = scenarios }), FirstPaths);
-
-    private SampleRequest InHalves(ScenarioSet scenarios, long paths) =>
-        new(scenarios, paths, 2) { NetSize = UsesSobol ? paths / 2 : 0 };
 }

@@ -8,6 +8,9 @@ namespace Mlmc.Methods.Tail;
 /// <summary>A small sample of a tail plan, read for one target as the main sample will be.</summary>
 internal sealed class TailTrial
 {
+    /// <summary>A trial's variance is good to about 30%, so one that passes the forecast by this factor contradicts it.</summary>
+    public const double Contradiction = 3;
+
     private readonly TargetEstimator estimator;
 
     public TailTrial(Plan plan, BlockMeans means, Target target, Findings findings)
@@ -28,12 +31,8 @@ internal sealed class TailTrial
 
     public LocatedTarget Target => estimator.Located;
 
-    /// <summary>
-    /// That of one scenario's term, in the target's unit, with a margin. With ν degrees of freedom, a plan made from the
-    /// measured variance has on average 1 + 2/ν times the squared error that it aims for. Weights are heavy-tailed, so that a
-    /// trial overstates its ν, and twice that margin is added. The benchmark's book4 and t3 set the factor.
-    /// </summary>
-    public double Variance => Math.Pow(estimator.Estimate.StandardError ?? 0, 2) * Count * (1 + (4 / estimator.Measured.Freedom));
+    /// <summary>That of one scenario's term, in the target's unit, with a margin.</summary>
+    public double Variance => Math.Pow(estimator.Estimate.StandardError ?? 0, 2) * Count * Margin(estimator.Measured.Freedom);
 
     /// <summary>The bias that more paths would shrink, in the target's unit.</summary>
     public double Bias => estimator.SmoothBias;
@@ -46,4 +45,16 @@ internal sealed class TailTrial
     public double ScenariosInTail => estimator.Measured.ScenariosInTail;
 
     public bool HasUntamedJumps => estimator.HasUntamedJumps;
+
+    /// <summary>
+    /// With ν degrees of freedom, a plan made from a measured variance has on average 1 + 2/ν times the squared error that it
+    /// aims for. Weights are heavy-tailed, so that a trial overstates its ν, and twice that margin is added. The benchmark's
+    /// book4 and t3 set the factor.
+    /// </summary>
+    public static double Margin(double freedom) => 1 + (4 / freedom);
+
+    /// <summary>√(128 J) scenarios balance what a trial costs against what an error in its variance would waste.</summary>
+    public static double SizeFor(double planned, TailSearch search) => Math.Min(
+        Math.Clamp(Math.Sqrt(128 * planned), TailDesign.LeastScenarios / 2, 16 * TailDesign.LeastScenarios),
+        search.MostScenarios);
 }

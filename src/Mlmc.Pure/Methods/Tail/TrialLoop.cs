@@ -6,19 +6,17 @@ using Mlmc.Steps;
 namespace Mlmc.Methods.Tail;
 
 /// <summary>Sets the number of scenarios. For an error, it tries a design until a trial bears it out.</summary>
-internal sealed class TrialLoop(EstimationProblem problem)
+internal sealed class TrialLoop(EstimationProblem problem, FurtherParts further)
 {
-    /// <summary>A trial's variance is good to about 30%, so one that passes the forecast by this factor contradicts it.</summary>
-    private const double Contradiction = 3;
-
     private readonly TailSearch search = new(problem);
-    private readonly TailPlanner planner = new(problem);
+    private readonly TailPlanner planner = new(problem, further);
 
     private double Tau => problem.Tau;
 
-    /// <summary>A budget needs no trial, as it sets J itself.</summary>
-    public Procedure<PilotDecision> Run(TailFit fit) =>
-        planner.Choose(fit).Then(choice => choice.Goal.IsBudget ? SpendBudget(fit) : Try(fit, choice.Design));
+    /// <summary>A budget needs no trial, as it sets J itself. A trial is of the first target alone.</summary>
+    public Procedure<PilotDecision> Run(TailFit fit) => planner.Choose(fit).Then(choice => choice.Goal.IsBudget
+        ? SpendBudget(fit)
+        : new TailPlanner(problem, FurtherParts.None).Choose(fit).Then(alone => Try(fit, alone.Design)));
 
     private Procedure<PilotDecision> SpendBudget(TailFit fit) =>
         from atom in search.ProbeForAtom(fit.Round)
@@ -26,15 +24,12 @@ internal sealed class TrialLoop(EstimationProblem problem)
         from decision in planner.Settle(fit, choice.Design, choice.Goal, choice.CostOfGoal)
         select decision;
 
-    /// <summary>
-    /// Runs a design on a small sample, read by the real estimator. Its size, √(128 J), balances what the trial costs against
-    /// what an error in its variance would waste.
-    /// </summary>
+    /// <summary>Runs a design on a small sample, read by the real estimator.</summary>
     private Procedure<PilotDecision> Try(TailFit fit, TailDesign design, double least = 0) => Procedure.State.Then(state =>
     {
         var goal = Goal.Rmse(problem.WantedError(fit.Rough));
-        var (planned, most) = (design.Scenarios(goal, Tau), Math.Min(search.MostScenarios, 16 * TailDesign.LeastScenarios));
-        var scenarios = Math.Min(Math.Max(Math.Sqrt(128 * planned), Math.Max(least, TailDesign.LeastScenarios / 2)), most);
+        var (planned, most) = (design.Scenarios(goal, Tau), TailTrial.SizeFor(double.PositiveInfinity, search));
+        var scenarios = Math.Clamp(least, TailTrial.SizeFor(planned, search), most);
         var isOutOfReach = design.Cost(goal, Tau) > 100 * Checks.CostLimit;
         if (isOutOfReach || scenarios * (Tau + design.Paths) > search.Allowance(state, design.Paths))
             return search.ProbeForAtom(fit.Round).Then(_ => planner.SettleWithinLimit(fit, design, goal));
@@ -69,15 +64,15 @@ internal sealed class TrialLoop(EstimationProblem problem)
 
         // One heavy scenario can make a small trial's variance anything, and few scenarios in the tail make it meaningless.
         // Then the proposal is fitted again, and the trial grows. Its forecast rises only by steps, so a fluke is forgotten.
-        var contradicts = trial.Variance > Contradiction * design.Variance && measured.Scenarios(goal, Tau) > 4 * trial.Count;
+        var believed = TailTrial.Contradiction * design.Variance;
+        var contradicts = trial.Variance > believed && measured.Scenarios(goal, Tau) > 4 * trial.Count;
         var isThin = trial.ScenariosInTail < TailRound.LeastInTail;
         if (TailEligibility.MissesTail(trial.Means.Halves(), fit.Round.Sign, target) || (isThin && isLargest))
             return TailObstacle.ShiftIneffective;
         if ((contradicts || isThin) && !isLargest)
         {
             var refitted = round.ReachedTarget && !isThin ? fit.RefittedTo(round) with { Round = fit.Round } : fit;
-            var raised =
-                measured with { Variance = Math.Clamp(trial.Variance, design.Variance, Contradiction * design.Variance) };
+            var raised = measured with { Variance = Math.Clamp(trial.Variance, design.Variance, believed) };
             return search.CoverOutliers(refitted).Then(better => Try(better, raised, 2 * trial.Count));
         }
 
@@ -86,20 +81,6 @@ internal sealed class TrialLoop(EstimationProblem problem)
         return search.ProbeForAtom(round.ReachedTarget ? round : fit.Round).Then(atom =>
             atom?.Reaches(target.Threshold, 1.3 * noise) == true && !atom.Reaches(target.Threshold, noise / 3)
                 ? WithMorePaths(2 * design.Paths)
-                : Accept(fit, measured, design.Variance, goal));
+                : planner.Accept(fit, measured, design.Variance, goal));
     }
-
-    /// <summary>
-    /// A trial that met no heavy scenario understates the variance. So a larger forecast is believed, or else the trial's
-    /// own error is allowed for, as far as the main sample then costs no more than the pilot has.
-    /// </summary>
-    private Procedure<PilotDecision> Accept(TailFit fit, TailDesign measured, double forecast, Goal goal) =>
-        Procedure.State.Then(state =>
-        {
-            var cheap = goal.Error!.Value * goal.Error.Value * state.Cost / (Tau + measured.Paths);
-            var cautious = Math.Max(forecast, Math.Sqrt(Contradiction) * measured.Variance);
-            var design = measured with { Variance = Math.Max(measured.Variance, Math.Min(cautious, cheap)) };
-            return planner.SettleWithinLimit(
-                fit, design.Bias > goal.Error / 2 ? design.Doubled(problem.FirstTarget) : design, goal);
-        });
 }

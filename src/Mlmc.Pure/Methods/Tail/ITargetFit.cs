@@ -1,0 +1,22 @@
+using Mlmc.Planning;
+using Mlmc.Proposals;
+using Mlmc.Steps;
+
+namespace Mlmc.Methods.Tail;
+
+/// <summary>What the pilot knows of a target: where to draw its scenarios, and how its error goes with their paths.</summary>
+internal interface ITargetFit
+{
+    /// <summary>The target, roughly.</summary>
+    RoughTarget Rough { get; }
+
+    /// <summary>Where to draw.</summary>
+    /// <param name="errorTimesScenarios">The plan's error on the payoff's mean, times J.</param>
+    Proposal ProposalFor(double errorTimesScenarios);
+
+    /// <summary>Every way to run, in order of the paths. One is unsafe if its forecast of the bias can't be trusted.</summary>
+    IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, Findings findings);
+
+    /// <summary>What ML2R's pilot would probably find, and the fewest paths of a first level for which that holds.</summary>
+    (Constants Constants, double LeastK) ForMl2r(Findings findings);
+}

@@ -1,0 +1,46 @@
+using Mlmc.Estimation;
+using Mlmc.Planning;
+using Mlmc.Samples;
+using Mlmc.Steps;
+
+namespace Mlmc.Methods.Tail;
+
+/// <summary>The tail method's looks at single paths. One that can't be afforded is left out.</summary>
+internal static class PathLook
+{
+    /// <summary>
+    /// Looks near and beyond the first target's threshold, for rare jumps and for what Sobol points gain at up to 16 times the
+    /// round's paths. It returns null if it draws nothing.
+    /// </summary>
+    /// <param name="problem">What the user asked for.</param>
+    /// <param name="round">Its scenarios are revisited.</param>
+    /// <param name="leastPaths">The fewest paths in all.</param>
+    public static Procedure<SobolGains?> At(EstimationProblem problem, TailRound round, double leastPaths) =>
+        Procedure.State.Then(state =>
+        {
+            var (shape, allowance) = (round.Shape, problem.Allowance(state, round.Paths));
+            var forGains = problem.UsesSobol ? TailShape.LeastNear * Math.Min(16 * round.Paths, 4096) : 0;
+            if (NoiseProbe.SizeFor(Math.Max(leastPaths, forGains), shape.Noise > 0, allowance, problem.Tau) is not { } size)
+                return Procedure.Return<SobolGains?>(null);
+            var sizeBeyond = NoiseProbe.SizeFor(leastPaths, shape.Noise > 0, allowance / 2, problem.Tau);
+            var beyond = problem.ReadsBeyondThreshold && sizeBeyond is not null ? round.ScenariosBeyond : [];
+            return from paths in NoiseProbe.Look(NearIn(round), size, problem.UsesSobol, round.Sign, shape.Width)
+                   from findings in NoiseProbe.LookBeyond(beyond, sizeBeyond ?? size, shape.Width)
+                   select (SobolGains?)(problem.UsesSobol ? SobolGains.Of(paths) : SobolGains.None);
+        });
+
+    /// <summary>Looks for rare jumps alone, among the scenarios that move a further target.</summary>
+    public static Procedure<Findings> ForJumps(EstimationProblem problem, TailRound round) => Procedure.State.Then(state =>
+    {
+        // A jump that moves a mean by less than the wanted error can't move a quantile by more.
+        var width = Math.Max(round.Shape.Width, round.Target.IsAtLevel ? problem.WantedError(round.Rough) : 0);
+        return NoiseProbe.SizeFor(0, hasNoise: true, problem.Allowance(state, round.Paths) / 4, problem.Tau) switch
+        {
+            null => state.Findings,
+            { } size when round.Target.IsKink => NoiseProbe.LookBeyond(round.ScenariosBeyond, size, width),
+            { } size => NoiseProbe.LookNear(NearIn(round), size, width),
+        };
+    });
+
+    private static Scenario[] NearIn(TailRound round) => [.. round.Shape.Near.Select(row => round.Scenarios[row])];
+}
