@@ -25,7 +25,7 @@ internal static class ManyTargets
             LossDistribution[] tables = [.. planned.Select(run => run.Table)];
             var widest = tables.Select(table => table.Quantiles.Max(one => one.High - one.Low) / 2 / model.Range).ToArray();
             Console.WriteLine(
-                $"| {model} | {planned.Average(run => run.Cost) / unplanned.Average(run => run.Cost):0.0} " +
+                $"| {model} | {planned.Average(run => run.Cost) / unplanned.Average(run => run.Cost):0.00} " +
                 $"| {widest.Median():0.0%} | {widest.Average(one => one < 0.05 ? 1.0 : 0):0%} | {LeastCoverage(tables):0%} " +
                 $"| {Replications.Coverage(tables.Select(table => table.Mean), model.Exact(Mean)):0%} " +
                 $"| {tables.Average(table => table.Warnings.IsEmpty ? 0 : 1.0):0%} " +

@@ -12,13 +12,13 @@ switch (args)
         Accuracy.Print(table, more.Length > 0 ? int.Parse(more[0], null) : null, more.ElementAtOrDefault(1) ?? "");
         return 0;
     case ["distribution", .. { Length: <= 1 } more]:
-        ManyTargets.PrintDistribution(BuiltInCase.All, Count(more, 100));
+        ManyTargets.PrintDistribution(BuiltInCase.All.Where(one => one.Inner == Mlmc.InnerSampling.Auto), Count(more, 100));
         return 0;
     case ["joint", .. { Length: <= 1 } more]:
-        ManyTargets.PrintJointCost(BuiltInCase.All, Count(more, 50));
+        ManyTargets.PrintJointCost(BuiltInCase.All, Count(more, 20));
         return 0;
     case ["levels", .. { Length: <= 2 } more]:
-        LevelSweep.Print([.. BuiltInCase.All], Count(more, 40), more.ElementAtOrDefault(1));
+        LevelSweep.Print([.. BuiltInCase.All], Count(more, 30), more.ElementAtOrDefault(1));
         return 0;
     case ["file-weights"]:
         FileWeights.Print();

@@ -97,8 +97,11 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             ? $"Risk measures from {Result.Model}"
             : $"Risk measures of {Result.Model}, with seed {Origin.SeedText}",
         [.. new[] { Estimates(), distribution, FilesRead(), Levels(), TailDrivers(), NextPlan() }.OfType<Section>()],
-        Result.Warnings,
+        [.. Result.Warnings.DistinctBy(warning => (warning.Code, IsAboutEstimates(warning) ? warning.Message : ""))],
         Origin);
+
+    /// <summary>The distribution's table marks each of its own levels, so one paragraph a code is enough for those.</summary>
+    private bool IsAboutEstimates(Warning warning) => Result.Estimates.Any(one => (warning.Target ?? one.Target) == one.Target);
 
     private Section Estimates()
     {

@@ -44,8 +44,13 @@ internal readonly record struct TableCell(string Text, bool IsNumber, double? Va
 
     public override string ToString() => Text;
 
-    private static TableCell[] WithInterval(double value, double low, double high, double? error) =>
-        [Within(value, error), .. new[] { low, high }.Select(end => double.IsFinite(end) ? Within(end, error) : Unbounded)];
+    private static TableCell[] WithInterval(double value, double low, double high, double? error)
+    {
+        // An open interval's error may be unknown, or read as 0, which must not pass for an exact value.
+        TableCell Shown(double number) =>
+            !double.IsFinite(number) ? Unbounded : double.IsFinite(high - low) ? Within(number, error) : Of(number);
+        return [Shown(value), Shown(low), Shown(high)];
+    }
 
     private static string Rounded(double value, int digits)
     {

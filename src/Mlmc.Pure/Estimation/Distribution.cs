@@ -106,7 +106,8 @@ internal sealed class Distribution
 
     /// <summary>
     /// 1 / density at a level. The usual window may reach a mode, and overstate the density. So narrower ones are tried, and
-    /// believed where they show a lower density beyond chance.
+    /// believed where they show a lower density beyond chance. The benchmark's 70% quantile of life lies a fifth of the
+    /// window from a spike, and the narrowest is well inside that.
     /// </summary>
     /// <param name="level">Where to look.</param>
     /// <param name="error">The standard error of F̂ there.</param>

@@ -68,6 +68,11 @@ internal sealed record PayoffEstimate(
     /// <summary>An upper estimate of the mass of an atom at the threshold that the bias doesn't allow for, or 0.</summary>
     public double AtomMass { get; init; }
 
+    /// <summary>
+    /// For an expectation that wasn't planned for: the effective number of the scenarios at which its f differs.
+    /// </summary>
+    public double? ScenariosBehind { get; init; }
+
     /// <summary>Whether a mode within the noise's reach is no wider than the noise.</summary>
     public bool HasUnresolvedMode { get; init; }
 

@@ -37,7 +37,7 @@ internal sealed class TargetEstimator
             TargetKind.ValueAtRisk => ValueAtRisk(),
             TargetKind.ExpectedShortfall => ExpectedShortfall(),
             TargetKind.Excess => Excess(),
-            TargetKind.Expectation => AroundMean(Measured.Value, Measured.StandardError, Bias),
+            TargetKind.Expectation => Expectation(),
             _ => Probability(),
         };
     }
@@ -57,7 +57,9 @@ internal sealed class TargetEstimator
     public IEnumerable<Warning> Warnings => new Warning?[]
     {
         double.IsNaN(Measured.StandardError) ? Warning.SingleScenario : null,
-        !Located.IsExpectation && !IsResolved ? Warning.TailUnresolved(Target, Measured.ScenariosInTail) : null,
+        (Located.IsExpectation ? Measured.ScenariosBehind : Measured.ScenariosInTail) is < LeastInTail and var scenarios
+            ? Warning.TailUnresolved(Target, scenarios, isPlainSample: sample.HiddenProbability is null)
+            : null,
         HasUntamedJumps ? Warning.HeavyTails(HasTooFewPathsForJumps ? null : Target) : null,
         IsAtomMaterial ? Warning.Atom(Target) : null,
         HasNoisyMeans ? Warning.NoisyMeans(Target) : null,
@@ -188,6 +190,10 @@ internal sealed class TargetEstimator
         // A sample that could miss the whole tail says nothing about how far it goes on.
         return tail < Measured.MissableProbability ? WithEnds(estimate, estimate.Low, double.PositiveInfinity) : estimate;
     }
+
+    /// <summary>Where no scenario shows f to vary, it may do anything in the part of the law that the plan passed over.</summary>
+    private Estimate Expectation() =>
+        AroundMean(Measured.Value, Measured.ScenariosBehind == 0 ? double.NaN : Measured.StandardError, Bias);
 
     private Estimate Excess()
     {

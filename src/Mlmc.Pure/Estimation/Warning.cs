@@ -35,11 +35,11 @@ public sealed partial record Warning
     /// <summary>The code, then the message.</summary>
     public override string ToString() => $"{Code}: {Message}";
 
-    internal static Warning TailUnresolved(Target target, double scenarios) => new(
+    internal static Warning TailUnresolved(Target target, double scenarios, bool isPlainSample = true) => new(
         target,
         "tail-unresolved",
         Invariant($"the tail is unresolved, with about {scenarios:0} scenarios in it where 30 are needed. ") +
-        "Use more scenarios, or the tail method.");
+        (isPlainSample ? "Use more scenarios, or the tail method." : "Plan a run for this target, or give it a larger budget."));
 
     internal static Warning HeavyTails(Target? target) => new(
         target,

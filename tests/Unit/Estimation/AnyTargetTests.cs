@@ -61,6 +61,31 @@ public class AnyTargetTests
     }
 
     [Fact]
+    public void A_mean_is_planned_for_a_rare_region_that_lies_across_the_strata()
+    {
+        var model = NestedModel.Create(
+            draw => draw.Normal() + Real.Where(draw.Uniform() < 2e-3, 20, 0), (loss, draw) => loss + draw.Normal());
+        model.Estimate(Target.Expectation(loss => loss), Goal.Rmse(0.005), 1).Estimates[0].AssertNear(0.04, 0.005);
+    }
+
+    [Fact]
+    public void A_shortfall_of_a_floored_loss_stays_with_the_tail_method()
+    {
+        RunOptions random = new() { Inner = InnerSampling.Random };
+        var result = Of((x, z) => Real.Max(x, 0) + z).Estimate(Target.ExpectedShortfall(0.25), Goal.Rmse(0.02), 1, random);
+        result.Estimates[0].AssertNear(Normal.PDF(0, 1, 0) / 0.75, 0.02);
+        Assert.Equal(Method.Tail, result.Plan.Method);
+    }
+
+    [Fact]
+    public void An_expectation_that_lives_where_the_plan_drew_little_is_warned_of()
+    {
+        var result = Gaussian.Estimate(Var, Goal.Rmse(0.02), 1);
+        Assert.Contains("tail-unresolved", result.Read(Target.Expectation(loss => Math.Max(-2.5 - loss, 0))).Codes());
+        Assert.Equal(double.PositiveInfinity, result.Read(Target.Expectation(loss => loss < -9 ? 1 : 0)).High);
+    }
+
+    [Fact]
     public void A_budget_holds_for_all_the_targets_together()
     {
         Target[] targets = [.. new[] { 0.995, 0.005, 0.1, 0.5, 0.9 }.Select(Target.ValueAtRisk)];

@@ -90,10 +90,13 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
     private Goal GoalOnF(MultilevelRound round, Constants constants)
     {
         if (budget is { } left) return Goal.Budget(left);
+
+        // This many expected scenarios give the 30 that a tail needs in 95% of runs.
+        const double InTail = 40;
         var flat = round.Shape.Width == 0 || IsUnresolved(round);
         var forFurther = problem.Targets.Skip(1).Where(target => target.IsAtLevel && problem.ChoosesFreely)
-            .Select(target => 40 / Distribution.Tail(target.At));
-        var leastScenarios = forFurther.Append(problem.FirstTarget.IsAtLevel ? (flat ? 100 : 40) / round.Tail : 100).Max();
+            .Select(target => InTail / Distribution.Tail(target.At));
+        var leastScenarios = forFurther.Append(problem.FirstTarget.IsAtLevel ? (flat ? 100 : InTail) / round.Tail : 100).Max();
         var loosest = Math.Sqrt(constants.Sigma2 / leastScenarios);
 
         // A sharp mode inside the window would overstate the density at the threshold.

@@ -10,7 +10,10 @@ internal sealed record FurtherParts(ImmutableList<ImmutableArray<Component>> Mix
     /// <summary>The scenarios of a part in the smallest plan. About half of them count beyond its threshold.</summary>
     public const int ScenariosEach = 256;
 
-    /// <summary>In a large plan a part has this share of the first target's scenarios, and all at most as many.</summary>
+    /// <summary>
+    /// In a large plan a part has this share of the first target's scenarios, and all at most as many. The benchmark's
+    /// distribution of life sets it.
+    /// </summary>
     private const double ShareEach = 1.0 / 16;
 
     public static FurtherParts None { get; } = new([], 0);

@@ -22,17 +22,21 @@ internal sealed record RangeFit : ITargetFit
     private readonly Proposal proposal;
     private readonly HalfMeans rows;
     private readonly Func<double, double> f;
+    private readonly double leastOuter;
+    private readonly bool isAtLevel;
 
     /// <param name="target">What is read.</param>
     /// <param name="proposal">Where the round was drawn.</param>
-    /// <param name="means">The round.</param>
+    /// <param name="unshifted">The first round.</param>
+    /// <param name="means">This one.</param>
     /// <param name="paths">Those of each scenario.</param>
     /// <param name="gains">What Sobol points gain.</param>
-    public RangeFit(Target target, Proposal proposal, BlockMeans means, long paths, SobolGains gains)
+    public RangeFit(Target target, Proposal proposal, BlockMeans unshifted, BlockMeans means, long paths, SobolGains gains)
     {
         (this.proposal, rows, Paths, Gains) = (proposal, means.Halves(), paths, gains);
         BiasPerDifference = BiasAllowance.PerDifference(richardson: true, BiasAllowance.LeastOrder(gains != SobolGains.None));
         (f, var threshold, var constant) = Centred(target, rows);
+        (leastOuter, isAtLevel) = (CrossVariance.AtLeast(unshifted, proposal, f), target.IsAtLevel);
         var mean = constant + (rows.Sums(TermRule.Richardson(), f, 0).Sum / rows.Count);
         var spread = target.Function is null ? rows.LossDeviation() : Math.Sqrt(UnstratifiedVariance(TermRule.Plain));
 
@@ -50,6 +54,14 @@ internal sealed record RangeFit : ITargetFit
 
     /// <summary>The bias over the <see cref="Difference"/>. Until two rounds show how that falls, it is the worst case.</summary>
     public double BiasPerDifference { get; private init; }
+
+    /// <summary>
+    /// The power of the noise's square that the paths' part of the variance goes as: 1 for a smooth f, and ½ at a step.
+    /// </summary>
+    private double InnerOrder { get; init; } = 1;
+
+    private double InnerVariance => Enumerable.Range(0, rows.Count)
+        .Average(row => Math.Pow(rows.Weight(row) * (f(rows.First[row]) - f(rows.Second[row])), 2));
 
     /// <summary>The mean of f at a scenario's mean, less that at its halves.</summary>
     private SampleMean Difference => rows.Sums(TermRule.Antithetic(), f, 0) is var (sum, squares)
@@ -95,14 +107,19 @@ internal sealed record RangeFit : ITargetFit
             BiasAllowance.PerDifference(richardson: true, 1 - (slowing * (1 - order - (errors * error))));
         var worse = Math.Max(At(-2), At(2));
         var falls = error > 0 && slowing * (1 - order + (2 * error)) < 1;
-        return falls && worse < BiasPerDifference ? this with { BiasPerDifference = worse } : this;
+        var innerOrder = Math.Log(earlier.InnerVariance / InnerVariance) / span;
+        return this with
+        {
+            BiasPerDifference = falls ? Math.Min(worse, BiasPerDifference) : BiasPerDifference,
+            InnerOrder = innerOrder < 1 ? Math.Max(innerOrder, 0.5) : 1,
+        };
     }
 
     public Proposal ProposalFor(double errorTimesScenarios) => proposal;
 
     /// <summary>
-    /// Richardson's rule at this round's paths or more. The inner variance and the bias are taken to fall as the noise's square,
-    /// which a later round checks.
+    /// Richardson's rule at this round's paths or more. The bias is taken to fall as the noise's square, which a later round
+    /// checks.
     /// </summary>
     public IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, Findings findings)
     {
@@ -119,14 +136,17 @@ internal sealed record RangeFit : ITargetFit
             var fall = Math.Pow(Gains.NoiseRatio(paths, sobol, Paths), 2);
 
             // A bound needs none of the caution that doubles a forecast.
-            var variance = unit * unit * (outer + (inner * fall));
+            var variance = unit * unit * (Math.Max(outer, leastOuter) + (inner * Math.Pow(fall, InnerOrder)));
             yield return (new(paths, Richardson: true, sobol, variance, unit * bias * fall / 2), paths >= findings.LeastPaths);
         }
     }
 
-    /// <summary>β = 1 lies between an indicator's and a smooth f's.</summary>
-    public (Constants Constants, double LeastK) ForMl2r(Findings findings)
+    /// <summary>
+    /// β = 1 lies between an indicator's and a smooth f's. For an ES, ML2R would first have to resolve the quantile.
+    /// </summary>
+    public (Constants Constants, double LeastK)? ForMl2r(Findings findings)
     {
+        if (isAtLevel) return null;
         var (paths, difference) = (Paths * Gains.At(Paths), Difference.Value);
         var (first, levels) = (UnstratifiedVariance(TermRule.Plain), UnstratifiedVariance(TermRule.Antithetic()));
 

@@ -13,7 +13,10 @@ namespace Mlmc.Methods.Tail;
 /// <param name="unshifted">The first round.</param>
 internal sealed class RangePilot(EstimationProblem problem, BlockMeans unshifted)
 {
-    /// <summary>A round has at most this many times the last one's paths, as its order may spare the rest.</summary>
+    /// <summary>
+    /// A round has at most this many times the last one's paths, as its order may spare the rest. That is twice the least
+    /// step that shows an order.
+    /// </summary>
     private const int LargestStep = 8;
 
     private readonly TailSearch search = new(problem);
@@ -23,9 +26,12 @@ internal sealed class RangePilot(EstimationProblem problem, BlockMeans unshifted
 
     private double Tau => problem.Tau;
 
+    /// <summary>
+    /// The first stratified round is the size of the smallest plan, and shrinks with the unshifted one under a budget.
+    /// </summary>
     public Procedure<PilotDecision> Run() =>
         from gains in LookAtPaths(0)
-        let scenarios = Math.Min(unshifted.Count / 4, search.MostScenarios)
+        let scenarios = Math.Min(unshifted.Count * TailDesign.LeastScenarios / TailSearch.FirstScenarios, search.MostScenarios)
         from fit in DrawRound(scenarios, TailSearch.FirstPaths, gains ?? SobolGains.None)
         from further in new FurtherSearch(problem, unshifted, fit).Run()
         from decision in Refine([fit], new(problem, further), hasLookedLong: false)
@@ -80,6 +86,6 @@ internal sealed class RangePilot(EstimationProblem problem, BlockMeans unshifted
     {
         var count = 2 * (int)(scenarios / 2);
         return Procedure.Draw(search.InHalves(new Drawn(count, proposal with { Period = count }), paths))
-            .Select(means => new RangeFit(problem.FirstTarget, proposal, means, paths, gains));
+            .Select(means => new RangeFit(problem.FirstTarget, proposal, unshifted, means, paths, gains));
     }
 }

@@ -55,11 +55,12 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
 
         var predicted = shape.Predicted(target.Target.IsKink, Plan.K, findings.Skew);
         var bias = BiasAllowance.Of(Plan, findings.IsSmooth ? predicted : null, difference, predicted.Growth, mean.Error);
-        var measured = new PayoffEstimate(mean.Value, error, freedom, bias, EffectiveSampleSize(target))
+        var measured = new PayoffEstimate(mean.Value, error, freedom, bias, EffectiveSize([.. WeightsInTail(target)]))
         {
             AtomMass = target.IsExpectation ? 0 : BumpAt(target).MassNear(target.Threshold, shape),
             HasUnresolvedMode = !(findings.IsSmooth && isPlannedFor) && !target.IsExpectation && !target.Target.IsKink
                 && BumpAt(target).IsSharpNear(target.Threshold, shape),
+            ScenariosBehind = target.IsExpectation && !isPlannedFor && Law.Least < Law.Most ? EffectiveSize(terms) : null,
             Jumps = Jumps.In(Kept, target.Level, SmallestResolvedTail),
             SearchedPaths = summary.PathsBehind(shape.Near.Length),
             LatticeShift = Lattice.Shift(Plan, shape.LatticeStep),
@@ -124,9 +125,10 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         }
 
         var worst = BiasAllowance.PerDifference(Plan.Richardson, BiasAllowance.LeastOrder(Plan.Inner == InnerSampling.Sobol));
-        var size = (perDifference ?? worst) * (Math.Abs(difference.Value) + difference.Error);
+        var caution = (perDifference ?? worst) * difference.Error;
+        var size = ((perDifference ?? worst) * Math.Abs(difference.Value)) + caution;
         return perDifference is not null || target.ReadsRange || Prefers(size)
-            ? measured with { Bias = new(size, false), AtomMass = 0, AllowsForAtom = true }
+            ? measured with { Bias = new(size, false) { Caution = caution }, AtomMass = 0, AllowsForAtom = true }
             : measured;
     }
 
@@ -162,12 +164,10 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         return summary.MeanOf((sum, squaredGaps), scenarios);
     }
 
-    /// <summary>(Σw)² / Σw² beyond the threshold, scaled from the kept scenarios to all.</summary>
-    private double EffectiveSampleSize(LocatedTarget target)
-    {
-        var weights = WeightsInTail(target).ToArray();
-        return weights.Length == 0 ? 0 : Math.Pow(weights.Sum(), 2) / weights.Sum(w => w * w) * Scenarios / Kept.Count;
-    }
+    /// <summary>(Σ|w|)² / Σw², scaled from the kept scenarios to all.</summary>
+    private double EffectiveSize(double[] weights) => weights.Sum(w => w * w) is > 0 and var squares
+        ? Math.Pow(weights.Sum(Math.Abs), 2) / squares * Scenarios / Kept.Count
+        : 0;
 
     private DensityBump BumpAt(LocatedTarget target)
     {

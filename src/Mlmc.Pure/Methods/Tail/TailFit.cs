@@ -73,6 +73,6 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
     public IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, Findings findings) =>
         TailForecast.Designs(problem, this, findings);
 
-    public (Constants Constants, double LeastK) ForMl2r(Findings findings) =>
+    public (Constants Constants, double LeastK)? ForMl2r(Findings findings) =>
         (Round.Shape.Predicted(Round.Target.IsKink, Round.Paths * Gains.At(Round.Paths), findings.Skew), 1);
 }

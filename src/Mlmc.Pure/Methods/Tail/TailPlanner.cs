@@ -90,8 +90,8 @@ internal sealed class TailPlanner(EstimationProblem problem, FurtherParts furthe
     /// <summary>Compares what the first target alone would cost with what is predicted for ML2R.</summary>
     public bool IsDearerThanMl2r(ITargetFit fit, TailDesign design, Goal goal, Findings findings)
     {
-        var ((predicted, leastK), unit) = (fit.ForMl2r(findings), UnitOf(fit));
-        var alone = design with { Further = FurtherParts.None };
+        if (fit.ForMl2r(findings) is not var (predicted, leastK)) return false;
+        var (unit, alone) = (UnitOf(fit), design with { Further = FurtherParts.None });
         var onPayoff = goal.Error is { } error ? Goal.Rmse(error / unit) : goal;
         var constants = predicted with { Growth = Math.Max(2, predicted.Growth) };
         leastK = Math.Max(leastK, 1 + (findings.LeastPaths / 2));

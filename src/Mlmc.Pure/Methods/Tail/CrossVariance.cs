@@ -1,0 +1,41 @@
+using Mlmc.Proposals;
+using Mlmc.Samples;
+
+namespace Mlmc.Methods.Tail;
+
+/// <summary>
+/// The variance of f across the direction of the strata, which no stratum removes. The first round is the largest, so it shows
+/// rare regions of loss that the later rounds miss.
+/// </summary>
+internal static class CrossVariance
+{
+    /// <summary>
+    /// Beyond this many deviations along that direction, a first round's scenarios are too sparse to be neighbours.
+    /// </summary>
+    private const double Reach = 2.5;
+
+    /// <summary>What one weighted term's variance surely is, at least.</summary>
+    /// <param name="unshifted">A round from the model's own law.</param>
+    /// <param name="proposal">Where the plan will draw.</param>
+    /// <param name="f">The target's payoff.</param>
+    public static double AtLeast(BlockMeans unshifted, Proposal proposal, Func<double, double> f)
+    {
+        var (rows, line, density) = (unshifted.Halves(), proposal.Components[0], new MixtureDensity(proposal.Components));
+        var inOrder =
+            unshifted.Scenarios!.Select((scenario, row) => (scenario.Normals, Row: row, At: line.Position(scenario.Normals)))
+            .Where(one => Math.Abs(one.At) < Reach).OrderBy(one => one.At);
+
+        // The halves' noises cancel in the product of their gaps between neighbours. Only what they leave of it is doubted, so
+        // that a single scenario of a rare region counts.
+        var (sum, doubt) = (0.0, 0.0);
+        foreach (var pair in inOrder.Chunk(2).Where(pair => pair.Length == 2))
+        {
+            double Gap(double[] half) => f(half[pair[0].Row]) - f(half[pair[1].Row]);
+            var (first, second, weight) = (Gap(rows.First), Gap(rows.Second), density.Weight(pair[0].Normals));
+            sum += weight * first * second;
+            doubt += Math.Pow(weight * ((first * first) - (second * second)) / 2, 2);
+        }
+
+        return Math.Max(0, sum - (2 * Math.Sqrt(doubt))) / rows.Count;
+    }
+}
