@@ -7,7 +7,10 @@ internal static class LevelSweep
 {
     private const double Budget = 5e5;
 
-    /// <summary>The most by which the error may change from one level to the next, whose odds are twice as high.</summary>
+    /// <summary>
+    /// The most by which the error may change from one level to the next, whose odds are twice as high, unless
+    /// the law's own density changes more.
+    /// </summary>
     private const double SmoothStep = 3;
 
     private static readonly double[] Odds = [.. Enumerable.Range(-10, 21).Select(step => Math.Pow(999, step / 10.0))];
@@ -15,7 +18,9 @@ internal static class LevelSweep
     /// <summary>Prints the largest step and the coverage of each curve, and draws them into a folder if one is given.</summary>
     public static void Print(BuiltInCase[] cases, int replications, string? folder)
     {
-        Console.WriteLine("| Model | Target | Largest step | Coverage | Least coverage | Warned |\n|---|---|---|---|---|---|");
+        Console.WriteLine(
+            "| Model | Target | Largest step | The density's | Coverage | Least coverage | Warned |\n" +
+            "|---|---|---|---|---|---|---|");
         foreach (var (name, kind) in new[] { ("VaR", TargetKind.ValueAtRisk), ("ES", TargetKind.ExpectedShortfall) })
         {
             var chart = new Chart(
@@ -33,15 +38,22 @@ internal static class LevelSweep
     private static Curve? CurveOf(BuiltInCase model, string name, TargetKind kind, int replications)
     {
         var points = Array.ConvertAll(Odds, odds => Measure(model, new(kind, odds / (1 + odds)), replications));
-        var step = points.Zip(points.Skip(1), (one, next) => Math.Max(one.Error / next.Error, next.Error / one.Error)).Max();
+        double Spacing(double level) =>
+            model.Exact(Target.ValueAtRisk(level + 1e-5)) - model.Exact(Target.ValueAtRisk(level - 1e-5));
+        var step = LargestStep([.. points.Select(one => one.Error)]);
+        var own = kind == TargetKind.ValueAtRisk ? LargestStep([.. Odds.Select(odds => Spacing(odds / (1 + odds)))]) : 1;
         Console.WriteLine(
-            $"| {model} | {name} | {step:0.0}{(step > SmoothStep ? ", MISSED" : "")} " +
+            $"| {model} | {name} | {step:0.0}{(step > Math.Max(SmoothStep, own) ? ", MISSED" : "")} " +
+            $"| {(own > 1 ? $"{own:0.0}" : "")} " +
             $"| {points.Average(one => one.Coverage):0%} | {points.Min(one => one.Coverage):0%} " +
             $"| {points.Average(one => one.Warned):0%} |");
         return model.Inner == InnerSampling.Random
             ? null
             : new(model.Name, Stroke.Marked, [.. Odds.Zip(points, (odds, one) => new Dot(odds, one.Error / model.Range))]);
     }
+
+    private static double LargestStep(double[] values) =>
+        values.Zip(values.Skip(1), (one, next) => Math.Max(one / next, next / one)).Max();
 
     private static (double Error, double Coverage, double Warned) Measure(BuiltInCase model, Target target, int replications)
     {

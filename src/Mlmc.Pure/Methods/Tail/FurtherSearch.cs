@@ -33,7 +33,9 @@ internal sealed class FurtherSearch(EstimationProblem problem, BlockMeans unshif
         if (round.HasHarmlessNoise(alone)) return round.Paths;
         var forBody = TailSearch.FirstPaths * fit.BodyExcess * fit.BodyExcess;
         var forShape = Math.Max(round.Paths * shape.NoiseToWidth / TailShape.MaxNoiseToWidth, forBody);
-        var excess = round.Target.IsAtLevel ? shape.Noise / Math.Sqrt(shape.Width * alone.WantedError(round.Rough) / 2) : 0;
+        var excess = round.Target.Kind == TargetKind.ValueAtRisk
+            ? shape.Noise / Math.Sqrt(shape.Width * alone.WantedError(round.Rough) / 2)
+            : 0;
         return Math.Max(Math.Min(round.Paths, forShape), excess > 0 ? round.Paths * Math.Min(excess, 2) : 0);
     }
 

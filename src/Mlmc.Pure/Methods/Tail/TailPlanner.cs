@@ -75,13 +75,14 @@ internal sealed class TailPlanner(EstimationProblem problem, FurtherParts furthe
     /// own error is allowed for, as far as the main sample then costs no more than the pilot has.
     /// </summary>
     public Procedure<PilotDecision> Accept(ITargetFit fit, TailDesign measured, double forecast, Goal goal) =>
-        Procedure.State.Then(state =>
+        WithFurther(fit, measured).Then(joint => Procedure.State.Then(state =>
         {
+            if (joint.Paths > measured.Paths) return SettleWithinLimit(fit, joint, goal);
             var cheap = goal.Error!.Value * goal.Error.Value * state.Cost / (Tau + measured.Paths);
             var cautious = Math.Max(forecast, Math.Sqrt(TailTrial.Contradiction) * measured.Variance);
-            var design = measured with { Variance = Math.Max(measured.Variance, Math.Min(cautious, cheap)) };
+            var design = joint with { Variance = Math.Max(measured.Variance, Math.Min(cautious, cheap)) };
             return SettleWithinLimit(fit, design.Bias > goal.Error / 2 ? design.Doubled(problem.FirstTarget) : design, goal);
-        });
+        }));
 
     /// <summary>The first target's own proposal.</summary>
     public Proposal ProposalFor(ITargetFit fit, double error, double scenarios) =>
