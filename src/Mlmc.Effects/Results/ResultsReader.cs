@@ -40,7 +40,7 @@ internal static class ResultsReader
     {
         var layout = ColumnMap.Find(file.Table.Top, file.Separation, format);
         var body = new Body(layout, file.Separation, format);
-        body.Read(file.Table.RowsFrom(layout.Header.FirstRow));
+        body.ReadAll(file.Table.RowsFrom(layout.Header.FirstRow));
         body.Finish();
         body.Ignored.DemandPaths();
 

@@ -50,6 +50,7 @@ internal readonly record struct Jumps(double Shift, double Width, double PathsFa
     /// <summary>The rows with a half or the mean between two losses.</summary>
     private static List<int> Touching(HalfMeans rows, double low, double high)
     {
+        // & and | have no branches, which the processor would often guess wrong.
         bool IsBetween(double loss) => loss >= low & loss <= high;
         List<int> touching = [];
         for (var row = 0; row < rows.Count; row++)

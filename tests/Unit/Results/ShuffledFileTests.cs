@@ -52,6 +52,14 @@ public sealed class ShuffledFileTests
     }
 
     [Fact]
+    public void A_repeated_path_is_reported_before_a_later_fault()
+    {
+        var rows = ByPath();
+        (rows[201], rows[202]) = (rows[200], "7,9,1.5,#N/A");
+        Assert.Matches("^runs, row 203, .* is repeated", Refusal(Text(rows), Weighted));
+    }
+
+    [Fact]
     public void Comments_and_a_footer_are_passed_over_in_a_batch()
     {
         var rows = ByPath();

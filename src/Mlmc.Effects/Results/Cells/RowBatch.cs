@@ -18,6 +18,9 @@ internal sealed class RowBatch(IEnumerator<Row> source, int mostRows)
 
     public bool MoveNext()
     {
+        // A slot would otherwise keep the buffers of the longest row that it ever held.
+        if (count > 0 && rows[count - 1].Characters > MostCharacters)
+            rows[count - 1] = new();
         count = 0;
         try
         {

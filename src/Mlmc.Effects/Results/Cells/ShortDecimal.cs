@@ -6,7 +6,7 @@ namespace Mlmc.Results.Cells;
 /// </summary>
 internal static class ShortDecimal
 {
-    private const int MostDigits = 15;
+    private const int MostCharacters = 15;
 
     private static ReadOnlySpan<double> PowersOfTen =>
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
@@ -15,9 +15,9 @@ internal static class ShortDecimal
     public static bool TryParse(ReadOnlySpan<char> text, char mark, out double value)
     {
         value = double.NaN;
-        var signs = text is ['-', ..] ? 1 : 0;
-        text = text[signs..];
-        if (text.Length is 0 or > MostDigits)
+        var isNegative = text is ['-', ..];
+        text = isNegative ? text[1..] : text;
+        if (text.Length is 0 or > MostCharacters)
             return false;
 
         var (digits, markAt) = (0L, -1);
@@ -31,7 +31,7 @@ internal static class ShortDecimal
                 return false;
         }
 
-        value = (1 - (2 * signs)) * (digits / PowersOfTen[markAt < 0 ? 0 : text.Length - 1 - markAt]);
+        value = (isNegative ? -1 : 1) * (digits / PowersOfTen[markAt < 0 ? 0 : text.Length - 1 - markAt]);
         return true;
     }
 }

@@ -43,16 +43,21 @@ internal sealed class Body
     public IEnumerable<string> Description => nonResults.Description;
 
     /// <summary>Rows are read as they come while their scenarios are in order, and in batches from then on.</summary>
-    public void Read(IEnumerable<Row> rows)
+    public void ReadAll(IEnumerable<Row> rows)
     {
         using var source = rows.GetEnumerator();
-        while (!names.IsScattered && source.MoveNext())
-            Read(source.Current);
-        for (var batch = new RowBatch(source, Cache.GroupSize); batch.MoveNext();)
+        try
         {
-            Fetch(batch.Rows, layout.Scenario!.Value);
-            foreach (var row in batch.Rows)
-                Read(row);
+            while (!names.IsScattered && source.MoveNext())
+                Read(source.Current);
+            if (names.IsScattered && layout.Scenario is { } column)
+                ReadInBatches(source, column);
+        }
+        catch (UnreadableException)
+        {
+            // An earlier row that is still waiting may be at fault too.
+            Sums.Post();
+            throw;
         }
     }
 
@@ -78,6 +83,16 @@ internal sealed class Body
             : $"column {column + 1} {problem}",
         row.Number,
         scenario);
+
+    private void ReadInBatches(IEnumerator<Row> source, int nameColumn)
+    {
+        for (var batch = new RowBatch(source, Cache.GroupSize); batch.MoveNext();)
+        {
+            Fetch(batch.Rows, nameColumn);
+            foreach (var row in batch.Rows)
+                Read(row);
+        }
+    }
 
     /// <summary>Brings the rows' names and weights into the cache together, so that the misses overlap.</summary>
     private void Fetch(ReadOnlySpan<Row> rows, int column)
