@@ -20,6 +20,9 @@ switch (args)
     case ["levels", .. { Length: <= 2 } more]:
         LevelSweep.Print([.. BuiltInCase.All], Count(more, 30), more.ElementAtOrDefault(1));
         return 0;
+    case ["tables", .. { Length: <= 2 } more]:
+        TableAccuracy.Print(Count(more, 100), more.ElementAtOrDefault(1) ?? "");
+        return 0;
     case ["file-weights"]:
         FileWeights.Print();
         return 0;
@@ -56,6 +59,8 @@ switch (args)
                             The cost of several targets in one run, over that of separate runs.
               levels [REPLICATIONS [DIR]]
                             The error by level under one budget, charted in DIR.
+              tables [REPLICATIONS [PATTERN]]
+                            True error, coverage and cost of the proxy method on scenario tables.
               files [MLMC]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
               file-weights  Only the coverage on importance-sampled files.
               sample-file PATH

@@ -1,4 +1,5 @@
 using Mlmc.Methods;
+using Mlmc.Methods.Proxy;
 using Mlmc.Sampling;
 using Mlmc.Storage;
 using Mlmc.Tallies;
@@ -65,6 +66,11 @@ public sealed class Job
         if (home.Manifest.Settings[Settings.Kind] == "study")
         {
             throw new InvalidInputException($"The job in '{directory}' is a study, which has no shards: run the study again.");
+        }
+
+        if (home.Manifest.Settings.ContainsKey(Settings.Rounds))
+        {
+            throw new InvalidInputException($"The job in '{directory}' is on a table, and has no shards: repeat its run.");
         }
 
         if (targets is not null) home.Demand(Settings.Of(wanted));
@@ -134,7 +140,12 @@ public sealed class Job
 
     internal static JobRequest RequestFor(
         Model model, ImmutableArray<Target> targets, Goal? goal, long? seed, RunOptions options) =>
-        new(model, targets, options, tau => Settings.OfRun(goal, options with { Tau = tau })) { Goal = goal, Seed = seed };
+        new(model, targets, options, tau => Settings.OfRun(goal, options with { Tau = tau })
+            .Concat(model.Table is null ? [] : [Settings.OfRounds(options.Rounds ?? TableProblem.UsualRounds)]))
+        {
+            Goal = goal,
+            Seed = seed,
+        };
 
     /// <summary>Starts or resumes a job, and saves however the work ends.</summary>
     internal static T Resume<T>(JobRequest request, Func<JobDirectory, Driver, JobStore, T> work)

@@ -1,5 +1,6 @@
 using Mlmc.Methods.Multilevel;
 using Mlmc.Results;
+using Mlmc.Results.Bytes;
 using Mlmc.Results.Scenarios;
 
 namespace Mlmc;
@@ -31,7 +32,7 @@ public sealed class ResultsFile
     public static ResultsFile Read(string path, ResultsFormat format, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(path);
-        using var stream = Open(path);
+        using var stream = InputFile.Open(path);
         return Read(stream, path, format, cancellation);
     }
 
@@ -88,19 +89,4 @@ public sealed class ResultsFile
         .. Checks.Of(goal, 0),
         .. Checks.Of(new PlanOptions { Tau = tau }, null),
     ];
-
-    internal static FileStream Open(string path)
-    {
-        try
-        {
-            return new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0, FileOptions.SequentialScan);
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            var reason = Directory.Exists(path) ? "it is a directory"
-                : failure is FileNotFoundException or DirectoryNotFoundException or ArgumentException ? "there is no such file"
-                : failure.Message.TrimEnd('.');
-            throw new InvalidInputException($"'{path}' can't be read: {reason}.", failure);
-        }
-    }
 }

@@ -32,7 +32,7 @@ public static class Runs
     public static Result Estimate(
         this Model model, IEnumerable<Target> targets, Goal? goal = null, long? seed = null, RunOptions? options = null)
     {
-        var wanted = Checked(model, targets, goal, options ??= new());
+        var wanted = Checked(model, targets, goal, options ??= new(), takesTable: true);
         return Finish(Job.RequestFor(model, wanted, goal, seed, options), MethodSelector.Decide);
     }
 
@@ -71,9 +71,13 @@ public static class Runs
             problem => MethodSelector.Accept(problem, plan));
     }
 
-    internal static ImmutableArray<Target> Checked(Model model, IEnumerable<Target> targets, Goal? goal, RunOptions options)
+    internal static ImmutableArray<Target> Checked(
+        Model model, IEnumerable<Target> targets, Goal? goal, RunOptions options, bool takesTable = false)
     {
         ArgumentNullException.ThrowIfNull(model);
+        if (model.Table is not null && !takesTable)
+            throw new InvalidInputException(
+                "A model on a scenario table runs only by Estimate. To spread its work, use a Batch.");
         var wanted = Checks.Listed(targets);
         Checks.Demand([.. Checks.Of(wanted), .. options.Faults(model, goal)]);
         return wanted;
@@ -81,7 +85,9 @@ public static class Runs
 
     private static Result Finish(JobRequest request, Pilot pilot)
     {
-        Result Drive(Driver driver) => driver.Finish(request.Targets, request.Goal, pilot);
+        Result Drive(Driver driver) => request.Model.Table is null
+            ? driver.Finish(request.Targets, request.Goal, pilot)
+            : driver.FinishOnTable(request.Targets, request.Goal);
         if (request.Options.Job is not null) return Job.Resume(request, (_, driver, _) => Drive(driver));
         using var sampler = ModelSampler.Open(request.Model, request.Options);
         var options = request.Options.Settled(sampler, request.Goal);

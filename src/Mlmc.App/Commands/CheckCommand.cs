@@ -9,13 +9,13 @@ internal static class CheckCommand
     public static Verb Verb => new(
         "check",
         "Test a worker with a few small requests, and time it.",
-        [.. WorkerFlags.All, RunFlags.Verbose, Output.Json],
+        [.. WorkerFlags.All, .. TableFlags.Reading, RunFlags.Verbose, Output.Json],
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {
         var command = arguments.Text(WorkerFlags.Command) ?? throw new InvalidInputException("'check' needs --worker COMMAND.");
-        var model = WorkerFlags.Apply(arguments, WorkerModel.Create(command));
+        var model = TableFlags.Apply(arguments, terminal, WorkerFlags.Apply(arguments, WorkerModel.Create(command)));
         var options = RunFlags.Read(arguments, terminal, new() { Threads = 1 });
         var output = Output.Open(arguments, terminal);
         using var sampler = ModelSampler.Open(model, options);

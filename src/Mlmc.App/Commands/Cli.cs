@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 
 namespace Mlmc.Commands;
 
@@ -7,7 +8,11 @@ namespace Mlmc.Commands;
 /// <param name="Summary">Its line in the help.</param>
 /// <param name="Symbols">Its arguments and flags.</param>
 /// <param name="Run">Does its work. It fails by throwing.</param>
-internal sealed record Verb(string Name, string Summary, Symbol[] Symbols, Action<Arguments, Terminal> Run);
+internal sealed record Verb(string Name, string Summary, Symbol[] Symbols, Action<Arguments, Terminal> Run)
+{
+    /// <summary>Its own subcommands. It runs only where none is given.</summary>
+    public Verb[] Parts { get; init; } = [];
+}
 
 /// <summary>Parses a command line, runs it, and turns its outcome into an exit code.</summary>
 internal static class Cli
@@ -43,7 +48,7 @@ internal static class Cli
         Verb[] verbs =
         [
             RunCommand.Verb, PlanCommand.Verb, PilotCommand.Verb, StudyCommand.Verb, EstimateCommand.Verb, CheckCommand.Verb,
-            PrepareCommand.Verb, ShardCommand.Verb, MergeCommand.Verb, SubmitCommand.Verb, ModelsCommand.Verb,
+            PrepareCommand.Verb, ShardCommand.Verb, MergeCommand.Verb, SubmitCommand.Verb, BatchCommand.Verb, ModelsCommand.Verb,
         ];
         var root = new RootCommand(
             "Nested Monte Carlo: value at risk, expected shortfall and probabilities, with honest error bars.");
@@ -67,6 +72,7 @@ internal static class Cli
         var command = new Command(verb.Name, verb.Summary);
         foreach (var argument in verb.Symbols.OfType<Argument>()) command.Add(argument);
         foreach (var option in verb.Symbols.OfType<Option>()) command.Add(option);
+        foreach (var part in verb.Parts) command.Add(CommandOf(part, words, terminal));
         command.SetAction(parsed =>
         {
             var arguments = new Arguments(parsed, words);
@@ -85,13 +91,14 @@ internal static class Cli
     private static string Mistake(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
-        if (command is RootCommand)
+        if (command.Subcommands.Count > 0)
         {
             var allowed = string.Join(", ", command.Subcommands.Select(known => known.Name));
             return $"'{parsed.UnmatchedTokens.ElementAtOrDefault(0)}' is not a command: it must be one of {allowed}.";
         }
 
-        return Arguments.UnknownFlag(parsed) ?? $"{parsed.Errors[0].Message} See 'mlmc {command.Name} --help'.";
+        var name = string.Join(' ', parsed.Tokens.Where(token => token.Type == TokenType.Command).Select(token => token.Value));
+        return Arguments.UnknownFlag(parsed) ?? $"{parsed.Errors[0].Message} See 'mlmc {name} --help'.";
     }
 
     /// <summary>Null for a bug, whose stack trace is worth showing.</summary>

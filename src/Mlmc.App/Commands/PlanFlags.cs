@@ -10,7 +10,7 @@ internal static class PlanFlags
     public static readonly Option Budget =
         Flag.Single("--budget", "C", "The most to spend, in inner paths, pilot included. With no --rmse, all is spent.");
     public static readonly Option Method =
-        Flag.Single("--method", "auto|tail|ml2r|mlmc|nested", "The estimator. By default, the cheapest that is safe.");
+        Flag.Single("--method", "auto|tail|ml2r|mlmc|nested|proxy", "The estimator. By default, the cheapest that is safe.");
     public static readonly Option Tau =
         Flag.Single("--tau", "T", "The cost of a scenario, in inner paths: 0 by default, or auto to time it.");
 

@@ -8,7 +8,10 @@ internal static class RunCommand
     public static Verb Verb => new(
         "run",
         "Estimate a model's risk measures: by default, the 99.5% VaR and ES of life.",
-        [.. RunRequest.Symbols, TargetFlags.Distribution, .. JobFlags.All, .. Output.All],
+        [
+            .. RunRequest.Symbols, TargetFlags.Distribution, .. TableFlags.Reading, TableFlags.Rounds, .. JobFlags.All,
+            .. Output.All,
+        ],
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)

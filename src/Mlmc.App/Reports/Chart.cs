@@ -6,6 +6,7 @@ internal enum Stroke
     Dashed,
     Marked,
     Filled,
+    Points,
 }
 
 /// <summary>A chart's axis.</summary>

@@ -93,9 +93,10 @@ internal static partial class ChartSvg
             ? new AreaSeries { Fill = OxyColor.FromAColor(70, colour), Color2 = OxyColors.Transparent }
             : new LineSeries();
         (line.Title, line.Color, line.StrokeThickness) = (Quoted.ForTerminal(curve.Name), colour, 1.6);
-        line.LineStyle = curve.Stroke == Stroke.Dashed ? LineStyle.Dash : LineStyle.Solid;
-        var shape = curve.Stroke == Stroke.Marked ? Shapes[index % Shapes.Length] : MarkerType.None;
-        (line.MarkerType, line.MarkerFill, line.MarkerSize) = (shape, colour, 3.5);
+        line.LineStyle =
+            curve.Stroke switch { Stroke.Dashed => LineStyle.Dash, Stroke.Points => LineStyle.None, _ => LineStyle.Solid };
+        var shape = curve.Stroke is Stroke.Marked or Stroke.Points ? Shapes[index % Shapes.Length] : MarkerType.None;
+        (line.MarkerType, line.MarkerFill, line.MarkerSize) = (shape, colour, curve.Stroke == Stroke.Points ? 2 : 3.5);
         line.Points.AddRange(chart.Shown(curve).Select(dot => new DataPoint(dot.X, dot.Y)));
         plot.Series.Add(line);
         foreach (var dot in chart.Shown(curve))

@@ -22,7 +22,7 @@ internal sealed record PlanFindings(Plan Plan) : IFindings
     {
         $"Method {plan.Method.Word()}",
         plan.Planner is { } planner ? $"{planner.Word()} planner" : null,
-        plan.R > 1 ? $"{plan.Differences.Word()} differences" : null,
+        plan is { R: > 1, Method: not Method.Proxy } ? $"{plan.Differences.Word()} differences" : null,
         plan.Richardson ? "Richardson's rule" : null,
         plan.Inner == InnerSampling.Sobol ? "Sobol paths" : null,
         plan.Tau > 0 ? $"tau {TableCell.Given(plan.Tau)}" : null,

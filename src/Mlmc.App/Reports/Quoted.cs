@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net;
+using Mlmc.Results.Cells;
 
 namespace Mlmc.Reports;
 
@@ -14,13 +15,7 @@ internal static class Quoted
 
     public static string ForHtml(string text) => WebUtility.HtmlEncode(ForTerminal(text));
 
-    /// <summary>A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.</summary>
-    public static string ForCsv(string text)
-    {
-        var plain = ForTerminal(text);
-        var safe = plain.TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{plain}" : plain;
-        return safe.AsSpan().ContainsAny("\",;") ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : safe;
-    }
+    public static string ForCsv(string text) => CsvText.Cell(ForTerminal(text));
 
     public static string ForLatex(string text) => string.Concat(ForTerminal(text).Select(letter => letter switch
     {

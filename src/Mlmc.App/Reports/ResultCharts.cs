@@ -12,13 +12,13 @@ internal static class ResultCharts
         // The charts reach a little beyond the furthest target.
         double[] levels = [.. result.Estimates.Select(one => one.Target).Where(target => target.Function is null)
             .Select(target => target.IsAtLevel ? target.At : result.Cdf(target.At)).DefaultIfEmpty(0.5)];
-        var least = result.Plan.Proposal is null ? 3.0 / result.Plan.Levels[^1].Outer : 1e-12;
+        var least = result.Plan.Proposal is null ? 3.0 / (result.OnTable?.Table.Rows ?? result.Plan.Levels[^1].Outer) : 1e-12;
         double Reach(double tail) => Math.Min(0.1, Math.Max(Math.Min(0.002, tail / 8), least));
         yield return Density(result, Reach(levels.Min()), Reach(1 - levels.Max()));
         yield return levels[0] < 0.5
             ? Tail(result, Reach(levels.Min()), upper: false)
             : Tail(result, Reach(1 - levels.Max()), upper: true);
-        yield return Levels(result);
+        yield return result.OnTable is { } facts ? TableSections.ProxyChart(facts, [.. Markers(result).Take(1)]) : Levels(result);
         if (result.Plan.Proposal is { } proposal) yield return Scenarios(proposal);
     }
 
@@ -38,7 +38,9 @@ internal static class ResultCharts
     {
         Markers = Markers(result),
         Caption = "Shaded bands are 95% intervals." +
-            (result.Plan.Proposal is null ? "" : " Most scenarios were drawn in the tail, so the body is rough."),
+            (result.OnTable is not null ? " Away from the targets, the curve rests on the proxy."
+            : result.Plan.Proposal is null ? ""
+            : " Most scenarios were drawn in the tail, so the body is rough."),
     };
 
     private static ImmutableArray<Dot> Steps(Result result, double lowTail, double highTail) =>

@@ -55,6 +55,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             ["mean"] = Number(level.Mean),
             ["variance"] = Number(level.Variance),
         })),
+        ("rounds", Result.Rounds),
         ("hiddenProbability", Result.HiddenProbability),
         ("unseenPathProbability", Result.UnseenPathProbability),
         ("nextPlan", Of(Result.NextPlan)),
@@ -89,6 +90,9 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             ["exact"] = Number(exact),
         };
         if (estimate.Plain is { } plain) json["plain"] = Number(plain);
+        if (estimate.TableError is { } own) json["tableError"] = Number(own);
+        if (estimate.Proxy is var (value, error, low, high))
+            json["proxy"] = Numbers([new("value", value), new("error", error), new("low", low), new("high", high)]);
         return json;
     }
 
@@ -96,7 +100,14 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         Origin.Seed is null
             ? $"Risk measures from {Result.Model}"
             : $"Risk measures of {Result.Model}, with seed {Origin.SeedText}",
-        [.. new[] { Estimates(), distribution, FilesRead(), Levels(), TailDrivers(), NextPlan() }.OfType<Section>()],
+        [
+            .. new[]
+            {
+                Estimates(), TableSections.OwnProxy(Result), distribution, FilesRead(),
+                Result.OnTable is { } facts ? TableSections.Rounds(Result, facts, Spending()) : Levels(), TailDrivers(),
+                NextPlan(),
+            }.OfType<Section>(),
+        ],
         [.. Result.Warnings.DistinctBy(warning => (warning.Code, IsAboutEstimates(warning) ? warning.Message : ""))],
         Origin);
 
@@ -108,16 +119,17 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         TableCell[] Row(Estimate one) =>
         [
             one.Target.ToString(), .. TableCell.WithInterval(one), TableCell.Of(one.StandardError, 2),
-            TableCell.Of(one.BiasAllowance, 2), TableCell.Within(one.Plain, one.Error),
+            TableCell.Of(one.BiasAllowance, 2), TableCell.Of(one.TableError, 2), TableCell.Within(one.Plain, one.Error),
             TableCell.Within(Exact(one.Target), one.Error),
         ];
         return new Section(
             "estimates",
             "Estimates",
-            ["Target", "Value", "95% low", "95% high", "Std error", "Bias allowance", "Uncorrected", "Exact"],
+            ["Target", "Value", "95% low", "95% high", "Std error", "Bias allowance", "Table error", "Uncorrected", "Exact"],
             [.. Result.Estimates.Select(Row)])
         {
-            Notes = Files.IsEmpty || Result.Estimates[0] is not { Error: > 0, BiasAllowance: { } bias } first ? [] :
+            Notes = Result.OnTable is not null ? [TableSections.OwnErrorNote] :
+                Files.IsEmpty || Result.Estimates[0] is not { Error: > 0, BiasAllowance: { } bias } first ? [] :
             [
                 $"{first.Target}: bias makes up to {TableCell.Share(Math.Pow(bias / first.Error, 2))} of the squared error, " +
                 "and noise the rest.",
@@ -169,7 +181,8 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     private string Spending() =>
         $"{TableCell.Count(Result.InnerSamples)} inner paths, " +
-        $"{TableCell.Count(Result.InnerSamples - Plan.InnerSamples)} of them in the pilot" +
+        $"{TableCell.Count(Result.InnerSamples - Plan.InnerSamples)} of them " +
+        (Result.OnTable is null ? "in the pilot" : "before the last round") +
         (Result.ResumedInnerSamples > 0 ? $" and {TableCell.Count(Result.ResumedInnerSamples)} read from the job" : "") +
         (Plan.Tau > 0 ? $", at a cost of {TableCell.Count(Result.Cost)}" : "") +
         (Result.Goal?.Error is { } error ? $", for a goal of {TableCell.Of(error)}" : "") +

@@ -28,4 +28,18 @@ public sealed class ScalarModel : Model
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
         return new ScalarModel(name, () => new TypedScenarioStates<T>(outer, inner));
     }
+
+    /// <summary>Makes a model whose scenarios are the rows of a table. It runs by <see cref="Method.Proxy"/>.</summary>
+    /// <param name="table">The scenarios.</param>
+    /// <param name="inner">Draws one path in a row, and returns its loss. Several threads call it at once.</param>
+    /// <param name="name">What reports call the model.</param>
+    public static ScalarModel OnTable(
+        ScenarioTable table, Func<TableRow<double>, ScalarDraw, double> inner, string name = "model")
+    {
+        ArgumentNullException.ThrowIfNull(table);
+
+        // The sampler puts the row's place where an outer normal would be. The probe's true normals then pick real rows too.
+        TableRow<double> RowAt(int row) => new(table, Array.ConvertAll(table.Columns, column => column[row]));
+        return new(name, Create(draw => RowAt((int)Math.Abs(draw.Normal())), inner, name).NewStates) { Table = table };
+    }
 }

@@ -24,4 +24,7 @@ internal sealed record InnerRequest(
     /// Where each scenario was first drawn, if they are revisited. Their other outer randomness comes from there.
     /// </summary>
     public ScenarioId[]? Origins { get; init; }
+
+    /// <summary>The scenarios' names, if they are rows of a table.</summary>
+    public string[]? Names { get; init; }
 }

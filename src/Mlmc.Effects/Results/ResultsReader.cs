@@ -20,20 +20,8 @@ internal static class ResultsReader
     {
         if (format.Faults().ToImmutableArray() is { IsEmpty: false } faults)
             throw new InvalidInputException(faults);
-        try
-        {
-            var options = new CellOptions(format.Sheet, format.Decimal, top => ColumnMap.Fits(top, format));
-            using var file = new TableFile(stream, options, cancellation);
-            return Read(file, name, format, reclaim);
-        }
-        catch (UnreadableException problem)
-        {
-            throw problem.In(name);
-        }
-        catch (IOException failure)
-        {
-            throw new InvalidInputException($"{name} can't be read: {failure.Message}", failure);
-        }
+        var options = new CellOptions(format.Sheet, format.Decimal, top => ColumnMap.Fits(top, format));
+        return TableFile.Read(stream, name, options, file => Read(file, name, format, reclaim), cancellation);
     }
 
     private static ScenarioHalves Read(TableFile file, string name, ResultsFormat format, Action<int>? reclaim)

@@ -1,4 +1,5 @@
 using Mlmc.Methods;
+using Mlmc.Methods.Proxy;
 using Mlmc.Requests;
 using Mlmc.Samples;
 using Mlmc.Steps;
@@ -37,10 +38,26 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
     public T Run<T>(Procedure<T> procedure)
     {
         var step = procedure.Start(new(options.Tau));
-        while (step is Step<T>.Need need) step = need.Resume([.. need.Requests.Select(DrawRound)]);
+        while (step is Step<T>.Need need)
+        {
+            if (need.Requests is [{ Scenarios: TableRows }, ..]) Announce(need.Requests);
+            step = need.Resume([.. need.Requests.Select(DrawRound)]);
+        }
+
         return step is Step<T>.Declined declined
             ? throw new InvalidInputException(declined.Reason.Faults)
             : ((Step<T>.Done)step).Value;
+    }
+
+    /// <summary>Does all the rounds on the model's table. They are kept as a pilot's are.</summary>
+    public Result FinishOnTable(ImmutableArray<Target> targets, Goal? goal)
+    {
+        TableProblem problem = new(model.Table!, targets, goal, options.Rounds ?? TableProblem.UsualRounds, options.Tau, seed);
+        Checks.Demand([.. problem.Faults()]);
+        model.Check?.DemandFit(targets[0], goal);
+        var result = Run(ProxyMethod.Run(problem));
+        model.Check?.DemandFit(targets[0], result.Goal);
+        return Logged(result with { Model = model.Source.Name, ResumedInnerSamples = resumedInnerSamples });
     }
 
     /// <summary>Does all that must be done before the shards can start.</summary>
@@ -64,12 +81,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
             lock (gate) sum.Add(tally);
         }, options.Cancellation);
 
-        var result = run.Read(grid, sum.ToTally()) with { ResumedInnerSamples = resumedInnerSamples };
-        options.Logger?.Information(
-            "Estimated {Target} = {Value} from {InnerSamples} paths",
-            result.Estimates[0].Target.ToString(), result.Value, result.InnerSamples);
-        foreach (var warning in result.Warnings) options.Logger?.Warning("{Code}: {Message}", warning.Code, warning.Message);
-        return result;
+        return Logged(run.Read(grid, sum.ToTally()) with { ResumedInnerSamples = resumedInnerSamples });
     }
 
     /// <summary>
@@ -81,6 +93,23 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
         var (chunks, paths) = (ChunkProgress.OfShard(run.Chunking, shard, store.Shards), 0L);
         for (var at = 0L; at < chunks.Count; at++) paths += run.Chunking[chunks.ChunkLeft(at)].InnerSamples;
         return DrawShard(run, grid, shard, options.Threads, new(options.Progress, RunStage.Sampling, paths));
+    }
+
+    private Result Logged(Result result)
+    {
+        options.Logger?.Information(
+            "Estimated {Target} = {Value} from {InnerSamples} paths",
+            result.Estimates[0].Target.ToString(), result.Value, result.InnerSamples);
+        foreach (var warning in result.Warnings) options.Logger?.Warning("{Code}: {Message}", warning.Code, warning.Message);
+        return result;
+    }
+
+    private void Announce(ImmutableArray<SampleRequest> round)
+    {
+        var (rows, paths) = (round.Sum(one => one.Count), round.Sum(one => one.InnerSamples));
+        options.Logger?.Information("Round {Round} will run {Paths} paths on {Rows} rows", round[0].Stage, paths, rows);
+        options.Ordered?.Invoke(
+            FormattableString.Invariant($"Round {round[0].Stage}: {paths:N0} inner paths, on {rows:N0} rows"));
     }
 
     private FrozenRun Freeze(ImmutableArray<Target> targets, Goal? goal, Pilot pilot)

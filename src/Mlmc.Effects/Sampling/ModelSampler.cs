@@ -1,6 +1,7 @@
 using Mlmc.Kernels;
 using Mlmc.Randomness;
 using Mlmc.Requests;
+using Mlmc.Results.Bytes;
 using Mlmc.Samples;
 using Mlmc.Tallies;
 using Mlmc.Workers;
@@ -26,10 +27,19 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
     /// <summary>The check that a worker must pass before anything is drawn. Other models have none.</summary>
     public WorkerCheck? Check { get; private init; }
 
+    /// <summary>The model's scenarios, if they are fixed.</summary>
+    public ScenarioTable? Table { get; init; }
+
+    /// <summary>Whether the model is given a row's place, and looks its factors up itself.</summary>
+    private bool TakesPlaces { get; init; }
+
     public static ModelSampler Open(Model model, RunOptions options, bool checksWorker = true) => model switch
     {
-        NestedModel traced => new(TracedSource.For(traced), Math.Min(TracedPaths, ChunkOperations / traced.Tape.Nodes.Length)),
-        ScalarModel scalar => new(ScalarSource.For(scalar), ScalarPaths),
+        NestedModel traced => new(TracedSource.For(traced), Math.Min(TracedPaths, ChunkOperations / traced.Tape.Nodes.Length))
+        {
+            Table = model.Table,
+        },
+        ScalarModel scalar => new(ScalarSource.For(scalar), ScalarPaths) { Table = model.Table, TakesPlaces = true },
         _ => OpenWorker((WorkerModel)model, options, checksWorker),
     };
 
@@ -39,15 +49,19 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         Check?.DemandSound();
         var stream = new StreamId(seed, request.Stage, request.Level + 1);
         var (count, dimension, revisited) = (request.Count, source.OuterDimension, (request.Scenarios as Revisited)?.Scenarios);
-        var outer = revisited is { } given
-            ? ByFactor([.. given.Select(scenario => NormalsOf(scenario, seed))])
-            : Streams.OuterNormals(stream, request.FirstScenario, count, dimension);
+        var outer = request.Scenarios switch
+        {
+            TableRows fixedOnes => TakesPlaces ? [.. fixedOnes.Rows.Select(row => (double)row)] : Table!.ByFactor(fixedOnes.Rows),
+            Revisited given => ByFactor([.. given.Scenarios.Select(scenario => NormalsOf(scenario, seed))]),
+            _ => Streams.OuterNormals(stream, request.FirstScenario, count, dimension),
+        };
         var weights = request.Proposal?.Shift(
             outer, Streams.OuterUniforms(stream, request.FirstScenario, count), request.FirstScenario);
         var inner = new InnerRequest(
             stream, request.FirstScenario, count, outer, request.Blocks, request.Paths, request.NetSize, threads)
         {
             Origins = revisited?.Select(scenario => scenario.Id).ToArray(),
+            Names = (request.Scenarios as TableRows)?.Rows.Select(Table!.NameOf).ToArray(),
         };
 
         var kept = request.KeepsScenarios ? request.Identify(ByScenario(outer, count)) : null;
@@ -61,7 +75,16 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
     private static ModelSampler OpenWorker(WorkerModel model, RunOptions options, bool checks)
     {
         var worker = WorkerSource.Open(model, options.Threads, Streams.Derive, options.Logger, options.Cancellation);
-        return new(worker, WorkerPaths) { Check = checks ? new(worker, options.Logger, options.Cancellation) : null };
+        if (model.Table is { } table && table.Factors.Length != worker.OuterDimension)
+        {
+            worker.Dispose();
+            throw new InvalidInputException(
+                $"The worker's outerDimension is {worker.OuterDimension}, and must be the number of factors in '{table.Name}', " +
+                $"which has {table.Factors.Length}: {Excerpt.List(table.Factors)}.");
+        }
+
+        var check = checks ? new WorkerCheck(worker, model.Table, options.Logger, options.Cancellation) : null;
+        return new(worker, WorkerPaths) { Check = check, Table = model.Table };
     }
 
     /// <summary>Variances are sums of squares, which a larger loss would overflow.</summary>

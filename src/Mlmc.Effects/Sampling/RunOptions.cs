@@ -42,6 +42,9 @@ public sealed record RunOptions : PlanOptions
     /// <summary>Whether to find τ by timing the model. The plan's <see cref="Plan.Tau"/> then repeats the run.</summary>
     public bool MeasureTau { get; init; }
 
+    /// <summary>On a scenario table: how many rounds of calls the model gets, from 3 to 20. The default is 4.</summary>
+    public int? Rounds { get; init; }
+
     /// <summary>How many threads, or worker processes, draw at once. The default is one for each core.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
@@ -66,6 +69,9 @@ public sealed record RunOptions : PlanOptions
     /// <summary>Told of the plan before it is sampled.</summary>
     internal Action<Plan>? Planned { get; init; }
 
+    /// <summary>Told what each round on a table will cost, before it is run.</summary>
+    internal Action<string>? Ordered { get; init; }
+
     /// <summary>The command line, which a job keeps for its merge to report.</summary>
     internal ImmutableArray<string> Command { get; init; } = [];
 
@@ -79,5 +85,18 @@ public sealed record RunOptions : PlanOptions
         .. model is WorkerModel && Inner == InnerSampling.Sobol
             ? [new Fault("inner", "sobol", "doesn't apply to a worker, which draws its own paths: use auto or random")]
             : Array.Empty<Fault>(),
+        .. TableFault(model.Table is not null) is { } fault ? [fault] : Array.Empty<Fault>(),
     ];
+
+    private Fault? TableFault(bool hasTable) => (hasTable, this) switch
+    {
+        (false, { Method: Method.Proxy }) => new("method", "proxy", "needs a scenario table"),
+        (false, { Rounds: { } rounds }) => new("rounds", $"{rounds}", "applies only to a scenario table"),
+        (true, { Method: not (Method.Auto or Method.Proxy) }) =>
+            new("method", Method.Word(), "doesn't apply to a scenario table: use auto or proxy"),
+        (true, { Planner: { } planner }) => new("planner", planner.Word(), "doesn't apply to a scenario table"),
+        (true, { Constants: { } given }) => Fault.Of("c1", given.C1, "left out on a scenario table, with the other constants"),
+        (true, { Inner: InnerSampling.Sobol }) => new("inner", "sobol", "doesn't apply to a scenario table: use auto or random"),
+        _ => null,
+    };
 }

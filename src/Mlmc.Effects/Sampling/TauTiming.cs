@@ -32,7 +32,10 @@ internal static class TauTiming
         var mostPaths = sampler.Traits.IsExternal ? goal?.Cost / 100 : null;
         double Seconds(int scenarios, long paths) => Enumerable.Range(0, sampler.Traits.IsExternal ? 1 : 3).Min(_ =>
         {
-            var request = new SampleRequest(new Drawn(scenarios), paths, 1) { Stage = WorkerRequest.TimingStage };
+            ScenarioSet which = sampler.Table is { } table
+                ? new TableRows([.. Enumerable.Range(0, scenarios).Select(at => at % table.Rows)])
+                : new Drawn(scenarios);
+            var request = new SampleRequest(which, paths, 1) { Stage = WorkerRequest.TimingStage };
             var start = Stopwatch.GetTimestamp();
             sampler.Draw(request, 0, 1, cancellation);
             return Stopwatch.GetElapsedTime(start).TotalSeconds;

@@ -13,7 +13,10 @@ internal static partial class AtomicFile
 
     /// <summary>Without <paramref name="replace"/>, the first writer wins, and the others change nothing.</summary>
     /// <exception cref="RunFailedException">The disk is full, or refuses. What was there before is unharmed.</exception>
-    public static void Write(string path, ReadOnlySpan<byte> bytes, bool replace = true)
+    public static void Write(string path, byte[] bytes, bool replace = true) => Write(path, file => file.Write(bytes), replace);
+
+    /// <summary>The same, for a file that is too large to hold.</summary>
+    public static void Write(string path, Action<Stream> fill, bool replace = true)
     {
         var directory = Path.GetDirectoryName(path)!;
         var draft = Path.Combine(directory, $"{DraftPrefix}{Guid.NewGuid():N}{DraftSuffix}");
@@ -21,7 +24,7 @@ internal static partial class AtomicFile
         {
             using (var file = new FileStream(draft, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0))
             {
-                file.Write(bytes);
+                fill(file);
                 file.Flush(flushToDisk: true);
             }
 

@@ -39,14 +39,14 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
 
     public void Discard(string name) => AtomicFile.Discard(PathOf(name));
 
-    public void Write(string name, ReadOnlySpan<byte> content)
+    public void Write(string name, ReadOnlySpan<byte> content, bool replace = true)
     {
         var bytes = new byte[HeaderBytes + content.Length + 8];
         Magic.CopyTo(bytes);
         BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(8), Stamp(name).State);
         content.CopyTo(bytes.AsSpan(HeaderBytes));
         BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(^8), Checksum.Of(bytes.AsSpan(..^8)).State);
-        AtomicFile.Write(PathOf(name), bytes);
+        AtomicFile.Write(PathOf(name), bytes, replace);
     }
 
     /// <summary>Only a good file has content.</summary>
@@ -58,6 +58,13 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
         var bytes when !bytes.AsSpan().StartsWith(Magic) || WordAt(bytes, 8) != Stamp(name) => (FileState.Foreign, null),
         var bytes => (FileState.Good, new(bytes, HeaderBytes)),
     };
+
+    /// <summary>For a file that can't be made again.</summary>
+    /// <exception cref="RunFailedException">It isn't good.</exception>
+    public Unpacker Demand(string name) => Read(name).Content ?? throw Lost(name);
+
+    public RunFailedException Lost(string name) =>
+        new($"'{PathOf(name)}' is missing, damaged or from another job. Restore it from a copy.");
 
     /// <summary>Writes a good file again as another owner's.</summary>
     public void Restamp(string name, Folder heir)

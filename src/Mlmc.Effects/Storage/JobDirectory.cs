@@ -110,7 +110,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         }
     }
 
-    private static string FullPath(string path) => string.IsNullOrWhiteSpace(path) || path.Contains('\0')
+    public static string FullPath(string path) => string.IsNullOrWhiteSpace(path) || path.Contains('\0')
         ? throw Refusal(path, "must be the path of a directory")
         : Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
 

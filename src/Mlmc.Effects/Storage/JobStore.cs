@@ -67,5 +67,6 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
             to.List([scenario.Id.Stage, scenario.Id.Level, scenario.Id.Number], to.Whole);
             to.Numbers(scenario.Normals);
         });
+        if (part.Scenarios is TableRows table) to.List(table.Rows, row => to.Whole(row));
     })).With(part.Proposal is null ? "" : PlanJson.Of(part.Proposal).ToJsonString()).State;
 }

@@ -34,7 +34,7 @@ internal sealed record Manifest(
     public static Manifest Read(JsonElement json) => new(
         json.GetProperty("settings").EnumerateObject().ToDictionary(one => one.Name, one => one.Value.GetString()!),
         json.Number("tau"),
-        json.List("targets", one => new Target(one.Choice<TargetKind>("kind"), one.Number("at"))),
+        TargetsIn(json),
         json.GetProperty("parameters").EnumerateObject()
             .ToImmutableSortedDictionary(one => one.Name, one => one.Value.Number(), StringComparer.Ordinal),
         json.Optional("worker") is { } worker
@@ -43,11 +43,17 @@ internal sealed record Manifest(
             : null,
         json.List("command", word => word.GetString()!));
 
+    public static ImmutableArray<Target> TargetsIn(JsonElement json) =>
+        json.List("targets", one => new Target(one.Choice<TargetKind>("kind"), one.Number("at")));
+
+    public static JsonArray JsonOf(ImmutableArray<Target> targets) =>
+        ArrayOf(targets, target => new JsonObject { ["kind"] = target.Kind.Word(), ["at"] = Exact(target.At) });
+
     public JsonObject Json() => new()
     {
         ["settings"] = new JsonObject(Settings.Select(one => KeyValuePair.Create(one.Key, (JsonNode?)one.Value))),
         ["tau"] = Exact(Tau),
-        ["targets"] = ArrayOf(Targets, target => new JsonObject { ["kind"] = target.Kind.Word(), ["at"] = Exact(target.At) }),
+        ["targets"] = JsonOf(Targets),
         ["parameters"] = new JsonObject(Parameters.Select(one => KeyValuePair.Create(one.Key, Exact(one.Value)))),
         ["worker"] = Worker is null ? null : new JsonObject
         {

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
+using System.Text;
 
 namespace Mlmc.Storage;
 
@@ -47,6 +48,8 @@ internal sealed class Packer
         length += bytes.Length;
     }
 
+    public void Text(string text) => Bytes(Encoding.UTF8.GetBytes(text));
+
     public void List<T>(IReadOnlyCollection<T> items, Action<T> write)
     {
         Whole(items.Count);
@@ -84,6 +87,8 @@ internal sealed class Unpacker(byte[] bytes, int position = 0)
     public double[] Numbers() => List(Number);
 
     public byte[] Bytes() => Take((int)Whole()).ToArray();
+
+    public string Text() => Encoding.UTF8.GetString(Take((int)Whole()));
 
     public T[] List<T>(Func<T> read)
     {

@@ -144,7 +144,7 @@ internal static class PlanJson
         return json;
     }
 
-    private static Goal? ReadGoal(JsonElement json)
+    public static Goal? ReadGoal(JsonElement json)
     {
         var (error, cost) = (json.Optional("rmse")?.Number(), json.Optional("budget")?.Number());
         var goal = json.Optional("relativeRmse") is { } share ? Goal.RelativeRmse(share.Number()) : null;

@@ -12,7 +12,7 @@ internal readonly record struct Setting(string Name, string Value);
 /// <summary>Spells out all that a job's samples depend on, and names what differs.</summary>
 internal static class Settings
 {
-    public const string Kind = "kind", Targets = "targets";
+    public const string Kind = "kind", Targets = "targets", Rounds = "rounds";
 
     private const string Fingerprint = "model fingerprint", None = "none";
 
@@ -21,12 +21,16 @@ internal static class Settings
         new("model", source.Name),
         .. model.Parameters.Select(one => new Setting($"parameter {one.Key}", Invariant($"{one.Value}"))),
         new("worker", model is WorkerModel worker ? string.Join(' ', worker.Words) : None),
-        new(Fingerprint, source.Fingerprint),
+        new(Fingerprint, model.Table is { } table
+            ? $"{source.Fingerprint}; table {StoredTable.ChecksumOf(table)}"
+            : source.Fingerprint),
         new("random streams", Invariant($"version {Streams.Version}")),
     ];
 
     public static IEnumerable<Setting> OfRun(Goal? goal, RunOptions options) =>
         [new(Kind, "run"), Of(goal), .. Of(options), Of(options.Constants)];
+
+    public static Setting OfRounds(int rounds) => new(Rounds, Invariant($"{rounds}"));
 
     public static IEnumerable<Setting> OfSample(Plan plan) =>
         [new(Kind, "sample"), new("plan", $"{plan} ({Checksum.Of(PlanJson.Of(plan).ToJsonString())})")];
@@ -64,7 +68,7 @@ internal static class Settings
         ];
     }
 
-    private static Setting Of(Goal? goal) => new("goal", goal switch
+    public static Setting Of(Goal? goal) => new("goal", goal switch
     {
         { IsBudget: true } => Invariant($"budget {goal.Cost}"),
         { Cost: { } cost } => Invariant($"rmse {goal.ErrorText} within {cost}"),

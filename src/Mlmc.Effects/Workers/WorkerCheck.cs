@@ -6,7 +6,7 @@ using Serilog;
 namespace Mlmc.Workers;
 
 /// <summary>Tests a worker with a few small requests, once, when it is first needed. They count toward no result.</summary>
-internal sealed class WorkerCheck(WorkerSource source, ILogger? logger, CancellationToken cancellation)
+internal sealed class WorkerCheck(WorkerSource source, ScenarioTable? table, ILogger? logger, CancellationToken cancellation)
 {
     /// <summary>The larger rounds would be a large part of a smaller budget.</summary>
     private const double LeastBudgetForMore = 1e5;
@@ -46,7 +46,9 @@ internal sealed class WorkerCheck(WorkerSource source, ILogger? logger, Cancella
         streams = 0;
         var wide = Wide();
         var firstStream = Stream(streams + 1);
-        var rounds = new Probing(DrawsScenarios, source.MaxPathsPerCall, affordsMore).Rounds(wide, Round);
+        var probing = new Probing(DrawsScenarios, source.MaxPathsPerCall, affordsMore);
+        var rounds =
+            (table is null ? probing : probing with { Neighbours = new TableProbeRows(table).Neighbours }).Rounds(wide, Round);
 
         // Only a new process tells fresh entropy from a generator that is seeded once, as the program starts.
         double[][]? restarted = null;
@@ -62,8 +64,12 @@ internal sealed class WorkerCheck(WorkerSource source, ILogger? logger, Cancella
         return found;
     }
 
-    private ProbeDesign Wide() => ProbeDesign.Wide(
-        ByRow(Streams.OuterNormals(NextStream(), 0, ProbeDesign.WideRows, source.OuterDimension), ProbeDesign.WideRows));
+    private ProbeDesign Wide()
+    {
+        var normals = Streams.OuterNormals(NextStream(), 0, ProbeDesign.WideRows, source.OuterDimension);
+        var wide = ProbeDesign.Wide(ByRow(normals, ProbeDesign.WideRows));
+        return table is null ? wide : wide with { Rows = new TableProbeRows(table).Spread(ProbeDesign.WideRows) };
+    }
 
     /// <summary>The run's seed plays no part, so a worker that repeats itself gets one verdict in every run.</summary>
     private static StreamId Stream(int number) => new(0, WorkerRequest.CheckStage, number);
@@ -77,8 +83,14 @@ internal sealed class WorkerCheck(WorkerSource source, ILogger? logger, Cancella
 
     private double[][] Ask(double[][] rows, int blocks, int paths, StreamId stream)
     {
-        double[] outer = [.. Enumerable.Range(0, source.OuterDimension).SelectMany(factor => rows.Select(row => row[factor]))];
-        return ByRow(source.Sample(new(stream, 0, rows.Length, outer, blocks, blocks * paths, 0, 1), cancellation), rows.Length);
+        var places = table is null ? null : Array.ConvertAll(rows, row => (int)row[0]);
+        var outer = table?.ByFactor(places!)
+            ?? [.. Enumerable.Range(0, source.OuterDimension).SelectMany(factor => rows.Select(row => row[factor]))];
+        InnerRequest request = new(stream, 0, rows.Length, outer, blocks, blocks * paths, 0, 1)
+        {
+            Names = places?.Select(table!.NameOf).ToArray(),
+        };
+        return ByRow(source.Sample(request, cancellation), rows.Length);
     }
 
     private static double[][] ByRow(double[] byColumn, int rows) =>

@@ -26,7 +26,9 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
     public static ImmutableArray<WorkerRequest> Split(
         InnerRequest request, Greeting greeting, Func<StreamId, long, ulong> deriveBits)
     {
-        var rowsThatFitALine = MaxNumbers / Math.Max(greeting.OuterDimension, request.Blocks);
+        // An escaped character of a name takes six bytes, so four take a number's room.
+        var nameRoom = request.Names?.Max(name => 1 + (name.Length / 4)) ?? 0;
+        var rowsThatFitALine = MaxNumbers / Math.Max(greeting.OuterDimension + nameRoom, request.Blocks);
         var mostRows = Math.Max(1, Math.Min(greeting.MaxPaths / request.Paths, rowsThatFitALine));
         var count = (int)((request.Scenarios + mostRows - 1) / mostRows);
         return [.. Enumerable.Range(0, count).Select(number => Between(Boundary(number), Boundary(number + 1)))];
@@ -59,19 +61,28 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
         }
 
         json.WriteEndArray();
+        if (Request.Names is { } names)
+        {
+            json.WriteStartArray("scenarios"u8);
+            foreach (var name in names.AsSpan(FirstRow, Rows))
+                json.WriteStringValue(name);
+            json.WriteEndArray();
+        }
 
         // It comes last, for workers that find the other fields by their place.
         json.WriteNumber("seed32"u8, Seed32);
         json.WriteEndObject();
     }
 
-    private long Scenario(int row) => Request.FirstScenario + FirstRow + row;
+    private string Scenario(int row) =>
+        Request.Names is { } names ? $"'{names[FirstRow + row]}'" : $"{Request.FirstScenario + FirstRow + row}";
 
     private string Place(string scenarios) => Request.Stream.Stage switch
     {
         0 => $"level {Request.Stream.Level}",
         CheckStage => "opening check",
         TimingStage => "timing",
+        var round when Request.Names is not null => $"round {round}",
         _ => $"pilot, level {Request.Stream.Level}",
     } + $", {scenarios}, seed {Seed}";
 }

@@ -7,7 +7,7 @@ namespace Mlmc.Estimation;
 internal static class Estimator
 {
     /// <summary>The measured error may pass the goal by this factor before that is worth a warning.</summary>
-    private const double GoalTolerance = 1.5;
+    public const double GoalTolerance = 1.5;
 
     /// <param name="sample">What was drawn.</param>
     /// <param name="targets">What to read. The plan was made for the first.</param>

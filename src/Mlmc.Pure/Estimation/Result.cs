@@ -33,6 +33,14 @@ public sealed record Estimate
     public double? Plain { get; internal init; }
 
     /// <summary>
+    /// On a scenario table: the standard error that comes from the table being a finite sample. It is not in the interval.
+    /// </summary>
+    public double? TableError { get; internal init; }
+
+    /// <summary>On a table with your own proxy: its figure for this target, and how far off that is.</summary>
+    public ProxyMiss? Proxy { get; internal init; }
+
+    /// <summary>
     /// The root mean squared error that the standard error and the bias allowance make together. A VaR's go through a rough
     /// density, and its interval doesn't, so the interval bounds it.
     /// </summary>
@@ -43,6 +51,13 @@ public sealed record Estimate
 
     private static string End(double end) => double.IsFinite(end) ? FormattableString.Invariant($"{end:G7}") : Unbounded;
 }
+
+/// <summary>How far a proxy of your own misses a target.</summary>
+/// <param name="Value">The target's value if the proxy were the loss.</param>
+/// <param name="Error">That value less the estimate.</param>
+/// <param name="Low">The lower end of the error's 95% interval.</param>
+/// <param name="High">Its upper end.</param>
+public sealed record ProxyMiss(double Value, double Error, double Low, double High);
 
 /// <summary>One level's term for the first target's f, before its weight.</summary>
 /// <param name="Mean">Its mean. Above the first level, this is the change in the bias.</param>
@@ -98,7 +113,8 @@ public sealed record Result
     public long ResumedInnerSamples { get; internal init; }
 
     /// <summary>
-    /// For the tail method: a region of losses with up to this probability could have gone unseen, at 95% confidence.
+    /// For the tail method, and a table that was surveyed in part: a region of losses with up to this probability could have gone
+    /// unseen, at 95% confidence.
     /// </summary>
     public double? HiddenProbability { get; internal init; }
 
@@ -110,6 +126,11 @@ public sealed record Result
 
     /// <summary>For results files: the plan that would reach the error that was asked for.</summary>
     public Plan? NextPlan { get; internal init; }
+
+    /// <summary>On a scenario table: how many rounds of engine calls this rests on.</summary>
+    public int? Rounds => OnTable?.Rounds.Length;
+
+    internal TableFacts? OnTable { get; init; }
 
     /// <summary>The goal that the plan was made for, once a default is settled.</summary>
     internal Goal? Goal { get; init; }

@@ -10,6 +10,11 @@ public sealed partial record Warning
         "The scenarios seem to share their inner random numbers. Their noise then doesn't average out, and the interval is too " +
         "narrow. Give each scenario its own random numbers.");
 
+    internal static Warning ReusedNoise { get; } = new(
+        "shared-noise",
+        "The scenarios seem to get the same inner random numbers in every round. The paths that chose a row then also measure " +
+        "it, which biases the result. Seed each row from the order's seed.");
+
     internal static Warning SharedScenarios(string file, string other) => new(
         "shared-scenarios",
         $"'{file}' and '{other}' seem to hold the same scenarios. The interval takes the levels to be independent, so it may " +

@@ -41,6 +41,12 @@ public sealed partial record Warning
         Invariant($"the tail is unresolved, with about {scenarios:0} scenarios in it where 30 are needed. ") +
         (isPlainSample ? "Use more scenarios, or the tail method." : "Plan a run for this target, or give it a larger budget."));
 
+    internal static Warning FewRowsInTail(Target target, double rows) => new(
+        target,
+        "tail-unresolved",
+        Invariant($"the table has about {rows:0} rows in this tail, so it says little about the law that it was drawn from, ") +
+        "and its own error is rough. Use a larger table.");
+
     internal static Warning HeavyTails(Target? target) => new(
         target,
         "heavy-tails",

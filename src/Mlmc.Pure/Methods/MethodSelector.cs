@@ -29,6 +29,8 @@ internal static class MethodSelector
     /// <summary>Takes a plan that was made elsewhere, if it suits the model and the targets.</summary>
     public static Procedure<PilotDecision> Accept(EstimationProblem problem, Plan plan) => plan switch
     {
+        { Method: Method.Proxy } =>
+            new Refusal(new("plan", plan.ToString(), "describes a round on a table, and can't be run alone")),
         { ExactCost: > Checks.CostLimit } => new Refusal(Fault.Of("cost", plan.ExactCost, "at most 1e15")),
         { Proposal: { } proposal } when proposal.Dimension != problem.OuterDimension =>
             new Refusal(new("plan", plan.ToString(), "was made for a model with another number of outer draws")),

@@ -95,6 +95,8 @@ internal static class Checks
     {
         (Method.Tail, _) when constants is not null || options.Planner is not null =>
             new("method", "tail", "plans from its own pilot: with constants or a planner, use ml2r, mlmc or nested"),
+        (Method.Proxy, _) when constants is not null || options.Planner is not null =>
+            new("method", "proxy", "plans from its own rounds: with constants or a planner, use ml2r, mlmc or nested"),
         (Method.Nested, Planner.ClosedForm) => new("planner", "closed-form", "plans only for the methods ml2r and mlmc"),
         (Method.Ml2r or Method.Mlmc, Planner.Cardano) => new("planner", "cardano", "plans only for the method nested"),
         (_, Planner.Cardano) when constants is { Alpha: not 1 } => Fault.Of("alpha", constants.Alpha, "1 for Cardano's planner"),

@@ -3,7 +3,9 @@ namespace Mlmc;
 /// <summary>The estimators.</summary>
 public enum Method
 {
-    /// <summary><see cref="Tail"/> where it is safe and cheaper, and <see cref="Ml2r"/> elsewhere.</summary>
+    /// <summary>
+    /// <see cref="Proxy"/> for a scenario table. Else <see cref="Tail"/> where it is safe and cheaper, and <see cref="Ml2r"/>.
+    /// </summary>
     Auto,
 
     /// <summary>Draws scenarios near the threshold, and weights them.</summary>
@@ -17,6 +19,9 @@ public enum Method
 
     /// <summary>Plain nested Monte Carlo: one level.</summary>
     Nested,
+
+    /// <summary>For a scenario table: a regression chooses the rows, and fresh paths measure the answer.</summary>
+    Proxy,
 }
 
 /// <summary>The ways to turn constants and a goal into a plan.</summary>

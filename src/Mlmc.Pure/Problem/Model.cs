@@ -18,6 +18,9 @@ public abstract class Model
     /// <summary>A built-in model's parameters, by name. Other models have none.</summary>
     public ImmutableSortedDictionary<string, double> Parameters { get; }
 
+    /// <summary>The outer scenarios, where they are fixed.</summary>
+    internal ScenarioTable? Table { get; init; }
+
     /// <summary>The model's name.</summary>
     public override string ToString() => Name;
 }

@@ -25,4 +25,18 @@ public sealed class NestedModel : Model
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
         return new NestedModel(name, null, new Lazy<Tape>(Tracer.Trace(outer, (scenario, draw) => [inner(scenario, draw)])));
     }
+
+    /// <summary>Makes a model whose scenarios are the rows of a table. It runs by <see cref="Method.Proxy"/>.</summary>
+    /// <param name="table">The scenarios.</param>
+    /// <param name="inner">Draws one path in a row, and returns its loss.</param>
+    /// <param name="name">What reports call the model.</param>
+    /// <exception cref="InvalidInputException">The model is too large, or reads a factor that the table lacks.</exception>
+    public static NestedModel OnTable(ScenarioTable table, Func<TableRow<Real>, Draw, Real> inner, string name = "model")
+    {
+        ArgumentNullException.ThrowIfNull(table);
+
+        // The sampler puts a row's factors where the outer normals would be.
+        var traced = Create(draw => new TableRow<Real>(table, [.. table.Factors.Select(_ => draw.Normal())]), inner, name);
+        return new(name, null, traced.tape) { Table = table };
+    }
 }

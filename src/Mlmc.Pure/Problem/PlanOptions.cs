@@ -22,7 +22,7 @@ public record PlanOptions
     public double Tau { get; init; }
 
     /// <summary>Which of the paper's three methods applies, when one of them runs.</summary>
-    internal Method PaperMethod => Method is Method.Auto or Method.Tail
+    internal Method PaperMethod => Method is Method.Auto or Method.Tail or Method.Proxy
         ? Planner == Mlmc.Planner.Cardano ? Method.Nested : Method.Ml2r
         : Method;
 }

@@ -34,3 +34,9 @@ internal sealed record Revisited(ImmutableArray<Scenario> Scenarios) : ScenarioS
     public override ScenarioSet Slice(int start, int count) =>
         this with { Count = count, Scenarios = Scenarios.Slice(start, count) };
 }
+
+/// <summary>Rows of the model's scenario table.</summary>
+internal sealed record TableRows(ImmutableArray<int> Rows) : ScenarioSet(Rows.Length)
+{
+    public override ScenarioSet Slice(int start, int count) => new TableRows(Rows.Slice(start, count));
+}

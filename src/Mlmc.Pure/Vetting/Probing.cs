@@ -6,23 +6,28 @@ namespace Mlmc.Vetting;
 /// <param name="AffordsMore">Whether the larger rounds can be afforded.</param>
 internal sealed record Probing(bool DrawsScenarios, long MaxPaths, bool AffordsMore)
 {
+    /// <summary>Where the rows can't be made up: up to some number of them, from a centre outward.</summary>
+    public Func<double[], int, double[][]>? Neighbours { get; init; }
+
     /// <summary>The answers to every round that is needed, with the wide round's first.</summary>
     public ImmutableArray<ProbeRound> Rounds(ProbeDesign wide, Func<ProbeDesign, ProbeRound> ask)
     {
         List<ProbeRound> rounds = [ask(wide)];
         var centre = wide.Rows[rounds[0].NoisiestRow];
-        var second = DrawsScenarios ? wide : ProbeDesign.Close(centre);
+        var second = DrawsScenarios ? wide : Placed(ProbeDesign.Close(centre));
         rounds.Add(ask(second));
         if (MaxPaths < 2 * second.Blocks * second.Paths)
-            rounds.Add(ask(ProbeDesign.Narrow(centre)));
+            rounds.Add(ask(Placed(ProbeDesign.Narrow(centre))));
         if (AffordsMore && rounds[1].IsQuiet)
-            rounds.Add(ask(ProbeDesign.Deep(centre)));
+            rounds.Add(ask(Placed(ProbeDesign.Deep(centre))));
         if (Tosses.OfGaps(rounds[0].First, rounds[0].Second).HintAtHeads && MayFollowUp())
             rounds.Add(ask(wide.Sharper()));
         if (CommonNoise.IsSuspected(rounds, DrawsScenarios) && MayFollowUp())
-            rounds.Add(ask(ProbeDesign.Crowd(centre)) with { IsCrowd = true });
+            rounds.Add(ask(Placed(ProbeDesign.Crowd(centre))) with { IsCrowd = true });
         return [.. rounds];
 
+        ProbeDesign Placed(ProbeDesign design) =>
+            design with { Rows = Neighbours?.Invoke(centre, design.Rows.Length) ?? design.Rows };
         bool MayFollowUp() => AffordsMore && DefectSearch.Find(rounds, DrawsScenarios).IsEmpty;
     }
 }

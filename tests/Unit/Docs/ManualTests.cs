@@ -26,7 +26,7 @@ public sealed class ManualTests : IDisposable
 
     public ManualTests()
     {
-        foreach (var kind in new[] { "results", "workers" })
+        foreach (var kind in new[] { "results", "workers", "batch" })
         {
             var copy = Directory.CreateDirectory(Path.Combine(folder, "examples", kind));
             foreach (var file in new DirectoryInfo(Path.Combine(Root, "examples", kind)).GetFiles())
@@ -73,6 +73,7 @@ public sealed class ManualTests : IDisposable
 
         var manual = string.Concat(((IEnumerable<string>)Pages).Select(Read));
         var flags = "run plan pilot study estimate check prepare shard merge submit models".Split(' ')
+            .Concat(["batch start", "batch next", "batch status"])
             .SelectMany(verb => Regex.Matches(Outcome.Of($"{verb} --help", []).Out, "--[a-z][a-z0-9-]*"))
             .Select(flag => flag.Value).Distinct();
         Assert.All(flags, flag => Assert.Matches($"{flag}[^a-z0-9-]", manual));

@@ -103,6 +103,12 @@ internal readonly record struct Numeral(double WithPoint, double WithComma, stri
         return buffer;
     }
 
+    /// <summary>R writes the name 100000 as 1e+05, and NumPy writes every name so.</summary>
+    public static ReadOnlySpan<char> PlainName(ReadOnlySpan<char> name) =>
+        name is [>= '0' and <= '9', .., 'e' or 'E', '+', _, _] && ParseOrdinal(name) is { } number
+            ? number.ToString(CultureInfo.InvariantCulture)
+            : name;
+
     /// <summary>The ASCII character that a typographic or full-width one stands for.</summary>
     public static char Fold(char character) => character switch
     {

@@ -41,6 +41,26 @@ internal sealed class TableFile : IDisposable
     /// <summary>The kind of file, complete once its rows have been read.</summary>
     public string Description => (gunzipped is null ? "" : "gzip of ") + source.Description;
 
+    /// <summary>Opens a stream for some reading, and names the file in any complaint.</summary>
+    /// <exception cref="InvalidInputException">The file can't be used.</exception>
+    public static T Read<T>(
+        Stream stream, string name, CellOptions options, Func<TableFile, T> read, CancellationToken cancellation)
+    {
+        try
+        {
+            using var file = new TableFile(stream, options, cancellation);
+            return read(file);
+        }
+        catch (UnreadableException problem)
+        {
+            throw problem.In(name);
+        }
+        catch (IOException failure)
+        {
+            throw new InvalidInputException($"{name} can't be read: {failure.Message}", failure);
+        }
+    }
+
     public void Dispose()
     {
         Table.Dispose();

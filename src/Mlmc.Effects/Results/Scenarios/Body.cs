@@ -1,4 +1,3 @@
-using System.Globalization;
 using Mlmc.Results.Bytes;
 using Mlmc.Results.Cells;
 using Mlmc.Results.Columns;
@@ -71,12 +70,6 @@ internal sealed class Body
             StraySummaries.DemandNoneNamed(Sums, hasOneRowEach: layout.Path is null && Rows == names.Count);
     }
 
-    /// <summary>R writes the name 100000 as 1e+05, and NumPy writes every name so.</summary>
-    private static ReadOnlySpan<char> Plain(ReadOnlySpan<char> name) =>
-        name is [>= '0' and <= '9', .., 'e' or 'E', '+', _, _] && Numeral.ParseOrdinal(name) is { } number
-            ? number.ToString(CultureInfo.InvariantCulture)
-            : name;
-
     private static UnreadableException NoLabel(Row row, int column, string problem, string? scenario = null) => new(
         row[column] is Label.Uncalculated
             ? $"the cell in column {column + 1} {ValueReader.Absence(row[column])}."
@@ -110,7 +103,7 @@ internal sealed class Body
 
     private void Read(Row row)
     {
-        var name = layout.Scenario is { } column ? Plain(row[column]) : [];
+        var name = layout.Scenario is { } column ? Numeral.PlainName(row[column]) : [];
         if (!IsOrdinary(row, name) && nonResults.PassOver(row, Sums.LatestName()))
         {
             shape.Skip();

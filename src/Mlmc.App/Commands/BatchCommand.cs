@@ -1,0 +1,85 @@
+using System.CommandLine;
+using Mlmc.Methods.Proxy;
+using Mlmc.Reports;
+
+namespace Mlmc.Commands;
+
+/// <summary>mlmc batch.</summary>
+internal static class BatchCommand
+{
+    private static readonly Argument<string> Directory = new("DIR") { Description = "The directory of a started batch." };
+    private static readonly Argument<string[]> Files = new("FILE")
+    {
+        Description = "All the results of the order that is due.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private static readonly Option Job = Flag.Single("--job", "DIR", "A new directory, for the orders and all that comes back.");
+    private static readonly Option Tau =
+        Flag.Single("--tau", "T", "The cost of loading a scenario, in inner paths: 0 by default.");
+    private static readonly Option OutputColumns = Flag.Single("--output-columns", "A,B", "Columns that add up to the value.");
+    private static readonly Option<bool> ReorderMissing =
+        Flag.Switch("--reorder-missing", "Keep the rows that came back, and order the others again.");
+
+    public static Verb Verb => new(
+        "batch",
+        "Run a scenario table on an engine that takes a file and answers later.",
+        [],
+        (_, _) => throw new InvalidInputException("'batch' needs one of start, next, status."))
+    {
+        Parts =
+        [
+            new(
+                "start",
+                "Write the first order.",
+                [
+                    .. TableFlags.Reading, .. TargetFlags.All, TargetFlags.Distribution, PlanFlags.Rmse, PlanFlags.Budget, Tau,
+                    TableFlags.Rounds, RunFlags.Seed, Job, Output.Json,
+                ],
+                Start),
+            new(
+                "next",
+                "Take in an order's results. Write the next order, or print the result.",
+                [Directory, Files, .. FormatFlags.Common, OutputColumns, ReorderMissing, .. Output.All],
+                Next),
+            new("status", "Say what is due, and the result so far.", [Directory, .. Output.All], Status),
+        ],
+    };
+
+    private static void Start(Arguments arguments, Terminal terminal)
+    {
+        var (targets, goal) = (TargetFlags.Planned(arguments, TargetFlags.Read(arguments)), PlanFlags.ReadGoal(arguments));
+        var (seed, rounds, tau) = (arguments.Whole(RunFlags.Seed), arguments.Count(TableFlags.Rounds), arguments.Number(Tau));
+        if (arguments.Text(Job) is not { } directory || TableFlags.Read(arguments, terminal) is not { } table)
+            throw new InvalidInputException("'batch start' needs --table FILE and --job DIR.");
+        var output = Output.Open(arguments, terminal);
+        Show(Batch.Start(directory, table, targets, goal, seed, rounds ?? TableProblem.UsualRounds, tau ?? 0), directory, output);
+    }
+
+    private static void Next(Arguments arguments, Terminal terminal)
+    {
+        var (directory, files, format) = (arguments.Texts(Directory)[0], arguments.Texts(Files), FormatFlags.Read(arguments));
+        var outputs = arguments.Text(OutputColumns)?.Split(',', StringSplitOptions.TrimEntries);
+        arguments.Demand();
+        var (batch, output) = (Batch.Open(directory), Output.Open(arguments, terminal));
+        Show(batch.Next(files, format, outputs, arguments.IsOn(ReorderMissing), terminal.Cancellation), directory, output);
+    }
+
+    private static void Status(Arguments arguments, Terminal terminal)
+    {
+        var directory = arguments.Texts(Directory)[0];
+        Show(Batch.Open(directory), directory, Output.Open(arguments, terminal));
+    }
+
+    /// <summary>A batch that was started with the distribution has its quantiles as its last targets.</summary>
+    private static void Show(Batch batch, string directory, Output output)
+    {
+        var (problem, result, levels) = (batch.Problem, batch.Result, LossDistribution.Targets);
+        Origin origin =
+            new(problem.Table.Name, null, problem.Seed, Quoted.ForShell("mlmc", "batch", "status", directory), output.Seconds);
+        var findings = result is null ? null : new ResultFindings(result, origin);
+        var hasDistribution = problem.Targets.Length > levels.Length && problem.Targets.AsSpan().EndsWith(levels.AsSpan());
+        output.Show(new BatchFindings(
+            batch, directory, origin, hasDistribution ? findings?.WithDistribution(^levels.Length..) : findings));
+    }
+}

@@ -1,0 +1,37 @@
+using System.CommandLine;
+
+namespace Mlmc.Commands;
+
+/// <summary>A fixed table of scenarios.</summary>
+internal static class TableFlags
+{
+    public static readonly Option Table = Flag.Single("--table", "FILE", "The outer scenarios: one equally likely row each.");
+    public static readonly Option Rounds =
+        Flag.Single("--rounds", "N", "How often the engine is called on a table. The default is 4.");
+
+    private static readonly Option ProxyColumn =
+        Flag.Single("--proxy-column", "NAME", "The table's column with your own approximation of the loss.");
+
+    /// <summary>Those that say how to read it.</summary>
+    public static Option[] Reading => [Table, ProxyColumn, FormatFlags.Sheet, FormatFlags.Decimal];
+
+    /// <summary>The table, if one was given. Throws if anything that was read so far is wrong.</summary>
+    public static ScenarioTable? Read(Arguments arguments, Terminal terminal)
+    {
+        var (path, mark) = (arguments.Text(Table), arguments.Choice<DecimalMark>(FormatFlags.Decimal));
+        foreach (var flag in Reading.Where(flag => path is null && arguments.Has(flag)))
+            arguments.Complain(flag, arguments.Text(flag)!, "applies only with --table");
+        arguments.Demand();
+        return path is null ? null : ScenarioFile.Read(
+            path, arguments.Text(ProxyColumn), arguments.Text(FormatFlags.Sheet), mark, terminal.Cancellation);
+    }
+
+    /// <summary>The model on the table, if one was given.</summary>
+    public static Model Apply(Arguments arguments, Terminal terminal, Model model)
+    {
+        if (model is not WorkerModel && arguments.Text(Table) is { } path)
+            arguments.Complain(
+                Table, path, "needs --worker, as a built-in model draws its own scenarios. For a batch engine, see 'mlmc batch'");
+        return Read(arguments, terminal) is { } table ? ((WorkerModel)model).OnTable(table) : model;
+    }
+}

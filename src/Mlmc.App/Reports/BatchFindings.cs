@@ -1,0 +1,76 @@
+using System.Text.Json.Nodes;
+using Mlmc.Results.Bytes;
+
+namespace Mlmc.Reports;
+
+/// <summary>Where a batch stands: the order that is due, and the result so far.</summary>
+/// <param name="Batch">After the command's step.</param>
+/// <param name="Directory">As the user gave it.</param>
+/// <param name="Origin">The table and the seed.</param>
+/// <param name="Result">There is one from the second round on.</param>
+internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origin, ResultFindings? Result) : IFindings
+{
+    private long DuePaths => Batch.History.Due.Sum(row => row.Paths);
+
+    public JsonObject Json()
+    {
+        var json = Result?.Json() ?? Origin.Around();
+        json["round"] = Batch.Round;
+        json["accepted"] = JsonText.List(
+            Batch.History.Accepted.SelectMany(one => one.Files),
+            file => new JsonObject { ["name"] = file.Name, ["sha256"] = file.Sha256 });
+        if (Batch.Order is not { } order) return json;
+        (json["order"], json["orderRows"], json["orderPaths"], json["orderCost"]) =
+            (order, Batch.History.Due.Length, DuePaths, Batch.OrderCost);
+        return json;
+    }
+
+    public Page Page() => Around(Result?.Page());
+
+    public Page ReportPage() => Around(Result?.ReportPage());
+
+    public IEnumerable<Chart> Charts() => Result?.Charts() ?? [];
+
+    private Page Around(Page? result)
+    {
+        ImmutableArray<Section> sections =
+            [.. new[] { Due() }.OfType<Section>(), .. result?.Sections ?? [], .. new[] { Accepted() }.OfType<Section>()];
+        return Batch.Order is null
+            ? result! with { Sections = sections }
+            : new(
+                $"Batch of {Origin.Model}, with seed {Origin.SeedText}: round {Batch.Round} of {Batch.Problem.Rounds} is due",
+                [.. sections.Select(
+                    section => section.Name == "estimates" ? section with { Title = "Estimates so far" } : section)],
+                result?.Warnings ?? [],
+                Origin);
+    }
+
+    private Section? Due()
+    {
+        if (Batch.Order is not { } order) return null;
+        var (due, table) = (Batch.History.Due, Batch.Problem.Table);
+        string?[] notes =
+        [
+            Batch.History.Retries > 0
+                ? $"These rows failed, and are ordered again: {Excerpt.List([.. due.Select(one => table.NameOf(one.Row))])}."
+                : null,
+            Result is null ? TableSections.Describe(table) : null,
+            $"Run it, then: {Quoted.ForShell("mlmc", "batch", "next", Directory)} FILE... " +
+            (Batch.History.Accepted.FirstOrDefault()?.Convention ?? "--values losses|own-funds"),
+        ];
+        TableCell[] row = [order, TableCell.Count(due.Length), TableCell.Count(DuePaths), Batch.Problem.Tau > 0
+            ? TableCell.Count(Batch.OrderCost)
+            : TableCell.Unknown];
+        return new Section("due", "The order that is due", ["File", "Rows", "Inner paths", "Cost"], [row]) { Notes =
+            [.. notes.OfType<string>()] }.Trimmed();
+    }
+
+    private Section? Accepted() => !Batch.History.Accepted.Any() ? null : new(
+        "accepted",
+        "Accepted results",
+        ["File", "SHA-256"],
+        [.. Batch.History.Accepted.SelectMany(one => one.Files).Select(file => new TableCell[] { file.Name, file.Sha256 })])
+    {
+        ReportOnly = true,
+    };
+}

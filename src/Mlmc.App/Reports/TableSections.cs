@@ -1,0 +1,78 @@
+using Mlmc.Estimation;
+
+namespace Mlmc.Reports;
+
+/// <summary>What a page says only of a result on a scenario table.</summary>
+internal static class TableSections
+{
+    public const string OwnErrorNote =
+        "The interval is for this table. The table error says how far it may be, as a finite sample, from its own law.";
+
+    /// <summary>More points than this only hide each other.</summary>
+    private const int MostPoints = 400;
+
+    public static string Describe(ScenarioTable table) =>
+        $"{table.Name} has {TableCell.Count(table.Rows)} rows and {table.Factors.Length} factors" +
+        (table.Description == "" ? "." : $": {table.Description}.");
+
+    public static Section? OwnProxy(Result result) => result.Estimates[0].Proxy is null ? null : new(
+        "own-proxy",
+        "How far your own proxy is off",
+        ["Target", "By your proxy", "Less the estimate", "95% low", "95% high"],
+        [
+            .. from one in result.Estimates
+               let miss = one.Proxy!
+               select new[] { miss.Value, miss.Error, miss.Low, miss.High }.Select(value => TableCell.Within(value, one.Error))
+                   .Prepend(one.Target.ToString()).ToArray(),
+        ]);
+
+    public static Section Rounds(Result result, TableFacts facts, string spending)
+    {
+        string?[] notes =
+        [
+            $"{PlanFindings.Describe(result.Plan)} {spending}",
+            Describe(facts.Table),
+            result.HiddenProbability is { } hidden
+                ? "Only a sample of the rows was surveyed. " +
+                  $"A region of up to {TableCell.Count(Math.Ceiling(hidden * facts.Table.Rows))} rows " +
+                  "that the factors don't point to could have gone unseen."
+                : null,
+        ];
+        return new(
+            "rounds",
+            "Rounds",
+            ["Round", "Rows", "Inner paths"],
+            [.. facts.Rounds.Select(
+                (round, at) => new[] { TableCell.Count(at + 1), TableCell.Count(round.Rows), TableCell.Count(round.Paths) })])
+        {
+            Notes = [.. notes.OfType<string>()],
+        };
+    }
+
+    /// <summary>The fitted proxy, and the user's if there is one, against the last round's fresh means.</summary>
+    public static Chart ProxyChart(TableFacts facts, ImmutableArray<Marker> markers)
+    {
+        var step = 1 + (facts.Measured.Length / MostPoints);
+        MeasuredRow[] rows = [.. facts.Measured.Where((_, at) => at % step == 0)];
+        var error = rows.Select(row => row.Error).DefaultIfEmpty().Average();
+        Curve Points(string name, Func<MeasuredRow, double?> proxy) =>
+            new(name, Stroke.Points, [.. rows.Where(row => proxy(row) is not null)
+                .Select(row => new Dot(row.Mean, proxy(row)!.Value))]);
+        Dot[] diagonal = [.. rows.Select(row => row.Mean).Order().Where((_, at) => at == 0 || at == rows.Length - 1)
+            .Select(end => new Dot(end, end))];
+        return new(
+            "proxy",
+            "rounds",
+            "The proxy against measured losses near the threshold",
+            new("Measured loss"),
+            new("Proxy"),
+            [Points("The fitted proxy", row => row.Proxy), new("No misfit", Stroke.Dashed, [.. diagonal]), Points(
+                "Your proxy", row => row.OwnProxy)])
+        {
+            Markers = markers,
+            Caption =
+                "Each point is a row of the last round. The proxy only chose the rows: their fresh paths measure the answer. " +
+                $"A measured loss has a standard error of about {TableCell.Of(error, 2)}.",
+        };
+    }
+}

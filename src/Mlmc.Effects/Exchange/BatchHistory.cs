@@ -1,0 +1,68 @@
+using Mlmc.Methods.Proxy;
+
+namespace Mlmc.Exchange;
+
+/// <summary>One line of an order file.</summary>
+/// <param name="Place">In the round's order.</param>
+/// <param name="Row">In the table.</param>
+/// <param name="Paths">How many to run.</param>
+/// <param name="Seed">For the engine's generator.</param>
+internal readonly record struct DueRow(int Place, int Row, long Paths, int Seed);
+
+/// <summary>Where a batch stands after its steps.</summary>
+internal sealed record BatchHistory
+{
+    public static BatchHistory Empty { get; } = new();
+
+    public ImmutableList<BatchStep> Steps { get; private init; } = [];
+
+    /// <summary>Those whose every row has its result.</summary>
+    public ImmutableList<TableRound> Rounds { get; private init; } = [];
+
+    /// <summary>It is empty when no order is due.</summary>
+    public DueRow[] Due { get; private init; } = [];
+
+    public IEnumerable<Acceptance> Accepted => Steps.Select(step => step.Accepted).OfType<Acceptance>();
+
+    public IEnumerable<int> Seeds => Steps.SelectMany(step => step.Issued?.Seeds ?? []);
+
+    /// <summary>That of the order that is due.</summary>
+    public string OrderName => $"order-{Rounds.Count + 1}{(Retries > 0 ? $"-retry-{Retries}" : "")}.csv";
+
+    /// <summary>How often rows of the open round have been ordered again.</summary>
+    public int Retries { get; private init; }
+
+    private Order? Open { get; init; }
+
+    private RowResult?[] Results { get; init; } = [];
+
+    /// <summary>The places in the open round that have no result.</summary>
+    public int[] Missing => [.. Enumerable.Range(0, Results.Length).Where(place => Results[place] is null)];
+
+    public BatchHistory After(BatchStep step) => (With(step.Accepted) with { Steps = Steps.Add(step) }).With(step.Issued);
+
+    /// <summary>With some results, before anything more is ordered.</summary>
+    public BatchHistory With(Acceptance? accepted)
+    {
+        if (accepted is null) return this;
+        RowResult?[] results = [.. Results];
+        foreach (var (place, result) in accepted.Results) results[place] = result;
+        return Array.Exists(results, result => result is null)
+            ? this with { Results = results, Due = [] }
+            : this with { Rounds = Rounds.Add(new(Open!, Array.ConvertAll(results, one => one!.Value))), Results = [], Due = [] };
+    }
+
+    private BatchHistory With(Commission? issued)
+    {
+        if (issued is null) return this;
+        var order = issued.Order ?? Open!;
+        return this with
+        {
+            Open = order,
+            Results = issued.Order is null ? Results : new RowResult?[order.Rows.Length],
+            Retries = issued.Order is null ? Retries + 1 : 0,
+            Due = [.. issued.Places.Zip(
+                issued.Seeds, (place, seed) => new DueRow(place, order.Rows[place], order.Paths[place], seed))],
+        };
+    }
+}

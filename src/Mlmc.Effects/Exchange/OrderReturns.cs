@@ -1,0 +1,110 @@
+using Mlmc.Estimation;
+using Mlmc.Methods.Proxy;
+using Mlmc.Results.Bytes;
+using Mlmc.Results.Cells;
+
+namespace Mlmc.Exchange;
+
+/// <summary>Holds some results files against the order that is due.</summary>
+internal sealed class OrderReturns
+{
+    /// <summary>So many noisy rows can't all repeat their earlier results by chance.</summary>
+    private const int LeastRepeats = 32;
+
+    private readonly BatchHistory history;
+    private readonly ResultsFormat format;
+    private readonly Dictionary<int, ReturnedRow> due;
+    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> byName;
+    private readonly Lazy<ILookup<long?, int>> byNumber;
+    private readonly Lazy<HashSet<long>> seeds;
+    private readonly HashSet<string> strangers = [];
+
+    public OrderReturns(ScenarioTable table, BatchHistory history, ResultsFormat format)
+    {
+        (Table, this.history, this.format) = (table, history, format);
+        var rows = Enumerable.Range(0, table.Rows);
+        due = history.Due.ToDictionary(one => one.Row, one => new ReturnedRow(one));
+        byName = rows.ToDictionary(table.NameOf, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
+        byNumber = new(() => rows.ToLookup(row => Numeral.ParseOrdinal(table.NameOf(row))));
+        seeds = new(() => [.. history.Seeds.Select(seed => (long)seed)]);
+    }
+
+    public ScenarioTable Table { get; }
+
+    private IEnumerable<ReturnedRow> Rows => history.Due.Select(one => due[one.Row]);
+
+    public bool IsInTable(ReadOnlySpan<char> name) => RowNamed(name) is not null;
+
+    public ReturnedRow? Find(ReadOnlySpan<char> name) => RowNamed(name) is { } row ? due.GetValueOrDefault(row) : null;
+
+    public bool WasIssued(long seed) => seeds.Value.Contains(seed);
+
+    public void NoteStranger(string name) => strangers.Add(name);
+
+    /// <summary>What keeps the files from being accepted, with the rows that it is about.</summary>
+    /// <param name="allowsMissing">Whether a row with too few values counts as failed.</param>
+    public IEnumerable<string> Objections(bool allowsMissing)
+    {
+        foreach (var row in Rows.Where(row => !row.Sort())) row.Objection ??= "have a path more than once";
+        if (strangers.Count > 0) yield return $"Scenarios {Excerpt.List(strangers)} are not in the order.";
+        foreach (var rows in Rows.Where(row => row.Objection is not null).GroupBy(row => row.Objection))
+            yield return $"Scenarios {NamesOf(rows)} {rows.Key}.";
+        ReturnedRow[] lacking =
+            [.. Rows.Where(row => !IsComplete(row) && !row.HasFailed && row.Objection is null && !allowsMissing)];
+        foreach (var rows in lacking.GroupBy(row => row.Values.Count == 0))
+            yield return $"Scenarios {NamesOf(rows)} {(rows.Key ? "are missing" : "have fewer values than were ordered")}.";
+        if (lacking.Length > 0 && strangers.Count == 0)
+            yield return "Give all of the order's files together. If those rows are lost, --reorder-missing orders them again.";
+        if (lacking.Length == 0 && !Rows.Any(IsComplete)) yield return "No scenario has a result.";
+        else if (Rows.All(IsComplete) && history.Rounds.FindIndex(Repeats) is >= 0 and var round)
+            yield return $"Scenarios {NamesOf(Rows)} repeat round {round + 1}. Run the order with its own seeds.";
+    }
+
+    /// <summary>The complete rows. There must be no objections.</summary>
+    public Acceptance Accepted(ImmutableArray<AcceptedFile> files, string convention)
+    {
+        ReturnedRow[] complete = [.. Rows.Where(IsComplete)], withPaths = [.. complete.Where(row => !row.IsSummary)];
+        return new(files, convention, Array.ConvertAll(complete, row => (row.Due.Place, row.Result(format))))
+        {
+            SharesNoise = SharesNoise(withPaths),
+            ReusesNoise = history.Rounds is [var survey, ..] && ReusesNoise(withPaths, survey),
+        };
+    }
+
+    /// <summary>Shared numbers show in each row's first paths, which all rows have however many they were given.</summary>
+    private static bool SharesNoise(ReturnedRow[] rows)
+    {
+        var values = 2 * rows.Count(row => row.Values.Count >= 4) > rows.Length ? 4 : 2;
+        ReturnedRow[] tested = [.. rows.Where(row => row.Values.Count >= values).Take(SharedNoise.AmpleScenarios)];
+        double[][] quarters =
+            [.. Enumerable.Range(0, 4).Select(at => Array.ConvertAll(tested, row => at < values ? row.Values[at] : 0))];
+        return tested.Length > 0
+            && SharedNoise.IsEvident(Array.ConvertAll(tested, row => row.Values.Average()), quarters, values);
+    }
+
+    private static bool AreAlike(double one, double other) => Math.Abs(one - other) <= 1e-9 * Math.Abs(one);
+
+    /// <summary>An engine that ignores the seed starts each row with the survey's two paths again.</summary>
+    private bool ReusesNoise(ReturnedRow[] rows, TableRound survey) => survey.Order.Paths[0] == 2 && format.PathsPerValue == 1
+        && Repeats(survey, rows.Where(row => survey.Has(row.Due.Row)), row =>
+            (RowResult.Of([format.Loss(row.Values[0]), format.Loss(row.Values[1])], 2), 2));
+
+    private bool Repeats(TableRound earlier) =>
+        Rows.All(row => earlier.Has(row.Due.Row)) && Repeats(earlier, Rows, row => (row.Result(format), row.Due.Paths));
+
+    private static bool Repeats(
+        TableRound earlier, IEnumerable<ReturnedRow> rows, Func<ReturnedRow, (RowResult Result, long Paths)> now) =>
+        rows.Count(row => earlier.Of(row.Due.Row).Result.Variance > 0) >= LeastRepeats && rows.All(row =>
+            (earlier.Of(row.Due.Row), now(row)) is var ((before, pathsBefore), (after, paths))
+            && AreAlike(before.Mean, after.Mean) && AreAlike(before.Variance / pathsBefore, after.Variance / paths));
+
+    private bool IsComplete(ReturnedRow row) => row.Values.Count == row.Expected(format.PathsPerValue);
+
+    private string NamesOf(IEnumerable<ReturnedRow> rows) => Excerpt.List([.. rows.Select(row => Table.NameOf(row.Due.Row))]);
+
+    /// <summary>An engine may keep the apostrophe that guards a name in the order, or write 007 as 7 or 7.0.</summary>
+    private int? RowNamed(ReadOnlySpan<char> name) =>
+        byName.TryGetValue(name, out var row) || (name is ['\'', .. var guarded] && byName.TryGetValue(guarded, out row)) ? row
+        : Numeral.ParseOrdinal(name) is { } number && byNumber.Value[number].Take(2).ToArray() is [var only] ? only
+        : null;
+}

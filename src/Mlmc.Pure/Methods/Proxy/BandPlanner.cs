@@ -1,0 +1,116 @@
+using MathNet.Numerics.Statistics;
+
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>
+/// Plans one target's sample in one round. As the goal tightens the blur falls, the band shrinks to the candidate rows, and their
+/// chances reach 1. Errors here are in the unit of the loss.
+/// </summary>
+/// <param name="belief">What is known of the target.</param>
+/// <param name="progress">1 in the last round. Earlier ones are coarser rehearsals, which train the proxy.</param>
+/// <param name="tau">The cost of loading a row.</param>
+internal sealed class BandPlanner(Belief belief, double progress, double tau)
+{
+    /// <summary>The fewest rows of a band, and of a last sample. The benchmark's insurer at a tight goal needs them.</summary>
+    private const int LeastRows = 48;
+
+    /// <summary>The fewest rows of a rehearsal, from which the misfit is learnt. The benchmark's specks-low needs them.</summary>
+    private const int RehearsalRows = 300;
+
+    /// <summary>
+    /// In goals: the risk left outside the band, and the sampling error. With the step's doubt they add up to one.
+    /// </summary>
+    private const double LeftOut = 0.25, SamplingError = 0.7, RehearsalError = 1.5;
+
+    /// <summary>
+    /// Each row's share gets this much of the mean share added, which bounds the weights. The benchmark's vendor needs it.
+    /// </summary>
+    private const double EvenShare = 0.2;
+
+    private bool IsLast => progress == 1;
+
+    public static double CostOf(BandSample plan, double tau) =>
+        plan.Chances.Zip(plan.Paths, (chance, paths) => chance * (tau + paths)).Sum();
+
+    /// <summary>
+    /// The plan for an error, which is loosened until the plan nearly fits a budget or is down to its fewest rows.
+    /// </summary>
+    public BandSample Within(double error, double budget)
+    {
+        // No plan beats that of spending all on one row.
+        error = Math.Max(error, Math.Sqrt(NoiseNearThreshold() / budget));
+        var plan = For(error);
+        for (var cost = CostOf(plan, tau); cost > 1.3 * budget;)
+        {
+            var looser = For(error *= Math.Max(1.2, Math.Pow(cost / budget, 0.3)));
+            if (!(CostOf(looser, tau) < 0.95 * cost)) break;
+            (plan, cost) = (looser, CostOf(looser, tau));
+        }
+
+        return plan;
+    }
+
+    private double NoiseNearThreshold()
+    {
+        var gaps = Array.ConvertAll(belief.Laws.Proxy, value => Math.Abs((belief.Target.Sign * value) - belief.Threshold));
+        var reach = ArrayStatistics.OrderStatisticInplace([.. gaps], Math.Min(gaps.Length, RehearsalRows));
+        return belief.Laws.Noise.Where((_, row) => gaps[row] <= reach).Average();
+    }
+
+    /// <summary>The cheapest plan for an error.</summary>
+    private BandSample For(double error)
+    {
+        var blur = Math.Pow(WidestBlur(error), progress) * Math.Pow(Math.Sqrt(2) * Math.Max(belief.Width, error), 1 - progress);
+        var rows = Band(blur, error);
+        var paths = Array.ConvertAll(rows, row => PathsOf(row, blur));
+        var scores = rows.Select((row, at) => belief.ScoreOf(row, paths[at], blur, belief.Threshold)).ToArray();
+
+        // Neyman's allocation. Σ (V / π − O) is the variance of the measured sum.
+        double[] shares = [.. scores.Select((score, at) => Math.Sqrt(score.Measured / (tau + paths[at])))];
+        var (even, measured) = (EvenShare * shares.Average(), Array.ConvertAll(scores, score => score.Measured));
+        var allowed =
+            Math.Pow(error * belief.Slope * (IsLast ? SamplingError : RehearsalError), 2) + scores.Sum(score => score.Outer);
+        bool AreEnough(double[] chances)
+        {
+            var (variance, count) = (0.0, 0.0);
+            for (var at = 0; at < chances.Length; at++) (variance, count) =
+                (variance + (measured[at] / chances[at]), count + chances[at]);
+            return variance <= allowed && count >= (IsLast ? LeastRows : RehearsalRows);
+        }
+
+        return new(blur, rows, Chances.Least(Array.ConvertAll(shares, share => share + even), AreEnough), paths, []);
+    }
+
+    /// <summary>The most blur that can be undone to within an error. No row needs a mean that is finer than the error.</summary>
+    private double WidestBlur(double error)
+    {
+        var blur = Math.Min(belief.Width / 2, Math.Sqrt(error * belief.Width / BandEstimate.StepDoubt));
+
+        // Blur hides the order of nearby rows, with the variance 0.23 b / D. This keeps that to a third of the error's square.
+        if (!belief.Target.IsKink) blur = Math.Min(blur, 1.4 * error * error * belief.Slope);
+        return Math.Max(blur, Math.Sqrt(2) * error);
+    }
+
+    /// <summary>
+    /// All but the least risky rows, in the order of their proxies, so that a systematic sample is a stratified one.
+    /// </summary>
+    private int[] Band(double blur, double error)
+    {
+        int[] rows = [.. Enumerable.Range(0, belief.Laws.Count)];
+        var risks = Array.ConvertAll(rows, row => belief.RiskOf(row, blur));
+        Array.Sort(risks, rows);
+        var (spare, first) = (LeftOut * Math.Min(error, 0.1 * belief.Width) * belief.Slope, 0);
+        while (first < rows.Length - LeastRows && (spare -= risks[first]) > 0) first++;
+        return [.. rows[first..].OrderBy(row => belief.Laws.Proxy[row]).ThenBy(row => row)];
+    }
+
+    /// <summary>
+    /// Half of the blur's variance is to be the row's own noise. Where loading costs more than those paths, their number is the
+    /// geometric mean of the two.
+    /// </summary>
+    private long PathsOf(int row, double blur)
+    {
+        var paths = 2 * belief.Laws.Noise[row] / (blur * blur);
+        return 1L << (int)Math.Clamp(Math.Round(Math.Log2(Math.Max(paths, Math.Sqrt(paths * tau)))), IsLast ? 3 : 1, 30);
+    }
+}

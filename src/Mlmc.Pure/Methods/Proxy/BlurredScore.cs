@@ -1,0 +1,57 @@
+using Mlmc.Numerics;
+
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>
+/// ψ: what a row adds to a target. That is a step at a centre for a quantile or a probability, and a hinge for a kink. Both are
+/// blurred by normal noise, so that a noisy mean can measure them without bias.
+/// </summary>
+internal readonly record struct BlurredScore(bool IsKink, double Centre)
+{
+    /// <summary>Beyond this many deviations, a normal tail is lost in rounding.</summary>
+    private const double Far = 8;
+
+    /// <summary>The two-point Gauss rule on [0, 1].</summary>
+    private const double LowNode = 0.2113248654, HighNode = 1 - LowNode;
+
+    /// <summary>The mean of the step or the hinge at loss + blur × Z.</summary>
+    public double At(double loss, double blur) => Scaled((loss - Centre) / blur) * (IsKink ? blur : 1);
+
+    public double MeanOf(ReadOnlySpan<NormalPart> law, double blur)
+    {
+        var mean = 0.0;
+        foreach (var part in law) mean += part.Weight * At(part.Mean, Math.Sqrt(part.Variance + (blur * blur)));
+        return mean;
+    }
+
+    /// <summary>
+    /// The variance of a score whose blur comes partly from the paths' noise, and for the rest from the formula.
+    /// </summary>
+    /// <param name="law">That of the loss.</param>
+    /// <param name="blur">b.</param>
+    /// <param name="noise">The variance of the row's mean.</param>
+    /// <param name="mean">The score's mean.</param>
+    public double VarianceOf(ReadOnlySpan<NormalPart> law, double blur, double noise, double mean)
+    {
+        var sum = 0.0;
+        foreach (var part in law)
+        {
+            // Plackett's integral gives a step's variance, and Poincaré's inequality bounds a hinge's by that.
+            var (spread, whole) = (part.Variance + noise, part.Variance + (blur * blur));
+            var (angle, z) = (Math.Asin(spread / whole), (part.Mean - Centre) / Math.Sqrt(whole));
+            var step =
+                Math.Abs(z) > Far ? 0 : (Integrand(z, LowNode * angle) + Integrand(z, HighNode * angle)) * angle / (2 * Math.Tau);
+            var within = IsKink ? spread * (step + Math.Pow(Step(z), 2)) : step;
+            var between = At(part.Mean, Math.Sqrt(whole)) - mean;
+            sum += part.Weight * (within + (between * between));
+        }
+
+        return sum;
+    }
+
+    private static double Step(double z) => z > Far ? 1 : z < -Far ? 0 : Portable.NormalCdf(z);
+
+    private static double Integrand(double z, double angle) => Math.Exp(-z * z / (1 + Math.Sin(angle)));
+
+    private double Scaled(double z) => IsKink ? (z * Step(z)) + (Math.Abs(z) > Far ? 0 : Portable.NormalDensity(z)) : Step(z);
+}

@@ -1,0 +1,44 @@
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>Sampling with unequal probabilities.</summary>
+internal static class Chances
+{
+    /// <summary>The least chances min(1, λ × share) that are enough, or all 1 if none are. λ is found to 1%.</summary>
+    public static double[] Least(double[] shares, Func<double[], bool> areEnough)
+    {
+        const double Range = 1e9;
+        var (largest, chances) = (shares.Max() + double.Epsilon, new double[shares.Length]);
+        double[] At(double logarithm)
+        {
+            var scale = Math.Exp(logarithm);
+            for (var at = 0; at < chances.Length; at++) chances[at] =
+                Math.Min(1, scale * Math.Max(shares[at] / largest, 1 / Range));
+            return chances;
+        }
+
+        var (low, high) = (-Math.Log(Range), Math.Log(2 * Range));
+        while (high - low > 0.01)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = areEnough(At(middle)) ? (low, middle) : (middle, high);
+        }
+
+        return At(high);
+    }
+
+    /// <summary>Systematic sampling: the places that are drawn, each with its own chance.</summary>
+    /// <param name="chances">At most 1 each.</param>
+    /// <param name="start">A uniform number.</param>
+    public static int[] Draw(double[] chances, double start)
+    {
+        List<int> drawn = [];
+        for (var at = 0; at < chances.Length; at++)
+        {
+            if ((start += chances[at]) < 1) continue;
+            start--;
+            drawn.Add(at);
+        }
+
+        return [.. drawn];
+    }
+}

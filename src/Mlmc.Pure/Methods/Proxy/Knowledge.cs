@@ -1,0 +1,71 @@
+using MathNet.Numerics.Statistics;
+using Mlmc.Numerics;
+
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>What is learnt from all the paths so far.</summary>
+/// <param name="Proxy">g, for every row.</param>
+/// <param name="Noise">The variance of their paths.</param>
+/// <param name="Beliefs">One for each target.</param>
+internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray<Belief> Beliefs)
+{
+    /// <summary>About this many rows serve a later fit.</summary>
+    private const int FitRows = 8000;
+
+    /// <summary>The first fit takes all the rows to be equally noisy.</summary>
+    public static Knowledge FromSurvey(
+        ImmutableArray<Variable> factors, IEnumerable<Target> targets, RowTally tally, KeyedNumbers numbers)
+    {
+        var rows = tally.SeenRows;
+        var means = Array.ConvertAll(rows, row => tally.Means[row]);
+
+        // Where there is no noise, the proxy needn't fit better than to 1% of the losses' deviation.
+        var pooled = rows.Average(tally.Variance) + (1e-4 * means.PopulationVariance()) + PathNoise.Negligible(means);
+        var proxy = Regression.Fit(factors, tally, rows, row => tally.Paths[row] / pooled);
+        var start = new Knowledge(proxy, PathNoise.Of(proxy, tally), []);
+        return start.About(targets, tally, numbers, leastWidth: 0.02 * Math.Sqrt(pooled));
+    }
+
+    /// <summary>The same proxy, with beliefs about other targets.</summary>
+    /// <param name="targets">Each gets a belief.</param>
+    /// <param name="tally">The paths.</param>
+    /// <param name="numbers">For drawing possible tables.</param>
+    /// <param name="leastWidth">A proxy that has learnt nothing is flat, but the tail is taken to be at least this wide.</param>
+    public Knowledge About(IEnumerable<Target> targets, RowTally tally, KeyedNumbers numbers, double leastWidth) => this with
+    {
+        Beliefs =
+        [
+            .. from target in targets.Select(target => TableTarget.Of(target, Proxy))
+               let place = target.PlaceIn(Array.ConvertAll(Proxy, value => target.Sign * value))
+               select Believe(target, place with { Width = Math.Max(place.Width, leastWidth) }, tally, numbers),
+        ],
+    };
+
+    /// <summary>
+    /// Fits again, on the rows that matter most. The last proxy is one more variable, so that the new one can bend it.
+    /// </summary>
+    public Knowledge Refitted(ImmutableArray<Variable> factors, RowTally tally, KeyedNumbers numbers)
+    {
+        var (seen, allowances) = (tally.SeenRows, Beliefs.Select(belief => belief.AllowedMisfit()).ToArray());
+        var allowed = new double[Proxy.Length];
+        foreach (var row in seen) allowed[row] = allowances.Min(of => of(row));
+        double Precision(int row) => 1 / ((Noise.Usual[row] / tally.Paths[row]) + allowed[row]);
+        var least = seen.Min(row => allowed[row]);
+        var chances =
+            Chances.Least(Array.ConvertAll(seen, row => Precision(row) * (least / allowed[row])), all => all.Sum() >= FitRows);
+        var rows = Array.ConvertAll(Chances.Draw(chances, numbers.Uniform(0)), at => seen[at]);
+
+        // The last proxy gets close knots around each threshold, where a missed kink does most harm.
+        var levels = from belief in Beliefs
+                     from step in Enumerable.Range(-3, 7)
+                     let tail = belief.Place.Tail * Math.Pow(1.15, step)
+                     select belief.Target.Sign > 0 ? 1 - tail : tail;
+        var proxy =
+            Regression.Fit([.. factors, Variable.Of(Proxy, [.. Variable.UsualLevels, .. levels])], tally, rows, Precision);
+        var next = new Knowledge(proxy, PathNoise.Of(proxy, tally), []);
+        return next with { Beliefs = [.. Beliefs.Select(old => next.Believe(old.Target, old.Place, tally, numbers))] };
+    }
+
+    private Belief Believe(TableTarget target, TablePlace earlier, RowTally tally, KeyedNumbers numbers) =>
+        Belief.Of(target, RowLaws.Fit(target.Sign, Proxy, tally, Noise.Raised, earlier), earlier.Width, numbers.For(1));
+}

@@ -1,0 +1,47 @@
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>The rows that one target drew in a round, and what they stand for.</summary>
+/// <param name="Blur">b: the deviation of the normal noise with which the round sees each loss.</param>
+/// <param name="Rows">The band: the rows that could be drawn. The next two have an entry for each.</param>
+/// <param name="Chances">π: the probability that it was drawn.</param>
+/// <param name="Paths">What it would get.</param>
+/// <param name="Drawn">The places in the band that were drawn.</param>
+internal sealed record BandSample(double Blur, int[] Rows, double[] Chances, long[] Paths, int[] Drawn);
+
+/// <summary>What the engine is to run in one round, with all that is needed to read its results.</summary>
+/// <param name="Rows">In rising order.</param>
+/// <param name="Paths">For each, a power of two.</param>
+/// <param name="Samples">One for each distinct target. The survey has none.</param>
+internal sealed record Order(int[] Rows, long[] Paths, ImmutableArray<BandSample> Samples)
+{
+    /// <summary>This many block means know a row's variance to 18%, and keep a worker's replies short.</summary>
+    public const int MostBlocks = 64;
+
+    public long InnerSamples => Paths.Sum();
+
+    /// <summary>From the paths of every row of the table, which are 0 where it gets none.</summary>
+    public static Order Of(long[] paths, ImmutableArray<BandSample> samples)
+    {
+        int[] rows = [.. Enumerable.Range(0, paths.Length).Where(row => paths[row] > 0)];
+        return new(rows, Array.ConvertAll(rows, row => paths[row]), samples);
+    }
+
+    public double Cost(double tau) => InnerSamples + (tau * Rows.Length);
+}
+
+/// <summary>What the engine found for one row of an order.</summary>
+/// <param name="Mean">The mean loss of its paths.</param>
+/// <param name="Variance">That of one path.</param>
+/// <param name="Freedom">The degrees of freedom of that variance.</param>
+internal readonly record struct RowResult(double Mean, double Variance, double Freedom)
+{
+    /// <summary>From the means of two or more equal blocks of paths.</summary>
+    public static RowResult Of(ReadOnlySpan<double> blocks, long paths)
+    {
+        // Differences from the first block keep a constant exact.
+        var (offset, squares) = (0.0, 0.0);
+        foreach (var block in blocks) offset += (block - blocks[0]) / blocks.Length;
+        foreach (var block in blocks) squares += Math.Pow(block - blocks[0] - offset, 2);
+        return new(blocks[0] + offset, squares / (blocks.Length - 1) * paths / blocks.Length, blocks.Length - 1);
+    }
+}

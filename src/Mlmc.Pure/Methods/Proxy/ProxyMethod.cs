@@ -1,0 +1,39 @@
+using Mlmc.Samples;
+using Mlmc.Steps;
+
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>
+/// The proxy method as a procedure, for a model that the driver can call. A batch engine takes the same steps by hand.
+/// </summary>
+internal static class ProxyMethod
+{
+    public static Procedure<Result> Run(TableProblem problem) => Continue(TableRun.Start(problem));
+
+    private static Procedure<Result> Continue(TableRun run) =>
+        run.IsDone ? new TableReading(run).Read() : Draw(run.NextOrder()).Then(round => Continue(run.After(round)));
+
+    /// <summary>Rows with equally many paths make one request. Each row has its own place in the round's streams.</summary>
+    private static Procedure<TableRound> Draw(Order order)
+    {
+        int[][] groups =
+            [.. Enumerable.Range(0, order.Rows.Length).GroupBy(at => order.Paths[at]).Select(group => group.ToArray())];
+        var requests = groups.Select((places, group) =>
+            new SampleRequest(new TableRows([.. places.Select(at => order.Rows[at])]), order.Paths[places[0]], (int)Math.Min(
+                order.Paths[places[0]], Order.MostBlocks))
+            {
+                FirstScenario = groups.Take(group).Sum(earlier => earlier.Length),
+            });
+        return Procedure.DrawTogether([.. requests]).Select(answers =>
+        {
+            var results = new RowResult[order.Rows.Length];
+            foreach (var (places, means) in groups.Zip(answers))
+            {
+                foreach (var (row, at) in places.Index())
+                    results[at] = RowResult.Of(Array.ConvertAll(means.Losses, block => block[row]), order.Paths[at]);
+            }
+
+            return new TableRound(order, results);
+        });
+    }
+}

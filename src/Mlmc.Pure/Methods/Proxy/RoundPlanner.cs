@@ -1,0 +1,79 @@
+using System.Numerics;
+using Mlmc.Numerics;
+
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>Makes the order of a round after the survey, from a sample for each target.</summary>
+internal static class RoundPlanner
+{
+    /// <summary>
+    /// Each further target's sample costs this share of the first one's, or has the fewest rows if that is more.
+    /// </summary>
+    private const double FurtherShare = 0.1;
+
+    /// <summary>
+    /// A rehearsal spends this share again on all the rows alike, if that gives each two paths. Without that sweep, the
+    /// benchmark's insurer costs twice as much at a tight goal.
+    /// </summary>
+    private const double SweepShare = 0.5;
+
+    /// <summary>A table's own error counts as at least this share of what a normal law's would be. At an atom it is 0.</summary>
+    private const double LeastTableError = 0.25;
+
+    /// <summary>The first target's goal, in the unit of the loss. It is 0 under a budget alone.</summary>
+    public static double WantedError(Goal? goal, Belief belief)
+    {
+        if (goal is { IsBudget: true }) return 0;
+        var asked = goal?.Error ?? (goal?.RelativeError * Math.Abs(belief.Target.ValueOf(belief.Statistic, belief.Slope)));
+        if (asked > 0) return asked.Value / belief.Unit;
+        var tail = belief.Target.Seen(belief.Place.Tail);
+        var ifNormal = belief.Spread * Math.Sqrt(tail * (1 - tail) / belief.Target.Size) / Portable.NormalDensity(
+            Portable.NormalQuantile(tail));
+        return Math.Max(belief.TableError, LeastTableError * ifNormal) / 2;
+    }
+
+    /// <param name="problem">What was asked for.</param>
+    /// <param name="beliefs">One for each target.</param>
+    /// <param name="round">From 2 up.</param>
+    /// <param name="left">What may still be spent. With k rounds to follow, the samples take at most 1 / (1 + 2k) of it.</param>
+    public static Order Plan(TableProblem problem, ImmutableArray<Belief> beliefs, int round, double left)
+    {
+        var (tau, budget) = (problem.Tau, left / (1 + (2 * (problem.Rounds - round))));
+        BandPlanner PlannerOf(Belief belief) => new(belief, (round - 1.0) / (problem.Rounds - 1), tau);
+        var first = PlannerOf(beliefs[0])
+            .Within(WantedError(problem.Goal, beliefs[0]), budget / (1 + (FurtherShare * (beliefs.Length - 1))));
+        var each = FurtherShare * BandPlanner.CostOf(first, tau);
+        BandSample[] plans = [first, .. beliefs.Skip(1).Select(belief => PlannerOf(belief).Within(0, each))];
+
+        var cost = plans.Sum(plan => BandPlanner.CostOf(plan, tau));
+        var sweep = (SweepShare * Math.Min(cost, budget) / problem.Table.Rows) - tau;
+        var everyRow = sweep >= 2 && round < problem.Rounds ? 1L << BitOperations.Log2((ulong)sweep) : 0;
+
+        // A sample's cost is random, so its chances shrink until it fits.
+        var most = round < problem.Rounds ? (1 + SweepShare) * budget : left;
+        for (var scale = Math.Min(1, budget / cost); ; scale *= 0.98)
+        {
+            var order = Drawn(plans, scale, everyRow, problem.Table.Rows, problem.Numbers.For(-round));
+            if (order.Cost(tau) <= most) return order;
+        }
+    }
+
+    /// <summary>A row gets the most paths that any target asks for. An order is never empty.</summary>
+    private static Order Drawn(BandSample[] plans, double scale, long everyRow, int size, KeyedNumbers numbers)
+    {
+        long[] paths = [.. Enumerable.Repeat(everyRow, size)];
+        ImmutableArray<BandSample> samples =
+        [
+            .. from plan in plans.Index()
+               let chances = Array.ConvertAll(plan.Item.Chances, chance => scale * chance)
+               select plan.Item with { Chances = chances, Drawn = Chances.Draw(chances, numbers.Uniform(plan.Index)) },
+        ];
+        foreach (var sample in samples)
+        {
+            foreach (var at in sample.Drawn) paths[sample.Rows[at]] = Math.Max(paths[sample.Rows[at]], sample.Paths[at]);
+        }
+
+        if (!paths.AsSpan().ContainsAnyExcept(0)) paths[plans[0].Rows[0]] = 2;
+        return Order.Of(paths, samples);
+    }
+}

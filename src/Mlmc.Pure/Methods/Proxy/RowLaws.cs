@@ -1,0 +1,82 @@
+using Mlmc.Numerics;
+
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>
+/// What each row's signed loss may be: its proxy plus a misfit, given its paths. A law is made when it is asked for.
+/// </summary>
+/// <param name="Sign">That of the target.</param>
+/// <param name="Proxy">g, for every row.</param>
+/// <param name="Tally">The paths.</param>
+/// <param name="Noise">The variance of one path, for every row.</param>
+/// <param name="Misfit">The law of L − g.</param>
+internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, double[] Noise, MisfitLaw Misfit)
+{
+    /// <summary>
+    /// A mean of n paths is trusted as if its variance were 1 + this / n times as large, or short skewed runs would pass for
+    /// misfit. The benchmark's insurer at a tight goal needs it.
+    /// </summary>
+    private const double SkewPaths = 2;
+
+    /// <summary>
+    /// A row whose mean is noisier than this many widths doesn't teach the misfit. The benchmark's specks-low needs it.
+    /// </summary>
+    private const double MostTeachingNoise = 1.5;
+
+    /// <summary>The misfit is learnt from the rows with the highest proxies: ten tails, and at least so many.</summary>
+    private const int LeastNearRows = 2000;
+
+    public int Count => Proxy.Length;
+
+    public static RowLaws Fit(double sign, double[] proxy, RowTally tally, double[] noise, TablePlace place)
+    {
+        RowLaws laws = new(sign, proxy, tally, noise, new([], []));
+        var rows = Enumerable.Range(0, proxy.Length);
+        var near = Math.Min(proxy.Length, (int)Math.Max(10 * place.Tail * proxy.Length, LeastNearRows));
+        var lowest = MathNet.Numerics.Statistics.ArrayStatistics.OrderStatisticInplace(
+            Array.ConvertAll(proxy, value => sign * value), proxy.Length + 1 - near);
+        var teachers = rows.Where(
+            row => sign * proxy[row] >= lowest && laws.Precision(row) * Math.Pow(MostTeachingNoise * place.Width, 2) > 1)
+            .Select(row => (laws.Residual(row), laws.Precision(row)));
+        return laws with { Misfit = MisfitLaw.Fit([.. teachers], rows.Max(row => Math.Abs(laws.Residual(row))), place.Width) };
+    }
+
+    /// <summary>Fills the start of a buffer with the row's mixture, and returns that.</summary>
+    public Span<NormalPart> Of(int row, Span<NormalPart> buffer)
+    {
+        var parts = buffer[..Misfit.Weights.Length];
+        Misfit.Posterior(Sign * Proxy[row], Residual(row), Precision(row), parts);
+        return parts;
+    }
+
+    public double MeanOf(int row)
+    {
+        var mean = 0.0;
+        foreach (var part in Of(row, stackalloc NormalPart[MisfitLaw.MostParts])) mean += part.Weight * part.Mean;
+        return mean;
+    }
+
+    /// <summary>Some possible tables, each with a loss for each of some rows.</summary>
+    public double[][] Draw(int[] rows, int tables, KeyedNumbers numbers)
+    {
+        double[][] drawn = [.. Enumerable.Range(0, tables).Select(_ => new double[rows.Length])];
+        Span<NormalPart> buffer = stackalloc NormalPart[MisfitLaw.MostParts];
+        for (var at = 0; at < rows.Length; at++)
+        {
+            var parts = Of(rows[at], buffer);
+            var own = numbers.For(rows[at]);
+            for (var table = 0; table < tables; table++)
+            {
+                var (left, part) = (own.Uniform(2 * table), 0);
+                while (part < parts.Length - 1 && left >= parts[part].Weight) left -= parts[part++].Weight;
+                drawn[table][at] = parts[part].Mean + (Math.Sqrt(parts[part].Variance) * own.Normal((2 * table) + 1));
+            }
+        }
+
+        return drawn;
+    }
+
+    private double Residual(int row) => Tally.Paths[row] > 0 ? Sign * (Tally.Means[row] - Proxy[row]) : 0;
+
+    private double Precision(int row) => Tally.Paths[row] * Tally.Paths[row] / (Tally.Paths[row] + SkewPaths) / Noise[row];
+}

@@ -1,0 +1,31 @@
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>All the paths so far, pooled by row. A row with none has 0 in each.</summary>
+/// <param name="Paths">n.</param>
+/// <param name="Means">m.</param>
+/// <param name="Squares">One path's variance, times its degrees of freedom.</param>
+/// <param name="Freedom">Those degrees of freedom.</param>
+internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares, double[] Freedom)
+{
+    public int[] SeenRows => [.. Enumerable.Range(0, Paths.Length).Where(row => Paths[row] > 0)];
+
+    public static RowTally Empty(int rows) => new(new double[rows], new double[rows], new double[rows], new double[rows]);
+
+    /// <summary>That of one path, as the row's own paths show it.</summary>
+    public double Variance(int row) => Squares[row] / Math.Max(Freedom[row], 1);
+
+    public RowTally With(Order order, RowResult[] results)
+    {
+        RowTally sum = new([.. Paths], [.. Means], [.. Squares], [.. Freedom]);
+        for (var at = 0; at < results.Length; at++)
+        {
+            var (row, (mean, variance, freedom)) = (order.Rows[at], results[at]);
+            sum.Paths[row] += order.Paths[at];
+            sum.Means[row] += (mean - sum.Means[row]) * (order.Paths[at] / sum.Paths[row]);
+            sum.Squares[row] += freedom * variance;
+            sum.Freedom[row] += freedom;
+        }
+
+        return sum;
+    }
+}

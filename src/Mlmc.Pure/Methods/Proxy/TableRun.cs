@@ -1,0 +1,69 @@
+using Mlmc.Numerics;
+
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>A finished round.</summary>
+/// <param name="Order">What was run.</param>
+/// <param name="Results">One for each of its rows.</param>
+internal sealed record TableRound(Order Order, RowResult[] Results)
+{
+    public bool Has(int row) => Array.BinarySearch(Order.Rows, row) >= 0;
+
+    /// <summary>The result of a row that is in the order.</summary>
+    public (RowResult Result, long Paths) Of(int row)
+    {
+        var at = Array.BinarySearch(Order.Rows, row);
+        return (Results[at], Order.Paths[at]);
+    }
+}
+
+/// <summary>
+/// The proxy method between two rounds. A regression says which rows matter, and a random sample of those, with fresh paths,
+/// measures the answer. It takes any order with its results, so a stored run can go on under a version that plans otherwise.
+/// </summary>
+internal sealed record TableRun
+{
+    private TableRun(TableProblem problem) =>
+        (Problem, Tally, Factors) = (problem, RowTally.Empty(problem.Table.Rows), new(() => Variable.Of(problem.Table)));
+
+    public TableProblem Problem { get; }
+
+    public ImmutableArray<TableRound> Rounds { get; private init; } = [];
+
+    public RowTally Tally { get; private init; }
+
+    /// <summary>What is known now. There is none before the survey.</summary>
+    public Knowledge? Knowledge { get; private init; }
+
+    /// <summary>What the last round was planned with. There is none before the second round.</summary>
+    public Knowledge? Earlier { get; private init; }
+
+    public double Cost => Rounds.Sum(round => round.Order.Cost(Problem.Tau));
+
+    public bool IsDone => Rounds.Length >= Problem.Rounds;
+
+    public KeyedNumbers Numbers => Problem.Numbers.For(Rounds.Length);
+
+    private Lazy<ImmutableArray<Variable>> Factors { get; }
+
+    public static TableRun Start(TableProblem problem) => new(problem);
+
+    public Order NextOrder() => Knowledge is null
+        ? Survey.Plan(Problem)
+        : RoundPlanner.Plan(Problem, Knowledge.Beliefs, Rounds.Length + 1, Problem.Budget - Cost);
+
+    public TableRun After(TableRound round)
+    {
+        var next = this with { Rounds = Rounds.Add(round), Tally = Tally.With(round.Order, round.Results), Earlier = Knowledge };
+        return next with
+        {
+            Knowledge = Knowledge?.Refitted(Factors.Value, next.Tally, next.Numbers)
+                ?? Knowledge.FromSurvey(Factors.Value, Problem.Targets.Distinct(), next.Tally, next.Numbers),
+        };
+    }
+
+    /// <summary>Beliefs about targets that no round was planned for, from a proxy that is fitted to them.</summary>
+    public ImmutableArray<Belief> BeliefsAbout(IEnumerable<Target> targets) =>
+        Knowledge!.About(targets, Tally, Numbers, 0.1 * Knowledge.Beliefs[0].Width)
+            .Refitted(Factors.Value, Tally, Numbers).Beliefs;
+}

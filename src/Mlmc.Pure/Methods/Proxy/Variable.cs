@@ -1,0 +1,36 @@
+using MathNet.Numerics.Statistics;
+
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>A column that the regression may use. Knots at its quantiles make its unit and its skew harmless.</summary>
+/// <param name="Values">For every row, standardized. Single precision halves the memory, and a proxy needs no more.</param>
+/// <param name="Knots">Where the proxy may bend.</param>
+internal sealed record Variable(float[] Values, float[] Knots)
+{
+    /// <summary>So many rows place the outermost of the usual knots to 10% of its tail.</summary>
+    private const int AmpleRows = 50_000;
+
+    public static ImmutableArray<double> UsualLevels { get; } = [0.002, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 0.99, 0.998];
+
+    /// <summary>The table's columns that vary. The user's own proxy is one more.</summary>
+    public static ImmutableArray<Variable> Of(ScenarioTable table) =>
+    [
+        .. table.Columns.Append(table.Proxy ?? [0]).Where(column => column.AsSpan().ContainsAnyExcept(column[0]))
+            .Select(column => Of(column, UsualLevels, step: 1 + (table.Rows / AmpleRows))),
+    ];
+
+    /// <param name="column">Its value in every row.</param>
+    /// <param name="levels">Those of its knots.</param>
+    /// <param name="step">The knots are placed from rows this far apart.</param>
+    public static Variable Of(double[] column, IEnumerable<double> levels, int step = 1)
+    {
+        // Scaling by the largest size first keeps the squares of tiny values from vanishing.
+        var (mean, size) = (column.Mean(), Math.Max(ArrayStatistics.MaximumAbsolute(column), double.Epsilon));
+        var deviation = size * Math.Sqrt(column.Average(value => (value - mean) / size * ((value - mean) / size)));
+        var values = Array.ConvertAll(column, value => deviation > 0 ? (float)((value - mean) / deviation) : 0);
+        float[] sorted = [.. Enumerable.Range(0, values.Length / step).Select(at => values[at * step])];
+        Array.Sort(sorted);
+        return new(values, [.. levels.Where(level => level is > 0 and < 1).Select(level => sorted[(int)(level * sorted.Length)])
+            .Distinct()]);
+    }
+}

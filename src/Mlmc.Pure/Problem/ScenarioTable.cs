@@ -1,0 +1,110 @@
+using System.Globalization;
+
+namespace Mlmc;
+
+/// <summary>
+/// A fixed table of equally likely outer scenarios, such as a vendor's. Its factors are in their own units. Estimates on it are
+/// of what every row would give with endless paths.
+/// </summary>
+public sealed class ScenarioTable
+{
+    /// <summary>The proxy method measures at least 48 rows. The upper limits keep a run within 2 GB.</summary>
+    internal const int LeastRows = 50, MostRows = 4_000_000, MostFactors = 1000, MostNumbers = 100_000_000;
+
+    private readonly Dictionary<string, int> places;
+
+    internal ScenarioTable(string name, ImmutableArray<string> factors, double[][] columns, string[]? names, double[]? proxy)
+    {
+        (Name, Factors, Columns, Names, Proxy) = (name, factors, columns, names, proxy);
+        if (Problem() is { } problem) throw new InvalidInputException($"The scenario table '{name}' {problem}.");
+        places = factors.Index().ToDictionary(one => one.Item, one => one.Index, StringComparer.Ordinal);
+    }
+
+    /// <summary>What reports call it.</summary>
+    public string Name { get; }
+
+    /// <summary>The names of its factor columns, in order.</summary>
+    public ImmutableArray<string> Factors { get; }
+
+    /// <summary>How many scenarios it has.</summary>
+    public int Rows => Columns[0].Length;
+
+    /// <summary>For each factor, its value in every row. Nothing writes to them.</summary>
+    internal double[][] Columns { get; }
+
+    /// <summary>The scenarios' names, if they have any of their own.</summary>
+    internal string[]? Names { get; }
+
+    /// <summary>The user's own approximation of each row's loss, if there is one.</summary>
+    internal double[]? Proxy { get; }
+
+    /// <summary>How its file was understood, if it came from one.</summary>
+    internal string Description { get; init; } = "";
+
+    /// <summary>Makes a table from arrays, which it copies. <c>ScenarioFile.Read</c> makes one from a file.</summary>
+    /// <param name="factors">The names of the factor columns.</param>
+    /// <param name="rows">For each scenario, one value for each factor.</param>
+    /// <param name="names">The scenarios' names. The default is 1, 2, 3 and so on.</param>
+    /// <param name="proxy">Your own approximation of each row's loss. It helps the plan, and the result says how far off it
+    /// is.</param>
+    /// <exception cref="InvalidInputException">A size is not allowed, a name is repeated, or a value is not finite.</exception>
+    public static ScenarioTable Create(
+        IEnumerable<string> factors,
+        IReadOnlyList<IReadOnlyList<double>> rows,
+        IEnumerable<string>? names = null,
+        IEnumerable<double>? proxy = null)
+    {
+        ArgumentNullException.ThrowIfNull(rows);
+        var headers = Checks.Listed(factors);
+        if (SizeProblem(rows.Count, headers.Length) is { } problem) throw new InvalidInputException(
+            $"The scenario table {problem}.");
+        if (rows.Index().FirstOrDefault(row => row.Item?.Count != headers.Length, (-1, [])).Index is >= 0 and var ragged)
+            throw new InvalidInputException(
+                $"Row {ragged + 1} of the scenario table must have {headers.Length} values, one a factor.");
+        double[][] columns = [.. headers.Select((_, factor) => rows.Select(row => row[factor]).ToArray())];
+        return new("table", headers, columns, names is null ? null : [.. Checks.Listed(names)], proxy?.ToArray());
+    }
+
+    /// <summary>The table's name.</summary>
+    public override string ToString() => Name;
+
+    /// <summary>What is too large about a table, as the end of a sentence.</summary>
+    internal static string? SizeProblem(long rows, int factors) =>
+        factors > MostFactors ? "has more than 1,000 factors, which is the limit"
+        : rows > MostRows ? "has more than 4,000,000 rows, which is the limit"
+        : rows * factors > MostNumbers ? "has more than 100,000,000 numbers, which is the limit"
+        : null;
+
+    /// <summary>Factor f of the i-th of some rows is at f × their count + i.</summary>
+    internal double[] ByFactor(IReadOnlyList<int> rows) => [.. Columns.SelectMany(column => rows.Select(row => column[row]))];
+
+    internal string NameOf(int row) => Names?[row] ?? (row + 1).ToString(CultureInfo.InvariantCulture);
+
+    /// <exception cref="InvalidInputException">There is no such factor.</exception>
+    internal int PlaceOf(string factor) => places.TryGetValue(factor, out var place)
+        ? place
+        : throw new InvalidInputException($"The scenario table has no factor '{factor}'. It has {string.Join(", ", Factors)}.");
+
+    private static string? Repeated(IEnumerable<string> names)
+    {
+        HashSet<string> seen = new(StringComparer.Ordinal);
+        return names.FirstOrDefault(name => !seen.Add(name));
+    }
+
+    private string? Problem()
+    {
+        if (Columns.Length == 0) return "has no factor";
+        if (Rows < LeastRows) return $"has {Rows} rows, and needs at least {LeastRows}";
+        if ((Names?.Length ?? Rows) != Rows
+            || (Proxy?.Length ?? Rows) != Rows) return "needs one name and one proxy for each row";
+        if (Repeated(Factors) is { } factor) return $"has two factors named '{factor}'";
+        if (Names?.Any(name => name.Length == 0 || name != name.Trim() || name.Any(char.IsControl)) == true)
+            return "has a scenario's name that is empty, or has spaces at its ends or control characters";
+        if (Repeated(Names ?? []) is { } scenario) return $"has two scenarios named '{scenario}'";
+        var faults = from column in Columns.Append(Proxy ?? [])
+                     let row = Array.FindIndex(column, value => !(Math.Abs(value) <= 1e100))
+                     where row >= 0
+                     select $"has a value in scenario '{NameOf(row)}' that is no number between -1e100 and 1e100";
+        return faults.FirstOrDefault();
+    }
+}

@@ -1,0 +1,295 @@
+using System.Security.Cryptography;
+using MathNet.Numerics.Statistics;
+using Mlmc;
+using Mlmc.Requests;
+using Mlmc.Sampling;
+using Unit.Jobs;
+
+namespace Unit.Tables;
+
+public class BatchTests : Scratch
+{
+    private const string Settings = "--var 0.95 --rmse 0.05 --rounds 3 --seed 1 --json";
+
+    private static readonly ToyTable Toy = new(1000);
+
+    private int files;
+
+    [Fact]
+    public void Three_rounds_give_the_tables_quantile_and_the_second_gives_one_so_far()
+    {
+        var (state, seeds) = (Start(), new List<string>());
+        for (var round = 1; round <= 3; round++)
+        {
+            Assert.Equal((round, Path.Combine(Dir, $"order-{round}.csv")), ((int)state.Json["round"], OrderOf(state)));
+            Assert.Equal(round == 3, state.Json.ContainsKey("estimates"));
+            Assert.Equal(state.Bits, Mlmc("batch status --json", Dir).Bits);
+            Assert.Equal("scenario,paths,seed,a,b", File.ReadLines(OrderOf(state)).First());
+            seeds.AddRange(File.ReadLines(OrderOf(state)).Skip(1).Select(line => line.Split(',')[2]));
+            var rows = ToyTable.Run(OrderOf(state));
+            Assert.All(rows, row => Assert.True(int.IsPow2(row.Paths.Length)));
+            Assert.Equal((long)state.Json["orderPaths"], rows.Sum(row => row.Paths.Length));
+            state = Next(ToyTable.Long(rows));
+        }
+
+        state.AssertNear(Toy.Exact(Target.ValueAtRisk(0.95)), 3.5 * 0.05);
+        Assert.Equal((3, "proxy", null), ((int)state.Json["rounds"], (string)state.Json["plan"]["method"], OrderOf(state)));
+        Assert.Equal(seeds.Count, seeds.Distinct().Count());
+        Assert.Empty(state.Warnings);
+        Next("scenario,value\n1,2\n").AssertFails(2, "is done");
+        Succeed("batch status", Dir, "--out", Path.Combine(Root, "report"));
+        Assert.True(File.Exists(Path.Combine(Root, "report", "proxy.svg")));
+    }
+
+    [Theory]
+    [InlineData("wide")]
+    [InlineData("padded")]
+    [InlineData("shuffled, in two files")]
+    [InlineData("outputs")]
+    [InlineData("own funds")]
+    public void Every_form_of_the_same_paths_gives_the_same_result(string form)
+    {
+        var expected = Finish(rows => Next(ToyTable.Long(rows))).Number("value");
+        Directory.Delete(Dir, recursive: true);
+        string Lines(IEnumerable<(string Name, double[] Paths)> rows, Func<double, double[]> cells) =>
+            string.Concat(rows.SelectMany(row => row.Paths.Select(value => ToyTable.Line(row.Name, cells(value)))));
+        var found = Finish(rows => form switch
+        {
+            "wide" => Next(string.Concat(rows.Select(row => ToyTable.Line(row.Name, row.Paths))), "--wide"),
+            "padded" => Next(Padded(rows), "--wide"),
+            "outputs" => Next("scenario,x,y\n" + Lines(rows, value => [value / 2, value / 2]), "--output-columns x,y"),
+            "own funds" => Mlmc("batch next --json --values own-funds --base 0 --discount 0.5", Dir, Saved(
+                "scenario,value\n" + Lines(rows, value => [-2 * value]))),
+            _ => NextShuffled(ToyTable.Long(rows)),
+        });
+        Assert.Equal(expected, found.Number("value"), 1e-9);
+    }
+
+    [Fact]
+    public void Means_with_standard_errors_do_as_well() => Finish(rows => Next(Summaries(rows)))
+        .AssertNear(Toy.Exact(Target.ValueAtRisk(0.95)), 3.5 * 0.05);
+
+    [Fact]
+    public void A_model_that_returns_the_same_numbers_gives_the_same_result()
+    {
+        // Each call of a row takes the next of its numbers, in a batch and in a model on one thread alike.
+        static Func<int, double> Paths()
+        {
+            var streams = Toy.Losses.Select((_, row) => new Random(7919 * row)).ToArray();
+            return row => Toy.Losses[row] + (4 * (streams[row].NextDouble() - 0.5));
+        }
+
+        var (goal, targets, next) = (Goal.Rmse(0.1), new[] { Target.ValueAtRisk(0.95) }, Paths());
+        var batch = Batch.Start(Dir, Toy.Table, targets, goal, 1, rounds: 3);
+        while (batch.Order is { } order)
+        {
+            var rows = ToyTable.Run(order)
+                .Select(row => (row.Name, Array.ConvertAll(row.Paths, _ => next(int.Parse(row.Name, null) - 1))));
+            batch = Batch.Open(Dir).Next([Saved(ToyTable.Long(rows))], new() { Values = ResultValues.Losses });
+        }
+
+        var again = Paths();
+        using var sampler = new ModelSampler(new ListedSource(again), 1 << 20) { Table = Toy.Table };
+        var driven = new Driver(sampler, 1, new() { Rounds = 3, Threads = 1 }, new MemoryStore());
+        Assert.Equal(batch.Result.Estimates.ToArray(), driven.FinishOnTable([.. targets], goal).Estimates.ToArray());
+    }
+
+    [Theory]
+    [InlineData("a missing row", "'S7' are missing")]
+    [InlineData("a short row", "'S7' have fewer")]
+    [InlineData("a long row", "'S7' have more")]
+    [InlineData("a repeated path", "'S7' have a path more than once")]
+    [InlineData("a stranger", "'S5000' are not in the order")]
+    [InlineData("a word", "scenario 'S7'")]
+    [InlineData("only failures", "No scenario has a result")]
+    public void Results_that_do_not_match_the_order_change_nothing(string fault, string complaint)
+    {
+        var rows = ToyTable.Run(OrderOf(Start()));
+        var others = ToyTable.Long(rows.Where(row => row.Name != "S7"));
+        var before = Snapshot();
+        Next(fault switch
+        {
+            "a missing row" => others,
+            "a short row" => others + "S7,1,0.5\n",
+            "a long row" => others + "S7,1,0.5\nS7,2,0.5\nS7,3,0.5\n",
+            "a repeated path" => others + "S7,1,0.5\nS7,1,0.5\n",
+            "a stranger" => ToyTable.Long(rows) + "S5000,1,0.5\n",
+            "a word" => others + "S7,1,0.5\nS7,2,much\n",
+            _ => ToyTable.Long(rows.Select(row => (row.Name, new[] { double.NaN }))),
+        }).AssertFails(2, complaint);
+        Assert.Equal(before, Snapshot());
+    }
+
+    [Fact]
+    public void A_repeated_file_a_file_given_twice_and_another_sign_are_refused()
+    {
+        var first = Saved(ToyTable.Long(ToyTable.Run(OrderOf(Start()))));
+        Mlmc("batch next --values losses", Dir, first, first).AssertFails(2, "have more values");
+        var second = Saved(ToyTable.Long(ToyTable.Run(OrderOf(Mlmc("batch next --values losses --json", Dir, first)))));
+        var before = Snapshot();
+        Mlmc("batch next --values losses", Dir, first).AssertFails(2, "accepted for an earlier order");
+        Mlmc("batch next --values own-funds --base 3", Dir, second).AssertFails(2, "as in the first round");
+        Assert.Equal(before, Snapshot());
+        var kept = Assert.Single(Directory.GetFiles(Path.Combine(Dir, "accepted")));
+        Assert.Equal(File.ReadAllBytes(first), File.ReadAllBytes(kept));
+        var checksum = Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(first)));
+        Assert.Equal(checksum, (string)Mlmc("batch status --json", Dir).Json["accepted"][0]["sha256"]);
+    }
+
+    [Theory]
+    [InlineData("S7,1,NaN\nS7,2,0.5\nS9,1,\n", "")]
+    [InlineData("S7,1,0.5\n", "--reorder-missing")]
+    public void Rows_that_failed_get_an_order_of_their_own(string lines, string flag)
+    {
+        var rows = ToyTable.Run(OrderOf(Start()));
+        var retry = Next(ToyTable.Long(rows.Where(row => row.Name is not ("S7" or "S9"))) + lines, flag);
+        Assert.Equal((1, Path.Combine(Dir, "order-1-retry-1.csv")), ((int)retry.Json["round"], OrderOf(retry)));
+        Assert.Equal(["S7", "S9"], ToyTable.Run(OrderOf(retry)).Select(row => row.Name));
+        Assert.Equal(2, (int)Next(ToyTable.Long(ToyTable.Run(OrderOf(retry)))).Json["round"]);
+    }
+
+    [Theory]
+    [InlineData(true, "share their inner")]
+    [InlineData(false, "in every round")]
+    public void Random_numbers_that_rows_or_rounds_share_are_warned_of(bool acrossRows, string sign)
+    {
+        var state = Start("--var 0.95 --rmse 0.02 --rounds 3 --seed 1 --json");
+        for (var round = 1; state.Json.ContainsKey("order"); round++)
+            state = Next(
+                ToyTable.Long(ToyTable.Run(OrderOf(state), name => acrossRows ? round : 7919 * int.Parse(name[1..], null))));
+        Assert.Contains(sign, (string)Assert.Single(
+            state.Json["warnings"].AsArray(), one => (string)one["code"] == "shared-noise")["message"], StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Results_that_repeat_an_earlier_rounds_are_refused()
+    {
+        var first = ToyTable.Run(OrderOf(Start()));
+        var ordered = ToyTable.Run(OrderOf(Next(Summaries(first)))).Select(row => row.Name).ToHashSet();
+        Next(Summaries([.. first.Where(row => ordered.Contains(row.Name))])).AssertFails(2, "repeat round 1");
+    }
+
+    [Fact]
+    public void A_kill_between_any_two_files_loses_nothing_and_damage_is_named()
+    {
+        var started = Start();
+        var order = File.ReadAllText(OrderOf(started));
+        string[] lastFirst = ["order-1.csv", "state/step-1.bin", "state/batch.json"];
+        for (var lost = 1; lost <= lastFirst.Length; lost++)
+        {
+            foreach (var name in lastFirst[..lost]) File.Delete(Path.Combine(Dir, name));
+            Assert.Equal((started.Bits, order), (Start().Bits, File.ReadAllText(OrderOf(started))));
+        }
+
+        var results = ToyTable.Long(ToyTable.Run(OrderOf(started)));
+        var second = OrderOf(Next(results));
+        var issued = File.ReadAllText(second);
+        File.Delete(second);
+        File.Delete(Path.Combine(Dir, "state/step-2.bin"));
+        Assert.Equal(issued, File.ReadAllText(OrderOf(Next(results))));
+
+        File.WriteAllText(Path.Combine(Dir, "state/step-1.bin"), "damage");
+        Mlmc("batch status", Dir).AssertFails(1, "step-1.bin", "damaged");
+    }
+
+    [Fact]
+    public void Another_start_in_the_same_directory_is_refused_and_a_name_stays_text()
+    {
+        var table = Saved(Toy.Csv.Replace("\nS7,", "\n=SUM(A1),", StringComparison.Ordinal));
+        var order = OrderOf(Succeed($"batch start {Settings} --job", Dir, "--table", table));
+        Assert.Contains("\n'=SUM(A1),2,", File.ReadAllText(order), StringComparison.Ordinal);
+        Assert.Equal(2, (int)Next(ToyTable.Long(ToyTable.Run(order))).Json["round"]);
+        Start().AssertFails(2, "was started with table");
+        Mlmc("batch status", Root).AssertFails(2, "no batch");
+    }
+
+    [Fact]
+    public void A_worker_gets_the_factors_and_a_job_resumes_its_rounds()
+    {
+        var table = Saved("scenario,a\n" + string.Concat(Toy.Rows.Select((row, at) => ToyTable.Line($"S{at}", row[..1]))));
+        string[] words = ["--worker", FakeWorker.Command(), "--table", table, "--job", Dir];
+        var first = Mlmc($"run {Settings}", words);
+        first.AssertNear(Toy.Rows.Select(row => row[0]).Order().ElementAt(949), 3.5 * 0.05);
+        Assert.Contains("Round 3: ", first.Error, StringComparison.Ordinal);
+        var again = Mlmc($"run {Settings}", words);
+        Assert.Equal((first.Bits, first.InnerSamples), (again.Bits, again.Resumed));
+        Mlmc("run", "--worker", FakeWorker.Command(), "--table", Saved(Toy.Csv))
+            .AssertFails(2, "outerDimension is 1", "'a', 'b'");
+        Mlmc("run life --table", table).AssertFails(2, "needs --worker");
+    }
+
+    private static string OrderOf(Outcome state) => (string)state.Json["order"];
+
+    private static string Summaries((string Name, double[] Paths)[] rows) => "scenario,value,stderr\n" + string.Concat(
+        rows.Select(row => ToyTable.Line(row.Name, [row.Paths.Mean(), Math.Sqrt(row.Paths.Variance() / row.Paths.Length)])));
+
+    private static string Padded((string Name, double[] Paths)[] rows)
+    {
+        var most = rows.Max(row => row.Paths.Length);
+        return ToyTable.Line("scenario", Enumerable.Range(1, most).Select(path => (double)path)) + string.Concat(
+            rows.Select(
+                row => ToyTable.Line(row.Name, row.Paths.Concat(Enumerable.Repeat(double.NaN, most - row.Paths.Length)))));
+    }
+
+    private Outcome Start(string settings = Settings)
+    {
+        var path = Path.Combine(Root, "table.csv");
+        File.WriteAllText(path, Toy.Csv);
+        return Mlmc($"batch start {settings} --job", Dir, "--table", path);
+    }
+
+    private Outcome Next(string results, string flags = "") =>
+        Mlmc($"batch next --json --values losses {flags}", Dir, Saved(results));
+
+    private Outcome NextShuffled(string results)
+    {
+        var lines = results.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        new Random(1).Shuffle(lines.AsSpan(1));
+        var parts = lines.Skip(1).Chunk(lines.Length / 2).Select(part => Saved(string.Join('\n', part.Prepend(lines[0]))));
+        return Mlmc("batch next --json --values losses", [Dir, .. parts]);
+    }
+
+    private Outcome Finish(Func<(string Name, double[] Paths)[], Outcome> next)
+    {
+        var state = Start();
+        while (state.Json.ContainsKey("order")) state = next(ToyTable.Run(OrderOf(state)));
+        return state;
+    }
+
+    private string Saved(string text)
+    {
+        var path = Path.Combine(Root, $"file-{++files}.csv");
+        File.WriteAllText(path, text);
+        return path;
+    }
+
+    private string[] Snapshot() =>
+        [.. Directory.GetFiles(Dir, "*", SearchOption.AllDirectories).Order()
+            .Select(path => path + Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path))))];
+
+    /// <summary>Answers as a worker does, with the means of blocks, from paths that it takes by the row's name.</summary>
+    private sealed class ListedSource(Func<int, double> nextPath) : ISource
+    {
+        public string Name => "listed";
+
+        public string Fingerprint => Name;
+
+        public int OuterDimension => 2;
+
+        public bool IsExternal => true;
+
+        public long MaxPathsPerCall => long.MaxValue;
+
+        public double[] Sample(InnerRequest request, CancellationToken cancellation) =>
+        [
+            .. from block in Enumerable.Range(0, request.Blocks)
+               from name in request.Names
+               select Enumerable.Range(0, (int)request.Paths / request.Blocks).Select(_ => nextPath(int.Parse(name, null) - 1))
+                   .ToArray().Average(),
+        ];
+
+        public void Dispose()
+        {
+        }
+    }
+}
