@@ -23,6 +23,9 @@ switch (args)
     case ["tables", .. { Length: <= 2 } more]:
         TableAccuracy.Print(Count(more, 100), more.ElementAtOrDefault(1) ?? "");
         return 0;
+    case ["table-speed", .. { Length: <= 1 } more]:
+        TableSpeed.Print(Count(more, 200_000));
+        return 0;
     case ["file-weights"]:
         FileWeights.Print();
         return 0;
@@ -61,6 +64,8 @@ switch (args)
                             The error by level under one budget, charted in DIR.
               tables [REPLICATIONS [PATTERN]]
                             True error, coverage and cost of the proxy method on scenario tables.
+              table-speed [ROWS]
+                            Time and memory of each step of mlmc batch, on 200,000 rows of 40 factors.
               files [MLMC]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
               file-weights  Only the coverage on importance-sampled files.
               sample-file PATH

@@ -15,13 +15,14 @@ public sealed class Batch
     private readonly Lazy<TableRun> run;
     private readonly Lazy<Result?> result;
 
-    /// <summary>A kill may have come between storing a step and writing its order.</summary>
-    private Batch(BatchDirectory home, BatchHistory history, TableRun? known = null)
+    /// <summary>The due order's file is written anew unless it is whole, as a kill may have come before it.</summary>
+    private Batch(BatchDirectory home, BatchHistory history, bool isNew, TableRun? known = null)
     {
         (this.home, History) = (home, history);
         run = new(() => known ?? history.Rounds.Aggregate(TableRun.Start(home.Problem), (soFar, round) => soFar.After(round)));
         result = new(() => history.Rounds.Count < 2 ? null : Read());
-        if (Order is { } path && !File.Exists(path)) OrderFile.Write(path, home.Problem.Table, history.Due);
+        if (Order is { } path && (isNew || !OrderFile.Holds(path, history.Due)))
+            OrderFile.Write(path, home.Problem.Table, history.Due);
     }
 
     /// <summary>The round of the order that is due, from 1, or else the last round.</summary>
@@ -103,28 +104,32 @@ public sealed class Batch
             [.. Checks.Require(paths.Length > 0, "files", 0, "at least 1"), .. format.Faults(), .. Faults(format, outputs)]);
         ImmutableArray<AcceptedFile> given =
             [.. paths.Select(path => new AcceptedFile(Path.GetFileName(path), FileChecksum.Of(path)))];
+        if (given.CountBy(file => file.Sha256).FirstOrDefault(count => count.Value > 1).Key is { } twice)
+            throw Mismatch([$"'{given.Last(file => file.Sha256 == twice).Name}' is given twice."]);
         var returns = new OrderReturns(Problem.Table, History, format);
-        foreach (var path in paths) ReturnedFile.Read(path, returns, format, outputs, cancellation);
-        DemandMatch([.. returns.Objections(reorderMissing)], given);
+        foreach (var (path, file) in paths.Zip(given))
+            returns.Add(file, ReturnedFile.Read(path, returns, format, outputs, cancellation));
+        if (returns.Objections(reorderMissing).ToArray() is [_, ..] objections) throw Mismatch(objections);
 
         var accepted = returns.Accepted(given, Convention(format));
         var now = History.With(accepted);
         var next = now.Missing.Length > 0 ? null : run.Value.After(now.Rounds[^1]);
-        BatchStep step = new(accepted, next is null
-            ? Commission(home, History, null, now.Missing)
-            : next.IsDone ? null : Commission(home, History, next.NextOrder()));
+        var issued = next is null ? Commission(home, History, null, now.Missing)
+            : next.IsDone ? null
+            : Commission(home, History, next.NextOrder());
+        BatchStep step = new(accepted, issued);
         cancellation.ThrowIfCancellationRequested();
         foreach (var (path, file) in paths.Zip(given)) home.Keep(path, file);
         home.Add(step, History.Steps.Count + 1);
-        return new(home, History.After(step), next);
+        return new(home, History.After(step), isNew: true, next);
     }
 
     private static Batch In(BatchDirectory home)
     {
-        if (home.History() is { Steps.IsEmpty: false } stored) return new(home, stored);
+        if (home.History() is { Steps.IsEmpty: false } stored) return new(home, stored, isNew: false);
         BatchStep first = new(null, Commission(home, BatchHistory.Empty, Survey.Plan(home.Problem)));
         home.Add(first, 1);
-        return new(home, BatchHistory.Empty.After(first));
+        return new(home, BatchHistory.Empty.After(first), isNew: true);
     }
 
     /// <summary>Gives each row a seed from 1 to 2³¹ − 1 that no row of the batch has had.</summary>
@@ -153,24 +158,12 @@ public sealed class Batch
                 "paths-per-value", format.PathsPerValue, "a power of two that leaves each ordered row two values");
     }
 
-    private void DemandMatch(string[] objections, ImmutableArray<AcceptedFile> files)
-    {
-        if (objections.Length == 0) return;
-        var known = History.Accepted.SelectMany(one => one.Files).Select(file => file.Sha256).ToHashSet();
-        var repeats =
-            files.Where(file => known.Contains(file.Sha256)).Select(file => $"'{file.Name}' was accepted for an earlier order.");
-        throw new InvalidInputException(
-            $"The results don't match '{Order}', so nothing was changed. {string.Join(' ', repeats.Concat(objections))}");
-    }
+    private InvalidInputException Mismatch(string[] objections) =>
+        new($"The results don't match '{Order}', so nothing was changed. {string.Join(' ', objections)}");
 
     private Result Read()
     {
         var read = new TableReading(run.Value).Read();
-        Warning?[] doubts =
-        [
-            History.Accepted.Any(one => one.SharesNoise) ? Warning.SharedNoise : null,
-            History.Accepted.Any(one => one.ReusesNoise) ? Warning.ReusedNoise : null,
-        ];
-        return read with { Model = Problem.Table.Name, Warnings = [.. doubts.OfType<Warning>(), .. read.Warnings] };
+        return read with { Model = Problem.Table.Name, Warnings = [.. History.Warnings, .. read.Warnings] };
     }
 }

@@ -14,7 +14,7 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
 
     public JsonObject Json()
     {
-        var json = Result?.Json() ?? Origin.Around();
+        var json = Result?.Json() ?? Origin.Around(("warnings", JsonText.Of(Batch.History.Warnings)));
         json["round"] = Batch.Round;
         json["accepted"] = JsonText.List(
             Batch.History.Accepted.SelectMany(one => one.Files),
@@ -41,7 +41,7 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
                 $"Batch of {Origin.Model}, with seed {Origin.SeedText}: round {Batch.Round} of {Batch.Problem.Rounds} is due",
                 [.. sections.Select(
                     section => section.Name == "estimates" ? section with { Title = "Estimates so far" } : section)],
-                result?.Warnings ?? [],
+                result?.Warnings ?? [.. Batch.History.Warnings],
                 Origin);
     }
 

@@ -24,6 +24,13 @@ internal sealed record BatchHistory
 
     public IEnumerable<Acceptance> Accepted => Steps.Select(step => step.Accepted).OfType<Acceptance>();
 
+    /// <summary>What the engine's results have shown so far.</summary>
+    public IEnumerable<Warning> Warnings => new[]
+    {
+        Accepted.Any(one => one.SharesNoise) ? Warning.SharedNoise : null,
+        Accepted.Any(one => one.ReusesNoise) ? Warning.ReusedNoise : null,
+    }.OfType<Warning>();
+
     public IEnumerable<int> Seeds => Steps.SelectMany(step => step.Issued?.Seeds ?? []);
 
     /// <summary>That of the order that is due.</summary>

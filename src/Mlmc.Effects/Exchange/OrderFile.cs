@@ -18,6 +18,14 @@ internal static class OrderFile
                 $"An order has its own column {Excerpt.Quote(taken)}: rename that of '{table.Name}', or delete it.");
     }
 
+    /// <summary>Whether a file has a line for each row, and the last one's seed.</summary>
+    public static bool Holds(string path, DueRow[] rows)
+    {
+        if (!File.Exists(path)) return false;
+        var (count, last) = File.ReadLines(path).Index().LastOrDefault();
+        return count == rows.Length && last.Contains($",{rows[^1].Seed},", StringComparison.Ordinal);
+    }
+
     /// <summary>Factors keep all their digits.</summary>
     public static void Write(string path, ScenarioTable table, DueRow[] rows) => AtomicFile.Write(Path.GetFullPath(path), file =>
     {

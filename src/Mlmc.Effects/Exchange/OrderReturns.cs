@@ -16,8 +16,8 @@ internal sealed class OrderReturns
     private readonly Dictionary<int, ReturnedRow> due;
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> byName;
     private readonly Lazy<ILookup<long?, int>> byNumber;
-    private readonly Lazy<HashSet<long>> seeds;
     private readonly HashSet<string> strangers = [];
+    private readonly List<string> staleness = [];
 
     public OrderReturns(ScenarioTable table, BatchHistory history, ResultsFormat format)
     {
@@ -26,18 +26,33 @@ internal sealed class OrderReturns
         due = history.Due.ToDictionary(one => one.Row, one => new ReturnedRow(one));
         byName = rows.ToDictionary(table.NameOf, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
         byNumber = new(() => rows.ToLookup(row => Numeral.ParseOrdinal(table.NameOf(row))));
-        seeds = new(() => [.. history.Seeds.Select(seed => (long)seed)]);
     }
 
     public ScenarioTable Table { get; }
 
     private IEnumerable<ReturnedRow> Rows => history.Due.Select(one => due[one.Row]);
 
-    public bool IsInTable(ReadOnlySpan<char> name) => RowNamed(name) is not null;
+    /// <summary>An engine may keep the apostrophe that guards a name in the order, or write 007 as 7 or 7.0.</summary>
+    public int? RowNamed(ReadOnlySpan<char> name) =>
+        byName.TryGetValue(name, out var row) || (name is ['\'', .. var guarded] && byName.TryGetValue(guarded, out row)) ? row
+        : Numeral.ParseOrdinal(name) is { } number && byNumber.Value[number].Take(2).ToArray() is [var only] ? only
+        : null;
 
-    public ReturnedRow? Find(ReadOnlySpan<char> name) => RowNamed(name) is { } row ? due.GetValueOrDefault(row) : null;
+    public DueRow? Find(ReadOnlySpan<char> name) => RowNamed(name) is { } row ? due.GetValueOrDefault(row)?.Due : null;
 
-    public bool WasIssued(long seed) => seeds.Value.Contains(seed);
+    /// <summary>Adds one file's rows. Only an engine with no noise can rightly give the same numbers twice.</summary>
+    public void Add(AcceptedFile file, ReturnedRow[] rows)
+    {
+        foreach (var row in rows) due[row.Due.Row].Add(row, format.PathsPerValue);
+        var whole = Array.FindAll(rows, row => IsComplete(row) && !row.HasFailed && row.Objection is null && row.Sort());
+        var isExact = whole.Length > 0 && whole.Length == rows.Length && whole.All(row => row.Result(format).Variance == 0);
+        bool IsRepeated(TableRound earlier) =>
+            whole.All(row => earlier.Has(row.Due.Row)) && Repeats(earlier, whole, row => (row.Result(format), row.Due.Paths));
+        if (!isExact && history.Accepted.Any(one => one.Files.Any(known => known.Sha256 == file.Sha256)))
+            staleness.Add($"'{file.Name}' was accepted for an earlier order.");
+        else if (history.Rounds.FindIndex(IsRepeated) is >= 0 and var round)
+            staleness.Add($"Scenarios {NamesOf(whole)} repeat round {round + 1}. Run the order with its own seeds.");
+    }
 
     public void NoteStranger(string name) => strangers.Add(name);
 
@@ -46,6 +61,7 @@ internal sealed class OrderReturns
     public IEnumerable<string> Objections(bool allowsMissing)
     {
         foreach (var row in Rows.Where(row => !row.Sort())) row.Objection ??= "have a path more than once";
+        foreach (var sign in staleness) yield return sign;
         if (strangers.Count > 0) yield return $"Scenarios {Excerpt.List(strangers)} are not in the order.";
         foreach (var rows in Rows.Where(row => row.Objection is not null).GroupBy(row => row.Objection))
             yield return $"Scenarios {NamesOf(rows)} {rows.Key}.";
@@ -55,9 +71,9 @@ internal sealed class OrderReturns
             yield return $"Scenarios {NamesOf(rows)} {(rows.Key ? "are missing" : "have fewer values than were ordered")}.";
         if (lacking.Length > 0 && strangers.Count == 0)
             yield return "Give all of the order's files together. If those rows are lost, --reorder-missing orders them again.";
-        if (lacking.Length == 0 && !Rows.Any(IsComplete)) yield return "No scenario has a result.";
-        else if (Rows.All(IsComplete) && history.Rounds.FindIndex(Repeats) is >= 0 and var round)
-            yield return $"Scenarios {NamesOf(Rows)} repeat round {round + 1}. Run the order with its own seeds.";
+
+        // An order in which everything fails points to a wrong column. The few rows of a retry may just fail again.
+        if (lacking.Length == 0 && history.Retries == 0 && !Rows.Any(IsComplete)) yield return "No scenario has a result.";
     }
 
     /// <summary>The complete rows. There must be no objections.</summary>
@@ -89,9 +105,6 @@ internal sealed class OrderReturns
         && Repeats(survey, rows.Where(row => survey.Has(row.Due.Row)), row =>
             (RowResult.Of([format.Loss(row.Values[0]), format.Loss(row.Values[1])], 2), 2));
 
-    private bool Repeats(TableRound earlier) =>
-        Rows.All(row => earlier.Has(row.Due.Row)) && Repeats(earlier, Rows, row => (row.Result(format), row.Due.Paths));
-
     private static bool Repeats(
         TableRound earlier, IEnumerable<ReturnedRow> rows, Func<ReturnedRow, (RowResult Result, long Paths)> now) =>
         rows.Count(row => earlier.Of(row.Due.Row).Result.Variance > 0) >= LeastRepeats && rows.All(row =>
@@ -101,10 +114,4 @@ internal sealed class OrderReturns
     private bool IsComplete(ReturnedRow row) => row.Values.Count == row.Expected(format.PathsPerValue);
 
     private string NamesOf(IEnumerable<ReturnedRow> rows) => Excerpt.List([.. rows.Select(row => Table.NameOf(row.Due.Row))]);
-
-    /// <summary>An engine may keep the apostrophe that guards a name in the order, or write 007 as 7 or 7.0.</summary>
-    private int? RowNamed(ReadOnlySpan<char> name) =>
-        byName.TryGetValue(name, out var row) || (name is ['\'', .. var guarded] && byName.TryGetValue(guarded, out row)) ? row
-        : Numeral.ParseOrdinal(name) is { } number && byNumber.Value[number].Take(2).ToArray() is [var only] ? only
-        : null;
 }

@@ -6,6 +6,8 @@ namespace Mlmc.Exchange;
 /// <summary>What the files have given so far for one ordered row.</summary>
 internal sealed class ReturnedRow(DueRow due)
 {
+    public const string TooMany = "have more values than were ordered";
+
     public DueRow Due => due;
 
     /// <summary>Those of its paths, or else its mean and standard error.</summary>
@@ -16,6 +18,9 @@ internal sealed class ReturnedRow(DueRow due)
 
     public bool IsSummary { get; set; }
 
+    /// <summary>The seed that all its lines give, if they give one.</summary>
+    public long? Seed { get; set; }
+
     /// <summary>Whether a file marks it as failed.</summary>
     public bool HasFailed { get; set; }
 
@@ -24,11 +29,17 @@ internal sealed class ReturnedRow(DueRow due)
 
     public long Expected(long pathsPerValue) => IsSummary ? 2 : due.Paths / pathsPerValue;
 
-    /// <summary>Drops the values after some, and their numbers.</summary>
-    public void CutTo(int count)
+    /// <summary>Adds what one file has for it. Where that file marks it as failed, another may have it run again.</summary>
+    public void Add(ReturnedRow part, long pathsPerValue)
     {
-        CollectionsMarshal.SetCount(Values, count);
-        CollectionsMarshal.SetCount(Numbers, Math.Min(count, Numbers.Count));
+        Objection ??= part.Seed is { } seed && seed != due.Seed ? "have other seeds than were ordered" : part.Objection;
+        HasFailed |= part.HasFailed;
+        if (part.HasFailed) return;
+        var isMixed = Values.Count > 0 && (IsSummary || part.IsSummary);
+        IsSummary = part.IsSummary;
+        Values.AddRange(part.Values);
+        Numbers.AddRange(part.Numbers);
+        if (isMixed || Values.Count > Expected(pathsPerValue)) Objection ??= TooMany;
     }
 
     /// <summary>Puts numbered paths in order, and tells whether the numbers all differ.</summary>
@@ -42,8 +53,12 @@ internal sealed class ReturnedRow(DueRow due)
     /// <summary>Paths are taken in the blocks that a worker would be asked for, so that both give the same result.</summary>
     public RowResult Result(ResultsFormat format)
     {
-        if (IsSummary) return new(format.Loss(Values[0]), Math.Pow((format.Discount ?? 1) * Values[1], 2) * due.Paths, Math.Min(
-            due.Paths, Order.MostBlocks) - 1);
+        if (IsSummary)
+        {
+            var variance = Math.Pow((format.Discount ?? 1) * Values[1], 2) * due.Paths;
+            return new(format.Loss(Values[0]), variance, Math.Min(due.Paths, Order.MostBlocks) - 1);
+        }
+
         var each = Math.Max(1, Values.Count / Order.MostBlocks);
         return RowResult.Of([.. Values.Chunk(each).Select(block => format.Loss(block.Average()))], due.Paths);
     }

@@ -11,26 +11,11 @@ internal static class ScenarioTableReader
     public static ScenarioTable Read(TableFile file, string name, string? proxyColumn, DecimalMark? mark)
     {
         var layout = FactorLayout.Find(file.Table.Top, file.Separation, proxyColumn);
-        var (values, nonResults, shape) = (new ValueReader(mark, file.Separation), new NonResults(
-            layout, file.Separation), new RowShape(layout, file.Separation));
+        var (values, nonResults) = (new ValueReader(mark, file.Separation), new NonResults(layout, file.Separation));
         var (pending, factors) = (new PendingNumbers(values), layout.Values.Length - (proxyColumn is null ? 0 : 1));
         var (columns, names) = (layout.Values.Select(_ => new List<double>()).ToArray(), new List<string>());
-        foreach (var row in file.Table.RowsFrom(layout.Header.FirstRow))
+        foreach (var (row, scenario) in Scenarios(file, layout, nonResults))
         {
-            var scenario = layout.Scenario is { } column ? Numeral.PlainName(row[column]).ToString() : "";
-            var isOrdinary = !row.IsComment
-                && (layout.Scenario is null ? row.HoldsNumber(layout.Values[0]) : scenario is [>= '0' and <= '9', ..]);
-            if (!isOrdinary
-                && nonResults.PassOver(row, columns[0].Count == 0 ? "" : names.LastOrDefault() ?? $"{columns[0].Count}"))
-            {
-                shape.Skip();
-                continue;
-            }
-
-            nonResults.DemandNoFooter();
-            if ((shape.Problem(row)
-                ?? (layout.Scenario is not null && scenario == "" ? "the scenario has no name." : null)) is { } problem)
-                throw new UnreadableException(problem, row.Number, scenario);
             if (ScenarioTable.SizeProblem(columns[0].Count + 1, factors) is { } excess)
                 throw new UnreadableException($"the table {excess}.");
             if (layout.Scenario is not null)
@@ -42,9 +27,12 @@ internal static class ScenarioTableReader
         pending.Settle();
         var numbers = new double[columns.Length][];
         for (var at = 0; at < columns.Length; at++)
+        {
             (numbers[at], columns[at]) = ([.. columns[at]], []);
-        if (Array.FindIndex(numbers[..factors], AreProbabilities) is >= 0 and var weights)
-            throw FactorLayout.WeightsRefusal(layout.Header, layout.Values[weights]);
+            if (at < factors && numbers[at].Length > 0
+                && FactorLayout.AreWeights(layout.Header.Name(layout.Values[at]), numbers[at]))
+                throw FactorLayout.WeightsRefusal(layout.Header, layout.Values[at]);
+        }
 
         ImmutableArray<string> headers = [.. layout.Values.Take(factors).Select(layout.Header.Name)];
         string[] description =
@@ -67,7 +55,28 @@ internal static class ScenarioTableReader
             ? new(flag, flag)
             : values.Read(row, column, scenario, mayBeMerged: true);
 
-    /// <summary>No factor varies, is positive, and adds up to 1 by chance.</summary>
-    private static bool AreProbabilities(double[] column) =>
-        Math.Abs(column.Sum() - 1) < 1e-6 && column.Min() > 0 && column.Min() < column.Max();
+    /// <summary>The rows that are scenarios, each with its name if it has one.</summary>
+    private static IEnumerable<(Row Row, string Name)> Scenarios(TableFile file, ColumnMap layout, NonResults nonResults)
+    {
+        var (shape, previous) = (new RowShape(layout, file.Separation), "");
+
+        // Under the header, a row with no digit at all gives the units.
+        static bool IsWords(Row row) => !FactorLayout.HoldsFactors(row) && !row.FilledColumns.Any(row.IsNumbered);
+        foreach (var row in file.Table.RowsFrom(layout.Header.FirstRow).SkipWhile(IsWords))
+        {
+            var name = layout.Scenario is { } column ? Numeral.PlainName(row[column]).ToString() : null;
+            var isOrdinary = name is null ? row.HoldsNumber(layout.Values[0]) : name is [>= '0' and <= '9', ..];
+            if ((row.IsComment || !isOrdinary) && nonResults.PassOver(row, previous))
+            {
+                shape.Skip();
+                continue;
+            }
+
+            nonResults.DemandNoFooter();
+            if ((name == "" ? "the scenario has no name." : shape.Problem(row)) is { } problem)
+                throw new UnreadableException(problem, row.Number, name);
+            previous = name ?? "0";
+            yield return (row, name ?? "");
+        }
+    }
 }

@@ -47,6 +47,16 @@ public sealed partial record Warning
         Invariant($"the table has about {rows:0} rows in this tail, so it says little about the law that it was drawn from, ") +
         "and its own error is rough. Use a larger table.");
 
+    internal static Warning NoVariation(long paths) => new(
+        "no-variation",
+        Invariant($"All {paths:N0} paths gave the same loss, so the result is that loss. A payoff that is rarer than one in ") +
+        Invariant($"{paths / 3:N0} paths would have gone unseen. If there is one, make it likelier and weight it in the model."));
+
+    internal static Warning SurprisingRow(Target target) => new(
+        target,
+        "missed-region",
+        "a row that had little chance to be run lies far beyond its proxy, so the estimate is uncertain. Give a larger budget.");
+
     internal static Warning HeavyTails(Target? target) => new(
         target,
         "heavy-tails",

@@ -95,8 +95,8 @@ public sealed class ScenarioTable
     {
         if (Columns.Length == 0) return "has no factor";
         if (Rows < LeastRows) return $"has {Rows} rows, and needs at least {LeastRows}";
-        if ((Names?.Length ?? Rows) != Rows
-            || (Proxy?.Length ?? Rows) != Rows) return "needs one name and one proxy for each row";
+        if ((Names?.Length ?? Rows) != Rows || (Proxy?.Length ?? Rows) != Rows)
+            return "needs one name and one proxy for each row";
         if (Repeated(Factors) is { } factor) return $"has two factors named '{factor}'";
         if (Names?.Any(name => name.Length == 0 || name != name.Trim() || name.Any(char.IsControl)) == true)
             return "has a scenario's name that is empty, or has spaces at its ends or control characters";

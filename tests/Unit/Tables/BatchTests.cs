@@ -124,7 +124,7 @@ public class BatchTests : Scratch
     public void A_repeated_file_a_file_given_twice_and_another_sign_are_refused()
     {
         var first = Saved(ToyTable.Long(ToyTable.Run(OrderOf(Start()))));
-        Mlmc("batch next --values losses", Dir, first, first).AssertFails(2, "have more values");
+        Mlmc("batch next --values losses", Dir, first, first).AssertFails(2, "given twice");
         var second = Saved(ToyTable.Long(ToyTable.Run(OrderOf(Mlmc("batch next --values losses --json", Dir, first)))));
         var before = Snapshot();
         Mlmc("batch next --values losses", Dir, first).AssertFails(2, "accepted for an earlier order");
@@ -169,6 +169,46 @@ public class BatchTests : Scratch
         Next(Summaries([.. first.Where(row => ordered.Contains(row.Name))])).AssertFails(2, "repeat round 1");
     }
 
+    [Theory]
+    [InlineData("seed", "other seeds")]
+    [InlineData("a", "other factors")]
+    public void Results_that_echo_another_order_are_refused(string column, string complaint)
+    {
+        var lines =
+            ToyTable.Run(OrderOf(Start())).SelectMany(row => row.Paths.Select(value => ToyTable.Line(row.Name, [77, value])));
+        Next($"scenario,{column},value\n{string.Concat(lines)}").AssertFails(2, complaint);
+    }
+
+    [Fact]
+    public void A_failed_row_may_be_made_good_by_another_file_in_either_order()
+    {
+        var rows = ToyTable.Run(OrderOf(Start()));
+        var (mended, failed) = (ToyTable.Long(rows[..1]), ToyTable.Long(rows[1..]) + "S1,1,0.5\nS1,2,-nan(ind)\n");
+        Assert.Equal(2, (int)Mlmc("batch next --json --values losses", Dir, Saved(mended), Saved(failed)).Json["round"]);
+    }
+
+    [Fact]
+    public void Standard_errors_are_not_taken_for_paths() =>
+        Next(Summaries(ToyTable.Run(OrderOf(Start()))), "--wide").AssertFails(2, "fewer values");
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(4)]
+    public void A_first_payoff_may_come_in_any_round_and_none_at_all_is_warned_of(int round)
+    {
+        var state = Start();
+        while (state.Json.ContainsKey("order"))
+        {
+            var rows = ToyTable.Run(OrderOf(state)).Select(row => (row.Name, Paths: new double[row.Paths.Length])).ToArray();
+            rows[0].Paths[0] = (int)state.Json["round"] == round ? 1 : 0;
+            state = Next(ToyTable.Long(rows));
+        }
+
+        Assert.Equal(round > 3, state.Warnings.Contains("no-variation"));
+        Assert.InRange(state.Number("value"), round > 3 ? 0 : -1, round > 3 ? 0 : 1);
+    }
+
     [Fact]
     public void A_kill_between_any_two_files_loses_nothing_and_damage_is_named()
     {
@@ -187,6 +227,9 @@ public class BatchTests : Scratch
         File.Delete(second);
         File.Delete(Path.Combine(Dir, "state/step-2.bin"));
         Assert.Equal(issued, File.ReadAllText(OrderOf(Next(results))));
+
+        File.WriteAllText(second, issued[..100]);
+        Assert.Equal(issued, File.ReadAllText(OrderOf(Mlmc("batch status --json", Dir))));
 
         File.WriteAllText(Path.Combine(Dir, "state/step-1.bin"), "damage");
         Mlmc("batch status", Dir).AssertFails(1, "step-1.bin", "damaged");

@@ -75,6 +75,15 @@ public class ProxyMethodTests
         Assert.InRange(result.Cost, 0, 3e7);
     }
 
+    [Fact]
+    public void A_probability_at_an_atom_takes_the_atom_into_its_interval()
+    {
+        var model = NestedModel.OnTable(Toy.Table, (row, draw) => Real.Max(row["a"] - 0.5, 0) + draw.Normal());
+        var result = model.Estimate(Target.Exceedance(0), Goal.Budget(1e6), 1);
+        Assert.InRange(Toy.Rows.Average(row => row[0] > 0.5 ? 1.0 : 0), result.Low, result.High);
+        Assert.Contains("atom", result.Codes());
+    }
+
     [Theory]
     [InlineData(0, 0)]
     [InlineData(7, 0)]

@@ -13,6 +13,7 @@ public class TableFileTests : Scratch
     [InlineData(",Scenario ID,a,b", "#,S#,#.5,-2", "S60")]
     [InlineData("Vendor ESG, year end\n\nTrial;a;b\n-;[x];[%]", "#;#,5;-2", "60")]
     [InlineData("\"a\" \"b\"", "\"r#\" #.5 -2", "r60")]
+    [InlineData("id,a,b\nname,index level,per year", "#,#.5,-2", "60")]
     [InlineData("a,scenario,b", "#.5,S#,-2", "S60")]
     public void A_table_is_read_as_tools_write_it(string header, string line, string lastName)
     {
@@ -26,7 +27,7 @@ public class TableFileTests : Scratch
     public void A_matrix_needs_no_header_and_a_flag_is_0_or_1()
     {
         Assert.Equal((60, 2), (Read("", "#.5 7").Rows, Read("", "#.5 7").Factors.Length));
-        Assert.Equal([1.5, 1, 0], Read("a,b,c,d", "#.5,TRUE,False,3").Columns[..3].Select(column => column[0]));
+        Assert.Equal([1.5, 1, 0], Read("scenario,a,b,c", "S#,#.5,TRUE,False").Columns[..3].Select(column => column[0]));
     }
 
     [Fact]
@@ -39,6 +40,8 @@ public class TableFileTests : Scratch
 
     [Theory]
     [InlineData("scenario,a,weight", "#,1,0.5", "equally likely")]
+    [InlineData("scenario,a,probability_weight", "#,1,0.5", "equally likely")]
+    [InlineData("scenario,a\nS0,NA", "S#,1", "isn't a number")]
     [InlineData("scenario,a,b", "S#,1,", "row 2, scenario 'S1'")]
     [InlineData("scenario,a,b", "S#,1,NaN", "isn't a number")]
     [InlineData("scenario,a,b", "S,1,#", "two scenarios named 'S'")]

@@ -61,7 +61,7 @@ internal static partial class Label
     private static partial Regex Date();
 
     [GeneratedRegex(
-        @"^(#(n/?a|nv|[a-z/0_]+[!?])|[-+]?(nan|inf(inity)?|∞)|n/?a|null|none|\*{3,})$"
+        @"^(#(n/?a|nv|[a-z/0_]+[!?])|[-+]?(nan(\(ind\))?|inf(inity)?|∞)|n/?a|null|none|\*{3,})$"
         + @"|\b((?<!\b(standard|std\.?|relative|absolute|squared?|sampling|carlo|mc|no) )error"
         + "|fail|abort|kill|exception|time(d )?out)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

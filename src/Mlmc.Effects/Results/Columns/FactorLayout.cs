@@ -8,9 +8,20 @@ internal static class FactorLayout
 {
     private static readonly ResultsFormat Plain = new() { Values = ResultValues.Losses };
 
-    /// <summary>Whether at least half of the row's cells, beside a name, are numbers.</summary>
-    public static bool HoldsFactors(Row row) =>
-        !row.IsComment && row.FilledColumns.Count(row.HoldsNumber) is > 0 and var numbers && 2 * numbers >= row.Width - 1;
+    /// <summary>
+    /// Whether at least half of the row's cells, beside a name, are numbers, flags or marks of a missing value.
+    /// </summary>
+    public static bool HoldsFactors(Row row)
+    {
+        bool IsValue(int column) =>
+            row.HoldsNumber(column) || Flag(row[column]) is not null || row[column] is "NA" or "NaN" or "nan";
+        return !row.IsComment && row.FilledColumns.Count(IsValue) is > 0 and var values && 2 * values >= row.Width - 1;
+    }
+
+    /// <summary>Whether a column's name or its sum says that it holds the scenarios' weights.</summary>
+    public static bool AreWeights(string header, double[] column) => HeaderWords.NameWeights(header) || (column.Min() > 0
+        && column.Min() < column.Max()
+        && (Math.Abs(column.Sum() - 1) < 1e-6 || (HeaderWords.HintAtWeights(header) && Math.Abs(column.Average() - 1) < 0.1)));
 
     /// <summary>The map's values are the factors, and then the proxy if there is one.</summary>
     public static ColumnMap Find(IReadOnlyList<Row> rows, CellSeparation separation, string? proxyColumn)
@@ -26,8 +37,6 @@ internal static class FactorLayout
             [.. Enumerable.Range(0, header.Row.Width).Where(column => column != names && !IsIndex(header, column)).Except(proxy)];
         if (factors.Length == 0)
             throw new UnreadableException("there is no column of factors.", header.Row.Number);
-        foreach (var column in factors.Where(column => NamesWeights(header.Name(column))))
-            throw WeightsRefusal(header, column);
         return new(Wide: true, header, names, Path: null, [.. factors, .. proxy]);
     }
 
@@ -36,12 +45,6 @@ internal static class FactorLayout
         + "Delete the column if its weights are equal, or rename it if it is a factor.",
         header.Row.Number);
 
-    /// <summary>An equity_weight or a default_probability is a factor.</summary>
-    private static bool NamesWeights(string header) =>
-        Label.Key(header).Replace("scenario", "", StringComparison.Ordinal).TrimEnd('s')
-            is "weight" or "wgt" or "wt" or "prob" or "probability" or "probabilitie" or "likelihoodratio" or "importanceweight"
-            or "sampleweight" or "samplingweight" or "logweight" or "gewicht" or "poid";
-
     /// <summary>pandas heads unnamed columns 0, 1, 2, which is no row of factors.</summary>
     private static TableHeader HeaderIn(List<Row> top)
     {
@@ -49,15 +52,18 @@ internal static class FactorLayout
         if (first < 0)
             throw new UnreadableException("there are no rows of numbers.");
         var row = top[first];
-        if (top.Take(first).LastOrDefault(above => above.Width == row.Width && NamesColumns(above)) is { } written)
+        var above = top[..first];
+
+        // Titles have fewer cells than the header, and rows of units come after it.
+        var written = above.Find(one => TableHeader.Has(one, "scenario") && 2 * one.Width > row.Width)
+            ?? above.Find(one => one.Width == row.Width && NamesColumns(one));
+        if (written is not null)
             return new(written, IsWritten: true);
-        if (top.Take(first).LastOrDefault(above => above.Width > 1 && TableHeader.Has(above, "scenario")) is { } uneven)
-            return new(uneven, IsWritten: true);
         double[] numbers = [.. row.FilledColumns.Where(row.HoldsNumber).Select(row.RoughNumber)];
         return new(row, IsWritten: numbers is [0 or 1, _, ..] && numbers.Index().All(one => one.Item == numbers[0] + one.Index));
     }
 
-    /// <summary>A row of units or a rule may stand between the header and the numbers.</summary>
+    /// <summary>Units in brackets and rules name nothing.</summary>
     private static bool NamesColumns(Row row) =>
         row.FilledColumns.Count() >= row.Width - 1
             && row.FilledColumns.Any(column => row[column] is [not ('[' or '(' or '-' or '=' or ':' or '%'), ..]);

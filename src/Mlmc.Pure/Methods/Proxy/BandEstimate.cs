@@ -10,6 +10,14 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="LikelyBias">The same, less what only allows for a kink at the threshold.</param>
 internal sealed record BandEstimate(double Value, double StandardError, double Bias, double LikelyBias)
 {
+    /// <summary>Whether a probability's threshold lies on an atom, whose rows blur can't put on either side.</summary>
+    public bool IsAtAtom { get; private init; }
+
+    /// <summary>
+    /// Whether one row with a small chance carried the estimate past every row's loss, so that it was cut back.
+    /// </summary>
+    public bool WasCut { get; private init; }
+
     /// <summary>
     /// This share of the usual step counts as error. Near a kink of the benchmark's insurer, the step is off by 15%.
     /// </summary>
@@ -60,7 +68,25 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var leftOut = outside.Sum(row => after.RiskOf(row, 0)) / after.Slope;
         var unusual = double.Hypot(steps.Mean() - usualStep, estimate - values.Mean());
         var likely = double.Hypot(StepDoubt * usualStep, leftOut);
-        return new(estimate, error, double.Hypot(likely, ShapeDoubt * unusual), likely);
+        var atom = target.Target.IsProbability ? AtomRows(after, sample, resultOf) : 0;
+        var highest = target.IsKink && target.Target.IsAtLevel ? tables.Max(table => table.Max()) : double.PositiveInfinity;
+
+        // Any of an atom's rows may have been counted on the wrong side, and the interval reaches twice this.
+        var bias = double.Hypot(likely, ShapeDoubt * unusual) + (atom / 2 / after.Slope);
+        return new(Math.Min(estimate, highest), error, bias, likely) { IsAtAtom = atom > 0, WasCut = estimate > highest + blur };
+    }
+
+    /// <summary>
+    /// The rows whose fresh means lie within their own noise of the threshold, if they are surely over twice as many as the
+    /// tail's width accounts for, or if blur hides that width. Otherwise 0.
+    /// </summary>
+    private static double AtomRows(Belief belief, BandSample sample, Func<int, (RowResult Result, long Paths)> resultOf)
+    {
+        var reach = 1.5 * sample.Blur;
+        bool IsNear(int at) => Math.Abs((belief.Target.Sign * resultOf(sample.Rows[at]).Result.Mean) - belief.Threshold) <= reach;
+        double[] weights = [.. sample.Drawn.Where(IsNear).Select(at => 1 / sample.Chances[at])];
+        var (rows, error) = (weights.Sum(), Math.Sqrt(weights.Sum(weight => weight * weight)));
+        return rows - (3 * error) > (sample.Blur > belief.Width ? 0 : 4 * reach * belief.Slope) ? rows : 0;
     }
 
     /// <summary>The difference estimator: Σ E over the band, plus Σ (score − E) / π over the drawn rows.</summary>

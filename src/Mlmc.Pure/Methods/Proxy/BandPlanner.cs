@@ -54,7 +54,7 @@ internal sealed class BandPlanner(Belief belief, double progress, double tau)
     {
         var gaps = Array.ConvertAll(belief.Laws.Proxy, value => Math.Abs((belief.Target.Sign * value) - belief.Threshold));
         var reach = ArrayStatistics.OrderStatisticInplace([.. gaps], Math.Min(gaps.Length, RehearsalRows));
-        return belief.Laws.Noise.Where((_, row) => gaps[row] <= reach).Average();
+        return belief.Laws.Noise.Raised.Where((_, row) => gaps[row] <= reach).Average();
     }
 
     /// <summary>The cheapest plan for an error.</summary>
@@ -73,8 +73,8 @@ internal sealed class BandPlanner(Belief belief, double progress, double tau)
         bool AreEnough(double[] chances)
         {
             var (variance, count) = (0.0, 0.0);
-            for (var at = 0; at < chances.Length; at++) (variance, count) =
-                (variance + (measured[at] / chances[at]), count + chances[at]);
+            for (var at = 0; at < chances.Length; at++)
+                (variance, count) = (variance + (measured[at] / chances[at]), count + chances[at]);
             return variance <= allowed && count >= (IsLast ? LeastRows : RehearsalRows);
         }
 
@@ -110,7 +110,7 @@ internal sealed class BandPlanner(Belief belief, double progress, double tau)
     /// </summary>
     private long PathsOf(int row, double blur)
     {
-        var paths = 2 * belief.Laws.Noise[row] / (blur * blur);
+        var paths = 2 * belief.Laws.Noise.Raised[row] / (blur * blur);
         return 1L << (int)Math.Clamp(Math.Round(Math.Log2(Math.Max(paths, Math.Sqrt(paths * tau)))), IsLast ? 3 : 1, 30);
     }
 }

@@ -18,8 +18,11 @@ internal sealed record Belief(
     /// <summary>The place is an average over this many possible tables.</summary>
     private const int Tables = 4;
 
-    /// <summary>A belief narrows the tail by no more than this in a round, so that it keeps a width at an atom.</summary>
-    private const double MostNarrowing = 0.01;
+    /// <summary>
+    /// A belief narrows the tail by no more than this in a round, so that it keeps a width at an atom, as in the benchmark's
+    /// cap2.4.
+    /// </summary>
+    public const double MostNarrowing = 0.01;
 
     public double Threshold => Place.Threshold;
 
@@ -80,7 +83,8 @@ internal sealed record Belief(
     public (double Mean, double Measured, double Outer) ScoreOf(int row, long paths, double blur, double centre)
     {
         var parts = Laws.Of(row, stackalloc NormalPart[MisfitLaw.MostParts]);
-        var (score, noise) = (new BlurredScore(Target.IsKink, centre), Math.Min(Laws.Noise[row] / paths, 0.875 * blur * blur));
+        var (score, noise) =
+            (new BlurredScore(Target.IsKink, centre), Math.Min(Laws.Noise.Raised[row] / paths, 0.875 * blur * blur));
         var mean = score.MeanOf(parts, blur);
         return (mean, score.VarianceOf(parts, blur, noise, mean), score.VarianceOf(parts, blur, 0, mean));
     }

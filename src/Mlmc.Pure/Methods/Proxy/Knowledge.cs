@@ -9,12 +9,16 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="Beliefs">One for each target.</param>
 internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray<Belief> Beliefs)
 {
-    /// <summary>About this many rows serve a later fit.</summary>
+    /// <summary>About this many rows serve a later fit: a hundred for each term that it may have.</summary>
     private const int FitRows = 8000;
 
     /// <summary>The first fit takes all the rows to be equally noisy.</summary>
+    /// <param name="factors">What the proxy may use.</param>
+    /// <param name="targets">From the proxy, which says in which tail a threshold lies.</param>
+    /// <param name="tally">The paths.</param>
+    /// <param name="numbers">For drawing possible tables.</param>
     public static Knowledge FromSurvey(
-        ImmutableArray<Variable> factors, IEnumerable<Target> targets, RowTally tally, KeyedNumbers numbers)
+        ImmutableArray<Variable> factors, Func<double[], IEnumerable<TableTarget>> targets, RowTally tally, KeyedNumbers numbers)
     {
         var rows = tally.SeenRows;
         var means = Array.ConvertAll(rows, row => tally.Means[row]);
@@ -23,7 +27,9 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
         var pooled = rows.Average(tally.Variance) + (1e-4 * means.PopulationVariance()) + PathNoise.Negligible(means);
         var proxy = Regression.Fit(factors, tally, rows, row => tally.Paths[row] / pooled);
         var start = new Knowledge(proxy, PathNoise.Of(proxy, tally), []);
-        return start.About(targets, tally, numbers, leastWidth: 0.02 * Math.Sqrt(pooled));
+
+        // The survey can't resolve a tail that is narrower than about a fiftieth of one path's noise, so it starts no narrower.
+        return start.About(targets(proxy), tally, numbers, leastWidth: 0.02 * Math.Sqrt(pooled));
     }
 
     /// <summary>The same proxy, with beliefs about other targets.</summary>
@@ -31,11 +37,11 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
     /// <param name="tally">The paths.</param>
     /// <param name="numbers">For drawing possible tables.</param>
     /// <param name="leastWidth">A proxy that has learnt nothing is flat, but the tail is taken to be at least this wide.</param>
-    public Knowledge About(IEnumerable<Target> targets, RowTally tally, KeyedNumbers numbers, double leastWidth) => this with
+    public Knowledge About(IEnumerable<TableTarget> targets, RowTally tally, KeyedNumbers numbers, double leastWidth) => this with
     {
         Beliefs =
         [
-            .. from target in targets.Select(target => TableTarget.Of(target, Proxy))
+            .. from target in targets
                let place = target.PlaceIn(Array.ConvertAll(Proxy, value => target.Sign * value))
                select Believe(target, place with { Width = Math.Max(place.Width, leastWidth) }, tally, numbers),
         ],
@@ -67,5 +73,5 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
     }
 
     private Belief Believe(TableTarget target, TablePlace earlier, RowTally tally, KeyedNumbers numbers) =>
-        Belief.Of(target, RowLaws.Fit(target.Sign, Proxy, tally, Noise.Raised, earlier), earlier.Width, numbers.For(1));
+        Belief.Of(target, RowLaws.Fit(target.Sign, Proxy, tally, Noise, earlier), earlier.Width, numbers.For(1));
 }

@@ -6,7 +6,8 @@ namespace Mlmc.Methods.Proxy;
 /// <summary>σ²: the variance of one path, for every row.</summary>
 /// <param name="Usual">That of rows with a like proxy. The regression uses it.</param>
 /// <param name="Raised">The same, or more where the row's own paths show more. Beliefs and plans use it.</param>
-internal sealed record PathNoise(double[] Usual, double[] Raised)
+/// <param name="JumpRate">The share of the paths that lie far outside that variance.</param>
+internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRate)
 {
     /// <summary>The outermost bins have this many rows, whose two paths each know a normal variance to 9%.</summary>
     private const int OuterBin = 250;
@@ -23,10 +24,14 @@ internal sealed record PathNoise(double[] Usual, double[] Raised)
         int[] reaches = [0, .. Enumerable.Range(0, 16).Select(step => OuterBin << step).Where(end => end < 0.35 * rows.Length)];
         int[] cuts = [.. reaches, .. reaches.Select(reach => rows.Length - reach).Reverse()];
         double Trust(int row) => Math.Min(tally.Freedom[row], Order.MostBlocks);
+
+        // A bin in which no path has varied may just have missed a rare payoff, so it counts as having had one usual one.
+        var usualSquares = tally.Squares.Where(squares => squares > 0).DefaultIfEmpty().Average();
+        double VarianceOf(int[] bin) =>
+            (bin.Sum(row => Trust(row) * tally.Variance(row)) is > 0 and var sum ? sum : usualSquares) / bin.Sum(Trust);
         var bins = cuts.Zip(cuts.Skip(1), (start, end) => rows[start..end]).GroupBy(bin => proxy[bin[bin.Length / 2]])
             .Select(tied => (Proxy: tied.Key, Rows: tied.SelectMany(bin => bin).ToArray()))
-            .Select(bin => (bin.Proxy, Variance: bin.Rows.Sum(row => Trust(row) * tally.Variance(row)) / bin.Rows.Sum(Trust)))
-            .ToArray();
+            .Select(bin => (bin.Proxy, Variance: VarianceOf(bin.Rows))).ToArray();
         var curve =
             bins.Length > 1 ? LinearSpline.Interpolate(bins.Select(bin => bin.Proxy), bins.Select(bin => bin.Variance)) : null;
 
@@ -35,9 +40,19 @@ internal sealed record PathNoise(double[] Usual, double[] Raised)
         var usual = Array.ConvertAll(proxy, value =>
             least + Math.Max(0, curve?.Interpolate(Math.Clamp(value, bins[0].Proxy, bins[^1].Proxy)) ?? bins[0].Variance));
         double Own(int row) => ((PriorPaths * usual[row]) + tally.Squares[row]) / (PriorPaths + tally.Freedom[row]);
-        return new(usual, [.. usual.Select((variance, row) => Math.Max(variance, Own(row)))]);
+        return new(usual, [.. usual.Select((variance, row) => Math.Max(variance, Own(row)))], JumpRateOf(rows, tally, usual));
     }
 
     /// <summary>A variance that is lost in the rounding of some losses, and still above 0.</summary>
     public static double Negligible(double[] losses) => Math.Pow(1e-12 * ArrayStatistics.MaximumAbsolute(losses), 2) + 1e-200;
+
+    /// <summary>
+    /// From the rows with few paths, where one jump stands out. Normal noise passes this limit once in 50,000 rows.
+    /// </summary>
+    private static double JumpRateOf(int[] rows, RowTally tally, double[] usual)
+    {
+        var brief = Array.FindAll(rows, row => tally.Paths[row] <= 8);
+        var jumps = brief.Count(row => tally.Squares[row] > (20 + (2 * tally.Freedom[row])) * usual[row]);
+        return jumps / Math.Max(1, brief.Sum(row => tally.Paths[row]));
+    }
 }

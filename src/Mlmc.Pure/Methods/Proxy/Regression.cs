@@ -21,6 +21,9 @@ internal sealed class Regression
     /// <summary>The rows of a block stay in the cache for all the terms, and are few enough to sum in single precision.</summary>
     private const int BlockRows = 2048;
 
+    /// <summary>Sums of products of numbers up to this size stay finite in single precision.</summary>
+    private const double Largest = 1e20;
+
     private readonly float[][] columns;
     private readonly float[] weights;
     private readonly Term[] terms;
@@ -51,7 +54,7 @@ internal sealed class Regression
         float[] Gathered(Func<int, double> of)
         {
             var values = new float[(rows.Length + Term.Lanes - 1) / Term.Lanes * Term.Lanes];
-            for (var at = 0; at < rows.Length; at++) values[at] = (float)of(rows[at]);
+            for (var at = 0; at < rows.Length; at++) values[at] = (float)Math.Clamp(of(rows[at]), -Largest, Largest);
             return values;
         }
 

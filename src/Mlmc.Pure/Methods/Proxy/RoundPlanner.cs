@@ -7,7 +7,8 @@ namespace Mlmc.Methods.Proxy;
 internal static class RoundPlanner
 {
     /// <summary>
-    /// Each further target's sample costs this share of the first one's, or has the fewest rows if that is more.
+    /// Each further target's sample costs this share of the first one's, or has the fewest rows if that is more. That gives a
+    /// neighbouring level of the benchmark's insurer about its table's error.
     /// </summary>
     private const double FurtherShare = 0.1;
 
@@ -17,7 +18,10 @@ internal static class RoundPlanner
     /// </summary>
     private const double SweepShare = 0.5;
 
-    /// <summary>A table's own error counts as at least this share of what a normal law's would be. At an atom it is 0.</summary>
+    /// <summary>
+    /// A table's own error counts as at least this share of what a normal law's would be. At an atom it is 0: this keeps the
+    /// benchmark's cap2.4 near 1e7 paths.
+    /// </summary>
     private const double LeastTableError = 0.25;
 
     /// <summary>The first target's goal, in the unit of the loss. It is 0 under a budget alone.</summary>
@@ -49,7 +53,7 @@ internal static class RoundPlanner
         var sweep = (SweepShare * Math.Min(cost, budget) / problem.Table.Rows) - tau;
         var everyRow = sweep >= 2 && round < problem.Rounds ? 1L << BitOperations.Log2((ulong)sweep) : 0;
 
-        // A sample's cost is random, so its chances shrink until it fits.
+        // A sample's cost is random, so its chances shrink by small steps until it fits.
         var most = round < problem.Rounds ? (1 + SweepShare) * budget : left;
         for (var scale = Math.Min(1, budget / cost); ; scale *= 0.98)
         {

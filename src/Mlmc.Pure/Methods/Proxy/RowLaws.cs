@@ -10,7 +10,7 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="Tally">The paths.</param>
 /// <param name="Noise">The variance of one path, for every row.</param>
 /// <param name="Misfit">The law of L − g.</param>
-internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, double[] Noise, MisfitLaw Misfit)
+internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, PathNoise Noise, MisfitLaw Misfit)
 {
     /// <summary>
     /// A mean of n paths is trusted as if its variance were 1 + this / n times as large, or short skewed runs would pass for
@@ -28,7 +28,7 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, doub
 
     public int Count => Proxy.Length;
 
-    public static RowLaws Fit(double sign, double[] proxy, RowTally tally, double[] noise, TablePlace place)
+    public static RowLaws Fit(double sign, double[] proxy, RowTally tally, PathNoise noise, TablePlace place)
     {
         RowLaws laws = new(sign, proxy, tally, noise, new([], []));
         var rows = Enumerable.Range(0, proxy.Length);
@@ -46,6 +46,17 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, doub
     {
         var parts = buffer[..Misfit.Weights.Length];
         Misfit.Posterior(Sign * Proxy[row], Residual(row), Precision(row), parts);
+
+        // Paths that all had a rare jump look like a precise mean far from the proxy, and would settle the row. As far as the
+        // table is likely to hold such a row, up to half of what they add to the wider laws goes back to the narrowest.
+        var doubt = Noise.JumpRate > 0 ? Math.Min(0.5, Count * Math.Pow(Noise.JumpRate, Tally.Paths[row])) : 0;
+        for (var at = 1; at < parts.Length && doubt > 0; at++)
+        {
+            var moved = doubt * Math.Max(0, parts[at].Weight - Misfit.Weights[at]);
+            parts[at] = parts[at] with { Weight = parts[at].Weight - moved };
+            parts[0] = parts[0] with { Weight = parts[0].Weight + moved };
+        }
+
         return parts;
     }
 
@@ -78,5 +89,5 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, doub
 
     private double Residual(int row) => Tally.Paths[row] > 0 ? Sign * (Tally.Means[row] - Proxy[row]) : 0;
 
-    private double Precision(int row) => Tally.Paths[row] * Tally.Paths[row] / (Tally.Paths[row] + SkewPaths) / Noise[row];
+    private double Precision(int row) => Tally.Paths[row] * Tally.Paths[row] / (Tally.Paths[row] + SkewPaths) / Noise.Raised[row];
 }

@@ -9,6 +9,9 @@ internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares
 {
     public int[] SeenRows => [.. Enumerable.Range(0, Paths.Length).Where(row => Paths[row] > 0)];
 
+    /// <summary>Whether every path has given the same loss, so that nothing yet has a scale.</summary>
+    public bool IsFlat => !Squares.AsSpan().ContainsAnyExcept(0) && SeenRows.DistinctBy(row => Means[row]).Take(2).Count() == 1;
+
     public static RowTally Empty(int rows) => new(new double[rows], new double[rows], new double[rows], new double[rows]);
 
     /// <summary>That of one path, as the row's own paths show it.</summary>
@@ -20,10 +23,13 @@ internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares
         for (var at = 0; at < results.Length; at++)
         {
             var (row, (mean, variance, freedom)) = (order.Rows[at], results[at]);
+            var (gap, share) = (mean - Means[row], order.Paths[at] / (Paths[row] + order.Paths[at]));
             sum.Paths[row] += order.Paths[at];
-            sum.Means[row] += (mean - sum.Means[row]) * (order.Paths[at] / sum.Paths[row]);
-            sum.Squares[row] += freedom * variance;
-            sum.Freedom[row] += freedom;
+            sum.Means[row] += gap * share;
+
+            // The gap between two rounds' means is one more look at the noise.
+            sum.Squares[row] += (freedom * variance) + (gap * gap * share * Paths[row]);
+            sum.Freedom[row] += freedom + (Paths[row] > 0 ? 1 : 0);
         }
 
         return sum;

@@ -8,84 +8,97 @@ internal sealed class TableReading(TableRun run)
     /// <summary>An interval reaches this many root mean squared errors to each side.</summary>
     private const double Reach = 2;
 
+    /// <summary>A last round that is planned to a budget spends at least this share of it.</summary>
+    private const double NearlyAll = 0.9;
+
     private ScenarioTable Table => run.Problem.Table;
 
     private TableRound Last => run.Rounds[^1];
 
     public Result Read()
     {
-        var (beliefs, problem) = (run.Knowledge!.Beliefs, run.Problem);
-        BandEstimate[] measured =
-            [.. beliefs.Select((belief, at) =>
-                BandEstimate.Of(run.Earlier!.Beliefs[at], belief, Last.Order.Samples[at], Last.Of, run.Numbers.For(2)))];
+        var (beliefs, problem, law) = (run.Knowledge!.Beliefs, run.Problem, PossibleLaw());
+        BandEstimate Measure(Belief belief, int at) =>
+            BandEstimate.Of(run.Earlier!.Beliefs[at], belief, Last.Order.Samples[at], Last.Of, run.Numbers.For(2));
+        BandEstimate[] measured = [.. beliefs.Select(Measure)];
         Estimate[] estimates = [.. beliefs.Zip(measured, EstimateOf)];
-        var wanted = RoundPlanner.WantedError(problem.Goal, beliefs[0]) * beliefs[0].Unit;
+        var wanted = run.Tally.IsFlat ? 0 : RoundPlanner.WantedError(problem.Goal, beliefs[0]) * beliefs[0].Unit;
         var likely = double.Hypot(measured[0].StandardError, measured[0].LikelyBias) * beliefs[0].Unit;
-        var losses = beliefs[0].Laws.Draw([.. Enumerable.Range(0, Table.Rows)], 1, run.Numbers)[0];
-        var law =
-            Distribution.Of(Array.ConvertAll(losses, loss => beliefs[0].Target.Sign * loss), Array.ConvertAll(losses, _ => 1.0));
-        var surveyed = run.Rounds[0].Order.Rows.Length;
-        return new(PlanOf(Last.Order), law, further => ReadFurther(further, law))
+        var rounds = run.Rounds.Select(round => new RoundSize(round.Order.Rows.Length, round.Order.InnerSamples)).ToArray();
+        var surveyed = (double)rounds[0].Rows;
+        return new(LastPlan(), law, further => ReadFurther(further, law))
         {
             Estimates = [.. problem.Targets.Select(target => estimates.First(one => one.Target == target))],
-            Warnings = [.. beliefs.SelectMany(Doubts), .. run.IsDone ? MissedGoal(estimates[0].Target, likely, wanted) : []],
+            Warnings = run.Tally.IsFlat
+                ? [Warning.NoVariation(rounds.Sum(round => round.Paths))]
+                : [.. beliefs.Zip(measured, Doubts).SelectMany(some => some), .. MissedGoal(likely, wanted)],
             Goal = wanted > 0 ? problem.Goal?.SettledAt(wanted) ?? Goal.Rmse(wanted) : problem.Goal,
             Reason = "The scenarios are a fixed table.",
             Seed = problem.Seed,
             LevelMeans = [],
-            InnerSamples = run.Rounds.Sum(round => round.Order.InnerSamples),
+            InnerSamples = rounds.Sum(round => round.Paths),
             Cost = run.Cost,
 
             // The rule of three: n rows all miss a region that holds 3 / n of the table only once in twenty times.
-            HiddenProbability = surveyed < Table.Rows ? Math.Min(3.0 / surveyed, 1 - ((double)surveyed / Table.Rows)) : null,
-            OnTable = new(Table, [.. run.Rounds.Select(
-                round => new RoundSize(round.Order.Rows.Length, round.Order.InnerSamples))], MeasuredRows()),
+            HiddenProbability = surveyed < Table.Rows ? Math.Min(3 / surveyed, 1 - (surveyed / Table.Rows)) : null,
+            OnTable = new(Table, [.. rounds], MeasuredRows()),
         };
     }
 
-    private static IEnumerable<Warning> Doubts(Belief belief) =>
-        Math.Min(belief.Place.Tail, belief.Target.IsKink
-            ? 1
-            : 1 - belief.Place.Tail) * belief.Target.Size is < TableTarget.LeastInTail - 1e-6 and var rows
-            ? [Warning.FewRowsInTail(belief.Target.Target, rows)]
-            : [];
+    private static IEnumerable<Warning> Doubts(Belief belief, BandEstimate? measured)
+    {
+        var (target, tail) = (belief.Target, belief.Place.Tail);
+        var rows = Math.Round(target.Size * (target.IsKink ? tail : Distribution.Tail(tail)));
+        if (rows < TableTarget.LeastInTail) yield return Warning.FewRowsInTail(target.Target, rows);
+        if (measured?.IsAtAtom == true) yield return Warning.Atom(target.Target);
+        if (measured?.WasCut == true) yield return Warning.SurprisingRow(target.Target);
+    }
 
-    private IEnumerable<Warning> MissedGoal(Target target, double error, double goal) =>
-        goal == 0 ? []
-        : error > goal && run.Cost > 0.9 * run.Problem.Budget
-            ? [Warning.LimitReached(target, error, goal, run.Cost * Math.Pow(error / goal, 2))]
-        : error > Estimator.GoalTolerance * goal ? [Warning.GoalMissed(target, error, goal)]
-        : [];
+    private IEnumerable<Warning> MissedGoal(double error, double goal)
+    {
+        if (!run.IsDone || goal == 0 || error <= goal) yield break;
+        var target = run.Problem.Targets[0];
+        if (run.Cost > NearlyAll * run.Problem.Budget)
+            yield return Warning.LimitReached(target, error, goal, run.Cost * Math.Pow(error / goal, 2));
+        else if (error > Estimator.GoalTolerance * goal)
+            yield return Warning.GoalMissed(target, error, goal);
+    }
 
     private Estimate EstimateOf(Belief belief, BandEstimate measured)
     {
         var (target, reach) = (belief.Target, Reach * double.Hypot(measured.StandardError, measured.Bias));
-        double ValueAt(double shift) => target.ValueOf(measured.Value + shift, belief.Slope);
-        var (value, low, high) =
-            (ValueAt(0), Math.Min(ValueAt(-reach), ValueAt(reach)), Math.Max(ValueAt(-reach), ValueAt(reach)));
-        return new(target.Target, value, measured.StandardError * belief.Unit, measured.Bias * belief.Unit, low, high)
+        double ValueAt(double shift) => run.Tally.IsFlat
+            ? target.Target.IsAtLevel ? Last.Results[0].Mean : target.Target.Payoff(target.Target.At)(Last.Results[0].Mean)
+            : target.ValueOf(measured.Value + shift, belief.Slope);
+        var (value, one, other) = (ValueAt(0), ValueAt(-reach), ValueAt(reach));
+        var (low, high, unit) = (Math.Min(one, other), Math.Max(one, other), run.Tally.IsFlat ? 0 : belief.Unit);
+        ProxyMiss MissOf(double own) => new(own, own - value, own - high, own - low);
+        return new(target.Target, value, measured.StandardError * unit, measured.Bias * unit, low, high)
         {
-            TableError = belief.TableError * belief.Unit,
-            Proxy = Table.Proxy is { } losses && target.ValueOn(losses) is var own
-                ? new(own, own - value, own - high, own - low)
-                : null,
+            TableError = belief.TableError * unit,
+            Proxy = Table.Proxy is { } losses ? MissOf(target.ValueOn(losses)) : null,
         };
     }
 
-    /// <summary>No sample measures a target that wasn't planned for, so all of the proxy's typical misfit may be bias.</summary>
     private Result ReadFurther(ImmutableArray<Target> targets, Distribution law)
     {
         Checks.Demand([.. targets.Where(one => one.Function is not null && one != Target.Mean).Select(TableTarget.Unsupported)]);
         var beliefs = targets.Except([Target.Mean]).ToArray() is [_, ..] some ? run.BeliefsAbout(some) : [];
-        Estimate Believed(Belief belief) => EstimateOf(
-            belief, new(belief.Statistic, belief.TableError, Math.Sqrt(belief.Laws.Misfit.TypicalVariance(belief.Spread)), 0));
-        return new(PlanOf(Last.Order), law, further => ReadFurther(further, law))
+        Estimate Of(Target target) =>
+            target == Target.Mean ? Mean() : Believed(beliefs.First(one => one.Target.Target == target));
+        return new(LastPlan(), law, further => ReadFurther(further, law))
         {
-            Estimates = [.. targets.Select(
-                target => target == Target.Mean ? Mean() : Believed(beliefs.First(one => one.Target.Target == target)))],
-            Warnings = [.. beliefs.SelectMany(Doubts)],
+            Estimates = [.. targets.Select(Of)],
+            Warnings = [.. beliefs.SelectMany(belief => Doubts(belief, null))],
             LevelMeans = [],
         };
+    }
+
+    /// <summary>No sample measures a target that wasn't planned for, so all of the proxy's typical misfit may be bias.</summary>
+    private Estimate Believed(Belief belief)
+    {
+        var misfit = Math.Sqrt(belief.Laws.Misfit.TypicalVariance(belief.Spread));
+        return EstimateOf(belief, new(belief.Statistic, belief.TableError, misfit, misfit));
     }
 
     private Estimate Mean()
@@ -94,19 +107,26 @@ internal sealed class TableReading(TableRun run)
         return new(Target.Mean, mean.Value, mean.Error, 0, mean.Value - (Reach * mean.Error), mean.Value + (Reach * mean.Error));
     }
 
-    /// <summary>A level for each number of paths that the order has.</summary>
-    private Plan PlanOf(Order order)
+    /// <summary>That of one table which is drawn from the first target's belief.</summary>
+    private Distribution PossibleLaw()
     {
-        ImmutableArray<Level> levels =
-            [.. order.Paths.CountBy(paths => paths).OrderBy(one => one.Key).Select(one => new Level(one.Value, one.Key))];
+        var laws = run.Knowledge!.Beliefs[0].Laws;
+        var losses = laws.Draw([.. Enumerable.Range(0, Table.Rows)], 1, run.Numbers)[0];
+        return Distribution.Of(Array.ConvertAll(losses, loss => laws.Sign * loss), Array.ConvertAll(losses, _ => 1.0));
+    }
+
+    /// <summary>A level for each number of paths that the last order has.</summary>
+    private Plan LastPlan()
+    {
+        var (counts, rows) = (Last.Order.Paths.CountBy(paths => paths).OrderBy(one => one.Key).ToArray(), Last.Order.Rows.Length);
         return new()
         {
             Method = Method.Proxy,
             Tau = run.Problem.Tau,
-            J = order.Rows.Length,
-            Levels = levels,
-            Q = [.. levels.Select(level => (double)level.Outer / order.Rows.Length)],
-            Weights = [.. levels.Select(_ => 1.0)],
+            J = rows,
+            Levels = [.. counts.Select(one => new Level(one.Value, one.Key))],
+            Q = [.. counts.Select(one => (double)one.Value / rows)],
+            Weights = [.. counts.Select(_ => 1.0)],
         };
     }
 
@@ -116,7 +136,7 @@ internal sealed class TableReading(TableRun run)
         .. from place in Last.Order.Samples[0].Drawn
            let row = Last.Order.Samples[0].Rows[place]
            let fresh = Last.Of(row)
-           select new MeasuredRow(
-               run.Earlier!.Proxy[row], Table.Proxy?[row], fresh.Result.Mean, Math.Sqrt(fresh.Result.Variance / fresh.Paths)),
+           let error = Math.Sqrt(fresh.Result.Variance / fresh.Paths)
+           select new MeasuredRow(run.Earlier!.Proxy[row], Table.Proxy?[row], fresh.Result.Mean, error),
     ];
 }

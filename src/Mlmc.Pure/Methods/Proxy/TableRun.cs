@@ -55,15 +55,20 @@ internal sealed record TableRun
     public TableRun After(TableRound round)
     {
         var next = this with { Rounds = Rounds.Add(round), Tally = Tally.With(round.Order, round.Results), Earlier = Knowledge };
-        return next with
-        {
-            Knowledge = Knowledge?.Refitted(Factors.Value, next.Tally, next.Numbers)
-                ?? Knowledge.FromSurvey(Factors.Value, Problem.Targets.Distinct(), next.Tally, next.Numbers),
-        };
+        if (Knowledge is not null && !Tally.IsFlat)
+            return next with { Knowledge = Knowledge.Refitted(Factors.Value, next.Tally, next.Numbers) };
+
+        // Until some loss has differed there is nothing to build on, so the fit starts afresh.
+        IEnumerable<TableTarget> Targets(double[] proxy) => Knowledge?.Beliefs.Select(belief => belief.Target)
+            ?? Problem.Targets.Distinct().Select(target => TableTarget.Of(target, proxy));
+        return next with { Knowledge = Knowledge.FromSurvey(Factors.Value, Targets, next.Tally, next.Numbers) };
     }
 
     /// <summary>Beliefs about targets that no round was planned for, from a proxy that is fitted to them.</summary>
-    public ImmutableArray<Belief> BeliefsAbout(IEnumerable<Target> targets) =>
-        Knowledge!.About(targets, Tally, Numbers, 0.1 * Knowledge.Beliefs[0].Width)
-            .Refitted(Factors.Value, Tally, Numbers).Beliefs;
+    public ImmutableArray<Belief> BeliefsAbout(IEnumerable<Target> targets)
+    {
+        var signed = targets.Select(target => TableTarget.Of(target, Knowledge!.Proxy));
+        var rough = Knowledge!.About(signed, Tally, Numbers, Belief.MostNarrowing * Knowledge.Beliefs[0].Width);
+        return rough.Refitted(Factors.Value, Tally, Numbers).Beliefs;
+    }
 }
