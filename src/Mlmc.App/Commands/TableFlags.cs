@@ -22,8 +22,10 @@ internal static class TableFlags
         foreach (var flag in Reading.Where(flag => path is null && arguments.Has(flag)))
             arguments.Complain(flag, arguments.Text(flag)!, "applies only with --table");
         arguments.Demand();
-        return path is null ? null : ScenarioFile.Read(
-            path, arguments.Text(ProxyColumn), arguments.Text(FormatFlags.Sheet), mark, terminal.Cancellation);
+        return path is null
+            ? null
+            : ScenarioFile.Read(
+                path, arguments.Text(ProxyColumn), arguments.Text(FormatFlags.Sheet), mark, terminal.Cancellation);
     }
 
     /// <summary>The model on the table, if one was given.</summary>

@@ -66,8 +66,10 @@ internal static class TableSections
             "The proxy against measured losses near the threshold",
             new("Measured loss"),
             new("Proxy"),
-            [Points("The fitted proxy", row => row.Proxy), new("No misfit", Stroke.Dashed, [.. diagonal]), Points(
-                "Your proxy", row => row.OwnProxy)])
+            [
+                Points("The fitted proxy", row => row.Proxy), new("No misfit", Stroke.Dashed, [.. diagonal]),
+                Points("Your proxy", row => row.OwnProxy),
+            ])
         {
             Markers = markers,
             Caption =

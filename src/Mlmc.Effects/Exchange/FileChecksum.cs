@@ -11,8 +11,8 @@ internal static class FileChecksum
     public static string Of(string path, Stream? copy = null)
     {
         using var file = InputFile.Open(path);
-        if (!file.CanSeek) throw new InvalidInputException(
-            $"'{path}' is a pipe, but a batch keeps its results: write them to a file.");
+        if (!file.CanSeek)
+            throw new InvalidInputException($"'{path}' is a pipe, but a batch keeps its results: write them to a file.");
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         var buffer = new byte[1 << 20];
         for (int count; (count = file.Read(buffer)) > 0;)

@@ -56,8 +56,8 @@ public sealed class ScenarioTable
     {
         ArgumentNullException.ThrowIfNull(rows);
         var headers = Checks.Listed(factors);
-        if (SizeProblem(rows.Count, headers.Length) is { } problem) throw new InvalidInputException(
-            $"The scenario table {problem}.");
+        if (SizeProblem(rows.Count, headers.Length) is { } problem)
+            throw new InvalidInputException($"The scenario table {problem}.");
         if (rows.Index().FirstOrDefault(row => row.Item?.Count != headers.Length, (-1, [])).Index is >= 0 and var ragged)
             throw new InvalidInputException(
                 $"Row {ragged + 1} of the scenario table must have {headers.Length} values, one a factor.");

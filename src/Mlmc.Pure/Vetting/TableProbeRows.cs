@@ -26,8 +26,8 @@ internal sealed class TableProbeRows(ScenarioTable table)
         foreach (var column in table.Columns)
         {
             var (middle, deviation) = (column[(int)centre[0]], column.PopulationStandardDeviation());
-            for (var row = 0; row < column.Length && deviation > 0; row++) distances[row] += Math.Pow(
-                (column[row] - middle) / deviation, 2);
+            for (var row = 0; row < column.Length && deviation > 0; row++)
+                distances[row] += Math.Pow((column[row] - middle) / deviation, 2);
         }
 
         return [.. Enumerable.Range(0, table.Rows).OrderBy(row => distances[row]).Take(count)

@@ -45,6 +45,7 @@ public class TableFileTests : Scratch
     [InlineData("scenario,a,b", "S#,1,", "row 2, scenario 'S1'")]
     [InlineData("scenario,a,b", "S#,1,NaN", "isn't a number")]
     [InlineData("scenario,a,b", "S,1,#", "two scenarios named 'S'")]
+    [InlineData("scenario,a,remark", "#,1,checked", "'remark' holds words")]
     [InlineData("scenario,a,a", "#,1,2", "two factors named 'a'")]
     [InlineData("scenario", "#", "no column of factors")]
     public void What_can_not_be_a_table_is_refused(string header, string line, string reason) =>

@@ -11,12 +11,9 @@ internal static class FactorLayout
     /// <summary>
     /// Whether at least half of the row's cells, beside a name, are numbers, flags or marks of a missing value.
     /// </summary>
-    public static bool HoldsFactors(Row row)
-    {
-        bool IsValue(int column) =>
-            row.HoldsNumber(column) || Flag(row[column]) is not null || row[column] is "NA" or "NaN" or "nan";
-        return !row.IsComment && row.FilledColumns.Count(IsValue) is > 0 and var values && 2 * values >= row.Width - 1;
-    }
+    public static bool HoldsFactors(Row row) =>
+        !row.IsComment && row.FilledColumns.Count(column => IsValue(row, column)) is > 0 and var values
+            && 2 * values >= row.Width - 1;
 
     /// <summary>Whether a column's name or its sum says that it holds the scenarios' weights.</summary>
     public static bool AreWeights(string header, double[] column) => HeaderWords.NameWeights(header) || (column.Min() > 0
@@ -37,6 +34,13 @@ internal static class FactorLayout
             [.. Enumerable.Range(0, header.Row.Width).Where(column => column != names && !IsIndex(header, column)).Except(proxy)];
         if (factors.Length == 0)
             throw new UnreadableException("there is no column of factors.", header.Row.Number);
+        bool IsWord(Row row, int column) => row.IsFilled(column) && !IsValue(row, column) && !Label.IsFailure(row[column]);
+        foreach (var column in factors.Where(column => body.Count > 0 && body.TrueForAll(row => IsWord(row, column))))
+        {
+            throw new UnreadableException(
+                $"{header.Quote(column)} holds words, but a factor must be a number. Delete the column, or code it as numbers.");
+        }
+
         return new(Wide: true, header, names, Path: null, [.. factors, .. proxy]);
     }
 
@@ -80,6 +84,9 @@ internal static class FactorLayout
 
     /// <summary>R and pandas write a yes or a no in words.</summary>
     public static double? Flag(ReadOnlySpan<char> cell) => bool.TryParse(cell, out var flag) ? (flag ? 1 : 0) : null;
+
+    private static bool IsValue(Row row, int column) =>
+        row.HoldsNumber(column) || Flag(row[column]) is not null || row[column] is "NA" or "NaN" or "nan";
 
     private static bool IsIdentifier(string header) =>
         Label.Key(header) is "id" or "name" or "row" || HeaderWords.NameScenarioNumbers(header);

@@ -68,25 +68,12 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var leftOut = outside.Sum(row => after.RiskOf(row, 0)) / after.Slope;
         var unusual = double.Hypot(steps.Mean() - usualStep, estimate - values.Mean());
         var likely = double.Hypot(StepDoubt * usualStep, leftOut);
-        var atom = target.Target.IsProbability ? AtomRows(after, sample, resultOf) : 0;
+        var atom = target.Target.IsProbability ? TableAtom.RowsAt(after, sample, resultOf) : 0;
         var highest = target.IsKink && target.Target.IsAtLevel ? tables.Max(table => table.Max()) : double.PositiveInfinity;
 
         // Any of an atom's rows may have been counted on the wrong side, and the interval reaches twice this.
         var bias = double.Hypot(likely, ShapeDoubt * unusual) + (atom / 2 / after.Slope);
         return new(Math.Min(estimate, highest), error, bias, likely) { IsAtAtom = atom > 0, WasCut = estimate > highest + blur };
-    }
-
-    /// <summary>
-    /// The rows whose fresh means lie within their own noise of the threshold, if they are surely over twice as many as the
-    /// tail's width accounts for, or if blur hides that width. Otherwise 0.
-    /// </summary>
-    private static double AtomRows(Belief belief, BandSample sample, Func<int, (RowResult Result, long Paths)> resultOf)
-    {
-        var reach = 1.5 * sample.Blur;
-        bool IsNear(int at) => Math.Abs((belief.Target.Sign * resultOf(sample.Rows[at]).Result.Mean) - belief.Threshold) <= reach;
-        double[] weights = [.. sample.Drawn.Where(IsNear).Select(at => 1 / sample.Chances[at])];
-        var (rows, error) = (weights.Sum(), Math.Sqrt(weights.Sum(weight => weight * weight)));
-        return rows - (3 * error) > (sample.Blur > belief.Width ? 0 : 4 * reach * belief.Slope) ? rows : 0;
     }
 
     /// <summary>The difference estimator: Σ E over the band, plus Σ (score − E) / π over the drawn rows.</summary>

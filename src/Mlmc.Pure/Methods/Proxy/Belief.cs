@@ -48,8 +48,8 @@ internal sealed record Belief(
     {
         var tables = laws.Draw([.. Enumerable.Range(0, laws.Count)], Tables, numbers);
         var places = Array.ConvertAll(tables, target.PlaceIn);
-        var width = Math.Max(places.Average(one => one.Width), Math.Max(
-            MostNarrowing * earlierWidth, Math.Sqrt(PathNoise.Negligible(laws.Proxy))));
+        var least = Math.Max(MostNarrowing * earlierWidth, Math.Sqrt(PathNoise.Negligible(laws.Proxy)));
+        var width = Math.Max(places.Average(one => one.Width), least);
         TablePlace place = new(places.Average(one => one.Threshold), width, places.Average(one => one.Tail));
         var statistic = target.Target.Kind == TargetKind.ValueAtRisk
             ? place.Threshold

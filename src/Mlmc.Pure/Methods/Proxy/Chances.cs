@@ -11,8 +11,8 @@ internal static class Chances
         double[] At(double logarithm)
         {
             var scale = Math.Exp(logarithm);
-            for (var at = 0; at < chances.Length; at++) chances[at] =
-                Math.Min(1, scale * Math.Max(shares[at] / largest, 1 / Range));
+            for (var at = 0; at < chances.Length; at++)
+                chances[at] = Math.Min(1, scale * Math.Max(shares[at] / largest, 1 / Range));
             return chances;
         }
 

@@ -1,3 +1,4 @@
+using MathNet.Numerics.Statistics;
 using Mlmc.Numerics;
 
 namespace Mlmc.Methods.Proxy;
@@ -33,10 +34,10 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
         RowLaws laws = new(sign, proxy, tally, noise, new([], []));
         var rows = Enumerable.Range(0, proxy.Length);
         var near = Math.Min(proxy.Length, (int)Math.Max(10 * place.Tail * proxy.Length, LeastNearRows));
-        var lowest = MathNet.Numerics.Statistics.ArrayStatistics.OrderStatisticInplace(
+        var lowest = ArrayStatistics.OrderStatisticInplace(
             Array.ConvertAll(proxy, value => sign * value), proxy.Length + 1 - near);
-        var teachers = rows.Where(
-            row => sign * proxy[row] >= lowest && laws.Precision(row) * Math.Pow(MostTeachingNoise * place.Width, 2) > 1)
+        var teachers = rows.Where(row => sign * proxy[row] >= lowest)
+            .Where(row => laws.Precision(row) * Math.Pow(MostTeachingNoise * place.Width, 2) > 1)
             .Select(row => (laws.Residual(row), laws.Precision(row)));
         return laws with { Misfit = MisfitLaw.Fit([.. teachers], rows.Max(row => Math.Abs(laws.Residual(row))), place.Width) };
     }
