@@ -102,16 +102,7 @@ public sealed class Batch
         if (Order is null) throw new InvalidInputException($"The batch in '{home.Root}' is done, so no results are due.");
         Checks.Demand(
             [.. Checks.Require(paths.Length > 0, "files", 0, "at least 1"), .. format.Faults(), .. Faults(format, outputs)]);
-        ImmutableArray<AcceptedFile> given =
-            [.. paths.Select(path => new AcceptedFile(Path.GetFileName(path), FileChecksum.Of(path)))];
-        if (given.CountBy(file => file.Sha256).FirstOrDefault(count => count.Value > 1).Key is { } twice)
-            throw Mismatch([$"'{given.Last(file => file.Sha256 == twice).Name}' is given twice."]);
-        var returns = new OrderReturns(Problem.Table, History, format);
-        foreach (var (path, file) in paths.Zip(given))
-            returns.Add(file, ReturnedFile.Read(path, returns, format, outputs, cancellation));
-        if (returns.Objections(reorderMissing).ToArray() is [_, ..] objections) throw Mismatch(objections);
-
-        var accepted = returns.Accepted(given, Convention(format));
+        var accepted = Accept(paths, format, outputs, reorderMissing, cancellation);
         var now = History.With(accepted);
         var next = now.Missing.Length > 0 ? null : run.Value.After(now.Rounds[^1]);
         var issued = next is null ? Commission(home, History, null, now.Missing)
@@ -119,7 +110,7 @@ public sealed class Batch
             : Commission(home, History, next.NextOrder());
         BatchStep step = new(accepted, issued);
         cancellation.ThrowIfCancellationRequested();
-        foreach (var (path, file) in paths.Zip(given)) home.Keep(path, file);
+        foreach (var (path, file) in paths.Zip(accepted.Files)) home.Keep(path, file);
         home.Add(step, History.Steps.Count + 1);
         return new(home, History.After(step), isNew: true, next);
     }
@@ -156,6 +147,24 @@ public sealed class Batch
         if (format.PathsPerValue > 1 && History.Due.Any(row => row.Paths % (2 * format.PathsPerValue) != 0))
             yield return Fault.Of(
                 "paths-per-value", format.PathsPerValue, "a power of two that leaves each ordered row two values");
+    }
+
+    private Acceptance Accept(
+        ImmutableArray<string> paths,
+        ResultsFormat format,
+        ImmutableArray<string> outputs,
+        bool reorderMissing,
+        CancellationToken cancellation)
+    {
+        ImmutableArray<AcceptedFile> given =
+            [.. paths.Select(path => new AcceptedFile(Path.GetFileName(path), FileChecksum.Of(path)))];
+        if (given.CountBy(file => file.Sha256).FirstOrDefault(count => count.Value > 1).Key is { } twice)
+            throw Mismatch([$"'{given.Last(file => file.Sha256 == twice).Name}' is given twice."]);
+        var returns = new OrderReturns(Problem.Table, History, format);
+        foreach (var (path, file) in paths.Zip(given))
+            returns.Add(file, ReturnedFile.Read(path, returns, format, outputs, cancellation));
+        if (returns.Objections(reorderMissing).ToArray() is [_, ..] objections) throw Mismatch(objections);
+        return returns.Accepted(given, Convention(format));
     }
 
     private InvalidInputException Mismatch(string[] objections) =>

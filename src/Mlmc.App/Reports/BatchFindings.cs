@@ -61,8 +61,11 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
         TableCell[] row = [order, TableCell.Count(due.Length), TableCell.Count(DuePaths), Batch.Problem.Tau > 0
             ? TableCell.Count(Batch.OrderCost)
             : TableCell.Unknown];
-        return new Section("due", "The order that is due", ["File", "Rows", "Inner paths", "Cost"], [row]) { Notes =
-            [.. notes.OfType<string>()] }.Trimmed();
+        return new Section("due", "The order that is due", ["File", "Rows", "Inner paths", "Cost"], [row])
+        {
+            Notes =
+            [.. notes.OfType<string>()]
+        }.Trimmed();
     }
 
     private Section? Accepted() => !Batch.History.Accepted.Any() ? null : new(

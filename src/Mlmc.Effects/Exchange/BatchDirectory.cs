@@ -2,8 +2,8 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Mlmc.Methods.Proxy;
 using Mlmc.Storage;
-using static Mlmc.Storage.JsonFields;
 using static System.FormattableString;
+using static Mlmc.Storage.JsonFields;
 
 namespace Mlmc.Exchange;
 

@@ -39,7 +39,8 @@ internal static class StoredTable
         double[][] columns = [.. factors.Select((_, at) => folder.Demand(ColumnFile(at)).Numbers())];
         var proxy = folder.Demand(ProxyFile).Numbers();
         return new(
-            titles[0], [.. factors], columns, names is [] ? null : names, proxy is [] ? null : proxy) { Description = titles[1] };
+            titles[0], [.. factors], columns, names is [] ? null : names, proxy is [] ? null : proxy)
+        { Description = titles[1] };
     }
 
     private static string ColumnFile(int at) => $"factor-{at + 1}.bin";
