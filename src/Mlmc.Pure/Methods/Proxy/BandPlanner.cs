@@ -43,8 +43,9 @@ internal sealed class BandPlanner(Belief belief, double progress, double tau)
         for (var cost = CostOf(plan, tau); cost > 1.3 * budget;)
         {
             var looser = For(error *= Math.Max(1.2, Math.Pow(cost / budget, 0.3)));
-            if (!(CostOf(looser, tau) < 0.95 * cost)) break;
-            (plan, cost) = (looser, CostOf(looser, tau));
+            var looserCost = CostOf(looser, tau);
+            if (!(looserCost < 0.95 * cost)) break;
+            (plan, cost) = (looser, looserCost);
         }
 
         return plan;

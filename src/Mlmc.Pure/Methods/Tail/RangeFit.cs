@@ -134,8 +134,6 @@ internal sealed record RangeFit : ITargetFit
         {
             var sobol = Gains.Favour(problem, paths, hasNoise: inner > 0);
             var fall = Math.Pow(Gains.NoiseRatio(paths, sobol, Paths), 2);
-
-            // A bound needs none of the caution that doubles a forecast.
             var variance = unit * unit * (Math.Max(outer, leastOuter) + (inner * Math.Pow(fall, InnerOrder)));
             yield return (new(paths, Richardson: true, sobol, variance, unit * bias * fall / 2), paths >= findings.LeastPaths);
         }

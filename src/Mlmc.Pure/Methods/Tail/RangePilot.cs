@@ -84,7 +84,7 @@ internal sealed class RangePilot(EstimationProblem problem, BlockMeans unshifted
 
     private Procedure<RangeFit> DrawRound(double scenarios, long paths, SobolGains gains)
     {
-        var count = 2 * (int)(scenarios / 2);
+        var count = TailSearch.Even(scenarios);
         return Procedure.Draw(search.InHalves(new Drawn(count, proposal with { Period = count }), paths))
             .Select(means => new RangeFit(problem.FirstTarget, proposal, unshifted, means, paths, gains));
     }

@@ -127,7 +127,7 @@ internal sealed class TailSearch(EstimationProblem problem)
     public SampleRequest InHalves(ScenarioSet scenarios, long paths) =>
         new(scenarios, paths, 2) { NetSize = problem.UsesSobol ? paths / 2 : 0 };
 
-    private static int Even(double scenarios) => 2 * (int)(scenarios / 2);
+    public static int Even(double scenarios) => 2 * (int)(scenarios / 2);
 
     /// <summary>
     /// Fits a new round. The search ends once it has reached the target, with enough paths for the noise and the jumps.
