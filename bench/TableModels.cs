@@ -22,10 +22,9 @@ internal static class TableModels
         "insurer-bad-proxy" => Insurer with { OwnProxy = x => InsurerLoss(x) * (x[0] < -1.5 && x[8] > 0.5 ? 0.3 : 1) },
         "vendor" => new(18, VendorLoss)
         {
-            Deviation = x =>
-            40 + (0.6 * Abs(VendorLoss(x))),
+            Deviation = x => 40 + (0.6 * Abs(VendorLoss(x))),
             Noise = NoiseLaw.Skewed,
-            Columns = VendorColumns
+            Columns = VendorColumns,
         },
         "book" => new(14, HedgedBook) { Deviation = x => 25 * Exp(0.1 * (x[13] - x[0])) },
         "regions" => new(3, x => x.Max(Abs)),

@@ -11,9 +11,8 @@ internal sealed record RunRequest(Subject Subject, ImmutableArray<Target> Target
     public static RunRequest Read(Arguments arguments, Terminal terminal)
     {
         var (targets, goal, seed) = (TargetFlags.Read(arguments), PlanFlags.ReadGoal(arguments), arguments.Whole(RunFlags.Seed));
-        var options = RunFlags.Read(
-            arguments, terminal, PlanFlags.ReadOptions(arguments)) with
-        { Rounds = arguments.Count(TableFlags.Rounds) };
+        var options = RunFlags.Read(arguments, terminal, PlanFlags.ReadOptions(arguments));
+        options = options with { Rounds = arguments.Count(TableFlags.Rounds) };
         var subject = ModelFlags.Read(arguments);
         subject = subject with { Model = TableFlags.Apply(arguments, terminal, subject.Model) };
         arguments.Demand(options.Faults(subject.Model, goal));

@@ -58,13 +58,11 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
             $"Run it, then: {Quoted.ForShell("mlmc", "batch", "next", Directory)} FILE... " +
             (Batch.History.Accepted.FirstOrDefault()?.Convention ?? "--values losses|own-funds"),
         ];
-        TableCell[] row = [order, TableCell.Count(due.Length), TableCell.Count(DuePaths), Batch.Problem.Tau > 0
-            ? TableCell.Count(Batch.OrderCost)
-            : TableCell.Unknown];
+        var cost = Batch.Problem.Tau > 0 ? TableCell.Count(Batch.OrderCost) : TableCell.Unknown;
+        TableCell[] row = [order, TableCell.Count(due.Length), TableCell.Count(DuePaths), cost];
         return new Section("due", "The order that is due", ["File", "Rows", "Inner paths", "Cost"], [row])
         {
-            Notes =
-            [.. notes.OfType<string>()]
+            Notes = [.. notes.OfType<string>()],
         }.Trimmed();
     }
 

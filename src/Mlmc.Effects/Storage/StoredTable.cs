@@ -38,9 +38,10 @@ internal static class StoredTable
         var (titles, factors, names) = (words.List(words.Text), words.List(words.Text), words.List(words.Text));
         double[][] columns = [.. factors.Select((_, at) => folder.Demand(ColumnFile(at)).Numbers())];
         var proxy = folder.Demand(ProxyFile).Numbers();
-        return new(
-            titles[0], [.. factors], columns, names is [] ? null : names, proxy is [] ? null : proxy)
-        { Description = titles[1] };
+        return new(titles[0], [.. factors], columns, names is [] ? null : names, proxy is [] ? null : proxy)
+        {
+            Description = titles[1],
+        };
     }
 
     private static string ColumnFile(int at) => $"factor-{at + 1}.bin";

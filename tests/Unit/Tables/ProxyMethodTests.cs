@@ -84,6 +84,49 @@ public class ProxyMethodTests
         Assert.Contains("atom", result.Codes());
     }
 
+    [Fact]
+    public void A_goal_that_an_atom_puts_out_of_reach_has_a_modest_cost_and_one_beside_it_is_no_false_alarm()
+    {
+        var model = NestedModel.OnTable(Toy.Table, (row, draw) => Real.Max(row["a"] - 0.5, 0) + draw.Normal());
+        var (on, beside) = (Of(0), Of(0.3));
+        Assert.InRange(on.Cost, 0, Mlmc.Steps.EstimationProblem.DefaultPathLimit);
+        Assert.Equal((true, false), (on.Codes().Contains("atom"), beside.Codes().Contains("atom")));
+        Assert.InRange(Toy.Rows.Average(row => row[0] > 0.8 ? 1.0 : 0), beside.Low, beside.High);
+
+        Result Of(double threshold) => model.Estimate(Target.Exceedance(threshold), Goal.Rmse(0.005), 1);
+    }
+
+    [Fact]
+    public void A_wild_row_with_a_small_chance_cannot_carry_a_shortfall_past_every_loss()
+    {
+        var run = TableRun.Start(new(Toy.Table, [Target.ExpectedShortfall(0.999)], Goal.Rmse(0.5), 3, 0, 1));
+        while (!run.IsDone && run.NextOrder() is var order)
+        {
+            // The last round's chances are made tiny, and its first row is found far out.
+            var isLast = run.Rounds.Length == 2;
+            var results = order.Rows.Select((row, at) => new RowResult(isLast && at == 0 ? 50 : Toy.Losses[row], 1e-4, 1));
+            var samples = order.Samples.Select(one => one with { Chances = Array.ConvertAll(one.Chances, _ => 0.01) });
+            run = run.After(new(isLast ? order with { Samples = [.. samples] } : order, [.. results]));
+        }
+
+        var result = new TableReading(run).Read();
+        Assert.InRange(result.Value, 0, 51);
+        Assert.Contains("missed-region", result.Codes());
+    }
+
+    [Fact]
+    public void Rows_that_the_last_proxy_put_far_below_every_target_are_not_thrown_above_it()
+    {
+        // The loss bends at the top, so the new fit wants the square of the last proxy.
+        double[] last = [.. Toy.Rows.Select((row, at) => at < 5 ? -1000 : row[0])];
+        var results = Array.ConvertAll(last, value => new RowResult(Math.Exp(value), 1e-2, 1));
+        var order = Order.Of([.. last.Select(value => value == -1000 ? 0L : 2)], []);
+        var tally = RowTally.Empty(last.Length).With(order, results[5..]);
+        var known = new Knowledge(last, PathNoise.Of(last, tally), []).About([TableTarget.Of(Var, last)], tally, default, 0.1);
+        var refitted = known.Refitted([], tally, default);
+        Assert.All(refitted.Proxy[..5], value => Assert.True(value < refitted.Beliefs[0].Threshold, $"{value}"));
+    }
+
     [Theory]
     [InlineData(0, 0)]
     [InlineData(7, 0)]

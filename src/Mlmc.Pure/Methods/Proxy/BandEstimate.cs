@@ -68,7 +68,7 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var leftOut = outside.Sum(row => after.RiskOf(row, 0)) / after.Slope;
         var unusual = double.Hypot(steps.Mean() - usualStep, estimate - values.Mean());
         var likely = double.Hypot(StepDoubt * usualStep, leftOut);
-        var atom = target.Target.IsProbability ? TableAtom.RowsAt(after, sample, resultOf) : 0;
+        var atom = TableAtom.RowsAt(after, sample, resultOf);
         var highest = target.IsKink && target.Target.IsAtLevel ? tables.Max(table => table.Max()) : double.PositiveInfinity;
 
         // Any of an atom's rows may have been counted on the wrong side, and the interval reaches twice this.

@@ -7,27 +7,44 @@ namespace Mlmc.Methods.Proxy;
 /// chances reach 1. Errors here are in the unit of the loss.
 /// </summary>
 /// <param name="belief">What is known of the target.</param>
-/// <param name="progress">1 in the last round. Earlier ones are coarser rehearsals, which train the proxy.</param>
+/// <param name="round">From 2 up. All but the last are coarser rehearsals, which train the proxy.</param>
+/// <param name="rounds">How many there are, with the survey.</param>
 /// <param name="tau">The cost of loading a row.</param>
-internal sealed class BandPlanner(Belief belief, double progress, double tau)
+internal sealed class BandPlanner(Belief belief, int round, int rounds, double tau)
 {
     /// <summary>The fewest rows of a band, and of a last sample. The benchmark's insurer at a tight goal needs them.</summary>
     private const int LeastRows = 48;
 
-    /// <summary>The fewest rows of a rehearsal, from which the misfit is learnt. The benchmark's specks-low needs them.</summary>
-    private const int RehearsalRows = 300;
+    /// <summary>
+    /// The fewest rows of the last two rehearsals together, from which the misfit is learnt. They miss a region that holds 1% of
+    /// the rows, as in the benchmark's specks-low, once in 150 runs.
+    /// </summary>
+    private const int RehearsalRows = 500;
 
     /// <summary>
     /// In goals: the risk left outside the band, and the sampling error. With the step's doubt they add up to one.
     /// </summary>
-    private const double LeftOut = 0.25, SamplingError = 0.7, RehearsalError = 1.5;
+    private const double LeftOut = 0.25, SamplingError = 0.7;
+
+    /// <summary>
+    /// A round may have this many times the sampling error of the next, and so about a quarter of its rows. With the same error
+    /// in every rehearsal, the benchmark's misfit3 costs three times as much.
+    /// </summary>
+    private const double Coarsening = 2.1;
 
     /// <summary>
     /// Each row's share gets this much of the mean share added, which bounds the weights. The benchmark's vendor needs it.
     /// </summary>
     private const double EvenShare = 0.2;
 
-    private bool IsLast => progress == 1;
+    private bool IsLast => round == rounds;
+
+    private double Progress => (round - 1.0) / (rounds - 1);
+
+    /// <summary>Two paths give a variance, and eight know it well enough to top a row's noise up to the blur.</summary>
+    private int LeastPaths => IsLast ? 8 : 2;
+
+    private int FewestRows => IsLast ? LeastRows : RehearsalRows / Math.Min(2, rounds - 2);
 
     public static double CostOf(BandSample plan, double tau) =>
         plan.Chances.Zip(plan.Paths, (chance, paths) => chance * (tau + paths)).Sum();
@@ -35,7 +52,10 @@ internal sealed class BandPlanner(Belief belief, double progress, double tau)
     /// <summary>
     /// The plan for an error, which is loosened until the plan nearly fits a budget or is down to its fewest rows.
     /// </summary>
-    public BandSample Within(double error, double budget)
+    /// <param name="error">0 asks for the least that the budget allows.</param>
+    /// <param name="budget">What the plan should cost.</param>
+    /// <param name="isLimit">Whether the budget can't be passed. The fewest rows of a last sample then get fewer paths.</param>
+    public BandSample Within(double error, double budget, bool isLimit)
     {
         // No plan beats that of spending all on one row.
         error = Math.Max(error, Math.Sqrt(NoiseNearThreshold() / budget));
@@ -44,8 +64,8 @@ internal sealed class BandPlanner(Belief belief, double progress, double tau)
         {
             var looser = For(error *= Math.Max(1.2, Math.Pow(cost / budget, 0.3)));
             var looserCost = CostOf(looser, tau);
-            if (!(looserCost < 0.95 * cost)) break;
-            (plan, cost) = (looser, looserCost);
+            if (looserCost < 0.95 * cost) (plan, cost) = (looser, looserCost);
+            else if (!(isLimit && IsLast && looser.Paths.Max() > LeastPaths)) break;
         }
 
         return plan;
@@ -54,14 +74,14 @@ internal sealed class BandPlanner(Belief belief, double progress, double tau)
     private double NoiseNearThreshold()
     {
         var gaps = Array.ConvertAll(belief.Laws.Proxy, value => Math.Abs((belief.Target.Sign * value) - belief.Threshold));
-        var reach = ArrayStatistics.OrderStatisticInplace([.. gaps], Math.Min(gaps.Length, RehearsalRows));
+        var reach = ArrayStatistics.OrderStatisticInplace([.. gaps], Math.Min(gaps.Length, RehearsalRows / 2));
         return belief.Laws.Noise.Raised.Where((_, row) => gaps[row] <= reach).Average();
     }
 
     /// <summary>The cheapest plan for an error.</summary>
     private BandSample For(double error)
     {
-        var blur = Math.Pow(WidestBlur(error), progress) * Math.Pow(Math.Sqrt(2) * Math.Max(belief.Width, error), 1 - progress);
+        var blur = Math.Pow(WidestBlur(error), Progress) * Math.Pow(Math.Sqrt(2) * Math.Max(belief.Width, error), 1 - Progress);
         var rows = Band(blur, error);
         var paths = Array.ConvertAll(rows, row => PathsOf(row, blur));
         var scores = rows.Select((row, at) => belief.ScoreOf(row, paths[at], blur, belief.Threshold)).ToArray();
@@ -69,14 +89,14 @@ internal sealed class BandPlanner(Belief belief, double progress, double tau)
         // Neyman's allocation. Σ (V / π − O) is the variance of the measured sum.
         double[] shares = [.. scores.Select((score, at) => Math.Sqrt(score.Measured / (tau + paths[at])))];
         var (even, measured) = (EvenShare * shares.Average(), Array.ConvertAll(scores, score => score.Measured));
-        var allowed =
-            Math.Pow(error * belief.Slope * (IsLast ? SamplingError : RehearsalError), 2) + scores.Sum(score => score.Outer);
+        var sampling = error * SamplingError * Math.Pow(Coarsening, rounds - round);
+        var allowed = Math.Pow(sampling * belief.Slope, 2) + scores.Sum(score => score.Outer);
         bool AreEnough(double[] chances)
         {
             var (variance, count) = (0.0, 0.0);
             for (var at = 0; at < chances.Length; at++)
                 (variance, count) = (variance + (measured[at] / chances[at]), count + chances[at]);
-            return variance <= allowed && count >= (IsLast ? LeastRows : RehearsalRows);
+            return variance <= allowed && count >= FewestRows;
         }
 
         return new(blur, rows, Chances.Least(Array.ConvertAll(shares, share => share + even), AreEnough), paths, []);
@@ -112,6 +132,7 @@ internal sealed class BandPlanner(Belief belief, double progress, double tau)
     private long PathsOf(int row, double blur)
     {
         var paths = 2 * belief.Laws.Noise.Raised[row] / (blur * blur);
-        return 1L << (int)Math.Clamp(Math.Round(Math.Log2(Math.Max(paths, Math.Sqrt(paths * tau)))), IsLast ? 3 : 1, 30);
+        var power = Math.Clamp(Math.Round(Math.Log2(Math.Max(paths, Math.Sqrt(paths * tau)))), 0, 30);
+        return Math.Max(LeastPaths, 1L << (int)power);
     }
 }

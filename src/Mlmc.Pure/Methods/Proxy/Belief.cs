@@ -35,10 +35,11 @@ internal sealed record Belief(
     public double Unit => Target.Unit(Slope);
 
     /// <summary>The step that blur usually adds to the statistic. It is exact for an exponential tail.</summary>
-    public double UsualStep(double blur) =>
-        blur * blur / (2 * Math.Max(Width, blur)) * (Target.IsKink && Place.Tail > 0.5
-            ? Target.Seen(Place.Tail) / Place.Tail
-            : 1);
+    public double UsualStep(double blur)
+    {
+        var nearShare = Target.IsKink && Place.Tail > 0.5 ? Target.Seen(Place.Tail) / Place.Tail : 1;
+        return blur * blur / (2 * Math.Max(Width, blur)) * nearShare;
+    }
 
     /// <param name="target">What it is about.</param>
     /// <param name="laws">Each row's possible losses.</param>

@@ -66,10 +66,23 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
                      from step in Enumerable.Range(-3, 7)
                      let tail = belief.Place.Tail * Math.Pow(1.15, step)
                      select belief.Target.Sign > 0 ? 1 - tail : tail;
-        var proxy =
-            Regression.Fit([.. factors, Variable.Of(Proxy, [.. Variable.UsualLevels, .. levels])], tally, rows, Precision);
+        var last = Variable.Of(WithoutFarOutliers(), [.. Variable.UsualLevels, .. levels]);
+        var proxy = Regression.Fit([.. factors, last], tally, rows, Precision);
         var next = new Knowledge(proxy, PathNoise.Of(proxy, tally), []);
         return next with { Beliefs = [.. Beliefs.Select(old => next.Believe(old.Target, old.Place, tally, numbers))] };
+    }
+
+    /// <summary>
+    /// The proxy, held at its outermost knot on a side that has no target. The fit hardly sees those rows, so a term such as the
+    /// square would throw them anywhere, as in the benchmark's uneven-noise.
+    /// </summary>
+    private double[] WithoutFarOutliers()
+    {
+        double End(double sign, double level) => Beliefs.Any(belief => belief.Target.Sign == sign || belief.Place.Tail > 0.5)
+            ? sign * double.MaxValue
+            : Proxy.Quantile(level);
+        var (low, high) = (End(-1, Variable.UsualLevels[0]), End(1, Variable.UsualLevels[^1]));
+        return Array.ConvertAll(Proxy, value => Math.Clamp(value, low, high));
     }
 
     private Belief Believe(TableTarget target, TablePlace earlier, RowTally tally, KeyedNumbers numbers) =>

@@ -18,12 +18,14 @@ internal static class ProxyMethod
     {
         int[][] groups =
             [.. Enumerable.Range(0, order.Rows.Length).GroupBy(at => order.Paths[at]).Select(group => group.ToArray())];
-        var requests = groups.Select((places, group) =>
-            new SampleRequest(new TableRows([.. places.Select(at => order.Rows[at])]), order.Paths[places[0]], (int)Math.Min(
-                order.Paths[places[0]], Order.MostBlocks))
+        var requests =
+            from places in groups.Index()
+            let paths = order.Paths[places.Item[0]]
+            let rows = new TableRows([.. places.Item.Select(at => order.Rows[at])])
+            select new SampleRequest(rows, paths, (int)Math.Min(paths, Order.MostBlocks))
             {
-                FirstScenario = groups.Take(group).Sum(earlier => earlier.Length),
-            });
+                FirstScenario = groups.Take(places.Index).Sum(earlier => earlier.Length),
+            };
         return Procedure.DrawTogether([.. requests]).Select(answers =>
         {
             var results = new RowResult[order.Rows.Length];

@@ -31,8 +31,8 @@ internal static class RoundPlanner
         var asked = goal?.Error ?? (goal?.RelativeError * Math.Abs(belief.Target.ValueOf(belief.Statistic, belief.Slope)));
         if (asked > 0) return asked.Value / belief.Unit;
         var tail = belief.Target.Seen(belief.Place.Tail);
-        var ifNormal = belief.Spread * Math.Sqrt(tail * (1 - tail) / belief.Target.Size) / Portable.NormalDensity(
-            Portable.NormalQuantile(tail));
+        var density = Portable.NormalDensity(Portable.NormalQuantile(tail));
+        var ifNormal = belief.Spread * Math.Sqrt(tail * (1 - tail) / belief.Target.Size) / density;
         return Math.Max(belief.TableError, LeastTableError * ifNormal) / 2;
     }
 
@@ -43,11 +43,11 @@ internal static class RoundPlanner
     public static Order Plan(TableProblem problem, ImmutableArray<Belief> beliefs, int round, double left)
     {
         var (tau, budget) = (problem.Tau, left / (1 + (2 * (problem.Rounds - round))));
-        BandPlanner PlannerOf(Belief belief) => new(belief, (round - 1.0) / (problem.Rounds - 1), tau);
+        BandPlanner PlannerOf(Belief belief) => new(belief, round, problem.Rounds, tau);
         var first = PlannerOf(beliefs[0])
-            .Within(WantedError(problem.Goal, beliefs[0]), budget / (1 + (FurtherShare * (beliefs.Length - 1))));
+            .Within(WantedError(problem.Goal, beliefs[0]), budget / (1 + (FurtherShare * (beliefs.Length - 1))), isLimit: true);
         var each = FurtherShare * BandPlanner.CostOf(first, tau);
-        BandSample[] plans = [first, .. beliefs.Skip(1).Select(belief => PlannerOf(belief).Within(0, each))];
+        BandSample[] plans = [first, .. beliefs.Skip(1).Select(belief => PlannerOf(belief).Within(0, each, isLimit: false))];
 
         var cost = plans.Sum(plan => BandPlanner.CostOf(plan, tau));
         var sweep = (SweepShare * Math.Min(cost, budget) / problem.Table.Rows) - tau;

@@ -50,7 +50,7 @@ internal sealed record TableRun
 
     public Order NextOrder() => Knowledge is null
         ? Survey.Plan(Problem)
-        : RoundPlanner.Plan(Problem, Knowledge.Beliefs, Rounds.Length + 1, Problem.Budget - Cost);
+        : RoundPlanner.Plan(Problem, Knowledge.Beliefs, Rounds.Length + 1, Allowance());
 
     public TableRun After(TableRound round)
     {
@@ -70,5 +70,17 @@ internal sealed record TableRun
         var signed = targets.Select(target => TableTarget.Of(target, Knowledge!.Proxy));
         var rough = Knowledge!.About(signed, Tally, Numbers, Belief.MostNarrowing * Knowledge.Beliefs[0].Width);
         return rough.Refitted(Factors.Value, Tally, Numbers).Beliefs;
+    }
+
+    /// <summary>
+    /// What may still be spent. No paths reach a goal for a probability at an atom, so unless the user has set a limit, the
+    /// rounds after one that shows such an atom cost no more than those before.
+    /// </summary>
+    private double Allowance()
+    {
+        var (left, first) = (Problem.Budget - Cost, Knowledge!.Beliefs[0]);
+        var isFutile = Problem.Goal?.Cost is null && Rounds[^1].Order.Samples is [var sample, ..]
+            && TableAtom.RowsAt(first, sample, Rounds[^1].Of) > 0;
+        return isFutile ? Math.Min(left, Cost) : left;
     }
 }
