@@ -160,9 +160,9 @@ public sealed class Batch
             [.. paths.Select(path => new AcceptedFile(Path.GetFileName(path), FileChecksum.Of(path)))];
         if (given.CountBy(file => file.Sha256).FirstOrDefault(count => count.Value > 1).Key is { } twice)
             throw Mismatch([$"'{given.Last(file => file.Sha256 == twice).Name}' is given twice."]);
-        var returns = new OrderReturns(Problem.Table, History, format);
+        var returns = new OrderReturns(Problem.Table, History, format, outputs);
         foreach (var (path, file) in paths.Zip(given))
-            returns.Add(file, ReturnedFile.Read(path, returns, format, outputs, cancellation));
+            returns.Add(file, ReturnedFile.Read(path, returns, format, cancellation));
         if (returns.Objections(reorderMissing).ToArray() is [_, ..] objections) throw Mismatch(objections);
         return returns.Accepted(given, Convention(format));
     }

@@ -134,7 +134,7 @@ public sealed class Job
                 "Run or submit them, and merge again.");
         }
 
-        var result = Prepared.Run.Read(Prepared.Grid, sum.ToTally());
+        var result = Prepared.Run.Read(Prepared.Grid, sum.ToTally(), DrawnNormals.Of(Prepared.Run));
         return result with { ResumedInnerSamples = result.InnerSamples };
     }
 

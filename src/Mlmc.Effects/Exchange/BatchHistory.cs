@@ -41,6 +41,9 @@ internal sealed record BatchHistory
 
     private Order? Open { get; init; }
 
+    /// <summary>The names of the open round's parts. There are none if its retries named other columns.</summary>
+    private ImmutableArray<string> Outputs { get; init; } = [];
+
     private RowResult?[] Results { get; init; } = [];
 
     /// <summary>The places in the open round that have no result.</summary>
@@ -54,9 +57,10 @@ internal sealed record BatchHistory
         if (accepted is null) return this;
         RowResult?[] results = [.. Results];
         foreach (var (place, result) in accepted.Results) results[place] = result;
-        return Array.Exists(results, result => result is null)
-            ? this with { Results = results, Due = [] }
-            : this with { Rounds = Rounds.Add(new(Open!, Array.ConvertAll(results, one => one!.Value))), Results = [], Due = [] };
+        var outputs = Retries == 0 || Outputs.SequenceEqual(accepted.Outputs) ? accepted.Outputs : [];
+        if (Array.Exists(results, result => result is null)) return this with { Results = results, Due = [], Outputs = outputs };
+        TableRound round = new(Open!, Array.ConvertAll(results, one => one!.Value)) { Outputs = outputs };
+        return this with { Rounds = Rounds.Add(round), Results = [], Due = [] };
     }
 
     private BatchHistory With(Commission? issued)

@@ -14,6 +14,9 @@ internal sealed record AcceptedFile(string Name, string Sha256);
 /// <param name="Results">Each with its place in the round's order. A row that failed has none.</param>
 internal sealed record Acceptance(ImmutableArray<AcceptedFile> Files, string Convention, (int Place, RowResult Result)[] Results)
 {
+    /// <summary>The names of the results' parts, if they have any.</summary>
+    public ImmutableArray<string> Outputs { get; init; } = [];
+
     /// <summary>Whether the rows seem to share their random numbers.</summary>
     public bool SharesNoise { get; init; }
 
@@ -45,12 +48,20 @@ internal sealed record BatchStep(Acceptance? Accepted, Commission? Issued)
         };
         BandSample Sample() => new(from.Number(), Places(), from.Numbers(), from.List(from.Whole), Places());
         Order Order() => new(Places(), from.List(from.Whole), [.. from.List(Sample)]);
-        return new(
+        BatchStep step = new(
             from.List(Accepted).SingleOrDefault(),
             from.List(() => new Commission(from.List(Order).SingleOrDefault(), Places(), Places())).SingleOrDefault());
+        return !from.HasMore ? step : step with
+        {
+            Accepted = step.Accepted! with
+            {
+                Outputs = [.. from.List(from.Text)],
+                Results = Array.ConvertAll(step.Accepted.Results, one => (one.Place, one.Result with { Parts = from.Numbers() })),
+            },
+        };
     }
 
-    /// <summary>What may be absent is a list of at most one.</summary>
+    /// <summary>What may be absent is a list of at most one. Outputs and parts come last, if there are any.</summary>
     public byte[] Bytes() => Packer.Pack(to =>
     {
         void Places(int[] places) => to.List(places, place => to.Whole(place));
@@ -84,5 +95,8 @@ internal sealed record BatchStep(Acceptance? Accepted, Commission? Issued)
             Places(issued.Places);
             Places(issued.Seeds);
         });
+        if (Accepted is not { Outputs.IsEmpty: false }) return;
+        to.List(Accepted.Outputs, to.Text);
+        foreach (var (_, result) in Accepted.Results) to.Numbers(result.Parts);
     });
 }

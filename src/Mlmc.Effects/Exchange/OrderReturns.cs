@@ -19,9 +19,9 @@ internal sealed class OrderReturns
     private readonly HashSet<string> strangers = [];
     private readonly List<string> staleness = [];
 
-    public OrderReturns(ScenarioTable table, BatchHistory history, ResultsFormat format)
+    public OrderReturns(ScenarioTable table, BatchHistory history, ResultsFormat format, ImmutableArray<string> outputColumns)
     {
-        (Table, this.history, this.format) = (table, history, format);
+        (Table, this.history, this.format, OutputColumns) = (table, history, format, outputColumns);
         var rows = Enumerable.Range(0, table.Rows);
         due = history.Due.ToDictionary(one => one.Row, one => new ReturnedRow(one));
         byName = rows.ToDictionary(table.NameOf, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
@@ -29,6 +29,12 @@ internal sealed class OrderReturns
     }
 
     public ScenarioTable Table { get; }
+
+    /// <summary>The columns that add up to the value, if any were named.</summary>
+    public ImmutableArray<string> OutputColumns { get; }
+
+    /// <summary>Whether each of them is kept, for its contribution. No estimate is read from the survey.</summary>
+    public bool WantsParts => !OutputColumns.IsEmpty && !history.Rounds.IsEmpty;
 
     private IEnumerable<ReturnedRow> Rows => history.Due.Select(one => due[one.Row]);
 
@@ -82,6 +88,7 @@ internal sealed class OrderReturns
         ReturnedRow[] complete = [.. Rows.Where(IsComplete)], withPaths = [.. complete.Where(row => !row.IsSummary)];
         return new(files, convention, Array.ConvertAll(complete, row => (row.Due.Place, row.Result(format))))
         {
+            Outputs = !WantsParts ? [] : format.Loss(0) == 0 ? OutputColumns : OutputColumns.Add("(base)"),
             SharesNoise = SharesNoise(withPaths),
             ReusesNoise = history.Rounds is [var survey, ..] && ReusesNoise(withPaths, survey),
         };

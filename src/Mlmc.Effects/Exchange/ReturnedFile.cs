@@ -26,8 +26,9 @@ internal sealed class ReturnedFile
     /// <summary>The ordered rows that the file has. It tells <paramref name="returns"/> of any others.</summary>
     /// <exception cref="InvalidInputException">The file can't be read.</exception>
     public static ReturnedRow[] Read(
-        string path, OrderReturns returns, ResultsFormat format, ImmutableArray<string> outputs, CancellationToken cancellation)
+        string path, OrderReturns returns, ResultsFormat format, CancellationToken cancellation)
     {
+        var outputs = returns.OutputColumns;
         format = outputs.IsEmpty ? format : format with { ValueColumn = outputs[0] };
         using var stream = InputFile.Open(path);
         CellOptions options = new(format.Sheet, format.Decimal, top => ColumnMap.Fits(top, format));
@@ -117,11 +118,13 @@ internal sealed class ReturnedFile
                 ?? throw Fault($"the path {Excerpt.Quote(line.Text(path))} isn't a whole number."));
         }
 
-        var sum = values.Read(line, layout.Outputs[0], name);
+        var (sum, keepsParts) = (values.Read(line, layout.Outputs[0], name), returns.WantsParts && row.Objection is null);
+        if (keepsParts) pending.Add(row.Parts, sum);
         foreach (var column in layout.Outputs.AsSpan(1))
         {
             var part = values.Read(line, column, name);
             sum = new(sum.WithPoint + part.WithPoint, sum.WithComma + part.WithComma);
+            if (keepsParts) pending.Add(row.Parts, part);
         }
 
         Add(row, sum);

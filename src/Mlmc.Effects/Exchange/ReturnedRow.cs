@@ -13,6 +13,9 @@ internal sealed class ReturnedRow(DueRow due)
     /// <summary>Those of its paths, or else its mean and standard error.</summary>
     public List<double> Values { get; } = [];
 
+    /// <summary>For each of those paths or for the mean, the columns that add up to it, if they are wanted.</summary>
+    public List<double> Parts { get; } = [];
+
     /// <summary>The paths' numbers, where the files give any.</summary>
     public List<long> Numbers { get; } = [];
 
@@ -38,6 +41,7 @@ internal sealed class ReturnedRow(DueRow due)
         var isMixed = Values.Count > 0 && (IsSummary || part.IsSummary);
         IsSummary = part.IsSummary;
         Values.AddRange(part.Values);
+        Parts.AddRange(part.Parts);
         Numbers.AddRange(part.Numbers);
         if (isMixed || Values.Count > Expected(pathsPerValue)) Objection ??= TooMany;
     }
@@ -46,6 +50,12 @@ internal sealed class ReturnedRow(DueRow due)
     public bool Sort()
     {
         if (Numbers.Count != Values.Count) return true;
+        if (Parts.Count > 0 && !IsSummary)
+        {
+            double[] sorted = [.. Parts.Chunk(Parts.Count / Values.Count).Zip(Numbers).OrderBy(one => one.Second).SelectMany(one => one.First)];
+            sorted.CopyTo(CollectionsMarshal.AsSpan(Parts));
+        }
+
         CollectionsMarshal.AsSpan(Numbers).Sort(CollectionsMarshal.AsSpan(Values));
         return Enumerable.Range(0, Math.Max(0, Numbers.Count - 1)).All(at => Numbers[at] != Numbers[at + 1]);
     }
@@ -56,10 +66,22 @@ internal sealed class ReturnedRow(DueRow due)
         if (IsSummary)
         {
             var variance = Math.Pow((format.Discount ?? 1) * Values[1], 2) * due.Paths;
-            return new(format.Loss(Values[0]), variance, Math.Min(due.Paths, Order.MostBlocks) - 1);
+            return new(format.Loss(Values[0]), variance, Math.Min(due.Paths, Order.MostBlocks) - 1) { Parts = PartsByHalf(format) };
         }
 
         var each = Math.Max(1, Values.Count / Order.MostBlocks);
-        return RowResult.Of([.. Values.Chunk(each).Select(block => format.Loss(block.Average()))], due.Paths);
+        double[] blocks = [.. Values.Chunk(each).Select(block => format.Loss(block.Average()))];
+        return RowResult.Of(blocks, due.Paths) with { Parts = PartsByHalf(format) };
+    }
+
+    /// <summary>The loss that each column adds, and then the base if there is one. A mean stands for both of its halves.</summary>
+    private double[]? PartsByHalf(ResultsFormat format)
+    {
+        if (Parts.Count == 0) return null;
+        var paths = Parts.Chunk(Parts.Count / (IsSummary ? 1 : Values.Count)).ToArray();
+        var origin = format.Loss(0);
+        IEnumerable<double> Losses(double[][] half) => paths[0]
+            .Select((_, output) => format.Loss(half.Average(path => path[output])) - origin).Concat(origin == 0 ? [] : [origin]);
+        return [.. Losses(paths[..((paths.Length + 1) / 2)]), .. Losses(paths[(paths.Length / 2)..])];
     }
 }

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Collections.Concurrent;
 using Mlmc.Compilation;
+using Mlmc.Problem;
 using Mlmc.Randomness;
 using Mlmc.Requests;
 
@@ -22,6 +23,8 @@ internal sealed class LaneSource(
 
     public int OuterDimension => outerDimension;
 
+    public ModelLabels Labels { get; init; } = ModelLabels.None;
+
     public bool IsExternal => false;
 
     public long MaxPathsPerCall => MostPaths;
@@ -30,11 +33,13 @@ internal sealed class LaneSource(
     {
         Check(request);
         var slicing = new Slicing(request.Paths, request.Blocks);
-        var means = GC.AllocateUninitializedArray<double>(checked(outputs * request.Blocks * request.Scenarios));
+        var columns = checked((outputs * request.Blocks) + Labels.Factors.Length);
+        var means = GC.AllocateUninitializedArray<double>(checked(columns * request.Scenarios));
+        var factors = new SliceMeans(means, 1, 0, request.Scenarios);
         var blocks = new SliceMeans(means, request.Blocks, 0, request.Scenarios);
         if (slicing.PerBlock == 1)
         {
-            Run(slicing.Tiles(request, 0, request.Scenarios), blocks, cancellation);
+            Run(slicing.Tiles(request, 0, request.Scenarios), blocks, factors, cancellation);
             return means;
         }
 
@@ -44,7 +49,7 @@ internal sealed class LaneSource(
             var count = Math.Min(batch, request.Scenarios - first);
             var slices = new SliceMeans(
                 ArrayPool<double>.Shared.Rent(outputs * count * slicing.Count), slicing.Count, first, count);
-            Run(slicing.Tiles(request, first, count), slices, cancellation);
+            Run(slicing.Tiles(request, first, count), slices, factors, cancellation);
             for (var block = 0; block < request.Blocks; block++)
             {
                 var tile = new Tile(request, slicing, first, count, block * slicing.PerBlock, slicing.PerBlock);
@@ -99,7 +104,7 @@ internal sealed class LaneSource(
     }
 
     // Each thread keeps one runner, which enters a group of scenarios once for all the tiles that it takes of that group.
-    private void Run(List<Tile> tiles, SliceMeans means, CancellationToken cancellation)
+    private void Run(List<Tile> tiles, SliceMeans means, SliceMeans factors, CancellationToken cancellation)
     {
         var threads = tiles.Count == 0 ? 1 : Math.Min(tiles[0].Request.Threads, tiles.Count);
         var runners = new (TileRunner? Runner, int? Entered)[threads];
@@ -111,6 +116,12 @@ internal sealed class LaneSource(
             if (own.Entered != tile.First)
                 own.Runner.EnterScenarios(tile, cancellation);
             own.Entered = tile.First;
+            for (var factor = 0; tile.FirstSlice == 0 && factor < Labels.Factors.Length; factor++)
+            {
+                var column = factors.From((outputs * tile.Request.Blocks) + factor, 0, tile.First);
+                own.Runner.CopyFactor(tile, factor, Labels.Factors[factor], column[..tile.Width]);
+            }
+
             own.Runner.Average(tile, means, cancellation);
         }, cancellation);
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Mlmc.Kernels;
+using Mlmc.Problem;
 
 namespace Mlmc;
 
@@ -18,6 +19,23 @@ public sealed class ScalarDraw
     /// <see cref="Normal"/> and <see cref="Uniform"/>, and neither tail sampling nor Sobol points can steer it.
     /// </summary>
     public Random Random => supply.Random;
+
+    /// <summary>The factors that the outer function has named in this call. It is null in the inner function.</summary>
+    internal List<(string Name, double Value)>? Named { get; set; }
+
+    /// <summary>
+    /// Names a value of the scenario, and returns it. Results then say what it is at a VaR, and beyond one. Every scenario must
+    /// name the same factors.
+    /// </summary>
+    /// <param name="name">It must differ from the model's other factors'.</param>
+    /// <param name="value">In the factor's own unit.</param>
+    /// <exception cref="InvalidInputException">This is the inner function's draw.</exception>
+    public double Factor(string name, double value)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        (Named ?? throw ModelLabels.FactorInPath(name)).Add((name, value));
+        return value;
+    }
 
     /// <summary>A standard normal variable.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

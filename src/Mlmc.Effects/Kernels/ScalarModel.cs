@@ -1,4 +1,5 @@
 using Mlmc.Kernels;
+using Mlmc.Problem;
 
 namespace Mlmc;
 
@@ -13,6 +14,9 @@ public sealed class ScalarModel : Model
 
     internal Func<ScenarioStates> NewStates { get; }
 
+    /// <summary>Their names, if they have any.</summary>
+    internal ImmutableArray<string> Outputs { get; private init; } = [];
+
     /// <summary>
     /// Makes the model whose loss is the expectation of <paramref name="inner"/>, given the scenario. Both functions are called
     /// from several threads at once, and must take all their randomness from the draw that they are given.
@@ -26,7 +30,27 @@ public sealed class ScalarModel : Model
         ArgumentNullException.ThrowIfNull(outer);
         ArgumentNullException.ThrowIfNull(inner);
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
-        return new ScalarModel(name, () => new TypedScenarioStates<T>(outer, inner));
+        return new ScalarModel(name, () => new OneOutputStates<T>(outer, inner));
+    }
+
+    /// <summary>Makes a model whose loss is the sum of several outputs. A VaR or an ES then has their contributions.</summary>
+    /// <typeparam name="T">Whatever describes a scenario.</typeparam>
+    /// <param name="outer">Draws a scenario, as for <see cref="Create"/>.</param>
+    /// <param name="inner">Draws one path in that scenario, and returns each output's loss.</param>
+    /// <param name="outputs">Their names, in the same order.</param>
+    /// <param name="name">What reports call the model.</param>
+    /// <exception cref="InvalidInputException">There are no names, or one is blank or repeated.</exception>
+    public static ScalarModel CreateMany<T>(
+        Func<ScalarDraw, T> outer,
+        Func<T, ScalarDraw, IReadOnlyList<double>> inner,
+        IEnumerable<string> outputs,
+        string name = "model")
+    {
+        ArgumentNullException.ThrowIfNull(outer);
+        ArgumentNullException.ThrowIfNull(inner);
+        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        var names = ModelLabels.OfOutputs(outputs);
+        return new(name, () => new ManyOutputStates<T>(outer, inner, names.Length)) { Outputs = names };
     }
 
     /// <summary>Makes a model whose scenarios are the rows of a table. It runs by <see cref="Method.Proxy"/>.</summary>
@@ -34,12 +58,28 @@ public sealed class ScalarModel : Model
     /// <param name="inner">Draws one path in a row, and returns its loss. Several threads call it at once.</param>
     /// <param name="name">What reports call the model.</param>
     public static ScalarModel OnTable(
-        ScenarioTable table, Func<TableRow<double>, ScalarDraw, double> inner, string name = "model")
+        ScenarioTable table, Func<TableRow<double>, ScalarDraw, double> inner, string name = "model") =>
+        Create(RowOf(table), inner, name).On(table);
+
+    /// <summary>Makes a model on a table whose loss is the sum of several outputs.</summary>
+    /// <param name="table">The scenarios.</param>
+    /// <param name="inner">Draws one path in a row, and returns each output's loss. Several threads call it at once.</param>
+    /// <param name="outputs">Their names, in the same order.</param>
+    /// <param name="name">What reports call the model.</param>
+    /// <exception cref="InvalidInputException">There are no names, or one is blank or repeated.</exception>
+    public static ScalarModel ManyOnTable(
+        ScenarioTable table,
+        Func<TableRow<double>, ScalarDraw, IReadOnlyList<double>> inner,
+        IEnumerable<string> outputs,
+        string name = "model") => CreateMany(RowOf(table), inner, outputs, name).On(table);
+
+    /// <summary>The sampler puts the row's place where an outer normal would be. The probe's true normals pick real rows too.</summary>
+    private static Func<ScalarDraw, TableRow<double>> RowOf(ScenarioTable table)
     {
         ArgumentNullException.ThrowIfNull(table);
-
-        // The sampler puts the row's place where an outer normal would be. The probe's true normals then pick real rows too.
         TableRow<double> RowAt(int row) => new(table, Array.ConvertAll(table.Columns, column => column[row]));
-        return new(name, Create(draw => RowAt((int)Math.Abs(draw.Normal())), inner, name).NewStates) { Table = table };
+        return draw => RowAt((int)Math.Abs(draw.Normal()));
     }
+
+    private ScalarModel On(ScenarioTable table) => new(Name, NewStates) { Table = table, Outputs = Outputs };
 }

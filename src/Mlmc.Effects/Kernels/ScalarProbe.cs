@@ -1,4 +1,5 @@
 using Mlmc.Numerics;
+using Mlmc.Problem;
 using Mlmc.Randomness;
 using Mlmc.Requests;
 
@@ -57,6 +58,22 @@ internal sealed class ScalarProbe
         return (dimension, Math.Min(MostDrawRows, fewest == most ? most : 2 * most), hash.ToString());
     }
 
+    /// <summary>The factors are those of the scenario that names the most, as a call that throws names fewer.</summary>
+    /// <exception cref="InvalidInputException">A name is blank or repeated.</exception>
+    public static ModelLabels LabelsOf(ScalarModel model)
+    {
+        var probe = new ScalarProbe(model);
+        ImmutableArray<string> FactorsOf(int number)
+        {
+            probe.Scenario(0, number);
+            return [.. probe.draw.Named!.Select(one => one.Name)];
+        }
+
+        ModelLabels labels = new(model.Outputs, Enumerable.Range(0, ScenariosWithPaths).Select(FactorsOf).MaxBy(all => all.Length));
+        Checks.Demand([.. labels.Faults()]);
+        return labels;
+    }
+
     private bool IsRepeatable(int number, (double, int) path) => Enumerable.Range(0, 16).All(_ => FreshPath(number).Equals(path));
 
     private (double Loss, int Draws) FreshPath(int number)
@@ -65,12 +82,19 @@ internal sealed class ScalarProbe
         return Path(number);
     }
 
-    private int Scenario(int index, int number) => Call(Purpose.OuterSpare, number, () => states.DrawScenario(index, draw));
+    private int Scenario(int index, int number)
+    {
+        draw.Named = [];
+        return Call(Purpose.OuterSpare, number, () => states.DrawScenario(index, draw));
+    }
 
     private (double Loss, int Draws) Path(int number)
     {
+        static double Add(double sum, double output) => sum + output;
         var loss = double.NaN;
-        var draws = Call(Purpose.InnerSpare, number, () => loss = states.DrawPath(number, draw));
+        draw.Named = null;
+        var draws = Call(
+            Purpose.InnerSpare, number, () => loss = states.FurtherOutputs.Prepend(states.DrawPath(number, draw)).Aggregate(Add));
         return (loss, draws);
     }
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Mlmc.Codegen;
+using Mlmc.Problem;
 using Mlmc.Randomness;
 using Mlmc.Requests;
 
@@ -9,7 +10,10 @@ namespace Mlmc.Kernels;
 internal sealed unsafe class ScalarRunner : TileRunner
 {
     private readonly ScenarioStates states;
-    private readonly RowBuffer losses = new(1);
+    private readonly ModelLabels labels;
+
+    // A row for each output, and then one for each named factor.
+    private readonly RowBuffer values;
 
     // Both functions share it, so a distribution that the outer one builds on it draws from the path's stream in the inner one.
     private readonly SpareRandom random = new();
@@ -18,12 +22,12 @@ internal sealed unsafe class ScalarRunner : TileRunner
     private readonly ScalarDraw outerDraw;
     private readonly ScalarDraw innerDraw;
 
-    public ScalarRunner(ScalarModel model, int outerDimension, int drawsPerPath)
-        : base(new PathDraws(Backend.Best, drawsPerPath, drawsPerPath), 1)
+    public ScalarRunner(ScalarModel model, ModelLabels labels, int outerDimension, int drawsPerPath)
+        : base(new PathDraws(Backend.Best, drawsPerPath, drawsPerPath), labels.OutputCount)
     {
-        states = model.NewStates();
+        (states, this.labels, values) = (model.NewStates(), labels, new(labels.OutputCount + labels.Factors.Length));
         (outer, inner) = (new OuterSupply(outerDimension, random), new InnerSupply(drawsPerPath, random, Draws));
-        (outerDraw, innerDraw) = (new ScalarDraw(outer), new ScalarDraw(inner));
+        (outerDraw, innerDraw) = (new ScalarDraw(outer) { Named = [] }, new ScalarDraw(inner));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -44,6 +48,7 @@ internal sealed unsafe class ScalarRunner : TileRunner
         {
             cancellation.ThrowIfCancellationRequested();
             outer.Open(lane);
+            outerDraw.Named!.Clear();
             try
             {
                 states.DrawScenario(lane, outerDraw);
@@ -52,6 +57,8 @@ internal sealed unsafe class ScalarRunner : TileRunner
             {
                 throw Threw(tile, lane, "outer", cause);
             }
+
+            KeepFactors(tile, lane, outerDraw.Named);
         }
 
         outer.Close();
@@ -60,7 +67,8 @@ internal sealed unsafe class ScalarRunner : TileRunner
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void RunPath(in Tile tile, long path, CancellationToken cancellation)
     {
-        var row = losses[0];
+        var row = values[0];
+        var further = states.FurtherOutputs;
         inner.Clear();
         for (var copy = 0; copy < tile.Copies; copy++)
         {
@@ -84,13 +92,39 @@ internal sealed unsafe class ScalarRunner : TileRunner
                 {
                     throw Threw(tile, scenario, "inner", cause);
                 }
+
+                for (var at = 0; at < further.Length; at++)
+                    values[at + 1][first + scenario] = further[at];
             }
         }
 
         inner.Close();
     }
 
-    protected override double* OutputRow(int output) => losses[output];
+    protected override double* OutputRow(int output) => values[output];
+
+    private void KeepFactors(in Tile tile, int lane, List<(string Name, double Value)> named)
+    {
+        var names = labels.Factors;
+        var isInOrder = named.Count == names.Length;
+        for (var at = 0; isInOrder && at < names.Length; at++)
+        {
+            isInOrder = named[at].Name == names[at];
+            values[labels.OutputCount + at][lane] = named[at].Value;
+        }
+
+        if (isInOrder) return;
+        if (!named.Select(one => one.Name).Order().SequenceEqual(names.Order()))
+        {
+            throw tile.Failure(
+                lane,
+                $"The model named the factors [{string.Join(", ", named.Select(one => one.Name))}]",
+                $". Every scenario must name the same ones, and another had [{string.Join(", ", names)}].");
+        }
+
+        foreach (var (name, value) in named)
+            values[labels.OutputCount + names.IndexOf(name)][lane] = value;
+    }
 
     private static RunFailedException Threw(Tile tile, int lane, string function, Exception cause) =>
         tile.Failure(lane, $"The model's {function} function threw {cause.GetType().Name}", $": {cause.Message}", cause);

@@ -13,6 +13,8 @@ internal static class ScalarSource
     private static LaneSource Open(ScalarModel model)
     {
         var (dimension, draws, fingerprint) = ScalarProbe.Run(model);
-        return new LaneSource(model.Name, new(fingerprint), dimension, 1, () => new ScalarRunner(model, dimension, draws));
+        var labels = ScalarProbe.LabelsOf(model);
+        ScalarRunner NewRunner() => new(model, labels, dimension, draws);
+        return new LaneSource(model.Name, new(fingerprint), dimension, labels.OutputCount, NewRunner) { Labels = labels };
     }
 }

@@ -24,6 +24,17 @@ internal abstract unsafe class TileRunner(PathDraws draws, int outputs)
     /// <summary>Computes what a scenario's paths have in common. It holds for the later tiles of the same scenarios.</summary>
     public abstract void EnterScenarios(Tile tile, CancellationToken cancellation);
 
+    /// <summary>Writes a named factor of the scenarios that were entered last.</summary>
+    public void CopyFactor(Tile tile, int factor, string name, Span<double> values)
+    {
+        new ReadOnlySpan<double>(OutputRow(outputs + factor), values.Length).CopyTo(values);
+        for (var lane = 0; lane < values.Length; lane++)
+        {
+            if (!double.IsFinite(values[lane]))
+                throw tile.Failure(lane, $"The model's factor '{name}' is not finite", ".");
+        }
+    }
+
     /// <summary>Writes the mean of each output, for each of the tile's slices and scenarios.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Average(Tile tile, SliceMeans means, CancellationToken cancellation)
@@ -68,7 +79,9 @@ internal abstract unsafe class TileRunner(PathDraws draws, int outputs)
     /// <summary>Computes one more path of every lane.</summary>
     protected abstract void RunPath(in Tile tile, long path, CancellationToken cancellation);
 
-    /// <summary>Where the last path left an output. Lanes whose slices have ended may hold anything.</summary>
+    /// <summary>
+    /// Where the last path left an output. Lanes whose slices have ended may hold anything. The named factors follow the outputs.
+    /// </summary>
     protected abstract double* OutputRow(int output);
 
     protected bool HasPath(int copy, long path) => path < lengths[copy];

@@ -8,8 +8,8 @@ using Mlmc.Requests;
 namespace Mlmc.Kernels;
 
 /// <summary>Takes a compiled model's steps over one frame of rows.</summary>
-internal sealed unsafe class TracedRunner(Schedule schedule, RowCode[] code, ulong[] pinnedArguments, PathDraws draws)
-    : TileRunner(draws, schedule.OutputRows.Length)
+internal sealed unsafe class TracedRunner(
+    Schedule schedule, int outputs, RowCode[] code, ulong[] pinnedArguments, PathDraws draws) : TileRunner(draws, outputs)
 {
     private readonly RowBuffer frame = new(schedule.Rows);
 

@@ -20,7 +20,9 @@ internal static class TracedSource
     public static ISource Compile(NestedModel model, Backend backend)
     {
         var tape = model.Tape;
-        var schedule = Scheduler.Arrange(Optimizer.Optimize(tape));
+
+        // A factor stays in its row as an output does, but is not averaged.
+        var schedule = Scheduler.Arrange(Optimizer.Optimize(tape with { Outputs = [.. tape.Outputs, .. tape.Factors] }));
         var (code, arguments) = (CompileShapes(schedule, backend), Pinned.Copy(schedule.Arguments.AsSpan()));
         var (draws, dimensions) = (0, 0);
         foreach (var step in schedule.Inner)
@@ -34,7 +36,10 @@ internal static class TracedSource
             new Lazy<string>(tape.Fingerprint),
             tape.OuterDimension,
             tape.Outputs.Length,
-            () => new TracedRunner(schedule, code, arguments, new PathDraws(backend, draws, dimensions)));
+            () => new TracedRunner(schedule, tape.Outputs.Length, code, arguments, new PathDraws(backend, draws, dimensions)))
+        {
+            Labels = tape.Labels,
+        };
     }
 
     private static RowCode[] CompileShapes(Schedule schedule, Backend backend)

@@ -1,3 +1,5 @@
+using Mlmc.Problem;
+
 namespace Mlmc.Requests;
 
 /// <summary>A model that is ready to be sampled, from several threads at once.</summary>
@@ -12,13 +14,19 @@ internal interface ISource : IDisposable
     /// <summary>How many standard normals make a scenario.</summary>
     int OuterDimension { get; }
 
+    /// <summary>The names of its outputs and factors.</summary>
+    ModelLabels Labels => ModelLabels.None;
+
     /// <summary>Another program draws the paths: calls are dear, blocks must be equal, and there is no Sobol.</summary>
     bool IsExternal { get; }
 
     /// <summary>The most paths that one call should ask for. A larger request is still answered.</summary>
     long MaxPathsPerCall { get; }
 
-    /// <summary>Returns finite means, with output k of block b of scenario i at (k × Blocks + b) × Scenarios + i.</summary>
+    /// <summary>
+    /// Returns finite means, with output k of block b of scenario i at (k × Blocks + b) × Scenarios + i. Each named factor follows,
+    /// with its value in every scenario.
+    /// </summary>
     /// <exception cref="RunFailedException">The model threw, or a path was not finite.</exception>
     double[] Sample(InnerRequest request, CancellationToken cancellation);
 }

@@ -31,6 +31,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
         new(targets, goal, options, options.Constants, model.Traits.OuterDimension, !model.Traits.IsExternal)
         {
             ModelIdentity = model.Source.Fingerprint,
+            Outputs = model.Source.Labels.OutputCount,
         };
 
     /// <summary>Answers a procedure's requests until it is done.</summary>
@@ -55,7 +56,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
         TableProblem problem = new(model.Table!, targets, goal, options.Rounds ?? TableProblem.UsualRounds, options.Tau, seed);
         Checks.Demand([.. problem.Faults()]);
         model.Check?.DemandFit(targets[0], goal);
-        var result = Run(ProxyMethod.Run(problem));
+        var result = Run(ProxyMethod.Run(problem, model.Source.Labels.Outputs));
         model.Check?.DemandFit(targets[0], result.Goal);
         return Logged(result with { Model = model.Source.Name, ResumedInnerSamples = resumedInnerSamples });
     }
@@ -81,7 +82,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
             lock (gate) sum.Add(tally);
         }, options.Cancellation);
 
-        return Logged(run.Read(grid, sum.ToTally()) with { ResumedInnerSamples = resumedInnerSamples });
+        return Logged(run.Read(grid, sum.ToTally(), DrawnNormals.Of(run)) with { ResumedInnerSamples = resumedInnerSamples });
     }
 
     /// <summary>
@@ -127,7 +128,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
         options.Logger?.Information(
             "Planned {Plan} with seed {Seed}, after a pilot of {PilotSamples} paths. {Reason}",
             decision.Plan.ToString(), seed, decision.PilotSamples, decision.Reason);
-        var run = new FrozenRun(model.Source.Name, seed, targets, decision, model.Traits);
+        var run = new FrozenRun(model.Source.Name, seed, targets, decision, model.Traits) { Labels = model.Source.Labels };
         store.KeepRun(run);
         return run;
     }

@@ -65,7 +65,12 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         };
 
         var kept = request.KeepsScenarios ? request.Identify(ByScenario(outer, count)) : null;
-        var means = new BlockMeans([.. Means(inner, cancellation).Chunk(request.Blocks)], request.FirstShare, weights, kept);
+        var columns = Columns(inner, cancellation);
+        var firstFactor = columns.Length - source.Labels.Factors.Length;
+        BlockMeans means = new([.. columns[..firstFactor].Chunk(request.Blocks)], request.FirstShare, weights, kept)
+        {
+            Factors = request.Stage == 0 ? columns[firstFactor..] : [],
+        };
         foreach (var block in means.Losses) DemandModerate(block, request, seed);
         return means;
     }
@@ -122,28 +127,35 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
     /// <summary>A worker that draws the scenarios would draw others for a second request, so one must bring every path.</summary>
     private double[][] HalvesOfSinglePaths(InnerRequest request, CancellationToken cancellation)
     {
-        var (paths, count) = ((int)request.Paths, request.Scenarios);
-        var losses = source.Sample(request with { Blocks = paths }, cancellation);
-        double[] Half(int first, int size) => [.. Enumerable.Range(0, count).Select(row =>
-            Enumerable.Range(first, size).Average(path => losses[(path * count) + row]))];
-        return [Half(0, paths / 2), Half(paths / 2, paths - (paths / 2))];
+        var paths = (int)request.Paths;
+        var columns = Sampled(request with { Blocks = paths }, cancellation);
+        static double[] MeanOf(double[][] some) => [.. some[0].Select((_, row) => some.Average(path => path[row]))];
+        var outputs = columns.Chunk(paths).Take(source.Labels.OutputCount);
+        return
+        [
+            .. outputs.SelectMany(output => new[] { MeanOf(output[..(paths / 2)]), MeanOf(output[(paths / 2)..]) }),
+            .. columns[^source.Labels.Factors.Length..],
+        ];
     }
 
-    /// <summary>The blocks of the first output, then those of the second, and so on.</summary>
-    private double[][] Means(InnerRequest request, CancellationToken cancellation)
+    /// <summary>The blocks of the first output, then those of the second, and so on, and then the named factors.</summary>
+    private double[][] Columns(InnerRequest request, CancellationToken cancellation)
     {
-        // A worker's blocks are equal, so it is asked for unequal halves one at a time.
-        if (source.IsExternal && request.Paths % request.Blocks != 0)
-        {
-            if (source.OuterDimension == 0) return HalvesOfSinglePaths(request, cancellation);
-            var first = request with { Blocks = 1, Paths = request.Paths / 2 };
-            var second = first with { Paths = request.Paths - first.Paths, Stream = request.Stream with { Level = SpareLevel } };
-            return [source.Sample(first, cancellation), source.Sample(second, cancellation)];
-        }
+        if (!source.IsExternal || request.Paths % request.Blocks == 0) return Sampled(request, cancellation);
+        if (source.OuterDimension == 0) return HalvesOfSinglePaths(request, cancellation);
 
-        var (means, count) = (source.Sample(request, cancellation), request.Scenarios);
-        return means.Length == count
-            ? [means]
-            : [.. Enumerable.Range(0, means.Length / count).Select(at => means[(at * count)..((at + 1) * count)])];
+        // A worker's blocks are equal, so it is asked for unequal halves one at a time.
+        var first = request with { Blocks = 1, Paths = request.Paths / 2 };
+        var second = first with { Paths = request.Paths - first.Paths, Stream = request.Stream with { Level = SpareLevel } };
+        var (one, other, outputs) = (Sampled(first, cancellation), Sampled(second, cancellation), source.Labels.OutputCount);
+        return [.. Enumerable.Range(0, outputs).SelectMany(output => new[] { one[output], other[output] }), .. one[outputs..]];
+    }
+
+    private double[][] Sampled(InnerRequest request, CancellationToken cancellation)
+    {
+        var (numbers, count) = (source.Sample(request, cancellation), request.Scenarios);
+        return numbers.Length == count
+            ? [numbers]
+            : [.. Enumerable.Range(0, numbers.Length / count).Select(at => numbers[(at * count)..((at + 1) * count)])];
     }
 }

@@ -66,6 +66,9 @@ internal sealed class Packer
 /// <summary>Reads what a <see cref="Packer"/> wrote. Its checksum has been checked by now.</summary>
 internal sealed class Unpacker(byte[] bytes, int position = 0)
 {
+    /// <summary>Fields that a later version added come last, and are read only if there are any.</summary>
+    public bool HasMore => position < bytes.Length;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Whole()
     {

@@ -34,6 +34,9 @@ internal static class PlanJson
             ["error"] = Exact(atom.Error),
             ["mass"] = Exact(atom.Mass),
         },
+        ["outerDimension"] = run.OuterDimension,
+        ["outputs"] = ArrayOf(run.Labels.Outputs, name => name),
+        ["factors"] = ArrayOf(run.Labels.Factors, name => name),
         ["stretches"] = ArrayOf(run.Chunking.Ranges, one => new JsonObject
         {
             ["level"] = one.Level,
@@ -69,7 +72,12 @@ internal static class PlanJson
         };
         var stretches = json.List("stretches", one =>
             new ChunkRange((int)one.Whole("level"), one.Whole("first"), one.Whole("end"), (int)one.Whole("rows")));
-        return new(model, seed, decision, new Chunking(new(decision.Plan, targets), stretches));
+        ImmutableArray<string> Names(string field) => json.Optional(field) is null ? [] : json.List(field, name => name.GetString()!);
+        return new(model, seed, decision, new Chunking(new(decision.Plan, targets), stretches))
+        {
+            OuterDimension = json.Optional("outerDimension")?.GetInt32() ?? decision.Plan.Proposal?.Dimension ?? 0,
+            Labels = new(Names("outputs"), Names("factors")),
+        };
     }
 
     /// <summary>

@@ -43,8 +43,9 @@ internal sealed record PreparedRun(FrozenRun Run, Folder Folder, int Shards)
     {
         if (!Run.Chunking.NeedsGrid) return this;
         if (Folder.Read(GridFile).Content is not { } content) return null;
-        var grid = new Grid(content.Numbers(), content.Number());
-        return content.List(content.Whole).SequenceEqual(Probes(grid))
+        var (edges, centre, probes) = (content.Numbers(), content.Number(), content.List(content.Whole));
+        var grid = new Grid(edges, centre, content.HasMore ? [.. content.Numbers()] : []);
+        return probes.SequenceEqual(Probes(grid))
             ? With(grid)
             : throw new InvalidInputException($"The job in '{Folder.Directory}' was made with another function in its targets.");
     }
@@ -68,6 +69,7 @@ internal sealed record PreparedRun(FrozenRun Run, Folder Folder, int Shards)
         to.Numbers(grid.Edges);
         to.Number(grid.Centre);
         to.List(Probes(grid), to.Whole);
+        if (!grid.CentreOfOutputs.IsEmpty) to.Numbers(grid.CentreOfOutputs.AsSpan());
     });
 
     /// <summary>The edges lie where the losses do, so they tell apart functions that the job's coarse probe can't.</summary>

@@ -14,27 +14,38 @@ internal static class SampleBytes
     public static void Write(this Packer to, Tally tally)
     {
         to.Whole(tally.InnerSamples);
-        to.List(tally.Kept, kept =>
-        {
-            to.Whole(kept.Chunk);
-            to.Whole(kept.Level);
-            to.Numbers(kept.Halves.First);
-            to.Numbers(kept.Halves.Second);
-            to.Number(kept.Halves.FirstShare);
-            to.Numbers(kept.Halves.Weights);
-        });
+        to.List(tally.Kept, to.Write);
         to.List(tally.Binned, series =>
         {
             to.Whole(series.Series);
             to.Write(series.Cells.AsSpan());
             to.List(series.Sums, to.Write);
         });
+        if (tally.Thinned.IsEmpty && tally.Kept.All(kept => kept.Details is null)) return;
+        foreach (var kept in tally.Kept) to.Write(kept.Details!);
+        to.List(tally.Thinned, thinned =>
+        {
+            to.Write(thinned.Kept);
+            to.Write(thinned.Kept.Details!);
+            to.Numbers(thinned.Chances);
+        });
     }
 
-    public static Tally ReadTally(this Unpacker from) => new(
-        from.Whole(),
-        [.. from.List(from.ReadKept)],
-        [.. from.List(() => new SeriesSums((int)from.Whole(), from.ReadCells(), [.. from.List(from.ReadSum)]))]);
+    /// <summary>A tally ends its file. Only that of a model with several outputs or named factors has the last two fields.</summary>
+    public static Tally ReadTally(this Unpacker from)
+    {
+        Tally tally = new(
+            from.Whole(),
+            [.. from.List(from.ReadKept)],
+            [.. from.List(() => new SeriesSums((int)from.Whole(), from.ReadCells(), [.. from.List(from.ReadSum)]))]);
+        KeptChunk WithDetails(KeptChunk kept) =>
+            kept with { Details = new(from.List(from.Numbers), from.List(from.Numbers), from.List(from.Numbers)) };
+        return !from.HasMore ? tally : tally with
+        {
+            Kept = [.. tally.Kept.Select(WithDetails)],
+            Thinned = [.. from.List(() => new ThinnedChunk(WithDetails(from.ReadKept()), from.Numbers()))],
+        };
+    }
 
     public static void Write(this Packer to, BlockMeans means)
     {
@@ -67,6 +78,22 @@ internal static class SampleBytes
         from.Whole(),
         from.Whole() == 1,
         OrNull(from.Bytes()) is { } plan ? PlanJson.ReadPlan(JsonElement.Parse(plan)) : null!);
+
+    private static void Write(this Packer to, KeptChunk kept)
+    {
+        to.Whole(kept.Chunk);
+        to.Whole(kept.Level);
+        to.Numbers(kept.Halves.First);
+        to.Numbers(kept.Halves.Second);
+        to.Number(kept.Halves.FirstShare);
+        to.Numbers(kept.Halves.Weights);
+    }
+
+    private static void Write(this Packer to, ScenarioDetails details)
+    {
+        foreach (var columns in new[] { details.First, details.Second, details.Factors })
+            to.List(columns, (double[] column) => to.Numbers(column));
+    }
 
     private static KeptChunk ReadKept(this Unpacker from) =>
         new(from.Whole(), (int)from.Whole(), new(from.Numbers(), from.Numbers(), from.Number(), OrNull(from.Numbers())));

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Mlmc.Numerics;
+using Mlmc.Problem;
 using Mlmc.Randomness;
 using Mlmc.Requests;
 using static System.FormattableString;
@@ -24,6 +25,7 @@ internal static class Settings
         new(Fingerprint, model.Table is { } table
             ? $"{source.Fingerprint}; table {StoredTable.ChecksumOf(table)}"
             : source.Fingerprint),
+        .. Of(source.Labels),
         new("random streams", Invariant($"version {Streams.Version}")),
     ];
 
@@ -48,7 +50,12 @@ internal static class Settings
     ];
 
     public static Setting Of(IEnumerable<Target> targets) => new(Targets, string.Join(", ", targets.Select(target =>
-        target.Function is { } f ? $"{target.Name} {Probe(f, ProbedLosses())}" : Invariant($"{target.Name} {target.At}"))));
+        target switch
+        {
+            { Joint: { } joint } => $"joint {target.Name} {Probe(joint)}",
+            { Function: { } f } => $"{target.Name} {Probe(f, ProbedLosses())}",
+            _ => Invariant($"{target.Name} {target.At}"),
+        })));
 
     /// <summary>A function can't be stored, so its values stand for it, to fewer digits than platforms disagree on.</summary>
     public static StableHash Probe(Func<double, double> f, IEnumerable<double> losses) =>
@@ -76,6 +83,24 @@ internal static class Settings
         _ => "default",
     });
 
+    private static IEnumerable<Setting> Of(ModelLabels labels) =>
+        from list in new[] { (Setting: "outputs", Names: labels.Outputs), (Setting: "factors", Names: labels.Factors) }
+        select new Setting(list.Setting, list.Names.IsEmpty ? None : $"[{string.Join(", ", list.Names)}]");
+
+    /// <summary>
+    /// A job's targets are spelt without its model, so the function is tried on points of many lengths, at sizes from a thousandth
+    /// to a billion.
+    /// </summary>
+    private static StableHash Probe(Func<double[], double> joint)
+    {
+        var points =
+            from length in Enumerable.Range(1, 16).Append(ModelLabels.MostOutputs)
+            from size in Enumerable.Range(-10, 40)
+            let numbers = default(KeyedNumbers).For(length).For(size)
+            select Enumerable.Range(0, length).Select(at => Math.ScaleB(numbers.Uniform(at) - ((size & 1) / 2.0), size)).ToArray();
+        return points.Aggregate(default(StableHash), (hash, point) => hash.With(ValueOf(joint, point)));
+    }
+
     private static Setting Of(Constants? given) => new("constants", given is null ? None : Invariant(
         $"c1 {given.C1}, v1 {given.V1}, sigma2 {given.Sigma2}, growth {given.Growth}, alpha {given.Alpha}, beta {given.Beta}"));
 
@@ -93,7 +118,7 @@ internal static class Settings
     private static IEnumerable<double> ProbedLosses() => Enumerable.Range(0, 60 * 16)
         .Select(step => Math.ScaleB(16 + (step % 16), (step / 16) - 24)).SelectMany(size => new[] { size, -size }).Append(0);
 
-    private static string ValueOf(Func<double, double> f, double loss)
+    private static string ValueOf<T>(Func<T, double> f, T loss)
     {
         try
         {

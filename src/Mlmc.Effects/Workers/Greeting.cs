@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Mlmc.Problem;
 
 namespace Mlmc.Workers;
 
@@ -7,6 +8,8 @@ internal sealed record Greeting(string Name, int OuterDimension, long MaxPaths)
 {
     public const int MaxOuterDimension = 65_536;
     private const string Example = """a greeting like {"protocol": 1, "name": "my-alm", "outerDimension": 2}""";
+
+    public ModelLabels Labels { get; init; } = ModelLabels.None;
 
     public static Greeting Parse(ReadOnlyMemory<byte> line)
     {
@@ -44,7 +47,24 @@ internal sealed record Greeting(string Name, int OuterDimension, long MaxPaths)
             var field when WholeNumber(field) is >= 1 and var paths => long.CreateSaturating(paths),
             _ => throw Mismatch.Of("a whole number from 1 up for \"maxPaths\" in the greeting", line),
         };
-        return new(name is "" ? "worker" : name, outerDimension, maxPaths);
+        ModelLabels labels = new(Names(greeting, "outputs"), Names(greeting, "factors"));
+        return labels.Faults().FirstOrDefault() is { } fault
+            ? throw Mismatch.Of("different names for \"outputs\", and for \"factors\", in the greeting", fault.Sentence()[..^1])
+            : new(name is "" ? "worker" : name, outerDimension, maxPaths) { Labels = labels };
+    }
+
+    // R writes a list of one as its item. A field that holds anything but names is the worker's own, and is passed over.
+    private static ImmutableArray<string> Names(JsonElement greeting, string name)
+    {
+        JsonElement[] items = Field(greeting, name) switch
+        {
+            { ValueKind: JsonValueKind.Array } list => [.. list.EnumerateArray()],
+            { } item => [item],
+            _ => [],
+        };
+        return Array.TrueForAll(items, item => item.ValueKind is JsonValueKind.String)
+            ? [.. items.Select(item => Mismatch.Printable(item.GetString()!).Trim())]
+            : [];
     }
 
     // R writes a scalar as an array of one, and NULL as an empty object.

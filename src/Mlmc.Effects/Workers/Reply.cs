@@ -12,7 +12,7 @@ internal static class Reply
     public static void Read(ReadOnlySpan<byte> line, WorkerRequest part, double[] means, string? adviceOnError = null)
     {
         // Fields come in any order, so each gets a bookmark, and they are judged in the order that explains a failure best.
-        Utf8JsonReader json = new(line), id = default, error = default, rows = default;
+        Utf8JsonReader json = new(line), id = default, error = default, rows = default, parts = default, factors = default;
         try
         {
             var isObject = json.Read() && json.TokenType is JsonTokenType.StartObject;
@@ -26,6 +26,10 @@ internal static class Reply
                     error = Unboxed(json);
                 else if (name.ValueTextEquals("means"u8))
                     rows = json;
+                else if (name.ValueTextEquals("parts"u8))
+                    parts = json;
+                else if (name.ValueTextEquals("factors"u8))
+                    factors = json;
                 json.Skip();
             }
 
@@ -49,11 +53,15 @@ internal static class Reply
         if (MeansMatrix.Number(ref id) != part.Id)
             throw Mismatch.Of($"\"id\": {part.Id} in the reply to {part.Description}", Value(id, line));
         var blocks = part.Request.Blocks;
-        if (MeansMatrix.TryRead(rows, part.Rows, blocks, (row, block, mean) => means[part.IndexOf(row, block)] = mean))
+        if (MeansMatrix.TryRead(rows, [part.Rows, blocks], (row, block, mean) => means[part.IndexOf(row, block)] = mean))
+        {
+            ReplyDetails.ReadParts(parts, Value(parts, line), part, means);
+            ReplyDetails.ReadFactors(factors, Value(factors, line), part, means);
             return;
+        }
 
         // It can't be accepted: with as many rows as blocks, the same worker would be misread.
-        if (MeansMatrix.TryRead(rows, blocks, part.Rows, (_, _, _) => { }))
+        if (MeansMatrix.TryRead(rows, [blocks, part.Rows], (_, _, _) => { }))
         {
             throw Mismatch.Of(
                 $"{part.Rows} rows of {blocks} means for {part.Description}",

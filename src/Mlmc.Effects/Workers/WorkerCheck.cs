@@ -90,7 +90,7 @@ internal sealed class WorkerCheck(WorkerSource source, ScenarioTable? table, ILo
         {
             Names = places?.Select(table!.NameOf).ToArray(),
         };
-        return ByRow(source.Sample(request, cancellation), rows.Length);
+        return ByRow(source.Means(request, cancellation), rows.Length);
     }
 
     private static double[][] ByRow(double[] byColumn, int rows) =>

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Mlmc.Problem;
 using Mlmc.Requests;
 
 namespace Mlmc.Workers;
@@ -20,6 +21,9 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
     /// <summary>It comes from the seed, unless <see cref="RequestIds"/> has given that one out already.</summary>
     public int Id { get; init; } = (int)(Seed & int.MaxValue);
 
+    /// <summary>What its reply must have besides the means.</summary>
+    public ModelLabels Labels { get; init; } = ModelLabels.None;
+
     public string Description => $"request {Id} ({Place($"scenarios {Scenario(0)} to {Scenario(Rows - 1)}")})";
 
     /// <summary>The fewest parts that keep to the worker's cap and to a line's length, in nearly equal sizes.</summary>
@@ -28,7 +32,7 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
     {
         // An escaped character of a name takes six bytes, so four take a number's room.
         var nameRoom = request.Names?.Max(name => 1 + (name.Length / 4)) ?? 0;
-        var rowsThatFitALine = MaxNumbers / Math.Max(greeting.OuterDimension + nameRoom, request.Blocks);
+        var rowsThatFitALine = MaxNumbers / Math.Max(greeting.OuterDimension + nameRoom, NumbersInRow(request, greeting.Labels));
         var mostRows = Math.Max(1, Math.Min(greeting.MaxPaths / request.Paths, rowsThatFitALine));
         var count = (int)((request.Scenarios + mostRows - 1) / mostRows);
         return [.. Enumerable.Range(0, count).Select(number => Between(Boundary(number), Boundary(number + 1)))];
@@ -36,8 +40,15 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
         int Boundary(long number) => (int)(number * request.Scenarios / count);
 
         WorkerRequest Between(int first, int end) =>
-            new(request, first, end - first, (long)(deriveBits(request.Stream, request.FirstScenario + first) & SeedMask));
+            new(request, first, end - first, (long)(deriveBits(request.Stream, request.FirstScenario + first) & SeedMask))
+            {
+                Labels = greeting.Labels,
+            };
     }
+
+    /// <summary>In a reply: each block's mean and its parts, and the factors.</summary>
+    public static int NumbersInRow(InnerRequest request, ModelLabels labels) =>
+        ((1 + labels.Outputs.Length) * request.Blocks) + labels.Factors.Length;
 
     public string DescribeRow(int row) => $"row {row + 1} of request {Id} ({Place($"scenario {Scenario(row)}")})";
 

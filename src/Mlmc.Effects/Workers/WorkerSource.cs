@@ -1,3 +1,4 @@
+using Mlmc.Problem;
 using Mlmc.Requests;
 using Serilog;
 
@@ -39,6 +40,9 @@ internal sealed class WorkerSource : ISource
 
     public int OuterDimension => pool.Greeting.OuterDimension;
 
+    /// <summary>A table names its factors itself.</summary>
+    public ModelLabels Labels => model.Table is null ? pool.Greeting.Labels : pool.Greeting.Labels with { Factors = [] };
+
     public bool IsExternal => true;
 
     public long MaxPathsPerCall => pool.Greeting.MaxPaths;
@@ -60,11 +64,29 @@ internal sealed class WorkerSource : ISource
         }
     }
 
-    public double[] Sample(InnerRequest request, CancellationToken cancellation)
+    public double[] Sample(InnerRequest request, CancellationToken cancellation) =>
+        Answer(request, cancellation)[(Labels.Outputs.IsEmpty ? 0 : request.Blocks * request.Scenarios)..];
+
+    /// <summary>The means alone, as the worker wrote them.</summary>
+    public double[] Means(InnerRequest request, CancellationToken cancellation) =>
+        Answer(request, cancellation)[..(request.Blocks * request.Scenarios)];
+
+    /// <summary>The next request goes to a new process. None may be under way.</summary>
+    public void Restart() => pool.Renew(run);
+
+    public void Dispose()
     {
-        WorkerRequest[] parts =
-            [.. WorkerRequest.Split(request, pool.Greeting, deriveBits).Select(part => part with { Id = ids.Take(part.Id) })];
-        var means = new double[request.Blocks * request.Scenarios];
+        pool.Dismiss(run);
+        pool.Dispose();
+        stopped.Dispose();
+    }
+
+    /// <summary>The means, then any parts and factors.</summary>
+    private double[] Answer(InnerRequest request, CancellationToken cancellation)
+    {
+        var parts = WorkerRequest.Split(request, pool.Greeting with { Labels = Labels }, deriveBits)
+            .Select(part => part with { Id = ids.Take(part.Id) }).ToArray();
+        var means = new double[checked(WorkerRequest.NumbersInRow(request, Labels) * request.Scenarios)];
         RunOrStopAll(
             parts.Length,
             Math.Min(request.Threads, threads),
@@ -77,16 +99,6 @@ internal sealed class WorkerSource : ISource
             worker.Sample(part, OuterDimension, means, hasReplied ? null : FirstRequestAdvice, token);
             hasReplied = true;
         }
-    }
-
-    /// <summary>The next request goes to a new process. None may be under way.</summary>
-    public void Restart() => pool.Renew(run);
-
-    public void Dispose()
-    {
-        pool.Dismiss(run);
-        pool.Dispose();
-        stopped.Dispose();
     }
 
     /// <summary>

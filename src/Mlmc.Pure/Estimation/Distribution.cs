@@ -159,7 +159,7 @@ internal sealed class Distribution
     }
 
     /// <summary>How many of the sorted values are at or below a threshold.</summary>
-    private static int Partition(double[] sorted, double threshold)
+    public static int Partition(double[] sorted, double threshold)
     {
         var (low, high) = (0, sorted.Length);
         while (low < high)

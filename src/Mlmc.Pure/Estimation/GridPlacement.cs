@@ -19,7 +19,9 @@ internal static class GridPlacement
     /// <param name="targets">What will be read.</param>
     /// <param name="opening">The opening, read as a sample of its own.</param>
     /// <param name="topLevel">Its scenarios with the most paths.</param>
-    public static Grid Place(ImmutableArray<Target> targets, ILossEstimate opening, HalfMeans topLevel)
+    /// <param name="centreOfOutputs">Typical means of the outputs, where there are several.</param>
+    public static Grid Place(
+        ImmutableArray<Target> targets, ILossEstimate opening, HalfMeans topLevel, ImmutableArray<double>? centreOfOutputs = null)
     {
         var law = opening.Law;
         var quantiles = targets.Where(target => target.IsAtLevel).Select(target => target.At).Distinct().ToArray();
@@ -34,7 +36,8 @@ internal static class GridPlacement
                 .. quantiles.Concat(thresholds.Select(law.Cdf)).SelectMany(level => Surroundings(opening, level)),
                 .. quantiles.SelectMany(level => Likely(opening, level, fine)),
             ],
-            law.Quantile(IsCentredAtMedian(targets, topLevel) ? 0.5 : quantiles.FirstOrDefault(0.5)));
+            law.Quantile(IsCentredAtMedian(targets, topLevel) ? 0.5 : quantiles.FirstOrDefault(0.5)),
+            centreOfOutputs);
     }
 
     /// <summary>An expectation's terms are taken about f at the grid's centre. Under weights, a far one adds variance.</summary>

@@ -47,11 +47,7 @@ internal interface ILossEstimate
 internal sealed record PayoffEstimate(
     double Value, double StandardError, double Freedom, BiasAllowance Bias, double ScenariosInTail)
 {
-    /// <summary>
-    /// How many standard errors a 95% interval reaches: Student's quantile by Fisher's expansion, which is within 2% from four
-    /// degrees of freedom on.
-    /// </summary>
-    public double CriticalValue => TargetEstimator.Z + (2.372 / Freedom) + (2.823 / Freedom / Freedom);
+    public double CriticalValue => TargetEstimator.CriticalValue(Freedom);
 
     /// <summary>
     /// How many standard errors further the interval of a mean excess reaches upward. A sample that lacks its few large terms

@@ -41,6 +41,26 @@ public sealed record Estimate
     public ProxyMiss? Proxy { get; internal init; }
 
     /// <summary>
+    /// For a VaR or an ES of a model with named outputs: each output's mean loss at the VaR, or beyond it for an ES. They add up to
+    /// <see cref="Value"/>. Otherwise it is empty.
+    /// </summary>
+    public ImmutableArray<Contribution> Contributions => Explanation.Contributions.Value;
+
+    /// <summary>
+    /// For a VaR or an ES: each factor's mean at the VaR, or beyond it for an ES. For a model that names none, these are the outer
+    /// normals that matter. Look at <see cref="Regions"/> first.
+    /// </summary>
+    public ImmutableArray<FactorValue> Factors => Explanation.Scenario.Value.Factors;
+
+    /// <summary>
+    /// Where those scenarios fall into separate regions, each of them, the largest first. Their average in <see cref="Factors"/> may
+    /// then be a harmless scenario. It is empty where there is one region.
+    /// </summary>
+    public ImmutableArray<TailRegion> Regions => Explanation.Scenario.Value.Regions;
+
+    internal Explanation Explanation { get; init; } = Explanation.None;
+
+    /// <summary>
     /// The root mean squared error that the standard error and the bias allowance make together. A VaR's go through a rough
     /// density, and its interval doesn't, so the interval bounds it.
     /// </summary>
@@ -130,6 +150,12 @@ public sealed record Result
     /// <summary>On a scenario table: how many rounds of engine calls this rests on.</summary>
     public int? Rounds => OnTable?.Rounds.Length;
 
+    /// <summary>The mean loss, read from the same sample.</summary>
+    public Estimate Mean => Read(Target.Mean).Estimates[0];
+
+    /// <summary>The scenarios that were kept. Results files have none.</summary>
+    internal ScenarioListing? Listing { get; init; }
+
     internal TableFacts? OnTable { get; init; }
 
     /// <summary>The goal that the plan was made for, once a default is settled.</summary>
@@ -178,6 +204,13 @@ public sealed record Result
             UnseenPathProbability = alone.UnseenPathProbability,
         };
     }
+
+    /// <summary>The same result, in which each VaR and ES, and any that is read later, says where it comes from.</summary>
+    internal Result Explained(Func<Estimate, Explanation> explain) => this with
+    {
+        Estimates = [.. Estimates.Select(one => one.Target.IsAtLevel ? one with { Explanation = explain(one) } : one)],
+        Reader = further => Reader(further).Explained(explain),
+    };
 
     /// <summary>The same result, with more targets after its own. One that it has already is not read again.</summary>
     internal Result With(ImmutableArray<Target> further)

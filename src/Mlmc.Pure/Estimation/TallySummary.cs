@@ -10,6 +10,7 @@ internal sealed class TallySummary
     private readonly BinSums[][] cells;
     private readonly double[][] functionSums;
     private readonly HalfMeans[] kept;
+    private readonly Lazy<ScenarioDetails>[]? outputs;
 
     /// <param name="schema">What the tally holds.</param>
     /// <param name="grid">The grid of its binned sums. With none, every kept mean gets its own bin.</param>
@@ -19,10 +20,17 @@ internal sealed class TallySummary
         kept = [.. tally.Kept.GroupBy(chunk => chunk.Level, chunk => chunk.Halves).OrderBy(level => level.Key)
             .Select(level => HalfMeans.Concat([.. level]))];
         (Schema, TopLevel) = (schema, kept[^1]);
+        var several = tally.Kept[0].Details is { First.Length: > 1 } details ? details.First : null;
+        Lazy<ScenarioDetails> OutputsAt(int level) =>
+            new(() => ScenarioDetails.Concat([.. tally.Kept.Where(chunk => chunk.Level == level).Select(chunk => chunk.Details!)]));
+        outputs = several is null ? null : [.. kept.Select((_, level) => OutputsAt(level))];
         var isCentred = GridPlacement.IsCentredAtMedian(schema.Targets, TopLevel);
-        Grid = grid ?? Grid.Exact(kept, isCentred ? Distribution.Of(TopLevel).Quantile(0.5) : null);
+        var centre = isCentred ? Distribution.Of(TopLevel).Quantile(0.5) : (double?)null;
+        Grid = grid ?? Grid.Exact(kept, centre, several?.Select(output => output[0]).ToImmutableArray());
         cells = [.. schema.Series.Select(_ => new BinSums[Grid.Bins])];
-        functionSums = [.. schema.Series.Select(one => schema.FunctionSums(Grid, kept[one.Level], one.Rule).ToArray())];
+        var isJoint = schema.Targets.Any(target => target.Joint is not null);
+        functionSums = [.. schema.Series.Select(one =>
+            schema.FunctionSums(Grid, kept[one.Level], isJoint ? outputs?[one.Level].Value : null, one.Rule).ToArray())];
         foreach (var part in tally.Binned)
         {
             foreach (var cell in part.Cells) cells[part.Series][cell.Bin] = cell.Rounded();
@@ -86,9 +94,10 @@ internal sealed class TallySummary
     public SampleMean FunctionMean(int series, Target target)
     {
         var (at, f, rule) = (2 * Schema.FunctionTargets.IndexOf(target), target.Payoff(0), Schema.Series[series].Rule);
-        var constant = f(at >= 0 ? Grid.Centre : Plain.Quantile(0.5));
-        var (mean, variance) = at >= 0
-            ? MeanOf((functionSums[series][at], functionSums[series][at + 1]), Count(series))
+        var isJoint = target.Joint is not null && outputs is not null;
+        var constant = at >= 0 || isJoint ? Grid.AtCentre(target) : f(Plain.Quantile(0.5));
+        var (mean, variance) = at >= 0 ? MeanOf((functionSums[series][at], functionSums[series][at + 1]), Count(series))
+            : isJoint ? KeptJointMean(series, target, constant)
             : UntalliedMean(series, loss => f(loss) - constant);
         return new(mean + (Math.Round(rule.Mean + rule.First + rule.Second) * constant), variance);
     }
@@ -127,6 +136,13 @@ internal sealed class TallySummary
             (cell.Mass * chord.Start) + (chord.Slope * (cell.Moment - (cell.Mass * (cell.Least - Grid.Centre))))).Sum();
         var rest = MeanOf(rows.Sums(rule, loss => f(loss) - Chord(Grid.BinOf(loss), loss), 0), rows.Count);
         return new((sum / Count(series)) + rest.Value, (ofKept.Variance * rows.Count / Count(series)) + rest.Variance);
+    }
+
+    /// <summary>The bins know only the outputs' sum, so a joint expectation that wasn't tallied rests on the kept scenarios.</summary>
+    private SampleMean KeptJointMean(int series, Target target, double constant)
+    {
+        var (level, rule) = Schema.Series[series];
+        return MeanOf(outputs![level].Value.Sums(rule, kept[level].FirstShare, target.JointPayoff, constant), kept[level].Count);
     }
 
     private double Count(int series) => Plan.Levels[Schema.Series[series].Level].Outer;

@@ -124,6 +124,12 @@ internal sealed class TargetEstimator
 
     private double AtomReach => atomMass > 0 ? Shape.NoiseReach : 0;
 
+    /// <summary>
+    /// How many standard errors a 95% interval reaches: Student's quantile by Fisher's expansion, which is within 2% from four
+    /// degrees of freedom on.
+    /// </summary>
+    public static double CriticalValue(double freedom) => Z + (2.372 / freedom) + (2.823 / freedom / freedom);
+
     private static double? Known(double value) => double.IsFinite(value) ? value : null;
 
     /// <summary>What an error on the payoff's mean does to the target.</summary>
@@ -138,6 +144,9 @@ internal sealed class TargetEstimator
     private double EffectOf(Jumps jumps)
     {
         if (!Located.IsExpectation) return Shape.Tail * jumps.Shift / (Target.IsKink ? 1 : jumps.Width);
+
+        // The jumps are those of the outputs' sum, so a function of several is taken to move as much.
+        if (Target.Joint is not null) return jumps.Shift;
         var f = Target.Payoff(Threshold);
         return Math.Abs(f(Math.Min(Threshold + jumps.Shift, sample.Law.Most)) - f(Threshold));
     }

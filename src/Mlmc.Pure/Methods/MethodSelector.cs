@@ -31,6 +31,7 @@ internal static class MethodSelector
     {
         { Method: Method.Proxy } =>
             new Refusal(new("plan", plan.ToString(), "describes a round on a table, and can't be run alone")),
+        { Method: Method.Tail } when problem.IsJoint => TailObstacle.JointTarget,
         { ExactCost: > Checks.CostLimit } => new Refusal(Fault.Of("cost", plan.ExactCost, "at most 1e15")),
         { Proposal: { } proposal } when proposal.Dimension != problem.OuterDimension =>
             new Refusal(new("plan", plan.ToString(), "was made for a model with another number of outer draws")),

@@ -16,6 +16,18 @@ public sealed class Draw
 
     internal Draw(Tracer tracer, bool isOuter) => (this.tracer, this.isOuter) = (tracer, isOuter);
 
+    /// <summary>Names a value of the scenario, and returns it. Results then say what it is at a VaR, and beyond one.</summary>
+    /// <param name="name">It must differ from the model's other factors'.</param>
+    /// <param name="value">In the factor's own unit.</param>
+    /// <exception cref="InvalidInputException">This is the inner function's draw.</exception>
+    public Real Factor(string name, Real value)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        if (!isOuter) throw ModelLabels.FactorInPath(name);
+        tracer.NameFactor(this, name, value);
+        return value;
+    }
+
     /// <summary>A standard normal variable.</summary>
     public Real Normal() => tracer.NextDraw(this, isOuter ? Operation.OuterNormal : Operation.InnerNormal);
 

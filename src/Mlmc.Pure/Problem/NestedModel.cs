@@ -26,17 +26,50 @@ public sealed class NestedModel : Model
         return new NestedModel(name, null, new Lazy<Tape>(Tracer.Trace(outer, (scenario, draw) => [inner(scenario, draw)])));
     }
 
+    /// <summary>Makes a model whose loss is the sum of several outputs. A VaR or an ES then has their contributions.</summary>
+    /// <typeparam name="T">Anything that holds <see cref="Real"/>s.</typeparam>
+    /// <param name="outer">Draws a scenario.</param>
+    /// <param name="inner">Draws one path in that scenario, and returns each output's loss.</param>
+    /// <param name="outputs">Their names, in the same order.</param>
+    /// <param name="name">What reports call the model.</param>
+    /// <exception cref="InvalidInputException">As for <see cref="Create"/>, or the names don't fit the outputs.</exception>
+    public static NestedModel CreateMany<T>(
+        Func<Draw, T> outer, Func<T, Draw, IReadOnlyList<Real>> inner, IEnumerable<string> outputs, string name = "model")
+    {
+        ArgumentNullException.ThrowIfNull(outer);
+        ArgumentNullException.ThrowIfNull(inner);
+        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        var names = ModelLabels.OfOutputs(outputs);
+        var traced = Tracer.Trace(outer, (scenario, draw) => inner(scenario, draw) ?? []);
+        return traced.Outputs.Length == names.Length
+            ? new(name, null, new Lazy<Tape>(traced with { Labels = traced.Labels with { Outputs = names } }))
+            : throw ModelLabels.OtherOutputCount(traced.Outputs.Length, names.Length);
+    }
+
     /// <summary>Makes a model whose scenarios are the rows of a table. It runs by <see cref="Method.Proxy"/>.</summary>
     /// <param name="table">The scenarios.</param>
     /// <param name="inner">Draws one path in a row, and returns its loss.</param>
     /// <param name="name">What reports call the model.</param>
     /// <exception cref="InvalidInputException">The model is too large, or reads a factor that the table lacks.</exception>
-    public static NestedModel OnTable(ScenarioTable table, Func<TableRow<Real>, Draw, Real> inner, string name = "model")
+    public static NestedModel OnTable(ScenarioTable table, Func<TableRow<Real>, Draw, Real> inner, string name = "model") =>
+        new(name, null, Create(RowOf(table), inner, name).tape) { Table = table };
+
+    /// <summary>Makes a model on a table whose loss is the sum of several outputs.</summary>
+    /// <param name="table">The scenarios.</param>
+    /// <param name="inner">Draws one path in a row, and returns each output's loss.</param>
+    /// <param name="outputs">Their names, in the same order.</param>
+    /// <param name="name">What reports call the model.</param>
+    /// <exception cref="InvalidInputException">As for <see cref="OnTable"/>, or the names don't fit the outputs.</exception>
+    public static NestedModel ManyOnTable(
+        ScenarioTable table,
+        Func<TableRow<Real>, Draw, IReadOnlyList<Real>> inner,
+        IEnumerable<string> outputs,
+        string name = "model") => new(name, null, CreateMany(RowOf(table), inner, outputs, name).tape) { Table = table };
+
+    /// <summary>The sampler puts a row's factors where the outer normals would be.</summary>
+    private static Func<Draw, TableRow<Real>> RowOf(ScenarioTable table)
     {
         ArgumentNullException.ThrowIfNull(table);
-
-        // The sampler puts a row's factors where the outer normals would be.
-        var traced = Create(draw => new TableRow<Real>(table, [.. table.Factors.Select(_ => draw.Normal())]), inner, name);
-        return new(name, null, traced.tape) { Table = table };
+        return draw => new(table, [.. table.Factors.Select(_ => draw.Normal())]);
     }
 }

@@ -30,9 +30,14 @@ internal readonly record struct Node(Operation Operation, int A = -1, int B = -1
 /// <param name="Outputs">The nodes that the inner function returned. A path's loss is their sum.</param>
 internal sealed record Tape(ImmutableArray<Node> Nodes, int OuterLength, int OuterDimension, ImmutableArray<int> Outputs)
 {
+    /// <summary>The outer nodes that the model named.</summary>
+    public ImmutableArray<int> Factors { get; init; } = [];
+
+    public ModelLabels Labels { get; init; } = ModelLabels.None;
+
     public string Fingerprint()
     {
-        var hash = Outputs.Aggregate(default(StableHash), (sum, output) => sum.With(OuterLength, output));
+        var hash = Outputs.Concat(Factors).Aggregate(default(StableHash), (sum, output) => sum.With(OuterLength, output));
         foreach (var node in Nodes)
             hash = hash.With((int)node.Operation, node.A).With(node.B, node.C).With(node.Payload);
         return hash.ToString();

@@ -27,8 +27,10 @@ public enum TargetKind
 /// <summary>What to estimate about the loss L.</summary>
 public sealed record Target
 {
+    private readonly Func<double, double>? function;
+
     internal Target(TargetKind kind, double at, Func<double, double>? function = null) =>
-        (Kind, At, Function) = (kind, at, function);
+        (Kind, At, this.function) = (kind, at, function);
 
     /// <summary>Which quantity this is.</summary>
     public TargetKind Kind { get; }
@@ -39,7 +41,11 @@ public sealed record Target
     /// <summary>E[L].</summary>
     internal static Target Mean { get; } = Expectation(loss => loss);
 
-    internal Func<double, double>? Function { get; }
+    /// <summary>An expectation's f. Where a model has one output, a joint expectation is an ordinary one.</summary>
+    internal Func<double, double>? Function => Joint is null ? function : OfOneOutput;
+
+    /// <summary>A joint expectation's f.</summary>
+    internal Func<double[], double>? Joint { get; private init; }
 
     /// <summary>The command's flag, and the name in its JSON.</summary>
     internal string Name => Kind switch
@@ -78,6 +84,13 @@ public sealed record Target
     public static Target Expectation(Func<double, double> f) =>
         new(TargetKind.Expectation, 0, f ?? throw new ArgumentNullException(nameof(f)));
 
+    /// <summary>
+    /// E[f(L₁, L₂, …)], where Lᵢ is the mean of the model's output i, given the scenario. The function must be pure, and must not
+    /// keep the array.
+    /// </summary>
+    public static Target JointExpectation(Func<double[], double> f) =>
+        new(TargetKind.Expectation, 0) { Joint = f ?? throw new ArgumentNullException(nameof(f)) };
+
     /// <summary>A label for people, such as "VaR 99.5%".</summary>
     public override string ToString() => Kind switch
     {
@@ -86,7 +99,7 @@ public sealed record Target
         TargetKind.Cdf => string.Create(CultureInfo.InvariantCulture, $"P(L <= {At:G12})"),
         TargetKind.Exceedance => string.Create(CultureInfo.InvariantCulture, $"P(L > {At:G12})"),
         TargetKind.Excess => string.Create(CultureInfo.InvariantCulture, $"E[max(L - {At:G12}, 0)]"),
-        _ => this == Mean ? "E[L]" : "E[f(L)]",
+        _ => this == Mean ? "E[L]" : Joint is null ? "E[f(L)]" : "E[f(L1, L2, ...)]",
     };
 
     /// <summary>The paper's f for this target, once its threshold is known.</summary>
@@ -97,6 +110,17 @@ public sealed record Target
         TargetKind.Expectation => CheckedFunction,
         _ => loss => Math.Max(loss - threshold, 0),
     };
+
+    /// <summary>A joint expectation's f, at the outputs' means.</summary>
+    internal double JointPayoff(double[] means) => Joint!(means) is var value && double.IsFinite(value)
+        ? value
+        : throw new RunFailedException(string.Create(
+            CultureInfo.InvariantCulture,
+            $"The target's function gave {value} for the means {string.Join(", ", means.Select(Text))}. It must be finite everywhere."));
+
+    private static string Text(double mean) => mean.ToString(CultureInfo.InvariantCulture);
+
+    private double OfOneOutput(double loss) => Joint!([loss]);
 
     private double CheckedFunction(double loss) => Function!(loss) is var value && double.IsFinite(value)
         ? value

@@ -11,6 +11,7 @@ internal sealed class Tracer
     private const string LeakAdvice =
         "Make every Real inside the model's own functions, and share plain doubles or methods between models.";
 
+    private readonly List<(string Name, int Node)> factors = [];
     private List<Node> nodes = [];
     private Dictionary<Node, int> known = [];
     private Draw? current;
@@ -25,7 +26,13 @@ internal sealed class Tracer
             var scenario = outer(tracer.Begin(isOuter: true));
             var (outerLength, outerDimension) = (tracer.nodes.Count, tracer.draws);
             ImmutableArray<int> outputs = [.. inner(scenario, tracer.Begin(isOuter: false)).Select(one => tracer.IndexOf(one))];
-            return new Tape([.. tracer.nodes], outerLength, outerDimension, outputs);
+            ModelLabels labels = new([], [.. tracer.factors.Select(factor => factor.Name)]);
+            Checks.Demand([.. labels.Faults()]);
+            return new Tape([.. tracer.nodes], outerLength, outerDimension, outputs)
+            {
+                Factors = [.. tracer.factors.Select(factor => factor.Node)],
+                Labels = labels,
+            };
         }
         finally
         {
@@ -50,6 +57,21 @@ internal sealed class Tracer
 
     public Real NextDraw(Draw source, Operation kind)
     {
+        DemandCurrent(source);
+        CountOperation();
+        nodes.Add(new Node(kind, Payload: (ulong)draws++));
+        return new Real(this, nodes.Count - 1);
+    }
+
+    public void NameFactor(Draw source, string name, Real value)
+    {
+        DemandCurrent(source);
+        CountOperation();
+        factors.Add((name, IndexOf(value)));
+    }
+
+    private void DemandCurrent(Draw source)
+    {
         if (current is null)
             throw new InvalidInputException("A draw was used after its model was made. Use each function's own draw.");
         if (source != current)
@@ -58,10 +80,6 @@ internal sealed class Tracer
                 "The outer draw was used in the inner function. Use the inner function's own draw, "
                 + "and call ToArray on any lazy sequence that the outer function returns.");
         }
-
-        CountOperation();
-        nodes.Add(new Node(kind, Payload: (ulong)draws++));
-        return new Real(this, nodes.Count - 1);
     }
 
     private Draw Begin(bool isOuter)

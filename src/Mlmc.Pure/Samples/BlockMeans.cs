@@ -10,8 +10,10 @@ internal sealed class BlockMeans(double[][][] outputs, double firstShare, double
     public double[][][] Outputs => outputs;
 
     /// <summary>For each block, every scenario's mean loss: the sum of its outputs.</summary>
-    public double[][] Losses { get; } = outputs.Aggregate((sum, output) =>
-        [.. sum.Zip(output, (block, other) => block.Zip(other, (left, right) => left + right).ToArray())]);
+    public double[][] Losses { get; } = outputs.Length == 1 ? outputs[0] : Combined(outputs, _ => 1);
+
+    /// <summary>For each named factor, its value in every scenario. Only the main sample has them.</summary>
+    public double[][] Factors { get; init; } = [];
 
     public double FirstShare => firstShare;
 
@@ -30,10 +32,33 @@ internal sealed class BlockMeans(double[][][] outputs, double firstShare, double
         parts[0].Weights is null ? null : HalfMeans.Joined(parts.Select(part => part.Weights!)),
         parts[0].Scenarios is null ? null : [.. parts.SelectMany(part => part.Scenarios!)]);
 
-    /// <summary>Averages neighbouring blocks, which halves their number.</summary>
-    public BlockMeans Paired() => new(Array.ConvertAll(outputs, Paired), firstShare, weights, scenarios);
+    /// <summary>For each block, every scenario's weighted sum of its outputs.</summary>
+    public static double[][] Combined(double[][][] outputs, Func<int, double> weightOf)
+    {
+        var sums = Array.ConvertAll(outputs[0], block => new double[block.Length]);
+        foreach (var (output, blocks) in outputs.Index())
+        {
+            var weight = weightOf(output);
+            foreach (var (sum, block) in sums.Zip(blocks))
+            {
+                for (var row = 0; row < sum.Length; row++) sum[row] += weight * block[row];
+            }
+        }
 
-    public HalfMeans Halves() => Losses.Length > 2 ? Paired().Halves() : new(Losses[0], Losses[^1], firstShare, weights);
+        return sums;
+    }
+
+    /// <summary>Averages neighbouring blocks, which halves their number.</summary>
+    public BlockMeans Paired() => new(Array.ConvertAll(outputs, Paired), firstShare, weights, scenarios) { Factors = Factors };
+
+    public BlockMeans InHalves() => Losses.Length > 2 ? Paired().InHalves() : this;
+
+    public HalfMeans Halves() => Losses.Length > 2 ? InHalves().Halves() : new(Losses[0], Losses[^1], firstShare, weights);
+
+    /// <summary>Null where there is one output and no factor. There must be at most two blocks.</summary>
+    public ScenarioDetails? Details() => outputs.Length == 1 && Factors is []
+        ? null
+        : new(Array.ConvertAll(outputs, blocks => blocks[0]), Array.ConvertAll(outputs, blocks => blocks[^1]), Factors);
 
     private static double[][] Paired(double[][] blocks) =>
         [.. blocks.Chunk(2).Select(pair => pair[0].Zip(pair[1], (one, other) => one + ((other - one) / 2)).ToArray())];

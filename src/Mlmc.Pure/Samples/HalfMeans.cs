@@ -29,6 +29,13 @@ internal sealed record HalfMeans(double[] First, double[] Second, double FirstSh
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Mean(int row) => First[row] + ((1 - FirstShare) * (Second[row] - First[row]));
 
+    public double[] Means()
+    {
+        var means = new double[Count];
+        for (var row = 0; row < means.Length; row++) means[row] = Mean(row);
+        return means;
+    }
+
     public double Weight(int row) => Weights?[row] ?? 1;
 
     /// <summary>The square of the halves' gap, scaled so that its expectation is the variance of the row's mean.</summary>
@@ -78,10 +85,13 @@ internal sealed record HalfMeans(double[] First, double[] Second, double FirstSh
     /// <summary>Every mean and every half's mean.</summary>
     public IEnumerable<double> Losses() => First.Concat(Second).Concat(Enumerable.Range(0, Count).Select(Mean));
 
-    /// <summary>Rows 0, step, 2 × step… of an unweighted sample.</summary>
-    public HalfMeans Every(int step)
+    /// <summary>Some of the rows. Their strata are lost.</summary>
+    public HalfMeans Only(int[] rows)
     {
-        var rows = Enumerable.Range(0, (Count + step - 1) / step);
-        return new([.. rows.Select(row => First[row * step])], [.. rows.Select(row => Second[row * step])], FirstShare);
+        double[] Picked(double[] column) => Array.ConvertAll(rows, row => column[row]);
+        return new(Picked(First), Picked(Second), FirstShare, Weights is null ? null : Picked(Weights));
     }
+
+    /// <summary>Rows 0, step, 2 × step… of an unweighted sample.</summary>
+    public HalfMeans Every(int step) => Only([.. Enumerable.Range(0, (Count + step - 1) / step).Select(row => row * step)]);
 }

@@ -14,6 +14,8 @@ internal readonly record struct TermRule(double Mean, double First, double Secon
     /// <summary>Plain plus antithetic, in which the first-order bias cancels.</summary>
     public static TermRule Richardson(double firstShare = 0.5) => Antithetic(firstShare) with { Mean = 2 };
 
+    public TermRule Times(double factor) => new(factor * Mean, factor * First, factor * Second);
+
     /// <summary>The term less its value for a constant f, so that a large constant costs no precision.</summary>
     public double Apply(Func<double, double> f, double mean, double first, double second, double constant = 0) =>
         (Mean * (f(mean) - constant))

@@ -35,6 +35,12 @@ internal sealed record EstimationProblem(
     /// <summary>Tells this model from others, and says nothing else about it.</summary>
     public string ModelIdentity { get; init; } = "";
 
+    /// <summary>How many outputs add up to the loss.</summary>
+    public int Outputs { get; init; } = 1;
+
+    /// <summary>Whether some target reads several outputs, and not just their sum.</summary>
+    public bool IsJoint => Outputs > 1 && Targets.Any(target => target.Joint is not null);
+
     /// <summary>Whether the user left the method, the planner and the constants to the pilot.</summary>
     public bool ChoosesFreely => Options is { Method: Method.Auto, Planner: null } && Constants is null;
 

@@ -83,9 +83,10 @@ internal sealed class Chunking
     public Tally TallyOf(long chunk, BlockMeans means, Grid? grid)
     {
         var (request, halves) = (this[chunk], means.Halves().Within(Schema.Plan.Proposal?.Limit));
-        return chunk < OpeningChunks
-            ? new(request.InnerSamples, [new KeptChunk(chunk, request.Level, halves)], [])
-            : Schema.Bin(grid!, request.Level, halves);
+        KeptChunk whole = new(chunk, request.Level, halves) { Details = means.Details() };
+        if (chunk < OpeningChunks) return new(request.InnerSamples, [whole], []);
+        var binned = Schema.Bin(grid!, request.Level, halves, whole.Details);
+        return whole.Details is not null && Thinning.Of(whole, Schema) is { } some ? binned with { Thinned = [some] } : binned;
     }
 
     private static ImmutableArray<ChunkRange> RangesOf(TallySchema schema, SourceTraits traits)

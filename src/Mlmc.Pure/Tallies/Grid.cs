@@ -19,8 +19,9 @@ internal sealed class Grid
     private readonly long bucketsASide;
 
     /// <summary>The edges may come in any order, and repeat. Sums of losses are taken about the centre.</summary>
-    public Grid(IEnumerable<double> unsortedEdges, double centre)
+    public Grid(IEnumerable<double> unsortedEdges, double centre, ImmutableArray<double>? centreOfOutputs = null)
     {
+        CentreOfOutputs = centreOfOutputs ?? [];
         (edges, Centre) = ([.. SortedOnce([.. unsortedEdges]), double.PositiveInfinity, double.PositiveInfinity], centre);
         var keptBits = Math.Clamp(int.Log2(Bins) - 2, 0, 9);
         (droppedBits, bucketsASide) = (52 - keptBits, Octaves << keptBits);
@@ -32,13 +33,20 @@ internal sealed class Grid
 
     public double Centre { get; }
 
+    /// <summary>Typical means of the outputs, where a model has several.</summary>
+    public ImmutableArray<double> CentreOfOutputs { get; }
+
     public ReadOnlySpan<double> Edges => edges.AsSpan(..^2);
 
     public int Bins => edges.Length - 1;
 
     /// <summary>A bin for every value, so that nothing is lost.</summary>
-    public static Grid Exact(IReadOnlyList<HalfMeans> levels, double? centre = null) =>
-        new(levels.SelectMany(rows => rows.Losses()), centre ?? levels[^1].Mean(levels[^1].Count / 2));
+    public static Grid Exact(IReadOnlyList<HalfMeans> levels, double? centre = null, ImmutableArray<double>? ofOutputs = null) =>
+        new(levels.SelectMany(rows => rows.Losses()), centre ?? levels[^1].Mean(levels[^1].Count / 2), ofOutputs);
+
+    /// <summary>An expectation's f at the centre.</summary>
+    public double AtCentre(Target target) =>
+        target.Joint is not null && CentreOfOutputs.Length > 1 ? target.JointPayoff([.. CentreOfOutputs]) : target.Payoff(0)(Centre);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int BinOf(double value)

@@ -7,7 +7,16 @@ namespace Mlmc.Tallies;
 internal readonly record struct Series(int Level, TermRule Rule);
 
 /// <summary>The scenarios of a chunk that keeps its means.</summary>
-internal sealed record KeptChunk(long Chunk, int Level, HalfMeans Halves);
+internal sealed record KeptChunk(long Chunk, int Level, HalfMeans Halves)
+{
+    /// <summary>They are there if the model has several outputs or named factors.</summary>
+    public ScenarioDetails? Details { get; init; }
+}
+
+/// <summary>A random few of a binned chunk's scenarios.</summary>
+/// <param name="Kept">Their means and details.</param>
+/// <param name="Chances">The probability with which each was kept.</param>
+internal sealed record ThinnedChunk(KeptChunk Kept, double[] Chances);
 
 /// <summary>The sums of one series over binned chunks.</summary>
 /// <param name="Series">Its place in the schema's list.</param>
@@ -23,6 +32,9 @@ internal sealed record Tally(long InnerSamples, ImmutableArray<KeptChunk> Kept, 
 {
     public static Tally Empty { get; } = new(0, [], []);
 
+    /// <summary>What is kept of the binned chunks, in their order, if the model has several outputs or named factors.</summary>
+    public ImmutableArray<ThinnedChunk> Thinned { get; init; } = [];
+
     public static Tally Merge(params IEnumerable<Tally> tallies)
     {
         var builder = new Builder();
@@ -34,6 +46,7 @@ internal sealed record Tally(long InnerSamples, ImmutableArray<KeptChunk> Kept, 
     public sealed class Builder
     {
         private readonly List<KeptChunk> kept = [];
+        private readonly List<ThinnedChunk> thinned = [];
         private readonly SortedDictionary<int, (StableBinSums[] Cells, StableSum[] Sums)> binned = [];
         private long innerSamples;
 
@@ -41,6 +54,7 @@ internal sealed record Tally(long InnerSamples, ImmutableArray<KeptChunk> Kept, 
         {
             innerSamples += tally.InnerSamples;
             kept.AddRange(tally.Kept);
+            thinned.AddRange(tally.Thinned);
             foreach (var part in tally.Binned)
             {
                 var (cells, sums) = binned.GetValueOrDefault(part.Series, ([], new StableSum[part.Sums.Length]));
@@ -57,6 +71,9 @@ internal sealed record Tally(long InnerSamples, ImmutableArray<KeptChunk> Kept, 
             [
                 .. binned.Select(one =>
                     new SeriesSums(one.Key, [.. one.Value.Cells.Where(cell => cell.Heaviest > 0)], [.. one.Value.Sums])),
-            ]);
+            ])
+        {
+            Thinned = [.. thinned.OrderBy(chunk => chunk.Kept.Chunk)],
+        };
     }
 }

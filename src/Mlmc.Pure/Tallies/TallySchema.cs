@@ -43,22 +43,24 @@ internal sealed record TallySchema(Plan Plan, ImmutableArray<Target> Targets, Im
     public bool KeepsAll => Plan.Levels.Sum(level => level.Outer) <= KeptScenarios;
 
     /// <summary>The binned tally of some scenarios of one level.</summary>
-    public Tally Bin(Grid grid, int level, HalfMeans rows) => new(
+    public Tally Bin(Grid grid, int level, HalfMeans rows, ScenarioDetails? details = null) => new(
         rows.Count * Plan.Levels[level].Inner,
         [],
         [
             .. Enumerable.Range(0, Series.Length).Where(series => Series[series].Level == level).Select(series => new SeriesSums(
                 series,
                 FilledCells(grid, rows, Series[series].Rule),
-                [.. FunctionSums(grid, rows, Series[series].Rule).Select(StableSum.Of)])),
+                [.. FunctionSums(grid, rows, details, Series[series].Rule).Select(StableSum.Of)])),
         ]);
 
     /// <summary>Terms are taken about f at the grid's centre.</summary>
-    public IEnumerable<double> FunctionSums(Grid grid, HalfMeans rows, TermRule rule)
+    public IEnumerable<double> FunctionSums(Grid grid, HalfMeans rows, ScenarioDetails? details, TermRule rule)
     {
-        foreach (var f in FunctionTargets.Select(target => target.Payoff(0)))
+        foreach (var target in FunctionTargets)
         {
-            var (sum, squares) = rows.Sums(rule, f, f(grid.Centre));
+            var (sum, squares) = target.Joint is not null && details is { First.Length: > 1 }
+                ? details.Sums(rule, rows.FirstShare, target.JointPayoff, grid.AtCentre(target))
+                : rows.Sums(rule, target.Payoff(0), grid.AtCentre(target));
             yield return sum;
             yield return squares;
         }

@@ -29,16 +29,15 @@ internal static class LevelTable
 {
     /// <param name="means">In a power of two of equal blocks.</param>
     /// <param name="paths">The paths of a whole scenario.</param>
-    /// <param name="f">Best given less its typical value, which keeps the moments precise.</param>
-    public static ImmutableArray<LevelRow> Of(BlockMeans means, long paths, Func<double, double> f)
+    /// <param name="f">Whose levels they are.</param>
+    public static ImmutableArray<LevelRow> Of(BlockMeans means, long paths, CentredPayoff f)
     {
-        double[][] Values(BlockMeans blocks) => [.. blocks.Losses.Select(block => Array.ConvertAll(block, mean => f(mean)))];
-        var coarse = Values(means);
+        var coarse = f.On(means);
         List<LevelRow> rows = [new(paths / coarse.Length, Moments.Of(coarse), default, default, default, default)];
         for (double[]? previous = null; coarse.Length > 1;)
         {
             means = means.Paired();
-            var fine = Values(means);
+            var fine = f.On(means);
             double[][] Differences(TermRule rule) =>
                 [.. fine.Select((block, at) => Apply(rule, block, coarse[2 * at], coarse[(2 * at) + 1]))];
             var antithetic = Differences(TermRule.Antithetic());

@@ -33,9 +33,11 @@ internal static class MultilevelPilot
     {
         var (problem, round, selector) = (explored.Problem, explored.Round, explored.SelectorFor(null));
         (Design?, Constants) Best(double? budget) => explored.SelectorFor(budget).Best(round);
+
+        // Outputs may be noisy where their sum is not, and the rounds looked at them only for a first target.
+        var isNoiseless = round.Noiseless && problem.Constants is null && (!problem.IsJoint || round.Target.Joint is not null);
         return from atom in explored.ProbeForAtom()
-               from findings in Procedure.Record(known =>
-                   known with { Noiseless = known.Noiseless && round.Noiseless && problem.Constants is null })
+               from findings in Procedure.Record(known => known with { Noiseless = known.Noiseless && isNoiseless })
                from decision in Plan(problem, selector.OptionsFor(round), selector.ErrorFor(round), Best)
                select decision;
     }

@@ -6,7 +6,7 @@ namespace Mlmc.Methods.Multilevel;
 /// <summary>One unweighted round of the pilot, read for one target.</summary>
 /// <param name="Target">Whose f the constants describe.</param>
 /// <param name="Threshold">The rough threshold. For a target with its own f, it is the median.</param>
-/// <param name="Centre">The median loss. The table's values are taken about f there.</param>
+/// <param name="Centre">The median loss.</param>
 /// <param name="Shape">The shape of the tail, and the noise.</param>
 /// <param name="Spread">The deviation of the loss, or of the target's own f.</param>
 /// <param name="Table">The levels, up to the round's own paths.</param>
@@ -22,6 +22,9 @@ internal sealed record MultilevelRound(
     /// <summary>The row that gives c1: the one with the fewest paths at which the expansion holds.</summary>
     public int Reference { get; init; } = Table.Length - 1;
 
+    /// <summary>The typical value of f, about which the table's values are taken.</summary>
+    public double Constant { get; init; }
+
     /// <summary>The tail's width just beyond the threshold.</summary>
     public double WidthBeyond { get; init; }
 
@@ -29,7 +32,7 @@ internal sealed record MultilevelRound(
     public double Skew { get; init; }
 
     /// <summary>The mean of the target's own f at the threshold, extrapolated from the last two rows.</summary>
-    public double MeanPayoff => Target.Payoff(Threshold)(Centre) + Table[^1].Value.Mean + Table[^1].Antithetic.Mean;
+    public double MeanPayoff => Constant + Table[^1].Value.Mean + Table[^1].Antithetic.Mean;
 
     /// <summary>
     /// α. It is 1 where the loss has a density at f's kinks. An atom at a kink makes it ½, and so does a mode that is narrower
@@ -69,20 +72,21 @@ internal sealed record MultilevelRound(
 
     public static MultilevelRound Of(BlockMeans means, long paths, Target target)
     {
-        var rows = means.Halves();
+        var rows = CentredPayoff.NoiseOf(target, means);
         var plain = Distribution.Of(rows);
         var level = target.IsAtLevel ? target.At : target.Function is null ? plain.Cdf(target.At) : 0.5;
         var centre = plain.Quantile(0.5);
         var threshold = target.IsAtLevel ? Extrapolated(plain, rows, level) : target.Function is null ? target.At : centre;
-        var table = LevelTable.Of(means, paths, Centred(target, threshold, centre));
+        var f = CentredPayoff.Of(target, threshold, centre, means);
+        var table = LevelTable.Of(means, paths, f);
         var spread = target.Function is null ? rows.LossDeviation() : Math.Sqrt(table[^1].Value.Variance);
         var shape = TailShape.Of(plain, rows, level, MultilevelEstimate.ScenariosForWidth / rows.Count);
-        return new(target, threshold, centre, shape, spread, table) { WidthBeyond = plain.WidthBeyond(level) };
+        return new(target, threshold, centre, shape, spread, table) { Constant = f.Constant, WidthBeyond = plain.WidthBeyond(level) };
     }
 
     /// <summary>Adds more scenarios to the table, at the same threshold.</summary>
     public MultilevelRound With(BlockMeans more) =>
-        this with { Table = LevelTable.Merge(Table, LevelTable.Of(more, Paths, Centred(Target, Threshold, Centre))) };
+        this with { Table = LevelTable.Merge(Table, LevelTable.Of(more, Paths, new(Target, Threshold, Constant))) };
 
     /// <summary>The constants, with a margin on c1, for plans whose first level has at least some paths.</summary>
     public Constants ConstantsFrom(long leastPaths, Differences differences)
@@ -108,13 +112,6 @@ internal sealed record MultilevelRound(
 
     /// <summary>The sign of c1. Noise moves mass into a tail, which lowers the distribution function in the upper one.</summary>
     private double Sign => (Target.Kind is TargetKind.ValueAtRisk or TargetKind.Cdf) == (Threshold > Centre) ? -1 : 1;
-
-    private static Func<double, double> Centred(Target target, double threshold, double centre)
-    {
-        var f = target.Payoff(threshold);
-        var constant = f(centre);
-        return loss => f(loss) - constant;
-    }
 
     /// <summary>The quantile of the means, moved away from that of their halves by Richardson's rule.</summary>
     private static double Extrapolated(Distribution plain, HalfMeans rows, double level)

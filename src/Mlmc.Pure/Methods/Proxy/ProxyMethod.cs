@@ -8,13 +8,17 @@ namespace Mlmc.Methods.Proxy;
 /// </summary>
 internal static class ProxyMethod
 {
-    public static Procedure<Result> Run(TableProblem problem) => Continue(TableRun.Start(problem));
+    /// <param name="problem">What to estimate.</param>
+    /// <param name="outputs">The names of the model's outputs, if they have any.</param>
+    public static Procedure<Result> Run(TableProblem problem, ImmutableArray<string> outputs) =>
+        Continue(TableRun.Start(problem), outputs);
 
-    private static Procedure<Result> Continue(TableRun run) =>
-        run.IsDone ? new TableReading(run).Read() : Draw(run.NextOrder()).Then(round => Continue(run.After(round)));
+    private static Procedure<Result> Continue(TableRun run, ImmutableArray<string> outputs) => run.IsDone
+        ? new TableReading(run).Read()
+        : Draw(run.NextOrder(), outputs).Then(round => Continue(run.After(round), outputs));
 
     /// <summary>Rows with equally many paths make one request. Each row has its own place in the round's streams.</summary>
-    private static Procedure<TableRound> Draw(Order order)
+    private static Procedure<TableRound> Draw(Order order, ImmutableArray<string> outputs)
     {
         int[][] groups =
             [.. Enumerable.Range(0, order.Rows.Length).GroupBy(at => order.Paths[at]).Select(group => group.ToArray())];
@@ -31,11 +35,17 @@ internal static class ProxyMethod
             var results = new RowResult[order.Rows.Length];
             foreach (var (places, means) in groups.Zip(answers))
             {
+                var halves = order.Samples.IsEmpty || outputs.IsEmpty ? null : means.InHalves().Outputs;
                 foreach (var (row, at) in places.Index())
-                    results[at] = RowResult.Of(Array.ConvertAll(means.Losses, block => block[row]), order.Paths[at]);
+                {
+                    results[at] = RowResult.Of(Array.ConvertAll(means.Losses, block => block[row]), order.Paths[at]) with
+                    {
+                        Parts = halves?.Select(one => one[0][row]).Concat(halves.Select(one => one[1][row])).ToArray(),
+                    };
+                }
             }
 
-            return new TableRound(order, results);
+            return new TableRound(order, results) { Outputs = outputs };
         });
     }
 }

@@ -17,6 +17,12 @@ internal sealed class TableReading(TableRun run)
 
     public Result Read()
     {
+        var explanation = new TableExplanation(run);
+        return Estimated().Explained(explanation.Of) with { Listing = explanation.Listing() };
+    }
+
+    private Result Estimated()
+    {
         var (beliefs, problem, law) = (run.Knowledge!.Beliefs, run.Problem, PossibleLaw());
         BandEstimate Measure(Belief belief, int at) =>
             BandEstimate.Of(run.Earlier!.Beliefs[at], belief, Last.Order.Samples[at], Last.Of, run.Numbers.For(2));

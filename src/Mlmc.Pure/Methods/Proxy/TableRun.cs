@@ -7,6 +7,9 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="Results">One for each of its rows.</param>
 internal sealed record TableRound(Order Order, RowResult[] Results)
 {
+    /// <summary>The names of its results' parts, if they have any.</summary>
+    public ImmutableArray<string> Outputs { get; init; } = [];
+
     public bool Has(int row) => Array.BinarySearch(Order.Rows, row) >= 0;
 
     /// <summary>The result of a row that is in the order.</summary>

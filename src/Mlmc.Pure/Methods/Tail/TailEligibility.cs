@@ -16,6 +16,7 @@ internal static class TailEligibility
     /// <summary>What rules the method out before anything is drawn, if anything does.</summary>
     public static TailObstacle? BeforeDrawing(EstimationProblem problem) => problem switch
     {
+        { IsJoint: true } => TailObstacle.JointTarget,
         { OuterDimension: 0 } => TailObstacle.NoNormals,
         { OuterDimension: > MostFactors } => TailObstacle.TooManyFactors,
         _ when new TailSearch(problem) is var search && problem.Goal?.Cost < search.LeastBudget => search.TooSmall(),

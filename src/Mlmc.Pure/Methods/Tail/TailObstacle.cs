@@ -9,6 +9,8 @@ internal sealed record TailObstacle(string Clause) : DeclineReason
 {
     public static TailObstacle NoNormals { get; } = new("the scenario has no normals to shift");
 
+    public static TailObstacle JointTarget { get; } = new("a target is a function of several outputs");
+
     public static TailObstacle NoScenarioReaches { get; } = new("no scenario reaches the threshold");
 
     public static TailObstacle ShiftIneffective { get; } = new("shifting the scenario's normals hardly reaches the tail");

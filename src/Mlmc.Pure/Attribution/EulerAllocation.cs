@@ -1,0 +1,46 @@
+using Mlmc.Estimation;
+
+namespace Mlmc.Attribution;
+
+/// <summary>
+/// Euler's allocation: E[Lᵢ | L = VaR], or E[Lᵢ | L ≥ VaR] for an ES. Each output is regressed on the loss, and read at the estimate,
+/// so the contributions add up to it, and its error reaches each in proportion to that output's slope.
+/// </summary>
+internal static class EulerAllocation
+{
+    public static ImmutableArray<Contribution> Of(Neighbourhood near, ImmutableArray<string> outputs)
+    {
+        // A VaR's parabola has the variance of a straight line whose smoothing bias was estimated and taken off.
+        var (estimate, degree) = (near.Estimate, near.Estimate.Target.IsKink ? 1 : 2);
+        var main = near.Fit(near.Own, degree);
+        var fit = main ?? near.Rough();
+        var (uncorrected, straight) = (near.Fit(near.Own, degree, extrapolates: false), near.Fit(near.AtThreshold, 1));
+        OutputFit[] fits = [.. outputs.Select((_, output) => fit.Fit(output))];
+
+        // Only rounding is left over, unless the losses are too alike to give slopes.
+        var remainder = estimate.Value - fits.Sum(one => one.Value);
+        Contribution Allocate(string name, int output)
+        {
+            var own = fits[output];
+            var share = fit.Degree > 0 ? own.Slope : 1.0 / outputs.Length;
+            var value = own.Value + (share * remainder);
+            if (main is null) return new(name, value, double.NegativeInfinity, double.PositiveInfinity);
+
+            // An error in an ES's threshold adds or drops scenarios that are like those at the threshold.
+            var atThreshold = straight?.Fit(output).Value ?? own.Value;
+            var offset = estimate.Target.IsKink && straight is not null ? atThreshold - fit.ValueAt(own, near.Threshold) : 0;
+            var (error, freedom) = fit.ErrorOf(output, own, offset);
+
+            // The bias that is left is about the correction times the next order's factor, (noise / width)².
+            var correction = Math.Abs(own.Value - (uncorrected?.Fit(output).Value ?? own.Value));
+            var bias = (correction * Math.Min(1, Math.Pow(near.NoiseToWidth, 2))) + Math.Abs(share * remainder);
+            var curvature = estimate.Target.IsKink ? 0 : own.Value - atThreshold;
+            var reach = double.Hypot(TargetEstimator.CriticalValue(freedom) * error, curvature) + bias;
+            double Reach(double end) => share == 0 ? reach : double.Hypot(reach, share * (end - estimate.Value));
+            var (low, high) = share < 0 ? (estimate.High, estimate.Low) : (estimate.Low, estimate.High);
+            return new(name, value, value - Reach(low), value + Reach(high));
+        }
+
+        return [.. outputs.Select(Allocate)];
+    }
+}

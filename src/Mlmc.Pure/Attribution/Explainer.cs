@@ -1,0 +1,42 @@
+using Mlmc.Estimation;
+using Mlmc.Numerics;
+
+namespace Mlmc.Attribution;
+
+/// <summary>Says where a VaR or an ES comes from, for any method. It does no work until something is read.</summary>
+/// <param name="sample">The kept scenarios.</param>
+/// <param name="outputs">The names of their outputs, if they have any.</param>
+/// <param name="factors">What describes them.</param>
+internal sealed class Explainer(Lazy<KeptSample> sample, ImmutableArray<string> outputs, FactorSpace factors)
+{
+    /// <summary>A listing holds about this many numbers at most, which a spreadsheet can open.</summary>
+    private const int MostListed = 1 << 21;
+
+    /// <param name="estimate">A VaR or an ES.</param>
+    /// <param name="place">The VaR at its level, and the tail's width there.</param>
+    public Explanation Of(Estimate estimate, Func<(double Threshold, double Width)> place)
+    {
+        Lazy<Neighbourhood> near = new(() =>
+        {
+            var (threshold, width) = place();
+            return new(sample.Value, estimate, estimate.Target.IsKink ? threshold : estimate.Value, width);
+        });
+        return new(
+            new(() => outputs.IsEmpty ? [] : EulerAllocation.Of(near.Value, outputs)),
+            new(() => ScenarioAtTarget.Of(near.Value, factors)));
+    }
+
+    public ScenarioListing Listing(Plan plan) => new([.. outputs, .. factors.Names], Listed(plan), factors.LawOf is null);
+
+    private IEnumerable<ListedScenario> Listed(Plan plan)
+    {
+        var all = sample.Value.Scenarios;
+        var chance = Math.Min(1, (double)MostListed / all.Length / (4 + outputs.Length + factors.Names.Length));
+        foreach (var (at, one) in all.Where((_, row) => default(KeyedNumbers).Uniform(row) < chance).Index())
+        {
+            var parts = outputs.Select((_, output) => one.OutputAt(output, 1 - one.Halves.FirstShare));
+            var (paths, weight) = (plan.Levels[one.Level].Inner, sample.Value.ProbabilityOf(one) / chance);
+            yield return new($"{at + 1}", paths, weight, one.Loss, [.. parts, .. factors.ValuesOf(one)]);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+using Mlmc.Numerics;
+
+namespace Mlmc.Attribution;
+
+/// <summary>What describes a scenario: named factors, or else its outer normals.</summary>
+/// <param name="Names">One for each factor.</param>
+/// <param name="ValuesOf">A scenario's factors.</param>
+/// <param name="LawOf">A named factor's own distribution. Normals have none here.</param>
+internal sealed record FactorSpace(ImmutableArray<string> Names, Func<KeptScenario, double[]> ValuesOf, Func<int, FactorLaw>? LawOf)
+{
+    public static FactorSpace OfNormals(int dimension, Func<int, long, double[]> normalsOf) =>
+        new([.. Enumerable.Range(1, dimension).Select(at => $"draw {at}")], one => normalsOf(one.Level, one.Number), null);
+
+    public static FactorSpace OfNamed(ImmutableArray<string> names, Lazy<KeptSample> sample)
+    {
+        Lazy<double[]> weights = new(() => Array.ConvertAll(sample.Value.Scenarios, one => one.Weight));
+        return Remembering(
+            names,
+            one => Array.ConvertAll(one.Details!.Factors, column => column[one.Row]),
+            at => new(Array.ConvertAll(sample.Value.Scenarios, one => one.Details!.Factors[at][one.Row]), weights.Value));
+    }
+
+    public static FactorSpace Of(ScenarioTable table) => Remembering(
+        table.Factors, one => Array.ConvertAll(table.Columns, column => column[one.Number]), at => new(table.Columns[at], null));
+
+    /// <summary>Where a value lies in its factor's distribution.</summary>
+    public double LevelOf(int factor, double value) => LawOf?.Invoke(factor).LevelOf(value, 0.5) ?? Portable.NormalCdf(value);
+
+    /// <summary>
+    /// A point whose every factor is standard normal over all scenarios. A uniform number spreads out the ties, or a factor with two
+    /// values would always make two regions.
+    /// </summary>
+    public double[] NormalScores(double[] values, double uniform) => LawOf is null
+        ? values
+        : [.. values.Select((value, factor) => Portable.FittedQuantile(Math.Clamp(LawOf(factor).LevelOf(value, uniform), 1e-9, 1 - 1e-9)))];
+
+    private static FactorSpace Remembering(
+        ImmutableArray<string> names, Func<KeptScenario, double[]> valuesOf, Func<int, FactorLaw> lawOf)
+    {
+        Lazy<FactorLaw>[] laws = [.. names.Select((_, at) => new Lazy<FactorLaw>(() => lawOf(at)))];
+        return new(names, valuesOf, at => laws[at].Value);
+    }
+}

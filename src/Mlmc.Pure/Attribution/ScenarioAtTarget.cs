@@ -1,0 +1,59 @@
+using Mlmc.Numerics;
+
+namespace Mlmc.Attribution;
+
+/// <summary>Describes the scenarios at a VaR, or beyond it for an ES, by their factors' means.</summary>
+internal static class ScenarioAtTarget
+{
+    /// <summary>So many scenarios know a factor's mean to a sixtieth of its deviation.</summary>
+    private const int AmpleScenarios = 4096;
+
+    /// <summary>The chance, over all the normals, that one with no effect is listed.</summary>
+    private const double FalseAlarm = 0.01;
+
+    public static TailScenario Of(Neighbourhood near, FactorSpace space)
+    {
+        if (space.Names.IsEmpty) return TailScenario.None;
+        var all = (near.Fit(near.Own, 1) ?? near.Rough()).Weights();
+        var (scale, numbers) = (AmpleScenarios / all.Sum(one => Math.Abs(one.Weight)), default(KeyedNumbers));
+        var drawn = (from one in all.Index()
+                     let chance = all.Length <= AmpleScenarios ? 1 : Math.Min(1, scale * Math.Abs(one.Item.Weight))
+                     where numbers.Uniform(one.Index) < chance
+                     select (Values: space.ValuesOf(one.Item.Scenario), Weight: one.Item.Weight / chance)).ToArray();
+        double[][] scores = [.. drawn.Select((one, at) => space.NormalScores(one.Values, numbers.For(1).Uniform(at)))];
+        var regions = new RegionSearch(scores, Array.ConvertAll(drawn, one => one.Weight)).Regions()
+            .Select(rows => new Cloud(Array.ConvertAll(rows, row => drawn[row])))
+            .Where(region => region.Mass > 0).OrderByDescending(region => region.Mass).ToArray();
+
+        // Named factors are all listed. A normal is listed if it is clearly off 0 somewhere.
+        var (whole, critical) = (new Cloud(drawn), -Portable.NormalQuantile(FalseAlarm / 2 / space.Names.Length / (1 + regions.Length)));
+        int[] listed = [.. Enumerable.Range(0, space.Names.Length).Where(factor => space.LawOf is not null
+            || regions.Append(whole).Any(cloud => Math.Abs(cloud.MeanOf(factor)) > critical * cloud.ErrorOf(factor)))];
+        ImmutableArray<FactorValue> Describe(Cloud cloud) =>
+        [
+            .. from factor in listed
+               let mean = cloud.MeanOf(factor)
+               select new FactorValue(space.Names[factor], mean, space.LevelOf(factor, mean)),
+        ];
+        var total = regions.Sum(region => region.Mass);
+        return new(Describe(whole), regions.Length < 2 ? [] : [.. regions.Select(one => new TailRegion(one.Mass / total, Describe(one)))]);
+    }
+
+    /// <summary>Scenarios with weights.</summary>
+    private sealed class Cloud((double[] Values, double Weight)[] rows)
+    {
+        public double Mass { get; } = rows.Sum(row => row.Weight);
+
+        /// <summary>Weights below 0 could carry a mean past every value.</summary>
+        public double MeanOf(int factor) => Math.Clamp(
+            rows.Sum(row => row.Weight * row.Values[factor]) / Mass,
+            rows.Min(row => row.Values[factor]),
+            rows.Max(row => row.Values[factor]));
+
+        public double ErrorOf(int factor)
+        {
+            var mean = MeanOf(factor);
+            return Math.Sqrt(rows.Sum(row => Math.Pow(row.Weight * (row.Values[factor] - mean), 2))) / Mass;
+        }
+    }
+}

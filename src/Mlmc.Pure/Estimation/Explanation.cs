@@ -1,0 +1,43 @@
+namespace Mlmc;
+
+/// <summary>One output's part of a VaR or an ES, by Euler's allocation.</summary>
+/// <param name="Name">The output's.</param>
+/// <param name="Value">Its mean loss in the scenarios at the VaR, or beyond it for an ES.</param>
+/// <param name="Low">The lower end of its 95% interval: minus infinity where the sample gives none.</param>
+/// <param name="High">The upper end.</param>
+public sealed record Contribution(string Name, double Value, double Low, double High);
+
+/// <summary>One factor in the scenarios at a VaR, or beyond it for an ES.</summary>
+/// <param name="Name">The model's name for it, or else "draw 1" for the first outer normal, and so on.</param>
+/// <param name="Value">Its mean there, in its own unit.</param>
+/// <param name="Percentile">Where that mean lies in the factor's own distribution, from 0 to 1.</param>
+public sealed record FactorValue(string Name, double Value, double Percentile);
+
+/// <summary>One of several separate kinds of scenario that give the same large loss.</summary>
+/// <param name="Share">Its part of the scenarios at the VaR, or beyond it for an ES.</param>
+/// <param name="Factors">What its scenarios look like.</param>
+public sealed record TailRegion(double Share, ImmutableArray<FactorValue> Factors)
+{
+    /// <inheritdoc/>
+    public bool Equals(TailRegion? other) => Share == other?.Share && Factors.SequenceEqual(other.Factors);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Share.GetHashCode();
+}
+
+/// <summary>The scenarios at a target: all together, and by region if they fall into several.</summary>
+internal sealed record TailScenario(ImmutableArray<FactorValue> Factors, ImmutableArray<TailRegion> Regions)
+{
+    public static TailScenario None { get; } = new([], []);
+}
+
+/// <summary>Where an estimate comes from. Each part is worked out when it is first read, as most callers read neither.</summary>
+internal sealed record Explanation(Lazy<ImmutableArray<Contribution>> Contributions, Lazy<TailScenario> Scenario)
+{
+    public static Explanation None { get; } = new(new(ImmutableArray<Contribution>.Empty), new(TailScenario.None));
+
+    /// <summary>The scenario is left out: a job from an earlier version has the same estimates, but may not know its draws.</summary>
+    public bool Equals(Explanation? other) => other is not null && Contributions.Value.SequenceEqual(other.Contributions.Value);
+
+    public override int GetHashCode() => 0;
+}

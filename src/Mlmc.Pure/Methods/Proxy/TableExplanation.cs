@@ -1,0 +1,46 @@
+using Mlmc.Attribution;
+using Mlmc.Estimation;
+using Mlmc.Samples;
+
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>Says where a table's targets come from, by the rows that the last round drew for each.</summary>
+internal sealed class TableExplanation(TableRun run)
+{
+    private readonly FactorSpace factors = FactorSpace.Of(run.Problem.Table);
+
+    private TableRound Last => run.Rounds[^1];
+
+    /// <summary>No rows were drawn for a target that wasn't planned for, so nothing explains it.</summary>
+    public Explanation Of(Estimate estimate)
+    {
+        var (at, belief) = run.Knowledge!.Beliefs.Index().FirstOrDefault(one => one.Item.Target.Target == estimate.Target);
+        return belief is null || Last.Order.Samples[at].Drawn is []
+            ? Explanation.None
+            : new Explainer(new(() => Kept(Last.Order.Samples[at])), Last.Outputs, factors)
+                .Of(estimate, () => (belief.Threshold, belief.Width));
+    }
+
+    /// <summary>Every row, with what the first target's belief takes its loss to be.</summary>
+    public ScenarioListing Listing()
+    {
+        var (table, laws) = (run.Problem.Table, run.Knowledge!.Beliefs[0].Laws);
+        ListedScenario Listed(int row) => new(
+            table.NameOf(row), run.Tally.Paths[row], 1.0 / table.Rows, laws.Sign * laws.MeanOf(row),
+            Array.ConvertAll(table.Columns, column => column[row]));
+        return new(table.Factors, Enumerable.Range(0, table.Rows).Select(Listed), AreDraws: false);
+    }
+
+    private KeptSample Kept(BandSample sample)
+    {
+        // Without names there is one output, which has no halves.
+        double[] PartsOf(RowResult result) => Last.Outputs.IsEmpty ? [result.Mean, result.Mean] : result.Parts!;
+        var parts = Array.ConvertAll(sample.Drawn, at => PartsOf(Last.Of(sample.Rows[at]).Result));
+        var columns = parts[0].Select((_, at) => Array.ConvertAll(parts, row => row[at])).Chunk(parts[0].Length / 2).ToArray();
+        var totals = BlockMeans.Combined([.. columns[0].Zip(columns[1], (first, second) => new[] { first, second })], _ => 1);
+        var (halves, details) = (new HalfMeans(totals[0], totals[1], 0.5), new ScenarioDetails(columns[0], columns[1], []));
+        return new(
+            [.. sample.Drawn.Select((at, row) => new KeptScenario(halves, details, row, 0, sample.Rows[at], 1 / sample.Chances[at]))],
+            [run.Problem.Table.Rows]);
+    }
+}
