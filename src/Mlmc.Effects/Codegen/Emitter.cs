@@ -123,6 +123,8 @@ internal sealed class Emitter
 
         if (instruction.Primitive is Primitive.ShiftLeft or Primitive.ShiftRight)
             il.Emit(OpCodes.Ldc_I4, (int)instruction.Immediate);
+        if (instruction.Primitive == Primitive.Gather)
+            PushArgumentAddress(instruction);
         il.Emit(OpCodes.Call, intrinsic.Method);
         if (intrinsic.CastResult is not null)
             il.Emit(OpCodes.Call, intrinsic.CastResult);
@@ -130,10 +132,15 @@ internal sealed class Emitter
 
     private void PushArgument(Instruction instruction, OpCode read)
     {
+        PushArgumentAddress(instruction);
+        il.Emit(read);
+    }
+
+    private void PushArgumentAddress(Instruction instruction)
+    {
         il.Emit(OpCodes.Ldarg_2);
         il.Emit(OpCodes.Ldc_I4, (int)instruction.Immediate * sizeof(ulong));
         il.Emit(OpCodes.Add);
-        il.Emit(read);
     }
 
     private void PushSum(LocalBuilder pointer, int bytes)

@@ -51,6 +51,7 @@ internal sealed class InstructionSet
         Define<double>(Primitive.Larger, x86 ?? typeof(Composites), "Max", 2);
         Define<double>(Primitive.Smaller, x86 ?? typeof(Composites), "Min", 2);
         Define<uint>(Primitive.MultiplyWords, x86 is null ? typeof(Composites) : x86Words, "Multiply", 2);
+        Define<double>(Primitive.Gather, typeof(Gathers), "Read", 1, typeof(double*));
     }
 
     public int Bytes { get; }

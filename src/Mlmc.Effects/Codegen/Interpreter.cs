@@ -33,6 +33,11 @@ internal sealed unsafe class Interpreter(Routine routine)
                 case Primitive.Store:
                     Unsafe.CopyBlock((byte*)frame + arguments[immediate], Slot(scratch, a), Routine.RowBytes);
                     break;
+                case Primitive.Gather:
+                    var places = (long*)Slot(scratch, a);
+                    for (var lane = 0; lane < Routine.Lanes; lane++)
+                        ((ulong*)result)[lane] = arguments[places[lane] + (long)immediate];
+                    break;
                 default:
                     Compute(primitive, result, Slot(scratch, a), Slot(scratch, b), Slot(scratch, c), (int)immediate);
                     break;

@@ -23,7 +23,8 @@ internal static unsafe class SelfCheck
         var (x, y) = (recorder.Load(0), recorder.Broadcast(1));
         var number = Symbol.MultiplyAdd(Symbol.Sqrt(x + y), Symbol.Larger(x, y) / 3, (Symbol.Smaller(x, y) * x) - y);
         var bits = Symbol.Xor3(Symbol.AddBits(Symbol.MultiplyWords(number, x) >>> 7, number << 5), Symbol.Equal(x, y), y);
-        recorder.Store(0, Symbol.Select(Symbol.Less(x, y), bits | x, bits & Symbol.LessOrEqual(x, y + y)) ^ number);
+        var chosen = Symbol.Select(Symbol.Less(x, y), bits | x, bits & Symbol.LessOrEqual(x, y + y));
+        recorder.Store(0, chosen ^ number ^ Symbol.Gather(x & Symbol.Bits(1), 0));
     }
 
     private static ulong[] Run(Backend backend, Routine routine)

@@ -1,5 +1,8 @@
 using System.Runtime.CompilerServices;
 using Mlmc.Kernels;
+using Mlmc.Numerics;
+using Mlmc.Problem;
+using Lane = Mlmc.Numerics.Scalar<double>;
 
 namespace Mlmc;
 
@@ -26,4 +29,69 @@ public sealed class ScalarDraw
     /// <summary>A uniform variable, strictly between 0 and 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Uniform() => supply.Next(normal: false);
+
+    /// <inheritdoc cref="Draw.CorrelatedNormals"/>
+    public double[] CorrelatedNormals(CorrelationMatrix correlation)
+    {
+        ArgumentNullException.ThrowIfNull(correlation);
+        var (normals, joined) = (new double[correlation.Size], new double[correlation.Size]);
+        for (var index = 0; index < normals.Length; index++)
+            normals[index] = Normal();
+        for (var index = 0; index < joined.Length; index++)
+        {
+            foreach (var (normal, weight) in correlation.Loadings[index])
+                joined[index] += weight * normals[normal];
+        }
+
+        return joined;
+    }
+
+    /// <inheritdoc cref="Draw.TCopulaNormals"/>
+    public double[] TCopulaNormals(CorrelationMatrix correlation, double degreesOfFreedom)
+    {
+        LawParameters.CheckDegreesOfFreedom(degreesOfFreedom);
+        var normals = CorrelatedNormals(correlation);
+        var (law, stretch) = (new StudentLaw(degreesOfFreedom), Math.Sqrt(degreesOfFreedom / Gamma(degreesOfFreedom / 2, 2)));
+        return Array.ConvertAll(normals, normal => Math.CopySign(law.Score(Math.Abs(normal) * stretch), normal));
+    }
+
+    /// <inheritdoc cref="Draw.StudentT"/>
+    public double StudentT(double degreesOfFreedom)
+    {
+        LawParameters.CheckDegreesOfFreedom(degreesOfFreedom);
+        var normal = Normal();
+        return normal * new StudentLaw(degreesOfFreedom).QuantileRatio(Math.Min(Math.Abs(normal), NormalScore.Reach));
+    }
+
+    /// <summary>A gamma variable with mean shape × scale, which rises with one <see cref="Normal"/>.</summary>
+    /// <param name="shape">From 0.001 to 1e6.</param>
+    /// <param name="scale">A finite number, 0 or more.</param>
+    /// <exception cref="InvalidInputException">The shape or the scale is out of range.</exception>
+    public double Gamma(double shape, double scale)
+    {
+        LawParameters.CheckShape(shape);
+        LawParameters.CheckScale(scale);
+        var normal = Math.Clamp(Normal(), -NormalScore.Reach, NormalScore.Reach);
+        return scale * Portable.Exp(new GammaLaw(shape).LogQuantile(normal));
+    }
+
+    /// <summary>A Poisson count, which rises with one <see cref="Normal"/>. Its cost is the same for every mean.</summary>
+    /// <param name="mean">From 0 to 1e9.</param>
+    /// <exception cref="InvalidInputException">The mean is out of range.</exception>
+    public int Poisson(double mean)
+    {
+        LawParameters.CheckMean(mean);
+        var normal = Normal();
+        var candidate = PoissonInversion<Lane>.Candidate(normal, mean);
+        return (int)PoissonInversion<Lane>.Count(PoissonTable.Corrections, normal, mean, candidate).Value;
+    }
+
+    /// <summary>1 with the given probability, and otherwise 0. It is 1 for the high values of one <see cref="Normal"/>.</summary>
+    /// <param name="probability">From 0 to 1.</param>
+    /// <exception cref="InvalidInputException">The probability is out of range.</exception>
+    public int Bernoulli(double probability)
+    {
+        LawParameters.CheckProbability(probability);
+        return Normal() > -InverseNormal<Lane>.Quantile(probability).Value ? 1 : 0;
+    }
 }

@@ -8,8 +8,13 @@ namespace Mlmc.Compilation;
 /// <param name="Outer">The nodes that are computed once a scenario.</param>
 /// <param name="Inner">The nodes that are computed on every path.</param>
 /// <param name="Outputs">The nodes that a path returns.</param>
+/// <param name="Tables">Numbered as on the tape.</param>
 internal sealed record Graph(
-    ImmutableArray<Node> Nodes, ImmutableArray<int> Outer, ImmutableArray<int> Inner, ImmutableArray<int> Outputs);
+    ImmutableArray<Node> Nodes,
+    ImmutableArray<int> Outer,
+    ImmutableArray<int> Inner,
+    ImmutableArray<int> Outputs,
+    ImmutableArray<NumberTable> Tables);
 
 /// <summary>Drops dead code, hoists what only the scenario decides, picks cheaper operations and fuses multiply-adds.</summary>
 internal static class Optimizer
@@ -36,7 +41,7 @@ internal static class Optimizer
                 (isInner[index] ? inner : outer).Add(index);
         }
 
-        return new Graph([.. nodes], [.. outer], [.. inner], tape.Outputs);
+        return new Graph([.. nodes], [.. outer], [.. inner], tape.Outputs, tape.Tables);
     }
 
     private static int[] CountUses(Node[] nodes, ImmutableArray<int> outputs)

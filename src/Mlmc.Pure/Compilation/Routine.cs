@@ -18,6 +18,9 @@ internal enum Primitive
     Add, Subtract, Multiply, Divide, MultiplyAdd, Sqrt, Larger, Smaller,
     And, Or, Xor, Xor3, ShiftLeft, ShiftRight, AddBits, MultiplyWords,
     Less, LessOrEqual, Equal, Select,
+
+    /// <summary>In each lane, the argument whose number is the lane's signed integer plus the immediate.</summary>
+    Gather,
 }
 
 /// <summary>One primitive, on the values of earlier instructions.</summary>

@@ -12,7 +12,7 @@ internal readonly record struct KernelStep(Operation? Draw, int Number, int Plac
 /// <param name="Outer">The steps that are taken once a scenario.</param>
 /// <param name="Inner">The steps that are taken on every path.</param>
 /// <param name="Routines">The distinct shapes.</param>
-/// <param name="Arguments">Rows' offsets in bytes, and constants' bits.</param>
+/// <param name="Arguments">The tables' entries, and then rows' offsets in bytes and constants' bits.</param>
 /// <param name="Rows">The size of the frame.</param>
 /// <param name="OutputRows">Where a path leaves each of its outputs.</param>
 internal sealed record Schedule(

@@ -20,12 +20,18 @@ internal sealed class Scheduler
     private readonly Dictionary<Routine, int> shapes = [];
     private readonly List<Routine> routines = [];
     private readonly List<ulong> arguments = [];
+    private readonly List<int> tableStarts = [];
 
     private Scheduler(Graph graph)
     {
         this.graph = graph;
         rowOf = new int[graph.Nodes.Length];
         lastPiece = new int[graph.Nodes.Length];
+        foreach (var table in graph.Tables)
+        {
+            tableStarts.Add(arguments.Count);
+            arguments.AddRange(table.Entries.Select(BitConverter.DoubleToUInt64Bits));
+        }
     }
 
     public static Schedule Arrange(Graph graph) => new Scheduler(graph).Arrange();
@@ -34,8 +40,11 @@ internal sealed class Scheduler
     private static int Weight(Operation operation) => operation switch
     {
         Operation.Pow or Operation.NormalCdf => HeaviestPiece,
+        Operation.NormalQuantile or Operation.PoissonCandidate or Operation.PoissonCount => HeaviestPiece,
         Operation.Log or Operation.Exp => 24,
+        Operation.Sin or Operation.Cos or Operation.Tanh or Operation.LogOnePlus or Operation.Piecewise => 24,
         Operation.BoundedExp => 16,
+        Operation.Floor or Operation.Lookup => 8,
         _ => 1,
     };
 
@@ -143,8 +152,9 @@ internal sealed class Scheduler
             if (node.IsDraw)
                 continue;
 
-            computed[index] = node.Operation == Operation.Constant
-                ? Read(index)
+            computed[index] = node.Operation == Operation.Constant ? Read(index)
+                : node.ReadsTable
+                ? Semantics.Read(node.Operation, Table((int)node.Payload), Read(node.A), Read(node.B), Read(node.C))
                 : Semantics.Apply(node.Operation, Read(node.A), Read(node.B), Read(node.C));
             if (lastPiece[index] > piece)
                 recorder.Store(RowArgument(rowOf[index] = rows.Take()), computed[index]);
@@ -165,6 +175,11 @@ internal sealed class Scheduler
                 spent.Add(rowOf[index]);
             return recorder.Load(RowArgument(rowOf[index]));
         }
+
+        SymbolTable Table(int number) => new(
+            recorder.Broadcast(Argument((ulong)(tableStarts[number] - start))),
+            recorder.Broadcast(Argument(BitConverter.DoubleToUInt64Bits(graph.Tables[number].LastRow.Value))),
+            graph.Tables[number].Width);
 
         int RowArgument(int row) => Argument((ulong)row * Routine.RowBytes);
 

@@ -50,6 +50,8 @@ internal readonly record struct Symbol(Recorder? Recorder, int Index, ulong Lite
     public static Symbol Select(Symbol mask, Symbol whenSet, Symbol whenClear) =>
         Apply(Primitive.Select, mask, whenSet, whenClear);
 
+    public static Symbol Gather(Symbol argument, int offset) => Apply(Primitive.Gather, argument, immediate: (ulong)offset);
+
     private static Symbol Apply(Primitive primitive, Symbol a, Symbol? b = null, Symbol? c = null, ulong immediate = 0) =>
         (a.Recorder ?? b?.Recorder ?? c?.Recorder ?? throw new InvalidOperationException("Literals alone can't be recorded."))
         .Apply(primitive, a, b, c, immediate);

@@ -9,6 +9,9 @@ internal static class Elementary<T>
     /// <summary>Up to this size of argument, <see cref="BoundedExp"/> equals <see cref="Exp"/>.</summary>
     public const double ExpBound = 700;
 
+    /// <summary>Adding this rounds to a whole number, and leaves that number in the low bits.</summary>
+    public const double Rounder = 1.5 * TwoTo52;
+
     private const ulong SignBit = 1UL << 63;
     private const double TwoTo52 = 4503599627370496;
     private const double SmallestNormal = 2.2250738585072014e-308;
@@ -16,8 +19,8 @@ internal static class Elementary<T>
     private const double Ln2High = 0.6931471803691238;
     private const double Ln2Low = 1.9082149292705877e-10;
 
-    // Adding this rounds to a whole number, and leaves that number in the low bits.
-    private const double Rounder = 1.5 * TwoTo52;
+    // From here up, tanh x is 1 − 2·exp(−2x) with a second term under 2^−54, so it rounds to 1.
+    private const double TanhSaturation = 20;
 
     private static ReadOnlySpan<double> ExpSeries =>
     [
@@ -36,11 +39,21 @@ internal static class Elementary<T>
 
     public static T Abs(T x) => x & T.Bits(~SignBit);
 
+    /// <summary>The value, negated where x has its sign bit set.</summary>
+    public static T WithSignOf(T x, T value) => value ^ (x & T.Bits(SignBit));
+
     public static T Not(T mask) => mask ^ T.Bits(ulong.MaxValue);
 
     public static T Max(T a, T b) => T.Select(T.Equal(a, a), T.Larger(a, b), a);
 
     public static T Min(T a, T b) => T.Select(T.Equal(a, a), T.Smaller(a, b), a);
+
+    public static T Floor(T x)
+    {
+        var size = Abs(x);
+        var nearest = WithSignOf(x, T.Select(T.Less(size, TwoTo52), size + TwoTo52 - TwoTo52, size));
+        return nearest - (T.Less(x, nearest) & 1);
+    }
 
     /// <summary>Horner's rule, with the lowest power first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -66,6 +79,27 @@ internal static class Elementary<T>
         var lower = T.AddBits(exponent, T.Bits(2046)) >>> 1 << 52;
         var upper = T.AddBits(exponent, T.Bits(2047)) >>> 1 << 52;
         return fraction * lower * upper;
+    }
+
+    /// <summary>exp(x) − 1 without cancellation near 0, for x up to <see cref="ExpBound"/>.</summary>
+    public static T ExpMinusOne(T x)
+    {
+        var (remainder, exponent) = ReduceExp(T.Larger(-ExpBound, x));
+        var power = T.AddBits(1, exponent << 52);
+        return T.MultiplyAdd(power, remainder * Polynomial(ExpSeries[1..], remainder), power - 1);
+    }
+
+    public static T Tanh(T x)
+    {
+        var growth = ExpMinusOne(2 * T.Smaller(TanhSaturation, Abs(x)));
+        return WithSignOf(x, growth / (growth + 2));
+    }
+
+    /// <summary>ln(1 + x) for finite x above −1. The second term puts back what the sum lost to rounding.</summary>
+    public static T LogOnePlus(T x)
+    {
+        var sum = x + 1;
+        return Log(sum) + ((x - (sum - 1)) / sum);
     }
 
     public static T Log(T x)
@@ -109,9 +143,16 @@ internal static class Elementary<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (T Fraction, T Exponent) SplitExp(T x)
     {
+        var (remainder, exponent) = ReduceExp(x);
+        return (Polynomial(ExpSeries, remainder), exponent);
+    }
+
+    // x = Remainder + n·ln 2.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (T Remainder, T Exponent) ReduceExp(T x)
+    {
         var exponent = T.MultiplyAdd(x, Log2OfE, Rounder);
         var n = exponent - Rounder;
-        var remainder = T.MultiplyAdd(n, -Ln2Low, T.MultiplyAdd(n, -Ln2High, x));
-        return (Polynomial(ExpSeries, remainder), exponent);
+        return (T.MultiplyAdd(n, -Ln2Low, T.MultiplyAdd(n, -Ln2High, x)), exponent);
     }
 }

@@ -8,12 +8,19 @@ internal static class Portable
     /// <summary>The smallest probability that a draw can have, 2^−53.</summary>
     public const double DeepestTail = 1.0 / (1L << 53);
 
+    public const double RootOfTwoPi = 2.5066282746310007;
+
     private const double CentralEdge = 1.0 / 2048;
-    private const double RootOfTwoPi = 2.5066282746310007;
 
     public static double Exp(double x) => Elementary<Lane>.Exp(x).Value;
 
     public static double Log(double x) => Elementary<Lane>.Log(x).Value;
+
+    public static double ExpMinusOne(double x) => Elementary<Lane>.ExpMinusOne(x).Value;
+
+    public static double LogOnePlus(double x) => Elementary<Lane>.LogOnePlus(x).Value;
+
+    public static double Cos(double x) => Trigonometry<Lane>.Cos(x).Value;
 
     public static double NormalCdf(double x) => Gaussian<Lane>.Cdf(x).Value;
 

@@ -1,3 +1,4 @@
+using Mlmc.Numerics;
 using Mlmc.Problem;
 
 namespace Mlmc;
@@ -9,7 +10,7 @@ public sealed class Draw
     internal const double LowestUniform = 1e-300;
 
     /// <summary>The last double below 1.</summary>
-    internal const double HighestUniform = 1 - Numerics.Portable.DeepestTail;
+    internal const double HighestUniform = 1 - Portable.DeepestTail;
 
     private readonly Tracer tracer;
     private readonly bool isOuter;
@@ -23,4 +24,85 @@ public sealed class Draw
     public Real Uniform() => isOuter
         ? Real.Min(HighestUniform, Real.Max(LowestUniform, Real.NormalCdf(Normal())))
         : tracer.NextDraw(this, Operation.InnerUniform);
+
+    /// <summary>Standard normal variables with the given correlations, made from one <see cref="Normal"/> each.</summary>
+    public Real[] CorrelatedNormals(CorrelationMatrix correlation)
+    {
+        ArgumentNullException.ThrowIfNull(correlation);
+        Real[] normals = [.. Enumerable.Range(0, correlation.Size).Select(_ => Normal())];
+        return [.. correlation.Loadings.Select(row => Real.Sum(row.Select(term => term.Weight * normals[term.Normal])))];
+    }
+
+    /// <summary>
+    /// Standard normal variables joined by a t copula, so that their extremes come together more often than those of
+    /// <see cref="CorrelatedNormals"/>. They take one <see cref="Normal"/> each, and then one more that they share.
+    /// <see cref="Real.NormalCdf"/> turns them into the copula's uniforms.
+    /// </summary>
+    /// <param name="correlation">The copula's matrix.</param>
+    /// <param name="degreesOfFreedom">From 1 to 1e6, whole or not. Fewer tie the extremes more closely.</param>
+    /// <exception cref="InvalidInputException">The degrees of freedom are out of range.</exception>
+    public Real[] TCopulaNormals(CorrelationMatrix correlation, double degreesOfFreedom)
+    {
+        LawParameters.CheckDegreesOfFreedom(degreesOfFreedom);
+        var normals = CorrelatedNormals(correlation);
+        var inverseChiSquare = 0.5 / Gamma(degreesOfFreedom / 2, 1);
+        var scores = tracer.Fitted(StudentLaw.FitScoreRatio, degreesOfFreedom);
+        return Array.ConvertAll(normals, normal =>
+        {
+            // The t variable is normal·√(ν/χ²), so its t²/ν is normal²/χ².
+            var rough = Real.Sqrt(degreesOfFreedom * Tracer.Apply(Operation.LogOnePlus, normal * normal * inverseChiSquare));
+            return Real.Where(normal < 0, -rough, rough) * Tracer.Read(Operation.Piecewise, scores, rough);
+        });
+    }
+
+    /// <summary>A variable of Student's t law, which rises with one <see cref="Normal"/>. It is not scaled to variance 1.</summary>
+    /// <param name="degreesOfFreedom">From 1 to 1e6, whole or not.</param>
+    /// <exception cref="InvalidInputException">The degrees of freedom are out of range.</exception>
+    public Real StudentT(double degreesOfFreedom)
+    {
+        LawParameters.CheckDegreesOfFreedom(degreesOfFreedom);
+        var normal = Normal();
+        var ratios = tracer.Fitted(StudentLaw.FitLogQuantileRatio, degreesOfFreedom);
+        return normal * Real.Exp(Tracer.Read(Operation.Piecewise, ratios, Real.Abs(normal)));
+    }
+
+    /// <summary>A gamma variable with mean shape × scale, which rises with one <see cref="Normal"/>.</summary>
+    /// <param name="shape">From 0.001 to 1e6.</param>
+    /// <param name="scale">0 or more. Where it is not, the variable is NaN.</param>
+    /// <exception cref="InvalidInputException">The shape, or a constant scale, is out of range.</exception>
+    public Real Gamma(double shape, Real scale)
+    {
+        LawParameters.CheckShape(shape);
+        if (scale.Tracer is null)
+            LawParameters.CheckScale(scale.Constant);
+        var place = Normal() + NormalScore.Reach;
+        var unit = Real.Exp(Tracer.Read(Operation.Piecewise, tracer.Fitted(GammaLaw.FitLogQuantile, shape), place));
+        return unit * Real.Where(scale >= 0, scale, double.NaN);
+    }
+
+    /// <summary>A Poisson count, which rises with one <see cref="Normal"/>. Its cost is the same for every mean.</summary>
+    /// <param name="mean">From 0 to 1e9. Where it is not, the count is NaN.</param>
+    /// <exception cref="InvalidInputException">A constant mean is out of range.</exception>
+    public Real Poisson(Real mean)
+    {
+        if (mean.Tracer is null)
+            LawParameters.CheckMean(mean.Constant);
+        var normal = Normal();
+        var candidate = Tracer.Apply(Operation.PoissonCandidate, normal, mean);
+        return Tracer.Read(Operation.PoissonCount, PoissonTable.Corrections, normal, mean, candidate);
+    }
+
+    /// <summary>1 with the given probability, and otherwise 0. It is 1 for the high values of one <see cref="Normal"/>.</summary>
+    /// <param name="probability">From 0 to 1. Where it is not, the variable is NaN.</param>
+    /// <exception cref="InvalidInputException">A constant probability is out of range.</exception>
+    public Real Bernoulli(Real probability)
+    {
+        if (probability.Tracer is null)
+            LawParameters.CheckProbability(probability.Constant);
+
+        // Comparing normals keeps the quantile out of the paths wherever the scenario decides the probability.
+        var threshold = -Real.NormalQuantile(probability);
+        var otherwise = Real.Where(threshold <= double.PositiveInfinity, 0, double.NaN);
+        return Real.Where(Normal() > threshold, 1, otherwise);
+    }
 }

@@ -109,6 +109,50 @@ public readonly struct Real
     /// <summary>The standard normal distribution function, to 8 units in the last place, far into the lower tail too.</summary>
     public static Real NormalCdf(Real x) => Tracer.Apply(Operation.NormalCdf, x);
 
+    /// <summary>
+    /// The inverse of <see cref="NormalCdf"/>, to 8 units in the last place. It is infinite at 0 and 1, and NaN beyond them.
+    /// </summary>
+    public static Real NormalQuantile(Real probability) => Tracer.Apply(Operation.NormalQuantile, probability);
+
+    /// <summary>The largest whole number that is at most x.</summary>
+    public static Real Floor(Real x) => Tracer.Apply(Operation.Floor, x);
+
+    /// <summary>The sine of x radians, to 2 units in the last place. It is NaN beyond ±1e15.</summary>
+    public static Real Sin(Real x) => Tracer.Apply(Operation.Sin, x);
+
+    /// <summary>The cosine of x radians, to 2 units in the last place. It is NaN beyond ±1e15.</summary>
+    public static Real Cos(Real x) => Tracer.Apply(Operation.Cos, x);
+
+    /// <summary>The hyperbolic tangent, to 4 units in the last place.</summary>
+    public static Real Tanh(Real x) => Tracer.Apply(Operation.Tanh, x);
+
+    /// <summary>The terms added in order, or 0 if there are none.</summary>
+    public static Real Sum(params IEnumerable<Real> terms)
+    {
+        ArgumentNullException.ThrowIfNull(terms);
+        return terms.DefaultIfEmpty().Aggregate((sum, term) => sum + term);
+    }
+
+    /// <summary>
+    /// The entry at an index, which counts from 0 and is rounded down. Off either end it is that end's entry,
+    /// and for NaN it is NaN.
+    /// </summary>
+    /// <param name="table">Finite numbers, which are copied.</param>
+    /// <param name="index">The place to read, such as an age.</param>
+    /// <exception cref="InvalidInputException">The table is empty, or an entry is not finite.</exception>
+    public static Real Lookup(IReadOnlyList<double> table, Real index) => TableReading.Lookup(table, index);
+
+    /// <summary>
+    /// The value at x of the straight lines that join the points (knots[i], values[i]). Off either end it is that end's
+    /// value, and for NaN it is NaN.
+    /// </summary>
+    /// <param name="knots">Finite numbers that increase strictly, with any spacing. They are copied.</param>
+    /// <param name="values">One finite number for each knot. They are copied.</param>
+    /// <param name="x">The place to read, such as a term.</param>
+    /// <exception cref="InvalidInputException">The knots or the values are not as described.</exception>
+    public static Real Interpolate(IReadOnlyList<double> knots, IReadOnlyList<double> values, Real x) =>
+        TableReading.Interpolate(knots, values, x);
+
     /// <summary>The smaller of two values, or NaN if either is.</summary>
     public static Real Min(Real a, Real b) => Tracer.Apply(Operation.Min, a, b);
 

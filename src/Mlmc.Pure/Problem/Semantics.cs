@@ -34,6 +34,22 @@ internal static class Semantics
             Operation.BoundedExp => Elementary<T>.BoundedExp(a),
             Operation.Larger => T.Larger(a, b),
             Operation.Smaller => T.Smaller(a, b),
-            _ => throw new ArgumentOutOfRangeException(nameof(operation), operation, "It has no operands."),
+            Operation.Floor => Elementary<T>.Floor(a),
+            Operation.Sin => Trigonometry<T>.Sin(a),
+            Operation.Cos => Trigonometry<T>.Cos(a),
+            Operation.Tanh => Elementary<T>.Tanh(a),
+            Operation.NormalQuantile => InverseNormal<T>.Quantile(a),
+            Operation.LogOnePlus => Elementary<T>.LogOnePlus(a),
+            Operation.PoissonCandidate => PoissonInversion<T>.Candidate(a, b),
+            _ => throw new ArgumentOutOfRangeException(nameof(operation), operation, "It has no operands, or needs a table."),
+        };
+
+    public static T Read<T>(Operation operation, ILaneTable<T> table, T a, T b, T c)
+        where T : struct, ILane<T> => operation switch
+        {
+            Operation.Lookup => Tabulated<T>.Lookup(table, a),
+            Operation.Piecewise => Tabulated<T>.Piecewise(table, a),
+            Operation.PoissonCount => PoissonInversion<T>.Count(table, a, b, c),
+            _ => throw new ArgumentOutOfRangeException(nameof(operation), operation, "It reads no table."),
         };
 }

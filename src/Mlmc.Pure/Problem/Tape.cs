@@ -11,14 +11,23 @@ internal enum Operation
 
     // Only the optimizer makes these.
     MultiplyAdd, MultiplySubtract, SubtractProduct, BoundedExp, Larger, Smaller,
+
+    Floor, Sin, Cos, Tanh, NormalQuantile, LogOnePlus, PoissonCandidate,
+
+    // These read a table.
+    Lookup, Piecewise, PoissonCount,
 }
 
-/// <summary>One operation on earlier nodes. <paramref name="Payload"/> is a constant's bits or a draw's number.</summary>
+/// <summary>
+/// One operation on earlier nodes. <paramref name="Payload"/> is a constant's bits, a draw's number or a table's number.
+/// </summary>
 internal readonly record struct Node(Operation Operation, int A = -1, int B = -1, int C = -1, ulong Payload = 0)
 {
     public int Arity => A < 0 ? 0 : B < 0 ? 1 : C < 0 ? 2 : 3;
 
     public bool IsDraw => Operation is Operation.OuterNormal or Operation.InnerNormal or Operation.InnerUniform;
+
+    public bool ReadsTable => Operation is Operation.Lookup or Operation.Piecewise or Operation.PoissonCount;
 
     public int this[int operand] => operand == 0 ? A : operand == 1 ? B : C;
 }
@@ -30,11 +39,14 @@ internal readonly record struct Node(Operation Operation, int A = -1, int B = -1
 /// <param name="Outputs">The nodes that the inner function returned. A path's loss is their sum.</param>
 internal sealed record Tape(ImmutableArray<Node> Nodes, int OuterLength, int OuterDimension, ImmutableArray<int> Outputs)
 {
+    /// <summary>Each distinct table that the nodes read, once.</summary>
+    public ImmutableArray<NumberTable> Tables { get; init; } = [];
+
     public string Fingerprint()
     {
         var hash = Outputs.Aggregate(default(StableHash), (sum, output) => sum.With(OuterLength, output));
         foreach (var node in Nodes)
             hash = hash.With((int)node.Operation, node.A).With(node.B, node.C).With(node.Payload);
-        return hash.ToString();
+        return Tables.Aggregate(hash, (sum, table) => sum.With(table.Hash)).ToString();
     }
 }

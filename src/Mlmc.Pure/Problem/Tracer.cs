@@ -11,6 +11,8 @@ internal sealed class Tracer
     private const string LeakAdvice =
         "Make every Real inside the model's own functions, and share plain doubles or methods between models.";
 
+    private readonly OrderedDictionary<NumberTable, int> tables = [];
+    private readonly Dictionary<(Func<double, NumberTable>, double), NumberTable> fits = [];
     private List<Node> nodes = [];
     private Dictionary<Node, int> known = [];
     private Draw? current;
@@ -25,12 +27,14 @@ internal sealed class Tracer
             var scenario = outer(tracer.Begin(isOuter: true));
             var (outerLength, outerDimension) = (tracer.nodes.Count, tracer.draws);
             ImmutableArray<int> outputs = [.. inner(scenario, tracer.Begin(isOuter: false)).Select(one => tracer.IndexOf(one))];
-            return new Tape([.. tracer.nodes], outerLength, outerDimension, outputs);
+            return new Tape([.. tracer.nodes], outerLength, outerDimension, outputs) { Tables = [.. tracer.tables.Keys] };
         }
         finally
         {
             // A Real that outlives the trace must neither work nor keep it in memory.
             (tracer.current, tracer.nodes, tracer.known) = (null, [], []);
+            tracer.tables.Clear();
+            tracer.fits.Clear();
         }
     }
 
@@ -38,15 +42,22 @@ internal sealed class Tracer
     {
         if ((a.Tracer ?? b?.Tracer ?? c?.Tracer) is not { } tracer)
             return Semantics.Apply<Scalar<double>>(operation, a.Constant, b?.Constant ?? 0, c?.Constant ?? 0).Value;
-        if (tracer.current is null)
-            throw new InvalidInputException($"A Real was used after its model was made. {LeakAdvice}");
-
-        tracer.CountOperation();
-        var (first, second, third) = (tracer.IndexOf(a), tracer.IndexOf(b), tracer.IndexOf(c));
-        if (operation is Operation.Add or Operation.Multiply && first > second)
-            (first, second) = (second, first);
-        return new Real(tracer, tracer.Share(new Node(operation, first, second, third)));
+        return new Real(tracer, tracer.Share(tracer.NodeOf(operation, a, b, c)));
     }
+
+    public static Real Read(Operation operation, NumberTable table, Real a, Real? b = null, Real? c = null)
+    {
+        if ((a.Tracer ?? b?.Tracer ?? c?.Tracer) is not { } tracer)
+            return Semantics.Read<Scalar<double>>(operation, table, a.Constant, b?.Constant ?? 0, c?.Constant ?? 0).Value;
+
+        var node = tracer.NodeOf(operation, a, b, c);
+        tracer.tables.TryAdd(table, tracer.tables.Count);
+        return new Real(tracer, tracer.Share(node with { Payload = (ulong)tracer.tables[table] }));
+    }
+
+    /// <summary>Fits a law's table once a model, however many times a loop draws from that law.</summary>
+    public NumberTable Fitted(Func<double, NumberTable> fit, double parameter) =>
+        fits.TryGetValue((fit, parameter), out var table) ? table : fits[(fit, parameter)] = fit(parameter);
 
     public Real NextDraw(Draw source, Operation kind)
     {
@@ -68,6 +79,18 @@ internal sealed class Tracer
     {
         draws = 0;
         return current = new Draw(this, isOuter);
+    }
+
+    private Node NodeOf(Operation operation, Real a, Real? b, Real? c)
+    {
+        if (current is null)
+            throw new InvalidInputException($"A Real was used after its model was made. {LeakAdvice}");
+
+        CountOperation();
+        var (first, second, third) = (IndexOf(a), IndexOf(b), IndexOf(c));
+        if (operation is Operation.Add or Operation.Multiply && first > second)
+            (first, second) = (second, first);
+        return new Node(operation, first, second, third);
     }
 
     private void CountOperation()

@@ -5,6 +5,7 @@ using Mlmc.Codegen;
 using Mlmc.Compilation;
 using Mlmc.Numerics;
 using Mlmc.Problem;
+using Trig = MathNet.Numerics.Trig;
 
 namespace Unit.Kernels;
 
@@ -37,6 +38,49 @@ public class ElementaryTests
     {
         AssertWithin(0, Math.Sqrt, Real.Sqrt, Everywhere);
         AssertWithin(0, Math.Abs, Real.Abs, Everywhere);
+    }
+
+    [Fact]
+    public void Floor_is_exact() =>
+        AssertWithin(0, Math.Floor, Real.Floor, [.. Everywhere, .. Between(-9, 9, 1000), 4503599627370495.5, -4503599627370495.5]);
+
+    [Fact]
+    public void Sin_and_Cos_are_within_two_ulps_and_NaN_beyond_their_range()
+    {
+        // The doubles nearest to the multiples of π/2 lose the most to cancellation.
+        var zeros = Between(0, 49, 100_000).Select(power => Math.Round(double.Exp2(power)) * (Math.PI / 2));
+        double[] angles = [.. Everywhere, .. Between(-7, 7, 200_000), .. Between(-1e15, 1e15, 100_000), .. zeros, 1e15];
+        AssertWithin(2, x => Math.Abs(x) <= 1e15 ? Trig.Sin(x) : double.NaN, Real.Sin, angles);
+        AssertWithin(2, x => Math.Abs(x) <= 1e15 ? Trig.Cos(x) : double.NaN, Real.Cos, angles);
+    }
+
+    [Fact]
+    public void Tanh_is_within_four_ulps()
+    {
+        AssertWithin(4, Math.Tanh, Real.Tanh, [.. Everywhere, .. Between(-21, 21, 100_000), .. Between(-1, 1, 200_000)]);
+        Assert.All(Between(-21, 21, 1000), x => Assert.Equal(Trig.Tanh(x), Real.Tanh(x).Constant, 1e-15));
+    }
+
+    [Fact]
+    public void The_inverse_normal_is_within_eight_ulps()
+    {
+        double[] tails = [.. Between(-1020, -1, 50_000).Select(double.Exp2), .. Between(0, 0.25, 50_000)];
+        double[] middle = [.. Between(0.25, 1, 100_000), .. Between(-53, -1, 5000).Select(power => 1 - double.Exp2(power))];
+        AssertWithin(8, p => Normal.InvCDF(0, 1, p), Real.NormalQuantile, [.. tails, .. middle]);
+        Assert.Equal(
+            [double.NegativeInfinity, 0, double.PositiveInfinity, double.NaN, double.NaN, double.NaN],
+            new[] { 0, 0.5, 1, 1.5, -1e-300, double.NaN }.Select(p => Real.NormalQuantile(p).Constant));
+        Assert.Equal(Portable.NormalQuantile(double.Epsilon), Real.NormalQuantile(double.Epsilon).Constant, 1e-13);
+    }
+
+    [Fact]
+    public void Sum_adds_in_order()
+    {
+        Assert.Equal([0, 3, 0, 1], new[] { Real.Sum(), Real.Sum(3), Real.Sum(1, 1e17, -1e17), Real.Sum(1e17, -1e17, 1) }
+            .Select(sum => sum.Constant));
+        Assert.Equal(
+            Samples.Paths(draw => draw.Normal() + draw.Normal() + draw.Normal()).Means(200),
+            Samples.Paths(draw => Real.Sum(Enumerable.Range(0, 3).Select(_ => draw.Normal()))).Means(200));
     }
 
     [Fact]
@@ -105,7 +149,8 @@ public class ElementaryTests
         var operands = Pairs(Special, Special).Concat(Between(-40, 40, 2048).Zip(Everywhere[^2048..])).ToArray();
         var frame = new RowBuffer(3);
         var arguments = stackalloc ulong[] { 0, Routine.RowBytes, 2 * Routine.RowBytes };
-        foreach (var operation in Enum.GetValues<Operation>().Where(kind => kind is >= Operation.Add and not Operation.Where))
+        var operations = Enum.GetValues<Operation>().Where(kind => kind is >= Operation.Add and not Operation.Where);
+        foreach (var operation in operations.Where(kind => !new Node(kind).ReadsTable))
         {
             var routine = Routine.Record(row => row.Store(2, Semantics.Apply(operation, row.Load(0), row.Load(1), row.Load(0))));
             foreach (var (backend, batch) in Pairs(Samples.Backends, [.. operands.Chunk(Routine.Lanes)]))

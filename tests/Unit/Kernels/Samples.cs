@@ -37,6 +37,20 @@ internal static class Samples
     /// <summary>A model with no scenario to speak of.</summary>
     public static ISource Paths(Func<Draw, Real> path) => NestedModel.Create(_ => 0, (_, draw) => path(draw)).Source();
 
+    /// <summary>A noiseless model's losses in chosen scenarios. Each array holds one outer normal of every scenario.</summary>
+    public static double[] At(this ISource source, params double[][] normals) =>
+        source.Sample(new(Main, 0, normals[0].Length, [.. normals.SelectMany(row => row)], 1, 1, 0, 1), CancellationToken.None);
+
+    /// <summary>A model whose loss is its scenario.</summary>
+    public static ISource Scenarios(Func<Draw, Real> outer) => NestedModel.Create(outer, (value, _) => value).Source();
+
+    public static ISource ScalarScenarios(Func<ScalarDraw, double> outer) =>
+        ScalarModel.Create(outer, (value, _) => value).Source();
+
+    /// <summary>Points that fill a range evenly without lining up with anything, by steps of the golden ratio.</summary>
+    public static double[] Spread(double low, double high, int count) =>
+        [.. Enumerable.Range(1, count).Select(i => low + ((high - low) * (i * 0.6180339887498949 % 1))).Order()];
+
     public static void AssertMean(double expected, IEnumerable<double> sample)
     {
         double[] values = [.. sample];

@@ -1,0 +1,27 @@
+using Mlmc.Numerics;
+
+namespace Mlmc.Problem;
+
+/// <summary>The parameters that the draws allow. The ranges are those over which their errors are tested.</summary>
+internal static class LawParameters
+{
+    public static void CheckDegreesOfFreedom(double degrees) =>
+        Require(degrees is >= 1 and <= 1e6, "The number of degrees of freedom", degrees, "from 1 to 1e6");
+
+    public static void CheckShape(double shape) => Require(shape is >= 0.001 and <= 1e6, "The gamma shape", shape, "from 0.001 to 1e6");
+
+    public static void CheckScale(double scale) =>
+        Require(scale >= 0 && double.IsFinite(scale), "The gamma scale", scale, "a finite number, 0 or more");
+
+    public static void CheckMean(double mean) =>
+        Require(mean is >= 0 and <= PoissonInversion<Scalar<double>>.LargestMean, "The Poisson mean", mean, "from 0 to 1e9");
+
+    public static void CheckProbability(double probability) =>
+        Require(probability is >= 0 and <= 1, "The Bernoulli probability", probability, "from 0 to 1");
+
+    private static void Require(bool holds, string parameter, double value, string allowed)
+    {
+        if (!holds)
+            throw new InvalidInputException(Fault.Of(parameter, value, allowed).Sentence());
+    }
+}
