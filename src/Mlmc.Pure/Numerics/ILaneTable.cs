@@ -13,6 +13,6 @@ internal interface ILaneTable<T>
     /// <summary>The entries in a row.</summary>
     int Width { get; }
 
-    /// <summary>An entry of a row. Vector code checks no bounds, so the place must be from <see cref="Tabulated{T}.Find"/>.</summary>
+    /// <summary>Vector code checks no bounds, so the place must come from <see cref="Tabulated{T}.Find"/>.</summary>
     T Read(T place, int column);
 }

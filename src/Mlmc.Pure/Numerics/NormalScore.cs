@@ -2,7 +2,7 @@ using Lane = Mlmc.Numerics.Scalar<double>;
 
 namespace Mlmc.Numerics;
 
-/// <summary>A value's normal score is Φ⁻¹ of its probability. Inverting a law at a normal finds the value with that score.</summary>
+/// <summary>A value's normal score is Φ⁻¹ of its probability. Inversion finds the value that has a given score.</summary>
 internal static class NormalScore
 {
     /// <summary>
@@ -14,7 +14,7 @@ internal static class NormalScore
     // Newton's method squares the error, so a step from this close lands within rounding.
     private const double CloseEnough = 1e-8;
 
-    // No inversion takes more than 20 steps. This only keeps a fault from looping for ever.
+    // The scores are convex or nearly straight, so the method converges. This only keeps a fault from looping for ever.
     private const int MostSteps = 100;
 
     // Where Gaussian.ScaledTail ends.

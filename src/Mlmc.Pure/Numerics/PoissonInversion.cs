@@ -23,7 +23,7 @@ internal static class PoissonInversion<T>
     // A root this low needs a mean of about z²/2, at most 128, so this floor adds at most an eighth of a count.
     private const double LowestRatio = 1.0 / 1024;
 
-    // The start is at most 50 times too high, at the smallest means, and two steps bring it within 1%.
+    // The start is at most 80 times too high, at the smallest means, and two steps bring it within 1%.
     private const int NewtonSteps = 2;
 
     /// <summary>A whole k of 1 or more, such that the count is k or k − 1.</summary>
@@ -43,7 +43,7 @@ internal static class PoissonInversion<T>
         return T.Larger(1, Elementary<T>.Floor(T.MultiplyAdd(chosen, positive, 0.75)));
     }
 
-    /// <summary>The count, from the <see cref="Candidate"/> and <see cref="PoissonTable"/>. A mean out of range gives NaN.</summary>
+    /// <summary>The count, from the <see cref="Candidate"/> and <see cref="PoissonTable"/>. A bad mean gives NaN.</summary>
     public static T Count(ILaneTable<T> corrections, T normal, T mean, T candidate)
     {
         var (ratio, root) = (mean / candidate, T.Sqrt(candidate));

@@ -2,7 +2,7 @@ using Lane = Mlmc.Numerics.Scalar<double>;
 
 namespace Mlmc.Numerics;
 
-/// <summary>What Stirling's formula leaves of ln Γ. Densities written with it lose nothing to cancellation at large shapes.</summary>
+/// <summary>What Stirling's formula leaves of ln Γ. It spares densities the cancellation of large terms.</summary>
 internal static class Stirling
 {
     // From here up, the first term that the series omits is under 3e-17.

@@ -4,7 +4,7 @@ namespace Mlmc.Numerics;
 internal static class Tabulated<T>
     where T : struct, ILane<T>
 {
-    /// <summary>The row at or below a position, and its place. Any position gives a row of the table, and NaN the first.</summary>
+    /// <summary>The row at or below a position, and its place. Any position gives a real row, and NaN the first.</summary>
     public static (T Row, T Place) Find(ILaneTable<T> table, T position)
     {
         var row = Elementary<T>.Floor(T.Smaller(T.Larger(position, 0), table.LastRow));

@@ -34,11 +34,12 @@ internal static class Trigonometry<T>
         var r = T.MultiplyAdd(n, -HalfPiLow, T.MultiplyAdd(n, -HalfPiMiddle, T.MultiplyAdd(n, -HalfPiHigh, angle)));
         var square = r * r;
         var sine = T.MultiplyAdd(r * square, Elementary<T>.Polynomial(SineSeries, square), r);
+        var cosine = Elementary<T>.Polynomial(CosineSeries, square);
 
         // The quadrant's lowest bit chooses the series, and the next one the sign.
         var quadrant = T.AddBits(rounded, T.Bits(quarterTurns));
         var isEven = T.Less(0, (quadrant << 63) | 1);
-        var value = Elementary<T>.WithSignOf(quadrant << 62, T.Select(isEven, sine, Elementary<T>.Polynomial(CosineSeries, square)));
+        var value = Elementary<T>.WithSignOf(quadrant << 62, T.Select(isEven, sine, cosine));
         return T.Select(T.LessOrEqual(angle, LargestAngle), value, double.NaN);
     }
 }

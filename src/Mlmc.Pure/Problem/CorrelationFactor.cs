@@ -62,8 +62,8 @@ internal static class CorrelationFactor
 
                 var (explained, others) = (matrix[i][j] - rest[i][j], string.Join(", ", taken.Order().Select(k => $"[{k}]")));
                 throw new InvalidInputException(
-                    Invariant($"The correlation matrix is not positive semi-definite: entry [{i}][{j}] is {matrix[i][j]}, ")
-                    + Invariant($"but the correlations with {others} allow only {explained - room:G9} to {explained + room:G9}."));
+                    Invariant($"The correlation matrix is not positive semi-definite: entry [{i}][{j}] is {matrix[i][j]}, but ")
+                    + Invariant($"the correlations with {others} allow only {explained - room:G9} to {explained + room:G9}."));
             }
         }
     }

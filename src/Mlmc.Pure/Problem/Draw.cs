@@ -55,7 +55,7 @@ public sealed class Draw
         });
     }
 
-    /// <summary>A variable of Student's t law, which rises with one <see cref="Normal"/>. It is not scaled to variance 1.</summary>
+    /// <summary>A variable of Student's t law, which rises with one <see cref="Normal"/>. Its variance is above 1.</summary>
     /// <param name="degreesOfFreedom">From 1 to 1e6, whole or not.</param>
     /// <exception cref="InvalidInputException">The degrees of freedom are out of range.</exception>
     public Real StudentT(double degreesOfFreedom)

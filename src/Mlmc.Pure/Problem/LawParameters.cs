@@ -8,7 +8,8 @@ internal static class LawParameters
     public static void CheckDegreesOfFreedom(double degrees) =>
         Require(degrees is >= 1 and <= 1e6, "The number of degrees of freedom", degrees, "from 1 to 1e6");
 
-    public static void CheckShape(double shape) => Require(shape is >= 0.001 and <= 1e6, "The gamma shape", shape, "from 0.001 to 1e6");
+    public static void CheckShape(double shape) =>
+        Require(shape is >= 0.001 and <= 1e6, "The gamma shape", shape, "from 0.001 to 1e6");
 
     public static void CheckScale(double scale) =>
         Require(scale >= 0 && double.IsFinite(scale), "The gamma scale", scale, "a finite number, 0 or more");

@@ -31,10 +31,10 @@ internal static class TableReading
         ImmutableArray<double> entries = [.. list];
         if (entries.IsEmpty)
             throw new InvalidInputException($"The {name} must have at least one entry.");
-        for (var index = 0; index < entries.Length; index++)
+        foreach (var (index, entry) in entries.Index())
         {
-            if (!double.IsFinite(entries[index]))
-                throw new InvalidInputException(Invariant($"The {name} must be finite, but {name}[{index}] is {entries[index]}."));
+            if (!double.IsFinite(entry))
+                throw new InvalidInputException(Invariant($"The {name} must be finite, but {name}[{index}] is {entry}."));
         }
 
         return new NumberTable(entries, 1);
@@ -58,7 +58,7 @@ internal static class TableReading
 
             slopes[next - 1] = (values[next] - values[next - 1]) / width;
             if (!double.IsFinite(slopes[next - 1]) || !double.IsFinite(width))
-                throw new InvalidInputException($"The line from knots[{next - 1}] to knots[{next}] overflows. Rescale the table.");
+                throw new InvalidInputException($"The line from knots[{next - 1}] to knots[{next}] overflows. Rescale them.");
         }
 
         return new NumberTable([.. slopes], 1);

@@ -41,8 +41,8 @@ public class ElementaryTests
     }
 
     [Fact]
-    public void Floor_is_exact() =>
-        AssertWithin(0, Math.Floor, Real.Floor, [.. Everywhere, .. Between(-9, 9, 1000), 4503599627370495.5, -4503599627370495.5]);
+    public void Floor_is_exact() => AssertWithin(
+        0, Math.Floor, Real.Floor, [.. Everywhere, .. Between(-9, 9, 1000), 4503599627370495.5, -4503599627370495.5]);
 
     [Fact]
     public void Sin_and_Cos_are_within_two_ulps_and_NaN_beyond_their_range()

@@ -38,7 +38,7 @@ public class InversionTests
     [MemberData(nameof(Shapes))]
     public void Gamma_is_within_its_bound(double shape)
     {
-        var bound = shape < 0.01 ? 1e-9 : 1e-10;
+        const double bound = 2e-10;
         var traced = Scenarios(draw => draw.Gamma(shape, 1)).At(Normals);
         var scalar = ScalarScenarios(draw => draw.Gamma(shape, 1)).At(Normals);
         Assert.Equal(traced.Order(), traced);
@@ -60,11 +60,12 @@ public class InversionTests
     [Fact]
     public void Poisson_counts_step_within_their_bound_of_the_true_normals()
     {
-        const double bound = 1e-9;
+        const double bound = 1e-10;
 
         // The mean is the first factor, so one model serves for all of them.
         var source = Scenarios(draw => draw.Poisson(draw.Normal()));
-        double[] means = [.. Spread(-57, 0, 300).Select(double.Exp10), .. Spread(0, 200, 1500), .. Spread(2, 5, 60).Select(double.Exp10)];
+        double[] means =
+            [.. Spread(-57, 0, 300).Select(double.Exp10), .. Spread(0, 200, 1500), .. Spread(2, 5, 60).Select(double.Exp10)];
         foreach (var mean in means.Concat([1, 2, 10, 1e4, 1e7, 1e9]))
         {
             var steps = PoissonSteps(mean);
@@ -153,6 +154,21 @@ public class InversionTests
         ];
         foreach (var gap in gaps)
             AssertMean(0, NestedModel.Create(draw => draw.Uniform(), gap).Source().Means(4000, paths: 64, net: net));
+    }
+
+    [Fact]
+    public void The_tail_method_steers_an_inverted_draw()
+    {
+        const double level = 0.9995;
+        (Func<Draw, Real> Law, double Quantile)[] laws =
+            [(draw => draw.StudentT(5), StudentT.InvCDF(0, 1, 5, level)), (draw => draw.Gamma(2, 1), Gamma.InvCDF(2, 1, level))];
+        foreach (var (law, quantile) in laws)
+        {
+            const double goal = 0.02;
+            var risk = NestedModel.Create(law, (loss, draw) => loss + (0.1 * draw.Normal()))
+                .Estimate(Target.ValueAtRisk(level), Goal.Rmse(goal), 1, new() { Method = Method.Tail });
+            Assert.Equal(quantile, risk.Value, Tolerance * goal);
+        }
     }
 
     [Fact]

@@ -2,6 +2,7 @@ using MathNet.Numerics.Interpolation;
 using Mlmc;
 using Mlmc.Compilation;
 using Mlmc.Kernels;
+using Mlmc.Numerics;
 using static Unit.Kernels.Samples;
 
 namespace Unit.Kernels;
@@ -39,7 +40,8 @@ public class LookupTests
     public void Interpolation_is_MathNets_between_the_knots_and_level_beyond_them(int count)
     {
         double[] knots = [.. Spread(-2, 3, count).Select(x => x * x * x)], values = [.. knots.Select(x => Math.Cos(40 * x))];
-        var (source, line) = (Scenarios(draw => Real.Interpolate(knots, values, draw.Normal())), LinearSpline.Interpolate(knots, values));
+        var source = Scenarios(draw => Real.Interpolate(knots, values, draw.Normal()));
+        var line = LinearSpline.Interpolate(knots, values);
         double[] places = [double.NegativeInfinity, .. Spread(-10, 30, 5000), double.PositiveInfinity];
         Assert.Equal(values, source.At(knots));
         foreach (var (x, y) in places.Zip(source.At(places)))
@@ -89,12 +91,17 @@ public class LookupTests
             Scheduler.Arrange(Optimizer.Optimize(many)).Routines.Length);
     }
 
+    // Stored jobs rely on this. The fingerprint covers the fitted tables, so it also shows a platform that fits them differently.
     [Fact]
-    public void Every_word_has_the_same_bits_on_every_instruction_set()
+    public void Every_word_has_the_same_bits_on_every_instruction_set_and_in_every_release()
     {
         var model = EveryWord(3);
-        var means = Array.ConvertAll(Backends, backend => TracedSource.Compile(model, backend).Means(3000, paths: 2));
-        Assert.All(means, one => Assert.Equal(means[0], one));
+        Assert.All(Backends, backend =>
+        {
+            var means = TracedSource.Compile(model, backend).Means(3000, paths: 2);
+            var hash = means.Aggregate(default(StableHash), (sum, mean) => sum.With(BitConverter.DoubleToUInt64Bits(mean)));
+            Assert.Equal(("6617de6e32b458c9", "02270c8025caf0e5"), (model.Tape.Fingerprint(), hash.ToString()));
+        });
     }
 
     private static NestedModel EveryWord(int years) => NestedModel.Create(
