@@ -140,7 +140,7 @@ public readonly struct Real
     /// <param name="table">Finite numbers, which are copied.</param>
     /// <param name="index">The place to read, such as an age.</param>
     /// <exception cref="InvalidInputException">The table is empty, or an entry is not finite.</exception>
-    public static Real Lookup(IReadOnlyList<double> table, Real index) => TableReading.Lookup(table, index);
+    public static Real Lookup(IReadOnlyList<double> table, Real index) => Lookups.Lookup(table, index);
 
     /// <summary>
     /// The value at x of the straight lines that join the points (knots[i], values[i]). Off either end it is that end's
@@ -151,7 +151,7 @@ public readonly struct Real
     /// <param name="x">The place to read, such as a term.</param>
     /// <exception cref="InvalidInputException">The knots or the values are not as described.</exception>
     public static Real Interpolate(IReadOnlyList<double> knots, IReadOnlyList<double> values, Real x) =>
-        TableReading.Interpolate(knots, values, x);
+        Lookups.Interpolate(knots, values, x);
 
     /// <summary>The smaller of two values, or NaN if either is.</summary>
     public static Real Min(Real a, Real b) => Tracer.Apply(Operation.Min, a, b);

@@ -6,7 +6,7 @@ using static System.FormattableString;
 namespace Mlmc.Problem;
 
 /// <summary>Checks a modeller's tables, and records the reading of them.</summary>
-internal static class TableReading
+internal static class Lookups
 {
     public static Real Lookup(IReadOnlyList<double> table, Real index) => At(Checked(table), index);
 
