@@ -52,7 +52,8 @@ internal sealed class ReturnedRow(DueRow due)
         if (Numbers.Count != Values.Count) return true;
         if (Parts.Count > 0 && !IsSummary)
         {
-            double[] sorted = [.. Parts.Chunk(Parts.Count / Values.Count).Zip(Numbers).OrderBy(one => one.Second).SelectMany(one => one.First)];
+            var paths = Parts.Chunk(Parts.Count / Values.Count).Index().OrderBy(path => Numbers[path.Index]);
+            double[] sorted = [.. paths.SelectMany(path => path.Item)];
             sorted.CopyTo(CollectionsMarshal.AsSpan(Parts));
         }
 
