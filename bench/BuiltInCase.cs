@@ -1,12 +1,13 @@
 namespace Mlmc.Bench;
 
-/// <summary>A built-in model with its default parameters, and one way to draw its paths.</summary>
+/// <summary>A built-in model that has exact answers, with its default parameters, and one way to draw its paths.</summary>
 internal sealed record BuiltInCase(string Name, InnerSampling Inner)
 {
     private readonly BuiltInModel builtIn = BuiltInModel.Create(Name);
 
     public static IEnumerable<BuiltInCase> All =>
         from name in BuiltInModel.Names
+        where BuiltInModel.Create(name).Law is not null
         from inner in new[] { InnerSampling.Auto, InnerSampling.Random }
         select new BuiltInCase(name, inner);
 

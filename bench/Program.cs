@@ -26,6 +26,18 @@ switch (args)
     case ["table-speed", .. { Length: <= 1 } more]:
         TableSpeed.Print(Count(more, 200_000));
         return 0;
+    case ["contributions", .. { Length: <= 2 } more]:
+        ContributionAccuracy.Print(Count(more, 200), more.ElementAtOrDefault(1) ?? "");
+        return 0;
+    case ["decisions", .. { Length: <= 1 } more]:
+        DecisionAccuracy.Print(Count(more, 200));
+        return 0;
+    case ["insurer", .. { Length: <= 1 } more]:
+        InsurerCheck.Print(Count(more, 200));
+        return 0;
+    case ["insurer-speed"]:
+        InsurerCheck.PrintSpeed();
+        return 0;
     case ["file-weights"]:
         FileWeights.Print();
         return 0;
@@ -66,6 +78,13 @@ switch (args)
                             True error, coverage and cost of the proxy method on scenario tables.
               table-speed [ROWS]
                             Time and memory of each step of mlmc batch, on 200,000 rows of 40 factors.
+              contributions [REPLICATIONS [PATTERN]]
+                            True error and coverage of each output's contribution, by method and noise.
+              decisions [REPLICATIONS]
+                            The same for the best of several decisions, as a joint expectation.
+              insurer [REPLICATIONS]
+                            The built-in insurer's targets and contributions, against brute force.
+              insurer-speed Its time with three outputs, over that with their sum alone.
               files [MLMC]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
               file-weights  Only the coverage on importance-sampled files.
               sample-file PATH

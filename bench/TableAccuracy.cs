@@ -60,6 +60,7 @@ internal static class TableAccuracy
 
     /// <summary>
     /// Errors are over the goal. A further target's unit is the same share of its own table error, and a budget's is all of it.
+    /// A round that a batch would have refused counts as a warning.
     /// </summary>
     private static (double Cost, Score[] Scores) Run(Row row, long seed)
     {
@@ -74,10 +75,13 @@ internal static class TableAccuracy
 
         var targets = Array.ConvertAll(row.Targets, target => TableTarget.Of(target, losses));
         var goal = row.Goal ?? (row.Share is { } share ? Goal.Rmse(share * TableError(targets[0])) : null);
-        var run = TableRun.Start(new(table, [.. row.Targets], goal, row.Rounds, row.Tau, seed));
+        var (run, isRefused) = (TableRun.Start(new(table, [.. row.Targets], goal, row.Rounds, row.Tau, seed)), false);
         while (!run.IsDone && run.NextOrder() is var order)
-            run = run.After(new(
-                order, [.. order.Rows.Zip(order.Paths, (at, paths) => model.Run(losses[at], deviations[at], paths, random))]));
+        {
+            RowResult[] results = [.. order.Rows.Zip(order.Paths, (at, paths) => model.Run(losses[at], deviations[at], paths, random))];
+            isRefused |= Contradiction.In(run, [.. order.Rows.Zip(order.Paths, results)]) is not null;
+            run = run.After(new(order, results));
+        }
 
         var result = new TableReading(run).Read();
         return (result.Cost, [.. targets.Zip(result.Estimates, (target, estimate) =>
@@ -88,7 +92,7 @@ internal static class TableAccuracy
             return new Score(
                 (estimate.Value - exact) / unit, (estimate.High - estimate.Low) / 2 / unit,
                 estimate.Low <= exact && exact <= estimate.High,
-                result.Warnings.Any(warning => warning.Target == target.Target));
+                isRefused || result.Warnings.Any(warning => (warning.Target ?? target.Target) == target.Target));
         })]);
     }
 

@@ -1,6 +1,7 @@
 using Mlmc.Exchange;
 using Mlmc.Methods.Proxy;
 using Mlmc.Randomness;
+using Mlmc.Results.Bytes;
 using static System.FormattableString;
 
 namespace Mlmc;
@@ -86,6 +87,7 @@ public sealed class Batch
     /// <param name="format">How to read them.</param>
     /// <param name="outputColumns">Columns that add up to the value, in place of the value column.</param>
     /// <param name="reorderMissing">Whether rows that are missing or short count as failed. By default they are refused.</param>
+    /// <param name="acceptChange">Whether to take results that the earlier rounds rule out. By default they are refused.</param>
     /// <param name="cancellation">Stops the reading.</param>
     /// <returns>The batch after this step.</returns>
     /// <exception cref="InvalidInputException">The files don't match the order. Nothing has changed.</exception>
@@ -95,14 +97,17 @@ public sealed class Batch
         ResultsFormat format,
         IEnumerable<string>? outputColumns = null,
         bool reorderMissing = false,
+        bool acceptChange = false,
         CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(format);
         var (paths, outputs) = (Checks.Listed(files), Checks.Listed(outputColumns ?? []));
-        if (Order is null) throw new InvalidInputException($"The batch in '{home.Root}' is done, so no results are due.");
+        if (Order is null)
+            throw new InvalidInputException($"The batch in '{home.Root}' is done, so no results are due. Its status has the result.");
         Checks.Demand(
             [.. Checks.Require(paths.Length > 0, "files", 0, "at least 1"), .. format.Faults(), .. Faults(format, outputs)]);
         var accepted = Accept(paths, format, outputs, reorderMissing, cancellation);
+        if (!acceptChange) DemandPlausible(accepted);
         var now = History.With(accepted);
         var next = now.Missing.Length > 0 ? null : run.Value.After(now.Rounds[^1]);
         var issued = next is null ? Commission(home, History, null, now.Missing)
@@ -165,6 +170,19 @@ public sealed class Batch
             returns.Add(file, ReturnedFile.Read(path, returns, format, cancellation));
         if (returns.Objections(reorderMissing).ToArray() is [_, ..] objections) throw Mismatch(objections);
         return returns.Accepted(given, Convention(format));
+    }
+
+    private void DemandPlausible(Acceptance accepted)
+    {
+        var due = History.Due.ToDictionary(row => row.Place);
+        var fresh = Array.ConvertAll(accepted.Results, one => (due[one.Place].Row, due[one.Place].Paths, one.Result));
+        if (Contradiction.In(run.Value, fresh) is not var (rows, expected, found)) return;
+        throw Mismatch(
+        [
+            $"Scenarios {Excerpt.List([.. rows.Select(Problem.Table.NameOf)])} contradict the earlier rounds:",
+            Invariant($"their losses were about {expected:G4}, and are now about {found:G4}."),
+            "Check the unit, the sign and the column. If the results are right, give --accept-change.",
+        ]);
     }
 
     private InvalidInputException Mismatch(string[] objections) =>

@@ -20,6 +20,8 @@ internal static class BatchCommand
     private static readonly Option OutputColumns = Flag.Single("--output-columns", "A,B", "Columns that add up to the value.");
     private static readonly Option<bool> ReorderMissing =
         Flag.Switch("--reorder-missing", "Keep the rows that came back, and order the others again.");
+    private static readonly Option<bool> AcceptChange =
+        Flag.Switch("--accept-change", "Take results even though they contradict the earlier rounds.");
 
     public static Verb Verb => new(
         "batch",
@@ -40,7 +42,7 @@ internal static class BatchCommand
             new(
                 "next",
                 "Take in an order's results. Write the next order, or print the result.",
-                [Directory, Files, .. FormatFlags.Common, OutputColumns, ReorderMissing, .. Output.All],
+                [Directory, Files, .. FormatFlags.Common, OutputColumns, ReorderMissing, AcceptChange, .. Output.All],
                 Next),
             new("status", "Say what is due, and the result so far.", [Directory, .. Output.All], Status),
         ],
@@ -62,7 +64,8 @@ internal static class BatchCommand
         var outputs = arguments.Text(OutputColumns)?.Split(',', StringSplitOptions.TrimEntries);
         arguments.Demand();
         var (batch, output) = (Batch.Open(directory), Output.Open(arguments, terminal));
-        Show(batch.Next(files, format, outputs, arguments.IsOn(ReorderMissing), terminal.Cancellation), directory, output);
+        var (reorders, acceptsChange) = (arguments.IsOn(ReorderMissing), arguments.IsOn(AcceptChange));
+        Show(batch.Next(files, format, outputs, reorders, acceptsChange, terminal.Cancellation), directory, output);
     }
 
     private static void Status(Arguments arguments, Terminal terminal)

@@ -25,7 +25,7 @@ internal sealed class OrderReturns
         var rows = Enumerable.Range(0, table.Rows);
         due = history.Due.ToDictionary(one => one.Row, one => new ReturnedRow(one));
         byName = rows.ToDictionary(table.NameOf, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
-        byNumber = new(() => rows.ToLookup(row => Numeral.ParseOrdinal(table.NameOf(row))));
+        byNumber = new(() => rows.ToLookup(row => NumberOf(table.NameOf(row))));
     }
 
     public ScenarioTable Table { get; }
@@ -41,12 +41,12 @@ internal sealed class OrderReturns
     /// <summary>An engine may keep the apostrophe that guards a name in the order, or write 007 as 7 or 7.0.</summary>
     public int? RowNamed(ReadOnlySpan<char> name) =>
         byName.TryGetValue(name, out var row) || (name is ['\'', .. var guarded] && byName.TryGetValue(guarded, out row)) ? row
-        : Numeral.ParseOrdinal(name) is { } number && byNumber.Value[number].Take(2).ToArray() is [var only] ? only
+        : NumberOf(name) is { } number && byNumber.Value[number].Take(2).ToArray() is [var only] ? only
         : null;
 
     public DueRow? Find(ReadOnlySpan<char> name) => RowNamed(name) is { } row ? due.GetValueOrDefault(row)?.Due : null;
 
-    /// <summary>Adds one file's rows. Only an engine with no noise can rightly give the same numbers twice.</summary>
+    /// <summary>Adds one file's rows. Only an engine with no noise, or one that fails again, can rightly give a file twice.</summary>
     public void Add(AcceptedFile file, ReturnedRow[] rows)
     {
         foreach (var row in rows) due[row.Due.Row].Add(row, format.PathsPerValue);
@@ -54,8 +54,9 @@ internal sealed class OrderReturns
         var isExact = whole.Length > 0 && whole.Length == rows.Length && whole.All(row => row.Result(format).Variance == 0);
         bool IsRepeated(TableRound earlier) =>
             whole.All(row => earlier.Has(row.Due.Row)) && Repeats(earlier, whole, row => (row.Result(format), row.Due.Paths));
-        if (!isExact && history.Accepted.Any(one => one.Files.Any(known => known.Sha256 == file.Sha256)))
-            staleness.Add($"'{file.Name}' was accepted for an earlier order.");
+        var failsAgain = rows.Length > 0 && rows.All(row => row.HasFailed);
+        if (!isExact && !failsAgain && history.Accepted.Any(one => one.Files.Any(known => known.Sha256 == file.Sha256)))
+            staleness.Add($"'{file.Name}' was accepted for an earlier order, and that step is complete.");
         else if (history.Rounds.FindIndex(IsRepeated) is >= 0 and var round)
             staleness.Add($"Scenarios {NamesOf(whole)} repeat round {round + 1}. Run the order with its own seeds.");
     }
@@ -104,6 +105,9 @@ internal sealed class OrderReturns
         return tested.Length > 0
             && SharedNoise.IsEvident(Array.ConvertAll(tested, row => row.Values.Average()), quarters, values);
     }
+
+    private static long? NumberOf(ReadOnlySpan<char> name) =>
+        name is [var initial, ..] && !char.IsLetter(initial) ? Numeral.ParseOrdinal(name) : null;
 
     private static bool AreAlike(double one, double other) => Math.Abs(one - other) <= 1e-9 * Math.Abs(one);
 

@@ -22,8 +22,7 @@ internal static class EulerAllocation
         Contribution Allocate(string name, int output)
         {
             var own = fits[output];
-            var share = fit.Degree > 0 ? own.Slope : 1.0 / outputs.Length;
-            var value = own.Value + (share * remainder);
+            var value = own.Value + (remainder * (fit.Degree > 0 ? own.Slope : 1.0 / outputs.Length));
             if (main is null) return new(name, value, double.NegativeInfinity, double.PositiveInfinity);
 
             // An error in an ES's threshold adds or drops scenarios that are like those at the threshold.
@@ -31,13 +30,23 @@ internal static class EulerAllocation
             var offset = estimate.Target.IsKink && straight is not null ? atThreshold - fit.ValueAt(own, near.Threshold) : 0;
             var (error, freedom) = fit.ErrorOf(output, own, offset);
 
-            // The bias that is left is about the correction times the next order's factor, (noise / width)².
+            // The bias that is left is the correction times (noise / width)² for a smooth law, and times noise / width near a kink.
             var correction = Math.Abs(own.Value - (uncorrected?.Fit(output).Value ?? own.Value));
-            var bias = (correction * Math.Min(1, Math.Pow(near.NoiseToWidth, 2))) + Math.Abs(share * remainder);
+            var bias = (correction * Math.Min(1, near.NoiseToWidth)) + Math.Abs(remainder);
             var curvature = estimate.Target.IsKink ? 0 : own.Value - atThreshold;
-            var reach = double.Hypot(TargetEstimator.CriticalValue(freedom) * error, curvature) + bias;
-            double Reach(double end) => share == 0 ? reach : double.Hypot(reach, share * (end - estimate.Value));
-            var (low, high) = share < 0 ? (estimate.High, estimate.Low) : (estimate.Low, estimate.High);
+            var reach = double.Hypot(TargetEstimator.CriticalValue(freedom) * error, curvature);
+
+            // Without slopes, any one output may carry all of the estimate's own error.
+            var slope = fit.Degree > 0 ? own.Slope : 1;
+            double Reach(double end)
+            {
+                // Sampling errors add in squares, and biases add as they are.
+                var whole = slope == 0 ? 0 : Math.Abs(slope * (end - estimate.Value));
+                var biased = Math.Min(whole, Math.Abs(slope) * (estimate.BiasAllowance ?? 0));
+                return double.Hypot(reach, whole - biased) + bias + biased;
+            }
+
+            var (low, high) = slope < 0 ? (estimate.High, estimate.Low) : (estimate.Low, estimate.High);
             return new(name, value, value - Reach(low), value + Reach(high));
         }
 

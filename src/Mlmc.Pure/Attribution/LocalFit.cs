@@ -17,6 +17,12 @@ internal readonly record struct OutputFit(double Value, double Slope, Vector<dou
 /// </summary>
 internal sealed class LocalFit
 {
+    /// <summary>
+    /// A parabola has twice the variance of a plain mean where the losses fill the window. At twice that again they don't, as in a
+    /// table's narrow band, and a lower degree is taken.
+    /// </summary>
+    private const double MostInflation = 4;
+
     private readonly KeptScenario[] scenarios;
     private readonly Point[] points;
     private readonly double centre, scale;
@@ -51,11 +57,12 @@ internal sealed class LocalFit
         }
 
         var sums = Enumerable.Range(0, (2 * degree) + 1).Select(power => points.Sum(one => one.Mass * one.Power(power))).ToArray();
-        return Enumerable.Range(1, degree + 1)
+        var fits = Enumerable.Range(1, degree + 1)
             .Select(size => Matrix<double>.Build.Dense(size, size, (row, column) => sums[row + column]))
             .TakeWhile(IsDetermined)
-            .Select(moments => new LocalFit(sample.Scenarios, [.. points], window.Centre, window.Scale, moments.Inverse()))
-            .LastOrDefault();
+            .Select(moments => new LocalFit(sample.Scenarios, [.. points], window.Centre, window.Scale, moments.Inverse())).ToArray();
+        var variances = Array.ConvertAll(fits, fit => fit.SumsOverScenarios(_ => 1).Squares);
+        return fits.Where((_, at) => variances[at] <= MostInflation * variances[0]).LastOrDefault();
     }
 
     /// <summary>Each scenario's weight in a mean at the centre. They add up to 1, and some may be below 0.</summary>
@@ -82,14 +89,7 @@ internal sealed class LocalFit
     /// <param name="offset">Residuals are taken about this.</param>
     public (double Error, double Freedom) ErrorOf(int output, OutputFit fit, double offset)
     {
-        var (squares, fourths, own) = (0.0, 0.0, 0.0);
-        foreach (var (at, point) in points.Index())
-        {
-            own += WeightOf(point) * (OutputAt(point, output) - fit.Value - Rise(fit, point.Place) - offset);
-            if (at + 1 < points.Length && points[at + 1].Scenario == point.Scenario) continue;
-            (squares, fourths, own) = (squares + (own * own), fourths + (own * own * own * own), 0);
-        }
-
+        var (squares, fourths) = SumsOverScenarios(point => OutputAt(point, output) - fit.Value - Rise(fit, point.Place) - offset);
         return (Math.Sqrt(squares), double.IsNormal(fourths) ? squares * squares / fourths : double.PositiveInfinity);
     }
 
@@ -102,6 +102,20 @@ internal sealed class LocalFit
         var rise = 0.0;
         for (var power = fit.Coefficients.Count - 1; power > 0; power--) rise = (rise + fit.Coefficients[power]) * place;
         return rise;
+    }
+
+    /// <summary>The second and fourth powers of each scenario's weighted sum of something at its points.</summary>
+    private (double Squares, double Fourths) SumsOverScenarios(Func<Point, double> of)
+    {
+        var (squares, fourths, own) = (0.0, 0.0, 0.0);
+        foreach (var (at, point) in points.Index())
+        {
+            own += WeightOf(point) * of(point);
+            if (at + 1 < points.Length && points[at + 1].Scenario == point.Scenario) continue;
+            (squares, fourths, own) = (squares + (own * own), fourths + (own * own * own * own), 0);
+        }
+
+        return (squares, fourths);
     }
 
     private double OutputAt(Point point, int output) => scenarios[point.Scenario].OutputAt(output, point.SecondShare);

@@ -7,7 +7,7 @@ namespace Mlmc.Attribution;
 /// in any direction that matters here, so one cloud is not split however long or skewed it is.
 /// </summary>
 /// <param name="points">In normal scores.</param>
-/// <param name="weights">Some may be below 0.</param>
+/// <param name="weights">0 or more.</param>
 internal sealed class RegionSearch(double[][] points, double[] weights)
 {
     /// <summary>More than this many would tell a reader nothing.</summary>
@@ -50,7 +50,7 @@ internal sealed class RegionSearch(double[][] points, double[] weights)
     private IEnumerable<double[]> PrincipalComponents(int[] rows)
     {
         var dimension = points[0].Length;
-        var sizes = Vector<double>.Build.Dense(rows.Length, at => Math.Abs(weights[rows[at]])).Normalize(1);
+        var sizes = Vector<double>.Build.Dense(rows.Length, at => weights[rows[at]]).Normalize(1);
         var centre = Vector<double>.Build.Dense(dimension, axis => rows.Select((row, at) => sizes[at] * points[row][axis]).Sum());
         var cloud = Matrix<double>.Build.Dense(rows.Length, dimension, (at, axis) => points[rows[at]][axis] - centre[axis]);
         List<Vector<double>> found = [];
@@ -70,8 +70,8 @@ internal sealed class RegionSearch(double[][] points, double[] weights)
 
     private Valley ClearestAlong(int[] rows, double[] places)
     {
-        var total = rows.Sum(row => Math.Abs(weights[row]));
-        double MeanOf(Func<double, double> of) => rows.Zip(places, (row, place) => Math.Abs(weights[row]) * of(place)).Sum() / total;
+        var total = rows.Sum(row => weights[row]);
+        double MeanOf(Func<double, double> of) => rows.Zip(places, (row, place) => weights[row] * of(place)).Sum() / total;
         var mean = MeanOf(place => place);
         var step = Math.Sqrt(MeanOf(place => (place - mean) * (place - mean))) / BinsPerDeviation;
         Valley best = new(places, 0, 0);
@@ -101,8 +101,11 @@ internal sealed class RegionSearch(double[][] points, double[] weights)
         var best = 0.0;
         foreach (var (mass, variance) in side)
         {
-            var gap = (Depth * mass) - Math.Max(valley.Mass, 0);
-            if (gap > 0) best = Math.Max(best, gap / Math.Sqrt((Depth * Depth * variance) + valley.Variance));
+            var gap = (Depth * mass) - valley.Mass;
+
+            // A window that is empty by chance shows no variance, so it gets at least that of the half peak.
+            var ofHalf = Depth * Depth * variance;
+            if (gap > 0) best = Math.Max(best, gap / Math.Sqrt(ofHalf + Math.Max(valley.Variance, ofHalf)));
         }
 
         return best;

@@ -14,14 +14,10 @@ internal static class ScenarioAtTarget
     public static TailScenario Of(Neighbourhood near, FactorSpace space)
     {
         if (space.Names.IsEmpty) return TailScenario.None;
-        var all = (near.Fit(near.Own, 1) ?? near.Rough()).Weights();
-        var (scale, numbers) = (AmpleScenarios / all.Sum(one => Math.Abs(one.Weight)), default(KeyedNumbers));
-        var drawn = (from one in all.Index()
-                     let chance = all.Length <= AmpleScenarios ? 1 : Math.Min(1, scale * Math.Abs(one.Item.Weight))
-                     where numbers.Uniform(one.Index) < chance
-                     select (Values: space.ValuesOf(one.Item.Scenario), Weight: one.Item.Weight / chance)).ToArray();
-        double[][] scores = [.. drawn.Select((one, at) => space.NormalScores(one.Values, numbers.For(1).Uniform(at)))];
-        var regions = new RegionSearch(scores, Array.ConvertAll(drawn, one => one.Weight)).Regions()
+        var (chosen, numbers) = (Chosen(near), default(KeyedNumbers).For(1));
+        var drawn = Array.ConvertAll(chosen, one => (Values: space.ValuesOf(one.Scenario), one.Weight));
+        double[][] scores = [.. drawn.Select((one, at) => space.NormalScores(one.Values, numbers.Uniform(at)))];
+        var regions = new RegionSearch(scores, Array.ConvertAll(chosen, one => one.Mass)).Regions()
             .Select(rows => new Cloud(Array.ConvertAll(rows, row => drawn[row])))
             .Where(region => region.Mass > 0).OrderByDescending(region => region.Mass).ToArray();
 
@@ -37,6 +33,26 @@ internal static class ScenarioAtTarget
         ];
         var total = regions.Sum(region => region.Mass);
         return new(Describe(whole), regions.Length < 2 ? [] : [.. regions.Select(one => new TailRegion(one.Mass / total, Describe(one)))]);
+    }
+
+    /// <summary>
+    /// Enough of the scenarios, each with its weight in a mean at the target. Those weights swing below 0 at the window's edge, which
+    /// would pass for a valley, so each also has a plain mass for the search.
+    /// </summary>
+    private static (KeptScenario Scenario, double Weight, double Mass)[] Chosen(Neighbourhood near)
+    {
+        var all = Array.ConvertAll(
+            (near.Fit(near.Own, 1) ?? near.Rough()).Weights(),
+            one => (one.Scenario, one.Weight, Mass: one.Scenario.Weight * near.Own.Kernel(one.Scenario.Loss)));
+        if (all.Length <= AmpleScenarios) return all;
+        var (weights, masses) = (all.Sum(one => Math.Abs(one.Weight)), all.Sum(one => one.Mass) + double.Epsilon);
+        return
+        [
+            .. from one in all.Index()
+               let chance = Math.Min(1, AmpleScenarios / 2 * ((Math.Abs(one.Item.Weight) / weights) + (one.Item.Mass / masses)))
+               where default(KeyedNumbers).Uniform(one.Index) < chance
+               select (one.Item.Scenario, one.Item.Weight / chance, one.Item.Mass / chance),
+        ];
     }
 
     /// <summary>Scenarios with weights.</summary>

@@ -128,6 +128,13 @@ internal sealed class Distribution
         return (low, high, Math.Max(0, high - low) / (2 * Math.Log(Window)));
     }
 
+    /// <summary>The same h from the denser side of the window, which differs beside a kink.</summary>
+    public double LeastWidth(double level)
+    {
+        var ((low, high, _), middle) = (Around(level), Quantile(level));
+        return Math.Max(0, Math.Min(middle - low, high - middle)) / Math.Log(Window);
+    }
+
     /// <summary>The same h from half of the window's outer side alone, which a mode further in doesn't reach.</summary>
     public double WidthBeyond(double level)
     {

@@ -44,10 +44,8 @@ internal sealed record FrozenRun(string Model, long Seed, PilotDecision Decision
             ? FactorSpace.OfNormals(OuterDimension, normalsOf)
             : FactorSpace.OfNamed(Labels.Factors, sample);
         var (explainer, law) = (new Explainer(sample, Labels.Outputs, factors), result.Distribution);
-        return result.Explained(one => explainer.Of(one, () => (law.Quantile(one.Target.At), law.Around(one.Target.At).Width))) with
-        {
-            Listing = explainer.Listing(Decision.Plan),
-        };
+        var explained = result.Explained(one => explainer.Of(one, () => (law.Quantile(one.Target.At), law.LeastWidth(one.Target.At))));
+        return explained with { Listing = explainer.Listing(Decision.Plan) };
     }
 
     /// <summary>The same, without saying where its estimates come from.</summary>

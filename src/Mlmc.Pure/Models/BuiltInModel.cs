@@ -4,11 +4,13 @@ using Mlmc.Problem;
 
 namespace Mlmc;
 
-/// <summary>A model that comes with the library and has exact answers, for trying methods out and checking them.</summary>
+/// <summary>A model that comes with the library, for trying methods out. Most have exact answers to check them by.</summary>
 public sealed partial class BuiltInModel
 {
     private static readonly Family[] Families =
-        [LifeContract.Family, GaussianNoise.Family, QuadraticLoss.Family, LongPut.Family, MaturityGuarantee.Family];
+    [
+        LifeContract.Family, GaussianNoise.Family, QuadraticLoss.Family, LongPut.Family, MaturityGuarantee.Family, Insurer.Family,
+    ];
 
     private readonly IDefinition definition;
 

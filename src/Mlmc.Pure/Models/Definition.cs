@@ -19,7 +19,8 @@ internal interface IDefinition
 
     NestedModel Simulation();
 
-    ExactLaw Law();
+    /// <summary>Null where the loss has no closed form.</summary>
+    ExactLaw? Law();
 }
 
 /// <summary>A built-in model before its parameters are chosen.</summary>

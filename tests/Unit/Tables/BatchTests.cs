@@ -179,6 +179,64 @@ public class BatchTests : Scratch
         Next($"scenario,{column},value\n{string.Concat(lines)}").AssertFails(2, complaint);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1000)]
+    [InlineData(-1)]
+    public void Results_that_contradict_the_earlier_rounds_are_refused_unless_the_user_insists(double factor)
+    {
+        var state = Start();
+        for (var round = 1; round < 3; round++) state = Next(ToyTable.Long(ToyTable.Run(OrderOf(state))));
+        var rows = ToyTable.Run(OrderOf(state)).Select(row => (row.Name, Array.ConvertAll(row.Paths, path => factor * path)));
+        var before = Snapshot();
+        Next(ToyTable.Long(rows)).AssertFails(2, "contradict the earlier rounds", "--accept-change");
+        Assert.Equal(before, Snapshot());
+        Assert.Null(OrderOf(Next(ToyTable.Long(rows), "--accept-change")));
+    }
+
+    [Theory]
+    [InlineData(1, 1e9)]
+    [InlineData(2, 999_999)]
+    [InlineData(3, 1e9)]
+    [InlineData(3, -1e9)]
+    public void One_wild_path_neither_moves_a_quantile_nor_swells_an_order_and_its_row_is_named(int round, double wild)
+    {
+        var usualCost = (double)Finish(rows => Next(ToyTable.Long(rows))).Json["cost"];
+        Directory.Delete(Dir, recursive: true);
+        var (name, at) = ("", 0);
+        var state = Finish(rows =>
+        {
+            if (++at == round) (name, rows[5].Paths[0]) = (rows[5].Name, wild);
+            return Next(ToyTable.Long(rows));
+        });
+        state.AssertNear(Toy.Exact(Target.ValueAtRisk(0.95)), 3.5 * 0.05);
+        Assert.InRange((double)state.Json["cost"], 0, 10 * usualCost);
+        var warning = Assert.Single(state.Json["warnings"].AsArray(), one => (string)one["code"] == "heavy-tails");
+        Assert.Contains($"'{name}'", (string)warning["message"], StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_name_with_another_prefix_is_a_stranger_and_a_row_may_fail_again_in_the_same_words()
+    {
+        var rows = ToyTable.Run(OrderOf(Start()));
+        Next(ToyTable.Long(rows.Select(row => ($"Stress_{row.Name[1..]}", row.Paths)))).AssertFails(2, "not in the order");
+        Next(ToyTable.Long(rows[1..]) + "S1,1,NaN\n");
+        Next("scenario,path,value\nS1,1,NaN\n");
+        Assert.EndsWith("order-1-retry-3.csv", OrderOf(Next("scenario,path,value\nS1,1,NaN\n")), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Output_columns_have_contributions_and_a_base_is_one_of_them()
+    {
+        string Lines((string Name, double[] Paths)[] rows) => "scenario,x,y\n" + string.Concat(
+            rows.SelectMany(row => row.Paths.Select(value => ToyTable.Line(row.Name, [4 - (0.25 * value), 6 - (0.75 * value)]))));
+        Finish(rows => Mlmc("batch next --json --values own-funds --base 10 --output-columns x,y", Dir, Saved(Lines(rows))));
+        var estimate = Batch.Open(Dir).Result.Estimates[0];
+        Assert.Equal(["x", "y", "(base)"], estimate.Contributions.Select(one => one.Name));
+        double[] expected = [(0.25 * estimate.Value) - 4, (0.75 * estimate.Value) - 6, 10];
+        Assert.All(expected.Zip(estimate.Contributions), pair => Assert.Equal(pair.First, pair.Second.Value, 1e-9));
+    }
+
     [Fact]
     public void A_failed_row_may_be_made_good_by_another_file_in_either_order()
     {

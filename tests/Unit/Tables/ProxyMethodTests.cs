@@ -97,6 +97,16 @@ public class ProxyMethodTests
     }
 
     [Fact]
+    public void A_shortfall_reaches_a_goal_that_needs_all_its_rows_and_spends_a_budget_on_them()
+    {
+        var target = Target.ExpectedShortfall(0.99);
+        var result = Traced.Estimate(target, Goal.Rmse(0.002), 1);
+        Assert.Empty(result.Warnings);
+        Assert.Equal(Toy.Exact(target), result.Value, 3.5 * 0.002);
+        Assert.InRange(Traced.Estimate(target, Goal.Budget(5e6), 1).Cost, 5e6 / 3, 5e6);
+    }
+
+    [Fact]
     public void A_wild_row_with_a_small_chance_cannot_carry_a_shortfall_past_every_loss()
     {
         var run = TableRun.Start(new(Toy.Table, [Target.ExpectedShortfall(0.999)], Goal.Rmse(0.5), 3, 0, 1));

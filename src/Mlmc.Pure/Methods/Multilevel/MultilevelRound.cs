@@ -62,9 +62,13 @@ internal sealed record MultilevelRound(
     public double Tail => Target.IsAtLevel || Events >= LeastEvents ? Shape.Tail : Math.Min(0.5, (Events + 3) / Scenarios);
 
     /// <summary>For a target's own f, this is the ratio at which an indicator's differences would be as large.</summary>
-    public double NoiseToWidth => Target.Function is null
-        ? Shape.NoiseToWidth
-        : Table[^1].Antithetic.Variance / Math.Max(LeastVariance, Table[^1].Value.Variance) / 0.4;
+    /// <remarks>
+    /// The largest of several outputs has kinks wherever two cross, and its differences look alike at any noise that swamps them. So
+    /// a joint expectation also needs the outputs' own noise to be small.
+    /// </remarks>
+    public double NoiseToWidth => Target.Function is null ? Shape.NoiseToWidth : Math.Max(
+        Table[^1].Antithetic.Variance / Math.Max(LeastVariance, Table[^1].Value.Variance) / 0.4,
+        Target.Joint is null ? 0 : Shape.NoiseToWidth);
 
     private bool IsMeasured => Events >= LeastEvents;
 

@@ -22,15 +22,15 @@ internal sealed class BandPlanner(Belief belief, int round, int rounds, double t
     private const int RehearsalRows = 500;
 
     /// <summary>
-    /// In goals: the risk left outside the band, and the sampling error. With the step's doubt they add up to one.
+    /// In goals: the risk left outside the band, and the sampling error. With the step's doubt and the blur's they add up to one.
     /// </summary>
-    private const double LeftOut = 0.25, SamplingError = 0.7;
+    private const double LeftOut = 0.25, SamplingError = 0.63;
 
     /// <summary>
-    /// A round may have this many times the sampling error of the next, and so about a quarter of its rows. With the same error
+    /// A round may have this many times the sampling error of the next, and so about a fifth of its rows. With the same error
     /// in every rehearsal, the benchmark's misfit3 costs three times as much.
     /// </summary>
-    private const double Coarsening = 2.1;
+    private const double Coarsening = 2.25;
 
     /// <summary>
     /// Each row's share gets this much of the mean share added, which bounds the weights. The benchmark's vendor needs it.
@@ -75,7 +75,7 @@ internal sealed class BandPlanner(Belief belief, int round, int rounds, double t
     {
         var gaps = Array.ConvertAll(belief.Laws.Proxy, value => Math.Abs((belief.Target.Sign * value) - belief.Threshold));
         var reach = ArrayStatistics.OrderStatisticInplace([.. gaps], Math.Min(gaps.Length, RehearsalRows / 2));
-        return belief.Laws.Noise.Raised.Where((_, row) => gaps[row] <= reach).Average();
+        return Enumerable.Range(0, gaps.Length).Where(row => gaps[row] <= reach).Average(belief.Laws.Noise.ToPlanFor);
     }
 
     /// <summary>The cheapest plan for an error.</summary>
@@ -108,7 +108,8 @@ internal sealed class BandPlanner(Belief belief, int round, int rounds, double t
         var blur = Math.Min(belief.Width / 2, Math.Sqrt(error * belief.Width / BandEstimate.StepDoubt));
 
         // Blur hides the order of nearby rows, with the variance 0.23 b / D. This keeps that to a third of the error's square.
-        if (!belief.Target.IsKink) blur = Math.Min(blur, 1.4 * error * error * belief.Slope);
+        // A kink's D rows leave the variance b² / 2D even if all are run, which this keeps to half of that square.
+        blur = Math.Min(blur, belief.Target.IsKink ? error * Math.Sqrt(belief.Slope) : 1.4 * error * error * belief.Slope);
         return Math.Max(blur, Math.Sqrt(2) * error);
     }
 
@@ -131,7 +132,7 @@ internal sealed class BandPlanner(Belief belief, int round, int rounds, double t
     /// </summary>
     private long PathsOf(int row, double blur)
     {
-        var paths = 2 * belief.Laws.Noise.Raised[row] / (blur * blur);
+        var paths = 2 * belief.Laws.Noise.ToPlanFor(row) / (blur * blur);
         var power = Math.Clamp(Math.Round(Math.Log2(Math.Max(paths, Math.Sqrt(paths * tau)))), 0, 30);
         return Math.Max(LeastPaths, 1L << (int)power);
     }

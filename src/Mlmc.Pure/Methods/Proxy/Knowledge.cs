@@ -20,12 +20,12 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
     public static Knowledge FromSurvey(
         ImmutableArray<Variable> factors, Func<double[], IEnumerable<TableTarget>> targets, RowTally tally, KeyedNumbers numbers)
     {
-        var rows = tally.SeenRows;
-        var means = Array.ConvertAll(rows, row => tally.Means[row]);
+        var (rows, tamed) = (tally.SeenRows, tally.Tamed());
+        var means = Array.ConvertAll(rows, row => tamed.Means[row]);
 
         // Where there is no noise, the proxy needn't fit better than to 1% of the losses' deviation.
-        var pooled = rows.Average(tally.Variance) + (1e-4 * means.PopulationVariance()) + PathNoise.Negligible(means);
-        var proxy = Regression.Fit(factors, tally, rows, row => tally.Paths[row] / pooled);
+        var pooled = rows.Average(tamed.Variance) + (1e-4 * means.PopulationVariance()) + PathNoise.Negligible(means);
+        var proxy = Regression.Fit(factors, tamed, rows, row => tally.Paths[row] / pooled);
         var start = new Knowledge(proxy, PathNoise.Of(proxy, tally), []);
 
         // The survey can't resolve a tail that is narrower than about a fiftieth of one path's noise, so it starts no narrower.
@@ -55,7 +55,11 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
         var (seen, allowances) = (tally.SeenRows, Beliefs.Select(belief => belief.AllowedMisfit()).ToArray());
         var allowed = new double[Proxy.Length];
         foreach (var row in seen) allowed[row] = allowances.Min(of => of(row));
-        double Precision(int row) => 1 / ((Noise.Usual[row] / tally.Paths[row]) + allowed[row]);
+
+        // Weights from the rows' own variances would favour low means under skewed noise, so only a wild row's counts.
+        var fence = tally.VarianceFence();
+        double Precision(int row) =>
+            1 / (((tally.Variance(row) > fence ? tally.Variance(row) : Noise.Usual[row]) / tally.Paths[row]) + allowed[row]);
         var least = seen.Min(row => allowed[row]);
         var chances =
             Chances.Least(Array.ConvertAll(seen, row => Precision(row) * (least / allowed[row])), all => all.Sum() >= FitRows);
@@ -67,7 +71,7 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
                      let tail = belief.Place.Tail * Math.Pow(1.15, step)
                      select belief.Target.Sign > 0 ? 1 - tail : tail;
         var last = Variable.Of(WithoutFarOutliers(), [.. Variable.UsualLevels, .. levels]);
-        var proxy = Regression.Fit([.. factors, last], tally, rows, Precision);
+        var proxy = Regression.Fit([.. factors, last], tally.Tamed(), rows, Precision);
         var next = new Knowledge(proxy, PathNoise.Of(proxy, tally), []);
         return next with { Beliefs = [.. Beliefs.Select(old => next.Believe(old.Target, old.Place, tally, numbers))] };
     }

@@ -15,9 +15,12 @@ internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRat
     /// <summary>Like rows count as this many paths against a row's own. The benchmark's uneven-noise needs it.</summary>
     private const double PriorPaths = 4;
 
+    /// <summary>The variance beyond which a row is wild.</summary>
+    public double Fence { get; private init; }
+
     public static PathNoise Of(double[] proxy, RowTally tally)
     {
-        var rows = tally.SeenRows;
+        var (rows, tamed) = (tally.SeenRows, tally.Tamed());
         Array.Sort(Array.ConvertAll(rows, row => proxy[row]), rows);
 
         // The bins double in size from both ends. Those that tie in their proxy are one.
@@ -26,9 +29,9 @@ internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRat
         double Trust(int row) => Math.Min(tally.Freedom[row], Order.MostBlocks);
 
         // A bin in which no path has varied may just have missed a rare payoff, so it counts as having had one usual one.
-        var usualSquares = tally.Squares.Where(squares => squares > 0).DefaultIfEmpty().Average();
+        var usualSquares = tamed.Squares.Where(squares => squares > 0).DefaultIfEmpty().Average();
         double VarianceOf(int[] bin) =>
-            (bin.Sum(row => Trust(row) * tally.Variance(row)) is > 0 and var sum ? sum : usualSquares) / bin.Sum(Trust);
+            (bin.Sum(row => Trust(row) * tamed.Variance(row)) is > 0 and var sum ? sum : usualSquares) / bin.Sum(Trust);
         var bins = cuts.Zip(cuts.Skip(1), (start, end) => rows[start..end]).GroupBy(bin => proxy[bin[bin.Length / 2]])
             .Select(tied => (Proxy: tied.Key, Rows: tied.SelectMany(bin => bin).ToArray()))
             .Select(bin => (bin.Proxy, Variance: VarianceOf(bin.Rows))).ToArray();
@@ -40,8 +43,14 @@ internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRat
         var usual = Array.ConvertAll(proxy, value =>
             least + Math.Max(0, curve?.Interpolate(Math.Clamp(value, bins[0].Proxy, bins[^1].Proxy)) ?? bins[0].Variance));
         double Own(int row) => ((PriorPaths * usual[row]) + tally.Squares[row]) / (PriorPaths + tally.Freedom[row]);
-        return new(usual, [.. usual.Select((variance, row) => Math.Max(variance, Own(row)))], JumpRateOf(rows, tally, usual));
+        return new(usual, [.. usual.Select((variance, row) => Math.Max(variance, Own(row)))], JumpRateOf(rows, tally, usual))
+        {
+            Fence = tally.VarianceFence(),
+        };
     }
+
+    /// <summary>The variance that sets a row's paths. No number of them would tame a wild row, so it gets no more than others.</summary>
+    public double ToPlanFor(int row) => Math.Min(Raised[row], Math.Max(Usual[row], Fence));
 
     /// <summary>A variance that is lost in the rounding of some losses, and still above 0.</summary>
     public static double Negligible(double[] losses) => Math.Pow(1e-12 * ArrayStatistics.MaximumAbsolute(losses), 2) + 1e-200;

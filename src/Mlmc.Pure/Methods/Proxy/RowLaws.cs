@@ -61,11 +61,15 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
         return parts;
     }
 
-    public double MeanOf(int row)
+    public double MeanOf(int row) => MomentsOf(row).Mean;
+
+    public (double Mean, double Variance) MomentsOf(int row)
     {
-        var mean = 0.0;
-        foreach (var part in Of(row, stackalloc NormalPart[MisfitLaw.MostParts])) mean += part.Weight * part.Mean;
-        return mean;
+        var (mean, variance) = (0.0, 0.0);
+        var parts = Of(row, stackalloc NormalPart[MisfitLaw.MostParts]);
+        foreach (var part in parts) mean += part.Weight * part.Mean;
+        foreach (var part in parts) variance += part.Weight * (part.Variance + ((part.Mean - mean) * (part.Mean - mean)));
+        return (mean, variance);
     }
 
     /// <summary>Some possible tables, each with a loss for each of some rows.</summary>

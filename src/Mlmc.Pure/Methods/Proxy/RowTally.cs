@@ -17,6 +17,21 @@ internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares
     /// <summary>That of one path, as the row's own paths show it.</summary>
     public double Variance(int row) => Squares[row] / Math.Max(Freedom[row], 1);
 
+    /// <summary>The variance of one path beyond which a row is wild.</summary>
+    public double VarianceFence() => Math.Pow(Fence.Above(SeenRows.Select(row => Math.Sqrt(Variance(row)))), 2);
+
+    /// <summary>The same tally, with wild means and variances held at their fences. Fits are made to this.</summary>
+    public RowTally Tamed()
+    {
+        var seen = Array.ConvertAll(SeenRows, row => Means[row]);
+        var (low, high, variance) = (Fence.Below(seen), Fence.Above(seen), VarianceFence());
+        return this with
+        {
+            Means = Array.ConvertAll(Means, mean => Math.Clamp(mean, low, high)),
+            Squares = [.. Squares.Select((squares, row) => Math.Min(squares, variance * Math.Max(Freedom[row], 1)))],
+        };
+    }
+
     public RowTally With(Order order, RowResult[] results)
     {
         RowTally sum = new([.. Paths], [.. Means], [.. Squares], [.. Freedom]);

@@ -29,7 +29,10 @@ internal sealed class TableReading(TableRun run)
         BandEstimate[] measured = [.. beliefs.Select(Measure)];
         Estimate[] estimates = [.. beliefs.Zip(measured, EstimateOf)];
         var wanted = run.Tally.IsFlat ? 0 : RoundPlanner.WantedError(problem.Goal, beliefs[0]) * beliefs[0].Unit;
-        var likely = double.Hypot(measured[0].StandardError, measured[0].LikelyBias) * beliefs[0].Unit;
+
+        // The allowance for a kink is seldom needed in full, so an error counts against the goal from half of the whole.
+        var (error, bias, likelyBias) = (measured[0].StandardError, measured[0].Bias, measured[0].LikelyBias);
+        var likely = Math.Max(double.Hypot(error, likelyBias), double.Hypot(error, bias) / 2) * beliefs[0].Unit;
         var rounds = run.Rounds.Select(round => new RoundSize(round.Order.Rows.Length, round.Order.InnerSamples)).ToArray();
         var surveyed = (double)rounds[0].Rows;
         return new(LastPlan(), law, further => ReadFurther(further, law))
@@ -37,7 +40,7 @@ internal sealed class TableReading(TableRun run)
             Estimates = [.. problem.Targets.Select(target => estimates.First(one => one.Target == target))],
             Warnings = run.Tally.IsFlat
                 ? [Warning.NoVariation(rounds.Sum(round => round.Paths))]
-                : [.. beliefs.Zip(measured, Doubts).SelectMany(some => some), .. MissedGoal(likely, wanted)],
+                : [.. beliefs.Zip(measured, Doubts).SelectMany(some => some), .. WildRows(error), .. MissedGoal(likely, wanted)],
             Goal = wanted > 0 ? problem.Goal?.SettledAt(wanted) ?? Goal.Rmse(wanted) : problem.Goal,
             Reason = "The scenarios are a fixed table.",
             Seed = problem.Seed,
@@ -58,6 +61,18 @@ internal sealed class TableReading(TableRun run)
         if (rows < TableTarget.LeastInTail) yield return Warning.FewRowsInTail(target.Target, rows);
         if (measured?.IsAtAtom == true) yield return Warning.Atom(target.Target);
         if (measured?.WasCut == true) yield return Warning.SurprisingRow(target.Target);
+    }
+
+    /// <summary>
+    /// One jump J among a row's n paths gives it the variance J² / n. If any path could have it, every loss is off by the jumps' sum
+    /// over all the paths.
+    /// </summary>
+    private IEnumerable<Warning> WildRows(double error)
+    {
+        var (tally, fence) = (run.Tally, run.Knowledge!.Noise.Fence);
+        int[] wild = [.. tally.SeenRows.Where(row => tally.Variance(row) > fence).OrderByDescending(tally.Variance)];
+        if (wild.Sum(row => Math.Sqrt(tally.Paths[row] * tally.Variance(row))) > error * tally.Paths.Sum())
+            yield return Warning.WildRows(wild.Select(Table.NameOf));
     }
 
     private IEnumerable<Warning> MissedGoal(double error, double goal)

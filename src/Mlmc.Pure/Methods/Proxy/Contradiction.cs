@@ -1,0 +1,38 @@
+using MathNet.Numerics.Statistics;
+
+namespace Mlmc.Methods.Proxy;
+
+/// <summary>Fresh results that the earlier rounds rule out, as when their unit, their sign or their column has changed.</summary>
+/// <param name="Rows">Those that disagree, the worst first.</param>
+/// <param name="Expected">The median of what their losses were believed to be.</param>
+/// <param name="Found">That of their fresh means.</param>
+internal sealed record Contradiction(int[] Rows, double Expected, double Found)
+{
+    /// <summary>Most rows must be off by this many deviations. The median row of a sound round is off by about 0.7.</summary>
+    private const double Deviations = 4;
+
+    /// <summary>The proxy may be off as a whole, which no row's own law shows, by about this many widths of the tail.</summary>
+    private const double SharedMisfit = 0.25;
+
+    /// <summary>Fewer rows may all lie in one region that the proxy has missed.</summary>
+    private const int LeastRows = 16;
+
+    /// <summary>Null if there is none.</summary>
+    /// <param name="run">Before the fresh results.</param>
+    /// <param name="fresh">Some rows of the round that is open.</param>
+    public static Contradiction? In(TableRun run, (int Row, long Paths, RowResult Result)[] fresh)
+    {
+        if (run.Knowledge is not { Beliefs: [var belief, ..] } known || run.Tally.IsFlat || fresh.Length < LeastRows) return null;
+        (int Row, double Expected, double Found, double Off) Compare((int Row, long Paths, RowResult Result) one)
+        {
+            var (mean, variance) = belief.Laws.MomentsOf(one.Row);
+            var spread = Math.Sqrt(variance + (known.Noise.Raised[one.Row] / one.Paths) + Math.Pow(SharedMisfit * belief.Width, 2));
+            return (one.Row, belief.Laws.Sign * mean, one.Result.Mean, Math.Abs(one.Result.Mean - (belief.Laws.Sign * mean)) / spread);
+        }
+
+        var far = fresh.Select(Compare).Where(one => one.Off > Deviations).OrderByDescending(one => one.Off).ToArray();
+        return 2 * far.Length <= fresh.Length
+            ? null
+            : new(Array.ConvertAll(far, one => one.Row), far.Select(one => one.Expected).Median(), far.Select(one => one.Found).Median());
+    }
+}
