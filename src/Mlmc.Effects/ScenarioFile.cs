@@ -24,7 +24,8 @@ public static class ScenarioFile
         Checks.Demand([.. Checks.Defined("decimal", mark ?? default)]);
         using var stream = InputFile.Open(path);
         CellOptions options = new(sheet, mark, top => top.Count(FactorLayout.HoldsFactors) > top.Count / 2);
-        return TableFile.Read(
-            stream, path, options, file => ScenarioTableReader.Read(file, path, proxyColumn, mark), cancellation);
+        var (table, checksum) = FileChecksum.Reading(stream, input =>
+            TableFile.Read(input, path, options, file => ScenarioTableReader.Read(file, path, proxyColumn, mark), cancellation));
+        return new(table) { Sha256 = checksum };
     }
 }

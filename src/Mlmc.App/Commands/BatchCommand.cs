@@ -42,9 +42,9 @@ internal static class BatchCommand
             new(
                 "next",
                 "Take in an order's results. Write the next order, or print the result.",
-                [Directory, Files, .. FormatFlags.Common, OutputColumns, ReorderMissing, AcceptChange, .. Output.All],
+                [Directory, Files, .. FormatFlags.Common, OutputColumns, ReorderMissing, AcceptChange, .. Output.ForResults],
                 Next),
-            new("status", "Say what is due, and the result so far.", [Directory, .. Output.All], Status),
+            new("status", "Say what is due, and the result so far.", [Directory, .. Output.ForResults], Status),
         ],
     };
 
@@ -80,6 +80,7 @@ internal static class BatchCommand
         var (problem, result, levels) = (batch.Problem, batch.Result, LossDistribution.Targets);
         Origin origin =
             new(problem.Table.Name, null, problem.Seed, Quoted.ForShell("mlmc", "batch", "status", directory), output.Seconds);
+        origin = origin.WithInput(problem.Table);
         var findings = result is null ? null : new ResultFindings(result, origin);
         var hasDistribution = problem.Targets.Length > levels.Length && problem.Targets.AsSpan().EndsWith(levels.AsSpan());
         output.Show(new BatchFindings(

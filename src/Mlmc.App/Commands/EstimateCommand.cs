@@ -25,7 +25,7 @@ internal static class EstimateCommand
         "Estimate risk measures from results that another program simulated.",
         [
             Files, .. FormatFlags.Common, FormatFlags.WeightColumn, FormatFlags.Scenarios, .. TargetFlags.All,
-            TargetFlags.Distribution, Rmse, Tau, .. Output.All,
+            TargetFlags.Distribution, Rmse, Tau, .. Output.ForResults,
         ],
         Run);
 
@@ -38,20 +38,26 @@ internal static class EstimateCommand
         if (arguments.Has(Tau) && goal is null)
             terminal.Tell("mlmc: --tau has no effect without --rmse: it is the cost of a scenario in the next run's plan.");
         var output = Output.Open(arguments, terminal);
-        var files = Array.ConvertAll(paths, path => Read(path, format, terminal, isAlone: paths.Length == 1));
+        var read = Array.ConvertAll(paths, path => Read(path, format, terminal, paths.Length == 1, output.HasReport));
+        var files = Array.ConvertAll(read, one => one.File);
         Reclaim(files.Sum(file => (int)file.Scenarios));
         var result = ResultsFile.EstimateWithGoal(files, targets, goal, tau);
         var origin = new Origin(result.Model, null, null, Quoted.ForShell(["mlmc", .. arguments.Words]), output.Seconds);
+        origin = origin with { Inputs = [.. read.Where(one => one.Sha256 != "").Select(one => (one.File.Name, one.Sha256))] };
         ResultFindings findings = new(result, origin) { Files = [.. files], NextError = ExternalSample.ErrorOf(goal, result) };
         output.Show(TargetFlags.Shown(arguments, findings));
     }
 
-    private static ResultsFile Read(string path, ResultsFormat format, Terminal terminal, bool isAlone)
+    /// <summary>A checksum takes another pass over the file, so it is made only for a report.</summary>
+    private static (ResultsFile File, string Sha256) Read(
+        string path, ResultsFormat format, Terminal terminal, bool isAlone, bool hasReport)
     {
         using var file = path == "-" ? null : InputFile.Open(path);
-        var results = ResultsFile.ReadReclaiming(
-            file ?? terminal.OpenInput(), file is null ? "standard input" : path, format, Reclaim, terminal.Cancellation);
-        return isAlone ? results.WithoutNames() : results;
+        ResultsFile ReadFrom(Stream input) =>
+            ResultsFile.ReadReclaiming(input, file is null ? "standard input" : path, format, Reclaim, terminal.Cancellation);
+        var stream = file ?? terminal.OpenInput();
+        var (results, checksum) = hasReport ? FileChecksum.Reading(stream, ReadFrom) : (ReadFrom(stream), "");
+        return (isAlone ? results.WithoutNames() : results, checksum);
     }
 
     /// <summary>The reader's tables are old garbage, which the runtime would keep while the next step takes memory.</summary>

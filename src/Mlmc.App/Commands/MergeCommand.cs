@@ -15,7 +15,7 @@ internal static class MergeCommand
     public static Verb Verb => new(
         "merge",
         "Read a job's result from its finished shards. Target flags read further targets from the same sample.",
-        [JobFlags.Directory, .. TargetFlags.All, TargetFlags.Distribution, Save, .. Output.All],
+        [JobFlags.Directory, .. TargetFlags.All, TargetFlags.Distribution, Save, .. Output.ForResults],
         Run);
 
     public static Origin OriginOf(Job job, Output output)

@@ -5,30 +5,43 @@ using Mlmc.Reports;
 namespace Mlmc.Commands;
 
 /// <summary>Where a command's findings go: text or JSON on standard output, and perhaps a report in a folder.</summary>
-internal sealed class Output(Terminal terminal, bool json, ReportFolder? folder)
+internal sealed class Output(Terminal terminal, bool json, ReportFolder? folder, Presentation presentation)
 {
     public static readonly Option<bool> Json = Flag.Switch("--json", "Print JSON in place of tables.");
     public static readonly Option Out =
         Flag.Single("--out", "DIR", "Also write report.html, with its charts and tables, to DIR.");
 
+    private static readonly Option Title = Flag.Single("--title", "TEXT", "The result's title, such as the entity and the year.");
+    private static readonly Option Unit = Flag.Single("--unit", "TEXT", "The unit of the loss, such as 'EUR m'. It scales nothing.");
+
     private readonly long start = Stopwatch.GetTimestamp();
 
     public static Option[] All => [Json, Out];
+
+    /// <summary>The same, for a command whose findings are a result.</summary>
+    public static Option[] ForResults => [.. All, Title, Unit];
+
+    public bool HasReport => folder is not null;
 
     public double Seconds => Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 3);
 
     /// <summary>
     /// Call it once the input is known to be good, and before the work: a bad folder is then found while nothing can be lost.
     /// </summary>
-    public static Output Open(Arguments arguments, Terminal terminal) =>
-        new(terminal, arguments.Has(Json), arguments.Text(Out) is { } path ? ReportFolder.Open(path) : null);
+    public static Output Open(Arguments arguments, Terminal terminal)
+    {
+        string? Given(Option flag) => arguments.Text(flag)?.Trim() is { Length: > 0 } text ? text : null;
+        var folder = arguments.Text(Out) is { } path ? ReportFolder.Open(path) : null;
+        return new(terminal, arguments.Has(Json), folder, new(Given(Title), Given(Unit), folder is not null));
+    }
 
     /// <summary>Standard output comes first, so that the result survives a report that can't be written.</summary>
     public void Show(IFindings findings)
     {
+        findings = findings.As(presentation);
         if (json) terminal.Out.WriteLine(JsonText.Of(findings));
         else TerminalText.Write(findings.Page(), terminal.Out);
         terminal.Out.Flush();
-        if (folder is not null) terminal.Tell($"The report is {folder.Write(findings)}");
+        if (folder is not null) terminal.Tell($"The report is {folder.Write(findings, DateOnly.FromDateTime(DateTime.Now), terminal.Tell)}");
     }
 }

@@ -10,7 +10,7 @@ internal static class RunCommand
         "Estimate a model's risk measures: by default, the 99.5% VaR and ES of life.",
         [
             .. RunRequest.Symbols, TargetFlags.Distribution, .. TableFlags.Reading, TableFlags.Rounds, .. JobFlags.All,
-            .. Output.All,
+            .. Output.ForResults,
         ],
         Run);
 
@@ -25,6 +25,6 @@ internal static class RunCommand
         IdleFlags.InChosenPlan(arguments, terminal, options, result.Plan);
         var command = RunFlags.Repeating(arguments, result.Seed!.Value, result.Plan.Tau);
         Origin origin = new(result.Model, subject.Model.Parameters, result.Seed, command, output.Seconds);
-        output.Show(TargetFlags.Shown(arguments, new(result, origin) { Exact = subject.Exact }));
+        output.Show(TargetFlags.Shown(arguments, new(result, origin.WithInput(subject.Model.Table)) { Exact = subject.Exact }));
     }
 }

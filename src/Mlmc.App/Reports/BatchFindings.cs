@@ -31,6 +31,10 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
 
     public IEnumerable<Chart> Charts() => Result?.Charts() ?? [];
 
+    public Estimation.ScenarioListing? Scenarios() => Result?.Scenarios();
+
+    public IFindings As(Presentation presentation) => this with { Result = (ResultFindings?)Result?.As(presentation) };
+
     private Page Around(Page? result)
     {
         ImmutableArray<Section> sections =
@@ -40,9 +44,13 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
             : new(
                 $"Batch of {Origin.Model}, with seed {Origin.SeedText}: round {Batch.Round} of {Batch.Problem.Rounds} is due",
                 [.. sections.Select(
-                    section => section.Name == "estimates" ? section with { Title = "Estimates so far" } : section)],
+                    section => section.Name == "estimates" ? section with { Title = $"{section.Title} so far" } : section)],
                 result?.Warnings ?? [.. Batch.History.Warnings],
-                Origin);
+                Origin)
+            {
+                GivenTitle = result?.GivenTitle,
+                Answer = result?.Answer.Insert(0, "This is not final, as an order is still due.") ?? [],
+            };
     }
 
     private Section? Due()

@@ -7,11 +7,39 @@ internal enum Stroke
     Marked,
     Filled,
     Points,
+
+    /// <summary>Large points with their intervals, in rows.</summary>
+    Ranges,
+
+    /// <summary>A line within its shaded intervals.</summary>
+    Band,
 }
 
 /// <summary>A chart's axis.</summary>
 internal sealed record Scale(string Title, bool IsLog = false)
 {
+    /// <summary>The places that it labels, if not round numbers.</summary>
+    public ImmutableArray<(double At, string Label)> Ticks { get; private init; } = [];
+
+    /// <summary>Whether its places are named rows. It then runs down the left side, and the other axis along the bottom.</summary>
+    public bool IsRows { get; private init; }
+
+    /// <summary>A place that it shows with a line, wherever the points are.</summary>
+    public double? Mark { get; init; }
+
+    public static Scale OfRows(IEnumerable<string> names) =>
+        new("") { IsRows = true, Ticks = [.. names.Select((name, row) => ((double)row, name))] };
+
+    /// <summary>Its places are normal scores, which spread both tails out, and its labels are their levels.</summary>
+    public static Scale OfLevels(string title) => new(title)
+    {
+        Ticks =
+        [
+            .. from level in new[] { 1e-5, 0.001, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999, 1 - 1e-5 }
+               select (Numerics.Portable.NormalQuantile(level), FormattableString.Invariant($"{100 * level:0.###}%")),
+        ],
+    };
+
     public bool Shows(double value) => Math.Abs(value) < 1e150 && (!IsLog || value > 1e-150);
 }
 
@@ -21,7 +49,7 @@ internal readonly record struct Dot(double X, double Y, double? Low = null, doub
 /// <summary>One line of a chart.</summary>
 internal sealed record Curve(string Name, Stroke Stroke, ImmutableArray<Dot> Dots);
 
-/// <summary>A labelled place on the horizontal axis, within a shaded range.</summary>
+/// <summary>A place on the horizontal axis, within a shaded range. The legend has its label.</summary>
 internal sealed record Marker(string Label, double At, double Low, double High);
 
 /// <summary>What to draw, free of any drawing library.</summary>

@@ -11,7 +11,11 @@ namespace Mlmc.Reports;
 /// <summary>Draws a chart as SVG.</summary>
 internal static partial class ChartSvg
 {
-    private const int Width = 760, Height = 420;
+    /// <summary>In pixels: the chart, and what a row, a line of the legend and a digit need.</summary>
+    private const int Width = 760, PlainHeight = 400, RowHeight = 26, LegendLine = 18, DigitWidth = 7;
+
+    /// <summary>A longer name would squeeze the plot. The table beside it has the whole name.</summary>
+    private const int LongestLabel = 32;
 
     /// <summary>The exporter knows this font's widths. Those that stand in for it are no wider.</summary>
     private const string MeasuredFont = "Arial", Fonts = "Arial, Helvetica, Liberation Sans, sans-serif";
@@ -35,13 +39,15 @@ internal static partial class ChartSvg
             Culture = CultureInfo.InvariantCulture,
         };
         Dot[] dots = [.. chart.Curves.SelectMany(chart.Shown)];
-        double[] across = [.. dots.Select(dot => dot.X), .. chart.Markers.Select(marker => marker.At)];
-        plot.Axes.Add(AxisOf(chart.X, AxisPosition.Bottom, across));
+        var markers = chart.Markers.Take(Colours.Length - chart.Curves.Length).ToArray();
+        double[] across = [.. dots.Select(dot => dot.X), .. markers.Select(marker => marker.At)];
         double[] heights = [.. dots.SelectMany(dot => new[] { dot.Y, dot.Low ?? dot.Y, dot.High ?? dot.Y })];
-        plot.Axes.Add(AxisOf(chart.Y, AxisPosition.Left, heights));
+        plot.Axes.Add(AxisOf(chart.X, chart.X.IsRows ? AxisPosition.Left : AxisPosition.Bottom, across));
+        plot.Axes.Add(AxisOf(chart.Y, chart.X.IsRows ? AxisPosition.Bottom : AxisPosition.Left, heights));
         foreach (var (at, curve) in chart.Curves.Index().Where(one => chart.Shown(one.Item).Any())) Draw(plot, chart, curve, at);
-        foreach (var (at, marker) in chart.Markers.Index()) Draw(plot, marker, at);
-        if (chart.Curves.Length > 1)
+        foreach (var (at, marker) in markers.Index()) Draw(plot, marker, Colours[chart.Curves.Length + at]);
+        var entries = markers.Length + (chart.Curves.Length > 1 ? chart.Curves.Length : 0);
+        if (entries > 0)
         {
             plot.Legends.Add(new Legend
             {
@@ -52,16 +58,18 @@ internal static partial class ChartSvg
             });
         }
 
+        var height = (chart.X.IsRows ? 120 + (RowHeight * chart.X.Ticks.Length) : PlainHeight) + (LegendLine * ((entries + 2) / 3));
+
         // The same text serves as a file and inside a page, so it has no prolog, and a view box to scale by.
         var svg = new SvgExporter
         {
             Width = Width,
-            Height = Height,
+            Height = height,
             IsDocument = false,
             UseVerticalTextAlignmentWorkaround = true,
         }.ExportToString(plot);
         return Clipping().Replace(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..], "")
-            .Insert(4, $" viewBox=\"0 0 {Width} {Height}\"")
+            .Insert(4, $" viewBox=\"0 0 {Width} {height}\"")
             .Replace($"font-family=\"{MeasuredFont}\"", $"font-family=\"{Fonts}\"", StringComparison.Ordinal) + "\n";
     }
 
@@ -71,15 +79,23 @@ internal static partial class ChartSvg
 
     private static Axis AxisOf(Scale scale, AxisPosition position, double[] values)
     {
-        var (low, high) = (values.Where(scale.Shows).Min(), values.Where(scale.Shows).Max());
-        Axis axis = scale.IsLog ? new RoundLogAxis() : new LinearAxis();
-        var margin = scale.IsLog
+        values = [.. values.Where(scale.Shows), .. scale.Mark is { } mark ? [mark] : Array.Empty<double>()];
+        var (low, high) = (values.Min(), values.Max());
+        Axis axis = scale.IsLog ? new RoundLogAxis() : scale.Ticks.IsEmpty ? new LinearAxis() : new LabelledAxis(scale);
+        var margin = scale.IsRows ? 0.6 : scale.IsLog
             ? Math.Max(high < 2 * low ? 1.5 : 1.15, Math.Pow(high / low, 0.04))
             : Math.Max(0.04 * (high - low), 1e-9 * (1e-100 + Math.Abs(high)));
-        var fromZero = low == 0 && high > 0 && position == AxisPosition.Left;
+        var fromZero = low == 0 && high > 0 && position == AxisPosition.Left && !scale.IsRows;
         (axis.Minimum, axis.Maximum) = scale.IsLog ? (low / margin, high * margin) : (fromZero ? 0 : low - margin, high + margin);
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, scale.Title, position == AxisPosition.Left ? 22 : 8);
+        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, Quoted.ForTerminal(scale.Title), position == AxisPosition.Left ? 22 : 8);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, OxyColor.Parse("#E8EBEF"), 0);
+        (axis.ExtraGridlines, axis.ExtraGridlineColor) = (scale.Mark is { } line ? [line] : [], OxyColors.Gray);
+        if (scale.IsRows) (axis.StartPosition, axis.EndPosition) = (1, 0);
+        if (!scale.Ticks.IsEmpty) return axis;
+
+        // Labels along the bottom need room for the digits that all the values share, and for two more.
+        var digits = Math.Log10(Math.Max(Math.Abs(low), Math.Abs(high)) / Math.Max(high - low, margin));
+        if (position == AxisPosition.Bottom && digits > 0) axis.IntervalLength += DigitWidth * (2 + digits);
         axis.LabelFormatter = value => !scale.IsLog && Math.Abs(value) < 1e-9 * (high - low) ? "0" : value.ToString(
             Math.Abs(value) >= 1e-3 && Math.Abs(value) < (scale.IsLog ? 1e4 : 1e7) ? "0.##########" : "0.###########e0",
             CultureInfo.InvariantCulture);
@@ -92,46 +108,76 @@ internal static partial class ChartSvg
         var line = curve.Stroke == Stroke.Filled
             ? new AreaSeries { Fill = OxyColor.FromAColor(70, colour), Color2 = OxyColors.Transparent }
             : new LineSeries();
-        (line.Title, line.Color, line.StrokeThickness) = (Quoted.ForTerminal(curve.Name), colour, 1.6);
-        line.LineStyle =
-            curve.Stroke switch { Stroke.Dashed => LineStyle.Dash, Stroke.Points => LineStyle.None, _ => LineStyle.Solid };
-        var shape = curve.Stroke is Stroke.Marked or Stroke.Points ? Shapes[index % Shapes.Length] : MarkerType.None;
-        (line.MarkerType, line.MarkerFill, line.MarkerSize) = (shape, colour, curve.Stroke == Stroke.Points ? 2 : 3.5);
-        line.Points.AddRange(chart.Shown(curve).Select(dot => new DataPoint(dot.X, dot.Y)));
-        plot.Series.Add(line);
-        foreach (var dot in chart.Shown(curve))
+        (line.Title, line.Color, line.StrokeThickness) = (chart.Curves.Length > 1 ? Label(curve.Name, 48) : null, colour, 1.6);
+        line.LineStyle = curve.Stroke switch
         {
-            if (dot is not { Low: { } low, High: { } high } || !chart.Y.Shows(high)) continue;
-            var bar = new LineSeries { Color = colour, StrokeThickness = 1 };
-            bar.Points.AddRange([new(dot.X, chart.Y.Shows(low) ? low : plot.Axes[1].Minimum), new(dot.X, high)]);
-            plot.Series.Add(bar);
+            Stroke.Dashed => LineStyle.Dash,
+            Stroke.Points or Stroke.Ranges => LineStyle.None,
+            _ => LineStyle.Solid,
+        };
+        var shape = curve.Stroke is Stroke.Marked or Stroke.Points or Stroke.Ranges ? Shapes[index % Shapes.Length] : MarkerType.None;
+        (line.MarkerType, line.MarkerFill, line.MarkerSize) = (shape, colour, curve.Stroke == Stroke.Points ? 2 : 3.5);
+
+        // Curves that share rows each get their own part of the row.
+        var offset = 0.6 * (((index + 0.5) / chart.Curves.Length) - 0.5);
+        DataPoint Point(double x, double y) => chart.X.IsRows ? new(y, x + offset) : new(x, y);
+        line.Points.AddRange(chart.Shown(curve).Select(dot => Point(dot.X, dot.Y)));
+        plot.Series.Add(line);
+
+        // An end that the axis can't show runs to its edge.
+        var ranges = (from dot in chart.Shown(curve)
+                      where dot is { Low: not null, High: not null }
+                      select (Low: Point(dot.X, chart.Y.Shows(dot.Low!.Value) ? dot.Low.Value : plot.Axes[1].Minimum),
+                          High: Point(dot.X, chart.Y.Shows(dot.High!.Value) ? dot.High.Value : plot.Axes[1].Maximum))).ToArray();
+        if (curve.Stroke == Stroke.Band)
+        {
+            var band = new AreaSeries { Fill = OxyColor.FromAColor(70, colour), StrokeThickness = 0 };
+            band.Points.AddRange(ranges.Select(range => range.Low));
+            band.Points2.AddRange(ranges.Select(range => range.High));
+            plot.Series.Add(band);
+            return;
         }
+
+        foreach (var (low, high) in ranges)
+            plot.Series.Add(new LineSeries { Color = colour, StrokeThickness = 1, Points = { low, high } });
     }
 
-    private static void Draw(PlotModel plot, Marker marker, int index)
+    /// <summary>Its label goes in the legend, where it can't collide with another.</summary>
+    private static void Draw(PlotModel plot, Marker marker, OxyColor colour)
     {
-        var (colour, axis) = (Colours[(index + 1) % Colours.Length], plot.Axes[0]);
+        var (across, up) = (plot.Axes[0], plot.Axes[1]);
         plot.Annotations.Add(new RectangleAnnotation
         {
-            MinimumX = Math.Max(marker.Low, axis.Minimum),
-            MaximumX = Math.Min(marker.High, axis.Maximum),
+            MinimumX = Math.Max(marker.Low, across.Minimum),
+            MaximumX = Math.Min(marker.High, across.Maximum),
             Fill = OxyColor.FromAColor(60, colour),
         });
-        plot.Annotations.Add(new LineAnnotation
+        plot.Series.Add(new LineSeries
         {
-            Type = LineAnnotationType.Vertical,
-            X = marker.At,
+            Title = marker.Label,
             Color = colour,
-            LineStyle = LineStyle.Solid,
-            Text = $"\u00A0{marker.Label}\u00A0\u00A0",
-            TextColor = colour,
-            TextVerticalAlignment = VerticalAlignment.Middle,
-            TextOrientation = AnnotationTextOrientation.Horizontal,
-            TextHorizontalAlignment =
-                marker.At > (axis.Minimum + axis.Maximum) / 2 ? HorizontalAlignment.Right : HorizontalAlignment.Left,
-            TextLinePosition = 0.96 - (0.07 * (index % 12)),
-            TextMargin = 0,
+            StrokeThickness = 1.2,
+            Points = { new(marker.At, up.Minimum), new(marker.At, up.Maximum) },
         });
+    }
+
+    private static string Label(string text, int longest = LongestLabel)
+    {
+        var letters = new StringInfo(Quoted.ForTerminal(text));
+        return letters.LengthInTextElements <= longest ? letters.String : letters.SubstringByTextElements(0, longest - 1) + "…";
+    }
+
+    /// <summary>Ticks where its scale has labels.</summary>
+    private sealed class LabelledAxis(Scale scale) : LinearAxis
+    {
+        public override void GetTickValues(
+            out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
+        {
+            majorLabelValues = majorTickValues = [.. scale.Ticks.Select(tick => tick.At).Where(at => at >= Minimum && at <= Maximum)];
+            minorTickValues = [];
+        }
+
+        protected override string FormatValueOverride(double x) => Label(scale.Ticks.MinBy(tick => Math.Abs(tick.At - x)).Label);
     }
 
     /// <summary>Ticks at powers of ten, with 2 and 5 between them over a short range.</summary>

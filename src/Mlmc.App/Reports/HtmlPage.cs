@@ -15,6 +15,9 @@ internal static class HtmlPage
         th { background: #f3f5f8; }
         .number { text-align: right; }
         td.number { white-space: nowrap; }
+        .about { color: #525c6b; margin-top: -.6rem; }
+        .answer { font-size: 1.15rem; max-width: 52rem; }
+        td:not(.number) { overflow-wrap: anywhere; }
         .warning { background: #fff4e0; border-left: 4px solid #d55e00; padding: .5rem .8rem; }
         figure { margin: 1.5rem 0; break-inside: avoid; }
         figure svg { max-width: 100%; height: auto; }
@@ -23,16 +26,18 @@ internal static class HtmlPage
 
     /// <param name="page">The tables and their sentences.</param>
     /// <param name="charts">Each is shown under the section that it names.</param>
-    public static string Of(Page page, IReadOnlyList<(Chart Chart, string Svg)> charts)
+    /// <param name="date">The day on which it is written.</param>
+    public static string Of(Page page, IReadOnlyList<(Chart Chart, string Svg)> charts, DateOnly date)
     {
+        var about = FormattableString.Invariant($"{(page.GivenTitle is null ? "" : $"{page.Title}. ")}Written on {date:yyyy-MM-dd}.");
+        var answer = page.Answer.IsEmpty ? "" : $"""<p class="answer">{ForHtml(string.Join(' ', page.Answer))}</p>""";
         var warnings = page.Warnings.Select(one =>
             $"""<p class="warning"><b>{ForHtml(one.Code)}</b>: {ForHtml(one.Message)}</p>""");
         var all = page.Sections.Concat(page.Origin is null ? [] : [page.Origin.Section()]);
-        var sections = all.SelectMany((section, at) => (string[])
+        var sections = all.SelectMany(section => (string[])
         [
             $"<h2>{ForHtml(section.Title)}</h2>",
             Table(section),
-            .. at == 0 ? warnings : [],
             .. section.Notes.Select(note => $"<p>{ForHtml(note)}</p>"),
             .. charts.Where(drawn => drawn.Chart.Section == section.Name).Select(drawn =>
                 $"<figure>{drawn.Svg}<figcaption>{ForHtml(drawn.Chart.Caption)}</figcaption></figure>"),
@@ -44,14 +49,15 @@ internal static class HtmlPage
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-            <title>{ForHtml(page.Title)}</title>
+            <title>{ForHtml(page.GivenTitle ?? page.Title)}</title>
             <style>
             {Style}
             </style>
             </head>
             <body>
-            <h1>{ForHtml(page.Title)}</h1>
-            {string.Join('\n', sections)}
+            <h1>{ForHtml(page.GivenTitle ?? page.Title)}</h1>
+            <p class="about">{ForHtml(about)}</p>
+            {string.Join('\n', [answer, .. warnings, .. sections])}
             </body>
             </html>
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Mlmc.Numerics;
 using static Mlmc.Reports.JsonText;
 
 namespace Mlmc.Reports;
@@ -9,6 +10,8 @@ namespace Mlmc.Reports;
 /// <param name="Warnings">All that the sample has, each with its target.</param>
 internal sealed record LossDistribution(ImmutableArray<Estimate> Quantiles, Estimate Mean, ImmutableArray<Warning> Warnings)
 {
+    public const string SectionName = "quantiles";
+
     private static readonly double[] Levels = [0.005, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995, 0.999];
 
     public static ImmutableArray<Target> Targets { get; } = [.. Levels.Select(Target.ValueAtRisk)];
@@ -20,26 +23,42 @@ internal sealed record LossDistribution(ImmutableArray<Estimate> Quantiles, Esti
         return new(all.Estimates[result.Estimates.Length..^1], all.Estimates[^1], all.Warnings);
     }
 
-    public JsonArray QuantilesJson() => List(Quantiles, one => WithInterval(new() { ["level"] = one.Target.At }, one));
+    public static JsonObject JsonOf(Estimate mean) => WithInterval([], mean);
 
-    public JsonObject MeanJson() => WithInterval([], Mean);
-
-    public Section Section()
+    public JsonArray QuantilesJson() => List(Quantiles, one =>
     {
-        TableCell Doubts(Estimate one) => Warnings.Where(warning => warning.Target == one.Target).ToArray() is [_, ..] some
-            ? string.Join(", ", some.Select(warning => warning.Code))
-            : TableCell.Blank;
+        var json = WithInterval(new() { ["level"] = one.Target.At }, one);
+        if (CodesOf(one) is [_, ..] codes) json["warnings"] = List(codes, code => code);
+        return json;
+    });
+
+    public Chart Chart(Presentation presentation) => new(
+        SectionName,
+        SectionName,
+        "The distribution of the loss",
+        Scale.OfLevels("Probability of a smaller loss"),
+        new(presentation.InUnit("Loss")),
+        [new("Loss", Stroke.Band, [.. Quantiles.Select(one => new Dot(Portable.NormalQuantile(one.Target.At), one.Value, one.Low, one.High))])])
+    {
+        Caption = "The shaded band joins the 95% intervals of the table's levels. A normal distribution would be a straight line.",
+    };
+
+    public Section Section(Presentation presentation)
+    {
+        TableCell Doubts(Estimate one) => string.Join(", ", CodesOf(one));
         TableCell[] Row(Estimate one) => [TableCell.Share(one.Target.At), .. TableCell.WithInterval(one), Doubts(one)];
         var mean = TableCell.WithInterval(Mean);
         return new Section(
-            "quantiles",
-            "The distribution of the loss",
+            SectionName,
+            presentation.InUnit("The distribution of the loss"),
             ["Level", "Loss", "95% low", "95% high", "Warning"],
             [.. Quantiles.Select(Row)])
         {
             Notes = [$"The mean loss is {mean[0]}, in [{mean[1]}, {mean[2]}]."],
         }.Trimmed();
     }
+
+    private string[] CodesOf(Estimate one) => [.. Warnings.Where(warning => warning.Target == one.Target).Select(warning => warning.Code)];
 
     private static JsonObject WithInterval(JsonObject json, Estimate estimate)
     {

@@ -9,7 +9,13 @@ internal sealed record Origin(
 {
     public static string Version { get; } = typeof(Origin).Assembly.GetName().Version!.ToString(3);
 
+    /// <summary>The files that were read, where their checksums are known.</summary>
+    public ImmutableArray<(string Name, string Sha256)> Inputs { get; init; } = [];
+
     public string? SeedText => Seed?.ToString(CultureInfo.InvariantCulture);
+
+    public Origin WithInput(ScenarioTable? table) =>
+        table is { Sha256: not "" } ? this with { Inputs = [(table.Name, table.Sha256)] } : this;
 
     /// <summary>The fields that a JSON answer opens with, then its own, then the time.</summary>
     public JsonObject Around(params IEnumerable<(string Name, JsonNode? Value)> fields) => JsonText.Present(
@@ -19,6 +25,7 @@ internal sealed record Origin(
         ("model", Model),
         ("parameters", Parameters is null ? null : JsonText.Numbers(Parameters)),
         ("seed", SeedText),
+        ("inputs", Inputs.IsEmpty ? null : JsonText.List(Inputs, one => new JsonObject { ["name"] = one.Name, ["sha256"] = one.Sha256 })),
         .. fields,
         ("seconds", Seconds),
     ]);
@@ -32,6 +39,7 @@ internal sealed record Origin(
             ("Parameters", string.Join(", ", Parameters?.Select(one => $"{one.Key} = {TableCell.Given(one.Value)}") ?? [])),
             ("Seed", SeedText),
             ("Command", Command),
+            .. Inputs.Select(one => ($"SHA-256 of {one.Name}", one.Sha256)),
         ];
         return new("origin", "How to reproduce it", ["Item", "Value"], [.. facts.Where(fact => fact.Text is { Length: > 0 })
             .Select(fact => new TableCell[] { fact.Name, fact.Text! })]);

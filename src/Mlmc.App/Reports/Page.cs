@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Mlmc.Estimation;
 
 namespace Mlmc.Reports;
 
@@ -14,15 +15,38 @@ internal interface IFindings
 
     /// <summary>Only a report draws them.</summary>
     IEnumerable<Chart> Charts() => [];
+
+    /// <summary>The scenarios that a report's folder lists, if there are any.</summary>
+    ScenarioListing? Scenarios() => null;
+
+    /// <summary>The same findings, as the user asked to see them.</summary>
+    IFindings As(Presentation presentation) => this;
+}
+
+/// <summary>What the user has said about how a result is shown.</summary>
+/// <param name="Title">In place of ours.</param>
+/// <param name="Unit">That of the loss, such as "EUR m".</param>
+/// <param name="HasReport">Whether a report is written, whose every figure the JSON must then have too.</param>
+internal sealed record Presentation(string? Title = null, string? Unit = null, bool HasReport = false)
+{
+    /// <summary>A heading or an axis for losses.</summary>
+    public string InUnit(string heading) => Unit is null ? heading : $"{heading} ({Unit})";
 }
 
 /// <summary>Findings for people. The terminal and the report show the same page.</summary>
 /// <param name="Title">What it is about.</param>
 /// <param name="Sections">The answer comes first.</param>
-/// <param name="Warnings">They follow the first section.</param>
+/// <param name="Warnings">They follow the answer, or in a terminal the first section.</param>
 /// <param name="Origin">How to make it again.</param>
 internal sealed record Page(
-    string Title, ImmutableArray<Section> Sections, ImmutableArray<Warning> Warnings, Origin? Origin = null);
+    string Title, ImmutableArray<Section> Sections, ImmutableArray<Warning> Warnings, Origin? Origin = null)
+{
+    /// <summary>The sentences with which a report opens.</summary>
+    public ImmutableArray<string> Answer { get; init; } = [];
+
+    /// <summary>The user's own, under which ours then stands.</summary>
+    public string? GivenTitle { get; init; }
+}
 
 /// <summary>A table, with sentences under it.</summary>
 /// <param name="Name">That of its files, without the extension.</param>

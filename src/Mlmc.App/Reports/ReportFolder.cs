@@ -1,8 +1,20 @@
+using Mlmc.Storage;
+
 namespace Mlmc.Reports;
 
 /// <summary>The folder of --out: report.html, and its parts as JSON, SVG, CSV and LaTeX.</summary>
 internal sealed class ReportFolder
 {
+    private const string ReportName = "report.html", ListName = ".mlmc-report";
+
+    /// <summary>The first release kept no list of its files. It wrote these, over whatever was there.</summary>
+    private static readonly string[] FirstNames =
+    [
+        ReportName, "result.json", "study.tex",
+        .. "constants drivers estimates files levels next-plan plan quantiles study".Split(' ').Select(name => $"{name}.csv"),
+        .. "bias distribution levels scenarios second-bias tail variance".Split(' ').Select(name => $"{name}.svg"),
+    ];
+
     private readonly string path;
 
     private ReportFolder(string path) => this.path = path;
@@ -23,27 +35,60 @@ internal sealed class ReportFolder
         }
     }
 
-    /// <summary>Returns the report's path.</summary>
-    public string Write(IFindings findings)
+    /// <summary>Takes the place of an earlier report, and leaves every other file alone. Returns the report's path.</summary>
+    /// <param name="findings">What to write.</param>
+    /// <param name="date">Today.</param>
+    /// <param name="tell">Is told of a file that had to take another name.</param>
+    public string Write(IFindings findings, DateOnly date, Action<string> tell)
+    {
+        var earlier = Earlier();
+        string NameFor(string wanted)
+        {
+            var free = Enumerable.Range(1, int.MaxValue)
+                .Select(number => number == 1 ? wanted : $"{Path.GetFileNameWithoutExtension(wanted)}.{number}{Path.GetExtension(wanted)}")
+                .First(name => earlier.Contains(name) || FirstNames.Contains(name) || !Path.Exists(PathOf(name)));
+            if (free != wanted) tell($"mlmc: {PathOf(wanted)} is not a report's, so the report's is {free}.");
+            return free;
+        }
+
+        var parts = Parts(findings, date).Select(part => part with { Name = NameFor(part.Name) }).ToArray();
+        foreach (var stale in earlier.Except(parts.Select(part => part.Name))) HeldFile.Retry(() => File.Delete(PathOf(stale)));
+        Save(ListName, parts.Select(part => part.Name + "\n"));
+        foreach (var (name, text) in parts) Save(name, text);
+        return PathOf(ReportName);
+    }
+
+    private static IEnumerable<(string Name, IEnumerable<string> Text)> Parts(IFindings findings, DateOnly date)
     {
         var page = findings.ReportPage();
         (Chart Chart, string Svg)[] charts =
             [.. findings.Charts().Where(chart => chart.HasPoints).Select(chart => (chart, ChartSvg.Of(chart)))];
-        Save("result.json", JsonText.Of(findings) + "\n");
-        foreach (var (chart, svg) in charts) Save($"{chart.Name}.svg", svg);
+        yield return ("result.json", [JsonText.Of(findings), "\n"]);
+        foreach (var (chart, svg) in charts) yield return ($"{chart.Name}.svg", [svg]);
         foreach (var section in page.Sections)
         {
-            Save($"{section.Name}.csv", TableFiles.Csv(section));
-            if (section.Name == StudyFindings.TableName) Save($"{section.Name}.tex", TableFiles.Latex(section));
+            yield return ($"{section.Name}.csv", [TableFiles.Csv(section)]);
+            if (section.Name == StudyFindings.TableName) yield return ($"{section.Name}.tex", [TableFiles.Latex(section)]);
         }
 
-        return Save("report.html", HtmlPage.Of(page, charts));
+        if (findings.Scenarios() is { } listing) yield return ("scenarios.csv", TableFiles.CsvLines(listing));
+        yield return (ReportName, [HtmlPage.Of(page, charts, date)]);
     }
 
-    private string Save(string name, string text)
+    /// <summary>The files of the report that is there. A list can name nothing outside the folder.</summary>
+    private string[] Earlier()
     {
-        var file = Path.Combine(path, name);
-        File.WriteAllText(file, text);
-        return file;
+        var isFirstRelease = File.Exists(PathOf(ReportName))
+            && File.ReadLines(PathOf(ReportName)).Any(line => line == "<h2>How to reproduce it</h2>");
+        var listed = File.Exists(PathOf(ListName)) ? File.ReadAllLines(PathOf(ListName)) : isFirstRelease ? FirstNames : [];
+        return [.. Directory.EnumerateFiles(path).Select(file => Path.GetFileName(file)).Intersect(listed)];
     }
+
+    private string PathOf(string name) => Path.Combine(path, name);
+
+    private void Save(string name, IEnumerable<string> text) => HeldFile.Retry(() =>
+    {
+        using var writer = File.CreateText(PathOf(name));
+        foreach (var piece in text) writer.Write(piece);
+    });
 }

@@ -7,37 +7,39 @@ internal static class ResultCharts
 {
     private const int Bins = 50, SmallSample = 20_000;
 
-    public static IEnumerable<Chart> Of(Result result)
+    public static IEnumerable<Chart> Of(Result result, Presentation presentation)
     {
         // The charts reach a little beyond the furthest target.
         double[] levels = [.. result.Estimates.Select(one => one.Target).Where(target => target.Function is null)
             .Select(target => target.IsAtLevel ? target.At : result.Cdf(target.At)).DefaultIfEmpty(0.5)];
         var least = result.Plan.Proposal is null ? 3.0 / (result.OnTable?.Table.Rows ?? result.Plan.Levels[^1].Outer) : 1e-12;
         double Reach(double tail) => Math.Min(0.1, Math.Max(Math.Min(0.002, tail / 8), least));
-        yield return Density(result, Reach(levels.Min()), Reach(1 - levels.Max()));
+        Scale loss = new(presentation.InUnit("Loss"));
+        yield return Density(result, loss, Reach(levels.Min()), Reach(1 - levels.Max()));
         yield return levels[0] < 0.5
-            ? Tail(result, Reach(levels.Min()), upper: false)
-            : Tail(result, Reach(1 - levels.Max()), upper: true);
-        yield return result.OnTable is { } facts ? TableSections.ProxyChart(facts, [.. Markers(result).Take(1)]) : Levels(result);
+            ? Tail(result, loss, Reach(levels.Min()), upper: false)
+            : Tail(result, loss, Reach(1 - levels.Max()), upper: true);
+        if (result.OnTable is { } facts) yield return TableSections.ProxyChart(facts, [.. Markers(result).Take(1)]);
+        else if (result.Plan.R > 1) yield return Levels(result);
         if (result.Plan.Proposal is { } proposal) yield return Scenarios(proposal);
     }
 
     private static ImmutableArray<Marker> Markers(Result result) =>
     [
-        .. result.Estimates.Where(one => one.Target.IsAtLevel).Select(one =>
+        .. result.Estimates.Where(one => one.Target.IsAtLevel).DistinctBy(one => one.Target).Select(one =>
             new Marker($"{one.Target} = {TableCell.Within(one.Value, one.Error)}", one.Value, one.Low, one.High)),
     ];
 
-    private static Chart Density(Result result, double lowTail, double highTail) => new(
+    private static Chart Density(Result result, Scale loss, double lowTail, double highTail) => new(
         "distribution",
-        "estimates",
-        "The distribution of the loss",
-        new("Loss"),
+        LossDistribution.SectionName,
+        "The density of the loss",
+        loss,
         new("Density"),
         [new("Density", Stroke.Filled, Steps(result, lowTail, highTail))])
     {
         Markers = Markers(result),
-        Caption = "Shaded bands are 95% intervals." +
+        Caption = "A histogram of the estimated distribution." + (Markers(result).IsEmpty ? "" : " Upright lines mark the targets.") +
             (result.OnTable is not null ? " Away from the targets, the curve rests on the proxy."
             : result.Plan.Proposal is null ? ""
             : " Most scenarios were drawn in the tail, so the body is rough."),
@@ -49,11 +51,11 @@ internal static class ResultCharts
             .SelectMany(bin => new Dot[] { new(bin.From, bin.Density), new(bin.To, bin.Density) }),
     ];
 
-    private static Chart Tail(Result result, double smallest, bool upper) => new(
+    private static Chart Tail(Result result, Scale loss, double smallest, bool upper) => new(
         "tail",
-        "estimates",
+        LossDistribution.SectionName,
         "The tail of the loss",
-        new("Loss"),
+        loss,
         new(upper ? "Probability of a larger loss" : "Probability of a smaller loss", IsLog: true),
         [
             new("Tail", Stroke.Line,
@@ -71,9 +73,7 @@ internal static class ResultCharts
     private static Chart Levels(Result result)
     {
         var levels = result.Plan.Levels.Zip(result.LevelMeans, (size, term) => (Paths: (double)size.Inner, Term: term)).ToArray();
-        Dot[] changes = levels.Length > 1
-            ? [.. levels.Skip(1).Select(level => new Dot(level.Paths, Math.Abs(level.Term.Mean)))]
-            : [new(levels[0].Paths, Math.Abs(result.TopDifference ?? 0))];
+        var changes = levels.Skip(1).Select(level => new Dot(level.Paths, Math.Abs(level.Term.Mean)));
         var variances = levels.Select(level => new Dot(level.Paths, level.Term.Variance ?? 0));
         return new(
             "levels",
@@ -98,7 +98,7 @@ internal static class ResultCharts
         ImmutableArray<Dot> Dots(Proposal law) => [.. places.Select(at => new Dot(at, law.MarginalDensity(factor, at)))];
         return new(
             "scenarios",
-            "drivers",
+            "levels",
             "Where the scenarios were drawn",
             new($"Outer draw {factor + 1}, in standard deviations"),
             new("Density"),

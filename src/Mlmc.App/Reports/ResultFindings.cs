@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Mlmc.Estimation;
 using static Mlmc.Reports.JsonText;
 
 namespace Mlmc.Reports;
@@ -6,9 +7,6 @@ namespace Mlmc.Reports;
 /// <summary>The result of a run, a merge or some results files.</summary>
 internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 {
-    /// <summary>How many of the factors that drive the tail are listed.</summary>
-    private const int Drivers = 10;
-
     /// <summary>A target's value, where the model is built in.</summary>
     public Func<Target, double?> Exact { get; init; } = _ => null;
 
@@ -20,7 +18,14 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
     /// <summary>It is there if it was asked for.</summary>
     public LossDistribution? Distribution { get; private init; }
 
+    private Presentation Presentation { get; init; } = new();
+
+    /// <summary>A report has the distribution even if it wasn't asked for.</summary>
+    private LossDistribution? Reported { get => field ?? Distribution; init; }
+
     private Plan Plan => Result.Plan;
+
+    private ExplanationSections Explanation => new(Result, Presentation);
 
     /// <summary>Adds the distribution, and takes its quantiles out of the estimates that were planned with them.</summary>
     /// <param name="planned">Where they stand among the estimates. The range is empty if they weren't planned for.</param>
@@ -34,7 +39,12 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         };
     }
 
+    public IFindings As(Presentation presentation) =>
+        this with { Presentation = presentation, Reported = Distribution ?? (presentation.HasReport ? LossDistribution.Of(Result) : null) };
+
     public JsonObject Json() => Origin.Around(
+        ("title", Presentation.Title),
+        ("unit", Presentation.Unit),
         ("files", Files.IsEmpty ? null : List(Files, file => new JsonObject
         {
             ["name"] = file.Name,
@@ -48,8 +58,8 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ("plan", Of(Plan)),
         ("reason", Result.Reason),
         ("estimates", List(Result.Estimates, one => JsonOf(one, Exact(one.Target)))),
-        ("distribution", Distribution?.QuantilesJson()),
-        ("mean", Distribution?.MeanJson()),
+        ("distribution", Reported?.QuantilesJson()),
+        ("mean", Mean() is { } mean ? LossDistribution.JsonOf(mean) : null),
         ("levelMeans", List(Result.LevelMeans, level => new JsonObject
         {
             ["mean"] = Number(level.Mean),
@@ -64,17 +74,19 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ("resumedInnerSamples", Result.ResumedInnerSamples),
         ("warnings", Of(Result.Warnings)));
 
-    public Page Page() => PageWith(Distribution?.Section());
+    public Page Page() => PageWith(Distribution?.Section(Presentation), inReport: false);
 
     public Page ReportPage()
     {
-        if (Distribution is not null) return Page();
-        var section = LossDistribution.Of(Result).Section();
         const string Advice = "The sample was planned for the targets above. --distribution plans it for these levels too.";
-        return PageWith(Files.IsEmpty ? section with { Notes = section.Notes.Add(Advice) } : section);
+        var section = Reported!.Section(Presentation);
+        section = Distribution is null && Files.IsEmpty ? section with { Notes = section.Notes.Add(Advice) } : section;
+        return PageWith(section, inReport: true) with { Answer = AnswerSentences.Of(Result, Reported.Mean, Presentation.Unit) };
     }
 
-    public IEnumerable<Chart> Charts() => ResultCharts.Of(Result);
+    public IEnumerable<Chart> Charts() => [.. Explanation.Charts(), Reported!.Chart(Presentation), .. ResultCharts.Of(Result, Presentation)];
+
+    public ScenarioListing? Scenarios() => Result.Listing;
 
     private static JsonObject JsonOf(Estimate estimate, double? exact)
     {
@@ -93,23 +105,29 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         if (estimate.TableError is { } own) json["tableError"] = Number(own);
         if (estimate.Proxy is var (value, error, low, high))
             json["proxy"] = Numbers([new("value", value), new("error", error), new("low", low), new("high", high)]);
+        ExplanationSections.AddTo(json, estimate);
         return json;
     }
 
-    private Page PageWith(Section? distribution) => new(
+    /// <summary>Reading it takes another pass over all of a results file's scenarios, which is made only if it is wanted.</summary>
+    private Estimate? Mean() => Reported?.Mean ?? (Files.IsEmpty ? Result.Mean : null);
+
+    private Page PageWith(Section? distribution, bool inReport) => new(
         Origin.Seed is null
             ? $"Risk measures from {Result.Model}"
             : $"Risk measures of {Result.Model}, with seed {Origin.SeedText}",
         [
-            .. new[]
-            {
-                Estimates(), TableSections.OwnProxy(Result), distribution, FilesRead(),
-                Result.OnTable is { } facts ? TableSections.Rounds(Result, facts, Spending()) : Levels(), TailDrivers(),
-                NextPlan(),
-            }.OfType<Section>(),
+            .. ((Section?[])
+            [
+                Estimates(), TableSections.OwnProxy(Result), .. Explanation.Sections(inReport), distribution, FilesRead(),
+                Result.OnTable is { } facts ? TableSections.Rounds(Result, facts, Spending()) : Levels(), NextPlan(),
+            ]).OfType<Section>(),
         ],
         [.. Result.Warnings.DistinctBy(warning => (warning.Code, IsAboutEstimates(warning) ? warning.Message : ""))],
-        Origin);
+        Origin)
+    {
+        GivenTitle = Presentation.Title,
+    };
 
     /// <summary>The distribution's table marks each of its own levels, so one paragraph a code is enough for those.</summary>
     private bool IsAboutEstimates(Warning warning) => Result.Estimates.Any(one => (warning.Target ?? one.Target) == one.Target);
@@ -124,7 +142,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ];
         return new Section(
             "estimates",
-            "Estimates",
+            Result.Estimates.Any(one => one.Target.IsProbability) ? "Estimates" : Presentation.InUnit("Estimates"),
             ["Target", "Value", "95% low", "95% high", "Std error", "Bias allowance", "Table error", "Uncorrected", "Exact"],
             [.. Result.Estimates.Select(Row)])
         {
@@ -187,23 +205,6 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         (Plan.Tau > 0 ? $", at a cost of {TableCell.Count(Result.Cost)}" : "") +
         (Result.Goal?.Error is { } error ? $", for a goal of {TableCell.Of(error)}" : "") +
         $", in {TableCell.Of(Origin.Seconds, 2)} s.";
-
-    private Section? TailDrivers() => Plan.Proposal is not { TailCentre.IsEmpty: false } proposal ? null : new(
-        "drivers",
-        "What drives the tail",
-        ["Outer draw", "Mean in the tail", "95% low", "95% high", "As a percentile"],
-        [
-            .. proposal.Drivers().Take(Drivers).Select(one => (TableCell[])
-                [TableCell.Count(one.Factor + 1), .. TableCell.WithInterval(one.Mean, one.Error), TableCell.Share(one.Level)]),
-        ])
-    {
-        Notes =
-        [
-            "Outer draws are standard normals, numbered in the model's order. " +
-            "A mean near 0 means no effect, or one on both sides. These are the pilot's figures, for the first target.",
-        ],
-        ReportOnly = true,
-    };
 
     private Section? NextPlan() => Result.NextPlan is not { } next ? null :
         PlanFindings.SectionOf(next, "next-plan", $"To reach an error of {TableCell.Given(NextError ?? 0)} next time") with

@@ -20,6 +20,13 @@ internal readonly record struct TableCell(string Text, bool IsNumber, double? Va
 
     public static TableCell Share(double share) => new(share.ToString("0.0%", CultureInfo.InvariantCulture), true, share);
 
+    /// <summary>A level with two digits of its tail, so that 99.97% doesn't read as 100.0%.</summary>
+    public static TableCell Level(double level)
+    {
+        var decimals = (int)Math.Clamp(-1 - Math.Floor(Math.Log10(Distribution.Tail(level))), 0, 6);
+        return new(level.ToString($"0.{new('0', level is > 0 and < 1 ? decimals : 0)}%", CultureInfo.InvariantCulture), true, level);
+    }
+
     /// <summary>A number as it was given.</summary>
     public static TableCell Given(double value) => new(value.ToString(CultureInfo.InvariantCulture), true, value);
 
@@ -34,6 +41,10 @@ internal readonly record struct TableCell(string Text, bool IsNumber, double? Va
     /// <summary>A value and the two ends of its interval.</summary>
     public static TableCell[] WithInterval(Estimate estimate) =>
         WithInterval(estimate.Value, estimate.Low, estimate.High, estimate.Error);
+
+    /// <summary>The same for a contribution, whose interval is about four errors wide.</summary>
+    public static TableCell[] WithInterval(Contribution part) =>
+        WithInterval(part.Value, part.Low, part.High, Math.Max((part.High - part.Low) / 4, 1e-9 * Math.Abs(part.Value)));
 
     /// <summary>The same for a mean of many terms, whose standard error may be unknown.</summary>
     public static TableCell[] WithInterval(double mean, double? error)

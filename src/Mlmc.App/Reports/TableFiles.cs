@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Mlmc.Estimation;
 
 namespace Mlmc.Reports;
 
@@ -11,6 +12,20 @@ internal static partial class TableFiles
         table.Rows.Select(row => row.Select(CsvEntry))
             .Prepend(table.Columns.Select(Quoted.ForCsv))
             .Select(cells => string.Join(',', cells) + "\n"));
+
+    public static IEnumerable<string> CsvLines(ScenarioListing listing)
+    {
+        static string Digits(double value) => value.ToString(CultureInfo.InvariantCulture);
+        string[] columns = ["scenario", "paths", "weight", "loss"];
+
+        // A factor may be named like an output, or like one of our own columns.
+        var names = listing.Columns.Aggregate(
+            columns.ToList(), (taken, name) => [.. taken, Enumerable.Range(1, int.MaxValue)
+                .Select(number => number == 1 ? name : $"{name} ({number})").First(one => !taken.Contains(one))]);
+        return listing.Rows
+            .Select(row => row.Values.Prepend(row.Loss).Prepend(row.Weight).Prepend(row.Paths).Select(Digits).Prepend(Quoted.ForCsv(row.Name)))
+            .Prepend(names.Select(Quoted.ForCsv)).Select(cells => string.Join(',', cells) + "\n");
+    }
 
     /// <summary>A plain tabular, which needs no package.</summary>
     public static string Latex(Section table)

@@ -8,7 +8,7 @@ internal static class TerminalText
         IEnumerable<string>[] blocks = [.. page.Sections.Where(section => !section.ReportOnly).Select(Lines)];
         IEnumerable<string>[] all =
         [
-            [page.Title],
+            page.GivenTitle is null ? [page.Title] : [page.GivenTitle, page.Title],
             blocks[0],
             .. page.Warnings.Select(warning => new[] { $"Warning ({warning.Code}): {warning.Message}" }),
             .. blocks[1..],

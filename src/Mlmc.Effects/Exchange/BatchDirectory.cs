@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Mlmc.Methods.Proxy;
+using Mlmc.Results.Bytes;
 using Mlmc.Storage;
 using static System.FormattableString;
 using static Mlmc.Storage.JsonFields;

@@ -24,7 +24,7 @@ internal static class StoredTable
     {
         folder.Write(WordsFile, Packer.Pack(to =>
         {
-            string[][] lists = [[table.Name, table.Description], [.. table.Factors], table.Names ?? []];
+            string[][] lists = [[table.Name, table.Description, table.Sha256], [.. table.Factors], table.Names ?? []];
             foreach (var list in lists) to.List(list, to.Text);
         }));
         folder.Write(ProxyFile, Packer.Pack(to => to.Numbers(table.Proxy)));
@@ -41,6 +41,7 @@ internal static class StoredTable
         return new(titles[0], [.. factors], columns, names is [] ? null : names, proxy is [] ? null : proxy)
         {
             Description = titles[1],
+            Sha256 = titles.ElementAtOrDefault(2) ?? "",
         };
     }
 

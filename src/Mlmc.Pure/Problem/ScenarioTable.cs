@@ -20,6 +20,10 @@ public sealed class ScenarioTable
         places = factors.Index().ToDictionary(one => one.Item, one => one.Index, StringComparer.Ordinal);
     }
 
+    internal ScenarioTable(ScenarioTable other) =>
+        (Name, Factors, Columns, Names, Proxy, Description, places) =
+            (other.Name, other.Factors, other.Columns, other.Names, other.Proxy, other.Description, other.places);
+
     /// <summary>What reports call it.</summary>
     public string Name { get; }
 
@@ -40,6 +44,9 @@ public sealed class ScenarioTable
 
     /// <summary>How its file was understood, if it came from one.</summary>
     internal string Description { get; init; } = "";
+
+    /// <summary>The checksum of that file.</summary>
+    internal string Sha256 { get; init; } = "";
 
     /// <summary>Makes a table from arrays, which it copies. <c>ScenarioFile.Read</c> makes one from a file.</summary>
     /// <param name="factors">The names of the factor columns.</param>

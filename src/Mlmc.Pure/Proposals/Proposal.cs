@@ -50,15 +50,6 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
         Limit = Limit?.Weight / (1 - share) is < 1 / LeastUnshiftedShare and var weight ? Limit! with { Weight = weight } : null,
     };
 
-    /// <summary>
-    /// The outer normals, furthest from 0 in the tail first, each with its mean there, that mean's error, and its level.
-    /// </summary>
-    public IEnumerable<(int Factor, double Mean, double? Error, double Level)> Drivers() =>
-        from one in TailCentre.Index()
-        orderby Math.Abs(one.Item) descending
-        let error = TailCentreErrors.IsEmpty ? null : (double?)TailCentreErrors[one.Index]
-        select (one.Index, one.Item, error, Portable.NormalCdf(one.Item));
-
     /// <summary>The outer normal that the mixture moves most, to either side.</summary>
     public int MostShifted() =>
         Enumerable.Range(0, Dimension)

@@ -234,7 +234,7 @@ public class BatchTests : Scratch
         var estimate = Batch.Open(Dir).Result.Estimates[0];
         Assert.Equal(["x", "y", "(base)"], estimate.Contributions.Select(one => one.Name));
         double[] expected = [(0.25 * estimate.Value) - 4, (0.75 * estimate.Value) - 6, 10];
-        Assert.All(expected.Zip(estimate.Contributions), pair => Assert.Equal(pair.First, pair.Second.Value, 1e-9));
+        Assert.All(estimate.Contributions, (one, at) => Assert.Equal(expected[at], one.Value, 1e-9));
     }
 
     [Fact]

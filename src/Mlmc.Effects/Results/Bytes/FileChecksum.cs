@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
-using Mlmc.Results.Bytes;
 
-namespace Mlmc.Exchange;
+namespace Mlmc.Results.Bytes;
 
 /// <summary>The SHA-256 of a user's file, which other tools can check.</summary>
 internal static class FileChecksum
@@ -22,5 +21,22 @@ internal static class FileChecksum
         }
 
         return Convert.ToHexStringLower(hash.GetHashAndReset());
+    }
+
+    /// <summary>Reads a file or a pipe, and gives the checksum of the very bytes that were there to read.</summary>
+    public static (T Content, string Sha256) Reading<T>(Stream input, Func<Stream, T> read)
+    {
+        if (input.CanSeek)
+        {
+            var (start, sum) = (input.Position, SHA256.HashData(input));
+            input.Position = start;
+            return (read(input), Convert.ToHexStringLower(sum));
+        }
+
+        using var hash = SHA256.Create();
+        using var hashed = new CryptoStream(input, hash, CryptoStreamMode.Read, leaveOpen: true);
+        var content = read(hashed);
+        hashed.CopyTo(Stream.Null);
+        return (content, Convert.ToHexStringLower(hash.Hash!));
     }
 }

@@ -1,0 +1,136 @@
+using System.Text.Json.Nodes;
+using Mlmc.Numerics;
+using static Mlmc.Reports.JsonText;
+
+namespace Mlmc.Reports;
+
+/// <summary>Where a result's VaRs and ESs come from: the outputs' contributions, and the scenarios there.</summary>
+internal sealed class ExplanationSections(Result result, Presentation presentation)
+{
+    private const string ContributionsName = "contributions";
+
+    /// <summary>A chart has a row for each of so many outputs or factors at most: those that stand out most.</summary>
+    private const int MostRows = 30;
+
+    private bool AreDraws => result.Listing?.AreDraws == true;
+
+    private IEnumerable<Estimate> AtLevels => result.Estimates.Where(one => one.Target.IsAtLevel).DistinctBy(one => one.Target);
+
+    public static void AddTo(JsonObject json, Estimate estimate)
+    {
+        static JsonArray Of(ImmutableArray<FactorValue> factors) => List(factors, one =>
+            new JsonObject { ["name"] = one.Name, ["value"] = Number(one.Value), ["percentile"] = Number(one.Percentile) });
+        if (!estimate.Contributions.IsEmpty)
+        {
+            json["contributions"] = List(estimate.Contributions, one => new JsonObject
+            {
+                ["name"] = one.Name,
+                ["value"] = Number(one.Value),
+                ["low"] = Number(one.Low),
+                ["high"] = Number(one.High),
+            });
+        }
+
+        if (!estimate.Factors.IsEmpty) json["factors"] = Of(estimate.Factors);
+        if (!estimate.Regions.IsEmpty)
+            json["regions"] = List(estimate.Regions, one => new JsonObject { ["share"] = one.Share, ["factors"] = Of(one.Factors) });
+    }
+
+    /// <summary>A terminal gets the first target's scenario alone, and only if its factors have names.</summary>
+    public IEnumerable<Section?> Sections(bool inReport) =>
+        [Contributions(), .. AtLevels.Take(inReport ? int.MaxValue : AreDraws ? 0 : 1).Select(Scenario)];
+
+    public IEnumerable<Chart> Charts() =>
+        [ContributionChart(), .. AtLevels.Take(1).Where(one => !one.Factors.IsEmpty).Select(ScenarioChart)];
+
+    private static string Place(Estimate estimate) => estimate.Target.IsKink ? $"behind the {estimate.Target}" : $"at the {estimate.Target}";
+
+    /// <summary>The regions, or else all the scenarios as one, each with its name.</summary>
+    private static (string Name, ImmutableArray<FactorValue> Factors)[] Regions(Estimate estimate) => estimate.Regions.IsEmpty
+        ? [("Mean", estimate.Factors)]
+        : [.. estimate.Regions.Select((one, at) => ($"Region {at + 1} ({TableCell.Share(one.Share)})", one.Factors))];
+
+    private Section? Contributions()
+    {
+        TableCell[][] rows =
+        [
+            .. from estimate in AtLevels
+               from part in estimate.Contributions
+               let share = estimate.Low > 0 || estimate.High < 0 ? TableCell.Share(part.Value / estimate.Value) : TableCell.Unknown
+               select (TableCell[])[estimate.Target.ToString(), part.Name, .. TableCell.WithInterval(part), share],
+        ];
+        string[] columns = ["Target", "Output", "Contribution", "95% low", "95% high", "Share"];
+        return rows is [] ? null : new Section(ContributionsName, presentation.InUnit("Contributions"), [.. columns], [.. rows])
+        {
+            Notes = ["Each is the output's mean loss at the VaR, or beyond it for an ES. They add up to the estimate."],
+        }.Trimmed();
+    }
+
+    private Section? Scenario(Estimate estimate, int at)
+    {
+        if (estimate.Factors.IsEmpty) return null;
+        var regions = Regions(estimate);
+        TableCell[] Row(FactorValue factor, int row) =>
+        [
+            factor.Name,
+            .. regions.Select(one => one.Factors[row]).SelectMany(one =>
+                new[] { AreDraws ? TableCell.Within(one.Value, 0.1) : TableCell.Of(one.Value, 4), TableCell.Level(one.Percentile) }),
+        ];
+        string?[] notes =
+        [
+            "A percentile says where the mean lies in the factor's own distribution.",
+            regions.Length > 1
+                ? $"These scenarios fall into {regions.Length} separate regions, each shown with its share. Their average is not " +
+                  "shown, as it may be a harmless scenario."
+                : null,
+            AreDraws
+                ? "The model names no factors, so these are its outer draws: independent standard normals, in the order drawn, and " +
+                  "before any correlation that the model gives them. All that are clearly off 0 are listed."
+                : null,
+        ];
+        return new(
+            at == 0 ? "factors" : $"factors-{at + 1}",
+            $"The {(estimate.Target.IsKink ? "scenarios" : "scenario")} {Place(estimate)}",
+            [AreDraws ? "Outer draw" : "Factor", .. regions.SelectMany(one => new[] { one.Name, "Percentile" })],
+            [.. estimate.Factors.Select(Row)])
+        {
+            Notes = [.. notes.OfType<string>()],
+        };
+    }
+
+    private Chart ContributionChart()
+    {
+        var shown = AtLevels.Where(one => one.Contributions.Length > 1).Take(4).ToArray();
+        var parts = shown.FirstOrDefault()?.Contributions ?? [];
+        int[] rows = [.. Enumerable.Range(0, parts.Length).OrderByDescending(at => Math.Abs(parts[at].Value)).Take(MostRows)];
+        Dot DotOf(Contribution part, int row) => new(row, part.Value, part.Low, part.High);
+        return new(
+            ContributionsName,
+            ContributionsName,
+            "What each output contributes",
+            Scale.OfRows(rows.Select(at => parts[at].Name)),
+            new(presentation.InUnit("Loss")) { Mark = 0 },
+            [.. shown.Select(one => new Curve($"{one.Target}", Stroke.Ranges, [.. rows.Select((at, row) => DotOf(one.Contributions[at], row))]))])
+        {
+            Caption = "The lines are 95% intervals." + (parts.Length > MostRows ? $" These are the {MostRows} largest." : ""),
+        };
+    }
+
+    private Chart ScenarioChart(Estimate estimate)
+    {
+        var regions = Regions(estimate);
+        static double Score(FactorValue factor) => Portable.NormalQuantile(Math.Clamp(factor.Percentile, 1e-6, 1 - 1e-6));
+        int[] rows = [.. Enumerable.Range(0, estimate.Factors.Length)
+            .OrderByDescending(at => regions.Max(one => Math.Abs(Score(one.Factors[at])))).Take(MostRows)];
+        return new(
+            "factors",
+            "factors",
+            $"The factors {Place(estimate)}",
+            Scale.OfRows(rows.Select(at => estimate.Factors[at].Name)),
+            Scale.OfLevels("Percentile in the factor's own distribution") with { Mark = 0 },
+            [.. regions.Select(one => new Curve(one.Name, Stroke.Ranges, [.. rows.Select((at, row) => new Dot(row, Score(one.Factors[at])))]))])
+        {
+            Caption = "The further a factor lies from its median, the more it marks these scenarios.",
+        };
+    }
+}
