@@ -14,7 +14,7 @@ internal sealed record Terminal(
 {
     public static Terminal OfProcess(CancellationToken cancellation) => new(
         new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false)),
-        Console.Error,
+        StandardError.Open(),
         StandardInput.Open,
         !Console.IsErrorRedirected,
         cancellation);
