@@ -23,7 +23,10 @@ public sealed class Job
 
     internal PreparedRun Prepared { get; }
 
-    /// <summary>Runs the pilot and freezes the plan in a directory. The same call again resumes, or does nothing.</summary>
+    /// <summary>
+    /// Runs the pilot and freezes the plan in a directory. The same call again resumes, or does nothing. The job keeps the
+    /// directory, timeout and retries that its worker had in the last call.
+    /// </summary>
     /// <param name="directory">A new or empty directory, or one that holds this job.</param>
     /// <param name="shards">How many shares to cut the work into. It never changes the result.</param>
     /// <param name="model">The loss.</param>
@@ -49,7 +52,7 @@ public sealed class Job
         return Resume(RequestFor(model, wanted, goal, seed, options) with { Shards = shards }, (home, driver, store) =>
         {
             driver.Prepare(wanted, goal, MethodSelector.Decide);
-            return new Job(home, store.Prepared!);
+            return new Job(home.With(StoredWorker.Of(model)), store.Prepared!);
         });
     }
 
@@ -102,7 +105,7 @@ public sealed class Job
         }
 
         using var sampler = ModelSampler.Open(model, options, checksWorker: false);
-        Home.Demand(Settings.Of(model, sampler.Source));
+        Home.Demand(Home.Manifest.SettingsOf(model, sampler.Source));
         Home.SweepDrafts();
         Saver.Around(options.SaveInterval, saver =>
         {

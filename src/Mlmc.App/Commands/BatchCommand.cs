@@ -76,7 +76,7 @@ internal static class BatchCommand
     {
         var (problem, result, levels) = (batch.Problem, batch.Result, LossDistribution.Targets);
         Origin origin =
-            new(problem.Table.Name, null, problem.Seed, Quoted.ForShell("mlmc", "batch", "status", directory), output.Seconds);
+            new(problem.Table.Name, null, problem.Seed, Quoted.ForPrompt("mlmc", "batch", "status", directory), output.Seconds);
         var findings = result is null ? null : new ResultFindings(result, origin);
         var hasDistribution = problem.Targets.Length > levels.Length && problem.Targets.AsSpan().EndsWith(levels.AsSpan());
         output.Show(new BatchFindings(

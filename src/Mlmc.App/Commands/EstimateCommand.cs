@@ -41,7 +41,7 @@ internal static class EstimateCommand
         var files = Array.ConvertAll(paths, path => Read(path, format, terminal, isAlone: paths.Length == 1));
         Reclaim(files.Sum(file => (int)file.Scenarios));
         var result = ResultsFile.EstimateWithGoal(files, targets, goal, tau);
-        var origin = new Origin(result.Model, null, null, Quoted.ForShell(["mlmc", .. arguments.Words]), output.Seconds);
+        var origin = new Origin(result.Model, null, null, Quoted.ForPrompt(["mlmc", .. arguments.Words]), output.Seconds);
         ResultFindings findings = new(result, origin) { Files = [.. files], NextError = ExternalSample.ErrorOf(goal, result) };
         output.Show(TargetFlags.Shown(arguments, findings));
     }

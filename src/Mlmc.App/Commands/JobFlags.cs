@@ -36,17 +36,14 @@ internal static class JobFlags
 
     public static Job Open(Arguments arguments) => Mlmc.Job.Open(arguments.Texts(Directory)[0]);
 
-    /// <summary>The job's model, or null for one that only its author's program can make.</summary>
-    public static Subject? SubjectOf(Job job) => job.Home.Manifest switch
-    {
-        { Worker: { } worker } => new(worker, null),
-        { Parameters.Count: > 0 } made when BuiltInModel.Create(made.Model, made.Parameters) is var builtIn =>
-            new(builtIn.Model, builtIn),
-        _ => null,
-    };
+    /// <summary>The job's model, if it is a built-in one.</summary>
+    public static BuiltInModel? BuiltInOf(Job job) =>
+        job.Home.Manifest is { Parameters.Count: > 0 } made ? BuiltInModel.Create(made.Model, made.Parameters) : null;
 
-    public static Model ModelOf(Job job) => SubjectOf(job)?.Model ?? throw new InvalidInputException(
-        $"The model '{job.Home.Manifest.Model}' belongs to the C# program that prepared this job: run its shards from there.");
+    public static Model ModelOf(Job job) =>
+        (Model?)job.Home.Manifest.Worker?.Model() ?? BuiltInOf(job)?.Model ?? throw new InvalidInputException(
+            $"The model '{job.Home.Manifest.Model}' belongs to the C# program that prepared this job: " +
+            "run its shards from there.");
 
     /// <summary>The command that gives the same result with no job.</summary>
     private static ImmutableArray<string> AsRun(IReadOnlyList<string> words)

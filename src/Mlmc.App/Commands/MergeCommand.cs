@@ -31,13 +31,13 @@ internal static class MergeCommand
         arguments.Demand();
         var job = JobFlags.Open(arguments);
         var output = Output.Open(arguments, terminal);
-        var (merged, subject) = (job.Merge(terminal.Cancellation), JobFlags.SubjectOf(job));
+        var (merged, builtIn) = (job.Merge(terminal.Cancellation), JobFlags.BuiltInOf(job));
 
         // Further targets would change a run's plan, so only this command gives them again.
         var origin = further.IsEmpty && !arguments.IsOn(TargetFlags.Distribution)
             ? OriginOf(job, output)
-            : OriginOf(job, output) with { Command = Quoted.ForShell(["mlmc", .. arguments.Words]) };
-        var findings = new ResultFindings(merged.With(further), origin) { Exact = target => subject?.Exact(target) };
+            : OriginOf(job, output) with { Command = Quoted.ForPrompt(["mlmc", .. arguments.Words]) };
+        var findings = new ResultFindings(merged.With(further), origin) { Exact = target => builtIn?.Exact(target) };
 
         // A job that was prepared with the distribution has its quantiles as its last targets.
         var (end, wasPlanned) = (merged.Estimates.Length, job.Home.Manifest.Command.Contains(TargetFlags.Distribution.Name));

@@ -36,7 +36,7 @@ internal static class RunFlags
         string[] seeding = typed.Any(word => word.Split('=', ':')[0] == Seed.Name)
             ? []
             : [Seed.Name, seed.ToString(CultureInfo.InvariantCulture)];
-        return Quoted.ForShell(["mlmc", .. words, .. seeding]);
+        return Quoted.ForPrompt(["mlmc", .. words, .. seeding]);
     }
 
     private static Serilog.Core.Logger StandardErrorLogger() => new LoggerConfiguration().MinimumLevel.Debug()

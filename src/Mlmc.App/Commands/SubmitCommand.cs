@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Mlmc.Slurm;
-using Mlmc.Storage;
 
 namespace Mlmc.Commands;
 
@@ -13,42 +12,40 @@ internal static class SubmitCommand
         Arity = ArgumentArity.ZeroOrMore,
     };
 
+    private static readonly Option MaxJobs =
+        Flag.Single("--max-jobs", "N", "The most jobs that you may have in the queue. To fit, a task runs several shards.");
+    private static readonly Option MaxRunning = Flag.Single("--max-running", "N", "The most tasks that may run at once.");
+
     public static Verb Verb => new(
         "submit",
         "Send a job's unfinished shards to Slurm, with the merge after them.",
-        [JobFlags.Directory, Flags, .. WorkerFlags.Patience],
+        [JobFlags.Directory, Flags, MaxJobs, MaxRunning, .. WorkerFlags.Patience],
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {
-        var (job, flags) = (JobFlags.Open(arguments), arguments.Texts(Flags));
+        var (job, maxJobs, maxRunning) = (JobFlags.Open(arguments), arguments.Count(MaxJobs), arguments.Count(MaxRunning));
+        arguments.Demand(
+        [
+            .. Checks.Require(maxJobs is not < 2, "max-jobs", maxJobs ?? 0, "at least 2, for a task and the merge"),
+            .. Checks.Require(maxRunning is not < 1, "max-running", maxRunning ?? 0, "at least 1"),
+        ]);
         _ = WorkerFlags.Apply(arguments, JobFlags.ModelOf(job));
-        if (Submission.Objection(flags) is { } objection) throw new InvalidInputException(objection);
-
-        // The queue is asked before the files, so that a task which ends in between is not sent again.
+        var flags = SbatchFlags.Read(arguments.Texts(Flags), Environment.GetEnvironmentVariable);
         var scripts = new Scripts(
             job.Home.Folder.Directory, Scripts.OwnLauncher(), Environment.GetEnvironmentVariable("DOTNET_ROOT"));
-        var cluster = new Cluster(scripts.Folder, flags, terminal.Cancellation);
-        var (limit, queued) = (cluster.ArrayLimit(), cluster.QueuedShards());
-        var unfinished = job.UnfinishedShards();
-        var waiting = queued.IntersectBy(unfinished, task => task.Shard).OrderBy(task => task.Shard).ToArray();
-        var jobs = waiting.Select(task => task.Job).Distinct().ToList();
         void Say(string line)
         {
             terminal.Out.WriteLine(Reports.Quoted.ForTerminal(line));
             terminal.Out.Flush();
         }
 
-        if (waiting.Length > 0) Say($"Shards {ShardRanges.Of(waiting.Select(task => task.Shard))} are in the queue already.");
-        foreach (var array in Submission.Arrays(unfinished.Except(waiting.Select(task => task.Shard)), limit))
+        var submitter = new Submitter(job, scripts, flags, Say, terminal.Cancellation)
         {
-            var id = cluster.Send(scripts.Shards(array.Offset, WorkerFlags.Typed(arguments)), $"--array={array.Indices}");
-            jobs.Add(id);
-            Say($"Shards {ShardRanges.Of(array.Shards)} are Slurm job {id}.");
-        }
-
-        var merge = cluster.Send(scripts.Merge(), Submission.After(jobs));
-        Say($"The merge is Slurm job {merge}. It leaves {job.Home.Folder.PathOf(MergeCommand.ResultFile)}");
-        Say($"The logs are in {scripts.Folder}");
+            MaxJobs = maxJobs,
+            MaxRunning = maxRunning,
+            ShardFlags = WorkerFlags.Typed(arguments),
+        };
+        submitter.Submit(job.Home.Folder.PathOf(MergeCommand.ResultFile));
     }
 }

@@ -55,7 +55,7 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
                 ? $"These rows failed, and are ordered again: {Excerpt.List([.. due.Select(one => table.NameOf(one.Row))])}."
                 : null,
             Result is null ? TableSections.Describe(table) : null,
-            $"Run it, then: {Quoted.ForShell("mlmc", "batch", "next", Directory)} FILE... " +
+            $"Run it, then: {Quoted.ForPrompt("mlmc", "batch", "next", Directory)} FILE... " +
             (Batch.History.Accepted.FirstOrDefault()?.Convention ?? "--values losses|own-funds"),
         ];
         TableCell[] row = [order, TableCell.Count(due.Length), TableCell.Count(DuePaths), Batch.Problem.Tau > 0

@@ -20,12 +20,16 @@ internal sealed record JobFindings(Job Job, string Directory, Origin Origin) : I
 
     public Page Page()
     {
-        var (path, busy) = (Quoted.ForShell(Directory), Job.Prepared.BusyShards);
+        var (path, busy) = (Quoted.ForPrompt(Directory), Job.Prepared.BusyShards);
         string?[] notes =
         [
             $"{PlanFindings.Describe(Plan)} {Reason}",
             $"The plan has {TableCell.Count(Plan.InnerSamples)} inner paths, for shards 0 to {Job.Shards - 1}.",
             busy < Job.Shards ? $"It is too small for so many: the shards after {busy - 1} have nothing to do." : null,
+            Job.Home.Manifest.Worker is { } worker
+                ? $"Shards start the worker in {worker.Directory}, with --worker-timeout " +
+                  $"{TableCell.Given(worker.Timeout.TotalSeconds)} and --worker-retries {worker.Retries}."
+                : null,
             $"On Slurm: mlmc submit {path}",
             $"Elsewhere: mlmc shard {path} I for each shard, then mlmc merge {path}",
         ];

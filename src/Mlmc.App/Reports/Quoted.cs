@@ -27,6 +27,10 @@ internal static class Quoted
         _ => letter.ToString(),
     }));
 
+    /// <summary>A command for the user to paste: into the Command Prompt on Windows, and into a POSIX shell elsewhere.</summary>
+    public static string ForPrompt(params IEnumerable<string> words) =>
+        OperatingSystem.IsWindows() ? Workers.CommandPrompt.Line(words) : ForShell(words);
+
     /// <summary>A command that a POSIX shell splits back into these words.</summary>
     public static string ForShell(params IEnumerable<string> words) => string.Join(' ', words.Select(word =>
         word.Length > 0 && word.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_./=,:+".Contains(letter))

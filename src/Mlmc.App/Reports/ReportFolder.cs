@@ -43,7 +43,7 @@ internal sealed class ReportFolder
     private string Save(string name, string text)
     {
         var file = Path.Combine(path, name);
-        File.WriteAllText(file, text);
+        Storage.HeldFile.Retry(() => File.WriteAllText(file, text));
         return file;
     }
 }

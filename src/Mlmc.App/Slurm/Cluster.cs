@@ -9,43 +9,66 @@ namespace Mlmc.Slurm;
 /// <param name="folder">Where the scripts go.</param>
 /// <param name="flags">The user's flags for sbatch.</param>
 /// <param name="cancellation">Stops a command that is waiting for the controller.</param>
-internal sealed class Cluster(string folder, IReadOnlyList<string> flags, CancellationToken cancellation)
+internal sealed class Cluster(string folder, SbatchFlags flags, CancellationToken cancellation)
 {
     public int ArrayLimit() => Submission.ArrayLimit(Call("scontrol", "show", "config")) is > 0 and var limit
         ? limit
         : throw new RunFailedException("This cluster has job arrays turned off: send 'mlmc shard' for each shard yourself.");
 
-    /// <summary>The tasks that will still run, or are running.</summary>
-    public (string Job, int Shard)[] QueuedShards()
-    {
-        var queue = Call("squeue", "--me", "--all", "--noheader", "--array", "--states=PD,CF,R,S", "--format=%F %K %o");
-        return [.. Submission.Queued(queue, folder)];
-    }
+    public QueueState Queue() => QueueState.Read(
+        Call("squeue", "--me", "--all", "--noheader", "--array", "--states=all", $"--format={QueueState.Format}"), folder);
 
     /// <summary>Returns the job's id. The last of a flag wins, so the user's may replace the name and the log.</summary>
-    public string Send(Script script, params string[] ours)
+    public string Send(Script script, string? indices, string? dependency)
     {
         var path = Path.Combine(Directory.CreateDirectory(folder).FullName, script.Name);
         AtomicFile.Write(path, Encoding.UTF8.GetBytes(script.Text));
-        string[] defaults = [$"--job-name=mlmc-{Path.GetFileNameWithoutExtension(path)}", $"--output={script.Log}"];
-        var printed = Call("sbatch", [.. defaults, .. flags, .. ours, "--parsable", path]);
+
+        // A requeued task has the same log, which Slurm would truncate by default.
+        string?[] words =
+        [
+            $"--job-name=mlmc-{Path.GetFileNameWithoutExtension(path)}", $"--output={script.Log}", "--open-mode=append",
+            .. flags.Words, indices is null ? null : $"--array={indices}",
+            dependency is null ? null : $"--dependency={dependency}", "--parsable", path,
+        ];
+        var printed = Call("sbatch", [.. words.OfType<string>()]);
         return Submission.JobId(printed) ?? throw new RunFailedException($"sbatch gave no job id. {printed.Trim()}");
     }
 
+    /// <summary>It may have ended meanwhile, and one that stays does no harm, so a refusal is no failure.</summary>
+    public void Cancel(string job) => Run("scancel", [job]);
+
+    /// <summary>The user's defaults would hide jobs from squeue and scancel, or make an array of the merge.</summary>
+    private static bool Misleads(string program, string variable) => program == "sbatch"
+        ? variable == "SBATCH_ARRAY_INX"
+        : variable == "SLURM_CLUSTERS" || variable.Split('_')[0] is "SQUEUE" or "SCANCEL";
+
     private string Call(string program, params string[] words)
     {
+        var (code, output, errors) = Run(program, words);
+        var advice = errors.Contains("SubmitJob", StringComparison.Ordinal)
+            ? " Submit again with the site's limit as --max-jobs N, and a task will run several shards."
+            : "";
+        return code == 0
+            ? output
+            : throw new RunFailedException($"{program} failed: {(errors + output).Trim().ReplaceLineEndings(" ")}{advice}");
+    }
+
+    private (int Code, string Output, string Errors) Run(string program, string[] words)
+    {
+        var start = new ProcessStartInfo(program, flags.Cluster is { } name ? [$"--clusters={name}", .. words] : words);
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
+        foreach (var variable in start.Environment.Keys.Where(variable => Misleads(program, variable)).ToArray())
+            start.Environment.Remove(variable);
         try
         {
-            using var process = Process.Start(
-                new ProcessStartInfo(program, words) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+            using var process = Process.Start(start)!;
             using var stop = cancellation.Register(process.Kill);
             var errors = process.StandardError.ReadToEndAsync(CancellationToken.None);
             var output = process.StandardOutput.ReadToEnd();
             process.WaitForExit();
             cancellation.ThrowIfCancellationRequested();
-            return process.ExitCode == 0
-                ? output
-                : throw new RunFailedException($"{program} failed: {(errors.Result + output).Trim().ReplaceLineEndings(" ")}");
+            return (process.ExitCode, output, errors.Result);
         }
         catch (Win32Exception failure)
         {

@@ -4,10 +4,14 @@ using Mlmc.Storage;
 
 namespace Mlmc.Slurm;
 
-/// <summary>One job array. Its task i runs shard offset + i.</summary>
-internal sealed record JobArray(int Offset, ImmutableArray<int> Shards)
+/// <summary>One job array, with the shards that each of its tasks runs.</summary>
+/// <param name="Offset">Task i runs shard offset + i. It is null where tasks run several, and are numbered from 0.</param>
+/// <param name="Tasks">Each task's shards.</param>
+internal sealed record JobArray(int? Offset, ImmutableArray<int[]> Tasks)
 {
-    public string Indices => ShardRanges.Of(Shards.Select(shard => shard - Offset));
+    public IEnumerable<int> Shards => Tasks.SelectMany(task => task);
+
+    public string Indices => ShardRanges.Of(Tasks.Select((task, at) => task[0] - Offset ?? at));
 }
 
 /// <summary>Decides what to send, from what Slurm's commands print.</summary>
@@ -16,34 +20,25 @@ internal static partial class Submission
     /// <summary>Keeps the list of an array's indices within the length of one argument.</summary>
     private const int MostTasks = 10_000;
 
-    /// <summary>Why some flags can't go to sbatch, or null if they can.</summary>
-    public static string? Objection(IReadOnlyList<string> flags) =>
-        flags is [var first, ..] && !first.StartsWith('-') ? $"'{first}' is not a flag of sbatch."
-        : flags.FirstOrDefault(flag => flag is ['-', 'a', ..] || flag.Split('=')[0] is "--array" or "--wrap") is { } own
-            ? $"'{own}' can't be passed to sbatch: 'submit' sets the array and the script itself."
-            : null;
-
     /// <summary>The most tasks in an array, from <c>scontrol show config</c>. It is 0 where arrays are turned off.</summary>
     public static int ArrayLimit(string config) => LimitPattern().Matches(config)
         .Select(match => int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture))
         .DefaultIfEmpty(1001).Append(MostTasks).Min();
 
     /// <summary>Slurm limits an array's largest index, not only its length, so later shards count from an offset.</summary>
-    public static IEnumerable<JobArray> Arrays(IEnumerable<int> shards, int limit) =>
-        shards.Order().GroupBy(shard => shard / limit * limit).Select(group => new JobArray(group.Key, [.. group]));
+    /// <param name="shards">What to send.</param>
+    /// <param name="limit">The most tasks in one array.</param>
+    /// <param name="room">The most tasks in all. If there are more shards, each task runs several.</param>
+    public static IEnumerable<JobArray> Arrays(IReadOnlyCollection<int> shards, int limit, int room = int.MaxValue) =>
+        shards.Count <= Math.Max(room, 0)
+            ? shards.Order().GroupBy(shard => shard / limit * limit).Select(group => new JobArray(group.Key, [.. group.Chunk(1)]))
+            : shards.Order().Chunk((shards.Count + room - 1) / room).Chunk(limit).Select(tasks => new JobArray(null, [.. tasks]));
 
     /// <summary>After any end: with afterok, the merge of a failed array would wait for ever, and say nothing.</summary>
-    public static string[] After(IReadOnlyList<string> jobs) =>
-        jobs.Count == 0 ? [] : [$"--dependency=afterany:{string.Join(':', jobs)}"];
-
-    /// <summary>The tasks that run a folder's scripts, from lines of job, index and script.</summary>
-    public static IEnumerable<(string Job, int Shard)> Queued(string queue, string folder) =>
-        from line in queue.Split('\n')
-        let fields = line.Split(' ', 3)
-        where fields.Length == 3 && Path.GetDirectoryName(fields[2]) == folder
-        let offset = Scripts.OffsetOf(Path.GetFileName(fields[2]))
-        where offset is not null && fields[1].All(char.IsAsciiDigit)
-        select (fields[0], offset.Value + int.Parse(fields[1], CultureInfo.InvariantCulture));
+    /// <param name="jobs">What to wait for.</param>
+    /// <param name="also">The user's own dependency, which a second flag would replace.</param>
+    public static string? After(IReadOnlyList<string> jobs, string? also = null) =>
+        jobs.Count == 0 ? null : $"afterany:{string.Join(':', jobs)}{(also is null ? "" : $",{also}")}";
 
     /// <summary>From <c>sbatch --parsable</c>, which may add the cluster's name, and a site's wrapper lines of its own.</summary>
     public static string? JobId(string printed) => printed.Split('\n').Select(line => line.Split(';')[0].Trim())

@@ -22,7 +22,11 @@ internal static class OrderFile
     public static bool Holds(string path, DueRow[] rows)
     {
         if (!File.Exists(path)) return false;
-        var (count, last) = File.ReadLines(path).Index().LastOrDefault();
+
+        // A spreadsheet that shows the order has it open for writing, which File.ReadLines would not allow.
+        using var text = new StreamReader(InputFile.Open(path));
+        var (count, last) = (-1, "");
+        while (text.ReadLine() is { } line) (count, last) = (count + 1, line);
         return count == rows.Length && last.Contains($",{rows[^1].Seed},", StringComparison.Ordinal);
     }
 

@@ -28,7 +28,7 @@ internal sealed class ScalarProbe
     }
 
     /// <exception cref="InvalidInputException">A scenario changes between its paths.</exception>
-    public static (int OuterDimension, int DrawsPerPath, string Fingerprint) Run(ScalarModel model)
+    public static (int OuterDimension, int DrawsPerPath, string Fingerprint, ImmutableArray<double> Losses) Run(ScalarModel model)
     {
         var probe = new ScalarProbe(model);
         var dimension = Math.Min(MostOuterDimensions, Enumerable.Range(0, Scenarios).Max(number => probe.Scenario(0, number)));
@@ -54,7 +54,8 @@ internal sealed class ScalarProbe
 
         // Where the count varies, a run will see longer paths than these few.
         var (fewest, most) = (paths.Min(path => path.Draws), paths.Max(path => path.Draws));
-        return (dimension, Math.Min(MostDrawRows, fewest == most ? most : 2 * most), hash.ToString());
+        var losses = paths.Select(path => path.Loss).ToImmutableArray();
+        return (dimension, Math.Min(MostDrawRows, fewest == most ? most : 2 * most), hash.ToString(), losses);
     }
 
     private bool IsRepeatable(int number, (double, int) path) => Enumerable.Range(0, 16).All(_ => FreshPath(number).Equals(path));

@@ -12,7 +12,7 @@ internal static class ScalarSource
 
     private static LaneSource Open(ScalarModel model)
     {
-        var (dimension, draws, fingerprint) = ScalarProbe.Run(model);
+        var (dimension, draws, fingerprint, _) = ScalarProbe.Run(model);
         return new LaneSource(model.Name, new(fingerprint), dimension, 1, () => new ScalarRunner(model, dimension, draws));
     }
 }

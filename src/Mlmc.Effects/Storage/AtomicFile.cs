@@ -7,6 +7,9 @@ internal static partial class AtomicFile
 {
     private const string DraftPrefix = ".mlmc-", DraftSuffix = ".tmp";
 
+    /// <summary>Short enough for the last save after Ctrl-C to try two names.</summary>
+    private static readonly TimeSpan Moment = TimeSpan.FromMilliseconds(100);
+
     /// <summary>Whether this is a file that a writer is busy with, or was when it was killed.</summary>
     public static bool IsDraft(string name) =>
         name.StartsWith(DraftPrefix, StringComparison.Ordinal) && name.EndsWith(DraftSuffix, StringComparison.Ordinal);
@@ -18,8 +21,33 @@ internal static partial class AtomicFile
     /// <summary>The same, for a file that is too large to hold.</summary>
     public static void Write(string path, Action<Stream> fill, bool replace = true)
     {
+        if (Place(path, fill, replace, HeldFile.Patience) is { } refusal)
+            throw Failure(path, refusal, "close any program that has it open");
+    }
+
+    /// <summary>For a checkpoint, which isn't worth a wait. Returns false if another program has the file open.</summary>
+    /// <exception cref="RunFailedException">The disk is full, or refuses any new file.</exception>
+    public static bool TryWrite(string path, byte[] bytes) => Place(path, file => file.Write(bytes), true, Moment) is null;
+
+    /// <summary>Deletes a file that is no longer needed. One that stays does no harm.</summary>
+    public static void Discard(string path, TimeSpan patience = default)
+    {
+        try
+        {
+            HeldFile.Retry(() => File.Delete(path), patience);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            // The next run tries again.
+        }
+    }
+
+    /// <summary>Writes a draft, and renames it. Returns why the name was refused, or null.</summary>
+    private static Exception? Place(string path, Action<Stream> fill, bool replace, TimeSpan patience)
+    {
         var directory = Path.GetDirectoryName(path)!;
         var draft = Path.Combine(directory, $"{DraftPrefix}{Guid.NewGuid():N}{DraftSuffix}");
+        var isWritten = false;
         try
         {
             using (var file = new FileStream(draft, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0))
@@ -28,17 +56,19 @@ internal static partial class AtomicFile
                 file.Flush(flushToDisk: true);
             }
 
-            if (replace) File.Move(draft, path, overwrite: true);
-            else Claim(draft, path);
+            isWritten = true;
+            HeldFile.Retry(replace ? () => Replace(draft, path) : () => Claim(draft, path), patience);
             FlushNames(directory);
+            return null;
+        }
+        catch (Exception failure) when (isWritten && HeldFile.MayBeCause(failure))
+        {
+            return failure;
         }
         // .NET reports a limit on the size of files as an argument out of range.
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
-            var reason = failure is ArgumentException ? "File too large" : failure.Message.Split(" : '")[0].TrimEnd('.');
-            throw new RunFailedException(
-                $"Can't save '{path}': {reason}. What was saved before is intact: mend that, and run the same command again.",
-                failure);
+            throw Failure(path, failure, "mend that");
         }
         finally
         {
@@ -46,16 +76,25 @@ internal static partial class AtomicFile
         }
     }
 
-    /// <summary>Deletes a file that is no longer needed. One that stays does no harm.</summary>
-    public static void Discard(string path)
+    private static RunFailedException Failure(string path, Exception cause, string remedy)
+    {
+        var reason = cause is ArgumentException ? "File too large" : cause.Message.Split(" : '")[0].TrimEnd('.');
+        return new(
+            $"Can't save '{path}': {reason}. What was saved before is intact: {remedy}, and run the same command again.", cause);
+    }
+
+    private static void Replace(string draft, string path)
     {
         try
         {
-            File.Delete(path);
+            File.Move(draft, path, overwrite: true);
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        catch (Exception failure) when (HeldFile.MayBeCause(failure))
         {
-            // The next run tries again.
+            // Two processes that do the same work write the same bytes, so a held file may need no replacing.
+            var held = HeldFile.Read(path, TimeSpan.Zero);
+            if (held is null || !held.AsSpan().SequenceEqual(HeldFile.Read(draft, TimeSpan.Zero)))
+                throw;
         }
     }
 

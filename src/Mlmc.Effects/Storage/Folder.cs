@@ -39,18 +39,14 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
 
     public void Discard(string name) => AtomicFile.Discard(PathOf(name));
 
-    public void Write(string name, ReadOnlySpan<byte> content, bool replace = true)
-    {
-        var bytes = new byte[HeaderBytes + content.Length + 8];
-        Magic.CopyTo(bytes);
-        BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(8), Stamp(name).State);
-        content.CopyTo(bytes.AsSpan(HeaderBytes));
-        BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(^8), Checksum.Of(bytes.AsSpan(..^8)).State);
-        AtomicFile.Write(PathOf(name), bytes, replace);
-    }
+    public void Write(string name, ReadOnlySpan<byte> content, bool replace = true) =>
+        AtomicFile.Write(PathOf(name), Sealed(name, content), replace);
+
+    /// <summary>For a checkpoint. Returns false if another program has the file open.</summary>
+    public bool TryWrite(string name, ReadOnlySpan<byte> content) => AtomicFile.TryWrite(PathOf(name), Sealed(name, content));
 
     /// <summary>Only a good file has content.</summary>
-    public (FileState State, Unpacker? Content) Read(string name) => Bytes(name) switch
+    public (FileState State, Unpacker? Content) Read(string name, TimeSpan? patience = null) => Bytes(name, patience) switch
     {
         null => (FileState.Missing, null),
         { Length: < HeaderBytes + 8 } => (FileState.Damaged, null),
@@ -112,21 +108,15 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
 
     private StableHash Stamp(string name) => Owner.With(Prefix + name);
 
-    private byte[]? Bytes(string name)
+    private byte[] Sealed(string name, ReadOnlySpan<byte> content)
     {
-        if (IsNew || !File.Exists(PathOf(name))) return null;
-        try
-        {
-            // Another process may replace or delete it meanwhile.
-            using var file = new FileStream(
-                PathOf(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
-            var bytes = GC.AllocateUninitializedArray<byte>(file.Length < Array.MaxLength ? (int)file.Length : 0);
-            file.ReadExactly(bytes);
-            return bytes;
-        }
-        catch (FileNotFoundException)
-        {
-            return null;
-        }
+        var bytes = new byte[HeaderBytes + content.Length + 8];
+        Magic.CopyTo(bytes);
+        BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(8), Stamp(name).State);
+        content.CopyTo(bytes.AsSpan(HeaderBytes));
+        BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(^8), Checksum.Of(bytes.AsSpan(..^8)).State);
+        return bytes;
     }
+
+    private byte[]? Bytes(string name, TimeSpan? patience = null) => IsNew ? null : HeldFile.Read(PathOf(name), patience);
 }

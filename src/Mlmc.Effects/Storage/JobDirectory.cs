@@ -38,27 +38,31 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     {
         var (model, targets, options, settingsAt) = request;
         var folder = new Folder(FullPath(options.Job!));
-        IEnumerable<Setting> Given(double tau, long seed, int shards) =>
+        IEnumerable<Setting> Given(IEnumerable<Setting> ofModel, double tau, long seed, int shards) =>
         [
-            .. settingsAt(tau), .. Settings.Of(model, sampler.Source), Settings.Of(targets),
+            .. settingsAt(tau), .. ofModel, Settings.Of(targets),
             new("seed", Invariant($"{request.Seed ?? seed}")), new("shards", Invariant($"{request.Shards ?? shards}")),
         ];
 
         var refused = RefusedJob.Find(folder);
-        var forerunner = refused?.Has(Settings.Of(model, sampler.Source)) == true ? refused.Manifest : null;
+        var forerunner = refused?.Has(refused.Manifest.SettingsOf(model, sampler.Source)) == true ? refused.Manifest : null;
         if (IsVacant(folder, options.Job!, refused?.Files ?? []))
         {
             var tau = options.Settled(sampler, request.Goal).Tau;
-            var settings = Given(tau, forerunner?.Seed ?? Streams.FreshSeed(), 1).ToDictionary(one => one.Name, one => one.Value);
-            var manifest = new Manifest(settings, tau, targets, model.Parameters, model as WorkerModel, options.Command);
+            var settings = Given(Settings.Of(model, sampler.Source), tau, forerunner?.Seed ?? Streams.FreshSeed(), 1)
+                .ToDictionary(one => one.Name, one => one.Value);
+            var manifest = new Manifest(
+                settings, tau, targets, model.Parameters, StoredWorker.Of(model), options.Command, ModelProbe.Of(model));
             folder.WriteJson(FileName, Folder.Text(manifest.Json()), replace: false);
         }
 
         // It is read back even when new, as another process may have come first.
         var job = Find(folder)
             ?? throw Refusal(options.Job!, "holds files that aren't a job's: give a new or an empty directory");
-        job.Demand(Given(options.MeasureTau ? job.Manifest.Tau : options.Tau, job.Manifest.Seed, job.Manifest.Shards));
-        refused?.HandOver(job, drawsAlike: forerunner?.Seed == job.Manifest.Seed);
+        var made = job.Manifest;
+        job.Demand(
+            Given(made.SettingsOf(model, sampler.Source), options.MeasureTau ? made.Tau : options.Tau, made.Seed, made.Shards));
+        refused?.HandOver(job, drawsAlike: forerunner?.Seed == made.Seed);
         job.SweepDrafts();
         return job;
     }
@@ -72,6 +76,15 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         throw new InvalidInputException(
             $"The job in '{Folder.Directory}' was made with {string.Join("; ", differences.Take(Shown))}{more}. " +
             "Give what it was made with, or another directory.");
+    }
+
+    /// <summary>Stores a worker's directory, timeout and retries. No file's stamp depends on them.</summary>
+    public JobDirectory With(StoredWorker? worker)
+    {
+        if (worker == Manifest.Worker) return this;
+        var changed = Manifest with { Worker = worker };
+        (Folder with { Owner = default }).WriteJson(FileName, Folder.Text(changed.Json()));
+        return this with { Manifest = changed };
     }
 
     public void SweepDrafts()
@@ -93,7 +106,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
 
     /// <summary>Other programs have a job.json too.</summary>
     private static bool IsOurs(Folder folder) =>
-        File.ReadLines(folder.PathOf(FileName)).FirstOrDefault()?.Contains("\"stamp\":", StringComparison.Ordinal) == true
+        (HeldFile.Read(folder.PathOf(FileName)) ?? []).TakeWhile(letter => letter != '\n').ToArray().IndexOf("\"stamp\":"u8) >= 0
         || folder.ReadJson(PlanFile).State == FileState.Foreign;
 
     private static bool IsVacant(Folder folder, string path, string[] leftOver)

@@ -28,8 +28,9 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 
     public void KeepPilotPart(SampleRequest part, BlockMeans means)
     {
-        pilotParts!.Value.Add(KeyOf(part), to => to.Write(means));
-        saver.Soon(JobDirectory.PlanFile, pilotParts.Value.Save);
+        var journal = pilotParts!.Value;
+        journal.Add(KeyOf(part), to => to.Write(means));
+        saver.Soon(JobDirectory.PlanFile, () => journal.Save());
     }
 
     public FrozenRun? FindRun(ImmutableArray<Target> targets) => (Prepared = PreparedRun.Load(job, seed, targets))?.Run;

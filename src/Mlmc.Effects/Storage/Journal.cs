@@ -13,6 +13,8 @@ internal sealed class Journal
     private readonly ConcurrentDictionary<long, byte[]> saved = [];
     private readonly ConcurrentQueue<(long Key, Action<Packer> Write)> unsaved = [];
     private readonly Stack<Segment> segments = [];
+    private readonly SortedSet<long> unwritten = [];
+    private readonly List<string> swallowed = [];
 
     public Journal(Folder folder, string kind)
     {
@@ -29,27 +31,29 @@ internal sealed class Journal
     /// <summary>Costs nothing until it is saved.</summary>
     public void Add(long key, Action<Packer> write) => unsaved.Enqueue((key, write));
 
-    /// <summary>For one caller at a time.</summary>
-    public void Save()
+    /// <summary>For one caller at a time. Returns false if the file was held, and its entries wait for the next save.</summary>
+    public bool Save()
     {
-        var (keys, swallowed) = (new SortedSet<long>(), new List<string>());
-        while (unsaved.TryDequeue(out var entry)) keys.Add(Remember(entry.Key, Packer.Pack(entry.Write)));
-        if (keys.Count == 0) return;
-        while (segments.TryPeek(out var last) && last.Keys.Length <= 2 * keys.Count)
+        while (unsaved.TryDequeue(out var entry)) unwritten.Add(Remember(entry.Key, Packer.Pack(entry.Write)));
+        if (unwritten.Count == 0) return true;
+        while (segments.TryPeek(out var last) && last.Keys.Length <= 2 * unwritten.Count)
         {
-            keys.UnionWith(last.Keys);
+            unwritten.UnionWith(last.Keys);
             swallowed.Add(segments.Pop().Name);
         }
 
-        var content = Packer.Pack(to => to.List(keys, key =>
+        var content = Packer.Pack(to => to.List(unwritten, key =>
         {
             to.Whole(key);
             to.Bytes(saved[key]);
         }));
         var name = $"{kind}-{Checksum.Of(content)}.log";
-        folder.Write(name, content);
-        segments.Push(new(name, [.. keys]));
+        if (!folder.TryWrite(name, content)) return false;
+        segments.Push(new(name, [.. unwritten]));
         foreach (var old in swallowed.Where(old => old != name)) folder.Discard(old);
+        unwritten.Clear();
+        swallowed.Clear();
+        return true;
     }
 
     private long Remember(long key, byte[] bytes)

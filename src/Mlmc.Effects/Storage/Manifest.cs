@@ -2,24 +2,27 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Mlmc.Numerics;
+using Mlmc.Requests;
 using static Mlmc.Storage.JsonFields;
 
 namespace Mlmc.Storage;
 
-/// <summary>What job.json holds. It is written once, before any work.</summary>
+/// <summary>What job.json holds. It is written before any work, and only its worker may change later.</summary>
 /// <param name="Settings">What the samples depend on. A resumed run must match each.</param>
 /// <param name="Tau">As it was given or measured.</param>
 /// <param name="Targets">Without their functions.</param>
 /// <param name="Parameters">Those of a built-in model.</param>
 /// <param name="Worker">How to start the model, if it is a worker.</param>
 /// <param name="Command">The words of the command that made the job, if one did.</param>
+/// <param name="Probe">Recognizes the model on another platform. Older jobs have none.</param>
 internal sealed record Manifest(
     IReadOnlyDictionary<string, string> Settings,
     double Tau,
     ImmutableArray<Target> Targets,
     IReadOnlyDictionary<string, double> Parameters,
-    WorkerModel? Worker,
-    ImmutableArray<string> Command)
+    StoredWorker? Worker,
+    ImmutableArray<string> Command,
+    ModelProbe? Probe)
 {
     public string Model => Settings["model"];
 
@@ -37,11 +40,9 @@ internal sealed record Manifest(
         TargetsIn(json),
         json.GetProperty("parameters").EnumerateObject()
             .ToImmutableSortedDictionary(one => one.Name, one => one.Value.Number(), StringComparer.Ordinal),
-        json.Optional("worker") is { } worker
-            ? WorkerModel.Create(worker.Text("command"), new TimeSpan(worker.Whole("timeoutTicks")), worker.Text("directory"))
-                .WithRetries(worker.Optional("retries")?.GetInt32() ?? 0)
-            : null,
-        json.List("command", word => word.GetString()!));
+        json.Optional("worker") is { } worker ? StoredWorker.Read(worker) : null,
+        json.List("command", word => word.GetString()!),
+        json.Optional("probe") is { } probe ? ModelProbe.Read(probe) : null);
 
     public static ImmutableArray<Target> TargetsIn(JsonElement json) =>
         json.List("targets", one => new Target(one.Choice<TargetKind>("kind"), one.Number("at")));
@@ -55,13 +56,15 @@ internal sealed record Manifest(
         ["tau"] = Exact(Tau),
         ["targets"] = JsonOf(Targets),
         ["parameters"] = new JsonObject(Parameters.Select(one => KeyValuePair.Create(one.Key, Exact(one.Value)))),
-        ["worker"] = Worker is null ? null : new JsonObject
-        {
-            ["command"] = Worker.Command,
-            ["timeoutTicks"] = Worker.Timeout.Ticks,
-            ["directory"] = Worker.Directory,
-            ["retries"] = Worker.Retries,
-        },
+        ["worker"] = Worker?.Json(),
         ["command"] = ArrayOf(Command, word => word),
+        ["probe"] = Probe?.Json(),
     };
+
+    /// <summary>A model's settings, with this job's fingerprint if the two differ only by rounding.</summary>
+    public IEnumerable<Setting> SettingsOf(Model model, ISource source) => Storage.Settings.Of(model, source).Select(one =>
+        one.Name == Storage.Settings.Fingerprint && one.Value != Settings[one.Name]
+        && Probe?.Matches(ModelProbe.Of(model)) == true
+            ? one with { Value = Settings[one.Name] }
+            : one);
 }

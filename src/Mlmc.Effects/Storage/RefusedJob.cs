@@ -18,7 +18,7 @@ internal sealed record RefusedJob(Folder Folder, Manifest Manifest)
     {
         var folder = job.Folder with { Owner = default };
         if (JobStore.PilotFiles(folder).Length > 0) folder.WriteJson(FileName, Folder.Text(job.Manifest.Json()));
-        folder.Discard(JobDirectory.FileName);
+        AtomicFile.Discard(folder.PathOf(JobDirectory.FileName), HeldFile.Patience);
     }
 
     public static RefusedJob? Find(Folder folder) =>

@@ -43,7 +43,7 @@ internal sealed class SavedStudy(JobDirectory job, Saver saver, TimeSpan interva
 
     private void Save()
     {
-        journal.Save();
+        if (!journal.Save()) return;
         foreach (var (name, _) in RunFiles(job.Folder).Where(file => journal.Find(file.Task) is not null))
             job.Folder.Discard(name);
     }

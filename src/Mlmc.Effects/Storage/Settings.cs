@@ -12,9 +12,9 @@ internal readonly record struct Setting(string Name, string Value);
 /// <summary>Spells out all that a job's samples depend on, and names what differs.</summary>
 internal static class Settings
 {
-    public const string Kind = "kind", Targets = "targets", Rounds = "rounds";
+    public const string Kind = "kind", Targets = "targets", Rounds = "rounds", Fingerprint = "model fingerprint";
 
-    private const string Fingerprint = "model fingerprint", None = "none";
+    private const string None = "none";
 
     public static IEnumerable<Setting> Of(Model model, ISource source) =>
     [

@@ -11,13 +11,17 @@ internal sealed class TallyFile(Folder folder, string name)
 {
     private string FinishedName => $"{name}.tally";
 
-    private string PartialName => $"{name}.part";
+    /// <summary>The second takes the checkpoints while another program has the first open.</summary>
+    private string[] PartialNames => [$"{name}.part", $"{name}.spare.part"];
 
     /// <summary>Takes up the saved work, and saves what is added. The work of a bad file is left to be drawn again.</summary>
     public RunningTally Resume(ChunkProgress whole, Saver saver)
     {
-        var content = folder.Read(FinishedName).Content ?? folder.Read(PartialName).Content;
-        var (progress, tally) = content is null ? (whole, Tally.Empty) : (ReadProgress(content, whole), content.ReadTally());
+        var saved = folder.Read(FinishedName).Content is { } finished
+            ? [finished]
+            : PartialNames.Select(partial => folder.Read(partial).Content).OfType<Unpacker>();
+        var (progress, tally) = saved.Select(content => (Progress: ReadProgress(content, whole), Tally: content.ReadTally()))
+            .DefaultIfEmpty((Progress: whole, Tally: Tally.Empty)).MinBy(one => one.Progress.Left);
         return new(name, progress, tally) { Changed = running => saver.Soon(name, () => Save(running)) };
     }
 
@@ -34,14 +38,34 @@ internal sealed class TallyFile(Folder folder, string name)
     public void Save(RunningTally running)
     {
         var (done, tally) = running.Snapshot();
-        if (done.Left > 0 && folder.Read(PartialName).Content is { } other && ReadProgress(other, done).Left <= done.Left) return;
-        folder.Write(done.Left > 0 ? PartialName : FinishedName, Packer.Pack(to =>
+        var content = Packer.Pack(to =>
         {
             to.Whole(done.Leading);
             to.List(done.Ahead, to.Whole);
             to.Write(tally);
-        }));
-        if (done.Left == 0) folder.Discard(PartialName);
+        });
+        if (done.Left > 0)
+        {
+            // If both names are held, the next checkpoint brings this one's work too.
+            _ = PartialNames.Any(partial => TryCheckpoint(partial, done, content));
+            return;
+        }
+
+        folder.Write(FinishedName, content);
+        Array.ForEach(PartialNames, folder.Discard);
+    }
+
+    private bool TryCheckpoint(string partial, ChunkProgress done, byte[] content)
+    {
+        try
+        {
+            return (folder.Read(partial, TimeSpan.Zero).Content is { } other && ReadProgress(other, done).Left <= done.Left)
+                || folder.TryWrite(partial, content);
+        }
+        catch (Exception failure) when (HeldFile.MayBeCause(failure))
+        {
+            return false;
+        }
     }
 
     private static ChunkProgress ReadProgress(Unpacker from, ChunkProgress whole) =>

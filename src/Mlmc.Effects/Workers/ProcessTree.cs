@@ -15,17 +15,15 @@ internal static class ProcessTree
         if (!Directory.Exists(model.Directory))
             throw Mismatch.Of($"to start it in '{model.Directory}'", "there is no such directory");
 
-        // Process would look for a relative path in our directory, not in the worker's.
-        var program = model.Words[0];
-        var path = Path.GetFileName(program) == program ? program : Path.GetFullPath(program, model.Directory);
+        // Windows would hand a batch file to cmd.exe itself, but with the & and the % of its arguments unguarded.
+        var (path, words) = (ProgramSearch.OfProcess().Find(model.Words[0], model.Directory), model.Words[1..]);
+        var start = OperatingSystem.IsWindows() && CommandPrompt.IsBatchFile(path) && File.Exists(path)
+            ? new ProcessStartInfo(Path.Combine(Environment.SystemDirectory, "cmd.exe"), CommandPrompt.Running(path, words))
+            : new ProcessStartInfo(path, words);
+        (start.WorkingDirectory, start.RedirectStandardInput, start.RedirectStandardOutput) = (model.Directory, true, true);
         try
         {
-            return Process.Start(new ProcessStartInfo(path, model.Words[1..])
-            {
-                WorkingDirectory = model.Directory,
-                RedirectStandardInput = true,
-                RedirectStandardOutput = true,
-            })!;
+            return Process.Start(start)!;
         }
         catch (Win32Exception error)
         {

@@ -67,7 +67,7 @@ public class JsonTests
             CultureInfo.CurrentCulture = new(culture);
             var both = Outcome.Of(line, []).Out + Outcome.Of(line, ["--json"]).Out;
             bool IsTimed(string text) => text.EndsWith(" s.", StringComparison.Ordinal) || text.Contains("seconds");
-            return [.. both.Split('\n').Where(text => !IsTimed(text))];
+            return [.. both.ReplaceLineEndings("\n").Split('\n').Where(text => !IsTimed(text))];
         }
 
         var plain = Printed("");

@@ -32,7 +32,7 @@ public sealed class ReportTests : IDisposable
         });
         Assert.DoesNotMatch("<script|<link|src=|href=| id=|NaN", html);
         Assert.Contains($"mlmc {json["version"]}", html, StringComparison.Ordinal);
-        Assert.Contains($"mlmc {line} --seed 8", html, StringComparison.Ordinal);
+        Assert.Contains(Quoted.ForHtml(Quoted.ForPrompt($"mlmc {line} --seed 8".Split(' '))), html, StringComparison.Ordinal);
     }
 
     [Fact]

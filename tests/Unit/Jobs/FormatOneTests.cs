@@ -61,6 +61,17 @@ public sealed class FormatOneTests : Scratch
     }
 
     [Fact]
+    public void A_scalar_models_job_resumes_though_it_holds_no_probe()
+    {
+        Restore("scalar");
+        static ScalarModel Shifted(double shift) =>
+            ScalarModel.Create(draw => draw.Normal(), (x, draw) => x + draw.Normal() + shift, "scalar");
+        Assert.Throws<InvalidInputException>(() => Job.Open(Dir).RunShard(1, Shifted(1)));
+        var resumed = Shifted(0).Estimate(Target.Cdf(2), Goal.Budget(1e5), null, new() { Job = Dir, Constants = Given });
+        AssertResumed(resumed, 0.977222114813144, 99_954);
+    }
+
+    [Fact]
     public void A_study_resumes_with_its_seven_finished_replications()
     {
         Restore("study");

@@ -16,6 +16,8 @@ public abstract class Scratch : IDisposable
 
     protected string Dir => Path.Combine(Root, "job");
 
+    protected string RequestLog => Path.Combine(Root, "requests");
+
     public void Dispose()
     {
         Directory.Delete(Root, recursive: true);
@@ -88,13 +90,34 @@ public abstract class Scratch : IDisposable
         foreach (var shard in shards) Succeed("shard", directory, $"{shard}");
     }
 
+    /// <summary>A job that is far too long to finish. Its worker's log shows when the first chunks are in.</summary>
+    internal void PrepareEndless(int shards)
+    {
+        var worker = FakeWorker.Command($"gaussian --max-paths 100000 --log \"{RequestLog}\"");
+        const string Run = "--cdf 2 --c1 1e5 --v1 1 --sigma2 1 --method nested --budget 1e10";
+        Succeed($"prepare {Run} --shards {shards} --job", Dir, "--worker", worker);
+        File.Delete(RequestLog);
+    }
+
+    internal bool HasChunks() => File.Exists(RequestLog) && new FileInfo(RequestLog).Length > 1000;
+
+    internal string Save(string name, string text)
+    {
+        var path = Path.GetFullPath(name, Root);
+        Directory.CreateDirectory(Path.GetDirectoryName(path));
+        File.WriteAllText(path, text);
+        return path;
+    }
+
+    /// <summary>Another process makes the script, since one that this process has open for writing may fail to start.</summary>
+    internal string SaveScript(string name, string body)
+    {
+        var path = Path.GetFullPath(name, Root);
+        Assert.Equal(0, Await(Start(["install", Save($"{name}.txt", $"#!/bin/sh\n{body}\n"), path])).Code);
+        return path;
+    }
+
     internal string In(string name) => Path.Combine(Dir, name);
 
     internal string[] Names() => Directory.Exists(Dir) ? [.. Directory.GetFiles(Dir).Select(Path.GetFileName).Order()] : [];
-}
-
-/// <summary>A test that needs signals or a POSIX shell.</summary>
-public sealed class UnixFactAttribute : FactAttribute
-{
-    public UnixFactAttribute() => Skip = OperatingSystem.IsWindows() ? "It needs Unix." : null;
 }

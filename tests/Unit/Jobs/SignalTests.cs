@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Mlmc.Reports;
 
 namespace Unit.Jobs;
 
@@ -30,19 +31,46 @@ public sealed class SignalTests : Scratch
     }
 
     [UnixFact]
-    public void A_shard_saves_its_work_on_SIGTERM()
+    public void A_shard_saves_its_work_on_SIGTERM() => AssertSaves(shard => shard, process => Signal("TERM", process));
+
+    /// <summary>Tests that run under nohup would pass on an ignored SIGHUP.</summary>
+    [LinuxFact]
+    public void A_shard_saves_its_work_on_SIGHUP() =>
+        AssertSaves(shard => ["env", "--default-signal=HUP", .. shard], process => Signal("HUP", process));
+
+    /// <summary>Killing script closes the terminal that it made, so the bar can no longer be drawn.</summary>
+    [LinuxFact]
+    public void A_shard_saves_its_work_when_its_terminal_closes()
     {
-        // It is far too long to finish, and its worker's log shows when the first chunks are in.
-        var log = Path.Combine(Root, "requests");
-        var worker = FakeWorker.Command($"gaussian --max-paths 100000 --log \"{log}\"");
-        const string Run = "--cdf 2 --c1 1e5 --v1 1 --sigma2 1 --method nested --budget 1e10";
-        Succeed($"prepare {Run} --shards 1 --job", Dir, "--worker", worker);
-        File.Delete(log);
-        var shard = Start([.. Launcher, "shard", Dir, "0", "--threads", "1", "--save-every", "86400"]);
-        Until(() => shard.HasExited || (File.Exists(log) && new FileInfo(log).Length > 1000));
+        var (shard, ended) = (EndlessShard(), Path.Combine(Root, "code"));
+        var line = $"trap 'kill -HUP $!' HUP; {Quoted.ForShell(shard)} & wait; wait $!; echo $? >{Quoted.ForShell(ended)}";
+        using var terminal = Start(
+            ["env", "--default-signal=HUP", "script", "-qc", $"stty cols 80 rows 24; {line}", "/dev/null"],
+            ("TERM", "xterm"), ("SHELL", "/bin/sh"));
+        _ = terminal.StandardOutput.ReadToEndAsync();
+        Until(() => terminal.HasExited || HasChunks());
+        terminal.Kill();
+        Until(() => File.Exists(ended) && File.ReadAllText(ended).EndsWith('\n'));
+        Assert.Equal("130\n", File.ReadAllText(ended));
+        Assert.Equal(["job.json", "plan.json", "shard-0.part"], Names());
+    }
+
+    private static void Signal(string name, Process process) =>
+        Assert.Equal(0, Await(Start(["sh", "-c", $"kill -{name} {process.Id}"])).Code);
+
+    private void AssertSaves(Func<string[], string[]> launch, Action<Process> stop)
+    {
+        var shard = Start(launch(EndlessShard()));
+        Until(() => shard.HasExited || HasChunks());
         Assert.Equal(["job.json", "plan.json"], Names());
-        using (var kill = Process.Start("sh", ["-c", $"kill -TERM {shard.Id}"])) kill.WaitForExit();
+        stop(shard);
         Assert.Equal(130, Await(shard).Code);
         Assert.Equal(["job.json", "plan.json", "shard-0.part"], Names());
+    }
+
+    private string[] EndlessShard()
+    {
+        PrepareEndless(shards: 1);
+        return [.. Launcher, "shard", Dir, "0", "--threads", "1", "--save-every", "86400"];
     }
 }

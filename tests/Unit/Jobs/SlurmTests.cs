@@ -15,30 +15,6 @@ public sealed partial class SlurmTests : Scratch
 {
     private string Awkward => Path.Combine(Root, "it's \"100%j\" $HOME `x`; é");
 
-    [Theory]
-    [InlineData("MaxArraySize            = 1001\nMaxJobCount = 9", 1001)]
-    [InlineData("MaxArraySize = 100001\nSchedulerParameters = defer,max_array_tasks=50", 50)]
-    [InlineData("MaxArraySize = 4000001", 10_000)]
-    [InlineData("MaxArraySize = 0", 0)]
-    public void The_limit_on_arrays_is_the_clusters(string config, int limit) =>
-        Assert.Equal(limit, Submission.ArrayLimit(config));
-
-    [Fact]
-    public void No_index_reaches_the_limit() => Assert.Equal(
-        [(0, "0-2,9"), (10, "0"), (30, "1,3-4")],
-        Submission.Arrays([34, 0, 1, 2, 9, 10, 31, 33], 10).Select(array => (array.Offset, array.Indices)));
-
-    [UnixFact]
-    public void Only_this_jobs_tasks_count_as_queued() => Assert.Equal(
-        [("7", 12)],
-        Submission.Queued("7 2 /a b/shards-10.sh\n8 N/A /a b/merge.sh\n9 1 /other/shards-0.sh\n10 N/A (null)\n", "/a b"));
-
-    [Theory]
-    [InlineData("12\n", "12")]
-    [InlineData("Charged to risk\n12;north\n", "12")]
-    [InlineData("", null)]
-    public void A_jobs_id_is_read(string printed, string? id) => Assert.Equal(id, Submission.JobId(printed));
-
     [UnixFact]
     public void The_scripts_keep_awkward_paths_as_text_under_either_launcher()
     {
@@ -62,7 +38,7 @@ public sealed partial class SlurmTests : Scratch
 
         // The cluster's MaxArraySize is 4. Held tasks can't finish before one is cancelled.
         var first = Slurm([.. Launcher, "submit", Awkward, "--", "--hold", "--time=5"]);
-        var ids = JobIds().Matches(first).Select(match => match.Groups[1].Value).ToArray();
+        var ids = Ids(first);
         Assert.Contains($"Shards 0-3 are Slurm job {ids[0]}.\nShards 4-5 are Slurm job {ids[1]}.", first);
         Slurm("scancel", $"{ids[1]}_1");
         Slurm("scontrol", "release", $"{ids[0]},{ids[1]}_0,{ids[2]}");
@@ -76,10 +52,77 @@ public sealed partial class SlurmTests : Scratch
         // A damaged shard is sent too, but not one that is in the queue.
         File.WriteAllText(Path.Combine(Awkward, "shard-2.tally"), "");
         var third = Slurm([.. Launcher, "submit", Awkward]);
-        Assert.StartsWith("Shards 5 are in the queue already.\nShards 2 are Slurm job", third);
-        Slurm("scontrol", "release", string.Join(',', JobIds().Matches(second).Select(match => match.Groups[1].Value)));
+        var (held, merge) = (Ids(second)[0], Ids(second)[1]);
+        Assert.StartsWith(
+            $"Shards 5 are in the queue already.\nThe earlier merge, Slurm job {merge}, is cancelled.\nShards 2 are", third);
+        Slurm("scontrol", "release", held);
         Drain();
         Assert.Equal(Mlmc($"run {Run}", worker).Bits, ResultIn(Awkward));
+        Assert.StartsWith("The job is finished.", Slurm([.. Launcher, "submit", Awkward]));
+    }
+
+    [SlurmFact]
+    public void A_second_submit_adds_nothing_whatever_the_path_the_flags_and_the_environment()
+    {
+        Succeed($"prepare {Kept} --shards 2 --job", Dir);
+        var link = Directory.CreateSymbolicLink(Path.Combine(Root, "link"), Root).FullName;
+        string[] defaults = ["env", "SQUEUE_NAMES=other", "SQUEUE_PARTITION=other", "SBATCH_ARRAY_INX=0-2"];
+        var ids = Ids(Slurm([.. defaults, .. Launcher, "submit", Dir, "--", "--hold", "--quiet"]));
+        var second = Slurm([.. defaults, .. Launcher, "submit", Path.Combine(link, "job"), "--", "-HQ"]);
+        var queued = Queue("%i");
+        Slurm(["scancel", .. ids]);
+        Assert.StartsWith($"Shards 0-1 are in the queue already.\nThe merge is Slurm job {ids[1]}.", second);
+        Assert.Equal([$"{ids[0]}_0", $"{ids[0]}_1", ids[1]], queued.ToHashSet());
+    }
+
+    [SlurmFact]
+    public void A_job_fits_the_queue_beside_other_jobs_and_is_throttled_across_its_arrays()
+    {
+        Succeed($"prepare {Kept} --shards 9 --job", Awkward);
+        Drain();
+        var other = Slurm("sbatch", "--parsable", "--hold", "--output=/dev/null", "--wrap=true").Trim();
+        string[] Submit(int most) =>
+            [.. Launcher, "submit", Awkward, "--max-jobs", $"{most}", "--max-running", "1", "--", "-d", $"afterany:{other}"];
+        var refused = Await(Start(Submit(2), ("SLURM_CONF", SlurmFactAttribute.Conf)));
+        var (ids, second) = (Ids(Slurm(Submit(7))), Slurm(Submit(7)));
+        var (queued, arrays) = (Queue("%F %E"), Slurm("squeue", "--noheader", "--format=%i"));
+        Slurm("scancel", other);
+        Drain();
+
+        refused.AssertFails(1, "leaves no room");
+        Assert.StartsWith("Shards 0-8 are in the queue already.", second);
+        Assert.Equal(7, queued.Length);
+        Assert.Contains($"{ids[0]}_[0-3%1]", arrays);
+        Assert.Contains(queued, line => Regex.IsMatch(line, $"^{ids[1]} afterany:{ids[0]}_.*afterany:{other}"));
+        Assert.Equal(Mlmc($"run {Kept} --json").Bits, ResultIn(Awkward));
+    }
+
+    [SlurmFact]
+    public void A_requeued_task_saves_its_shard_starts_no_other_and_keeps_its_log()
+    {
+        PrepareEndless(shards: 2);
+        Drain();
+        var ids = Ids(Slurm([.. Launcher, "submit", Dir, "--max-jobs", "2", "--", "--requeue"]));
+        var (task, log) = ($"{ids[0]}_0", In($"slurm/shard-{ids[0]}_0.log"));
+        try
+        {
+            Until(HasChunks);
+            Slurm("scontrol", "requeue", task);
+            Until(() => Queue("%i %t").Contains($"{task} PD"), pauseMilliseconds: 300);
+            Assert.Contains("mlmc: interrupted.", File.ReadAllText(log));
+            Assert.Equal(["job.json", "plan.json", "shard-0.part"], Names());
+
+            // Slurm would wait two minutes before it starts the task again.
+            File.Delete(RequestLog);
+            Slurm("scontrol", "update", $"JobId={task}", "StartTime=now");
+            Until(HasChunks);
+            Assert.Contains("mlmc: interrupted.", File.ReadAllText(log));
+        }
+        finally
+        {
+            Slurm(["scancel", .. ids.Reverse()]);
+            Drain();
+        }
     }
 
     [SlurmFact]
@@ -94,6 +137,11 @@ public sealed partial class SlurmTests : Scratch
     }
 
     private static string ResultIn(string job) => new Outcome(0, File.ReadAllText(Path.Combine(job, "result.json")), "").Bits;
+
+    private static string[] Ids(string printed) => [.. JobIds().Matches(printed).Select(match => match.Groups[1].Value)];
+
+    private static string[] Queue(string format) =>
+        Slurm("squeue", "--noheader", "--array", $"--format={format}").Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
     private static void Drain() => Until(() => Slurm("squeue", "--noheader") == "", pauseMilliseconds: 300);
 

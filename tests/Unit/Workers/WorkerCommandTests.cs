@@ -86,12 +86,9 @@ public sealed class WorkerCommandTests : IDisposable
         Assert.Equal(expected, result.Value, 5 * result.StandardError.Value);
     }
 
-    [Fact]
+    [Jobs.UnixFact]
     public void An_interrupt_exits_with_130_and_leaves_no_worker()
     {
-        // Windows has no way to send Ctrl-C to one process.
-        if (OperatingSystem.IsWindows())
-            return;
         var worker = FakeWorker.Command($"silent --pids \"{folder.FullName}\"");
         string[] words = ["dotnet", Path.Combine(AppContext.BaseDirectory, "mlmc.dll"), "run", "--worker", worker];
 

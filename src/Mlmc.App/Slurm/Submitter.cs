@@ -1,0 +1,70 @@
+using Mlmc.Storage;
+
+namespace Mlmc.Slurm;
+
+/// <summary>Sends what a job still needs and the queue doesn't have: its shards, and one merge after them.</summary>
+internal sealed class Submitter(Job job, Scripts scripts, SbatchFlags flags, Action<string> say, CancellationToken cancellation)
+{
+    private readonly Cluster cluster = new(scripts.Folder, flags, cancellation);
+
+    /// <summary>The most jobs that the user may have in the queue, whatever they are for.</summary>
+    public int? MaxJobs { get; init; }
+
+    /// <summary>The most tasks of this job that may run at once.</summary>
+    public int? MaxRunning { get; init; }
+
+    public ImmutableArray<string> ShardFlags { get; init; } = [];
+
+    /// <param name="result">The file that the merge leaves.</param>
+    public void Submit(string result)
+    {
+        // The queue is asked before the files, so that a task which ends in between is not sent again.
+        var (limit, queue) = (cluster.ArrayLimit(), cluster.Queue());
+        var unfinished = job.UnfinishedShards();
+        if (unfinished.IsEmpty && File.Exists(result))
+        {
+            say($"The job is finished. Its result is {result}");
+            return;
+        }
+
+        var waiting = queue.Shards.IntersectBy(unfinished, task => task.Shard).OrderBy(task => task.Shard).ToArray();
+        var (jobs, unsent) = (waiting.Select(task => task.Job).Distinct().ToList(), unfinished.ToHashSet());
+        unsent.ExceptWith(waiting.Select(task => task.Shard));
+
+        // A queued merge doesn't wait for shards that are sent after it, and one that has started misses any unfinished shard.
+        string[] stale = [.. queue.Merges.Where(one => one.IsPending && unsent.Count > 0).Select(one => one.Job)];
+        var merge = queue.Merges.LastOrDefault(one => unsent.Count == 0 && (one.IsPending || unfinished.IsEmpty)).Job;
+        var room = MaxJobs - (queue.Jobs - stale.Length) - 1 ?? int.MaxValue;
+        if (merge is null && room < Math.Min(unsent.Count, 1))
+        {
+            throw new RunFailedException(
+                $"You have {queue.Jobs} jobs in the queue, so --max-jobs {MaxJobs} leaves no room. Submit again when some end.");
+        }
+
+        if (waiting.Length > 0) say($"Shards {ShardRanges.Of(waiting.Select(task => task.Shard))} are in the queue already.");
+        foreach (var old in stale)
+        {
+            cluster.Cancel(old);
+            say($"The earlier merge, {Named(old)}, is cancelled.");
+        }
+
+        foreach (var array in Submission.Arrays(unsent, limit, room)) jobs.Add(Send(array, jobs));
+        merge ??= cluster.Send(scripts.Merge(), null, Submission.After(jobs));
+        say($"The merge is {Named(merge)}. It leaves {result}");
+        say($"The logs are in {scripts.Folder}");
+    }
+
+    /// <summary>Slurm throttles each array by itself, so under a throttle each waits for those before it.</summary>
+    private string Send(JobArray array, IReadOnlyList<string> earlier)
+    {
+        var script = scripts.For(array, ShardFlags);
+        var id = MaxRunning is null
+            ? cluster.Send(script, array.Indices, null)
+            : cluster.Send(script, $"{array.Indices}%{MaxRunning}", Submission.After(earlier, flags.Dependency));
+        var packing = array.Tasks[0].Length is > 1 and var most ? $" A task runs up to {most} of them, within one --time." : "";
+        say($"Shards {ShardRanges.Of(array.Shards)} are {Named(id)}.{packing}");
+        return id;
+    }
+
+    private string Named(string id) => flags.Cluster is { } name ? $"Slurm job {id} on {name}" : $"Slurm job {id}";
+}

@@ -1,0 +1,52 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Mlmc.Kernels;
+using Mlmc.Problem;
+
+namespace Mlmc.Storage;
+
+/// <summary>
+/// Recognizes a model whose fingerprint differs only because <see cref="Math"/> rounds otherwise on this platform. The
+/// fingerprint hashes every bit, so it can't tell that from another model.
+/// </summary>
+/// <param name="Shape">The hash of what must match exactly.</param>
+/// <param name="Losses">A scalar model's probed losses, which must be close.</param>
+internal sealed record ModelProbe(string Shape, ImmutableArray<double> Losses)
+{
+    /// <summary>Rounding errors grow along a path, and where large terms cancel. This is about 50,000 last bits.</summary>
+    private const double Tolerance = 1e-11;
+
+    /// <summary>A constant keeps 32 of its 52 bits, so a change in its last bit shows once in a million constants.</summary>
+    private const int DroppedBits = 20;
+
+    /// <summary>Null for a worker, whose fingerprint holds no computed number.</summary>
+    public static ModelProbe? Of(Model model)
+    {
+        var table = model.Table is null ? default : StoredTable.ChecksumOf(model.Table);
+        return model switch
+        {
+            NestedModel { Tape: var tape } =>
+                new(table.With((tape with { Nodes = [.. tape.Nodes.Select(Rounded)] }).Fingerprint()).ToString(), []),
+            ScalarModel scalar when ScalarProbe.Run(scalar) is var probe =>
+                new(table.With(probe.OuterDimension, probe.Losses.Length).ToString(), probe.Losses),
+            _ => null,
+        };
+    }
+
+    public static ModelProbe Read(JsonElement json) => new(json.Text("shape"), json.Numbers("losses"));
+
+    public JsonObject Json() => new() { ["shape"] = Shape, ["losses"] = JsonFields.Exact(Losses) };
+
+    /// <summary>Errors are measured against the largest loss, since one near 0 may be a difference of large terms.</summary>
+    public bool Matches(ModelProbe? other)
+    {
+        var allowed = Tolerance * Losses.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
+        bool IsClose(double ours, double theirs) => ours.Equals(theirs) || Math.Abs(ours - theirs) <= allowed;
+        return Shape == other?.Shape && Losses.Zip(other.Losses, IsClose).All(close => close);
+    }
+
+    /// <summary>To the nearest, so that a round number is not on an edge.</summary>
+    private static Node Rounded(Node node) => node.Operation == Operation.Constant
+        ? node with { Payload = (node.Payload + (1UL << (DroppedBits - 1))) >> DroppedBits }
+        : node;
+}

@@ -1,0 +1,41 @@
+using System.Text.RegularExpressions;
+
+namespace Mlmc.Workers;
+
+/// <summary>Writes commands for cmd.exe, the shell of Windows, which also runs every .bat and .cmd file.</summary>
+internal static partial class CommandPrompt
+{
+    public static bool IsBatchFile(string path) => Path.GetExtension(path).ToUpperInvariant() is ".BAT" or ".CMD";
+
+    /// <summary>A line that cmd.exe passes on unchanged, and that a program splits back into these words.</summary>
+    public static string Line(params IEnumerable<string> words) => string.Join(' ', words.Select(Word));
+
+    /// <summary>The arguments of cmd.exe that run a batch file with no AutoRun command, no echo, and no meaning for "!".</summary>
+    public static string Running(string batchFile, IReadOnlyList<string> words) => words.Any(word => word.ContainsAny('\r', '\n'))
+        ? throw Mismatch.Of("arguments that a batch file can take", "one holds a line break")
+        : $"/d /q /v:off /s /c \"{Line([batchFile, .. words])}\"";
+
+    /// <summary>Whether a line starts with a prompt such as C:\work>, as a batch file's echo of a command does.</summary>
+    public static bool IsEcho(string line) => Prompt().IsMatch(line);
+
+    /// <summary>
+    /// %NAME% is expanded even within quotes, so a quote follows each % and spoils the name. The % that ends 99.5% starts none.
+    /// </summary>
+    private static string Word(string word) =>
+        PlainWord().IsMatch(word) ? word : string.Join('%', InnerPercent().Split(word).Select(InQuotes));
+
+    /// <summary>A quote is doubled, since \" would end the quotes for cmd.exe. Backslashes escape only before a quote.</summary>
+    private static string InQuotes(string text) => $"\"{BeforeQuote().Replace(text, "$0$0").Replace("\"", "\"\"")}\"";
+
+    [GeneratedRegex(@"^[A-Za-z0-9_./:+\\-]+%?\z")]
+    private static partial Regex PlainWord();
+
+    [GeneratedRegex(@"%(?!\z)")]
+    private static partial Regex InnerPercent();
+
+    [GeneratedRegex(@"\\+(?=""|\z)")]
+    private static partial Regex BeforeQuote();
+
+    [GeneratedRegex(@"^\s*[A-Za-z]:\\[^>]*>")]
+    private static partial Regex Prompt();
+}
