@@ -25,3 +25,19 @@ jobs:
           { echo "127.0.0.1 $(hostname -s)"; grep -vw "$(hostname -s)" /etc/hosts; } > "$RUNNER_TEMP/hosts"
           sudo cp "$RUNNER_TEMP/hosts" /etc/hosts
       - run: .ci/run
+
+  # Tests that need signals, a POSIX shell or Slurm skip themselves where there are none.
+  platforms:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-dotnet@v4
+        with:
+          dotnet-version: 10.0.x
+      - run: dotnet restore --locked-mode
+      - run: dotnet test --no-restore
