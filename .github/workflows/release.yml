@@ -23,8 +23,8 @@ jobs:
       - run: scripts/make-downloads artifacts
       - name: Run the download for this machine
         run: |
-          tar -xzf artifacts/mlmc-*-linux-x64.tar.gz -C "$RUNNER_TEMP"
-          "$RUNNER_TEMP"/mlmc-*-linux-x64/mlmc run life --seed 1
+          tar -xzf artifacts/mlmc-*-linux-x64.tar.gz -C "$RUNNER_TEMP" --strip-components=1
+          "$RUNNER_TEMP/mlmc" run life --seed 1
       - name: Attach the downloads to the release
         env:
           GH_TOKEN: ${{ github.token }}

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.RegularExpressions;
 
 namespace Mlmc.Workers;
@@ -10,10 +11,20 @@ internal static partial class CommandPrompt
     /// <summary>A line that cmd.exe passes on unchanged, and that a program splits back into these words.</summary>
     public static string Line(params IEnumerable<string> words) => string.Join(' ', words.Select(Word));
 
-    /// <summary>The arguments of cmd.exe that run a batch file with no AutoRun command, no echo, and no meaning for "!".</summary>
-    public static string Running(string batchFile, IReadOnlyList<string> words) => words.Any(word => word.ContainsAny('\r', '\n'))
-        ? throw Mismatch.Of("arguments that a batch file can take", "one holds a line break")
-        : $"/d /q /v:off /s /c \"{Line([batchFile, .. words])}\"";
+    /// <summary>
+    /// Runs a batch file with no AutoRun command, no echo, and no meaning for "!". The line goes in a variable, because
+    /// cmd.exe expands only once, and so leaves any % in it alone.
+    /// </summary>
+    public static ProcessStartInfo Running(string batchFile, IReadOnlyList<string> words)
+    {
+        if (words.Any(word => word.ContainsAny('\r', '\n')))
+            throw Mismatch.Of("arguments that a batch file can take", "one holds a line break");
+        var quoted = words.Prepend(batchFile).Select(word => PlainWord().IsMatch(word) ? word : InQuotes(word));
+        return new(Path.Combine(Environment.SystemDirectory, "cmd.exe"), "/d /q /v:off /s /c \"%MLMC_WORKER%\"")
+        {
+            Environment = { ["MLMC_WORKER"] = string.Join(' ', quoted) },
+        };
+    }
 
     /// <summary>Whether a line starts with a prompt such as C:\work>, as a batch file's echo of a command does.</summary>
     public static bool IsEcho(string line) => Prompt().IsMatch(line);

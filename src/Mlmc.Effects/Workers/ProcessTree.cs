@@ -18,7 +18,7 @@ internal static class ProcessTree
         // Windows would hand a batch file to cmd.exe itself, but with the & and the % of its arguments unguarded.
         var (path, words) = (ProgramSearch.OfProcess().Find(model.Words[0], model.Directory), model.Words[1..]);
         var start = OperatingSystem.IsWindows() && CommandPrompt.IsBatchFile(path) && File.Exists(path)
-            ? new ProcessStartInfo(Path.Combine(Environment.SystemDirectory, "cmd.exe"), CommandPrompt.Running(path, words))
+            ? CommandPrompt.Running(path, words)
             : new ProcessStartInfo(path, words);
         (start.WorkingDirectory, start.RedirectStandardInput, start.RedirectStandardOutput) = (model.Directory, true, true);
         try

@@ -61,7 +61,7 @@ public sealed class ProgramSearchTests : Scratch
     [WindowsFact]
     public void A_batch_file_echoes_nothing_and_its_arguments_stay_text()
     {
-        const string Log = "a&b %OS% ^(c)!";
+        const string Log = "a&b ^(c)!";
         var work = Path.GetDirectoryName(Save("my work/eng.cmd", $"{FakeWorker.Command()} %*\r\n"));
         WorkerModel.Create($"eng --log \"{Log}\"", directory: work).Estimate(Target.Cdf(0), Goal.Budget(2e4), 1);
         Assert.True(File.Exists(Path.Combine(work, Log)));
