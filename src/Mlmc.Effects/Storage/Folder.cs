@@ -52,7 +52,7 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
         { Length: < HeaderBytes + 8 } => (FileState.Damaged, null),
         var bytes when WordAt(bytes, ^8) != Checksum.Of(bytes.AsSpan(..^8)) => (FileState.Damaged, null),
         var bytes when !bytes.AsSpan().StartsWith(Magic) || WordAt(bytes, 8) != Stamp(name) => (FileState.Foreign, null),
-        var bytes => (FileState.Good, new(bytes, HeaderBytes)),
+        var bytes => (FileState.Good, new(bytes, HeaderBytes, trailerBytes: 8)),
     };
 
     /// <summary>For a file that can't be made again.</summary>

@@ -64,10 +64,10 @@ internal sealed class Packer
 }
 
 /// <summary>Reads what a <see cref="Packer"/> wrote. Its checksum has been checked by now.</summary>
-internal sealed class Unpacker(byte[] bytes, int position = 0)
+internal sealed class Unpacker(byte[] bytes, int position = 0, int trailerBytes = 0)
 {
     /// <summary>Fields that a later version added come last, and are read only if there are any.</summary>
-    public bool HasMore => position < bytes.Length;
+    public bool HasMore => position < bytes.Length - trailerBytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Whole()
