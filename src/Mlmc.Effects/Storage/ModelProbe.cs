@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Mlmc.Kernels;
+using Mlmc.Numerics;
 using Mlmc.Problem;
 
 namespace Mlmc.Storage;
@@ -25,8 +26,7 @@ internal sealed record ModelProbe(string Shape, ImmutableArray<double> Losses)
         var table = model.Table is null ? default : StoredTable.ChecksumOf(model.Table);
         return model switch
         {
-            NestedModel { Tape: var tape } =>
-                new(table.With((tape with { Nodes = [.. tape.Nodes.Select(Rounded)] }).Fingerprint()).ToString(), []),
+            NestedModel traced => new(table.With(Rounded(traced.Tape).Fingerprint()).ToString(), []),
             ScalarModel scalar when ScalarProbe.Run(scalar) is var probe =>
                 new(table.With(probe.OuterDimension, probe.Losses.Length).ToString(), probe.Losses),
             _ => null,
@@ -45,8 +45,18 @@ internal sealed record ModelProbe(string Shape, ImmutableArray<double> Losses)
         return Shape == other?.Shape && Losses.Zip(other.Losses, IsClose).All(close => close);
     }
 
+    private static Tape Rounded(Tape tape) => tape with
+    {
+        Nodes = [.. tape.Nodes.Select(Rounded)],
+        Tables = [.. tape.Tables.Select(table => new NumberTable([.. table.Entries.Select(Rounded)], table.Width))],
+    };
+
+    private static Node Rounded(Node node) =>
+        node.Operation == Operation.Constant ? node with { Payload = Rounded(node.Payload) } : node;
+
+    private static double Rounded(double value) =>
+        BitConverter.UInt64BitsToDouble(Rounded(BitConverter.DoubleToUInt64Bits(value)));
+
     /// <summary>To the nearest, so that a round number is not on an edge.</summary>
-    private static Node Rounded(Node node) => node.Operation == Operation.Constant
-        ? node with { Payload = (node.Payload + (1UL << (DroppedBits - 1))) >> DroppedBits }
-        : node;
+    private static ulong Rounded(ulong bits) => (bits + (1UL << (DroppedBits - 1))) >> DroppedBits << DroppedBits;
 }

@@ -14,12 +14,14 @@ public sealed class OtherPlatformTests : Scratch
     [InlineData("scalar")]
     [InlineData("cancelling")]
     [InlineData("traced")]
+    [InlineData("lookup")]
     public void A_last_bit_of_Exp_is_the_same_model_and_a_millionth_is_another(string kind)
     {
         Model With(Func<double, double> exp) => kind switch
         {
             "scalar" => ScalarModel.Create(draw => exp(draw.Normal()), (x, draw) => x * exp(draw.Normal())),
             "cancelling" => ScalarModel.Create(draw => draw.Normal(), (x, draw) => x < 0 ? exp(x) - Math.Exp(x) : draw.Normal()),
+            "lookup" => NestedModel.Create(draw => draw.Normal(), (x, draw) => Real.Lookup([exp(-1), exp(0)], x) * draw.Normal()),
             _ => NestedModel.Create(draw => draw.Normal(), (x, draw) => (exp(-0.25) * x) + (exp(0) * 3 * draw.Normal())),
         };
         var job = Job.Prepare(Dir, 3, With(Math.Exp), Targets, Goal.Budget(1e5), 1, Given);
