@@ -43,7 +43,8 @@ public sealed class SignalTests : Scratch
     public void A_shard_saves_its_work_when_its_terminal_closes()
     {
         var (shard, ended) = (EndlessShard(), Path.Combine(Root, "code"));
-        var line = $"trap 'kill -HUP $!' HUP; {Quoted.ForShell(shard)} & wait; wait $!; echo $? >{Quoted.ForShell(ended)}";
+        var line = $"trap 'kill -HUP $!' HUP; {Quoted.ForShell(shard)} </dev/tty & wait; wait $!; " +
+            $"echo $? >{Quoted.ForShell(ended)}";
         using var terminal = Start(
             ["env", "--default-signal=HUP", "script", "-qc", $"stty cols 80 rows 24; {line}", "/dev/null"],
             ("TERM", "xterm"), ("SHELL", "/bin/sh"));

@@ -70,7 +70,7 @@ public sealed partial class SlurmTests : Scratch
         var ids = Ids(Slurm([.. defaults, .. Launcher, "submit", Dir, "--", "--hold", "--quiet"]));
         var second = Slurm([.. defaults, .. Launcher, "submit", Path.Combine(link, "job"), "--", "-HQ"]);
         var queued = Queue("%i");
-        Slurm(["scancel", .. ids]);
+        Slurm("scancel", "--partition=main");
         Assert.StartsWith($"Shards 0-1 are in the queue already.\nThe merge is Slurm job {ids[1]}.", second);
         Assert.Equal([$"{ids[0]}_0", $"{ids[0]}_1", ids[1]], queued.ToHashSet());
     }
@@ -112,7 +112,8 @@ public sealed partial class SlurmTests : Scratch
             Assert.Contains("mlmc: interrupted.", File.ReadAllText(log));
             Assert.Equal(["job.json", "plan.json", "shard-0.part"], Names());
 
-            // Slurm would wait two minutes before it starts the task again.
+            // Slurm would wait two minutes before it starts the task again, and refuses it within the second that it ended.
+            Thread.Sleep(TimeSpan.FromSeconds(2));
             File.Delete(RequestLog);
             Slurm("scontrol", "update", $"JobId={task}", "StartTime=now");
             Until(HasChunks);

@@ -49,6 +49,16 @@ public sealed class SubmissionTests : Scratch
         Assert.Equal((6, ("8", true)), (queue.Jobs, Assert.Single(queue.Merges)));
     }
 
+    [UnixFact]
+    public void A_task_of_several_shards_goes_on_after_a_failure_and_waits_for_its_shard_after_SIGTERM()
+    {
+        var launcher = SaveScript("mlmc", "echo $3; case $3 in 0) exit 1 ;; 6) kill -TERM $PPID ;; esac");
+        var script = new Scripts(Dir, [launcher], null).For(new(null, [[0, 1], [5, 6, 7]]), []).Text;
+        Outcome Task(string index) => Await(Start(["sh", "-c", script], ("SLURM_ARRAY_TASK_ID", index)));
+        Assert.Equal(new(1, "0\n1\n", ""), Task("0"));
+        Assert.Equal(new(130, "5\n6\n", ""), Task("1"));
+    }
+
     [Theory]
     [InlineData("--quiet --time=5 -Q --qu -HQ -QJQ --qos=Q", "--time=5 -H -JQ --qos=Q", null)]
     [InlineData("-M north", "-M north", "north")]
