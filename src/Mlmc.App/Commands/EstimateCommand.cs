@@ -42,7 +42,7 @@ internal static class EstimateCommand
         var files = Array.ConvertAll(read, one => one.File);
         Reclaim(files.Sum(file => (int)file.Scenarios));
         var result = ResultsFile.EstimateWithGoal(files, targets, goal, tau);
-        var origin = new Origin(result.Model, null, null, Quoted.ForShell(["mlmc", .. arguments.Words]), output.Seconds);
+        var origin = new Origin(result.Model, null, null, Quoted.ForPrompt(["mlmc", .. arguments.Words]), output.Seconds);
         origin = origin with { Inputs = [.. read.Where(one => one.Sha256 != "").Select(one => (one.File.Name, one.Sha256))] };
         ResultFindings findings = new(result, origin) { Files = [.. files], NextError = ExternalSample.ErrorOf(goal, result) };
         output.Show(TargetFlags.Shown(arguments, findings));

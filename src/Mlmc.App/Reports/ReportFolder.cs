@@ -78,10 +78,20 @@ internal sealed class ReportFolder
     /// <summary>The files of the report that is there. A list can name nothing outside the folder.</summary>
     private string[] Earlier()
     {
-        var isFirstRelease = File.Exists(PathOf(ReportName))
-            && File.ReadLines(PathOf(ReportName)).Any(line => line == "<h2>How to reproduce it</h2>");
-        var listed = File.Exists(PathOf(ListName)) ? File.ReadAllLines(PathOf(ListName)) : isFirstRelease ? FirstNames : [];
-        return [.. Directory.EnumerateFiles(path).Select(file => Path.GetFileName(file)).Intersect(listed)];
+        var present = Directory.EnumerateFiles(path).Select(file => Path.GetFileName(file)).ToArray();
+        if (present.Contains(ListName)) return [.. present.Intersect(File.ReadAllLines(PathOf(ListName)))];
+
+        // With no list, a file is the report's if the page shows it: a chart as it is, and a table by its headings.
+        var page = present.Contains(ReportName) ? File.ReadAllText(PathOf(ReportName)) : "";
+        bool Shows(string text) => page.Contains(text, StringComparison.Ordinal);
+        bool IsShown(string name) => Path.GetExtension(name) switch
+        {
+            ".svg" => Shows(File.ReadAllText(PathOf(name))),
+            ".csv" => File.ReadLines(PathOf(name)).FirstOrDefault()?.Split(',').All(cell => Shows($">{Quoted.ForHtml(cell)}</th>")) == true,
+            ".tex" => Shows("<h2>How to reproduce it</h2>") && present.Contains(Path.ChangeExtension(name, ".csv")),
+            _ => false,
+        };
+        return page == "" ? [] : [.. present.Intersect(FirstNames).Where(IsShown)];
     }
 
     private string PathOf(string name) => Path.Combine(path, name);

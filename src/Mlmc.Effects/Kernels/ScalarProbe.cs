@@ -29,7 +29,7 @@ internal sealed class ScalarProbe
     }
 
     /// <exception cref="InvalidInputException">A scenario changes between its paths.</exception>
-    public static (int OuterDimension, int DrawsPerPath, string Fingerprint) Run(ScalarModel model)
+    public static (int OuterDimension, int DrawsPerPath, string Fingerprint, ImmutableArray<double> Losses) Run(ScalarModel model)
     {
         var probe = new ScalarProbe(model);
         var dimension = Math.Min(MostOuterDimensions, Enumerable.Range(0, Scenarios).Max(number => probe.Scenario(0, number)));
@@ -55,7 +55,8 @@ internal sealed class ScalarProbe
 
         // Where the count varies, a run will see longer paths than these few.
         var (fewest, most) = (paths.Min(path => path.Draws), paths.Max(path => path.Draws));
-        return (dimension, Math.Min(MostDrawRows, fewest == most ? most : 2 * most), hash.ToString());
+        var losses = paths.Select(path => path.Loss).ToImmutableArray();
+        return (dimension, Math.Min(MostDrawRows, fewest == most ? most : 2 * most), hash.ToString(), losses);
     }
 
     /// <summary>The factors are those of the scenario that names the most, as a call that throws names fewer.</summary>

@@ -12,7 +12,7 @@ internal static class ScalarSource
 
     private static LaneSource Open(ScalarModel model)
     {
-        var (dimension, draws, fingerprint) = ScalarProbe.Run(model);
+        var (dimension, draws, fingerprint, _) = ScalarProbe.Run(model);
         var labels = ScalarProbe.LabelsOf(model);
         ScalarRunner NewRunner() => new(model, labels, dimension, draws);
         return new LaneSource(model.Name, new(fingerprint), dimension, labels.OutputCount, NewRunner) { Labels = labels };
