@@ -1,5 +1,5 @@
 // A worker for the tests: dotnet FakeWorker.dll [MODE] [OPTION VALUE]...
-// The default mode, gaussian, is correct. The other modes are the cases below and in Habits.cs. The options are:
+// The default mode, gaussian, is correct. The other modes are the cases below, in Habits.cs and in Lines.cs. The options:
 //   --outer-dimension N, --max-paths N   what the greeting says
 //   --inner-sd S                         the deviation of a path around its scenario's loss
 //   --lifetime N                         dies at the request after its Nth
@@ -42,9 +42,11 @@ switch (mode)
 
 var name = mode is "fickle" ? $"fake-{Environment.ProcessId}" : "fake";
 var cap = Option("--max-paths") is { } maxPaths ? $", \"maxPaths\": {maxPaths}" : "";
+var hasLines = mode.StartsWith("lines", StringComparison.Ordinal);
+var more = cap + (hasLines ? Lines.Greeting : "");
 output.WriteLine(mode is "boxed"
     ? """{"protocol": [1], "name": ["fake"], "outerDimension": [1]}"""
-    : $$"""{"protocol": 1, "name": "{{name}}", "outerDimension": {{Number("--outer-dimension", 1)}}{{cap}}}""");
+    : $$"""{"protocol": 1, "name": "{{name}}", "outerDimension": {{Number("--outer-dimension", 1)}}{{more}}}""");
 if (mode is "deaf")
     return Hang();
 
@@ -84,6 +86,7 @@ while (input.ReadLine() is { } line)
 
     output.WriteLine(mode switch
     {
+        _ when hasLines => Lines.Reply(mode, request.RootElement, Number("--inner-sd", 1)),
         "garbage" => "Segmentation fault",
         "error" => $$"""{"id": {{id}}, "error": "no licence"}""",
         "wrong-id" => Reply($"{id ^ 1}", means),

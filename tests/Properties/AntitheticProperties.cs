@@ -21,6 +21,31 @@ public class AntitheticProperties
             Assert.Equal(conditional / 2, Saving(law, f), Close.Rounding);
         });
 
+    // A path's two outputs are its loss and that loss's square, so neither mean is a function of the other.
+    [Property]
+    public Property Theorem_1_holds_for_any_function_of_a_vector() =>
+        Prop.ForAll(DiscreteLaw.Laws(), DiscreteLaw.Functions(), (law, values) =>
+        {
+            long Whole(double mean) => (long)Math.Round(2 * law.N * mean);
+            double F(double[] means) => values[((7 * Whole(means[0])) + (Whole(means[0]) * Whole(means[1]))) % values.Length];
+            double[][] HalvesOf(int[] row) => [law.HalfMeans(row), law.HalfMeans(Array.ConvertAll(row, loss => loss * loss))];
+            double Variance(TermRule rule)
+            {
+                var moments = Array.ConvertAll(law.Table, row =>
+                {
+                    var halves = HalvesOf(row);
+                    var firsts = Array.ConvertAll(halves, output => output.SelectMany(first => output.Select(_ => first)).ToArray());
+                    var seconds = Array.ConvertAll(halves, output => output.SelectMany(_ => output).ToArray());
+                    var (sum, squares) = new ScenarioDetails(firsts, seconds, []).Sums(rule, 0.5, F, 0);
+                    return (Mean: sum / firsts[0].Length, Square: squares / firsts[0].Length);
+                });
+                return moments.Average(row => row.Square) - Math.Pow(moments.Average(row => row.Mean), 2);
+            }
+
+            var conditional = law.Table.Average(row => ScenarioDetails.Apply(F, HalvesOf(row)).PopulationVariance());
+            Assert.Equal(conditional / 2, Variance(TermRule.Standard) - Variance(TermRule.Antithetic()), Close.Rounding);
+        });
+
     [Property]
     public Property Corollary_1_for_an_indicator_the_saving_is_half_the_mean_of_p_times_1_less_p() =>
         Prop.ForAll(DiscreteLaw.Laws(), Any.Whole(0, 12 * DiscreteLaw.Largest), (law, twelfths) =>

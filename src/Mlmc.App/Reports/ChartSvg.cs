@@ -58,6 +58,9 @@ internal static partial class ChartSvg
             });
         }
 
+        // The exporter measures the names narrower than a browser draws them.
+        if (chart.X.IsRows)
+            plot.PlotMargins = new(DigitWidth * (2 + chart.X.Ticks.Max(tick => Label(tick.Label).Length)), double.NaN, double.NaN, double.NaN);
         var height = (chart.X.IsRows ? 120 + (RowHeight * chart.X.Ticks.Length) : PlainHeight) + (LegendLine * ((entries + 2) / 3));
 
         // The same text serves as a file and inside a page, so it has no prolog, and a view box to scale by.

@@ -78,12 +78,12 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
         ];
         string?[] notes =
         [
-            "A percentile says where the mean lies in the factor's own distribution.",
+            at == 0 ? "A percentile says where the mean lies in the factor's own distribution." : null,
             regions.Length > 1
                 ? $"These scenarios fall into {regions.Length} separate regions, each shown with its share. Their average is not " +
                   "shown, as it may be a harmless scenario."
                 : null,
-            AreDraws
+            AreDraws && at == 0
                 ? "The model names no factors, so these are its outer draws: independent standard normals, in the order drawn, and " +
                   "before any correlation that the model gives them. All that are clearly off 0 are listed."
                 : null,

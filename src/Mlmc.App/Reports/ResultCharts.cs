@@ -17,8 +17,8 @@ internal static class ResultCharts
         Scale loss = new(presentation.InUnit("Loss"));
         yield return Density(result, loss, Reach(levels.Min()), Reach(1 - levels.Max()));
         yield return levels[0] < 0.5
-            ? Tail(result, loss, Reach(levels.Min()), upper: false)
-            : Tail(result, loss, Reach(1 - levels.Max()), upper: true);
+            ? Tail(result, loss, Reach(levels.Min()), levels.Max(), upper: false)
+            : Tail(result, loss, Reach(1 - levels.Max()), 1 - levels.Min(), upper: true);
         if (result.OnTable is { } facts) yield return TableSections.ProxyChart(facts, [.. Markers(result).Take(1)]);
         else if (result.Plan.R > 1) yield return Levels(result);
         if (result.Plan.Proposal is { } proposal) yield return Scenarios(proposal);
@@ -51,7 +51,7 @@ internal static class ResultCharts
             .SelectMany(bin => new Dot[] { new(bin.From, bin.Density), new(bin.To, bin.Density) }),
     ];
 
-    private static Chart Tail(Result result, Scale loss, double smallest, bool upper) => new(
+    private static Chart Tail(Result result, Scale loss, double smallest, double largest, bool upper) => new(
         "tail",
         LossDistribution.SectionName,
         "The tail of the loss",
@@ -62,7 +62,7 @@ internal static class ResultCharts
             [
                 .. result.Distribution.Points(smallest)
                     .Select(point => new Dot(point.Loss, upper ? 1 - point.Level : point.Level))
-                    .Where(dot => dot.Y <= Math.Min(0.5, 50 * smallest)),
+                    .Where(dot => dot.Y <= Math.Min(0.5, Math.Max(50 * smallest, 2 * largest))),
             ]),
         ])
     {

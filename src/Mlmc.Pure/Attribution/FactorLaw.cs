@@ -1,12 +1,21 @@
+using Mlmc.Estimation;
+using Mlmc.Numerics;
+
 namespace Mlmc.Attribution;
 
 /// <summary>One factor's distribution, from a weighted sample of its values.</summary>
 internal sealed class FactorLaw
 {
+    /// <summary>A tail with this effective number of values has none that holds over a tenth of its weight.</summary>
+    private const double TrustedValues = 100;
+
     private readonly double[] sorted;
 
     // Entry i is the weight of the first i values.
     private readonly double[] below;
+
+    // The values between these places have trusted tails.
+    private readonly int lowEnd, median, highEnd;
 
     /// <param name="values">They are copied.</param>
     /// <param name="weights">With none, they are equal.</param>
@@ -15,11 +24,38 @@ internal sealed class FactorLaw
         (sorted, below) = ([.. values], [0, .. weights ?? Enumerable.Repeat(1.0, values.Length)]);
         sorted.AsSpan().Sort(below.AsSpan(1));
         for (var at = 1; at < below.Length; at++) below[at] += below[at - 1];
+        median = Math.Min(Distribution.Partition(below, below[^1] / 2) - 1, sorted.Length - 1);
+        (lowEnd, highEnd) = (LastUntrusted(0, 1), LastUntrusted(sorted.Length - 1, -1));
     }
 
     /// <summary>The probability below a value, plus a share of that at it.</summary>
-    public double LevelOf(double value, double tieShare) =>
-        double.Lerp(below[CountUpTo(Math.BitDecrement(value))], below[CountUpTo(value)], tieShare) / below[^1];
+    public double LevelOf(double value, double tieShare = 0.5) => double.Lerp(
+        below[Distribution.Partition(sorted, Math.BitDecrement(value))], below[Distribution.Partition(sorted, value)], tieShare)
+        / below[^1];
 
-    private int CountUpTo(double value) => Estimation.Distribution.Partition(sorted, value);
+    /// <summary>
+    /// The standard normal at the same level. Far out, one heavy value would leave a gap among the scores, so there they follow the
+    /// chord from the median.
+    /// </summary>
+    public double ScoreOf(double value, double tieShare = 0.5)
+    {
+        var (end, middle) = (Math.Clamp(value, sorted[lowEnd], sorted[highEnd]), sorted[median]);
+        var isTied = Distribution.Partition(sorted, value) is > 1 and var count && sorted[count - 2] == value;
+        return value == end || end == middle || isTied
+            ? Portable.FittedQuantile(Math.Clamp(LevelOf(value, tieShare), 1e-9, 1 - 1e-9))
+            : double.Lerp(ScoreOf(middle), ScoreOf(end), (value - middle) / (end - middle));
+    }
+
+    private int LastUntrusted(int start, int step)
+    {
+        var (last, sum, squares) = (start, 0.0, 0.0);
+        for (var at = start; at != median; at += step)
+        {
+            var weight = below[at + 1] - below[at];
+            (sum, squares) = (sum + weight, squares + (weight * weight));
+            if (sum * sum < TrustedValues * squares) last = at;
+        }
+
+        return last;
+    }
 }

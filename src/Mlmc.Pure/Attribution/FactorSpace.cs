@@ -24,15 +24,14 @@ internal sealed record FactorSpace(ImmutableArray<string> Names, Func<KeptScenar
         table.Factors, one => Array.ConvertAll(table.Columns, column => column[one.Number]), at => new(table.Columns[at], null));
 
     /// <summary>Where a value lies in its factor's distribution.</summary>
-    public double LevelOf(int factor, double value) => LawOf?.Invoke(factor).LevelOf(value, 0.5) ?? Portable.NormalCdf(value);
+    public double LevelOf(int factor, double value) => LawOf?.Invoke(factor).LevelOf(value) ?? Portable.NormalCdf(value);
 
     /// <summary>
     /// A point whose every factor is standard normal over all scenarios. A uniform number spreads out the ties, or a factor with two
     /// values would always make two regions.
     /// </summary>
-    public double[] NormalScores(double[] values, double uniform) => LawOf is null
-        ? values
-        : [.. values.Select((value, factor) => Portable.FittedQuantile(Math.Clamp(LawOf(factor).LevelOf(value, uniform), 1e-9, 1 - 1e-9)))];
+    public double[] NormalScores(double[] values, double uniform) =>
+        LawOf is null ? values : [.. values.Select((value, factor) => LawOf(factor).ScoreOf(value, uniform))];
 
     private static FactorSpace Remembering(
         ImmutableArray<string> names, Func<KeptScenario, double[]> valuesOf, Func<int, FactorLaw> lawOf)

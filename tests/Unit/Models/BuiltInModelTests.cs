@@ -62,6 +62,17 @@ public class BuiltInModelTests
     }
 
     [Fact]
+    public void The_insurer_has_three_lines_ten_factors_and_no_exact_value()
+    {
+        var insurer = BuiltInModel.Create("insurer");
+        var capital = insurer.Model.Estimate(Target.ValueAtRisk(0.995), Goal.Rmse(10), 1).Estimates[0];
+        Assert.Null(insurer.Exact(capital.Target));
+        Assert.Equal(["savings", "annuities", "protection"], capital.Contributions.Select(one => one.Name));
+        Assert.Equal(10, capital.Factors.Length);
+        Assert.InRange(capital.Factors.Single(one => one.Name == "credit spread").Percentile, 0.9, 1);
+    }
+
+    [Fact]
     public void The_gaussian_loss_keeps_its_variance_over_many_factors()
     {
         var source = Create("gaussian", "factors", 7).Model.Source();
@@ -76,7 +87,7 @@ public class BuiltInModelTests
     [InlineData("annuity", "fund", double.PositiveInfinity, "fund must be a number from")]
     [InlineData("gaussian", "sigma", 1, "the parameters of gaussian are factors, inner-sd, outer-sd")]
     [InlineData("put", "horizon", 1, "horizon must be at most the maturity, 0.25")]
-    [InlineData("call", "strike", 1, "one of life, gaussian, quadratic, put, annuity")]
+    [InlineData("call", "strike", 1, "one of life, gaussian, quadratic, put, annuity, insurer")]
     public void A_bad_parameter_is_refused_with_what_is_allowed(string name, string parameter, double value, string advice) =>
         Assert.Contains(advice, Assert.Throws<InvalidInputException>(() => Create(name, parameter, value)).Message);
 
