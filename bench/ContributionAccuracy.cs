@@ -27,10 +27,12 @@ internal static class ContributionAccuracy
         Drawn("Noise 2, rmse 0.002", Gaussian(2), new() { Inner = InnerSampling.Random }, Goal.Rmse(0.002), GaussianParts),
         Drawn("A line with a kink just below the VaR", Kinked, new() { Inner = InnerSampling.Random }, null, KinkedParts),
         Drawn("Each line has its own region", Either, new() { Inner = InnerSampling.Random }, null, EitherParts),
-        .. new[] { 0.5, 2, 8 }.Select(OnTable),
+        .. from noise in new[] { 0.5, 2, 8 }
+           select ($"Noise {noise}, a table of 20,000 rows", new Func<long, (Result, double[][])>(seed => OnTable(noise, seed))),
     ];
 
-    private static double[][] GaussianParts => [.. new[] { Z, Shortfall }.Select(total => new[] { A * A * total, B * B * total })];
+    private static double[][] GaussianParts =>
+        [.. new[] { Z, Shortfall }.Select(total => new[] { A * A * total, B * B * total })];
 
     /// <summary>The noisy line is 2 (Y − kink)⁺, and the quiet one is Y.</summary>
     private static NestedModel Kinked =>
@@ -39,8 +41,8 @@ internal static class ContributionAccuracy
     private static double[][] KinkedParts => [.. new[] { Z, Shortfall }.Select(y => new[] { 2 * (y - Kink), y })];
 
     /// <summary>The loss is |Y|, which falls to the noisy line when Y is above 0.</summary>
-    private static NestedModel Either =>
-        NestedModel.CreateMany(draw => draw.Normal(), (y, draw) => [Real.Max(y, 0) + (2 * draw.Normal()), Real.Max(-y, 0)], Lines);
+    private static NestedModel Either => NestedModel.CreateMany(
+        draw => draw.Normal(), (y, draw) => [Real.Max(y, 0) + (2 * draw.Normal()), Real.Max(-y, 0)], Lines);
 
     private static double[][] EitherParts
     {
@@ -58,20 +60,23 @@ internal static class ContributionAccuracy
             "|---|---|---|---|---|---|---|---|---|");
         foreach (var (label, run) in Rows.Where(row => Regex.IsMatch(row.Label, filter)))
         {
-            var runs = Replications.Of(replications, seed => run(seed) is var (result, exact)
-                ? result.Estimates.Select((one, at) => (result.Cost, Parts: one.Contributions, Exact: exact[at], one.Regions.Length)).ToArray()
-                : []);
+            var runs = Replications.Of(replications, seed =>
+            {
+                var (result, exact) = run(seed);
+                return result.Estimates
+                    .Zip(exact, (one, parts) => (result.Cost, Parts: one.Contributions, Exact: parts, one.Regions)).ToArray();
+            });
             foreach (var (at, target) in Targets.Index())
             {
                 var all = Array.ConvertAll(runs, one => one[at]);
                 var misses = Array.ConvertAll(all, one => one.Parts[0].Value - one.Exact[0]);
-                double Coverage(int line) =>
-                    all.Average(one => one.Parts[line].Low <= one.Exact[line] && one.Exact[line] <= one.Parts[line].High ? 1.0 : 0);
+                double Coverage(int line) => all.Average(one =>
+                    one.Parts[line].Low <= one.Exact[line] && one.Exact[line] <= one.Parts[line].High ? 1.0 : 0);
                 Console.WriteLine(
                     (at == 0 ? $"| {label} | {target} | {all.Average(one => one.Cost):0.0e0} " : $"| | {target} | ") +
                     $"| {misses.Average():+0.000;-0.000} | {Math.Sqrt(misses.Average(miss => miss * miss)):0.000} " +
-                    $"| {all.Average(one => one.Parts[0].High - one.Parts[0].Low) / 2:0.000} | {Coverage(0):0.0%} | {Coverage(1):0.0%} " +
-                    $"| {all.Average(one => one.Length > 0 ? 1.0 : 0):0%} |");
+                    $"| {all.Average(one => one.Parts[0].High - one.Parts[0].Low) / 2:0.000} " +
+                    $"| {Coverage(0):0.0%} | {Coverage(1):0.0%} | {all.Average(one => one.Regions.IsEmpty ? 0 : 1.0):0%} |");
             }
         }
     }
@@ -84,16 +89,17 @@ internal static class ContributionAccuracy
         (label, seed => (model.Estimate(Targets, goal, seed, options with { Threads = 1 }), exact));
 
     /// <summary>An ES's contributions are those of the table's tail. A VaR's are the law's at the table's VaR.</summary>
-    private static (string, Func<long, (Result, double[][])>) OnTable(double noise) => ($"Noise {noise}, a table of 20,000 rows", seed =>
+    private static (Result, double[][]) OnTable(double noise, long seed)
     {
         const int Size = 20_000;
         var random = new Random((int)seed);
-        double[][] rows = [.. Enumerable.Range(0, Size).Select(_ => new[] { Normal.Sample(random, 0, A), Normal.Sample(random, 0, B) })];
+        double[][] rows =
+            [.. Enumerable.Range(0, Size).Select(_ => new[] { Normal.Sample(random, 0, A), Normal.Sample(random, 0, B) })];
         var model = NestedModel.ManyOnTable(
             ScenarioTable.Create(Lines, rows), (row, draw) => [row[0] + (noise * draw.Normal()), row[1]], Lines);
         var tail = rows.OrderBy(row => row.Sum()).Skip((int)Math.Round(Level * Size) - 1).ToArray();
-        double[][] exact =
-            [[A * A * tail[0].Sum(), B * B * tail[0].Sum()], [tail[1..].Average(row => row[0]), tail[1..].Average(row => row[1])]];
+        var (atVar, beyond) = (tail[0].Sum(), tail[1..]);
+        double[][] exact = [[A * A * atVar, B * B * atVar], [beyond.Average(row => row[0]), beyond.Average(row => row[1])]];
         return (model.Estimate(Targets, seed: seed, options: new() { Threads = 1 }), exact);
-    });
+    }
 }

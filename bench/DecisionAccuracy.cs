@@ -39,12 +39,15 @@ internal static class DecisionAccuracy
 
     private static void Row(string label, NestedModel model, double noise, double goal, double exact, int replications)
     {
-        var runs = Replications.Of(replications, seed => model.Estimate(Best, Goal.Rmse(goal), seed, new() { Threads = 1 }) is var run
-            ? (run.Cost, Estimate: run.Estimates[0], IsWarned: !run.Warnings.IsEmpty)
-            : default);
+        var runs = Replications.Of(replications, seed =>
+        {
+            var run = model.Estimate(Best, Goal.Rmse(goal), seed, new() { Threads = 1 });
+            return (run.Cost, Estimate: run.Estimates[0], IsWarned: !run.Warnings.IsEmpty);
+        });
         var estimates = Array.ConvertAll(runs, run => run.Estimate);
         Console.WriteLine(
-            $"| {label} | {noise} | {goal} | {runs.Average(run => run.Cost):0.0e0} | {Replications.Rmse(estimates, exact) / goal:0.00} " +
-            $"| {Replications.Coverage(estimates, exact):0.0%} | {runs.Average(run => run.IsWarned ? 1.0 : 0):0%} |");
+            $"| {label} | {noise} | {goal} | {runs.Average(run => run.Cost):0.0e0} " +
+            $"| {Replications.Rmse(estimates, exact) / goal:0.00} | {Replications.Coverage(estimates, exact):0.0%} " +
+            $"| {runs.Average(run => run.IsWarned ? 1.0 : 0):0%} |");
     }
 }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using MathNet.Numerics.Statistics;
-using Mlmc.Models;
 using Mlmc.Problem;
 using Mlmc.Samples;
 using Mlmc.Sampling;
@@ -21,15 +20,16 @@ internal static class InsurerCheck
     public static void Print(int replications)
     {
         var exact = BruteForce();
-        var runs = Replications.Of(replications, seed => Model.Estimate(Targets, seed: seed, options: new() { Threads = 1 }).Estimates
-            .SelectMany(one => one.Contributions.Prepend(new("all", one.Value, one.Low, one.High))).ToArray());
-        Console.WriteLine("| Target | Line | Brute force | Its error | Mean of the runs | RMSE | Coverage |\n|---|---|---|---|---|---|---|");
+        var runs = Replications.Of(replications, seed => Model.Estimate(Targets, seed: seed, options: new() { Threads = 1 })
+            .Estimates.SelectMany(one => one.Contributions.Prepend(new("all", one.Value, one.Low, one.High))).ToArray());
+        Console.WriteLine(
+            "| Target | Line | Brute force | Its error | Mean of the runs | RMSE | Coverage |\n|---|---|---|---|---|---|---|");
         foreach (var (at, (value, error)) in exact.Index())
         {
             var all = Array.ConvertAll(runs, run => run[at]);
             Console.WriteLine(
-                $"| {Targets[2 * at / exact.Length]} | {all[0].Name} | {value:0.0} | {error:0.0} | {all.Average(one => one.Value):0.0} " +
-                $"| {Math.Sqrt(all.Average(one => Math.Pow(one.Value - value, 2))):0.0} " +
+                $"| {Targets[2 * at / exact.Length]} | {all[0].Name} | {value:0.0} | {error:0.0} " +
+                $"| {all.Average(one => one.Value):0.0} | {Math.Sqrt(all.Average(one => Math.Pow(one.Value - value, 2))):0.0} " +
                 $"| {all.Average(one => one.Low <= value && value <= one.High ? 1.0 : 0):0.0%} |");
         }
     }
@@ -38,7 +38,8 @@ internal static class InsurerCheck
     public static void PrintSpeed()
     {
         var tape = Model.Tape;
-        Node[] sums = [new(Operation.Add, tape.Outputs[0], tape.Outputs[1]), new(Operation.Add, tape.Outputs[2], tape.Nodes.Length)];
+        Node[] sums =
+            [new(Operation.Add, tape.Outputs[0], tape.Outputs[1]), new(Operation.Add, tape.Outputs[2], tape.Nodes.Length)];
         var summed = new NestedModel("sum", null, new(tape with
         {
             Nodes = tape.Nodes.AddRange(sums),
@@ -75,7 +76,7 @@ internal static class InsurerCheck
                 Draw(new(new Drawn(Part), ScreenPaths, 1) { Level = group, FirstScenario = part * Part }).Losses[0]);
             var top = screen.Index().OrderByDescending(one => one.Item).Take(Screened / Groups)
                 .Select(one => new Scenario(new(0, group, one.Index), []));
-            var deep = Draw(new(new Revisited([.. top]), DeepPaths, 2) { Stage = 1, Level = group, NetSize = DeepPaths / 2 }).Paired();
+            var deep = Draw(new(new Revisited([.. top]), DeepPaths, 1) { Stage = 1, Level = group, NetSize = DeepPaths });
             var (losses, tail) = (deep.Losses[0], (int)Math.Round(Size * (1 - Level)));
             int[] ranked = [.. Enumerable.Range(0, deep.Count).OrderByDescending(row => losses[row])];
             IEnumerable<double> Means(int[] rows) => deep.Outputs.Select(output => rows.Average(row => output[0][row]));

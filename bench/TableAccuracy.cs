@@ -78,7 +78,8 @@ internal static class TableAccuracy
         var (run, isRefused) = (TableRun.Start(new(table, [.. row.Targets], goal, row.Rounds, row.Tau, seed)), false);
         while (!run.IsDone && run.NextOrder() is var order)
         {
-            RowResult[] results = [.. order.Rows.Zip(order.Paths, (at, paths) => model.Run(losses[at], deviations[at], paths, random))];
+            RowResult[] results =
+                [.. order.Rows.Zip(order.Paths, (at, paths) => model.Run(losses[at], deviations[at], paths, random))];
             isRefused |= Contradiction.In(run, [.. order.Rows.Zip(order.Paths, results)]) is not null;
             run = run.After(new(order, results));
         }

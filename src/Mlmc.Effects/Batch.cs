@@ -103,7 +103,7 @@ public sealed class Batch
         ArgumentNullException.ThrowIfNull(format);
         var (paths, outputs) = (Checks.Listed(files), Checks.Listed(outputColumns ?? []));
         if (Order is null)
-            throw new InvalidInputException($"The batch in '{home.Root}' is done, so no results are due. Its status has the result.");
+            throw new InvalidInputException($"The batch in '{home.Root}' is done, and its status has the result.");
         Checks.Demand(
             [.. Checks.Require(paths.Length > 0, "files", 0, "at least 1"), .. format.Faults(), .. Faults(format, outputs)]);
         var accepted = Accept(paths, format, outputs, reorderMissing, cancellation);
@@ -174,6 +174,8 @@ public sealed class Batch
 
     private void DemandPlausible(Acceptance accepted)
     {
+        // Shared noise moves all of a round's rows together, and has a warning of its own.
+        if (History.Accepted.Append(accepted).Any(one => one.SharesNoise)) return;
         var due = History.Due.ToDictionary(row => row.Place);
         var fresh = Array.ConvertAll(accepted.Results, one => (due[one.Place].Row, due[one.Place].Paths, one.Result));
         if (Contradiction.In(run.Value, fresh) is not var (rows, expected, found)) return;
@@ -181,7 +183,8 @@ public sealed class Batch
         [
             $"Scenarios {Excerpt.List([.. rows.Select(Problem.Table.NameOf)])} contradict the earlier rounds:",
             Invariant($"their losses were about {expected:G4}, and are now about {found:G4}."),
-            "Check the unit, the sign and the column. If the results are right, give --accept-change.",
+            "Check the unit, the sign, the column, and that each row has its own random numbers.",
+            "If the results are right, give --accept-change.",
         ]);
     }
 

@@ -15,7 +15,8 @@ internal static class Gaussian
         var deviationOfMean = innerDeviation / Math.Sqrt(request.GetProperty("paths").GetInt64());
         return [.. request.GetProperty("outer").EnumerateArray()
             .Select(row => row.GetArrayLength() > 0 ? row[0].GetDouble() : Normal(random))
-            .Select(loss => (loss, Enumerable.Range(0, blocks).Select(_ => loss + (deviationOfMean * Normal(random))).ToArray()))];
+            .Select(loss =>
+                (loss, Enumerable.Range(0, blocks).Select(_ => loss + (deviationOfMean * Normal(random))).ToArray()))];
     }
 
     private static double Normal(Random random) =>

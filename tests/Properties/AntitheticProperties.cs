@@ -34,7 +34,8 @@ public class AntitheticProperties
                 var moments = Array.ConvertAll(law.Table, row =>
                 {
                     var halves = HalvesOf(row);
-                    var firsts = Array.ConvertAll(halves, output => output.SelectMany(first => output.Select(_ => first)).ToArray());
+                    var firsts =
+                        Array.ConvertAll(halves, output => output.SelectMany(first => output.Select(_ => first)).ToArray());
                     var seconds = Array.ConvertAll(halves, output => output.SelectMany(_ => output).ToArray());
                     var (sum, squares) = new ScenarioDetails(firsts, seconds, []).Sums(rule, 0.5, F, 0);
                     return (Mean: sum / firsts[0].Length, Square: squares / firsts[0].Length);

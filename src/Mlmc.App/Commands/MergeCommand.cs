@@ -43,8 +43,8 @@ internal static class MergeCommand
         var (end, wasPlanned) = (merged.Estimates.Length, job.Home.Manifest.Command.Contains(TargetFlags.Distribution.Name));
         if (wasPlanned || arguments.IsOn(TargetFlags.Distribution))
             findings = findings.WithDistribution((wasPlanned ? end - LossDistribution.Targets.Length : end)..end);
-        output.Show(findings);
+        var shown = output.Show(findings);
         if (!arguments.IsOn(Save)) return;
-        AtomicFile.Write(job.Home.Folder.PathOf(ResultFile), Encoding.UTF8.GetBytes(JsonText.Of(findings) + "\n"));
+        AtomicFile.Write(job.Home.Folder.PathOf(ResultFile), Encoding.UTF8.GetBytes(JsonText.Of(shown) + "\n"));
     }
 }

@@ -12,7 +12,8 @@ internal sealed class Output(Terminal terminal, bool json, ReportFolder? folder,
         Flag.Single("--out", "DIR", "Also write report.html, with its charts and tables, to DIR.");
 
     private static readonly Option Title = Flag.Single("--title", "TEXT", "The result's title, such as the entity and the year.");
-    private static readonly Option Unit = Flag.Single("--unit", "TEXT", "The unit of the loss, such as 'EUR m'. It scales nothing.");
+    private static readonly Option Unit =
+        Flag.Single("--unit", "TEXT", "The unit of the loss, such as 'EUR m'. It scales nothing.");
 
     private readonly long start = Stopwatch.GetTimestamp();
 
@@ -36,12 +37,15 @@ internal sealed class Output(Terminal terminal, bool json, ReportFolder? folder,
     }
 
     /// <summary>Standard output comes first, so that the result survives a report that can't be written.</summary>
-    public void Show(IFindings findings)
+    /// <returns>The findings as they were shown.</returns>
+    public IFindings Show(IFindings findings)
     {
         findings = findings.As(presentation);
         if (json) terminal.Out.WriteLine(JsonText.Of(findings));
         else TerminalText.Write(findings.Page(), terminal.Out);
         terminal.Out.Flush();
-        if (folder is not null) terminal.Tell($"The report is {folder.Write(findings, DateOnly.FromDateTime(DateTime.Now), terminal.Tell)}");
+        if (folder?.Write(findings, DateOnly.FromDateTime(DateTime.Now), terminal.Tell) is { } path)
+            terminal.Tell($"The report is {path}");
+        return findings;
     }
 }

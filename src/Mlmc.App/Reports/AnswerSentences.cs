@@ -19,7 +19,9 @@ internal static class AnswerSentences
         string?[] sentences =
         [
             $"{Subject(first.Target, InUnit)} is {(first.Target.IsProbability ? cells[0].Text : InUnit(cells[0]))}, {interval}.",
-            largest is null ? null : $"The largest contribution is that of {largest.Name}, at {InUnit(TableCell.WithInterval(largest)[0])}.",
+            largest is null
+                ? null
+                : $"The largest contribution is that of {largest.Name}, at {InUnit(TableCell.WithInterval(largest)[0])}.",
             $"The mean loss is {InUnit(TableCell.WithInterval(mean)[0])}.",
             result.Warnings.IsEmpty ? null : "Read the warnings below before you rely on this.",
         ];

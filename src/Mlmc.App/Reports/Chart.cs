@@ -21,7 +21,9 @@ internal sealed record Scale(string Title, bool IsLog = false)
     /// <summary>The places that it labels, if not round numbers.</summary>
     public ImmutableArray<(double At, string Label)> Ticks { get; private init; } = [];
 
-    /// <summary>Whether its places are named rows. It then runs down the left side, and the other axis along the bottom.</summary>
+    /// <summary>
+    /// Whether its places are named rows. It then runs down the left side, and the other axis along the bottom.
+    /// </summary>
     public bool IsRows { get; private init; }
 
     /// <summary>A place that it shows with a line, wherever the points are.</summary>

@@ -59,9 +59,10 @@ internal static partial class ChartSvg
         }
 
         // The exporter measures the names narrower than a browser draws them.
-        if (chart.X.IsRows)
-            plot.PlotMargins = new(DigitWidth * (2 + chart.X.Ticks.Max(tick => Label(tick.Label).Length)), double.NaN, double.NaN, double.NaN);
-        var height = (chart.X.IsRows ? 120 + (RowHeight * chart.X.Ticks.Length) : PlainHeight) + (LegendLine * ((entries + 2) / 3));
+        var left = chart.X.IsRows ? DigitWidth * (2 + chart.X.Ticks.Max(tick => Label(tick.Label).Length)) : double.NaN;
+        plot.PlotMargins = new(left, double.NaN, double.NaN, double.NaN);
+        var legendHeight = LegendLine * ((entries + 2) / 3);
+        var height = legendHeight + (chart.X.IsRows ? 120 + (RowHeight * chart.X.Ticks.Length) : PlainHeight);
 
         // The same text serves as a file and inside a page, so it has no prolog, and a view box to scale by.
         var svg = new SvgExporter
@@ -90,7 +91,8 @@ internal static partial class ChartSvg
             : Math.Max(0.04 * (high - low), 1e-9 * (1e-100 + Math.Abs(high)));
         var fromZero = low == 0 && high > 0 && position == AxisPosition.Left && !scale.IsRows;
         (axis.Minimum, axis.Maximum) = scale.IsLog ? (low / margin, high * margin) : (fromZero ? 0 : low - margin, high + margin);
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, Quoted.ForTerminal(scale.Title), position == AxisPosition.Left ? 22 : 8);
+        (axis.Position, axis.Title) = (position, Quoted.ForTerminal(scale.Title));
+        axis.AxisTitleDistance = position == AxisPosition.Left ? 22 : 8;
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, OxyColor.Parse("#E8EBEF"), 0);
         (axis.ExtraGridlines, axis.ExtraGridlineColor) = (scale.Mark is { } line ? [line] : [], OxyColors.Gray);
         if (scale.IsRows) (axis.StartPosition, axis.EndPosition) = (1, 0);
@@ -118,7 +120,8 @@ internal static partial class ChartSvg
             Stroke.Points or Stroke.Ranges => LineStyle.None,
             _ => LineStyle.Solid,
         };
-        var shape = curve.Stroke is Stroke.Marked or Stroke.Points or Stroke.Ranges ? Shapes[index % Shapes.Length] : MarkerType.None;
+        var hasMarks = curve.Stroke is Stroke.Marked or Stroke.Points or Stroke.Ranges;
+        var shape = hasMarks ? Shapes[index % Shapes.Length] : MarkerType.None;
         (line.MarkerType, line.MarkerFill, line.MarkerSize) = (shape, colour, curve.Stroke == Stroke.Points ? 2 : 3.5);
 
         // Curves that share rows each get their own part of the row.
@@ -176,7 +179,8 @@ internal static partial class ChartSvg
         public override void GetTickValues(
             out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
         {
-            majorLabelValues = majorTickValues = [.. scale.Ticks.Select(tick => tick.At).Where(at => at >= Minimum && at <= Maximum)];
+            majorLabelValues = majorTickValues =
+                [.. scale.Ticks.Select(tick => tick.At).Where(at => at >= Minimum && at <= Maximum)];
             minorTickValues = [];
         }
 

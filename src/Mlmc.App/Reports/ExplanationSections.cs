@@ -33,7 +33,7 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
 
         if (!estimate.Factors.IsEmpty) json["factors"] = Of(estimate.Factors);
         if (!estimate.Regions.IsEmpty)
-            json["regions"] = List(estimate.Regions, one => new JsonObject { ["share"] = one.Share, ["factors"] = Of(one.Factors) });
+            json["regions"] = List(estimate.Regions, one => Present(("share", one.Share), ("factors", Of(one.Factors))));
     }
 
     /// <summary>A terminal gets the first target's scenario alone, and only if its factors have names.</summary>
@@ -43,7 +43,7 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
     public IEnumerable<Chart> Charts() =>
         [ContributionChart(), .. AtLevels.Take(1).Where(one => !one.Factors.IsEmpty).Select(ScenarioChart)];
 
-    private static string Place(Estimate estimate) => estimate.Target.IsKink ? $"behind the {estimate.Target}" : $"at the {estimate.Target}";
+    private static string Place(Estimate estimate) => $"{(estimate.Target.IsKink ? "behind" : "at")} the {estimate.Target}";
 
     /// <summary>The regions, or else all the scenarios as one, each with its name.</summary>
     private static (string Name, ImmutableArray<FactorValue> Factors)[] Regions(Estimate estimate) => estimate.Regions.IsEmpty
@@ -56,7 +56,8 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
         [
             .. from estimate in AtLevels
                from part in estimate.Contributions
-               let share = estimate.Low > 0 || estimate.High < 0 ? TableCell.Share(part.Value / estimate.Value) : TableCell.Unknown
+               let hasSign = estimate.Low > 0 || estimate.High < 0
+               let share = hasSign ? TableCell.Share(part.Value / estimate.Value) : TableCell.Unknown
                select (TableCell[])[estimate.Target.ToString(), part.Name, .. TableCell.WithInterval(part), share],
         ];
         string[] columns = ["Target", "Output", "Contribution", "95% low", "95% high", "Share"];
@@ -70,22 +71,19 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
     {
         if (estimate.Factors.IsEmpty) return null;
         var regions = Regions(estimate);
-        TableCell[] Row(FactorValue factor, int row) =>
-        [
-            factor.Name,
-            .. regions.Select(one => one.Factors[row]).SelectMany(one =>
-                new[] { AreDraws ? TableCell.Within(one.Value, 0.1) : TableCell.Of(one.Value, 4), TableCell.Level(one.Percentile) }),
-        ];
+        TableCell[] Cells(FactorValue one) =>
+            [AreDraws ? TableCell.Within(one.Value, 0.1) : TableCell.Of(one.Value, 4), TableCell.Level(one.Percentile)];
+        TableCell[] Row(FactorValue factor, int row) => [factor.Name, .. regions.SelectMany(one => Cells(one.Factors[row]))];
         string?[] notes =
         [
             at == 0 ? "A percentile says where the mean lies in the factor's own distribution." : null,
             regions.Length > 1
-                ? $"These scenarios fall into {regions.Length} separate regions, each shown with its share. Their average is not " +
-                  "shown, as it may be a harmless scenario."
+                ? $"These scenarios fall into {regions.Length} separate regions, each shown with its share. " +
+                  "Their average is not shown, as it may be a harmless scenario."
                 : null,
             AreDraws && at == 0
-                ? "The model names no factors, so these are its outer draws: independent standard normals, in the order drawn, and " +
-                  "before any correlation that the model gives them. All that are clearly off 0 are listed."
+                ? "The model names no factors, so these are its outer draws: independent standard normals, in the order " +
+                  "drawn, and before any correlation that the model gives them. All that are clearly off 0 are listed."
                 : null,
         ];
         return new(
@@ -104,13 +102,15 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
         var parts = shown.FirstOrDefault()?.Contributions ?? [];
         int[] rows = [.. Enumerable.Range(0, parts.Length).OrderByDescending(at => Math.Abs(parts[at].Value)).Take(MostRows)];
         Dot DotOf(Contribution part, int row) => new(row, part.Value, part.Low, part.High);
+        Curve CurveOf(Estimate one) =>
+            new($"{one.Target}", Stroke.Ranges, [.. rows.Select((at, row) => DotOf(one.Contributions[at], row))]);
         return new(
             ContributionsName,
             ContributionsName,
             "What each output contributes",
             Scale.OfRows(rows.Select(at => parts[at].Name)),
             new(presentation.InUnit("Loss")) { Mark = 0 },
-            [.. shown.Select(one => new Curve($"{one.Target}", Stroke.Ranges, [.. rows.Select((at, row) => DotOf(one.Contributions[at], row))]))])
+            [.. shown.Select(CurveOf)])
         {
             Caption = "The lines are 95% intervals." + (parts.Length > MostRows ? $" These are the {MostRows} largest." : ""),
         };
@@ -122,13 +122,15 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
         static double Score(FactorValue factor) => Portable.NormalQuantile(Math.Clamp(factor.Percentile, 1e-6, 1 - 1e-6));
         int[] rows = [.. Enumerable.Range(0, estimate.Factors.Length)
             .OrderByDescending(at => regions.Max(one => Math.Abs(Score(one.Factors[at])))).Take(MostRows)];
+        ImmutableArray<Dot> Dots(ImmutableArray<FactorValue> factors) =>
+            [.. rows.Select((at, row) => new Dot(row, Score(factors[at])))];
         return new(
             "factors",
             "factors",
             $"The factors {Place(estimate)}",
             Scale.OfRows(rows.Select(at => estimate.Factors[at].Name)),
             Scale.OfLevels("Percentile in the factor's own distribution") with { Mark = 0 },
-            [.. regions.Select(one => new Curve(one.Name, Stroke.Ranges, [.. rows.Select((at, row) => new Dot(row, Score(one.Factors[at])))]))])
+            [.. regions.Select(one => new Curve(one.Name, Stroke.Ranges, Dots(one.Factors)))])
         {
             Caption = "The further a factor lies from its median, the more it marks these scenarios.",
         };

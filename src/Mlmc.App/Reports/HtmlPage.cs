@@ -29,7 +29,7 @@ internal static class HtmlPage
     /// <param name="date">The day on which it is written.</param>
     public static string Of(Page page, IReadOnlyList<(Chart Chart, string Svg)> charts, DateOnly date)
     {
-        var about = FormattableString.Invariant($"{(page.GivenTitle is null ? "" : $"{page.Title}. ")}Written on {date:yyyy-MM-dd}.");
+        var about = (page.GivenTitle is null ? "" : $"{page.Title}. ") + FormattableString.Invariant($"Written on {date:O}.");
         var answer = page.Answer.IsEmpty ? "" : $"""<p class="answer">{ForHtml(string.Join(' ', page.Answer))}</p>""";
         var warnings = page.Warnings.Select(one =>
             $"""<p class="warning"><b>{ForHtml(one.Code)}</b>: {ForHtml(one.Message)}</p>""");

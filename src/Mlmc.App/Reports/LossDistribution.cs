@@ -38,9 +38,9 @@ internal sealed record LossDistribution(ImmutableArray<Estimate> Quantiles, Esti
         "The distribution of the loss",
         Scale.OfLevels("Probability of a smaller loss"),
         new(presentation.InUnit("Loss")),
-        [new("Loss", Stroke.Band, [.. Quantiles.Select(one => new Dot(Portable.NormalQuantile(one.Target.At), one.Value, one.Low, one.High))])])
+        [new("Loss", Stroke.Band, [.. Quantiles.Select(DotOf)])])
     {
-        Caption = "The shaded band joins the 95% intervals of the table's levels. A normal distribution would be a straight line.",
+        Caption = "The shaded band joins the 95% intervals in the table. A normal distribution would be a straight line.",
     };
 
     public Section Section(Presentation presentation)
@@ -58,7 +58,10 @@ internal sealed record LossDistribution(ImmutableArray<Estimate> Quantiles, Esti
         }.Trimmed();
     }
 
-    private string[] CodesOf(Estimate one) => [.. Warnings.Where(warning => warning.Target == one.Target).Select(warning => warning.Code)];
+    private static Dot DotOf(Estimate one) => new(Portable.NormalQuantile(one.Target.At), one.Value, one.Low, one.High);
+
+    private string[] CodesOf(Estimate one) =>
+        [.. Warnings.Where(warning => warning.Target == one.Target).Select(warning => warning.Code)];
 
     private static JsonObject WithInterval(JsonObject json, Estimate estimate)
     {

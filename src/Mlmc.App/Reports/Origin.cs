@@ -25,7 +25,8 @@ internal sealed record Origin(
         ("model", Model),
         ("parameters", Parameters is null ? null : JsonText.Numbers(Parameters)),
         ("seed", SeedText),
-        ("inputs", Inputs.IsEmpty ? null : JsonText.List(Inputs, one => new JsonObject { ["name"] = one.Name, ["sha256"] = one.Sha256 })),
+        ("inputs", Inputs.IsEmpty ? null : JsonText.List(
+            Inputs, one => new JsonObject { ["name"] = one.Name, ["sha256"] = one.Sha256 })),
         .. fields,
         ("seconds", Seconds),
     ]);

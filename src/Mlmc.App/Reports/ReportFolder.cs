@@ -1,3 +1,4 @@
+using System.Text;
 using Mlmc.Storage;
 
 namespace Mlmc.Reports;
@@ -44,8 +45,8 @@ internal sealed class ReportFolder
         var earlier = Earlier();
         string NameFor(string wanted)
         {
-            var free = Enumerable.Range(1, int.MaxValue)
-                .Select(number => number == 1 ? wanted : $"{Path.GetFileNameWithoutExtension(wanted)}.{number}{Path.GetExtension(wanted)}")
+            var free = Enumerable.Range(2, int.MaxValue - 2)
+                .Select(number => Path.ChangeExtension(wanted, $"{number}{Path.GetExtension(wanted)}")).Prepend(wanted)
                 .First(name => earlier.Contains(name) || FirstNames.Contains(name) || !Path.Exists(PathOf(name)));
             if (free != wanted) tell($"mlmc: {PathOf(wanted)} is not a report's, so the report's is {free}.");
             return free;
@@ -79,20 +80,22 @@ internal sealed class ReportFolder
     private string[] Earlier()
     {
         var present = Directory.EnumerateFiles(path).Select(file => Path.GetFileName(file)).ToArray();
-        if (present.Contains(ListName)) return [.. present.Intersect(File.ReadAllLines(PathOf(ListName)))];
+        if (present.Contains(ListName)) return [.. present.Intersect(TextOf(ListName).Split('\n'))];
 
         // With no list, a file is the report's if the page shows it: a chart as it is, and a table by its headings.
-        var page = present.Contains(ReportName) ? File.ReadAllText(PathOf(ReportName)) : "";
+        var page = present.Contains(ReportName) ? TextOf(ReportName) : "";
         bool Shows(string text) => page.Contains(text, StringComparison.Ordinal);
         bool IsShown(string name) => Path.GetExtension(name) switch
         {
-            ".svg" => Shows(File.ReadAllText(PathOf(name))),
-            ".csv" => File.ReadLines(PathOf(name)).FirstOrDefault()?.Split(',').All(cell => Shows($">{Quoted.ForHtml(cell)}</th>")) == true,
+            ".svg" => Shows(TextOf(name)),
+            ".csv" => TextOf(name).Split('\n')[0].Split(',').All(heading => Shows($">{Quoted.ForHtml(heading)}</th>")),
             ".tex" => Shows("<h2>How to reproduce it</h2>") && present.Contains(Path.ChangeExtension(name, ".csv")),
             _ => false,
         };
         return page == "" ? [] : [.. present.Intersect(FirstNames).Where(IsShown)];
     }
+
+    private string TextOf(string name) => Encoding.UTF8.GetString(HeldFile.Read(PathOf(name)) ?? []);
 
     private string PathOf(string name) => Path.Combine(path, name);
 

@@ -39,7 +39,8 @@ internal static class ResultCharts
         [new("Density", Stroke.Filled, Steps(result, lowTail, highTail))])
     {
         Markers = Markers(result),
-        Caption = "A histogram of the estimated distribution." + (Markers(result).IsEmpty ? "" : " Upright lines mark the targets.") +
+        Caption = "A histogram of the estimated distribution." +
+            (Markers(result).IsEmpty ? "" : " Upright lines mark the targets.") +
             (result.OnTable is not null ? " Away from the targets, the curve rests on the proxy."
             : result.Plan.Proposal is null ? ""
             : " Most scenarios were drawn in the tail, so the body is rough."),

@@ -39,8 +39,11 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         };
     }
 
-    public IFindings As(Presentation presentation) =>
-        this with { Presentation = presentation, Reported = Distribution ?? (presentation.HasReport ? LossDistribution.Of(Result) : null) };
+    public IFindings As(Presentation presentation) => this with
+    {
+        Presentation = presentation,
+        Reported = Distribution ?? (presentation.HasReport ? LossDistribution.Of(Result) : null),
+    };
 
     public JsonObject Json() => Origin.Around(
         ("title", Presentation.Title),
@@ -84,7 +87,8 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         return PageWith(section, inReport: true) with { Answer = AnswerSentences.Of(Result, Reported.Mean, Presentation.Unit) };
     }
 
-    public IEnumerable<Chart> Charts() => [.. Explanation.Charts(), Reported!.Chart(Presentation), .. ResultCharts.Of(Result, Presentation)];
+    public IEnumerable<Chart> Charts() =>
+        [.. Explanation.Charts(), Reported!.Chart(Presentation), .. ResultCharts.Of(Result, Presentation)];
 
     public ScenarioListing? Scenarios() => Result.Listing;
 
@@ -109,7 +113,9 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         return json;
     }
 
-    /// <summary>Reading it takes another pass over all of a results file's scenarios, which is made only if it is wanted.</summary>
+    /// <summary>
+    /// Reading it takes another pass over all of a results file's scenarios, which is made only if it is wanted.
+    /// </summary>
     private Estimate? Mean() => Reported?.Mean ?? (Files.IsEmpty ? Result.Mean : null);
 
     private Page PageWith(Section? distribution, bool inReport) => new(

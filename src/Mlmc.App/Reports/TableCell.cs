@@ -23,8 +23,8 @@ internal readonly record struct TableCell(string Text, bool IsNumber, double? Va
     /// <summary>A level with two digits of its tail, so that 99.97% doesn't read as 100.0%.</summary>
     public static TableCell Level(double level)
     {
-        var decimals = (int)Math.Clamp(-1 - Math.Floor(Math.Log10(Distribution.Tail(level))), 0, 6);
-        return new(level.ToString($"0.{new('0', level is > 0 and < 1 ? decimals : 0)}%", CultureInfo.InvariantCulture), true, level);
+        var decimals = level is > 0 and < 1 ? (int)Math.Clamp(-1 - Math.Floor(Math.Log10(Distribution.Tail(level))), 0, 6) : 0;
+        return new(level.ToString($"0.{new('0', decimals)}%", CultureInfo.InvariantCulture), true, level);
     }
 
     /// <summary>A number as it was given.</summary>

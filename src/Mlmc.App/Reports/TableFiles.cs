@@ -16,15 +16,15 @@ internal static partial class TableFiles
     public static IEnumerable<string> CsvLines(ScenarioListing listing)
     {
         static string Digits(double value) => value.ToString(CultureInfo.InvariantCulture);
-        string[] columns = ["scenario", "paths", "weight", "loss"];
+        static string Line(IEnumerable<string> cells) => string.Join(',', cells) + "\n";
 
         // A factor may be named like an output, or like one of our own columns.
-        var names = listing.Columns.Aggregate(
-            columns.ToList(), (taken, name) => [.. taken, Enumerable.Range(1, int.MaxValue)
-                .Select(number => number == 1 ? name : $"{name} ({number})").First(one => !taken.Contains(one))]);
-        return listing.Rows
-            .Select(row => row.Values.Prepend(row.Loss).Prepend(row.Weight).Prepend(row.Paths).Select(Digits).Prepend(Quoted.ForCsv(row.Name)))
-            .Prepend(names.Select(Quoted.ForCsv)).Select(cells => string.Join(',', cells) + "\n");
+        List<string> names = ["scenario", "paths", "weight", "loss"];
+        foreach (var name in listing.Columns)
+            names.Add(Enumerable.Range(2, names.Count).Select(at => $"{name} ({at})").Prepend(name).Except(names).First());
+        yield return Line(names.Select(Quoted.ForCsv));
+        foreach (var (name, paths, weight, loss, values) in listing.Rows)
+            yield return Line([Quoted.ForCsv(name), Digits(paths), Digits(weight), Digits(loss), .. values.Select(Digits)]);
     }
 
     /// <summary>A plain tabular, which needs no package.</summary>

@@ -46,7 +46,9 @@ internal sealed class OrderReturns
 
     public DueRow? Find(ReadOnlySpan<char> name) => RowNamed(name) is { } row ? due.GetValueOrDefault(row)?.Due : null;
 
-    /// <summary>Adds one file's rows. Only an engine with no noise, or one that fails again, can rightly give a file twice.</summary>
+    /// <summary>
+    /// Adds one file's rows. Only an engine with no noise, or one that fails again, can rightly give a file twice.
+    /// </summary>
     public void Add(AcceptedFile file, ReturnedRow[] rows)
     {
         foreach (var row in rows) due[row.Due.Row].Add(row, format.PathsPerValue);

@@ -67,7 +67,8 @@ internal sealed class ReturnedRow(DueRow due)
         if (IsSummary)
         {
             var variance = Math.Pow((format.Discount ?? 1) * Values[1], 2) * due.Paths;
-            return new(format.Loss(Values[0]), variance, Math.Min(due.Paths, Order.MostBlocks) - 1) { Parts = PartsByHalf(format) };
+            var freedom = Math.Min(due.Paths, Order.MostBlocks) - 1;
+            return new(format.Loss(Values[0]), variance, freedom) { Parts = PartsByHalf(format) };
         }
 
         var each = Math.Max(1, Values.Count / Order.MostBlocks);
@@ -75,7 +76,9 @@ internal sealed class ReturnedRow(DueRow due)
         return RowResult.Of(blocks, due.Paths) with { Parts = PartsByHalf(format) };
     }
 
-    /// <summary>The loss that each column adds, and then the base if there is one. A mean stands for both of its halves.</summary>
+    /// <summary>
+    /// The loss that each column adds, and then the base if there is one. A mean stands for both of its halves.
+    /// </summary>
     private double[]? PartsByHalf(ResultsFormat format)
     {
         if (Parts.Count == 0) return null;

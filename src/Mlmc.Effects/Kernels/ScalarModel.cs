@@ -73,7 +73,9 @@ public sealed class ScalarModel : Model
         IEnumerable<string> outputs,
         string name = "model") => CreateMany(RowOf(table), inner, outputs, name).On(table);
 
-    /// <summary>The sampler puts the row's place where an outer normal would be. The probe's true normals pick real rows too.</summary>
+    /// <summary>
+    /// The sampler puts the row's place where an outer normal would be. The probe's true normals pick real rows too.
+    /// </summary>
     private static Func<ScalarDraw, TableRow<double>> RowOf(ScenarioTable table)
     {
         ArgumentNullException.ThrowIfNull(table);

@@ -70,7 +70,8 @@ internal sealed class ScalarProbe
             return [.. probe.draw.Named!.Select(one => one.Name)];
         }
 
-        ModelLabels labels = new(model.Outputs, Enumerable.Range(0, ScenariosWithPaths).Select(FactorsOf).MaxBy(all => all.Length));
+        var factors = Enumerable.Range(0, ScenariosWithPaths).Select(FactorsOf).MaxBy(names => names.Length);
+        ModelLabels labels = new(model.Outputs, factors);
         Checks.Demand([.. labels.Faults()]);
         return labels;
     }

@@ -24,8 +24,8 @@ internal interface ISource : IDisposable
     long MaxPathsPerCall { get; }
 
     /// <summary>
-    /// Returns finite means, with output k of block b of scenario i at (k × Blocks + b) × Scenarios + i. Each named factor follows,
-    /// with its value in every scenario.
+    /// Returns finite means, with output k of block b of scenario i at (k × Blocks + b) × Scenarios + i. Each named factor
+    /// follows, with its value in every scenario.
     /// </summary>
     /// <exception cref="RunFailedException">The model threw, or a path was not finite.</exception>
     double[] Sample(InnerRequest request, CancellationToken cancellation);

@@ -72,7 +72,8 @@ internal static class PlanJson
         };
         var stretches = json.List("stretches", one =>
             new ChunkRange((int)one.Whole("level"), one.Whole("first"), one.Whole("end"), (int)one.Whole("rows")));
-        ImmutableArray<string> Names(string field) => json.Optional(field) is null ? [] : json.List(field, name => name.GetString()!);
+        ImmutableArray<string> Names(string field) =>
+            json.Optional(field) is null ? [] : json.List(field, name => name.GetString()!);
         return new(model, seed, decision, new Chunking(new(decision.Plan, targets), stretches))
         {
             OuterDimension = json.Optional("outerDimension")?.GetInt32() ?? decision.Plan.Proposal?.Dimension ?? 0,

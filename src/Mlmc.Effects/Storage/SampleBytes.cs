@@ -31,7 +31,9 @@ internal static class SampleBytes
         });
     }
 
-    /// <summary>A tally ends its file. Only that of a model with several outputs or named factors has the last two fields.</summary>
+    /// <summary>
+    /// A tally ends its file. Only that of a model with several outputs or named factors has the last two fields.
+    /// </summary>
     public static Tally ReadTally(this Unpacker from)
     {
         Tally tally = new(

@@ -88,8 +88,8 @@ internal static class Settings
         select new Setting(list.Setting, list.Names.IsEmpty ? None : $"[{string.Join(", ", list.Names)}]");
 
     /// <summary>
-    /// A job's targets are spelt without its model, so the function is tried on points of many lengths, at sizes from a thousandth
-    /// to a billion.
+    /// A job's targets are spelt without its model, so the function is tried on points of many lengths, at sizes from a
+    /// thousandth to a billion.
     /// </summary>
     private static StableHash Probe(Func<double[], double> joint)
     {
@@ -97,7 +97,8 @@ internal static class Settings
             from length in Enumerable.Range(1, 16).Append(ModelLabels.MostOutputs)
             from size in Enumerable.Range(-10, 40)
             let numbers = default(KeyedNumbers).For(length).For(size)
-            select Enumerable.Range(0, length).Select(at => Math.ScaleB(numbers.Uniform(at) - ((size & 1) / 2.0), size)).ToArray();
+            let least = int.IsEvenInteger(size) ? 0 : -0.5
+            select Enumerable.Range(0, length).Select(at => Math.ScaleB(least + numbers.Uniform(at), size)).ToArray();
         return points.Aggregate(default(StableHash), (hash, point) => hash.With(ValueOf(joint, point)));
     }
 

@@ -3,8 +3,8 @@ using System.Text.Json;
 namespace Mlmc.Workers;
 
 /// <summary>
-/// Reads numbers of a known shape, such as rows × blocks, once every dimension of length 1 is ignored. R drops such dimensions, and
-/// adds others around its scalars. Neither can change the order of the numbers.
+/// Reads numbers of a known shape, such as rows × blocks, once every dimension of length 1 is ignored. R drops such dimensions,
+/// and adds others around its scalars. Neither can change the order of the numbers.
 /// </summary>
 internal static class MeansMatrix
 {

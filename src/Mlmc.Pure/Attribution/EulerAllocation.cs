@@ -3,8 +3,8 @@ using Mlmc.Estimation;
 namespace Mlmc.Attribution;
 
 /// <summary>
-/// Euler's allocation: E[Lᵢ | L = VaR], or E[Lᵢ | L ≥ VaR] for an ES. Each output is regressed on the loss, and read at the estimate,
-/// so the contributions add up to it, and its error reaches each in proportion to that output's slope.
+/// Euler's allocation: E[Lᵢ | L = VaR], or E[Lᵢ | L ≥ VaR] for an ES. Each output is regressed on the loss, and read at the
+/// estimate, so the contributions add up to it, and its error reaches each in proportion to that output's slope.
 /// </summary>
 internal static class EulerAllocation
 {
@@ -30,7 +30,8 @@ internal static class EulerAllocation
             var offset = estimate.Target.IsKink && straight is not null ? atThreshold - fit.ValueAt(own, near.Threshold) : 0;
             var (error, freedom) = fit.ErrorOf(output, own, offset);
 
-            // The bias that is left is the correction times (noise / width)² for a smooth law, and times noise / width near a kink.
+            // The bias that is left is the correction times (noise / width)² for a smooth law, and times noise / width near a
+            // kink.
             var correction = Math.Abs(own.Value - (uncorrected?.Fit(output).Value ?? own.Value));
             var bias = (correction * Math.Min(1, near.NoiseToWidth)) + Math.Abs(remainder);
             var curvature = estimate.Target.IsKink ? 0 : own.Value - atThreshold;

@@ -34,8 +34,8 @@ internal sealed class FactorLaw
         / below[^1];
 
     /// <summary>
-    /// The standard normal at the same level. Far out, one heavy value would leave a gap among the scores, so there they follow the
-    /// chord from the median.
+    /// The standard normal at the same level. Far out, one heavy value would leave a gap among the scores, so there they follow
+    /// the chord from the median.
     /// </summary>
     public double ScoreOf(double value, double tieShare = 0.5)
     {

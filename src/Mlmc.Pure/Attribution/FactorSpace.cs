@@ -6,7 +6,8 @@ namespace Mlmc.Attribution;
 /// <param name="Names">One for each factor.</param>
 /// <param name="ValuesOf">A scenario's factors.</param>
 /// <param name="LawOf">A named factor's own distribution. Normals have none here.</param>
-internal sealed record FactorSpace(ImmutableArray<string> Names, Func<KeptScenario, double[]> ValuesOf, Func<int, FactorLaw>? LawOf)
+internal sealed record FactorSpace(
+    ImmutableArray<string> Names, Func<KeptScenario, double[]> ValuesOf, Func<int, FactorLaw>? LawOf)
 {
     public static FactorSpace OfNormals(int dimension, Func<int, long, double[]> normalsOf) =>
         new([.. Enumerable.Range(1, dimension).Select(at => $"draw {at}")], one => normalsOf(one.Level, one.Number), null);
@@ -27,8 +28,8 @@ internal sealed record FactorSpace(ImmutableArray<string> Names, Func<KeptScenar
     public double LevelOf(int factor, double value) => LawOf?.Invoke(factor).LevelOf(value) ?? Portable.NormalCdf(value);
 
     /// <summary>
-    /// A point whose every factor is standard normal over all scenarios. A uniform number spreads out the ties, or a factor with two
-    /// values would always make two regions.
+    /// A point whose every factor is standard normal over all scenarios. A uniform number spreads out the ties, or a factor with
+    /// two values would always make two regions.
     /// </summary>
     public double[] NormalScores(double[] values, double uniform) =>
         LawOf is null ? values : [.. values.Select((value, factor) => LawOf(factor).ScoreOf(value, uniform))];

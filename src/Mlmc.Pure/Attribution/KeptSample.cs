@@ -35,7 +35,9 @@ internal sealed record KeptSample(KeptScenario[] Scenarios, double[] Counts)
     /// For each of the first levels, the coefficients of a scenario's term, times the level's weight over its count.
     /// </summary>
     /// <param name="levels">How many to use.</param>
-    /// <param name="extrapolates">Whether the bias from the paths' noise is cancelled, whatever the plan does for its targets.</param>
+    /// <param name="extrapolates">
+    /// Whether the bias from the paths' noise is cancelled, whatever the plan does for its targets.
+    /// </param>
     public TermRule[] Rules(int levels, bool extrapolates)
     {
         var weights = Weights.For(extrapolates ? Method.Ml2r : Method.Mlmc, 1, levels);

@@ -22,5 +22,6 @@ internal readonly record struct KeptScenario(
     public double OutputAt(int output, double secondShare) =>
         Details is null ? LossAt(secondShare) : Between(Details.First[output][Row], Details.Second[output][Row], secondShare);
 
-    private static double Between(double first, double second, double share) => share == 1 ? second : first + (share * (second - first));
+    private static double Between(double first, double second, double share) =>
+        share == 1 ? second : first + (share * (second - first));
 }

@@ -10,16 +10,16 @@ namespace Mlmc.Attribution;
 internal readonly record struct OutputFit(double Value, double Slope, Vector<double> Coefficients);
 
 /// <summary>
-/// A weighted polynomial regression on the loss, around a centre. A scenario enters at its mean and at its halves' means, with the
-/// signs of its level's rule, so every sum of the regression is a multilevel estimate. That cancels the bias of choosing scenarios by
-/// a noisy loss, which would credit the noisiest output with too much. The outputs add up to the loss, so their fits add up to the
-/// centre.
+/// A weighted polynomial regression on the loss, around a centre. A scenario enters at its mean and at its halves' means, with
+/// the signs of its level's rule, so every sum of the regression is a multilevel estimate. That cancels the bias of choosing
+/// scenarios by a noisy loss, which would credit the noisiest output with too much. The outputs add up to the loss, so their fits
+/// add up to the centre.
 /// </summary>
 internal sealed class LocalFit
 {
     /// <summary>
-    /// A parabola has twice the variance of a plain mean where the losses fill the window. At twice that again they don't, as in a
-    /// table's narrow band, and a lower degree is taken.
+    /// A parabola has twice the variance of a plain mean where the losses fill the window. At twice that again they don't, as in
+    /// a table's narrow band, and a lower degree is taken.
     /// </summary>
     private const double MostInflation = 4;
 
@@ -56,11 +56,13 @@ internal sealed class LocalFit
             Add(rules[scenario.Level].Second, 1);
         }
 
-        var sums = Enumerable.Range(0, (2 * degree) + 1).Select(power => points.Sum(one => one.Mass * one.Power(power))).ToArray();
+        var sums = Enumerable.Range(0, (2 * degree) + 1)
+            .Select(power => points.Sum(one => one.Mass * one.Power(power))).ToArray();
         var fits = Enumerable.Range(1, degree + 1)
             .Select(size => Matrix<double>.Build.Dense(size, size, (row, column) => sums[row + column]))
             .TakeWhile(IsDetermined)
-            .Select(moments => new LocalFit(sample.Scenarios, [.. points], window.Centre, window.Scale, moments.Inverse())).ToArray();
+            .Select(moments => new LocalFit(sample.Scenarios, [.. points], window.Centre, window.Scale, moments.Inverse()))
+            .ToArray();
         var variances = Array.ConvertAll(fits, fit => fit.SumsOverScenarios(_ => 1).Squares);
         return fits.Where((_, at) => variances[at] <= MostInflation * variances[0]).LastOrDefault();
     }
@@ -82,14 +84,16 @@ internal sealed class LocalFit
     public double ValueAt(OutputFit fit, double loss) => fit.Value + Rise(fit, (loss - centre) / scale);
 
     /// <summary>
-    /// The sandwich estimate of a fit's standard error. Its degrees of freedom are Satterthwaite's, as a few scenarios may carry it.
+    /// The sandwich estimate of a fit's standard error. Its degrees of freedom are Satterthwaite's, as a few scenarios may carry
+    /// it.
     /// </summary>
     /// <param name="output">Which.</param>
     /// <param name="fit">Its fit.</param>
     /// <param name="offset">Residuals are taken about this.</param>
     public (double Error, double Freedom) ErrorOf(int output, OutputFit fit, double offset)
     {
-        var (squares, fourths) = SumsOverScenarios(point => OutputAt(point, output) - fit.Value - Rise(fit, point.Place) - offset);
+        var (squares, fourths) =
+            SumsOverScenarios(point => OutputAt(point, output) - fit.Value - Rise(fit, point.Place) - offset);
         return (Math.Sqrt(squares), double.IsNormal(fourths) ? squares * squares / fourths : double.PositiveInfinity);
     }
 

@@ -8,12 +8,14 @@ namespace Mlmc.Attribution;
 internal sealed class Neighbourhood
 {
     /// <summary>
-    /// A window reaches this many widths of the tail, times n^(−1/5) for n scenarios within one width. That is the rate at which a
-    /// straight line's bias and noise balance, and a parabola's bias falls faster. The benchmark's kinked line sets the factor.
+    /// A window reaches this many widths of the tail, times n^(−1/5) for n scenarios within one width. That is the rate at which
+    /// a straight line's bias and noise balance, and a parabola's bias falls faster. The benchmark's kinked line sets the factor.
     /// </summary>
     private const double Widths = 5;
 
-    /// <summary>A window reaches at least this many deviations of a mean's noise, so that its own deviation matches that.</summary>
+    /// <summary>
+    /// A window reaches at least this many deviations of a mean's noise, so that its own deviation matches that.
+    /// </summary>
     private const double Noises = 2.65;
 
     private readonly KeptSample sample;
@@ -28,7 +30,8 @@ internal sealed class Neighbourhood
         (this.sample, Estimate, Threshold) = (sample, estimate, threshold);
 
         // A level with few scenarios in the tail would add more noise than it takes bias away. The second has the first halves.
-        var filled = sample.Counts.TakeWhile(count => count * Distribution.Tail(estimate.Target.At) >= TargetEstimator.LeastInTail);
+        var tail = Distribution.Tail(estimate.Target.At);
+        var filled = sample.Counts.TakeWhile(count => count * tail >= TargetEstimator.LeastInTail);
         levels = Math.Max(filled.Count(), Math.Min(2, sample.Counts.Length));
         var noise = NoiseNear(Array.FindAll(sample.Scenarios, one => one.Level == levels - 1));
         NoiseToWidth = noise > 0 ? noise / width : 0;
@@ -36,7 +39,8 @@ internal sealed class Neighbourhood
         var near = sample.Scenarios.Where(one => one.Level == 0 && Math.Abs(one.Loss - threshold) <= width).ToArray();
         var count = near is [] ? 1 : Math.Pow(near.Sum(one => one.Weight), 2) / near.Sum(one => one.Weight * one.Weight);
         var fewest = ReachOf(Array.FindAll(sample.Scenarios, one => one.Level == 0), (int)TargetEstimator.LeastInTail);
-        var reach = new[] { Widths * width / Math.Pow(count, 0.2), Noises * noise, fewest, 1e-12 * Math.Abs(threshold), 1e-100 }.Max();
+        var rounding = (1e-12 * Math.Abs(threshold)) + 1e-100;
+        var reach = new[] { Widths * width / Math.Pow(count, 0.2), Noises * noise, fewest, rounding }.Max();
         AtThreshold = Window.Around(threshold, reach);
         Own = estimate.Target.IsKink ? Window.Beyond(threshold, AtomShare(), estimate.Value, AtThreshold.Scale) : AtThreshold;
     }
@@ -65,7 +69,8 @@ internal sealed class Neighbourhood
     private double NoiseNear(KeptScenario[] some)
     {
         var reach = ReachOf(some, TailShape.LeastNear);
-        return Math.Sqrt(some.Where(one => Math.Abs(one.Loss - Threshold) <= reach).Average(one => one.Halves.NoiseSquare(one.Row)));
+        var near = some.Where(one => Math.Abs(one.Loss - Threshold) <= reach);
+        return Math.Sqrt(near.Average(one => one.Halves.NoiseSquare(one.Row)));
     }
 
     /// <summary>The share of an atom at the threshold that fills the tail.</summary>

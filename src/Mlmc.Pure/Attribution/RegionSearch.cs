@@ -3,8 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Mlmc.Attribution;
 
 /// <summary>
-/// Splits weighted points into regions wherever their density along some direction has a clear valley. A law with one mode has none
-/// in any direction that matters here, so one cloud is not split however long or skewed it is.
+/// Splits weighted points into regions wherever their density along some direction has a clear valley. A law with one mode has
+/// none in any direction that matters here, so one cloud is not split however long or skewed it is.
 /// </summary>
 /// <param name="points">In normal scores.</param>
 /// <param name="weights">0 or more.</param>
@@ -88,7 +88,8 @@ internal sealed class RegionSearch(double[][] points, double[] weights)
 
         for (var at = 1; at < windows.Length - 1; at++)
         {
-            var clarity = Math.Min(ClarityBeside(windows[at], windows.AsSpan(..at)), ClarityBeside(windows[at], windows.AsSpan(at)));
+            var valley = windows[at];
+            var clarity = Math.Min(ClarityBeside(valley, windows.AsSpan(..at)), ClarityBeside(valley, windows.AsSpan(at)));
             if (clarity > best.Clarity) best = new(places, mean + (step * (at - BinsASide - 0.5)), clarity);
         }
 

@@ -22,7 +22,8 @@ internal static class ScenarioAtTarget
             .Where(region => region.Mass > 0).OrderByDescending(region => region.Mass).ToArray();
 
         // Named factors are all listed. A normal is listed if it is clearly off 0 somewhere.
-        var (whole, critical) = (new Cloud(drawn), -Portable.NormalQuantile(FalseAlarm / 2 / space.Names.Length / (1 + regions.Length)));
+        var whole = new Cloud(drawn);
+        var critical = -Portable.NormalQuantile(FalseAlarm / 2 / space.Names.Length / (1 + regions.Length));
         int[] listed = [.. Enumerable.Range(0, space.Names.Length).Where(factor => space.LawOf is not null
             || regions.Append(whole).Any(cloud => Math.Abs(cloud.MeanOf(factor)) > critical * cloud.ErrorOf(factor)))];
         ImmutableArray<FactorValue> Describe(Cloud cloud) =>
@@ -32,12 +33,13 @@ internal static class ScenarioAtTarget
                select new FactorValue(space.Names[factor], mean, space.LevelOf(factor, mean)),
         ];
         var total = regions.Sum(region => region.Mass);
-        return new(Describe(whole), regions.Length < 2 ? [] : [.. regions.Select(one => new TailRegion(one.Mass / total, Describe(one)))]);
+        var described = regions.Select(region => new TailRegion(region.Mass / total, Describe(region)));
+        return new(Describe(whole), regions.Length < 2 ? [] : [.. described]);
     }
 
     /// <summary>
-    /// Enough of the scenarios, each with its weight in a mean at the target. Those weights swing below 0 at the window's edge, which
-    /// would pass for a valley, so each also has a plain mass for the search.
+    /// Enough of the scenarios, each with its weight in a mean at the target. Those weights swing below 0 at the window's edge,
+    /// which would pass for a valley, so each also has a plain mass for the search.
     /// </summary>
     private static (KeptScenario Scenario, double Weight, double Mass)[] Chosen(Neighbourhood near)
     {

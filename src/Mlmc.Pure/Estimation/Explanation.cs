@@ -36,7 +36,9 @@ internal sealed record Explanation(Lazy<ImmutableArray<Contribution>> Contributi
 {
     public static Explanation None { get; } = new(new(ImmutableArray<Contribution>.Empty), new(TailScenario.None));
 
-    /// <summary>The scenario is left out: a job from an earlier version has the same estimates, but may not know its draws.</summary>
+    /// <summary>
+    /// The scenario is left out: a job from an earlier version has the same estimates, but may not know its draws.
+    /// </summary>
     public bool Equals(Explanation? other) => other is not null && Contributions.Value.SequenceEqual(other.Contributions.Value);
 
     public override int GetHashCode() => 0;

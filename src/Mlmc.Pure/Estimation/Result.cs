@@ -41,20 +41,21 @@ public sealed record Estimate
     public ProxyMiss? Proxy { get; internal init; }
 
     /// <summary>
-    /// For a VaR or an ES of a model with named outputs: each output's mean loss at the VaR, or beyond it for an ES. They add up to
+    /// For a VaR or an ES of a model with named outputs: each output's mean loss at the VaR, or beyond it for an ES. They add up
+    /// to
     /// <see cref="Value"/>. Otherwise it is empty.
     /// </summary>
     public ImmutableArray<Contribution> Contributions => Explanation.Contributions.Value;
 
     /// <summary>
-    /// For a VaR or an ES: each factor's mean at the VaR, or beyond it for an ES. For a model that names none, these are the outer
-    /// normals that matter. Look at <see cref="Regions"/> first.
+    /// For a VaR or an ES: each factor's mean at the VaR, or beyond it for an ES. For a model that names none, these are the
+    /// outer normals that matter. Look at <see cref="Regions"/> first.
     /// </summary>
     public ImmutableArray<FactorValue> Factors => Explanation.Scenario.Value.Factors;
 
     /// <summary>
-    /// Where those scenarios fall into separate regions, each of them, the largest first. Their average in <see cref="Factors"/> may
-    /// then be a harmless scenario. It is empty where there is one region.
+    /// Where those scenarios fall into separate regions, each of them, the largest first. Their average in <see cref="Factors"/>
+    /// may then be a harmless scenario. It is empty where there is one region.
     /// </summary>
     public ImmutableArray<TailRegion> Regions => Explanation.Scenario.Value.Regions;
 

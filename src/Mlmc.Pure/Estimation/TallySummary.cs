@@ -21,8 +21,8 @@ internal sealed class TallySummary
             .Select(level => HalfMeans.Concat([.. level]))];
         (Schema, TopLevel) = (schema, kept[^1]);
         var several = tally.Kept[0].Details is { First.Length: > 1 } details ? details.First : null;
-        Lazy<ScenarioDetails> OutputsAt(int level) =>
-            new(() => ScenarioDetails.Concat([.. tally.Kept.Where(chunk => chunk.Level == level).Select(chunk => chunk.Details!)]));
+        Lazy<ScenarioDetails> OutputsAt(int level) => new(() =>
+            ScenarioDetails.Concat([.. tally.Kept.Where(chunk => chunk.Level == level).Select(chunk => chunk.Details!)]));
         outputs = several is null ? null : [.. kept.Select((_, level) => OutputsAt(level))];
         var isCentred = GridPlacement.IsCentredAtMedian(schema.Targets, TopLevel);
         var centre = isCentred ? Distribution.Of(TopLevel).Quantile(0.5) : (double?)null;
@@ -138,7 +138,9 @@ internal sealed class TallySummary
         return new((sum / Count(series)) + rest.Value, (ofKept.Variance * rows.Count / Count(series)) + rest.Variance);
     }
 
-    /// <summary>The bins know only the outputs' sum, so a joint expectation that wasn't tallied rests on the kept scenarios.</summary>
+    /// <summary>
+    /// The bins know only the outputs' sum, so a joint expectation that wasn't tallied rests on the kept scenarios.
+    /// </summary>
     private SampleMean KeptJointMean(int series, Target target, double constant)
     {
         var (level, rule) = Schema.Series[series];

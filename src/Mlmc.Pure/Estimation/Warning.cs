@@ -59,9 +59,9 @@ public sealed partial record Warning
 
     internal static Warning WildRows(IEnumerable<string> names) => new(
         "heavy-tails",
-        $"A few scenarios have paths far beyond all the others': {string.Join(", ", names.Select(name => $"'{name}'"))}. If the " +
-        "engine failed there, the result stands. If any scenario can have such a path, every loss may be off by more than the " +
-        "interval: make those paths likelier and weight them in the model.");
+        $"A few scenarios have paths far beyond all the others': {string.Join(", ", names.Select(name => $"'{name}'"))}. " +
+        "If the engine failed there, the result stands. If any scenario can have such a path, every loss may be off by more " +
+        "than the interval: make those paths likelier and weight them in the model.");
 
     internal static Warning HeavyTails(Target? target) => new(
         target,

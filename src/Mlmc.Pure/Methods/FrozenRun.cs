@@ -14,7 +14,8 @@ namespace Mlmc.Methods;
 internal sealed record FrozenRun(string Model, long Seed, PilotDecision Decision, Chunking Chunking)
 {
     public FrozenRun(string model, long seed, ImmutableArray<Target> targets, PilotDecision decision, SourceTraits traits)
-        : this(model, seed, decision, new Chunking(new(decision.Plan, targets), traits)) => OuterDimension = traits.OuterDimension;
+        : this(model, seed, decision, new Chunking(new(decision.Plan, targets), traits)) =>
+        OuterDimension = traits.OuterDimension;
 
     /// <summary>How many normals make a scenario. It is 0 where a job from an earlier version doesn't show that.</summary>
     public int OuterDimension { get; init; }
@@ -44,8 +45,9 @@ internal sealed record FrozenRun(string Model, long Seed, PilotDecision Decision
             ? FactorSpace.OfNormals(OuterDimension, normalsOf)
             : FactorSpace.OfNamed(Labels.Factors, sample);
         var (explainer, law) = (new Explainer(sample, Labels.Outputs, factors), result.Distribution);
-        var explained = result.Explained(one => explainer.Of(one, () => (law.Quantile(one.Target.At), law.LeastWidth(one.Target.At))));
-        return explained with { Listing = explainer.Listing(Decision.Plan) };
+        Explanation Explain(Estimate one) =>
+            explainer.Of(one, () => (law.Quantile(one.Target.At), law.LeastWidth(one.Target.At)));
+        return result.Explained(Explain) with { Listing = explainer.Listing(Decision.Plan) };
     }
 
     /// <summary>The same, without saying where its estimates come from.</summary>
@@ -66,7 +68,8 @@ internal sealed record FrozenRun(string Model, long Seed, PilotDecision Decision
     }
 
     private ImmutableArray<Target> Readable(ImmutableArray<Target> further) =>
-        Decision.Plan.Proposal is not null && Labels.OutputCount > 1 && further.FirstOrDefault(one => one.Joint is not null) is { } joint
+        Decision.Plan.Proposal is not null && Labels.OutputCount > 1
+            && further.FirstOrDefault(one => one.Joint is not null) is { } joint
             ? throw new InvalidInputException(
                 new Fault("targets", joint.ToString(), "can't be read from the tail method's sample: name it before the run"))
             : further;

@@ -1,8 +1,8 @@
 namespace Mlmc.Models;
 
 /// <summary>
-/// An insurer with three product lines, and ten factors under a t copula. A line's loss is its liabilities less its assets after a
-/// year. Its parameters are round figures of the usual size, and describe no real company.
+/// An insurer with three product lines, and ten factors under a t copula. A line's loss is its liabilities less its assets after
+/// a year. Its parameters are round figures of the usual size, and describe no real company.
 /// </summary>
 /// <param name="Freedom">The copula's degrees of freedom. Fewer make joint extremes more likely.</param>
 /// <param name="Savings">The fund of the savings contracts.</param>
@@ -12,7 +12,9 @@ internal sealed record Insurer(double Freedom, double Savings, double Annuities,
 {
     private const double BaseRate = 0.03, BaseSpread = 0.012, BaseLapse = 0.05, BaseInflation = 0.02;
 
-    /// <summary>Each factor's correlation with the market, in the order of <see cref="Scenario"/>. Their products are the rest.</summary>
+    /// <summary>
+    /// Each factor's correlation with the market, in the order of <see cref="Year"/>. Their products are the rest.
+    /// </summary>
     private static readonly double[] MarketLoadings = [0.8, 0.5, 0.35, -0.2, -0.7, -0.6, -0.3, 0, -0.1, 0.1];
 
     /// <summary>The share of the curve's slope that each term has.</summary>
@@ -24,11 +26,16 @@ internal sealed record Insurer(double Freedom, double Savings, double Annuities,
     public static Family Family { get; } = new(
         "insurer",
         "An insurer's one-year loss on savings, annuities and protection, from ten factors under a t copula.",
-        [new("copula-freedom", 5, 1, 1e6), new("savings", 3000, 0, 1e15), new("annuities", 2000, 0, 1e15), new("protection", 400, 0, 1e15)],
+        [
+            new("copula-freedom", 5, 1, 1e6),
+            new("savings", 3000, 0, 1e15),
+            new("annuities", 2000, 0, 1e15),
+            new("protection", 400, 0, 1e15),
+        ],
         values => new Insurer(values["copula-freedom"], values["savings"], values["annuities"], values["protection"]));
 
     public NestedModel Simulation() => NestedModel.CreateMany(
-        outer: DrawScenario,
+        outer: DrawYear,
         inner: (year, draw) =>
             [Savings * SavingsLoss(year, draw), Annuities * AnnuityLoss(year, draw), Protection * ProtectionLoss(year, draw)],
         outputs: ["savings", "annuities", "protection"]);
@@ -36,7 +43,7 @@ internal sealed record Insurer(double Freedom, double Savings, double Annuities,
     public ExactLaw? Law() => null;
 
     /// <summary>A fund that is guaranteed after eight years, for a fee. Fewer lapse when the guarantee is in the money.</summary>
-    private static Real SavingsLoss(Scenario year, Draw draw)
+    private static Real SavingsLoss(Year year, Draw draw)
     {
         const double Fee = 0.012, Reserve = 0.005;
         var fund = (0.45 * year.Equity) + (0.15 * year.Property) + (0.4 * year.Bonds(duration: 5));
@@ -52,7 +59,7 @@ internal sealed record Insurer(double Freedom, double Savings, double Annuities,
     }
 
     /// <summary>Partly indexed pensions, paid in five-year steps, against 1,000 bonds of which some default.</summary>
-    private static Real AnnuityLoss(Scenario year, Draw draw)
+    private static Real AnnuityLoss(Year year, Draw draw)
     {
         const double Pension = 0.087, Indexed = 0.3, LossGivenDefault = 0.6;
         var mortality = year.AnnuitantMortality * draw.Gamma(shape: 100, scale: 0.01);
@@ -60,7 +67,8 @@ internal sealed record Insurer(double Freedom, double Savings, double Annuities,
         for (var step = 0; step < DeathRates.Length; step++)
         {
             var (term, halfway) = ((5 * step) + 2.5, Real.Exp(-2.5 * mortality * Real.Lookup(DeathRates, step)));
-            pensions.Add(5 * Pension * alive * halfway * year.Discount(term) * Real.Exp(Indexed * (year.Inflation - BaseInflation) * term));
+            var indexation = Real.Exp(Indexed * (year.Inflation - BaseInflation) * term);
+            pensions.Add(5 * Pension * indexation * alive * halfway * year.Discount(term));
             alive *= halfway * halfway;
         }
 
@@ -69,17 +77,16 @@ internal sealed record Insurer(double Freedom, double Savings, double Annuities,
     }
 
     /// <summary>About 200 claims of uneven size, perhaps with an epidemic, against premiums that lapses take away.</summary>
-    private static Real ProtectionLoss(Scenario year, Draw draw)
+    private static Real ProtectionLoss(Year year, Draw draw)
     {
         var claims = draw.Poisson(200 * year.Mortality * (1 + (0.15 * draw.Bernoulli(0.1)))) / 200;
         return (claims * draw.Gamma(shape: 200, scale: 0.005)) - (1.02 * Real.Exp(-2 * (year.Lapse - BaseLapse)));
     }
 
-    private Scenario DrawScenario(Draw draw)
+    private Year DrawYear(Draw draw)
     {
-        var correlation = CorrelationMatrix.Create(
-            [.. MarketLoadings.Select((one, row) => MarketLoadings.Select((other, column) => row == column ? 1 : one * other).ToArray())]);
-        var shocks = draw.TCopulaNormals(correlation, Freedom);
+        static double[] Row(double own, int row) => [.. MarketLoadings.Select((other, at) => at == row ? 1 : own * other)];
+        var shocks = draw.TCopulaNormals(CorrelationMatrix.Create([.. MarketLoadings.Select(Row)]), Freedom);
         return new(
             draw.Factor("equity", Real.Exp(0.04 + (0.18 * shocks[0]))),
             draw.Factor("property", Real.Exp(0.03 + (0.1 * shocks[1]))),
@@ -94,7 +101,7 @@ internal sealed record Insurer(double Freedom, double Savings, double Annuities,
     }
 
     /// <summary>The world after a year. Equity, property and the two mortalities are 1 today.</summary>
-    private sealed record Scenario(
+    private sealed record Year(
         Real Equity, Real Property, Real Rate, Real Slope, Real Spread, Real Volatility, Real Lapse, Real AnnuitantMortality,
         Real Mortality, Real Inflation)
     {

@@ -27,7 +27,8 @@ internal sealed record ModelLabels(ImmutableArray<string> Outputs, ImmutableArra
     public static InvalidInputException FactorInPath(string name) =>
         new($"The factor '{name}' is named in the inner function. Factors describe the scenario: name it in the outer one.");
 
-    public IEnumerable<Fault> Faults() => [.. Faults("outputs", Outputs, MostOutputs), .. Faults("factors", Factors, MostFactors)];
+    public IEnumerable<Fault> Faults() =>
+        [.. Faults("outputs", Outputs, MostOutputs), .. Faults("factors", Factors, MostFactors)];
 
     public bool Equals(ModelLabels? other) =>
         other is not null && Outputs.SequenceEqual(other.Outputs) && Factors.SequenceEqual(other.Factors);

@@ -114,9 +114,9 @@ public sealed record Target
     /// <summary>A joint expectation's f, at the outputs' means.</summary>
     internal double JointPayoff(double[] means) => Joint!(means) is var value && double.IsFinite(value)
         ? value
-        : throw new RunFailedException(string.Create(
-            CultureInfo.InvariantCulture,
-            $"The target's function gave {value} for the means {string.Join(", ", means.Select(Text))}. It must be finite everywhere."));
+        : throw new RunFailedException(
+            $"The target's function gave {Text(value)} for the means {string.Join(", ", means.Select(Text))}. " +
+            "It must be finite everywhere.");
 
     private static string Text(double mean) => mean.ToString(CultureInfo.InvariantCulture);
 

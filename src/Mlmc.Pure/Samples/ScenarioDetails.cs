@@ -32,7 +32,9 @@ internal sealed record ScenarioDetails(double[][] First, double[][] Second, doub
         return new(Picked(First), Picked(Second), Picked(Factors));
     }
 
-    /// <summary>The sum of the scenarios' terms for a function of the outputs less a constant, and that of their squares.</summary>
+    /// <summary>
+    /// The sum of the scenarios' terms for a function of the outputs less a constant, and that of their squares.
+    /// </summary>
     public (double Sum, double Squares) Sums(TermRule rule, double firstShare, Func<double[], double> f, double constant)
     {
         var terms = new double[First[0].Length];

@@ -45,8 +45,9 @@ internal sealed class Grid
         new(levels.SelectMany(rows => rows.Losses()), centre ?? levels[^1].Mean(levels[^1].Count / 2), ofOutputs);
 
     /// <summary>An expectation's f at the centre.</summary>
-    public double AtCentre(Target target) =>
-        target.Joint is not null && CentreOfOutputs.Length > 1 ? target.JointPayoff([.. CentreOfOutputs]) : target.Payoff(0)(Centre);
+    public double AtCentre(Target target) => target.Joint is not null && CentreOfOutputs.Length > 1
+        ? target.JointPayoff([.. CentreOfOutputs])
+        : target.Payoff(0)(Centre);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int BinOf(double value)

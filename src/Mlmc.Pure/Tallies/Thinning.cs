@@ -38,7 +38,9 @@ internal static class Thinning
             : new(whole with { Halves = rows.Only(kept), Details = details.Only(kept) }, Array.ConvertAll(kept, Chance));
     }
 
-    /// <summary>It is flat over a target's tail and the scenarios near it, and falls with the square of the rank from there.</summary>
+    /// <summary>
+    /// It is flat over a target's tail and the scenarios near it, and falls with the square of the rank from there.
+    /// </summary>
     private static double[] Importance(KeptChunk chunk, ImmutableArray<Target> targets)
     {
         var rows = chunk.Halves;

@@ -56,7 +56,8 @@ public sealed class ReportTests : IDisposable
     public void A_report_opens_with_the_users_title_the_answer_and_any_warning()
     {
         var json = Outcome.Of(
-            "run insurer --var 0.995 --budget 3000 --seed 1 --json --out", [folder, "--title", "<b>Plc</b>", "--unit", "EUR m"]).Json;
+            "run insurer --var 0.995 --budget 3000 --seed 1 --json --out",
+            [folder, "--title", "<b>Plc</b>", "--unit", "EUR m"]).Json;
         var html = Read("report.html");
         string[] inOrder =
         [
@@ -65,7 +66,8 @@ public sealed class ReportTests : IDisposable
         ];
         var places = Array.ConvertAll(inOrder, part => html.IndexOf(part, StringComparison.Ordinal));
         Assert.Equal(places.Where(place => place >= 0).Order(), places);
-        Assert.Equal(("<b>Plc</b>", "EUR m", 12), ((string)json["title"], (string)json["unit"], json["distribution"].AsArray().Count));
+        Assert.Equal(
+            ("<b>Plc</b>", "EUR m", 12), ((string)json["title"], (string)json["unit"], json["distribution"].AsArray().Count));
         Assert.Equal(json.ToJsonString(), JsonNode.Parse(Read("result.json")).ToJsonString());
     }
 
@@ -75,7 +77,8 @@ public sealed class ReportTests : IDisposable
         var run = Outcome.Of("run insurer --var 0.9 --method ml2r --budget 3e6 --seed 1 --json --out", [folder]);
         var lines = File.ReadAllLines(Path.Combine(folder, "scenarios.csv"));
         Assert.StartsWith("scenario,paths,weight,loss,savings,annuities,protection,equity,", lines[0], StringComparison.Ordinal);
-        var rows = Array.ConvertAll(lines[1..], line => Array.ConvertAll(line.Split(','), cell => double.Parse(cell, CultureInfo.InvariantCulture)));
+        var rows = Array.ConvertAll(lines[1..], line =>
+            Array.ConvertAll(line.Split(','), cell => double.Parse(cell, CultureInfo.InvariantCulture)));
         Assert.All(rows, row => Assert.Equal(row[3], row[4..7].Sum(), 1e-9));
         double Error(Func<double[], double> of) => Math.Sqrt(rows.Sum(row => Math.Pow(row[2] * of(row), 2)));
         Assert.Equal(1, rows.Sum(row => row[2]), 4 * Error(_ => 1));
@@ -122,7 +125,8 @@ public sealed class ReportTests : IDisposable
         Assert.Equal("a_b,n\n'=1+1,-1.5E-07\n\"50% \"\"x\"\", <y>\",\n", TableFiles.Csv(table));
         Assert.Contains(@"=1+1 & $-1.50 \times 10^{-7}$ \\", TableFiles.Latex(table), StringComparison.Ordinal);
         Assert.Contains(@"50\% ""x"", $<$y$>$", TableFiles.Latex(table), StringComparison.Ordinal);
-        Assert.Contains("50% &quot;x&quot;, &lt;y&gt;", HtmlPage.Of(new("T", [table], []), [], default), StringComparison.Ordinal);
+        Assert.Contains(
+            "50% &quot;x&quot;, &lt;y&gt;", HtmlPage.Of(new("T", [table], []), [], default), StringComparison.Ordinal);
     }
 
     [Theory]

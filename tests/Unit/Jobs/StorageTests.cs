@@ -27,7 +27,9 @@ public sealed class StorageTests : Scratch
     [InlineData(typeof(Constants), 6)]
     [InlineData(typeof(PlanOptions), 6)]
     [InlineData(typeof(SampleRequest), 7)]
-    [InlineData(typeof(BlockMeans), 5)]
+    [InlineData(typeof(BlockMeans), 6)]
+    [InlineData(typeof(KeptChunk), 4)]
+    [InlineData(typeof(ScenarioDetails), 3)]
     [InlineData(typeof(StableBinSums), 10)]
     [InlineData(typeof(Replication), 5)]
     public void A_job_knows_every_field_of(Type type, int fields) =>

@@ -15,7 +15,8 @@ public class ContributionTests : Scratch
     [InlineData(Method.Mlmc, 0.5)]
     [InlineData(Method.Nested, 0.5)]
     public void Every_method_gives_contributions_that_add_up(Method method, double widest) => TwoLines.AssertContributions(
-        TwoLines.Traced.Estimate(TwoLines.Targets, Goal.Budget(method == Method.Tail ? 3e6 : 3e7), 1, Random with { Method = method }),
+        TwoLines.Traced.Estimate(
+            TwoLines.Targets, Goal.Budget(method == Method.Tail ? 3e6 : 3e7), 1, Random with { Method = method }),
         widest);
 
     [Fact]
@@ -27,7 +28,8 @@ public class ContributionTests : Scratch
         Assert.Empty(result.Read(Target.Exceedance(2)).Estimates[0].Contributions);
     }
 
-    // With 64 paths a mean's noise has the variance 1/16, so choosing by the total would give the noisy line 0.4225 / 1.0625 of it.
+    // With 64 paths a mean's noise has the variance 1/16, so choosing by the total would give the noisy line 0.4225 / 1.0625 of
+    // it.
     [Fact]
     public void The_noisy_line_is_not_credited_with_its_noise()
     {
@@ -86,7 +88,8 @@ public class ContributionTests : Scratch
     {
         static NestedModel Named(string output) => NestedModel.CreateMany(draw => draw.Normal(), (y, _) => [y, y], ["a", output]);
         Named("b").Estimate(Toy.Var, Goal.Budget(1e3), 1, new() { Job = Dir });
-        var refusal = Assert.Throws<InvalidInputException>(() => Named("c").Estimate(Toy.Var, Goal.Budget(1e3), 1, new() { Job = Dir }));
+        var refusal = Assert.Throws<InvalidInputException>(
+            () => Named("c").Estimate(Toy.Var, Goal.Budget(1e3), 1, new() { Job = Dir }));
         Assert.Contains("outputs '[a, b]', not '[a, c]'", refusal.Message, StringComparison.Ordinal);
     }
 
@@ -118,12 +121,17 @@ public class ContributionTests : Scratch
         Assert.Contains("'a' is named twice", Refusal(() => Many("a", "a")));
         Assert.Contains("blank", Refusal(() => Many("a", " ")));
         Assert.Contains("is empty", Refusal(() => Many()));
-        Assert.Contains("inner function", Refusal(() => NestedModel.Create(draw => draw.Normal(), (y, draw) => draw.Factor("y", y))));
-        Assert.Contains("'y' is named twice", Refusal(() => NestedModel.Create(draw => draw.Factor("y", draw.Factor("y", 1)), (y, _) => y)));
+        Assert.Contains("inner function", Refusal(
+            () => NestedModel.Create(draw => draw.Normal(), (y, draw) => draw.Factor("y", y))));
+        Assert.Contains("'y' is named twice", Refusal(
+            () => NestedModel.Create(draw => draw.Factor("y", draw.Factor("y", 1)), (y, _) => y)));
 
         static string Failure(Model model) => Assert.Throws<RunFailedException>(() => model.Estimate(Toy.Var, seed: 1)).Message;
-        Assert.Contains("returned 1 output(s), but 2", Failure(ScalarModel.CreateMany(draw => draw.Normal(), (y, _) => [y], ["a", "b"])));
-        Assert.Contains("the same ones", Failure(ScalarModel.Create(draw => draw.Normal() is > 0 and var y ? draw.Factor("y", y) : 0, (y, _) => y)));
-        Assert.Contains("'log' is not finite", Failure(NestedModel.Create(draw => draw.Factor("log", Real.Log(draw.Normal())), (_, draw) => draw.Normal())));
+        Assert.Contains("returned 1 output(s), but 2", Failure(
+            ScalarModel.CreateMany(draw => draw.Normal(), (y, _) => [y], ["a", "b"])));
+        Assert.Contains("the same ones", Failure(
+            ScalarModel.Create(draw => draw.Normal() is > 0 and var y ? draw.Factor("y", y) : 0, (y, _) => y)));
+        Assert.Contains("'log' is not finite", Failure(
+            NestedModel.Create(draw => draw.Factor("log", Real.Log(draw.Normal())), (_, draw) => draw.Normal())));
     }
 }

@@ -30,7 +30,8 @@ public class JointExpectationTests : Scratch
             draw => draw.Normal(), (y, draw) => y + (2 * draw.Normal()) is var gain ? [gain, -gain] : [], ["buy", "sell"]);
         Assert.Equal(2 * Larger, model.Estimate(Best, Goal.Rmse(0.01), 1).Value, 4 * 0.01);
         var riding = model.Estimate([Toy.Var, Best], Goal.Rmse(0.01), 1);
-        Assert.True(!riding.Warnings.IsEmpty || (riding.Estimates[1].Low <= 2 * Larger && 2 * Larger <= riding.Estimates[1].High));
+        var (low, high) = (riding.Estimates[1].Low, riding.Estimates[1].High);
+        Assert.True(!riding.Warnings.IsEmpty || (low <= 2 * Larger && 2 * Larger <= high));
     }
 
     [Fact]
@@ -59,7 +60,8 @@ public class JointExpectationTests : Scratch
         foreach (var shard in new[] { 1, 0 }) Job.Open(Dir, [Best]).RunShard(shard, TwoLines.Traced);
         AssertSame(whole, Job.Open(Dir, [Best]).Merge());
         Assert.True(File.Exists(In("grid.bin")));
-        Assert.Throws<InvalidInputException>(() => Job.Open(Dir, [Target.JointExpectation(means => Math.Min(means[0], means[1]))]));
+        Assert.Throws<InvalidInputException>(
+            () => Job.Open(Dir, [Target.JointExpectation(means => Math.Min(means[0], means[1]))]));
     }
 
     [Fact]
@@ -67,7 +69,8 @@ public class JointExpectationTests : Scratch
     {
         static string Refusal(Action run) => Assert.Throws<InvalidInputException>(run).Message;
         var tail = TwoLines.Traced.Estimate(Toy.Var, Goal.Rmse(0.02), 1);
-        Assert.Contains("several outputs", Refusal(() => TwoLines.Traced.Estimate(Best, options: new() { Method = Method.Tail })));
+        Assert.Contains("several outputs", Refusal(
+            () => TwoLines.Traced.Estimate(Best, options: new() { Method = Method.Tail })));
         Assert.Contains("several outputs", Refusal(() => TwoLines.Traced.Sample(tail.Plan, [Best])));
         Assert.Contains("before the run", Refusal(() => tail.Read(Best)));
         var onTable = NestedModel.ManyOnTable(new ToyTable(100).Table, (row, _) => [row[0], row[1]], TwoLines.Names);

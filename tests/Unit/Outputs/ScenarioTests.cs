@@ -44,8 +44,10 @@ public class ScenarioTests
     public void Without_names_all_the_draws_that_matter_are_listed_and_no_other(Method method)
     {
         var model = NestedModel.Create(
-            draw => Real.Sum(Enumerable.Range(0, 24).Select(_ => draw.Normal()).ToArray()[..16]) / 4, (y, draw) => y + draw.Normal());
-        var factors = model.Estimate(Target.ValueAtRisk(0.95), Goal.Rmse(0.007), 1, new() { Method = method }).Estimates[0].Factors;
+            draw => Real.Sum(Enumerable.Range(0, 24).Select(_ => draw.Normal()).ToArray()[..16]) / 4,
+            (y, draw) => y + draw.Normal());
+        var factors = model.Estimate(Target.ValueAtRisk(0.95), Goal.Rmse(0.007), 1, new() { Method = method })
+            .Estimates[0].Factors;
         Assert.Equal(Enumerable.Range(1, 16).Select(at => $"draw {at}"), factors.Select(factor => factor.Name));
         Assert.Equal(Normal.InvCDF(0, 1, 0.95) / 4, factors.Average(factor => factor.Value), Tolerance / 4);
     }
@@ -63,7 +65,8 @@ public class ScenarioTests
         Assert.All(estimate.Regions, (region, at) =>
         {
             Assert.Equal(places[at], region.Factors[0].Value, Tolerance);
-            Assert.Equal(Normal.PDF(0, 1, places[at]) / places.Sum(place => Normal.PDF(0, 1, place)), region.Share, Tolerance / 2);
+            Assert.Equal(
+                Normal.PDF(0, 1, places[at]) / places.Sum(place => Normal.PDF(0, 1, place)), region.Share, Tolerance / 2);
         });
     }
 
@@ -80,5 +83,6 @@ public class ScenarioTests
 
     [Fact]
     public void One_cloud_of_skewed_and_dependent_factors_is_not_split() => Assert.All(
-        BuiltInModel.Create("insurer").Model.Estimate(TwoLines.Targets, seed: 1).Estimates, estimate => Assert.Empty(estimate.Regions));
+        BuiltInModel.Create("insurer").Model.Estimate(TwoLines.Targets, seed: 1).Estimates,
+        estimate => Assert.Empty(estimate.Regions));
 }

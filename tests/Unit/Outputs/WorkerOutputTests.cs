@@ -6,7 +6,9 @@ using Unit.Jobs;
 
 namespace Unit.Outputs;
 
-/// <summary>The fake worker's lines are a quarter of its loss Y, which has no noise, and all the rest. Its factor is 100 + 10 Y.</summary>
+/// <summary>
+/// The fake worker's lines are a quarter of its loss Y, which has no noise, and all the rest. Its factor is 100 + 10 Y.
+/// </summary>
 public class WorkerOutputTests : Scratch
 {
     [Theory]
@@ -15,7 +17,8 @@ public class WorkerOutputTests : Scratch
     [InlineData("lines-of-r")]
     public void A_workers_parts_and_factors_reach_the_json(string mode)
     {
-        var estimate = Succeed("run --var 0.99 --rmse 0.02 --seed 1 --json --worker", FakeWorker.Command(mode)).Json["estimates"][0];
+        var estimate = Succeed("run --var 0.99 --rmse 0.02 --seed 1 --json --worker", FakeWorker.Command(mode))
+            .Json["estimates"][0];
         var (value, parts, factor) = ((double)estimate["value"], estimate["contributions"].AsArray(), estimate["factors"][0]);
         Assert.Equal(["quiet", "noisy"], parts.Select(part => (string)part["name"]));
         Assert.Equal(value, parts.Sum(part => (double)part["value"]), 1e-9);
@@ -61,7 +64,7 @@ public class WorkerOutputTests : Scratch
     {
         var check = Mlmc("check --worker", FakeWorker.Command(mode));
         Assert.Equal(1, check.Code);
-        Assert.Contains(complaint, check.Output + check.Error, StringComparison.Ordinal);
+        Assert.Contains(complaint, check.Out + check.Error, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -63,8 +63,8 @@ internal sealed record MultilevelRound(
 
     /// <summary>For a target's own f, this is the ratio at which an indicator's differences would be as large.</summary>
     /// <remarks>
-    /// The largest of several outputs has kinks wherever two cross, and its differences look alike at any noise that swamps them. So
-    /// a joint expectation also needs the outputs' own noise to be small.
+    /// The largest of several outputs has kinks wherever two cross, and its differences look alike at any noise that swamps them.
+    /// So a joint expectation also needs the outputs' own noise to be small.
     /// </remarks>
     public double NoiseToWidth => Target.Function is null ? Shape.NoiseToWidth : Math.Max(
         Table[^1].Antithetic.Variance / Math.Max(LeastVariance, Table[^1].Value.Variance) / 0.4,
@@ -85,7 +85,11 @@ internal sealed record MultilevelRound(
         var table = LevelTable.Of(means, paths, f);
         var spread = target.Function is null ? rows.LossDeviation() : Math.Sqrt(table[^1].Value.Variance);
         var shape = TailShape.Of(plain, rows, level, MultilevelEstimate.ScenariosForWidth / rows.Count);
-        return new(target, threshold, centre, shape, spread, table) { Constant = f.Constant, WidthBeyond = plain.WidthBeyond(level) };
+        return new(target, threshold, centre, shape, spread, table)
+        {
+            Constant = f.Constant,
+            WidthBeyond = plain.WidthBeyond(level),
+        };
     }
 
     /// <summary>Adds more scenarios to the table, at the same threshold.</summary>

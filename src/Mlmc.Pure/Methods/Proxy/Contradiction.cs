@@ -26,13 +26,15 @@ internal sealed record Contradiction(int[] Rows, double Expected, double Found)
         (int Row, double Expected, double Found, double Off) Compare((int Row, long Paths, RowResult Result) one)
         {
             var (mean, variance) = belief.Laws.MomentsOf(one.Row);
-            var spread = Math.Sqrt(variance + (known.Noise.Raised[one.Row] / one.Paths) + Math.Pow(SharedMisfit * belief.Width, 2));
-            return (one.Row, belief.Laws.Sign * mean, one.Result.Mean, Math.Abs(one.Result.Mean - (belief.Laws.Sign * mean)) / spread);
+            var (expected, noise) = (belief.Laws.Sign * mean, known.Noise.Raised[one.Row] / one.Paths);
+            var spread = Math.Sqrt(variance + noise + Math.Pow(SharedMisfit * belief.Width, 2));
+            return (one.Row, expected, one.Result.Mean, Math.Abs(one.Result.Mean - expected) / spread);
         }
 
         var far = fresh.Select(Compare).Where(one => one.Off > Deviations).OrderByDescending(one => one.Off).ToArray();
-        return 2 * far.Length <= fresh.Length
-            ? null
-            : new(Array.ConvertAll(far, one => one.Row), far.Select(one => one.Expected).Median(), far.Select(one => one.Found).Median());
+        return 2 * far.Length <= fresh.Length ? null : new(
+            Array.ConvertAll(far, one => one.Row),
+            far.Select(one => one.Expected).Median(),
+            far.Select(one => one.Found).Median());
     }
 }

@@ -35,7 +35,9 @@ internal sealed record Order(int[] Rows, long[] Paths, ImmutableArray<BandSample
 /// <param name="Freedom">The degrees of freedom of that variance.</param>
 internal readonly record struct RowResult(double Mean, double Variance, double Freedom)
 {
-    /// <summary>Each output's mean over the first half of the paths, and then each one's over the second, if they are known.</summary>
+    /// <summary>
+    /// Each output's mean over the first half of the paths, and then each one's over the second, if they are known.
+    /// </summary>
     public double[]? Parts { get; init; }
 
     /// <summary>From the means of two or more equal blocks of paths.</summary>

@@ -49,7 +49,9 @@ internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRat
         };
     }
 
-    /// <summary>The variance that sets a row's paths. No number of them would tame a wild row, so it gets no more than others.</summary>
+    /// <summary>
+    /// The variance that sets a row's paths. No number of them would tame a wild row, so it gets no more than others.
+    /// </summary>
     public double ToPlanFor(int row) => Math.Min(Raised[row], Math.Max(Usual[row], Fence));
 
     /// <summary>A variance that is lost in the rounding of some losses, and still above 0.</summary>

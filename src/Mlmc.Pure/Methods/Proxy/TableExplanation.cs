@@ -39,8 +39,7 @@ internal sealed class TableExplanation(TableRun run)
         var columns = parts[0].Select((_, at) => Array.ConvertAll(parts, row => row[at])).Chunk(parts[0].Length / 2).ToArray();
         var totals = BlockMeans.Combined([.. columns[0].Zip(columns[1], (first, second) => new[] { first, second })], _ => 1);
         var (halves, details) = (new HalfMeans(totals[0], totals[1], 0.5), new ScenarioDetails(columns[0], columns[1], []));
-        return new(
-            [.. sample.Drawn.Select((at, row) => new KeptScenario(halves, details, row, 0, sample.Rows[at], 1 / sample.Chances[at]))],
-            [run.Problem.Table.Rows]);
+        KeptScenario ScenarioOf(int at, int row) => new(halves, details, row, 0, sample.Rows[at], 1 / sample.Chances[at]);
+        return new([.. sample.Drawn.Select(ScenarioOf)], [run.Problem.Table.Rows]);
     }
 }

@@ -64,8 +64,8 @@ internal sealed class TableReading(TableRun run)
     }
 
     /// <summary>
-    /// One jump J among a row's n paths gives it the variance J² / n. If any path could have it, every loss is off by the jumps' sum
-    /// over all the paths.
+    /// One jump J among a row's n paths gives it the variance J² / n. If any path could have it, every loss is off by the jumps'
+    /// sum over all the paths.
     /// </summary>
     private IEnumerable<Warning> WildRows(double error)
     {
