@@ -26,6 +26,11 @@ internal static unsafe class Streams
     public static double[] OuterUniforms(StreamId stream, long firstScenario, int count) =>
         Outer(stream, Purpose.OuterUniforms, firstScenario, count, 1);
 
+    /// <summary>The same normals and uniforms, for scenarios that needn't be consecutive.</summary>
+    public static (double[] Normals, double[] Uniforms) OuterDrawsOf(StreamId stream, long[] scenarios, int dimension) =>
+        (Outer(stream, Purpose.OuterNormals, 0, scenarios.Length, dimension, scenarios),
+            Outer(stream, Purpose.OuterUniforms, 0, scenarios.Length, 1, scenarios));
+
     /// <summary>64 bits for seeding something else. Every index is valid.</summary>
     public static ulong Derive(StreamId stream, long index)
     {
@@ -33,7 +38,8 @@ internal static unsafe class Streams
         return Philox.Words(stream.Seed, start with { Low = start.Low | (uint)index }).Low;
     }
 
-    private static double[] Outer(StreamId stream, Purpose purpose, long firstScenario, int count, int dimension)
+    private static double[] Outer(
+        StreamId stream, Purpose purpose, long firstScenario, int count, int dimension, long[]? scenarios = null)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(firstScenario, Counter.ScenarioLimit - count);
         var values = GC.AllocateUninitializedArray<double>(checked(count * dimension));
@@ -44,6 +50,8 @@ internal static unsafe class Streams
         {
             var width = Math.Min(Routine.Lanes, count - first);
             rows.Aim(0, width, Counter.Of(stream, purpose, firstScenario + first));
+            for (var lane = 0; scenarios is not null && lane < width; lane++)
+                rows.Aim(lane, 1, Counter.Of(stream, purpose, scenarios[first + lane]));
             for (var factor = 0; factor < dimension; factor++)
             {
                 rows.Fill(row, purpose == Purpose.OuterNormals, factor);

@@ -43,6 +43,19 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         _ => OpenWorker((WorkerModel)model, options, checksWorker),
     };
 
+    /// <summary>From factor f of scenario i at f × count + i, to a point for each scenario.</summary>
+    public static double[][] ByScenario(double[] outer, int count)
+    {
+        var points = new double[count][];
+        for (var row = 0; row < count; row++)
+        {
+            points[row] = new double[outer.Length / count];
+            for (var factor = 0; factor < points[row].Length; factor++) points[row][factor] = outer[(factor * count) + row];
+        }
+
+        return points;
+    }
+
     /// <summary>Neither the threads nor anything that was drawn before changes the answer.</summary>
     public BlockMeans Draw(SampleRequest request, long seed, int threads, CancellationToken cancellation)
     {
@@ -111,18 +124,6 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
     private double[] NormalsOf(Scenario scenario, long seed) => scenario.Normals.Length == source.OuterDimension
         ? scenario.Normals
         : Streams.OuterNormals(new(seed, scenario.Id.Stage, scenario.Id.Level + 1), scenario.Id.Number, 1, source.OuterDimension);
-
-    private static double[][] ByScenario(double[] outer, int count)
-    {
-        var points = new double[count][];
-        for (var row = 0; row < count; row++)
-        {
-            points[row] = new double[outer.Length / count];
-            for (var factor = 0; factor < points[row].Length; factor++) points[row][factor] = outer[(factor * count) + row];
-        }
-
-        return points;
-    }
 
     /// <summary>A worker that draws the scenarios would draw others for a second request, so one must bring every path.</summary>
     private double[][] HalvesOfSinglePaths(InnerRequest request, CancellationToken cancellation)

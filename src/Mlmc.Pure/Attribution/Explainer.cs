@@ -32,11 +32,13 @@ internal sealed class Explainer(Lazy<KeptSample> sample, ImmutableArray<string> 
     {
         var all = sample.Value.Scenarios;
         var chance = Math.Min(1, (double)MostListed / all.Length / (4 + outputs.Length + factors.Names.Length));
-        foreach (var (at, one) in all.Where((_, row) => default(KeyedNumbers).Uniform(row) < chance).Index())
+        KeptScenario[] listed = [.. all.Where((_, row) => default(KeyedNumbers).Uniform(row) < chance)];
+        var values = factors.ValuesOf(listed);
+        foreach (var (at, one) in listed.Index())
         {
             var parts = outputs.Select((_, output) => one.OutputAt(output, 1 - one.Halves.FirstShare));
             var (paths, weight) = (plan.Levels[one.Level].Inner, sample.Value.ProbabilityOf(one) / chance);
-            yield return new($"{at + 1}", paths, weight, one.Loss, [.. parts, .. factors.ValuesOf(one)]);
+            yield return new($"{at + 1}", paths, weight, one.Loss, [.. parts, .. values[at]]);
         }
     }
 }

@@ -4,13 +4,27 @@ namespace Mlmc.Attribution;
 
 /// <summary>What describes a scenario: named factors, or else its outer normals.</summary>
 /// <param name="Names">One for each factor.</param>
-/// <param name="ValuesOf">A scenario's factors.</param>
+/// <param name="ValuesOf">Each of some scenarios' factors.</param>
 /// <param name="LawOf">A named factor's own distribution. Normals have none here.</param>
 internal sealed record FactorSpace(
-    ImmutableArray<string> Names, Func<KeptScenario, double[]> ValuesOf, Func<int, FactorLaw>? LawOf)
+    ImmutableArray<string> Names, Func<KeptScenario[], double[][]> ValuesOf, Func<int, FactorLaw>? LawOf)
 {
-    public static FactorSpace OfNormals(int dimension, Func<int, long, double[]> normalsOf) =>
-        new([.. Enumerable.Range(1, dimension).Select(at => $"draw {at}")], one => normalsOf(one.Level, one.Number), null);
+    public static FactorSpace OfNormals(int dimension, Func<int, long[], double[][]> normalsOf)
+    {
+        double[][] Of(KeptScenario[] scenarios)
+        {
+            var points = new double[scenarios.Length][];
+            foreach (var level in Enumerable.Range(0, points.Length).GroupBy(at => scenarios[at].Level))
+            {
+                var normals = normalsOf(level.Key, [.. level.Select(at => scenarios[at].Number)]);
+                foreach (var (row, at) in level.Index()) points[at] = normals[row];
+            }
+
+            return points;
+        }
+
+        return new([.. Enumerable.Range(1, dimension).Select(at => $"draw {at}")], Of, null);
+    }
 
     public static FactorSpace OfNamed(ImmutableArray<string> names, Lazy<KeptSample> sample)
     {
@@ -38,6 +52,6 @@ internal sealed record FactorSpace(
         ImmutableArray<string> names, Func<KeptScenario, double[]> valuesOf, Func<int, FactorLaw> lawOf)
     {
         Lazy<FactorLaw>[] laws = [.. names.Select((_, at) => new Lazy<FactorLaw>(() => lawOf(at)))];
-        return new(names, valuesOf, at => laws[at].Value);
+        return new(names, scenarios => Array.ConvertAll(scenarios, valuesOf.Invoke), at => laws[at].Value);
     }
 }

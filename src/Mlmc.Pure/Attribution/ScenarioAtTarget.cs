@@ -15,21 +15,22 @@ internal static class ScenarioAtTarget
     {
         if (space.Names.IsEmpty) return TailScenario.None;
         var (chosen, numbers) = (Chosen(near), default(KeyedNumbers).For(1));
-        var drawn = Array.ConvertAll(chosen, one => (Values: space.ValuesOf(one.Scenario), one.Weight));
-        double[][] scores = [.. drawn.Select((one, at) => space.NormalScores(one.Values, numbers.Uniform(at)))];
-        var regions = new RegionSearch(scores, Array.ConvertAll(chosen, one => one.Mass)).Regions()
-            .Select(rows => new Cloud(Array.ConvertAll(rows, row => drawn[row])))
+        var values = space.ValuesOf(Array.ConvertAll(chosen, one => one.Scenario));
+        Cloud CloudOf(int[] rows) =>
+            new(Array.ConvertAll(rows, row => values[row]), Array.ConvertAll(rows, row => chosen[row].Weight));
+        double[][] scores = [.. values.Select((point, at) => space.NormalScores(point, numbers.Uniform(at)))];
+        var regions = RegionSearch.Regions(scores, Array.ConvertAll(chosen, one => one.Mass)).Select(CloudOf)
             .Where(region => region.Mass > 0).OrderByDescending(region => region.Mass).ToArray();
 
         // Named factors are all listed. A normal is listed if it is clearly off 0 somewhere.
-        var whole = new Cloud(drawn);
+        var whole = CloudOf([.. Enumerable.Range(0, values.Length)]);
         var critical = -Portable.NormalQuantile(FalseAlarm / 2 / space.Names.Length / (1 + regions.Length));
         int[] listed = [.. Enumerable.Range(0, space.Names.Length).Where(factor => space.LawOf is not null
-            || regions.Append(whole).Any(cloud => Math.Abs(cloud.MeanOf(factor)) > critical * cloud.ErrorOf(factor)))];
+            || regions.Append(whole).Any(cloud => Math.Abs(cloud.Means[factor]) > critical * cloud.Errors[factor]))];
         ImmutableArray<FactorValue> Describe(Cloud cloud) =>
         [
             .. from factor in listed
-               let mean = cloud.MeanOf(factor)
+               let mean = cloud.Means[factor]
                select new FactorValue(space.Names[factor], mean, space.LevelOf(factor, mean)),
         ];
         var total = regions.Sum(region => region.Mass);
@@ -57,21 +58,40 @@ internal static class ScenarioAtTarget
         ];
     }
 
-    /// <summary>Scenarios with weights.</summary>
-    private sealed class Cloud((double[] Values, double Weight)[] rows)
+    /// <summary>The weighted means of some scenarios' factors, and their standard errors.</summary>
+    private sealed class Cloud
     {
-        public double Mass { get; } = rows.Sum(row => row.Weight);
-
-        /// <summary>Weights below 0 could carry a mean past every value.</summary>
-        public double MeanOf(int factor) => Math.Clamp(
-            rows.Sum(row => row.Weight * row.Values[factor]) / Mass,
-            rows.Min(row => row.Values[factor]),
-            rows.Max(row => row.Values[factor]));
-
-        public double ErrorOf(int factor)
+        public Cloud(double[][] points, double[] weights)
         {
-            var mean = MeanOf(factor);
-            return Math.Sqrt(rows.Sum(row => Math.Pow(row.Weight * (row.Values[factor] - mean), 2))) / Mass;
+            (Mass, Means, Errors) = (weights.Sum(), new double[points[0].Length], new double[points[0].Length]);
+            double[] least = [.. points[0]], most = [.. points[0]];
+            for (var row = 0; row < points.Length; row++)
+            {
+                for (var at = 0; at < Means.Length; at++)
+                {
+                    Means[at] += weights[row] / Mass * points[row][at];
+                    (least[at], most[at]) = (Math.Min(least[at], points[row][at]), Math.Max(most[at], points[row][at]));
+                }
+            }
+
+            // Weights below 0 could carry a mean past every value.
+            for (var at = 0; at < Means.Length; at++) Means[at] = Math.Clamp(Means[at], least[at], most[at]);
+            for (var row = 0; row < points.Length; row++)
+            {
+                for (var at = 0; at < Means.Length; at++)
+                {
+                    var pull = weights[row] / Mass * (points[row][at] - Means[at]);
+                    Errors[at] += pull * pull;
+                }
+            }
+
+            Errors = Array.ConvertAll(Errors, Math.Sqrt);
         }
+
+        public double Mass { get; }
+
+        public double[] Means { get; }
+
+        public double[] Errors { get; }
     }
 }

@@ -37,8 +37,8 @@ internal sealed record FrozenRun(string Model, long Seed, PilotDecision Decision
     /// <summary>The result, from the tally of all the chunks.</summary>
     /// <param name="grid">That of its binned chunks.</param>
     /// <param name="whole">The tally.</param>
-    /// <param name="normalsOf">The normals of a level's scenario, by its number, which describe it if no factor is named.</param>
-    public Result Read(Grid? grid, Tally whole, Func<int, long, double[]> normalsOf)
+    /// <param name="normalsOf">The normals of a level's scenarios, by their numbers. They serve if no factor is named.</param>
+    public Result Read(Grid? grid, Tally whole, Func<int, long[], double[][]> normalsOf)
     {
         var (result, sample) = (Read(grid, whole), new Lazy<KeptSample>(() => KeptSample.Of(Chunking, whole)));
         var factors = Labels.Factors.IsEmpty

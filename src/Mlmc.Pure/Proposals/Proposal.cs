@@ -71,13 +71,17 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
     /// <param name="points">Factor f of scenario i is at f × count + i. They are changed in place.</param>
     /// <param name="uniforms">One for each scenario.</param>
     /// <param name="firstScenario">The number of the first, which gives its stratum.</param>
-    public double[] Shift(double[] points, double[] uniforms, long firstScenario)
+    public double[] Shift(double[] points, double[] uniforms, long firstScenario) =>
+        Shift(points, uniforms, row => firstScenario + row);
+
+    /// <summary>The same, from each scenario's own number.</summary>
+    public double[] Shift(double[] points, double[] uniforms, Func<int, long> numberOf)
     {
         var (count, point, density) = (uniforms.Length, new double[Dimension], new MixtureDensity(Components));
         var weights = new double[count];
         for (var row = 0; row < count; row++)
         {
-            var (part, within) = Pick((((firstScenario + row) % Period / 2) + uniforms[row]) / (Period / 2));
+            var (part, within) = Pick(((numberOf(row) % Period / 2) + uniforms[row]) / (Period / 2));
             var position = 0.0;
             for (var factor = 0; factor < point.Length; factor++)
                 position += (point[factor] = points[(factor * count) + row]) * part.Direction[factor];

@@ -71,6 +71,16 @@ public class ScenarioTests
     }
 
     [Fact]
+    public void Two_regions_that_no_single_draw_shows_are_found_among_many_draws()
+    {
+        var model = NestedModel.Create(
+            draw => Real.Abs(Real.Sum(Enumerable.Range(0, 64).Select(_ => draw.Normal())) / 8), (y, draw) => y + draw.Normal());
+        var estimate = model.Estimate(Toy.Var, Goal.Rmse(0.005), 1).Estimates[0];
+        var sums = estimate.Regions.Select(region => region.Factors.Average(factor => 8 * factor.Value)).Order();
+        Assert.Equal([-estimate.Value, estimate.Value], sums, (one, other) => Math.Abs(one - other) < Tolerance);
+    }
+
+    [Fact]
     public void Six_regions_in_three_factors_are_all_found()
     {
         var model = NestedModel.Create(
