@@ -18,8 +18,8 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
 
     public static void AddTo(JsonObject json, Estimate estimate)
     {
-        static JsonArray Of(ImmutableArray<FactorValue> factors) => List(factors, one =>
-            new JsonObject { ["name"] = one.Name, ["value"] = Number(one.Value), ["percentile"] = Number(one.Percentile) });
+        static JsonArray Of(ImmutableArray<FactorValue> factors) => List(factors, one => Present(
+            ("name", one.Name), ("value", one.Value), ("percentile", one.Percentile), ("p10", one.P10), ("p90", one.P90)));
         if (!estimate.Contributions.IsEmpty)
         {
             json["contributions"] = List(estimate.Contributions, one => new JsonObject
@@ -44,6 +44,9 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
         [ContributionChart(), .. AtLevels.Take(1).Where(one => !one.Factors.IsEmpty).Select(ScenarioChart)];
 
     private static string Place(Estimate estimate) => $"{(estimate.Target.IsKink ? "behind" : "at")} the {estimate.Target}";
+
+    /// <summary>Whether both of its outer 2.5% tails hold a tenth of the scenarios, which is four times their share.</summary>
+    private static bool IsTwoSided(FactorValue factor) => factor.RangeLevels is ( < 0.025, > 0.975);
 
     /// <summary>The regions, or else all the scenarios as one, each with its name.</summary>
     private static (string Name, ImmutableArray<FactorValue> Factors)[] Regions(Estimate estimate) => estimate.Regions.IsEmpty
@@ -71,8 +74,13 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
     {
         if (estimate.Factors.IsEmpty) return null;
         var regions = Regions(estimate);
+        TableCell Shown(double value) => AreDraws ? TableCell.Within(value, 0.1) : TableCell.Of(value, 4);
+
+        // Several regions leave no room for their ranges, which the chart has.
+        string[] range = regions.Length > 1 ? [] : ["A tenth below", "A tenth above"];
         TableCell[] Cells(FactorValue one) =>
-            [AreDraws ? TableCell.Within(one.Value, 0.1) : TableCell.Of(one.Value, 4), TableCell.Level(one.Percentile)];
+            [Shown(one.Value), TableCell.Level(one.Percentile), .. new[] { one.P10, one.P90 }.Take(range.Length).Select(Shown)];
+        string[] twoSided = [.. regions.SelectMany(one => one.Factors).Where(IsTwoSided).Select(one => one.Name).Distinct()];
         TableCell[] Row(FactorValue factor, int row) => [factor.Name, .. regions.SelectMany(one => Cells(one.Factors[row]))];
         string?[] notes =
         [
@@ -81,15 +89,18 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
                 ? $"These scenarios fall into {regions.Length} separate regions, each shown with its share. " +
                   "Their average is not shown, as it may be a harmless scenario."
                 : null,
+            twoSided is []
+                ? null
+                : $"The mean is not typical of {string.Join(", ", twoSided)}: these scenarios have extreme values on both sides.",
             AreDraws && at == 0
                 ? "The model names no factors, so these are its outer draws: independent standard normals, in the order " +
-                  "drawn, and before any correlation that the model gives them. All that are clearly off 0 are listed."
+                  "drawn, and before any correlation that the model gives them. All that are unusual here are listed."
                 : null,
         ];
         return new(
             at == 0 ? "factors" : $"factors-{at + 1}",
             $"The {(estimate.Target.IsKink ? "scenarios" : "scenario")} {Place(estimate)}",
-            [AreDraws ? "Outer draw" : "Factor", .. regions.SelectMany(one => new[] { one.Name, "Percentile" })],
+            [AreDraws ? "Outer draw" : "Factor", .. regions.SelectMany(one => new[] { one.Name, "Percentile" }), .. range],
             [.. estimate.Factors.Select(Row)])
         {
             Notes = [.. notes.OfType<string>()],
@@ -119,11 +130,13 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
     private Chart ScenarioChart(Estimate estimate)
     {
         var regions = Regions(estimate);
-        static double Score(FactorValue factor) => Portable.NormalQuantile(Math.Clamp(factor.Percentile, 1e-6, 1 - 1e-6));
+        static double Score(double level) => Portable.NormalQuantile(Math.Clamp(level, 1e-6, 1 - 1e-6));
+        static Dot DotOf(FactorValue one, int row) =>
+            new(row, Score(one.Percentile), Score(one.RangeLevels.Low), Score(one.RangeLevels.High));
         int[] rows = [.. Enumerable.Range(0, estimate.Factors.Length)
-            .OrderByDescending(at => regions.Max(one => Math.Abs(Score(one.Factors[at])))).Take(MostRows)];
+            .OrderByDescending(at => regions.Max(one => Math.Abs(Score(one.Factors[at].Percentile)))).Take(MostRows)];
         ImmutableArray<Dot> Dots(ImmutableArray<FactorValue> factors) =>
-            [.. rows.Select((at, row) => new Dot(row, Score(factors[at])))];
+            [.. rows.Select((at, row) => DotOf(factors[at], row))];
         return new(
             "factors",
             "factors",
@@ -132,7 +145,7 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
             Scale.OfLevels("Percentile in the factor's own distribution") with { Mark = 0 },
             [.. regions.Select(one => new Curve(one.Name, Stroke.Ranges, Dots(one.Factors)))])
         {
-            Caption = "The further a factor lies from its median, the more it marks these scenarios.",
+            Caption = "Each point is a factor's mean, and its line holds the middle 80% of these scenarios.",
         };
     }
 }

@@ -92,6 +92,10 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     public ScenarioListing? Scenarios() => Result.Listing;
 
+    public static string? UnseenPayoff(Result result) => result.UnseenPathProbability is { } unseen
+        ? $"Near the threshold, a large payoff with a probability under {TableCell.Of(unseen, 2)} could have gone unseen."
+        : null;
+
     private static JsonObject JsonOf(Estimate estimate, double? exact)
     {
         var json = new JsonObject
@@ -188,9 +192,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
                 ? $"A separate region of large losses, with a probability under {TableCell.Of(hidden, 2)}, " +
                   "could have gone unseen."
                 : null,
-            Result.UnseenPathProbability is { } unseen
-                ? $"Near the threshold, a large payoff with a probability under {TableCell.Of(unseen, 2)} could have gone unseen."
-                : null,
+            UnseenPayoff(Result),
             NextError is not null && Result.NextPlan is null
                 ? "No next plan can be made: it needs two values a scenario, and a goal within reach."
                 : null,

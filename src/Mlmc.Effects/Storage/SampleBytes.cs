@@ -27,6 +27,7 @@ internal static class SampleBytes
         {
             to.Write(thinned.Kept);
             to.Write(thinned.Kept.Details!);
+            to.List(thinned.Rows, row => to.Whole(row));
             to.Numbers(thinned.Chances);
         });
     }
@@ -42,10 +43,11 @@ internal static class SampleBytes
             [.. from.List(() => new SeriesSums((int)from.Whole(), from.ReadCells(), [.. from.List(from.ReadSum)]))]);
         KeptChunk WithDetails(KeptChunk kept) =>
             kept with { Details = new(from.List(from.Numbers), from.List(from.Numbers), from.List(from.Numbers)) };
+        ThinnedChunk ReadThinned() => new(WithDetails(from.ReadKept()), from.List(() => (int)from.Whole()), from.Numbers());
         return !from.HasMore ? tally : tally with
         {
             Kept = [.. tally.Kept.Select(WithDetails)],
-            Thinned = [.. from.List(() => new ThinnedChunk(WithDetails(from.ReadKept()), from.Numbers()))],
+            Thinned = [.. from.List(ReadThinned)],
         };
     }
 

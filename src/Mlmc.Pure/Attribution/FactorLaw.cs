@@ -24,14 +24,23 @@ internal sealed class FactorLaw
         (sorted, below) = ([.. values], [0, .. weights ?? Enumerable.Repeat(1.0, values.Length)]);
         sorted.AsSpan().Sort(below.AsSpan(1));
         for (var at = 1; at < below.Length; at++) below[at] += below[at - 1];
-        median = Math.Min(Distribution.Partition(below, below[^1] / 2) - 1, sorted.Length - 1);
+        median = PlaceOf(0.5);
         (lowEnd, highEnd) = (LastUntrusted(0, 1), LastUntrusted(sorted.Length - 1, -1));
     }
 
-    /// <summary>The probability below a value, plus a share of that at it.</summary>
-    public double LevelOf(double value, double tieShare = 0.5) => double.Lerp(
-        below[Distribution.Partition(sorted, Math.BitDecrement(value))], below[Distribution.Partition(sorted, value)], tieShare)
-        / below[^1];
+    /// <summary>
+    /// Where a value lies. A value of the sample is at the middle of its own weight, and others lie on the line between those. So
+    /// the mean of a rare event's indicator is in the middle too, and not above all of its zeros.
+    /// </summary>
+    public double LevelOf(double value)
+    {
+        var next = Math.Min(Distribution.Partition(sorted, value), sorted.Length - 1);
+        var (lower, upper) = (sorted[Math.Max(0, next - 1)], sorted[next]);
+        var share = upper > lower ? Math.Clamp((value - lower) / (upper - lower), 0, 1) : 0;
+        return double.Lerp(LevelWithin(lower, 0.5), LevelWithin(upper, 0.5), share);
+    }
+
+    public double Quantile(double level) => sorted[PlaceOf(level)];
 
     /// <summary>
     /// The standard normal at the same level. Far out, one heavy value would leave a gap among the scores, so there they follow
@@ -42,9 +51,16 @@ internal sealed class FactorLaw
         var (end, middle) = (Math.Clamp(value, sorted[lowEnd], sorted[highEnd]), sorted[median]);
         var isTied = Distribution.Partition(sorted, value) is > 1 and var count && sorted[count - 2] == value;
         return value == end || end == middle || isTied
-            ? Portable.FittedQuantile(Math.Clamp(LevelOf(value, tieShare), 1e-9, 1 - 1e-9))
+            ? Portable.FittedQuantile(Math.Clamp(LevelWithin(value, tieShare), 1e-9, 1 - 1e-9))
             : double.Lerp(ScoreOf(middle), ScoreOf(end), (value - middle) / (end - middle));
     }
+
+    private int PlaceOf(double level) => Math.Clamp(Distribution.Partition(below, level * below[^1]) - 1, 0, sorted.Length - 1);
+
+    /// <summary>The probability below a value, plus a share of that at it.</summary>
+    private double LevelWithin(double value, double tieShare) => double.Lerp(
+        below[Distribution.Partition(sorted, Math.BitDecrement(value))], below[Distribution.Partition(sorted, value)], tieShare)
+        / below[^1];
 
     private int LastUntrusted(int start, int step)
     {

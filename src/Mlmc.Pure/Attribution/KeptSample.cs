@@ -11,18 +11,19 @@ internal sealed record KeptSample(KeptScenario[] Scenarios, double[] Counts)
     /// <summary>The opening, and what was thinned out of the rest, which only a model with details has.</summary>
     public static KeptSample Of(Chunking chunking, Tally tally)
     {
-        IEnumerable<KeptScenario> Rows(KeptChunk chunk, double[]? chances)
+        IEnumerable<KeptScenario> Rows(KeptChunk chunk, ThinnedChunk? thinned)
         {
-            var (rows, first) = (chunk.Halves, chances is null ? chunking[chunk.Chunk].FirstScenario : 0);
-            return Enumerable.Range(0, rows.Count).Select(row =>
-                new KeptScenario(rows, chunk.Details, row, chunk.Level, first + row, rows.Weight(row) / (chances?[row] ?? 1)));
+            var (rows, first) = (chunk.Halves, chunking[chunk.Chunk].FirstScenario);
+            return from row in Enumerable.Range(0, rows.Count)
+                   let weight = rows.Weight(row) / (thinned?.Chances[row] ?? 1)
+                   select new KeptScenario(rows, chunk.Details, row, chunk.Level, first + (thinned?.Rows[row] ?? row), weight);
         }
 
         double CountOf(Level size, int level) => tally.Kept[0].Details is not null
             ? size.Outer
             : tally.Kept.Where(chunk => chunk.Level == level).Sum(chunk => chunk.Halves.Count);
         return new(
-            [.. tally.Kept.SelectMany(one => Rows(one, null)), .. tally.Thinned.SelectMany(one => Rows(one.Kept, one.Chances))],
+            [.. tally.Kept.SelectMany(one => Rows(one, null)), .. tally.Thinned.SelectMany(one => Rows(one.Kept, one))],
             [.. chunking.Schema.Plan.Levels.Select(CountOf)]);
     }
 

@@ -7,7 +7,7 @@ namespace Mlmc.Attribution;
 /// <param name="Details">Their outputs and factors, if they have any.</param>
 /// <param name="Row">Its place among them.</param>
 /// <param name="Level">Counted from 0.</param>
-/// <param name="Number">Its place in that level, or in a table. A scenario whose factors are in its details needs none.</param>
+/// <param name="Number">Its place in that level, or in a table.</param>
 /// <param name="Weight">How many of its level's scenarios it stands for.</param>
 internal readonly record struct KeptScenario(
     HalfMeans Halves, ScenarioDetails? Details, int Row, int Level, long Number, double Weight)

@@ -16,22 +16,28 @@ internal static class ScenarioAtTarget
         if (space.Names.IsEmpty) return TailScenario.None;
         var (chosen, numbers) = (Chosen(near), default(KeyedNumbers).For(1));
         var values = space.ValuesOf(Array.ConvertAll(chosen, one => one.Scenario));
-        Cloud CloudOf(int[] rows) =>
-            new(Array.ConvertAll(rows, row => values[row]), Array.ConvertAll(rows, row => chosen[row].Weight));
+        Cloud CloudOf(int[] rows) => new(
+            Array.ConvertAll(rows, row => values[row]), Array.ConvertAll(rows, row => (chosen[row].Weight, chosen[row].Mass)));
         double[][] scores = [.. values.Select((point, at) => space.NormalScores(point, numbers.Uniform(at)))];
         var regions = RegionSearch.Regions(scores, Array.ConvertAll(chosen, one => one.Mass)).Select(CloudOf)
             .Where(region => region.Mass > 0).OrderByDescending(region => region.Mass).ToArray();
 
-        // Named factors are all listed. A normal is listed if it is clearly off 0 somewhere.
+        // Named factors are all listed, and the normals that are unusual somewhere, in either of two ways.
         var whole = CloudOf([.. Enumerable.Range(0, values.Length)]);
-        var critical = -Portable.NormalQuantile(FalseAlarm / 2 / space.Names.Length / (1 + regions.Length));
-        int[] listed = [.. Enumerable.Range(0, space.Names.Length).Where(factor => space.LawOf is not null
-            || regions.Append(whole).Any(cloud => Math.Abs(cloud.Means[factor]) > critical * cloud.Errors[factor]))];
+        var critical = -Portable.NormalQuantile(FalseAlarm / 4 / space.Names.Length / (1 + regions.Length));
+        int[] listed = [.. Enumerable.Range(0, space.Names.Length)
+            .Where(factor => space.LawOf is not null || regions.Append(whole).Any(cloud => cloud.IsUnusual(factor, critical)))];
         ImmutableArray<FactorValue> Describe(Cloud cloud) =>
         [
             .. from factor in listed
                let mean = cloud.Means[factor]
-               select new FactorValue(space.Names[factor], mean, space.LevelOf(factor, mean)),
+               let range = cloud.RangeOf(factor)
+               select new FactorValue(space.Names[factor], mean, space.LevelOf(factor, mean))
+               {
+                   P10 = range.Low,
+                   P90 = range.High,
+                   RangeLevels = (space.LevelOf(factor, range.Low), space.LevelOf(factor, range.High)),
+               },
         ];
         var total = regions.Sum(region => region.Mass);
         var described = regions.Select(region => new TailRegion(region.Mass / total, Describe(region)));
@@ -56,42 +62,5 @@ internal static class ScenarioAtTarget
                where default(KeyedNumbers).Uniform(one.Index) < chance
                select (one.Item.Scenario, one.Item.Weight / chance, one.Item.Mass / chance),
         ];
-    }
-
-    /// <summary>The weighted means of some scenarios' factors, and their standard errors.</summary>
-    private sealed class Cloud
-    {
-        public Cloud(double[][] points, double[] weights)
-        {
-            (Mass, Means, Errors) = (weights.Sum(), new double[points[0].Length], new double[points[0].Length]);
-            double[] least = [.. points[0]], most = [.. points[0]];
-            for (var row = 0; row < points.Length; row++)
-            {
-                for (var at = 0; at < Means.Length; at++)
-                {
-                    Means[at] += weights[row] / Mass * points[row][at];
-                    (least[at], most[at]) = (Math.Min(least[at], points[row][at]), Math.Max(most[at], points[row][at]));
-                }
-            }
-
-            // Weights below 0 could carry a mean past every value.
-            for (var at = 0; at < Means.Length; at++) Means[at] = Math.Clamp(Means[at], least[at], most[at]);
-            for (var row = 0; row < points.Length; row++)
-            {
-                for (var at = 0; at < Means.Length; at++)
-                {
-                    var pull = weights[row] / Mass * (points[row][at] - Means[at]);
-                    Errors[at] += pull * pull;
-                }
-            }
-
-            Errors = Array.ConvertAll(Errors, Math.Sqrt);
-        }
-
-        public double Mass { get; }
-
-        public double[] Means { get; }
-
-        public double[] Errors { get; }
     }
 }

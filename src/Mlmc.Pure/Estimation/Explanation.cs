@@ -11,7 +11,17 @@ public sealed record Contribution(string Name, double Value, double Low, double 
 /// <param name="Name">The model's name for it, or else "draw 1" for the first outer normal, and so on.</param>
 /// <param name="Value">Its mean there, in its own unit.</param>
 /// <param name="Percentile">Where that mean lies in the factor's own distribution, from 0 to 1.</param>
-public sealed record FactorValue(string Name, double Value, double Percentile);
+public sealed record FactorValue(string Name, double Value, double Percentile)
+{
+    /// <summary>A tenth of those scenarios have less. With <see cref="P90"/>, it shows how typical the mean is.</summary>
+    public double P10 { get; internal init; }
+
+    /// <summary>A tenth of those scenarios have more.</summary>
+    public double P90 { get; internal init; }
+
+    /// <summary>Where those two lie in the factor's own distribution.</summary>
+    internal (double Low, double High) RangeLevels { get; init; }
+}
 
 /// <summary>One of several separate kinds of scenario that give the same large loss.</summary>
 /// <param name="Share">Its part of the scenarios at the VaR, or beyond it for an ES.</param>

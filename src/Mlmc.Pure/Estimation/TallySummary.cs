@@ -90,11 +90,14 @@ internal sealed class TallySummary
         return (sum, squares, Count(series));
     }
 
+    /// <summary>Whether a target is a function of several outputs, and not of the loss alone.</summary>
+    public bool ReadsOutputs(Target target) => target.Joint is not null && outputs is not null;
+
     /// <summary>One series' mean of an expectation's own f.</summary>
     public SampleMean FunctionMean(int series, Target target)
     {
         var (at, f, rule) = (2 * Schema.FunctionTargets.IndexOf(target), target.Payoff(0), Schema.Series[series].Rule);
-        var isJoint = target.Joint is not null && outputs is not null;
+        var isJoint = ReadsOutputs(target);
         var constant = at >= 0 || isJoint ? Grid.AtCentre(target) : f(Plain.Quantile(0.5));
         var (mean, variance) = at >= 0 ? MeanOf((functionSums[series][at], functionSums[series][at + 1]), Count(series))
             : isJoint ? KeptJointMean(series, target, constant)

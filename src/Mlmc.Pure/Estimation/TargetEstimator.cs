@@ -60,6 +60,7 @@ internal sealed class TargetEstimator
         (Located.IsExpectation ? Measured.ScenariosBehind : Measured.ScenariosInTail) is < LeastInTail and var scenarios
             ? Warning.TailUnresolved(Target, scenarios, isPlainSample: sample.HiddenProbability is null)
             : null,
+        Target.Joint is not null && Bias is null ? Warning.BiasUnchecked : null,
         HasUntamedJumps ? Warning.HeavyTails(HasTooFewPathsForJumps ? null : Target) : null,
         IsAtomMaterial ? Warning.Atom(Target) : null,
         HasNoisyMeans ? Warning.NoisyMeans(Target) : null,

@@ -15,8 +15,9 @@ internal sealed record KeptChunk(long Chunk, int Level, HalfMeans Halves)
 
 /// <summary>A random few of a binned chunk's scenarios.</summary>
 /// <param name="Kept">Their means and details.</param>
+/// <param name="Rows">Their places in the chunk.</param>
 /// <param name="Chances">The probability with which each was kept.</param>
-internal sealed record ThinnedChunk(KeptChunk Kept, double[] Chances);
+internal sealed record ThinnedChunk(KeptChunk Kept, int[] Rows, double[] Chances);
 
 /// <summary>The sums of one series over binned chunks.</summary>
 /// <param name="Series">Its place in the schema's list.</param>

@@ -35,7 +35,7 @@ internal static class Thinning
         int[] kept = [.. Enumerable.Range(0, rows.Count).Where(row => numbers.Uniform(row) < Chance(row))];
         return kept is []
             ? null
-            : new(whole with { Halves = rows.Only(kept), Details = details.Only(kept) }, Array.ConvertAll(kept, Chance));
+            : new(whole with { Halves = rows.Only(kept), Details = details.Only(kept) }, kept, Array.ConvertAll(kept, Chance));
     }
 
     /// <summary>

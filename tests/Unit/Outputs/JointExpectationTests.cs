@@ -34,6 +34,21 @@ public class JointExpectationTests : Scratch
         Assert.True(!riding.Warnings.IsEmpty || (low <= 2 * Larger && 2 * Larger <= high));
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void One_that_the_plan_never_saw_allows_for_noise_that_cancels_in_the_sum(double quiet)
+    {
+        var model = NestedModel.CreateMany(
+            draw => (A: draw.Normal(), B: quiet * draw.Normal()),
+            (y, draw) => (Own: y.A + (3 * draw.Normal()), Shared: y.B + (quiet * draw.Normal())) is var (own, shared)
+                ? [shared + own, shared - own]
+                : [],
+            TwoLines.Names);
+        var read = model.Estimate(Toy.Var, Goal.Rmse(0.05), 1, new() { Method = Method.Ml2r }).Read(Best);
+        Assert.True(read.Codes().Contains("bias-unchecked") || (read.Low <= 2 * Larger && 2 * Larger <= read.High), $"{read}");
+    }
+
     [Fact]
     public void A_large_offset_costs_no_precision()
     {

@@ -1,10 +1,11 @@
 using MathNet.Numerics.Distributions;
 using Mlmc;
 using Unit.Estimation;
+using Unit.Jobs;
 
 namespace Unit.Outputs;
 
-public class ScenarioTests
+public class ScenarioTests : Scratch
 {
     /// <summary>Four standard errors of a mean over a few hundred scenarios, in the factor's own deviations.</summary>
     private const double Tolerance = 0.2;
@@ -53,6 +54,40 @@ public class ScenarioTests
     }
 
     [Fact]
+    public void The_draws_of_a_thinned_sample_are_those_of_its_own_scenarios()
+    {
+        var model = NestedModel.CreateMany(
+            draw => (A: draw.Normal(), B: draw.Normal()), (y, draw) => [y.A + draw.Normal(), y.B], TwoLines.Names);
+        var plan = Plan.ByHand(32, [300_000], new() { Method = Method.Nested }).ThrowIfFail();
+        model.Sample(plan, [Toy.Var], 1, new() { Job = Dir });
+        var result = Job.Open(Dir).Merge();
+        Assert.All(result.Listing.Rows, row => Assert.Equal(row.Values[1], row.Values[3]));
+        Assert.Equal([result.Value / 2, result.Value / 2], result.Estimates[0].Factors.Select(factor => factor.Value), IsNear);
+    }
+
+    [Fact]
+    public void A_rare_event_with_no_effect_lies_in_the_middle()
+    {
+        var model = NestedModel.Create(
+            draw => (Y: draw.Normal(), Idle: draw.Factor("idle", draw.Bernoulli(0.02))),
+            (scenario, draw) => scenario.Y + draw.Normal());
+        Assert.Equal(0.5, Assert.Single(model.Estimate(Toy.Var, seed: 1).Estimates[0].Factors).Percentile, Tolerance / 4);
+    }
+
+    // On a sphere in three dimensions each coordinate is uniform.
+    [Fact]
+    public void A_tail_all_around_the_centre_shows_in_the_ranges()
+    {
+        var model = NestedModel.Create(
+            draw => Real.Sqrt(Real.Sum(Enumerable.Range(0, 3).Select(_ => Real.Pow(draw.Normal(), 2)))),
+            (y, draw) => y + draw.Normal());
+        var estimate = model.Estimate(Toy.Var, Goal.Rmse(0.005), 1).Estimates[0];
+        Assert.Equal(3, estimate.Factors.Length);
+        Assert.All(estimate.Factors, factor =>
+            Assert.Equal([-0.8 * estimate.Value, 0.8 * estimate.Value], [factor.P10, factor.P90], IsNear));
+    }
+
+    [Fact]
     public void Separate_regions_are_shown_each_with_its_share()
     {
         // The loss passes v where Y is above v, or below -v - 0.4, so the regions' shares are as the normal density there.
@@ -77,7 +112,7 @@ public class ScenarioTests
             draw => Real.Abs(Real.Sum(Enumerable.Range(0, 64).Select(_ => draw.Normal())) / 8), (y, draw) => y + draw.Normal());
         var estimate = model.Estimate(Toy.Var, Goal.Rmse(0.005), 1).Estimates[0];
         var sums = estimate.Regions.Select(region => region.Factors.Average(factor => 8 * factor.Value)).Order();
-        Assert.Equal([-estimate.Value, estimate.Value], sums, (one, other) => Math.Abs(one - other) < Tolerance);
+        Assert.Equal([-estimate.Value, estimate.Value], sums, IsNear);
     }
 
     [Fact]
@@ -95,4 +130,6 @@ public class ScenarioTests
     public void One_cloud_of_skewed_and_dependent_factors_is_not_split() => Assert.All(
         BuiltInModel.Create("insurer").Model.Estimate(TwoLines.Targets, seed: 1).Estimates,
         estimate => Assert.Empty(estimate.Regions));
+
+    private static bool IsNear(double one, double other) => Math.Abs(one - other) < Tolerance;
 }

@@ -106,6 +106,26 @@ public class ProxyMethodTests
         Assert.InRange(Traced.Estimate(target, Goal.Budget(5e6), 1).Cost, 5e6 / 3, 5e6);
     }
 
+    [Theory]
+    [InlineData(1e4, false)]
+    [InlineData(1, true)]
+    public void A_shift_contradicts_the_survey_unless_a_rare_jump_explains_it(double variance, bool contradicts)
+    {
+        var run = TableRun.Start(new(Toy.Table, [Var], null, 3, 0, 1));
+        run = run.After(new(run.NextOrder(), [.. Toy.Losses.Select(loss => new RowResult(loss, 1, 1))]));
+        var fresh = Toy.Losses.Take(50).Select((loss, row) => (row, 1L << 20, new RowResult(loss + 3, variance, 63)));
+        Assert.Equal(contradicts, Contradiction.In(run, [.. fresh]) is not null);
+    }
+
+    [Fact]
+    public void A_payoff_that_only_a_few_rows_have_shown_is_allowed_for_in_all()
+    {
+        var model = NestedModel.OnTable(
+            Toy.Table, (row, draw) => row["a"] + (row[1] * row[1] / 2) + draw.Normal() + (1000 * draw.Bernoulli(5e-4)));
+        var result = model.Estimate(Var, Goal.Rmse(0.1), 1);
+        Assert.Equal(Toy.Exact(Var) + 0.5, result.Value, 3.5 * 0.1);
+    }
+
     [Fact]
     public void A_wild_row_with_a_small_chance_cannot_carry_a_shortfall_past_every_loss()
     {

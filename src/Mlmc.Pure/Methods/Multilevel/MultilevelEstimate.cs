@@ -30,10 +30,15 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
         SampleMean? difference = summary.Schema.BiasSeries is { } series ? SeriesMean(series, target, target.Payoff) : null;
 
         // The plan's constants describe the first target's f. Without noise, their bias of 0 holds for every f.
-        var constants = (isPlannedFor && findings.IsSmooth) || findings.Noiseless ? Plan.Constants : null;
+        var isUnplannedJoint = !isPlannedFor && summary.ReadsOutputs(target.Target);
+        var constants = (isPlannedFor && findings.IsSmooth) || (findings.Noiseless && !isUnplannedJoint) ? Plan.Constants : null;
         var predicted = target.Shape.Predicted(target.Target.IsKink, Plan.Levels[^1].Inner, findings.Skew);
         var growth = target.IsExpectation ? 2 : predicted.Growth;
         var bias = BiasAllowance.Of(Plan, constants, difference, growth, mean.Error);
+
+        // The plan saw only the noise of the outputs' sum. Where their own swamps them, the bias falls as the root of the paths.
+        if (isUnplannedJoint && difference is { } last)
+            bias = bias with { Size = Math.Max(bias.Size ?? 0, (Math.Abs(last.Value) + (2 * last.Error)) / (Math.Sqrt(2) - 1)) };
 
         // Where losses tie at a quantile, the sample's own variance there can be 0, so the binomial one is a floor.
         var level = target.Target.At;

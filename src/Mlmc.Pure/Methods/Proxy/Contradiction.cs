@@ -23,11 +23,16 @@ internal sealed record Contradiction(int[] Rows, double Expected, double Found)
     public static Contradiction? In(TableRun run, (int Row, long Paths, RowResult Result)[] fresh)
     {
         if (run.Knowledge is not { Beliefs: [var belief, ..] } known || run.Tally.IsFlat || fresh.Length < LeastRows) return null;
+        var earlierPaths = run.Tally.Paths.Sum();
         (int Row, double Expected, double Found, double Off) Compare((int Row, long Paths, RowResult Result) one)
         {
             var (mean, variance) = belief.Laws.MomentsOf(one.Row);
             var (expected, noise) = (belief.Laws.Sign * mean, known.Noise.Raised[one.Row] / one.Paths);
-            var spread = Math.Sqrt(variance + noise + Math.Pow(SharedMisfit * belief.Width, 2));
+
+            // A jump that N earlier paths missed has a chance under 3 / N, so it shifts a mean by under √(3 V / N), for its
+            // variance V.
+            var missedJump = 3 * one.Result.Variance / earlierPaths;
+            var spread = Math.Sqrt(variance + noise + missedJump + Math.Pow(SharedMisfit * belief.Width, 2));
             return (one.Row, expected, one.Result.Mean, Math.Abs(one.Result.Mean - expected) / spread);
         }
 

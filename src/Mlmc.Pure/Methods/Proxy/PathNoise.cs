@@ -7,16 +7,14 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="Usual">That of rows with a like proxy. The regression uses it.</param>
 /// <param name="Raised">The same, or more where the row's own paths show more. Beliefs and plans use it.</param>
 /// <param name="JumpRate">The share of the paths that lie far outside that variance.</param>
-internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRate)
+/// <param name="Wild">The rows that lie far outside it.</param>
+internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRate, WildRows Wild)
 {
     /// <summary>The outermost bins have this many rows, whose two paths each know a normal variance to 9%.</summary>
     private const int OuterBin = 250;
 
     /// <summary>Like rows count as this many paths against a row's own. The benchmark's uneven-noise needs it.</summary>
     private const double PriorPaths = 4;
-
-    /// <summary>The variance beyond which a row is wild.</summary>
-    public double Fence { get; private init; }
 
     public static PathNoise Of(double[] proxy, RowTally tally)
     {
@@ -38,21 +36,20 @@ internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRat
         var curve =
             bins.Length > 1 ? LinearSpline.Interpolate(bins.Select(bin => bin.Proxy), bins.Select(bin => bin.Variance)) : null;
 
-        // An engine may have no noise at all.
-        var least = (1e-8 * proxy.PopulationVariance()) + Negligible(proxy);
+        // An engine may have no noise at all. A credible jump may come in any row, and not just in the bin where it was seen.
+        var wild = WildRows.In(tally, tamed);
+        var least = (1e-8 * proxy.PopulationVariance()) + Negligible(proxy) + (wild.AreCredible ? wild.Variance : 0);
         var usual = Array.ConvertAll(proxy, value =>
             least + Math.Max(0, curve?.Interpolate(Math.Clamp(value, bins[0].Proxy, bins[^1].Proxy)) ?? bins[0].Variance));
         double Own(int row) => ((PriorPaths * usual[row]) + tally.Squares[row]) / (PriorPaths + tally.Freedom[row]);
-        return new(usual, [.. usual.Select((variance, row) => Math.Max(variance, Own(row)))], JumpRateOf(rows, tally, usual))
-        {
-            Fence = tally.VarianceFence(),
-        };
+        double[] raised = [.. usual.Select((variance, row) => Math.Max(variance, Own(row)))];
+        return new(usual, raised, JumpRateOf(rows, tally, usual), wild);
     }
 
     /// <summary>
     /// The variance that sets a row's paths. No number of them would tame a wild row, so it gets no more than others.
     /// </summary>
-    public double ToPlanFor(int row) => Math.Min(Raised[row], Math.Max(Usual[row], Fence));
+    public double ToPlanFor(int row) => Math.Min(Raised[row], Math.Max(Usual[row], Wild.Fence));
 
     /// <summary>A variance that is lost in the rounding of some losses, and still above 0.</summary>
     public static double Negligible(double[] losses) => Math.Pow(1e-12 * ArrayStatistics.MaximumAbsolute(losses), 2) + 1e-200;

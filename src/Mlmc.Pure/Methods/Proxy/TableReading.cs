@@ -34,13 +34,14 @@ internal sealed class TableReading(TableRun run)
         var (error, bias, likelyBias) = (measured[0].StandardError, measured[0].Bias, measured[0].LikelyBias);
         var likely = Math.Max(double.Hypot(error, likelyBias), double.Hypot(error, bias) / 2) * beliefs[0].Unit;
         var rounds = run.Rounds.Select(round => new RoundSize(round.Order.Rows.Length, round.Order.InnerSamples)).ToArray();
+        var doubts = beliefs.Zip(measured, Doubts).SelectMany(some => some).Concat(HeavyTails(measured[0]));
         var surveyed = (double)rounds[0].Rows;
         return new(LastPlan(), law, further => ReadFurther(further, law))
         {
             Estimates = [.. problem.Targets.Select(target => estimates.First(one => one.Target == target))],
             Warnings = run.Tally.IsFlat
                 ? [Warning.NoVariation(rounds.Sum(round => round.Paths))]
-                : [.. beliefs.Zip(measured, Doubts).SelectMany(some => some), .. WildRows(error), .. MissedGoal(likely, wanted)],
+                : [.. doubts, .. MissedGoal(likely, wanted)],
             Goal = wanted > 0 ? problem.Goal?.SettledAt(wanted) ?? Goal.Rmse(wanted) : problem.Goal,
             Reason = "The scenarios are a fixed table.",
             Seed = problem.Seed,
@@ -50,6 +51,7 @@ internal sealed class TableReading(TableRun run)
 
             // The rule of three: n rows all miss a region that holds 3 / n of the table only once in twenty times.
             HiddenProbability = surveyed < Table.Rows ? Math.Min(3 / surveyed, 1 - (surveyed / Table.Rows)) : null,
+            UnseenPathProbability = Math.Min(1, 3.0 / rounds.Skip(1).Sum(round => round.Paths)),
             OnTable = new(Table, [.. rounds], MeasuredRows()),
         };
     }
@@ -64,16 +66,13 @@ internal sealed class TableReading(TableRun run)
     }
 
     /// <summary>
-    /// One jump J among a row's n paths gives it the variance J² / n. If any path could have it, every loss is off by the jumps'
-    /// sum over all the paths.
+    /// The jumps that wild rows hint at, if they would move every loss by more than an estimate's sampling error.
     /// </summary>
-    private IEnumerable<Warning> WildRows(double error)
-    {
-        var (tally, fence) = (run.Tally, run.Knowledge!.Noise.Fence);
-        int[] wild = [.. tally.SeenRows.Where(row => tally.Variance(row) > fence).OrderByDescending(tally.Variance)];
-        if (wild.Sum(row => Math.Sqrt(tally.Paths[row] * tally.Variance(row))) > error * tally.Paths.Sum())
-            yield return Warning.WildRows(wild.Select(Table.NameOf));
-    }
+    private WildRows? MaterialJumps(BandEstimate measured) =>
+        run.Knowledge!.Noise.Wild is var wild && wild.Shift > measured.StandardError ? wild : null;
+
+    private IEnumerable<Warning> HeavyTails(BandEstimate measured) =>
+        MaterialJumps(measured) is { } wild ? [Warning.WildRows(wild.Rows.Select(Table.NameOf))] : [];
 
     private IEnumerable<Warning> MissedGoal(double error, double goal)
     {
@@ -87,6 +86,7 @@ internal sealed class TableReading(TableRun run)
 
     private Estimate EstimateOf(Belief belief, BandEstimate measured)
     {
+        if (MaterialJumps(measured) is { AreCredible: true } wild) measured = measured with { Bias = measured.Bias + wild.Shift };
         var (target, reach) = (belief.Target, Reach * double.Hypot(measured.StandardError, measured.Bias));
         double ValueAt(double shift) => run.Tally.IsFlat
             ? target.Target.IsAtLevel ? Last.Results[0].Mean : target.Target.Payoff(target.Target.At)(Last.Results[0].Mean)
