@@ -145,7 +145,7 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
             Scale.OfLevels("Percentile in the factor's own distribution") with { Mark = 0 },
             [.. regions.Select(one => new Curve(one.Name, Stroke.Ranges, Dots(one.Factors)))])
         {
-            Caption = "Each point is a factor's mean, and its line holds the middle 80% of these scenarios.",
+            Caption = "Each point is a factor's mean, and its line holds the middle 80% of the sampled scenarios there.",
         };
     }
 }

@@ -1,10 +1,11 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using Mlmc.Storage;
 
 namespace Mlmc.Reports;
 
 /// <summary>The folder of --out: report.html, and its parts as JSON, SVG, CSV and LaTeX.</summary>
-internal sealed class ReportFolder
+internal sealed partial class ReportFolder
 {
     private const string ReportName = "report.html", ListName = ".mlmc-report";
 
@@ -92,8 +93,12 @@ internal sealed class ReportFolder
             ".tex" => Shows("<h2>How to reproduce it</h2>") && present.Contains(Path.ChangeExtension(name, ".csv")),
             _ => false,
         };
-        return page == "" ? [] : [.. present.Intersect(FirstNames).Where(IsShown)];
+        var candidates = present.Where(name => FirstNames.Contains(name) || StudyChart().IsMatch(name));
+        return page == "" ? [] : [.. candidates.Where(IsShown)];
     }
+
+    [GeneratedRegex(@"^(error|efficiency)-.*\.svg$")]
+    private static partial Regex StudyChart();
 
     private string TextOf(string name) => Encoding.UTF8.GetString(HeldFile.Read(PathOf(name)) ?? []);
 

@@ -25,11 +25,12 @@ internal sealed class LocalFit
 
     private readonly KeptScenario[] scenarios;
     private readonly Point[] points;
-    private readonly double centre, scale;
     private readonly Matrix<double> inverse;
 
-    private LocalFit(KeptScenario[] scenarios, Point[] points, double centre, double scale, Matrix<double> inverse) =>
-        (this.scenarios, this.points, this.centre, this.scale, this.inverse) = (scenarios, points, centre, scale, inverse);
+    private LocalFit(KeptScenario[] scenarios, Point[] points, Window window, Matrix<double> inverse) =>
+        (this.scenarios, this.points, Window, this.inverse) = (scenarios, points, window, inverse);
+
+    public Window Window { get; }
 
     public int Degree => inverse.RowCount - 1;
 
@@ -61,8 +62,7 @@ internal sealed class LocalFit
         var fits = Enumerable.Range(1, degree + 1)
             .Select(size => Matrix<double>.Build.Dense(size, size, (row, column) => sums[row + column]))
             .TakeWhile(IsDetermined)
-            .Select(moments => new LocalFit(sample.Scenarios, [.. points], window.Centre, window.Scale, moments.Inverse()))
-            .ToArray();
+            .Select(moments => new LocalFit(sample.Scenarios, [.. points], window, moments.Inverse())).ToArray();
         var variances = Array.ConvertAll(fits, fit => fit.SumsOverScenarios(_ => 1).Squares);
         return fits.Where((_, at) => variances[at] <= MostInflation * variances[0]).LastOrDefault();
     }
@@ -77,11 +77,11 @@ internal sealed class LocalFit
         var first = OutputAt(points[0], output);
         var coefficients = inverse * Vector<double>.Build.Dense(
             inverse.RowCount, power => points.Sum(point => point.Mass * point.Power(power) * (OutputAt(point, output) - first)));
-        return new(first + coefficients[0], Degree > 0 ? coefficients[1] / scale : 0, coefficients);
+        return new(first + coefficients[0], Degree > 0 ? coefficients[1] / Window.Scale : 0, coefficients);
     }
 
     /// <summary>The polynomial at any loss.</summary>
-    public double ValueAt(OutputFit fit, double loss) => fit.Value + Rise(fit, (loss - centre) / scale);
+    public double ValueAt(OutputFit fit, double loss) => fit.Value + Rise(fit, (loss - Window.Centre) / Window.Scale);
 
     /// <summary>
     /// The sandwich estimate of a fit's standard error. Its degrees of freedom are Satterthwaite's, as a few scenarios may carry

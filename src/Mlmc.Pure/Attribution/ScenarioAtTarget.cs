@@ -50,9 +50,9 @@ internal static class ScenarioAtTarget
     /// </summary>
     private static (KeptScenario Scenario, double Weight, double Mass)[] Chosen(Neighbourhood near)
     {
+        var fit = near.Fit(near.Own, 1) ?? near.Rough();
         var all = Array.ConvertAll(
-            (near.Fit(near.Own, 1) ?? near.Rough()).Weights(),
-            one => (one.Scenario, one.Weight, Mass: one.Scenario.Weight * near.Own.Kernel(one.Scenario.Loss)));
+            fit.Weights(), one => (one.Scenario, one.Weight, Mass: one.Scenario.Weight * fit.Window.Kernel(one.Scenario.Loss)));
         if (all.Length <= AmpleScenarios) return all;
         var (weights, masses) = (all.Sum(one => Math.Abs(one.Weight)), all.Sum(one => one.Mass) + double.Epsilon);
         return

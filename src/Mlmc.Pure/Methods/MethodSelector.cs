@@ -52,6 +52,9 @@ internal static class MethodSelector
         var basis = plan.Basis?.FirstTarget == problem.FirstTarget ? plan.Basis : null;
         var isSameModel = known.Subject == problem.ModelIdentity;
         known = isSameModel && basis is not null ? known : known with { BiasPerDifference = null };
+
+        // A sum with no noise may have noisy outputs.
+        known = problem.IsJoint && basis is null ? known with { Noiseless = false } : known;
         return new(plan, basis?.Goal, "The plan was given.")
         {
             Findings = isSameModel ? known : known with { Noiseless = false, SearchedPaths = 0 },

@@ -29,9 +29,9 @@ public class JointExpectationTests : Scratch
         var model = NestedModel.CreateMany(
             draw => draw.Normal(), (y, draw) => y + (2 * draw.Normal()) is var gain ? [gain, -gain] : [], ["buy", "sell"]);
         Assert.Equal(2 * Larger, model.Estimate(Best, Goal.Rmse(0.01), 1).Value, 4 * 0.01);
-        var riding = model.Estimate([Toy.Var, Best], Goal.Rmse(0.01), 1);
-        var (low, high) = (riding.Estimates[1].Low, riding.Estimates[1].High);
-        Assert.True(!riding.Warnings.IsEmpty || (low <= 2 * Larger && 2 * Larger <= high));
+        var forSum = model.Estimate([Toy.Var, Best], Goal.Rmse(0.01), 1);
+        Assert.Contains("bias-unchecked", forSum.Codes());
+        Assert.Contains("bias-unchecked", model.Sample(model.Estimate(Toy.Var, seed: 1).Plan, [Best], 1).Codes());
     }
 
     [Theory]

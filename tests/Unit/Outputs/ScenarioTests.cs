@@ -1,7 +1,9 @@
 using MathNet.Numerics.Distributions;
 using Mlmc;
+using Mlmc.Reports;
 using Unit.Estimation;
 using Unit.Jobs;
+using Unit.Tables;
 
 namespace Unit.Outputs;
 
@@ -81,10 +83,19 @@ public class ScenarioTests : Scratch
         var model = NestedModel.Create(
             draw => Real.Sqrt(Real.Sum(Enumerable.Range(0, 3).Select(_ => Real.Pow(draw.Normal(), 2)))),
             (y, draw) => y + draw.Normal());
-        var estimate = model.Estimate(Toy.Var, Goal.Rmse(0.005), 1).Estimates[0];
-        Assert.Equal(3, estimate.Factors.Length);
+        var result = model.Estimate(Toy.Var, Goal.Rmse(0.005), 1);
+        var (estimate, section) = (result.Estimates[0], new ExplanationSections(result, new()).Sections(inReport: true).Last());
+        Assert.Contains(section.Notes, note => note.Contains("not typical of draw 1, draw 2, draw 3", StringComparison.Ordinal));
         Assert.All(estimate.Factors, factor =>
             Assert.Equal([-0.8 * estimate.Value, 0.8 * estimate.Value], [factor.P10, factor.P90], IsNear));
+    }
+
+    [Fact]
+    public void A_tables_shortfall_at_a_cap_keeps_its_ranges()
+    {
+        var result = NestedModel.OnTable(new ToyTable(5000).Table, (row, _) => Real.Min(row["a"], 1.5)).Estimate(Toy.Es, seed: 1);
+        Assert.All(result.Estimates[0].Factors, factor => Assert.InRange(factor.Value, factor.P10, factor.P90));
+        Assert.InRange(result.UnseenPathProbability.Value, 3.0 / result.InnerSamples, 1);
     }
 
     [Fact]

@@ -25,6 +25,7 @@ public class WorkerOutputTests : Scratch
         Assert.Equal(value / 4, (double)parts[0]["value"], (double)parts[0]["high"] - (double)parts[0]["low"]);
         Assert.Equal("index", (string)factor["name"]);
         Assert.Equal(100 + (10 * value), (double)factor["value"], 10 * 4 * 0.02);
+        Assert.InRange((double)factor["value"], (double)factor["p10"], (double)factor["p90"]);
     }
 
     [Theory]

@@ -127,6 +127,28 @@ public class ProxyMethodTests
     }
 
     [Fact]
+    public void One_credible_jump_is_named_and_widens_the_interval_but_not_the_orders()
+    {
+        Result With(RowResult first)
+        {
+            var run = TableRun.Start(new(Toy.Table, [Var], Goal.Rmse(0.1), 3, 0, 1));
+            while (!run.IsDone && run.NextOrder() is var order)
+            {
+                var results = order.Rows.Select(row => new RowResult(Toy.Losses[row], 1 + (row % 7 / 7.0), 1)).ToArray();
+                if (run.Rounds.IsEmpty) results[0] = first;
+                run = run.After(new(order, results));
+            }
+
+            return new TableReading(run).Read();
+        }
+
+        var (usual, jumped) = (With(new(Toy.Losses[0], 1, 1)), With(RowResult.Of([0, 10_000], 2)));
+        Assert.InRange(jumped.Cost, 0, 2 * usual.Cost);
+        Assert.Contains("heavy-tails", jumped.Codes());
+        Assert.InRange(jumped.Value + (10_000 / jumped.Cost), jumped.Low, jumped.High);
+    }
+
+    [Fact]
     public void A_wild_row_with_a_small_chance_cannot_carry_a_shortfall_past_every_loss()
     {
         var run = TableRun.Start(new(Toy.Table, [Target.ExpectedShortfall(0.999)], Goal.Rmse(0.5), 3, 0, 1));

@@ -38,7 +38,7 @@ internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRat
 
         // An engine may have no noise at all. A credible jump may come in any row, and not just in the bin where it was seen.
         var wild = WildRows.In(tally, tamed);
-        var least = (1e-8 * proxy.PopulationVariance()) + Negligible(proxy) + (wild.AreCredible ? wild.Variance : 0);
+        var least = (1e-8 * proxy.PopulationVariance()) + Negligible(proxy) + wild.VarianceToPlanFor;
         var usual = Array.ConvertAll(proxy, value =>
             least + Math.Max(0, curve?.Interpolate(Math.Clamp(value, bins[0].Proxy, bins[^1].Proxy)) ?? bins[0].Variance));
         double Own(int row) => ((PriorPaths * usual[row]) + tally.Squares[row]) / (PriorPaths + tally.Freedom[row]);

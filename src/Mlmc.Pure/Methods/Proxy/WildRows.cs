@@ -13,6 +13,12 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="AreCredible">Whether that shift is less than the rows' means differ by. A larger one points to a failure.</param>
 internal sealed record WildRows(double Fence, int[] Rows, double Shift, double Variance, bool AreCredible)
 {
+    /// <summary>
+    /// What a plan adds to every row's variance. One row is as likely a failure as a jump, and paying for it could multiply the
+    /// cost, so it only widens the interval.
+    /// </summary>
+    public double VarianceToPlanFor => AreCredible && Rows.Length > 1 ? Variance : 0;
+
     public static WildRows In(RowTally tally, RowTally tamed)
     {
         var (fence, seen, paths) = (tally.VarianceFence(), tally.SeenRows, tally.Paths.Sum());
