@@ -26,14 +26,15 @@ internal static class EulerAllocation
             if (main is null) return new(name, value, double.NegativeInfinity, double.PositiveInfinity);
 
             // An error in an ES's threshold adds or drops scenarios that are like those at the threshold.
-            var atThreshold = straight?.Fit(output).Value ?? own.Value;
+            var (atThreshold, slopeThere, _) = straight?.Fit(output) ?? own;
             var offset = estimate.Target.IsKink && straight is not null ? atThreshold - fit.ValueAt(own, near.Threshold) : 0;
             var (error, freedom) = fit.ErrorOf(output, own, offset);
 
-            // The bias that is left is the correction times (noise / width)² for a smooth law, and times noise / width near a
-            // kink.
+            // What is left of the bias is the correction times noise / width at worst, which is near a kink. Noise also trades
+            // that share of an ES's scenarios for some from one deviation below, where the output may have another slope.
             var correction = Math.Abs(own.Value - (uncorrected?.Fit(output).Value ?? own.Value));
-            var bias = (correction * Math.Min(1, near.NoiseToWidth)) + Math.Abs(remainder);
+            var traded = estimate.Target.IsKink && straight?.Degree > 0 ? near.Noise * Math.Abs(slopeThere - own.Slope) / 2 : 0;
+            var bias = ((correction + traded) * Math.Min(1, near.NoiseToWidth)) + Math.Abs(remainder);
             var curvature = estimate.Target.IsKink ? 0 : own.Value - atThreshold;
             var reach = double.Hypot(TargetEstimator.CriticalValue(freedom) * error, curvature);
 

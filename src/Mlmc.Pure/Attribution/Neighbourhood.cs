@@ -33,14 +33,14 @@ internal sealed class Neighbourhood
         var tail = Distribution.Tail(estimate.Target.At);
         var filled = sample.Counts.TakeWhile(count => count * tail >= TargetEstimator.LeastInTail);
         levels = Math.Max(filled.Count(), Math.Min(2, sample.Counts.Length));
-        var noise = NoiseNear(Array.FindAll(sample.Scenarios, one => one.Level == levels - 1));
-        NoiseToWidth = noise > 0 ? noise / width : 0;
+        Noise = NoiseNear(Array.FindAll(sample.Scenarios, one => one.Level == levels - 1));
+        NoiseToWidth = Noise > 0 ? Noise / width : 0;
 
         var near = sample.Scenarios.Where(one => one.Level == 0 && Math.Abs(one.Loss - threshold) <= width).ToArray();
         var count = near is [] ? 1 : Math.Pow(near.Sum(one => one.Weight), 2) / near.Sum(one => one.Weight * one.Weight);
         var fewest = ReachOf(Array.FindAll(sample.Scenarios, one => one.Level == 0), (int)TargetEstimator.LeastInTail);
         var rounding = (1e-12 * Math.Abs(threshold)) + 1e-100;
-        var reach = new[] { Widths * width / Math.Pow(count, 0.2), Noises * noise, fewest, rounding }.Max();
+        var reach = new[] { Widths * width / Math.Pow(count, 0.2), Noises * Noise, fewest, rounding }.Max();
         AtThreshold = Window.Around(threshold, reach);
         Own = estimate.Target.IsKink ? Window.Beyond(threshold, AtomShare(), estimate.Value, AtThreshold.Scale) : AtThreshold;
     }
@@ -49,7 +49,10 @@ internal sealed class Neighbourhood
 
     public double Threshold { get; }
 
-    /// <summary>The deviation of a mean's noise at the last level that is used, over the tail's width.</summary>
+    /// <summary>The deviation of a mean's noise at the last level that is used.</summary>
+    public double Noise { get; }
+
+    /// <summary>That over the tail's width.</summary>
     public double NoiseToWidth { get; }
 
     public Window AtThreshold { get; }
