@@ -74,7 +74,7 @@ internal static class ContributionAccuracy
                     one.Parts[line].Low <= one.Exact[line] && one.Exact[line] <= one.Parts[line].High ? 1.0 : 0);
                 Console.WriteLine(
                     (at == 0 ? $"| {label} | {target} | {all.Average(one => one.Cost):0.0e0} " : $"| | {target} | ") +
-                    $"| {misses.Average():+0.000;-0.000} | {Math.Sqrt(misses.Average(miss => miss * miss)):0.000} " +
+                    $"| {misses.Average():+0.000;-0.000;0.000} | {Math.Sqrt(misses.Average(miss => miss * miss)):0.000} " +
                     $"| {all.Average(one => one.Parts[0].High - one.Parts[0].Low) / 2:0.000} " +
                     $"| {Coverage(0):0.0%} | {Coverage(1):0.0%} | {all.Average(one => one.Regions.IsEmpty ? 0 : 1.0):0%} |");
             }

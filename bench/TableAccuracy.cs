@@ -51,7 +51,7 @@ internal static class TableAccuracy
                     (at == 0 ? $"| {row} | {target} | {cost:0.0e0} | {cost / row.ReferenceCost:0.00} "
                         : $"| the same run | {target} | | ") +
                     $"| {Math.Sqrt(scores.Average(one => one.Miss * one.Miss)):0.00} " +
-                    $"| {scores.Average(one => one.Miss):+0.00;-0.00} " +
+                    $"| {scores.Average(one => one.Miss):+0.00;-0.00;0.00} " +
                     $"| {scores.Average(one => one.Reach):0.00} | {Share(one => one.Covers)} | {Share(one => one.IsWarned)} " +
                     $"| {Share(one => !one.Covers && !one.IsWarned)} |");
             }

@@ -35,8 +35,15 @@ internal sealed record FactorSpace(
             at => new(Array.ConvertAll(sample.Value.Scenarios, one => one.Details!.Factors[at][one.Row]), weights.Value));
     }
 
-    public static FactorSpace Of(ScenarioTable table) => Remembering(
-        table.Factors, one => Array.ConvertAll(table.Columns, column => column[one.Number]), at => new(table.Columns[at], null));
+    public static FactorSpace Of(ScenarioTable table)
+    {
+        // So many rows place a 99th percentile to a tenth of a point, and all of a large table's would be slow to sort.
+        const int AmpleRows = 20_000;
+        var step = Math.Max(1, table.Rows / AmpleRows);
+        FactorLaw LawOf(int at) =>
+            new([.. Enumerable.Range(0, table.Rows / step).Select(row => table.Columns[at][row * step])], null);
+        return Remembering(table.Factors, one => Array.ConvertAll(table.Columns, column => column[one.Number]), LawOf);
+    }
 
     /// <summary>Where a value lies in its factor's distribution.</summary>
     public double LevelOf(int factor, double value) => LawOf?.Invoke(factor).LevelOf(value) ?? Portable.NormalCdf(value);

@@ -7,7 +7,7 @@ namespace Mlmc.Attribution;
 /// <param name="Value">Its mean there.</param>
 /// <param name="Slope">How it moves with the loss.</param>
 /// <param name="Coefficients">The whole polynomial, less the output's value at the fit's first point.</param>
-internal readonly record struct OutputFit(double Value, double Slope, Vector<double> Coefficients);
+internal readonly record struct OutputFit(double Value, double Slope, double[] Coefficients);
 
 /// <summary>
 /// A weighted polynomial regression on the loss, around a centre. A scenario enters at its mean and at its halves' means, with
@@ -27,12 +27,16 @@ internal sealed class LocalFit
     private readonly Point[] points;
     private readonly Matrix<double> inverse;
 
+    // The polynomial that turns a point's mass into its weight at the centre: the inverse's first row.
+    private readonly double[] weighting;
+
     private LocalFit(KeptScenario[] scenarios, Point[] points, Window window, Matrix<double> inverse) =>
-        (this.scenarios, this.points, Window, this.inverse) = (scenarios, points, window, inverse);
+        (this.scenarios, this.points, Window, this.inverse, weighting) =
+            (scenarios, points, window, inverse, [.. inverse.Row(0)]);
 
     public Window Window { get; }
 
-    public int Degree => inverse.RowCount - 1;
+    public int Degree => weighting.Length - 1;
 
     /// <summary>The fit of the highest degree, up to a limit, that the points determine. Null if they have no mass.</summary>
     /// <param name="sample">The scenarios.</param>
@@ -41,28 +45,12 @@ internal sealed class LocalFit
     /// <param name="degree">The limit.</param>
     public static LocalFit? Of(KeptSample sample, TermRule[] rules, Window window, int degree)
     {
-        List<Point> points = [];
-        foreach (var (at, scenario) in sample.Scenarios.Index())
-        {
-            void Add(double coefficient, double secondShare)
-            {
-                var loss = scenario.LossAt(secondShare);
-                var mass = coefficient * scenario.Weight * window.Kernel(loss);
-                if (mass != 0) points.Add(new(at, secondShare, (loss - window.Centre) / window.Scale, mass));
-            }
-
-            if (scenario.Level >= rules.Length) continue;
-            Add(rules[scenario.Level].Mean, 1 - scenario.Halves.FirstShare);
-            Add(rules[scenario.Level].First, 0);
-            Add(rules[scenario.Level].Second, 1);
-        }
-
-        var sums = Enumerable.Range(0, (2 * degree) + 1)
-            .Select(power => points.Sum(one => one.Mass * one.Power(power))).ToArray();
+        var (points, sums) = (PointsOf(sample.Scenarios, rules, window), new double[(2 * degree) + 1]);
+        foreach (var point in points) point.AddPowers(sums, 1);
         var fits = Enumerable.Range(1, degree + 1)
             .Select(size => Matrix<double>.Build.Dense(size, size, (row, column) => sums[row + column]))
             .TakeWhile(IsDetermined)
-            .Select(moments => new LocalFit(sample.Scenarios, [.. points], window, moments.Inverse())).ToArray();
+            .Select(moments => new LocalFit(sample.Scenarios, points, window, moments.Inverse())).ToArray();
         var variances = Array.ConvertAll(fits, fit => fit.SumsOverScenarios(_ => 1).Squares);
         return fits.Where((_, at) => variances[at] <= MostInflation * variances[0]).LastOrDefault();
     }
@@ -75,13 +63,15 @@ internal sealed class LocalFit
     {
         // Differences from the first point keep a constant exact.
         var first = OutputAt(points[0], output);
-        var coefficients = inverse * Vector<double>.Build.Dense(
-            inverse.RowCount, power => points.Sum(point => point.Mass * point.Power(power) * (OutputAt(point, output) - first)));
+        var sums = new double[weighting.Length];
+        foreach (var point in points) point.AddPowers(sums, OutputAt(point, output) - first);
+        double[] coefficients = [.. inverse * Vector<double>.Build.Dense(sums)];
         return new(first + coefficients[0], Degree > 0 ? coefficients[1] / Window.Scale : 0, coefficients);
     }
 
     /// <summary>The polynomial at any loss.</summary>
-    public double ValueAt(OutputFit fit, double loss) => fit.Value + Rise(fit, (loss - Window.Centre) / Window.Scale);
+    public double ValueAt(OutputFit fit, double loss) =>
+        fit.Value + Rise(fit.Coefficients, (loss - Window.Centre) / Window.Scale);
 
     /// <summary>
     /// The sandwich estimate of a fit's standard error. Its degrees of freedom are Satterthwaite's, as a few scenarios may carry
@@ -92,19 +82,41 @@ internal sealed class LocalFit
     /// <param name="offset">Residuals are taken about this.</param>
     public (double Error, double Freedom) ErrorOf(int output, OutputFit fit, double offset)
     {
-        var (squares, fourths) =
-            SumsOverScenarios(point => OutputAt(point, output) - fit.Value - Rise(fit, point.Place) - offset);
+        var (squares, fourths) = SumsOverScenarios(
+            point => OutputAt(point, output) - fit.Value - Rise(fit.Coefficients, point.Place) - offset);
         return (Math.Sqrt(squares), double.IsNormal(fourths) ? squares * squares / fourths : double.PositiveInfinity);
+    }
+
+    private static Point[] PointsOf(KeptScenario[] scenarios, TermRule[] rules, Window window)
+    {
+        List<Point> points = [];
+        void Add(int at, double coefficient, double secondShare)
+        {
+            var loss = scenarios[at].LossAt(secondShare);
+            var mass = coefficient == 0 ? 0 : coefficient * scenarios[at].Weight * window.Kernel(loss);
+            if (mass != 0) points.Add(new(at, secondShare, (loss - window.Centre) / window.Scale, mass));
+        }
+
+        for (var at = 0; at < scenarios.Length; at++)
+        {
+            if (scenarios[at].Level >= rules.Length) continue;
+            var rule = rules[scenarios[at].Level];
+            Add(at, rule.Mean, 1 - scenarios[at].Halves.FirstShare);
+            Add(at, rule.First, 0);
+            Add(at, rule.Second, 1);
+        }
+
+        return [.. points];
     }
 
     /// <summary>Whether the moments are those of a law with enough distinct points, and not singular but for rounding.</summary>
     private static bool IsDetermined(Matrix<double> moments) =>
         moments[0, 0] > 0 && (moments / moments[0, 0]).Determinant() > 1e-9;
 
-    private static double Rise(OutputFit fit, double place)
+    private static double Rise(double[] coefficients, double place)
     {
         var rise = 0.0;
-        for (var power = fit.Coefficients.Count - 1; power > 0; power--) rise = (rise + fit.Coefficients[power]) * place;
+        for (var power = coefficients.Length - 1; power > 0; power--) rise = (rise + coefficients[power]) * place;
         return rise;
     }
 
@@ -112,8 +124,9 @@ internal sealed class LocalFit
     private (double Squares, double Fourths) SumsOverScenarios(Func<Point, double> of)
     {
         var (squares, fourths, own) = (0.0, 0.0, 0.0);
-        foreach (var (at, point) in points.Index())
+        for (var at = 0; at < points.Length; at++)
         {
+            var point = points[at];
             own += WeightOf(point) * of(point);
             if (at + 1 < points.Length && points[at + 1].Scenario == point.Scenario) continue;
             (squares, fourths, own) = (squares + (own * own), fourths + (own * own * own * own), 0);
@@ -124,16 +137,16 @@ internal sealed class LocalFit
 
     private double OutputAt(Point point, int output) => scenarios[point.Scenario].OutputAt(output, point.SecondShare);
 
-    private double WeightOf(Point point)
-    {
-        var weight = 0.0;
-        for (var power = 0; power <= Degree; power++) weight += inverse[0, power] * point.Power(power);
-        return point.Mass * weight;
-    }
+    private double WeightOf(Point point) => point.Mass * (weighting[0] + Rise(weighting, point.Place));
 
     /// <summary>A scenario's mean, or one of its halves', at some scales from the centre.</summary>
     private readonly record struct Point(int Scenario, double SecondShare, double Place, double Mass)
     {
-        public double Power(int power) => power == 0 ? 1 : Place * Power(power - 1);
+        /// <summary>Adds a value times its mass times each power of its place.</summary>
+        public void AddPowers(double[] sums, double value)
+        {
+            var term = Mass * value;
+            for (var power = 0; power < sums.Length; power++, term *= Place) sums[power] += term;
+        }
     }
 }

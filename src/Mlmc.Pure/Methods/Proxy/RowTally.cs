@@ -7,6 +7,10 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="Freedom">Those degrees of freedom.</param>
 internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares, double[] Freedom)
 {
+    // A fit asks for these several times, and each takes a pass over the table.
+    private double? fence;
+    private RowTally? tamed;
+
     public int[] SeenRows => [.. Enumerable.Range(0, Paths.Length).Where(row => Paths[row] > 0)];
 
     /// <summary>Whether every path has given the same loss, so that nothing yet has a scale.</summary>
@@ -18,18 +22,16 @@ internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares
     public double Variance(int row) => Squares[row] / Math.Max(Freedom[row], 1);
 
     /// <summary>The variance of one path beyond which a row is wild.</summary>
-    public double VarianceFence() => Math.Pow(Fence.Above(SeenRows.Select(row => Math.Sqrt(Variance(row)))), 2);
+    public double VarianceFence() => fence ??= Math.Pow(Fence.Above(SeenRows.Select(row => Math.Sqrt(Variance(row)))), 2);
 
     /// <summary>The same tally, with wild means and variances held at their fences. Fits are made to this.</summary>
     public RowTally Tamed()
     {
+        if (tamed is not null) return tamed;
         var seen = Array.ConvertAll(SeenRows, row => Means[row]);
         var (low, high, variance) = (Fence.Below(seen), Fence.Above(seen), VarianceFence());
-        return this with
-        {
-            Means = Array.ConvertAll(Means, mean => Math.Clamp(mean, low, high)),
-            Squares = [.. Squares.Select((squares, row) => Math.Min(squares, variance * Math.Max(Freedom[row], 1)))],
-        };
+        double[] squares = [.. Squares.Select((own, row) => Math.Min(own, variance * Math.Max(Freedom[row], 1)))];
+        return tamed = new(Paths, Array.ConvertAll(Means, mean => Math.Clamp(mean, low, high)), squares, Freedom);
     }
 
     public RowTally With(Order order, RowResult[] results)
