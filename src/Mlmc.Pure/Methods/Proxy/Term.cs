@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -20,6 +21,7 @@ internal readonly record struct Term(int X, int Y = 0, float Slope = 1, float Of
     public float At(float[][] columns, int row) => Math.Max((Slope * columns[X][row]) + Offset, Floor) * columns[Y][row];
 
     /// <summary>The sum of weight × term, or of weight × term², over some whole lanes of rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public float Sum(float[][] columns, float[] weights, Range rows, bool isSquared)
     {
         static ReadOnlySpan<Vector256<float>> InLanes(Span<float> values) => MemoryMarshal.Cast<float, Vector256<float>>(values);
