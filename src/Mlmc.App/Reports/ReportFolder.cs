@@ -85,7 +85,7 @@ internal sealed partial class ReportFolder
 
         // With no list, a file is the report's if the page shows it: a chart as it is, and a table by its headings.
         var page = present.Contains(ReportName) ? TextOf(ReportName) : "";
-        bool Shows(string text) => page.Contains(text, StringComparison.Ordinal);
+        bool Shows(string text) => text != "" && page.Contains(text, StringComparison.Ordinal);
         bool IsShown(string name) => Path.GetExtension(name) switch
         {
             ".svg" => Shows(TextOf(name)),
@@ -97,7 +97,7 @@ internal sealed partial class ReportFolder
         return page == "" ? [] : [.. candidates.Where(IsShown)];
     }
 
-    [GeneratedRegex(@"^(error|efficiency)-.*\.svg$")]
+    [GeneratedRegex(@"^(error|efficiency)-\d+-.*\.svg$")]
     private static partial Regex StudyChart();
 
     private string TextOf(string name) => Encoding.UTF8.GetString(HeldFile.Read(PathOf(name)) ?? []);

@@ -39,9 +39,11 @@ internal sealed record FactorSpace(
     {
         // So many rows place a 99th percentile to a tenth of a point, and all of a large table's would be slow to sort.
         const int AmpleRows = 20_000;
-        var step = Math.Max(1, table.Rows / AmpleRows);
-        FactorLaw LawOf(int at) =>
-            new([.. Enumerable.Range(0, table.Rows / step).Select(row => table.Columns[at][row * step])], null);
+
+        // They are drawn at random, as a table's rows may repeat a pattern.
+        Lazy<int[]> rows = new(() =>
+            [.. Enumerable.Range(0, table.Rows).Where(row => default(KeyedNumbers).Uniform(row) * table.Rows < AmpleRows)]);
+        FactorLaw LawOf(int at) => new(Array.ConvertAll(rows.Value, row => table.Columns[at][row]), null);
         return Remembering(table.Factors, one => Array.ConvertAll(table.Columns, column => column[one.Number]), LawOf);
     }
 

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Mlmc;
+using Mlmc.Attribution;
 using Mlmc.Reports;
 using Unit.Estimation;
 using Unit.Jobs;
@@ -96,6 +97,13 @@ public class ScenarioTests : Scratch
         var result = NestedModel.OnTable(new ToyTable(5000).Table, (row, _) => Real.Min(row["a"], 1.5)).Estimate(Toy.Es, seed: 1);
         Assert.All(result.Estimates[0].Factors, factor => Assert.InRange(factor.Value, factor.P10, factor.P90));
         Assert.InRange(result.UnseenPathProbability.Value, 3.0 / result.InnerSamples, 1);
+    }
+
+    [Fact]
+    public void A_large_tables_pattern_does_not_distort_its_percentiles()
+    {
+        var table = ScenarioTable.Create(["regime"], [.. Enumerable.Range(0, 200_000).Select(row => new double[] { row % 10 })]);
+        Assert.Equal(0.95, FactorSpace.Of(table).LevelOf(0, 9), 4 * Math.Sqrt(0.95 * 0.05 / 20_000));
     }
 
     [Fact]
