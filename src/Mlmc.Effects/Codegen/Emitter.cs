@@ -10,21 +10,21 @@ internal sealed class Emitter
     private readonly InstructionSet set;
     private readonly ILGenerator il;
     private readonly Slots slots;
-
-    // Vectors that go through each instruction together, so that one's latency hides behind the others.
     private readonly int ways;
     private readonly LocalBuilder[] locals;
     private readonly LocalBuilder cursor;
     private readonly LocalBuilder address;
 
+    // The code reads its literals from memory. The JIT would hoist them out of the loop, into registers that the ways need.
+    private readonly List<ulong> literals = [];
+    private readonly LocalBuilder firstLiteral;
+
     private Emitter(Routine routine, InstructionSet set, ILGenerator il)
     {
         (code, this.set, this.il, slots) = (routine.Instructions, set, il, Slots.Assign(routine));
         (cursor, address) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
-
-        // Integer instructions are quick, so fewer ways keep them busy, and spilling registers would cost more than it hid.
-        var isInteger = !code.Any(instruction => instruction.Primitive is >= Primitive.Add and <= Primitive.Smaller);
-        ways = isInteger && 4 * (slots.Count - 2) > set.Registers ? 2 : 4;
+        firstLiteral = il.DeclareLocal(typeof(ulong).MakeByRefType());
+        ways = Interleaving.WaysOf(routine, slots, set);
         locals = new LocalBuilder[slots.Count * ways];
         for (var local = 0; local < locals.Length; local++)
             locals[local] = il.DeclareLocal(set.Vector);
@@ -33,38 +33,56 @@ internal sealed class Emitter
     public static RowCode Emit(Routine routine, InstructionSet set)
     {
         // A delegate that is closed over a first argument is called without a stub that shifts the others.
-        Type[] parameters = [typeof(object), typeof(void*), typeof(ulong*)];
+        Type[] parameters = [typeof(ulong[]), typeof(void*), typeof(ulong*)];
         var module = typeof(Emitter).Module;
         var method = new DynamicMethod("Row", null, parameters, module, skipVisibility: true) { InitLocals = false };
-        new Emitter(routine, set, method.GetILGenerator()).EmitLoop();
-        return method.CreateDelegate<RowCode>(routine);
+        var emitter = new Emitter(routine, set, method.GetILGenerator());
+        emitter.EmitLoop();
+        return method.CreateDelegate<RowCode>(emitter.literals.ToArray());
     }
 
     private void EmitLoop()
     {
         var top = il.DefineLabel();
+        if (code.Any(instruction => instruction.Primitive == Primitive.Literal))
+        {
+            il.Emit(OpCodes.Ldarg_0);
+            il.Emit(OpCodes.Ldc_I4_0);
+            il.Emit(OpCodes.Ldelema, typeof(ulong));
+            il.Emit(OpCodes.Stloc, firstLiteral);
+        }
+
         il.Emit(OpCodes.Ldarg_1);
         il.Emit(OpCodes.Stloc, cursor);
         il.MarkLabel(top);
+        EmitTurn(ways);
 
-        for (var index = 0; index < code.Length; index++)
-            EmitInstruction(index);
-
+        var (turns, leftOver) = Math.DivRem(Routine.RowBytes / set.Bytes, ways);
         PushSum(cursor, ways * set.Bytes);
         il.Emit(OpCodes.Stloc, cursor);
-        PushSum(cursor, -Routine.RowBytes);
+        PushSum(cursor, -turns * ways * set.Bytes);
         il.Emit(OpCodes.Ldarg_1);
         il.Emit(OpCodes.Bne_Un, top);
+        if (leftOver > 0)
+            EmitTurn(leftOver);
         il.Emit(OpCodes.Ret);
     }
 
-    private void EmitInstruction(int index)
+    private void EmitTurn(int vectors)
+    {
+        for (var index = 0; index < code.Length; index++)
+            EmitInstruction(index, vectors);
+    }
+
+    private void EmitInstruction(int index, int vectors)
     {
         var instruction = code[index];
         switch (instruction.Primitive)
         {
             case Primitive.Literal:
-                il.Emit(OpCodes.Ldc_R8, BitConverter.UInt64BitsToDouble(instruction.Immediate));
+                PushSum(firstLiteral, literals.Count * sizeof(ulong));
+                literals.Add(instruction.Immediate);
+                il.Emit(OpCodes.Ldind_R8);
                 il.Emit(OpCodes.Call, set.Broadcast);
                 il.Emit(OpCodes.Stloc, Local(index, 0));
                 return;
@@ -81,7 +99,7 @@ internal sealed class Emitter
                 break;
         }
 
-        for (var way = 0; way < ways; way++)
+        for (var way = 0; way < vectors; way++)
             EmitWay(index, way);
     }
 

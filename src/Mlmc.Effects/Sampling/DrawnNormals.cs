@@ -1,4 +1,5 @@
 using Mlmc.Methods;
+using Mlmc.Numerics;
 using Mlmc.Randomness;
 using Mlmc.Requests;
 
@@ -12,6 +13,6 @@ internal static class DrawnNormals
     {
         var (normals, uniforms) = Streams.OuterDrawsOf(new StreamId(run.Seed, 0, level + 1), numbers, run.OuterDimension);
         run.Decision.Plan.Proposal?.Shift(normals, uniforms, row => numbers[row]);
-        return ModelSampler.ByScenario(normals, numbers.Length);
+        return new PointColumns(normals, numbers.Length).ToPoints();
     };
 }

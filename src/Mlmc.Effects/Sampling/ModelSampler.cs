@@ -1,4 +1,5 @@
 using Mlmc.Kernels;
+using Mlmc.Numerics;
 using Mlmc.Randomness;
 using Mlmc.Requests;
 using Mlmc.Results.Bytes;
@@ -43,19 +44,6 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         _ => OpenWorker((WorkerModel)model, options, checksWorker),
     };
 
-    /// <summary>From factor f of scenario i at f × count + i, to a point for each scenario.</summary>
-    public static double[][] ByScenario(double[] outer, int count)
-    {
-        var points = new double[count][];
-        for (var row = 0; row < count; row++)
-        {
-            points[row] = new double[outer.Length / count];
-            for (var factor = 0; factor < points[row].Length; factor++) points[row][factor] = outer[(factor * count) + row];
-        }
-
-        return points;
-    }
-
     /// <summary>Neither the threads nor anything that was drawn before changes the answer.</summary>
     public BlockMeans Draw(SampleRequest request, long seed, int threads, CancellationToken cancellation)
     {
@@ -65,7 +53,7 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         var outer = request.Scenarios switch
         {
             TableRows fixedOnes => TakesPlaces ? [.. fixedOnes.Rows.Select(row => (double)row)] : Table!.ByFactor(fixedOnes.Rows),
-            Revisited given => ByFactor([.. given.Scenarios.Select(scenario => NormalsOf(scenario, seed))]),
+            Revisited given => PointColumns.Of([.. given.Scenarios.Select(scenario => NormalsOf(scenario, seed))]).Values,
             _ => Streams.OuterNormals(stream, request.FirstScenario, count, dimension),
         };
         var weights = request.Proposal?.Shift(
@@ -77,7 +65,7 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
             Names = (request.Scenarios as TableRows)?.Rows.Select(Table!.NameOf).ToArray(),
         };
 
-        var kept = request.KeepsScenarios ? request.Identify(ByScenario(outer, count)) : null;
+        var kept = request.KeepsScenarios ? request.Identify(new PointColumns(outer, count).ToPoints()) : null;
         var columns = Columns(inner, cancellation);
         var firstFactor = columns.Length - source.Labels.Factors.Length;
         BlockMeans means = new([.. columns[..firstFactor].Chunk(request.Blocks)], request.FirstShare, weights, kept)
@@ -117,9 +105,6 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
                 "It must stay within 1e100 in size: rescale the model.");
         }
     }
-
-    private static double[] ByFactor(double[][] points) =>
-        [.. Enumerable.Range(0, points[0].Length * points.Length).Select(at => points[at % points.Length][at / points.Length])];
 
     private double[] NormalsOf(Scenario scenario, long seed) => scenario.Normals.Length == source.OuterDimension
         ? scenario.Normals

@@ -1,3 +1,6 @@
+using Mlmc.Numerics;
+using static Mlmc.Numerics.Vectors;
+
 namespace Mlmc.Attribution;
 
 /// <summary>
@@ -43,13 +46,14 @@ internal static class RegionSearch
 
     private static Valley ClearestIn(double[][] points, double[] weights)
     {
-        var axes = Enumerable.Range(0, points[0].Length).Select(axis => Array.ConvertAll(points, point => point[axis]));
-        return axes.Concat(PrincipalComponents(points, weights)).Select(places => Valley.ClearestAmong(places, weights))
+        var columns = PointColumns.Of(points);
+        var axes = Enumerable.Range(0, columns.Dimension).Select(axis => columns[axis].ToArray());
+        return axes.Concat(PrincipalComponents(points, columns, weights)).Select(places => Valley.ClearestAmong(places, weights))
             .MaxBy(valley => valley.Clarity)!;
     }
 
     /// <summary>The points' places along each principal direction.</summary>
-    private static IEnumerable<double[]> PrincipalComponents(double[][] points, double[] weights)
+    private static IEnumerable<double[]> PrincipalComponents(double[][] points, PointColumns columns, double[] weights)
     {
         var dimension = points[0].Length;
         List<double[]> found = [];
@@ -62,28 +66,16 @@ internal static class RegionSearch
             {
                 var mean = Dot(places, weights);
                 Array.Clear(direction);
-                for (var row = 0; row < points.Length; row++) Add(direction, weights[row] * (places[row] - mean), points[row]);
-                foreach (var other in found) Add(direction, -Dot(direction, other), other);
+                for (var row = 0; row < points.Length; row++) AddScaled(direction, weights[row] * (places[row] - mean), points[row]);
+                foreach (var other in found) AddScaled(direction, -Dot(direction, other), other);
                 var length = Math.Sqrt(Dot(direction, direction));
                 for (var axis = 0; axis < dimension; axis++) direction[axis] /= length;
-                for (var row = 0; row < points.Length; row++) places[row] = Dot(points[row], direction);
+                places = columns.Dots(direction);
             }
 
             found.Add(direction);
             yield return places;
         }
-    }
-
-    private static double Dot(double[] one, double[] other)
-    {
-        var sum = 0.0;
-        for (var at = 0; at < one.Length; at++) sum += one[at] * other[at];
-        return sum;
-    }
-
-    private static void Add(double[] sum, double factor, double[] term)
-    {
-        for (var at = 0; at < sum.Length; at++) sum[at] += factor * term[at];
     }
 
     private sealed record Region(int[] Rows, Valley Valley);

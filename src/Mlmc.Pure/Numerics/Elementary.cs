@@ -71,6 +71,7 @@ internal static class Elementary<T>
         return T.AddBits(fraction, exponent << 52);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Exp(T x)
     {
         var (fraction, exponent) = SplitExp(T.Smaller(710, T.Larger(-746, x)));
@@ -102,6 +103,7 @@ internal static class Elementary<T>
         return Log(sum) + ((x - (sum - 1)) / sum);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Log(T x)
     {
         const ulong rootOfHalf = 0x3FE6A09E667F3BCD, one = 0x3FF0000000000000, mantissa = (1UL << 52) - 1;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mlmc.Numerics;
 
 /// <summary>The standard normal law's distribution function, and rational fits of its inverse to 3 parts in 1e9.</summary>
@@ -55,6 +57,7 @@ internal static class Gaussian<T>
     }
 
     /// <summary>Φ(−x)·exp(x²/2), for x from 0 to 39.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T ScaledTail(T x)
     {
         var shifted = x + 5;
@@ -62,6 +65,7 @@ internal static class Gaussian<T>
     }
 
     /// <summary>Φ⁻¹(p), for p from 2^−11 to 1 − 2^−11.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T CentralQuantile(T p)
     {
         var centred = p - 0.5;
@@ -70,6 +74,7 @@ internal static class Gaussian<T>
     }
 
     /// <summary>|Φ⁻¹(p)|, for p or 1 − p from 2^−53 to 2^−11.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T FarQuantile(T p)
     {
         var x = T.Sqrt(0 - Elementary<T>.Log(4 * p * (1 - p)));

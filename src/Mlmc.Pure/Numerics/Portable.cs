@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Lane = Mlmc.Numerics.Scalar<double>;
 
 namespace Mlmc.Numerics;
@@ -12,8 +13,13 @@ internal static class Portable
 
     private const double CentralEdge = 1.0 / 2048;
 
+    /// <summary>Left to the JIT's tiers, each step of a lane would be a call, for most of a short run.</summary>
+    private const MethodImplOptions AtOnce = MethodImplOptions.AggressiveOptimization;
+
+    [MethodImpl(AtOnce)]
     public static double Exp(double x) => Elementary<Lane>.Exp(x).Value;
 
+    [MethodImpl(AtOnce)]
     public static double Log(double x) => Elementary<Lane>.Log(x).Value;
 
     public static double ExpMinusOne(double x) => Elementary<Lane>.ExpMinusOne(x).Value;
@@ -27,6 +33,7 @@ internal static class Portable
     public static double NormalDensity(double x) => Exp(-0.5 * x * x) / RootOfTwoPi;
 
     /// <summary>Φ⁻¹(p), infinite at 0 and 1, and NaN beyond them.</summary>
+    [MethodImpl(AtOnce)]
     public static double NormalQuantile(double p)
     {
         var tail = Math.Min(p, 1 - p);
@@ -48,6 +55,7 @@ internal static class Portable
     }
 
     /// <summary>Φ⁻¹(p) as the streams have it: to 3 parts in 1e9, for tails down to <see cref="DeepestTail"/>.</summary>
+    [MethodImpl(AtOnce)]
     public static double FittedQuantile(double p) => p is < CentralEdge or > 1 - CentralEdge
         ? Math.CopySign(Gaussian<Lane>.FarQuantile(p).Value, p - 0.5)
         : Gaussian<Lane>.CentralQuantile(p).Value;

@@ -1,3 +1,5 @@
+using Mlmc.Numerics;
+
 namespace Mlmc.Proposals;
 
 /// <summary>
@@ -14,20 +16,25 @@ internal sealed record Component(
 
     public double ScaleOf(int factor) => Scales.IsEmpty ? 1 : Scales[factor];
 
-    /// <summary>Where a point lies along the direction, before the factors' own scales.</summary>
-    public double Position(ReadOnlySpan<double> point)
-    {
-        var position = 0.0;
-        for (var factor = 0; factor < point.Length; factor++) position += Unscaled(point, factor) * Direction[factor];
-        return position;
-    }
+    /// <summary>Some points, before the factors' own scales.</summary>
+    public PointColumns Unscaled(PointColumns points) => Scales.IsEmpty ? points : points.Divided(Scales.AsSpan());
 
-    /// <summary>A point's squared length, before the factors' own scales.</summary>
-    public double SquaredLength(ReadOnlySpan<double> point)
+    /// <summary>Where each point lies along the direction, before the factors' own scales.</summary>
+    public double[] Positions(PointColumns points) => Unscaled(points).Dots(Direction.AsSpan());
+
+    /// <summary>Makes draws of this law from some rows of standard normals, at given positions along the direction.</summary>
+    public void Move(PointColumns normals, Range rows, ReadOnlySpan<double> positions)
     {
-        var squares = 0.0;
-        for (var factor = 0; factor < point.Length; factor++) squares += Unscaled(point, factor) * Unscaled(point, factor);
-        return squares;
+        var steps = new double[positions.Length];
+        for (var factor = 0; factor < Direction.Length; factor++) Vectors.AddScaled(steps, Direction[factor], normals[factor][rows]);
+        for (var at = 0; at < steps.Length; at++) steps[at] = positions[at] - (Across * steps[at]);
+        for (var factor = 0; factor < Direction.Length; factor++)
+        {
+            var values = normals[factor][rows];
+            Vectors.Scale(values, Across);
+            Vectors.AddScaled(values, Direction[factor], steps);
+            Vectors.Scale(values, ScaleOf(factor));
+        }
     }
 
     public bool Equals(Component? other) => other is not null
@@ -35,7 +42,4 @@ internal sealed record Component(
         && Direction.SequenceEqual(other.Direction) && Scales.SequenceEqual(other.Scales);
 
     public override int GetHashCode() => Shift.GetHashCode();
-
-    private double Unscaled(ReadOnlySpan<double> point, int factor) =>
-        Scales.IsEmpty ? point[factor] : point[factor] / Scales[factor];
 }

@@ -1,3 +1,5 @@
+using Mlmc.Numerics;
+
 namespace Mlmc.Proposals;
 
 /// <summary>Fits one component of a proposal to weighted scenarios.</summary>
@@ -15,7 +17,7 @@ internal static class ComponentFit
         double[] centre = [.. Denoised(means, gradient, size).Zip(scales, (mean, scale) => mean / scale)];
         var line = Through(centre, sample.Weights.Sum()) with { Scales = scales.All(scale => scale == 1) ? [] : [.. scales] };
 
-        var (position, along) = sample.MomentsOf(point => line.Position(point));
+        var (position, along) = sample.MomentsAlong(line);
         var across = squares.Zip(scales, (square, scale) => square / scale / scale).Sum() - along - (position * position);
         return line with
         {
@@ -27,7 +29,7 @@ internal static class ComponentFit
     /// <summary>A component around one point, from which a region can be found.</summary>
     public static Component Through(double[] centre, double share)
     {
-        var shift = Math.Sqrt(LossGradient.Dot(centre, centre));
+        var shift = Math.Sqrt(Vectors.Dot(centre, centre));
         return shift > 0
             ? new(share, [.. centre.Select(value => value / shift)], shift, LeastScale)
             : Proposal.Unshifted(centre.Length).Components[0] with { Share = share };
@@ -49,10 +51,10 @@ internal static class ComponentFit
     /// </summary>
     private static double[] Denoised(double[] means, double[] gradient, double size)
     {
-        var along = LossGradient.Dot(means, gradient);
+        var along = Vectors.Dot(means, gradient);
         double[] across = [.. means.Zip(gradient, (mean, part) => mean - (along * part))];
         var noise = Math.Max(0, means.Length - 3) / size;
-        var kept = noise > 0 ? Math.Max(0, 1 - (noise / LossGradient.Dot(across, across))) : 1;
+        var kept = noise > 0 ? Math.Max(0, 1 - (noise / Vectors.Dot(across, across))) : 1;
         return [.. across.Zip(gradient, (rest, part) => (along * part) + (kept * rest))];
     }
 }

@@ -1,4 +1,5 @@
 using Mlmc.Numerics;
+using static Mlmc.Numerics.Vectors;
 
 namespace Mlmc.Proposals;
 
@@ -21,36 +22,24 @@ internal static class LossGradient
         double[] Back(double[] values)
         {
             var (sum, mean) = (new double[points[0].Length], values.Average());
-            for (var row = 0; row < points.Length; row++) AddTo(sum, values[row] - mean, points[row]);
+            for (var row = 0; row < points.Length; row++) AddScaled(sum, values[row] - mean, points[row]);
             return sum;
         }
 
         var (residual, solution) = (Back(scores), new double[points[0].Length]);
-        var search = residual.ToArray();
+        var (search, columns) = (residual.ToArray(), PointColumns.Of(points));
         for (var step = 0; step < Math.Min(Steps, solution.Length) && Dot(residual, residual) is > 0 and var size; step++)
         {
-            var image = Back(Array.ConvertAll(points, point => Dot(point, search)));
+            var image = Back(columns.Dots(search));
             var length = size / Dot(search, image);
             if (!double.IsFinite(length)) break;
-            AddTo(solution, length, search);
-            AddTo(residual, -length, image);
+            AddScaled(solution, length, search);
+            AddScaled(residual, -length, image);
             var turn = Dot(residual, residual) / size;
             search = [.. residual.Zip(search, (steepest, last) => steepest + (turn * last))];
         }
 
         var norm = Math.Sqrt(Dot(solution, solution));
         return norm > 0 ? Array.ConvertAll(solution, value => value / norm) : solution;
-    }
-
-    public static double Dot(ReadOnlySpan<double> one, ReadOnlySpan<double> other)
-    {
-        var sum = 0.0;
-        for (var at = 0; at < one.Length; at++) sum += one[at] * other[at];
-        return sum;
-    }
-
-    private static void AddTo(Span<double> sum, double factor, ReadOnlySpan<double> values)
-    {
-        for (var at = 0; at < sum.Length; at++) sum[at] += factor * values[at];
     }
 }

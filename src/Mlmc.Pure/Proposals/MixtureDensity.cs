@@ -15,28 +15,41 @@ internal sealed class MixtureDensity(ImmutableArray<Component> components)
             - part.Scales.Sum(Portable.Log)),
     ];
 
-    /// <summary>For each component, the logarithm of share × its density / the standard normal density.</summary>
-    public void LogRatios(ReadOnlySpan<double> point, Span<double> ratios)
+    /// <summary>For each component and point, the logarithm of share × its density / the standard normal density.</summary>
+    public double[][] LogRatios(PointColumns points)
     {
-        var squares = 0.0;
-        foreach (var value in point) squares += value * value;
-        for (var index = 0; index < ratios.Length; index++)
-        {
-            var part = components[index];
-            var (position, length) = (part.Position(point), part.Scales.IsEmpty ? squares : part.SquaredLength(point));
-            var along = (position - part.Shift) / part.Along;
-            var acrossSquares = (length - (position * position)) / (part.Across * part.Across);
-            ratios[index] = logScales[index] + ((squares - (along * along) - acrossSquares) / 2);
-        }
+        var squares = points.SquaredLengths();
+        return [.. components.Select((part, index) => LogRatios(part, logScales[index], points, squares))];
     }
 
-    /// <summary>w = φ / mixture.</summary>
-    public double Weight(ReadOnlySpan<double> point)
+    /// <summary>w = φ / mixture, at each point.</summary>
+    public double[] Weights(PointColumns points)
     {
-        Span<double> logs = stackalloc double[components.Length];
-        LogRatios(point, logs);
-        var ratio = 0.0;
-        foreach (var log in logs) ratio += Portable.Exp(Math.Clamp(log, -LargestLog, LargestLog));
-        return 1 / ratio;
+        var (logs, weights) = (LogRatios(points), new double[points.Count]);
+        for (var at = 0; at < weights.Length; at++)
+        {
+            var ratio = 0.0;
+            foreach (var ofPart in logs) ratio += Portable.Exp(Math.Clamp(ofPart[at], -LargestLog, LargestLog));
+            weights[at] = 1 / ratio;
+        }
+
+        return weights;
+    }
+
+    public double Weight(double[] point) => Weights(new(point, 1))[0];
+
+    private static double[] LogRatios(Component part, double logScale, PointColumns points, double[] squares)
+    {
+        var unscaled = part.Unscaled(points);
+        var (positions, lengths) = (unscaled.Dots(part.Direction.AsSpan()), unscaled == points ? squares : unscaled.SquaredLengths());
+        var ratios = new double[points.Count];
+        for (var at = 0; at < ratios.Length; at++)
+        {
+            var along = (positions[at] - part.Shift) / part.Along;
+            var acrossSquares = (lengths[at] - (positions[at] * positions[at])) / (part.Across * part.Across);
+            ratios[at] = logScale + ((squares[at] - (along * along) - acrossSquares) / 2);
+        }
+
+        return ratios;
     }
 }

@@ -77,25 +77,22 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
     /// <summary>The same, from each scenario's own number.</summary>
     public double[] Shift(double[] points, double[] uniforms, Func<int, long> numberOf)
     {
-        var (count, point, density) = (uniforms.Length, new double[Dimension], new MixtureDensity(Components));
-        var weights = new double[count];
-        for (var row = 0; row < count; row++)
+        var (columns, parts) = (new PointColumns(points, uniforms.Length), new int[uniforms.Length]);
+        var positions = new double[columns.Count];
+        for (var row = 0; row < columns.Count; row++)
         {
-            var (part, within) = Pick(((numberOf(row) % Period / 2) + uniforms[row]) / (Period / 2));
-            var position = 0.0;
-            for (var factor = 0; factor < point.Length; factor++)
-                position += (point[factor] = points[(factor * count) + row]) * part.Direction[factor];
-            var step = part.Shift + (part.Along * Portable.NormalQuantile(within)) - (part.Across * position);
-            for (var factor = 0; factor < point.Length; factor++)
-            {
-                point[factor] = part.ScaleOf(factor) * ((part.Across * point[factor]) + (step * part.Direction[factor]));
-                points[(factor * count) + row] = point[factor];
-            }
-
-            weights[row] = density.Weight(point);
+            (parts[row], var within) = Pick(((numberOf(row) % Period / 2) + uniforms[row]) / (Period / 2));
+            positions[row] = Components[parts[row]].Shift + (Components[parts[row]].Along * Portable.NormalQuantile(within));
         }
 
-        return weights;
+        // Strata come in order, so a component's scenarios follow one another, and are moved together.
+        for (int start = 0, end = 0; start < columns.Count; start = end)
+        {
+            while (end < columns.Count && parts[end] == parts[start]) end++;
+            Components[parts[start]].Move(columns, start..end, positions.AsSpan(start..end));
+        }
+
+        return new MixtureDensity(Components).Weights(columns);
     }
 
     public bool Equals(Proposal? other) =>
@@ -103,10 +100,10 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
 
     public override int GetHashCode() => Period;
 
-    private (Component Part, double Within) Pick(double uniform)
+    private (int Part, double Within) Pick(double uniform)
     {
         var index = 0;
         while (index < Components.Length - 1 && uniform >= Components[index].Share) uniform -= Components[index++].Share;
-        return (Components[index], Math.Clamp(uniform / Components[index].Share, 1e-16, 1 - 1e-16));
+        return (index, Math.Clamp(uniform / Components[index].Share, 1e-16, 1 - 1e-16));
     }
 }

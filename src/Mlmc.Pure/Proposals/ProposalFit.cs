@@ -1,3 +1,5 @@
+using Mlmc.Numerics;
+
 namespace Mlmc.Proposals;
 
 /// <summary>Fits the tail method's mixture to the scenarios in the tail. Clusters here leave out the unshifted part.</summary>
@@ -52,9 +54,8 @@ internal static class ProposalFit
             var large = Math.Min(Math.Sqrt(2 * Math.Log(outlier.Length + 1)), outlier.Max(Math.Abs));
             var largeOnly = Array.ConvertAll(outlier, value => Math.Abs(value) >= large ? value : 0);
             ImmutableArray<Component> seeds = [ComponentFit.Through(outlier, share), ComponentFit.Through(largeOnly, share)];
-            var seeded = new MixtureDensity(seeds);
-            var neighbours = Enumerable.Range(0, tail.Points.Length)
-                .Where(at => seeded.Weight(tail.Points[at]) < before.Weight(tail.Points[at]) / 4).ToArray();
+            var (seeded, unseeded) = (new MixtureDensity(seeds).Weights(tail.Columns), before.Weights(tail.Columns));
+            var neighbours = Enumerable.Range(0, tail.Points.Length).Where(at => seeded[at] < unseeded[at] / 4).ToArray();
             if (neighbours.Length >= 10 + outlier.Length)
             {
                 WeightedPoints region =
@@ -116,16 +117,15 @@ internal static class ProposalFit
     /// <summary>Over that of the model's own law: at each point, and on average.</summary>
     private static (double[] Each, double Mean) LogLikelihood(ImmutableArray<Component> mixture, WeightedPoints tail)
     {
-        var density = new MixtureDensity(mixture);
-        var each = Array.ConvertAll(tail.Points, point => -Math.Log(density.Weight(point)));
-        return (each, LossGradient.Dot(each, tail.Weights) / tail.Weights.Sum());
+        var each = Array.ConvertAll(new MixtureDensity(mixture).Weights(tail.Columns), weight => -Math.Log(weight));
+        return (each, Vectors.Dot(each, tail.Weights) / tail.Weights.Sum());
     }
 
     private static IEnumerable<Component> WithNarrowCopy(Component cluster, WeightedPoints near)
     {
         // A region whose losses jump past the threshold has no scenarios near it.
         if (near.Weights.Sum() < 0.01) return [cluster];
-        var (shift, variance) = near.MomentsOf(point => cluster.Position(point));
+        var (shift, variance) = near.MomentsAlong(cluster);
         var along = Math.Max(Math.Sqrt(variance), LeastNarrowScale);
         return
         [
@@ -142,11 +142,12 @@ internal static class ProposalFit
     /// </summary>
     private static IEnumerable<WeightedPoints> Memberships(ImmutableArray<Component> mixture, WeightedPoints sample)
     {
-        var (density, total, ratios) = (new MixtureDensity(mixture), sample.Weights.Sum(), new double[mixture.Length]);
+        var logs = new MixtureDensity(mixture).LogRatios(sample.Columns);
+        var (total, ratios) = (sample.Weights.Sum(), new double[mixture.Length]);
         double[][] masses = [.. mixture.Select(_ => new double[sample.Points.Length])];
         for (var at = 0; at < sample.Points.Length; at++)
         {
-            density.LogRatios(sample.Points[at], ratios);
+            for (var part = 0; part < ratios.Length; part++) ratios[part] = logs[part][at];
             var largest = ratios.Max();
             for (var part = 0; part < ratios.Length; part++) ratios[part] = Math.Exp(ratios[part] - largest);
             var scale = sample.Weights[at] / total / ratios.Sum();

@@ -1,8 +1,17 @@
+using Mlmc.Numerics;
+
 namespace Mlmc.Proposals;
 
 /// <summary>Scenarios as normals, with their weights.</summary>
 internal sealed record WeightedPoints(double[][] Points, double[] Weights)
 {
+    // Copies with other weights share it.
+    private readonly Lazy<PointColumns> columns = new(() => PointColumns.Of(Points));
+
+    public double[][] Points { get; } = Points;
+
+    public PointColumns Columns => columns.Value;
+
     public int Dimension => Points[0].Length;
 
     /// <summary>(Σw)² / Σw².</summary>
@@ -14,21 +23,17 @@ internal sealed record WeightedPoints(double[][] Points, double[] Weights)
         var (means, squares, total) = (new double[Dimension], new double[Dimension], Weights.Sum());
         for (var at = 0; at < Points.Length; at++)
         {
-            var (point, share) = (Points[at], Weights[at] / total);
-            for (var factor = 0; factor < means.Length; factor++)
-            {
-                means[factor] += share * point[factor];
-                squares[factor] += share * point[factor] * point[factor];
-            }
+            Vectors.AddScaled(means, Weights[at] / total, Points[at]);
+            Vectors.AddScaledSquares(squares, Weights[at] / total, Points[at]);
         }
 
         return (means, squares);
     }
 
-    /// <summary>The weighted mean and variance of a function of the points.</summary>
-    public (double Mean, double Variance) MomentsOf(Func<double[], double> function)
+    /// <summary>The weighted mean and variance of the points' positions along a component.</summary>
+    public (double Mean, double Variance) MomentsAlong(Component line)
     {
-        var (values, total) = (Array.ConvertAll(Points, point => function(point)), Weights.Sum());
+        var (values, total) = (line.Positions(Columns), Weights.Sum());
         var mean = values.Zip(Weights, (value, weight) => value * weight).Sum() / total;
         return (mean, values.Zip(Weights, (value, weight) => (value - mean) * (value - mean) * weight).Sum() / total);
     }

@@ -1,3 +1,4 @@
+using Mlmc.Numerics;
 using Mlmc.Proposals;
 
 namespace Mlmc.Samples;
@@ -11,7 +12,11 @@ internal readonly record struct ScenarioId(int Stage, int Level, long Number);
 /// <summary>A scenario that can be given more paths.</summary>
 /// <param name="Id">Brings back the randomness that isn't in the normals, such as a scalar model's <c>Random</c>.</param>
 /// <param name="Normals">Its standard normals, after any shift. With none, the shell draws the unshifted ones again.</param>
-internal sealed record Scenario(ScenarioId Id, double[] Normals);
+internal sealed record Scenario(ScenarioId Id, double[] Normals)
+{
+    public static PointColumns ColumnsOf(IEnumerable<Scenario> scenarios) =>
+        PointColumns.Of([.. scenarios.Select(scenario => scenario.Normals)]);
+}
 
 /// <summary>Which scenarios a request is for.</summary>
 internal abstract record ScenarioSet(int Count)

@@ -64,6 +64,13 @@ internal sealed class Grid
         return start + Unsafe.BitCast<bool, byte>(edges[start] < value) + Unsafe.BitCast<bool, byte>(edges[start + 1] < value);
     }
 
+    /// <summary>The bins of many values. Searches that no update of a cell comes between overlap in the processor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void FindBins(ReadOnlySpan<double> values, Span<int> bins)
+    {
+        for (var at = 0; at < values.Length; at++) bins[at] = BinOf(values[at]);
+    }
+
     private static double[] SortedOnce(double[] values)
     {
         Array.Sort(values);

@@ -20,18 +20,17 @@ internal static class CrossVariance
     /// <param name="f">The target's payoff.</param>
     public static double AtLeast(BlockMeans unshifted, Proposal proposal, Func<double, double> f)
     {
-        var (rows, line, density) = (unshifted.Halves(), proposal.Components[0], new MixtureDensity(proposal.Components));
-        var inOrder =
-            unshifted.Scenarios!.Select((scenario, row) => (scenario.Normals, Row: row, At: line.Position(scenario.Normals)))
-            .Where(one => Math.Abs(one.At) < Reach).OrderBy(one => one.At);
+        var (rows, points) = (unshifted.Halves(), Scenario.ColumnsOf(unshifted.Scenarios!));
+        var (positions, weights) = (proposal.Components[0].Positions(points), new MixtureDensity(proposal.Components).Weights(points));
+        var inOrder = Enumerable.Range(0, rows.Count).Where(row => Math.Abs(positions[row]) < Reach).OrderBy(row => positions[row]);
 
         // The halves' noises cancel in the product of their gaps between neighbours. Only what they leave of it is doubted, so
         // that a single scenario of a rare region counts.
         var (sum, doubt) = (0.0, 0.0);
         foreach (var pair in inOrder.Chunk(2).Where(pair => pair.Length == 2))
         {
-            double Gap(double[] half) => f(half[pair[0].Row]) - f(half[pair[1].Row]);
-            var (first, second, weight) = (Gap(rows.First), Gap(rows.Second), density.Weight(pair[0].Normals));
+            double Gap(double[] half) => f(half[pair[0]]) - f(half[pair[1]]);
+            var (first, second, weight) = (Gap(rows.First), Gap(rows.Second), weights[pair[0]]);
             sum += weight * first * second;
             doubt += Math.Pow(weight * ((first * first) - (second * second)) / 2, 2);
         }

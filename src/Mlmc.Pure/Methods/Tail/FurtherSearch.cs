@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Numerics;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 using Mlmc.Steps;
@@ -94,9 +95,9 @@ internal sealed class FurtherSearch(EstimationProblem problem, BlockMeans unshif
     {
         var scenarios = parts.AddedTo(TailDesign.LeastScenarios);
         var whole = parts.JoinedTo(first.ProposalFor(0), 1 - (TailDesign.LeastScenarios / scenarios));
-        var density = new MixtureDensity(whole.Components);
-        var squares = payoffs.Select((f, at) => region.Weights[at] * f * f * density.Weight(region.Points[at])).Sum();
-        return scenarios * Math.Pow(LossGradient.Dot(region.Weights, payoffs), 2) / squares / drawn;
+        var planned = new MixtureDensity(whole.Components).Weights(region.Columns);
+        var squares = payoffs.Select((f, at) => region.Weights[at] * f * f * planned[at]).Sum();
+        return scenarios * Math.Pow(Vectors.Dot(region.Weights, payoffs), 2) / squares / drawn;
     }
 
     /// <summary>The parts so far, and the fits whose rounds may show another threshold.</summary>

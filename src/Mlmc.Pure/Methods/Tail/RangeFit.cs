@@ -86,7 +86,7 @@ internal sealed record RangeFit : ITargetFit
         var (line, f) = (ComponentFit.Through(gradient, 1), Centred(target, rows).F);
         WeightedPoints noisy = new(points, [.. rows.First.Zip(rows.Second, (one, other) => Math.Abs(f(one) - f(other)))]);
         var shift = noisy.EffectiveSize is > 0 and var size
-            ? noisy.MomentsOf(point => line.Position(point)).Mean * size / (size + TailRound.LeastInTail)
+            ? noisy.MomentsAlong(line).Mean * size / (size + TailRound.LeastInTail)
             : 0;
         return ProposalFit.WithUnshifted([line with { Shift = shift, Along = Stretch }]);
     }

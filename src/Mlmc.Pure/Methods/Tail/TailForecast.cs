@@ -57,13 +57,14 @@ internal static class TailForecast
     /// </summary>
     private static (double Inner, double Outer) VarianceParts(TailFit fit, Func<double, double> f)
     {
-        var (rows, planned) = (fit.Round.Halves, new MixtureDensity(fit.ProposalFor(0).Components));
+        var rows = fit.Round.Halves;
         double Gap(int row) => Math.Pow(rows.Weight(row) * (f(rows.First[row]) - f(rows.Second[row])), 2) / 2;
-        double Reweighted(int row) =>
-            Gap(row) * Math.Min(planned.Weight(fit.Round.Scenarios[row].Normals), fit.Round.HeavyWeight) / rows.Weight(row);
         int[] noisy = [.. Enumerable.Range(0, rows.Count).Where(row => Gap(row) > 0)];
+        var planned = new MixtureDensity(fit.ProposalFor(0).Components)
+            .Weights(Scenario.ColumnsOf(noisy.Select(row => fit.Round.Scenarios[row])));
+        double Reweighted(int row, double weight) => Gap(row) * Math.Min(weight, fit.Round.HeavyWeight) / rows.Weight(row);
         var (inner, outer) = (noisy.Sum(Gap) / rows.Count, OuterVariance(rows, f));
-        var gain = noisy.Length > 0 && !fit.Round.Target.IsKink ? noisy.Sum(Reweighted) / noisy.Sum(Gap) : 1;
+        var gain = noisy.Length > 0 && !fit.Round.Target.IsKink ? noisy.Zip(planned, Reweighted).Sum() / noisy.Sum(Gap) : 1;
 
         // The products are noisy, and an overestimate would favour too few paths.
         return (gain * inner, gain * Math.Max(outer.Value - outer.Error, 0.02 * inner));

@@ -96,10 +96,10 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// </summary>
     public Procedure<TailFit> CoverOutliers(TailFit fit) => Procedure.State.Then(state =>
     {
-        var (last, density) = (fit.Round, new MixtureDensity(fit.Mixture));
-        var uncovered = fit.Candidates
-            .Where(one => one.Loss > last.Threshold - (1.5 * last.Shape.Noise))
-            .Where(one => density.Weight(one.Scenario.Normals) > last.HeavyWeight)
+        var last = fit.Round;
+        Candidate[] high = [.. fit.Candidates.Where(one => one.Loss > last.Threshold - (1.5 * last.Shape.Noise))];
+        var weights = new MixtureDensity(fit.Mixture).Weights(Scenario.ColumnsOf(high.Select(one => one.Scenario)));
+        var uncovered = high.Where((_, at) => weights[at] > last.HeavyWeight)
             .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
         var tail = (last.Sign, last.Threshold, last.Shape.Width);
         return Confirmation.Of(uncovered, tail, 4 * last.Paths, Allowance(state, last.Paths) / 4, problem.Tau).Then(confirmed =>

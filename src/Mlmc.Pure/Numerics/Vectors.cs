@@ -1,0 +1,45 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Mlmc.Numerics;
+
+/// <summary>Arithmetic on long vectors. No sum is regrouped or fused, so the bits don't depend on the processor.</summary>
+internal static class Vectors
+{
+    public static double Dot(ReadOnlySpan<double> one, ReadOnlySpan<double> other)
+    {
+        var sum = 0.0;
+        for (var at = 0; at < one.Length; at++) sum += one[at] * other[at];
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Scale(Span<double> values, double factor)
+    {
+        if (factor == 1) return;
+        var wide = MemoryMarshal.Cast<double, Vector<double>>(values);
+        for (var at = 0; at < wide.Length; at++) wide[at] *= factor;
+        for (var at = wide.Length * Vector<double>.Count; at < values.Length; at++) values[at] *= factor;
+    }
+
+    /// <summary>sums += factor × values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddScaled(Span<double> sums, double factor, ReadOnlySpan<double> values)
+    {
+        var wideSums = MemoryMarshal.Cast<double, Vector<double>>(sums);
+        var wide = MemoryMarshal.Cast<double, Vector<double>>(values);
+        for (var at = 0; at < wideSums.Length; at++) wideSums[at] += factor * wide[at];
+        for (var at = wideSums.Length * Vector<double>.Count; at < sums.Length; at++) sums[at] += factor * values[at];
+    }
+
+    /// <summary>sums += factor × values².</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddScaledSquares(Span<double> sums, double factor, ReadOnlySpan<double> values)
+    {
+        var wideSums = MemoryMarshal.Cast<double, Vector<double>>(sums);
+        var wide = MemoryMarshal.Cast<double, Vector<double>>(values);
+        for (var at = 0; at < wideSums.Length; at++) wideSums[at] += factor * wide[at] * wide[at];
+        for (var at = wideSums.Length * Vector<double>.Count; at < sums.Length; at++) sums[at] += factor * values[at] * values[at];
+    }
+}
