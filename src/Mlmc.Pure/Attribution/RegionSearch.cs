@@ -48,12 +48,12 @@ internal static class RegionSearch
     {
         var columns = PointColumns.Of(points);
         var axes = Enumerable.Range(0, columns.Dimension).Select(axis => columns[axis].ToArray());
-        return axes.Concat(PrincipalComponents(points, columns, weights)).Select(places => Valley.ClearestAmong(places, weights))
+        return axes.Concat(PrincipalComponents(points, weights)).Select(places => Valley.ClearestAmong(places, weights))
             .MaxBy(valley => valley.Clarity)!;
     }
 
     /// <summary>The points' places along each principal direction.</summary>
-    private static IEnumerable<double[]> PrincipalComponents(double[][] points, PointColumns columns, double[] weights)
+    private static IEnumerable<double[]> PrincipalComponents(double[][] points, double[] weights)
     {
         var dimension = points[0].Length;
         List<double[]> found = [];
@@ -70,7 +70,7 @@ internal static class RegionSearch
                 foreach (var other in found) AddScaled(direction, -Dot(direction, other), other);
                 var length = Math.Sqrt(Dot(direction, direction));
                 for (var axis = 0; axis < dimension; axis++) direction[axis] /= length;
-                places = columns.Dots(direction);
+                places = Dots(points, direction);
             }
 
             found.Add(direction);

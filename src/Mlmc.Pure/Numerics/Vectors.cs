@@ -14,6 +14,30 @@ internal static class Vectors
         return sum;
     }
 
+    /// <summary>Each point's dot product with a vector. Four are summed together, as each sum waits for its own last step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double[] Dots(double[][] points, double[] vector)
+    {
+        var (dots, row) = (new double[points.Length], 0);
+        for (; row + 4 <= points.Length; row += 4)
+        {
+            var (a, b, c, d) = (points[row], points[row + 1], points[row + 2], points[row + 3]);
+            var (ofA, ofB, ofC, ofD) = (0.0, 0.0, 0.0, 0.0);
+            for (var at = 0; at < vector.Length; at++)
+            {
+                ofA += a[at] * vector[at];
+                ofB += b[at] * vector[at];
+                ofC += c[at] * vector[at];
+                ofD += d[at] * vector[at];
+            }
+
+            (dots[row], dots[row + 1], dots[row + 2], dots[row + 3]) = (ofA, ofB, ofC, ofD);
+        }
+
+        for (; row < points.Length; row++) dots[row] = Dot(points[row], vector);
+        return dots;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Scale(Span<double> values, double factor)
     {

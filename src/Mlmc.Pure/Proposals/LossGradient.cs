@@ -27,10 +27,10 @@ internal static class LossGradient
         }
 
         var (residual, solution) = (Back(scores), new double[points[0].Length]);
-        var (search, columns) = (residual.ToArray(), PointColumns.Of(points));
+        var search = residual.ToArray();
         for (var step = 0; step < Math.Min(Steps, solution.Length) && Dot(residual, residual) is > 0 and var size; step++)
         {
-            var image = Back(columns.Dots(search));
+            var image = Back(Dots(points, search));
             var length = size / Dot(search, image);
             if (!double.IsFinite(length)) break;
             AddScaled(solution, length, search);

@@ -15,6 +15,8 @@ internal sealed class TailRound
     /// </summary>
     public const double LeastInTail = 20;
 
+    private RoughTarget? rough;
+
     /// <summary>
     /// Sets the threshold at the worst share of the losses, or at the target's own once that is no further out.
     /// </summary>
@@ -71,7 +73,7 @@ internal sealed class TailRound
     /// <summary>Those beyond the threshold, in order of their losses.</summary>
     public Scenario[] ScenariosBeyond => [.. RowsBeyond.OrderBy(Halves.Mean).Select(row => Scenarios[row])];
 
-    public WeightedPoints Beyond => PointsOf(RowsBeyond);
+    public WeightedPoints Beyond => field ??= PointsOf(RowsBeyond);
 
     /// <summary>The target's f at each of those. An indicator counts a tie with the threshold.</summary>
     public double[] PayoffsBeyond => [.. RowsBeyond.Select(row => Target.IsKink ? Payoff(Halves.Mean(row)) : 1)];
@@ -93,7 +95,7 @@ internal sealed class TailRound
         }
     }
 
-    public WeightedPoints Near => PointsOf(Shape.Near);
+    public WeightedPoints Near => field ??= PointsOf(Shape.Near);
 
     /// <summary>
     /// A good proposal gives the tail weights of about its probability p. At 50 p, one scenario adds as much variance as 2,500
@@ -111,7 +113,7 @@ internal sealed class TailRound
     public double PathsForJumps => Paths * Jumps.In(Halves, Level, 0).PathsFactor;
 
     /// <summary>The target, roughly. Weights are reliable only in the tail, so the other side is 1 less that.</summary>
-    public RoughTarget Rough => new(RoughValue(), Means.Halves().LossDeviation(), Shape.Tail, Shape.Width);
+    public RoughTarget Rough => rough ??= new(RoughValue(), Means.Halves().LossDeviation(), Shape.Tail, Shape.Width);
 
     private IEnumerable<int> Rows => Enumerable.Range(0, Halves.Count);
 
