@@ -10,10 +10,16 @@ internal sealed class Emitter
     private readonly InstructionSet set;
     private readonly ILGenerator il;
     private readonly Slots slots;
+    private readonly Residence[] residences;
+
+    // Vectors that go through each instruction together, so that one's latency hides behind the others.
     private readonly int ways;
     private readonly LocalBuilder[] locals;
     private readonly LocalBuilder cursor;
-    private readonly LocalBuilder address;
+    private readonly LocalBuilder scratch;
+
+    // Where each load and store is in its row.
+    private readonly LocalBuilder[] addresses;
 
     // The code reads its literals from memory. The JIT would hoist them out of the loop, into registers that the ways need.
     private readonly List<ulong> literals = [];
@@ -22,9 +28,13 @@ internal sealed class Emitter
     private Emitter(Routine routine, InstructionSet set, ILGenerator il)
     {
         (code, this.set, this.il, slots) = (routine.Instructions, set, il, Slots.Assign(routine));
-        (cursor, address) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
-        firstLiteral = il.DeclareLocal(typeof(ulong).MakeByRefType());
-        ways = Interleaving.WaysOf(routine, slots, set);
+        (cursor, scratch) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
+        (firstLiteral, addresses) = (il.DeclareLocal(typeof(ulong).MakeByRefType()), new LocalBuilder[code.Length]);
+
+        // Integer instructions are quick, so fewer ways keep them busy, and spilling registers would cost more than it hid.
+        var isInteger = !code.Any(instruction => instruction.Primitive is >= Primitive.Add and <= Primitive.Smaller);
+        ways = isInteger && 4 * (slots.Count - 2) > set.Registers ? 2 : 4;
+        residences = Residences.Choose(code, ways, set);
         locals = new LocalBuilder[slots.Count * ways];
         for (var local = 0; local < locals.Length; local++)
             locals[local] = il.DeclareLocal(set.Vector);
@@ -32,18 +42,18 @@ internal sealed class Emitter
 
     public static RowCode Emit(Routine routine, InstructionSet set)
     {
-        // A delegate that is closed over a first argument is called without a stub that shifts the others.
+        // The delegate is closed over the literals, and so is called without a stub that shifts the other arguments.
         Type[] parameters = [typeof(ulong[]), typeof(void*), typeof(ulong*)];
         var module = typeof(Emitter).Module;
         var method = new DynamicMethod("Row", null, parameters, module, skipVisibility: true) { InitLocals = false };
         var emitter = new Emitter(routine, set, method.GetILGenerator());
+        emitter.EmitOpening();
         emitter.EmitLoop();
         return method.CreateDelegate<RowCode>(emitter.literals.ToArray());
     }
 
-    private void EmitLoop()
+    private void EmitOpening()
     {
-        var top = il.DefineLabel();
         if (code.Any(instruction => instruction.Primitive == Primitive.Literal))
         {
             il.Emit(OpCodes.Ldarg_0);
@@ -52,85 +62,116 @@ internal sealed class Emitter
             il.Emit(OpCodes.Stloc, firstLiteral);
         }
 
+        if (Array.Exists(residences, residence => residence == Residence.Scratch))
+        {
+            // One vector more leaves room to round the start up.
+            il.Emit(OpCodes.Ldc_I4, (locals.Length + 1) * set.Bytes);
+            il.Emit(OpCodes.Localloc);
+            il.Emit(OpCodes.Ldc_I4, set.Bytes - 1);
+            il.Emit(OpCodes.Add);
+            il.Emit(OpCodes.Ldc_I4, -set.Bytes);
+            il.Emit(OpCodes.And);
+            il.Emit(OpCodes.Stloc, scratch);
+        }
+    }
+
+    private void EmitLoop()
+    {
+        var top = il.DefineLabel();
         il.Emit(OpCodes.Ldarg_1);
         il.Emit(OpCodes.Stloc, cursor);
         il.MarkLabel(top);
-        EmitTurn(ways);
 
-        var (turns, leftOver) = Math.DivRem(Routine.RowBytes / set.Bytes, ways);
+        for (var index = 0; index < code.Length; index++)
+            EmitInstruction(index);
+
         PushSum(cursor, ways * set.Bytes);
         il.Emit(OpCodes.Stloc, cursor);
-        PushSum(cursor, -turns * ways * set.Bytes);
+        PushSum(cursor, -Routine.RowBytes);
         il.Emit(OpCodes.Ldarg_1);
         il.Emit(OpCodes.Bne_Un, top);
-        if (leftOver > 0)
-            EmitTurn(leftOver);
         il.Emit(OpCodes.Ret);
     }
 
-    private void EmitTurn(int vectors)
-    {
-        for (var index = 0; index < code.Length; index++)
-            EmitInstruction(index, vectors);
-    }
-
-    private void EmitInstruction(int index, int vectors)
+    private void EmitInstruction(int index)
     {
         var instruction = code[index];
-        switch (instruction.Primitive)
+        if (instruction.IsConstant)
         {
-            case Primitive.Literal:
-                PushSum(firstLiteral, literals.Count * sizeof(ulong));
-                literals.Add(instruction.Immediate);
-                il.Emit(OpCodes.Ldind_R8);
-                il.Emit(OpCodes.Call, set.Broadcast);
-                il.Emit(OpCodes.Stloc, Local(index, 0));
-                return;
-            case Primitive.Broadcast:
-                PushArgument(instruction, OpCodes.Ldind_R8);
-                il.Emit(OpCodes.Call, set.Broadcast);
-                il.Emit(OpCodes.Stloc, Local(index, 0));
-                return;
-            case Primitive.Load or Primitive.Store:
-                PushArgument(instruction, OpCodes.Ldind_I);
-                il.Emit(OpCodes.Ldloc, cursor);
-                il.Emit(OpCodes.Add);
-                il.Emit(OpCodes.Stloc, address);
-                break;
+            PushConstantAddress(instruction);
+            il.Emit(OpCodes.Ldind_R8);
+            il.Emit(OpCodes.Call, set.Broadcast);
+            il.Emit(OpCodes.Stloc, locals[Place(index, 0)]);
+            return;
         }
 
-        for (var way = 0; way < vectors; way++)
+        if (instruction.Primitive is Primitive.Load or Primitive.Store)
+        {
+            PushArgumentAddress(instruction);
+            il.Emit(OpCodes.Ldind_I);
+            il.Emit(OpCodes.Ldloc, cursor);
+            il.Emit(OpCodes.Add);
+            il.Emit(OpCodes.Stloc, addresses[index] = il.DeclareLocal(typeof(nint)));
+        }
+
+        for (var way = 0; residences[index] != Residence.Row && way < ways; way++)
             EmitWay(index, way);
     }
 
     private void EmitWay(int index, int way)
     {
-        var instruction = code[index];
-        switch (instruction.Primitive)
+        if (code[index].Primitive == Primitive.Store)
         {
-            case Primitive.Store:
-                PushSum(address, way * set.Bytes);
-                il.Emit(OpCodes.Ldloc, Local(instruction.A, way));
-                il.Emit(OpCodes.Stobj, set.Vector);
-                return;
-            case Primitive.Load:
-                PushSum(address, way * set.Bytes);
+            PushSum(addresses[index], way * set.Bytes);
+            PushValue(code[index].A, way);
+            il.Emit(OpCodes.Stobj, set.Vector);
+        }
+        else if (residences[index] == Residence.Scratch)
+        {
+            PushSum(scratch, Place(index, way) * set.Bytes);
+            PushResult(index, way);
+            il.Emit(OpCodes.Stobj, set.Vector);
+        }
+        else
+        {
+            PushResult(index, way);
+            il.Emit(OpCodes.Stloc, locals[Place(index, way)]);
+        }
+    }
+
+    private void PushValue(int index, int way)
+    {
+        switch (residences[index])
+        {
+            case Residence.Row:
+                PushResult(index, way);
+                break;
+            case Residence.Scratch:
+                // Without volatile, the JIT would keep what it has read in a register for the next use.
+                PushSum(scratch, Place(index, way) * set.Bytes);
+                il.Emit(OpCodes.Volatile);
                 il.Emit(OpCodes.Ldobj, set.Vector);
                 break;
             default:
-                PushResult(instruction, way);
+                il.Emit(OpCodes.Ldloc, locals[Place(index, way)]);
                 break;
         }
-
-        il.Emit(OpCodes.Stloc, Local(index, way));
     }
 
-    private void PushResult(Instruction instruction, int way)
+    private void PushResult(int index, int way)
     {
+        var instruction = code[index];
+        if (instruction.Primitive == Primitive.Load)
+        {
+            PushSum(addresses[index], way * set.Bytes);
+            il.Emit(OpCodes.Ldobj, set.Vector);
+            return;
+        }
+
         var intrinsic = set[instruction.Primitive];
         for (var operand = 0; operand < instruction.Arity; operand++)
         {
-            il.Emit(OpCodes.Ldloc, Local(instruction[operand], way));
+            PushValue(instruction[operand], way);
             if (intrinsic.CastOperand is not null)
                 il.Emit(OpCodes.Call, intrinsic.CastOperand);
 
@@ -148,10 +189,16 @@ internal sealed class Emitter
             il.Emit(OpCodes.Call, intrinsic.CastResult);
     }
 
-    private void PushArgument(Instruction instruction, OpCode read)
+    private void PushConstantAddress(Instruction instruction)
     {
-        PushArgumentAddress(instruction);
-        il.Emit(read);
+        if (instruction.Primitive == Primitive.Broadcast)
+        {
+            PushArgumentAddress(instruction);
+            return;
+        }
+
+        PushSum(firstLiteral, literals.Count * sizeof(ulong));
+        literals.Add(instruction.Immediate);
     }
 
     private void PushArgumentAddress(Instruction instruction)
@@ -169,6 +216,5 @@ internal sealed class Emitter
     }
 
     // A constant is one vector for all the ways.
-    private LocalBuilder Local(int index, int way) => locals[
-        (slots.OfInstruction[index] * ways) + (code[index].Primitive is Primitive.Literal or Primitive.Broadcast ? 0 : way)];
+    private int Place(int index, int way) => (slots.OfInstruction[index] * ways) + (code[index].IsConstant ? 0 : way);
 }

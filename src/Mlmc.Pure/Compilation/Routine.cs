@@ -28,6 +28,9 @@ internal readonly record struct Instruction(Primitive Primitive, int A = -1, int
 {
     public int Arity => A < 0 ? 0 : B < 0 ? 1 : C < 0 ? 2 : 3;
 
+    /// <summary>Whether every lane has the same value.</summary>
+    public bool IsConstant => Primitive is Primitive.Literal or Primitive.Broadcast;
+
     public int this[int operand] => operand == 0 ? A : operand == 1 ? B : C;
 }
 
