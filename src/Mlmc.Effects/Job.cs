@@ -107,7 +107,7 @@ public sealed class Job
         using var sampler = ModelSampler.Open(model, options, checksWorker: false);
         Home.Demand(Home.Manifest.SettingsOf(model, sampler.Source));
         Home.SweepDrafts();
-        Saver.Around(options.SaveInterval, saver =>
+        Saver.Around(options.SaveInterval, options.Warn, saver =>
         {
             var (run, store) = (Prepared.Run, new JobStore(Home, Prepared.Run.Seed, saver) { Prepared = Prepared });
             return new Driver(sampler, run.Seed, options, store).FinishShard(run, Prepared.Grid, shard);
@@ -158,7 +158,7 @@ public sealed class Job
         var options = request.Options with { Tau = home.Manifest.Tau, MeasureTau = false };
         try
         {
-            return Saver.Around(options.SaveInterval, saver =>
+            return Saver.Around(options.SaveInterval, options.Warn, saver =>
             {
                 var store = new JobStore(home, home.Manifest.Seed, saver);
                 return work(home, new(sampler, home.Manifest.Seed, options, store), store);

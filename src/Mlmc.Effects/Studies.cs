@@ -64,7 +64,7 @@ public static class Studies
         // Work may wait twice: in its replication, and then in the journal.
         var interval = shared.SaveInterval / 2;
         var (stored, storedSeed) = (CasesAt(home.Manifest.Tau), home.Manifest.Seed);
-        return Saver.Around(interval, saver =>
+        return Saver.Around(interval, shared.Warn, saver =>
             Replicate(sampler, known, stored, replications, storedSeed, shared, new(home, saver, interval)));
     }
 

@@ -24,7 +24,7 @@ internal static class ProgressDisplay
         return options with
         {
             Planned = notice.Planned,
-            Ordered = tell,
+            Notice = tell,
             Progress = new Listener(progress =>
             {
                 notice.StateIfLong();

@@ -24,13 +24,7 @@ internal static class ShardCommand
             throw new InvalidInputException($"'{text}' is not a shard: it must be a whole number from 0 to {job.Shards - 1}.");
         }
 
-        if (job.Home.Manifest.Worker is { } worker && !Directory.Exists(worker.Directory))
-        {
-            throw new RunFailedException(
-                $"The job's worker starts in '{worker.Directory}', and there is no such directory. " +
-                "If it has moved, give the same 'mlmc prepare' again from its new place, which keeps all the work.");
-        }
-
+        if (JobFlags.WorkerTrouble(job) is { } trouble) throw new RunFailedException(trouble);
         ProgressDisplay.Around(terminal, options, shown =>
         {
             job.RunShard(shard, WorkerFlags.Apply(arguments, JobFlags.ModelOf(job)), shown);

@@ -11,9 +11,9 @@ internal sealed class StandardError(TextWriter inner) : TextWriter
     public override Encoding Encoding => inner.Encoding;
 
     /// <summary>It becomes <see cref="Console.Error"/>, since the bar knows a terminal by that.</summary>
-    public static TextWriter Open()
+    public static TextWriter Over(TextWriter errors)
     {
-        Console.SetError(new StandardError(Console.Error));
+        Console.SetError(new StandardError(errors));
         return Console.Error;
     }
 

@@ -32,6 +32,14 @@ internal static class SubmitCommand
         ]);
         _ = WorkerFlags.Apply(arguments, JobFlags.ModelOf(job));
         var flags = SbatchFlags.Read(arguments.Texts(Flags), Environment.GetEnvironmentVariable);
+        if (maxRunning is not null && flags.Dependency?.Contains('?') == true)
+        {
+            throw new InvalidInputException(
+                "--max-running adds a dependency of its own, which Slurm can't join to one with '?'. Give only one of the two.");
+        }
+
+        // The nodes may see a directory that this machine doesn't.
+        if (JobFlags.WorkerTrouble(job) is { } trouble) terminal.Tell(trouble);
         var scripts = new Scripts(
             job.Home.Folder.Directory, Scripts.OwnLauncher(), Environment.GetEnvironmentVariable("DOTNET_ROOT"));
         void Say(string line)

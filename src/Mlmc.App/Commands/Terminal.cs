@@ -12,12 +12,19 @@ namespace Mlmc.Commands;
 internal sealed record Terminal(
     TextWriter Out, TextWriter Error, Func<Stream> OpenInput, bool Animates, CancellationToken Cancellation)
 {
-    public static Terminal OfProcess(CancellationToken cancellation) => new(
-        new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false)),
-        StandardError.Open(),
-        StandardInput.Open,
-        !Console.IsErrorRedirected,
-        cancellation);
+    /// <summary>A file or a pipe gets UTF-8. A Windows console gets UTF-16, which it shows whatever its code page.</summary>
+    public static Terminal OfProcess(CancellationToken cancellation)
+    {
+        var isWindows = OperatingSystem.IsWindows();
+        if (isWindows) Console.OutputEncoding = Encoding.Unicode;
+        var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        var output =
+            isWindows && !Console.IsOutputRedirected ? Console.Out : new StreamWriter(Console.OpenStandardOutput(), utf8);
+        var errors = isWindows && Console.IsErrorRedirected
+            ? new StreamWriter(Console.OpenStandardError(), utf8) { AutoFlush = true }
+            : Console.Error;
+        return new(output, StandardError.Over(errors), StandardInput.Open, !Console.IsErrorRedirected, cancellation);
+    }
 
     /// <summary>One line on standard error.</summary>
     public void Tell(string message)

@@ -18,40 +18,64 @@ internal sealed class Cluster(string folder, SbatchFlags flags, CancellationToke
     public QueueState Queue() => QueueState.Read(
         Call("squeue", "--me", "--all", "--noheader", "--array", "--states=all", $"--format={QueueState.Format}"), folder);
 
-    /// <summary>Returns the job's id. The last of a flag wins, so the user's may replace the name and the log.</summary>
+    /// <summary>Those of some queued jobs that can never start, because a job that they depend on has failed.</summary>
+    public IEnumerable<string> Stranded(IEnumerable<string> jobs) =>
+        Run("squeue", ["--all", "--noheader", $"--jobs={string.Join(',', jobs)}", "--format=%F %r"]).Output.Split('\n')
+            .Where(line => line.EndsWith(" DependencyNeverSatisfied", StringComparison.Ordinal))
+            .Select(line => line.Split(' ')[0]);
+
+    /// <summary>Returns the job's id.</summary>
     public string Send(Script script, string? indices, string? dependency)
     {
-        var path = Path.Combine(Directory.CreateDirectory(folder).FullName, script.Name);
-        AtomicFile.Write(path, Encoding.UTF8.GetBytes(script.Text));
-
-        // A requeued task has the same log, which Slurm would truncate by default.
-        string?[] words =
-        [
-            $"--job-name=mlmc-{Path.GetFileNameWithoutExtension(path)}", $"--output={script.Log}", "--open-mode=append",
-            .. flags.Words, indices is null ? null : $"--array={indices}",
-            dependency is null ? null : $"--dependency={dependency}", "--parsable", path,
-        ];
-        var printed = Call("sbatch", [.. words.OfType<string>()]);
+        var printed = Call("sbatch", WordsFor(script, indices, dependency));
         return Submission.JobId(printed) ?? throw new RunFailedException($"sbatch gave no job id. {printed.Trim()}");
+    }
+
+    /// <summary>Returns the job's id once it has ended well.</summary>
+    public string SendAndWait(Script script, string? dependency)
+    {
+        var (code, output, errors) = Run("sbatch", ["--wait", .. WordsFor(script, null, dependency)]);
+        if (Submission.JobId(output) is not { } id) throw Failure("sbatch", errors + output);
+        return code == 0 ? id : throw new RunFailedException($"Slurm job {id} failed. Its log, in {folder}, says why.");
     }
 
     /// <summary>It may have ended meanwhile, and one that stays does no harm, so a refusal is no failure.</summary>
     public void Cancel(string job) => Run("scancel", [job]);
 
-    /// <summary>The user's defaults would hide jobs from squeue and scancel, or make an array of the merge.</summary>
+    /// <summary>The user's defaults would hide jobs from squeue and scancel, make an array of the merge, or wait.</summary>
     private static bool Misleads(string program, string variable) => program == "sbatch"
-        ? variable == "SBATCH_ARRAY_INX"
+        ? variable is "SBATCH_ARRAY_INX" or "SBATCH_WAIT"
         : variable == "SLURM_CLUSTERS" || variable.Split('_')[0] is "SQUEUE" or "SCANCEL";
+
+    private static RunFailedException Failure(string program, string printed)
+    {
+        var advice = printed.Contains("SubmitJob", StringComparison.Ordinal)
+            ? " Submit again with the site's limit as --max-jobs N, and a task will run several shards."
+            : "";
+        return new($"{program} failed: {printed.Trim().ReplaceLineEndings(" ")}{advice}");
+    }
+
+    /// <summary>Saves the script. The last of a flag wins, so the user's may replace the name and the log.</summary>
+    private string[] WordsFor(Script script, string? indices, string? dependency)
+    {
+        var path = Path.Combine(Directory.CreateDirectory(folder).FullName, script.Name);
+        AtomicFile.Write(path, Encoding.UTF8.GetBytes(script.Text));
+
+        // A requeued task has the same log, which Slurm would truncate by default.
+        // If the user's last flag lacks its value, it swallows the first --parsable, and nothing that matters.
+        string?[] words =
+        [
+            $"--job-name=mlmc-{Path.GetFileNameWithoutExtension(path)}", $"--output={script.Log}", "--open-mode=append",
+            .. flags.Words, "--parsable", indices is null ? null : $"--array={indices}",
+            dependency is null ? null : $"--dependency={dependency}", "--parsable", path,
+        ];
+        return [.. words.OfType<string>()];
+    }
 
     private string Call(string program, params string[] words)
     {
         var (code, output, errors) = Run(program, words);
-        var advice = errors.Contains("SubmitJob", StringComparison.Ordinal)
-            ? " Submit again with the site's limit as --max-jobs N, and a task will run several shards."
-            : "";
-        return code == 0
-            ? output
-            : throw new RunFailedException($"{program} failed: {(errors + output).Trim().ReplaceLineEndings(" ")}{advice}");
+        return code == 0 ? output : throw Failure(program, errors + output);
     }
 
     private (int Code, string Output, string Errors) Run(string program, string[] words)

@@ -32,8 +32,10 @@ internal sealed class Submitter(Job job, Scripts scripts, SbatchFlags flags, Act
         unsent.ExceptWith(waiting.Select(task => task.Shard));
 
         // A queued merge doesn't wait for shards that are sent after it, and one that has started misses any unfinished shard.
-        string[] stale = [.. queue.Merges.Where(one => one.IsPending && unsent.Count > 0).Select(one => one.Job)];
-        var merge = queue.Merges.LastOrDefault(one => unsent.Count == 0 && (one.IsPending || unfinished.IsEmpty)).Job;
+        // sbatch waits only for a job that it sends.
+        var needsMerge = unsent.Count > 0 || flags.Waits;
+        string[] stale = [.. queue.Merges.Where(one => one.IsPending && needsMerge).Select(one => one.Job)];
+        var merge = queue.Merges.LastOrDefault(one => !needsMerge && (one.IsPending || unfinished.IsEmpty)).Job;
         var room = MaxJobs - (queue.Jobs - stale.Length) - 1 ?? int.MaxValue;
         if (merge is null && room < Math.Min(unsent.Count, 1))
         {
@@ -41,7 +43,7 @@ internal sealed class Submitter(Job job, Scripts scripts, SbatchFlags flags, Act
                 $"You have {queue.Jobs} jobs in the queue, so --max-jobs {MaxJobs} leaves no room. Submit again when some end.");
         }
 
-        if (waiting.Length > 0) say($"Shards {ShardRanges.Of(waiting.Select(task => task.Shard))} are in the queue already.");
+        if (waiting.Length > 0) DescribeQueued(waiting.Select(task => task.Shard), jobs);
         foreach (var old in stale)
         {
             cluster.Cancel(old);
@@ -49,9 +51,22 @@ internal sealed class Submitter(Job job, Scripts scripts, SbatchFlags flags, Act
         }
 
         foreach (var array in Submission.Arrays(unsent, limit, room)) jobs.Add(Send(array, jobs));
-        merge ??= cluster.Send(scripts.Merge(), null, Submission.After(jobs));
+        merge ??= flags.Waits
+            ? cluster.SendAndWait(scripts.Merge(), Submission.After(jobs))
+            : cluster.Send(scripts.Merge(), null, Submission.After(jobs));
         say($"The merge is {Named(merge)}. It leaves {result}");
         say($"The logs are in {scripts.Folder}");
+    }
+
+    private void DescribeQueued(IEnumerable<int> shards, List<string> jobs)
+    {
+        string Cancelling(IEnumerable<string> ids) =>
+            $"give 'scancel {(flags.Cluster is { } name ? $"-M {name} " : "")}{string.Join(' ', ids)}', and submit again.";
+        if (cluster.Stranded(jobs).Distinct().ToArray() is [_, ..] stranded)
+            throw new RunFailedException($"Some shards can never start, as a dependency has failed: {Cancelling(stranded)}");
+        say($"Shards {ShardRanges.Of(shards)} are in the queue already.");
+        if (!flags.Words.IsEmpty || !ShardFlags.IsEmpty || (MaxJobs ?? MaxRunning) is not null)
+            say($"They keep the flags that they were sent with. To change those, {Cancelling(jobs)}");
     }
 
     /// <summary>Slurm throttles each array by itself, so under a throttle each waits for those before it.</summary>

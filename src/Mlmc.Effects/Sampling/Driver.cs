@@ -109,7 +109,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
     {
         var (rows, paths) = (round.Sum(one => one.Count), round.Sum(one => one.InnerSamples));
         options.Logger?.Information("Round {Round} will run {Paths} paths on {Rows} rows", round[0].Stage, paths, rows);
-        options.Ordered?.Invoke(
+        options.Notice?.Invoke(
             FormattableString.Invariant($"Round {round[0].Stage}: {paths:N0} inner paths, on {rows:N0} rows"));
     }
 

@@ -69,11 +69,18 @@ public sealed record RunOptions : PlanOptions
     /// <summary>Told of the plan before it is sampled.</summary>
     internal Action<Plan>? Planned { get; init; }
 
-    /// <summary>Told what each round on a table will cost, before it is run.</summary>
-    internal Action<string>? Ordered { get; init; }
+    /// <summary>Told, in a line, what a person who waits for the run should know.</summary>
+    internal Action<string>? Notice { get; init; }
 
     /// <summary>The command line, which a job keeps for its merge to report.</summary>
     internal ImmutableArray<string> Command { get; init; } = [];
+
+    /// <summary>Reports a trouble that the run survives.</summary>
+    internal void Warn(string message)
+    {
+        if (Logger is null) Notice?.Invoke(message);
+        else Logger.Warning("{Trouble:l}", message);
+    }
 
     /// <summary>Everything that is wrong with these options, for a model and a goal.</summary>
     internal IEnumerable<Fault> Faults(Model model, Goal? goal) =>

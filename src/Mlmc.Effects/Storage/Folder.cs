@@ -55,6 +55,20 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
         var bytes => (FileState.Good, new(bytes, HeaderBytes, trailerBytes: 8)),
     };
 
+    /// <summary>For saved work that can be drawn again. A file that stays held is passed over, and the user is told.</summary>
+    public Unpacker? ReadCheckpoint(string name, Action<string> tell)
+    {
+        try
+        {
+            return Read(name).Content;
+        }
+        catch (Exception failure) when (HeldFile.MayBeCause(failure))
+        {
+            tell($"Can't read the checkpoint '{PathOf(name)}': another program may have it open. Its work is drawn again.");
+            return null;
+        }
+    }
+
     /// <summary>For a file that can't be made again.</summary>
     /// <exception cref="RunFailedException">It isn't good.</exception>
     public Unpacker Demand(string name) => Read(name).Content ?? throw Lost(name);

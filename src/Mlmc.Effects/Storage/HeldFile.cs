@@ -41,6 +41,8 @@ internal static class HeldFile
         void ReadAll()
         {
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
+
+            // No file of ours is too long for an array, so such a one is read as empty, which counts as damaged.
             bytes = GC.AllocateUninitializedArray<byte>(file.Length < Array.MaxLength ? (int)file.Length : 0);
             file.ReadExactly(bytes);
         }

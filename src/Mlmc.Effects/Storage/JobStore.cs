@@ -13,7 +13,7 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 {
     private const string PilotName = "pilot";
 
-    private Lazy<Journal>? pilotParts = new(() => new(job.Folder, PilotName));
+    private Lazy<Journal>? pilotParts = new(() => new(job.Folder, PilotName, saver.Tell));
 
     /// <summary>The run and its files, once it is frozen.</summary>
     public PreparedRun? Prepared { get; set; }
@@ -30,7 +30,7 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
     {
         var journal = pilotParts!.Value;
         journal.Add(KeyOf(part), to => to.Write(means));
-        saver.Soon(JobDirectory.PlanFile, () => journal.Save());
+        saver.SoonIfFree(JobDirectory.PlanFile, journal.Path, journal.Save);
     }
 
     public FrozenRun? FindRun(ImmutableArray<Target> targets) => (Prepared = PreparedRun.Load(job, seed, targets))?.Run;

@@ -16,15 +16,20 @@ internal sealed class Journal
     private readonly SortedSet<long> unwritten = [];
     private readonly List<string> swallowed = [];
 
-    public Journal(Folder folder, string kind)
+    public Journal(Folder folder, string kind, Action<string> tell)
     {
         (this.folder, this.kind) = (folder, kind);
-        var found = from name in folder.Names($"{kind}-*.log")
-                    let content = folder.Read(name).Content
+        var found = from name in folder.Names(Pattern)
+                    let content = folder.ReadCheckpoint(name, tell)
                     where content is not null
                     select new Segment(name, content.List(() => Remember(content.Whole(), content.Bytes())));
         foreach (var segment in found.OrderByDescending(segment => segment.Keys.Length)) segments.Push(segment);
     }
+
+    /// <summary>What messages call its files.</summary>
+    public string Path => folder.PathOf(Pattern);
+
+    private string Pattern => $"{kind}-*.log";
 
     public Unpacker? Find(long key) => saved.TryGetValue(key, out var bytes) ? new(bytes) : null;
 

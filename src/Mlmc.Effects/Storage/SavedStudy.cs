@@ -8,7 +8,7 @@ internal sealed class SavedStudy(JobDirectory job, Saver saver, TimeSpan interva
 {
     private const string JournalName = "replications";
 
-    private readonly Journal journal = new(job.Folder, JournalName);
+    private readonly Journal journal = new(job.Folder, JournalName, saver.Tell);
     private readonly HashSet<long> started = [.. RunFiles(job.Folder).Select(file => file.Task)];
     private long resumed;
 
@@ -28,11 +28,11 @@ internal sealed class SavedStudy(JobDirectory job, Saver saver, TimeSpan interva
 
         var prefix = string.Create(CultureInfo.InvariantCulture, $"run-{task}-");
         var own = job with { Folder = job.Folder with { Prefix = prefix, IsNew = !started.Contains(task) } };
-        var result = Saver.Around(interval, its => finish(new JobStore(own, seed, its)), saveSuccess: false);
+        var result = Saver.Around(interval, saver.Tell, its => finish(new JobStore(own, seed, its)), saveSuccess: false);
         var replication = Replication.Of(result);
         Interlocked.Add(ref resumed, result.ResumedInnerSamples);
         journal.Add(task, to => to.Write(replication, isFirst));
-        saver.Soon(JournalName, Save);
+        saver.SoonIfFree(JournalName, journal.Path, Save);
         return replication;
     }
 
@@ -41,10 +41,11 @@ internal sealed class SavedStudy(JobDirectory job, Saver saver, TimeSpan interva
         let task = long.TryParse(name.Split('-')[1], CultureInfo.InvariantCulture, out var number) ? number : -1
         select (name, task);
 
-    private void Save()
+    private bool Save()
     {
-        if (!journal.Save()) return;
+        if (!journal.Save()) return false;
         foreach (var (name, _) in RunFiles(job.Folder).Where(file => journal.Find(file.Task) is not null))
             job.Folder.Discard(name);
+        return true;
     }
 }

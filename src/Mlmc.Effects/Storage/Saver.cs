@@ -12,16 +12,19 @@ internal sealed class Saver : IDisposable
     private readonly Lock gate = new(), writing = new();
     private readonly OrderedDictionary<string, Action> pending = [];
     private readonly TimeSpan interval;
+    private readonly Action<string> tell;
+    private readonly HashSet<string> told = [];
     private readonly Timer timer;
     private long lastSave = Stopwatch.GetTimestamp();
     private ExceptionDispatchInfo? failure;
 
-    private Saver(TimeSpan interval) => (this.interval, timer) = (interval, new(_ => WritePending()));
+    private Saver(TimeSpan interval, Action<string> tell) =>
+        (this.interval, this.tell, timer) = (interval, tell, new(_ => WritePending()));
 
     /// <summary>Saves what is pending when the work fails or is cancelled, and when it succeeds unless told not to.</summary>
-    public static T Around<T>(TimeSpan interval, Func<Saver, T> work, bool saveSuccess = true)
+    public static T Around<T>(TimeSpan interval, Action<string> tell, Func<Saver, T> work, bool saveSuccess = true)
     {
-        using var saver = new Saver(interval);
+        using var saver = new Saver(interval, tell);
         var needed = true;
         try
         {
@@ -46,6 +49,25 @@ internal sealed class Saver : IDisposable
             if (pending.Count == 0) timer.Change(wait > TimeSpan.Zero ? wait : TimeSpan.Zero, Timeout.InfiniteTimeSpan);
             pending[key] = write;
         }
+    }
+
+    /// <summary>The same for a checkpoint, which returns false if its file is held. That ends no run.</summary>
+    public void SoonIfFree(string key, string path, Func<bool> tryWrite) => Soon(key, () =>
+    {
+        if (tryWrite()) return;
+        Tell($"Can't save a checkpoint as '{path}': another program may have it open. " +
+            "The run goes on and tries again. Until that works, an interruption loses the newer work.");
+    });
+
+    /// <summary>Says something to the user, once.</summary>
+    public void Tell(string message)
+    {
+        lock (gate)
+        {
+            if (!told.Add(message)) return;
+        }
+
+        tell(message);
     }
 
     public void Dispose()

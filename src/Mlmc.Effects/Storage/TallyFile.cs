@@ -19,10 +19,11 @@ internal sealed class TallyFile(Folder folder, string name)
     {
         var saved = folder.Read(FinishedName).Content is { } finished
             ? [finished]
-            : PartialNames.Select(partial => folder.Read(partial).Content).OfType<Unpacker>();
+            : PartialNames.Select(partial => folder.ReadCheckpoint(partial, saver.Tell)).OfType<Unpacker>();
         var (progress, tally) = saved.Select(content => (Progress: ReadProgress(content, whole), Tally: content.ReadTally()))
             .DefaultIfEmpty((Progress: whole, Tally: Tally.Empty)).MinBy(one => one.Progress.Left);
-        return new(name, progress, tally) { Changed = running => saver.Soon(name, () => Save(running)) };
+        var path = folder.PathOf(PartialNames[0]);
+        return new(name, progress, tally) { Changed = running => saver.SoonIfFree(name, path, () => Save(running)) };
     }
 
     /// <summary>Says whether it is finished and sound, and if so, hands on its tally.</summary>
@@ -35,7 +36,8 @@ internal sealed class TallyFile(Folder folder, string name)
         return state;
     }
 
-    public void Save(RunningTally running)
+    /// <summary>Returns false if both names of a checkpoint are held. The next one brings its work too.</summary>
+    public bool Save(RunningTally running)
     {
         var (done, tally) = running.Snapshot();
         var content = Packer.Pack(to =>
@@ -44,15 +46,10 @@ internal sealed class TallyFile(Folder folder, string name)
             to.List(done.Ahead, to.Whole);
             to.Write(tally);
         });
-        if (done.Left > 0)
-        {
-            // If both names are held, the next checkpoint brings this one's work too.
-            _ = PartialNames.Any(partial => TryCheckpoint(partial, done, content));
-            return;
-        }
-
+        if (done.Left > 0) return PartialNames.Any(partial => TryCheckpoint(partial, done, content));
         folder.Write(FinishedName, content);
         Array.ForEach(PartialNames, folder.Discard);
+        return true;
     }
 
     private bool TryCheckpoint(string partial, ChunkProgress done, byte[] content)

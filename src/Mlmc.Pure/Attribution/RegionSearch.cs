@@ -66,7 +66,8 @@ internal static class RegionSearch
             {
                 var mean = Dot(places, weights);
                 Array.Clear(direction);
-                for (var row = 0; row < points.Length; row++) AddScaled(direction, weights[row] * (places[row] - mean), points[row]);
+                for (var row = 0; row < points.Length; row++)
+                    AddScaled(direction, weights[row] * (places[row] - mean), points[row]);
                 foreach (var other in found) AddScaled(direction, -Dot(direction, other), other);
                 var length = Math.Sqrt(Dot(direction, direction));
                 for (var axis = 0; axis < dimension; axis++) direction[axis] /= length;

@@ -68,8 +68,7 @@ internal sealed record FrozenRun(string Model, long Seed, PilotDecision Decision
     }
 
     private ImmutableArray<Target> Readable(ImmutableArray<Target> further) =>
-        Decision.Plan.Proposal is not null && Labels.OutputCount > 1
-            && further.FirstOrDefault(one => one.Joint is not null) is { } joint
+        Decision.Plan.Proposal is not null && further.FirstOrDefault(one => one.IsJointOver(Labels.OutputCount)) is { } joint
             ? throw new InvalidInputException(
                 new Fault("targets", joint.ToString(), "can't be read from the tail method's sample: name it before the run"))
             : further;

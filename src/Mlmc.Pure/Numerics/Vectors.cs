@@ -14,7 +14,7 @@ internal static class Vectors
         return sum;
     }
 
-    /// <summary>Each point's dot product with a vector. Four are summed together, as each sum waits for its own last step.</summary>
+    /// <summary>Each point's dot product with a vector. Four sums run together, to hide an addition's latency.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double[] Dots(double[][] points, double[] vector)
     {
@@ -64,6 +64,7 @@ internal static class Vectors
         var wideSums = MemoryMarshal.Cast<double, Vector<double>>(sums);
         var wide = MemoryMarshal.Cast<double, Vector<double>>(values);
         for (var at = 0; at < wideSums.Length; at++) wideSums[at] += factor * wide[at] * wide[at];
-        for (var at = wideSums.Length * Vector<double>.Count; at < sums.Length; at++) sums[at] += factor * values[at] * values[at];
+        for (var at = wideSums.Length * Vector<double>.Count; at < sums.Length; at++)
+            sums[at] += factor * values[at] * values[at];
     }
 }

@@ -8,7 +8,7 @@ namespace Mlmc;
 /// </summary>
 public sealed class ScenarioTable
 {
-    /// <summary>The proxy method measures at least 48 rows. The upper limits keep a run within about 7 GB.</summary>
+    /// <summary>The proxy method measures at least 48 rows. The upper limits bound memory: 8e7 numbers take 5 GB.</summary>
     internal const int LeastRows = 50, MostRows = 4_000_000, MostFactors = 1000, MostNumbers = 100_000_000;
 
     private readonly Dictionary<string, int> places;

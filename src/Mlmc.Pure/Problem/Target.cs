@@ -44,6 +44,9 @@ public sealed record Target
     /// <summary>An expectation's f. Where a model has one output, a joint expectation is an ordinary one.</summary>
     internal Func<double, double>? Function => Joint is null ? function : OfOneOutput;
 
+    /// <summary>Whether it is a function of so many outputs apart, and not of their sum alone.</summary>
+    internal bool IsJointOver(int outputs) => Joint is not null && outputs > 1;
+
     /// <summary>A joint expectation's f.</summary>
     internal Func<double[], double>? Joint { get; private init; }
 

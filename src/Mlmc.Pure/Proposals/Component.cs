@@ -26,7 +26,8 @@ internal sealed record Component(
     public void Move(PointColumns normals, Range rows, ReadOnlySpan<double> positions)
     {
         var steps = new double[positions.Length];
-        for (var factor = 0; factor < Direction.Length; factor++) Vectors.AddScaled(steps, Direction[factor], normals[factor][rows]);
+        for (var factor = 0; factor < Direction.Length; factor++)
+            Vectors.AddScaled(steps, Direction[factor], normals[factor][rows]);
         for (var at = 0; at < steps.Length; at++) steps[at] = positions[at] - (Across * steps[at]);
         for (var factor = 0; factor < Direction.Length; factor++)
         {

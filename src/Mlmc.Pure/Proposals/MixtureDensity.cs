@@ -41,7 +41,8 @@ internal sealed class MixtureDensity(ImmutableArray<Component> components)
     private static double[] LogRatios(Component part, double logScale, PointColumns points, double[] squares)
     {
         var unscaled = part.Unscaled(points);
-        var (positions, lengths) = (unscaled.Dots(part.Direction.AsSpan()), unscaled == points ? squares : unscaled.SquaredLengths());
+        var positions = unscaled.Dots(part.Direction.AsSpan());
+        var lengths = part.Scales.IsEmpty ? squares : unscaled.SquaredLengths();
         var ratios = new double[points.Count];
         for (var at = 0; at < ratios.Length; at++)
         {

@@ -39,7 +39,7 @@ internal sealed record EstimationProblem(
     public int Outputs { get; init; } = 1;
 
     /// <summary>Whether some target reads several outputs, and not just their sum.</summary>
-    public bool IsJoint => Outputs > 1 && Targets.Any(target => target.Joint is not null);
+    public bool IsJoint => Targets.Any(target => target.IsJointOver(Outputs));
 
     /// <summary>Whether the user left the method, the planner and the constants to the pilot.</summary>
     public bool ChoosesFreely => Options is { Method: Method.Auto, Planner: null } && Constants is null;

@@ -75,7 +75,10 @@ internal static class Binning
             var total = (rule.Mean + rule.First + rule.Second) * (rows.Weight(row) - rows.Weight(row + 1));
             var running = new Running(total, grid.Centre);
             foreach (var (loss, coefficient, member) in steps[..count])
-                running = running.Step(ref cells[grid.BinOf(loss)], loss, coefficient, rows.Weight(member), member == row ? 1 : -1);
+            {
+                var sign = member == row ? 1 : -1;
+                running = running.Step(ref cells[grid.BinOf(loss)], loss, coefficient, rows.Weight(member), sign);
+            }
         }
     }
 

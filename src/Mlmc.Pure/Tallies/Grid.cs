@@ -45,7 +45,7 @@ internal sealed class Grid
         new(levels.SelectMany(rows => rows.Losses()), centre ?? levels[^1].Mean(levels[^1].Count / 2), ofOutputs);
 
     /// <summary>An expectation's f at the centre.</summary>
-    public double AtCentre(Target target) => target.Joint is not null && CentreOfOutputs.Length > 1
+    public double AtCentre(Target target) => target.IsJointOver(CentreOfOutputs.Length)
         ? target.JointPayoff([.. CentreOfOutputs])
         : target.Payoff(0)(Centre);
 

@@ -58,7 +58,7 @@ internal sealed record TallySchema(Plan Plan, ImmutableArray<Target> Targets, Im
     {
         foreach (var target in FunctionTargets)
         {
-            var (sum, squares) = target.Joint is not null && details is { First.Length: > 1 }
+            var (sum, squares) = details is not null && target.IsJointOver(details.First.Length)
                 ? details.Sums(rule, rows.FirstShare, target.JointPayoff, grid.AtCentre(target))
                 : rows.Sums(rule, target.Payoff(0), grid.AtCentre(target));
             yield return sum;

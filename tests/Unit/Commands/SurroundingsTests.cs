@@ -22,6 +22,15 @@ public sealed class SurroundingsTests : Scratch
         Mlmc($"run {Kept} --job", Dir).AssertFails(2, "aren't a job's");
     }
 
+    /// <summary>The command never looks at its rehearsal, so nothing else would show that it fails.</summary>
+    [Fact]
+    public void The_rehearsal_gets_as_far_as_printing_a_result()
+    {
+        using var printed = new StringWriter();
+        Rehearsal.Run(printed);
+        Assert.Contains("ES 90%", printed.ToString());
+    }
+
     [Fact]
     public void A_full_log_changes_no_exit_code()
     {

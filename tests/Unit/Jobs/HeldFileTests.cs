@@ -8,6 +8,8 @@ namespace Unit.Jobs;
 /// <summary>Files that another program has open. Unix replaces those too, so there a directory stands in the way.</summary>
 public sealed class HeldFileTests : Scratch
 {
+    private readonly List<string> told = [];
+
     public HeldFileTests() => Directory.CreateDirectory(Dir);
 
     [Fact]
@@ -57,6 +59,7 @@ public sealed class HeldFileTests : Scratch
     {
         var (model, target, goal) = (BuiltInModel.Create("gaussian").Model, Target.Cdf(2), Goal.Budget(4e5));
         var options = new RunOptions { Job = Dir, Constants = new(0.5, 0.05, 0.03), SaveInterval = TimeSpan.Zero };
+        options = options with { Notice = told.Add };
         Job.Prepare(Dir, 1, model, [target], goal, 1, options);
         var holds = held.Split(' ').Select(Hold).ToList();
         Interrupt(options, progress => progress.Done > 1e5, stopping => model.Estimate(target, goal, 1, stopping));
@@ -64,6 +67,7 @@ public sealed class HeldFileTests : Scratch
         holds.ForEach(letGo => letGo());
         AssertSame(model.Estimate(target, goal, 1, options with { Job = null }), resumed);
         Assert.Equal(resumes, resumed.ResumedInnerSamples > 1e5);
+        Assert.Equal(resumes, !told.Any(line => line.StartsWith("Can't save a checkpoint", StringComparison.Ordinal)));
         Assert.Equal(["job.json", "plan.json", "shard-0.tally"], Names());
     }
 
@@ -72,7 +76,7 @@ public sealed class HeldFileTests : Scratch
     {
         var file = new TallyFile(new(Dir), "shard-0");
         var running = new RunningTally("shard", new(0, 1, 9), Tally.Empty);
-        long Resumed() => Saver.Around(TimeSpan.Zero, saver => file.Resume(new(0, 1, 9), saver).ResumedInnerSamples);
+        long Resumed() => Saver.Around(TimeSpan.Zero, told.Add, saver => file.Resume(new(0, 1, 9), saver).ResumedInnerSamples);
         void Draw(long chunk)
         {
             running.Add(chunk, new(10, [], []));
@@ -84,14 +88,20 @@ public sealed class HeldFileTests : Scratch
         Assert.Equal(20, Resumed());
         Draw(2);
         Assert.Equal(30, Resumed());
+        Assert.Empty(told);
+
+        // One that stays held is passed over.
+        using var held = File.Open(In("shard-0.part"), FileMode.Open, FileAccess.Read, FileShare.None);
+        Assert.Equal(20, Resumed());
+        Assert.Contains("shard-0.part': another program", Assert.Single(told));
     }
 
     [Fact]
     public void A_journal_that_is_held_saves_its_entries_with_the_next()
     {
-        static Journal WithOneEntry(string directory)
+        Journal WithOneEntry(string directory)
         {
-            var journal = new Journal(new(Directory.CreateDirectory(directory).FullName), "test");
+            var journal = new Journal(new(Directory.CreateDirectory(directory).FullName), "test", told.Add);
             journal.Add(1, to => to.Whole(10));
             return journal;
         }
@@ -104,7 +114,7 @@ public sealed class HeldFileTests : Scratch
         letGo();
         journal.Add(2, to => to.Whole(20));
         Assert.True(journal.Save());
-        Assert.Equal([10, 20], new[] { 1, 2 }.Select(key => new Journal(new(Dir), "test").Find(key).Whole()));
+        Assert.Equal([10, 20], new[] { 1, 2 }.Select(key => new Journal(new(Dir), "test", told.Add).Find(key).Whole()));
     }
 
     [WindowsFact]

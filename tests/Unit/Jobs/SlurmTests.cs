@@ -71,7 +71,8 @@ public sealed partial class SlurmTests : Scratch
         var second = Slurm([.. defaults, .. Launcher, "submit", Path.Combine(link, "job"), "--", "-HQ"]);
         var queued = Queue("%i");
         Slurm("scancel", "--partition=main");
-        Assert.StartsWith($"Shards 0-1 are in the queue already.\nThe merge is Slurm job {ids[1]}.", second);
+        Assert.StartsWith("Shards 0-1 are in the queue already.\nThey keep the flags", second);
+        Assert.Contains($"'scancel {ids[0]}', and submit again.\nThe merge is Slurm job {ids[1]}.", second);
         Assert.Equal([$"{ids[0]}_0", $"{ids[0]}_1", ids[1]], queued.ToHashSet());
     }
 
@@ -124,6 +125,33 @@ public sealed partial class SlurmTests : Scratch
             Slurm(["scancel", .. ids.Reverse()]);
             Drain();
         }
+    }
+
+    [SlurmFact]
+    public void Only_the_merge_is_waited_for_and_a_flag_without_its_value_swallows_nothing()
+    {
+        Succeed($"prepare {Kept} --shards 2 --job", Dir);
+        var blocked = Directory.CreateDirectory(In("shard-1.tally"));
+        var failed = Await(Start([.. Launcher, "submit", Dir, "--", "-W", "--comment"], ("SLURM_CONF", SlurmFactAttribute.Conf)));
+        Assert.Equal(1, failed.Code);
+        Assert.Contains("shard 1 is missing", File.ReadAllText(In($"slurm/merge-{Ids(failed.Error)[0]}.log")));
+
+        blocked.Delete();
+        Slurm(["env", "SBATCH_WAIT=1", .. Launcher, "submit", Dir]);
+        Assert.Equal(Mlmc($"run {Kept} --json").Bits, ResultIn(Dir));
+    }
+
+    [SlurmFact]
+    public void Shards_that_wait_for_a_failed_job_are_reported()
+    {
+        Succeed($"prepare {Kept} --shards 2 --job", Dir);
+        var other = Slurm("sbatch", "--parsable", "--output=/dev/null", "--wrap=false").Trim();
+        var ids = Ids(Slurm([.. Launcher, "submit", Dir, "--", "-d", $"afterok:{other}"]));
+        Until(() => Queue("%r").Contains("DependencyNeverSatisfied"), pauseMilliseconds: 300);
+        var second = Await(Start([.. Launcher, "submit", Dir], ("SLURM_CONF", SlurmFactAttribute.Conf)));
+        Slurm(["scancel", .. ids.Reverse()]);
+        Drain();
+        second.AssertFails(1, "can never start", $"'scancel {ids[0]}'");
     }
 
     [SlurmFact]

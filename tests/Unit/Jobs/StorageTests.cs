@@ -86,7 +86,7 @@ public sealed class StorageTests : Scratch
     public void A_journal_keeps_few_files()
     {
         var folder = new Folder(Directory.CreateDirectory(Dir).FullName);
-        var journal = new Journal(folder, "test");
+        var journal = new Journal(folder, "test", Assert.Fail);
         foreach (var key in Enumerable.Range(0, 100))
         {
             journal.Add(key, to => to.Whole(-key));
@@ -94,7 +94,7 @@ public sealed class StorageTests : Scratch
             Assert.InRange(Names().Length, 1, 7);
         }
 
-        journal = new(folder, "test");
+        journal = new(folder, "test", Assert.Fail);
         Assert.All(Enumerable.Range(0, 100), key => Assert.Equal(-key, journal.Find(key).Whole()));
     }
 
@@ -103,7 +103,7 @@ public sealed class StorageTests : Scratch
     {
         var folder = new Folder(Directory.CreateDirectory(Dir).FullName);
         var file = new TallyFile(folder, "shard-0");
-        RunningTally Open() => Saver.Around(TimeSpan.Zero, saver =>
+        RunningTally Open() => Saver.Around(TimeSpan.Zero, Assert.Fail, saver =>
         {
             var (progress, tally) = file.Resume(new(0, 1, 3), saver).Snapshot();
             return new RunningTally("twin", progress, tally);
@@ -127,7 +127,7 @@ public sealed class StorageTests : Scratch
     public void A_save_that_fails_stops_the_work()
     {
         var missing = In("file");
-        Assert.Throws<RunFailedException>(() => Saver.Around(TimeSpan.Zero, saver =>
+        Assert.Throws<RunFailedException>(() => Saver.Around(TimeSpan.Zero, Assert.Fail, saver =>
         {
             Until(() =>
             {

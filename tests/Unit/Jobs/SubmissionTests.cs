@@ -61,6 +61,7 @@ public sealed class SubmissionTests : Scratch
 
     [Theory]
     [InlineData("--quiet --time=5 -Q --qu -HQ -QJQ --qos=Q", "--time=5 -H -JQ --qos=Q", null)]
+    [InlineData("--wait -HW --wait-all-nodes 1 -J name -k", "-H --wait-all-nodes 1 -J name -k", null)]
     [InlineData("-M north", "-M north", "north")]
     [InlineData("-QMnorth", "-Mnorth", "north")]
     [InlineData("--clusters=a,b --cluster north", "--clusters=a,b --cluster north", "north")]
@@ -69,6 +70,7 @@ public sealed class SubmissionTests : Scratch
     {
         var flags = SbatchFlags.Read(given.Split(' '), _ => null);
         Assert.Equal((passed, cluster), (string.Join(' ', flags.Words), flags.Cluster));
+        Assert.Equal(given.Contains("--wait "), flags.Waits);
         var withDefault = SbatchFlags.Read(given.Split(' '), name => name == "SBATCH_CLUSTERS" ? "east" : null);
         Assert.Equal(cluster ?? "east", withDefault.Cluster);
     }
@@ -81,6 +83,10 @@ public sealed class SubmissionTests : Scratch
     [InlineData("-- -M a,b", "several clusters")]
     [InlineData("-- --clusters=all", "several clusters")]
     [InlineData("-- hold", "not a flag of sbatch")]
+    [InlineData("-- --hold my.sh", "'my.sh' is not a flag")]
+    [InlineData("-- --time 5 my.sh", "'my.sh' is not a flag")]
+    [InlineData("-- -t5 my.sh", "'my.sh' is not a flag")]
+    [InlineData("--max-running 1 -- -d afterany:1?afterany:2", "one with '?'")]
     [InlineData("--max-jobs 1", "--max-jobs '1'")]
     [InlineData("--max-running 0", "--max-running '0'")]
     public void Bad_flags_are_refused_before_anything_is_sent(string flags, string complaint)

@@ -39,6 +39,8 @@ public sealed class ProgramSearchTests : Scratch
         Assert.Equal(0, From("work", $"prepare {Settings} --worker eng --job ../job").Code);
         var shard = From("other", "shard ../job 0");
         Assert.True(shard.Code == 0, shard.Error);
+        File.Delete(Path.Combine(Root, "work", "eng"));
+        From("other", "shard ../job 0").AssertFails(1, "'eng' is neither in");
     }
 
     [UnixFact]

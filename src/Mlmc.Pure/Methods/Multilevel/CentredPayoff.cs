@@ -12,14 +12,14 @@ internal sealed record CentredPayoff(Target Target, double Threshold, double Con
     public static CentredPayoff Of(Target target, double threshold, double centre, BlockMeans means) => new(
         target,
         threshold,
-        IsJoint(target, means)
+        target.IsJointOver(means.Outputs.Length)
             ? target.JointPayoff(Array.ConvertAll(means.Outputs, blocks => blocks[0][0]))
             : target.Payoff(threshold)(centre));
 
     /// <summary>
     /// The means that show the noise. A joint expectation's outputs may cancel in their sum, so they get unequal weights.
     /// </summary>
-    public static HalfMeans NoiseOf(Target target, BlockMeans means) => IsJoint(target, means)
+    public static HalfMeans NoiseOf(Target target, BlockMeans means) => target.IsJointOver(means.Outputs.Length)
         ? new BlockMeans([BlockMeans.Combined(means.Outputs, output => 1 / Math.Sqrt(output + 1))], means.FirstShare).Halves()
         : means.Halves();
 
@@ -27,11 +27,9 @@ internal sealed record CentredPayoff(Target Target, double Threshold, double Con
     public double[][] On(BlockMeans means)
     {
         var f = Target.Payoff(Threshold);
-        return IsJoint(Target, means)
+        return Target.IsJointOver(means.Outputs.Length)
             ? [.. means.Losses.Select((_, block) => ScenarioDetails.Apply(
                 point => Target.JointPayoff(point) - Constant, Array.ConvertAll(means.Outputs, blocks => blocks[block])))]
             : Array.ConvertAll(means.Losses, block => Array.ConvertAll(block, mean => f(mean) - Constant));
     }
-
-    private static bool IsJoint(Target target, BlockMeans means) => target.Joint is not null && means.Outputs.Length > 1;
 }

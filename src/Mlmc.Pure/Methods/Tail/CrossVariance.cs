@@ -21,8 +21,10 @@ internal static class CrossVariance
     public static double AtLeast(BlockMeans unshifted, Proposal proposal, Func<double, double> f)
     {
         var (rows, points) = (unshifted.Halves(), Scenario.ColumnsOf(unshifted.Scenarios!));
-        var (positions, weights) = (proposal.Components[0].Positions(points), new MixtureDensity(proposal.Components).Weights(points));
-        var inOrder = Enumerable.Range(0, rows.Count).Where(row => Math.Abs(positions[row]) < Reach).OrderBy(row => positions[row]);
+        var positions = proposal.Components[0].Positions(points);
+        var weights = new MixtureDensity(proposal.Components).Weights(points);
+        var inOrder =
+            Enumerable.Range(0, rows.Count).Where(row => Math.Abs(positions[row]) < Reach).OrderBy(row => positions[row]);
 
         // The halves' noises cancel in the product of their gaps between neighbours. Only what they leave of it is doubted, so
         // that a single scenario of a rare region counts.
