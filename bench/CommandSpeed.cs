@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics.X86;
 using System.Text.Json;
 using static Mlmc.Bench.Figures;
 
@@ -6,7 +7,7 @@ namespace Mlmc.Bench;
 /// <summary>Times whole runs of the mlmc command on the wall clock, with their start-up and their tallies.</summary>
 internal static class CommandSpeed
 {
-    private const int Rounds = 3;
+    private const int Rounds = 5;
     private const int PythonScenarios = 30_000;
     private const string Constants = "--c1 0.025 --v1 0.01 --sigma2 0.005";
 
@@ -21,7 +22,8 @@ internal static class CommandSpeed
         {
             one = Math.Min(one, TimePerPath(Child.Run(Run("5e8", 1))));
             two = Math.Min(two, TimePerPath(Child.Run(Run("5e8", 2))));
-            narrow = Math.Min(narrow, TimePerPath(Child.Run(Run("5e8", 1), withoutAvx512: true)));
+            if (Avx512F.IsSupported)
+                narrow = Math.Min(narrow, TimePerPath(Child.Run(Run("5e8", 1), withoutAvx512: true)));
         }
 
         Table("Best time a path");
@@ -29,12 +31,14 @@ internal static class CommandSpeed
         Row("Numba", numba, " ns");
         Row("mlmc run at 5e8, one thread", one, " ns");
         Row("mlmc run at 5e8, two threads", two, " ns");
-        Row("mlmc run at 5e8, one thread, without AVX-512", narrow, " ns");
+        if (Avx512F.IsSupported)
+            Row("mlmc run at 5e8, one thread, without AVX-512", narrow, " ns");
 
         Table("The command");
-        AtMost("The whole run against tuned C++", one / tuned, 1.35);
-        AtLeast("Its speed against NumPy", numpy / one, 8);
-        AtLeast("Its speed against NumPy, without AVX-512", numpy / narrow, 3);
+        AtMost("The whole run against tuned C++", one / tuned, 1.15);
+        AtLeast("Its speed against NumPy", numpy / one, Avx512F.IsSupported ? 8 : 3);
+        if (Avx512F.IsSupported)
+            AtLeast("Its speed against NumPy, without AVX-512", numpy / narrow, 3);
         Row("Its speed against Numba", numba / one, "×");
         AtLeast("Two threads' speed against one's", one / two, 1.8);
         string[] plan = [.. mlmc, .. $"plan {Constants} --rmse 1e-4".Split(' ')];

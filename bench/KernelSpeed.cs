@@ -60,15 +60,34 @@ internal static class KernelSpeed
 
         var (path, few) = (best["life, K = 20"], best["life, J = 10, K = 1e7"]);
         Table("The kernel");
-        AtMost($"life against {tuned.Name}", path / best[tuned.Name], 1.15);
+        AtMost($"life against {tuned.Name}", path / best[tuned.Name], 1);
         AtLeast("ScalarModel's speed against plain C++", best[plain.Name] / best["life as a ScalarModel, K = 20"], 4);
         AtMost("Sobol against random, K = 32", best["life, K = 32, Sobol"] / best["life, K = 32"], 2);
         AtMost("Sobol against random, J = 1", best["life, J = 1, K = 2^17, Sobol"] / best["life, J = 1, K = 2^17"], 2);
         AtMost("The large model's time a draw against life's", best["large"] / LargeModel.DrawsPerPath / (path / LifeDraws), 2);
         AtMost("Tracing and compiling the large model", compiling, 1, " s");
+        AtMost("life at its slowest depth of the stack, against its fastest", SpreadOverStack(life), 1.1);
         Row("J = 10, K = 1e7 against K = 20", few / path, "×");
         AtLeast("J = 10, K = 1e7: two threads' speed against one's", few / best["life, J = 10, K = 1e7, two threads"], 1.8);
         return best[tuned.Name];
+    }
+
+    // A vector that the JIT spills may straddle two pages, according to where the caller's stack ends.
+    private static double SpreadOverStack(ISource source)
+    {
+        const int PageBytes = 4096, StackAlignment = 16;
+        var best = Enumerable.Repeat(double.PositiveInfinity, PageBytes / StackAlignment).ToArray();
+        for (var turn = 0; turn < 20 * Rounds * best.Length; turn++)
+            best[turn % best.Length] = Math.Min(best[turn % best.Length], TimeBelow(turn % best.Length * StackAlignment));
+        return best.Max() / best.Min();
+
+        double TimeBelow(int bytes)
+        {
+            Span<byte> padding = stackalloc byte[StackAlignment + bytes];
+            var start = Stopwatch.GetTimestamp();
+            Sample(source, 128, Baseline.Paths);
+            return Stopwatch.GetTimestamp() - start + padding[0];
+        }
     }
 
     // The best nanoseconds a path, of as many runs as fit in a fifth of a second.

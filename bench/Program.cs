@@ -5,6 +5,9 @@ switch (args)
     case ["speed", .. { Length: <= 1 } mlmc]:
         CommandSpeed.Print(KernelSpeed.Print(), mlmc.FirstOrDefault());
         return 0;
+    case ["short", .. { Length: <= 2 } mlmc]:
+        ShortRunSpeed.Print(mlmc.ElementAtOrDefault(0), mlmc.ElementAtOrDefault(1));
+        return 0;
     case ["kernel"]:
         KernelSpeed.Print();
         return 0;
@@ -65,6 +68,8 @@ switch (args)
         Console.Error.WriteLine("""
             Usage: dotnet run -c Release --project bench -- SUBCOMMAND
               speed [MLMC]  The kernel and the command against C++, NumPy and Numba. MLMC is the path of another build.
+              short [MLMC [OTHER]]
+                            The default run and models of many factors, beside the build at OTHER.
               kernel        Only the kernel, against C++.
               accuracy ml2r|tail|hard|literature|adversarial|budgets|particular [REPLICATIONS [PATTERN]]
                             True error, coverage and cost of whole runs. PATTERN picks the rows that match it.
