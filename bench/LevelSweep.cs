@@ -18,6 +18,7 @@ internal static class LevelSweep
     /// <summary>Prints the largest step and the coverage of each curve, and draws them into a folder if one is given.</summary>
     public static void Print(BuiltInCase[] cases, int replications, string? folder)
     {
+        if (folder is not null) Directory.CreateDirectory(folder);
         Console.WriteLine(
             "| Model | Target | Largest step | The density's | Coverage | Least coverage | Warned |\n" +
             "|---|---|---|---|---|---|---|");

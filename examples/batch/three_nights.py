@@ -1,6 +1,6 @@
 """Plays a batch engine for three nights: it runs each order of `mlmc batch`, and hands back the results.
 
-Run it with the mlmc tool on the PATH. It works in a new folder, year-end, under the current one.
+Run it with the mlmc tool on the PATH. It works in a new folder, three-nights, under the current one.
 """
 import csv
 import json
@@ -36,12 +36,12 @@ def mlmc(*words):
 
 
 state = mlmc("start", "--table", TABLE, "--proxy-column", "own_proxy", "--var", 0.99, "--rmse", 3, "--rounds", 3,
-             "--seed", 1, "--job", "year-end")
+             "--seed", 1, "--job", "three-nights")
 while "order" in state:
     print(f"Night {state['round']}: {state['orderPaths']} paths on {state['orderRows']} rows")
-    results = f"year-end/results-{state['round']}.csv"
+    results = f"three-nights/results-{state['round']}.csv"
     run_engine(state["order"], results)
-    state = mlmc("next", "year-end", results, "--values", "own-funds", "--base", BASE)
+    state = mlmc("next", "three-nights", results, "--values", "own-funds", "--base", BASE)
 
 capital = state["estimates"][0]
 print(f"VaR 99% = {capital['value']:.1f} in [{capital['low']:.1f}, {capital['high']:.1f}]")

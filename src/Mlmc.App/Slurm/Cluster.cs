@@ -36,7 +36,10 @@ internal sealed class Cluster(string folder, SbatchFlags flags, CancellationToke
     {
         var (code, output, errors) = Run("sbatch", ["--wait", .. WordsFor(script, null, dependency)]);
         if (Submission.JobId(output) is not { } id) throw Failure("sbatch", errors + output);
-        return code == 0 ? id : throw new RunFailedException($"Slurm job {id} failed. Its log, in {folder}, says why.");
+        return code == 0
+            ? id
+            : throw new RunFailedException(
+                $"The wait for Slurm job {id} ended badly. Unless it is still in the queue, its log in {folder} says why.");
     }
 
     /// <summary>It may have ended meanwhile, and one that stays does no harm, so a refusal is no failure.</summary>

@@ -22,6 +22,7 @@ internal sealed record SbatchFlags(ImmutableArray<string> Words, string? Cluster
     [
         ("--ar", "--array", 'a'), ("--wr", "--wrap", null), ("--te", "--test-only", null), ("--qu", "--quiet", null),
         ("--cluster", "--clusters", 'M'), ("--dep", "--dependency", 'd'), ("--wait", "--wait", null),
+        ("--com", "--comment", null), ("--job", "--job-name", null),
     ];
 
     /// <summary>Whether to wait. Only the merge is waited for, or a failed task would keep it from being sent.</summary>
@@ -33,7 +34,7 @@ internal sealed record SbatchFlags(ImmutableArray<string> Words, string? Cluster
     public static SbatchFlags Read(IReadOnlyList<string> words, Func<string, string?> variable)
     {
         var cluster = variable("SLURM_CLUSTERS") ?? variable("SBATCH_CLUSTERS");
-        var flags = new SbatchFlags([], cluster, null) { Waits = variable("SBATCH_WAIT") is not null };
+        var flags = new SbatchFlags([], cluster, null) { Waits = IsOn(variable("SBATCH_WAIT")) };
         for (var at = 0; at < words.Count; at++)
         {
             // sbatch would take a stray word for the script, and send it.
@@ -42,8 +43,9 @@ internal sealed record SbatchFlags(ImmutableArray<string> Words, string? Cluster
             var (name, value, kept, takesNext) = word[1] == '-' ? ReadLong(word) : ReadShort(word);
             if (kept is not null) flags = flags with { Words = flags.Words.Add(kept) };
 
-            // A later Slurm may have switches that aren't listed here, so a flag is never taken for a value.
-            if (takesNext && words.ElementAtOrDefault(at + 1) is { } next and not ['-', _, ..])
+            // A long flag that isn't known may be a switch of a later Slurm, so a flag after it is not taken for its value.
+            var isKnown = word[1] != '-' || name is not null;
+            if (takesNext && words.ElementAtOrDefault(at + 1) is { } next && (isKnown || next is not ['-', _, ..]))
                 (flags, value, at) = (flags with { Words = flags.Words.Add(next) }, next, at + 1);
             flags = name switch
             {
@@ -64,6 +66,11 @@ internal sealed record SbatchFlags(ImmutableArray<string> Words, string? Cluster
                 $"'{several}' names several clusters, and the merge can wait only on its own: give one, as -M NAME after the --.")
             : flags with { Cluster = flags.Cluster is "" ? null : flags.Cluster };
     }
+
+    /// <summary>How sbatch reads a switch from the environment.</summary>
+    private static bool IsOn(string? value) =>
+        value is "" || "yes".Equals(value, StringComparison.OrdinalIgnoreCase)
+            || (long.TryParse(value, out var number) && number != 0);
 
     private static (string? Name, string? Value, string? Kept, bool TakesNext) ReadLong(string word)
     {

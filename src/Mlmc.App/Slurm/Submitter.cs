@@ -32,7 +32,7 @@ internal sealed class Submitter(Job job, Scripts scripts, SbatchFlags flags, Act
         unsent.ExceptWith(waiting.Select(task => task.Shard));
 
         // A queued merge doesn't wait for shards that are sent after it, and one that has started misses any unfinished shard.
-        // sbatch waits only for a job that it sends.
+        // A merge is also sent anew to wait for it, since sbatch waits only for what it sends.
         var needsMerge = unsent.Count > 0 || flags.Waits;
         string[] stale = [.. queue.Merges.Where(one => one.IsPending && needsMerge).Select(one => one.Job)];
         var merge = queue.Merges.LastOrDefault(one => !needsMerge && (one.IsPending || unfinished.IsEmpty)).Job;
@@ -51,6 +51,7 @@ internal sealed class Submitter(Job job, Scripts scripts, SbatchFlags flags, Act
         }
 
         foreach (var array in Submission.Arrays(unsent, limit, room)) jobs.Add(Send(array, jobs));
+        if (flags.Waits) say("Waiting for the merge. If this is interrupted, the jobs stay in the queue.");
         merge ??= flags.Waits
             ? cluster.SendAndWait(scripts.Merge(), Submission.After(jobs))
             : cluster.Send(scripts.Merge(), null, Submission.After(jobs));

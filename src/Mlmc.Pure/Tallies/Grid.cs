@@ -64,7 +64,7 @@ internal sealed class Grid
         return start + Unsafe.BitCast<bool, byte>(edges[start] < value) + Unsafe.BitCast<bool, byte>(edges[start + 1] < value);
     }
 
-    /// <summary>The bins of many values. Searches that no update of a cell comes between overlap in the processor.</summary>
+    /// <summary>The bins of many values. With no updates between the searches, the processor can overlap them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FindBins(ReadOnlySpan<double> values, Span<int> bins)
     {

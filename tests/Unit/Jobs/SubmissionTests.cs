@@ -62,6 +62,7 @@ public sealed class SubmissionTests : Scratch
     [Theory]
     [InlineData("--quiet --time=5 -Q --qu -HQ -QJQ --qos=Q", "--time=5 -H -JQ --qos=Q", null)]
     [InlineData("--wait -HW --wait-all-nodes 1 -J name -k", "-H --wait-all-nodes 1 -J name -k", null)]
+    [InlineData("--comment -Weekly -J -Q3 --stepmgr -Q", "--comment -Weekly -J -Q3 --stepmgr", null)]
     [InlineData("-M north", "-M north", "north")]
     [InlineData("-QMnorth", "-Mnorth", "north")]
     [InlineData("--clusters=a,b --cluster north", "--clusters=a,b --cluster north", "north")]
@@ -74,6 +75,15 @@ public sealed class SubmissionTests : Scratch
         var withDefault = SbatchFlags.Read(given.Split(' '), name => name == "SBATCH_CLUSTERS" ? "east" : null);
         Assert.Equal(cluster ?? "east", withDefault.Cluster);
     }
+
+    [Theory]
+    [InlineData("", true)]
+    [InlineData("YES", true)]
+    [InlineData("2", true)]
+    [InlineData("0", false)]
+    [InlineData("no", false)]
+    public void The_environment_asks_to_wait_by_sbatchs_rule(string value, bool waits) =>
+        Assert.Equal(waits, SbatchFlags.Read([], name => name == "SBATCH_WAIT" ? value : null).Waits);
 
     [Theory]
     [InlineData("-- --array=0-9%2", "--max-running")]
