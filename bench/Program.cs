@@ -26,8 +26,8 @@ switch (args)
     case ["tables", .. { Length: <= 2 } more]:
         TableAccuracy.Print(Count(more, 100), more.ElementAtOrDefault(1) ?? "");
         return 0;
-    case ["table-speed", .. { Length: <= 1 } more]:
-        TableSpeed.Print(Count(more, 200_000));
+    case ["table-speed", .. { Length: <= 2 } more]:
+        TableSpeed.Print(Count(more, 200_000), more.ElementAtOrDefault(1));
         return 0;
     case ["contributions", .. { Length: <= 2 } more]:
         ContributionAccuracy.Print(Count(more, 200), more.ElementAtOrDefault(1) ?? "");
@@ -81,7 +81,7 @@ switch (args)
                             The error by level under one budget, charted in DIR.
               tables [REPLICATIONS [PATTERN]]
                             True error, coverage and cost of the proxy method on scenario tables.
-              table-speed [ROWS]
+              table-speed [ROWS [MLMC]]
                             Time and memory of each step of mlmc batch, on 200,000 rows of 40 factors.
               contributions [REPLICATIONS [PATTERN]]
                             True error and coverage of each output's contribution, by method and noise.

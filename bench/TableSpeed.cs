@@ -10,7 +10,9 @@ internal static class TableSpeed
 {
     private const int Factors = 40, UsualRows = 200_000;
 
-    public static void Print(int rows)
+    /// <param name="rows">The table's size.</param>
+    /// <param name="executable">The command's path, or null for the one that is built with this project.</param>
+    public static void Print(int rows, string? executable)
     {
         var folder = Directory.CreateTempSubdirectory("mlmc-tables-").FullName;
         var (table, job, results) =
@@ -20,12 +22,15 @@ internal static class TableSpeed
         {
             var truth = WriteTable(table, rows, model, random);
             Table($"mlmc batch on {rows:N0} rows of {Factors} factors");
-            var order = Measure("start", rows, ["start", "--table", table, "--var", "0.995", "--seed", "1", "--job", job]);
+            var order = Step("start", "start", "--table", table, "--var", "0.995", "--seed", "1", "--job", job);
             for (var round = 1; order is not null; round++)
             {
                 File.WriteAllLines(results, File.ReadLines(order).Skip(1).Select(Answer).Prepend("scenario,value,stderr"));
-                order = Measure($"next, with round {round}", rows, ["next", job, results, "--values", "losses"]);
+                order = Step($"next, with round {round}", "next", job, results, "--values", "losses");
             }
+
+            string? Step(string title, params string[] words) =>
+                Measure(title, rows, [.. Child.Mlmc(executable), "batch", .. words, "--json"]);
 
             string Answer(string line)
             {
@@ -42,10 +47,9 @@ internal static class TableSpeed
     }
 
     /// <summary>Returns the order that is then due.</summary>
-    private static string? Measure(string title, int rows, string[] words)
+    private static string? Measure(string title, int rows, string[] command)
     {
-        var (run, scale) =
-            (Child.Run([.. Child.Mlmc(null), "batch", .. words, "--json"], watchMemory: true), (double)rows / UsualRows);
+        var (run, scale) = (Child.Run(command, watchMemory: true), (double)rows / UsualRows);
         AtMost($"{title}: time", run.Seconds, 5 * scale, " s");
         AtMost($"{title}: peak memory", run.PeakBytes / 1e6, 500 * scale, " MB");
         return (string?)JsonNode.Parse(run.Output)!["order"];
