@@ -67,8 +67,8 @@ switch (args)
     default:
         Console.Error.WriteLine("""
             Usage: dotnet run -c Release --project bench -- SUBCOMMAND
-              speed [MLMC]  The kernel and the command against C++, NumPy and Numba. MLMC is the path of another build.
-              short [MLMC [OTHER]]
+              speed [TOOL]  The kernel and the command against C++, NumPy and Numba. TOOL is the path of another build.
+              short [TOOL [OTHER]]
                             The default run and models of many factors, beside the build at OTHER.
               kernel        Only the kernel, against C++.
               accuracy ml2r|tail|hard|literature|adversarial|budgets|particular [REPLICATIONS [PATTERN]]
@@ -81,7 +81,7 @@ switch (args)
                             The error by level under one budget, charted in DIR.
               tables [REPLICATIONS [PATTERN]]
                             True error, coverage and cost of the proxy method on scenario tables.
-              table-speed [ROWS [MLMC]]
+              table-speed [ROWS [TOOL]]
                             Time and memory of each step of mlmc batch, on 200,000 rows of 40 factors.
               contributions [REPLICATIONS [PATTERN]]
                             True error and coverage of each output's contribution, by method and noise.
@@ -90,7 +90,7 @@ switch (args)
               insurer [REPLICATIONS]
                             The built-in insurer's targets and contributions, against brute force.
               insurer-speed Its time with three outputs, over that with their sum alone.
-              files [MLMC]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
+              files [TOOL]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
               file-weights  Only the coverage on importance-sampled files.
               sample-file PATH
                             Writes examples/results/life.csv again.

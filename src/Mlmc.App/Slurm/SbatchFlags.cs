@@ -22,7 +22,7 @@ internal sealed record SbatchFlags(ImmutableArray<string> Words, string? Cluster
     [
         ("--ar", "--array", 'a'), ("--wr", "--wrap", null), ("--te", "--test-only", null), ("--qu", "--quiet", null),
         ("--cluster", "--clusters", 'M'), ("--dep", "--dependency", 'd'), ("--wait", "--wait", null),
-        ("--com", "--comment", null), ("--job", "--job-name", null),
+        ("--com", "--comment", null), ("--job", "--job-name", null), ("--ou", "--output", null), ("--er", "--error", null),
     ];
 
     /// <summary>Whether to wait. Only the merge is waited for, or a failed task would keep it from being sent.</summary>
