@@ -1,3 +1,4 @@
+using Mlmc.Numerics;
 using Mlmc.Randomness;
 using Mlmc.Requests;
 using Mlmc.Vetting;
@@ -84,8 +85,7 @@ internal sealed class WorkerCheck(WorkerSource source, ScenarioTable? table, ILo
     private double[][] Ask(double[][] rows, int blocks, int paths, StreamId stream)
     {
         var places = table is null ? null : Array.ConvertAll(rows, row => (int)row[0]);
-        var outer = table?.ByFactor(places!)
-            ?? [.. Enumerable.Range(0, source.OuterDimension).SelectMany(factor => rows.Select(row => row[factor]))];
+        var outer = table?.ByFactor(places!) ?? PointColumns.Of(rows).Values;
         InnerRequest request = new(stream, 0, rows.Length, outer, blocks, blocks * paths, 0, 1)
         {
             Names = places?.Select(table!.NameOf).ToArray(),
@@ -93,9 +93,5 @@ internal sealed class WorkerCheck(WorkerSource source, ScenarioTable? table, ILo
         return ByRow(source.Means(request, cancellation), rows.Length);
     }
 
-    private static double[][] ByRow(double[] byColumn, int rows) =>
-    [
-        .. Enumerable.Range(0, rows).Select(row =>
-            Enumerable.Range(0, byColumn.Length / rows).Select(column => byColumn[(column * rows) + row]).ToArray()),
-    ];
+    private static double[][] ByRow(double[] byColumn, int rows) => new PointColumns(byColumn, rows).ToPoints();
 }

@@ -60,11 +60,11 @@ internal static class TailForecast
         var rows = fit.Round.Halves;
         double Gap(int row) => Math.Pow(rows.Weight(row) * (f(rows.First[row]) - f(rows.Second[row])), 2) / 2;
         int[] noisy = [.. Enumerable.Range(0, rows.Count).Where(row => Gap(row) > 0)];
-        var planned = new MixtureDensity(fit.ProposalFor(0).Components)
-            .Weights(Scenario.ColumnsOf(noisy.Select(row => fit.Round.Scenarios[row])));
         double Reweighted(int row, double weight) => Gap(row) * Math.Min(weight, fit.Round.HeavyWeight) / rows.Weight(row);
+        double[] Planned() => new MixtureDensity(fit.ProposalFor(0).Components)
+            .Weights(Scenario.ColumnsOf(noisy.Select(row => fit.Round.Scenarios[row])));
         var (inner, outer) = (noisy.Sum(Gap) / rows.Count, OuterVariance(rows, f));
-        var gain = noisy.Length > 0 && !fit.Round.Target.IsKink ? noisy.Zip(planned, Reweighted).Sum() / noisy.Sum(Gap) : 1;
+        var gain = noisy.Length > 0 && !fit.Round.Target.IsKink ? noisy.Zip(Planned(), Reweighted).Sum() / noisy.Sum(Gap) : 1;
 
         // The products are noisy, and an overestimate would favour too few paths.
         return (gain * inner, gain * Math.Max(outer.Value - outer.Error, 0.02 * inner));
