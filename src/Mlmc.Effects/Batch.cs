@@ -1,7 +1,8 @@
 using Mlmc.Exchange;
 using Mlmc.Methods.Proxy;
 using Mlmc.Randomness;
-using Mlmc.Results.Bytes;
+using Mlmc.Reading.Cells;
+using Mlmc.Reading.Formats;
 using static System.FormattableString;
 
 namespace Mlmc;
@@ -66,7 +67,6 @@ public sealed class Batch
         TableProblem problem = new(table, Checks.Listed(targets), goal, rounds, tau, seed ?? Streams.FreshSeed());
         Checks.Demand([.. Checks.Of(problem.Targets), .. Checks.Of(goal, 0), .. Checks.Of(new PlanOptions { Tau = tau }, null)]);
         Checks.Demand([.. problem.Faults()]);
-        OrderFile.DemandFree(table);
         return In(BatchDirectory.Enter(directory, problem, hasSeed: seed is not null));
     }
 
@@ -147,8 +147,11 @@ public sealed class Batch
             yield return new("values", format.Values.Word(), $"must be as in the first round, with its base: {earlier}");
         if (format.WeightColumn is { } weights)
             yield return new("weight-column", weights, "doesn't apply to a batch, whose rows are equally likely");
-        if (!outputs.IsEmpty && (format.Wide || format.ValueColumn is not null))
-            yield return new("output-columns", string.Join(',', outputs), "can't be used with --wide or --value-column");
+        if (!outputs.IsEmpty && format.Wide)
+            yield return new("output-columns", string.Join(',', outputs), "can't be used with --wide");
+        if (format.AbsentAreZero) yield return new("absent", "zero", "doesn't apply to a batch: write 0 for each such path");
+        if (format.DependentPaths)
+            yield return new("dependent-paths", "true", "doesn't apply to a batch: give each row's mean and its standard error");
         if (format.PathsPerValue > 1 && History.Due.Any(row => row.Paths % (2 * format.PathsPerValue) != 0))
             yield return Fault.Of(
                 "paths-per-value", format.PathsPerValue, "a power of two that leaves each ordered row two values");
@@ -167,7 +170,7 @@ public sealed class Batch
             throw Mismatch([$"'{given.Last(file => file.Sha256 == twice).Name}' is given twice."]);
         var returns = new OrderReturns(Problem.Table, History, format, outputs);
         foreach (var (path, file) in paths.Zip(given))
-            returns.Add(file, ReturnedFile.Read(path, returns, format, cancellation));
+            returns.Add(file, ReturnedFile.Read(path, returns, format, cancellation).Rows);
         if (returns.Objections(reorderMissing).ToArray() is [_, ..] objections) throw Mismatch(objections);
         return returns.Accepted(given, Convention(format));
     }

@@ -1,16 +1,15 @@
 using Mlmc.Methods.Multilevel;
-using Mlmc.Results;
-using Mlmc.Results.Bytes;
-using Mlmc.Results.Scenarios;
+using Mlmc.Reading;
+using Mlmc.Reading.Formats;
 
 namespace Mlmc;
 
-/// <summary>Results that another program simulated, as read from text, an xlsx workbook or a .npy array.</summary>
+/// <summary>Results that another program simulated, as read from text, an xlsx workbook, Parquet or a .npy array.</summary>
 public sealed class ResultsFile
 {
     private readonly ScenarioHalves halves;
 
-    private ResultsFile(ScenarioHalves halves) => this.halves = halves;
+    private ResultsFile(ScenarioHalves halves, ResultsFormat format) => (this.halves, Format) = (halves, format);
 
     /// <summary>What messages and reports call the file.</summary>
     public string Name => halves.Name;
@@ -27,7 +26,11 @@ public sealed class ResultsFile
     /// <summary>How the file was understood: its encoding, separators and columns.</summary>
     public string Description => halves.Description;
 
-    /// <summary>Reads a file in one pass.</summary>
+    internal ResultsFormat Format { get; }
+
+    internal ImmutableArray<NamedRole> Columns => halves.Columns;
+
+    /// <summary>Reads a file.</summary>
     /// <exception cref="InvalidInputException">It can't be opened, or a value is missing, repeated or unreadable.</exception>
     public static ResultsFile Read(string path, ResultsFormat format, CancellationToken cancellation = default)
     {
@@ -36,14 +39,14 @@ public sealed class ResultsFile
         return Read(stream, path, format, cancellation);
     }
 
-    /// <summary>Reads a stream in one pass, and leaves it open.</summary>
+    /// <summary>Reads a stream, and leaves it open.</summary>
     /// <exception cref="InvalidInputException">A value is missing, repeated or unreadable.</exception>
     public static ResultsFile Read(Stream stream, string name, ResultsFormat format, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(stream);
         ArgumentNullException.ThrowIfNull(name);
         ArgumentNullException.ThrowIfNull(format);
-        return ReadReclaiming(stream, name, format, reclaim: null, cancellation);
+        return new(ResultsReader.Read(stream, name, format, cancellation), format);
     }
 
     /// <summary>Estimates from one file, with its bias corrected, or from several whose paths double, as ML2R's levels.</summary>
@@ -59,8 +62,10 @@ public sealed class ResultsFile
     /// <summary>The same, where the next run's error may be a share of the first target's value.</summary>
     internal static Result EstimateWithGoal(IEnumerable<ResultsFile> files, IEnumerable<Target> targets, Goal? goal, double tau)
     {
-        ScenarioHalves[] given = [.. Checks.Listed(files).Select(file => file.halves)];
-        var wanted = Checks.Listed(targets);
+        var (listed, wanted) = (Checks.Listed(files), Checks.Listed(targets));
+        var (given, isDependent) = (listed.Select(file => file.halves).ToArray(), listed.Any(file => file.Format.DependentPaths));
+        if (isDependent && given.Length > 1)
+            throw new InvalidInputException(new Fault("files", $"{given.Length}", "must be 1 with dependent paths, as levels need halves"));
         Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, goal, tau)]);
 
         // Names serve only to compare one file with another.
@@ -71,16 +76,18 @@ public sealed class ResultsFile
             Weights = file.Weights,
         });
         var result = ExternalSample.Read(samples, wanted, goal, tau).OrThrow();
-        return result with { Warnings = [.. given.SelectMany(file => file.Warnings).Distinct(), .. result.Warnings] };
+        Warning[] shared = given.Any(file => file.SharedPaths is not null) ? [Warning.SharedNoise] : [];
+        return result with
+        {
+            Reason = isDependent ? "The paths depend on each other, so the value is the uncorrected one."
+                : given[0].SecondPaths == 0 && given.Length == 1 ? result.Reason
+                : $"{result.Reason} That assumes independent paths: for stratified or quasi-random ones, use --dependent-paths.",
+            Warnings = [.. shared, .. result.Warnings.Select(one => isDependent && one == Warning.BiasUnchecked ? Warning.DependentPaths : one)],
+        };
     }
 
-    /// <summary>For the command, which owns its process and so may collect what the reader has dropped.</summary>
-    internal static ResultsFile ReadReclaiming(
-        Stream stream, string name, ResultsFormat format, Action<int>? reclaim, CancellationToken cancellation) =>
-        new(ResultsReader.Read(stream, name, format, reclaim, cancellation));
-
     /// <summary>Lets go of the scenarios' names, which a file that is estimated alone doesn't need.</summary>
-    internal ResultsFile WithoutNames() => new(halves with { Keys = [] });
+    internal ResultsFile WithoutNames() => new(halves with { Keys = [] }, Format);
 
     /// <summary>What can be refused before any file is read.</summary>
     internal static IEnumerable<Fault> Faults(ImmutableArray<Target> targets, Goal? goal, double tau) =>

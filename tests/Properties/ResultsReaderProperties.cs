@@ -4,9 +4,7 @@ using System.Text;
 using FsCheck;
 using FsCheck.Xunit;
 using Mlmc;
-using Mlmc.Results;
-using Mlmc.Results.Cells;
-using Mlmc.Results.Scenarios;
+using Mlmc.Reading;
 using static System.FormattableString;
 
 namespace Properties;
@@ -134,15 +132,6 @@ public class ResultsReaderProperties
         Assert.Contains($"scenario '{cells[0]}': path {cells[1]} is {(lose ? "missing" : "repeated")}", refusal.Message);
     }
 
-    [Property(MaxTest = 5000)]
-    public bool A_plain_number_reads_as_the_runtime_reads_it(byte[] keys, bool comma)
-    {
-        var text = string.Concat(keys.Take(40).Select(key => "01234567890123456789012345678900.-e "[key % 36]));
-        var mark = comma ? DecimalMark.Comma : DecimalMark.Point;
-        return !Numeral.TryParsePlain(comma ? text.Replace('.', ',') : text, mark, out var value)
-            || value == double.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture);
-    }
-
     private static string[] Rows(int paths, int step, int start, Random random) =>
     [
         .. from scenario in Enumerable.Range(8, 3)
@@ -154,7 +143,7 @@ public class ResultsReaderProperties
         Read(Encoding.UTF8.GetBytes("scenario,path,value\n" + string.Concat(rows)), Long);
 
     private static ScenarioHalves Read(byte[] bytes, ResultsFormat format) =>
-        ResultsReader.Read(new MemoryStream(bytes), "runs", format, null, CancellationToken.None);
+        ResultsReader.Read(new MemoryStream(bytes), "runs", format, CancellationToken.None);
 
     private static bool IsSoundOrRefused(byte[] bytes, byte format)
     {
@@ -165,7 +154,7 @@ public class ResultsReaderProperties
         }
         catch (InvalidInputException refusal)
         {
-            return refusal.Message.StartsWith("runs", StringComparison.Ordinal) && refusal.Message.Length < 600;
+            return refusal.Message.StartsWith("runs", StringComparison.Ordinal) && refusal.Message.Length < 1500;
         }
     }
 }

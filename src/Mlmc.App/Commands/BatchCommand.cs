@@ -55,6 +55,7 @@ internal static class BatchCommand
         if (arguments.Text(Job) is not { } directory || TableFlags.Read(arguments, terminal) is not { } table)
             throw new InvalidInputException("'batch start' needs --table FILE and --job DIR.");
         var output = Output.Open(arguments, terminal);
+        if (arguments.Has(Output.Json)) terminal.Tell(TableSections.Describe(table));
         Show(Batch.Start(directory, table, targets, goal, seed, rounds ?? TableProblem.UsualRounds, tau ?? 0), directory, output);
     }
 

@@ -1,18 +1,18 @@
 using System.CommandLine;
 using Mlmc.Methods.Multilevel;
+using Mlmc.Reading.Formats;
 using Mlmc.Reports;
-using Mlmc.Results.Bytes;
 
 namespace Mlmc.Commands;
 
 /// <summary>mlmc estimate.</summary>
 internal static class EstimateCommand
 {
-    private const int ManyScenarios = 500_000;
+    private const int ManyRows = 500_000;
 
     private static readonly Argument<string[]> Files = new("FILE")
     {
-        Description = "Text, xlsx or .npy, with or without gzip, or - for standard input. Several files must double their paths.",
+        Description = "Text, xlsx, Parquet or .npy, or - for standard input. Several files must double their paths.",
         Arity = ArgumentArity.ZeroOrMore,
     };
 
@@ -24,7 +24,7 @@ internal static class EstimateCommand
         "estimate",
         "Estimate risk measures from results that another program simulated.",
         [
-            Files, .. FormatFlags.Common, FormatFlags.WeightColumn, FormatFlags.Scenarios, .. TargetFlags.All,
+            Files, .. FormatFlags.Common, .. FormatFlags.ForEstimate, .. TargetFlags.All,
             TargetFlags.Distribution, Rmse, Tau, .. Output.ForResults,
         ],
         Run);
@@ -40,7 +40,6 @@ internal static class EstimateCommand
         var output = Output.Open(arguments, terminal);
         var read = Array.ConvertAll(paths, path => Read(path, format, terminal, paths.Length == 1, output.HasReport));
         var files = Array.ConvertAll(read, one => one.File);
-        Reclaim(files.Sum(file => (int)file.Scenarios));
         var result = ResultsFile.EstimateWithGoal(files, targets, goal, tau);
         var origin = new Origin(result.Model, null, null, Quoted.ForPrompt(["mlmc", .. arguments.Words]), output.Seconds);
         origin = origin with { Inputs = [.. read.Where(one => one.Sha256 != "").Select(one => (one.File.Name, one.Sha256))] };
@@ -54,16 +53,17 @@ internal static class EstimateCommand
     {
         using var file = path == "-" ? null : InputFile.Open(path);
         ResultsFile ReadFrom(Stream input) =>
-            ResultsFile.ReadReclaiming(input, file is null ? "standard input" : path, format, Reclaim, terminal.Cancellation);
+            ResultsFile.Read(input, file is null ? "standard input" : path, format, terminal.Cancellation);
         var stream = file ?? terminal.OpenInput();
         var (results, checksum) = hasReport ? FileChecksum.Reading(stream, ReadFrom) : (ReadFrom(stream), "");
+        Reclaim(results);
         return (isAlone ? results.WithoutNames() : results, checksum);
     }
 
-    /// <summary>The reader's tables are old garbage, which the runtime would keep while the next step takes memory.</summary>
-    private static void Reclaim(int scenarios)
+    /// <summary>The file's cells are old garbage, which the runtime would keep while the next step takes memory.</summary>
+    private static void Reclaim(ResultsFile file)
     {
-        if (scenarios > ManyScenarios)
+        if (file.Rows > ManyRows)
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Mlmc.Reports;
 
 namespace Mlmc.Commands;
 
@@ -11,21 +12,22 @@ internal static class TableFlags
 
     private static readonly Option ProxyColumn =
         Flag.Single("--proxy-column", "NAME", "The table's column with your own approximation of the loss.");
+    private static readonly Option FactorColumns =
+        Flag.Repeated("--factor-columns", "A,B", "The table's columns that are factors, though they look like weights or names.");
 
     /// <summary>Those that say how to read it.</summary>
-    public static Option[] Reading => [Table, ProxyColumn, FormatFlags.Sheet, FormatFlags.Decimal];
+    public static Option[] Reading => [Table, ProxyColumn, FactorColumns, .. FileFlags.All];
 
     /// <summary>The table, if one was given. Throws if anything that was read so far is wrong.</summary>
     public static ScenarioTable? Read(Arguments arguments, Terminal terminal)
     {
-        var (path, mark) = (arguments.Text(Table), arguments.Choice<DecimalMark>(FormatFlags.Decimal));
+        var path = arguments.Text(Table);
+        var format = FileFlags.Read(
+            arguments, new TableFormat { ProxyColumn = arguments.Text(ProxyColumn), FactorColumns = FileFlags.Names(arguments, FactorColumns) });
         foreach (var flag in Reading.Where(flag => path is null && arguments.Has(flag)))
             arguments.Complain(flag, arguments.Text(flag)!, "applies only with --table");
         arguments.Demand();
-        return path is null
-            ? null
-            : ScenarioFile.Read(
-                path, arguments.Text(ProxyColumn), arguments.Text(FormatFlags.Sheet), mark, terminal.Cancellation);
+        return path is null ? null : ScenarioFile.Read(path, format, terminal.Cancellation);
     }
 
     /// <summary>The model on the table, if one was given.</summary>
@@ -34,6 +36,8 @@ internal static class TableFlags
         if (model is not WorkerModel && arguments.Text(Table) is { } path)
             arguments.Complain(
                 Table, path, "needs --worker, as a built-in model draws its own scenarios. For a batch engine, see 'mlmc batch'");
-        return Read(arguments, terminal) is { } table ? ((WorkerModel)model).OnTable(table) : model;
+        if (Read(arguments, terminal) is not { } table) return model;
+        terminal.Tell(TableSections.Describe(table));
+        return ((WorkerModel)model).OnTable(table);
     }
 }

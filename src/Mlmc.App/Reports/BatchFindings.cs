@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Mlmc.Results.Bytes;
+using Mlmc.Reading.Cells;
 
 namespace Mlmc.Reports;
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Net;
-using Mlmc.Results.Cells;
+using Mlmc.Reading.Cells;
 
 namespace Mlmc.Reports;
 

@@ -12,7 +12,8 @@ internal static class TableSections
     private const int MostPoints = 400;
 
     public static string Describe(ScenarioTable table) =>
-        $"{table.Name} has {TableCell.Count(table.Rows)} rows and {table.Factors.Length} factors" +
+        $"{table.Name} has {TableCell.Count(table.Rows)} rows, which are taken as equally likely, and " +
+        $"{table.Factors.Length} factor{(table.Factors.Length == 1 ? "" : "s")}" +
         (table.Description == "" ? "." : $": {table.Description}.");
 
     public static Section? OwnProxy(Result result) => result.Estimates[0].Proxy is null ? null : new(

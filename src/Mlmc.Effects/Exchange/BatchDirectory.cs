@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Mlmc.Methods.Proxy;
-using Mlmc.Results.Bytes;
+using Mlmc.Reading.Formats;
 using Mlmc.Storage;
 using static System.FormattableString;
 using static Mlmc.Storage.JsonFields;

@@ -1,6 +1,6 @@
 using System.Globalization;
-using Mlmc.Results.Bytes;
-using Mlmc.Results.Cells;
+using Mlmc.Reading.Cells;
+using Mlmc.Reading.Formats;
 using Mlmc.Storage;
 
 namespace Mlmc.Exchange;
@@ -8,15 +8,11 @@ namespace Mlmc.Exchange;
 /// <summary>The CSV file that tells an engine what to run.</summary>
 internal static class OrderFile
 {
-    public static ImmutableArray<string> OwnColumns { get; } = ["scenario", "paths", "seed"];
+    private static readonly string[] OwnColumns = ["scenario", "paths", "seed"];
 
-    /// <exception cref="InvalidInputException">A factor has the name of one of the order's own columns.</exception>
-    public static void DemandFree(ScenarioTable table)
-    {
-        if (table.Factors.FirstOrDefault(factor => OwnColumns.Contains(factor, StringComparer.OrdinalIgnoreCase)) is { } taken)
-            throw new InvalidInputException(
-                $"An order has its own column {Excerpt.Quote(taken)}: rename that of '{table.Name}', or delete it.");
-    }
+    /// <summary>What an order calls a table's column, which may be named like one of its own.</summary>
+    public static string Heading(string column) =>
+        OwnColumns.Contains(column, StringComparer.OrdinalIgnoreCase) ? $"table_{column}" : column;
 
     /// <summary>Whether a file has a line for each row, and the last one's seed.</summary>
     public static bool Holds(string path, DueRow[] rows)
@@ -34,23 +30,12 @@ internal static class OrderFile
     public static void Write(string path, ScenarioTable table, DueRow[] rows) => AtomicFile.Write(Path.GetFullPath(path), file =>
     {
         using var text = new StreamWriter(file, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
-        text.WriteLine(string.Join(',', OwnColumns.Concat(table.Factors).Select(Cell)));
-        Span<char> digits = stackalloc char[32];
+        text.WriteLine(string.Join(',', OwnColumns.Concat((table.Text?.Columns ?? table.Factors).Select(Heading)).Select(CsvText.Cell)));
         foreach (var (_, row, paths, seed) in rows)
         {
-            text.Write(FormattableString.Invariant($"{Cell(table.NameOf(row))},{paths},{seed}"));
-            foreach (var column in table.Columns)
-            {
-                column[row].TryFormat(digits, out var length, provider: CultureInfo.InvariantCulture);
-                text.Write(',');
-                text.Write(digits[..length]);
-            }
-
-            text.WriteLine();
+            var cells = table.Text?.LineOf(row)
+                ?? string.Concat(table.Columns.Select(column => $",{column[row].ToString(CultureInfo.InvariantCulture)}"));
+            text.WriteLine(FormattableString.Invariant($"{CsvText.Cell(table.NameOf(row))},{paths},{seed}{cells}"));
         }
     });
-
-    /// <summary>A name such as -3 is no formula, and an engine should find it as it is.</summary>
-    private static string Cell(string name) =>
-        long.TryParse(name, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out _) ? name : CsvText.Cell(name);
 }

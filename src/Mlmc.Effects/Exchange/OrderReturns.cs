@@ -1,7 +1,6 @@
 using Mlmc.Estimation;
 using Mlmc.Methods.Proxy;
-using Mlmc.Results.Bytes;
-using Mlmc.Results.Cells;
+using Mlmc.Reading.Cells;
 
 namespace Mlmc.Exchange;
 
@@ -109,7 +108,7 @@ internal sealed class OrderReturns
     }
 
     private static long? NumberOf(ReadOnlySpan<char> name) =>
-        name is [var initial, ..] && !char.IsLetter(initial) ? Numeral.ParseOrdinal(name) : null;
+        name is [var initial, ..] && !char.IsLetter(initial) ? Cell.Of(name.ToString()).Whole : null;
 
     private static bool AreAlike(double one, double other) => Math.Abs(one - other) <= 1e-9 * Math.Abs(one);
 

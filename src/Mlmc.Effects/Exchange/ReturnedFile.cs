@@ -1,143 +1,57 @@
-using Mlmc.Results.Bytes;
-using Mlmc.Results.Cells;
-using Mlmc.Results.Columns;
-using Mlmc.Results.Scenarios;
+using Mlmc.Reading;
+using Mlmc.Reading.Cells;
+using Mlmc.Reading.Formats;
+using Mlmc.Reading.Frames;
 
 namespace Mlmc.Exchange;
 
-/// <summary>Reads one results file of an order: a line for each path, a wide line, or a mean with its standard error.</summary>
-internal sealed class ReturnedFile
+/// <summary>Takes a results file's rows as answers to an order: a line for each path, a wide line, or a mean with its error.</summary>
+/// <param name="Rows">The ordered rows that the file has.</param>
+/// <param name="Columns">What its columns were taken for.</param>
+internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole> Columns)
 {
-    private readonly TableFile file;
-    private readonly OrderReturns returns;
-    private readonly ResultsFormat format;
-    private readonly ReturnedLayout layout;
-    private readonly ValueReader values;
-    private readonly PendingNumbers pending;
-    private readonly Dictionary<int, ReturnedRow> rows = [];
-
-    private ReturnedFile(TableFile file, OrderReturns returns, ResultsFormat format, ImmutableArray<string> outputColumns)
-    {
-        (this.file, this.returns, this.format) = (file, returns, format);
-        (layout, values) = (new(file, returns, format, outputColumns), new(format.Decimal, file.Separation));
-        pending = new(values);
-    }
-
-    /// <summary>The ordered rows that the file has. It tells <paramref name="returns"/> of any others.</summary>
+    /// <summary>It tells <paramref name="returns"/> of any rows that weren't ordered.</summary>
     /// <exception cref="InvalidInputException">The file can't be read.</exception>
-    public static ReturnedRow[] Read(
-        string path, OrderReturns returns, ResultsFormat format, CancellationToken cancellation)
+    public static ReturnedFile Read(string path, OrderReturns returns, ResultsFormat format, CancellationToken cancellation)
     {
-        var outputs = returns.OutputColumns;
-        format = outputs.IsEmpty ? format : format with { ValueColumn = outputs[0] };
         using var stream = InputFile.Open(path);
-        CellOptions options = new(format.Sheet, format.Decimal, top => ColumnMap.Fits(top, format));
-        return TableFile.Read(
-            stream, path, options, file => new ReturnedFile(file, returns, format, outputs).Rows(), cancellation);
+        var echoes = new Echoes(returns);
+        OrderContext order = new(returns.OutputColumns, name => returns.RowNamed(name) is not null, echoes.Claim);
+        return ResultRows.Read(stream, path, format, order, file => Of(file, returns, echoes), cancellation);
     }
 
-    /// <summary>A cell that ends in a digit is spared the search for a failure's words.</summary>
-    private static bool IsFailure(Row line, int column) => line.StoredNumber(column) is null && line[column] switch
+    private static ReturnedFile Of(ResultRows file, OrderReturns returns, Echoes echoes)
     {
-        [] => true,
-        [.., >= '0' and <= '9'] or Label.Uncalculated => false,
-        var text => Label.IsFailure(text),
-    };
-
-    private ReturnedRow[] Rows()
-    {
-        var (nonResults, shape) = (new NonResults(layout.Map, file.Separation), new RowShape(layout.Map, file.Separation));
-        var (filter, name) = (new RowFilter(layout.Map.Header, format.Where), "");
-        foreach (var line in file.Table.RowsFrom(layout.Map.Header.FirstRow))
-        {
-            var due = line.IsComment ? null : returns.Find(line[layout.Names]);
-            if ((due is null && nonResults.PassOver(line, name)) || !filter.Admits(line)) continue;
-            if (!line[layout.Names].SequenceEqual(name)) name = line.Text(layout.Names);
-            if (due is not { } ordered)
-                returns.NoteStranger(name);
-            else if (!format.Wide && shape.Problem(line) is { } problem)
-                throw new UnreadableException(problem, line.Number, name);
-            else
-                Enter(line, RowFor(ordered, line), name);
-        }
-
-        filter.DemandMatches();
-        pending.Settle();
-        return [.. rows.Values];
-    }
-
-    /// <summary>A row's first line shows whether it answers this order. Paths may have seeds of their own.</summary>
-    private ReturnedRow RowFor(DueRow due, Row line)
-    {
-        var seed = layout.Seed is { } seeds ? Numeral.ParseOrdinal(line[seeds]) : null;
-        if (rows.TryGetValue(due.Row, out var known))
-        {
-            if (seed != known.Seed) known.Seed = null;
-            return known;
-        }
-
-        var hasOtherPaths = layout is { Error: not null, Paths: { } paths } && Numeral.ParseOrdinal(line[paths]) != due.Paths;
-        return rows[due.Row] = new(due)
-        {
-            Seed = seed,
-            IsSummary = layout.Error is not null,
-            Objection = !layout.Echoes(line, due.Row) ? "have other factors than were ordered"
-                : hasOtherPaths ? "have other numbers in the column paths than were ordered"
-                : null,
-        };
-    }
-
-    private void Enter(Row line, ReturnedRow row, string name)
-    {
+        var (frame, format, columns) = (file.Frame, file.Format, file.Values);
         if (format.Wide)
         {
-            // A row with fewer paths than others may be padded with NA, which is no failure.
-            var columns = layout.PathsIn(line);
-            while (columns.Count > row.Expected(format.PathsPerValue) && IsFailure(line, columns[^1]))
-                columns.RemoveAt(columns.Count - 1);
-            if (columns.Count == 0 || columns.Exists(column => IsFailure(line, column))) row.HasFailed = true;
-            else columns.ForEach(column => Add(row, values.Read(line, column, name)));
-        }
-        else if (Array.Exists(layout.Outputs, column => IsFailure(line, column))
-            || (layout.Error is { } at && IsFailure(line, at)))
-        {
-            row.HasFailed = true;
-        }
-        else
-        {
-            EnterValue(line, row, name);
-        }
-    }
-
-    private void EnterValue(Row line, ReturnedRow row, string name)
-    {
-        UnreadableException Fault(string problem) => new(problem, line.Number, name);
-        if (layout.Map.Path is { } path && row.Objection is null)
-        {
-            row.Numbers.Add(Numeral.ParseOrdinal(line[path])
-                ?? throw Fault($"the path {Excerpt.Quote(line.Text(path))} isn't a whole number."));
+            // Rows with more paths than the header or the first rows run on to the right.
+            var width = frame.Header.Width;
+            columns = [.. columns.Order(), .. Enumerable.Range(width, Math.Max(0, frame.Rows.Max(row => row.Width) - width))];
         }
 
-        var (sum, keepsParts) = (values.Read(line, layout.Outputs[0], name), returns.WantsParts && row.Objection is null);
-        if (keepsParts) pending.Add(row.Parts, sum);
-        foreach (var column in layout.Outputs.AsSpan(1))
+        int CountOf(Row line) => !format.Wide ? columns.Length : Array.BinarySearch(columns, line.Width) is var at && at < 0 ? ~at : at;
+        var values = new Amounts(frame, allowsFailures: true).Read(columns, CountOf);
+        var errors = file.Error is { } error ? new Amounts(frame, allowsFailures: true).Read([error]) : null;
+        var (rows, next, due) = (new Dictionary<int, ReturnedRow>(), 0, default(DueRow?));
+        for (var at = 0; at < frame.Count; at++)
         {
-            var part = values.Read(line, column, name);
-            sum = new(sum.WithPoint + part.WithPoint, sum.WithComma + part.WithComma);
-            if (keepsParts) pending.Add(row.Parts, part);
+            var (line, names) = (frame[at], frame.Names!.Value);
+            var own = values.AsSpan((next += CountOf(line)) - CountOf(line), CountOf(line));
+            if (at == 0 || !line[names].Is(frame[at - 1][names])) due = returns.Find(Words.DemandLegible(line.Text(names), line.Number));
+            if (due is not { } ordered)
+            {
+                returns.NoteStranger(line.Text(names));
+                continue;
+            }
+
+            var row = rows.GetValueOrDefault(ordered.Row) ?? (rows[ordered.Row] = echoes.Opened(ordered, line, errors is not null));
+            if (row.Seed is not null && row.Seed != echoes.SeedOf(line)) row.Seed = null;
+            if (errors?[at] < 0) throw frame.Problem(line, "its standard error is below 0.");
+            if (format.Wide) row.AddPaths(own, format.PathsPerValue);
+            else row.AddLine(own, file.Path is { } path ? PathOrder.NumberOf(frame, line, path) : null, errors?[at], returns.WantsParts);
         }
 
-        Add(row, sum);
-        if (layout.Error is { } error)
-            Add(row, line.RoughNumber(error) < 0
-                ? throw Fault("its standard error is below 0.")
-                : values.Read(line, error, name));
-    }
-
-    /// <summary>Values past the ordered ones are not held, so that a wrong file can't fill the memory.</summary>
-    private void Add(ReturnedRow row, Numeral value)
-    {
-        if (row.Values.Count < row.Expected(format.PathsPerValue)) pending.Add(row.Values, value);
-        else row.Objection ??= ReturnedRow.TooMany;
+        return new([.. rows.Values], file.Roles.Listed);
     }
 }

@@ -6,7 +6,7 @@ namespace Mlmc.Exchange;
 /// <summary>What the files have given so far for one ordered row.</summary>
 internal sealed class ReturnedRow(DueRow due)
 {
-    public const string TooMany = "have more values than were ordered";
+    private const string TooMany = "have more values than were ordered";
 
     public DueRow Due => due;
 
@@ -31,6 +31,30 @@ internal sealed class ReturnedRow(DueRow due)
     public string? Objection { get; set; }
 
     public long Expected(long pathsPerValue) => IsSummary ? 2 : due.Paths / pathsPerValue;
+
+    /// <summary>Adds a wide line. One with fewer paths than others may be padded with NA, which is no failure.</summary>
+    public void AddPaths(ReadOnlySpan<double> paths, long pathsPerValue)
+    {
+        while (paths.Length > Expected(pathsPerValue) && double.IsNaN(paths[^1])) paths = paths[..^1];
+        if (paths.IsEmpty || paths.Contains(double.NaN)) HasFailed = true;
+        else Values.AddRange(paths);
+    }
+
+    /// <summary>Adds the line of one path, or of the mean.</summary>
+    /// <param name="parts">The columns that add up to its value. NaN marks a failure.</param>
+    /// <param name="number">The path's, if it has one.</param>
+    /// <param name="error">The mean's standard error.</param>
+    /// <param name="keepsParts">Whether the parts are wanted for their contributions.</param>
+    public void AddLine(ReadOnlySpan<double> parts, long? number, double? error, bool keepsParts)
+    {
+        var sum = parts[0];
+        foreach (var part in parts[1..]) sum += part;
+        HasFailed |= double.IsNaN(sum) || error is double.NaN;
+        Values.Add(sum);
+        if (error is { } known) Values.Add(known);
+        if (number is { } path) Numbers.Add(path);
+        if (keepsParts) Parts.AddRange(parts);
+    }
 
     /// <summary>Adds what one file has for it. Where that file marks it as failed, another may have it run again.</summary>
     public void Add(ReturnedRow part, long pathsPerValue)

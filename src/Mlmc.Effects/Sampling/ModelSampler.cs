@@ -1,8 +1,8 @@
 using Mlmc.Kernels;
 using Mlmc.Numerics;
 using Mlmc.Randomness;
+using Mlmc.Reading.Cells;
 using Mlmc.Requests;
-using Mlmc.Results.Bytes;
 using Mlmc.Samples;
 using Mlmc.Tallies;
 using Mlmc.Workers;

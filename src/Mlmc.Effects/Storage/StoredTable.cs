@@ -7,6 +7,9 @@ internal static class StoredTable
 {
     private const string WordsFile = "table.bin", ProxyFile = "proxy.bin";
 
+    /// <summary>The cells' text is stored in files of this many rows, so that writing an order holds only one at a time.</summary>
+    private const int TextRows = 1 << 15;
+
     /// <summary>It covers all that a result depends on, and not the file's name.</summary>
     public static StableHash ChecksumOf(ScenarioTable table)
     {
@@ -17,7 +20,8 @@ internal static class StoredTable
             foreach (var value in column) hash = hash.With(BitConverter.DoubleToUInt64Bits(value));
         }
 
-        return hash;
+        return table.Labels.Aggregate(hash, (sum, column) =>
+            column.Codes.Aggregate(column.Labels.Aggregate(sum.With(column.Name), (one, label) => one.With(label)), (one, code) => one.With((ulong)code)));
     }
 
     public static void Write(Folder folder, ScenarioTable table)
@@ -26,7 +30,18 @@ internal static class StoredTable
         {
             string[][] lists = [[table.Name, table.Description, table.Sha256], [.. table.Factors], table.Names ?? []];
             foreach (var list in lists) to.List(list, to.Text);
+            if (table.Text is null) return;
+            to.List(table.Text.Columns, to.Text);
+            to.List(table.Roles, column => Array.ForEach([column.Name, column.Role.ToString()], to.Text));
+            to.List(table.Labels, column =>
+            {
+                to.Text(column.Name);
+                to.List(column.Labels, to.Text);
+                to.List(column.Codes, code => to.Whole(code));
+            });
         }));
+        foreach (var rows in Enumerable.Range(0, table.Text is null ? 0 : table.Rows).Chunk(TextRows))
+            folder.Write(TextFile(rows[0]), Packer.Pack(to => to.List(rows, row => to.Text(table.Text!.LineOf(row)))));
         folder.Write(ProxyFile, Packer.Pack(to => to.Numbers(table.Proxy)));
         foreach (var (at, column) in table.Columns.Index()) folder.Write(ColumnFile(at), Packer.Pack(to => to.Numbers(column)));
     }
@@ -37,13 +52,29 @@ internal static class StoredTable
         var words = folder.Demand(WordsFile);
         var (titles, factors, names) = (words.List(words.Text), words.List(words.Text), words.List(words.Text));
         double[][] columns = [.. factors.Select((_, at) => folder.Demand(ColumnFile(at)).Numbers())];
-        var proxy = folder.Demand(ProxyFile).Numbers();
-        return new(titles[0], [.. factors], columns, names is [] ? null : names, proxy is [] ? null : proxy)
+        var (proxy, hasText) = (folder.Demand(ProxyFile).Numbers(), words.HasMore);
+        return new ScenarioTable(titles[0], [.. factors], columns, names is [] ? null : names, proxy is [] ? null : proxy)
         {
             Description = titles[1],
-            Sha256 = titles.ElementAtOrDefault(2) ?? "",
+            Text = hasText ? new([.. words.List(words.Text)], LinesIn(folder)) : null,
+            Roles = hasText ? [.. words.List(() => new NamedRole(words.Text(), Enum.Parse<ColumnRole>(words.Text())))] : [],
+            Labels = hasText
+                ? [.. words.List(() => new LabelColumn(words.Text(), words.List(words.Text), words.List(() => (int)words.Whole())))]
+                : [],
+        }.WithChecksum(titles.ElementAtOrDefault(2) ?? "");
+    }
+
+    private static Func<int, string> LinesIn(Folder folder)
+    {
+        var (file, lines) = (-1, Array.Empty<string>());
+        return row =>
+        {
+            if (row / TextRows != file && folder.Demand(TextFile(row)) is var text) (file, lines) = (row / TextRows, text.List(text.Text));
+            return lines[row % TextRows];
         };
     }
+
+    private static string TextFile(int row) => $"text-{(row / TextRows) + 1}.bin";
 
     private static string ColumnFile(int at) => $"factor-{at + 1}.bin";
 }

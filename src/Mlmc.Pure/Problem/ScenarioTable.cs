@@ -20,10 +20,6 @@ public sealed class ScenarioTable
         places = factors.Index().ToDictionary(one => one.Item, one => one.Index, StringComparer.Ordinal);
     }
 
-    internal ScenarioTable(ScenarioTable other) =>
-        (Name, Factors, Columns, Names, Proxy, Description, places) =
-            (other.Name, other.Factors, other.Columns, other.Names, other.Proxy, other.Description, other.places);
-
     /// <summary>What reports call it.</summary>
     public string Name { get; }
 
@@ -46,7 +42,16 @@ public sealed class ScenarioTable
     internal string Description { get; init; } = "";
 
     /// <summary>The checksum of that file.</summary>
-    internal string Sha256 { get; init; } = "";
+    internal string Sha256 { get; private set; } = "";
+
+    /// <summary>What each of that file's columns was taken for.</summary>
+    internal ImmutableArray<NamedRole> Roles { get; init; } = [];
+
+    /// <summary>Its columns that are no factors, but reach the order.</summary>
+    internal ImmutableArray<LabelColumn> Labels { get; init; } = [];
+
+    /// <summary>Its cells as they were written, if it came from a file.</summary>
+    internal TableText? Text { get; init; }
 
     /// <summary>Makes a table from arrays, which it copies. <c>ScenarioFile.Read</c> makes one from a file.</summary>
     /// <param name="factors">The names of the factor columns.</param>
@@ -74,6 +79,13 @@ public sealed class ScenarioTable
 
     /// <summary>The table's name.</summary>
     public override string ToString() => Name;
+
+    internal ScenarioTable WithChecksum(string sha256)
+    {
+        var copy = (ScenarioTable)MemberwiseClone();
+        copy.Sha256 = sha256;
+        return copy;
+    }
 
     /// <summary>What is too large about a table, as the end of a sentence.</summary>
     internal static string? SizeProblem(long rows, int factors) =>

@@ -67,8 +67,8 @@ public class NumberSpellingTests
     public void A_point_between_commas_is_a_decimal_point() => Assert.Equal([1.234], Read("scenario,value\na,1.234\n").First);
 
     [Theory]
-    [InlineData("1.5", "2,5", "doesn't fit the decimal point of '1.5' in row 2")]
-    [InlineData("1,5", "2.5", "doesn't fit the decimal comma of '1,5' in row 2")]
+    [InlineData("1.5", "2,5", "doesn't fit the decimal point of the other values")]
+    [InlineData("1,5", "2.5", "doesn't fit the decimal comma of the other values")]
     [InlineData("$1", "€2", "is in €, but earlier values are in $")]
     public void Mixed_conventions_are_refused(string one, string other, string expected) =>
         Assert.Contains(expected, Refusal(File(one, other)));

@@ -1,7 +1,6 @@
 using System.Text;
 using Mlmc;
-using Mlmc.Results;
-using Mlmc.Results.Scenarios;
+using Mlmc.Reading;
 
 namespace Unit.Results;
 
@@ -14,7 +13,7 @@ internal static class Reading
     public static ScenarioHalves Read(string text, ResultsFormat format = null) => Read(Encoding.UTF8.GetBytes(text), format);
 
     public static ScenarioHalves Read(byte[] bytes, ResultsFormat format = null) =>
-        ResultsReader.Read(new Pipe(bytes), "runs", format ?? Long, null, CancellationToken.None);
+        ResultsReader.Read(new Pipe(bytes), "runs", format ?? Long, CancellationToken.None);
 
     public static string Refusal(string text, ResultsFormat format = null) => Refusal(Encoding.UTF8.GetBytes(text), format);
 

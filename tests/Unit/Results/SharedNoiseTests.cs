@@ -50,7 +50,7 @@ public class SharedNoiseTests
                    let random = new Random(j * seedsPerScenario)
                    from path in Enumerable.Range(0, 8)
                    select $"{j},{j + random.Next(1000)}\n";
-        Assert.Equal(shares, Reading.Read("scenario,value\n" + string.Concat(rows)).SharesInnerNumbers);
+        Assert.Equal(shares, Reading.Read("scenario,value\n" + string.Concat(rows)).SharedPaths is not null);
     }
 
     private static bool Alarms(string model, int scenarios, int paths, bool antithetic, bool shared, Random random)

@@ -10,7 +10,10 @@ internal static class Spreadsheet
     /// Cells are set apart by bars. Text starts with ', a date with @, an error with #, and a formula's stored result with =.
     /// A row that starts with ~ is hidden, and so is a sheet whose name starts with _.
     /// </summary>
-    public static byte[] Workbook(params (string Name, string Cells)[] sheets)
+    public static byte[] Workbook(params (string Name, string Cells)[] sheets) => Workbook("1", sheets);
+
+    /// <summary>Excel marks a hidden row with 1, and LibreOffice with true.</summary>
+    public static byte[] Workbook(string hidden, params (string Name, string Cells)[] sheets)
     {
         const string Schemas = "http://schemas.openxmlformats.org/", Main = $"xmlns='{Schemas}spreadsheetml/2006/main'";
         const string Relations = $"{Schemas}officeDocument/2006/relationships";
@@ -35,7 +38,7 @@ internal static class Spreadsheet
             foreach (var (name, cells) in sheets)
             {
                 var rows = cells.Split('\n').Select(row =>
-                    $"<row hidden='{(row is ['~', ..] ? 1 : 0)}'>"
+                    $"<row hidden='{(row is ['~', ..] ? hidden : "0")}'>"
                     + $"{string.Concat(row.TrimStart('~').Split('|').Select(Cell))}</row>");
                 Write($"xl/{name}.xml", $"<worksheet {Main}><sheetData>{string.Concat(rows)}</sheetData></worksheet>");
             }

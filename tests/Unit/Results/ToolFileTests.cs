@@ -1,5 +1,5 @@
 using Mlmc;
-using Mlmc.Results.Scenarios;
+using Mlmc.Reading;
 
 namespace Unit.Results;
 
@@ -23,6 +23,7 @@ public class ToolFileTests
     [InlineData("pandas_unstack.csv --wide")]
     [InlineData("pandas_margins.csv --wide")]
     [InlineData("prophet_style.rpt")]
+    [InlineData("Tools/long_pandas.parquet")]
     public void It_gives_the_result_of_the_reference(string line)
     {
         var (found, expected) = (Estimate(line), Estimate("reference.csv"));
@@ -35,14 +36,20 @@ public class ToolFileTests
     public void Other_forms_hold_the_numbers_of_the_reference(string name)
     {
         var expected = Read("reference.csv", Reading.Long);
-        var found = Read($"Tools/{name}", Reading.Long with { Wide = name.StartsWith("wide", StringComparison.Ordinal) });
+        var found = Read($"Tools/{name}", name switch
+        {
+            "long_fortran_list.txt" => Reading.Long with { SkipFooter = 2 },
+            "long_other_columns.csv" => Reading.Long with { IgnoreColumns = ["secs", "eq", "dflt", "antithetic"] },
+            "long_melt.csv" => Reading.Long with { PathColumn = "variable" },
+            _ => Reading.Long with { Wide = name.StartsWith("wide", StringComparison.Ordinal) },
+        });
         var (first, second) = (expected.First, expected.Second);
         if (name.StartsWith("bare", StringComparison.Ordinal))
             first = second = [.. first.Zip(second, (one, other) => (one + other) / 2)];
 
         // Single precision keeps values below 512 to 2e-5.
         Assert.Equal([.. first, .. second], [.. found.First, .. found.Second], (double a, double b) => Math.Abs(a - b) < 2e-5);
-        Assert.Empty(found.Warnings);
+        Assert.Null(found.SharedPaths);
     }
 
     [Theory]
@@ -56,13 +63,17 @@ public class ToolFileTests
     }
 
     [Fact]
+    public void A_cut_Parquet_file_is_refused() => Assert.Contains(
+        "Parquet data are cut short", Reading.Refusal(File.ReadAllBytes(Path.Combine(Folder, "Tools", "long_pandas.parquet"))[..^9]));
+
+    [Fact]
     public void An_exponent_of_three_digits_needs_no_letter() =>
         Assert.Equal([2.5, 3.1e-104, 4, 1], Read("fortran_exponent.csv", Reading.Long).First);
 
     [Fact]
-    public void Weights_under_another_name_warn_and_can_be_read()
+    public void Weights_under_another_name_stop_the_run_until_they_are_named()
     {
-        Assert.Contains("--weight-column PeriodWeight", Estimate("period_weight.csv").Json["warnings"].ToJsonString());
+        Estimate("period_weight.csv").AssertFails(2, "--weight-column PeriodWeight");
 
         var weighted = Estimate("period_weight.csv --weight-column PeriodWeight");
         Assert.Equal(1.31, weighted.Number("plain"), 0.005);
@@ -71,7 +82,7 @@ public class ToolFileTests
 
     [Theory]
     [InlineData("breakdown_rows.csv", "", "--where risk=All", 203.55)]
-    [InlineData("index_sim_loss.csv", "--wide", "--scenario-column sim --value-column loss", 1_358_096)]
+    [InlineData("index_sim_loss.csv", "", "--scenario-column sim --value-column loss", 1_358_096)]
     public void Columns_that_are_no_paths_are_refused_with_the_way_out(string name, string flags, string advice, double value)
     {
         Estimate($"{name} {flags}").AssertFails(2, advice);
@@ -83,6 +94,10 @@ public class ToolFileTests
     [InlineData("scenarios_in_columns.csv --wide", "transposed")]
     [InlineData("scenarios_in_columns.csv", "transposed")]
     [InlineData("hidden_sheet.xlsx", "hidden sheet 'Q3'")]
+    [InlineData("manual_calculation.xlsx", "row 802: the cell in 'value' is a formula that no spreadsheet has calculated")]
+    [InlineData("half.parquet", "Save the numbers as float64")]
+    [InlineData("lists.parquet", "the column 'value' holds lists")]
+    [InlineData("null.parquet", "row 3, scenario '2': the cell in 'value' is empty")]
     [InlineData("uncalculated.xlsx", "Open the workbook in one, recalculate it and save it")]
     public void The_cause_is_named(string line, string cause) => Estimate(line).AssertFails(2, cause);
 

@@ -76,7 +76,7 @@ public sealed class WeightedTests
         double[] Figures(ResultsFormat format) => [.. ResultsFile.Estimate([Read(text, format)], Targets).Estimates
             .SelectMany(one => new[] { one.Value, one.Plain.Value, one.StandardError.Value, one.BiasAllowance.Value })];
         Assert.Equal(
-            Figures(Reading.Wide), Figures(Reading.Wide with { WeightColumn = "w" }),
+            Figures(Reading.Wide with { IgnoreColumns = ["w"] }), Figures(Reading.Wide with { WeightColumn = "w" }),
             (one, other) => Math.Abs(one - other) < 1e-8);
     }
 
@@ -189,7 +189,7 @@ public sealed class WeightedTests
     }
 
     [Theory]
-    [InlineData("")]
+    [InlineData("--ignore-columns w")]
     [InlineData("--weight-column w")]
     public void A_relative_error_is_a_share_of_the_first_value(string flag)
     {

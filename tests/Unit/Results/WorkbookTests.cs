@@ -28,8 +28,8 @@ public class WorkbookTests
 
     [Theory]
     [InlineData("2|#N/A", "row 4, scenario '2': '#N/A'")]
-    [InlineData("#REF!|#REF!", "row 4: column 1 has no scenario's name")]
-    [InlineData("2|@45000", "row 4, scenario '2': '2023-03-15T00:00:00'")]
+    [InlineData("#REF!|#REF!", "row 4: '#REF! #REF!' is neither a result")]
+    [InlineData("2|@45000", "row 4, scenario '2': '2023-03-15'")]
     [InlineData("2|'1,234\n2|5", "ambiguous")]
     public void A_cell_that_is_no_amount_is_refused(string row, string expected) =>
         Assert.Contains(expected, Refusal(Workbook(("Data", $"{Results}\n{row}"))));
@@ -77,13 +77,15 @@ public class WorkbookTests
         Assert.Contains("no column is named 'value'", Refusal(bytes, Long with { Sheet = "A" }));
     }
 
-    [Fact]
-    public void Hidden_rows_count_with_a_warning()
+    [Theory]
+    [InlineData("1")]
+    [InlineData("true")]
+    public void Hidden_rows_stop_the_run_until_the_user_keeps_or_drops_them(string spelling)
     {
-        var halves = Read(Workbook(("Data", Results + "\n~2|5\n~2|6")));
-        AssertHalves([1.234, 5], [-2, 6], halves);
-        Assert.Matches("^hidden-rows: .* 2 in all", Assert.Single(halves.Warnings).ToString());
-        Assert.Empty(Read(Workbook(("Data", Results))).Warnings);
+        var bytes = Workbook(spelling, ("Data", "'scenario|'value\n1|1.5\n~2|9\n3|2.5\n4|3.5"));
+        Assert.Matches("row 3: the row is hidden.*--hidden-rows keep.*--hidden-rows drop", Refusal(bytes));
+        Assert.Equal([1.5, 9, 2.5, 3.5], Read(bytes, Long with { HiddenRows = HiddenRows.Keep }).First);
+        Assert.Equal([1.5, 2.5, 3.5], Read(bytes, Long with { HiddenRows = HiddenRows.Drop }).First);
     }
 
     [Theory]
@@ -94,6 +96,6 @@ public class WorkbookTests
         Assert.Contains("no spreadsheet has calculated", Refusal(Workbook(("Data", $"'scenario|'value\n{rows}"))));
 
     [Fact]
-    public void Formulas_with_results_or_in_an_ignored_column_are_no_obstacle() =>
-        AssertHalves([0], [2], Read(Workbook(("Data", "'scenario|'value|'check\n1|=0|=0\n1|=2|=0"))));
+    public void Formulas_with_results_or_in_an_ignored_column_are_no_obstacle() => AssertHalves(
+        [0], [2], Read(Workbook(("Data", "'scenario|'value|'check\n1|=0|=0\n1|=2|=0")), Long with { IgnoreColumns = ["check"] }));
 }

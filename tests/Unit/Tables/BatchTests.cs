@@ -196,7 +196,7 @@ public class BatchTests : Scratch
 
     [Theory]
     [InlineData(1, 1e9)]
-    [InlineData(2, 999_999)]
+    [InlineData(2, 1e6)]
     [InlineData(3, 1e9)]
     [InlineData(3, -1e9)]
     public void One_wild_path_neither_moves_a_quantile_nor_swells_an_order_and_its_row_is_named(int round, double wild)
@@ -247,7 +247,7 @@ public class BatchTests : Scratch
 
     [Fact]
     public void Standard_errors_are_not_taken_for_paths() =>
-        Next(Summaries(ToyTable.Run(OrderOf(Start()))), "--wide").AssertFails(2, "fewer values");
+        Next(Summaries(ToyTable.Run(OrderOf(Start()))), "--wide").AssertFails(2, "may be different quantities");
 
     [Theory]
     [InlineData(2)]

@@ -32,7 +32,7 @@ internal sealed class ToyTable
     [
         .. from line in File.ReadLines(order).Skip(1)
            let cells = line.Split(',')
-           let numbers = Array.ConvertAll(cells[1..], cell => double.Parse(cell, CultureInfo.InvariantCulture))
+           let numbers = Array.ConvertAll(cells[1..5], cell => double.Parse(cell, CultureInfo.InvariantCulture))
            let random = new Random(seedOf?.Invoke(cells[0]) ?? (int)numbers[1])
            select (cells[0], Normal.Samples(random, Loss(numbers[2], numbers[3]), 1).Take((int)numbers[0]).ToArray()),
     ];

@@ -12,10 +12,11 @@ internal sealed record Variable(float[] Values, float[] Knots)
 
     public static ImmutableArray<double> UsualLevels { get; } = [0.002, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 0.99, 0.998];
 
-    /// <summary>The table's columns that vary. The user's own proxy is one more.</summary>
+    /// <summary>The table's columns that vary. The user's own proxy is one more, and so is each category.</summary>
     public static ImmutableArray<Variable> Of(ScenarioTable table) =>
     [
-        .. table.Columns.Append(table.Proxy ?? [0]).Where(column => column.AsSpan().ContainsAnyExcept(column[0]))
+        .. table.Columns.Append(table.Proxy ?? [0]).Concat(table.Labels.SelectMany(labels => labels.Indicators))
+            .Where(column => column.AsSpan().ContainsAnyExcept(column[0]))
             .Select(column => Of(column, UsualLevels, step: 1 + (table.Rows / AmpleRows))),
     ];
 

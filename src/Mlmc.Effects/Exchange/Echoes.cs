@@ -1,0 +1,66 @@
+using System.Globalization;
+using Mlmc.Reading.Cells;
+using Mlmc.Reading.Frames;
+
+namespace Mlmc.Exchange;
+
+/// <summary>The order's columns that a results file repeats. They show whether it answers this order.</summary>
+internal sealed class Echoes(OrderReturns returns)
+{
+    /// <summary>An echoed factor may have been rounded to four digits or four decimals.</summary>
+    private const double Tolerance = 1e-3;
+
+    private readonly List<(int Column, string Name, Func<Row, int, bool> Agrees)> cells = [];
+    private int? seeds, paths;
+
+    /// <summary>Whether a column is an echo. It is then checked in every row.</summary>
+    public bool Claim(Frame frame, int column)
+    {
+        var (table, name) = (returns.Table, frame.Header.Names[column]);
+        if (Words.Key(name) == "seed") return (seeds ??= column) == column;
+        if (Words.Key(name) == "paths") return (paths ??= column) == column;
+
+        bool IsNamedSo(string own) => name.TrimStart('\'').Equals(OrderFile.Heading(own), StringComparison.OrdinalIgnoreCase);
+        Func<Row, int, bool>? agrees =
+            table.Factors.OrderBy(own => own != name).FirstOrDefault(IsNamedSo) is { } factor
+                ? (line, row) => IsNear(line[column], table.Columns[table.PlaceOf(factor)][row])
+            : table.Labels.FirstOrDefault(one => IsNamedSo(one.Name)) is { } labels
+                ? (line, row) => IsAlike(line.Text(column), labels.Labels[labels.Codes[row]])
+            : null;
+
+        // R heads both factors and paths V1, V2, so in a wide file a name alone makes no echo.
+        if (agrees is null || (frame.Format is ResultsFormat { Wide: true }
+            && frame.Top.Exists(line => returns.RowNamed(frame.NameOf(line)) is { } row && !agrees(line, row))
+            && Serial.Of(name).IsNumbered))
+        {
+            return false;
+        }
+
+        cells.Add((column, name, agrees));
+        return true;
+    }
+
+    public long? SeedOf(Row line) => seeds is { } column ? line[column].Whole : null;
+
+    /// <summary>Starts an ordered row from its first line.</summary>
+    public ReturnedRow Opened(DueRow due, Row line, bool isSummary) => new(due)
+    {
+        Seed = SeedOf(line),
+        IsSummary = isSummary,
+        Objection = cells.Find(echo => !echo.Agrees(line, due.Row)).Name is { } name
+            ? $"have other factors than were ordered, in {Excerpt.Quote(name)}"
+            : paths is { } column && line[column].Whole != due.Paths && isSummary
+                ? "have other numbers in the column paths than were ordered"
+                : null,
+    };
+
+    private static bool IsNear(Cell cell, double wanted)
+    {
+        bool Fits(double value) => Math.Abs(value - wanted) <= Tolerance * (Math.Abs(wanted) + 0.1);
+        return cell.IsEmpty || Fits(Amounts.Flag(cell) ?? cell.RoughNumber) || Fits(Numeral.Of(cell, DecimalMark.Comma).Value);
+    }
+
+    /// <summary>An engine may keep the apostrophe that guards a label, and may spell a date its own way.</summary>
+    private static bool IsAlike(string found, string label) => found == "" || RowFilter.AreAlike(found.TrimStart('\''), label.TrimStart('\''))
+        || (label.Any(char.IsAsciiDigit) && (DateTime.TryParse(label, CultureInfo.InvariantCulture, out _) || !label.Any(char.IsLetter)));
+}

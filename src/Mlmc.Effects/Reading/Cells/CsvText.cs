@@ -1,0 +1,14 @@
+namespace Mlmc.Reading.Cells;
+
+/// <summary>Keeps text as text in a CSV file that we write.</summary>
+internal static class CsvText
+{
+    /// <summary>A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. -3 is none.</summary>
+    public static string Cell(string text)
+    {
+        var safe = text.TrimStart() is ['=' or '+' or '-' or '@', ..] && Numeral.Plain(Cells.Cell.Of(text), DecimalMark.Point) is null
+            ? $"'{text}"
+            : text;
+        return safe.AsSpan().ContainsAny("\",;\r\n") ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : safe;
+    }
+}

@@ -1,0 +1,157 @@
+using System.Buffers;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Mlmc.Reading.Cells;
+
+/// <summary>What sets a row's cells apart, as far as that bears on their meaning.</summary>
+internal enum CellSeparation
+{
+    /// <summary>Nothing that also occurs in numbers or sentences.</summary>
+    Unmistakable,
+
+    /// <summary>An unquoted 12,5 makes two cells.</summary>
+    Commas,
+
+    /// <summary>A sentence makes several cells, and an empty cell makes none.</summary>
+    Spaces,
+}
+
+/// <summary>
+/// All the rows of a file that aren't empty, with no view on what they mean. Every format fills one, and every rule can then look
+/// at the whole file. The rows are packed as bytes, which take about as much memory as the file's text.
+/// </summary>
+/// <param name="excess">Says what is too large about so many rows of such a width, if anything is.</param>
+/// <param name="cancellation">Stops the filling.</param>
+internal sealed class Sheet(Func<long, int, string?>? excess = null, CancellationToken cancellation = default)
+{
+    /// <summary>A row's place is its page and its offset in 32 bits, which makes the limit of 4 GB.</summary>
+    private const int OffsetBits = 24, MostPages = 1 << (32 - OffsetBits);
+
+    private readonly List<byte[]> pages = [[]];
+    private readonly List<uint> places = [];
+    private readonly ArrayBufferWriter<byte> cells = new();
+    private readonly List<int> ends = [];
+    private int used, width;
+    private RowTraits inherited;
+
+    /// <summary>The kind of file, as in "text, separated by commas".</summary>
+    public string Description { get; set; } = "";
+
+    public CellSeparation Separation { get; set; }
+
+    /// <summary>The number of a text's last line, if it has no line end.</summary>
+    public int? OpenLine { get; set; }
+
+    /// <summary>Whether some of a workbook's formulas have no result.</summary>
+    public bool HasUncalculated { get; set; }
+
+    public int Count => places.Count;
+
+    public Row this[int index] => new(pages[(int)(places[index] >> OffsetBits)], (int)(places[index] & ((1 << OffsetBits) - 1)));
+
+    /// <summary>Refuses a size that a file declares, before it is read.</summary>
+    public void DemandRoom(long rows, int columns)
+    {
+        if (excess?.Invoke(rows, columns) is { } problem) throw new UnreadableException(problem);
+    }
+
+    /// <summary>Adds a cell to the open row, without its spaces or the marks that joined or old files hold.</summary>
+    public void Add(ReadOnlySpan<char> text)
+    {
+        if (text is not ([> ' ' and < '\x7F', ..] and [.., > ' ' and < '\x7F'])) text = text.Trim().Trim("\uFEFF\u200B\u001A");
+        cells.Advance(Encoding.UTF8.GetBytes(text, cells.GetSpan(3 * text.Length)));
+        EndCell(isFilled: !text.IsEmpty);
+    }
+
+    public void Add(double number)
+    {
+        if (!double.IsFinite(number))
+        {
+            Add(double.IsNaN(number) ? "NaN" : "Infinity");
+            return;
+        }
+
+        var room = cells.GetSpan(1 + sizeof(double));
+        room[0] = Cell.NumberTag;
+        MemoryMarshal.Write(room[1..], number);
+        cells.Advance(1 + sizeof(double));
+        EndCell(isFilled: true);
+    }
+
+    /// <summary>Adds a value from a typed file. A whole number keeps all its digits, and a day has no time.</summary>
+    public void AddValue<T>(T value)
+    {
+        var invariant = System.Globalization.CultureInfo.InvariantCulture;
+        switch (value)
+        {
+            case double number: Add(number); break;
+            case float number: Add(number); break;
+            case int number: Add(number); break;
+            case long number and > -999_999_999_999_999 and < 999_999_999_999_999: Add(number); break;
+            case decimal number: Add((double)number); break;
+            case DateTime day: Add(day.ToString(day == day.Date ? "yyyy-MM-dd" : "yyyy-MM-ddTHH:mm:ss.FFFFFFF", invariant)); break;
+            case ReadOnlyMemory<char> text: Add(text.Span); break;
+            case ReadOnlyMemory<byte> text: Add(Encoding.UTF8.GetString(text.Span)); break;
+            default: Add(Convert.ToString(value, invariant)); break;
+        }
+    }
+
+    /// <summary>Ends the open row. An empty one isn't kept.</summary>
+    public void EndRow(long number, RowTraits traits = RowTraits.None)
+    {
+        if (width > 0)
+        {
+            Keep(number, traits | inherited | (ends.Count > width ? RowTraits.Padded : RowTraits.None));
+            inherited = RowTraits.None;
+        }
+        else if (ends.Count > 0 && !traits.HasFlag(RowTraits.Comment) && !traits.HasFlag(RowTraits.Hidden))
+        {
+            inherited = RowTraits.FollowsEmptyCells;
+        }
+
+        cancellation.ThrowIfCancellationRequested();
+        cells.ResetWrittenCount();
+        ends.Clear();
+        width = 0;
+    }
+
+    private void EndCell(bool isFilled)
+    {
+        ends.Add(cells.WrittenCount);
+        if (isFilled) width = ends.Count;
+    }
+
+    private void Keep(long number, RowTraits traits)
+    {
+        if (!traits.HasFlag(RowTraits.Comment)) DemandRoom(Count + 1, width);
+        var isLong = Math.Max(width, cells.WrittenCount) > byte.MaxValue;
+        var entryBytes = isLong ? sizeof(int) : 1;
+        var row = Reserve(Row.HeadBytes + ((width + 1) * entryBytes) + cells.WrittenCount);
+        MemoryMarshal.Write(row, int.CreateSaturating(number));
+        row[sizeof(int)] = (byte)(isLong ? traits | RowTraits.Long : traits);
+        for (var at = 0; at <= width; at++)
+        {
+            var entry = at == 0 ? width : ends[at - 1];
+            if (isLong) MemoryMarshal.Write(row[(Row.HeadBytes + (at * entryBytes))..], entry);
+            else row[Row.HeadBytes + at] = (byte)entry;
+        }
+
+        cells.WrittenSpan.CopyTo(row[^cells.WrittenCount..]);
+    }
+
+    /// <summary>Pages start small and grow fast, so that a small file takes little memory.</summary>
+    private Span<byte> Reserve(int size)
+    {
+        if (used + size > pages[^1].Length)
+        {
+            if (pages.Count == MostPages)
+                throw new UnreadableException("its cells pass the limit of 4 GB. Write means of blocks of paths instead.");
+            pages.Add(GC.AllocateUninitializedArray<byte>(Math.Max(size, 1 << Math.Min(OffsetBits, 8 + (4 * pages.Count)))));
+            used = 0;
+        }
+
+        places.Add((uint)(((pages.Count - 1) << OffsetBits) | used));
+        return pages[^1].AsSpan((used += size) - size, size);
+    }
+}

@@ -1,0 +1,45 @@
+using System.Text.RegularExpressions;
+
+namespace Mlmc.Reading.Cells;
+
+/// <summary>The few things that the reader concludes from a cell's words.</summary>
+internal static partial class Words
+{
+    /// <summary>Stands in a workbook's cell whose formula has no result yet.</summary>
+    public const string Uncalculated = "#UNCALCULATED!";
+
+    /// <summary>How pandas and Python write a missing value that is a row's only cell.</summary>
+    public const string EmptyCell = "\"\"";
+
+    public const string EncodingAdvice =
+        "Save the file as UTF-8, or name its encoding. For Excel in western Europe or America, use --encoding windows-1252.";
+
+    private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
+
+    /// <summary>A header without its unit in brackets, its punctuation and its capitals.</summary>
+    public static string Key(string header) =>
+        string.Concat(Numeral.Folded(header).Split('(', '[')[0].Where(char.IsLetterOrDigit)).ToLowerInvariant();
+
+    /// <summary>Whether it is what a failed run or formula leaves in place of a number.</summary>
+    public static bool MarkFailure(string text) => Failure().IsMatch(text);
+
+    /// <summary>Whether it names a statistic and no more: "Mean:" does, but "mean reversion" may be a scenario.</summary>
+    public static bool NameStatistic(string text) => Statistic().IsMatch(text);
+
+    /// <summary>Refuses text whose bytes weren't in the encoding that they were read in.</summary>
+    public static string DemandLegible(string text, long row) => text.Contains('\uFFFD')
+        ? throw new UnreadableException($"{Excerpt.Quote(text)} has a character that can't be read. {EncodingAdvice}", row)
+        : text;
+
+    [GeneratedRegex(
+        @"^(#(n/?a|nv|[a-z/0_]+[!?])|[-+]?(nan(\(ind\))?|inf(inity)?|∞)|<?n/?a>?|null|none|""""|\*{3,})$"
+        + @"|\b(error$|^error|fail|crash|abort|kill|exception|time(d )?out)",
+        AnyCase)]
+    private static partial Regex Failure();
+
+    [GeneratedRegex(
+        @"^\W*(grand |sub-?|\w*[0-9] )?(totals?|sum|mean|average|avg|all|median|min(imum)?|max(imum)?|count|sd|std?\.? ?dev|std"
+        + @"|variance|[tc]?var|summe|gesamt(ergebnis)?|mittelwert|somme|moyenne|totale|totaal)\W*$",
+        AnyCase)]
+    private static partial Regex Statistic();
+}

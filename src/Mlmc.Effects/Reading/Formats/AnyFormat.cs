@@ -1,0 +1,62 @@
+using System.IO.Pipelines;
+using System.Buffers;
+using System.Text;
+using Mlmc.Reading.Cells;
+
+namespace Mlmc.Reading.Formats;
+
+/// <summary>What the user and the kind of table say about a file's cells.</summary>
+/// <param name="Format">The user's settings.</param>
+/// <param name="NewSheet">Makes an empty sheet, with the limits of the kind of table.</param>
+/// <param name="IsWanted">Whether a workbook's sheet with these top rows holds such a table.</param>
+internal sealed record SheetRequest(FileFormat Format, Func<Sheet> NewSheet, Func<Sheet, bool> IsWanted);
+
+/// <summary>Tells a file's format by its first bytes, and reads its cells.</summary>
+internal static class AnyFormat
+{
+    /// <summary>Enough for a text's top rows, from which its separator is found.</summary>
+    private const int OpeningBytes = 1 << 16;
+
+    static AnyFormat() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+
+    /// <summary>The stream needn't be seekable, and is left open.</summary>
+    public static Sheet Read(Stream input, SheetRequest request)
+    {
+        var (opening, stream) = Peek(input);
+        if (opening is not [0x1F, 0x8B, ..]) return Unpacked(opening, stream, request);
+
+        using var content = Gzip.Open(stream);
+        (opening, stream) = Peek(content);
+        var sheet = Unpacked(opening, stream, request);
+        sheet.Description = $"gzip of {sheet.Description}";
+        return sheet;
+    }
+
+    private static Sheet Unpacked(byte[] opening, Stream stream, SheetRequest request) => opening switch
+    {
+        [0x50, 0x4B, 3, 4, ..] => Workbook.Read(stream, request),
+        _ when ForeignFormat.Refusal(opening) is { } refusal => throw refusal,
+        _ when request.Format.Sheet is not null => throw new UnreadableException("it has no sheets. Leave out --sheet."),
+        _ when opening.AsSpan().StartsWith(NpyHeader.Magic) => NpyArray.Read(stream, request.NewSheet()),
+        _ when opening.AsSpan().StartsWith("PAR1\x15"u8) => ParquetTable.Read(stream, request.NewSheet()),
+        _ => DelimitedText.Read(opening, stream, request.Format, request.NewSheet()),
+    };
+
+    /// <summary>The first bytes, and a stream that still starts with them.</summary>
+    private static (byte[] Opening, Stream Whole) Peek(Stream stream)
+    {
+        if (stream.CanSeek)
+        {
+            var opening = new byte[OpeningBytes];
+            var count = stream.ReadAtLeast(opening, OpeningBytes, throwOnEndOfStream: false);
+            stream.Position -= count;
+            return (opening[..count], stream);
+        }
+
+        var pipe = PipeReader.Create(stream, new(bufferSize: OpeningBytes, leaveOpen: true));
+        var buffer = pipe.ReadAtLeastAsync(OpeningBytes).AsTask().GetAwaiter().GetResult().Buffer;
+        var peeked = buffer.Slice(0, Math.Min(buffer.Length, OpeningBytes)).ToArray();
+        pipe.AdvanceTo(buffer.Start);
+        return (peeked, pipe.AsStream());
+    }
+}

@@ -1,0 +1,81 @@
+using System.Text;
+
+namespace Mlmc;
+
+/// <summary>What to do with the rows that a workbook hides or has filtered out.</summary>
+public enum HiddenRows
+{
+    /// <summary>They count like the others.</summary>
+    Keep,
+
+    /// <summary>They are left out.</summary>
+    Drop,
+}
+
+/// <summary>The settings that results files and scenario tables share. Each has a flag of the same name.</summary>
+public abstract record FileFormat
+{
+    private protected FileFormat()
+    {
+    }
+
+    /// <summary>The header of the scenarios' names: by default <c>scenario</c>. <c>none</c> says there are no names.</summary>
+    public string? ScenarioColumn { get; init; }
+
+    /// <summary>The headers of columns that play no part.</summary>
+    public IReadOnlyList<string> IgnoreColumns { get; init; } = [];
+
+    /// <summary>Reads only the rows that have these values. A column that is listed twice may have either value.</summary>
+    public IReadOnlyList<(string Column, string Value)> Where { get; init; } = [];
+
+    /// <summary>How many scenarios the file must hold. It also confirms that gaps in their numbering are meant.</summary>
+    public long? Scenarios { get; init; }
+
+    /// <summary>How many rows at the end are notes. Empty rows don't count.</summary>
+    public int SkipFooter { get; init; }
+
+    /// <summary>Real values that look like codes for failure, such as 999999, or like a last number that was cut short.</summary>
+    public IReadOnlyList<double> AcceptValues { get; init; } = [];
+
+    /// <summary>What to do with a workbook's hidden rows. By default a sheet that has any is refused.</summary>
+    public HiddenRows? HiddenRows { get; init; }
+
+    /// <summary>The workbook's sheet. The default is the only visible one that has the expected columns.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>The decimal mark. By default the values decide, and a file whose values don't is refused.</summary>
+    [System.Diagnostics.CodeAnalysis.SuppressMessage("Naming", "CA1720", Justification = "It is named after its flag.")]
+    public DecimalMark? Decimal { get; init; }
+
+    /// <summary>The encoding of a text with no byte-order mark, such as <c>windows-1252</c>. The default is UTF-8.</summary>
+    public string? Encoding { get; init; }
+
+    internal bool HasNoNames => ScenarioColumn == "none";
+
+    /// <summary>Whether a column is picked by its place, which says that a doubtful first row is no header.</summary>
+    internal virtual bool PicksFirstColumn => ScenarioColumn == "column1";
+
+    internal Encoding? TextEncoding => Encoding is null ? System.Text.Encoding.UTF8
+        : CodePagesEncodingProvider.Instance.GetEncoding(Encoding) ?? System.Text.Encoding.GetEncodings()
+            .FirstOrDefault(known => known.Name.Equals(Encoding, StringComparison.OrdinalIgnoreCase))?.GetEncoding();
+
+    internal virtual IEnumerable<Fault> Faults()
+    {
+        if (Decimal is { } mark && !Enum.IsDefined(mark)) yield return Fault.Of("decimal", (int)mark, "point or comma");
+        if (HiddenRows is { } choice && !Enum.IsDefined(choice)) yield return Fault.Of("hidden-rows", (int)choice, "keep or drop");
+        if (Scenarios is { } scenarios and < 1) yield return Fault.Of("scenarios", scenarios, "at least 1");
+        if (SkipFooter < 0) yield return Fault.Of("skip-footer", SkipFooter, "0 or more");
+        if (TextEncoding is null) yield return new("encoding", Encoding!, "must be one such as utf-8, utf-16 or windows-1252");
+        if (Where is null || Where.Any(condition => string.IsNullOrWhiteSpace(condition.Column) || condition.Value is null))
+            yield return new("where", "", "needs a column and a value, as in risk=All");
+        if (AcceptValues is null) yield return new("accept-value", "", "needs a number");
+        foreach (var fault in Blank("scenario-column", ScenarioColumn).Concat(Blank("sheet", Sheet))
+            .Concat((IgnoreColumns ?? [""]).SelectMany(name => Blank("ignore-columns", name ?? ""))))
+        {
+            yield return fault;
+        }
+    }
+
+    private protected static IEnumerable<Fault> Blank(string setting, string? name) =>
+        name is not null && string.IsNullOrWhiteSpace(name) ? [new(setting, name, "is empty: it must be a name")] : [];
+}

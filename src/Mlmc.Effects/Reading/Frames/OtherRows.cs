@@ -1,0 +1,111 @@
+using Mlmc.Reading.Cells;
+
+namespace Mlmc.Reading.Frames;
+
+/// <summary>Accounts for the rows that aren't named like scenarios. Units and totals that add up go, and the rest stop the run.</summary>
+/// <param name="frame">The rows, with their names and decimal mark.</param>
+/// <param name="values">The columns of amounts.</param>
+/// <param name="path">The column of the paths' numbers, if there is one.</param>
+/// <param name="isKnown">Whether a name is known to be a scenario's, as an order's are.</param>
+internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Func<string, bool>? isKnown = null)
+{
+    /// <summary>A footer is looked for in this many rows.</summary>
+    private const int BottomRows = 100;
+
+    /// <summary>A sum of fewer amounts may equal another by accident.</summary>
+    private const int FewestTerms = 8;
+
+    /// <summary>The user's count of the scenarios settles whether a row with all its values is one.</summary>
+    private bool IsCounted => frame.Format.Scenarios is not null;
+
+    public Frame Removed()
+    {
+        var first = 0;
+        while (first < frame.Count - 1 && HoldsUnits(frame[first])) first++;
+        var footer = FooterStart(first);
+        HashSet<int> others = [.. Enumerable.Range(0, first).Select(at => frame[at].Number)];
+        List<int> suspects = [.. Enumerable.Range(first, frame.Count - first).Where(at => at >= footer || IsLabelled(frame[at]))];
+        foreach (var (place, at) in suspects.Index())
+        {
+            var row = frame[at];
+            IEnumerable<int> Between(int from, int to) => Enumerable.Range(from, to - from).Where(one => suspects.BinarySearch(one) < 0);
+            if (AddsUp(row, Between(place == 0 ? first : suspects[place - 1], at)) || AddsUp(row, Between(first, frame.Count)))
+                others.Add(row.Number);
+            else if (!IsCounted || !values.All(row.HoldsNumber))
+                throw Stray(at, isBelow: suspects.Count - place == frame.Count - at);
+        }
+
+        if (frame.Names is null && !IsCounted && others.Count == first) DemandNoLastSum(first);
+        return others.Count == 0 ? frame : frame.Without(row => others.Contains(row.Number), "units and totals").DemandRows();
+    }
+
+    /// <summary>Words under the header. Its name tells it from a failed scenario.</summary>
+    private bool HoldsUnits(Row row) => frame.Header.Written is not null && isKnown?.Invoke(frame.NameOf(row)) != true
+        && !row.FilledColumns.Any(column => row.HoldsNumber(column) || Words.MarkFailure(row.Text(column)))
+        && (frame.NameOf(row) is "" or "-" or ['[' or '(', ..] || frame.NameOf(row) == frame.Header.Name(frame.Names ?? 0)
+            || (values.All(row.IsFilled) && !Serial.Of(frame.NameOf(row)).IsNumbered
+                && Serial.Of(frame.NameOf(frame[frame.Count / 2])).IsNumbered))
+        && !values.Any(column => row.Text(column).Split(' ').Any(word => Cell.Of(word).HoldsFraction));
+
+    /// <summary>Where the rows start that have no value, or whose names leave the series of the rows above.</summary>
+    private int FooterStart(int first)
+    {
+        var from = Math.Max(first, frame.Count - BottomRows);
+        Serial[] names = [.. Enumerable.Range(from, frame.Count - from).Select(at => Serial.Of(frame.NameOf(frame[at])))];
+        var usual = Array.Find(names, name => 2 * names.Count(name.SharesSeries) > names.Length);
+        var body = 1 + Enumerable.Range(0, names.Length).LastOrDefault(at => usual.IsNumbered
+            ? usual.SharesSeries(names[at])
+            : values.Any(column => frame[from + at].HoldsNumber(column) || Words.MarkFailure(frame[from + at].Text(column))));
+        bool IsFamiliar(int at) => isKnown?.Invoke(frame.NameOf(frame[from + at])) == true
+            || (frame.Names is not null && names.Take(body).Any(name => name.Series == names[at].Series));
+        return from + 1 + Enumerable.Range(0, names.Length).Last(at => at < body || IsFamiliar(at));
+    }
+
+    /// <summary>Whether a word such as Total stands for the row's name or path. Most cells end in a digit, and are spared.</summary>
+    private bool IsLabelled(Row row)
+    {
+        static bool IsLabel(Cell cell) =>
+            cell.Bytes is [not Cell.NumberTag, .., not (>= (byte)'0' and <= (byte)'9')] && Words.NameStatistic(cell.ToString());
+        return ((frame.Names ?? values[0]) is var label && IsLabel(row[label]) && isKnown?.Invoke(row.Text(label)) != true)
+            || (path is { } numbers && IsLabel(row[numbers]));
+    }
+
+    /// <summary>Whether the row's amounts are all the sums, or all the means, of some rows.</summary>
+    private bool AddsUp(Row total, IEnumerable<int> rows)
+    {
+        var mark = frame.Mark ?? DecimalMark.Point;
+        var columns = Array.FindAll(values, column => total.IsFilled(column) && !Words.NameStatistic(total.Text(column)));
+        bool Agree(bool asMean) => columns.All(column => Totals.Agrees(
+            Numeral.Of(total[column], mark).Value,
+            [.. rows.Select(at => Numeral.Of(frame[at][column], mark).Value).Where(double.IsFinite)],
+            asMean));
+        return columns.Length > 0 && (Agree(asMean: false) || Agree(asMean: true));
+    }
+
+    private UnreadableException Stray(int at, bool isBelow)
+    {
+        var row = frame[at];
+        var text = string.Join(' ', row.FilledColumns.Take(8).Select(row.Text));
+        return new(
+            $"{Excerpt.Quote(text)} is neither a result like the others, nor a total that adds up. "
+            + "If a run failed, run it again. If it is a note or a statistic, "
+            + (isBelow ? $"use --skip-footer {frame.RowsFromEnd(at)}." : "delete it.")
+            + (values.All(row.HoldsNumber) && isKnown is null ? " If it is a scenario, give their number with --scenarios." : ""),
+            row.Number);
+    }
+
+    /// <summary>Where rows have no names, only its value can show that the last one is a sum.</summary>
+    private void DemandNoLastSum(int first)
+    {
+        double Amount(int at) => Numeral.Of(frame[at][values[0]], frame.Mark ?? DecimalMark.Point).Value;
+        var (above, last) = (Enumerable.Range(first, frame.Count - first - 1), Math.Abs(Amount(frame.Count - 1)));
+        if (above.All(at => Math.Abs(Amount(at)) < last) && above.Count(at => Amount(at) != 0) >= FewestTerms
+            && AddsUp(frame[frame.Count - 1], above))
+        {
+            throw frame.Problem(
+                frame[frame.Count - 1],
+                $"the row is the sum of those above. If it is a total, use --skip-footer {frame.RowsFromEnd(frame.Count - 1)}. "
+                + $"If it is a scenario, use --scenarios {frame.Count - first}.");
+        }
+    }
+}

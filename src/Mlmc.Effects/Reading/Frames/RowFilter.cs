@@ -1,0 +1,52 @@
+using Mlmc.Reading.Cells;
+
+namespace Mlmc.Reading.Frames;
+
+/// <summary>The rows that --where selects: those with one of the wanted values in each of its columns.</summary>
+internal static class RowFilter
+{
+    public static IEnumerable<int> Columns(Header header, FileFormat format) =>
+        format.Where.Select(condition => header.Demand(condition.Column, "where")).Distinct();
+
+    public static Frame Apply(Frame frame) => frame.Format.Where
+        .GroupBy(condition => frame.Header.Demand(condition.Column, "where"), condition => condition.Value.Trim())
+        .Aggregate(frame, (rest, wanted) => Keep(rest, wanted.Key, [.. wanted]));
+
+    /// <summary>The flag that selects one of a column's labels.</summary>
+    public static string Flag(Header header, int column, string label) =>
+        $"--where {Excerpt.Argument($"{(header.Name(column).Contains('=') ? $"column{column + 1}" : header.Name(column))}={label}", "COLUMN=VALUE")}";
+
+    /// <summary>Case, a full stop and a time of midnight don't matter, and 1 is 1.0.</summary>
+    public static bool AreAlike(string label, string other) => Plain(label).Equals(Plain(other), StringComparison.OrdinalIgnoreCase)
+        || (Cell.Of(label).RoughNumber is > -1e15 and < 1e15 and var number && number == Cell.Of(other).RoughNumber);
+
+    private static string Plain(string label) =>
+        Numeral.Folded(label is [.., ' ' or 'T', '0', '0', ':', '0', '0', ':', '0', '0'] ? label[..^9] : label).TrimEnd('.');
+
+    private static Frame Keep(Frame frame, int column, string[] wanted)
+    {
+        Dictionary<string, bool> verdicts = [];
+        bool IsWanted(Row row)
+        {
+            var label = row.Text(column);
+            if (verdicts.TryGetValue(label, out var known)) return known;
+
+            // A row with no label may be a note, or belong to the label above it.
+            if (label == "" && !wanted.Contains(label))
+            {
+                throw frame.Problem(
+                    row, $"{frame.Header.Quote(column)} has no label, so --where can't tell if the row counts. Write one in every row.");
+            }
+
+            return verdicts[Words.DemandLegible(label, row.Number)] = wanted.Any(value => AreAlike(label, value));
+        }
+
+        var labels = string.Join(" or ", wanted.Select(Excerpt.Quote));
+        var kept = frame.Without(row => !IsWanted(row), $"rows whose {frame.Header.Quote(column)} isn't {labels}");
+        return Array.Find(wanted, value => !verdicts.Keys.Any(label => AreAlike(label, value))) is { } absent
+            ? throw new UnreadableException(
+                $"no row is left whose {frame.Header.Quote(column)} is {Excerpt.Quote(absent)}. "
+                + $"--where may ask for {Excerpt.List(verdicts.Keys)}.")
+            : kept;
+    }
+}

@@ -1,0 +1,82 @@
+using Mlmc.Reading.Cells;
+using Mlmc.Reading.Frames;
+
+namespace Mlmc.Reading;
+
+/// <summary>Which columns of a results file add up to which.</summary>
+internal static class Parts
+{
+    /// <summary>Whether a column is the sum or the mean of some others in every row.</summary>
+    public static bool IsTotal(Frame frame, int column, int[] parts) =>
+        AddUp(frame, parts, column) || Totals.AgreeThroughout(RowsOf(frame, column, parts), asMean: true);
+
+    /// <summary>Whether a column is the sum or the mean of a row's values, or of its scenario's.</summary>
+    public static bool IsTotal(ResultRows rows, int column)
+    {
+        var frame = rows.Frame;
+        if (IsTotal(frame, column, rows.Values)) return true;
+        if (frame.Names is null || rows.Format.Wide || !frame[0].HoldsNumber(column)) return false;
+
+        var index = new ScenarioIndex(frame);
+        (double, double[]) Scenario(int at)
+        {
+            Row[] own = [.. Enumerable.Range(0, index.RowsOf(at)).Select(rank => frame[index.RowOf(at, rank)])];
+            return (own.All(row => row[column].Is(own[0][column])) ? Amount(frame, own[0], column) : double.NaN,
+                Array.ConvertAll(own, row => rows.Values.Sum(part => Amount(frame, row, part))));
+        }
+
+        var scenarios = Enumerable.Range(0, index.Count).Select(Scenario);
+        return Totals.AgreeThroughout(scenarios, asMean: true) || Totals.AgreeThroughout(scenarios, asMean: false);
+    }
+
+    /// <summary>The columns that add up to the value, among the outputs and those with no role, if any do.</summary>
+    public static int[]? OfValue(ResultRows rows)
+    {
+        var (frame, value) = (rows.Frame, rows.Total ?? rows.Values[0]);
+        int[] parts = [.. rows.Values.Concat(rows.Roles.Open).Order()
+            .Where(column => column != value && frame[0].HoldsNumber(column) && !AddUp(frame, [column], value))];
+        return parts.Length > 1 && AddUp(frame, parts, value) ? parts : null;
+    }
+
+    /// <summary>Outputs must add up to the value. Where the file has no value, none may be the sum of others.</summary>
+    public static void Demand(ResultRows rows)
+    {
+        var (frame, header) = (rows.Frame, rows.Frame.Header);
+        int[] outputs = [.. rows.Values.Order()];
+        if (rows.Total is { } value)
+        {
+            foreach (var (at, _) in RowsOf(frame, value, outputs).Index().Where(row =>
+                row.Item.Parts.Append(row.Item.Total).All(double.IsFinite) && !Totals.Agrees(row.Item.Total, row.Item.Parts, false)))
+            {
+                throw frame.Problem(frame[at], $"the outputs don't add up to {header.Quote(value)}. " + (OfValue(rows) is { } parts
+                    ? $"Those of --output-columns {header.Arguments(parts)} do."
+                    : $"Name all of its parts, and no total. If it isn't their sum, use --ignore-columns {header.Arguments([value])}."));
+            }
+
+            return;
+        }
+
+        // A subtotal adds up the columns beside it, and a total all the others.
+        var sums = from at in Enumerable.Range(0, outputs.Length)
+                   from count in Enumerable.Range(2, Math.Max(0, outputs.Length - 2))
+                   from parts in new[] { outputs[..at].TakeLast(count), outputs[(at + 1)..].Take(count), outputs.Where(one => one != outputs[at]) }
+                   where parts.Count() == count && AddUp(frame, [.. parts], outputs[at])
+                   select outputs[at];
+        if (sums.Distinct().ToArray() is [var sum, ..] all)
+        {
+            throw header.Problem(
+                $"the output {header.Quote(sum)} is the sum of others, which would then count twice. "
+                + $"Use --output-columns {header.Arguments(outputs.Except(all).DefaultIfEmpty(sum))}.");
+        }
+    }
+
+    private static bool AddUp(Frame frame, int[] parts, int total) => Totals.AgreeThroughout(RowsOf(frame, total, parts), asMean: false);
+
+    /// <summary>A batch's wide rows may be short of some paths.</summary>
+    private static IEnumerable<(double Total, double[] Parts)> RowsOf(Frame frame, int total, int[] parts) => frame.Rows.Select(row =>
+        (Amount(frame, row, total), parts.Where(part => row.IsFilled(part) || frame.Format is not ResultsFormat { Wide: true })
+            .Select(part => Amount(frame, row, part)).ToArray()));
+
+    private static double Amount(Frame frame, Row row, int column) =>
+        frame.Mark is { } mark ? Numeral.Of(row[column], mark).Value : row[column].RoughNumber;
+}

@@ -1,0 +1,109 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using Mlmc.Reading.Cells;
+using Mlmc.Reading.Frames;
+
+namespace Mlmc;
+
+/// <summary>What the numbers in a results file are.</summary>
+public enum ResultValues
+{
+    /// <summary>Losses: the larger, the worse.</summary>
+    Losses,
+
+    /// <summary>Own funds: the larger, the better. The loss is the base less the discounted value.</summary>
+    OwnFunds,
+}
+
+/// <summary>How to read a file of results that another program simulated.</summary>
+public sealed record ResultsFormat : FileFormat
+{
+    private const long MostPathsPerValue = 1_000_000_000, MostWithAbsent = 100_000_000;
+
+    /// <summary>What the numbers are. It has no default, because a wrong sign gives a plausible answer.</summary>
+    public required ResultValues Values { get; init; }
+
+    /// <summary>Today's own funds: loss = base − discount × value. Required with own funds.</summary>
+    public double? Base { get; init; }
+
+    /// <summary>The factor that brings own funds back to today. The default is 1.</summary>
+    public double? Discount { get; init; }
+
+    /// <summary>Whether a row is a whole scenario, its name and then its paths. By default a row is one path.</summary>
+    public bool Wide { get; init; }
+
+    /// <summary>
+    /// The header of the paths' numbers: by default <c>path</c>, if any. <c>none</c> ranks paths by position. It also confirms that
+    /// rows with one name belong together, and with <see cref="Wide"/> that every column of numbers is a path.
+    /// </summary>
+    public string? PathColumn { get; init; }
+
+    /// <summary>The header of the values. The default is <c>value</c>.</summary>
+    public string? ValueColumn { get; init; }
+
+    /// <summary>The header of the scenarios' probabilities, which are scaled to add up to 1. By default all are equal.</summary>
+    public string? WeightColumn { get; init; }
+
+    /// <summary>How many paths each value is the mean of.</summary>
+    public long PathsPerValue { get; init; } = 1;
+
+    /// <summary>
+    /// Whether the file leaves out the scenarios whose loss is 0, as a year-loss table does. It needs <see cref="FileFormat.Scenarios"/>.
+    /// </summary>
+    public bool AbsentAreZero { get; init; }
+
+    /// <summary>
+    /// Whether a scenario's paths are stratified, moment-matched or quasi-random. Their halves then say nothing about the bias,
+    /// and the value is the uncorrected one.
+    /// </summary>
+    public bool DependentPaths { get; init; }
+
+    internal override bool PicksFirstColumn => base.PicksFirstColumn || ValueColumn == "column1";
+
+    internal bool RanksByPosition => PathColumn == "none";
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal double Loss(double value) => Base is { } funds ? funds - ((Discount ?? 1) * value) : value;
+
+    internal override IEnumerable<Fault> Faults() => [.. ValueFaults(), .. LayoutFaults(), .. base.Faults()];
+
+    private IEnumerable<Fault> ValueFaults()
+    {
+        if (!Enum.IsDefined(Values))
+            yield return Fault.Of("values", (int)Values, "losses or own-funds");
+        if (Values == ResultValues.OwnFunds && Base is null)
+            yield return new("values", "own-funds", "needs --base, today's own funds: loss = base - discount * value");
+        if (Base is { } funds && !(Math.Abs(funds) <= Amounts.Largest))
+            yield return Fault.Of("base", funds, "a number between -1e100 and 1e100");
+        if (Discount is { } discount and not (> 0 and <= 1e6))
+            yield return Fault.Of("discount", discount, "a factor above 0 and at most 1e6, such as 0.97");
+        foreach (var (flag, setting) in new[] { ("base", Base), ("discount", Discount) })
+        {
+            if (Values == ResultValues.Losses && setting is { } unused)
+                yield return new(flag, unused.ToString(CultureInfo.InvariantCulture), "applies only with --values own-funds");
+        }
+    }
+
+    private IEnumerable<Fault> LayoutFaults()
+    {
+        if (PathsPerValue is < 1 or > MostPathsPerValue)
+            yield return Fault.Of("paths-per-value", PathsPerValue, "from 1 to 1e9");
+        if (AbsentAreZero && Scenarios is not <= MostWithAbsent)
+            yield return new("absent", "zero", "needs --scenarios, the number of all scenarios, which may be up to 1e8");
+        if (AbsentAreZero && WeightColumn is not null)
+            yield return new("absent", "zero", "can't be used with --weight-column, as the absent scenarios have no weights");
+        if (HasNoNames && !Wide && !RanksByPosition && PathColumn is not null)
+            yield return new("path-column", Excerpt.Shorten(PathColumn), "needs names that say whose path a row is");
+        (string Flag, string? Name, bool Applies)[] names =
+        [
+            ("path-column", PathColumn, !Wide || RanksByPosition), ("value-column", ValueColumn, !Wide),
+            ("weight-column", WeightColumn, true),
+        ];
+        foreach (var (flag, name, applies) in names)
+        {
+            foreach (var fault in Blank(flag, name)) yield return fault;
+            if (!string.IsNullOrWhiteSpace(name) && !applies)
+                yield return new(flag, Excerpt.Shorten(name), "doesn't apply with --wide, where each path has its own column");
+        }
+    }
+}

@@ -1,0 +1,72 @@
+using Mlmc.Reading.Cells;
+using Mlmc.Reading.Frames;
+
+namespace Mlmc.Reading;
+
+/// <summary>Reads a finished run's results file: checks that it is complete, and reduces each scenario to its two halves.</summary>
+internal static class ResultsReader
+{
+    /// <summary>The stream needn't be seekable, and is left open.</summary>
+    /// <exception cref="InvalidInputException">The format or the file can't be used.</exception>
+    public static ScenarioHalves Read(Stream stream, string name, ResultsFormat format, CancellationToken cancellation) =>
+        ResultRows.Read(stream, name, format, order: null, rows => Read(rows, name), cancellation);
+
+    private static ScenarioHalves Read(ResultRows rows, string name)
+    {
+        var (frame, format) = (rows.Frame, rows.Format);
+        var values = new Amounts(frame).Read(rows.Values);
+        var index = new ScenarioIndex(frame);
+        if (format.Scenarios is null || format.AbsentAreZero) Numbering.DemandUnrounded(frame, index.Count);
+        values = new PathOrder(rows, index).Arrange(values);
+        if (!format.AbsentAreZero && !Numbering.DemandCount(frame, index.Count)) DemandNoGaps(frame, index);
+
+        var sample = new PathSample(values, index.Keys, WeightsOf(rows, index), format).WithoutWeightless();
+        var (weightless, present) = (index.Count - sample.Keys.Length, sample.Keys.Length);
+        sample = format.AbsentAreZero ? sample.WithAbsent(format.Scenarios!.Value) : sample;
+        string?[] description =
+        [
+            .. frame.Description, NamedRole.Describe(rows.Roles.Listed),
+            weightless > 0 ? $"scenarios of weight 0 left out: {weightless}" : null,
+            format.AbsentAreZero ? $"absent scenarios given a loss of 0: {sample.Keys.Length - present}" : null,
+        ];
+        return sample.Halves(name, frame.Count, ScenarioIndex.Hashes(index.Series, sample.Keys)) with
+        {
+            Description = string.Join("; ", description.OfType<string>()),
+            Columns = rows.Roles.Listed,
+        };
+    }
+
+    private static void DemandNoGaps(Frame frame, ScenarioIndex index)
+    {
+        Numbering.DemandNoEmptyRows(frame);
+        if (Numbering.GapsIn(frame, index) is not { } gaps) return;
+        throw new UnreadableException(
+            $"{gaps} If those runs failed, run them again, as failed runs tend to be the worst. "
+            + $"If the gaps are meant, use --scenarios {index.Count}. If the absent scenarios have no loss, as in a year-loss "
+            + "table, use --scenarios J --absent zero, where J counts them all.");
+    }
+
+    /// <summary>Each scenario's weight as the file gives it, or null if it gives none.</summary>
+    private static double[]? WeightsOf(ResultRows rows, ScenarioIndex index)
+    {
+        if (rows is not { Weight: { } column, Frame: var frame }) return null;
+        var byRow = new Amounts(frame).Read([column]);
+        var weights = index.IsSorted && index.Count == frame.Count ? byRow : new double[index.Count];
+        for (var scenario = 0; scenario < index.Count; scenario++)
+        {
+            weights[scenario] = byRow[index.RowOf(scenario, 0)];
+            for (var rank = 0; rank < index.RowsOf(scenario); rank++)
+            {
+                var at = index.RowOf(scenario, rank);
+                var problem = byRow[at] < 0 ? "is negative. Weights are the scenarios' probabilities"
+                    : byRow[at] != weights[scenario] ? "differs from that of the scenario's first row. A scenario has one weight"
+                    : null;
+                if (problem is not null) throw frame.Problem(frame[at], $"the weight {Excerpt.Quote(frame[at].Text(column))} {problem}.");
+            }
+        }
+
+        return weights.AsSpan().ContainsAnyExcept(0)
+            ? weights
+            : throw new UnreadableException($"every weight in {frame.Header.Quote(column)} is 0, so no scenario counts.");
+    }
+}

@@ -1,0 +1,17 @@
+namespace Mlmc;
+
+/// <summary>How to read a scenario table.</summary>
+public sealed record TableFormat : FileFormat
+{
+    /// <summary>The header of your own approximation of the loss, if there is one. It is no factor.</summary>
+    public string? ProxyColumn { get; init; }
+
+    /// <summary>The headers of columns that are factors, though they look like weights or like the rows' names.</summary>
+    public IReadOnlyList<string> FactorColumns { get; init; } = [];
+
+    internal override IEnumerable<Fault> Faults() =>
+    [
+        .. base.Faults(), .. Blank("proxy-column", ProxyColumn),
+        .. (FactorColumns ?? [""]).SelectMany(name => Blank("factor-columns", name ?? "")),
+    ];
+}

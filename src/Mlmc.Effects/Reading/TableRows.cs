@@ -1,0 +1,111 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Mlmc.Reading.Cells;
+using Mlmc.Reading.Frames;
+
+namespace Mlmc.Reading;
+
+/// <summary>Finds the rows of a scenario table that are scenarios, and the column that names them.</summary>
+internal static partial class TableRows
+{
+    /// <summary>The trial and the time step are looked for among this many leading columns.</summary>
+    private const int LeadingColumns = 4;
+
+    /// <param name="frame">The rows under the header, with their names if the user or the header gave them.</param>
+    /// <param name="roles">Gains the names, the index and the empty columns.</param>
+    /// <param name="claimed">The columns of numbers that have their roles already.</param>
+    public static Frame Of(Frame frame, ColumnRoles roles, int[] claimed)
+    {
+        var header = frame.Header;
+        roles.Offer(Array.FindAll(roles.Open, column => !frame.Rows.Any(row => row.IsFilled(column))), ColumnRole.Empty);
+        var mayGuess = frame.Names is null && !frame.Format.HasNoNames;
+
+        // Totals and notes are told by their names, and the names are only sure once those rows are gone.
+        var all = frame with { Names = mayGuess ? IdsIn(frame with { Places = frame.Places[..Math.Min(frame.Count, 50)] }, roles) : frame.Names };
+        int[] numeric = [.. roles.Open.Where(column => column != all.Names && !header.HeadsIndex(column) && HoldsNumbers(frame, column)).Union(claimed).Order()];
+        if (numeric is []) throw header.Problem("there is no column of factors.");
+        all = new OtherRows(all with { Mark = Amounts.MarkOf(all, numeric) }, numeric).Removed().DemandShape();
+        var chosen = RowFilter.Apply(all).DroppedFrom(all);
+        chosen = chosen with { Names = mayGuess ? IdsIn(chosen, roles) : frame.Names };
+        if (mayGuess || (chosen.Names is { } given && !AreDistinct(chosen, given))) DemandOneStep(chosen, roles);
+        roles.Offer(chosen.Names is { } names ? [names] : [], ColumnRole.Scenario);
+        roles.Offer(Array.FindAll(roles.Open, column => header.HeadsIndex(column) && (header.Names[column] == "" || ColumnRoles.CountsRows(all, column))), ColumnRole.Index);
+        if (!Numbering.DemandCount(chosen, chosen.Count) && chosen.Names is not null) DemandComplete(chosen);
+        return chosen;
+    }
+
+    /// <summary>Whether a column has more numbers than words. Its words are then missing values, and not labels.</summary>
+    public static bool HoldsNumbers(Frame frame, int column)
+    {
+        var cells = frame.Rows.Where(row => row.IsFilled(column)).Take(100).ToList();
+        return cells.Count(row => row.HoldsNumber(column) || Amounts.Flag(row[column]) is not null)
+            >= cells.Count(row => !row.HoldsNumber(column) && Amounts.Flag(row[column]) is null && !Words.MarkFailure(row.Text(column)));
+    }
+
+    /// <summary>The names as they are written, except that R writes 100000 as 1e+05, and NumPy every number so.</summary>
+    public static string[]? NamesOf(Frame frame) => frame.Names is not { } column ? null : [.. frame.Rows.Select(row =>
+        Words.DemandLegible(row.Text(column), row.Number) switch
+        {
+            "" => throw new UnreadableException($"{frame.Header.Quote(column)} has no scenario's name.", row.Number),
+            [.., 'e' or 'E', '+', _, _] when row[column].Whole is { } number => number.ToString(CultureInfo.InvariantCulture),
+            var name => name,
+        })];
+
+    /// <summary>The first column that varies, if it holds distinct ids. After an index, the next one is tried first.</summary>
+    private static int? IdsIn(Frame frame, ColumnRoles roles)
+    {
+        var leading = roles.Open.Where(column => !ColumnRoles.IsConstant(frame, column)).Take(2).ToArray();
+        bool HoldsIds(int column) => roles.Open.Length > 1 && AreDistinct(frame, column) && frame.Rows.All(row =>
+            !row.HoldsNumber(column) || row[column].RoughNumber is >= 0 and var number && double.IsInteger(number) || row[column].Whole > 0);
+        return leading switch
+        {
+            [var index, var next] when frame.Header.HeadsIndex(index) && roles.Open.Length > 2 && HoldsIds(next) => next,
+            [var first, ..] when HoldsIds(first) => first,
+            _ => null,
+        };
+    }
+
+    private static bool AreDistinct(Frame frame, int column)
+    {
+        HashSet<string> seen = [];
+        return frame.Rows.All(row => seen.Add(row.Text(column)));
+    }
+
+    /// <summary>Two columns that repeat, and whose pairs fill a grid once, are a trial and its time steps.</summary>
+    private static void DemandOneStep(Frame frame, ColumnRoles roles)
+    {
+        var header = frame.Header;
+        var repeating = roles.Open.Concat(frame.Names is { } names ? [names] : []).Distinct().Order()
+            .Where(column => !ColumnRoles.IsConstant(frame, column)).Take(LeadingColumns)
+            .Select(column => (Column: column, Labels: frame.Rows.Select(row => row.Text(column)).Distinct().Take((frame.Count / 2) + 1).ToList()))
+            .Where(one => one.Labels.Count <= frame.Count / 2).ToList();
+        bool FillGrid(int one, int other, long size)
+        {
+            HashSet<(string, string)> seen = [];
+            return size <= 2L * frame.Count && frame.Rows.All(row => seen.Add((row.Text(one), row.Text(other))));
+        }
+
+        var grids = from at in Enumerable.Range(0, repeating.Count)
+                    from other in repeating.Skip(at + 1)
+                    where FillGrid(repeating[at].Column, other.Column, (long)repeating[at].Labels.Count * other.Labels.Count)
+                    select StepWord().IsMatch(header.Name(repeating[at].Column)) ? (Trial: other, Step: repeating[at]) : (Trial: repeating[at], Step: other);
+        foreach (var (trial, step) in grids)
+        {
+            throw header.Problem(
+                $"each {header.Quote(trial.Column)} has a row for each {header.Quote(step.Column)}, which is {Excerpt.List(step.Labels)}. "
+                + $"Pick the step at your horizon, as with {RowFilter.Flag(header, step.Column, step.Labels[1])}. "
+                + "If every row is a scenario, use --scenario-column none.");
+        }
+    }
+
+    /// <summary>Numbers that fill most of their range have lost some rows. Sparser ones are only ids.</summary>
+    private static void DemandComplete(Frame frame)
+    {
+        Numbering.DemandUnrounded(frame, frame.Count);
+        if (Numbering.GapsIn(frame, new(frame)) is { } gaps && 2 * gaps.Count < gaps.Span && frame.Count < gaps.Span)
+            throw new UnreadableException($"{gaps} If the gaps are meant, use --scenarios {frame.Count}.");
+    }
+
+    [GeneratedRegex("^t$|time|step|date|year|month|period", RegexOptions.IgnoreCase)]
+    private static partial Regex StepWord();
+}
