@@ -21,7 +21,7 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
             .Select(token => token.Value);
         var known = string.Join(", ", command.Options.Select(option => option.Name));
         return loose.Concat(parsed.UnmatchedTokens).Except(plain).FirstOrDefault(word => word is ['-', _, ..]) is { } flag
-            ? $"'{flag}' is not a flag of '{command.Name}': it takes {known}."
+            ? $"'{FlagSyntax.NameOf(flag)}' is not a flag of '{command.Name}': it takes {known}."
             : null;
     }
 

@@ -56,6 +56,7 @@ internal static class Cli
 
         // A word that starts with @ is a name like any other.
         var parsed = root.Parse(words.Length == 0 ? ["--help"] : words, new() { ResponseFileTokenReplacer = null });
+        if (FlagSyntax.MissingValue(parsed.CommandResult.Command, words) is { } mistake) throw new InvalidInputException(mistake);
         return parsed.Errors.Count > 0
             ? throw new InvalidInputException(Mistake(parsed))
             : parsed.Invoke(new()
@@ -94,7 +95,8 @@ internal static class Cli
         if (command.Subcommands.Count > 0)
         {
             var allowed = string.Join(", ", command.Subcommands.Select(known => known.Name));
-            return $"'{parsed.UnmatchedTokens.ElementAtOrDefault(0)}' is not a command: it must be one of {allowed}.";
+            return $"'{FlagSyntax.NameOf(parsed.UnmatchedTokens.ElementAtOrDefault(0) ?? "")}' is not a command: " +
+                $"it must be one of {allowed}.";
         }
 
         var name = string.Join(' ', parsed.Tokens.Where(token => token.Type == TokenType.Command).Select(token => token.Value));

@@ -69,7 +69,7 @@ internal static class JobFlags
         return
         [
             words[0] == "prepare" ? "run" : words[0],
-            .. words.Skip(1).Where((word, before) => !flags.Contains(word.Split('=', ':')[0]) && !flags.Contains(words[before])),
+            .. words.Skip(1).Where((word, before) => !flags.Contains(FlagSyntax.NameOf(word)) && !flags.Contains(words[before])),
         ];
     }
 }

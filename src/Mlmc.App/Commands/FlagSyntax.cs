@@ -1,0 +1,30 @@
+using System.CommandLine;
+using System.Text.RegularExpressions;
+
+namespace Mlmc.Commands;
+
+/// <summary>Tells flags from values among the words of a command line.</summary>
+internal static partial class FlagSyntax
+{
+    /// <summary>A flag without the value that = or : may join to it.</summary>
+    public static string NameOf(string word) => word.Split('=', ':')[0];
+
+    /// <summary>The parser takes the word after a flag as its value, even another flag. Null if it has done that nowhere.</summary>
+    public static string? MissingValue(Command command, string[] words)
+    {
+        // The words after -- are not ours.
+        var pairs = words.Zip(words.Skip(1), (word, next) => (Word: word, Next: next)).TakeWhile(pair => pair.Word != "--");
+        var mistakes =
+            from pair in pairs
+            from flag in command.Options
+            where flag.Arity.MinimumNumberOfValues > 0 && flag.Name == pair.Word.TrimEnd('=', ':')
+            let next = NameOf(pair.Next)
+            where FlagName().IsMatch(next)
+            select $"{flag.Name} needs a value, and '{next}' is a flag. If that is the value, write {flag.Name}={next}.";
+        return mistakes.FirstOrDefault();
+    }
+
+    /// <summary>Any long flag, even a mistyped one, the short ones for help, and the end of the flags.</summary>
+    [GeneratedRegex(@"^(--([A-Za-z][\w-]*)?|-h|-\?)\z")]
+    private static partial Regex FlagName();
+}
