@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Mlmc.Workers;
 
 namespace Mlmc.Commands;
 
@@ -33,7 +34,11 @@ internal static class ModelFlags
         }
 
         if (name is not null)
-            arguments.Complain(WorkerFlags.Command, command, $"can't be used with the model '{name}': give one or the other");
+        {
+            var complaint = $"can't be used with the model '{name}': give one or the other";
+            arguments.Complain(WorkerFlags.Command, CommandWords.Shown(command), complaint);
+        }
+
         if (arguments.Text(Set) is { } setting)
             arguments.Complain(Set, setting, "applies only to a built-in model: put it in the worker's command");
         return new(WorkerFlags.Apply(arguments, WorkerModel.Create(command)), null);

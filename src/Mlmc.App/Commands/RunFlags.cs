@@ -31,9 +31,9 @@ internal static class RunFlags
     public static string Repeating(IReadOnlyList<string> typed, long seed, double? tau)
     {
         var measured = tau?.ToString(CultureInfo.InvariantCulture) ?? "auto";
-        var words = typed.Select((word, at) =>
+        var words = WorkerFlags.WithoutArguments(typed).Select((word, at) =>
             word == "--tau=auto" ? $"--tau={measured}" : word == "auto" && typed[at - 1] == "--tau" ? measured : word);
-        string[] seeding = typed.Any(word => word.Split('=', ':')[0] == Seed.Name)
+        string[] seeding = typed.Any(word => FlagSyntax.NameOf(word) == Seed.Name)
             ? []
             : [Seed.Name, seed.ToString(CultureInfo.InvariantCulture)];
         return Quoted.ForPrompt(["mlmc", .. words, .. seeding]);

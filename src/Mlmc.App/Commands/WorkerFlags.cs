@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Mlmc.Workers;
 
 namespace Mlmc.Commands;
 
@@ -40,6 +41,13 @@ internal static class WorkerFlags
     {
         foreach (var flag in Patience.Where(arguments.Has)) arguments.Complain(flag, arguments.Text(flag)!, complaint);
     }
+
+    /// <summary>A command line that can be shown to others: a worker's arguments may hold secrets.</summary>
+    public static IEnumerable<string> WithoutArguments(IReadOnlyList<string> words) => words.Select((word, at) =>
+        at > 0 && words[at - 1].TrimEnd('=', ':') == Command.Name ? CommandWords.Shown(word)
+        : FlagSyntax.NameOf(word) == Command.Name && word.Length > Command.Name.Length + 1
+            ? $"{Command.Name}={CommandWords.Shown(word[(Command.Name.Length + 1)..])}"
+        : word);
 
     /// <summary>The flags of patience as they were typed, to pass on to a shard.</summary>
     public static ImmutableArray<string> Typed(Arguments arguments) =>

@@ -15,13 +15,13 @@ internal static class Settings
 {
     public const string Kind = "kind", Targets = "targets", Rounds = "rounds", Fingerprint = "model fingerprint";
 
-    private const string None = "none";
+    private const string None = "none", Worker = "worker";
 
     public static IEnumerable<Setting> Of(Model model, ISource source) =>
     [
         new("model", source.Name),
         .. model.Parameters.Select(one => new Setting($"parameter {one.Key}", Invariant($"{one.Value}"))),
-        new("worker", model is WorkerModel worker ? string.Join(' ', worker.Words) : None),
+        new(Worker, model is WorkerModel worker ? string.Join(' ', worker.Words) : None),
         new(Fingerprint, model.Table is { } table
             ? $"{source.Fingerprint}; table {StoredTable.ChecksumOf(table)}"
             : source.Fingerprint),
@@ -66,12 +66,12 @@ internal static class Settings
     {
         Setting[] changed = [.. given.Where(one => stored.GetValueOrDefault(one.Name, None) != one.Value)];
         var whole = changed.Where(one => one.Name is Kind or "model" or "cases").Take(1).ToArray();
-        var explained = changed.Any(one => one.Name == "worker" || one.Name.StartsWith("parameter ", StringComparison.Ordinal));
+        var explained = changed.Any(one => one.Name == Worker || one.Name.StartsWith("parameter ", StringComparison.Ordinal));
         return
         [
             .. from one in whole.Length > 0 ? whole : changed
                where !(explained && one.Name == Fingerprint)
-               select $"{one.Name} '{stored.GetValueOrDefault(one.Name, None)}', not '{one.Value}'",
+               select Difference(one, stored.GetValueOrDefault(one.Name, None)),
         ];
     }
 
@@ -82,6 +82,15 @@ internal static class Settings
         not null => $"rmse {goal.ErrorText}",
         _ => "default",
     });
+
+    /// <summary>A worker's command isn't quoted, nor is a fingerprint, which holds it: its arguments may be secret.</summary>
+    private static string Difference(Setting given, string stored) => given.Name switch
+    {
+        Worker when stored == None => "no worker",
+        Worker => $"another worker command, which its {JobDirectory.FileName} holds",
+        Fingerprint => $"another {Fingerprint}, as the model, its table or a worker's greeting has changed",
+        _ => $"{given.Name} '{stored}', not '{given.Value}'",
+    };
 
     private static IEnumerable<Setting> Of(ModelLabels labels) =>
         from list in new[] { (Setting: "outputs", Names: labels.Outputs), (Setting: "factors", Names: labels.Factors) }

@@ -1,12 +1,46 @@
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Mlmc.Workers;
 
 /// <summary>Splits a command into words as a POSIX shell does, but expands nothing.</summary>
-internal static class CommandWords
+internal static partial class CommandWords
 {
+    private const string Hidden = "...";
+
     /// <summary>On Windows only double quotes are special, because paths there hold backslashes and apostrophes.</summary>
     public static ImmutableArray<string> Split(string command, bool windows)
+    {
+        InvalidInputException Refusal(string complaint) => new(new Fault("worker", Shown(command), complaint));
+        var (words, openQuote) = Scan(command, windows);
+        return openQuote is not null ? throw Refusal($"opens a quote ({openQuote}) and never closes it")
+            : words is [] or ["", ..] ? throw Refusal("names no program: give a command such as \"python3 worker.py\"")
+            : command.Contains('\0') ? throw Refusal("holds a null character")
+            : words;
+    }
+
+    /// <summary>What messages and reports show of a command: its program, and dots for the rest, which may be secret.</summary>
+    public static string Shown(string command)
+    {
+        var words = Scan(command, OperatingSystem.IsWindows()).Words;
+
+        // The program follows env's variables. After a flag of env, any word may be that flag's value.
+        var started = words.SkipWhile(word => Path.GetFileName(word) == "env" || Variable().IsMatch(word)).FirstOrDefault();
+        var program = started is null or ['-', ..] ? words.FirstOrDefault("") : started;
+        var shown = ShownProgram(program);
+        return words.Length > 1 && shown == program ? $"{shown} {Hidden}" : shown;
+    }
+
+    /// <summary>Misplaced quotes, or a shell's NAME=VALUE, can put arguments in the program's own word.</summary>
+    public static string ShownProgram(string word) => JoinedArguments().Replace(word, $"$1{Hidden}");
+
+    [GeneratedRegex(@"^\w+=")]
+    private static partial Regex Variable();
+
+    [GeneratedRegex(@"(=|\s(?=-+\w)).*", RegexOptions.Singleline)]
+    private static partial Regex JoinedArguments();
+
+    private static (ImmutableArray<string> Words, char? OpenQuote) Scan(string command, bool windows)
     {
         var words = ImmutableArray.CreateBuilder<string>();
         StringBuilder? word = null;
@@ -37,10 +71,7 @@ internal static class CommandWords
         }
 
         EndWord();
-        return quote is not null ? throw Refusal($"opens a quote ({quote}) and never closes it")
-            : words is [] or ["", ..] ? throw Refusal("names no program: give a command such as \"python3 worker.py\"")
-            : command.Contains('\0') ? throw Refusal("holds a null character")
-            : words.ToImmutable();
+        return (words.ToImmutable(), quote);
 
         void EndWord()
         {
@@ -48,8 +79,6 @@ internal static class CommandWords
                 words.Add(word.ToString());
             word = null;
         }
-
-        InvalidInputException Refusal(string complaint) => new(new Fault("worker", command, complaint));
     }
 
     private static bool IsEscapable(char letter, char? quote) =>

@@ -29,7 +29,7 @@ internal static class ProcessTree
         {
             var reason = Directory.Exists(path) ? "it is a directory" : new Win32Exception(error.NativeErrorCode).Message;
             throw Mismatch.Of(
-                $"a program '{path}'",
+                $"a program '{CommandWords.ShownProgram(path)}'",
                 $"it could not be started: {reason.TrimEnd('.')}",
                 "Give its path or put it on the PATH, and name a script's interpreter, as in \"python3 worker.py\".");
         }

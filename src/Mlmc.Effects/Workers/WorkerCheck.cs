@@ -39,7 +39,8 @@ internal sealed class WorkerCheck(WorkerSource source, ScenarioTable? table, ILo
         if (defects.IsEmpty) return;
         HasRefused = true;
         throw new RunFailedException(
-            $"The worker '{source.Command}' would give a wrong result. {string.Join(' ', defects.Select(one => one.Message))}");
+            $"The worker '{source.ShownCommand}' would give a wrong result. " +
+            string.Join(' ', defects.Select(one => one.Message)));
     }
 
     private Verdict Probe(bool affordsMore)

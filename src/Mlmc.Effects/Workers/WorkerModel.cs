@@ -45,7 +45,7 @@ public sealed class WorkerModel : Model
         if (timeout <= TimeSpan.Zero)
             throw new InvalidInputException(Fault.Of("worker-timeout", timeout.Value.TotalSeconds, "more than 0 seconds"));
         if (directory is not null && (string.IsNullOrWhiteSpace(directory) || directory.Contains('\0')))
-            throw new InvalidInputException(new Fault("worker", command, "needs a path for its directory"));
+            throw new InvalidInputException(new Fault("worker", CommandWords.Shown(command), "needs a path for its directory"));
         return new(command, timeout ?? DefaultTimeout, Path.GetFullPath(directory ?? "."));
     }
 

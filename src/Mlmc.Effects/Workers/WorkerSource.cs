@@ -31,7 +31,7 @@ internal sealed class WorkerSource : ISource
         pool = new(model, threads, logger);
     }
 
-    public string Command => model.Command;
+    public string ShownCommand => CommandWords.Shown(model.Command);
 
     public string Name => pool.Greeting.Name;
 
@@ -120,7 +120,7 @@ internal sealed class WorkerSource : ISource
         var advice = failure is not WorkerDiedException ? ""
             : model.Retries == 0 ? " If it dies only now and then, allow retries (--worker-retries)."
             : $" It died {model.Retries + 1} times in a row. If that is chance, allow more retries (--worker-retries).";
-        throw new RunFailedException($"The worker '{model.Command}' failed. {failure.Message}{advice}", failure);
+        throw new RunFailedException($"The worker '{ShownCommand}' failed. {failure.Message}{advice}", failure);
 
         void Try(Turn turn)
         {
