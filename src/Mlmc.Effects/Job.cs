@@ -106,10 +106,11 @@ public sealed class Job
 
         using var sampler = ModelSampler.Open(model, options, checksWorker: false);
         Home.Demand(Home.Manifest.SettingsOf(model, sampler.Source));
-        Home.SweepDrafts();
+        var (home, prepared) = (Home.Telling(options.Warn), Prepared.Telling(options.Warn));
+        home.Tidy();
         Saver.Around(options.SaveInterval, options.Warn, saver =>
         {
-            var (run, store) = (Prepared.Run, new JobStore(Home, Prepared.Run.Seed, saver) { Prepared = Prepared });
+            var (run, store) = (Prepared.Run, new JobStore(home, Prepared.Run.Seed, saver) { Prepared = prepared });
             return new Driver(sampler, run.Seed, options, store).FinishShard(run, Prepared.Grid, shard);
         });
     }

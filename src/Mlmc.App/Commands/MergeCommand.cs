@@ -1,14 +1,12 @@
 using System.CommandLine;
-using System.Text;
 using Mlmc.Reports;
-using Mlmc.Storage;
 
 namespace Mlmc.Commands;
 
 /// <summary>mlmc merge.</summary>
 internal static class MergeCommand
 {
-    public const string ResultFile = "result.json";
+    public const string ResultFile = ReportFolder.ResultName;
 
     private static readonly Option<bool> Save = Flag.Switch("--save", $"Also leave the JSON in the job, as {ResultFile}.");
 
@@ -45,6 +43,6 @@ internal static class MergeCommand
             findings = findings.WithDistribution((wasPlanned ? end - LossDistribution.Targets.Length : end)..end);
         var shown = output.Show(findings);
         if (!arguments.IsOn(Save)) return;
-        AtomicFile.Write(job.Home.Folder.PathOf(ResultFile), Encoding.UTF8.GetBytes(JsonText.Of(shown) + "\n"));
+        ReportFolder.ListIn(job.Home.Folder.Directory).Write(ResultFile, JsonText.Of(shown) + "\n", terminal.Tell);
     }
 }

@@ -38,6 +38,8 @@ internal static class SubmitCommand
                 "--max-running adds a dependency of its own, which Slurm can't join to one with '?'. Give only one of the two.");
         }
 
+        job.Home.Telling(terminal.Tell).Tidy();
+
         // The nodes may see a directory that this machine doesn't.
         if (JobFlags.WorkerTrouble(job) is { } trouble) terminal.Tell(trouble);
         var scripts = new Scripts(

@@ -1,71 +1,93 @@
 using System.Text;
-using System.Text.RegularExpressions;
 using Mlmc.Storage;
 
 namespace Mlmc.Reports;
 
 /// <summary>The folder of --out: report.html, and its parts as JSON, SVG, CSV and LaTeX.</summary>
-internal sealed partial class ReportFolder
+internal sealed class ReportFolder
 {
-    private const string ReportName = "report.html", ListName = ".mlmc-report";
+    public const string ResultName = "result.json";
 
-    /// <summary>The first release kept no list of its files. It wrote these, over whatever was there.</summary>
-    private static readonly string[] FirstNames =
-    [
-        ReportName, "result.json", "study.tex",
-        .. "constants drivers estimates files levels next-plan plan quantiles study".Split(' ').Select(name => $"{name}.csv"),
-        .. "bias distribution levels scenarios second-bias tail variance".Split(' ').Select(name => $"{name}.svg"),
-    ];
+    private const string ReportName = "report.html";
 
     private readonly string path;
 
     private ReportFolder(string path) => this.path = path;
 
-    /// <summary>Makes the folder, and checks that it takes a file.</summary>
+    /// <summary>A job's saved result is listed here too, as a report may be written to the job's directory.</summary>
+    public static FileList ListIn(string directory) => new(directory, ".mlmc-report");
+
+    /// <summary>Makes the folder, and checks that it takes a file, and that the report can have its two fixed names.</summary>
     public static ReportFolder Open(string path)
     {
         try
         {
             Directory.CreateDirectory(path);
-            File.Create(Path.Combine(path, Path.GetRandomFileName()), 1, FileOptions.DeleteOnClose).Dispose();
-            return new(path);
+            File.Create(AtomicFile.DraftIn(path), 1, FileOptions.DeleteOnClose).Dispose();
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
             var why = failure is ArgumentException ? "this is not a path" : failure.Message.TrimEnd('.');
             throw new InvalidInputException(new Fault("out", path, $"must be a directory that can be written to: {why}"));
         }
+
+        var (folder, listed) = (new ReportFolder(path), ListIn(path).Read());
+        string[] taken = [.. new[] { ReportName, ResultName }.Where(name => !listed.Contains(name) && folder.Has(name))];
+        var complaint = $"holds {string.Join(" and ", taken)}, which mlmc has no record of writing";
+        return taken is []
+            ? folder
+            : throw new InvalidInputException(new Fault("out", path, $"{complaint}: move that away, or give another directory"));
     }
 
-    /// <summary>Takes the place of an earlier report, and leaves every other file alone. Returns the report's path.</summary>
+    /// <summary>Takes the place of an earlier report, wholly or not at all. Returns the report's path.</summary>
     /// <param name="findings">What to write.</param>
     /// <param name="date">Today.</param>
-    /// <param name="tell">Is told of a file that had to take another name.</param>
+    /// <param name="tell">Is told of a file that was moved aside, or had to take another name.</param>
     public string Write(IFindings findings, DateOnly date, Action<string> tell)
     {
-        var earlier = Earlier();
-        string NameFor(string wanted)
+        var (page, list) = (findings.ReportPage(), ListIn(path));
+        var earlier = Earlier(list.Read(), inputHashes: [.. page.Origin?.Inputs.Select(input => input.Sha256) ?? []]);
+        var (drafts, notes) = (new List<(string Name, string Draft)>(), new List<string>());
+        try
         {
-            var free = Enumerable.Range(2, int.MaxValue - 2)
-                .Select(number => Path.ChangeExtension(wanted, $"{number}{Path.GetExtension(wanted)}")).Prepend(wanted)
-                .First(name => earlier.Contains(name) || FirstNames.Contains(name) || !Path.Exists(PathOf(name)));
-            if (free != wanted) tell($"mlmc: {PathOf(wanted)} is not a report's, so the report's is {free}.");
-            return free;
+            foreach (var (wanted, text) in Parts(findings, page, date))
+            {
+                var name = Numbered(wanted).First(name => earlier.Any(old => old.Name == name) || !Has(name));
+                if (name != wanted) notes.Add($"'{PathOf(wanted)}' is left as it is, so the report's is '{name}'.");
+                drafts.Add((name, AtomicFile.WriteDraft(PathOf(name), file => WriteText(file, text))));
+            }
+
+            // The page leaves first and comes last, so a folder that has one has all its parts, even after a kill.
+            (string From, string To)[] leaving =
+            [
+                .. from old in earlier.OrderBy(old => old.Name != ReportName)
+                   select (PathOf(old.Name), old.IsIntact ? AtomicFile.DraftIn(path) : OwnFile.AsidePath(PathOf(old.Name))),
+            ];
+            list.Update(
+                [.. drafts.Select(part => (part.Name, OwnFile.HashOf(part.Draft)!))],
+                isSuperseded: _ => true,
+                () => AtomicFile.RenameAll([.. leaving, .. drafts.Select(part => (part.Draft, PathOf(part.Name)))]));
+            foreach (var (from, to) in leaving)
+            {
+                if (AtomicFile.IsDraft(Path.GetFileName(to))) AtomicFile.Discard(to);
+                else notes.Add(OwnFile.MovedAside(from, to));
+            }
+        }
+        finally
+        {
+            drafts.ForEach(part => AtomicFile.Discard(part.Draft));
         }
 
-        var parts = Parts(findings, date).Select(part => part with { Name = NameFor(part.Name) }).ToArray();
-        foreach (var stale in earlier.Except(parts.Select(part => part.Name))) HeldFile.Retry(() => File.Delete(PathOf(stale)));
-        Save(ListName, parts.Select(part => part.Name + "\n"));
-        foreach (var (name, text) in parts) Save(name, text);
-        return PathOf(ReportName);
+        AtomicFile.SweepDrafts(path);
+        notes.ForEach(note => tell($"mlmc: {note}"));
+        return PathOf(drafts[^1].Name);
     }
 
-    private static IEnumerable<(string Name, IEnumerable<string> Text)> Parts(IFindings findings, DateOnly date)
+    private static IEnumerable<(string Name, IEnumerable<string> Text)> Parts(IFindings findings, Page page, DateOnly date)
     {
-        var page = findings.ReportPage();
         (Chart Chart, string Svg)[] charts =
             [.. findings.Charts().Where(chart => chart.HasPoints).Select(chart => (chart, ChartSvg.Of(chart)))];
-        yield return ("result.json", [JsonText.Of(findings), "\n"]);
+        yield return (ResultName, [JsonText.Of(findings), "\n"]);
         foreach (var (chart, svg) in charts) yield return ($"{chart.Name}.svg", [svg]);
         foreach (var section in page.Sections)
         {
@@ -77,36 +99,29 @@ internal sealed partial class ReportFolder
         yield return (ReportName, [HtmlPage.Of(page, charts, date)]);
     }
 
-    /// <summary>The files of the report that is there. A list can name nothing outside the folder.</summary>
-    private string[] Earlier()
-    {
-        var present = Directory.EnumerateFiles(path).Select(file => Path.GetFileName(file)).ToArray();
-        if (present.Contains(ListName)) return [.. present.Intersect(TextOf(ListName).Split('\n'))];
+    private static IEnumerable<string> Numbered(string name) => Enumerable.Range(2, int.MaxValue - 2)
+        .Select(number => Path.ChangeExtension(name, $"{number}{Path.GetExtension(name)}")).Prepend(name);
 
-        // With no list, a file is the report's if the page shows it: a chart as it is, and a table by its headings.
-        var page = present.Contains(ReportName) ? TextOf(ReportName) : "";
-        bool Shows(string text) => text != "" && page.Contains(text, StringComparison.Ordinal);
-        bool IsShown(string name) => Path.GetExtension(name) switch
-        {
-            ".svg" => Shows(TextOf(name)),
-            ".csv" => TextOf(name).Split('\n')[0].Split(',').All(heading => Shows($">{Quoted.ForHtml(heading)}</th>")),
-            ".tex" => Shows("<h2>How to reproduce it</h2>") && present.Contains(Path.ChangeExtension(name, ".csv")),
-            _ => false,
-        };
-        var candidates = present.Where(name => FirstNames.Contains(name) || StudyChart().IsMatch(name));
-        return page == "" ? [] : [.. candidates.Where(IsShown)];
+    private static void WriteText(Stream file, IEnumerable<string> text)
+    {
+        using var writer = new StreamWriter(file, new UTF8Encoding(false), bufferSize: 1 << 16, leaveOpen: true);
+        foreach (var piece in text) writer.Write(piece);
     }
 
-    [GeneratedRegex(@"^(error|efficiency)-\d+-.*\.svg$")]
-    private static partial Regex StudyChart();
+    /// <summary>
+    /// The files of the report that is there. A list can name nothing outside the folder, and a file that the command has read
+    /// is the user's from now on.
+    /// </summary>
+    private (string Name, bool IsIntact)[] Earlier(ILookup<string, string> listed, string[] inputHashes) =>
+    [
+        .. from file in new DirectoryInfo(path).EnumerateFiles()
+           where listed.Contains(file.Name)
+           let hash = OwnFile.HashOf(file.FullName)
+           where !inputHashes.Contains(hash)
+           select (file.Name, listed[file.Name].Contains(hash)),
+    ];
 
-    private string TextOf(string name) => Encoding.UTF8.GetString(HeldFile.Read(PathOf(name)) ?? []);
+    private bool Has(string name) => Path.Exists(PathOf(name));
 
     private string PathOf(string name) => Path.Combine(path, name);
-
-    private void Save(string name, IEnumerable<string> text) => HeldFile.Retry(() =>
-    {
-        using var writer = File.CreateText(PathOf(name));
-        foreach (var piece in text) writer.Write(piece);
-    });
 }

@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using System.Text;
 using Mlmc.Storage;
 
 namespace Mlmc.Slurm;
@@ -8,8 +7,9 @@ namespace Mlmc.Slurm;
 /// <summary>Calls Slurm's own commands, with no shell between.</summary>
 /// <param name="folder">Where the scripts go.</param>
 /// <param name="flags">The user's flags for sbatch.</param>
+/// <param name="tell">Is told of an edited script that was moved aside.</param>
 /// <param name="cancellation">Stops a command that is waiting for the controller.</param>
-internal sealed class Cluster(string folder, SbatchFlags flags, CancellationToken cancellation)
+internal sealed class Cluster(string folder, SbatchFlags flags, Action<string> tell, CancellationToken cancellation)
 {
     public int ArrayLimit() => Submission.ArrayLimit(Call("scontrol", "show", "config")) is > 0 and var limit
         ? limit
@@ -62,7 +62,7 @@ internal sealed class Cluster(string folder, SbatchFlags flags, CancellationToke
     private string[] WordsFor(Script script, string? indices, string? dependency)
     {
         var path = Path.Combine(Directory.CreateDirectory(folder).FullName, script.Name);
-        AtomicFile.Write(path, Encoding.UTF8.GetBytes(script.Text));
+        new FileList(folder, ".mlmc-scripts").Write(script.Name, script.Text, tell);
 
         // A requeued task has the same log, which Slurm would truncate by default.
         // If the user's last flag lacks its value, it swallows the first --parsable, and nothing that matters.

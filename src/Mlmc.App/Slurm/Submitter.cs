@@ -5,7 +5,7 @@ namespace Mlmc.Slurm;
 /// <summary>Sends what a job still needs and the queue doesn't have: its shards, and one merge after them.</summary>
 internal sealed class Submitter(Job job, Scripts scripts, SbatchFlags flags, Action<string> say, CancellationToken cancellation)
 {
-    private readonly Cluster cluster = new(scripts.Folder, flags, cancellation);
+    private readonly Cluster cluster = new(scripts.Folder, flags, say, cancellation);
 
     /// <summary>The most jobs that the user may have in the queue, whatever they are for.</summary>
     public int? MaxJobs { get; init; }

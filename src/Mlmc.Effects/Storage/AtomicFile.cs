@@ -10,24 +10,82 @@ internal static partial class AtomicFile
     /// <summary>Short enough for the last save after Ctrl-C to try two names.</summary>
     private static readonly TimeSpan Moment = TimeSpan.FromMilliseconds(100);
 
+    /// <summary>No write takes this long, so an older draft was left by a killed process.</summary>
+    private static readonly TimeSpan DraftLife = TimeSpan.FromHours(1);
+
     /// <summary>Whether this is a file that a writer is busy with, or was when it was killed.</summary>
     public static bool IsDraft(string name) =>
         name.StartsWith(DraftPrefix, StringComparison.Ordinal) && name.EndsWith(DraftSuffix, StringComparison.Ordinal);
 
+    public static string DraftIn(string directory) => Path.Combine(directory, $"{DraftPrefix}{Guid.NewGuid():N}{DraftSuffix}");
+
     /// <summary>Without <paramref name="replace"/>, the first writer wins, and the others change nothing.</summary>
     /// <exception cref="RunFailedException">The disk is full, or refuses. What was there before is unharmed.</exception>
-    public static void Write(string path, byte[] bytes, bool replace = true) => Write(path, file => file.Write(bytes), replace);
+    public static void Write(string path, byte[] bytes, bool replace = true, bool isPrivate = false) =>
+        Write(path, file => file.Write(bytes), replace, isPrivate);
 
     /// <summary>The same, for a file that is too large to hold.</summary>
-    public static void Write(string path, Action<Stream> fill, bool replace = true)
+    public static void Write(string path, Action<Stream> fill, bool replace = true, bool isPrivate = false)
     {
-        if (Place(path, fill, replace, HeldFile.Patience) is { } refusal)
-            throw Failure(path, refusal, "close any program that has it open");
+        if (Place(WriteDraft(path, fill, isPrivate), path, replace, HeldFile.Patience) is { } refusal)
+            throw Failure(path, refusal, HeldFile.Remedy);
     }
 
     /// <summary>For a checkpoint, which isn't worth a wait. Returns false if another program has the file open.</summary>
     /// <exception cref="RunFailedException">The disk is full, or refuses any new file.</exception>
-    public static bool TryWrite(string path, byte[] bytes) => Place(path, file => file.Write(bytes), true, Moment) is null;
+    public static bool TryWrite(string path, byte[] bytes) =>
+        Place(WriteDraft(path, file => file.Write(bytes)), path, true, Moment) is null;
+
+    /// <summary>Writes a file's content beside it, and through to the disk. Returns the draft's path.</summary>
+    /// <exception cref="RunFailedException">The disk is full, or refuses. No draft is left.</exception>
+    public static string WriteDraft(string path, Action<Stream> fill, bool isPrivate = false)
+    {
+        var (draft, isWritten) = (DraftIn(Path.GetDirectoryName(path)!), false);
+        try
+        {
+            using var file = isPrivate
+                ? PrivateFile.Create(draft)
+                : new FileStream(draft, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+            fill(file);
+            Disk.Flush(file);
+            isWritten = true;
+            return draft;
+        }
+        // .NET reports a limit on the size of files as an argument out of range.
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
+        {
+            throw Failure(path, failure);
+        }
+        finally
+        {
+            if (!isWritten) Discard(draft);
+        }
+    }
+
+    /// <summary>Renames files in turn, each to a name that is free by then. If one fails, the others go back.</summary>
+    /// <exception cref="RunFailedException">A file can't be renamed.</exception>
+    public static void RenameAll(ReadOnlySpan<(string From, string To)> moves)
+    {
+        if (moves is not [var (from, to), .. var rest]) return;
+        try
+        {
+            HeldFile.Retry(() => File.Move(from, to));
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw Failure(IsDraft(Path.GetFileName(from)) ? to : from, failure, HeldFile.Remedy);
+        }
+
+        try
+        {
+            RenameAll(rest);
+        }
+        catch (RunFailedException)
+        {
+            HeldFile.Retry(() => File.Move(to, from));
+            throw;
+        }
+    }
 
     /// <summary>Deletes a file that is no longer needed. One that stays does no harm.</summary>
     public static void Discard(string path, TimeSpan patience = default)
@@ -42,45 +100,40 @@ internal static partial class AtomicFile
         }
     }
 
-    /// <summary>Writes a draft, and renames it. Returns why the name was refused, or null.</summary>
-    private static Exception? Place(string path, Action<Stream> fill, bool replace, TimeSpan patience)
+    public static void SweepDrafts(string directory)
     {
-        var directory = Path.GetDirectoryName(path)!;
-        var draft = Path.Combine(directory, $"{DraftPrefix}{Guid.NewGuid():N}{DraftSuffix}");
-        var isWritten = false;
+        foreach (var file in new DirectoryInfo(directory).GetFiles($"{DraftPrefix}*{DraftSuffix}"))
+        {
+            if (DateTime.UtcNow - file.LastWriteTimeUtc > DraftLife) Discard(file.FullName);
+        }
+    }
+
+    public static RunFailedException Failure(string path, Exception cause, string remedy = "mend that")
+    {
+        var reason = cause is ArgumentException ? "File too large" : cause.Message.Split(" : '")[0].TrimEnd('.');
+        return new(
+            $"Can't save '{path}': {reason}. What was saved before is intact: {remedy}, and run the same command again.", cause);
+    }
+
+    /// <summary>Renames a draft. Returns why the name was refused, or null.</summary>
+    private static Exception? Place(string draft, string path, bool replace, TimeSpan patience)
+    {
+        var isRenamed = false;
         try
         {
-            using (var file = new FileStream(draft, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0))
-            {
-                fill(file);
-                file.Flush(flushToDisk: true);
-            }
-
-            isWritten = true;
             HeldFile.Retry(replace ? () => Replace(draft, path) : () => Claim(draft, path), patience);
-            FlushNames(directory);
+            isRenamed = true;
+            Disk.FlushNames(Path.GetDirectoryName(path)!);
             return null;
         }
-        catch (Exception failure) when (isWritten && HeldFile.MayBeCause(failure))
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            return failure;
-        }
-        // .NET reports a limit on the size of files as an argument out of range.
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
-        {
-            throw Failure(path, failure, "mend that");
+            return !isRenamed && HeldFile.MayBeCause(failure) ? failure : throw Failure(path, failure);
         }
         finally
         {
             Discard(draft);
         }
-    }
-
-    private static RunFailedException Failure(string path, Exception cause, string remedy)
-    {
-        var reason = cause is ArgumentException ? "File too large" : cause.Message.Split(" : '")[0].TrimEnd('.');
-        return new(
-            $"Can't save '{path}': {reason}. What was saved before is intact: {remedy}, and run the same command again.", cause);
     }
 
     private static void Replace(string draft, string path)
@@ -112,23 +165,6 @@ internal static partial class AtomicFile
         }
     }
 
-    /// <summary>A rename survives a power cut only once its directory is flushed, which .NET has no call for.</summary>
-    private static void FlushNames(string directory)
-    {
-        if (OperatingSystem.IsWindows() || Open(directory, 0) is not (>= 0 and var handle)) return;
-        _ = Sync(handle);
-        _ = Close(handle);
-    }
-
     [LibraryImport("libc", EntryPoint = "link", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Link(string existing, string name);
-
-    [LibraryImport("libc", EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int Open(string path, int flags);
-
-    [LibraryImport("libc", EntryPoint = "fsync")]
-    private static partial int Sync(int handle);
-
-    [LibraryImport("libc", EntryPoint = "close")]
-    private static partial int Close(int handle);
 }

@@ -30,6 +30,12 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
     /// <summary>Whether it is known to hold nothing to resume, so that the disk needn't be asked.</summary>
     public bool IsNew { get; init; }
 
+    /// <summary>Whether only their owner may read its JSON files. Those of a job hold its worker's arguments.</summary>
+    public bool HasPrivateJson { get; init; }
+
+    /// <summary>Is told of a damaged file that was moved aside.</summary>
+    public Action<string> Tell { get; init; } = _ => { };
+
     private static ReadOnlySpan<byte> Magic => "mlmcjob1"u8;
 
     public string PathOf(string name) => Path.Combine(Directory, Prefix + name);
@@ -37,13 +43,25 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
     public string[] Names(string pattern) => IsNew ? [] :
         [.. new DirectoryInfo(Directory).EnumerateFiles(Prefix + pattern).Select(file => file.Name[Prefix.Length..])];
 
-    public void Discard(string name) => AtomicFile.Discard(PathOf(name));
+    /// <summary>Deletes a file that is no longer needed, if its checksum shows that it is as we wrote it.</summary>
+    public void Discard(string name)
+    {
+        if (IsDamaged(name) == false) AtomicFile.Discard(PathOf(name));
+    }
 
-    public void Write(string name, ReadOnlySpan<byte> content, bool replace = true) =>
+    public void Write(string name, ReadOnlySpan<byte> content, bool replace = true)
+    {
+        if (replace) MakeWay(name);
         AtomicFile.Write(PathOf(name), Sealed(name, content), replace);
+    }
 
     /// <summary>For a checkpoint. Returns false if another program has the file open.</summary>
-    public bool TryWrite(string name, ReadOnlySpan<byte> content) => AtomicFile.TryWrite(PathOf(name), Sealed(name, content));
+    public bool TryWrite(string name, ReadOnlySpan<byte> content)
+    {
+        if (IsDamaged(name) is not { } isDamaged) return false;
+        if (isDamaged) OwnFile.MoveAside(PathOf(name), Tell);
+        return AtomicFile.TryWrite(PathOf(name), Sealed(name, content));
+    }
 
     /// <summary>Only a good file has content.</summary>
     public (FileState State, Unpacker? Content) Read(string name, TimeSpan? patience = null) => Bytes(name, patience) switch
@@ -83,17 +101,18 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
     }
 
     /// <summary>The checksum covers the text of the content as it stands, so it never depends on how JSON is printed.</summary>
-    public void WriteJson(string name, string content, bool replace = true) => AtomicFile.Write(
-        PathOf(name),
-        Encoding.UTF8.GetBytes(
-            $"{{\"format\": {Format}, \"stamp\": \"{Stamp(name)}\", \"checksum\": \"{Checksum.Of(content)}\", " +
-            $"\"content\": {content}}}\n"),
-        replace);
+    public void WriteJson(string name, string content, bool replace = true)
+    {
+        if (replace) MakeWay(name);
+        var text = $"{{\"format\": {Format}, \"stamp\": \"{Stamp(name)}\", \"checksum\": \"{Checksum.Of(content)}\", " +
+            $"\"content\": {content}}}\n";
+        AtomicFile.Write(PathOf(name), Encoding.UTF8.GetBytes(text), replace, HasPrivateJson);
+    }
 
     /// <exception cref="InvalidInputException">The file has a later format.</exception>
-    public (FileState State, JsonElement Content) ReadJson(string name)
+    public (FileState State, JsonElement Content) ReadJson(string name, TimeSpan? patience = null)
     {
-        if (Bytes(name) is not { } bytes) return (FileState.Missing, default);
+        if (Bytes(name, patience) is not { } bytes) return (FileState.Missing, default);
         try
         {
             var file = JsonElement.Parse(bytes);
@@ -119,6 +138,28 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
     public static string Text(JsonObject content) => content.ToJsonString(new() { WriteIndented = true, NewLine = "\n" });
 
     private static StableHash WordAt(byte[] bytes, Index at) => new(BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(at)));
+
+    /// <summary>A file that fails its checksum may be the user's, or hold the user's changes.</summary>
+    private void MakeWay(string name)
+    {
+        if (StateOf(name, HeldFile.Patience) == FileState.Damaged) OwnFile.MoveAside(PathOf(name), Tell);
+    }
+
+    /// <summary>Null if another program has it open.</summary>
+    private bool? IsDamaged(string name)
+    {
+        try
+        {
+            return StateOf(name, TimeSpan.Zero) == FileState.Damaged;
+        }
+        catch (Exception failure) when (HeldFile.MayBeCause(failure))
+        {
+            return null;
+        }
+    }
+
+    private FileState StateOf(string name, TimeSpan patience) =>
+        Path.GetExtension(name) == ".json" ? ReadJson(name, patience).State : Read(name, patience).State;
 
     private StableHash Stamp(string name) => Owner.With(Prefix + name);
 

@@ -8,6 +8,8 @@ namespace Mlmc.Storage;
 /// </summary>
 internal static class HeldFile
 {
+    public const string Remedy = "close any program that has it open";
+
     /// <summary>How long to wait for a file that the work can't do without.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
@@ -34,23 +36,30 @@ internal static class HeldFile
         }
     }
 
-    /// <summary>Reads a whole file, and lets others write, replace or delete it meanwhile. Null if there is none.</summary>
-    public static byte[]? Read(string path, TimeSpan? patience = null)
+    /// <summary>A whole file, or null if there is none.</summary>
+    public static byte[]? Read(string path, TimeSpan? patience = null) => Use(path, file =>
     {
-        byte[]? bytes = null;
-        void ReadAll()
+        // No file of ours is too long for an array, so such a one is read as empty, which counts as damaged.
+        var bytes = GC.AllocateUninitializedArray<byte>(file.Length < Array.MaxLength ? (int)file.Length : 0);
+        file.ReadExactly(bytes);
+        return bytes;
+    }, patience);
+
+    /// <summary>Reads from a file, and lets others write, replace or delete it meanwhile. Null if there is none.</summary>
+    public static T? Use<T>(string path, Func<Stream, T> read, TimeSpan? patience = null)
+        where T : class
+    {
+        T? found = null;
+        void Open()
         {
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
-
-            // No file of ours is too long for an array, so such a one is read as empty, which counts as damaged.
-            bytes = GC.AllocateUninitializedArray<byte>(file.Length < Array.MaxLength ? (int)file.Length : 0);
-            file.ReadExactly(bytes);
+            found = read(file);
         }
 
         try
         {
-            if (File.Exists(path)) Retry(ReadAll, patience);
-            return bytes;
+            if (File.Exists(path)) Retry(Open, patience);
+            return found;
         }
         catch (FileNotFoundException)
         {

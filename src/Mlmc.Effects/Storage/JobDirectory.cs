@@ -24,9 +24,6 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
 {
     public const string FileName = "job.json", PlanFile = "plan.json";
 
-    /// <summary>No write takes this long, so an older draft was left by a killed process.</summary>
-    private static readonly TimeSpan DraftLife = TimeSpan.FromHours(1);
-
     /// <exception cref="InvalidInputException">There is no job.</exception>
     /// <exception cref="RunFailedException">Its job.json is damaged.</exception>
     public static JobDirectory Open(string path) => Find(new(FullPath(path)))
@@ -37,7 +34,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     public static JobDirectory Enter(JobRequest request, ModelSampler sampler)
     {
         var (model, targets, options, settingsAt) = request;
-        var folder = new Folder(FullPath(options.Job!));
+        var folder = new Folder(FullPath(options.Job!)) { HasPrivateJson = model is WorkerModel, Tell = options.Warn };
         IEnumerable<Setting> Given(IEnumerable<Setting> ofModel, double tau, long seed, int shards) =>
         [
             .. settingsAt(tau), .. ofModel, Settings.Of(targets),
@@ -63,9 +60,12 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         job.Demand(
             Given(made.SettingsOf(model, sampler.Source), options.MeasureTau ? made.Tau : options.Tau, made.Seed, made.Shards));
         refused?.HandOver(job, drawsAlike: forerunner?.Seed == made.Seed);
-        job.SweepDrafts();
+        job.Tidy();
         return job;
     }
+
+    /// <summary>The same job, for a caller who is to hear of its troubles.</summary>
+    public JobDirectory Telling(Action<string> tell) => this with { Folder = Folder with { Tell = tell } };
 
     /// <summary>Throws unless the job was made with these settings.</summary>
     public void Demand(params IEnumerable<Setting> given)
@@ -87,18 +87,22 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         return this with { Manifest = changed };
     }
 
-    public void SweepDrafts()
+    /// <summary>Deletes the drafts of killed processes, and hides a worker's arguments if other users can read them.</summary>
+    public void Tidy()
     {
-        foreach (var name in Folder.Names("*.tmp").Where(AtomicFile.IsDraft))
+        AtomicFile.SweepDrafts(Folder.Directory);
+        if (!Folder.HasPrivateJson) return;
+        foreach (var path in Folder.Names($"*{PlanFile}").Prepend(FileName).Select(Folder.PathOf))
         {
-            if (DateTime.UtcNow - File.GetLastWriteTimeUtc(Folder.PathOf(name)) > DraftLife) Folder.Discard(name);
+            if (!PrivateFile.TryRestrict(path))
+                Folder.Tell($"'{path}' holds the worker's arguments, and can't be made private: other users may read it.");
         }
     }
 
     private static JobDirectory? Find(Folder folder) => folder.ReadJson(FileName) switch
     {
         (FileState.Good, var json) when Manifest.Read(json) is var manifest =>
-            new(folder with { Owner = manifest.Id }, manifest),
+            new(folder with { Owner = manifest.Id, HasPrivateJson = manifest.Worker is not null }, manifest),
         (FileState.Damaged or FileState.Foreign, _) when IsOurs(folder) => throw new RunFailedException(
             $"'{folder.PathOf(FileName)}' is damaged. Restore it, or copy it from a new job with the same settings and seed."),
         _ => null,

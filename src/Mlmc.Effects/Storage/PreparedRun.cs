@@ -33,6 +33,9 @@ internal sealed record PreparedRun(FrozenRun Run, Folder Folder, int Shards)
     public static PreparedRun Of(JobDirectory job, FrozenRun run, string planText) =>
         new(run, job.Folder with { Owner = job.Folder.Owner.With(planText) }, job.Manifest.Shards);
 
+    public PreparedRun Telling(Action<string> tell) =>
+        this with { Folder = Folder with { Tell = tell }, ShardFolder = ShardFolder with { Tell = tell } };
+
     public TallyFile ShardFile(int shard) => new(ShardFolder, string.Create(CultureInfo.InvariantCulture, $"shard-{shard}"));
 
     public PreparedRun With(Grid grid) =>
