@@ -106,6 +106,7 @@ public sealed class Job
 
         using var sampler = ModelSampler.Open(model, options, checksWorker: false);
         Home.Demand(Home.Manifest.SettingsOf(model, sampler.Source));
+        Home.DemandSameAnswers(sampler, options);
         var (home, prepared) = (Home.Telling(options.Warn), Prepared.Telling(options.Warn));
         home.Tidy();
         Saver.Around(options.SaveInterval, options.Warn, saver =>
@@ -169,8 +170,6 @@ public sealed class Job
             && !File.Exists(home.Folder.PathOf(JobDirectory.PlanFile)))
         {
             // With these settings or this worker the job could never finish, and would only refuse the mended command.
-            // A worker that must be mended may keep its name, so its work is not kept.
-            if (sampler.Check?.HasRefused == true) JobStore.DiscardPilot(home.Folder);
             RefusedJob.SetAside(home);
             throw;
         }

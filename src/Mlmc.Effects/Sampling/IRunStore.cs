@@ -12,6 +12,9 @@ internal interface IRunStore
     /// <summary>How many shares the chunks after the opening are dealt into.</summary>
     int Shards { get; }
 
+    /// <summary>Called before a stage's work is drawn, from several threads. A store that outlives the run asks once.</summary>
+    void KeepAnswer(string stage, Func<KnownAnswer> ask);
+
     /// <summary>One part of a pilot's round. This and <see cref="KeepPilotPart"/> are called from several threads.</summary>
     BlockMeans? FindPilotPart(SampleRequest part);
 
@@ -37,6 +40,10 @@ internal interface IRunStore
 internal sealed class MemoryStore : IRunStore
 {
     public int Shards => 1;
+
+    public void KeepAnswer(string stage, Func<KnownAnswer> ask)
+    {
+    }
 
     public BlockMeans? FindPilotPart(SampleRequest part) => null;
 

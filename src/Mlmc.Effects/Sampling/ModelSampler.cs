@@ -12,8 +12,10 @@ namespace Mlmc.Sampling;
 /// <summary>A model that is open for sampling. It answers any request, for any seed, from several threads at once.</summary>
 internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
 {
+    public const long WorkerPaths = 1 << 22;
+
     /// <summary>A chunk of a traced model is about a tenth of a second. Of a delegate's speed, nothing is known.</summary>
-    private const long ChunkOperations = 1 << 29, TracedPaths = 1 << 22, ScalarPaths = 1 << 16, WorkerPaths = 1 << 22;
+    private const long ChunkOperations = 1 << 29, TracedPaths = 1 << 22, ScalarPaths = 1 << 16;
 
     /// <summary>The second of two unequal halves comes from the streams of a level that no plan has.</summary>
     private const int SpareLevel = 63;
@@ -31,6 +33,9 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
     /// <summary>The model's scenarios, if they are fixed.</summary>
     public ScenarioTable? Table { get; init; }
 
+    /// <summary>Whether its fingerprint covers all that it computes. Any other model is known only by its answers.</summary>
+    public bool IsTraced { get; private init; }
+
     /// <summary>Whether the model is given a row's place, and looks its factors up itself.</summary>
     private bool TakesPlaces { get; init; }
 
@@ -39,6 +44,7 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         NestedModel traced => new(TracedSource.For(traced), Math.Min(TracedPaths, ChunkOperations / traced.Tape.Nodes.Length))
         {
             Table = model.Table,
+            IsTraced = true,
         },
         ScalarModel scalar => new(ScalarSource.For(scalar), ScalarPaths) { Table = model.Table, TakesPlaces = true },
         _ => OpenWorker((WorkerModel)model, options, checksWorker),
@@ -48,6 +54,12 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
     public BlockMeans Draw(SampleRequest request, long seed, int threads, CancellationToken cancellation)
     {
         Check?.DemandSound();
+        return DrawUnchecked(request, seed, threads, cancellation);
+    }
+
+    /// <summary>The same without a worker's check, for numbers that count toward no result.</summary>
+    public BlockMeans DrawUnchecked(SampleRequest request, long seed, int threads, CancellationToken cancellation)
+    {
         var stream = new StreamId(seed, request.Stage, request.Level + 1);
         var (count, dimension, revisited) = (request.Count, source.OuterDimension, (request.Scenarios as Revisited)?.Scenarios);
         var outer = request.Scenarios switch
@@ -70,11 +82,14 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         var firstFactor = columns.Length - source.Labels.Factors.Length;
         BlockMeans means = new([.. columns[..firstFactor].Chunk(request.Blocks)], request.FirstShare, weights, kept)
         {
-            Factors = request.Stage == 0 ? columns[firstFactor..] : [],
+            Factors = request.Stage is 0 or WorkerRequest.RecognitionStage ? columns[firstFactor..] : [],
         };
         foreach (var block in means.Losses) DemandModerate(block, request, seed);
         return means;
     }
+
+    /// <summary>A worker's next request goes to a new process. None may be under way.</summary>
+    public void Restart() => (source as WorkerSource)?.Restart();
 
     public void Dispose() => source.Dispose();
 

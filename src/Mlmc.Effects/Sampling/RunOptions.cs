@@ -59,7 +59,7 @@ public sealed record RunOptions : PlanOptions
 
     /// <summary>
     /// A directory that keeps the work of <c>Estimate</c>, <c>Sample</c> or <c>Study</c>. The same call resumes it, with the
-    /// stored seed and measured τ, and gives the same bits. A call with other settings is refused.
+    /// stored seed and measured τ, and gives the same bits. A call with other settings or a changed model is refused.
     /// </summary>
     public string? Job { get; init; }
 

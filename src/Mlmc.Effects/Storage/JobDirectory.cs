@@ -24,6 +24,11 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
 {
     public const string FileName = "job.json", PlanFile = "plan.json";
 
+    /// <summary>A study's replications share them.</summary>
+    public StoredAnswers Answers { get; } = new(Folder);
+
+    private bool HasWork => Folder.Names("*.log").Length + Folder.Names($"*{PlanFile}").Length > 0;
+
     /// <exception cref="InvalidInputException">There is no job.</exception>
     /// <exception cref="RunFailedException">Its job.json is damaged.</exception>
     public static JobDirectory Open(string path) => Find(new(FullPath(path)))
@@ -42,7 +47,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         ];
 
         var refused = RefusedJob.Find(folder);
-        var forerunner = refused?.Has(refused.Manifest.SettingsOf(model, sampler.Source)) == true ? refused.Manifest : null;
+        var forerunner = refused?.IsOf(model, sampler, options) == true ? refused.Manifest : null;
         if (IsVacant(folder, options.Job!, refused?.Files ?? []))
         {
             var tau = options.Settled(sampler, request.Goal).Tau;
@@ -60,6 +65,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         job.Demand(
             Given(made.SettingsOf(model, sampler.Source), options.MeasureTau ? made.Tau : options.Tau, made.Seed, made.Shards));
         refused?.HandOver(job, drawsAlike: forerunner?.Seed == made.Seed);
+        job.DemandSameAnswers(sampler, options);
         job.Tidy();
         return job;
     }
@@ -76,6 +82,29 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         throw new InvalidInputException(
             $"The job in '{Folder.Directory}' was made with {string.Join("; ", differences.Take(Shown))}{more}. " +
             "Give what it was made with, or another directory.");
+    }
+
+    /// <summary>Throws unless the model returns what it did when the job's work was drawn.</summary>
+    public void DemandSameAnswers(ModelSampler model, RunOptions options)
+    {
+        if (model.IsTraced) return;
+        if (HasWork && Answers.Files is [])
+        {
+            options.Warn(
+                $"The job in '{Folder.Directory}' holds no answers of its model, so it can't tell whether that has changed. " +
+                "If it has, give another directory.");
+        }
+
+        if (Answers.AreGivenBy(model, options)) return;
+        if (HasWork)
+        {
+            throw new InvalidInputException(
+                $"The model '{Manifest.Model}' no longer returns what it did for the job in '{Folder.Directory}': " +
+                "its code or its data has changed. Put that back, or give another directory.");
+        }
+
+        // The model was mended before any work was saved.
+        Answers.Discard();
     }
 
     /// <summary>Stores a worker's directory, timeout and retries. No file's stamp depends on them.</summary>

@@ -22,7 +22,7 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 
     public static string[] PilotFiles(Folder folder) => folder.Names($"{PilotName}-*.log");
 
-    public static void DiscardPilot(Folder folder) => Array.ForEach(PilotFiles(folder), folder.Discard);
+    public void KeepAnswer(string stage, Func<KnownAnswer> ask) => job.Answers.Keep(stage, ask);
 
     public BlockMeans? FindPilotPart(SampleRequest part) => pilotParts!.Value.Find(KeyOf(part))?.ReadBlockMeans(part);
 
@@ -43,7 +43,7 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
         saver.Soon(JobDirectory.PlanFile, () =>
         {
             job.Folder.WriteJson(JobDirectory.PlanFile, text);
-            DiscardPilot(job.Folder);
+            Array.ForEach(PilotFiles(job.Folder), job.Folder.Discard);
         });
     }
 

@@ -1,3 +1,5 @@
+using Mlmc.Sampling;
+
 namespace Mlmc.Storage;
 
 /// <summary>
@@ -11,20 +13,29 @@ internal sealed record RefusedJob(Folder Folder, Manifest Manifest)
     private const string FileName = "refused.json";
 
     /// <summary>The names of its files.</summary>
-    public string[] Files => [FileName, .. JobStore.PilotFiles(Folder)];
+    public string[] Files => [FileName, .. WorkFiles];
+
+    private Folder Stamped => Folder with { Owner = Manifest.Id };
+
+    /// <summary>The answers come first, so that no work is handed over without them.</summary>
+    private string[] WorkFiles => [.. new StoredAnswers(Stamped).Files, .. JobStore.PilotFiles(Folder)];
 
     /// <summary>Frees a job's directory for other settings.</summary>
     public static void SetAside(JobDirectory job)
     {
         var folder = job.Folder with { Owner = default };
         if (JobStore.PilotFiles(folder).Length > 0) folder.WriteJson(FileName, Folder.Text(job.Manifest.Json()));
+        else job.Answers.Discard();
         AtomicFile.Discard(folder.PathOf(JobDirectory.FileName), HeldFile.Patience);
     }
 
     public static RefusedJob? Find(Folder folder) =>
         folder.ReadJson(FileName) is (FileState.Good, var json) ? new(folder, Manifest.Read(json)) : null;
 
-    public bool Has(IEnumerable<Setting> settings) => Settings.Differences(Manifest.Settings, settings).Length == 0;
+    /// <summary>Whether its work was drawn from this model. Answers that were handed over already are the heir's to ask.</summary>
+    public bool IsOf(Model model, ModelSampler sampler, RunOptions options) =>
+        Settings.Differences(Manifest.Settings, Manifest.SettingsOf(model, sampler.Source)) is []
+        && new StoredAnswers(Stamped).AreGivenBy(sampler, options, except: name => Stamped.Read(name).State == FileState.Foreign);
 
     /// <summary>
     /// Stamps the pilot's files as a new job's. A process that is killed meanwhile leaves the rest for the next.
@@ -33,10 +44,9 @@ internal sealed record RefusedJob(Folder Folder, Manifest Manifest)
     /// <param name="drawsAlike">Whether it has the same model and seed. If not, the files are of no use to it.</param>
     public void HandOver(JobDirectory job, bool drawsAlike)
     {
-        var refused = Folder with { Owner = Manifest.Id };
-        foreach (var name in JobStore.PilotFiles(Folder))
+        foreach (var name in WorkFiles)
         {
-            if (drawsAlike) refused.Restamp(name, job.Folder);
+            if (drawsAlike) Stamped.Restamp(name, job.Folder);
             else Folder.Discard(name);
         }
 

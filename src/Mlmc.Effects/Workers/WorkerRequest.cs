@@ -10,8 +10,8 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
     /// <summary>A double prints in at most 25 bytes, so this leaves a worker room to spare under the limit on a line.</summary>
     public const int MaxNumbers = 1 << 20;
 
-    /// <summary>The stages of the check on a worker, and of a timing. No pilot has this many rounds.</summary>
-    public const int CheckStage = 4093, TimingStage = 4094;
+    /// <summary>The stages of a job's known answers, the check on a worker, and a timing. No pilot has so many rounds.</summary>
+    public const int RecognitionStage = 4092, CheckStage = 4093, TimingStage = 4094;
 
     private const ulong SeedMask = (1UL << 53) - 1;
 
@@ -91,6 +91,7 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
     private string Place(string scenarios) => Request.Stream.Stage switch
     {
         0 => $"level {Request.Stream.Level}",
+        RecognitionStage => "the job's known answers",
         CheckStage => "opening check",
         TimingStage => "timing",
         var round when Request.Names is not null => $"round {round}",

@@ -1,0 +1,66 @@
+using Mlmc.Numerics;
+using Mlmc.Samples;
+using Mlmc.Vetting;
+using Mlmc.Workers;
+
+namespace Mlmc.Sampling;
+
+/// <summary>A request and what a model returned, by which a job knows that model again.</summary>
+/// <param name="Request">It counts toward no result.</param>
+/// <param name="Seed">That of its streams.</param>
+/// <param name="Numbers">The loss, any outputs and any named factors, each by scenario and then by block.</param>
+/// <param name="Repeats">Whether the model returned the same when it was asked twice.</param>
+internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][] Numbers, bool Repeats)
+{
+    /// <summary>The fewest paths of a block. It is even, for the sake of antithetic pairs.</summary>
+    public const int LeastPaths = 2;
+
+    /// <summary>With this many blocks, ranks can show a change in six scenarios alone. With the larger number, in two.</summary>
+    private const int Blocks = 8, BlocksForRanks = 32;
+
+    /// <param name="model">What to ask.</param>
+    /// <param name="scenarios">Those that matter to the job.</param>
+    /// <param name="sparePaths">What a model that doesn't repeat itself may be asked for, so that a small change shows.</param>
+    /// <param name="seed">The run's.</param>
+    /// <param name="options">The threads and the cancellation.</param>
+    public static KnownAnswer Ask(ModelSampler model, ScenarioSet scenarios, long sparePaths, long seed, RunOptions options)
+    {
+        // Blocks of a scenario that never comes back can't be compared, so more of them would show nothing.
+        var comesBack = scenarios is not Drawn;
+        var request = RequestFor(scenarios, comesBack ? Blocks : 1, LeastPaths);
+        var numbers = NumbersOf(model, request, seed, options);
+        var repeats = AnswerComparison.AreIdentical(numbers, NumbersOf(model, request, seed, options));
+        if (repeats || !comesBack) return new(request, seed, numbers, repeats);
+
+        var rowPaths = Math.Min(sparePaths, model.Traits.MostPaths * scenarios.Count) / scenarios.Count;
+        request = RequestFor(scenarios, BlocksForRanks, LeastPaths * Math.Max(1, rowPaths / BlocksForRanks / LeastPaths));
+        return new(request, seed, NumbersOf(model, request, seed, options), Repeats: false);
+    }
+
+    public static SampleRequest RequestFor(ScenarioSet scenarios, int blocks, long blockPaths) =>
+        new(scenarios, blocks * blockPaths, blocks) { Stage = WorkerRequest.RecognitionStage };
+
+    /// <summary>Asks a model again. Nothing else may be drawing from it.</summary>
+    public bool IsGivenBy(ModelSampler model, RunOptions options)
+    {
+        var now = NumbersOf(model, Request, Seed, options);
+        if (now.Length != Numbers.Length) return false;
+        if (AnswerComparison.DifferOnlyByRounding(Numbers, now)) return true;
+        if (Repeats)
+        {
+            // A worker may repeat itself only within one process. Its other numbers then prove no change.
+            model.Restart();
+            if (AnswerComparison.AreIdentical(now, NumbersOf(model, Request, Seed, options))) return false;
+        }
+
+        return !AnswerComparison.DifferInLaw(Numbers, now, haveSameScenarios: Request.Scenarios is not Drawn);
+    }
+
+    private static double[][][] NumbersOf(ModelSampler model, SampleRequest request, long seed, RunOptions options)
+    {
+        var means = model.DrawUnchecked(request, seed, options.Threads, options.Cancellation);
+        double[][][] byBlock =
+            [means.Losses, .. means.Outputs.Length > 1 ? means.Outputs : [], .. means.Factors.Select(factor => new[] { factor })];
+        return Array.ConvertAll(byBlock, blocks => new PointColumns(HalfMeans.Joined(blocks), means.Count).ToPoints());
+    }
+}

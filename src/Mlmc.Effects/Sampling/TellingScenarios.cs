@@ -1,0 +1,65 @@
+using Mlmc.Samples;
+using Mlmc.Vetting;
+using Mlmc.Workers;
+
+namespace Mlmc.Sampling;
+
+/// <summary>Chooses the scenarios of a <see cref="KnownAnswer"/>: those in which a change to the model would move a result.</summary>
+internal static class TellingScenarios
+{
+    /// <summary>A part of a proposal that has 2% of the scenarios still gets one.</summary>
+    private const int Count = 64;
+
+    /// <summary>Like a plan's opening, the search for its tails takes a sixteenth of its scenarios, up to this many.</summary>
+    private const int SearchedShare = 16, MostSearched = 65_536;
+
+    /// <summary>The search needs only the scenarios' rough order.</summary>
+    private const int MostSearchPaths = 8;
+
+    /// <summary>Where no scenario can be picked, all are asked for every time. Twenty of these are beyond a 99.5% VaR.</summary>
+    private const int MostUnpicked = 4096;
+
+    /// <summary>Before anything is known of the loss.</summary>
+    public static ScenarioSet OfPilot(ModelSampler model) =>
+        DrawsItsOwn(model) ? new Drawn(Count) : new Revisited([.. Enumerable.Range(0, Count).Select(Unshifted)]);
+
+    /// <summary>Scenarios that are drawn as the plan's are, and picked by their losses to reach far into both tails.</summary>
+    public static ScenarioSet OfPlan(ModelSampler model, Plan plan, long seed, RunOptions options)
+    {
+        var searched = (int)Math.Clamp(plan.Levels[0].Outer / SearchedShare, Count, MostSearched);
+        if (DrawsItsOwn(model)) return new Drawn(Math.Min(searched, MostUnpicked));
+
+        // A proposal has found the tail already. One short period covers all its strata.
+        var drawn = plan.Proposal is { } proposal ? new Drawn(Count, proposal with { Period = Count }) : new Drawn(searched);
+        var paths = Math.Clamp(plan.K / 2 * 2, KnownAnswer.LeastPaths, MostSearchPaths);
+        var means = model.Draw(KnownAnswer.RequestFor(drawn, 1, paths), seed, options.Threads, options.Cancellation);
+        int[] ranked = [.. Enumerable.Range(0, drawn.Count).OrderBy(row => means.Losses[0][row])];
+        var picked = RanksFromOneEnd(drawn.Count / 2).SelectMany(rank => new[] { ranked[rank], ranked[^(rank + 1)] });
+        return new Revisited([.. picked.Select(row => means.Scenarios?[row] ?? Unshifted(row))]);
+    }
+
+    /// <summary>The factors' extremes and an even spread of rows, and as many that are picked in proportion to their paths.</summary>
+    public static ScenarioSet OfRound(ScenarioTable table, ImmutableArray<SampleRequest> round)
+    {
+        var rows = new TableProbeRows(table).Spread(Count).Select(place => (int)place[0]).ToList();
+        var (step, paths) = (round.Sum(one => one.InnerSamples) / (double)Count, 0L);
+        foreach (var request in round)
+        {
+            foreach (var row in ((TableRows)request.Scenarios).Rows)
+            {
+                if (Math.Floor(paths / step) < Math.Floor((paths + request.Paths) / step)) rows.Add(row);
+                paths += request.Paths;
+            }
+        }
+
+        return new TableRows([.. rows.Distinct()]);
+    }
+
+    private static bool DrawsItsOwn(ModelSampler model) => model.Traits is { IsExternal: true, OuterDimension: 0 };
+
+    private static Scenario Unshifted(int number) => new(new(WorkerRequest.RecognitionStage, 0, number), []);
+
+    /// <summary>Ranks that grow geometrically, so that each tenfold rarer part of a tail has about as many.</summary>
+    private static IEnumerable<int> RanksFromOneEnd(int ranks) => Enumerable.Range(0, Count / 2)
+        .Select(step => Math.Max(step, (int)Math.Pow(ranks, step / (Count / 2.0)) - 1));
+}

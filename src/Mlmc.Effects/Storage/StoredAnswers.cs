@@ -1,0 +1,80 @@
+using Mlmc.Samples;
+using Mlmc.Sampling;
+
+namespace Mlmc.Storage;
+
+/// <summary>The answers by which a job knows its model. Each is stored before the work that it vouches for.</summary>
+internal sealed class StoredAnswers(Folder folder)
+{
+    private const int DrawnKind = 0, RevisitedKind = 1, RowsKind = 2;
+
+    private readonly Lock gate = new();
+    private readonly HashSet<string> kept = [];
+
+    public string[] Files => folder.Names(FileOf("*"));
+
+    /// <summary>Asks and stores, unless the stage has its answer. Other threads wait for that.</summary>
+    public void Keep(string stage, Func<KnownAnswer> ask)
+    {
+        lock (gate)
+        {
+            if (kept.Contains(stage)) return;
+            if (!File.Exists(folder.PathOf(FileOf(stage)))) folder.Write(FileOf(stage), Bytes(ask()), replace: false);
+            kept.Add(stage);
+        }
+    }
+
+    /// <summary>Whether a model gives them all.</summary>
+    /// <exception cref="RunFailedException">One is damaged, or the model failed.</exception>
+    public bool AreGivenBy(ModelSampler model, RunOptions options, Func<string, bool>? except = null) =>
+        Files.Where(name => except?.Invoke(name) != true).All(name => folder.Read(name) switch
+        {
+            (_, { } content) => Read(content).IsGivenBy(model, options),
+            (FileState.Missing, _) => true,
+            _ => throw new RunFailedException(
+                $"'{folder.PathOf(name)}' is damaged or from another job, so the job can't tell whether its model has changed. " +
+                "Restore it from a copy, or delete it if you are sure that the model is the same."),
+        });
+
+    public void Discard() => Array.ForEach(Files, folder.Discard);
+
+    private static string FileOf(string stage) => $"answers-{stage}.bin";
+
+    private static byte[] Bytes(KnownAnswer answer) => Packer.Pack(to =>
+    {
+        var request = answer.Request;
+        foreach (var whole in new[] { answer.Seed, request.Stage, request.Paths, request.Blocks, answer.Repeats ? 1 : 0 })
+            to.Whole(whole);
+        Write(to, request.Scenarios);
+        to.List(answer.Numbers, rows => to.List(rows, row => to.Numbers(row)));
+    });
+
+    private static KnownAnswer Read(Unpacker from)
+    {
+        var (seed, stage, paths, blocks, repeats) = (from.Whole(), from.Whole(), from.Whole(), from.Whole(), from.Whole());
+        SampleRequest request = new(ReadScenarios(from), paths, (int)blocks) { Stage = (int)stage };
+        return new(request, seed, from.List(() => from.List(from.Numbers)), repeats == 1);
+    }
+
+    private static void Write(Packer to, ScenarioSet scenarios)
+    {
+        to.Whole(scenarios switch { Revisited => RevisitedKind, TableRows => RowsKind, _ => DrawnKind });
+        if (scenarios is Revisited revisited) to.List(revisited.Scenarios, scenario => Write(to, scenario));
+        else if (scenarios is TableRows table) to.List(table.Rows, row => to.Whole(row));
+        else to.Whole(scenarios.Count);
+    }
+
+    private static void Write(Packer to, Scenario scenario)
+    {
+        foreach (var whole in new[] { scenario.Id.Stage, scenario.Id.Level, scenario.Id.Number }) to.Whole(whole);
+        to.Numbers(scenario.Normals);
+    }
+
+    private static ScenarioSet ReadScenarios(Unpacker from) => from.Whole() switch
+    {
+        RevisitedKind => new Revisited(
+            [.. from.List(() => new Scenario(new((int)from.Whole(), (int)from.Whole(), from.Whole()), from.Numbers()))]),
+        RowsKind => new TableRows([.. from.List(() => (int)from.Whole())]),
+        _ => new Drawn((int)from.Whole()),
+    };
+}

@@ -1,0 +1,53 @@
+namespace Mlmc.Vetting;
+
+/// <summary>Compares two answers to one request. Each has a model's numbers by quantity, by scenario, and then by block.</summary>
+internal static class AnswerComparison
+{
+    /// <summary>
+    /// Another processor may round otherwise. This share of the losses' range is about a hundred last bits of single precision,
+    /// and an estimate would need about 1e10 scenarios to show it.
+    /// </summary>
+    private const double ShareOfRange = 1e-5;
+
+    /// <summary>Losses that are far from 0 round by their size. This is about 50,000 last bits of double precision.</summary>
+    private const double ShareOfSize = 1e-11;
+
+    /// <summary>The same as for each test of the check on a worker.</summary>
+    private const double FalseAlarm = 1e-9;
+
+    public static bool AreIdentical(double[][][] one, double[][][] other) =>
+        one.Zip(other, ProbeRound.AreSame).All(same => same);
+
+    public static bool DifferOnlyByRounding(double[][][] before, double[][][] after) => before.Zip(after, (rows, others) =>
+    {
+        var allowed = RoundingOf(rows);
+        bool IsClose(double value, double other) => value.Equals(other) || Math.Abs(value - other) <= allowed;
+        return rows.SelectMany(row => row).Zip(others.SelectMany(row => row), IsClose).All(close => close);
+    }).All(close => close);
+
+    /// <summary>For answers with other random numbers.</summary>
+    /// <param name="before">One answer.</param>
+    /// <param name="after">The other.</param>
+    /// <param name="haveSameScenarios">If not, only the law of the scenarios' means can be compared.</param>
+    public static bool DifferInLaw(double[][][] before, double[][][] after, bool haveSameScenarios) =>
+        before.Zip(after, (rows, others) =>
+        {
+            static double[][] Pooled(double[][] rows) => [Array.ConvertAll(rows, row => row.Average())];
+            var scenarios = haveSameScenarios
+                ? rows.Zip(others, ValueTuple.Create)
+                : Pooled(rows).Zip(Pooled(others), ValueTuple.Create);
+
+            // Ranks would take another rounding of a scenario that has no noise for a shift.
+            var allowed = RoundingOf([.. rows, .. others]);
+            return RankScan.FindsShift(
+                scenarios.Where(pair => RangeOf([.. pair.Item1, .. pair.Item2]) > allowed), FalseAlarm / before.Length);
+        }).Any(differs => differs);
+
+    private static double RoundingOf(double[][] rows)
+    {
+        double[] values = [.. rows.SelectMany(row => row).Where(double.IsFinite).DefaultIfEmpty()];
+        return (ShareOfRange * RangeOf(values)) + (ShareOfSize * values.Max(Math.Abs));
+    }
+
+    private static double RangeOf(double[] values) => values.Max() - values.Min();
+}
