@@ -23,9 +23,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
     /// <summary>A shard with fewer chunks than this for each thread would leave threads idle.</summary>
     private const int ChunksPerThread = 4;
 
-    /// <summary>A known answer has no more paths than a worker's chunk, nor than an eighth of the shard that asks for it.</summary>
-    private const int WorkPerAnswer = 48, ShardPerAnswer = 8;
-
+    private readonly AnswerKeeper knownAnswers = new(model, seed, options, store);
     private readonly ProgressCounter pilotProgress = new(options.Progress, RunStage.Pilot);
     private long resumedInnerSamples;
 
@@ -45,7 +43,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
         while (step is Step<T>.Need need)
         {
             if (need.Requests is [{ Scenarios: TableRows }, ..]) Announce(need.Requests);
-            step = need.Resume([.. need.Requests.Select(request => DrawRound(request, () => KeepAnswer(need.Requests)))]);
+            step = need.Resume([.. need.Requests.Select(one => DrawRound(one, () => knownAnswers.Before(need.Requests)))]);
         }
 
         return step is Step<T>.Declined declined
@@ -132,29 +130,9 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
             "Planned {Plan} with seed {Seed}, after a pilot of {PilotSamples} paths. {Reason}",
             decision.Plan.ToString(), seed, decision.PilotSamples, decision.Reason);
         var run = new FrozenRun(model.Source.Name, seed, targets, decision, model.Traits) { Labels = model.Source.Labels };
-        KeepAnswer(decision.Plan);
+        knownAnswers.Before(decision.Plan);
         store.KeepRun(run);
         return run;
-    }
-
-    private void KeepAnswer(ImmutableArray<SampleRequest> round)
-    {
-        if (model.Table is not { } table) KeepAnswer("pilot", 0, () => TellingScenarios.OfPilot(model));
-        else KeepAnswer($"round-{round[0].Stage}", round.Sum(one => one.InnerSamples), () => TellingScenarios.OfRound(table, round));
-    }
-
-    private void KeepAnswer(Plan plan) =>
-        KeepAnswer("plan", plan.InnerSamples, () => TellingScenarios.OfPlan(model, plan, seed, options));
-
-    private void KeepAnswer(string stage, long paths, Func<ScenarioSet> scenarios)
-    {
-        if (model.IsTraced) return;
-        store.KeepAnswer(stage, () =>
-        {
-            model.Check?.DemandSound();
-            var sparePaths = Math.Min(paths / Math.Max(WorkPerAnswer, ShardPerAnswer * store.Shards), ModelSampler.WorkerPaths);
-            return KnownAnswer.Ask(model, scenarios(), sparePaths, seed, options);
-        });
     }
 
     private BlockMeans DrawRound(SampleRequest round, Action beforeDrawing)
@@ -208,7 +186,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
             progress?.Add(sum.ResumedInnerSamples);
         }
 
-        if (chunks.Left > 0) KeepAnswer(run.Decision.Plan);
+        if (chunks.Left > 0) knownAnswers.Before(run.Decision.Plan);
         ParallelLoop.Run(chunks.Left, threads, turn =>
         {
             var chunk = chunks.ChunkLeft(turn.Number);

@@ -4,13 +4,13 @@ using Mlmc.Workers;
 
 namespace Mlmc.Sampling;
 
-/// <summary>Chooses the scenarios of a <see cref="KnownAnswer"/>: those in which a change to the model would move a result.</summary>
+/// <summary>Chooses the scenarios of a <see cref="KnownAnswer"/>: those where a change would move a result.</summary>
 internal static class TellingScenarios
 {
     /// <summary>A part of a proposal that has 2% of the scenarios still gets one.</summary>
     private const int Count = 64;
 
-    /// <summary>Like a plan's opening, the search for its tails takes a sixteenth of its scenarios, up to this many.</summary>
+    /// <summary>The search for a plan's tails has the limits of its opening: a sixteenth of it, and this many rows.</summary>
     private const int SearchedShare = 16, MostSearched = 65_536;
 
     /// <summary>The search needs only the scenarios' rough order.</summary>
@@ -26,19 +26,20 @@ internal static class TellingScenarios
     /// <summary>Scenarios that are drawn as the plan's are, and picked by their losses to reach far into both tails.</summary>
     public static ScenarioSet OfPlan(ModelSampler model, Plan plan, long seed, RunOptions options)
     {
-        var searched = (int)Math.Clamp(plan.Levels[0].Outer / SearchedShare, Count, MostSearched);
+        var paths = Math.Clamp(plan.K / 2 * 2, KnownAnswer.LeastPaths, MostSearchPaths);
+        var affordable = plan.ExactCost / SearchedShare / (plan.Tau + paths);
+        var searched = (int)Math.Clamp(Math.Min(affordable, plan.Levels[0].Outer), Count, MostSearched);
         if (DrawsItsOwn(model)) return new Drawn(Math.Min(searched, MostUnpicked));
 
         // A proposal has found the tail already. One short period covers all its strata.
         var drawn = plan.Proposal is { } proposal ? new Drawn(Count, proposal with { Period = Count }) : new Drawn(searched);
-        var paths = Math.Clamp(plan.K / 2 * 2, KnownAnswer.LeastPaths, MostSearchPaths);
         var means = model.Draw(KnownAnswer.RequestFor(drawn, 1, paths), seed, options.Threads, options.Cancellation);
         int[] ranked = [.. Enumerable.Range(0, drawn.Count).OrderBy(row => means.Losses[0][row])];
         var picked = RanksFromOneEnd(drawn.Count / 2).SelectMany(rank => new[] { ranked[rank], ranked[^(rank + 1)] });
         return new Revisited([.. picked.Select(row => means.Scenarios?[row] ?? Unshifted(row))]);
     }
 
-    /// <summary>The factors' extremes and an even spread of rows, and as many that are picked in proportion to their paths.</summary>
+    /// <summary>The factors' extremes and an even spread of rows, and as many more in proportion to their paths.</summary>
     public static ScenarioSet OfRound(ScenarioTable table, ImmutableArray<SampleRequest> round)
     {
         var rows = new TableProbeRows(table).Spread(Count).Select(place => (int)place[0]).ToList();

@@ -27,7 +27,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     /// <summary>A study's replications share them.</summary>
     public StoredAnswers Answers { get; } = new(Folder);
 
-    private bool HasWork => Folder.Names("*.log").Length + Folder.Names($"*{PlanFile}").Length > 0;
+    private bool HasWork => new[] { "*.log", $"*{PlanFile}", "*.tally", "*.part" }.Any(files => Folder.Names(files) is not []);
 
     /// <exception cref="InvalidInputException">There is no job.</exception>
     /// <exception cref="RunFailedException">Its job.json is damaged.</exception>

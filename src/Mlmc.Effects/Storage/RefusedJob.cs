@@ -32,7 +32,7 @@ internal sealed record RefusedJob(Folder Folder, Manifest Manifest)
     public static RefusedJob? Find(Folder folder) =>
         folder.ReadJson(FileName) is (FileState.Good, var json) ? new(folder, Manifest.Read(json)) : null;
 
-    /// <summary>Whether its work was drawn from this model. Answers that were handed over already are the heir's to ask.</summary>
+    /// <summary>Whether its work was drawn from this model. The new job checks any answers that it has taken over.</summary>
     public bool IsOf(Model model, ModelSampler sampler, RunOptions options) =>
         Settings.Differences(Manifest.Settings, Manifest.SettingsOf(model, sampler.Source)) is []
         && new StoredAnswers(Stamped).AreGivenBy(sampler, options, except: name => Stamped.Read(name).State == FileState.Foreign);

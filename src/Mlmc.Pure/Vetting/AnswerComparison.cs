@@ -1,6 +1,6 @@
 namespace Mlmc.Vetting;
 
-/// <summary>Compares two answers to one request. Each has a model's numbers by quantity, by scenario, and then by block.</summary>
+/// <summary>Compares two answers to one request. Each holds numbers by quantity, by scenario, and then by block.</summary>
 internal static class AnswerComparison
 {
     /// <summary>
