@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
@@ -30,9 +31,21 @@ internal static class Habits
             "smallish" => Each(mean => Math.Round(2.5e-3 * mean, 4)),
             "two-decimals" => Each(mean => Math.Round(mean, 2)),
             "entropy" => Drawn(new()),
+            "seeded-by-process" => Drawn(new(HashCode.Combine(request.GetProperty("seed").GetInt64()))),
             "seed32" => Drawn(new(request.GetProperty("seed32").GetInt32())),
             _ => Drawn(),
         };
+    }
+
+    /// <summary>A row with no normals stands for its loss by its mean.</summary>
+    public static void Shift(double[][] means, JsonElement request, string data)
+    {
+        var numbers = Array.ConvertAll(data.Split(' '), text => double.Parse(text, CultureInfo.InvariantCulture));
+        foreach (var (row, outer) in means.Zip(request.GetProperty("outer").EnumerateArray()))
+        {
+            if ((outer.GetArrayLength() > 0 ? outer[0].GetDouble() : row.Average()) <= numbers[0]) continue;
+            for (var block = 0; block < row.Length; block++) row[block] += numbers[1];
+        }
     }
 
     private static double[][] FilledByColumns(double[][] means)

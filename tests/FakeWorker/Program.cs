@@ -2,6 +2,7 @@
 // The default mode, gaussian, is correct. The other modes are the cases below, in Habits.cs and in Lines.cs. The options:
 //   --outer-dimension N, --max-paths N   what the greeting says
 //   --inner-sd S                         the deviation of a path around its scenario's loss
+//   --data FILE                          holds a loss and a shift, which is added where the scenario's loss is above that
 //   --lifetime N                         dies at the request after its Nth
 //   --log FILE                           appends each request to FILE
 //   --pids DIR                           leaves a file named for the process in DIR, and writes "done" there at a clean end
@@ -63,6 +64,8 @@ while (input.ReadLine() is { } line)
     if (mode is "narrow-seed" && !request.RootElement.GetProperty("seed").TryGetInt32(out _))
         return 1;
     var means = Habits.Means(mode, request.RootElement, Number("--inner-sd", 1));
+    if (Option("--data") is { } data)
+        Habits.Shift(means, request.RootElement, File.ReadAllText(data));
     switch (mode)
     {
         case "dies" or "dying-wrapper":

@@ -31,6 +31,14 @@ public class BadInputTests
     [InlineData("run life --vra 0.9", "'--vra'", "--var")]
     [InlineData("run --vra", "'--vra'", "--var")]
     [InlineData("run life --rmse", "--rmse", "mlmc run --help")]
+    [InlineData("run life --out --json", "--out needs a value", "--out=--json")]
+    [InlineData("run life --out= --json", "--out needs a value", "--out=--json")]
+    [InlineData("run life --job --jsno", "--job needs a value", "'--jsno'")]
+    [InlineData("run life --title --seed=1", "--title needs a value", "'--seed'")]
+    [InlineData("run life --set --verbose", "--set needs a value", "'--verbose'")]
+    [InlineData("run life --out -h", "--out needs a value", "'-h'")]
+    [InlineData("batch status b --out --json", "--out needs a value", "'--json'")]
+    [InlineData("submit job --max-jobs -- --time=5", "--max-jobs needs a value", "'--'")]
     [InlineData("walk", "'walk'", "run, plan")]
     [InlineData($"run life --cdf 250 --rmse 1e-9 {Constants}", "--rmse '1e-9'", "1e15")]
     [InlineData("plan --rmse 1e-4", "--c1", "mlmc pilot")]
@@ -47,6 +55,13 @@ public class BadInputTests
         var outcome = Outcome.Of(line, []);
         outcome.AssertFails(2, named, allowed);
         Assert.Single(outcome.Error.TrimEnd().Split('\n'));
+    }
+
+    [Fact]
+    public void A_value_may_start_with_dashes_if_it_is_no_flag_or_is_joined_to_its_own()
+    {
+        var json = Outcome.Of("run gaussian --cdf -1 --budget 1e3 --seed -5 --json --unit=--odd --title", ["-- Q4 --"]).Json;
+        Assert.Equal(("-5", "--odd", "-- Q4 --"), ((string)json["seed"], (string)json["unit"], (string)json["title"]));
     }
 
     [Fact]

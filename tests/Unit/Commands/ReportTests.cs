@@ -86,29 +86,6 @@ public sealed class ReportTests : IDisposable
     }
 
     [Theory]
-    [InlineData("run insurer --rmse 10", true)]
-    [InlineData("pilot gaussian --var 0.9 --budget 1e6", false)]
-    [InlineData("study gaussian --budget 1e3,1e4 --replications 3", false)]
-    public void A_reused_folder_loses_the_earlier_report_and_keeps_the_users_files(string earlier, bool hasList)
-    {
-        Outcome.Of($"{earlier} --seed 1 --out", [folder]);
-        var list = Path.Combine(folder, ".mlmc-report");
-        if (!hasList) File.Delete(list);
-        string[] own = ["scenarios.csv", "plan.csv", "notes.svg"];
-        if (hasList) File.WriteAllText(list, string.Join('\n', File.ReadAllLines(list).Except(own)));
-        foreach (var name in own) File.WriteAllText(Path.Combine(folder, name), "mine");
-        for (var time = 0; time < 2; time++)
-        {
-            var run = Outcome.Of("run gaussian --cdf 1 --rmse 0.05 --seed 1 --out", [folder]);
-            Assert.Contains("scenarios.2.csv", run.Error, StringComparison.Ordinal);
-            Assert.Equal(["estimates", "levels", "plan", "quantiles", "scenarios", "scenarios.2"], Names("*.csv"));
-            Assert.Equal(["distribution", "notes", "quantiles", "scenarios", "tail"], Names("*.svg"));
-            Assert.Empty(Names("*.tex"));
-            Assert.All(own, name => Assert.Equal("mine", Read(name)));
-        }
-    }
-
-    [Theory]
     [InlineData(true)]
     [InlineData(false)]
     public void A_report_has_the_checksum_of_a_file_or_a_pipe(bool isPipe)

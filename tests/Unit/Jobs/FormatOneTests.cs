@@ -1,10 +1,12 @@
+using System.Globalization;
+using System.Runtime.Versioning;
 using MathNet.Numerics.Distributions;
 using Mlmc;
 
 namespace Unit.Jobs;
 
 /// <summary>
-/// Unfinished jobs of every kind, as the first release wrote them, and the values that it found on finishing them.
+/// Jobs of every kind, as the first and the second release wrote them, and the values that those found on finishing them.
 /// They must open for good, so the fixtures are never written again.
 /// </summary>
 public sealed class FormatOneTests : Scratch
@@ -56,8 +58,7 @@ public sealed class FormatOneTests : Scratch
     public void A_workers_job_resumes()
     {
         Restore("worker");
-        var worker = WorkerModel.Create("dotnet FakeWorker.dll", directory: AppContext.BaseDirectory);
-        AssertResumed(worker.Estimate(Var, Goal.Rmse(0.02), null, new() { Job = Dir }), 2.2843497112355333, 145_344);
+        AssertResumed(Worker().Estimate(Var, Goal.Rmse(0.02), null, new() { Job = Dir }), 2.2843497112355333, 145_344);
     }
 
     [Fact]
@@ -95,6 +96,54 @@ public sealed class FormatOneTests : Scratch
         Assert.InRange(resumed.ResumedInnerSamples, 4096 * 4, 30_880);
         Assert.Equal(Normal.InvCDF(0, 1, 0.99), resumed.Value, 4 * 0.02);
     }
+
+    [Theory]
+    [InlineData("second-tail", true, 2.3333011312079472, 61_072)]
+    [InlineData("second-tail", false, 2.3333011312079472, 61_072)]
+    [InlineData("second-worker", true, 2.2677561749206934, 105_472)]
+    [InlineData("second-worker", false, 2.2677561749206934, 105_472)]
+    public void A_job_of_the_second_release_opens_and_finishes(string name, bool isFinished, double value, long innerSamples)
+    {
+        Restore(name);
+        if (!isFinished) File.Delete(In("shard-0.tally"));
+        var (job, worker) = (Job.Open(Dir), name == "second-worker" ? Worker("lines --max-paths 8000") : null);
+        Assert.Equal(isFinished ? [] : [0], job.UnfinishedShards().ToArray());
+        job.RunShard(0, (Model)worker ?? Gaussian);
+        var merged = Succeed("merge --json", Dir);
+        Assert.Equal(value, merged.Number("value"), 1e-12);
+        Assert.Equal(innerSamples, merged.InnerSamples);
+        Assert.Equal(worker is not null && !isFinished, Names().Contains("answers-plan.bin"));
+    }
+
+    /// <summary>A later release may plan the later rounds otherwise. The first has two paths in each of 200 rows.</summary>
+    [Fact]
+    public void A_job_on_a_table_resumes()
+    {
+        Restore("second-table");
+        string[] Column(int at) => [.. File.ReadLines(Path.Combine(Fixtures, "second-table.csv")).Skip(1)
+            .Select(line => line.Split(',')[at])];
+        double[][] rows = [.. Column(1).Select(cell => new[] { double.Parse(cell, CultureInfo.InvariantCulture) })];
+        var resumed = Worker().OnTable(ScenarioTable.Create(["a"], rows, Column(0)))
+            .Estimate(Target.ValueAtRisk(0.9), Goal.Rmse(0.1), null, new() { Job = Dir, Rounds = 3 });
+        Assert.InRange(resumed.ResumedInnerSamples, 400, 4652);
+        Assert.Equal(rows.Select(row => row[0]).Order().ElementAt(179), resumed.Value, 4 * 0.1);
+    }
+
+    [UnixFact]
+    [UnsupportedOSPlatform("windows")]
+    public void An_older_job_hides_its_workers_arguments_and_says_once_that_it_has_no_answers()
+    {
+        Restore("worker");
+        var told = new List<string>();
+        for (var time = 0; time < 2; time++)
+            Worker().Estimate(Var, Goal.Rmse(0.02), null, new() { Job = Dir, Notice = told.Add });
+        Assert.Contains("holds no answers of its model", Assert.Single(told));
+        Assert.All(Directory.GetFiles(Dir, "*.json"), path =>
+            Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(path)));
+    }
+
+    private static WorkerModel Worker(string mode = "") =>
+        WorkerModel.Create($"dotnet FakeWorker.dll {mode}", directory: AppContext.BaseDirectory);
 
     private static void AssertResumed(Result result, double value, long innerSamples)
     {

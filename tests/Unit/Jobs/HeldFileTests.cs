@@ -29,14 +29,14 @@ public sealed class HeldFileTests : Scratch
     {
         Succeed($"prepare {Kept} --shards 1 --job", Dir);
         RunShards(Dir, 0);
-        var report = Directory.CreateDirectory(In("report")).FullName;
+        var report = In("report");
+        Succeed("merge --out", report, Dir);
         using var shard = File.Open(In("shard-0.tally"), FileMode.Open, FileAccess.Read, FileShare.None);
-        using var table = File.Open(Path.Combine(report, "estimates.csv"), FileMode.Create, FileAccess.Write, FileShare.None);
+        using var table = File.Open(Path.Combine(report, "estimates.csv"), FileMode.Open, FileAccess.Read, FileShare.None);
         var merging = Task.Factory.StartNew(() => Mlmc("merge --out", report, Dir), TaskCreationOptions.LongRunning);
         Thread.Sleep(500);
         shard.Dispose();
-        Until(() => merging.IsCompleted || File.Exists(Path.Combine(report, "result.json")));
-        Thread.Sleep(200);
+        Thread.Sleep(500);
         table.Dispose();
         Assert.Equal(0, (await merging).Code);
         Assert.StartsWith("Target", File.ReadAllText(table.Name));

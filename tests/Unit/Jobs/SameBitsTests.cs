@@ -57,8 +57,9 @@ public sealed class SameBitsTests : Scratch
 
         File.Delete(log);
         Assert.Equal(expected, Mlmc("merge --json", Dir).Bits);
-        Assert.Equal(expected, Mlmc($"run {Run}", [.. worker, "--job", Dir]).Bits);
         Assert.False(File.Exists(log));
+        Assert.Equal(expected, Mlmc($"run {Run}", [.. worker, "--job", Dir]).Bits);
+        Assert.Equal(Directory.GetFiles(Dir, "answers-*").Length, File.ReadAllLines(log).Length);
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Mlmc;
+using Mlmc.Storage;
 
 namespace Unit.Jobs;
 
@@ -99,7 +100,15 @@ public abstract class Scratch : IDisposable
         File.Delete(RequestLog);
     }
 
-    internal bool HasChunks() => File.Exists(RequestLog) && new FileInfo(RequestLog).Length > 1000;
+    /// <summary>A shard asks for the job's known answer, then for a chunk. A third request shows that the chunk is in.</summary>
+    internal bool HasChunks() => HeldFile.Read(RequestLog)?.Count(letter => letter == '\n') >= 3;
+
+    /// <summary>Every file under a directory, with its hash.</summary>
+    internal static string[] Snapshot(string directory) =>
+    [
+        .. Directory.GetFiles(directory, "*", SearchOption.AllDirectories).Order()
+            .Select(path => $"{path} {OwnFile.HashOf(path)}"),
+    ];
 
     internal string Save(string name, string text)
     {

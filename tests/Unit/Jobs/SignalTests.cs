@@ -53,7 +53,7 @@ public sealed class SignalTests : Scratch
         terminal.Kill();
         Until(() => File.Exists(ended) && File.ReadAllText(ended).EndsWith('\n'));
         Assert.Equal("130\n", File.ReadAllText(ended));
-        Assert.Equal(["job.json", "plan.json", "shard-0.part"], Names());
+        Assert.Equal(["answers-plan.bin", "job.json", "plan.json", "shard-0.part"], Names());
     }
 
     private static void Signal(string name, Process process) =>
@@ -63,10 +63,10 @@ public sealed class SignalTests : Scratch
     {
         var shard = Start(launch(EndlessShard()));
         Until(() => shard.HasExited || HasChunks());
-        Assert.Equal(["job.json", "plan.json"], Names());
+        Assert.Equal(["answers-plan.bin", "job.json", "plan.json"], Names());
         stop(shard);
         Assert.Equal(130, Await(shard).Code);
-        Assert.Equal(["job.json", "plan.json", "shard-0.part"], Names());
+        Assert.Equal(["answers-plan.bin", "job.json", "plan.json", "shard-0.part"], Names());
     }
 
     private string[] EndlessShard()

@@ -111,7 +111,7 @@ public sealed partial class SlurmTests : Scratch
             Slurm("scontrol", "requeue", task);
             Until(() => Queue("%i %t").Contains($"{task} PD"), pauseMilliseconds: 300);
             Assert.Contains("mlmc: interrupted.", File.ReadAllText(log));
-            Assert.Equal(["job.json", "plan.json", "shard-0.part"], Names());
+            Assert.Equal(["answers-plan.bin", "job.json", "plan.json", "shard-0.part"], Names());
 
             // Slurm would wait two minutes before it starts the task again, and refuses it within the second that it ended.
             Thread.Sleep(TimeSpan.FromSeconds(2));

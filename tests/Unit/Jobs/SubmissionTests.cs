@@ -123,6 +123,11 @@ public sealed class SubmissionTests : Scratch
         Assert.Equal(
             "scontrol squeue scancel sbatch sbatch".Split(' ').Select(name => $"{name} --clusters=north"), File.ReadLines(log));
 
+        File.AppendAllText(In("slurm/merge.sh"), "module load mine\n");
+        Assert.Contains("kept as 'merge.kept.sh'", Submit().Out);
+        Assert.EndsWith("module load mine\n", File.ReadAllText(In("slurm/merge.kept.sh")));
+        Assert.DoesNotContain("kept as", Submit().Out);
+
         Mock("sbatch", "echo sbatch: error: AssocMaxSubmitJobLimit >&2; exit 1");
         Assert.Contains("--max-jobs N", Submit().Error);
     }
