@@ -23,6 +23,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
     /// <summary>A shard with fewer chunks than this for each thread would leave threads idle.</summary>
     private const int ChunksPerThread = 4;
 
+    private readonly AnswerKeeper knownAnswers = new(model, seed, options, store);
     private readonly ProgressCounter pilotProgress = new(options.Progress, RunStage.Pilot);
     private long resumedInnerSamples;
 
@@ -42,7 +43,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
         while (step is Step<T>.Need need)
         {
             if (need.Requests is [{ Scenarios: TableRows }, ..]) Announce(need.Requests);
-            step = need.Resume([.. need.Requests.Select(DrawRound)]);
+            step = need.Resume([.. need.Requests.Select(one => DrawRound(one, () => knownAnswers.Before(need.Requests)))]);
         }
 
         return step is Step<T>.Declined declined
@@ -129,11 +130,12 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
             "Planned {Plan} with seed {Seed}, after a pilot of {PilotSamples} paths. {Reason}",
             decision.Plan.ToString(), seed, decision.PilotSamples, decision.Reason);
         var run = new FrozenRun(model.Source.Name, seed, targets, decision, model.Traits) { Labels = model.Source.Labels };
+        knownAnswers.Before(decision.Plan);
         store.KeepRun(run);
         return run;
     }
 
-    private BlockMeans DrawRound(SampleRequest round)
+    private BlockMeans DrawRound(SampleRequest round, Action beforeDrawing)
     {
         options.Logger?.Debug(
             "Pilot round {Stage}: {Scenarios} scenarios of {Paths} paths", round.Stage, round.Count, round.Paths);
@@ -149,6 +151,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
             }
             else
             {
+                beforeDrawing();
                 answers[turn.Number] = model.Draw(part, seed, turn.Threads, options.Cancellation);
                 store.KeepPilotPart(part, answers[turn.Number]);
             }
@@ -183,6 +186,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
             progress?.Add(sum.ResumedInnerSamples);
         }
 
+        if (chunks.Left > 0) knownAnswers.Before(run.Decision.Plan);
         ParallelLoop.Run(chunks.Left, threads, turn =>
         {
             var chunk = chunks.ChunkLeft(turn.Number);

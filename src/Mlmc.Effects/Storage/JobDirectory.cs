@@ -24,8 +24,10 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
 {
     public const string FileName = "job.json", PlanFile = "plan.json";
 
-    /// <summary>No write takes this long, so an older draft was left by a killed process.</summary>
-    private static readonly TimeSpan DraftLife = TimeSpan.FromHours(1);
+    /// <summary>A study's replications share them.</summary>
+    public StoredAnswers Answers { get; } = new(Folder);
+
+    private bool HasWork => new[] { "*.log", $"*{PlanFile}", "*.tally", "*.part" }.Any(files => Folder.Names(files) is not []);
 
     /// <exception cref="InvalidInputException">There is no job.</exception>
     /// <exception cref="RunFailedException">Its job.json is damaged.</exception>
@@ -37,7 +39,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     public static JobDirectory Enter(JobRequest request, ModelSampler sampler)
     {
         var (model, targets, options, settingsAt) = request;
-        var folder = new Folder(FullPath(options.Job!));
+        var folder = new Folder(FullPath(options.Job!)) { HasPrivateJson = model is WorkerModel, Tell = options.Warn };
         IEnumerable<Setting> Given(IEnumerable<Setting> ofModel, double tau, long seed, int shards) =>
         [
             .. settingsAt(tau), .. ofModel, Settings.Of(targets),
@@ -45,7 +47,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         ];
 
         var refused = RefusedJob.Find(folder);
-        var forerunner = refused?.Has(refused.Manifest.SettingsOf(model, sampler.Source)) == true ? refused.Manifest : null;
+        var forerunner = refused?.IsOf(model, sampler, options) == true ? refused.Manifest : null;
         if (IsVacant(folder, options.Job!, refused?.Files ?? []))
         {
             var tau = options.Settled(sampler, request.Goal).Tau;
@@ -63,9 +65,13 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         job.Demand(
             Given(made.SettingsOf(model, sampler.Source), options.MeasureTau ? made.Tau : options.Tau, made.Seed, made.Shards));
         refused?.HandOver(job, drawsAlike: forerunner?.Seed == made.Seed);
-        job.SweepDrafts();
+        job.DemandSameAnswers(sampler, options);
+        job.Tidy();
         return job;
     }
+
+    /// <summary>The same job, for a caller who is to hear of its troubles.</summary>
+    public JobDirectory Telling(Action<string> tell) => this with { Folder = Folder with { Tell = tell } };
 
     /// <summary>Throws unless the job was made with these settings.</summary>
     public void Demand(params IEnumerable<Setting> given)
@@ -78,6 +84,29 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
             "Give what it was made with, or another directory.");
     }
 
+    /// <summary>Throws unless the model returns what it did when the job's work was drawn.</summary>
+    public void DemandSameAnswers(ModelSampler model, RunOptions options)
+    {
+        if (model.IsTraced) return;
+        if (HasWork && Answers.Files is [])
+        {
+            options.Warn(
+                $"The job in '{Folder.Directory}' holds no answers of its model, so it can't tell whether that has changed. " +
+                "If it has, give another directory.");
+        }
+
+        if (Answers.AreGivenBy(model, options)) return;
+        if (HasWork)
+        {
+            throw new InvalidInputException(
+                $"The model '{Manifest.Model}' no longer returns what it did for the job in '{Folder.Directory}': " +
+                "its code or its data has changed. Put that back, or give another directory.");
+        }
+
+        // The model was mended before any work was saved.
+        Answers.Discard();
+    }
+
     /// <summary>Stores a worker's directory, timeout and retries. No file's stamp depends on them.</summary>
     public JobDirectory With(StoredWorker? worker)
     {
@@ -87,18 +116,22 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         return this with { Manifest = changed };
     }
 
-    public void SweepDrafts()
+    /// <summary>Deletes the drafts of killed processes, and hides a worker's arguments if other users can read them.</summary>
+    public void Tidy()
     {
-        foreach (var name in Folder.Names("*.tmp").Where(AtomicFile.IsDraft))
+        AtomicFile.SweepDrafts(Folder.Directory);
+        if (!Folder.HasPrivateJson) return;
+        foreach (var path in Folder.Names($"*{PlanFile}").Prepend(FileName).Select(Folder.PathOf))
         {
-            if (DateTime.UtcNow - File.GetLastWriteTimeUtc(Folder.PathOf(name)) > DraftLife) Folder.Discard(name);
+            if (!PrivateFile.TryRestrict(path))
+                Folder.Tell($"'{path}' holds the worker's arguments, and can't be made private: other users may read it.");
         }
     }
 
     private static JobDirectory? Find(Folder folder) => folder.ReadJson(FileName) switch
     {
         (FileState.Good, var json) when Manifest.Read(json) is var manifest =>
-            new(folder with { Owner = manifest.Id }, manifest),
+            new(folder with { Owner = manifest.Id, HasPrivateJson = manifest.Worker is not null }, manifest),
         (FileState.Damaged or FileState.Foreign, _) when IsOurs(folder) => throw new RunFailedException(
             $"'{folder.PathOf(FileName)}' is damaged. Restore it, or copy it from a new job with the same settings and seed."),
         _ => null,
