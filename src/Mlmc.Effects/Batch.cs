@@ -1,9 +1,6 @@
 using Mlmc.Exchange;
 using Mlmc.Methods.Proxy;
 using Mlmc.Randomness;
-using Mlmc.Reading.Cells;
-using Mlmc.Reading.Formats;
-using static System.FormattableString;
 
 namespace Mlmc;
 
@@ -16,22 +13,29 @@ public sealed class Batch
     private readonly BatchDirectory home;
     private readonly Lazy<TableRun> run;
     private readonly Lazy<Result?> result;
+    private readonly Lazy<string?> order;
 
-    /// <summary>The due order's file is written anew unless it is whole, as a kill may have come before it.</summary>
+    /// <summary>An opened batch looks at its order's file only when asked for it, as the user may hand in that very file.</summary>
     private Batch(BatchDirectory home, BatchHistory history, bool isNew, TableRun? known = null)
     {
         (this.home, History) = (home, history);
         run = new(() => known ?? history.Rounds.Aggregate(TableRun.Start(home.Problem), (soFar, round) => soFar.After(round)));
         result = new(() => history.Rounds.Count < 2 ? null : Read());
-        if (Order is { } path && (isNew || !OrderFile.Holds(path, history.Due)))
-            OrderFile.Write(path, home.Problem.Table, history.Due);
+        order = new(WriteOrder, LazyThreadSafetyMode.PublicationOnly);
+        if (isNew) _ = order.Value;
     }
 
     /// <summary>The round of the order that is due, from 1, or else the last round.</summary>
-    public int Round => History.Rounds.Count + (Order is null ? 0 : 1);
+    public int Round => History.Rounds.Count + (IsDone ? 0 : 1);
 
-    /// <summary>The path of the order that is due, or null once the batch is done.</summary>
-    public string? Order => History.Due.Length == 0 ? null : home.PathOf(History.OrderName);
+    /// <summary>
+    /// The path of the order that is due, or null once the batch is done. A file that was lost or changed is written again, and a
+    /// changed one is first moved aside, which <see cref="Notices"/> then says.
+    /// </summary>
+    public string? Order => order.Value;
+
+    /// <summary>What has happened to files in the directory since the batch was opened.</summary>
+    public IReadOnlyList<string> Notices => home.Notices;
 
     /// <summary>What that order costs: its inner paths, plus τ for each row.</summary>
     public double OrderCost => History.Due.Sum(row => row.Paths + home.Problem.Tau);
@@ -42,6 +46,8 @@ public sealed class Batch
     internal BatchHistory History { get; }
 
     internal TableProblem Problem => home.Problem;
+
+    private bool IsDone => History.Due.Length == 0;
 
     /// <summary>Keeps a copy of the table, and writes the first order. The same call again changes nothing.</summary>
     /// <param name="directory">A new or empty directory, or one that holds this batch.</param>
@@ -84,40 +90,56 @@ public sealed class Batch
     /// their own, and the round goes on when they are back.
     /// </summary>
     /// <param name="files">All the files of that order.</param>
-    /// <param name="format">How to read them.</param>
+    /// <param name="format">How to read them. What it leaves open is as for the last results, so only the first need it.</param>
     /// <param name="outputColumns">Columns that add up to the value, in place of the value column.</param>
     /// <param name="reorderMissing">Whether rows that are missing or short count as failed. By default they are refused.</param>
-    /// <param name="acceptChange">Whether to take results that the earlier rounds rule out. By default they are refused.</param>
+    /// <param name="acceptChange">Whether to take results that look wrong, as when the earlier rounds rule them out.</param>
     /// <param name="cancellation">Stops the reading.</param>
     /// <returns>The batch after this step.</returns>
     /// <exception cref="InvalidInputException">The files don't match the order. Nothing has changed.</exception>
     /// <exception cref="RunFailedException">The disk failed.</exception>
     public Batch Next(
         IEnumerable<string> files,
-        ResultsFormat format,
+        ResultsFormat? format = null,
         IEnumerable<string>? outputColumns = null,
         bool reorderMissing = false,
         bool acceptChange = false,
         CancellationToken cancellation = default)
     {
-        ArgumentNullException.ThrowIfNull(format);
         var (paths, outputs) = (Checks.Listed(files), Checks.Listed(outputColumns ?? []));
-        if (Order is null)
-            throw new InvalidInputException($"The batch in '{home.Root}' is done, and its status has the result.");
-        Checks.Demand(
-            [.. Checks.Require(paths.Length > 0, "files", 0, "at least 1"), .. format.Faults(), .. Faults(format, outputs)]);
-        var accepted = Accept(paths, format, outputs, reorderMissing, cancellation);
-        if (!acceptChange) DemandPlausible(accepted);
+        if (IsDone) throw new InvalidInputException($"The batch in '{home.Root}' is done, and its status has the result.");
+        Checks.Demand([.. Checks.Require(paths.Length > 0, "files", 0, "at least 1")]);
+        format ??= History.Accepted is [.., var last]
+            ? new() { Values = last.Reading.Format.Values }
+            : throw new InvalidInputException("The first results need a format, because a wrong sign gives a plausible answer.");
+        var intake = new Intake(home, History, paths, cancellation);
+        var accepted = intake.Read(new(format, outputs), reorderMissing);
+        if (!acceptChange) intake.DemandPlausible(accepted, run.Value);
+
         var now = History.With(accepted);
         var next = now.Missing.Length > 0 ? null : run.Value.After(now.Rounds[^1]);
         var issued = next is null ? Commission(home, History, null, now.Missing)
             : next.IsDone ? null
-            : Commission(home, History, next.NextOrder());
-        BatchStep step = new(accepted, issued);
+            : Commission(home, History, accepted.HasMeans && now.Rounds is [var survey]
+                ? RepeatedRows.AddTo(next.NextOrder(), Problem, survey)
+                : next.NextOrder());
         cancellation.ThrowIfCancellationRequested();
         foreach (var (path, file) in paths.Zip(accepted.Files)) home.Keep(path, file);
-        home.Add(step, History.Steps.Count + 1);
-        return new(home, History.After(step), isNew: true, next);
+        return After(new(accepted, issued), next);
+    }
+
+    /// <summary>Takes back the last results, so that their order is due again. No file is deleted.</summary>
+    /// <returns>The batch as it was before them.</returns>
+    /// <exception cref="InvalidInputException">There are none.</exception>
+    /// <exception cref="RunFailedException">The disk failed.</exception>
+    public Batch Undo()
+    {
+        if (History.Accepted is not [.., var last])
+            throw new InvalidInputException($"The batch in '{home.Root}' has no results to take back.");
+        var earlier = After(BatchStep.Undo, null);
+        home.Notices.Add($"The results in {string.Join(", ", last.Files.Select(file => $"'{file.Name}'"))} no longer count."
+            + (IsDone ? "" : $" Don't run '{home.PathOf(History.OrderName)}', which rested on them."));
+        return earlier;
     }
 
     private static Batch In(BatchDirectory home)
@@ -137,62 +159,19 @@ public sealed class Batch
         return new(order, places, [.. fresh.Take(places.Length)]);
     }
 
-    private static string Convention(ResultsFormat format) => format.Base is { } funds
-        ? Invariant($"--values own-funds --base {funds} --discount {format.Discount ?? 1}")
-        : "--values losses";
-
-    private IEnumerable<Fault> Faults(ResultsFormat format, ImmutableArray<string> outputs)
+    private Batch After(BatchStep step, TableRun? known)
     {
-        if (History.Accepted.FirstOrDefault()?.Convention is { } earlier && earlier != Convention(format))
-            yield return new("values", format.Values.Word(), $"must be as in the first round, with its base: {earlier}");
-        if (format.WeightColumn is { } weights)
-            yield return new("weight-column", weights, "doesn't apply to a batch, whose rows are equally likely");
-        if (!outputs.IsEmpty && format.Wide)
-            yield return new("output-columns", string.Join(',', outputs), "can't be used with --wide");
-        if (format.AbsentAreZero) yield return new("absent", "zero", "doesn't apply to a batch: write 0 for each such path");
-        if (format.DependentPaths)
-            yield return new("dependent-paths", "true", "doesn't apply to a batch: give each row's mean and its standard error");
-        if (format.PathsPerValue > 1 && History.Due.Any(row => row.Paths % (2 * format.PathsPerValue) != 0))
-            yield return Fault.Of(
-                "paths-per-value", format.PathsPerValue, "a power of two that leaves each ordered row two values");
+        home.Add(step, History.Steps.Count + 1);
+        return new(home, History.After(step), isNew: true, known);
     }
 
-    private Acceptance Accept(
-        ImmutableArray<string> paths,
-        ResultsFormat format,
-        ImmutableArray<string> outputs,
-        bool reorderMissing,
-        CancellationToken cancellation)
+    private string? WriteOrder()
     {
-        ImmutableArray<AcceptedFile> given =
-            [.. paths.Select(path => new AcceptedFile(Path.GetFileName(path), FileChecksum.Of(path)))];
-        if (given.CountBy(file => file.Sha256).FirstOrDefault(count => count.Value > 1).Key is { } twice)
-            throw Mismatch([$"'{given.Last(file => file.Sha256 == twice).Name}' is given twice."]);
-        var returns = new OrderReturns(Problem.Table, History, format, outputs);
-        foreach (var (path, file) in paths.Zip(given))
-            returns.Add(file, ReturnedFile.Read(path, returns, format, cancellation).Rows);
-        if (returns.Objections(reorderMissing).ToArray() is [_, ..] objections) throw Mismatch(objections);
-        return returns.Accepted(given, Convention(format));
+        if (IsDone) return null;
+        var path = home.PathOf(History.OrderName);
+        OrderFile.Write(path, Problem.Table, History.Due, home.Notices.Add);
+        return path;
     }
-
-    private void DemandPlausible(Acceptance accepted)
-    {
-        // Shared noise moves all of a round's rows together, and has a warning of its own.
-        if (History.Accepted.Append(accepted).Any(one => one.SharesNoise)) return;
-        var due = History.Due.ToDictionary(row => row.Place);
-        var fresh = Array.ConvertAll(accepted.Results, one => (due[one.Place].Row, due[one.Place].Paths, one.Result));
-        if (Contradiction.In(run.Value, fresh) is not var (rows, expected, found)) return;
-        throw Mismatch(
-        [
-            $"Scenarios {Excerpt.List([.. rows.Select(Problem.Table.NameOf)])} contradict the earlier rounds:",
-            Invariant($"their losses were about {expected:G4}, and are now about {found:G4}."),
-            "Check the unit, the sign, the column, and that each row has its own random numbers.",
-            "If the results are right, give --accept-change.",
-        ]);
-    }
-
-    private InvalidInputException Mismatch(string[] objections) =>
-        new($"The results don't match '{Order}', so nothing was changed. {string.Join(' ', objections)}");
 
     private Result Read()
     {

@@ -21,13 +21,13 @@ internal static class BatchCommand
     private static readonly Option<bool> ReorderMissing =
         Flag.Switch("--reorder-missing", "Keep the rows that came back, and order the others again.");
     private static readonly Option<bool> AcceptChange =
-        Flag.Switch("--accept-change", "Take results even though they contradict the earlier rounds.");
+        Flag.Switch("--accept-change", "Take results that look wrong, as when they contradict the earlier rounds.");
 
     public static Verb Verb => new(
         "batch",
         "Run a scenario table on an engine that takes a file and answers later.",
         [],
-        (_, _) => throw new InvalidInputException("'batch' needs one of start, next, status."))
+        (_, _) => throw new InvalidInputException("'batch' needs one of start, next, status, undo."))
     {
         Parts =
         [
@@ -45,6 +45,7 @@ internal static class BatchCommand
                 [Directory, Files, .. FormatFlags.Common, OutputColumns, ReorderMissing, AcceptChange, .. Output.ForResults],
                 Next),
             new("status", "Say what is due, and the result so far.", [Directory, .. Output.ForResults], Status),
+            new("undo", "Take back the last results, so that their order is due again.", [Directory, Output.Json], Undo),
         ],
     };
 
@@ -56,28 +57,40 @@ internal static class BatchCommand
             throw new InvalidInputException("'batch start' needs --table FILE and --job DIR.");
         var output = Output.Open(arguments, terminal);
         if (arguments.Has(Output.Json)) terminal.Tell(TableSections.Describe(table));
-        Show(Batch.Start(directory, table, targets, goal, seed, rounds ?? TableProblem.UsualRounds, tau ?? 0), directory, output);
+        var batch = Batch.Start(directory, table, targets, goal, seed, rounds ?? TableProblem.UsualRounds, tau ?? 0);
+        Show(batch, directory, output, terminal);
     }
 
     private static void Next(Arguments arguments, Terminal terminal)
     {
-        var (directory, files, format) = (arguments.Texts(Directory)[0], arguments.Texts(Files), FormatFlags.Read(arguments));
+        var (directory, files) = (arguments.Texts(Directory)[0], arguments.Texts(Files));
+        var batch = Batch.Open(directory);
+        var format = FormatFlags.Read(arguments, batch.History.Accepted.LastOrDefault()?.Reading.Format.Values);
         var outputs = arguments.Text(OutputColumns)?.Split(',', StringSplitOptions.TrimEntries);
         arguments.Demand();
-        var (batch, output) = (Batch.Open(directory), Output.Open(arguments, terminal));
+        var output = Output.Open(arguments, terminal);
         var (reorders, acceptsChange) = (arguments.IsOn(ReorderMissing), arguments.IsOn(AcceptChange));
-        Show(batch.Next(files, format, outputs, reorders, acceptsChange, terminal.Cancellation), directory, output);
+        Show(batch.Next(files, format, outputs, reorders, acceptsChange, terminal.Cancellation), directory, output, terminal);
     }
 
     private static void Status(Arguments arguments, Terminal terminal)
     {
         var directory = arguments.Texts(Directory)[0];
-        Show(Batch.Open(directory), directory, Output.Open(arguments, terminal));
+        Show(Batch.Open(directory), directory, Output.Open(arguments, terminal), terminal);
+    }
+
+    private static void Undo(Arguments arguments, Terminal terminal)
+    {
+        var directory = arguments.Texts(Directory)[0];
+        Show(Batch.Open(directory).Undo(), directory, Output.Open(arguments, terminal), terminal);
     }
 
     /// <summary>A batch that was started with the distribution has its quantiles as its last targets.</summary>
-    private static void Show(Batch batch, string directory, Output output)
+    private static void Show(Batch batch, string directory, Output output, Terminal terminal)
     {
+        // Asking for the order restores its file, which may give a notice.
+        _ = batch.Order;
+        foreach (var notice in batch.Notices) terminal.Tell($"mlmc: {notice}");
         var (problem, result, levels) = (batch.Problem, batch.Result, LossDistribution.Targets);
         Origin origin =
             new(problem.Table.Name, null, problem.Seed, Quoted.ForPrompt("mlmc", "batch", "status", directory), output.Seconds);

@@ -31,11 +31,13 @@ internal static class FormatFlags
 
     public static Option[] ForEstimate => [WeightColumn, Absent, DependentPaths];
 
-    public static ResultsFormat Read(Arguments arguments) => FileFlags.Read(arguments, new ResultsFormat
+    /// <param name="arguments">The command line.</param>
+    /// <param name="earlier">What a batch's earlier values were, which spares the flag.</param>
+    public static ResultsFormat Read(Arguments arguments, ResultValues? earlier = null) => FileFlags.Read(arguments, new ResultsFormat
     {
         Values = arguments.Has(Values)
             ? arguments.Choice<ResultValues>(Values) ?? default
-            : throw new InvalidInputException(
+            : earlier ?? throw new InvalidInputException(
                 "--values is required, because a wrong sign gives a plausible answer: give losses or own-funds."),
         Base = arguments.Number(Base),
         Discount = arguments.Number(Discount),

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Mlmc.Exchange;
 using Mlmc.Reading.Cells;
 
 namespace Mlmc.Reports;
@@ -12,13 +13,19 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
 {
     private long DuePaths => Batch.History.Due.Sum(row => row.Paths);
 
+    private IEnumerable<AcceptedFile> Files => Batch.History.Accepted.SelectMany(one => one.Files);
+
+    private BatchReading? Reading => Batch.History.Accepted.LastOrDefault()?.Reading;
+
     public JsonObject Json()
     {
         var json = Result?.Json() ?? Origin.Around(("warnings", JsonText.Of(Batch.History.Warnings)));
         json["round"] = Batch.Round;
         json["accepted"] = JsonText.List(
-            Batch.History.Accepted.SelectMany(one => one.Files),
-            file => new JsonObject { ["name"] = file.Name, ["sha256"] = file.Sha256 });
+            Files,
+            file => new JsonObject { ["name"] = file.Name, ["sha256"] = file.Sha256, ["columns"] = ReadingSections.Json(file.Columns) });
+        json["tableColumns"] = ReadingSections.Json(Batch.Problem.Table.Roles);
+        if (Reading is { } reading) json["reading"] = ReadingSections.Json(reading.Format, reading.Outputs);
         if (Batch.Order is not { } order) return json;
         (json["order"], json["orderRows"], json["orderPaths"], json["orderCost"]) =
             (order, Batch.History.Due.Length, DuePaths, Batch.OrderCost);
@@ -64,7 +71,7 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
                 : null,
             Result is null ? TableSections.Describe(table) : null,
             $"Run it, then: {Quoted.ForPrompt("mlmc", "batch", "next", Directory)} FILE... " +
-            (Batch.History.Accepted.FirstOrDefault()?.Convention ?? "--values losses|own-funds"),
+            (Reading is { } last ? Quoted.ForPrompt(ReadingSections.Flags(last.Format, last.Outputs)) : "--values losses|own-funds"),
         ];
         var cost = Batch.Problem.Tau > 0 ? TableCell.Count(Batch.OrderCost) : TableCell.Unknown;
         TableCell[] row = [order, TableCell.Count(due.Length), TableCell.Count(DuePaths), cost];
@@ -74,12 +81,18 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
         }.Trimmed();
     }
 
-    private Section? Accepted() => !Batch.History.Accepted.Any() ? null : new(
+    private Section? Accepted() => Reading is null ? null : new(
         "accepted",
         "Accepted results",
-        ["File", "SHA-256"],
-        [.. Batch.History.Accepted.SelectMany(one => one.Files).Select(file => new TableCell[] { file.Name, file.Sha256 })])
+        ["File", "Read with", "Columns", "SHA-256"],
+        [
+            .. from accepted in Batch.History.Accepted
+               from file in accepted.Files
+               let flags = Quoted.ForPrompt(ReadingSections.Flags(accepted.Reading.Format, accepted.Reading.Outputs))
+               select new TableCell[] { file.Name, flags, NamedRole.Describe(file.Columns), file.Sha256 },
+        ])
     {
+        Notes = [ReadingSections.Loss(Reading.Format)],
         ReportOnly = true,
     };
 }

@@ -55,7 +55,9 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             ["scenarios"] = file.Scenarios,
             ["paths"] = file.Paths,
             ["description"] = file.Description,
+            ["columns"] = ReadingSections.Json(file.Columns),
         })),
+        ("reading", Files is [var first, ..] ? ReadingSections.Json(first.Format) : null),
         ("goal", Of(Result.Goal)),
         ("constants", Of(Plan.Constants)),
         ("plan", Of(Plan)),
@@ -172,7 +174,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         [.. Files.Select(file =>
             new[] { file.Name, TableCell.Count(file.Rows), TableCell.Count(file.Scenarios), TableCell.Count(file.Paths) })])
     {
-        Notes = [.. Files.Select(file => $"{file.Name}: {file.Description}.")],
+        Notes = [.. Files.Select(file => $"{file.Name}: {file.Description}."), ReadingSections.Loss(Files[0].Format)],
     };
 
     private Section Levels()

@@ -15,6 +15,12 @@ internal sealed record BatchDirectory(string Root, TableProblem Problem)
 {
     private const string StateName = "state", AcceptedName = "accepted", SettingsFile = "batch.json";
 
+    /// <summary>Format 2 adds the table's text and labels, each step's reading, and the step that takes results back.</summary>
+    private const int Format = 2;
+
+    /// <summary>What the user should know of the files, such as that one was moved aside.</summary>
+    public List<string> Notices { get; } = [];
+
     private Folder Steps { get; init; } = StateIn(Root);
 
     /// <summary>Starts a batch in a new or an empty directory, or opens the same batch.</summary>
@@ -75,7 +81,7 @@ internal sealed record BatchDirectory(string Root, TableProblem Problem)
     public void Add(BatchStep step, int number)
     {
         var bytes = step.Bytes();
-        Steps.Write(StepFile(number), bytes, replace: false);
+        (Steps with { Tell = Notices.Add }).Write(StepFile(number), bytes, replace: false);
         if (!BatchStep.Read(Steps.Demand(StepFile(number))).Bytes().AsSpan().SequenceEqual(bytes))
             throw new InvalidInputException($"Another process took other results into '{Root}' meanwhile. See its status.");
     }
@@ -92,7 +98,7 @@ internal sealed record BatchDirectory(string Root, TableProblem Problem)
     private static JsonElement SettingsIn(string path) => StateIn(path).ReadJson(SettingsFile) switch
     {
         (FileState.Missing, _) => throw new InvalidInputException($"There is no batch in '{path}': start one first."),
-        (FileState.Good, var json) when json.Whole("batchFormat") > 1 =>
+        (FileState.Good, var json) when json.Whole("batchFormat") > Format =>
             throw new InvalidInputException($"The batch in '{path}' has a later format: use a later version."),
         (FileState.Good, var json) => json,
         _ => throw StateIn(path).Lost(SettingsFile),
@@ -120,7 +126,7 @@ internal sealed record BatchDirectory(string Root, TableProblem Problem)
 
     private static JsonObject JsonOf(TableProblem problem, ulong table) => new()
     {
-        ["batchFormat"] = 1,
+        ["batchFormat"] = Format,
         ["table"] = $"{table:x16}",
         ["targets"] = Manifest.JsonOf(problem.Targets),
         ["rmse"] = Exact(problem.Goal?.Error),

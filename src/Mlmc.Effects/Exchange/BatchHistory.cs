@@ -22,7 +22,8 @@ internal sealed record BatchHistory
     /// <summary>It is empty when no order is due.</summary>
     public DueRow[] Due { get; private init; } = [];
 
-    public IEnumerable<Acceptance> Accepted => Steps.Select(step => step.Accepted).OfType<Acceptance>();
+    /// <summary>The results that count, which are those that haven't been taken back.</summary>
+    public ImmutableList<Acceptance> Accepted { get; private init; } = [];
 
     /// <summary>What the engine's results have shown so far.</summary>
     public IEnumerable<Warning> Warnings => new[]
@@ -39,6 +40,9 @@ internal sealed record BatchHistory
     /// <summary>How often rows of the open round have been ordered again.</summary>
     public int Retries { get; private init; }
 
+    /// <summary>Where the batch stood before the last of its results.</summary>
+    private BatchHistory? Before { get; init; }
+
     private Order? Open { get; init; }
 
     /// <summary>The names of the open round's parts. There are none if its retries named other columns.</summary>
@@ -49,12 +53,17 @@ internal sealed record BatchHistory
     /// <summary>The places in the open round that have no result.</summary>
     public int[] Missing => [.. Enumerable.Range(0, Results.Length).Where(place => Results[place] is null)];
 
-    public BatchHistory After(BatchStep step) => (With(step.Accepted) with { Steps = Steps.Add(step) }).With(step.Issued);
+    public BatchHistory After(BatchStep step)
+    {
+        var next = step.Accepted is { } accepted ? With(accepted) with { Accepted = Accepted.Add(accepted), Before = this }
+            : step == BatchStep.Undo ? Before!
+            : this;
+        return (next with { Steps = Steps.Add(step) }).With(step.Issued);
+    }
 
     /// <summary>With some results, before anything more is ordered.</summary>
-    public BatchHistory With(Acceptance? accepted)
+    public BatchHistory With(Acceptance accepted)
     {
-        if (accepted is null) return this;
         RowResult?[] results = [.. Results];
         foreach (var (place, result) in accepted.Results) results[place] = result;
         var outputs = Retries == 0 || Outputs.SequenceEqual(accepted.Outputs) ? accepted.Outputs : [];

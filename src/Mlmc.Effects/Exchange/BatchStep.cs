@@ -6,13 +6,17 @@ namespace Mlmc.Exchange;
 /// <summary>A results file that was accepted.</summary>
 /// <param name="Name">As it was given, without its directory.</param>
 /// <param name="Sha256">Its checksum.</param>
-internal sealed record AcceptedFile(string Name, string Sha256);
+internal sealed record AcceptedFile(string Name, string Sha256)
+{
+    /// <summary>What its columns were taken for.</summary>
+    public ImmutableArray<NamedRole> Columns { get; init; } = [];
+}
 
 /// <summary>The results that one call took in.</summary>
 /// <param name="Files">Where they came from.</param>
-/// <param name="Convention">How their values became losses, which must be the same in every round.</param>
+/// <param name="Reading">How they were read.</param>
 /// <param name="Results">Each with its place in the round's order. A row that failed has none.</param>
-internal sealed record Acceptance(ImmutableArray<AcceptedFile> Files, string Convention, (int Place, RowResult Result)[] Results)
+internal sealed record Acceptance(ImmutableArray<AcceptedFile> Files, BatchReading Reading, (int Place, RowResult Result)[] Results)
 {
     /// <summary>The names of the results' parts, if they have any.</summary>
     public ImmutableArray<string> Outputs { get; init; } = [];
@@ -22,6 +26,9 @@ internal sealed record Acceptance(ImmutableArray<AcceptedFile> Files, string Con
 
     /// <summary>Whether the rows seem to have had the survey's random numbers again.</summary>
     public bool ReusesNoise { get; init; }
+
+    /// <summary>Whether some rows came as means, in which shared random numbers don't show. It is not stored.</summary>
+    public bool HasMeans { get; init; }
 }
 
 /// <summary>The rows that one order file asks for.</summary>
@@ -35,12 +42,15 @@ internal sealed record Commission(Order? Order, int[] Places, int[] Seeds);
 /// <param name="Issued">The last step has none.</param>
 internal sealed record BatchStep(Acceptance? Accepted, Commission? Issued)
 {
+    /// <summary>The step that takes back the last results. It neither accepts nor issues anything.</summary>
+    public static BatchStep Undo { get; } = new(null, null);
+
     public static BatchStep Read(Unpacker from)
     {
         int[] Places() => from.List(() => (int)from.Whole());
         Acceptance Accepted() => new(
             [.. from.List(() => new AcceptedFile(from.Text(), from.Text()))],
-            from.Text(),
+            BatchReading.OfFormatOne(from.Text(), []),
             from.List(() => ((int)from.Whole(), new RowResult(from.Number(), from.Number(), from.Number()))))
         {
             SharesNoise = from.Whole() == 1,
@@ -51,24 +61,17 @@ internal sealed record BatchStep(Acceptance? Accepted, Commission? Issued)
         BatchStep step = new(
             from.List(Accepted).SingleOrDefault(),
             from.List(() => new Commission(from.List(Order).SingleOrDefault(), Places(), Places())).SingleOrDefault());
-        return !from.HasMore ? step : step with
-        {
-            Accepted = step.Accepted! with
-            {
-                Outputs = [.. from.List(from.Text)],
-                Results = Array.ConvertAll(step.Accepted.Results, one => (one.Place, one.Result with { Parts = from.Numbers() })),
-            },
-        };
+        return from.HasMore ? step with { Accepted = WithTrailer(step.Accepted!, from) } : step;
     }
 
-    /// <summary>What may be absent is a list of at most one. Outputs and parts come last, if there are any.</summary>
+    /// <summary>What may be absent is a list of at most one. Outputs, parts and the reading come last.</summary>
     public byte[] Bytes() => Packer.Pack(to =>
     {
         void Places(int[] places) => to.List(places, place => to.Whole(place));
         to.List<Acceptance>(Accepted is null ? [] : [Accepted], accepted =>
         {
             to.List(accepted.Files, file => Array.ForEach([file.Name, file.Sha256], to.Text));
-            to.Text(accepted.Convention);
+            to.Text(accepted.Reading.Convention);
             to.List(accepted.Results, one =>
             {
                 to.Whole(one.Place);
@@ -95,8 +98,25 @@ internal sealed record BatchStep(Acceptance? Accepted, Commission? Issued)
             Places(issued.Places);
             Places(issued.Seeds);
         });
-        if (Accepted is not { Outputs.IsEmpty: false }) return;
+        if (Accepted is null) return;
         to.List(Accepted.Outputs, to.Text);
-        foreach (var (_, result) in Accepted.Results) to.Numbers(result.Parts);
+        foreach (var (_, result) in Accepted.Outputs.IsEmpty ? [] : Accepted.Results) to.Numbers(result.Parts);
+        to.Text(Accepted.Reading.Json());
+        foreach (var file in Accepted.Files) StoredTable.Write(to, file.Columns);
     });
+
+    /// <summary>Format 1 has the outputs only if there are any, and ends after their parts.</summary>
+    private static Acceptance WithTrailer(Acceptance accepted, Unpacker from)
+    {
+        ImmutableArray<string> outputs = [.. from.List(from.Text)];
+        var results = outputs.IsEmpty
+            ? accepted.Results
+            : Array.ConvertAll(accepted.Results, one => (one.Place, one.Result with { Parts = from.Numbers() }));
+        accepted = accepted with { Outputs = outputs, Results = results };
+        return !from.HasMore ? accepted with { Reading = BatchReading.OfFormatOne(accepted.Reading.Convention, outputs) } : accepted with
+        {
+            Reading = BatchReading.FromJson(from.Text()),
+            Files = [.. accepted.Files.Select(file => file with { Columns = StoredTable.ReadRoles(from) })],
+        };
+    }
 }

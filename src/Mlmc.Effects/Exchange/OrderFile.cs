@@ -1,6 +1,7 @@
 using System.Globalization;
 using Mlmc.Reading.Cells;
 using Mlmc.Reading.Formats;
+using Mlmc.Reading.Frames;
 using Mlmc.Storage;
 
 namespace Mlmc.Exchange;
@@ -14,20 +15,35 @@ internal static class OrderFile
     public static string Heading(string column) =>
         OwnColumns.Contains(column, StringComparer.OrdinalIgnoreCase) ? $"table_{column}" : column;
 
-    /// <summary>Whether a file has a line for each row, and the last one's seed.</summary>
-    public static bool Holds(string path, DueRow[] rows)
-    {
-        if (!File.Exists(path)) return false;
+    /// <summary>Gives the file the order's bytes. Anything else under its name is moved aside, and the user is told.</summary>
+    public static void Write(string path, ScenarioTable table, DueRow[] rows, Action<string> tell) =>
+        OwnFile.Write(path, file => Fill(file, table, rows), tell);
 
-        // A spreadsheet that shows the order has it open for writing, which File.ReadLines would not allow.
-        using var text = new StreamReader(InputFile.Open(path));
-        var (count, last) = (-1, "");
-        while (text.ReadLine() is { } line) (count, last) = (count + 1, line);
-        return count == rows.Length && last.Contains($",{rows[^1].Seed},", StringComparison.Ordinal);
+    /// <summary>How the file now asks for other work than was ordered, if it does. Saving it in another form is no change.</summary>
+    public static string? ChangeIn(string path, OrderReturns returns, DueRow[] rows)
+    {
+        if (OwnFile.HashOf(path) is not { } found || found == OwnFile.HashOf(file => Fill(file, returns.Table, rows))) return null;
+        string? Change(Frame frame)
+        {
+            var (echoes, names) = (new Echoes(returns), frame.Header.Demand("scenario", "scenario-column"));
+            foreach (var column in Enumerable.Range(0, frame.Header.Width).Where(column => column != names)) echoes.Claim(frame, column);
+            return frame.Rows.Select(line => returns.Find(line.Text(names)) is { } due && echoes.Opened(due, line, isSummary: true).Objection is { } how
+                ? $"scenarios such as {Excerpt.Quote(line.Text(names))} {how}."
+                : null).OfType<string>().FirstOrDefault();
+        }
+
+        try
+        {
+            using var stream = InputFile.Open(path);
+            return new FrameFile(new TableFormat(), ["scenario"], IsMatrix: false).Read(stream, path, Change, default);
+        }
+        catch (InvalidInputException unreadable)
+        {
+            return unreadable.Message;
+        }
     }
 
-    /// <summary>Factors keep all their digits.</summary>
-    public static void Write(string path, ScenarioTable table, DueRow[] rows) => AtomicFile.Write(Path.GetFullPath(path), file =>
+    private static void Fill(Stream file, ScenarioTable table, DueRow[] rows)
     {
         using var text = new StreamWriter(file, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
         text.WriteLine(string.Join(',', OwnColumns.Concat((table.Text?.Columns ?? table.Factors).Select(Heading)).Select(CsvText.Cell)));
@@ -37,5 +53,5 @@ internal static class OrderFile
                 ?? string.Concat(table.Columns.Select(column => $",{column[row].ToString(CultureInfo.InvariantCulture)}"));
             text.WriteLine(FormattableString.Invariant($"{CsvText.Cell(table.NameOf(row))},{paths},{seed}{cells}"));
         }
-    });
+    }
 }

@@ -85,14 +85,18 @@ internal sealed class OrderReturns
     }
 
     /// <summary>The complete rows. There must be no objections.</summary>
-    public Acceptance Accepted(ImmutableArray<AcceptedFile> files, string convention)
+    public Acceptance Accepted(ImmutableArray<AcceptedFile> files, BatchReading reading, TableProblem problem)
     {
         ReturnedRow[] complete = [.. Rows.Where(IsComplete)], withPaths = [.. complete.Where(row => !row.IsSummary)];
-        return new(files, convention, Array.ConvertAll(complete, row => (row.Due.Place, row.Result(format))))
+        var results = Array.ConvertAll(complete, row => (row.Due.Place, Result: row.Result(format)));
+        bool RepeatsMeans(TableRound survey) => history.Rounds.Count == 1 && RepeatedRows.ShowIgnoredSeeds(
+            problem, survey, [.. complete.Select((row, at) => (row.Due.Row, row.Due.Paths, results[at].Result))]);
+        return new(files, reading, results)
         {
-            Outputs = !WantsParts ? [] : format.Loss(0) == 0 ? OutputColumns : OutputColumns.Add("(base)"),
+            Outputs = !WantsParts ? [] : format.Loss(0) == 0 ? OutputColumns : OutputColumns.Add(BatchReading.BaseOutput),
             SharesNoise = SharesNoise(withPaths),
-            ReusesNoise = history.Rounds is [var survey, ..] && ReusesNoise(withPaths, survey),
+            ReusesNoise = history.Rounds is [var survey, ..] && (ReusesNoise(withPaths, survey) || RepeatsMeans(survey)),
+            HasMeans = withPaths.Length < complete.Length,
         };
     }
 

@@ -11,31 +11,34 @@ internal sealed class PathOrder(ResultRows rows, ScenarioIndex index)
     private const string Joined = "If jobs that each count from 1 were joined, give their scenarios different names.";
 
     private readonly Frame frame = rows.Frame;
+
+    /// <summary>The rows' path numbers, by scenario. Only their gaps within a scenario matter, so 32 bits of each are kept.</summary>
+    private readonly int[]? allNumbers = rows.Path is { } column ? index.Gathered(NumbersIn(rows.Frame, column)) : null;
+
+    // One scenario's paths in order: their numbers less that of its first row, and their rows' places in the frame.
     private long[] numbers = [];
     private int[] places = [];
 
-    /// <summary>The values by scenario, and within each by path. The array that is given may be reused.</summary>
-    public double[] Arrange(double[] values)
+    /// <summary>Puts each scenario's values in the order of its paths.</summary>
+    /// <param name="values">By scenario, and within each as the file has them.</param>
+    public void Arrange(double[] values)
     {
-        var (usual, width) = (Usual(), rows.Values.Length);
+        var usual = Usual();
         var (count, step) = (Load(usual), Step(index.RowsOf(usual)));
-        var (example, own) = (numbers[..count], new double[count * width]);
-        var arranged = index.IsSorted ? values : new double[values.Length];
         for (var scenario = 0; scenario < index.Count; scenario++)
         {
-            var found = Load(scenario);
-            if (found != count) throw Unequal(scenario, found, usual, example);
-            for (var rank = 0; rank < count; rank++)
+            if (Load(scenario, values) != count) throw Unequal(scenario, usual);
+            for (var rank = 1; rank < count; rank++)
             {
-                if (rank > 0 && numbers[rank] - numbers[rank - 1] != step) throw Uneven(rank, Step(count), step);
-                values.AsSpan(places[rank] * width, width).CopyTo(own.AsSpan(rank * width));
+                if (numbers[rank] - numbers[rank - 1] != step) throw Uneven(rank, Step(count), step);
             }
-
-            own.CopyTo(arranged, scenario * own.Length);
         }
-
-        return arranged;
     }
+
+    private static int[] NumbersIn(Frame frame, int column) =>
+        Array.ConvertAll(frame.Places, place => unchecked((int)NumberOf(frame, frame.Sheet[place], column)));
+
+    private long PathAt(int rank) => rows.Path is { } column ? NumberOf(frame, frame[places[rank]], column) : rank;
 
     /// <summary>The first scenario with the commonest count of rows. Of two counts as common, the larger is likelier whole.</summary>
     private int Usual()
@@ -48,18 +51,23 @@ internal sealed class PathOrder(ResultRows rows, ScenarioIndex index)
 
     private long Step(int count) => count < 2 ? 0 : Enumerable.Range(1, count - 1).Min(rank => numbers[rank] - numbers[rank - 1]);
 
-    /// <summary>Fills the scenario's path numbers and its rows' places, in the order of the paths.</summary>
-    private int Load(int scenario)
+    /// <summary>Fills the scenario's path numbers and its rows' places in the order of the paths, and sorts its values to match.</summary>
+    private int Load(int scenario, double[]? values = null)
     {
-        var count = index.RowsOf(scenario);
+        var (count, start, isSorted) = (index.RowsOf(scenario), index.StartOf(scenario), true);
         if (count > numbers.Length) (numbers, places) = (new long[count], new int[count]);
         for (var rank = 0; rank < count; rank++)
         {
-            places[rank] = index.RowOf(scenario, rank);
-            numbers[rank] = rows.Path is { } column ? NumberOf(frame, frame[places[rank]], column) : rank;
+            (places[rank], numbers[rank]) = (index.RowOf(scenario, rank), unchecked(allNumbers?[start + rank] - allNumbers?[start]) ?? rank);
+            isSorted &= rank == 0 || numbers[rank - 1] < numbers[rank];
         }
 
-        Array.Sort(numbers, places, 0, count);
+        if (!isSorted)
+        {
+            if (values is not null) numbers[..count].AsSpan().Sort(values.AsSpan(start, count));
+            Array.Sort(numbers, places, 0, count);
+        }
+
         for (var rank = 1; rank < count; rank++)
         {
             var (earlier, later) = (Math.Min(places[rank - 1], places[rank]), Math.Max(places[rank - 1], places[rank]));
@@ -71,7 +79,7 @@ internal sealed class PathOrder(ResultRows rows, ScenarioIndex index)
             }
 
             if (numbers[rank] == numbers[rank - 1])
-                throw frame.Problem(frame[later], Invariant($"path {numbers[rank]} is repeated from row {frame[earlier].Number}. {Joined}"));
+                throw frame.Problem(frame[later], Invariant($"path {PathAt(rank)} is repeated from row {frame[earlier].Number}. {Joined}"));
             if (rows is { Path: null, Format.RanksByPosition: false } && later != earlier + 1)
             {
                 throw frame.Problem(
@@ -98,14 +106,16 @@ internal sealed class PathOrder(ResultRows rows, ScenarioIndex index)
     private UnreadableException Uneven(int rank, long ownStep, long step) => frame.Problem(
         frame[places[rank]],
         RoleAdvice.StatisticRows(frame, [rows.Path!.Value]) is [_, ..] cause ? $"its paths go in uneven steps.{cause}"
-            : numbers[rank] - numbers[rank - 1] > ownStep ? Invariant($"path {numbers[rank - 1] + ownStep} is missing. {ByPosition}")
+            : numbers[rank] - numbers[rank - 1] > ownStep ? Invariant($"path {PathAt(rank - 1) + ownStep} is missing. {ByPosition}")
             : Invariant($"its paths go in steps of {ownStep}, but another scenario's in steps of {step}. {ByPosition}"));
 
-    private UnreadableException Unequal(int scenario, int count, int usual, long[] example)
+    private UnreadableException Unequal(int scenario, int usual)
     {
-        var last = index.RowOf(scenario, count - 1);
-        var missing = rows.Path is not null && count < example.Length && !numbers[..count].Except(example).Any()
-            ? Invariant($"path {example.Except(numbers[..count]).First()} is missing: ")
+        long[] PathsOf(int one) => [.. Enumerable.Range(0, Load(one)).Select(PathAt)];
+        var (own, example) = (PathsOf(scenario), PathsOf(usual));
+        var (count, last) = (own.Length, index.RowOf(scenario, own.Length - 1));
+        var missing = rows.Path is not null && count < example.Length && !own.Except(example).Any()
+            ? Invariant($"path {example.Except(own).First()} is missing: ")
             : "";
         return frame.Problem(
             frame[last],

@@ -14,13 +14,26 @@ internal static class ResultsReader
     private static ScenarioHalves Read(ResultRows rows, string name)
     {
         var (frame, format) = (rows.Frame, rows.Format);
-        var values = new Amounts(frame).Read(rows.Values);
-        var index = new ScenarioIndex(frame);
+
+        // The numbers are parsed on another core while the names are sorted. A fault in them comes first, as it has its own row.
+        var amounts = Task.Run(() => (Values: new Amounts(frame).Read(rows.Values), Weights: rows.Weight is { } one ? new Amounts(frame).Read([one]) : null));
+        ScenarioIndex index;
+        PathOrder paths;
+        try
+        {
+            paths = new(rows, index = new(frame));
+        }
+        finally
+        {
+            amounts.GetAwaiter().GetResult();
+        }
+
+        var (values, weights) = (index.Gathered(amounts.Result.Values), amounts.Result.Weights);
         if (format.Scenarios is null || format.AbsentAreZero) Numbering.DemandUnrounded(frame, index.Count);
-        values = new PathOrder(rows, index).Arrange(values);
+        paths.Arrange(values);
         if (!format.AbsentAreZero && !Numbering.DemandCount(frame, index.Count)) DemandNoGaps(frame, index);
 
-        var sample = new PathSample(values, index.Keys, WeightsOf(rows, index), format).WithoutWeightless();
+        var sample = new PathSample(values, index.Keys, weights is null ? null : WeightsOf(rows, index, weights), format).WithoutWeightless();
         var (weightless, present) = (index.Count - sample.Keys.Length, sample.Keys.Length);
         sample = format.AbsentAreZero ? sample.WithAbsent(format.Scenarios!.Value) : sample;
         string?[] description =
@@ -46,12 +59,11 @@ internal static class ResultsReader
             + "table, use --scenarios J --absent zero, where J counts them all.");
     }
 
-    /// <summary>Each scenario's weight as the file gives it, or null if it gives none.</summary>
-    private static double[]? WeightsOf(ResultRows rows, ScenarioIndex index)
+    /// <summary>Each scenario's weight, from each row's.</summary>
+    private static double[] WeightsOf(ResultRows rows, ScenarioIndex index, double[] byRow)
     {
-        if (rows is not { Weight: { } column, Frame: var frame }) return null;
-        var byRow = new Amounts(frame).Read([column]);
-        var weights = index.IsSorted && index.Count == frame.Count ? byRow : new double[index.Count];
+        var (frame, column) = (rows.Frame, rows.Weight!.Value);
+        var weights = new double[index.Count];
         for (var scenario = 0; scenario < index.Count; scenario++)
         {
             weights[scenario] = byRow[index.RowOf(scenario, 0)];

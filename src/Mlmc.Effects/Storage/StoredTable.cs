@@ -32,7 +32,7 @@ internal static class StoredTable
             foreach (var list in lists) to.List(list, to.Text);
             if (table.Text is null) return;
             to.List(table.Text.Columns, to.Text);
-            to.List(table.Roles, column => Array.ForEach([column.Name, column.Role.ToString()], to.Text));
+            Write(to, table.Roles);
             to.List(table.Labels, column =>
             {
                 to.Text(column.Name);
@@ -57,12 +57,18 @@ internal static class StoredTable
         {
             Description = titles[1],
             Text = hasText ? new([.. words.List(words.Text)], LinesIn(folder)) : null,
-            Roles = hasText ? [.. words.List(() => new NamedRole(words.Text(), Enum.Parse<ColumnRole>(words.Text())))] : [],
+            Roles = hasText ? ReadRoles(words) : [],
             Labels = hasText
                 ? [.. words.List(() => new LabelColumn(words.Text(), words.List(words.Text), words.List(() => (int)words.Whole())))]
                 : [],
         }.WithChecksum(titles.ElementAtOrDefault(2) ?? "");
     }
+
+    public static void Write(Packer to, ImmutableArray<NamedRole> roles) =>
+        to.List(roles, column => Array.ForEach([column.Name, column.Role.ToString()], to.Text));
+
+    public static ImmutableArray<NamedRole> ReadRoles(Unpacker from) =>
+        [.. from.List(() => new NamedRole(from.Text(), Enum.Parse<ColumnRole>(from.Text())))];
 
     private static Func<int, string> LinesIn(Folder folder)
     {

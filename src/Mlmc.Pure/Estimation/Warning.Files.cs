@@ -10,8 +10,8 @@ public sealed partial record Warning
 
     internal static Warning ReusedNoise { get; } = new(
         "shared-noise",
-        "The scenarios seem to get the same inner random numbers in every round. The paths that chose a row then also measure " +
-        "it, which biases the result. Seed each row from the order's seed.");
+        "The scenarios seem to get the same inner random numbers in every round, or to share them. The interval leaves " +
+        "out the error that this causes. Seed each row from the order's seed.");
 
     internal static Warning SharedScenarios(string file, string other) => new(
         "shared-scenarios",

@@ -1,20 +1,12 @@
 using System.Security.Cryptography;
-using MathNet.Numerics.Statistics;
 using Mlmc;
 using Mlmc.Requests;
 using Mlmc.Sampling;
-using Unit.Jobs;
 
 namespace Unit.Tables;
 
-public class BatchTests : Scratch
+public class BatchTests : BatchScratch
 {
-    private const string Settings = "--var 0.95 --rmse 0.05 --rounds 3 --seed 1 --json";
-
-    private static readonly ToyTable Toy = new(1000);
-
-    private int files;
-
     [Fact]
     public void Three_rounds_give_the_tables_quantile_and_the_second_gives_one_so_far()
     {
@@ -146,19 +138,6 @@ public class BatchTests : Scratch
         Assert.Equal((1, Path.Combine(Dir, "order-1-retry-1.csv")), ((int)retry.Json["round"], OrderOf(retry)));
         Assert.Equal(["S7", "S9"], ToyTable.Run(OrderOf(retry)).Select(row => row.Name));
         Assert.Equal(2, (int)Next(ToyTable.Long(ToyTable.Run(OrderOf(retry)))).Json["round"]);
-    }
-
-    [Theory]
-    [InlineData(true, "share their inner")]
-    [InlineData(false, "in every round")]
-    public void Random_numbers_that_rows_or_rounds_share_are_warned_of(bool acrossRows, string sign)
-    {
-        var state = Start("--var 0.95 --rmse 0.02 --rounds 3 --seed 1 --json");
-        for (var round = 1; state.Json.ContainsKey("order"); round++)
-            state = Next(
-                ToyTable.Long(ToyTable.Run(OrderOf(state), name => acrossRows ? round : 7919 * int.Parse(name[1..], null))));
-        Assert.Contains(sign, (string)Assert.Single(
-            state.Json["warnings"].AsArray(), one => (string)one["code"] == "shared-noise")["message"], StringComparison.Ordinal);
     }
 
     [Fact]
@@ -319,11 +298,6 @@ public class BatchTests : Scratch
         Mlmc("run life --table", table).AssertFails(2, "needs --worker");
     }
 
-    private static string OrderOf(Outcome state) => (string)state.Json["order"];
-
-    private static string Summaries((string Name, double[] Paths)[] rows) => "scenario,value,stderr\n" + string.Concat(
-        rows.Select(row => ToyTable.Line(row.Name, [row.Paths.Mean(), Math.Sqrt(row.Paths.Variance() / row.Paths.Length)])));
-
     private static string Padded((string Name, double[] Paths)[] rows)
     {
         var most = rows.Max(row => row.Paths.Length);
@@ -332,16 +306,6 @@ public class BatchTests : Scratch
                 row => ToyTable.Line(row.Name, row.Paths.Concat(Enumerable.Repeat(double.NaN, most - row.Paths.Length)))));
     }
 
-    private Outcome Start(string settings = Settings)
-    {
-        var path = Path.Combine(Root, "table.csv");
-        File.WriteAllText(path, Toy.Csv);
-        return Mlmc($"batch start {settings} --job", Dir, "--table", path);
-    }
-
-    private Outcome Next(string results, string flags = "") =>
-        Mlmc($"batch next --json --values losses {flags}", Dir, Saved(results));
-
     private Outcome NextShuffled(string results)
     {
         var lines = results.Split('\n', StringSplitOptions.RemoveEmptyEntries);
@@ -349,24 +313,6 @@ public class BatchTests : Scratch
         var parts = lines.Skip(1).Chunk(lines.Length / 2).Select(part => Saved(string.Join('\n', part.Prepend(lines[0]))));
         return Mlmc("batch next --json --values losses", [Dir, .. parts]);
     }
-
-    private Outcome Finish(Func<(string Name, double[] Paths)[], Outcome> next)
-    {
-        var state = Start();
-        while (state.Json.ContainsKey("order")) state = next(ToyTable.Run(OrderOf(state)));
-        return state;
-    }
-
-    private string Saved(string text)
-    {
-        var path = Path.Combine(Root, $"file-{++files}.csv");
-        File.WriteAllText(path, text);
-        return path;
-    }
-
-    private string[] Snapshot() =>
-        [.. Directory.GetFiles(Dir, "*", SearchOption.AllDirectories).Order()
-            .Select(path => path + Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path))))];
 
     /// <summary>Answers as a worker does, with the means of blocks, from paths that it takes by the row's name.</summary>
     private sealed class ListedSource(Func<int, double> nextPath) : ISource

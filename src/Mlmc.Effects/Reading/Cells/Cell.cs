@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text;
@@ -27,9 +28,11 @@ internal readonly ref struct Cell(ReadOnlySpan<byte> bytes)
 
     public bool HoldsFraction => Math.Abs(RoughNumber % 1) > 0;
 
-    public long? Whole => long.TryParse(Bytes, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var digits) ? digits
-        : HoldsFraction ? null
-        : Serial.Whole(this, DecimalMark.Point);
+    /// <summary>Its whole number, if that is in plain digits.</summary>
+    public long? Digits => Utf8Parser.TryParse(Bytes, out long number, out var used) && used == Bytes.Length ? number : null;
+
+    /// <summary>Its whole number in any spelling, such as 7.0 or 1e+05.</summary>
+    public long? Whole => Digits ?? (HoldsFraction ? null : Serial.Whole(this, DecimalMark.Point));
 
     public static Cell Of(string text) => new(Utf8(text.Trim()));
 

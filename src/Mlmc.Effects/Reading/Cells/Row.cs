@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Mlmc.Reading.Cells;
@@ -43,6 +44,7 @@ internal readonly struct Row(byte[] page, int start)
     /// <summary>A cell, which is empty past the row's end.</summary>
     public Cell this[int column]
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             var width = Width;
@@ -66,6 +68,7 @@ internal readonly struct Row(byte[] page, int start)
 
     public string[] Texts() => [.. Enumerable.Range(0, Width).Select(Text)];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Entry(int at) => Has(RowTraits.Long)
         ? MemoryMarshal.Read<int>(page.AsSpan(start + HeadBytes + (at * sizeof(int))))
         : page[start + HeadBytes + at];

@@ -31,7 +31,7 @@ internal readonly partial record struct Serial(string Prefix, string? Suffix, in
     /// <summary>The cell's whole number. The other mark is tried too, as 1.001 is whole only if its point marks thousands.</summary>
     public static long? Whole(Cell cell, DecimalMark mark)
     {
-        if (long.TryParse(cell.Bytes, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var digits)) return digits;
+        if (cell.Digits is { } digits) return digits;
         static long? Exact(Numeral numeral) =>
             numeral is (> -1e15 and < 1e15 and var value, null) && double.IsInteger(value) ? (long)value : null;
         return Exact(Numeral.Of(cell, mark))

@@ -1,6 +1,7 @@
-using System.Buffers;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
+using System.Text.Unicode;
 
 namespace Mlmc.Reading.Cells;
 
@@ -28,11 +29,16 @@ internal sealed class Sheet(Func<long, int, string?>? excess = null, Cancellatio
     /// <summary>A row's place is its page and its offset in 32 bits, which makes the limit of 4 GB.</summary>
     private const int OffsetBits = 24, MostPages = 1 << (32 - OffsetBits);
 
+    /// <summary>Places are kept in blocks, as one list that doubles would leave as much again in garbage.</summary>
+    private const int BlockBits = 12, BlockRows = 1 << BlockBits;
+
     private readonly List<byte[]> pages = [[]];
-    private readonly List<uint> places = [];
-    private readonly ArrayBufferWriter<byte> cells = new();
-    private readonly List<int> ends = [];
-    private int used, width;
+    private readonly List<uint[]> places = [];
+
+    // The open row's cells, and where each ends.
+    private byte[] cells = new byte[256];
+    private int[] ends = new int[16];
+    private int length, count, width, used;
     private RowTraits inherited;
 
     /// <summary>The kind of file, as in "text, separated by commas".</summary>
@@ -46,9 +52,20 @@ internal sealed class Sheet(Func<long, int, string?>? excess = null, Cancellatio
     /// <summary>Whether some of a workbook's formulas have no result.</summary>
     public bool HasUncalculated { get; set; }
 
-    public int Count => places.Count;
+    public int Count { get; private set; }
 
-    public Row this[int index] => new(pages[(int)(places[index] >> OffsetBits)], (int)(places[index] & ((1 << OffsetBits) - 1)));
+    /// <summary>The traits that any row has.</summary>
+    public RowTraits Traits { get; private set; }
+
+    public Row this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            var place = places[index >> BlockBits][index & (BlockRows - 1)];
+            return new(pages[(int)(place >> OffsetBits)], (int)(place & ((1 << OffsetBits) - 1)));
+        }
+    }
 
     /// <summary>Refuses a size that a file declares, before it is read.</summary>
     public void DemandRoom(long rows, int columns)
@@ -60,8 +77,8 @@ internal sealed class Sheet(Func<long, int, string?>? excess = null, Cancellatio
     public void Add(ReadOnlySpan<char> text)
     {
         if (text is not ([> ' ' and < '\x7F', ..] and [.., > ' ' and < '\x7F'])) text = text.Trim().Trim("\uFEFF\u200B\u001A");
-        cells.Advance(Encoding.UTF8.GetBytes(text, cells.GetSpan(3 * text.Length)));
-        EndCell(isFilled: !text.IsEmpty);
+        Utf8.FromUtf16(text, Room(3 * text.Length), out _, out var written);
+        EndCell(written);
     }
 
     public void Add(double number)
@@ -72,11 +89,10 @@ internal sealed class Sheet(Func<long, int, string?>? excess = null, Cancellatio
             return;
         }
 
-        var room = cells.GetSpan(1 + sizeof(double));
+        var room = Room(1 + sizeof(double));
         room[0] = Cell.NumberTag;
         MemoryMarshal.Write(room[1..], number);
-        cells.Advance(1 + sizeof(double));
-        EndCell(isFilled: true);
+        EndCell(1 + sizeof(double));
     }
 
     /// <summary>Adds a value from a typed file. A whole number keeps all its digits, and a day has no time.</summary>
@@ -102,32 +118,40 @@ internal sealed class Sheet(Func<long, int, string?>? excess = null, Cancellatio
     {
         if (width > 0)
         {
-            Keep(number, traits | inherited | (ends.Count > width ? RowTraits.Padded : RowTraits.None));
+            Keep(number, traits | inherited | (count > width ? RowTraits.Padded : RowTraits.None));
             inherited = RowTraits.None;
         }
-        else if (ends.Count > 0 && !traits.HasFlag(RowTraits.Comment) && !traits.HasFlag(RowTraits.Hidden))
+        else if (count > 0 && (traits & (RowTraits.Comment | RowTraits.Hidden)) == 0)
         {
             inherited = RowTraits.FollowsEmptyCells;
         }
 
         cancellation.ThrowIfCancellationRequested();
-        cells.ResetWrittenCount();
-        ends.Clear();
-        width = 0;
+        (length, count, width) = (0, 0, 0);
     }
 
-    private void EndCell(bool isFilled)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<byte> Room(int size)
     {
-        ends.Add(cells.WrittenCount);
-        if (isFilled) width = ends.Count;
+        if (length + size > cells.Length) Array.Resize(ref cells, 2 * (length + size));
+        return cells.AsSpan(length);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void EndCell(int size)
+    {
+        if (count == ends.Length) Array.Resize(ref ends, 2 * count);
+        ends[count++] = length += size;
+        if (size > 0) width = count;
     }
 
     private void Keep(long number, RowTraits traits)
     {
         if (!traits.HasFlag(RowTraits.Comment)) DemandRoom(Count + 1, width);
-        var isLong = Math.Max(width, cells.WrittenCount) > byte.MaxValue;
+        Traits |= traits;
+        var isLong = Math.Max(width, length) > byte.MaxValue;
         var entryBytes = isLong ? sizeof(int) : 1;
-        var row = Reserve(Row.HeadBytes + ((width + 1) * entryBytes) + cells.WrittenCount);
+        var row = Reserve(Row.HeadBytes + ((width + 1) * entryBytes) + length);
         MemoryMarshal.Write(row, int.CreateSaturating(number));
         row[sizeof(int)] = (byte)(isLong ? traits | RowTraits.Long : traits);
         for (var at = 0; at <= width; at++)
@@ -137,7 +161,7 @@ internal sealed class Sheet(Func<long, int, string?>? excess = null, Cancellatio
             else row[Row.HeadBytes + at] = (byte)entry;
         }
 
-        cells.WrittenSpan.CopyTo(row[^cells.WrittenCount..]);
+        cells.AsSpan(0, length).CopyTo(row[^length..]);
     }
 
     /// <summary>Pages start small and grow fast, so that a small file takes little memory.</summary>
@@ -151,7 +175,8 @@ internal sealed class Sheet(Func<long, int, string?>? excess = null, Cancellatio
             used = 0;
         }
 
-        places.Add((uint)(((pages.Count - 1) << OffsetBits) | used));
+        if (Count % BlockRows == 0) places.Add(new uint[BlockRows]);
+        places[^1][Count++ % BlockRows] = (uint)(((pages.Count - 1) << OffsetBits) | used);
         return pages[^1].AsSpan((used += size) - size, size);
     }
 }

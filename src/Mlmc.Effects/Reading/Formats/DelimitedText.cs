@@ -87,7 +87,7 @@ internal sealed partial class DelimitedText
         var text = record.GetRawRecordSpan().TrimEnd("\r\n");
         var breaks = text.ContainsAny('\n', '\r', '\0') ? LineEnd().Count(DemandText(text.ToString(), line + 1)) : 0;
         var isComment = CommentMark(text) > 0;
-        if ((breaks > 0 || record.GetFieldSpan(record.RowFieldCount - 1) is [.., '\n' or '\r']) && !ClosedQuotes().IsMatch(text))
+        if ((breaks > 0 || (text.Contains('"') && record.GetFieldSpan(record.RowFieldCount - 1) is [.., '\n' or '\r'])) && !ClosedQuotes().IsMatch(text))
         {
             throw new UnreadableException(
                 "a quote (\") isn't closed in its cell, and would swallow the rows below. Close it or remove it.", line + 1);
@@ -101,7 +101,7 @@ internal sealed partial class DelimitedText
         {
             if (separator == Separator.Spaces) AddWords(text);
             else if (separator == Separator.None && text is Words.EmptyCell) sheet.Add(text);
-            else if (text.Contains([separator, ' ', '"'], StringComparison.Ordinal) && ClosedQuotes().IsMatch(text)) AddPadded(text.ToString());
+            else if (text.Contains('"') && text.Contains([separator, ' ', '"'], StringComparison.Ordinal) && ClosedQuotes().IsMatch(text)) AddPadded(text.ToString());
             else if (record.RowFieldCount > 1 || !text.IsWhiteSpace()) AddFields(record);
             sheet.EndRow(++line, text is ['"', ..] ? RowTraits.Quoted : RowTraits.None);
         }

@@ -52,8 +52,9 @@ internal sealed class Amounts(Frame frame, bool allowsFailures = false)
         var total = countOf is null ? (long)frame.Count * columns.Length : frame.Rows.Sum(row => (long)countOf(row));
         if (total > Array.MaxLength) throw new UnreadableException("it has more than the limit of 2 billion values.");
         var (values, next) = (GC.AllocateUninitializedArray<double>((int)total), 0);
-        foreach (var row in frame.Rows)
+        foreach (var place in frame.Places)
         {
+            var row = frame.Sheet[place];
             foreach (var column in columns.AsSpan(0, countOf?.Invoke(row) ?? columns.Length)) values[next++] = Read(row, column);
         }
 

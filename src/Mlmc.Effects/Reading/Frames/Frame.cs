@@ -43,8 +43,7 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
         {
             Notes = format.SkipFooter == 0 ? [] : [$"last rows skipped: {format.SkipFooter}"],
         };
-        frame = frame.Without(row => row.Has(RowTraits.Comment) || IsMark(row), "comments")
-            .Without(row => header.Written is { } written && Repeats(row, written), "repeated headers");
+        frame = frame.Without(row => row.Has(RowTraits.Comment) || IsMark(row) || Repeats(row, header), "comments and repeated headers");
         return frame.WithoutHidden().DemandRows().Widened();
     }
 
@@ -75,8 +74,10 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
     public Frame DemandShape()
     {
         var isSpaced = Sheet.Separation == CellSeparation.Spaces;
-        foreach (var row in Rows.Where(row => row.Width > Header.Width || (isSpaced && row.Width < Header.Width)))
+        foreach (var place in Places)
         {
+            var row = Sheet[place];
+            if (row.Width == Header.Width || (row.Width < Header.Width && !isSpaced)) continue;
             throw Problem(row, $"the row has {row.Width} cells, and there are {Header.Width} columns. " + (row.Width > Header.Width
                 ? "Give each column a header, and quote cells that hold the separator."
                 : "It is cut short, or a cell is empty, or two cells touch."));
@@ -91,12 +92,12 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
             || (row.Width == 1 && (last.SequenceEqual("END"u8) || last.SequenceEqual("EOF"u8))));
 
     /// <summary>Files that were joined end to end bring their headers along. A header of numbers may equal a row of data.</summary>
-    private static bool Repeats(Row row, Row header) => row[row.Width - 1].Is(header[header.Width - 1])
-        && row.Texts().SequenceEqual(header.Texts()) && !header.FilledColumns.All(header.HoldsNumber);
+    private static bool Repeats(Row row, Header header) => header.Written is { } written && row[0].Is(written[0])
+        && row[1].Is(written[1]) && row.Texts().SequenceEqual(written.Texts()) && !written.FilledColumns.All(written.HoldsNumber);
 
     private Frame WithoutHidden()
     {
-        var visible = Without(row => row.Has(RowTraits.Hidden), "hidden rows");
+        var visible = !Sheet.Traits.HasFlag(RowTraits.Hidden) ? this : Without(row => row.Has(RowTraits.Hidden), "hidden rows");
         return visible.Count == Count ? this : Format.HiddenRows switch
         {
             HiddenRows.Drop => visible.DroppedFrom(this),

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Runtime.InteropServices;
 using Mlmc.Numerics;
 using Mlmc.Reading.Cells;
@@ -19,7 +18,7 @@ internal sealed class ScenarioIndex
         (var keys, Series) = frame.Names is { } column ? KeysOf(frame, column) : Positions(frame.Count);
         var (isSorted, count) = (true, 0);
         for (var row = 1; row < keys.Length && isSorted; row++) isSorted = keys[row - 1] <= keys[row];
-        if (!isSorted) Array.Sort(keys, order = [.. Enumerable.Range(0, keys.Length)]);
+        if (!isSorted) Array.Sort(keys, order = Enumerable.Range(0, keys.Length).ToArray());
 
         for (var row = 0; row < keys.Length; row++) count += row == 0 || keys[row] != keys[row - 1] ? 1 : 0;
         Keys = keys;
@@ -42,9 +41,6 @@ internal sealed class ScenarioIndex
 
     public int Count => Keys.Length;
 
-    /// <summary>Whether the rows stand in the order of their scenarios.</summary>
-    public bool IsSorted => order is null;
-
     /// <summary>Hashes by which two files' scenarios are matched. They are computed as they are read.</summary>
     public static IEnumerable<ulong> Hashes(Serial[] series, long[] keys) =>
         keys.Select(key => NameOf(series, key).ToString().Aggregate(0UL, (hash, letter) => new StableHash(hash).With(letter).State));
@@ -53,10 +49,27 @@ internal sealed class ScenarioIndex
 
     public int RowsOf(int scenario) => starts is null ? 1 : starts[scenario + 1] - starts[scenario];
 
-    /// <summary>The place in the frame of one of a scenario's rows, which are in the file's order.</summary>
-    public int RowOf(int scenario, int rank) => (starts?[scenario] ?? scenario) + rank is var at && order is null ? at : order![at];
+    /// <summary>What the rows hold, in the order of their scenarios. It is the same array if they stand so already.</summary>
+    /// <param name="items">Those of each row in turn.</param>
+    public T[] Gathered<T>(T[] items)
+    {
+        if (order is null) return items;
+        var (gathered, width) = (GC.AllocateUninitializedArray<T>(items.Length), items.Length / order.Length);
+        for (var at = 0; at < order.Length; at++)
+        {
+            for (var item = 0; item < width; item++) gathered[(at * width) + item] = items[(order[at] * width) + item];
+        }
 
-    private static (long[], Serial[]) Positions(int count) => ([.. Enumerable.Range(1, count).Select(at => (long)at)], [Serial.Of("0")]);
+        return gathered;
+    }
+
+    /// <summary>Where a scenario's rows start among those that are <see cref="Gathered"/>.</summary>
+    public int StartOf(int scenario) => starts?[scenario] ?? scenario;
+
+    /// <summary>The place in the frame of one of a scenario's rows, which are in the file's order.</summary>
+    public int RowOf(int scenario, int rank) => order?[StartOf(scenario) + rank] ?? (StartOf(scenario) + rank);
+
+    private static (long[], Serial[]) Positions(int count) => (Enumerable.Sequence(1L, count, 1).ToArray(), [Serial.Of("0")]);
 
     private static (long[], Serial[]) KeysOf(Frame frame, int column)
     {
@@ -91,9 +104,9 @@ internal sealed class ScenarioIndex
     {
         var digits = cell.Bytes.Length - prefix.Length - suffix.Length;
         if (digits is > 0 and <= Serial.MostDigits && cell.Bytes.StartsWith(prefix) && cell.Bytes.EndsWith(suffix)
-            && uint.TryParse(cell.Bytes.Slice(prefix.Length, digits), NumberStyles.None, CultureInfo.InvariantCulture, out var number))
+            && cell.Bytes[prefix.Length] >= '0' && new Cell(cell.Bytes.Slice(prefix.Length, digits)).Digits is { } number)
         {
-            return number;
+            return (uint)number;
         }
 
         return prefix.Length + suffix.Length == 0 && (cell.Stored ?? Numeral.Plain(cell, DecimalMark.Point)) is >= 0 and < 1e9 and var plain

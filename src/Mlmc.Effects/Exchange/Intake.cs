@@ -1,0 +1,136 @@
+using Mlmc.Methods.Proxy;
+using Mlmc.Reading.Cells;
+using Mlmc.Reading.Formats;
+using static System.FormattableString;
+
+namespace Mlmc.Exchange;
+
+/// <summary>Decides whether some files are the results of the order that is due. It changes nothing.</summary>
+/// <param name="home">The batch's directory.</param>
+/// <param name="history">Its steps so far.</param>
+/// <param name="paths">The files.</param>
+/// <param name="cancellation">Stops the reading.</param>
+internal sealed class Intake(BatchDirectory home, BatchHistory history, ImmutableArray<string> paths, CancellationToken cancellation)
+{
+    private const string Override = "If the results are right, give --accept-change.";
+
+    private readonly ImmutableArray<AcceptedFile> files =
+        [.. paths.Select(path => new AcceptedFile(Path.GetFileName(path), FileChecksum.Of(path)))];
+
+    private ScenarioTable Table => home.Problem.Table;
+
+    private string Order => home.PathOf(history.OrderName);
+
+    /// <summary>Reads the files as the last ones were read, apart from what is given. Files of another form get only that.</summary>
+    /// <param name="given">The user's settings.</param>
+    /// <param name="reorderMissing">Whether rows that are missing or short count as failed.</param>
+    /// <exception cref="InvalidInputException">The files can't be read, or don't match the order.</exception>
+    public Acceptance Read(BatchReading given, bool reorderMissing)
+    {
+        if (files.CountBy(file => file.Sha256).FirstOrDefault(count => count.Value > 1).Key is { } twice)
+            throw Mismatch($"'{files.Last(file => file.Sha256 == twice).Name}' is given twice.");
+        Checks.Demand([.. given.Format.Faults().Where(fault => fault.Setting != "values" || history.Accepted.IsEmpty)]);
+        if (history.Accepted is not [.., { Reading: var earlier }]) return ReadAs(given, reorderMissing);
+
+        given = given.WithLossOf(earlier);
+        var remembered = given.WithLayoutOf(earlier);
+        try
+        {
+            return ReadAs(remembered, reorderMissing);
+        }
+        catch (InvalidInputException) when (remembered.Json() != given.Json())
+        {
+            // Every row and column must have a role in either reading, so one that succeeds is sound.
+            if (TryReadAs(given, reorderMissing) is { } accepted) return accepted;
+            throw;
+        }
+    }
+
+    /// <summary>Refuses results that match the order, but that the engine can't have got from it as it was written.</summary>
+    public void DemandPlausible(Acceptance accepted, TableRun run)
+    {
+        if (!files.Any(file => file.Sha256 == Storage.OwnFile.HashOf(Order))
+            && OrderFile.ChangeIn(Order, new(Table, history, accepted.Reading.Format, []), history.Due) is { } change)
+        {
+            throw Mismatch(
+                $"The order was changed after it was written: {change}",
+                "If the engine ran that file, get the order back with 'mlmc batch status', and run it again.", Override);
+        }
+
+        var due = history.Due.ToDictionary(row => row.Place);
+        var fresh = Array.ConvertAll(accepted.Results, one => (due[one.Place].Row, due[one.Place].Paths, one.Result));
+        List<string> objections = [];
+        if (Contradiction.In(run, fresh) is var (rows, expected, found))
+        {
+            objections.Add(
+                $"Scenarios {Excerpt.List([.. rows.Select(Table.NameOf)])} contradict the earlier rounds: "
+                + Invariant($"their losses were about {expected:G4}, and are now about {found:G4}. ")
+                + "Check the unit, the sign and the column. If an earlier round was wrong, take it back with 'mlmc batch undo'.");
+        }
+
+        if (accepted.SharesNoise || accepted.ReusesNoise)
+        {
+            objections.Add(
+                "The engine seems to ignore the order's seeds: "
+                + (accepted.SharesNoise
+                    ? "its rows share their inner random numbers. "
+                    : "rows that were run again came back unchanged, or all moved the same way. ")
+                + "A batch can't measure the error that this causes. Seed each row's paths from its own seed, take back any "
+                + "earlier results with 'mlmc batch undo', and run the orders again. If the engine has only one set of paths, "
+                + "run it on the whole table, and give every path's value to 'mlmc estimate', whose interval allows for that.");
+        }
+
+        if (objections.Count > 0) throw Mismatch([.. objections, Override]);
+    }
+
+    private Acceptance? TryReadAs(BatchReading reading, bool reorderMissing)
+    {
+        try
+        {
+            return ReadAs(reading, reorderMissing);
+        }
+        catch (InvalidInputException)
+        {
+            return null;
+        }
+    }
+
+    private Acceptance ReadAs(BatchReading reading, bool reorderMissing)
+    {
+        Checks.Demand([.. reading.Format.Faults(), .. Faults(reading)]);
+        var returns = new OrderReturns(Table, history, reading.Format, reading.Outputs);
+        var read = files.ToArray();
+        foreach (var (at, path) in paths.Index())
+        {
+            var file = ReturnedFile.Read(path, returns, reading.Format, cancellation);
+            returns.Add(read[at] = read[at] with { Columns = [.. NamedRole.Condensed(file.Columns)] }, file.Rows);
+        }
+
+        return returns.Objections(reorderMissing).ToArray() is [_, ..] objections
+            ? throw Mismatch(objections)
+            : returns.Accepted([.. read], reading, home.Problem);
+    }
+
+    private IEnumerable<Fault> Faults(BatchReading reading)
+    {
+        var format = reading.Format;
+        if (history.Accepted is [{ Reading.Convention: var first }, ..] && first != reading.Convention)
+        {
+            yield return new(
+                "values", format.Values.Word(), $"must be as in the first round, with its base: {first}. 'mlmc batch undo' takes that back");
+        }
+
+        if (format.WeightColumn is { } weights)
+            yield return new("weight-column", weights, "doesn't apply to a batch, whose rows are equally likely");
+        if (!reading.Outputs.IsEmpty && format.Wide)
+            yield return new("output-columns", string.Join(',', reading.Outputs), "can't be used with --wide");
+        if (format.AbsentAreZero) yield return new("absent", "zero", "doesn't apply to a batch: write 0 for each such path");
+        if (format.DependentPaths)
+            yield return new("dependent-paths", "true", "doesn't apply to a batch: give each row's mean and its standard error");
+        if (format.PathsPerValue > 1 && history.Due.Any(row => row.Paths % (2 * format.PathsPerValue) != 0))
+            yield return Fault.Of("paths-per-value", format.PathsPerValue, "a power of two that leaves each ordered row two values");
+    }
+
+    private InvalidInputException Mismatch(params string[] objections) =>
+        new($"The results don't match '{Order}', so nothing was changed. {string.Join(' ', objections)}");
+}
