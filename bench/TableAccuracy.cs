@@ -33,6 +33,10 @@ internal static class TableAccuracy
         new("insurer", null, Cdf(10), Excess(100)) { Size = 20_000 }, new("vendor", null, ExpectedShortfall(0.3)) { Size = 5000 },
         new("insurer", null) { Tau = 100 }, new("insurer", null) { Size = 2000 },
         new("cap2.4", null) { Size = 20_000, UnitIsOwnGoal = true },
+        new("idle-factors", null, ValueAtRisk(0.99)) { Size = 2000 },
+        new("idle-factors", null, ExpectedShortfall(0.99)) { Size = 2000 },
+        new("idle-factors-noisy", null, ValueAtRisk(0.99)) { Size = 2000 },
+        new("weak-factors", null, ValueAtRisk(0.99)) { Size = 5000 },
     ];
 
     public static void Print(int replications, string filter)

@@ -31,6 +31,9 @@ internal static class TableModels
         "factors50" =>
             new(50, x => Exp(0.5 * x.Zip(Loads, (one, load) => one * load).Sum() / Sqrt(Loads.Sum(load => load * load)))),
         "misfit3" => new(10, x => Scrambled(x[0])),
+        "idle-factors" => new(3, x => x[2]) { Columns = x => x[..2] },
+        "idle-factors-noisy" => Named("idle-factors") with { Deviation = _ => 10 },
+        "weak-factors" => new(3, x => (0.2 * x[0]) + x[2]) { Columns = x => x[..2], Deviation = _ => 3, Noise = NoiseLaw.Skewed },
         "corner" => new(10, x => Index(x[2..]) + (x[0] > 1.7 && x[1] > 1.7 ? 4 : 0)),
         "specks" => new(10, x => Index(x[1..]) + (Scrambled(x[0]) > 2.968 ? 8 : 0)),
         "specks-low" => new(10, x => Index(x[1..]) + (Scrambled(x[0]) > 2.326 ? 1.5 : 0)),

@@ -55,8 +55,10 @@ internal sealed record Belief(
         var statistic = target.Target.Kind == TargetKind.ValueAtRisk
             ? place.Threshold
             : tables.Average(table => target.StatisticOf(table, [], target.SlopeAt(place)));
-        return new(
-            target, laws, place, statistic, target.TableErrorOf(tables[0], place), tables[0].PopulationStandardDeviation());
+
+        // One small table may have no row beyond the average threshold, and its error of 0 would set a far too tight goal.
+        var tableError = tables.Average(table => target.TableErrorOf(table, place));
+        return new(target, laws, place, statistic, tableError, tables[0].PopulationStandardDeviation());
     }
 
     /// <summary>The variance by which the regression may miss a row. Rows that are far from mattering may fit badly.</summary>

@@ -24,12 +24,15 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
         var means = Array.ConvertAll(rows, row => tamed.Means[row]);
 
         // Where there is no noise, the proxy needn't fit better than to 1% of the losses' deviation.
-        var pooled = rows.Average(tamed.Variance) + (1e-4 * means.PopulationVariance()) + PathNoise.Negligible(means);
+        var (tolerated, negligible) = (1e-4 * means.PopulationVariance(), PathNoise.Negligible(means));
+        var pooled = rows.Average(tamed.Variance) + tolerated + negligible;
         var proxy = Regression.Fit(factors, tamed, rows, row => tally.Paths[row] / pooled);
         var start = new Knowledge(proxy, PathNoise.Of(proxy, tally), []);
 
-        // The survey can't resolve a tail that is narrower than about a fiftieth of one path's noise, so it starts no narrower.
-        return start.About(targets(proxy), tally, numbers, leastWidth: 0.02 * Math.Sqrt(pooled));
+        // A proxy that explains little has a narrow tail, whatever the loss's is. So the first belief's scale is at least the
+        // largest misfit that the survey allows. One that is too wide costs little, as the next round narrows it.
+        var misfit = Math.Max(MisfitLaw.LargestVariance(proxy, tamed), tolerated + negligible);
+        return start.About(targets(proxy), tally, numbers, leastWidth: Math.Sqrt(misfit));
     }
 
     /// <summary>The same proxy, with beliefs about other targets.</summary>

@@ -1,4 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.Statistics;
+using Mlmc.Estimation;
 
 namespace Mlmc.Methods.Proxy;
 
@@ -35,6 +37,17 @@ internal sealed record MisfitLaw(double[] Variances, double[] Weights)
         // The prior is worth about three rows.
         var prior = Vector<double>.Build.Dense(parts, part => Math.Min(1, Math.Pow(Usual / scales[part], 4)));
         return even with { Weights = [.. MostLikely(likelihoods, prior)] };
+    }
+
+    /// <summary>
+    /// The upper end of a 95% interval for the misfit's variance. A row's squared residual, less the variance of its mean, has
+    /// that expectation under any law of the noise. So rows that are too noisy to teach the misfit's shape still show its size.
+    /// </summary>
+    public static double LargestVariance(double[] proxy, RowTally tally)
+    {
+        double Unexplained(int row) => Math.Pow(tally.Means[row] - proxy[row], 2) - (tally.Variance(row) / tally.Paths[row]);
+        var (mean, deviation) = Array.ConvertAll(tally.SeenRows, Unexplained).MeanStandardDeviation();
+        return Math.Max(0, mean) + (TargetEstimator.Z * deviation / Math.Sqrt(tally.SeenRows.Length));
     }
 
     /// <summary>Its variance, with each part's capped at the square of a width.</summary>
