@@ -44,6 +44,9 @@ switch (args)
     case ["file-weights"]:
         FileWeights.Print();
         return 0;
+    case ["shared-paths", .. { Length: <= 2 } more]:
+        SharedPathCoverage.Print(Count(more, 200), more.ElementAtOrDefault(1) ?? "");
+        return 0;
     case ["files", .. { Length: <= 1 } mlmc]:
         FileSpeed.Print(mlmc.FirstOrDefault());
         FileCoverage.Print();
@@ -92,6 +95,8 @@ switch (args)
               insurer-speed Its time with three outputs, over that with their sum alone.
               files [TOOL]  Time and memory of mlmc estimate on 1e7 rows, and the coverage of its interval.
               file-weights  Only the coverage on importance-sampled files.
+              shared-paths [SETS [PATTERN]]
+                            The coverage on files whose scenarios share one set of inner paths.
               sample-file PATH
                             Writes examples/results/life.csv again.
               life-figures DIR

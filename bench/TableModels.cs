@@ -49,7 +49,7 @@ internal static class TableModels
     /// <summary>A standard normal function of a factor that no regression can learn.</summary>
     private static double Scrambled(double x) => Normal.InvCDF(0, 1, Clamp((1000 * x) - Floor(1000 * x), 1e-7, 1 - 1e-7));
 
-    private static double Put(double forward, double strike, double deviation)
+    public static double Put(double forward, double strike, double deviation)
     {
         var d = (Log(strike / forward) / deviation) + (deviation / 2);
         return (strike * Normal.CDF(0, 1, d)) - (forward * Normal.CDF(0, 1, d - deviation));

@@ -110,6 +110,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             ["exact"] = Number(exact),
         };
         if (estimate.Plain is { } plain) json["plain"] = Number(plain);
+        if (estimate.SetError is { } set) json["setError"] = Number(set);
         if (estimate.TableError is { } own) json["tableError"] = Number(own);
         if (estimate.Proxy is var (value, error, low, high))
             json["proxy"] = Numbers([new("value", value), new("error", error), new("low", low), new("high", high)]);
@@ -147,13 +148,16 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         TableCell[] Row(Estimate one) =>
         [
             one.Target.ToString(), .. TableCell.WithInterval(one), TableCell.Of(one.StandardError, 2),
-            TableCell.Of(one.BiasAllowance, 2), TableCell.Of(one.TableError, 2), TableCell.Within(one.Plain, one.Error),
-            TableCell.Within(Exact(one.Target), one.Error),
+            TableCell.Of(one.SetError, 2), TableCell.Of(one.BiasAllowance, 2), TableCell.Of(one.TableError, 2),
+            TableCell.Within(one.Plain, one.Error), TableCell.Within(Exact(one.Target), one.Error),
         ];
         return new Section(
             "estimates",
             Result.Estimates.Any(one => one.Target.IsProbability) ? "Estimates" : Presentation.InUnit("Estimates"),
-            ["Target", "Value", "95% low", "95% high", "Std error", "Bias allowance", "Table error", "Uncorrected", "Exact"],
+            [
+                "Target", "Value", "95% low", "95% high", "Std error", "Set error", "Bias allowance", "Table error",
+                "Uncorrected", "Exact",
+            ],
             [.. Result.Estimates.Select(Row)])
         {
             Notes = Result.OnTable is not null ? [TableSections.OwnErrorNote] :

@@ -24,13 +24,19 @@ public sealed record Estimate
     public double? BiasAllowance { get; }
 
     /// <summary>The interval's lower end: minus infinity where the sample gives none.</summary>
-    public double Low { get; }
+    public double Low { get; internal init; }
 
     /// <summary>The interval's upper end: infinity where the sample gives none.</summary>
-    public double High { get; }
+    public double High { get; internal init; }
 
     /// <summary>For results files, the value with no correction of the bias.</summary>
     public double? Plain { get; internal init; }
+
+    /// <summary>
+    /// For results files whose scenarios share their inner random numbers: the standard error that comes from that one set of
+    /// paths. The interval includes it, and <see cref="StandardError"/> doesn't.
+    /// </summary>
+    public double? SetError { get; internal init; }
 
     /// <summary>
     /// On a scenario table: the standard error that comes from the table being a finite sample. It is not in the interval.
@@ -62,10 +68,11 @@ public sealed record Estimate
     internal Explanation Explanation { get; init; } = Explanation.None;
 
     /// <summary>
-    /// The root mean squared error that the standard error and the bias allowance make together. A VaR's go through a rough
+    /// The root mean squared error that the standard errors and the bias allowance make together. A VaR's go through a rough
     /// density, and its interval doesn't, so the interval bounds it.
     /// </summary>
-    internal double Error => Math.Min(double.Hypot(StandardError ?? 0, BiasAllowance ?? 0), (High - Low) / 2);
+    internal double Error =>
+        Math.Min(double.Hypot(double.Hypot(StandardError ?? 0, BiasAllowance ?? 0), SetError ?? 0), (High - Low) / 2);
 
     /// <summary>A line for people: the target, its value and its interval.</summary>
     public override string ToString() => FormattableString.Invariant($"{Target} = {Value:G7} in [{End(Low)}, {End(High)}]");

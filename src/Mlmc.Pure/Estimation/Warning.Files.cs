@@ -7,8 +7,8 @@ public sealed partial record Warning
 {
     internal static Warning SharedNoise { get; } = new(
         "shared-noise",
-        "The scenarios seem to share their inner random numbers. Their noise then doesn't average out, and the interval is too " +
-        "narrow. Give each scenario its own random numbers.");
+        "The scenarios seem to share their inner random numbers, so more scenarios don't average that noise out. The interval " +
+        "includes it, as the set error. To narrow the interval, run more paths, or give each scenario its own random numbers.");
 
     internal static Warning ReusedNoise { get; } = new(
         "shared-noise",

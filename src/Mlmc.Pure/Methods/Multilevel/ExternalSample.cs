@@ -17,6 +17,12 @@ internal sealed record ExternalSample(string Name, long Paths, HalfMeans Halves,
     /// <summary>The scenarios' probabilities, which add up to 1, or null where they are equally likely.</summary>
     public double[]? Weights { get; init; }
 
+    /// <summary>
+    /// The losses, scenario by scenario, and each scenario's in the order of their ranks. It is null unless the scenarios
+    /// evidently share their inner random numbers, which takes two values a scenario.
+    /// </summary>
+    public double[]? SharedPaths { get; init; }
+
     public int Count => Halves.Count;
 
     /// <summary>The sum of the weights, where a scenario without one counts 1.</summary>
@@ -40,6 +46,7 @@ internal sealed record ExternalSample(string Name, long Paths, HalfMeans Halves,
             return Checks.Refuse<Result>(faults);
         }
 
+        if (levels.Any(level => level.SharedPaths is not null)) return SharedPathReading.Read(levels, targets, nextGoal, tau);
         var (top, (sample, plain)) = (levels[^1], Open(levels, targets));
         var result = WithPlain(Estimator.Read(sample, targets, Findings.None), plain);
         return result with
