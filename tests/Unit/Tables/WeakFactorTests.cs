@@ -93,7 +93,8 @@ public class WeakFactorTests
         .. order.Rows.Zip(order.Paths, (row, paths) =>
         {
             var blocks = (int)Math.Min(paths, Order.MostBlocks);
-            return RowResult.Of([.. Normal.Samples(random, losses[row], noise * Math.Sqrt(1.0 * blocks / paths)).Take(blocks)], paths);
+            var deviation = noise * Math.Sqrt((double)blocks / paths);
+            return RowResult.Of([.. Normal.Samples(random, losses[row], deviation).Take(blocks)], paths);
         }),
     ];
 
