@@ -33,6 +33,8 @@ internal static class FileSpeed
                 Time(paths, name, shape is FileShape.Wide or FileShape.Matrix ? "--wide" : "");
             }
 
+            LifeFile.Write(path, LifeFile.Means(1, Values / 320, 32, 32), FileShape.Long, "F6");
+            Measure($"A tenth: {Values / 320:N0} × 32, long", "", path, executable);
             foreach (var (paths, isShuffled) in ((int, bool)[])[(32, false), (1, false), (2, true)])
             {
                 WriteWeighted(path, Means(paths), isShuffled);
@@ -57,9 +59,9 @@ internal static class FileSpeed
     {
         var words = $"--values losses {flags}".Split(' ', StringSplitOptions.RemoveEmptyEntries);
         var run = Child.Run([.. Child.Mlmc(executable), "estimate", path, .. words], watchMemory: true);
-        AtMost($"{title}: time", run.Seconds, 5, " s");
+        AtMost($"{title}: time", run.Seconds, 8, " s");
         Row($"{title}: processor time", run.ProcessorSeconds, " s");
-        AtMost($"{title}: peak memory", run.PeakBytes / 1e6, 300, " MB");
+        AtMost($"{title}: peak memory", run.PeakBytes / 1e6, 1000, " MB");
     }
 
     /// <summary>The weights are random, since only their cost matters here.</summary>

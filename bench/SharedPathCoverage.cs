@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using MathNet.Numerics.Distributions;
-using Mlmc.Estimation;
 using Mlmc.Methods.Multilevel;
+using Mlmc.Reading;
 using static System.Math;
 
 namespace Mlmc.Bench;
@@ -80,16 +80,13 @@ internal static class SharedPathCoverage
     {
         ExternalSample SampleOf(SimulatedFile file)
         {
-            var (rows, paths) = (file.Losses, file.Losses[0].Length);
-            var quarters = new double[4][];
-            for (var quarter = 0; quarter < 4; quarter++)
-                quarters[quarter] = Array.ConvertAll(rows, row => row.Where((_, rank) => rank % 4 == quarter).Sum());
-            double[] Half(int start) => [.. quarters[start].Zip(quarters[start + 1], (one, other) => 2 * (one + other) / paths)];
-            var isShared = isTested && SharedNoise.IsEvident(Array.ConvertAll(rows, row => row.Average()), quarters, paths);
-            return new($"{paths} paths", paths, new(Half(0), Half(2), 0.5), [.. rows.Select((_, row) => (ulong)row)])
+            long[] keys = [.. file.Losses.Select((_, row) => (long)row)];
+            var read = new PathSample([.. file.Losses.SelectMany(row => row)], keys, null, new() { Values = ResultValues.Losses })
+                .Halves("set", keys.Length, []);
+            return new($"{read.Paths} paths", read.Paths, new(read.First, read.Second, 0.5), [.. keys.Select(key => (ulong)key)])
             {
                 Weights = file.Weights,
-                SharedPaths = isShared ? [.. rows.SelectMany(row => row)] : null,
+                SharedPaths = isTested ? read.SharedPaths : null,
             };
         }
 

@@ -74,6 +74,7 @@ public sealed class ResultsFile
             given.Length > 1 ? [.. file.Keys] : [])
         {
             Weights = file.Weights,
+            SharedPaths = file.SharedPaths,
         });
         var result = ExternalSample.Read(samples, wanted, goal, tau).OrThrow();
         Warning[] shared = given.Any(file => file.SharedPaths is not null) ? [Warning.SharedNoise] : [];

@@ -5,6 +5,7 @@ using FsCheck;
 using FsCheck.Xunit;
 using Mlmc;
 using Mlmc.Reading;
+using Mlmc.Reading.Cells;
 using static System.FormattableString;
 
 namespace Properties;
@@ -130,6 +131,14 @@ public class ResultsReaderProperties
         var cells = rows[0].Split(',');
         var refusal = Assert.Throws<InvalidInputException>(() => ReadRows(lose ? rows[1..] : [.. rows, rows[0]]));
         Assert.Contains($"scenario '{cells[0]}': path {cells[1]} is {(lose ? "missing" : "repeated")}", refusal.Message);
+    }
+
+    [Property(MaxTest = 5000)]
+    public bool A_plain_number_reads_as_the_runtime_reads_it(byte[] keys, bool comma)
+    {
+        var text = string.Concat(keys.Take(40).Select(key => "01234567890123456789012345678900.-e "[key % 36]));
+        return Numeral.Plain(Cell.Of(comma ? text.Replace('.', ',') : text), comma ? DecimalMark.Comma : DecimalMark.Point)
+            is not { } value || value == double.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture);
     }
 
     private static string[] Rows(int paths, int step, int start, Random random) =>

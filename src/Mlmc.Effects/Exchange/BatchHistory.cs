@@ -26,11 +26,7 @@ internal sealed record BatchHistory
     public ImmutableList<Acceptance> Accepted { get; private init; } = [];
 
     /// <summary>What the engine's results have shown so far.</summary>
-    public IEnumerable<Warning> Warnings => new[]
-    {
-        Accepted.Any(one => one.SharesNoise) ? Warning.SharedNoise : null,
-        Accepted.Any(one => one.ReusesNoise) ? Warning.ReusedNoise : null,
-    }.OfType<Warning>();
+    public IEnumerable<Warning> Warnings => Accepted.Any(one => one.SharesNoise || one.ReusesNoise) ? [Warning.IgnoredSeeds] : [];
 
     public IEnumerable<int> Seeds => Steps.SelectMany(step => step.Issued?.Seeds ?? []);
 

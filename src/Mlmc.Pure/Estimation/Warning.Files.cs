@@ -8,10 +8,10 @@ public sealed partial record Warning
         "The scenarios seem to share their inner random numbers, so more scenarios don't average that noise out. The interval " +
         "includes it, as the set error. To narrow the interval, run more paths, or give each scenario its own random numbers.");
 
-    internal static Warning ReusedNoise { get; } = new(
+    internal static Warning IgnoredSeeds { get; } = new(
         "shared-noise",
-        "The scenarios seem to get the same inner random numbers in every round, or to share them. The interval leaves " +
-        "out the error that this causes. Seed each row from the order's seed.");
+        "The engine seems to ignore the orders' seeds, so that rows share their inner random numbers, or get the same ones in " +
+        "every round. The interval leaves out the error that this causes. Seed each row from the order's seed.");
 
     internal static Warning SharedScenarios(string file, string other) => new(
         "shared-scenarios",

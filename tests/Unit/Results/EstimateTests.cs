@@ -90,7 +90,12 @@ public sealed class EstimateTests
         var random = new Random(6);
         var (losses, noise) = (Normals(1000, random), Normals(16, random));
         double[][] shared = [.. losses.Select(loss => Array.ConvertAll(noise, normal => loss + normal))];
-        Assert.Contains("shared-noise", Estimate(Long(shared), "--var 0.9").Warnings);
+        var outcome = Estimate(Long(shared), "--var 0.9");
+        Assert.Contains("shared-noise", outcome.Warnings);
+
+        // The set's error is 1 / √16, and eight pairs of paths know it to 27%.
+        Assert.Equal(0.25, outcome.Number("setError"), 3 * 0.27 * 0.25);
+        Assert.InRange(Var90, outcome.Number("low"), outcome.Number("high"));
         Assert.Empty(Estimate(Long(Around(losses, 16, random)), "--var 0.9").Warnings);
     }
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using csFastFloat;
 
 namespace Mlmc.Reading.Cells;
 
@@ -21,7 +22,11 @@ internal readonly partial record struct Numeral(double Value, string? Unit = nul
 
     /// <summary>A number as programs write it, with no thousands and no unit.</summary>
     public static double? Plain(Cell cell, DecimalMark mark) =>
-        double.TryParse(cell.Bytes, NumberStyles.Float, FormatOf(mark), out var value) && double.IsFinite(value) ? value : null;
+        cell.Bytes is [.., (>= (byte)'0' and <= (byte)'9') or (byte)'.']
+        && FastDoubleParser.TryParseDouble(cell.Bytes, out var used, out var value, NumberStyles.Float, (byte)(mark == DecimalMark.Point ? '.' : ','))
+        && used == cell.Bytes.Length && double.IsFinite(value)
+            ? value
+            : null;
 
     /// <summary>The place of a number's last digit, such as 0.01, which bounds how much it was rounded.</summary>
     public static double Resolution(double value) => Math.Abs(value) < 1e15 ? Math.Pow(10, -((decimal)value).Scale) : 1;
