@@ -15,7 +15,9 @@ public sealed class Batch
     private readonly Lazy<Result?> result;
     private readonly Lazy<string?> order;
 
-    /// <summary>An opened batch looks at its order's file only when asked for it, as the user may hand in that very file.</summary>
+    /// <summary>
+    /// An opened batch looks at its order's file only when asked for it, as the user may hand in that very file.
+    /// </summary>
     private Batch(BatchDirectory home, BatchHistory history, bool isNew, TableRun? known = null)
     {
         (this.home, History) = (home, history);

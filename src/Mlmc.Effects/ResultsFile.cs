@@ -65,7 +65,11 @@ public sealed class ResultsFile
         var (listed, wanted) = (Checks.Listed(files), Checks.Listed(targets));
         var (given, isDependent) = (listed.Select(file => file.halves).ToArray(), listed.Any(file => file.Format.DependentPaths));
         if (isDependent && given.Length > 1)
-            throw new InvalidInputException(new Fault("files", $"{given.Length}", "must be 1 with dependent paths, as levels need halves"));
+        {
+            throw new InvalidInputException(
+                new Fault("files", $"{given.Length}", "must be 1 with dependent paths, as levels need halves"));
+        }
+
         Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, goal, tau)]);
 
         // Names serve only to compare one file with another.
@@ -83,7 +87,11 @@ public sealed class ResultsFile
             Reason = isDependent ? "The paths depend on each other, so the value is the uncorrected one."
                 : given[0].SecondPaths == 0 && given.Length == 1 ? result.Reason
                 : $"{result.Reason} That assumes independent paths: for stratified or quasi-random ones, use --dependent-paths.",
-            Warnings = [.. shared, .. result.Warnings.Select(one => isDependent && one == Warning.BiasUnchecked ? Warning.DependentPaths : one)],
+            Warnings =
+            [
+                .. shared,
+                .. result.Warnings.Select(one => isDependent && one == Warning.BiasUnchecked ? Warning.DependentPaths : one),
+            ],
         };
     }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Mlmc.Reading;
 using Mlmc.Reading.Formats;
 
@@ -13,6 +14,7 @@ public static class ScenarioFile
     /// <param name="mark">The decimal mark. By default the values decide.</param>
     /// <param name="cancellation">Stops the reading.</param>
     /// <exception cref="InvalidInputException">It can't be read, or is too large or too small.</exception>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The second arguments differ in type.")]
     public static ScenarioTable Read(
         string path, string? proxyColumn = null, string? sheet = null, DecimalMark? mark = null,
         CancellationToken cancellation = default) =>
@@ -20,7 +22,7 @@ public static class ScenarioFile
 
     /// <summary>The same, with all the settings that the command has.</summary>
     /// <exception cref="InvalidInputException">It can't be read, or is too large or too small.</exception>
-    [System.Diagnostics.CodeAnalysis.SuppressMessage("ApiDesign", "RS0026", Justification = "The second arguments differ in type.")]
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The second arguments differ in type.")]
     public static ScenarioTable Read(string path, TableFormat format, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(path);

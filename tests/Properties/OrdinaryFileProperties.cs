@@ -7,7 +7,9 @@ using Mlmc.Reading;
 
 namespace Properties;
 
-/// <summary>One sample, saved in random ordinary ways, gives the same bits. Damaged in random ways, it never gives others.</summary>
+/// <summary>
+/// One sample, saved in random ordinary ways, gives the same bits. Damaged in random ways, it never gives others.
+/// </summary>
 [Properties(Replay = "(20240607,1234567)", MaxTest = 1500, QuietOnSuccess = true)]
 public class OrdinaryFileProperties
 {
@@ -85,7 +87,8 @@ public class OrdinaryFileProperties
         {
             this.random = random;
             (IsWide, hasPaths, hasIndex, hasDate) = (Toss(), Toss(), Toss(), Toss());
-            (separator, namePattern) = (Pick(",", ";", "\t", "|", " ", "   ", ", "), Pick("{0}", "S{0}", "run_{0:000}", "{0:0.0}"));
+            separator = Pick(",", ";", "\t", "|", " ", "   ", ", ");
+            namePattern = Pick("{0}", "S{0}", "run_{0:000}", "{0:0.0}");
             numberPattern = Pick("0.00", "0.##", "0.000000E+00", "#,##0.00", "0.00;(0.00)");
             numbers = separator is ";" or "\t" && Toss()
                 ? new() { NumberDecimalSeparator = ",", NumberGroupSeparator = "." }
@@ -111,14 +114,18 @@ public class OrdinaryFileProperties
         public string Text(List<DataRow> rows)
         {
             var (series, isQuoted, end) = (Pick("path_", "V", ""), Toss(), Pick("\n", "\r\n", "\r"));
-            string[] names = IsWide ? [.. Enumerable.Range(1, Paths).Select(k => $"{series}{k}")] : hasPaths ? ["path", "value"] : ["value"];
+            string[] names = IsWide ? [.. Enumerable.Range(1, Paths).Select(k => $"{series}{k}")]
+                : hasPaths ? ["path", "value"] : ["value"];
             var header = ((string[])[.. Leading("index", "date"), Pick("scenario", "Scenario_ID"), .. names])
                 .Select(name => isQuoted ? name.ToUpperInvariant() : name);
             string Cell(string cell) => cell is not ['"', ..] && (isQuoted || cell.Contains(separator[0])) ? $"\"{cell}\"" : cell;
-            List<string> lines = [string.Join(separator, header.Select(Cell)), .. rows.Select(row => string.Join(separator, row.Cells.Select(Cell)))];
-            foreach (var filler in new[] { "", "# half way, \"so far", separator is [' ', ..] ? " " : separator + separator }.Where(_ => Toss()))
+            string Line(IEnumerable<string> cells) => string.Join(separator, cells.Select(Cell));
+            List<string> lines = [Line(header), .. rows.Select(row => Line(row.Cells))];
+            string[] fillers = ["", "# half way, \"so far", separator is [' ', ..] ? " " : separator + separator];
+            foreach (var filler in fillers.Where(_ => Toss()))
                 lines.Insert(random.Next(lines.Count + 1), filler);
-            if (Toss()) lines.Insert(0, Pick("Year-end results", "Run 7 of 2026, by scenario", "% exported 31.12.2026", "Résultats; v2"));
+            if (Toss())
+                lines.Insert(0, Pick("Year-end results", "Run 7 of 2026, by scenario", "% exported 31.12.2026", "Résultats; v2"));
             return string.Join(end, lines) + end;
         }
 
@@ -130,7 +137,8 @@ public class OrdinaryFileProperties
             return Toss() ? bytes : packed.ToArray();
         }
 
-        private string[] Leading(string index, string date) => [.. hasIndex ? [index] : Array.Empty<string>(), .. hasDate ? [date] : Array.Empty<string>()];
+        private string[] Leading(string index, string date) =>
+            [.. hasIndex ? [index] : Array.Empty<string>(), .. hasDate ? [date] : Array.Empty<string>()];
 
         private string Number(decimal value) => value.ToString(numberPattern, numbers);
 

@@ -14,10 +14,13 @@ internal static class FileFlags
     private static readonly Option SkipFooter = Flag.Single("--skip-footer", "N", "The last N rows that aren't empty are notes.");
     private static readonly Option AcceptValue =
         Flag.Repeated("--accept-value", "V", "V looks like a code for failure, and is a real value. It repeats.");
-    private static readonly Option HiddenRows = Flag.Single("--hidden-rows", "keep|drop", "For a workbook's hidden or filtered rows.");
+    private static readonly Option HiddenRows =
+        Flag.Single("--hidden-rows", "keep|drop", "For a workbook's hidden or filtered rows.");
     private static readonly Option Sheet = Flag.Single("--sheet", "NAME", "The workbook's sheet.");
-    private static readonly Option Decimal = Flag.Single("--decimal", "point|comma", "The decimal mark, where the values leave it open.");
-    private static readonly Option Encoding = Flag.Single("--encoding", "NAME", "That of a text that isn't UTF-8, such as windows-1252.");
+    private static readonly Option Decimal =
+        Flag.Single("--decimal", "point|comma", "The decimal mark, where the values leave it open.");
+    private static readonly Option Encoding =
+        Flag.Single("--encoding", "NAME", "That of a text that isn't UTF-8, such as windows-1252.");
 
     public static Option[] All =>
         [ScenarioColumn, IgnoreColumns, Where, Scenarios, SkipFooter, AcceptValue, HiddenRows, Sheet, Decimal, Encoding];

@@ -33,7 +33,10 @@ internal static class FormatFlags
 
     /// <param name="arguments">The command line.</param>
     /// <param name="earlier">What a batch's earlier values were, which spares the flag.</param>
-    public static ResultsFormat Read(Arguments arguments, ResultValues? earlier = null) => FileFlags.Read(arguments, new ResultsFormat
+    public static ResultsFormat Read(Arguments arguments, ResultValues? earlier = null) =>
+        FileFlags.Read(arguments, ReadOwn(arguments, earlier));
+
+    private static ResultsFormat ReadOwn(Arguments arguments, ResultValues? earlier) => new()
     {
         Values = arguments.Has(Values)
             ? arguments.Choice<ResultValues>(Values) ?? default
@@ -48,5 +51,5 @@ internal static class FormatFlags
         PathsPerValue = arguments.Whole(PathsPerValue) ?? 1,
         AbsentAreZero = arguments.Choice<AbsentLoss>(Absent) is not null,
         DependentPaths = arguments.IsOn(DependentPaths),
-    });
+    };
 }

@@ -22,8 +22,11 @@ internal static class TableFlags
     public static ScenarioTable? Read(Arguments arguments, Terminal terminal)
     {
         var path = arguments.Text(Table);
-        var format = FileFlags.Read(
-            arguments, new TableFormat { ProxyColumn = arguments.Text(ProxyColumn), FactorColumns = FileFlags.Names(arguments, FactorColumns) });
+        var format = FileFlags.Read(arguments, new TableFormat
+        {
+            ProxyColumn = arguments.Text(ProxyColumn),
+            FactorColumns = FileFlags.Names(arguments, FactorColumns),
+        });
         foreach (var flag in Reading.Where(flag => path is null && arguments.Has(flag)))
             arguments.Complain(flag, arguments.Text(flag)!, "applies only with --table");
         arguments.Demand();

@@ -21,9 +21,12 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
     {
         var json = Result?.Json() ?? Origin.Around(("warnings", JsonText.Of(Batch.History.Warnings)));
         json["round"] = Batch.Round;
-        json["accepted"] = JsonText.List(
-            Files,
-            file => new JsonObject { ["name"] = file.Name, ["sha256"] = file.Sha256, ["columns"] = ReadingSections.Json(file.Columns) });
+        json["accepted"] = JsonText.List(Files, file => new JsonObject
+        {
+            ["name"] = file.Name,
+            ["sha256"] = file.Sha256,
+            ["columns"] = ReadingSections.Json(file.Columns),
+        });
         json["tableColumns"] = ReadingSections.Json(Batch.Problem.Table.Roles);
         if (Reading is { } reading) json["reading"] = ReadingSections.Json(reading.Format, reading.Outputs);
         if (Batch.Order is not { } order) return json;
@@ -64,14 +67,16 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
     {
         if (Batch.Order is not { } order) return null;
         var (due, table) = (Batch.History.Due, Batch.Problem.Table);
+        var flags = Reading is { } last
+            ? Quoted.ForPrompt(ReadingSections.Flags(last.Format, last.Outputs))
+            : "--values losses|own-funds";
         string?[] notes =
         [
             Batch.History.Retries > 0
                 ? $"These rows failed, and are ordered again: {Excerpt.List([.. due.Select(one => table.NameOf(one.Row))])}."
                 : null,
             Result is null ? TableSections.Describe(table) : null,
-            $"Run it, then: {Quoted.ForPrompt("mlmc", "batch", "next", Directory)} FILE... " +
-            (Reading is { } last ? Quoted.ForPrompt(ReadingSections.Flags(last.Format, last.Outputs)) : "--values losses|own-funds"),
+            $"Run it, then: {Quoted.ForPrompt("mlmc", "batch", "next", Directory)} FILE... {flags}",
         ];
         var cost = Batch.Problem.Tau > 0 ? TableCell.Count(Batch.OrderCost) : TableCell.Unknown;
         TableCell[] row = [order, TableCell.Count(due.Length), TableCell.Count(DuePaths), cost];

@@ -20,7 +20,9 @@ internal static class ReadingSections
     public static string Loss(ResultsFormat format) => (format.Base is { } funds
         ? $"The values are own funds: loss = {Text(funds)} - {Text(format.Discount ?? 1)} * value."
         : "The values are losses.")
-        + (format.Where is [] ? "" : $" Only rows with {string.Join(", ", format.Where.Select(one => $"{one.Column}={one.Value}"))} count.");
+        + (format.Where is []
+            ? ""
+            : $" Only rows with {string.Join(", ", format.Where.Select(one => $"{one.Column}={one.Value}"))} count.");
 
     /// <summary>The flags that give a format.</summary>
     public static IEnumerable<string> Flags(ResultsFormat format, ImmutableArray<string> outputs)
@@ -39,7 +41,8 @@ internal static class ReadingSections
             ("scenarios", format.AbsentAreZero ? Text(format.Scenarios) : null), ("absent", format.AbsentAreZero ? "zero" : null),
         ];
         string?[] switches = [format.Wide ? "--wide" : null, format.DependentPaths ? "--dependent-paths" : null];
-        return [.. flags.Where(one => one.Value is not null).SelectMany(one => new[] { $"--{one.Flag}", one.Value! }), .. switches.OfType<string>()];
+        var given = flags.Where(one => one.Value is not null).SelectMany(one => new[] { $"--{one.Flag}", one.Value! });
+        return [.. given, .. switches.OfType<string>()];
     }
 
     private static string? Text(double? number) => number?.ToString(CultureInfo.InvariantCulture);

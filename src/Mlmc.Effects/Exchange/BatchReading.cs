@@ -36,7 +36,9 @@ internal sealed record BatchReading(ResultsFormat Format, ImmutableArray<string>
         Format = Format with { Base = Format.Base ?? earlier.Format.Base, Discount = Format.Discount ?? earlier.Format.Discount },
     };
 
-    /// <summary>With each setting that this leaves open as an earlier step had it. The count of scenarios is each order's own.</summary>
+    /// <summary>
+    /// With each setting that this leaves open as an earlier step had it. The count of scenarios is each order's own.
+    /// </summary>
     public BatchReading WithLayoutOf(BatchReading earlier)
     {
         var (own, old) = (Format, earlier.Format);

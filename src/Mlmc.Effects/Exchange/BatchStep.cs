@@ -16,7 +16,8 @@ internal sealed record AcceptedFile(string Name, string Sha256)
 /// <param name="Files">Where they came from.</param>
 /// <param name="Reading">How they were read.</param>
 /// <param name="Results">Each with its place in the round's order. A row that failed has none.</param>
-internal sealed record Acceptance(ImmutableArray<AcceptedFile> Files, BatchReading Reading, (int Place, RowResult Result)[] Results)
+internal sealed record Acceptance(
+    ImmutableArray<AcceptedFile> Files, BatchReading Reading, (int Place, RowResult Result)[] Results)
 {
     /// <summary>The names of the results' parts, if they have any.</summary>
     public ImmutableArray<string> Outputs { get; init; } = [];
@@ -113,7 +114,8 @@ internal sealed record BatchStep(Acceptance? Accepted, Commission? Issued)
             ? accepted.Results
             : Array.ConvertAll(accepted.Results, one => (one.Place, one.Result with { Parts = from.Numbers() }));
         accepted = accepted with { Outputs = outputs, Results = results };
-        return !from.HasMore ? accepted with { Reading = BatchReading.OfFormatOne(accepted.Reading.Convention, outputs) } : accepted with
+        if (!from.HasMore) return accepted with { Reading = BatchReading.OfFormatOne(accepted.Reading.Convention, outputs) };
+        return accepted with
         {
             Reading = BatchReading.FromJson(from.Text()),
             Files = [.. accepted.Files.Select(file => file with { Columns = StoredTable.ReadRoles(from) })],

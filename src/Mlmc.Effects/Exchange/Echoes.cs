@@ -61,6 +61,9 @@ internal sealed class Echoes(OrderReturns returns)
     }
 
     /// <summary>An engine may keep the apostrophe that guards a label, and may spell a date its own way.</summary>
-    private static bool IsAlike(string found, string label) => found == "" || RowFilter.AreAlike(found.TrimStart('\''), label.TrimStart('\''))
-        || (label.Any(char.IsAsciiDigit) && (DateTime.TryParse(label, CultureInfo.InvariantCulture, out _) || !label.Any(char.IsLetter)));
+    private static bool IsAlike(string found, string label) =>
+        found == "" || RowFilter.AreAlike(found.TrimStart('\''), label.TrimStart('\'')) || MayBeDate(label);
+
+    private static bool MayBeDate(string label) => label.Any(char.IsAsciiDigit)
+        && (DateTime.TryParse(label, CultureInfo.InvariantCulture, out _) || !label.Any(char.IsLetter));
 }

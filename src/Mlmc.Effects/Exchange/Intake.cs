@@ -10,7 +10,8 @@ namespace Mlmc.Exchange;
 /// <param name="history">Its steps so far.</param>
 /// <param name="paths">The files.</param>
 /// <param name="cancellation">Stops the reading.</param>
-internal sealed class Intake(BatchDirectory home, BatchHistory history, ImmutableArray<string> paths, CancellationToken cancellation)
+internal sealed class Intake(
+    BatchDirectory home, BatchHistory history, ImmutableArray<string> paths, CancellationToken cancellation)
 {
     private const string Override = "If the results are right, give --accept-change.";
 
@@ -21,7 +22,9 @@ internal sealed class Intake(BatchDirectory home, BatchHistory history, Immutabl
 
     private string Order => home.PathOf(history.OrderName);
 
-    /// <summary>Reads the files as the last ones were read, apart from what is given. Files of another form get only that.</summary>
+    /// <summary>
+    /// Reads the files as the last ones were read, apart from what is given. Files of another form get only that.
+    /// </summary>
     /// <param name="given">The user's settings.</param>
     /// <param name="reorderMissing">Whether rows that are missing or short count as failed.</param>
     /// <exception cref="InvalidInputException">The files can't be read, or don't match the order.</exception>
@@ -117,7 +120,8 @@ internal sealed class Intake(BatchDirectory home, BatchHistory history, Immutabl
         if (history.Accepted is [{ Reading.Convention: var first }, ..] && first != reading.Convention)
         {
             yield return new(
-                "values", format.Values.Word(), $"must be as in the first round, with its base: {first}. 'mlmc batch undo' takes that back");
+                "values", format.Values.Word(),
+                $"must be as in the first round, with its base: {first}. 'mlmc batch undo' takes that back");
         }
 
         if (format.WeightColumn is { } weights)
@@ -128,7 +132,10 @@ internal sealed class Intake(BatchDirectory home, BatchHistory history, Immutabl
         if (format.DependentPaths)
             yield return new("dependent-paths", "true", "doesn't apply to a batch: give each row's mean and its standard error");
         if (format.PathsPerValue > 1 && history.Due.Any(row => row.Paths % (2 * format.PathsPerValue) != 0))
-            yield return Fault.Of("paths-per-value", format.PathsPerValue, "a power of two that leaves each ordered row two values");
+        {
+            yield return Fault.Of(
+                "paths-per-value", format.PathsPerValue, "a power of two that leaves each ordered row two values");
+        }
     }
 
     private InvalidInputException Mismatch(params string[] objections) =>

@@ -19,17 +19,23 @@ internal static class OrderFile
     public static void Write(string path, ScenarioTable table, DueRow[] rows, Action<string> tell) =>
         OwnFile.Write(path, file => Fill(file, table, rows), tell);
 
-    /// <summary>How the file now asks for other work than was ordered, if it does. Saving it in another form is no change.</summary>
+    /// <summary>
+    /// How the file now asks for other work than was ordered, if it does. Saving it in another form is no change.
+    /// </summary>
     public static string? ChangeIn(string path, OrderReturns returns, DueRow[] rows)
     {
-        if (OwnFile.HashOf(path) is not { } found || found == OwnFile.HashOf(file => Fill(file, returns.Table, rows))) return null;
+        if (OwnFile.HashOf(path) is not { } found || found == OwnFile.HashOf(file => Fill(file, returns.Table, rows)))
+            return null;
         string? Change(Frame frame)
         {
             var (echoes, names) = (new Echoes(returns), frame.Header.Demand("scenario", "scenario-column"));
-            foreach (var column in Enumerable.Range(0, frame.Header.Width).Where(column => column != names)) echoes.Claim(frame, column);
-            return frame.Rows.Select(line => returns.Find(line.Text(names)) is { } due && echoes.Opened(due, line, isSummary: true).Objection is { } how
-                ? $"scenarios such as {Excerpt.Quote(line.Text(names))} {how}."
-                : null).OfType<string>().FirstOrDefault();
+            foreach (var column in Enumerable.Range(0, frame.Header.Width).Where(column => column != names))
+                echoes.Claim(frame, column);
+            string? Objection(Row line) =>
+                returns.Find(line.Text(names)) is { } due && echoes.Opened(due, line, isSummary: true).Objection is { } how
+                    ? $"scenarios such as {Excerpt.Quote(line.Text(names))} {how}."
+                    : null;
+            return frame.Rows.Select(Objection).OfType<string>().FirstOrDefault();
         }
 
         try
@@ -46,7 +52,8 @@ internal static class OrderFile
     private static void Fill(Stream file, ScenarioTable table, DueRow[] rows)
     {
         using var text = new StreamWriter(file, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
-        text.WriteLine(string.Join(',', OwnColumns.Concat((table.Text?.Columns ?? table.Factors).Select(Heading)).Select(CsvText.Cell)));
+        var headings = OwnColumns.Concat((table.Text?.Columns ?? table.Factors).Select(Heading));
+        text.WriteLine(string.Join(',', headings.Select(CsvText.Cell)));
         foreach (var (_, row, paths, seed) in rows)
         {
             var cells = table.Text?.LineOf(row)

@@ -5,7 +5,9 @@ using Mlmc.Reading.Frames;
 
 namespace Mlmc.Exchange;
 
-/// <summary>Takes a results file's rows as answers to an order: a line for each path, a wide line, or a mean with its error.</summary>
+/// <summary>
+/// Takes a results file's rows as answers to an order: a line for each path, a wide line, or a mean with its error.
+/// </summary>
 /// <param name="Rows">The ordered rows that the file has.</param>
 /// <param name="Columns">What its columns were taken for.</param>
 internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole> Columns)
@@ -30,7 +32,8 @@ internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole
             columns = [.. columns.Order(), .. Enumerable.Range(width, Math.Max(0, frame.Rows.Max(row => row.Width) - width))];
         }
 
-        int CountOf(Row line) => !format.Wide ? columns.Length : Array.BinarySearch(columns, line.Width) is var at && at < 0 ? ~at : at;
+        int CountOf(Row line) =>
+            !format.Wide ? columns.Length : Array.BinarySearch(columns, line.Width) is var at && at < 0 ? ~at : at;
         var values = new Amounts(frame, allowsFailures: true).Read(columns, CountOf);
         var errors = file.Error is { } error ? new Amounts(frame, allowsFailures: true).Read([error]) : null;
         var (rows, next, due) = (new Dictionary<int, ReturnedRow>(), 0, default(DueRow?));
@@ -38,18 +41,27 @@ internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole
         {
             var (line, names) = (frame[at], frame.Names!.Value);
             var own = values.AsSpan((next += CountOf(line)) - CountOf(line), CountOf(line));
-            if (at == 0 || !line[names].Is(frame[at - 1][names])) due = returns.Find(Words.DemandLegible(line.Text(names), line.Number));
+            if (at == 0 || !line[names].Is(frame[at - 1][names]))
+                due = returns.Find(Words.DemandLegible(line.Text(names), line.Number));
             if (due is not { } ordered)
             {
                 returns.NoteStranger(line.Text(names));
                 continue;
             }
 
-            var row = rows.GetValueOrDefault(ordered.Row) ?? (rows[ordered.Row] = echoes.Opened(ordered, line, errors is not null));
+            var row = rows.GetValueOrDefault(ordered.Row)
+                ?? (rows[ordered.Row] = echoes.Opened(ordered, line, errors is not null));
             if (row.Seed is not null && row.Seed != echoes.SeedOf(line)) row.Seed = null;
             if (errors?[at] < 0) throw frame.Problem(line, "its standard error is below 0.");
-            if (format.Wide) row.AddPaths(own, format.PathsPerValue);
-            else row.AddLine(own, file.Path is { } path ? PathOrder.NumberOf(frame, line, path) : null, errors?[at], returns.WantsParts);
+            if (format.Wide)
+            {
+                row.AddPaths(own, format.PathsPerValue);
+            }
+            else
+            {
+                long? number = file.Path is { } path ? PathOrder.NumberOf(frame, line, path) : null;
+                row.AddLine(own, number, errors?[at], returns.WantsParts);
+            }
         }
 
         return new([.. rows.Values], file.Roles.Listed);

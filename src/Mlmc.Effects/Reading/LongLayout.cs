@@ -29,7 +29,10 @@ internal static class LongLayout
             var top = frame.Top;
             int[] filled = [.. roles.Open.Where(column => top.Exists(row => row.IsFilled(column)))];
             if (filled is [0, ..] && header.HeadsIndex(0) && (value is not null || filled.Length > 1))
-                (frame, filled) = (frame with { Names = roles.Claim("column1", "scenario-column", ColumnRole.Scenario) }, filled[1..]);
+            {
+                frame = frame with { Names = roles.Claim("column1", "scenario-column", ColumnRole.Scenario) };
+                filled = filled[1..];
+            }
 
             // Bare values may have any header, or none.
             if (value is null && outputs is [] && filled is [var only])
@@ -37,7 +40,8 @@ internal static class LongLayout
         }
 
         if (value is null && outputs is []) throw RoleAdvice.NoValues(frame, roles);
-        if (frame.Names is null && (path is not null || order is not null)) throw RoleAdvice.NoNames(frame, roles, order is not null);
+        if (frame.Names is null && (path is not null || order is not null))
+            throw RoleAdvice.NoNames(frame, roles, order is not null);
         return new(frame, roles, outputs is [] ? [value!.Value] : outputs)
         {
             Path = path,

@@ -45,21 +45,26 @@ internal static class Parts
         int[] outputs = [.. rows.Values.Order()];
         if (rows.Total is { } value)
         {
-            foreach (var (at, _) in RowsOf(frame, value, outputs).Index().Where(row =>
-                row.Item.Parts.Append(row.Item.Total).All(double.IsFinite) && !Totals.Agrees(row.Item.Total, row.Item.Parts, false)))
+            static bool Disagrees((double Total, double[] Parts) row) =>
+                row.Parts.Append(row.Total).All(double.IsFinite) && !Totals.Agrees(row.Total, row.Parts, false);
+            foreach (var (at, _) in RowsOf(frame, value, outputs).Index().Where(row => Disagrees(row.Item)))
             {
-                throw frame.Problem(frame[at], $"the outputs don't add up to {header.Quote(value)}. " + (OfValue(rows) is { } parts
+                var advice = OfValue(rows) is { } parts
                     ? $"Those of --output-columns {header.Arguments(parts)} do."
-                    : $"Name all of its parts, and no total. If it isn't their sum, use --ignore-columns {header.Arguments([value])}."));
+                    : "Name all of its parts, and no total. "
+                        + $"If it isn't their sum, use --ignore-columns {header.Arguments([value])}.";
+                throw frame.Problem(frame[at], $"the outputs don't add up to {header.Quote(value)}. {advice}");
             }
 
             return;
         }
 
         // A subtotal adds up the columns beside it, and a total all the others.
+        IEnumerable<int>[] Candidates(int at, int count) =>
+            [outputs[..at].TakeLast(count), outputs[(at + 1)..].Take(count), outputs.Where(one => one != outputs[at])];
         var sums = from at in Enumerable.Range(0, outputs.Length)
                    from count in Enumerable.Range(2, Math.Max(0, outputs.Length - 2))
-                   from parts in new[] { outputs[..at].TakeLast(count), outputs[(at + 1)..].Take(count), outputs.Where(one => one != outputs[at]) }
+                   from parts in Candidates(at, count)
                    where parts.Count() == count && AddUp(frame, [.. parts], outputs[at])
                    select outputs[at];
         if (sums.Distinct().ToArray() is [var sum, ..] all)
@@ -70,12 +75,17 @@ internal static class Parts
         }
     }
 
-    private static bool AddUp(Frame frame, int[] parts, int total) => Totals.AgreeThroughout(RowsOf(frame, total, parts), asMean: false);
+    private static bool AddUp(Frame frame, int[] parts, int total) =>
+        Totals.AgreeThroughout(RowsOf(frame, total, parts), asMean: false);
 
     /// <summary>A batch's wide rows may be short of some paths.</summary>
-    private static IEnumerable<(double Total, double[] Parts)> RowsOf(Frame frame, int total, int[] parts) => frame.Rows.Select(row =>
-        (Amount(frame, row, total), parts.Where(part => row.IsFilled(part) || frame.Format is not ResultsFormat { Wide: true })
-            .Select(part => Amount(frame, row, part)).ToArray()));
+    private static IEnumerable<(double Total, double[] Parts)> RowsOf(Frame frame, int total, int[] parts)
+    {
+        var isWide = frame.Format is ResultsFormat { Wide: true };
+        double[] PartsIn(Row row) =>
+            [.. parts.Where(part => row.IsFilled(part) || !isWide).Select(part => Amount(frame, row, part))];
+        return frame.Rows.Select(row => (Amount(frame, row, total), PartsIn(row)));
+    }
 
     private static double Amount(Frame frame, Row row, int column) =>
         frame.Mark is { } mark ? Numeral.Of(row[column], mark).Value : row[column].RoughNumber;

@@ -12,7 +12,9 @@ internal sealed class PathOrder(ResultRows rows, ScenarioIndex index)
 
     private readonly Frame frame = rows.Frame;
 
-    /// <summary>The rows' path numbers, by scenario. Only their gaps within a scenario matter, so 32 bits of each are kept.</summary>
+    /// <summary>
+    /// The rows' path numbers, by scenario. Only their gaps within a scenario matter, so 32 bits of each are kept.
+    /// </summary>
     private readonly int[]? allNumbers = rows.Path is { } column ? index.Gathered(NumbersIn(rows.Frame, column)) : null;
 
     // One scenario's paths in order: their numbers less that of its first row, and their rows' places in the frame.
@@ -40,7 +42,9 @@ internal sealed class PathOrder(ResultRows rows, ScenarioIndex index)
 
     private long PathAt(int rank) => rows.Path is { } column ? NumberOf(frame, frame[places[rank]], column) : rank;
 
-    /// <summary>The first scenario with the commonest count of rows. Of two counts as common, the larger is likelier whole.</summary>
+    /// <summary>
+    /// The first scenario with the commonest count of rows. Of two counts as common, the larger is likelier whole.
+    /// </summary>
     private int Usual()
     {
         var all = Enumerable.Range(0, index.Count);
@@ -51,14 +55,17 @@ internal sealed class PathOrder(ResultRows rows, ScenarioIndex index)
 
     private long Step(int count) => count < 2 ? 0 : Enumerable.Range(1, count - 1).Min(rank => numbers[rank] - numbers[rank - 1]);
 
-    /// <summary>Fills the scenario's path numbers and its rows' places in the order of the paths, and sorts its values to match.</summary>
+    /// <summary>
+    /// Fills the scenario's path numbers and its rows' places in the order of the paths, and sorts its values to match.
+    /// </summary>
     private int Load(int scenario, double[]? values = null)
     {
         var (count, start, isSorted) = (index.RowsOf(scenario), index.StartOf(scenario), true);
         if (count > numbers.Length) (numbers, places) = (new long[count], new int[count]);
         for (var rank = 0; rank < count; rank++)
         {
-            (places[rank], numbers[rank]) = (index.RowOf(scenario, rank), unchecked(allNumbers?[start + rank] - allNumbers?[start]) ?? rank);
+            places[rank] = index.RowOf(scenario, rank);
+            numbers[rank] = unchecked(allNumbers?[start + rank] - allNumbers?[start]) ?? rank;
             isSorted &= rank == 0 || numbers[rank - 1] < numbers[rank];
         }
 
@@ -75,11 +82,16 @@ internal sealed class PathOrder(ResultRows rows, ScenarioIndex index)
             {
                 throw frame.Problem(
                     frame[later],
-                    $"the scenario is repeated from row {frame[earlier].Number}. {Joined} If a row is one path, leave out --wide.");
+                    $"the scenario is repeated from row {frame[earlier].Number}. {Joined} "
+                    + "If a row is one path, leave out --wide.");
             }
 
             if (numbers[rank] == numbers[rank - 1])
-                throw frame.Problem(frame[later], Invariant($"path {PathAt(rank)} is repeated from row {frame[earlier].Number}. {Joined}"));
+            {
+                throw frame.Problem(
+                    frame[later], Invariant($"path {PathAt(rank)} is repeated from row {frame[earlier].Number}. {Joined}"));
+            }
+
             if (rows is { Path: null, Format.RanksByPosition: false } && later != earlier + 1)
             {
                 throw frame.Problem(
@@ -93,20 +105,22 @@ internal sealed class PathOrder(ResultRows rows, ScenarioIndex index)
         return count;
     }
 
-    public static long NumberOf(Frame frame, Row row, int column) => Serial.Ordinal(row[column], frame.Mark ?? DecimalMark.Point) switch
-    {
-        { } number => number,
-        _ => throw frame.Problem(row, row.Text(column) switch
+    public static long NumberOf(Frame frame, Row row, int column) =>
+        Serial.Ordinal(row[column], frame.Mark ?? DecimalMark.Point) switch
         {
-            "" => "it has no path's number. The row may be cut short.",
-            var text => $"the path {Excerpt.Quote(text)} isn't a whole number. {ByPosition}",
-        }),
-    };
+            { } number => number,
+            _ => throw frame.Problem(row, row.Text(column) switch
+            {
+                "" => "it has no path's number. The row may be cut short.",
+                var text => $"the path {Excerpt.Quote(text)} isn't a whole number. {ByPosition}",
+            }),
+        };
 
     private UnreadableException Uneven(int rank, long ownStep, long step) => frame.Problem(
         frame[places[rank]],
         RoleAdvice.StatisticRows(frame, [rows.Path!.Value]) is [_, ..] cause ? $"its paths go in uneven steps.{cause}"
-            : numbers[rank] - numbers[rank - 1] > ownStep ? Invariant($"path {PathAt(rank - 1) + ownStep} is missing. {ByPosition}")
+            : numbers[rank] - numbers[rank - 1] > ownStep
+                ? Invariant($"path {PathAt(rank - 1) + ownStep} is missing. {ByPosition}")
             : Invariant($"its paths go in steps of {ownStep}, but another scenario's in steps of {step}. {ByPosition}"));
 
     private UnreadableException Unequal(int scenario, int usual)

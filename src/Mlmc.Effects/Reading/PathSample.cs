@@ -35,7 +35,8 @@ internal sealed record PathSample(double[] Values, long[] Keys, double[]? Weight
             throw new UnreadableException($"it holds {Keys.Length} scenarios, but --scenarios says {count}.");
         if (Keys[0] >> 32 == Keys[^1] >> 32 && Keys[^1] - Keys[0] >= count)
             throw new UnreadableException($"its numbers span {Keys[^1] - Keys[0] + 1} scenarios, but --scenarios says {count}.");
-        if (count * Width > Array.MaxLength) throw new UnreadableException("it would have more than the limit of 2 billion values.");
+        if (count * Width > Array.MaxLength)
+            throw new UnreadableException("it would have more than the limit of 2 billion values.");
 
         var (values, keys, absent) = (new double[count * Width], new long[count], count - Keys.Length);
         Array.Fill(values, double.NaN);
@@ -50,7 +51,9 @@ internal sealed record PathSample(double[] Values, long[] Keys, double[]? Weight
         return this with { Values = values, Keys = keys };
     }
 
-    /// <summary>Pairs of paths go to the halves in turn, so that antithetic neighbours stay together. Two are a half each.</summary>
+    /// <summary>
+    /// Pairs of paths go to the halves in turn, so that antithetic neighbours stay together. Two are a half each.
+    /// </summary>
     public ScenarioHalves Halves(string name, long rows, IEnumerable<ulong> hashes)
     {
         var width = Width;
@@ -73,7 +76,10 @@ internal sealed record PathSample(double[] Values, long[] Keys, double[]? Weight
         }
 
         var each = Format.PathsPerValue;
-        return new(name, rows, firstCount * each, (width - firstCount) * each, first, second, Weights, hashes) { SharedPaths = shared };
+        return new(name, rows, firstCount * each, (width - firstCount) * each, first, second, Weights, hashes)
+        {
+            SharedPaths = shared,
+        };
     }
 
     private double Loss(double value) => double.IsNaN(value) ? 0 : Format.Loss(value);

@@ -1,4 +1,3 @@
-using Mlmc.Reading.Cells;
 using Mlmc.Reading.Frames;
 
 namespace Mlmc.Reading;
@@ -30,7 +29,8 @@ internal sealed record ResultRows(Frame Frame, ColumnRoles Roles, int[] Values)
 
     /// <exception cref="InvalidInputException">The settings or the file can't be used.</exception>
     public static T Read<T>(
-        Stream stream, string name, ResultsFormat format, OrderContext? order, Func<ResultRows, T> read, CancellationToken cancellation)
+        Stream stream, string name, ResultsFormat format, OrderContext? order, Func<ResultRows, T> read,
+        CancellationToken cancellation)
     {
         string[] names = format.HasNoNames ? [] : [format.ScenarioColumn ?? "scenario"];
         string[] values = format.Wide ? [] : order?.Outputs is [_, ..] outputs ? [.. outputs] : [format.ValueColumn ?? "value"];
@@ -43,7 +43,8 @@ internal sealed record ResultRows(Frame Frame, ColumnRoles Roles, int[] Values)
         var roles = new ColumnRoles(frame);
         var weight = roles.Claim(format.WeightColumn, "weight-column", ColumnRole.Weight);
         var rows = format.Wide ? WideLayout.Of(frame, roles, order) : LongLayout.Of(frame, roles, order);
-        frame = rows.Frame with { Mark = Amounts.MarkOf(rows.Frame, [.. rows.Values.Concat(weight is { } one ? [one] : []).Order()]) };
+        int[] numeric = [.. rows.Values.Concat(weight is { } one ? [one] : []).Order()];
+        frame = rows.Frame with { Mark = Amounts.MarkOf(rows.Frame, numeric) };
         frame = new OtherRows(frame, rows.Values, rows.Path, order?.IsKnown).Removed();
 
         // A batch's rows have their own numbers of paths.
@@ -59,7 +60,11 @@ internal sealed record ResultRows(Frame Frame, ColumnRoles Roles, int[] Values)
     public static Frame WithNames(Frame frame, ColumnRoles roles)
     {
         if (!frame.Format.HasNoNames)
-            return frame with { Names = roles.Claim(frame.Format.ScenarioColumn, "scenario-column", ColumnRole.Scenario, "scenario") };
+        {
+            var names = roles.Claim(frame.Format.ScenarioColumn, "scenario-column", ColumnRole.Scenario, "scenario");
+            return frame with { Names = names };
+        }
+
         roles.Offer(Header.Matches(frame.Header.Names, "scenario"), ColumnRole.Ignored);
         return frame;
     }

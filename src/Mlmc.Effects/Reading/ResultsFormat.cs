@@ -33,8 +33,8 @@ public sealed record ResultsFormat : FileFormat
     public bool Wide { get; init; }
 
     /// <summary>
-    /// The header of the paths' numbers: by default <c>path</c>, if any. <c>none</c> ranks paths by position. It also confirms that
-    /// rows with one name belong together, and with <see cref="Wide"/> that every column of numbers is a path.
+    /// The header of the paths' numbers: by default <c>path</c>, if any. <c>none</c> ranks paths by position. It also confirms
+    /// that rows with one name belong together, and with <see cref="Wide"/> that every column of numbers is a path.
     /// </summary>
     public string? PathColumn { get; init; }
 
@@ -48,7 +48,8 @@ public sealed record ResultsFormat : FileFormat
     public long PathsPerValue { get; init; } = 1;
 
     /// <summary>
-    /// Whether the file leaves out the scenarios whose loss is 0, as a year-loss table does. It needs <see cref="FileFormat.Scenarios"/>.
+    /// Whether the file leaves out the scenarios whose loss is 0, as a year-loss table does.
+    /// It needs <see cref="FileFormat.Scenarios"/>.
     /// </summary>
     public bool AbsentAreZero { get; init; }
 

@@ -3,7 +3,9 @@ using Mlmc.Reading.Frames;
 
 namespace Mlmc.Reading;
 
-/// <summary>Reads a finished run's results file: checks that it is complete, and reduces each scenario to its two halves.</summary>
+/// <summary>
+/// Reads a finished run's results file: checks that it is complete, and reduces each scenario to its two halves.
+/// </summary>
 internal static class ResultsReader
 {
     /// <summary>The stream needn't be seekable, and is left open.</summary>
@@ -16,7 +18,9 @@ internal static class ResultsReader
         var (frame, format) = (rows.Frame, rows.Format);
 
         // The numbers are parsed on another core while the names are sorted. A fault in them comes first, as it has its own row.
-        var amounts = Task.Run(() => (Values: new Amounts(frame).Read(rows.Values), Weights: rows.Weight is { } one ? new Amounts(frame).Read([one]) : null));
+        var amounts = Task.Run(() => (
+            Values: new Amounts(frame).Read(rows.Values),
+            Weights: rows.Weight is { } one ? new Amounts(frame).Read([one]) : null));
         ScenarioIndex index;
         PathOrder paths;
         try
@@ -33,7 +37,8 @@ internal static class ResultsReader
         paths.Arrange(values);
         if (!format.AbsentAreZero && !Numbering.DemandCount(frame, index.Count)) DemandNoGaps(frame, index);
 
-        var sample = new PathSample(values, index.Keys, weights is null ? null : WeightsOf(rows, index, weights), format).WithoutWeightless();
+        var scenarioWeights = weights is null ? null : WeightsOf(rows, index, weights);
+        var sample = new PathSample(values, index.Keys, scenarioWeights, format).WithoutWeightless();
         var (weightless, present) = (index.Count - sample.Keys.Length, sample.Keys.Length);
         sample = format.AbsentAreZero ? sample.WithAbsent(format.Scenarios!.Value) : sample;
         string?[] description =
@@ -73,7 +78,8 @@ internal static class ResultsReader
                 var problem = byRow[at] < 0 ? "is negative. Weights are the scenarios' probabilities"
                     : byRow[at] != weights[scenario] ? "differs from that of the scenario's first row. A scenario has one weight"
                     : null;
-                if (problem is not null) throw frame.Problem(frame[at], $"the weight {Excerpt.Quote(frame[at].Text(column))} {problem}.");
+                if (problem is not null)
+                    throw frame.Problem(frame[at], $"the weight {Excerpt.Quote(frame[at].Text(column))} {problem}.");
             }
         }
 

@@ -6,7 +6,9 @@ namespace Mlmc.Reading;
 /// <summary>Words the refusal of columns that have no role, with the flags that could give them one.</summary>
 internal static class RoleAdvice
 {
-    /// <summary>A message stays readable with this many choices for one flag, and --where suits a column with this many labels.</summary>
+    /// <summary>
+    /// A message stays readable with this many choices for one flag, and --where suits a column with this many labels.
+    /// </summary>
     private const int MostChoices = 3, MostLabels = 1000;
 
     public static UnreadableException Refusal(ResultRows rows, bool isBatch)
@@ -17,8 +19,12 @@ internal static class RoleAdvice
             applies && open.Where(fits).Take(MostChoices).Select(flag).ToList() is [_, ..] flags
                 ? $" If {condition}, use {string.Join(" or ", flags)}."
                 : "";
-        bool MayWeigh(int column) => top.TrueForAll(row => row[column].RoughNumber >= 0)
-            && top.GroupBy(frame.NameOf).All(scenario => frame.Names is null || scenario.DistinctBy(row => row.Text(column)).Count() == 1);
+        bool IsPerScenario(int column) =>
+            frame.Names is null || top.GroupBy(frame.NameOf).All(own => own.DistinctBy(row => row.Text(column)).Count() == 1);
+        bool MayWeigh(int column) => top.TrueForAll(row => row[column].RoughNumber >= 0) && IsPerScenario(column);
+        bool MayFilter(int column) => LabelsOf(column) is var labels && !labels.Contains("")
+            && labels.Count <= Math.Min(MostLabels, frame.Count / 2)
+            && !(MayWeigh(column) && top.Exists(row => row.HoldsFraction(column)));
         bool MayCountPaths(int column) => top.TrueForAll(row => Serial.Ordinal(row[column], DecimalMark.Point) >= 0)
             && top.DistinctBy(row => (frame.NameOf(row), row.Text(column))).Count() == top.Count;
         string Filter(int column) => RowFilter.Flag(header, column, LabelsOf(column).Find(Words.NameStatistic)
@@ -39,8 +45,7 @@ internal static class RoleAdvice
             + (isBatch && !rows.Format.Wide && rows.Total is null && Parts.OfValue(rows) is { } parts
                 ? $" If they are the parts of the value, use --output-columns {header.Arguments(parts)}."
                 : "")
-            + Choice("only some rows count", true, column => LabelsOf(column) is var labels && !labels.Contains("")
-                && labels.Count <= Math.Min(MostLabels, frame.Count / 2) && !(MayWeigh(column) && top.Exists(row => row.HoldsFraction(column))), Filter)
+            + Choice("only some rows count", true, MayFilter, Filter)
             + (open.Any(column => LabelsOf(column).Exists(Words.MarkFailure)) ? " If runs failed, run them again." : "")
             + $" If {(open.Length == 1 ? "it plays" : "they play")} no part, use --ignore-columns {header.Arguments(open)}.");
     }
@@ -54,16 +59,23 @@ internal static class RoleAdvice
         var mayBeWide = header.Written is null ? numeric.Length > 1 : WideLayout.SeriesIn(frame, numeric) is not null;
         var mayBeOneColumn = header is { Written: null, Width: 2 } && frame.Sheet.Separation == CellSeparation.Commas
             && !top.Exists(row => row.HoldsFraction(0) || row.HoldsFraction(1));
+        var lack = header.Written is null
+            ? "it has no header."
+            : $"no column is named 'value': the header has {Excerpt.List(header.Names)}.";
         return header.Problem(
-            (header.Written is null ? "it has no header." : $"no column is named 'value': the header has {Excerpt.List(header.Names)}.")
+            lack
             + StatisticRows(frame, open)
             + (mayBeWide ? " If a row is a whole scenario, use --wide." : "")
-            + (value < 0 ? "" : $" If a row is one path, name its columns, as with {names}--value-column {header.Argument(value)}.")
+            + (value < 0
+                ? ""
+                : $" If a row is one path, name its columns, as with {names}--value-column {header.Argument(value)}.")
             + (mayBeOneColumn ? " If it is one column with decimal commas, use --decimal comma." : ""));
     }
 
     public static UnreadableException NoNames(Frame frame, ColumnRoles roles, bool isBatch) => frame.Header.Problem(
-        (isBatch ? "the results must name their scenarios, as the order does." : "the paths are numbered, but no names say whose they are.")
+        (isBatch
+            ? "the results must name their scenarios, as the order does."
+            : "the paths are numbered, but no names say whose they are.")
         + (NamesFlag(frame, roles.Open) is [_, ..] flag ? $" Name their column, as with {flag.TrimEnd()}." : "")
         + (isBatch ? "" : " If each row is a scenario of its own, use --path-column none."));
 

@@ -15,9 +15,13 @@ internal static partial class TableReader
     /// <exception cref="InvalidInputException">The format or the file can't be used.</exception>
     public static ScenarioTable Read(Stream stream, string name, TableFormat format, CancellationToken cancellation)
     {
-        string? Excess(long rows, int width) =>
-            ScenarioTable.SizeProblem(format.Where.Count > 0 ? 1 : rows - SpareRows, width - SpareColumns - format.IgnoreColumns.Count)
-                is { } problem ? $"the table {problem}." : null;
+        string? Excess(long rows, int width)
+        {
+            var fewestRows = format.Where.Count > 0 ? 1 : rows - SpareRows;
+            var fewestFactors = width - SpareColumns - format.IgnoreColumns.Count;
+            return ScenarioTable.SizeProblem(fewestRows, fewestFactors) is { } problem ? $"the table {problem}." : null;
+        }
+
         FrameFile file = new(format, [format.ScenarioColumn ?? "scenario"], IsMatrix: false)
         {
             Excess = Excess,
@@ -31,20 +35,23 @@ internal static partial class TableReader
         var (header, roles) = (frame.Header, new ColumnRoles(frame));
         int[] proxy = roles.Claim(format.ProxyColumn, "proxy-column", ColumnRole.Proxy) is { } own ? [own] : [];
         int[] insisted = [.. format.FactorColumns.Select(one => roles.Claim(one, "factor-columns", ColumnRole.Factor)!.Value)];
-        frame = TableRows.Of(ResultRows.WithNames(frame, roles), roles, [.. insisted, .. proxy]);
+        frame = ScenarioRows.Of(ResultRows.WithNames(frame, roles), roles, [.. insisted, .. proxy]);
 
         // A column that --where has made constant still reaches the order, but tells no scenario from another.
-        int[] filters = [.. RowFilter.Columns(header, format).Where(column => roles.IsOpen(column) && ColumnRoles.IsConstant(frame, column))];
+        int[] filters =
+            [.. RowFilter.Columns(header, format).Where(column => roles.IsOpen(column) && ColumnRoles.IsConstant(frame, column))];
         roles.Offer(filters, ColumnRole.Filter);
-        int[] factors = [.. roles.Open.Where(column => TableRows.HoldsNumbers(frame, column)).Union(insisted).Order()];
+        int[] factors = [.. roles.Open.Where(column => ScenarioRows.HoldsNumbers(frame, column)).Union(insisted).Order()];
         int[] labelled = [.. roles.Open.Except(factors)];
         if (factors is []) throw header.Problem("there is no column of factors.");
-        if (ScenarioTable.SizeProblem(frame.Count, factors.Length) is { } excess) throw new UnreadableException($"the table {excess}.");
+        if (ScenarioTable.SizeProblem(frame.Count, factors.Length) is { } excess)
+            throw new UnreadableException($"the table {excess}.");
 
         double[] Numbers(int column) => new Amounts(frame) { AllowsFlags = true }.Read([column]);
         string Heading(int column) => Words.DemandLegible(header.Name(column), header.Written?.Number ?? 0);
         var columns = Array.ConvertAll(factors, Numbers);
-        foreach (var (at, column) in factors.Index().Where(one => !insisted.Contains(one.Item))) DemandNoWeights(header, column, columns[at]);
+        foreach (var (at, column) in factors.Index().Where(one => !insisted.Contains(one.Item)))
+            DemandNoWeights(header, column, columns[at]);
         var labels = Array.ConvertAll([.. labelled, .. filters], column => LabelsOf(frame, column, Heading(column)));
         roles.Offer(factors, ColumnRole.Factor);
         roles.Offer(labelled.Where((_, at) => labels[at].IsCategorical), ColumnRole.Category);
@@ -56,7 +63,8 @@ internal static partial class TableReader
             .. frame.Description, .. frame.Names is null ? ["rows named by their numbers from 1"] : Array.Empty<string>(),
             NamedRole.Describe(roles.Listed),
         ];
-        return new(name, [.. factors.Select(Heading)], columns, TableRows.NamesOf(frame), proxy.Select(Numbers).FirstOrDefault())
+        return new(
+            name, [.. factors.Select(Heading)], columns, ScenarioRows.NamesOf(frame), proxy.Select(Numbers).FirstOrDefault())
         {
             Labels = [.. labels],
             Text = new([.. ordered.Select(Heading)], row => LineOf(frame, frame[row], ordered, factors)),
@@ -68,11 +76,13 @@ internal static partial class TableReader
     private static void DemandNoWeights(Header header, int column, double[] values)
     {
         var (least, most, sum) = (values.Min(), values.Max(), values.Sum());
-        if (least >= 0 && least < most && (WeightWord().IsMatch(Words.Key(header.Name(column))) || (Math.Abs(sum - 1) < 1e-3 && most < 1)))
+        var addsUpToOne = Math.Abs(sum - 1) < 1e-3 && most < 1;
+        if (least >= 0 && least < most && (WeightWord().IsMatch(Words.Key(header.Name(column))) || addsUpToOne))
         {
             throw header.Problem(
                 $"{header.Quote(column)} looks like weights, but a table's rows must be equally likely. If it is a factor, use "
-                + $"--factor-columns {header.Arguments([column])}. If it plays no part, use --ignore-columns {header.Arguments([column])}.");
+                + $"--factor-columns {header.Arguments([column])}. "
+                + $"If it plays no part, use --ignore-columns {header.Arguments([column])}.");
         }
     }
 

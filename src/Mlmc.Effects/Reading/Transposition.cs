@@ -34,7 +34,9 @@ internal static class Transposition
         $"the matrix seems to be transposed, with a scenario or another quantity in each column: {evidence}. "
         + "Save it with one row a scenario. If its columns are paths after all, use --wide --path-column none.");
 
-    /// <summary>How consistently the blocks rank their items. By chance alone it is χ², with items − 1 degrees of freedom.</summary>
+    /// <summary>
+    /// How consistently the blocks rank their items. By chance alone it is χ², with items − 1 degrees of freedom.
+    /// </summary>
     private static double Friedman(double[][] blocks)
     {
         var (items, middle) = (blocks[0].Length, (blocks[0].Length + 1) / 2.0);

@@ -52,7 +52,8 @@ internal static partial class WideLayout
         if (members is null) return LettersIn(header, columns);
 
         int[] paths = [.. members.Select(one => one.Column)];
-        var (first, steps) = (members[0].Name, members.Zip(members.Skip(1), (one, next) => next.Name.Number - one.Name.Number).ToList());
+        var first = members[0].Name;
+        var steps = members.Zip(members.Skip(1), (one, next) => next.Name.Number - one.Name.Number).ToList();
         if (ScenarioWord().IsMatch(first.Prefix) && Header.Matches(header.Names, "scenario") is [])
             throw Transposition.Refusal(header, $"one is {header.Quote(paths[0])}");
         if (TimeWord().IsMatch(first.Prefix) || (first.Prefix == "" && first.Number > 2)) throw Doubt(header, paths);
@@ -69,9 +70,8 @@ internal static partial class WideLayout
     private static int[]? LettersIn(Header header, int[] columns)
     {
         var lettered = Array.FindAll(columns, column => header.Names[column] is [var letter] && char.IsAsciiLetter(letter));
-        return lettered.TakeWhile((column, at) => header.Names[column][0] == header.Names[lettered[0]][0] + at).ToArray() is [_, _, ..] run
-            ? run
-            : null;
+        bool IsInTurn(int column, int at) => header.Names[column][0] == header.Names[lettered[0]][0] + at;
+        return lettered.TakeWhile(IsInTurn).ToArray() is [_, _, ..] run ? run : null;
     }
 
     private static UnreadableException Doubt(Header header, int[] columns) => header.Problem(
@@ -87,16 +87,19 @@ internal static partial class WideLayout
         var top = frame.Top;
         int[] filled = [.. open.Where(column => top.Exists(row => row.IsFilled(column))).Take(FewestRows)];
         int Labels(int column) => top.DistinctBy(row => row.Text(column)).Count();
-        if (series is not null && Array.FindAll(filled, column => column < series.Min() && !top.Exists(row => row.HoldsFraction(column))
-            && (Labels(column) > 1 || top.Count == 1)) is [var leftmost, ..] left)
+        bool MayName(int column) => !top.Exists(row => row.HoldsFraction(column)) && (Labels(column) > 1 || top.Count == 1);
+        if (series is not null
+            && Array.FindAll(filled, column => column < series.Min() && MayName(column)) is [var leftmost, ..] left)
         {
             return left.FirstOrDefault(column => !frame.Header.HeadsIndex(column) && Labels(column) == top.Count, leftmost);
         }
 
         if (filled is not [var lead, _, ..] || lead < series?.Min()) return null;
         var numbers = top.ConvertAll(row => row[lead].RoughNumber).FindAll(double.IsFinite);
-        if (frame.Header.HeadsIndex(lead) || 2 * numbers.Count <= top.Count(row => !Words.MarkFailure(row.Text(lead)))) return lead;
-        if (top.Exists(row => row.HoldsNumber(lead) && row[lead].Whole is null) || numbers.Distinct().Count() < numbers.Count) return null;
+        if (frame.Header.HeadsIndex(lead) || 2 * numbers.Count <= top.Count(row => !Words.MarkFailure(row.Text(lead))))
+            return lead;
+        if (top.Exists(row => row.HoldsNumber(lead) && row[lead].Whole is null) || numbers.Distinct().Count() < numbers.Count)
+            return null;
         if (numbers.SequenceEqual(numbers.Order()) || top.Exists(row => row.FilledColumns.Any(row.HoldsFraction)))
             return series is null || numbers.Count >= FewestRows ? lead : null;
         return series is not null || numbers.Min() < 0 ? null : throw frame.Header.Problem(

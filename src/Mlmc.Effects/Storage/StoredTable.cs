@@ -7,7 +7,9 @@ internal static class StoredTable
 {
     private const string WordsFile = "table.bin", ProxyFile = "proxy.bin";
 
-    /// <summary>The cells' text is stored in files of this many rows, so that writing an order holds only one at a time.</summary>
+    /// <summary>
+    /// The cells' text is stored in files of this many rows, so that writing an order holds only one at a time.
+    /// </summary>
     private const int TextRows = 1 << 15;
 
     /// <summary>It covers all that a result depends on, and not the file's name.</summary>
@@ -20,8 +22,13 @@ internal static class StoredTable
             foreach (var value in column) hash = hash.With(BitConverter.DoubleToUInt64Bits(value));
         }
 
-        return table.Labels.Aggregate(hash, (sum, column) =>
-            column.Codes.Aggregate(column.Labels.Aggregate(sum.With(column.Name), (one, label) => one.With(label)), (one, code) => one.With((ulong)code)));
+        foreach (var column in table.Labels)
+        {
+            hash = column.Labels.Aggregate(hash.With(column.Name), (sum, label) => sum.With(label));
+            hash = column.Codes.Aggregate(hash, (sum, code) => sum.With((ulong)code));
+        }
+
+        return hash;
     }
 
     public static void Write(Folder folder, ScenarioTable table)
@@ -53,14 +60,13 @@ internal static class StoredTable
         var (titles, factors, names) = (words.List(words.Text), words.List(words.Text), words.List(words.Text));
         double[][] columns = [.. factors.Select((_, at) => folder.Demand(ColumnFile(at)).Numbers())];
         var (proxy, hasText) = (folder.Demand(ProxyFile).Numbers(), words.HasMore);
+        LabelColumn ReadLabels() => new(words.Text(), words.List(words.Text), words.List(() => (int)words.Whole()));
         return new ScenarioTable(titles[0], [.. factors], columns, names is [] ? null : names, proxy is [] ? null : proxy)
         {
             Description = titles[1],
             Text = hasText ? new([.. words.List(words.Text)], LinesIn(folder)) : null,
             Roles = hasText ? ReadRoles(words) : [],
-            Labels = hasText
-                ? [.. words.List(() => new LabelColumn(words.Text(), words.List(words.Text), words.List(() => (int)words.Whole())))]
-                : [],
+            Labels = hasText ? [.. words.List(ReadLabels)] : [],
         }.WithChecksum(titles.ElementAtOrDefault(2) ?? "");
     }
 
@@ -75,7 +81,8 @@ internal static class StoredTable
         var (file, lines) = (-1, Array.Empty<string>());
         return row =>
         {
-            if (row / TextRows != file && folder.Demand(TextFile(row)) is var text) (file, lines) = (row / TextRows, text.List(text.Text));
+            if (row / TextRows != file && folder.Demand(TextFile(row)) is var text)
+                (file, lines) = (row / TextRows, text.List(text.Text));
             return lines[row % TextRows];
         };
     }

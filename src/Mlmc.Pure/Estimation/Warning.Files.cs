@@ -25,6 +25,7 @@ public sealed partial record Warning
 
     internal static Warning DependentPaths { get; } = new(
         "bias-unchecked",
-        "The paths depend on each other, so the bias of nesting is neither corrected nor checked, and the interval may miss it. " +
+        "The paths depend on each other, so the bias of nesting is neither corrected nor checked, " +
+        "and the interval may miss it. " +
         "To correct it, give the means of two or more independent sets of such paths, with --paths-per-value.");
 }

@@ -25,13 +25,16 @@ internal enum ColumnRole
 /// <summary>A column's header, and what it was taken for.</summary>
 internal sealed record NamedRole(string Name, ColumnRole Role)
 {
-    /// <summary>Every column by its role, as in "scenario: 'id'; factor: 'x', 'y'". A wide file's paths are given as a range.</summary>
+    /// <summary>
+    /// Every column by its role, as in "scenario: 'id'; factor: 'x', 'y'". A wide file's paths are given as a range.
+    /// </summary>
     public static string Describe(IEnumerable<NamedRole> columns) => string.Join("; ", Condensed(columns).GroupBy(one => one.Role)
         .Select(role => $"{role.Key.Word().Replace('-', ' ')}: {string.Join(", ", role.Select(one => $"'{one.Name}'"))}"));
 
     public static IEnumerable<NamedRole> Condensed(IEnumerable<NamedRole> columns) =>
         columns.Where(one => one.Role == ColumnRole.Path).ToList() is [var first, _, .., var last]
-            ? columns.Where(one => one.Role != ColumnRole.Path).Append(new NamedRole($"{first.Name} to {last.Name}", ColumnRole.Path))
+            ? columns.Where(one => one.Role != ColumnRole.Path)
+                .Append(new NamedRole($"{first.Name} to {last.Name}", ColumnRole.Path))
             : columns;
 }
 

@@ -16,7 +16,9 @@ public class AdviceTests
     private const string Status = "scenario,value,status\n1,1,OK\n2,0,FAILED\n3,2,OK\n4,6,OK\n";
     private const string Weights = "scenario,weight,value\n1,0.25,4\n2,0.75,8\n";
 
-    /// <summary>Each step's advice is added to the flags as it stands. The last columns are the mean loss and the file's shape.</summary>
+    /// <summary>
+    /// Each step's advice is added to the flags as it stands. The last columns are the mean loss and the file's shape.
+    /// </summary>
     [Theory]
     [InlineData(Weights, "", "--weight-column weight", 7, 2, 1)]
     [InlineData(Weights, "", "--ignore-columns weight", 6, 2, 1)]
@@ -70,8 +72,11 @@ public class AdviceTests
     [InlineData("2026\n1.5\n4.5\n3.5\n2.5\n", "", "--value-column 2026", 3, 4, 1)]
     [InlineData("scenario,loss\n1,2\n", "", "--value-column loss", 2, 1, 1)]
     [InlineData("scenario,value(a),value(b)\n1,2,3\n", "", "--value-column \"value(a)\"", 2, 1, 1)]
-    [InlineData("1 1 2.5\n1 2 3.5\n2 1 1\n2 2 5\n", "", "--scenario-column column1 --value-column column3|--path-column column2", 3, 2, 2)]
-    public void The_advice_leads_to_the_right_result(string text, string flags, string steps, double mean, int scenarios, int paths)
+    [InlineData(
+        "1 1 2.5\n1 2 3.5\n2 1 1\n2 2 5\n", "", "--scenario-column column1 --value-column column3|--path-column column2",
+        3, 2, 2)]
+    public void The_advice_leads_to_the_right_result(
+        string text, string flags, string steps, double mean, int scenarios, int paths)
     {
         foreach (var advice in steps.Split('|'))
         {
@@ -87,7 +92,8 @@ public class AdviceTests
     [Theory]
     [InlineData(Long + "1,1,5\n", "--wide", "leave out --wide", "", 5, 1, 1)]
     [InlineData("scenario,value\n1,5\n1,6\n", "--wide", "leave out --wide", "", 5.5, 1, 2)]
-    [InlineData("id,gross,net\na,5.5,1.5\n", "--wide", "leave out --wide and use --value-column net", "--value-column net", 1.5, 1, 1)]
+    [InlineData(
+        "id,gross,net\na,5.5,1.5\n", "--wide", "leave out --wide and use --value-column net", "--value-column net", 1.5, 1, 1)]
     [InlineData(Long + "1,1,5\n", "--sheet A", "Leave out --sheet", "", 5, 1, 1)]
     [InlineData(Long + "1,1,5\n", "--scenarios 2", "holds 1 scenarios, but --scenarios", "--scenarios 1", 5, 1, 1)]
     [InlineData(Long + "1,1,5\n", "--value-column path --path-column path", "must name another column", "", 5, 1, 1)]
@@ -99,7 +105,8 @@ public class AdviceTests
     [InlineData("scenario,value\n2,1\n7,3\n", "--scenarios 5 --absent zero", "span 6", "--scenarios 8 --absent zero", 0.5, 8, 1)]
     [InlineData("scenario,value\na,1\nb,3\n", "--scenarios 1 --absent zero", "holds 2", "--scenarios 4 --absent zero", 1, 4, 1)]
     [InlineData("scenario,value\n1,1\n", "--absent zero", "needs --scenarios", "--absent zero --scenarios 2", 0.5, 2, 1)]
-    public void Changed_flags_settle_it(string text, string flags, string advice, string changed, double mean, int scenarios, int paths)
+    public void Changed_flags_settle_it(
+        string text, string flags, string advice, string changed, double mean, int scenarios, int paths)
     {
         Run(text, flags).AssertFails(2, advice);
         AssertReads(Run(text, changed), mean, scenarios, paths);
@@ -113,10 +120,12 @@ public class AdviceTests
     public void A_year_loss_table_gives_the_result_of_the_full_one()
     {
         var random = new Random(1);
-        var years = Enumerable.Range(1, 500).Select(year => (year, funds: random.NextDouble() < 0.3 ? 100 - random.Next(1, 90) : 100)).ToList();
+        var years = Enumerable.Range(1, 500)
+            .Select(year => (year, funds: random.NextDouble() < 0.3 ? 100 - random.Next(1, 90) : 100)).ToList();
         string Estimates(IEnumerable<(int Year, int Funds)> rows, string flags) => Of(
             $"estimate - --values own-funds --base 100 --var 0.9 --es 0.9 --json {flags}", [],
-            "scenario,value\n" + string.Concat(rows.Select(row => Invariant($"{row.Year},{row.Funds}\n")))).Json["estimates"].ToJsonString();
+            "scenario,value\n" + string.Concat(rows.Select(row => Invariant($"{row.Year},{row.Funds}\n"))))
+                .Json["estimates"].ToJsonString();
         Assert.Equal(Estimates(years, ""), Estimates(years.Where(row => row.funds < 100), "--scenarios 500 --absent zero"));
     }
 

@@ -91,7 +91,8 @@ public class ColumnRoleTests
     public void Shared_inner_numbers_are_not_taken_for_a_transposed_matrix()
     {
         var inner = Simulated.Normals(16, new(4));
-        Assert.NotNull(Read(Matrix(Losses.Select(paths => Array.ConvertAll(inner, normal => paths[0] + normal))), Wide).SharedPaths);
+        var matrix = Matrix(Losses.Select(paths => Array.ConvertAll(inner, normal => paths[0] + normal)));
+        Assert.NotNull(Read(matrix, Wide).SharedPaths);
     }
 
     [Theory]

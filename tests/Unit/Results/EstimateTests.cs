@@ -146,7 +146,8 @@ public sealed class EstimateTests
         var random = new Random(7);
         var losses = Normals(5000, random);
         double Stratum(int k) => 2 * MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, (k + random.NextDouble()) / 32);
-        var text = Long([.. losses.Select(loss => Enumerable.Range(0, 32).OrderBy(_ => random.Next()).Select(k => loss + Stratum(k)).ToArray())]);
+        double[] Paths(double loss) => [.. Enumerable.Range(0, 32).OrderBy(_ => random.Next()).Select(k => loss + Stratum(k))];
+        var text = Long([.. losses.Select(Paths)]);
         var (told, untold) = (Estimate(text, "--var 0.9 --dependent-paths"), Estimate(text, "--var 0.9"));
         Assert.Equal(untold.Number("plain"), told.Number("value"), 1e-12);
         Assert.Equal(["bias-unchecked"], told.Warnings);

@@ -75,7 +75,8 @@ public class FormatTests
     {
         var fields = string.Concat(Enumerable.Range(1, 5000).Select(path => $"('path_{path}', '|u1'), "));
         var header = Encoding.ASCII.GetBytes($"{{'descr': [{fields}], 'fortran_order': False, 'shape': (1,), }}\n");
-        byte[] bytes = [0x93, .. "NUMPY"u8, 2, 0, .. BitConverter.GetBytes(header.Length), .. header, .. Enumerable.Repeat((byte)7, 5000)];
+        byte[] bytes =
+            [0x93, .. "NUMPY"u8, 2, 0, .. BitConverter.GetBytes(header.Length), .. header, .. Enumerable.Repeat((byte)7, 5000)];
         Assert.Equal((5000, 7), (Read(bytes, Wide).Paths, Read(bytes, Wide).First[0]));
     }
 

@@ -154,7 +154,15 @@ public class LongLayoutTests
         var faults = Assert.Throws<InvalidInputException>(() => Read(Clean, format)).Faults;
         Assert.Equal(["values", "discount", "paths-per-value", "value-column"], faults.Select(fault => fault.Setting));
         Assert.Contains("only with --values own-funds", Refusal(Clean, Long with { Base = 1 }));
-        format = Long with { SkipFooter = -1, Encoding = "morse", IgnoreColumns = [""], Scenarios = 0, WeightColumn = "w", AbsentAreZero = true };
+        format = Long with
+        {
+            SkipFooter = -1,
+            Encoding = "morse",
+            IgnoreColumns = [""],
+            Scenarios = 0,
+            WeightColumn = "w",
+            AbsentAreZero = true,
+        };
         faults = Assert.Throws<InvalidInputException>(() => Read(Clean, format)).Faults;
         Assert.Equal(["absent", "scenarios", "skip-footer", "encoding", "ignore-columns"], faults.Select(fault => fault.Setting));
     }

@@ -1,4 +1,3 @@
-using Mlmc;
 using static System.FormattableString;
 using static Unit.Results.Reading;
 
@@ -48,7 +47,8 @@ public class RowRoleTests
         Assert.Contains(expected, Refusal(Header + Named.Replace("\n21,", $"\n{row}21,", StringComparison.Ordinal)));
 
     [Fact]
-    public void A_base_scenario_may_stand_above_numbered_ones() => Assert.Equal(41, Read($"{Header}base,99\n{Named}").First.Length);
+    public void A_base_scenario_may_stand_above_numbered_ones() =>
+        Assert.Equal(41, Read($"{Header}base,99\n{Named}").First.Length);
 
     [Theory]
     [InlineData("{0}", 1)]
@@ -70,7 +70,8 @@ public class RowRoleTests
     {
         var random = new Random(1);
         Assert.Equal(40, Read(Header + Rows(_ => random.GetHexString(8))).First.Length);
-        Assert.Equal(40, Read(Header + Rows(j => Invariant($"{new DateOnly(2026, 1, 1).AddDays(j + (j / 5 * 2)):O}"))).First.Length);
+        static string Day(int j) => Invariant($"{new DateOnly(2026, 1, 1).AddDays(j + (j / 5 * 2)):O}");
+        Assert.Equal(40, Read(Header + Rows(Day)).First.Length);
     }
 
     [Theory]
@@ -127,5 +128,6 @@ public class RowRoleTests
         Assert.Equal(sorted.Keys, shuffled.Keys);
     }
 
-    private static string Rows(Func<int, string> name) => string.Concat(Values.Select((value, j) => Invariant($"{name(j)},{value:F2}\n")));
+    private static string Rows(Func<int, string> name) =>
+        string.Concat(Values.Select((value, j) => Invariant($"{name(j)},{value:F2}\n")));
 }

@@ -64,7 +64,8 @@ public class ToolFileTests
 
     [Fact]
     public void A_cut_Parquet_file_is_refused() => Assert.Contains(
-        "Parquet data are cut short", Reading.Refusal(File.ReadAllBytes(Path.Combine(Folder, "Tools", "long_pandas.parquet"))[..^9]));
+        "Parquet data are cut short",
+        Reading.Refusal(File.ReadAllBytes(Path.Combine(Folder, "Tools", "long_pandas.parquet"))[..^9]));
 
     [Fact]
     public void An_exponent_of_three_digits_needs_no_letter() =>

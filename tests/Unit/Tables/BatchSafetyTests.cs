@@ -4,7 +4,9 @@ using static System.Globalization.CultureInfo;
 
 namespace Unit.Tables;
 
-/// <summary>A batch destroys no file, can take a night back, remembers its reading, and refuses an engine that ignores seeds.</summary>
+/// <summary>
+/// A batch destroys no file, can take a night back, remembers its reading, and refuses an engine that ignores seeds.
+/// </summary>
 public class BatchSafetyTests : BatchScratch
 {
     [Theory]
@@ -40,8 +42,10 @@ public class BatchSafetyTests : BatchScratch
     {
         var order = OrderOf(Start());
         var results = ToyTable.Long(ToyTable.Run(order));
-        string Rounded(string cell, int at) => at < 3 || !cell.Contains('.') ? cell : double.Parse(cell, InvariantCulture).ToString(digits, InvariantCulture);
-        File.WriteAllLines(order, digits == "" ? [] : File.ReadAllLines(order).Select(line => string.Join(';', line.Split(',').Select(Rounded))));
+        string Rounded(string cell, int at) =>
+            at < 3 || !cell.Contains('.') ? cell : double.Parse(cell, InvariantCulture).ToString(digits, InvariantCulture);
+        string Resaved(string line) => string.Join(';', line.Split(',').Select(Rounded));
+        File.WriteAllLines(order, digits == "" ? [] : File.ReadAllLines(order).Select(Resaved));
         if (isRefused) Next(results).AssertFails(2, "The order was changed after it was written", "--accept-change");
         Assert.Equal(2, (int)Next(results, isRefused ? "--accept-change" : "").Json["round"]);
     }
@@ -75,10 +79,13 @@ public class BatchSafetyTests : BatchScratch
     [Fact]
     public void A_batch_remembers_how_its_results_are_read_and_reports_it()
     {
-        string Lines(Outcome state) => Saved("scenario,book,x,y,secs\n" + string.Concat(ToyTable.Run(OrderOf(state)).SelectMany(row =>
-            row.Paths.Select((value, at) => Invariant($"{row.Name},A,{4 - value},{6 - value},{at}\n{row.Name},B,0,0,1\n")))));
-        const string Flags = "--values own-funds --base 5 --discount 0.5 --output-columns x,y --ignore-columns secs --where book=A";
-        Assert.Contains($"FILE... {Flags}", Succeed($"batch next {Flags}", Dir, Lines(Start())).Out.ReplaceLineEndings(" ").Replace("   ", " "));
+        string Lines(Outcome state) => Saved("scenario,book,x,y,secs\n" + string.Concat(
+            ToyTable.Run(OrderOf(state)).SelectMany(row => row.Paths.Select((value, at) =>
+                Invariant($"{row.Name},A,{4 - value},{6 - value},{at}\n{row.Name},B,0,0,1\n")))));
+        const string Flags =
+            "--values own-funds --base 5 --discount 0.5 --output-columns x,y --ignore-columns secs --where book=A";
+        var report = Succeed($"batch next {Flags}", Dir, Lines(Start())).Out;
+        Assert.Contains($"FILE... {Flags}", report.ReplaceLineEndings(" ").Replace("   ", " "));
         var state = Succeed("batch next --json --values own-funds", Dir, Lines(Succeed("batch status --json", Dir)));
         state = Succeed("batch next --json", Dir, Lines(state), "--out", Path.Combine(Root, "report"));
 
@@ -112,8 +119,9 @@ public class BatchSafetyTests : BatchScratch
     {
         string Results(string order, int round)
         {
-            var rows = ToyTable.Run(order, name => engine.EndsWith("row", StringComparison.Ordinal) ? 7919 * int.Parse(name[1..], null)
-                : engine.EndsWith("night", StringComparison.Ordinal) ? round : 1);
+            int Seed(string name) => engine.EndsWith("row", StringComparison.Ordinal) ? 7919 * int.Parse(name[1..], null)
+                : engine.EndsWith("night", StringComparison.Ordinal) ? round : 1;
+            var rows = ToyTable.Run(order, Seed);
             return engine.StartsWith("paths", StringComparison.Ordinal) ? ToyTable.Long(rows) : Summaries(rows);
         }
 
@@ -127,7 +135,8 @@ public class BatchSafetyTests : BatchScratch
     public void Shared_noise_does_not_hide_a_change_of_unit()
     {
         var state = Next(ToyTable.Long(ToyTable.Run(OrderOf(Start()))));
-        var rows = ToyTable.Run(OrderOf(state), _ => 7).Select(row => (row.Name, Array.ConvertAll(row.Paths, path => 1000 * path)));
+        var rows = ToyTable.Run(OrderOf(state), _ => 7)
+            .Select(row => (row.Name, Array.ConvertAll(row.Paths, path => 1000 * path)));
         Next(ToyTable.Long(rows)).AssertFails(2, "contradict the earlier rounds");
     }
 
@@ -145,11 +154,13 @@ public class BatchSafetyTests : BatchScratch
     [InlineData("x,y,Total,value", "x", "don't add up to 'value'. Those of --output-columns x,y do")]
     [InlineData("x,y,Total,value", "x,y,Total", "don't add up to 'value'. Those of --output-columns x,y do")]
     [InlineData("x,y,Total,value", "", "If they are the parts of the value, use --output-columns x,y.")]
-    [InlineData("x,y,Total,All", "x,y,Total", "'Total' is the sum of others, which would then count twice. Use --output-columns x,y.")]
+    [InlineData(
+        "x,y,Total,All", "x,y,Total", "'Total' is the sum of others, which would then count twice. Use --output-columns x,y.")]
     public void Outputs_must_add_up_to_the_value_and_hold_no_total(string header, string outputs, string advice)
     {
-        string Lines((string Name, double[] Paths)[] rows) => $"scenario,{header}\n" + string.Concat(
-            rows.SelectMany(row => row.Paths.Select(value => ToyTable.Line(row.Name, [0.75 * value, 0.25 * value, value, value]))));
+        static string Line(string name, double value) => ToyTable.Line(name, [0.75 * value, 0.25 * value, value, value]);
+        string Lines((string Name, double[] Paths)[] rows) =>
+            $"scenario,{header}\n" + string.Concat(rows.SelectMany(row => row.Paths.Select(value => Line(row.Name, value))));
         Next(Lines(ToyTable.Run(OrderOf(Start()))), outputs == "" ? "" : $"--output-columns {outputs}").AssertFails(2, advice);
         Finish(rows => Next(Lines(rows), "--output-columns x,y")).AssertNear(Toy.Exact(Target.ValueAtRisk(0.95)), 3.5 * 0.05);
     }
@@ -160,7 +171,8 @@ public class BatchSafetyTests : BatchScratch
     [InlineData("2026-12-31,crisis,TRUE", 2)]
     public void Results_may_echo_the_orders_labels(string echoed, int code)
     {
-        var table = Saved(Toy.Csv.Replace("\n", ",2026-12-31,calm,TRUE\n").Replace("b,2026-12-31,calm,TRUE", "b,date,regime,flag"));
+        var table = Saved(
+            Toy.Csv.Replace("\n", ",2026-12-31,calm,TRUE\n").Replace("b,2026-12-31,calm,TRUE", "b,date,regime,flag"));
         var rows = ToyTable.Run(OrderOf(Succeed($"batch start {Settings} --job", Dir, "--table", table)));
         Assert.Equal(code, Next("scenario,date,regime,flag,value\n" + string.Concat(
             rows.SelectMany(row => row.Paths.Select(value => ToyTable.Line($"{row.Name},{echoed}", [value]))))).Code);
@@ -183,11 +195,14 @@ public class BatchSafetyTests : BatchScratch
         }
 
         var state = Succeed("batch status --json", Dir);
-        if (nights < 3) Assert.Equal(File.ReadAllText(Path.Combine(stored, $"order-{nights + 1}.csv")), File.ReadAllText(OrderOf(state)));
-        else Assert.Equal(1.9152395533746984, state.Number("value"), 1e-9);
+        if (nights < 3)
+            Assert.Equal(File.ReadAllText(Path.Combine(stored, $"order-{nights + 1}.csv")), File.ReadAllText(OrderOf(state)));
+        else
+            Assert.Equal(1.9152395533746984, state.Number("value"), 1e-9);
         while (OrderOf(state) is { } order)
         {
-            var lines = ToyTable.Run(order).SelectMany(row => row.Paths.Select(value => ToyTable.Line(row.Name, [4 - value, 6 - value])));
+            var lines = ToyTable.Run(order)
+                .SelectMany(row => row.Paths.Select(value => ToyTable.Line(row.Name, [4 - value, 6 - value])));
             var flags = (int)state.Json["round"] > 2 ? "" : "--values own-funds --base 5 --discount 0.5 --output-columns x,y";
             state = Succeed($"batch next --json {flags}", Dir, Saved("scenario,x,y\n" + string.Concat(lines)));
         }

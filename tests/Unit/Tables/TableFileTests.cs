@@ -90,7 +90,8 @@ public class TableFileTests : Scratch
         var order = File.ReadAllLines((string)started.Json["order"]);
         Assert.Equal("scenario,paths,seed,rate,esg_seed,tiny,flag,date,label,table_seed,formula", order[0]);
         Assert.Matches($"^\"Storm \"\"1\"\"\",2,[0-9]+,{Cells},'=1\\+1$", order[1]);
-        Assert.Matches("60 rows, which are taken as equally likely.*scenario: 'name'; factor: 'rate', .*label: 'date'", started.Error);
+        Assert.Matches(
+            "60 rows, which are taken as equally likely.*scenario: 'name'; factor: 'rate', .*label: 'date'", started.Error);
 
         File.Delete((string)started.Json["order"]);
         Assert.Equal(order, File.ReadAllLines(Batch.Open(Dir).Order));
@@ -121,7 +122,8 @@ public class TableFileTests : Scratch
         while ((string)state.Json["order"] is { } order)
             state = Succeed("batch next --values losses --json", Dir, Save("back.csv", ToyTable.Long(ToyTable.Run(order))));
 
-        var losses = first.Skip(1).Select(line => line.Split(',')).Select(cells => ToyTable.Loss(Number(cells[3]), Number(cells[4])));
+        var losses = first.Skip(1).Select(line => line.Split(','))
+            .Select(cells => ToyTable.Loss(Number(cells[3]), Number(cells[4])));
         state.AssertNear(losses.Order().ElementAt(53), 3.5 * 0.02);
     }
 

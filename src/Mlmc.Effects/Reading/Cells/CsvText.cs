@@ -6,9 +6,9 @@ internal static class CsvText
     /// <summary>A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. -3 is none.</summary>
     public static string Cell(string text)
     {
-        var safe = text.TrimStart() is ['=' or '+' or '-' or '@', ..] && Numeral.Plain(Cells.Cell.Of(text), DecimalMark.Point) is null
-            ? $"'{text}"
-            : text;
+        var looksLikeFormula = text.TrimStart() is ['=' or '+' or '-' or '@', ..]
+            && Numeral.Plain(Cells.Cell.Of(text), DecimalMark.Point) is null;
+        var safe = looksLikeFormula ? $"'{text}" : text;
         return safe.AsSpan().ContainsAny("\",;\r\n") ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : safe;
     }
 }

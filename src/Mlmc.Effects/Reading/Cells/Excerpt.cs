@@ -21,7 +21,9 @@ internal static partial class Excerpt
 
     /// <summary>A flag's value as it can be pasted into a shell, or the placeholder if no quoting suits every shell.</summary>
     public static string Argument(string text, string placeholder = "NAME") =>
-        text.Length > 2 * LongestQuote || Unprintable().IsMatch(text) || Unquotable().IsMatch(text) ? placeholder : ForShell(text);
+        text.Length > 2 * LongestQuote || Unprintable().IsMatch(text) || Unquotable().IsMatch(text)
+            ? placeholder
+            : ForShell(text);
 
     /// <summary>Quotes text in which <see cref="Argument"/> finds nothing that a shell would act on.</summary>
     public static string ForShell(string text) => PlainWord().IsMatch(text) ? text : $"\"{text}\"";

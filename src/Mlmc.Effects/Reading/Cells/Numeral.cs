@@ -23,7 +23,8 @@ internal readonly partial record struct Numeral(double Value, string? Unit = nul
     /// <summary>A number as programs write it, with no thousands and no unit.</summary>
     public static double? Plain(Cell cell, DecimalMark mark) =>
         cell.Bytes is [.., (>= (byte)'0' and <= (byte)'9') or (byte)'.']
-        && FastDoubleParser.TryParseDouble(cell.Bytes, out var used, out var value, NumberStyles.Float, (byte)(mark == DecimalMark.Point ? '.' : ','))
+        && FastDoubleParser.TryParseDouble(
+            cell.Bytes, out var used, out var value, NumberStyles.Float, (byte)(mark == DecimalMark.Point ? '.' : ','))
         && used == cell.Bytes.Length && double.IsFinite(value)
             ? value
             : null;
@@ -32,14 +33,16 @@ internal readonly partial record struct Numeral(double Value, string? Unit = nul
     public static double Resolution(double value) => Math.Abs(value) < 1e15 ? Math.Pow(10, -((decimal)value).Scale) : 1;
 
     /// <summary>The text with ASCII in place of typographic and full-width characters.</summary>
-    public static string Folded(string text) => System.Text.Ascii.IsValid(text) ? text : string.Concat(text.Select(one => one switch
+    public static string Folded(string text) => System.Text.Ascii.IsValid(text) ? text : string.Concat(text.Select(Folded));
+
+    private static char Folded(char one) => one switch
     {
         '\u2212' or (>= '\u2010' and <= '\u2013') => '-',
         '\u00A0' or '\u2007' or '\u2009' or '\u202F' => ' ',
         '\u2019' or '\u02BC' => '\'',
         >= '\uFF01' and <= '\uFF5E' => (char)(one - '\uFF01' + '!'),
         _ => one,
-    }));
+    };
 
     private static NumberFormatInfo FormatOf(DecimalMark mark) =>
         mark == DecimalMark.Point ? NumberFormatInfo.InvariantInfo : WithComma;
@@ -56,7 +59,8 @@ internal readonly partial record struct Numeral(double Value, string? Unit = nul
         var unit = units.Count == 0 ? null : units[0].Value;
         var exponent = (parts["exponent"].Success ? int.Parse(parts["exponent"].ValueSpan, CultureInfo.InvariantCulture) : 0)
             - (unit == "%" ? 2 : 0);
-        var plain = FormattableString.Invariant($"{(parts["sign"].Value is "-" or "(" ? "-" : "")}{digits}{parts["rest"]}e{exponent}");
+        var sign = parts["sign"].Value is "-" or "(" ? "-" : "";
+        var plain = FormattableString.Invariant($"{sign}{digits}{parts["rest"]}e{exponent}");
         return double.TryParse(plain, NumberStyles.Float, FormatOf(mark), out var value) && double.IsFinite(value)
             ? new(value, unit)
             : new(double.NaN);

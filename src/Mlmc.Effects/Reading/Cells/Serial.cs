@@ -28,12 +28,14 @@ internal readonly partial record struct Serial(string Prefix, string? Suffix, in
             ? number.ToString(CultureInfo.InvariantCulture)
             : name;
 
-    /// <summary>The cell's whole number. The other mark is tried too, as 1.001 is whole only if its point marks thousands.</summary>
+    /// <summary>
+    /// The cell's whole number. The other mark is tried too, as 1.001 is whole only if its point marks thousands.
+    /// </summary>
     public static long? Whole(Cell cell, DecimalMark mark)
     {
         if (cell.Digits is { } digits) return digits;
         static long? Exact(Numeral numeral) =>
-            numeral is (> -1e15 and < 1e15 and var value, null) && double.IsInteger(value) ? (long)value : null;
+            numeral is ( > -1e15 and < 1e15 and var value, null) && double.IsInteger(value) ? (long)value : null;
         return Exact(Numeral.Of(cell, mark))
             ?? Exact(Numeral.Of(cell, mark == DecimalMark.Point ? DecimalMark.Comma : DecimalMark.Point));
     }
@@ -48,6 +50,8 @@ internal readonly partial record struct Serial(string Prefix, string? Suffix, in
 
     public override string ToString() => IsNumbered ? FormattableString.Invariant($"{Prefix}{Number}{Suffix}") : Prefix;
 
-    [GeneratedRegex(@"^(?=[0-9]+$|.*[\p{L}#])(?!.*[0-9][.,][0-9]+[^0-9]*$)(?<prefix>.*?)(?<number>[0-9]{1,9})(?<suffix>[^0-9]*)$", RegexOptions.Singleline)]
+    [GeneratedRegex(
+        @"^(?=[0-9]+$|.*[\p{L}#])(?!.*[0-9][.,][0-9]+[^0-9]*$)(?<prefix>.*?)(?<number>[0-9]{1,9})(?<suffix>[^0-9]*)$",
+        RegexOptions.Singleline)]
     private static partial Regex Parts();
 }

@@ -106,7 +106,9 @@ internal sealed class Sheet(Func<long, int, string?>? excess = null, Cancellatio
             case int number: Add(number); break;
             case long number and > -999_999_999_999_999 and < 999_999_999_999_999: Add(number); break;
             case decimal number: Add((double)number); break;
-            case DateTime day: Add(day.ToString(day == day.Date ? "yyyy-MM-dd" : "yyyy-MM-ddTHH:mm:ss.FFFFFFF", invariant)); break;
+            case DateTime day:
+                Add(day.ToString(day == day.Date ? "yyyy-MM-dd" : "yyyy-MM-ddTHH:mm:ss.FFFFFFF", invariant));
+                break;
             case ReadOnlyMemory<char> text: Add(text.Span); break;
             case ReadOnlyMemory<byte> text: Add(Encoding.UTF8.GetString(text.Span)); break;
             default: Add(Convert.ToString(value, invariant)); break;

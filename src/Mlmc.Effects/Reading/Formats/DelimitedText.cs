@@ -46,7 +46,8 @@ internal sealed partial class DelimitedText
 
     private static string DemandText(string text, long? line) => text.Contains('\0')
         ? throw new UnreadableException(
-            "it holds a zero byte, so it isn't text. Save it as CSV, xlsx, Parquet or .npy, or if it is UTF-16 use --encoding utf-16.",
+            "it holds a zero byte, so it isn't text. "
+            + "Save it as CSV, xlsx, Parquet or .npy, or if it is UTF-16 use --encoding utf-16.",
             line)
         : text;
 
@@ -55,7 +56,8 @@ internal sealed partial class DelimitedText
     {
         if (text.TrimStart(' ') is not ['#' or '%' or '!' or '/' or '`', ..]) return 0;
         var mark = Comment().Match(text.ToString());
-        return mark.Success && !(mark.Value == "#" && Words.MarkFailure(FirstWord().Match(text.ToString()).Value)) ? mark.Length : 0;
+        var isFailure = mark.Value == "#" && Words.MarkFailure(FirstWord().Match(text.ToString()).Value);
+        return mark.Success && !isFailure ? mark.Length : 0;
     }
 
     private CsvDataReaderOptions Options(int bufferSize) => new()
@@ -87,7 +89,9 @@ internal sealed partial class DelimitedText
         var text = record.GetRawRecordSpan().TrimEnd("\r\n");
         var breaks = text.ContainsAny('\n', '\r', '\0') ? LineEnd().Count(DemandText(text.ToString(), line + 1)) : 0;
         var isComment = CommentMark(text) > 0;
-        if ((breaks > 0 || (text.Contains('"') && record.GetFieldSpan(record.RowFieldCount - 1) is [.., '\n' or '\r'])) && !ClosedQuotes().IsMatch(text))
+        var holdsLineEnd = breaks > 0
+            || (text.Contains('"') && record.GetFieldSpan(record.RowFieldCount - 1) is [.., '\n' or '\r']);
+        if (holdsLineEnd && !ClosedQuotes().IsMatch(text))
         {
             throw new UnreadableException(
                 "a quote (\") isn't closed in its cell, and would swallow the rows below. Close it or remove it.", line + 1);
@@ -101,13 +105,16 @@ internal sealed partial class DelimitedText
         {
             if (separator == Separator.Spaces) AddWords(text);
             else if (separator == Separator.None && text is Words.EmptyCell) sheet.Add(text);
-            else if (text.Contains('"') && text.Contains([separator, ' ', '"'], StringComparison.Ordinal) && ClosedQuotes().IsMatch(text)) AddPadded(text.ToString());
+            else if (HasPaddedQuotes(text)) AddPadded(text.ToString());
             else if (record.RowFieldCount > 1 || !text.IsWhiteSpace()) AddFields(record);
             sheet.EndRow(++line, text is ['"', ..] ? RowTraits.Quoted : RowTraits.None);
         }
 
         line += breaks;
     }
+
+    private bool HasPaddedQuotes(ReadOnlySpan<char> text) =>
+        text.Contains('"') && text.Contains([separator, ' ', '"'], StringComparison.Ordinal) && ClosedQuotes().IsMatch(text);
 
     private void AddFields(CsvDataReader record)
     {

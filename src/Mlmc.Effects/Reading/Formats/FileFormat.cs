@@ -62,7 +62,8 @@ public abstract record FileFormat
     internal virtual IEnumerable<Fault> Faults()
     {
         if (Decimal is { } mark && !Enum.IsDefined(mark)) yield return Fault.Of("decimal", (int)mark, "point or comma");
-        if (HiddenRows is { } choice && !Enum.IsDefined(choice)) yield return Fault.Of("hidden-rows", (int)choice, "keep or drop");
+        if (HiddenRows is { } choice && !Enum.IsDefined(choice))
+            yield return Fault.Of("hidden-rows", (int)choice, "keep or drop");
         if (Scenarios is { } scenarios and < 1) yield return Fault.Of("scenarios", scenarios, "at least 1");
         if (SkipFooter < 0) yield return Fault.Of("skip-footer", SkipFooter, "0 or more");
         if (TextEncoding is null) yield return new("encoding", Encoding!, "must be one such as utf-8, utf-16 or windows-1252");

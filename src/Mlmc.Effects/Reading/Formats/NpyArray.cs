@@ -19,7 +19,8 @@ internal static class NpyArray
 
         const string Joined = "more follows its array. Join the arrays with numpy.concatenate, and save that.";
         var bytes = InputFile.Load(stream, (int)(rows * columns * itemBytes), Joined);
-        if (bytes.Length < rows * columns * itemBytes) throw new UnreadableException("its array is cut short. Copy or save it again.");
+        if (bytes.Length < rows * columns * itemBytes)
+            throw new UnreadableException("its array is cut short. Copy or save it again.");
 
         var firstRow = header.HoldsRecords ? 2 : 1;
         foreach (var name in header.HoldsRecords ? names : []) sheet.Add(name);
@@ -29,7 +30,8 @@ internal static class NpyArray
             for (var column = 0; column < columns; column++)
             {
                 var at = (int)((header.IsByColumn ? (column * rows) + row : (row * columns) + column) * itemBytes);
-                foreach (var field in header.Fields) field.AddTo(sheet, bytes.GetBuffer().AsSpan((at += field.Size) - field.Size));
+                foreach (var field in header.Fields)
+                    field.AddTo(sheet, bytes.GetBuffer().AsSpan((at += field.Size) - field.Size));
             }
 
             sheet.EndRow(firstRow + row);

@@ -33,7 +33,11 @@ internal static class ParquetTable
         var indexNames = index.OfType<JsonValue>().Select(name => name.ToString()).ToList();
         DataField[] fields = [.. reader.Schema.DataFields.OrderBy(field => !indexNames.Contains(field.Name))];
         if (Array.Find(fields, field => field.MaxRepetitionLevel > 0) is { } list)
-            throw new UnreadableException($"the column {Excerpt.Quote(list.Path[0])} holds lists. Give each number its own cell.");
+        {
+            throw new UnreadableException(
+                $"the column {Excerpt.Quote(list.Path[0])} holds lists. Give each number its own cell.");
+        }
+
         var rows = reader.RowGroups.Sum(group => group.RowCount);
         sheet.DemandRoom(rows, fields.Length);
         if ((double)rows * fields.Length > MostCells)
@@ -42,7 +46,8 @@ internal static class ParquetTable
         // Of an index that counts in equal steps, pandas stores only the name, the start and the step.
         var range = index.OfType<JsonObject>().FirstOrDefault(one => one["name"] is not null);
         if (range is not null) sheet.Add(range["name"]!.ToString());
-        foreach (var field in fields) sheet.Add(field.Name.StartsWith("__index_level_", StringComparison.Ordinal) ? "" : field.Name);
+        foreach (var field in fields)
+            sheet.Add(field.Name.StartsWith("__index_level_", StringComparison.Ordinal) ? "" : field.Name);
         sheet.EndRow(1);
 
         var done = 0L;

@@ -26,7 +26,8 @@ internal static partial class Separator
     /// <param name="given">The decimal mark, if the user gave it.</param>
     public static char Of(IEnumerable<string> top, DecimalMark? given)
     {
-        List<string> lines = [.. top.Select(line => Quoted().Replace(line, cell => IsNumber(cell.Value.Trim('"')) ? "0" : "text"))];
+        static string Masked(string line) => Quoted().Replace(line, cell => IsNumber(cell.Value.Trim('"')) ? "0" : "text");
+        List<string> lines = [.. top.Select(Masked)];
         var rows = lines.FindAll(line => line.Any(char.IsDigit)) is [_, ..] withDigits ? withDigits : lines;
 
         // Tabs, semicolons and bars never stand inside a number, so one that most rows hold is their separator.
@@ -44,7 +45,9 @@ internal static partial class Separator
     private static int Numbers(string line, char separator) =>
         line.Contains(separator) ? line.Split(separator).Count(cell => !cell.EndsWith(',') && IsNumber(cell)) : 0;
 
-    /// <summary>12,5 may be a name and a value. It isn't under a header of one cell, unless the names would be in order.</summary>
+    /// <summary>
+    /// 12,5 may be a name and a value. It isn't under a header of one cell, unless the names would be in order.
+    /// </summary>
     private static bool IsOneColumn(List<string> lines, DecimalMark? given)
     {
         var numbers = lines.FindAll(IsNumber);

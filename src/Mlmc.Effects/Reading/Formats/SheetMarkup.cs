@@ -5,7 +5,9 @@ using System.Xml.Linq;
 
 namespace Mlmc.Reading.Formats;
 
-/// <summary>What a sheet's XML says and ExcelDataReader doesn't: LibreOffice's hidden rows, and formulas with no result.</summary>
+/// <summary>
+/// What a sheet's XML says and ExcelDataReader doesn't: LibreOffice's hidden rows, and formulas with no result.
+/// </summary>
 /// <remarks>
 /// A library that writes formulas stores 0 or nothing as their result. It then asks for a full calculation on loading, or leaves
 /// the workbook in manual mode. A column with any other result was given its results by the writer.

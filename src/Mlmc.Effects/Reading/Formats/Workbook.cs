@@ -15,7 +15,8 @@ internal static class Workbook
 
     public static Sheet Read(Stream stream, SheetRequest request)
     {
-        var packed = InputFile.Load(stream, MostPackedBytes, "it is a workbook or zip file past the limit of 128 MB. Save it as CSV.");
+        var packed = InputFile.Load(
+            stream, MostPackedBytes, "it is a workbook or zip file past the limit of 128 MB. Save it as CSV.");
         return InputFile.Parse(
             () => Parse(packed, request), _ => "it is a zip file, but not a sound xlsx workbook. Save it again as xlsx or CSV.");
     }
@@ -60,7 +61,8 @@ internal static class Workbook
         return (request.Format.Sheet, fitting.FindAll(sheet => !sheet.IsHidden), fitting) switch
         {
             (not null, _, [var named, ..]) => named.Name,
-            ({ } name, _, _) => throw new UnreadableException($"no sheet is named {Excerpt.Quote(name)}. --sheet may be {Names(sheets)}."),
+            ({ } name, _, _) =>
+                throw new UnreadableException($"no sheet is named {Excerpt.Quote(name)}. --sheet may be {Names(sheets)}."),
             (_, [var only], _) => only.Name,
             (_, [_, _, ..] several, _) =>
                 throw new UnreadableException($"the sheets {Names(several)} all look like results. Choose one with --sheet."),
@@ -76,10 +78,12 @@ internal static class Workbook
 
     private static Sheet Fill(Sheet sheet, IExcelDataReader reader, SheetMarkup markup, int mostRows)
     {
-        if (reader.RowCount > MostRows || reader.FieldCount > MostColumns || (long)reader.RowCount * reader.FieldCount > MostCells)
+        var cells = (long)reader.RowCount * reader.FieldCount;
+        if (reader.RowCount > MostRows || reader.FieldCount > MostColumns || cells > MostCells)
         {
             throw new UnreadableException(
-                "the workbook has a sheet that spans more than the limit of 1,048,576 rows, 16,384 columns or 100 million cells.");
+                "the workbook has a sheet that spans more than the limit of "
+                + "1,048,576 rows, 16,384 columns or 100 million cells.");
         }
 
         // pandas merges a name down the rows of its paths. The last column holds values, which must each be given.

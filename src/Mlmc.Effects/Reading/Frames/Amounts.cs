@@ -60,14 +60,16 @@ internal sealed class Amounts(Frame frame, bool allowsFailures = false)
 
         foreach (var (code, (row, column)) in codes.Where(one => FailureCodes.IsTooCommon(one.Key, values)))
         {
-            throw Problem(row, column, FormattableString.Invariant(
-                $"looks like a code for failure. If runs failed, run them again. If it is a real value, use --accept-value {code}"));
+            throw Problem(row, column, "looks like a code for failure. If runs failed, run them again. "
+                + FormattableString.Invariant($"If it is a real value, use --accept-value {code}"));
         }
 
         return unfinished is var (last, at, value) && values.Length > 1
             && (values.Count(other => other >= value) == 1 || values.Count(other => other <= value) == 1)
-            ? throw Problem(last, at, FormattableString.Invariant(
-                $"ends the file with no line end, and lies outside all the other values, so it may be cut short. If it is whole, use --accept-value {value}"))
+            ? throw Problem(
+                last, at,
+                "ends the file with no line end, and lies outside all the other values, so it may be cut short. "
+                + FormattableString.Invariant($"If it is whole, use --accept-value {value}"))
             : values;
     }
 
@@ -84,7 +86,11 @@ internal sealed class Amounts(Frame frame, bool allowsFailures = false)
         }
 
         if (value != 0 && (isPercent ??= unit == "%") != (unit == "%"))
-            throw Problem(row, column, $"is {(unit == "%" ? "a" : "no")} percentage, unlike the values above. Write all in one unit");
+        {
+            throw Problem(
+                row, column, $"is {(unit == "%" ? "a" : "no")} percentage, unlike the values above. Write all in one unit");
+        }
+
         if (unit is not (null or "%") && (currency ??= unit) != unit)
             throw Problem(row, column, $"is in {unit}, but earlier values are in {currency}");
         if (FailureCodes.MayBe(value) && !frame.Format.AcceptValues.Contains(value)) codes.TryAdd(value, (row, column));

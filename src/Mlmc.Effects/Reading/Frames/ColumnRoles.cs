@@ -45,7 +45,11 @@ internal sealed class ColumnRoles
         if (name is null) return null;
         var column = header.Demand(name, flag);
         if (roles[column] is { } taken)
-            throw header.Problem($"{header.Quote(column)} has the role {taken.Word()} already, so --{flag} must name another column.");
+        {
+            throw header.Problem(
+                $"{header.Quote(column)} has the role {taken.Word()} already, so --{flag} must name another column.");
+        }
+
         roles[column] = role;
         return column;
     }

@@ -31,10 +31,12 @@ internal static class FailureCodes
     public static bool IsTooCommon(double code, double[] values)
     {
         if (Math.Abs(code) >= Huge) return 2 * values.Count(value => Math.Abs(value) >= Near * Near * Huge) < values.Length;
-        var (count, near) = (values.Count(value => value == code), Array.FindAll(values, value => value != code && Math.Abs((value / code) - 1) < Near));
+        var count = values.Count(value => value == code);
+        var near = Array.FindAll(values, value => value != code && Math.Abs((value / code) - 1) < Near);
 
         // The values stand on a grid, such as whole cents, and the code is one of its points.
-        var expected = near.Length * near.Take(100).Select(Numeral.Resolution).DefaultIfEmpty().Min() / (2 * Near * Math.Abs(code));
+        var step = near.Take(100).Select(Numeral.Resolution).DefaultIfEmpty().Min();
+        var expected = near.Length * step / (2 * Near * Math.Abs(code));
         return expected == 0 || SpecialFunctions.GammaLowerRegularized(count, expected) < FalseAlarmRate;
     }
 }

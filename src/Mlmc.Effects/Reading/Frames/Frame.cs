@@ -15,7 +15,9 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
     /// <summary>The decimal mark, unless the file leaves it open.</summary>
     public DecimalMark? Mark { get; init; }
 
-    /// <summary>The places of rows that the user chose to leave out, so that their absence from the numbering is no gap.</summary>
+    /// <summary>
+    /// The places of rows that the user chose to leave out, so that their absence from the numbering is no gap.
+    /// </summary>
     public int[] Dropped { get; init; } = [];
 
     /// <summary>What was passed over, for the description.</summary>
@@ -29,7 +31,10 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
     public List<Row> Top => [.. Rows.Take(100)];
 
     public IEnumerable<string> Description =>
-        [Sheet.Description, .. Mark is { } mark ? [$"decimal {mark.Word()}"] : Array.Empty<string>(), Header.Description, .. Notes];
+    [
+        Sheet.Description, .. Mark is { } mark ? [$"decimal {mark.Word()}"] : Array.Empty<string>(),
+        Header.Description, .. Notes,
+    ];
 
     public Row this[int at] => Sheet[Places[at]];
 
@@ -43,7 +48,8 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
         {
             Notes = format.SkipFooter == 0 ? [] : [$"last rows skipped: {format.SkipFooter}"],
         };
-        frame = frame.Without(row => row.Has(RowTraits.Comment) || IsMark(row) || Repeats(row, header), "comments and repeated headers");
+        frame = frame.Without(
+            row => row.Has(RowTraits.Comment) || IsMark(row) || Repeats(row, header), "comments and repeated headers");
         return frame.WithoutHidden().DemandRows().Widened();
     }
 
@@ -78,22 +84,27 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
         {
             var row = Sheet[place];
             if (row.Width == Header.Width || (row.Width < Header.Width && !isSpaced)) continue;
-            throw Problem(row, $"the row has {row.Width} cells, and there are {Header.Width} columns. " + (row.Width > Header.Width
+            var advice = row.Width > Header.Width
                 ? "Give each column a header, and quote cells that hold the separator."
-                : "It is cut short, or a cell is empty, or two cells touch."));
+                : "It is cut short, or a cell is empty, or two cells touch.";
+            throw Problem(row, $"the row has {row.Width} cells, and there are {Header.Width} columns. {advice}");
         }
 
         return this;
     }
 
     /// <summary>The line that SQL clients and Markdown draw under a header, or the END with which a report closes.</summary>
-    private static bool IsMark(Row row) => row[row.Width - 1].Bytes is [.., (byte)'-' or (byte)'=' or (byte)':' or (byte)'+' or (byte)'D' or (byte)'F'] last
+    private static bool IsMark(Row row) =>
+        row[row.Width - 1].Bytes is [.., (byte)'-' or (byte)'=' or (byte)':' or (byte)'+' or (byte)'D' or (byte)'F'] last
         && (row.FilledColumns.All(column => row[column].Bytes is [_, _, ..] cell && !cell.ContainsAnyExcept("-=+: "u8))
             || (row.Width == 1 && (last.SequenceEqual("END"u8) || last.SequenceEqual("EOF"u8))));
 
-    /// <summary>Files that were joined end to end bring their headers along. A header of numbers may equal a row of data.</summary>
-    private static bool Repeats(Row row, Header header) => header.Written is { } written && row[0].Is(written[0])
-        && row[1].Is(written[1]) && row.Texts().SequenceEqual(written.Texts()) && !written.FilledColumns.All(written.HoldsNumber);
+    /// <summary>
+    /// Files that were joined end to end bring their headers along. A header of numbers may equal a row of data.
+    /// </summary>
+    private static bool Repeats(Row row, Header header) =>
+        header.Written is { } written && row[0].Is(written[0]) && row[1].Is(written[1])
+        && row.Texts().SequenceEqual(written.Texts()) && !written.FilledColumns.All(written.HoldsNumber);
 
     private Frame WithoutHidden()
     {
@@ -112,7 +123,8 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
     /// <summary>Cells to the right of the header are columns with no name, unless a stray separator may have made them.</summary>
     private Frame Widened()
     {
-        var mayWiden = Header.Written is { } written && (Sheet.Separation == CellSeparation.Unmistakable || written.Has(RowTraits.Padded));
+        var mayWiden = Header.Written is { } written
+            && (Sheet.Separation == CellSeparation.Unmistakable || written.Has(RowTraits.Padded));
         var more = mayWiden ? Rows.Max(row => row.Width) - Header.Width : 0;
         return more > 0 ? this with { Header = Header with { Names = [.. Header.Names, .. Enumerable.Repeat("", more)] } } : this;
     }

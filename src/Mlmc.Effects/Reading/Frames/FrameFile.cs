@@ -38,7 +38,8 @@ internal sealed record FrameFile(FileFormat Format, string[] Wanted, bool IsMatr
     public static bool HoldsNumbers(Frame frame) =>
         frame.Header.Width > 1 && 2 * frame.Top.Count(row => row.FilledColumns.Count(row.HoldsNumber) > 1) > frame.Top.Count;
 
-    private Frame FrameOf(Sheet sheet, FileFormat format) => Frame.Below(sheet, HeaderSearch.Find(sheet, format, Wanted, IsMatrix), format);
+    private Frame FrameOf(Sheet sheet, FileFormat format) =>
+        Frame.Below(sheet, HeaderSearch.Find(sheet, format, Wanted, IsMatrix), format);
 
     private bool IsWanted(Sheet top)
     {

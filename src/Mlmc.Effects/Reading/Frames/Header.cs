@@ -17,7 +17,8 @@ internal sealed record Header(string[] Names, Row? Written, int FirstRow)
 
     /// <summary>The column that a name such as column2 stands for.</summary>
     public static int? Position(string? name) => name?.StartsWith(Unnamed, StringComparison.OrdinalIgnoreCase) == true
-        && int.TryParse(name.AsSpan(Unnamed.Length), NumberStyles.None, CultureInfo.InvariantCulture, out var number) && number > 0
+        && int.TryParse(name.AsSpan(Unnamed.Length), NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+        && number > 0
         ? number - 1
         : null;
 
@@ -25,9 +26,12 @@ internal sealed record Header(string[] Names, Row? Written, int FirstRow)
     public static List<int> Matches(string[] names, string name)
     {
         var key = Words.Key(name);
-        List<int> Matching(Func<string, bool> fits) => [.. Enumerable.Range(0, names.Length).Where(column => fits(names[column]))];
-        bool IsAlike(string other) => key != "" && other.StartsWith(key, StringComparison.Ordinal) && (other == key
-            || (key is "scenario" or "path" && other[key.Length..] is "id" or "no" or "nr" or "num" or "number" or "index" or "name"));
+        List<int> Matching(Func<string, bool> fits) =>
+            [.. Enumerable.Range(0, names.Length).Where(column => fits(names[column]))];
+        bool IsIdSuffix(string rest) =>
+            key is "scenario" or "path" && rest is "id" or "no" or "nr" or "num" or "number" or "index" or "name";
+        bool IsAlike(string other) =>
+            key != "" && other.StartsWith(key, StringComparison.Ordinal) && (other == key || IsIdSuffix(other[key.Length..]));
         return Matching(text => text == name.Trim()) is [_, ..] exact ? exact
             : Matching(text => text.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase)) is [_, ..] recased ? recased
             : key.Any(char.IsLetter) ? Matching(text => IsAlike(Words.Key(text)))
@@ -58,7 +62,8 @@ internal sealed record Header(string[] Names, Row? Written, int FirstRow)
     };
 
     public int Demand(string name, string flag) => Find(name, flag) ?? throw Problem(
-        $"no column is named {Excerpt.Quote(name)}. --{flag} may name {Excerpt.List([.. Enumerable.Range(0, Width).Select(Name)])}."
+        $"no column is named {Excerpt.Quote(name)}. "
+        + $"--{flag} may name {Excerpt.List([.. Enumerable.Range(0, Width).Select(Name)])}."
         + (Array.Exists(Names, one => one.Contains('\uFFFD')) ? $" {Words.EncodingAdvice}" : ""));
 
     public UnreadableException Problem(string problem) => new(problem, Written?.Number);

@@ -66,14 +66,16 @@ internal sealed class HeaderSearch
     /// <summary>A row above the data with another word over each column. Rows of units may follow it.</summary>
     private TopRow? Worded(bool isMatrix)
     {
+        static int Titles(TopRow row) =>
+            row.Cells.Where(cell => cell is [not ('[' or '(' or '-' or '=' or ':'), ..]).Distinct().Count();
         bool IsHeader(TopRow row) => row.Numbers == 0 && !LooksLikeData(row) && row.Width >= width - 1
-            && (row.Width <= width || !(IsSpaced || row.IsComment))
-            && row.Cells.Where(cell => cell is [not ('[' or '(' or '-' or '=' or ':'), ..]).Distinct().Count() >= Math.Max(1, width - 1);
+            && (row.Width <= width || !(IsSpaced || row.IsComment)) && Titles(row) >= Math.Max(1, width - 1);
         var above = top.GetRange(0, data[0].At).FindAll(IsHeader);
         if (above.FindLast(row => !row.IsComment) is not { } lowest)
             return above.FindLast(row => row.Width == width && !(isMatrix && IsSpaced && !row.HasSeries));
 
-        while (width > 2 && !IsSpaced && above.Find(row => row.At == lowest.At - 1 && !row.IsComment && row.Width >= width) is { } higher)
+        TopRow? Over(TopRow lower) => above.Find(row => row.At == lower.At - 1 && !row.IsComment && row.Width >= width);
+        while (width > 2 && !IsSpaced && Over(lowest) is { } higher)
             lowest = higher;
         return lowest.Width < width && !LacksCorner(lowest) && (IsSpaced || width == 2) ? null : lowest;
     }
@@ -95,7 +97,8 @@ internal sealed class HeaderSearch
     /// <summary>The 0 that pandas writes, or a year or a count that lies outside a column of fractions.</summary>
     private bool MayHeadBareValues(TopRow first)
     {
-        var (number, below) = (Cell.Of(first.Cells[0]).RoughNumber, data.Skip(1).Select(row => Cell.Of(row.Cells[0]).RoughNumber));
+        var number = Cell.Of(first.Cells[0]).RoughNumber;
+        var below = data.Skip(1).Select(row => Cell.Of(row.Cells[0]).RoughNumber);
         return first.Cells[0] == "0" ? !below.Contains(0)
             : first.Cells[0].All(char.IsAsciiDigit) && 2 * below.Count(value => value % 1 != 0) > data.Count
                 && (number > below.Max() || number < below.Min());
@@ -110,7 +113,8 @@ internal sealed class HeaderSearch
 
     /// <summary>A failed or short first row must not pass for a title.</summary>
     private bool LooksLikeData(TopRow row) => !row.IsComment && data.Count > 0
-        && (row.Name.SharesSeries(data[^1].Name) || row.HoldsFraction(0) || row.Values >= Math.Max(width == 1 ? 1 : 2, row.Width - 1)
+        && (row.Name.SharesSeries(data[^1].Name) || row.HoldsFraction(0)
+            || row.Values >= Math.Max(width == 1 ? 1 : 2, row.Width - 1)
             || (width == 1 && row.Cells[0].Split(' ').Any(word => Cell.Of(word).HoldsFraction)));
 
     /// <summary>R leaves out the header of the rows' names. An unquoted 12,5 between commas must not pass for that.</summary>
@@ -140,9 +144,11 @@ internal sealed class HeaderSearch
             && Enumerable.Range(0, width).All(column => row.HoldsNumber(column) == usual.HoldsNumber(column));
         return top.GetRange(0, first).Find(IsResult) is { } stray
             ? throw new UnreadableException(
-                $"it looks like a result, but stands above the header in row {header.Row.Number}. Move or delete it.", stray.Row.Number)
+                $"it looks like a result, but stands above the header in row {header.Row.Number}. Move or delete it.",
+                stray.Row.Number)
             : new(names, header.Row, last + 1);
     }
 
-    private Header Absent() => new([.. Enumerable.Repeat("", width)], null, top.Find(row => row == data[0] || LooksLikeData(row))!.At);
+    private Header Absent() =>
+        new([.. Enumerable.Repeat("", width)], null, top.Find(row => row == data[0] || LooksLikeData(row))!.At);
 }

@@ -40,10 +40,13 @@ internal static partial class Numbering
 
             var absent = ((keys[end - 1] - keys[start]) / step) + 1 - (end - start);
             (numbered, missing) = (numbered + end - start, missing + absent);
-            for (var at = start; absent > 0 && first is null; at++) first = keys[at + 1] - keys[at] > step ? keys[at] + step : null;
+            for (var at = start; absent > 0 && first is null; at++)
+                first = keys[at + 1] - keys[at] > step ? keys[at] + step : null;
         }
 
-        return first is { } key && 2 * numbered > keys.Length ? new(ScenarioIndex.NameOf(index.Series, key), missing, numbered + missing) : null;
+        return first is { } key && 2 * numbered > keys.Length
+            ? new(ScenarioIndex.NameOf(index.Series, key), missing, numbered + missing)
+            : null;
     }
 
     /// <summary>A spreadsheet keeps 15 digits of a number, and shows 6 of a long one, so long names run together.</summary>
@@ -58,7 +61,9 @@ internal static partial class Numbering
         }
     }
 
-    /// <summary>Where rows have no names, an empty one may be a scenario that failed. Lines that are all spaced alike aren't.</summary>
+    /// <summary>
+    /// Where rows have no names, an empty one may be a scenario that failed. Lines that are all spaced alike aren't.
+    /// </summary>
     public static void DemandNoEmptyRows(Frame frame)
     {
         int Distance(int at) => frame.Sheet[frame.Places[at]].Number - frame.Sheet[frame.Places[at] - 1].Number;

@@ -2,7 +2,9 @@ using Mlmc.Reading.Cells;
 
 namespace Mlmc.Reading.Frames;
 
-/// <summary>Accounts for the rows that aren't named like scenarios. Units and totals that add up go, and the rest stop the run.</summary>
+/// <summary>
+/// Accounts for the rows that aren't named like scenarios. Units and totals that add up go, and the rest stop the run.
+/// </summary>
 /// <param name="frame">The rows, with their names and decimal mark.</param>
 /// <param name="values">The columns of amounts.</param>
 /// <param name="path">The column of the paths' numbers, if there is one.</param>
@@ -28,7 +30,8 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
         foreach (var (place, at) in suspects.Index())
         {
             var row = frame[at];
-            IEnumerable<int> Between(int from, int to) => Enumerable.Range(from, to - from).Where(one => suspects.BinarySearch(one) < 0);
+            IEnumerable<int> Between(int from, int to) =>
+                Enumerable.Range(from, to - from).Where(one => suspects.BinarySearch(one) < 0);
             if (AddsUp(row, Between(place == 0 ? first : suspects[place - 1], at)) || AddsUp(row, Between(first, frame.Count)))
                 others.Add(row.Number);
             else if (!IsCounted || !values.All(row.HoldsNumber))
@@ -61,7 +64,9 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
         return from + 1 + Enumerable.Range(0, names.Length).Last(at => at < body || IsFamiliar(at));
     }
 
-    /// <summary>Whether a word such as Total stands for the row's name or path. Most cells end in a digit, and are spared.</summary>
+    /// <summary>
+    /// Whether a word such as Total stands for the row's name or path. Most cells end in a digit, and are spared.
+    /// </summary>
     private bool IsLabelled(Row row)
     {
         static bool IsLabel(Cell cell) =>

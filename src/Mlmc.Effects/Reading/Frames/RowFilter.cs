@@ -13,11 +13,15 @@ internal static class RowFilter
         .Aggregate(frame, (rest, wanted) => Keep(rest, wanted.Key, [.. wanted]));
 
     /// <summary>The flag that selects one of a column's labels.</summary>
-    public static string Flag(Header header, int column, string label) =>
-        $"--where {Excerpt.Argument($"{(header.Name(column).Contains('=') ? $"column{column + 1}" : header.Name(column))}={label}", "COLUMN=VALUE")}";
+    public static string Flag(Header header, int column, string label)
+    {
+        var name = header.Name(column).Contains('=') ? $"column{column + 1}" : header.Name(column);
+        return $"--where {Excerpt.Argument($"{name}={label}", "COLUMN=VALUE")}";
+    }
 
     /// <summary>Case, a full stop and a time of midnight don't matter, and 1 is 1.0.</summary>
-    public static bool AreAlike(string label, string other) => Plain(label).Equals(Plain(other), StringComparison.OrdinalIgnoreCase)
+    public static bool AreAlike(string label, string other) =>
+        Plain(label).Equals(Plain(other), StringComparison.OrdinalIgnoreCase)
         || (Cell.Of(label).RoughNumber is > -1e15 and < 1e15 and var number && number == Cell.Of(other).RoughNumber);
 
     private static string Plain(string label) =>
@@ -35,7 +39,9 @@ internal static class RowFilter
             if (label == "" && !wanted.Contains(label))
             {
                 throw frame.Problem(
-                    row, $"{frame.Header.Quote(column)} has no label, so --where can't tell if the row counts. Write one in every row.");
+                    row,
+                    $"{frame.Header.Quote(column)} has no label, so --where can't tell if the row counts. "
+                    + "Write one in every row.");
             }
 
             return verdicts[Words.DemandLegible(label, row.Number)] = wanted.Any(value => AreAlike(label, value));

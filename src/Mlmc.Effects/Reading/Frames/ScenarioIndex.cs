@@ -42,8 +42,8 @@ internal sealed class ScenarioIndex
     public int Count => Keys.Length;
 
     /// <summary>Hashes by which two files' scenarios are matched. They are computed as they are read.</summary>
-    public static IEnumerable<ulong> Hashes(Serial[] series, long[] keys) =>
-        keys.Select(key => NameOf(series, key).ToString().Aggregate(0UL, (hash, letter) => new StableHash(hash).With(letter).State));
+    public static IEnumerable<ulong> Hashes(Serial[] series, long[] keys) => keys.Select(key =>
+        NameOf(series, key).ToString().Aggregate(0UL, (hash, letter) => new StableHash(hash).With(letter).State));
 
     public static Serial NameOf(Serial[] series, long key) => series[key >> 32] with { Number = (int)key };
 
@@ -92,7 +92,8 @@ internal sealed class ScenarioIndex
             (prefix, suffix) = (Cell.Utf8(name.Prefix), Cell.Utf8(name.Suffix ?? ""));
         }
 
-        Serial[] series = [.. places.Keys.OrderBy(one => one.Prefix, StringComparer.Ordinal).ThenBy(one => one.Suffix, StringComparer.Ordinal)];
+        Serial[] series =
+            [.. places.Keys.OrderBy(one => one.Prefix, StringComparer.Ordinal).ThenBy(one => one.Suffix, StringComparer.Ordinal)];
         var ranks = new long[series.Length];
         foreach (var (rank, one) in series.Index()) ranks[places[one]] = rank;
         for (var at = 0; at < keys.Length && series.Length > 1; at++) keys[at] = (ranks[keys[at] >> 32] << 32) | (uint)keys[at];
@@ -109,8 +110,10 @@ internal sealed class ScenarioIndex
             return (uint)number;
         }
 
-        return prefix.Length + suffix.Length == 0 && (cell.Stored ?? Numeral.Plain(cell, DecimalMark.Point)) is >= 0 and < 1e9 and var plain
-            && double.IsInteger(plain) && !(cell.Stored is null && cell.Bytes is [.., (byte)'.', _, _, _]) ? (uint)plain : null;
+        if (prefix.Length + suffix.Length > 0) return null;
+        var mayMarkThousands = cell.Stored is null && cell.Bytes is [.., (byte)'.', _, _, _];
+        return (cell.Stored ?? Numeral.Plain(cell, DecimalMark.Point)) is >= 0 and < 1e9 and var plain
+            && double.IsInteger(plain) && !mayMarkThousands ? (uint)plain : null;
     }
 
     private static Serial Parse(Frame frame, Row row, int column) => Words.DemandLegible(row.Text(column), row.Number) switch

@@ -33,8 +33,12 @@ internal static class StackedHeader
         return names is null ? (header.Cells, at, at) : (Overlaid(names.Cells, header.Cells), at, names.At);
     }
 
-    private static string[] Overlaid(string[] front, string[] back) => [.. Enumerable.Range(0, Math.Max(front.Length, back.Length))
-        .Select(column => front.ElementAtOrDefault(column) is [_, ..] name ? name : back.ElementAtOrDefault(column) ?? "")];
+    private static string[] Overlaid(string[] front, string[] back)
+    {
+        string NameOf(int column) =>
+            front.ElementAtOrDefault(column) is [_, ..] name ? name : back.ElementAtOrDefault(column) ?? "";
+        return [.. Enumerable.Range(0, Math.Max(front.Length, back.Length)).Select(NameOf)];
+    }
 
     /// <summary>Where the numbers start again, as under value and stderr, each takes the label above it.</summary>
     private static string[] Qualified(TopRow numbers, TopRow? upper)

@@ -8,7 +8,9 @@ internal static class Totals
     /// <summary>Two units in the last place of single precision, in which some engines add.</summary>
     private const double SinglePrecision = 2.4e-7;
 
-    /// <summary>Small whole numbers are always within rounding of each other, so a column must also agree to this share.</summary>
+    /// <summary>
+    /// Small whole numbers are always within rounding of each other, so a column must also agree to this share.
+    /// </summary>
     private const double LargestMeanGap = 0.01;
 
     public static bool Agrees(double total, ReadOnlySpan<double> parts, bool asMean)

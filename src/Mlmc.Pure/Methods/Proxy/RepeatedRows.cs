@@ -14,7 +14,9 @@ internal static class RepeatedRows
     /// <summary>The share of sound batches whose repeated means are found to move together.</summary>
     private const double FalseAlarmRate = 1e-5;
 
-    /// <summary>Where so few rows of a survey have noise, it comes from rare payoffs, which don't all come again by chance.</summary>
+    /// <summary>
+    /// Where so few rows of a survey have noise, it comes from rare payoffs, which don't all come again by chance.
+    /// </summary>
     private const int FewestUnchanged = 4;
 
     /// <summary>The second order with those rows in it. They leave its samples, whose chances fall to match.</summary>
@@ -53,7 +55,8 @@ internal static class RepeatedRows
     /// <summary>They are drawn at random from the rows that showed noise, and are at most half of those.</summary>
     private static IEnumerable<int> Of(TableProblem problem, TableRound survey)
     {
-        var (noisy, numbers) = (Array.FindAll(survey.Order.Rows, row => survey.Of(row).Result.Variance > 0), problem.Numbers.For(int.MaxValue));
+        var noisy = Array.FindAll(survey.Order.Rows, row => survey.Of(row).Result.Variance > 0);
+        var numbers = problem.Numbers.For(int.MaxValue);
         return noisy.OrderBy(row => numbers.Uniform(row)).Take(Math.Min(Count, noisy.Length / 2));
     }
 }

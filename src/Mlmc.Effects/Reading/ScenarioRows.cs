@@ -6,7 +6,7 @@ using Mlmc.Reading.Frames;
 namespace Mlmc.Reading;
 
 /// <summary>Finds the rows of a scenario table that are scenarios, and the column that names them.</summary>
-internal static partial class TableRows
+internal static partial class ScenarioRows
 {
     /// <summary>The trial and the time step are looked for among this many leading columns.</summary>
     private const int LeadingColumns = 4;
@@ -21,15 +21,19 @@ internal static partial class TableRows
         var mayGuess = frame.Names is null && !frame.Format.HasNoNames;
 
         // Totals and notes are told by their names, and the names are only sure once those rows are gone.
-        var all = frame with { Names = mayGuess ? IdsIn(frame with { Places = frame.Places[..Math.Min(frame.Count, 50)] }, roles) : frame.Names };
-        int[] numeric = [.. roles.Open.Where(column => column != all.Names && !header.HeadsIndex(column) && HoldsNumbers(frame, column)).Union(claimed).Order()];
+        var top = frame with { Places = frame.Places[..Math.Min(frame.Count, 50)] };
+        var all = frame with { Names = mayGuess ? IdsIn(top, roles) : frame.Names };
+        bool IsNumeric(int column) => column != all.Names && !header.HeadsIndex(column) && HoldsNumbers(frame, column);
+        int[] numeric = [.. roles.Open.Where(IsNumeric).Union(claimed).Order()];
         if (numeric is []) throw header.Problem("there is no column of factors.");
         all = new OtherRows(all with { Mark = Amounts.MarkOf(all, numeric) }, numeric).Removed().DemandShape();
         var chosen = RowFilter.Apply(all).DroppedFrom(all);
         chosen = chosen with { Names = mayGuess ? IdsIn(chosen, roles) : frame.Names };
         if (mayGuess || (chosen.Names is { } given && !AreDistinct(chosen, given))) DemandOneStep(chosen, roles);
         roles.Offer(chosen.Names is { } names ? [names] : [], ColumnRole.Scenario);
-        roles.Offer(Array.FindAll(roles.Open, column => header.HeadsIndex(column) && (header.Names[column] == "" || ColumnRoles.CountsRows(all, column))), ColumnRole.Index);
+        bool IsIndex(int column) =>
+            header.HeadsIndex(column) && (header.Names[column] == "" || ColumnRoles.CountsRows(all, column));
+        roles.Offer(Array.FindAll(roles.Open, IsIndex), ColumnRole.Index);
         if (!Numbering.DemandCount(chosen, chosen.Count) && chosen.Names is not null) DemandComplete(chosen);
         return chosen;
     }
@@ -38,8 +42,8 @@ internal static partial class TableRows
     public static bool HoldsNumbers(Frame frame, int column)
     {
         var cells = frame.Rows.Where(row => row.IsFilled(column)).Take(100).ToList();
-        return cells.Count(row => row.HoldsNumber(column) || Amounts.Flag(row[column]) is not null)
-            >= cells.Count(row => !row.HoldsNumber(column) && Amounts.Flag(row[column]) is null && !Words.MarkFailure(row.Text(column)));
+        bool IsNumeric(Row row) => row.HoldsNumber(column) || Amounts.Flag(row[column]) is not null;
+        return cells.Count(IsNumeric) >= cells.Count(row => !IsNumeric(row) && !Words.MarkFailure(row.Text(column)));
     }
 
     /// <summary>The names as they are written, except that R writes 100000 as 1e+05, and NumPy every number so.</summary>
@@ -55,8 +59,10 @@ internal static partial class TableRows
     private static int? IdsIn(Frame frame, ColumnRoles roles)
     {
         var leading = roles.Open.Where(column => !ColumnRoles.IsConstant(frame, column)).Take(2).ToArray();
-        bool HoldsIds(int column) => roles.Open.Length > 1 && AreDistinct(frame, column) && frame.Rows.All(row =>
-            !row.HoldsNumber(column) || row[column].RoughNumber is >= 0 and var number && double.IsInteger(number) || row[column].Whole > 0);
+        static bool MayBeId(Row row, int column) => !row.HoldsNumber(column)
+            || (row[column].RoughNumber is >= 0 and var number && double.IsInteger(number)) || row[column].Whole > 0;
+        bool HoldsIds(int column) =>
+            roles.Open.Length > 1 && AreDistinct(frame, column) && frame.Rows.All(row => MayBeId(row, column));
         return leading switch
         {
             [var index, var next] when frame.Header.HeadsIndex(index) && roles.Open.Length > 2 && HoldsIds(next) => next,
@@ -75,9 +81,11 @@ internal static partial class TableRows
     private static void DemandOneStep(Frame frame, ColumnRoles roles)
     {
         var header = frame.Header;
+        List<string> LabelsOf(int column) =>
+            [.. frame.Rows.Select(row => row.Text(column)).Distinct().Take((frame.Count / 2) + 1)];
         var repeating = roles.Open.Concat(frame.Names is { } names ? [names] : []).Distinct().Order()
             .Where(column => !ColumnRoles.IsConstant(frame, column)).Take(LeadingColumns)
-            .Select(column => (Column: column, Labels: frame.Rows.Select(row => row.Text(column)).Distinct().Take((frame.Count / 2) + 1).ToList()))
+            .Select(column => (Column: column, Labels: LabelsOf(column)))
             .Where(one => one.Labels.Count <= frame.Count / 2).ToList();
         bool FillGrid(int one, int other, long size)
         {
@@ -88,11 +96,14 @@ internal static partial class TableRows
         var grids = from at in Enumerable.Range(0, repeating.Count)
                     from other in repeating.Skip(at + 1)
                     where FillGrid(repeating[at].Column, other.Column, (long)repeating[at].Labels.Count * other.Labels.Count)
-                    select StepWord().IsMatch(header.Name(repeating[at].Column)) ? (Trial: other, Step: repeating[at]) : (Trial: repeating[at], Step: other);
+                    select StepWord().IsMatch(header.Name(repeating[at].Column))
+                        ? (Trial: other, Step: repeating[at])
+                        : (Trial: repeating[at], Step: other);
         foreach (var (trial, step) in grids)
         {
             throw header.Problem(
-                $"each {header.Quote(trial.Column)} has a row for each {header.Quote(step.Column)}, which is {Excerpt.List(step.Labels)}. "
+                $"each {header.Quote(trial.Column)} has a row for each {header.Quote(step.Column)}, "
+                + $"which is {Excerpt.List(step.Labels)}. "
                 + $"Pick the step at your horizon, as with {RowFilter.Flag(header, step.Column, step.Labels[1])}. "
                 + "If every row is a scenario, use --scenario-column none.");
         }
