@@ -122,10 +122,9 @@ public sealed class Batch
         var next = now.Missing.Length > 0 ? null : run.Value.After(now.Rounds[^1]);
         var issued = next is null ? Commission(home, History, null, now.Missing)
             : next.IsDone ? null
-            : Commission(home, History, accepted.HasMeans && now.Rounds is [var survey]
-                ? RepeatedRows.AddTo(next.NextOrder(), Problem, survey)
-                : next.NextOrder());
+            : Commission(home, History, next.NextOrder(checksSeeds: accepted.HasMeans));
         cancellation.ThrowIfCancellationRequested();
+        home.Notices.AddRange(intake.Notices);
         foreach (var (path, file) in paths.Zip(accepted.Files)) home.Keep(path, file);
         return After(new(accepted, issued), next);
     }
@@ -171,7 +170,8 @@ public sealed class Batch
     {
         if (IsDone) return null;
         var path = home.PathOf(History.OrderName);
-        OrderFile.Write(path, Problem.Table, History.Due, home.Notices.Add);
+        OrderFile.Write(path, Problem.Table, History.Due, moved => home.Notices.Add(
+            $"{moved} The order is written anew. If the engine has run the file that was there, run the order again."));
         return path;
     }
 

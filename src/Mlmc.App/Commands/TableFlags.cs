@@ -15,8 +15,11 @@ internal static class TableFlags
     private static readonly Option FactorColumns =
         Flag.Repeated("--factor-columns", "A,B", "The table's columns that are factors, though they look like weights or names.");
 
+    private static readonly Option LabelColumns =
+        Flag.Repeated("--label-columns", "A,B", "The table's columns that are labels, though they look like numbers.");
+
     /// <summary>Those that say how to read it.</summary>
-    public static Option[] Reading => [Table, ProxyColumn, FactorColumns, .. FileFlags.All];
+    public static Option[] Reading => [Table, ProxyColumn, FactorColumns, LabelColumns, .. FileFlags.All];
 
     /// <summary>The table, if one was given. Throws if anything that was read so far is wrong.</summary>
     public static ScenarioTable? Read(Arguments arguments, Terminal terminal)
@@ -26,6 +29,7 @@ internal static class TableFlags
         {
             ProxyColumn = arguments.Text(ProxyColumn),
             FactorColumns = FileFlags.Names(arguments, FactorColumns),
+            LabelColumns = FileFlags.Names(arguments, LabelColumns),
         });
         foreach (var flag in Reading.Where(flag => path is null && arguments.Has(flag)))
             arguments.Complain(flag, arguments.Text(flag)!, "applies only with --table");

@@ -69,19 +69,21 @@ internal sealed record BatchDirectory(string Root, TableProblem Problem)
     public void Keep(string path, AcceptedFile file)
     {
         var folder = Directory.CreateDirectory(Path.Combine(JobDirectory.FullPath(Root), AcceptedName));
-        AtomicFile.Write(Path.Combine(folder.FullName, file.Sha256[..16] + Path.GetExtension(file.Name)), copy =>
+        void Copy(Stream copy)
         {
             if (FileChecksum.Of(path, copy) != file.Sha256)
                 throw new InvalidInputException(
                     $"'{path}' changed while it was read. Give it again once the engine has finished.");
-        });
+        }
+
+        OwnFile.Write(Path.Combine(folder.FullName, file.Sha256[..16] + Path.GetExtension(file.Name)), Copy, Notices.Add);
     }
 
     /// <summary>Stores the next step, unless another process has.</summary>
     public void Add(BatchStep step, int number)
     {
         var bytes = step.Bytes();
-        (Steps with { Tell = Notices.Add }).Write(StepFile(number), bytes, replace: false);
+        Steps.Write(StepFile(number), bytes, replace: false);
         if (!BatchStep.Read(Steps.Demand(StepFile(number))).Bytes().AsSpan().SequenceEqual(bytes))
             throw new InvalidInputException($"Another process took other results into '{Root}' meanwhile. See its status.");
     }

@@ -36,10 +36,11 @@ internal sealed record BatchHistory
     /// <summary>How often rows of the open round have been ordered again.</summary>
     public int Retries { get; private init; }
 
+    /// <summary>The order of the round that is open, with the rows that are back.</summary>
+    public Order? Open { get; private init; }
+
     /// <summary>Where the batch stood before the last of its results.</summary>
     private BatchHistory? Before { get; init; }
-
-    private Order? Open { get; init; }
 
     /// <summary>The names of the open round's parts. There are none if its retries named other columns.</summary>
     private ImmutableArray<string> Outputs { get; init; } = [];

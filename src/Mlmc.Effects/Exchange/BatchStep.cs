@@ -25,7 +25,7 @@ internal sealed record Acceptance(
     /// <summary>Whether the rows seem to share their random numbers.</summary>
     public bool SharesNoise { get; init; }
 
-    /// <summary>Whether the rows seem to have had the survey's random numbers again.</summary>
+    /// <summary>Whether the rows seem to have had an earlier round's random numbers again.</summary>
     public bool ReusesNoise { get; init; }
 
     /// <summary>Whether some rows came as means, in which shared random numbers don't show. It is not stored.</summary>

@@ -1,14 +1,20 @@
 using System.Globalization;
+using MathNet.Numerics.Statistics;
 using Mlmc.Reading.Cells;
 using Mlmc.Reading.Frames;
 
 namespace Mlmc.Exchange;
 
 /// <summary>The order's columns that a results file repeats. They show whether it answers this order.</summary>
-internal sealed class Echoes(OrderReturns returns)
+/// <param name="returns">The order that is due.</param>
+/// <param name="isOrder">Whether the file is the order itself, whose numbers the engine has used as they stand.</param>
+internal sealed class Echoes(OrderReturns returns, bool isOrder = false)
 {
     /// <summary>An echoed factor may have been rounded to four digits or four decimals.</summary>
     private const double Tolerance = 1e-3;
+
+    /// <summary>Rounding by this share of a factor's deviation adds a ten-thousandth to its variance at most.</summary>
+    private const double ShareOfSpread = 0.01;
 
     private readonly List<(int Column, string Name, Func<Row, int, bool> Agrees)> cells = [];
     private int? seeds, paths;
@@ -23,7 +29,7 @@ internal sealed class Echoes(OrderReturns returns)
         bool IsNamedSo(string own) => name.TrimStart('\'').Equals(OrderFile.Heading(own), StringComparison.OrdinalIgnoreCase);
         Func<Row, int, bool>? agrees =
             table.Factors.OrderBy(own => own != name).FirstOrDefault(IsNamedSo) is { } factor
-                ? (line, row) => IsNear(line[column], table.Columns[table.PlaceOf(factor)][row])
+                ? Nearness(column, table.Columns[table.PlaceOf(factor)])
             : table.Labels.FirstOrDefault(one => IsNamedSo(one.Name)) is { } labels
                 ? (line, row) => IsAlike(line.Text(column), labels.Labels[labels.Codes[row]])
             : null;
@@ -54,10 +60,20 @@ internal sealed class Echoes(OrderReturns returns)
                 : null,
     };
 
-    private static bool IsNear(Cell cell, double wanted)
+    private Func<Row, int, bool> Nearness(int column, double[] factor)
     {
-        bool Fits(double value) => Math.Abs(value - wanted) <= Tolerance * (Math.Abs(wanted) + 0.1);
-        return cell.IsEmpty || Fits(Amounts.Flag(cell) ?? cell.RoughNumber) || Fits(Numeral.Of(cell, DecimalMark.Comma).Value);
+        var most = isOrder ? ShareOfSpread * factor.PopulationStandardDeviation() : double.PositiveInfinity;
+        return (line, row) =>
+        {
+            var cell = line[column];
+            var size = Math.Abs(factor[row]);
+
+            // A spreadsheet keeps 15 digits.
+            bool Fits(double value) => Math.Abs(value - factor[row]) <= Math.Min(Tolerance * (size + 0.1), most + (1e-14 * size));
+            return cell.IsEmpty
+                ? !isOrder
+                : Fits(Amounts.Flag(cell) ?? cell.RoughNumber) || Fits(Numeral.Of(cell, DecimalMark.Comma).Value);
+        };
     }
 
     /// <summary>An engine may keep the apostrophe that guards a label, and may spell a date its own way.</summary>

@@ -18,12 +18,16 @@ internal sealed class Intake(
     private readonly ImmutableArray<AcceptedFile> files =
         [.. paths.Select(path => new AcceptedFile(Path.GetFileName(path), FileChecksum.Of(path)))];
 
+    /// <summary>What the user should know of how the files were read.</summary>
+    public List<string> Notices { get; } = [];
+
     private ScenarioTable Table => home.Problem.Table;
 
     private string Order => home.PathOf(history.OrderName);
 
     /// <summary>
-    /// Reads the files as the last ones were read, apart from what is given. Files of another form get only that.
+    /// Reads the files as the last ones were read, apart from what is given. Files that don't fit are read as those of an
+    /// earlier night, or else by what is given alone.
     /// </summary>
     /// <param name="given">The user's settings.</param>
     /// <param name="reorderMissing">Whether rows that are missing or short count as failed.</param>
@@ -33,19 +37,22 @@ internal sealed class Intake(
         if (files.CountBy(file => file.Sha256).FirstOrDefault(count => count.Value > 1).Key is { } twice)
             throw Mismatch($"'{files.Last(file => file.Sha256 == twice).Name}' is given twice.");
         Checks.Demand([.. given.Format.Faults().Where(fault => fault.Setting != "values" || history.Accepted.IsEmpty)]);
-        if (history.Accepted is not [.., { Reading: var earlier }]) return ReadAs(given, reorderMissing);
+        if (history.Accepted is not [.., { Reading: var last }]) return ReadAs(given, reorderMissing);
 
-        given = given.WithLossOf(earlier);
-        var remembered = given.WithLayoutOf(earlier);
+        given = given.WithLossOf(last);
+        var remembered = given.WithLayoutOf(last);
         try
         {
             return ReadAs(remembered, reorderMissing);
         }
-        catch (InvalidInputException) when (remembered.Json() != given.Json())
+        catch (InvalidInputException)
         {
-            // Every row and column must have a role in either reading, so one that succeeds is sound.
-            if (TryReadAs(given, reorderMissing) is { } accepted) return accepted;
-            throw;
+            var others = history.Accepted.Reverse().Select(earlier => given.WithLayoutOf(earlier.Reading)).Append(given)
+                .DistinctBy(reading => reading.Json()).Skip(1);
+            if (others.Select(reading => TryReadAs(reading, reorderMissing)).FirstOrDefault(KeepsExclusions) is not { } accepted)
+                throw;
+            Notices.Add("These results have another form than the last ones, whose flags were therefore not applied.");
+            return accepted;
         }
     }
 
@@ -84,6 +91,15 @@ internal sealed class Intake(
         }
 
         if (objections.Count > 0) throw Mismatch([.. objections, Override]);
+    }
+
+    /// <summary>A column that chose the rows or was left out on an earlier night can't lose that role in silence.</summary>
+    private bool KeepsExclusions(Acceptance? accepted)
+    {
+        static IEnumerable<NamedRole> RolesIn(Acceptance one) => one.Files.SelectMany(file => file.Columns);
+        var excluding = history.Accepted.SelectMany(RolesIn).Where(one => one.Role is ColumnRole.Filter or ColumnRole.Ignored)
+            .ToLookup(one => Words.Key(one.Name), one => one.Role);
+        return accepted is not null && RolesIn(accepted).All(one => excluding[Words.Key(one.Name)].All(role => role == one.Role));
     }
 
     private Acceptance? TryReadAs(BatchReading reading, bool reorderMissing)
@@ -128,6 +144,8 @@ internal sealed class Intake(
             yield return new("weight-column", weights, "doesn't apply to a batch, whose rows are equally likely");
         if (!reading.Outputs.IsEmpty && format.Wide)
             yield return new("output-columns", string.Join(',', reading.Outputs), "can't be used with --wide");
+        if (format.Scenarios is { } count && count != history.Due.Length)
+            yield return Fault.Of("scenarios", count, $"the number of the order's rows, {history.Due.Length}");
         if (format.AbsentAreZero) yield return new("absent", "zero", "doesn't apply to a batch: write 0 for each such path");
         if (format.DependentPaths)
             yield return new("dependent-paths", "true", "doesn't apply to a batch: give each row's mean and its standard error");

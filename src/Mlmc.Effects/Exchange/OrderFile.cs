@@ -9,11 +9,15 @@ namespace Mlmc.Exchange;
 /// <summary>The CSV file that tells an engine what to run.</summary>
 internal static class OrderFile
 {
+    private const string Prefix = "table_";
+
     private static readonly string[] OwnColumns = ["scenario", "paths", "seed"];
 
     /// <summary>What an order calls a table's column, which may be named like one of its own.</summary>
     public static string Heading(string column) =>
-        OwnColumns.Contains(column, StringComparer.OrdinalIgnoreCase) ? $"table_{column}" : column;
+        OwnColumns.Contains(column.Replace(Prefix, "", StringComparison.OrdinalIgnoreCase), StringComparer.OrdinalIgnoreCase)
+            ? Prefix + column
+            : column;
 
     /// <summary>Gives the file the order's bytes. Anything else under its name is moved aside, and the user is told.</summary>
     public static void Write(string path, ScenarioTable table, DueRow[] rows, Action<string> tell) =>
@@ -28,13 +32,14 @@ internal static class OrderFile
             return null;
         string? Change(Frame frame)
         {
-            var (echoes, names) = (new Echoes(returns), frame.Header.Demand("scenario", "scenario-column"));
+            var (echoes, names) = (new Echoes(returns, isOrder: true), frame.Header.Demand("scenario", "scenario-column"));
             foreach (var column in Enumerable.Range(0, frame.Header.Width).Where(column => column != names))
                 echoes.Claim(frame, column);
-            string? Objection(Row line) =>
-                returns.Find(line.Text(names)) is { } due && echoes.Opened(due, line, isSummary: true).Objection is { } how
-                    ? $"scenarios such as {Excerpt.Quote(line.Text(names))} {how}."
-                    : null;
+            string? How(Row line, DueRow due) => echoes.Opened(due, line, isSummary: true).Objection
+                ?? (echoes.SeedOf(line) is { } seed && seed != due.Seed ? ReturnedRow.OtherSeeds : null);
+            string? Objection(Row line) => returns.Find(line.Text(names)) is { } due && How(line, due) is { } how
+                ? $"scenarios such as {Excerpt.Quote(line.Text(names))} {how}."
+                : null;
             return frame.Rows.Select(Objection).OfType<string>().FirstOrDefault();
         }
 

@@ -89,13 +89,15 @@ internal sealed class OrderReturns
     {
         ReturnedRow[] complete = [.. Rows.Where(IsComplete)], withPaths = [.. complete.Where(row => !row.IsSummary)];
         var results = Array.ConvertAll(complete, row => (row.Due.Place, Result: row.Result(format)));
-        bool RepeatsMeans(TableRound survey) => history.Rounds.Count == 1 && RepeatedRows.ShowIgnoredSeeds(
-            problem, survey, [.. complete.Select((row, at) => (row.Due.Row, row.Due.Paths, results[at].Result))]);
+        var fresh = results.ToDictionary(one => history.Open!.Rows[one.Place], one => (RowResult?)one.Result);
+        bool RepeatsMeans(TableRound last) =>
+            new RepeatedRows(problem, last).ShowIgnoredSeeds(history.Open!, fresh.GetValueOrDefault);
         return new(files, reading, results)
         {
             Outputs = !WantsParts ? [] : format.Loss(0) == 0 ? OutputColumns : OutputColumns.Add(BatchReading.BaseOutput),
             SharesNoise = SharesNoise(withPaths),
-            ReusesNoise = history.Rounds is [var survey, ..] && (ReusesNoise(withPaths, survey) || RepeatsMeans(survey)),
+            ReusesNoise = history.Rounds is [var survey, ..]
+                && (ReusesNoise(withPaths, survey) || RepeatsMeans(history.Rounds[^1])),
             HasMeans = withPaths.Length < complete.Length,
         };
     }

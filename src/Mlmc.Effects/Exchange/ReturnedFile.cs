@@ -36,6 +36,7 @@ internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole
             !format.Wide ? columns.Length : Array.BinarySearch(columns, line.Width) is var at && at < 0 ? ~at : at;
         var values = new Amounts(frame, allowsFailures: true).Read(columns, CountOf);
         var errors = file.Error is { } error ? new Amounts(frame, allowsFailures: true).Read([error]) : null;
+        var totals = file.Total is { } total ? new Amounts(frame, allowsFailures: true).Read([total]) : null;
         var (rows, next, due) = (new Dictionary<int, ReturnedRow>(), 0, default(DueRow?));
         for (var at = 0; at < frame.Count; at++)
         {
@@ -52,6 +53,7 @@ internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole
             var row = rows.GetValueOrDefault(ordered.Row)
                 ?? (rows[ordered.Row] = echoes.Opened(ordered, line, errors is not null));
             if (row.Seed is not null && row.Seed != echoes.SeedOf(line)) row.Seed = null;
+            row.HasFailed |= totals?[at] is double.NaN;
             if (errors?[at] < 0) throw frame.Problem(line, "its standard error is below 0.");
             if (format.Wide)
             {

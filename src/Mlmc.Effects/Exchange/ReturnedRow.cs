@@ -6,6 +6,8 @@ namespace Mlmc.Exchange;
 /// <summary>What the files have given so far for one ordered row.</summary>
 internal sealed class ReturnedRow(DueRow due)
 {
+    public const string OtherSeeds = "have other seeds than were ordered";
+
     private const string TooMany = "have more values than were ordered";
 
     public DueRow Due => due;
@@ -59,7 +61,7 @@ internal sealed class ReturnedRow(DueRow due)
     /// <summary>Adds what one file has for it. Where that file marks it as failed, another may have it run again.</summary>
     public void Add(ReturnedRow part, long pathsPerValue)
     {
-        Objection ??= part.Seed is { } seed && seed != due.Seed ? "have other seeds than were ordered" : part.Objection;
+        Objection ??= part.Seed is { } seed && seed != due.Seed ? OtherSeeds : part.Objection;
         HasFailed |= part.HasFailed;
         if (part.HasFailed) return;
         var isMixed = Values.Count > 0 && (IsSummary || part.IsSummary);

@@ -14,8 +14,6 @@ internal readonly record struct ExactSum(double High, double Low)
         return new(high, sum.Low + error);
     }
 
-    public static ExactSum operator +(ExactSum sum, ExactSum other) => sum + other.High + other.Low;
-
     /// <summary>The mean of that many terms. Equal terms give themselves back.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Over(long count)

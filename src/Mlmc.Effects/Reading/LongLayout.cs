@@ -20,8 +20,9 @@ internal static class LongLayout
         roles.Offer(Array.FindAll(roles.Open, column => order?.IsEcho(frame, column) == true), ColumnRole.Echo);
 
         // A word such as sigma or error alone may head something else, and a wrong guess would set a batch's noise.
-        var error = roles.Open.Cast<int?>().FirstOrDefault(column =>
-            path is null && Words.Key(header.Name(column!.Value)) is "stderr" or "standarderror" or "stderror" or "se");
+        bool HoldsErrors(int column) => frame.Top.Exists(row => row.HoldsNumber(column))
+            && Words.Key(header.Name(column)) is "stderr" or "standarderror" or "stderror" or "se" or "sem";
+        var error = path is null ? roles.Open.Where(HoldsErrors).Cast<int?>().FirstOrDefault() : null;
         roles.Offer(error is { } errors ? [errors] : [], ColumnRole.StandardError);
 
         if (frame.Names is null && !format.HasNoNames && path is null)

@@ -6,6 +6,9 @@ namespace Mlmc.Reading;
 /// <summary>Which columns of a results file add up to which.</summary>
 internal static class Parts
 {
+    /// <summary>This many columns have a thousand subsets, most of which their first row rules out.</summary>
+    private const int MostSearched = 10;
+
     /// <summary>Whether a column is the sum or the mean of some others in every row.</summary>
     public static bool IsTotal(Frame frame, int column, int[] parts) =>
         AddUp(frame, parts, column) || Totals.AgreeThroughout(RowsOf(frame, column, parts), asMean: true);
@@ -59,21 +62,28 @@ internal static class Parts
             return;
         }
 
-        // A subtotal adds up the columns beside it, and a total all the others.
-        IEnumerable<int>[] Candidates(int at, int count) =>
-            [outputs[..at].TakeLast(count), outputs[(at + 1)..].Take(count), outputs.Where(one => one != outputs[at])];
-        var sums = from at in Enumerable.Range(0, outputs.Length)
-                   from count in Enumerable.Range(2, Math.Max(0, outputs.Length - 2))
-                   from parts in Candidates(at, count)
-                   where parts.Count() == count && AddUp(frame, [.. parts], outputs[at])
-                   select outputs[at];
-        if (sums.Distinct().ToArray() is [var sum, ..] all)
+        // Totals go one at a time, as a total and its only part each equal the other.
+        var kept = outputs;
+        foreach (var output in outputs.Reverse())
+        {
+            var others = Array.FindAll(kept, one => one != output);
+            bool IsSumOf(int[] parts) => parts.Length > 1 && Totals.AgreeThroughout(
+                RowsOf(frame, output, parts).Where(row => !double.IsNaN(row.Total)), asMean: false);
+            if (Selections(others, Array.IndexOf(kept, output)).Any(IsSumOf)) kept = others;
+        }
+
+        if (outputs.Except(kept).ToArray() is [var sum, ..])
         {
             throw header.Problem(
                 $"the output {header.Quote(sum)} is the sum of others, which would then count twice. "
-                + $"Use --output-columns {header.Arguments(outputs.Except(all).DefaultIfEmpty(sum))}.");
+                + $"Use --output-columns {header.Arguments(kept)}.");
         }
     }
+
+    /// <summary>Every subset of a few columns. Of many, it is all of them and each run that ends or starts at a place.</summary>
+    private static IEnumerable<int[]> Selections(int[] columns, int place) => columns.Length <= MostSearched
+        ? Enumerable.Range(1, (1 << columns.Length) - 1).Select(bits => columns.Where((_, at) => (bits >> at) % 2 == 1).ToArray())
+        : Enumerable.Range(0, columns.Length + 1).Select(end => columns[Math.Min(end, place)..Math.Max(end, place)]).Append(columns);
 
     private static bool AddUp(Frame frame, int[] parts, int total) =>
         Totals.AgreeThroughout(RowsOf(frame, total, parts), asMean: false);

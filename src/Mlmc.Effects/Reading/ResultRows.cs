@@ -43,7 +43,7 @@ internal sealed record ResultRows(Frame Frame, ColumnRoles Roles, int[] Values)
         var roles = new ColumnRoles(frame);
         var weight = roles.Claim(format.WeightColumn, "weight-column", ColumnRole.Weight);
         var rows = format.Wide ? WideLayout.Of(frame, roles, order) : LongLayout.Of(frame, roles, order);
-        int[] numeric = [.. rows.Values.Concat(weight is { } one ? [one] : []).Order()];
+        int[] numeric = [.. rows.Values.Concat(new[] { weight, rows.Error }.OfType<int>()).Order()];
         frame = rows.Frame with { Mark = Amounts.MarkOf(rows.Frame, numeric) };
         frame = new OtherRows(frame, rows.Values, rows.Path, order?.IsKnown).Removed();
 

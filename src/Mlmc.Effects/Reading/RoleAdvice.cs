@@ -34,11 +34,13 @@ internal static class RoleAdvice
             ? ($"the column {header.Quote(only)}, which holds {Excerpt.List([.. LabelsOf(only).Take(3)])}, has", "it")
             : ($"the columns {Excerpt.List([.. open.Select(header.Name)])} have", "one");
         var hasOwnNames = frame.Names is { } names && !header.HeadsIndex(names);
+        bool MayName(int column) => !top.Exists(row => row.HoldsFraction(column))
+            && (!hasOwnNames || (Words.HeadScenarios(header.Name(column)) && ColumnRoles.CountsRows(frame, column)));
         return header.Problem(
             $"{subject} no role, and may change the result.{StatisticRows(frame, open)}"
             + Choice($"{one} holds the scenarios' probabilities", !isBatch && rows.Weight is null, MayWeigh,
                 column => $"--weight-column {header.Argument(column)}")
-            + Choice($"{one} names the scenarios", !hasOwnNames, column => !top.Exists(row => row.HoldsFraction(column)),
+            + Choice($"{one} names the scenarios", true, MayName,
                 column => $"--scenario-column {header.Argument(column)}")
             + Choice($"{one} numbers the paths", hasOwnNames && rows is { Path: null, Format.Wide: false }, MayCountPaths,
                 column => $"--path-column {header.Argument(column)}")

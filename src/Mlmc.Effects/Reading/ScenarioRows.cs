@@ -41,9 +41,12 @@ internal static partial class ScenarioRows
     /// <summary>Whether a column has more numbers than words. Its words are then missing values, and not labels.</summary>
     public static bool HoldsNumbers(Frame frame, int column)
     {
-        var cells = frame.Rows.Where(row => row.IsFilled(column)).Take(100).ToList();
         bool IsNumeric(Row row) => row.HoldsNumber(column) || Amounts.Flag(row[column]) is not null;
-        return cells.Count(IsNumeric) >= cells.Count(row => !IsNumeric(row) && !Words.MarkFailure(row.Text(column)));
+        bool IsWord(Row row) => row.IsFilled(column) && !IsNumeric(row) && !Words.MarkFailure(row.Text(column));
+
+        // A table may be sorted by the column, so the sample is spread over all its rows.
+        var sample = frame.Places.Chunk(1 + (frame.Count / 100)).Select((rows, at) => frame.Sheet[rows[at % rows.Length]]).ToList();
+        return sample.Count(IsNumeric) >= sample.Count(IsWord) && (frame.Rows.Any(IsNumeric) || !frame.Rows.Any(IsWord));
     }
 
     /// <summary>The names as they are written, except that R writes 100000 as 1e+05, and NumPy every number so.</summary>
@@ -55,7 +58,9 @@ internal static partial class ScenarioRows
             var name => name,
         })];
 
-    /// <summary>The first column that varies, if it holds distinct ids. After an index, the next one is tried first.</summary>
+    /// <summary>
+    /// A column of distinct ids that is headed like Trial, or is the first to vary. After an index, the next is tried first.
+    /// </summary>
     private static int? IdsIn(Frame frame, ColumnRoles roles)
     {
         var leading = roles.Open.Where(column => !ColumnRoles.IsConstant(frame, column)).Take(2).ToArray();
@@ -65,11 +70,15 @@ internal static partial class ScenarioRows
             roles.Open.Length > 1 && AreDistinct(frame, column) && frame.Rows.All(row => MayBeId(row, column));
         return leading switch
         {
+            _ when Array.FindAll(TrialColumns(frame, roles), HoldsIds) is [var trials, ..] => trials,
             [var index, var next] when frame.Header.HeadsIndex(index) && roles.Open.Length > 2 && HoldsIds(next) => next,
             [var first, ..] when HoldsIds(first) => first,
             _ => null,
         };
     }
+
+    private static int[] TrialColumns(Frame frame, ColumnRoles roles) => Array.FindAll(
+        roles.Open, column => Words.HeadScenarios(frame.Header.Name(column)) && !ColumnRoles.IsConstant(frame, column));
 
     private static bool AreDistinct(Frame frame, int column)
     {
@@ -77,15 +86,19 @@ internal static partial class ScenarioRows
         return frame.Rows.All(row => seen.Add(row.Text(column)));
     }
 
-    /// <summary>Two columns that repeat, and whose pairs fill a grid once, are a trial and its time steps.</summary>
+    /// <summary>
+    /// A scenario has several rows if a column headed like Trial repeats, or if two leading columns fill a grid once.
+    /// </summary>
     private static void DemandOneStep(Frame frame, ColumnRoles roles)
     {
         var header = frame.Header;
         List<string> LabelsOf(int column) =>
             [.. frame.Rows.Select(row => row.Text(column)).Distinct().Take((frame.Count / 2) + 1)];
-        var repeating = roles.Open.Concat(frame.Names is { } names ? [names] : []).Distinct().Order()
-            .Where(column => !ColumnRoles.IsConstant(frame, column)).Take(LeadingColumns)
-            .Select(column => (Column: column, Labels: LabelsOf(column)))
+        int[] varying = [.. roles.Open.Concat(frame.Names is { } names ? [names] : []).Distinct().Order()
+            .Where(column => !ColumnRoles.IsConstant(frame, column))];
+        var trials = Array.FindAll(TrialColumns(frame, roles), column => !AreDistinct(frame, column));
+        var repeating = varying.Where((column, at) => at < LeadingColumns || StepWord().IsMatch(header.Name(column)))
+            .Union(trials).Select(column => (Column: column, Labels: LabelsOf(column)))
             .Where(one => one.Labels.Count <= frame.Count / 2).ToList();
         bool FillGrid(int one, int other, long size)
         {
@@ -93,6 +106,7 @@ internal static partial class ScenarioRows
             return size <= 2L * frame.Count && frame.Rows.All(row => seen.Add((row.Text(one), row.Text(other))));
         }
 
+        const string Otherwise = "If every row is a scenario, use --scenario-column none.";
         var grids = from at in Enumerable.Range(0, repeating.Count)
                     from other in repeating.Skip(at + 1)
                     where FillGrid(repeating[at].Column, other.Column, (long)repeating[at].Labels.Count * other.Labels.Count)
@@ -104,8 +118,14 @@ internal static partial class ScenarioRows
             throw header.Problem(
                 $"each {header.Quote(trial.Column)} has a row for each {header.Quote(step.Column)}, "
                 + $"which is {Excerpt.List(step.Labels)}. "
-                + $"Pick the step at your horizon, as with {RowFilter.Flag(header, step.Column, step.Labels[1])}. "
-                + "If every row is a scenario, use --scenario-column none.");
+                + $"Pick the step at your horizon, as with {RowFilter.Flag(header, step.Column, step.Labels[1])}. {Otherwise}");
+        }
+
+        if (trials is [var repeated, ..])
+        {
+            throw header.Problem(
+                $"{header.Quote(repeated)} repeats, so a scenario may have several rows, such as one for each time step. "
+                + $"Pick one row of each with --where COLUMN=VALUE. {Otherwise}");
         }
     }
 

@@ -9,9 +9,13 @@ public sealed record TableFormat : FileFormat
     /// <summary>The headers of columns that are factors, though they look like weights or like the rows' names.</summary>
     public IReadOnlyList<string> FactorColumns { get; init; } = [];
 
+    /// <summary>The headers of columns that are labels, though most of their cells look like numbers.</summary>
+    public IReadOnlyList<string> LabelColumns { get; init; } = [];
+
     internal override IEnumerable<Fault> Faults() =>
     [
         .. base.Faults(), .. Blank("proxy-column", ProxyColumn),
         .. (FactorColumns ?? [""]).SelectMany(name => Blank("factor-columns", name ?? "")),
+        .. (LabelColumns ?? [""]).SelectMany(name => Blank("label-columns", name ?? "")),
     ];
 }

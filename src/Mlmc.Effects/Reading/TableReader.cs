@@ -35,6 +35,7 @@ internal static partial class TableReader
         var (header, roles) = (frame.Header, new ColumnRoles(frame));
         int[] proxy = roles.Claim(format.ProxyColumn, "proxy-column", ColumnRole.Proxy) is { } own ? [own] : [];
         int[] insisted = [.. format.FactorColumns.Select(one => roles.Claim(one, "factor-columns", ColumnRole.Factor)!.Value)];
+        int[] worded = [.. format.LabelColumns.Select(one => roles.Claim(one, "label-columns", ColumnRole.Label)!.Value)];
         frame = ScenarioRows.Of(ResultRows.WithNames(frame, roles), roles, [.. insisted, .. proxy]);
 
         // A column that --where has made constant still reaches the order, but tells no scenario from another.
@@ -42,20 +43,20 @@ internal static partial class TableReader
             [.. RowFilter.Columns(header, format).Where(column => roles.IsOpen(column) && ColumnRoles.IsConstant(frame, column))];
         roles.Offer(filters, ColumnRole.Filter);
         int[] factors = [.. roles.Open.Where(column => ScenarioRows.HoldsNumbers(frame, column)).Union(insisted).Order()];
-        int[] labelled = [.. roles.Open.Except(factors)];
+        int[] labelled = [.. roles.Open.Except(factors).Union(worded).Order()];
         if (factors is []) throw header.Problem("there is no column of factors.");
         if (ScenarioTable.SizeProblem(frame.Count, factors.Length) is { } excess)
             throw new UnreadableException($"the table {excess}.");
 
-        double[] Numbers(int column) => new Amounts(frame) { AllowsFlags = true }.Read([column]);
+        double[] Numbers(int column) => new Amounts(frame) { IsFactor = true }.Read([column]);
         string Heading(int column) => Words.DemandLegible(header.Name(column), header.Written?.Number ?? 0);
         var columns = Array.ConvertAll(factors, Numbers);
         foreach (var (at, column) in factors.Index().Where(one => !insisted.Contains(one.Item)))
             DemandNoWeights(header, column, columns[at]);
         var labels = Array.ConvertAll([.. labelled, .. filters], column => LabelsOf(frame, column, Heading(column)));
         roles.Offer(factors, ColumnRole.Factor);
-        roles.Offer(labelled.Where((_, at) => labels[at].IsCategorical), ColumnRole.Category);
-        roles.Offer(labelled, ColumnRole.Label);
+        foreach (var (at, column) in labelled.Index())
+            roles.Assign(column, labels[at].IsCategorical ? ColumnRole.Category : ColumnRole.Label);
 
         int[] ordered = [.. factors.Concat(labelled).Concat(filters).Order()];
         string[] description =

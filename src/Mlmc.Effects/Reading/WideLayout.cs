@@ -7,12 +7,9 @@ namespace Mlmc.Reading;
 /// <summary>Finds the names and the paths of a file with one row a scenario.</summary>
 internal static partial class WideLayout
 {
-    /// <summary>Fewer rows may hold a count, a sum or a mean by accident, as in examples that are typed by hand.</summary>
-    private const int FewestRows = 8;
-
     public static ResultRows Of(Frame frame, ColumnRoles roles, OrderContext? order)
     {
-        var (header, format, top) = (frame.Header, (ResultsFormat)frame.Format, frame.Top);
+        var (header, format) = (frame.Header, (ResultsFormat)frame.Format);
         frame = ResultRows.WithNames(frame, roles);
         if (order is not null && frame.Names is null)
             frame = frame with { Names = roles.Claim("column1", "scenario-column", ColumnRole.Scenario) };
@@ -22,18 +19,17 @@ internal static partial class WideLayout
         var series = header.Written is null || format.RanksByPosition ? null : SeriesIn(frame, roles.Open);
         if (frame.Names is null && !format.HasNoNames && NamesIn(frame, roles.Open, series) is { } names)
             frame = frame with { Names = roles.Claim($"column{names + 1}", "scenario-column", ColumnRole.Scenario) };
-        bool HoldsValues(int column) => top.Exists(row => row.HoldsNumber(column) || Words.MarkFailure(row.Text(column)));
-        var paths = series is not null ? Array.FindAll(series, roles.IsOpen)
-            : header.Written is null ? [.. roles.Open.SkipWhile(column => !HoldsValues(column))]
-            : Array.FindAll(roles.Open, HoldsValues);
-        if (series is null) paths = WithoutEdges(frame, paths);
+        var paths = series is null ? Candidates(frame, roles.Open) : Array.FindAll(series, roles.IsOpen);
         if (paths is []) throw header.Problem("no column holds a scenario's paths.");
+        var isUnlabelled = series is null || DefaultWord().IsMatch(header.Name(paths[0]));
+        if (isUnlabelled) paths = PathEdges.Without(frame, paths, mayBeTotals: series is null);
 
         if (!format.RanksByPosition)
         {
             if (series is null && header.Written is not null && paths.Length > 1) throw Doubt(header, paths);
             if (order is null && !header.Name(paths[0]).Contains("path", StringComparison.OrdinalIgnoreCase))
                 Transposition.DemandNone(frame, paths);
+            if (isUnlabelled) PathEdges.DemandAlike(frame, paths);
         }
 
         roles.Offer(paths, ColumnRole.Path);
@@ -66,6 +62,19 @@ internal static partial class WideLayout
             : paths;
     }
 
+    /// <summary>The columns of values. Where most of their headers have a number, one such as Weight heads no path.</summary>
+    private static int[] Candidates(Frame frame, int[] open)
+    {
+        var (header, top) = (frame.Header, frame.Top);
+        bool HoldsValues(int column) => top.Exists(row => row.HoldsNumber(column) || Words.MarkFailure(row.Text(column)));
+        bool IsEmpty(int column) => !top.Exists(row => row.IsFilled(column));
+        if (header.Written is null)
+            return [.. open.SkipWhile(column => !HoldsValues(column)).Where(column => HoldsValues(column) || IsEmpty(column))];
+        var filled = Array.FindAll(open, HoldsValues);
+        var numbered = Array.FindAll(filled, column => header.Name(column).Any(char.IsAsciiDigit));
+        return 2 * numbered.Length > filled.Length ? numbered : filled;
+    }
+
     /// <summary>Headers such as a, b, c are a series too.</summary>
     private static int[]? LettersIn(Header header, int[] columns)
     {
@@ -85,7 +94,7 @@ internal static partial class WideLayout
     private static int? NamesIn(Frame frame, int[] open, int[]? series)
     {
         var top = frame.Top;
-        int[] filled = [.. open.Where(column => top.Exists(row => row.IsFilled(column))).Take(FewestRows)];
+        int[] filled = [.. open.Where(column => top.Exists(row => row.IsFilled(column))).Take(PathEdges.FewestRows)];
         int Labels(int column) => top.DistinctBy(row => row.Text(column)).Count();
         bool MayName(int column) => !top.Exists(row => row.HoldsFraction(column)) && (Labels(column) > 1 || top.Count == 1);
         if (series is not null
@@ -101,28 +110,15 @@ internal static partial class WideLayout
         if (top.Exists(row => row.HoldsNumber(lead) && row[lead].Whole is null) || numbers.Distinct().Count() < numbers.Count)
             return null;
         if (numbers.SequenceEqual(numbers.Order()) || top.Exists(row => row.FilledColumns.Any(row.HoldsFraction)))
-            return series is null || numbers.Count >= FewestRows ? lead : null;
+            return series is null || numbers.Count >= PathEdges.FewestRows ? lead : null;
         return series is not null || numbers.Min() < 0 ? null : throw frame.Header.Problem(
             $"the whole numbers in {frame.Header.Quote(lead)} may be the scenarios' names or their first paths. Say which with "
             + $"--scenario-column {frame.Header.Argument(lead)} or --scenario-column none.");
     }
 
-    /// <summary>Where no numbers head the paths, a first or last column may count the rows, or add up the others.</summary>
-    private static int[] WithoutEdges(Frame frame, int[] paths)
-    {
-        foreach (var edge in paths is [var first, _, _, ..] ? new[] { paths[^1], first } : [])
-        {
-            var others = Array.FindAll(paths, column => column != edge);
-            var isLikely = frame.Count >= FewestRows || Words.NameStatistic(frame.Header.Name(edge));
-
-            // Paths with no noise all equal their mean.
-            var vary = frame.Top.Exists(row => !row[others[0]].Is(row[others[^1]]));
-            if (!isLikely || !vary) continue;
-            if (ColumnRoles.CountsRows(frame, edge) || Parts.IsTotal(frame, edge, others)) paths = others;
-        }
-
-        return paths;
-    }
+    /// <summary>What R, pandas and spreadsheets call a column that nobody has named.</summary>
+    [GeneratedRegex("^(v|x|column)?[0-9]+$", RegexOptions.IgnoreCase)]
+    private static partial Regex DefaultWord();
 
     [GeneratedRegex("path|value", RegexOptions.IgnoreCase)]
     private static partial Regex PathWord();

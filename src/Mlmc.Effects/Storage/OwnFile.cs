@@ -61,5 +61,5 @@ internal static class OwnFile
         .First(free => !Path.Exists(free));
 
     public static string MovedAside(string path, string aside) =>
-        $"'{path}' may hold changes that mlmc didn't make, so it is kept as '{Path.GetFileName(aside)}'.";
+        $"'{path}' is not as mlmc would write it now, so it is kept as '{Path.GetFileName(aside)}'.";
 }

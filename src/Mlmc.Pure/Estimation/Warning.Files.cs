@@ -26,6 +26,6 @@ public sealed partial record Warning
     internal static Warning DependentPaths { get; } = new(
         "bias-unchecked",
         "The paths depend on each other, so the bias of nesting is neither corrected nor checked, " +
-        "and the interval may miss it. " +
+        "and the interval may miss it. It also leaves out the error of a set of paths that all scenarios share. " +
         "To correct it, give the means of two or more independent sets of such paths, with --paths-per-value.");
 }

@@ -1,6 +1,7 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using Mlmc;
+using Mlmc.Methods.Multilevel;
 using static System.FormattableString;
 using static Unit.Results.Simulated;
 
@@ -87,9 +88,17 @@ public sealed class WeightedTests
         var scenarios = Paths(3000, 2, seed: 6);
         double[][] repeated = [.. scenarios.SelectMany((paths, j) => Enumerable.Repeat(paths, 1 + (j % 3)))];
         Target[] targets = [.. Enumerable.Range(1, 19).Select(step => Target.ValueAtRisk(step / 20.0))];
-        IEnumerable<(double, double?)> Values(double[][] rows, Func<int, double> weight) => ResultsFile
-            .Estimate([Read((rows, [.. rows.Select((_, j) => weight(j))]))], targets).Estimates
-            .Select(one => (one.Value, one.Plain));
+
+        // In a file, scenarios that repeat would be found to share their paths.
+        IEnumerable<(double, double?)> Values(double[][] rows, Func<int, double> weight)
+        {
+            ExternalSample sample = new("runs", 2, new([.. rows.Select(row => row[0])], [.. rows.Select(row => row[1])], 0.5), [])
+            {
+                Weights = [.. rows.Select((_, j) => weight(j))],
+            };
+            return ExternalSample.Read([sample], [.. targets], null, 0).OrThrow().Estimates.Select(one => (one.Value, one.Plain));
+        }
+
         Assert.Equal(Values(repeated, _ => 1), Values(scenarios, j => 1 + (j % 3)));
     }
 

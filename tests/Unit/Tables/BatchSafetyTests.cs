@@ -109,6 +109,50 @@ public class BatchSafetyTests : BatchScratch
         Assert.Equal(3, (int)Next(ToyTable.Long(ToyTable.Run(order))).Json["round"]);
     }
 
+    [Fact]
+    public void A_filter_is_not_forgotten_when_a_night_holds_only_other_rows()
+    {
+        string Lines(Outcome state, params string[] books) => "scenario,book,value\n" + string.Concat(
+            from row in ToyTable.Run(OrderOf(state))
+            from value in row.Paths
+            from book in books
+            select ToyTable.Line($"{row.Name},{book}", [value]));
+        var state = Next(Lines(Start(), "A", "B"), "--where book=A");
+        Next(Lines(state, "B")).AssertFails(2, "book");
+        Assert.Contains("another form", Next(ToyTable.Long(ToyTable.Run(OrderOf(state)))).Error);
+    }
+
+    [Fact]
+    public void Rounding_that_wipes_out_a_small_factor_is_a_change_of_the_order()
+    {
+        var lines = Toy.Csv.TrimEnd().Split('\n').Select((line, at) => at == 0 ? $"{line},shift" : $"{line},0.0000{at % 5}");
+        var order = OrderOf(Succeed($"batch start {Settings} --job", Dir, "--table", Saved(string.Join('\n', lines) + "\n")));
+        var results = ToyTable.Long(ToyTable.Run(order));
+        string Rounded(string line, int at) => at == 0 ? line : $"{line[..line.LastIndexOf(',')]},0";
+        File.WriteAllLines(order, File.ReadAllLines(order).Select(Rounded));
+        Next(results).AssertFails(2, "The order was changed after it was written", "'shift'");
+    }
+
+    /// <summary>Hardly any row of the survey has a payoff, so only the third night can show how the engine seeds.</summary>
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Means_with_rare_noise_are_refused_only_if_the_engine_ignores_the_seeds(bool ignoresSeeds)
+    {
+        double[] Paths(string[] cells)
+        {
+            var (row, paths) = (int.Parse(cells[0][1..], null), int.Parse(cells[1], null));
+            var random = new Random(ignoresSeeds ? 7919 * row : int.Parse(cells[2], null));
+            var loss = ToyTable.Loss(double.Parse(cells[3], InvariantCulture), double.Parse(cells[4], InvariantCulture));
+            var chance = row % 100 == 0 || paths > 2 ? 0.2 : 0;
+            return [.. Enumerable.Range(0, paths).Select(_ => loss + (chance > 0 ? 4 * ((random.NextDouble() < chance ? 1 : 0) - chance) : 0))];
+        }
+
+        Outcome Night(Outcome state) => Next(Summaries(
+            [.. File.ReadLines(OrderOf(state)).Skip(1).Select(line => line.Split(',')).Select(cells => (cells[0], Paths(cells)))]));
+        Assert.Equal(ignoresSeeds ? 2 : 0, Night(Night(Night(Start()))).Code);
+    }
+
     [Theory]
     [InlineData("paths, one seed", 1)]
     [InlineData("paths, a seed for each row", 2)]

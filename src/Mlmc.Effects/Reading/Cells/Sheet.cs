@@ -105,7 +105,8 @@ internal sealed class Sheet(Func<long, int, string?>? excess = null, Cancellatio
             case float number: Add(number); break;
             case int number: Add(number); break;
             case long number and > -999_999_999_999_999 and < 999_999_999_999_999: Add(number); break;
-            case decimal number: Add((double)number); break;
+            case decimal number when Math.Abs(number) < 1e15m || !decimal.IsInteger(number): Add((double)number); break;
+            case decimal number: Add(number.ToString("F0", invariant)); break;
             case DateTime day:
                 Add(day.ToString(day == day.Date ? "yyyy-MM-dd" : "yyyy-MM-ddTHH:mm:ss.FFFFFFF", invariant));
                 break;

@@ -14,6 +14,10 @@ internal static partial class Words
     public const string EncodingAdvice =
         "Save the file as UTF-8, or name its encoding. For Excel in western Europe or America, use --encoding windows-1252.";
 
+    private const string Statistics =
+        @"totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count|sd|std?\.? ?(dev|err)|std|variance|[tc]?var"
+        + "|summe|gesamt(ergebnis)?|mittelwert|somme|moyenne|totale|totaal";
+
     private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
 
     /// <summary>A header without its unit in brackets, its punctuation and its capitals.</summary>
@@ -26,20 +30,34 @@ internal static partial class Words
     /// <summary>Whether it names a statistic and no more: "Mean:" does, but "mean reversion" may be a scenario.</summary>
     public static bool NameStatistic(string text) => Statistic().IsMatch(text);
 
+    /// <summary>Whether it names a statistic among other words, as "Total loss" and "VaR 99.5%" do.</summary>
+    public static bool MentionStatistic(string text) => StatisticWord().IsMatch(text);
+
+    public static bool NameUnit(string text) => Unit().IsMatch(text);
+
+    /// <summary>Whether it is what scenario generators call a scenario's number.</summary>
+    public static bool HeadScenarios(string header) => ScenarioWord().IsMatch(Key(header));
+
     /// <summary>Refuses text whose bytes weren't in the encoding that they were read in.</summary>
     public static string DemandLegible(string text, long row) => text.Contains('\uFFFD')
         ? throw new UnreadableException($"{Excerpt.Quote(text)} has a character that can't be read. {EncodingAdvice}", row)
         : text;
 
     [GeneratedRegex(
-        @"^(#(n/?a|nv|[a-z/0_]+[!?])|[-+]?(nan(\(ind\))?|inf(inity)?|∞)|<?n/?a>?|null|none|""""|\*{3,})$"
-        + @"|\b(error$|^error|fail|crash|abort|kill|exception|time(d )?out)",
+        @"^(#(n/?[abdv]|error|\S+[!?])|[-+]?(nan(\(ind\))?|inf(inity)?|∞|1\.#\w+)|<?n/?a>?|n\.a\.|null|none|err|""""|\*{3,}|\.|--)$"
+        + @"|\b(error$|^error|fail|crash|abort|kill|exception|time(d )?out|diverg|missing)",
         AnyCase)]
     private static partial Regex Failure();
 
-    [GeneratedRegex(
-        @"^\W*(grand |sub-?|\w*[0-9] )?(totals?|sum|mean|average|avg|all|median|min(imum)?|max(imum)?|count|sd|std?\.? ?dev|std"
-        + @"|variance|[tc]?var|summe|gesamt(ergebnis)?|mittelwert|somme|moyenne|totale|totaal)\W*$",
-        AnyCase)]
+    [GeneratedRegex(@"^\W*(grand |sub-?|\w*[0-9] )?(all|" + Statistics + @")\W*$", AnyCase)]
     private static partial Regex Statistic();
+
+    [GeneratedRegex(@"\b(" + Statistics + @")\b|[0-9] ?%$", AnyCase)]
+    private static partial Regex StatisticWord();
+
+    [GeneratedRegex(@"^[\[(].*[\])]$|^-$|[%\p{Sc}]|\b[kKmMT]?[A-Z]{3}\b|(?i:unit|thousand|million|mio|euro|dollar)")]
+    private static partial Regex Unit();
+
+    [GeneratedRegex("^(trial|scenario|szenario|scen|sim|simulation|iteration)(id|no|nr|number)?$")]
+    private static partial Regex ScenarioWord();
 }

@@ -45,7 +45,8 @@ internal static class InputFile
         }
         catch (Exception failure) when (failure is not (UnreadableException or OperationCanceledException))
         {
-            throw new UnreadableException(problem(failure));
+            throw new UnreadableException(
+                failure is OutOfMemoryException ? "it needs more memory than there is, unless it is damaged." : problem(failure));
         }
     }
 }

@@ -21,7 +21,7 @@ internal static class ParquetTable
             : InputFile.Load(stream, MostPipedBytes, "it passes the limit of 2 GB for Parquet in a pipe. Give it as a file.");
         return InputFile.Parse(
             () => Task.Run(() => ReadAsync(file, sheet)).GetAwaiter().GetResult(),
-            failure => failure is NotSupportedException or NotImplementedException
+            failure => failure is NotSupportedException or NotImplementedException or OverflowException
                 ? $"its Parquet columns can't be read ({Excerpt.Shorten(failure.Message)}). Save the numbers as float64."
                 : "its Parquet data are cut short or damaged. Copy or save it again.");
     }

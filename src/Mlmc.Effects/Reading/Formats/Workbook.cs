@@ -86,7 +86,7 @@ internal static class Workbook
                 + "1,048,576 rows, 16,384 columns or 100 million cells.");
         }
 
-        // pandas merges a name down the rows of its paths. The last column holds values, which must each be given.
+        // pandas merges a name down the rows of its paths. Fractions and the last column are values, which must each be given.
         var mergedUntil = (reader.MergeCells ?? []).Where(range => range.FromColumn < reader.FieldCount - 1)
             .DistinctBy(range => (range.FromRow, range.FromColumn))
             .ToDictionary(range => (range.FromRow + 1, range.FromColumn), range => range.ToRow + 1);
@@ -97,7 +97,8 @@ internal static class Workbook
             {
                 var value = markup.IsUncalculated(row, column) ? Words.Uncalculated : ValueOf(reader, column);
                 sheet.HasUncalculated |= value is Words.Uncalculated;
-                if (mergedUntil.TryGetValue((row, column), out var lastRow)) merged[column] = (value, lastRow);
+                var isAmount = value is double number && !double.IsInteger(number);
+                if (!isAmount && mergedUntil.TryGetValue((row, column), out var lastRow)) merged[column] = (value, lastRow);
                 sheet.AddValue(row <= merged[column].LastRow ? merged[column].Value : value);
             }
 

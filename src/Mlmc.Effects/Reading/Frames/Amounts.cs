@@ -15,8 +15,8 @@ internal sealed class Amounts(Frame frame, bool allowsFailures = false)
     private string? currency;
     private bool? isPercent;
 
-    /// <summary>Whether TRUE and FALSE are 1 and 0.</summary>
-    public bool AllowsFlags { get; init; }
+    /// <summary>In a table's factor, TRUE and FALSE are 1 and 0, and a constant is no code for failure.</summary>
+    public bool IsFactor { get; init; }
 
     /// <summary>The first value that can be read only one way settles the mark, wherever it stands.</summary>
     public static DecimalMark? MarkOf(Frame frame, int[] columns)
@@ -58,6 +58,7 @@ internal sealed class Amounts(Frame frame, bool allowsFailures = false)
             foreach (var column in columns.AsSpan(0, countOf?.Invoke(row) ?? columns.Length)) values[next++] = Read(row, column);
         }
 
+        if (IsFactor && !values.AsSpan().ContainsAnyExcept(values[0])) codes.Clear();
         foreach (var (code, (row, column)) in codes.Where(one => FailureCodes.IsTooCommon(one.Key, values)))
         {
             throw Problem(row, column, "looks like a code for failure. If runs failed, run them again. "
@@ -106,8 +107,9 @@ internal sealed class Amounts(Frame frame, bool allowsFailures = false)
     private double NoAmount(Row row, int column, double value)
     {
         var text = row.Text(column);
-        if (AllowsFlags && Flag(row[column]) is { } flag) return flag;
+        if (IsFactor && Flag(row[column]) is { } flag) return flag;
         if (allowsFailures && (text == "" || Words.MarkFailure(text))) return double.NaN;
+        var otherwise = $". If the column holds labels, use --label-columns {frame.Header.Arguments([column])}";
         throw Problem(row, column, text switch
         {
             _ when !double.IsNaN(value) => "is beyond the limit of 1e100",
@@ -116,7 +118,7 @@ internal sealed class Amounts(Frame frame, bool allowsFailures = false)
             _ when text.Contains('\uFFFD') => $"has a character that can't be read. {Words.EncodingAdvice.TrimEnd('.')}",
             _ => $"{(text == "" ? "is empty" : "isn't a number")}. "
                 + "Supply the value: failed runs tend to be the worst, so none is skipped",
-        });
+        } + (IsFactor && !row.HoldsNumber(column) ? otherwise : ""));
     }
 
     private UnreadableException Problem(Row row, int column, string problem) => frame.Problem(

@@ -33,6 +33,8 @@ internal sealed class ColumnRoles
 
     public bool IsOpen(int column) => roles[column] is null;
 
+    public void Assign(int column, ColumnRole role) => roles[column] = role;
+
     /// <summary>Gives a role to those of some columns that have none.</summary>
     public void Offer(IEnumerable<int> columns, ColumnRole role)
     {
@@ -69,9 +71,12 @@ internal sealed class ColumnRoles
     /// <param name="chosen">The rows that count.</param>
     public void OfferHarmless(Frame all, Frame chosen)
     {
+        // In "scenario, trial" the scenario may be a stress, and each trial one of our scenarios.
+        var namesRepeat = chosen is { Count: > 1, Names: { } names } && chosen[0][names].Is(chosen[1][names]);
         foreach (var column in Open)
         {
             roles[column] = IsConstant(chosen, column) ? (chosen[0].IsFilled(column) ? ColumnRole.Constant : ColumnRole.Empty)
+                : namesRepeat && Words.HeadScenarios(header.Name(column)) ? null
                 : CountsRows(chosen, column) || CountsRows(all, column)
                     || (header.HeadsIndex(column) && chosen.Rows.All(row => row.Width < 2 || row[column].Whole is not null))
                     ? ColumnRole.Index

@@ -17,12 +17,19 @@ internal static class FailureCodes
     /// <summary>Values within this share of a code show how often it would come by chance.</summary>
     private const double Near = 0.1;
 
+    /// <summary>The largest integers, and runs of nines such as 9999.9 and 9.99E+09, in single precision too.</summary>
     private static readonly FrozenSet<double> Codes =
     [
         int.MaxValue, -(double)int.MinValue, long.MaxValue,
         .. from nines in Enumerable.Range(3, 13)
            from decimals in Enumerable.Range(0, 7)
-           select double.Parse($"{new string('9', nines)}.{new string('9', decimals)}", CultureInfo.InvariantCulture),
+           let code = double.Parse($"{new string('9', nines)}.{new string('9', decimals)}", CultureInfo.InvariantCulture)
+           from stored in new[] { code, (float)code }
+           where stored < Math.Pow(10, nines)
+           select stored,
+        .. from nines in Enumerable.Range(2, 5)
+           from exponent in Enumerable.Range(9, 11)
+           select double.Parse($"9.{new string('9', nines)}e{exponent}", CultureInfo.InvariantCulture),
     ];
 
     public static bool MayBe(double value) => Math.Abs(value) is >= 999 and var size && (size >= Huge || Codes.Contains(size));

@@ -9,6 +9,9 @@ namespace Mlmc.Reading.Frames;
 /// <param name="Places">The rows' places in the sheet.</param>
 internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[] Places)
 {
+    /// <summary>Each column is checked in every row, so a stray cell far to the right must not add a column for each gap.</summary>
+    private const int MostUnnamed = 1000;
+
     /// <summary>The column of the scenarios' names, if they have any.</summary>
     public int? Names { get; init; }
 
@@ -49,7 +52,7 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
             Notes = format.SkipFooter == 0 ? [] : [$"last rows skipped: {format.SkipFooter}"],
         };
         frame = frame.Without(
-            row => row.Has(RowTraits.Comment) || IsMark(row) || Repeats(row, header), "comments and repeated headers");
+            row => row.Has(RowTraits.Comment) || IsMark(row, header) || Repeats(row, header), "comments and repeated headers");
         return frame.WithoutHidden().DemandRows().Widened();
     }
 
@@ -86,6 +89,7 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
             if (row.Width == Header.Width || (row.Width < Header.Width && !isSpaced)) continue;
             var advice = row.Width > Header.Width
                 ? "Give each column a header, and quote cells that hold the separator."
+                    + (Header.Width == 1 && row.Width == 2 ? " If it is one column with decimal commas, use --decimal comma." : "")
                 : "It is cut short, or a cell is empty, or two cells touch.";
             throw Problem(row, $"the row has {row.Width} cells, and there are {Header.Width} columns. {advice}");
         }
@@ -93,10 +97,14 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
         return this;
     }
 
-    /// <summary>The line that SQL clients and Markdown draw under a header, or the END with which a report closes.</summary>
-    private static bool IsMark(Row row) =>
+    /// <summary>
+    /// The line that SQL clients and Markdown draw under a header, or the END with which a report closes. Anywhere else, two
+    /// dashes are a missing value.
+    /// </summary>
+    private static bool IsMark(Row row, Header header) =>
         row[row.Width - 1].Bytes is [.., (byte)'-' or (byte)'=' or (byte)':' or (byte)'+' or (byte)'D' or (byte)'F'] last
-        && (row.FilledColumns.All(column => row[column].Bytes is [_, _, ..] cell && !cell.ContainsAnyExcept("-=+: "u8))
+        && ((row.FilledColumns.All(column => row[column].Bytes is [_, _, ..] cell && !cell.ContainsAnyExcept("-=+: "u8))
+                && (row.Number == header.Written?.Number + 1 || row.FilledColumns.Any(column => row.Text(column) != "--")))
             || (row.Width == 1 && (last.SequenceEqual("END"u8) || last.SequenceEqual("EOF"u8))));
 
     /// <summary>
@@ -126,6 +134,8 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
         var mayWiden = Header.Written is { } written
             && (Sheet.Separation == CellSeparation.Unmistakable || written.Has(RowTraits.Padded));
         var more = mayWiden ? Rows.Max(row => row.Width) - Header.Width : 0;
-        return more > 0 ? this with { Header = Header with { Names = [.. Header.Names, .. Enumerable.Repeat("", more)] } } : this;
+        return more is > 0 and <= MostUnnamed
+            ? this with { Header = Header with { Names = [.. Header.Names, .. Enumerable.Repeat("", more)] } }
+            : this;
     }
 }

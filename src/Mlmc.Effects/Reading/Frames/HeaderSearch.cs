@@ -80,7 +80,7 @@ internal sealed class HeaderSearch
         return lowest.Width < width && !LacksCorner(lowest) && (IsSpaced || width == 2) ? null : lowest;
     }
 
-    /// <summary>A header of numbers, as pandas writes above a matrix.</summary>
+    /// <summary>A header of numbers, such as terms in years, or what pandas writes above a matrix.</summary>
     private TopRow? Numbered()
     {
         if (top.GetRange(0, data[0].At).FindLast(row => row.IsCounting && row.Width == width) is { } comment) return comment;
@@ -89,9 +89,16 @@ internal sealed class HeaderSearch
 
         var isCorner = first.Cells[0] == "" ? next.Cells[0] != ""
             : !first.HoldsNumber(0) && next.Name.IsNumbered && !first.Name.SharesSeries(next.Name);
-        if (isCorner && first.RisesInWholeNumbers) return first;
-        if (!first.IsCounting || !first.HoldsNumber(0) || format.PicksFirstColumn) return null;
-        return format.HasNoNames || data.Exists(row => row.HoldsFraction(0)) ? first : throw Doubt(first, "scenario-column");
+        if (isCorner && (first.RisesInWholeNumbers || Words.HeadScenarios(first.Cells[0]))) return first;
+        if (width > 2 && first.Numbers == width && first.RisesInWholeNumbers && data.Count > FewestTopRows
+            && data.Skip(1).All(row => row.HoldsFraction(0) || row.HoldsFraction(1)) && data.Exists(row => row.HoldsFraction(0)))
+        {
+            return first;
+        }
+
+        var lead = first.Row.FilledColumns.First();
+        if (!first.IsCounting || !first.HoldsNumber(lead) || format.PicksFirstColumn) return null;
+        return format.HasNoNames || data.Exists(row => row.HoldsFraction(lead)) ? first : throw Doubt(first, "scenario-column");
     }
 
     /// <summary>The 0 that pandas writes, or a year or a count that lies outside a column of fractions.</summary>

@@ -17,8 +17,15 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
     /// <summary>A sum of fewer amounts may equal another by accident.</summary>
     private const int FewestTerms = 8;
 
-    /// <summary>The user's count of the scenarios settles whether a row with all its values is one.</summary>
-    private bool IsCounted => frame.Format.Scenarios is not null;
+    /// <summary>A file has at most this many rows of grand totals and statistics, at its top or its bottom.</summary>
+    private const int MostStatistics = 16;
+
+    /// <summary>A row from the middle that is no statistic.</summary>
+    private readonly Row usualRow = frame.Rows.Skip(frame.Count / 2).Take(MostStatistics)
+        .FirstOrDefault(row => !row.Texts().Take(values.Min()).Any(Words.MentionStatistic), frame[frame.Count / 2]);
+
+    /// <summary>The user's count of the scenarios in the file settles whether a row with all its values is one.</summary>
+    private bool IsCounted => frame.Format is { Scenarios: not null } and not ResultsFormat { AbsentAreZero: true };
 
     public Frame Removed()
     {
@@ -26,13 +33,17 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
         while (first < frame.Count - 1 && HoldsUnits(frame[first])) first++;
         var footer = FooterStart(first);
         HashSet<int> others = [.. Enumerable.Range(0, first).Select(at => frame[at].Number)];
-        List<int> suspects = [.. Enumerable.Range(first, frame.Count - first).Where(at => at >= footer || IsLabelled(frame[at]))];
+        var labels = LabelColumns();
+        List<int> suspects =
+            [.. Enumerable.Range(first, frame.Count - first).Where(at => at >= footer || IsLabelled(frame[at], labels))];
         foreach (var (place, at) in suspects.Index())
         {
             var row = frame[at];
             IEnumerable<int> Between(int from, int to) =>
                 Enumerable.Range(from, to - from).Where(one => suspects.BinarySearch(one) < 0);
-            if (AddsUp(row, Between(place == 0 ? first : suspects[place - 1], at)) || AddsUp(row, Between(first, frame.Count)))
+            var mayBeGrand = Math.Min(place, suspects.Count - 1 - place) < MostStatistics;
+            if (AddsUp(row, Between(place == 0 ? first : suspects[place - 1], at))
+                || (mayBeGrand && AddsUp(row, Between(first, frame.Count))))
                 others.Add(row.Number);
             else if (!IsCounted || !values.All(row.HoldsNumber))
                 throw Stray(at, isBelow: suspects.Count - place == frame.Count - at);
@@ -45,9 +56,10 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
     /// <summary>Words under the header. Its name tells it from a failed scenario.</summary>
     private bool HoldsUnits(Row row) => frame.Header.Written is not null && isKnown?.Invoke(frame.NameOf(row)) != true
         && !row.FilledColumns.Any(column => row.HoldsNumber(column) || Words.MarkFailure(row.Text(column)))
+        && (frame.Names is not null || values.Any(column => Words.NameUnit(row.Text(column))))
         && (frame.NameOf(row) is "" or "-" or ['[' or '(', ..] || frame.NameOf(row) == frame.Header.Name(frame.Names ?? 0)
             || (values.All(row.IsFilled) && !Serial.Of(frame.NameOf(row)).IsNumbered
-                && Serial.Of(frame.NameOf(frame[frame.Count / 2])).IsNumbered))
+                && Serial.Of(frame.NameOf(usualRow)).IsNumbered))
         && !values.Any(column => row.Text(column).Split(' ').Any(word => Cell.Of(word).HoldsFraction));
 
     /// <summary>Where the rows start that have no value, or whose names leave the series of the rows above.</summary>
@@ -60,19 +72,32 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
             ? usual.SharesSeries(names[at])
             : values.Any(column => frame[from + at].HoldsNumber(column) || Words.MarkFailure(frame[from + at].Text(column))));
         bool IsFamiliar(int at) => isKnown?.Invoke(frame.NameOf(frame[from + at])) == true
+            || names.Where(names[at].SharesSeries).Distinct().Count() > MostStatistics
             || (frame.Names is not null && names.Take(body).Any(name => name.Series == names[at].Series));
         return from + 1 + Enumerable.Range(0, names.Length).Last(at => at < body || IsFamiliar(at));
     }
 
-    /// <summary>
-    /// Whether a word such as Total stands for the row's name or path. Most cells end in a digit, and are spared.
-    /// </summary>
-    private bool IsLabelled(Row row)
+    /// <summary>Where a word such as Total may stand: for the name, the path, or another number that leads the row.</summary>
+    private int[] LabelColumns() =>
+    [
+        .. Enumerable.Range(0, values.Min()).Where(column => usualRow[column].Whole is not null)
+            .Except(RowFilter.Columns(frame.Header, frame.Format)).Union([frame.Names ?? values[0], path ?? frame.Names ?? values[0]]),
+    ];
+
+    /// <summary>Most cells end in a digit, and are spared. Among names that are codes, a statistic may have more words.</summary>
+    private bool IsLabelled(Row row, int[] columns)
     {
-        static bool IsLabel(Cell cell) =>
-            cell.Bytes is [not Cell.NumberTag, .., not (>= (byte)'0' and <= (byte)'9')] && Words.NameStatistic(cell.ToString());
-        return ((frame.Names ?? values[0]) is var label && IsLabel(row[label]) && isKnown?.Invoke(row.Text(label)) != true)
-            || (path is { } numbers && IsLabel(row[numbers]));
+        foreach (var column in columns)
+        {
+            if (row[column].Bytes is not [not Cell.NumberTag, .., not (>= (byte)'0' and <= (byte)'9')]) continue;
+            var text = row.Text(column);
+            var isLabel = Words.NameStatistic(text) || (Words.MentionStatistic(text) && !Serial.Of(text).IsNumbered
+                && column != values[0]
+                && usualRow.Text(column) is var usual && usual.Any(char.IsAsciiDigit) && !Words.MentionStatistic(usual));
+            if (isLabel && (column != frame.Names || isKnown?.Invoke(text) != true)) return true;
+        }
+
+        return false;
     }
 
     /// <summary>Whether the row's amounts are all the sums, or all the means, of some rows.</summary>
@@ -95,7 +120,9 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
             $"{Excerpt.Quote(text)} is neither a result like the others, nor a total that adds up. "
             + "If a run failed, run it again. If it is a note or a statistic, "
             + (isBelow ? $"use --skip-footer {frame.RowsFromEnd(at)}." : "delete it.")
-            + (values.All(row.HoldsNumber) && isKnown is null ? " If it is a scenario, give their number with --scenarios." : ""),
+            + (values.All(row.HoldsNumber) && isKnown is null && frame.Format.Scenarios is null
+                ? " If it is a scenario, give their number with --scenarios."
+                : ""),
             row.Number);
     }
 

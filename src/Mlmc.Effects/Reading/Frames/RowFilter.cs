@@ -21,38 +21,41 @@ internal static class RowFilter
 
     /// <summary>Case, a full stop and a time of midnight don't matter, and 1 is 1.0.</summary>
     public static bool AreAlike(string label, string other) =>
-        Plain(label).Equals(Plain(other), StringComparison.OrdinalIgnoreCase)
+        AreSpeltAlike(label, other)
         || (Cell.Of(label).RoughNumber is > -1e15 and < 1e15 and var number && number == Cell.Of(other).RoughNumber);
+
+    private static bool AreSpeltAlike(string label, string other) =>
+        Plain(label).Equals(Plain(other), StringComparison.OrdinalIgnoreCase);
 
     private static string Plain(string label) =>
         Numeral.Folded(label is [.., ' ' or 'T', '0', '0', ':', '0', '0', ':', '0', '0'] ? label[..^9] : label).TrimEnd('.');
 
     private static Frame Keep(Frame frame, int column, string[] wanted)
     {
-        Dictionary<string, bool> verdicts = [];
-        bool IsWanted(Row row)
+        List<string> labels = [];
+        foreach (var row in frame.Rows.DistinctBy(row => row.Text(column)))
         {
-            var label = row.Text(column);
-            if (verdicts.TryGetValue(label, out var known)) return known;
+            labels.Add(Words.DemandLegible(row.Text(column), row.Number));
 
             // A row with no label may be a note, or belong to the label above it.
-            if (label == "" && !wanted.Contains(label))
+            if (labels[^1] == "" && !wanted.Contains(""))
             {
                 throw frame.Problem(
                     row,
                     $"{frame.Header.Quote(column)} has no label, so --where can't tell if the row counts. "
                     + "Write one in every row.");
             }
-
-            return verdicts[Words.DemandLegible(label, row.Number)] = wanted.Any(value => AreAlike(label, value));
         }
 
-        var labels = string.Join(" or ", wanted.Select(Excerpt.Quote));
-        var kept = frame.Without(row => !IsWanted(row), $"rows whose {frame.Header.Quote(column)} isn't {labels}");
-        return Array.Find(wanted, value => !verdicts.Keys.Any(label => AreAlike(label, value))) is { } absent
-            ? throw new UnreadableException(
-                $"no row is left whose {frame.Header.Quote(column)} is {Excerpt.Quote(absent)}. "
-                + $"--where may ask for {Excerpt.List(verdicts.Keys)}.")
-            : kept;
+        // 1 selects 1.0 only where no label is spelt 1, as version 1.1 isn't version 1.10.
+        List<string> Selected(string value) => labels.FindAll(label => AreSpeltAlike(label, value)) is [_, ..] spelt ? spelt
+            : labels.FindAll(label => AreAlike(label, value)) is [_, ..] alike ? alike
+            : throw new UnreadableException(
+                $"no row is left whose {frame.Header.Quote(column)} is {Excerpt.Quote(value)}. "
+                + $"--where may ask for {Excerpt.List(labels)}.");
+        var selected = wanted.SelectMany(Selected).ToHashSet();
+        return frame.Without(
+            row => !selected.Contains(row.Text(column)),
+            $"rows whose {frame.Header.Quote(column)} isn't {string.Join(" or ", wanted.Select(Excerpt.Quote))}");
     }
 }

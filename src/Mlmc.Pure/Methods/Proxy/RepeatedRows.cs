@@ -3,60 +3,84 @@ using Mlmc.Estimation;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>
-/// Rows of the survey that the second order runs again, with as many paths and new seeds. Where an engine returns only means,
+/// Rows of a round that the next order runs again, with as many paths and new seeds. Where an engine returns only means,
 /// nothing else shows whether it heeds the seeds.
 /// </summary>
-internal static class RepeatedRows
+internal sealed class RepeatedRows
 {
-    /// <summary>This many means all move the same way by chance once in eight million batches.</summary>
-    private const int Count = 24;
-
     /// <summary>The share of sound batches whose repeated means are found to move together.</summary>
     private const double FalseAlarmRate = 1e-5;
 
-    /// <summary>
-    /// Where so few rows of a survey have noise, it comes from rare payoffs, which don't all come again by chance.
-    /// </summary>
-    private const int FewestUnchanged = 4;
+    /// <summary>The fewest tosses of a coin that can show anything at that rate, as 2 / 2¹⁸ is just below it.</summary>
+    private const int Fewest = 18;
 
-    /// <summary>The second order with those rows in it. They leave its samples, whose chances fall to match.</summary>
-    public static Order AddTo(Order order, TableProblem problem, TableRound survey)
+    /// <summary>Of this many tosses, three may fall the other way and still raise the alarm.</summary>
+    private const int Most = 32;
+
+    private readonly TableRound earlier;
+    private readonly HashSet<int> candidates;
+    private readonly int[] rows;
+
+    /// <summary>They are a random half at most of the rows with noise and the most paths, which will have noise again.</summary>
+    public RepeatedRows(TableProblem problem, TableRound earlier)
     {
-        var (repeated, paths) = (Of(problem, survey).ToHashSet(), new long[problem.Table.Rows]);
-        var share = (double)repeated.Count / Math.Max(1, survey.Results.Count(result => result.Variance > 0));
-        bool HasNoise(int row) => survey.Has(row) && survey.Of(row).Result.Variance > 0;
+        var noisy = Array.FindAll(earlier.Order.Rows, row => earlier.Of(row).Result.Variance > 0);
+        var leastPaths = noisy.Select(row => earlier.Of(row).Paths).OrderDescending().Take(2 * Most).LastOrDefault();
+        var numbers = problem.Numbers.For(int.MaxValue - earlier.Order.Rows.Length);
+        this.earlier = earlier;
+        candidates = [.. noisy.Where(row => earlier.Of(row).Paths >= leastPaths)];
+        rows = [.. candidates.OrderBy(numbers.Uniform).Take(Math.Min(Most, candidates.Count / 2))];
+        Cost = rows.Sum(row => earlier.Of(row).Paths + problem.Tau);
+    }
+
+    public double Cost { get; }
+
+    /// <summary>Those for the next order. There are none once enough rows have had noise twice, or while too few have any.</summary>
+    public static RepeatedRows? DueAfter(TableProblem problem, ImmutableArray<TableRound> rounds)
+    {
+        bool IsSettledBy(TableRound round, int at) => new RepeatedRows(problem, rounds[at])
+            .Moves(round.Order, row => round.Of(row).Result).Count(move => move.HasNoise) >= Fewest;
+        var due = new RepeatedRows(problem, rounds[^1]);
+        return due.rows.Length < Fewest || rounds.Skip(1).Where(IsSettledBy).Any() ? null : due;
+    }
+
+    /// <summary>An order with these rows in it. They leave its samples, whose chances fall to match.</summary>
+    public Order AddTo(Order order, int tableRows)
+    {
+        var (paths, kept) = (new long[tableRows], 1 - ((double)rows.Length / candidates.Count));
         foreach (var (at, row) in order.Rows.Index()) paths[row] = order.Paths[at];
-        foreach (var row in repeated) paths[row] = survey.Of(row).Paths;
+        foreach (var row in rows) paths[row] = earlier.Of(row).Paths;
         return Order.Of(paths, [.. order.Samples.Select(sample => sample with
         {
-            Chances = [.. sample.Chances.Select((chance, at) => HasNoise(sample.Rows[at]) ? chance * (1 - share) : chance)],
-            Drawn = Array.FindAll(sample.Drawn, at => !repeated.Contains(sample.Rows[at])),
+            Chances = [.. sample.Chances.Select((chance, at) => candidates.Contains(sample.Rows[at]) ? chance * kept : chance)],
+            Drawn = Array.FindAll(sample.Drawn, at => !rows.Contains(sample.Rows[at])),
         })]);
     }
 
-    /// <summary>Whether those rows' means came back unchanged though they have noise, or all moved the same way.</summary>
-    /// <param name="problem">The batch's.</param>
-    /// <param name="survey">The first round.</param>
-    /// <param name="fresh">The rows of the second that are back.</param>
-    public static bool ShowIgnoredSeeds(TableProblem problem, TableRound survey, (int Row, long Paths, RowResult Result)[] fresh)
+    /// <summary>Whether these rows came back unchanged though they have noise, or moved the same way.</summary>
+    /// <param name="order">The next round's.</param>
+    /// <param name="resultOf">A row's result in it, if that is back.</param>
+    public bool ShowIgnoredSeeds(Order order, Func<int, RowResult?> resultOf)
     {
-        var repeated = Of(problem, survey).ToHashSet();
-        int[] moves =
-        [
-            .. fresh.Where(one => repeated.Contains(one.Row) && one.Paths == survey.Of(one.Row).Paths)
-                .Select(one => one.Result.Mean.CompareTo(survey.Of(one.Row).Result.Mean)),
-        ];
-
-        // Rows that were picked for having shown noise tend to fall back, so the sign test needs all rows to have shown it.
-        return (moves.Length >= FewestUnchanged && moves.All(move => move == 0))
-            || (survey.Results.All(result => result.Variance > 0) && SharedNoise.Fairness(moves) < FalseAlarmRate);
+        // A row was picked for its noise, so its two results are exchangeable only if the second has noise too.
+        var moves = Moves(order, resultOf);
+        return (moves.Length >= Fewest && moves.All(move => move.IsUnchanged))
+            || SharedNoise.Fairness(moves.Where(move => move.HasNoise).Select(move => move.Sign)) < FalseAlarmRate;
     }
 
-    /// <summary>They are drawn at random from the rows that showed noise, and are at most half of those.</summary>
-    private static IEnumerable<int> Of(TableProblem problem, TableRound survey)
+    /// <summary>There are none if the order doesn't repeat these rows.</summary>
+    private (int Sign, bool HasNoise, bool IsUnchanged)[] Moves(Order order, Func<int, RowResult?> resultOf)
     {
-        var noisy = Array.FindAll(survey.Order.Rows, row => survey.Of(row).Result.Variance > 0);
-        var numbers = problem.Numbers.For(int.MaxValue);
-        return noisy.OrderBy(row => numbers.Uniform(row)).Take(Math.Min(Count, noisy.Length / 2));
+        bool IsRepeated(int row) =>
+            Array.BinarySearch(order.Rows, row) is >= 0 and var at && order.Paths[at] == earlier.Of(row).Paths;
+        return !rows.All(IsRepeated) ? [] :
+        [
+            .. from row in rows
+               let before = earlier.Of(row).Result
+               where resultOf(row) is not null
+               let after = resultOf(row)!.Value
+               let sign = after.Mean.CompareTo(before.Mean)
+               select (sign, after.Variance > 0, sign == 0 && after.Variance == before.Variance),
+        ];
     }
 }

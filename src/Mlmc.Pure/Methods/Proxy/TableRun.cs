@@ -51,9 +51,14 @@ internal sealed record TableRun
 
     public static TableRun Start(TableProblem problem) => new(problem);
 
-    public Order NextOrder() => Knowledge is null
-        ? Survey.Plan(Problem)
-        : RoundPlanner.Plan(Problem, Knowledge.Beliefs, Rounds.Length + 1, Allowance());
+    /// <param name="checksSeeds">Whether to repeat rows, until they have shown that the engine heeds its seeds.</param>
+    public Order NextOrder(bool checksSeeds = false)
+    {
+        if (Knowledge is null) return Survey.Plan(Problem);
+        var repeated = checksSeeds ? RepeatedRows.DueAfter(Problem, Rounds) : null;
+        var order = RoundPlanner.Plan(Problem, Knowledge.Beliefs, Rounds.Length + 1, Allowance() - (repeated?.Cost ?? 0));
+        return repeated?.AddTo(order, Problem.Table.Rows) ?? order;
+    }
 
     public TableRun After(TableRound round)
     {

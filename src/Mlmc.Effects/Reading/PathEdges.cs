@@ -1,0 +1,69 @@
+using MathNet.Numerics.Statistics;
+using Mlmc.Estimation;
+using Mlmc.Reading.Cells;
+using Mlmc.Reading.Frames;
+
+namespace Mlmc.Reading;
+
+/// <summary>Checks the first and the last of a wide file's paths, where no header says that they are paths.</summary>
+internal static class PathEdges
+{
+    /// <summary>Fewer rows may hold a count, a sum or a mean by accident, as in examples that are typed by hand.</summary>
+    public const int FewestRows = 8;
+
+    /// <summary>The share of sound files in which a path is found to differ from another.</summary>
+    private const double FalseAlarmRate = 1e-6;
+
+    /// <summary>Paths that all scenarios share differ in their spreads, but seldom by this factor.</summary>
+    private const double SpreadRatio = 3;
+
+    /// <summary>Leaves out a column that counts the rows, or adds up the others.</summary>
+    public static int[] Without(Frame frame, int[] paths, bool mayBeTotals)
+    {
+        foreach (var edge in EdgesOf(paths))
+        {
+            var others = Array.FindAll(paths, column => column != edge);
+            var isLikely = frame.Count >= FewestRows || Words.NameStatistic(frame.Header.Name(edge));
+
+            // Paths with no noise all equal their mean.
+            var vary = frame.Top.Exists(row => !row[others[0]].Is(row[others[^1]]));
+            if (!isLikely || !vary) continue;
+            if (ColumnRoles.CountsRows(frame, edge) || (mayBeTotals && Parts.IsTotal(frame, edge, others))) paths = others;
+        }
+
+        return paths;
+    }
+
+    /// <summary>Paths are exchangeable, so a column that is unlike all those near it holds something else.</summary>
+    public static void DemandAlike(Frame frame, int[] paths)
+    {
+        var (header, top) = (frame.Header, frame.Top);
+        foreach (var edge in EdgesOf(paths))
+        {
+            var near = paths.Where(column => column != edge).OrderBy(column => Math.Abs(column - edge)).Take(8);
+            if (!near.All(other => AreUnlike(top, edge, other))) continue;
+            throw header.Problem(
+                $"{header.Quote(edge)} is unlike the paths beside it. If it plays no part, use --ignore-columns "
+                + $"{header.Arguments([edge])}. Name it with --scenario-column if it holds the scenarios' names, or with "
+                + "--weight-column if it holds their probabilities. If it is a path, use --path-column none.");
+        }
+    }
+
+    private static int[] EdgesOf(int[] paths) => paths is [var first, _, _, ..] ? [paths[^1], first] : [];
+
+    /// <summary>Whether only one has fractions, or one moves far more from row to row.</summary>
+    private static bool AreUnlike(List<Row> rows, int one, int other)
+    {
+        static bool IsUneven(IEnumerable<int> signs) => SharedNoise.Fairness(signs) < FalseAlarmRate;
+        if (!rows.Exists(row => row.HoldsFraction(one)) && IsUneven(rows.Select(row => row.HoldsFraction(other) ? 1 : 0)))
+            return true;
+
+        double Step(int at, int column) => Math.Abs(rows[at][column].RoughNumber - rows[at - 1][column].RoughNumber);
+        var steps = Enumerable.Range(0, rows.Count / 2)
+            .Select(pair => (One: Step((2 * pair) + 1, one), Other: Step((2 * pair) + 1, other)))
+            .Where(step => double.IsFinite(step.One + step.Other)).ToList();
+        return IsUneven(steps.Select(step => step.One.CompareTo(step.Other)))
+            && steps.Select(step => step.One).Median() / steps.Select(step => step.Other).Median()
+                is > SpreadRatio or < 1 / SpreadRatio;
+    }
+}
