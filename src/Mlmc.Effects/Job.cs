@@ -66,7 +66,7 @@ public sealed class Job
         ArgumentNullException.ThrowIfNull(directory);
         var home = JobDirectory.Open(directory);
         var wanted = Checks.Listed(targets ?? home.Manifest.Targets, nameof(targets));
-        if (home.Manifest.Settings[Settings.Kind] == "study")
+        if (home.IsStudy)
         {
             throw new InvalidInputException($"The job in '{directory}' is a study, which has no shards: run the study again.");
         }
@@ -167,7 +167,7 @@ public sealed class Job
             });
         }
         catch (Exception error) when ((error is InvalidInputException || sampler.Check?.HasRefused == true)
-            && !File.Exists(home.Folder.PathOf(JobDirectory.PlanFile)))
+            && !home.HasRefusedModel && !File.Exists(home.Folder.PathOf(JobDirectory.PlanFile)))
         {
             // With these settings or this worker the job could never finish, and would only refuse the mended command.
             RefusedJob.SetAside(home);

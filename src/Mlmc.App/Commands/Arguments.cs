@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
+using Mlmc.Workers;
 
 namespace Mlmc.Commands;
 
@@ -21,9 +22,18 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
             .Select(token => token.Value);
         var known = string.Join(", ", command.Options.Select(option => option.Name));
         return loose.Concat(parsed.UnmatchedTokens).Except(plain).FirstOrDefault(word => word is ['-', _, ..]) is { } flag
-            ? $"'{FlagSyntax.NameOf(flag)}' is not a flag of '{command.Name}': it takes {known}."
+            ? $"'{Shown(parsed, FlagSyntax.NameOf(flag))}' is not a flag of '{command.Name}': it takes {known}."
             : null;
     }
+
+    /// <summary>
+    /// What a message shows of a word that has no place. It may be a worker's command that lacks its flag, or an argument that
+    /// was left out of that command's quotes.
+    /// </summary>
+    public static string Shown(ParseResult parsed, string word) =>
+        word is ['-', '-', ..] || !parsed.Tokens.Any(token => token.Value == WorkerFlags.Command.Name)
+            ? CommandWords.ShownProgram(word)
+            : word is ['-', var letter, ..] ? $"-{letter}{CommandWords.Hidden}" : CommandWords.Hidden;
 
     public static double? Parse(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using Mlmc.Workers;
 
 namespace Mlmc.Commands;
 
@@ -92,15 +93,19 @@ internal static class Cli
     private static string Mistake(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
+        var stray = parsed.UnmatchedTokens is [var word, ..] ? word : null;
         if (command.Subcommands.Count > 0)
         {
             var allowed = string.Join(", ", command.Subcommands.Select(known => known.Name));
-            return $"'{FlagSyntax.NameOf(parsed.UnmatchedTokens.ElementAtOrDefault(0) ?? "")}' is not a command: " +
-                $"it must be one of {allowed}.";
+            var shown = CommandWords.ShownProgram(FlagSyntax.NameOf(stray ?? ""));
+            return $"'{shown}' is not a command: it must be one of {allowed}.";
         }
 
         var name = string.Join(' ', parsed.Tokens.Where(token => token.Type == TokenType.Command).Select(token => token.Value));
-        return Arguments.UnknownFlag(parsed) ?? $"{parsed.Errors[0].Message} See 'mlmc {name} --help'.";
+        var complaint = stray is null
+            ? parsed.Errors[0].Message
+            : $"Unrecognized command or argument '{Arguments.Shown(parsed, stray)}'.";
+        return Arguments.UnknownFlag(parsed) ?? $"{complaint} See 'mlmc {name} --help'.";
     }
 
     /// <summary>Null for a bug, whose stack trace is worth showing.</summary>

@@ -28,6 +28,7 @@ internal static class MergeCommand
         var further = TargetFlags.Given(arguments);
         arguments.Demand();
         var job = JobFlags.Open(arguments);
+        job.Home.Telling(terminal.Tell).Tidy();
         var output = Output.Open(arguments, terminal);
         var (merged, builtIn) = (job.Merge(terminal.Cancellation), JobFlags.BuiltInOf(job));
 

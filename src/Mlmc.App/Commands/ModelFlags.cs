@@ -35,7 +35,8 @@ internal static class ModelFlags
 
         if (name is not null)
         {
-            var complaint = $"can't be used with the model '{name}': give one or the other";
+            // The name isn't shown, as it may be an argument that was left out of the command's quotes.
+            var complaint = "can't be used with a model's name: give one or the other, and quote the worker's whole command";
             arguments.Complain(WorkerFlags.Command, CommandWords.Shown(command), complaint);
         }
 
@@ -57,6 +58,6 @@ internal static class ModelFlags
         }
 
         arguments.Demand();
-        return BuiltInModel.Create(name, parameters);
+        return BuiltInModel.Create(CommandWords.ShownProgram(name), parameters);
     }
 }

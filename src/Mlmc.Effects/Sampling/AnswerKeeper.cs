@@ -1,30 +1,105 @@
+using Mlmc.Methods;
 using Mlmc.Samples;
+using Mlmc.Tallies;
 
 namespace Mlmc.Sampling;
 
-/// <summary>Gives a store a <see cref="KnownAnswer"/> for each stage of a run, before that stage is drawn.</summary>
+/// <summary>
+/// Gives a store a <see cref="KnownAnswer"/> for each stage of a run, before that stage is drawn. An older job has work and no
+/// answers, so a piece of that work is drawn again first.
+/// </summary>
 internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions options, IRunStore store)
 {
     /// <summary>An answer has no more paths than a worker's chunk, nor than an eighth of each shard that asks for it.</summary>
     private const int AnswersPerStage = 48, AnswersPerShard = 8;
 
+    /// <summary>
+    /// A sample's answer may always have the paths of a worker's least chunk. A jump in one path of 200 then comes 82 times, and
+    /// a change in its size shows in 47.
+    /// </summary>
+    private const long LeastSparePaths = 1 << 14;
+
+    /// <summary>Their answers wait until all the stored rounds have passed, so that none comes from a changed model.</summary>
+    private readonly List<ImmutableArray<SampleRequest>> passedRounds = [];
+
     /// <summary>A pilot's rounds share one answer. On a table the rounds are the sample, so each has its own.</summary>
     public void Before(ImmutableArray<SampleRequest> round)
     {
-        if (model.Table is not { } table) Keep("pilot", 0, () => TellingScenarios.OfPilot(model));
-        else Keep($"round-{round[0].Stage}", round.Sum(one => one.InnerSamples), () => TellingScenarios.OfRound(table, round));
+        AfterStoredRounds();
+        Keep(round);
     }
 
-    public void Before(Plan plan) => Keep("plan", plan.InnerSamples, () => TellingScenarios.OfPlan(model, plan, seed, options));
+    public void Before(Plan plan)
+    {
+        AfterStoredRounds();
+        Keep("plan", SpareOf(plan.InnerSamples), () => TellingScenarios.OfPlan(model, plan, seed, options));
+    }
 
-    private void Keep(string stage, long paths, Func<ScenarioSet> scenarios)
+    /// <summary>Throws if the round has stored parts and no answer, and the model no longer returns the largest.</summary>
+    public void Resume(ImmutableArray<SampleRequest> round, IEnumerable<SampleRequest> parts)
+    {
+        if (model.IsTraced || !store.LacksAnswer(StageOf(round))) return;
+        foreach (var part in parts.OrderByDescending(part => part.InnerSamples))
+        {
+            if (store.FindPilotPart(part) is not { } stored) continue;
+            Demand(KnownAnswer.NumbersIn(stored), () => KnownAnswer.NumbersIn(Draw(part)));
+            passedRounds.Add(round);
+            return;
+        }
+    }
+
+    /// <summary>Throws if the run has stored chunks and no answer, and the model no longer returns them.</summary>
+    public void Resume(FrozenRun run)
+    {
+        if (model.IsTraced || !store.LacksAnswer("plan")) return;
+
+        // A chunk may hold only some strata, so those with the two extreme losses are drawn.
+        var chunks = store.FindKeptChunks();
+        KeptChunk?[] extremes = [chunks.MaxBy(one => one.Halves.Means().Max()), chunks.MinBy(one => one.Halves.Means().Min())];
+        foreach (var kept in extremes.OfType<KeptChunk>().Distinct())
+        {
+            // A scenario with one block has it as both halves, so they can't count as two.
+            static double[][][] Numbers(KeptChunk chunk) => [[.. chunk.Halves.Means().Chunk(1)]];
+            Demand(Numbers(kept), () => Numbers(run.Chunking.TallyOf(kept.Chunk, Draw(run.Chunking[kept.Chunk]), null).Kept[0]));
+        }
+
+        Before(run.Decision.Plan);
+    }
+
+    public void AfterStoredRounds()
+    {
+        lock (passedRounds)
+        {
+            passedRounds.ForEach(Keep);
+            passedRounds.Clear();
+        }
+    }
+
+    private string StageOf(ImmutableArray<SampleRequest> round) => model.Table is null ? "pilot" : $"round-{round[0].Stage}";
+
+    private long SpareOf(long paths) => Math.Clamp(
+        paths / Math.Max(AnswersPerStage, AnswersPerShard * store.Shards), LeastSparePaths, ModelSampler.WorkerPaths);
+
+    private BlockMeans Draw(SampleRequest request) => model.DrawUnchecked(request, seed, options.Threads, options.Cancellation);
+
+    private void Demand(double[][][] stored, Func<double[][][]> draw)
+    {
+        if (!KnownAnswer.Holds(stored, mayRepeat: true, model, draw)) throw store.ChangedModel();
+    }
+
+    private void Keep(ImmutableArray<SampleRequest> round)
+    {
+        if (model.Table is not { } table) Keep(StageOf(round), 0, () => TellingScenarios.OfPilot(model));
+        else Keep(StageOf(round), SpareOf(round.Sum(one => one.InnerSamples)), () => TellingScenarios.OfRound(table, round));
+    }
+
+    private void Keep(string stage, long sparePaths, Func<ScenarioSet> scenarios)
     {
         if (model.IsTraced) return;
         store.KeepAnswer(stage, () =>
         {
             model.Check?.DemandSound();
-            var share = paths / Math.Max(AnswersPerStage, AnswersPerShard * store.Shards);
-            return KnownAnswer.Ask(model, scenarios(), Math.Min(share, ModelSampler.WorkerPaths), seed, options);
+            return KnownAnswer.Ask(model, scenarios(), sparePaths, seed, options);
         });
     }
 }

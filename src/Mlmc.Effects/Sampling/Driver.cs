@@ -43,6 +43,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
         while (step is Step<T>.Need need)
         {
             if (need.Requests is [{ Scenarios: TableRows }, ..]) Announce(need.Requests);
+            knownAnswers.Resume(need.Requests, need.Requests.SelectMany(PartsOf));
             step = need.Resume([.. need.Requests.Select(one => DrawRound(one, () => knownAnswers.Before(need.Requests)))]);
         }
 
@@ -54,10 +55,14 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
     /// <summary>Does all the rounds on the model's table. They are kept as a pilot's are.</summary>
     public Result FinishOnTable(ImmutableArray<Target> targets, Goal? goal)
     {
-        TableProblem problem = new(model.Table!, targets, goal, options.Rounds ?? TableProblem.UsualRounds, options.Tau, seed);
+        TableProblem problem = new(model.Table!, targets, goal, options.Rounds ?? TableProblem.UsualRounds, options.Tau, seed)
+        {
+            HasFirstRule = store.HasFirstTableRule,
+        };
         Checks.Demand([.. problem.Faults()]);
         model.Check?.DemandFit(targets[0], goal);
         var result = Run(ProxyMethod.Run(problem, model.Source.Labels.Outputs));
+        knownAnswers.AfterStoredRounds();
         model.Check?.DemandFit(targets[0], result.Goal);
         return Logged(result with { Model = model.Source.Name, ResumedInnerSamples = resumedInnerSamples });
     }
@@ -91,6 +96,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
     /// </summary>
     public Tally FinishShard(FrozenRun run, Grid? grid, int shard)
     {
+        knownAnswers.Resume(run);
         if (shard == 0) DrawOpening(run, null);
         var (chunks, paths) = (ChunkProgress.OfShard(run.Chunking, shard, store.Shards), 0L);
         for (var at = 0L; at < chunks.Count; at++) paths += run.Chunking[chunks.ChunkLeft(at)].InnerSamples;
@@ -118,6 +124,7 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
     {
         if (store.FindRun(targets) is { } stored)
         {
+            knownAnswers.Resume(stored);
             resumedInnerSamples = stored.Decision.PilotSamples;
             return stored;
         }
@@ -135,11 +142,14 @@ internal sealed class Driver(ModelSampler model, long seed, RunOptions options, 
         return run;
     }
 
+    private IEnumerable<SampleRequest> PartsOf(SampleRequest round) =>
+        round.Split(model.Traits.ScenariosPerPiece(round.InnerSamples, RoundParts, round.Paths));
+
     private BlockMeans DrawRound(SampleRequest round, Action beforeDrawing)
     {
         options.Logger?.Debug(
             "Pilot round {Stage}: {Scenarios} scenarios of {Paths} paths", round.Stage, round.Count, round.Paths);
-        SampleRequest[] parts = [.. round.Split(model.Traits.ScenariosPerPiece(round.InnerSamples, RoundParts, round.Paths))];
+        SampleRequest[] parts = [.. PartsOf(round)];
         var answers = new BlockMeans[parts.Length];
         ParallelLoop.Run(parts.Length, options.Threads, turn =>
         {

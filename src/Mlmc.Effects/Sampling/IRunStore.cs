@@ -12,6 +12,18 @@ internal interface IRunStore
     /// <summary>How many shares the chunks after the opening are dealt into.</summary>
     int Shards { get; }
 
+    /// <summary>Whether a table's rounds must be planned as the first release with tables did, to find its work again.</summary>
+    bool HasFirstTableRule { get; }
+
+    /// <summary>Whether a stage has no answer, so that only its stored work can show a change in the model.</summary>
+    bool LacksAnswer(string stage);
+
+    /// <summary>What to throw when the model no longer returns the stored work.</summary>
+    Exception ChangedModel();
+
+    /// <summary>The finished chunks of the frozen run that have kept their means.</summary>
+    KeptChunk[] FindKeptChunks();
+
     /// <summary>Called before a stage's work is drawn, from several threads. A store that outlives the run asks once.</summary>
     void KeepAnswer(string stage, Func<KnownAnswer> ask);
 
@@ -40,6 +52,14 @@ internal interface IRunStore
 internal sealed class MemoryStore : IRunStore
 {
     public int Shards => 1;
+
+    public bool HasFirstTableRule => false;
+
+    public bool LacksAnswer(string stage) => false;
+
+    public Exception ChangedModel() => new InvalidOperationException("No work is stored.");
+
+    public KeptChunk[] FindKeptChunks() => [];
 
     public void KeepAnswer(string stage, Func<KnownAnswer> ask)
     {

@@ -15,8 +15,8 @@ internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][
     /// <summary>The fewest paths of a block. It is even, for the sake of antithetic pairs.</summary>
     public const int LeastPaths = 2;
 
-    /// <summary>With this many blocks, ranks can show a change in six scenarios alone. With the larger number, in two.</summary>
-    private const int Blocks = 8, BlocksForRanks = 32;
+    /// <summary>A change shows in 47 equal signs, so with this many blocks in six scenarios. With the larger, in two.</summary>
+    private const int Blocks = 8, BlocksForSigns = 32;
 
     /// <param name="model">What to ask.</param>
     /// <param name="scenarios">Those that matter to the job.</param>
@@ -30,10 +30,11 @@ internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][
         var request = RequestFor(scenarios, comesBack ? Blocks : 1, LeastPaths);
         var numbers = NumbersOf(model, request, seed, options);
         var repeats = AnswerComparison.AreIdentical(numbers, NumbersOf(model, request, seed, options));
-        if (repeats || !comesBack) return new(request, seed, numbers, repeats);
+        if (repeats) return new(request, seed, numbers, repeats);
 
         var rowPaths = Math.Min(sparePaths, model.Traits.MostPaths * scenarios.Count) / scenarios.Count;
-        request = RequestFor(scenarios, BlocksForRanks, LeastPaths * Math.Max(1, rowPaths / BlocksForRanks / LeastPaths));
+        var blocks = comesBack ? BlocksForSigns : 1;
+        request = RequestFor(scenarios, blocks, LeastPaths * Math.Max(1, rowPaths / blocks / LeastPaths));
         return new(request, seed, NumbersOf(model, request, seed, options), Repeats: false);
     }
 
@@ -41,26 +42,37 @@ internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][
         new(scenarios, blocks * blockPaths, blocks) { Stage = WorkerRequest.RecognitionStage };
 
     /// <summary>Asks a model again. Nothing else may be drawing from it.</summary>
-    public bool IsGivenBy(ModelSampler model, RunOptions options)
+    public bool IsGivenBy(ModelSampler model, RunOptions options) =>
+        Holds(Numbers, Repeats, model, () => NumbersOf(model, Request, Seed, options));
+
+    /// <summary>Whether a model still returns some numbers. Nothing else may be drawing from it.</summary>
+    /// <param name="numbers">By quantity, by scenario and then by block.</param>
+    /// <param name="mayRepeat">False if the model is known to have had other random numbers each time.</param>
+    /// <param name="model">What to ask.</param>
+    /// <param name="draw">Asks it for those numbers.</param>
+    public static bool Holds(double[][][] numbers, bool mayRepeat, ModelSampler model, Func<double[][][]> draw)
     {
-        var now = NumbersOf(model, Request, Seed, options);
-        if (now.Length != Numbers.Length) return false;
-        if (AnswerComparison.DifferOnlyByRounding(Numbers, now)) return true;
-        if (Repeats)
+        var now = draw();
+        if (now.Length != numbers.Length) return false;
+        if (AnswerComparison.DifferOnlyByRounding(numbers, now)) return true;
+        if (mayRepeat)
         {
             // A worker may repeat itself only within one process. Its other numbers then prove no change.
             model.Restart();
-            if (AnswerComparison.AreIdentical(now, NumbersOf(model, Request, Seed, options))) return false;
+            if (AnswerComparison.AreIdentical(now, draw())) return false;
         }
 
-        return !AnswerComparison.DifferInLaw(Numbers, now, haveSameScenarios: Request.Scenarios is not Drawn);
+        return !AnswerComparison.DifferInLaw(numbers, now, haveSameScenarios: !TellingScenarios.DrawsItsOwn(model));
     }
 
-    private static double[][][] NumbersOf(ModelSampler model, SampleRequest request, long seed, RunOptions options)
+    /// <summary>The loss, any outputs and any named factors, each by scenario and then by block.</summary>
+    public static double[][][] NumbersIn(BlockMeans means)
     {
-        var means = model.DrawUnchecked(request, seed, options.Threads, options.Cancellation);
         double[][][] byBlock =
             [means.Losses, .. means.Outputs.Length > 1 ? means.Outputs : [], .. means.Factors.Select(factor => new[] { factor })];
         return Array.ConvertAll(byBlock, blocks => new PointColumns(HalfMeans.Joined(blocks), means.Count).ToPoints());
     }
+
+    private static double[][][] NumbersOf(ModelSampler model, SampleRequest request, long seed, RunOptions options) =>
+        NumbersIn(model.DrawUnchecked(request, seed, options.Threads, options.Cancellation));
 }

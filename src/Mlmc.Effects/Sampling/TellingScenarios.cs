@@ -16,8 +16,11 @@ internal static class TellingScenarios
     /// <summary>The search needs only the scenarios' rough order.</summary>
     private const int MostSearchPaths = 8;
 
-    /// <summary>Where no scenario can be picked, all are asked for every time. Twenty of these are beyond a 99.5% VaR.</summary>
-    private const int MostUnpicked = 4096;
+    /// <summary>
+    /// Where no scenario can be picked, all are asked for every time. A change in a tail shows in 37 equal signs, and 82 of
+    /// these are beyond a 99.5% VaR.
+    /// </summary>
+    private const int MostUnpicked = 16_384;
 
     /// <summary>Before anything is known of the loss.</summary>
     public static ScenarioSet OfPilot(ModelSampler model) =>
@@ -56,7 +59,7 @@ internal static class TellingScenarios
         return new TableRows([.. rows.Distinct()]);
     }
 
-    private static bool DrawsItsOwn(ModelSampler model) => model.Traits is { IsExternal: true, OuterDimension: 0 };
+    public static bool DrawsItsOwn(ModelSampler model) => model.Traits is { IsExternal: true, OuterDimension: 0 };
 
     private static Scenario Unshifted(int number) => new(new(WorkerRequest.RecognitionStage, 0, number), []);
 

@@ -27,6 +27,11 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     /// <summary>A study's replications share them.</summary>
     public StoredAnswers Answers { get; } = new(Folder);
 
+    public bool IsStudy => Manifest.Settings[Settings.Kind] == "study";
+
+    /// <summary>Whether it has refused a changed model. It stays a job, for when the model is put back.</summary>
+    public bool HasRefusedModel { get; private set; }
+
     private bool HasWork => new[] { "*.log", $"*{PlanFile}", "*.tally", "*.part" }.Any(files => Folder.Names(files) is not []);
 
     /// <exception cref="InvalidInputException">There is no job.</exception>
@@ -88,23 +93,29 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     public void DemandSameAnswers(ModelSampler model, RunOptions options)
     {
         if (model.IsTraced) return;
-        if (HasWork && Answers.Files is [])
+        if (IsStudy && HasWork && Answers.Files is [])
         {
+            // An older study keeps only its estimates, which are too dear to draw again.
+            Answers.Keep("pilot", () => KnownAnswer.Ask(model, TellingScenarios.OfPilot(model), 0, Manifest.Seed, options));
             options.Warn(
-                $"The job in '{Folder.Directory}' holds no answers of its model, so it can't tell whether that has changed. " +
-                "If it has, give another directory.");
+                $"The study in '{Folder.Directory}' held no answers of its model, so it can't tell whether that has changed " +
+                "before now. If it has, give another directory.");
+            return;
         }
 
         if (Answers.AreGivenBy(model, options)) return;
-        if (HasWork)
-        {
-            throw new InvalidInputException(
-                $"The model '{Manifest.Model}' no longer returns what it did for the job in '{Folder.Directory}': " +
-                "its code or its data has changed. Put that back, or give another directory.");
-        }
+        if (HasWork) throw ChangedModel();
 
         // The model was mended before any work was saved.
         Answers.Discard();
+    }
+
+    public InvalidInputException ChangedModel()
+    {
+        HasRefusedModel = true;
+        return new(
+            $"The model '{Manifest.Model}' no longer returns what it did for the job in '{Folder.Directory}': " +
+            "its code or its data has changed. Put that back, or give another directory.");
     }
 
     /// <summary>Stores a worker's directory, timeout and retries. No file's stamp depends on them.</summary>

@@ -20,7 +20,21 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 
     public int Shards => job.Manifest.Shards;
 
+    public bool HasFirstTableRule => job.Manifest.TableRule == Manifest.FirstTableRule;
+
     public static string[] PilotFiles(Folder folder) => folder.Names($"{PilotName}-*.log");
+
+    /// <summary>A study's replications draw side by side, and a comparison needs the model to itself.</summary>
+    public bool LacksAnswer(string stage) => !job.IsStudy && !job.Answers.Has(stage);
+
+    public Exception ChangedModel() => job.ChangedModel();
+
+    public KeptChunk[] FindKeptChunks()
+    {
+        var run = Prepared!;
+        var files = run.Run.Chunking.NeedsGrid ? [run.OpeningFile] : Enumerable.Range(0, run.BusyShards).Select(run.ShardFile);
+        return [.. files.SelectMany(file => file.ReadKept(saver.Tell))];
+    }
 
     public void KeepAnswer(string stage, Func<KnownAnswer> ask) => job.Answers.Keep(stage, ask);
 

@@ -24,6 +24,11 @@ internal sealed record Manifest(
     ImmutableArray<string> Command,
     ModelProbe? Probe)
 {
+    public const int FirstTableRule = 1, LatestTableRule = 2;
+
+    /// <summary>A job on a table finds its work by planning its rounds again, so it keeps the rule that planned them.</summary>
+    public int TableRule { get; init; } = LatestTableRule;
+
     public string Model => Settings["model"];
 
     public long Seed => long.Parse(Settings["seed"], CultureInfo.InvariantCulture);
@@ -42,7 +47,10 @@ internal sealed record Manifest(
             .ToImmutableSortedDictionary(one => one.Name, one => one.Value.Number(), StringComparer.Ordinal),
         json.Optional("worker") is { } worker ? StoredWorker.Read(worker) : null,
         json.List("command", word => word.GetString()!),
-        json.Optional("probe") is { } probe ? ModelProbe.Read(probe) : null);
+        json.Optional("probe") is { } probe ? ModelProbe.Read(probe) : null)
+    {
+        TableRule = json.Optional("tableRule")?.GetInt32() ?? FirstTableRule,
+    };
 
     public static ImmutableArray<Target> TargetsIn(JsonElement json) =>
         json.List("targets", one => new Target(one.Choice<TargetKind>("kind"), one.Number("at")));
@@ -59,6 +67,7 @@ internal sealed record Manifest(
         ["worker"] = Worker?.Json(),
         ["command"] = ArrayOf(Command, word => word),
         ["probe"] = Probe?.Json(),
+        ["tableRule"] = TableRule,
     };
 
     /// <summary>A model's settings, with this job's fingerprint if the two differ only by rounding.</summary>

@@ -13,13 +13,15 @@ internal sealed class StoredAnswers(Folder folder)
 
     public string[] Files => folder.Names(FileOf("*"));
 
+    public bool Has(string stage) => File.Exists(folder.PathOf(FileOf(stage)));
+
     /// <summary>Asks and stores, unless the stage has its answer. Other threads wait for that.</summary>
     public void Keep(string stage, Func<KnownAnswer> ask)
     {
         lock (gate)
         {
             if (kept.Contains(stage)) return;
-            if (!File.Exists(folder.PathOf(FileOf(stage)))) folder.Write(FileOf(stage), Bytes(ask()), replace: false);
+            if (!Has(stage)) folder.Write(FileOf(stage), Bytes(ask()), replace: false);
             kept.Add(stage);
         }
     }

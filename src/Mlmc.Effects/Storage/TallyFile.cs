@@ -17,14 +17,14 @@ internal sealed class TallyFile(Folder folder, string name)
     /// <summary>Takes up the saved work, and saves what is added. The work of a bad file is left to be drawn again.</summary>
     public RunningTally Resume(ChunkProgress whole, Saver saver)
     {
-        var saved = folder.Read(FinishedName).Content is { } finished
-            ? [finished]
-            : PartialNames.Select(partial => folder.ReadCheckpoint(partial, saver.Tell)).OfType<Unpacker>();
-        var (progress, tally) = saved.Select(content => (Progress: ReadProgress(content, whole), Tally: content.ReadTally()))
+        var (progress, tally) = Saved(whole, saver.Tell)
             .DefaultIfEmpty((Progress: whole, Tally: Tally.Empty)).MinBy(one => one.Progress.Left);
         var path = folder.PathOf(PartialNames[0]);
         return new(name, progress, tally) { Changed = running => saver.SoonIfFree(name, path, () => Save(running)) };
     }
+
+    /// <summary>The saved chunks that keep their means, whether or not the rest is finished.</summary>
+    public IEnumerable<KeptChunk> ReadKept(Action<string> tell) => Saved(new(0, 1, 0), tell).SelectMany(one => one.Tally.Kept);
 
     /// <summary>Says whether it is finished and sound, and if so, hands on its tally.</summary>
     public FileState ReadFinished(Action<Tally>? take)
@@ -50,6 +50,14 @@ internal sealed class TallyFile(Folder folder, string name)
         folder.Write(FinishedName, content);
         Array.ForEach(PartialNames, folder.Discard);
         return true;
+    }
+
+    private IEnumerable<(ChunkProgress Progress, Tally Tally)> Saved(ChunkProgress whole, Action<string> tell)
+    {
+        var contents = folder.Read(FinishedName).Content is { } finished
+            ? [finished]
+            : PartialNames.Select(partial => folder.ReadCheckpoint(partial, tell)).OfType<Unpacker>();
+        return contents.Select(content => (ReadProgress(content, whole), content.ReadTally()));
     }
 
     private bool TryCheckpoint(string partial, ChunkProgress done, byte[] content)

@@ -6,7 +6,7 @@ namespace Mlmc.Workers;
 /// <summary>Splits a command into words as a POSIX shell does, but expands nothing.</summary>
 internal static partial class CommandWords
 {
-    private const string Hidden = "...";
+    public const string Hidden = "...";
 
     /// <summary>On Windows only double quotes are special, because paths there hold backslashes and apostrophes.</summary>
     public static ImmutableArray<string> Split(string command, bool windows)
@@ -31,13 +31,17 @@ internal static partial class CommandWords
         return words.Length > 1 && shown == program ? $"{shown} {Hidden}" : shown;
     }
 
-    /// <summary>Misplaced quotes, or a shell's NAME=VALUE, can put arguments in the program's own word.</summary>
-    public static string ShownProgram(string word) => JoinedArguments().Replace(word, $"$1{Hidden}");
+    /// <summary>
+    /// Misplaced quotes, or a shell's NAME=VALUE, can put arguments in the program's own word. Only the disk can tell those from
+    /// a path with a space.
+    /// </summary>
+    public static string ShownProgram(string word) =>
+        Path.Exists(word) || File.Exists($"{word}.exe") ? word : JoinedArguments().Replace(word, $"$1{Hidden}");
 
     [GeneratedRegex(@"^\w+=")]
     private static partial Regex Variable();
 
-    [GeneratedRegex(@"(=|\s(?=-+\w)).*", RegexOptions.Singleline)]
+    [GeneratedRegex(@"(=|(?<=\S)\s).*", RegexOptions.Singleline)]
     private static partial Regex JoinedArguments();
 
     private static (ImmutableArray<string> Words, char? OpenQuote) Scan(string command, bool windows)

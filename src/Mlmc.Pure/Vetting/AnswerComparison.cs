@@ -32,15 +32,13 @@ internal static class AnswerComparison
     public static bool DifferInLaw(double[][][] before, double[][][] after, bool haveSameScenarios) =>
         before.Zip(after, (rows, others) =>
         {
-            static double[][] Pooled(double[][] rows) => [Array.ConvertAll(rows, row => row.Average())];
-            var scenarios = haveSameScenarios
-                ? rows.Zip(others, ValueTuple.Create)
-                : Pooled(rows).Zip(Pooled(others), ValueTuple.Create);
-
-            // Ranks would take another rounding of a scenario that has no noise for a shift.
-            var allowed = RoundingOf([.. rows, .. others]);
-            return RankScan.FindsShift(
-                scenarios.Where(pair => RangeOf([.. pair.Item1, .. pair.Item2]) > allowed), FalseAlarm / before.Length);
+            // Signs would take another rounding of a scenario that has no noise for a shift.
+            var (allowed, falseAlarm) = (RoundingOf([.. rows, .. others]), FalseAlarm / before.Length);
+            (double, double)[] Pairs(IEnumerable<double> one, IEnumerable<double> other) =>
+                [.. one.Zip(other).Where(pair => Math.Abs(pair.Item1 - pair.Item2) > allowed)];
+            return haveSameScenarios
+                ? SignScan.FindsShift([.. rows.Zip(others, Pairs).Where(pairs => pairs is not [])], falseAlarm)
+                : SignScan.FindsOtherLaw(Pairs(rows.Select(Enumerable.Average), others.Select(Enumerable.Average)), falseAlarm);
         }).Any(differs => differs);
 
     private static double RoundingOf(double[][] rows)

@@ -35,6 +35,54 @@ public sealed class ChangedModelTests : Scratch
         Assert.Equal((first.Bits, first.InnerSamples), (again.Bits, again.Resumed));
     }
 
+    /// <summary>A job from an earlier release is one with no files of answers.</summary>
+    [Theory]
+    [InlineData("gaussian", Tail, 2.5, 0.01)]
+    [InlineData("gaussian", Multilevel, 2, 0.01)]
+    [InlineData("entropy", Tail, -9, 1)]
+    [InlineData("entropy --outer-dimension 0", Multilevel, -9, 1)]
+    [InlineData("seeded-by-process", Tail, -9, 1)]
+    [InlineData("gaussian --outer-dimension 2", "--es 0.95 --rmse 0.1 --seed 1 --table", 2, 0.1)]
+    public void An_older_job_knows_its_model_by_its_work(string mode, string run, double above, double shift)
+    {
+        string[] table = run.EndsWith("--table", StringComparison.Ordinal) ? [Save("table.csv", new ToyTable(1000).Csv)] : [];
+        Outcome Run() => With(mode, $"run --json {run}", table);
+        var first = Run();
+        Array.ForEach(Directory.GetFiles(Dir, "answers-*"), File.Delete);
+        var files = Snapshot(Dir);
+        ShiftAbove(above, shift);
+        Run().AssertFails(2, Changed);
+        Assert.Equal(files, Snapshot(Dir));
+        ShiftAbove(0, by: 0);
+        var again = Run();
+        Assert.Equal((first.Bits, first.InnerSamples), (again.Bits, again.Resumed));
+        Assert.NotEmpty(Directory.GetFiles(Dir, "answers-*"));
+    }
+
+    [Fact]
+    public void A_shard_of_an_older_job_is_held_to_another_shards_work()
+    {
+        Assert.Equal(0, With("gaussian", $"prepare {Tail} --shards 2").Code);
+        RunShards(Dir, 1);
+        Array.ForEach(Directory.GetFiles(Dir, "answers-*"), File.Delete);
+        ShiftAbove(2.5, by: 1);
+        Mlmc("shard", Dir, "0").AssertFails(2, Changed);
+    }
+
+    [Fact]
+    public void An_older_study_learns_its_model_when_it_is_first_opened()
+    {
+        var told = new List<string>();
+        void Run() => ScalarModel.Create(draw => draw.Normal(), (x, draw) => x + draw.Normal())
+            .Study([(Target.Cdf(1), 0.84)], [new("auto", Goal.Rmse(0.02), new())], 2, 1, new() { Job = Dir, Notice = told.Add });
+        Run();
+        Array.ForEach(Directory.GetFiles(Dir, "answers-*"), File.Delete);
+        Run();
+        Run();
+        Assert.Single(told, note => note.Contains("held no answers"));
+        Assert.NotEmpty(Directory.GetFiles(Dir, "answers-*"));
+    }
+
     [Fact]
     public void An_edit_between_two_shards_is_refused_by_shard_and_by_prepare()
     {

@@ -112,34 +112,66 @@ public sealed class FormatOneTests : Scratch
         var merged = Succeed("merge --json", Dir);
         Assert.Equal(value, merged.Number("value"), 1e-12);
         Assert.Equal(innerSamples, merged.InnerSamples);
-        Assert.Equal(worker is not null && !isFinished, Names().Contains("answers-plan.bin"));
+        Assert.Equal(worker is not null, Names().Contains("answers-plan.bin"));
     }
 
-    /// <summary>A later release may plan the later rounds otherwise. The first has two paths in each of 200 rows.</summary>
+    /// <summary>The table is noisy enough that today's rule would plan other rounds from the second on.</summary>
     [Fact]
     public void A_job_on_a_table_resumes()
     {
+        Restore("second-noisy-table");
+        var model = Worker("gaussian --inner-sd 5").OnTable(SecondTable());
+        Result Run(string job) => model.Estimate(Target.ExpectedShortfall(0.9), null, 1, new() { Job = job, Rounds = 3 });
+        Assert.All([Run(Dir), Run(Dir)], resumed =>
+        {
+            Assert.Equal(1.7564282125515822, resumed.Value, 1e-12);
+            Assert.Equal((81_040, 81_040), (resumed.InnerSamples, resumed.ResumedInnerSamples));
+        });
+        Assert.Equal(3, Names().Count(name => name.StartsWith("answers-round-", StringComparison.Ordinal)));
+        var today = Run(null);
+        Assert.NotEqual(81_040, today.InnerSamples);
+        Assert.Equal(today.Value, Run(Path.Combine(Root, "new")).Value);
+    }
+
+    [Fact]
+    public void So_does_one_with_a_goal()
+    {
         Restore("second-table");
-        string[] Column(int at) => [.. File.ReadLines(Path.Combine(Fixtures, "second-table.csv")).Skip(1)
-            .Select(line => line.Split(',')[at])];
-        double[][] rows = [.. Column(1).Select(cell => new[] { double.Parse(cell, CultureInfo.InvariantCulture) })];
-        var resumed = Worker().OnTable(ScenarioTable.Create(["a"], rows, Column(0)))
+        var resumed = Worker().OnTable(SecondTable())
             .Estimate(Target.ValueAtRisk(0.9), Goal.Rmse(0.1), null, new() { Job = Dir, Rounds = 3 });
-        Assert.InRange(resumed.ResumedInnerSamples, 400, 4652);
-        Assert.Equal(rows.Select(row => row[0]).Order().ElementAt(179), resumed.Value, 4 * 0.1);
+        Assert.Equal(resumed.InnerSamples, resumed.ResumedInnerSamples);
     }
 
     [UnixFact]
     [UnsupportedOSPlatform("windows")]
-    public void An_older_job_hides_its_workers_arguments_and_says_once_that_it_has_no_answers()
+    public void An_older_job_hides_its_workers_arguments_and_learns_its_model_without_a_word()
     {
         Restore("worker");
         var told = new List<string>();
         for (var time = 0; time < 2; time++)
             Worker().Estimate(Var, Goal.Rmse(0.02), null, new() { Job = Dir, Notice = told.Add });
-        Assert.Contains("holds no answers of its model", Assert.Single(told));
+        Assert.Empty(told);
+        Assert.Contains("answers-plan.bin", Names());
         Assert.All(Directory.GetFiles(Dir, "*.json"), path =>
             Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(path)));
+    }
+
+    [UnixFact]
+    [UnsupportedOSPlatform("windows")]
+    public void A_merge_hides_them_too()
+    {
+        Restore("second-worker");
+        var files = Directory.GetFiles(Dir, "*.json");
+        foreach (var path in files) File.SetUnixFileMode(path, File.GetUnixFileMode(path) | UnixFileMode.OtherRead);
+        Succeed("merge", Dir);
+        Assert.All(files, path => Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(path)));
+    }
+
+    private static ScenarioTable SecondTable()
+    {
+        string[][] lines = [.. File.ReadLines(Path.Combine(Fixtures, "second-table.csv")).Skip(1).Select(row => row.Split(','))];
+        double[][] rows = Array.ConvertAll(lines, cells => new[] { double.Parse(cells[1], CultureInfo.InvariantCulture) });
+        return ScenarioTable.Create(["a"], rows, Array.ConvertAll(lines, cells => cells[0]));
     }
 
     private static WorkerModel Worker(string mode = "") =>

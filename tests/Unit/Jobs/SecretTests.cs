@@ -12,7 +12,8 @@ public sealed class SecretTests : Scratch
 
     [Theory]
     [InlineData("engine", "engine")]
-    [InlineData("\"my tools/engine\" --password x", "my tools/engine ...")]
+    [InlineData("\"my tools/engine\" --password x", "my ...")]
+    [InlineData("\"engine scott/x\"", "engine ...")]
     [InlineData("/usr/bin/env TOKEN=x KEY=y engine", "engine ...")]
     [InlineData("env -S \"TOKEN=x engine\"", "env ...")]
     [InlineData("TOKEN=x", "TOKEN=...")]
@@ -33,6 +34,30 @@ public sealed class SecretTests : Scratch
     public void No_message_shows_them(string line, string command)
     {
         var outcome = Mlmc(line, $"--worker={command.Replace("WORKER", Worker)}");
+        Assert.InRange(outcome.Code, 1, 2);
+        Assert.DoesNotContain(Secret, outcome.Error + outcome.Out);
+    }
+
+    [Fact]
+    public void A_path_with_a_space_is_shown_whole_if_it_exists()
+    {
+        var program = Save("my tools/engine", "");
+        Assert.Equal($"{program} ...", CommandWords.Shown($"\"{program}\" --password x"));
+    }
+
+    [Theory]
+    [InlineData("", $"engine --password {Secret}")]
+    [InlineData("check", $"engine --password {Secret}")]
+    [InlineData("run", $"engine --password {Secret}")]
+    [InlineData("run", $"engine scott/{Secret}")]
+    [InlineData("run life", $"engine --password {Secret}")]
+    [InlineData("run --worker", $"\"engine scott/{Secret}\"")]
+    [InlineData("run --worker engine", $"scott/{Secret}")]
+    [InlineData("run --worker engine", $"-p{Secret}")]
+    [InlineData("check --worker engine", $"scott/{Secret}")]
+    public void A_forgotten_flag_or_a_misplaced_quote_shows_none(string line, string word)
+    {
+        var outcome = Mlmc(line, word);
         Assert.InRange(outcome.Code, 1, 2);
         Assert.DoesNotContain(Secret, outcome.Error + outcome.Out);
     }

@@ -45,7 +45,9 @@ internal sealed record Belief(
     /// <param name="laws">Each row's possible losses.</param>
     /// <param name="earlierWidth">The tail's width as it was last seen.</param>
     /// <param name="numbers">For drawing the tables.</param>
-    public static Belief Of(TableTarget target, RowLaws laws, double earlierWidth, KeyedNumbers numbers)
+    /// <param name="hasFirstRule">Whether the table's error comes from one drawn table alone.</param>
+    public static Belief Of(
+        TableTarget target, RowLaws laws, double earlierWidth, KeyedNumbers numbers, bool hasFirstRule = false)
     {
         var tables = laws.Draw([.. Enumerable.Range(0, laws.Count)], Tables, numbers);
         var places = Array.ConvertAll(tables, target.PlaceIn);
@@ -57,7 +59,7 @@ internal sealed record Belief(
             : tables.Average(table => target.StatisticOf(table, [], target.SlopeAt(place)));
 
         // One small table may have no row beyond the average threshold, and its error of 0 would set a far too tight goal.
-        var tableError = tables.Average(table => target.TableErrorOf(table, place));
+        var tableError = tables.Take(hasFirstRule ? 1 : Tables).Average(table => target.TableErrorOf(table, place));
         return new(target, laws, place, statistic, tableError, tables[0].PopulationStandardDeviation());
     }
 

@@ -12,13 +12,21 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
     /// <summary>About this many rows serve a later fit: a hundred for each term that it may have.</summary>
     private const int FitRows = 8000;
 
+    /// <summary>See <see cref="TableProblem.HasFirstRule"/>.</summary>
+    private bool HasFirstRule { get; init; }
+
     /// <summary>The first fit takes all the rows to be equally noisy.</summary>
     /// <param name="factors">What the proxy may use.</param>
     /// <param name="targets">From the proxy, which says in which tail a threshold lies.</param>
     /// <param name="tally">The paths.</param>
     /// <param name="numbers">For drawing possible tables.</param>
+    /// <param name="hasFirstRule">The problem's.</param>
     public static Knowledge FromSurvey(
-        ImmutableArray<Variable> factors, Func<double[], IEnumerable<TableTarget>> targets, RowTally tally, KeyedNumbers numbers)
+        ImmutableArray<Variable> factors,
+        Func<double[], IEnumerable<TableTarget>> targets,
+        RowTally tally,
+        KeyedNumbers numbers,
+        bool hasFirstRule)
     {
         var (rows, tamed) = (tally.SeenRows, tally.Tamed());
         var means = Array.ConvertAll(rows, row => tamed.Means[row]);
@@ -27,7 +35,10 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
         var (tolerated, negligible) = (1e-4 * means.PopulationVariance(), PathNoise.Negligible(means));
         var pooled = rows.Average(tamed.Variance) + tolerated + negligible;
         var proxy = Regression.Fit(factors, tamed, rows, row => tally.Paths[row] / pooled);
-        var start = new Knowledge(proxy, PathNoise.Of(proxy, tally), []);
+        var start = new Knowledge(proxy, PathNoise.Of(proxy, tally), []) { HasFirstRule = hasFirstRule };
+
+        // The first rule took a fiftieth of one path's noise, which is the narrowest tail that the survey can resolve.
+        if (hasFirstRule) return start.About(targets(proxy), tally, numbers, leastWidth: 0.02 * Math.Sqrt(pooled));
 
         // A proxy that explains little has a narrow tail, whatever the loss's is. So the first belief's scale is at least the
         // largest misfit that the survey allows. One that is too wide costs little, as the next round narrows it.
@@ -75,7 +86,7 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
                      select belief.Target.Sign > 0 ? 1 - tail : tail;
         var last = Variable.Of(WithoutFarOutliers(), [.. Variable.UsualLevels, .. levels]);
         var proxy = Regression.Fit([.. factors, last], tally.Tamed(), rows, Precision);
-        var next = new Knowledge(proxy, PathNoise.Of(proxy, tally), []);
+        var next = this with { Proxy = proxy, Noise = PathNoise.Of(proxy, tally) };
         return next with { Beliefs = [.. Beliefs.Select(old => next.Believe(old.Target, old.Place, tally, numbers))] };
     }
 
@@ -93,5 +104,5 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
     }
 
     private Belief Believe(TableTarget target, TablePlace earlier, RowTally tally, KeyedNumbers numbers) =>
-        Belief.Of(target, RowLaws.Fit(target.Sign, Proxy, tally, Noise, earlier), earlier.Width, numbers.For(1));
+        Belief.Of(target, RowLaws.Fit(target.Sign, Proxy, tally, Noise, earlier), earlier.Width, numbers.For(1), HasFirstRule);
 }

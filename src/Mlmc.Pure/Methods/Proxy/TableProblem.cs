@@ -18,6 +18,9 @@ internal sealed record TableProblem(
     /// <summary>A survey, a rehearsal and the last round are the fewest.</summary>
     private const int LeastRounds = 3, MostRounds = 20;
 
+    /// <summary>Whether beliefs are formed as in the first release with tables, so that its jobs get the same orders.</summary>
+    public bool HasFirstRule { get; init; }
+
     /// <summary>The most that all the rounds may cost.</summary>
     public double Budget =>
         Goal?.Cost ?? (Goal?.Error is null ? EstimationProblem.DefaultPathLimit * (1 + Tau) : Checks.CostLimit);

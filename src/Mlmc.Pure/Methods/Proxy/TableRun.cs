@@ -64,7 +64,8 @@ internal sealed record TableRun
         // Until some loss has differed there is nothing to build on, so the fit starts afresh.
         IEnumerable<TableTarget> Targets(double[] proxy) => Knowledge?.Beliefs.Select(belief => belief.Target)
             ?? Problem.Targets.Distinct().Select(target => TableTarget.Of(target, proxy));
-        return next with { Knowledge = Knowledge.FromSurvey(Factors.Value, Targets, next.Tally, next.Numbers) };
+        var first = Knowledge.FromSurvey(Factors.Value, Targets, next.Tally, next.Numbers, Problem.HasFirstRule);
+        return next with { Knowledge = first };
     }
 
     /// <summary>Beliefs about targets that no round was planned for, from a proxy that is fitted to them.</summary>
