@@ -38,8 +38,9 @@ public class OrdinaryFileProperties
         var inner = rows.FindAll(row => row.Scenario is > 0 and < Scenarios - 1);
         var row = inner[random.Next(inner.Count)];
         var (at, value) = (rows.IndexOf(row), row.Cells.Count - 1 - random.Next(form.IsWide ? Paths : 1));
-        string[] spoilt = ["", "NaN", "#N/A", "ERROR", "999999", "-9999", "12%", "1.2.3", "about 5", "\"7", "1e999"];
-        switch (random.Next(8))
+        string[] spoilt = ["", "NaN", "#N/A", "ERROR", "999999", "-9999", "12%", "1.2.3", "about 5", "\"7", "1e999", "--", "."];
+        var statistic = random.GetItems(["Total", "Mean loss", "VaR 99.5%", "StdErr"], 1)[0];
+        switch (random.Next(9))
         {
             case 0: rows.RemoveAt(at); break;
             case 1: rows.Insert(random.Next(rows.Count), row); break;
@@ -47,6 +48,7 @@ public class OrdinaryFileProperties
             case 3: row.Cells.RemoveAt(value); break;
             case 4: rows.Insert(random.Next(1, rows.Count + 1), new(-1, [$"scenario {Scenarios + 1} crashed"])); break;
             case 5: rows.AddRange([.. rows]); break;
+            case 6: rows.Insert(random.Next(rows.Count + 1), form.Renamed(row, statistic)); break;
             default: row.Cells[value] = spoilt[random.Next(spoilt.Length)]; break;
         }
 
@@ -110,6 +112,9 @@ public class OrdinaryFileProperties
             foreach (var (at, row) in rows.Index()) row.Cells.InsertRange(0, Leading($"{at}", "2026-12-31"));
             return [.. rows];
         }
+
+        public DataRow Renamed(DataRow row, string name) =>
+            new(-1, [.. row.Cells.Select((cell, at) => at == Leading("", "").Length ? name : cell)]);
 
         public string Text(List<DataRow> rows)
         {

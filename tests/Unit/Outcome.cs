@@ -51,7 +51,7 @@ internal sealed record Outcome(int Code, string Out, string Error)
     public void AssertFails(int code, params string[] parts)
     {
         Assert.Equal((code, ""), (Code, Out));
-        Assert.All(parts, part => Assert.Contains(part, Error, StringComparison.Ordinal));
+        Assert.All(parts, part => Assert.True(Error.Contains(part, StringComparison.Ordinal), Error));
     }
 
     /// <summary>Five standard errors and the bias allowance, in an interval that reaches no further than stated.</summary>

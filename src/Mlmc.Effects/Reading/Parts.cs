@@ -83,7 +83,8 @@ internal static class Parts
     /// <summary>Every subset of a few columns. Of many, it is all of them and each run that ends or starts at a place.</summary>
     private static IEnumerable<int[]> Selections(int[] columns, int place) => columns.Length <= MostSearched
         ? Enumerable.Range(1, (1 << columns.Length) - 1).Select(bits => columns.Where((_, at) => (bits >> at) % 2 == 1).ToArray())
-        : Enumerable.Range(0, columns.Length + 1).Select(end => columns[Math.Min(end, place)..Math.Max(end, place)]).Append(columns);
+        : Enumerable.Range(0, columns.Length + 1).Select(end => columns[Math.Min(end, place)..Math.Max(end, place)])
+            .Append(columns);
 
     private static bool AddUp(Frame frame, int[] parts, int total) =>
         Totals.AgreeThroughout(RowsOf(frame, total, parts), asMean: false);

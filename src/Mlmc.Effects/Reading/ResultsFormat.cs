@@ -61,6 +61,8 @@ public sealed record ResultsFormat : FileFormat
 
     internal override bool PicksFirstColumn => base.PicksFirstColumn || ValueColumn == "column1";
 
+    internal override bool CountsScenarios => base.CountsScenarios && !AbsentAreZero;
+
     internal bool RanksByPosition => PathColumn == "none";
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -33,7 +33,7 @@ internal static class ResultsReader
         }
 
         var (values, weights) = (index.Gathered(amounts.Result.Values), amounts.Result.Weights);
-        if (format.Scenarios is null || format.AbsentAreZero) Numbering.DemandUnrounded(frame, index.Count);
+        if (!format.CountsScenarios) Numbering.DemandUnrounded(frame, index.Count);
         paths.Arrange(values);
         if (!format.AbsentAreZero && !Numbering.DemandCount(frame, index.Count)) DemandNoGaps(frame, index);
 

@@ -45,7 +45,8 @@ internal static partial class ScenarioRows
         bool IsWord(Row row) => row.IsFilled(column) && !IsNumeric(row) && !Words.MarkFailure(row.Text(column));
 
         // A table may be sorted by the column, so the sample is spread over all its rows.
-        var sample = frame.Places.Chunk(1 + (frame.Count / 100)).Select((rows, at) => frame.Sheet[rows[at % rows.Length]]).ToList();
+        var stride = 1 + (frame.Count / 100);
+        var sample = Enumerable.Range(0, frame.Count / stride).Select(at => frame[(at * stride) + (at % stride)]).ToList();
         return sample.Count(IsNumeric) >= sample.Count(IsWord) && (frame.Rows.Any(IsNumeric) || !frame.Rows.Any(IsWord));
     }
 

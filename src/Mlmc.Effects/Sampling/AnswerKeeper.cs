@@ -13,12 +13,6 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
     /// <summary>An answer has no more paths than a worker's chunk, nor than an eighth of each shard that asks for it.</summary>
     private const int AnswersPerStage = 48, AnswersPerShard = 8;
 
-    /// <summary>
-    /// A sample's answer may always have the paths of a worker's least chunk. A jump in one path of 200 then comes 82 times, and
-    /// a change in its size shows in 47.
-    /// </summary>
-    private const long LeastSparePaths = 1 << 14;
-
     /// <summary>Their answers wait until all the stored rounds have passed, so that none comes from a changed model.</summary>
     private readonly List<ImmutableArray<SampleRequest>> passedRounds = [];
 
@@ -77,8 +71,8 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
 
     private string StageOf(ImmutableArray<SampleRequest> round) => model.Table is null ? "pilot" : $"round-{round[0].Stage}";
 
-    private long SpareOf(long paths) => Math.Clamp(
-        paths / Math.Max(AnswersPerStage, AnswersPerShard * store.Shards), LeastSparePaths, ModelSampler.WorkerPaths);
+    private long SpareOf(long paths) =>
+        Math.Clamp(paths / Math.Max(AnswersPerStage, AnswersPerShard * store.Shards), 1, ModelSampler.WorkerPaths);
 
     private BlockMeans Draw(SampleRequest request) => model.DrawUnchecked(request, seed, options.Threads, options.Cancellation);
 

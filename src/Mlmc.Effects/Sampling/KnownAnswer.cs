@@ -18,9 +18,15 @@ internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][
     /// <summary>A change shows in 47 equal signs, so with this many blocks in six scenarios. With the larger, in two.</summary>
     private const int Blocks = 8, BlocksForSigns = 32;
 
+    /// <summary>
+    /// A sample's signs may always have the paths of a worker's least chunk. A jump in one path of 200 then comes 82 times, and
+    /// a change in its size shows in 47.
+    /// </summary>
+    private const long LeastPathsForSigns = 1 << 14;
+
     /// <param name="model">What to ask.</param>
     /// <param name="scenarios">Those that matter to the job.</param>
-    /// <param name="sparePaths">What a model that doesn't repeat itself may be asked for, so that a small change shows.</param>
+    /// <param name="sparePaths">What may be asked for, so that a small or a rare change shows. A pilot has none.</param>
     /// <param name="seed">The run's.</param>
     /// <param name="options">The threads and the cancellation.</param>
     public static KnownAnswer Ask(ModelSampler model, ScenarioSet scenarios, long sparePaths, long seed, RunOptions options)
@@ -30,12 +36,11 @@ internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][
         var request = RequestFor(scenarios, comesBack ? Blocks : 1, LeastPaths);
         var numbers = NumbersOf(model, request, seed, options);
         var repeats = AnswerComparison.AreIdentical(numbers, NumbersOf(model, request, seed, options));
-        if (repeats) return new(request, seed, numbers, repeats);
-
-        var rowPaths = Math.Min(sparePaths, model.Traits.MostPaths * scenarios.Count) / scenarios.Count;
-        var blocks = comesBack ? BlocksForSigns : 1;
-        request = RequestFor(scenarios, blocks, LeastPaths * Math.Max(1, rowPaths / blocks / LeastPaths));
-        return new(request, seed, NumbersOf(model, request, seed, options), Repeats: false);
+        var allowed = repeats || sparePaths == 0 ? sparePaths : Math.Max(sparePaths, LeastPathsForSigns);
+        var rowPaths = Math.Min(allowed, model.Traits.MostPaths * scenarios.Count) / scenarios.Count;
+        var blocks = !comesBack ? 1 : repeats ? Blocks : BlocksForSigns;
+        var larger = RequestFor(scenarios, blocks, LeastPaths * Math.Max(1, rowPaths / blocks / LeastPaths));
+        return new(larger, seed, larger.Paths == request.Paths ? numbers : NumbersOf(model, larger, seed, options), repeats);
     }
 
     public static SampleRequest RequestFor(ScenarioSet scenarios, int blocks, long blockPaths) =>

@@ -29,7 +29,8 @@ public sealed class ResumeTests : Scratch
     [Fact]
     public void A_failed_run_keeps_what_it_finished()
     {
-        var (paths, limit) = (0L, 100_000L);
+        // About 20,000 of these paths go to the answer by which the job knows its model.
+        var (paths, limit) = (0L, 110_000L);
         var model = ScalarModel.Create(
             draw => draw.Normal(),
             (loss, draw) => Interlocked.Increment(ref paths) > limit ? throw new IOException() : loss + draw.Normal());

@@ -43,8 +43,42 @@ public class RowRoleTests
     [Theory]
     [InlineData("out of memory\n", "row 22, scenario 'out of memory'")]
     [InlineData("Total,5\n", "row 22: 'Total 5' is neither")]
+    [InlineData("Total loss,5\n", "row 22: 'Total loss 5' is neither")]
+    [InlineData("VaR 99.5%,130\n", "row 22: 'VaR 99.5% 130' is neither")]
+    [InlineData("99.5%,130\n", "row 22: '99.5% 130' is neither")]
     public void Other_rows_among_the_results_stop_the_run(string row, string expected) =>
         Assert.Contains(expected, Refusal(Header + Named.Replace("\n21,", $"\n{row}21,", StringComparison.Ordinal)));
+
+    [Theory]
+    [InlineData("diverged")]
+    [InlineData("no solution")]
+    [InlineData("-1.#IND00")]
+    [InlineData(".")]
+    public void A_failed_first_value_is_no_row_of_units(string failure)
+    {
+        Assert.Equal(2, Read("value\nmillion EUR\n1.5\n2.5\n").First.Length);
+        Assert.Contains("row 2: ", Refusal($"value\n{failure}\n1.5\n2.5\n"));
+    }
+
+    [Theory]
+    [InlineData("--")]
+    [InlineData("#N/D")]
+    [InlineData("#¡VALOR!")]
+    public void A_missing_value_is_no_rule_or_comment(string missing) =>
+        Assert.Contains($"row 3: '{missing}'", Refusal($"value\n1.5\n{missing}\n2.5\n"));
+
+    [Fact]
+    public void A_count_that_includes_absent_scenarios_lets_no_statistic_in() => Assert.Contains(
+        "--skip-footer 1", Refusal($"{Header}{Named}Max,130\n", Long with { Scenarios = 100, AbsentAreZero = true }));
+
+    [Fact]
+    public void Totals_are_known_by_a_column_that_names_no_scenario() => Assert.Equal(
+        Read(Header + Named).First,
+        Read(Invariant($"id,value\n{Named}Total,{Values.Sum():F2}\nMean,{Values.Average():F2}\n")).First);
+
+    [Fact]
+    public void A_second_series_of_names_is_no_footer() =>
+        Assert.Equal(40, Read(Header + Rows(j => $"{(j < 22 ? 'A' : 'B')}{j}")).First.Length);
 
     [Fact]
     public void A_base_scenario_may_stand_above_numbered_ones() =>
@@ -80,6 +114,8 @@ public class RowRoleTests
     [InlineData("-999.00")]
     [InlineData("9999.99")]
     [InlineData("9.96921e36")]
+    [InlineData("9.99E+09")]
+    [InlineData("-9999.900390625")]
     [InlineData("-2147483648")]
     public void A_code_for_failure_stops_the_run(string code) =>
         Assert.Contains($"row 42, scenario '41': '{code}' in 'value' looks like a code", Refusal($"{Header}{Named}41,{code}\n"));

@@ -94,7 +94,7 @@ public sealed class WeightedTests
         {
             ExternalSample sample = new("runs", 2, new([.. rows.Select(row => row[0])], [.. rows.Select(row => row[1])], 0.5), [])
             {
-                Weights = [.. rows.Select((_, j) => weight(j))],
+                Weights = [.. rows.Select((_, j) => weight(j) / repeated.Length)],
             };
             return ExternalSample.Read([sample], [.. targets], null, 0).OrThrow().Estimates.Select(one => (one.Value, one.Plain));
         }

@@ -144,19 +144,17 @@ public class BatchSafetyTests : BatchScratch
             var (row, paths) = (int.Parse(cells[0][1..], null), int.Parse(cells[1], null));
             var random = new Random(ignoresSeeds ? 7919 * row : int.Parse(cells[2], null));
             var loss = ToyTable.Loss(double.Parse(cells[3], InvariantCulture), double.Parse(cells[4], InvariantCulture));
-            var chance = row % 100 == 0 || paths > 2 ? 0.2 : 0;
-            return [.. Enumerable.Range(0, paths).Select(_ => loss + (chance > 0 ? 4 * ((random.NextDouble() < chance ? 1 : 0) - chance) : 0))];
+            return [.. Enumerable.Range(0, paths).Select(_ => loss + (random.NextDouble() < 0.01 ? 30 : 0))];
         }
 
-        Outcome Night(Outcome state) => Next(Summaries(
-            [.. File.ReadLines(OrderOf(state)).Skip(1).Select(line => line.Split(',')).Select(cells => (cells[0], Paths(cells)))]));
+        Outcome Night(Outcome state) => Next(Summaries([.. File.ReadLines(OrderOf(state)).Skip(1)
+            .Select(line => line.Split(',')).Select(cells => (cells[0], Paths(cells)))]));
         Assert.Equal(ignoresSeeds ? 2 : 0, Night(Night(Night(Start()))).Code);
     }
 
     [Theory]
     [InlineData("paths, one seed", 1)]
     [InlineData("paths, a seed for each row", 2)]
-    [InlineData("means, one seed", 2)]
     [InlineData("means, a seed for each row", 2)]
     [InlineData("means, a seed for each night", 2)]
     public void An_engine_that_ignores_the_seeds_is_refused_and_warned_of_if_the_user_insists(string engine, int night)
@@ -173,6 +171,13 @@ public class BatchSafetyTests : BatchScratch
         for (var round = 1; round < night; round++) state = Next(Results(OrderOf(state), round));
         Next(Results(OrderOf(state), night)).AssertFails(2, "ignore the order's seeds", "mlmc estimate");
         Assert.Contains("shared-noise", Next(Results(OrderOf(state), night), "--accept-change").Warnings);
+    }
+
+    [Fact]
+    public void Means_from_one_fixed_seed_are_refused_on_the_second_night()
+    {
+        Outcome Night(Outcome state) => Next(Summaries(ToyTable.Run(OrderOf(state), _ => 1)));
+        Night(Night(Start())).AssertFails(2, "seeds");
     }
 
     [Fact]
@@ -207,6 +212,14 @@ public class BatchSafetyTests : BatchScratch
             $"scenario,{header}\n" + string.Concat(rows.SelectMany(row => row.Paths.Select(value => Line(row.Name, value))));
         Next(Lines(ToyTable.Run(OrderOf(Start()))), outputs == "" ? "" : $"--output-columns {outputs}").AssertFails(2, advice);
         Finish(rows => Next(Lines(rows), "--output-columns x,y")).AssertNear(Toy.Exact(Target.ValueAtRisk(0.95)), 3.5 * 0.05);
+    }
+
+    [Fact]
+    public void A_row_whose_value_failed_is_ordered_again_though_its_outputs_are_numbers()
+    {
+        var text = "scenario,x,y,value\n" + string.Concat(ToyTable.Run(OrderOf(Start())).SelectMany(row =>
+            row.Paths.Select(value => row.Name == "S7" ? "S7,0,0,NaN\n" : ToyTable.Line(row.Name, [value, 1, value + 1]))));
+        Assert.Equal("S7", Assert.Single(ToyTable.Run(OrderOf(Next(text, "--output-columns x,y")))).Name);
     }
 
     [Theory]

@@ -18,6 +18,7 @@ public class TableFileTests : Scratch
     [InlineData("run_id,a,b,empty", "#00,#.5,-2,", "6000")]
     [InlineData("date,ref,a,b", "2026-12-31,#,#.5,-2", "60")]
     [InlineData("# scenario a b", "#.0e+00 #.5 -2", "60")]
+    [InlineData("a,b,Trial", "#.5,-2,#00", "6000")]
     [InlineData("scenario,a,b,remark", "#,#.5,-2,run #", "60")]
     public void A_table_is_read_as_tools_write_it(string header, string line, string lastName)
     {
@@ -33,6 +34,14 @@ public class TableFileTests : Scratch
         Assert.Equal((60, 2), (Read("", "#.5 7").Rows, Read("", "#.5 7").Factors.Length));
         Assert.Equal([1.5, 1, 0], Read("scenario,a,b,c", "S#,#.5,TRUE,False").Columns[..3].Select(column => column[0]));
     }
+
+    [Theory]
+    [InlineData("Trial,0.25,0.5", "#,#.5,0.#1", "0.25 0.5")]
+    [InlineData("1,5,10", "#.5,0.#1,7", "1 5 10")]
+    [InlineData("scenario,limit,a", "#,999999,#.5", "limit a")]
+    [InlineData("scenario,stress,a", "A#,None,#.5\nB#,None,#.5\nC#,Pandemic,1.5", "a")]
+    public void Terms_may_head_factors_and_a_label_or_a_constant_is_no_failure(string header, string line, string factors) =>
+        Assert.Equal(factors, string.Join(' ', Read(header, line).Factors));
 
     [Fact]
     public void The_proxy_column_is_no_factor()
@@ -70,6 +79,9 @@ public class TableFileTests : Scratch
     [InlineData("scenario,a,weight", "#,#.5,0.#", "--ignore-columns weight", 60, "a")]
     [InlineData("scenario,a\n63,0.5", "#,#.5", "--scenarios 61", 61, "a")]
     [InlineData("Trial,Timestep,a", "#,0,0.25\n#,1,#.5\n#,2,#.75", "--where Timestep=1", 60, "a")]
+    [InlineData("a,b,c,d,Trial,Timestep", "0.1,#,0.3,#.4,#,0\n#.5,#.6,#.7,0.8,#,1", "--where Timestep=1", 60, "a b c d")]
+    [InlineData("Trial,a", "#,0.25\n#,#.5", "--scenario-column none", 120, "Trial a")]
+    [InlineData("scenario,rating,a", "A#,1,#.5\nB#,2,#.5\nC#,NR,#.5", "--label-columns rating", 180, "a")]
     [InlineData("year,scenario,a", "2026,S#,0.25\n2027,S#,#.5", "--where year=2027", 60, "a")]
     [InlineData("equity,rate,a", "#,0,0.25\n#,1,#.5", "--scenario-column none", 120, "equity rate a")]
     public void The_advice_of_a_refusal_gives_the_table(string header, string line, string advice, int rows, string factors)

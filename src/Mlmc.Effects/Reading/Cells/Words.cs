@@ -44,8 +44,8 @@ internal static partial class Words
         : text;
 
     [GeneratedRegex(
-        @"^(#(n/?[abdv]|error|\S+[!?])|[-+]?(nan(\(ind\))?|inf(inity)?|∞|1\.#\w+)|<?n/?a>?|n\.a\.|null|none|err|""""|\*{3,}|\.|--)$"
-        + @"|\b(error$|^error|fail|crash|abort|kill|exception|time(d )?out|diverg|missing)",
+        @"^(#(n/?[abdv]|error|\S+[!?])|[-+]?(nan(\(ind\))?|inf(inity)?|∞|1\.#\w+)|<?n/?a>?|n\.a\.|null|none|err|""""|\*{3,}"
+        + @"|\.|--)$|\b(error$|^error|fail|crash|abort|kill|exception|time(d )?out|diverg|missing)",
         AnyCase)]
     private static partial Regex Failure();
 

@@ -55,6 +55,9 @@ public abstract record FileFormat
     /// <summary>Whether a column is picked by its place, which says that a doubtful first row is no header.</summary>
     internal virtual bool PicksFirstColumn => ScenarioColumn == "column1";
 
+    /// <summary>Whether the user has said how many scenarios the file itself holds.</summary>
+    internal virtual bool CountsScenarios => Scenarios is not null;
+
     internal Encoding? TextEncoding => Encoding is null ? System.Text.Encoding.UTF8
         : CodePagesEncodingProvider.Instance.GetEncoding(Encoding) ?? System.Text.Encoding.GetEncodings()
             .FirstOrDefault(known => known.Name.Equals(Encoding, StringComparison.OrdinalIgnoreCase))?.GetEncoding();

@@ -9,7 +9,7 @@ namespace Mlmc.Reading.Frames;
 /// <param name="Places">The rows' places in the sheet.</param>
 internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[] Places)
 {
-    /// <summary>Each column is checked in every row, so a stray cell far to the right must not add a column for each gap.</summary>
+    /// <summary>Each column is checked in every row, so a stray cell far to the right mustn't add thousands.</summary>
     private const int MostUnnamed = 1000;
 
     /// <summary>The column of the scenarios' names, if they have any.</summary>
@@ -89,7 +89,7 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
             if (row.Width == Header.Width || (row.Width < Header.Width && !isSpaced)) continue;
             var advice = row.Width > Header.Width
                 ? "Give each column a header, and quote cells that hold the separator."
-                    + (Header.Width == 1 && row.Width == 2 ? " If it is one column with decimal commas, use --decimal comma." : "")
+                    + ((Header.Width, row.Width) is (1, 2) ? " If its commas are decimal marks, use --decimal comma." : "")
                 : "It is cut short, or a cell is empty, or two cells touch.";
             throw Problem(row, $"the row has {row.Width} cells, and there are {Header.Width} columns. {advice}");
         }

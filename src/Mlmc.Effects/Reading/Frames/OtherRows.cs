@@ -24,8 +24,8 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
     private readonly Row usualRow = frame.Rows.Skip(frame.Count / 2).Take(MostStatistics)
         .FirstOrDefault(row => !row.Texts().Take(values.Min()).Any(Words.MentionStatistic), frame[frame.Count / 2]);
 
-    /// <summary>The user's count of the scenarios in the file settles whether a row with all its values is one.</summary>
-    private bool IsCounted => frame.Format is { Scenarios: not null } and not ResultsFormat { AbsentAreZero: true };
+    /// <summary>The user's count of the scenarios settles whether a row with all its values is one.</summary>
+    private bool IsCounted => frame.Format.CountsScenarios;
 
     public Frame Removed()
     {
@@ -81,7 +81,8 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
     private int[] LabelColumns() =>
     [
         .. Enumerable.Range(0, values.Min()).Where(column => usualRow[column].Whole is not null)
-            .Except(RowFilter.Columns(frame.Header, frame.Format)).Union([frame.Names ?? values[0], path ?? frame.Names ?? values[0]]),
+            .Except(RowFilter.Columns(frame.Header, frame.Format))
+            .Union(new[] { frame.Names ?? values[0], path }.OfType<int>()),
     ];
 
     /// <summary>Most cells end in a digit, and are spared. Among names that are codes, a statistic may have more words.</summary>

@@ -35,7 +35,7 @@ internal sealed class RepeatedRows
 
     public double Cost { get; }
 
-    /// <summary>Those for the next order. There are none once enough rows have had noise twice, or while too few have any.</summary>
+    /// <summary>Those for the next order: none once enough rows have had noise twice, or while too few have any.</summary>
     public static RepeatedRows? DueAfter(TableProblem problem, ImmutableArray<TableRound> rounds)
     {
         bool IsSettledBy(TableRound round, int at) => new RepeatedRows(problem, rounds[at])
