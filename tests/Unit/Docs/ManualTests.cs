@@ -68,12 +68,12 @@ public sealed class ManualTests : IDisposable
         var sources = Directory.GetFiles(Path.Combine(Root, "src/Mlmc.Pure/Estimation"), "Warning*.cs");
         var codes = Regex.Matches(string.Concat(sources.Select(File.ReadAllText)), "new\\(\\s*\"([a-z-]+)\"")
             .Select(code => code.Groups[1].Value);
-        Assert.True(codes.Count() >= 12);
+        Assert.Contains("shared-noise", codes);
         Assert.All(codes, code => Assert.Contains($"| `{code}` |", Read("docs/methods.md"), StringComparison.Ordinal));
 
         var manual = string.Concat(((IEnumerable<string>)Pages).Select(Read));
         var flags = "run plan pilot study estimate check prepare shard merge submit models".Split(' ')
-            .Concat(["batch start", "batch next", "batch status"])
+            .Concat(["batch start", "batch next", "batch status", "batch undo"])
             .SelectMany(verb => Regex.Matches(Outcome.Of($"{verb} --help", []).Out, "--[a-z][a-z0-9-]*"))
             .Select(flag => flag.Value).Distinct();
         Assert.All(flags, flag => Assert.Matches($"{flag}[^a-z0-9-]", manual));

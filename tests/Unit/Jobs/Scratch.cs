@@ -100,8 +100,9 @@ public abstract class Scratch : IDisposable
         File.Delete(RequestLog);
     }
 
-    /// <summary>A shard asks for the job's known answer, then for a chunk. A third request shows that the chunk is in.</summary>
-    internal bool HasChunks() => HeldFile.Read(RequestLog)?.Count(letter => letter == '\n') >= 3;
+    /// <summary>A shard asks for the job's known answer in 8 blocks, then for chunks. The second shows that one is in.</summary>
+    internal bool HasChunks() => System.Text.Encoding.UTF8.GetString(HeldFile.Read(RequestLog) ?? []).Split('\n')[..^1]
+        .Count(request => !request.Contains("\"blocks\":8,", StringComparison.Ordinal)) >= 2;
 
     /// <summary>Every file under a directory, with its hash.</summary>
     internal static string[] Snapshot(string directory) =>
