@@ -11,7 +11,7 @@ internal static class PathEdges
     /// <summary>Fewer rows may hold a count, a sum or a mean by accident, as in examples that are typed by hand.</summary>
     public const int FewestRows = 8;
 
-    /// <summary>The share of sound files in which a path is found to differ from another.</summary>
+    /// <summary>The share of files with independent paths in which one is found to differ from another.</summary>
     private const double FalseAlarmRate = 1e-6;
 
     /// <summary>Paths that all scenarios share differ in their spreads, but seldom by this factor.</summary>
@@ -40,30 +40,34 @@ internal static class PathEdges
         var (header, top) = (frame.Header, frame.Top);
         foreach (var edge in EdgesOf(paths))
         {
-            var near = paths.Where(column => column != edge).OrderBy(column => Math.Abs(column - edge)).Take(8);
+            var near = paths.Where(column => column != edge).OrderBy(column => Math.Abs(column - edge)).Take(64);
             if (!near.All(other => AreUnlike(top, edge, other))) continue;
             throw header.Problem(
                 $"{header.Quote(edge)} is unlike the paths beside it. If it plays no part, use --ignore-columns "
                 + $"{header.Arguments([edge])}. Name it with --scenario-column if it holds the scenarios' names, or with "
-                + "--weight-column if it holds their probabilities. If it is a path, use --path-column none.");
+                + "--weight-column if it holds their probabilities. "
+                + "If it is a path, as it may be where the scenarios share their paths, use --path-column none.");
         }
     }
 
     private static int[] EdgesOf(int[] paths) => paths is [var first, _, _, ..] ? [paths[^1], first] : [];
 
-    /// <summary>Whether only one has fractions, or one moves far more from row to row.</summary>
-    private static bool AreUnlike(List<Row> rows, int one, int other)
+    /// <summary>Whether only the other column has fractions, or one of the two moves far more from row to row.</summary>
+    /// <remarks>A shared path may pay nothing in most scenarios, so rows with a 0 or with no move don't count.</remarks>
+    private static bool AreUnlike(List<Row> rows, int edge, int other)
     {
         static bool IsUneven(IEnumerable<int> signs) => SharedNoise.Fairness(signs) < FalseAlarmRate;
-        if (!rows.Exists(row => row.HoldsFraction(one)) && IsUneven(rows.Select(row => row.HoldsFraction(other) ? 1 : 0)))
+        var paying = rows.FindAll(row => row[edge].RoughNumber != 0);
+        if (!rows.Exists(row => row.HoldsFraction(edge)) && IsUneven(paying.Select(row => row.HoldsFraction(other) ? 1 : 0)))
             return true;
 
         double Step(int at, int column) => Math.Abs(rows[at][column].RoughNumber - rows[at - 1][column].RoughNumber);
+        var isConstant = paying.Count == rows.Count && rows.TrueForAll(row => row[edge].Is(rows[0][edge]));
         var steps = Enumerable.Range(0, rows.Count / 2)
-            .Select(pair => (One: Step((2 * pair) + 1, one), Other: Step((2 * pair) + 1, other)))
-            .Where(step => double.IsFinite(step.One + step.Other)).ToList();
-        return IsUneven(steps.Select(step => step.One.CompareTo(step.Other)))
-            && steps.Select(step => step.One).Median() / steps.Select(step => step.Other).Median()
+            .Select(pair => (Edge: Step((2 * pair) + 1, edge), Other: Step((2 * pair) + 1, other)))
+            .Where(step => step.Other > 0 && (step.Edge > 0 || isConstant)).ToList();
+        return IsUneven(steps.Select(step => step.Edge.CompareTo(step.Other)))
+            && steps.Select(step => step.Edge).Median() / steps.Select(step => step.Other).Median()
                 is > SpreadRatio or < 1 / SpreadRatio;
     }
 }

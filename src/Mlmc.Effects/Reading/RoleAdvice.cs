@@ -47,6 +47,8 @@ internal static class RoleAdvice
             + (isBatch && !rows.Format.Wide && rows.Total is null && Parts.OfValue(rows) is { } parts
                 ? $" If they are the parts of the value, use --output-columns {header.Arguments(parts)}."
                 : "")
+            + Choice($"{one} is a path too", rows.Format.Wide, column => WideLayout.IsStem(header, column, rows.Values[^1]),
+                _ => "--path-column none")
             + Choice("only some rows count", true, MayFilter, Filter)
             + (open.Any(column => LabelsOf(column).Exists(Words.MarkFailure)) ? " If runs failed, run them again." : "")
             + $" If {(open.Length == 1 ? "it plays" : "they play")} no part, use --ignore-columns {header.Arguments(open)}.");

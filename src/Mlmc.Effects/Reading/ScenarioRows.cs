@@ -47,7 +47,8 @@ internal static partial class ScenarioRows
         // A table may be sorted by the column, so the sample is spread over all its rows.
         var stride = 1 + (frame.Count / 100);
         var sample = Enumerable.Range(0, frame.Count / stride).Select(at => frame[(at * stride) + (at % stride)]).ToList();
-        return sample.Count(IsNumeric) >= sample.Count(IsWord) && (frame.Rows.Any(IsNumeric) || !frame.Rows.Any(IsWord));
+        return sample.Count(IsNumeric) >= sample.Count(IsWord)
+            && (frame.Rows.Any(IsNumeric) || ColumnRoles.IsConstant(frame, column));
     }
 
     /// <summary>The names as they are written, except that R writes 100000 as 1e+05, and NumPy every number so.</summary>
@@ -79,7 +80,9 @@ internal static partial class ScenarioRows
     }
 
     private static int[] TrialColumns(Frame frame, ColumnRoles roles) => Array.FindAll(
-        roles.Open, column => Words.HeadScenarios(frame.Header.Name(column)) && !ColumnRoles.IsConstant(frame, column));
+        roles.Open,
+        column => Words.HeadScenarios(frame.Header.Name(column)) && Serial.Of(frame[0].Text(column)).IsNumbered
+            && !ColumnRoles.IsConstant(frame, column));
 
     private static bool AreDistinct(Frame frame, int column)
     {

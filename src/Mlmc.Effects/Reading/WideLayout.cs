@@ -62,6 +62,10 @@ internal static partial class WideLayout
             : paths;
     }
 
+    /// <summary>Whether a header starts a path's header. pandas reads a repeated one as loss, loss.1, loss.2.</summary>
+    public static bool IsStem(Header header, int column, int path) =>
+        header.Name(path).StartsWith(header.Name(column), StringComparison.Ordinal);
+
     /// <summary>The columns of values. Where most of their headers have a number, one such as Weight heads no path.</summary>
     private static int[] Candidates(Frame frame, int[] open)
     {
@@ -72,7 +76,9 @@ internal static partial class WideLayout
             return [.. open.SkipWhile(column => !HoldsValues(column)).Where(column => HoldsValues(column) || IsEmpty(column))];
         var filled = Array.FindAll(open, HoldsValues);
         var numbered = Array.FindAll(filled, column => header.Name(column).Any(char.IsAsciiDigit));
-        return 2 * numbered.Length > filled.Length ? numbered : filled;
+        return 2 * numbered.Length > filled.Length
+            ? Array.FindAll(filled, column => numbered.AsSpan().BinarySearch(column) >= 0 || IsStem(header, column, numbered[^1]))
+            : filled;
     }
 
     /// <summary>Headers such as a, b, c are a series too.</summary>

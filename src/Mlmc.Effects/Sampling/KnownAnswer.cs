@@ -15,12 +15,12 @@ internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][
     /// <summary>The fewest paths of a block. It is even, for the sake of antithetic pairs.</summary>
     public const int LeastPaths = 2;
 
-    /// <summary>A change shows in 47 equal signs, so with this many blocks in six scenarios. With the larger, in two.</summary>
+    /// <summary>A sign test needs 47 changed means. Two scenarios give that many with 32 blocks, and six with 8.</summary>
     private const int Blocks = 8, BlocksForSigns = 32;
 
     /// <summary>
-    /// A sample's signs may always have the paths of a worker's least chunk. A jump in one path of 200 then comes 82 times, and
-    /// a change in its size shows in 47.
+    /// A model that doesn't repeat itself is asked for at least this many paths. A jump in one path of 200 then comes 82 times,
+    /// which is enough for a sign test.
     /// </summary>
     private const long LeastPathsForSigns = 1 << 14;
 

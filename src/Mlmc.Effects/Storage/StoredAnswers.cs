@@ -8,6 +8,9 @@ internal sealed class StoredAnswers(Folder folder)
 {
     private const int DrawnKind = 0, RevisitedKind = 1, RowsKind = 2;
 
+    /// <summary>EROFS, on Linux and macOS.</summary>
+    private const int ReadOnlyDisk = 30;
+
     private readonly Lock gate = new();
     private readonly HashSet<string> kept = [];
 
@@ -21,7 +24,7 @@ internal sealed class StoredAnswers(Folder folder)
         lock (gate)
         {
             if (kept.Contains(stage)) return;
-            if (!Has(stage)) folder.Write(FileOf(stage), Bytes(ask()), replace: false);
+            if (!Has(stage)) Write(stage, Bytes(ask()));
             kept.Add(stage);
         }
     }
@@ -39,6 +42,19 @@ internal sealed class StoredAnswers(Folder folder)
         });
 
     public void Discard() => Array.ForEach(Files, folder.Discard);
+
+    private void Write(string stage, byte[] answer)
+    {
+        try
+        {
+            folder.Write(FileOf(stage), answer, replace: false);
+        }
+        catch (RunFailedException failure)
+            when (failure.InnerException is UnauthorizedAccessException or IOException { HResult: ReadOnlyDisk })
+        {
+            // An archived job can gain no work, so it needs no answer. Any other fails at its next save.
+        }
+    }
 
     private static string FileOf(string stage) => $"answers-{stage}.bin";
 

@@ -66,10 +66,11 @@ public sealed class ManualTests : IDisposable
     public void Every_warning_code_and_every_flag_is_explained()
     {
         var sources = Directory.GetFiles(Path.Combine(Root, "src/Mlmc.Pure/Estimation"), "Warning*.cs");
-        var codes = Regex.Matches(string.Concat(sources.Select(File.ReadAllText)), "new\\(\\s*\"([a-z-]+)\"")
-            .Select(code => code.Groups[1].Value);
-        Assert.Contains("shared-noise", codes);
-        Assert.All(codes, code => Assert.Contains($"| `{code}` |", Read("docs/methods.md"), StringComparison.Ordinal));
+        var codes = Regex.Matches(string.Concat(sources.Select(File.ReadAllText)), "(?m)^ +\"([a-z-]+)\",");
+        var explained = Regex.Matches(Read("docs/methods.md").Split("\n## Warnings")[1].Split("\n#")[0], @"(?m)^\| `([a-z-]+)` ");
+        Assert.NotEmpty(codes);
+        Assert.Equal(
+            codes.Select(code => code.Groups[1].Value).ToHashSet(), explained.Select(row => row.Groups[1].Value).ToHashSet());
 
         var manual = string.Concat(((IEnumerable<string>)Pages).Select(Read));
         var flags = "run plan pilot study estimate check prepare shard merge submit models".Split(' ')

@@ -15,6 +15,7 @@ public class GoalTests
     {
         var problem = LiteratureCases.Named("bdm");
         var result = problem.Model.Estimate(problem.Targets, problem.Goal, 1, new() { Inner = InnerSampling.Random });
+        Assert.Equal(Method.Tail, result.Plan.Method);
         result.Estimates[0].AssertNear(0.001, 1e-4);
         Assert.InRange(result.Cost, 3.9e6, 4e6);
     }

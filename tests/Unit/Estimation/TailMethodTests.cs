@@ -118,6 +118,7 @@ public class TailMethodTests
         var known = HardModels.Atom(0.001);
         var result = known.Model.Estimate(Target.Exceedance(2.5), Goal.Rmse(error), 1, Random with { Method = method });
         Assert.Contains("atom", result.Codes());
+        Assert.InRange(known.Exceedance(2.5), result.Estimates[0].Low, result.Estimates[0].High);
         result.Estimates[0].AssertNear(known.Exceedance(2.5), 0.001);
     }
 

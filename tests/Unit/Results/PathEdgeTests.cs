@@ -29,6 +29,15 @@ public class PathEdgeTests
     public void A_counter_and_a_constant_word_are_harmless(string header, string line) =>
         AssertClean(Read(Text(header, line), Wide));
 
+    [Fact]
+    public void A_shared_path_that_seldom_pays_is_a_path()
+    {
+        double[] shocks = [2.5, -0.3, 0.2, -0.8];
+        var rows = Scenarios.Select(paths => shocks.Select(shock => Invariant($"{Math.Max(0, -paths[0] - shock):F5}")));
+        var text = string.Concat(rows.Select((cells, j) => $"S{j},{string.Join(',', cells)}\n"));
+        Assert.Equal(4, Read("scenario,V1,V2,V3,V4\n" + text, Wide).Paths);
+    }
+
     private static void AssertClean(Mlmc.Reading.ScenarioHalves found)
     {
         var clean = Read(Text("", "{0}"), Wide);

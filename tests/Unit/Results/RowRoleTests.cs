@@ -76,6 +76,29 @@ public class RowRoleTests
         Read(Header + Named).First,
         Read(Invariant($"id,value\n{Named}Total,{Values.Sum():F2}\nMean,{Values.Average():F2}\n")).First);
 
+    [Theory]
+    [InlineData(20)]
+    [InlineData(99)]
+    public void A_long_table_of_percentiles_is_a_footer(int count)
+    {
+        var scenarios = Enumerable.Range(0, 400).Select(j => Invariant($"{j},{Values[j % 40]:F2}\n"));
+        var percentiles = Enumerable.Range(1, count).Select(level => $"P{level},{80 + level}\n");
+        Assert.Contains($"--skip-footer {count}.", Refusal(Header + string.Concat(scenarios.Concat(percentiles))));
+    }
+
+    [Fact]
+    public void A_scenario_among_codes_may_have_a_statistics_word_in_its_name() =>
+        Assert.Equal(40, Read(Header + Rows(j => j == 18 ? "Mean reversion" : $"{j}b7f{j * j}")).First.Length);
+
+    [Fact]
+    public void A_filter_takes_every_spelling_of_a_whole_number_and_asks_about_a_fraction()
+    {
+        const string Text = "scenario,t,value\n1,1,5\n2,1.0,6\n1,1.1,7\n1,1.10,8\n";
+        Assert.Equal([5, 6], Read(Text, Long with { Where = [("t", "1")] }).First);
+        Assert.Contains("--where t=1.1 --where t=1.10", Refusal(Text, Long with { Where = [("t", "1.1")] }));
+        Assert.Equal([8], Read(Text, Long with { Where = [("t", "1.1"), ("t", "1.10")] }).Second);
+    }
+
     [Fact]
     public void A_second_series_of_names_is_no_footer() =>
         Assert.Equal(40, Read(Header + Rows(j => $"{(j < 22 ? 'A' : 'B')}{j}")).First.Length);

@@ -37,7 +37,10 @@ public class TableFileTests : Scratch
 
     [Theory]
     [InlineData("Trial,0.25,0.5", "#,#.5,0.#1", "0.25 0.5")]
-    [InlineData("1,5,10", "#.5,0.#1,7", "1 5 10")]
+    [InlineData("1,5,10", "0.#3,0.#1,7", "1 5 10")]
+    [InlineData("2,3,4", "#.5,#.25,#.75", "column1 column2 column3")]
+    [InlineData("id,simulation,state,a", "A#,historical,none,#.5\nB#,random,crash,#.25", "a")]
+    [InlineData("rate,equity,fx\nannual,index,ratio", "#.5,#.25,1", "rate equity fx")]
     [InlineData("scenario,limit,a", "#,999999,#.5", "limit a")]
     [InlineData("scenario,stress,a", "A#,None,#.5\nB#,None,#.5\nC#,Pandemic,1.5", "a")]
     public void Terms_may_head_factors_and_a_label_or_a_constant_is_no_failure(string header, string line, string factors) =>

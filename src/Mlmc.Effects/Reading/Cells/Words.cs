@@ -55,7 +55,9 @@ internal static partial class Words
     [GeneratedRegex(@"\b(" + Statistics + @")\b|[0-9] ?%$", AnyCase)]
     private static partial Regex StatisticWord();
 
-    [GeneratedRegex(@"^[\[(].*[\])]$|^-$|[%\p{Sc}]|\b[kKmMT]?[A-Z]{3}\b|(?i:unit|thousand|million|mio|euro|dollar)")]
+    [GeneratedRegex(
+        @"^[\[(].*[\])]$|^-$|[%\p{Sc}]|\b[kKmMT]?[A-Z]{3}(k|m|bn)?\b"
+        + @"|(?i:unit|thousand|illion|euro|dollar|000|\b(k|mn?|mio|bn|bps?|p\.?a|years?)\b)")]
     private static partial Regex Unit();
 
     [GeneratedRegex("^(trial|scenario|szenario|scen|sim|simulation|iteration)(id|no|nr|number)?$")]

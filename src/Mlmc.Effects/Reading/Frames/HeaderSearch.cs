@@ -91,7 +91,7 @@ internal sealed class HeaderSearch
             : !first.HoldsNumber(0) && next.Name.IsNumbered && !first.Name.SharesSeries(next.Name);
         if (isCorner && (first.RisesInWholeNumbers || Words.HeadScenarios(first.Cells[0]))) return first;
         if (width > 2 && first.Numbers == width && first.RisesInWholeNumbers && data.Count > FewestTopRows
-            && data.Skip(1).All(row => row.HoldsFraction(0) || row.HoldsFraction(1)) && data.Exists(row => row.HoldsFraction(0)))
+            && 2 * Enumerable.Range(0, width).Count(column => StandsOutside(first, column)) > width)
         {
             return first;
         }
@@ -102,13 +102,16 @@ internal sealed class HeaderSearch
     }
 
     /// <summary>The 0 that pandas writes, or a year or a count that lies outside a column of fractions.</summary>
-    private bool MayHeadBareValues(TopRow first)
+    private bool MayHeadBareValues(TopRow first) => first.Cells[0] == "0"
+        ? !data.Skip(1).Any(row => Cell.Of(row.Cells[0]).RoughNumber == 0)
+        : first.Cells[0].All(char.IsAsciiDigit) && StandsOutside(first, 0);
+
+    /// <summary>Whether the first row's number lies outside all those below it, which are mostly fractions.</summary>
+    private bool StandsOutside(TopRow first, int column)
     {
-        var number = Cell.Of(first.Cells[0]).RoughNumber;
-        var below = data.Skip(1).Select(row => Cell.Of(row.Cells[0]).RoughNumber);
-        return first.Cells[0] == "0" ? !below.Contains(0)
-            : first.Cells[0].All(char.IsAsciiDigit) && 2 * below.Count(value => value % 1 != 0) > data.Count
-                && (number > below.Max() || number < below.Min());
+        var number = Cell.Of(first.Cells[column]).RoughNumber;
+        var below = data.Skip(1).Select(row => Cell.Of(row.Cells[column]).RoughNumber);
+        return 2 * below.Count(value => value % 1 != 0) > data.Count && (number > below.Max() || number < below.Min());
     }
 
     private static UnreadableException Doubt(TopRow row, string flag) => new(

@@ -27,6 +27,8 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
     /// <summary>The user's count of the scenarios settles whether a row with all its values is one.</summary>
     private bool IsCounted => frame.Format.CountsScenarios;
 
+    private Serial UsualName => Serial.Of(frame.NameOf(usualRow));
+
     public Frame Removed()
     {
         var first = 0;
@@ -35,7 +37,7 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
         HashSet<int> others = [.. Enumerable.Range(0, first).Select(at => frame[at].Number)];
         var labels = LabelColumns();
         List<int> suspects =
-            [.. Enumerable.Range(first, frame.Count - first).Where(at => at >= footer || IsLabelled(frame[at], labels))];
+            [.. Enumerable.Range(first, frame.Count - first).Where(at => at >= footer || IsLabelled(at, labels))];
         foreach (var (place, at) in suspects.Index())
         {
             var row = frame[at];
@@ -56,10 +58,11 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
     /// <summary>Words under the header. Its name tells it from a failed scenario.</summary>
     private bool HoldsUnits(Row row) => frame.Header.Written is not null && isKnown?.Invoke(frame.NameOf(row)) != true
         && !row.FilledColumns.Any(column => row.HoldsNumber(column) || Words.MarkFailure(row.Text(column)))
-        && (frame.Names is not null || values.Any(column => Words.NameUnit(row.Text(column))))
+        && (frame.Names is not null || values.Any(column => Words.NameUnit(row.Text(column)))
+            || values.Where(row.IsFilled).DistinctBy(row.Text).Count() > 1)
         && (frame.NameOf(row) is "" or "-" or ['[' or '(', ..] || frame.NameOf(row) == frame.Header.Name(frame.Names ?? 0)
             || (values.All(row.IsFilled) && !Serial.Of(frame.NameOf(row)).IsNumbered
-                && Serial.Of(frame.NameOf(usualRow)).IsNumbered))
+                && UsualName.IsNumbered))
         && !values.Any(column => row.Text(column).Split(' ').Any(word => Cell.Of(word).HoldsFraction));
 
     /// <summary>Where the rows start that have no value, or whose names leave the series of the rows above.</summary>
@@ -67,12 +70,18 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
     {
         var from = Math.Max(first, frame.Count - BottomRows);
         Serial[] names = [.. Enumerable.Range(from, frame.Count - from).Select(at => Serial.Of(frame.NameOf(frame[at])))];
+
+        // The values of a series such as P5, P10 and P15 are in order.
+        bool IsRanking(Serial name) => !name.SharesSeries(UsualName) && Enumerable.Range(0, names.Length)
+            .Where(at => name.SharesSeries(names[at])).Select(at => frame[from + at][values[0]].RoughNumber).ToList() is var found
+            && (found.SequenceEqual(found.Order()) || found.SequenceEqual(found.OrderDescending()));
         var usual = Array.Find(names, name => 2 * names.Count(name.SharesSeries) > names.Length);
+        if (usual.IsNumbered && UsualName.IsNumbered && IsRanking(usual)) usual = UsualName;
         var body = 1 + Enumerable.Range(0, names.Length).LastOrDefault(at => usual.IsNumbered
             ? usual.SharesSeries(names[at])
             : values.Any(column => frame[from + at].HoldsNumber(column) || Words.MarkFailure(frame[from + at].Text(column))));
         bool IsFamiliar(int at) => isKnown?.Invoke(frame.NameOf(frame[from + at])) == true
-            || names.Where(names[at].SharesSeries).Distinct().Count() > MostStatistics
+            || (names.Where(names[at].SharesSeries).Distinct().Count() > MostStatistics && !IsRanking(names[at]))
             || (frame.Names is not null && names.Take(body).Any(name => name.Series == names[at].Series));
         return from + 1 + Enumerable.Range(0, names.Length).Last(at => at < body || IsFamiliar(at));
     }
@@ -85,20 +94,30 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
             .Union(new[] { frame.Names ?? values[0], path }.OfType<int>()),
     ];
 
-    /// <summary>Most cells end in a digit, and are spared. Among names that are codes, a statistic may have more words.</summary>
-    private bool IsLabelled(Row row, int[] columns)
+    /// <summary>Whether a row has the name of a statistic in one of those columns.</summary>
+    private bool IsLabelled(int at, int[] columns)
     {
+        var row = frame[at];
         foreach (var column in columns)
         {
+            // Most cells end in a digit, and are spared the search.
             if (row[column].Bytes is not [not Cell.NumberTag, .., not (>= (byte)'0' and <= (byte)'9')]) continue;
             var text = row.Text(column);
-            var isLabel = Words.NameStatistic(text) || (Words.MentionStatistic(text) && !Serial.Of(text).IsNumbered
-                && column != values[0]
-                && usualRow.Text(column) is var usual && usual.Any(char.IsAsciiDigit) && !Words.MentionStatistic(usual));
+            var isLabel = Words.NameStatistic(text)
+                || (column != values[0] && Words.MentionStatistic(text) && !Serial.Of(text).IsNumbered && StandsOut(at, column));
             if (isLabel && (column != frame.Names || isKnown?.Invoke(text) != true)) return true;
         }
 
         return false;
+    }
+
+    /// <summary>A name such as "Total loss" stands out in a numbered series, and at either end of dates or codes.</summary>
+    private bool StandsOut(int at, int column)
+    {
+        var usual = usualRow.Text(column);
+        bool IsInSeries(int quarter) => Serial.Of(frame[frame.Count * quarter / 4].Text(column)).SharesSeries(Serial.Of(usual));
+        return usual.Any(char.IsAsciiDigit) && !Words.MentionStatistic(usual)
+            && (Math.Min(at, frame.Count - 1 - at) < MostStatistics || IsInSeries(1) || IsInSeries(3));
     }
 
     /// <summary>Whether the row's amounts are all the sums, or all the means, of some rows.</summary>

@@ -47,12 +47,19 @@ internal static class RowFilter
             }
         }
 
-        // 1 selects 1.0 only where no label is spelt 1, as version 1.1 isn't version 1.10.
-        List<string> Selected(string value) => labels.FindAll(label => AreSpeltAlike(label, value)) is [_, ..] spelt ? spelt
-            : labels.FindAll(label => AreAlike(label, value)) is [_, ..] alike ? alike
-            : throw new UnreadableException(
+        List<string> Selected(string value) => labels.FindAll(label => AreAlike(label, value)) switch
+        {
+            [] => throw new UnreadableException(
                 $"no row is left whose {frame.Header.Quote(column)} is {Excerpt.Quote(value)}. "
-                + $"--where may ask for {Excerpt.List(labels)}.");
+                + $"--where may ask for {Excerpt.List(labels)}."),
+
+            // Version 1.1 isn't version 1.10, but the rate 0.5 is 0.50.
+            [var one, _, ..] alike when Cell.Of(value).HoldsFraction && !alike.TrueForAll(label => AreSpeltAlike(label, one))
+                && !alike.TrueForAll(wanted.Contains) => throw new UnreadableException(
+                $"the labels {Excerpt.List(alike)} in {frame.Header.Quote(column)} are one number. If they mean the same, use "
+                + $"{string.Join(' ', alike.Select(label => Flag(frame.Header, column, label)))}. If not, rename one."),
+            var alike => alike,
+        };
         var selected = wanted.SelectMany(Selected).ToHashSet();
         return frame.Without(
             row => !selected.Contains(row.Text(column)),

@@ -21,7 +21,7 @@ internal sealed class RepeatedRows
     private readonly HashSet<int> candidates;
     private readonly int[] rows;
 
-    /// <summary>They are a random half at most of the rows with noise and the most paths, which will have noise again.</summary>
+    /// <summary>Draws up to half of the rows with noise and the most paths, which are likely to have noise again.</summary>
     public RepeatedRows(TableProblem problem, TableRound earlier)
     {
         var noisy = Array.FindAll(earlier.Order.Rows, row => earlier.Of(row).Result.Variance > 0);
@@ -35,7 +35,7 @@ internal sealed class RepeatedRows
 
     public double Cost { get; }
 
-    /// <summary>Those for the next order: none once enough rows have had noise twice, or while too few have any.</summary>
+    /// <summary>The rows to repeat next: none once enough rows have had noise twice, or while too few have any.</summary>
     public static RepeatedRows? DueAfter(TableProblem problem, ImmutableArray<TableRound> rounds)
     {
         bool IsSettledBy(TableRound round, int at) => new RepeatedRows(problem, rounds[at])
