@@ -66,7 +66,7 @@ internal static class BatchCommand
         var (directory, files) = (arguments.Texts(Directory)[0], arguments.Texts(Files));
         var batch = Batch.Open(directory);
         var format = FormatFlags.Read(arguments, batch.History.Accepted.LastOrDefault()?.Reading.Format.Values);
-        var outputs = arguments.Text(OutputColumns)?.Split(',', StringSplitOptions.TrimEntries);
+        var outputs = FileFlags.Names(arguments, OutputColumns);
         arguments.Demand();
         var output = Output.Open(arguments, terminal);
         var (reorders, acceptsChange) = (arguments.IsOn(ReorderMissing), arguments.IsOn(AcceptChange));

@@ -36,7 +36,7 @@ internal sealed record BatchHistory
     /// <summary>How often rows of the open round have been ordered again.</summary>
     public int Retries { get; private init; }
 
-    /// <summary>The order of the round that is open, with the rows that are back.</summary>
+    /// <summary>The whole order of the round that is open, even if only some of its rows are still due.</summary>
     public Order? Open { get; private init; }
 
     /// <summary>Where the batch stood before the last of its results.</summary>

@@ -59,8 +59,7 @@ internal sealed class Intake(
     /// <summary>Refuses results that match the order, but that the engine can't have got from it as it was written.</summary>
     public void DemandPlausible(Acceptance accepted, TableRun run)
     {
-        if (!files.Any(file => file.Sha256 == Storage.OwnFile.HashOf(Order))
-            && OrderFile.ChangeIn(Order, new(Table, history, accepted.Reading.Format, []), history.Due) is { } change)
+        if (IsOrderEdited() && OrderFile.ChangeIn(Order, new(Table, history, accepted.Reading.Format, [])) is { } change)
         {
             throw Mismatch(
                 $"The order was changed after it was written: {change}",
@@ -92,6 +91,10 @@ internal sealed class Intake(
 
         if (objections.Count > 0) throw Mismatch([.. objections, Override]);
     }
+
+    /// <summary>An order that is lost doesn't count, nor one that is handed in with the results typed into it.</summary>
+    private bool IsOrderEdited() => Storage.OwnFile.HashOf(Order) is { } found
+        && files.All(file => file.Sha256 != found) && found != OrderFile.HashOf(Table, history.Due);
 
     /// <summary>A column that chose the rows or was left out on an earlier night can't lose that role in silence.</summary>
     private bool KeepsExclusions(Acceptance? accepted)

@@ -23,13 +23,14 @@ internal static class OrderFile
     public static void Write(string path, ScenarioTable table, DueRow[] rows, Action<string> tell) =>
         OwnFile.Write(path, file => Fill(file, table, rows), tell);
 
+    /// <summary>That of the file as we write it.</summary>
+    public static string HashOf(ScenarioTable table, DueRow[] rows) => OwnFile.HashOf(file => Fill(file, table, rows));
+
     /// <summary>
     /// How the file now asks for other work than was ordered, if it does. Saving it in another form is no change.
     /// </summary>
-    public static string? ChangeIn(string path, OrderReturns returns, DueRow[] rows)
+    public static string? ChangeIn(string path, OrderReturns returns)
     {
-        if (OwnFile.HashOf(path) is not { } found || found == OwnFile.HashOf(file => Fill(file, returns.Table, rows)))
-            return null;
         string? Change(Frame frame)
         {
             var (echoes, names) = (new Echoes(returns, isOrder: true), frame.Header.Demand("scenario", "scenario-column"));

@@ -89,9 +89,12 @@ internal sealed class OrderReturns
     {
         ReturnedRow[] complete = [.. Rows.Where(IsComplete)], withPaths = [.. complete.Where(row => !row.IsSummary)];
         var results = Array.ConvertAll(complete, row => (row.Due.Place, Result: row.Result(format)));
-        var fresh = results.ToDictionary(one => history.Open!.Rows[one.Place], one => (RowResult?)one.Result);
-        bool RepeatsMeans(TableRound last) =>
-            new RepeatedRows(problem, last).ShowIgnoredSeeds(history.Open!, fresh.GetValueOrDefault);
+        bool RepeatsMeans(TableRound last)
+        {
+            var fresh = results.ToDictionary(one => history.Open!.Rows[one.Place], one => (RowResult?)one.Result);
+            return new RepeatedRows(problem, last).ShowIgnoredSeeds(history.Open!, fresh.GetValueOrDefault);
+        }
+
         return new(files, reading, results)
         {
             Outputs = !WantsParts ? [] : format.Loss(0) == 0 ? OutputColumns : OutputColumns.Add(BatchReading.BaseOutput),

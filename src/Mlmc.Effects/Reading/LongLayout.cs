@@ -9,7 +9,7 @@ internal static class LongLayout
     public static ResultRows Of(Frame frame, ColumnRoles roles, OrderContext? order)
     {
         var (header, format) = (frame.Header, (ResultsFormat)frame.Format);
-        int[] outputs = [.. (order?.Outputs ?? []).Select(name => roles.Claim(name, "output-columns", ColumnRole.Output)!.Value)];
+        var outputs = roles.ClaimAll(order?.Outputs ?? [], "output-columns", ColumnRole.Output);
         var path = format.RanksByPosition ? null : roles.Claim(format.PathColumn, "path-column", ColumnRole.Path);
         var value = roles.Claim(format.ValueColumn, "value-column", ColumnRole.Value);
         frame = ResultRows.WithNames(frame, roles);

@@ -17,6 +17,9 @@ internal static class PathEdges
     /// <summary>Paths that all scenarios share differ in their spreads, but seldom by this factor.</summary>
     private const double SpreadRatio = 3;
 
+    /// <summary>An edge that is unlike this many paths is no path, and a file may have a million more.</summary>
+    private const int MostCompared = 64;
+
     /// <summary>Leaves out a column that counts the rows, or adds up the others.</summary>
     public static int[] Without(Frame frame, int[] paths, bool mayBeTotals)
     {
@@ -40,7 +43,7 @@ internal static class PathEdges
         var (header, top) = (frame.Header, frame.Top);
         foreach (var edge in EdgesOf(paths))
         {
-            var near = paths.Where(column => column != edge).OrderBy(column => Math.Abs(column - edge)).Take(64);
+            var near = paths.Where(column => column != edge).OrderBy(column => Math.Abs(column - edge)).Take(MostCompared);
             if (!near.All(other => AreUnlike(top, edge, other))) continue;
             throw header.Problem(
                 $"{header.Quote(edge)} is unlike the paths beside it. If it plays no part, use --ignore-columns "

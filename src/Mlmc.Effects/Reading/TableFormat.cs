@@ -15,7 +15,6 @@ public sealed record TableFormat : FileFormat
     internal override IEnumerable<Fault> Faults() =>
     [
         .. base.Faults(), .. Blank("proxy-column", ProxyColumn),
-        .. (FactorColumns ?? [""]).SelectMany(name => Blank("factor-columns", name ?? "")),
-        .. (LabelColumns ?? [""]).SelectMany(name => Blank("label-columns", name ?? "")),
+        .. Blanks("factor-columns", FactorColumns), .. Blanks("label-columns", LabelColumns),
     ];
 }

@@ -34,8 +34,8 @@ internal static partial class TableReader
     {
         var (header, roles) = (frame.Header, new ColumnRoles(frame));
         int[] proxy = roles.Claim(format.ProxyColumn, "proxy-column", ColumnRole.Proxy) is { } own ? [own] : [];
-        int[] insisted = [.. format.FactorColumns.Select(one => roles.Claim(one, "factor-columns", ColumnRole.Factor)!.Value)];
-        int[] worded = [.. format.LabelColumns.Select(one => roles.Claim(one, "label-columns", ColumnRole.Label)!.Value)];
+        var insisted = roles.ClaimAll(format.FactorColumns, "factor-columns", ColumnRole.Factor);
+        var worded = roles.ClaimAll(format.LabelColumns, "label-columns", ColumnRole.Label);
         frame = ScenarioRows.Of(ResultRows.WithNames(frame, roles), roles, [.. insisted, .. proxy]);
 
         // A column that --where has made constant still reaches the order, but tells no scenario from another.

@@ -74,7 +74,7 @@ public abstract record FileFormat
             yield return new("where", "", "needs a column and a value, as in risk=All");
         if (AcceptValues is null) yield return new("accept-value", "", "needs a number");
         foreach (var fault in Blank("scenario-column", ScenarioColumn).Concat(Blank("sheet", Sheet))
-            .Concat((IgnoreColumns ?? [""]).SelectMany(name => Blank("ignore-columns", name ?? ""))))
+            .Concat(Blanks("ignore-columns", IgnoreColumns)))
         {
             yield return fault;
         }
@@ -82,4 +82,7 @@ public abstract record FileFormat
 
     private protected static IEnumerable<Fault> Blank(string setting, string? name) =>
         name is not null && string.IsNullOrWhiteSpace(name) ? [new(setting, name, "is empty: it must be a name")] : [];
+
+    private protected static IEnumerable<Fault> Blanks(string setting, IReadOnlyList<string>? names) =>
+        (names ?? [""]).SelectMany(name => Blank(setting, name ?? ""));
 }

@@ -66,6 +66,10 @@ internal sealed class ColumnRoles
             _ => Claim(usual, flag, role),
         };
 
+    /// <summary>Gives a role to each column that a flag lists.</summary>
+    public int[] ClaimAll(IEnumerable<string> names, string flag, ColumnRole role) =>
+        [.. names.Select(name => Claim(name, flag, role)!.Value)];
+
     /// <summary>A column that says the same in every row, or only counts the rows, can't change a result.</summary>
     /// <param name="all">The rows before --where chose among them.</param>
     /// <param name="chosen">The rows that count.</param>

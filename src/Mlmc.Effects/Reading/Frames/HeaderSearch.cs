@@ -103,14 +103,14 @@ internal sealed class HeaderSearch
 
     /// <summary>The 0 that pandas writes, or a year or a count that lies outside a column of fractions.</summary>
     private bool MayHeadBareValues(TopRow first) => first.Cells[0] == "0"
-        ? !data.Skip(1).Any(row => Cell.Of(row.Cells[0]).RoughNumber == 0)
+        ? !data.Skip(1).Any(row => row.NumberIn(0) == 0)
         : first.Cells[0].All(char.IsAsciiDigit) && StandsOutside(first, 0);
 
     /// <summary>Whether the first row's number lies outside all those below it, which are mostly fractions.</summary>
     private bool StandsOutside(TopRow first, int column)
     {
-        var number = Cell.Of(first.Cells[column]).RoughNumber;
-        var below = data.Skip(1).Select(row => Cell.Of(row.Cells[column]).RoughNumber);
+        var number = first.NumberIn(column);
+        var below = data.Skip(1).Select(row => row.NumberIn(column));
         return 2 * below.Count(value => value % 1 != 0) > data.Count && (number > below.Max() || number < below.Min());
     }
 

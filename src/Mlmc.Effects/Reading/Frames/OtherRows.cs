@@ -123,14 +123,13 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
     /// <summary>Whether the row's amounts are all the sums, or all the means, of some rows.</summary>
     private bool AddsUp(Row total, IEnumerable<int> rows)
     {
-        var mark = frame.Mark ?? DecimalMark.Point;
         var columns = Array.FindAll(values, column => total.IsFilled(column) && !Words.NameStatistic(total.Text(column)));
         bool Agree(bool asMean) => columns.All(column => Totals.Agrees(
-            Numeral.Of(total[column], mark).Value,
-            [.. rows.Select(at => Numeral.Of(frame[at][column], mark).Value).Where(double.IsFinite)],
-            asMean));
+            AmountIn(total, column), [.. rows.Select(at => AmountIn(frame[at], column)).Where(double.IsFinite)], asMean));
         return columns.Length > 0 && (Agree(asMean: false) || Agree(asMean: true));
     }
+
+    private double AmountIn(Row row, int column) => Numeral.Of(row[column], frame.Mark ?? DecimalMark.Point).Value;
 
     private UnreadableException Stray(int at, bool isBelow)
     {
@@ -149,7 +148,7 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
     /// <summary>Where rows have no names, only its value can show that the last one is a sum.</summary>
     private void DemandNoLastSum(int first)
     {
-        double Amount(int at) => Numeral.Of(frame[at][values[0]], frame.Mark ?? DecimalMark.Point).Value;
+        double Amount(int at) => AmountIn(frame[at], values[0]);
         var (above, last) = (Enumerable.Range(first, frame.Count - first - 1), Math.Abs(Amount(frame.Count - 1)));
         if (above.All(at => Math.Abs(Amount(at)) < last) && above.Count(at => Amount(at) != 0) >= FewestTerms
             && AddsUp(frame[frame.Count - 1], above))

@@ -51,6 +51,9 @@ internal sealed class TopRow
 
     private double[] Held => Array.FindAll(numbers, number => !double.IsNaN(number));
 
+    /// <summary>NaN if the cell holds none.</summary>
+    public double NumberIn(int column) => numbers[column];
+
     public bool HoldsNumber(int column) => column < Width && !double.IsNaN(numbers[column]);
 
     public bool HoldsFraction(int column) => column < Width && Math.Abs(numbers[column] % 1) > 0;
