@@ -31,13 +31,13 @@ internal static class LongLayout
             int[] filled = [.. roles.Open.Where(column => top.Exists(row => row.IsFilled(column)))];
             if (filled is [0, ..] && header.HeadsIndex(0) && (value is not null || filled.Length > 1))
             {
-                frame = frame with { Names = roles.Claim("column1", "scenario-column", ColumnRole.Scenario) };
+                frame = frame with { Names = roles.ClaimAt(0, "scenario-column", ColumnRole.Scenario) };
                 filled = filled[1..];
             }
 
             // Bare values may have any header, or none.
             if (value is null && outputs is [] && filled is [var only])
-                value = roles.Claim($"column{only + 1}", "value-column", ColumnRole.Value);
+                value = roles.ClaimAt(only, "value-column", ColumnRole.Value);
         }
 
         if (value is null && outputs is []) throw RoleAdvice.NoValues(frame, roles);

@@ -12,13 +12,13 @@ internal static partial class WideLayout
         var (header, format) = (frame.Header, (ResultsFormat)frame.Format);
         frame = ResultRows.WithNames(frame, roles);
         if (order is not null && frame.Names is null)
-            frame = frame with { Names = roles.Claim("column1", "scenario-column", ColumnRole.Scenario) };
+            frame = frame with { Names = roles.ClaimAt(0, "scenario-column", ColumnRole.Scenario) };
         roles.Offer(RowFilter.Columns(header, format), ColumnRole.Filter);
         roles.Offer(Array.FindAll(roles.Open, column => order?.IsEcho(frame, column) == true), ColumnRole.Echo);
 
         var series = header.Written is null || format.RanksByPosition ? null : SeriesIn(frame, roles.Open);
         if (frame.Names is null && !format.HasNoNames && NamesIn(frame, roles.Open, series) is { } names)
-            frame = frame with { Names = roles.Claim($"column{names + 1}", "scenario-column", ColumnRole.Scenario) };
+            frame = frame with { Names = roles.ClaimAt(names, "scenario-column", ColumnRole.Scenario) };
         var paths = series is null ? Candidates(frame, roles.Open) : Array.FindAll(series, roles.IsOpen);
         if (paths is []) throw header.Problem("no column holds a scenario's paths.");
         var isUnlabelled = series is null || DefaultWord().IsMatch(header.Name(paths[0]));

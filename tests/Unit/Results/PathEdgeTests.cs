@@ -30,6 +30,10 @@ public class PathEdgeTests
         AssertClean(Read(Text(header, line), Wide));
 
     [Fact]
+    public void A_path_that_is_headed_Column1_is_not_taken_for_the_first_column() =>
+        AssertClean(Read(Text(",Column1,Column2,Column3,Column4\n", "{1},{0}"), Wide));
+
+    [Fact]
     public void A_shared_path_that_seldom_pays_is_a_path()
     {
         double[] shocks = [2.5, -0.3, 0.2, -0.8];

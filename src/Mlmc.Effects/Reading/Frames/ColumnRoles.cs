@@ -42,10 +42,12 @@ internal sealed class ColumnRoles
     }
 
     /// <summary>Gives a role to the column that a flag names, if the flag was given.</summary>
-    public int? Claim(string? name, string flag, ColumnRole role)
+    public int? Claim(string? name, string flag, ColumnRole role) =>
+        name is null ? null : ClaimAt(header.Demand(name, flag), flag, role);
+
+    /// <summary>The same by its place. A name such as column1 won't do, as another column may have that header.</summary>
+    public int ClaimAt(int column, string flag, ColumnRole role)
     {
-        if (name is null) return null;
-        var column = header.Demand(name, flag);
         if (roles[column] is { } taken)
         {
             throw header.Problem(
@@ -56,13 +58,13 @@ internal sealed class ColumnRoles
         return column;
     }
 
-    /// <summary>The same, or without the flag the column of the usual name, if there is one that has no role.</summary>
+    /// <summary>Gives a role to the flag's column, or else to the one of the usual name, if that has no role.</summary>
     public int? Claim(string? name, string flag, ColumnRole role, string usual) =>
         name is not null ? Claim(name, flag, role)
         : Header.Matches([.. header.Names.Select((one, column) => IsOpen(column) ? one : "")], usual) switch
         {
             [] => null,
-            [var only] => Claim($"column{only + 1}", flag, role),
+            [var only] => ClaimAt(only, flag, role),
             _ => Claim(usual, flag, role),
         };
 
