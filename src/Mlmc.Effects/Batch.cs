@@ -45,9 +45,14 @@ public sealed class Batch
     /// <summary>The result so far, from the second round on. It is final once no order is due.</summary>
     public Result? Result => result.Value;
 
+    /// <summary>What the numbers in its results are. It is null until the first results have come back.</summary>
+    public ResultValues? Values => History.Accepted.LastOrDefault()?.Reading.Format.Values;
+
     internal BatchHistory History { get; }
 
     internal TableProblem Problem => home.Problem;
+
+    internal string Root => home.Root;
 
     private bool IsDone => History.Due.Length == 0;
 

@@ -10,7 +10,7 @@ namespace Mlmc;
 /// One run, spread over processes that share a directory: prepare it once, run each shard anywhere, and merge. The result
 /// has the bits that <c>Estimate</c> gives. To resume a run on one machine, <see cref="RunOptions.Job"/> is enough.
 /// </summary>
-public sealed class Job
+public sealed partial class Job
 {
     private const int MostShards = 100_000;
 
@@ -123,7 +123,9 @@ public sealed class Job
     /// <exception cref="RunFailedException">Some shards are unfinished. The message names them.</exception>
     public Result Merge() => Merge(default);
 
-    internal Result Merge(CancellationToken cancellation)
+    /// <summary>The same, which can be stopped.</summary>
+    /// <exception cref="RunFailedException">Some shards are unfinished. The message names them.</exception>
+    public Result Merge(CancellationToken cancellation)
     {
         var (sum, gate) = (new Tally.Builder(), new Lock());
         void Take(Tally tally)

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Mlmc.Methods.Multilevel;
 using Mlmc.Reading;
 using Mlmc.Reading.Formats;
@@ -30,6 +31,9 @@ public sealed class ResultsFile
 
     internal ImmutableArray<NamedRole> Columns => halves.Columns;
 
+    /// <summary>It is null unless it was asked for.</summary>
+    internal string? Sha256 { get; private init; }
+
     /// <summary>Reads a file.</summary>
     /// <exception cref="InvalidInputException">It can't be opened, or a value is missing, repeated or unreadable.</exception>
     public static ResultsFile Read(string path, ResultsFormat format, CancellationToken cancellation = default)
@@ -49,6 +53,27 @@ public sealed class ResultsFile
         return new(ResultsReader.Read(stream, name, format, cancellation), format);
     }
 
+    /// <summary>Reads a file, and takes its SHA-256 for a <c>Report</c> to give. That costs another pass over it.</summary>
+    /// <exception cref="InvalidInputException">It can't be opened, or a value is missing, repeated or unreadable.</exception>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The first arguments differ in type.")]
+    public static ResultsFile ReadWithChecksum(string path, ResultsFormat format, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        using var stream = InputFile.Open(path);
+        return ReadWithChecksum(stream, path, format, cancellation);
+    }
+
+    /// <summary>The same for a stream, which is left open.</summary>
+    /// <exception cref="InvalidInputException">A value is missing, repeated or unreadable.</exception>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The first arguments differ in type.")]
+    public static ResultsFile ReadWithChecksum(
+        Stream stream, string name, ResultsFormat format, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        var (file, checksum) = FileChecksum.Reading(stream, input => Read(input, name, format, cancellation));
+        return new(file.halves, format) { Sha256 = checksum };
+    }
+
     /// <summary>Estimates from one file, with its bias corrected, or from several whose paths double, as ML2R's levels.</summary>
     /// <param name="files">In any order. Each must hold scenarios of its own.</param>
     /// <param name="targets">What to estimate.</param>
@@ -60,7 +85,12 @@ public sealed class ResultsFile
         EstimateWithGoal(files, targets, rmse is { } error ? Goal.Rmse(error) : null, tau);
 
     /// <summary>The same, where the next run's error may be a share of the first target's value.</summary>
-    internal static Result EstimateWithGoal(IEnumerable<ResultsFile> files, IEnumerable<Target> targets, Goal? goal, double tau)
+    /// <param name="files">In any order. Each must hold scenarios of its own.</param>
+    /// <param name="targets">What to estimate.</param>
+    /// <param name="goal">The error for which <see cref="Result.NextPlan"/> plans. Its budget plays no part.</param>
+    /// <param name="tau">τ in that plan: the cost of a scenario, in inner paths.</param>
+    /// <exception cref="InvalidInputException">A setting is not allowed, or the files' paths don't double.</exception>
+    public static Result EstimateWithGoal(IEnumerable<ResultsFile> files, IEnumerable<Target> targets, Goal? goal, double tau = 0)
     {
         var (listed, wanted) = (Checks.Listed(files), Checks.Listed(targets));
         var (given, isDependent) = (listed.Select(file => file.halves).ToArray(), listed.Any(file => file.Format.DependentPaths));
@@ -84,6 +114,7 @@ public sealed class ResultsFile
         Warning[] shared = given.Any(file => file.SharedPaths is not null) ? [Warning.SharedNoise] : [];
         return result with
         {
+            NextError = ExternalSample.ErrorOf(goal, result),
             Reason = isDependent ? "The paths depend on each other, so the value is the uncorrected one."
                 : given[0].SecondPaths == 0 && given.Length == 1 ? result.Reason
                 : $"{result.Reason} That assumes independent paths: for stratified or quasi-random ones, use --dependent-paths.",
@@ -95,11 +126,13 @@ public sealed class ResultsFile
         };
     }
 
-    /// <summary>Lets go of the scenarios' names, which a file that is estimated alone doesn't need.</summary>
-    internal ResultsFile WithoutNames() => new(halves with { Keys = [] }, Format);
+    /// <summary>
+    /// The same file without its scenarios' names, which saves memory. Use it only for a file that is estimated alone: the names
+    /// are what shows that two files share scenarios.
+    /// </summary>
+    public ResultsFile WithoutNames() => new(halves with { Keys = [] }, Format) { Sha256 = Sha256 };
 
-    /// <summary>What can be refused before any file is read.</summary>
-    internal static IEnumerable<Fault> Faults(ImmutableArray<Target> targets, Goal? goal, double tau) =>
+    private static IEnumerable<Fault> Faults(ImmutableArray<Target> targets, Goal? goal, double tau) =>
     [
         .. Checks.Of(targets),
         .. Checks.Of(goal, 0),

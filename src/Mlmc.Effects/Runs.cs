@@ -71,6 +71,10 @@ public static class Runs
             problem => MethodSelector.Accept(problem, plan));
     }
 
+    /// <summary>Compiles the code of a run's first draws. A short-lived program may call it early, on a spare thread.</summary>
+    public static void WarmUp() =>
+        Streams.OuterNormals(new(Seed: 1, Stage: 0, Level: 1), firstScenario: 0, count: 1, dimension: 1);
+
     internal static ImmutableArray<Target> Checked(
         Model model, IEnumerable<Target> targets, Goal? goal, RunOptions options, bool takesTable = false)
     {

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
-using Mlmc.Workers;
+using System.Text.Json;
 
 namespace Mlmc.Commands;
 
@@ -32,8 +32,8 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
     /// </summary>
     public static string Shown(ParseResult parsed, string word) =>
         word is ['-', '-', ..] || !parsed.Tokens.Any(token => token.Value == WorkerFlags.Command.Name)
-            ? CommandWords.ShownProgram(word)
-            : word is ['-', var letter, ..] ? $"-{letter}{CommandWords.Hidden}" : CommandWords.Hidden;
+            ? SafeText.OfWord(word)
+            : word is ['-', var letter, ..] ? $"-{letter}..." : "...";
 
     public static double? Parse(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;
@@ -47,7 +47,7 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
     public bool IsOn(Option<bool> flag) => parsed.GetValue(flag);
 
     public string[] Texts(Argument argument) => UnknownFlag(parsed) is { } mistake
-        ? throw new InvalidInputException(mistake)
+        ? throw new UsageException(mistake)
         : [.. parsed.GetResult(argument)?.Tokens.Select(token => token.Value) ?? []];
 
     public string[] Texts(Option flag) => [.. parsed.GetResult(flag)?.Tokens.Select(token => token.Value) ?? []];
@@ -87,18 +87,26 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
     {
         if (Text(flag) is not { } text) return null;
         var choices = Enum.GetValues<T>();
-        return Array.FindIndex(choices, choice => choice.Word() == text) is >= 0 and var at
+        var names = Array.ConvertAll(Enum.GetNames<T>(), JsonNamingPolicy.KebabCaseLower.ConvertName);
+        return Array.IndexOf(names, text) is >= 0 and var at
             ? choices[at]
-            : Refuse<T>(flag, text, Spelling.Choices<T>());
+            : Refuse<T>(flag, text, $"one of {string.Join(", ", names)}");
     }
 
     public void Complain(Option flag, string text, string complaint) => faults.Add(new(flag.Name[2..], text, complaint));
 
     /// <summary>Throws if anything was wrong. Values that were read are only good after this.</summary>
-    public void Demand(params IEnumerable<Fault> more) => Checks.Demand([.. faults.Concat(more).Distinct()]);
+    public void Demand(params IEnumerable<Fault> more)
+    {
+        if (faults.Concat(more).Distinct().ToArray() is [_, ..] all) throw Refusal(all);
+    }
+
+    /// <summary>Words faults as flags. A model and a file are given without one.</summary>
+    public UsageException Refusal(IEnumerable<Fault> found) =>
+        new([.. found.Select(fault => (fault.Setting is "model" or "file" ? "" : "--") + AsTyped(fault))]);
 
     /// <summary>The library quotes a number its own way. A user should see it as it was typed.</summary>
-    public Fault AsTyped(Fault fault) => parsed.CommandResult.Command.Options.Where(flag => flag.Name == $"--{fault.Setting}")
+    private Fault AsTyped(Fault fault) => parsed.CommandResult.Command.Options.Where(flag => flag.Name == $"--{fault.Setting}")
         .SelectMany(Texts).FirstOrDefault(text => Parse(text) is { } typed && typed.Equals(Parse(fault.Value))) is { } spelling
         ? fault with { Value = spelling }
         : fault;

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using Mlmc.Methods.Proxy;
-using Mlmc.Reports;
 
 namespace Mlmc.Commands;
 
@@ -27,7 +25,7 @@ internal static class BatchCommand
         "batch",
         "Run a scenario table on an engine that takes a file and answers later.",
         [],
-        (_, _) => throw new InvalidInputException("'batch' needs one of start, next, status, undo."))
+        (_, _) => throw new UsageException("'batch' needs one of start, next, status, undo."))
     {
         Parts =
         [
@@ -54,10 +52,12 @@ internal static class BatchCommand
         var (targets, goal) = (TargetFlags.Planned(arguments, TargetFlags.Read(arguments)), PlanFlags.ReadGoal(arguments));
         var (seed, rounds, tau) = (arguments.Whole(RunFlags.Seed), arguments.Count(TableFlags.Rounds), arguments.Number(Tau));
         if (arguments.Text(Job) is not { } directory || TableFlags.Read(arguments, terminal) is not { } table)
-            throw new InvalidInputException("'batch start' needs --table FILE and --job DIR.");
+            throw new UsageException("'batch start' needs --table FILE and --job DIR.");
         var output = Output.Open(arguments, terminal);
-        if (arguments.Has(Output.Json)) terminal.Tell(TableSections.Describe(table));
-        var batch = Batch.Start(directory, table, targets, goal, seed, rounds ?? TableProblem.UsualRounds, tau ?? 0);
+        if (arguments.Has(Output.Json)) terminal.Tell(Report.Describe(table));
+        var batch = rounds is null
+            ? Batch.Start(directory, table, targets, goal, seed, tau: tau ?? 0)
+            : Batch.Start(directory, table, targets, goal, seed, rounds.Value, tau ?? 0);
         Show(batch, directory, output, terminal);
     }
 
@@ -65,7 +65,7 @@ internal static class BatchCommand
     {
         var (directory, files) = (arguments.Texts(Directory)[0], arguments.Texts(Files));
         var batch = Batch.Open(directory);
-        var format = FormatFlags.Read(arguments, batch.History.Accepted.LastOrDefault()?.Reading.Format.Values);
+        var format = FormatFlags.Read(arguments, batch.Values);
         var outputs = FileFlags.Names(arguments, OutputColumns);
         arguments.Demand();
         var output = Output.Open(arguments, terminal);
@@ -85,19 +85,14 @@ internal static class BatchCommand
         Show(Batch.Open(directory).Undo(), directory, Output.Open(arguments, terminal), terminal);
     }
 
-    /// <summary>A batch that was started with the distribution has its quantiles as its last targets.</summary>
     private static void Show(Batch batch, string directory, Output output, Terminal terminal)
     {
         // Asking for the order restores its file, which may give a notice.
         _ = batch.Order;
         foreach (var notice in batch.Notices) terminal.Tell($"mlmc: {notice}");
-        var (problem, result, levels) = (batch.Problem, batch.Result, LossDistribution.Targets);
-        Origin origin =
-            new(problem.Table.Name, null, problem.Seed, Quoted.ForPrompt("mlmc", "batch", "status", directory), output.Seconds);
-        origin = origin.WithInput(problem.Table);
-        var findings = result is null ? null : new ResultFindings(result, origin);
-        var hasDistribution = problem.Targets.Length > levels.Length && problem.Targets.AsSpan().EndsWith(levels.AsSpan());
-        output.Show(new BatchFindings(
-            batch, directory, origin, hasDistribution ? findings?.WithDistribution(^levels.Length..) : findings));
+
+        // The result is read first, so that its time is counted.
+        _ = batch.Result;
+        output.Show(Report.Of(batch, output.Options(["mlmc", "batch", "status", directory])));
     }
 }

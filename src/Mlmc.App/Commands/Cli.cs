@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
-using Mlmc.Workers;
 
 namespace Mlmc.Commands;
 
@@ -57,9 +56,9 @@ internal static class Cli
 
         // A word that starts with @ is a name like any other.
         var parsed = root.Parse(words.Length == 0 ? ["--help"] : words, new() { ResponseFileTokenReplacer = null });
-        if (FlagSyntax.MissingValue(parsed.CommandResult.Command, words) is { } mistake) throw new InvalidInputException(mistake);
+        if (FlagSyntax.MissingValue(parsed.CommandResult.Command, words) is { } mistake) throw new UsageException(mistake);
         return parsed.Errors.Count > 0
-            ? throw new InvalidInputException(Mistake(parsed))
+            ? throw new UsageException(Mistake(parsed))
             : parsed.Invoke(new()
             {
                 Output = terminal.Out,
@@ -84,7 +83,7 @@ internal static class Cli
             }
             catch (InvalidInputException invalid) when (!invalid.Faults.IsEmpty)
             {
-                throw new InvalidInputException([.. invalid.Faults.Select(arguments.AsTyped)]);
+                throw arguments.Refusal(invalid.Faults);
             }
         });
         return command;
@@ -97,7 +96,7 @@ internal static class Cli
         if (command.Subcommands.Count > 0)
         {
             var allowed = string.Join(", ", command.Subcommands.Select(known => known.Name));
-            var shown = CommandWords.ShownProgram(FlagSyntax.NameOf(stray ?? ""));
+            var shown = SafeText.OfWord(FlagSyntax.NameOf(stray ?? ""));
             return $"'{shown}' is not a command: it must be one of {allowed}.";
         }
 
@@ -112,13 +111,10 @@ internal static class Cli
     private static (int Code, string[] Messages)? Outcome(Exception error) => error switch
     {
         OperationCanceledException => (Interrupted, [Interruption]),
-        InvalidInputException { Faults.IsEmpty: false } invalid => (BadInput, [.. invalid.Faults.Select(Sentence)]),
+        UsageException usage => (BadInput, usage.Mistakes),
         InvalidInputException => (BadInput, [error.Message]),
         RunFailedException or IOException or UnauthorizedAccessException => (Failed, [error.Message]),
         OutOfMemoryException => (Failed, ["the run needs more memory than it can get."]),
         _ => null,
     };
-
-    /// <summary>A model and a file are given without a flag.</summary>
-    private static string Sentence(Fault fault) => fault.Sentence(fault.Setting is "model" or "file" ? "" : "--");
 }

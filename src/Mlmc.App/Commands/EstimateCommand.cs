@@ -1,7 +1,4 @@
 using System.CommandLine;
-using Mlmc.Methods.Multilevel;
-using Mlmc.Reading.Formats;
-using Mlmc.Reports;
 
 namespace Mlmc.Commands;
 
@@ -34,30 +31,28 @@ internal static class EstimateCommand
         var (paths, targets) = (PathsOf(arguments), TargetFlags.Planned(arguments, TargetFlags.Read(arguments)));
         var (format, goal, tau) = (FormatFlags.Read(arguments), PlanFlags.ReadError(arguments, Rmse), arguments.Number(Tau) ?? 0);
         arguments.Demand();
-        arguments.Demand([.. format.Faults(), .. ResultsFile.Faults(targets, goal, tau)]);
+        arguments.Demand([.. format.Faults(), .. new RunOptions { Tau = tau }.Faults(null, goal)]);
         if (arguments.Has(Tau) && goal is null)
             terminal.Tell("mlmc: --tau has no effect without --rmse: it is the cost of a scenario in the next run's plan.");
         var output = Output.Open(arguments, terminal);
-        var read = Array.ConvertAll(paths, path => Read(path, format, terminal, paths.Length == 1, output.HasReport));
-        var files = Array.ConvertAll(read, one => one.File);
+        var files = Array.ConvertAll(paths, path => Read(path, format, terminal, paths.Length == 1, output.HasReport));
         var result = ResultsFile.EstimateWithGoal(files, targets, goal, tau);
-        var origin = new Origin(result.Model, null, null, Quoted.ForPrompt(["mlmc", .. arguments.Words]), output.Seconds);
-        origin = origin with { Inputs = [.. read.Where(one => one.Sha256 != "").Select(one => (one.File.Name, one.Sha256))] };
-        ResultFindings findings = new(result, origin) { Files = [.. files], NextError = ExternalSample.ErrorOf(goal, result) };
-        output.Show(TargetFlags.Shown(arguments, findings));
+        output.Show(Report.Of(result, output.Options(["mlmc", .. arguments.Words]) with { Files = files }));
     }
 
     /// <summary>A checksum takes another pass over the file, so it is made only for a report.</summary>
-    private static (ResultsFile File, string Sha256) Read(
-        string path, ResultsFormat format, Terminal terminal, bool isAlone, bool hasReport)
+    private static ResultsFile Read(string path, ResultsFormat format, Terminal terminal, bool isAlone, bool hasReport)
     {
-        using var file = path == "-" ? null : InputFile.Open(path);
-        ResultsFile ReadFrom(Stream input) =>
-            ResultsFile.Read(input, file is null ? "standard input" : path, format, terminal.Cancellation);
-        var stream = file ?? terminal.OpenInput();
-        var (results, checksum) = hasReport ? FileChecksum.Reading(stream, ReadFrom) : (ReadFrom(stream), "");
-        Reclaim(results);
-        return (isAlone ? results.WithoutNames() : results, checksum);
+        const string Piped = "standard input";
+        var file = (path, hasReport) switch
+        {
+            ("-", true) => ResultsFile.ReadWithChecksum(terminal.OpenInput(), Piped, format, terminal.Cancellation),
+            ("-", false) => ResultsFile.Read(terminal.OpenInput(), Piped, format, terminal.Cancellation),
+            (_, true) => ResultsFile.ReadWithChecksum(path, format, terminal.Cancellation),
+            (_, false) => ResultsFile.Read(path, format, terminal.Cancellation),
+        };
+        Reclaim(file);
+        return isAlone ? file.WithoutNames() : file;
     }
 
     /// <summary>The file's cells are old garbage, which the runtime would keep while the next step takes memory.</summary>
@@ -70,7 +65,7 @@ internal static class EstimateCommand
     private static string[] PathsOf(Arguments arguments) => arguments.Texts(Files) switch
     {
         [] when Console.IsInputRedirected => ["-"],
-        [] => throw new InvalidInputException("estimate needs a FILE, or - for standard input."),
+        [] => throw new UsageException("estimate needs a FILE, or - for standard input."),
         var paths => paths,
     };
 }

@@ -40,7 +40,7 @@ internal static class FormatFlags
     {
         Values = arguments.Has(Values)
             ? arguments.Choice<ResultValues>(Values) ?? default
-            : earlier ?? throw new InvalidInputException(
+            : earlier ?? throw new UsageException(
                 "--values is required, because a wrong sign gives a plausible answer: give losses or own-funds."),
         Base = arguments.Number(Base),
         Discount = arguments.Number(Discount),

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Mlmc.Workers;
 
 namespace Mlmc.Commands;
 
@@ -37,30 +36,9 @@ internal static class JobFlags
 
     public static Job Open(Arguments arguments) => Mlmc.Job.Open(arguments.Texts(Directory)[0]);
 
-    /// <summary>The job's model, if it is a built-in one.</summary>
-    public static BuiltInModel? BuiltInOf(Job job) =>
-        job.Home.Manifest is { Parameters.Count: > 0 } made ? BuiltInModel.Create(made.Model, made.Parameters) : null;
-
-    public static Model ModelOf(Job job) =>
-        (Model?)job.Home.Manifest.Worker?.Model() ?? BuiltInOf(job)?.Model ?? throw new InvalidInputException(
-            $"The model '{job.Home.Manifest.Model}' belongs to the C# program that prepared this job: " +
-            "run its shards from there.");
-
-    /// <summary>Why the job's worker can't start from here as it did in 'prepare', if that is known.</summary>
-    public static string? WorkerTrouble(Job job)
-    {
-        const string Advice = "If it has moved, give the same 'mlmc prepare' again from its new place, which keeps all the work.";
-        if (job.Home.Manifest.Worker is not { } worker) return null;
-        if (!System.IO.Directory.Exists(worker.Directory))
-            return $"The job's worker starts in '{worker.Directory}', and there is no such directory. {Advice}";
-
-        // As a last resort, .NET would start a program of that name from the directory that we are in.
-        var program = CommandWords.Split(worker.Command, OperatingSystem.IsWindows())[0];
-        return ProgramSearch.OfProcess().Find(program, worker.Directory) == program && !Path.IsPathRooted(program)
-            && (File.Exists(program) || File.Exists($"{program}.exe"))
-                ? $"The job's worker '{program}' is neither in '{worker.Directory}' nor on the PATH. {Advice}"
-                : null;
-    }
+    /// <summary>The command that repeats a job, if a command prepared it.</summary>
+    public static string[] Repeating(Job job) =>
+        job.Command.IsEmpty ? [] : RunFlags.Repeating(job.Command, job.Seed, job.Plan.Tau);
 
     /// <summary>The command that gives the same result with no job.</summary>
     private static ImmutableArray<string> AsRun(IReadOnlyList<string> words)

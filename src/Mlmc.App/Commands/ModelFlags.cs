@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Mlmc.Workers;
 
 namespace Mlmc.Commands;
 
@@ -37,7 +36,7 @@ internal static class ModelFlags
         {
             // The name isn't shown, as it may be an argument that was left out of the command's quotes.
             var complaint = "can't be used with a model's name: give one or the other, and quote the worker's whole command";
-            arguments.Complain(WorkerFlags.Command, CommandWords.Shown(command), complaint);
+            arguments.Complain(WorkerFlags.Command, SafeText.OfCommand(command), complaint);
         }
 
         if (arguments.Text(Set) is { } setting)
@@ -58,6 +57,6 @@ internal static class ModelFlags
         }
 
         arguments.Demand();
-        return BuiltInModel.Create(CommandWords.ShownProgram(name), parameters);
+        return BuiltInModel.Create(SafeText.OfWord(name), parameters);
     }
 }

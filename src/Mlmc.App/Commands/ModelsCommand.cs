@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Mlmc.Reports;
 
 namespace Mlmc.Commands;
 
@@ -23,6 +22,6 @@ internal static class ModelsCommand
             arguments.Complain(ModelFlags.Set, setting, "needs a MODEL");
         IdleFlags.InSettings(arguments, terminal);
         var output = Output.Open(arguments, terminal);
-        output.Show(new ModelFindings([.. names.Select(name => ModelFlags.BuiltIn(arguments, name))], targets));
+        output.Show(Report.Of(names.Select(name => ModelFlags.BuiltIn(arguments, name)), targets));
     }
 }

@@ -1,11 +1,10 @@
 using System.CommandLine;
 using System.Diagnostics;
-using Mlmc.Reports;
 
 namespace Mlmc.Commands;
 
 /// <summary>Where a command's findings go: text or JSON on standard output, and perhaps a report in a folder.</summary>
-internal sealed class Output(Terminal terminal, bool json, ReportFolder? folder, Presentation presentation)
+internal sealed class Output(Terminal terminal, bool json, string? folder, ReportOptions asked)
 {
     public static readonly Option<bool> Json = Flag.Switch("--json", "Print JSON in place of tables.");
     public static readonly Option Out =
@@ -24,28 +23,32 @@ internal sealed class Output(Terminal terminal, bool json, ReportFolder? folder,
 
     public bool HasReport => folder is not null;
 
-    public double Seconds => Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 3);
-
     /// <summary>
     /// Call it once the input is known to be good, and before the work: a bad folder is then found while nothing can be lost.
     /// </summary>
     public static Output Open(Arguments arguments, Terminal terminal)
     {
         string? Given(Option flag) => arguments.Text(flag)?.Trim() is { Length: > 0 } text ? text : null;
-        var folder = arguments.Text(Out) is { } path ? ReportFolder.Open(path) : null;
-        return new(terminal, arguments.Has(Json), folder, new(Given(Title), Given(Unit), folder is not null));
+        var folder = arguments.Text(Out);
+        if (folder is not null) Report.PrepareDirectory(folder);
+        return new(terminal, arguments.Has(Json), folder, new()
+        {
+            Title = Given(Title),
+            Unit = Given(Unit),
+            Distribution = arguments.Has(TargetFlags.Distribution),
+            FullJson = folder is not null,
+        });
     }
 
+    /// <summary>What the flags ask of a report, with the time so far and the command that repeats the work.</summary>
+    public ReportOptions Options(string[] command) =>
+        asked with { Command = command, Seconds = Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 3) };
+
     /// <summary>Standard output comes first, so that the result survives a report that can't be written.</summary>
-    /// <returns>The findings as they were shown.</returns>
-    public IFindings Show(IFindings findings)
+    public void Show(Report report)
     {
-        findings = findings.As(presentation);
-        if (json) terminal.Out.WriteLine(JsonText.Of(findings));
-        else TerminalText.Write(findings.Page(), terminal.Out);
+        terminal.Out.WriteLine(json ? report.ToJson() : report.ToString());
         terminal.Out.Flush();
-        if (folder?.Write(findings, DateOnly.FromDateTime(DateTime.Now), terminal.Tell) is { } path)
-            terminal.Tell($"The report is {path}");
-        return findings;
+        if (folder is not null) terminal.Tell($"The report is {report.WriteTo(folder, note => terminal.Tell($"mlmc: {note}"))}");
     }
 }

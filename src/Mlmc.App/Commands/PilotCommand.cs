@@ -1,5 +1,3 @@
-using Mlmc.Reports;
-
 namespace Mlmc.Commands;
 
 /// <summary>mlmc pilot.</summary>
@@ -18,7 +16,6 @@ internal static class PilotCommand
         var output = Output.Open(arguments, terminal);
         var pilot = ProgressDisplay.Around(terminal, options, shown => subject.Model.Pilot(targets[0], goal, seed, shown));
         var command = RunFlags.Repeating(arguments, pilot.Seed, pilot.Tau);
-        Origin origin = new(pilot.Model, subject.Model.Parameters, pilot.Seed, command, output.Seconds);
-        output.Show(new PilotFindings(pilot, targets[0], origin));
+        output.Show(Report.Of(pilot, targets[0], output.Options(command) with { Model = subject.Model }));
     }
 }

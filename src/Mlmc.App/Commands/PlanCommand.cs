@@ -1,5 +1,3 @@
-using Mlmc.Reports;
-
 namespace Mlmc.Commands;
 
 /// <summary>mlmc plan.</summary>
@@ -17,14 +15,13 @@ internal static class PlanCommand
                 PlanFlags.Tau, "auto", "needs a model to time: give a number, such as 'mlmc pilot --tau auto' finds");
         }
 
-        arguments.Demand(
-            [.. Checks.Of(goal, options.Tau), .. Checks.Of(options.Constants), .. Checks.Of(options, options.Constants)]);
+        arguments.Demand(options.Faults(null, goal));
         var plan = Plan.For(
             options.Constants
-                ?? throw new InvalidInputException("plan needs --c1, --v1 and --sigma2. 'mlmc pilot' measures them."),
-            goal ?? throw new InvalidInputException("plan needs a goal: --rmse or --budget."),
+                ?? throw new UsageException("plan needs --c1, --v1 and --sigma2. 'mlmc pilot' measures them."),
+            goal ?? throw new UsageException("plan needs a goal: --rmse or --budget."),
             options);
-        IdleFlags.InPlans(arguments, terminal, options with { Method = options.PaperMethod });
-        Output.Open(arguments, terminal).Show(new PlanFindings(plan.OrThrow()));
+        IdleFlags.InPlans(arguments, terminal, options);
+        Output.Open(arguments, terminal).Show(Report.Of(plan.ThrowIfFail()));
     }
 }

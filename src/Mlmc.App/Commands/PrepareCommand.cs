@@ -1,5 +1,3 @@
-using Mlmc.Reports;
-
 namespace Mlmc.Commands;
 
 /// <summary>mlmc prepare.</summary>
@@ -18,7 +16,7 @@ internal static class PrepareCommand
         arguments.Demand();
         if (options.Job is not { } directory || count is not { } shards)
         {
-            throw new InvalidInputException("'prepare' needs --job DIR and --shards N.");
+            throw new UsageException("'prepare' needs --job DIR and --shards N.");
         }
 
         IdleFlags.InPlans(arguments, terminal, options);
@@ -26,7 +24,7 @@ internal static class PrepareCommand
         targets = TargetFlags.Planned(arguments, targets);
         var job = ProgressDisplay.Around(
             terminal, options, shown => Job.Prepare(directory, shards, subject.Model, targets, goal, seed, shown));
-        IdleFlags.InChosenPlan(arguments, terminal, options, job.Prepared.Run.Decision.Plan);
-        output.Show(new JobFindings(job, directory, MergeCommand.OriginOf(job, output)));
+        IdleFlags.InChosenPlan(arguments, terminal, options, job.Plan);
+        output.Show(Report.Of(job, output.Options(JobFlags.Repeating(job)) with { JobPath = directory }));
     }
 }

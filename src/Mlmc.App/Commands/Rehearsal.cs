@@ -1,6 +1,3 @@
-using Mlmc.Randomness;
-using Mlmc.Reports;
-
 namespace Mlmc.Commands;
 
 /// <summary>
@@ -19,10 +16,10 @@ internal static class Rehearsal
     public static void Run(TextWriter output)
     {
         // The command needs its first draws soonest, and they don't wait for a model.
-        _ = Streams.OuterNormals(new(Seed: 1, Stage: 0, Level: 1), firstScenario: 0, count: 1, dimension: 1);
+        Runs.WarmUp();
         var toy = NestedModel.Create(outer: draw => draw.Normal(), inner: (factor, draw) => factor + draw.Normal());
         var plan = (Plan)Plan.ByHand(k: 8, scenarios: [256], new() { Inner = InnerSampling.Sobol });
         var result = toy.Sample(plan, [Target.ValueAtRisk(0.9), Target.ExpectedShortfall(0.9)], seed: 1, new() { Threads = 1 });
-        TerminalText.Write(new ResultFindings(result, new(result.Model, null, null, null, 0)).Page(), output);
+        output.WriteLine(Report.Of(result, new() { Seconds = 0 }).ToString());
     }
 }

@@ -1,5 +1,3 @@
-using Mlmc.Reports;
-
 namespace Mlmc.Commands;
 
 /// <summary>mlmc run.</summary>
@@ -24,7 +22,6 @@ internal static class RunCommand
         var result = ProgressDisplay.Around(terminal, options, shown => subject.Model.Estimate(targets, goal, seed, shown));
         IdleFlags.InChosenPlan(arguments, terminal, options, result.Plan);
         var command = RunFlags.Repeating(arguments, result.Seed!.Value, result.Plan.Tau);
-        Origin origin = new(result.Model, subject.Model.Parameters, result.Seed, command, output.Seconds);
-        output.Show(TargetFlags.Shown(arguments, new(result, origin.WithInput(subject.Model.Table)) { Exact = subject.Exact }));
+        output.Show(Report.Of(result, output.Options(command) with { Model = subject.Model, Exact = subject.Exact }));
     }
 }

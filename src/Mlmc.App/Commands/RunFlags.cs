@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Globalization;
-using Mlmc.Reports;
 using Serilog;
 using Serilog.Events;
 
@@ -26,9 +25,9 @@ internal static class RunFlags
     };
 
     /// <summary>The command as typed, with what was left to chance or to a clock filled in.</summary>
-    public static string Repeating(Arguments arguments, long seed, double? tau = null) => Repeating(arguments.Words, seed, tau);
+    public static string[] Repeating(Arguments arguments, long seed, double? tau = null) => Repeating(arguments.Words, seed, tau);
 
-    public static string Repeating(IReadOnlyList<string> typed, long seed, double? tau)
+    public static string[] Repeating(IReadOnlyList<string> typed, long seed, double? tau)
     {
         var measured = tau?.ToString(CultureInfo.InvariantCulture) ?? "auto";
         var words = WorkerFlags.WithoutArguments(typed).Select((word, at) =>
@@ -36,7 +35,7 @@ internal static class RunFlags
         string[] seeding = typed.Any(word => FlagSyntax.NameOf(word) == Seed.Name)
             ? []
             : [Seed.Name, seed.ToString(CultureInfo.InvariantCulture)];
-        return Quoted.ForPrompt(["mlmc", .. words, .. seeding]);
+        return ["mlmc", .. words, .. seeding];
     }
 
     private static Serilog.Core.Logger StandardErrorLogger() => new LoggerConfiguration().MinimumLevel.Debug()

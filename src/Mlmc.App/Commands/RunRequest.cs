@@ -7,7 +7,7 @@ internal sealed record RunRequest(Subject Subject, ImmutableArray<Target> Target
 {
     public static Symbol[] Symbols => [.. ModelFlags.All, .. TargetFlags.All, .. PlanFlags.All, .. RunFlags.All];
 
-    /// <exception cref="InvalidInputException">With everything that is wrong.</exception>
+    /// <exception cref="UsageException">With everything that is wrong.</exception>
     public static RunRequest Read(Arguments arguments, Terminal terminal)
     {
         var (targets, goal, seed) = (TargetFlags.Read(arguments), PlanFlags.ReadGoal(arguments), arguments.Whole(RunFlags.Seed));

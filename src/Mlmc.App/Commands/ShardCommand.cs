@@ -21,13 +21,13 @@ internal static class ShardCommand
         var (job, text) = (JobFlags.Open(arguments), arguments.Texts(Number)[0]);
         if (!int.TryParse(text, CultureInfo.InvariantCulture, out var shard))
         {
-            throw new InvalidInputException($"'{text}' is not a shard: it must be a whole number from 0 to {job.Shards - 1}.");
+            throw new UsageException($"'{text}' is not a shard: it must be a whole number from 0 to {job.Shards - 1}.");
         }
 
-        if (JobFlags.WorkerTrouble(job) is { } trouble) throw new RunFailedException(trouble);
+        if (job.WorkerTrouble() is { } trouble) throw new FileNotFoundException(trouble);
         ProgressDisplay.Around(terminal, options, shown =>
         {
-            job.RunShard(shard, WorkerFlags.Apply(arguments, JobFlags.ModelOf(job)), shown);
+            job.RunShard(shard, WorkerFlags.Apply(arguments, job.LoadModel()), shown);
             return shard;
         });
         terminal.Tell($"Shard {shard} is finished.");

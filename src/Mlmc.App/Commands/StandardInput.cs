@@ -7,9 +7,9 @@ internal static class StandardInput
 {
     private const int GetDescriptorFlags = 1, CloseOnExec = 1;
 
-    /// <exception cref="InvalidInputException">The process was started with it closed.</exception>
+    /// <exception cref="UsageException">The process was started with it closed.</exception>
     public static Stream Open() => WasClosed()
-        ? throw new InvalidInputException("standard input is closed. Pipe the results in, or give a FILE.")
+        ? throw new UsageException("standard input is closed. Pipe the results in, or give a FILE.")
         : Console.OpenStandardInput();
 
     /// <summary>

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Mlmc.Reports;
 
 namespace Mlmc.Commands;
 
@@ -49,7 +48,7 @@ internal static class StudyCommand
         var study = ProgressDisplay.Around(
             terminal, options, shown => subject.Model.Study(references, cases, replications, seed, shown));
         var command = RunFlags.Repeating(arguments, study.Seed, study.Rows[0].Plan.Tau);
-        output.Show(new StudyFindings(study, new(study.Model, subject.Model.Parameters, study.Seed, command, output.Seconds)));
+        output.Show(Report.Of(study, output.Options(command) with { Model = subject.Model }));
     }
 
     private static IEnumerable<string> Listed(Arguments arguments, Option flag) =>
@@ -103,7 +102,7 @@ internal static class StudyCommand
         if (values.Length == 0) values = [.. targets.Select(subject.Exact).OfType<double>()];
         if (values.Length != targets.Length)
         {
-            throw new InvalidInputException(
+            throw new UsageException(
                 $"--reference must give one true value for each target, in order: {string.Join(", ", targets)}.");
         }
 

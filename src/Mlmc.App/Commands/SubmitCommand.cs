@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Mlmc.Slurm;
 
 namespace Mlmc.Commands;
 
@@ -22,40 +21,31 @@ internal static class SubmitCommand
         [JobFlags.Directory, Flags, MaxJobs, MaxRunning, .. WorkerFlags.Patience],
         Run);
 
+    /// <summary>An apphost and an installed tool start by themselves. Under <c>dotnet</c>, the assembly must be named.</summary>
+    public static ImmutableArray<string> LauncherOf(string process, string assemblyFolder) =>
+        Path.GetFileNameWithoutExtension(process) == "dotnet" ? [process, Path.Combine(assemblyFolder, "mlmc.dll")] : [process];
+
     private static void Run(Arguments arguments, Terminal terminal)
     {
-        var (job, maxJobs, maxRunning) = (JobFlags.Open(arguments), arguments.Count(MaxJobs), arguments.Count(MaxRunning));
-        arguments.Demand(
-        [
-            .. Checks.Require(maxJobs is not < 2, "max-jobs", maxJobs ?? 0, "at least 2, for a task and the merge"),
-            .. Checks.Require(maxRunning is not < 1, "max-running", maxRunning ?? 0, "at least 1"),
-        ]);
-        _ = WorkerFlags.Apply(arguments, JobFlags.ModelOf(job));
-        var flags = SbatchFlags.Read(arguments.Texts(Flags), Environment.GetEnvironmentVariable);
-        if (maxRunning is not null && flags.Dependency?.Contains('?') == true)
-        {
-            throw new InvalidInputException(
-                "--max-running adds a dependency of its own, which Slurm can't join to one with '?'. Give only one of the two.");
-        }
-
-        job.Home.Telling(terminal.Tell).Tidy();
-
-        // The nodes may see a directory that this machine doesn't.
-        if (JobFlags.WorkerTrouble(job) is { } trouble) terminal.Tell(trouble);
-        var scripts = new Scripts(
-            job.Home.Folder.Directory, Scripts.OwnLauncher(), Environment.GetEnvironmentVariable("DOTNET_ROOT"));
         void Say(string line)
         {
-            terminal.Out.WriteLine(Reports.Quoted.ForTerminal(line));
+            terminal.Out.WriteLine(SafeText.OfLine(line));
             terminal.Out.Flush();
         }
 
-        var submitter = new Submitter(job, scripts, flags, Say, terminal.Cancellation)
+        var job = JobFlags.Open(arguments);
+        var options = new SubmitOptions
         {
-            MaxJobs = maxJobs,
-            MaxRunning = maxRunning,
+            MaxJobs = arguments.Count(MaxJobs),
+            MaxRunning = arguments.Count(MaxRunning),
+            Launcher = LauncherOf(Environment.ProcessPath!, AppContext.BaseDirectory),
             ShardFlags = WorkerFlags.Typed(arguments),
+            Progress = Say,
+            Notice = terminal.Tell,
+            Cancellation = terminal.Cancellation,
         };
-        submitter.Submit(job.Home.Folder.PathOf(MergeCommand.ResultFile));
+        arguments.Demand(options.Faults());
+        _ = WorkerFlags.Apply(arguments, job.LoadModel());
+        job.Submit(options with { SbatchFlags = arguments.Texts(Flags) });
     }
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Mlmc.Reports;
 
 namespace Mlmc.Commands;
 
@@ -44,7 +43,7 @@ internal static class TableFlags
             arguments.Complain(
                 Table, path, "needs --worker, as a built-in model draws its own scenarios. For a batch engine, see 'mlmc batch'");
         if (Read(arguments, terminal) is not { } table) return model;
-        terminal.Tell(TableSections.Describe(table));
+        terminal.Tell(Report.Describe(table));
         return ((WorkerModel)model).OnTable(table);
     }
 }

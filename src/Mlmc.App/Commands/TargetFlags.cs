@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Mlmc.Reports;
 
 namespace Mlmc.Commands;
 
@@ -12,14 +11,14 @@ internal static class TargetFlags
     public static readonly Option<bool> Distribution =
         Flag.Switch("--distribution", "Add the loss's quantiles from 0.5% to 99.9%, and its mean, each with its interval.");
 
-    private static readonly Dictionary<Option, TargetKind> Kinds = new()
+    private static readonly Dictionary<Option, Func<double, Target>> Kinds = new()
     {
         [Flag.Repeated("--var", "P", "Value at risk at level P: 0.995 or 99.5%. Targets repeat, and share one sample.")] =
-            TargetKind.ValueAtRisk,
-        [Flag.Repeated("--es", "P", "Expected shortfall at level P.")] = TargetKind.ExpectedShortfall,
-        [Flag.Repeated("--cdf", "U", "The probability that the loss is at most U.")] = TargetKind.Cdf,
-        [Flag.Repeated("--exceed", "U", "The probability that the loss is above U.")] = TargetKind.Exceedance,
-        [Flag.Repeated("--excess", "U", "The expected loss in excess of U.")] = TargetKind.Excess,
+            Target.ValueAtRisk,
+        [Flag.Repeated("--es", "P", "Expected shortfall at level P.")] = Target.ExpectedShortfall,
+        [Flag.Repeated("--cdf", "U", "The probability that the loss is at most U.")] = Target.Cdf,
+        [Flag.Repeated("--exceed", "U", "The probability that the loss is above U.")] = Target.Exceedance,
+        [Flag.Repeated("--excess", "U", "The expected loss in excess of U.")] = Target.Excess,
     };
 
     public static IEnumerable<Option> All => Kinds.Keys;
@@ -27,11 +26,11 @@ internal static class TargetFlags
     public static ImmutableArray<Target> Given(Arguments arguments) =>
     [
         .. from typed in arguments.InOrder(All)
-           let kind = Kinds[typed.Flag]
-           let isLevel = kind is TargetKind.ValueAtRisk or TargetKind.ExpectedShortfall
-           let at = arguments.Number(typed.Flag, typed.Text, percent: isLevel)
-           where at is not null && IsAllowed(arguments, typed.Flag, typed.Text, new(kind, at.Value))
-           select new Target(kind, at.Value),
+           let at = arguments.Number(typed.Flag, typed.Text, percent: typed.Flag.Name is "--var" or "--es")
+           where at is not null
+           let target = Kinds[typed.Flag](at.Value)
+           where IsAllowed(arguments, typed.Flag, typed.Text, target)
+           select target,
     ];
 
     public static ImmutableArray<Target> Read(Arguments arguments) => Given(arguments) is { IsEmpty: false } given
@@ -40,16 +39,12 @@ internal static class TargetFlags
 
     /// <summary>What a sample is planned for: some targets, and then the distribution's quantiles if it was asked for.</summary>
     public static ImmutableArray<Target> Planned(Arguments arguments, ImmutableArray<Target> targets) =>
-        arguments.IsOn(Distribution) ? [.. targets, .. LossDistribution.Targets] : targets;
-
-    /// <summary>The findings of a sample that was planned so.</summary>
-    public static ResultFindings Shown(Arguments arguments, ResultFindings findings) =>
-        arguments.IsOn(Distribution) ? findings.WithDistribution(^LossDistribution.Targets.Length..) : findings;
+        arguments.IsOn(Distribution) ? [.. targets, .. Report.DistributionTargets] : targets;
 
     /// <summary>A level is quoted as it was typed, since 150% is no 1.5 to its author.</summary>
     private static bool IsAllowed(Arguments arguments, Option flag, string text, Target target)
     {
-        var fault = Checks.Of(target).FirstOrDefault();
+        var fault = target.Faults().FirstOrDefault();
         if (fault is not null) arguments.Complain(flag, text, fault.Complaint);
         return fault is null;
     }

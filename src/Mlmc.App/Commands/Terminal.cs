@@ -1,5 +1,4 @@
 using System.Text;
-using Mlmc.Reports;
 
 namespace Mlmc.Commands;
 
@@ -31,7 +30,7 @@ internal sealed record Terminal(
     {
         try
         {
-            Error.WriteLine(Quoted.ForTerminal(message));
+            Error.WriteLine(SafeText.OfLine(message));
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {

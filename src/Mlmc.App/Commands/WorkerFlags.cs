@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Mlmc.Workers;
 
 namespace Mlmc.Commands;
 
@@ -31,8 +30,9 @@ internal static class WorkerFlags
         }
 
         var (seconds, retries) = (arguments.Number(Timeout), arguments.Count(Retries));
-        var allowed = seconds is null or (> 0 and <= LongestTimeout);
-        arguments.Demand(Checks.Require(allowed, "worker-timeout", seconds ?? 0, "above 0 and at most 1e6 seconds"));
+        if (seconds is not (null or (> 0 and <= LongestTimeout)))
+            arguments.Complain(Timeout, arguments.Text(Timeout)!, "is not allowed: it must be above 0 and at most 1e6 seconds");
+        arguments.Demand();
         var timeout = seconds is { } limit ? TimeSpan.FromSeconds(limit) : worker.Timeout;
         return WorkerModel.Create(worker.Command, timeout, worker.Directory).WithRetries(retries ?? worker.Retries);
     }
@@ -44,9 +44,9 @@ internal static class WorkerFlags
 
     /// <summary>A command line that can be shown to others: a worker's arguments may hold secrets.</summary>
     public static IEnumerable<string> WithoutArguments(IReadOnlyList<string> words) => words.Select((word, at) =>
-        at > 0 && words[at - 1].TrimEnd('=', ':') == Command.Name ? CommandWords.Shown(word)
+        at > 0 && words[at - 1].TrimEnd('=', ':') == Command.Name ? SafeText.OfCommand(word)
         : FlagSyntax.NameOf(word) == Command.Name && word.Length > Command.Name.Length + 1
-            ? $"{Command.Name}={CommandWords.Shown(word[(Command.Name.Length + 1)..])}"
+            ? $"{Command.Name}={SafeText.OfCommand(word[(Command.Name.Length + 1)..])}"
         : word);
 
     /// <summary>The flags of patience as they were typed, to pass on to a shard.</summary>

@@ -68,7 +68,8 @@ public sealed record ResultsFormat : FileFormat
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal double Loss(double value) => Base is { } funds ? funds - ((Discount ?? 1) * value) : value;
 
-    internal override IEnumerable<Fault> Faults() => [.. ValueFaults(), .. LayoutFaults(), .. base.Faults()];
+    /// <inheritdoc/>
+    public override IEnumerable<Fault> Faults() => [.. ValueFaults(), .. LayoutFaults(), .. base.Faults()];
 
     private IEnumerable<Fault> ValueFaults()
     {

@@ -12,7 +12,8 @@ public sealed record TableFormat : FileFormat
     /// <summary>The headers of columns that are labels, though most of their cells look like numbers.</summary>
     public IReadOnlyList<string> LabelColumns { get; init; } = [];
 
-    internal override IEnumerable<Fault> Faults() =>
+    /// <inheritdoc/>
+    public override IEnumerable<Fault> Faults() =>
     [
         .. base.Faults(), .. Blank("proxy-column", ProxyColumn),
         .. Blanks("factor-columns", FactorColumns), .. Blanks("label-columns", LabelColumns),

@@ -63,17 +63,17 @@ public sealed record RunOptions : PlanOptions
     /// </summary>
     public string? Job { get; init; }
 
-    /// <summary>The longest that finished work waits to be saved in a job.</summary>
-    internal TimeSpan SaveInterval { get; init; } = TimeSpan.FromSeconds(4);
+    /// <summary>The longest that finished work waits to be saved in a job: up to a day, and 4 seconds by default.</summary>
+    public TimeSpan SaveInterval { get; init; } = TimeSpan.FromSeconds(4);
 
     /// <summary>Told of the plan before it is sampled.</summary>
-    internal Action<Plan>? Planned { get; init; }
+    public Action<Plan>? Planned { get; init; }
 
-    /// <summary>Told, in a line, what a person who waits for the run should know.</summary>
-    internal Action<string>? Notice { get; init; }
+    /// <summary>Told, in a line, what a person who waits for the run should know. A logger gets troubles in its place.</summary>
+    public Action<string>? Notice { get; init; }
 
-    /// <summary>The command line, which a job keeps for its merge to report.</summary>
-    internal ImmutableArray<string> Command { get; init; } = [];
+    /// <summary>The words of a command that repeats the run. A new job keeps them as <c>Job.Command</c>.</summary>
+    public ImmutableArray<string> Command { get; init; } = [];
 
     /// <summary>Reports a trouble that the run survives.</summary>
     internal void Warn(string message)
@@ -82,17 +82,21 @@ public sealed record RunOptions : PlanOptions
         else Logger.Warning("{Trouble:l}", message);
     }
 
-    /// <summary>Everything that is wrong with these options, for a model and a goal.</summary>
-    internal IEnumerable<Fault> Faults(Model model, Goal? goal) =>
+    /// <summary>What a run would refuse in these options and a goal. It draws nothing and writes nothing.</summary>
+    /// <param name="model">The loss. Without one, the checks that depend on it are left out.</param>
+    /// <param name="goal">An error or a budget, if there is one.</param>
+    public IEnumerable<Fault> Faults(Model? model, Goal? goal) =>
     [
         .. Checks.Of(goal, Tau),
         .. Checks.Of(Constants),
         .. Checks.Of(this, Constants),
         .. Checks.Require(Threads is >= 1 and <= MostThreads, "threads", Threads, $"a whole number from 1 to {MostThreads}"),
+        .. Checks.Require(
+            SaveInterval.TotalDays is >= 0 and <= 1, "save-every", SaveInterval.TotalSeconds, "from 0 to 86400 seconds"),
         .. model is WorkerModel && Inner == InnerSampling.Sobol
             ? [new Fault("inner", "sobol", "doesn't apply to a worker, which draws its own paths: use auto or random")]
             : Array.Empty<Fault>(),
-        .. TableFault(model.Table is not null) is { } fault ? [fault] : Array.Empty<Fault>(),
+        .. model is not null && TableFault(model.Table is not null) is { } fault ? [fault] : Array.Empty<Fault>(),
     ];
 
     private Fault? TableFault(bool hasTable) => (hasTable, this) switch

@@ -49,7 +49,7 @@ internal sealed record Greeting(string Name, int OuterDimension, long MaxPaths)
         };
         ModelLabels labels = new(Names(greeting, "outputs"), Names(greeting, "factors"));
         return labels.Faults().FirstOrDefault() is { } fault
-            ? throw Mismatch.Of("different names for \"outputs\", and for \"factors\", in the greeting", fault.Sentence()[..^1])
+            ? throw Mismatch.Of("different names for \"outputs\", and for \"factors\", in the greeting", fault.ToString()[..^1])
             : new(name is "" ? "worker" : name, outerDimension, maxPaths) { Labels = labels };
     }
 

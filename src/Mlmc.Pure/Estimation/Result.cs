@@ -164,6 +164,9 @@ public sealed record Result
     /// <summary>The scenarios that were kept. Results files have none.</summary>
     internal ScenarioListing? Listing { get; init; }
 
+    /// <summary>For results files: the error that a next run should reach, if one was asked for.</summary>
+    internal double? NextError { get; init; }
+
     internal TableFacts? OnTable { get; init; }
 
     /// <summary>The goal that the plan was made for, once a default is settled.</summary>

@@ -61,6 +61,9 @@ public sealed record Plan
     /// <summary>What sampling it really costs: Σ J_r (τ + K_r).</summary>
     public double ExactCost => Levels.Sum(level => level.Outer * (Tau + level.Inner));
 
+    /// <summary>The inner paths of all levels: Σ J_r K_r.</summary>
+    public long InnerSamples => Levels.Sum(level => level.Outer * level.Inner);
+
     /// <summary>α, from which the weights came.</summary>
     internal double Alpha { get; init; } = 1;
 
@@ -78,8 +81,6 @@ public sealed record Plan
     /// one size, so that its bias still falls as 1 / paths. A tail plan has one net in each half.
     /// </summary>
     internal long SobolNetSize => Inner != InnerSampling.Sobol ? 0 : Method == Method.Tail ? K / 2 : K;
-
-    internal long InnerSamples => Levels.Sum(level => level.Outer * level.Inner);
 
     /// <summary>The plan that reaches a goal under the given constants. An error here is ε, in the unit of f.</summary>
     /// <param name="constants">From a pilot, or your own.</param>

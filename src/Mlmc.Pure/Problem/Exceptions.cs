@@ -7,10 +7,10 @@ public sealed class InvalidInputException : ArgumentException
         : base(message, cause) => Faults = [];
 
     internal InvalidInputException(params ImmutableArray<Fault> faults)
-        : base(string.Join(" ", faults.Select(fault => fault.Sentence()))) => Faults = faults;
+        : base(string.Join(" ", faults)) => Faults = faults;
 
-    /// <summary>The settings at fault, if any, so that the command can name them by their flags.</summary>
-    internal ImmutableArray<Fault> Faults { get; }
+    /// <summary>The settings at fault, if any, each in its parts. The message joins their sentences.</summary>
+    public ImmutableArray<Fault> Faults { get; }
 }
 
 /// <summary>The input was valid, but the run could not finish: a model, a worker or the disk failed.</summary>

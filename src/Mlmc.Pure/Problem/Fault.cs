@@ -2,13 +2,15 @@ using System.Globalization;
 
 namespace Mlmc;
 
-/// <summary>
-/// One bad setting. Its name is the command's flag without the dashes, and the complaint finishes the sentence.
-/// </summary>
-internal sealed record Fault(string Setting, string Value, string Complaint)
+/// <summary>One bad setting, in parts, so that a program can word it in its own terms.</summary>
+/// <param name="Setting">Its name, such as "rmse" or "k-min". The command's flag is this name after two dashes.</param>
+/// <param name="Value">What was given.</param>
+/// <param name="Complaint">The rest of the sentence, such as "is not allowed: it must be at least 1".</param>
+public sealed record Fault(string Setting, string Value, string Complaint)
 {
-    public static Fault Of(string setting, double value, string allowed) =>
-        new(setting, value.ToString(CultureInfo.InvariantCulture), $"is not allowed: it must be {allowed}");
+    /// <summary>The whole sentence.</summary>
+    public override string ToString() => $"{Setting} '{Value}' {Complaint}.";
 
-    public string Sentence(string prefix = "") => $"{prefix}{Setting} '{Value}' {Complaint}.";
+    internal static Fault Of(string setting, double value, string allowed) =>
+        new(setting, value.ToString(CultureInfo.InvariantCulture), $"is not allowed: it must be {allowed}");
 }

@@ -23,6 +23,6 @@ internal static class LawParameters
     private static void Require(bool holds, string parameter, double value, string allowed)
     {
         if (!holds)
-            throw new InvalidInputException(Fault.Of(parameter, value, allowed).Sentence());
+            throw new InvalidInputException(Fault.Of(parameter, value, allowed).ToString());
     }
 }

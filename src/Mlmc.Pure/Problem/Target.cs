@@ -94,6 +94,9 @@ public sealed record Target
     public static Target JointExpectation(Func<double[], double> f) =>
         new(TargetKind.Expectation, 0) { Joint = f ?? throw new ArgumentNullException(nameof(f)) };
 
+    /// <summary>What a run would refuse in this target.</summary>
+    public IEnumerable<Fault> Faults() => Checks.Of(this);
+
     /// <summary>A label for people, such as "VaR 99.5%".</summary>
     public override string ToString() => Kind switch
     {

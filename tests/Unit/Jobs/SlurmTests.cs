@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Mlmc.Commands;
 using Mlmc.Slurm;
 
 namespace Unit.Jobs;
@@ -20,10 +21,10 @@ public sealed partial class SlurmTests : Scratch
     {
         Succeed($"prepare {Kept} --shards 2 --job", Awkward);
         RunShards(Awkward, 0);
-        var apphost = Scripts.LauncherOf(Path.Combine(AppContext.BaseDirectory, "mlmc"), "/unused");
+        var apphost = SubmitCommand.LauncherOf(Path.Combine(AppContext.BaseDirectory, "mlmc"), "/unused");
         var dotnetRoot = Path.GetFullPath(Path.Combine(Path.GetDirectoryName(typeof(object).Assembly.Location), "../../.."));
         var shards = new Scripts(Awkward, apphost, dotnetRoot).Shards(offset: 1);
-        var merge = new Scripts(Awkward, Scripts.LauncherOf("dotnet", AppContext.BaseDirectory), null).Merge();
+        var merge = new Scripts(Awkward, SubmitCommand.LauncherOf("dotnet", AppContext.BaseDirectory), null).Merge();
         Assert.All([shards, merge], script =>
             Assert.Equal(0, Await(Start(["sh", "-c", script.Text], ("SLURM_ARRAY_TASK_ID", "0"))).Code));
         Assert.Equal(Mlmc($"run {Kept} --json").Bits, ResultIn(Awkward));

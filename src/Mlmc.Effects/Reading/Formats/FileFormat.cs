@@ -62,7 +62,8 @@ public abstract record FileFormat
         : CodePagesEncodingProvider.Instance.GetEncoding(Encoding) ?? System.Text.Encoding.GetEncodings()
             .FirstOrDefault(known => known.Name.Equals(Encoding, StringComparison.OrdinalIgnoreCase))?.GetEncoding();
 
-    internal virtual IEnumerable<Fault> Faults()
+    /// <summary>What a reader would refuse in these settings, whatever the file.</summary>
+    public virtual IEnumerable<Fault> Faults()
     {
         if (Decimal is { } mark && !Enum.IsDefined(mark)) yield return Fault.Of("decimal", (int)mark, "point or comma");
         if (HiddenRows is { } choice && !Enum.IsDefined(choice))

@@ -3,7 +3,7 @@ namespace Mlmc.Reports;
 /// <summary>A page as plain text. Nothing wraps or is coloured, so it reads the same in a terminal, a pipe and a log.</summary>
 internal static class TerminalText
 {
-    public static void Write(Page page, TextWriter writer)
+    public static string Of(Page page)
     {
         IEnumerable<string>[] blocks = [.. page.Sections.Where(section => !section.ReportOnly).Select(Lines)];
         IEnumerable<string>[] all =
@@ -13,8 +13,8 @@ internal static class TerminalText
             .. page.Warnings.Select(warning => new[] { $"Warning ({warning.Code}): {warning.Message}" }),
             .. blocks[1..],
         ];
-        var paragraphs = all.Select(block => string.Join(writer.NewLine, block.Select(Quoted.ForTerminal)));
-        writer.WriteLine(string.Join(writer.NewLine + writer.NewLine, paragraphs));
+        var paragraphs = all.Select(block => string.Join(Environment.NewLine, block.Select(Quoted.ForTerminal)));
+        return string.Join(Environment.NewLine + Environment.NewLine, paragraphs);
     }
 
     private static IEnumerable<string> Lines(Section section)

@@ -109,6 +109,6 @@ internal sealed record PilotFindings(PilotResult Pilot, Target Target, Origin Or
             }),
         ])
     {
-        Notes = [$"{TableCell.Count(Pilot.InnerSamples)} inner paths in {TableCell.Of(Origin.Seconds, 2)} s."],
+        Notes = [$"{TableCell.Count(Pilot.InnerSamples)} inner paths{Origin.InSeconds(" in")}"],
     };
 }

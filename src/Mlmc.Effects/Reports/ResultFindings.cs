@@ -12,9 +12,6 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     public ImmutableArray<ResultsFile> Files { get; init; } = [];
 
-    /// <summary>The error that a next run should reach, if one was asked for.</summary>
-    public double? NextError { get; init; }
-
     /// <summary>It is there if it was asked for.</summary>
     public LossDistribution? Distribution { get; private init; }
 
@@ -24,6 +21,8 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
     private LossDistribution? Reported { get => field ?? Distribution; init; }
 
     private Plan Plan => Result.Plan;
+
+    private bool IsSampled => Result.Seed is not null;
 
     private ExplanationSections Explanation => new(Result, Presentation);
 
@@ -85,7 +84,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
     {
         const string Advice = "The sample was planned for the targets above. --distribution plans it for these levels too.";
         var section = Reported!.Section(Presentation);
-        section = Distribution is null && Files.IsEmpty ? section with { Notes = section.Notes.Add(Advice) } : section;
+        section = Distribution is null && IsSampled ? section with { Notes = section.Notes.Add(Advice) } : section;
         return PageWith(section, inReport: true) with { Answer = AnswerSentences.Of(Result, Reported.Mean, Presentation.Unit) };
     }
 
@@ -123,7 +122,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
     /// <summary>
     /// Reading it takes another pass over all of a results file's scenarios, which is made only if it is wanted.
     /// </summary>
-    private Estimate? Mean() => Reported?.Mean ?? (Files.IsEmpty ? Result.Mean : null);
+    private Estimate? Mean() => Reported?.Mean ?? (IsSampled ? Result.Mean : null);
 
     private Page PageWith(Section? distribution, bool inReport) => new(
         Origin.Seed is null
@@ -163,7 +162,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             [.. Result.Estimates.Select(Row)])
         {
             Notes = Result.OnTable is not null ? [TableSections.OwnErrorNote] :
-                Files.IsEmpty || Result.Estimates[0] is not { Error: > 0, BiasAllowance: { } bias } first ? [] :
+                IsSampled || Result.Estimates[0] is not { Error: > 0, BiasAllowance: { } bias } first ? [] :
             [
                 $"{first.Target}: bias makes up to {TableCell.Share(Math.Pow(bias / first.Error, 2))} of the squared error, " +
                 "and noise the rest.",
@@ -193,13 +192,13 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         [
             $"{PlanFindings.Describe(Plan)} {Result.Reason}",
             Plan.Constants is { } constants ? $"Constants: {PlanFindings.Describe(constants)}" : null,
-            Files.IsEmpty ? Spending() : null,
+            IsSampled ? Spending() : null,
             Result.HiddenProbability is { } hidden
                 ? $"A separate region of large losses, with a probability under {TableCell.Of(hidden, 2)}, " +
                   "could have gone unseen."
                 : null,
             UnseenPayoff(Result),
-            NextError is not null && Result.NextPlan is null
+            Result.NextError is not null && Result.NextPlan is null
                 ? "No next plan can be made: it needs two values a scenario, and a goal within reach."
                 : null,
         ];
@@ -218,10 +217,10 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         (Result.ResumedInnerSamples > 0 ? $" and {TableCell.Count(Result.ResumedInnerSamples)} read from the job" : "") +
         (Plan.Tau > 0 ? $", at a cost of {TableCell.Count(Result.Cost)}" : "") +
         (Result.Goal?.Error is { } error ? $", for a goal of {TableCell.Of(error)}" : "") +
-        $", in {TableCell.Of(Origin.Seconds, 2)} s.";
+        Origin.InSeconds(", in");
 
     private Section? NextPlan() => Result.NextPlan is not { } next ? null :
-        PlanFindings.SectionOf(next, "next-plan", $"To reach an error of {TableCell.Given(NextError ?? 0)} next time") with
+        PlanFindings.SectionOf(next, "next-plan", $"To reach an error of {TableCell.Given(Result.NextError ?? 0)} next time") with
         {
             Notes =
             [

@@ -5,12 +5,12 @@ namespace Mlmc.Reports;
 /// <summary>A job that is ready for its shards.</summary>
 internal sealed record JobFindings(Job Job, string Directory, Origin Origin) : IFindings
 {
-    private Plan Plan => Job.Prepared.Run.Decision.Plan;
+    private Plan Plan => Job.Plan;
 
     private string Reason => Job.Prepared.Run.Decision.Reason;
 
     public JsonObject Json() => Origin.Around(
-        ("job", Job.Home.Folder.Directory),
+        ("job", Job.Directory),
         ("shards", Job.Shards),
         ("busyShards", Job.Prepared.BusyShards),
         ("constants", JsonText.Of(Plan.Constants)),

@@ -6,10 +6,9 @@ namespace Mlmc.Reports;
 
 /// <summary>Where a batch stands: the order that is due, and the result so far.</summary>
 /// <param name="Batch">After the command's step.</param>
-/// <param name="Directory">As the user gave it.</param>
 /// <param name="Origin">The table and the seed.</param>
 /// <param name="Result">There is one from the second round on.</param>
-internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origin, ResultFindings? Result) : IFindings
+internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings? Result) : IFindings
 {
     private long DuePaths => Batch.History.Due.Sum(row => row.Paths);
 
@@ -76,7 +75,7 @@ internal sealed record BatchFindings(Batch Batch, string Directory, Origin Origi
                 ? $"These rows failed, and are ordered again: {Excerpt.List([.. due.Select(one => table.NameOf(one.Row))])}."
                 : null,
             Result is null ? TableSections.Describe(table) : null,
-            $"Run it, then: {Quoted.ForPrompt("mlmc", "batch", "next", Directory)} FILE... {flags}",
+            $"Run it, then: {Quoted.ForPrompt("mlmc", "batch", "next", Batch.Root)} FILE... {flags}",
         ];
         var cost = Batch.Problem.Tau > 0 ? TableCell.Count(Batch.OrderCost) : TableCell.Unknown;
         TableCell[] row = [order, TableCell.Count(due.Length), TableCell.Count(DuePaths), cost];

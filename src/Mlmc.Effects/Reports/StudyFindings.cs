@@ -88,7 +88,7 @@ internal sealed record StudyFindings(StudyResult Study, Origin Origin) : IFindin
         [
             $"Cost is a replication's mean, pilot included. J, K and R are the first one's. " +
             $"Efficiency is the mean squared error of {Baseline} over the row's.",
-            $"{TableCell.Count(Study.InnerSamples)} inner paths in {TableCell.Of(Origin.Seconds, 2)} s.",
+            $"{TableCell.Count(Study.InnerSamples)} inner paths{Origin.InSeconds(" in")}",
         ],
     }.Trimmed();
 

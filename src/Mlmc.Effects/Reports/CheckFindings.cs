@@ -1,18 +1,21 @@
 using System.Text.Json.Nodes;
 using Mlmc.Sampling;
-using Mlmc.Vetting;
 
 namespace Mlmc.Reports;
 
-/// <summary>What the check found out about a worker. Only a sound one is timed, and a step of 0 means no rounding.</summary>
-internal sealed record CheckFindings(
-    ImmutableArray<Defect> Defects, ImmutableArray<Defect> Notes, double RoundingStep, Timings? Timings, Origin Origin)
-    : IFindings
+/// <summary>What the check found out about a worker.</summary>
+internal sealed record CheckFindings(WorkerVerdict Verdict, Origin Origin) : IFindings
 {
+    private ImmutableArray<Defect> Defects => Verdict.Defects;
+
+    private double RoundingStep => Verdict.RoundingStep;
+
+    private Timings? Timings => Verdict.Timings;
+
     public JsonObject Json() => Origin.Around(
         ("sound", Defects.IsEmpty),
         ("defects", Listed(Defects)),
-        ("notes", Listed(Notes)),
+        ("notes", Listed(Verdict.Notes)),
         ("roundingStep", RoundingStep > 0 ? JsonText.Number(RoundingStep) : null),
         ("callSeconds", Timings?.Call),
         ("scenarioSeconds", Timings?.Scenario),
@@ -43,7 +46,7 @@ internal sealed record CheckFindings(
             RoundingStep > 0
                 ? $"It rounds in steps of {TableCell.Of(RoundingStep, 2)}, so a VaR's error can't be below half of that."
                 : null,
-            .. Notes.Select(note => $"Note ({note.Code}): {note.Message}"),
+            .. Verdict.Notes.Select(note => $"Note ({note.Code}): {note.Message}"),
         ];
         return new("times", "Times", ["Item", "Seconds"], [.. rows]) { Notes = [.. notes.OfType<string>()] };
     }

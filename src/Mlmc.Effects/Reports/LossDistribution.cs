@@ -16,6 +16,10 @@ internal sealed record LossDistribution(ImmutableArray<Estimate> Quantiles, Esti
 
     public static ImmutableArray<Target> Targets { get; } = [.. Levels.Select(Target.ValueAtRisk)];
 
+    /// <summary>How many of a run's last targets are the distribution's: all of them, or none.</summary>
+    public static int PlannedIn(ImmutableArray<Target> targets) =>
+        targets.Length > Targets.Length && targets.AsSpan().EndsWith(Targets.AsSpan()) ? Targets.Length : 0;
+
     /// <summary>Reads whichever of them the result doesn't have yet.</summary>
     public static LossDistribution Of(Result result)
     {

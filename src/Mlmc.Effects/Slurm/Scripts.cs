@@ -21,12 +21,6 @@ internal sealed partial record Scripts(string Job, ImmutableArray<string> Launch
 
     public string Folder => Path.Combine(Job, "slurm");
 
-    public static ImmutableArray<string> OwnLauncher() => LauncherOf(Environment.ProcessPath!, AppContext.BaseDirectory);
-
-    /// <summary>An apphost and an installed tool start by themselves. Under <c>dotnet</c>, the assembly must be named.</summary>
-    public static ImmutableArray<string> LauncherOf(string process, string assemblyFolder) =>
-        Path.GetFileNameWithoutExtension(process) == "dotnet" ? [process, Path.Combine(assemblyFolder, "mlmc.dll")] : [process];
-
     /// <summary>Which shards each task of a queued script runs. A script that isn't for shards, or is gone, has none.</summary>
     public static Func<int, IEnumerable<int>> ShardsOfTasks(string path)
     {

@@ -3,22 +3,18 @@ using Mlmc.Storage;
 
 namespace Mlmc.Reports;
 
-/// <summary>The folder of --out: report.html, and its parts as JSON, SVG, CSV and LaTeX.</summary>
-internal sealed class ReportFolder
+/// <summary>A report's folder: report.html, and its parts as JSON, SVG, CSV and LaTeX.</summary>
+internal sealed class ReportFolder(string path)
 {
     public const string ResultName = "result.json";
 
     private const string ReportName = "report.html";
 
-    private readonly string path;
-
-    private ReportFolder(string path) => this.path = path;
-
     /// <summary>A job's saved result is listed here too, as a report may be written to the job's directory.</summary>
     public static FileList ListIn(string directory) => new(directory, ".mlmc-report");
 
     /// <summary>Makes the folder, and checks that it takes a file, and that the report can have its two fixed names.</summary>
-    public static ReportFolder Open(string path)
+    public void Prepare()
     {
         try
         {
@@ -31,12 +27,11 @@ internal sealed class ReportFolder
             throw new InvalidInputException(new Fault("out", path, $"must be a directory that can be written to: {why}"));
         }
 
-        var (folder, listed) = (new ReportFolder(path), ListIn(path).Read());
-        string[] taken = [.. new[] { ReportName, ResultName }.Where(name => !listed.Contains(name) && folder.Has(name))];
+        var listed = ListIn(path).Read();
+        string[] taken = [.. new[] { ReportName, ResultName }.Where(name => !listed.Contains(name) && Has(name))];
         var complaint = $"holds {string.Join(" and ", taken)}, which mlmc has no record of writing";
-        return taken is []
-            ? folder
-            : throw new InvalidInputException(new Fault("out", path, $"{complaint}: move that away, or give another directory"));
+        if (taken is not [])
+            throw new InvalidInputException(new Fault("out", path, $"{complaint}: move that away, or give another directory"));
     }
 
     /// <summary>Takes the place of an earlier report, wholly or not at all. Returns the report's path.</summary>
@@ -79,7 +74,7 @@ internal sealed class ReportFolder
         }
 
         AtomicFile.SweepDrafts(path);
-        notes.ForEach(note => tell($"mlmc: {note}"));
+        notes.ForEach(tell);
         return PathOf(drafts[^1].Name);
     }
 

@@ -5,7 +5,7 @@ namespace Mlmc.Reports;
 
 /// <summary>Where findings came from, and how to make them again.</summary>
 internal sealed record Origin(
-    string Model, IReadOnlyDictionary<string, double>? Parameters, long? Seed, string? Command, double Seconds)
+    string Model, IReadOnlyDictionary<string, double>? Parameters, long? Seed, string? Command, double? Seconds)
 {
     public static string Version { get; } = typeof(Origin).Assembly.GetName().Version!.ToString(3);
 
@@ -13,6 +13,9 @@ internal sealed record Origin(
     public ImmutableArray<(string Name, string Sha256)> Inputs { get; init; } = [];
 
     public string? SeedText => Seed?.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>Ends a sentence on the work with its time, if that is known.</summary>
+    public string InSeconds(string joint) => Seconds is null ? "." : $"{joint} {TableCell.Of(Seconds, 2)} s.";
 
     public Origin WithInput(ScenarioTable? table) =>
         table is { Sha256: not "" } ? this with { Inputs = [(table.Name, table.Sha256)] } : this;
