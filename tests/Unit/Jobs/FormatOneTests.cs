@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.Versioning;
+using System.Text.Json.Nodes;
 using MathNet.Numerics.Distributions;
 using Mlmc;
 
@@ -34,7 +35,7 @@ public sealed class FormatOneTests : Scratch
         // Intervals and warnings may improve. The sample may not change.
         Assert.Equal(expected.InnerSamples, merged.InnerSamples);
         Assert.Equal(1, (double)merged.Json["estimates"][0]["value"] / (double)expected.Json["estimates"][0]["value"], 1e-12);
-        var command = Job.Open(Dir).Home.Manifest.Command;
+        var command = JsonNode.Parse(File.ReadAllText(In("job.json")))["content"]["command"].AsArray();
         Assert.Equal(merged.Bits, Mlmc(string.Join(' ', command), "--json", "--job", Dir).Bits);
     }
 
@@ -50,7 +51,12 @@ public sealed class FormatOneTests : Scratch
     public void A_sample_of_a_tail_plan_resumes()
     {
         Restore("sample-tail");
-        var plan = Job.Open(Dir).Prepared.Run.Decision.Plan;
+
+        // A job shows its plan only in a result, so a copy is finished first.
+        var copy = Directory.CreateDirectory(Path.Combine(Root, "copy")).FullName;
+        foreach (var name in Names()) File.Copy(In(name), Path.Combine(copy, name));
+        Job.Open(copy).RunShard(0, Gaussian);
+        var plan = Job.Open(copy).Merge().Plan;
         AssertResumed(Gaussian.Sample(plan, [Var], null, new() { Job = Dir }), 2.317006202871412, 151_168);
     }
 
@@ -139,7 +145,8 @@ public sealed class FormatOneTests : Scratch
         Restore("second-table");
         var resumed = Worker().OnTable(SecondTable())
             .Estimate(Target.ValueAtRisk(0.9), Goal.Rmse(0.1), null, new() { Job = Dir, Rounds = 3 });
-        Assert.Equal(resumed.InnerSamples, resumed.ResumedInnerSamples);
+        Assert.Equal(1.3069185432270265, resumed.Value, 1e-12);
+        Assert.Equal((4652, 4652), (resumed.InnerSamples, resumed.ResumedInnerSamples));
     }
 
     [UnixFact]
