@@ -137,8 +137,10 @@ public class ResultsReaderProperties
     public bool A_plain_number_reads_as_the_runtime_reads_it(byte[] keys, bool comma)
     {
         var text = string.Concat(keys.Take(40).Select(key => "01234567890123456789012345678900.-e "[key % 36]));
-        return Numeral.Plain(Cell.Of(comma ? text.Replace('.', ',') : text), comma ? DecimalMark.Comma : DecimalMark.Point)
-            is not { } value || value == double.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture);
+        var read = Numeral.Plain(Cell.Of(comma ? text.Replace('.', ',') : text), comma ? DecimalMark.Comma : DecimalMark.Point);
+        return read is { } value
+            ? value == double.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture)
+            : !System.Text.RegularExpressions.Regex.IsMatch(text, @"^-?[0-9]+(\.[0-9]+)?$");
     }
 
     private static string[] Rows(int paths, int step, int start, Random random) =>

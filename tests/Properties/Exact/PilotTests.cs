@@ -25,6 +25,7 @@ public class PilotTests
         var pilot = model.Value(
             ConstantsPilot.Run(model.Problem(Goal.Budget(5e5 * noise * noise), Method.Ml2r, Target.Exceedance(1))));
         double Tail(double paths) => Above(1 / Math.Sqrt(1 + (noise * noise / paths)));
+        Assert.NotEmpty(pilot.Levels);
         Assert.All(pilot.Levels, level =>
             Assert.Equal(Tail(level.Inner) - Tail(level.Inner / 2), level.Mean.Value, 4 * level.Mean.StandardError));
         Assert.InRange(pilot.C1.StandardError, 0, pilot.C1.Value / 4);

@@ -146,22 +146,28 @@ public class PlannerTests
     [InlineData(2, false)]
     public void An_optimum_that_rounds_to_twice_the_cost_yields_to_whole_scenarios(double alpha, bool yields)
     {
-        var constants = new Constants(0.2, 0.01, 0.2, 2, alpha, 2);
-        var ranked = OptimizedPlanner.RankedByCost(constants, Method.Ml2r, 0, 0.01);
-        var filled = ranked.First(design => design.FillsEveryLevel);
-        Assert.Equal(yields, ranked[0].MostCost > 2 * filled.MostCost);
-        Assert.Equal((yields ? filled : ranked[0]).R, OptimizedPlanner.ForError(constants, Method.Ml2r, 0, 0.01).R);
+        var setting = new Setting(new(0.2, 0.01, 0.2, 2, alpha, 2), Method.Ml2r, 0, 0.01, 10);
+        var (plan, optimum) = (setting.Plan(), RoundedUp(setting.Design()));
+        Close.AtMost(setting.Error, setting.ErrorProxy(plan));
+        if (yields)
+        {
+            Assert.InRange(plan.InnerSamples, 1, optimum.Sum(level => level.Outer * level.Inner) / 2);
+            Assert.All(plan.Q, share => Assert.True(share * plan.J >= 1));
+        }
+        else
+        {
+            Assert.Equal(optimum, plan.Levels.Select(level => ((double)level.Outer, (double)level.Inner)));
+        }
     }
 
     [Fact]
     public void An_optimum_with_a_sliver_of_a_scenario_stands_if_rounding_costs_little()
     {
-        var constants = new Constants(1, 1, 1, Beta: 2);
-        var (error, ranked) = Hand.Ranks(10).Select(step => step / 40)
-            .Select(goal => (goal, Ranked: OptimizedPlanner.RankedByCost(constants, Method.Mlmc, 0, goal)))
-            .First(one => !one.Ranked[0].FillsEveryLevel);
-        Assert.True(ranked[0].MostCost < 2 * ranked.First(design => design.FillsEveryLevel).MostCost);
-        Assert.Equal(ranked[0].R, OptimizedPlanner.ForError(constants, Method.Mlmc, 0, error).R);
+        var setting = Hand.Ranks(10).Select(step => new Setting(new(1, 1, 1, Beta: 2), Method.Mlmc, 0, step / 40, 10))
+            .First(one => !one.Design().FillsEveryLevel);
+        var plan = setting.Plan();
+        Assert.Equal(RoundedUp(setting.Design()), plan.Levels.Select(level => ((double)level.Outer, (double)level.Inner)));
+        Assert.InRange(plan.InnerSamples, plan.Cost, 2 * plan.Cost);
     }
 
     // By brute force, the best plans leave their last level under two scenarios. Fuller ones err 9.4% and 11.2% more.
@@ -174,4 +180,7 @@ public class PlannerTests
         Assert.Equal(best, OptimizedPlanner.RankedByError(constants, Method.Mlmc, 0, budget)[0].R);
         Assert.Equal(chosen, OptimizedPlanner.ForBudget(constants, Method.Mlmc, 0, budget).R);
     }
+
+    private static (double Outer, double Inner)[] RoundedUp(Design design) =>
+        [.. design.Shares.Select((share, r) => (Math.Ceiling(share * design.J), Math.ScaleB(design.K, r)))];
 }
