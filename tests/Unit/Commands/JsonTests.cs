@@ -74,6 +74,7 @@ public class JsonTests
         Assert.True(plain.Length > 20);
         Assert.Equal(plain, Printed("fr-FR"));
         Assert.Equal(plain, Printed("de-DE"));
+        Assert.Equal(",", CultureInfo.CurrentCulture.NumberFormat.NumberDecimalSeparator);
     }
 
     [Fact]

@@ -77,6 +77,7 @@ public sealed class ManualTests : IDisposable
             .Concat(["batch start", "batch next", "batch status", "batch undo"])
             .SelectMany(verb => Regex.Matches(Outcome.Of($"{verb} --help", []).Out, "--[a-z][a-z0-9-]*"))
             .Select(flag => flag.Value).Distinct();
+        Assert.Contains("--rmse", flags);
         Assert.All(flags, flag => Assert.Matches($"{flag}[^a-z0-9-]", manual));
     }
 

@@ -15,7 +15,7 @@ public class AnyTargetTests
     [InlineData(0.5)]
     [InlineData(0.6)]
     [InlineData(0.7)]
-    public void A_quantile_and_a_shortfall_cost_about_the_same_at_any_level(double level)
+    public void A_quantile_and_a_shortfall_are_cheap_at_any_level(double level)
     {
         foreach (var target in new[] { Target.ValueAtRisk(level), Target.ExpectedShortfall(level) })
         {

@@ -73,9 +73,13 @@ public class GoalTests
     }
 
     [Fact]
-    public void A_limit_that_is_not_reached_changes_nothing() => Assert.Equal(
-        Gaussian.Estimate(Var, Goal.Rmse(0.01), 1).Estimates[0],
-        Gaussian.Estimate(Var, Goal.Rmse(0.01).Within(1e9), 1).Estimates[0]);
+    public void A_limit_that_is_not_reached_changes_nothing()
+    {
+        var free = Gaussian.Estimate(Var, Goal.Rmse(0.01), 1);
+        var limited = Gaussian.Estimate(Var, Goal.Rmse(0.01).Within(1e9), 1);
+        Assert.Equal((free.Estimates[0], free.Plan, free.Cost), (limited.Estimates[0], limited.Plan, limited.Cost));
+        Assert.Equal(free.Codes(), limited.Codes());
+    }
 
     [Theory]
     [InlineData(Method.Tail)]

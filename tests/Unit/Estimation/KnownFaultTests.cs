@@ -155,6 +155,7 @@ public class KnownFaultTests
     {
         var (put, target) = (BuiltInModel.Create("put"), Target.ValueAtRisk(0.99));
         var result = put.Model.Estimate(target, Goal.Rmse(0.03), seed, new() { Method = Method.Ml2r });
+        Assert.True(result.Plan.Levels[^1].Inner > 1);
         Assert.Equal(put.Exact(target).Value, result.Value, 4 * 0.03);
         Assert.InRange(result.High - result.Low, 0.03, 0.6);
     }

@@ -28,7 +28,7 @@ public class LiteratureTests
         var problem = LiteratureCases.Named(name);
         var result = problem.Model.Estimate(problem.Targets, problem.Goal, 1);
         result.Estimates[0].AssertNear(problem.Known[0].Exact, problem.Goal.Error.Value);
-        Assert.Empty(result.Codes().Intersect(["atom", "heavy-tails"]));
+        Assert.Empty(result.Codes());
         Assert.InRange(result.InnerSamples, 1, mostPaths);
     }
 
@@ -166,13 +166,13 @@ public class LiteratureTests
         Case[] twins = [LiteratureCases.Named("t3"), LiteratureCases.Named("t3-unif")];
         var results = Array.ConvertAll(twins, problem => problem.Model.Estimate(problem.Targets, problem.Goal, 1));
         Assert.All(results, result => result.Estimates[0].AssertNear(twins[0].Known[0].Exact, 0.14));
-        Assert.InRange(results[0].Cost, 0, 3 * results[1].Cost);
+        Assert.InRange(results[0].Cost, results[1].Cost / 3, 3 * results[1].Cost);
     }
 
     [Theory]
     [InlineData(1000, true)]
     [InlineData(10_000, false)]
-    public void The_tail_pilot_grows_with_the_factors_and_declines_at_once_past_what_it_can_hold(int factors, bool applies)
+    public void The_tail_pilot_takes_many_factors_and_declines_at_once_past_what_it_can_hold(int factors, bool applies)
     {
         var model = BuiltInModel.Create("gaussian", new Dictionary<string, double> { ["factors"] = factors }).Model;
         var drawn = 0L;

@@ -97,6 +97,7 @@ public class MultilevelTests
         var result = Gaussian.Estimate(Target.Cdf(2), Goal.Rmse(5e-4), 1, options);
         var trueBias = Normal.CDF(0, 1, 2) - Normal.CDF(0, 1, 2 / Math.Sqrt(1 + (1.0 / result.Plan.K)));
         Assert.Contains("bias-contradicted", result.Codes());
+        Assert.InRange(Normal.CDF(0, 1, 2), result.Low, result.High);
         result.Estimates[0].AssertNear(Normal.CDF(0, 1, 2), trueBias);
     }
 

@@ -126,6 +126,7 @@ public class TailMethodTests
     public void A_cap_beside_the_quantile_is_cleared_by_more_paths()
     {
         var result = HardModels.Capped(2.8).Model.Estimate(Var, Goal.Rmse(0.01), 1, Random);
+        Assert.True(result.Plan.K > HardModels.Capped(99).Model.Estimate(Var, Goal.Rmse(0.01), 1, Random).Plan.K);
         Assert.Empty(result.Warnings);
         result.Estimates[0].AssertNear(Quantile, 0.01);
     }

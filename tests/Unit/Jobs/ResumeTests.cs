@@ -48,9 +48,15 @@ public sealed class ResumeTests : Scratch
     {
         bool IsSaved(RunStage stage) =>
             Names().Any(name => stage == RunStage.Pilot ? Path.GetExtension(name) == ".log" : name.Contains("shard-0"));
-        var watcher = new Watch(progress => Until(() => IsSaved(progress.Stage)));
+        var stages = new HashSet<RunStage>();
+        var watcher = new Watch(progress =>
+        {
+            Until(() => IsSaved(progress.Stage));
+            stages.Add(progress.Stage);
+        });
         Gaussian.Estimate(
             Quantile, Goal.Budget(2e5), 1, Saving with { SaveInterval = TimeSpan.FromMilliseconds(20), Progress = watcher });
+        Assert.Equal([RunStage.Pilot, RunStage.Sampling], stages.Order());
     }
 
     [Theory]

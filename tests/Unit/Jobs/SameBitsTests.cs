@@ -94,7 +94,13 @@ public sealed class SameBitsTests : Scratch
 
     [Fact]
     public void Merge_knows_the_exact_values_of_every_built_in_model() =>
-        Assert.All(BuiltInModel.Names, name => Assert.NotEmpty(BuiltInModel.Create(name).Model.Parameters));
+        Assert.All(BuiltInModel.Names, name =>
+        {
+            Succeed($"prepare {name} --var 0.9 --budget 1e4 --seed 1 --shards 1 --job", In(name));
+            RunShards(In(name), 0);
+            var exact = Succeed("merge --json", In(name)).Json["estimates"][0]["exact"];
+            Assert.Equal(BuiltInModel.Create(name).Exact(Target.ValueAtRisk(0.9)), (double?)exact);
+        });
 
     [Fact]
     public void Merge_writes_a_report_and_leaves_the_result()

@@ -103,6 +103,7 @@ public sealed class SubmissionTests : Scratch
     {
         Succeed($"prepare {Kept} --shards 1 --job", Dir);
         Mlmc("submit", [Dir, .. flags.Split(' ')]).AssertFails(2, complaint);
+        Assert.False(Directory.Exists(In("slurm")));
     }
 
     /// <summary>Other clusters and MaxSubmitJobs need Slurm's database, so scripts stand in for its commands.</summary>

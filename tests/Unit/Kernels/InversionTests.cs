@@ -133,6 +133,7 @@ public class InversionTests
         {
             var (traced, scalar) = (Scenarios(law.Traced).At(normals), ScalarScenarios(law.Scalar).At(normals));
             Assert.Equal(traced.Order(), traced);
+            Assert.True(traced[0] < traced[4] && traced[4] < traced[^1]);
             Assert.All(traced.Zip(scalar), pair => Assert.Equal(pair.Item1, pair.Item2, 1e-10 * Math.Abs(pair.Item1)));
         }
     }

@@ -103,6 +103,7 @@ public class BuiltInModelTests
     public void Every_parameter_is_recorded_and_changes_the_model() => Assert.All(BuiltInModel.Names, name =>
     {
         var standard = BuiltInModel.Create(name).Model;
+        Assert.NotEmpty(standard.Parameters);
         foreach (var (parameter, value) in standard.Parameters)
         {
             var other = value == 0 ? 0.01 : value < 1 ? value / 2 : value + 1;

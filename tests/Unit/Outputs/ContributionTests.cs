@@ -63,6 +63,7 @@ public class ContributionTests : Scratch
             {
                 Assert.Equal(estimate.Value, estimate.Contributions.Sum(part => part.Value), 1e-9);
                 Assert.All(estimate.Contributions, part => Assert.InRange(part.Value, part.Low, part.High));
+                Assert.NotEmpty(estimate.Factors);
                 Assert.All(estimate.Factors, factor => Assert.InRange(factor.Percentile, 0, 1));
             });
         }
@@ -79,6 +80,8 @@ public class ContributionTests : Scratch
         foreach (var shard in new[] { 2, 0, 1 }) Job.Open(Dir).RunShard(shard, TwoLines.Traced);
         var merged = Job.Open(Dir).Merge();
         Assert.Equal(method == Method.Ml2r, File.Exists(In("grid.bin")));
+        AssertSame(whole, merged);
+        Assert.Equal((2, 2), (merged.Estimates[1].Contributions.Length, merged.Estimates[0].Factors.Length));
         Assert.Equal(whole.Estimates[1].Contributions.ToArray(), merged.Estimates[1].Contributions.ToArray());
         Assert.Equal(whole.Estimates[0].Factors.ToArray(), merged.Estimates[0].Factors.ToArray());
     }

@@ -64,6 +64,7 @@ public class ScenarioTests : Scratch
         var plan = Plan.ByHand(32, [300_000], new() { Method = Method.Nested }).ThrowIfFail();
         model.Sample(plan, [Toy.Var], 1, new() { Job = Dir });
         var result = Job.Open(Dir).Merge();
+        Assert.InRange(result.Listing.Rows.Count(), 1, 299_999);
         Assert.All(result.Listing.Rows, row => Assert.Equal(row.Values[1], row.Values[3]));
         Assert.Equal([result.Value / 2, result.Value / 2], result.Estimates[0].Factors.Select(factor => factor.Value), IsNear);
     }
@@ -86,6 +87,7 @@ public class ScenarioTests : Scratch
             (y, draw) => y + draw.Normal());
         var result = model.Estimate(Toy.Var, Goal.Rmse(0.005), 1);
         var (estimate, section) = (result.Estimates[0], new ExplanationSections(result, new()).Sections(inReport: true).Last());
+        Assert.Equal(3, estimate.Factors.Length);
         Assert.Contains(section.Notes, note => note.Contains("not typical of draw 1, draw 2, draw 3", StringComparison.Ordinal));
         Assert.All(estimate.Factors, factor =>
             Assert.Equal([-0.8 * estimate.Value, 0.8 * estimate.Value], [factor.P10, factor.P90], IsNear));
@@ -95,6 +97,7 @@ public class ScenarioTests : Scratch
     public void A_tables_shortfall_at_a_cap_keeps_its_ranges()
     {
         var result = NestedModel.OnTable(new ToyTable(5000).Table, (row, _) => Real.Min(row["a"], 1.5)).Estimate(Toy.Es, seed: 1);
+        Assert.Equal(2, result.Estimates[0].Factors.Length);
         Assert.All(result.Estimates[0].Factors, factor => Assert.InRange(factor.Value, factor.P10, factor.P90));
         Assert.InRange(result.UnseenPathProbability.Value, 3.0 / result.InnerSamples, 1);
     }

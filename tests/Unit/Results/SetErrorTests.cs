@@ -111,7 +111,8 @@ public class SetErrorTests
     public void A_function_is_never_asked_for_a_loss_outside_the_files_range()
     {
         var sample = Of(Outer, Set, (outer, inner) => Math.Max(outer + inner, 0));
-        var estimate = Read(Target.Expectation(Math.Sqrt), sample);
+        var most = sample.SharedPaths.Max();
+        var estimate = Read(Target.Expectation(loss => loss <= most ? Math.Sqrt(loss) : double.NaN), sample);
         Assert.InRange(Outer.Average(outer => Math.Sqrt(Set.Average(z => Math.Max(outer + z, 0)))), estimate.Low, estimate.High);
     }
 

@@ -149,7 +149,9 @@ public class BatchSafetyTests : BatchScratch
 
         Outcome Night(Outcome state) => Next(Summaries([.. File.ReadLines(OrderOf(state)).Skip(1)
             .Select(line => line.Split(',')).Select(cells => (cells[0], Paths(cells)))]));
-        Assert.Equal(ignoresSeeds ? 2 : 0, Night(Night(Night(Start()))).Code);
+        var third = Night(Night(Night(Start())));
+        if (ignoresSeeds) third.AssertFails(2, "seeds");
+        else Assert.Null(OrderOf(third));
     }
 
     [Theory]

@@ -144,7 +144,8 @@ public class ProxyMethodTests
 
         var (usual, jumped) = (With(new(Toy.Losses[0], 1, 1)), With(RowResult.Of([0, 10_000], 2)));
         Assert.InRange(jumped.Cost, 0, 2 * usual.Cost);
-        Assert.Contains("heavy-tails", jumped.Codes());
+        Assert.Contains("'1'", Assert.Single(jumped.Warnings, warning => warning.Code == "heavy-tails").Message);
+        Assert.True(jumped.High - jumped.Low > usual.High - usual.Low);
         Assert.InRange(jumped.Value + (10_000 / jumped.Cost), jumped.Low, jumped.High);
     }
 

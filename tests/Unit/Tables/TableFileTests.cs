@@ -140,6 +140,7 @@ public class TableFileTests : Scratch
         var losses = first.Skip(1).Select(line => line.Split(','))
             .Select(cells => ToyTable.Loss(Number(cells[3]), Number(cells[4])));
         state.AssertNear(losses.Order().ElementAt(53), 3.5 * 0.02);
+        Assert.Equal(3, state.Json["accepted"].AsArray().Count);
     }
 
     private static double Number(string text) => double.Parse(text, System.Globalization.CultureInfo.InvariantCulture);

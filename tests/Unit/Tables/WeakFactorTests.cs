@@ -35,7 +35,9 @@ public class WeakFactorTests
 
             var result = new TableReading(run).Read();
             Assert.InRange(result.Cost, 0, EqualPathsCost(target, noise));
-            misses.Add((result.Value - TableTarget.Of(target, losses).ValueOn(losses)) / DefaultGoal(target));
+            double[] largest = [.. losses.OrderDescending()];
+            var exact = target.IsKink ? largest[..(Rows / 100)].Average() : largest[Rows / 100];
+            misses.Add((result.Value - exact) / DefaultGoal(target));
         }
 
         // If the goal is met, this sum is at most a chi-squared variable.

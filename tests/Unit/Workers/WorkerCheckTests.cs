@@ -84,6 +84,8 @@ public sealed class WorkerCheckTests : Jobs.Scratch
         var json = With("check --json", mode).Json;
         Assert.Equal(notes, string.Join(' ', json["notes"].AsArray().Select(note => (string)note["code"])));
         Assert.All(["callSeconds", "scenarioSeconds", "pathSeconds", "tau"], field => Assert.True((double)json[field] >= 0));
+        Assert.True((bool)json["sound"]);
+        Assert.True((double)json["callSeconds"] + (double)json["scenarioSeconds"] + (double)json["pathSeconds"] > 0);
     }
 
     [Fact]
