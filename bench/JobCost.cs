@@ -52,7 +52,7 @@ internal static class JobCost
         for (var shard = 0; shard < Shards; shard++) job.RunShard(shard, Life);
         var megabytes = new DirectoryInfo(directory).EnumerateFiles().Sum(file => file.Length) / 1e6;
         var merge = Child.Run(["dotnet", Path.Combine(AppContext.BaseDirectory, "mlmc.dll"), "merge", directory]);
-        Figures.AtMost($"mlmc merge of {job.Prepared.BusyShards} shards, {megabytes:F0} MB", merge.Seconds, 5, " s");
+        Figures.AtMost($"mlmc merge of {job.BusyShards} shards, {megabytes:F0} MB", merge.Seconds, 5, " s");
     }
 
     private static Timing Time(Action work)

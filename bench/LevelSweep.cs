@@ -38,7 +38,7 @@ internal static class LevelSweep
     /// <summary>Prints a row. Only the default sampler's curve is drawn.</summary>
     private static Curve? CurveOf(BuiltInCase model, string name, TargetKind kind, int replications)
     {
-        var points = Array.ConvertAll(Odds, odds => Measure(model, new(kind, odds / (1 + odds)), replications));
+        var points = Array.ConvertAll(Odds, odds => Measure(model, Target.Of(kind, odds / (1 + odds)), replications));
         double Spacing(double level) =>
             model.Exact(Target.ValueAtRisk(level + 1e-5)) - model.Exact(Target.ValueAtRisk(level - 1e-5));
         var step = LargestStep([.. points.Select(one => one.Error)]);

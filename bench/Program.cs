@@ -20,6 +20,15 @@ switch (args)
     case ["joint", .. { Length: <= 1 } more]:
         ManyTargets.PrintJointCost(BuiltInCase.All, Count(more, 20));
         return 0;
+    case ["goals", .. { Length: <= 2 } more]:
+        GoalAccuracy.PrintGoals(Count(more, 100), more.ElementAtOrDefault(1) ?? "");
+        return 0;
+    case ["refining", .. { Length: <= 2 } more]:
+        GoalAccuracy.PrintRefining(Count(more, 100), more.ElementAtOrDefault(1) ?? "");
+        return 0;
+    case ["table-reading", .. { Length: <= 1 } more]:
+        GoalAccuracy.PrintTableReading(Count(more, 100));
+        return 0;
     case ["levels", .. { Length: <= 2 } more]:
         LevelSweep.Print([.. BuiltInCase.All], Count(more, 30), more.ElementAtOrDefault(1));
         return 0;
@@ -80,6 +89,12 @@ switch (args)
                             Cost, width and coverage of --distribution on the built-in models.
               joint [REPLICATIONS]
                             The cost of several targets in one run, over that of separate runs.
+              goals [REPLICATIONS [PATTERN]]
+                            True error, coverage and cost of runs in which each target has a goal.
+              refining [REPLICATIONS [PATTERN]]
+                            The same for runs that are refined to half their error, beside direct runs.
+              table-reading [REPLICATIONS]
+                            The coverage of targets that are read from a table's rounds afterwards.
               levels [REPLICATIONS [DIR]]
                             The error by level under one budget, charted in DIR.
               tables [REPLICATIONS [PATTERN]]

@@ -1,7 +1,8 @@
 using System.Text.RegularExpressions;
 using MathNet.Numerics.Distributions;
-using Mlmc.Methods.Multilevel;
+using Mlmc.Methods.Files;
 using Mlmc.Reading;
+using Mlmc.Results;
 using static System.Math;
 
 namespace Mlmc.Bench;
@@ -90,7 +91,7 @@ internal static class SharedPathCoverage
             };
         }
 
-        return ExternalSample.Read(files.Select(SampleOf), targets, null, 0).OrThrow();
+        return Estimator.Read(files.Select(SampleOf), targets, null, 0).OrThrow();
     }
 
     /// <param name="Losses">For each scenario, the loss of each path.</param>

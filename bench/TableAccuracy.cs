@@ -1,5 +1,7 @@
 using System.Text.RegularExpressions;
+using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
+using Mlmc.Results;
 using static Mlmc.Target;
 
 namespace Mlmc.Bench;
@@ -79,7 +81,7 @@ internal static class TableAccuracy
 
         var targets = Array.ConvertAll(row.Targets, target => TableTarget.Of(target, losses));
         var goal = row.Goal ?? (row.Share is { } share ? Goal.Rmse(share * TableError(targets[0])) : null);
-        var (run, isRefused) = (TableRun.Start(new(table, [.. row.Targets], goal, row.Rounds, row.Tau, seed)), false);
+        var (run, isRefused) = (TableRun.Start(new(table, Objective.Of([.. row.Targets], goal), row.Rounds, row.Tau, seed)), false);
         while (!run.IsDone && run.NextOrder() is var order)
         {
             RowResult[] results =
@@ -88,7 +90,7 @@ internal static class TableAccuracy
             run = run.After(new(order, results));
         }
 
-        var result = new TableReading(run).Read();
+        var result = Estimator.Read(RunState.Finished(new("", 1), [run.Problem.Objective], [run]));
         return (result.Cost, [.. targets.Zip(result.Estimates, (target, estimate) =>
         {
             var exact = target.ValueOn(losses);

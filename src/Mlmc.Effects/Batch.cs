@@ -1,6 +1,9 @@
 using Mlmc.Exchange;
+using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
 using Mlmc.Randomness;
+using Mlmc.Results;
+using Mlmc.Storage;
 
 namespace Mlmc;
 
@@ -11,17 +14,17 @@ namespace Mlmc;
 public sealed class Batch
 {
     private readonly BatchDirectory home;
-    private readonly Lazy<TableRun> run;
+    private readonly Lazy<RunState> state;
     private readonly Lazy<Result?> result;
     private readonly Lazy<string?> order;
 
     /// <summary>
     /// An opened batch looks at its order's file only when asked for it, as the user may hand in that very file.
     /// </summary>
-    private Batch(BatchDirectory home, BatchHistory history, bool isNew, TableRun? known = null)
+    private Batch(BatchDirectory home, BatchHistory history, bool isNew, RunState? known = null)
     {
         (this.home, History) = (home, history);
-        run = new(() => known ?? history.Rounds.Aggregate(TableRun.Start(home.Problem), (soFar, round) => soFar.After(round)));
+        state = new(() => known ?? history.Replay(home.Start));
         result = new(() => history.Rounds.Count < 2 ? null : Read());
         order = new(WriteOrder, LazyThreadSafetyMode.PublicationOnly);
         if (isNew) _ = order.Value;
@@ -40,17 +43,23 @@ public sealed class Batch
     public IReadOnlyList<string> Notices => home.Notices;
 
     /// <summary>What that order costs: its inner paths, plus τ for each row.</summary>
-    public double OrderCost => History.Due.Sum(row => row.Paths + home.Problem.Tau);
+    public double OrderCost => History.Due.Sum(row => row.Paths + home.Manifest.Tau);
 
     /// <summary>The result so far, from the second round on. It is final once no order is due.</summary>
     public Result? Result => result.Value;
+
+    /// <summary>What it estimates. Each target has its goal, if it was given one.</summary>
+    public ImmutableArray<Target> Targets => Problem.Objective.Targets;
 
     /// <summary>What the numbers in its results are. It is null until the first results have come back.</summary>
     public ResultValues? Values => History.Accepted.LastOrDefault()?.Reading.Format.Values;
 
     internal BatchHistory History { get; }
 
-    internal TableProblem Problem => home.Problem;
+    /// <summary>What it was last asked for. The rounds aren't replayed for it.</summary>
+    internal TableProblem Problem => History.Refinements is [.., var (after, asked)]
+        ? home.Problem with { Objective = asked.Objective.ToObjective(), Rounds = after + asked.Rounds!.Value }
+        : home.Problem;
 
     internal string Root => home.Root;
 
@@ -59,8 +68,8 @@ public sealed class Batch
     /// <summary>Keeps a copy of the table, and writes the first order. The same call again changes nothing.</summary>
     /// <param name="directory">A new or empty directory, or one that holds this batch.</param>
     /// <param name="table">The scenarios.</param>
-    /// <param name="targets">What to estimate. The first has the goal.</param>
-    /// <param name="goal">An error or a budget. The default is half the table's own error.</param>
+    /// <param name="targets">What to estimate. Each may have a goal of its own.</param>
+    /// <param name="goal">The first target's error, or a budget. The default is half the table's own error.</param>
     /// <param name="seed">It fixes the rows that are drawn, and their seeds. The default is a fresh one.</param>
     /// <param name="rounds">How often the engine is run, from 3 to 20.</param>
     /// <param name="tau">The cost of loading a scenario, in inner paths.</param>
@@ -77,10 +86,12 @@ public sealed class Batch
     {
         ArgumentNullException.ThrowIfNull(directory);
         ArgumentNullException.ThrowIfNull(table);
-        TableProblem problem = new(table, Checks.Listed(targets), goal, rounds, tau, seed ?? Streams.FreshSeed());
-        Checks.Demand([.. Checks.Of(problem.Targets), .. Checks.Of(goal, 0), .. Checks.Of(new PlanOptions { Tau = tau }, null)]);
-        Checks.Demand([.. problem.Faults()]);
-        return In(BatchDirectory.Enter(directory, problem, hasSeed: seed is not null));
+        var wanted = Checks.Listed(targets);
+        Checks.Demand([.. Checks.Of(wanted, goal), .. Checks.Of(goal, 0), .. Checks.Of(new PlanOptions { Tau = tau }, null)]);
+        TableProblem problem = new(table, Objective.Of(wanted, goal), rounds, tau, seed ?? Streams.FreshSeed());
+        Checks.Demand([.. TableRun.Start(problem).Faults()]);
+        var manifest = BatchSettings.ManifestOf(StoredTable.ChecksumOf(table), problem.Objective, rounds, tau, problem.Seed);
+        return In(BatchDirectory.Enter(directory, table, manifest, hasSeed: seed is not null));
     }
 
     /// <summary>Opens a batch that has been started.</summary>
@@ -119,22 +130,60 @@ public sealed class Batch
         format ??= History.Accepted is [.., var last]
             ? new() { Values = last.Reading.Format.Values }
             : throw new InvalidInputException("The first results need a format, because a wrong sign gives a plausible answer.");
-        var intake = new Intake(home, History, paths, cancellation);
+        var intake = new Intake(home, History, Problem, paths, cancellation);
         var accepted = intake.Read(new(format, outputs), reorderMissing);
-        if (!acceptChange) intake.DemandPlausible(accepted, run.Value);
+        if (!acceptChange) intake.DemandPlausible(accepted, state.Value.OnTable!);
 
         var now = History.With(accepted);
-        var next = now.Missing.Length > 0 ? null : run.Value.After(now.Rounds[^1]);
+        var next = now.Missing.Length > 0 ? null : state.Value.After(now.Rounds[^1]);
         var issued = next is null ? Commission(home, History, null, now.Missing)
-            : next.IsDone ? null
-            : Commission(home, History, next.NextOrder(checksSeeds: accepted.HasMeans));
+            : next.IsDue ? Commission(home, History, next.OnTable!.NextOrder(checksSeeds: accepted.HasMeans))
+            : null;
         cancellation.ThrowIfCancellationRequested();
         home.Notices.AddRange(intake.Notices);
         foreach (var (path, file) in paths.Zip(accepted.Files)) home.Keep(path, file);
         return After(new(accepted, issued), next);
     }
 
-    /// <summary>Takes back the last results, so that their order is due again. No file is deleted.</summary>
+    /// <summary>
+    /// Orders further rounds of a finished batch, for a smaller error, a larger budget or more targets. All its results are kept.
+    /// If they meet the new goals already, nothing is ordered, and <see cref="Notices"/> says so.
+    /// </summary>
+    /// <param name="goal">The first target's error, and the most that all the rounds may cost. Null keeps both as they are.</param>
+    /// <param name="rounds">How many more times the engine is run, from 1 to 20.</param>
+    /// <param name="targets">All the targets, old and new. One that has no goal keeps its own. Null keeps them as they are.</param>
+    /// <returns>The batch after this step.</returns>
+    /// <exception cref="InvalidInputException">An order is still due, or nothing more is asked for.</exception>
+    /// <exception cref="RunFailedException">The disk failed.</exception>
+    public Batch Refine(Goal? goal, int rounds = 1, IEnumerable<Target>? targets = null)
+    {
+        Checks.Demand([.. TableProblem.FaultsOfRounds(rounds, least: 1)]);
+        var objective = Problem.Objective.RefinedBy(targets, goal);
+        StoredRefinement asked = new(StoredObjective.Of(objective), rounds, "", []);
+        if (History is { IsJustRefined: true, Refinements: [.., (_, var last)] }
+            && last.Rounds == rounds && last.Objective.Settings.SequenceEqual(asked.Objective.Settings))
+        {
+            return this;
+        }
+
+        if (!IsDone)
+        {
+            throw new InvalidInputException(
+                $"The batch in '{home.Root}' still has an order due. Give its results first" +
+                (History.IsJustRefined ? ", or undo the refinement that made it." : "."));
+        }
+
+        objective.DemandMoreThan(Problem.Objective);
+        var refined = state.Value.Asking(objective, rounds);
+        Checks.Demand([.. refined.OnTable!.Faults()]);
+        if (refined.IsDue) return After(new(null, Commission(home, History, refined.OnTable.NextOrder())) { Refined = asked }, refined);
+        home.Notices.Add("The results so far meet that goal, so nothing is ordered.");
+        return this;
+    }
+
+    /// <summary>
+    /// Takes back the last results, so that their order is due again, or a refinement that has had none. No file is deleted.
+    /// </summary>
     /// <returns>The batch as it was before them.</returns>
     /// <exception cref="InvalidInputException">There are none.</exception>
     /// <exception cref="RunFailedException">The disk failed.</exception>
@@ -142,17 +191,19 @@ public sealed class Batch
     {
         if (History.Accepted is not [.., var last])
             throw new InvalidInputException($"The batch in '{home.Root}' has no results to take back.");
-        var earlier = After(BatchStep.Undo, null);
-        home.Notices.Add($"The results in {string.Join(", ", last.Files.Select(file => $"'{file.Name}'"))} no longer count."
-            + (IsDone ? "" : $" Don't run '{home.PathOf(History.OrderName)}', which rested on them."));
+        var earlier = After(StoredStep.Undo, null);
+        var undone = History.IsJustRefined
+            ? "The refinement is taken back."
+            : $"The results in {string.Join(", ", last.Files.Select(file => $"'{file.Name}'"))} no longer count.";
+        home.Notices.Add(undone + (IsDone ? "" : $" Don't run '{home.PathOf(History.OrderName)}', which rested on them."));
         return earlier;
     }
 
     private static Batch In(BatchDirectory home)
     {
         if (home.History() is { Steps.IsEmpty: false } stored) return new(home, stored, isNew: false);
-        BatchStep first = new(null, Commission(home, BatchHistory.Empty, Survey.Plan(home.Problem)));
-        home.Add(first, 1);
+        StoredStep first = new(null, Commission(home, BatchHistory.Empty, Survey.Plan(home.Problem)));
+        home.Append(first, 1);
         return new(home, BatchHistory.Empty.After(first), isNew: true);
     }
 
@@ -165,9 +216,9 @@ public sealed class Batch
         return new(order, places, [.. fresh.Take(places.Length)]);
     }
 
-    private Batch After(BatchStep step, TableRun? known)
+    private Batch After(StoredStep step, RunState? known)
     {
-        home.Add(step, History.Steps.Count + 1);
+        home.Append(step, History.Steps.Count + 1);
         return new(home, History.After(step), isNew: true, known);
     }
 
@@ -175,14 +226,14 @@ public sealed class Batch
     {
         if (IsDone) return null;
         var path = home.PathOf(History.OrderName);
-        OrderFile.Write(path, Problem.Table, History.Due, moved => home.Notices.Add(
+        OrderFile.Write(path, home.Table, History.Due, moved => home.Notices.Add(
             $"{moved} The order is written anew. If the engine has run the file that was there, run the order again."));
         return path;
     }
 
     private Result Read()
     {
-        var read = new TableReading(run.Value).Read();
-        return read with { Model = Problem.Table.Name, Warnings = [.. History.Warnings, .. read.Warnings] };
+        var read = Estimator.Read(state.Value);
+        return read with { Warnings = [.. History.Warnings, .. read.Warnings] };
     }
 }

@@ -11,11 +11,15 @@ public sealed partial class Job
     /// <summary>The seed that repeats it.</summary>
     public long Seed => Home.Manifest.Seed;
 
-    /// <summary>The plan that its shards sample.</summary>
-    public Plan Plan => Prepared.Run.Decision.Plan;
+    /// <summary>The plan that its shards sample. Of several, it is the last.</summary>
+    public Plan Plan => Stages[^1].Frozen.Plan;
 
-    /// <summary>The <see cref="RunOptions.Command"/> that it was prepared with, which may be empty.</summary>
-    public ImmutableArray<string> Command => Home.Manifest.Command;
+    /// <summary>Whether it has been asked for more than it was first prepared for.</summary>
+    public bool IsRefined => Objectives.Length > 1;
+
+    /// <summary>The <see cref="RunOptions.Command"/> that it was last prepared with, which may be empty.</summary>
+    public ImmutableArray<string> Command =>
+        [.. Home.Refinements.ElementAtOrDefault(Objectives.Length - 2)?.Command ?? Home.Manifest.Command];
 
     internal BuiltInModel? BuiltIn =>
         Home.Manifest is { Parameters.Count: > 0 } made ? BuiltInModel.Create(made.Model, made.Parameters) : null;

@@ -1,5 +1,6 @@
 using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
+using Mlmc.Results;
 using Mlmc.Sampling;
 using Mlmc.Storage;
 using Mlmc.Tallies;
@@ -14,23 +15,31 @@ public sealed partial class Job
 {
     private const int MostShards = 100_000;
 
-    private Job(JobDirectory home, PreparedRun run) => (Home, Prepared) = (home, run);
+    private Job(JobDirectory home, ImmutableArray<Objective> objectives, IEnumerable<PreparedPlan> stages) =>
+        (Home, Objectives, Stages) = (home, objectives, [.. stages]);
 
     /// <summary>How many shards there are. They are numbered from 0.</summary>
-    public int Shards => Prepared.Shards;
+    public int Shards => Home.Manifest.Shards;
 
     internal JobDirectory Home { get; }
 
-    internal PreparedRun Prepared { get; }
+    internal ImmutableArray<Objective> Objectives { get; }
+
+    /// <summary>Each shard has its share of every one.</summary>
+    internal ImmutableArray<PreparedPlan> Stages { get; }
+
+    /// <summary>The shards beyond these have no chunks.</summary>
+    internal int BusyShards => Stages.Max(stage => stage.BusyShards);
 
     /// <summary>
     /// Runs the pilot and freezes the plan in a directory. The same call again resumes, or does nothing. The job keeps the
-    /// directory, timeout and retries that its worker had in the last call.
+    /// directory, timeout and retries that its worker had in the last call. Once its shards are finished, a smaller error, a larger
+    /// budget or more targets refine it, and give the shards more to do.
     /// </summary>
     /// <param name="directory">A new or empty directory, or one that holds this job.</param>
     /// <param name="shards">How many shares to cut the work into. It never changes the result.</param>
     /// <param name="model">The loss.</param>
-    /// <param name="targets">What to estimate. The first sets the plan.</param>
+    /// <param name="targets">What to estimate. Each may have a goal of its own.</param>
     /// <param name="goal">An error on the first target, or a budget. The default is an error that suits that target.</param>
     /// <param name="seed">The default is the job's own, or a fresh one for a new job.</param>
     /// <param name="options">The method, τ, threads, progress and so on.</param>
@@ -49,23 +58,28 @@ public sealed partial class Job
         options = (options ?? new()) with { Job = directory };
         var wanted = Runs.Checked(model, targets, goal, options);
         Checks.Demand([.. Checks.Require(shards is >= 1 and <= MostShards, "shards", shards, "a whole number from 1 to 100000")]);
-        return Resume(RequestFor(model, wanted, goal, seed, options) with { Shards = shards }, (home, driver, store) =>
+        return Resume(RequestFor(model, wanted, seed, options) with { Shards = shards }, (home, objectives, driver, store) =>
         {
-            driver.Prepare(wanted, goal, MethodSelector.Decide);
-            return new Job(home.With(StoredWorker.Of(model)), store.Prepared!);
+            if (objectives.Length > 1 + home.Refinements.Length && Open(home, objectives[..^1]).UnfinishedShards() is [_, ..] left)
+            {
+                throw new InvalidInputException(
+                    $"The job in '{directory}' is refined from its result, so first finish its shards {ShardRanges.Of(left)}.");
+            }
+
+            driver.Prepare(objectives);
+            return new Job(home.With(StoredWorker.Of(model)), objectives, store.Prepared);
         });
     }
 
     /// <summary>Opens a job that has been prepared.</summary>
     /// <param name="directory">Where it is.</param>
-    /// <param name="targets">Those it was prepared with. Needed only with an expectation, whose function isn't stored.</param>
+    /// <param name="targets">Those it was last prepared with. Needed only with an expectation, whose function isn't stored.</param>
     /// <exception cref="InvalidInputException">There is no such job, or the targets differ.</exception>
     /// <exception cref="RunFailedException">Its preparation didn't finish, or its files are damaged.</exception>
     public static Job Open(string directory, IEnumerable<Target>? targets = null)
     {
         ArgumentNullException.ThrowIfNull(directory);
         var home = JobDirectory.Open(directory);
-        var wanted = Checks.Listed(targets ?? home.Manifest.Targets, nameof(targets));
         if (home.IsStudy)
         {
             throw new InvalidInputException($"The job in '{directory}' is a study, which has no shards: run the study again.");
@@ -76,18 +90,7 @@ public sealed partial class Job
             throw new InvalidInputException($"The job in '{directory}' is on a table, and has no shards: repeat its run.");
         }
 
-        if (targets is not null) home.Demand(Settings.Of(wanted));
-        else if (wanted.Any(target => target.Kind == TargetKind.Expectation))
-        {
-            throw new InvalidInputException(
-                $"The job in '{directory}' has a target with its own function: give the targets again to Job.Open.");
-        }
-
-        RunFailedException Unprepared(string file) => new(
-            $"The job in '{directory}' isn't prepared: {file} is missing, damaged or from another job. " +
-            "Prepare it again with the same settings, which keeps the finished shards.");
-        var run = PreparedRun.Load(home, home.Manifest.Seed, wanted) ?? throw Unprepared(JobDirectory.PlanFile);
-        return new(home, run.WithSavedGrid() ?? throw Unprepared(PreparedRun.GridFile));
+        return Open(home, home.Objectives(targets is null ? null : Checks.Listed(targets)));
     }
 
     /// <summary>Samples what is left of one shard. It is safe to run one again, or twice at once.</summary>
@@ -98,7 +101,7 @@ public sealed partial class Job
     /// <exception cref="RunFailedException">The model or the disk failed.</exception>
     public void RunShard(int shard, Model model, RunOptions? options = null)
     {
-        Runs.Checked(model, Prepared.Run.Targets, null, options ??= new());
+        Runs.Checked(model, Objectives[^1].Targets, null, options ??= new());
         if (shard < 0 || shard >= Shards)
         {
             throw new InvalidInputException($"There is no shard {shard}: this job's shards go from 0 to {Shards - 1}.");
@@ -107,17 +110,19 @@ public sealed partial class Job
         using var sampler = ModelSampler.Open(model, options, checksWorker: false);
         Home.Demand(Home.Manifest.SettingsOf(model, sampler.Source));
         Home.DemandSameAnswers(sampler, options);
-        var (home, prepared) = (Home.Telling(options.Warn), Prepared.Telling(options.Warn));
+        var (home, stages) = (Home.Telling(options.Warn), Stages.Select(stage => stage.Telling(options.Warn)));
         home.Tidy();
         Saver.Around(options.SaveInterval, options.Warn, saver =>
         {
-            var (run, store) = (Prepared.Run, new JobStore(home, Prepared.Run.Seed, saver) { Prepared = prepared });
-            return new Driver(sampler, run.Seed, options, store).FinishShard(run, Prepared.Grid, shard);
+            var driver = new Driver(sampler, Seed, options, new JobStore(home, Seed, saver) { Prepared = [.. stages] });
+            foreach (var stage in Stages) driver.Plans.FinishShard(stage.Frozen, stage.Grid, shard);
+            return shard;
         });
     }
 
     /// <summary>The shards that must still run: those with no finished file, a damaged one, or one from another job.</summary>
-    public ImmutableArray<int> UnfinishedShards() => [.. Prepared.Inspect(null, default).Select(one => one.Shard)];
+    public ImmutableArray<int> UnfinishedShards() =>
+        [.. Stages.SelectMany(stage => stage.Inspect(null, default), (_, one) => one.Shard).Distinct().Order()];
 
     /// <summary>Reads the result from the shards. It needs no model, and changes no file.</summary>
     /// <exception cref="RunFailedException">Some shards are unfinished. The message names them.</exception>
@@ -127,13 +132,15 @@ public sealed partial class Job
     /// <exception cref="RunFailedException">Some shards are unfinished. The message names them.</exception>
     public Result Merge(CancellationToken cancellation)
     {
-        var (sum, gate) = (new Tally.Builder(), new Lock());
-        void Take(Tally tally)
-        {
-            lock (gate) sum.Add(tally);
-        }
+        var sums = Stages.Select(_ => new Tally.Builder()).ToArray();
+        IEnumerable<(int Shard, FileState State)> Inspect(PreparedPlan stage, Tally.Builder sum) => stage.Inspect(
+            tally =>
+            {
+                lock (sum) sum.Add(tally);
+            },
+            cancellation);
 
-        if (Prepared.Inspect(Take, cancellation) is [_, ..] bad)
+        if (Stages.Zip(sums, Inspect).SelectMany(bad => bad).Distinct().Order().ToArray() is [_, ..] bad)
         {
             var lists = bad.GroupBy(one => one.State, one => one.Shard).Select(Describe);
             throw new RunFailedException(
@@ -141,40 +148,60 @@ public sealed partial class Job
                 "Run or submit them, and merge again.");
         }
 
-        var result = Prepared.Run.Read(Prepared.Grid, sum.ToTally(), DrawnNormals.Of(Prepared.Run));
+        var made = Home.Manifest;
+        RunSetup setup = new(made.Model, made.Seed) { Options = Settings.OptionsIn(made), ModelIdentity = made.Settings[Settings.Fingerprint] };
+        var samples = Stages.Zip(sums, (stage, sum) => new PlanSample(stage.Frozen, stage.Grid, sum.ToTally(), DrawnNormals.Of(stage.Frozen)));
+        var result = Estimator.Read(RunState.Finished(setup, Objectives, samples));
         return result with { ResumedInnerSamples = result.InnerSamples };
     }
 
-    internal static JobRequest RequestFor(
-        Model model, ImmutableArray<Target> targets, Goal? goal, long? seed, RunOptions options) =>
-        new(model, targets, options, tau => Settings.OfRun(goal, options with { Tau = tau })
+    internal static JobRequest RequestFor(Model model, Objective objective, long? seed, RunOptions options) =>
+        new(model, objective, options, tau => Settings.OfRun(options with { Tau = tau })
             .Concat(model.Table is null ? [] : [Settings.OfRounds(options.Rounds ?? TableProblem.UsualRounds)]))
         {
-            Goal = goal,
             Seed = seed,
         };
 
     /// <summary>Starts or resumes a job, and saves however the work ends.</summary>
-    internal static T Resume<T>(JobRequest request, Func<JobDirectory, Driver, JobStore, T> work)
+    internal static T Resume<T>(JobRequest request, Func<JobDirectory, ImmutableArray<Objective>, Driver, JobStore, T> work)
     {
         using var sampler = ModelSampler.Open(request.Model, request.Options);
-        var home = JobDirectory.Enter(request, sampler);
+        var (home, objectives) = JobDirectory.Enter(request, sampler);
         var options = request.Options with { Tau = home.Manifest.Tau, MeasureTau = false };
         try
         {
             return Saver.Around(options.SaveInterval, options.Warn, saver =>
             {
-                var store = new JobStore(home, home.Manifest.Seed, saver);
-                return work(home, new(sampler, home.Manifest.Seed, options, store), store);
+                var store = new JobStore(home, home.Manifest.Seed, saver) { Command = options.Command };
+                return work(home, objectives, new(sampler, home.Manifest.Seed, options, store), store);
             });
         }
         catch (Exception error) when ((error is InvalidInputException || sampler.Check?.HasRefused == true)
-            && !home.HasRefusedModel && !File.Exists(home.Folder.PathOf(JobDirectory.PlanFile)))
+            && !home.HasRefusedModel && !File.Exists(home.Folder.PathOf(JobDirectory.PlanFile))
+            && objectives.Length == 1 && home.Refinements is [])
         {
             // With these settings or this worker the job could never finish, and would only refuse the mended command.
             RefusedJob.SetAside(home);
             throw;
         }
+    }
+
+    private static Job Open(JobDirectory home, ImmutableArray<Objective> objectives)
+    {
+        RunFailedException Unprepared(string file) => new(
+            $"The job in '{home.Folder.Directory}' isn't prepared: {file} is missing, damaged or from another job. " +
+            "Prepare it again with the same settings, which keeps the finished shards.");
+        var texts = home.Refinements.Select(one => one.Plans).Prepend(home.FirstPlans() ?? throw Unprepared(JobDirectory.PlanFile));
+        List<PreparedPlan> stages = [];
+        foreach (var (objective, text) in objectives.Zip(texts, (objective, text) => (objective, text)))
+        {
+            stages.AddRange(
+                from plan in StoredStage.Read(text, objective, home.Manifest.Seed, stages.Count)
+                let stage = PreparedPlan.Of(home, plan, text)
+                select stage.WithSavedGrid() ?? throw Unprepared(stage.Folder.Prefix + PreparedPlan.GridFile));
+        }
+
+        return new(home, objectives, stages);
     }
 
     private static string Describe(IGrouping<FileState, int> shards) => shards.Count() switch

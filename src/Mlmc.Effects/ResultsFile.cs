@@ -1,7 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
-using Mlmc.Methods.Multilevel;
+using Mlmc.Methods.Files;
 using Mlmc.Reading;
 using Mlmc.Reading.Formats;
+using Mlmc.Results;
 
 namespace Mlmc;
 
@@ -110,11 +111,10 @@ public sealed class ResultsFile
             Weights = file.Weights,
             SharedPaths = file.SharedPaths,
         });
-        var result = ExternalSample.Read(samples, wanted, goal, tau).OrThrow();
+        var result = Estimator.Read(samples, wanted, goal, tau).OrThrow();
         Warning[] shared = given.Any(file => file.SharedPaths is not null) ? [Warning.SharedNoise] : [];
         return result with
         {
-            NextError = ExternalSample.ErrorOf(goal, result),
             Reason = isDependent ? "The paths depend on each other, so the value is the uncorrected one."
                 : given[0].SecondPaths == 0 && given.Length == 1 ? result.Reason
                 : $"{result.Reason} That assumes independent paths: for stratified or quasi-random ones, use --dependent-paths.",
@@ -135,6 +135,8 @@ public sealed class ResultsFile
     private static IEnumerable<Fault> Faults(ImmutableArray<Target> targets, Goal? goal, double tau) =>
     [
         .. Checks.Of(targets),
+        .. targets.Select(target => target.Goal?.Refusal("can't be a target's own, as files are read as they are")).OfType<Fault>(),
+        .. targets is [CombinedTarget, ..] && goal is not null ? [goal.Refusal("needs a first target that is no combination")] : Array.Empty<Fault>(),
         .. Checks.Of(goal, 0),
         .. Checks.Of(new PlanOptions { Tau = tau }, null),
     ];

@@ -1,8 +1,6 @@
-using Mlmc.Methods;
 using Mlmc.Methods.Multilevel;
 using Mlmc.Randomness;
 using Mlmc.Sampling;
-using Mlmc.Steps;
 using Mlmc.Storage;
 
 namespace Mlmc;
@@ -23,9 +21,9 @@ public static class Runs
         this Model model, Target target, Goal? goal = null, long? seed = null, RunOptions? options = null) =>
         model.Estimate([target], goal, seed, options);
 
-    /// <summary>Estimates several targets from one sample, which is planned for the first.</summary>
+    /// <summary>Estimates several targets. Each that has a goal is held to it, and the others share its sample.</summary>
     /// <param name="model">The loss.</param>
-    /// <param name="targets">What to estimate.</param>
+    /// <param name="targets">What to estimate. <see cref="Target.WithGoal"/> gives any of them an error of its own.</param>
     /// <param name="goal">An error on the first target, or a budget. The default is an error that suits that target.</param>
     /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
     /// <param name="options">The method, τ, threads, progress and so on.</param>
@@ -33,7 +31,34 @@ public static class Runs
         this Model model, IEnumerable<Target> targets, Goal? goal = null, long? seed = null, RunOptions? options = null)
     {
         var wanted = Checked(model, targets, goal, options ??= new(), takesTable: true);
-        return Finish(Job.RequestFor(model, wanted, goal, seed, options), MethodSelector.Decide);
+        return Finish(Job.RequestFor(model, wanted, seed, options));
+    }
+
+    /// <summary>
+    /// Goes on from a result to a smaller error, a larger budget or more targets, and keeps all its paths. To refine a job, call
+    /// <c>Estimate</c> with that job again.
+    /// </summary>
+    /// <param name="model">The one that gave the result.</param>
+    /// <param name="result">It stays as it is.</param>
+    /// <param name="goal">The first target's error, and the most that all the paths may cost. Null keeps both as they are.</param>
+    /// <param name="targets">All the targets, old and new. One that has no goal keeps its own. Null keeps them as they are.</param>
+    /// <param name="options">Threads, progress, cancellation and the logger. The result settles the rest.</param>
+    public static Result Refine(
+        this Model model, Result result, Goal? goal, IEnumerable<Target>? targets = null, RunOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        var (earlier, objective) = (result.State, result.State.Objective.RefinedBy(targets, goal));
+        options = (options ?? new()) with { Tau = earlier.Setup.Options.Tau };
+        Checked(model, objective.Targets, null, options, takesTable: true);
+        if (options.Job is { } job) throw new InvalidInputException(new Fault("job", job, "is refined by Estimate, not by Refine"));
+        objective.DemandMoreThan(earlier.Objective);
+
+        using var sampler = ModelSampler.Open(model, options);
+        static object? ChecksumOf(ScenarioTable? table) => table is null ? null : StoredTable.ChecksumOf(table);
+        if (earlier.Setup.ModelIdentity != sampler.Source.Fingerprint || !Equals(ChecksumOf(earlier.Setup.Table), ChecksumOf(model.Table)))
+            throw new InvalidInputException($"The result for '{result.Model}' didn't come from this model, so it can't refine it.");
+        var setup = earlier.Setup with { Traits = sampler.Traits, Labels = sampler.Source.Labels };
+        return new Driver(sampler, result.Seed!.Value, options, new MemoryStore()).Finish(earlier with { Setup = setup }, objective);
     }
 
     /// <summary>Measures the paper's constants for a target, with their errors and a table by level.</summary>
@@ -47,10 +72,14 @@ public static class Runs
     {
         var wanted = Checked(model, [target], goal, options ??= new());
         using var sampler = ModelSampler.Open(model, options);
-        sampler.Check?.DemandFit(target, goal);
+        var term = wanted.Terms is [var only] && target is not CombinedTarget
+            ? only
+            : throw new InvalidInputException(new Fault("target", $"{target}", "has no constants of its own: give one of its terms"));
+        goal = wanted.GoalOf(term);
+        sampler.Check?.DemandFit(term, goal);
         var chosen = seed ?? Streams.FreshSeed();
-        var driver = new Driver(sampler, chosen, options.Settled(sampler, goal) with { Constants = null }, new MemoryStore());
-        var pilot = driver.Run(ConstantsPilot.Run(driver.ProblemFor(wanted, goal)));
+        var driver = new Driver(sampler, chosen, options.Settled(sampler, goal), new MemoryStore());
+        var pilot = driver.Run(ConstantsPilot.Run(driver.Setup.ProblemFor([term], goal, null)));
         return pilot with { Model = sampler.Source.Name, Seed = chosen };
     }
 
@@ -66,16 +95,14 @@ public static class Runs
         ArgumentNullException.ThrowIfNull(plan);
         options = (options ?? new()) with { Inner = plan.Inner, MeasureTau = false };
         var wanted = Checked(model, targets, null, options);
-        return Finish(
-            new(model, wanted, options, _ => Settings.OfSample(plan)) { Seed = seed },
-            problem => MethodSelector.Accept(problem, plan));
+        return Finish(new(model, wanted, options, _ => Settings.OfSample(plan)) { Seed = seed, Plan = plan });
     }
 
     /// <summary>Compiles the code of a run's first draws. A short-lived program may call it early, on a spare thread.</summary>
     public static void WarmUp() =>
         Streams.OuterNormals(new(Seed: 1, Stage: 0, Level: 1), firstScenario: 0, count: 1, dimension: 1);
 
-    internal static ImmutableArray<Target> Checked(
+    internal static Objective Checked(
         Model model, IEnumerable<Target> targets, Goal? goal, RunOptions options, bool takesTable = false)
     {
         ArgumentNullException.ThrowIfNull(model);
@@ -83,18 +110,18 @@ public static class Runs
             throw new InvalidInputException(
                 "A model on a scenario table runs only by Estimate. To spread its work, use a Batch.");
         var wanted = Checks.Listed(targets);
-        Checks.Demand([.. Checks.Of(wanted), .. options.Faults(model, goal)]);
-        return wanted;
+        Checks.Demand([.. Checks.Of(wanted, goal), .. options.Faults(model, goal)]);
+        return Objective.Of(wanted, goal);
     }
 
-    private static Result Finish(JobRequest request, Pilot pilot)
+    private static Result Finish(JobRequest request)
     {
-        Result Drive(Driver driver) => request.Model.Table is null
-            ? driver.Finish(request.Targets, request.Goal, pilot)
-            : driver.FinishOnTable(request.Targets, request.Goal);
-        if (request.Options.Job is not null) return Job.Resume(request, (_, driver, _) => Drive(driver));
+        Result Drive(Driver driver, params IEnumerable<Objective> objectives) =>
+            driver.Finish(new(driver.Setup with { GivenPlan = request.Plan }), objectives);
+        if (request.Options.Job is not null) return Job.Resume(request, (_, objectives, driver, _) => Drive(driver, objectives));
+
         using var sampler = ModelSampler.Open(request.Model, request.Options);
         var options = request.Options.Settled(sampler, request.Goal);
-        return Drive(new(sampler, request.Seed ?? Streams.FreshSeed(), options, new MemoryStore()));
+        return Drive(new(sampler, request.Seed ?? Streams.FreshSeed(), options, new MemoryStore()), request.Objective);
     }
 }

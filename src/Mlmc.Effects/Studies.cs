@@ -1,4 +1,3 @@
-using Mlmc.Methods;
 using Mlmc.Randomness;
 using Mlmc.Requests;
 using Mlmc.Sampling;
@@ -38,14 +37,15 @@ public static class Studies
         if (studied.Any(one => one is { Name: null } or { Goal: null } or { Options: null }))
             throw new ArgumentNullException(nameof(cases), "A case needs a name, a goal and options.");
         var shared = options ?? new();
-        var targets = Runs.Checked(model, known.Select(reference => reference.Target), null, shared);
+        var wanted = Runs.Checked(model, known.Select(reference => reference.Target), null, shared);
         Checks.Demand(
         [
             .. known.SelectMany(one => Checks.Require(double.IsFinite(one.Value), "reference", one.Value, "a finite number")),
             .. Checks.Require(
                 replications is >= 2 and <= 1_000_000, "replications", replications, "a whole number from 2 to 1e6"),
             .. Checks.Require(studied.Length >= 1, "cases", studied.Length, "at least 1"),
-            .. studied.SelectMany(one => OptionsOf(one, shared).Faults(model, one.Goal)).Distinct(),
+            .. studied.SelectMany(one => OptionsOf(one, shared).Faults(model, one.Goal).Concat(Checks.Of(wanted.Targets, one.Goal)))
+                .Distinct(),
         ]);
 
         using var sampler = ModelSampler.Open(model, shared);
@@ -59,7 +59,7 @@ public static class Studies
 
         IEnumerable<Setting> SettingsAt(double tau) =>
             Settings.OfStudy(known.Select(one => one.Value), CasesAt(tau), replications, shared.Constants);
-        var home = JobDirectory.Enter(new(model, targets, shared, SettingsAt) { Seed = seed }, sampler);
+        var (home, _) = JobDirectory.Enter(new(model, wanted, shared, SettingsAt) { Seed = seed }, sampler);
 
         // Work may wait twice: in its replication, and then in the journal.
         var interval = shared.SaveInterval / 2;
@@ -87,8 +87,12 @@ public static class Studies
             var (number, row) = Math.DivRem(turn.Number, studied.Length);
             var ownSeed = SeedOf(seed, studied[row], number);
             var options = OptionsOf(studied[row], shared) with { Threads = turn.Threads };
-            Result Drive(IRunStore store) =>
-                new Driver(sampler, ownSeed, options, store).Finish(targets, studied[row].Goal, MethodSelector.Decide);
+            Result Drive(IRunStore store)
+            {
+                var driver = new Driver(sampler, ownSeed, options, store);
+                return driver.Finish(new(driver.Setup), Objective.Of(targets, studied[row].Goal));
+            }
+
             runs[row][number] = saved?.Replicate(turn.Number, number == 0, ownSeed, Drive)
                 ?? Replication.Of(Drive(new MemoryStore()));
             progress.Add(1);

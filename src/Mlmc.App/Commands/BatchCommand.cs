@@ -15,6 +15,8 @@ internal static class BatchCommand
     private static readonly Option Job = Flag.Single("--job", "DIR", "A new directory, for the orders and all that comes back.");
     private static readonly Option Tau =
         Flag.Single("--tau", "T", "The cost of loading a scenario, in inner paths: 0 by default.");
+    private static readonly Option MoreRounds = Flag.Single("--rounds", "N", "How many more rounds to order. The default is 1.");
+
     private static readonly Option OutputColumns = Flag.Single("--output-columns", "A,B", "Columns that add up to the value.");
     private static readonly Option<bool> ReorderMissing =
         Flag.Switch("--reorder-missing", "Keep the rows that came back, and order the others again.");
@@ -25,7 +27,7 @@ internal static class BatchCommand
         "batch",
         "Run a scenario table on an engine that takes a file and answers later.",
         [],
-        (_, _) => throw new UsageException("'batch' needs one of start, next, status, undo."))
+        (_, _) => throw new UsageException("'batch' needs one of start, next, status, refine, undo."))
     {
         Parts =
         [
@@ -43,13 +45,19 @@ internal static class BatchCommand
                 [Directory, Files, .. FormatFlags.Common, OutputColumns, ReorderMissing, AcceptChange, .. Output.ForResults],
                 Next),
             new("status", "Say what is due, and the result so far.", [Directory, .. Output.ForResults], Status),
-            new("undo", "Take back the last results, so that their order is due again.", [Directory, Output.Json], Undo),
+            new(
+                "refine",
+                "Order further rounds of a finished batch, for a smaller error. All its results are kept.",
+                [Directory, PlanFlags.Rmse, PlanFlags.Budget, MoreRounds, .. Output.ForResults],
+                Refine),
+            new("undo", "Take back the last results, or a refinement that has had none.", [Directory, Output.Json], Undo),
         ],
     };
 
     private static void Start(Arguments arguments, Terminal terminal)
     {
-        var (targets, goal) = (TargetFlags.Planned(arguments, TargetFlags.Read(arguments)), PlanFlags.ReadGoal(arguments));
+        var targets = TargetFlags.Planned(arguments, PlanFlags.WithGoals(arguments, TargetFlags.Read(arguments)));
+        var goal = PlanFlags.ReadGoal(arguments);
         var (seed, rounds, tau) = (arguments.Whole(RunFlags.Seed), arguments.Count(TableFlags.Rounds), arguments.Number(Tau));
         if (arguments.Text(Job) is not { } directory || TableFlags.Read(arguments, terminal) is not { } table)
             throw new UsageException("'batch start' needs --table FILE and --job DIR.");
@@ -77,6 +85,17 @@ internal static class BatchCommand
     {
         var directory = arguments.Texts(Directory)[0];
         Show(Batch.Open(directory), directory, Output.Open(arguments, terminal), terminal);
+    }
+
+    private static void Refine(Arguments arguments, Terminal terminal)
+    {
+        var directory = arguments.Texts(Directory)[0];
+        var (batch, goal, rounds) = (Batch.Open(directory), PlanFlags.ReadGoal(arguments), arguments.Count(MoreRounds));
+        var targets = PlanFlags.WithGoals(arguments, batch.Targets);
+        arguments.Demand();
+        if (goal is null) throw new UsageException("'batch refine' needs --rmse E, or a larger --budget.");
+        var output = Output.Open(arguments, terminal);
+        Show(batch.Refine(goal, rounds ?? 1, targets), directory, output, terminal);
     }
 
     private static void Undo(Arguments arguments, Terminal terminal)

@@ -22,8 +22,8 @@ internal static class MergeCommand
         var output = Output.Open(arguments, terminal);
         var (merged, asksDistribution) = (job.Merge(terminal.Cancellation), arguments.IsOn(TargetFlags.Distribution));
 
-        // Further targets would change a run's plan, so only this command gives them again.
-        var command = further.IsEmpty && !asksDistribution ? JobFlags.Repeating(job) : ["mlmc", .. arguments.Words];
+        // A run with further targets, or straight to a refined goal, would have other plans. So only this command repeats those.
+        var command = further.IsEmpty && !asksDistribution && !job.IsRefined ? JobFlags.Repeating(job) : ["mlmc", .. arguments.Words];
         var report = Report.Of(job, merged, output.Options(command) with
         {
             FurtherTargets = further,

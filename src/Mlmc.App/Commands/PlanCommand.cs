@@ -9,6 +9,8 @@ internal static class PlanCommand
     private static void Run(Arguments arguments, Terminal terminal)
     {
         var (goal, options) = (PlanFlags.ReadGoal(arguments), PlanFlags.ReadOptions(arguments));
+        if (arguments.Texts(PlanFlags.Rmse) is [_, var second, ..])
+            arguments.Complain(PlanFlags.Rmse, second, "is one too many: a plan has one goal");
         if (options.MeasureTau)
         {
             arguments.Complain(

@@ -6,7 +6,7 @@ namespace Mlmc.Commands;
 internal static class PlanFlags
 {
     public static readonly Option Rmse =
-        Flag.Single("--rmse", "E", "The error to reach on the first target: in its unit, or as a share such as 0.5%.");
+        Flag.Repeated("--rmse", "E", "The error to reach, in the target's unit or as a share such as 0.5%. Repeat it for later targets.");
     public static readonly Option Budget =
         Flag.Single("--budget", "C", "The most to spend, in inner paths, pilot included. With no --rmse, all is spent.");
     public static readonly Option Method =
@@ -38,21 +38,27 @@ internal static class PlanFlags
 
     public static Option[] ConstantFlags => [C1, V1, Sigma2, Growth, Alpha, Beta];
 
+    /// <summary>The run's goal: the first error, and the budget.</summary>
     public static Goal? ReadGoal(Arguments arguments) => (ReadError(arguments, Rmse), arguments.Number(Budget)) switch
     {
         (var error, null) => error,
         (var error, { } budget) => error?.Within(budget) ?? Goal.Budget(budget),
     };
 
-    /// <summary>An error in the target's unit, or a share of its value.</summary>
-    public static Goal? ReadError(Arguments arguments, Option flag)
+    /// <summary>Gives each error after the first to the target in its place.</summary>
+    public static ImmutableArray<Target> WithGoals(Arguments arguments, ImmutableArray<Target> targets)
     {
-        if (arguments.Text(flag) is not { } text) return null;
-        if (Arguments.ParsePercentage(text) is { } share) return Goal.RelativeRmse(share);
-        if (Arguments.Parse(text) is { } error) return Goal.Rmse(error);
-        arguments.Complain(flag, text, "is not allowed: it must be a number or a share of the value, such as 5 or 0.5%");
-        return null;
+        var texts = arguments.Texts(Rmse);
+        if (texts.Length > targets.Length)
+            arguments.Complain(Rmse, texts[targets.Length], "has no target: give --rmse once for each target, in their order");
+        Target WithGoal(Target target, int at) =>
+            at > 0 && at < texts.Length && ReadError(arguments, Rmse, texts[at]) is { } goal ? target.WithGoal(goal) : target;
+        return [.. targets.Select(WithGoal)];
     }
+
+    /// <summary>An error in the target's unit, or a share of its value.</summary>
+    public static Goal? ReadError(Arguments arguments, Option flag) =>
+        arguments.Texts(flag) is [var text, ..] ? ReadError(arguments, flag, text) : null;
 
     public static RunOptions ReadOptions(Arguments arguments) => ReadCommon(arguments) with
     {
@@ -69,6 +75,14 @@ internal static class PlanFlags
         Inner = arguments.Choice<InnerSampling>(Inner) ?? default,
         Constants = ReadConstants(arguments),
     };
+
+    private static Goal? ReadError(Arguments arguments, Option flag, string text)
+    {
+        if (Arguments.ParsePercentage(text) is { } share) return Goal.RelativeRmse(share);
+        if (Arguments.Parse(text) is { } error) return Goal.Rmse(error);
+        arguments.Complain(flag, text, "is not allowed: it must be a number or a share of the value, such as 5 or 0.5%");
+        return null;
+    }
 
     private static Constants? ReadConstants(Arguments arguments)
     {

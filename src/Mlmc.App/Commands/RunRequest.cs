@@ -10,12 +10,13 @@ internal sealed record RunRequest(Subject Subject, ImmutableArray<Target> Target
     /// <exception cref="UsageException">With everything that is wrong.</exception>
     public static RunRequest Read(Arguments arguments, Terminal terminal)
     {
-        var (targets, goal, seed) = (TargetFlags.Read(arguments), PlanFlags.ReadGoal(arguments), arguments.Whole(RunFlags.Seed));
+        var targets = PlanFlags.WithGoals(arguments, TargetFlags.Read(arguments));
+        var (goal, seed) = (PlanFlags.ReadGoal(arguments), arguments.Whole(RunFlags.Seed));
         var options = RunFlags.Read(arguments, terminal, PlanFlags.ReadOptions(arguments));
         options = options with { Rounds = arguments.Count(TableFlags.Rounds) };
         var subject = ModelFlags.Read(arguments);
         subject = subject with { Model = TableFlags.Apply(arguments, terminal, subject.Model) };
-        arguments.Demand(options.Faults(subject.Model, goal));
+        arguments.Demand([.. options.Faults(subject.Model, goal), .. targets.SelectMany(target => target.Faults())]);
         return new(subject, targets, goal, seed, options);
     }
 }

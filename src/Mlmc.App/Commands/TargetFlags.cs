@@ -13,7 +13,7 @@ internal static class TargetFlags
 
     private static readonly Dictionary<Option, Func<double, Target>> Kinds = new()
     {
-        [Flag.Repeated("--var", "P", "Value at risk at level P: 0.995 or 99.5%. Targets repeat, and share one sample.")] =
+        [Flag.Repeated("--var", "P", "Value at risk at level P: 0.995 or 99.5%. Targets repeat, and share their paths.")] =
             Target.ValueAtRisk,
         [Flag.Repeated("--es", "P", "Expected shortfall at level P.")] = Target.ExpectedShortfall,
         [Flag.Repeated("--cdf", "U", "The probability that the loss is at most U.")] = Target.Cdf,

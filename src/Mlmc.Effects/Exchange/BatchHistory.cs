@@ -1,4 +1,6 @@
+using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
+using Mlmc.Storage;
 
 namespace Mlmc.Exchange;
 
@@ -14,7 +16,7 @@ internal sealed record BatchHistory
 {
     public static BatchHistory Empty { get; } = new();
 
-    public ImmutableList<BatchStep> Steps { get; private init; } = [];
+    public ImmutableList<StoredStep> Steps { get; private init; } = [];
 
     /// <summary>Those whose every row has its result.</summary>
     public ImmutableList<TableRound> Rounds { get; private init; } = [];
@@ -24,6 +26,12 @@ internal sealed record BatchHistory
 
     /// <summary>The results that count, which are those that haven't been taken back.</summary>
     public ImmutableList<Acceptance> Accepted { get; private init; } = [];
+
+    /// <summary>The refinements that count, each with the number of rounds before it.</summary>
+    public ImmutableList<(int After, StoredRefinement Asked)> Refinements { get; private init; } = [];
+
+    /// <summary>Whether the last thing that counts is a refinement, whose order has had no results.</summary>
+    public bool IsJustRefined => Refinements.Count > Before?.Refinements.Count;
 
     /// <summary>What the engine's results have shown so far.</summary>
     public IEnumerable<Warning> Warnings => Accepted.Any(one => one.SharesNoise || one.ReusesNoise) ? [Warning.IgnoredSeeds] : [];
@@ -39,7 +47,7 @@ internal sealed record BatchHistory
     /// <summary>The whole order of the round that is open, even if only some of its rows are still due.</summary>
     public Order? Open { get; private init; }
 
-    /// <summary>Where the batch stood before the last of its results.</summary>
+    /// <summary>Where the batch stood before its last results or its last refinement.</summary>
     private BatchHistory? Before { get; init; }
 
     /// <summary>The names of the open round's parts. There are none if its retries named other columns.</summary>
@@ -50,12 +58,26 @@ internal sealed record BatchHistory
     /// <summary>The places in the open round that have no result.</summary>
     public int[] Missing => [.. Enumerable.Range(0, Results.Length).Where(place => Results[place] is null)];
 
-    public BatchHistory After(BatchStep step)
+    public BatchHistory After(StoredStep step)
     {
         var next = step.Accepted is { } accepted ? With(accepted) with { Accepted = Accepted.Add(accepted), Before = this }
-            : step == BatchStep.Undo ? Before!
+            : step.Refined is { } asked ? this with { Refinements = Refinements.Add((Rounds.Count, asked)), Before = this }
+            : step == StoredStep.Undo ? Before!
             : this;
         return (next with { Steps = Steps.Add(step) }).With(step.Issued);
+    }
+
+    /// <summary>The run after all the rounds and refinements that count.</summary>
+    public RunState Replay(RunState state)
+    {
+        foreach (var (earlier, round) in Rounds.Index())
+        {
+            state = state.After(round);
+            if (Refinements.Find(one => one.After == earlier + 1).Asked is { } asked)
+                state = state.Asking(asked.Objective.ToObjective(), asked.Rounds);
+        }
+
+        return state;
     }
 
     /// <summary>With some results, before anything more is ordered.</summary>

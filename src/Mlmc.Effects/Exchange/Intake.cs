@@ -1,6 +1,7 @@
 using Mlmc.Methods.Proxy;
 using Mlmc.Reading.Cells;
 using Mlmc.Reading.Formats;
+using Mlmc.Storage;
 using static System.FormattableString;
 
 namespace Mlmc.Exchange;
@@ -8,10 +9,11 @@ namespace Mlmc.Exchange;
 /// <summary>Decides whether some files are the results of the order that is due. It changes nothing.</summary>
 /// <param name="home">The batch's directory.</param>
 /// <param name="history">Its steps so far.</param>
+/// <param name="problem">What it is for.</param>
 /// <param name="paths">The files.</param>
 /// <param name="cancellation">Stops the reading.</param>
 internal sealed class Intake(
-    BatchDirectory home, BatchHistory history, ImmutableArray<string> paths, CancellationToken cancellation)
+    BatchDirectory home, BatchHistory history, TableProblem problem, ImmutableArray<string> paths, CancellationToken cancellation)
 {
     private const string Override = "If the results are right, give --accept-change.";
 
@@ -21,7 +23,7 @@ internal sealed class Intake(
     /// <summary>What the user should know of how the files were read.</summary>
     public List<string> Notices { get; } = [];
 
-    private ScenarioTable Table => home.Problem.Table;
+    private ScenarioTable Table => home.Table;
 
     private string Order => home.PathOf(history.OrderName);
 
@@ -93,7 +95,7 @@ internal sealed class Intake(
     }
 
     /// <summary>An order that is lost doesn't count, nor one that is handed in with the results typed into it.</summary>
-    private bool IsOrderEdited() => Storage.OwnFile.HashOf(Order) is { } found
+    private bool IsOrderEdited() => OwnFile.HashOf(Order) is { } found
         && files.All(file => file.Sha256 != found) && found != OrderFile.HashOf(Table, history.Due);
 
     /// <summary>A column that chose the rows or was left out on an earlier night can't lose that role in silence.</summary>
@@ -130,7 +132,7 @@ internal sealed class Intake(
 
         return returns.Objections(reorderMissing).ToArray() is [_, ..] objections
             ? throw Mismatch(objections)
-            : returns.Accepted([.. read], reading, home.Problem);
+            : returns.Accepted([.. read], reading, problem);
     }
 
     private IEnumerable<Fault> Faults(BatchReading reading)

@@ -1,6 +1,7 @@
 using Mlmc.Estimation;
 using Mlmc.Methods.Proxy;
 using Mlmc.Reading.Cells;
+using Mlmc.Storage;
 
 namespace Mlmc.Exchange;
 

@@ -34,6 +34,7 @@ internal static class AnswerSentences
         TargetKind.ExpectedShortfall => $"The expected shortfall at {target.ToString().Split(' ')[1]}",
         TargetKind.Cdf => $"The probability of a loss of at most {inUnit(TableCell.Given(target.At))}",
         TargetKind.Exceedance => $"The probability of a loss above {inUnit(TableCell.Given(target.At))}",
-        _ => $"The expected loss in excess of {inUnit(TableCell.Given(target.At))}",
+        TargetKind.Excess => $"The expected loss in excess of {inUnit(TableCell.Given(target.At))}",
+        _ => $"The value of {target}",
     };
 }

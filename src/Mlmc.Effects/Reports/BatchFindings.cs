@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
-using Mlmc.Exchange;
 using Mlmc.Reading.Cells;
+using Mlmc.Storage;
 
 namespace Mlmc.Reports;
 

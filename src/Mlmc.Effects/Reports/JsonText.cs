@@ -41,6 +41,11 @@ internal static class JsonText
         ["beta"] = constants.Beta,
     };
 
+    /// <summary>Null where there is only one.</summary>
+    public static JsonArray? Of(ImmutableArray<(Target Target, Plan Plan)> stages) => stages.Length == 1
+        ? null
+        : List(stages, one => Present(("target", one.Target.Name), ("at", one.Target.At), ("plan", Of(one.Plan))));
+
     public static JsonObject? Of(Plan? plan) => plan is null ? null : Present(
         ("method", plan.Method.Word()),
         ("planner", plan.Planner?.Word()),

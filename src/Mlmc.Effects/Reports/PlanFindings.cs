@@ -17,6 +17,22 @@ internal sealed record PlanFindings(Plan Plan) : IFindings
             }),
         ]);
 
+    /// <summary>Null where there is only one.</summary>
+    public static Section? SectionOf(ImmutableArray<(Target Target, Plan Plan)> stages) => stages.Length == 1 ? null : new(
+        "stages",
+        "Stages",
+        ["Stage", "Planned for", "Method", "Scenarios", "Inner paths"],
+        [
+            .. stages.Select((one, at) => new[]
+            {
+                TableCell.Count(at + 1), one.Target.ToString(), one.Plan.Method.Word(),
+                TableCell.Count(one.Plan.Levels.Sum(level => level.Outer)), TableCell.Count(one.Plan.InnerSamples),
+            }),
+        ])
+    {
+        Notes = ["Each estimate pools the stages at its threshold. The plan below counts most for the first target."],
+    };
+
     /// <summary>The plan's choices, in a sentence.</summary>
     public static string Describe(Plan plan) => string.Join(", ", new[]
     {

@@ -53,7 +53,7 @@ public sealed class Report
         ArgumentNullException.ThrowIfNull(batch);
         var problem = batch.Problem;
         options ??= new();
-        if (LossDistribution.PlannedIn(problem.Targets) > 0) options = options with { Distribution = true };
+        if (LossDistribution.PlannedIn(batch.Targets) > 0) options = options with { Distribution = true };
         var origin = OriginOf(problem.Table.Name, problem.Seed, options).WithInput(problem.Table);
         var soFar = batch.Result is { } result ? FindingsOf(result, origin, options) : null;
         return new(new BatchFindings(batch, origin, soFar), options);

@@ -60,6 +60,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ("goal", Of(Result.Goal)),
         ("constants", Of(Plan.Constants)),
         ("plan", Of(Plan)),
+        ("stages", Of(Result.Stages)),
         ("reason", Result.Reason),
         ("estimates", List(Result.Estimates, one => JsonOf(one, Exact(one.Target)))),
         ("distribution", Reported?.QuantilesJson()),
@@ -97,6 +98,8 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ? $"Near the threshold, a large payoff with a probability under {TableCell.Of(unseen, 2)} could have gone unseen."
         : null;
 
+    private static double? GoalOf(Estimate estimate) => estimate.Target.Goal?.ErrorAt(estimate.Value);
+
     private static JsonObject JsonOf(Estimate estimate, double? exact)
     {
         var json = new JsonObject
@@ -110,6 +113,8 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             ["high"] = Number(estimate.High),
             ["exact"] = Number(exact),
         };
+        if (estimate.Target is CombinedTarget) json["label"] = estimate.Target.ToString();
+        if (GoalOf(estimate) is { } goal) json["rmse"] = Number(goal);
         if (estimate.Plain is { } plain) json["plain"] = Number(plain);
         if (estimate.SetError is { } set) json["setError"] = Number(set);
         if (estimate.TableError is { } own) json["tableError"] = Number(own);
@@ -132,6 +137,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             .. ((Section?[])
             [
                 Estimates(), TableSections.OwnProxy(Result), .. Explanation.Sections(inReport), distribution, FilesRead(),
+                PlanFindings.SectionOf(Result.Stages),
                 Result.OnTable is { } facts ? TableSections.Rounds(Result, facts, Spending()) : Levels(), NextPlan(),
             ]).OfType<Section>(),
         ],
@@ -146,10 +152,13 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     private Section Estimates()
     {
+        // The first target's goal alone stands with the cost.
+        var hasGoals = Result.Estimates.Skip(1).Any(one => one.Target.Goal is not null);
         TableCell[] Row(Estimate one) =>
         [
             one.Target.ToString(), .. TableCell.WithInterval(one), TableCell.Of(one.StandardError, 2),
             TableCell.Of(one.SetError, 2), TableCell.Of(one.BiasAllowance, 2), TableCell.Of(one.TableError, 2),
+            TableCell.Of(hasGoals ? GoalOf(one) : null),
             TableCell.Within(one.Plain, one.Error), TableCell.Within(Exact(one.Target), one.Error),
         ];
         return new Section(
@@ -157,7 +166,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             Result.Estimates.Any(one => one.Target.IsProbability) ? "Estimates" : Presentation.InUnit("Estimates"),
             [
                 "Target", "Value", "95% low", "95% high", "Std error", "Set error", "Bias allowance", "Table error",
-                "Uncorrected", "Exact",
+                "Goal", "Uncorrected", "Exact",
             ],
             [.. Result.Estimates.Select(Row)])
         {
@@ -212,7 +221,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     private string Spending() =>
         $"{TableCell.Count(Result.InnerSamples)} inner paths, " +
-        $"{TableCell.Count(Result.InnerSamples - Plan.InnerSamples)} of them " +
+        $"{TableCell.Count(Result.InnerSamples - Result.Stages.Sum(one => one.Plan.InnerSamples))} of them " +
         (Result.OnTable is null ? "in the pilot" : "before the last round") +
         (Result.ResumedInnerSamples > 0 ? $" and {TableCell.Count(Result.ResumedInnerSamples)} read from the job" : "") +
         (Plan.Tau > 0 ? $", at a cost of {TableCell.Count(Result.Cost)}" : "") +

@@ -49,7 +49,7 @@ internal readonly record struct TableCell(string Text, bool IsNumber, double? Va
     /// <summary>The same for a mean of many terms, whose standard error may be unknown.</summary>
     public static TableCell[] WithInterval(double mean, double? error)
     {
-        var half = TargetEstimator.Z * (error ?? double.PositiveInfinity);
+        var half = Interval.Z * (error ?? double.PositiveInfinity);
         return WithInterval(mean, mean - half, mean + half, error);
     }
 

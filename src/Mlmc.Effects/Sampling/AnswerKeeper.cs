@@ -5,7 +5,7 @@ using Mlmc.Tallies;
 namespace Mlmc.Sampling;
 
 /// <summary>
-/// Gives a store a <see cref="KnownAnswer"/> for each stage of a run, before that stage is drawn. An older job has work and no
+/// Gives a store a <see cref="KnownAnswer"/> for each part of a run, before that part is drawn. An older job has work and no
 /// answers, so a piece of that work is drawn again first.
 /// </summary>
 internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions options, IRunStore store)
@@ -23,41 +23,42 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
         Keep(round);
     }
 
-    public void Before(Plan plan)
+    public void Before(FrozenPlan plan)
     {
         AfterStoredRounds();
-        Keep("plan", SpareOf(plan.InnerSamples), () => TellingScenarios.OfPlan(model, plan, seed, options));
+        Keep(NameOf(plan), SpareOf(plan.Plan.InnerSamples), () => TellingScenarios.OfPlan(model, plan.Plan, seed, options));
     }
 
     /// <summary>Throws if the round has stored parts and no answer, and the model no longer returns the largest.</summary>
     public void Resume(ImmutableArray<SampleRequest> round, IEnumerable<SampleRequest> parts)
     {
-        if (model.IsTraced || !store.LacksAnswer(StageOf(round))) return;
+        if (model.IsTraced || !store.LacksAnswer(NameOf(round))) return;
         foreach (var part in parts.OrderByDescending(part => part.InnerSamples))
         {
-            if (store.FindPilotPart(part) is not { } stored) continue;
-            Demand(KnownAnswer.NumbersIn(stored), () => KnownAnswer.NumbersIn(Draw(part)));
+            if (store.FindPart(part, stage: 0) is not { } stored) continue;
+            Demand(KnownAnswer.NumbersIn(stored), () => KnownAnswer.NumbersIn(Draw(part, seed)));
             passedRounds.Add(round);
             return;
         }
     }
 
-    /// <summary>Throws if the run has stored chunks and no answer, and the model no longer returns them.</summary>
-    public void Resume(FrozenRun run)
+    /// <summary>Throws if the plan has stored chunks and no answer, and the model no longer returns them.</summary>
+    public void Resume(FrozenPlan plan)
     {
-        if (model.IsTraced || !store.LacksAnswer("plan")) return;
+        if (model.IsTraced || !store.LacksAnswer(NameOf(plan))) return;
 
         // A chunk may hold only some strata, so those with the two extreme losses are drawn.
-        var chunks = store.FindKeptChunks();
+        var chunks = store.FindKeptChunks(plan);
         KeptChunk?[] extremes = [chunks.MaxBy(one => one.Halves.Means().Max()), chunks.MinBy(one => one.Halves.Means().Min())];
         foreach (var kept in extremes.OfType<KeptChunk>().Distinct())
         {
             // A scenario with one block has it as both halves, so they can't count as two.
             static double[][][] Numbers(KeptChunk chunk) => [[.. chunk.Halves.Means().Chunk(1)]];
-            Demand(Numbers(kept), () => Numbers(run.Chunking.TallyOf(kept.Chunk, Draw(run.Chunking[kept.Chunk]), null).Kept[0]));
+            BlockMeans Drawn() => Draw(plan.Chunking[kept.Chunk], plan.Seed);
+            Demand(Numbers(kept), () => Numbers(plan.Chunking.TallyOf(kept.Chunk, Drawn(), null).Kept[0]));
         }
 
-        Before(run.Decision.Plan);
+        Before(plan);
     }
 
     public void AfterStoredRounds()
@@ -69,12 +70,15 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
         }
     }
 
-    private string StageOf(ImmutableArray<SampleRequest> round) => model.Table is null ? "pilot" : $"round-{round[0].Stage}";
+    private static string NameOf(FrozenPlan plan) => plan.Number == 0 ? "plan" : $"plan-{plan.Number + 1}";
+
+    private string NameOf(ImmutableArray<SampleRequest> round) => model.Table is null ? "pilot" : $"round-{round[0].Stage}";
 
     private long SpareOf(long paths) =>
         Math.Clamp(paths / Math.Max(AnswersPerStage, AnswersPerShard * store.Shards), 1, ModelSampler.WorkerPaths);
 
-    private BlockMeans Draw(SampleRequest request) => model.DrawUnchecked(request, seed, options.Threads, options.Cancellation);
+    private BlockMeans Draw(SampleRequest request, long itsSeed) =>
+        model.DrawUnchecked(request, itsSeed, options.Threads, options.Cancellation);
 
     private void Demand(double[][][] stored, Func<double[][][]> draw)
     {
@@ -83,14 +87,14 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
 
     private void Keep(ImmutableArray<SampleRequest> round)
     {
-        if (model.Table is not { } table) Keep(StageOf(round), 0, () => TellingScenarios.OfPilot(model));
-        else Keep(StageOf(round), SpareOf(round.Sum(one => one.InnerSamples)), () => TellingScenarios.OfRound(table, round));
+        if (model.Table is not { } table) Keep(NameOf(round), 0, () => TellingScenarios.OfPilot(model));
+        else Keep(NameOf(round), SpareOf(round.Sum(one => one.InnerSamples)), () => TellingScenarios.OfRound(table, round));
     }
 
-    private void Keep(string stage, long sparePaths, Func<ScenarioSet> scenarios)
+    private void Keep(string name, long sparePaths, Func<ScenarioSet> scenarios)
     {
         if (model.IsTraced) return;
-        store.KeepAnswer(stage, () =>
+        store.KeepAnswer(name, () =>
         {
             model.Check?.DemandSound();
             return KnownAnswer.Ask(model, scenarios(), sparePaths, seed, options);

@@ -9,10 +9,10 @@ namespace Mlmc.Sampling;
 internal static class DrawnNormals
 {
     /// <summary>From a level and some scenarios' numbers in it, the normals of each. It needs no model.</summary>
-    public static Func<int, long[], double[][]> Of(FrozenRun run) => (level, numbers) =>
+    public static Func<int, long[], double[][]> Of(FrozenPlan plan) => (level, numbers) =>
     {
-        var (normals, uniforms) = Streams.OuterDrawsOf(new StreamId(run.Seed, 0, level + 1), numbers, run.OuterDimension);
-        run.Decision.Plan.Proposal?.Shift(normals, uniforms, row => numbers[row]);
+        var (normals, uniforms) = Streams.OuterDrawsOf(new StreamId(plan.Seed, 0, level + 1), numbers, plan.OuterDimension);
+        plan.Plan.Proposal?.Shift(normals, uniforms, row => numbers[row]);
         return new PointColumns(normals, numbers.Length).ToPoints();
     };
 }

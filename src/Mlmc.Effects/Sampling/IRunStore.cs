@@ -1,3 +1,4 @@
+using Mlmc.Estimation;
 using Mlmc.Methods;
 using Mlmc.Samples;
 using Mlmc.Tallies;
@@ -5,85 +6,53 @@ using Mlmc.Tallies;
 namespace Mlmc.Sampling;
 
 /// <summary>
-/// Where a <see cref="Driver"/> keeps its work, and finds what an earlier process kept. Finds return null for nothing.
+/// Where a <see cref="Driver"/> keeps its work, and finds what an earlier process kept. Finds return null for nothing. The defaults
+/// are those of a run with no job, which finds nothing and keeps nothing.
 /// </summary>
 internal interface IRunStore
 {
-    /// <summary>How many shares the chunks after the opening are dealt into.</summary>
-    int Shards { get; }
+    /// <summary>How many shares the chunks after an opening are dealt into.</summary>
+    int Shards => 1;
 
     /// <summary>Whether a table's rounds must be planned as the first release with tables did, to find its work again.</summary>
-    bool HasFirstTableRule { get; }
+    bool HasFirstTableRule => false;
 
-    /// <summary>Whether a stage has no answer, so that only its stored work can show a change in the model.</summary>
-    bool LacksAnswer(string stage);
+    /// <summary>Whether a part of the run has no answer, so that only its stored work can show a change in the model.</summary>
+    bool LacksAnswer(string name) => false;
 
     /// <summary>What to throw when the model no longer returns the stored work.</summary>
-    Exception ChangedModel();
+    Exception ChangedModel() => new InvalidOperationException("No work is stored.");
 
-    /// <summary>The finished chunks of the frozen run that have kept their means.</summary>
-    KeptChunk[] FindKeptChunks();
+    /// <summary>A plan's finished chunks that have kept their means.</summary>
+    KeptChunk[] FindKeptChunks(FrozenPlan plan) => [];
 
-    /// <summary>Called before a stage's work is drawn, from several threads. A store that outlives the run asks once.</summary>
-    void KeepAnswer(string stage, Func<KnownAnswer> ask);
+    /// <summary>Called before a part's work is drawn, from several threads. A store that outlives the run asks once.</summary>
+    void KeepAnswer(string name, Func<KnownAnswer> ask) { }
 
-    /// <summary>One part of a pilot's round. This and <see cref="KeepPilotPart"/> are called from several threads.</summary>
-    BlockMeans? FindPilotPart(SampleRequest part);
+    /// <summary>The rounds that a table was given for an objective, by its number from 0.</summary>
+    int? FindRounds(int objective) => null;
 
-    void KeepPilotPart(SampleRequest part, BlockMeans means);
+    /// <summary>What the method gave for this state.</summary>
+    StageDesign? FindDesign(RunState state) => null;
 
-    FrozenRun? FindRun(ImmutableArray<Target> targets);
+    /// <summary>Plans take the place of their pilots' parts.</summary>
+    void KeepDesign(RunState state, StageDesign design) { }
 
-    /// <summary>The frozen run takes the place of the pilot's parts.</summary>
-    void KeepRun(FrozenRun run);
+    /// <summary>One part of a round of requests. This and <see cref="KeepPart"/> are called from several threads.</summary>
+    BlockMeans? FindPart(SampleRequest part, int stage) => null;
 
-    Grid? FindGrid();
+    void KeepPart(SampleRequest part, int stage, BlockMeans means) { }
 
-    void KeepGrid(Grid grid);
+    Grid? FindGrid(FrozenPlan plan) => null;
+
+    void KeepGrid(FrozenPlan plan, Grid grid) { }
 
     /// <summary>The opening's tally so far. What is added to it is kept.</summary>
-    RunningTally Opening(ChunkProgress whole);
+    RunningTally Opening(FrozenPlan plan) => new("opening", ChunkProgress.Opening(plan.Chunking), Tally.Empty);
 
     /// <summary>One shard's tally so far. What is added to it is kept.</summary>
-    RunningTally Shard(int shard, ChunkProgress whole);
+    RunningTally Shard(FrozenPlan plan, int shard) => new("sample", ChunkProgress.OfShard(plan.Chunking, shard, 1), Tally.Empty);
 }
 
-/// <summary>The store of a run with no job. It finds nothing, and holds only the running tallies.</summary>
-internal sealed class MemoryStore : IRunStore
-{
-    public int Shards => 1;
-
-    public bool HasFirstTableRule => false;
-
-    public bool LacksAnswer(string stage) => false;
-
-    public Exception ChangedModel() => new InvalidOperationException("No work is stored.");
-
-    public KeptChunk[] FindKeptChunks() => [];
-
-    public void KeepAnswer(string stage, Func<KnownAnswer> ask)
-    {
-    }
-
-    public BlockMeans? FindPilotPart(SampleRequest part) => null;
-
-    public void KeepPilotPart(SampleRequest part, BlockMeans means)
-    {
-    }
-
-    public FrozenRun? FindRun(ImmutableArray<Target> targets) => null;
-
-    public void KeepRun(FrozenRun run)
-    {
-    }
-
-    public Grid? FindGrid() => null;
-
-    public void KeepGrid(Grid grid)
-    {
-    }
-
-    public RunningTally Opening(ChunkProgress whole) => new("opening", whole, Tally.Empty);
-
-    public RunningTally Shard(int shard, ChunkProgress whole) => new("sample", whole, Tally.Empty);
-}
+/// <summary>The store of a run with no job.</summary>
+internal sealed class MemoryStore : IRunStore;

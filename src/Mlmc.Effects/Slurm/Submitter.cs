@@ -21,7 +21,7 @@ internal sealed class Submitter(Job job, Scripts scripts, SbatchFlags flags, Act
         // The queue is asked before the files, so that a task which ends in between is not sent again.
         var (limit, queue) = (cluster.ArrayLimit(), cluster.Queue());
         var unfinished = job.UnfinishedShards();
-        if (unfinished.IsEmpty && File.Exists(result))
+        if (unfinished.IsEmpty && job.Home.IsOlderThan(result))
         {
             say($"The job is finished. Its result is {result}");
             return;

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.Text;
 using System.Text.Json;
-using System.Text.Json.Nodes;
 using Mlmc.Numerics;
 
 namespace Mlmc.Storage;
@@ -116,7 +115,7 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
         try
         {
             var file = JsonElement.Parse(bytes);
-            var (format, checksum) = (file.GetProperty("format").GetInt32(), file.Text("checksum"));
+            var (format, checksum) = (file.GetProperty("format").GetInt32(), file.GetProperty("checksum").GetString());
             if (format > Format)
             {
                 throw new InvalidInputException(
@@ -125,7 +124,7 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
 
             var content = file.GetProperty("content");
             return format != Format || checksum != Checksum.Of(content.GetRawText()).ToString() ? (FileState.Damaged, default)
-                : file.Text("stamp") != Stamp(name).ToString() ? (FileState.Foreign, default)
+                : file.GetProperty("stamp").GetString() != Stamp(name).ToString() ? (FileState.Foreign, default)
                 : (FileState.Good, content);
         }
         catch (Exception error)
@@ -134,8 +133,6 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
             return (FileState.Damaged, default);
         }
     }
-
-    public static string Text(JsonObject content) => content.ToJsonString(new() { WriteIndented = true, NewLine = "\n" });
 
     private static StableHash WordAt(byte[] bytes, Index at) => new(BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(at)));
 

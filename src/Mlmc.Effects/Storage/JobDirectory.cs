@@ -6,13 +6,16 @@ namespace Mlmc.Storage;
 
 /// <summary>What a caller wants of a job. A seed or a count of shards that is left out is the stored one.</summary>
 /// <param name="Model">The loss.</param>
-/// <param name="Targets">What to estimate.</param>
+/// <param name="Objective">What to estimate.</param>
 /// <param name="Options">They name the directory.</param>
 /// <param name="SettingsAt">The other settings, once τ is settled.</param>
-internal sealed record JobRequest(
-    Model Model, ImmutableArray<Target> Targets, RunOptions Options, Func<double, IEnumerable<Setting>> SettingsAt)
+internal sealed record JobRequest(Model Model, Objective Objective, RunOptions Options, Func<double, IEnumerable<Setting>> SettingsAt)
 {
-    public Goal? Goal { get; init; }
+    /// <summary>A plan to sample as it stands.</summary>
+    public Plan? Plan { get; init; }
+
+    /// <summary>The first leading target's goal.</summary>
+    public Goal? Goal => Objective.GoalOf(Objective.Leading[0]);
 
     public long? Seed { get; init; }
 
@@ -20,7 +23,7 @@ internal sealed record JobRequest(
 }
 
 /// <summary>A directory that is known to be a job's.</summary>
-internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
+internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Folder, Manifest)
 {
     public const string FileName = "job.json", PlanFile = "plan.json";
 
@@ -32,6 +35,11 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     /// <summary>Whether it has refused a changed model. It stays a job, for when the model is put back.</summary>
     public bool HasRefusedModel { get; private set; }
 
+    /// <summary>The objectives after the first.</summary>
+    public StoredRefinement[] Refinements => [.. Steps().Select(step => step.Refined).OfType<StoredRefinement>()];
+
+    protected override string MadeWith => $"The job in '{Folder.Directory}' was made with";
+
     private bool HasWork => new[] { "*.log", $"*{PlanFile}", "*.tally", "*.part" }.Any(files => Folder.Names(files) is not []);
 
     /// <exception cref="InvalidInputException">There is no job.</exception>
@@ -39,55 +47,69 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     public static JobDirectory Open(string path) => Find(new(FullPath(path)))
         ?? throw new InvalidInputException($"There is no job in '{path}': prepare one first.");
 
-    /// <summary>Starts a job in a new or empty directory, or resumes the same job.</summary>
+    /// <summary>Starts a job in a new or empty directory, or opens the same job to resume or refine it.</summary>
+    /// <returns>The job, and the objectives to meet in turn, of which the last is the request's.</returns>
     /// <exception cref="InvalidInputException">The directory holds something else.</exception>
-    public static JobDirectory Enter(JobRequest request, ModelSampler sampler)
+    public static (JobDirectory Job, ImmutableArray<Objective> Objectives) Enter(JobRequest request, ModelSampler sampler)
     {
-        var (model, targets, options, settingsAt) = request;
+        var (model, objective, options, settingsAt) = request;
         var folder = new Folder(FullPath(options.Job!)) { HasPrivateJson = model is WorkerModel, Tell = options.Warn };
         IEnumerable<Setting> Given(IEnumerable<Setting> ofModel, double tau, long seed, int shards) =>
         [
-            .. settingsAt(tau), .. ofModel, Settings.Of(targets),
+            .. settingsAt(tau), .. ofModel,
             new("seed", Invariant($"{request.Seed ?? seed}")), new("shards", Invariant($"{request.Shards ?? shards}")),
         ];
 
         var refused = RefusedJob.Find(folder);
+        var (leftOver, wanted) = (refused?.Files ?? [], StoredObjective.Of(objective));
         var forerunner = refused?.IsOf(model, sampler, options) == true ? refused.Manifest : null;
-        if (IsVacant(folder, options.Job!, refused?.Files ?? []))
+        if (IsVacant(options.Job!, file => leftOver.Contains(file.Name)))
         {
             var tau = options.Settled(sampler, request.Goal).Tau;
-            var settings = Given(Settings.Of(model, sampler.Source), tau, forerunner?.Seed ?? Streams.FreshSeed(), 1)
-                .ToDictionary(one => one.Name, one => one.Value);
-            var manifest = new Manifest(
-                settings, tau, targets, model.Parameters, StoredWorker.Of(model), options.Command, ModelProbe.Of(model));
-            folder.WriteJson(FileName, Folder.Text(manifest.Json()), replace: false);
+            Setting[] given = [.. Given(Settings.Of(model, sampler.Source), tau, forerunner?.Seed ?? Streams.FreshSeed(), 1)];
+
+            // Only a run has a goal of its own.
+            var asked = wanted.Settings.Skip(given.Contains(new(Settings.Kind, "run")) ? 0 : 1);
+            Manifest manifest = new(
+                Settings.ByName([.. given, .. asked]), tau, wanted, model.Parameters, [.. options.Command], StoredWorker.Of(model),
+                ModelProbe.Of(model));
+            folder.WriteJson(FileName, manifest.Text(), replace: false);
         }
 
         // It is read back even when new, as another process may have come first.
         var job = Find(folder)
             ?? throw Refusal(options.Job!, "holds files that aren't a job's: give a new or an empty directory");
         var made = job.Manifest;
+        var isSamePlan = EarlierJobs.Samples(job, request.Plan);
         job.Demand(
-            Given(made.SettingsOf(model, sampler.Source), options.MeasureTau ? made.Tau : options.Tau, made.Seed, made.Shards));
+            Given(made.SettingsOf(model, sampler.Source), options.MeasureTau ? made.Tau : options.Tau, made.Seed, made.Shards)
+                .Where(one => !(isSamePlan && one.Name == Settings.GivenPlan)));
+        var objectives = job.ObjectivesUpTo(objective);
         refused?.HandOver(job, drawsAlike: forerunner?.Seed == made.Seed);
         job.DemandSameAnswers(sampler, options);
         job.Tidy();
-        return job;
+        return (job, objectives);
+    }
+
+    /// <summary>The text of the first objective's plans, if it is there and sound.</summary>
+    public string? FirstPlans() => Folder.ReadJson(PlanFile) is (FileState.Good, var json) ? json.GetRawText() : null;
+
+    /// <summary>All its objectives. Their functions come from the targets that are given, which must then be the last one's.</summary>
+    public ImmutableArray<Objective> Objectives(ImmutableArray<Target>? given)
+    {
+        StoredObjective[] stored = [Manifest.Objective, .. Refinements.Select(one => one.Objective)];
+        if (given is { } targets)
+            Demand(Settings.ByName(stored[^1].Settings), StoredObjective.Of(new(targets, null)).Settings.Where(IsTargets));
+        else if (stored[^1].HasFunctions)
+            throw new InvalidInputException(
+                $"The job in '{Folder.Directory}' has a target with its own function: give the targets again to Job.Open.");
+        return [.. stored.Select(one => one.ToObjective(given ?? []))];
+
+        static bool IsTargets(Setting one) => one.Name == Settings.Targets;
     }
 
     /// <summary>The same job, for a caller who is to hear of its troubles.</summary>
     public JobDirectory Telling(Action<string> tell) => this with { Folder = Folder with { Tell = tell } };
-
-    /// <summary>Throws unless the job was made with these settings.</summary>
-    public void Demand(params IEnumerable<Setting> given)
-    {
-        const int Shown = 6;
-        if (Settings.Differences(Manifest.Settings, given) is not [_, ..] differences) return;
-        var more = differences.Length > Shown ? $"; and {differences.Length - Shown} more" : "";
-        throw new InvalidInputException(
-            $"The job in '{Folder.Directory}' was made with {string.Join("; ", differences.Take(Shown))}{more}. " +
-            "Give what it was made with, or another directory.");
-    }
 
     /// <summary>Throws unless the model returns what it did when the job's work was drawn.</summary>
     public void DemandSameAnswers(ModelSampler model, RunOptions options)
@@ -123,7 +145,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     {
         if (worker == Manifest.Worker) return this;
         var changed = Manifest with { Worker = worker };
-        (Folder with { Owner = default }).WriteJson(FileName, Folder.Text(changed.Json()));
+        (Folder with { Owner = default }).WriteJson(FileName, changed.Text());
         return this with { Manifest = changed };
     }
 
@@ -139,6 +161,20 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
         }
     }
 
+    /// <summary>
+    /// One that the job has had ends the list, so an earlier command gives its own result again. Any other must refine the last.
+    /// </summary>
+    private ImmutableArray<Objective> ObjectivesUpTo(Objective given)
+    {
+        StoredObjective[] stored = [Manifest.Objective, .. Refinements.Select(one => one.Objective)];
+        Setting[] wanted = [.. StoredObjective.Of(given).Settings];
+        var earlier = stored.TakeWhile(one => !one.Settings.SequenceEqual(wanted)).Select(one => one.ToObjective(given.Targets)).ToArray();
+        var canRefine = Manifest.Settings[Settings.Kind] == "run";
+        if (earlier.Length == stored.Length && !(canRefine && given.Refines(earlier[^1])))
+            Demand(Settings.ByName(stored[^1].Settings), wanted, canRefine ? "a smaller error, a larger budget, more targets, " : "");
+        return [.. earlier, given];
+    }
+
     private static JobDirectory? Find(Folder folder) => folder.ReadJson(FileName) switch
     {
         (FileState.Good, var json) when Manifest.Read(json) is var manifest =>
@@ -152,24 +188,4 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest)
     private static bool IsOurs(Folder folder) =>
         (HeldFile.Read(folder.PathOf(FileName)) ?? []).TakeWhile(letter => letter != '\n').ToArray().IndexOf("\"stamp\":"u8) >= 0
         || folder.ReadJson(PlanFile).State == FileState.Foreign;
-
-    private static bool IsVacant(Folder folder, string path, string[] leftOver)
-    {
-        try
-        {
-            // Empty directories don't count: a report's may have been made inside the job's before it starts.
-            return Directory.CreateDirectory(folder.Directory).EnumerateFiles("*", SearchOption.AllDirectories)
-                .All(one => AtomicFile.IsDraft(one.Name) || leftOver.Contains(one.Name));
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
-        {
-            throw Refusal(path, $"must be a directory that can be written to: {failure.Message.TrimEnd('.')}");
-        }
-    }
-
-    public static string FullPath(string path) => string.IsNullOrWhiteSpace(path) || path.Contains('\0')
-        ? throw Refusal(path, "must be the path of a directory")
-        : Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-
-    private static InvalidInputException Refusal(string path, string complaint) => new(new Fault("job", path, complaint));
 }

@@ -1,4 +1,6 @@
+using Mlmc.Estimation;
 using Mlmc.Methods;
+using Mlmc.Methods.Proxy;
 using Mlmc.Samples;
 using Mlmc.Sampling;
 using Mlmc.Tallies;
@@ -13,68 +15,78 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 {
     private const string PilotName = "pilot";
 
-    private Lazy<Journal>? pilotParts = new(() => new(job.Folder, PilotName, saver.Tell));
+    private readonly List<StoredStep> steps = [.. job.Steps()];
+    private Lazy<Journal> parts = new(() => new(job.Folder, PilotName, saver.Tell));
 
-    /// <summary>The run and its files, once it is frozen.</summary>
-    public PreparedRun? Prepared { get; set; }
+    /// <summary>Each stage's plan and files, as far as they are frozen.</summary>
+    public List<PreparedPlan> Prepared { get; init; } = [];
+
+    /// <summary>The command that is running, which a refinement keeps.</summary>
+    public ImmutableArray<string> Command { get; init; } = [];
 
     public int Shards => job.Manifest.Shards;
 
-    public bool HasFirstTableRule => job.Manifest.TableRule == Manifest.FirstTableRule;
+    public bool HasFirstTableRule => job.Manifest.IsEarlier;
 
     public static string[] PilotFiles(Folder folder) => folder.Names($"{PilotName}-*.log");
 
     /// <summary>A study's replications draw side by side, and a comparison needs the model to itself.</summary>
-    public bool LacksAnswer(string stage) => !job.IsStudy && !job.Answers.Has(stage);
+    public bool LacksAnswer(string name) => !job.IsStudy && !job.Answers.Has(name);
 
     public Exception ChangedModel() => job.ChangedModel();
 
-    public KeptChunk[] FindKeptChunks()
+    public KeptChunk[] FindKeptChunks(FrozenPlan plan)
     {
-        var run = Prepared!;
-        var files = run.Run.Chunking.NeedsGrid ? [run.OpeningFile] : Enumerable.Range(0, run.BusyShards).Select(run.ShardFile);
+        var own = Prepared[plan.Number];
+        var files = plan.Chunking.NeedsGrid ? [own.OpeningFile] : Enumerable.Range(0, own.BusyShards).Select(own.ShardFile);
         return [.. files.SelectMany(file => file.ReadKept(saver.Tell))];
     }
 
-    public void KeepAnswer(string stage, Func<KnownAnswer> ask) => job.Answers.Keep(stage, ask);
+    public void KeepAnswer(string name, Func<KnownAnswer> ask) => job.Answers.Keep(name, ask);
 
-    public BlockMeans? FindPilotPart(SampleRequest part) => pilotParts!.Value.Find(KeyOf(part))?.ReadBlockMeans(part);
+    public int? FindRounds(int objective) => RefinementOf(objective)?.Rounds;
 
-    public void KeepPilotPart(SampleRequest part, BlockMeans means)
+    public StageDesign? FindDesign(RunState state)
     {
-        var journal = pilotParts!.Value;
-        journal.Add(KeyOf(part), to => to.Write(means));
-        saver.SoonIfFree(JobDirectory.PlanFile, journal.Path, journal.Save);
+        if (state.OnTable is { } table) return steps.Find(step => step.Round == table.Rounds.Length + 1)?.Issued!.Order;
+        var text = state.Objectives.Count == 1 ? job.FirstPlans() : RefinementOf(state.Objectives.Count - 1)?.Plans;
+        return text is null ? null : Prepare(StoredStage.Read(text, state.Objective, seed, state.Stages.Count), text);
     }
 
-    public FrozenRun? FindRun(ImmutableArray<Target> targets) => (Prepared = PreparedRun.Load(job, seed, targets))?.Run;
-
-    /// <summary>This replaces the pilot's pending save, so the parts of a fast pilot are never written.</summary>
-    public void KeepRun(FrozenRun run)
+    public void KeepDesign(RunState state, StageDesign design)
     {
-        var text = Folder.Text(PlanJson.Of(run));
-        (Prepared, pilotParts) = (PreparedRun.Of(job, run, text), null);
-        saver.Soon(JobDirectory.PlanFile, () =>
-        {
-            job.Folder.WriteJson(JobDirectory.PlanFile, text);
-            Array.ForEach(PilotFiles(job.Folder), job.Folder.Discard);
-        });
+        if (design is Order order) Keep(state, order);
+        else Keep(state, ((PlanSet)design).Plans);
     }
 
-    public Grid? FindGrid() => (Prepared = Prepared!.WithSavedGrid() ?? Prepared).Grid;
+    public BlockMeans? FindPart(SampleRequest part, int stage) => parts.Value.Find(KeyOf(part, stage))?.ReadBlockMeans(part);
 
-    public void KeepGrid(Grid grid)
+    public void KeepPart(SampleRequest part, int stage, BlockMeans means)
     {
-        Prepared = Prepared!.With(grid);
-        saver.Soon(PreparedRun.GridFile, Prepared.SaveGrid);
+        var journal = parts.Value;
+        journal.Add(KeyOf(part, stage), to => to.Write(means));
+        saver.SoonIfFree(SaveKeyOf(stage), journal.Path, journal.Save);
     }
 
-    public RunningTally Opening(ChunkProgress whole) => Prepared!.OpeningFile.Resume(whole, saver);
+    public Grid? FindGrid(FrozenPlan plan) =>
+        (Prepared[plan.Number] = Prepared[plan.Number].WithSavedGrid() ?? Prepared[plan.Number]).Grid;
 
-    public RunningTally Shard(int shard, ChunkProgress whole) => Prepared!.ShardFile(shard).Resume(whole, saver);
+    public void KeepGrid(FrozenPlan plan, Grid grid)
+    {
+        var prepared = Prepared[plan.Number] = Prepared[plan.Number].With(grid);
+        saver.Soon(prepared.Folder.PathOf(PreparedPlan.GridFile), prepared.SaveGrid);
+    }
+
+    public RunningTally Opening(FrozenPlan plan) => Prepared[plan.Number].OpeningFile.Resume(ChunkProgress.Opening(plan.Chunking), saver);
+
+    public RunningTally Shard(FrozenPlan plan, int shard) =>
+        Prepared[plan.Number].ShardFile(shard).Resume(ChunkProgress.OfShard(plan.Chunking, shard, Shards), saver);
+
+    /// <summary>A stage's plans replace the pending save of its pilot's parts, so those of a fast pilot are never written.</summary>
+    private static string SaveKeyOf(int stage) => $"{PilotName} {stage}";
 
     /// <summary>All that fixes a request's answer, given the job. A saved part whose key has changed is drawn again.</summary>
-    private static long KeyOf(SampleRequest part) => (long)Checksum.Of(Packer.Pack(to =>
+    private static long KeyOf(SampleRequest part, int stage) => (long)Checksum.Of(Packer.Pack(to =>
     {
         to.List([part.Stage, part.Level, part.FirstScenario, part.Count, part.Paths, part.Blocks, part.NetSize], to.Whole);
         to.List((part.Scenarios as Revisited)?.Scenarios ?? [], scenario =>
@@ -83,5 +95,48 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
             to.Numbers(scenario.Normals);
         });
         if (part.Scenarios is TableRows table) to.List(table.Rows, row => to.Whole(row));
-    })).With(part.Proposal is null ? "" : PlanJson.Of(part.Proposal).ToJsonString()).State;
+        if (stage > 0) to.Whole(stage);
+    })).With(StoredProposal.TextOf(part.Proposal)).State;
+
+    private StoredRefinement? RefinementOf(int objective) =>
+        steps.Select(step => step.Refined).OfType<StoredRefinement>().ElementAtOrDefault(objective - 1);
+
+    private PlanSet Prepare(ImmutableArray<FrozenPlan> plans, string text)
+    {
+        Prepared.AddRange(plans.Select(plan => PreparedPlan.Of(job, plan, text)));
+        return new(plans);
+    }
+
+    /// <summary>An earlier job plans its own rounds again, and so needs no writing to be read.</summary>
+    private void Keep(RunState state, Order order)
+    {
+        var (table, objective) = (state.OnTable!, state.Objectives.Count - 1);
+        if (objective == 0 && job.Manifest.IsEarlier) return;
+        var refined = objective == 0 || steps.Any(step => step.Round > table.RoundsBefore) ? null : new StoredRefinement(
+            StoredObjective.Of(state.Objective), table.Problem.Rounds - table.RoundsBefore, "", [.. Command]);
+        var append = Appending(new(null, new(order, [], [])) { Round = table.Rounds.Length + 1, Refined = refined });
+        saver.Soon($"step {steps.Count}", append);
+    }
+
+    private void Keep(RunState state, ImmutableArray<FrozenPlan> plans)
+    {
+        var text = StoredStage.TextOf(plans, state.Objective);
+        Prepare(plans, text);
+        var write = state.Objectives.Count == 1
+            ? () => job.Folder.WriteJson(JobDirectory.PlanFile, text)
+            : Appending(new(null, null) { Refined = new(StoredObjective.Of(state.Objective), null, text, [.. Command]) });
+        parts = new(() => new(job.Folder, PilotName, saver.Tell));
+        saver.Soon(plans.IsEmpty ? $"step {steps.Count}" : SaveKeyOf(state.Stages.Count), () =>
+        {
+            write();
+            Array.ForEach(PilotFiles(job.Folder), job.Folder.Discard);
+        });
+    }
+
+    private Action Appending(StoredStep step)
+    {
+        steps.Add(step);
+        var number = steps.Count;
+        return () => job.Append(step, number);
+    }
 }

@@ -1,5 +1,3 @@
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using Mlmc.Kernels;
 using Mlmc.Numerics;
 using Mlmc.Problem;
@@ -32,10 +30,6 @@ internal sealed record ModelProbe(string Shape, ImmutableArray<double> Losses)
             _ => null,
         };
     }
-
-    public static ModelProbe Read(JsonElement json) => new(json.Text("shape"), json.Numbers("losses"));
-
-    public JsonObject Json() => new() { ["shape"] = Shape, ["losses"] = JsonFields.Exact(Losses) };
 
     /// <summary>Errors are measured against the largest loss, since one near 0 may be a difference of large terms.</summary>
     public bool Matches(ModelProbe? other)

@@ -24,7 +24,8 @@ internal sealed record RefusedJob(Folder Folder, Manifest Manifest)
     public static void SetAside(JobDirectory job)
     {
         var folder = job.Folder with { Owner = default };
-        if (JobStore.PilotFiles(folder).Length > 0) folder.WriteJson(FileName, Folder.Text(job.Manifest.Json()));
+        job.DiscardSteps();
+        if (JobStore.PilotFiles(folder).Length > 0) folder.WriteJson(FileName, job.Manifest.Text());
         else job.Answers.Discard();
         AtomicFile.Discard(folder.PathOf(JobDirectory.FileName), HeldFile.Patience);
     }

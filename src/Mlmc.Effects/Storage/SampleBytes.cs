@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
-using System.Text.Json;
 using Mlmc.Numerics;
 using Mlmc.Samples;
 using Mlmc.Tallies;
@@ -73,7 +72,7 @@ internal static class SampleBytes
         to.Number(run.Cost);
         to.Whole(run.InnerSamples);
         to.Whole(run.Warned ? 1 : 0);
-        to.Bytes(withPlan ? Encoding.UTF8.GetBytes(PlanJson.Of(run.Plan).ToJsonString()) : []);
+        to.Bytes(withPlan ? Encoding.UTF8.GetBytes(StoredPlan.TextOf(run.Plan)) : []);
     }
 
     public static Replication ReadReplication(this Unpacker from) => new(
@@ -81,7 +80,7 @@ internal static class SampleBytes
         from.Number(),
         from.Whole(),
         from.Whole() == 1,
-        OrNull(from.Bytes()) is { } plan ? PlanJson.ReadPlan(JsonElement.Parse(plan)) : null!);
+        OrNull(from.Bytes()) is { } plan ? StoredPlan.Read(plan) : null!);
 
     private static void Write(this Packer to, KeptChunk kept)
     {

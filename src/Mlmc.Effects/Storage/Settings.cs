@@ -15,7 +15,9 @@ internal static class Settings
 {
     public const string Kind = "kind", Targets = "targets", Rounds = "rounds", Fingerprint = "model fingerprint";
 
-    private const string None = "none", Worker = "worker";
+    public const string GivenPlan = "plan", FurtherGoals = "further goals", None = "none";
+
+    private const string Worker = "worker";
 
     public static IEnumerable<Setting> Of(Model model, ISource source) =>
     [
@@ -29,13 +31,33 @@ internal static class Settings
         new("random streams", Invariant($"version {Streams.Version}")),
     ];
 
-    public static IEnumerable<Setting> OfRun(Goal? goal, RunOptions options) =>
-        [new(Kind, "run"), Of(goal), .. Of(options), Of(options.Constants)];
+    /// <summary>A setting that is none needn't be stored.</summary>
+    public static Dictionary<string, string> ByName(IEnumerable<Setting> settings) =>
+        settings.Where(one => one != new Setting(FurtherGoals, None)).ToDictionary(one => one.Name, one => one.Value);
+
+    public static IEnumerable<Setting> OfRun(RunOptions options) => [new(Kind, "run"), .. Of(options), Of(options.Constants)];
+
+    /// <summary>The choices that a run's settings spell. Any other kind of job has the defaults.</summary>
+    public static PlanOptions OptionsIn(Manifest made)
+    {
+        T? Chosen<T>(string name)
+            where T : struct, Enum =>
+            Enum.GetValues<T>().Cast<T?>().FirstOrDefault(choice => choice!.Value.Word() == made.Settings.GetValueOrDefault(name));
+        return new()
+        {
+            Method = Chosen<Method>("method") ?? default,
+            Planner = Chosen<Planner>("planner"),
+            KMin = long.TryParse(made.Settings.GetValueOrDefault("k-min"), out var least) ? least : new PlanOptions().KMin,
+            Differences = Chosen<Differences>("differences") ?? default,
+            Inner = Chosen<InnerSampling>("inner") ?? default,
+            Tau = made.Tau,
+        };
+    }
 
     public static Setting OfRounds(int rounds) => new(Rounds, Invariant($"{rounds}"));
 
     public static IEnumerable<Setting> OfSample(Plan plan) =>
-        [new(Kind, "sample"), new("plan", $"{plan} ({Checksum.Of(PlanJson.Of(plan).ToJsonString())})")];
+        [new(Kind, "sample"), new(GivenPlan, $"{plan} ({Checksum.Of(StoredPlan.TextOf(plan))})")];
 
     public static IEnumerable<Setting> OfStudy(
         IEnumerable<double> references, IReadOnlyList<StudyCase> cases, int replications, Constants? constants) =>
@@ -49,13 +71,13 @@ internal static class Settings
             .Select(setting => setting with { Name = $"case {at + 1}'s {setting.Name}" })),
     ];
 
-    public static Setting Of(IEnumerable<Target> targets) => new(Targets, string.Join(", ", targets.Select(target =>
-        target switch
-        {
-            { Joint: { } joint } => $"joint {target.Name} {Probe(joint)}",
-            { Function: { } f } => $"{target.Name} {Probe(f, ProbedLosses())}",
-            _ => Invariant($"{target.Name} {target.At}"),
-        })));
+    public static string Spelling(Target target) => target switch
+    {
+        CombinedTarget => $"({string.Join(" + ", target.Terms.Select(term => Invariant($"{term.Factor} {Spelling(term.Target)}")))})",
+        { Joint: { } joint } => $"joint {target.Name} {Probe(joint)}",
+        { Function: { } f } => $"{target.Name} {Probe(f, ProbedLosses())}",
+        _ => Invariant($"{target.Name} {target.At}"),
+    };
 
     /// <summary>A function can't be stored, so its values stand for it, to fewer digits than platforms disagree on.</summary>
     public static StableHash Probe(Func<double, double> f, IEnumerable<double> losses) =>

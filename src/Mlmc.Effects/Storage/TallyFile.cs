@@ -20,7 +20,7 @@ internal sealed class TallyFile(Folder folder, string name)
         var (progress, tally) = Saved(whole, saver.Tell)
             .DefaultIfEmpty((Progress: whole, Tally: Tally.Empty)).MinBy(one => one.Progress.Left);
         var path = folder.PathOf(PartialNames[0]);
-        return new(name, progress, tally) { Changed = running => saver.SoonIfFree(name, path, () => Save(running)) };
+        return new(name, progress, tally) { Changed = running => saver.SoonIfFree(path, path, () => Save(running)) };
     }
 
     /// <summary>The saved chunks that keep their means, whether or not the rest is finished.</summary>

@@ -36,7 +36,7 @@ internal static class EulerAllocation
             var traded = estimate.Target.IsKink && straight?.Degree > 0 ? near.Noise * Math.Abs(slopeThere - own.Slope) / 2 : 0;
             var bias = ((correction + traded) * Math.Min(1, near.NoiseToWidth)) + Math.Abs(remainder);
             var curvature = estimate.Target.IsKink ? 0 : own.Value - atThreshold;
-            var reach = double.Hypot(TargetEstimator.CriticalValue(freedom) * error, curvature);
+            var reach = double.Hypot(Interval.CriticalValue(freedom) * error, curvature);
 
             // Without slopes, any one output may carry all of the estimate's own error.
             var slope = fit.Degree > 0 ? own.Slope : 1;

@@ -121,10 +121,13 @@ internal sealed class Distribution
     }
 
     /// <summary>The losses near a level, and h = p / density there, as for an exponential tail.</summary>
-    public (double Low, double High, double Width) Around(double level)
+    public (double Low, double High, double Width) Around(double level) => Around(level, at => Quantile(at));
+
+    /// <summary>The same, for any law's quantiles.</summary>
+    public static (double Low, double High, double Width) Around(double level, Func<double, double> quantile)
     {
         var (outer, inner) = (Tail(level) / Window, Tail(level) * Window);
-        var (low, high) = level < 0.5 ? (Quantile(outer), Quantile(inner)) : (Quantile(1 - inner), Quantile(1 - outer));
+        var (low, high) = level < 0.5 ? (quantile(outer), quantile(inner)) : (quantile(1 - inner), quantile(1 - outer));
         return (low, high, Math.Max(0, high - low) / (2 * Math.Log(Window)));
     }
 

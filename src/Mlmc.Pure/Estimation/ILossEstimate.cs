@@ -4,7 +4,7 @@ namespace Mlmc.Estimation;
 
 /// <summary>
 /// A finished sample, as it can be read. Each method answers these questions in its own way, and
-/// <see cref="TargetEstimator"/> makes every interval from the answers.
+/// <see cref="TargetEstimator"/> reads every target from the answers.
 /// </summary>
 internal interface ILossEstimate
 {
@@ -25,6 +25,9 @@ internal interface ILossEstimate
 
     /// <summary>The estimate of E[f(L)], and its variance as measured.</summary>
     SampleMean Mean(Payoff payoff, double threshold);
+
+    /// <summary>The variance of the estimate of E[f(L)], for any f.</summary>
+    double VarianceOf(Func<double, double> f);
 
     /// <summary>All that a target's interval needs.</summary>
     /// <param name="target">Where to look.</param>
@@ -47,13 +50,13 @@ internal interface ILossEstimate
 internal sealed record PayoffEstimate(
     double Value, double StandardError, double Freedom, BiasAllowance Bias, double ScenariosInTail)
 {
-    public double CriticalValue => TargetEstimator.CriticalValue(Freedom);
+    public double CriticalValue => Interval.CriticalValue(Freedom);
 
     /// <summary>
     /// How many standard errors further the interval of a mean excess reaches upward. A sample that lacks its few large terms
     /// is too low and looks too sure. Hall's correction for that is (2z² + 1) / 6 times the skewness, which is at most √(2/ν).
     /// </summary>
-    public double UpwardReach => ((2 * TargetEstimator.Z * TargetEstimator.Z) + 1) / 6 * Math.Sqrt(2 / Freedom);
+    public double UpwardReach => ((2 * Interval.Z * Interval.Z) + 1) / 6 * Math.Sqrt(2 / Freedom);
 
     /// <summary>
     /// The largest tail probability that the sample could miss altogether: z² / J for J independent scenarios, which is the

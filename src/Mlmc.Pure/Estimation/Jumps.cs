@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using MathNet.Numerics.Statistics;
 using Mlmc.Samples;
+using Mlmc.Tallies;
 
 namespace Mlmc.Estimation;
 
@@ -33,7 +35,7 @@ internal readonly record struct Jumps(double Shift, double Width, double PathsFa
         double Calmer(int row) =>
             level < 0.5 ? Math.Max(rows.First[row], rows.Second[row]) : Math.Min(rows.First[row], rows.Second[row]);
         var seen = level < 0.5 ? tail : 1 - tail;
-        var (low, high, width) = PartialSort.Around(rows, Calmer, seen);
+        var (low, high, width) = Around(rows, Calmer, seen);
 
         // Where only the other half or the mean is near, the scenario may be a noisy one from the body. That is as much of a
         // doubt about the result, but more paths for all aren't its remedy.
@@ -42,9 +44,19 @@ internal readonly record struct Jumps(double Shift, double Width, double PathsFa
         var (doubted, sure) = (Among(near, rows, width), Among(surelyNear, rows, width));
 
         // If more scenarios jump than the tail holds, the means' tail lies far beyond. Normal noise moves it about a width.
-        var means = PartialSort.Around(rows, rows.Mean, seen);
+        var means = Around(rows, rows.Mean, seen);
         var gap = level < 0.5 ? low - means.Low : means.High - high;
         return new(Math.Max(doubted.Shift, width > 0 && gap > Widths * width ? gap : 0), width, sure.PathsFactor);
+    }
+
+    /// <summary><see cref="Distribution.Around(double)"/> for one loss a row. A large sample with no weights needs no sorting.</summary>
+    private static (double Low, double High, double Width) Around(HalfMeans rows, Func<int, double> loss, double level)
+    {
+        double[] losses = [.. Enumerable.Range(0, rows.Count).Select(loss)];
+        double Quantile(double at) => ArrayStatistics.OrderStatisticInplace(losses, (int)Math.Ceiling((at * rows.Count) - 1e-6));
+        return rows is { Weights: null, Count: > TallySchema.KeptScenarios }
+            ? Distribution.Around(level, Quantile)
+            : Distribution.Of(losses, [.. Enumerable.Range(0, rows.Count).Select(rows.Weight)]).Around(level);
     }
 
     /// <summary>The rows with a half or the mean between two losses.</summary>

@@ -39,9 +39,7 @@ internal sealed record LocatedTarget(Target Target, double Threshold, Payoff Sid
 
     public static LocatedTarget In(ILossEstimate sample, Target target)
     {
-        var hasThreshold = target is { IsAtLevel: false, Function: null };
-        var level = hasThreshold ? sample.Law.Cdf(target.At) : target.IsAtLevel ? target.At : 0.5;
-        var threshold = hasThreshold ? target.At : sample.Law.Quantile(level);
+        var (level, threshold) = (target.LevelIn(sample.Law.Cdf), target.ThresholdIn(at => sample.Law.Quantile(at)));
         return new(target, threshold, level < 0.5 ? Payoff.Below : Payoff.Above, sample.ShapeAt(level));
     }
 }

@@ -137,7 +137,7 @@ internal sealed record TailShape(
         double[] contrast = [-0.5, 1.5, -1.5, 0.5];
         var fall = Enumerable.Range(0, 4).Sum(at => contrast[at] * Math.Log(masses[at]));
         var error = Math.Sqrt(Enumerable.Range(0, 4).Sum(at => Math.Pow(contrast[at] / masses[at], 2) * variances[at]));
-        return fall > TargetEstimator.Z * error ? (1 - Math.Exp(-fall)) * masses[1] / rows.Count / reach : 0;
+        return fall > Interval.Z * error ? (1 - Math.Exp(-fall)) * masses[1] / rows.Count / reach : 0;
     }
 
     private static double Square(double value) => value * value;

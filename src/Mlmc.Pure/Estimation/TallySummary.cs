@@ -105,6 +105,15 @@ internal sealed class TallySummary
         return new(mean + (Math.Round(rule.Mean + rule.First + rule.Second) * constant), variance);
     }
 
+    /// <summary>The variance of the estimate of E[f(L)], as the kept scenarios show it.</summary>
+    public double VarianceOf(Func<double, double> f)
+    {
+        var constant = f(Plain.Quantile(0.5));
+        double OfLevel(HalfMeans rows, int level) =>
+            MeanOf(rows.Sums(Schema.Series[level].Rule, f, constant), rows.Count).Variance * rows.Count / Count(level);
+        return kept.Select((rows, level) => Plan.Weights[level] * Plan.Weights[level] * OfLevel(rows, level)).Sum();
+    }
+
     /// <summary>With two weighted scenarios in each stratum, the variance of the mean is Σ gap² / J².</summary>
     public SampleMean MeanOf((double Sum, double Squares) sums, double scenarios) => TopLevel.Weights is null
         ? SampleMean.Of(sums.Sum, sums.Squares, scenarios)

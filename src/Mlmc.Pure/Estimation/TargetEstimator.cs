@@ -1,3 +1,4 @@
+using Mlmc.Numerics;
 using Mlmc.Planning;
 
 namespace Mlmc.Estimation;
@@ -5,13 +6,10 @@ namespace Mlmc.Estimation;
 /// <summary>
 /// Reads one target from a sample. The sample gives the mean of the target's payoff, with a standard error and a bias
 /// allowance. This turns those into the target's own unit, and adds what a law that isn't smooth can do: an atom, or means
-/// that lie on a lattice. An interval is about the value ± (critical value × standard error + all the allowances).
+/// that lie on a lattice. <see cref="Estimation.Interval"/> makes the interval from them.
 /// </summary>
 internal sealed class TargetEstimator
 {
-    /// <summary>The normal quantile of a two-sided 95% interval.</summary>
-    public const double Z = 1.96;
-
     /// <summary>The usual rule for a count to be near normal. Fewer scenarios in the tail leave it unresolved.</summary>
     public const double LeastInTail = 30;
 
@@ -20,7 +18,7 @@ internal sealed class TargetEstimator
 
     private readonly ILossEstimate sample;
     private readonly Findings findings;
-    private readonly double atomMass;
+    private readonly double atomMass, inverseDensity;
 
     /// <param name="sample">What was drawn.</param>
     /// <param name="target">What to read.</param>
@@ -32,14 +30,9 @@ internal sealed class TargetEstimator
         Measured = sample.Measure(Located, isPlannedFor);
         var probed = findings.Atom is { } atom && atom.Reaches(Threshold, Shape.Noise) ? atom.Mass : 0;
         atomMass = Located.IsExpectation ? 0 : Math.Max(probed, Measured.AtomMass);
-        Estimate = target.Kind switch
-        {
-            TargetKind.ValueAtRisk => ValueAtRisk(),
-            TargetKind.ExpectedShortfall => ExpectedShortfall(),
-            TargetKind.Excess => Excess(),
-            TargetKind.Expectation => Expectation(),
-            _ => Probability(),
-        };
+        inverseDensity = target.IsQuantile ? InverseDensity() : double.NaN;
+        var interval = target.IsQuantile ? OfQuantile() : target.IsProbability ? OfProbability() : OfMean();
+        Interval = interval with { Freedom = Measured.Freedom, Caution = InOwnUnit(Measured.Bias.Caution), Range = target.Range };
     }
 
     public LocatedTarget Located { get; }
@@ -48,7 +41,7 @@ internal sealed class TargetEstimator
 
     public PayoffEstimate Measured { get; }
 
-    public Estimate Estimate { get; }
+    public Interval Interval { get; }
 
     public double Threshold => Located.Threshold;
 
@@ -65,19 +58,14 @@ internal sealed class TargetEstimator
         IsAtomMaterial ? Warning.Atom(Target) : null,
         HasNoisyMeans ? Warning.NoisyMeans(Target) : null,
         Measured.Bias.Contradicted ? Warning.BiasContradicted(Target) : null,
-        IsBinWiderThan(Estimate.StandardError) ? Warning.CoarseHistogram(Target) : null,
+        IsBinWiderThan(Interval.StandardError) ? Warning.CoarseHistogram(Target) : null,
     }.OfType<Warning>();
 
     /// <summary>
     /// The bias to plan for, in the target's unit. It leaves out what an atom adds, which more paths don't shrink.
     /// </summary>
     public double SmoothBias => InOwnUnit(Math.Max(Bias ?? 0, Measured.Bias.Suggested))
-        + (Target.Kind == TargetKind.ValueAtRisk ? LatticeShift + Measured.NoiseShift : Target.IsProbability ? LatticeMass : 0);
-
-    /// <summary>The error to hold against a goal. Unlike the interval, it takes a measured bias at its face value.</summary>
-    public double LikelyError => Math.Min(
-        Estimate.Error,
-        double.Hypot(Estimate.StandardError ?? 0, Estimate.BiasAllowance - InOwnUnit(Measured.Bias.Caution) ?? 0));
+        + (Target.IsQuantile ? LatticeShift + Measured.NoiseShift : Target.IsProbability ? LatticeMass : 0);
 
     private Target Target => Located.Target;
 
@@ -105,19 +93,6 @@ internal sealed class TargetEstimator
     /// <summary>What noise adds to the mean excess of an atom at the threshold: E[Z⁺] = 0.4 deviations of it.</summary>
     private double AtomExcess => atomMass * Shape.Noise / Math.Sqrt(Math.Tau);
 
-    /// <summary>1 / density at the threshold, which turns an error in probability into one in loss.</summary>
-    private double InverseDensity
-    {
-        get
-        {
-            var tail = Math.Max(Shape.Tail, sample.SmallestResolvedTail);
-
-            // Between the points of a lattice there is no density to find.
-            var error = Shape.LatticeStep > 0 ? double.PositiveInfinity : Measured.StandardError;
-            return sample.Law.InverseDensity(Located.Side == Payoff.Below ? tail : 1 - tail, error);
-        }
-    }
-
     private double LatticeShift => Measured.LatticeShift;
 
     /// <summary>The probability that the lattice can move across the threshold.</summary>
@@ -125,21 +100,51 @@ internal sealed class TargetEstimator
 
     private double AtomReach => atomMass > 0 ? Shape.NoiseReach : 0;
 
-    /// <summary>
-    /// How many standard errors a 95% interval reaches: Student's quantile by Fisher's expansion, which is within 2% from four
-    /// degrees of freedom on.
-    /// </summary>
-    public static double CriticalValue(double freedom) => Z + (2.372 / freedom) + (2.823 / freedom / freedom);
-
-    private static double? Known(double value) => double.IsFinite(value) ? value : null;
-
     /// <summary>What an error on the payoff's mean does to the target.</summary>
-    private double InOwnUnit(double error) => Target.Kind switch
+    public double InOwnUnit(double error) => Target.InOwnUnit(error, inverseDensity);
+
+    /// <param name="goal">What the plan was made for, if that is known.</param>
+    /// <param name="costOfGoal">The pilot's forecast of its cost, if a limit stopped short of it.</param>
+    public TargetReading Reading(Goal? goal, double? costOfGoal)
     {
-        TargetKind.ValueAtRisk => error * InverseDensity,
-        TargetKind.ExpectedShortfall => error / (1 - Target.At),
-        _ => error,
-    };
+        static LevelMean MeanOf(SampleMean term, Level level) =>
+            new(term.Value, double.IsFinite(term.Variance) ? term.Variance * level.Outer : null);
+
+        // A forecast of a cost is off by about as much as the forecast of this sample's squared error.
+        var ratio = double.Hypot(Measured.StandardError, Measured.Bias.Size ?? 0) / sample.Plan.Epsilon ?? 1;
+        return new(Target, Interval, [.. Warnings, .. IsPlannedFor ? sample.MethodWarnings(Located) : []])
+        {
+            LevelMeans = () => [.. sample.LevelMeans(Located).Zip(sample.Plan.Levels, MeanOf)],
+            TopDifference = Measured.TopDifference,
+            SearchedPaths = (IsPlannedFor ? findings.SearchedPaths : 0) + Measured.SearchedPaths,
+            Goal = IsPlannedFor ? goal : null,
+            CostOfGoal = IsPlannedFor ? costOfGoal * (double.IsNormal(ratio) ? ratio * ratio : 1) : null,
+        };
+    }
+
+    /// <summary>
+    /// From each scenario's influence on both targets. Whatever a standard error adds to the measured variance counts as
+    /// independent. A function of several outputs has no influence in terms of the loss, and gives null.
+    /// </summary>
+    public double? CovarianceWith(TargetEstimator other)
+    {
+        if (Target.Joint is not null || other.Target.Joint is not null) return null;
+        var (f, g) = (Target.Influence(Threshold, inverseDensity), other.Target.Influence(other.Threshold, other.inverseDensity));
+        var (own, its) = (Math.Sqrt(sample.VarianceOf(f)), Math.Sqrt(sample.VarianceOf(g)));
+        if (!(own > 0 && its > 0)) return null;
+        var correlation = (sample.VarianceOf(loss => (f(loss) / own) + (g(loss) / its)) / 2) - 1;
+        return correlation * Math.Min(own, Interval.StandardError) * Math.Min(its, other.Interval.StandardError);
+    }
+
+    /// <summary>1 / density at the threshold, which turns an error in probability into one in loss.</summary>
+    private double InverseDensity()
+    {
+        var tail = Math.Max(Shape.Tail, sample.SmallestResolvedTail);
+
+        // Between the points of a lattice there is no density to find.
+        var error = Shape.LatticeStep > 0 ? double.PositiveInfinity : Measured.StandardError;
+        return sample.Law.InverseDensity(Located.Side == Payoff.Below ? tail : 1 - tail, error);
+    }
 
     /// <summary>What shifting the losses near the threshold would do to the payoff's mean.</summary>
     private double EffectOf(Jumps jumps)
@@ -152,73 +157,51 @@ internal sealed class TargetEstimator
         return Math.Abs(f(Math.Min(Threshold + jumps.Shift, sample.Law.Most)) - f(Threshold));
     }
 
-    private bool IsBinWiderThan(double? error) =>
-        Target.Kind == TargetKind.ValueAtRisk && error > 0 && sample.Law.Resolution(Threshold) > error;
+    private bool IsBinWiderThan(double error) =>
+        Target.IsQuantile && error > 0 && sample.Law.Resolution(Threshold) > error;
 
-    /// <summary>Wilson's interval, which stays open above a count of 0, widened by the allowances.</summary>
-    private Estimate Probability()
+    /// <summary>It also holds Wilson's interval, which stays open above a count of 0.</summary>
+    private Interval OfProbability()
     {
         var (tail, error, shift) = (Math.Clamp(Measured.Value, 0, 1), Measured.StandardError, Measured.MissableProbability / 2);
         var allowance = Bias + (AtomShareThatCrosses * atomMass) + LatticeMass;
-        var half = double.IsNaN(error) ? 1 : double.Hypot(Measured.CriticalValue * error, shift) + (allowance ?? 0);
-        var (low, high) = (Math.Clamp(tail + shift - half, 0, tail), Math.Min(1, tail + shift + half));
+        var high = tail + shift + double.Hypot(Measured.CriticalValue * error, shift) + (allowance ?? 0);
         return Located.OwnPayoff == Located.Side
-            ? new(Target, tail, Known(error), allowance, low, high)
-            : new(Target, 1 - tail, Known(error), allowance, 1 - high, 1 - low);
+            ? new Interval(tail, error, allowance).Holding(tail, high)
+            : new Interval(1 - tail, error, allowance).Holding(1 - high, 1 - tail);
     }
 
     /// <summary>
-    /// The interval inverts a test: it holds the losses at which F̂ is within its margin of error of the level. It needs no
-    /// density. Only the standard error and the allowance that are reported go through one.
+    /// It also holds every loss at which F̂ is within its margin of error of the level. That inverts a test, and needs no density,
+    /// so it stays right where the density is rough.
     /// </summary>
-    private Estimate ValueAtRisk()
+    private Interval OfQuantile()
     {
-        var (law, level, inverseDensity, margin) = (sample.Law, Target.At, InverseDensity, Margin);
-        var standardError = inverseDensity * Measured.StandardError;
+        var (law, level, margin, standardError) = (sample.Law, Target.At, Margin, InOwnUnit(Measured.StandardError));
 
         // An atom moves the quantile by no more than its mass over the density, and no further than noise carries it.
-        var atomShift = inverseDensity > 0 ? Math.Min(AtomReach, inverseDensity * atomMass) : AtomReach;
+        var atomShift = inverseDensity > 0 ? Math.Min(AtomReach, InOwnUnit(atomMass)) : AtomReach;
         var roughness = LatticeShift + Math.Max(atomShift, Measured.NoiseShift);
         var widening = roughness + (IsBinWiderThan(standardError) ? law.Resolution(Threshold) : 0);
-        var low = level - margin > 0 ? law.FirstCrossing(level, -margin) - widening : double.NegativeInfinity;
-        var high = level + margin < 1 ? law.LastCrossing(level, margin) + widening : double.PositiveInfinity;
-        var allowance = (inverseDensity * Bias) + roughness;
-        return new(Target, Threshold, Known(standardError), allowance, Math.Min(low, Threshold), Math.Max(high, Threshold));
+        return new Interval(Threshold, standardError, (inverseDensity * Bias) + roughness).Holding(
+            level - margin > 0 ? law.FirstCrossing(level, -margin) - widening : double.NegativeInfinity,
+            level + margin < 1 ? law.LastCrossing(level, margin) + widening : double.PositiveInfinity);
     }
 
-    /// <summary>
-    /// ES = v + E[(L − v)⁺] / (1 − level). That is least at v = VaR, so the VaR's error adds none to first order.
-    /// </summary>
-    private Estimate ExpectedShortfall()
+    /// <summary>An ES, an excess or an expectation.</summary>
+    private Interval OfMean()
     {
-        var tail = 1 - Target.At;
-        var estimate = AroundMean(
-            Threshold + (Math.Max(0, Measured.Value) / tail),
-            Measured.StandardError / tail,
-            (Bias / tail) + Math.Min(AtomReach, AtomExcess / tail));
+        // Where no scenario shows f to vary, it may do anything in the part of the law that the plan passed over.
+        var error = Measured.ScenariosBehind == 0 ? double.NaN : InOwnUnit(Measured.StandardError);
+        if (!Target.IsKink) return new(Measured.Value, error, Bias);
+
+        var value = Target.ValueOf(Threshold, Math.Max(0, Measured.Value));
+        var atom = Target.IsAtLevel ? Math.Min(AtomReach, InOwnUnit(AtomExcess)) : AtomExcess;
+        var allowance = (Bias is { } bias ? InOwnUnit(bias) : Bias) + atom;
 
         // A sample that could miss the whole tail says nothing about how far it goes on.
-        return tail < Measured.MissableProbability ? WithEnds(estimate, estimate.Low, double.PositiveInfinity) : estimate;
+        var isOpen = Target.IsAtLevel ? 1 - Target.At < Measured.MissableProbability : Threshold >= sample.Law.Most;
+        var high = value + ((Measured.CriticalValue + Measured.UpwardReach) * error) + (allowance ?? 0);
+        return new Interval(value, error, allowance).Holding(value, isOpen ? double.PositiveInfinity : high);
     }
-
-    /// <summary>Where no scenario shows f to vary, it may do anything in the part of the law that the plan passed over.</summary>
-    private Estimate Expectation() =>
-        AroundMean(Measured.Value, Measured.ScenariosBehind == 0 ? double.NaN : Measured.StandardError, Bias);
-
-    private Estimate Excess()
-    {
-        var estimate = AroundMean(Math.Max(0, Measured.Value), Measured.StandardError, Bias + AtomExcess);
-        var high = Threshold < sample.Law.Most ? estimate.High : double.PositiveInfinity;
-        return WithEnds(estimate, Math.Max(0, estimate.Low), high);
-    }
-
-    private Estimate AroundMean(double value, double error, double? allowance)
-    {
-        var half = double.IsNaN(error) ? double.PositiveInfinity : (Measured.CriticalValue * error) + (allowance ?? 0);
-        var skew = Target.IsKink && error > 0 ? Measured.UpwardReach * error : 0;
-        return new(Target, value, Known(error), allowance, value - half, value + half + skew);
-    }
-
-    private Estimate WithEnds(Estimate estimate, double low, double high) =>
-        new(Target, estimate.Value, estimate.StandardError, estimate.BiasAllowance, low, high);
 }

@@ -5,6 +5,8 @@ namespace Mlmc;
 /// <summary>A reason to doubt a result, and what to do about it.</summary>
 public sealed partial record Warning
 {
+    internal const string Unresolved = "tail-unresolved";
+
     private Warning(string code, string message) => (Code, Message) = (code, message);
 
     private Warning(Target? target, string code, string message)
@@ -37,13 +39,13 @@ public sealed partial record Warning
 
     internal static Warning TailUnresolved(Target target, double scenarios, bool isPlainSample = true) => new(
         target,
-        "tail-unresolved",
+        Unresolved,
         Invariant($"the tail is unresolved, with about {scenarios:0} scenarios in it where 30 are needed. ") +
         (isPlainSample ? "Use more scenarios, or the tail method." : "Plan a run for this target, or give it a larger budget."));
 
     internal static Warning FewRowsInTail(Target target, double rows) => new(
         target,
-        "tail-unresolved",
+        Unresolved,
         Invariant($"the table has about {rows:0} rows in this tail, so it says little about the law that it was drawn from, ") +
         "and its own error is rough. Use a larger table.");
 

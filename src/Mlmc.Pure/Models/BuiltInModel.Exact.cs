@@ -7,11 +7,13 @@ public sealed partial class BuiltInModel
     {
         ArgumentNullException.ThrowIfNull(target);
         Checks.Demand([.. Checks.Of(target)]);
+        if (target is CombinedTarget) return target.Terms.Aggregate((double?)0, (sum, one) => sum + (one.Factor * Exact(one.Target)));
+
         double? value = (Law, target.Kind) switch
         {
             (null, _) or (_, TargetKind.Expectation) => null,
             var (law, _) when target.Kind == TargetKind.ExpectedShortfall && law.Quantile(target.At) is var quantile =>
-                quantile + (law.Excess(quantile) / (1 - target.At)),
+                target.ValueOf(quantile, law.Excess(quantile)),
             (var law, TargetKind.ValueAtRisk) => law.Quantile(target.At),
             (var law, TargetKind.Cdf) => law.Cdf(target.At),
             (var law, TargetKind.Exceedance) => law.Exceedance(target.At),

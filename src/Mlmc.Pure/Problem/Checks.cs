@@ -10,15 +10,32 @@ internal static class Checks
     /// <summary>The most that a run may cost, in inner paths.</summary>
     public const double CostLimit = 1e15;
 
-    public static IEnumerable<Fault> Of(Target target) => target switch
-    {
-        { IsAtLevel: true } =>
-            Require(target.At is > 0 and < 1, target.Name, target.At, "a level between 0 and 1, such as 0.995"),
-        _ => Require(double.IsFinite(target.At), target.Name, target.At, "a finite number"),
-    };
+    /// <summary>Each goal may need a pilot, and all of a run's pilots share about 4,000 families of random streams.</summary>
+    private const int MostGoals = 64;
+
+    public static IEnumerable<Fault> Of(Target target) => [.. target.Terms.SelectMany(OfTerm), .. OfOwnGoal(target)];
 
     public static IEnumerable<Fault> Of(IReadOnlyCollection<Target> targets) =>
         targets.Count == 0 ? [new Fault("targets", "", "is empty: give at least one")] : targets.SelectMany(Of);
+
+    /// <summary>Targets with the goal of their run, whose error is the first one's.</summary>
+    public static IEnumerable<Fault> Of(ImmutableArray<Target> targets, Goal? goal)
+    {
+        if (Of(targets).ToArray() is [_, ..] faults) return faults;
+        if (goal is { IsBudget: false } && targets[0].Goal is { } own)
+            return [goal.WithoutLimit.Refusal($"is for the first target, which has the goal '{own}' already: give only one")];
+
+        var objective = Objective.Of(targets, goal);
+        var mixed = objective.Targets.Where(one => one.Goal is not null)
+            .SelectMany(one => one.Terms, (one, term) => (term.Target, IsShare: one.Goal!.Error is null)).Distinct()
+            .CountBy(one => one.Target).Where(kinds => kinds.Value > 1);
+        return
+        [
+            .. ShareOfCombination(objective.Targets[0]),
+            .. mixed.Select(one => new Fault("targets", $"{one.Key}", "has both an error and a share as goals: give one kind")),
+            .. Require(objective.Leading.Length <= MostGoals, "goals", objective.Leading.Length, $"at most {MostGoals}"),
+        ];
+    }
 
     public static IEnumerable<Fault> Of(Goal? goal, double tau) =>
     [
@@ -87,6 +104,23 @@ internal static class Checks
     {
         if (!faults.IsEmpty) throw new InvalidInputException(faults);
     }
+
+    private static IEnumerable<Fault> OfTerm((double Factor, Target Target) term) =>
+    [
+        .. Require(double.IsFinite(term.Factor), "factor", term.Factor, "a finite number"),
+        .. term.Target.IsAtLevel
+            ? Require(term.Target.At is > 0 and < 1, term.Target.Name, term.Target.At, "a level between 0 and 1, such as 0.995")
+            : Require(double.IsFinite(term.Target.At), term.Target.Name, term.Target.At, "a finite number"),
+    ];
+
+    private static IEnumerable<Fault> OfOwnGoal(Target target) => target.Goal is { Cost: not null } limited
+        ? [limited.Refusal("can't be one target's, as all share the paths: give it as the run's goal")]
+        : [.. Of(target.Goal, 0), .. ShareOfCombination(target)];
+
+    private static IEnumerable<Fault> ShareOfCombination(Target target) =>
+        target is CombinedTarget { Goal: { Error: null } share }
+            ? [share.Refusal("is a share, which a combination of targets can't take: give an error in its unit")]
+            : [];
 
     private static IEnumerable<Fault> NotNegative(string setting, double value) =>
         Require(value >= 0 && double.IsFinite(value), setting, value, "a finite number, 0 or more");

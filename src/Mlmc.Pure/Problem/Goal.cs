@@ -9,10 +9,10 @@ public sealed record Goal
     {
     }
 
-    /// <summary>The root mean squared error to reach, if the goal has one in the first target's unit.</summary>
+    /// <summary>The root mean squared error to reach, if the goal has one in the target's unit.</summary>
     public double? Error { get; private init; }
 
-    /// <summary>The root mean squared error to reach, if the goal has one as a share of the first target's value.</summary>
+    /// <summary>The root mean squared error to reach, if the goal has one as a share of the target's value.</summary>
     public double? RelativeError { get; private init; }
 
     /// <summary>The most to spend, if the goal has a limit.</summary>
@@ -26,10 +26,10 @@ public sealed record Goal
     /// <summary>The error as a user would type it.</summary>
     internal string ErrorText => RelativeError is { } share ? Invariant($"{100 * share:G15}%") : Invariant($"{Error}");
 
-    /// <summary>Reach a root mean squared error, in the unit of the first target.</summary>
+    /// <summary>Reach a root mean squared error, in the target's unit. A run's own goal is for its first target.</summary>
     public static Goal Rmse(double error) => new() { Error = error };
 
-    /// <summary>Reach a root mean squared error that is a share of the first target's value, such as 0.005.</summary>
+    /// <summary>Reach a root mean squared error that is a share of the target's value, such as 0.005.</summary>
     public static Goal RelativeRmse(double share) => new() { RelativeError = share };
 
     /// <summary>Spend at most this cost, pilot included. A path costs 1, and a scenario τ.</summary>
@@ -49,6 +49,16 @@ public sealed record Goal
 
     /// <summary>A result's goal has the error that its pilot planned for, beside any share that led to it.</summary>
     internal Goal SettledAt(double error) => this with { Error = error };
+
+    /// <summary>The goal with these parts, or null where there are none.</summary>
+    internal static Goal? Of(double? error, double? share, double? cost) =>
+        (error ?? share ?? cost) is null ? null : new() { Error = error, RelativeError = share, Cost = cost };
+
+    /// <summary>The same goal, with a multiple of its error.</summary>
+    internal Goal Times(double factor) => this with { Error = factor * Error, RelativeError = factor * RelativeError };
+
+    /// <summary>Its error for a target of some value. A share of 0 asks for nothing that can be met, and so gives none.</summary>
+    internal double? ErrorAt(double value) => RelativeError * Math.Abs(value) is > 0 and var error ? error : Error;
 
     internal Fault Refusal(string complaint) =>
         Cost is null ? new("rmse", ErrorText, complaint) : new("budget", Invariant($"{Cost}"), complaint);

@@ -21,6 +21,9 @@ public record PlanOptions
     /// <summary>τ: the cost of a scenario, in inner paths.</summary>
     public double Tau { get; init; }
 
+    /// <summary>These choices alone, without whatever a derived record adds.</summary>
+    internal PlanOptions Planning => new(this);
+
     /// <summary>Which of the paper's three methods applies, when one of them runs.</summary>
     internal Method PaperMethod => Method is Method.Auto or Method.Tail or Method.Proxy
         ? Planner == Mlmc.Planner.Cardano ? Method.Nested : Method.Ml2r

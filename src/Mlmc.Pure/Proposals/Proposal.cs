@@ -9,7 +9,11 @@ namespace Mlmc.Proposals;
 /// <param name="Sign">1 for the upper tail, and −1 for the lower.</param>
 /// <param name="Threshold">Where the tail starts, times the sign.</param>
 /// <param name="Weight">The most weight of a scenario with either half beyond that.</param>
-internal sealed record WeightLimit(double Sign, double Threshold, double Weight);
+internal sealed record WeightLimit(double Sign, double Threshold, double Weight)
+{
+    /// <summary>The same limit at a larger weight, or none if no scenario can have so much.</summary>
+    public WeightLimit? Raised(double weight) => weight < 1 / Proposal.LeastUnshiftedShare ? this with { Weight = weight } : null;
+}
 
 /// <summary>Where the tail method draws its scenarios: a mixture of normal laws, whose last part is the unshifted one.</summary>
 /// <param name="Components">Their shares sum to 1.</param>
@@ -23,9 +27,6 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
 
     /// <summary>The mean of each outer normal over the scenarios in the tail, as the pilot saw it.</summary>
     public ImmutableArray<double> TailCentre { get; init; } = [];
-
-    /// <summary>Their standard errors. A plan from an older job has none.</summary>
-    public ImmutableArray<double> TailCentreErrors { get; init; } = [];
 
     /// <summary>The limit on the weights in the tail, if the plan needs one.</summary>
     public WeightLimit? Limit { get; init; }
@@ -47,7 +48,7 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
     public Proposal Joined(ImmutableArray<Component> other, double share) => this with
     {
         Components = ProposalFit.Joined([(Components, 1 - share), (other, share)]),
-        Limit = Limit?.Weight / (1 - share) is < 1 / LeastUnshiftedShare and var weight ? Limit! with { Weight = weight } : null,
+        Limit = Limit?.Raised(Limit.Weight / (1 - share)),
     };
 
     /// <summary>The outer normal that the mixture moves most, to either side.</summary>

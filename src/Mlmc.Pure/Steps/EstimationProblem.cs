@@ -1,6 +1,6 @@
 namespace Mlmc.Steps;
 
-/// <summary>All that a method knows before it draws anything. It never sees the model.</summary>
+/// <summary>What the pilot of one stage is to plan. It never sees the model.</summary>
 /// <param name="Targets">The first one sets the plan.</param>
 /// <param name="Goal">With none, the pilot picks an error that suits the first target.</param>
 /// <param name="Options">The user's choices.</param>
@@ -35,6 +35,9 @@ internal sealed record EstimationProblem(
     /// <summary>Tells this model from others, and says nothing else about it.</summary>
     public string ModelIdentity { get; init; } = "";
 
+    /// <summary>What earlier stages have left of <see cref="DefaultPathLimit"/>.</summary>
+    public double PathLimit { get; init; } = DefaultPathLimit;
+
     /// <summary>How many outputs add up to the loss.</summary>
     public int Outputs { get; init; } = 1;
 
@@ -48,7 +51,7 @@ internal sealed record EstimationProblem(
     public bool SpendsBudget => Goal is { IsBudget: true } && !IsSecondary;
 
     /// <summary>Whether this is the problem of a further target, which shares the limit on the cost but not the error.</summary>
-    public bool IsSecondary { get; private init; }
+    public bool IsSecondary { get; init; }
 
     /// <summary>The problem of resolving one of the further targets.</summary>
     public EstimationProblem About(Target further) => this with { Targets = [further], IsSecondary = true };
@@ -57,18 +60,13 @@ internal sealed record EstimationProblem(
     /// The cost that may still be spent, on scenarios of some paths each. It is infinite where there is no limit.
     /// </summary>
     public double Allowance(MethodState state, double paths) => Goal is null or { Error: null, Cost: null }
-        ? (DefaultPathLimit - state.InnerSamples) * (1 + (Tau / paths))
+        ? (PathLimit - state.InnerSamples) * (1 + (Tau / paths))
         : Goal.Cost - state.Cost ?? double.PositiveInfinity;
 
-    /// <summary>The error asked for, or else 1% of the spread of the loss or of f, or 2% of a probability or an excess.</summary>
+    /// <summary>The error asked for, or else the target's default.</summary>
     public double WantedError(RoughTarget rough)
     {
-        var usual = FirstTarget.Kind switch
-        {
-            TargetKind.Cdf or TargetKind.Exceedance => 0.02 * rough.Tail,
-            TargetKind.Excess => 0.02 * rough.Tail * rough.Width,
-            _ => 0.01 * rough.Spread,
-        };
+        var usual = FirstTarget.DefaultError(rough);
         var error = IsSecondary ? SecondaryErrors * usual : Goal?.Error ?? (Goal?.RelativeError * Math.Abs(rough.Value)) ?? usual;
 
         // A loss that doesn't vary is exact under any goal.
@@ -83,10 +81,5 @@ internal sealed record EstimationProblem(
         new(plan, SpendsBudget ? Goal : Goal?.SettledAt(error) ?? Goal.Rmse(error)) { CostOfGoal = costOfGoal };
 
     /// <summary>Turns an error on the expectation of the first target's f into the target's own unit.</summary>
-    public double PayoffToTargetScale(double tail, double width) => FirstTarget.Kind switch
-    {
-        TargetKind.ValueAtRisk => width / tail,
-        TargetKind.ExpectedShortfall => 1 / (1 - FirstTarget.At),
-        _ => 1,
-    };
+    public double PayoffToTargetScale(double tail, double width) => FirstTarget.InOwnUnit(1, width / tail);
 }

@@ -1,9 +1,7 @@
+using Mlmc.Estimation;
 using Mlmc.Planning;
 
 namespace Mlmc.Steps;
-
-/// <summary>The adaptive part of a method: from a problem to the procedure that plans it.</summary>
-internal delegate Procedure<PilotDecision> Pilot(EstimationProblem problem);
 
 /// <summary>What a pilot ends with. Nothing is adaptive after it.</summary>
 /// <param name="Plan">What to sample.</param>
@@ -18,4 +16,10 @@ internal sealed record PilotDecision(Plan Plan, Goal? Goal, string Reason = "", 
 
     /// <summary>What the pilots found, which the intervals allow for.</summary>
     public Findings Findings { get; init; } = Findings.None;
+
+    /// <summary>What the plan should give for another target at its threshold, if a trial shows that.</summary>
+    public Func<Target, Interval?>? Forecast { get; init; }
+
+    /// <summary>That of the pilots and the plan.</summary>
+    public double Cost => Plan.ExactCost + PilotCost;
 }

@@ -55,7 +55,7 @@ public sealed record Score
     {
         ArgumentNullException.ThrowIfNull(other);
         var ratio = Math.Pow(other.Rmse / Rmse, 2);
-        var spread = Math.Exp(TargetEstimator.Z * Math.Sqrt((2 / Freedom) + (2 / other.Freedom)));
+        var spread = Math.Exp(Interval.Z * Math.Sqrt((2 / Freedom) + (2 / other.Freedom)));
         return (ratio, ratio / spread, ratio * spread);
     }
 

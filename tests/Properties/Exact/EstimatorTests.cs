@@ -1,7 +1,7 @@
 using Mlmc;
 using Mlmc.Methods;
+using Mlmc.Results;
 using Mlmc.Steps;
-using Mlmc.Tallies;
 using Properties.Generators;
 
 namespace Properties.Exact;
@@ -122,7 +122,7 @@ public class EstimatorTests
         Assert.Equal((0.25, 40), (result.Cdf(25), result.Quantile(0.4)));
         Assert.Throws<InvalidInputException>(() => result.Quantile(1));
         Assert.Throws<InvalidInputException>(() => result.Cdf(double.NaN));
-        Assert.Equal($"VaR 90% = 90 in [85, 96]\ntail-unresolved: {result.Warnings[0].Message}", result.ToString());
+        Assert.Equal($"VaR 90% = 90 in [83.44129, 96.55871]\ntail-unresolved: {result.Warnings[0].Message}", result.ToString());
         Assert.Null(result.HiddenProbability);
     }
 
@@ -145,15 +145,16 @@ public class EstimatorTests
     {
         var rows = Hand.Ladder(100);
         var decision = new PilotDecision(Hand.PlanOf(rows) with { Tau = 2 }, null, "Why.", PilotSamples: 30, PilotCost: 70);
-        var run = new FrozenRun("ladder", 7, [Target.ValueAtRisk(0.9)], decision, new SourceTraits(1, false, 1 << 24));
+        RunSetup setup = new("ladder", 7) { Traits = new(1, false, 1 << 24) };
+        var run = FrozenPlan.Of(setup, 0, [Target.ValueAtRisk(0.9)], decision);
         var whole = Hand.Kept(rows) with { InnerSamples = 800 };
-        var result = run.Read(null, whole);
+        var result = Estimator.Read(RunState.Finished(setup, [new(run.Targets, null)], [new PlanSample(run, null, whole, null)]));
         Assert.Equal(("ladder", 7, "Why.", 90), (result.Model, result.Seed, result.Reason, result.Value));
         Assert.Equal((830, 1070), (result.InnerSamples, result.Cost));
         Assert.Null(run.GridFrom(whole));
 
         var large = decision with { Plan = Plan.ByHand(8, [1_000_000]).OrThrow() };
-        var binned = new FrozenRun("ladder", 7, run.Targets, large, new SourceTraits(1, false, 1 << 24));
+        var binned = FrozenPlan.Of(setup, 0, run.Targets, large);
         Close.Equal(90, binned.GridFrom(whole).Centre);
     }
 }

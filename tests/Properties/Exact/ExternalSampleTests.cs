@@ -1,6 +1,7 @@
 using MathNet.Numerics.Statistics;
 using Mlmc;
-using Mlmc.Methods.Multilevel;
+using Mlmc.Methods.Files;
+using Mlmc.Results;
 using Mlmc.Samples;
 using Properties.Generators;
 
@@ -25,7 +26,7 @@ public class ExternalSampleTests
     public void One_value_a_scenario_allows_no_correction_and_no_plan()
     {
         var file = File("a", 1, Hand.Ladder(10) with { FirstShare = 1 });
-        var result = ExternalSample.Read([file], [Square], Goal.Rmse(0.1), 0).OrThrow();
+        var result = Estimator.Read([file], [Square], Goal.Rmse(0.1), 0).OrThrow();
         Assert.Equal((38.5, false, true), (result.Value, result.Plan.Richardson, result.Warns("bias-unchecked")));
         Assert.Contains("no correction", result.Reason);
         Assert.Null(result.NextPlan);
@@ -68,7 +69,7 @@ public class ExternalSampleTests
     {
         var target = Target.Exceedance(1);
         HalfMeans Sample(long paths) => KnownLaw.Sample(20_000, KnownLaw.Quantile, noise * Math.Sqrt(8.0 / paths));
-        var plan = ExternalSample.Read([File("a", 8, Sample(8))], [target], Goal.Rmse(error), tau).OrThrow().NextPlan;
+        var plan = Estimator.Read([File("a", 8, Sample(8))], [target], Goal.Rmse(error), tau).OrThrow().NextPlan;
         Assert.Equal((levels, tau), (Math.Min(plan.R, 2), plan.Tau));
         Assert.Equal(0, plan.K % (noise == 0 ? 1 : levels == 1 ? 4 : 2));
 
@@ -90,5 +91,5 @@ public class ExternalSampleTests
     private static ExternalSample File(string name, long paths, HalfMeans rows) =>
         new(name, paths, rows, [.. Enumerable.Range(0, rows.Count).Select(row => (ulong)row)]);
 
-    private static Mlmc.Result Read(params ExternalSample[] files) => ExternalSample.Read(files, [Square], null, 0).OrThrow();
+    private static Mlmc.Result Read(params ExternalSample[] files) => Estimator.Read(files, [Square], null, 0).OrThrow();
 }

@@ -1,5 +1,5 @@
 using Mlmc;
-using Mlmc.Methods.Multilevel;
+using Mlmc.Methods.Files;
 using Mlmc.Samples;
 using Mlmc.Tallies;
 

@@ -5,6 +5,7 @@ using Mlmc.Methods;
 using Mlmc.Numerics;
 using Mlmc.Planning;
 using Mlmc.Proposals;
+using Mlmc.Results;
 using Mlmc.Samples;
 using Mlmc.Tallies;
 using Properties.Generators;
@@ -44,13 +45,22 @@ internal static class Hand
     public static Mlmc.Result Read(HalfMeans rows, params Target[] targets) => Summarize(rows, targets).Read();
 
     public static Mlmc.Result Read(this TallySummary summary, Findings findings = null, Goal goal = null) =>
-        Estimator.Read(summary.Estimate(findings), summary.Schema.Targets, findings ?? Findings.None, goal);
+        Read(new(summary.Schema.Targets, null), new ReadyStage(summary, findings ?? Findings.None, goal));
+
+    public static Mlmc.Result Read(Objective objective, params Stage[] stages) =>
+        Estimator.Read(RunState.Finished(new("", null), [objective], stages));
 
     public static ILossEstimate Estimate(this TallySummary summary, Findings findings = null) =>
         MethodSelector.EstimateOf(summary, findings ?? Findings.None);
 
     public static TargetEstimator Reader(this TallySummary summary, Target target, Findings findings = null) =>
         new(summary.Estimate(findings), target, findings ?? Findings.None);
+
+    public static Estimate Estimate(this TargetEstimator reader)
+    {
+        var interval = reader.Interval;
+        return new(reader.Located.Target, interval.Value, interval.StandardError, interval.BiasAllowance, interval.Low, interval.High);
+    }
 
     /// <summary>One series' mean of a payoff. Weighted scenarios show their variance in the gaps within strata.</summary>
     public static SampleMean Of(this TallySummary summary, int series, Payoff payoff, double threshold)

@@ -31,7 +31,7 @@ public class ProcedureTests
     {
         var problem = model.Problem(Goal.Rmse(0.05), Method.Auto, Target.ValueAtRisk(0.99));
         var first = Assert.IsType<Step<PilotDecision>.Need>(MethodSelector.Decide(problem).Start(new(0)));
-        PilotDecision Finish() => model.Value(new Procedure<PilotDecision>(_ => first));
+        PilotDecision Finish() => model.Value(new Procedure<PilotDecision>(_ => first)) with { Forecast = null };
         Assert.Equal(Finish(), Finish());
     }
 

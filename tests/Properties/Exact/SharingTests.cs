@@ -1,5 +1,5 @@
 using Mlmc.Estimation;
-using Mlmc.Methods.Multilevel;
+using Mlmc.Methods.Files;
 
 namespace Properties.Exact;
 

@@ -22,16 +22,16 @@ public class TargetEstimatorTests
     [Theory]
     [InlineData(900)]
     [InlineData(100)]
-    public void A_probability_has_Wilsons_interval_widened_by_the_bias(double threshold)
+    public void A_probability_reaches_Wilsons_end_away_from_0_and_its_own_errors_toward_it(double threshold)
     {
         var estimates = Hand.Read(Ladder, Target.Exceedance(threshold), Target.Cdf(threshold)).Estimates;
         var (tail, rest) = threshold > 500 ? (estimates[0], estimates[1]) : (estimates[1], estimates[0]);
         var pad = 1.96 * 1.96 / 2000;
         var half = Math.Sqrt(Math.Pow(1.96 * TenthError, 2) + (pad * pad)) + 0.001;
         tail.AssertIs(0.1, TenthError, 0.001);
-        tail.AssertSpans(0.1 + pad - half, 0.1 + pad + half);
+        tail.AssertSpans(0.1 - (1.96 * TenthError) - 0.001, 0.1 + pad + half);
         rest.AssertIs(0.9, TenthError, 0.001);
-        rest.AssertSpans(0.9 - pad - half, 0.9 - pad + half);
+        rest.AssertSpans(0.9 - pad - half, 0.9 + (1.96 * TenthError) + 0.001);
     }
 
     [Fact]
@@ -42,33 +42,46 @@ public class TargetEstimatorTests
         estimate.AssertSpans(0, 1.96 * 1.96 / 1000);
     }
 
-    // The margin is 1.96 × 0.00949 + 0.001, or 19.6 scenarios.
     [Theory]
     [InlineData(0.9, 900, 934 - 850)]
     [InlineData(0.1, 100, 150 - 67)]
-    public void A_quantiles_interval_inverts_the_test_and_its_errors_go_through_the_density(double level, int rank, int span)
+    public void A_quantiles_errors_go_through_the_density(double level, int rank, int span)
     {
         var (summary, unit) = (Hand.Summarize(Ladder), span / Math.Log(2.25) / 0.1);
         var reading = summary.Reader(Target.ValueAtRisk(level));
-        reading.Estimate.AssertIs(rank, unit * TenthError, unit * 0.001);
-        reading.Estimate.AssertSpans(rank - 19, rank + 20);
+        reading.Estimate().AssertSymmetric(rank, unit * TenthError, unit * 0.001);
         Close.Equal(unit * 0.001, reading.SmoothBias);
+    }
+
+    // The margin is 1.96 × 0.00949, or 18.6 scenarios, which reaches across the gap after the 915th.
+    [Fact]
+    public void A_quantiles_interval_holds_every_loss_that_the_test_does_not_reject()
+    {
+        var result = Hand.Read(Hand.Around(Hand.Ranks(1000).Select(rank => rank + (rank > 915 ? 100 : 0))), Target.ValueAtRisk(0.9));
+        Assert.Equal(919 + 100, result.High);
+    }
+
+    [Fact]
+    public void A_spike_at_the_quantile_leaves_the_interval_as_wide_as_its_standard_error_implies()
+    {
+        var losses = Hand.Ranks(1000).Select(rank => Math.Abs(rank - 900) <= 25 ? 900 + ((rank - 900) / 1000) : rank);
+        Hand.Read(Hand.Around(losses), Target.ValueAtRisk(0.9)).Estimates[0].AssertSymmetric(900, Hand.TenthWidth / 0.1 * TenthError, 0);
     }
 
     [Fact]
     public void A_quantile_too_deep_for_the_sample_is_open_on_that_side_and_takes_the_density_at_ten_scenarios()
     {
         var estimates = Hand.Read(Hand.Ladder(100), Target.ValueAtRisk(0.98), Target.ValueAtRisk(0.02)).Estimates;
-        Assert.Equal((96, double.PositiveInfinity), (estimates[0].Low, estimates[0].High));
-        Assert.Equal((double.NegativeInfinity, 5), (estimates[1].Low, estimates[1].High));
-        estimates[0].AssertIs(98, (94 - 85) / Math.Log(2.25) / 0.1 * Math.Sqrt(0.02 * 0.98 / 99), 0);
+        var error = (94 - 85) / Math.Log(2.25) / 0.1 * Math.Sqrt(0.02 * 0.98 / 99);
+        Assert.Equal((double.PositiveInfinity, double.NegativeInfinity), (estimates[0].High, estimates[1].Low));
+        estimates[0].AssertIs(98, error, 0);
+        Close.Equal(98 - (1.96 * error), estimates[0].Low);
     }
 
     // The binomial margin at 90.5% is 18.2 scenarios.
     [Fact]
-    public void A_quantile_at_a_cap_keeps_the_binomial_margin() =>
-        Hand.Read(Hand.Around(Hand.Ranks(1000).Select(loss => Math.Min(loss, 900))), Target.ValueAtRisk(0.905))
-            .Estimates[0].AssertSpans(887, 900);
+    public void A_quantile_at_a_cap_keeps_the_binomial_margin() => Assert.Equal(
+        887, Hand.Read(Hand.Around(Hand.Ranks(1000).Select(loss => Math.Min(loss, 900))), Target.ValueAtRisk(0.905)).Low);
 
     [Fact]
     public void Shortfall_is_the_quantile_plus_the_excess_over_the_tail_probability()
@@ -76,8 +89,8 @@ public class TargetEstimatorTests
         var (mean, error) = Hand.Textbook(Hand.Ranks(1000).Select(loss => Math.Max(loss - 900, 0)));
         var summary = Hand.Summarize(Ladder);
         var (excess, shortfall) = (summary.Reader(Target.Excess(900)), summary.Reader(Target.ExpectedShortfall(0.9)));
-        excess.Estimate.AssertSymmetric(mean, error, 0.25e-3);
-        shortfall.Estimate.AssertSymmetric(950.5, error / 0.1, 0.25e-2);
+        excess.Estimate().AssertSymmetric(mean, error, 0.25e-3);
+        shortfall.Estimate().AssertSymmetric(950.5, error / 0.1, 0.25e-2);
         Close.Equal(0.25e-3, excess.SmoothBias);
         Close.Equal(0.25e-2, shortfall.SmoothBias);
     }
@@ -158,12 +171,12 @@ public class TargetEstimatorTests
         foreach (var (target, widening) in cases)
         {
             var (with, without) = (summary.Reader(target, findings), summary.Reader(target));
-            Close.Equal(without.Estimate.BiasAllowance.Value + widening, with.Estimate.BiasAllowance.Value);
-            with.Estimate.AssertSpans(without.Estimate.Low - widening, without.Estimate.High + widening);
+            Close.Equal(without.Estimate().BiasAllowance.Value + widening, with.Estimate().BiasAllowance.Value);
+            with.Estimate().AssertSpans(without.Estimate().Low - widening, without.Estimate().High + widening);
             Assert.Equal(without.SmoothBias, with.SmoothBias);
 
             // A kink's mean moves so little that it warns only above its standard error.
-            var warns = widening > (target.IsKink ? with.Estimate.StandardError : 0);
+            var warns = widening > (target.IsKink ? with.Estimate().StandardError : 0);
             Assert.Equal(warns, with.Warnings.Any(warning => warning.Code == "atom"));
         }
     }
@@ -194,10 +207,10 @@ public class TargetEstimatorTests
         var summary = Hand.Summarize(Hand.PlanOf(rows) with { Constants = new(0, 0, 1) }, [rows], []);
         TargetEstimator Read(Target target) => summary.Reader(target);
         var (quantile, probability) = (Read(Target.ValueAtRisk(0.9)), Read(Target.Exceedance(90)));
-        Assert.Equal((0.25, 0.25), (quantile.Estimate.BiasAllowance, quantile.SmoothBias));
-        quantile.Estimate.AssertSpans(89 - 0.25, 92 + 0.25);
-        Close.Equal(0.25 * 0.1 * Math.Log(2.25) / (94 - 85), probability.Estimate.BiasAllowance.Value);
-        Assert.Equal(probability.Estimate.BiasAllowance, probability.SmoothBias);
+        Assert.Equal((0.25, 0.25), (quantile.Estimate().BiasAllowance, quantile.SmoothBias));
+        quantile.Estimate().AssertSymmetric(90, (94 - 85) / Math.Log(2.25) / 0.1 * TenthError, 0.25);
+        Close.Equal(0.25 * 0.1 * Math.Log(2.25) / (94 - 85), probability.Estimate().BiasAllowance.Value);
+        Assert.Equal(probability.Estimate().BiasAllowance, probability.SmoothBias);
         Assert.Equal(0, Read(Target.Excess(90)).SmoothBias);
     }
 

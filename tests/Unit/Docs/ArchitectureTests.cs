@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -77,9 +79,10 @@ public class ArchitectureTests
         {
             var (own, model) = (FolderOf(library, tree.FilePath), compilation.GetSemanticModel(tree));
 
-            // A name that doesn't bind would hide a breach. Only the methods that a source generator completes may fail.
+            // A name that doesn't bind would hide a breach. Only what a source generator completes may fail.
             Assert.DoesNotContain(model.GetDiagnostics(), found =>
-                found is { Severity: DiagnosticSeverity.Error, Id: not "CS8795" });
+                found is { Severity: DiagnosticSeverity.Error, Id: not "CS8795" }
+                && !Regex.IsMatch(found.GetMessage(CultureInfo.InvariantCulture), "StoredJson|JsonSerializerContext"));
             return !ranks.TryGetValue(own, out var rank) ? [$"{own} is not in the order"] :
                 from name in tree.GetRoot().DescendantNodes()
                     .Where(node => node is SimpleNameSyntax or BaseObjectCreationExpressionSyntax)

@@ -130,7 +130,9 @@ public class LiteratureTests
         var (life, target) = (BuiltInModel.Create("life"), Target.ValueAtRisk(0.7));
         var result = life.Model.Estimate(target, Goal.Rmse(0.5), 1);
         Assert.Equal(life.Exact(target).Value, result.Value, 4 * 0.5);
-        Assert.InRange(result.High - result.Low, 0, 7 * 0.5);
+        Assert.InRange(life.Exact(target).Value, result.Low, result.High);
+        Assert.InRange(result.StandardError.Value, 0, 0.5);
+        Assert.InRange(result.Estimates[0].BiasAllowance.Value, 0, 2 * 0.5);
         Assert.Empty(result.Warnings);
         Assert.InRange(result.Cost, 0, 4e6);
     }

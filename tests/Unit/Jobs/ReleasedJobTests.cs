@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using Mlmc;
 
 namespace Unit.Jobs;
@@ -48,6 +49,18 @@ public sealed class ReleasedJobTests : Scratch
             Assert.Equal(second, outcome.Number("value", 1), 1e-12 * second);
             Assert.Equal(paths, outcome.InnerSamples);
         }
+    }
+
+    [Theory]
+    [InlineData("first-finished-tail", 6_373_888)]
+    [InlineData("second-stopped-tail", 1_498_752)]
+    public void A_run_is_refined_with_its_work_kept(string name, long stored)
+    {
+        Restore(name);
+        var refined = Succeed($"{Regex.Replace(Tail, @"--rmse \S+", "--rmse 0.5")} --json --job", Dir);
+        Assert.Equal((stored, 2), (refined.Resumed, refined.Json["stages"].AsArray().Count));
+        refined.AssertNear(refined.Number("exact"), 3.5 * 0.5);
+        Assert.Equal(refined.Bits, Succeed("merge --json", Dir).Bits);
     }
 
     [Theory]

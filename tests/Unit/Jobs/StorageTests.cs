@@ -1,7 +1,6 @@
 using System.Reflection;
 using System.Text.Json;
 using Mlmc;
-using Mlmc.Methods;
 using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
@@ -17,10 +16,11 @@ public sealed class StorageTests : Scratch
     /// <summary>A new field must be stored, or compared, before its count here is raised.</summary>
     [Theory]
     [InlineData(typeof(Plan), 15)]
-    [InlineData(typeof(PilotDecision), 7)]
+    [InlineData(typeof(PilotDecision), 8)]
+    [InlineData(typeof(Objective), 2)]
     [InlineData(typeof(Findings), 8)]
     [InlineData(typeof(PointMass), 3)]
-    [InlineData(typeof(Proposal), 6)]
+    [InlineData(typeof(Proposal), 5)]
     [InlineData(typeof(Component), 6)]
     [InlineData(typeof(PlanBasis), 4)]
     [InlineData(typeof(WeightLimit), 3)]
@@ -45,7 +45,8 @@ public sealed class StorageTests : Scratch
             to.Numbers(numbers);
             to.List(wholes, to.Whole);
         }));
-        var json = JsonElement.Parse(JsonFields.Exact(numbers).ToJsonString()).EnumerateArray().Select(one => one.Number());
+        var text = StoredJson.Indented(new ModelProbe("", [.. numbers]), StoredJson.Default.ModelProbe);
+        var json = JsonSerializer.Deserialize(text, StoredJson.Default.ModelProbe).Losses.ToArray();
         Assert.All([from.Numbers(), json], read =>
             Assert.Equal(numbers.Select(BitConverter.DoubleToInt64Bits), read.Select(BitConverter.DoubleToInt64Bits)));
         Assert.Equal(wholes, from.List(from.Whole));
@@ -60,8 +61,10 @@ public sealed class StorageTests : Scratch
             Findings = new() { Noiseless = true, Skew = 0.3, Atom = new(1, 2, 3) },
         };
         ImmutableArray<ChunkRange> cuts = [new(0, 0, 10, 3), new(1, 0, 10, 5), new(0, 10, 100, 7), new(1, 10, 50, 9)];
-        var json = PlanJson.Of(new FrozenRun("model", 1, decision, new Chunking(new(plan, []), cuts)));
-        var read = PlanJson.ReadRun(JsonElement.Parse(Folder.Text(json)), "model", 1, []);
+        Objective objective = new([Target.Cdf(1), Target.Cdf(2)], null);
+        var text = StoredStage.TextOf([new(3, 1, decision, new Chunking(new(plan, [Target.Cdf(2)]), cuts))], objective);
+        var read = Assert.Single(StoredStage.Read(text, objective, 1, earlierStages: 3));
+        Assert.Equal((3, Target.Cdf(2)), (read.Number, Assert.Single(read.Targets)));
         Assert.Equal(decision, read.Decision);
         Assert.Equal(cuts.ToArray(), read.Chunking.Ranges.ToArray());
     }

@@ -15,7 +15,10 @@ public sealed class LargeFileTests
     public void A_tail_is_read_alike_without_sorting_the_body(double level, double cap)
     {
         var losses = Array.ConvertAll(Simulated.Normals(140_000, new(1)), loss => Math.Min(loss, cap));
-        var rows = new HalfMeans(losses, losses, 0.5);
-        Assert.Equal(Distribution.Of(rows).Around(level), PartialSort.Around(rows, rows.Mean, level));
+        var rows = new HalfMeans([.. losses.Select((loss, row) => row % 100 == 0 ? loss + 50 : loss)], losses, 0.5);
+
+        // Weights of 1 change nothing, but take the way that sorts.
+        var weighted = rows with { Weights = Array.ConvertAll(losses, _ => 1.0) };
+        Assert.Equal(Jumps.In(weighted, level, 0), Jumps.In(rows, level, 0));
     }
 }

@@ -1,7 +1,8 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using Mlmc;
-using Mlmc.Methods.Multilevel;
+using Mlmc.Methods.Files;
+using Mlmc.Results;
 
 namespace Unit.Results;
 
@@ -25,7 +26,7 @@ public class SetErrorTests
     [InlineData(TargetKind.ExpectedShortfall, 0.95)]
     public void A_shift_of_all_scenarios_gets_Students_interval_and_no_correction(TargetKind kind, double level)
     {
-        var target = new Target(kind, level);
+        var target = Target.Of(kind, level);
         var (shared, exact) = (Read(target, Shifted(Set)), Read(target, Shifted([0, 0]) with { SharedPaths = null }));
         Assert.Equal(SetError, shared.SetError.Value, 1e-12);
         Assert.Equal(exact.Value + SetMean, shared.Value, 1e-9);
@@ -42,7 +43,7 @@ public class SetErrorTests
     [InlineData(TargetKind.Excess, 2)]
     public void A_probability_or_an_excess_has_its_error_in_its_own_unit(TargetKind kind, double threshold)
     {
-        var target = new Target(kind, threshold);
+        var target = Target.Of(kind, threshold);
         double At(double shift) => Outer.Average(loss => target.Payoff(threshold)(loss + shift));
         var estimate = Read(target, Shifted(Set));
         Assert.Equal(Math.Abs(At(SetMean + SetError) - At(SetMean - SetError)) / 2, estimate.SetError.Value, 1e-9);
@@ -94,7 +95,7 @@ public class SetErrorTests
         ExternalSample[] files = [Shifted(Set[..4]), Shifted(Set)];
         foreach (var levels in new[] { files[..1], files })
         {
-            var result = ExternalSample.Read(levels, [Target.Cdf(0)], null, 0).OrThrow();
+            var result = Estimator.Read(levels, [Target.Cdf(0)], null, 0).OrThrow();
             var (direct, later) = (Read(Var, levels), result.Read(Target.Excess(1)).Read(Var).Estimates[0]);
             Assert.Equal((direct.SetError, direct.Low, direct.High), (later.SetError, later.Low, later.High));
         }
@@ -162,14 +163,14 @@ public class SetErrorTests
     [Fact]
     public void The_next_plan_is_for_scenarios_with_their_own_paths()
     {
-        Plan PlanOf(ExternalSample sample) => ExternalSample.Read([sample], [Var], Goal.Rmse(0.01), 0).OrThrow().NextPlan;
+        Plan PlanOf(ExternalSample sample) => Estimator.Read([sample], [Var], Goal.Rmse(0.01), 0).OrThrow().NextPlan;
         var plan = PlanOf(Shifted(Set));
         Assert.NotNull(plan);
         Assert.Equal(PlanOf(Shifted(Set) with { SharedPaths = null }), plan);
     }
 
     private static Estimate Read(Target target, params ExternalSample[] levels) =>
-        ExternalSample.Read(levels, [target], null, 0).OrThrow().Estimates[0];
+        Estimator.Read(levels, [target], null, 0).OrThrow().Estimates[0];
 
     private static ExternalSample Shifted(double[] set) => Of(Outer, set, (outer, inner) => outer + inner);
 

@@ -1,7 +1,8 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using Mlmc;
-using Mlmc.Methods.Multilevel;
+using Mlmc.Methods.Files;
+using Mlmc.Results;
 using static System.FormattableString;
 using static Unit.Results.Simulated;
 
@@ -96,7 +97,7 @@ public sealed class WeightedTests
             {
                 Weights = [.. rows.Select((_, j) => weight(j) / repeated.Length)],
             };
-            return ExternalSample.Read([sample], [.. targets], null, 0).OrThrow().Estimates.Select(one => (one.Value, one.Plain));
+            return Estimator.Read([sample], [.. targets], null, 0).OrThrow().Estimates.Select(one => (one.Value, one.Plain));
         }
 
         Assert.Equal(Values(repeated, _ => 1), Values(scenarios, j => 1 + (j % 3)));

@@ -83,7 +83,8 @@ public class BatchTests : BatchScratch
         var again = Paths();
         using var sampler = new ModelSampler(new ListedSource(again), 1 << 20) { Table = Toy.Table };
         var driven = new Driver(sampler, 1, new() { Rounds = 3, Threads = 1 }, new MemoryStore());
-        Assert.Equal(batch.Result.Estimates.ToArray(), driven.FinishOnTable([.. targets], goal).Estimates.ToArray());
+        var result = driven.Finish(new(driven.Setup), Objective.Of([.. targets], goal));
+        Assert.Equal(batch.Result.Estimates.ToArray(), result.Estimates.ToArray());
     }
 
     [Theory]

@@ -1,6 +1,8 @@
 using MathNet.Numerics.Distributions;
 using Mlmc;
+using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
+using Mlmc.Results;
 using Unit.Estimation;
 
 namespace Unit.Tables;
@@ -25,7 +27,7 @@ public class ProxyMethodTests
     [InlineData(TargetKind.Excess, 2)]
     public void Any_target_is_found_to_half_the_tables_own_error(TargetKind kind, double at)
     {
-        var result = Traced.Estimate(new Target(kind, at), seed: 1);
+        var result = Traced.Estimate(Target.Of(kind, at), seed: 1);
         var estimate = result.Estimates[0];
         estimate.AssertNear(Toy.Exact(estimate.Target), estimate.TableError.Value / 2);
         Assert.Equal((Method.Proxy, 4), (result.Plan.Method, result.Rounds));
@@ -111,7 +113,7 @@ public class ProxyMethodTests
     [InlineData(1, true)]
     public void A_shift_contradicts_the_survey_unless_a_rare_jump_explains_it(double variance, bool contradicts)
     {
-        var run = TableRun.Start(new(Toy.Table, [Var], null, 3, 0, 1));
+        var run = TableRun.Start(new(Toy.Table, Objective.Of([Var], null), 3, 0, 1));
         run = run.After(new(run.NextOrder(), [.. Toy.Losses.Select(loss => new RowResult(loss, 1, 1))]));
         var fresh = Toy.Losses.Take(50).Select((loss, row) => (row, 1L << 20, new RowResult(loss + 3, variance, 63)));
         Assert.Equal(contradicts, Contradiction.In(run, [.. fresh]) is not null);
@@ -131,7 +133,7 @@ public class ProxyMethodTests
     {
         Result With(RowResult first)
         {
-            var run = TableRun.Start(new(Toy.Table, [Var], Goal.Rmse(0.1), 3, 0, 1));
+            var run = TableRun.Start(new(Toy.Table, Objective.Of([Var], Goal.Rmse(0.1)), 3, 0, 1));
             while (!run.IsDone && run.NextOrder() is var order)
             {
                 var results = order.Rows.Select(row => new RowResult(Toy.Losses[row], 1 + (row % 7 / 7.0), 1)).ToArray();
@@ -139,7 +141,7 @@ public class ProxyMethodTests
                 run = run.After(new(order, results));
             }
 
-            return new TableReading(run).Read();
+            return Estimator.Read(RunState.Finished(new("", 1), [run.Problem.Objective], [run]));
         }
 
         var (usual, jumped) = (With(new(Toy.Losses[0], 1, 1)), With(RowResult.Of([0, 10_000], 2)));
@@ -152,7 +154,7 @@ public class ProxyMethodTests
     [Fact]
     public void A_wild_row_with_a_small_chance_cannot_carry_a_shortfall_past_every_loss()
     {
-        var run = TableRun.Start(new(Toy.Table, [Target.ExpectedShortfall(0.999)], Goal.Rmse(0.5), 3, 0, 1));
+        var run = TableRun.Start(new(Toy.Table, Objective.Of([Target.ExpectedShortfall(0.999)], Goal.Rmse(0.5)), 3, 0, 1));
         while (!run.IsDone && run.NextOrder() is var order)
         {
             // The last round's chances are made tiny, and its first row is found far out.
@@ -162,7 +164,7 @@ public class ProxyMethodTests
             run = run.After(new(isLast ? order with { Samples = [.. samples] } : order, [.. results]));
         }
 
-        var result = new TableReading(run).Read();
+        var result = Estimator.Read(RunState.Finished(new("", 1), [run.Problem.Objective], [run]));
         Assert.InRange(result.Value, 0, 51);
         Assert.Contains("missed-region", result.Codes());
     }

@@ -67,6 +67,18 @@ public sealed class ReleasedBatchTests : BatchScratch
         Assert.Equal(Results, Accepted(state));
     }
 
+    [Fact]
+    public void It_is_refined_with_its_results_kept()
+    {
+        Restore(4);
+        var order = OrderOf(Succeed("batch refine --rmse 0.02 --json", Dir));
+        var rows = ToyTable.Run(order);
+        var state = Next(ToyTable.Long(rows));
+        Assert.Equal((In("order-4.csv"), 2146 + rows.Sum(row => row.Paths.Length)), (order, state.InnerSamples));
+        Assert.Equal(2.0559032888099398, state.Number("value"), 4 * 0.1);
+        Assert.InRange(state.Number("standardError"), 0, 1.5 * 0.02);
+    }
+
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
     private static IEnumerable<string> Accepted(Outcome state) =>

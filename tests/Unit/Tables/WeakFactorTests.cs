@@ -1,6 +1,8 @@
 using MathNet.Numerics.Distributions;
 using Mlmc;
+using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
+using Mlmc.Results;
 
 namespace Unit.Tables;
 
@@ -19,13 +21,13 @@ public class WeakFactorTests
     [InlineData(TargetKind.ExpectedShortfall, 0.02, 3)]
     public void Sound_results_are_accepted_and_cost_less_than_equal_paths(TargetKind kind, double explained, double noise)
     {
-        var target = new Target(kind, Level);
+        var target = Target.Of(kind, Level);
         var misses = new List<double>();
         for (var seed = 1; seed <= Runs; seed++)
         {
             var random = new Random(seed);
             var (table, losses) = Draw(Rows, explained, random);
-            var run = TableRun.Start(new(table, [target], null, TableProblem.UsualRounds, 0, seed));
+            var run = TableRun.Start(new(table, Objective.Of([target], null), TableProblem.UsualRounds, 0, seed));
             while (!run.IsDone && run.NextOrder() is var order)
             {
                 var results = Run(order, losses, noise, random);
@@ -33,7 +35,7 @@ public class WeakFactorTests
                 run = run.After(new(order, results));
             }
 
-            var result = new TableReading(run).Read();
+            var result = Estimator.Read(RunState.Finished(new("", 1), [run.Problem.Objective], [run]));
             Assert.InRange(result.Cost, 0, EqualPathsCost(target, noise));
             double[] largest = [.. losses.OrderDescending()];
             var exact = target.IsKink ? largest[..(Rows / 100)].Average() : largest[Rows / 100];
@@ -51,7 +53,7 @@ public class WeakFactorTests
     {
         var random = new Random(1);
         var (table, losses) = Draw(Rows, 0, random);
-        var run = TableRun.Start(new(table, [Target.ValueAtRisk(Level)], null, TableProblem.UsualRounds, 0, 1));
+        var run = TableRun.Start(new(table, Objective.Of([Target.ValueAtRisk(Level)], null), TableProblem.UsualRounds, 0, 1));
         var survey = run.NextOrder();
         run = run.After(new(survey, Run(survey, losses, 1, random)));
         var order = run.NextOrder();

@@ -58,7 +58,7 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
 
     /// <summary>A threshold that few scenarios reach gets a default goal that more of them can meet.</summary>
     public double ErrorFor(MultilevelRound round) => problem.WantedError(new(
-        RoughTarget.ValueOf(round.Target, round.Threshold, round.MeanPayoff),
+        round.Target.ValueOf(round.Threshold, round.MeanPayoff),
         round.Spread,
         round.Events >= MultilevelRound.LeastEvents ? round.Tail : 10 * round.Tail,
         round.Shape.Width));

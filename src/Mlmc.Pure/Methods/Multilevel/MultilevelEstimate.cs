@@ -24,6 +24,8 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
 
     public SampleMean Mean(Payoff payoff, double threshold) => OverLevels(level => SeriesMean(level, payoff, threshold));
 
+    public double VarianceOf(Func<double, double> f) => summary.VarianceOf(f);
+
     public PayoffEstimate Measure(LocatedTarget target, bool isPlannedFor)
     {
         var mean = OverLevels(level => SeriesMean(level, target, target.Payoff));
@@ -42,7 +44,7 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
 
         // Where losses tie at a quantile, the sample's own variance there can be 0, so the binomial one is a floor.
         var level = target.Target.At;
-        var binomialError = target.Target.Kind == TargetKind.ValueAtRisk ? Math.Sqrt(level * (1 - level) / Scenarios) : 0;
+        var binomialError = target.Target.IsQuantile ? Math.Sqrt(level * (1 - level) / Scenarios) : 0;
         var error = Math.Max(mean.Error, binomialError);
 
         // A bias that falls as the root of the paths is that of an atom at a kink. There F̂ itself has no limit, so the
@@ -51,7 +53,7 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
         var tail = allowsForAtom ? SeriesMean(0, Payoff.Above, target.Threshold).Value : target.Shape.Tail;
         return new(mean.Value, error, double.PositiveInfinity, bias, tail * Scenarios)
         {
-            MissableProbability = TargetEstimator.Z * TargetEstimator.Z * (1 / Scenarios),
+            MissableProbability = Interval.Z * Interval.Z * (1 / Scenarios),
             AllowsForAtom = allowsForAtom,
             AtomMass = target.IsExpectation || allowsForAtom ? 0 : AtomMass(target),
             Jumps = Jumps.In(summary.TopLevel, target.Level, SmallestTailAt(Plan.R - 1)),

@@ -11,7 +11,7 @@ internal static class MultilevelPilot
     {
         // Given constants need no rounds, unless the error is relative, or must go through a VaR's density.
         { Constants: { } given, Goal: { RelativeError: null } goal }
-            when goal.IsBudget || problem.FirstTarget.Kind != TargetKind.ValueAtRisk => FromConstants(problem, given, goal),
+            when goal.IsBudget || !problem.FirstTarget.IsQuantile => FromConstants(problem, given, goal),
         _ => Exploration.Run(problem).Then(explored => explored is null
             ? new PilotDecision(RuleOfThumb(problem, problem.Allowance(state, 1)), problem.Goal)
             {

@@ -78,7 +78,7 @@ internal sealed record MultilevelRound(
     {
         var rows = CentredPayoff.NoiseOf(target, means);
         var plain = Distribution.Of(rows);
-        var level = target.IsAtLevel ? target.At : target.Function is null ? plain.Cdf(target.At) : 0.5;
+        var level = target.LevelIn(plain.Cdf);
         var centre = plain.Quantile(0.5);
         var threshold = target.IsAtLevel ? Extrapolated(plain, rows, level) : target.Function is null ? target.At : centre;
         var f = CentredPayoff.Of(target, threshold, centre, means);
@@ -135,7 +135,7 @@ internal sealed record MultilevelRound(
         var measured = paths <= Paths
             ? Table.Last(row => row.Paths <= Math.Max(paths, Table[0].Paths)).Value.Variance
             : Math.Max(last / 2, last - (drop * (1 - ((double)Paths / paths))));
-        var least = Target.Kind == TargetKind.ValueAtRisk || (!IsMeasured && Target.Function is null) ? Predicted.Sigma2 : 0;
+        var least = Target.IsQuantile || (!IsMeasured && Target.Function is null) ? Predicted.Sigma2 : 0;
         return Math.Max(least, measured);
     }
 

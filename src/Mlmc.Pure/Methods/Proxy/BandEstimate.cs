@@ -49,7 +49,7 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         Array.Sort(rest);
 
         // A sum of scores S gives the blurred table's statistic, as origin + S / slope.
-        var isQuantile = target.Target.Kind == TargetKind.ValueAtRisk;
+        var isQuantile = target.Target.IsQuantile;
         var slope = isQuantile ? Math.Max(BlurredDensity(after, sample, score.Centre), 0.25 / blur) : after.Slope;
         var known =
             target.IsKink ? 0 : rest.Count(loss => loss > after.Threshold) - (isQuantile ? target.Size - target.Rank + 0.5 : 0);

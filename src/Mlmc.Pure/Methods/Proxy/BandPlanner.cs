@@ -30,7 +30,7 @@ internal sealed class BandPlanner(Belief belief, int round, int rounds, double t
     /// A round may have this many times the sampling error of the next, and so about a fifth of its rows. With the same error
     /// in every rehearsal, the benchmark's misfit3 costs three times as much.
     /// </summary>
-    private const double Coarsening = 2.25;
+    public const double Coarsening = 2.25;
 
     /// <summary>
     /// Each row's share gets this much of the mean share added, which bounds the weights. The benchmark's vendor needs it.

@@ -16,13 +16,16 @@ internal sealed record Belief(
     TableTarget Target, RowLaws Laws, TablePlace Place, double Statistic, double TableError, double Spread)
 {
     /// <summary>The place is an average over this many possible tables.</summary>
-    private const int Tables = 4;
+    public const int Tables = 4;
 
     /// <summary>
     /// A belief narrows the tail by no more than this in a round, so that it keeps a width at an atom, as in the benchmark's
     /// cap2.4.
     /// </summary>
     public const double MostNarrowing = 0.01;
+
+    /// <summary>The deviation of the statistic over the possible tables.</summary>
+    public double Deviation { get; private init; }
 
     public double Threshold => Place.Threshold;
 
@@ -54,13 +57,16 @@ internal sealed record Belief(
         var least = Math.Max(MostNarrowing * earlierWidth, Math.Sqrt(PathNoise.Negligible(laws.Proxy)));
         var width = Math.Max(places.Average(one => one.Width), least);
         TablePlace place = new(places.Average(one => one.Threshold), width, places.Average(one => one.Tail));
-        var statistic = target.Target.Kind == TargetKind.ValueAtRisk
-            ? place.Threshold
-            : tables.Average(table => target.StatisticOf(table, [], target.SlopeAt(place)));
+        var statistics = target.Target.IsQuantile
+            ? Array.ConvertAll(places, one => one.Threshold)
+            : Array.ConvertAll(tables, table => target.StatisticOf(table, [], target.SlopeAt(place)));
 
         // One small table may have no row beyond the average threshold, and its error of 0 would set a far too tight goal.
         var tableError = tables.Take(hasFirstRule ? 1 : Tables).Average(table => target.TableErrorOf(table, place));
-        return new(target, laws, place, statistic, tableError, tables[0].PopulationStandardDeviation());
+        return new(target, laws, place, statistics.Average(), tableError, tables[0].PopulationStandardDeviation())
+        {
+            Deviation = statistics.StandardDeviation(),
+        };
     }
 
     /// <summary>The variance by which the regression may miss a row. Rows that are far from mattering may fit badly.</summary>

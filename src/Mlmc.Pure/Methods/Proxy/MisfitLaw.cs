@@ -47,7 +47,7 @@ internal sealed record MisfitLaw(double[] Variances, double[] Weights)
     {
         double Unexplained(int row) => Math.Pow(tally.Means[row] - proxy[row], 2) - (tally.Variance(row) / tally.Paths[row]);
         var (mean, deviation) = Array.ConvertAll(tally.SeenRows, Unexplained).MeanStandardDeviation();
-        return Math.Max(0, mean) + (TargetEstimator.Z * deviation / Math.Sqrt(tally.SeenRows.Length));
+        return Math.Max(0, mean) + (Interval.Z * deviation / Math.Sqrt(tally.SeenRows.Length));
     }
 
     /// <summary>Its variance, with each part's capped at the square of a width.</summary>

@@ -1,3 +1,5 @@
+using Mlmc.Estimation;
+
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>The rows that one target drew in a round, and what they stand for.</summary>
@@ -12,7 +14,7 @@ internal sealed record BandSample(double Blur, int[] Rows, double[] Chances, lon
 /// <param name="Rows">In rising order.</param>
 /// <param name="Paths">For each, a power of two.</param>
 /// <param name="Samples">One for each distinct target. The survey has none.</param>
-internal sealed record Order(int[] Rows, long[] Paths, ImmutableArray<BandSample> Samples)
+internal sealed record Order(int[] Rows, long[] Paths, ImmutableArray<BandSample> Samples) : StageDesign
 {
     /// <summary>This many block means know a row's variance to 18%, and keep a worker's replies short.</summary>
     public const int MostBlocks = 64;

@@ -7,7 +7,7 @@ namespace Mlmc.Methods.Proxy;
 internal static class RoundPlanner
 {
     /// <summary>
-    /// Each further target's sample costs this share of the first one's, or has the fewest rows if that is more. That gives a
+    /// Each further target's sample costs this share of an average leading one's, or has the fewest rows if that is more. That gives a
     /// neighbouring level of the benchmark's insurer about its table's error.
     /// </summary>
     private const double FurtherShare = 0.1;
@@ -24,7 +24,7 @@ internal static class RoundPlanner
     /// </summary>
     private const double LeastTableError = 0.25;
 
-    /// <summary>The first target's goal, in the unit of the loss. It is 0 under a budget alone.</summary>
+    /// <summary>A leading target's goal, in the unit of the loss. It is 0 under a budget alone.</summary>
     public static double WantedError(Goal? goal, Belief belief)
     {
         if (goal is { IsBudget: true }) return 0;
@@ -37,18 +37,26 @@ internal static class RoundPlanner
     }
 
     /// <param name="problem">What was asked for.</param>
-    /// <param name="beliefs">One for each target.</param>
+    /// <param name="beliefs">One for each of its targets, in their order.</param>
     /// <param name="round">From 2 up.</param>
     /// <param name="left">What may still be spent. With k rounds to follow, the samples take at most 1 / (1 + 2k) of it.</param>
     public static Order Plan(TableProblem problem, ImmutableArray<Belief> beliefs, int round, double left)
     {
         var (tau, budget) = (problem.Tau, left / (1 + (2 * (problem.Rounds - round))));
         BandPlanner PlannerOf(Belief belief) => new(belief, round, problem.Rounds, tau);
-        var first = PlannerOf(beliefs[0])
-            .Within(WantedError(problem.Goal, beliefs[0]), budget / (1 + (FurtherShare * (beliefs.Length - 1))), isLimit: true);
-        var each = FurtherShare * BandPlanner.CostOf(first, tau);
-        BandSample[] plans = [first, .. beliefs.Skip(1).Select(belief => PlannerOf(belief).Within(0, each, isLimit: false))];
+        var leading = problem.Objective.Leading.Length;
+        BandSample Within(Belief belief, double most) =>
+            PlannerOf(belief).Within(WantedError(problem.Objective.GoalOf(belief.Target.Target), belief), most, isLimit: true);
 
+        // Where the goals together cost too much, each gets the same share of what it wants.
+        var forGoals = budget / (1 + (FurtherShare * (beliefs.Length - leading) / leading));
+        BandSample[] goals = [.. beliefs.Take(leading).Select(belief => Within(belief, forGoals))];
+        var wanted = goals.Sum(plan => BandPlanner.CostOf(plan, tau));
+        if (leading > 1 && wanted > forGoals)
+            goals = [.. goals.Select((plan, at) => Within(beliefs[at], BandPlanner.CostOf(plan, tau) * forGoals / wanted))];
+
+        var each = FurtherShare * goals.Average(plan => BandPlanner.CostOf(plan, tau));
+        BandSample[] plans = [.. goals, .. beliefs.Skip(leading).Select(belief => PlannerOf(belief).Within(0, each, isLimit: false))];
         var cost = plans.Sum(plan => BandPlanner.CostOf(plan, tau));
         var sweep = (SweepShare * Math.Min(cost, budget) / problem.Table.Rows) - tau;
         var everyRow = sweep >= 2 && round < problem.Rounds ? 1L << BitOperations.Log2((ulong)sweep) : 0;

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using Mlmc.Estimation;
 using Mlmc.Numerics;
 
 namespace Mlmc.Methods.Proxy;
@@ -70,6 +71,29 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
         foreach (var part in parts) mean += part.Weight * part.Mean;
         foreach (var part in parts) variance += part.Weight * (part.Variance + ((part.Mean - mean) * (part.Mean - mean)));
         return (mean, variance);
+    }
+
+    /// <summary>
+    /// How far the misfit may move a target, as the residuals of the rows with the nearest proxies show it. Their mean shifts it.
+    /// Their variance t² beyond the noise spreads the law, which moves an exponential tail by t² / 2h, and any law by about t at most.
+    /// </summary>
+    public double MeasuredShiftAt(TablePlace place)
+    {
+        var (seen, tamed) = (Tally.SeenRows, Tally.Tamed());
+        Array.Sort(Array.ConvertAll(seen, row => Math.Abs((Sign * Proxy[row]) - place.Threshold)), seen);
+        var near = seen[..Math.Clamp((int)(Distribution.Tail(place.Tail) * seen.Length), Math.Min(seen.Length, TailShape.LeastNear), seen.Length)];
+
+        // A row with more paths shows the misfit more clearly.
+        var paths = near.Sum(row => Tally.Paths[row]);
+        double Largest(Func<int, double> of, Func<double, double> size)
+        {
+            var mean = near.Sum(row => Tally.Paths[row] * of(row)) / paths;
+            return double.Hypot(size(mean), Math.Sqrt(near.Sum(row => Math.Pow(Tally.Paths[row] * (of(row) - mean), 2))) / paths);
+        }
+
+        double Gap(int row) => tamed.Means[row] - Proxy[row];
+        var spread = Largest(row => (Gap(row) * Gap(row)) - (tamed.Variance(row) / Tally.Paths[row]), mean => Math.Max(0, mean));
+        return double.Hypot(Largest(Gap, Math.Abs), Math.Min(Math.Sqrt(spread), spread / (2 * place.Width)));
     }
 
     /// <summary>Some possible tables, each with a loss for each of some rows.</summary>

@@ -5,13 +5,11 @@ namespace Mlmc.Methods.Proxy;
 
 /// <summary>All that the proxy method knows before it orders anything. It never sees the model.</summary>
 /// <param name="Table">The scenarios.</param>
-/// <param name="Targets">The first has the goal.</param>
-/// <param name="Goal">With none, it is half the table's own error.</param>
+/// <param name="Objective">With no goal and no budget, the first target's goal is half the table's own error.</param>
 /// <param name="Rounds">How often the engine is called.</param>
 /// <param name="Tau">τ: the cost of loading a scenario, in inner paths.</param>
 /// <param name="Seed">It fixes which rows are drawn.</param>
-internal sealed record TableProblem(
-    ScenarioTable Table, ImmutableArray<Target> Targets, Goal? Goal, int Rounds, double Tau, long Seed)
+internal sealed record TableProblem(ScenarioTable Table, Objective Objective, int Rounds, double Tau, long Seed)
 {
     public const int UsualRounds = 4;
 
@@ -21,18 +19,16 @@ internal sealed record TableProblem(
     /// <summary>Whether beliefs are formed as in the first release with tables, so that its jobs get the same orders.</summary>
     public bool HasFirstRule { get; init; }
 
+    /// <summary>Each gets a sample in every round. The leading ones come first.</summary>
+    public ImmutableArray<Target> Targets => [.. Objective.Leading.Union(Objective.Terms)];
+
     /// <summary>The most that all the rounds may cost.</summary>
-    public double Budget =>
-        Goal?.Cost ?? (Goal?.Error is null ? EstimationProblem.DefaultPathLimit * (1 + Tau) : Checks.CostLimit);
+    public double Budget => Objective.Budget ?? (Objective.Leading.Any(lead => Objective.ErrorOf(lead)?.Error is null)
+        ? EstimationProblem.DefaultPathLimit * (1 + Tau)
+        : Checks.CostLimit);
 
     public KeyedNumbers Numbers => new(default(StableHash).With((ulong)Seed));
 
-    public IEnumerable<Fault> Faults() =>
-    [
-        .. Checks.Require(Rounds is >= LeastRounds and <= MostRounds, "rounds", Rounds, "a whole number from 3 to 20"),
-        .. Checks.Require(
-            !(Budget < Survey.LeastBudget(this)), "budget", Budget,
-            FormattableString.Invariant($"at least {Math.Ceiling(Survey.LeastBudget(this))} for this table")),
-        .. Targets.Where(target => target.Function is not null).Take(1).Select(TableTarget.Unsupported),
-    ];
+    public static IEnumerable<Fault> FaultsOfRounds(int rounds, int least = LeastRounds) =>
+        Checks.Require(rounds >= least && rounds <= MostRounds, "rounds", rounds, $"a whole number from {least} to {MostRounds}");
 }

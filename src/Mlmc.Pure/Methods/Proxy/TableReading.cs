@@ -5,7 +5,7 @@ namespace Mlmc.Methods.Proxy;
 /// <summary>Reads a run of the proxy method after its second round, or any later one.</summary>
 internal sealed class TableReading(TableRun run)
 {
-    /// <summary>An interval reaches this many root mean squared errors to each side.</summary>
+    /// <summary>A bias here is a root mean square, so an interval also holds this many times that and the error together.</summary>
     private const double Reach = 2;
 
     /// <summary>A last round that is planned to a budget spends at least this share of it.</summary>
@@ -15,54 +15,37 @@ internal sealed class TableReading(TableRun run)
 
     private TableRound Last => run.Rounds[^1];
 
-    public Result Read()
+    /// <summary>The last round measured the targets that it was planned for. Any other rests on the proxy.</summary>
+    public StageReading Read(ImmutableArray<Target> targets)
     {
-        var explanation = new TableExplanation(run);
-        return Estimated().Explained(explanation.Of) with { Listing = explanation.Listing() };
-    }
+        Checks.Demand([.. targets.Where(one => one.Function is not null && one != Target.Mean).Select(TableTarget.Unsupported)]);
+        var planned = run.Knowledge!.Beliefs.Select(belief => belief.Target.Target).ToImmutableArray();
+        var others = targets.Except([.. planned, Target.Mean]).ToArray() is [_, ..] some ? run.BeliefsAbout(some) : [];
+        TargetReading Of(Target target) => target == Target.Mean ? Mean()
+            : planned.IndexOf(target) is >= 0 and var at ? Measured(at)
+            : Believed(others.First(one => one.Target.Target == target));
 
-    private Result Estimated()
-    {
-        var (beliefs, problem, law) = (run.Knowledge!.Beliefs, run.Problem, PossibleLaw());
-        BandEstimate Measure(Belief belief, int at) =>
-            BandEstimate.Of(run.Earlier!.Beliefs[at], belief, Last.Order.Samples[at], Last.Of, run.Numbers.For(2));
-        BandEstimate[] measured = [.. beliefs.Select(Measure)];
-        Estimate[] estimates = [.. beliefs.Zip(measured, EstimateOf)];
-        var wanted = run.Tally.IsFlat ? 0 : RoundPlanner.WantedError(problem.Goal, beliefs[0]) * beliefs[0].Unit;
-
-        // The allowance for a kink is seldom needed in full, so an error counts against the goal from half of the whole.
-        var (error, bias, likelyBias) = (measured[0].StandardError, measured[0].Bias, measured[0].LikelyBias);
-        var likely = Math.Max(double.Hypot(error, likelyBias), double.Hypot(error, bias) / 2) * beliefs[0].Unit;
-        var rounds = run.Rounds.Select(round => new RoundSize(round.Order.Rows.Length, round.Order.InnerSamples)).ToArray();
-        var doubts = beliefs.Zip(measured, Doubts).SelectMany(some => some).Concat(HeavyTails(measured[0]));
-        var surveyed = (double)rounds[0].Rows;
-        return new(LastPlan(), law, further => ReadFurther(further, law))
+        var (explanation, surveyed) = (new TableExplanation(run), (double)run.Rounds[0].Order.Rows.Length);
+        var rounds = run.Rounds.Select(round => new RoundSize(round.Order.Rows.Length, round.Order.InnerSamples));
+        return new(LastPlan(), PossibleLaw(), [.. targets.Select(Of)])
         {
-            Estimates = [.. problem.Targets.Select(target => estimates.First(one => one.Target == target))],
-            Warnings = run.Tally.IsFlat
-                ? [Warning.NoVariation(rounds.Sum(round => round.Paths))]
-                : [.. doubts, .. MissedGoal(likely, wanted)],
-            Goal = wanted > 0 ? problem.Goal?.SettledAt(wanted) ?? Goal.Rmse(wanted) : problem.Goal,
             Reason = "The scenarios are a fixed table.",
-            Seed = problem.Seed,
-            LevelMeans = [],
-            InnerSamples = rounds.Sum(round => round.Paths),
-            Cost = run.Cost,
 
             // The rule of three: n rows all miss a region that holds 3 / n of the table only once in twenty times.
             HiddenProbability = surveyed < Table.Rows ? Math.Min(3 / surveyed, 1 - (surveyed / Table.Rows)) : null,
-            UnseenPathProbability = Math.Min(1, 3.0 / rounds.Skip(1).Sum(round => round.Paths)),
+            Explain = explanation.Of,
+            Listing = explanation.Listing(),
             OnTable = new(Table, [.. rounds], MeasuredRows()),
         };
     }
 
-    private static IEnumerable<Warning> Doubts(Belief belief, BandEstimate? measured)
+    private static IEnumerable<Warning> Doubts(Belief belief, BandEstimate measured)
     {
         var (target, tail) = (belief.Target, belief.Place.Tail);
         var rows = Math.Round(target.Size * (target.IsKink ? tail : Distribution.Tail(tail)));
         if (rows < TableTarget.LeastInTail) yield return Warning.FewRowsInTail(target.Target, rows);
-        if (measured?.IsAtAtom == true) yield return Warning.Atom(target.Target);
-        if (measured?.WasCut == true) yield return Warning.SurprisingRow(target.Target);
+        if (measured.IsAtAtom) yield return Warning.Atom(target.Target);
+        if (measured.WasCut) yield return Warning.SurprisingRow(target.Target);
     }
 
     /// <summary>
@@ -74,58 +57,58 @@ internal sealed class TableReading(TableRun run)
     private IEnumerable<Warning> HeavyTails(BandEstimate measured) =>
         MaterialJumps(measured) is { } wild ? [Warning.WildRows(wild.Rows.Select(Table.NameOf))] : [];
 
-    private IEnumerable<Warning> MissedGoal(double error, double goal)
+    private TargetReading Measured(int at)
     {
-        if (!run.IsDone || goal == 0 || error <= goal) yield break;
-        var target = run.Problem.Targets[0];
-        if (run.Cost > NearlyAll * run.Problem.Budget)
-            yield return Warning.LimitReached(target, error, goal, run.Cost * Math.Pow(error / goal, 2));
-        else if (error > Estimator.GoalTolerance * goal)
-            yield return Warning.GoalMissed(target, error, goal);
+        var (belief, objective) = (run.Knowledge!.Beliefs[at], run.Problem.Objective);
+        var measured = BandEstimate.Of(run.Earlier!.Beliefs[at], belief, Last.Order.Samples[at], Last.Of, run.Numbers.For(2));
+        var reading = ReadingOf(belief, measured);
+        if (run.Tally.IsFlat) return reading with { Warnings = [Warning.NoVariation(run.InnerSamples)] };
+        if (!objective.Leading.Contains(reading.Target)) return reading;
+
+        var goal = objective.GoalOf(reading.Target);
+        var wanted = RoundPlanner.WantedError(goal, belief) * belief.Unit;
+        var isLimited = wanted > 0 && run.Cost > NearlyAll * run.Problem.Budget;
+        return reading with
+        {
+            Warnings = [.. reading.Warnings, .. HeavyTails(measured)],
+            Goal = wanted > 0 ? goal?.SettledAt(wanted) ?? Goal.Rmse(wanted) : goal,
+            CostOfGoal = isLimited ? run.Cost * Math.Pow(reading.Interval.LikelyError / wanted, 2) : null,
+        };
     }
 
-    private Estimate EstimateOf(Belief belief, BandEstimate measured)
+    /// <summary>No sample measures a target that wasn't planned for, so all of the proxy's misfit there may be bias.</summary>
+    private TargetReading Believed(Belief belief)
     {
-        if (MaterialJumps(measured) is { AreCredible: true } wild) measured = measured with { Bias = measured.Bias + wild.Shift };
-        var (target, reach) = (belief.Target, Reach * double.Hypot(measured.StandardError, measured.Bias));
-        double ValueAt(double shift) => run.Tally.IsFlat
-            ? target.Target.IsAtLevel ? Last.Results[0].Mean : target.Target.Payoff(target.Target.At)(Last.Results[0].Mean)
-            : target.ValueOf(measured.Value + shift, belief.Slope);
-        var (value, one, other) = (ValueAt(0), ValueAt(-reach), ValueAt(reach));
-        var (low, high, unit) = (Math.Min(one, other), Math.Max(one, other), run.Tally.IsFlat ? 0 : belief.Unit);
-        ProxyMiss MissOf(double own) => new(own, own - value, own - high, own - low);
-        return new(target.Target, value, measured.StandardError * unit, measured.Bias * unit, low, high)
+        var misfit = Math.Max(Math.Sqrt(belief.Laws.Misfit.TypicalVariance(belief.Spread)), belief.Laws.MeasuredShiftAt(belief.Place));
+        return ReadingOf(belief, new(belief.Statistic, belief.Deviation, misfit, misfit), freedom: Belief.Tables - 1);
+    }
+
+    private TargetReading ReadingOf(Belief belief, BandEstimate measured, double freedom = double.PositiveInfinity)
+    {
+        var (target, unit, error) = (belief.Target.Target, run.Tally.IsFlat ? 0 : belief.Unit, measured.StandardError);
+        var bias = measured.Bias + (MaterialJumps(measured) is { AreCredible: true } wild ? wild.Shift : 0);
+        var flat = Last.Results[0].Mean;
+        var value = !run.Tally.IsFlat ? belief.Target.ValueOf(measured.Value, belief.Slope)
+            : target.IsAtLevel ? flat
+            : target.Payoff(target.At)(flat);
+
+        // The allowance for a kink is seldom needed in full, so an error counts against the goal from half of the whole.
+        var likelyBias = Math.Sqrt(Math.Max(Math.Pow(measured.LikelyBias, 2), (Math.Pow(measured.Bias, 2) - (3 * error * error)) / 4));
+        var reach = Reach * double.Hypot(error, bias) * unit;
+        Interval interval =
+            new(value, error * unit, bias * unit) { Freedom = freedom, Caution = (bias - likelyBias) * unit, Range = target.Range };
+        return new(target, interval.Holding(value - reach, value + reach), [.. Doubts(belief, measured)])
         {
             TableError = belief.TableError * unit,
-            Proxy = Table.Proxy is { } losses ? MissOf(target.ValueOn(losses)) : null,
+            ByOwnProxy = Table.Proxy is { } losses ? belief.Target.ValueOn(losses) : null,
+            SearchedPaths = run.InnerSamples - run.Rounds[0].Order.InnerSamples,
         };
     }
 
-    private Result ReadFurther(ImmutableArray<Target> targets, Distribution law)
-    {
-        Checks.Demand([.. targets.Where(one => one.Function is not null && one != Target.Mean).Select(TableTarget.Unsupported)]);
-        var beliefs = targets.Except([Target.Mean]).ToArray() is [_, ..] some ? run.BeliefsAbout(some) : [];
-        Estimate Of(Target target) =>
-            target == Target.Mean ? Mean() : Believed(beliefs.First(one => one.Target.Target == target));
-        return new(LastPlan(), law, further => ReadFurther(further, law))
-        {
-            Estimates = [.. targets.Select(Of)],
-            Warnings = [.. beliefs.SelectMany(belief => Doubts(belief, null))],
-            LevelMeans = [],
-        };
-    }
-
-    /// <summary>No sample measures a target that wasn't planned for, so all of the proxy's typical misfit may be bias.</summary>
-    private Estimate Believed(Belief belief)
-    {
-        var misfit = Math.Sqrt(belief.Laws.Misfit.TypicalVariance(belief.Spread));
-        return EstimateOf(belief, new(belief.Statistic, belief.TableError, misfit, misfit));
-    }
-
-    private Estimate Mean()
+    private TargetReading Mean()
     {
         var mean = Survey.MeanLoss(run.Rounds[0].Order, run.Rounds[0].Results, Table.Rows);
-        return new(Target.Mean, mean.Value, mean.Error, 0, mean.Value - (Reach * mean.Error), mean.Value + (Reach * mean.Error));
+        return new(Target.Mean, new(mean.Value, mean.Error, 0), []);
     }
 
     /// <summary>That of one table which is drawn from the first target's belief.</summary>

@@ -1,37 +1,23 @@
+using Mlmc.Estimation;
 using Mlmc.Numerics;
 
 namespace Mlmc.Methods.Proxy;
-
-/// <summary>A finished round.</summary>
-/// <param name="Order">What was run.</param>
-/// <param name="Results">One for each of its rows.</param>
-internal sealed record TableRound(Order Order, RowResult[] Results)
-{
-    /// <summary>The names of its results' parts, if they have any.</summary>
-    public ImmutableArray<string> Outputs { get; init; } = [];
-
-    public bool Has(int row) => Array.BinarySearch(Order.Rows, row) >= 0;
-
-    /// <summary>The result of a row that is in the order.</summary>
-    public (RowResult Result, long Paths) Of(int row)
-    {
-        var at = Array.BinarySearch(Order.Rows, row);
-        return (Results[at], Order.Paths[at]);
-    }
-}
 
 /// <summary>
 /// The proxy method between two rounds. A regression says which rows matter, and a random sample of those, with fresh paths,
 /// measures the answer. It takes any order with its results, so a stored run can go on under a version that plans otherwise.
 /// </summary>
-internal sealed record TableRun
+internal sealed record TableRun : Stage
 {
     private TableRun(TableProblem problem) =>
         (Problem, Tally, Factors) = (problem, RowTally.Empty(problem.Table.Rows), new(() => Variable.Of(problem.Table)));
 
-    public TableProblem Problem { get; }
+    public TableProblem Problem { get; private init; }
 
     public ImmutableArray<TableRound> Rounds { get; private init; } = [];
+
+    /// <summary>How many of them came before the last objective.</summary>
+    public int RoundsBefore { get; private init; }
 
     public RowTally Tally { get; private init; }
 
@@ -41,7 +27,11 @@ internal sealed record TableRun
     /// <summary>What the last round was planned with. There is none before the second round.</summary>
     public Knowledge? Earlier { get; private init; }
 
-    public double Cost => Rounds.Sum(round => round.Order.Cost(Problem.Tau));
+    public override ImmutableArray<Target> Targets => Problem.Targets;
+
+    public override long InnerSamples => Rounds.Sum(round => round.Order.InnerSamples);
+
+    public override double Cost => Rounds.Sum(round => round.Order.Cost(Problem.Tau));
 
     public bool IsDone => Rounds.Length >= Problem.Rounds;
 
@@ -49,29 +39,67 @@ internal sealed record TableRun
 
     private Lazy<ImmutableArray<Variable>> Factors { get; }
 
+    /// <summary>What the next round is planned with. After a refinement it may be about more targets than the last one measured.</summary>
+    private Knowledge? Prior { get; init; }
+
     public static TableRun Start(TableProblem problem) => new(problem);
+
+    /// <summary>What keeps the rounds that are left from being run.</summary>
+    public IEnumerable<Fault> Faults()
+    {
+        // The last round alone measures the answer, so a cheaper one than before would only make that worse.
+        var least = Rounds.IsEmpty
+            ? Survey.LeastBudget(Problem)
+            : Cost + ((Problem.Rounds - Rounds.Length) * Rounds[^1].Order.Cost(Problem.Tau));
+        var enough = FormattableString.Invariant($"at least {Math.Ceiling(least)} for this table");
+        return
+        [
+            .. Rounds.IsEmpty ? TableProblem.FaultsOfRounds(Problem.Rounds) : [],
+            .. Checks.Require(IsDone || !(Problem.Budget < least), "budget", Problem.Budget, enough),
+            .. Targets.Where(target => target.Function is not null).Take(1).Select(TableTarget.Unsupported),
+        ];
+    }
 
     /// <param name="checksSeeds">Whether to repeat rows, until they have shown that the engine heeds its seeds.</param>
     public Order NextOrder(bool checksSeeds = false)
     {
-        if (Knowledge is null) return Survey.Plan(Problem);
+        if (Prior is null) return Survey.Plan(Problem);
         var repeated = checksSeeds ? RepeatedRows.DueAfter(Problem, Rounds) : null;
-        var order = RoundPlanner.Plan(Problem, Knowledge.Beliefs, Rounds.Length + 1, Allowance() - (repeated?.Cost ?? 0));
+        var order = RoundPlanner.Plan(Problem, Prior.Beliefs, Rounds.Length + 1, Allowance() - (repeated?.Cost ?? 0));
         return repeated?.AddTo(order, Problem.Table.Rows) ?? order;
     }
 
     public TableRun After(TableRound round)
     {
-        var next = this with { Rounds = Rounds.Add(round), Tally = Tally.With(round.Order, round.Results), Earlier = Knowledge };
-        if (Knowledge is not null && !Tally.IsFlat)
-            return next with { Knowledge = Knowledge.Refitted(Factors.Value, next.Tally, next.Numbers) };
+        var next = this with { Rounds = Rounds.Add(round), Tally = Tally.With(round.Order, round.Results), Earlier = Prior };
+        IEnumerable<TableTarget> Signed(double[] proxy) =>
+            Prior?.Beliefs.Select(belief => belief.Target) ?? Targets.Select(target => TableTarget.Of(target, proxy));
 
         // Until some loss has differed there is nothing to build on, so the fit starts afresh.
-        IEnumerable<TableTarget> Targets(double[] proxy) => Knowledge?.Beliefs.Select(belief => belief.Target)
-            ?? Problem.Targets.Distinct().Select(target => TableTarget.Of(target, proxy));
-        var first = Knowledge.FromSurvey(Factors.Value, Targets, next.Tally, next.Numbers, Problem.HasFirstRule);
-        return next with { Knowledge = first };
+        var known = Prior is null || Tally.IsFlat
+            ? Knowledge.FromSurvey(Factors.Value, Signed, next.Tally, next.Numbers, Problem.HasFirstRule)
+            : Prior.Refitted(Factors.Value, next.Tally, next.Numbers);
+        return next with { Knowledge = known, Prior = known };
     }
+
+    /// <summary>Goes on from the finished rounds for a new objective. It is done at once if that asks for nothing they lack.</summary>
+    /// <param name="objective">It has all the earlier targets.</param>
+    /// <param name="rounds">How many more, if the user has said.</param>
+    public TableRun Refined(Objective objective, int? rounds)
+    {
+        var (problem, beliefs) = (Problem with { Objective = objective }, Knowledge!.Beliefs);
+        Target[] added = [.. problem.Targets.Except(Targets).Where(target => target.Function is null)];
+        beliefs = added is [] ? beliefs : beliefs.AddRange(BeliefsAbout(added));
+        var needed = added is [] ? RoundsFor(problem) : TableProblem.UsualRounds - 1;
+        return this with
+        {
+            Problem = problem with { Rounds = Rounds.Length + (needed > 0 ? rounds ?? needed : 0) },
+            RoundsBefore = Rounds.Length,
+            Prior = Knowledge with { Beliefs = [.. beliefs.OrderBy(belief => problem.Targets.IndexOf(belief.Target.Target))] },
+        };
+    }
+
+    public override StageReading Read(ImmutableArray<Target> targets) => new TableReading(this).Read(targets);
 
     /// <summary>Beliefs about targets that no round was planned for, from a proxy that is fitted to them.</summary>
     public ImmutableArray<Belief> BeliefsAbout(IEnumerable<Target> targets)
@@ -82,14 +110,35 @@ internal sealed record TableRun
     }
 
     /// <summary>
+    /// One for each step by which a run's rounds shrink the error, up to as many as follow a survey. There are none where no new
+    /// goal is tighter than both the last one and the error that was reached.
+    /// </summary>
+    private int RoundsFor(TableProblem refined)
+    {
+        double Tightening(Belief belief)
+        {
+            var (target, earlier) = (belief.Target.Target, Problem.Objective);
+            var (goal, wasLeading) = (refined.Objective.GoalOf(target), earlier.Leading.Contains(target));
+            if (!refined.Objective.Leading.Contains(target) || (wasLeading && goal == earlier.GoalOf(target))) return 0;
+            if (goal is { IsBudget: true }) return BandPlanner.Coarsening;
+            var before = wasLeading ? RoundPlanner.WantedError(earlier.GoalOf(target), belief) : 0;
+            return Math.Max(before, Read([target])[target].Interval.LikelyError / belief.Unit) / RoundPlanner.WantedError(goal, belief);
+        }
+
+        return Knowledge!.Beliefs.Max(Tightening) is > 1 and var ratio
+            ? (int)Math.Clamp(Math.Round(Math.Log(ratio, BandPlanner.Coarsening)), 1, TableProblem.UsualRounds - 1)
+            : 0;
+    }
+
+    /// <summary>
     /// What may still be spent. No paths reach a goal for a probability at an atom, so unless the user has set a limit, the
     /// rounds after one that shows such an atom cost no more than those before.
     /// </summary>
     private double Allowance()
     {
-        var (left, first) = (Problem.Budget - Cost, Knowledge!.Beliefs[0]);
-        var isFutile = Problem.Goal?.Cost is null && Rounds[^1].Order.Samples is [var sample, ..]
-            && TableAtom.RowsAt(first, sample, Rounds[^1].Of) > 0;
+        var (left, leading) = (Problem.Budget - Cost, Problem.Objective.Leading);
+        var isFutile = Problem.Objective.Budget is null && Knowledge!.Beliefs.Zip(Rounds[^1].Order.Samples, (belief, sample) =>
+            leading.Contains(belief.Target.Target) && TableAtom.RowsAt(belief, sample, Rounds[^1].Of) > 0).Any(atom => atom);
         return isFutile ? Math.Min(left, Cost) : left;
     }
 }

@@ -34,14 +34,14 @@ internal sealed class FurtherSearch(EstimationProblem problem, BlockMeans unshif
         if (round.HasHarmlessNoise(alone)) return round.Paths;
         var forBody = TailSearch.FirstPaths * fit.BodyExcess * fit.BodyExcess;
         var forShape = Math.Max(round.Paths * shape.NoiseToWidth / TailShape.MaxNoiseToWidth, forBody);
-        var excess = round.Target.Kind == TargetKind.ValueAtRisk
+        var excess = round.Target.IsQuantile
             ? shape.Noise / Math.Sqrt(shape.Width * alone.WantedError(round.Rough) / 2)
             : 0;
         return Math.Max(Math.Min(round.Paths, forShape), excess > 0 ? round.Paths * Math.Min(excess, 2) : 0);
     }
 
     private double TailOf(Target target) =>
-        target.Function is not null ? 1 : Distribution.Tail(target.IsAtLevel ? target.At : law.Value.Cdf(target.At));
+        target.Function is not null ? 1 : Distribution.Tail(target.LevelIn(loss => law.Value.Cdf(loss)));
 
     /// <summary>A target whose threshold can't be resolved gets no part, and its estimate will say so.</summary>
     private Procedure<Progress> Serve(Progress known, Target target)
@@ -78,7 +78,7 @@ internal sealed class FurtherSearch(EstimationProblem problem, BlockMeans unshif
         var found = known with { Parts = parts, Fits = known.Fits.Add(fit) };
 
         // With n effective scenarios in its tail, a quantile's interval reaches at most z h / √n.
-        var widths = round.Target.IsAtLevel ? TargetEstimator.Z * shape.Width / alone.WantedError(round.Rough) : 0;
+        var widths = round.Target.IsAtLevel ? Interval.Z * shape.Width / alone.WantedError(round.Rough) : 0;
         var needed = Math.Max(Resolved, widths * widths);
         return EffectiveScenarios(parts, round.Beyond, round.PayoffsBeyond, round.Halves.Count) >= needed ? found :
             from jumps in known.Sides.Contains(round.Sign) ? Procedure.Record(same => same) : PathLook.ForJumps(alone, round)

@@ -41,7 +41,7 @@ internal sealed record RangeFit : ITargetFit
         var spread = target.Function is null ? rows.LossDeviation() : Math.Sqrt(UnstratifiedVariance(TermRule.Plain));
 
         // An excess is its tail's probability times its width.
-        Rough = new(RoughTarget.ValueOf(target, threshold, mean), spread, 1, Math.Abs(mean));
+        Rough = new(target.ValueOf(threshold, mean), spread, 1, Math.Abs(mean));
     }
 
     public long Paths { get; }
@@ -72,7 +72,7 @@ internal sealed record RangeFit : ITargetFit
 
     public static bool Suits(Target target, BlockMeans unshifted)
     {
-        double Level() => target.IsAtLevel ? target.At : Distribution.Of(unshifted.Halves()).Cdf(target.At);
+        double Level() => target.LevelIn(loss => Distribution.Of(unshifted.Halves()).Cdf(loss));
         return target.Function is not null || (target.IsKink && 1 - Level() > LocatedTarget.MostKinkTail);
     }
 

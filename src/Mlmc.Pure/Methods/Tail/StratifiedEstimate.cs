@@ -44,6 +44,8 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
 
     public SampleMean Mean(Payoff payoff, double threshold) => SeriesMean(0, payoff, threshold);
 
+    public double VarianceOf(Func<double, double> f) => summary.VarianceOf(f);
+
     public PayoffEstimate Measure(LocatedTarget target, bool isPlannedFor)
     {
         var (shape, mean) = (target.Shape, SeriesMean(0, target));
@@ -114,7 +116,7 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         bool Prefers(double bound) => shape.NoiseToWidth > TailShape.HopelessNoiseToWidth
             || (shape.NoiseToWidth > TailShape.MaxNoiseToWidth && bound < measured.Bias.Size);
         if (target.Target.IsProbability) return measured;
-        if (target.Target.Kind == TargetKind.ValueAtRisk)
+        if (target.Target.IsQuantile)
         {
             double? shift = Prefers(shape.NoiseReach * shape.Tail / shape.Width) ? shape.NoiseReach
                 : measured.HasUnresolvedMode ? Math.Min(shape.NoiseReach, MeasuredShift(target.Target.At))

@@ -59,12 +59,10 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
         // At this weight, one scenario moves the estimate by about the error. Cutting weights there biases the estimate by
         // at most a quarter of the error, as the variance of what is cut is part of the error.
         var limit = Math.Max(Round.HeavyWeight, errorTimesScenarios / (target.IsKink ? Round.Shape.Width : 1));
-        var (nearStart, beyond) = (Round.Law.Around(Round.Level).Low, Round.Beyond);
-        var ((means, squares), size) = (beyond.Moments(), beyond.EffectiveSize);
+        var nearStart = Round.Law.Around(Round.Level).Low;
         return new(ProposalFit.WithUnshifted(clusters, Round.UnshiftedShare))
         {
-            TailCentre = [.. means],
-            TailCentreErrors = [.. means.Zip(squares, (mean, square) => Math.Sqrt(Math.Max(0, square - (mean * mean)) / size))],
+            TailCentre = [.. Round.Beyond.Moments().Means],
             UnshiftedScenarios = UnshiftedScenarios,
             Limit = CutsWeights && limit < 1 / Round.UnshiftedShare ? new(Round.Sign, nearStart, limit) : null,
         };

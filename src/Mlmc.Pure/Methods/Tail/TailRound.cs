@@ -167,7 +167,7 @@ internal sealed class TailRound
         var meanPayoff = Target.IsKink ? Rows.Average(row => drawn.Weight(row) * Math.Max(0, drawn.Mean(row) - threshold))
             : (Target.Kind == TargetKind.Exceedance) == (Sign > 0) ? 1 - Level
             : Level;
-        return RoughTarget.ValueOf(Target, threshold, meanPayoff);
+        return Target.ValueOf(threshold, meanPayoff);
     }
 
     private WeightedPoints PointsOf(IEnumerable<int> rows) =>

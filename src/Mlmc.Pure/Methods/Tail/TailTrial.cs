@@ -12,6 +12,7 @@ internal sealed class TailTrial
     public const double Contradiction = 3;
 
     private readonly TargetEstimator estimator;
+    private readonly Func<Target, TargetEstimator> read;
 
     public TailTrial(Plan plan, BlockMeans means, Target target, Findings findings)
     {
@@ -19,7 +20,7 @@ internal sealed class TailTrial
         findings = findings with { Atom = null, PathsForMode = 0 };
         var halves = means.Halves().Within(plan.Proposal!.Limit);
         var sample = new StratifiedEstimate(new(new(plan, [target]), null, new(0, [new KeptChunk(0, 0, halves)], [])), findings);
-        (Means, estimator) = (means, new(sample, target, findings));
+        (Means, estimator, read) = (means, new(sample, target, findings), other => new(sample, other, findings, false));
         HasManyCutWeights = sample.HasManyCutWeights(estimator.Located);
     }
 
@@ -32,7 +33,7 @@ internal sealed class TailTrial
     public LocatedTarget Target => estimator.Located;
 
     /// <summary>That of one scenario's term, in the target's unit, with a margin.</summary>
-    public double Variance => Math.Pow(estimator.Estimate.StandardError ?? 0, 2) * Count * Margin(estimator.Measured.Freedom);
+    public double Variance => Math.Pow(StandardError, 2) * Count * Margin(estimator.Measured.Freedom);
 
     /// <summary>The bias that more paths would shrink, in the target's unit.</summary>
     public double Bias => estimator.SmoothBias;
@@ -40,11 +41,14 @@ internal sealed class TailTrial
     /// <summary>
     /// The size of the target's value, plus its error, which keeps a value near 0 from calling for an endless run.
     /// </summary>
-    public double Size => Math.Abs(estimator.Estimate.Value) + estimator.Estimate.Error;
+    public double Size =>
+        Math.Abs(estimator.Interval.Value) + double.Hypot(StandardError, estimator.Interval.BiasAllowance ?? 0);
 
     public double ScenariosInTail => estimator.Measured.ScenariosInTail;
 
     public bool HasUntamedJumps => estimator.HasUntamedJumps;
+
+    private double StandardError => double.IsFinite(estimator.Interval.StandardError) ? estimator.Interval.StandardError : 0;
 
     /// <summary>
     /// With ν degrees of freedom, a plan made from a measured variance has on average 1 + 2/ν times the squared error that it
@@ -57,4 +61,12 @@ internal sealed class TailTrial
     public static double SizeFor(double planned, TailSearch search) => Math.Min(
         Math.Clamp(Math.Sqrt(128 * planned), TailDesign.LeastScenarios / 2, 16 * TailDesign.LeastScenarios),
         search.MostScenarios);
+
+    /// <summary>What some scenarios of this design should give for another target. It is null if the trial leaves a doubt.</summary>
+    public Interval? Forecast(Target other, double scenarios) => read(other) is var reading && !reading.Warnings.Any()
+        ? new(reading.Interval.Value, reading.Interval.StandardError * Math.Sqrt(Count / scenarios), reading.SmoothBias)
+        {
+            Freedom = reading.Interval.Freedom,
+        }
+        : null;
 }

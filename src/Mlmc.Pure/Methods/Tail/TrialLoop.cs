@@ -81,6 +81,9 @@ internal sealed class TrialLoop(EstimationProblem problem, FurtherParts further)
         return search.ProbeForAtom(round.ReachedTarget ? round : fit.Round).Then(atom =>
             atom?.Reaches(target.Threshold, 1.3 * noise) == true && !atom.Reaches(target.Threshold, noise / 3)
                 ? WithMorePaths(2 * design.Paths)
-                : planner.Accept(fit, measured, design.Variance, goal));
+                : planner.Accept(fit, measured, design.Variance, goal).Select(decision => decision with
+                {
+                    Forecast = other => trial.Forecast(other, further.LeftOf(decision.Plan.Levels[0].Outer)),
+                }));
     }
 }

@@ -1,0 +1,42 @@
+using System.Globalization;
+
+namespace Mlmc.Storage;
+
+/// <summary>Reads the batches of d6b344b: this record is their batch.json, and their steps have a layout of their own.</summary>
+internal sealed record BatchFormatOne(
+    string Table, StoredTarget[] Targets, double? Rmse, double? RelativeRmse, double? Budget, int Rounds, double Tau, long Seed)
+{
+    public Manifest ToManifest() => BatchSettings.ManifestOf(
+        new(Convert.ToUInt64(Table, 16)),
+        Objective.Of([.. Targets.Select(target => target.ToTarget())], Goal.Of(Rmse, RelativeRmse, Budget)),
+        Rounds,
+        Tau,
+        Seed);
+
+    /// <summary>What may be absent is a list of at most one. The outputs and their parts come last, if there are any.</summary>
+    /// <param name="acceptances">The length of the first such list, which has been read.</param>
+    /// <param name="from">The rest.</param>
+    public static StoredStep ReadStep(long acceptances, Unpacker from)
+    {
+        var accepted = acceptances == 0 ? null : new Acceptance(
+            [.. from.List(() => new AcceptedFile(from.Text(), from.Text()))], ReadingOf(from.Text()), from.List(from.ReadResult))
+        {
+            SharesNoise = from.Whole() == 1,
+            ReusesNoise = from.Whole() == 1,
+        };
+        var issued = from.List(from.ReadCommission).SingleOrDefault();
+        if (!from.HasMore) return new(accepted, issued);
+
+        var whole = from.WithParts(accepted!);
+        return new(whole with { Reading = whole.Reading with { Outputs = whole.Outputs.Remove(BatchReading.BaseOutput) } }, issued);
+    }
+
+    /// <summary>Only the convention was stored, as the flags that give it.</summary>
+    private static BatchReading ReadingOf(string convention) => new(
+        convention.Split(' ') is [_, _, _, var funds, _, var discount]
+            ? new() { Values = ResultValues.OwnFunds, Base = Number(funds), Discount = Number(discount) }
+            : new() { Values = ResultValues.Losses },
+        []);
+
+    private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
+}

@@ -1,0 +1,56 @@
+using System.Text.Json;
+using static System.FormattableString;
+
+namespace Mlmc.Storage;
+
+/// <summary>How a batch's results are read. Each step stores it, and the next one starts from it.</summary>
+/// <param name="Format">The settings.</param>
+/// <param name="Outputs">The headers of the columns that add up to the value.</param>
+internal sealed record BatchReading(ResultsFormat Format, ImmutableArray<string> Outputs)
+{
+    /// <summary>The output that stands for today's own funds.</summary>
+    public const string BaseOutput = "(base)";
+
+    private static readonly JsonSerializerOptions Stored = new() { IncludeFields = true };
+
+    /// <summary>How values become losses, which must be the same in every round.</summary>
+    internal string Convention => Format.Base is { } funds
+        ? Invariant($"--values own-funds --base {funds} --discount {Format.Discount ?? 1}")
+        : "--values losses";
+
+    public static BatchReading FromJson(string json) => JsonSerializer.Deserialize<BatchReading>(json, Stored)!;
+
+    public string Json() => JsonSerializer.Serialize(this, Stored);
+
+    /// <summary>With an earlier step's base and discount, where this has the same kind of values and gives none.</summary>
+    public BatchReading WithLossOf(BatchReading earlier) => Format.Values != earlier.Format.Values ? this : this with
+    {
+        Format = Format with { Base = Format.Base ?? earlier.Format.Base, Discount = Format.Discount ?? earlier.Format.Discount },
+    };
+
+    /// <summary>
+    /// With each setting that this leaves open as an earlier step had it. The count of scenarios is each order's own.
+    /// </summary>
+    public BatchReading WithLayoutOf(BatchReading earlier)
+    {
+        var (own, old) = (Format, earlier.Format);
+        return new(
+            own with
+            {
+                Wide = own.Wide || old.Wide,
+                ScenarioColumn = own.ScenarioColumn ?? old.ScenarioColumn,
+                PathColumn = own.PathColumn ?? old.PathColumn,
+                ValueColumn = own.ValueColumn ?? old.ValueColumn,
+                PathsPerValue = own.PathsPerValue == 1 ? old.PathsPerValue : own.PathsPerValue,
+                IgnoreColumns = [.. old.IgnoreColumns.Union(own.IgnoreColumns)],
+                Where = [.. old.Where.Where(one => own.Where.All(given => given.Column != one.Column)), .. own.Where],
+                SkipFooter = own.SkipFooter == 0 ? old.SkipFooter : own.SkipFooter,
+                AcceptValues = [.. old.AcceptValues.Union(own.AcceptValues)],
+                HiddenRows = own.HiddenRows ?? old.HiddenRows,
+                Sheet = own.Sheet ?? old.Sheet,
+                Decimal = own.Decimal ?? old.Decimal,
+                Encoding = own.Encoding ?? old.Encoding,
+            },
+            Outputs.IsEmpty ? earlier.Outputs : Outputs);
+    }
+}

@@ -1,0 +1,64 @@
+using Mlmc.Methods.Proxy;
+
+namespace Mlmc.Storage;
+
+/// <summary>Orders on a table and their results, as every format of a step stores them.</summary>
+internal static class OrderBytes
+{
+    /// <summary>What may be absent is a list of at most one.</summary>
+    public static void Optional<T>(this Packer to, T? value, Action<T> write)
+        where T : class => to.List<T>(value is null ? [] : [value], write);
+
+    public static void Write(this Packer to, Commission issued)
+    {
+        void Places(int[] places) => to.List(places, place => to.Whole(place));
+        to.Optional(issued.Order, order =>
+        {
+            Places(order.Rows);
+            to.List(order.Paths, to.Whole);
+            to.List(order.Samples, sample =>
+            {
+                to.Number(sample.Blur);
+                Places(sample.Rows);
+                to.Numbers(sample.Chances);
+                to.List(sample.Paths, to.Whole);
+                Places(sample.Drawn);
+            });
+        });
+        Places(issued.Places);
+        Places(issued.Seeds);
+    }
+
+    public static Commission ReadCommission(this Unpacker from)
+    {
+        int[] Places() => from.List(() => (int)from.Whole());
+        BandSample Sample() => new(from.Number(), Places(), from.Numbers(), from.List(from.Whole), Places());
+        Order Order() => new(Places(), from.List(from.Whole), [.. from.List(Sample)]);
+        return new(from.List(Order).SingleOrDefault(), Places(), Places());
+    }
+
+    public static void Write(this Packer to, (int Place, RowResult Result) one)
+    {
+        to.Whole(one.Place);
+        to.Number(one.Result.Mean);
+        to.Number(one.Result.Variance);
+        to.Number(one.Result.Freedom);
+    }
+
+    public static (int Place, RowResult Result) ReadResult(this Unpacker from) =>
+        ((int)from.Whole(), new(from.Number(), from.Number(), from.Number()));
+
+    /// <summary>The outputs' names, and if there are any, each result's parts.</summary>
+    public static void WriteParts(this Packer to, Acceptance accepted)
+    {
+        to.List(accepted.Outputs, to.Text);
+        foreach (var (_, result) in accepted.Outputs.IsEmpty ? [] : accepted.Results) to.Numbers(result.Parts);
+    }
+
+    public static Acceptance WithParts(this Unpacker from, Acceptance accepted) =>
+        from.List(from.Text) is not [_, ..] outputs ? accepted : accepted with
+        {
+            Outputs = [.. outputs],
+            Results = Array.ConvertAll(accepted.Results, one => (one.Place, one.Result with { Parts = from.Numbers() })),
+        };
+}

@@ -1,0 +1,86 @@
+using System.Text.Json;
+using Mlmc.Methods;
+using Mlmc.Planning;
+using Mlmc.Steps;
+using Mlmc.Tallies;
+
+namespace Mlmc.Storage;
+
+/// <summary>
+/// A <see cref="FrozenPlan"/> as JSON, with any further plans of the same objective. Its targets are places among that objective's
+/// terms, and by default all of them.
+/// </summary>
+internal sealed record StoredStage(
+    StoredPlan Plan,
+    string Reason,
+    long PilotSamples,
+    double PilotCost,
+    ChunkRange[] Stretches,
+    double? Rmse = null,
+    double? RelativeRmse = null,
+    double? Budget = null,
+    double? CostOfGoal = null,
+    bool Noiseless = false,
+    string Subject = "",
+    double PathsForJumps = 0,
+    double PathsForMode = 0,
+    long SearchedPaths = 0,
+    double Skew = 0,
+    double? BiasPerDifference = null,
+    PointMass? Atom = null,
+    int? OuterDimension = null,
+    string[]? Outputs = null,
+    string[]? Factors = null,
+    int[]? Targets = null,
+    StoredStage[]? Further = null)
+{
+    /// <summary>It is empty where an objective needed no plan.</summary>
+    public static string TextOf(ImmutableArray<FrozenPlan> plans, Objective objective) =>
+        plans.Select(plan => Of(plan, objective.Terms)).ToArray() is [var first, .. var further]
+            ? StoredJson.Indented(first with { Further = further is [] ? null : further }, StoredJson.Default.StoredStage)
+            : "";
+
+    /// <param name="text">From <see cref="TextOf"/>.</param>
+    /// <param name="objective">What the plans were made for.</param>
+    /// <param name="seed">The run's.</param>
+    /// <param name="earlierStages">How many come before them.</param>
+    public static ImmutableArray<FrozenPlan> Read(string text, Objective objective, long seed, int earlierStages) =>
+        text == "" || JsonSerializer.Deserialize(text, StoredJson.Default.StoredStage) is not { } first ? [] :
+        [.. (first.Further ?? []).Prepend(first).Select((one, at) => one.ToPlan(objective.Terms, seed, earlierStages + at))];
+
+    private static StoredStage Of(FrozenPlan frozen, ImmutableArray<Target> terms)
+    {
+        var (decision, goal, found) = (frozen.Decision, frozen.Decision.Goal, frozen.Decision.Findings);
+        return new(
+            StoredPlan.Of(frozen.Plan), decision.Reason, decision.PilotSamples, decision.PilotCost, [.. frozen.Chunking.Ranges],
+            goal?.Error, goal?.RelativeError, goal?.Cost, decision.CostOfGoal,
+            found.Noiseless, found.Subject, found.PathsForJumps, found.PathsForMode, found.SearchedPaths, found.Skew,
+            found.BiasPerDifference, found.Atom,
+            frozen.OuterDimension, [.. frozen.Labels.Outputs], [.. frozen.Labels.Factors], [.. frozen.Targets.Select(terms.IndexOf)]);
+    }
+
+    private FrozenPlan ToPlan(ImmutableArray<Target> terms, long seed, int number)
+    {
+        PilotDecision decision = new(Plan.ToPlan(), Goal.Of(Rmse, RelativeRmse, Budget), Reason, PilotSamples, PilotCost)
+        {
+            CostOfGoal = CostOfGoal,
+            Findings = new()
+            {
+                Noiseless = Noiseless,
+                Subject = Subject,
+                PathsForJumps = PathsForJumps,
+                PathsForMode = PathsForMode,
+                SearchedPaths = SearchedPaths,
+                Skew = Skew,
+                BiasPerDifference = BiasPerDifference,
+                Atom = Atom,
+            },
+        };
+        TallySchema schema = new(decision.Plan, Targets is null ? terms : [.. Targets.Select(at => terms[at])]);
+        return new(number, FrozenPlan.SeedOf(seed, number), decision, new Chunking(schema, [.. Stretches]))
+        {
+            OuterDimension = OuterDimension ?? decision.Plan.Proposal?.Dimension ?? 0,
+            Labels = new([.. Outputs ?? []], [.. Factors ?? []]),
+        };
+    }
+}

@@ -1,0 +1,86 @@
+namespace Mlmc;
+
+/// <summary>One target's value, with a 95% interval that allows for the bias.</summary>
+public sealed record Estimate
+{
+    /// <summary>What people see for an end that the sample doesn't give.</summary>
+    internal const string Unbounded = "unbounded";
+
+    internal Estimate(Target target, double value, double? standardError, double? biasAllowance, double low, double high) =>
+        (Target, Value, StandardError, BiasAllowance, Low, High) = (target, value, standardError, biasAllowance, low, high);
+
+    /// <summary>What was estimated.</summary>
+    public Target Target { get; }
+
+    /// <summary>The estimate.</summary>
+    public double Value { get; }
+
+    /// <summary>The sampling error, or null where one scenario can't show it.</summary>
+    public double? StandardError { get; }
+
+    /// <summary>How large the bias may be, or null where nothing shows it.</summary>
+    public double? BiasAllowance { get; }
+
+    /// <summary>The interval's lower end: minus infinity where the sample gives none.</summary>
+    public double Low { get; }
+
+    /// <summary>The interval's upper end: infinity where the sample gives none.</summary>
+    public double High { get; }
+
+    /// <summary>For results files, the value with no correction of the bias.</summary>
+    public double? Plain { get; internal init; }
+
+    /// <summary>
+    /// For results files whose scenarios share their inner random numbers: the standard error that comes from that one set of
+    /// paths. The interval includes it, and <see cref="StandardError"/> doesn't.
+    /// </summary>
+    public double? SetError { get; internal init; }
+
+    /// <summary>
+    /// On a scenario table: the standard error that comes from the table being a finite sample. It is not in the interval.
+    /// </summary>
+    public double? TableError { get; internal init; }
+
+    /// <summary>On a table with your own proxy: its figure for this target, and how far off that is.</summary>
+    public ProxyMiss? Proxy { get; internal init; }
+
+    /// <summary>
+    /// For a VaR or an ES of a model with named outputs: each output's mean loss at the VaR, or beyond it for an ES. They add up
+    /// to <see cref="Value"/>. Otherwise it is empty.
+    /// </summary>
+    public ImmutableArray<Contribution> Contributions => Explanation.Contributions.Value;
+
+    /// <summary>
+    /// For a VaR or an ES: each factor's mean at the VaR, or beyond it for an ES. For a model that names none, these are the
+    /// outer normals that matter. Look at <see cref="Regions"/> first.
+    /// </summary>
+    public ImmutableArray<FactorValue> Factors => Explanation.Scenario.Value.Factors;
+
+    /// <summary>
+    /// Where those scenarios fall into separate regions, each of them, the largest first. Their average in <see cref="Factors"/>
+    /// may then be a harmless scenario. It is empty where there is one region.
+    /// </summary>
+    public ImmutableArray<TailRegion> Regions => Explanation.Scenario.Value.Regions;
+
+    internal Explanation Explanation { get; init; } = Explanation.None;
+
+    /// <summary>The root mean squared error that the standard errors and the bias allowance make together.</summary>
+    internal double Error => double.Hypot(double.Hypot(StandardError ?? 0, BiasAllowance ?? 0), SetError ?? 0);
+
+    /// <summary>A line for people: the target, its value and its interval.</summary>
+    public override string ToString() => FormattableString.Invariant($"{Target} = {Value:G7} in [{End(Low)}, {End(High)}]");
+
+    private static string End(double end) => double.IsFinite(end) ? FormattableString.Invariant($"{end:G7}") : Unbounded;
+}
+
+/// <summary>How far a proxy of your own misses a target.</summary>
+/// <param name="Value">The target's value if the proxy were the loss.</param>
+/// <param name="Error">That value less the estimate.</param>
+/// <param name="Low">The lower end of the error's 95% interval.</param>
+/// <param name="High">Its upper end.</param>
+public sealed record ProxyMiss(double Value, double Error, double Low, double High);
+
+/// <summary>One level's term for the first target's f, before its weight.</summary>
+/// <param name="Mean">Its mean. Above the first level, this is the change in the bias.</param>
+/// <param name="Variance">The variance of one scenario's term, or null for a single scenario.</param>
+public sealed record LevelMean(double Mean, double? Variance);

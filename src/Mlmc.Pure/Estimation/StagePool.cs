@@ -1,0 +1,49 @@
+namespace Mlmc.Estimation;
+
+/// <summary>A stage's part in the estimate of one target.</summary>
+internal sealed record StageShare(double Weight, Stage Stage, StageReading Whole, TargetReading Reading);
+
+/// <summary>The stages that estimate one target together.</summary>
+/// <param name="Shares">In the order in which they were drawn. Their weights are above 0, and add up to 1.</param>
+/// <param name="Warnings">The doubts that remain.</param>
+internal sealed record StagePool(ImmutableArray<StageShare> Shares, ImmutableArray<Warning> Warnings)
+{
+    /// <summary>The stage that counts most. It explains the estimate.</summary>
+    public StageShare Main => Shares.MaxBy(share => share.Weight)!;
+
+    public Interval Interval => Shares is [var only]
+        ? only.Reading.Interval
+        : Interval.Sum([.. Parts], (_, _) => 0) with { Range = Main.Reading.Target.Range };
+
+    /// <summary>Each stage's estimate, with its weight.</summary>
+    public IEnumerable<(double Factor, Interval Part)> Parts =>
+        Shares.Select(share => (share.Weight, share.Reading.Interval.AtWeight(share.Weight)));
+
+    /// <summary>
+    /// The stages to read a target from. Only those that were planned at its threshold have searched for its regions, so any other
+    /// could miss one and still look precise. Next come those that were planned to resolve it, and then all.
+    /// </summary>
+    public static Stage[] StagesFor(Target target, IReadOnlyList<Stage> stages) =>
+        new Func<Stage, bool>[] { one => one.Targets[0].SharesThresholdWith(target), one => one.Targets.Contains(target), _ => true }
+            .Select(counts => stages.Where(counts).ToArray()).First(some => some.Length > 0);
+
+    /// <summary>A stage that leaves the target unresolved gives way to any other, and one in doubt to a later one that isn't.</summary>
+    public static StagePool Of(Target target, IReadOnlyList<Stage> stages, Func<Stage, StageReading> read)
+    {
+        StageShare[] all = [.. from stage in StagesFor(target, stages)
+                               let whole = read(stage)
+                               select new StageShare(0, stage, whole, whole[target])];
+        var resolved = all.Where(one => one.Reading.IsResolved).DefaultIfEmpty(all[^1]).ToArray();
+        var lastSound = Array.FindLastIndex(resolved, one => !one.Reading.IsDoubted);
+        StageShare[] kept = [.. resolved.Where((one, at) => at >= lastSound || !one.Reading.IsDoubted)];
+        ImmutableArray<StageShare> shares =
+        [
+            .. kept.Zip(Interval.WeightsOf(kept.Select(one => one.Reading.Interval)), (one, weight) => one with { Weight = weight })
+                .Where(one => one.Weight > 0),
+        ];
+
+        // More paths settle any other doubt, but a region that one stage has met is there whatever the next one finds.
+        var regions = all.SelectMany(one => one.Reading.Warnings).Where(one => one == Warning.MissedRegion(target));
+        return new(shares, [.. kept.SelectMany(one => one.Reading.Warnings).Union(regions)]);
+    }
+}

@@ -1,0 +1,49 @@
+using Mlmc.Attribution;
+using Mlmc.Estimation;
+using Mlmc.Planning;
+using Mlmc.Tallies;
+
+namespace Mlmc.Methods;
+
+/// <summary>A frozen plan, with the tally of all its chunks.</summary>
+/// <param name="Frozen">The plan.</param>
+/// <param name="Grid">That of its binned chunks.</param>
+/// <param name="Tally">What was drawn.</param>
+/// <param name="NormalsOf">The normals of a level's scenarios, by their numbers. They serve if no factor is named.</param>
+internal sealed record PlanSample(FrozenPlan Frozen, Grid? Grid, Tally Tally, Func<int, long[], double[][]> NormalsOf) : Stage
+{
+    public override ImmutableArray<Target> Targets => Frozen.Targets;
+
+    public override long InnerSamples => Tally.InnerSamples + Frozen.Decision.PilotSamples;
+
+    public override double Cost => Frozen.Decision.Cost;
+
+    /// <summary>Only the tally is kept, as the opened sample is some 25 times larger.</summary>
+    public ILossEstimate Open() => MethodSelector.EstimateOf(new(Frozen.Chunking.Schema, Grid, Tally), Frozen.Decision.Findings);
+
+    public override StageReading Read(ImmutableArray<Target> targets)
+    {
+        var (decision, labels) = (Frozen.Decision, Frozen.Labels);
+        if (Frozen.Plan.Proposal is not null && targets.FirstOrDefault(one => one.IsJointOver(labels.OutputCount)) is { } joint)
+        {
+            throw new InvalidInputException(
+                new Fault("targets", joint.ToString(), "can't be read from the tail method's sample: name it before the run"));
+        }
+
+        PlanBasis basis = new(decision.Findings, Targets[0], decision.Goal, decision.CostOfGoal);
+        var (reading, kept) = (StageReading.Of(Open(), targets, basis), new Lazy<KeptSample>(Kept));
+        var factors = labels.Factors.IsEmpty
+            ? FactorSpace.OfNormals(Frozen.OuterDimension, NormalsOf)
+            : FactorSpace.OfNamed(labels.Factors, kept);
+        var (explainer, law) = (new Explainer(kept, labels.Outputs, factors), reading.Law);
+        return reading with
+        {
+            Plan = Frozen.Plan with { Basis = basis },
+            Reason = decision.Reason,
+            Explain = one => explainer.Of(one, () => (law.Quantile(one.Target.At), law.LeastWidth(one.Target.At))),
+            Listing = explainer.Listing(Frozen.Plan),
+        };
+    }
+
+    private KeptSample Kept() => KeptSample.Of(Frozen.Chunking, Tally);
+}

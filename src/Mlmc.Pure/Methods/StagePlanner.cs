@@ -1,0 +1,137 @@
+using Mlmc.Estimation;
+using Mlmc.Methods.Tail;
+using Mlmc.Planning;
+using Mlmc.Steps;
+
+namespace Mlmc.Methods;
+
+/// <summary>
+/// Plans the stages that a model's last objective needs: one for each leading target, for the precision that the stages before it
+/// leave wanting. A first run with one goal, several goals and a refinement all go this way.
+/// </summary>
+internal sealed class StagePlanner(RunState state)
+{
+    /// <summary>A stage is planned for at most twice the goal's error. A looser one wouldn't repay its fixed cost.</summary>
+    private const double LoosestStage = 2;
+
+    /// <summary>
+    /// A pilot's searches for regions and rare payoffs take about a twentieth of a run. So a sample has seen as much as they would
+    /// for a run this many times its cost, and a stage that is this many times smaller than the others adds little.
+    /// </summary>
+    private const double LargestStep = 16;
+
+    private readonly Objective objective = state.Objective;
+
+    private RunSetup Setup => state.Setup;
+
+    public Procedure<StageDesign> Run()
+    {
+        if (objective.Budget < state.Cost && objective.Budget != state.Objectives[^2].Budget)
+        {
+            var spent = FormattableString.Invariant($"more than the {Math.Ceiling(state.Cost)} that the run has cost so far");
+            return new Refusal(Fault.Of("budget", objective.Budget.Value, spent));
+        }
+
+        return objective.Leading.Where(IsAskedAnew)
+            .Aggregate(Procedure.Return(ImmutableList<Planned>.Empty), (earlier, lead) => earlier.Then(plans => Add(plans, lead)))
+            .Then(AddForNewTargets)
+            .Select(plans => (StageDesign)new PlanSet([.. plans.Select(Frozen)]));
+    }
+
+    private FrozenPlan Frozen(Planned planned, int at) =>
+        FrozenPlan.Of(Setup, state.Stages.Count + at, planned.Targets, planned.Decision with { Forecast = null });
+
+    /// <summary>A goal that has had its stage gets no other, even if that missed it by a little.</summary>
+    private bool IsAskedAnew(Target lead) => state.Objectives is not [.., var earlier, _]
+        || !earlier.Leading.Contains(lead) || earlier.GoalOf(lead) != objective.GoalOf(lead);
+
+    private Procedure<ImmutableList<Planned>> Add(ImmutableList<Planned> plans, Target lead)
+    {
+        var (goal, drawn) = (objective.ErrorOf(lead), SoundPool(lead));
+        Interval[] known = [.. plans.Select(one => one.ForecastFor(lead)).Append(drawn?.Interval).OfType<Interval>()];
+        var wanted = known is [var any, ..] ? goal?.ErrorAt(any.Value) : null;
+
+        // The precisions of independent stages add up.
+        var met = wanted is { } error ? known.Sum(one => Math.Pow(error / ErrorOf(one), 2)) : 0;
+        if (met >= 1) return plans;
+        var factor = Math.Min(LoosestStage, 1 / Math.Sqrt(1 - met));
+        var problem = ProblemFor(plans, lead, goal?.Times(factor));
+        return Extension(plans, problem, drawn, factor * wanted) is { } extension ? plans.Add(extension) : Pilot(plans, problem);
+    }
+
+    /// <summary>Targets that came with a refinement and have no goal are resolved as they would have been at the start.</summary>
+    private Procedure<ImmutableList<Planned>> AddForNewTargets(ImmutableList<Planned> plans) =>
+        Unserved(plans).FirstOrDefault(term => objective.ErrorOf(term) is null) is { } first
+            ? Pilot(plans, ProblemFor(plans, first, null) with { IsSecondary = true })
+            : plans;
+
+    /// <summary>A measured variance gets the margin that a trial's does, or one that is low by chance would end the run.</summary>
+    private static double ErrorOf(Interval known) =>
+        double.Hypot(known.StandardError * Math.Sqrt(TailTrial.Margin(known.Freedom)), known.BiasAllowance ?? 0);
+
+    /// <summary>The stages that were drawn at a target's threshold, if there are any and they leave no doubt.</summary>
+    private StagePool? SoundPool(Target lead) => state.Stages.Any(stage => stage.Targets[0].SharesThresholdWith(lead))
+        && StagePool.Of(lead, state.Stages, stage => stage.Read([lead])) is var pool
+        && pool.Shares.All(share => share.Reading is { IsDoubted: false, IsResolved: true })
+            ? pool
+            : null;
+
+    /// <summary>The terms that no stage so far was planned to resolve.</summary>
+    private IEnumerable<Target> Unserved(ImmutableList<Planned> plans) => objective.Terms.Where(term =>
+        !state.Stages.Select(stage => stage.Targets).Concat(plans.Select(one => one.Targets))
+            .Any(served => served.Contains(term) || (served[0].SharesThresholdWith(term) && term.Joint is null)));
+
+    private EstimationProblem ProblemFor(ImmutableList<Planned> plans, Target lead, Goal? error)
+    {
+        // The objective's first plan also resolves the targets that get none, and under a budget any may get none.
+        bool IsCarried(Target term) =>
+            term.SharesThresholdWith(lead) || (plans.IsEmpty && (objective.Budget is not null || objective.ErrorOf(term) is null));
+
+        var left = objective.Budget - Spent(plans);
+        var goal = left is { } cost ? error?.Within(cost) ?? Goal.Budget(cost) : error;
+        var constants = lead == state.Objectives[0].Terms[0] ? Setup.Constants : null;
+        var targets = objective.Terms.Where(IsCarried).ToImmutableArray().Remove(lead).Insert(0, lead);
+        var paths = state.InnerSamples + plans.Sum(one => one.Decision.PilotSamples + one.Decision.Plan.InnerSamples);
+        return Setup.ProblemFor(targets, goal, constants) with { PathLimit = EstimationProblem.DefaultPathLimit - paths };
+    }
+
+    private double Spent(ImmutableList<Planned> plans) => state.Cost + plans.Sum(one => one.Decision.Cost);
+
+    /// <summary>A sound tail sample is a large trial of its own design, so it can be drawn further with no pilot.</summary>
+    private Planned? Extension(ImmutableList<Planned> plans, EstimationProblem problem, StagePool? drawn, double? error)
+    {
+        var last = drawn?.Shares.Select(share => share.Stage).LastOrDefault(stage => stage.Targets[0] == problem.FirstTarget);
+        if (last is not PlanSample { Frozen: { Plan.Method: Method.Tail } frozen } sample) return null;
+        if ((error is null && !problem.SpendsBudget) || Unserved(plans).Any(term => objective.ErrorOf(term) is null)) return null;
+        return TailExtension.Of(problem, sample.Open(), frozen.Decision.Findings, error) is { } decision
+            && decision.Cost <= LargestStep * drawn!.Shares.Sum(share => share.Stage.Cost)
+                ? new(frozen.Targets, AfterSpending(plans, decision))
+                : null;
+    }
+
+    /// <summary>A pilot starts from the doubts of the last one at its threshold. One that a limit can't pay for is left out.</summary>
+    private Procedure<ImmutableList<Planned>> Pilot(ImmutableList<Planned> plans, EstimationProblem problem)
+    {
+        Planned[] earlier =
+            [.. state.Stages.OfType<PlanSample>().Select(one => new Planned(one.Targets, one.Frozen.Decision)), .. plans];
+        if (earlier is [])
+        {
+            var first = Setup.GivenPlan is { } given ? MethodSelector.Accept(problem, given) : MethodSelector.Decide(problem);
+            return first.Select(decision => plans.Add(new(problem.Targets, decision)));
+        }
+
+        if (Setup.GivenPlan is not null && state.Stages.IsEmpty) return plans;
+        if (problem.Allowance(new(problem.Tau), 1) < Math.Max(earlier[0].Decision.PilotCost, Spent(plans) / LargestStep)) return plans;
+        var known = earlier.LastOrDefault(one => one.Targets[0].SharesThresholdWith(problem.FirstTarget))?.Decision.Findings;
+        return MethodSelector.Decide(problem).From(Findings.None.WithJumps(known?.PathsForJumps ?? 0))
+            .Select(decision => plans.Add(new(problem.Targets, AfterSpending(plans, decision))));
+    }
+
+    private PilotDecision AfterSpending(ImmutableList<Planned> plans, PilotDecision decision) =>
+        decision with { CostOfGoal = decision.CostOfGoal + Spent(plans) };
+
+    private sealed record Planned(ImmutableArray<Target> Targets, PilotDecision Decision)
+    {
+        public Interval? ForecastFor(Target target) => Targets[0].SharesThresholdWith(target) ? Decision.Forecast?.Invoke(target) : null;
+    }
+}

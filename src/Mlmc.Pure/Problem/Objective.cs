@@ -1,0 +1,85 @@
+namespace Mlmc;
+
+/// <summary>What a run is asked for: its targets, each perhaps with an error to reach, and the most to spend.</summary>
+/// <param name="Targets">In the user's order.</param>
+/// <param name="Budget">It is all spent if no target has a goal, and is only a limit otherwise.</param>
+internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
+{
+    /// <summary>What the methods estimate: the targets, with each combination's terms in its place.</summary>
+    public ImmutableArray<Target> Terms => [.. Targets.SelectMany(target => target.Terms, (_, term) => term.Target)];
+
+    /// <summary>The terms that plans are made for: those with a goal, or else the first.</summary>
+    public ImmutableArray<Target> Leading =>
+        Terms.Distinct().Where(term => ErrorOf(term) is not null).DefaultIfEmpty(Terms[0]).ToImmutableArray();
+
+    /// <summary>A run's goal gives the budget, and its error is the first target's.</summary>
+    public static Objective Of(ImmutableArray<Target> targets, Goal? goal) =>
+        new(goal is { IsBudget: false } ? targets.SetItem(0, targets[0].WithGoal(goal.WithoutLimit)) : targets, goal?.Cost);
+
+    /// <summary>A leading term's error within the budget, or the budget alone. Null asks for the default error.</summary>
+    public Goal? GoalOf(Target term) => Budget is { } cost ? ErrorOf(term)?.Within(cost) ?? Goal.Budget(cost) : ErrorOf(term);
+
+    /// <summary>
+    /// The smallest error that any target asks of a term. A combination shares its own equally among its terms, which is enough
+    /// however their errors are correlated.
+    /// </summary>
+    public Goal? ErrorOf(Target term) =>
+        (from target in Targets
+         where target.Goal is not null
+         from part in target.Terms
+         where part.Target == term && part.Factor != 0
+         select target.Goal!.Times(1 / Math.Abs(part.Factor) / target.Terms.Length)).MinBy(goal => goal.Error ?? goal.RelativeError);
+
+    /// <summary>What a caller asks who gives only what is new. Each target that gets no goal keeps the one that it has.</summary>
+    /// <param name="targets">All of them, or null for the same.</param>
+    /// <param name="goal">The first target's error and the budget, or null for the same.</param>
+    /// <exception cref="InvalidInputException">A setting is not allowed.</exception>
+    public Objective RefinedBy(IEnumerable<Target>? targets, Goal? goal)
+    {
+        var given = targets is null ? Targets : Checks.Listed(targets);
+        Checks.Demand([.. Checks.Of(given), .. Checks.Of(goal, 0)]);
+        var refined = Of([.. given.Select(one => one with { Goal = one.Goal ?? GoalGivenTo(one) })], goal);
+        Checks.Demand([.. Checks.Of(refined.Targets, null)]);
+        return goal is null ? refined with { Budget = Budget } : refined;
+    }
+
+    /// <summary>Throws unless it <see cref="Refines"/> an earlier objective.</summary>
+    public void DemandMoreThan(Objective earlier)
+    {
+        if (!Refines(earlier))
+        {
+            throw new InvalidInputException(
+                $"'{this}' doesn't refine '{earlier}'. Keep every target and every goal, and ask for a smaller error, " +
+                "a larger budget or more targets.");
+        }
+    }
+
+    /// <summary>For people: the leading targets with their goals, and how many others there are.</summary>
+    public override string ToString()
+    {
+        Target[] shown = [.. Targets.Where(one => one.Goal is not null).DefaultIfEmpty(Targets[0])];
+        return string.Join(", ", shown.Select(one => one.Goal is null ? $"{one}" : $"{one} to {one.Goal}"))
+            + (Targets.Length > shown.Length ? $" and {Targets.Length - shown.Length} more" : "")
+            + (Budget is { } cost ? $", with {Goal.Budget(cost)}" : "");
+    }
+
+    /// <summary>Whether it asks for all that an earlier objective did, and for more targets, less error or more spending.</summary>
+    public bool Refines(Objective earlier)
+    {
+        // An error and a share can't be compared before the value is known, so each counts as tighter than the other.
+        static bool IsTighter(Goal? goal, Goal? than) =>
+            goal is not null && !(goal.Error >= than?.Error || goal.RelativeError >= than?.RelativeError);
+
+        bool IsKept(Target old) => Targets.Contains(old) && earlier.GoalGivenTo(old) is var before
+            && (before is null || GoalGivenTo(old) == before || IsTighter(GoalGivenTo(old), before));
+
+        var spendsMore = Targets.All(one => one.Goal is null)
+            ? Budget > (earlier.Budget ?? 0)
+            : (Budget ?? double.PositiveInfinity) > earlier.Budget;
+        return earlier.Targets.All(IsKept) && (spendsMore
+            || Targets.Any(one => !earlier.Targets.Contains(one) || IsTighter(GoalGivenTo(one), earlier.GoalGivenTo(one))));
+    }
+
+    /// <summary>The error that the user asked of one of the targets, if any.</summary>
+    public Goal? GoalGivenTo(Target target) => Targets.Where(target.Equals).Select(one => one.Goal).OfType<Goal>().FirstOrDefault();
+}
