@@ -27,8 +27,8 @@ internal static class GoalAccuracy
         Published("book4", Var(0.99, 0.08), Es(0.99, 0.08)),
         Published("bothtails", Var(0.995, 0.1), Var(0.005, 0.02)),
         Published("t3", Var(0.99, 0.05), Es(0.99, 0.14)),
-        OnTable("insurer", 20_000, Var(0.995, 2), Es(0.99, 1)),
-        OnTable("insurer", 20_000, Var(0.995, 2), Es(0.995, 2), Var(0.9, 0.5)),
+        OnTable("insurer", Var(0.995, 2), Es(0.99, 1)),
+        OnTable("insurer", Var(0.995, 2), Es(0.995, 2), Var(0.9, 0.5)),
     ];
 
     /// <summary>Each is first run to twice these goals.</summary>
@@ -41,7 +41,7 @@ internal static class GoalAccuracy
         BuiltIn("put", Auto, Var(0.99, 0.0025)), BuiltIn("quadratic", Random, Es(0.975, 0.001)),
         BuiltIn("annuity", Auto, Var(0.95, 0.025)), BuiltIn("annuity", Auto, Es(0.3, 0.01)),
         Published("book4", Var(0.99, 0.04)), Published("t3", Es(0.99, 0.07)), Published("cte70", Es(0.7, 0.025)),
-        OnTable("insurer", 20_000, Var(0.995, 1)), OnTable("insurer", 20_000, Es(0.99, 0.7)),
+        OnTable("insurer", Var(0.995, 1)), OnTable("insurer", Es(0.99, 0.7)),
     ];
 
     public static void PrintGoals(int replications, string pattern)
@@ -53,7 +53,8 @@ internal static class GoalAccuracy
             var runs = Replications.Of(replications, seed =>
             {
                 var problem = row.Problem(seed);
-                return (Joint: Outcome.Of(problem, problem.Run(row.Targets)), Apart: row.Targets.Sum(one => problem.Run([one]).Cost));
+                var apart = row.Targets.Sum(one => problem.Run([one]).Cost);
+                return (Joint: Outcome.Of(problem, problem.Run(row.Targets)), Apart: apart);
             });
             var cost = runs.Average(run => run.Joint.Cost);
             var scores = Scores([.. runs.Select(run => run.Joint)]);
@@ -62,12 +63,12 @@ internal static class GoalAccuracy
     }
 
     /// <summary>
-    /// The last column is for a user who chooses after seeing the result: one who refines only a value that came out too high, and
-    /// then to half of the error that was reported.
+    /// The last column is for a user who chooses after seeing the result: one who refines only a value that came out too high,
+    /// and then to half of the error that was reported.
     /// </summary>
     public static void PrintRefining(int replications, string pattern)
     {
-        Console.WriteLine("| Model | Final goals | Cost | Cost / direct run | RMSE / goal | Coverage | Warned | Coverage if chosen |");
+        Console.WriteLine("| Model | Final goals | Cost | Cost / direct run | RMSE / goal | Coverage | Warned | If chosen |");
         Console.WriteLine("|---|---|---|---|---|---|---|---|");
         foreach (var row in Refined.Where(row => Regex.IsMatch($"{row}", pattern)))
         {
@@ -99,12 +100,13 @@ internal static class GoalAccuracy
         {
             var runs = Replications.Of(replications, seed =>
             {
-                var problem = OnTable(name, 20_000).Problem(seed);
+                var problem = OnTable(name).Problem(seed);
                 var result = Results.Estimator.Read(problem.Run([ValueAtRisk(0.995)]).State, [.. read]);
                 var reaches = result.Estimates.Select(one => (one.High - one.Low) / 2 / one.TableError!.Value).ToArray();
                 return (Outcome.Of(problem, result).Covers, Reaches: reaches);
             });
-            string Cell(Target _, int at) => $"{Share(runs.Select(run => run.Covers[at]))} ({runs.Average(run => run.Reaches[at]):0.0})";
+            string Cell(Target _, int at) =>
+                $"{Share(runs.Select(run => run.Covers[at]))} ({runs.Average(run => run.Reaches[at]):0.0})";
             Console.WriteLine($"| `{name}` | {string.Join(" | ", read.Select(Cell))} |");
         }
     }

@@ -26,11 +26,11 @@ internal sealed record GoalCase(string Name, Func<long, GoalProblem> Problem, Ta
         return OfModel($"`{name}`", known.Model, known.Exact, new(), targets);
     }
 
-    /// <summary>Every seed has a new table, whose rounds are answered as a batch's are.</summary>
-    public static GoalCase OnTable(string name, int rows, params Target[] targets) => new($"Table `{name}`, {rows:N0} rows", seed =>
+    /// <summary>Every seed has a new table of 20,000 rows, whose rounds are answered as a batch's are.</summary>
+    public static GoalCase OnTable(string name, params Target[] targets) => new($"Table `{name}`", seed =>
     {
         var (model, random) = (TableModels.Named(name), new Random((int)seed));
-        var (table, losses, deviations) = model.Draw(rows, random);
+        var (table, losses, deviations) = model.Draw(20_000, random);
         Result Finish(RunState state)
         {
             while (state.IsDue && state.OnTable!.NextOrder() is var order)

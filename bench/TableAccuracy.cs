@@ -81,7 +81,8 @@ internal static class TableAccuracy
 
         var targets = Array.ConvertAll(row.Targets, target => TableTarget.Of(target, losses));
         var goal = row.Goal ?? (row.Share is { } share ? Goal.Rmse(share * TableError(targets[0])) : null);
-        var (run, isRefused) = (TableRun.Start(new(table, Objective.Of([.. row.Targets], goal), row.Rounds, row.Tau, seed)), false);
+        var (run, isRefused) =
+            (TableRun.Start(new(table, Objective.Of([.. row.Targets], goal), row.Rounds, row.Tau, seed)), false);
         while (!run.IsDone && run.NextOrder() is var order)
         {
             RowResult[] results =

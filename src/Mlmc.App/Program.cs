@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Mlmc.Commands;
 
-Rehearsal.StartFor(args);
+WarmUp.StartFor(args);
 
 // The command runs on its own thread, so that an interrupt ends the process even while it is blocked on its input.
 using var interrupt = new CancellationTokenSource();

@@ -149,9 +149,13 @@ public sealed class Batch
     /// Orders further rounds of a finished batch, for a smaller error, a larger budget or more targets. All its results are kept.
     /// If they meet the new goals already, nothing is ordered, and <see cref="Notices"/> says so.
     /// </summary>
-    /// <param name="goal">The first target's error, and the most that all the rounds may cost. Null keeps both as they are.</param>
+    /// <param name="goal">
+    /// The first target's error, and the most that all the rounds may cost. Null keeps both as they are.
+    /// </param>
     /// <param name="rounds">How many more times the engine is run, from 1 to 20.</param>
-    /// <param name="targets">All the targets, old and new. One that has no goal keeps its own. Null keeps them as they are.</param>
+    /// <param name="targets">
+    /// All the targets, old and new. One that has no goal keeps its own. Null keeps them as they are.
+    /// </param>
     /// <returns>The batch after this step.</returns>
     /// <exception cref="InvalidInputException">An order is still due, or nothing more is asked for.</exception>
     /// <exception cref="RunFailedException">The disk failed.</exception>
@@ -176,7 +180,8 @@ public sealed class Batch
         objective.DemandMoreThan(Problem.Objective);
         var refined = state.Value.Asking(objective, rounds);
         Checks.Demand([.. refined.OnTable!.Faults()]);
-        if (refined.IsDue) return After(new(null, Commission(home, History, refined.OnTable.NextOrder())) { Refined = asked }, refined);
+        if (refined.IsDue)
+            return After(new(null, Commission(home, History, refined.OnTable.NextOrder())) { Refined = asked }, refined);
         home.Notices.Add("The results so far meet that goal, so nothing is ordered.");
         return this;
     }

@@ -33,8 +33,8 @@ public sealed partial class Job
 
     /// <summary>
     /// Runs the pilot and freezes the plan in a directory. The same call again resumes, or does nothing. The job keeps the
-    /// directory, timeout and retries that its worker had in the last call. Once its shards are finished, a smaller error, a larger
-    /// budget or more targets refine it, and give the shards more to do.
+    /// directory, timeout and retries that its worker had in the last call. Once its shards are finished, a smaller error, a
+    /// larger budget or more targets refine it, and give the shards more to do.
     /// </summary>
     /// <param name="directory">A new or empty directory, or one that holds this job.</param>
     /// <param name="shards">How many shares to cut the work into. It never changes the result.</param>
@@ -60,7 +60,8 @@ public sealed partial class Job
         Checks.Demand([.. Checks.Require(shards is >= 1 and <= MostShards, "shards", shards, "a whole number from 1 to 100000")]);
         return Resume(RequestFor(model, wanted, seed, options) with { Shards = shards }, (home, objectives, driver, store) =>
         {
-            if (objectives.Length > 1 + home.Refinements.Length && Open(home, objectives[..^1]).UnfinishedShards() is [_, ..] left)
+            if (objectives.Length > 1 + home.Refinements.Length
+                && Open(home, objectives[..^1]).UnfinishedShards() is [_, ..] left)
             {
                 throw new InvalidInputException(
                     $"The job in '{directory}' is refined from its result, so first finish its shards {ShardRanges.Of(left)}.");
@@ -73,7 +74,9 @@ public sealed partial class Job
 
     /// <summary>Opens a job that has been prepared.</summary>
     /// <param name="directory">Where it is.</param>
-    /// <param name="targets">Those it was last prepared with. Needed only with an expectation, whose function isn't stored.</param>
+    /// <param name="targets">
+    /// Those it was last prepared with. Needed only with an expectation, whose function isn't stored.
+    /// </param>
     /// <exception cref="InvalidInputException">There is no such job, or the targets differ.</exception>
     /// <exception cref="RunFailedException">Its preparation didn't finish, or its files are damaged.</exception>
     public static Job Open(string directory, IEnumerable<Target>? targets = null)
@@ -149,8 +152,13 @@ public sealed partial class Job
         }
 
         var made = Home.Manifest;
-        RunSetup setup = new(made.Model, made.Seed) { Options = Settings.OptionsIn(made), ModelIdentity = made.Settings[Settings.Fingerprint] };
-        var samples = Stages.Zip(sums, (stage, sum) => new PlanSample(stage.Frozen, stage.Grid, sum.ToTally(), DrawnNormals.Of(stage.Frozen)));
+        RunSetup setup = new(made.Model, made.Seed)
+        {
+            Options = Settings.OptionsIn(made),
+            ModelIdentity = made.Settings[Settings.Fingerprint],
+        };
+        var samples = Stages.Zip(
+            sums, (stage, sum) => new PlanSample(stage.Frozen, stage.Grid, sum.ToTally(), DrawnNormals.Of(stage.Frozen)));
         var result = Estimator.Read(RunState.Finished(setup, Objectives, samples));
         return result with { ResumedInnerSamples = result.InnerSamples };
     }
@@ -191,7 +199,8 @@ public sealed partial class Job
         RunFailedException Unprepared(string file) => new(
             $"The job in '{home.Folder.Directory}' isn't prepared: {file} is missing, damaged or from another job. " +
             "Prepare it again with the same settings, which keeps the finished shards.");
-        var texts = home.Refinements.Select(one => one.Plans).Prepend(home.FirstPlans() ?? throw Unprepared(JobDirectory.PlanFile));
+        var texts =
+            home.Refinements.Select(one => one.Plans).Prepend(home.FirstPlans() ?? throw Unprepared(JobDirectory.PlanFile));
         List<PreparedPlan> stages = [];
         foreach (var (objective, text) in objectives.Zip(texts, (objective, text) => (objective, text)))
         {

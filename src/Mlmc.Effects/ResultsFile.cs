@@ -135,8 +135,12 @@ public sealed class ResultsFile
     private static IEnumerable<Fault> Faults(ImmutableArray<Target> targets, Goal? goal, double tau) =>
     [
         .. Checks.Of(targets),
-        .. targets.Select(target => target.Goal?.Refusal("can't be a target's own, as files are read as they are")).OfType<Fault>(),
-        .. targets is [CombinedTarget, ..] && goal is not null ? [goal.Refusal("needs a first target that is no combination")] : Array.Empty<Fault>(),
+        .. from target in targets
+           where target.Goal is not null
+           select target.Goal!.Refusal("can't be a target's own, as files are read as they are"),
+        .. targets is [CombinedTarget, ..] && goal is not null
+            ? [goal.Refusal("needs a first target that is no combination")]
+            : Array.Empty<Fault>(),
         .. Checks.Of(goal, 0),
         .. Checks.Of(new PlanOptions { Tau = tau }, null),
     ];

@@ -40,8 +40,12 @@ public static class Runs
     /// </summary>
     /// <param name="model">The one that gave the result.</param>
     /// <param name="result">It stays as it is.</param>
-    /// <param name="goal">The first target's error, and the most that all the paths may cost. Null keeps both as they are.</param>
-    /// <param name="targets">All the targets, old and new. One that has no goal keeps its own. Null keeps them as they are.</param>
+    /// <param name="goal">
+    /// The first target's error, and the most that all the paths may cost. Null keeps both as they are.
+    /// </param>
+    /// <param name="targets">
+    /// All the targets, old and new. One that has no goal keeps its own. Null keeps them as they are.
+    /// </param>
     /// <param name="options">Threads, progress, cancellation and the logger. The result settles the rest.</param>
     public static Result Refine(
         this Model model, Result result, Goal? goal, IEnumerable<Target>? targets = null, RunOptions? options = null)
@@ -50,15 +54,18 @@ public static class Runs
         var (earlier, objective) = (result.State, result.State.Objective.RefinedBy(targets, goal));
         options = (options ?? new()) with { Tau = earlier.Setup.Options.Tau };
         Checked(model, objective.Targets, null, options, takesTable: true);
-        if (options.Job is { } job) throw new InvalidInputException(new Fault("job", job, "is refined by Estimate, not by Refine"));
+        if (options.Job is { } job)
+            throw new InvalidInputException(new Fault("job", job, "is refined by Estimate, not by Refine"));
         objective.DemandMoreThan(earlier.Objective);
 
         using var sampler = ModelSampler.Open(model, options);
         static object? ChecksumOf(ScenarioTable? table) => table is null ? null : StoredTable.ChecksumOf(table);
-        if (earlier.Setup.ModelIdentity != sampler.Source.Fingerprint || !Equals(ChecksumOf(earlier.Setup.Table), ChecksumOf(model.Table)))
-            throw new InvalidInputException($"The result for '{result.Model}' didn't come from this model, so it can't refine it.");
+        var isSameTable = Equals(ChecksumOf(earlier.Setup.Table), ChecksumOf(model.Table));
+        if (earlier.Setup.ModelIdentity != sampler.Source.Fingerprint || !isSameTable)
+            throw new InvalidInputException($"The result for '{result.Model}' didn't come from this model.");
         var setup = earlier.Setup with { Traits = sampler.Traits, Labels = sampler.Source.Labels };
-        return new Driver(sampler, result.Seed!.Value, options, new MemoryStore()).Finish(earlier with { Setup = setup }, objective);
+        return new Driver(sampler, result.Seed!.Value, options, new MemoryStore())
+            .Finish(earlier with { Setup = setup }, objective);
     }
 
     /// <summary>Measures the paper's constants for a target, with their errors and a table by level.</summary>
@@ -74,7 +81,8 @@ public static class Runs
         using var sampler = ModelSampler.Open(model, options);
         var term = wanted.Terms is [var only] && target is not CombinedTarget
             ? only
-            : throw new InvalidInputException(new Fault("target", $"{target}", "has no constants of its own: give one of its terms"));
+            : throw new InvalidInputException(
+                new Fault("target", $"{target}", "has no constants of its own: give one of its terms"));
         goal = wanted.GoalOf(term);
         sampler.Check?.DemandFit(term, goal);
         var chosen = seed ?? Streams.FreshSeed();

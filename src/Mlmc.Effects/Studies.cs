@@ -44,7 +44,8 @@ public static class Studies
             .. Checks.Require(
                 replications is >= 2 and <= 1_000_000, "replications", replications, "a whole number from 2 to 1e6"),
             .. Checks.Require(studied.Length >= 1, "cases", studied.Length, "at least 1"),
-            .. studied.SelectMany(one => OptionsOf(one, shared).Faults(model, one.Goal).Concat(Checks.Of(wanted.Targets, one.Goal)))
+            .. studied.SelectMany(
+                one => OptionsOf(one, shared).Faults(model, one.Goal).Concat(Checks.Of(wanted.Targets, one.Goal)))
                 .Distinct(),
         ]);
 

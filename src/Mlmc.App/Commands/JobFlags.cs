@@ -5,7 +5,8 @@ namespace Mlmc.Commands;
 /// <summary>Where work is kept, and how often.</summary>
 internal static class JobFlags
 {
-    public static readonly Option Job = Flag.Single("--job", "DIR", "Keep the work in DIR. The same command resumes it, and a tighter one refines it.");
+    public static readonly Option Job =
+        Flag.Single("--job", "DIR", "Keep the work in DIR. The same command resumes it, and a tighter one refines it.");
     public static readonly Option Shards = Flag.Single("--shards", "N", "How many shares to cut the work into.");
     public static readonly Option SaveEvery =
         Flag.Single("--save-every", "SECONDS", "How often a job is saved. The default is 4.");

@@ -23,7 +23,9 @@ internal static class MergeCommand
         var (merged, asksDistribution) = (job.Merge(terminal.Cancellation), arguments.IsOn(TargetFlags.Distribution));
 
         // A run with further targets, or straight to a refined goal, would have other plans. So only this command repeats those.
-        var command = further.IsEmpty && !asksDistribution && !job.IsRefined ? JobFlags.Repeating(job) : ["mlmc", .. arguments.Words];
+        var command = further.IsEmpty && !asksDistribution && !job.IsRefined
+            ? JobFlags.Repeating(job)
+            : ["mlmc", .. arguments.Words];
         var report = Report.Of(job, merged, output.Options(command) with
         {
             FurtherTargets = further,

@@ -6,12 +6,15 @@ using Mlmc.Storage;
 
 namespace Mlmc.Exchange;
 
-/// <summary>A batch's directory. Its store, with the table, is under state, and its orders and accepted files are beside that.</summary>
+/// <summary>
+/// A batch's directory. Its store, with the table, is under state, and its orders and accepted files are beside that.
+/// </summary>
 /// <param name="Root">As the user gave it.</param>
 /// <param name="Table">The scenarios.</param>
 /// <param name="Folder">The store's files.</param>
 /// <param name="Manifest">What it was started with.</param>
-internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder Folder, Manifest Manifest) : Store(Folder, Manifest)
+internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder Folder, Manifest Manifest)
+    : Store(Folder, Manifest)
 {
     private const string StateName = "state", AcceptedName = "accepted", ManifestFile = "batch.json";
 
@@ -23,11 +26,12 @@ internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder F
         new(Table, Manifest.Objective.ToObjective(), BatchSettings.RoundsOf(Manifest), Manifest.Tau, Manifest.Seed);
 
     /// <summary>The run before any results.</summary>
-    public RunState Start =>
-        new RunState(new(Table.Name, Problem.Seed) { Options = new() { Tau = Problem.Tau }, Table = Table, Rounds = Problem.Rounds })
-            .Asking(Problem.Objective);
+    public RunState Start => new RunState(Setup).Asking(Problem.Objective);
 
     protected override string MadeWith => $"The batch in '{Root}' was started with";
+
+    private RunSetup Setup =>
+        new(Table.Name, Problem.Seed) { Options = new() { Tau = Problem.Tau }, Table = Table, Rounds = Problem.Rounds };
 
     /// <summary>Starts a batch in a new or an empty directory, or opens the same batch.</summary>
     /// <param name="path">The directory.</param>

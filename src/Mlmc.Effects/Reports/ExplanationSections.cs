@@ -43,7 +43,7 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
     public IEnumerable<Chart> Charts() =>
         [ContributionChart(), .. AtLevels.Take(1).Where(one => !one.Factors.IsEmpty).Select(ScenarioChart)];
 
-    private static string Place(Estimate estimate) => $"{(estimate.Target.IsKink ? "behind" : "at")} the {estimate.Target}";
+    private static string Place(Estimate estimate) => $"{(estimate.Target.IsStopLoss ? "behind" : "at")} the {estimate.Target}";
 
     /// <summary>Whether both of its outer 2.5% tails hold a tenth of the scenarios, which is four times their share.</summary>
     private static bool IsTwoSided(FactorValue factor) => factor.RangeLevels is ( < 0.025, > 0.975);
@@ -99,7 +99,7 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
         ];
         return new(
             at == 0 ? "factors" : $"factors-{at + 1}",
-            $"The {(estimate.Target.IsKink ? "scenarios" : "scenario")} {Place(estimate)}",
+            $"The {(estimate.Target.IsStopLoss ? "scenarios" : "scenario")} {Place(estimate)}",
             [AreDraws ? "Outer draw" : "Factor", .. regions.SelectMany(one => new[] { one.Name, "Percentile" }), .. range],
             [.. estimate.Factors.Select(Row)])
         {

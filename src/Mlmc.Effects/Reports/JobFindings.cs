@@ -9,7 +9,8 @@ internal sealed record JobFindings(Job Job, string Directory, Origin Origin) : I
 
     private string Reason => Job.Stages[^1].Frozen.Decision.Reason;
 
-    private ImmutableArray<(Target Target, Plan Plan)> Stages => [.. Job.Stages.Select(one => (one.Frozen.Targets[0], one.Frozen.Plan))];
+    private ImmutableArray<(Target Target, Plan Plan)> Stages =>
+        [.. Job.Stages.Select(one => (one.Frozen.Targets[0], one.Frozen.Plan))];
 
     public JsonObject Json() => Origin.Around(
         ("job", Job.Directory),
@@ -27,8 +28,8 @@ internal sealed record JobFindings(Job Job, string Directory, Origin Origin) : I
         string?[] notes =
         [
             $"{PlanFindings.Describe(Plan)} {Reason}",
-            $"The {(Stages.Length > 1 ? "stages have" : "plan has")} {TableCell.Count(Stages.Sum(one => one.Plan.InnerSamples))} " +
-            $"inner paths, for shards 0 to {Job.Shards - 1}.",
+            $"The {(Stages.Length > 1 ? "stages have" : "plan has")} " +
+            $"{TableCell.Count(Stages.Sum(one => one.Plan.InnerSamples))} inner paths, for shards 0 to {Job.Shards - 1}.",
             busy < Job.Shards ? $"It is too small for so many: the shards after {busy - 1} have nothing to do." : null,
             Job.Home.Manifest.Worker is { } worker
                 ? $"Shards start the worker in {worker.Directory}, with --worker-timeout " +
@@ -37,9 +38,10 @@ internal sealed record JobFindings(Job Job, string Directory, Origin Origin) : I
             $"On Slurm: mlmc submit {path}",
             $"Elsewhere: mlmc shard {path} I for each shard, then mlmc merge {path}",
         ];
+        var section = PlanFindings.SectionOf(Stages) ?? PlanFindings.SectionOf(Plan, "plan", "Plan");
         return new(
             $"Job of {Origin.Model}, with seed {Origin.SeedText}",
-            [(PlanFindings.SectionOf(Stages) ?? PlanFindings.SectionOf(Plan, "plan", "Plan")) with { Notes = [.. notes.OfType<string>()] }],
+            [section with { Notes = [.. notes.OfType<string>()] }],
             Warning.About(Plan),
             Origin);
     }

@@ -6,8 +6,8 @@ using Mlmc.Tallies;
 namespace Mlmc.Sampling;
 
 /// <summary>
-/// Where a <see cref="Driver"/> keeps its work, and finds what an earlier process kept. Finds return null for nothing. The defaults
-/// are those of a run with no job, which finds nothing and keeps nothing.
+/// Where a <see cref="Driver"/> keeps its work, and finds what an earlier process kept. Finds return null for nothing. The
+/// defaults are those of a run with no job, which finds nothing and keeps nothing.
 /// </summary>
 internal interface IRunStore
 {

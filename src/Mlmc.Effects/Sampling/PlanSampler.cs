@@ -4,7 +4,9 @@ using Mlmc.Tallies;
 
 namespace Mlmc.Sampling;
 
-/// <summary>Draws the chunks of frozen plans that the store lacks: the opening, which places the grid, and then the shards.</summary>
+/// <summary>
+/// Draws the chunks of frozen plans that the store lacks: the opening, which places the grid, and then the shards.
+/// </summary>
 internal sealed class PlanSampler(ModelSampler model, RunOptions options, IRunStore store, AnswerKeeper knownAnswers)
 {
     /// <summary>A shard with fewer chunks than this for each thread would leave threads idle.</summary>

@@ -28,7 +28,8 @@ internal sealed record BatchFormatOne(
         if (!from.HasMore) return new(accepted, issued);
 
         var whole = from.WithParts(accepted!);
-        return new(whole with { Reading = whole.Reading with { Outputs = whole.Outputs.Remove(BatchReading.BaseOutput) } }, issued);
+        return new(
+            whole with { Reading = whole.Reading with { Outputs = whole.Outputs.Remove(BatchReading.BaseOutput) } }, issued);
     }
 
     /// <summary>Only the convention was stored, as the flags that give it.</summary>

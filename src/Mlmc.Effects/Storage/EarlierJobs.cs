@@ -4,8 +4,8 @@ using System.Text.Json;
 namespace Mlmc.Storage;
 
 /// <summary>
-/// Reads the jobs of a97d8c0 and d6b344b. They have their goal only as a setting's text, and no steps. So one on a table finds its
-/// work by planning its rounds again, by the rule of that time.
+/// Reads the jobs of a97d8c0 and d6b344b. They have their goal only as a setting's text, and no steps. So one on a table finds
+/// its work by planning its rounds again, by the rule of that time.
 /// </summary>
 internal static class EarlierJobs
 {
@@ -26,15 +26,15 @@ internal static class EarlierJobs
             ["rmse", var size, "within", var cost] => (size, cost),
             _ => default((string?, string?)),
         };
-        targets[0] = error is [.. var share, '%']
-            ? targets[0] with { RelativeRmse = (double)(decimal.Parse(share, NumberStyles.Float, CultureInfo.InvariantCulture) / 100) }
+        targets[0] = error is [.. var percent, '%']
+            ? targets[0] with { RelativeRmse = percent.Contains('E') ? Number(percent) / 100 : Number($"{percent}e-2") }
             : targets[0] with { Rmse = Number(error) };
         return read with { Objective = new(targets, Number(budget)), IsEarlier = true };
     }
 
     /// <summary>
-    /// Whether an earlier job samples this plan. Its setting hashed a field that plans no longer have, so the plans themselves are
-    /// compared. One that was stopped before it stored its plan has no work to mix up.
+    /// Whether an earlier job samples this plan. Its setting hashed a field that plans no longer have, so the plans themselves
+    /// are compared. One that was stopped before it stored its plan has no work to mix up.
     /// </summary>
     public static bool Samples(Store job, Plan? plan) => job.Manifest.IsEarlier && plan is not null
         && job.Manifest.Settings.GetValueOrDefault(Settings.GivenPlan)?.StartsWith($"{plan} (", StringComparison.Ordinal) == true

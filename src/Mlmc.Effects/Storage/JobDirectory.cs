@@ -9,7 +9,8 @@ namespace Mlmc.Storage;
 /// <param name="Objective">What to estimate.</param>
 /// <param name="Options">They name the directory.</param>
 /// <param name="SettingsAt">The other settings, once τ is settled.</param>
-internal sealed record JobRequest(Model Model, Objective Objective, RunOptions Options, Func<double, IEnumerable<Setting>> SettingsAt)
+internal sealed record JobRequest(
+    Model Model, Objective Objective, RunOptions Options, Func<double, IEnumerable<Setting>> SettingsAt)
 {
     /// <summary>A plan to sample as it stands.</summary>
     public Plan? Plan { get; init; }
@@ -71,8 +72,8 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
             // Only a run has a goal of its own.
             var asked = wanted.Settings.Skip(given.Contains(new(Settings.Kind, "run")) ? 0 : 1);
             Manifest manifest = new(
-                Settings.ByName([.. given, .. asked]), tau, wanted, model.Parameters, [.. options.Command], StoredWorker.Of(model),
-                ModelProbe.Of(model));
+                Settings.ByName([.. given, .. asked]), tau, wanted, model.Parameters, [.. options.Command],
+                StoredWorker.Of(model), ModelProbe.Of(model));
             folder.WriteJson(FileName, manifest.Text(), replace: false);
         }
 
@@ -94,7 +95,9 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
     /// <summary>The text of the first objective's plans, if it is there and sound.</summary>
     public string? FirstPlans() => Folder.ReadJson(PlanFile) is (FileState.Good, var json) ? json.GetRawText() : null;
 
-    /// <summary>All its objectives. Their functions come from the targets that are given, which must then be the last one's.</summary>
+    /// <summary>
+    /// All its objectives. Their functions come from the targets that are given, which must then be the last one's.
+    /// </summary>
     public ImmutableArray<Objective> Objectives(ImmutableArray<Target>? given)
     {
         StoredObjective[] stored = [Manifest.Objective, .. Refinements.Select(one => one.Objective)];
@@ -168,10 +171,12 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
     {
         StoredObjective[] stored = [Manifest.Objective, .. Refinements.Select(one => one.Objective)];
         Setting[] wanted = [.. StoredObjective.Of(given).Settings];
-        var earlier = stored.TakeWhile(one => !one.Settings.SequenceEqual(wanted)).Select(one => one.ToObjective(given.Targets)).ToArray();
+        var earlier =
+            stored.TakeWhile(one => !one.Settings.SequenceEqual(wanted)).Select(one => one.ToObjective(given.Targets)).ToArray();
         var canRefine = Manifest.Settings[Settings.Kind] == "run";
+        var otherwise = canRefine ? "a smaller error, a larger budget, more targets, " : "";
         if (earlier.Length == stored.Length && !(canRefine && given.Refines(earlier[^1])))
-            Demand(Settings.ByName(stored[^1].Settings), wanted, canRefine ? "a smaller error, a larger budget, more targets, " : "");
+            Demand(Settings.ByName(stored[^1].Settings), wanted, otherwise);
         return [.. earlier, given];
     }
 

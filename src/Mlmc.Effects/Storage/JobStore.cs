@@ -77,12 +77,15 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
         saver.Soon(prepared.Folder.PathOf(PreparedPlan.GridFile), prepared.SaveGrid);
     }
 
-    public RunningTally Opening(FrozenPlan plan) => Prepared[plan.Number].OpeningFile.Resume(ChunkProgress.Opening(plan.Chunking), saver);
+    public RunningTally Opening(FrozenPlan plan) =>
+        Prepared[plan.Number].OpeningFile.Resume(ChunkProgress.Opening(plan.Chunking), saver);
 
     public RunningTally Shard(FrozenPlan plan, int shard) =>
         Prepared[plan.Number].ShardFile(shard).Resume(ChunkProgress.OfShard(plan.Chunking, shard, Shards), saver);
 
-    /// <summary>A stage's plans replace the pending save of its pilot's parts, so those of a fast pilot are never written.</summary>
+    /// <summary>
+    /// A stage's plans replace the pending save of its pilot's parts, so those of a fast pilot are never written.
+    /// </summary>
     private static string SaveKeyOf(int stage) => $"{PilotName} {stage}";
 
     /// <summary>All that fixes a request's answer, given the job. A saved part whose key has changed is drawn again.</summary>

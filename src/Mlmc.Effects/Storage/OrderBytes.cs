@@ -18,7 +18,7 @@ internal static class OrderBytes
             to.List(order.Paths, to.Whole);
             to.List(order.Samples, sample =>
             {
-                to.Number(sample.Blur);
+                to.Number(sample.Bandwidth);
                 Places(sample.Rows);
                 to.Numbers(sample.Chances);
                 to.List(sample.Paths, to.Whole);

@@ -23,11 +23,14 @@ internal sealed record PreparedPlan(FrozenPlan Frozen, Folder Folder, int Shards
     /// <summary>The shards' files, which are stamped with the grid's checksum too.</summary>
     private Folder ShardFolder { get; init; } = Folder;
 
-    /// <summary>The plans' stored text stamps all the files that depend on them. Each later stage's names have a prefix.</summary>
+    /// <summary>
+    /// The plans' stored text stamps all the files that depend on them. Each later stage's names have a prefix.
+    /// </summary>
     public static PreparedPlan Of(JobDirectory job, FrozenPlan plan, string text)
     {
         var prefix = plan.Number == 0 ? "" : string.Create(CultureInfo.InvariantCulture, $"stage-{plan.Number + 1}-");
-        return new(plan, job.Folder with { Owner = job.Folder.Owner.With(text), Prefix = job.Folder.Prefix + prefix }, job.Manifest.Shards);
+        var folder = job.Folder with { Owner = job.Folder.Owner.With(text), Prefix = job.Folder.Prefix + prefix };
+        return new(plan, folder, job.Manifest.Shards);
     }
 
     public PreparedPlan Telling(Action<string> tell) =>
@@ -74,5 +77,6 @@ internal sealed record PreparedPlan(FrozenPlan Frozen, Folder Folder, int Shards
 
     /// <summary>The edges lie where the losses do, so they tell apart functions that the job's coarse probe can't.</summary>
     private long[] Probes(Grid grid) =>
-        [.. Frozen.Chunking.Schema.FunctionTargets.Select(one => (long)Settings.Probe(one.Function!, grid.Edges.ToArray()).State)];
+        [.. Frozen.Chunking.Schema.FunctionTargets.Select(
+            one => (long)Settings.Probe(one.Function!, grid.Edges.ToArray()).State)];
 }

@@ -42,7 +42,7 @@ internal static class Settings
     {
         T? Chosen<T>(string name)
             where T : struct, Enum =>
-            Enum.GetValues<T>().Cast<T?>().FirstOrDefault(choice => choice!.Value.Word() == made.Settings.GetValueOrDefault(name));
+            Enum.TryParse<T>(made.Settings.GetValueOrDefault(name)?.Replace("-", ""), ignoreCase: true, out var one) ? one : null;
         return new()
         {
             Method = Chosen<Method>("method") ?? default,
@@ -73,7 +73,8 @@ internal static class Settings
 
     public static string Spelling(Target target) => target switch
     {
-        CombinedTarget => $"({string.Join(" + ", target.Terms.Select(term => Invariant($"{term.Factor} {Spelling(term.Target)}")))})",
+        CombinedTarget =>
+            $"({string.Join(" + ", target.Terms.Select(term => Invariant($"{term.Factor} {Spelling(term.Target)}")))})",
         { Joint: { } joint } => $"joint {target.Name} {Probe(joint)}",
         { Function: { } f } => $"{target.Name} {Probe(f, ProbedLosses())}",
         _ => Invariant($"{target.Name} {target.At}"),

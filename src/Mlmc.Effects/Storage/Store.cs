@@ -1,8 +1,8 @@
 namespace Mlmc.Storage;
 
 /// <summary>
-/// What jobs and batches are kept in: a manifest, and after it numbered steps that are never replaced. Each file is checksummed and
-/// written whole, so a kill leaves either the old state or the new.
+/// What jobs and batches are kept in: a manifest, and after it numbered steps that are never replaced. Each file is checksummed
+/// and written whole, so a kill leaves either the old state or the new.
 /// </summary>
 /// <param name="Folder">Its files, stamped with the manifest's checksum.</param>
 /// <param name="Manifest">What it was made from.</param>
@@ -43,7 +43,9 @@ internal abstract record Store(Folder Folder, Manifest Manifest)
     /// <summary>Throws unless it was made with these settings.</summary>
     public void Demand(params IEnumerable<Setting> given) => Demand(Manifest.Settings, given);
 
-    /// <summary>Makes a directory, and tells whether it holds nothing but drafts and some files that a killed start left.</summary>
+    /// <summary>
+    /// Makes a directory, and tells whether it holds nothing but drafts and some files that a killed start left.
+    /// </summary>
     protected static bool IsVacant(string path, Func<FileInfo, bool> isLeftOver)
     {
         try

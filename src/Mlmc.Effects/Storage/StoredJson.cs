@@ -4,14 +4,17 @@ using System.Text.Json.Serialization.Metadata;
 
 namespace Mlmc.Storage;
 
-/// <summary>The JSON that a store holds. Every double comes back exactly, and a field that is added later needs a default.</summary>
+/// <summary>
+/// The JSON that a store holds. Every double comes back exactly, and a field that is added later needs a default.
+/// </summary>
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     IgnoreReadOnlyProperties = true,
     Converters =
     [
-        typeof(Word<Method>), typeof(Word<Planner>), typeof(Word<Differences>), typeof(Word<InnerSampling>), typeof(Word<TargetKind>),
+        typeof(Word<Method>), typeof(Word<Planner>), typeof(Word<Differences>), typeof(Word<InnerSampling>),
+        typeof(Word<TargetKind>),
     ])]
 [JsonSerializable(typeof(Manifest))]
 [JsonSerializable(typeof(StoredStage))]

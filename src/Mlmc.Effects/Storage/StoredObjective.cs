@@ -21,7 +21,8 @@ internal sealed record StoredObjective(StoredTarget[] Targets, double? Budget)
         }
     }
 
-    public static StoredObjective Of(Objective objective) => new([.. objective.Targets.Select(StoredTarget.Of)], objective.Budget);
+    public static StoredObjective Of(Objective objective) =>
+        new([.. objective.Targets.Select(StoredTarget.Of)], objective.Budget);
 
     /// <summary>A target with a function takes that from the given one that is spelt like it, if there is one.</summary>
     public Objective ToObjective(params IEnumerable<Target> given)

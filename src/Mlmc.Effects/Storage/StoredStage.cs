@@ -7,8 +7,8 @@ using Mlmc.Tallies;
 namespace Mlmc.Storage;
 
 /// <summary>
-/// A <see cref="FrozenPlan"/> as JSON, with any further plans of the same objective. Its targets are places among that objective's
-/// terms, and by default all of them.
+/// A <see cref="FrozenPlan"/> as JSON, with any further plans of the same objective. Its targets are places among that
+/// objective's terms, and by default all of them.
 /// </summary>
 internal sealed record StoredStage(
     StoredPlan Plan,
@@ -56,7 +56,8 @@ internal sealed record StoredStage(
             goal?.Error, goal?.RelativeError, goal?.Cost, decision.CostOfGoal,
             found.Noiseless, found.Subject, found.PathsForJumps, found.PathsForMode, found.SearchedPaths, found.Skew,
             found.BiasPerDifference, found.Atom,
-            frozen.OuterDimension, [.. frozen.Labels.Outputs], [.. frozen.Labels.Factors], [.. frozen.Targets.Select(terms.IndexOf)]);
+            frozen.OuterDimension, [.. frozen.Labels.Outputs], [.. frozen.Labels.Factors],
+            [.. frozen.Targets.Select(terms.IndexOf)]);
     }
 
     private FrozenPlan ToPlan(ImmutableArray<Target> terms, long seed, int number)

@@ -67,7 +67,8 @@ internal sealed record StoredStep(Acceptance? Accepted, Commission? Issued)
             });
         return new(from.List(ReadAccepted).SingleOrDefault(), from.List(from.ReadCommission).SingleOrDefault())
         {
-            Refined = from.List(() => JsonSerializer.Deserialize(from.Text(), StoredJson.Default.StoredRefinement)).SingleOrDefault(),
+            Refined =
+                from.List(() => JsonSerializer.Deserialize(from.Text(), StoredJson.Default.StoredRefinement)).SingleOrDefault(),
             Round = (int)from.Whole(),
         };
     }

@@ -11,7 +11,7 @@ internal static class EulerAllocation
     public static ImmutableArray<Contribution> Of(Neighbourhood near, ImmutableArray<string> outputs)
     {
         // A VaR's parabola has the variance of a straight line whose smoothing bias was estimated and taken off.
-        var (estimate, degree) = (near.Estimate, near.Estimate.Target.IsKink ? 1 : 2);
+        var (estimate, degree) = (near.Estimate, near.Estimate.Target.IsStopLoss ? 1 : 2);
         var main = near.Fit(near.Own, degree);
         var fit = main ?? near.Rough();
         var (uncorrected, straight) = (near.Fit(near.Own, degree, extrapolates: false), near.Fit(near.AtThreshold, 1));
@@ -27,15 +27,17 @@ internal static class EulerAllocation
 
             // An error in an ES's threshold adds or drops scenarios that are like those at the threshold.
             var (atThreshold, slopeThere, _) = straight?.Fit(output) ?? own;
-            var offset = estimate.Target.IsKink && straight is not null ? atThreshold - fit.ValueAt(own, near.Threshold) : 0;
+            var offset = estimate.Target.IsStopLoss && straight is not null ? atThreshold - fit.ValueAt(own, near.Threshold) : 0;
             var (error, freedom) = fit.ErrorOf(output, own, offset);
 
-            // What is left of the bias is the correction times noise / width at worst, which is near a kink. Noise also trades
+            // What is left of the bias is the correction times noise / scale at worst, which is near a kink. Noise also trades
             // that share of an ES's scenarios for some from one deviation below, where the output may have another slope.
             var correction = Math.Abs(own.Value - (uncorrected?.Fit(output).Value ?? own.Value));
-            var traded = estimate.Target.IsKink && straight?.Degree > 0 ? near.Noise * Math.Abs(slopeThere - own.Slope) / 2 : 0;
-            var bias = ((correction + traded) * Math.Min(1, near.NoiseToWidth)) + Math.Abs(remainder);
-            var curvature = estimate.Target.IsKink ? 0 : own.Value - atThreshold;
+            var traded = estimate.Target.IsStopLoss && straight?.Degree > 0
+                ? near.Noise * Math.Abs(slopeThere - own.Slope) / 2
+                : 0;
+            var bias = ((correction + traded) * Math.Min(1, near.NoiseToScale)) + Math.Abs(remainder);
+            var curvature = estimate.Target.IsStopLoss ? 0 : own.Value - atThreshold;
             var reach = double.Hypot(Interval.CriticalValue(freedom) * error, curvature);
 
             // Without slopes, any one output may carry all of the estimate's own error.

@@ -13,13 +13,13 @@ internal sealed class Explainer(Lazy<KeptSample> sample, ImmutableArray<string> 
     private const int MostListed = 1 << 21;
 
     /// <param name="estimate">A VaR or an ES.</param>
-    /// <param name="place">The VaR at its level, and the tail's width there.</param>
-    public Explanation Of(Estimate estimate, Func<(double Threshold, double Width)> place)
+    /// <param name="place">The VaR at its level, and the tail's scale there.</param>
+    public Explanation Of(Estimate estimate, Func<(double Threshold, double Scale)> place)
     {
         Lazy<Neighbourhood> near = new(() =>
         {
-            var (threshold, width) = place();
-            return new(sample.Value, estimate, estimate.Target.IsKink ? threshold : estimate.Value, width);
+            var (threshold, scale) = place();
+            return new(sample.Value, estimate, estimate.Target.IsStopLoss ? threshold : estimate.Value, scale);
         });
         return new(
             new(() => outputs.IsEmpty ? [] : EulerAllocation.Of(near.Value, outputs)),

@@ -8,10 +8,10 @@ namespace Mlmc.Attribution;
 internal sealed class Neighbourhood
 {
     /// <summary>
-    /// A window reaches this many widths of the tail, times n^(−1/5) for n scenarios within one width. That is the rate at which
+    /// A window reaches this many scales of the tail, times n^(−1/5) for n scenarios within one scale. That is the rate at which
     /// a straight line's bias and noise balance, and a parabola's bias falls faster. The benchmark's kinked line sets the factor.
     /// </summary>
-    private const double Widths = 5;
+    private const double Scales = 5;
 
     /// <summary>
     /// A window reaches at least this many deviations of a mean's noise, so that its own deviation matches that.
@@ -24,8 +24,8 @@ internal sealed class Neighbourhood
     /// <param name="sample">The scenarios.</param>
     /// <param name="estimate">A VaR or an ES.</param>
     /// <param name="threshold">The VaR at its level.</param>
-    /// <param name="width">The tail's width there.</param>
-    public Neighbourhood(KeptSample sample, Estimate estimate, double threshold, double width)
+    /// <param name="scale">The tail's scale there.</param>
+    public Neighbourhood(KeptSample sample, Estimate estimate, double threshold, double scale)
     {
         (this.sample, Estimate, Threshold) = (sample, estimate, threshold);
 
@@ -34,15 +34,15 @@ internal sealed class Neighbourhood
         var filled = sample.Counts.TakeWhile(count => count * tail >= TargetEstimator.LeastInTail);
         levels = Math.Max(filled.Count(), Math.Min(2, sample.Counts.Length));
         Noise = NoiseNear(Array.FindAll(sample.Scenarios, one => one.Level == levels - 1));
-        NoiseToWidth = Noise > 0 ? Noise / width : 0;
+        NoiseToScale = Noise > 0 ? Noise / scale : 0;
 
-        var near = sample.Scenarios.Where(one => one.Level == 0 && Math.Abs(one.Loss - threshold) <= width).ToArray();
+        var near = sample.Scenarios.Where(one => one.Level == 0 && Math.Abs(one.Loss - threshold) <= scale).ToArray();
         var count = near is [] ? 1 : Math.Pow(near.Sum(one => one.Weight), 2) / near.Sum(one => one.Weight * one.Weight);
         var fewest = ReachOf(Array.FindAll(sample.Scenarios, one => one.Level == 0), (int)TargetEstimator.LeastInTail);
         var rounding = (1e-12 * Math.Abs(threshold)) + 1e-100;
-        var reach = new[] { Widths * width / Math.Pow(count, 0.2), Noises * Noise, fewest, rounding }.Max();
+        var reach = new[] { Scales * scale / Math.Pow(count, 0.2), Noises * Noise, fewest, rounding }.Max();
         AtThreshold = Window.Around(threshold, reach);
-        Own = estimate.Target.IsKink ? Window.Beyond(threshold, AtomShare(), estimate.Value, AtThreshold.Scale) : AtThreshold;
+        Own = estimate.Target.IsStopLoss ? Window.Beyond(threshold, AtomShare(), estimate.Value, AtThreshold.Scale) : AtThreshold;
     }
 
     public Estimate Estimate { get; }
@@ -52,8 +52,8 @@ internal sealed class Neighbourhood
     /// <summary>The deviation of a mean's noise at the last level that is used.</summary>
     public double Noise { get; }
 
-    /// <summary>That over the tail's width.</summary>
-    public double NoiseToWidth { get; }
+    /// <summary>That over the tail's scale.</summary>
+    public double NoiseToScale { get; }
 
     public Window AtThreshold { get; }
 

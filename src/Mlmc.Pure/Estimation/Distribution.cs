@@ -113,7 +113,7 @@ internal sealed class Distribution
     /// <param name="error">The standard error of F̂ there.</param>
     public double InverseDensity(double level, double error)
     {
-        var usual = Around(level).Width / Tail(level);
+        var usual = Around(level).Scale / Tail(level);
         double Within(double reach) =>
             (Quantile(level, reach) - Quantile(level, -reach)) / (2 * reach) is var narrow
             && narrow * (1 - (Math.Sqrt(2) * error / reach)) > usual ? narrow : usual;
@@ -121,10 +121,10 @@ internal sealed class Distribution
     }
 
     /// <summary>The losses near a level, and h = p / density there, as for an exponential tail.</summary>
-    public (double Low, double High, double Width) Around(double level) => Around(level, at => Quantile(at));
+    public (double Low, double High, double Scale) Around(double level) => Around(level, at => Quantile(at));
 
     /// <summary>The same, for any law's quantiles.</summary>
-    public static (double Low, double High, double Width) Around(double level, Func<double, double> quantile)
+    public static (double Low, double High, double Scale) Around(double level, Func<double, double> quantile)
     {
         var (outer, inner) = (Tail(level) / Window, Tail(level) * Window);
         var (low, high) = level < 0.5 ? (quantile(outer), quantile(inner)) : (quantile(1 - inner), quantile(1 - outer));
@@ -132,14 +132,14 @@ internal sealed class Distribution
     }
 
     /// <summary>The same h from the denser side of the window, which differs beside a kink.</summary>
-    public double LeastWidth(double level)
+    public double LeastScale(double level)
     {
         var ((low, high, _), middle) = (Around(level), Quantile(level));
         return Math.Max(0, Math.Min(middle - low, high - middle)) / Math.Log(Window);
     }
 
     /// <summary>The same h from half of the window's outer side alone, which a mode further in doesn't reach.</summary>
-    public double WidthBeyond(double level)
+    public double ScaleBeyond(double level)
     {
         var outer = Tail(level) / Math.Sqrt(Window);
         return Math.Abs(Quantile(level < 0.5 ? outer : 1 - outer) - Quantile(level)) / (Math.Log(Window) / 2);

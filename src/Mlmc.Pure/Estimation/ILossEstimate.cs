@@ -20,7 +20,7 @@ internal interface ILossEstimate
     /// <summary>The probability of a region of losses that the method could have missed, if it has a proposal.</summary>
     double? HiddenProbability { get; }
 
-    /// <summary>The width of the tail and the inner noise at a level of the law.</summary>
+    /// <summary>The scale of the tail and the inner noise at a level of the law.</summary>
     TailShape ShapeAt(double level);
 
     /// <summary>The estimate of E[f(L)], and its variance as measured.</summary>
@@ -75,7 +75,7 @@ internal sealed record PayoffEstimate(
     /// <summary>Whether a mode within the noise's reach is no wider than the noise.</summary>
     public bool HasUnresolvedMode { get; init; }
 
-    /// <summary>Whether the bias holds even at an atom, where the tail has no width beside the noise.</summary>
+    /// <summary>Whether the bias holds even at an atom, where the tail has no scale beside the noise.</summary>
     public bool AllowsForAtom { get; init; }
 
     /// <summary>How far noise can move a quantile whose bias isn't in <see cref="Bias"/>, in the unit of the loss.</summary>

@@ -7,7 +7,9 @@ namespace Mlmc.Estimation;
 /// the standard error, plus the bias allowance, to each side. A diagnosis can widen it, and nothing but the range narrows it.
 /// </summary>
 /// <param name="Value">The estimate.</param>
-/// <param name="StandardError">Its sampling error. It is NaN where the sample can't show it, and the interval is then open.</param>
+/// <param name="StandardError">
+/// Its sampling error. It is NaN where the sample can't show it, and the interval is then open.
+/// </param>
 /// <param name="BiasAllowance">How large the bias may be, or null where nothing shows it.</param>
 internal sealed record Interval(double Value, double StandardError, double? BiasAllowance)
 {
@@ -79,7 +81,8 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
     }
 
     /// <summary>
-    /// The weights that give the least mean squared error to the average of independent estimates of one target. They add up to 1.
+    /// The weights that give the least mean squared error to the average of independent estimates of one target. They add up to
+    /// 1.
     /// </summary>
     public static double[] WeightsOf(IEnumerable<Interval> estimates)
     {

@@ -11,46 +11,48 @@ namespace Mlmc.Estimation;
 /// lies near the threshold, and the other far away.
 /// </summary>
 /// <param name="Shift">How far they would move the losses near the threshold, if every scenario had its share of them.</param>
-/// <param name="Width">The width of the tail without them.</param>
+/// <param name="Scale">The scale of the tail without them.</param>
 /// <param name="PathsFactor">
 /// How many times the paths would tame those that surely come from scenarios near the threshold.
 /// </param>
-internal readonly record struct Jumps(double Shift, double Width, double PathsFactor)
+internal readonly record struct Jumps(double Shift, double Scale, double PathsFactor)
 {
     /// <summary>
-    /// Where the bias follows its expansion, normal noise moves a mean this many widths once in 50,000 scenarios.
+    /// Where the bias follows its expansion, normal noise moves a mean this many scales once in 50,000 scenarios.
     /// </summary>
-    public const double Widths = 3;
+    public const double Scales = 3;
 
     /// <param name="rows">Scenarios with halves.</param>
     /// <param name="level">Where to look.</param>
-    /// <param name="leastTail">A smaller tail holds too few scenarios to show its width.</param>
+    /// <param name="leastTail">A smaller tail holds too few scenarios to show its scale.</param>
     public static Jumps In(HalfMeans rows, double level, double leastTail)
     {
         if (rows.FirstShare == 1) return default;
 
-        // The half that is further from the tail is free of any jump into it, and so gives the tail's own place and width.
+        // The half that is further from the tail is free of any jump into it, and so gives the tail's own place and scale.
         var tail = Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail));
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         double Calmer(int row) =>
             level < 0.5 ? Math.Max(rows.First[row], rows.Second[row]) : Math.Min(rows.First[row], rows.Second[row]);
         var seen = level < 0.5 ? tail : 1 - tail;
-        var (low, high, width) = Around(rows, Calmer, seen);
+        var (low, high, scale) = Around(rows, Calmer, seen);
 
         // Where only the other half or the mean is near, the scenario may be a noisy one from the body. That is as much of a
         // doubt about the result, but more paths for all aren't its remedy.
         var near = Touching(rows, low, high);
         var surelyNear = near.FindAll(row => Calmer(row) >= low && Calmer(row) <= high);
-        var (doubted, sure) = (Among(near, rows, width), Among(surelyNear, rows, width));
+        var (doubted, sure) = (Among(near, rows, scale), Among(surelyNear, rows, scale));
 
-        // If more scenarios jump than the tail holds, the means' tail lies far beyond. Normal noise moves it about a width.
+        // If more scenarios jump than the tail holds, the means' tail lies far beyond. Normal noise moves it about a scale.
         var means = Around(rows, rows.Mean, seen);
         var gap = level < 0.5 ? low - means.Low : means.High - high;
-        return new(Math.Max(doubted.Shift, width > 0 && gap > Widths * width ? gap : 0), width, sure.PathsFactor);
+        return new(Math.Max(doubted.Shift, scale > 0 && gap > Scales * scale ? gap : 0), scale, sure.PathsFactor);
     }
 
-    /// <summary><see cref="Distribution.Around(double)"/> for one loss a row. A large sample with no weights needs no sorting.</summary>
-    private static (double Low, double High, double Width) Around(HalfMeans rows, Func<int, double> loss, double level)
+    /// <summary>
+    /// <see cref="Distribution.Around(double)"/> for one loss a row. A large sample with no weights needs no sorting.
+    /// </summary>
+    private static (double Low, double High, double Scale) Around(HalfMeans rows, Func<int, double> loss, double level)
     {
         double[] losses = [.. Enumerable.Range(0, rows.Count).Select(loss)];
         double Quantile(double at) => ArrayStatistics.OrderStatisticInplace(losses, (int)Math.Ceiling((at * rows.Count) - 1e-6));
@@ -73,19 +75,19 @@ internal readonly record struct Jumps(double Shift, double Width, double PathsFa
         return touching;
     }
 
-    private static Jumps Among(List<int> near, HalfMeans rows, double width)
+    private static Jumps Among(List<int> near, HalfMeans rows, double scale)
     {
         double[] moves = [.. near.Select(row => Math.Sqrt(rows.NoiseSquare(row)))];
         Array.Sort(moves);
 
         // Noise that is large in every scenario is no jump: the median |Z| is 0.674, and 6 times that is 4 deviations.
-        var jumps = Array.FindAll(moves, move => move > Math.Max(Widths * width, 6 * moves[moves.Length / 2]));
+        var jumps = Array.FindAll(moves, move => move > Math.Max(Scales * scale, 6 * moves[moves.Length / 2]));
         if (jumps.Length == 0) return default;
 
         // More paths are called for if the shift is more than these scenarios' own sampling error. They help once the largest
-        // jump moves a mean by only a width, or once every scenario has some.
+        // jump moves a mean by only a scale, or once every scenario has some.
         var shift = jumps.Sum() / moves.Length;
-        var factor = Math.Min(jumps[^1] / width, (double)moves.Length / jumps.Length);
-        return new(shift, width, shift > width / Math.Sqrt(moves.Length) ? factor : 0);
+        var factor = Math.Min(jumps[^1] / scale, (double)moves.Length / jumps.Length);
+        return new(shift, scale, shift > scale / Math.Sqrt(moves.Length) ? factor : 0);
     }
 }

@@ -20,14 +20,18 @@ internal sealed record StagePool(ImmutableArray<StageShare> Shares, ImmutableArr
         Shares.Select(share => (share.Weight, share.Reading.Interval.AtWeight(share.Weight)));
 
     /// <summary>
-    /// The stages to read a target from. Only those that were planned at its threshold have searched for its regions, so any other
-    /// could miss one and still look precise. Next come those that were planned to resolve it, and then all.
+    /// The stages to read a target from. Only those that were planned at its threshold have searched for its regions, so any
+    /// other could miss one and still look precise. Next come those that were planned to resolve it, and then all.
     /// </summary>
     public static Stage[] StagesFor(Target target, IReadOnlyList<Stage> stages) =>
-        new Func<Stage, bool>[] { one => one.Targets[0].SharesThresholdWith(target), one => one.Targets.Contains(target), _ => true }
-            .Select(counts => stages.Where(counts).ToArray()).First(some => some.Length > 0);
+    [
+        .. stages.GroupBy(one => one.Targets[0].SharesThresholdWith(target) ? 0 : one.Targets.Contains(target) ? 1 : 2)
+            .MinBy(rank => rank.Key)!,
+    ];
 
-    /// <summary>A stage that leaves the target unresolved gives way to any other, and one in doubt to a later one that isn't.</summary>
+    /// <summary>
+    /// A stage that leaves the target unresolved gives way to any other, and one in doubt to a later one that isn't.
+    /// </summary>
     public static StagePool Of(Target target, IReadOnlyList<Stage> stages, Func<Stage, StageReading> read)
     {
         StageShare[] all = [.. from stage in StagesFor(target, stages)
@@ -36,14 +40,11 @@ internal sealed record StagePool(ImmutableArray<StageShare> Shares, ImmutableArr
         var resolved = all.Where(one => one.Reading.IsResolved).DefaultIfEmpty(all[^1]).ToArray();
         var lastSound = Array.FindLastIndex(resolved, one => !one.Reading.IsDoubted);
         StageShare[] kept = [.. resolved.Where((one, at) => at >= lastSound || !one.Reading.IsDoubted)];
-        ImmutableArray<StageShare> shares =
-        [
-            .. kept.Zip(Interval.WeightsOf(kept.Select(one => one.Reading.Interval)), (one, weight) => one with { Weight = weight })
-                .Where(one => one.Weight > 0),
-        ];
+        var weights = Interval.WeightsOf(kept.Select(one => one.Reading.Interval));
+        var shares = kept.Zip(weights, (one, weight) => one with { Weight = weight }).Where(one => one.Weight > 0);
 
         // More paths settle any other doubt, but a region that one stage has met is there whatever the next one finds.
         var regions = all.SelectMany(one => one.Reading.Warnings).Where(one => one == Warning.MissedRegion(target));
-        return new(shares, [.. kept.SelectMany(one => one.Reading.Warnings).Union(regions)]);
+        return new([.. shares], [.. kept.SelectMany(one => one.Reading.Warnings).Union(regions)]);
     }
 }

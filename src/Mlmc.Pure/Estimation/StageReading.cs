@@ -36,7 +36,8 @@ internal sealed record TargetReading(Target Target, Interval Interval, Immutable
     public bool IsDoubted => Warnings.Any(warning => warning != Warning.BiasContradicted(Target));
 
     /// <summary>Whether enough of the sample bears on the target for its standard error to mean something.</summary>
-    public bool IsResolved => double.IsFinite(Interval.High - Interval.Low) && !Warnings.Any(one => one.Code == Warning.Unresolved);
+    public bool IsResolved =>
+        double.IsFinite(Interval.High - Interval.Low) && !Warnings.Any(one => one.Code == Warning.Unresolved);
 }
 
 /// <summary>What one stage says of some targets, and of the loss as a whole.</summary>
@@ -74,7 +75,8 @@ internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<
     {
         var estimators = targets.ToDictionary(
             target => target, target => new TargetEstimator(sample, target, basis.Findings, target == basis.FirstTarget));
-        return new(sample.Plan, sample.Law, [.. targets.Select(target => estimators[target].Reading(basis.Goal, basis.CostOfGoal))])
+        var readings = targets.Select(target => estimators[target].Reading(basis.Goal, basis.CostOfGoal));
+        return new(sample.Plan, sample.Law, [.. readings])
         {
             HiddenProbability = sample.HiddenProbability,
             Covariance = (one, other) => estimators[one].CovarianceWith(estimators[other]),

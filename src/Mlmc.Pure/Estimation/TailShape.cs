@@ -6,19 +6,19 @@ namespace Mlmc.Estimation;
 
 /// <summary>What a sample shows around one level of its inner means.</summary>
 /// <param name="Tail">p: the smaller of the level and 1 − level.</param>
-/// <param name="Width">h = p / density: over this distance an exponential tail falls by e.</param>
+/// <param name="Scale">h = p / density: over this distance an exponential tail falls by e.</param>
 /// <param name="Noise">s: the deviation of an inner mean.</param>
 /// <param name="Kurtosis">That of the gap between the halves, over all rows. It is 3 for normal noise, and 0 for none.</param>
 /// <param name="Near">The rows near the level.</param>
 /// <param name="NearWeight">Their mean weight.</param>
 internal sealed record TailShape(
-    double Tail, double Width, double Noise, double Kurtosis, ImmutableArray<int> Near, double NearWeight)
+    double Tail, double Scale, double Noise, double Kurtosis, ImmutableArray<int> Near, double NearWeight)
 {
-    /// <summary>Up to this ratio of noise to width, the bias follows its expansion.</summary>
-    public const double MaxNoiseToWidth = 0.7;
+    /// <summary>Up to this ratio of noise to scale, the bias follows its expansion.</summary>
+    public const double MaxNoiseToScale = 0.7;
 
     /// <summary>Beyond this one, the expansion is no guide even to its size.</summary>
-    public const double HopelessNoiseToWidth = 1.2;
+    public const double HopelessNoiseToScale = 1.2;
 
     /// <summary>With this many gaps, the noise is known to 10%.</summary>
     public const int LeastNear = 48;
@@ -36,7 +36,7 @@ internal sealed record TailShape(
     /// r = s / (h (1 − p)). The divisor is the scale of a logistic law with this density: h in a tail, and half of it at the
     /// median, where the density bends within a fraction of h.
     /// </summary>
-    public double NoiseToWidth => Noise == 0 ? 0 : Noise / Width / (1 - Tail);
+    public double NoiseToScale => Noise == 0 ? 0 : Noise / Scale / (1 - Tail);
 
     /// <summary>
     /// How far noise can move the quantile, whatever the law. The worst is an atom, and by the Gaussian tail bound a share p/2 of
@@ -45,7 +45,7 @@ internal sealed record TailShape(
     public double NoiseReach => Noise * Math.Sqrt(-2 * Math.Log(Tail / 2));
 
     /// <summary>
-    /// The most paths that a pilot gives a scenario. Where the noise still hides the tail's width by then, as it does for
+    /// The most paths that a pilot gives a scenario. Where the noise still hides the tail's scale by then, as it does for
     /// ever at an atom, it gives up. Jumps delay the point at which the noise starts to fall, so they raise the limit.
     /// </summary>
     public static long MostPathsGiven(Findings findings) =>
@@ -54,16 +54,16 @@ internal sealed record TailShape(
     /// <param name="plain">The law of the inner means.</param>
     /// <param name="rows">The scenarios behind it, or some of them.</param>
     /// <param name="level">Where to look.</param>
-    /// <param name="leastTail">A smaller tail holds too few scenarios to show its width, which is then read at this one.</param>
+    /// <param name="leastTail">A smaller tail holds too few scenarios to show its scale, which is then read at this one.</param>
     public static TailShape Of(Distribution plain, HalfMeans rows, double level, double leastTail)
     {
         var seen = Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail));
-        var (low, high, width) = plain.Around(level < 0.5 ? seen : 1 - seen);
+        var (low, high, scale) = plain.Around(level < 0.5 ? seen : 1 - seen);
         var near = NearRows(rows, low, high);
         var squares = Enumerable.Range(0, rows.Count).Average(rows.NoiseSquare);
         var kurtosis = squares > 0 ? Enumerable.Range(0, rows.Count).Average(row => Square(rows.NoiseSquare(row) / squares)) : 0;
         var noise = Math.Sqrt(near.Average(rows.NoiseSquare));
-        return new(Distribution.Tail(level), width, noise, kurtosis, near, near.Average(rows.Weight))
+        return new(Distribution.Tail(level), scale, noise, kurtosis, near, near.Average(rows.Weight))
         {
             LatticeStep = Lattice.StepOf(rows, low, high, noise),
             DensityStep = StepAt(plain.Quantile(level), level < 0.5 ? -1 : 1, rows, noise),
@@ -78,21 +78,21 @@ internal sealed record TailShape(
             (plan.Weights[level] - plan.Weights.ElementAtOrDefault(level + 1)) * Math.Pow(2, (plan.R - 1 - level) / 2.0)));
 
     /// <summary>The constants of an exponential tail under normal noise, from a shape that was seen with some paths.</summary>
-    /// <param name="kink">Whether f is (x − v)⁺ and not an indicator.</param>
+    /// <param name="isStopLoss">Whether f is (x − v)⁺ and not an indicator.</param>
     /// <param name="paths">The paths behind each mean.</param>
     /// <param name="skew">That of one path, which adds to the second order.</param>
-    public Constants Predicted(bool kink, double paths, double skew = 0)
+    public Constants Predicted(bool isStopLoss, double paths, double skew = 0)
     {
         // With r the ratio for one path, K paths raise the tail by the factor exp(r² / 2K). Its expansion gives c1, and the
-        // growth, to which the noise's third cumulant adds. A flat loss has no width, and the cap keeps r finite there.
-        var bending = Math.Min(NoiseToWidth, 4) * Math.Sqrt(paths);
+        // growth, to which the noise's third cumulant adds. A flat loss has no scale, and the cap keeps r finite there.
+        var bending = Math.Min(NoiseToScale, 4) * Math.Sqrt(paths);
         var r = bending * (1 - Tail);
         var (c1, growth) = (Tail * r * r / 2, (bending * bending / 4) + (skew * bending / 3));
 
         // V1 is the mean square of the antithetic difference over a flat density: 1/√(2π) = 0.4 for an indicator,
         // and E|Z|³ / 6 = 0.266 for a kink.
-        return kink
-            ? new(c1 * Width, 0.266 * Tail * Width * Width * Math.Pow(r, 3), 2 * Tail * Width * Width, growth, Beta: 1.5)
+        return isStopLoss
+            ? new(c1 * Scale, 0.266 * Tail * Scale * Scale * Math.Pow(r, 3), 2 * Tail * Scale * Scale, growth, Beta: 1.5)
             : new(c1, 0.4 * Tail * r, Tail * (1 - Tail), growth);
     }
 

@@ -69,9 +69,10 @@ internal sealed class TargetEstimator
 
     private Target Target => Located.Target;
 
-    private double? Bias => Measured is { Bias.Size: { } size, AllowsForAtom: false } && !Target.IsKink && !Located.IsExpectation
-        ? Math.Max(size, Shape.StepBias(sample.Plan))
-        : Measured.Bias.Size;
+    private double? Bias =>
+        Measured is { Bias.Size: { } size, AllowsForAtom: false } && (Target.IsQuantile || Target.IsProbability)
+            ? Math.Max(size, Shape.StepBias(sample.Plan))
+            : Measured.Bias.Size;
 
     private bool IsResolved => Measured.ScenariosInTail >= LeastInTail;
 
@@ -84,11 +85,11 @@ internal sealed class TargetEstimator
     private double Margin => (Measured.CriticalValue * Measured.StandardError) + (Bias ?? 0);
 
     private bool HasNoisyMeans => !Located.IsExpectation && IsResolved && !Measured.AllowsForAtom
-        && (Shape.NoiseToWidth > TailShape.HopelessNoiseToWidth || Measured.HasUnresolvedMode
+        && (Shape.NoiseToScale > TailShape.HopelessNoiseToScale || Measured.HasUnresolvedMode
             || sample.Plan.Levels[^1].Inner < findings.PathsForMode / 2);
 
     /// <summary>An atom moves a kink's mean only in proportion to the noise, so that can be too little to matter.</summary>
-    private bool IsAtomMaterial => atomMass > 0 && !(Target.IsKink && AtomExcess < Measured.StandardError);
+    private bool IsAtomMaterial => atomMass > 0 && !(Target.IsStopLoss && AtomExcess < Measured.StandardError);
 
     /// <summary>What noise adds to the mean excess of an atom at the threshold: E[Z⁺] = 0.4 deviations of it.</summary>
     private double AtomExcess => atomMass * Shape.Noise / Math.Sqrt(Math.Tau);
@@ -96,7 +97,7 @@ internal sealed class TargetEstimator
     private double LatticeShift => Measured.LatticeShift;
 
     /// <summary>The probability that the lattice can move across the threshold.</summary>
-    private double LatticeMass => LatticeShift > 0 ? Shape.Tail * LatticeShift / Math.Max(Shape.Width, Shape.LatticeStep) : 0;
+    private double LatticeMass => LatticeShift > 0 ? Shape.Tail * LatticeShift / Math.Max(Shape.Scale, Shape.LatticeStep) : 0;
 
     private double AtomReach => atomMass > 0 ? Shape.NoiseReach : 0;
 
@@ -149,7 +150,7 @@ internal sealed class TargetEstimator
     /// <summary>What shifting the losses near the threshold would do to the payoff's mean.</summary>
     private double EffectOf(Jumps jumps)
     {
-        if (!Located.IsExpectation) return Shape.Tail * jumps.Shift / (Target.IsKink ? 1 : jumps.Width);
+        if (!Located.IsExpectation) return Shape.Tail * jumps.Shift / (Target.IsStopLoss ? 1 : jumps.Scale);
 
         // The jumps are those of the outputs' sum, so a function of several is taken to move as much.
         if (Target.Joint is not null) return jumps.Shift;
@@ -172,8 +173,8 @@ internal sealed class TargetEstimator
     }
 
     /// <summary>
-    /// It also holds every loss at which F̂ is within its margin of error of the level. That inverts a test, and needs no density,
-    /// so it stays right where the density is rough.
+    /// It also holds every loss at which F̂ is within its margin of error of the level. That inverts a test, and needs no
+    /// density, so it stays right where the density is rough.
     /// </summary>
     private Interval OfQuantile()
     {
@@ -193,7 +194,7 @@ internal sealed class TargetEstimator
     {
         // Where no scenario shows f to vary, it may do anything in the part of the law that the plan passed over.
         var error = Measured.ScenariosBehind == 0 ? double.NaN : InOwnUnit(Measured.StandardError);
-        if (!Target.IsKink) return new(Measured.Value, error, Bias);
+        if (!Target.IsStopLoss) return new(Measured.Value, error, Bias);
 
         var value = Target.ValueOf(Threshold, Math.Max(0, Measured.Value));
         var atom = Target.IsAtLevel ? Math.Min(AtomReach, InOwnUnit(AtomExcess)) : AtomExcess;

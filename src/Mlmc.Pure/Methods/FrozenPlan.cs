@@ -6,7 +6,9 @@ using Mlmc.Tallies;
 
 namespace Mlmc.Methods;
 
-/// <summary>The plans that one objective needs. All are frozen before any is sampled, so that shards can share them out.</summary>
+/// <summary>
+/// The plans that one objective needs. All are frozen before any is sampled, so that shards can share them out.
+/// </summary>
 internal sealed record PlanSet(ImmutableArray<FrozenPlan> Plans) : StageDesign;
 
 /// <summary>A stage's plan after its pilot. With the model, this fixes every bit of its sample.</summary>

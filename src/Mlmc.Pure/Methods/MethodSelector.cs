@@ -10,7 +10,9 @@ namespace Mlmc.Methods;
 /// <summary>The one place that knows every method: which pilot plans a problem, and which estimate reads a plan.</summary>
 internal static class MethodSelector
 {
-    /// <summary>What a run that is due should draw next. A model's plans take pilots, and a table's order follows from its rounds.</summary>
+    /// <summary>
+    /// What a run that is due should draw next. A model's plans take pilots, and a table's order follows from its rounds.
+    /// </summary>
     public static Procedure<StageDesign> Next(RunState state) =>
         state.OnTable is { } table ? table.NextOrder() : new StagePlanner(state).Run();
 

@@ -40,7 +40,7 @@ internal sealed record PlanSample(FrozenPlan Frozen, Grid? Grid, Tally Tally, Fu
         {
             Plan = Frozen.Plan with { Basis = basis },
             Reason = decision.Reason,
-            Explain = one => explainer.Of(one, () => (law.Quantile(one.Target.At), law.LeastWidth(one.Target.At))),
+            Explain = one => explainer.Of(one, () => (law.Quantile(one.Target.At), law.LeastScale(one.Target.At))),
             Listing = explainer.Listing(Frozen.Plan),
         };
     }

@@ -79,8 +79,11 @@ internal sealed record RunState(RunSetup Setup)
     {
         var asked = this with { Objectives = Objectives.Add(objective), IsDue = true };
         if (Setup.Table is not { } table) return asked;
-        return asked.With(OnTable?.Refined(objective, rounds) ?? TableRun.Start(
-            new(table, objective, Setup.Rounds, Setup.Options.Tau, Setup.Seed!.Value) { HasFirstRule = Setup.HasFirstTableRule }));
+        TableProblem problem = new(table, objective, Setup.Rounds, Setup.Options.Tau, Setup.Seed!.Value)
+        {
+            HasFirstRule = Setup.HasFirstTableRule,
+        };
+        return asked.With(OnTable?.Refined(objective, rounds) ?? TableRun.Start(problem));
     }
 
     /// <summary>With the samples of all the plans that the last objective needed.</summary>

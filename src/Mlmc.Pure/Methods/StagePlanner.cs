@@ -15,8 +15,8 @@ internal sealed class StagePlanner(RunState state)
     private const double LoosestStage = 2;
 
     /// <summary>
-    /// A pilot's searches for regions and rare payoffs take about a twentieth of a run. So a sample has seen as much as they would
-    /// for a run this many times its cost, and a stage that is this many times smaller than the others adds little.
+    /// A pilot's searches for regions and rare payoffs take about a twentieth of a run. So a sample has seen as much as they
+    /// would for a run this many times its cost, and a stage that is this many times smaller than the others adds little.
     /// </summary>
     private const double LargestStep = 16;
 
@@ -65,7 +65,9 @@ internal sealed class StagePlanner(RunState state)
             ? Pilot(plans, ProblemFor(plans, first, null) with { IsSecondary = true })
             : plans;
 
-    /// <summary>A measured variance gets the margin that a trial's does, or one that is low by chance would end the run.</summary>
+    /// <summary>
+    /// A measured variance gets the margin that a trial's does, or one that is low by chance would end the run.
+    /// </summary>
     private static double ErrorOf(Interval known) =>
         double.Hypot(known.StandardError * Math.Sqrt(TailTrial.Margin(known.Freedom)), known.BiasAllowance ?? 0);
 
@@ -85,7 +87,8 @@ internal sealed class StagePlanner(RunState state)
     {
         // The objective's first plan also resolves the targets that get none, and under a budget any may get none.
         bool IsCarried(Target term) =>
-            term.SharesThresholdWith(lead) || (plans.IsEmpty && (objective.Budget is not null || objective.ErrorOf(term) is null));
+            term.SharesThresholdWith(lead)
+                || (plans.IsEmpty && (objective.Budget is not null || objective.ErrorOf(term) is null));
 
         var left = objective.Budget - Spent(plans);
         var goal = left is { } cost ? error?.Within(cost) ?? Goal.Budget(cost) : error;
@@ -109,7 +112,9 @@ internal sealed class StagePlanner(RunState state)
                 : null;
     }
 
-    /// <summary>A pilot starts from the doubts of the last one at its threshold. One that a limit can't pay for is left out.</summary>
+    /// <summary>
+    /// A pilot starts from the doubts of the last one at its threshold. One that a limit can't pay for is left out.
+    /// </summary>
     private Procedure<ImmutableList<Planned>> Pilot(ImmutableList<Planned> plans, EstimationProblem problem)
     {
         Planned[] earlier =
@@ -121,7 +126,8 @@ internal sealed class StagePlanner(RunState state)
         }
 
         if (Setup.GivenPlan is not null && state.Stages.IsEmpty) return plans;
-        if (problem.Allowance(new(problem.Tau), 1) < Math.Max(earlier[0].Decision.PilotCost, Spent(plans) / LargestStep)) return plans;
+        if (problem.Allowance(new(problem.Tau), 1) < Math.Max(earlier[0].Decision.PilotCost, Spent(plans) / LargestStep))
+            return plans;
         var known = earlier.LastOrDefault(one => one.Targets[0].SharesThresholdWith(problem.FirstTarget))?.Decision.Findings;
         return MethodSelector.Decide(problem).From(Findings.None.WithJumps(known?.PathsForJumps ?? 0))
             .Select(decision => plans.Add(new(problem.Targets, AfterSpending(plans, decision))));
@@ -132,6 +138,7 @@ internal sealed class StagePlanner(RunState state)
 
     private sealed record Planned(ImmutableArray<Target> Targets, PilotDecision Decision)
     {
-        public Interval? ForecastFor(Target target) => Targets[0].SharesThresholdWith(target) ? Decision.Forecast?.Invoke(target) : null;
+        public Interval? ForecastFor(Target target) =>
+            Targets[0].SharesThresholdWith(target) ? Decision.Forecast?.Invoke(target) : null;
     }
 }

@@ -7,7 +7,8 @@ public sealed partial class BuiltInModel
     {
         ArgumentNullException.ThrowIfNull(target);
         Checks.Demand([.. Checks.Of(target)]);
-        if (target is CombinedTarget) return target.Terms.Aggregate((double?)0, (sum, one) => sum + (one.Factor * Exact(one.Target)));
+        if (target is CombinedTarget)
+            return target.Terms.Aggregate((double?)0, (sum, one) => sum + (one.Factor * Exact(one.Target)));
 
         double? value = (Law, target.Kind) switch
         {

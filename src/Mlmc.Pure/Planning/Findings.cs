@@ -10,7 +10,7 @@ internal sealed record Findings
     /// <summary>The model that they are about, by an identity that says nothing else.</summary>
     public string Subject { get; init; } = "";
 
-    /// <summary>Whether all the paths of a scenario gave the same loss, in every round and in the deep look.</summary>
+    /// <summary>Whether all the paths of a scenario gave the same loss, in every round and in the probe.</summary>
     public bool Noiseless { get; init; }
 
     /// <summary>
@@ -18,7 +18,7 @@ internal sealed record Findings
     /// </summary>
     public double Skew { get; init; }
 
-    /// <summary>The fewest paths at which no single jump moves a mean by more than the tail's width.</summary>
+    /// <summary>The fewest paths at which no single jump moves a mean by more than the tail's scale.</summary>
     public double PathsForJumps { get; init; }
 
     /// <summary>The fewest paths that may resolve a sharp mode near the threshold, if rounds with fewer showed one.</summary>

@@ -28,7 +28,8 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
          where target.Goal is not null
          from part in target.Terms
          where part.Target == term && part.Factor != 0
-         select target.Goal!.Times(1 / Math.Abs(part.Factor) / target.Terms.Length)).MinBy(goal => goal.Error ?? goal.RelativeError);
+         select target.Goal!.Times(1 / Math.Abs(part.Factor) / target.Terms.Length))
+             .MinBy(goal => goal.Error ?? goal.RelativeError);
 
     /// <summary>What a caller asks who gives only what is new. Each target that gets no goal keeps the one that it has.</summary>
     /// <param name="targets">All of them, or null for the same.</param>
@@ -63,7 +64,9 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
             + (Budget is { } cost ? $", with {Goal.Budget(cost)}" : "");
     }
 
-    /// <summary>Whether it asks for all that an earlier objective did, and for more targets, less error or more spending.</summary>
+    /// <summary>
+    /// Whether it asks for all that an earlier objective did, and for more targets, less error or more spending.
+    /// </summary>
     public bool Refines(Objective earlier)
     {
         // An error and a share can't be compared before the value is known, so each counts as tighter than the other.
@@ -81,5 +84,6 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
     }
 
     /// <summary>The error that the user asked of one of the targets, if any.</summary>
-    public Goal? GoalGivenTo(Target target) => Targets.Where(target.Equals).Select(one => one.Goal).OfType<Goal>().FirstOrDefault();
+    public Goal? GoalGivenTo(Target target) =>
+        Targets.Where(target.Equals).Select(one => one.Goal).OfType<Goal>().FirstOrDefault();
 }

@@ -4,5 +4,5 @@ namespace Mlmc;
 /// <param name="Value">Its rough value.</param>
 /// <param name="Spread">The deviation of the loss, or of the target's own f.</param>
 /// <param name="Tail">The probability beyond its threshold.</param>
-/// <param name="Width">The width of that tail.</param>
-internal readonly record struct RoughTarget(double Value, double Spread, double Tail, double Width);
+/// <param name="Scale">The scale of that tail.</param>
+internal readonly record struct RoughTarget(double Value, double Spread, double Tail, double Scale);

@@ -29,7 +29,9 @@ public enum TargetKind
 /// What to estimate about the loss L, and perhaps how precisely. Targets can be added, subtracted and multiplied by numbers.
 /// Two targets are equal if they are the same quantity, whatever their goals.
 /// </summary>
-/// <remarks>Each kind is read from the mean of a payoff f at a threshold, and says here how its value follows from that.</remarks>
+/// <remarks>
+/// Each kind is read from the mean of a payoff f at a threshold, and says here how its value follows from that.
+/// </remarks>
 public abstract record Target
 {
     private protected Target(TargetKind kind, double at) => (Kind, At) = (kind, at);
@@ -68,7 +70,7 @@ public abstract record Target
     internal bool IsProbability => Kind is TargetKind.Cdf or TargetKind.Exceedance;
 
     /// <summary>Whether its f is (x − u)⁺.</summary>
-    internal bool IsKink => Kind is TargetKind.ExpectedShortfall or TargetKind.Excess;
+    internal bool IsStopLoss => Kind is TargetKind.ExpectedShortfall or TargetKind.Excess;
 
     private protected abstract FormattableString Label { get; }
 
@@ -140,7 +142,8 @@ public abstract record Target
         this == other || (Function is null && other.Function is null && (IsAtLevel, At) == (other.IsAtLevel, other.At));
 
     /// <summary>Its threshold in a law with these quantiles. An expectation has none, and takes the median.</summary>
-    internal double ThresholdIn(Func<double, double> quantile) => IsAtLevel ? quantile(At) : Function is null ? At : quantile(0.5);
+    internal double ThresholdIn(Func<double, double> quantile) =>
+        IsAtLevel ? quantile(At) : Function is null ? At : quantile(0.5);
 
     /// <summary>The level of that threshold, in a law with this distribution function.</summary>
     internal double LevelIn(Func<double, double> cdf) => IsAtLevel ? At : Function is null ? cdf(At) : 0.5;

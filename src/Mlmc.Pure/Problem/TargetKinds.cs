@@ -65,7 +65,7 @@ internal sealed record ExcessTarget(double At) : Target(TargetKind.Excess, At)
     internal override Func<double, double> Payoff(double threshold) => loss => Math.Max(loss - threshold, 0);
 
     /// <summary>2% of its value in an exponential tail.</summary>
-    internal override double DefaultError(RoughTarget rough) => 0.02 * rough.Tail * rough.Width;
+    internal override double DefaultError(RoughTarget rough) => 0.02 * rough.Tail * rough.Scale;
 }
 
 /// <summary>The mean of the user's function, which is either of the loss or of the outputs.</summary>

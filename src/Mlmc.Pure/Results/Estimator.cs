@@ -119,8 +119,8 @@ internal sealed class Estimator
         pools.GetValueOrDefault(target)?.Shares.LastOrDefault(share => share.Reading.Goal is not null)?.Reading;
 
     /// <summary>
-    /// More bias than was planned for is no cause for doubt while the wider allowance still meets the goal. A VaR or an ES with no
-    /// goal is held to that of the first target, if that has the same unit.
+    /// More bias than was planned for is no cause for doubt while the wider allowance still meets the goal. A VaR or an ES with
+    /// no goal is held to that of the first target, if that has the same unit.
     /// </summary>
     private IEnumerable<Warning> Doubts(Target target, Dictionary<Target, Interval> read)
     {

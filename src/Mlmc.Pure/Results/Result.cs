@@ -60,7 +60,9 @@ public sealed record Result
     /// <summary>The inner paths, plus τ for each scenario, the pilot's too.</summary>
     public double Cost { get; internal init; }
 
-    /// <summary>The part of <see cref="InnerSamples"/> that was drawn before: by the result that was refined, or in a job.</summary>
+    /// <summary>
+    /// The part of <see cref="InnerSamples"/> that was drawn before: by the result that was refined, or in a job.
+    /// </summary>
     public long ResumedInnerSamples { get; internal init; }
 
     /// <summary>

@@ -35,7 +35,7 @@ internal static class AtomProbe
 
     /// <summary>The first target that a small atom can move: a VaR or a probability. It hardly moves a kink's mean.</summary>
     public static Target? TargetAmong(IEnumerable<Target> targets) =>
-        targets.FirstOrDefault(target => target is { IsKink: false, Function: null });
+        targets.FirstOrDefault(target => target is { IsStopLoss: false, Function: null });
 
     /// <summary>Adds any atom to the findings. None shows where the paths' own jumps would hide it.</summary>
     /// <param name="halves">A round.</param>

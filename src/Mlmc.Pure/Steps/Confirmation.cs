@@ -14,12 +14,12 @@ internal sealed record Candidate(Scenario Scenario, (double First, double Second
 
     /// <summary>
     /// If only one half lies in the tail, a jump may have put it there. This many paths would spread that jump so thin that
-    /// it moves the mean by one width.
+    /// it moves the mean by one scale.
     /// </summary>
-    public double PathsForJump(double threshold, double width) =>
+    public double PathsForJump(double threshold, double scale) =>
         Math.Min(Halves.First, Halves.Second) < threshold && Math.Abs(Halves.First - Halves.Second) / 2 is var move
-        && move > Jumps.Widths * width && width > 0
-            ? Paths * move / width
+        && move > Jumps.Scales * scale && scale > 0
+            ? Paths * move / scale
             : 0;
 }
 
@@ -28,20 +28,20 @@ internal static class Confirmation
 {
     /// <summary>Those that stay beyond the threshold. If a jump put one there, the jump is added to the findings.</summary>
     /// <param name="candidates">The likeliest first. Those that can't be afforded are left out.</param>
-    /// <param name="tail">Its sign, its threshold times that sign, and its width.</param>
+    /// <param name="tail">Its sign, its threshold times that sign, and its scale.</param>
     /// <param name="leastPaths">What each gets at least.</param>
     /// <param name="allowance">The most to spend.</param>
     /// <param name="tau">The cost of a scenario.</param>
     public static Procedure<ImmutableArray<Scenario>> Of(
         IEnumerable<Candidate> candidates,
-        (double Sign, double Threshold, double Width) tail,
+        (double Sign, double Threshold, double Scale) tail,
         long leastPaths,
         double allowance,
         double tau)
     {
         // Four times the paths for a jump hold four jumps on average, if they are frequent enough to matter.
         long PathsOf(Candidate one) => (long)BitOperations.RoundUpToPowerOf2(
-            (ulong)Math.Clamp(4 * one.PathsForJump(tail.Threshold, tail.Width), leastPaths, Math.Max(leastPaths, 1 << 20)));
+            (ulong)Math.Clamp(4 * one.PathsForJump(tail.Threshold, tail.Scale), leastPaths, Math.Max(leastPaths, 1 << 20)));
         var affordable = new List<Candidate>();
         foreach (var candidate in candidates.Where(one => tau + PathsOf(one) <= allowance))
         {
@@ -62,7 +62,7 @@ internal static class Confirmation
                let confirmed = groups.Zip(answers, (members, deep) => members.Where((_, row) => Stays(deep.Halves(), row)))
                    .SelectMany(members => members).ToArray()
                from findings in Procedure.Record(known =>
-                   confirmed.Aggregate(known, (all, one) => all.WithJumps(one.PathsForJump(tail.Threshold, tail.Width))))
+                   confirmed.Aggregate(known, (all, one) => all.WithJumps(one.PathsForJump(tail.Threshold, tail.Scale))))
                select confirmed.Select(one => one.Scenario).ToImmutableArray();
     }
 }

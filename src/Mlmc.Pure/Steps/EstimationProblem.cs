@@ -24,7 +24,7 @@ internal sealed record EstimationProblem(
     public Target FirstTarget => Targets[0];
 
     /// <summary>Whether the losses beyond the first target's threshold matter, and not only their probability.</summary>
-    public bool ReadsBeyondThreshold => Targets.Length > 1 || FirstTarget is { IsKink: true } or { Function: not null };
+    public bool ReadsBeyondThreshold => Targets.Length > 1 || FirstTarget is { IsStopLoss: true } or { Function: not null };
 
     /// <summary>τ: the cost of a scenario, in inner paths.</summary>
     public double Tau => Options.Tau;
@@ -81,5 +81,5 @@ internal sealed record EstimationProblem(
         new(plan, SpendsBudget ? Goal : Goal?.SettledAt(error) ?? Goal.Rmse(error)) { CostOfGoal = costOfGoal };
 
     /// <summary>Turns an error on the expectation of the first target's f into the target's own unit.</summary>
-    public double PayoffToTargetScale(double tail, double width) => FirstTarget.InOwnUnit(1, width / tail);
+    public double PayoffToTargetScale(double tail, double scale) => FirstTarget.InOwnUnit(1, scale / tail);
 }

@@ -6,23 +6,23 @@ using Mlmc.Samples;
 namespace Mlmc.Steps;
 
 /// <summary>
-/// A deep look at single paths of the scenarios near a threshold. Each scenario's paths are compared with its own mean, so
+/// A probe of single paths of the scenarios near a threshold. Each scenario's paths are compared with its own mean, so
 /// scenarios of unequal noise are not taken for jumps.
 /// </summary>
 internal static class NoiseProbe
 {
     /// <summary>
-    /// The fewest paths of a scenario. With 48 scenarios, they show an event of probability 2.5e-4 in 95% of looks.
+    /// The fewest paths of a scenario. With 48 scenarios, they show an event of probability 2.5e-4 in 95% of probes.
     /// </summary>
     private const int LeastPaths = 256;
 
-    /// <summary>The most paths of a scenario, and of a look, which is held in memory.</summary>
-    private const int MostPaths = 1 << 12, MostLookPaths = 1 << 21;
+    /// <summary>The most paths of a scenario, and of a probe, which is held in memory.</summary>
+    private const int MostPaths = 1 << 12, MostProbePaths = 1 << 21;
 
-    /// <summary>A look grows to this share of the run's cost, as a more precise run is moved by rarer events.</summary>
+    /// <summary>A probe grows to this share of the run's cost, as a more precise run is moved by rarer events.</summary>
     public const double Share = 0.025;
 
-    /// <summary>The size of a look: scenarios of some paths each, within a tenth of what may still be spent.</summary>
+    /// <summary>The size of a probe: scenarios of some paths each, within a tenth of what may still be spent.</summary>
     /// <param name="wantedPaths">
     /// In all. A loss that has shown no noise gets eight times the least, as one path rests on it.
     /// </param>
@@ -33,26 +33,26 @@ internal static class NoiseProbe
     public static (int Scenarios, int Paths)? SizeFor(double wantedPaths, bool hasNoise, double allowance, double tau)
     {
         const int Scenarios = TailShape.LeastNear;
-        var wanted = Math.Clamp(wantedPaths, Scenarios * LeastPaths * (hasNoise ? 1 : 8), MostLookPaths);
+        var wanted = Math.Clamp(wantedPaths, Scenarios * LeastPaths * (hasNoise ? 1 : 8), MostProbePaths);
         var each = Math.Min(Math.Min(wanted / Scenarios, MostPaths), (allowance / 10 / Scenarios) - tau);
         if (each < 8) return null;
         var paths = 1 << int.Log2((int)each);
         return ((int)Math.Max(Scenarios, Math.Min(wanted / paths, allowance / 10 / (tau + paths))), paths);
     }
 
-    /// <summary>Draws the look, and adds what it shows to the findings.</summary>
+    /// <summary>Draws the probe, and adds what it shows to the findings.</summary>
     /// <param name="near">Scenarios near the threshold, which are taken at even steps.</param>
     /// <param name="size">From <see cref="SizeFor"/>.</param>
     /// <param name="sobol">Whether each half of a scenario's paths is a Sobol net.</param>
     /// <param name="sign">1 for the upper tail, and −1 for the lower.</param>
-    /// <param name="width">The tail's width.</param>
-    public static Procedure<BlockMeans> Look(
-        Scenario[] near, (int Scenarios, int Paths) size, bool sobol, double sign, double width)
+    /// <param name="scale">The tail's scale.</param>
+    public static Procedure<BlockMeans> AtThreshold(
+        Scenario[] near, (int Scenarios, int Paths) size, bool sobol, double sign, double scale)
     {
         var request = Request(near, size) with { NetSize = sobol ? size.Paths / 2 : 0 };
         return from paths in Procedure.Draw(request)
                let noise = Cumulants(paths)
-               from findings in Procedure.Record(known => known.WithJumps(PathsForJumps(noise, width)) with
+               from findings in Procedure.Record(known => known.WithJumps(PathsForJumps(noise, scale)) with
                {
                    Noiseless = noise.Second == 0 && known.PathsForJumps == 0,
                    Skew = noise.Second > 0 ? ExcessSkew(sign * noise.Third / Math.Pow(noise.Second, 1.5)) : 0,
@@ -61,23 +61,23 @@ internal static class NoiseProbe
                select paths;
     }
 
-    /// <summary>A look near a further target's threshold, for jumps alone.</summary>
-    public static Procedure<Findings> LookNear(Scenario[] near, (int Scenarios, int Paths) size, double width) =>
-        Procedure.Draw(Request(near, size)).Then(paths => RecordJumps([Cumulants(paths)], width));
+    /// <summary>A probe near a further target's threshold, for jumps alone.</summary>
+    public static Procedure<Findings> NearFurther(Scenario[] near, (int Scenarios, int Paths) size, double scale) =>
+        Procedure.Draw(Request(near, size)).Then(paths => RecordJumps([Cumulants(paths)], scale));
 
     /// <summary>
-    /// A look at the scenarios beyond the threshold, whose jumps move a mean excess or a further quantile. Their noise may differ
-    /// by orders of magnitude, so each is judged alone.
+    /// A probe of the scenarios beyond the threshold, whose jumps move a mean excess or a further quantile. Their noise may
+    /// differ by orders of magnitude, so each is judged alone.
     /// </summary>
     /// <param name="beyond">In order of their losses. They are taken at even steps.</param>
     /// <param name="size">From <see cref="SizeFor"/>.</param>
-    /// <param name="width">The tail's width.</param>
-    public static Procedure<Findings> LookBeyond(Scenario[] beyond, (int Scenarios, int Paths) size, double width) =>
+    /// <param name="scale">The tail's scale.</param>
+    public static Procedure<Findings> Beyond(Scenario[] beyond, (int Scenarios, int Paths) size, double scale) =>
         beyond.Length == 0 ? Procedure.Record(known => known) : Procedure.Draw(Request(beyond, size))
-            .Then(paths => RecordJumps([.. Enumerable.Range(0, paths.Count).Select(row => Cumulants(paths, row))], width));
+            .Then(paths => RecordJumps([.. Enumerable.Range(0, paths.Count).Select(row => Cumulants(paths, row))], scale));
 
-    private static Procedure<Findings> RecordJumps((double Second, double Third, double Fourth)[] noises, double width) =>
-        Procedure.Record(known => known.WithJumps(noises.Max(noise => PathsForJumps(noise, width))) with
+    private static Procedure<Findings> RecordJumps((double Second, double Third, double Fourth)[] noises, double scale) =>
+        Procedure.Record(known => known.WithJumps(noises.Max(noise => PathsForJumps(noise, scale))) with
         {
             Noiseless = known.Noiseless && noises.All(noise => noise.Second == 0),
         });
@@ -89,11 +89,11 @@ internal static class NoiseProbe
 
     /// <summary>
     /// Rare jumps of size a, at the rate q, have the cumulants q·aⁿ. So a = √(κ4 / κ2), and 1 / q is the excess kurtosis.
-    /// They are tame once one moves a mean by no more than the tail's width, or once every scenario has some.
+    /// They are tame once one moves a mean by no more than the tail's scale, or once every scenario has some.
     /// </summary>
-    private static double PathsForJumps((double Second, double Third, double Fourth) noise, double width) =>
+    private static double PathsForJumps((double Second, double Third, double Fourth) noise, double scale) =>
         noise.Fourth > 0
-            ? Math.Min(Math.Sqrt(noise.Fourth / noise.Second) / width, noise.Fourth / noise.Second / noise.Second)
+            ? Math.Min(Math.Sqrt(noise.Fourth / noise.Second) / scale, noise.Fourth / noise.Second / noise.Second)
             : 0;
 
     /// <summary>

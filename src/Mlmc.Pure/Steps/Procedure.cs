@@ -18,8 +18,11 @@ internal sealed class Procedure<T>(Func<MethodState, Step<T>> start)
 
     public Step<T> Start(MethodState state) => start(state);
 
-    /// <summary>The same procedure with some findings and nothing spent, on random streams that no earlier round has had.</summary>
-    public Procedure<T> From(Findings findings) => new(state => start(new(state.Tau) { Rounds = state.Rounds, Findings = findings }));
+    /// <summary>
+    /// The same procedure with some findings and nothing spent, on random streams that no earlier round has had.
+    /// </summary>
+    public Procedure<T> From(Findings findings) =>
+        new(state => start(new(state.Tau) { Rounds = state.Rounds, Findings = findings }));
 
     /// <summary>Goes on with a procedure that depends on this one's value.</summary>
     public Procedure<TNext> Then<TNext>(Func<T, Procedure<TNext>> next) => Continue(next, reason => reason);

@@ -25,12 +25,12 @@ internal static class SharpMode
         Func<Procedure<PointMass?>> probe) => Procedure.State.Then(state =>
     {
         // Noise moves a quantile by about its own size at most, whatever the law. A further quantile's interval allows for that.
-        var isHarmless = problem.FirstTarget is { IsKink: true } or { Function: not null }
+        var isHarmless = problem.FirstTarget is { IsStopLoss: true } or { Function: not null }
             || (problem.FirstTarget.IsAtLevel && (problem.IsSecondary || (!problem.SpendsBudget && shape.Noise < error)));
         if (isHarmless || state.Findings.Atom is not null || round.Paths >= TailShape.MostPathsGiven(state.Findings))
             return state.Findings;
         var leaks = !problem.SpendsBudget
-            && Leak(round.Halves, round.Threshold, shape) * problem.PayoffToTargetScale(shape.Tail, shape.Width) > error;
+            && Leak(round.Halves, round.Threshold, shape) * problem.PayoffToTargetScale(shape.Tail, shape.Scale) > error;
         if (!leaks && !DensityBump.Of(round.Halves).IsSharpNear(round.Threshold, shape)) return state.Findings;
         return (state.Findings.IsSmooth ? probe() : Procedure.Return<PointMass?>(null))
             .Then(atom => Procedure.Record(known => atom is null ? known with { PathsForMode = 2 * round.Paths } : known));

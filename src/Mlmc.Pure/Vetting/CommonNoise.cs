@@ -15,26 +15,26 @@ internal static class CommonNoise
 
     /// <summary>Whether the rows rise or fall together from one seed to another.</summary>
     public static bool MovesAllRows(ProbeRound crowd) =>
-        Tosses.OfOrder(Averages(crowd.First), Averages(crowd.Second)).LogEvidence >= Tosses.DecisiveLogEvidence;
+        SignTest.OfOrder(Averages(crowd.First), Averages(crowd.Second)).LogEvidence >= SignTest.DecisiveLogEvidence;
 
     /// <summary>Whether a row's blocks move together, and vary more in all than one block of as many paths.</summary>
     public static bool ComesFromPaths(ProbeRound crowd, bool drawsScenarios)
     {
         var middle = Averages(crowd.Second).Order().ElementAt(crowd.Second.Length / 2);
-        var together = drawsScenarios ? crowd.HasEqualBlocks : BlocksMoveTogether(crowd) >= Tosses.DecisiveLogEvidence;
-        return together && Tosses.OfOrder(
+        var together = drawsScenarios ? crowd.HasEqualBlocks : BlocksMoveTogether(crowd) >= SignTest.DecisiveLogEvidence;
+        return together && SignTest.OfOrder(
             crowd.LikeMeans.Select(pair => Math.Abs(pair.Pieced - middle)),
-            crowd.LikeMeans.Select(pair => Math.Abs(pair.Whole - middle))).FavourHeads;
+            crowd.LikeMeans.Select(pair => Math.Abs(pair.Whole - middle))).Rejects;
     }
 
     /// <summary>Whether the first and last blocks differ in their noise, as when a total runs on from block to block.</summary>
     public static bool Accumulates(ProbeRound crowd) =>
-        Tosses.OfOrder(crowd.Changes.Select(row => Math.Abs(row.First())), crowd.Changes.Select(row => Math.Abs(row.Last())))
-            .LogEvidence >= Tosses.DecisiveLogEvidence;
+        SignTest.OfOrder(crowd.Changes.Select(row => Math.Abs(row.First())), crowd.Changes.Select(row => Math.Abs(row.Last())))
+            .LogEvidence >= SignTest.DecisiveLogEvidence;
 
     /// <summary>The log evidence that a row's blocks rise or fall together from one seed to another.</summary>
     private static double BlocksMoveTogether(ProbeRound round) =>
-        round.First.Zip(round.Second, Tosses.OfOrder).Sum(row => row.LogEvidence);
+        round.First.Zip(round.Second, SignTest.OfOrder).Sum(row => row.LogEvidence);
 
     private static IEnumerable<double> Averages(double[][] means) => means.Select(row => row.Average());
 }

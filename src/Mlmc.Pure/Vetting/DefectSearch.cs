@@ -3,7 +3,7 @@ namespace Mlmc.Vetting;
 /// <summary>Finds what a worker's answers prove against it.</summary>
 /// <remarks>
 /// A sound worker's rows and requests are independent, and a row's blocks have one law. Each test counts
-/// <see cref="Tosses"/> that are fair for that reason alone, and so raises a false alarm with a chance of at most 1e-9.
+/// <see cref="SignTest"/> that are fair for that reason alone, and so raises a false alarm with a chance of at most 1e-9.
 /// </remarks>
 internal static class DefectSearch
 {
@@ -50,7 +50,7 @@ internal static class DefectSearch
 
     private static double[][] FirstBlocks(double[][] means) => [Array.ConvertAll(means, row => row[0])];
 
-    private static bool GapsRepeat(double[][] first, double[][] second) => Tosses.OfGaps(first, second).FavourHeads;
+    private static bool GapsRepeat(double[][] first, double[][] second) => SignTest.OfGaps(first, second).Rejects;
 
     /// <summary>
     /// Three tests of whether earlier rows foretell a row's gaps. The row before finds sharing within short requests. The vote of
@@ -58,11 +58,11 @@ internal static class DefectSearch
     /// </summary>
     private static bool SharePaths(IEnumerable<IEnumerable<double>> rows)
     {
-        int[][] signs = [.. rows.Select(Tosses.GapSigns)];
+        int[][] signs = [.. rows.Select(SignTest.GapSigns)];
         var later = signs.Skip(1).SelectMany(row => row).ToArray();
-        return Tosses.OfAgreement(later, signs.SelectMany(row => row)).FavourHeads
-            || Tosses.OfAgreement(later, VotesSoFar(signs)).FavourHeads
-            || signs.Zip(signs.Skip(1), Tosses.OfAgreement).Sum(pair => pair.LogEvidence) >= Tosses.DecisiveLogEvidence;
+        return SignTest.OfAgreement(later, signs.SelectMany(row => row)).Rejects
+            || SignTest.OfAgreement(later, VotesSoFar(signs)).Rejects
+            || signs.Zip(signs.Skip(1), SignTest.OfAgreement).Sum(pair => pair.LogEvidence) >= SignTest.DecisiveLogEvidence;
     }
 
     /// <summary>For each row and gap, the sign that most rows up to that one have.</summary>
@@ -76,10 +76,11 @@ internal static class DefectSearch
     }
 
     /// <summary>A sound block is as likely to equal its neighbour as its match under another seed.</summary>
-    private static bool DifferOnlyBetweenSeeds(double[][] first, double[][] second) => Tosses.Of(
+    private static bool DifferOnlyBetweenSeeds(double[][] first, double[][] second) => SignTest.Of(
         from row in Enumerable.Range(0, first.Length)
         from pair in Enumerable.Range(0, first[row].Length / 2)
         let mean = first[row][2 * pair]
-        select Tosses.Outcome(Tosses.AreTied(mean, first[row][(2 * pair) + 1]), Tosses.AreTied(mean, second[row][2 * pair])))
-        .FavourHeads;
+        select SignTest.Outcome(
+            SignTest.AreTied(mean, first[row][(2 * pair) + 1]), SignTest.AreTied(mean, second[row][2 * pair])))
+        .Rejects;
 }

@@ -22,8 +22,8 @@ internal static class MorePaths
         var total = sizes.Sum(size => size.Whole);
         return total / sizes.Sum(size => size.Pieced) is > OverPieced and < OverPieced * ProbeRound.Stretch
             && total > OverShort * rounds.Sum(round => round.Pieced(round.First.Select(Sizes)).Sum())
-            && Tosses.Of(sizes.Select(size =>
-                Tosses.Outcome(size.Whole > OverPieced * size.Pieced, size.Pieced > OverPieced * size.Whole))).FavourHeads;
+            && SignTest.Of(sizes.Select(size =>
+                SignTest.Outcome(size.Whole > OverPieced * size.Pieced, size.Pieced > OverPieced * size.Whole))).Rejects;
     }
 
     /// <summary>Whether longer blocks stray further than short ones from another seed's means, rounding aside.</summary>
@@ -38,8 +38,8 @@ internal static class MorePaths
                 round.Pieced(round.Second), (pair, other) => (Math.Abs(pair.Whole - other), Math.Abs(pair.Pieced - other)))),
         ];
         return strays.Sum(stray => stray.Whole) > OverShort * rounds.Sum(round => round.Pieced(round.Changes.Select(Sizes)).Sum())
-            && Tosses.Of(strays.Select(stray =>
-                Tosses.Outcome(stray.Whole > stray.Pieced + slack, stray.Pieced > stray.Whole + slack))).FavourHeads;
+            && SignTest.Of(strays.Select(stray =>
+                SignTest.Outcome(stray.Whole > stray.Pieced + slack, stray.Pieced > stray.Whole + slack))).Rejects;
     }
 
     /// <summary>One fixed block that is copied looks free of noise, until more paths change it.</summary>

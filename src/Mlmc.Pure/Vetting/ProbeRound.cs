@@ -17,10 +17,10 @@ internal sealed record ProbeRound(double[][] First, double[][] Second, double[][
     public IEnumerable<IEnumerable<double>> Changes =>
         First.Zip(Second, (row, other) => row.Zip(other, (mean, next) => next - mean));
 
-    public bool HasEqualBlocks => ShortRows.All(row => row.All(mean => Tosses.AreTied(mean, row[0])));
+    public bool HasEqualBlocks => ShortRows.All(row => row.All(mean => SignTest.AreTied(mean, row[0])));
 
     /// <summary>Whether it saw too little noise to tell where that comes from.</summary>
-    public bool IsQuiet => Tosses.Of(ShortRows.SelectMany(Tosses.GapSigns)).Count < ShortRows.Sum(row => row.Length) / 8;
+    public bool IsQuiet => SignTest.Of(ShortRows.SelectMany(SignTest.GapSigns)).Count < ShortRows.Sum(row => row.Length) / 8;
 
     public int NoisiestRow => Enumerable.Range(0, First.Length).MaxBy(row => (NoiseCount(row), Math.Abs(First[row].Average())));
 
@@ -33,9 +33,9 @@ internal sealed record ProbeRound(double[][] First, double[][] Second, double[][
         .SelectMany(pieces => pieces.Select(piece => piece.Average()));
 
     public static bool AreSame(double[][] means, double[][] others) =>
-        means.SelectMany(row => row).Zip(others.SelectMany(row => row), Tosses.AreTied).All(tied => tied);
+        means.SelectMany(row => row).Zip(others.SelectMany(row => row), SignTest.AreTied).All(tied => tied);
 
     /// <summary>How many of a row's means differ from their neighbour, or from their match under the other seed.</summary>
-    private int NoiseCount(int row) => Tosses.Of(Tosses.GapSigns([.. First[row], .. Second[row]])).Count
-        + First[row].Zip(Second[row], Tosses.AreTied).Count(tied => !tied);
+    private int NoiseCount(int row) => SignTest.Of(SignTest.GapSigns([.. First[row], .. Second[row]])).Count
+        + First[row].Zip(Second[row], SignTest.AreTied).Count(tied => !tied);
 }

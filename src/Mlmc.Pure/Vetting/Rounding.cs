@@ -28,11 +28,11 @@ internal sealed record Rounding(string Name, Func<double, double> StepAt)
     {
         (double Whole, double Pieced)[] means = [.. rounds.SelectMany(round => round.LikeMeans)];
         var largest = means.Max(pair => Math.Max(Math.Abs(pair.Whole), Math.Abs(pair.Pieced)));
-        bool IsRound(double mean, Rounding known) => Tosses.AreTied(largest + mean, largest) || known.Keeps(mean);
+        bool IsRound(double mean, Rounding known) => SignTest.AreTied(largest + mean, largest) || known.Keeps(mean);
         return (from known in Known
-                let tosses = Tosses.Of(
-                    means.Select(pair => Tosses.Outcome(IsRound(pair.Whole, known), IsRound(pair.Pieced, known))))
-                where tosses.FavourHeads
+                let tosses = SignTest.Of(
+                    means.Select(pair => SignTest.Outcome(IsRound(pair.Whole, known), IsRound(pair.Pieced, known))))
+                where tosses.Rejects
                 orderby tosses.LogEvidence descending, known.StepAt(largest) descending
                 select known).FirstOrDefault();
     }

@@ -69,7 +69,7 @@ internal sealed record Verdict(
         var density = Math.Exp(-distance * distance / 2) / (Spread * Math.Sqrt(Math.Tau));
         return target.IsAtLevel ? step / 2
             : target.IsProbability ? density * step / 2
-            : target.IsKink ? density * step * step / 8
+            : target.IsStopLoss ? density * step * step / 8
             : 0;
     }
 }

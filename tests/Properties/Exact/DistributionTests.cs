@@ -13,8 +13,8 @@ public class DistributionTests
     {
         // An exponential tail of width 1, whose losses from the level 0.5 to 0.69 are one.
         var law = Distribution.Of(KnownLaw.Sample(10_000, at => KnownLaw.Exponential(at is > 0.5 and < 0.69 ? 0.69 : at), 0));
-        Assert.Equal(1, law.WidthBeyond(0.7), 0.01);
-        Assert.InRange(law.Around(0.7).Width, 0, 0.6);
+        Assert.Equal(1, law.ScaleBeyond(0.7), 0.01);
+        Assert.InRange(law.Around(0.7).Scale, 0, 0.6);
     }
 
     /// <summary>A quarter of the mass is spread over [0, 2], a quarter lies at 3, and half is spread over [4, 8].</summary>
@@ -80,7 +80,7 @@ public class DistributionTests
     {
         var near = Distribution.Of(Hand.Ladder(1000)).Around(level);
         Assert.Equal((low, high), (near.Low, near.High));
-        Close.Equal((high - low) / Math.Log(2.25), near.Width);
+        Close.Equal((high - low) / Math.Log(2.25), near.Scale);
     }
 
     [Fact]

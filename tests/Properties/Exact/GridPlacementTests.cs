@@ -25,7 +25,7 @@ public class GridPlacementTests
         var grid = Place(Hand.Ladder(1000), Target.Exceedance(900.3), Target.Expectation(Math.Sqrt));
         Assert.Contains(900.3, grid.Edges.ToArray());
         Assert.DoesNotContain(0, grid.Edges.ToArray());
-        AssertEven(grid, 850 - (3 * Hand.TenthWidth), 934 + (3 * Hand.TenthWidth), 512);
+        AssertEven(grid, 850 - (3 * Hand.TenthScale), 934 + (3 * Hand.TenthScale), 512);
     }
 
     [Fact]

@@ -19,7 +19,7 @@ internal static class Hand
     public const int Paths = 8;
 
     /// <summary>The width of the last tenth of the losses 1 to 1000: the span from q(1.5p) to q(p/1.5), over ln 2.25.</summary>
-    public static readonly double TenthWidth = (934 - 850) / Math.Log(2.25);
+    public static readonly double TenthScale = (934 - 850) / Math.Log(2.25);
 
     public static double[] Ranks(int count) => [.. Enumerable.Range(1, count).Select(rank => (double)rank)];
 
@@ -59,7 +59,8 @@ internal static class Hand
     public static Estimate Estimate(this TargetEstimator reader)
     {
         var interval = reader.Interval;
-        return new(reader.Located.Target, interval.Value, interval.StandardError, interval.BiasAllowance, interval.Low, interval.High);
+        return new(
+            reader.Located.Target, interval.Value, interval.StandardError, interval.BiasAllowance, interval.Low, interval.High);
     }
 
     /// <summary>One series' mean of a payoff. Weighted scenarios show their variance in the gaps within strata.</summary>

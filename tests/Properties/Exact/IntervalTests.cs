@@ -50,7 +50,8 @@ public class IntervalTests
             Interval.Sum([(1 - weight, stages[0]), (weight, stages[1])], (_, _) => 0).LikelyError;
         var best = Interval.WeightsOf(stages)[1];
         Assert.All(Enumerable.Range(0, 101), percent => Assert.InRange(Error(best), 0, Error(percent / 100.0)));
-        Assert.Equal([0.25, 0.75], Interval.WeightsOf([new(0, Math.Sqrt(3), 0), new(0, 1, 0)]).Select(weight => Math.Round(weight, 9)));
+        Assert.Equal(
+            [0.25, 0.75], Interval.WeightsOf([new(0, Math.Sqrt(3), 0), new(0, 1, 0)]).Select(weight => Math.Round(weight, 9)));
     }
 
     [Fact]
@@ -73,7 +74,8 @@ public class IntervalTests
     [Fact]
     public void A_stage_in_doubt_gives_way_to_a_later_one_but_not_to_an_earlier_one()
     {
-        var (doubted, sound) = (Stage(Hand.Ladder(1000), Es) with { Findings = new() { PathsForJumps = 100 } }, Stage(Hand.Ladder(2000), Es));
+        var (doubted, sound) =
+            (Stage(Hand.Ladder(1000), Es) with { Findings = new() { PathsForJumps = 100 } }, Stage(Hand.Ladder(2000), Es));
         var (mended, spoilt) = (Hand.Read(new([Es], null), doubted, sound), Hand.Read(new([Es], null), sound, doubted));
         Assert.Equal((1900.5, false), (Math.Round(mended.Value, 6), mended.Warns("heavy-tails")));
         Assert.True(spoilt.Warns("heavy-tails"));
@@ -99,5 +101,6 @@ public class IntervalTests
         Assert.Equal(0, errors[4]);
     }
 
-    private static ReadyStage Stage(Mlmc.Samples.HalfMeans rows, params Target[] targets) => new(Hand.Summarize(rows, targets), Findings.None);
+    private static ReadyStage Stage(Mlmc.Samples.HalfMeans rows, params Target[] targets) =>
+        new(Hand.Summarize(rows, targets), Findings.None);
 }

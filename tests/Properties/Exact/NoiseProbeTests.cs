@@ -34,7 +34,7 @@ public class NoiseProbeTests
     private static Findings Look(Func<int, int, double> loss)
     {
         Scenario[] near = [.. Enumerable.Range(0, Scenarios).Select(row => new Scenario(new(1, 0, row), []))];
-        var look = NoiseProbe.Look(near, (Scenarios, Paths), sobol: false, sign: 1, width: 0.5).Then(_ => Procedure.State);
+        var look = NoiseProbe.AtThreshold(near, (Scenarios, Paths), sobol: false, sign: 1, scale: 0.5).Then(_ => Procedure.State);
         double[][] paths = [.. Enumerable.Range(0, Paths).Select(path => near.Select((_, row) => loss(row, path)).ToArray())];
         var need = Assert.IsType<Step<MethodState>.Need>(look.Start(new(Tau: 0)));
         return Assert.IsType<Step<MethodState>.Done>(need.Resume([new([paths], 0.5, null, null)])).Value.Findings;

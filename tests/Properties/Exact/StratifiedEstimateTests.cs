@@ -40,7 +40,7 @@ public class StratifiedEstimateTests
         Assert.InRange((estimates[1].High - estimates[1].Value - bias) / error, 2.3, 2.7);
 
         // Richardson's rule has a density of its own, which differs a little from that of the means.
-        var unit = richardson ? summary.Corrected.Around(1 - Tail).Width / Tail : Width / Tail;
+        var unit = richardson ? summary.Corrected.Around(1 - Tail).Scale / Tail : Width / Tail;
         Assert.Equal(Exceeded(Tail), quantile, richardson ? 1.0 : 0);
         estimates[0].AssertIs(
             quantile, Stratified(loss => loss > quantile ? unit : 0, unit, richardson).Error, bias * Tail / Width * unit);
@@ -76,7 +76,7 @@ public class StratifiedEstimateTests
     public void Weights_show_the_width_of_a_tail_far_below_one_in_the_sample()
     {
         var rows = Shifted with { Weights = [.. Shifted.Weights.Select(weight => weight / 1e4)] };
-        Close.Equal(Width, Hand.Summarize(rows).Reader(Target.ValueAtRisk(1 - (Tail / 1e4))).Shape.Width);
+        Close.Equal(Width, Hand.Summarize(rows).Reader(Target.ValueAtRisk(1 - (Tail / 1e4))).Shape.Scale);
     }
 
     [Fact]

@@ -21,7 +21,7 @@ public class TailShapeTests
         var shape = ShapeOf(Hand.Ladder(1000, 0.25), level, leastTail);
         Assert.Equal(Enumerable.Range(low - 1, high - low + 1), shape.Near);
         Assert.Equal((Math.Min(level, 1 - level), 0.25, 1, 0), (shape.Tail, shape.Noise, shape.Kurtosis, shape.LatticeStep));
-        Close.Equal(0.25 * Math.Log(2.25) / (high - low) / (1 - shape.Tail), shape.NoiseToWidth);
+        Close.Equal(0.25 * Math.Log(2.25) / (high - low) / (1 - shape.Tail), shape.NoiseToScale);
     }
 
     // The near losses are 52 to 79, whose middle is 65.5.
@@ -60,14 +60,14 @@ public class TailShapeTests
     public void A_constant_has_no_noise_and_no_kurtosis()
     {
         var shape = ShapeOf(Hand.Around([5, 5, 5]), 0.9);
-        Assert.Equal((0, 0, 0, 0), (shape.Width, shape.Noise, shape.NoiseToWidth, shape.Kurtosis));
+        Assert.Equal((0, 0, 0, 0), (shape.Scale, shape.Noise, shape.NoiseToScale, shape.Kurtosis));
     }
 
     [Fact]
     public void An_exponential_tail_shows_its_width_and_normal_noise_its_deviation_and_a_kurtosis_of_3()
     {
         var shape = ShapeOf(KnownLaw.Sample(50_000, level => 5 * KnownLaw.Exponential(level), 0.5), 0.95);
-        Close.Equal(5, shape.Width, 0.02);
+        Close.Equal(5, shape.Scale, 0.02);
         Close.Equal(0.5, shape.Noise, 0.02);
         Close.Equal(3, shape.Kurtosis, 0.02);
     }

@@ -57,7 +57,8 @@ public class TargetEstimatorTests
     [Fact]
     public void A_quantiles_interval_holds_every_loss_that_the_test_does_not_reject()
     {
-        var result = Hand.Read(Hand.Around(Hand.Ranks(1000).Select(rank => rank + (rank > 915 ? 100 : 0))), Target.ValueAtRisk(0.9));
+        var result =
+            Hand.Read(Hand.Around(Hand.Ranks(1000).Select(rank => rank + (rank > 915 ? 100 : 0))), Target.ValueAtRisk(0.9));
         Assert.Equal(919 + 100, result.High);
     }
 
@@ -65,7 +66,8 @@ public class TargetEstimatorTests
     public void A_spike_at_the_quantile_leaves_the_interval_as_wide_as_its_standard_error_implies()
     {
         var losses = Hand.Ranks(1000).Select(rank => Math.Abs(rank - 900) <= 25 ? 900 + ((rank - 900) / 1000) : rank);
-        Hand.Read(Hand.Around(losses), Target.ValueAtRisk(0.9)).Estimates[0].AssertSymmetric(900, Hand.TenthWidth / 0.1 * TenthError, 0);
+        Hand.Read(Hand.Around(losses), Target.ValueAtRisk(0.9))
+            .Estimates[0].AssertSymmetric(900, Hand.TenthScale / 0.1 * TenthError, 0);
     }
 
     [Fact]
@@ -164,7 +166,7 @@ public class TargetEstimatorTests
         [
             (Target.Exceedance(900), 0.6 * mass),
             (Target.Excess(900), excess),
-            (Target.ValueAtRisk(0.9), Math.Min(reach, mass * Hand.TenthWidth / 0.1)),
+            (Target.ValueAtRisk(0.9), Math.Min(reach, mass * Hand.TenthScale / 0.1)),
             (Target.ExpectedShortfall(0.9), Math.Min(reach, excess / 0.1)),
             (Target.Exceedance(800), 0),
         ];
@@ -176,7 +178,7 @@ public class TargetEstimatorTests
             Assert.Equal(without.SmoothBias, with.SmoothBias);
 
             // A kink's mean moves so little that it warns only above its standard error.
-            var warns = widening > (target.IsKink ? with.Estimate().StandardError : 0);
+            var warns = widening > (target.IsStopLoss ? with.Estimate().StandardError : 0);
             Assert.Equal(warns, with.Warnings.Any(warning => warning.Code == "atom"));
         }
     }

@@ -27,7 +27,7 @@ public sealed class SurroundingsTests : Scratch
     public void The_rehearsal_gets_as_far_as_printing_a_result()
     {
         using var printed = new StringWriter();
-        Rehearsal.Run(printed);
+        WarmUp.Run(printed);
         Assert.Contains("ES 90%", printed.ToString());
     }
 

@@ -18,7 +18,8 @@ public sealed class SeveralGoalsTests : Scratch
     [InlineData(Method.Ml2r, 0.05)]
     public void Each_target_reaches_its_own_error(Method method, double error)
     {
-        Target[] targets = [Var.WithGoal(Goal.Rmse(2 * error)), Es.WithGoal(Goal.Rmse(error)), ValueAtRisk(0.1).WithGoal(Goal.Rmse(error / 2))];
+        Target[] targets =
+            [Var.WithGoal(Goal.Rmse(2 * error)), Es.WithGoal(Goal.Rmse(error)), ValueAtRisk(0.1).WithGoal(Goal.Rmse(error / 2))];
         var result = Gaussian.Model.Estimate(targets, null, 1, new() { Method = method });
         Assert.All(result.Estimates, one => AssertMet(one, one.Target.Goal.Error.Value));
         Assert.Empty(result.Warnings);
@@ -29,8 +30,8 @@ public sealed class SeveralGoalsTests : Scratch
     [Fact]
     public void A_goal_that_the_first_plan_meets_at_the_same_level_adds_nothing()
     {
-        var (both, first) = (Gaussian.Model.Estimate([Var, Es.WithGoal(Goal.Rmse(0.1))], Goal.Rmse(0.01), 1), Gaussian.Model.Estimate([Var, Es], Goal.Rmse(0.01), 1));
-        Assert.Equal(first, both);
+        var both = Gaussian.Model.Estimate([Var, Es.WithGoal(Goal.Rmse(0.1))], Goal.Rmse(0.01), 1);
+        Assert.Equal(Gaussian.Model.Estimate([Var, Es], Goal.Rmse(0.01), 1), both);
     }
 
     [Fact]

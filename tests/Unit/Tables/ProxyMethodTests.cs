@@ -177,9 +177,10 @@ public class ProxyMethodTests
         var results = Array.ConvertAll(last, value => new RowResult(Math.Exp(value), 1e-2, 1));
         var order = Order.Of([.. last.Select(value => value == -1000 ? 0L : 2)], []);
         var tally = RowTally.Empty(last.Length).With(order, results[5..]);
-        var known = new Knowledge(last, PathNoise.Of(last, tally), []).About([TableTarget.Of(Var, last)], tally, default, 0.1);
+        var known =
+            new RowStatistics(last, PathNoise.Of(last, tally), []).About([TableTarget.Of(Var, last)], tally, default, 0.1);
         var refitted = known.Refitted([], tally, default);
-        Assert.All(refitted.Proxy[..5], value => Assert.True(value < refitted.Beliefs[0].Threshold, $"{value}"));
+        Assert.All(refitted.Proxy[..5], value => Assert.True(value < refitted.Posteriors[0].Threshold, $"{value}"));
     }
 
     [Theory]
@@ -247,7 +248,7 @@ public class ProxyMethodTests
     public void A_scores_moments_are_those_of_a_quadrature(bool isKink)
     {
         const double Blur = 0.5, Noise = 0.1, Mean = 0.3, Variance = 0.2;
-        var (score, topUp) = (new BlurredScore(isKink, 0), Math.Sqrt((Blur * Blur) - Noise));
+        var (score, topUp) = (new SmoothedScore(isKink, 0), Math.Sqrt((Blur * Blur) - Noise));
         double[] scores =
             [.. Enumerable.Range(0, 100_000)
                 .Select(at => score.At(Normal.InvCDF(Mean, Math.Sqrt(Variance + Noise), (at + 0.5) / 1e5), topUp))];

@@ -24,7 +24,8 @@ public sealed class RefinedTableTests : BatchScratch
     {
         var result = Model.Estimate([Var, Es.WithGoal(Goal.Rmse(1e-4))], Goal.Rmse(1e-4).Within(2e5), 1);
         Assert.InRange(result.Cost, 1.5e5, 2e5);
-        Assert.Equal([Var, Es], result.Warnings.Where(warning => warning.Code == "goal-missed").Select(warning => warning.Target));
+        Assert.Equal(
+            [Var, Es], result.Warnings.Where(warning => warning.Code == "goal-missed").Select(warning => warning.Target));
     }
 
     [Theory]
@@ -55,7 +56,8 @@ public sealed class RefinedTableTests : BatchScratch
         var undone = Mlmc("batch undo --json", Dir);
         Assert.Equal(first.Bits, undone.Bits);
         Assert.Contains("The refinement is taken back. Don't run", undone.Error);
-        Assert.InRange((long)Mlmc("batch refine --rmse 0.02 --json", Dir).Json["orderPaths"], 1, (long)costly.Json["orderPaths"] - 1);
+        Assert.InRange(
+            (long)Mlmc("batch refine --rmse 0.02 --json", Dir).Json["orderPaths"], 1, (long)costly.Json["orderPaths"] - 1);
     }
 
     [Theory]
@@ -97,7 +99,8 @@ public sealed class RefinedTableTests : BatchScratch
     [Fact]
     public void A_job_on_a_table_is_refined_as_a_result_is()
     {
-        Result Run(double error, params Target[] more) => Model.Estimate([Var, .. more], Goal.Rmse(error), 1, new() { Job = Dir });
+        Result Run(double error, params Target[] more) =>
+            Model.Estimate([Var, .. more], Goal.Rmse(error), 1, new() { Job = Dir });
         var (first, refined, wider) = (Run(0.05), Run(0.02), Run(0.02, Es));
         Assert.Equal((4, 5, first.InnerSamples), (first.Rounds, refined.Rounds, refined.ResumedInnerSamples));
         Assert.Equal(Toy.Exact(Var), refined.Value, 4 * 0.02);
@@ -106,7 +109,8 @@ public sealed class RefinedTableTests : BatchScratch
         Assert.All([(first, Run(0.05)), (wider, Run(0.02, Es))], pair =>
             Assert.Equal((pair.Item1, pair.Item1.InnerSamples), (pair.Item2, pair.Item2.ResumedInnerSamples)));
 
-        Assert.Throws<InvalidInputException>(() => Model.Estimate([Var, Es], Goal.Rmse(0.001).Within(1e4), 1, new() { Job = Dir }));
+        Assert.Throws<InvalidInputException>(
+            () => Model.Estimate([Var, Es], Goal.Rmse(0.001).Within(1e4), 1, new() { Job = Dir }));
         Assert.Equal(wider, Run(0.02, Es));
     }
 

@@ -38,7 +38,7 @@ public class WeakFactorTests
             var result = Estimator.Read(RunState.Finished(new("", 1), [run.Problem.Objective], [run]));
             Assert.InRange(result.Cost, 0, EqualPathsCost(target, noise));
             double[] largest = [.. losses.OrderDescending()];
-            var exact = target.IsKink ? largest[..(Rows / 100)].Average() : largest[Rows / 100];
+            var exact = target.IsStopLoss ? largest[..(Rows / 100)].Average() : largest[Rows / 100];
             misses.Add((result.Value - exact) / DefaultGoal(target));
         }
 
@@ -82,7 +82,8 @@ public class WeakFactorTests
         double[] proxy = new double[Size], ones = [.. Enumerable.Repeat(1.0, Size)];
         var laws = new RowLaws(1, proxy, RowTally.Empty(Size), new(ones, ones, 0, new(1, [], 0, 0, false)), new([1], [1]));
         var target = new TableTarget(Target.ExpectedShortfall(0.98), 1, Size);
-        Assert.All(Enumerable.Range(0, 100), key => Assert.True(Belief.Of(target, laws, 1, new(new((ulong)key))).TableError > 0));
+        Assert.All(
+            Enumerable.Range(0, 100), key => Assert.True(Posterior.Of(target, laws, 1, new(new((ulong)key))).TableError > 0));
     }
 
     private static (ScenarioTable Table, double[] Losses) Draw(int size, double explained, Random random)
@@ -103,7 +104,7 @@ public class WeakFactorTests
     ];
 
     private static double Exact(Target target) =>
-        Normal.InvCDF(0, 1, Level) is var z && target.IsKink ? Normal.PDF(0, 1, z) / (1 - Level) : z;
+        Normal.InvCDF(0, 1, Level) is var z && target.IsStopLoss ? Normal.PDF(0, 1, z) / (1 - Level) : z;
 
     /// <summary>Half of the table's own error.</summary>
     private static double DefaultGoal(Target target)
@@ -111,7 +112,7 @@ public class WeakFactorTests
         var (tail, z) = (1 - Level, Normal.InvCDF(0, 1, Level));
         var density = Normal.PDF(0, 1, z);
         var (excess, square) = (density - (z * tail), ((1 + (z * z)) * tail) - (z * density));
-        var deviation = target.IsKink ? Math.Sqrt(square - (excess * excess)) / tail : Math.Sqrt(tail * Level) / density;
+        var deviation = target.IsStopLoss ? Math.Sqrt(square - (excess * excess)) / tail : Math.Sqrt(tail * Level) / density;
         return deviation / Math.Sqrt(Rows) / 2;
     }
 

@@ -168,9 +168,9 @@ public class VettingTests
     public void A_fair_coins_evidence_has_a_mean_of_one_so_false_alarms_are_bounded(int count)
     {
         var outcomes = Enumerable.Range(0, count + 1)
-            .Select(heads => (Chance: Binomial.PMF(0.5, count, heads), Tosses: new Tosses(heads, count - heads))).ToArray();
+            .Select(heads => (Chance: Binomial.PMF(0.5, count, heads), Tosses: new SignTest(heads, count - heads))).ToArray();
         Assert.Equal(1, outcomes.Sum(one => one.Chance * Math.Exp(one.Tosses.LogEvidence)), 1e-9);
-        Assert.InRange(outcomes.Where(one => one.Tosses.FavourHeads).Sum(one => one.Chance), double.Epsilon, 1e-9);
+        Assert.InRange(outcomes.Where(one => one.Tosses.Rejects).Sum(one => one.Chance), double.Epsilon, 1e-9);
     }
 
     /// <summary>The seeds are fixed. A few trials may miss, as a rare event need not occur in so small a sample.</summary>

@@ -6,7 +6,9 @@ using Mlmc.Tallies;
 
 namespace Mlmc.Methods.Files;
 
-/// <summary>Results files as a stage. One is read by Richardson's rule. Several, whose paths double, are the levels of ML2R.</summary>
+/// <summary>
+/// Results files as a stage. One is read by Richardson's rule. Several, whose paths double, are the levels of ML2R.
+/// </summary>
 /// <param name="Levels">From the fewest paths to the most.</param>
 /// <param name="Wanted">What the user asked for.</param>
 /// <param name="NextGoal">The error for which to plan the next run, if any.</param>
@@ -40,7 +42,8 @@ internal sealed record FileSample(ExternalSample[] Levels, ImmutableArray<Target
         select Warning.SharedScenarios(lower.Name, upper.Item.Name);
 
     /// <summary>The stage, or the faults of files whose paths don't double.</summary>
-    public static Fin<FileSample> Of(IEnumerable<ExternalSample> files, ImmutableArray<Target> targets, Goal? nextGoal, double tau)
+    public static Fin<FileSample> Of(
+        IEnumerable<ExternalSample> files, ImmutableArray<Target> targets, Goal? nextGoal, double tau)
     {
         ExternalSample[] levels = [.. files.OrderBy(level => level.Paths)];
         return levels.Zip(levels.Skip(1), Misfit).OfType<Fault>().ToImmutableArray() is { IsEmpty: false } faults
@@ -62,7 +65,12 @@ internal sealed record FileSample(ExternalSample[] Levels, ImmutableArray<Target
         };
 
         var error = targets.Contains(Wanted[0]) ? NextGoal?.ErrorAt(reading[Wanted[0]].Interval.Value) : null;
-        return reading with { Targets = [.. reading.Targets.Select(Completed)], Reason = Reason, NextPlan = PlanFor(sample, error) };
+        return reading with
+        {
+            Targets = [.. reading.Targets.Select(Completed)],
+            Reason = Reason,
+            NextPlan = PlanFor(sample, error),
+        };
     }
 
     private static Fault? Misfit(ExternalSample lower, ExternalSample upper) =>

@@ -29,8 +29,9 @@ internal sealed class NextRun(ExternalSample pilot, EstimationProblem problem)
     public Plan? ForWeights(WeightedEstimate sample)
     {
         var target = LocatedTarget.In(sample, problem.FirstTarget);
-        var (shape, isKink, difference) = (target.Shape, target.Target.IsKink, sample.Difference(target).GetValueOrDefault());
-        var predicted = shape.Predicted(isKink, pilot.Paths);
+        var (shape, isStopLoss, difference) =
+            (target.Shape, target.Target.IsStopLoss, sample.Difference(target).GetValueOrDefault());
+        var predicted = shape.Predicted(isStopLoss, pilot.Paths);
 
         // E[difference at K] = −c1 / K, and a scenario's difference has the variance V1 / K^β.
         var constants = new Constants(
@@ -44,8 +45,8 @@ internal sealed class NextRun(ExternalSample pilot, EstimationProblem problem)
         // However loose the goal, the tail must be resolved. With n effective scenarios in it, its relative error is 1 / √n.
         var loosest = target.IsExpectation
             ? Math.Sqrt(constants.Sigma2 / TargetEstimator.LeastInTail)
-            : shape.Tail * (isKink ? shape.Width : 1) / Math.Sqrt(TargetEstimator.LeastInTail);
-        var error = Math.Min(loosest, problem.Goal!.Error!.Value / problem.PayoffToTargetScale(shape.Tail, shape.Width));
+            : shape.Tail * (isStopLoss ? shape.Scale : 1) / Math.Sqrt(TargetEstimator.LeastInTail);
+        var error = Math.Min(loosest, problem.Goal!.Error!.Value / problem.PayoffToTargetScale(shape.Tail, shape.Scale));
         var design = error > 0 ? Planners.Design(constants, Goal.Rmse(error), problem.Options, pilot.Paths) : null;
         return Rounded(design, constants, shape.Kurtosis == 0);
     }

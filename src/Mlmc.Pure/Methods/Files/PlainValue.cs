@@ -19,7 +19,7 @@ internal static class PlainValue
             return (side == Payoff.Below) == (target.Kind == TargetKind.Cdf) ? tail : 1 - tail;
         }
 
-        if (target.IsKink) return target.ValueOf(threshold, Math.Max(0, mean(target, Payoff.Excess, threshold)));
+        if (target.IsStopLoss) return target.ValueOf(threshold, Math.Max(0, mean(target, Payoff.Excess, threshold)));
         return target.IsQuantile ? threshold : mean(target, Payoff.Above, threshold);
     }
 }

@@ -26,7 +26,9 @@ internal sealed class SharedPathReading(ExternalSample first, SharedPathSet set)
         return centred with
         {
             Targets = [.. centred.Targets.Select(Widened)],
-            NextPlan = files.NextGoal is null || !targets.Contains(files.Wanted[0]) ? null : ReadAs(given, files.NextGoal).NextPlan,
+            NextPlan = files.NextGoal is null || !targets.Contains(files.Wanted[0])
+                ? null
+                : ReadAs(given, files.NextGoal).NextPlan,
         };
     }
 

@@ -10,7 +10,7 @@ internal sealed class SharedPathSet
 {
     /// <summary>
     /// The scenarios within this share of a tail's probability decide a quantile or a probability. The window is symmetric, so a
-    /// trend in the noise cancels, and it reaches as far out as the one that gives the tail's width.
+    /// trend in the noise cancels, and it reaches as far out as the one that gives the tail's scale.
     /// </summary>
     private const double Window = 1.0 / 3;
 
@@ -98,11 +98,11 @@ internal sealed class SharedPathSet
         var (below, above) = target.IsAtLevel
             ? (target.At, 1 - target.At)
             : (Share(mean => mean <= target.At), Share(mean => mean > target.At));
-        var (inward, tail) = target.IsKink || above <= below ? (Enumerable.Reverse(rising), above) : (rising, below);
+        var (inward, tail) = target.IsStopLoss || above <= below ? (Enumerable.Reverse(rising), above) : (rising, below);
 
         // The outermost scenario stands for a tail that holds none.
         tail = Math.Max(tail, sample.Probability(inward.First()));
-        var (start, end) = target.IsKink ? (0, tail) : (tail * (1 - Window), tail * (1 + Window));
+        var (start, end) = target.IsStopLoss ? (0, tail) : (tail * (1 - Window), tail * (1 + Window));
         var (rows, passed) = (new List<(int, double)>(), 0.0);
         foreach (var row in inward.TakeWhile(_ => passed < end))
         {

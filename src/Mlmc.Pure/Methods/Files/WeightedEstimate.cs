@@ -83,7 +83,7 @@ internal sealed class WeightedEstimate : ILossEstimate
     {
         var (shape, difference) = (target.Shape, Difference(target));
         var mean = OverLevels(Function(target, target.Payoff), ConstantOf(target));
-        var growth = target.IsExpectation ? 2 : shape.Predicted(target.Target.IsKink, Plan.Levels[^1].Inner).Growth;
+        var growth = target.IsExpectation ? 2 : shape.Predicted(target.Target.IsStopLoss, Plan.Levels[^1].Inner).Growth;
         var bias = BiasAllowance.Of(Plan, null, difference, growth, mean.Mean.Error);
 
         // Where losses tie at a quantile, the sample's own variance there can be 0. That of a tail of exactly p is a floor:
@@ -124,7 +124,7 @@ internal sealed class WeightedEstimate : ILossEstimate
     private static double ConstantOf(LocatedTarget target) =>
         target.IsExpectation ? target.Target.Payoff(0)(target.Threshold) : 0;
 
-    /// <summary>The fewest scenarios at one end that show the tail's width.</summary>
+    /// <summary>The fewest scenarios at one end that show the tail's scale.</summary>
     private static int[] FindOutermost(ExternalSample level, bool isUpper)
     {
         var (heap, sign, cut) = (new PriorityQueue<int, double>(), isUpper ? 1 : -1, double.NegativeInfinity);
@@ -133,7 +133,7 @@ internal sealed class WeightedEstimate : ILossEstimate
             var reach = sign * level.Halves.Mean(row);
             if (reach <= cut) continue;
             heap.Enqueue(row, reach);
-            if (heap.Count > MultilevelEstimate.ScenariosForWidth) heap.TryDequeue(out _, out cut);
+            if (heap.Count > MultilevelEstimate.ScenariosForScale) heap.TryDequeue(out _, out cut);
         }
 
         return [.. heap.UnorderedItems.Select(item => item.Element).Order()];

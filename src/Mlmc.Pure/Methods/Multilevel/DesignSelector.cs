@@ -61,7 +61,7 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
         round.Target.ValueOf(round.Threshold, round.MeanPayoff),
         round.Spread,
         round.Events >= MultilevelRound.LeastEvents ? round.Tail : 10 * round.Tail,
-        round.Shape.Width));
+        round.Shape.Scale));
 
     /// <summary>Two paths at least, so that the main sample can check its own bias.</summary>
     private long[] LeastPaths(MultilevelRound round) => round switch
@@ -76,14 +76,14 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
     private long PathsForLattice(MultilevelRound round)
     {
         if (budget is not null || round.Shape.LatticeStep == 0) return 1;
-        if (round.Target is { IsKink: true } or { Function: not null }) return 1;
-        var inverseDensity = Math.Max(round.Shape.Width, round.Shape.LatticeStep) / round.Tail;
+        if (round.Target is { IsStopLoss: true } or { Function: not null }) return 1;
+        var inverseDensity = Math.Max(round.Shape.Scale, round.Shape.LatticeStep) / round.Tail;
         var inLoss = ErrorFor(round) * (problem.FirstTarget.IsAtLevel ? 1 : inverseDensity);
         return (long)Math.Min(round.Shape.LatticeStep * round.Paths / inLoss, 1e12);
     }
 
     private bool IsUnresolved(MultilevelRound round) =>
-        budget is null && round is { NoiseToWidth: > 1, Alpha: 1 } && round.Events >= MultilevelRound.LeastEvents
+        budget is null && round is { NoiseToScale: > 1, Alpha: 1 } && round.Events >= MultilevelRound.LeastEvents
         && (round.Paths >= TailShape.MostPathsGiven(findings) || NoiseIsWithinGoal(round));
 
     /// <summary>However loose the goal, the plan keeps enough scenarios for its interval to mean something.</summary>
@@ -93,18 +93,18 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
 
         // This many expected scenarios give the 30 that a tail needs in 95% of runs.
         const double InTail = 40;
-        var flat = round.Shape.Width == 0 || IsUnresolved(round);
+        var flat = round.Shape.Scale == 0 || IsUnresolved(round);
         var forFurther = problem.Targets.Skip(1).Where(target => target.IsAtLevel && problem.ChoosesFreely)
             .Select(target => InTail / Distribution.Tail(target.At));
         var leastScenarios = forFurther.Append(problem.FirstTarget.IsAtLevel ? (flat ? 100 : InTail) / round.Tail : 100).Max();
         var loosest = Math.Sqrt(constants.Sigma2 / leastScenarios);
 
         // A sharp mode inside the window would overstate the density at the threshold.
-        var width = findings.IsSmooth ? round.Shape.Width : Math.Max(round.Shape.Width, round.WidthBeyond);
+        var scale = findings.IsSmooth ? round.Shape.Scale : Math.Max(round.Shape.Scale, round.ScaleBeyond);
 
         // Where the noise hides an atom, more scenarios would only measure that noise.
         return Goal.Rmse(problem.FirstTarget.IsAtLevel && IsUnresolved(round)
             ? loosest
-            : Math.Min(loosest, ErrorFor(round) / problem.PayoffToTargetScale(round.Tail, width)));
+            : Math.Min(loosest, ErrorFor(round) / problem.PayoffToTargetScale(round.Tail, scale)));
     }
 }

@@ -8,7 +8,7 @@ namespace Mlmc.Methods.Multilevel;
 
 /// <summary>
 /// The rounds of the multilevel pilot. Each replaces the one before, with more paths until the noise is small beside the
-/// tail's width, and with more scenarios until the tail is seen clearly, all within a share of the run's cost. It then looks
+/// tail's scale, and with more scenarios until the tail is seen clearly, all within a share of the run's cost. It then looks
 /// deep for rare jumps, and goes on with more paths if it finds any.
 /// </summary>
 /// <param name="Problem">What the user asked for.</param>
@@ -23,7 +23,7 @@ internal sealed record Exploration(
     /// <summary>A round is held in memory.</summary>
     public const int MaxScenarios = 1 << 18;
 
-    /// <summary>Ten of these lie beyond the 99.5% quantile, which is enough to show the tail's width.</summary>
+    /// <summary>Ten of these lie beyond the 99.5% quantile, which is enough to show the tail's scale.</summary>
     public const int FirstScenarios = 2048;
 
     /// <summary>A round's table has levels from an eighth of its paths up.</summary>
@@ -44,9 +44,9 @@ internal sealed record Exploration(
     public double RunCost => Math.Min(Problem.Allowance(Start, Round.Paths), DesignForError?.Cost ?? double.PositiveInfinity);
 
     /// <summary>
-    /// The ratio of noise to width must be a little below the tail method's, as this c1 ignores the term in 1 / K².
+    /// The ratio of noise to scale must be a little below the tail method's, as this c1 ignores the term in 1 / K².
     /// </summary>
-    private double NoiseExcess => Round.NoiseToWidth / (TailShape.MaxNoiseToWidth - 0.1);
+    private double NoiseExcess => Round.NoiseToScale / (TailShape.MaxNoiseToScale - 0.1);
 
     private double Tau => Problem.Tau;
 
@@ -57,7 +57,7 @@ internal sealed record Exploration(
         var scenarios = Math.Min(FirstScenarios, NeededShare / 2 * problem.Allowance(state, Paths) / (problem.Tau + Paths));
         return scenarios < FirstScenarios / 32
             ? Procedure.Return<Exploration?>(null)
-            : DrawRounds(problem, state, Request(scenarios, Paths), hasLooked: problem.Constants is not null);
+            : DrawRounds(problem, state, Request(scenarios, Paths), hasProbed: problem.Constants is not null);
     });
 
     public DesignSelector SelectorFor(double? budget) => new(Problem, budget, State.Findings);
@@ -76,14 +76,14 @@ internal sealed record Exploration(
     }
 
     private static Procedure<Exploration?> DrawRounds(
-        EstimationProblem problem, MethodState start, SampleRequest request, bool hasLooked) =>
+        EstimationProblem problem, MethodState start, SampleRequest request, bool hasProbed) =>
         Procedure.Draw(request).Then(means => Procedure.State.Then(state =>
         {
             var round = MultilevelRound.Of(means, request.Paths, problem.FirstTarget) with { Skew = state.Findings.Skew };
             return new Exploration(problem, round, means.Halves(), state.Rounds, start, state).CheckSharpness().Then(explored =>
-                hasLooked || explored.RunCost > Checks.CostLimit || explored.NextRequest() is not null
-                    ? explored.GoOn(hasLooked)
-                    : explored.LookForJumps().Then(looked => looked.GoOn(hasLooked: true)));
+                hasProbed || explored.RunCost > Checks.CostLimit || explored.NextRequest() is not null
+                    ? explored.GoOn(hasProbed)
+                    : explored.ProbeForJumps().Then(probed => probed.GoOn(hasProbed: true)));
         }));
 
     private static SampleRequest Request(double scenarios, long paths) =>
@@ -92,9 +92,9 @@ internal sealed record Exploration(
     /// <summary>
     /// A next round with more paths may have too few scenarios for the atom probe, which then looks at this one.
     /// </summary>
-    private Procedure<Exploration?> GoOn(bool hasLooked) => NextRequest() is { } next
+    private Procedure<Exploration?> GoOn(bool hasProbed) => NextRequest() is { } next
         ? (next.Count * Round.Tail < MultilevelRound.LeastEvents ? ProbeForAtom() : Procedure.Return<PointMass?>(null))
-            .Then(_ => DrawRounds(Problem, Start, next, hasLooked))
+            .Then(_ => DrawRounds(Problem, Start, next, hasProbed))
         : Procedure.Return<Exploration?>(this);
 
     private Scenario ScenarioAt(int row) => new(new(Stage, 0, row), []);
@@ -110,22 +110,22 @@ internal sealed record Exploration(
     /// Revisits the scenarios that a jump seems to have put in the tail, and then looks at single paths near the threshold
     /// and beyond it.
     /// </summary>
-    private Procedure<Exploration> LookForJumps()
+    private Procedure<Exploration> ProbeForJumps()
     {
         var (shape, sign) = (Round.Shape, Round.Threshold >= Round.Centre ? 1.0 : -1.0);
-        var (tail, allowance) = ((sign, Threshold: sign * Round.Threshold, shape.Width), Problem.Allowance(State, Round.Paths));
+        var (tail, allowance) = ((sign, Threshold: sign * Round.Threshold, shape.Scale), Problem.Allowance(State, Round.Paths));
         var candidates = Enumerable.Range(0, Means.Count).Where(row => sign * Means.Mean(row) > tail.Threshold)
             .Select(row => new Candidate(ScenarioAt(row), (sign * Means.First[row], sign * Means.Second[row]), Round.Paths))
-            .Where(one => Round.Target.Function is null && one.PathsForJump(tail.Threshold, shape.Width) > 0)
+            .Where(one => Round.Target.Function is null && one.PathsForJump(tail.Threshold, shape.Scale) > 0)
             .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
 
         // A run that missed the jumps looks cheap, so confirming one may take its share of a run of a few million paths.
         var forCandidates = NoiseProbe.Share * Math.Min(allowance, Math.Max(RunCost, 16.0 * MaxScenarios));
         var size = NoiseProbe.SizeFor(NoiseProbe.Share * RunCost, shape.Noise > 0, allowance / 2, Tau);
         return from confirmed in Confirmation.Of(candidates, tail, Round.Paths, forCandidates, Tau)
-               from looked in size is { } look
-                   ? NoiseProbe.Look([.. shape.Near.Select(ScenarioAt)], look, sobol: false, sign, shape.Width)
-                       .Then(_ => NoiseProbe.LookBeyond(ScenariosBeyond(sign), look, shape.Width))
+               from probed in size is { } probe
+                   ? NoiseProbe.AtThreshold([.. shape.Near.Select(ScenarioAt)], probe, sobol: false, sign, shape.Scale)
+                       .Then(_ => NoiseProbe.Beyond(ScenariosBeyond(sign), probe, shape.Scale))
                    : Procedure.Return(State.Findings)
                from state in Procedure.State
                select this with { Round = Round with { Skew = state.Findings.Skew }, State = state };
@@ -137,7 +137,7 @@ internal sealed record Exploration(
     private Scenario[] ScenariosBeyond(double sign)
     {
         bool IsRead(int row) => Round.Target.Function is not null
-            || (Round.Target.IsKink ? 1 : sign) * (Means.Mean(row) - Round.Threshold) > 0;
+            || (Round.Target.IsStopLoss ? 1 : sign) * (Means.Mean(row) - Round.Threshold) > 0;
         return Problem.ReadsBeyondThreshold
             ? [.. Enumerable.Range(0, Means.Count).Where(IsRead).OrderBy(Means.Mean).Select(ScenarioAt)]
             : [];

@@ -7,8 +7,8 @@ namespace Mlmc.Methods.Multilevel;
 /// <summary>Reads levels of independent, equally likely scenarios: the paper's Algorithm 1.</summary>
 internal sealed class MultilevelEstimate(TallySummary summary, Findings findings) : ILossEstimate
 {
-    /// <summary>With fewer scenarios than this in a tail, the gaps between them are too noisy to give its width.</summary>
-    public const double ScenariosForWidth = 10;
+    /// <summary>With fewer scenarios than this in a tail, the gaps between them are too noisy to give its scale.</summary>
+    public const double ScenariosForScale = 10;
 
     public Plan Plan => summary.Plan;
 
@@ -34,7 +34,7 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
         // The plan's constants describe the first target's f. Without noise, their bias of 0 holds for every f.
         var isUnplannedJoint = !isPlannedFor && summary.ReadsOutputs(target.Target);
         var constants = (isPlannedFor && findings.IsSmooth) || (findings.Noiseless && !isUnplannedJoint) ? Plan.Constants : null;
-        var predicted = target.Shape.Predicted(target.Target.IsKink, Plan.Levels[^1].Inner, findings.Skew);
+        var predicted = target.Shape.Predicted(target.Target.IsStopLoss, Plan.Levels[^1].Inner, findings.Skew);
         var growth = target.IsExpectation ? 2 : predicted.Growth;
         var bias = BiasAllowance.Of(Plan, constants, difference, growth, mean.Error);
 
@@ -49,7 +49,7 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
 
         // A bias that falls as the root of the paths is that of an atom at a kink. There F̂ itself has no limit, so the
         // first level counts the scenarios.
-        var allowsForAtom = target.Target.IsKink && Plan.Alpha <= 0.5;
+        var allowsForAtom = target.Target.IsStopLoss && Plan.Alpha <= 0.5;
         var tail = allowsForAtom ? SeriesMean(0, Payoff.Above, target.Threshold).Value : target.Shape.Tail;
         return new(mean.Value, error, double.PositiveInfinity, bias, tail * Scenarios)
         {
@@ -71,7 +71,7 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
             ? Warning.About(Plan).Prepend(Warning.BiasUnchecked)
             : Warning.About(Plan);
 
-    private double SmallestTailAt(int level) => Math.Min(0.5, ScenariosForWidth / Plan.Levels[level].Outer);
+    private double SmallestTailAt(int level) => Math.Min(0.5, ScenariosForScale / Plan.Levels[level].Outer);
 
     /// <summary>The levels' means, weighted. Levels are independent, so their variances add.</summary>
     private SampleMean OverLevels(Func<int, SampleMean> ofLevel) =>

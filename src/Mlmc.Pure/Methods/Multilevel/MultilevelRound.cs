@@ -25,8 +25,8 @@ internal sealed record MultilevelRound(
     /// <summary>The typical value of f, about which the table's values are taken.</summary>
     public double Constant { get; init; }
 
-    /// <summary>The tail's width just beyond the threshold.</summary>
-    public double WidthBeyond { get; init; }
+    /// <summary>The tail's scale just beyond the threshold.</summary>
+    public double ScaleBeyond { get; init; }
 
     /// <summary>The skewness of one path, from the findings.</summary>
     public double Skew { get; init; }
@@ -66,13 +66,13 @@ internal sealed record MultilevelRound(
     /// The largest of several outputs has kinks wherever two cross, and its differences look alike at any noise that swamps them.
     /// So a joint expectation also needs the outputs' own noise to be small.
     /// </remarks>
-    public double NoiseToWidth => Target.Function is null ? Shape.NoiseToWidth : Math.Max(
+    public double NoiseToScale => Target.Function is null ? Shape.NoiseToScale : Math.Max(
         Table[^1].Antithetic.Variance / Math.Max(LeastVariance, Table[^1].Value.Variance) / 0.4,
-        Target.Joint is null ? 0 : Shape.NoiseToWidth);
+        Target.Joint is null ? 0 : Shape.NoiseToScale);
 
     private bool IsMeasured => Events >= LeastEvents;
 
-    private Constants Predicted => (Shape with { Tail = Tail }).Predicted(Target.IsKink, Paths, Skew);
+    private Constants Predicted => (Shape with { Tail = Tail }).Predicted(Target.IsStopLoss, Paths, Skew);
 
     public static MultilevelRound Of(BlockMeans means, long paths, Target target)
     {
@@ -84,11 +84,11 @@ internal sealed record MultilevelRound(
         var f = CentredPayoff.Of(target, threshold, centre, means);
         var table = LevelTable.Of(means, paths, f);
         var spread = target.Function is null ? rows.LossDeviation() : Math.Sqrt(table[^1].Value.Variance);
-        var shape = TailShape.Of(plain, rows, level, MultilevelEstimate.ScenariosForWidth / rows.Count);
+        var shape = TailShape.Of(plain, rows, level, MultilevelEstimate.ScenariosForScale / rows.Count);
         return new(target, threshold, centre, shape, spread, table)
         {
             Constant = f.Constant,
-            WidthBeyond = plain.WidthBeyond(level),
+            ScaleBeyond = plain.ScaleBeyond(level),
         };
     }
 
@@ -141,7 +141,7 @@ internal sealed record MultilevelRound(
 
     private double Beta(Differences differences) => Target.Function is not null
         ? Math.Clamp(LevelTable.Order(Table.TakeLast(3), row => row.Of(differences).Variance) ?? 0.5, 0.5, 2)
-        : !Target.IsKink ? 0.5 : differences == Differences.Antithetic ? 0.5 + Alpha : 1;
+        : !Target.IsStopLoss ? 0.5 : differences == Differences.Antithetic ? 0.5 + Alpha : 1;
 
     /// <summary>
     /// |c1| plus two standard errors. The tail's shape trims a margin that is mere noise, and sets a floor: where c1
@@ -164,8 +164,8 @@ internal sealed record MultilevelRound(
         var bySecondOrder = Math.Abs(c2.Value) > 2 * c2.Error ? Math.Abs(c2.Value / C1WithMargin()) : 0;
         double[] signs = Target switch
         {
-            { Function: not null } => [bySecondOrder, Math.Pow(Math.Min(NoiseToWidth, 4), 2) * Paths / 4],
-            { IsKink: true } => [bySecondOrder, Predicted.Growth],
+            { Function: not null } => [bySecondOrder, Math.Pow(Math.Min(NoiseToScale, 4), 2) * Paths / 4],
+            { IsStopLoss: true } => [bySecondOrder, Predicted.Growth],
             _ => [c1 / (2 * Tail), Predicted.Growth],
         };
         return signs.Where(double.IsFinite).Append(2).Max();

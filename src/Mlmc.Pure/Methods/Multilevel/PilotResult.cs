@@ -14,7 +14,7 @@ public sealed record PilotResult
         var row = round.Table[round.Reference];
         (Constants, Tau, InnerSamples, Cost) = (constants, spent.Tau, spent.InnerSamples, spent.Cost);
         (Threshold, Density) = round.Target.Function is not null ? (null, null)
-            : ((double?)round.Threshold, round.Shape.Width > 0 ? round.Shape.Tail / round.Shape.Width : (double?)null);
+            : ((double?)round.Threshold, round.Shape.Scale > 0 ? round.Shape.Tail / round.Shape.Scale : (double?)null);
         C1 = Measurement.Of(row.C1);
         C2 = Math.Abs(row.C2.Value) > 2 * row.C2.Error ? Measurement.Of(row.C2) : null;
         V1 = VarianceOf(row.Of(differences), round.Scenarios, Math.Pow(row.Paths, constants.Beta));
@@ -29,7 +29,7 @@ public sealed record PilotResult
             round.Events < TargetEstimator.LeastInTail ? Warning.TailUnresolved(round.Target, round.Events) : null,
             round.Paths < spent.Findings.PathsForJumps ? Warning.HeavyTails(null) : null,
             Beta < 0.3 && round.Events >= TargetEstimator.LeastInTail ? Warning.Atom(round.Target) : null,
-            round.NoiseToWidth > 1 ? Warning.NoisyMeans(round.Target) : null,
+            round.NoiseToScale > 1 ? Warning.NoisyMeans(round.Target) : null,
         }.OfType<Warning>()];
     }
 

@@ -10,7 +10,7 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="LikelyBias">The same, less what only allows for a kink at the threshold.</param>
 internal sealed record BandEstimate(double Value, double StandardError, double Bias, double LikelyBias)
 {
-    /// <summary>Whether a probability's threshold lies on an atom, whose rows blur can't put on either side.</summary>
+    /// <summary>Whether a probability's threshold lies on an atom, whose rows smoothing can't put on either side.</summary>
     public bool IsAtAtom { get; private init; }
 
     /// <summary>
@@ -30,36 +30,40 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
     private const int MostTables = 100, LeastTables = 16, MostDrawnLosses = 1 << 21;
 
     /// <summary>
-    /// Measures the target of the blurred table from one round's fresh paths, and takes off the step that blur adds. The belief
-    /// that made the plan is only a control variate, so a poor one costs precision and adds no bias.
+    /// Measures the target of the smoothed table from one round's fresh paths, and takes off the step that smoothing adds. The
+    /// posterior that made the plan is only a control variate, so a poor one costs precision and adds no bias.
     /// </summary>
-    /// <param name="before">The belief that the round was planned with.</param>
-    /// <param name="after">The belief with the round's paths, which gives the step.</param>
+    /// <param name="before">The posterior that the round was planned with.</param>
+    /// <param name="after">The posterior with the round's paths, which gives the step.</param>
     /// <param name="sample">The rows that were drawn.</param>
     /// <param name="resultOf">A drawn row's result in that round, and its paths.</param>
     /// <param name="numbers">For drawing possible tables.</param>
     public static BandEstimate Of(
-        Belief before, Belief after, BandSample sample, Func<int, (RowResult Result, long Paths)> resultOf, KeyedNumbers numbers)
+        Posterior before,
+        Posterior after,
+        BandSample sample,
+        Func<int, (RowResult Result, long Paths)> resultOf,
+        KeyedNumbers numbers)
     {
-        var (target, blur) = (after.Target, sample.Blur);
-        var usualStep = after.UsualStep(blur);
-        var score = new BlurredScore(target.IsKink, after.Threshold + usualStep);
+        var (target, bandwidth) = (after.Target, sample.Bandwidth);
+        var usualStep = after.UsualStep(bandwidth);
+        var score = new SmoothedScore(target.IsStopLoss, after.Threshold + usualStep);
         int[] outside = [.. Enumerable.Range(0, target.Size).Except(sample.Rows)];
         var rest = Array.ConvertAll(outside, after.Laws.MeanOf);
         Array.Sort(rest);
 
-        // A sum of scores S gives the blurred table's statistic, as origin + S / slope.
+        // A sum of scores S gives the smoothed table's statistic, as origin + S / slope.
         var isQuantile = target.Target.IsQuantile;
-        var slope = isQuantile ? Math.Max(BlurredDensity(after, sample, score.Centre), 0.25 / blur) : after.Slope;
-        var known =
-            target.IsKink ? 0 : rest.Count(loss => loss > after.Threshold) - (isQuantile ? target.Size - target.Rank + 0.5 : 0);
+        var slope = isQuantile ? Math.Max(SmoothedDensity(after, sample, score.Centre), 0.25 / bandwidth) : after.Slope;
+        var inTail = isQuantile ? target.Size - target.Rank + 0.5 : 0;
+        var known = target.IsStopLoss ? 0 : rest.Count(loss => loss > after.Threshold) - inTail;
         var origin = (target.Target.IsAtLevel ? score.Centre : usualStep) + (known / slope);
 
         var tables =
             after.Laws.Draw(sample.Rows, Math.Clamp(MostDrawnLosses / sample.Rows.Length, LeastTables, MostTables), numbers);
         var values = Array.ConvertAll(tables, table => target.StatisticOf(table, rest, after.Slope));
         double[] steps =
-            [.. tables.Zip(values, (table, value) => origin + (table.Sum(loss => score.At(loss, blur)) / slope) - value)];
+            [.. tables.Zip(values, (table, value) => origin + (table.Sum(loss => score.At(loss, bandwidth)) / slope) - value)];
         var sum = SumOfScores(before, sample, score, resultOf);
         var estimate = origin + (sum.Value / slope) - steps.Mean();
 
@@ -69,25 +73,30 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var unusual = double.Hypot(steps.Mean() - usualStep, estimate - values.Mean());
         var likely = double.Hypot(StepDoubt * usualStep, leftOut);
         var atom = TableAtom.RowsAt(after, sample, resultOf);
-        var highest = target.IsKink && target.Target.IsAtLevel ? tables.Max(table => table.Max()) : double.PositiveInfinity;
+        var highest = target.IsStopLoss && target.Target.IsAtLevel ? tables.Max(table => table.Max()) : double.PositiveInfinity;
 
         // Any of an atom's rows may have been counted on the wrong side, and the interval reaches twice this.
         var bias = double.Hypot(likely, ShapeDoubt * unusual) + (atom / 2 / after.Slope);
-        return new(Math.Min(estimate, highest), error, bias, likely) { IsAtAtom = atom > 0, WasCut = estimate > highest + blur };
+        return new(Math.Min(estimate, highest), error, bias, likely)
+        {
+            IsAtAtom = atom > 0,
+            WasCut = estimate > highest + bandwidth,
+        };
     }
 
     /// <summary>The difference estimator: Σ E over the band, plus Σ (score − E) / π over the drawn rows.</summary>
     private static SampleMean SumOfScores(
-        Belief before, BandSample sample, BlurredScore score, Func<int, (RowResult Result, long Paths)> resultOf)
+        Posterior before, BandSample sample, SmoothedScore score, Func<int, (RowResult Result, long Paths)> resultOf)
     {
         var expected =
-            sample.Rows.Select((row, at) => before.ScoreOf(row, sample.Paths[at], sample.Blur, score.Centre)).ToArray();
+            sample.Rows.Select((row, at) => before.ScoreOf(row, sample.Paths[at], sample.Bandwidth, score.Centre)).ToArray();
         var (sum, seen) = (expected.Sum(one => one.Mean), 0.0);
         foreach (var at in sample.Drawn)
         {
-            var ((result, paths), chance, whole) = (resultOf(sample.Rows[at]), sample.Chances[at], sample.Blur * sample.Blur);
+            var ((result, paths), chance, whole) =
+                (resultOf(sample.Rows[at]), sample.Chances[at], sample.Bandwidth * sample.Bandwidth);
 
-            // The formula tops the row's own noise up to the blur.
+            // The formula tops the row's own noise up to the bandwidth.
             var topUp = Math.Sqrt(Math.Max(whole - (result.Variance / paths), whole / 8));
             var surprise = (score.At(before.Target.Sign * result.Mean, topUp) - expected[at].Mean) / chance;
             sum += surprise;
@@ -97,15 +106,15 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         return new(sum, Math.Max(seen, expected.Select((one, at) => (one.Measured / sample.Chances[at]) - one.Outer).Sum()));
     }
 
-    private static double BlurredDensity(Belief belief, BandSample sample, double centre)
+    private static double SmoothedDensity(Posterior posterior, BandSample sample, double centre)
     {
         Span<NormalPart> buffer = stackalloc NormalPart[MisfitLaw.MostParts];
         var density = 0.0;
         foreach (var row in sample.Rows)
         {
-            foreach (var part in belief.Laws.Of(row, buffer))
+            foreach (var part in posterior.Laws.Of(row, buffer))
             {
-                var spread = Math.Sqrt(part.Variance + (sample.Blur * sample.Blur));
+                var spread = Math.Sqrt(part.Variance + (sample.Bandwidth * sample.Bandwidth));
                 density += part.Weight * Portable.NormalDensity((part.Mean - centre) / spread) / spread;
             }
         }

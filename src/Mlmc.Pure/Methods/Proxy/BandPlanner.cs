@@ -3,32 +3,33 @@ using MathNet.Numerics.Statistics;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>
-/// Plans one target's sample in one round. As the goal tightens the blur falls, the band shrinks to the candidate rows, and their
-/// chances reach 1. Errors here are in the unit of the loss.
+/// Plans one target's sample in one round. As the goal tightens the bandwidth falls, the band shrinks to the candidate rows, and
+/// their chances reach 1. Errors here are in the unit of the loss.
 /// </summary>
-/// <param name="belief">What is known of the target.</param>
-/// <param name="round">From 2 up. All but the last are coarser rehearsals, which train the proxy.</param>
+/// <param name="posterior">What is known of the target.</param>
+/// <param name="round">From 2 up. All but the last are coarser training rounds.</param>
 /// <param name="rounds">How many there are, with the survey.</param>
 /// <param name="tau">The cost of loading a row.</param>
-internal sealed class BandPlanner(Belief belief, int round, int rounds, double tau)
+internal sealed class BandPlanner(Posterior posterior, int round, int rounds, double tau)
 {
     /// <summary>The fewest rows of a band, and of a last sample. The benchmark's insurer at a tight goal needs them.</summary>
     private const int LeastRows = 48;
 
     /// <summary>
-    /// The fewest rows of the last two rehearsals together, from which the misfit is learnt. They miss a region that holds 1% of
-    /// the rows, as in the benchmark's specks-low, once in 150 runs.
+    /// The fewest rows of the last two training rounds together, from which the misfit is learnt. They miss a region that holds
+    /// 1% of the rows, as in the benchmark's specks-low, once in 150 runs.
     /// </summary>
-    private const int RehearsalRows = 500;
+    private const int TrainingRows = 500;
 
     /// <summary>
-    /// In goals: the risk left outside the band, and the sampling error. With the step's doubt and the blur's they add up to one.
+    /// In goals: the risk left outside the band, and the sampling error. With the step's doubt and the bandwidth's they add up to
+    /// one.
     /// </summary>
     private const double LeftOut = 0.25, SamplingError = 0.63;
 
     /// <summary>
     /// A round may have this many times the sampling error of the next, and so about a fifth of its rows. With the same error
-    /// in every rehearsal, the benchmark's misfit3 costs three times as much.
+    /// in every training round, the benchmark's misfit3 costs three times as much.
     /// </summary>
     public const double Coarsening = 2.25;
 
@@ -41,10 +42,10 @@ internal sealed class BandPlanner(Belief belief, int round, int rounds, double t
 
     private double Progress => (round - 1.0) / (rounds - 1);
 
-    /// <summary>Two paths give a variance, and eight know it well enough to top a row's noise up to the blur.</summary>
+    /// <summary>Two paths give a variance, and eight know it well enough to top a row's noise up to the bandwidth.</summary>
     private int LeastPaths => IsLast ? 8 : 2;
 
-    private int FewestRows => IsLast ? LeastRows : RehearsalRows / Math.Min(2, rounds - 2);
+    private int FewestRows => IsLast ? LeastRows : TrainingRows / Math.Min(2, rounds - 2);
 
     public static double CostOf(BandSample plan, double tau) =>
         plan.Chances.Zip(plan.Paths, (chance, paths) => chance * (tau + paths)).Sum();
@@ -73,24 +74,26 @@ internal sealed class BandPlanner(Belief belief, int round, int rounds, double t
 
     private double NoiseNearThreshold()
     {
-        var gaps = Array.ConvertAll(belief.Laws.Proxy, value => Math.Abs((belief.Target.Sign * value) - belief.Threshold));
-        var reach = ArrayStatistics.OrderStatisticInplace([.. gaps], Math.Min(gaps.Length, RehearsalRows / 2));
-        return Enumerable.Range(0, gaps.Length).Where(row => gaps[row] <= reach).Average(belief.Laws.Noise.ToPlanFor);
+        var gaps =
+            Array.ConvertAll(posterior.Laws.Proxy, value => Math.Abs((posterior.Target.Sign * value) - posterior.Threshold));
+        var reach = ArrayStatistics.OrderStatisticInplace([.. gaps], Math.Min(gaps.Length, TrainingRows / 2));
+        return Enumerable.Range(0, gaps.Length).Where(row => gaps[row] <= reach).Average(posterior.Laws.Noise.ToPlanFor);
     }
 
     /// <summary>The cheapest plan for an error.</summary>
     private BandSample For(double error)
     {
-        var blur = Math.Pow(WidestBlur(error), Progress) * Math.Pow(Math.Sqrt(2) * Math.Max(belief.Width, error), 1 - Progress);
-        var rows = Band(blur, error);
-        var paths = Array.ConvertAll(rows, row => PathsOf(row, blur));
-        var scores = rows.Select((row, at) => belief.ScoreOf(row, paths[at], blur, belief.Threshold)).ToArray();
+        var bandwidth =
+            Math.Pow(WidestBandwidth(error), Progress) * Math.Pow(Math.Sqrt(2) * Math.Max(posterior.Scale, error), 1 - Progress);
+        var rows = Band(bandwidth, error);
+        var paths = Array.ConvertAll(rows, row => PathsOf(row, bandwidth));
+        var scores = rows.Select((row, at) => posterior.ScoreOf(row, paths[at], bandwidth, posterior.Threshold)).ToArray();
 
         // Neyman's allocation. Σ (V / π − O) is the variance of the measured sum.
         double[] shares = [.. scores.Select((score, at) => Math.Sqrt(score.Measured / (tau + paths[at])))];
         var (even, measured) = (EvenShare * shares.Average(), Array.ConvertAll(scores, score => score.Measured));
         var sampling = error * SamplingError * Math.Pow(Coarsening, rounds - round);
-        var allowed = Math.Pow(sampling * belief.Slope, 2) + scores.Sum(score => score.Outer);
+        var allowed = Math.Pow(sampling * posterior.Slope, 2) + scores.Sum(score => score.Outer);
         bool AreEnough(double[] chances)
         {
             var (variance, count) = (0.0, 0.0);
@@ -99,40 +102,43 @@ internal sealed class BandPlanner(Belief belief, int round, int rounds, double t
             return variance <= allowed && count >= FewestRows;
         }
 
-        return new(blur, rows, Chances.Least(Array.ConvertAll(shares, share => share + even), AreEnough), paths, []);
+        return new(bandwidth, rows, Chances.Least(Array.ConvertAll(shares, share => share + even), AreEnough), paths, []);
     }
 
-    /// <summary>The most blur that can be undone to within an error. No row needs a mean that is finer than the error.</summary>
-    private double WidestBlur(double error)
+    /// <summary>
+    /// The most smoothing that can be undone to within an error. No row needs a mean that is finer than the error.
+    /// </summary>
+    private double WidestBandwidth(double error)
     {
-        var blur = Math.Min(belief.Width / 2, Math.Sqrt(error * belief.Width / BandEstimate.StepDoubt));
+        var bandwidth = Math.Min(posterior.Scale / 2, Math.Sqrt(error * posterior.Scale / BandEstimate.StepDoubt));
 
-        // Blur hides the order of nearby rows, with the variance 0.23 b / D. This keeps that to a third of the error's square.
-        // A kink's D rows leave the variance b² / 2D even if all are run, which this keeps to half of that square.
-        blur = Math.Min(blur, belief.Target.IsKink ? error * Math.Sqrt(belief.Slope) : 1.4 * error * error * belief.Slope);
-        return Math.Max(blur, Math.Sqrt(2) * error);
+        // Smoothing hides the order of nearby rows, with the variance 0.23 b / D. This keeps that to a third of the error's
+        // square. A kink's D rows leave the variance b² / 2D even if all are run, which this keeps to half of that square.
+        bandwidth = Math.Min(
+            bandwidth, posterior.Target.IsStopLoss ? error * Math.Sqrt(posterior.Slope) : 1.4 * error * error * posterior.Slope);
+        return Math.Max(bandwidth, Math.Sqrt(2) * error);
     }
 
     /// <summary>
     /// All but the least risky rows, in the order of their proxies, so that a systematic sample is a stratified one.
     /// </summary>
-    private int[] Band(double blur, double error)
+    private int[] Band(double bandwidth, double error)
     {
-        int[] rows = [.. Enumerable.Range(0, belief.Laws.Count)];
-        var risks = Array.ConvertAll(rows, row => belief.RiskOf(row, blur));
+        int[] rows = [.. Enumerable.Range(0, posterior.Laws.Count)];
+        var risks = Array.ConvertAll(rows, row => posterior.RiskOf(row, bandwidth));
         Array.Sort(risks, rows);
-        var (spare, first) = (LeftOut * Math.Min(error, 0.1 * belief.Width) * belief.Slope, 0);
+        var (spare, first) = (LeftOut * Math.Min(error, 0.1 * posterior.Scale) * posterior.Slope, 0);
         while (first < rows.Length - LeastRows && (spare -= risks[first]) > 0) first++;
-        return [.. rows[first..].OrderBy(row => belief.Laws.Proxy[row]).ThenBy(row => row)];
+        return [.. rows[first..].OrderBy(row => posterior.Laws.Proxy[row]).ThenBy(row => row)];
     }
 
     /// <summary>
-    /// Half of the blur's variance is to be the row's own noise. Where loading costs more than those paths, their number is the
-    /// geometric mean of the two.
+    /// Half of the bandwidth's square is to be the row's own noise. Where loading costs more than those paths, their number is
+    /// the geometric mean of the two.
     /// </summary>
-    private long PathsOf(int row, double blur)
+    private long PathsOf(int row, double bandwidth)
     {
-        var paths = 2 * belief.Laws.Noise.ToPlanFor(row) / (blur * blur);
+        var paths = 2 * posterior.Laws.Noise.ToPlanFor(row) / (bandwidth * bandwidth);
         var power = Math.Clamp(Math.Round(Math.Log2(Math.Max(paths, Math.Sqrt(paths * tau)))), 0, 30);
         return Math.Max(LeastPaths, 1L << (int)power);
     }

@@ -11,7 +11,7 @@ internal sealed record Contradiction(int[] Rows, double Expected, double Found)
     /// <summary>Most rows must be off by this many deviations. The median row of a sound round is off by about 0.7.</summary>
     private const double Deviations = 4;
 
-    /// <summary>The proxy may be off as a whole, which no row's own law shows, by about this many widths of the tail.</summary>
+    /// <summary>The proxy may be off as a whole, which no row's own law shows, by about this many scales of the tail.</summary>
     private const double SharedMisfit = 0.25;
 
     /// <summary>Fewer rows may all lie in one region that the proxy has missed.</summary>
@@ -22,17 +22,18 @@ internal sealed record Contradiction(int[] Rows, double Expected, double Found)
     /// <param name="fresh">Some rows of the round that is open.</param>
     public static Contradiction? In(TableRun run, (int Row, long Paths, RowResult Result)[] fresh)
     {
-        if (run.Knowledge is not { Beliefs: [var belief, ..] } known || run.Tally.IsFlat || fresh.Length < LeastRows) return null;
+        if (run.Statistics is not { Posteriors: [var posterior, ..] } known || run.Tally.IsFlat || fresh.Length < LeastRows)
+            return null;
         var earlierPaths = run.Tally.Paths.Sum();
         (int Row, double Expected, double Found, double Off) Compare((int Row, long Paths, RowResult Result) one)
         {
-            var (mean, variance) = belief.Laws.MomentsOf(one.Row);
-            var (expected, noise) = (belief.Laws.Sign * mean, known.Noise.Raised[one.Row] / one.Paths);
+            var (mean, variance) = posterior.Laws.MomentsOf(one.Row);
+            var (expected, noise) = (posterior.Laws.Sign * mean, known.Noise.Raised[one.Row] / one.Paths);
 
             // A jump that N earlier paths missed has a chance under 3 / N, so it shifts a mean by under √(3 V / N), for its
             // variance V.
             var missedJump = 3 * one.Result.Variance / earlierPaths;
-            var spread = Math.Sqrt(variance + noise + missedJump + Math.Pow(SharedMisfit * belief.Width, 2));
+            var spread = Math.Sqrt(variance + noise + missedJump + Math.Pow(SharedMisfit * posterior.Scale, 2));
             return (one.Row, expected, one.Result.Mean, Math.Abs(one.Result.Mean - expected) / spread);
         }
 

@@ -14,19 +14,19 @@ internal sealed record MisfitLaw(double[] Variances, double[] Weights)
 {
     public const int MostParts = 12;
 
-    /// <summary>In widths of the tail: the narrowest part, and the widest that the prior doesn't discount.</summary>
+    /// <summary>In scales of the tail: the narrowest part, and the widest that the prior doesn't discount.</summary>
     private const double Finest = 0.05, Usual = 0.8;
 
     /// <summary>The parts' deviations triple, from the finest until they reach the largest residual.</summary>
     /// <param name="rows">For each row that teaches it, its mean less its proxy, and 1 over that mean's variance.</param>
     /// <param name="largest">The largest residual of any row.</param>
-    /// <param name="width">h.</param>
-    public static MisfitLaw Fit((double Residual, double Precision)[] rows, double largest, double width)
+    /// <param name="scale">h.</param>
+    public static MisfitLaw Fit((double Residual, double Precision)[] rows, double largest, double scale)
     {
-        var parts = (int)Math.Clamp(Math.Log((largest / Finest / width) + 1, 3) + 1, MostParts / 2, MostParts);
-        double[] scales = [.. Enumerable.Range(0, parts).Select(part => Finest * Math.Pow(3, part))];
+        var parts = (int)Math.Clamp(Math.Log((largest / Finest / scale) + 1, 3) + 1, MostParts / 2, MostParts);
+        double[] sizes = [.. Enumerable.Range(0, parts).Select(part => Finest * Math.Pow(3, part))];
         var even =
-            new MisfitLaw(Array.ConvertAll(scales, scale => Math.Pow(scale * width, 2)), Array.ConvertAll(scales, _ => 1.0));
+            new MisfitLaw(Array.ConvertAll(sizes, size => Math.Pow(size * scale, 2)), Array.ConvertAll(sizes, _ => 1.0));
         var likelihoods = Array.ConvertAll(rows, row =>
         {
             var posterior = new NormalPart[parts];
@@ -35,7 +35,7 @@ internal sealed record MisfitLaw(double[] Variances, double[] Weights)
         });
 
         // The prior is worth about three rows.
-        var prior = Vector<double>.Build.Dense(parts, part => Math.Min(1, Math.Pow(Usual / scales[part], 4)));
+        var prior = Vector<double>.Build.Dense(parts, part => Math.Min(1, Math.Pow(Usual / sizes[part], 4)));
         return even with { Weights = [.. MostLikely(likelihoods, prior)] };
     }
 
@@ -50,9 +50,9 @@ internal sealed record MisfitLaw(double[] Variances, double[] Weights)
         return Math.Max(0, mean) + (Interval.Z * deviation / Math.Sqrt(tally.SeenRows.Length));
     }
 
-    /// <summary>Its variance, with each part's capped at the square of a width.</summary>
-    public double TypicalVariance(double width) =>
-        Weights.Zip(Variances, (weight, variance) => weight * Math.Min(variance, width * width)).Sum();
+    /// <summary>Its variance, with each part's capped at the square of a scale.</summary>
+    public double TypicalVariance(double scale) =>
+        Weights.Zip(Variances, (weight, variance) => weight * Math.Min(variance, scale * scale)).Sum();
 
     /// <summary>Bayes' rule: the law of a row's loss, given its mean.</summary>
     public void Posterior(double proxy, double residual, double precision, Span<NormalPart> parts)

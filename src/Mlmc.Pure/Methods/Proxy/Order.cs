@@ -3,12 +3,12 @@ using Mlmc.Estimation;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>The rows that one target drew in a round, and what they stand for.</summary>
-/// <param name="Blur">b: the deviation of the normal noise with which the round sees each loss.</param>
+/// <param name="Bandwidth">b: the deviation of the normal noise with which the round sees each loss.</param>
 /// <param name="Rows">The band: the rows that could be drawn. The next two have an entry for each.</param>
 /// <param name="Chances">π: the probability that it was drawn.</param>
 /// <param name="Paths">What it would get.</param>
 /// <param name="Drawn">The places in the band that were drawn.</param>
-internal sealed record BandSample(double Blur, int[] Rows, double[] Chances, long[] Paths, int[] Drawn);
+internal sealed record BandSample(double Bandwidth, int[] Rows, double[] Chances, long[] Paths, int[] Drawn);
 
 /// <summary>What the engine is to run in one round, with all that is needed to read its results.</summary>
 /// <param name="Rows">In rising order.</param>

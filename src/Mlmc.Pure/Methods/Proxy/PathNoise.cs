@@ -5,7 +5,7 @@ namespace Mlmc.Methods.Proxy;
 
 /// <summary>σ²: the variance of one path, for every row.</summary>
 /// <param name="Usual">That of rows with a like proxy. The regression uses it.</param>
-/// <param name="Raised">The same, or more where the row's own paths show more. Beliefs and plans use it.</param>
+/// <param name="Raised">The same, or more where the row's own paths show more. Posteriors and plans use it.</param>
 /// <param name="JumpRate">The share of the paths that lie far outside that variance.</param>
 /// <param name="Wild">The rows that lie far outside it.</param>
 internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRate, WildRows Wild)
@@ -49,7 +49,7 @@ internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRat
     /// <summary>
     /// The variance that sets a row's paths. No number of them would tame a wild row, so it gets no more than others.
     /// </summary>
-    public double ToPlanFor(int row) => Math.Min(Raised[row], Math.Max(Usual[row], Wild.Fence));
+    public double ToPlanFor(int row) => Math.Min(Raised[row], Math.Max(Usual[row], Wild.Bound));
 
     /// <summary>A variance that is lost in the rounding of some losses, and still above 0.</summary>
     public static double Negligible(double[] losses) => Math.Pow(1e-12 * ArrayStatistics.MaximumAbsolute(losses), 2) + 1e-200;

@@ -7,13 +7,13 @@ namespace Mlmc.Methods.Proxy;
 internal static class RoundPlanner
 {
     /// <summary>
-    /// Each further target's sample costs this share of an average leading one's, or has the fewest rows if that is more. That gives a
-    /// neighbouring level of the benchmark's insurer about its table's error.
+    /// Each further target's sample costs this share of an average leading one's, or has the fewest rows if that is more. That
+    /// gives a neighbouring level of the benchmark's insurer about its table's error.
     /// </summary>
     private const double FurtherShare = 0.1;
 
     /// <summary>
-    /// A rehearsal spends this share again on all the rows alike, if that gives each two paths. Without that sweep, the
+    /// A training round spends this share again on all the rows alike, if that gives each two paths. Without that sweep, the
     /// benchmark's insurer costs twice as much at a tight goal.
     /// </summary>
     private const double SweepShare = 0.5;
@@ -25,38 +25,41 @@ internal static class RoundPlanner
     private const double LeastTableError = 0.25;
 
     /// <summary>A leading target's goal, in the unit of the loss. It is 0 under a budget alone.</summary>
-    public static double WantedError(Goal? goal, Belief belief)
+    public static double WantedError(Goal? goal, Posterior posterior)
     {
         if (goal is { IsBudget: true }) return 0;
-        var asked = goal?.Error ?? (goal?.RelativeError * Math.Abs(belief.Target.ValueOf(belief.Statistic, belief.Slope)));
-        if (asked > 0) return asked.Value / belief.Unit;
-        var tail = belief.Target.Seen(belief.Place.Tail);
+        var asked =
+            goal?.Error ?? (goal?.RelativeError * Math.Abs(posterior.Target.ValueOf(posterior.Statistic, posterior.Slope)));
+        if (asked > 0) return asked.Value / posterior.Unit;
+        var tail = posterior.Target.Seen(posterior.Place.Tail);
         var density = Portable.NormalDensity(Portable.NormalQuantile(tail));
-        var ifNormal = belief.Spread * Math.Sqrt(tail * (1 - tail) / belief.Target.Size) / density;
-        return Math.Max(belief.TableError, LeastTableError * ifNormal) / 2;
+        var ifNormal = posterior.Spread * Math.Sqrt(tail * (1 - tail) / posterior.Target.Size) / density;
+        return Math.Max(posterior.TableError, LeastTableError * ifNormal) / 2;
     }
 
     /// <param name="problem">What was asked for.</param>
-    /// <param name="beliefs">One for each of its targets, in their order.</param>
+    /// <param name="posteriors">One for each of its targets, in their order.</param>
     /// <param name="round">From 2 up.</param>
     /// <param name="left">What may still be spent. With k rounds to follow, the samples take at most 1 / (1 + 2k) of it.</param>
-    public static Order Plan(TableProblem problem, ImmutableArray<Belief> beliefs, int round, double left)
+    public static Order Plan(TableProblem problem, ImmutableArray<Posterior> posteriors, int round, double left)
     {
         var (tau, budget) = (problem.Tau, left / (1 + (2 * (problem.Rounds - round))));
-        BandPlanner PlannerOf(Belief belief) => new(belief, round, problem.Rounds, tau);
+        BandPlanner PlannerOf(Posterior posterior) => new(posterior, round, problem.Rounds, tau);
         var leading = problem.Objective.Leading.Length;
-        BandSample Within(Belief belief, double most) =>
-            PlannerOf(belief).Within(WantedError(problem.Objective.GoalOf(belief.Target.Target), belief), most, isLimit: true);
+        BandSample Within(Posterior posterior, double most) =>
+            PlannerOf(posterior)
+                .Within(WantedError(problem.Objective.GoalOf(posterior.Target.Target), posterior), most, isLimit: true);
 
         // Where the goals together cost too much, each gets the same share of what it wants.
-        var forGoals = budget / (1 + (FurtherShare * (beliefs.Length - leading) / leading));
-        BandSample[] goals = [.. beliefs.Take(leading).Select(belief => Within(belief, forGoals))];
+        var forGoals = budget / (1 + (FurtherShare * (posteriors.Length - leading) / leading));
+        BandSample[] goals = [.. posteriors.Take(leading).Select(posterior => Within(posterior, forGoals))];
         var wanted = goals.Sum(plan => BandPlanner.CostOf(plan, tau));
         if (leading > 1 && wanted > forGoals)
-            goals = [.. goals.Select((plan, at) => Within(beliefs[at], BandPlanner.CostOf(plan, tau) * forGoals / wanted))];
+            goals = [.. goals.Select((plan, at) => Within(posteriors[at], BandPlanner.CostOf(plan, tau) * forGoals / wanted))];
 
         var each = FurtherShare * goals.Average(plan => BandPlanner.CostOf(plan, tau));
-        BandSample[] plans = [.. goals, .. beliefs.Skip(leading).Select(belief => PlannerOf(belief).Within(0, each, isLimit: false))];
+        BandSample[] plans =
+            [.. goals, .. posteriors.Skip(leading).Select(posterior => PlannerOf(posterior).Within(0, each, isLimit: false))];
         var cost = plans.Sum(plan => BandPlanner.CostOf(plan, tau));
         var sweep = (SweepShare * Math.Min(cost, budget) / problem.Table.Rows) - tau;
         var everyRow = sweep >= 2 && round < problem.Rounds ? 1L << BitOperations.Log2((ulong)sweep) : 0;

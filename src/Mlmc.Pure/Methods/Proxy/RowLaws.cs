@@ -21,7 +21,7 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
     private const double SkewPaths = 2;
 
     /// <summary>
-    /// A row whose mean is noisier than this many widths doesn't teach the misfit. The benchmark's specks-low needs it.
+    /// A row whose mean is noisier than this many scales doesn't teach the misfit. The benchmark's specks-low needs it.
     /// </summary>
     private const double MostTeachingNoise = 1.5;
 
@@ -38,9 +38,9 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
         var lowest = ArrayStatistics.OrderStatisticInplace(
             Array.ConvertAll(proxy, value => sign * value), proxy.Length + 1 - near);
         var teachers = rows.Where(row => sign * proxy[row] >= lowest)
-            .Where(row => laws.Precision(row) * Math.Pow(MostTeachingNoise * place.Width, 2) > 1)
+            .Where(row => laws.Precision(row) * Math.Pow(MostTeachingNoise * place.Scale, 2) > 1)
             .Select(row => (laws.Residual(row), laws.Precision(row)));
-        return laws with { Misfit = MisfitLaw.Fit([.. teachers], rows.Max(row => Math.Abs(laws.Residual(row))), place.Width) };
+        return laws with { Misfit = MisfitLaw.Fit([.. teachers], rows.Max(row => Math.Abs(laws.Residual(row))), place.Scale) };
     }
 
     /// <summary>Fills the start of a buffer with the row's mixture, and returns that.</summary>
@@ -75,13 +75,14 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
 
     /// <summary>
     /// How far the misfit may move a target, as the residuals of the rows with the nearest proxies show it. Their mean shifts it.
-    /// Their variance t² beyond the noise spreads the law, which moves an exponential tail by t² / 2h, and any law by about t at most.
+    /// Their variance t² beyond the noise spreads the law, which moves an exponential tail by t² / 2h, and any law by about t at
+    /// most.
     /// </summary>
     public double MeasuredShiftAt(TablePlace place)
     {
         var (seen, tamed) = (Tally.SeenRows, Tally.Tamed());
         Array.Sort(Array.ConvertAll(seen, row => Math.Abs((Sign * Proxy[row]) - place.Threshold)), seen);
-        var near = seen[..Math.Clamp((int)(Distribution.Tail(place.Tail) * seen.Length), Math.Min(seen.Length, TailShape.LeastNear), seen.Length)];
+        int[] near = [.. seen.Take(Math.Max((int)(Distribution.Tail(place.Tail) * seen.Length), TailShape.LeastNear))];
 
         // A row with more paths shows the misfit more clearly.
         var paths = near.Sum(row => Tally.Paths[row]);
@@ -93,7 +94,7 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
 
         double Gap(int row) => tamed.Means[row] - Proxy[row];
         var spread = Largest(row => (Gap(row) * Gap(row)) - (tamed.Variance(row) / Tally.Paths[row]), mean => Math.Max(0, mean));
-        return double.Hypot(Largest(Gap, Math.Abs), Math.Min(Math.Sqrt(spread), spread / (2 * place.Width)));
+        return double.Hypot(Largest(Gap, Math.Abs), Math.Min(Math.Sqrt(spread), spread / (2 * place.Scale)));
     }
 
     /// <summary>Some possible tables, each with a loss for each of some rows.</summary>

@@ -8,7 +8,7 @@ namespace Mlmc.Methods.Proxy;
 internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares, double[] Freedom)
 {
     // A fit asks for these several times, and each takes a pass over the table.
-    private double? fence;
+    private double? bound;
     private RowTally? tamed;
 
     public int[] SeenRows => [.. Enumerable.Range(0, Paths.Length).Where(row => Paths[row] > 0)];
@@ -22,14 +22,14 @@ internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares
     public double Variance(int row) => Squares[row] / Math.Max(Freedom[row], 1);
 
     /// <summary>The variance of one path beyond which a row is wild.</summary>
-    public double VarianceFence() => fence ??= Math.Pow(Fence.Above(SeenRows.Select(row => Math.Sqrt(Variance(row)))), 2);
+    public double VarianceBound() => bound ??= Math.Pow(OutlierBound.Above(SeenRows.Select(row => Math.Sqrt(Variance(row)))), 2);
 
-    /// <summary>The same tally, with wild means and variances held at their fences. Fits are made to this.</summary>
+    /// <summary>The same tally, with wild means and variances held at their bounds. Fits are made to this.</summary>
     public RowTally Tamed()
     {
         if (tamed is not null) return tamed;
         var seen = Array.ConvertAll(SeenRows, row => Means[row]);
-        var (low, high, variance) = (Fence.Below(seen), Fence.Above(seen), VarianceFence());
+        var (low, high, variance) = (OutlierBound.Below(seen), OutlierBound.Above(seen), VarianceBound());
         double[] squares = [.. Squares.Select((own, row) => Math.Min(own, variance * Math.Max(Freedom[row], 1)))];
         return tamed = new(Paths, Array.ConvertAll(Means, mean => Math.Clamp(mean, low, high)), squares, Freedom);
     }

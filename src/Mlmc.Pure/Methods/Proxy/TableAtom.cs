@@ -5,7 +5,7 @@ namespace Mlmc.Methods.Proxy;
 /// <summary>Looks for an atom at a probability's threshold, in a round's fresh means.</summary>
 internal static class TableAtom
 {
-    /// <summary>In blurs. A row's noise is 0.7 of the blur, so this holds nearly all of an atom.</summary>
+    /// <summary>In bandwidths. A row's noise is 0.7 of the bandwidth, so this holds nearly all of an atom.</summary>
     private const double Reach = 2;
 
     /// <summary>
@@ -19,34 +19,34 @@ internal static class TableAtom
 
     /// <summary>
     /// The table's rows near the threshold, if they spread no more than their noise, or are surely over twice as many as the
-    /// tail's width accounts for. It is 0 otherwise, and where they clearly lie beside the threshold.
+    /// tail's scale accounts for. It is 0 otherwise, and where they clearly lie beside the threshold.
     /// </summary>
-    public static double RowsAt(Belief belief, BandSample sample, Func<int, (RowResult Result, long Paths)> resultOf)
+    public static double RowsAt(Posterior posterior, BandSample sample, Func<int, (RowResult Result, long Paths)> resultOf)
     {
-        if (!belief.Target.Target.IsProbability) return 0;
-        var reach = Reach * sample.Blur;
+        if (!posterior.Target.Target.IsProbability) return 0;
+        var reach = Reach * sample.Bandwidth;
         var near = (from at in sample.Drawn
                     let fresh = resultOf(sample.Rows[at])
-                    let gap = (belief.Target.Sign * fresh.Result.Mean) - belief.Threshold
+                    let gap = (posterior.Target.Sign * fresh.Result.Mean) - posterior.Threshold
                     where Math.Abs(gap) <= reach
                     select (Weight: 1 / sample.Chances[at], Gap: gap, Noise: fresh.Result.Variance / fresh.Paths)).ToArray();
         var (rows, error) = (near.Sum(one => one.Weight), Math.Sqrt(near.Sum(one => one.Weight * one.Weight)));
         var isNarrow = near.Sum(one => one.Weight * one.Gap * one.Gap) <= MostSpread * near.Sum(one => one.Weight * one.Noise);
-        var isAtom = (isNarrow && near.Length >= LeastRows) || rows - (3 * error) > 4 * reach * belief.Slope;
-        return isAtom && !LiesBeside(belief, sample, sample.Blur * error / rows) ? rows : 0;
+        var isAtom = (isNarrow && near.Length >= LeastRows) || rows - (3 * error) > 4 * reach * posterior.Slope;
+        return isAtom && !LiesBeside(posterior, sample, sample.Bandwidth * error / rows) ? rows : 0;
     }
 
     /// <summary>
-    /// An atom is most of the rows within reach, so their believed losses have it as their median. The belief unblurs one that it
-    /// can tell from the threshold.
+    /// An atom is most of the rows within reach, so their believed losses have it as their median. The posterior resolves one
+    /// that it can tell from the threshold.
     /// </summary>
-    /// <param name="belief">With the round's paths.</param>
+    /// <param name="posterior">With the round's paths.</param>
     /// <param name="sample">The round's band.</param>
     /// <param name="meanError">The standard error of the mean of the atom's fresh paths.</param>
-    private static bool LiesBeside(Belief belief, BandSample sample, double meanError)
+    private static bool LiesBeside(Posterior posterior, BandSample sample, double meanError)
     {
-        var gaps = sample.Rows.Select(row => belief.Laws.MeanOf(row) - belief.Threshold)
-            .Where(gap => Math.Abs(gap) <= Reach * sample.Blur).ToArray();
+        var gaps = sample.Rows.Select(row => posterior.Laws.MeanOf(row) - posterior.Threshold)
+            .Where(gap => Math.Abs(gap) <= Reach * sample.Bandwidth).ToArray();
         var place = gaps.Median();
         return Math.Abs(place) > 3 * double.Hypot(gaps.Select(gap => Math.Abs(gap - place)).Median(), meanError);
     }

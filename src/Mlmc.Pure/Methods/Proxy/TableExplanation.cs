@@ -14,17 +14,17 @@ internal sealed class TableExplanation(TableRun run)
     /// <summary>No rows were drawn for a target that wasn't planned for, so nothing explains it.</summary>
     public Explanation Of(Estimate estimate)
     {
-        var (at, belief) = run.Knowledge!.Beliefs.Index().FirstOrDefault(one => one.Item.Target.Target == estimate.Target);
-        return belief is null || Last.Order.Samples[at].Drawn is []
+        var (at, posterior) = run.Statistics!.Posteriors.Index().FirstOrDefault(one => one.Item.Target.Target == estimate.Target);
+        return posterior is null || Last.Order.Samples[at].Drawn is []
             ? Explanation.None
             : new Explainer(new(() => Kept(Last.Order.Samples[at])), Last.Outputs, factors)
-                .Of(estimate, () => (belief.Threshold, belief.Width));
+                .Of(estimate, () => (posterior.Threshold, posterior.Scale));
     }
 
-    /// <summary>Every row, with what the first target's belief takes its loss to be.</summary>
+    /// <summary>Every row, with what the first target's posterior takes its loss to be.</summary>
     public ScenarioListing Listing()
     {
-        var (table, laws) = (run.Problem.Table, run.Knowledge!.Beliefs[0].Laws);
+        var (table, laws) = (run.Problem.Table, run.Statistics!.Posteriors[0].Laws);
         ListedScenario Listed(int row) => new(
             table.NameOf(row), run.Tally.Paths[row], 1.0 / table.Rows, laws.Sign * laws.MeanOf(row),
             Array.ConvertAll(table.Columns, column => column[row]));

@@ -13,10 +13,12 @@ internal sealed record TableProblem(ScenarioTable Table, Objective Objective, in
 {
     public const int UsualRounds = 4;
 
-    /// <summary>A survey, a rehearsal and the last round are the fewest.</summary>
+    /// <summary>A survey, a training round and the last round are the fewest.</summary>
     private const int LeastRounds = 3, MostRounds = 20;
 
-    /// <summary>Whether beliefs are formed as in the first release with tables, so that its jobs get the same orders.</summary>
+    /// <summary>
+    /// Whether posteriors are formed as in the first release with tables, so that its jobs get the same orders.
+    /// </summary>
     public bool HasFirstRule { get; init; }
 
     /// <summary>Each gets a sample in every round. The leading ones come first.</summary>

@@ -5,7 +5,9 @@ namespace Mlmc.Methods.Proxy;
 /// <summary>Reads a run of the proxy method after its second round, or any later one.</summary>
 internal sealed class TableReading(TableRun run)
 {
-    /// <summary>A bias here is a root mean square, so an interval also holds this many times that and the error together.</summary>
+    /// <summary>
+    /// A bias here is a root mean square, so an interval also holds this many times that and the error together.
+    /// </summary>
     private const double Reach = 2;
 
     /// <summary>A last round that is planned to a budget spends at least this share of it.</summary>
@@ -19,11 +21,11 @@ internal sealed class TableReading(TableRun run)
     public StageReading Read(ImmutableArray<Target> targets)
     {
         Checks.Demand([.. targets.Where(one => one.Function is not null && one != Target.Mean).Select(TableTarget.Unsupported)]);
-        var planned = run.Knowledge!.Beliefs.Select(belief => belief.Target.Target).ToImmutableArray();
-        var others = targets.Except([.. planned, Target.Mean]).ToArray() is [_, ..] some ? run.BeliefsAbout(some) : [];
+        var planned = run.Statistics!.Posteriors.Select(posterior => posterior.Target.Target).ToImmutableArray();
+        var others = targets.Except([.. planned, Target.Mean]).ToArray() is [_, ..] some ? run.PosteriorsOf(some) : [];
         TargetReading Of(Target target) => target == Target.Mean ? Mean()
             : planned.IndexOf(target) is >= 0 and var at ? Measured(at)
-            : Believed(others.First(one => one.Target.Target == target));
+            : FromPosterior(others.First(one => one.Target.Target == target));
 
         var (explanation, surveyed) = (new TableExplanation(run), (double)run.Rounds[0].Order.Rows.Length);
         var rounds = run.Rounds.Select(round => new RoundSize(round.Order.Rows.Length, round.Order.InnerSamples));
@@ -39,10 +41,10 @@ internal sealed class TableReading(TableRun run)
         };
     }
 
-    private static IEnumerable<Warning> Doubts(Belief belief, BandEstimate measured)
+    private static IEnumerable<Warning> Doubts(Posterior posterior, BandEstimate measured)
     {
-        var (target, tail) = (belief.Target, belief.Place.Tail);
-        var rows = Math.Round(target.Size * (target.IsKink ? tail : Distribution.Tail(tail)));
+        var (target, tail) = (posterior.Target, posterior.Place.Tail);
+        var rows = Math.Round(target.Size * (target.IsStopLoss ? tail : Distribution.Tail(tail)));
         if (rows < TableTarget.LeastInTail) yield return Warning.FewRowsInTail(target.Target, rows);
         if (measured.IsAtAtom) yield return Warning.Atom(target.Target);
         if (measured.WasCut) yield return Warning.SurprisingRow(target.Target);
@@ -52,21 +54,22 @@ internal sealed class TableReading(TableRun run)
     /// The jumps that wild rows hint at, if they would move every loss by more than an estimate's sampling error.
     /// </summary>
     private WildRows? MaterialJumps(BandEstimate measured) =>
-        run.Knowledge!.Noise.Wild is var wild && wild.Shift > measured.StandardError ? wild : null;
+        run.Statistics!.Noise.Wild is var wild && wild.Shift > measured.StandardError ? wild : null;
 
     private IEnumerable<Warning> HeavyTails(BandEstimate measured) =>
         MaterialJumps(measured) is { } wild ? [Warning.WildRows(wild.Rows.Select(Table.NameOf))] : [];
 
     private TargetReading Measured(int at)
     {
-        var (belief, objective) = (run.Knowledge!.Beliefs[at], run.Problem.Objective);
-        var measured = BandEstimate.Of(run.Earlier!.Beliefs[at], belief, Last.Order.Samples[at], Last.Of, run.Numbers.For(2));
-        var reading = ReadingOf(belief, measured);
+        var (posterior, objective) = (run.Statistics!.Posteriors[at], run.Problem.Objective);
+        var measured =
+            BandEstimate.Of(run.Earlier!.Posteriors[at], posterior, Last.Order.Samples[at], Last.Of, run.Numbers.For(2));
+        var reading = ReadingOf(posterior, measured);
         if (run.Tally.IsFlat) return reading with { Warnings = [Warning.NoVariation(run.InnerSamples)] };
         if (!objective.Leading.Contains(reading.Target)) return reading;
 
         var goal = objective.GoalOf(reading.Target);
-        var wanted = RoundPlanner.WantedError(goal, belief) * belief.Unit;
+        var wanted = RoundPlanner.WantedError(goal, posterior) * posterior.Unit;
         var isLimited = wanted > 0 && run.Cost > NearlyAll * run.Problem.Budget;
         return reading with
         {
@@ -77,30 +80,36 @@ internal sealed class TableReading(TableRun run)
     }
 
     /// <summary>No sample measures a target that wasn't planned for, so all of the proxy's misfit there may be bias.</summary>
-    private TargetReading Believed(Belief belief)
+    private TargetReading FromPosterior(Posterior posterior)
     {
-        var misfit = Math.Max(Math.Sqrt(belief.Laws.Misfit.TypicalVariance(belief.Spread)), belief.Laws.MeasuredShiftAt(belief.Place));
-        return ReadingOf(belief, new(belief.Statistic, belief.Deviation, misfit, misfit), freedom: Belief.Tables - 1);
+        var typical = Math.Sqrt(posterior.Laws.Misfit.TypicalVariance(posterior.Spread));
+        var misfit = Math.Max(typical, posterior.Laws.MeasuredShiftAt(posterior.Place));
+        return ReadingOf(posterior, new(posterior.Statistic, posterior.Deviation, misfit, misfit), freedom: Posterior.Tables - 1);
     }
 
-    private TargetReading ReadingOf(Belief belief, BandEstimate measured, double freedom = double.PositiveInfinity)
+    private TargetReading ReadingOf(Posterior posterior, BandEstimate measured, double freedom = double.PositiveInfinity)
     {
-        var (target, unit, error) = (belief.Target.Target, run.Tally.IsFlat ? 0 : belief.Unit, measured.StandardError);
+        var (target, unit, error) = (posterior.Target.Target, run.Tally.IsFlat ? 0 : posterior.Unit, measured.StandardError);
         var bias = measured.Bias + (MaterialJumps(measured) is { AreCredible: true } wild ? wild.Shift : 0);
         var flat = Last.Results[0].Mean;
-        var value = !run.Tally.IsFlat ? belief.Target.ValueOf(measured.Value, belief.Slope)
+        var value = !run.Tally.IsFlat ? posterior.Target.ValueOf(measured.Value, posterior.Slope)
             : target.IsAtLevel ? flat
             : target.Payoff(target.At)(flat);
 
         // The allowance for a kink is seldom needed in full, so an error counts against the goal from half of the whole.
-        var likelyBias = Math.Sqrt(Math.Max(Math.Pow(measured.LikelyBias, 2), (Math.Pow(measured.Bias, 2) - (3 * error * error)) / 4));
+        var likelyBias =
+            Math.Sqrt(Math.Max(Math.Pow(measured.LikelyBias, 2), (Math.Pow(measured.Bias, 2) - (3 * error * error)) / 4));
         var reach = Reach * double.Hypot(error, bias) * unit;
-        Interval interval =
-            new(value, error * unit, bias * unit) { Freedom = freedom, Caution = (bias - likelyBias) * unit, Range = target.Range };
-        return new(target, interval.Holding(value - reach, value + reach), [.. Doubts(belief, measured)])
+        Interval interval = new(value, error * unit, bias * unit)
         {
-            TableError = belief.TableError * unit,
-            ByOwnProxy = Table.Proxy is { } losses ? belief.Target.ValueOn(losses) : null,
+            Freedom = freedom,
+            Caution = (bias - likelyBias) * unit,
+            Range = target.Range,
+        };
+        return new(target, interval.Holding(value - reach, value + reach), [.. Doubts(posterior, measured)])
+        {
+            TableError = posterior.TableError * unit,
+            ByOwnProxy = Table.Proxy is { } losses ? posterior.Target.ValueOn(losses) : null,
             SearchedPaths = run.InnerSamples - run.Rounds[0].Order.InnerSamples,
         };
     }
@@ -111,10 +120,10 @@ internal sealed class TableReading(TableRun run)
         return new(Target.Mean, new(mean.Value, mean.Error, 0), []);
     }
 
-    /// <summary>That of one table which is drawn from the first target's belief.</summary>
+    /// <summary>That of one table which is drawn from the first target's posterior.</summary>
     private Distribution PossibleLaw()
     {
-        var laws = run.Knowledge!.Beliefs[0].Laws;
+        var laws = run.Statistics!.Posteriors[0].Laws;
         var losses = laws.Draw([.. Enumerable.Range(0, Table.Rows)], 1, run.Numbers)[0];
         return Distribution.Of(Array.ConvertAll(losses, loss => laws.Sign * loss), Array.ConvertAll(losses, _ => 1.0));
     }

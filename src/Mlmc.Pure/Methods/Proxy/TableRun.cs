@@ -22,10 +22,10 @@ internal sealed record TableRun : Stage
     public RowTally Tally { get; private init; }
 
     /// <summary>What is known now. There is none before the survey.</summary>
-    public Knowledge? Knowledge { get; private init; }
+    public RowStatistics? Statistics { get; private init; }
 
     /// <summary>What the last round was planned with. There is none before the second round.</summary>
-    public Knowledge? Earlier { get; private init; }
+    public RowStatistics? Earlier { get; private init; }
 
     public override ImmutableArray<Target> Targets => Problem.Targets;
 
@@ -39,8 +39,10 @@ internal sealed record TableRun : Stage
 
     private Lazy<ImmutableArray<Variable>> Factors { get; }
 
-    /// <summary>What the next round is planned with. After a refinement it may be about more targets than the last one measured.</summary>
-    private Knowledge? Prior { get; init; }
+    /// <summary>
+    /// What the next round is planned with. After a refinement it may be about more targets than the last one measured.
+    /// </summary>
+    private RowStatistics? Prior { get; init; }
 
     public static TableRun Start(TableProblem problem) => new(problem);
 
@@ -65,7 +67,7 @@ internal sealed record TableRun : Stage
     {
         if (Prior is null) return Survey.Plan(Problem);
         var repeated = checksSeeds ? RepeatedRows.DueAfter(Problem, Rounds) : null;
-        var order = RoundPlanner.Plan(Problem, Prior.Beliefs, Rounds.Length + 1, Allowance() - (repeated?.Cost ?? 0));
+        var order = RoundPlanner.Plan(Problem, Prior.Posteriors, Rounds.Length + 1, Allowance() - (repeated?.Cost ?? 0));
         return repeated?.AddTo(order, Problem.Table.Rows) ?? order;
     }
 
@@ -73,40 +75,42 @@ internal sealed record TableRun : Stage
     {
         var next = this with { Rounds = Rounds.Add(round), Tally = Tally.With(round.Order, round.Results), Earlier = Prior };
         IEnumerable<TableTarget> Signed(double[] proxy) =>
-            Prior?.Beliefs.Select(belief => belief.Target) ?? Targets.Select(target => TableTarget.Of(target, proxy));
+            Prior?.Posteriors.Select(posterior => posterior.Target) ?? Targets.Select(target => TableTarget.Of(target, proxy));
 
         // Until some loss has differed there is nothing to build on, so the fit starts afresh.
         var known = Prior is null || Tally.IsFlat
-            ? Knowledge.FromSurvey(Factors.Value, Signed, next.Tally, next.Numbers, Problem.HasFirstRule)
+            ? RowStatistics.FromSurvey(Factors.Value, Signed, next.Tally, next.Numbers, Problem.HasFirstRule)
             : Prior.Refitted(Factors.Value, next.Tally, next.Numbers);
-        return next with { Knowledge = known, Prior = known };
+        return next with { Statistics = known, Prior = known };
     }
 
-    /// <summary>Goes on from the finished rounds for a new objective. It is done at once if that asks for nothing they lack.</summary>
+    /// <summary>
+    /// Goes on from the finished rounds for a new objective. It is done at once if that asks for nothing they lack.
+    /// </summary>
     /// <param name="objective">It has all the earlier targets.</param>
     /// <param name="rounds">How many more, if the user has said.</param>
     public TableRun Refined(Objective objective, int? rounds)
     {
-        var (problem, beliefs) = (Problem with { Objective = objective }, Knowledge!.Beliefs);
+        var (problem, posteriors) = (Problem with { Objective = objective }, Statistics!.Posteriors);
         Target[] added = [.. problem.Targets.Except(Targets).Where(target => target.Function is null)];
-        beliefs = added is [] ? beliefs : beliefs.AddRange(BeliefsAbout(added));
+        posteriors = added is [] ? posteriors : posteriors.AddRange(PosteriorsOf(added));
         var needed = added is [] ? RoundsFor(problem) : TableProblem.UsualRounds - 1;
         return this with
         {
             Problem = problem with { Rounds = Rounds.Length + (needed > 0 ? rounds ?? needed : 0) },
             RoundsBefore = Rounds.Length,
-            Prior = Knowledge with { Beliefs = [.. beliefs.OrderBy(belief => problem.Targets.IndexOf(belief.Target.Target))] },
+            Prior = Statistics with { Posteriors = [.. posteriors.OrderBy(one => problem.Targets.IndexOf(one.Target.Target))] },
         };
     }
 
     public override StageReading Read(ImmutableArray<Target> targets) => new TableReading(this).Read(targets);
 
-    /// <summary>Beliefs about targets that no round was planned for, from a proxy that is fitted to them.</summary>
-    public ImmutableArray<Belief> BeliefsAbout(IEnumerable<Target> targets)
+    /// <summary>Posteriors about targets that no round was planned for, from a proxy that is fitted to them.</summary>
+    public ImmutableArray<Posterior> PosteriorsOf(IEnumerable<Target> targets)
     {
-        var signed = targets.Select(target => TableTarget.Of(target, Knowledge!.Proxy));
-        var rough = Knowledge!.About(signed, Tally, Numbers, Belief.MostNarrowing * Knowledge.Beliefs[0].Width);
-        return rough.Refitted(Factors.Value, Tally, Numbers).Beliefs;
+        var signed = targets.Select(target => TableTarget.Of(target, Statistics!.Proxy));
+        var rough = Statistics!.About(signed, Tally, Numbers, Posterior.MostNarrowing * Statistics.Posteriors[0].Scale);
+        return rough.Refitted(Factors.Value, Tally, Numbers).Posteriors;
     }
 
     /// <summary>
@@ -115,17 +119,18 @@ internal sealed record TableRun : Stage
     /// </summary>
     private int RoundsFor(TableProblem refined)
     {
-        double Tightening(Belief belief)
+        double Tightening(Posterior posterior)
         {
-            var (target, earlier) = (belief.Target.Target, Problem.Objective);
+            var (target, earlier) = (posterior.Target.Target, Problem.Objective);
             var (goal, wasLeading) = (refined.Objective.GoalOf(target), earlier.Leading.Contains(target));
             if (!refined.Objective.Leading.Contains(target) || (wasLeading && goal == earlier.GoalOf(target))) return 0;
             if (goal is { IsBudget: true }) return BandPlanner.Coarsening;
-            var before = wasLeading ? RoundPlanner.WantedError(earlier.GoalOf(target), belief) : 0;
-            return Math.Max(before, Read([target])[target].Interval.LikelyError / belief.Unit) / RoundPlanner.WantedError(goal, belief);
+            var before = wasLeading ? RoundPlanner.WantedError(earlier.GoalOf(target), posterior) : 0;
+            var reached = Read([target])[target].Interval.LikelyError / posterior.Unit;
+            return Math.Max(before, reached) / RoundPlanner.WantedError(goal, posterior);
         }
 
-        return Knowledge!.Beliefs.Max(Tightening) is > 1 and var ratio
+        return Statistics!.Posteriors.Max(Tightening) is > 1 and var ratio
             ? (int)Math.Clamp(Math.Round(Math.Log(ratio, BandPlanner.Coarsening)), 1, TableProblem.UsualRounds - 1)
             : 0;
     }
@@ -137,8 +142,10 @@ internal sealed record TableRun : Stage
     private double Allowance()
     {
         var (left, leading) = (Problem.Budget - Cost, Problem.Objective.Leading);
-        var isFutile = Problem.Objective.Budget is null && Knowledge!.Beliefs.Zip(Rounds[^1].Order.Samples, (belief, sample) =>
-            leading.Contains(belief.Target.Target) && TableAtom.RowsAt(belief, sample, Rounds[^1].Of) > 0).Any(atom => atom);
+        bool IsAtAtom(Posterior posterior, BandSample sample) =>
+            leading.Contains(posterior.Target.Target) && TableAtom.RowsAt(posterior, sample, Rounds[^1].Of) > 0;
+        var isFutile =
+            Problem.Objective.Budget is null && Statistics!.Posteriors.Zip(Rounds[^1].Order.Samples, IsAtAtom).Contains(true);
         return isFutile ? Math.Min(left, Cost) : left;
     }
 }

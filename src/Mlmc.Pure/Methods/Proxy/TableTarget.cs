@@ -4,9 +4,9 @@ namespace Mlmc.Methods.Proxy;
 
 /// <summary>Where a target lies in one table of signed losses.</summary>
 /// <param name="Threshold">v.</param>
-/// <param name="Width">h: over this distance the count of rows in the smaller tail falls by e.</param>
+/// <param name="Scale">h: over this distance the count of rows in the smaller tail falls by e.</param>
 /// <param name="Tail">p: the share of the rows beyond v.</param>
-internal readonly record struct TablePlace(double Threshold, double Width, double Tail);
+internal readonly record struct TablePlace(double Threshold, double Scale, double Tail);
 
 /// <summary>
 /// A target on a table. Losses are multiplied by a sign, so that a quantile or a probability lies in the upper half. Every
@@ -17,17 +17,17 @@ internal readonly record struct TablePlace(double Threshold, double Width, doubl
 /// <param name="Size">M: the table's rows.</param>
 internal sealed record TableTarget(Target Target, double Sign, int Size)
 {
-    /// <summary>A tail with fewer rows doesn't show its width, which is then read at this many.</summary>
+    /// <summary>A tail with fewer rows doesn't show its scale, which is then read at this many.</summary>
     public const int LeastInTail = 10;
 
-    public bool IsKink => Target.IsKink;
+    public bool IsStopLoss => Target.IsStopLoss;
 
     /// <summary>The VaR's place among the rising signed losses, from 1. The slack keeps rounding from moving it.</summary>
     public int Rank => (int)Math.Max(1, Math.Ceiling((Size * Target.At) - 1e-6)) is var rank && Sign > 0 ? rank : Size + 1 - rank;
 
     public static TableTarget Of(Target target, double[] proxy)
     {
-        var isLower = !target.IsKink && target.At < (target.IsAtLevel ? 0.5 : proxy.Median());
+        var isLower = !target.IsStopLoss && target.At < (target.IsAtLevel ? 0.5 : proxy.Median());
         return new(target, isLower ? -1 : 1, proxy.Length);
     }
 
@@ -51,7 +51,7 @@ internal sealed record TableTarget(Target Target, double Sign, int Size)
     {
         TargetKind.ExpectedShortfall => place.Tail,
         TargetKind.Excess => Math.Max(place.Tail, Seen(place.Tail)),
-        _ => Seen(place.Tail) / place.Width,
+        _ => Seen(place.Tail) / place.Scale,
     };
 
     /// <summary>The statistic of a table whose signed losses come in two parts.</summary>
@@ -67,7 +67,7 @@ internal sealed record TableTarget(Target Target, double Sign, int Size)
             var skipped = Math.Max(0, Rank - 1 - some.Length);
             double[] near = [.. some, .. sorted.AsSpan(skipped, Math.Min(sorted.Length, Rank) - skipped)];
             threshold = ArrayStatistics.OrderStatisticInplace(near, Rank - skipped);
-            if (!IsKink) return threshold;
+            if (!IsStopLoss) return threshold;
         }
 
         var sum = 0.0;
@@ -75,7 +75,7 @@ internal sealed record TableTarget(Target Target, double Sign, int Size)
         for (var at = sorted.Length - 1; at >= 0 && sorted[at] > threshold; at--) sum += Payoff(sorted[at]);
         return (Target.IsAtLevel ? threshold : 0) + (sum / slope);
 
-        double Payoff(double loss) => IsKink ? loss - threshold : 1;
+        double Payoff(double loss) => IsStopLoss ? loss - threshold : 1;
     }
 
     /// <summary>The target's own unit, for each unit of the statistic.</summary>
@@ -101,7 +101,7 @@ internal sealed record TableTarget(Target Target, double Sign, int Size)
     public double TableErrorOf(double[] losses, TablePlace place)
     {
         var seen = Seen(place.Tail);
-        var deviation = IsKink
+        var deviation = IsStopLoss
             ? Array.ConvertAll(losses, loss => Math.Max(loss - place.Threshold, 0)).PopulationStandardDeviation()
             : Math.Sqrt(seen * (1 - seen));
         return deviation * Math.Sqrt(Size) / SlopeAt(place);

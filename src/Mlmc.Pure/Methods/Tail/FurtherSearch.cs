@@ -33,9 +33,9 @@ internal sealed class FurtherSearch(EstimationProblem problem, BlockMeans unshif
         var (round, shape) = (fit.Round, fit.Round.Shape);
         if (round.HasHarmlessNoise(alone)) return round.Paths;
         var forBody = TailSearch.FirstPaths * fit.BodyExcess * fit.BodyExcess;
-        var forShape = Math.Max(round.Paths * shape.NoiseToWidth / TailShape.MaxNoiseToWidth, forBody);
+        var forShape = Math.Max(round.Paths * shape.NoiseToScale / TailShape.MaxNoiseToScale, forBody);
         var excess = round.Target.IsQuantile
-            ? shape.Noise / Math.Sqrt(shape.Width * alone.WantedError(round.Rough) / 2)
+            ? shape.Noise / Math.Sqrt(shape.Scale * alone.WantedError(round.Rough) / 2)
             : 0;
         return Math.Max(Math.Min(round.Paths, forShape), excess > 0 ? round.Paths * Math.Min(excess, 2) : 0);
     }
@@ -68,8 +68,8 @@ internal sealed class FurtherSearch(EstimationProblem problem, BlockMeans unshif
     }
 
     /// <summary>
-    /// A new part lies beyond the first target's looks, so it is probed for an atom. The outermost on each side is looked at for
-    /// jumps too. Further in, the sample's own paths are as many as a look's, and warn of any.
+    /// A new part lies beyond the first target's probes, so it is probed for an atom. The outermost on each side is probed for
+    /// jumps too. Further in, the sample's own paths are as many as a probe's, and warn of any.
     /// </summary>
     private Procedure<Progress> Add(Progress known, EstimationProblem alone, TailFit fit)
     {
@@ -78,10 +78,10 @@ internal sealed class FurtherSearch(EstimationProblem problem, BlockMeans unshif
         var found = known with { Parts = parts, Fits = known.Fits.Add(fit) };
 
         // With n effective scenarios in its tail, a quantile's interval reaches at most z h / √n.
-        var widths = round.Target.IsAtLevel ? Interval.Z * shape.Width / alone.WantedError(round.Rough) : 0;
-        var needed = Math.Max(Resolved, widths * widths);
+        var scales = round.Target.IsAtLevel ? Interval.Z * shape.Scale / alone.WantedError(round.Rough) : 0;
+        var needed = Math.Max(Resolved, scales * scales);
         return EffectiveScenarios(parts, round.Beyond, round.PayoffsBeyond, round.Halves.Count) >= needed ? found :
-            from jumps in known.Sides.Contains(round.Sign) ? Procedure.Record(same => same) : PathLook.ForJumps(alone, round)
+            from jumps in known.Sides.Contains(round.Sign) ? Procedure.Record(same => same) : PathProbe.ForJumps(alone, round)
             from atom in new TailSearch(alone).ProbeForAtom(round)
             select found.With(fit.ProposalFor(0).Components) with { Sides = known.Sides.Add(round.Sign) };
     }

@@ -40,7 +40,7 @@ internal sealed record RangeFit : ITargetFit
         var mean = constant + (rows.Sums(TermRule.Richardson(), f, 0).Sum / rows.Count);
         var spread = target.Function is null ? rows.LossDeviation() : Math.Sqrt(UnstratifiedVariance(TermRule.Plain));
 
-        // An excess is its tail's probability times its width.
+        // An excess is its tail's probability times its scale.
         Rough = new(target.ValueOf(threshold, mean), spread, 1, Math.Abs(mean));
     }
 
@@ -73,7 +73,7 @@ internal sealed record RangeFit : ITargetFit
     public static bool Suits(Target target, BlockMeans unshifted)
     {
         double Level() => target.LevelIn(loss => Distribution.Of(unshifted.Halves()).Cdf(loss));
-        return target.Function is not null || (target.IsKink && 1 - Level() > LocatedTarget.MostKinkTail);
+        return target.Function is not null || (target.IsStopLoss && 1 - Level() > LocatedTarget.MostStopLossTail);
     }
 
     /// <summary>
@@ -123,7 +123,7 @@ internal sealed record RangeFit : ITargetFit
     /// </summary>
     public IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, Findings findings)
     {
-        var unit = problem.PayoffToTargetScale(Rough.Tail, Rough.Width);
+        var unit = problem.PayoffToTargetScale(Rough.Tail, Rough.Scale);
         var (all, difference) = (VarianceWithMargin(), Difference);
         var outer = Math.Clamp(TailForecast.OuterVariance(rows, f).Value, 0, all);
 

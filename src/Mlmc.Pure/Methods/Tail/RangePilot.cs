@@ -30,21 +30,21 @@ internal sealed class RangePilot(EstimationProblem problem, BlockMeans unshifted
     /// The first stratified round is the size of the smallest plan, and shrinks with the unshifted one under a budget.
     /// </summary>
     public Procedure<PilotDecision> Run() =>
-        from gains in LookAtPaths(0)
+        from gains in ProbePaths(0)
         let scenarios = Math.Min(unshifted.Count * TailDesign.LeastScenarios / TailSearch.FirstScenarios, search.MostScenarios)
         from fit in DrawRound(scenarios, TailSearch.FirstPaths, gains ?? SobolGains.None)
         from further in new FurtherSearch(problem, unshifted, fit).Run()
-        from decision in Refine([fit], new(problem, further), hasLookedLong: false)
+        from decision in Refine([fit], new(problem, further), hasProbedLong: false)
         select decision;
 
-    /// <summary>It looks around the median, and at the half of the law that has the more noise in it.</summary>
-    private Procedure<SobolGains?> LookAtPaths(double leastPaths)
+    /// <summary>It probes around the median, and in the half of the law that has the more noise in it.</summary>
+    private Procedure<SobolGains?> ProbePaths(double leastPaths)
     {
         var (shift, median) = (proposal.Components[0].Shift, Target.ValueAtRisk(0.5));
-        return PathLook.At(problem, new(unshifted, TailSearch.FirstPaths, shift < 0 ? -1 : 1, median, 0.5), leastPaths);
+        return PathProbe.At(problem, new(unshifted, TailSearch.FirstPaths, shift < 0 ? -1 : 1, median, 0.5), leastPaths);
     }
 
-    private Procedure<PilotDecision> Refine(ImmutableList<RangeFit> rounds, TailPlanner planner, bool hasLookedLong)
+    private Procedure<PilotDecision> Refine(ImmutableList<RangeFit> rounds, TailPlanner planner, bool hasProbedLong)
     {
         // The order of the bias shows only between rounds whose paths are well apart.
         var last = rounds[^1];
@@ -61,16 +61,16 @@ internal sealed class RangePilot(EstimationProblem problem, BlockMeans unshifted
             // Once the plan costs more than two pilots, a second one is no reason to keep it.
             var isDear = knowsCost && design.Cost(goal, Tau) > 2 * state.Cost;
             if (isDear && planner.IsDearerThanMl2r(fit, design, goal, state.Findings)) return TailObstacle.DearerThanMl2r;
-            var lookPaths = NoiseProbe.Share * design.Scenarios(goal, Tau) * design.Paths;
-            if (knowsCost && !hasLookedLong && lookPaths > 2 * state.Findings.SearchedPaths)
+            var probePaths = NoiseProbe.Share * design.Scenarios(goal, Tau) * design.Paths;
+            if (knowsCost && !hasProbedLong && probePaths > 2 * state.Findings.SearchedPaths)
             {
-                return LookAtPaths(lookPaths).Then(gains =>
+                return ProbePaths(probePaths).Then(gains =>
                     Refine(rounds.SetItem(rounds.Count - 1, last with { Gains = gains ?? last.Gains }), planner, true));
             }
 
             return isLast
                 ? Settle(planner, fit, design, goal, costOfGoal)
-                : DrawRound(scenarios, paths, fit.Gains).Then(next => Refine(rounds.Add(next), planner, hasLookedLong));
+                : DrawRound(scenarios, paths, fit.Gains).Then(next => Refine(rounds.Add(next), planner, hasProbedLong));
         }));
     }
 

@@ -55,12 +55,12 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         var error = double.Hypot(mean.Error, unseenGap / Scenarios);
         var freedom = Freedom([.. Gaps(terms), unseenGap], Scenarios);
 
-        var predicted = shape.Predicted(target.Target.IsKink, Plan.K, findings.Skew);
+        var predicted = shape.Predicted(target.Target.IsStopLoss, Plan.K, findings.Skew);
         var bias = BiasAllowance.Of(Plan, findings.IsSmooth ? predicted : null, difference, predicted.Growth, mean.Error);
         var measured = new PayoffEstimate(mean.Value, error, freedom, bias, EffectiveSize([.. WeightsInTail(target)]))
         {
             AtomMass = target.IsExpectation ? 0 : BumpAt(target).MassNear(target.Threshold, shape),
-            HasUnresolvedMode = !(findings.IsSmooth && isPlannedFor) && !target.IsExpectation && !target.Target.IsKink
+            HasUnresolvedMode = !(findings.IsSmooth && isPlannedFor) && !target.IsExpectation && !target.Target.IsStopLoss
                 && BumpAt(target).IsSharpNear(target.Threshold, shape),
             ScenariosBehind = target.IsExpectation && !isPlannedFor && Law.Least < Law.Most ? EffectiveSize(terms) : null,
             Jumps = Jumps.In(Kept, target.Level, SmallestResolvedTail),
@@ -97,12 +97,12 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
 
     /// <summary>
     /// A stratum that straddles the threshold shows no gap if both its scenarios fall short of it, so one such gap is added.
-    /// For an indicator it is a near scenario's weight. For a kink it is the largest term, and at least a width's. Any other f
+    /// For an indicator it is a near scenario's weight. For a kink it is the largest term, and at least a scale's. Any other f
     /// may have a step anywhere, which shows between neighbouring strata.
     /// </summary>
     private static double UnseenGap(LocatedTarget target, double[] terms) =>
         target.ReadsRange ? Gaps(terms[1..]).Append(0).Max(Math.Abs)
-        : target.Target.IsKink ? Math.Max(target.Shape.Width * target.Shape.NearWeight, terms.Max())
+        : target.Target.IsStopLoss ? Math.Max(target.Shape.Scale * target.Shape.NearWeight, terms.Max())
         : target.Shape.NearWeight;
 
     /// <summary>
@@ -113,12 +113,12 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         LocatedTarget target, PayoffEstimate measured, SampleMean difference, double? perDifference)
     {
         var shape = target.Shape;
-        bool Prefers(double bound) => shape.NoiseToWidth > TailShape.HopelessNoiseToWidth
-            || (shape.NoiseToWidth > TailShape.MaxNoiseToWidth && bound < measured.Bias.Size);
+        bool Prefers(double bound) => shape.NoiseToScale > TailShape.HopelessNoiseToScale
+            || (shape.NoiseToScale > TailShape.MaxNoiseToScale && bound < measured.Bias.Size);
         if (target.Target.IsProbability) return measured;
         if (target.Target.IsQuantile)
         {
-            double? shift = Prefers(shape.NoiseReach * shape.Tail / shape.Width) ? shape.NoiseReach
+            double? shift = Prefers(shape.NoiseReach * shape.Tail / shape.Scale) ? shape.NoiseReach
                 : measured.HasUnresolvedMode ? Math.Min(shape.NoiseReach, MeasuredShift(target.Target.At))
                 : null;
             return shift is { } known
@@ -149,7 +149,7 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
     private double[] Terms(LocatedTarget target)
     {
         var indicator = target.Side == Payoff.Below ? Target.Cdf(0) : Target.Exceedance(0);
-        var f = (target.Target.IsKink || target.IsExpectation ? target.Target : indicator).Payoff(target.Threshold);
+        var f = (target.Target.IsStopLoss || target.IsExpectation ? target.Target : indicator).Payoff(target.Threshold);
         var (rule, constant) = (summary.Schema.Series[0].Rule, target.ReadsRange ? f(Law.Quantile(0.5)) : 0);
         return [.. Enumerable.Range(0, Kept.Count).Select(row => Kept.Term(row, rule, f, constant))];
     }

@@ -47,7 +47,7 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     /// most of its variance where the bias matters.
     /// </summary>
     public TailDesign Doubled(Target target) =>
-        this with { Paths = 2 * Paths, Variance = Variance * (target.IsKink ? 1 : 0.75), Bias = Bias / (Richardson ? 4 : 2) };
+        this with { Paths = 2 * Paths, Variance = Variance * (target.IsStopLoss ? 1 : 0.75), Bias = Bias / (Richardson ? 4 : 2) };
 
     /// <summary>J rounds down to whole runs of strata.</summary>
     public Plan ToPlan(EstimationProblem problem, Proposal? proposal, double scenarios)

@@ -5,7 +5,9 @@ using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
-/// <summary>Plans more of a finished tail sample. Its proposal stays, and its own variance and bias set the scenarios and paths.</summary>
+/// <summary>
+/// Plans more of a finished tail sample. Its proposal stays, and its own variance and bias set the scenarios and paths.
+/// </summary>
 internal static class TailExtension
 {
     /// <summary>Null if no number of paths meets the error, or if a limit leaves too few scenarios.</summary>
@@ -16,13 +18,17 @@ internal static class TailExtension
     public static PilotDecision? Of(EstimationProblem problem, ILossEstimate sample, Findings findings, double? error)
     {
         var (plan, tau, measured) = (sample.Plan, problem.Tau, new TargetEstimator(sample, problem.FirstTarget, findings));
-        var designs = Doublings(plan, measured).TakeWhile(one => one.Paths <= Math.Max(plan.K, TailShape.MostPathsGiven(findings)));
-        var cheapest = designs.FirstOrDefault(one => one.Bias <= error / 2);
+        var designs =
+            Doublings(plan, measured).TakeWhile(one => one.Paths <= Math.Max(plan.K, TailShape.MostPathsGiven(findings)));
         double Allowance(TailDesign design) => problem.Allowance(new(tau), design.Paths);
-        if (error is { } wanted && cheapest is null) return null;
+        double? cost = null;
+        if (error is { } wanted)
+        {
+            if (designs.FirstOrDefault(one => one.Bias <= wanted / 2) is not { } cheapest) return null;
+            cost = cheapest.Cost(Goal.Rmse(wanted), tau);
+            if (cost <= Allowance(cheapest)) return Decide(cheapest, Goal.Rmse(wanted), null);
+        }
 
-        var cost = cheapest?.Cost(Goal.Rmse(error!.Value), tau);
-        if (cost <= Allowance(cheapest ?? designs.First())) return Decide(cheapest!, Goal.Rmse(error!.Value), null);
         var best = designs.Where(one => one.Scenarios(Goal.Budget(Allowance(one)), tau) >= TailSearch.LeastScenarios)
             .MinBy(one => one.Error(Goal.Budget(Allowance(one)), tau));
         return best is null ? null : Decide(best, Goal.Budget(Allowance(best)), cost);
@@ -45,14 +51,19 @@ internal static class TailExtension
     {
         var (target, interval) = (measured.Located.Target, measured.Interval);
         var variance = Math.Pow(interval.StandardError, 2) * plan.Levels[0].Outer * TailTrial.Margin(interval.Freedom);
-        for (TailDesign design = new(plan.K, plan.Richardson, plan.Inner == InnerSampling.Sobol, variance, measured.SmoothBias); ;)
+        TailDesign design = new(plan.K, plan.Richardson, plan.Inner == InnerSampling.Sobol, variance, measured.SmoothBias);
+        while (true)
         {
             yield return design;
-            design = measured.Measured.AllowsForAtom ? design.Doubled(target) with { Bias = design.Bias / 2 } : design.Doubled(target);
+            design = measured.Measured.AllowsForAtom
+                ? design.Doubled(target) with { Bias = design.Bias / 2 }
+                : design.Doubled(target);
         }
     }
 
-    /// <summary>The limit on the weights is the error times the scenarios, so that cutting them adds no more bias than before.</summary>
+    /// <summary>
+    /// The limit on the weights is the error times the scenarios, so that cutting them adds no more bias than before.
+    /// </summary>
     private static Proposal WithLimitRaised(Proposal proposal, double growth) =>
         growth > 1 ? proposal with { Limit = proposal.Limit?.Raised(proposal.Limit.Weight * growth) } : proposal;
 }

@@ -52,13 +52,13 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
     public Proposal ProposalFor(double errorTimesScenarios)
     {
         var target = Round.Target;
-        var clusters = !target.IsKink ? ProposalFit.Sharpened(Clusters, Round.Near)
+        var clusters = !target.IsStopLoss ? ProposalFit.Sharpened(Clusters, Round.Near)
             : Round.Deep is { } deep ? ProposalFit.Deepened(Clusters, deep)
             : Clusters;
 
         // At this weight, one scenario moves the estimate by about the error. Cutting weights there biases the estimate by
         // at most a quarter of the error, as the variance of what is cut is part of the error.
-        var limit = Math.Max(Round.HeavyWeight, errorTimesScenarios / (target.IsKink ? Round.Shape.Width : 1));
+        var limit = Math.Max(Round.HeavyWeight, errorTimesScenarios / (target.IsStopLoss ? Round.Shape.Scale : 1));
         var nearStart = Round.Law.Around(Round.Level).Low;
         return new(ProposalFit.WithUnshifted(clusters, Round.UnshiftedShare))
         {
@@ -72,5 +72,5 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
         TailForecast.Designs(problem, this, findings);
 
     public (Constants Constants, double LeastK)? ForMl2r(Findings findings) =>
-        (Round.Shape.Predicted(Round.Target.IsKink, Round.Paths * Gains.At(Round.Paths), findings.Skew), 1);
+        (Round.Shape.Predicted(Round.Target.IsStopLoss, Round.Paths * Gains.At(Round.Paths), findings.Skew), 1);
 }

@@ -19,8 +19,8 @@ internal static class TailForecast
     /// </summary>
     public static IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, TailFit fit, Findings findings)
     {
-        var (round, gains, kink, bodyExcess) = (fit.Round, fit.Gains, fit.Round.Target.IsKink, fit.BodyExcess);
-        var unit = problem.PayoffToTargetScale(round.Shape.Tail, round.Shape.Width);
+        var (round, gains, kink, bodyExcess) = (fit.Round, fit.Gains, fit.Round.Target.IsStopLoss, fit.BodyExcess);
+        var unit = problem.PayoffToTargetScale(round.Shape.Tail, round.Shape.Scale);
         var (inner, outer) = VarianceParts(fit, loss => unit * round.Payoff(loss));
         double? bound = round.HasHarmlessNoise(problem) ? round.BiasBound(problem) : null;
         for (long paths = 2; paths <= TailShape.MostPathsGiven(findings); paths *= 2)
@@ -28,7 +28,7 @@ internal static class TailForecast
             var sobol = gains.Favour(problem, paths, round.Shape.Noise > 0);
             var ratio = gains.NoiseRatio(paths, sobol, round.Paths);
             var shape = round.Shape with { Noise = round.Shape.Noise * ratio };
-            var isQuiet = shape.NoiseToWidth <= TailShape.MaxNoiseToWidth
+            var isQuiet = shape.NoiseToScale <= TailShape.MaxNoiseToScale
                 && bodyExcess * gains.NoiseRatio(paths, sobol, TailSearch.FirstPaths) <= 1;
             var isSafe = paths >= findings.LeastPaths && (isQuiet || bound is not null);
             foreach (var richardson in bound is null || !kink ? [false, true] : new[] { true })
@@ -64,7 +64,7 @@ internal static class TailForecast
         double[] Planned() => new MixtureDensity(fit.ProposalFor(0).Components)
             .Weights(Scenario.ColumnsOf(noisy.Select(row => fit.Round.Scenarios[row])));
         var (inner, outer) = (noisy.Sum(Gap) / rows.Count, OuterVariance(rows, f));
-        var gain = noisy.Length > 0 && !fit.Round.Target.IsKink ? noisy.Zip(Planned(), Reweighted).Sum() / noisy.Sum(Gap) : 1;
+        var gain = noisy.Length > 0 && !fit.Round.Target.IsStopLoss ? noisy.Zip(Planned(), Reweighted).Sum() / noisy.Sum(Gap) : 1;
 
         // The products are noisy, and an overestimate would favour too few paths.
         return (gain * inner, gain * Math.Max(outer.Value - outer.Error, 0.02 * inner));

@@ -4,7 +4,7 @@ using Mlmc.Steps;
 namespace Mlmc.Methods.Tail;
 
 /// <summary>
-/// The tail method's pilot. It finds the first target's threshold, looks deep at the paths there, searches for separate regions,
+/// The tail method's pilot. It finds the first target's threshold, probes the paths there, searches for separate regions,
 /// adds parts for the further targets, and chooses the paths of a scenario. For an error, a trial then sets the number of
 /// scenarios. A first target that reads most of the law has no threshold to find, and goes to the <see cref="RangePilot"/>.
 /// </summary>
@@ -25,23 +25,23 @@ internal sealed class TailPilot(EstimationProblem problem)
         RangeFit.Suits(problem.FirstTarget, unshifted) ? new RangePilot(problem, unshifted).Run() : AtThreshold(unshifted));
 
     private Procedure<PilotDecision> AtThreshold(BlockMeans unshifted) => search.From(unshifted, [])
-        .Then(fit => LookAtPaths(fit))
+        .Then(fit => ProbePaths(fit))
         .Then(RefineIfDear)
         .Then(SearchForRegions)
         .Then(fit => new FurtherSearch(problem, unshifted, fit).Run().Then(further => new TrialLoop(problem, further).Run(fit)));
 
     /// <summary>Jumps that the rounds had too few paths for send the search on.</summary>
-    private Procedure<TailFit> LookAtPaths(TailFit fit, double leastPaths = 0) =>
-        from gains in PathLook.At(problem, fit.Round, leastPaths)
+    private Procedure<TailFit> ProbePaths(TailFit fit, double leastPaths = 0) =>
+        from gains in PathProbe.At(problem, fit.Round, leastPaths)
         from state in Procedure.State
         let measured = fit with { Gains = gains ?? fit.Gains }
         from deepened in gains is not null && fit.Round.Paths < state.Findings.PathsForJumps / 2
-            ? search.Deepen(measured).Then(next => next.Round.Paths > fit.Round.Paths ? LookAtPaths(next) : next)
+            ? search.Deepen(measured).Then(next => next.Round.Paths > fit.Round.Paths ? ProbePaths(next) : next)
             : measured
         select deepened;
 
     /// <summary>
-    /// Only the first look shows what the run will cost, and so whether it pays for a sharper fit and a longer look.
+    /// Only the first probe shows what the run will cost, and so whether it pays for a sharper fit and a longer probe.
     /// </summary>
     private Procedure<TailFit> RefineIfDear(TailFit fit) => planner.Choose(fit).Then(choice =>
     {
@@ -50,8 +50,8 @@ internal sealed class TailPilot(EstimationProblem problem)
         return cost > Checks.CostLimit ? fit :
             from sharper in search.Sharpen(fit, NoiseProbe.Share * cost, choice.Design.Paths)
             from state in Procedure.State
-            from looked in paths > 2 * state.Findings.SearchedPaths ? LookAtPaths(sharper, paths) : sharper
-            select looked;
+            from probed in paths > 2 * state.Findings.SearchedPaths ? ProbePaths(sharper, paths) : sharper
+            select probed;
     });
 
     private Procedure<TailFit> SearchForRegions(TailFit fit) => planner.Choose(fit).Then(choice =>

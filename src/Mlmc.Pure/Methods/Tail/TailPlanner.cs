@@ -117,5 +117,5 @@ internal sealed class TailPlanner(EstimationProblem problem, FurtherParts furthe
         let scaled = forecast > 0 ? choice.Design.Variance * Math.Max(1, tried.Variance / forecast.Value) : tried.Variance
         select choice.Design.Paths > tried.Paths ? choice.Design with { Variance = scaled } : tried with { Further = further };
 
-    private double UnitOf(ITargetFit fit) => problem.PayoffToTargetScale(fit.Rough.Tail, fit.Rough.Width);
+    private double UnitOf(ITargetFit fit) => problem.PayoffToTargetScale(fit.Rough.Tail, fit.Rough.Scale);
 }

@@ -76,7 +76,7 @@ internal sealed class TailRound
     public WeightedPoints Beyond => field ??= PointsOf(RowsBeyond);
 
     /// <summary>The target's f at each of those. An indicator counts a tie with the threshold.</summary>
-    public double[] PayoffsBeyond => [.. RowsBeyond.Select(row => Target.IsKink ? Payoff(Halves.Mean(row)) : 1)];
+    public double[] PayoffsBeyond => [.. RowsBeyond.Select(row => Target.IsStopLoss ? Payoff(Halves.Mean(row)) : 1)];
 
     /// <summary>
     /// The tail, weighted by the square of the excess, which is where the variance of an ES comes from. It is null unless the
@@ -113,7 +113,7 @@ internal sealed class TailRound
     public double PathsForJumps => Paths * Jumps.In(Halves, Level, 0).PathsFactor;
 
     /// <summary>The target, roughly. Weights are reliable only in the tail, so the other side is 1 less that.</summary>
-    public RoughTarget Rough => rough ??= new(RoughValue(), Means.Halves().LossDeviation(), Shape.Tail, Shape.Width);
+    public RoughTarget Rough => rough ??= new(RoughValue(), Means.Halves().LossDeviation(), Shape.Tail, Shape.Scale);
 
     private IEnumerable<int> Rows => Enumerable.Range(0, Halves.Count);
 
@@ -127,23 +127,23 @@ internal sealed class TailRound
     public TailRound At(double share) => new(Means, Paths, Sign, Target, share);
 
     /// <summary>The target's f of a signed loss. An indicator counts the side beyond the threshold.</summary>
-    public double Payoff(double loss) => Target.IsKink ? Math.Max(loss - Threshold, 0) : loss > Threshold ? 1 : 0;
+    public double Payoff(double loss) => Target.IsStopLoss ? Math.Max(loss - Threshold, 0) : loss > Threshold ? 1 : 0;
 
     /// <summary>A bound on the target's bias that holds at any law, and falls as the noise. A probability has none.</summary>
     public double BiasBound(EstimationProblem problem)
     {
-        if (!Target.IsKink) return Target.IsProbability ? double.PositiveInfinity : Shape.NoiseReach;
+        if (!Target.IsStopLoss) return Target.IsProbability ? double.PositiveInfinity : Shape.NoiseReach;
         var (sum, squares) = Halves.Sums(TermRule.Antithetic(), Payoff, 0);
-        return problem.PayoffToTargetScale(Shape.Tail, Shape.Width)
+        return problem.PayoffToTargetScale(Shape.Tail, Shape.Scale)
             * BiasAllowance.PerDifference(richardson: true, BiasAllowance.LeastOrder(problem.UsesSobol))
             * (Math.Abs(sum) + Math.Sqrt(squares)) / Halves.Count;
     }
 
-    /// <summary>Whether noise that hides the tail's width is too small to matter, so that it needn't be resolved.</summary>
-    public bool HasHarmlessNoise(EstimationProblem problem) => Shape.NoiseToWidth > TailShape.MaxNoiseToWidth
+    /// <summary>Whether noise that hides the tail's scale is too small to matter, so that it needn't be resolved.</summary>
+    public bool HasHarmlessNoise(EstimationProblem problem) => Shape.NoiseToScale > TailShape.MaxNoiseToScale
         && !problem.SpendsBudget && BiasBound(problem) <= problem.WantedError(Rough);
 
-    /// <summary>Whether the jumps that it shows are as harmless, though they are large beside the tail's width.</summary>
+    /// <summary>Whether the jumps that it shows are as harmless, though they are large beside the tail's scale.</summary>
     public bool HasHarmlessJumps(EstimationProblem problem) =>
         Target.IsAtLevel && HasHarmlessNoise(problem) && Jumps.In(Halves, Level, 0).Shift <= problem.WantedError(Rough);
 
@@ -164,7 +164,7 @@ internal sealed class TailRound
     private double RoughValue()
     {
         var (drawn, threshold) = (Means.Halves(), Sign * Threshold);
-        var meanPayoff = Target.IsKink ? Rows.Average(row => drawn.Weight(row) * Math.Max(0, drawn.Mean(row) - threshold))
+        var meanPayoff = Target.IsStopLoss ? Rows.Average(row => drawn.Weight(row) * Math.Max(0, drawn.Mean(row) - threshold))
             : (Target.Kind == TargetKind.Exceedance) == (Sign > 0) ? 1 - Level
             : Level;
         return Target.ValueOf(threshold, meanPayoff);

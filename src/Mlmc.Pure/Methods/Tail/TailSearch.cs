@@ -101,7 +101,7 @@ internal sealed class TailSearch(EstimationProblem problem)
         var weights = new MixtureDensity(fit.Mixture).Weights(Scenario.ColumnsOf(high.Select(one => one.Scenario)));
         var uncovered = high.Where((_, at) => weights[at] > last.HeavyWeight)
             .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
-        var tail = (last.Sign, last.Threshold, last.Shape.Width);
+        var tail = (last.Sign, last.Threshold, last.Shape.Scale);
         return Confirmation.Of(uncovered, tail, 4 * last.Paths, Allowance(state, last.Paths) / 4, problem.Tau).Then(confirmed =>
         {
             var outliers = confirmed.Select(scenario => scenario.Normals).ToArray();
@@ -135,7 +135,7 @@ internal sealed class TailSearch(EstimationProblem problem)
     private Procedure<TailFit> Descend(TailFit before, TailRound round, double tail) =>
         Inspect(round).Then(findings =>
         {
-            if (round.Shape is { Width: 0, Noise: 0 }) return TailObstacle.FlatLoss;
+            if (round.Shape is { Scale: 0, Noise: 0 }) return TailObstacle.FlatLoss;
             var fit = before.RefittedTo(round);
             var paths = PathsAfter(fit, findings);
             if (round.ReachedTarget && paths == round.Paths) return CoverOutliers(fit);
@@ -151,19 +151,19 @@ internal sealed class TailSearch(EstimationProblem problem)
     private Procedure<Findings> Inspect(TailRound round) =>
         Procedure.Record(known => known.WithJumps(round.HasHarmlessJumps(problem) ? 0 : round.PathsForJumps)).Then(findings =>
         {
-            if (!round.ReachedTarget || round.Shape.NoiseToWidth > TailShape.MaxNoiseToWidth) return findings;
+            if (!round.ReachedTarget || round.Shape.NoiseToScale > TailShape.MaxNoiseToScale) return findings;
 
             // Clipped weights would hollow out the body, and leave a false mode beside it.
             var unclipped = (round.Means.Halves().Times(round.Sign), round.Paths, round.Threshold);
             return SharpMode.Check(problem, unclipped, round.Shape, problem.WantedError(round.Rough), () => ProbeForAtom(round));
         });
 
-    /// <summary>Twice or four times the paths, while the noise is too large beside the width, and enough for any jumps.</summary>
+    /// <summary>Twice or four times the paths, while the noise is too large beside the scale, and enough for any jumps.</summary>
     private long PathsAfter(TailFit fit, Findings findings)
     {
         var round = fit.Round;
         if (round.HasHarmlessNoise(problem) && round.Paths >= findings.LeastPaths) return round.Paths;
-        var excess = round.Shape.NoiseToWidth / TailShape.MaxNoiseToWidth;
+        var excess = round.Shape.NoiseToScale / TailShape.MaxNoiseToScale;
         var forNoise = round.Paths * (excess > 2 ? 4 : excess > 1 ? 2 : 1);
 
         // Random noise falls as the root of the paths. That of Sobol points falls at best as the paths.
@@ -192,7 +192,7 @@ internal sealed class TailSearch(EstimationProblem problem)
         var round = fit.Round.ReachedTarget
             ? fit.Round
             : fit.Round.At(problem.FirstTarget.IsAtLevel ? LeastTail : fit.Round.Shape.Tail / 100);
-        if (!round.ReachedTarget || round.Shape.Width == 0) return TooSmall(paths);
+        if (!round.ReachedTarget || round.Shape.Scale == 0) return TooSmall(paths);
         return round != fit.Round && round.Beyond.Points.Length >= TailRound.LeastInTail
             ? fit.RefittedTo(round)
             : fit with { Round = round };

@@ -62,7 +62,9 @@ internal sealed class TailTrial
         Math.Clamp(Math.Sqrt(128 * planned), TailDesign.LeastScenarios / 2, 16 * TailDesign.LeastScenarios),
         search.MostScenarios);
 
-    /// <summary>What some scenarios of this design should give for another target. It is null if the trial leaves a doubt.</summary>
+    /// <summary>
+    /// What some scenarios of this design should give for another target. It is null if the trial leaves a doubt.
+    /// </summary>
     public Interval? Forecast(Target other, double scenarios) => read(other) is var reading && !reading.Warnings.Any()
         ? new(reading.Interval.Value, reading.Interval.StandardError * Math.Sqrt(Count / scenarios), reading.SmoothBias)
         {

@@ -49,7 +49,7 @@ internal sealed class TrialLoop(EstimationProblem problem, FurtherParts further)
                 ? Try(fit, design with { Paths = (long)BitOperations.RoundUpToPowerOf2((ulong)paths) })
                 : TailObstacle.TooFewPaths(design.Paths));
 
-        if (target.Shape is { Width: 0, LatticeStep: 0 }) return TailObstacle.FlatLoss;
+        if (target.Shape is { Scale: 0, LatticeStep: 0 }) return TailObstacle.FlatLoss;
         if (trial.HasUntamedJumps && round.PathsForJumps > 2 * design.Paths)
             return Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(_ => WithMorePaths(round.PathsForJumps));
 

@@ -6,8 +6,8 @@ namespace Mlmc.Methods.Proxy;
 /// <summary>What is learnt from all the paths so far.</summary>
 /// <param name="Proxy">g, for every row.</param>
 /// <param name="Noise">The variance of their paths.</param>
-/// <param name="Beliefs">One for each target.</param>
-internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray<Belief> Beliefs)
+/// <param name="Posteriors">One for each target.</param>
+internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableArray<Posterior> Posteriors)
 {
     /// <summary>About this many rows serve a later fit: a hundred for each term that it may have.</summary>
     private const int FitRows = 8000;
@@ -21,7 +21,7 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
     /// <param name="tally">The paths.</param>
     /// <param name="numbers">For drawing possible tables.</param>
     /// <param name="hasFirstRule">The problem's.</param>
-    public static Knowledge FromSurvey(
+    public static RowStatistics FromSurvey(
         ImmutableArray<Variable> factors,
         Func<double[], IEnumerable<TableTarget>> targets,
         RowTally tally,
@@ -35,59 +35,60 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
         var (tolerated, negligible) = (1e-4 * means.PopulationVariance(), PathNoise.Negligible(means));
         var pooled = rows.Average(tamed.Variance) + tolerated + negligible;
         var proxy = Regression.Fit(factors, tamed, rows, row => tally.Paths[row] / pooled);
-        var start = new Knowledge(proxy, PathNoise.Of(proxy, tally), []) { HasFirstRule = hasFirstRule };
+        var start = new RowStatistics(proxy, PathNoise.Of(proxy, tally), []) { HasFirstRule = hasFirstRule };
 
         // The first rule took a fiftieth of one path's noise, which is the narrowest tail that the survey can resolve.
-        if (hasFirstRule) return start.About(targets(proxy), tally, numbers, leastWidth: 0.02 * Math.Sqrt(pooled));
+        if (hasFirstRule) return start.About(targets(proxy), tally, numbers, leastScale: 0.02 * Math.Sqrt(pooled));
 
-        // A proxy that explains little has a narrow tail, whatever the loss's is. So the first belief's scale is at least the
+        // A proxy that explains little has a narrow tail, whatever the loss's is. So the first posterior's scale is at least the
         // largest misfit that the survey allows. One that is too wide costs little, as the next round narrows it.
         var misfit = Math.Max(MisfitLaw.LargestVariance(proxy, tamed), tolerated + negligible);
-        return start.About(targets(proxy), tally, numbers, leastWidth: Math.Sqrt(misfit));
+        return start.About(targets(proxy), tally, numbers, leastScale: Math.Sqrt(misfit));
     }
 
-    /// <summary>The same proxy, with beliefs about other targets.</summary>
-    /// <param name="targets">Each gets a belief.</param>
+    /// <summary>The same proxy, with posteriors about other targets.</summary>
+    /// <param name="targets">Each gets a posterior.</param>
     /// <param name="tally">The paths.</param>
     /// <param name="numbers">For drawing possible tables.</param>
-    /// <param name="leastWidth">A proxy that has learnt nothing is flat, but the tail is taken to be at least this wide.</param>
-    public Knowledge About(IEnumerable<TableTarget> targets, RowTally tally, KeyedNumbers numbers, double leastWidth) => this with
-    {
-        Beliefs =
+    /// <param name="leastScale">A proxy that has learnt nothing is flat, but the tail is taken to be at least this wide.</param>
+    public RowStatistics About(
+        IEnumerable<TableTarget> targets, RowTally tally, KeyedNumbers numbers, double leastScale) => this with
+        {
+            Posteriors =
         [
             .. from target in targets
                let place = target.PlaceIn(Array.ConvertAll(Proxy, value => target.Sign * value))
-               select Believe(target, place with { Width = Math.Max(place.Width, leastWidth) }, tally, numbers),
+               select PosteriorOf(target, place with { Scale = Math.Max(place.Scale, leastScale) }, tally, numbers),
         ],
-    };
+        };
 
     /// <summary>
     /// Fits again, on the rows that matter most. The last proxy is one more variable, so that the new one can bend it.
     /// </summary>
-    public Knowledge Refitted(ImmutableArray<Variable> factors, RowTally tally, KeyedNumbers numbers)
+    public RowStatistics Refitted(ImmutableArray<Variable> factors, RowTally tally, KeyedNumbers numbers)
     {
-        var (seen, allowances) = (tally.SeenRows, Beliefs.Select(belief => belief.AllowedMisfit()).ToArray());
+        var (seen, allowances) = (tally.SeenRows, Posteriors.Select(posterior => posterior.AllowedMisfit()).ToArray());
         var allowed = new double[Proxy.Length];
         foreach (var row in seen) allowed[row] = allowances.Min(of => of(row));
 
         // Weights from the rows' own variances would favour low means under skewed noise, so only a wild row's counts.
-        var fence = tally.VarianceFence();
+        var bound = tally.VarianceBound();
         double Precision(int row) =>
-            1 / (((tally.Variance(row) > fence ? tally.Variance(row) : Noise.Usual[row]) / tally.Paths[row]) + allowed[row]);
+            1 / (((tally.Variance(row) > bound ? tally.Variance(row) : Noise.Usual[row]) / tally.Paths[row]) + allowed[row]);
         var least = seen.Min(row => allowed[row]);
         var chances =
             Chances.Least(Array.ConvertAll(seen, row => Precision(row) * (least / allowed[row])), all => all.Sum() >= FitRows);
         var rows = Array.ConvertAll(Chances.Draw(chances, numbers.Uniform(0)), at => seen[at]);
 
         // The last proxy gets close knots around each threshold, where a missed kink does most harm.
-        var levels = from belief in Beliefs
+        var levels = from posterior in Posteriors
                      from step in Enumerable.Range(-3, 7)
-                     let tail = belief.Place.Tail * Math.Pow(1.15, step)
-                     select belief.Target.Sign > 0 ? 1 - tail : tail;
+                     let tail = posterior.Place.Tail * Math.Pow(1.15, step)
+                     select posterior.Target.Sign > 0 ? 1 - tail : tail;
         var last = Variable.Of(WithoutFarOutliers(), [.. Variable.UsualLevels, .. levels]);
         var proxy = Regression.Fit([.. factors, last], tally.Tamed(), rows, Precision);
         var next = this with { Proxy = proxy, Noise = PathNoise.Of(proxy, tally) };
-        return next with { Beliefs = [.. Beliefs.Select(old => next.Believe(old.Target, old.Place, tally, numbers))] };
+        return next with { Posteriors = [.. Posteriors.Select(old => next.PosteriorOf(old.Target, old.Place, tally, numbers))] };
     }
 
     /// <summary>
@@ -96,13 +97,13 @@ internal sealed record Knowledge(double[] Proxy, PathNoise Noise, ImmutableArray
     /// </summary>
     private double[] WithoutFarOutliers()
     {
-        double End(double sign, double level) => Beliefs.Any(belief => belief.Target.Sign == sign || belief.Place.Tail > 0.5)
+        double End(double sign, double level) => Posteriors.Any(one => one.Target.Sign == sign || one.Place.Tail > 0.5)
             ? sign * double.MaxValue
             : Proxy.Quantile(level);
         var (low, high) = (End(-1, Variable.UsualLevels[0]), End(1, Variable.UsualLevels[^1]));
         return Array.ConvertAll(Proxy, value => Math.Clamp(value, low, high));
     }
 
-    private Belief Believe(TableTarget target, TablePlace earlier, RowTally tally, KeyedNumbers numbers) =>
-        Belief.Of(target, RowLaws.Fit(target.Sign, Proxy, tally, Noise, earlier), earlier.Width, numbers.For(1), HasFirstRule);
+    private Posterior PosteriorOf(TableTarget target, TablePlace earlier, RowTally tally, KeyedNumbers numbers) =>
+        Posterior.Of(target, RowLaws.Fit(target.Sign, Proxy, tally, Noise, earlier), earlier.Scale, numbers.For(1), HasFirstRule);
 }

@@ -6,14 +6,14 @@ namespace Mlmc.Methods.Proxy;
 /// Bounds what a few wild rows can do to a fit or a plan, as when an engine writes 999999 for a path that failed. No estimate is
 /// clipped by it.
 /// </summary>
-internal static class Fence
+internal static class OutlierBound
 {
     /// <summary>Up to ten rows may be wild, but no more than one in 200, which leaves a small table its tail.</summary>
     private const int MostWild = 10, RowsForEach = 200;
 
     /// <summary>
     /// As far again beyond the last ordinary value as that lies beyond the median, which normal values never reach. There is no
-    /// fence where nearly all values tie, as the others are then all that there is to learn.
+    /// bound where nearly all values tie, as the others are then all that there is to learn.
     /// </summary>
     public static double Above(IEnumerable<double> values)
     {

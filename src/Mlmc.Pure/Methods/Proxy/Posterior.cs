@@ -12,14 +12,14 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="Statistic">Its value, in the unit of the loss.</param>
 /// <param name="TableError">The table's own error, in that unit.</param>
 /// <param name="Spread">The deviation of the loss.</param>
-internal sealed record Belief(
+internal sealed record Posterior(
     TableTarget Target, RowLaws Laws, TablePlace Place, double Statistic, double TableError, double Spread)
 {
     /// <summary>The place is an average over this many possible tables.</summary>
     public const int Tables = 4;
 
     /// <summary>
-    /// A belief narrows the tail by no more than this in a round, so that it keeps a width at an atom, as in the benchmark's
+    /// A posterior narrows the tail by no more than this in a round, so that it keeps a scale at an atom, as in the benchmark's
     /// cap2.4.
     /// </summary>
     public const double MostNarrowing = 0.01;
@@ -29,7 +29,7 @@ internal sealed record Belief(
 
     public double Threshold => Place.Threshold;
 
-    public double Width => Place.Width;
+    public double Scale => Place.Scale;
 
     /// <summary>D.</summary>
     public double Slope => Target.SlopeAt(Place);
@@ -37,26 +37,26 @@ internal sealed record Belief(
     /// <summary>The target's own unit, for each unit of loss.</summary>
     public double Unit => Target.Unit(Slope);
 
-    /// <summary>The step that blur usually adds to the statistic. It is exact for an exponential tail.</summary>
-    public double UsualStep(double blur)
+    /// <summary>The step that smoothing usually adds to the statistic. It is exact for an exponential tail.</summary>
+    public double UsualStep(double bandwidth)
     {
-        var nearShare = Target.IsKink && Place.Tail > 0.5 ? Target.Seen(Place.Tail) / Place.Tail : 1;
-        return blur * blur / (2 * Math.Max(Width, blur)) * nearShare;
+        var nearShare = Target.IsStopLoss && Place.Tail > 0.5 ? Target.Seen(Place.Tail) / Place.Tail : 1;
+        return bandwidth * bandwidth / (2 * Math.Max(Scale, bandwidth)) * nearShare;
     }
 
     /// <param name="target">What it is about.</param>
     /// <param name="laws">Each row's possible losses.</param>
-    /// <param name="earlierWidth">The tail's width as it was last seen.</param>
+    /// <param name="earlierScale">The tail's scale as it was last seen.</param>
     /// <param name="numbers">For drawing the tables.</param>
     /// <param name="hasFirstRule">Whether the table's error comes from one drawn table alone.</param>
-    public static Belief Of(
-        TableTarget target, RowLaws laws, double earlierWidth, KeyedNumbers numbers, bool hasFirstRule = false)
+    public static Posterior Of(
+        TableTarget target, RowLaws laws, double earlierScale, KeyedNumbers numbers, bool hasFirstRule = false)
     {
         var tables = laws.Draw([.. Enumerable.Range(0, laws.Count)], Tables, numbers);
         var places = Array.ConvertAll(tables, target.PlaceIn);
-        var least = Math.Max(MostNarrowing * earlierWidth, Math.Sqrt(PathNoise.Negligible(laws.Proxy)));
-        var width = Math.Max(places.Average(one => one.Width), least);
-        TablePlace place = new(places.Average(one => one.Threshold), width, places.Average(one => one.Tail));
+        var least = Math.Max(MostNarrowing * earlierScale, Math.Sqrt(PathNoise.Negligible(laws.Proxy)));
+        var scale = Math.Max(places.Average(one => one.Scale), least);
+        TablePlace place = new(places.Average(one => one.Threshold), scale, places.Average(one => one.Tail));
         var statistics = target.Target.IsQuantile
             ? Array.ConvertAll(places, one => one.Threshold)
             : Array.ConvertAll(tables, table => target.StatisticOf(table, [], target.SlopeAt(place)));
@@ -72,31 +72,32 @@ internal sealed record Belief(
     /// <summary>The variance by which the regression may miss a row. Rows that are far from mattering may fit badly.</summary>
     public Func<int, double> AllowedMisfit()
     {
-        var typical = Laws.Misfit.TypicalVariance(Width);
-        return row => (Threshold - (Target.Sign * Laws.Proxy[row])) / 4 is var gap && (gap > 0 || !Target.IsKink)
+        var typical = Laws.Misfit.TypicalVariance(Scale);
+        return row => (Threshold - (Target.Sign * Laws.Proxy[row])) / 4 is var gap && (gap > 0 || !Target.IsStopLoss)
             ? typical + (gap * gap)
             : typical;
     }
 
-    /// <summary>What is lost, on average, by taking a row's blurred score as known.</summary>
-    public double RiskOf(int row, double blur)
+    /// <summary>What is lost, on average, by taking a row's smoothed score as known.</summary>
+    public double RiskOf(int row, double bandwidth)
     {
         var mean =
-            new BlurredScore(Target.IsKink, Threshold).MeanOf(Laws.Of(row, stackalloc NormalPart[MisfitLaw.MostParts]), blur);
-        return Target.IsKink ? mean : Math.Max(0, Math.Min(mean, 1 - mean));
+            new SmoothedScore(Target.IsStopLoss, Threshold)
+                .MeanOf(Laws.Of(row, stackalloc NormalPart[MisfitLaw.MostParts]), bandwidth);
+        return Target.IsStopLoss ? mean : Math.Max(0, Math.Min(mean, 1 - mean));
     }
 
     /// <summary>The variance of a row's measured score at some centre, and that of its score alone.</summary>
     /// <param name="row">Which.</param>
     /// <param name="paths">What it gets.</param>
-    /// <param name="blur">b.</param>
+    /// <param name="bandwidth">b.</param>
     /// <param name="centre">The score's threshold.</param>
-    public (double Mean, double Measured, double Outer) ScoreOf(int row, long paths, double blur, double centre)
+    public (double Mean, double Measured, double Outer) ScoreOf(int row, long paths, double bandwidth, double centre)
     {
         var parts = Laws.Of(row, stackalloc NormalPart[MisfitLaw.MostParts]);
-        var (score, noise) =
-            (new BlurredScore(Target.IsKink, centre), Math.Min(Laws.Noise.Raised[row] / paths, 0.875 * blur * blur));
-        var mean = score.MeanOf(parts, blur);
-        return (mean, score.VarianceOf(parts, blur, noise, mean), score.VarianceOf(parts, blur, 0, mean));
+        var score = new SmoothedScore(Target.IsStopLoss, centre);
+        var noise = Math.Min(Laws.Noise.Raised[row] / paths, 0.875 * bandwidth * bandwidth);
+        var mean = score.MeanOf(parts, bandwidth);
+        return (mean, score.VarianceOf(parts, bandwidth, noise, mean), score.VarianceOf(parts, bandwidth, 0, mean));
     }
 }

@@ -5,11 +5,11 @@ using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
-/// <summary>The tail method's looks at single paths. One that can't be afforded is left out.</summary>
-internal static class PathLook
+/// <summary>The tail method's probes of single paths. One that can't be afforded is left out.</summary>
+internal static class PathProbe
 {
     /// <summary>
-    /// Looks near and beyond the first target's threshold, for rare jumps and for what Sobol points gain at up to 16 times the
+    /// Probes near and beyond the first target's threshold, for rare jumps and for what Sobol points gain at up to 16 times the
     /// round's paths. It returns null if it draws nothing.
     /// </summary>
     /// <param name="problem">What the user asked for.</param>
@@ -24,8 +24,8 @@ internal static class PathLook
                 return Procedure.Return<SobolGains?>(null);
             var sizeBeyond = NoiseProbe.SizeFor(leastPaths, shape.Noise > 0, allowance / 2, problem.Tau);
             var beyond = problem.ReadsBeyondThreshold && sizeBeyond is not null ? round.ScenariosBeyond : [];
-            return from paths in NoiseProbe.Look(NearIn(round), size, problem.UsesSobol, round.Sign, shape.Width)
-                   from findings in NoiseProbe.LookBeyond(beyond, sizeBeyond ?? size, shape.Width)
+            return from paths in NoiseProbe.AtThreshold(NearIn(round), size, problem.UsesSobol, round.Sign, shape.Scale)
+                   from findings in NoiseProbe.Beyond(beyond, sizeBeyond ?? size, shape.Scale)
                    select (SobolGains?)(problem.UsesSobol ? SobolGains.Of(paths) : SobolGains.None);
         });
 
@@ -33,12 +33,12 @@ internal static class PathLook
     public static Procedure<Findings> ForJumps(EstimationProblem problem, TailRound round) => Procedure.State.Then(state =>
     {
         // A jump that moves a mean by less than the wanted error can't move a quantile by more.
-        var width = Math.Max(round.Shape.Width, round.Target.IsAtLevel ? problem.WantedError(round.Rough) : 0);
+        var scale = Math.Max(round.Shape.Scale, round.Target.IsAtLevel ? problem.WantedError(round.Rough) : 0);
         return NoiseProbe.SizeFor(0, hasNoise: true, problem.Allowance(state, round.Paths) / 4, problem.Tau) switch
         {
             null => state.Findings,
-            { } size when round.Target.IsKink => NoiseProbe.LookBeyond(round.ScenariosBeyond, size, width),
-            { } size => NoiseProbe.LookNear(NearIn(round), size, width),
+            { } size when round.Target.IsStopLoss => NoiseProbe.Beyond(round.ScenariosBeyond, size, scale),
+            { } size => NoiseProbe.NearFurther(NearIn(round), size, scale),
         };
     });
 

@@ -4,7 +4,7 @@ namespace Mlmc.Commands;
 /// A short run spends most of its time in loading and compiling code. While the command reads its flags and runs its pilot,
 /// a spare core takes a toy model through the stages that come later, so that their code is ready.
 /// </summary>
-internal static class Rehearsal
+internal static class WarmUp
 {
     /// <summary>Nothing waits for it, and nothing that it computes is used.</summary>
     public static void StartFor(string[] words)
