@@ -150,7 +150,7 @@ public sealed class Batch
     /// If they meet the new goals already, nothing is ordered, and <see cref="Notices"/> says so.
     /// </summary>
     /// <param name="goal">
-    /// The first target's error, and the most that all the rounds may cost. Null keeps both as they are.
+    /// The first target's error, the most that all the rounds may cost, or both. An earlier limit stays unless it gives another.
     /// </param>
     /// <param name="rounds">How many more times the engine is run, from 1 to 20.</param>
     /// <param name="targets">
@@ -178,12 +178,15 @@ public sealed class Batch
         }
 
         objective.DemandMoreThan(Problem.Objective);
+        if (!state.Value.Asking(objective).IsDue)
+        {
+            home.Notices.Add("The results so far meet that goal, so nothing is ordered.");
+            return this;
+        }
+
         var refined = state.Value.Asking(objective, rounds);
         Checks.Demand([.. refined.OnTable!.Faults()]);
-        if (refined.IsDue)
-            return After(new(null, Commission(home, History, refined.OnTable.NextOrder())) { Refined = asked }, refined);
-        home.Notices.Add("The results so far meet that goal, so nothing is ordered.");
-        return this;
+        return After(new(null, Commission(home, History, refined.OnTable.NextOrder())) { Refined = asked }, refined);
     }
 
     /// <summary>

@@ -96,6 +96,21 @@ public sealed partial class Job
         return Open(home, home.Objectives(targets is null ? null : Checks.Listed(targets)));
     }
 
+    /// <summary>
+    /// Takes back a job's last refinement, such as one that proves too costly. The job can then be refined anew, which replaces
+    /// that refinement's work.
+    /// </summary>
+    /// <param name="directory">Where it is.</param>
+    /// <exception cref="InvalidInputException">There is no such job, or it has no refinement.</exception>
+    /// <exception cref="RunFailedException">The disk failed.</exception>
+    public static void Undo(string directory)
+    {
+        ArgumentNullException.ThrowIfNull(directory);
+        var home = JobDirectory.Open(directory);
+        if (home.Refinements is []) throw new InvalidInputException($"The job in '{directory}' has no refinement to take back.");
+        home.Append(StoredStep.Undo, home.Steps().Count + 1);
+    }
+
     /// <summary>Samples what is left of one shard. It is safe to run one again, or twice at once.</summary>
     /// <param name="shard">From 0 to <see cref="Shards"/> − 1.</param>
     /// <param name="model">The model that the job was prepared with.</param>

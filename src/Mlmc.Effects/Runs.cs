@@ -41,7 +41,7 @@ public static class Runs
     /// <param name="model">The one that gave the result.</param>
     /// <param name="result">It stays as it is.</param>
     /// <param name="goal">
-    /// The first target's error, and the most that all the paths may cost. Null keeps both as they are.
+    /// The first target's error, the most that all the paths may cost, or both. An earlier limit stays unless it gives another.
     /// </param>
     /// <param name="targets">
     /// All the targets, old and new. One that has no goal keeps its own. Null keeps them as they are.

@@ -6,7 +6,7 @@ namespace Mlmc.Commands;
 internal static class PlanFlags
 {
     public static readonly Option Rmse =
-        Flag.Repeated("--rmse", "E", "The error to reach, such as 5 or 0.5%. Give one for each target, in their order.");
+        Flag.Repeated("--rmse", "E", "The error to reach, such as 5 or 0.5%. With targets, it may come once for each, in order.");
     public static readonly Option Budget =
         Flag.Single("--budget", "C", "The most to spend, in inner paths, pilot included. With no --rmse, all is spent.");
     public static readonly Option Method =

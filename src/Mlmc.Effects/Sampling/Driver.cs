@@ -54,7 +54,7 @@ internal sealed class Driver
     /// <summary>Meets some objectives in turn, and reads the last one's targets.</summary>
     public Result Finish(RunState state, params IEnumerable<Objective> objectives)
     {
-        var result = Estimator.Read(objectives.Aggregate(state, Meet));
+        var result = Estimator.Read(objectives.Aggregate(state, (met, next) => Meet(met, next, objectives.Last().Budget)));
         if (result.State.OnTable is { } table) model.Check?.DemandFit(table.Targets[0], result.Goal);
         options.Logger?.Information(
             "Estimated {Target} = {Value} from {InnerSamples} paths",
@@ -66,7 +66,7 @@ internal sealed class Driver
     /// <summary>Does all that must be done before the shards of the last objective can start.</summary>
     public void Prepare(ImmutableArray<Objective> objectives)
     {
-        var state = objectives[..^1].Aggregate(new RunState(Setup), Meet).Asking(objectives[^1]);
+        var state = objectives[..^1].Aggregate(new RunState(Setup), (met, next) => Meet(met, next, null)).Asking(objectives[^1]);
         foreach (var plan in ((PlanSet)Design(state)).Plans) Plans.PlaceGrid(plan, null);
     }
 
@@ -89,13 +89,21 @@ internal sealed class Driver
             : ((Step<T>.Done)step).Value;
     }
 
-    private RunState Meet(RunState state, Objective objective)
+    /// <summary>An earlier objective is met first, but not past the budget of the last.</summary>
+    private RunState Meet(RunState state, Objective objective, double? lastBudget)
     {
         state = state.Asking(objective, store.FindRounds(state.Objectives.Count));
         Checks.Demand([.. state.OnTable?.Faults() ?? []]);
         while (state.IsDue)
         {
             var design = Design(state);
+            if (lastBudget is { } limit && !(objective.Budget <= limit))
+            {
+                var cost = Math.Ceiling(state.Cost + design.Cost(options.Tau));
+                var enough = FormattableString.Invariant($"more than the {cost} that the run has cost so far, or has planned");
+                Checks.Demand([.. Checks.Require(limit >= cost, "budget", limit, enough)]);
+            }
+
             state = design is Order order
                 ? state.After(Answer(order, state.OnTable!.Rounds.Length))
                 : state.After([.. ((PlanSet)design).Plans.Select(Plans.Sample)]);
@@ -125,6 +133,8 @@ internal sealed class Driver
                 plan.Plan.ToString(), plan.Seed, plan.Decision.PilotSamples, plan.Decision.Reason);
         }
 
+        if (design is PlanSet { Plans: [] })
+            options.Notice?.Invoke("Nothing more is drawn: the goals are met, or too little of the budget is left to gain from.");
         foreach (var plan in PlansOf(design)) knownAnswers.Before(plan);
         store.KeepDesign(state, design);
         return design;

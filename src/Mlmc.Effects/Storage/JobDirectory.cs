@@ -37,7 +37,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
     public bool HasRefusedModel { get; private set; }
 
     /// <summary>The objectives after the first.</summary>
-    public StoredRefinement[] Refinements => [.. Steps().Select(step => step.Refined).OfType<StoredRefinement>()];
+    public StoredRefinement[] Refinements => [.. InForce(Steps()).Select(step => step.Refined).OfType<StoredRefinement>()];
 
     protected override string MadeWith => $"The job in '{Folder.Directory}' was made with";
 
@@ -91,6 +91,12 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
         job.Tidy();
         return (job, objectives);
     }
+
+    /// <summary>Without each refinement that was taken back, and its orders.</summary>
+    public static ImmutableList<StoredStep> InForce(IEnumerable<StoredStep> steps) => steps.Aggregate(
+        ImmutableList<StoredStep>.Empty,
+        (kept, step) =>
+            step == StoredStep.Undo ? kept.GetRange(0, kept.FindLastIndex(one => one.Refined is not null)) : kept.Add(step));
 
     /// <summary>The text of the first objective's plans, if it is there and sound.</summary>
     public string? FirstPlans() => Folder.ReadJson(PlanFile) is (FileState.Good, var json) ? json.GetRawText() : null;
@@ -175,8 +181,9 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
             stored.TakeWhile(one => !one.Settings.SequenceEqual(wanted)).Select(one => one.ToObjective(given.Targets)).ToArray();
         var canRefine = Manifest.Settings[Settings.Kind] == "run";
         var otherwise = canRefine ? "a smaller error, a larger budget, more targets, " : "";
+        var orUndo = stored.Length > 1 ? " To give up its last refinement, undo that: 'mlmc undo DIR', or Job.Undo." : "";
         if (earlier.Length == stored.Length && !(canRefine && given.Refines(earlier[^1])))
-            Demand(Settings.ByName(stored[^1].Settings), wanted, otherwise);
+            Demand(Settings.ByName(stored[^1].Settings), wanted, otherwise, orUndo);
         return [.. earlier, given];
     }
 

@@ -28,6 +28,8 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 
     public bool HasFirstTableRule => job.Manifest.IsEarlier;
 
+    private ImmutableList<StoredStep> InForce => JobDirectory.InForce(steps);
+
     public static string[] PilotFiles(Folder folder) => folder.Names($"{PilotName}-*.log");
 
     /// <summary>A study's replications draw side by side, and a comparison needs the model to itself.</summary>
@@ -48,7 +50,7 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 
     public StageDesign? FindDesign(RunState state)
     {
-        if (state.OnTable is { } table) return steps.Find(step => step.Round == table.Rounds.Length + 1)?.Issued!.Order;
+        if (state.OnTable is { } table) return InForce.Find(step => step.Round == table.Rounds.Length + 1)?.Issued!.Order;
         var text = state.Objectives.Count == 1 ? job.FirstPlans() : RefinementOf(state.Objectives.Count - 1)?.Plans;
         return text is null ? null : Prepare(StoredStage.Read(text, state.Objective, seed, state.Stages.Count), text);
     }
@@ -102,7 +104,7 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
     })).With(StoredProposal.TextOf(part.Proposal)).State;
 
     private StoredRefinement? RefinementOf(int objective) =>
-        steps.Select(step => step.Refined).OfType<StoredRefinement>().ElementAtOrDefault(objective - 1);
+        InForce.Select(step => step.Refined).OfType<StoredRefinement>().ElementAtOrDefault(objective - 1);
 
     private PlanSet Prepare(ImmutableArray<FrozenPlan> plans, string text)
     {
@@ -115,7 +117,7 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
     {
         var (table, objective) = (state.OnTable!, state.Objectives.Count - 1);
         if (objective == 0 && job.Manifest.IsEarlier) return;
-        var refined = objective == 0 || steps.Any(step => step.Round > table.RoundsBefore) ? null : new StoredRefinement(
+        var refined = objective == 0 || InForce.Any(step => step.Round > table.RoundsBefore) ? null : new StoredRefinement(
             StoredObjective.Of(state.Objective), table.Problem.Rounds - table.RoundsBefore, "", [.. Command]);
         var append = Appending(new(null, new(order, [], [])) { Round = table.Rounds.Length + 1, Refined = refined });
         saver.Soon($"step {steps.Count}", append);

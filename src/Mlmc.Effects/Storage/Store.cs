@@ -62,13 +62,15 @@ internal abstract record Store(Folder Folder, Manifest Manifest)
 
     protected static InvalidInputException Refusal(string path, string complaint) => new(new Fault("job", path, complaint));
 
-    protected void Demand(IReadOnlyDictionary<string, string> stored, IEnumerable<Setting> given, string otherwise = "")
+    protected void Demand(
+        IReadOnlyDictionary<string, string> stored, IEnumerable<Setting> given, string otherwise = "", string advice = "")
     {
         const int Shown = 6;
         if (Settings.Differences(stored, given) is not [_, ..] differences) return;
         var more = differences.Length > Shown ? $"; and {differences.Length - Shown} more" : "";
         throw new InvalidInputException(
-            $"{MadeWith} {string.Join("; ", differences.Take(Shown))}{more}. Give that, {otherwise}or another directory.");
+            $"{MadeWith} {string.Join("; ", differences.Take(Shown))}{more}. " +
+            $"Give that, {otherwise}or another directory.{advice}");
     }
 
     private static string FileOf(int number) => $"step-{number}.bin";

@@ -111,6 +111,13 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
         return wider.Holding(Value - wider.Reach - Widening.Down, Value + wider.Reach + Widening.Up);
     }
 
+    /// <summary>
+    /// Whether an independent estimate of the same target lies twice as far off as the interval of their difference allows.
+    /// Chance does that once in 10,000 pairs.
+    /// </summary>
+    public bool Contradicts(Interval other) =>
+        Sum([(1, this), (-1, other)], (_, _) => 0) is var gap && Math.Abs(gap.Value) > gap.High - gap.Low;
+
     /// <summary>The same, widened if need be to hold some values.</summary>
     public Interval Holding(double low, double high) =>
         this with { Held = (double.MinNumber(Held.Low, low), double.MaxNumber(Held.High, high)) };

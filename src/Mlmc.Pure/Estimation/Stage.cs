@@ -20,4 +20,8 @@ internal abstract record Stage
 }
 
 /// <summary>What a method asks a source to draw next: some plans, or an order on a table.</summary>
-internal abstract record StageDesign;
+internal abstract record StageDesign
+{
+    /// <summary>Its inner paths and its pilots', plus τ for each scenario.</summary>
+    public abstract double Cost(double tau);
+}

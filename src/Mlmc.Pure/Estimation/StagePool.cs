@@ -12,20 +12,25 @@ internal sealed record StagePool(ImmutableArray<StageShare> Shares, ImmutableArr
     public StageShare Main => Shares.MaxBy(share => share.Weight)!;
 
     public Interval Interval => Shares is [var only]
-        ? only.Reading.Interval
+        ? Widened(only.Reading.Interval)
         : Interval.Sum([.. Parts], (_, _) => 0) with { Range = Main.Reading.Target.Range };
 
     /// <summary>Each stage's estimate, with its weight.</summary>
     public IEnumerable<(double Factor, Interval Part)> Parts =>
-        Shares.Select(share => (share.Weight, share.Reading.Interval.AtWeight(share.Weight)));
+        Shares.Select(share => (share.Weight, Widened(share.Reading.Interval.AtWeight(share.Weight))));
 
     /// <summary>
-    /// The stages to read a target from. Only those that were planned at its threshold have searched for its regions, so any
-    /// other could miss one and still look precise. Next come those that were planned to resolve it, and then all.
+    /// The estimates of stages that contradict another. Nothing shows which is right, so the interval holds all.
+    /// </summary>
+    public ImmutableArray<Interval> InConflict { get; private init; } = [];
+
+    /// <summary>
+    /// The stages to read a target from. One whose pilot didn't search for it could miss a region or a rare payoff, and still
+    /// look precise. So those that did come first, then those that were planned to resolve it, and then all.
     /// </summary>
     public static Stage[] StagesFor(Target target, IReadOnlyList<Stage> stages) =>
     [
-        .. stages.GroupBy(one => one.Targets[0].SharesThresholdWith(target) ? 0 : one.Targets.Contains(target) ? 1 : 2)
+        .. stages.GroupBy(one => target.IsSearchedBy(one.Targets) ? 0 : one.Targets.Contains(target) ? 1 : 2)
             .MinBy(rank => rank.Key)!,
     ];
 
@@ -45,6 +50,14 @@ internal sealed record StagePool(ImmutableArray<StageShare> Shares, ImmutableArr
 
         // More paths settle any other doubt, but a region that one stage has met is there whatever the next one finds.
         var regions = all.SelectMany(one => one.Reading.Warnings).Where(one => one == Warning.MissedRegion(target));
-        return new([.. shares], [.. kept.SelectMany(one => one.Reading.Warnings).Union(regions)]);
+        var estimates = Array.ConvertAll(kept, one => one.Reading.Interval);
+        ImmutableArray<Interval> inConflict = [.. estimates.Where(one => estimates.Any(one.Contradicts))];
+        Warning[] conflict = inConflict.IsEmpty ? [] : [Warning.StagesDisagree(target)];
+        return new([.. shares], [.. kept.SelectMany(one => one.Reading.Warnings).Union(regions), .. conflict])
+        {
+            InConflict = inConflict,
+        };
     }
+
+    private Interval Widened(Interval own) => InConflict.Aggregate(own, (wider, other) => wider.Holding(other.Low, other.High));
 }

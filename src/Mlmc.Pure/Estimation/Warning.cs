@@ -96,6 +96,12 @@ public sealed partial record Warning
         "a scenario far from the tail method's proposal fell in the tail, so a region of losses is barely sampled " +
         "and the error is uncertain. Check the result with the method ml2r.");
 
+    internal static Warning StagesDisagree(Target target) => new(
+        target,
+        "missed-region",
+        "two independent stages of the run disagree, so one has missed a region of losses or a rare payoff. The interval " +
+        "holds both. Check the result with the method ml2r.");
+
     internal static Warning CoarseHistogram(Target target) => new(
         target,
         "coarse-histogram",

@@ -9,7 +9,10 @@ namespace Mlmc.Methods;
 /// <summary>
 /// The plans that one objective needs. All are frozen before any is sampled, so that shards can share them out.
 /// </summary>
-internal sealed record PlanSet(ImmutableArray<FrozenPlan> Plans) : StageDesign;
+internal sealed record PlanSet(ImmutableArray<FrozenPlan> Plans) : StageDesign
+{
+    public override double Cost(double tau) => Plans.Sum(plan => plan.Decision.Cost);
+}
 
 /// <summary>A stage's plan after its pilot. With the model, this fixes every bit of its sample.</summary>
 /// <param name="Number">Its place among the run's stages, from 0.</param>

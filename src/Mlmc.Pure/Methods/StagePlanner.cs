@@ -15,10 +15,15 @@ internal sealed class StagePlanner(RunState state)
     private const double LoosestStage = 2;
 
     /// <summary>
-    /// A pilot's searches for regions and rare payoffs take about a twentieth of a run. So a sample has seen as much as they
-    /// would for a run this many times its cost, and a stage that is this many times smaller than the others adds little.
+    /// An extension has no pilot, so it may cost at most this many times the sample before it. A direct run would spend about
+    /// that sample's cost on searching for regions and rare payoffs.
     /// </summary>
-    private const double LargestStep = 16;
+    private const double LargestExtension = 16;
+
+    /// <summary>
+    /// A stage with less than this share of the cost so far would lower the error by under 3%, and is left out.
+    /// </summary>
+    private const double LeastStage = 1.0 / 16;
 
     private readonly Objective objective = state.Objective;
 
@@ -71,17 +76,17 @@ internal sealed class StagePlanner(RunState state)
     private static double ErrorOf(Interval known) =>
         double.Hypot(known.StandardError * Math.Sqrt(TailTrial.Margin(known.Freedom)), known.BiasAllowance ?? 0);
 
-    /// <summary>The stages that were drawn at a target's threshold, if there are any and they leave no doubt.</summary>
-    private StagePool? SoundPool(Target lead) => state.Stages.Any(stage => stage.Targets[0].SharesThresholdWith(lead))
+    /// <summary>The stages that have searched for a target, if there are any and they leave no doubt.</summary>
+    private StagePool? SoundPool(Target lead) => state.Stages.Any(stage => lead.IsSearchedBy(stage.Targets))
         && StagePool.Of(lead, state.Stages, stage => stage.Read([lead])) is var pool
-        && pool.Shares.All(share => share.Reading is { IsDoubted: false, IsResolved: true })
+        && pool.InConflict.IsEmpty && pool.Shares.All(share => share.Reading is { IsDoubted: false, IsResolved: true })
             ? pool
             : null;
 
     /// <summary>The terms that no stage so far was planned to resolve.</summary>
     private IEnumerable<Target> Unserved(ImmutableList<Planned> plans) => objective.Terms.Where(term =>
         !state.Stages.Select(stage => stage.Targets).Concat(plans.Select(one => one.Targets))
-            .Any(served => served.Contains(term) || (served[0].SharesThresholdWith(term) && term.Joint is null)));
+            .Any(served => served.Contains(term) || (term.IsSearchedBy(served) && term.Joint is null)));
 
     private EstimationProblem ProblemFor(ImmutableList<Planned> plans, Target lead, Goal? error)
     {
@@ -107,7 +112,7 @@ internal sealed class StagePlanner(RunState state)
         if (last is not PlanSample { Frozen: { Plan.Method: Method.Tail } frozen } sample) return null;
         if ((error is null && !problem.SpendsBudget) || Unserved(plans).Any(term => objective.ErrorOf(term) is null)) return null;
         return TailExtension.Of(problem, sample.Open(), frozen.Decision.Findings, error) is { } decision
-            && decision.Cost <= LargestStep * drawn!.Shares.Sum(share => share.Stage.Cost)
+            && decision.Cost <= LargestExtension * drawn!.Shares.Sum(share => share.Stage.Cost)
                 ? new(frozen.Targets, AfterSpending(plans, decision))
                 : null;
     }
@@ -126,7 +131,7 @@ internal sealed class StagePlanner(RunState state)
         }
 
         if (Setup.GivenPlan is not null && state.Stages.IsEmpty) return plans;
-        if (problem.Allowance(new(problem.Tau), 1) < Math.Max(earlier[0].Decision.PilotCost, Spent(plans) / LargestStep))
+        if (problem.Allowance(new(problem.Tau), 1) < Math.Max(earlier[0].Decision.PilotCost, LeastStage * Spent(plans)))
             return plans;
         var known = earlier.LastOrDefault(one => one.Targets[0].SharesThresholdWith(problem.FirstTarget))?.Decision.Findings;
         return MethodSelector.Decide(problem).From(Findings.None.WithJumps(known?.PathsForJumps ?? 0))
@@ -138,7 +143,6 @@ internal sealed class StagePlanner(RunState state)
 
     private sealed record Planned(ImmutableArray<Target> Targets, PilotDecision Decision)
     {
-        public Interval? ForecastFor(Target target) =>
-            Targets[0].SharesThresholdWith(target) ? Decision.Forecast?.Invoke(target) : null;
+        public Interval? ForecastFor(Target target) => target.IsSearchedBy(Targets) ? Decision.Forecast?.Invoke(target) : null;
     }
 }

@@ -12,6 +12,10 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
     public ImmutableArray<Target> Leading =>
         Terms.Distinct().Where(term => ErrorOf(term) is not null).DefaultIfEmpty(Terms[0]).ToImmutableArray();
 
+    private bool HasErrors => Targets.Any(one => one.Goal is not null);
+
+    private bool SpendsBudget => Budget is not null && !HasErrors;
+
     /// <summary>A run's goal gives the budget, and its error is the first target's.</summary>
     public static Objective Of(ImmutableArray<Target> targets, Goal? goal) =>
         new(goal is { IsBudget: false } ? targets.SetItem(0, targets[0].WithGoal(goal.WithoutLimit)) : targets, goal?.Cost);
@@ -31,7 +35,10 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
          select target.Goal!.Times(1 / Math.Abs(part.Factor) / target.Terms.Length))
              .MinBy(goal => goal.Error ?? goal.RelativeError);
 
-    /// <summary>What a caller asks who gives only what is new. Each target that gets no goal keeps the one that it has.</summary>
+    /// <summary>
+    /// What a caller asks who gives only what is new. Each goal stays until it is replaced, and so does a limit on the cost. A
+    /// budget alone is to be spent, and replaces the goals.
+    /// </summary>
     /// <param name="targets">All of them, or null for the same.</param>
     /// <param name="goal">The first target's error and the budget, or null for the same.</param>
     /// <exception cref="InvalidInputException">A setting is not allowed.</exception>
@@ -39,9 +46,12 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
     {
         var given = targets is null ? Targets : Checks.Listed(targets);
         Checks.Demand([.. Checks.Of(given), .. Checks.Of(goal, 0)]);
-        var refined = Of([.. given.Select(one => one with { Goal = one.Goal ?? GoalGivenTo(one) })], goal);
+        Goal? GoalOf(Target one) => goal is { IsBudget: true }
+            ? one.Goal == GoalGivenTo(one) ? null : one.Goal
+            : one.Goal ?? GoalGivenTo(one);
+        var refined = Of([.. given.Select(one => one with { Goal = GoalOf(one) })], goal);
         Checks.Demand([.. Checks.Of(refined.Targets, null)]);
-        return goal is null ? refined with { Budget = Budget } : refined;
+        return refined with { Budget = refined.Budget ?? (SpendsBudget && refined.HasErrors ? null : Budget) };
     }
 
     /// <summary>Throws unless it <see cref="Refines"/> an earlier objective.</summary>
@@ -74,11 +84,11 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
             goal is not null && !(goal.Error >= than?.Error || goal.RelativeError >= than?.RelativeError);
 
         bool IsKept(Target old) => Targets.Contains(old) && earlier.GoalGivenTo(old) is var before
-            && (before is null || GoalGivenTo(old) == before || IsTighter(GoalGivenTo(old), before));
+            && (before is null || SpendsBudget || GoalGivenTo(old) == before || IsTighter(GoalGivenTo(old), before));
 
-        var spendsMore = Targets.All(one => one.Goal is null)
-            ? Budget > (earlier.Budget ?? 0)
-            : (Budget ?? double.PositiveInfinity) > earlier.Budget;
+        var spendsMore = HasErrors
+            ? (Budget ?? double.PositiveInfinity) > earlier.Budget
+            : Budget > (earlier.SpendsBudget ? earlier.Budget : 0);
         return earlier.Targets.All(IsKept) && (spendsMore
             || Targets.Any(one => !earlier.Targets.Contains(one) || IsTighter(GoalGivenTo(one), earlier.GoalGivenTo(one))));
     }

@@ -141,6 +141,13 @@ public abstract record Target
     internal bool SharesThresholdWith(Target other) =>
         this == other || (Function is null && other.Function is null && (IsAtLevel, At) == (other.IsAtLevel, other.At));
 
+    /// <summary>
+    /// Whether a pilot for some targets searches all the scenarios that decide this one. It works at the first one's threshold,
+    /// and looks beyond that only if some target reads the losses there.
+    /// </summary>
+    internal bool IsSearchedBy(ImmutableArray<Target> planned) =>
+        SharesThresholdWith(planned[0]) && (!IsStopLoss || planned.Any(one => one.IsStopLoss));
+
     /// <summary>Its threshold in a law with these quantiles. An expectation has none, and takes the median.</summary>
     internal double ThresholdIn(Func<double, double> quantile) =>
         IsAtLevel ? quantile(At) : Function is null ? At : quantile(0.5);

@@ -137,11 +137,12 @@ internal sealed class Estimator
         if (state.IsDue || GoalOf(target, interval.Value)?.ErrorAt(interval.Value) is not { } goal) return [];
         var error = Math.Min(interval.LikelyError, (interval.High - interval.Low) / 2);
 
-        // A goal that got no stage of its own was stopped by the limit too. Sampling noise alone sets a floor on its cost.
-        double? PriceOf(Target term) => LastLed(term) is { } led ? led.CostOfGoal : state.Objective.Budget;
+        // Sampling noise alone sets a floor on what the goal would cost, whatever a pilot has forecast.
         var spent = PoolsOf(target).SelectMany(pool => pool.Shares).Sum(share => share.Whole.Plan.ExactCost);
-        return target.Terms.Max(term => PriceOf(term.Target)) is { } cost && error > goal
-            ? [Warning.LimitReached(target, error, goal, Math.Max(cost, spent * Math.Pow(error / goal, 2)))]
+        var floor = state.Cost + (spent * (Math.Pow(error / goal, 2) - 1));
+        var forecast = target.Terms.Max(term => LastLed(term.Target)?.CostOfGoal);
+        return error > goal && (forecast is not null || floor > state.Objective.Budget)
+            ? [Warning.LimitReached(target, error, goal, Math.Max(floor, forecast ?? 0))]
             : error > GoalTolerance * goal ? [Warning.GoalMissed(target, error, goal)] : [];
     }
 }

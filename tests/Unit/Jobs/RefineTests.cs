@@ -55,10 +55,76 @@ public sealed class RefineTests : Scratch
     }
 
     [Fact]
-    public void A_new_target_gets_a_stage_only_if_it_lies_elsewhere()
+    public void A_limit_stays_until_it_is_replaced_and_a_budget_alone_is_spent()
     {
+        var first = Gaussian.Model.Estimate(Var, Goal.Rmse(0.02).Within(4e5), 1, Random);
+        var limited = Gaussian.Model.Refine(first, Goal.Rmse(0.001));
+        Assert.InRange(limited.Cost, first.Cost + 1, 4e5);
+        Assert.Contains("stopped at its limit", Assert.Single(limited.Warnings).Message);
+        Assert.InRange(Gaussian.Model.Refine(first, Goal.Budget(1.5e6)).Cost, 0.95 * 1.5e6, 1.5e6);
+    }
+
+    [Fact]
+    public void A_budget_that_buys_nothing_says_so()
+    {
+        Succeed($"run {Run} --budget 1e6 --job", Dir);
+        Assert.Contains("Nothing more is drawn", Succeed($"run {Run} --budget 1.01e6 --job", Dir).Error);
+        var limited = Succeed($"run {Run} --budget 1.01e6 --rmse 0.001 --job", Dir);
+        Assert.Contains("stopped at its limit", (string)limited.Json["warnings"][0]["message"]);
+    }
+
+    [Fact]
+    public void Stages_that_contradict_each_other_warn_and_the_interval_holds_both()
+    {
+        // The model changes between the stages, as a missed region would make it seem to.
+        var shift = 0.0;
+        var model = ScalarModel.Create(draw => draw.Normal(), (y, draw) => y + draw.Normal() + (y > 1.5 ? shift : 0));
+        var first = model.Estimate(Var, Goal.Rmse(0.01), 1, Random);
+        var refined = model.Refine(first, Goal.Rmse(0.005), options: new() { Progress = new Watch(_ => shift = 0.5) });
+        Assert.Contains(refined.Warnings, warning => warning.Code == "missed-region");
+        Assert.InRange(first.Value, refined.Low, refined.High);
+        Assert.InRange(first.Value + 0.45, refined.Low, refined.High);
+    }
+
+    [Fact]
+    public void A_shortfall_is_not_read_from_a_stage_that_never_looked_beyond_its_threshold()
+    {
+        var model = NestedModel.Create(
+            draw => draw.Normal(), (y, draw) => y + (0.5 * draw.Normal()) + Real.Where(y > 2.8, 2000 * draw.Bernoulli(5e-4), 0));
+        var (valueAtRisk, shortfall) = (ValueAtRisk(0.995), ExpectedShortfall(0.995));
+        var first = model.Estimate(valueAtRisk, Goal.Rmse(0.03), 1);
+        var refined = model.Refine(first, null, [valueAtRisk, shortfall.WithGoal(Goal.Rmse(0.03))]);
+        Assert.Equal([valueAtRisk, shortfall], refined.Stages.Select(stage => stage.Target));
+
+        // The normal law's ES, plus a mean payoff of 1 on the share of the tail beyond 2.8.
+        Assert.Equal(2.891949 + (0.002555130 / 0.005), refined.Estimates[1].Value, 4 * refined.Estimates[1].Error);
+    }
+
+    [Fact]
+    public void A_refinement_that_is_too_costly_passes_no_later_budget_and_can_be_taken_back()
+    {
+        var first = Gaussian.Model.Estimate(Var, Goal.Rmse(0.02), 1, Random with { Job = Dir });
+        Mlmc("undo", Dir).AssertFails(2, "no refinement");
+        Interrupt(
+            Random with { Job = Dir },
+            progress => progress.Stage == RunStage.Sampling && progress.Total > 1e7,
+            options => Gaussian.Model.Estimate(Var, Goal.Rmse(0.001), 1, options));
+        Mlmc($"run {Run} --rmse 0.01 --job", Dir).AssertFails(2, "mlmc undo");
+        Mlmc($"run {Run} --rmse 0.0005 --budget 3e6 --job", Dir).AssertFails(2, "--budget", "has planned");
+
+        Succeed("undo", Dir);
+        Assert.Equal(first.Value, Job.Open(Dir).Merge().Value);
+        var refined = Succeed($"run {Run} --rmse 0.01 --job", Dir);
+        Assert.Equal(Gaussian.Model.Refine(first, Goal.Rmse(0.01)).Value, refined.Number("value"));
+        Assert.Equal(refined.Bits, Succeed("merge --json", Dir).Bits);
+    }
+
+    [Fact]
+    public void A_new_target_gets_a_stage_only_if_no_stage_has_searched_for_it()
+    {
+        var shortfall = Gaussian.Model.Estimate(ExpectedShortfall(0.99), Goal.Rmse(0.02), 1);
+        Assert.Equal(shortfall.InnerSamples, Gaussian.Model.Refine(shortfall, null, [Var, ExpectedShortfall(0.99)]).InnerSamples);
         var first = Gaussian.Model.Estimate(Var, Goal.Rmse(0.02), 1);
-        Assert.Equal(first.InnerSamples, Gaussian.Model.Refine(first, null, [Var, ExpectedShortfall(0.99)]).InnerSamples);
         var refined = Gaussian.Model.Refine(first, null, [Var, ValueAtRisk(0.001)]);
         Assert.Equal(first.Estimates[0], refined.Estimates[0]);
         Assert.Equal(Gaussian.Exact(ValueAtRisk(0.001)).Value, refined.Estimates[1].Value, 4 * refined.Estimates[1].Error);
@@ -96,7 +162,7 @@ public sealed class RefineTests : Scratch
         Mlmc($"run {Run} --rmse 0.015 --job", Dir).AssertFails(2, "goal 'rmse 0.01', not 'rmse 0.015'", "a smaller error");
         Mlmc($"run {Run} --rmse 1e-12 --job", Dir).AssertFails(2, "out of reach");
         Assert.Equal(files, Snapshot(Dir).Where(file => !file.Contains("pilot-", StringComparison.Ordinal)));
-        Assert.Equal(inMemory.Value, Gaussian.Model.Refine(Job.Open(Dir).Merge(), null, [Var, ExpectedShortfall(0.99)]).Value);
+        Assert.Equal(inMemory.Value, Gaussian.Model.Refine(Job.Open(Dir).Merge(), null, [Var, ValueAtRisk(0.5)]).Value);
     }
 
     [Theory]

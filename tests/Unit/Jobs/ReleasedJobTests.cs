@@ -57,9 +57,9 @@ public sealed class ReleasedJobTests : Scratch
     public void A_run_is_refined_with_its_work_kept(string name, long stored)
     {
         Restore(name);
-        var refined = Succeed($"{Regex.Replace(Tail, @"--rmse \S+", "--rmse 0.5")} --json --job", Dir);
+        var refined = Succeed($"{Regex.Replace(Tail, @"--rmse \S+", "--rmse 0.2")} --json --job", Dir);
         Assert.Equal((stored, 2), (refined.Resumed, refined.Json["stages"].AsArray().Count));
-        refined.AssertNear(refined.Number("exact"), 3.5 * 0.5);
+        refined.AssertNear(refined.Number("exact"), 3.5 * 0.2);
         Assert.Equal(refined.Bits, Succeed("merge --json", Dir).Bits);
     }
 

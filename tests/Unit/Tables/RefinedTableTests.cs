@@ -86,6 +86,33 @@ public sealed class RefinedTableTests : BatchScratch
     }
 
     [Fact]
+    public void A_goal_just_above_the_error_that_was_reached_orders_nothing()
+    {
+        var first = Model.Estimate(Var, Goal.Rmse(0.2), 1);
+        var between = (first.Estimates[0].Error + 0.2) / 2;
+        Assert.InRange(between, first.Estimates[0].Error, 0.2);
+        Assert.Equal(first.InnerSamples, Model.Refine(first, Goal.Rmse(between)).InnerSamples);
+    }
+
+    [Fact]
+    public void A_further_target_neither_spoils_nor_repeats_what_was_measured()
+    {
+        var first = Model.Estimate(Var, Goal.Budget(2e6), 1);
+        var wider = Model.Refine(first, Goal.Rmse(0.1), [Var, Es]);
+        Assert.Equal((first.Low, first.High), (wider.Low, wider.High));
+        Assert.InRange(wider.Cost, first.Cost + 1, 1.5 * first.Cost);
+        Assert.Equal(Toy.Exact(Es), wider.Estimates[1].Value, 4 * wider.Estimates[1].Error);
+    }
+
+    [Fact]
+    public void A_batchs_limit_holds_for_its_refinement()
+    {
+        RunToEnd(Start("--var 0.95 --rmse 0.001 --budget 2e4 --rounds 3 --seed 1 --json"));
+        Mlmc("batch refine --rmse 0.0005", Dir).AssertFails(2, "budget", "at least");
+        Assert.InRange((long)Mlmc("batch refine --budget 2e5 --json", Dir).Json["orderPaths"], 1e5, 2e5);
+    }
+
+    [Fact]
     public void A_batch_takes_a_further_target_with_its_own_goal()
     {
         var first = RunToEnd(Start());
@@ -112,6 +139,8 @@ public sealed class RefinedTableTests : BatchScratch
         Assert.Throws<InvalidInputException>(
             () => Model.Estimate([Var, Es], Goal.Rmse(0.001).Within(1e4), 1, new() { Job = Dir }));
         Assert.Equal(wider, Run(0.02, Es));
+        Job.Undo(Dir);
+        Assert.Equal(Model.Refine(refined, Goal.Rmse(0.01)), Run(0.01));
     }
 
     [Fact]

@@ -28,7 +28,7 @@ internal sealed record Order(int[] Rows, long[] Paths, ImmutableArray<BandSample
         return new(rows, Array.ConvertAll(rows, row => paths[row]), samples);
     }
 
-    public double Cost(double tau) => InnerSamples + (tau * Rows.Length);
+    public override double Cost(double tau) => InnerSamples + (tau * Rows.Length);
 }
 
 /// <summary>What the engine found for one row of an order.</summary>

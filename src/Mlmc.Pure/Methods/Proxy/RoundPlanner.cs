@@ -41,25 +41,30 @@ internal static class RoundPlanner
     /// <param name="posteriors">One for each of its targets, in their order.</param>
     /// <param name="round">From 2 up.</param>
     /// <param name="left">What may still be spent. With k rounds to follow, the samples take at most 1 / (1 + 2k) of it.</param>
-    public static Order Plan(TableProblem problem, ImmutableArray<Posterior> posteriors, int round, double left)
+    /// <param name="earlierCost">That of the round which met the goals, for a refinement that only adds further targets.</param>
+    public static Order Plan(
+        TableProblem problem, ImmutableArray<Posterior> posteriors, int round, double left, double earlierCost)
     {
         var (tau, budget) = (problem.Tau, left / (1 + (2 * (problem.Rounds - round))));
         BandPlanner PlannerOf(Posterior posterior) => new(posterior, round, problem.Rounds, tau);
-        var leading = problem.Objective.Leading.Length;
+        Posterior[] leading = [.. posteriors.Where(one => problem.Leads(one.Target.Target))];
         BandSample Within(Posterior posterior, double most) =>
             PlannerOf(posterior)
                 .Within(WantedError(problem.Objective.GoalOf(posterior.Target.Target), posterior), most, isLimit: true);
 
         // Where the goals together cost too much, each gets the same share of what it wants.
-        var forGoals = budget / (1 + (FurtherShare * (posteriors.Length - leading) / leading));
-        BandSample[] goals = [.. posteriors.Take(leading).Select(posterior => Within(posterior, forGoals))];
+        var forGoals = budget / (1 + (FurtherShare * (posteriors.Length - leading.Length) / leading.Length));
+        var goals = Array.ConvertAll(leading, posterior => Within(posterior, forGoals));
         var wanted = goals.Sum(plan => BandPlanner.CostOf(plan, tau));
-        if (leading > 1 && wanted > forGoals)
-            goals = [.. goals.Select((plan, at) => Within(posteriors[at], BandPlanner.CostOf(plan, tau) * forGoals / wanted))];
+        if (leading.Length > 1 && wanted > forGoals)
+            goals = [.. goals.Select((plan, at) => Within(leading[at], BandPlanner.CostOf(plan, tau) * forGoals / wanted))];
 
-        var each = FurtherShare * goals.Average(plan => BandPlanner.CostOf(plan, tau));
+        var each = FurtherShare * goals.Select(plan => BandPlanner.CostOf(plan, tau)).DefaultIfEmpty(earlierCost).Average();
         BandSample[] plans =
-            [.. goals, .. posteriors.Skip(leading).Select(posterior => PlannerOf(posterior).Within(0, each, isLimit: false))];
+        [
+            .. posteriors.Select(one =>
+                Array.IndexOf(leading, one) is >= 0 and var at ? goals[at] : PlannerOf(one).Within(0, each, isLimit: false)),
+        ];
         var cost = plans.Sum(plan => BandPlanner.CostOf(plan, tau));
         var sweep = (SweepShare * Math.Min(cost, budget) / problem.Table.Rows) - tau;
         var everyRow = sweep >= 2 && round < problem.Rounds ? 1L << BitOperations.Log2((ulong)sweep) : 0;

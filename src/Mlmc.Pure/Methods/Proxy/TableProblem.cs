@@ -21,6 +21,9 @@ internal sealed record TableProblem(ScenarioTable Table, Objective Objective, in
     /// </summary>
     public bool HasFirstRule { get; init; }
 
+    /// <summary>The targets whose goals the rounds before a refinement have met.</summary>
+    public ImmutableArray<Target> Met { get; init; } = [];
+
     /// <summary>Each gets a sample in every round. The leading ones come first.</summary>
     public ImmutableArray<Target> Targets => [.. Objective.Leading.Union(Objective.Terms)];
 
@@ -30,6 +33,9 @@ internal sealed record TableProblem(ScenarioTable Table, Objective Objective, in
         : Checks.CostLimit);
 
     public KeyedNumbers Numbers => new(default(StableHash).With((ulong)Seed));
+
+    /// <summary>Whether the rounds are planned to a target's goal.</summary>
+    public bool Leads(Target target) => Objective.Leading.Contains(target) && !Met.Contains(target);
 
     public static IEnumerable<Fault> FaultsOfRounds(int rounds, int least = LeastRounds) =>
         Checks.Require(rounds >= least && rounds <= MostRounds, "rounds", rounds, $"a whole number from {least} to {MostRounds}");

@@ -64,7 +64,7 @@ internal sealed class TableReading(TableRun run)
         var (posterior, objective) = (run.Statistics!.Posteriors[at], run.Problem.Objective);
         var measured =
             BandEstimate.Of(run.Earlier!.Posteriors[at], posterior, Last.Order.Samples[at], Last.Of, run.Numbers.For(2));
-        var reading = ReadingOf(posterior, measured);
+        var reading = OrEarlier(ReadingOf(posterior, measured));
         if (run.Tally.IsFlat) return reading with { Warnings = [Warning.NoVariation(run.InnerSamples)] };
         if (!objective.Leading.Contains(reading.Target)) return reading;
 
@@ -78,6 +78,15 @@ internal sealed class TableReading(TableRun run)
             CostOfGoal = isLimited ? run.Cost * Math.Pow(reading.Interval.LikelyError / wanted, 2) : null,
         };
     }
+
+    /// <summary>
+    /// A refinement may spend little on a target. What was measured before then stands, unless it is contradicted.
+    /// </summary>
+    private TargetReading OrEarlier(TargetReading fresh) =>
+        run.ReadBefore.GetValueOrDefault(fresh.Target) is { Interval: var earlier } before
+        && earlier.High - earlier.Low < fresh.Interval.High - fresh.Interval.Low && !earlier.Contradicts(fresh.Interval)
+            ? fresh with { Interval = earlier, Warnings = before.Warnings }
+            : fresh;
 
     /// <summary>No sample measures a target that wasn't planned for, so all of the proxy's misfit there may be bias.</summary>
     private TargetReading FromPosterior(Posterior posterior)

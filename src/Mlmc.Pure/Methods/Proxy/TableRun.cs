@@ -19,6 +19,9 @@ internal sealed record TableRun : Stage
     /// <summary>How many of them came before the last objective.</summary>
     public int RoundsBefore { get; private init; }
 
+    /// <summary>What those rounds measured.</summary>
+    public ImmutableDictionary<Target, TargetReading> ReadBefore { get; private init; } = [];
+
     public RowTally Tally { get; private init; }
 
     /// <summary>What is known now. There is none before the survey.</summary>
@@ -49,7 +52,7 @@ internal sealed record TableRun : Stage
     /// <summary>What keeps the rounds that are left from being run.</summary>
     public IEnumerable<Fault> Faults()
     {
-        // The last round alone measures the answer, so a cheaper one than before would only make that worse.
+        // The last round alone measures the answer, so a cheaper one than before would gain nothing.
         var least = Rounds.IsEmpty
             ? Survey.LeastBudget(Problem)
             : Cost + ((Problem.Rounds - Rounds.Length) * Rounds[^1].Order.Cost(Problem.Tau));
@@ -67,7 +70,9 @@ internal sealed record TableRun : Stage
     {
         if (Prior is null) return Survey.Plan(Problem);
         var repeated = checksSeeds ? RepeatedRows.DueAfter(Problem, Rounds) : null;
-        var order = RoundPlanner.Plan(Problem, Prior.Posteriors, Rounds.Length + 1, Allowance() - (repeated?.Cost ?? 0));
+        var (left, earlierCost) =
+            (Allowance() - (repeated?.Cost ?? 0), Rounds[Math.Max(0, RoundsBefore - 1)].Order.Cost(Problem.Tau));
+        var order = RoundPlanner.Plan(Problem, Prior.Posteriors, Rounds.Length + 1, left, earlierCost);
         return repeated?.AddTo(order, Problem.Table.Rows) ?? order;
     }
 
@@ -88,17 +93,21 @@ internal sealed record TableRun : Stage
     /// Goes on from the finished rounds for a new objective. It is done at once if that asks for nothing they lack.
     /// </summary>
     /// <param name="objective">It has all the earlier targets.</param>
-    /// <param name="rounds">How many more, if the user has said.</param>
+    /// <param name="rounds">How many more, if that is settled.</param>
     public TableRun Refined(Objective objective, int? rounds)
     {
-        var (problem, posteriors) = (Problem with { Objective = objective }, Statistics!.Posteriors);
+        var (posteriors, reached) = (Statistics!.Posteriors, Read(Targets).Targets.ToImmutableDictionary(one => one.Target));
+        var tightening = posteriors.ToDictionary(
+            one => one.Target.Target, one => Tightening(objective, one, reached[one.Target.Target].Interval));
+        var problem = Problem with { Objective = objective, Met = [.. Targets.Where(target => tightening[target] <= 1)] };
         Target[] added = [.. problem.Targets.Except(Targets).Where(target => target.Function is null)];
         posteriors = added is [] ? posteriors : posteriors.AddRange(PosteriorsOf(added));
-        var needed = added is [] ? RoundsFor(problem) : TableProblem.UsualRounds - 1;
+        var needed = added is [] ? RoundsFor(tightening.Values.Max()) : TableProblem.UsualRounds - 1;
         return this with
         {
-            Problem = problem with { Rounds = Rounds.Length + (needed > 0 ? rounds ?? needed : 0) },
+            Problem = problem with { Rounds = Rounds.Length + (rounds ?? needed) },
             RoundsBefore = Rounds.Length,
+            ReadBefore = reached,
             Prior = Statistics with { Posteriors = [.. posteriors.OrderBy(one => problem.Targets.IndexOf(one.Target.Target))] },
         };
     }
@@ -113,26 +122,19 @@ internal sealed record TableRun : Stage
         return rough.Refitted(Factors.Value, Tally, Numbers).Posteriors;
     }
 
-    /// <summary>
-    /// One for each step by which a run's rounds shrink the error, up to as many as follow a survey. There are none where no new
-    /// goal is tighter than both the last one and the error that was reached.
-    /// </summary>
-    private int RoundsFor(TableProblem refined)
-    {
-        double Tightening(Posterior posterior)
-        {
-            var (target, earlier) = (posterior.Target.Target, Problem.Objective);
-            var (goal, wasLeading) = (refined.Objective.GoalOf(target), earlier.Leading.Contains(target));
-            if (!refined.Objective.Leading.Contains(target) || (wasLeading && goal == earlier.GoalOf(target))) return 0;
-            if (goal is { IsBudget: true }) return BandPlanner.Coarsening;
-            var before = wasLeading ? RoundPlanner.WantedError(earlier.GoalOf(target), posterior) : 0;
-            var reached = Read([target])[target].Interval.LikelyError / posterior.Unit;
-            return Math.Max(before, reached) / RoundPlanner.WantedError(goal, posterior);
-        }
+    /// <summary>One for each step by which a run's rounds shrink the error, up to as many as follow a survey.</summary>
+    private static int RoundsFor(double tightening) => tightening > 1
+        ? (int)Math.Clamp(Math.Round(Math.Log(tightening, BandPlanner.Coarsening)), 1, TableProblem.UsualRounds - 1)
+        : 0;
 
-        return Statistics!.Posteriors.Max(Tightening) is > 1 and var ratio
-            ? (int)Math.Clamp(Math.Round(Math.Log(ratio, BandPlanner.Coarsening)), 1, TableProblem.UsualRounds - 1)
-            : 0;
+    /// <summary>By what factor a target's error must fall. It is 0 for a goal that has had its rounds.</summary>
+    private double Tightening(Objective refined, Posterior posterior, Interval reached)
+    {
+        var (target, earlier) = (posterior.Target.Target, Problem.Objective);
+        var goal = refined.GoalOf(target);
+        return !refined.Leading.Contains(target) || (earlier.Leading.Contains(target) && goal == earlier.GoalOf(target)) ? 0
+            : goal is { IsBudget: true } ? BandPlanner.Coarsening
+            : reached.LikelyError / posterior.Unit / RoundPlanner.WantedError(goal, posterior);
     }
 
     /// <summary>
@@ -141,9 +143,9 @@ internal sealed record TableRun : Stage
     /// </summary>
     private double Allowance()
     {
-        var (left, leading) = (Problem.Budget - Cost, Problem.Objective.Leading);
+        var left = Problem.Budget - Cost;
         bool IsAtAtom(Posterior posterior, BandSample sample) =>
-            leading.Contains(posterior.Target.Target) && TableAtom.RowsAt(posterior, sample, Rounds[^1].Of) > 0;
+            Problem.Leads(posterior.Target.Target) && TableAtom.RowsAt(posterior, sample, Rounds[^1].Of) > 0;
         var isFutile =
             Problem.Objective.Budget is null && Statistics!.Posteriors.Zip(Rounds[^1].Order.Samples, IsAtAtom).Contains(true);
         return isFutile ? Math.Min(left, Cost) : left;
