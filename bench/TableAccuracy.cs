@@ -33,12 +33,20 @@ internal static class TableAccuracy
         // The reference has none of these.
         new("insurer", null, ValueAtRisk(0.005)) { Size = 20_000 }, new("insurer", null, Exceedance(120)) { Size = 20_000 },
         new("insurer", null, Cdf(10), Excess(100)) { Size = 20_000 }, new("vendor", null, ExpectedShortfall(0.3)) { Size = 5000 },
-        new("insurer", null) { Tau = 100 }, new("insurer", null) { Size = 2000 },
+        new("insurer", null) { Tau = 100 }, new("insurer", null) { Size = 2000 }, new("vendor", null) { Size = 2000 },
         new("cap2.4", null) { Size = 20_000, UnitIsOwnGoal = true },
         new("idle-factors", null, ValueAtRisk(0.99)) { Size = 2000 },
         new("idle-factors", null, ExpectedShortfall(0.99)) { Size = 2000 },
         new("idle-factors-noisy", null, ValueAtRisk(0.99)) { Size = 2000 },
         new("weak-factors", null, ValueAtRisk(0.99)) { Size = 5000 },
+        .. from sampling in new[] { TableSampling.Mixed, TableSampling.Shifted, TableSampling.Reduced }
+           from row in new Row[]
+           {
+               new("insurer", null), new("insurer", null, ExpectedShortfall(0.99), Exceedance(120)), new("vendor", null),
+               new("book", null) { Goal = Goal.Budget(2e5), Rounds = 3 }, new("specks", null),
+               new("uneven-noise", null, ExpectedShortfall(0.99)),
+           }
+           select row with { Size = 5000, Sampling = sampling },
     ];
 
     public static void Print(int replications, string filter)
@@ -71,7 +79,7 @@ internal static class TableAccuracy
     private static (double Cost, Score[] Scores) Run(Row row, long seed)
     {
         var (model, random) = (TableModels.Named(row.Model), new Random((int)seed));
-        var (table, losses, deviations) = model.Draw(row.Size, random);
+        var (table, losses, deviations) = model.Draw(row.Size, random, row.Sampling);
         double TableError(TableTarget target)
         {
             var signed = Array.ConvertAll(losses, loss => target.Sign * loss);
@@ -79,7 +87,7 @@ internal static class TableAccuracy
             return target.TableErrorOf(signed, place) * target.Unit(target.SlopeAt(place));
         }
 
-        var targets = Array.ConvertAll(row.Targets, target => TableTarget.Of(target, losses));
+        var targets = Array.ConvertAll(row.Targets, target => TableTarget.Of(target, losses, table.Weights));
         var goal = row.Goal ?? (row.Share is { } share ? Goal.Rmse(share * TableError(targets[0])) : null);
         var (run, isRefused) =
             (TableRun.Start(new(table, Objective.Of([.. row.Targets], goal), row.Rounds, row.Tau, seed)), false);
@@ -119,6 +127,8 @@ internal static class TableAccuracy
 
         public double Tau { get; init; }
 
+        public TableSampling Sampling { get; init; }
+
         public Goal? Goal { get; init; }
 
         /// <summary>A goal as a share of the table's true error. With neither, the run has its default goal.</summary>
@@ -130,6 +140,7 @@ internal static class TableAccuracy
         public override string ToString() => string.Join(", ", new[]
         {
             $"`{Model}`", Size == 50_000 ? null : $"{Size:N0} rows",
+            Sampling == TableSampling.Plain ? null : $"{Sampling} weights".ToLowerInvariant(),
             Rounds == TableProblem.UsualRounds ? null : $"{Rounds} rounds",
             Goal?.ToString(), Share is null ? null : $"{Share} table errors", Tau > 0 ? $"tau {Tau}" : null,
         }.OfType<string>());

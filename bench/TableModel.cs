@@ -32,13 +32,14 @@ internal sealed record TableModel(int Drivers, Func<double[], double> Loss)
     public Func<double[], double>? OwnProxy { get; init; }
 
     /// <summary>A new table, with each row's true loss and deviation.</summary>
-    public (ScenarioTable Table, double[] Losses, double[] Deviations) Draw(int size, Random random)
+    public (ScenarioTable Table, double[] Losses, double[] Deviations) Draw(
+        int size, Random random, TableSampling sampling = TableSampling.Plain)
     {
-        double[][] drivers = [.. Enumerable.Range(0, size).Select(_ => Normal.Samples(random, 0, 1).Take(Drivers).ToArray())];
+        var (drivers, weights) = sampling.Draw(this, size, random);
         var rows = drivers.Select(Columns).ToArray();
         var table = ScenarioTable.Create(
             rows[0].Select((_, at) => $"x{at}"), rows, proxy: OwnProxy is null ? null : drivers.Select(OwnProxy));
-        return (table, [.. drivers.Select(Loss)], [.. drivers.Select(Deviation)]);
+        return (weights is null ? table : table.WithWeights(weights), [.. drivers.Select(Loss)], [.. drivers.Select(Deviation)]);
     }
 
     /// <summary>What a worker's block means would give.</summary>

@@ -5,12 +5,14 @@ namespace Mlmc.Commands;
 /// <summary>A fixed table of scenarios.</summary>
 internal static class TableFlags
 {
-    public static readonly Option Table = Flag.Single("--table", "FILE", "The outer scenarios: one equally likely row each.");
+    public static readonly Option Table = Flag.Single("--table", "FILE", "The outer scenarios: one row each.");
     public static readonly Option Rounds =
         Flag.Single("--rounds", "N", "How often the engine is called on a table. The default is 4.");
 
     private static readonly Option ProxyColumn =
         Flag.Single("--proxy-column", "NAME", "The table's column with your own approximation of the loss.");
+    private static readonly Option WeightColumn =
+        Flag.Single("--weight-column", "NAME", "The table's column of probabilities. By default its rows are equally likely.");
     private static readonly Option FactorColumns =
         Flag.Repeated("--factor-columns", "A,B", "The table's columns that are factors, though they look like weights or names.");
 
@@ -18,7 +20,7 @@ internal static class TableFlags
         Flag.Repeated("--label-columns", "A,B", "The table's columns that are labels, though they look like numbers.");
 
     /// <summary>Those that say how to read it.</summary>
-    public static Option[] Reading => [Table, ProxyColumn, FactorColumns, LabelColumns, .. FileFlags.All];
+    public static Option[] Reading => [Table, ProxyColumn, WeightColumn, FactorColumns, LabelColumns, .. FileFlags.All];
 
     /// <summary>The table, if one was given. Throws if anything that was read so far is wrong.</summary>
     public static ScenarioTable? Read(Arguments arguments, Terminal terminal)
@@ -27,6 +29,7 @@ internal static class TableFlags
         var format = FileFlags.Read(arguments, new TableFormat
         {
             ProxyColumn = arguments.Text(ProxyColumn),
+            WeightColumn = arguments.Text(WeightColumn),
             FactorColumns = FileFlags.Names(arguments, FactorColumns),
             LabelColumns = FileFlags.Names(arguments, LabelColumns),
         });

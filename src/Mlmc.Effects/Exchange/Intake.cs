@@ -146,7 +146,7 @@ internal sealed class Intake(
         }
 
         if (format.WeightColumn is { } weights)
-            yield return new("weight-column", weights, "doesn't apply to a batch, whose rows are equally likely");
+            yield return new("weight-column", weights, "doesn't apply to a batch's results: its weights come with its table");
         if (!reading.Outputs.IsEmpty && format.Wide)
             yield return new("output-columns", string.Join(',', reading.Outputs), "can't be used with --wide");
         if (format.Scenarios is { } count && count != history.Due.Length)

@@ -34,9 +34,10 @@ internal static partial class TableReader
     {
         var (header, roles) = (frame.Header, new ColumnRoles(frame));
         int[] proxy = roles.Claim(format.ProxyColumn, "proxy-column", ColumnRole.Proxy) is { } own ? [own] : [];
+        int[] weights = roles.Claim(format.WeightColumn, "weight-column", ColumnRole.Weight) is { } given ? [given] : [];
         var insisted = roles.ClaimAll(format.FactorColumns, "factor-columns", ColumnRole.Factor);
         var worded = roles.ClaimAll(format.LabelColumns, "label-columns", ColumnRole.Label);
-        frame = ScenarioRows.Of(ResultRows.WithNames(frame, roles), roles, [.. insisted, .. proxy]);
+        frame = ScenarioRows.Of(ResultRows.WithNames(frame, roles), roles, [.. insisted, .. proxy, .. weights]);
 
         // A column that --where has made constant still reaches the order, but tells no scenario from another.
         int[] filters =
@@ -51,7 +52,7 @@ internal static partial class TableReader
         double[] Numbers(int column) => new Amounts(frame) { IsFactor = true }.Read([column]);
         string Heading(int column) => Words.DemandLegible(header.Name(column), header.Written?.Number ?? 0);
         var columns = Array.ConvertAll(factors, Numbers);
-        foreach (var (at, column) in factors.Index().Where(one => !insisted.Contains(one.Item)))
+        foreach (var (at, column) in factors.Index().Where(one => weights is [] && !insisted.Contains(one.Item)))
             DemandNoWeights(header, column, columns[at]);
         var labels = Array.ConvertAll([.. labelled, .. filters], column => LabelsOf(frame, column, Heading(column)));
         roles.Offer(factors, ColumnRole.Factor);
@@ -64,7 +65,7 @@ internal static partial class TableReader
             .. frame.Description, .. frame.Names is null ? ["rows named by their numbers from 1"] : Array.Empty<string>(),
             NamedRole.Describe(roles.Listed),
         ];
-        return new(
+        ScenarioTable table = new(
             name, [.. factors.Select(Heading)], columns, ScenarioRows.NamesOf(frame), proxy.Select(Numbers).FirstOrDefault())
         {
             Labels = [.. labels],
@@ -72,6 +73,7 @@ internal static partial class TableReader
             Roles = roles.Listed,
             Description = string.Join("; ", description),
         };
+        return weights is [var weighing] ? table.WithWeights(Numbers(weighing)) : table;
     }
 
     private static void DemandNoWeights(Header header, int column, double[] values)
@@ -81,7 +83,8 @@ internal static partial class TableReader
         if (least >= 0 && least < most && (WeightWord().IsMatch(Words.Key(header.Name(column))) || addsUpToOne))
         {
             throw header.Problem(
-                $"{header.Quote(column)} looks like weights, but a table's rows must be equally likely. If it is a factor, use "
+                $"{header.Quote(column)} looks like weights. If it holds the rows' probabilities, use "
+                + $"--weight-column {header.Argument(column)}. If it is a factor, use "
                 + $"--factor-columns {header.Arguments([column])}. "
                 + $"If it plays no part, use --ignore-columns {header.Arguments([column])}.");
         }

@@ -12,7 +12,8 @@ internal static class TableSections
     private const int MostPoints = 400;
 
     public static string Describe(ScenarioTable table) =>
-        $"{table.Name} has {TableCell.Count(table.Rows)} rows, which are taken as equally likely, and " +
+        $"{table.Name} has {TableCell.Count(table.Rows)} rows, " +
+        $"{(table.Weights is null ? "which are taken as equally likely" : "each with its own probability")}, and " +
         $"{table.Factors.Length} factor{(table.Factors.Length == 1 ? "" : "s")}" +
         (table.Description == "" ? "." : $": {table.Description}.");
 

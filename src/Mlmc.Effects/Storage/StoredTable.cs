@@ -5,7 +5,7 @@ namespace Mlmc.Storage;
 /// <summary>A scenario table in a job: one file for its words, and one for each column, so that none needs much memory.</summary>
 internal static class StoredTable
 {
-    private const string WordsFile = "table.bin", ProxyFile = "proxy.bin";
+    private const string WordsFile = "table.bin", ProxyFile = "proxy.bin", WeightsFile = "weights.bin";
 
     /// <summary>
     /// The cells' text is stored in files of this many rows, so that writing an order holds only one at a time.
@@ -17,7 +17,7 @@ internal static class StoredTable
     {
         var hash = table.Factors.Concat(table.Names ?? [])
             .Aggregate(default(StableHash).With(table.Rows, table.Factors.Length), (sum, name) => sum.With(name));
-        foreach (var column in table.Columns.Append(table.Proxy ?? []))
+        foreach (var column in table.Columns.Append(table.Proxy ?? []).Append(table.Weights ?? []))
         {
             foreach (var value in column) hash = hash.With(BitConverter.DoubleToUInt64Bits(value));
         }
@@ -35,7 +35,8 @@ internal static class StoredTable
     {
         folder.Write(WordsFile, Packer.Pack(to =>
         {
-            string[][] lists = [[table.Name, table.Description, table.Sha256], [.. table.Factors], table.Names ?? []];
+            string[] titles = [table.Name, table.Description, table.Sha256, table.Weights is null ? "" : WeightsFile];
+            string[][] lists = [titles, [.. table.Factors], table.Names ?? []];
             foreach (var list in lists) to.List(list, to.Text);
             if (table.Text is null) return;
             to.List(table.Text.Columns, to.Text);
@@ -50,6 +51,7 @@ internal static class StoredTable
         foreach (var rows in Enumerable.Range(0, table.Text is null ? 0 : table.Rows).Chunk(TextRows))
             folder.Write(TextFile(rows[0]), Packer.Pack(to => to.List(rows, row => to.Text(table.Text!.LineOf(row)))));
         folder.Write(ProxyFile, Packer.Pack(to => to.Numbers(table.Proxy)));
+        if (table.Weights is not null) folder.Write(WeightsFile, Packer.Pack(to => to.Numbers(table.Weights)));
         foreach (var (at, column) in table.Columns.Index()) folder.Write(ColumnFile(at), Packer.Pack(to => to.Numbers(column)));
     }
 
@@ -60,6 +62,7 @@ internal static class StoredTable
         var (titles, factors, names) = (words.List(words.Text), words.List(words.Text), words.List(words.Text));
         double[][] columns = [.. factors.Select((_, at) => folder.Demand(ColumnFile(at)).Numbers())];
         var (proxy, hasText) = (folder.Demand(ProxyFile).Numbers(), words.HasMore);
+        var weights = titles is [_, _, _, WeightsFile] ? folder.Demand(WeightsFile).Numbers() : null;
         LabelColumn ReadLabels() => new(words.Text(), words.List(words.Text), words.List(() => (int)words.Whole()));
         return new ScenarioTable(titles[0], [.. factors], columns, names is [] ? null : names, proxy is [] ? null : proxy)
         {
@@ -67,7 +70,7 @@ internal static class StoredTable
             Text = hasText ? new([.. words.List(words.Text)], LinesIn(folder)) : null,
             Roles = hasText ? ReadRoles(words) : [],
             Labels = hasText ? [.. words.List(ReadLabels)] : [],
-        }.WithChecksum(titles.ElementAtOrDefault(2) ?? "");
+        }.WithChecksum(titles.ElementAtOrDefault(2) ?? "").WithScaledWeights(weights);
     }
 
     public static void Write(Packer to, ImmutableArray<NamedRole> roles) =>

@@ -43,7 +43,8 @@ internal sealed record FactorSpace(
         // They are drawn at random, as a table's rows may repeat a pattern.
         Lazy<int[]> rows = new(() =>
             [.. Enumerable.Range(0, table.Rows).Where(row => default(KeyedNumbers).Uniform(row) * table.Rows < AmpleRows)]);
-        FactorLaw LawOf(int at) => new(Array.ConvertAll(rows.Value, row => table.Columns[at][row]), null);
+        FactorLaw LawOf(int at) =>
+            new(Array.ConvertAll(rows.Value, row => table.Columns[at][row]), Array.ConvertAll(rows.Value, table.WeightOf));
         return Remembering(table.Factors, one => Array.ConvertAll(table.Columns, column => column[one.Number]), LawOf);
     }
 

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Mlmc;
 
 /// <summary>
-/// A fixed table of equally likely outer scenarios, such as a vendor's. Its factors are in their own units. Estimates on it are
+/// A fixed table of outer scenarios, such as a vendor's. Its factors are in their own units. Estimates on it are
 /// of what every row would give with endless paths.
 /// </summary>
 public sealed class ScenarioTable
@@ -37,6 +37,9 @@ public sealed class ScenarioTable
 
     /// <summary>The user's own approximation of each row's loss, if there is one.</summary>
     internal double[]? Proxy { get; }
+
+    /// <summary>Each row's probability times their number. It is null where they are equally likely.</summary>
+    internal double[]? Weights { get; private set; }
 
     /// <summary>How its file was understood, if it came from one.</summary>
     internal string Description { get; init; } = "";
@@ -77,8 +80,33 @@ public sealed class ScenarioTable
         return new("table", headers, columns, names is null ? null : [.. Checks.Listed(names)], proxy?.ToArray());
     }
 
+    /// <summary>The same table with rows that aren't equally likely, as after importance sampling.</summary>
+    /// <param name="weights">One for each row, of 0 or more. They are scaled to add up to 1.</param>
+    /// <exception cref="InvalidInputException">One is missing, negative or not finite, or all are 0.</exception>
+    public ScenarioTable WithWeights(IEnumerable<double> weights)
+    {
+        double[] given = [.. weights ?? throw new ArgumentNullException(nameof(weights))];
+        var problem = given.Length != Rows ? "needs one weight for each row"
+            : Array.FindIndex(given, one => !(one is >= 0 and <= 1e100)) is >= 0 and var row
+                ? $"has a weight in scenario '{NameOf(row)}' that is no number between 0 and 1e100"
+            : given.Max() == 0 ? "has only weights of 0"
+            : null;
+        if (problem is not null) throw new InvalidInputException($"The scenario table '{Name}' {problem}.");
+        var total = given.Sum();
+        return WithScaledWeights(given.Min() == given.Max() ? null : Array.ConvertAll(given, one => one / total * Rows));
+    }
+
     /// <summary>The table's name.</summary>
     public override string ToString() => Name;
+
+    internal ScenarioTable WithScaledWeights(double[]? weights)
+    {
+        var copy = (ScenarioTable)MemberwiseClone();
+        copy.Weights = weights;
+        return copy;
+    }
+
+    internal double WeightOf(int row) => Weights?[row] ?? 1;
 
     internal ScenarioTable WithChecksum(string sha256)
     {

@@ -55,8 +55,8 @@ public class TableFileTests : Scratch
     }
 
     [Theory]
-    [InlineData("scenario,a,weight", "#,1,0.#", "equally likely")]
-    [InlineData("scenario,a,probability_weight", "#,1,0.#", "equally likely")]
+    [InlineData("scenario,a,weight", "#,1,0.#", "--weight-column")]
+    [InlineData("scenario,a,probability_weight", "#,1,0.#", "--weight-column")]
     [InlineData("scenario,a\nS0,NA", "S#,1", "isn't a number")]
     [InlineData("scenario,a,b\nS0,1,", "S#,1,2", "row 2, scenario 'S0'")]
     [InlineData("scenario,a\nS0,-9999", "S#,1.#", "looks like a code")]

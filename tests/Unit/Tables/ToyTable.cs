@@ -42,11 +42,13 @@ internal sealed class ToyTable
             + string.Concat(rows.SelectMany(row => row.Paths.Select((value, at) => Line(row.Name, [at + 1, value]))));
 
     /// <summary>The target by its definition.</summary>
-    public double Exact(Target target)
+    public static double Exact(double[] losses, Target target)
     {
         var threshold =
-            target.IsAtLevel ? Losses.Order().ElementAt((int)Math.Ceiling((Losses.Length * target.At) - 1e-9) - 1) : target.At;
-        var mean = Losses.Average(target.Payoff(threshold));
+            target.IsAtLevel ? losses.Order().ElementAt((int)Math.Ceiling((losses.Length * target.At) - 1e-9) - 1) : target.At;
+        var mean = losses.Average(target.Payoff(threshold));
         return target.Kind == TargetKind.ValueAtRisk ? threshold : target.IsAtLevel ? threshold + (mean / (1 - target.At)) : mean;
     }
+
+    public double Exact(Target target) => Exact(Losses, target);
 }

@@ -10,6 +10,12 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="LikelyBias">The same, less what only allows for a kink at the threshold.</param>
 internal sealed record BandEstimate(double Value, double StandardError, double Bias, double LikelyBias)
 {
+    /// <summary>
+    /// The middle 95% of the statistic over the possible tables. Where few rows decide it, that can lie to one side, across a
+    /// gap.
+    /// </summary>
+    public (double Low, double High) Credible { get; private init; } = (Value, Value);
+
     /// <summary>Whether a probability's threshold lies on an atom, whose rows smoothing can't put on either side.</summary>
     public bool IsAtAtom { get; private init; }
 
@@ -49,18 +55,20 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var usualStep = after.UsualStep(bandwidth);
         var score = new SmoothedScore(target.IsStopLoss, after.Threshold + usualStep);
         int[] outside = [.. Enumerable.Range(0, target.Size).Except(sample.Rows)];
-        var rest = Array.ConvertAll(outside, after.Laws.MeanOf);
-        Array.Sort(rest);
+        var rest = new TableLosses(Array.ConvertAll(outside, after.Laws.MeanOf), target.WeightsOf(outside)).Sorted();
 
         // A sum of scores S gives the smoothed table's statistic, as origin + S / slope.
         var isQuantile = target.Target.IsQuantile;
-        var slope = isQuantile ? Math.Max(SmoothedDensity(after, sample, score.Centre), 0.25 / bandwidth) : after.Slope;
-        var inTail = isQuantile ? target.Size - target.Rank + 0.5 : 0;
-        var known = target.IsStopLoss ? 0 : rest.Count(loss => loss > after.Threshold) - inTail;
+        var slope = isQuantile
+            ? Math.Max(SmoothedDensity(after, sample, score.Centre), 0.25 * after.Place.Weight / bandwidth)
+            : after.Slope;
+        var inTail = isQuantile ? target.WeightInTail : 0;
+        var known = target.IsStopLoss ? 0 : rest.Sum(loss => loss > after.Threshold ? 1 : 0) - inTail;
         var origin = (target.Target.IsAtLevel ? score.Centre : usualStep) + (known / slope);
 
-        var tables =
-            after.Laws.Draw(sample.Rows, Math.Clamp(MostDrawnLosses / sample.Rows.Length, LeastTables, MostTables), numbers);
+        var (count, weights) =
+            (Math.Clamp(MostDrawnLosses / sample.Rows.Length, LeastTables, MostTables), target.WeightsOf(sample.Rows));
+        var tables = Array.ConvertAll(after.Laws.Draw(sample.Rows, count, numbers), losses => new TableLosses(losses, weights));
         var values = Array.ConvertAll(tables, table => target.StatisticOf(table, rest, after.Slope));
         double[] steps =
             [.. tables.Zip(values, (table, value) => origin + (table.Sum(loss => score.At(loss, bandwidth)) / slope) - value)];
@@ -73,24 +81,28 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var unusual = double.Hypot(steps.Mean() - usualStep, estimate - values.Mean());
         var likely = double.Hypot(StepDoubt * usualStep, leftOut);
         var atom = TableAtom.RowsAt(after, sample, resultOf);
-        var highest = target.IsStopLoss && target.Target.IsAtLevel ? tables.Max(table => table.Max()) : double.PositiveInfinity;
+        var highest = target.IsStopLoss && target.Target.IsAtLevel
+            ? tables.Max(table => table.Values.Max())
+            : double.PositiveInfinity;
 
         // Any of an atom's rows may have been counted on the wrong side, and the interval reaches twice this.
         var bias = double.Hypot(likely, ShapeDoubt * unusual) + (atom / 2 / after.Slope);
         return new(Math.Min(estimate, highest), error, bias, likely)
         {
+            Credible = (values.Quantile(0.025), values.Quantile(0.975)),
             IsAtAtom = atom > 0,
             WasCut = estimate > highest + bandwidth,
         };
     }
 
-    /// <summary>The difference estimator: Σ E over the band, plus Σ (score − E) / π over the drawn rows.</summary>
+    /// <summary>The difference estimator: Σ w E over the band, plus Σ w (score − E) / π over the drawn rows.</summary>
     private static SampleMean SumOfScores(
         Posterior before, BandSample sample, SmoothedScore score, Func<int, (RowResult Result, long Paths)> resultOf)
     {
         var expected =
             sample.Rows.Select((row, at) => before.ScoreOf(row, sample.Paths[at], sample.Bandwidth, score.Centre)).ToArray();
-        var (sum, seen) = (expected.Sum(one => one.Mean), 0.0);
+        var weights = Array.ConvertAll(sample.Rows, before.Target.WeightOf);
+        var (sum, seen) = (expected.Select((one, at) => weights[at] * one.Mean).Sum(), 0.0);
         foreach (var at in sample.Drawn)
         {
             var ((result, paths), chance, whole) =
@@ -98,12 +110,14 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
 
             // The formula tops the row's own noise up to the bandwidth.
             var topUp = Math.Sqrt(Math.Max(whole - (result.Variance / paths), whole / 8));
-            var surprise = (score.At(before.Target.Sign * result.Mean, topUp) - expected[at].Mean) / chance;
+            var surprise = weights[at] * (score.At(before.Target.Sign * result.Mean, topUp) - expected[at].Mean) / chance;
             sum += surprise;
-            seen += ((1 - chance) * surprise * surprise) + (Math.Max(expected[at].Measured - expected[at].Outer, 0) / chance);
+            seen += ((1 - chance) * surprise * surprise)
+                + (weights[at] * weights[at] * Math.Max(expected[at].Measured - expected[at].Outer, 0) / chance);
         }
 
-        return new(sum, Math.Max(seen, expected.Select((one, at) => (one.Measured / sample.Chances[at]) - one.Outer).Sum()));
+        var planned = expected.Select((one, at) => weights[at] * weights[at] * ((one.Measured / sample.Chances[at]) - one.Outer));
+        return new(sum, Math.Max(seen, planned.Sum()));
     }
 
     private static double SmoothedDensity(Posterior posterior, BandSample sample, double centre)
@@ -115,7 +129,8 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
             foreach (var part in posterior.Laws.Of(row, buffer))
             {
                 var spread = Math.Sqrt(part.Variance + (sample.Bandwidth * sample.Bandwidth));
-                density += part.Weight * Portable.NormalDensity((part.Mean - centre) / spread) / spread;
+                density += posterior.Target.WeightOf(
+                    row) * part.Weight * Portable.NormalDensity((part.Mean - centre) / spread) / spread;
             }
         }
 

@@ -72,6 +72,8 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
         return plan;
     }
 
+    private static long PowerOfTwo(double paths) => 1L << (int)Math.Clamp(Math.Round(Math.Log2(paths)), 0, 30);
+
     private double NoiseNearThreshold()
     {
         var gaps =
@@ -89,20 +91,33 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
         var paths = Array.ConvertAll(rows, row => PathsOf(row, bandwidth));
         var scores = rows.Select((row, at) => posterior.ScoreOf(row, paths[at], bandwidth, posterior.Threshold)).ToArray();
 
-        // Neyman's allocation. Σ (V / π − O) is the variance of the measured sum.
-        double[] shares = [.. scores.Select((score, at) => Math.Sqrt(score.Measured / (tau + paths[at])))];
-        var (even, measured) = (EvenShare * shares.Average(), Array.ConvertAll(scores, score => score.Measured));
+        // Neyman's allocation. Σ w² (V / π − O) is the variance of the measured sum.
+        var weights = Array.ConvertAll(rows, posterior.Target.WeightOf);
+        double[] shares = [.. scores.Select((score, at) => weights[at] * Math.Sqrt(score.Measured / (tau + paths[at])))];
+        var even = EvenShare * (shares.Sum() / (weights.Sum() + double.Epsilon));
+        double[] measured = [.. scores.Select((score, at) => weights[at] * weights[at] * score.Measured)];
+        double[] outer = [.. scores.Select((score, at) => weights[at] * weights[at] * score.Outer)];
         var sampling = error * SamplingError * Math.Pow(Coarsening, rounds - round);
-        var allowed = Math.Pow(sampling * posterior.Slope, 2) + scores.Sum(score => score.Outer);
-        bool AreEnough(double[] chances)
+        var allowed = Math.Pow(sampling * posterior.Slope, 2) + outer.Sum();
+
+        // A row's effort is its chance. Beyond 1 it multiplies the paths, which a row needs that is heavier than the usual one.
+        bool AreEnough(double[] efforts)
         {
             var (variance, count) = (0.0, 0.0);
-            for (var at = 0; at < chances.Length; at++)
-                (variance, count) = (variance + (measured[at] / chances[at]), count + chances[at]);
+            for (var at = 0; at < efforts.Length; at++)
+            {
+                variance += efforts[at] <= 1 ? measured[at] / efforts[at] : double.Lerp(outer[at], measured[at], 1 / efforts[at]);
+                count += Math.Min(1, efforts[at]);
+            }
+
             return variance <= allowed && count >= FewestRows;
         }
 
-        return new(bandwidth, rows, Chances.Least(Array.ConvertAll(shares, share => share + even), AreEnough), paths, []);
+        var most = Array.ConvertAll(weights, weight => Math.Max(1, weight / posterior.Place.Weight));
+        var efforts = Chances.Least([.. shares.Select((share, at) => share + (weights[at] * even))], AreEnough, most);
+        return new(
+            bandwidth, rows, Array.ConvertAll(efforts, effort => Math.Min(1, effort)),
+            [.. paths.Zip(efforts, (own, effort) => PowerOfTwo(own * Math.Max(1, effort)))], []);
     }
 
     /// <summary>
@@ -113,9 +128,9 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
         var bandwidth = Math.Min(posterior.Scale / 2, Math.Sqrt(error * posterior.Scale / BandEstimate.StepDoubt));
 
         // Smoothing hides the order of nearby rows, with the variance 0.23 b / D. This keeps that to a third of the error's
-        // square. A kink's D rows leave the variance b² / 2D even if all are run, which this keeps to half of that square.
-        bandwidth = Math.Min(
-            bandwidth, posterior.Target.IsStopLoss ? error * Math.Sqrt(posterior.Slope) : 1.4 * error * error * posterior.Slope);
+        // square. A stop-loss's D rows leave the variance b² / 2D even if all are run, which this keeps to half of that square.
+        var rows = posterior.Slope / posterior.Place.Weight;
+        bandwidth = Math.Min(bandwidth, posterior.Target.IsStopLoss ? error * Math.Sqrt(rows) : 1.4 * error * error * rows);
         return Math.Max(bandwidth, Math.Sqrt(2) * error);
     }
 
@@ -125,7 +140,8 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
     private int[] Band(double bandwidth, double error)
     {
         int[] rows = [.. Enumerable.Range(0, posterior.Laws.Count)];
-        var risks = Array.ConvertAll(rows, row => posterior.RiskOf(row, bandwidth));
+        var risks =
+            Array.ConvertAll(rows, row => posterior.IsHeavyInTail(row) ? double.MaxValue : posterior.RiskOf(row, bandwidth));
         Array.Sort(risks, rows);
         var (spare, first) = (LeftOut * Math.Min(error, 0.1 * posterior.Scale) * posterior.Slope, 0);
         while (first < rows.Length - LeastRows && (spare -= risks[first]) > 0) first++;
@@ -139,7 +155,6 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
     private long PathsOf(int row, double bandwidth)
     {
         var paths = 2 * posterior.Laws.Noise.ToPlanFor(row) / (bandwidth * bandwidth);
-        var power = Math.Clamp(Math.Round(Math.Log2(Math.Max(paths, Math.Sqrt(paths * tau)))), 0, 30);
-        return Math.Max(LeastPaths, 1L << (int)power);
+        return Math.Max(LeastPaths, PowerOfTwo(Math.Max(paths, Math.Sqrt(paths * tau))));
     }
 }

@@ -4,7 +4,10 @@ namespace Mlmc.Methods.Proxy;
 internal static class Chances
 {
     /// <summary>The least chances min(1, λ × share) that are enough, or all 1 if none are. λ is found to 1%.</summary>
-    public static double[] Least(double[] shares, Func<double[], bool> areEnough)
+    /// <param name="shares">One for each row.</param>
+    /// <param name="areEnough">Larger chances must never fail it where smaller ones pass.</param>
+    /// <param name="most">Each row's own limit, in place of 1.</param>
+    public static double[] Least(double[] shares, Func<double[], bool> areEnough, double[]? most = null)
     {
         const double Range = 1e9;
         var (largest, chances) = (shares.Max() + double.Epsilon, new double[shares.Length]);
@@ -12,7 +15,7 @@ internal static class Chances
         {
             var scale = Math.Exp(logarithm);
             for (var at = 0; at < chances.Length; at++)
-                chances[at] = Math.Min(1, scale * Math.Max(shares[at] / largest, 1 / Range));
+                chances[at] = Math.Min(most?[at] ?? 1, scale * Math.Max(shares[at] / largest, 1 / Range));
             return chances;
         }
 

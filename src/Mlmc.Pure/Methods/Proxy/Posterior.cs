@@ -24,6 +24,9 @@ internal sealed record Posterior(
     /// </summary>
     public const double MostNarrowing = 0.01;
 
+    /// <summary>Rows with no weight still get a fit, which single precision can hold.</summary>
+    private const double LeastImportance = 1e-6;
+
     /// <summary>The deviation of the statistic over the possible tables.</summary>
     public double Deviation { get; private init; }
 
@@ -40,7 +43,7 @@ internal sealed record Posterior(
     /// <summary>The step that smoothing usually adds to the statistic. It is exact for an exponential tail.</summary>
     public double UsualStep(double bandwidth)
     {
-        var nearShare = Target.IsStopLoss && Place.Tail > 0.5 ? Target.Seen(Place.Tail) / Place.Tail : 1;
+        var nearShare = Target.IsStopLoss && Place.Tail > 0.5 ? Target.Seen(Place) / Place.Tail : 1;
         return bandwidth * bandwidth / (2 * Math.Max(Scale, bandwidth)) * nearShare;
     }
 
@@ -56,14 +59,16 @@ internal sealed record Posterior(
         var places = Array.ConvertAll(tables, target.PlaceIn);
         var least = Math.Max(MostNarrowing * earlierScale, Math.Sqrt(PathNoise.Negligible(laws.Proxy)));
         var scale = Math.Max(places.Average(one => one.Scale), least);
-        TablePlace place = new(places.Average(one => one.Threshold), scale, places.Average(one => one.Tail));
+        TablePlace place = new(
+            places.Average(one => one.Threshold), scale, places.Average(one => one.Tail), places.Average(one => one.RowsBeyond),
+            places.Average(one => one.Weight));
         var statistics = target.Target.IsQuantile
             ? Array.ConvertAll(places, one => one.Threshold)
-            : Array.ConvertAll(tables, table => target.StatisticOf(table, [], target.SlopeAt(place)));
+            : Array.ConvertAll(tables, table => target.StatisticOf(table, target.SlopeAt(place)));
 
         // One small table may have no row beyond the average threshold, and its error of 0 would set a far too tight goal.
         var tableError = tables.Take(hasFirstRule ? 1 : Tables).Average(table => target.TableErrorOf(table, place));
-        return new(target, laws, place, statistics.Average(), tableError, tables[0].PopulationStandardDeviation())
+        return new(target, laws, place, statistics.Average(), tableError, new TableLosses(tables[0], target.Weights).Deviation)
         {
             Deviation = statistics.StandardDeviation(),
         };
@@ -78,13 +83,22 @@ internal sealed record Posterior(
             : typical;
     }
 
-    /// <summary>What is lost, on average, by taking a row's smoothed score as known.</summary>
+    /// <summary>How much a row counts in a fit: less than fully if it is lighter than those near the threshold.</summary>
+    public double ImportanceOf(int row) => Math.Clamp(Target.WeightOf(row) / Place.Weight, LeastImportance, 1);
+
+    /// <summary>
+    /// Whether the proxy puts a row beyond the threshold that is heavier than those there. Such a row is unlike the others, so
+    /// their misfit says little about its own. The benchmark's vendor with shifted weights needs it.
+    /// </summary>
+    public bool IsHeavyInTail(int row) => Target.WeightOf(row) > Place.Weight && Target.Sign * Laws.Proxy[row] > Threshold;
+
+    /// <summary>What is lost, on average, by taking a row's weighted and smoothed score as known.</summary>
     public double RiskOf(int row, double bandwidth)
     {
         var mean =
             new SmoothedScore(Target.IsStopLoss, Threshold)
                 .MeanOf(Laws.Of(row, stackalloc NormalPart[MisfitLaw.MostParts]), bandwidth);
-        return Target.IsStopLoss ? mean : Math.Max(0, Math.Min(mean, 1 - mean));
+        return Target.WeightOf(row) * (Target.IsStopLoss ? mean : Math.Max(0, Math.Min(mean, 1 - mean)));
     }
 
     /// <summary>The variance of a row's measured score at some centre, and that of its score alone.</summary>

@@ -31,9 +31,9 @@ internal static class RoundPlanner
         var asked =
             goal?.Error ?? (goal?.RelativeError * Math.Abs(posterior.Target.ValueOf(posterior.Statistic, posterior.Slope)));
         if (asked > 0) return asked.Value / posterior.Unit;
-        var tail = posterior.Target.Seen(posterior.Place.Tail);
+        var tail = posterior.Target.Seen(posterior.Place);
         var density = Portable.NormalDensity(Portable.NormalQuantile(tail));
-        var ifNormal = posterior.Spread * Math.Sqrt(tail * (1 - tail) / posterior.Target.Size) / density;
+        var ifNormal = posterior.Spread * Math.Sqrt(tail * (1 - tail) * posterior.Place.Weight / posterior.Target.Size) / density;
         return Math.Max(posterior.TableError, LeastTableError * ifNormal) / 2;
     }
 

@@ -30,14 +30,18 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
 
     public int Count => Proxy.Length;
 
-    public static RowLaws Fit(double sign, double[] proxy, RowTally tally, PathNoise noise, TablePlace place)
+    public static RowLaws Fit(TableTarget target, double[] proxy, RowTally tally, PathNoise noise, TablePlace place)
     {
+        var sign = target.Sign;
         RowLaws laws = new(sign, proxy, tally, noise, new([], []));
         var rows = Enumerable.Range(0, proxy.Length);
-        var near = Math.Min(proxy.Length, (int)Math.Max(10 * place.Tail * proxy.Length, LeastNearRows));
+        var near = Math.Min(proxy.Length, (int)Math.Max(10 * place.RowsBeyond * proxy.Length, LeastNearRows));
         var lowest = ArrayStatistics.OrderStatisticInplace(
             Array.ConvertAll(proxy, value => sign * value), proxy.Length + 1 - near);
+
+        // A row that is lighter than those near the threshold teaches with a chance in proportion to its weight.
         var teachers = rows.Where(row => sign * proxy[row] >= lowest)
+            .Where(row => default(KeyedNumbers).Uniform(row) * place.Weight <= target.WeightOf(row))
             .Where(row => laws.Precision(row) * Math.Pow(MostTeachingNoise * place.Scale, 2) > 1)
             .Select(row => (laws.Residual(row), laws.Precision(row)));
         return laws with { Misfit = MisfitLaw.Fit([.. teachers], rows.Max(row => Math.Abs(laws.Residual(row))), place.Scale) };
@@ -82,7 +86,7 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
     {
         var (seen, tamed) = (Tally.SeenRows, Tally.Tamed());
         Array.Sort(Array.ConvertAll(seen, row => Math.Abs((Sign * Proxy[row]) - place.Threshold)), seen);
-        int[] near = [.. seen.Take(Math.Max((int)(Distribution.Tail(place.Tail) * seen.Length), TailShape.LeastNear))];
+        int[] near = [.. seen.Take(Math.Max((int)(Distribution.Tail(place.RowsBeyond) * seen.Length), TailShape.LeastNear))];
 
         // A row with more paths shows the misfit more clearly.
         var paths = near.Sum(row => Tally.Paths[row]);

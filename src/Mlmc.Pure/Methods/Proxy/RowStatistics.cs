@@ -68,13 +68,14 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
     public RowStatistics Refitted(ImmutableArray<Variable> factors, RowTally tally, KeyedNumbers numbers)
     {
         var (seen, allowances) = (tally.SeenRows, Posteriors.Select(posterior => posterior.AllowedMisfit()).ToArray());
-        var allowed = new double[Proxy.Length];
-        foreach (var row in seen) allowed[row] = allowances.Min(of => of(row));
+        var (allowed, importance) = (new double[Proxy.Length], new double[Proxy.Length]);
+        foreach (var row in seen)
+            (allowed[row], importance[row]) = (allowances.Min(of => of(row)), Posteriors.Max(one => one.ImportanceOf(row)));
 
         // Weights from the rows' own variances would favour low means under skewed noise, so only a wild row's counts.
         var bound = tally.VarianceBound();
-        double Precision(int row) =>
-            1 / (((tally.Variance(row) > bound ? tally.Variance(row) : Noise.Usual[row]) / tally.Paths[row]) + allowed[row]);
+        double Precision(int row) => importance[row]
+            / (((tally.Variance(row) > bound ? tally.Variance(row) : Noise.Usual[row]) / tally.Paths[row]) + allowed[row]);
         var least = seen.Min(row => allowed[row]);
         var chances =
             Chances.Least(Array.ConvertAll(seen, row => Precision(row) * (least / allowed[row])), all => all.Sum() >= FitRows);
@@ -83,7 +84,7 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
         // The last proxy gets close knots around each threshold, where a missed kink does most harm.
         var levels = from posterior in Posteriors
                      from step in Enumerable.Range(-3, 7)
-                     let tail = posterior.Place.Tail * Math.Pow(1.15, step)
+                     let tail = posterior.Place.RowsBeyond * Math.Pow(1.15, step)
                      select posterior.Target.Sign > 0 ? 1 - tail : tail;
         var last = Variable.Of(WithoutFarOutliers(), [.. Variable.UsualLevels, .. levels]);
         var proxy = Regression.Fit([.. factors, last], tally.Tamed(), rows, Precision);
@@ -97,7 +98,7 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
     /// </summary>
     private double[] WithoutFarOutliers()
     {
-        double End(double sign, double level) => Posteriors.Any(one => one.Target.Sign == sign || one.Place.Tail > 0.5)
+        double End(double sign, double level) => Posteriors.Any(one => one.Target.Sign == sign || one.Place.RowsBeyond > 0.5)
             ? sign * double.MaxValue
             : Proxy.Quantile(level);
         var (low, high) = (End(-1, Variable.UsualLevels[0]), End(1, Variable.UsualLevels[^1]));
@@ -105,5 +106,5 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
     }
 
     private Posterior PosteriorOf(TableTarget target, TablePlace earlier, RowTally tally, KeyedNumbers numbers) =>
-        Posterior.Of(target, RowLaws.Fit(target.Sign, Proxy, tally, Noise, earlier), earlier.Scale, numbers.For(1), HasFirstRule);
+        Posterior.Of(target, RowLaws.Fit(target, Proxy, tally, Noise, earlier), earlier.Scale, numbers.For(1), HasFirstRule);
 }

@@ -34,11 +34,15 @@ internal static class Survey
     }
 
     /// <summary>The table's mean loss. The survey's rows are an even sample, which no result has steered.</summary>
-    public static SampleMean MeanLoss(Order survey, RowResult[] results, int size)
+    public static SampleMean MeanLoss(Order survey, RowResult[] results, ScenarioTable table)
     {
-        var means = Moments.Of(Array.ConvertAll(results, one => one.Mean)).SampleMean;
-        var noise = results.Average(one => one.Variance) / survey.Paths[0] / results.Length;
-        return means with { Variance = double.Lerp(means.Variance, noise, (double)results.Length / size) };
+        var weights = Array.ConvertAll(survey.Rows, table.WeightOf);
+        var total = weights.Sum();
+        var mean = results.Select((one, at) => weights[at] * one.Mean).Sum() / total;
+        double Variance(Func<RowResult, double> of) =>
+            results.Select((one, at) => Math.Pow(weights[at] / total, 2) * of(one)).Sum();
+        var (spread, noise) = (Variance(one => Math.Pow(one.Mean - mean, 2)), Variance(one => one.Variance / survey.Paths[0]));
+        return new(mean, double.Lerp(spread, noise, (double)results.Length / table.Rows));
     }
 
     /// <summary>

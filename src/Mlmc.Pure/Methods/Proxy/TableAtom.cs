@@ -18,8 +18,8 @@ internal static class TableAtom
     private const int LeastRows = 16;
 
     /// <summary>
-    /// The table's rows near the threshold, if they spread no more than their noise, or are surely over twice as many as the
-    /// tail's scale accounts for. It is 0 otherwise, and where they clearly lie beside the threshold.
+    /// The weight of the rows near the threshold, if they spread no more than their noise, or are surely over twice as many as
+    /// the tail's scale accounts for. It is 0 otherwise, and where they clearly lie beside the threshold.
     /// </summary>
     public static double RowsAt(Posterior posterior, BandSample sample, Func<int, (RowResult Result, long Paths)> resultOf)
     {
@@ -29,7 +29,8 @@ internal static class TableAtom
                     let fresh = resultOf(sample.Rows[at])
                     let gap = (posterior.Target.Sign * fresh.Result.Mean) - posterior.Threshold
                     where Math.Abs(gap) <= reach
-                    select (Weight: 1 / sample.Chances[at], Gap: gap, Noise: fresh.Result.Variance / fresh.Paths)).ToArray();
+                    let weight = posterior.Target.WeightOf(sample.Rows[at]) / sample.Chances[at]
+                    select (Weight: weight, Gap: gap, Noise: fresh.Result.Variance / fresh.Paths)).ToArray();
         var (rows, error) = (near.Sum(one => one.Weight), Math.Sqrt(near.Sum(one => one.Weight * one.Weight)));
         var isNarrow = near.Sum(one => one.Weight * one.Gap * one.Gap) <= MostSpread * near.Sum(one => one.Weight * one.Noise);
         var isAtom = (isNarrow && near.Length >= LeastRows) || rows - (3 * error) > 4 * reach * posterior.Slope;

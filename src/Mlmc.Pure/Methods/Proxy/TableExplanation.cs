@@ -26,7 +26,7 @@ internal sealed class TableExplanation(TableRun run)
     {
         var (table, laws) = (run.Problem.Table, run.Statistics!.Posteriors[0].Laws);
         ListedScenario Listed(int row) => new(
-            table.NameOf(row), run.Tally.Paths[row], 1.0 / table.Rows, laws.Sign * laws.MeanOf(row),
+            table.NameOf(row), run.Tally.Paths[row], table.WeightOf(row) / table.Rows, laws.Sign * laws.MeanOf(row),
             Array.ConvertAll(table.Columns, column => column[row]));
         return new(table.Factors, Enumerable.Range(0, table.Rows).Select(Listed), AreDraws: false);
     }
@@ -39,7 +39,8 @@ internal sealed class TableExplanation(TableRun run)
         var columns = parts[0].Select((_, at) => Array.ConvertAll(parts, row => row[at])).Chunk(parts[0].Length / 2).ToArray();
         var totals = BlockMeans.Combined([.. columns[0].Zip(columns[1], (first, second) => new[] { first, second })], _ => 1);
         var (halves, details) = (new HalfMeans(totals[0], totals[1], 0.5), new ScenarioDetails(columns[0], columns[1], []));
-        KeptScenario ScenarioOf(int at, int row) => new(halves, details, row, 0, sample.Rows[at], 1 / sample.Chances[at]);
+        KeptScenario ScenarioOf(int at, int row) =>
+            new(halves, details, row, 0, sample.Rows[at], run.Problem.Table.WeightOf(sample.Rows[at]) / sample.Chances[at]);
         return new([.. sample.Drawn.Select(ScenarioOf)], [run.Problem.Table.Rows]);
     }
 }

@@ -43,7 +43,7 @@ internal sealed class TableReading(TableRun run)
 
     private static IEnumerable<Warning> Doubts(Posterior posterior, BandEstimate measured)
     {
-        var (target, tail) = (posterior.Target, posterior.Place.Tail);
+        var (target, tail) = (posterior.Target, posterior.Place.RowsBeyond);
         var rows = Math.Round(target.Size * (target.IsStopLoss ? tail : Distribution.Tail(tail)));
         if (rows < TableTarget.LeastInTail) yield return Warning.FewRowsInTail(target.Target, rows);
         if (measured.IsAtAtom) yield return Warning.Atom(target.Target);
@@ -101,7 +101,8 @@ internal sealed class TableReading(TableRun run)
         var (target, unit, error) = (posterior.Target.Target, run.Tally.IsFlat ? 0 : posterior.Unit, measured.StandardError);
         var bias = measured.Bias + (MaterialJumps(measured) is { AreCredible: true } wild ? wild.Shift : 0);
         var flat = Last.Results[0].Mean;
-        var value = !run.Tally.IsFlat ? posterior.Target.ValueOf(measured.Value, posterior.Slope)
+        double ValueOf(double statistic) => posterior.Target.ValueOf(statistic, posterior.Slope);
+        var value = !run.Tally.IsFlat ? ValueOf(measured.Value)
             : target.IsAtLevel ? flat
             : target.Payoff(target.At)(flat);
 
@@ -115,7 +116,9 @@ internal sealed class TableReading(TableRun run)
             Caution = (bias - likelyBias) * unit,
             Range = target.Range,
         };
-        return new(target, interval.Holding(value - reach, value + reach), [.. Doubts(posterior, measured)])
+        double[] ends = run.Tally.IsFlat ? [value] : [ValueOf(measured.Credible.Low), ValueOf(measured.Credible.High)];
+        return new(target, interval.Holding(value - reach, value + reach)
+            .Holding(ends.Min(), ends.Max()), [.. Doubts(posterior, measured)])
         {
             TableError = posterior.TableError * unit,
             ByOwnProxy = Table.Proxy is { } losses ? posterior.Target.ValueOn(losses) : null,
@@ -125,7 +128,7 @@ internal sealed class TableReading(TableRun run)
 
     private TargetReading Mean()
     {
-        var mean = Survey.MeanLoss(run.Rounds[0].Order, run.Rounds[0].Results, Table.Rows);
+        var mean = Survey.MeanLoss(run.Rounds[0].Order, run.Rounds[0].Results, Table);
         return new(Target.Mean, new(mean.Value, mean.Error, 0), []);
     }
 
@@ -134,7 +137,8 @@ internal sealed class TableReading(TableRun run)
     {
         var laws = run.Statistics!.Posteriors[0].Laws;
         var losses = laws.Draw([.. Enumerable.Range(0, Table.Rows)], 1, run.Numbers)[0];
-        return Distribution.Of(Array.ConvertAll(losses, loss => laws.Sign * loss), Array.ConvertAll(losses, _ => 1.0));
+        return Distribution.Of(
+            Array.ConvertAll(losses, loss => laws.Sign * loss), [.. Enumerable.Range(0, Table.Rows).Select(Table.WeightOf)]);
     }
 
     /// <summary>A level for each number of paths that the last order has.</summary>

@@ -80,7 +80,8 @@ internal sealed record TableRun : Stage
     {
         var next = this with { Rounds = Rounds.Add(round), Tally = Tally.With(round.Order, round.Results), Earlier = Prior };
         IEnumerable<TableTarget> Signed(double[] proxy) =>
-            Prior?.Posteriors.Select(posterior => posterior.Target) ?? Targets.Select(target => TableTarget.Of(target, proxy));
+            Prior?.Posteriors.Select(
+                posterior => posterior.Target) ?? Targets.Select(target => TableTarget.Of(target, proxy, Problem.Table.Weights));
 
         // Until some loss has differed there is nothing to build on, so the fit starts afresh.
         var known = Prior is null || Tally.IsFlat
@@ -117,7 +118,7 @@ internal sealed record TableRun : Stage
     /// <summary>Posteriors about targets that no round was planned for, from a proxy that is fitted to them.</summary>
     public ImmutableArray<Posterior> PosteriorsOf(IEnumerable<Target> targets)
     {
-        var signed = targets.Select(target => TableTarget.Of(target, Statistics!.Proxy));
+        var signed = targets.Select(target => TableTarget.Of(target, Statistics!.Proxy, Problem.Table.Weights));
         var rough = Statistics!.About(signed, Tally, Numbers, Posterior.MostNarrowing * Statistics.Posteriors[0].Scale);
         return rough.Refitted(Factors.Value, Tally, Numbers).Posteriors;
     }
