@@ -59,11 +59,12 @@ internal static partial class TableReader
         foreach (var (at, column) in labelled.Index())
             roles.Assign(column, labels[at].IsCategorical ? ColumnRole.Category : ColumnRole.Label);
 
+        var probabilities = weights is [] ? null : new Amounts(frame).Read(weights);
         int[] ordered = [.. factors.Concat(labelled).Concat(filters).Order()];
         string[] description =
         [
             .. frame.Description, .. frame.Names is null ? ["rows named by their numbers from 1"] : Array.Empty<string>(),
-            NamedRole.Describe(roles.Listed),
+            NamedRole.Describe(roles.Listed), .. probabilities is null ? [] : new[] { Describe(probabilities) },
         ];
         ScenarioTable table = new(
             name, [.. factors.Select(Heading)], columns, ScenarioRows.NamesOf(frame), proxy.Select(Numbers).FirstOrDefault())
@@ -73,8 +74,12 @@ internal static partial class TableReader
             Roles = roles.Listed,
             Description = string.Join("; ", description),
         };
-        return weights is [var weighing] ? table.WithWeights(Numbers(weighing)) : table;
+        return probabilities is null ? table : table.WithWeights(probabilities);
     }
+
+    /// <summary>Weights that were rounded to 0, or an extract of a larger table, show only here.</summary>
+    private static string Describe(double[] weights) => FormattableString.Invariant(
+        $"the weights add up to {weights.Sum():G6} before scaling, and {weights.Count(weight => weight == 0):N0} of them are 0");
 
     private static void DemandNoWeights(Header header, int column, double[] values)
     {

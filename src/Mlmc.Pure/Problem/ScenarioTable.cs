@@ -88,7 +88,8 @@ public sealed class ScenarioTable
         double[] given = [.. weights ?? throw new ArgumentNullException(nameof(weights))];
         var problem = given.Length != Rows ? "needs one weight for each row"
             : Array.FindIndex(given, one => !(one is >= 0 and <= 1e100)) is >= 0 and var row
-                ? $"has a weight in scenario '{NameOf(row)}' that is no number between 0 and 1e100"
+                ? FormattableString.Invariant(
+                    $"has the weight {given[row]} in scenario '{NameOf(row)}', but each must be from 0 to 1e100")
             : given.Max() == 0 ? "has only weights of 0"
             : null;
         if (problem is not null) throw new InvalidInputException($"The scenario table '{Name}' {problem}.");

@@ -74,9 +74,31 @@ public sealed class WeightedTableTests : BatchScratch
         Assert.Equal(Toy.Losses[7], result.Value, 4 * result.Estimates[0].Error);
     }
 
+    [Fact]
+    public void A_survey_that_a_budget_cuts_short_still_sees_a_heavy_stress()
+    {
+        var large = new ToyTable(20_000);
+        double[][] rows = [.. large.Rows.Select((row, at) => new[] { row[0], at == 0 ? 1 : 0 })];
+        double[] weights = [80, .. Enumerable.Repeat(1.0, rows.Length - 1)];
+        var table = ScenarioTable.Create(["a", "stress"], rows).WithWeights(weights);
+        var model = NestedModel.OnTable(table, (row, draw) => row["a"] + (10 * row["stress"]) + draw.Normal());
+        double[] repeated = [.. rows.SelectMany((row, at) => Enumerable.Repeat(row[0] + (10 * row[1]), (int)weights[at]))];
+
+        var result = model.Estimate(ExpectedShortfall(0.995), Goal.Budget(3e4), 1);
+        Assert.Equal(ToyTable.Exact(repeated, ExpectedShortfall(0.995)), result.Value, 4 * result.Estimates[0].Error);
+        var mean = result.Read(Mean).Estimates[0];
+        Assert.Equal(repeated.Average(), mean.Value, 4 * mean.Error);
+    }
+
+    [Fact]
+    public void Rows_with_no_weight_do_not_resolve_a_tail() => Assert.Contains(
+        On(Toy.Table.WithWeights(Toy.Losses.Select((_, row) => row % 20 == 0 ? 1.0 : 0))).Estimate(ValueAtRisk(0.95), seed: 1)
+            .Warnings,
+        warning => warning.Code == "tail-unresolved");
+
     [Theory]
-    [InlineData(-1, "a weight in scenario '1'")]
-    [InlineData(double.NaN, "a weight in scenario '1'")]
+    [InlineData(-1, "weight -1 in scenario '1'")]
+    [InlineData(double.NaN, "weight NaN in scenario '1'")]
     [InlineData(0, "only weights of 0")]
     public void Weights_that_are_no_probabilities_are_refused(double weight, string message) => Assert.Contains(
         message, Assert.Throws<InvalidInputException>(() => Toy.Table.WithWeights(Toy.Losses.Select(_ => weight))).Message);

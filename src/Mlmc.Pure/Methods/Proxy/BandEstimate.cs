@@ -80,7 +80,7 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var leftOut = outside.Sum(row => after.RiskOf(row, 0)) / after.Slope;
         var unusual = double.Hypot(steps.Mean() - usualStep, estimate - values.Mean());
         var likely = double.Hypot(StepDoubt * usualStep, leftOut);
-        var atom = TableAtom.RowsAt(after, sample, resultOf);
+        var atom = TableAtom.WeightAt(after, sample, resultOf);
         var highest = target.IsStopLoss && target.Target.IsAtLevel
             ? tables.Max(table => table.Values.Max())
             : double.PositiveInfinity;
@@ -126,11 +126,11 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var density = 0.0;
         foreach (var row in sample.Rows)
         {
+            var weight = posterior.Target.WeightOf(row);
             foreach (var part in posterior.Laws.Of(row, buffer))
             {
                 var spread = Math.Sqrt(part.Variance + (sample.Bandwidth * sample.Bandwidth));
-                density += posterior.Target.WeightOf(
-                    row) * part.Weight * Portable.NormalDensity((part.Mean - centre) / spread) / spread;
+                density += weight * part.Weight * Portable.NormalDensity((part.Mean - centre) / spread) / spread;
             }
         }
 

@@ -63,7 +63,10 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
         var plan = For(error);
         for (var cost = CostOf(plan, tau); cost > 1.3 * budget;)
         {
-            var looser = For(error *= Math.Max(1.2, Math.Pow(cost / budget, 0.3)));
+            var step = Math.Max(1.2, Math.Pow(cost / budget, 0.3));
+
+            // A heavy row's paths and its chance grow together, so the cost falls faster and a long step would overshoot.
+            var looser = For(error *= posterior.Target.Weights is null ? step : Math.Max(1.1, Math.Sqrt(step)));
             var looserCost = CostOf(looser, tau);
             if (looserCost < 0.95 * cost) (plan, cost) = (looser, looserCost);
             else if (!(isLimit && IsLast && looser.Paths.Max() > LeastPaths)) break;
@@ -100,21 +103,26 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
         var sampling = error * SamplingError * Math.Pow(Coarsening, rounds - round);
         var allowed = Math.Pow(sampling * posterior.Slope, 2) + outer.Sum();
 
-        // A row's effort is its chance. Beyond 1 it multiplies the paths, which a row needs that is heavier than the usual one.
-        bool AreEnough(double[] efforts)
+        // A row's effort is its chance. A row that is heavier than the usual one may need more than to be run for certain, and
+        // its effort then multiplies its paths. The even share has no part in that.
+        double[] raised = [.. shares.Select((share, at) => share + (weights[at] * even))];
+        double Effort(int at, double scaled) => scaled <= 1 || weights[at] <= posterior.Place.Weight
+            ? Math.Min(1, scaled)
+            : Math.Clamp(scaled * shares[at] / (raised[at] + double.Epsilon), 1, weights[at] / posterior.Place.Weight);
+        bool AreEnough(double[] scaled)
         {
             var (variance, count) = (0.0, 0.0);
-            for (var at = 0; at < efforts.Length; at++)
+            for (var at = 0; at < scaled.Length; at++)
             {
-                variance += efforts[at] <= 1 ? measured[at] / efforts[at] : double.Lerp(outer[at], measured[at], 1 / efforts[at]);
-                count += Math.Min(1, efforts[at]);
+                var effort = Effort(at, scaled[at]);
+                variance += effort <= 1 ? measured[at] / effort : double.Lerp(outer[at], measured[at], 1 / effort);
+                count += Math.Min(1, effort);
             }
 
             return variance <= allowed && count >= FewestRows;
         }
 
-        var most = Array.ConvertAll(weights, weight => Math.Max(1, weight / posterior.Place.Weight));
-        var efforts = Chances.Least([.. shares.Select((share, at) => share + (weights[at] * even))], AreEnough, most);
+        double[] efforts = [.. Chances.Least(raised, AreEnough, double.MaxValue).Select((scaled, at) => Effort(at, scaled))];
         return new(
             bandwidth, rows, Array.ConvertAll(efforts, effort => Math.Min(1, effort)),
             [.. paths.Zip(efforts, (own, effort) => PowerOfTwo(own * Math.Max(1, effort)))], []);

@@ -6,8 +6,8 @@ internal static class Chances
     /// <summary>The least chances min(1, λ × share) that are enough, or all 1 if none are. λ is found to 1%.</summary>
     /// <param name="shares">One for each row.</param>
     /// <param name="areEnough">Larger chances must never fail it where smaller ones pass.</param>
-    /// <param name="most">Each row's own limit, in place of 1.</param>
-    public static double[] Least(double[] shares, Func<double[], bool> areEnough, double[]? most = null)
+    /// <param name="most">A limit in place of 1, for a caller who has a use for more.</param>
+    public static double[] Least(double[] shares, Func<double[], bool> areEnough, double most = 1)
     {
         const double Range = 1e9;
         var (largest, chances) = (shares.Max() + double.Epsilon, new double[shares.Length]);
@@ -15,7 +15,7 @@ internal static class Chances
         {
             var scale = Math.Exp(logarithm);
             for (var at = 0; at < chances.Length; at++)
-                chances[at] = Math.Min(most?[at] ?? 1, scale * Math.Max(shares[at] / largest, 1 / Range));
+                chances[at] = Math.Min(most, scale * Math.Max(shares[at] / largest, 1 / Range));
             return chances;
         }
 

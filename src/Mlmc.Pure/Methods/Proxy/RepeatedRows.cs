@@ -24,7 +24,9 @@ internal sealed class RepeatedRows
     /// <summary>Draws up to half of the rows with noise and the most paths, which are likely to have noise again.</summary>
     public RepeatedRows(TableProblem problem, TableRound earlier)
     {
-        var noisy = Array.FindAll(earlier.Order.Rows, row => earlier.Of(row).Result.Variance > 0);
+        // A repeated row leaves the next sample, which can't spare a heavy one.
+        var noisy =
+            Array.FindAll(earlier.Order.Rows, row => earlier.Of(row).Result.Variance > 0 && problem.Table.WeightOf(row) <= 1);
         var leastPaths = noisy.Select(row => earlier.Of(row).Paths).OrderDescending().Take(2 * Most).LastOrDefault();
         var numbers = problem.Numbers.For(int.MaxValue - earlier.Order.Rows.Length);
         this.earlier = earlier;

@@ -4,7 +4,7 @@ using Mlmc.Numerics;
 
 namespace Mlmc.Methods.Proxy;
 
-/// <summary>The first round: a few paths for every row, or for an even sample of them where all would cost too much.</summary>
+/// <summary>The first round: a few paths for every row, or for a sample of them where all would cost too much.</summary>
 internal static class Survey
 {
     /// <summary>The most of a budget that it takes.</summary>
@@ -27,22 +27,51 @@ internal static class Survey
         // Where loading is dear, the survey spends as if it cost two paths, but still sees the tail.
         var worthwhile = Math.Max(4.0 * size / (problem.Tau + paths), Math.Max(AmpleRows, TargetEstimator.LeastInTail / tail));
         var count = (int)Math.Min(Math.Min(size, worthwhile), Share * problem.Budget / (problem.Tau + paths));
-        var numbers = problem.Numbers.For(0);
-        var rows = Enumerable.Range(0, size);
-        int[] chosen = count == size ? [.. rows] : [.. rows.OrderBy(numbers.Uniform).Take(count).Order()];
-        return new(chosen, [.. Enumerable.Repeat(paths, count)], []);
+
+        // Priority sampling gives a heavy row a larger chance. One that would be drawn many times over gets more paths, which
+        // add at most a quarter to the cost.
+        var (numbers, table, rows) = (problem.Numbers.For(0), problem.Table, Enumerable.Range(0, size));
+        int[] chosen =
+            count == size ? [.. rows] : [.. rows.OrderBy(row => numbers.Uniform(row) / SizeOf(table, row)).Take(count).Order()];
+        long PathsOf(int row) => paths << BitOperations.Log2((ulong)(table.WeightOf(row) * count / size / 4));
+        return new(chosen, Array.ConvertAll(chosen, PathsOf), []);
     }
 
-    /// <summary>The table's mean loss. The survey's rows are an even sample, which no result has steered.</summary>
-    public static SampleMean MeanLoss(Order survey, RowResult[] results, ScenarioTable table)
+    /// <summary>The table's mean loss. No result has steered the survey's choice of rows.</summary>
+    public static SampleMean MeanLoss(TableRound survey, ScenarioTable table)
     {
-        var weights = Array.ConvertAll(survey.Rows, table.WeightOf);
-        var total = weights.Sum();
-        var mean = results.Select((one, at) => weights[at] * one.Mean).Sum() / total;
-        double Variance(Func<RowResult, double> of) =>
-            results.Select((one, at) => Math.Pow(weights[at] / total, 2) * of(one)).Sum();
-        var (spread, noise) = (Variance(one => Math.Pow(one.Mean - mean, 2)), Variance(one => one.Variance / survey.Paths[0]));
-        return new(mean, double.Lerp(spread, noise, (double)results.Length / table.Rows));
+        var least = LeastChance(survey.Order, table);
+        var rows = (from row in survey.Order.Rows
+                    let chance = Math.Min(1, least * SizeOf(table, row))
+                    let seen = survey.Of(row)
+                    select (Chance: chance, Weight: table.WeightOf(row) / chance, seen.Result.Mean,
+                        Noise: seen.Result.Variance / seen.Paths)).ToArray();
+        var total = rows.Sum(one => one.Weight);
+        var mean = rows.Sum(one => one.Weight * one.Mean) / total;
+        return new(
+            mean, rows.Sum(
+                one => Math.Pow(one.Weight / total, 2) * double.Lerp(Math.Pow(one.Mean - mean, 2), one.Noise, one.Chance)));
+    }
+
+    /// <summary>
+    /// The probability of a region that a sampled survey could have missed. By the rule of three, one whose rows' chances add up
+    /// to 3 is missed once in twenty times.
+    /// </summary>
+    public static double? HiddenProbability(Order survey, ScenarioTable table) => survey.Rows.Length == table.Rows
+        ? null
+        : Math.Min(3 / LeastChance(survey, table) / table.Rows, Math.Max(0, 1 - (survey.Rows.Sum(table.WeightOf) / table.Rows)));
+
+    /// <summary>A light row counts as an average one, since a table has more of those where its losses matter.</summary>
+    private static double SizeOf(ScenarioTable table, int row) => Math.Max(1, table.WeightOf(row));
+
+    /// <summary>The chance of a light row. The others' are in proportion to their sizes, up to 1.</summary>
+    private static double LeastChance(Order survey, ScenarioTable table)
+    {
+        if (survey.Rows.Length == table.Rows) return 1;
+        double[] sizes = [.. Enumerable.Range(0, table.Rows).Select(row => SizeOf(table, row)).OrderDescending()];
+        var (certain, rest) = (0, sizes.Sum());
+        while (sizes[certain] * (survey.Rows.Length - certain) > rest) rest -= sizes[certain++];
+        return (survey.Rows.Length - certain) / rest;
     }
 
     /// <summary>

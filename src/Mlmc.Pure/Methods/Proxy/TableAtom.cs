@@ -21,7 +21,7 @@ internal static class TableAtom
     /// The weight of the rows near the threshold, if they spread no more than their noise, or are surely over twice as many as
     /// the tail's scale accounts for. It is 0 otherwise, and where they clearly lie beside the threshold.
     /// </summary>
-    public static double RowsAt(Posterior posterior, BandSample sample, Func<int, (RowResult Result, long Paths)> resultOf)
+    public static double WeightAt(Posterior posterior, BandSample sample, Func<int, (RowResult Result, long Paths)> resultOf)
     {
         if (!posterior.Target.Target.IsProbability) return 0;
         var reach = Reach * sample.Bandwidth;

@@ -27,14 +27,12 @@ internal sealed class TableReading(TableRun run)
             : planned.IndexOf(target) is >= 0 and var at ? Measured(at)
             : FromPosterior(others.First(one => one.Target.Target == target));
 
-        var (explanation, surveyed) = (new TableExplanation(run), (double)run.Rounds[0].Order.Rows.Length);
+        var explanation = new TableExplanation(run);
         var rounds = run.Rounds.Select(round => new RoundSize(round.Order.Rows.Length, round.Order.InnerSamples));
         return new(LastPlan(), PossibleLaw(), [.. targets.Select(Of)])
         {
             Reason = "The scenarios are a fixed table.",
-
-            // The rule of three: n rows all miss a region that holds 3 / n of the table only once in twenty times.
-            HiddenProbability = surveyed < Table.Rows ? Math.Min(3 / surveyed, 1 - (surveyed / Table.Rows)) : null,
+            HiddenProbability = Survey.HiddenProbability(run.Rounds[0].Order, Table),
             Explain = explanation.Of,
             Listing = explanation.Listing(),
             OnTable = new(Table, [.. rounds], MeasuredRows()),
@@ -43,8 +41,8 @@ internal sealed class TableReading(TableRun run)
 
     private static IEnumerable<Warning> Doubts(Posterior posterior, BandEstimate measured)
     {
-        var (target, tail) = (posterior.Target, posterior.Place.RowsBeyond);
-        var rows = Math.Round(target.Size * (target.IsStopLoss ? tail : Distribution.Tail(tail)));
+        var (target, tail) = (posterior.Target, posterior.Place.Tail);
+        var rows = Math.Round(target.Size * (target.IsStopLoss ? tail : Distribution.Tail(tail)) / posterior.Place.Weight);
         if (rows < TableTarget.LeastInTail) yield return Warning.FewRowsInTail(target.Target, rows);
         if (measured.IsAtAtom) yield return Warning.Atom(target.Target);
         if (measured.WasCut) yield return Warning.SurprisingRow(target.Target);
@@ -128,7 +126,7 @@ internal sealed class TableReading(TableRun run)
 
     private TargetReading Mean()
     {
-        var mean = Survey.MeanLoss(run.Rounds[0].Order, run.Rounds[0].Results, Table);
+        var mean = Survey.MeanLoss(run.Rounds[0], Table);
         return new(Target.Mean, new(mean.Value, mean.Error, 0), []);
     }
 

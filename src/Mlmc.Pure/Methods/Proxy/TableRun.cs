@@ -79,9 +79,8 @@ internal sealed record TableRun : Stage
     public TableRun After(TableRound round)
     {
         var next = this with { Rounds = Rounds.Add(round), Tally = Tally.With(round.Order, round.Results), Earlier = Prior };
-        IEnumerable<TableTarget> Signed(double[] proxy) =>
-            Prior?.Posteriors.Select(
-                posterior => posterior.Target) ?? Targets.Select(target => TableTarget.Of(target, proxy, Problem.Table.Weights));
+        IEnumerable<TableTarget> Signed(double[] proxy) => Prior?.Posteriors.Select(posterior => posterior.Target)
+            ?? Targets.Select(target => TableTarget.Of(target, proxy, Problem.Table.Weights));
 
         // Until some loss has differed there is nothing to build on, so the fit starts afresh.
         var known = Prior is null || Tally.IsFlat
@@ -146,7 +145,7 @@ internal sealed record TableRun : Stage
     {
         var left = Problem.Budget - Cost;
         bool IsAtAtom(Posterior posterior, BandSample sample) =>
-            Problem.Leads(posterior.Target.Target) && TableAtom.RowsAt(posterior, sample, Rounds[^1].Of) > 0;
+            Problem.Leads(posterior.Target.Target) && TableAtom.WeightAt(posterior, sample, Rounds[^1].Of) > 0;
         var isFutile =
             Problem.Objective.Budget is null && Statistics!.Posteriors.Zip(Rounds[^1].Order.Samples, IsAtAtom).Contains(true);
         return isFutile ? Math.Min(left, Cost) : left;

@@ -52,7 +52,7 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
     /// <summary>It may reorder the losses of equally likely rows.</summary>
     public TablePlace PlaceIn(double[] losses)
     {
-        if (Weights is not null) return PlaceIn(new TableLosses(losses, Weights).Sorted());
+        if (Weights is not null) return WeightedPlaceIn(new TableLosses(losses, Weights).Sorted());
         var threshold = Target.IsAtLevel ? ArrayStatistics.OrderStatisticInplace(losses, Rank) : Sign * Target.At;
         var tail = Target.IsAtLevel ? Tail : losses.Average(loss => loss > threshold ? 1.0 : 0);
         return WithScale(
@@ -131,18 +131,17 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
         return ArrayStatistics.OrderStatisticInplace(near, Rank - skipped);
     }
 
-    private TablePlace PlaceIn(TableLosses sorted)
+    private TablePlace WeightedPlaceIn(TableLosses sorted)
     {
         var threshold = Target.IsAtLevel ? sorted.Values[sorted.PlaceOf(WeightToPass)] : Sign * Target.At;
         var tail = Target.IsAtLevel ? Tail : Math.Min(1, sorted.Sum(loss => loss > threshold ? 1 : 0) / Size);
-        int PlaceOf(double share) => sorted.PlaceOf(Size * (tail > 0.5 ? 1 - share : share));
+        int PlaceLeaving(double share) => sorted.PlaceOf(Size * (tail > 0.5 ? 1 - share : share));
 
-        // A row adds variance as the square of its weight, so the heavier ones near the threshold count for more.
-        int[] ends = [PlaceOf(Math.Min(tail, 1 - tail) / 1.5), PlaceOf(Math.Min(tail, 1 - tail) * 1.5)];
+        int[] ends = [PlaceLeaving(Math.Min(tail, 1 - tail) / 1.5), PlaceLeaving(Math.Min(tail, 1 - tail) * 1.5)];
         var near = sorted.Weights![Math.Max(0, ends.Min() - LeastInTail)..Math.Min(Size, ends.Max() + LeastInTail)];
-        var weight = near.Sum() > 0 ? near.Sum(one => one * one) / near.Sum() : 1;
+        var weight = near.Where(one => one > 0).DefaultIfEmpty(1).Average();
         var rowsBeyond = sorted.Values.Average(loss => loss > threshold ? 1.0 : 0);
-        return WithScale(new(threshold, 0, tail, rowsBeyond, weight), share => sorted.Values[PlaceOf(share)]);
+        return WithScale(new(threshold, 0, tail, rowsBeyond, weight), share => sorted.Values[PlaceLeaving(share)]);
     }
 
     /// <param name="place">It lacks only its scale.</param>
