@@ -64,11 +64,12 @@ public class IntervalTests
     }
 
     [Fact]
-    public void A_target_is_read_from_the_stages_that_were_planned_at_its_threshold()
+    public void A_target_is_read_from_the_stages_that_have_searched_for_it()
     {
-        var (elsewhere, own) = (Stage(Hand.Ladder(4000), Target.ValueAtRisk(0.5), Es), Stage(Hand.Ladder(1000), Var));
+        var (elsewhere, own) = (Stage(Hand.Ladder(4000), Target.ValueAtRisk(0.5), Es), Stage(Hand.Ladder(1000), Var, Es));
         Assert.Equal(950.5, Hand.Read(new([Es], null), elsewhere, own).Value, 1e-9);
         Assert.Equal(3800.5, Hand.Read(new([Es], null), elsewhere, Stage(Hand.Ladder(1000), Target.Mean)).Value, 1e-9);
+        Assert.Equal(3800.5, Hand.Read(new([Es], null), elsewhere, Stage(Hand.Ladder(1000), Var)).Value, 1e-9);
     }
 
     [Fact]
