@@ -73,20 +73,27 @@ internal static class RoundPlanner
         var most = round < problem.Rounds ? (1 + SweepShare) * budget : left;
         for (var scale = Math.Min(1, budget / cost); ; scale *= 0.98)
         {
-            var order = Drawn(plans, scale, everyRow, problem.Table.Rows, problem.Numbers.For(-round));
+            var order = Drawn([.. plans.Zip(posteriors, (plan, its) => Thinned(
+                plan, its, scale))], everyRow, problem.Table.Rows, problem.Numbers.For(-round));
             if (order.Cost(tau) <= most) return order;
         }
     }
 
+    /// <summary>A plan with smaller chances. A heavy row that was certain to be run is the last to lose that.</summary>
+    private static BandSample Thinned(BandSample plan, Posterior posterior, double scale)
+    {
+        double Chance(double chance, int row) =>
+            Math.Min(1, scale * (chance < 1 ? chance : Math.Max(1, posterior.Target.WeightOf(row) / posterior.Place.Weight)));
+        return plan with { Chances = [.. plan.Chances.Zip(plan.Rows, Chance)] };
+    }
+
     /// <summary>A row gets the most paths that any target asks for. An order is never empty.</summary>
-    private static Order Drawn(BandSample[] plans, double scale, long everyRow, int size, KeyedNumbers numbers)
+    private static Order Drawn(BandSample[] plans, long everyRow, int size, KeyedNumbers numbers)
     {
         long[] paths = [.. Enumerable.Repeat(everyRow, size)];
         ImmutableArray<BandSample> samples =
         [
-            .. from plan in plans.Index()
-               let chances = Array.ConvertAll(plan.Item.Chances, chance => scale * chance)
-               select plan.Item with { Chances = chances, Drawn = Chances.Draw(chances, numbers.Uniform(plan.Index)) },
+            .. plans.Select((plan, at) => plan with { Drawn = Chances.Draw(plan.Chances, numbers.Uniform(at)) }),
         ];
         foreach (var sample in samples)
         {
