@@ -1,3 +1,4 @@
+using Mlmc.Estimation;
 using Mlmc.Methods.Multilevel;
 using Mlmc.Randomness;
 using Mlmc.Sampling;
@@ -106,9 +107,12 @@ public static class Runs
         return Finish(new(model, wanted, options, _ => Settings.OfSample(plan)) { Seed = seed, Plan = plan });
     }
 
-    /// <summary>Compiles the code of a run's first draws. A short-lived program may call it early, on a spare thread.</summary>
-    public static void WarmUp() =>
+    /// <summary>Compiles code that a run's pilot needs. A short-lived program may call it early, on a spare thread.</summary>
+    public static void WarmUp()
+    {
         Streams.OuterNormals(new(Seed: 1, Stage: 0, Level: 1), firstScenario: 0, count: 1, dimension: 1);
+        _ = Interval.CriticalValue(freedom: 100);
+    }
 
     internal static Objective Checked(
         Model model, IEnumerable<Target> targets, Goal? goal, RunOptions options, bool takesTable = false)

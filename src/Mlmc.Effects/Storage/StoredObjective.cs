@@ -57,7 +57,8 @@ internal sealed record StoredTarget(
         target.Goal?.RelativeError,
         target is CombinedTarget ? [.. target.Terms.Select(term => Of(term.Target) with { Factor = term.Factor })] : null);
 
-    public Target ToTarget() => Terms is not null ? CombinedTarget.Of(Terms.Select(term => (term.Factor!.Value, term.ToTarget())))
+    public Target ToTarget() =>
+        Terms is not null ? CombinedTarget.Of(Terms.Select(term => new TargetTerm(term.Factor!.Value, term.ToTarget())))
         : IsMean ? Target.Mean
         : Target.Of(Kind, At);
 }

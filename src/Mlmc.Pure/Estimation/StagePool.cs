@@ -51,7 +51,8 @@ internal sealed record StagePool(ImmutableArray<StageShare> Shares, ImmutableArr
         // More paths settle any other doubt, but a region that one stage has met is there whatever the next one finds.
         var regions = all.SelectMany(one => one.Reading.Warnings).Where(one => one == Warning.MissedRegion(target));
         var estimates = Array.ConvertAll(kept, one => one.Reading.Interval);
-        ImmutableArray<Interval> inConflict = [.. estimates.Where(one => estimates.Any(one.Contradicts))];
+        ImmutableArray<Interval> inConflict =
+            [.. estimates.Where(one => estimates.Any(other => other != one && one.Contradicts(other)))];
         Warning[] conflict = inConflict.IsEmpty ? [] : [Warning.StagesDisagree(target)];
         return new([.. shares], [.. kept.SelectMany(one => one.Reading.Warnings).Union(regions), .. conflict])
         {

@@ -84,9 +84,13 @@ internal sealed class StagePlanner(RunState state)
             : null;
 
     /// <summary>The terms that no stage so far was planned to resolve.</summary>
-    private IEnumerable<Target> Unserved(ImmutableList<Planned> plans) => objective.Terms.Where(term =>
-        !state.Stages.Select(stage => stage.Targets).Concat(plans.Select(one => one.Targets))
-            .Any(served => served.Contains(term) || (term.IsSearchedBy(served) && term.Joint is null)));
+    private IEnumerable<Target> Unserved(ImmutableList<Planned> plans)
+    {
+        static bool Serve(ImmutableArray<Target> planned, Target term) =>
+            planned.Contains(term) || (term.IsSearchedBy(planned) && term.Joint is null);
+        return objective.Terms.Where(term =>
+            !state.Stages.Exists(stage => Serve(stage.Targets, term)) && !plans.Exists(one => Serve(one.Targets, term)));
+    }
 
     private EstimationProblem ProblemFor(ImmutableList<Planned> plans, Target lead, Goal? error)
     {

@@ -26,13 +26,14 @@ internal static class Checks
             return [goal.WithoutLimit.Refusal($"is for the first target, which has the goal '{own}' already: give only one")];
 
         var objective = Objective.Of(targets, goal);
-        var mixed = objective.Targets.Where(one => one.Goal is not null)
-            .SelectMany(one => one.Terms, (one, term) => (term.Target, IsShare: one.Goal!.Error is null)).Distinct()
-            .CountBy(one => one.Target).Where(kinds => kinds.Value > 1);
+        IEnumerable<Target> TermsWith(bool isShare) =>
+            objective.Targets.Where(one => one.Goal is { } own && own.Error is null == isShare)
+                .SelectMany(one => one.Terms, (_, term) => term.Target);
+        var mixed = TermsWith(isShare: true).Intersect(TermsWith(isShare: false));
         return
         [
             .. ShareOfCombination(objective.Targets[0]),
-            .. mixed.Select(one => new Fault("targets", $"{one.Key}", "has both an error and a share as goals: give one kind")),
+            .. mixed.Select(one => new Fault("targets", $"{one}", "has both an error and a share as goals: give one kind")),
             .. Require(objective.Leading.Length <= MostGoals, "goals", objective.Leading.Length, $"at most {MostGoals}"),
         ];
     }
@@ -105,7 +106,7 @@ internal static class Checks
         if (!faults.IsEmpty) throw new InvalidInputException(faults);
     }
 
-    private static IEnumerable<Fault> OfTerm((double Factor, Target Target) term) =>
+    private static IEnumerable<Fault> OfTerm(TargetTerm term) =>
     [
         .. Require(double.IsFinite(term.Factor), "factor", term.Factor, "a finite number"),
         .. term.Target.IsAtLevel

@@ -52,7 +52,7 @@ public abstract record Target
     internal abstract string Name { get; }
 
     /// <summary>The targets that it is a sum of, none of which is a combination.</summary>
-    internal virtual ImmutableArray<(double Factor, Target Target)> Terms => [(1, this)];
+    internal virtual ImmutableArray<TargetTerm> Terms => [new(1, this)];
 
     /// <summary>An expectation's f. Where a model has one output, a joint expectation is an ordinary one.</summary>
     internal virtual Func<double, double>? Function => null;
@@ -75,13 +75,13 @@ public abstract record Target
     private protected abstract FormattableString Label { get; }
 
     /// <summary>The sum of two targets. It has no goal of its own.</summary>
-    public static Target operator +(Target left, Target right) => CombinedTarget.Of((1, left), (1, right));
+    public static Target operator +(Target left, Target right) => CombinedTarget.Of(new(1, left), new(1, right));
 
     /// <summary>The difference of two targets, such as a VaR less the mean. It has no goal of its own.</summary>
-    public static Target operator -(Target left, Target right) => CombinedTarget.Of((1, left), (-1, right));
+    public static Target operator -(Target left, Target right) => CombinedTarget.Of(new(1, left), new(-1, right));
 
     /// <summary>A multiple of a target. It has no goal of its own.</summary>
-    public static Target operator *(double factor, Target target) => CombinedTarget.Of((factor, target));
+    public static Target operator *(double factor, Target target) => CombinedTarget.Of(new TargetTerm(factor, target));
 
     /// <summary>The smallest loss that is not exceeded with probability <paramref name="level"/>, such as 0.995.</summary>
     public static Target ValueAtRisk(double level) => new QuantileTarget(level);

@@ -18,10 +18,10 @@ internal sealed class Estimator
     {
         // A stage is opened once, for all the targets that it serves.
         Target[] terms = [.. new Objective(targets, null).Terms.Distinct()];
-        var readings = terms.SelectMany(term => StagePool.StagesFor(term, state.Stages), (term, stage) => (term, stage))
-            .GroupBy(one => state.Stages.FindIndex(stage => ReferenceEquals(stage, one.stage)), one => one.term)
-            .Select(served => (Stage: state.Stages[served.Key], Reading: state.Stages[served.Key].Read([.. served]))).ToArray();
-        StageReading ReadingOf(Stage stage) => Array.Find(readings, one => ReferenceEquals(one.Stage, stage)).Reading;
+        Dictionary<Stage, StageReading> readings = new(ReferenceEqualityComparer.Instance);
+        bool Serves(Stage stage, Target term) => StagePool.StagesFor(term, state.Stages).Contains(stage, readings.Comparer);
+        StageReading ReadingOf(Stage stage) =>
+            readings[stage] = readings.GetValueOrDefault(stage) ?? stage.Read([.. terms.Where(term => Serves(stage, term))]);
         (this.state, pools) = (state, terms.ToDictionary(term => term, term => StagePool.Of(term, state.Stages, ReadingOf)));
     }
 

@@ -69,8 +69,11 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
     {
         var (seen, allowances) = (tally.SeenRows, Posteriors.Select(posterior => posterior.AllowedMisfit()).ToArray());
         var (allowed, importance) = (new double[Proxy.Length], new double[Proxy.Length]);
-        foreach (var row in seen)
-            (allowed[row], importance[row]) = (allowances.Min(of => of(row)), Posteriors.Max(one => one.ImportanceOf(row)));
+        foreach (var row in seen) allowed[row] = allowances.Min(of => of(row));
+        foreach (var posterior in Posteriors)
+        {
+            foreach (var row in seen) importance[row] = Math.Max(importance[row], posterior.ImportanceOf(row));
+        }
 
         // Weights from the rows' own variances would favour low means under skewed noise, so only a wild row's counts.
         var bound = tally.VarianceBound();
