@@ -41,6 +41,8 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
 
     protected override string MadeWith => $"The job in '{Folder.Directory}' was made with";
 
+    private StoredObjective[] StoredObjectives => [Manifest.Objective, .. Refinements.Select(one => one.Objective)];
+
     private bool HasWork => new[] { "*.log", $"*{PlanFile}", "*.tally", "*.part" }.Any(files => Folder.Names(files) is not []);
 
     /// <exception cref="InvalidInputException">There is no job.</exception>
@@ -106,7 +108,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
     /// </summary>
     public ImmutableArray<Objective> Objectives(ImmutableArray<Target>? given)
     {
-        StoredObjective[] stored = [Manifest.Objective, .. Refinements.Select(one => one.Objective)];
+        var stored = StoredObjectives;
         if (given is { } targets)
             Demand(Settings.ByName(stored[^1].Settings), StoredObjective.Of(new(targets, null)).Settings.Where(IsTargets));
         else if (stored[^1].HasFunctions)
@@ -175,7 +177,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
     /// </summary>
     private ImmutableArray<Objective> ObjectivesUpTo(Objective given)
     {
-        StoredObjective[] stored = [Manifest.Objective, .. Refinements.Select(one => one.Objective)];
+        var stored = StoredObjectives;
         Setting[] wanted = [.. StoredObjective.Of(given).Settings];
         var earlier =
             stored.TakeWhile(one => !one.Settings.SequenceEqual(wanted)).Select(one => one.ToObjective(given.Targets)).ToArray();

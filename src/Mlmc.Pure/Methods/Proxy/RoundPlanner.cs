@@ -73,8 +73,8 @@ internal static class RoundPlanner
         var most = round < problem.Rounds ? (1 + SweepShare) * budget : left;
         for (var scale = Math.Min(1, budget / cost); ; scale *= 0.98)
         {
-            var order = Drawn([.. plans.Zip(posteriors, (plan, its) => Thinned(
-                plan, its, scale))], everyRow, problem.Table.Rows, problem.Numbers.For(-round));
+            BandSample[] thinned = [.. plans.Zip(posteriors, (plan, its) => Thinned(plan, its, scale))];
+            var order = Drawn(thinned, everyRow, problem.Table.Rows, problem.Numbers.For(-round));
             if (order.Cost(tau) <= most) return order;
         }
     }

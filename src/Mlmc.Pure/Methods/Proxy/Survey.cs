@@ -48,9 +48,9 @@ internal static class Survey
                         Noise: seen.Result.Variance / seen.Paths)).ToArray();
         var total = rows.Sum(one => one.Weight);
         var mean = rows.Sum(one => one.Weight * one.Mean) / total;
-        return new(
-            mean, rows.Sum(
-                one => Math.Pow(one.Weight / total, 2) * double.Lerp(Math.Pow(one.Mean - mean, 2), one.Noise, one.Chance)));
+        var variance =
+            rows.Sum(one => Math.Pow(one.Weight / total, 2) * double.Lerp(Math.Pow(one.Mean - mean, 2), one.Noise, one.Chance));
+        return new(mean, variance);
     }
 
     /// <summary>
