@@ -11,7 +11,8 @@ internal static class Accuracy
     private static readonly RunOptions Ml2r = new() { Method = Method.Ml2r }, Auto = new();
     private static readonly RunOptions Random = new() { Inner = InnerSampling.Random };
 
-    public static string[] Tables => ["ml2r", "tail", "hard", "literature", "adversarial", "deceptive", "budgets", "particular"];
+    public static string[] Tables =>
+        ["ml2r", "tail", "hard", "literature", "adversarial", "deceptive", "held-out", "sweep", "budgets", "particular"];
 
     /// <summary>Prints the rows of a table whose labels match a pattern.</summary>
     public static void Print(string table, int? replications, string filter)
@@ -33,6 +34,8 @@ internal static class Accuracy
         "budgets" => (Budgets(), 200),
         "adversarial" => (BothSamplers(AdversarialCases.All), 100),
         "deceptive" => (BothSamplers(DeceptiveCases.All), 100),
+        "held-out" => (BothSamplers(HeldOutCases.All), 100),
+        "sweep" => (ExactSweep.Trials(Auto).Concat(ExactSweep.Trials(Random)).Concat(ExactSweep.Trials(Ml2r)), 100),
         "particular" => (Particular(), 100),
         _ => (BothSamplers(LiteratureCases.All), 100),
     };

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using MathNet.Numerics.Statistics;
+using Mlmc.Planning;
 using Mlmc.Problem;
 using Mlmc.Samples;
 using Mlmc.Sampling;

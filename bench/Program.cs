@@ -83,7 +83,7 @@ switch (args)
               short [TOOL [OTHER]]
                             The default run and models of many factors, beside the build at OTHER.
               kernel        Only the kernel, against C++.
-              accuracy ml2r|tail|hard|literature|adversarial|deceptive|budgets|particular [REPLICATIONS [PATTERN]]
+              accuracy ml2r|tail|hard|literature|adversarial|deceptive|held-out|sweep|budgets|particular [REPLICATIONS [PATTERN]]
                             True error, coverage and cost of whole runs. PATTERN picks the rows that match it.
               distribution [REPLICATIONS]
                             Cost, width and coverage of --distribution on the built-in models.

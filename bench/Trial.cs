@@ -8,8 +8,8 @@ internal sealed record Trial(
     string Name, Model Model, Func<Target, double> Exact, Target[] Targets, Goal Goal, RunOptions Options)
 {
     public const string Header =
-        "| Model | Goal | Cost | Largest / median | RMSE / goal | Half-width / goal | Coverage | Wrong, unwarned | Tail method " +
-        "| Warned |\n|---|---|---|---|---|---|---|---|---|---|";
+        "| Model | Goal | Cost | Largest / median | RMSE / goal | Half-width / goal | Coverage | Wrong, unwarned " +
+        "| Stratified, pool | Warned |\n|---|---|---|---|---|---|---|---|---|---|";
 
     public static Trial Of(string name, Dictionary<string, double>? parameters, Target[] targets, Goal goal, RunOptions options)
     {
@@ -50,7 +50,7 @@ internal sealed record Trial(
             Scaled(runs.Select(one => (one.Run.Estimates[0].High - one.Run.Estimates[0].Low) / 2).Median()),
             string.Join(", ", row.Scores.Select(score => $"{score.Coverage:0.#%}")),
             Share(run => !run.Warned && (first.Reference < run.Estimates[0].Low || first.Reference > run.Estimates[0].High)),
-            Share(run => run.Plan.Method == Method.Tail),
+            $"{Share(run => run.Plan.Method == Method.Tail)}, {Share(run => run.Plan.Method == Method.Proxy)}",
             string.Join(", ", runs.SelectMany(one => one.Warnings).CountBy(code => code).OrderByDescending(count => count.Value)
                 .Select(count => $"{count.Key} {(double)count.Value / replications:0.#%}").Prepend(Share(run => run.Warned))),
         ];

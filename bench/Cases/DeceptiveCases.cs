@@ -38,6 +38,11 @@ internal static class DeceptiveCases
         // A short straddle after a Heston year. The values are from 1e7 scenarios with the closed-form inner value, to 0.05.
         new("heston", Heston(), Goal.Rmse(0.5), (ValueAtRisk(0.995), 61.031), (ExpectedShortfall(0.995), 68.492)),
 
+        // Giles and Haji-Ali's book of 1,024 options on four assets, of which a path prices one. The value is from the
+        // Black-Scholes prices on scrambled Sobol scenarios, to 1e-5.
+        new("manyoptions", ManyOptions(), Goal.Rmse(0.002), (Exceedance(222.165), 0.01), (ValueAtRisk(0.99), 222.165)),
+        new("manyoptions", ManyOptions(), Goal.Rmse(0.004), (Exceedance(222.165), 0.01), (ValueAtRisk(0.99), 222.165)),
+
         // Poisson claims, less an index cover of 1 in excess of 160, which leaves an atom of 0.075% there.
         new("atom-small", IndexCover(), Goal.Rmse(1.5e-4), (Exceedance(160), Normal.CDF(0, 1, -Math.Log(1.61) / 0.2))),
 
@@ -97,6 +102,34 @@ internal static class DeceptiveCases
             return (Spot: 100 * Real.Exp(logSpot), Deviation: Real.Sqrt(forward));
         },
         (year, draw) => Real.Abs((year.Spot * Real.Exp(year.Deviation * (draw.Normal() - (year.Deviation / 2)))) - 100));
+
+    private static NestedModel ManyOptions()
+    {
+        const int Options = 1024, Assets = 4;
+        static double[] Column(double step, Func<double, double> f) =>
+            [.. Enumerable.Range(0, Options).Select(option => f(option * step % 1))];
+        static Real Spot(int asset, Real normals) =>
+            100 * Real.Exp(((0.2 + (0.05 * asset)) * 0.1 * normals) - (0.01 * Math.Pow(0.2 + (0.05 * asset), 2)));
+        var (strikes, terms) = (Column(0.6180339887, u => 80 + (40 * u)), Column(0.4142135624, u => 0.1 + (1.9 * u)));
+        var (sizes, sides) = (Column(0.7320508076, u => (2 * u) - 0.7), Column(0.2360679775 * 3.3, u => u < 0.3 ? 1 : -1));
+        return NestedModel.Create(
+            draw =>
+            {
+                var market = draw.Normal();
+                return Enumerable.Range(0, Assets).Select(asset => Spot(asset, market + draw.Normal())).ToArray();
+            },
+            (spots, draw) =>
+            {
+                var option = Real.Floor(Options * draw.Uniform());
+                var asset = option - (Assets * Real.Floor(option / Assets));
+                var deviation = (0.2 + (0.05 * asset)) * Real.Sqrt(Real.Lookup(terms, option));
+                var growth = Real.Exp(deviation * (draw.Normal() - (deviation / 2)));
+                Real Payoff(Real spot) =>
+                    Real.Max(Real.Lookup(sides, option) * ((spot * growth) - Real.Lookup(strikes, option)), 0);
+                var change = Payoff(100) - Payoff(Sum(Assets, at => Real.Where(asset == at, spots[at], 0)));
+                return Options * Real.Lookup(sizes, option) * change;
+            });
+    }
 
     private static NestedModel IndexCover() => NestedModel.Create(
         draw => 100 * Real.Exp(0.2 * draw.Normal()), (mean, draw) => draw.Poisson(mean) - Real.Min(Real.Max(mean - 160, 0), 1));

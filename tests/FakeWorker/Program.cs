@@ -69,6 +69,7 @@ while (input.ReadLine() is { } line)
     switch (mode)
     {
         case "dies" or "dying-wrapper":
+        case "dies-far-out" when request.RootElement.GetProperty("outer").EnumerateArray().Any(row => row[0].GetDouble() < -5.6):
         case "answers-once" when File.ReadAllLines(Option("--log")!).Length > 1:
             return 3;
         case "silent":

@@ -8,7 +8,7 @@ internal static class IdleFlags
     {
         if (arguments.Has(PlanFlags.KMin) && plans.All(plan => plan.Planner != Planner.ClosedForm))
             terminal.Tell("mlmc: --k-min has no effect: only the closed-form planner uses it.");
-        if (arguments.Has(PlanFlags.Differences) && plans.All(plan => plan.Method == Method.Tail))
+        if (arguments.Has(PlanFlags.Differences) && plans.All(plan => plan.Method is Method.Tail or Method.Proxy))
             terminal.Tell("mlmc: --differences has no effect: the tail method has one level.");
         InSettings(arguments, terminal);
     }
@@ -16,8 +16,8 @@ internal static class IdleFlags
     /// <summary>For a command whose pilot may have chosen the method.</summary>
     public static void InChosenPlan(Arguments arguments, Terminal terminal, PlanOptions options, Plan plan)
     {
-        if (arguments.Has(PlanFlags.Differences) && options.Method == Method.Auto && plan.Method == Method.Tail)
-            terminal.Tell("mlmc: --differences had no effect: the tail method was chosen, and it has one level.");
+        if (arguments.Has(PlanFlags.Differences) && options.Method == Method.Auto && plan.Method is Method.Tail or Method.Proxy)
+            terminal.Tell("mlmc: --differences had no effect: the method that was chosen has no differences between levels.");
     }
 
     public static void InPilot(Arguments arguments, Terminal terminal)

@@ -37,9 +37,8 @@ internal sealed unsafe class ScalarRunner : TileRunner
         random.Aim(0, tile.Width, stream.Seed, Counter.Of(stream, Purpose.OuterSpare, tile.FirstScenario));
         for (var lane = 0; tile.Request.Origins is { } origins && lane < tile.Width; lane++)
         {
-            var origin = origins[tile.First + lane];
-            var start = Counter.Of(new(stream.Seed, origin.Stage, origin.Level + 1), Purpose.OuterSpare, origin.Number);
-            random.Aim(lane, 1, stream.Seed, start);
+            var (origin, seed) = (origins[tile.First + lane], tile.Request.OriginSeed);
+            random.Aim(lane, 1, seed, Counter.Of(new(seed, origin.Stage, origin.Level + 1), Purpose.OuterSpare, origin.Number));
         }
 
         outer.Tile = tile;

@@ -19,7 +19,8 @@ internal static class ResultCharts
         yield return levels[0] < 0.5
             ? Tail(result, loss, Reach(levels.Min()), levels.Max(), upper: false)
             : Tail(result, loss, Reach(1 - levels.Max()), 1 - levels.Min(), upper: true);
-        if (result.OnTable is { } facts) yield return TableSections.ProxyChart(facts, [.. Markers(result).Take(1)]);
+        if (result.Plan.Method == Method.Proxy)
+            yield return TableSections.ProxyChart(result.MeasuredRows, [.. Markers(result).Take(1)]);
         else if (result.Plan.R > 1) yield return Levels(result);
         if (result.Plan.Proposal is { } proposal) yield return Scenarios(proposal);
     }
@@ -41,7 +42,7 @@ internal static class ResultCharts
         Markers = Markers(result),
         Caption = "A histogram of the estimated distribution." +
             (Markers(result).IsEmpty ? "" : " Upright lines mark the targets.") +
-            (result.OnTable is not null ? " Away from the targets, the curve rests on the proxy."
+            (result.Plan.Method == Method.Proxy ? " Away from the targets, the curve rests on the proxy."
             : result.Plan.Proposal is null ? ""
             : " Most scenarios were drawn in the tail, so the body is rough."),
     };

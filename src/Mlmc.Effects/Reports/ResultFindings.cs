@@ -211,7 +211,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
                 ? "No next plan can be made: it needs two values a scenario, and a goal within reach."
                 : null,
         ];
-        return shape with
+        return Result.LevelMeans.IsEmpty ? shape with { Notes = [.. notes.OfType<string>()] } : shape with
         {
             Columns = [.. shape.Columns, "Mean", "95% low", "95% high", "Variance"],
             Rows = [.. shape.Rows.Select((row, r) => (TableCell[])[.. row, .. Cells(Result.LevelMeans[r], Plan.Levels[r])])],

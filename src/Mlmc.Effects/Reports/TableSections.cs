@@ -53,10 +53,10 @@ internal static class TableSections
     }
 
     /// <summary>The fitted proxy, and the user's if there is one, against the last round's fresh means.</summary>
-    public static Chart ProxyChart(TableFacts facts, ImmutableArray<Marker> markers)
+    public static Chart ProxyChart(ImmutableArray<MeasuredRow> measured, ImmutableArray<Marker> markers)
     {
-        var step = 1 + (facts.Measured.Length / MostPoints);
-        MeasuredRow[] rows = [.. facts.Measured.Where((_, at) => at % step == 0)];
+        var step = 1 + (measured.Length / MostPoints);
+        MeasuredRow[] rows = [.. measured.Where((_, at) => at % step == 0)];
         var error = rows.Select(row => row.Error).DefaultIfEmpty().Average();
         Curve Points(string name, Func<MeasuredRow, double?> proxy) =>
             new(name, Stroke.Points, [.. rows.Where(row => proxy(row) is not null)

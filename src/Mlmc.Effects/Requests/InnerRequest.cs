@@ -1,4 +1,4 @@
-using Mlmc.Samples;
+using Mlmc.Planning;
 
 namespace Mlmc.Requests;
 
@@ -24,6 +24,9 @@ internal sealed record InnerRequest(
     /// Where each scenario was first drawn, if they are revisited. Their other outer randomness comes from there.
     /// </summary>
     public ScenarioId[]? Origins { get; init; }
+
+    /// <summary>The seed that they were drawn with there.</summary>
+    public long OriginSeed { get; init; }
 
     /// <summary>The scenarios' names, if they are rows of a table.</summary>
     public string[]? Names { get; init; }

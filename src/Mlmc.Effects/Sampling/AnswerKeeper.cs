@@ -1,4 +1,5 @@
 using Mlmc.Methods;
+using Mlmc.Planning;
 using Mlmc.Samples;
 using Mlmc.Tallies;
 

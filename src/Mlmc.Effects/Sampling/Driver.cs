@@ -81,7 +81,8 @@ internal sealed class Driver
         while (step is Step<T>.Need { Requests: var round } need)
         {
             if (stage == 0) knownAnswers.Resume(round, round.SelectMany(PartsOf));
-            step = need.Resume([.. round.Select(one => Draw(one, stage, () => knownAnswers.Before(round)))]);
+            ImmutableArray<BlockMeans> Answers() => [.. round.Select(one => Draw(one, stage, () => knownAnswers.Before(round)))];
+            step = need.Resume(round[0].IsTentative ? UnlessFailing(Answers) : Answers());
         }
 
         return step is Step<T>.Declined declined
@@ -148,6 +149,25 @@ internal sealed class Driver
         options.Logger?.Information("Round {Round} will run {Paths} paths on {Rows} rows", round, paths, rows);
         options.Notice?.Invoke(FormattableString.Invariant($"Round {round}: {paths:N0} inner paths, on {rows:N0} rows"));
         return Run(OrderRequests.Draw(order, model.Source.Labels.Outputs), rounds: earlierRounds);
+    }
+
+    /// <summary>A worker may die by chance, which must not change the result, so only a second failure counts.</summary>
+    private ImmutableArray<BlockMeans> UnlessFailing(Func<ImmutableArray<BlockMeans>> draw)
+    {
+        for (var attempt = model.Traits.IsExternal ? 2 : 1; attempt > 0; attempt--)
+        {
+            try
+            {
+                return draw();
+            }
+            catch (RunFailedException failure)
+            {
+                options.Logger?.Debug("The model failed on widened scenarios, which are left out. {Cause}", failure.Message);
+                model.Recover();
+            }
+        }
+
+        return [];
     }
 
     private IEnumerable<SampleRequest> PartsOf(SampleRequest round) =>

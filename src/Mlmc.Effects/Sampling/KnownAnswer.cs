@@ -1,4 +1,5 @@
 using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Samples;
 using Mlmc.Vetting;
 using Mlmc.Workers;

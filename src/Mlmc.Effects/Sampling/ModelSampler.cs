@@ -1,5 +1,6 @@
 using Mlmc.Kernels;
 using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Randomness;
 using Mlmc.Reading.Cells;
 using Mlmc.Requests;
@@ -74,6 +75,7 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
             stream, request.FirstScenario, count, outer, request.Blocks, request.Paths, request.NetSize, threads)
         {
             Origins = revisited?.Select(scenario => scenario.Id).ToArray(),
+            OriginSeed = (request.Scenarios as Revisited)?.Seed ?? seed,
             Names = (request.Scenarios as TableRows)?.Rows.Select(Table!.NameOf).ToArray(),
         };
 
@@ -90,6 +92,9 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
 
     /// <summary>A worker's next request goes to a new process. None may be under way.</summary>
     public void Restart() => (source as WorkerSource)?.Restart();
+
+    /// <summary>Makes a worker usable again after a failure. No request may be under way.</summary>
+    public void Recover() => (source as WorkerSource)?.Recover();
 
     public void Dispose() => source.Dispose();
 

@@ -101,7 +101,6 @@ public sealed record RunOptions : PlanOptions
 
     private Fault? TableFault(bool hasTable) => (hasTable, this) switch
     {
-        (false, { Method: Method.Proxy }) => new("method", "proxy", "needs a scenario table"),
         (false, { Rounds: { } rounds }) => new("rounds", $"{rounds}", "applies only to a scenario table"),
         (true, { Method: not (Method.Auto or Method.Proxy) }) =>
             new("method", Method.Word(), "doesn't apply to a scenario table: use auto or proxy"),

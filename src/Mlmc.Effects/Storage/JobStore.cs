@@ -1,6 +1,7 @@
 using Mlmc.Estimation;
 using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
+using Mlmc.Planning;
 using Mlmc.Samples;
 using Mlmc.Sampling;
 using Mlmc.Tallies;

@@ -20,8 +20,9 @@ internal static class SampleBytes
             to.Write(series.Cells.AsSpan());
             to.List(series.Sums, to.Write);
         });
-        if (tally.Thinned.IsEmpty && tally.Kept.All(kept => kept.Details is null)) return;
-        foreach (var kept in tally.Kept) to.Write(kept.Details!);
+        var hasNoises = tally.Kept.Any(kept => kept.Noises is not []);
+        if (!hasNoises && tally.Thinned.IsEmpty && tally.Kept.All(kept => kept.Details is null)) return;
+        foreach (var kept in tally.Kept) to.Write(kept.Details ?? new([], [], []));
         to.List(tally.Thinned, thinned =>
         {
             to.Write(thinned.Kept);
@@ -29,10 +30,12 @@ internal static class SampleBytes
             to.List(thinned.Rows, row => to.Whole(row));
             to.Numbers(thinned.Chances);
         });
+        foreach (var kept in hasNoises ? tally.Kept : []) to.Numbers(kept.Noises);
     }
 
     /// <summary>
-    /// A tally ends its file. Only that of a model with several outputs or named factors has the last two fields.
+    /// A tally ends its file. The details and the thinned chunks follow only for several outputs, named factors or a pool, and
+    /// the noises only for a pool.
     /// </summary>
     public static Tally ReadTally(this Unpacker from)
     {
@@ -40,14 +43,16 @@ internal static class SampleBytes
             from.Whole(),
             [.. from.List(from.ReadKept)],
             [.. from.List(() => new SeriesSums((int)from.Whole(), from.ReadCells(), [.. from.List(from.ReadSum)]))]);
-        KeptChunk WithDetails(KeptChunk kept) =>
-            kept with { Details = new(from.List(from.Numbers), from.List(from.Numbers), from.List(from.Numbers)) };
-        ThinnedChunk ReadThinned() => new(WithDetails(from.ReadKept()), from.List(() => (int)from.Whole()), from.Numbers());
-        return !from.HasMore ? tally : tally with
+        KeptChunk WithDetails(KeptChunk kept)
         {
-            Kept = [.. tally.Kept.Select(WithDetails)],
-            Thinned = [.. from.List(ReadThinned)],
-        };
+            ScenarioDetails details = new(from.List(from.Numbers), from.List(from.Numbers), from.List(from.Numbers));
+            return details.First is [] ? kept : kept with { Details = details };
+        }
+
+        ThinnedChunk ReadThinned() => new(WithDetails(from.ReadKept()), from.List(() => (int)from.Whole()), from.Numbers());
+        if (from.HasMore)
+            tally = tally with { Kept = [.. tally.Kept.Select(WithDetails)], Thinned = [.. from.List(ReadThinned)] };
+        return from.HasMore ? tally with { Kept = [.. tally.Kept.Select(kept => kept with { Noises = from.Numbers() })] } : tally;
     }
 
     public static void Write(this Packer to, BlockMeans means)

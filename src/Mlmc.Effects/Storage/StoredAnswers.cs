@@ -1,3 +1,4 @@
+using Mlmc.Planning;
 using Mlmc.Samples;
 using Mlmc.Sampling;
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Mlmc.Methods;
+using Mlmc.Methods.Pool;
 using Mlmc.Planning;
 using Mlmc.Steps;
 using Mlmc.Tallies;
@@ -25,14 +26,15 @@ internal sealed record StoredStage(
     double PathsForJumps = 0,
     double PathsForMode = 0,
     long SearchedPaths = 0,
-    double Skew = 0,
     double? BiasPerDifference = null,
     PointMass? Atom = null,
     int? OuterDimension = null,
     string[]? Outputs = null,
     string[]? Factors = null,
     int[]? Targets = null,
-    StoredStage[]? Further = null)
+    StoredStage[]? Further = null,
+    double Bias = 0,
+    byte[]? Pool = null)
 {
     /// <summary>It is empty where an objective needed no plan.</summary>
     public static string TextOf(ImmutableArray<FrozenPlan> plans, Objective objective) =>
@@ -54,10 +56,11 @@ internal sealed record StoredStage(
         return new(
             StoredPlan.Of(frozen.Plan), decision.Reason, decision.PilotSamples, decision.PilotCost, [.. frozen.Chunking.Ranges],
             goal?.Error, goal?.RelativeError, goal?.Cost, decision.CostOfGoal,
-            found.Noiseless, found.Subject, found.PathsForJumps, found.PathsForMode, found.SearchedPaths, found.Skew,
+            found.Noiseless, found.Subject, found.PathsForJumps, found.PathsForMode, found.SearchedPaths,
             found.BiasPerDifference, found.Atom,
             frozen.OuterDimension, [.. frozen.Labels.Outputs], [.. frozen.Labels.Factors],
-            [.. frozen.Targets.Select(terms.IndexOf)]);
+            [.. frozen.Targets.Select(terms.IndexOf)],
+            Bias: found.Bias, Pool: decision is PoolDecision pool ? StoredPool.BytesOf(pool) : null);
     }
 
     private FrozenPlan ToPlan(ImmutableArray<Target> terms, long seed, int number)
@@ -72,11 +75,12 @@ internal sealed record StoredStage(
                 PathsForJumps = PathsForJumps,
                 PathsForMode = PathsForMode,
                 SearchedPaths = SearchedPaths,
-                Skew = Skew,
                 BiasPerDifference = BiasPerDifference,
+                Bias = Bias,
                 Atom = Atom,
             },
         };
+        decision = Pool is null ? decision : StoredPool.Read(Pool, decision);
         TallySchema schema = new(decision.Plan, Targets is null ? terms : [.. Targets.Select(at => terms[at])]);
         return new(number, FrozenPlan.SeedOf(seed, number), decision, new Chunking(schema, [.. Stretches]))
         {

@@ -71,6 +71,9 @@ internal sealed class WorkerPool(WorkerModel model, int size, ILogger? logger) :
         }
     }
 
+    /// <summary>A new pool, whose workers must greet as this one's did.</summary>
+    public WorkerPool Successor() => new(model, size, logger) { firstGreeting = firstGreeting };
+
     public void Kill()
     {
         lock (gate)

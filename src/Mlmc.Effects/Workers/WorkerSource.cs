@@ -4,7 +4,9 @@ using Serilog;
 
 namespace Mlmc.Workers;
 
-/// <summary>Samples from worker processes. The first failure or cancellation kills them all, and ends the source.</summary>
+/// <summary>
+/// Samples from worker processes. The first failure or cancellation kills them all, and ends the source unless it recovers.
+/// </summary>
 internal sealed class WorkerSource : ISource
 {
     private const string FirstRequestAdvice =
@@ -18,9 +20,9 @@ internal sealed class WorkerSource : ISource
     private readonly int threads;
     private readonly Func<StreamId, long, ulong> deriveBits;
     private readonly CancellationToken run;
-    private readonly WorkerPool pool;
     private readonly RequestIds ids = new();
-    private readonly CancellationTokenSource stopped = new();
+    private WorkerPool pool;
+    private CancellationTokenSource stopped = new();
     private Exception? firstFailure;
     private volatile bool hasReplied;
 
@@ -73,6 +75,14 @@ internal sealed class WorkerSource : ISource
 
     /// <summary>The next request goes to a new process. None may be under way.</summary>
     public void Restart() => pool.Renew(run);
+
+    /// <summary>Lets new workers start after a failure. No request may be under way.</summary>
+    public void Recover()
+    {
+        pool.Dispose();
+        stopped.Dispose();
+        (pool, stopped, firstFailure) = (pool.Successor(), new(), null);
+    }
 
     public void Dispose()
     {

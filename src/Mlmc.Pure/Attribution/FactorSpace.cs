@@ -58,7 +58,8 @@ internal sealed record FactorSpace(
     public double[] NormalScores(double[] values, double uniform) =>
         LawOf is null ? values : [.. values.Select((value, factor) => LawOf(factor).ScoreOf(value, uniform))];
 
-    private static FactorSpace Remembering(
+    /// <summary>Each law is made once, when it is first asked for.</summary>
+    public static FactorSpace Remembering(
         ImmutableArray<string> names, Func<KeptScenario, double[]> valuesOf, Func<int, FactorLaw> lawOf)
     {
         Lazy<FactorLaw>[] laws = [.. names.Select((_, at) => new Lazy<FactorLaw>(() => lawOf(at)))];

@@ -11,12 +11,6 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
     /// <summary>The top level's mean includes higher orders, so it may pass the proxy by this factor.</summary>
     private const double Tolerance = 1.5;
 
-    /// <summary>
-    /// What the measured difference implies under Richardson's rule, less a standard error. A heavy tail's shape understates
-    /// that second order. This is too weak to warn on, but a plan can heed it.
-    /// </summary>
-    public double Suggested { get; init; }
-
     /// <summary>The part of the size that only allows for the error in measuring it.</summary>
     public double Caution { get; init; }
 
@@ -43,10 +37,7 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
         if (expected is null) return new(Seen(1, usual), false) { Caution = Seen(1, usual) - Seen(0, usual) };
         var least = Seen(-3, Math.Max(expected.Growth, growth / Tolerance));
         var isContradicted = least > Tolerance * promised && least > error / 4;
-        return new(isContradicted ? Seen(2, Math.Max(expected.Growth, growth)) : promised, isContradicted)
-        {
-            Suggested = plan.Richardson ? Seen(-1, Math.Max(expected.Growth, growth)) : 0,
-        };
+        return new(isContradicted ? Seen(2, Math.Max(expected.Growth, growth)) : promised, isContradicted);
     }
 
     /// <summary>

@@ -40,6 +40,10 @@ internal readonly record struct Jumps(double Shift, double Scale, double PathsFa
         // Where only the other half or the mean is near, the scenario may be a noisy one from the body. That is as much of a
         // doubt about the result, but more paths for all aren't its remedy.
         var near = Touching(rows, low, high);
+
+        // Scenarios that are far lighter than the others count for nothing, however they jump.
+        var usual = rows.Weights is null || near is [] ? 0 : near.Select(rows.Weight).Median();
+        near.RemoveAll(row => 20 * rows.Weight(row) < usual);
         var surelyNear = near.FindAll(row => Calmer(row) >= low && Calmer(row) <= high);
         var (doubted, sure) = (Among(near, rows, scale), Among(surelyNear, rows, scale));
 
@@ -62,7 +66,7 @@ internal readonly record struct Jumps(double Shift, double Scale, double PathsFa
     }
 
     /// <summary>The rows with a half or the mean between two losses.</summary>
-    private static List<int> Touching(HalfMeans rows, double low, double high)
+    public static List<int> Touching(HalfMeans rows, double low, double high)
     {
         // & and | have no branches, which the processor would often guess wrong.
         bool IsBetween(double loss) => loss >= low & loss <= high;

@@ -9,23 +9,35 @@ namespace Mlmc.Estimation;
 /// </summary>
 internal static class Lattice
 {
-    /// <summary>Sums of the same values in another order differ by less than this share of the noise.</summary>
-    private const double Rounding = 1e-7;
+    /// <summary>Means with no lattice make so long a run of near neighbours once in two thousand.</summary>
+    private const int LeastCluster = 8;
 
-    /// <summary>The spacing of the means between two losses, or 0 where they don't repeat.</summary>
+    /// <summary>
+    /// The spacing of the means around two losses, or 0 where they don't cluster. A small smooth term in the loss spreads each
+    /// point of a lattice a little, so its means needn't be equal.
+    /// </summary>
     public static double StepOf(HalfMeans rows, double low, double high, double noise)
     {
         if (noise == 0) return 0;
         var (from, to) = (low - (4 * noise), high + (4 * noise));
         double[] halves = [.. rows.First.Where(half => half >= from && half <= to).Take(TallySchema.KeptScenarios)];
+        if (halves.Length < 2 * LeastCluster) return 0;
         Array.Sort(halves);
-        double[] gaps = [.. halves.Zip(halves.Skip(1), (one, next) => next - one).Where(gap => gap > Rounding * noise)];
-        Array.Sort(gaps);
 
-        // One value that repeats is a cap. On a lattice, many do.
-        var repeated = Enumerable.Range(1, Math.Max(0, halves.Length - 1)).Count(at =>
-            halves[at] - halves[at - 1] <= Rounding * noise && (at == 1 || halves[at - 1] - halves[at - 2] > Rounding * noise));
-        return noise > 0 && repeated >= 2 && repeated > gaps.Length / 5 ? gaps[gaps.Length / 4] * rows.FirstShare : 0;
+        // Half of the range lies in gaps of at least this size.
+        double[] gaps = [.. halves.Zip(halves.Skip(1), (one, next) => next - one).OrderDescending()];
+        var left = (halves[^1] - halves[0]) / 2;
+        var step = gaps.FirstOrDefault(gap => (left -= gap) <= 0);
+        List<int> sizes = [];
+        for (int start = 0, end = 1; end <= halves.Length; end++)
+        {
+            if (end < halves.Length && halves[end] - halves[end - 1] <= step / 4) continue;
+            if (end - start >= LeastCluster && halves[end - 1] - halves[start] <= step / 2) sizes.Add(end - start);
+            start = end;
+        }
+
+        // One value that repeats is a cap. On a lattice, the others hold many of the remaining means.
+        return sizes.Count > 1 && 2 * (sizes.Sum() - sizes.Max()) > halves.Length - sizes.Max() ? step * rows.FirstShare : 0;
     }
 
     /// <summary>How far the lattice can move a quantile: half a step at each number of paths, times the weight on it.</summary>

@@ -62,6 +62,9 @@ internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<
 
     public TableFacts? OnTable { get; init; }
 
+    /// <summary>For a proxy on a table or a pool: the first target's last sample.</summary>
+    public ImmutableArray<MeasuredRow> MeasuredRows { get; init; } = [];
+
     /// <summary>For results files: the plan that would reach the error that was asked for.</summary>
     public Plan? NextPlan { get; init; }
 

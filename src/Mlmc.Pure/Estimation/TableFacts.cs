@@ -13,5 +13,4 @@ internal readonly record struct MeasuredRow(double Proxy, double? OwnProxy, doub
 /// <summary>What a report says about a run on a scenario table.</summary>
 /// <param name="Table">The scenarios.</param>
 /// <param name="Rounds">Those so far.</param>
-/// <param name="Measured">The first target's last sample.</param>
-internal sealed record TableFacts(ScenarioTable Table, ImmutableArray<RoundSize> Rounds, ImmutableArray<MeasuredRow> Measured);
+internal sealed record TableFacts(ScenarioTable Table, ImmutableArray<RoundSize> Rounds);

@@ -62,7 +62,7 @@ internal sealed record TailShape(
         var near = NearRows(rows, low, high);
         var squares = Enumerable.Range(0, rows.Count).Average(rows.NoiseSquare);
         var kurtosis = squares > 0 ? Enumerable.Range(0, rows.Count).Average(row => Square(rows.NoiseSquare(row) / squares)) : 0;
-        var noise = Math.Sqrt(near.Average(rows.NoiseSquare));
+        var noise = Math.Sqrt(Math.Max(near.Average(rows.NoiseSquare), NoiseSquareOfClusters(rows, low, high)));
         return new(Distribution.Tail(level), scale, noise, kurtosis, near, near.Average(rows.Weight))
         {
             LatticeStep = Lattice.StepOf(rows, low, high, noise),
@@ -80,14 +80,13 @@ internal sealed record TailShape(
     /// <summary>The constants of an exponential tail under normal noise, from a shape that was seen with some paths.</summary>
     /// <param name="isStopLoss">Whether f is (x − v)⁺ and not an indicator.</param>
     /// <param name="paths">The paths behind each mean.</param>
-    /// <param name="skew">That of one path, which adds to the second order.</param>
-    public Constants Predicted(bool isStopLoss, double paths, double skew = 0)
+    public Constants Predicted(bool isStopLoss, double paths)
     {
-        // With r the ratio for one path, K paths raise the tail by the factor exp(r² / 2K). Its expansion gives c1, and the
-        // growth, to which the noise's third cumulant adds. A flat loss has no scale, and the cap keeps r finite there.
+        // With r the ratio for one path, K paths raise the tail by the factor exp(r² / 2K). Its expansion gives c1 and the
+        // growth. A flat loss has no scale, and the cap keeps r finite there.
         var bending = Math.Min(NoiseToScale, 4) * Math.Sqrt(paths);
         var r = bending * (1 - Tail);
-        var (c1, growth) = (Tail * r * r / 2, (bending * bending / 4) + (skew * bending / 3));
+        var (c1, growth) = (Tail * r * r / 2, bending * bending / 4);
 
         // V1 is the mean square of the antithetic difference over a flat density: 1/√(2π) = 0.4 for an indicator,
         // and E|Z|³ / 6 = 0.266 for a kink.
@@ -138,6 +137,16 @@ internal sealed record TailShape(
         var fall = Enumerable.Range(0, 4).Sum(at => contrast[at] * Math.Log(masses[at]));
         var error = Math.Sqrt(Enumerable.Range(0, 4).Sum(at => Math.Pow(contrast[at] / masses[at], 2) * variances[at]));
         return fall > Interval.Z * error ? (1 - Math.Exp(-fall)) * masses[1] / rows.Count / reach : 0;
+    }
+
+    /// <summary>
+    /// Where means cluster, as in the benchmark's guarantee-linear, those in one cluster have equal halves. Their noise shows in
+    /// the rows that have only one half there. For normal noise this gives about half of its square.
+    /// </summary>
+    private static double NoiseSquareOfClusters(HalfMeans rows, double low, double high)
+    {
+        double[] squares = [.. Jumps.Touching(rows, low, high).Select(rows.NoiseSquare).Order()];
+        return squares.Length < LeastNear ? 0 : squares[squares.Length * 7 / 8] / 5;
     }
 
     private static double Square(double value) => value * value;

@@ -28,6 +28,13 @@ internal sealed class TargetEstimator
     {
         (this.sample, this.findings, Located, IsPlannedFor) = (sample, findings, LocatedTarget.In(sample, target), isPlannedFor);
         Measured = sample.Measure(Located, isPlannedFor);
+        if (isPlannedFor && findings.Bias - (Measured.Bias.Size ?? 0) is > 0 and var more)
+        {
+            // As much as a plan tolerates may be the probe's own error, and doesn't count against the goal.
+            var caution = Measured.Bias.Caution + Math.Min(more, Findings.ToleratedBias * sample.Plan.Epsilon ?? 0);
+            Measured = Measured with { Bias = Measured.Bias with { Size = findings.Bias, Caution = caution } };
+        }
+
         var probed = findings.Atom is { } atom && atom.Reaches(Threshold, Shape.Noise) ? atom.Mass : 0;
         atomMass = Located.IsExpectation ? 0 : Math.Max(probed, Measured.AtomMass);
         inverseDensity = target.IsQuantile ? InverseDensity() : double.NaN;
@@ -64,7 +71,7 @@ internal sealed class TargetEstimator
     /// <summary>
     /// The bias to plan for, in the target's unit. It leaves out what an atom adds, which more paths don't shrink.
     /// </summary>
-    public double SmoothBias => InOwnUnit(Math.Max(Bias ?? 0, Measured.Bias.Suggested))
+    public double SmoothBias => InOwnUnit(Bias ?? 0)
         + (Target.IsQuantile ? LatticeShift + Measured.NoiseShift : Target.IsProbability ? LatticeMass : 0);
 
     private Target Target => Located.Target;

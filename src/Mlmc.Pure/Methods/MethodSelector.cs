@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Mlmc.Estimation;
 using Mlmc.Methods.Multilevel;
+using Mlmc.Methods.Pool;
 using Mlmc.Methods.Tail;
 using Mlmc.Planning;
 using Mlmc.Steps;
@@ -17,24 +18,26 @@ internal static class MethodSelector
         state.OnTable is { } table ? table.NextOrder() : new StagePlanner(state).Run();
 
     /// <summary>From a problem to a frozen plan. Everything adaptive happens under this procedure.</summary>
-    public static Procedure<PilotDecision> Decide(EstimationProblem problem) =>
-        from decision in problem switch
-        {
-            { Options.Method: Method.Tail } => Tail(problem, "It was asked for."),
-            { Options.Method: Method.Ml2r or Method.Mlmc or Method.Nested } => Multilevel(problem, "It was asked for."),
-            { Options.Method: not Method.Auto } => throw new UnreachableException($"{problem.Options.Method} has no pilot."),
-            { Constants: not null } or { Options.Planner: not null } => Multilevel(problem, "Constants or a planner were given."),
-            _ => TailOrMultilevel(problem),
-        }
-        from state in decision.Plan.ExactCost > Checks.CostLimit
-            ? new Refusal(Planners.TooCostly(problem.Goal ?? decision.Goal!, decision.Plan.ExactCost))
-            : Procedure.State
-        let findings = state.Findings with { Subject = problem.ModelIdentity }
-        select decision with { Findings = findings, PilotSamples = state.InnerSamples, PilotCost = state.Cost };
+    public static Procedure<PilotDecision> Decide(EstimationProblem problem) => Settled(problem, problem switch
+    {
+        { Options.Method: Method.Tail or Method.Proxy } => Tail(problem, "It was asked for.")
+            .OrElse(reason => reason is TailObstacle obstacle ? obstacle with { Asked = problem.Options.Method } : reason),
+        { Options.Method: not Method.Auto } => Multilevel(problem, "It was asked for."),
+        { Constants: not null } or { Options.Planner: not null } => Multilevel(problem, "Constants or a planner were given."),
+        _ => TailOrMultilevel(problem),
+    });
+
+    /// <summary>A pool that was sound is drawn again with no search, unless the new goal is beyond a pool.</summary>
+    public static Procedure<PilotDecision> DecideAgain(EstimationProblem problem, PoolDecision earlier) => Settled(
+        problem,
+        PoolPilot.Again(problem, earlier)
+            .Select(decision => decision with { Reason = "It repeats the pool that was drawn before." })
+            .OrElse(_ => Decide(problem)));
 
     /// <summary>Takes a plan that was made elsewhere, if it suits the model and the targets.</summary>
     public static Procedure<PilotDecision> Accept(EstimationProblem problem, Plan plan) => plan switch
     {
+        { Basis: PoolBasis basis } => OnPool(problem, basis),
         { Method: Method.Proxy } =>
             new Refusal(new("plan", plan.ToString(), "describes a round on a table, and can't be run alone")),
         { Method: Method.Tail } when problem.IsJoint => TailObstacle.JointTarget,
@@ -50,6 +53,15 @@ internal static class MethodSelector
         Method.Ml2r or Method.Mlmc or Method.Nested => new MultilevelEstimate(summary, findings),
         var other => throw new UnreachableException($"{other} has no estimate."),
     };
+
+    /// <summary>Adds what a pilot has found and spent to its decision.</summary>
+    private static Procedure<PilotDecision> Settled(EstimationProblem problem, Procedure<PilotDecision> pilot) =>
+        from decision in pilot
+        from state in decision.Plan.ExactCost > Checks.CostLimit
+            ? new Refusal(Planners.TooCostly(problem.Goal ?? decision.Goal!, decision.Plan.ExactCost))
+            : Procedure.State
+        let findings = state.Findings with { Subject = problem.ModelIdentity }
+        select decision with { Findings = findings, PilotSamples = state.InnerSamples, PilotCost = state.Cost };
 
     /// <summary>A plan's goal holds for the target that it was made for. Another model keeps only its doubts.</summary>
     private static PilotDecision Given(EstimationProblem problem, Plan plan)
@@ -68,8 +80,21 @@ internal static class MethodSelector
         };
     }
 
+    /// <summary>
+    /// A pool's proxy holds for its own model and targets alone, so others get a new pilot. So does a worker, whose identity
+    /// doesn't show a change.
+    /// </summary>
+    private static Procedure<PilotDecision> OnPool(EstimationProblem problem, PoolBasis basis) =>
+        basis.Findings.Subject == problem.ModelIdentity && problem.OffersSobol
+            && problem.Targets.Distinct().SequenceEqual(basis.Targets)
+            ? basis.Decision with { Reason = "The plan was given.", PilotSamples = 0, PilotCost = 0 }
+            : Decide(problem with { Goal = basis.FirstTarget == problem.FirstTarget ? basis.Goal : null });
+
     private static Procedure<PilotDecision> TailOrMultilevel(EstimationProblem problem) =>
         Tail(problem, "It is expected to cost less than ML2R.")
+            .Select(decision => decision is PoolDecision
+                ? decision with { Reason = "It is expected to cost less than equal paths." }
+                : decision)
             .OrElse(reason => reason is TailObstacle obstacle
                 ? Multilevel(problem, $"The tail method doesn't apply, as {obstacle.Clause}.")
                 : reason);

@@ -1,5 +1,6 @@
 using Mlmc.Attribution;
 using Mlmc.Estimation;
+using Mlmc.Methods.Pool;
 using Mlmc.Planning;
 using Mlmc.Tallies;
 
@@ -30,6 +31,7 @@ internal sealed record PlanSample(FrozenPlan Frozen, Grid? Grid, Tally Tally, Fu
                 new Fault("targets", joint.ToString(), "can't be read from the tail method's sample: name it before the run"));
         }
 
+        if (decision is PoolDecision pool) return new PoolReading(pool, Targets, labels, Tally).Read(targets);
         PlanBasis basis = new(decision.Findings, Targets[0], decision.Goal, decision.CostOfGoal);
         var (reading, kept) = (StageReading.Of(Open(), targets, basis), new Lazy<KeptSample>(Kept));
         var factors = labels.Factors.IsEmpty

@@ -42,6 +42,7 @@ internal sealed record RunSetup(string Model, long? Seed)
         {
             ModelIdentity = ModelIdentity,
             Outputs = Labels.OutputCount,
+            NamesFactors = !Labels.Factors.IsEmpty,
         };
 }
 

@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Methods.Pool;
 using Mlmc.Methods.Tail;
 using Mlmc.Planning;
 using Mlmc.Steps;
@@ -43,8 +44,14 @@ internal sealed class StagePlanner(RunState state)
             .Select(plans => (StageDesign)new PlanSet([.. plans.Select(Frozen)]));
     }
 
-    private FrozenPlan Frozen(Planned planned, int at) =>
-        FrozenPlan.Of(Setup, state.Stages.Count + at, planned.Targets, planned.Decision with { Forecast = null });
+    /// <summary>All of an objective's pilots draw with the seed of its first stage, so a pool's scenarios keep that.</summary>
+    private FrozenPlan Frozen(Planned planned, int at)
+    {
+        var decision = planned.Decision is PoolDecision { Seed: null } pool
+            ? new PoolDecision(pool, pool.Training, FrozenPlan.SeedOf(Setup.Seed!.Value, state.Stages.Count))
+            : planned.Decision;
+        return FrozenPlan.Of(Setup, state.Stages.Count + at, planned.Targets, decision with { Forecast = null });
+    }
 
     /// <summary>A goal that has had its stage gets no other, even if that missed it by a little.</summary>
     private bool IsAskedAnew(Target lead) => state.Objectives is not [.., var earlier, _]
@@ -61,7 +68,9 @@ internal sealed class StagePlanner(RunState state)
         if (met >= 1) return plans;
         var factor = Math.Min(LoosestStage, 1 / Math.Sqrt(1 - met));
         var problem = ProblemFor(plans, lead, goal?.Times(factor));
-        return Extension(plans, problem, drawn, factor * wanted) is { } extension ? plans.Add(extension) : Pilot(plans, problem);
+        return Extension(plans, problem, drawn, factor * wanted) is { } extension
+            ? plans.Add(extension)
+            : Pilot(plans, problem, drawn);
     }
 
     /// <summary>Targets that came with a refinement and have no goal are resolved as they would have been at the start.</summary>
@@ -124,7 +133,8 @@ internal sealed class StagePlanner(RunState state)
     /// <summary>
     /// A pilot starts from the doubts of the last one at its threshold. One that a limit can't pay for is left out.
     /// </summary>
-    private Procedure<ImmutableList<Planned>> Pilot(ImmutableList<Planned> plans, EstimationProblem problem)
+    private Procedure<ImmutableList<Planned>> Pilot(
+        ImmutableList<Planned> plans, EstimationProblem problem, StagePool? drawn = null)
     {
         Planned[] earlier =
             [.. state.Stages.OfType<PlanSample>().Select(one => new Planned(one.Targets, one.Frozen.Decision)), .. plans];
@@ -138,7 +148,12 @@ internal sealed class StagePlanner(RunState state)
         if (problem.Allowance(new(problem.Tau), 1) < Math.Max(earlier[0].Decision.PilotCost, LeastStage * Spent(plans)))
             return plans;
         var known = earlier.LastOrDefault(one => one.Targets[0].SharesThresholdWith(problem.FirstTarget))?.Decision.Findings;
-        return MethodSelector.Decide(problem).From(Findings.None.WithJumps(known?.PathsForJumps ?? 0))
+        var sound = drawn?.Shares.Select(share => share.Stage).OfType<PlanSample>()
+            .LastOrDefault(one => one.Targets.SequenceEqual(problem.Targets));
+        var pilot = sound?.Frozen.Decision is PoolDecision pool
+            ? MethodSelector.DecideAgain(problem, pool)
+            : MethodSelector.Decide(problem);
+        return pilot.From(Findings.None.WithJumps(known?.PathsForJumps ?? 0))
             .Select(decision => plans.Add(new(problem.Targets, AfterSpending(plans, decision))));
     }
 

@@ -5,6 +5,9 @@ namespace Mlmc.Planning;
 /// </summary>
 internal sealed record Findings
 {
+    /// <summary>In goals: a bias that takes half of the squared error. A probe that shows less calls for no more paths.</summary>
+    public const double ToleratedBias = 0.7;
+
     public static Findings None { get; } = new();
 
     /// <summary>The model that they are about, by an identity that says nothing else.</summary>
@@ -13,15 +16,10 @@ internal sealed record Findings
     /// <summary>Whether all the paths of a scenario gave the same loss, in every round and in the probe.</summary>
     public bool Noiseless { get; init; }
 
-    /// <summary>
-    /// The skewness of one path near the threshold, as far as it adds to the bias that the tail's shape predicts.
-    /// </summary>
-    public double Skew { get; init; }
-
     /// <summary>The fewest paths at which no single jump moves a mean by more than the tail's scale.</summary>
     public double PathsForJumps { get; init; }
 
-    /// <summary>The fewest paths that may resolve a sharp mode near the threshold, if rounds with fewer showed one.</summary>
+    /// <summary>The fewest paths that may resolve a sharp mode near the threshold, or any bias that fewer showed.</summary>
     public double PathsForMode { get; init; }
 
     /// <summary>How many paths near the threshold were searched for rare jumps.</summary>
@@ -31,6 +29,9 @@ internal sealed record Findings
     /// For a first target whose bias is measured: that bias over the difference between the halves and the mean.
     /// </summary>
     public double? BiasPerDifference { get; init; }
+
+    /// <summary>How large a probe has shown that the bias on the mean of the first target's f may be.</summary>
+    public double Bias { get; init; }
 
     /// <summary>An atom near the threshold of the first VaR or probability.</summary>
     public PointMass? Atom { get; init; }

@@ -73,6 +73,9 @@ public sealed record Plan
     /// <summary>Where a tail plan draws its scenarios.</summary>
     internal Proposal? Proposal { get; init; }
 
+    /// <summary>For the last round on a pool: the scenarios of each level.</summary>
+    internal ImmutableArray<Revisited> Rows { get; init; } = [];
+
     /// <summary>What the pilot knew, in the plan of a result. It is no part of what is drawn.</summary>
     internal PlanBasis? Basis { get; init; }
 

@@ -7,4 +7,4 @@ namespace Mlmc.Planning;
 /// <param name="FirstTarget">What the plan was made for.</param>
 /// <param name="Goal">The goal on that target, if there was one.</param>
 /// <param name="CostOfGoal">What the goal would have cost, if a limit stopped short of it.</param>
-internal sealed record PlanBasis(Findings Findings, Target FirstTarget, Goal? Goal, double? CostOfGoal);
+internal record PlanBasis(Findings Findings, Target FirstTarget, Goal? Goal, double? CostOfGoal);

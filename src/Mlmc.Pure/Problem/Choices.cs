@@ -4,11 +4,12 @@ namespace Mlmc;
 public enum Method
 {
     /// <summary>
-    /// <see cref="Proxy"/> for a scenario table. Else <see cref="Tail"/> where it is safe and cheaper, and <see cref="Ml2r"/>.
+    /// <see cref="Proxy"/> for a scenario table. Else the cheaper of that and <see cref="Tail"/>, and <see cref="Ml2r"/> where
+    /// neither applies.
     /// </summary>
     Auto,
 
-    /// <summary>Draws scenarios near the threshold, and weights them.</summary>
+    /// <summary>Draws scenarios near the threshold, weights them, and gives them equal paths.</summary>
     Tail,
 
     /// <summary>Multilevel with Richardson-Romberg weights.</summary>
@@ -20,7 +21,10 @@ public enum Method
     /// <summary>Plain nested Monte Carlo: one level.</summary>
     Nested,
 
-    /// <summary>For a scenario table: a regression chooses the rows, and fresh paths measure the answer.</summary>
+    /// <summary>
+    /// A regression gives each scenario the paths that it needs, and fresh paths measure the answer. The scenarios are a table's
+    /// rows, or else a weighted pool from the tail.
+    /// </summary>
     Proxy,
 }
 

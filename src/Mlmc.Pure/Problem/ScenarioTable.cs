@@ -41,6 +41,11 @@ public sealed class ScenarioTable
     /// <summary>Each row's probability times their number. It is null where they are equally likely.</summary>
     internal double[]? Weights { get; private set; }
 
+    /// <summary>
+    /// Whether we drew it from a model, so that the answer is the model's. Its rows 2i and 2i + 1 then share a stratum.
+    /// </summary>
+    internal bool IsPool { get; init; }
+
     /// <summary>How its file was understood, if it came from one.</summary>
     internal string Description { get; init; } = "";
 

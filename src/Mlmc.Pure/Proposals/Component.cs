@@ -10,11 +10,25 @@ internal sealed record Component(
     double Share, ImmutableArray<double> Direction, double Shift = 0, double Along = 1, double Across = 1)
 {
     /// <summary>
-    /// One for each factor, or none. They shrink factors that are small in the tail, such as a t law's divisor.
+    /// One for each factor, or none. They shrink a factor that is small in the tail, such as a t law's divisor, and widen one
+    /// that is large to either side.
     /// </summary>
     public ImmutableArray<double> Scales { get; init; } = [];
 
     public double ScaleOf(int factor) => Scales.IsEmpty ? 1 : Scales[factor];
+
+    /// <summary>
+    /// From a fit to hits whose normals were widened by some factor and then divided by it. Its centre goes back out to the
+    /// hits, and so does any spread beyond that of the normals themselves.
+    /// </summary>
+    public Component MovedOut(double factor)
+    {
+        double Spread(double scale) => Math.Sqrt(1 + (factor * factor * Math.Max(0, (scale * scale) - 1)));
+        ImmutableArray<double> scales = [.. Scales.Select(scale => scale > 1 ? Spread(scale) : scale)];
+        double[] centre =
+            [.. Direction.Select((part, at) => factor * Shift * part * (scales.IsEmpty ? 1 : Scales[at] / scales[at]))];
+        return ComponentFit.Through(centre, Share) with { Along = Spread(Along), Across = Spread(Across), Scales = scales };
+    }
 
     /// <summary>Some points, before the factors' own scales.</summary>
     public PointColumns Unscaled(PointColumns points) => Scales.IsEmpty ? points : points.Divided(Scales.AsSpan());

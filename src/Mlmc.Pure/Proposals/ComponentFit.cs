@@ -13,7 +13,7 @@ internal static class ComponentFit
     public static Component To(WeightedPoints sample, double[] gradient)
     {
         var ((means, squares), size) = (sample.Moments(), sample.EffectiveSize);
-        var scales = Array.ConvertAll(squares, square => ScaleFor(square, size, means.Length));
+        double[] scales = [.. means.Zip(squares, (mean, square) => ScaleFor(mean, square, size, means.Length))];
         double[] centre = [.. Denoised(means, gradient, size).Zip(scales, (mean, scale) => mean / scale)];
         var line = Through(centre, sample.Weights.Sum()) with { Scales = scales.All(scale => scale == 1) ? [] : [.. scales] };
 
@@ -36,25 +36,51 @@ internal static class ComponentFit
     }
 
     /// <summary>
-    /// A factor is shrunk if that gains more likelihood than the BIC charges for choosing it among all the factors. Its
-    /// variance is then twice what was seen, as the margin that keeps the weights' variance finite.
+    /// The same around a single draw. In many factors that is mostly noise, so only its largest normals are kept whole.
     /// </summary>
-    private static double ScaleFor(double meanSquare, double size, int factors) =>
-        meanSquare is > 0 and < 0.5
-            && size * (meanSquare - 1 - Math.Log(meanSquare)) / 2 > (Math.Log(size) / 2) + Math.Log(factors) + 1
-            ? Math.Sqrt(2 * meanSquare)
+    public static Component Around(double[] point, double share)
+    {
+        var large = Math.Min(LargestByChance(point.Length), point.Max(Math.Abs));
+        var rest = Shrunk(Array.ConvertAll(point, value => Math.Abs(value) >= large ? 0 : value), size: 1);
+        return Through([.. point.Zip(rest, (value, small) => Math.Abs(value) >= large ? value : small)], share);
+    }
+
+    /// <summary>The largest of d normals is about √(2 ln d).</summary>
+    private static double LargestByChance(int factors) => Math.Sqrt(2 * Math.Log(factors + 1));
+
+    /// <summary>
+    /// A factor gets a scale if that gains more likelihood than the BIC charges for choosing it among all the factors. One that
+    /// shrinks keeps twice the variance that was seen, as the margin that keeps the weights' variance finite.
+    /// </summary>
+    private static double ScaleFor(double mean, double meanSquare, double size, int factors)
+    {
+        bool Pays(double variance) =>
+            size * (variance - 1 - Math.Log(variance)) / 2 > (Math.Log(size) / 2) + Math.Log(factors) + 1;
+        var variance = meanSquare - (mean * mean);
+        return meanSquare is > 0 and < 0.5 && Pays(meanSquare) ? Math.Sqrt(2 * meanSquare)
+            : variance > 1 && factors > 1 && Pays(variance) ? Math.Sqrt(variance)
             : 1;
+    }
 
     /// <summary>
     /// Across the gradient, each factor's mean has a sampling variance of 1 / size, and a centre that is off by δ multiplies
-    /// the variance of the weights by exp(δ²). So that part is shrunk by the rule of James and Stein.
+    /// the variance of the weights by exp(δ²). So the means that chance can explain are shrunk toward the gradient.
     /// </summary>
     private static double[] Denoised(double[] means, double[] gradient, double size)
     {
-        var along = Vectors.Dot(means, gradient);
-        double[] across = [.. means.Zip(gradient, (mean, part) => mean - (along * part))];
+        var (whole, limit) = (Vectors.Dot(means, gradient), LargestByChance(means.Length) / Math.Sqrt(size));
+        bool IsClear(int factor) => Math.Abs(means[factor] - (whole * gradient[factor])) > limit;
+        double[] rest = [.. gradient.Select((part, factor) => IsClear(factor) ? 0 : part)];
+        var along = Vectors.Dot(means, rest) / (Vectors.Dot(rest, rest) + double.Epsilon);
+        var across = Shrunk([.. means.Select((mean, factor) => IsClear(factor) ? 0 : mean - (along * rest[factor]))], size);
+        return [.. means.Select((mean, factor) => IsClear(factor) ? mean : (along * rest[factor]) + across[factor])];
+    }
+
+    /// <summary>The rule of James and Stein, for the means of a sample of some size.</summary>
+    private static double[] Shrunk(double[] means, double size)
+    {
         var noise = Math.Max(0, means.Length - 3) / size;
-        var kept = noise > 0 ? Math.Max(0, 1 - (noise / Vectors.Dot(across, across))) : 1;
-        return [.. across.Zip(gradient, (rest, part) => (along * part) + (kept * rest))];
+        var kept = noise > 0 ? Math.Max(0, 1 - (noise / Vectors.Dot(means, means))) : 1;
+        return Array.ConvertAll(means, mean => kept * mean);
     }
 }

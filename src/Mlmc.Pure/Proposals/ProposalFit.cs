@@ -14,18 +14,17 @@ internal static class ProposalFit
     /// </summary>
     private const double NarrowShare = 0.6, LeastNarrowScale = 0.15;
 
-    /// <summary>Outliers may double the clusters.</summary>
-    public static int MostComponents => 2 * MaxClusters;
-
-    /// <summary>Weighted EM. A cluster is added at the worst-covered point for as long as the BIC improves.</summary>
+    /// <summary>Weighted EM. A cluster is added where the points are worst covered, for as long as the BIC improves.</summary>
     public static ImmutableArray<Component> Clusters(WeightedPoints tail, double[] gradient)
     {
-        var penalty = (tail.Dimension + 3) / 2.0 * Math.Log(tail.EffectiveSize) / tail.EffectiveSize;
+        // Most of a centre's many coordinates are shrunk away, and cost only what they gain by chance.
+        var size = tail.EffectiveSize;
+        var penalty = (((Math.Min(tail.Dimension, MaxClusters) + 3) * Math.Log(size)) + tail.Dimension) / 2 / size;
         ImmutableArray<Component> best = [ComponentFit.To(tail, gradient) with { Share = 1 }];
         var (coverage, score) = LogLikelihood(best, tail);
         while (best.Length < MaxClusters)
         {
-            var seed = ComponentFit.Through(tail.Points[Array.IndexOf(coverage, coverage.Min())], 1.0 / MaxClusters);
+            var seed = Seeds(tail, coverage, gradient).MaxBy(one => LogLikelihood(Normalized(best.Add(one)), tail).Mean)!;
             var mixture = Converged(best.Add(seed), tail, gradient, penalty);
             var (newCoverage, newScore) = LogLikelihood(mixture, tail);
             if (newScore - penalty <= score) break;
@@ -37,36 +36,17 @@ internal static class ProposalFit
     }
 
     /// <summary>
-    /// Adds a cluster for each outlier that would still get a large weight, fitted to its neighbours in the tail where it
-    /// has any. Each gets twice the unshifted share, which is enough draws to fit it in the next round.
+    /// The same, unless the known clusters give the tail e times the likelihood once they are fitted to it. That is so where it
+    /// has more regions than one round can tell apart, as in the benchmark's oprisk.
     /// </summary>
-    public static ImmutableArray<Component> Covering(
-        ImmutableArray<Component> clusters, IEnumerable<double[]> outliers, WeightedPoints tail, double heavyWeight)
+    public static ImmutableArray<Component> Clusters(WeightedPoints tail, double[] gradient, ImmutableArray<Component> known)
     {
-        var share = 2 * Proposal.LeastUnshiftedShare;
-        foreach (var outlier in outliers)
-        {
-            var before = new MixtureDensity(WithUnshifted(clusters));
-            if (clusters.Length >= MostComponents || before.Weight(outlier) <= heavyWeight) continue;
-
-            // In many factors one point is mostly noise. A second seed keeps only the normals that are too large for chance:
-            // of d normals, the largest is about √(2 ln d).
-            var large = Math.Min(Math.Sqrt(2 * Math.Log(outlier.Length + 1)), outlier.Max(Math.Abs));
-            var largeOnly = Array.ConvertAll(outlier, value => Math.Abs(value) >= large ? value : 0);
-            ImmutableArray<Component> seeds = [ComponentFit.Through(outlier, share), ComponentFit.Through(largeOnly, share)];
-            var (seeded, unseeded) = (new MixtureDensity(seeds).Weights(tail.Columns), before.Weights(tail.Columns));
-            var neighbours = Enumerable.Range(0, tail.Points.Length).Where(at => seeded[at] < unseeded[at] / 4).ToArray();
-            if (neighbours.Length >= 10 + outlier.Length)
-            {
-                WeightedPoints region =
-                    new([.. neighbours.Select(at => tail.Points[at])], [.. neighbours.Select(at => tail.Weights[at])]);
-                seeds = [ComponentFit.To(region, new double[outlier.Length]) with { Share = share }];
-            }
-
-            clusters = Normalized([.. clusters, .. seeds]);
-        }
-
-        return clusters;
+        var fresh = Clusters(tail, gradient);
+        if (known.Length <= fresh.Length) return fresh;
+        var kept = Converged(known, tail, gradient, double.PositiveInfinity);
+        return LogLikelihood(kept, tail).Mean > LogLikelihood(fresh, tail).Mean + 1
+            ? Normalized([.. kept.Select(cluster => cluster with { Share = Math.Sqrt(cluster.Share) })])
+            : fresh;
     }
 
     /// <summary>Moves most of each cluster's share to a narrow copy that is fitted to the scenarios near the threshold.</summary>
@@ -98,6 +78,21 @@ internal static class ProposalFit
         [
             .. parts.SelectMany(part => part.Mixture[..^1].Select(one => one with { Share = one.Share * part.Size / total })),
             parts[0].Mixture[^1] with { Share = parts.Sum(part => part.Mixture[^1].Share * part.Size) / total },
+        ];
+    }
+
+    /// <summary>
+    /// Where a further cluster may lie: at the worst-covered point, or amid the worst-covered tenth of the mass.
+    /// </summary>
+    private static Component[] Seeds(WeightedPoints tail, double[] coverage, double[] gradient)
+    {
+        int[] order = [.. Enumerable.Range(0, coverage.Length).OrderBy(at => coverage[at])];
+        var (left, masses) = (tail.Weights.Sum() / 10, new double[order.Length]);
+        foreach (var at in order.TakeWhile(_ => left > 0)) left -= masses[at] = tail.Weights[at];
+        return
+        [
+            ComponentFit.Around(tail.Points[order[0]], 1.0 / MaxClusters),
+            ComponentFit.To(tail with { Weights = masses }, gradient) with { Share = 1.0 / MaxClusters },
         ];
     }
 
@@ -134,13 +129,13 @@ internal static class ProposalFit
         ];
     }
 
-    private static ImmutableArray<Component> Normalized(ImmutableArray<Component> clusters) =>
+    public static ImmutableArray<Component> Normalized(ImmutableArray<Component> clusters) =>
         [.. clusters.Select(cluster => cluster with { Share = cluster.Share / clusters.Sum(one => one.Share) })];
 
     /// <summary>
     /// The share of the sample that each component takes from each point. None is quite 0, so that all can be fitted.
     /// </summary>
-    private static IEnumerable<WeightedPoints> Memberships(ImmutableArray<Component> mixture, WeightedPoints sample)
+    public static IEnumerable<WeightedPoints> Memberships(ImmutableArray<Component> mixture, WeightedPoints sample)
     {
         var logs = new MixtureDensity(mixture).LogRatios(sample.Columns);
         var (total, ratios) = (sample.Weights.Sum(), new double[mixture.Length]);

@@ -69,6 +69,7 @@ internal sealed class Estimator
             NextPlan = main.Whole.NextPlan,
             Listing = main.Whole.Listing,
             OnTable = main.Whole.OnTable,
+            MeasuredRows = main.Whole.MeasuredRows,
         };
     }
 

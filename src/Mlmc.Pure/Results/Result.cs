@@ -45,7 +45,7 @@ public sealed record Result
     /// <summary>Why this method ran.</summary>
     public string Reason { get; internal init; } = "";
 
-    /// <summary>One for each level of the plan.</summary>
+    /// <summary>One for each level of the plan. The proxy method has none.</summary>
     public ImmutableArray<LevelMean> LevelMeans { get; internal init; }
 
     /// <summary>The model's name, or the files' names.</summary>
@@ -93,6 +93,8 @@ public sealed record Result
     internal double? NextError => (State.Stages[0] as FileSample)?.NextGoal?.ErrorAt(Value);
 
     internal TableFacts? OnTable { get; init; }
+
+    internal ImmutableArray<MeasuredRow> MeasuredRows { get; init; } = [];
 
     /// <summary>The first target's goal, once a default is settled.</summary>
     internal Goal? Goal { get; init; }

@@ -1,3 +1,6 @@
+using Mlmc.Numerics;
+using Mlmc.Planning;
+
 namespace Mlmc.Samples;
 
 /// <summary>The answer to a <see cref="SampleRequest"/>. Nothing writes to the arrays once they are here.</summary>
@@ -54,6 +57,15 @@ internal sealed class BlockMeans(double[][][] outputs, double firstShare, double
     public BlockMeans InHalves() => Losses.Length > 2 ? Paired().InHalves() : this;
 
     public HalfMeans Halves() => Losses.Length > 2 ? InHalves().Halves() : new(Losses[0], Losses[^1], firstShare, weights);
+
+    /// <summary>
+    /// The variance of each scenario's mean, from its blocks. Differences from the first keep a constant exact.
+    /// </summary>
+    public double[] Noises() =>
+    [
+        .. Losses[0].Select((first, row) =>
+            Moments.Of(Array.ConvertAll(Losses, block => block[row] - first)).SampleMean.Variance),
+    ];
 
     /// <summary>Null where there is one output and no factor. There must be at most two blocks.</summary>
     public ScenarioDetails? Details() => outputs.Length == 1 && Factors is []

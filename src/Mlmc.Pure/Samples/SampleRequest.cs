@@ -1,3 +1,4 @@
+using Mlmc.Planning;
 using Mlmc.Proposals;
 
 namespace Mlmc.Samples;
@@ -8,6 +9,9 @@ namespace Mlmc.Samples;
 /// <param name="Blocks">How many means each scenario's paths are split into.</param>
 internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Blocks)
 {
+    /// <summary>A row of a pool has up to this many independent blocks, which know its noise to a quarter.</summary>
+    public const int RowBlocks = 8;
+
     /// <summary>Picks the random streams: 0 for the main sample, and from 1 up for the rounds of the pilot.</summary>
     public int Stage { get; init; }
 
@@ -19,6 +23,12 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
 
     /// <summary>The paths that share one scrambling of Sobol points, or 0 for random paths.</summary>
     public long NetSize { get; init; }
+
+    /// <summary>
+    /// Whether it may take the model where it was never meant to go. If the model fails there, the method is told so, and the
+    /// run goes on.
+    /// </summary>
+    public bool IsTentative { get; init; }
 
     public int Count => Scenarios.Count;
 
@@ -33,13 +43,19 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     public double FirstShare => Blocks == 1 ? 1 : (double)(Paths / 2) / Paths;
 
     /// <summary>Some scenarios of a plan's level. Levels above 0 have halves. So does a lone level, to check its bias.</summary>
-    public static SampleRequest Of(Plan plan, int level, long first, int scenarios) =>
-        new(new Drawn(scenarios, plan.Proposal), plan.Levels[level].Inner, level > 0 || plan is { R: 1, K: > 1 } ? 2 : 1)
-        {
-            Level = level,
-            FirstScenario = first,
-            NetSize = plan.SobolNetSize,
-        };
+    public static SampleRequest Of(Plan plan, int level, long first, int scenarios)
+    {
+        var paths = plan.Levels[level].Inner;
+        var blocks = level > 0 || plan is { R: 1, K: > 1 } ? 2 : 1;
+        var request = plan.Rows.IsEmpty
+            ? new(new Drawn(scenarios, plan.Proposal), paths, blocks) { NetSize = plan.SobolNetSize }
+            : OfRows(plan.Rows[level].Slice((int)first, scenarios), paths, plan.Inner == InnerSampling.Sobol);
+        return request with { Level = level, FirstScenario = first };
+    }
+
+    /// <summary>Some rows of a pool. With Sobol points, each block is a net that is scrambled anew.</summary>
+    public static SampleRequest OfRows(ScenarioSet rows, long paths, bool sobol) =>
+        new(rows, paths, (int)Math.Min(paths, RowBlocks)) { NetSize = sobol && paths > RowBlocks ? paths / RowBlocks : 0 };
 
     /// <summary>The inner paths, plus τ for each scenario.</summary>
     public double Cost(double tau) => Count * (tau + Paths);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Mlmc.Numerics;
 using Mlmc.Planning;
 using Mlmc.Proposals;
@@ -30,6 +31,13 @@ internal static class AtomProbe
     /// <summary>Where that limit passes this share of the typical change, the noise hides whether the loss is flat.</summary>
     private const double MostUsableShare = 0.125;
 
+    /// <summary>
+    /// Where a path changes only by rare jumps, as a count does, the step is this many times longer. A scenario then gets the
+    /// paths that know its change to a fifth, if those aren't too many, and is flat below a third of the usual change. The
+    /// benchmark's atom-small sets them.
+    /// </summary>
+    private const double LongStep = 5, JumpyNoise = 0.2, MostJumpyPaths = 512, JumpyShare = 1.0 / 3;
+
     /// <summary>What a probe costs at most.</summary>
     public static double Cost(double tau) => (4 * Scenarios * (tau + Paths)) + (2 * LocatingScenarios * (tau + LocatingPaths));
 
@@ -38,10 +46,14 @@ internal static class AtomProbe
         targets.FirstOrDefault(target => target is { IsStopLoss: false, Function: null });
 
     /// <summary>Adds any atom to the findings. None shows where the paths' own jumps would hide it.</summary>
+    /// <param name="problem">
+    /// Users put thresholds on atoms, so a probability is worth more paths where jumps would hide one.
+    /// </param>
     /// <param name="halves">A round.</param>
     /// <param name="scenarioAt">The scenario of a row. If it lacks its normals, they are asked for.</param>
     /// <param name="threshold">Where to look.</param>
-    public static Procedure<PointMass?> Find(HalfMeans halves, Func<int, Scenario> scenarioAt, double threshold)
+    public static Procedure<PointMass?> Find(
+        EstimationProblem problem, HalfMeans halves, Func<int, Scenario> scenarioAt, double threshold)
     {
         int[] byDistance = [.. Enumerable.Range(0, halves.Count).OrderBy(row => Math.Abs(halves.Mean(row) - threshold))];
 
@@ -54,12 +66,15 @@ internal static class AtomProbe
         return from scenarios in chosen.Scenarios[0].Normals is []
                    ? Procedure.Draw(new(chosen, 2, 2)).Select(listed => listed.Scenarios!)
                    : Procedure.Return(chosen.Scenarios.ToArray())
-               from atom in FindAmong(halves, rows, near.Length, scenarios, threshold)
+               from state in Procedure.State
+               let spare = problem.FirstTarget.IsProbability ? problem.Allowance(state, Paths) / 10 : 0
+               from atom in FindAmong(halves, rows, near.Length, scenarios, threshold, spare)
                from findings in Procedure.Record(known => known with { Atom = atom ?? known.Atom })
                select atom;
     }
 
-    private static Procedure<PointMass?> FindAmong(HalfMeans halves, int[] rows, int near, Scenario[] scenarios, double threshold)
+    private static Procedure<PointMass?> FindAmong(
+        HalfMeans halves, int[] rows, int near, Scenario[] scenarios, double threshold, double spare)
     {
         var towardLargerLosses = new WeightedPoints(
             [.. scenarios.Select(scenario => scenario.Normals)],
@@ -76,8 +91,32 @@ internal static class AtomProbe
         {
             var (outward, upward) = (Change(answers[0], answers[1]), Change(answers[0], answers[2]));
             var flat = Unchanged(outward, FlatShare, Typical(outward)).Intersect(Unchanged(upward, FlatShare, Typical(upward)));
-            return Confirm([.. flat.Where(at => at < near)], Typical(outward));
+            var (signal, noise) = (upward.Means().Take(near).Average(), Enumerable.Range(0, near).Average(upward.NoiseSquare));
+
+            // Where a path's change is a rare jump, its relative variance falls as the step grows.
+            var paths = Paths * noise / Math.Pow(JumpyNoise * signal, 2) / LongStep;
+            return paths > Paths && signal > 0 && paths <= MostJumpyPaths && 4 * Scenarios * paths < spare
+                ? AmongJumps((int)BitOperations.RoundUpToPowerOf2((uint)paths))
+                : Confirm([.. flat.Where(at => at < near)], Typical(outward));
         });
+
+        Procedure<PointMass?> AmongJumps(int paths)
+        {
+            double[] Stepped(double[] point) => StepAlong(point, towardLargerLosses, LongStep);
+            Procedure<(HalfMeans Still, HalfMeans Change)> Changes(Scenario[] some, int each) =>
+                Procedure.DrawTogether([Moved(some, each, point => point), Moved(some, each, Stepped)])
+                    .Select(answers => (answers[0].Halves(), Change(answers[0], answers[1])));
+            return Changes(scenarios[..near], paths).Then(first =>
+            {
+                var usual = first.Change.Means().Average();
+                int[] flat = [.. Enumerable.Range(0, near).Where(at => Math.Abs(first.Change.Mean(at)) < JumpyShare * usual)];
+                if (flat.Length < 2) return Procedure.Return<PointMass?>(null);
+                Scenario[] again = [.. Enumerable.Range(0, LocatingScenarios).Select(at => scenarios[flat[at % flat.Length]])];
+                return Changes(again, paths).Select(second => Math.Abs(second.Change.Means().Average()) < JumpyShare * usual
+                    ? Measure(flat, second.Still.Means(), seen: 2.0 / 3)
+                    : (PointMass?)null);
+            });
+        }
 
         // A turning point of a smooth loss is nearly flat too. With many more paths, only an atom's scenarios stay so.
         Procedure<PointMass?> Confirm(int[] flat, double typical)
@@ -94,12 +133,13 @@ internal static class AtomProbe
                     : Measure([.. flat.Except(moving)], Array.ConvertAll(still, answers[0].Halves().Mean));
         }
 
-        PointMass Measure(int[] flat, double[] losses)
+        // A long step leaves the atom from about a third of its scenarios, which so aren't seen.
+        PointMass Measure(int[] flat, double[] losses, double seen = 1)
         {
             var offset = Moments.Of(Array.ConvertAll(losses, loss => loss - threshold)).SampleMean;
             var probedReach = Math.Abs(halves.Mean(rows[near - 1]) - threshold);
             var mass = Mass(halves, Array.ConvertAll(flat, at => rows[at]), probedReach, offset.Value);
-            return new(threshold + offset.Value, offset.Error, mass);
+            return new(threshold + offset.Value, offset.Error, Math.Min(1, mass / seen));
         }
     }
 
@@ -119,10 +159,10 @@ internal static class AtomProbe
         return Math.Min(1, flat.Sum(halves.Weight) / halves.Count / probed * (1 + (2 / Math.Sqrt(flat.Length))));
     }
 
-    private static double[] StepAlong(double[] point, double[] direction)
+    private static double[] StepAlong(double[] point, double[] direction, double steps = 1)
     {
         var length = Math.Sqrt(direction.Sum(value => value * value)) + 1e-300;
-        return [.. point.Zip(direction, (value, part) => value + (StepLength * part / length))];
+        return [.. point.Zip(direction, (value, part) => value + (steps * StepLength * part / length))];
     }
 
     private static HalfMeans Change(BlockMeans before, BlockMeans after)
@@ -131,9 +171,9 @@ internal static class AtomProbe
         return new(Half(0), Half(1), before.FirstShare);
     }
 
-    /// <summary>The 94th percentile of the changes, which is a moving scenario's even if all the near ones are flat.</summary>
+    /// <summary>The 98th percentile of the changes, which is a moving scenario's even if all the near ones are flat.</summary>
     private static double Typical(HalfMeans change) =>
-        Enumerable.Range(0, change.Count).Select(row => Math.Abs(change.Mean(row))).Order().ElementAt(change.Count * 15 / 16);
+        Enumerable.Range(0, change.Count).Select(row => Math.Abs(change.Mean(row))).Order().ElementAt(change.Count * 49 / 50);
 
     /// <summary>The rows whose change is within its noise, and a share of the typical one.</summary>
     private static IEnumerable<int> Unchanged(HalfMeans change, double share, double typical)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Mlmc.Estimation;
+using Mlmc.Planning;
 using Mlmc.Samples;
 
 namespace Mlmc.Steps;
@@ -12,27 +13,33 @@ internal sealed record Candidate(Scenario Scenario, (double First, double Second
 {
     public double Loss => (Halves.First / 2) + (Halves.Second / 2);
 
+    /// <summary>The deviation of its mean, as its halves show it.</summary>
+    public double Noise => Math.Abs(Halves.First - Halves.Second) / 2;
+
+    public bool IsBeyond(double threshold) => Loss - Noise >= threshold;
+
     /// <summary>
     /// If only one half lies in the tail, a jump may have put it there. This many paths would spread that jump so thin that
     /// it moves the mean by one scale.
     /// </summary>
     public double PathsForJump(double threshold, double scale) =>
-        Math.Min(Halves.First, Halves.Second) < threshold && Math.Abs(Halves.First - Halves.Second) / 2 is var move
-        && move > Jumps.Scales * scale && scale > 0
-            ? Paths * move / scale
+        Math.Min(Halves.First, Halves.Second) < threshold && Noise > Jumps.Scales * scale && scale > 0
+            ? Paths * Noise / scale
             : 0;
 }
 
 /// <summary>Gives candidates more paths, to see which truly lie in the tail.</summary>
 internal static class Confirmation
 {
-    /// <summary>Those that stay beyond the threshold. If a jump put one there, the jump is added to the findings.</summary>
+    /// <summary>
+    /// Each with its new paths. If a jump put one in the tail and it stays there, the jump is added to the findings.
+    /// </summary>
     /// <param name="candidates">The likeliest first. Those that can't be afforded are left out.</param>
     /// <param name="tail">Its sign, its threshold times that sign, and its scale.</param>
     /// <param name="leastPaths">What each gets at least.</param>
     /// <param name="allowance">The most to spend.</param>
     /// <param name="tau">The cost of a scenario.</param>
-    public static Procedure<ImmutableArray<Scenario>> Of(
+    public static Procedure<ImmutableArray<Candidate>> Of(
         IEnumerable<Candidate> candidates,
         (double Sign, double Threshold, double Scale) tail,
         long leastPaths,
@@ -50,19 +57,21 @@ internal static class Confirmation
         }
 
         var groups = affordable.GroupBy(PathsOf).ToArray();
-        if (groups.Length == 0) return ImmutableArray<Scenario>.Empty;
+        if (groups.Length == 0) return ImmutableArray<Candidate>.Empty;
 
         static Revisited Members(IEnumerable<Candidate> group) => new([.. group.Select(one => one.Scenario)]);
         var requests = groups.Select((group, at) => new SampleRequest(Members(group), group.Key, 2)
         {
             FirstScenario = groups.Take(at).Sum(earlier => earlier.Count()),
         });
-        bool Stays(HalfMeans deep, int row) => (tail.Sign * deep.Mean(row)) - Math.Sqrt(deep.NoiseSquare(row)) >= tail.Threshold;
+        Candidate Again(Candidate one, BlockMeans deep, int row) =>
+            new(one.Scenario, (tail.Sign * deep.Losses[0][row], tail.Sign * deep.Losses[1][row]), PathsOf(one));
         return from answers in Procedure.DrawTogether([.. requests])
-               let confirmed = groups.Zip(answers, (members, deep) => members.Where((_, row) => Stays(deep.Halves(), row)))
-                   .SelectMany(members => members).ToArray()
+               let again = groups.Zip(answers, (members, deep) => members.Select((one, row) => Again(one, deep, row)))
+                   .SelectMany(members => members).ToImmutableArray()
+               let confirmed = groups.SelectMany(members => members).Where((_, at) => again[at].IsBeyond(tail.Threshold))
                from findings in Procedure.Record(known =>
                    confirmed.Aggregate(known, (all, one) => all.WithJumps(one.PathsForJump(tail.Threshold, tail.Scale))))
-               select confirmed.Select(one => one.Scenario).ToImmutableArray();
+               select again;
     }
 }

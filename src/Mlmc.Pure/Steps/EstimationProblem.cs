@@ -41,6 +41,9 @@ internal sealed record EstimationProblem(
     /// <summary>How many outputs add up to the loss.</summary>
     public int Outputs { get; init; } = 1;
 
+    /// <summary>Whether the model names its factors.</summary>
+    public bool NamesFactors { get; init; }
+
     /// <summary>Whether some target reads several outputs, and not just their sum.</summary>
     public bool IsJoint => Targets.Any(target => target.IsJointOver(Outputs));
 

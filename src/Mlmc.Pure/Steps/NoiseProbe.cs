@@ -44,10 +44,9 @@ internal static class NoiseProbe
     /// <param name="near">Scenarios near the threshold, which are taken at even steps.</param>
     /// <param name="size">From <see cref="SizeFor"/>.</param>
     /// <param name="sobol">Whether each half of a scenario's paths is a Sobol net.</param>
-    /// <param name="sign">1 for the upper tail, and −1 for the lower.</param>
     /// <param name="scale">The tail's scale.</param>
     public static Procedure<BlockMeans> AtThreshold(
-        Scenario[] near, (int Scenarios, int Paths) size, bool sobol, double sign, double scale)
+        Scenario[] near, (int Scenarios, int Paths) size, bool sobol, double scale)
     {
         var request = Request(near, size) with { NetSize = sobol ? size.Paths / 2 : 0 };
         return from paths in Procedure.Draw(request)
@@ -55,7 +54,6 @@ internal static class NoiseProbe
                from findings in Procedure.Record(known => known.WithJumps(PathsForJumps(noise, scale)) with
                {
                    Noiseless = noise.Second == 0 && known.PathsForJumps == 0,
-                   Skew = noise.Second > 0 ? ExcessSkew(sign * noise.Third / Math.Pow(noise.Second, 1.5)) : 0,
                    SearchedPaths = known.SearchedPaths + request.InnerSamples,
                })
                select paths;
@@ -76,7 +74,7 @@ internal static class NoiseProbe
         beyond.Length == 0 ? Procedure.Record(known => known) : Procedure.Draw(Request(beyond, size))
             .Then(paths => RecordJumps([.. Enumerable.Range(0, paths.Count).Select(row => Cumulants(paths, row))], scale));
 
-    private static Procedure<Findings> RecordJumps((double Second, double Third, double Fourth)[] noises, double scale) =>
+    private static Procedure<Findings> RecordJumps((double Second, double Fourth)[] noises, double scale) =>
         Procedure.Record(known => known.WithJumps(noises.Max(noise => PathsForJumps(noise, scale))) with
         {
             Noiseless = known.Noiseless && noises.All(noise => noise.Second == 0),
@@ -91,30 +89,24 @@ internal static class NoiseProbe
     /// Rare jumps of size a, at the rate q, have the cumulants q·aⁿ. So a = √(κ4 / κ2), and 1 / q is the excess kurtosis.
     /// They are tame once one moves a mean by no more than the tail's scale, or once every scenario has some.
     /// </summary>
-    private static double PathsForJumps((double Second, double Third, double Fourth) noise, double scale) =>
+    private static double PathsForJumps((double Second, double Fourth) noise, double scale) =>
         noise.Fourth > 0
             ? Math.Min(Math.Sqrt(noise.Fourth / noise.Second) / scale, noise.Fourth / noise.Second / noise.Second)
             : 0;
 
-    /// <summary>
-    /// An exponential tail overstates the bias of a normal one by more than a skewness of 4 adds to it, as the benchmark's life,
-    /// put and annuity show. Only the rest is kept, and none where the long side points away from the tail.
-    /// </summary>
-    private static double ExcessSkew(double skew) => skew > 4 ? Math.Sqrt((skew * skew) - 16) : 0;
-
     /// <summary>The cumulants of one path within its scenario, averaged over the scenarios.</summary>
-    private static (double Second, double Third, double Fourth) Cumulants(BlockMeans paths)
+    private static (double Second, double Fourth) Cumulants(BlockMeans paths)
     {
         var each = Enumerable.Range(0, paths.Count).Select(row => Cumulants(paths, row)).ToArray();
-        return (each.Average(one => one.Second), each.Average(one => one.Third), each.Average(one => one.Fourth));
+        return (each.Average(one => one.Second), each.Average(one => one.Fourth));
     }
 
-    private static (double Second, double Third, double Fourth) Cumulants(BlockMeans paths, int row)
+    private static (double Second, double Fourth) Cumulants(BlockMeans paths, int row)
     {
         // Differences from the first path keep a constant exact.
         var values = Array.ConvertAll(paths.Losses, path => path[row] - paths.Losses[0][row]);
         var mean = values.Average();
-        var (count, _, squares, cubes, fourths) = Moments.Of(Array.ConvertAll(values, value => value - mean));
-        return (squares / count, cubes / count, (fourths / count) - (3 * Math.Pow(squares / count, 2)));
+        var (count, _, squares, _, fourths) = Moments.Of(Array.ConvertAll(values, value => value - mean));
+        return (squares / count, (fourths / count) - (3 * Math.Pow(squares / count, 2)));
     }
 }

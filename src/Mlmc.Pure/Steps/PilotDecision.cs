@@ -9,7 +9,7 @@ namespace Mlmc.Steps;
 /// <param name="Reason">Why this method runs.</param>
 /// <param name="PilotSamples">The inner paths that the pilots drew.</param>
 /// <param name="PilotCost">What they cost.</param>
-internal sealed record PilotDecision(Plan Plan, Goal? Goal, string Reason = "", long PilotSamples = 0, double PilotCost = 0)
+internal record PilotDecision(Plan Plan, Goal? Goal, string Reason = "", long PilotSamples = 0, double PilotCost = 0)
 {
     /// <summary>About what the goal's error would have cost, if a limit on the cost ended the plan short of it.</summary>
     public double? CostOfGoal { get; init; }

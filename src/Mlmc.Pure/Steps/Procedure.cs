@@ -71,6 +71,10 @@ internal static class Procedure
     /// <summary>Draws one request as a new round, on random streams of its own.</summary>
     public static Procedure<BlockMeans> Draw(SampleRequest request) => DrawTogether([request]).Select(answers => answers[0]);
 
+    /// <summary>The same for a request on which the model may fail, which gives null.</summary>
+    public static Procedure<BlockMeans?> TryDraw(SampleRequest request) =>
+        DrawTogether([request with { IsTentative = true }]).Select(answers => answers.SingleOrDefault());
+
     /// <summary>
     /// Draws several requests as one new round. They share its streams, so requests with the same <c>First</c> get common
     /// random numbers.

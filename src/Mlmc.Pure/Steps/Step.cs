@@ -27,7 +27,10 @@ internal abstract record Step<T>
     {
     }
 
-    /// <summary>It needs some samples. Given them in the same order, <paramref name="Resume"/> makes its next step.</summary>
+    /// <summary>
+    /// It needs some samples. Given them in the same order, <paramref name="Resume"/> makes its next step. It is given none if
+    /// the model fails on a tentative request.
+    /// </summary>
     public sealed record Need(ImmutableArray<SampleRequest> Requests, Func<ImmutableArray<BlockMeans>, Step<T>> Resume) : Step<T>;
 
     /// <summary>It has its answer.</summary>

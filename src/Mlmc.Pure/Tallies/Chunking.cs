@@ -83,7 +83,11 @@ internal sealed class Chunking
     public Tally TallyOf(long chunk, BlockMeans means, Grid? grid)
     {
         var (request, halves) = (this[chunk], means.Halves().Within(Schema.Plan.Proposal?.Limit));
-        KeptChunk whole = new(chunk, request.Level, halves) { Details = means.Details() };
+        KeptChunk whole = new(chunk, request.Level, halves)
+        {
+            Details = means.InHalves().Details(),
+            Noises = Schema.Plan.Rows.IsEmpty ? [] : means.Noises(),
+        };
         if (chunk < OpeningChunks) return new(request.InnerSamples, [whole], []);
         var binned = Schema.Bin(grid!, request.Level, halves, whole.Details);
         return whole.Details is not null && Thinning.Of(whole, Schema) is { } some ? binned with { Thinned = [some] } : binned;

@@ -11,6 +11,9 @@ internal sealed record KeptChunk(long Chunk, int Level, HalfMeans Halves)
 {
     /// <summary>They are there if the model has several outputs or named factors.</summary>
     public ScenarioDetails? Details { get; init; }
+
+    /// <summary>For the rows of a pool: the variance of each one's mean.</summary>
+    public double[] Noises { get; init; } = [];
 }
 
 /// <summary>A random few of a binned chunk's scenarios.</summary>

@@ -40,7 +40,7 @@ internal sealed record TallySchema(Plan Plan, ImmutableArray<Target> Targets, Im
 
     public ImmutableArray<Target> FunctionTargets { get; } = [.. Targets.Where(target => target.Function is not null)];
 
-    public bool KeepsAll => Plan.Levels.Sum(level => level.Outer) <= KeptScenarios;
+    public bool KeepsAll => !Plan.Rows.IsEmpty || Plan.Levels.Sum(level => level.Outer) <= KeptScenarios;
 
     /// <summary>The binned tally of some scenarios of one level.</summary>
     public Tally Bin(Grid grid, int level, HalfMeans rows, ScenarioDetails? details = null) => new(

@@ -1,5 +1,6 @@
 using Mlmc;
 using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Samples;
 using Mlmc.Steps;
 

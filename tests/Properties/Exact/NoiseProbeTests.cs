@@ -1,5 +1,4 @@
 using Mlmc.Planning;
-using Mlmc.Samples;
 using Mlmc.Steps;
 using Properties.Generators;
 
@@ -10,16 +9,14 @@ public class NoiseProbeTests
 {
     private const int Scenarios = 48, Paths = 1024;
 
-    // A jump with the chance q has the skewness (1 − 2q) / √(q(1 − q)). A jump of a moves a mean of K paths by a / K.
+    // A jump of a moves a mean of K paths by a / K.
     [Theory]
     [InlineData(100, 200)]
     [InlineData(1e6, Paths)]
     public void A_rare_jump_calls_for_paths_until_it_is_a_width_or_is_common(double jump, double paths)
     {
-        const double Chance = 1.0 / Paths;
         var findings = Look((row, path) => row + (path == 7 ? jump : 0));
         Close.Equal(paths, findings.PathsForJumps, 0.01);
-        Close.Equal((1 - (2 * Chance)) / Math.Sqrt(Chance * (1 - Chance)), findings.Skew, 0.01);
         Assert.Equal((false, Scenarios * Paths), (findings.Noiseless, findings.SearchedPaths));
     }
 
@@ -34,7 +31,7 @@ public class NoiseProbeTests
     private static Findings Look(Func<int, int, double> loss)
     {
         Scenario[] near = [.. Enumerable.Range(0, Scenarios).Select(row => new Scenario(new(1, 0, row), []))];
-        var look = NoiseProbe.AtThreshold(near, (Scenarios, Paths), sobol: false, sign: 1, scale: 0.5).Then(_ => Procedure.State);
+        var look = NoiseProbe.AtThreshold(near, (Scenarios, Paths), sobol: false, scale: 0.5).Then(_ => Procedure.State);
         double[][] paths = [.. Enumerable.Range(0, Paths).Select(path => near.Select((_, row) => loss(row, path)).ToArray())];
         var need = Assert.IsType<Step<MethodState>.Need>(look.Start(new(Tau: 0)));
         return Assert.IsType<Step<MethodState>.Done>(need.Resume([new([paths], 0.5, null, null)])).Value.Findings;

@@ -3,8 +3,8 @@ using Mlmc;
 using Mlmc.Methods;
 using Mlmc.Methods.Multilevel;
 using Mlmc.Methods.Tail;
+using Mlmc.Planning;
 using Mlmc.Proposals;
-using Mlmc.Samples;
 using Mlmc.Steps;
 using static Properties.Exact.KnownLaw;
 
@@ -13,6 +13,8 @@ namespace Properties.Exact;
 /// <summary>The pilots, driven by hand on losses whose answers are known.</summary>
 public class PilotTests
 {
+    private static readonly EstimationProblem AtProbability = new([Target.Exceedance(0)], null, new(), null, 1, false);
+
     private static readonly Target Var = Target.ValueAtRisk(0.995);
 
     // The mean of K paths is normal with variance 1 + s² / K, which gives each level's mean difference.
@@ -85,7 +87,7 @@ public class PilotTests
     {
         var model = new HandModel(1, x => Math.Pow(x[0], 3), 0.01);
         var round = model.Answer(new(new Drawn(2048, Proposal.Unshifted(1) with { Period = 2048 }), 4, 2) { Stage = 9 });
-        Assert.Null(model.Value(AtomProbe.Find(round.Halves(), row => round.Scenarios[row], 0)));
+        Assert.Null(model.Value(AtomProbe.Find(AtProbability, round.Halves(), row => round.Scenarios[row], 0)));
         Assert.Contains(model.Asked, request => request.Paths > AtomProbe.Paths);
     }
 
@@ -99,7 +101,7 @@ public class PilotTests
         var model = new HandModel(1, x => x[0] - Math.Clamp(x[0] - 2.5, 0, pause), 1);
         var proposal = new Proposal(ProposalFit.WithUnshifted([new(1, [1], 2.6, 0.75)]), 1024);
         var round = model.Answer(new(new Drawn(1024, proposal), 64, 2) { Stage = 9 });
-        var atom = model.Value(AtomProbe.Find(round.Halves(), row => round.Scenarios[row], 2.5));
+        var atom = model.Value(AtomProbe.Find(AtProbability, round.Halves(), row => round.Scenarios[row], 2.5));
         Assert.Equal(mass > 0, atom is not null);
         if (atom is null) return;
         Assert.Equal(2.5, atom.Loss, 4 * atom.Error);

@@ -1,6 +1,7 @@
 using Mlmc;
 using Mlmc.Methods;
 using Mlmc.Methods.Tail;
+using Mlmc.Planning;
 using Mlmc.Samples;
 using Mlmc.Steps;
 
@@ -40,11 +41,11 @@ public class ProcedureTests
     {
         var declining =
             from means in Procedure.Draw(Small)
-            from findings in Procedure.Record(known => known with { Skew = 7 })
+            from findings in Procedure.Record(known => known with { PathsForMode = 7 })
             from never in (Procedure<int>)TailObstacle.FlatLoss
             from skipped in Procedure.Draw(Small)
             select (Reason: (DeclineReason)null, State: (MethodState)null);
         var (reason, state) = model.Value(declining.OrElse(why => Procedure.State.Select(left => (why, left))));
-        Assert.Equal((TailObstacle.FlatLoss, 7, 40), (reason, state.Findings.Skew, state.Cost));
+        Assert.Equal((TailObstacle.FlatLoss, 7, 40), (reason, state.Findings.PathsForMode, state.Cost));
     }
 }

@@ -27,14 +27,14 @@ public class ProposalFitTests
     }
 
     [Fact]
-    public void An_outlier_gets_a_cluster_only_if_its_weight_is_large()
+    public void A_single_stray_hit_gets_a_region_until_a_round_shows_that_it_holds_nothing()
     {
         var tail = Tail(500, _ => 1);
-        var clusters = ProposalFit.Clusters(tail, [1, 0]);
-        double WeightOnceCovered(double[] point) =>
-            new MixtureDensity(ProposalFit.WithUnshifted(ProposalFit.Covering(clusters, [point], tail, 1))).Weight(point);
-        Assert.InRange(WeightOnceCovered([0, 3]), 0, 0.1);
-        Assert.Equal(clusters, ProposalFit.Covering(clusters, [[2.5, 0]], tail, 1));
+        double[] stray = [0, 5];
+        var regions = TailRegions.Of([stray, .. tail.Points.Select(point => new[] { 2 * point[0], 2 * point[1] })], 2, [1, 0]);
+        double WeightUnder(TailRegions some) => new MixtureDensity(ProposalFit.WithUnshifted(some.Clusters)).Weight(stray);
+        Assert.InRange(WeightUnder(regions), 0, 0.01);
+        Assert.InRange(WeightUnder(regions.Holding(new([[4, 0], [4.5, -1]], [1, 1]))), 5, 10);
     }
 
     [Fact]

@@ -2,6 +2,7 @@ using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Integration;
 using Mlmc;
 using Mlmc.Estimation;
+using Mlmc.Numerics;
 using Mlmc.Samples;
 using Properties.Generators;
 
@@ -110,24 +111,28 @@ public class TailShapeTests
         Close.Equal(variance, predicted.V1 / Math.Pow(Paths, predicted.Beta), 0.005);
     }
 
+    // Each point of the lattice has so many means, which are spread evenly over some width.
     [Theory]
-    [InlineData(0, 0, new double[] { 10, 10, 12, 12 })]
-    [InlineData(1, 1, new double[] { 10, 10, 12, 12, 14 })]
-    [InlineData(0, 1, new double[] { 10, 10, 10, 10, 12, 14 })]
-    [InlineData(0, 1, new double[] { 10, 12, 14, 14, 14 })]
-    [InlineData(0, 1, new double[] { 10, 11, 12, 13 })]
-    [InlineData(1, 1, new double[] { 14, 10, 12 + 1e-9, 12, 10 + 1e-9 })]
-    [InlineData(1, 4, new double[] { 10, 10 + 1e-7, 12, 12 + 1e-7 })]
-    [InlineData(0, 4, new double[] { 10, 10 + 1e-7, 10 + 2e-7, 10 + 2e-7, 12 })]
-    [InlineData(7, 1, new double[] { 5, 5, 19, 19 })]
-    [InlineData(0, 1, new double[] { 4.9, 4.9, 19, 19 })]
-    [InlineData(0, 1, new double[] { 5, 5, 19.1, 19.1 })]
-    [InlineData(13, 4, new double[] { 0, 0, 26, 26 })]
-    [InlineData(0.5, 1, new double[] { 5, 5, 5.5, 5.5, 6.5, 8.5, 12.5 })]
-    [InlineData(0.5, 1, new double[] { 5, 5, 6, 6, 7, 8, 9, 10, 11, 12, 13, 14 })]
-    [InlineData(0, 1, new double[] { 5, 5, 6, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 })]
-    public void A_lattice_is_several_values_that_repeat_near_the_level(double step, double noise, double[] halves) =>
+    [InlineData(1, 1, 0, 10, new double[] { 10, 12, 14 })]
+    [InlineData(13, 4, 0, 8, new double[] { 0, 26 })]
+    [InlineData(0.9, 1, 0.2, 20, new double[] { 10, 12, 14 })]
+    [InlineData(0, 0, 0, 10, new double[] { 10, 12, 14 })]
+    [InlineData(0, 1, 0, 7, new double[] { 10, 12, 14 })]
+    [InlineData(0, 1, 1.9, 20, new double[] { 10, 12, 14 })]
+    [InlineData(0, 1, 0, 20, new double[] { 4.9, 19 })]
+    public void A_lattice_is_several_clusters_of_means_near_the_level(
+        double step, double noise, double width, int each, double[] points)
+    {
+        double[] halves = [.. from point in points from at in Enumerable.Range(0, each) select point + (width * at / (each - 1))];
         Assert.Equal(step, Lattice.StepOf(new(halves, halves, 0.5), 9, 15, noise), 1e-7);
+    }
+
+    [Fact]
+    public void A_cap_among_other_means_is_no_lattice()
+    {
+        double[] halves = [.. Enumerable.Range(0, 4000).Select(at => Math.Min(12, 12 + default(KeyedNumbers).Normal(at)))];
+        Assert.Equal(0, Lattice.StepOf(new(halves, halves, 0.5), 11, 12, 1));
+    }
 
     // ML2R weighs the laws at K, 2K and 4K by 1/3, −2 and 8/3, and their steps are 4, 2 and 1 times the top level's.
     [Fact]

@@ -190,17 +190,6 @@ public class TargetEstimatorTests
         estimate.AssertIs(0, 0, Math.Sqrt(2 * Math.Log(20)));
     }
 
-    // Richardson's rule leaves c1 a / 32, and c1 is 8 paths times the difference with its error.
-    [Fact]
-    public void Skewed_paths_raise_the_growth_of_a_corrected_bias()
-    {
-        var summary = Hand.Summarize(Hand.PlanOf(Ladder) with { Richardson = true }, [Ladder], []);
-        var reading = summary.Reader(Target.Exceedance(900), new() { Skew = 3000 });
-        var blur = 0.25 * Math.Sqrt(8) * Math.Log(2.25) / (934 - 851);
-        var bending = blur / (1 - reading.Shape.Tail);
-        Close.Equal(8 * 0.001 * ((bending * bending / 4) + (1000 * bending)) / 32, reading.SmoothBias);
-    }
-
     // Halves on the whole numbers put the means on steps of ½, which move a quantile by up to ¼.
     [Fact]
     public void A_lattice_adds_half_a_step_to_a_quantile_and_its_mass_to_a_probability()

@@ -10,14 +10,17 @@ namespace Unit.Estimation;
 /// <summary>Budgets, limits on the cost, and relative errors.</summary>
 public class GoalTests
 {
-    [Fact]
-    public void A_budget_that_the_pilot_strains_still_goes_to_the_tail_method()
+    [Theory]
+    [InlineData(Method.Tail, Method.Tail, 3.9e6)]
+    [InlineData(Method.Auto, Method.Proxy, 3.6e6)]
+    public void A_budget_that_the_pilot_strains_is_still_spent_in_the_tail(Method asked, Method chosen, double least)
     {
         var problem = LiteratureCases.Named("bdm");
-        var result = problem.Model.Estimate(problem.Targets, problem.Goal, 1, new() { Inner = InnerSampling.Random });
-        Assert.Equal(Method.Tail, result.Plan.Method);
+        var result =
+            problem.Model.Estimate(problem.Targets, problem.Goal, 1, new() { Inner = InnerSampling.Random, Method = asked });
+        Assert.Equal(chosen, result.Plan.Method);
         result.Estimates[0].AssertNear(0.001, 1e-4);
-        Assert.InRange(result.Cost, 3.9e6, 4e6);
+        Assert.InRange(result.Cost, least, 4e6);
     }
 
     // The errors are a quarter of what ML2R reaches with the same budgets.

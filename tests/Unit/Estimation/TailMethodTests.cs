@@ -7,7 +7,7 @@ namespace Unit.Estimation;
 
 public class TailMethodTests
 {
-    private static readonly RunOptions Random = new() { Inner = InnerSampling.Random };
+    private static readonly RunOptions Random = new() { Inner = InnerSampling.Random, Method = Method.Tail };
 
     public static TheoryData<string, double, double> BuiltIns => new()
     {
@@ -17,13 +17,13 @@ public class TailMethodTests
 
     [Theory]
     [MemberData(nameof(BuiltIns))]
-    public void It_is_the_default_and_meets_its_goal(string name, double level, double error)
+    public void It_meets_its_goal(string name, double level, double error)
     {
         var (builtIn, target) = (BuiltInModel.Create(name), Target.ValueAtRisk(level));
         Target[] targets = [target, Target.Exceedance(builtIn.Exact(target).Value), Target.Cdf(builtIn.Exact(target).Value)];
         double QuantileAt(double shift) => builtIn.Exact(Target.ValueAtRisk(level + shift)).Value;
         var density = 2e-4 / (QuantileAt(1e-4) - QuantileAt(-1e-4));
-        foreach (var options in new[] { Random, new() })
+        foreach (var options in new[] { Random, new() { Method = Method.Tail } })
         {
             var result = builtIn.Model.Estimate(targets, Goal.Rmse(error), 1, options);
             Assert.Equal((Method.Tail, 1), (result.Plan.Method, result.Plan.R));
@@ -57,10 +57,10 @@ public class TailMethodTests
     [Fact]
     public void Sobol_points_are_used_only_where_they_help()
     {
-        // Noise that is a product of many signs has no low-dimensional part.
-        var rough = NestedModel.Create(draw => draw.Normal(), (x, draw) =>
-            x + Enumerable.Range(0, 12).Aggregate(
-                draw.Normal(), (noise, _) => noise * Real.Where(Real.Abs(draw.Normal()) > 0.6745, 1, -1)));
+        // Noise whose sign is a far digit of a sum has no low-dimensional part.
+        static Real Sign(Real sum) => Real.Where((1e6 * sum) - Real.Floor(1e6 * sum) > 0.5, 1, -1);
+        var rough =
+            NestedModel.Create(draw => draw.Normal(), (x, draw) => x + (draw.Normal() * Sign(draw.Normal() + draw.Normal())));
         Assert.Equal(InnerSampling.Sobol, Gaussian.Estimate(Var, Goal.Rmse(0.01), 1).Plan.Inner);
         Assert.Equal(InnerSampling.Random, rough.Estimate(Var, Goal.Rmse(0.02), 1).Plan.Inner);
     }

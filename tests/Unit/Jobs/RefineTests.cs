@@ -6,13 +6,13 @@ namespace Unit.Jobs;
 /// <summary>Going on from a result or a job to a smaller error, a larger budget or more targets.</summary>
 public sealed class RefineTests : Scratch
 {
-    private const string Run = "gaussian --var 0.99 --inner random --seed 1 --json";
+    private const string Run = "gaussian --var 0.99 --inner random --method tail --seed 1 --json";
 
     private static readonly BuiltInModel Gaussian = BuiltInModel.Create("gaussian");
 
     private static readonly Target Var = ValueAtRisk(0.99);
 
-    private static readonly RunOptions Random = new() { Inner = InnerSampling.Random };
+    private static readonly RunOptions Random = new() { Inner = InnerSampling.Random, Method = Method.Tail };
 
     [Theory]
     [InlineData(Method.Auto, 0.01)]
@@ -160,7 +160,7 @@ public sealed class RefineTests : Scratch
         Assert.Equal(first.Bits, Succeed($"run {Run} --rmse 0.02 --job", Dir).Bits);
         Assert.Equal(refined.Bits, Succeed("merge --json", Dir).Bits);
         Mlmc($"run {Run} --rmse 0.015 --job", Dir).AssertFails(2, "goal 'rmse 0.01', not 'rmse 0.015'", "a smaller error");
-        Mlmc($"run {Run} --rmse 1e-12 --job", Dir).AssertFails(2, "out of reach");
+        Mlmc($"run {Run} --rmse 1e-12 --job", Dir).AssertFails(2, "no number of paths");
         Assert.Equal(files, Snapshot(Dir).Where(file => !file.Contains("pilot-", StringComparison.Ordinal)));
         Assert.Equal(inMemory.Value, Gaussian.Model.Refine(Job.Open(Dir).Merge(), null, [Var, ValueAtRisk(0.5)]).Value);
     }

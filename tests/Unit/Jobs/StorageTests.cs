@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Text.Json;
 using Mlmc;
+using Mlmc.Methods.Pool;
 using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
@@ -15,7 +16,7 @@ public sealed class StorageTests : Scratch
 {
     /// <summary>A new field must be stored, or compared, before its count here is raised.</summary>
     [Theory]
-    [InlineData(typeof(Plan), 15)]
+    [InlineData(typeof(Plan), 16)]
     [InlineData(typeof(PilotDecision), 8)]
     [InlineData(typeof(Objective), 2)]
     [InlineData(typeof(Findings), 8)]
@@ -26,9 +27,11 @@ public sealed class StorageTests : Scratch
     [InlineData(typeof(WeightLimit), 3)]
     [InlineData(typeof(Constants), 6)]
     [InlineData(typeof(PlanOptions), 6)]
-    [InlineData(typeof(SampleRequest), 7)]
+    [InlineData(typeof(SampleRequest), 8)]
     [InlineData(typeof(BlockMeans), 6)]
-    [InlineData(typeof(KeptChunk), 4)]
+    [InlineData(typeof(KeptChunk), 5)]
+    [InlineData(typeof(PoolTraining), 5)]
+    [InlineData(typeof(ScenarioPool), 4)]
     [InlineData(typeof(ScenarioDetails), 3)]
     [InlineData(typeof(StableBinSums), 10)]
     [InlineData(typeof(Replication), 5)]
@@ -58,7 +61,7 @@ public sealed class StorageTests : Scratch
         var plan = Plan.ByHand(4, [100, 50]).ThrowIfFail();
         var decision = new PilotDecision(plan, Goal.Rmse(0.1), "Why.", 7, 8.5)
         {
-            Findings = new() { Noiseless = true, Skew = 0.3, Atom = new(1, 2, 3) },
+            Findings = new() { Noiseless = true, PathsForMode = 3, Atom = new(1, 2, 3) },
         };
         ImmutableArray<ChunkRange> cuts = [new(0, 0, 10, 3), new(1, 0, 10, 5), new(0, 10, 100, 7), new(1, 10, 50, 9)];
         Objective objective = new([Target.Cdf(1), Target.Cdf(2)], null);

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Mlmc;
+using Mlmc.Planning;
 using Mlmc.Problem;
 using Mlmc.Proposals;
 using Mlmc.Samples;

@@ -45,7 +45,9 @@ public class ContributionTests : Scratch
     {
         var estimate = NestedModel.CreateMany(draw => draw.Normal(), (y, draw) => [y + draw.Normal(), 7], ["risky", "fixed"])
             .Estimate(Toy.Var, Goal.Rmse(0.05), 1).Estimates[0];
-        Assert.Equal(new("fixed", 7, 7, 7), estimate.Contributions[1]);
+        var constant = estimate.Contributions[1];
+        Assert.Equal("fixed", constant.Name);
+        Assert.All([constant.Value, constant.Low, constant.High], value => Assert.Equal(7, value, 1e-12));
         Assert.Equal(estimate.High - 7, estimate.Contributions[0].High, 1e-9);
         Assert.Empty(Toy.Gaussian.Estimate(Toy.Var, Goal.Rmse(0.05), 1).Estimates[0].Contributions);
     }

@@ -2,6 +2,7 @@ using MathNet.Numerics.Distributions;
 using Mlmc;
 using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
+using Mlmc.Numerics;
 using Mlmc.Results;
 using Unit.Estimation;
 
@@ -236,7 +237,6 @@ public class ProxyMethodTests
         Refused("use auto or proxy", () => Traced.Estimate(Var, options: new() { Method = Method.Tail }));
         Refused("at least 10000", () => Traced.Estimate(Var, Goal.Budget(9000)));
         Refused("only by Estimate", () => Traced.Pilot(Var));
-        Refused("needs a scenario table", () => Estimation.Toy.Gaussian.Estimate(Var, options: new() { Method = Method.Proxy }));
         Refused("no factor 'c'", () => NestedModel.OnTable(Toy.Table, (row, _) => row["c"]));
         Refused("at least 50", () => ScenarioTable.Create(["a", "b"], Toy.Rows[..49]));
         Refused("Row 1 ", () => ScenarioTable.Create(["a"], Toy.Rows));

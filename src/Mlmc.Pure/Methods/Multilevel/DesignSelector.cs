@@ -68,8 +68,8 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
     {
         { Noiseless: true } when findings.PathsForJumps == 0 => [1],
         { Shape.Noise: 0 } => [round.Paths],
-        _ => [.. round.Table.Select(row => row.Paths).Append(4 * round.Paths)
-            .Where(paths => paths >= Math.Clamp(PathsForFindings, 2, 4 * round.Paths))],
+        _ => [.. round.Table.Select(row => row.Paths).Append(Math.Max(4 * round.Paths, (long)findings.PathsForMode))
+            .Where(paths => paths >= Math.Max(Math.Clamp(PathsForFindings, 2, 4 * round.Paths), findings.PathsForMode))],
     };
 
     /// <summary>On a lattice, two levels move a quantile by up to the first level's step, which must fit in the error.</summary>

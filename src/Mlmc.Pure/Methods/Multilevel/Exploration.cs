@@ -72,14 +72,23 @@ internal sealed record Exploration(
             && AtomProbe.Cost(Tau) < affordable
             && Means.Count >= AtomProbe.Scenarios && Round.Events >= MultilevelRound.LeastEvents;
         if (!isPossible || AtomProbe.TargetAmong(Problem.Targets) is not { } target) return Procedure.Return<PointMass?>(null);
-        return AtomProbe.Find(Means, ScenarioAt, target.IsAtLevel ? Distribution.Of(Means).Quantile(target.At) : target.At);
+        var threshold = target.IsAtLevel ? Distribution.Of(Means).Quantile(target.At) : target.At;
+        return AtomProbe.Find(Problem, Means, ScenarioAt, threshold);
     }
+
+    /// <summary>
+    /// Given constants keep the plan the paper's. An expectation has no threshold, and its rounds measure its order.
+    /// </summary>
+    public Procedure<bool> ProbeForBias(Plan plan) => Problem is { Constants: not null } or { OuterDimension: 0 }
+        || Round.Target.Function is not null || plan.ExactCost > Checks.CostLimit
+        ? true
+        : new BiasProbe(Means, Round.Paths, ScenarioAt, Round.Target, Round.Threshold).Passes(Problem, plan);
 
     private static Procedure<Exploration?> DrawRounds(
         EstimationProblem problem, MethodState start, SampleRequest request, bool hasProbed) =>
         Procedure.Draw(request).Then(means => Procedure.State.Then(state =>
         {
-            var round = MultilevelRound.Of(means, request.Paths, problem.FirstTarget) with { Skew = state.Findings.Skew };
+            var round = MultilevelRound.Of(means, request.Paths, problem.FirstTarget);
             return new Exploration(problem, round, means.Halves(), state.Rounds, start, state).CheckSharpness().Then(explored =>
                 hasProbed || explored.RunCost > Checks.CostLimit || explored.NextRequest() is not null
                     ? explored.GoOn(hasProbed)
@@ -124,11 +133,11 @@ internal sealed record Exploration(
         var size = NoiseProbe.SizeFor(NoiseProbe.Share * RunCost, shape.Noise > 0, allowance / 2, Tau);
         return from confirmed in Confirmation.Of(candidates, tail, Round.Paths, forCandidates, Tau)
                from probed in size is { } probe
-                   ? NoiseProbe.AtThreshold([.. shape.Near.Select(ScenarioAt)], probe, sobol: false, sign, shape.Scale)
+                   ? NoiseProbe.AtThreshold([.. shape.Near.Select(ScenarioAt)], probe, sobol: false, shape.Scale)
                        .Then(_ => NoiseProbe.Beyond(ScenariosBeyond(sign), probe, shape.Scale))
                    : Procedure.Return(State.Findings)
                from state in Procedure.State
-               select this with { Round = Round with { Skew = state.Findings.Skew }, State = state };
+               select this with { State = state };
     }
 
     /// <summary>

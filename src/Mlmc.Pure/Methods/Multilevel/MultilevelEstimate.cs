@@ -34,7 +34,7 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
         // The plan's constants describe the first target's f. Without noise, their bias of 0 holds for every f.
         var isUnplannedJoint = !isPlannedFor && summary.ReadsOutputs(target.Target);
         var constants = (isPlannedFor && findings.IsSmooth) || (findings.Noiseless && !isUnplannedJoint) ? Plan.Constants : null;
-        var predicted = target.Shape.Predicted(target.Target.IsStopLoss, Plan.Levels[^1].Inner, findings.Skew);
+        var predicted = target.Shape.Predicted(target.Target.IsStopLoss, Plan.Levels[^1].Inner);
         var growth = target.IsExpectation ? 2 : predicted.Growth;
         var bias = BiasAllowance.Of(Plan, constants, difference, growth, mean.Error);
 

@@ -4,7 +4,7 @@ using Mlmc.Steps;
 
 namespace Mlmc.Methods.Multilevel;
 
-/// <summary>The pilot of the paper's three methods: measure the constants, look for an atom, and plan.</summary>
+/// <summary>The pilot of the paper's three methods: measure the constants, look for an atom, plan, and probe the bias.</summary>
 internal static class MultilevelPilot
 {
     public static Procedure<PilotDecision> Run(EstimationProblem problem) => Procedure.State.Then(state => problem switch
@@ -39,7 +39,10 @@ internal static class MultilevelPilot
         return from atom in explored.ProbeForAtom()
                from findings in Procedure.Record(known => known with { Noiseless = known.Noiseless && isNoiseless })
                from decision in Plan(problem, selector.OptionsFor(round), selector.ErrorFor(round), Best)
-               select decision;
+               from passes in explored.ProbeForBias(decision.Plan)
+               from state in Procedure.State
+               from sound in passes ? decision : FromRounds(explored with { State = state })
+               select sound;
     }
 
     /// <summary>Plans for the error if the limit on the cost allows that, and otherwise for what the limit leaves.</summary>

@@ -28,9 +28,6 @@ internal sealed record MultilevelRound(
     /// <summary>The tail's scale just beyond the threshold.</summary>
     public double ScaleBeyond { get; init; }
 
-    /// <summary>The skewness of one path, from the findings.</summary>
-    public double Skew { get; init; }
-
     /// <summary>The mean of the target's own f at the threshold, extrapolated from the last two rows.</summary>
     public double MeanPayoff => Constant + Table[^1].Value.Mean + Table[^1].Antithetic.Mean;
 
@@ -72,7 +69,7 @@ internal sealed record MultilevelRound(
 
     private bool IsMeasured => Events >= LeastEvents;
 
-    private Constants Predicted => (Shape with { Tail = Tail }).Predicted(Target.IsStopLoss, Paths, Skew);
+    private Constants Predicted => (Shape with { Tail = Tail }).Predicted(Target.IsStopLoss, Paths);
 
     public static MultilevelRound Of(BlockMeans means, long paths, Target target)
     {

@@ -30,9 +30,12 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
     public const double StepDoubt = 0.2;
 
     /// <summary>This share of the shifts that hint at a kink counts as error. The benchmark's cap2.62 sets it.</summary>
-    private const double ShapeDoubt = 0.5;
+    public const double ShapeDoubt = 0.5;
 
-    /// <summary>So many possible tables know the step to a tenth of its deviation. A large band's step hardly varies.</summary>
+    /// <summary>
+    /// So many possible tables know the step to a tenth of its deviation. A large band's step hardly
+    /// varies, and a pool's varies less than its own error.
+    /// </summary>
     private const int MostTables = 100, LeastTables = 16, MostDrawnLosses = 1 << 21;
 
     /// <summary>
@@ -66,20 +69,25 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var known = target.IsStopLoss ? 0 : rest.Sum(loss => loss > after.Threshold ? 1 : 0) - inTail;
         var origin = (target.Target.IsAtLevel ? score.Centre : usualStep) + (known / slope);
 
-        var (count, weights) =
-            (Math.Clamp(MostDrawnLosses / sample.Rows.Length, LeastTables, MostTables), target.WeightsOf(sample.Rows));
+        var count = target.IsOnPool ? LeastTables : Math.Clamp(MostDrawnLosses / sample.Rows.Length, LeastTables, MostTables);
+        var weights = target.WeightsOf(sample.Rows);
         var tables = Array.ConvertAll(after.Laws.Draw(sample.Rows, count, numbers), losses => new TableLosses(losses, weights));
+        var own = Array.ConvertAll(sample.Rows, row => before.BandwidthOf(row, bandwidth));
+        double Scores(TableLosses table) => table.Values.Select((loss, at) => table.WeightAt(at) * score.At(loss, own[at])).Sum();
         var values = Array.ConvertAll(tables, table => target.StatisticOf(table, rest, after.Slope));
         double[] steps =
-            [.. tables.Zip(values, (table, value) => origin + (table.Sum(loss => score.At(loss, bandwidth)) / slope) - value)];
-        var sum = SumOfScores(before, sample, score, resultOf);
+            [.. tables.Zip(values, (table, value) => origin + (Scores(table) / slope) - value)];
+        var sum = SumOfScores(before, sample, own, score, resultOf);
         var estimate = origin + (sum.Value / slope) - steps.Mean();
 
         var error =
             Math.Max(double.Hypot(sum.Error / slope, steps.PopulationStandardDeviation()), values.PopulationStandardDeviation());
         var leftOut = outside.Sum(row => after.RiskOf(row, 0)) / after.Slope;
         var unusual = double.Hypot(steps.Mean() - usualStep, estimate - values.Mean());
-        var likely = double.Hypot(StepDoubt * usualStep, leftOut);
+
+        // A pool's last round is planned for good. If its rows prove to lie beside the threshold, the rest is extrapolated.
+        var astray = target.IsOnPool ? ShapeDoubt * Math.Max(0, after.MoveSince(before) - (2 * bandwidth)) : 0;
+        var likely = double.Hypot(StepDoubt * usualStep, leftOut + astray);
         var atom = TableAtom.WeightAt(after, sample, resultOf);
         var highest = target.IsStopLoss && target.Target.IsAtLevel
             ? tables.Max(table => table.Values.Max())
@@ -97,16 +105,20 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
 
     /// <summary>The difference estimator: Σ w E over the band, plus Σ w (score − E) / π over the drawn rows.</summary>
     private static SampleMean SumOfScores(
-        Posterior before, BandSample sample, SmoothedScore score, Func<int, (RowResult Result, long Paths)> resultOf)
+        Posterior before,
+        BandSample sample,
+        double[] bandwidths,
+        SmoothedScore score,
+        Func<int, (RowResult Result, long Paths)> resultOf)
     {
         var expected =
-            sample.Rows.Select((row, at) => before.ScoreOf(row, sample.Paths[at], sample.Bandwidth, score.Centre)).ToArray();
+            sample.Rows.Select((row, at) => before.ScoreOf(row, sample.Paths[at], bandwidths[at], score.Centre)).ToArray();
         var weights = Array.ConvertAll(sample.Rows, before.Target.WeightOf);
         var (sum, seen) = (expected.Select((one, at) => weights[at] * one.Mean).Sum(), 0.0);
         foreach (var at in sample.Drawn)
         {
             var ((result, paths), chance, whole) =
-                (resultOf(sample.Rows[at]), sample.Chances[at], sample.Bandwidth * sample.Bandwidth);
+                (resultOf(sample.Rows[at]), sample.Chances[at], bandwidths[at] * bandwidths[at]);
 
             // The formula tops the row's own noise up to the bandwidth.
             var topUp = Math.Sqrt(Math.Max(whole - (result.Variance / paths), whole / 8));

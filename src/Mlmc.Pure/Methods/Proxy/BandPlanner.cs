@@ -1,4 +1,5 @@
-using MathNet.Numerics.Statistics;
+using Mlmc.Numerics;
+using Mlmc.Steps;
 
 namespace Mlmc.Methods.Proxy;
 
@@ -8,44 +9,32 @@ namespace Mlmc.Methods.Proxy;
 /// </summary>
 /// <param name="posterior">What is known of the target.</param>
 /// <param name="round">From 2 up. All but the last are coarser training rounds.</param>
-/// <param name="rounds">How many there are, with the survey.</param>
-/// <param name="tau">The cost of loading a row.</param>
-internal sealed class BandPlanner(Posterior posterior, int round, int rounds, double tau)
+/// <param name="problem">It has the number of rounds, and the cost of loading a row.</param>
+internal sealed class BandPlanner(Posterior posterior, int round, TableProblem problem)
 {
-    /// <summary>The fewest rows of a band, and of a last sample. The benchmark's insurer at a tight goal needs them.</summary>
-    private const int LeastRows = 48;
-
-    /// <summary>
-    /// The fewest rows of the last two training rounds together, from which the misfit is learnt. They miss a region that holds
-    /// 1% of the rows, as in the benchmark's specks-low, once in 150 runs.
-    /// </summary>
-    private const int TrainingRows = 500;
-
-    /// <summary>
-    /// In goals: the risk left outside the band, and the sampling error. With the step's doubt and the bandwidth's they add up to
-    /// one.
-    /// </summary>
-    private const double LeftOut = 0.25, SamplingError = 0.63;
-
-    /// <summary>
-    /// A round may have this many times the sampling error of the next, and so about a fifth of its rows. With the same error
-    /// in every training round, the benchmark's misfit3 costs three times as much.
-    /// </summary>
-    public const double Coarsening = 2.25;
+    /// <summary>In goals: the risk that is left outside the band.</summary>
+    private const double LeftOut = 0.25;
 
     /// <summary>
     /// Each row's share gets this much of the mean share added, which bounds the weights. The benchmark's vendor needs it.
     /// </summary>
     private const double EvenShare = 0.2;
 
-    private bool IsLast => round == rounds;
+    private readonly double tau = problem.Tau;
+    private readonly SobolGains gains = posterior.Laws.Tally.Gains;
 
-    private double Progress => (round - 1.0) / (rounds - 1);
+    private readonly RoundSchedule schedule = posterior.Target.IsOnPool
+        ? new PoolSchedule(posterior, round, problem.Rounds)
+        : new TableSchedule(posterior, round, problem.Rounds);
 
-    /// <summary>Two paths give a variance, and eight know it well enough to top a row's noise up to the bandwidth.</summary>
-    private int LeastPaths => IsLast ? 8 : 2;
+    private bool IsLast => round == problem.Rounds;
 
-    private int FewestRows => IsLast ? LeastRows : TrainingRows / Math.Min(2, rounds - 2);
+    /// <summary>
+    /// Two paths give a variance, and eight know it well enough to top a row's noise up to the bandwidth. That takes a mean to be
+    /// normal, so in the last round it has four rare jumps, or one moves it by only a quarter of the scale.
+    /// </summary>
+    private long LeastPaths =>
+        Math.Max(IsLast ? 8 : 2, PowerOfTwo(Math.ScaleB(4 * problem.PathsForJumps, round - problem.Rounds)));
 
     public static double CostOf(BandSample plan, double tau) =>
         plan.Chances.Zip(plan.Paths, (chance, paths) => chance * (tau + paths)).Sum();
@@ -59,7 +48,7 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
     public BandSample Within(double error, double budget, bool isLimit)
     {
         // No plan beats that of spending all on one row.
-        error = Math.Max(error, Math.Sqrt(NoiseNearThreshold() / budget));
+        error = Math.Max(error, Math.Sqrt(posterior.NoiseNearThreshold / budget / gains.At(long.MaxValue)));
         var plan = For(error);
         for (var cost = CostOf(plan, tau); cost > 1.3 * budget;)
         {
@@ -77,22 +66,14 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
 
     private static long PowerOfTwo(double paths) => 1L << (int)Math.Clamp(Math.Round(Math.Log2(paths)), 0, 30);
 
-    private double NoiseNearThreshold()
-    {
-        var gaps =
-            Array.ConvertAll(posterior.Laws.Proxy, value => Math.Abs((posterior.Target.Sign * value) - posterior.Threshold));
-        var reach = ArrayStatistics.OrderStatisticInplace([.. gaps], Math.Min(gaps.Length, TrainingRows / 2));
-        return Enumerable.Range(0, gaps.Length).Where(row => gaps[row] <= reach).Average(posterior.Laws.Noise.ToPlanFor);
-    }
-
     /// <summary>The cheapest plan for an error.</summary>
     private BandSample For(double error)
     {
-        var bandwidth =
-            Math.Pow(WidestBandwidth(error), Progress) * Math.Pow(Math.Sqrt(2) * Math.Max(posterior.Scale, error), 1 - Progress);
+        var (bandwidth, sampling, fewestRows) = schedule.For(error);
         var rows = Band(bandwidth, error);
-        var paths = Array.ConvertAll(rows, row => PathsOf(row, bandwidth));
-        var scores = rows.Select((row, at) => posterior.ScoreOf(row, paths[at], bandwidth, posterior.Threshold)).ToArray();
+        var bandwidths = Array.ConvertAll(rows, row => posterior.BandwidthOf(row, bandwidth));
+        long[] paths = [.. rows.Zip(bandwidths, PathsOf)];
+        var scores = rows.Select((row, at) => posterior.ScoreOf(row, paths[at], bandwidths[at], posterior.Threshold)).ToArray();
 
         // Neyman's allocation. Σ w² (V / π − O) is the variance of the measured sum.
         var weights = Array.ConvertAll(rows, posterior.Target.WeightOf);
@@ -100,7 +81,6 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
         var even = EvenShare * (shares.Sum() / (weights.Sum() + double.Epsilon));
         double[] measured = [.. scores.Select((score, at) => weights[at] * weights[at] * score.Measured)];
         double[] outer = [.. scores.Select((score, at) => weights[at] * weights[at] * score.Outer)];
-        var sampling = error * SamplingError * Math.Pow(Coarsening, rounds - round);
         var allowed = Math.Pow(sampling * posterior.Slope, 2) + outer.Sum();
 
         // A row's effort is its chance. A row that is heavier than the usual one may need more than to be run for certain, and
@@ -119,27 +99,13 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
                 count += Math.Min(1, effort);
             }
 
-            return variance <= allowed && count >= FewestRows;
+            return variance <= allowed && count >= fewestRows;
         }
 
         double[] efforts = [.. Chances.Least(raised, AreEnough, double.MaxValue).Select((scaled, at) => Effort(at, scaled))];
         return new(
             bandwidth, rows, Array.ConvertAll(efforts, effort => Math.Min(1, effort)),
             [.. paths.Zip(efforts, (own, effort) => PowerOfTwo(own * Math.Max(1, effort)))], []);
-    }
-
-    /// <summary>
-    /// The most smoothing that can be undone to within an error. No row needs a mean that is finer than the error.
-    /// </summary>
-    private double WidestBandwidth(double error)
-    {
-        var bandwidth = Math.Min(posterior.Scale / 2, Math.Sqrt(error * posterior.Scale / BandEstimate.StepDoubt));
-
-        // Smoothing hides the order of nearby rows, with the variance 0.23 b / D. This keeps that to a third of the error's
-        // square. A stop-loss's D rows leave the variance b² / 2D even if all are run, which this keeps to half of that square.
-        var rows = posterior.Slope / posterior.Place.Weight;
-        bandwidth = Math.Min(bandwidth, posterior.Target.IsStopLoss ? error * Math.Sqrt(rows) : 1.4 * error * error * rows);
-        return Math.Max(bandwidth, Math.Sqrt(2) * error);
     }
 
     /// <summary>
@@ -152,7 +118,7 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
             Array.ConvertAll(rows, row => posterior.IsHeavyInTail(row) ? double.MaxValue : posterior.RiskOf(row, bandwidth));
         Array.Sort(risks, rows);
         var (spare, first) = (LeftOut * Math.Min(error, 0.1 * posterior.Scale) * posterior.Slope, 0);
-        while (first < rows.Length - LeastRows && (spare -= risks[first]) > 0) first++;
+        while (first < rows.Length - RoundSchedule.LeastRows && (spare -= risks[first]) > 0) first++;
         return [.. rows[first..].OrderBy(row => posterior.Laws.Proxy[row]).ThenBy(row => row)];
     }
 
@@ -162,7 +128,11 @@ internal sealed class BandPlanner(Posterior posterior, int round, int rounds, do
     /// </summary>
     private long PathsOf(int row, double bandwidth)
     {
-        var paths = 2 * posterior.Laws.Noise.ToPlanFor(row) / (bandwidth * bandwidth);
-        return Math.Max(LeastPaths, PowerOfTwo(Math.Max(paths, Math.Sqrt(paths * tau))));
+        var worth = 2 * posterior.Laws.Noise.ToPlanFor(row) / (bandwidth * bandwidth);
+        var paths = PowerOfTwo(Math.Max(worth, Math.Sqrt(worth * tau)));
+
+        // Sobol points reach that noise with fewer. Rounding to a power of two leaves random paths as far short of it.
+        while (gains.Worth(paths) > paths && Math.Sqrt(2) * gains.Worth(paths / 2) > worth) paths /= 2;
+        return Math.Max(LeastPaths, paths);
     }
 }

@@ -21,7 +21,8 @@ internal sealed record MisfitLaw(double[] Variances, double[] Weights)
     /// <param name="rows">For each row that teaches it, its mean less its proxy, and 1 over that mean's variance.</param>
     /// <param name="largest">The largest residual of any row.</param>
     /// <param name="scale">h.</param>
-    public static MisfitLaw Fit((double Residual, double Precision)[] rows, double largest, double scale)
+    /// <param name="caution">The weight of the prior. At 1 it is worth about three rows.</param>
+    public static MisfitLaw Fit((double Residual, double Precision)[] rows, double largest, double scale, double caution = 1)
     {
         var parts = (int)Math.Clamp(Math.Log((largest / Finest / scale) + 1, 3) + 1, MostParts / 2, MostParts);
         double[] sizes = [.. Enumerable.Range(0, parts).Select(part => Finest * Math.Pow(3, part))];
@@ -34,8 +35,7 @@ internal sealed record MisfitLaw(double[] Variances, double[] Weights)
             return Array.ConvertAll(posterior, part => part.Weight);
         });
 
-        // The prior is worth about three rows.
-        var prior = Vector<double>.Build.Dense(parts, part => Math.Min(1, Math.Pow(Usual / sizes[part], 4)));
+        var prior = Vector<double>.Build.Dense(parts, part => caution * Math.Min(1, Math.Pow(Usual / sizes[part], 4)));
         return even with { Weights = [.. MostLikely(likelihoods, prior)] };
     }
 

@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Samples;
 
 namespace Mlmc.Methods.Proxy;
 
@@ -28,6 +29,9 @@ internal sealed record Order(int[] Rows, long[] Paths, ImmutableArray<BandSample
         return new(rows, Array.ConvertAll(rows, row => paths[row]), samples);
     }
 
+    /// <summary>The places of the rows that have some number of paths.</summary>
+    public int[] PlacesWith(long paths) => [.. Enumerable.Range(0, Rows.Length).Where(at => Paths[at] == paths)];
+
     public override double Cost(double tau) => InnerSamples + (tau * Rows.Length);
 }
 
@@ -41,6 +45,10 @@ internal readonly record struct RowResult(double Mean, double Variance, double F
     /// Each output's mean over the first half of the paths, and then each one's over the second, if they are known.
     /// </summary>
     public double[]? Parts { get; init; }
+
+    /// <summary>From the mean of a pool's row, and the variance of that.</summary>
+    public static RowResult OfMean(double mean, double noise, long paths) =>
+        new(mean, noise * paths, Math.Min(paths, SampleRequest.RowBlocks) - 1);
 
     /// <summary>From the means of two or more equal blocks of paths.</summary>
     public static RowResult Of(ReadOnlySpan<double> blocks, long paths)

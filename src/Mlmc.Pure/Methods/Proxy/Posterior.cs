@@ -24,6 +24,9 @@ internal sealed record Posterior(
     /// </summary>
     public const double MostNarrowing = 0.01;
 
+    /// <summary>A far row of a pool lies this many of its own bandwidths away, where its score is still nearly certain.</summary>
+    private const double FarBandwidths = 3;
+
     /// <summary>Rows with no weight still get a fit, which single precision can hold.</summary>
     private const double LeastImportance = 1e-6;
 
@@ -39,6 +42,17 @@ internal sealed record Posterior(
 
     /// <summary>The target's own unit, for each unit of loss.</summary>
     public double Unit => Target.Unit(Slope);
+
+    /// <summary>The variance of one path, in the rows whose proxies are nearest to the threshold.</summary>
+    public double NoiseNearThreshold
+    {
+        get
+        {
+            var gaps = Array.ConvertAll(Laws.Proxy, value => Math.Abs((Target.Sign * value) - Threshold));
+            var reach = ArrayStatistics.OrderStatisticInplace([.. gaps], Math.Min(gaps.Length, RoundSchedule.TrainingRows / 2));
+            return Enumerable.Range(0, gaps.Length).Where(row => gaps[row] <= reach).Average(Laws.Noise.ToPlanFor);
+        }
+    }
 
     /// <summary>The step that smoothing usually adds to the statistic. It is exact for an exponential tail.</summary>
     public double UsualStep(double bandwidth)
@@ -92,6 +106,36 @@ internal sealed record Posterior(
     /// </summary>
     public bool IsHeavyInTail(int row) => Target.WeightOf(row) > Place.Weight && Target.Sign * Laws.Proxy[row] > Threshold;
 
+    /// <summary>
+    /// A row's own bandwidth. On a pool it grows with the row's distance from the threshold, as fewer paths confirm that.
+    /// </summary>
+    public double BandwidthOf(int row, double bandwidth) =>
+        Target.IsOnPool
+            ? Math.Max(bandwidth, Math.Min(Math.Abs(Laws.MeanOf(row) - Threshold) / FarBandwidths, Scale))
+            : bandwidth;
+
+    /// <summary>How far the rows have moved past the threshold since an earlier posterior, in the unit of the loss.</summary>
+    public double MoveSince(Posterior earlier) =>
+        Math.Abs(Threshold - earlier.Threshold) + (Math.Abs(Place.Tail - earlier.Place.Tail) * Scale / Target.Seen(Place));
+
+    /// <summary>The step that smoothing is expected to add to the statistic.</summary>
+    public double ExpectedStep(double bandwidth)
+    {
+        var (score, sum) = (new SmoothedScore(Target.IsStopLoss, Threshold), 0.0);
+        Span<NormalPart> buffer = stackalloc NormalPart[MisfitLaw.MostParts];
+        for (var row = 0; row < Laws.Count; row++)
+        {
+            var parts = Laws.Of(row, buffer);
+            sum += Target.WeightOf(row) * (score.MeanOf(parts, bandwidth) - score.MeanOf(parts, 0));
+        }
+
+        return sum / Slope;
+    }
+
+    /// <summary>The probability that a row's signed loss is beyond some threshold.</summary>
+    public double ChanceBeyond(int row, double threshold) =>
+        new SmoothedScore(IsStopLoss: false, threshold).MeanOf(Laws.Of(row, stackalloc NormalPart[MisfitLaw.MostParts]), 0);
+
     /// <summary>What is lost, on average, by taking a row's weighted and smoothed score as known.</summary>
     public double RiskOf(int row, double bandwidth)
     {
@@ -110,7 +154,7 @@ internal sealed record Posterior(
     {
         var parts = Laws.Of(row, stackalloc NormalPart[MisfitLaw.MostParts]);
         var score = new SmoothedScore(Target.IsStopLoss, centre);
-        var noise = Math.Min(Laws.Noise.Raised[row] / paths, 0.875 * bandwidth * bandwidth);
+        var noise = Math.Min(Laws.Noise.Raised[row] / Laws.Tally.Gains.Worth(paths), 0.875 * bandwidth * bandwidth);
         var mean = score.MeanOf(parts, bandwidth);
         return (mean, score.VarianceOf(parts, bandwidth, noise, mean), score.VarianceOf(parts, bandwidth, 0, mean));
     }

@@ -12,9 +12,12 @@ internal static class RoundPlanner
     /// </summary>
     private const double FurtherShare = 0.1;
 
+    /// <summary>On a pool, that share is of at least this cost, which is about what precedes the last round.</summary>
+    private const double CostOfSearch = 1e5;
+
     /// <summary>
     /// A training round spends this share again on all the rows alike, if that gives each two paths. Without that sweep, the
-    /// benchmark's insurer costs twice as much at a tight goal.
+    /// benchmark's insurer costs twice as much at a tight goal. A pool's rows lie in the tail, and gain little from it.
     /// </summary>
     private const double SweepShare = 0.5;
 
@@ -46,7 +49,7 @@ internal static class RoundPlanner
         TableProblem problem, ImmutableArray<Posterior> posteriors, int round, double left, double earlierCost)
     {
         var (tau, budget) = (problem.Tau, left / (1 + (2 * (problem.Rounds - round))));
-        BandPlanner PlannerOf(Posterior posterior) => new(posterior, round, problem.Rounds, tau);
+        BandPlanner PlannerOf(Posterior posterior) => new(posterior, round, problem);
         Posterior[] leading = [.. posteriors.Where(one => problem.Leads(one.Target.Target))];
         BandSample Within(Posterior posterior, double most) =>
             PlannerOf(posterior)
@@ -60,6 +63,8 @@ internal static class RoundPlanner
             goals = [.. goals.Select((plan, at) => Within(leading[at], BandPlanner.CostOf(plan, tau) * forGoals / wanted))];
 
         var each = FurtherShare * goals.Select(plan => BandPlanner.CostOf(plan, tau)).DefaultIfEmpty(earlierCost).Average();
+        if (problem.Table.IsPool && round == problem.Rounds)
+            each = Math.Max(each, FurtherShare * Math.Min(forGoals, CostOfSearch));
         BandSample[] plans =
         [
             .. posteriors.Select(one =>
@@ -67,7 +72,7 @@ internal static class RoundPlanner
         ];
         var cost = plans.Sum(plan => BandPlanner.CostOf(plan, tau));
         var sweep = (SweepShare * Math.Min(cost, budget) / problem.Table.Rows) - tau;
-        var everyRow = sweep >= 2 && round < problem.Rounds ? 1L << BitOperations.Log2((ulong)sweep) : 0;
+        var everyRow = sweep >= 2 && round < problem.Rounds && !problem.Table.IsPool ? 1L << BitOperations.Log2((ulong)sweep) : 0;
 
         // A sample's cost is random, so its chances shrink by small steps until it fits.
         var most = round < problem.Rounds ? (1 + SweepShare) * budget : left;

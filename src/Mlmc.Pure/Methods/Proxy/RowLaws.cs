@@ -28,6 +28,12 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
     /// <summary>The misfit is learnt from the rows with the highest proxies: ten tails, and at least so many.</summary>
     private const int LeastNearRows = 2000;
 
+    /// <summary>
+    /// A pool's factors are all that its losses depend on, so a misfit that no row has shown is less likely than on a table. With
+    /// a table's prior, the benchmark's life costs a quarter more.
+    /// </summary>
+    private const double CautionOnPool = 0.1;
+
     public int Count => Proxy.Length;
 
     public static RowLaws Fit(TableTarget target, double[] proxy, RowTally tally, PathNoise noise, TablePlace place)
@@ -44,7 +50,8 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
             .Where(row => default(KeyedNumbers).Uniform(row) * place.Weight <= target.WeightOf(row))
             .Where(row => laws.Precision(row) * Math.Pow(MostTeachingNoise * place.Scale, 2) > 1)
             .Select(row => (laws.Residual(row), laws.Precision(row)));
-        return laws with { Misfit = MisfitLaw.Fit([.. teachers], rows.Max(row => Math.Abs(laws.Residual(row))), place.Scale) };
+        var largest = rows.Max(row => Math.Abs(laws.Residual(row)));
+        return laws with { Misfit = MisfitLaw.Fit([.. teachers], largest, place.Scale, target.IsOnPool ? CautionOnPool : 1) };
     }
 
     /// <summary>Fills the start of a buffer with the row's mixture, and returns that.</summary>

@@ -46,6 +46,15 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
         return start.About(targets(proxy), tally, numbers, leastScale: Math.Sqrt(misfit));
     }
 
+    /// <summary>From a proxy that was fitted before, and the scale of each target's tail.</summary>
+    public static RowStatistics Of(
+        double[] proxy, IEnumerable<(TableTarget Target, double Scale)> targets, RowTally tally, KeyedNumbers numbers)
+    {
+        RowStatistics start = new(proxy, PathNoise.Of(proxy, tally), []);
+        var posteriors = targets.SelectMany(one => start.About([one.Target], tally, numbers, one.Scale).Posteriors);
+        return start with { Posteriors = [.. posteriors] };
+    }
+
     /// <summary>The same proxy, with posteriors about other targets.</summary>
     /// <param name="targets">Each gets a posterior.</param>
     /// <param name="tally">The paths.</param>
@@ -70,6 +79,10 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
         var (seen, allowances) = (tally.SeenRows, Posteriors.Select(posterior => posterior.AllowedMisfit()).ToArray());
         var (allowed, importance) = (new double[Proxy.Length], new double[Proxy.Length]);
         foreach (var row in seen) allowed[row] = allowances.Min(of => of(row));
+
+        // A pool has many rows in each region, so those that are known to be off would drag the fit.
+        foreach (var row in Posteriors[0].Target.IsOnPool ? seen : [])
+            allowed[row] += Math.Pow((Posteriors[0].Target.Sign * Posteriors[0].Laws.MeanOf(row)) - Proxy[row], 2);
         foreach (var posterior in Posteriors)
         {
             foreach (var row in seen) importance[row] = Math.Max(importance[row], posterior.ImportanceOf(row));
@@ -82,6 +95,10 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
         var least = seen.Min(row => allowed[row]);
         var chances =
             Chances.Least(Array.ConvertAll(seen, row => Precision(row) * (least / allowed[row])), all => all.Sum() >= FitRows);
+
+        // A pool's body is heavy, and a fit that didn't see it could throw it into the tail.
+        var floor = Posteriors[0].Target.IsOnPool ? FitRows / 2.0 / seen.Length : 0;
+        chances = Array.ConvertAll(chances, chance => Math.Clamp(floor, chance, 1));
         var rows = Array.ConvertAll(Chances.Draw(chances, numbers.Uniform(0)), at => seen[at]);
 
         // The last proxy gets close knots around each threshold, where a missed kink does most harm.

@@ -1,3 +1,5 @@
+using Mlmc.Steps;
+
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>All the paths so far, pooled by row. A row with none has 0 in each.</summary>
@@ -10,6 +12,9 @@ internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares
     // A fit asks for these several times, and each takes a pass over the table.
     private double? bound;
     private RowTally? tamed;
+
+    /// <summary>With Sobol points, <see cref="Paths"/> and the variances are those of equally precise random paths.</summary>
+    public SobolGains Gains { get; init; } = SobolGains.None;
 
     public int[] SeenRows => [.. Enumerable.Range(0, Paths.Length).Where(row => Paths[row] > 0)];
 
@@ -34,18 +39,27 @@ internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares
         return tamed = new(Paths, Array.ConvertAll(Means, mean => Math.Clamp(mean, low, high)), squares, Freedom);
     }
 
+    /// <summary>With more rows, which have had equally many random paths.</summary>
+    public RowTally Extended(RowResult[] rows, long paths) => new(
+        [.. Paths, .. rows.Select(_ => (double)paths)], [.. Means, .. rows.Select(one => one.Mean)],
+        [.. Squares, .. rows.Select(one => one.Variance * one.Freedom)], [.. Freedom, .. rows.Select(one => one.Freedom)])
+    {
+        Gains = Gains,
+    };
+
     public RowTally With(Order order, RowResult[] results)
     {
-        RowTally sum = new([.. Paths], [.. Means], [.. Squares], [.. Freedom]);
+        RowTally sum = new([.. Paths], [.. Means], [.. Squares], [.. Freedom]) { Gains = Gains };
         for (var at = 0; at < results.Length; at++)
         {
             var (row, (mean, variance, freedom)) = (order.Rows[at], results[at]);
-            var (gap, share) = (mean - Means[row], order.Paths[at] / (Paths[row] + order.Paths[at]));
-            sum.Paths[row] += order.Paths[at];
+            var worth = Gains.Worth(order.Paths[at]);
+            var (gap, share) = (mean - Means[row], worth / (Paths[row] + worth));
+            sum.Paths[row] += worth;
             sum.Means[row] += gap * share;
 
             // The gap between two rounds' means is one more look at the noise.
-            sum.Squares[row] += (freedom * variance) + (gap * gap * share * Paths[row]);
+            sum.Squares[row] += (freedom * variance * (worth / order.Paths[at])) + (gap * gap * share * Paths[row]);
             sum.Freedom[row] += freedom + (Paths[row] > 0 ? 1 : 0);
         }
 

@@ -2,7 +2,7 @@ using MathNet.Numerics.Statistics;
 
 namespace Mlmc.Methods.Proxy;
 
-/// <summary>Looks for an atom at a probability's threshold, in a round's fresh means.</summary>
+/// <summary>Looks for an atom at a probability's threshold, in a round's fresh means. A pool has a probe for that.</summary>
 internal static class TableAtom
 {
     /// <summary>In bandwidths. A row's noise is 0.7 of the bandwidth, so this holds nearly all of an atom.</summary>
@@ -23,7 +23,7 @@ internal static class TableAtom
     /// </summary>
     public static double WeightAt(Posterior posterior, BandSample sample, Func<int, (RowResult Result, long Paths)> resultOf)
     {
-        if (!posterior.Target.Target.IsProbability) return 0;
+        if (!posterior.Target.Target.IsProbability || posterior.Target.IsOnPool) return 0;
         var reach = Reach * sample.Bandwidth;
         var near = (from at in sample.Drawn
                     let fresh = resultOf(sample.Rows[at])

@@ -5,10 +5,10 @@ using Mlmc.Samples;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>Says where a table's targets come from, by the rows that the last round drew for each.</summary>
-internal sealed class TableExplanation(TableRun run)
+/// <param name="run">Its rounds are done.</param>
+/// <param name="factors">What describes a row.</param>
+internal sealed class TableExplanation(TableRun run, FactorSpace factors)
 {
-    private readonly FactorSpace factors = FactorSpace.Of(run.Problem.Table);
-
     private TableRound Last => run.Rounds[^1];
 
     /// <summary>No rows were drawn for a target that wasn't planned for, so nothing explains it.</summary>

@@ -1,4 +1,5 @@
 using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Steps;
 
 namespace Mlmc.Methods.Proxy;
@@ -20,6 +21,9 @@ internal sealed record TableProblem(ScenarioTable Table, Objective Objective, in
     /// Whether posteriors are formed as in the first release with tables, so that its jobs get the same orders.
     /// </summary>
     public bool HasFirstRule { get; init; }
+
+    /// <summary>See <see cref="Findings.PathsForJumps"/>. Only a model's paths are probed for them.</summary>
+    public double PathsForJumps { get; init; }
 
     /// <summary>The targets whose goals the rounds before a refinement have met.</summary>
     public ImmutableArray<Target> Met { get; init; } = [];

@@ -1,3 +1,4 @@
+using Mlmc.Attribution;
 using Mlmc.Estimation;
 
 namespace Mlmc.Methods.Proxy;
@@ -11,39 +12,52 @@ internal sealed class TableReading(TableRun run)
     private const double Reach = 2;
 
     /// <summary>A last round that is planned to a budget spends at least this share of it.</summary>
-    private const double NearlyAll = 0.9;
+    public const double NearlyAll = 0.9;
 
     private ScenarioTable Table => run.Problem.Table;
 
     private TableRound Last => run.Rounds[^1];
 
-    /// <summary>The last round measured the targets that it was planned for. Any other rests on the proxy.</summary>
     public StageReading Read(ImmutableArray<Target> targets)
     {
         Checks.Demand([.. targets.Where(one => one.Function is not null && one != Target.Mean).Select(TableTarget.Unsupported)]);
-        var planned = run.Statistics!.Posteriors.Select(posterior => posterior.Target.Target).ToImmutableArray();
-        var others = targets.Except([.. planned, Target.Mean]).ToArray() is [_, ..] some ? run.PosteriorsOf(some) : [];
-        TargetReading Of(Target target) => target == Target.Mean ? Mean()
-            : planned.IndexOf(target) is >= 0 and var at ? Measured(at)
-            : FromPosterior(others.First(one => one.Target.Target == target));
+        var read = AtThresholds([.. targets.Except([Target.Mean])]).ToDictionary(one => one.Target);
+        TargetReading Of(Target target) => target == Target.Mean ? Mean() : WithGoal(read[target]);
 
-        var explanation = new TableExplanation(run);
+        var explanation = new TableExplanation(run, FactorSpace.Of(Table));
         var rounds = run.Rounds.Select(round => new RoundSize(round.Order.Rows.Length, round.Order.InnerSamples));
-        return new(LastPlan(), PossibleLaw(), [.. targets.Select(Of)])
+        return new(PlanOf(Last.Order, run.Problem.Tau), PossibleLaw(), [.. targets.Select(Of)])
         {
             Reason = "The scenarios are a fixed table.",
             HiddenProbability = Survey.HiddenProbability(run.Rounds[0].Order, Table),
             Explain = explanation.Of,
             Listing = explanation.Listing(),
-            OnTable = new(Table, [.. rounds], MeasuredRows()),
+            OnTable = new(Table, [.. rounds]),
+            MeasuredRows = MeasuredRows(),
         };
+    }
+
+    /// <summary>The last round measured the targets that it was planned for. Any other rests on the proxy.</summary>
+    public IEnumerable<TargetReading> AtThresholds(ImmutableArray<Target> targets)
+    {
+        var planned = run.Statistics!.Posteriors.Select(posterior => posterior.Target.Target).ToImmutableArray();
+        var others = targets.Except(planned).ToArray() is [_, ..] some ? run.PosteriorsOf(some) : [];
+        return targets.Select(target => planned.IndexOf(target) is >= 0 and var at
+            ? Measured(at)
+            : FromPosterior(others.First(one => one.Target.Target == target)));
     }
 
     private static IEnumerable<Warning> Doubts(Posterior posterior, BandEstimate measured)
     {
         var (target, tail) = (posterior.Target, posterior.Place.Tail);
         var rows = Math.Round(target.Size * (target.IsStopLoss ? tail : Distribution.Tail(tail)) / posterior.Place.Weight);
-        if (rows < TableTarget.LeastInTail) yield return Warning.FewRowsInTail(target.Target, rows);
+        if (rows < TableTarget.LeastInTail)
+        {
+            yield return target.IsOnPool
+                ? Warning.TailUnresolved(target.Target, rows, isPlainSample: false)
+                : Warning.FewRowsInTail(target.Target, rows);
+        }
+
         if (measured.IsAtAtom) yield return Warning.Atom(target.Target);
         if (measured.WasCut) yield return Warning.SurprisingRow(target.Target);
     }
@@ -55,7 +69,9 @@ internal sealed class TableReading(TableRun run)
         run.Statistics!.Noise.Wild is var wild && wild.Shift > measured.StandardError ? wild : null;
 
     private IEnumerable<Warning> HeavyTails(BandEstimate measured) =>
-        MaterialJumps(measured) is { } wild ? [Warning.WildRows(wild.Rows.Select(Table.NameOf))] : [];
+        MaterialJumps(measured) is { } wild
+            ? [Table.IsPool ? Warning.HeavyTails(null) : Warning.WildRows(wild.Rows.Select(Table.NameOf))]
+            : [];
 
     private TargetReading Measured(int at)
     {
@@ -64,14 +80,22 @@ internal sealed class TableReading(TableRun run)
             BandEstimate.Of(run.Earlier!.Posteriors[at], posterior, Last.Order.Samples[at], Last.Of, run.Numbers.For(2));
         var reading = OrEarlier(ReadingOf(posterior, measured));
         if (run.Tally.IsFlat) return reading with { Warnings = [Warning.NoVariation(run.InnerSamples)] };
-        if (!objective.Leading.Contains(reading.Target)) return reading;
+        return objective.Leading.Contains(reading.Target)
+            ? reading with { Warnings = [.. reading.Warnings, .. HeavyTails(measured)] }
+            : reading;
+    }
+
+    private TargetReading WithGoal(TargetReading reading)
+    {
+        var objective = run.Problem.Objective;
+        var posterior = run.Statistics!.Posteriors.FirstOrDefault(one => one.Target.Target == reading.Target);
+        if (posterior is null || run.Tally.IsFlat || !objective.Leading.Contains(reading.Target)) return reading;
 
         var goal = objective.GoalOf(reading.Target);
         var wanted = RoundPlanner.WantedError(goal, posterior) * posterior.Unit;
         var isLimited = wanted > 0 && run.Cost > NearlyAll * run.Problem.Budget;
         return reading with
         {
-            Warnings = [.. reading.Warnings, .. HeavyTails(measured)],
             Goal = wanted > 0 ? goal?.SettledAt(wanted) ?? Goal.Rmse(wanted) : goal,
             CostOfGoal = isLimited ? run.Cost * Math.Pow(reading.Interval.LikelyError / wanted, 2) : null,
         };
@@ -96,7 +120,8 @@ internal sealed class TableReading(TableRun run)
 
     private TargetReading ReadingOf(Posterior posterior, BandEstimate measured, double freedom = double.PositiveInfinity)
     {
-        var (target, unit, error) = (posterior.Target.Target, run.Tally.IsFlat ? 0 : posterior.Unit, measured.StandardError);
+        var (target, unit) = (posterior.Target.Target, run.Tally.IsFlat ? 0 : posterior.Unit);
+        var error = Table.IsPool ? double.Hypot(measured.StandardError, posterior.TableError) : measured.StandardError;
         var bias = measured.Bias + (MaterialJumps(measured) is { AreCredible: true } wild ? wild.Shift : 0);
         var flat = Last.Results[0].Mean;
         double ValueOf(double statistic) => posterior.Target.ValueOf(statistic, posterior.Slope);
@@ -118,9 +143,9 @@ internal sealed class TableReading(TableRun run)
         return new(target, interval.Holding(value - reach, value + reach)
             .Holding(ends.Min(), ends.Max()), [.. Doubts(posterior, measured)])
         {
-            TableError = posterior.TableError * unit,
+            TableError = Table.IsPool ? null : posterior.TableError * unit,
             ByOwnProxy = Table.Proxy is { } losses ? posterior.Target.ValueOn(losses) : null,
-            SearchedPaths = run.InnerSamples - run.Rounds[0].Order.InnerSamples,
+            SearchedPaths = run.Rounds.Where(round => !round.Order.Samples.IsEmpty).Sum(round => round.Order.InnerSamples),
         };
     }
 
@@ -131,7 +156,7 @@ internal sealed class TableReading(TableRun run)
     }
 
     /// <summary>That of one table which is drawn from the first target's posterior.</summary>
-    private Distribution PossibleLaw()
+    public Distribution PossibleLaw()
     {
         var laws = run.Statistics!.Posteriors[0].Laws;
         var losses = laws.Draw([.. Enumerable.Range(0, Table.Rows)], 1, run.Numbers)[0];
@@ -140,13 +165,13 @@ internal sealed class TableReading(TableRun run)
     }
 
     /// <summary>A level for each number of paths that the last order has.</summary>
-    private Plan LastPlan()
+    public static Plan PlanOf(Order order, double tau)
     {
-        var (counts, rows) = (Last.Order.Paths.CountBy(paths => paths).OrderBy(one => one.Key).ToArray(), Last.Order.Rows.Length);
+        var (counts, rows) = (order.Paths.CountBy(paths => paths).OrderBy(one => one.Key).ToArray(), order.Rows.Length);
         return new()
         {
             Method = Method.Proxy,
-            Tau = run.Problem.Tau,
+            Tau = tau,
             J = rows,
             Levels = [.. counts.Select(one => new Level(one.Value, one.Key))],
             Q = [.. counts.Select(one => (double)one.Value / rows)],
@@ -155,7 +180,7 @@ internal sealed class TableReading(TableRun run)
     }
 
     /// <summary>The first target's last sample, beside what the proxy said before those paths were run.</summary>
-    private ImmutableArray<MeasuredRow> MeasuredRows() =>
+    public ImmutableArray<MeasuredRow> MeasuredRows() =>
     [
         .. from place in Last.Order.Samples[0].Drawn
            let row = Last.Order.Samples[0].Rows[place]

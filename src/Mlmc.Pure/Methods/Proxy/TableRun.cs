@@ -1,5 +1,6 @@
 using Mlmc.Estimation;
 using Mlmc.Numerics;
+using Mlmc.Steps;
 
 namespace Mlmc.Methods.Proxy;
 
@@ -49,6 +50,36 @@ internal sealed record TableRun : Stage
 
     public static TableRun Start(TableProblem problem) => new(problem);
 
+    /// <summary>A run on a pool, from all the paths so far.</summary>
+    /// <param name="problem">It has the pool as its table.</param>
+    /// <param name="tally">Those paths.</param>
+    /// <param name="known">The proxy and each target's scale, if they have been fitted.</param>
+    public static TableRun From(TableProblem problem, RowTally tally, (double[] Proxy, double[] Scales)? known)
+    {
+        TableRun run = new(problem) { Tally = tally };
+        IEnumerable<TableTarget> Signed(double[] proxy) => run.Targets.Select(target => run.TargetOn(proxy, target));
+        var statistics = known is var (proxy, scales)
+            ? RowStatistics.Of(proxy, Signed(proxy).Zip(scales), tally, run.Numbers)
+            : RowStatistics.FromSurvey(run.Factors.Value, Signed, tally, run.Numbers, hasFirstRule: false);
+        return run with { Statistics = statistics, Prior = statistics };
+    }
+
+    /// <summary>Fits the proxy again to the same paths, on the rows that matter most.</summary>
+    public TableRun Refitted()
+    {
+        var known = Prior!.Refitted(Factors.Value, Tally, Numbers);
+        return this with { Statistics = known, Prior = known };
+    }
+
+    /// <summary>The same paths, with what Sobol points gain in the rounds to come.</summary>
+    public TableRun With(SobolGains gains)
+    {
+        var tally = Tally with { Gains = gains };
+        var posteriors = Statistics!.Posteriors.Select(one => one with { Laws = one.Laws with { Tally = tally } });
+        var known = Statistics with { Posteriors = [.. posteriors] };
+        return this with { Tally = tally, Statistics = known, Prior = known };
+    }
+
     /// <summary>What keeps the rounds that are left from being run.</summary>
     public IEnumerable<Fault> Faults()
     {
@@ -80,7 +111,7 @@ internal sealed record TableRun : Stage
     {
         var next = this with { Rounds = Rounds.Add(round), Tally = Tally.With(round.Order, round.Results), Earlier = Prior };
         IEnumerable<TableTarget> Signed(double[] proxy) => Prior?.Posteriors.Select(posterior => posterior.Target)
-            ?? Targets.Select(target => TableTarget.Of(target, proxy, Problem.Table.Weights));
+            ?? Targets.Select(target => TargetOn(proxy, target));
 
         // Until some loss has differed there is nothing to build on, so the fit starts afresh.
         var known = Prior is null || Tally.IsFlat
@@ -117,14 +148,17 @@ internal sealed record TableRun : Stage
     /// <summary>Posteriors about targets that no round was planned for, from a proxy that is fitted to them.</summary>
     public ImmutableArray<Posterior> PosteriorsOf(IEnumerable<Target> targets)
     {
-        var signed = targets.Select(target => TableTarget.Of(target, Statistics!.Proxy, Problem.Table.Weights));
+        var signed = targets.Select(target => TargetOn(Statistics!.Proxy, target));
         var rough = Statistics!.About(signed, Tally, Numbers, Posterior.MostNarrowing * Statistics.Posteriors[0].Scale);
         return rough.Refitted(Factors.Value, Tally, Numbers).Posteriors;
     }
 
+    private TableTarget TargetOn(double[] proxy, Target target) =>
+        TableTarget.Of(target, proxy, Problem.Table.Weights) with { IsOnPool = Problem.Table.IsPool };
+
     /// <summary>One for each step by which a run's rounds shrink the error, up to as many as follow a survey.</summary>
     private static int RoundsFor(double tightening) => tightening > 1
-        ? (int)Math.Clamp(Math.Round(Math.Log(tightening, BandPlanner.Coarsening)), 1, TableProblem.UsualRounds - 1)
+        ? (int)Math.Clamp(Math.Round(Math.Log(tightening, TableSchedule.Coarsening)), 1, TableProblem.UsualRounds - 1)
         : 0;
 
     /// <summary>By what factor a target's error must fall. It is 0 for a goal that has had its rounds.</summary>
@@ -133,7 +167,7 @@ internal sealed record TableRun : Stage
         var (target, earlier) = (posterior.Target.Target, Problem.Objective);
         var goal = refined.GoalOf(target);
         return !refined.Leading.Contains(target) || (earlier.Leading.Contains(target) && goal == earlier.GoalOf(target)) ? 0
-            : goal is { IsBudget: true } ? BandPlanner.Coarsening
+            : goal is { IsBudget: true } ? TableSchedule.Coarsening
             : reached.LikelyError / posterior.Unit / RoundPlanner.WantedError(goal, posterior);
     }
 

@@ -15,6 +15,9 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
     /// <summary>A tail with fewer rows doesn't show its scale, which is then read at this many.</summary>
     public const int LeastInTail = 10;
 
+    /// <summary>See <see cref="ScenarioTable.IsPool"/>.</summary>
+    public bool IsOnPool { get; init; }
+
     public bool IsStopLoss => Target.IsStopLoss;
 
     /// <summary>The weight beyond a VaR, with half of its own row where all weigh the same.</summary>
@@ -115,10 +118,20 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
         var seen = Seen(place);
         var ofCount = Math.Sqrt(seen * (1 - seen)) * Math.Sqrt(Size * place.Weight);
         double Payoff(double loss) => IsStopLoss ? Math.Max(loss - place.Threshold, 0) : loss > place.Threshold ? 1 : 0;
-        var ofSum = Weights is not null ? new TableLosses(losses, Weights).ErrorOfSum(Payoff)
+        var ofSum = IsOnPool ? ErrorInStrata(losses, Payoff, place)
+            : Weights is not null ? new TableLosses(losses, Weights).ErrorOfSum(Payoff)
             : IsStopLoss ? Array.ConvertAll(losses, Payoff).PopulationStandardDeviation() * Math.Sqrt(Size)
             : ofCount;
         return (ofSum > 0 || IsStopLoss ? ofSum : ofCount) / SlopeAt(place);
+    }
+
+    /// <summary>A stratum that straddles the threshold may show no gap, so one is added.</summary>
+    private double ErrorInStrata(double[] losses, Func<double, double> payoff, TablePlace place)
+    {
+        var squares = Math.Pow(place.Weight * (IsStopLoss ? place.Scale : 1), 2);
+        for (var row = 0; row < Size; row += 2)
+            squares += Math.Pow((WeightOf(row) * payoff(losses[row])) - (WeightOf(row + 1) * payoff(losses[row + 1])), 2);
+        return Math.Sqrt(squares);
     }
 
     private double ValueAtRiskOf(TableLosses some, TableLosses sorted)

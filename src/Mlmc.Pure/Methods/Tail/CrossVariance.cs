@@ -1,3 +1,4 @@
+using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 

@@ -11,14 +11,15 @@ namespace Mlmc.Methods.Tail;
 /// a part also serves the thresholds somewhat further in. It draws a round only for one that no earlier round shows.
 /// </summary>
 /// <param name="problem">All the targets.</param>
-/// <param name="unshifted">The first round.</param>
+/// <param name="scouted">The first rounds.</param>
 /// <param name="first">What is known of the first target.</param>
-internal sealed class FurtherSearch(EstimationProblem problem, BlockMeans unshifted, ITargetFit first)
+internal sealed class FurtherSearch(EstimationProblem problem, Scouting scouted, ITargetFit first)
 {
     /// <summary>A forecast of twice the effective scenarios that a target needs leaves room for its own error.</summary>
     private const double Resolved = 2 * TargetEstimator.LeastInTail;
 
-    private readonly Lazy<Distribution> law = new(() => Distribution.Of(unshifted.Halves()));
+    private readonly BlockMeans unshifted = scouted.Unshifted;
+    private readonly Lazy<Distribution> law = new(() => Distribution.Of(scouted.Unshifted.Halves()));
 
     public Procedure<FurtherParts> Run() => problem.Targets.Distinct().Skip(1).OrderBy(TailOf).Aggregate(
         Procedure.Return(new Progress(FurtherParts.None, first is TailFit fit ? [fit] : [])),
@@ -58,7 +59,7 @@ internal sealed class FurtherSearch(EstimationProblem problem, BlockMeans unshif
         var alone = problem.About(target);
         return from before in Procedure.State.Select(state => state.Findings)
                from cleared in Procedure.Record(found => found with { PathsForJumps = 0, PathsForMode = 0 })
-               from served in new TailSearch(alone).From(unshifted, known.Fits).Then(fit => Add(known, alone, fit))
+               from served in new TailSearch(alone).From(scouted, known.Fits).Then(fit => Add(known, alone, fit))
                    .OrElse(_ => Procedure.Record(_ => cleared).Select(_ => known))
                from joined in Procedure.Record(found => found.WithJumps(before.PathsForJumps) with
                {

@@ -16,10 +16,4 @@ internal interface ITargetFit
 
     /// <summary>Every way to run, in order of the paths. One is unsafe if its forecast of the bias can't be trusted.</summary>
     IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, Findings findings);
-
-    /// <summary>
-    /// What ML2R's pilot would probably find, and the fewest paths of a first level for which that holds. It is null where ML2R
-    /// is no rival.
-    /// </summary>
-    (Constants Constants, double LeastK)? ForMl2r(Findings findings);
 }

@@ -1,6 +1,5 @@
 using Mlmc.Estimation;
 using Mlmc.Planning;
-using Mlmc.Samples;
 using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
@@ -24,7 +23,7 @@ internal static class PathProbe
                 return Procedure.Return<SobolGains?>(null);
             var sizeBeyond = NoiseProbe.SizeFor(leastPaths, shape.Noise > 0, allowance / 2, problem.Tau);
             var beyond = problem.ReadsBeyondThreshold && sizeBeyond is not null ? round.ScenariosBeyond : [];
-            return from paths in NoiseProbe.AtThreshold(NearIn(round), size, problem.UsesSobol, round.Sign, shape.Scale)
+            return from paths in NoiseProbe.AtThreshold(NearIn(round), size, problem.UsesSobol, shape.Scale)
                    from findings in NoiseProbe.Beyond(beyond, sizeBeyond ?? size, shape.Scale)
                    select (SobolGains?)(problem.UsesSobol ? SobolGains.Of(paths) : SobolGains.None);
         });

@@ -140,9 +140,10 @@ internal sealed record RangeFit : ITargetFit
     }
 
     /// <summary>
+    /// What ML2R's pilot would probably find, and the fewest paths of a first level for which that holds.
     /// β = 1 lies between an indicator's and a smooth f's. For an ES, ML2R would first have to resolve the quantile.
     /// </summary>
-    public (Constants Constants, double LeastK)? ForMl2r(Findings findings)
+    public (Constants Constants, double LeastK)? ForMl2r()
     {
         if (isAtLevel) return null;
         var (paths, difference) = (Paths * Gains.At(Paths), Difference.Value);

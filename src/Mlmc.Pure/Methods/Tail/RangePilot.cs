@@ -1,4 +1,5 @@
 using System.Numerics;
+using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 using Mlmc.Steps;
@@ -33,7 +34,7 @@ internal sealed class RangePilot(EstimationProblem problem, BlockMeans unshifted
         from gains in ProbePaths(0)
         let scenarios = Math.Min(unshifted.Count * TailDesign.LeastScenarios / TailSearch.FirstScenarios, search.MostScenarios)
         from fit in DrawRound(scenarios, TailSearch.FirstPaths, gains ?? SobolGains.None)
-        from further in new FurtherSearch(problem, unshifted, fit).Run()
+        from further in new FurtherSearch(problem, new(unshifted), fit).Run()
         from decision in Refine([fit], new(problem, further), hasProbedLong: false)
         select decision;
 

@@ -55,7 +55,7 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         var error = double.Hypot(mean.Error, unseenGap / Scenarios);
         var freedom = Freedom([.. Gaps(terms), unseenGap], Scenarios);
 
-        var predicted = shape.Predicted(target.Target.IsStopLoss, Plan.K, findings.Skew);
+        var predicted = shape.Predicted(target.Target.IsStopLoss, Plan.K);
         var bias = BiasAllowance.Of(Plan, findings.IsSmooth ? predicted : null, difference, predicted.Growth, mean.Error);
         var measured = new PayoffEstimate(mean.Value, error, freedom, bias, EffectiveSize([.. WeightsInTail(target)]))
         {
@@ -174,13 +174,16 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
     private DensityBump BumpAt(LocatedTarget target)
     {
         var nearWeight = target.Shape.NearWeight;
+        SampleMean Beyond(double loss) => SeriesMean(summary.Schema.PlainSeries, target.Side, loss);
         double Variance(BumpWindows windows)
         {
-            var oneMoreGapEach = windows.Slopes.Sum(slope => Math.Pow(slope * nearWeight / Scenarios, 2));
-            return (Kept.Sums(TermRule.Plain, windows.SlopeAt, 0).Squares / Kept.Count / Scenarios) + oneMoreGapEach;
+            // The kept scenarios can lack the rare heavy ones, which show in how the whole sample's variance grows over a window.
+            var ofKept = Kept.Sums(TermRule.Plain, windows.SlopeAt, 0).Squares / Kept.Count / Scenarios;
+            var variances = Array.ConvertAll(windows.Cuts, cut => Beyond(cut).Variance);
+            var ofAll = windows.Slopes.Select((slope, at) => slope * slope * Math.Abs(variances[at + 1] - variances[at])).Sum();
+            return Math.Max(ofKept, ofAll) + windows.Slopes.Sum(slope => Math.Pow(slope * nearWeight / Scenarios, 2));
         }
 
-        return new(
-            Kept, loss => SeriesMean(summary.Schema.PlainSeries, target.Side, loss).Value, nearWeight / Scenarios, Variance);
+        return new(Kept, loss => Beyond(loss).Value, nearWeight / Scenarios, Variance);
     }
 }

@@ -10,14 +10,23 @@ namespace Mlmc.Methods.Tail;
 /// <param name="UnshiftedScenarios">How many scenarios were drawn from the model's own law.</param>
 internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedScenarios) : ITargetFit
 {
-    /// <summary>They cover the round's tail, and the outliers.</summary>
+    /// <summary>With strays in the tail, this share of the scenarios stays unshifted. The benchmark's heston sets it.</summary>
+    private const double ShareForStrays = 0.4;
+
+    public TailRegions Regions { get; init; } = TailRegions.None;
+
+    /// <summary>They are fitted to a round's tail.</summary>
     public ImmutableArray<Component> Clusters { get; init; } = [];
 
-    /// <summary>The normals of scenarios that proved to lie in the tail, far from the rest.</summary>
-    public ImmutableList<double[]> Outliers { get; init; } = [];
+    /// <summary>About how many of the unshifted scenarios lie in the tail, where no cluster covers them.</summary>
+    public double Strays { get; init; }
 
-    /// <summary>Scenarios of the rounds so far that may be outliers, and haven't been revisited.</summary>
-    public ImmutableList<Candidate> Candidates { get; init; } = [];
+    /// <summary>How many others are far noisier than the tail, and within their noise's reach of it.</summary>
+    public int Leaks { get; init; }
+
+    /// <summary>What strays add to the variance of a term, in the unit of f. A small trial would miss them.</summary>
+    public double VarianceOfStrays =>
+        Strays / UnshiftedShare / UnshiftedScenarios * (Round.Target.IsStopLoss ? 2 * Math.Pow(Round.Shape.Scale, 2) : 1);
 
     /// <summary>
     /// False once a trial has shown that heavy weights in the tail are no fluke, so that cutting them would bias it.
@@ -32,19 +41,23 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
     public SobolGains Gains { get; init; } = SobolGains.None;
 
     /// <summary>What a next round is drawn from.</summary>
-    public ImmutableArray<Component> Mixture => ProposalFit.WithUnshifted(Clusters, Round.UnshiftedShare);
+    public ImmutableArray<Component> Mixture => ProposalFit.WithUnshifted(Regions.Beside(Clusters, RegionsShare), UnshiftedShare);
 
     /// <summary>By what factor the first round's noise must fall, for the body to stay out of the tail.</summary>
     public double BodyExcess => Body.Excess(Round.Threshold, Round.Shape.Tail);
 
-    /// <summary>Fits the clusters anew to a round, keeping the outliers covered.</summary>
-    public TailFit RefittedTo(TailRound round) => this with
+    private double RegionsShare { get; init; } = TailRegions.LeastShare;
+
+    private double UnshiftedShare => Math.Max(Round.UnshiftedShare, Strays > 0 ? ShareForStrays : 0);
+
+    public TailFit RefittedTo(TailRound round)
     {
-        Round = round,
-        Clusters =
-            ProposalFit.Covering(ProposalFit.Clusters(round.Beyond, round.Gradient()), Outliers, round.Beyond, round.HeavyWeight),
-        Candidates = Candidates.AddRange(round.Candidates()),
-    };
+        var tail = round.ByInfluence;
+        var clusters = ProposalFit.Clusters(tail, round.Gradient(), Clusters);
+        var regions = round.ReachedTarget ? Regions.Holding(tail) : Regions;
+        var share = regions.BestShare(clusters, tail);
+        return this with { Round = round, Clusters = clusters, Regions = regions, RegionsShare = share };
+    }
 
     /// <summary>
     /// An indicator varies only at the threshold, so its proposal is narrowed there. A kink needs the whole tail.
@@ -57,20 +70,17 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
             : Clusters;
 
         // At this weight, one scenario moves the estimate by about the error. Cutting weights there biases the estimate by
-        // at most a quarter of the error, as the variance of what is cut is part of the error.
+        // at most a quarter of the error, as the variance of what is cut is part of the error. Strays are no flukes.
         var limit = Math.Max(Round.HeavyWeight, errorTimesScenarios / (target.IsStopLoss ? Round.Shape.Scale : 1));
         var nearStart = Round.Law.Around(Round.Level).Low;
-        return new(ProposalFit.WithUnshifted(clusters, Round.UnshiftedShare))
+        return new(ProposalFit.WithUnshifted(Regions.Beside(clusters, RegionsShare), UnshiftedShare))
         {
             TailCentre = [.. Round.Beyond.Moments().Means],
             UnshiftedScenarios = UnshiftedScenarios,
-            Limit = CutsWeights && limit < 1 / Round.UnshiftedShare ? new(Round.Sign, nearStart, limit) : null,
+            Limit = CutsWeights && Strays == 0 && limit < 1 / UnshiftedShare ? new(Round.Sign, nearStart, limit) : null,
         };
     }
 
     public IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, Findings findings) =>
         TailForecast.Designs(problem, this, findings);
-
-    public (Constants Constants, double LeastK)? ForMl2r(Findings findings) =>
-        (Round.Shape.Predicted(Round.Target.IsStopLoss, Round.Paths * Gains.At(Round.Paths), findings.Skew), 1);
 }

@@ -22,6 +22,7 @@ internal static class TailForecast
         var (round, gains, kink, bodyExcess) = (fit.Round, fit.Gains, fit.Round.Target.IsStopLoss, fit.BodyExcess);
         var unit = problem.PayoffToTargetScale(round.Shape.Tail, round.Shape.Scale);
         var (inner, outer) = VarianceParts(fit, loss => unit * round.Payoff(loss));
+        outer = Math.Max(outer, unit * unit * fit.VarianceOfStrays);
         double? bound = round.HasHarmlessNoise(problem) ? round.BiasBound(problem) : null;
         for (long paths = 2; paths <= TailShape.MostPathsGiven(findings); paths *= 2)
         {
@@ -35,9 +36,12 @@ internal static class TailForecast
             {
                 var innerFactor = kink ? ratio * ratio / 2 : (richardson ? RichardsonPrice : 1) * ratio / Math.Sqrt(2);
                 var design = new TailDesign(paths, richardson, sobol, outer + (inner * innerFactor), 0);
-                var bias = BiasAllowance.Proxy(design.ToPlan(problem, null, 2), shape.Predicted(kink, paths, findings.Skew));
+                var plan = design.ToPlan(problem, null, 2);
+                var bias = BiasAllowance.Proxy(plan, shape.Predicted(kink, paths));
 
-                // A bound needs none of the caution that doubles a forecast.
+                // A bound needs none of the caution that doubles a forecast, and the lattice's shift is one.
+                var step = kink ? 0 : shape.LatticeStep * round.Paths / paths;
+                bias += step > 0 ? shape.Tail * Lattice.Shift(plan, step) / Math.Max(shape.Scale, step) / 2 : 0;
                 yield return (design with { Bias = bound * ratio / 2 ?? unit * bias }, isSafe);
             }
         }

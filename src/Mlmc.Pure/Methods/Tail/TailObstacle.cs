@@ -22,7 +22,11 @@ internal sealed record TailObstacle(string Clause) : DeclineReason
 
     public static TailObstacle DearerThanMl2r { get; } = new("it would cost more than ML2R");
 
-    public override ImmutableArray<Fault> Faults => [new("method", "tail", $"can't work here, as {Clause}: use auto or ml2r")];
+    public override ImmutableArray<Fault> Faults =>
+        [new("method", Asked.Word(), $"can't work here, as {Clause}: use auto or ml2r")];
+
+    /// <summary>The method that the user named, which shares the search.</summary>
+    public Method Asked { get; init; } = Method.Tail;
 
     public static TailObstacle NoiseHidesTail(long paths) =>
         new(Invariant($"the inner noise hides the tail even with {paths:N0} paths, as at an atom or a cap"));

@@ -1,20 +1,38 @@
+using Mlmc.Methods.Pool;
 using Mlmc.Samples;
 using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 
 /// <summary>
-/// The tail method's pilot. It finds the first target's threshold, probes the paths there, searches for separate regions,
-/// adds parts for the further targets, and chooses the paths of a scenario. For an error, a trial then sets the number of
-/// scenarios. A first target that reads most of the law has no threshold to find, and goes to the <see cref="RangePilot"/>.
+/// The tail method's pilot. One search finds the regions of the first target's tail, and leads to one of two last stages. A
+/// stratified plan gives all its scenarios equal paths. Where those would be many, the <see cref="PoolPilot"/> gives each its
+/// own. A first target that reads most of the law has no threshold to find, and goes to the <see cref="RangePilot"/>.
 /// </summary>
 internal sealed class TailPilot(EstimationProblem problem)
 {
     /// <summary>
-    /// The search for separate regions may take this share of the cost. It stops at this many scenarios in the tail, which
-    /// show a region that holds an eighth of it in 95% of runs.
+    /// A pool has about four times the scenarios, with two paths each, so it saves little over fewer than these.
     /// </summary>
-    private const double SearchShare = 0.05, SearchEvents = 25;
+    private const int PathsForPool = 16;
+
+    /// <summary>
+    /// A cheaper stratified plan is kept. The first is about four times a pool's least cost. Sobol points are drawn in our own
+    /// process, where the second takes less time than a pool's regressions.
+    /// </summary>
+    private const double CostForPool = 2e5, SobolCostForPool = 1.5e6;
+
+    /// <summary>
+    /// One heavy scenario that leaks can outweigh a small plan's whole tail, as in the benchmark's digital97. A pool's regression
+    /// knows such scenarios for what they are. A few may be chance.
+    /// </summary>
+    private const int MostLeaks = 3;
+
+    /// <summary>About the scenarios of the rounds, the trial and the probe of the bias.</summary>
+    private const int PilotScenarios = 2000;
+
+    /// <summary>A first look has too few paths to show what Sobol points gain, and may overstate their cost this much.</summary>
+    private const double LookDoubt = 16;
 
     private readonly TailSearch search = new(problem);
     private readonly TailPlanner planner = new(problem, FurtherParts.None);
@@ -22,13 +40,80 @@ internal sealed class TailPilot(EstimationProblem problem)
     private double Tau => problem.Tau;
 
     public Procedure<PilotDecision> Run() => (TailEligibility.BeforeDrawing(problem) ?? search.DrawFirstRound()).Then(unshifted =>
-        RangeFit.Suits(problem.FirstTarget, unshifted) ? new RangePilot(problem, unshifted).Run() : AtThreshold(unshifted));
+        !RangeFit.Suits(problem.FirstTarget, unshifted) ? AtThreshold(unshifted)
+        : problem.Options.Method == Method.Proxy ? PoolObstacle.ReadsRange
+        : new RangePilot(problem, unshifted).Run());
 
-    private Procedure<PilotDecision> AtThreshold(BlockMeans unshifted) => search.From(unshifted, [])
-        .Then(fit => ProbePaths(fit))
-        .Then(RefineIfDear)
-        .Then(SearchForRegions)
-        .Then(fit => new FurtherSearch(problem, unshifted, fit).Run().Then(further => new TrialLoop(problem, further).Run(fit)));
+    private Procedure<PilotDecision> AtThreshold(BlockMeans unshifted) =>
+        from scouted in new Scouting(unshifted).Widened(problem)
+        from regions in scouted.RegionsOf(problem)
+        from look in search.Look(unshifted, regions)
+        from gains in PathProbe.At(problem, look.Round, 0)
+        from decision in LastStage(scouted, look with { Gains = gains ?? look.Gains })
+        select decision;
+
+    /// <summary>
+    /// The stratified plan gives way to a pool as soon as it proves dear or biased, and takes over if that declines.
+    /// </summary>
+    private Procedure<PilotDecision> LastStage(Scouting scouted, TailFit look)
+    {
+        if (problem.Options.Method == Method.Proxy) return OnPool(scouted, new(look));
+        var mayYield = problem.Options.Method == Method.Auto && ObstacleToPool(scouted) is null;
+        return Stratified(scouted, look, mayYield).OrElse(reason => reason is Yielded yielded
+            ? OnPool(scouted, yielded).OrElse(_ => Stratified(scouted, yielded.Fit, mayYield: false))
+            : reason);
+    }
+
+    private PoolObstacle? ObstacleToPool(Scouting scouted) => problem.Targets.Any(one => RangeFit.Suits(one, scouted.Unshifted))
+        ? PoolObstacle.ReadsRange
+        : PoolPilot.ObstacleIn(problem);
+
+    /// <summary>Each further threshold starts from its own hits among the widened scenarios.</summary>
+    private Procedure<PilotDecision> OnPool(Scouting scouted, Yielded rival)
+    {
+        var fit = rival.Fit;
+        PoolPilot pilot = new(problem, scouted.Paths, fit.UnshiftedScenarios) { RivalCost = rival.Cost };
+        return ObstacleToPool(scouted) ?? problem.Targets.DistinctBy(one => one.At).Skip(1)
+            .Aggregate(Procedure.Return(new PoolAim([fit.Clusters], fit.Regions)), (earlier, target) =>
+                from aim in earlier
+                from regions in scouted.RegionsOf(problem.About(target))
+                select aim with { Clusters = aim.Clusters.Add(regions.Clusters) })
+            .Then(aim => pilot.Run(aim, fit.Gains));
+    }
+
+    private Procedure<PilotDecision> Stratified(Scouting scouted, TailFit look, bool mayYield) =>
+        YieldIfDear(look, mayYield, LookDoubt)
+            .Then(search.Resume)
+            .Then(fit => new StrayProbe(problem, fit).Among(scouted.Unshifted))
+            .Then(fit => fit.Leaks > MostLeaks ? AfterLeaks(fit, mayYield) : fit)
+            .Then(fit => fit.Round.Paths > PathsForPool ? ProbePaths(fit) : fit)
+            .Then(fit => YieldIfDear(fit, mayYield, 1))
+            .Then(ProbeLongerIfDear)
+            .Then(fit => new FurtherSearch(problem, scouted, fit).Run().Then(further => Tried(fit, further, mayYield)));
+
+    /// <summary>The round's paths are too few for a stratified plan, however quiet its threshold is.</summary>
+    private static Procedure<TailFit> AfterLeaks(TailFit fit, bool mayYield) =>
+        Procedure.Record(known => known with { PathsForMode = Math.Max(known.PathsForMode, 2 * fit.Round.Paths) })
+            .Then<TailFit>(_ => mayYield ? new Yielded(fit) : fit);
+
+    private Procedure<TailFit> YieldIfDear(TailFit fit, bool mayYield, double doubt)
+    {
+        Procedure<TailFit> Judge(TailDesign design, Goal goal, double? costOfGoal)
+        {
+            var cost = design.Cost(goal, Tau) + (PilotScenarios * design.Paths);
+            var isDear =
+                design.Paths >= PathsForPool + (2 * Tau) && cost > (design.Sobol ? doubt * SobolCostForPool : CostForPool);
+            return isDear ? new Yielded(fit, costOfGoal ?? cost) : fit;
+        }
+
+        return !mayYield ? fit : planner.Choose(fit).Then(choice => Judge(choice.Design, choice.Goal, choice.CostOfGoal))
+            .OrElse(reason => reason as Yielded ?? new Yielded(fit));
+    }
+
+    /// <summary>A plan that fails the probe of its bias is made again, with the paths that the probe asks for.</summary>
+    private Procedure<PilotDecision> Tried(TailFit fit, FurtherParts further, bool mayYield) =>
+        new TrialLoop(problem, further).Run(fit).Then(tried => tried.Probe.Passes(problem, tried.Decision.Plan).Then(passes =>
+            passes ? tried.Decision : mayYield ? new Yielded(fit) : Tried(fit, further, mayYield)));
 
     /// <summary>Jumps that the rounds had too few paths for send the search on.</summary>
     private Procedure<TailFit> ProbePaths(TailFit fit, double leastPaths = 0) =>
@@ -40,25 +125,21 @@ internal sealed class TailPilot(EstimationProblem problem)
             : measured
         select deepened;
 
-    /// <summary>
-    /// Only the first probe shows what the run will cost, and so whether it pays for a sharper fit and a longer probe.
-    /// </summary>
-    private Procedure<TailFit> RefineIfDear(TailFit fit) => planner.Choose(fit).Then(choice =>
+    /// <summary>Only the first probe shows what the run will cost, and so whether it pays for a longer one.</summary>
+    private Procedure<TailFit> ProbeLongerIfDear(TailFit fit) => planner.Choose(fit).Then(choice => Procedure.State.Then(state =>
     {
-        var cost = choice.Design.Cost(choice.Goal, Tau);
-        var paths = NoiseProbe.Share * choice.Design.Scenarios(choice.Goal, Tau) * choice.Design.Paths;
-        return cost > Checks.CostLimit ? fit :
-            from sharper in search.Sharpen(fit, NoiseProbe.Share * cost, choice.Design.Paths)
-            from state in Procedure.State
-            from probed in paths > 2 * state.Findings.SearchedPaths ? ProbePaths(sharper, paths) : sharper
-            select probed;
-    });
+        var (design, goal, _) = choice;
+        var paths = NoiseProbe.Share * design.Scenarios(goal, Tau) * design.Paths;
+        return design.Cost(goal, Tau) <= Checks.CostLimit && paths > 2 * state.Findings.SearchedPaths
+            ? ProbePaths(fit, paths)
+            : fit;
+    }));
 
-    private Procedure<TailFit> SearchForRegions(TailFit fit) => planner.Choose(fit).Then(choice =>
+    /// <summary>The stratified plan has given way. No user sees this.</summary>
+    /// <param name="Fit">How far it got.</param>
+    /// <param name="Cost">Its forecast. A plan that has proved biased has none.</param>
+    private sealed record Yielded(TailFit Fit, double Cost = double.PositiveInfinity) : DeclineReason
     {
-        var affordable = SearchShare * choice.Design.Cost(choice.Goal, Tau) / (Tau + TailSearch.FirstPaths);
-        var useful = Math.Min(SearchEvents / fit.Round.Shape.Tail, search.MostScenarios) - fit.UnshiftedScenarios;
-        var scenarios = 2 * (int)(Math.Min(affordable, useful) / 2);
-        return scenarios < TailSearch.FirstScenarios / 2 ? fit : search.SearchUnshifted(fit, scenarios);
-    });
+        public override ImmutableArray<Fault> Faults => [];
+    }
 }

@@ -88,10 +88,13 @@ internal sealed class TailPlanner(EstimationProblem problem, FurtherParts furthe
     public Proposal ProposalFor(ITargetFit fit, double error, double scenarios) =>
         fit.ProposalFor(error / UnitOf(fit) * scenarios);
 
-    /// <summary>Compares what the first target alone would cost with what is predicted for ML2R.</summary>
+    /// <summary>
+    /// Compares what the first target alone would cost with what is predicted for ML2R. That is a rival only for a target that
+    /// reads most of the law.
+    /// </summary>
     public bool IsDearerThanMl2r(ITargetFit fit, TailDesign design, Goal goal, Findings findings)
     {
-        if (fit.ForMl2r(findings) is not var (predicted, leastK)) return false;
+        if ((fit as RangeFit)?.ForMl2r() is not var (predicted, leastK)) return false;
         var (unit, alone) = (UnitOf(fit), design with { Further = FurtherParts.None });
         var onPayoff = goal.Error is { } error ? Goal.Rmse(error / unit) : goal;
         var constants = predicted with { Growth = Math.Max(2, predicted.Growth) };

@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
 using Mlmc.Steps;
@@ -75,6 +76,12 @@ internal sealed class TailRound
 
     public WeightedPoints Beyond => field ??= PointsOf(RowsBeyond);
 
+    /// <summary>The same, weighted by what each adds to the target. A kink's counts its excess, and the tail's scale.</summary>
+    public WeightedPoints ByInfluence => !Target.IsStopLoss ? Beyond : Beyond with
+    {
+        Weights = [.. Beyond.Weights.Zip(PayoffsBeyond, (weight, excess) => weight * (excess + Shape.Scale + double.Epsilon))],
+    };
+
     /// <summary>The target's f at each of those. An indicator counts a tie with the threshold.</summary>
     public double[] PayoffsBeyond => [.. RowsBeyond.Select(row => Target.IsStopLoss ? Payoff(Halves.Mean(row)) : 1)];
 
@@ -149,17 +156,6 @@ internal sealed class TailRound
 
     public double[] Gradient() =>
         LossGradient.Direction([.. Scenarios.Select(scenario => scenario.Normals)], [.. Rows.Select(Halves.Mean)]);
-
-    /// <summary>
-    /// The scenarios that a later proposal might leave uncovered in the tail: the worst losses among those that this one
-    /// weighted heavily. Only these are kept, so that earlier rounds needn't stay in memory.
-    /// </summary>
-    public IEnumerable<Candidate> Candidates()
-    {
-        var median = Means.Weights!.Order().ElementAt(Means.Count / 2);
-        return Rows.Where(row => Means.Weights![row] >= Math.Min(median, HeavyWeight)).OrderByDescending(Halves.Mean).Take(512)
-            .Select(row => new Candidate(Scenarios[row], (Halves.First[row], Halves.Second[row]), Paths));
-    }
 
     private double RoughValue()
     {

@@ -8,8 +8,8 @@ using Mlmc.Steps;
 namespace Mlmc.Methods.Tail;
 
 /// <summary>
-/// Finds the tail by the cross-entropy method. Each round draws from a mixture fitted to the worst 2%, 0.2%… of the round
-/// before. It then looks again at scenarios that the mixture left behind, which may belong to a separate region of losses.
+/// Fits the proposal by the cross-entropy method, from the regions that the widened scenarios have shown. Each round draws from
+/// a mixture fitted to the round before, with more paths until the noise is small, and further out until it reaches the target.
 /// Under a limit on the cost the rounds shrink, and the search ends with what it knows.
 /// </summary>
 internal sealed class TailSearch(EstimationProblem problem)
@@ -23,8 +23,11 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>The smallest round that can be fitted: about 30 of its scenarios lie in the next tail.</summary>
     public const int LeastScenarios = 256;
 
-    /// <summary>The tail probabilities of the first round, and of the deepest.</summary>
-    private const double FirstTail = 0.02, LeastTail = 1e-10;
+    /// <summary>The tail probabilities that the unshifted round reaches, that the widened one does, and the deepest.</summary>
+    private const double FirstTail = 0.02, WidenedTail = 1e-5, LeastTail = 1e-10;
+
+    /// <summary>A round at the target is repeated up to this often, while under a sixteenth of it counts in the tail.</summary>
+    private const int MostRepeats = 3;
 
     /// <summary>
     /// Six scenarios a factor let least squares find the loss's gradient, to a fifth of the share of the loss's variance that
@@ -57,63 +60,40 @@ internal sealed class TailSearch(EstimationProblem problem)
     });
 
     /// <summary>
-    /// Finds the threshold. It starts from the round of another fit that shows it well with more paths, or else from the first.
+    /// Finds a further target's threshold. It starts from the round of another fit that shows it well, or else from the first.
     /// </summary>
-    public Procedure<TailFit> From(BlockMeans unshifted, IEnumerable<TailFit> known)
+    public Procedure<TailFit> From(Scouting scouted, IEnumerable<TailFit> known)
     {
-        var (target, tail) = (problem.FirstTarget, Math.Max(FirstTail, TargetEstimator.LeastInTail / unshifted.Count));
+        var (target, unshifted) = (problem.FirstTarget, scouted.Unshifted);
         var sign = TailRound.SignOf(target, unshifted);
         var shown = known.Where(fit => fit.Round.Sign == sign).OrderByDescending(fit => fit.Round.Paths)
             .Select(fit => (Fit: fit, Round: new TailRound(fit.Round.Means, fit.Round.Paths, sign, target, LeastTail)))
             .FirstOrDefault(one => one.Round.ReachedTarget && one.Round.Beyond.EffectiveSize >= FirstTail * FirstScenarios / 2);
-        if (shown.Fit is not null) return Descend(shown.Fit with { Candidates = [] }, shown.Round, shown.Round.Shape.Tail / 2);
-        var round = new TailRound(unshifted, FirstPaths, sign, target, tail);
-        return Descend(new(round, new(unshifted.Halves().Times(sign)), unshifted.Count), round, tail);
+        var start = shown.Fit is null ? Start(unshifted) : new(shown.Round, shown.Fit.Body, unshifted.Count);
+        return start.Round.ReachedTarget
+            ? Resume(start)
+            : scouted.RegionsOf(problem).Then(regions => Look(unshifted, regions)).Then(Resume);
     }
+
+    /// <summary>A first round in some regions. If it can't be drawn, the unshifted round serves.</summary>
+    public Procedure<TailFit> Look(BlockMeans unshifted, TailRegions regions) => Procedure.State.Then(state =>
+    {
+        var (start, scenarios) = (Start(unshifted), ScenariosFor(regions, FirstPaths, state));
+        var fit = start with { Regions = regions, Clusters = regions.Clusters };
+        var drawn = regions.IsEmpty || scenarios == 0
+            ? Procedure.Return<BlockMeans?>(null)
+            : Procedure.TryDraw(InHalves(new Drawn(scenarios, new(fit.Mixture, scenarios)), FirstPaths));
+        return drawn.Select(means => means is null
+            ? start.RefittedTo(start.Round)
+            : fit with { Round = new(means, FirstPaths, start.Round.Sign, problem.FirstTarget, WidenedTail) });
+    });
+
+    /// <summary>Goes on from a look.</summary>
+    public Procedure<TailFit> Resume(TailFit look) =>
+        Descend(look, look.Round, look.Round.Shape.Tail / (look.Round.ReachedTarget ? 2 : 1), repeats: 0);
 
     /// <summary>Goes on from a fit that has reached its target, if new findings call for more paths.</summary>
     public Procedure<TailFit> Deepen(TailFit fit) => NextRound(fit, fit.Round.Shape.Tail / 2);
-
-    /// <summary>
-    /// Less noise blurs the threshold less, so a fit gains from a round with more paths, if some cost pays for one.
-    /// </summary>
-    public Procedure<TailFit> Sharpen(TailFit fit, double cost, long mostPaths) =>
-        Math.Min((cost / RoundScenarios) - problem.Tau, mostPaths) is var paths && paths >= 2 * fit.Round.Paths
-            ? NextRound(fit, fit.Round.Shape.Tail / 2, 1L << BitOperations.Log2((ulong)paths))
-            : fit;
-
-    /// <summary>Looks for separate regions of loss among more unshifted scenarios, and covers any that it finds.</summary>
-    public Procedure<TailFit> SearchUnshifted(TailFit fit, int scenarios) => Procedure.Draw(Unshifted(scenarios)).Then(means =>
-        CoverOutliers(fit with
-        {
-            UnshiftedScenarios = fit.UnshiftedScenarios + scenarios,
-            Candidates = [.. new TailRound(means, FirstPaths, fit.Round.Sign, problem.FirstTarget, FirstTail).Candidates()],
-        }));
-
-    /// <summary>
-    /// Gives more paths to the candidates that seem to lie in the tail, but that the clusters don't cover. Those that stay
-    /// there are outliers. They get clusters of their own, and the search goes on from a new round.
-    /// </summary>
-    public Procedure<TailFit> CoverOutliers(TailFit fit) => Procedure.State.Then(state =>
-    {
-        var last = fit.Round;
-        Candidate[] high = [.. fit.Candidates.Where(one => one.Loss > last.Threshold - (1.5 * last.Shape.Noise))];
-        var weights = new MixtureDensity(fit.Mixture).Weights(Scenario.ColumnsOf(high.Select(one => one.Scenario)));
-        var uncovered = high.Where((_, at) => weights[at] > last.HeavyWeight)
-            .OrderByDescending(one => one.Loss).Take(TailShape.LeastNear);
-        var tail = (last.Sign, last.Threshold, last.Shape.Scale);
-        return Confirmation.Of(uncovered, tail, 4 * last.Paths, Allowance(state, last.Paths) / 4, problem.Tau).Then(confirmed =>
-        {
-            var outliers = confirmed.Select(scenario => scenario.Normals).ToArray();
-            var clusters = ProposalFit.Covering(fit.Clusters, outliers, last.Beyond, last.HeavyWeight);
-            var covered = fit with { Outliers = fit.Outliers.AddRange(outliers), Clusters = clusters, Candidates = [] };
-
-            // A tail with no separate regions, such as a shell, yields outliers without end. Then the weights' limit must do.
-            return clusters == fit.Clusters || fit.Outliers.Count > ProposalFit.MostComponents
-                ? covered
-                : NextRound(covered, Math.Min(FirstTail, last.Shape.Tail / 2));
-        });
-    });
 
     public Procedure<PointMass?> ProbeForAtom(TailRound round) => Procedure.State.Then(state =>
     {
@@ -121,7 +101,7 @@ internal sealed class TailSearch(EstimationProblem problem)
         var onThisSide = problem.Targets.Where(one => !one.IsAtLevel || one.At >= 0.5 == round.Sign > 0);
         if (!isAffordable || AtomProbe.TargetAmong(onThisSide) is not { } target) return Procedure.Return<PointMass?>(null);
         var threshold = target.IsAtLevel ? round.Sign * round.Law.Quantile(1 - Distribution.Tail(target.At)) : target.At;
-        return AtomProbe.Find(round.Halves.Times(round.Sign), row => round.Scenarios[row], threshold);
+        return AtomProbe.Find(problem, round.Halves.Times(round.Sign), row => round.Scenarios[row], threshold);
     });
 
     public SampleRequest InHalves(ScenarioSet scenarios, long paths) =>
@@ -129,16 +109,40 @@ internal sealed class TailSearch(EstimationProblem problem)
 
     public static int Even(double scenarios) => 2 * (int)(scenarios / 2);
 
+    private TailFit Start(BlockMeans unshifted)
+    {
+        var (target, tail) = (problem.FirstTarget, Math.Max(FirstTail, TargetEstimator.LeastInTail / unshifted.Count));
+        var sign = TailRound.SignOf(target, unshifted);
+        return new(new(unshifted, FirstPaths, sign, target, tail), new(unshifted.Halves().Times(sign)), unshifted.Count);
+    }
+
+    /// <summary>A round's scenarios, or 0 if too few can be paid for. Each region needs some of its own.</summary>
+    private int ScenariosFor(TailRegions regions, long paths, MethodState state)
+    {
+        var (affordable, least) =
+            (Allowance(state, paths) / (problem.Tau + paths), Math.Max(LeastScenarios, ScenariosForGradient) / 2);
+        var most = Math.Max(RoundScenarios, Math.Min(FirstScenarios, LeastScenarios / 2 * regions.Clusters.Length));
+        return affordable < least ? 0 : Even(Math.Clamp(affordable / 4, least, most));
+    }
+
     /// <summary>
     /// Fits a new round. The search ends once it has reached the target, with enough paths for the noise and the jumps.
     /// </summary>
-    private Procedure<TailFit> Descend(TailFit before, TailRound round, double tail) =>
+    private Procedure<TailFit> Descend(TailFit before, TailRound round, double tail, int repeats) =>
         Inspect(round).Then(findings =>
         {
             if (round.Shape is { Scale: 0, Noise: 0 }) return TailObstacle.FlatLoss;
-            var fit = before.RefittedTo(round);
-            var paths = PathsAfter(fit, findings);
-            if (round.ReachedTarget && paths == round.Paths) return CoverOutliers(fit);
+            var paths = PathsAfter(before with { Round = round }, findings);
+
+            // Noise that is far too large fills the tail with scenarios from the body, which would draw the clusters away.
+            var isBlurred = paths > 2 * round.Paths && !before.Regions.IsEmpty;
+            var fit = isBlurred ? before with { Round = round } : before.RefittedTo(round);
+            if (round.ReachedTarget && paths == round.Paths)
+            {
+                var isThin = !fit.Regions.IsEmpty && 16 * round.Beyond.EffectiveSize < round.Halves.Count;
+                return isThin && repeats < MostRepeats ? NextRound(fit, tail, repeats + 1) : fit;
+            }
+
             if (paths > round.Paths && round.Paths >= TailShape.MostPathsGiven(findings))
                 return TailObstacle.NoiseHidesTail(round.Paths);
 
@@ -172,18 +176,14 @@ internal sealed class TailSearch(EstimationProblem problem)
             forNoise, (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Min(1e9, Math.Max(forBody, findings.LeastPaths))));
     }
 
-    private Procedure<TailFit> NextRound(TailFit fit, double tail, long leastPaths = 0) => Procedure.State.Then(state =>
+    private Procedure<TailFit> NextRound(TailFit fit, double tail, int repeats = 0) => Procedure.State.Then(state =>
     {
-        var wanted = Math.Max(leastPaths, PathsAfter(fit, state.Findings));
-        var paths = Math.Min(wanted, TailShape.MostPathsGiven(state.Findings));
-        var affordable = Allowance(state, paths) / (problem.Tau + paths);
-        var least = Math.Max(LeastScenarios / 2, ScenariosForGradient / 2);
-        if (affordable < least) return Unfinished(fit, paths);
-
-        var scenarios = Even(Math.Clamp(affordable / 4, least, RoundScenarios));
+        var paths = Math.Min(PathsAfter(fit, state.Findings), TailShape.MostPathsGiven(state.Findings));
+        var scenarios = ScenariosFor(fit.Regions, paths, state);
+        if (scenarios == 0) return Unfinished(fit, paths);
         var proposal = new Proposal(fit.Mixture, scenarios);
         return Procedure.Draw(InHalves(new Drawn(scenarios, proposal), paths))
-            .Then(means => Descend(fit, new(means, paths, fit.Round.Sign, problem.FirstTarget, tail), tail));
+            .Then(means => Descend(fit, new(means, paths, fit.Round.Sign, problem.FirstTarget, tail), tail, repeats));
     });
 
     /// <summary>With no more rounds to pay for, the last one is read at the target, and fitted there if it has enough.</summary>

@@ -17,7 +17,7 @@ internal sealed class TailTrial
     public TailTrial(Plan plan, BlockMeans means, Target target, Findings findings)
     {
         // An atom is judged apart, and a trial is too small to measure the bias beside a mode without the tail's shape.
-        findings = findings with { Atom = null, PathsForMode = 0 };
+        findings = findings with { Atom = null, PathsForMode = 0, Bias = 0 };
         var halves = means.Halves().Within(plan.Proposal!.Limit);
         var sample = new StratifiedEstimate(new(new(plan, [target]), null, new(0, [new KeptChunk(0, 0, halves)], [])), findings);
         (Means, estimator, read) = (means, new(sample, target, findings), other => new(sample, other, findings, false));

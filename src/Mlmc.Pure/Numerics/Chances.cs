@@ -1,4 +1,4 @@
-namespace Mlmc.Methods.Proxy;
+namespace Mlmc.Numerics;
 
 /// <summary>Sampling with unequal probabilities.</summary>
 internal static class Chances

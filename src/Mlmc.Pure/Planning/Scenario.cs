@@ -1,7 +1,7 @@
 using Mlmc.Numerics;
 using Mlmc.Proposals;
 
-namespace Mlmc.Samples;
+namespace Mlmc.Planning;
 
 /// <summary>Where a scenario was first drawn. With the seed, this names all of its outer random numbers.</summary>
 /// <param name="Stage">That of the request which drew it.</param>
@@ -35,6 +35,9 @@ internal sealed record Revisited(ImmutableArray<Scenario> Scenarios) : ScenarioS
 {
     /// <summary>Whether the answer is to list their normals, for a pilot that didn't keep them.</summary>
     public bool ListsNormals { get; init; }
+
+    /// <summary>The seed that they were drawn with, if it isn't the request's.</summary>
+    public long? Seed { get; init; }
 
     public override ScenarioSet Slice(int start, int count) =>
         this with { Count = count, Scenarios = Scenarios.Slice(start, count) };

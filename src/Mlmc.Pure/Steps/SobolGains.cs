@@ -1,7 +1,6 @@
 using Mlmc.Samples;
-using Mlmc.Steps;
 
-namespace Mlmc.Methods.Tail;
+namespace Mlmc.Steps;
 
 /// <summary>For each N, the variance of a random inner mean over that of a Sobol one.</summary>
 internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPaths)
@@ -21,6 +20,11 @@ internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPath
     /// <summary>The deviation of a plan's means, over that of a pilot's round.</summary>
     public double NoiseRatio(long paths, bool sobol, long roundPaths) =>
         Math.Sqrt(roundPaths * At(roundPaths) / (paths * (sobol ? At(paths) : 1)));
+
+    /// <summary>
+    /// The random paths that would give as precise a mean as some paths in <see cref="SampleRequest.RowBlocks"/> nets.
+    /// </summary>
+    public double Worth(long paths) => paths * (paths > SampleRequest.RowBlocks ? At(2 * paths / SampleRequest.RowBlocks) : 1);
 
     /// <summary>From single paths in two independent nets. Each run of 2^k points of a net is a net itself.</summary>
     public static SobolGains Of(BlockMeans singlePaths)

@@ -1,0 +1,67 @@
+using Mlmc.Estimation;
+using Mlmc.Planning;
+using Mlmc.Proposals;
+using Mlmc.Samples;
+using Mlmc.Steps;
+
+namespace Mlmc.Methods.Tail;
+
+/// <summary>
+/// Gives more paths to the unshifted scenarios that seem to lie in the tail, but that the proposal doesn't cover. No fit has seen
+/// them, so those that stay there show how much of the tail it misses. The others were carried there by noise.
+/// </summary>
+/// <param name="problem">What the user asked for.</param>
+/// <param name="fit">It has reached the target.</param>
+internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
+{
+    /// <summary>
+    /// Strays are sought in a tail of this many times the probability, as few lie in the true one. The benchmark's oprisk sets
+    /// it.
+    /// </summary>
+    private const double WiderTail = 2;
+
+    /// <summary>
+    /// Scenarios leak only if they are this many times noisier than those at the threshold. At half of it, the benchmark's life
+    /// seems to leak in most runs.
+    /// </summary>
+    private const double LeakingNoise = 3;
+
+    private readonly TailRound last = fit.Round;
+
+    private double WiderThreshold => last.Threshold - (Math.Log(WiderTail) * last.Shape.Scale);
+
+    /// <summary>The fit, with its strays and its leaks.</summary>
+    public Procedure<TailFit> Among(BlockMeans unshifted) => Procedure.State.Then(state =>
+    {
+        var rows = unshifted.Halves().Times(last.Sign);
+        var high = Enumerable.Range(0, rows.Count).Where(row => rows.Mean(row) > WiderThreshold - last.Shape.Noise)
+            .OrderByDescending(rows.Mean).Take(rows.Count / 8)
+            .Select(row => new Candidate(unshifted.Scenarios![row], (rows.First[row], rows.Second[row]), TailSearch.FirstPaths));
+        var uncovered = HeavierThan(last.HeavyWeight, [.. high]).Take(TailShape.LeastNear);
+        var allowance = new TailSearch(problem).Allowance(state, last.Paths) / 4;
+        return Confirmation.Of(uncovered, (last.Sign, WiderThreshold, last.Shape.Scale), 4 * last.Paths, allowance, problem.Tau)
+            .Select(again => fit with { Strays = Strays(again), Leaks = Leaks(again) });
+    });
+
+    private IEnumerable<Candidate> HeavierThan(double weight, ImmutableArray<Candidate> candidates)
+    {
+        var weights = new MixtureDensity(fit.Mixture).Weights(Scenario.ColumnsOf(candidates.Select(one => one.Scenario)));
+        return candidates.Where((_, at) => weights[at] > weight);
+    }
+
+    private double Strays(ImmutableArray<Candidate> again) =>
+        HeavierThan(WiderTail * last.HeavyWeight, again).Count(one => one.IsBeyond(WiderThreshold)) / WiderTail;
+
+    /// <summary>
+    /// What Sobol points gain at the threshold may not hold far from it, so the noises are those of random paths.
+    /// </summary>
+    private int Leaks(ImmutableArray<Candidate> again)
+    {
+        var noise = Math.Sqrt(again.Select(one => one.Noise * one.Noise * one.Paths / last.Paths).DefaultIfEmpty().Average());
+        var usual = Math.Sqrt(last.Shape.Near.Average(last.Halves.NoiseSquare) * fit.Gains.At(last.Paths));
+
+        // A half has √2 times a mean's noise, and gets three of its deviations far in one scenario of a thousand.
+        bool Reaches(Candidate one) => !one.IsBeyond(last.Threshold) && one.Loss + (3 * Math.Sqrt(2) * noise) > last.Threshold;
+        return noise > LeakingNoise * usual ? again.Count(Reaches) : 0;
+    }
+}

@@ -1,0 +1,91 @@
+namespace Mlmc.Proposals;
+
+/// <summary>
+/// Where widened scenarios have hit the tail. These clusters stay in every later proposal, so that no fit can lose a region.
+/// </summary>
+internal sealed record TailRegions(ImmutableArray<Component> Clusters)
+{
+    /// <summary>The least share of the shifted scenarios that they keep. Where they are useless, it costs a ninth more.</summary>
+    public const double LeastShare = 0.1;
+
+    /// <summary>A region with less of the tail's mass is dropped. The unshifted scenarios still reach it.</summary>
+    private const double LeastMass = 1e-4;
+
+    /// <summary>The benchmark's oprisk has a region for each of about 30 events.</summary>
+    private const int MostClusters = 48;
+
+    /// <summary>A hit belongs to the region around another if it lies this far along the way there.</summary>
+    private const double Nearness = 0.7;
+
+    public static TailRegions None { get; } = new([]);
+
+    public bool IsEmpty => Clusters.IsEmpty;
+
+    /// <summary>Hits are clustered with the widening taken out, where their normals have unit variances.</summary>
+    /// <param name="hits">Their normals. The furthest out come first, as the cause of those is clearest.</param>
+    /// <param name="widening">The deviation that they were drawn with.</param>
+    /// <param name="gradient">The <see cref="LossGradient"/>.</param>
+    public static TailRegions Of(double[][] hits, double widening, double[] gradient)
+    {
+        if (hits is []) return None;
+        WeightedPoints narrowed = new(
+            Array.ConvertAll(hits, point => Array.ConvertAll(point, value => value / widening)),
+            Array.ConvertAll(hits, _ => 1.0));
+        var fitted = ProposalFit.Clusters(narrowed, gradient);
+        var clusters = ProposalFit.Normalized([.. fitted, .. AroundStrays(narrowed, fitted)]);
+        return new([.. clusters.Select(one => one.MovedOut(widening))]);
+    }
+
+    /// <summary>A mixture of some fitted clusters and these, which get a share.</summary>
+    public ImmutableArray<Component> Beside(ImmutableArray<Component> fitted, double share = LeastShare) => IsEmpty ? fitted :
+    [
+        .. fitted.Select(one => one with { Share = one.Share * (1 - share) }),
+        .. Clusters.Select(one => one with { Share = one.Share * share }),
+    ];
+
+    /// <summary>
+    /// Those that hold some of a tail, as a round that was drawn in all of them shows it. The others were noise, or too far out.
+    /// </summary>
+    public TailRegions Holding(WeightedPoints tail)
+    {
+        if (IsEmpty) return this;
+        double[] masses = [.. ProposalFit.Memberships(Clusters, tail).Select(members => members.Weights.Sum())];
+        return new(ProposalFit.Normalized([.. Clusters.Where((_, at) => masses[at] >= LeastMass)]));
+    }
+
+    /// <summary>The share beside some fitted clusters at which a tail's weights have the least mean square.</summary>
+    public double BestShare(ImmutableArray<Component> fitted, WeightedPoints tail)
+    {
+        if (IsEmpty) return 0;
+        var (own, others) =
+            (new MixtureDensity(Clusters).Weights(tail.Columns), new MixtureDensity(fitted).Weights(tail.Columns));
+        double MeanSquare(double share) => tail.Weights
+            .Select((mass, at) => mass / (Proposal.LeastUnshiftedShare + (share / own[at]) + ((1 - share) / others[at]))).Sum();
+        return new[] { LeastShare, 0.25, 0.5, 0.75 }.MinBy(MeanSquare);
+    }
+
+    /// <summary>
+    /// A cluster around each hit that is nearer to the origin than to any centre. Together they get a small share, as most prove
+    /// to be nothing. A cluster that is widened has no centre to be near.
+    /// </summary>
+    private static IEnumerable<Component> AroundStrays(WeightedPoints hits, ImmutableArray<Component> fitted)
+    {
+        HashSet<int> strays = [.. Enumerable.Range(0, hits.Points.Length)];
+        foreach (var part in fitted.Where(one => !one.Scales.Any(scale => scale > 1)))
+        {
+            var positions = part.Positions(hits.Columns);
+            strays.RemoveWhere(at => positions[at] > part.Shift / 2);
+        }
+
+        for (var clusters = fitted.Length; clusters < MostClusters && strays.Count > 0; clusters++)
+        {
+            var first = strays.Min();
+            var seed = ComponentFit.Around(hits.Points[first], 1);
+            var positions = seed.Positions(hits.Columns);
+            int[] members = [.. strays.Where(at => at == first || positions[at] > Nearness * seed.Shift).Order()];
+            strays.ExceptWith(members);
+            var share = Math.Sqrt((double)members.Length / positions.Length) / 4;
+            yield return seed with { Shift = members.Average(at => positions[at]), Share = share };
+        }
+    }
+}
