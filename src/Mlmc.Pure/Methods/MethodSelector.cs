@@ -92,15 +92,12 @@ internal static class MethodSelector
 
     private static Procedure<PilotDecision> TailOrMultilevel(EstimationProblem problem) =>
         Tail(problem, "It is expected to cost less than ML2R.")
-            .Select(decision => decision is PoolDecision
-                ? decision with { Reason = "It is expected to cost less than equal paths." }
-                : decision)
             .OrElse(reason => reason is TailObstacle obstacle
                 ? Multilevel(problem, $"The tail method doesn't apply, as {obstacle.Clause}.")
                 : reason);
 
     private static Procedure<PilotDecision> Tail(EstimationProblem problem, string reason) =>
-        new TailPilot(problem).Run().Select(decision => decision with { Reason = reason });
+        new TailPilot(problem).Run().Select(decision => decision.Reason is "" ? decision with { Reason = reason } : decision);
 
     private static Procedure<PilotDecision> Multilevel(EstimationProblem problem, string reason) =>
         MultilevelPilot.Run(problem).Select(decision => decision with { Reason = reason });

@@ -20,7 +20,7 @@ internal sealed record PoolObstacle(string Clause) : DeclineReason
 
     public static PoolObstacle RareJumps { get; } = new("the paths have rare jumps");
 
-    public static PoolObstacle Dearer { get; } = new("one of its rounds would cost more than equal paths");
+    public static PoolObstacle Dearer { get; } = new("one of its rounds would cost far more than equal paths");
 
     public static PoolObstacle Atom { get; } = new("the loss is flat or has an atom at the threshold");
 

@@ -43,6 +43,9 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     /// </summary>
     private const double MostPathsForJumps = 50;
 
+    /// <summary>A forecast for equal paths misses a spike in the density, and so can be this many times too low.</summary>
+    private const double RivalDoubt = 4;
+
     /// <summary>The training rounds and the last.</summary>
     private const int Coarse = 2, Fine = 3, Last = TableProblem.UsualRounds;
 
@@ -104,6 +107,7 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
         look.Run.Tally.IsFlat ? PoolObstacle.Atom
         : look.ReachesTarget ? look.Aim(aim.Regions)
         : left > 1 ? Look(look.Aim(aim.Regions), left - 1)
+        : problem.FirstTarget.IsAtLevel ? look.Aim(aim.Regions)
         : PoolObstacle.NoScenarioReaches);
 
     /// <summary>A survey takes at most an eighth of what may still be spent.</summary>
@@ -119,7 +123,6 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     /// </summary>
     private Procedure<TrainedPool> Probe(TrainedPool pool) => Procedure.State.Then(state =>
     {
-        if (IsBeyond(pool, state, hope: Math.Pow(MostGrowth, 4))) return PoolObstacle.TooManyRows;
         var wanted = NoiseProbe.Share * PathsForUnitError(pool) / Math.Pow(ErrorOf(pool, state), 2);
         if (NoiseProbe.SizeFor(wanted, hasNoise: true, problem.Allowance(state, UsualPaths), Tau) is not { } size) return pool;
         var (near, scale) = (pool.NearThreshold(4 * TailShape.LeastNear), pool.Posterior.Scale);
@@ -147,7 +150,8 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
         var (count, own) = (pool.Pool.Count, pool.Posterior.TableError / ErrorOf(pool, state));
 
         // A better aim and a known misfit may yet shrink a small pool's error, as in the benchmark's guarantee-linear.
-        if (IsBeyond(pool, state, hope: count >= MostRows / 2 ? 1 : MostGrowth * MostGrowth)) return PoolObstacle.TooManyRows;
+        var hope = count >= MostRows / 2 ? 1 : Math.Pow(MostGrowth, growths > 0 ? 2 : 4);
+        if (IsBeyond(pool, state, hope)) return PoolObstacle.TooManyRows;
 
         // Rows take time, so a large pool leaves less of the error to the rounds.
         var aimed = count * Math.Pow(own / OwnError, 2);
@@ -191,7 +195,7 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     /// A poor proxy makes a round dear, as it can on the benchmark's lognormal2, whose losses span many magnitudes.
     /// </summary>
     private Procedure<Order> Ordered(TrainedPool pool, int round) => Procedure.State.Then<Order>(state =>
-        OrderFor(pool, round, state) is var order && order.Cost(Tau) > RivalCost ? PoolObstacle.Dearer : order);
+        OrderFor(pool, round, state) is var order && order.Cost(Tau) > RivalDoubt * RivalCost ? PoolObstacle.Dearer : order);
 
     private Procedure<PilotDecision> Freeze(TrainedPool pool) =>
         from order in Ordered(pool, Last)

@@ -39,8 +39,10 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
             .Select(row => new Candidate(unshifted.Scenarios![row], (rows.First[row], rows.Second[row]), TailSearch.FirstPaths));
         var uncovered = HeavierThan(last.HeavyWeight, [.. high]).Take(TailShape.LeastNear);
         var allowance = new TailSearch(problem).Allowance(state, last.Paths) / 4;
-        return Confirmation.Of(uncovered, (last.Sign, WiderThreshold, last.Shape.Scale), 4 * last.Paths, allowance, problem.Tau)
-            .Select(again => fit with { Strays = Strays(again), Leaks = Leaks(again) });
+        var tail = (last.Sign, WiderThreshold, last.Shape.Scale);
+        return from again in Confirmation.Of(uncovered, tail, 4 * last.Paths, allowance, problem.Tau)
+               from strays in CountStrays(again, allowance)
+               select fit with { Strays = strays / WiderTail, Leaks = Leaks(again) };
     });
 
     private IEnumerable<Candidate> HeavierThan(double weight, ImmutableArray<Candidate> candidates)
@@ -49,8 +51,15 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
         return candidates.Where((_, at) => weights[at] > weight);
     }
 
-    private double Strays(ImmutableArray<Candidate> again) =>
-        HeavierThan(WiderTail * last.HeavyWeight, again).Count(one => one.IsBeyond(WiderThreshold)) / WiderTail;
+    /// <summary>A false stray can make a plan a hundred times dearer, so each gets a quarter of the round's noise.</summary>
+    private Procedure<int> CountStrays(ImmutableArray<Candidate> again, double allowance)
+    {
+        Candidate[] seeming = [.. HeavierThan(WiderTail * last.HeavyWeight, again).Where(one => one.IsBeyond(WiderThreshold))];
+        var request = new TailSearch(problem).InHalves(new Revisited([.. seeming.Select(one => one.Scenario)]), 16 * last.Paths);
+        return seeming is [] || request.Cost(problem.Tau) > allowance
+            ? seeming.Length
+            : Procedure.Draw(request).Select(means => means.Halves().Times(last.Sign).Means().Count(loss => loss > WiderThreshold));
+    }
 
     /// <summary>
     /// What Sobol points gain at the threshold may not hold far from it, so the noises are those of random paths.

@@ -59,9 +59,12 @@ internal sealed class TailPilot(EstimationProblem problem)
     {
         if (problem.Options.Method == Method.Proxy) return OnPool(scouted, new(look));
         var mayYield = problem.Options.Method == Method.Auto && ObstacleToPool(scouted) is null;
-        return Stratified(scouted, look, mayYield).OrElse(reason => reason is Yielded yielded
-            ? OnPool(scouted, yielded).OrElse(_ => Stratified(scouted, yielded.Fit, mayYield: false))
-            : reason);
+        return Stratified(scouted, look, mayYield).OrElse(reason => reason is Yielded yielded ? After(yielded) : reason);
+
+        Procedure<PilotDecision> After(Yielded yielded) => OnPool(scouted, yielded)
+            .Select(decision => decision with { Reason = "Equal paths for all scenarios would be dear or biased." })
+            .OrElse(reason => Stratified(scouted, yielded.Fit, mayYield: false)
+                .Select(decision => decision with { Reason = $"A pool doesn't apply, as {((PoolObstacle)reason).Clause}." }));
     }
 
     private PoolObstacle? ObstacleToPool(Scouting scouted) => problem.Targets.Any(one => RangeFit.Suits(one, scouted.Unshifted))
