@@ -22,10 +22,10 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
     private const int Repeats = 16;
 
     /// <summary>
-    /// The probe's share of the plan's cost. A kink's terms differ little, so its probe can resolve a bias near the goal, and is
-    /// worth more. An indicator's shows only a gross one, as from a leak.
+    /// The probe's share of the plan's cost. Beside a stratified plan's indicator it shows only a gross bias, as from a leak. A
+    /// kink's terms differ less, and a multilevel plan has more scenarios, so there it resolves the goal and is worth more.
     /// </summary>
-    private const double Share = 0.05, ShareForKink = 0.2;
+    private const double GrossShare = 0.05, FineShare = 0.2;
 
     /// <summary>Fewer scenarios don't show the probe's own error, and more would take much memory.</summary>
     private const double LeastScenarios = 32, MostScenarios = 1024;
@@ -44,25 +44,27 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
     public Procedure<bool> Passes(EstimationProblem problem, Plan plan) => Procedure.State.Then(state =>
     {
         var (each, error) = (problem.Tau + (Repeats * plan.Levels[^1].Inner), plan.Epsilon ?? 0);
-        var share = target.IsStopLoss
-            ? Math.Max(ShareForKink * plan.ExactCost / each, LeastScenarios)
-            : Share * plan.ExactCost / each;
-        var count = Math.Min(share, MostScenarios);
+        var (isFine, atWorst) = (target.IsStopLoss || plan.Proposal is null, BiasAtWorst(plan));
+        var share = (isFine ? FineShare : GrossShare) * plan.ExactCost / each;
+
+        // A scenario's part has about the worst bias as its deviation, so this many know the bias to a quarter of the goal.
+        var count = Math.Min(Math.Min(share, MostScenarios), Math.Pow(4 * atWorst / error, 2));
+        count = isFine ? Math.Max(count, LeastScenarios) : count;
         var affordable = (problem.Allowance(state, Repeats * plan.Levels[^1].Inner) - plan.ExactCost) / each;
         var isFutile = state.Findings is { Noiseless: true } or { Atom: not null } || plan.R > MostLevels;
-        if (isFutile || !(count >= LeastScenarios && count <= affordable) || !(BiasAtWorst(plan) > error / 2))
+        if (isFutile || !(count >= LeastScenarios && count <= affordable) || !(atWorst > error / 2))
             return Procedure.Record(known => known with { Bias = 0 }).Select(_ => true);
 
-        // A kink's bias that may matter, but is neither clear nor mere noise, gets twice as many scenarios again.
-        bool IsUnclear(SampleMean bias) => target.IsStopLoss && 3 * count <= affordable
+        // A bias that may matter, but is neither clear nor mere noise, gets twice as many scenarios again.
+        bool IsUnclear(SampleMean bias) => isFine && 3 * count <= affordable
             && Math.Abs(bias.Value) > Math.Max(error / 2, bias.Error) && Math.Abs(bias.Value) < 4 * bias.Error;
         static SampleMean Pooled(SampleMean first, SampleMean second) =>
             new((first.Value + (2 * second.Value)) / 3, (first.Variance + (4 * second.Variance)) / 9);
         return from first in Measure(plan, count)
                from bias in IsUnclear(first) ? Measure(plan, 2 * count).Select(second => Pooled(first, second)) : first
-               let size = Math.Abs(bias.Value) > (target.IsStopLoss ? 2 : 3) * bias.Error ? Math.Abs(bias.Value) : 0
+               let size = Math.Abs(bias.Value) > (isFine ? 2 : 3) * bias.Error ? Math.Abs(bias.Value) : 0
                let fails = size > Tolerated * error && plan.K < TailShape.MostPathsGiven(state.Findings)
-               let unclear = target.IsStopLoss ? Math.Min(Math.Abs(bias.Value) + bias.Error, Tolerated * error) : 0
+               let unclear = isFine ? Math.Min(Math.Abs(bias.Value) + bias.Error, Tolerated * error) : 0
                from findings in Procedure.Record(known => known with
                {
                    Bias = size > 0 ? size + bias.Error : unclear,
