@@ -28,6 +28,9 @@ internal static class Lattice
         double[] gaps = [.. halves.Zip(halves.Skip(1), (one, next) => next - one).OrderDescending()];
         var left = (halves[^1] - halves[0]) / 2;
         var step = gaps.FirstOrDefault(gap => (left -= gap) <= 0);
+
+        // A gap in the law itself also parts the means, but never a scenario's two halves.
+        if (!Enumerable.Range(0, rows.Count).Any(row => Math.Abs(rows.First[row] - rows.Second[row]) > step / 2)) return 0;
         List<int> sizes = [];
         for (int start = 0, end = 1; end <= halves.Length; end++)
         {

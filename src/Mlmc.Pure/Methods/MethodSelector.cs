@@ -20,7 +20,7 @@ internal static class MethodSelector
     /// <summary>From a problem to a frozen plan. Everything adaptive happens under this procedure.</summary>
     public static Procedure<PilotDecision> Decide(EstimationProblem problem) => Settled(problem, problem switch
     {
-        { Options.Method: Method.Tail or Method.Proxy } => Tail(problem, "It was asked for.")
+        { Options.Method: Method.Tail or Method.Proxy } => new TailPilot(problem, "It was asked for.").Run()
             .OrElse(reason => reason is TailObstacle obstacle ? obstacle with { Asked = problem.Options.Method } : reason),
         { Options.Method: not Method.Auto } => Multilevel(problem, "It was asked for."),
         { Constants: not null } or { Options.Planner: not null } => Multilevel(problem, "Constants or a planner were given."),
@@ -91,13 +91,10 @@ internal static class MethodSelector
             : Decide(problem with { Goal = basis.FirstTarget == problem.FirstTarget ? basis.Goal : null });
 
     private static Procedure<PilotDecision> TailOrMultilevel(EstimationProblem problem) =>
-        Tail(problem, "It is expected to cost less than ML2R.")
+        new TailPilot(problem, "It is expected to cost less than ML2R.").Run()
             .OrElse(reason => reason is TailObstacle obstacle
                 ? Multilevel(problem, $"The tail method doesn't apply, as {obstacle.Clause}.")
                 : reason);
-
-    private static Procedure<PilotDecision> Tail(EstimationProblem problem, string reason) =>
-        new TailPilot(problem).Run().Select(decision => decision.Reason is "" ? decision with { Reason = reason } : decision);
 
     private static Procedure<PilotDecision> Multilevel(EstimationProblem problem, string reason) =>
         MultilevelPilot.Run(problem).Select(decision => decision with { Reason = reason });

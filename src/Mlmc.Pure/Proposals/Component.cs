@@ -19,14 +19,16 @@ internal sealed record Component(
 
     /// <summary>
     /// From a fit to hits whose normals were widened by some factor and then divided by it. Its centre goes back out to the
-    /// hits, and so does any spread beyond that of the normals themselves.
+    /// region, and so does any spread beyond that of the normals themselves.
     /// </summary>
     public Component MovedOut(double factor)
     {
-        double Spread(double scale) => Math.Sqrt(1 + (factor * factor * Math.Max(0, (scale * scale) - 1)));
-        ImmutableArray<double> scales = [.. Scales.Select(scale => scale > 1 ? Spread(scale) : scale)];
-        double[] centre =
-            [.. Direction.Select((part, at) => factor * Shift * part * (scales.IsEmpty ? 1 : Scales[at] / scales[at]))];
+        double Spread(double scale) => scale > 1 ? Math.Sqrt(1 + (factor * factor * ((scale * scale) - 1))) : scale;
+
+        // Normals of deviation s pass a far edge t by about s² / t, so the widened hits lie too far out.
+        var shift = Math.Max(Shift, (factor * Shift) - (((factor * factor) - 1) / (factor * Shift)));
+        ImmutableArray<double> scales = [.. Scales.Select(Spread)];
+        double[] centre = [.. Direction.Select((part, at) => shift * part * (scales.IsEmpty ? 1 : Scales[at] / scales[at]))];
         return ComponentFit.Through(centre, Share) with { Along = Spread(Along), Across = Spread(Across), Scales = scales };
     }
 

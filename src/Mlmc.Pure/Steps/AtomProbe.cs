@@ -38,6 +38,12 @@ internal static class AtomProbe
     /// </summary>
     private const double LongStep = 5, JumpyNoise = 0.2, MostJumpyPaths = 512, JumpyShare = 1.0 / 3;
 
+    /// <summary>A loss that no move of this many deviations changes has a cause other than the normals.</summary>
+    private const double LongestStep = 1.1;
+
+    /// <summary>This many scenarios whose paths jump one at a time all move both halves once in 10,000 probes.</summary>
+    private const int LeastMoved = 4;
+
     /// <summary>What a probe costs at most.</summary>
     public static double Cost(double tau) => (4 * Scenarios * (tau + Paths)) + (2 * LocatingScenarios * (tau + LocatingPaths));
 
@@ -90,6 +96,7 @@ internal static class AtomProbe
         ]).Then(answers =>
         {
             var (outward, upward) = (Change(answers[0], answers[1]), Change(answers[0], answers[2]));
+            if (Typical(outward) == 0 && Typical(upward) == 0) return AmongSteps(8);
             var flat = Unchanged(outward, FlatShare, Typical(outward)).Intersect(Unchanged(upward, FlatShare, Typical(upward)));
             var (signal, noise) = (upward.Means().Take(near).Average(), Enumerable.Range(0, near).Average(upward.NoiseSquare));
 
@@ -99,6 +106,31 @@ internal static class AtomProbe
                 ? AmongJumps((int)BitOperations.RoundUpToPowerOf2((uint)paths))
                 : Confirm([.. flat.Where(at => at < near)], Typical(outward));
         });
+
+        // No loss has moved, so the step grows until some do. An edge between two steps of the law moves both halves of a
+        // scenario's paths, where a digital payoff's first jumps move only one.
+        Procedure<PointMass?> AmongSteps(double steps) => steps * StepLength > LongestStep
+            ? Procedure.Return<PointMass?>(null)
+            : ChangeTo(
+                Array.ConvertAll(scenarios, one => one with { Normals = StepAlong(one.Normals, towardLargerLosses, steps) }))
+                .Then(moved => moved.Count(count => count > 0) < LeastMoved ? AmongSteps(8 * steps)
+                    : moved.Contains(1) ? Procedure.Return<PointMass?>(null)
+                    : ChangeTo([.. scenarios[1..], scenarios[0]]).Select(AmongTies));
+
+        // For each scenario, how many of its halves change when another takes its place.
+        Procedure<int[]> ChangeTo(Scenario[] others) =>
+            from answers in Procedure.DrawTogether(
+                [Moved(scenarios, Paths, point => point), Moved(others, Paths, point => point)])
+            let change = Change(answers[0], answers[1])
+            select change.First.Zip(change.Second, (one, other) => Math.Abs(Math.Sign(one)) + Math.Abs(Math.Sign(other)))
+                .ToArray();
+
+        // Scenarios on one step tie with each other.
+        PointMass? AmongTies(int[] moved)
+        {
+            int[] tied = [.. Enumerable.Range(0, near).Where(at => moved[at] == 0)];
+            return tied.Length < 2 ? null : Measure(tied, Array.ConvertAll(tied, at => halves.Mean(rows[at])));
+        }
 
         Procedure<PointMass?> AmongJumps(int paths)
         {

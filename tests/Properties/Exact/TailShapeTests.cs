@@ -124,7 +124,10 @@ public class TailShapeTests
         double step, double noise, double width, int each, double[] points)
     {
         double[] halves = [.. from point in points from at in Enumerable.Range(0, each) select point + (width * at / (each - 1))];
-        Assert.Equal(step, Lattice.StepOf(new(halves, halves, 0.5), 9, 15, noise), 1e-7);
+        Assert.Equal(step, Lattice.StepOf(new(halves, [.. Enumerable.Reverse(halves)], 0.5), 9, 15, noise), 1e-7);
+
+        // With equal halves, the clusters are the law's own.
+        Assert.Equal(0, Lattice.StepOf(new(halves, halves, 0.5), 9, 15, noise));
     }
 
     [Fact]

@@ -63,12 +63,51 @@ public class DeceptiveTests
         result.Estimates[0].AssertNear(problem.Known[0].Exact, problem.Goal.Error.Value);
     }
 
-    // One widened scenario in 400 is below −5.6, where this loss isn't finite, and one in 1e8 of the model's own.
-    [Fact]
-    public void A_model_that_fails_only_far_out_is_widened_less()
+    // A Poisson(5) count is 12 at this level. Noise would put the quantile a third lower.
+    [Theory]
+    [InlineData(InnerSampling.Auto)]
+    [InlineData(InnerSampling.Random)]
+    public void A_loss_that_goes_in_steps_has_an_atom_at_its_quantile(InnerSampling inner)
     {
-        var result = Of((x, z) => x + z + (0 * Real.Log(x + 5.6))).Estimate(Var, Goal.Rmse(0.02), 1);
+        var model = NestedModel.Create(draw => draw.Poisson(5), (count, draw) => count + (3 * draw.Normal()));
+        var result = model.Estimate(Var, Goal.Rmse(0.05), 1, new() { Inner = inner });
+        Assert.Contains("atom", result.Codes());
+        Assert.InRange(12, result.Low, result.High);
+    }
+
+    [Fact]
+    public void A_shortfall_at_a_cap_leaves_the_pool_and_warns()
+    {
+        var result = Of((x, z) => Real.Min(x, 2.4) + z)
+            .Estimate(Target.ExpectedShortfall(0.995), Goal.Rmse(0.01), 1, new() { Inner = InnerSampling.Random });
+        Assert.Equal(Method.Tail, result.Plan.Method);
+        Assert.Contains("atom", result.Codes());
+        Assert.InRange(2.4, result.Low, result.High);
+    }
+
+    // The gap makes the tail's scale look ten times too large, and parts the means as a lattice would.
+    [Theory]
+    [InlineData(InnerSampling.Auto, 3e7)]
+    [InlineData(InnerSampling.Random, 1e9)]
+    public void A_gap_just_beyond_the_quantile_keeps_its_goal_within_reach(InnerSampling inner, double limit)
+    {
+        var result = Of((x, z) => x + Real.Where(x > 2.6, 3, 0) + z)
+            .Estimate(Var, Goal.Rmse(0.02).Within(limit), 1, new() { Inner = inner });
         result.Estimates[0].AssertNear(Quantile, 0.02);
+        Assert.InRange(result.Cost, 0, limit / 2);
+    }
+
+    // One widened scenario in 400 is beyond 5.6, and one in 1e8 of the model's own. The proposal lies on the upper side.
+    [Theory]
+    [InlineData(-5.6, InnerSampling.Auto)]
+    [InlineData(6.5, InnerSampling.Auto)]
+    [InlineData(6.5, InnerSampling.Random)]
+    public void A_model_that_fails_only_far_out_is_widened_less(double edge, InnerSampling inner)
+    {
+        var result =
+            Of((x, z) => x + z + (0 * Real.Log(1 - (x / edge)))).Estimate(Var, Goal.Rmse(0.01), 1, new() { Inner = inner });
+        result.Estimates[0].AssertNear(Quantile, 0.01);
+        if (edge < 0) Assert.Contains("failed far out", result.Reason);
     }
 
     [Fact]

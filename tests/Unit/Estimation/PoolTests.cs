@@ -84,7 +84,7 @@ public sealed class PoolTests : Scratch
     }
 
     [Fact]
-    public void Other_targets_are_read_from_it_within_their_intervals()
+    public void Other_targets_are_read_from_it_too()
     {
         (Target Target, double Exact)[] known =
         [

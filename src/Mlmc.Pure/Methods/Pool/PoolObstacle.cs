@@ -22,6 +22,8 @@ internal sealed record PoolObstacle(string Clause) : DeclineReason
 
     public static PoolObstacle Dearer { get; } = new("one of its rounds would cost far more than equal paths");
 
+    public static PoolObstacle Rough { get; } = new("the law is too rough at the threshold for smoothing to be undone");
+
     public static PoolObstacle Atom { get; } = new("the loss is flat or has an atom at the threshold");
 
     public override ImmutableArray<Fault> Faults => [new("method", "proxy", $"can't work here, as {Clause}: use auto")];

@@ -8,7 +8,7 @@ namespace Mlmc.Methods.Pool;
 
 /// <summary>Draws a pool's rows and their paths.</summary>
 /// <param name="Problem">What the user asked for.</param>
-/// <param name="SurveyPaths">Those of a new row.</param>
+/// <param name="SurveyPaths">The paths of a new row.</param>
 internal sealed record PoolSource(EstimationProblem Problem, long SurveyPaths)
 {
     public ImmutableArray<Target> Targets => [.. Problem.Targets.Distinct()];

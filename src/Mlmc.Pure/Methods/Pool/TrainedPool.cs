@@ -44,6 +44,9 @@ internal sealed record TrainedPool(ScenarioPool Pool, TableRun Run)
         && latest.Order.Samples[0].Bandwidth <= MostSharpening * bandwidth
         && Posterior.MoveSince(Run.Earlier!.Posteriors[0]) <= bandwidth;
 
+    /// <summary>The bias allowance that the latest round gives the first target.</summary>
+    public double LatestBias => new TableReading(Run).AtThresholds([Posterior.Target.Target]).First().Interval.BiasAllowance ?? 0;
+
     public Scenario[] NearThreshold(int count) =>
     [
         .. Enumerable.Range(0, Pool.Count).OrderBy(row => Math.Abs(Posterior.Laws.MeanOf(row) - Posterior.Threshold)).Take(count)
@@ -64,7 +67,8 @@ internal sealed record TrainedPool(ScenarioPool Pool, TableRun Run)
     /// <param name="regions">The first target's. Those that hold none of its tail are dropped.</param>
     public PoolAim Aim(TailRegions regions)
     {
-        var fits = Run.Statistics!.Posteriors.DistinctBy(one => one.Target.Target.At).Select(Fit).ToArray();
+        var fits =
+            Run.Statistics!.Posteriors.DistinctBy(one => (one.Target.Target.At, one.Target.IsStopLoss)).Select(Fit).ToArray();
         return new([.. fits.Select(one => one.Clusters)], ReachesTarget ? regions.Holding(fits[0].Tail) : regions)
         {
             TailCentre = [.. fits[0].Tail.Moments().Means],

@@ -12,8 +12,8 @@ internal static class RoundPlanner
     /// </summary>
     private const double FurtherShare = 0.1;
 
-    /// <summary>On a pool, that share is of at least this cost, which is about what precedes the last round.</summary>
-    private const double CostOfSearch = 1e5;
+    /// <summary>On a pool it may always cost this much, which is about a fifth of what precedes the last round.</summary>
+    private const double FurtherCostOnPool = 2.5e4;
 
     /// <summary>
     /// A training round spends this share again on all the rows alike, if that gives each two paths. Without that sweep, the
@@ -64,7 +64,7 @@ internal static class RoundPlanner
 
         var each = FurtherShare * goals.Select(plan => BandPlanner.CostOf(plan, tau)).DefaultIfEmpty(earlierCost).Average();
         if (problem.Table.IsPool && round == problem.Rounds)
-            each = Math.Max(each, FurtherShare * Math.Min(forGoals, CostOfSearch));
+            each = Math.Max(each, Math.Min(FurtherShare * forGoals, FurtherCostOnPool));
         BandSample[] plans =
         [
             .. posteriors.Select(one =>

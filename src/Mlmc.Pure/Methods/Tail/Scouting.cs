@@ -30,6 +30,9 @@ internal sealed record Scouting(BlockMeans Unshifted)
     /// <summary>The paths of a widened scenario. They are enough to rank the scenarios roughly.</summary>
     public long Paths { get; private init; } = 2;
 
+    /// <summary>Whether the model failed at the full widening.</summary>
+    public bool HasFailed => Deviation < Deviations[0];
+
     private BlockMeans? Wide { get; init; }
 
     private double Deviation { get; init; }

@@ -28,7 +28,12 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
 
     private readonly TailRound last = fit.Round;
 
-    private double WiderThreshold => last.Threshold - (Math.Log(WiderTail) * last.Shape.Scale);
+    /// <summary>
+    /// A gap in the law overstates the scale, and clipped weights understate the quantile, so the higher end holds.
+    /// </summary>
+    private double WiderThreshold { get; } = Math.Max(
+        fit.Round.Threshold - (Math.Log(WiderTail) * fit.Round.Shape.Scale),
+        fit.Round.Law.Quantile(Math.Max(0, 1 - (WiderTail * (1 - fit.Round.Level)))));
 
     /// <summary>The fit, with its strays and its leaks.</summary>
     public Procedure<TailFit> Among(BlockMeans unshifted) => Procedure.State.Then(state =>
@@ -41,8 +46,8 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
         var allowance = new TailSearch(problem).Allowance(state, last.Paths) / 4;
         var tail = (last.Sign, WiderThreshold, last.Shape.Scale);
         return from again in Confirmation.Of(uncovered, tail, 4 * last.Paths, allowance, problem.Tau)
-               from strays in CountStrays(again, allowance)
-               select fit with { Strays = strays / WiderTail, Leaks = Leaks(again) };
+               from strays in StraysAmong(again, allowance)
+               select fit with { Strays = SecondMoment(strays), Leaks = Leaks(again) };
     });
 
     private IEnumerable<Candidate> HeavierThan(double weight, ImmutableArray<Candidate> candidates)
@@ -52,14 +57,25 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
     }
 
     /// <summary>A false stray can make a plan a hundred times dearer, so each gets a quarter of the round's noise.</summary>
-    private Procedure<int> CountStrays(ImmutableArray<Candidate> again, double allowance)
+    private Procedure<Scenario[]> StraysAmong(ImmutableArray<Candidate> again, double allowance)
     {
-        Candidate[] seeming = [.. HeavierThan(WiderTail * last.HeavyWeight, again).Where(one => one.IsBeyond(WiderThreshold))];
-        var request = new TailSearch(problem).InHalves(new Revisited([.. seeming.Select(one => one.Scenario)]), 16 * last.Paths);
+        var heavy = HeavierThan(WiderTail * last.HeavyWeight, again);
+        Scenario[] seeming = [.. from one in heavy where one.IsBeyond(WiderThreshold) select one.Scenario];
+        var request = new TailSearch(problem).InHalves(new Revisited([.. seeming]), 16 * last.Paths);
         return seeming is [] || request.Cost(problem.Tau) > allowance
-            ? seeming.Length
-            : Procedure.Draw(request).Select(means => means.Halves().Times(last.Sign).Means().Count(loss => loss > WiderThreshold));
+            ? seeming
+            : Procedure.Draw(request).Select(means => means.Halves().Times(last.Sign))
+                .Select(rows => seeming.Where((_, row) => rows.Mean(row) > WiderThreshold).ToArray());
     }
+
+    /// <summary>
+    /// Their probability times the largest weight. Where that probability passes the whole tail's, as in the benchmark's
+    /// fourbranch, they are flukes, and count only by their own weights.
+    /// </summary>
+    private double SecondMoment(Scenario[] strays) =>
+        strays.Length / WiderTail / fit.UnshiftedScenarios is var mass && mass <= last.Shape.Tail
+            ? mass / TailFit.ShareForStrays
+            : last.Shape.Tail * new MixtureDensity(fit.Mixture).Weights(Scenario.ColumnsOf(strays)).Average();
 
     /// <summary>
     /// What Sobol points gain at the threshold may not hold far from it, so the noises are those of random paths.

@@ -11,22 +11,21 @@ namespace Mlmc.Methods.Tail;
 internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedScenarios) : ITargetFit
 {
     /// <summary>With strays in the tail, this share of the scenarios stays unshifted. The benchmark's heston sets it.</summary>
-    private const double ShareForStrays = 0.4;
+    public const double ShareForStrays = 0.4;
 
     public TailRegions Regions { get; init; } = TailRegions.None;
 
     /// <summary>They are fitted to a round's tail.</summary>
     public ImmutableArray<Component> Clusters { get; init; } = [];
 
-    /// <summary>About how many of the unshifted scenarios lie in the tail, where no cluster covers them.</summary>
+    /// <summary>What the parts of the tail that no cluster covers add to the mean square of an indicator's term.</summary>
     public double Strays { get; init; }
 
-    /// <summary>How many others are far noisier than the tail, and within their noise's reach of it.</summary>
+    /// <summary>How many unshifted scenarios are far noisier than the tail, and within their noise's reach of it.</summary>
     public int Leaks { get; init; }
 
     /// <summary>What strays add to the variance of a term, in the unit of f. A small trial would miss them.</summary>
-    public double VarianceOfStrays =>
-        Strays / UnshiftedShare / UnshiftedScenarios * (Round.Target.IsStopLoss ? 2 * Math.Pow(Round.Shape.Scale, 2) : 1);
+    public double VarianceOfStrays => Strays * (Round.Target.IsStopLoss ? 2 * Math.Pow(Round.Shape.Scale, 2) : 1);
 
     /// <summary>
     /// False once a trial has shown that heavy weights in the tail are no fluke, so that cutting them would bias it.

@@ -9,18 +9,20 @@ namespace Mlmc.Methods.Tail;
 /// stratified plan gives all its scenarios equal paths. Where those would be many, the <see cref="PoolPilot"/> gives each its
 /// own. A first target that reads most of the law has no threshold to find, and goes to the <see cref="RangePilot"/>.
 /// </summary>
-internal sealed class TailPilot(EstimationProblem problem)
+/// <param name="problem">What the user asked for.</param>
+/// <param name="usualReason">Why it runs, for a decision that has no reason of its own.</param>
+internal sealed class TailPilot(EstimationProblem problem, string usualReason = "")
 {
     /// <summary>
     /// A pool has about four times the scenarios, with two paths each, so it saves little over fewer than these.
     /// </summary>
     private const int PathsForPool = 16;
 
-    /// <summary>
-    /// A cheaper stratified plan is kept. The first is about four times a pool's least cost. Sobol points are drawn in our own
-    /// process, where the second takes less time than a pool's regressions.
-    /// </summary>
-    private const double CostForPool = 2e5, SobolCostForPool = 1.5e6;
+    /// <summary>A stratified plan of random paths is kept below this cost, which is about four times a pool's least.</summary>
+    private const double CostForPool = 2e5;
+
+    /// <summary>Sobol points are drawn in our own process, where this many take less time than a pool's regressions.</summary>
+    private const double SobolCostForPool = 1.5e6;
 
     /// <summary>
     /// One heavy scenario that leaks can outweigh a small plan's whole tail, as in the benchmark's digital97. A pool's regression
@@ -34,6 +36,9 @@ internal sealed class TailPilot(EstimationProblem problem)
     /// <summary>A first look has too few paths to show what Sobol points gain, and may overstate their cost this much.</summary>
     private const double LookDoubt = 16;
 
+    /// <summary>With this many paths, the smallest plan and its pilot are dear whatever the goal.</summary>
+    private const double PathsThatAreDear = SobolCostForPool / (PilotScenarios + TailDesign.LeastScenarios);
+
     private readonly TailSearch search = new(problem);
     private readonly TailPlanner planner = new(problem, FurtherParts.None);
 
@@ -42,7 +47,7 @@ internal sealed class TailPilot(EstimationProblem problem)
     public Procedure<PilotDecision> Run() => (TailEligibility.BeforeDrawing(problem) ?? search.DrawFirstRound()).Then(unshifted =>
         !RangeFit.Suits(problem.FirstTarget, unshifted) ? AtThreshold(unshifted)
         : problem.Options.Method == Method.Proxy ? PoolObstacle.ReadsRange
-        : new RangePilot(problem, unshifted).Run());
+        : new RangePilot(problem, unshifted).Run().Select(decision => decision with { Reason = usualReason }));
 
     private Procedure<PilotDecision> AtThreshold(BlockMeans unshifted) =>
         from scouted in new Scouting(unshifted).Widened(problem)
@@ -50,7 +55,13 @@ internal sealed class TailPilot(EstimationProblem problem)
         from look in search.Look(unshifted, regions)
         from gains in PathProbe.At(problem, look.Round, 0)
         from decision in LastStage(scouted, look with { Gains = gains ?? look.Gains })
-        select decision;
+        let reason = decision.Reason is "" ? usualReason : decision.Reason
+        select decision with
+        {
+            Reason = scouted.HasFailed
+                ? $"{reason} The model failed far out, so the search for regions reached less far."
+                : reason,
+        };
 
     /// <summary>
     /// The stratified plan gives way to a pool as soon as it proves dear or biased, and takes over if that declines.
@@ -86,7 +97,7 @@ internal sealed class TailPilot(EstimationProblem problem)
 
     private Procedure<PilotDecision> Stratified(Scouting scouted, TailFit look, bool mayYield) =>
         YieldIfDear(look, mayYield, LookDoubt)
-            .Then(search.Resume)
+            .Then(new TailSearch(problem) { PathsToYield = mayYield ? PathsThatAreDear : double.PositiveInfinity }.Resume)
             .Then(fit => new StrayProbe(problem, fit).Among(scouted.Unshifted))
             .Then(fit => fit.Leaks > MostLeaks ? AfterLeaks(fit, mayYield) : fit)
             .Then(fit => fit.Round.Paths > PathsForPool ? ProbePaths(fit) : fit)
@@ -137,12 +148,4 @@ internal sealed class TailPilot(EstimationProblem problem)
             ? ProbePaths(fit, paths)
             : fit;
     }));
-
-    /// <summary>The stratified plan has given way. No user sees this.</summary>
-    /// <param name="Fit">How far it got.</param>
-    /// <param name="Cost">Its forecast. A plan that has proved biased has none.</param>
-    private sealed record Yielded(TailFit Fit, double Cost = double.PositiveInfinity) : DeclineReason
-    {
-        public override ImmutableArray<Fault> Faults => [];
-    }
 }

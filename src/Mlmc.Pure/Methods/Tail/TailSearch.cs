@@ -29,6 +29,9 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>A round at the target is repeated up to this often, while under a sixteenth of it counts in the tail.</summary>
     private const int MostRepeats = 3;
 
+    /// <summary>The search gives way to a pool before a round with more paths than this.</summary>
+    public double PathsToYield { get; init; } = double.PositiveInfinity;
+
     /// <summary>
     /// Six scenarios a factor let least squares find the loss's gradient, to a fifth of the share of the loss's variance that
     /// isn't linear.
@@ -180,6 +183,7 @@ internal sealed class TailSearch(EstimationProblem problem)
     {
         var paths = Math.Min(PathsAfter(fit, state.Findings), TailShape.MostPathsGiven(state.Findings));
         var scenarios = ScenariosFor(fit.Regions, paths, state);
+        if (paths > PathsToYield) return new Yielded(fit);
         if (scenarios == 0) return Unfinished(fit, paths);
         var proposal = new Proposal(fit.Mixture, scenarios);
         return Procedure.Draw(InHalves(new Drawn(scenarios, proposal), paths))
