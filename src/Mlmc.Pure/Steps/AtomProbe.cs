@@ -109,21 +109,16 @@ internal static class AtomProbe
 
         // No loss has moved, so the step grows until some do. An edge between two steps of the law moves both halves of a
         // scenario's paths, where a digital payoff's first jumps move only one.
-        Procedure<PointMass?> AmongSteps(double steps) => steps * StepLength > LongestStep
-            ? Procedure.Return<PointMass?>(null)
-            : ChangeTo(
-                Array.ConvertAll(scenarios, one => one with { Normals = StepAlong(one.Normals, towardLargerLosses, steps) }))
-                .Then(moved => moved.Count(count => count > 0) < LeastMoved ? AmongSteps(8 * steps)
+        Procedure<PointMass?> AmongSteps(double steps)
+        {
+            Scenario Stepped(Scenario one) => one with { Normals = StepAlong(one.Normals, towardLargerLosses, steps) };
+            return steps * StepLength > LongestStep
+                ? Procedure.Return<PointMass?>(null)
+                : HalvesMoved(scenarios, Array.ConvertAll(scenarios, Stepped)).Then(moved =>
+                    moved.Count(count => count > 0) < LeastMoved ? AmongSteps(8 * steps)
                     : moved.Contains(1) ? Procedure.Return<PointMass?>(null)
-                    : ChangeTo([.. scenarios[1..], scenarios[0]]).Select(AmongTies));
-
-        // For each scenario, how many of its halves change when another takes its place.
-        Procedure<int[]> ChangeTo(Scenario[] others) =>
-            from answers in Procedure.DrawTogether(
-                [Moved(scenarios, Paths, point => point), Moved(others, Paths, point => point)])
-            let change = Change(answers[0], answers[1])
-            select change.First.Zip(change.Second, (one, other) => Math.Abs(Math.Sign(one)) + Math.Abs(Math.Sign(other)))
-                .ToArray();
+                    : HalvesMoved(scenarios, [.. scenarios[1..], scenarios[0]]).Select(AmongTies));
+        }
 
         // Scenarios on one step tie with each other.
         PointMass? AmongTies(int[] moved)
@@ -174,6 +169,12 @@ internal static class AtomProbe
             return new(threshold + offset.Value, offset.Error, Math.Min(1, mass / seen));
         }
     }
+
+    /// <summary>For each scenario, how many halves of its paths change when another takes its place.</summary>
+    private static Procedure<int[]> HalvesMoved(Scenario[] scenarios, Scenario[] others) =>
+        from answers in Procedure.DrawTogether([Moved(scenarios, Paths, point => point), Moved(others, Paths, point => point)])
+        let change = Change(answers[0], answers[1])
+        select change.First.Zip(change.Second, (one, other) => (one == 0 ? 0 : 1) + (other == 0 ? 0 : 1)).ToArray();
 
     private static SampleRequest Moved(Scenario[] scenarios, int paths, Func<double[], double[]> move) =>
         new(new Revisited([.. scenarios.Select(one => one with { Normals = move(one.Normals) })]), paths, 2);

@@ -183,7 +183,7 @@ internal sealed class TailSearch(EstimationProblem problem)
     {
         var paths = Math.Min(PathsAfter(fit, state.Findings), TailShape.MostPathsGiven(state.Findings));
         var scenarios = ScenariosFor(fit.Regions, paths, state);
-        if (paths > PathsToYield) return new Yielded(fit);
+        if (paths > PathsToYield) return new Yielded(fit, Checks.CostLimit);
         if (scenarios == 0) return Unfinished(fit, paths);
         var proposal = new Proposal(fit.Mixture, scenarios);
         return Procedure.Draw(InHalves(new Drawn(scenarios, proposal), paths))

@@ -4,7 +4,7 @@ namespace Mlmc.Methods.Tail;
 
 /// <summary>The stratified plan has given way to a pool. No user sees this.</summary>
 /// <param name="Fit">How far it got.</param>
-/// <param name="Cost">Its forecast. A plan that has proved biased, or whose search was cut short, has none.</param>
+/// <param name="Cost">Its forecast, or any bound on that. It is infinite for a plan that has proved biased.</param>
 internal sealed record Yielded(TailFit Fit, double Cost = double.PositiveInfinity) : DeclineReason
 {
     public override ImmutableArray<Fault> Faults => [];
