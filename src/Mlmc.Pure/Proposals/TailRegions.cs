@@ -1,7 +1,8 @@
 namespace Mlmc.Proposals;
 
 /// <summary>
-/// Where widened scenarios have hit the tail. These clusters stay in every later proposal, so that no fit can lose a region.
+/// Where widened scenarios have hit the tail. One round is drawn in all these clusters. Those that it confirms stay in every
+/// later proposal, so that no fit can lose a region.
 /// </summary>
 internal sealed record TailRegions(ImmutableArray<Component> Clusters)
 {
@@ -19,7 +20,14 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
 
     public static TailRegions None { get; } = new([]);
 
+    /// <summary>None, as the model failed on the scenarios that would have shown them.</summary>
+    public static TailRegions Failed { get; } = new([]) { HasFailed = true };
+
+    public bool HasFailed { get; private init; }
+
     public bool IsEmpty => Clusters.IsEmpty;
+
+    private bool IsSettled { get; init; }
 
     /// <summary>Hits are clustered with the widening taken out, where their normals have unit variances.</summary>
     /// <param name="hits">Their normals. The furthest out come first, as the cause of those is clearest.</param>
@@ -44,13 +52,15 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
     ];
 
     /// <summary>
-    /// Those that hold some of a tail, as a round that was drawn in all of them shows it. The others were noise, or too far out.
+    /// Drops those that hold none of the first fitted round's tail. They were noise, or too far out. Later rounds draw too few
+    /// scenarios in each to judge it.
     /// </summary>
-    public TailRegions Holding(WeightedPoints tail)
+    /// <param name="tail">Null if the round fell short of the target, which keeps them all.</param>
+    public TailRegions Holding(WeightedPoints? tail)
     {
-        if (IsEmpty) return this;
+        if (IsEmpty || IsSettled || tail is null) return this with { IsSettled = true };
         double[] masses = [.. ProposalFit.Memberships(Clusters, tail).Select(members => members.Weights.Sum())];
-        return new(ProposalFit.Normalized([.. Clusters.Where((_, at) => masses[at] >= LeastMass)]));
+        return new(ProposalFit.Normalized([.. Clusters.Where((_, at) => masses[at] >= LeastMass)])) { IsSettled = true };
     }
 
     /// <summary>The share beside some fitted clusters at which a tail's weights have the least mean square.</summary>

@@ -41,10 +41,10 @@ internal static class AtomProbe
     /// <summary>A loss that no move of this many deviations changes has a cause other than the normals.</summary>
     private const double LongestStep = 1.1;
 
-    /// <summary>This many scenarios whose paths jump one at a time all move both halves once in 10,000 probes.</summary>
+    /// <summary>The fewest scenarios that must move. Digital payoffs rarely move both halves in all of so many.</summary>
     private const int LeastMoved = 4;
 
-    /// <summary>What a probe costs at most.</summary>
+    /// <summary>About what a probe costs. A loss in steps can take three times as much.</summary>
     public static double Cost(double tau) => (4 * Scenarios * (tau + Paths)) + (2 * LocatingScenarios * (tau + LocatingPaths));
 
     /// <summary>The first target that a small atom can move: a VaR or a probability. It hardly moves a kink's mean.</summary>
@@ -117,15 +117,26 @@ internal static class AtomProbe
                 : HalvesMoved(scenarios, Array.ConvertAll(scenarios, Stepped)).Then(moved =>
                     moved.Count(count => count > 0) < LeastMoved ? AmongSteps(8 * steps)
                     : moved.Contains(1) ? Procedure.Return<PointMass?>(null)
-                    : HalvesMoved(scenarios, [.. scenarios[1..], scenarios[0]]).Select(AmongTies));
+                    : HalvesMoved(scenarios, [.. scenarios[1..], scenarios[0]]).Then(AmongTies));
         }
 
-        // Scenarios on one step tie with each other.
-        PointMass? AmongTies(int[] moved)
+        // Scenarios on one step tie with each other. Fresh paths show which step is nearest to the threshold.
+        Procedure<PointMass?> AmongTies(int[] moved)
         {
             int[] tied = [.. Enumerable.Range(0, near).Where(at => moved[at] == 0)];
-            return tied.Length < 2 ? null : Measure(tied, Array.ConvertAll(tied, at => halves.Mean(rows[at])));
+            if (tied.Length < 2) return Procedure.Return<PointMass?>(null);
+            return Procedure.Draw(Moved(ToLocate(tied), LocatingPaths, point => point)).Select(means =>
+            {
+                var (losses, noise) = (means.Halves().Means(), Math.Sqrt(means.Noises().Average()));
+                var nearest = losses.MinBy(loss => Math.Abs(loss - threshold));
+                double[] onStep = [.. losses.OrderBy(loss => Math.Abs(loss - nearest))
+                    .TakeWhile((loss, rank) => rank < 2 || Math.Abs(loss - nearest) < 4 * noise)];
+                return (PointMass?)Measure(tied, onStep);
+            });
         }
+
+        Scenario[] ToLocate(int[] flat) =>
+            [.. Enumerable.Range(0, LocatingScenarios).Select(at => scenarios[flat[at % flat.Length]])];
 
         Procedure<PointMass?> AmongJumps(int paths)
         {
@@ -138,7 +149,7 @@ internal static class AtomProbe
                 var usual = first.Change.Means().Average();
                 int[] flat = [.. Enumerable.Range(0, near).Where(at => Math.Abs(first.Change.Mean(at)) < JumpyShare * usual)];
                 if (flat.Length < 2) return Procedure.Return<PointMass?>(null);
-                Scenario[] again = [.. Enumerable.Range(0, LocatingScenarios).Select(at => scenarios[flat[at % flat.Length]])];
+                var again = ToLocate(flat);
                 return Changes(again, paths).Select(second => Math.Abs(second.Change.Means().Average()) < JumpyShare * usual
                     ? Measure(flat, second.Still.Means(), seen: 2.0 / 3)
                     : (PointMass?)null);
@@ -149,7 +160,7 @@ internal static class AtomProbe
         Procedure<PointMass?> Confirm(int[] flat, double typical)
         {
             if (flat.Length < 2) return Procedure.Return<PointMass?>(null);
-            Scenario[] again = [.. Enumerable.Range(0, LocatingScenarios).Select(at => scenarios[flat[at % flat.Length]])];
+            var again = ToLocate(flat);
             return
                 from answers in Procedure.DrawTogether(
                     [Moved(again, LocatingPaths, point => point), Moved(again, LocatingPaths, point => StepAlong(point, point))])

@@ -48,8 +48,8 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
         var share = (isFine ? FineShare : GrossShare) * plan.ExactCost / each;
 
         // A scenario's part has about the worst bias as its deviation, so this many know the bias to a quarter of the goal.
-        var count = Math.Min(Math.Min(share, MostScenarios), Math.Pow(4 * atWorst / error, 2));
-        count = isFine ? Math.Max(count, LeastScenarios) : count;
+        var enough = Math.Clamp(Math.Pow(4 * atWorst / error, 2), LeastScenarios, MostScenarios);
+        var count = Math.Min(enough, isFine ? Math.Max(share, LeastScenarios) : share);
         var affordable = (problem.Allowance(state, Repeats * plan.Levels[^1].Inner) - plan.ExactCost) / each;
         var isFutile = state.Findings is { Noiseless: true } or { Atom: not null } || plan.R > MostLevels;
         if (isFutile || !(count >= LeastScenarios && count <= affordable) || !(atWorst > error / 2))

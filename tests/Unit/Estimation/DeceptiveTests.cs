@@ -75,6 +75,25 @@ public class DeceptiveTests
         Assert.InRange(12, result.Low, result.High);
     }
 
+    // The steps at 12 and 13 lie ten deviations of a path from this threshold.
+    [Fact]
+    public void A_threshold_far_between_two_steps_has_no_atom()
+    {
+        var model = NestedModel.Create(draw => draw.Poisson(5), (count, draw) => count + (0.05 * draw.Normal()));
+        var result = model.Estimate(Target.Exceedance(12.5), Goal.Rmse(5e-5), 1);
+        Assert.Empty(result.Codes());
+        result.Estimates[0].AssertNear(1 - MathNet.Numerics.Distributions.Poisson.CDF(5, 12), 5e-5);
+    }
+
+    [Theory]
+    [InlineData(8192, 30, 1)]
+    [InlineData(220_000, 12, 20)]
+    public void The_search_for_many_further_targets_keeps_to_a_budget(double budget, int levels, double noise)
+    {
+        Target[] targets = [.. Enumerable.Range(0, levels).Select(at => Target.ValueAtRisk(1 - (0.02 * Math.Pow(0.7, at))))];
+        Assert.InRange(Of((x, z) => x + (noise * z)).Estimate(targets, Goal.Budget(budget), 1).Cost, 0.8 * budget, budget);
+    }
+
     [Fact]
     public void A_shortfall_at_a_cap_leaves_the_pool_and_warns()
     {

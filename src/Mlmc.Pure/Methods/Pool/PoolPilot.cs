@@ -155,7 +155,7 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
             .Then(larger => Grow(larger, aim, growths + 1));
     }
 
-    /// <summary>In goals.</summary>
+    /// <summary>The pool's own error, as a multiple of the goal.</summary>
     private double OwnErrorOf(TrainedPool pool, MethodState state) => pool.Posterior.TableError / Planner.ErrorOf(pool, state);
 
     /// <summary>Whether the goal needs more rows than a pool holds, even if their variance falls by some factor.</summary>

@@ -4,8 +4,10 @@ using Mlmc.Steps;
 namespace Mlmc.Methods.Pool;
 
 /// <summary>Plans the rounds on a pool, within the goal and the limit on the cost, and turns the last one into a plan.</summary>
-/// <param name="source">The pool's.</param>
-/// <param name="rivalCost">What a stratified plan is forecast to cost. It is infinite if none may take over.</param>
+/// <param name="source">Where the pool's rows come from.</param>
+/// <param name="rivalCost">
+/// What a stratified plan is forecast to cost. It is infinite if that plan is biased, or not wanted.
+/// </param>
 internal sealed class PoolPlanner(PoolSource source, double rivalCost)
 {
     /// <summary>The numbers of the two kinds of training round, and of the last round.</summary>
@@ -51,7 +53,7 @@ internal sealed class PoolPlanner(PoolSource source, double rivalCost)
     public Procedure<Order> Round(TrainedPool pool, int round) => Procedure.State.Then<Order>(state =>
         OrderFor(pool, round, state) is var order && order.Cost(Tau) > RivalDoubt * rivalCost ? PoolObstacle.Dearer : order);
 
-    /// <summary>The last round takes a margin for its misfit, as far as it then costs no more than the pilot has.</summary>
+    /// <summary>The last round takes a margin for its misfit, up to a cost of what the pilot has spent.</summary>
     public Procedure<PilotDecision> Freeze(TrainedPool pool) =>
         from bare in Round(pool, Last)
         from state in Procedure.State

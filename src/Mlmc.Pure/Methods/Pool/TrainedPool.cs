@@ -64,12 +64,12 @@ internal sealed record TrainedPool(ScenarioPool Pool, TableRun Run)
     ];
 
     /// <summary>For each threshold, clusters that are fitted to what the rows are expected to add to its target.</summary>
-    /// <param name="regions">The first target's. Those that hold none of its tail are dropped.</param>
+    /// <param name="regions">Those of the first target.</param>
     public PoolAim Aim(TailRegions regions)
     {
         var fits =
             Run.Statistics!.Posteriors.DistinctBy(one => (one.Target.Target.At, one.Target.IsStopLoss)).Select(Fit).ToArray();
-        return new([.. fits.Select(one => one.Clusters)], ReachesTarget ? regions.Holding(fits[0].Tail) : regions)
+        return new([.. fits.Select(one => one.Clusters)], regions.Holding(ReachesTarget ? fits[0].Tail : null))
         {
             TailCentre = [.. fits[0].Tail.Moments().Means],
         };

@@ -12,7 +12,7 @@ internal static class RoundPlanner
     /// </summary>
     private const double FurtherShare = 0.1;
 
-    /// <summary>On a pool it may always cost this much, which is about a fifth of what precedes the last round.</summary>
+    /// <summary>On a pool, a further target's sample may always cost this much, which is about a fifth of the pilot.</summary>
     private const double FurtherCostOnPool = 2.5e4;
 
     /// <summary>

@@ -41,14 +41,19 @@ internal sealed record Scouting(BlockMeans Unshifted)
     public Procedure<Scouting> Widened(EstimationProblem problem) => Widened(problem, 0, Paths);
 
     /// <summary>
-    /// Clusters that cover the first target's hits. There are none if nothing was widened, or no loss stands out.
+    /// Clusters that cover the first target's hits. There are none if no loss stands out, or if the budget can't pay to
+    /// confirm them and look at them.
     /// </summary>
-    public Procedure<TailRegions> RegionsOf(EstimationProblem problem)
+    public Procedure<TailRegions> RegionsOf(EstimationProblem problem) => Procedure.State.Then(state =>
+        Wide is null || 2 * Wide.Count * (problem.Tau + Paths) > new TailSearch(problem).Allowance(state, Paths)
+            ? TailRegions.None
+            : RegionsIn(Wide, problem));
+
+    private Procedure<TailRegions> RegionsIn(BlockMeans wide, EstimationProblem problem)
     {
-        if (Wide is null) return TailRegions.None;
         var (target, sign) = (problem.FirstTarget, TailRound.SignOf(problem.FirstTarget, Unshifted));
         var first = new TailRound(Unshifted, TailSearch.FirstPaths, sign, target, 1.0 / Unshifted.Count);
-        var (means, threshold) = (Wide.Halves().Times(sign).Means(), target.IsAtLevel ? first.Threshold : sign * target.At);
+        var (means, threshold) = (wide.Halves().Times(sign).Means(), target.IsAtLevel ? first.Threshold : sign * target.At);
         int[] Highest(double[] losses, double leastShare) =>
         [
             .. Enumerable.Range(0, losses.Length).OrderByDescending(row => losses[row])
@@ -58,14 +63,14 @@ internal sealed record Scouting(BlockMeans Unshifted)
         // Where there are many candidates, they are taken at even steps, as the highest alone lie too far out.
         var beyond = Highest(means, LeastCandidates);
         var step = (int)Math.Ceiling(beyond.Length / MostCandidates / means.Length);
-        Revisited candidates = new([.. beyond.Where((_, rank) => rank % step == 0).Select(row => Wide.Scenarios![row])]);
+        Revisited candidates = new([.. beyond.Where((_, rank) => rank % step == 0).Select(row => wide.Scenarios![row])]);
 
         // False hits would attract clusters. So the candidates get as many paths again as the whole round had, and are judged two
         // standard errors below their means.
         var request = SampleRequest.OfRows(candidates, Paths << int.Log2(means.Length / candidates.Count), problem.UsesSobol);
         return Procedure.TryDraw(request).Select(fresh =>
         {
-            if (fresh is null) return TailRegions.None;
+            if (fresh is null) return TailRegions.Failed;
             var (losses, body) = (fresh.Halves().Times(sign).Means(), first.Law.Quantile(0.5));
             var hits = Highest([.. losses.Zip(fresh.Noises(), (loss, noise) => loss - (2 * Math.Sqrt(noise)))], LeastHits);
 

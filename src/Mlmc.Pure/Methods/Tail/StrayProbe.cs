@@ -29,7 +29,8 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
     private readonly TailRound last = fit.Round;
 
     /// <summary>
-    /// A gap in the law overstates the scale, and clipped weights understate the quantile, so the higher end holds.
+    /// Where the wider tail starts, by the scale and by the round's quantile. A gap in the law makes the first too low, and
+    /// clipped weights the second, so the higher of the two is taken.
     /// </summary>
     private double WiderThreshold { get; } = Math.Max(
         fit.Round.Threshold - (Math.Log(WiderTail) * fit.Round.Shape.Scale),
@@ -56,7 +57,7 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
         return candidates.Where((_, at) => weights[at] > weight);
     }
 
-    /// <summary>A false stray can make a plan a hundred times dearer, so each gets a quarter of the round's noise.</summary>
+    /// <summary>A false stray can make a plan a hundred times dearer, so each is confirmed with 16 times the paths.</summary>
     private Procedure<Scenario[]> StraysAmong(ImmutableArray<Candidate> again, double allowance)
     {
         var heavy = HeavierThan(WiderTail * last.HeavyWeight, again);
@@ -69,7 +70,7 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
     }
 
     /// <summary>
-    /// Their probability times the largest weight. Where that probability passes the whole tail's, as in the benchmark's
+    /// The strays' probability times the largest weight. Where that probability passes the whole tail's, as in the benchmark's
     /// fourbranch, they are flukes, and count only by their own weights.
     /// </summary>
     private double SecondMoment(Scenario[] strays) =>

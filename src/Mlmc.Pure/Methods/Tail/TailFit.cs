@@ -53,7 +53,7 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
     {
         var tail = round.ByInfluence;
         var clusters = ProposalFit.Clusters(tail, round.Gradient(), Clusters);
-        var regions = round.ReachedTarget ? Regions.Holding(tail) : Regions;
+        var regions = Regions.Holding(round.ReachedTarget ? tail : null);
         var share = regions.BestShare(clusters, tail);
         return this with { Round = round, Clusters = clusters, Regions = regions, RegionsShare = share };
     }

@@ -58,7 +58,7 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
         let reason = decision.Reason is "" ? usualReason : decision.Reason
         select decision with
         {
-            Reason = scouted.HasFailed
+            Reason = scouted.HasFailed || look.Regions.HasFailed
                 ? $"{reason} The model failed far out, so the search for regions reached less far."
                 : reason,
         };
@@ -69,13 +69,17 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
     private Procedure<PilotDecision> LastStage(Scouting scouted, TailFit look)
     {
         if (problem.Options.Method == Method.Proxy) return OnPool(scouted, new(look));
-        var mayYield = problem.Options.Method == Method.Auto && ObstacleToPool(scouted) is null;
-        return Stratified(scouted, look, mayYield).OrElse(reason => reason is Yielded yielded ? After(yielded) : reason);
+        if (problem.Options.Method != Method.Auto) return Stratified(scouted, look, mayYield: false);
+        return ObstacleToPool(scouted) is { } obstacle ? InPlaceOfPool(look, obstacle) : Stratified(scouted, look, mayYield: true)
+            .Select(decision => decision with { Reason = "Equal paths for all scenarios are cheap enough." })
+            .OrElse(reason => reason is Yielded yielded ? After(yielded) : reason);
 
         Procedure<PilotDecision> After(Yielded yielded) => OnPool(scouted, yielded)
             .Select(decision => decision with { Reason = "Equal paths for all scenarios would be dear or biased." })
-            .OrElse(reason => Stratified(scouted, yielded.Fit, mayYield: false)
-                .Select(decision => decision with { Reason = $"A pool doesn't apply, as {((PoolObstacle)reason).Clause}." }));
+            .OrElse(reason => InPlaceOfPool(yielded.Fit, (PoolObstacle)reason));
+
+        Procedure<PilotDecision> InPlaceOfPool(TailFit fit, PoolObstacle why) => Stratified(scouted, fit, mayYield: false)
+            .Select(decision => decision with { Reason = $"A pool doesn't apply, as {why.Clause}." });
     }
 
     private PoolObstacle? ObstacleToPool(Scouting scouted) => problem.Targets.Any(one => RangeFit.Suits(one, scouted.Unshifted))

@@ -83,12 +83,12 @@ internal sealed class TailSearch(EstimationProblem problem)
     {
         var (start, scenarios) = (Start(unshifted), ScenariosFor(regions, FirstPaths, state));
         var fit = start with { Regions = regions, Clusters = regions.Clusters };
-        var drawn = regions.IsEmpty || scenarios == 0
-            ? Procedure.Return<BlockMeans?>(null)
-            : Procedure.TryDraw(InHalves(new Drawn(scenarios, new(fit.Mixture, scenarios)), FirstPaths));
-        return drawn.Select(means => means is null
-            ? start.RefittedTo(start.Round)
-            : fit with { Round = new(means, FirstPaths, start.Round.Sign, problem.FirstTarget, WidenedTail) });
+        TailFit Without(TailRegions none) => start.RefittedTo(start.Round) with { Regions = none };
+        if (regions.IsEmpty || scenarios == 0) return Without(regions.IsEmpty ? regions : TailRegions.None);
+        return Procedure.TryDraw(InHalves(new Drawn(scenarios, new(fit.Mixture, scenarios)), FirstPaths)).Select(means =>
+            means is null
+                ? Without(TailRegions.Failed)
+                : fit with { Round = new(means, FirstPaths, start.Round.Sign, problem.FirstTarget, WidenedTail) });
     });
 
     /// <summary>Goes on from a look.</summary>
