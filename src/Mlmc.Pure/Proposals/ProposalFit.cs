@@ -14,6 +14,9 @@ internal static class ProposalFit
     /// </summary>
     private const double NarrowShare = 0.6, LeastNarrowScale = 0.15;
 
+    /// <summary>An effective sample this small doesn't show where a tail ends.</summary>
+    private const double FewPoints = 20;
+
     /// <summary>Weighted EM. A cluster is added where the points are worst covered, for as long as the BIC improves.</summary>
     public static ImmutableArray<Component> Clusters(WeightedPoints tail, double[] gradient)
     {
@@ -53,14 +56,17 @@ internal static class ProposalFit
     public static ImmutableArray<Component> Sharpened(ImmutableArray<Component> clusters, WeightedPoints near) =>
         [.. clusters.Zip(Memberships(clusters, near), WithNarrowCopy).SelectMany(both => both)];
 
-    /// <summary>Moves half of each cluster's share to a copy that is fitted to the tail under other weights.</summary>
+    /// <summary>
+    /// Moves half of each cluster's share to a copy that is fitted to the tail under other weights. If a few points carry those,
+    /// the tail goes on beyond the sample, as in the benchmark's pareto11, and the copy is twice as wide.
+    /// </summary>
     public static ImmutableArray<Component> Deepened(ImmutableArray<Component> clusters, WeightedPoints deep) =>
     [
-        .. clusters.Zip(Memberships(clusters, deep), (cluster, members) => new[]
-        {
-            cluster with { Share = cluster.Share / 2 },
-            ComponentFit.To(members, [.. cluster.Direction]) with { Share = cluster.Share / 2 },
-        }).SelectMany(both => both),
+        .. from pair in clusters.Zip(Memberships(clusters, deep), (cluster, members) => (Cluster: cluster, Members: members))
+           let fitted = ComponentFit.To(pair.Members, [.. pair.Cluster.Direction])
+           let copy = deep.EffectiveSize < FewPoints ? fitted with { Along = 2 * fitted.Along } : fitted
+           from part in new[] { pair.Cluster, copy }
+           select part with { Share = pair.Cluster.Share / 2 },
     ];
 
     public static ImmutableArray<Component> WithUnshifted(

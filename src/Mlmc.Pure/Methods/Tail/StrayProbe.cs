@@ -18,7 +18,7 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
     /// Strays are sought in a tail of this many times the probability, as few lie in the true one. The benchmark's oprisk sets
     /// it.
     /// </summary>
-    private const double WiderTail = 2;
+    private const double WiderTail = 3;
 
     /// <summary>
     /// Scenarios leak only if they are this many times noisier than those at the threshold. At half of it, the benchmark's life

@@ -1,3 +1,4 @@
+using Mlmc.Estimation;
 using Mlmc.Methods.Pool;
 using Mlmc.Samples;
 using Mlmc.Steps;
@@ -121,7 +122,10 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
             var cost = design.Cost(goal, Tau) + (PilotScenarios * design.Paths);
             var isDear =
                 design.Paths >= PathsForPool + (2 * Tau) && cost > (design.Sobol ? doubt * SobolCostForPool : CostForPool);
-            return isDear ? new Yielded(fit, costOfGoal ?? cost) : fit;
+
+            // Where noise hides the tail's scale, the forecast can be far too low, as in the benchmark's manyoptions.
+            var isKnown = fit.Round.Shape.NoiseToScale <= TailShape.HopelessNoiseToScale;
+            return isDear ? new Yielded(fit, isKnown ? costOfGoal ?? cost : Checks.CostLimit) : fit;
         }
 
         return !mayYield ? fit : planner.Choose(fit).Then(choice => Judge(choice.Design, choice.Goal, choice.CostOfGoal))
