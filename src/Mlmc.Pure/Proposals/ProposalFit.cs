@@ -17,6 +17,11 @@ internal static class ProposalFit
     /// <summary>An effective sample this small doesn't show where a tail ends.</summary>
     private const double FewPoints = 20;
 
+    /// <summary>
+    /// The ES of a Pareto tail of index α has a finite variance under a scale s if s² > α / (2α − 2). This serves α > 1.06.
+    /// </summary>
+    private const double ScaleForPowerLaw = 3;
+
     /// <summary>Weighted EM. A cluster is added where the points are worst covered, for as long as the BIC improves.</summary>
     public static ImmutableArray<Component> Clusters(WeightedPoints tail, double[] gradient)
     {
@@ -58,13 +63,13 @@ internal static class ProposalFit
 
     /// <summary>
     /// Moves half of each cluster's share to a copy that is fitted to the tail under other weights. If a few points carry those,
-    /// the tail goes on beyond the sample, as in the benchmark's pareto11, and the copy is twice as wide.
+    /// the tail goes on beyond the sample, as in the benchmark's pareto11, and the copy is widened.
     /// </summary>
     public static ImmutableArray<Component> Deepened(ImmutableArray<Component> clusters, WeightedPoints deep) =>
     [
         .. from pair in clusters.Zip(Memberships(clusters, deep), (cluster, members) => (Cluster: cluster, Members: members))
            let fitted = ComponentFit.To(pair.Members, [.. pair.Cluster.Direction])
-           let copy = deep.EffectiveSize < FewPoints ? fitted with { Along = 2 * fitted.Along } : fitted
+           let copy = deep.EffectiveSize < FewPoints ? fitted with { Along = Math.Max(fitted.Along, ScaleForPowerLaw) } : fitted
            from part in new[] { pair.Cluster, copy }
            select part with { Share = pair.Cluster.Share / 2 },
     ];
