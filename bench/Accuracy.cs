@@ -12,7 +12,7 @@ internal static class Accuracy
     private static readonly RunOptions Random = new() { Inner = InnerSampling.Random };
 
     public static string[] Tables =>
-        ["ml2r", "tail", "hard", "literature", "adversarial", "deceptive", "held-out", "sweep", "budgets", "particular"];
+        ["ml2r", "tail", "hard", "literature", "adversarial", "deceptive", "held-out", "rare", "sweep", "budgets", "particular"];
 
     /// <summary>Prints the rows of a table whose labels match a pattern.</summary>
     public static void Print(string table, int? replications, string filter)
@@ -35,6 +35,7 @@ internal static class Accuracy
         "adversarial" => (BothSamplers(AdversarialCases.All), 100),
         "deceptive" => (BothSamplers(DeceptiveCases.All), 100),
         "held-out" => (BothSamplers(HeldOutCases.All), 100),
+        "rare" => (BothSamplers(RarePayoffCases.All), 100),
         "sweep" => (ExactSweep.Trials(Auto).Concat(ExactSweep.Trials(Random)).Concat(ExactSweep.Trials(Ml2r)), 100),
         "particular" => (Particular(), 100),
         _ => (BothSamplers(LiteratureCases.All), 100),

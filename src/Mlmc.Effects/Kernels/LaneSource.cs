@@ -23,6 +23,8 @@ internal sealed class LaneSource(
 
     public int OuterDimension => outerDimension;
 
+    public int PathDimension { get; init; }
+
     public ModelLabels Labels { get; init; } = ModelLabels.None;
 
     public bool IsExternal => false;
@@ -114,7 +116,7 @@ internal sealed class LaneSource(
             ref var own = ref runners[turn.Thread];
             own.Runner ??= idle.TryTake(out var pooled) ? pooled : newRunner();
             if (own.Entered != tile.First)
-                own.Runner.EnterScenarios(tile, cancellation);
+                own.Runner.Enter(tile, cancellation);
             own.Entered = tile.First;
             for (var factor = 0; tile.FirstSlice == 0 && factor < Labels.Factors.Length; factor++)
             {

@@ -31,7 +31,7 @@ internal sealed unsafe class ScalarRunner : TileRunner
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void EnterScenarios(Tile tile, CancellationToken cancellation)
+    protected override void EnterScenarios(Tile tile, CancellationToken cancellation)
     {
         var stream = tile.Request.Stream;
         random.Aim(0, tile.Width, stream.Seed, Counter.Of(stream, Purpose.OuterSpare, tile.FirstScenario));
@@ -89,7 +89,9 @@ internal sealed unsafe class ScalarRunner : TileRunner
                 }
                 catch (Exception cause)
                 {
-                    throw Threw(tile, scenario, "inner", cause);
+                    if (!MayFail(tile, first + scenario)) throw Threw(tile, scenario, "inner", cause);
+                    row[first + scenario] = double.NaN;
+                    Array.Fill(further, double.NaN);
                 }
 
                 for (var at = 0; at < further.Length; at++)

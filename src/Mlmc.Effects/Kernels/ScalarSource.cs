@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Mlmc.Randomness;
 using Mlmc.Requests;
 
 namespace Mlmc.Kernels;
@@ -15,6 +16,10 @@ internal static class ScalarSource
         var (dimension, draws, fingerprint, _) = ScalarProbe.Run(model);
         var labels = ScalarProbe.LabelsOf(model);
         ScalarRunner NewRunner() => new(model, labels, dimension, draws);
-        return new LaneSource(model.Name, new(fingerprint), dimension, labels.OutputCount, NewRunner) { Labels = labels };
+        return new LaneSource(model.Name, new(fingerprint), dimension, labels.OutputCount, NewRunner)
+        {
+            Labels = labels,
+            PathDimension = PathDraws.SteeredAmong(draws),
+        };
     }
 }

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Mlmc.Codegen;
 using Mlmc.Compilation;
+using Mlmc.Proposals;
 using Mlmc.Randomness;
 using Mlmc.Requests;
 
@@ -16,13 +17,26 @@ internal abstract unsafe class TileRunner(PathDraws draws, int outputs)
 
     protected PathDraws Draws => draws;
 
+    private PathSteering Steering => field ??= new(draws, outputs);
+
     public static RunFailedException NotFinite(Tile tile, int lane) => tile.Failure(
         lane,
         "The model gave a loss that is not finite",
         ". Look for an overflow, a division by zero, or the logarithm or root of a negative number.");
 
     /// <summary>Computes what a scenario's paths have in common. It holds for the later tiles of the same scenarios.</summary>
-    public abstract void EnterScenarios(Tile tile, CancellationToken cancellation);
+    public void Enter(Tile tile, CancellationToken cancellation)
+    {
+        EnterScenarios(tile, cancellation);
+        if (tile.Request.Mixture is not { } mixture) return;
+
+        // The first slice's streams serve any draws that aren't steered, whichever tile a thread takes first.
+        (var first, lengths[0]) = (tile with { FirstSlice = 0, Copies = 1 }, 1);
+        draws.Begin(first);
+        Steering.GiveBaseline(mixture);
+        RunPath(first, 0, cancellation);
+        for (var output = 0; output < outputs; output++) Steering.KeepBaseline(output, OutputRow(output), tile.Width);
+    }
 
     /// <summary>Writes a named factor of the scenarios that were entered last.</summary>
     public void CopyFactor(Tile tile, int factor, string name, Span<double> values)
@@ -48,20 +62,24 @@ internal abstract unsafe class TileRunner(PathDraws draws, int outputs)
 
         // Summing the differences from the first path keeps a constant exact, and a large offset harmless.
         draws.Begin(tile);
+        var mixture = tile.Request.Mixture;
+        if (tile.Request.GivenNormals is { } given) Steering.Give(tile, given);
+        if (mixture is not null) Steering.Draw(mixture);
         RunPath(tile, 0, cancellation);
         for (var output = 0; output < outputs; output++)
         {
-            Unsafe.CopyBlock(totals[2 * output], OutputRow(output), Routine.RowBytes);
+            Unsafe.CopyBlock(totals[2 * output], WeightedRow(mixture, output), Routine.RowBytes);
             Unsafe.InitBlock(totals[(2 * output) + 1], 0, Routine.RowBytes);
         }
 
         for (long path = 1; path < longest; path++)
         {
             draws.NextPath();
+            if (mixture is not null) Steering.Draw(mixture);
             RunPath(tile, path, cancellation);
             for (var output = 0; output < outputs; output++)
             {
-                double* values = OutputRow(output), firsts = totals[2 * output], sums = firsts + Routine.Lanes;
+                double* values = WeightedRow(mixture, output), firsts = totals[2 * output], sums = firsts + Routine.Lanes;
                 if (path >= shortest)
                     values = WithoutFinishedSlices(tile, path, values, firsts);
                 for (var lane = 0; lane < Routine.Lanes; lane += Vector<double>.Count)
@@ -76,6 +94,8 @@ internal abstract unsafe class TileRunner(PathDraws draws, int outputs)
         }
     }
 
+    protected abstract void EnterScenarios(Tile tile, CancellationToken cancellation);
+
     /// <summary>Computes one more path of every lane.</summary>
     protected abstract void RunPath(in Tile tile, long path, CancellationToken cancellation);
 
@@ -85,6 +105,13 @@ internal abstract unsafe class TileRunner(PathDraws draws, int outputs)
     protected abstract double* OutputRow(int output);
 
     protected bool HasPath(int copy, long path) => path < lengths[copy];
+
+    /// <summary>Whether a lane's path was steered to where the model may fail without ending the run.</summary>
+    protected bool MayFail(in Tile tile, int lane) => tile.Request.IsSteered && Steering.IsAstray(lane);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double* WeightedRow(PathMixture? mixture, int output) =>
+        mixture is null ? OutputRow(output) : Steering.Weigh(mixture, output, OutputRow(output));
 
     // A lane that has ended repeats its first value, and so adds 0. The model's own row may hold a hoisted value, so it is
     // copied.
@@ -119,7 +146,7 @@ internal abstract unsafe class TileRunner(PathDraws draws, int outputs)
 
         for (; lane < means.Length; lane++)
         {
-            if (!double.IsFinite(means[lane] = firsts[lane] + (sums[lane] / paths)))
+            if (!double.IsFinite(means[lane] = firsts[lane] + (sums[lane] / paths)) && tile.Request.GivenNormals is null)
                 throw NotFinite(tile, lane);
         }
     }

@@ -13,7 +13,7 @@ internal sealed unsafe class TracedRunner(
 {
     private readonly RowBuffer frame = new(schedule.Rows);
 
-    public override void EnterScenarios(Tile tile, CancellationToken cancellation) => Take(schedule.Outer, tile, cancellation);
+    protected override void EnterScenarios(Tile tile, CancellationToken cancellation) => Take(schedule.Outer, tile, cancellation);
 
     protected override void RunPath(in Tile tile, long path, CancellationToken cancellation) =>
         Take(schedule.Inner, tile, cancellation);

@@ -39,6 +39,7 @@ internal static class TracedSource
             () => new TracedRunner(schedule, tape.Outputs.Length, code, arguments, new PathDraws(backend, draws, dimensions)))
         {
             Labels = tape.Labels,
+            PathDimension = PathDraws.SteeredAmong(dimensions),
         };
     }
 

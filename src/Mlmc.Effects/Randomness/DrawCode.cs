@@ -24,6 +24,14 @@ internal sealed class DrawCode
     public RowCode Normals => field ??= backend.Compile(
         Routine.Record(recorder => recorder.Store(1, Gaussian<Symbol>.CentralQuantile(Uniform(recorder.Load(0))))));
 
+    /// <summary>From a row of normals to the uniforms that they stand for.</summary>
+    public RowCode Probabilities => field ??= backend.Compile(Routine.Record(recorder => recorder.Store(
+        1, Symbol.Smaller(Symbol.Larger(Gaussian<Symbol>.Cdf(recorder.Load(0)), Draw.LowestUniform), Draw.HighestUniform))));
+
+    /// <summary>Adds the exponentials of one row to another.</summary>
+    public RowCode AddExponentials => field ??= backend.Compile(
+        Routine.Record(recorder => recorder.Store(1, recorder.Load(1) + Elementary<Symbol>.Exp(recorder.Load(0)))));
+
     /// <summary>From a row of points, a step for them all, and rows of offsets and multipliers, to a row of words.</summary>
     public RowCode Scramble => field ??= backend.Compile(Routine.Record(recorder =>
         recorder.Store(4, OwenHash.Scramble(recorder.Load(0) ^ recorder.Broadcast(1), recorder.Load(2), recorder.Load(3)))));

@@ -14,6 +14,9 @@ internal interface ISource : IDisposable
     /// <summary>How many standard normals make a scenario.</summary>
     int OuterDimension { get; }
 
+    /// <summary>How many draws of a path can be steered.</summary>
+    int PathDimension => 0;
+
     /// <summary>The names of its outputs and factors.</summary>
     ModelLabels Labels => ModelLabels.None;
 

@@ -1,4 +1,6 @@
+using Mlmc.Numerics;
 using Mlmc.Planning;
+using Mlmc.Proposals;
 
 namespace Mlmc.Requests;
 
@@ -27,6 +29,14 @@ internal sealed record InnerRequest(
 
     /// <summary>The seed that they were drawn with there.</summary>
     public long OriginSeed { get; init; }
+
+    /// <inheritdoc cref="Samples.SampleRequest.Mixture"/>
+    public PathMixture? Mixture { get; init; }
+
+    /// <inheritdoc cref="Samples.SampleRequest.GivenNormals"/>
+    public PointColumns? GivenNormals { get; init; }
+
+    public bool IsSteered => Mixture is not null || GivenNormals is not null;
 
     /// <summary>The scenarios' names, if they are rows of a table.</summary>
     public string[]? Names { get; init; }

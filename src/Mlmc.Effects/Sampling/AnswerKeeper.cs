@@ -17,9 +17,13 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
     /// <summary>Their answers wait until all the stored rounds have passed, so that none comes from a changed model.</summary>
     private readonly List<ImmutableArray<SampleRequest>> passedRounds = [];
 
-    /// <summary>A pilot's rounds share one answer. On a table the rounds are the sample, so each has its own.</summary>
-    public void Before(ImmutableArray<SampleRequest> round)
+    /// <summary>
+    /// A pilot's rounds share one answer. On a table the rounds are the sample, so each has its own. The search for payoffs before
+    /// them, which has a later stage's streams, counts toward no result and needs none.
+    /// </summary>
+    public void Before(ImmutableArray<SampleRequest> round, int stage)
     {
+        if (model.Table is not null && stage > 0) return;
         AfterStoredRounds();
         Keep(round);
     }

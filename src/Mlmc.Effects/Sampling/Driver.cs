@@ -1,6 +1,7 @@
 using Mlmc.Estimation;
 using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
+using Mlmc.Planning;
 using Mlmc.Requests;
 using Mlmc.Results;
 using Mlmc.Samples;
@@ -81,7 +82,8 @@ internal sealed class Driver
         while (step is Step<T>.Need { Requests: var round } need)
         {
             if (stage == 0) knownAnswers.Resume(round, round.SelectMany(PartsOf));
-            ImmutableArray<BlockMeans> Answers() => [.. round.Select(one => Draw(one, stage, () => knownAnswers.Before(round)))];
+            ImmutableArray<BlockMeans> Answers() =>
+                [.. round.Select(one => Draw(one, stage, () => knownAnswers.Before(round, stage)))];
             step = need.Resume(round[0].IsTentative ? UnlessFailing(Answers) : Answers());
         }
 
@@ -106,7 +108,7 @@ internal sealed class Driver
             }
 
             state = design is Order order
-                ? state.After(Answer(order, state.OnTable!.Rounds.Length))
+                ? state.After(Answer(order, state.OnTable!))
                 : state.After([.. ((PlanSet)design).Plans.Select(Plans.Sample)]);
         }
 
@@ -120,6 +122,7 @@ internal sealed class Driver
         {
             foreach (var plan in PlansOf(stored)) knownAnswers.Resume(plan);
             resumedInnerSamples += PlansOf(stored).Sum(plan => plan.Decision.PilotSamples);
+            resumedInnerSamples += (stored as Order)?.Search?.InnerSamples ?? 0;
             return stored;
         }
 
@@ -143,12 +146,13 @@ internal sealed class Driver
         static ImmutableArray<FrozenPlan> PlansOf(StageDesign design) => (design as PlanSet)?.Plans ?? [];
     }
 
-    private TableRound Answer(Order order, int earlierRounds)
+    private TableRound Answer(Order order, TableRun table)
     {
-        var (round, rows, paths) = (earlierRounds + 1, order.Rows.Length, order.InnerSamples);
+        var (round, rows, paths) = (table.Rounds.Length + 1, order.Rows.Length, order.InnerSamples);
         options.Logger?.Information("Round {Round} will run {Paths} paths on {Rows} rows", round, paths, rows);
         options.Notice?.Invoke(FormattableString.Invariant($"Round {round}: {paths:N0} inner paths, on {rows:N0} rows"));
-        return Run(OrderRequests.Draw(order, model.Source.Labels.Outputs), rounds: earlierRounds);
+        var found = Findings.None with { Mixture = (order.Search ?? table.Search)?.Mixture };
+        return Run(OrderRequests.Draw(order, model.Source.Labels.Outputs).From(found), rounds: round - 1);
     }
 
     /// <summary>A worker may die by chance, which must not change the result, so only a second failure counts.</summary>

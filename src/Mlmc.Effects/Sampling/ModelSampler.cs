@@ -26,7 +26,10 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
     public ISource Source => source;
 
     public SourceTraits Traits { get; } =
-        new(source.OuterDimension, source.IsExternal, Math.Min(mostPaths, source.MaxPathsPerCall));
+        new(source.OuterDimension, source.IsExternal, Math.Min(mostPaths, source.MaxPathsPerCall))
+        {
+            PathDimension = source.PathDimension,
+        };
 
     /// <summary>The check that a worker must pass before anything is drawn. Other models have none.</summary>
     public WorkerCheck? Check { get; private init; }
@@ -74,6 +77,8 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         var inner = new InnerRequest(
             stream, request.FirstScenario, count, outer, request.Blocks, request.Paths, request.NetSize, threads)
         {
+            Mixture = request.GivenNormals is null ? request.Mixture : null,
+            GivenNormals = request.GivenNormals,
             Origins = revisited?.Select(scenario => scenario.Id).ToArray(),
             OriginSeed = (request.Scenarios as Revisited)?.Seed ?? seed,
             Names = (request.Scenarios as TableRows)?.Rows.Select(Table!.NameOf).ToArray(),
@@ -86,7 +91,7 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         {
             Factors = request.Stage is 0 or WorkerRequest.RecognitionStage ? columns[firstFactor..] : [],
         };
-        foreach (var block in means.Losses) DemandModerate(block, request, seed);
+        foreach (var block in request.GivenNormals is null ? means.Losses : []) DemandModerate(block, request, seed);
         return means;
     }
 

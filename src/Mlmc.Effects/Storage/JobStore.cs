@@ -102,6 +102,9 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
         });
         if (part.Scenarios is TableRows table) to.List(table.Rows, row => to.Whole(row));
         if (stage > 0) to.Whole(stage);
+        if (part.Mixture is { } mixture) to.Text(StoredMixture.TextOf(mixture));
+        for (var draw = 0; draw < part.GivenNormals?.Dimension; draw++)
+            to.Numbers(part.GivenNormals[draw].Slice((int)(part.FirstScenario * part.Paths), (int)part.InnerSamples));
     })).With(StoredProposal.TextOf(part.Proposal)).State;
 
     private StoredRefinement? RefinementOf(int objective) =>

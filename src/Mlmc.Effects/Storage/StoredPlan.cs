@@ -19,11 +19,13 @@ internal sealed record StoredPlan(
     Level[] Levels,
     double Alpha,
     bool Richardson,
-    StoredProposal? Proposal)
+    StoredProposal? Proposal,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StoredMixture? Mixture = null)
 {
     public static StoredPlan Of(Plan plan) => new(
         plan.Method, plan.Planner, plan.Constants, plan.Differences, plan.Inner, plan.Tau, plan.Epsilon, plan.J, [.. plan.Q],
-        [.. plan.Weights], [.. plan.Levels], plan.Alpha, plan.Richardson, StoredProposal.Of(plan.Proposal));
+        [.. plan.Weights], [.. plan.Levels], plan.Alpha, plan.Richardson, StoredProposal.Of(plan.Proposal),
+        StoredMixture.Of(plan.Mixture));
 
     public static string TextOf(Plan plan) => JsonSerializer.Serialize(Of(plan), StoredJson.Default.StoredPlan);
 
@@ -45,6 +47,7 @@ internal sealed record StoredPlan(
         Alpha = Alpha,
         Richardson = Richardson,
         Proposal = Proposal?.ToProposal(),
+        Mixture = Mixture?.ToMixture(),
     };
 }
 

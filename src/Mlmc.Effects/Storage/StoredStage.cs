@@ -34,7 +34,8 @@ internal sealed record StoredStage(
     int[]? Targets = null,
     StoredStage[]? Further = null,
     double Bias = 0,
-    byte[]? Pool = null)
+    byte[]? Pool = null,
+    double? UnseenFarPayoff = null)
 {
     /// <summary>It is empty where an objective needed no plan.</summary>
     public static string TextOf(ImmutableArray<FrozenPlan> plans, Objective objective) =>
@@ -60,7 +61,8 @@ internal sealed record StoredStage(
             found.BiasPerDifference, found.Atom,
             frozen.OuterDimension, [.. frozen.Labels.Outputs], [.. frozen.Labels.Factors],
             [.. frozen.Targets.Select(terms.IndexOf)],
-            Bias: found.Bias, Pool: decision is PoolDecision pool ? StoredPool.BytesOf(pool) : null);
+            Bias: found.Bias, Pool: decision is PoolDecision pool ? StoredPool.BytesOf(pool) : null,
+            UnseenFarPayoff: found.UnseenFarPayoff);
     }
 
     private FrozenPlan ToPlan(ImmutableArray<Target> terms, long seed, int number)
@@ -78,6 +80,8 @@ internal sealed record StoredStage(
                 BiasPerDifference = BiasPerDifference,
                 Bias = Bias,
                 Atom = Atom,
+                Mixture = Plan.Mixture?.ToMixture(),
+                UnseenFarPayoff = UnseenFarPayoff,
             },
         };
         decision = Pool is null ? decision : StoredPool.Read(Pool, decision);

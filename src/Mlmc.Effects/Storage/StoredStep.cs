@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Mlmc.Methods.Payoffs;
 using Mlmc.Methods.Proxy;
 
 namespace Mlmc.Storage;
@@ -65,12 +66,16 @@ internal sealed record StoredStep(Acceptance? Accepted, Commission? Issued)
                 SharesNoise = from.Whole() == 1,
                 ReusesNoise = from.Whole() == 1,
             });
-        return new(from.List(ReadAccepted).SingleOrDefault(), from.List(from.ReadCommission).SingleOrDefault())
+        StoredStep step = new(from.List(ReadAccepted).SingleOrDefault(), from.List(from.ReadCommission).SingleOrDefault())
         {
             Refined =
                 from.List(() => JsonSerializer.Deserialize(from.Text(), StoredJson.Default.StoredRefinement)).SingleOrDefault(),
             Round = (int)from.Whole(),
         };
+        if (!from.HasMore) return step;
+        var mixture = from.List(() => StoredMixture.Read(from.Text())).SingleOrDefault();
+        PayoffOutcome search = new(mixture, from.Numbers() is [var unseen] ? unseen : null, from.Whole(), from.Number());
+        return step with { Issued = step.Issued! with { Order = step.Issued.Order! with { Search = search } } };
     }
 
     public byte[] Bytes() => Packer.Pack(to =>
@@ -92,5 +97,10 @@ internal sealed record StoredStep(Acceptance? Accepted, Commission? Issued)
         to.Optional(Issued, to.Write);
         to.Optional(Refined, refined => to.Text(JsonSerializer.Serialize(refined, StoredJson.Default.StoredRefinement)));
         to.Whole(Round);
+        if (Issued?.Order?.Search is not { } search) return;
+        to.Optional(search.Mixture, mixture => to.Text(StoredMixture.TextOf(mixture)));
+        to.Numbers(search.Unseen is { } unseen ? [unseen] : []);
+        to.Whole(search.InnerSamples);
+        to.Number(search.Cost);
     });
 }

@@ -52,6 +52,9 @@ internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<
     /// <summary>The probability of a region of losses that the stage could have missed, if there is a bound.</summary>
     public double? HiddenProbability { get; init; }
 
+    /// <summary>See <see cref="Findings.UnseenFarPayoff"/>.</summary>
+    public double? UnseenFarPayoff { get; init; }
+
     /// <summary>The covariance of two targets' estimates, or null where the sample doesn't show it.</summary>
     public Func<Target, Target, double?> Covariance { get; init; } = (_, _) => null;
 
@@ -82,6 +85,7 @@ internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<
         return new(sample.Plan, sample.Law, [.. readings])
         {
             HiddenProbability = sample.HiddenProbability,
+            UnseenFarPayoff = basis.Findings.UnseenFarPayoff,
             Covariance = (one, other) => estimators[one].CovarianceWith(estimators[other]),
         };
     }

@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using Mlmc.Estimation;
 using Mlmc.Methods.Multilevel;
+using Mlmc.Methods.Payoffs;
 using Mlmc.Methods.Pool;
+using Mlmc.Methods.Proxy;
 using Mlmc.Methods.Tail;
 using Mlmc.Planning;
 using Mlmc.Steps;
@@ -15,7 +17,9 @@ internal static class MethodSelector
     /// What a run that is due should draw next. A model's plans take pilots, and a table's order follows from its rounds.
     /// </summary>
     public static Procedure<StageDesign> Next(RunState state) =>
-        state.OnTable is { } table ? table.NextOrder() : new StagePlanner(state).Run();
+        state.OnTable is not { } table ? new StagePlanner(state).Run()
+        : table.Rounds.IsEmpty && !state.Setup.HasFirstTableRule ? FirstOrder(table, state.Setup.Traits.PathDimension)
+        : table.NextOrder();
 
     /// <summary>From a problem to a frozen plan. Everything adaptive happens under this procedure.</summary>
     public static Procedure<PilotDecision> Decide(EstimationProblem problem) => Settled(problem, problem switch
@@ -30,7 +34,7 @@ internal static class MethodSelector
     /// <summary>A pool that was sound is drawn again with no search, unless the new goal is beyond a pool.</summary>
     public static Procedure<PilotDecision> DecideAgain(EstimationProblem problem, PoolDecision earlier) => Settled(
         problem,
-        PoolPilot.Again(problem, earlier)
+        Procedure.Record(known => known.WithPayoffsOf(earlier.Findings)).Then(_ => PoolPilot.Again(problem, earlier))
             .Select(decision => decision with { Reason = "It repeats the pool that was drawn before." })
             .OrElse(_ => Decide(problem)));
 
@@ -54,6 +58,10 @@ internal static class MethodSelector
         var other => throw new UnreachableException($"{other} has no estimate."),
     };
 
+    private static Procedure<StageDesign> FirstOrder(TableRun table, int pathDimension) =>
+        TablePayoffs.Search(table.Problem.Table, table.Problem.Objective, pathDimension, table.SpareBudget)
+            .Select(found => (StageDesign)(table.NextOrder() with { Search = found }));
+
     /// <summary>Adds what a pilot has found and spent to its decision.</summary>
     private static Procedure<PilotDecision> Settled(EstimationProblem problem, Procedure<PilotDecision> pilot) =>
         from decision in pilot
@@ -61,7 +69,8 @@ internal static class MethodSelector
             ? new Refusal(Planners.TooCostly(problem.Goal ?? decision.Goal!, decision.Plan.ExactCost))
             : Procedure.State
         let findings = state.Findings with { Subject = problem.ModelIdentity }
-        select decision with { Findings = findings, PilotSamples = state.InnerSamples, PilotCost = state.Cost };
+        let plan = decision.Plan with { Mixture = findings.Mixture }
+        select decision with { Plan = plan, Findings = findings, PilotSamples = state.InnerSamples, PilotCost = state.Cost };
 
     /// <summary>A plan's goal holds for the target that it was made for. Another model keeps only its doubts.</summary>
     private static PilotDecision Given(EstimationProblem problem, Plan plan)
@@ -73,9 +82,13 @@ internal static class MethodSelector
 
         // A sum with no noise may have noisy outputs.
         known = problem.IsJoint && basis is null ? known with { Noiseless = false } : known;
-        return new(plan, basis?.Goal, "The plan was given.")
+
+        // A mixture leaves any model's mean as it is, but needs as many draws to steer.
+        var mixture = plan.Mixture?.Dimension == problem.PathDimension ? plan.Mixture : null;
+        known = known with { Mixture = mixture };
+        return new(plan with { Mixture = mixture }, basis?.Goal, "The plan was given.")
         {
-            Findings = isSameModel ? known : known with { Noiseless = false, SearchedPaths = 0 },
+            Findings = isSameModel ? known : known with { Noiseless = false, SearchedPaths = 0, UnseenFarPayoff = null },
             CostOfGoal = basis?.CostOfGoal,
         };
     }

@@ -41,6 +41,7 @@ internal sealed record RunSetup(string Model, long? Seed)
         new(targets, goal, Options, constants, Traits.OuterDimension, !Traits.IsExternal)
         {
             ModelIdentity = ModelIdentity,
+            PathDimension = Traits.PathDimension,
             Outputs = Labels.OutputCount,
             NamesFactors = !Labels.Factors.IsEmpty,
         };

@@ -1,3 +1,5 @@
+using Mlmc.Proposals;
+
 namespace Mlmc.Planning;
 
 /// <summary>
@@ -25,6 +27,12 @@ internal sealed record Findings
     /// <summary>How many paths near the threshold were searched for rare jumps.</summary>
     public long SearchedPaths { get; init; }
 
+    /// <summary>What the paths are drawn from, once rare payoffs have been found.</summary>
+    public PathMixture? Mixture { get; init; }
+
+    /// <summary>How rare a payoff far out in the draws could be, and yet have been missed by the widened paths.</summary>
+    public double? UnseenFarPayoff { get; init; }
+
     /// <summary>
     /// For a first target whose bias is measured: that bias over the difference between the halves and the mean.
     /// </summary>
@@ -43,6 +51,8 @@ internal sealed record Findings
     /// Whether no sharp mode was seen. Beside one, the tail's shape says little about the bias, which must be measured.
     /// </summary>
     public bool IsSmooth => PathsForMode == 0;
+
+    public Findings WithPayoffsOf(Findings other) => this with { Mixture = other.Mixture, UnseenFarPayoff = other.UnseenFarPayoff };
 
     public Findings WithJumps(double paths) => this with { PathsForJumps = Math.Max(PathsForJumps, paths) };
 }

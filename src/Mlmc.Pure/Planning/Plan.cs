@@ -73,6 +73,9 @@ public sealed record Plan
     /// <summary>Where a tail plan draws its scenarios.</summary>
     internal Proposal? Proposal { get; init; }
 
+    /// <summary>What its paths are drawn from, if they aren't plain.</summary>
+    internal PathMixture? Mixture { get; init; }
+
     /// <summary>For the last round on a pool: the scenarios of each level.</summary>
     internal ImmutableArray<Revisited> Rows { get; init; } = [];
 
@@ -117,9 +120,9 @@ public sealed record Plan
 
     /// <summary>Whether two plans draw and combine the same samples, for the same goal.</summary>
     public bool Equals(Plan? other) => other is not null
-        && (Method, Planner, Constants, Differences, Inner, Tau, Epsilon, J, Richardson, Proposal)
+        && (Method, Planner, Constants, Differences, Inner, Tau, Epsilon, J, Richardson, Proposal, Mixture)
         == (other.Method, other.Planner, other.Constants, other.Differences, other.Inner, other.Tau, other.Epsilon, other.J,
-            other.Richardson, other.Proposal)
+            other.Richardson, other.Proposal, other.Mixture)
         && Levels.SequenceEqual(other.Levels) && Weights.SequenceEqual(other.Weights);
 
     /// <inheritdoc/>

@@ -24,6 +24,12 @@ internal abstract record ScenarioSet(int Count)
     public abstract ScenarioSet Slice(int start, int count);
 }
 
+/// <summary>Scenarios that are the same whenever they are asked for.</summary>
+internal abstract record FixedScenarios(int Count) : ScenarioSet(Count)
+{
+    public abstract FixedScenarios Pick(IEnumerable<int> places);
+}
+
 /// <summary>New scenarios, from the model's own law or from an importance-sampling proposal.</summary>
 internal sealed record Drawn(int Count, Proposal? Proposal = null) : ScenarioSet(Count)
 {
@@ -31,7 +37,7 @@ internal sealed record Drawn(int Count, Proposal? Proposal = null) : ScenarioSet
 }
 
 /// <summary>Scenarios that were drawn before. They get fresh inner paths.</summary>
-internal sealed record Revisited(ImmutableArray<Scenario> Scenarios) : ScenarioSet(Scenarios.Length)
+internal sealed record Revisited(ImmutableArray<Scenario> Scenarios) : FixedScenarios(Scenarios.Length)
 {
     /// <summary>Whether the answer is to list their normals, for a pilot that didn't keep them.</summary>
     public bool ListsNormals { get; init; }
@@ -41,10 +47,15 @@ internal sealed record Revisited(ImmutableArray<Scenario> Scenarios) : ScenarioS
 
     public override ScenarioSet Slice(int start, int count) =>
         this with { Count = count, Scenarios = Scenarios.Slice(start, count) };
+
+    public override FixedScenarios Pick(IEnumerable<int> places) =>
+        new Revisited([.. places.Select(at => Scenarios[at])]) { Seed = Seed };
 }
 
 /// <summary>Rows of the model's scenario table.</summary>
-internal sealed record TableRows(ImmutableArray<int> Rows) : ScenarioSet(Rows.Length)
+internal sealed record TableRows(ImmutableArray<int> Rows) : FixedScenarios(Rows.Length)
 {
     public override ScenarioSet Slice(int start, int count) => new TableRows(Rows.Slice(start, count));
+
+    public override FixedScenarios Pick(IEnumerable<int> places) => new TableRows([.. places.Select(at => Rows[at])]);
 }

@@ -66,6 +66,7 @@ internal sealed class Estimator
 
             // The rule of three: n paths all miss an event of probability 3 / n only once in twenty times.
             UnseenPathProbability = searched > 0 ? Math.Min(1, 3 / searched) : null,
+            UnseenFarPathProbability = first.Shares.Min(share => share.Whole.UnseenFarPayoff),
             NextPlan = main.Whole.NextPlan,
             Listing = main.Whole.Listing,
             OnTable = main.Whole.OnTable,

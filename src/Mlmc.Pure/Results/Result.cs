@@ -77,6 +77,16 @@ public sealed record Result
     /// </summary>
     public double? UnseenPathProbability { get; internal init; }
 
+    /// <summary>
+    /// The same for an inner event that comes when a draw, or a sum of draws, lies far out. Widened paths find far rarer ones of
+    /// that kind, in any part of the scenarios. It is null where they weren't drawn, as for a worker.
+    /// </summary>
+    public double? UnseenFarPathProbability { get; internal init; }
+
+    /// <summary>The rare payoffs that <see cref="Plan"/> measures by importance sampling of the paths.</summary>
+    public ImmutableArray<RarePayoff> RarePayoffs =>
+        [.. (Plan.Mixture?.Shifts ?? []).Select(shift => new RarePayoff(shift.Size, shift.Probability, shift.Draws))];
+
     /// <summary>For results files: the plan that would reach the error that was asked for.</summary>
     public Plan? NextPlan { get; internal init; }
 

@@ -1,3 +1,4 @@
+using Mlmc.Numerics;
 using Mlmc.Planning;
 using Mlmc.Proposals;
 
@@ -30,6 +31,15 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     /// </summary>
     public bool IsTentative { get; init; }
 
+    /// <summary>What the paths are drawn from, if they aren't plain.</summary>
+    public PathMixture? Mixture { get; init; }
+
+    /// <summary>
+    /// The normals of each path, if the method chooses them: path p of scenario number s is point s × paths + p. Each path is then
+    /// a block, whose loss is not finite where the model fails.
+    /// </summary>
+    public PointColumns? GivenNormals { get; init; }
+
     public int Count => Scenarios.Count;
 
     public Proposal? Proposal => (Scenarios as Drawn)?.Proposal;
@@ -50,7 +60,7 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
         var request = plan.Rows.IsEmpty
             ? new(new Drawn(scenarios, plan.Proposal), paths, blocks) { NetSize = plan.SobolNetSize }
             : OfRows(plan.Rows[level].Slice((int)first, scenarios), paths, plan.Inner == InnerSampling.Sobol);
-        return request with { Level = level, FirstScenario = first };
+        return request with { Level = level, FirstScenario = first, Mixture = plan.Mixture };
     }
 
     /// <summary>Some rows of a pool. With Sobol points, each block is a net that is scrambled anew.</summary>

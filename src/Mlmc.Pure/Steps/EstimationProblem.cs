@@ -32,6 +32,9 @@ internal sealed record EstimationProblem(
     /// <summary>Whether a pilot's rounds may use Sobol points.</summary>
     public bool UsesSobol => OffersSobol && Options.Inner != InnerSampling.Random;
 
+    /// <summary>How many draws of a path can be steered.</summary>
+    public int PathDimension { get; init; }
+
     /// <summary>Tells this model from others, and says nothing else about it.</summary>
     public string ModelIdentity { get; init; } = "";
 

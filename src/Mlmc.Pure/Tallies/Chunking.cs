@@ -16,6 +16,9 @@ internal sealed record SourceTraits(int OuterDimension, bool IsExternal, long Mo
     /// <summary>The fewest paths in a call: about 1 s of a slow engine's work, against up to 0.5 s of overhead.</summary>
     private const long LeastPaths = 1 << 14;
 
+    /// <summary>How many draws of a path can be steered. Another program's can't.</summary>
+    public int PathDimension { get; init; }
+
     /// <summary>The scenarios of one piece, when some work is cut into about so many pieces. Strata stay whole.</summary>
     public int ScenariosPerPiece(double allPaths, int pieces, long paths, bool binned = false)
     {

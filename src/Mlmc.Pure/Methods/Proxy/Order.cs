@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Methods.Payoffs;
 using Mlmc.Samples;
 
 namespace Mlmc.Methods.Proxy;
@@ -19,6 +20,9 @@ internal sealed record Order(int[] Rows, long[] Paths, ImmutableArray<BandSample
 {
     /// <summary>This many block means know a row's variance to 18%, and keep a worker's replies short.</summary>
     public const int MostBlocks = 64;
+
+    /// <summary>The search for rare payoffs that came before it. Only a model's survey has one.</summary>
+    public PayoffOutcome? Search { get; init; }
 
     public long InnerSamples => Paths.Sum();
 

@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Methods.Payoffs;
 using Mlmc.Numerics;
 using Mlmc.Steps;
 
@@ -33,9 +34,14 @@ internal sealed record TableRun : Stage
 
     public override ImmutableArray<Target> Targets => Problem.Targets;
 
-    public override long InnerSamples => Rounds.Sum(round => round.Order.InnerSamples);
+    public override long InnerSamples => Rounds.Sum(round => round.Order.InnerSamples) + (Search?.InnerSamples ?? 0);
 
-    public override double Cost => Rounds.Sum(round => round.Order.Cost(Problem.Tau));
+    public override double Cost => Rounds.Sum(round => round.Order.Cost(Problem.Tau)) + (Search?.Cost ?? 0);
+
+    public PayoffOutcome? Search => Rounds.FirstOrDefault()?.Order.Search;
+
+    /// <summary>What the budget has beyond the least that the rounds need.</summary>
+    public double SpareBudget => Problem.Budget - Survey.LeastBudget(Problem);
 
     public bool IsDone => Rounds.Length >= Problem.Rounds;
 

@@ -33,6 +33,9 @@ internal sealed record Scouting(BlockMeans Unshifted)
     /// <summary>Whether the model failed at the full widening.</summary>
     public bool HasFailed => Deviation < Deviations[0];
 
+    /// <summary>The round whose scenarios reach furthest, and the paths of each.</summary>
+    public (BlockMeans Means, long Paths) Widest => Wide is null ? (Unshifted, TailSearch.FirstPaths) : (Wide, Paths);
+
     private BlockMeans? Wide { get; init; }
 
     private double Deviation { get; init; }

@@ -37,7 +37,7 @@ internal static class TailExtension
         {
             var (scenarios, reached) = (design.Scenarios(goal, tau), design.Error(goal, tau));
             var growth = reached * scenarios / measured.Interval.LikelyError / plan.Levels[0].Outer;
-            var next = design.ToPlan(problem, WithLimitRaised(plan.Proposal!, growth), scenarios);
+            var next = design.ToPlan(problem, WithLimitRaised(plan.Proposal!, growth), scenarios) with { Mixture = plan.Mixture };
             return problem.Decide(next with { Epsilon = reached / measured.InOwnUnit(1) }, error ?? reached, costOfGoal) with
             {
                 Reason = "It extends the sample that was drawn before.",

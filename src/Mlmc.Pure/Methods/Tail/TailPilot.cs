@@ -1,5 +1,7 @@
 using Mlmc.Estimation;
+using Mlmc.Methods.Payoffs;
 using Mlmc.Methods.Pool;
+using Mlmc.Planning;
 using Mlmc.Samples;
 using Mlmc.Steps;
 
@@ -45,15 +47,29 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
 
     private double Tau => problem.Tau;
 
-    public Procedure<PilotDecision> Run() => (TailEligibility.BeforeDrawing(problem) ?? search.DrawFirstRound()).Then(unshifted =>
-        !RangeFit.Suits(problem.FirstTarget, unshifted) ? AtThreshold(unshifted)
+    public Procedure<PilotDecision> Run() => (TailEligibility.BeforeDrawing(problem) ?? Scout()).Then(WithPayoffs).Then(scouted =>
+        !ReadsRange(scouted) ? AtThreshold(scouted)
         : problem.Options.Method == Method.Proxy ? PoolObstacle.ReadsRange
-        : new RangePilot(problem, unshifted).Run().Select(decision => decision with { Reason = usualReason }));
+        : new RangePilot(problem, scouted.Unshifted).Run().Select(decision => decision with { Reason = usualReason }));
 
-    private Procedure<PilotDecision> AtThreshold(BlockMeans unshifted) =>
-        from scouted in new Scouting(unshifted).Widened(problem)
+    private bool ReadsRange(Scouting scouted) => RangeFit.Suits(problem.FirstTarget, scouted.Unshifted);
+
+    private Procedure<Scouting> Scout() => search.DrawFirstRound().Select(unshifted => new Scouting(unshifted))
+        .Then(first => ReadsRange(first) ? first : first.Widened(problem));
+
+    /// <summary>Rare payoffs may move the tail, so once they are found, the scouting starts again with them.</summary>
+    private Procedure<Scouting> WithPayoffs(Scouting scouted) =>
+        from state in Procedure.State
+        let plain = scouted.Widest
+        from found in PayoffSearch.Among(
+            new Revisited([.. plain.Means.Scenarios!]), (plain.Means.Halves(), plain.Paths), problem.PathDimension,
+            [(problem.FirstTarget, problem.Goal)], problem.Allowance(state, plain.Paths))
+        from again in found.Mixture is null ? scouted : Scout()
+        select again;
+
+    private Procedure<PilotDecision> AtThreshold(Scouting scouted) =>
         from regions in scouted.RegionsOf(problem)
-        from look in search.Look(unshifted, regions)
+        from look in search.Look(scouted.Unshifted, regions)
         from gains in PathProbe.At(problem, look.Round, 0)
         from decision in LastStage(scouted, look with { Gains = gains ?? look.Gains })
         let reason = decision.Reason is "" ? usualReason : decision.Reason
