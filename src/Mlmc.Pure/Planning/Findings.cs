@@ -30,6 +30,9 @@ internal sealed record Findings
     /// <summary>What the paths are drawn from, once rare payoffs have been found.</summary>
     public PathMixture? Mixture { get; init; }
 
+    /// <summary>Whether those payoffs may decide which scenarios are the worst. Only the pilot that found them asks.</summary>
+    public bool PayoffsRankScenarios { get; init; }
+
     /// <summary>How rare a payoff far out in the draws could be, and yet have been missed by the widened paths.</summary>
     public double? UnseenFarPayoff { get; init; }
 

@@ -44,6 +44,10 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
         return new([.. clusters.Select(one => one.MovedOut(widening))]);
     }
 
+    /// <summary>With further regions that are confirmed already. They get as large a share as these.</summary>
+    public TailRegions With(ImmutableArray<Component> further) =>
+        this with { Clusters = ProposalFit.Normalized([.. Clusters, .. further]), IsSettled = true };
+
     /// <summary>A mixture of some fitted clusters and these, which get a share.</summary>
     public ImmutableArray<Component> Beside(ImmutableArray<Component> fitted, double share = LeastShare) => IsEmpty ? fitted :
     [

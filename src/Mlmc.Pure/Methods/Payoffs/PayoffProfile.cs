@@ -18,8 +18,6 @@ internal sealed record PayoffProfile(double Mean, double Size, double Distance, 
 
     private const int FirstPoint = -12, LastPoint = 40;
 
-    public double Probability => Mean / Math.Abs(Size);
-
     /// <summary>A mixture doubles the ordinary variance, so it gains only if the rare paths hold more.</summary>
     public bool RulesVariance => Mean * Math.Abs(Size) > OrdinaryVariance;
 

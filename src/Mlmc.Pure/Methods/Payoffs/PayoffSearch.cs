@@ -36,7 +36,10 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double? err
     private const int MostFruitless = 3;
 
     /// <summary>A direction is judged in this many scenarios, and a baseline path in that many, against as many rivals.</summary>
-    private const int JudgedScenarios = 8, BaselineScenarios = 16;
+    private const int JudgedScenarios = 16, BaselineScenarios = 16;
+
+    /// <summary>Payoffs with a mean of this share of the losses' range can decide which scenarios are the worst.</summary>
+    private const double RankingMean = 0.1;
 
     private const int MostShifts = 256;
 
@@ -86,6 +89,7 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double? err
                from findings in Procedure.Record(known => known with
                {
                    Mixture = shifts.IsEmpty ? null : new([.. shifts], [.. baseline]),
+                   PayoffsRankScenarios = shifts.Sum(one => one.Probability * Math.Abs(one.Size)) > RankingMean * tester.Range,
                    UnseenFarPayoff = UnseenBy(paths.Count),
                })
                select findings;
@@ -138,7 +142,7 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double? err
             .Select(pays => along.Where((_, at) => pays[at]).Prepend(hits[0]).ToArray());
     }
 
-    /// <summary>The shift for the middle one of the scenarios in which a direction's payoff matters, if there are any.</summary>
+    /// <summary>The shift that suits the scenarios in which a direction's payoff matters, if there are any.</summary>
     /// <param name="direction">A unit vector.</param>
     /// <param name="hits">Those that it explains.</param>
     /// <param name="share">Their share of all the hits. A payoff with many causes is that much larger than each.</param>
@@ -150,9 +154,12 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double? err
         {
             bool Matters(PayoffProfile one, int at) =>
                 one.RulesVariance && one.Mean > leastMean && Math.Abs(one.Size) > tester.LeastPayoff(rows[at]);
-            if (profiles.Where(Matters).OrderBy(one => one.Distance).ToArray() is not [_, ..] matter) return null;
-            var (middle, draws) = (matter[(matter.Length - 1) / 2], Enumerable.Range(0, dimension).Where(at => direction[at] != 0));
-            return new PathShift([.. draws], [.. draws.Select(at => middle.Distance * direction[at])], middle.Size, middle.Probability);
+            if (profiles.Where(Matters).ToArray() is not [_, ..] matter) return null;
+            var (distance, size) = (matter.Average(one => one.Distance), matter.Average(one => Math.Abs(one.Size)));
+            ImmutableArray<int> draws = [.. Enumerable.Range(0, dimension).Where(at => direction[at] != 0)];
+            return new PathShift(
+                draws, [.. draws.Select(at => distance * direction[at])],
+                Math.CopySign(size, matter[0].Size), matter.Average(one => one.Mean) / size);
         });
     }
 

@@ -81,7 +81,10 @@ internal sealed class PoolPlanner(PoolSource source, double rivalCost)
         return new(problem.Decide(plan, wanted, isLimited ? costOfGoal : null), training);
     }
 
-    /// <summary>Targets that share a threshold share their training too.</summary>
+    /// <summary>
+    /// Targets that share a threshold share their fine training. The coarse rounds show how the proxy fits far beyond it, which
+    /// is poorly in the benchmark's default trigger.
+    /// </summary>
     private Order OrderFor(TrainedPool pool, int round, MethodState state, double margin = 1)
     {
         var (posteriors, unit, wanted) = (pool.Run.Statistics!.Posteriors, pool.Posterior.Unit, problem.WantedError(pool.Rough));
@@ -93,7 +96,7 @@ internal sealed class PoolPlanner(PoolSource source, double rivalCost)
             Objective = Objective.Of(source.Targets, goal),
             PathsForJumps = state.Findings.PathsForJumps,
         };
-        var planned = round == Last ? posteriors : [.. posteriors.DistinctBy(one => one.Target.Target.At)];
+        var planned = round != Fine ? posteriors : [.. posteriors.DistinctBy(one => one.Target.Target.At)];
         return RoundPlanner.Plan(rounds, planned, round, Math.Max(left - reserved, Tau + 2), earlierCost: 0);
     }
 }

@@ -23,6 +23,12 @@ internal sealed record Scouting(BlockMeans Unshifted)
     private const int MostPaths = 512;
 
     /// <summary>
+    /// A quarter of a mixture's paths have its payoff, so these know its mean to a half. With two, over half of the worst
+    /// scenarios of the benchmark's masslapse look harmless.
+    /// </summary>
+    public const int PathsForPayoffs = 32;
+
+    /// <summary>
     /// Shares of the widened scenarios: the fewest that count as hits, and the fewest and the most that get more paths to tell.
     /// </summary>
     private const double LeastHits = 0.05, LeastCandidates = 0.125, MostCandidates = 0.25;
@@ -41,7 +47,12 @@ internal sealed record Scouting(BlockMeans Unshifted)
     private double Deviation { get; init; }
 
     /// <summary>Adds a widened round of half as many scenarios, unless the model fails at every widening.</summary>
-    public Procedure<Scouting> Widened(EstimationProblem problem) => Widened(problem, 0, Paths);
+    public Procedure<Scouting> Widened(EstimationProblem problem) => Procedure.State.Then(state =>
+    {
+        var paths = state.Findings.PayoffsRankScenarios ? PathsForPayoffs : Paths;
+        while (paths > Paths && !IsAffordable(problem, state, paths)) paths /= 4;
+        return Widened(problem, 0, paths);
+    });
 
     /// <summary>
     /// Clusters that cover the first target's hits. There are none if no loss stands out, or if the budget can't pay to
@@ -99,6 +110,10 @@ internal sealed record Scouting(BlockMeans Unshifted)
         return first.Where((isOut, row) => isOut && second[row]).Count() >= 0.2 * first.Count(isOut => isOut);
     }
 
+    /// <summary>The hits, a look and a pool's survey take as many paths for each scenario as the widened round.</summary>
+    private bool IsAffordable(EstimationProblem problem, MethodState state, long paths) =>
+        4 * (Unshifted.Count / 2) * (problem.Tau + paths) < new TailSearch(problem).Allowance(state, paths);
+
     private Procedure<Scouting> Widened(EstimationProblem problem, int attempt, long paths)
     {
         if (attempt == Deviations.Length) return this;
@@ -109,8 +124,7 @@ internal sealed record Scouting(BlockMeans Unshifted)
         {
             if (means is null) return Widened(problem, attempt + 1, paths);
 
-            // The hits, a look and a pool's survey take as many paths for each scenario.
-            var isAffordable = paths < MostPaths && 4 * count * (problem.Tau + (4 * paths)) < search.Allowance(state, paths);
+            var isAffordable = paths < MostPaths && IsAffordable(problem, state, 4 * paths);
             return !isAffordable || IsRanked(means.Halves().Times(TailRound.SignOf(problem.FirstTarget, Unshifted)))
                 ? this with { Wide = means, Deviation = deviation, Paths = paths }
                 : Widened(problem, attempt, 4 * paths);

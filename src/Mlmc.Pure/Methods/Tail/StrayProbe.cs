@@ -48,12 +48,40 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
         var tail = (last.Sign, WiderThreshold, last.Shape.Scale);
         return from again in Confirmation.Of(uncovered, tail, 4 * last.Paths, allowance, problem.Tau)
                from strays in StraysAmong(again, allowance)
-               select fit with { Strays = SecondMoment(strays), Leaks = Leaks(again) };
+               let foreseen = Foreseen(strays)
+               select Covering(fit, foreseen) with { Strays = SecondMoment([.. strays.Except(foreseen)]), Leaks = Leaks(again) };
     });
+
+    private static double[] WeightsOf(IEnumerable<Scenario> scenarios, TailFit under) =>
+        new MixtureDensity(under.Mixture).Weights(Scenario.ColumnsOf(scenarios));
+
+    private TailFit Covering(TailFit known, Scenario[] strays)
+    {
+        if (strays is []) return known;
+        WeightedPoints points = new(Array.ConvertAll(strays, one => one.Normals), Array.ConvertAll(strays, _ => 1.0));
+        return known with { Regions = known.Regions.With(ProposalFit.Clusters(points, last.Gradient())) };
+    }
+
+    /// <summary>
+    /// The strays whose weights fall tenfold under clusters that are fitted to the other half of them. They share a region, which
+    /// those clusters cover, as in the benchmark's masslapse. The others stand for regions still unseen, as in its oprisk.
+    /// </summary>
+    private Scenario[] Foreseen(Scenario[] strays)
+    {
+        var bare = fit with { Regions = TailRegions.None };
+        Scenario[] Half(int side) => [.. strays.Where((_, at) => at % 2 == side)];
+        IEnumerable<Scenario> CoveredOf(int side)
+        {
+            var (before, after) = (WeightsOf(Half(side), bare), WeightsOf(Half(side), Covering(bare, Half(1 - side))));
+            return Half(side).Where((_, at) => after[at] < before[at] / 10);
+        }
+
+        return [.. CoveredOf(0), .. CoveredOf(1)];
+    }
 
     private IEnumerable<Candidate> HeavierThan(double weight, ImmutableArray<Candidate> candidates)
     {
-        var weights = new MixtureDensity(fit.Mixture).Weights(Scenario.ColumnsOf(candidates.Select(one => one.Scenario)));
+        var weights = WeightsOf(candidates.Select(one => one.Scenario), fit);
         return candidates.Where((_, at) => weights[at] > weight);
     }
 
@@ -76,7 +104,7 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
     private double SecondMoment(Scenario[] strays) =>
         strays.Length / WiderTail / fit.UnshiftedScenarios is var mass && mass <= last.Shape.Tail
             ? mass / TailFit.ShareForStrays
-            : last.Shape.Tail * new MixtureDensity(fit.Mixture).Weights(Scenario.ColumnsOf(strays)).Average();
+            : last.Shape.Tail * WeightsOf(strays, fit).Average();
 
     /// <summary>
     /// What Sobol points gain at the threshold may not hold far from it, so the noises are those of random paths.

@@ -117,17 +117,21 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
     }
 
     private Procedure<PilotDecision> Stratified(Scouting scouted, TailFit look, bool mayYield) =>
-        YieldIfDear(look, mayYield, LookDoubt)
+        Procedure.State.Then(state => state.Findings.PayoffsRankScenarios ? WithUnevenNoise(look, mayYield) : look)
+            .Then(fit => YieldIfDear(fit, mayYield, LookDoubt))
             .Then(new TailSearch(problem) { PathsToYield = mayYield ? PathsThatAreDear : double.PositiveInfinity }.Resume)
             .Then(fit => new StrayProbe(problem, fit).Among(scouted.Unshifted))
-            .Then(fit => fit.Leaks > MostLeaks ? AfterLeaks(fit, mayYield) : fit)
+            .Then(fit => fit.Leaks > MostLeaks ? WithUnevenNoise(fit, mayYield) : fit)
             .Then(fit => fit.Round.Paths > PathsForPool ? ProbePaths(fit) : fit)
             .Then(fit => YieldIfDear(fit, mayYield, 1))
             .Then(ProbeLongerIfDear)
             .Then(fit => new FurtherSearch(problem, scouted, fit).Run().Then(further => Tried(fit, further, mayYield)));
 
-    /// <summary>The round's paths are too few for a stratified plan, however quiet its threshold is.</summary>
-    private static Procedure<TailFit> AfterLeaks(TailFit fit, bool mayYield) =>
+    /// <summary>
+    /// Where scenarios leak, or the noise is that of a weighted payoff, the bias of equal paths doesn't follow its expansion. So
+    /// a pool is preferred, and otherwise that bias is measured.
+    /// </summary>
+    private static Procedure<TailFit> WithUnevenNoise(TailFit fit, bool mayYield) =>
         Procedure.Record(known => known with { PathsForMode = Math.Max(known.PathsForMode, 2 * fit.Round.Paths) })
             .Then<TailFit>(_ => mayYield ? new Yielded(fit) : fit);
 

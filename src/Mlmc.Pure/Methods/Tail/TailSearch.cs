@@ -81,14 +81,15 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>A first round in some regions. If it can't be drawn, the unshifted round serves.</summary>
     public Procedure<TailFit> Look(BlockMeans unshifted, TailRegions regions) => Procedure.State.Then(state =>
     {
-        var (start, scenarios) = (Start(unshifted), ScenariosFor(regions, FirstPaths, state));
+        var paths = state.Findings.PayoffsRankScenarios ? Scouting.PathsForPayoffs : FirstPaths;
+        var (start, scenarios) = (Start(unshifted), ScenariosFor(regions, paths, state));
         var fit = start with { Regions = regions, Clusters = regions.Clusters };
         TailFit Without(TailRegions none) => start.RefittedTo(start.Round) with { Regions = none };
         if (regions.IsEmpty || scenarios == 0) return Without(regions.IsEmpty ? regions : TailRegions.None);
-        return Procedure.TryDraw(InHalves(new Drawn(scenarios, new(fit.Mixture, scenarios)), FirstPaths)).Select(means =>
+        return Procedure.TryDraw(InHalves(new Drawn(scenarios, new(fit.Mixture, scenarios)), paths)).Select(means =>
             means is null
                 ? Without(TailRegions.Failed)
-                : fit with { Round = new(means, FirstPaths, start.Round.Sign, problem.FirstTarget, WidenedTail) });
+                : fit with { Round = new(means, paths, start.Round.Sign, problem.FirstTarget, WidenedTail) });
     });
 
     /// <summary>Goes on from a look.</summary>
