@@ -12,7 +12,10 @@ internal static class Accuracy
     private static readonly RunOptions Random = new() { Inner = InnerSampling.Random };
 
     public static string[] Tables =>
-        ["ml2r", "tail", "hard", "literature", "adversarial", "deceptive", "held-out", "rare", "sweep", "budgets", "particular"];
+    [
+        "ml2r", "tail", "hard", "literature", "adversarial", "deceptive", "held-out", "rare", "rare-held-out", "sweep", "budgets",
+        "particular",
+    ];
 
     /// <summary>Prints the rows of a table whose labels match a pattern.</summary>
     public static void Print(string table, int? replications, string filter)
@@ -36,6 +39,7 @@ internal static class Accuracy
         "deceptive" => (BothSamplers(DeceptiveCases.All), 100),
         "held-out" => (BothSamplers(HeldOutCases.All), 100),
         "rare" => (BothSamplers(RarePayoffCases.All), 100),
+        "rare-held-out" => (BothSamplers(RareHeldOutCases.All), 100),
         "sweep" => (ExactSweep.Trials(Auto).Concat(ExactSweep.Trials(Random)).Concat(ExactSweep.Trials(Ml2r)), 100),
         "particular" => (Particular(), 100),
         _ => (BothSamplers(LiteratureCases.All), 100),
@@ -57,7 +61,7 @@ internal static class Accuracy
         Trial.Of("gaussian", null, [ExpectedShortfall(0.999999)], Goal.Rmse(0.01), Random),
         Trial.Of("life", null, [ValueAtRisk(0.7)], Goal.Rmse(0.5), Auto),
         Trial.Of(LiteratureCases.Named("bkoc") with { Goal = Goal.Rmse(1) }, Auto),
-        Trial.Of(LiteratureCases.Named("otm-book") with { Goal = Goal.Budget(1e7) }, Ml2r),
+        Trial.Of(RarePayoffCases.Named("otm-book") with { Goal = Goal.Budget(1e7) }, Ml2r),
     ];
 
     private static IEnumerable<Trial> Multilevel() =>

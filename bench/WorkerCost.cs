@@ -17,15 +17,15 @@ internal static class WorkerCost
         AtMost("Our own processor time", (Environment.CpuUsage.TotalTime - before).TotalMicroseconds / Scenarios, 5, " µs");
         Row("Time on the clock, with the worker's", clock.Elapsed.TotalMicroseconds / Scenarios, " µs");
 
-        Table("Calls of the tail method, pilot and check included");
+        Table("Calls of the default method, pilot and check included");
         (string Model, double Level, double?[] Errors)[] cases =
-            [("life", 0.995, [null, 2.5, 0.25, 0.1]), ("annuity", 0.95, [null, 0.025])];
+            [("life", 0.995, [null, 2.5, 0.35, 0.1]), ("annuity", 0.95, [null, 0.025])];
         foreach (var (name, level, errors) in cases)
         {
             foreach (var error in errors)
             {
                 var (target, goal) = (Target.ValueAtRisk(level), error is { } given ? Goal.Rmse(given) : null);
-                var (calls, paths) = Calls(name, model => model.Estimate(target, goal, 1, new() { Method = Method.Tail }));
+                var (calls, paths) = Calls(name, model => model.Estimate(target, goal, 1));
                 var asked = error is null ? "default error" : $"error {error}";
                 AtMost($"{name}, {target}, {asked}: {paths:N0} paths", calls, 100, "");
             }

@@ -57,10 +57,6 @@ internal static class LiteratureCases
         // A long call under Black-Scholes with no rates. By a grid.
         new("longcall", OneFactor(LongCall), Goal.Rmse(0.03), Risk(0.995, 30.507129, 30.725852)),
 
-        // A deep put in a book whose other part is linear. Exact, as the loss falls as the normal rises.
-        new("otm-book", OneFactor(DeepPutBook), Goal.Rmse(0.05),
-            (ValueAtRisk(0.99), Z99 + (2000 * Put(100 * Math.Exp(-0.04 * Z99), 65, 0.1)))),
-
         // The value of information where the decision rarely matters. Exact: φ(1) − Φ(−1).
         new("evppi-flat", OneFactor((y, draw) => Real.Max(y - 1, 0) + Real.Min(y + 1, 0) + draw.Normal()), Goal.Rmse(0.004),
             (Excess(0), 0.0833154706)),

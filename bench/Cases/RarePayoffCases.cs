@@ -44,6 +44,8 @@ internal static class RarePayoffCases
         Rising("negligible", 0.02, 0.995, y => y + 1e-5, (y, draw) => y + draw.Normal() + (1e3 * draw.Bernoulli(1e-8))),
     ];
 
+    public static Case Named(string name) => All.First(one => one.Name == name);
+
     public static Real Dam(Real y, Draw draw) =>
         Real.Exp((0.25 * y) + (0.3 * draw.Normal()) - 0.045) + (1e4 * draw.Bernoulli(1e-5 * Real.Exp(0.5 * y)));
 

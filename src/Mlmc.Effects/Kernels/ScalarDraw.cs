@@ -43,6 +43,14 @@ public sealed class ScalarDraw
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Normal() => supply.Next(normal: true);
 
+    /// <inheritdoc cref="Draw.ShiftedNormal"/>
+    public (double Value, double Weight) ShiftedNormal(double shift)
+    {
+        if (Named is not null) throw LawParameters.ShiftInScenario();
+        var normal = Normal();
+        return (normal + shift, Portable.Exp(-shift * (normal + (0.5 * shift))));
+    }
+
     /// <summary>A uniform variable, strictly between 0 and 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Uniform() => supply.Next(normal: false);

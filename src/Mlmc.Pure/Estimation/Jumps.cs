@@ -12,10 +12,7 @@ namespace Mlmc.Estimation;
 /// </summary>
 /// <param name="Shift">How far they would move the losses near the threshold, if every scenario had its share of them.</param>
 /// <param name="Scale">The scale of the tail without them.</param>
-/// <param name="PathsFactor">
-/// How many times the paths would tame those that surely come from scenarios near the threshold.
-/// </param>
-internal readonly record struct Jumps(double Shift, double Scale, double PathsFactor)
+internal readonly record struct Jumps(double Shift, double Scale)
 {
     /// <summary>
     /// Where the bias follows its expansion, normal noise moves a mean this many scales once in 50,000 scenarios.
@@ -36,21 +33,16 @@ internal readonly record struct Jumps(double Shift, double Scale, double PathsFa
             level < 0.5 ? Math.Max(rows.First[row], rows.Second[row]) : Math.Min(rows.First[row], rows.Second[row]);
         var seen = level < 0.5 ? tail : 1 - tail;
         var (low, high, scale) = Around(rows, Calmer, seen);
-
-        // Where only the other half or the mean is near, the scenario may be a noisy one from the body. That is as much of a
-        // doubt about the result, but more paths for all aren't its remedy.
         var near = Touching(rows, low, high);
 
         // Scenarios that are far lighter than the others count for nothing, however they jump.
         var usual = rows.Weights is null || near is [] ? 0 : near.Select(rows.Weight).Median();
         near.RemoveAll(row => 20 * rows.Weight(row) < usual);
-        var surelyNear = near.FindAll(row => Calmer(row) >= low && Calmer(row) <= high);
-        var (doubted, sure) = (Among(near, rows, scale), Among(surelyNear, rows, scale));
 
         // If more scenarios jump than the tail holds, the means' tail lies far beyond. Normal noise moves it about a scale.
         var means = Around(rows, rows.Mean, seen);
         var gap = level < 0.5 ? low - means.Low : means.High - high;
-        return new(Math.Max(doubted.Shift, scale > 0 && gap > Scales * scale ? gap : 0), scale, sure.PathsFactor);
+        return new(Math.Max(ShiftAmong(near, rows, scale), scale > 0 && gap > Scales * scale ? gap : 0), scale);
     }
 
     /// <summary>
@@ -79,19 +71,12 @@ internal readonly record struct Jumps(double Shift, double Scale, double PathsFa
         return touching;
     }
 
-    private static Jumps Among(List<int> near, HalfMeans rows, double scale)
+    private static double ShiftAmong(List<int> near, HalfMeans rows, double scale)
     {
         double[] moves = [.. near.Select(row => Math.Sqrt(rows.NoiseSquare(row)))];
         Array.Sort(moves);
 
         // Noise that is large in every scenario is no jump: the median |Z| is 0.674, and 6 times that is 4 deviations.
-        var jumps = Array.FindAll(moves, move => move > Math.Max(Scales * scale, 6 * moves[moves.Length / 2]));
-        if (jumps.Length == 0) return default;
-
-        // More paths are called for if the shift is more than these scenarios' own sampling error. They help once the largest
-        // jump moves a mean by only a scale, or once every scenario has some.
-        var shift = jumps.Sum() / moves.Length;
-        var factor = Math.Min(jumps[^1] / scale, (double)moves.Length / jumps.Length);
-        return new(shift, scale, shift > scale / Math.Sqrt(moves.Length) ? factor : 0);
+        return moves.Where(move => move > Math.Max(Scales * scale, 6 * moves[moves.Length / 2])).Sum() / Math.Max(1, moves.Length);
     }
 }

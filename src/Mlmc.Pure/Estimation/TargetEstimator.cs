@@ -84,7 +84,7 @@ internal sealed class TargetEstimator
     private bool IsResolved => Measured.ScenariosInTail >= LeastInTail;
 
     /// <summary>Whether the pilot or the sample showed jumps that could carry the true value outside the interval.</summary>
-    public bool HasUntamedJumps => HasTooFewPathsForJumps || (Measured.Jumps.Shift > 0 && EffectOf(Measured.Jumps) > Margin);
+    private bool HasUntamedJumps => HasTooFewPathsForJumps || (Measured.Jumps.Shift > 0 && EffectOf(Measured.Jumps) > Margin);
 
     private bool HasTooFewPathsForJumps => sample.Plan.Levels[^1].Inner < findings.PathsForJumps / 2;
 

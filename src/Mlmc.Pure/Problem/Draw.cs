@@ -32,6 +32,19 @@ public sealed class Draw
     /// <summary>A standard normal variable.</summary>
     public Real Normal() => tracer.NextDraw(this, isOuter ? Operation.OuterNormal : Operation.InnerNormal);
 
+    /// <summary>
+    /// Importance sampling by hand: a normal variable around a shift, and its likelihood ratio. A payoff of that value, times that
+    /// weight, has the mean that it would have with <see cref="Normal"/>.
+    /// </summary>
+    /// <param name="shift">Where the payoff begins. It may depend on the scenario, and on earlier draws.</param>
+    /// <exception cref="InvalidInputException">This is the outer function's draw.</exception>
+    public (Real Value, Real Weight) ShiftedNormal(Real shift)
+    {
+        if (isOuter) throw LawParameters.ShiftInScenario();
+        var normal = Normal();
+        return (normal + shift, Real.Exp(-shift * (normal + (0.5 * shift))));
+    }
+
     /// <summary>A uniform variable, strictly between 0 and 1.</summary>
     public Real Uniform() => isOuter
         ? Real.Min(HighestUniform, Real.Max(LowestUniform, Real.NormalCdf(Normal())))

@@ -5,6 +5,10 @@ namespace Mlmc.Problem;
 /// <summary>The parameters that the draws allow. The ranges are those over which their errors are tested.</summary>
 internal static class LawParameters
 {
+    public static InvalidInputException ShiftInScenario() => new(
+        "ShiftedNormal belongs in the inner function, as a weight on the loss can't make up for a shifted scenario. "
+        + "The run shifts the scenarios itself.");
+
     public static void CheckDegreesOfFreedom(double degrees) =>
         Require(degrees is >= 1 and <= 1e6, "The number of degrees of freedom", degrees, "from 1 to 1e6");
 

@@ -37,7 +37,7 @@ public class LiteratureTests
     [InlineData(InnerSampling.Random)]
     public void Rare_large_payoffs_are_found(InnerSampling inner)
     {
-        var problem = LiteratureCases.Named("otm-book");
+        var problem = RarePayoffCases.Named("otm-book");
         var result = problem.Model.Estimate(problem.Targets, problem.Goal, 1, new() { Inner = inner });
         result.Estimates[0].AssertNear(problem.Known[0].Exact, problem.Goal.Error.Value);
     }
@@ -45,7 +45,7 @@ public class LiteratureTests
     [Fact]
     public void Rare_large_payoffs_that_a_budget_cannot_tame_are_warned_of()
     {
-        var problem = LiteratureCases.Named("otm-book");
+        var problem = RarePayoffCases.Named("otm-book");
         Assert.Contains("heavy-tails", problem.Model.Estimate(problem.Targets, Goal.Budget(1e7), 1, Ml2r).Codes());
     }
 

@@ -116,9 +116,6 @@ internal sealed class TailRound
     /// </summary>
     public double UnshiftedShare => Math.Max(Proposal.LeastUnshiftedShare, Shape.Tail);
 
-    /// <summary>The paths that would tame the jumps that this round shows near its threshold.</summary>
-    public double PathsForJumps => Paths * Jumps.In(Halves, Level, 0).PathsFactor;
-
     /// <summary>The target, roughly. Weights are reliable only in the tail, so the other side is 1 less that.</summary>
     public RoughTarget Rough => rough ??= new(RoughValue(), Means.Halves().LossDeviation(), Shape.Tail, Shape.Scale);
 
@@ -149,10 +146,6 @@ internal sealed class TailRound
     /// <summary>Whether noise that hides the tail's scale is too small to matter, so that it needn't be resolved.</summary>
     public bool HasHarmlessNoise(EstimationProblem problem) => Shape.NoiseToScale > TailShape.MaxNoiseToScale
         && !problem.SpendsBudget && BiasBound(problem) <= problem.WantedError(Rough);
-
-    /// <summary>Whether the jumps that it shows are as harmless, though they are large beside the tail's scale.</summary>
-    public bool HasHarmlessJumps(EstimationProblem problem) =>
-        Target.IsAtLevel && HasHarmlessNoise(problem) && Jumps.In(Halves, Level, 0).Shift <= problem.WantedError(Rough);
 
     public double[] Gradient() =>
         LossGradient.Direction([.. Scenarios.Select(scenario => scenario.Normals)], [.. Rows.Select(Halves.Mean)]);

@@ -155,16 +155,16 @@ internal sealed class TailSearch(EstimationProblem problem)
             return goesOut && tail / 10 < LeastTail ? TailObstacle.NoScenarioReaches : NextRound(fit, goesOut ? tail / 10 : tail);
         });
 
-    /// <summary>Adds the round's jumps to the findings, and any sharp mode once the noise is otherwise small enough.</summary>
-    private Procedure<Findings> Inspect(TailRound round) =>
-        Procedure.Record(known => known.WithJumps(round.HasHarmlessJumps(problem) ? 0 : round.PathsForJumps)).Then(findings =>
-        {
-            if (!round.ReachedTarget || round.Shape.NoiseToScale > TailShape.MaxNoiseToScale) return findings;
+    /// <summary>Adds any sharp mode to the findings, once the noise is otherwise small enough.</summary>
+    private Procedure<Findings> Inspect(TailRound round)
+    {
+        if (!round.ReachedTarget || round.Shape.NoiseToScale > TailShape.MaxNoiseToScale)
+            return Procedure.State.Select(state => state.Findings);
 
-            // Clipped weights would hollow out the body, and leave a false mode beside it.
-            var unclipped = (round.Means.Halves().Times(round.Sign), round.Paths, round.Threshold);
-            return SharpMode.Check(problem, unclipped, round.Shape, problem.WantedError(round.Rough), () => ProbeForAtom(round));
-        });
+        // Clipped weights would hollow out the body, and leave a false mode beside it.
+        var unclipped = (round.Means.Halves().Times(round.Sign), round.Paths, round.Threshold);
+        return SharpMode.Check(problem, unclipped, round.Shape, problem.WantedError(round.Rough), () => ProbeForAtom(round));
+    }
 
     /// <summary>Twice or four times the paths, while the noise is too large beside the scale, and enough for any jumps.</summary>
     private long PathsAfter(TailFit fit, Findings findings)

@@ -46,8 +46,6 @@ internal sealed class TailTrial
 
     public double ScenariosInTail => estimator.Measured.ScenariosInTail;
 
-    public bool HasUntamedJumps => estimator.HasUntamedJumps;
-
     private double StandardError => double.IsFinite(estimator.Interval.StandardError) ? estimator.Interval.StandardError : 0;
 
     /// <summary>

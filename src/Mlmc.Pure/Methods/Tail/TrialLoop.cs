@@ -57,9 +57,6 @@ internal sealed class TrialLoop(EstimationProblem problem, FurtherParts further)
                 : TailObstacle.TooFewPaths(design.Paths));
 
         if (target.Shape is { Scale: 0, LatticeStep: 0, Noise: 0 }) return TailObstacle.FlatLoss;
-        if (trial.HasUntamedJumps && round.PathsForJumps > 2 * design.Paths)
-            return Procedure.Record(known => known.WithJumps(round.PathsForJumps)).Then(_ => WithMorePaths(round.PathsForJumps));
-
         if (trial.HasManyCutWeights) return Try(fit with { CutsWeights = false }, design, trial.Count);
 
         // A relative goal was set from a round's value, which near 0 can be mostly bias.
