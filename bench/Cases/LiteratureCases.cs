@@ -9,7 +9,7 @@ namespace Mlmc.Bench;
 /// </summary>
 internal static class LiteratureCases
 {
-    private const double Z99 = 2.3263478740, Z995 = 2.5758293035, Es995 = 2.8919486054;
+    private const double Z995 = 2.5758293035, Es995 = 2.8919486054;
 
     public static IEnumerable<Case> All =>
     [

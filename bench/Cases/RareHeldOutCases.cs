@@ -24,9 +24,8 @@ internal static class RareHeldOutCases
             var rate = Real.Exp(0.05 * market) * Sum(24, _ => draw.Normal()) / Math.Sqrt(24);
             return market + draw.Normal() + (2e4 * Real.Max(rate - 4.6, 0)) + (5e4 * Real.Max(-rate - 4.9, 0));
         });
-        static double Loss(double market) => Math.Exp(0.05 * market) is var deviation
-            ? market + (deviation * ((2e4 * Beyond(4.6 / deviation)) + (5e4 * Beyond(4.9 / deviation))))
-            : 0;
+        static double Options(double spread) => spread * ((2e4 * Beyond(4.6 / spread)) + (5e4 * Beyond(4.9 / spread)));
+        static double Loss(double market) => market + Options(Math.Exp(0.05 * market));
         var tail = SimpsonRule.IntegrateComposite(z => Loss(z) * Normal.PDF(0, 1, z), Normal.InvCDF(0, 1, 0.99), 9, 4000);
         return new("strangle", model, Goal.Rmse(0.02), (ExpectedShortfall(0.99), tail / 0.01));
     }
@@ -44,7 +43,8 @@ internal static class RareHeldOutCases
             for (var step = 0; step < Steps; step++)
             {
                 var move = draw.Normal() / Math.Sqrt(Steps);
-                lowest = Math.Min(lowest, level + ((move - Math.Sqrt((move * move) - (2 * Math.Log(draw.Uniform()) / Steps))) / 2));
+                var dip = (move - Math.Sqrt((move * move) - (2 * Math.Log(draw.Uniform()) / Steps))) / 2;
+                lowest = Math.Min(lowest, level + dip);
                 level += move;
             }
 

@@ -52,8 +52,12 @@ internal static class RarePayoffCases
     public static Real MassLapse(Real y, Draw draw) =>
         (-100 * y) + (50 * draw.Normal()) + (4e5 * draw.Bernoulli(Real.NormalCdf((0.8 * y) - 5)));
 
-    private static Real CrashPut(Real y, Draw draw, int steps) => -y + (0.5 * draw.Normal())
-        + (2e4 * Real.Max(60 - (100 * Real.Exp((0.03 * y) + Sum(steps, _ => 0.1 / Math.Sqrt(steps) * draw.Normal()) - 0.005)), 0));
+    private static Real CrashPut(Real y, Draw draw, int steps)
+    {
+        var book = -y + (0.5 * draw.Normal());
+        var walk = Sum(steps, _ => 0.1 / Math.Sqrt(steps) * draw.Normal());
+        return book + (2e4 * Real.Max(60 - (100 * Real.Exp((0.03 * y) + walk - 0.005)), 0));
+    }
 
     private static double Below(double z) => Normal.CDF(0, 1, z);
 

@@ -8,7 +8,9 @@ using Mlmc.Requests;
 
 namespace Mlmc.Kernels;
 
-/// <summary>Sets the normals of a tile's paths where they aren't plain, and weights the paths of a <see cref="PathMixture"/>.</summary>
+/// <summary>
+/// Sets the normals of a tile's paths where they aren't plain, and weights the paths of a <see cref="PathMixture"/>.
+/// </summary>
 internal sealed unsafe class PathSteering(PathDraws draws, int outputs)
 {
     private const int Choices = 0, Exponents = 1, Ratios = 2, Weighted = 3, Baselines = 4;

@@ -6,7 +6,9 @@ using Mlmc.Requests;
 namespace Mlmc.Randomness;
 
 /// <summary>The inner draws of a tile, path after path: random, or Sobol's as far as its dimensions go.</summary>
-/// <remarks>A steered path first has a uniform that picks its part of a mixture, and then the draws in the model's order.</remarks>
+/// <remarks>
+/// A steered path first has a uniform that picks its part of a mixture, and then the draws in the model's order.
+/// </remarks>
 internal sealed unsafe class PathDraws(Backend backend, int drawsPerPath, int dimensions)
 {
     private readonly DrawRows random = new(DrawCode.For(backend));

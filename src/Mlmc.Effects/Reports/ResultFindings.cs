@@ -101,24 +101,6 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     public ScenarioListing? Scenarios() => Result.Listing;
 
-    /// <summary>The rare payoffs that were found, and how rare one could be that wasn't.</summary>
-    public static IEnumerable<string> PayoffNotes(Result result)
-    {
-        if (result.RarePayoffs is [_, ..] found)
-        {
-            var (chance, mean) = (found.Sum(one => one.Probability), found.Sum(one => one.Probability * Math.Abs(one.Size)));
-            yield return $"{(found.Length == 1 ? "A rare payoff was" : $"Rare payoffs with {found.Length} causes were")} found, of " +
-                $"about {TableCell.Of(mean / chance, 2)} in a share {TableCell.Of(chance, 1)} of the paths. " +
-                "Half of the paths were shifted there, and weighted.";
-        }
-
-        if (result.UnseenPathProbability is not { } unseen) yield break;
-        var far = result.UnseenFarPathProbability is { } rarer && rarer < unseen
-            ? $", or under {TableCell.Of(rarer, 2)} if it comes from draws that lie far out"
-            : "";
-        yield return $"Near the threshold, a large payoff with a probability under {TableCell.Of(unseen, 2)} could have gone unseen{far}.";
-    }
-
     private static double? GoalOf(Estimate estimate) => estimate.Target.Goal?.ErrorAt(estimate.Value);
 
     private static JsonObject JsonOf(Estimate estimate, double? exact)
@@ -227,7 +209,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
                 ? $"A separate region of large losses, with a probability under {TableCell.Of(hidden, 2)}, " +
                   "could have gone unseen."
                 : null,
-            .. PayoffNotes(Result),
+            .. PayoffNotes.Of(Result),
             Result.NextError is not null && Result.NextPlan is null
                 ? "No next plan can be made: it needs two values a scenario, and a goal within reach."
                 : null,

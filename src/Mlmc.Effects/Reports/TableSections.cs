@@ -39,7 +39,7 @@ internal static class TableSections
                   $"A region of up to {TableCell.Count(Math.Ceiling(hidden * facts.Table.Rows))} rows " +
                   "that the factors don't point to could have gone unseen."
                 : null,
-            .. ResultFindings.PayoffNotes(result),
+            .. PayoffNotes.Of(result),
         ];
         return new(
             "rounds",

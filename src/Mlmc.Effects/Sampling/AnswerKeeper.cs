@@ -18,8 +18,8 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
     private readonly List<ImmutableArray<SampleRequest>> passedRounds = [];
 
     /// <summary>
-    /// A pilot's rounds share one answer. On a table the rounds are the sample, so each has its own. The search for payoffs before
-    /// them, which has a later stage's streams, counts toward no result and needs none.
+    /// A pilot's rounds share one answer. On a table the rounds are the sample, so each has its own. The search for payoffs
+    /// before them, which has a later stage's streams, counts toward no result and needs none.
     /// </summary>
     public void Before(ImmutableArray<SampleRequest> round, int stage)
     {

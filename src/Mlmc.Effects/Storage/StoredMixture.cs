@@ -12,7 +12,8 @@ internal sealed record StoredMixture(StoredShift[] Shifts, double[] Baseline)
 
     public static string TextOf(PathMixture mixture) => JsonSerializer.Serialize(Of(mixture), StoredJson.Default.StoredMixture!);
 
-    public static PathMixture Read(string text) => JsonSerializer.Deserialize(text, StoredJson.Default.StoredMixture)!.ToMixture();
+    public static PathMixture Read(string text) =>
+        JsonSerializer.Deserialize(text, StoredJson.Default.StoredMixture)!.ToMixture();
 
     public PathMixture ToMixture() =>
         new([.. Shifts.Select(one => new PathShift([.. one.Draws], [.. one.Steps], one.Size, one.Probability))], [.. Baseline]);

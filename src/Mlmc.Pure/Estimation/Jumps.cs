@@ -77,6 +77,7 @@ internal readonly record struct Jumps(double Shift, double Scale)
         Array.Sort(moves);
 
         // Noise that is large in every scenario is no jump: the median |Z| is 0.674, and 6 times that is 4 deviations.
-        return moves.Where(move => move > Math.Max(Scales * scale, 6 * moves[moves.Length / 2])).Sum() / Math.Max(1, moves.Length);
+        var jumps = moves.Where(move => move > Math.Max(Scales * scale, 6 * moves[moves.Length / 2]));
+        return jumps.Sum() / Math.Max(1, moves.Length);
     }
 }

@@ -47,6 +47,8 @@ internal static class Vectors
         for (var at = wide.Length * Vector<double>.Count; at < values.Length; at++) values[at] *= factor;
     }
 
+    public static double[] Times(double[] values, double factor) => Array.ConvertAll(values, value => factor * value);
+
     /// <summary>sums += factor × values.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddScaled(Span<double> sums, double factor, ReadOnlySpan<double> values)

@@ -55,7 +55,8 @@ internal sealed record Findings
     /// </summary>
     public bool IsSmooth => PathsForMode == 0;
 
-    public Findings WithPayoffsOf(Findings other) => this with { Mixture = other.Mixture, UnseenFarPayoff = other.UnseenFarPayoff };
+    public Findings WithPayoffsOf(Findings other) =>
+        this with { Mixture = other.Mixture, UnseenFarPayoff = other.UnseenFarPayoff };
 
     public Findings WithJumps(double paths) => this with { PathsForJumps = Math.Max(PathsForJumps, paths) };
 }

@@ -33,8 +33,8 @@ public sealed class Draw
     public Real Normal() => tracer.NextDraw(this, isOuter ? Operation.OuterNormal : Operation.InnerNormal);
 
     /// <summary>
-    /// Importance sampling by hand: a normal variable around a shift, and its likelihood ratio. A payoff of that value, times that
-    /// weight, has the mean that it would have with <see cref="Normal"/>.
+    /// Importance sampling by hand: a normal variable around a shift, and its likelihood ratio. A payoff of that value, times
+    /// that weight, has the mean that it would have with <see cref="Normal"/>.
     /// </summary>
     /// <param name="shift">Where the payoff begins. It may depend on the scenario, and on earlier draws.</param>
     /// <exception cref="InvalidInputException">This is the outer function's draw.</exception>

@@ -175,8 +175,8 @@ public readonly struct Real
         : Tracer.Apply(Operation.Where, condition.Mask, whenTrue, whenFalse);
 
     /// <summary>
-    /// A value with a control variate: value − coefficient × (control − mean). It has the value's mean in every scenario, and less
-    /// noise if the control moves with it.
+    /// A value with a control variate: value − coefficient × (control − mean). It has the value's mean in every scenario, and
+    /// less noise if the control moves with it.
     /// </summary>
     /// <param name="value">A path's loss, or a part of it.</param>
     /// <param name="control">Another quantity of the same path.</param>
@@ -185,7 +185,8 @@ public readonly struct Real
     /// Best near the slope of the value on the control, such as an option's delta. It may depend on the scenario, but not on the
     /// path.
     /// </param>
-    public static Real Controlled(Real value, Real control, Real mean, Real coefficient) => value - (coefficient * (control - mean));
+    public static Real Controlled(Real value, Real control, Real mean, Real coefficient) =>
+        value - (coefficient * (control - mean));
 
     /// <summary>Whether the two are the same constant or the same expression. To compare values, use ==.</summary>
     public override bool Equals(object? obj) =>

@@ -4,10 +4,11 @@ namespace Mlmc.Proposals;
 /// <param name="Draws">The draws that it moves, by their order in the path.</param>
 /// <param name="Steps">How far it moves each.</param>
 /// <param name="Size">About how much that payoff adds to a path's loss.</param>
-/// <param name="Probability">About how likely it is, in a typical scenario of those where it was found.</param>
+/// <param name="Probability">About how likely it is, on average over the scenarios where it was found.</param>
 internal sealed record PathShift(ImmutableArray<int> Draws, ImmutableArray<double> Steps, double Size, double Probability)
 {
-    public bool Equals(PathShift? other) => other is not null && Draws.SequenceEqual(other.Draws) && Steps.SequenceEqual(other.Steps);
+    public bool Equals(PathShift? other) =>
+        other is not null && Draws.SequenceEqual(other.Draws) && Steps.SequenceEqual(other.Steps);
 
     public override int GetHashCode() => Draws.Length;
 }

@@ -35,8 +35,8 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     public PathMixture? Mixture { get; init; }
 
     /// <summary>
-    /// The normals of each path, if the method chooses them: path p of scenario number s is point s × paths + p. Each path is then
-    /// a block, whose loss is not finite where the model fails.
+    /// The normals of each path, if the method chooses them: path p of scenario number s is point s × paths + p. Each path is
+    /// then a block, whose loss is not finite where the model fails.
     /// </summary>
     public PointColumns? GivenNormals { get; init; }
 

@@ -30,6 +30,12 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
     /// <summary>Fewer scenarios don't show the probe's own error, and more would take much memory.</summary>
     private const double LeastScenarios = 32, MostScenarios = 1024;
 
+    /// <summary>
+    /// An unclear probe grows by at most this factor. The benchmark's life needs it at its 30% quantile, where ML2R is off by two
+    /// goals.
+    /// </summary>
+    private const double MostGrowth = 9;
+
     /// <summary>A term of more levels would need thousands of blocks.</summary>
     private const int MostLevels = 6;
 
@@ -55,13 +61,18 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
         if (isFutile || !(count >= LeastScenarios && count <= affordable) || !(atWorst > error / 2))
             return Procedure.Record(known => known with { Bias = 0 }).Select(_ => true);
 
-        // A bias that may matter, but is neither clear nor mere noise, gets twice as many scenarios again.
-        bool IsUnclear(SampleMean bias) => isFine && 3 * count <= affordable
-            && Math.Abs(bias.Value) > Math.Max(error / 2, bias.Error) && Math.Abs(bias.Value) < 4 * bias.Error;
+        // A bias that may matter, but is neither clear nor mere noise, gets twice as many scenarios again. Beside a sharp mode
+        // nothing else bounds the bias, so one that noise could hide does too.
+        bool IsUnclear(SampleMean bias) => Math.Abs(bias.Value) < 3 * bias.Error
+            && (Math.Abs(bias.Value) > Math.Max(error / 2, bias.Error) || (!state.Findings.IsSmooth && bias.Error > error));
         static SampleMean Pooled(SampleMean first, SampleMean second) =>
             new((first.Value + (2 * second.Value)) / 3, (first.Variance + (4 * second.Variance)) / 9);
+        Procedure<SampleMean> Clarified(SampleMean bias, double drawn) =>
+            isFine && 3 * drawn <= Math.Min(affordable, MostGrowth * count) && IsUnclear(bias)
+                ? Measure(plan, 2 * drawn).Then(more => Clarified(Pooled(bias, more), 3 * drawn))
+                : bias;
         return from first in Measure(plan, count)
-               from bias in IsUnclear(first) ? Measure(plan, 2 * count).Select(second => Pooled(first, second)) : first
+               from bias in Clarified(first, count)
                let size = Math.Abs(bias.Value) > (isFine ? 2 : 3) * bias.Error ? Math.Abs(bias.Value) : 0
                let fails = size > Tolerated * error && plan.K < TailShape.MostPathsGiven(state.Findings)
                let unclear = isFine ? Math.Min(Math.Abs(bias.Value) + bias.Error, Tolerated * error) : 0

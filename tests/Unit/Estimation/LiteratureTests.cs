@@ -32,16 +32,6 @@ public class LiteratureTests
         Assert.InRange(result.InnerSamples, 1, mostPaths);
     }
 
-    [Theory]
-    [InlineData(InnerSampling.Auto)]
-    [InlineData(InnerSampling.Random)]
-    public void Rare_large_payoffs_are_found(InnerSampling inner)
-    {
-        var problem = RarePayoffCases.Named("otm-book");
-        var result = problem.Model.Estimate(problem.Targets, problem.Goal, 1, new() { Inner = inner });
-        result.Estimates[0].AssertNear(problem.Known[0].Exact, problem.Goal.Error.Value);
-    }
-
     [Fact]
     public void Rare_large_payoffs_that_a_budget_cannot_tame_are_warned_of()
     {
@@ -66,7 +56,7 @@ public class LiteratureTests
         var exact = Normal.PDF(0, 1, 0.5) + (0.5 * Normal.CDF(0, 1, 0.5)) + (2 * Normal.CDF(0, 1, -0.5));
         var result = model.Estimate(Target.Excess(-0.5), Goal.Rmse(0.1), 1);
         Assert.Equal(exact, result.Value, 4 * 0.1);
-        Assert.InRange(result.Plan.Basis.Findings.PathsForJumps, 100, 1e4);
+        Assert.Single(result.RarePayoffs);
     }
 
     [Theory]

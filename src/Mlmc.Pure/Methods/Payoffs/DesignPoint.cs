@@ -15,7 +15,9 @@ internal sealed class DesignPoint(PathTester tester, int row)
     /// <summary>The most faces to measure, in all walks. A payoff that needs three events takes six.</summary>
     private const int MostFaces = 12;
 
-    /// <summary>A face is known to about 3% in each draw, so the walk aims this many times further out than it seems to lie.</summary>
+    /// <summary>
+    /// A face is known to about 3% in each draw, so the walk aims this many times further out than it seems to lie.
+    /// </summary>
     private const double Margin = 1.15;
 
     /// <summary>A face is measured from this far inside it, and its edge is placed twenty times finer.</summary>
@@ -27,7 +29,9 @@ internal sealed class DesignPoint(PathTester tester, int row)
     /// <summary>They narrow a step from the range above to 3%.</summary>
     private const int StepHalvings = 7;
 
-    /// <summary>Two directions with this cosine serve alike: a shift of 5 along either has 1.3 times the other's variance.</summary>
+    /// <summary>
+    /// Two directions with this cosine serve alike: a shift of 5 along either has 1.3 times the other's variance.
+    /// </summary>
     public const double SameDirection = 0.995;
 
     /// <summary>The direction of the design point, as a unit vector. It is 0 if the draws don't decide the payoff.</summary>
@@ -56,8 +60,9 @@ internal sealed class DesignPoint(PathTester tester, int row)
         var aim = Along(point, faces, Margin);
         var toAim = Plus(aim, -1, point);
         var (length, heading) = (Math.Sqrt(Vectors.Dot(toAim, toAim)), Unit(toAim));
+        var halvings = (int)Math.Log2(1 + (length / Resolution));
         Procedure<double[]> ToNextFace() =>
-            from reach in Bisect([(0, length)], (_, gone) => Plus(point, gone, heading), (int)Math.Log2(1 + (length / Resolution)))
+            from reach in Bisect([(0, length)], (_, gone) => Plus(point, gone, heading), halvings)
             let inside = Plus(point, reach[0] - Depth, heading)
             from normal in NormalAt(inside)
             let axis = Unit(Plus(normal, -1, Along(normal, faces, 1)))
@@ -87,7 +92,8 @@ internal sealed class DesignPoint(PathTester tester, int row)
             return Bisect(brackets, (at, logStep) => Stepped(crossing[at], Math.Exp(logStep)), StepHalvings).Select(logSteps =>
             {
                 var normal = new double[inside.Length];
-                foreach (var (at, move) in crossing.Index()) normal[move / 2] += (move % 2 == 0 ? 1 : -1) * Math.Exp(-logSteps[at]);
+                foreach (var (at, move) in crossing.Index())
+                    normal[move / 2] += (move % 2 == 0 ? 1 : -1) * Math.Exp(-logSteps[at]);
                 return normal;
             });
         });
@@ -97,7 +103,10 @@ internal sealed class DesignPoint(PathTester tester, int row)
     private Procedure<double[]> Bisect((double Pays, double Fails)[] brackets, Func<int, double, double[]> pathAt, int halvings)
     {
         var middles = Array.ConvertAll(brackets, bracket => (bracket.Pays + bracket.Fails) / 2);
-        return halvings == 0 ? middles : tester.Pay([row], [.. middles.Select((middle, at) => pathAt(at, middle))]).Then(pays =>
-            Bisect([.. brackets.Select((old, at) => pays[at] ? (middles[at], old.Fails) : (old.Pays, middles[at]))], pathAt, halvings - 1));
+        if (halvings == 0) return middles;
+        return from pays in tester.Pay([row], [.. middles.Select((middle, at) => pathAt(at, middle))])
+               let halves = brackets.Select((old, at) => pays[at] ? (middles[at], old.Fails) : (old.Pays, middles[at]))
+               from ends in Bisect([.. halves], pathAt, halvings - 1)
+               select ends;
     }
 }

@@ -3,7 +3,9 @@ using Mlmc.Steps;
 
 namespace Mlmc.Methods.Payoffs;
 
-/// <summary>A scenario's loss along one direction of the draws, less that at the origin, integrated under the normal law.</summary>
+/// <summary>
+/// A scenario's loss along one direction of the draws, less that at the origin, integrated under the normal law.
+/// </summary>
 /// <param name="Mean">What the rare paths add to the mean, in size.</param>
 /// <param name="Size">Their typical payoff, with its sign.</param>
 /// <param name="Distance">The mean distance of that payoff from the origin, which is the best shift by cross-entropy.</param>
@@ -25,7 +27,7 @@ internal sealed record PayoffProfile(double Mean, double Size, double Distance, 
     public static Procedure<PayoffProfile[]> Along(double[] direction, PathTester tester, int[] rows)
     {
         double[] distances = [.. Enumerable.Range(FirstPoint, LastPoint - FirstPoint + 1).Select(point => point * Step)];
-        var line = Array.ConvertAll(distances, distance => Array.ConvertAll(direction, part => distance * part));
+        var line = Array.ConvertAll(distances, distance => Vectors.Times(direction, distance));
         return tester.Losses(rows, PointColumns.Of([.. rows.SelectMany(_ => line)]))
             .Select(losses => losses.Chunk(line.Length).Select(own => Of(distances, own)).ToArray());
     }

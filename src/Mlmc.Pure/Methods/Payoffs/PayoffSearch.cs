@@ -29,7 +29,9 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double? err
     /// <summary>Payoffs whose means add up to less than this share of the goal change nothing.</summary>
     private const double Negligible = 0.05;
 
-    /// <summary>The default goal, a hundredth of the deviation, beside the range of widened scenarios with a normal loss.</summary>
+    /// <summary>
+    /// The default goal, a hundredth of the deviation, beside the range of widened scenarios with a normal loss.
+    /// </summary>
     private const double DefaultErrorInRanges = 0.01 / 6.6;
 
     /// <summary>The search ends after this many more hits have led nowhere than have led to a payoff.</summary>
@@ -80,7 +82,8 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double? err
         Hit[] HitsIn(double[] losses)
         {
             double Prominence(int at) => tester.Prominence(rows[at / PathsEach], losses[at]);
-            return [.. Enumerable.Range(0, losses.Length).Where(at => Prominence(at) > 1).OrderByDescending(Prominence).Select(HitAt)];
+            var paying = Enumerable.Range(0, losses.Length).Where(at => Prominence(at) > 1);
+            return [.. paying.OrderByDescending(Prominence).Select(HitAt)];
         }
 
         return from hits in tester.Losses(rows, paths).Select(HitsIn)
@@ -116,7 +119,9 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double? err
         return paths;
     }
 
-    /// <summary>Takes the most prominent hit that no direction explains yet, until there is none or the limit is reached.</summary>
+    /// <summary>
+    /// Takes the most prominent hit that no direction explains yet, until there is none or the limit is reached.
+    /// </summary>
     private Procedure<ImmutableList<PathShift>> Explain(Hit[] hits, int allHits, ImmutableList<PathShift> found, int patience)
     {
         if (hits is [] || patience == 0 || found.Count == MostShifts) return found;
@@ -124,7 +129,8 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double? err
                    from explained in ExplainedBy(direction, hits)
                    from shift in ShiftAlong(direction, explained, (double)explained.Length / allHits)
                    select new Explained([.. hits.Except(explained)], shift is null || IsKnown(direction, found) ? null : shift);
-        return next.Select<Explained?>(step => step).OrElse(_ => Procedure.Return<Explained?>(null)).Then(step => step is null ? found
+        return next.Select<Explained?>(step => step).OrElse(_ => Procedure.Return<Explained?>(null))
+            .Then(step => step is null ? found
             : step.Shift is { } shift ? Explain(step.Left, allHits, found.Add(shift), patience + 1)
             : Explain(step.Left, allHits, found, patience - 1));
     }
@@ -137,7 +143,7 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double? err
     private Procedure<Hit[]> ExplainedBy(double[] direction, Hit[] hits)
     {
         var along = hits[1..].Where(hit => Vectors.Dot(hit.Normals, direction) > 1).ToArray();
-        double[] Projected(Hit hit) => Vectors.Dot(hit.Normals, direction) is var reach ? [.. direction.Select(part => reach * part)] : [];
+        double[] Projected(Hit hit) => Vectors.Times(direction, Vectors.Dot(hit.Normals, direction));
         return tester.Pay(Array.ConvertAll(along, hit => hit.Row), Array.ConvertAll(along, Projected))
             .Select(pays => along.Where((_, at) => pays[at]).Prepend(hits[0]).ToArray());
     }

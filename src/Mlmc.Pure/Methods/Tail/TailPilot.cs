@@ -2,7 +2,6 @@ using Mlmc.Estimation;
 using Mlmc.Methods.Payoffs;
 using Mlmc.Methods.Pool;
 using Mlmc.Planning;
-using Mlmc.Samples;
 using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
