@@ -40,6 +40,11 @@ internal static class RarePayoffCases
         Rising("portfolio", 0.02, 0.995, y => y + 6 + (1e4 * 1e-5 * Math.Exp(0.5 * y)),
             (y, draw) => y + (0.1 * Sum(200, _ => draw.Bernoulli(0.3))) + (1e4 * draw.Bernoulli(1e-5 * Real.Exp(0.5 * y)))),
 
+        // A senior tranche pays if 8 of 100 names default. No shift measures that, so the right outcome is a warning.
+        Rising("tranche", 0.02, 0.995, y => y + (2e4 * (1 - Binomial.CDF(0.01, 100, 7))),
+            (y, draw) => y + draw.Normal() + Real.Where(Sum(100, _ => draw.Bernoulli(0.01)) > 7.5, 2e4, 0))
+            with { Goal = Goal.Rmse(0.02).Within(1e6) },
+
         // A payoff whose mean is a two-thousandth of the goal.
         Rising("negligible", 0.02, 0.995, y => y + 1e-5, (y, draw) => y + draw.Normal() + (1e3 * draw.Bernoulli(1e-8))),
     ];

@@ -151,7 +151,7 @@ internal sealed class Driver
         var (round, rows, paths) = (table.Rounds.Length + 1, order.Rows.Length, order.InnerSamples);
         options.Logger?.Information("Round {Round} will run {Paths} paths on {Rows} rows", round, paths, rows);
         options.Notice?.Invoke(FormattableString.Invariant($"Round {round}: {paths:N0} inner paths, on {rows:N0} rows"));
-        var found = Findings.None with { Mixture = (order.Search ?? table.Search)?.Mixture };
+        var found = Findings.None with { Payoffs = (order.Search ?? table.Search)?.Found ?? PayoffFindings.None };
         return Run(OrderRequests.Draw(order, model.Source.Labels.Outputs).From(found), rounds: round - 1);
     }
 

@@ -35,7 +35,8 @@ internal sealed record StoredStage(
     StoredStage[]? Further = null,
     double Bias = 0,
     byte[]? Pool = null,
-    double? UnseenFarPayoff = null)
+    double? UnseenPayoff = null,
+    double UnmeasuredPayoff = 0)
 {
     /// <summary>It is empty where an objective needed no plan.</summary>
     public static string TextOf(ImmutableArray<FrozenPlan> plans, Objective objective) =>
@@ -62,7 +63,7 @@ internal sealed record StoredStage(
             frozen.OuterDimension, [.. frozen.Labels.Outputs], [.. frozen.Labels.Factors],
             [.. frozen.Targets.Select(terms.IndexOf)],
             Bias: found.Bias, Pool: decision is PoolDecision pool ? StoredPool.BytesOf(pool) : null,
-            UnseenFarPayoff: found.UnseenFarPayoff);
+            UnseenPayoff: found.Payoffs.Unseen, UnmeasuredPayoff: found.Payoffs.Unmeasured);
     }
 
     private FrozenPlan ToPlan(ImmutableArray<Target> terms, long seed, int number)
@@ -80,8 +81,7 @@ internal sealed record StoredStage(
                 BiasPerDifference = BiasPerDifference,
                 Bias = Bias,
                 Atom = Atom,
-                Mixture = Plan.Mixture?.ToMixture(),
-                UnseenFarPayoff = UnseenFarPayoff,
+                Payoffs = new(Plan.Mixture?.ToMixture(), UnseenPayoff, UnmeasuredPayoff),
             },
         };
         decision = Pool is null ? decision : StoredPool.Read(Pool, decision);

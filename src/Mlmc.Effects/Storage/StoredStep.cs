@@ -74,7 +74,8 @@ internal sealed record StoredStep(Acceptance? Accepted, Commission? Issued)
         };
         if (!from.HasMore) return step;
         var mixture = from.List(() => StoredMixture.Read(from.Text())).SingleOrDefault();
-        PayoffOutcome search = new(mixture, from.Numbers() is [var unseen] ? unseen : null, from.Whole(), from.Number());
+        PayoffOutcome search =
+            new(new(mixture, from.Numbers() is [var unseen] ? unseen : null, from.Number()), from.Whole(), from.Number());
         return step with { Issued = step.Issued! with { Order = step.Issued.Order! with { Search = search } } };
     }
 
@@ -98,8 +99,9 @@ internal sealed record StoredStep(Acceptance? Accepted, Commission? Issued)
         to.Optional(Refined, refined => to.Text(JsonSerializer.Serialize(refined, StoredJson.Default.StoredRefinement)));
         to.Whole(Round);
         if (Issued?.Order?.Search is not { } search) return;
-        to.Optional(search.Mixture, mixture => to.Text(StoredMixture.TextOf(mixture)));
-        to.Numbers(search.Unseen is { } unseen ? [unseen] : []);
+        to.Optional(search.Found.Mixture, mixture => to.Text(StoredMixture.TextOf(mixture)));
+        to.Numbers(search.Found.Unseen is { } unseen ? [unseen] : []);
+        to.Number(search.Found.Unmeasured);
         to.Whole(search.InnerSamples);
         to.Number(search.Cost);
     });

@@ -52,8 +52,8 @@ internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<
     /// <summary>The probability of a region of losses that the stage could have missed, if there is a bound.</summary>
     public double? HiddenProbability { get; init; }
 
-    /// <summary>See <see cref="Findings.UnseenFarPayoff"/>.</summary>
-    public double? UnseenFarPayoff { get; init; }
+    /// <summary>See <see cref="PayoffFindings.Unseen"/>.</summary>
+    public double? UnseenFarPayoff { get; private init; }
 
     /// <summary>The covariance of two targets' estimates, or null where the sample doesn't show it.</summary>
     public Func<Target, Target, double?> Covariance { get; init; } = (_, _) => null;
@@ -73,6 +73,30 @@ internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<
 
     public TargetReading this[Target target] => Targets.First(one => one.Target == target);
 
+    /// <summary>
+    /// Payoffs that weren't measured put every target in doubt. One in the unit of the loss may be off by their mean, which is
+    /// known only roughly, so its interval reaches three times that much further.
+    /// </summary>
+    public StageReading With(PayoffFindings payoffs)
+    {
+        TargetReading Doubted(TargetReading one)
+        {
+            var reach = one.Target.IsAtLevel || one.Target == Target.Mean ? 3 * payoffs.Unmeasured : 0;
+            return one with
+            {
+                Interval = one.Interval.Holding(one.Interval.Low - reach, one.Interval.High + reach),
+                Warnings = one.Warnings.Add(Warning.RarePayoff(payoffs.Unmeasured)),
+            };
+        }
+
+        return this with
+        {
+            Plan = Plan with { Mixture = payoffs.Mixture },
+            Targets = payoffs.Unmeasured > 0 ? [.. Targets.Select(Doubted)] : Targets,
+            UnseenFarPayoff = payoffs.Unseen,
+        };
+    }
+
     /// <summary>Reads a sample of scenarios.</summary>
     /// <param name="sample">What was drawn.</param>
     /// <param name="targets">What to read.</param>
@@ -85,7 +109,6 @@ internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<
         return new(sample.Plan, sample.Law, [.. readings])
         {
             HiddenProbability = sample.HiddenProbability,
-            UnseenFarPayoff = basis.Findings.UnseenFarPayoff,
             Covariance = (one, other) => estimators[one].CovarianceWith(estimators[other]),
         };
     }

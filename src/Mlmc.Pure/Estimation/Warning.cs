@@ -72,6 +72,13 @@ public sealed partial record Warning
         "average out, so the bias may exceed its allowance. Ask for a smaller error or a larger budget, or make the jumps " +
         "likelier and weight them in the model.");
 
+    internal static Warning RarePayoff(double mean) => new(
+        null,
+        "rare-payoff",
+        FormattableString.Invariant($"Widened paths showed a rare payoff that adds roughly {mean:G1} to the losses, ") +
+        "and that the run could not measure. It may need many events at once, or the model may fail there, or the budget may " +
+        "be too small to aim at it. Make it likelier and weight it in the model.");
+
     internal static Warning Atom(Target target) => new(
         target,
         "atom",

@@ -34,7 +34,7 @@ internal static class MethodSelector
     /// <summary>A pool that was sound is drawn again with no search, unless the new goal is beyond a pool.</summary>
     public static Procedure<PilotDecision> DecideAgain(EstimationProblem problem, PoolDecision earlier) => Settled(
         problem,
-        Procedure.Record(known => known.WithPayoffsOf(earlier.Findings)).Then(_ => PoolPilot.Again(problem, earlier))
+        Procedure.Record(known => known with { Payoffs = earlier.Findings.Payoffs }).Then(_ => PoolPilot.Again(problem, earlier))
             .Select(decision => decision with { Reason = "It repeats the pool that was drawn before." })
             .OrElse(_ => Decide(problem)));
 
@@ -48,6 +48,8 @@ internal static class MethodSelector
         { ExactCost: > Checks.CostLimit } => new Refusal(Fault.Of("cost", plan.ExactCost, "at most 1e15")),
         { Proposal: { } proposal } when proposal.Dimension != problem.OuterDimension =>
             new Refusal(new("plan", plan.ToString(), "was made for a model with another number of outer draws")),
+        { Mixture: { } mixture } when mixture.Dimension != problem.PathDimension =>
+            new Refusal(new("plan", plan.ToString(), "shifts the paths of a model with another number of inner draws")),
         _ => Given(problem, plan),
     };
 
@@ -60,7 +62,9 @@ internal static class MethodSelector
 
     private static Procedure<StageDesign> FirstOrder(TableRun table, int pathDimension) =>
         TablePayoffs.Search(table.Problem.Table, table.Problem.Objective, pathDimension, table.SpareBudget)
-            .Select(found => (StageDesign)(table.NextOrder() with { Search = found }));
+            .Select(search => (StageDesign)(
+                Survey.Plan(table.Problem, search?.Found.RankScenarios == true ? PayoffFindings.PathsToRank : 0)
+                    with { Search = search }));
 
     /// <summary>Adds what a pilot has found and spent to its decision.</summary>
     private static Procedure<PilotDecision> Settled(EstimationProblem problem, Procedure<PilotDecision> pilot) =>
@@ -69,7 +73,7 @@ internal static class MethodSelector
             ? new Refusal(Planners.TooCostly(problem.Goal ?? decision.Goal!, decision.Plan.ExactCost))
             : Procedure.State
         let findings = state.Findings with { Subject = problem.ModelIdentity }
-        let plan = decision.Plan with { Mixture = findings.Mixture }
+        let plan = decision.Plan with { Mixture = findings.Payoffs.Mixture }
         select decision with { Plan = plan, Findings = findings, PilotSamples = state.InnerSamples, PilotCost = state.Cost };
 
     /// <summary>A plan's goal holds for the target that it was made for. Another model keeps only its doubts.</summary>
@@ -82,13 +86,10 @@ internal static class MethodSelector
 
         // A sum with no noise may have noisy outputs.
         known = problem.IsJoint && basis is null ? known with { Noiseless = false } : known;
-
-        // A mixture leaves any model's mean as it is, but needs as many draws to steer.
-        var mixture = plan.Mixture?.Dimension == problem.PathDimension ? plan.Mixture : null;
-        known = known with { Mixture = mixture };
-        return new(plan with { Mixture = mixture }, basis?.Goal, "The plan was given.")
+        known = known with { Payoffs = isSameModel ? known.Payoffs : PayoffFindings.None with { Mixture = plan.Mixture } };
+        return new(plan, basis?.Goal, "The plan was given.")
         {
-            Findings = isSameModel ? known : known with { Noiseless = false, SearchedPaths = 0, UnseenFarPayoff = null },
+            Findings = isSameModel ? known : known with { Noiseless = false, SearchedPaths = 0 },
             CostOfGoal = basis?.CostOfGoal,
         };
     }

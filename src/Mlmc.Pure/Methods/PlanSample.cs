@@ -22,7 +22,10 @@ internal sealed record PlanSample(FrozenPlan Frozen, Grid? Grid, Tally Tally, Fu
     /// <summary>Only the tally is kept, as the opened sample is some 25 times larger.</summary>
     public ILossEstimate Open() => MethodSelector.EstimateOf(new(Frozen.Chunking.Schema, Grid, Tally), Frozen.Decision.Findings);
 
-    public override StageReading Read(ImmutableArray<Target> targets)
+    public override StageReading Read(ImmutableArray<Target> targets) =>
+        ReadSample(targets).With(Frozen.Decision.Findings.Payoffs);
+
+    private StageReading ReadSample(ImmutableArray<Target> targets)
     {
         var (decision, labels) = (Frozen.Decision, Frozen.Labels);
         if (Frozen.Plan.Proposal is not null && targets.FirstOrDefault(one => one.IsJointOver(labels.OutputCount)) is { } joint)

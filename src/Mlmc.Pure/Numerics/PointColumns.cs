@@ -54,6 +54,8 @@ internal sealed class PointColumns(double[] values, int count)
         return points;
     }
 
+    public double[] Point(int at) => [.. Enumerable.Range(0, Dimension).Select(factor => values[(factor * count) + at])];
+
     /// <summary>Each point's dot product with a vector.</summary>
     public double[] Dots(ReadOnlySpan<double> vector)
     {

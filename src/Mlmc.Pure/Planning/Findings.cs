@@ -1,5 +1,3 @@
-using Mlmc.Proposals;
-
 namespace Mlmc.Planning;
 
 /// <summary>
@@ -27,14 +25,7 @@ internal sealed record Findings
     /// <summary>How many paths near the threshold were searched for rare jumps.</summary>
     public long SearchedPaths { get; init; }
 
-    /// <summary>What the paths are drawn from, once rare payoffs have been found.</summary>
-    public PathMixture? Mixture { get; init; }
-
-    /// <summary>Whether those payoffs may decide which scenarios are the worst. Only the pilot that found them asks.</summary>
-    public bool PayoffsRankScenarios { get; init; }
-
-    /// <summary>How rare a payoff far out in the draws could be, and yet have been missed by the widened paths.</summary>
-    public double? UnseenFarPayoff { get; init; }
+    public PayoffFindings Payoffs { get; init; } = PayoffFindings.None;
 
     /// <summary>
     /// For a first target whose bias is measured: that bias over the difference between the halves and the mean.
@@ -54,9 +45,6 @@ internal sealed record Findings
     /// Whether no sharp mode was seen. Beside one, the tail's shape says little about the bias, which must be measured.
     /// </summary>
     public bool IsSmooth => PathsForMode == 0;
-
-    public Findings WithPayoffsOf(Findings other) =>
-        this with { Mixture = other.Mixture, UnseenFarPayoff = other.UnseenFarPayoff };
 
     public Findings WithJumps(double paths) => this with { PathsForJumps = Math.Max(PathsForJumps, paths) };
 }

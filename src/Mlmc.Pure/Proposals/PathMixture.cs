@@ -22,7 +22,7 @@ internal sealed record PathShift(ImmutableArray<int> Draws, ImmutableArray<doubl
 /// <param name="Baseline">The normals of the baseline path.</param>
 internal sealed record PathMixture(ImmutableArray<PathShift> Shifts, ImmutableArray<double> Baseline)
 {
-    /// <summary>Only this many of a path's first draws are steered, as the search holds twice their square in memory.</summary>
+    /// <summary>Only this many of a path's first draws are steered. The search then takes some 700 MB.</summary>
     public const int MostDraws = 2048;
 
     public int Dimension => Baseline.Length;

@@ -83,9 +83,12 @@ public sealed record Result
     /// </summary>
     public double? UnseenFarPathProbability { get; internal init; }
 
-    /// <summary>The rare payoffs that <see cref="Plan"/> measures by importance sampling of the paths.</summary>
+    /// <summary>The rare payoffs that <see cref="Plan"/>, or else another stage, measures by importance sampling.</summary>
     public ImmutableArray<RarePayoff> RarePayoffs =>
-        [.. (Plan.Mixture?.Shifts ?? []).Select(shift => new RarePayoff(shift.Size, shift.Probability, shift.Draws))];
+    [
+        .. from shift in (Plan.Mixture ?? Stages.FirstOrDefault(one => one.Plan.Mixture is not null).Plan?.Mixture)?.Shifts ?? []
+           select new RarePayoff(shift.Size, shift.Probability, shift.Draws),
+    ];
 
     /// <summary>For results files: the plan that would reach the error that was asked for.</summary>
     public Plan? NextPlan { get; internal init; }

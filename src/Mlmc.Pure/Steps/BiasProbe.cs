@@ -61,10 +61,9 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
         if (isFutile || !(count >= LeastScenarios && count <= affordable) || !(atWorst > error / 2))
             return Procedure.Record(known => known with { Bias = 0 }).Select(_ => true);
 
-        // A bias that may matter, but is neither clear nor mere noise, gets twice as many scenarios again. Beside a sharp mode
-        // nothing else bounds the bias, so one that noise could hide does too.
-        bool IsUnclear(SampleMean bias) => Math.Abs(bias.Value) < 3 * bias.Error
-            && (Math.Abs(bias.Value) > Math.Max(error / 2, bias.Error) || (!state.Findings.IsSmooth && bias.Error > error));
+        // A bias that may matter, but is neither clear nor mere noise, gets twice as many scenarios again.
+        bool IsUnclear(SampleMean bias) =>
+            Math.Abs(bias.Value) > Math.Max(error / 2, bias.Error) && Math.Abs(bias.Value) < 3 * bias.Error;
         static SampleMean Pooled(SampleMean first, SampleMean second) =>
             new((first.Value + (2 * second.Value)) / 3, (first.Variance + (4 * second.Variance)) / 9);
         Procedure<SampleMean> Clarified(SampleMean bias, double drawn) =>

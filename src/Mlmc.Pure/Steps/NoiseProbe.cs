@@ -14,7 +14,7 @@ internal static class NoiseProbe
     /// <summary>
     /// The fewest paths of a scenario. With 48 scenarios, they show an event of probability 2.5e-4 in 95% of probes.
     /// </summary>
-    private const int LeastPaths = 256;
+    public const int LeastPaths = 256;
 
     /// <summary>The most paths of a scenario, and of a probe, which is held in memory.</summary>
     private const int MostPaths = 1 << 12, MostProbePaths = 1 << 21;

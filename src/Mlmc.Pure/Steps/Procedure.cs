@@ -93,7 +93,7 @@ internal static class Procedure
         var paid = requests.Aggregate(state, (sum, request) =>
             sum with { InnerSamples = sum.InnerSamples + request.InnerSamples, Cost = sum.Cost + request.Cost(sum.Tau) });
         return new(
-            [.. requests.Select(request => request with { Stage = state.Rounds, Mixture = state.Findings.Mixture })],
+            [.. requests.Select(request => request with { Stage = state.Rounds, Mixture = state.Findings.Payoffs.Mixture })],
             answers => new Step<ImmutableArray<BlockMeans>>.Done(answers, paid));
     }
 }

@@ -73,6 +73,52 @@ public sealed class RarePayoffTests : Scratch
             model.Estimate(Var, Goal.Rmse(0.02), 1).Estimates[0].AssertNear(Quantile + (1e4 * Normal.CDF(0, 1, -4)), 0.02));
     }
 
+    [Fact]
+    public void One_that_no_shift_measures_or_on_which_the_model_fails_is_warned_of()
+    {
+        var tranche = RarePayoffCases.Named("tranche");
+        var failing = ScalarModel.Create(draw => draw.Normal(), (y, draw) =>
+            draw.Normal() is var flood && flood > 5.3 ? throw new OverflowException() : y + (flood > 5 ? 1e6 : 0));
+        Assert.All([tranche.Model, failing], model =>
+        {
+            var result = model.Estimate(Var, tranche.Goal, 1);
+            Assert.Contains("rare-payoff", result.Codes());
+            Assert.Null(result.UnseenFarPathProbability);
+        });
+    }
+
+    [Fact]
+    public void A_narrow_corridor_is_measured()
+    {
+        var model = Toy.Of((y, flood) => y + Real.Where(flood > 4.2 & flood < 4.35, 2e4, 0));
+        var mean = 2e4 * (Normal.CDF(0, 1, -4.2) - Normal.CDF(0, 1, -4.35));
+        model.Estimate(Var, Goal.Rmse(0.02), 1).Estimates[0].AssertNear(Quantile + mean, 0.02);
+    }
+
+    // Widened draws multiply the defaults by 60, and take the bank account beyond 1e100.
+    [Fact]
+    public void What_only_widening_brings_about_changes_nothing()
+    {
+        var credit = NestedModel.Create(draw => draw.Normal(), (y, draw) =>
+            y + Real.Sum(Enumerable.Range(0, 1000).Select(_ => draw.Bernoulli(0.001))));
+        var account = Toy.Of((y, rate) => y + Real.Exp(0.02 * Real.Exp(rate)));
+        Assert.All([credit, account], model =>
+        {
+            var result = model.Estimate(Var, Goal.Rmse(0.05), 1);
+            Assert.Empty(result.RarePayoffs);
+            Assert.Empty(result.Codes());
+            Assert.InRange(result.InnerSamples, 1, 2e5);
+        });
+    }
+
+    [Fact]
+    public void A_plan_with_a_mixture_needs_as_many_draws()
+    {
+        var plan = Dam.Model.Estimate(Dam.Targets, Dam.Goal, 1, new() { Method = Method.Tail }).Plan;
+        var refusal = Assert.Throws<InvalidInputException>(() => Toy.Of((y, noise) => y + noise).Sample(plan, Dam.Targets, 1));
+        Assert.Contains("inner draws", refusal.Message, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData(1e4)]
     [InlineData(3e4)]
@@ -90,10 +136,10 @@ public sealed class RarePayoffTests : Scratch
     {
         RunOptions options = new() { Method = method };
         var expected = Dam.Model.Estimate(Dam.Targets, Dam.Goal, 1, options with { Threads = 1 });
-        var job = Job.Prepare(In("shards"), 3, Dam.Model, Dam.Targets, Dam.Goal, 1, options);
-        foreach (var shard in new[] { 2, 0, 1 }) Job.Open(In("shards")).RunShard(shard, Dam.Model);
+        var job = Job.Prepare(Path.Combine(Root, "shards"), 3, Dam.Model, Dam.Targets, Dam.Goal, 1, options);
+        foreach (var shard in new[] { 2, 0, 1 }) Job.Open(Path.Combine(Root, "shards")).RunShard(shard, Dam.Model);
         AssertSame(expected, job.Merge());
-        Assert.Equal(expected.UnseenFarPathProbability, Job.Open(In("shards")).Merge().UnseenFarPathProbability);
+        Assert.Equal(expected.UnseenFarPathProbability, Job.Open(Path.Combine(Root, "shards")).Merge().UnseenFarPathProbability);
 
         Result Run(RunOptions own) => Dam.Model.Estimate(Dam.Targets, Dam.Goal, 1, own);
         Interrupt(options with { Job = Dir }, progress => progress.Done > 5e4, own => Run(own));

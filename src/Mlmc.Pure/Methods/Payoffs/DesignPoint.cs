@@ -26,7 +26,7 @@ internal sealed class DesignPoint(PathTester tester, int row)
     /// <summary>A draw that may move this far without crossing a face has no part in it.</summary>
     private const double LongestStep = 2;
 
-    /// <summary>They narrow a step from the range above to 3%.</summary>
+    /// <summary>So many bisections of its logarithm know a draw's step to 3%.</summary>
     private const int StepHalvings = 7;
 
     /// <summary>
@@ -52,8 +52,8 @@ internal sealed class DesignPoint(PathTester tester, int row)
         axes.Aggregate(new double[point.Length], (sum, axis) => Plus(sum, factor * Vectors.Dot(point, axis), axis));
 
     /// <summary>
-    /// Heads for the point nearest to the origin on all the faces so far. If that pays, a new walk starts there, as a curved face
-    /// leans otherwise further in.
+    /// Heads for the point nearest to the origin on all the faces so far. If that pays, a new walk starts there, because the
+    /// normal of a curved face changes on the way.
     /// </summary>
     private Procedure<double[]> Walk(double[] start, double[] point, ImmutableList<double[]> faces, int facesLeft)
     {

@@ -34,12 +34,18 @@ internal sealed class PathTester(FixedScenarios scenarios, HalfMeans plain, long
     public KeyedNumbers Numbers =>
         new(plain.First.Aggregate(default(StableHash), (sum, loss) => sum.With(BitConverter.DoubleToUInt64Bits(loss))));
 
+    /// <summary>Some places among a number of them, which repeat if those are too few.</summary>
+    public static int[] EvenSteps(int among, int count) =>
+        [.. Enumerable.Range(0, count).Select(at => (int)((long)at * among / count))];
+
     /// <summary>The least size of a payoff in a scenario.</summary>
     public double LeastPayoff(int row) =>
         Math.Max(LargeInRanges * Range, LargeInDeviations * Math.Sqrt(plain.NoiseSquare(row) * plainPaths));
 
-    /// <summary>How many times a loss passes that. It is NaN where the model failed.</summary>
-    public double Prominence(int row, double loss) => Math.Abs(loss - plain.Mean(row)) / (LeastPayoff(row) + double.Epsilon);
+    public double SizeOf(int row, double loss) => Math.Abs(loss - plain.Mean(row));
+
+    /// <summary>A loss's size, in least payoffs. It is NaN where the model failed.</summary>
+    public double Prominence(int row, double loss) => SizeOf(row, loss) / (LeastPayoff(row) + double.Epsilon);
 
     /// <summary>The losses of each row's paths in turn. They are NaN where the model fails.</summary>
     /// <param name="rows">Places among the scenarios.</param>

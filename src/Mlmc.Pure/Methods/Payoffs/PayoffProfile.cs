@@ -15,40 +15,56 @@ internal sealed record PayoffProfile(double Mean, double Size, double Distance, 
     /// <summary>Paths beyond this distance are rare: under one in 160, which a round of a few paths each may not show.</summary>
     private const double RareFrom = 2.5;
 
-    /// <summary>The step, and the first and last points in steps. No double can tell a uniform beyond the last from 1.</summary>
+    /// <summary>The step, and the first and last points in steps. Further out, no double can tell a uniform from 1.</summary>
     private const double Step = 0.2;
 
-    private const int FirstPoint = -12, LastPoint = 40;
+    private const int FirstPoint = -12, LastPoint = 39;
+
+    /// <summary>What the paths beyond the last one that the model can run would add to the mean, if they paid as much.</summary>
+    public double Lost { get; private init; }
+
+    /// <summary>Whether the payoff still grows faster than its probability falls, so that its mean may not exist.</summary>
+    public bool Diverges { get; private init; }
 
     /// <summary>A mixture doubles the ordinary variance, so it gains only if the rare paths hold more.</summary>
     public bool RulesVariance => Mean * Math.Abs(Size) > OrdinaryVariance;
 
-    /// <summary>One profile for each of some scenarios.</summary>
-    public static Procedure<PayoffProfile[]> Along(double[] direction, PathTester tester, int[] rows)
+    /// <summary>One for each hit's scenario. The hit's own distance is among its points, however narrow the payoff is.</summary>
+    public static Procedure<PayoffProfile[]> Along(double[] direction, PathTester tester, Hit[] hits)
     {
-        double[] distances = [.. Enumerable.Range(FirstPoint, LastPoint - FirstPoint + 1).Select(point => point * Step)];
-        var line = Array.ConvertAll(distances, distance => Vectors.Times(direction, distance));
-        return tester.Losses(rows, PointColumns.Of([.. rows.SelectMany(_ => line)]))
-            .Select(losses => losses.Chunk(line.Length).Select(own => Of(distances, own)).ToArray());
-    }
-
-    private static PayoffProfile Of(double[] distances, double[] losses)
-    {
-        double mean = 0, squares = 0, signed = 0, moment = 0, ordinary = 0;
-        foreach (var (at, distance) in distances.Index())
+        double[] DistancesOf(Hit hit)
         {
-            var (payoff, mass) = (losses[at] - losses[-FirstPoint], Step * Portable.NormalDensity(distance));
-            if (double.IsNaN(payoff)) continue;
-            if (distance < RareFrom)
-            {
-                ordinary += mass * payoff * payoff;
-                continue;
-            }
-
-            (mean, moment) = (mean + (mass * Math.Abs(payoff)), moment + (mass * Math.Abs(payoff) * distance));
-            (squares, signed) = (squares + (mass * payoff * payoff), signed + (mass * payoff));
+            var offset = Math.Abs(Vectors.Dot(hit.Normals, direction)) % Step;
+            return [0, .. Enumerable.Range(FirstPoint, LastPoint - FirstPoint + 1).Select(point => offset + (point * Step))];
         }
 
-        return new(mean, Math.CopySign(squares / mean, signed), moment / mean, ordinary);
+        var lines = Array.ConvertAll(hits, DistancesOf);
+        double[][] paths = [.. lines.SelectMany(line => line, (_, distance) => Vectors.Times(direction, distance))];
+        return tester.Losses(Array.ConvertAll(hits, hit => hit.Row), PointColumns.Of(paths))
+            .Select(losses => lines.Zip(losses.Chunk(lines[0].Length), Of).ToArray());
+    }
+
+    /// <summary>The origin comes first.</summary>
+    private static PayoffProfile Of(double[] distances, double[] losses)
+    {
+        Point[] all = [.. distances.Zip(losses, (distance, loss) => new Point(distance, loss - losses[0])).Skip(1)];
+        var rare = Array.FindAll(all, one => one.Distance >= RareFrom && !double.IsNaN(one.Payoff));
+        var ordinary = all.Where(one => one.Distance < RareFrom && !double.IsNaN(one.Payoff)).Sum(one => one.Square);
+        if (rare is not [.., var before, var last]) return new(0, 0, 0, ordinary);
+        var mean = rare.Sum(one => one.Part);
+        var size = Math.CopySign(rare.Sum(one => one.Square) / mean, rare.MaxBy(one => one.Part)!.Payoff);
+        return new(mean, size, rare.Sum(one => one.Part * one.Distance) / mean, ordinary)
+        {
+            Lost = Math.Abs(last.Payoff) * Portable.NormalCdf(-last.Distance - (Step / 2)),
+            Diverges = last.Part > before.Part && before.Square > ordinary,
+        };
+    }
+
+    private sealed record Point(double Distance, double Payoff)
+    {
+        /// <summary>What its step adds to the mean, in size.</summary>
+        public double Part { get; } = Step * Portable.NormalDensity(Distance) * Math.Abs(Payoff);
+
+        public double Square => Part * Math.Abs(Payoff);
     }
 }

@@ -58,7 +58,6 @@ internal sealed class PoolReading
         return new(
             decision.Plan with { Basis = new PoolBasis(decision, run.Targets) }, reading.PossibleLaw(), [.. targets.Select(Of)])
         {
-            UnseenFarPayoff = decision.Findings.UnseenFarPayoff,
             Reason = decision.Reason,
             HiddenProbability = Pool.Proposal.HiddenProbability(Pool.Count),
             Explain = new TableExplanation(run, labels.Factors.IsEmpty ? draws : NamedFactors()).Of,

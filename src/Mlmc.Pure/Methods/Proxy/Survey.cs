@@ -19,13 +19,18 @@ internal static class Survey
     public static double LeastBudget(TableProblem problem) =>
         Math.Max(LeastPaths, Math.Min(LeastRows, problem.Table.Rows) * (problem.Tau + PathsFor(problem.Tau)) / Share);
 
-    public static Order Plan(TableProblem problem)
+    /// <param name="problem">What the user asked for.</param>
+    /// <param name="wantedPaths">A row gets so many, as far as the budget then still pays for enough rows.</param>
+    public static Order Plan(TableProblem problem, long wantedPaths = 0)
     {
         var (size, paths) = (problem.Table.Rows, PathsFor(problem.Tau));
+        while (paths < wantedPaths
+            && Math.Min(AmpleRows, size) * (problem.Tau + (2 * paths)) <= Share * problem.Budget) paths *= 2;
         var tail = problem.Targets.Min(target => target.IsAtLevel ? Distribution.Tail(target.At) : 0.005);
 
         // Where loading is dear, the survey spends as if it cost two paths, but still sees the tail.
-        var worthwhile = Math.Max(4.0 * size / (problem.Tau + paths), Math.Max(AmpleRows, TargetEstimator.LeastInTail / tail));
+        var worthwhile =
+            Math.Max(4.0 * size / (problem.Tau + PathsFor(problem.Tau)), Math.Max(AmpleRows, TargetEstimator.LeastInTail / tail));
         var count = (int)Math.Min(Math.Min(size, worthwhile), Share * problem.Budget / (problem.Tau + paths));
 
         // Priority sampling gives a heavy row a larger chance. One that would be drawn many times over gets more paths, which

@@ -26,10 +26,8 @@ internal sealed class TableReading(TableRun run)
 
         var explanation = new TableExplanation(run, FactorSpace.Of(Table));
         var rounds = run.Rounds.Select(round => new RoundSize(round.Order.Rows.Length, round.Order.InnerSamples));
-        var plan = PlanOf(Last.Order, run.Problem.Tau) with { Mixture = run.Search?.Mixture };
-        return new(plan, PossibleLaw(), [.. targets.Select(Of)])
+        return new(PlanOf(Last.Order, run.Problem.Tau), PossibleLaw(), [.. targets.Select(Of)])
         {
-            UnseenFarPayoff = run.Search?.Unseen,
             Reason = "The scenarios are a fixed table.",
             HiddenProbability = Survey.HiddenProbability(run.Rounds[0].Order, Table),
             Explain = explanation.Of,

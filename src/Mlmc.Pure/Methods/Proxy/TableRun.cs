@@ -1,6 +1,7 @@
 using Mlmc.Estimation;
 using Mlmc.Methods.Payoffs;
 using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Steps;
 
 namespace Mlmc.Methods.Proxy;
@@ -149,7 +150,8 @@ internal sealed record TableRun : Stage
         };
     }
 
-    public override StageReading Read(ImmutableArray<Target> targets) => new TableReading(this).Read(targets);
+    public override StageReading Read(ImmutableArray<Target> targets) =>
+        new TableReading(this).Read(targets).With(Search?.Found ?? PayoffFindings.None);
 
     /// <summary>Posteriors about targets that no round was planned for, from a proxy that is fitted to them.</summary>
     public ImmutableArray<Posterior> PosteriorsOf(IEnumerable<Target> targets)

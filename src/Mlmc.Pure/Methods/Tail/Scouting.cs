@@ -23,12 +23,6 @@ internal sealed record Scouting(BlockMeans Unshifted)
     private const int MostPaths = 512;
 
     /// <summary>
-    /// A quarter of a mixture's paths have its payoff, so these know its mean to a half. With two, over half of the worst
-    /// scenarios of the benchmark's masslapse look harmless.
-    /// </summary>
-    public const int PathsForPayoffs = 32;
-
-    /// <summary>
     /// Shares of the widened scenarios: the fewest that count as hits, and the fewest and the most that get more paths to tell.
     /// </summary>
     private const double LeastHits = 0.05, LeastCandidates = 0.125, MostCandidates = 0.25;
@@ -49,7 +43,7 @@ internal sealed record Scouting(BlockMeans Unshifted)
     /// <summary>Adds a widened round of half as many scenarios, unless the model fails at every widening.</summary>
     public Procedure<Scouting> Widened(EstimationProblem problem) => Procedure.State.Then(state =>
     {
-        var paths = state.Findings.PayoffsRankScenarios ? PathsForPayoffs : Paths;
+        var paths = state.Findings.Payoffs.RankScenarios ? PayoffFindings.PathsToRank : Paths;
         while (paths > Paths && !IsAffordable(problem, state, paths)) paths /= 4;
         return Widened(problem, 0, paths);
     });

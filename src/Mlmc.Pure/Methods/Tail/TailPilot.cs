@@ -62,7 +62,8 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
         let plain = scouted.Widest
         from found in PayoffSearch.Among(
             new Revisited([.. plain.Means.Scenarios!]), (plain.Means.Halves(), plain.Paths), problem.PathDimension,
-            [(problem.FirstTarget, problem.Goal)], problem.Allowance(state, plain.Paths))
+            problem.Targets.Select((target, at) => (target, at == 0 ? problem.Goal : null)),
+            problem.Allowance(state, plain.Paths))
         from again in found.Mixture is null ? scouted : Scout()
         select again;
 
@@ -116,7 +117,7 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
     }
 
     private Procedure<PilotDecision> Stratified(Scouting scouted, TailFit look, bool mayYield) =>
-        Procedure.State.Then(state => state.Findings.PayoffsRankScenarios ? WithUnevenNoise(look, mayYield) : look)
+        Procedure.State.Then(state => state.Findings.Payoffs.RankScenarios ? WithUnevenNoise(look, mayYield) : look)
             .Then(fit => YieldIfDear(fit, mayYield, LookDoubt))
             .Then(new TailSearch(problem) { PathsToYield = mayYield ? PathsThatAreDear : double.PositiveInfinity }.Resume)
             .Then(fit => new StrayProbe(problem, fit).Among(scouted.Unshifted))

@@ -81,7 +81,7 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>A first round in some regions. If it can't be drawn, the unshifted round serves.</summary>
     public Procedure<TailFit> Look(BlockMeans unshifted, TailRegions regions) => Procedure.State.Then(state =>
     {
-        var paths = state.Findings.PayoffsRankScenarios ? Scouting.PathsForPayoffs : FirstPaths;
+        var paths = state.Findings.Payoffs.RankScenarios ? PayoffFindings.PathsToRank : FirstPaths;
         var (start, scenarios) = (Start(unshifted), ScenariosFor(regions, paths, state));
         var fit = start with { Regions = regions, Clusters = regions.Clusters };
         TailFit Without(TailRegions none) => start.RefittedTo(start.Round) with { Regions = none };
