@@ -12,7 +12,7 @@ namespace Mlmc.Methods.Payoffs;
 /// <param name="widenedPaths">How many the hits were found among.</param>
 internal sealed class HitRate(PathTester tester, int widenedPaths)
 {
-    /// <summary>The fall in the deviation from one run to the next.</summary>
+    /// <summary>The fall in the deviation from one run to the next. The last has a step more than plain paths.</summary>
     private const double Step = 0.25;
 
     /// <summary>The fewest hits that are run again, and the sample of them that judges a pile-up.</summary>
@@ -60,7 +60,7 @@ internal sealed class HitRate(PathTester tester, int widenedPaths)
 
     private Procedure<Paying> Narrowed(Paying run)
     {
-        if (run.Hits.Length < LeastHits || run.Deviation == 1) return run;
+        if (run.Hits.Length < LeastHits || run.Deviation == 1 + Step) return run;
         var less = run.Deviation - Step;
         var paths = Array.ConvertAll(run.Hits, hit => Vectors.Times(hit.Normals, less / PayoffSearch.Deviation));
         return tester.Pay(Array.ConvertAll(run.Hits, hit => hit.Row), paths)
