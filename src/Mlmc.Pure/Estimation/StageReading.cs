@@ -75,13 +75,13 @@ internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<
 
     /// <summary>
     /// Payoffs that weren't measured put every target in doubt. One in the unit of the loss may be off by their mean, which is
-    /// known only roughly, so its interval reaches three times that much further.
+    /// known only to an order of magnitude, so its interval reaches ten times that much further.
     /// </summary>
     public StageReading With(PayoffFindings payoffs)
     {
         TargetReading Doubted(TargetReading one)
         {
-            var reach = one.Target.IsAtLevel || one.Target == Target.Mean ? 3 * payoffs.Unmeasured : 0;
+            var reach = one.Target.IsAtLevel || one.Target == Target.Mean ? 10 * payoffs.Unmeasured : 0;
             return one with
             {
                 Interval = one.Interval.Holding(one.Interval.Low - reach, one.Interval.High + reach),

@@ -109,7 +109,7 @@ public class GoalTests
     [Fact]
     public void With_no_goal_a_run_states_its_plan_and_stops_at_a_billion_paths()
     {
-        var outcome = Outcome.Of("run annuity --set guarantee=10 --seed 1 --json", []);
+        var outcome = Outcome.Of("run annuity --set guarantee=10 --method ml2r --seed 1 --json", []);
         Assert.InRange(outcome.InnerSamples, 9e8, 1e9);
         Assert.Matches(@"Plan: [\d,]+ inner paths", outcome.Error);
         Assert.Contains("would cost about", outcome.Out, StringComparison.Ordinal);

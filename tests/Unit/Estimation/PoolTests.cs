@@ -136,7 +136,8 @@ public sealed class PoolTests : Scratch
         Refused("at most 32 factors", HardModels.Factors(33).Model, null, Var);
         Refused("budget is too small", Gaussian, Goal.Budget(1.5e4), Var);
         Refused("more scenarios than a pool", Gaussian, Goal.Rmse(1e-7), Var);
-        Refused("rare jumps", HardModels.Jumps(0.002, 200).Model, null, Var);
+        var unsteered = ScalarModel.Create(draw => draw.Normal(), (x, draw) => x + (draw.Random.NextDouble() < 0.002 ? 200 : 0));
+        Refused("rare jumps", unsteered, null, Var);
         Refused("no normals", NestedModel.Create(_ => (Real)1, (x, draw) => x + draw.Normal()), null, Var);
     }
 

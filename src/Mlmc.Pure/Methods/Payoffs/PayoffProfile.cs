@@ -47,7 +47,7 @@ internal sealed record PayoffProfile(double Mean, double Size, double Distance, 
     /// <summary>The origin comes first.</summary>
     private static PayoffProfile Of(double[] distances, double[] losses)
     {
-        Point[] all = [.. distances.Zip(losses, (distance, loss) => new Point(distance, loss - losses[0])).Skip(1)];
+        Stretch[] all = [.. distances.Zip(losses, (distance, loss) => new Stretch(distance, loss - losses[0])).Skip(1)];
         var rare = Array.FindAll(all, one => one.Distance >= RareFrom && !double.IsNaN(one.Payoff));
         var ordinary = all.Where(one => one.Distance < RareFrom && !double.IsNaN(one.Payoff)).Sum(one => one.Square);
         if (rare is not [.., var before, var last]) return new(0, 0, 0, ordinary);
@@ -60,9 +60,9 @@ internal sealed record PayoffProfile(double Mean, double Size, double Distance, 
         };
     }
 
-    private sealed record Point(double Distance, double Payoff)
+    private sealed record Stretch(double Distance, double Payoff)
     {
-        /// <summary>What its step adds to the mean, in size.</summary>
+        /// <summary>What it adds to the mean, in size.</summary>
         public double Part { get; } = Step * Portable.NormalDensity(Distance) * Math.Abs(Payoff);
 
         public double Square => Part * Math.Abs(Payoff);

@@ -42,7 +42,7 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double erro
     private const double Negligible = 0.02;
 
     /// <summary>
-    /// In goals: the mean of unmeasured payoffs that is worth a warning. It is known only to a factor of several.
+    /// In goals: the mean of unmeasured payoffs that is worth a warning. It is known only roughly.
     /// </summary>
     private const double Material = 0.25;
 
