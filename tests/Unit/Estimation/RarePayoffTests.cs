@@ -88,6 +88,15 @@ public sealed class RarePayoffTests : Scratch
     }
 
     [Fact]
+    public void A_loss_that_is_nothing_but_a_rare_payoff_needs_no_goal()
+    {
+        var annuity = BuiltInModel.Create("annuity", new Dictionary<string, double> { ["guarantee"] = 10 });
+        var result = annuity.Model.Estimate(Var, seed: 1);
+        result.Estimates[0].AssertNear(annuity.Exact(Var).Value, 1e-5);
+        Assert.Empty(result.Codes());
+    }
+
+    [Fact]
     public void A_narrow_corridor_is_measured()
     {
         var model = Toy.Of((y, flood) => y + Real.Where(flood > 4.2 & flood < 4.35, 2e4, 0));

@@ -16,10 +16,11 @@ public sealed class StorageTests : Scratch
 {
     /// <summary>A new field must be stored, or compared, before its count here is raised.</summary>
     [Theory]
-    [InlineData(typeof(Plan), 16)]
+    [InlineData(typeof(Plan), 17)]
     [InlineData(typeof(PilotDecision), 8)]
     [InlineData(typeof(Objective), 2)]
-    [InlineData(typeof(Findings), 8)]
+    [InlineData(typeof(Findings), 9)]
+    [InlineData(typeof(PayoffFindings), 4)]
     [InlineData(typeof(PointMass), 3)]
     [InlineData(typeof(Proposal), 5)]
     [InlineData(typeof(Component), 6)]
@@ -27,7 +28,7 @@ public sealed class StorageTests : Scratch
     [InlineData(typeof(WeightLimit), 3)]
     [InlineData(typeof(Constants), 6)]
     [InlineData(typeof(PlanOptions), 6)]
-    [InlineData(typeof(SampleRequest), 8)]
+    [InlineData(typeof(SampleRequest), 10)]
     [InlineData(typeof(BlockMeans), 6)]
     [InlineData(typeof(KeptChunk), 5)]
     [InlineData(typeof(PoolTraining), 5)]

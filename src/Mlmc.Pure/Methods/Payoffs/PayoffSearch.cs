@@ -121,13 +121,16 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double erro
     {
         // The rule of three gives the rate of hits that would be missed, and a plane turns that into a probability.
         var unseen = Portable.NormalCdf(Deviation * Portable.NormalQuantile(3 / ShareWithPayoff / paths));
-        var isMaterial = unmeasured > Material * error;
+
+        // Where the losses are mostly the payoffs themselves, those set the default goal.
+        var found = shifts.Sum(one => one.Probability * Math.Abs(one.Size));
+        var isMaterial = unmeasured > Material * (error > 0 ? error : DefaultErrorInRanges * found);
         return new(
             shifts.IsEmpty ? null : new([.. shifts], [.. baseline]),
             isMaterial || dimension == PathMixture.MostDraws ? null : unseen,
             isMaterial ? unmeasured : 0)
         {
-            RankScenarios = shifts.Sum(one => one.Probability * Math.Abs(one.Size)) > RankingMean * tester.Range,
+            RankScenarios = found > RankingMean * tester.Range,
         };
     }
 
