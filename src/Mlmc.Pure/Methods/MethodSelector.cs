@@ -64,7 +64,8 @@ internal static class MethodSelector
         TablePayoffs.Search(table.Problem.Table, table.Problem.Objective, pathDimension, table.SpareBudget)
             .Select(search => (StageDesign)(
                 Survey.Plan(table.Problem, search?.Found.RankScenarios == true ? PayoffFindings.PathsToRank : 0)
-                    with { Search = search }));
+                    with
+                { Search = search }));
 
     /// <summary>Adds what a pilot has found and spent to its decision.</summary>
     private static Procedure<PilotDecision> Settled(EstimationProblem problem, Procedure<PilotDecision> pilot) =>
