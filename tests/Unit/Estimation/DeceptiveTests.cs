@@ -31,6 +31,15 @@ public class DeceptiveTests
         result.Estimates[0].AssertNear(problem.Known[0].Exact, problem.Goal.Error.Value);
     }
 
+    // With this seed, the first round's means tie at the threshold.
+    [Fact]
+    public void A_first_round_that_shows_no_scale_refuses_no_goal()
+    {
+        var (put, target) = (BuiltInModel.Create("put"), Target.ExpectedShortfall(0.7));
+        put.Model.Estimate(target, Goal.Rmse(0.015), 24, new() { Method = Method.Ml2r })
+            .Estimates[0].AssertNear(put.Exact(target).Value, 0.015);
+    }
+
     // A plain sample misses the far tail, and is low by about a quarter.
     [Fact]
     public void A_shortfall_with_an_infinite_variance_is_drawn_far_enough_out()

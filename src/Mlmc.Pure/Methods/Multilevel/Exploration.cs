@@ -156,7 +156,9 @@ internal sealed record Exploration(
     private SampleRequest? NextRequest()
     {
         var (runCost, allowed) = (RunCost, Problem.Allowance(Start, Round.Paths));
-        if (runCost > 100 * Checks.CostLimit) return null;
+
+        // The first round's few paths can tie at the threshold, which makes any goal look out of reach.
+        if (runCost > 100 * Checks.CostLimit && Round.Paths >= Blocks) return null;
         double Affordable(long paths, double cost) => Math.Min(MaxScenarios, (cost - (State.Cost - Start.Cost)) / (Tau + paths));
 
         // A round that has too few paths for known jumps or a sharp mode understates the run's cost, so only the user's limit
