@@ -33,7 +33,7 @@ public class DeceptiveTests
 
     // With this seed, the first round's means tie at the threshold.
     [Fact]
-    public void A_first_round_that_shows_no_scale_refuses_no_goal()
+    public void A_round_with_too_few_paths_refuses_no_goal()
     {
         var (put, target) = (BuiltInModel.Create("put"), Target.ExpectedShortfall(0.7));
         put.Model.Estimate(target, Goal.Rmse(0.015), 24, new() { Method = Method.Ml2r })

@@ -157,8 +157,8 @@ internal sealed record Exploration(
     {
         var (runCost, allowed) = (RunCost, Problem.Allowance(Start, Round.Paths));
 
-        // The first round's few paths can tie at the threshold, which makes any goal look out of reach.
-        if (runCost > 100 * Checks.CostLimit && Round.Paths >= Blocks) return null;
+        // With too few paths, the whole tail can tie at a cap, which makes any goal look out of reach.
+        if (runCost > 100 * Checks.CostLimit && WantedPaths() <= Round.Paths) return null;
         double Affordable(long paths, double cost) => Math.Min(MaxScenarios, (cost - (State.Cost - Start.Cost)) / (Tau + paths));
 
         // A round that has too few paths for known jumps or a sharp mode understates the run's cost, so only the user's limit
