@@ -74,7 +74,7 @@ internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<
     public TargetReading this[Target target] => Targets.First(one => one.Target == target);
 
     /// <summary>
-    /// Payoffs that weren't measured put every target in doubt. One in the unit of the loss may be off by their mean, which is
+    /// Payoffs that weren't measured put every target in doubt. A VaR, an ES or the mean may be off by their mean, which is
     /// known only to an order of magnitude, so its interval reaches ten times that much further.
     /// </summary>
     public StageReading With(PayoffFindings payoffs)

@@ -87,7 +87,7 @@ internal static class MethodSelector
 
         // A sum with no noise may have noisy outputs.
         known = problem.IsJoint && basis is null ? known with { Noiseless = false } : known;
-        known = known with { Payoffs = isSameModel ? known.Payoffs : PayoffFindings.None with { Mixture = plan.Mixture } };
+        known = known with { Payoffs = new(plan.Mixture, isSameModel ? known.Payoffs.Unseen : null, known.Payoffs.Unmeasured) };
         return new(plan, basis?.Goal, "The plan was given.")
         {
             Findings = isSameModel ? known : known with { Noiseless = false, SearchedPaths = 0 },

@@ -31,10 +31,10 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
     private const double LeastScenarios = 32, MostScenarios = 1024;
 
     /// <summary>
-    /// An unclear probe grows by at most this factor. The benchmark's life needs it at its 30% quantile, where ML2R is off by two
+    /// An unclear probe triples at most this often. The benchmark's life needs it at its 30% quantile, where ML2R is off by two
     /// goals.
     /// </summary>
-    private const double MostGrowth = 9;
+    private const int MostGrowths = 2;
 
     /// <summary>A term of more levels would need thousands of blocks.</summary>
     private const int MostLevels = 6;
@@ -56,7 +56,9 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
         // A scenario's part has about the worst bias as its deviation, so this many know the bias to a quarter of the goal.
         var enough = Math.Clamp(Math.Pow(4 * atWorst / error, 2), LeastScenarios, MostScenarios);
         var count = Math.Min(enough, isFine ? Math.Max(share, LeastScenarios) : share);
-        var affordable = (problem.Allowance(state, Repeats * plan.Levels[^1].Inner) - plan.ExactCost) / each;
+
+        // A sample can have a few scenarios more than were asked for.
+        var affordable = (0.98 * (problem.Allowance(state, Repeats * plan.Levels[^1].Inner) - plan.ExactCost) / each) - 3;
         var isFutile = state.Findings is { Noiseless: true } or { Atom: not null } || plan.R > MostLevels;
         if (isFutile || !(count >= LeastScenarios && count <= affordable) || !(atWorst > error / 2))
             return Procedure.Record(known => known with { Bias = 0 }).Select(_ => true);
@@ -66,12 +68,12 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
             Math.Abs(bias.Value) > Math.Max(error / 2, bias.Error) && Math.Abs(bias.Value) < 3 * bias.Error;
         static SampleMean Pooled(SampleMean first, SampleMean second) =>
             new((first.Value + (2 * second.Value)) / 3, (first.Variance + (4 * second.Variance)) / 9);
-        Procedure<SampleMean> Clarified(SampleMean bias, double drawn) =>
-            isFine && 3 * drawn <= Math.Min(affordable, MostGrowth * count) && IsUnclear(bias)
-                ? Measure(plan, 2 * drawn).Then(more => Clarified(Pooled(bias, more), 3 * drawn))
+        Procedure<SampleMean> Clarified(SampleMean bias, double drawn, int growths) =>
+            isFine && growths < MostGrowths && 3 * drawn <= affordable && IsUnclear(bias)
+                ? Measure(plan, 2 * drawn).Then(more => Clarified(Pooled(bias, more), 3 * drawn, growths + 1))
                 : bias;
         return from first in Measure(plan, count)
-               from bias in Clarified(first, count)
+               from bias in Clarified(first, count, 0)
                let size = Math.Abs(bias.Value) > (isFine ? 2 : 3) * bias.Error ? Math.Abs(bias.Value) : 0
                let fails = size > Tolerated * error && plan.K < TailShape.MostPathsGiven(state.Findings)
                let unclear = isFine ? Math.Min(Math.Abs(bias.Value) + bias.Error, Tolerated * error) : 0

@@ -37,6 +37,9 @@ internal sealed record Exploration(
     /// <summary>Shares of the run's cost: for seeing the tail at all, and for sharpening the constants.</summary>
     private const double NeededShare = 0.2, UsefulShare = 0.05;
 
+    /// <summary>A goal that still looks out of reach with this many paths is refused, after some 2e7 paths in all.</summary>
+    private const int PathsToRefuse = 1024;
+
     /// <summary>The best design for the error. Null where the goal is a budget, or is out of reach.</summary>
     public Design? DesignForError => Problem.SpendsBudget ? null : SelectorFor(null).Best(Round).Design;
 
@@ -158,7 +161,7 @@ internal sealed record Exploration(
         var (runCost, allowed) = (RunCost, Problem.Allowance(Start, Round.Paths));
 
         // With too few paths, the whole tail can tie at a cap, which makes any goal look out of reach.
-        if (runCost > 100 * Checks.CostLimit && WantedPaths() <= Round.Paths) return null;
+        if (runCost > 100 * Checks.CostLimit && Math.Min(WantedPaths(), PathsToRefuse) <= Round.Paths) return null;
         double Affordable(long paths, double cost) => Math.Min(MaxScenarios, (cost - (State.Cost - Start.Cost)) / (Tau + paths));
 
         // A round that has too few paths for known jumps or a sharp mode understates the run's cost, so only the user's limit

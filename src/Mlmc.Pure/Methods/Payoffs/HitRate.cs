@@ -12,7 +12,7 @@ namespace Mlmc.Methods.Payoffs;
 /// <param name="widenedPaths">How many the hits were found among.</param>
 internal sealed class HitRate(PathTester tester, int widenedPaths)
 {
-    /// <summary>The fall in the deviation from one run to the next. The last has a step more than plain paths.</summary>
+    /// <summary>The fall in the deviation from one run to the next, down to 1.25.</summary>
     private const double Step = 0.25;
 
     /// <summary>The fewest hits that are run again, and the sample of them that judges a pile-up.</summary>
@@ -28,7 +28,7 @@ internal sealed class HitRate(PathTester tester, int widenedPaths)
     private const double SameKind = 4;
 
     /// <summary>
-    /// Leaves out the usual hits if they are most of the paths and yet amount to nothing. Widening brings those about where a
+    /// Leaves out the usual hits if they are many and yet amount to nothing. Widening brings those about where a
     /// loss adds up many small events, as in a credit portfolio, and no walk from one would lead anywhere.
     /// </summary>
     public Procedure<Hit[]> WithoutPileUp(Hit[] hits, double negligibleMean)
@@ -45,7 +45,9 @@ internal sealed class HitRate(PathTester tester, int widenedPaths)
 
     private static double MedianSize(Hit[] hits) => hits.Select(hit => hit.Size).Order().ElementAt(hits.Length / 2);
 
-    /// <summary>The score rises along the secant from the first run to the last, and at least as a plane's would.</summary>
+    /// <summary>
+    /// The score rises along the secant from the first run to the last, and at least as fast as for a half-space.
+    /// </summary>
     private Procedure<double> Probability(Hit[] hits, int most)
     {
         var sample = Array.ConvertAll(PathTester.EvenSteps(hits.Length, Math.Min(hits.Length, most)), at => hits[at]);

@@ -23,8 +23,11 @@ internal sealed record PayoffProfile(double Mean, double Size, double Distance, 
     /// <summary>What the paths beyond the last one that the model can run would add to the mean, if they paid as much.</summary>
     public double Lost { get; private init; }
 
-    /// <summary>Whether the payoff still grows faster than its probability falls, so that its mean may not exist.</summary>
-    public bool Diverges { get; private init; }
+    /// <summary>
+    /// Whether the model failed at the origin, or the payoff still grows faster than its probability falls,
+    /// so that its mean may not exist.
+    /// </summary>
+    public bool IsUnsound { get; private init; }
 
     /// <summary>A mixture doubles the ordinary variance, so it gains only if the rare paths hold more.</summary>
     public bool RulesVariance => Mean * Math.Abs(Size) > OrdinaryVariance;
@@ -50,13 +53,13 @@ internal sealed record PayoffProfile(double Mean, double Size, double Distance, 
         Stretch[] all = [.. distances.Zip(losses, (distance, loss) => new Stretch(distance, loss - losses[0])).Skip(1)];
         var rare = Array.FindAll(all, one => one.Distance >= RareFrom && !double.IsNaN(one.Payoff));
         var ordinary = all.Where(one => one.Distance < RareFrom && !double.IsNaN(one.Payoff)).Sum(one => one.Square);
-        if (rare is not [.., var before, var last]) return new(0, 0, 0, ordinary);
+        if (rare is not [.., var before, var last]) return new(0, 0, 0, ordinary) { IsUnsound = double.IsNaN(losses[0]) };
         var mean = rare.Sum(one => one.Part);
         var size = Math.CopySign(rare.Sum(one => one.Square) / mean, rare.MaxBy(one => one.Part)!.Payoff);
         return new(mean, size, rare.Sum(one => one.Part * one.Distance) / mean, ordinary)
         {
             Lost = Math.Abs(last.Payoff) * Portable.NormalCdf(-last.Distance - (Step / 2)),
-            Diverges = last.Part > before.Part && before.Square > ordinary,
+            IsUnsound = last.Part > before.Part && before.Square > ordinary,
         };
     }
 

@@ -21,7 +21,7 @@ internal sealed record Hit(int Row, double[] Normals, double Size);
 /// <param name="error">The goal, in the unit of the loss.</param>
 internal sealed class PayoffSearch(PathTester tester, int dimension, double error)
 {
-    /// <summary>That of a widened draw.</summary>
+    /// <summary>The standard deviation of a widened draw.</summary>
     public const double Deviation = 2;
 
     /// <summary>Fewer would find little that plain paths don't, and the search is then left out.</summary>
@@ -70,7 +70,8 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double erro
         PathTester tester = new(scenarios, plain.Halves, plain.Paths, state.Cost + (ShareInAll * allowance));
 
         // A loose goal may be refined later, with no new search.
-        var error = goals.Where(one => !one.Target.IsProbability && one.Target.Function is null).Select(one => one.Goal?.Error)
+        var error = goals.Where(one => one.Target is { IsProbability: false, Function: null } || one.Target == Target.Mean)
+            .Select(one => one.Goal?.Error)
             .Append(DefaultErrorInRanges * tester.Range).Where(size => size > 0).Min();
         return new PayoffSearch(tester, dimension, error ?? 0).Run(PathTester.EvenSteps(tester.Count, count))
             .Then(found => Procedure.Record(known => known with { Payoffs = found })).Select(known => known.Payoffs);
@@ -119,7 +120,7 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double erro
 
     private PayoffFindings FindingsOf(ImmutableList<PathShift> shifts, double[] baseline, double unmeasured, int paths)
     {
-        // The rule of three gives the rate of hits that would be missed, and a plane turns that into a probability.
+        // The rule of three gives the rate of hits that would be missed. The paying region is taken to be a half-space.
         var unseen = Portable.NormalCdf(Deviation * Portable.NormalQuantile(3 / ShareWithPayoff / paths));
 
         // Where the losses are mostly the payoffs themselves, those set the default goal.
@@ -135,7 +136,7 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double erro
     }
 
     /// <summary>
-    /// A Latin hypercube: each draw takes the same evenly spread values, in one shuffled order. No two start at the same place.
+    /// A Latin hypercube: each draw takes the same evenly spread values, in one shuffled order, from a place of its own.
     /// </summary>
     private PointColumns Widened(int count)
     {

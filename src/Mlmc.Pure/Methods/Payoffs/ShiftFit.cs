@@ -25,7 +25,8 @@ internal sealed class ShiftFit(PathTester tester, double negligibleMean)
     private const int JudgedHits = 16;
 
     /// <summary>
-    /// A direction clears its hits if it has this many. With fewer, it may be one of countless such, as around a sphere.
+    /// The hits of a harmless direction count as harmless if they are this many. With fewer, it may be one of countless
+    /// directions that matter together, as around a sphere.
     /// </summary>
     private const int LeastToClear = 3;
 
@@ -46,7 +47,7 @@ internal sealed class ShiftFit(PathTester tester, double negligibleMean)
         var givesUp = fruitless >= MostFruitless + fit.Shifts.Count && wasted >= FruitlessPaths;
         if (left is [] || givesUp || fit.Shifts.Count == MostShifts) return ended;
 
-        // After a walk that led nowhere, golden steps move on to other kinds of hit.
+        // After a walk that led nowhere, the next hit lies a golden ratio further on, where it may be of another kind.
         var hit = left[(int)(fruitless * 0.618 % 1 * left.Length)];
         var next = from before in Procedure.State
                    from direction in new DesignPoint(tester, hit.Row).DirectionFrom(hit.Normals)
@@ -75,15 +76,16 @@ internal sealed class ShiftFit(PathTester tester, double negligibleMean)
     /// <param name="share">Their share of all the hits. A payoff with many causes is that much larger than each.</param>
     private Procedure<FittedShifts> Judge(FittedShifts fit, double[] direction, Hit[] hits, double share)
     {
+        var unexplained = fit with { Unexplained = [.. fit.Unexplained, .. hits] };
+        if (direction.All(part => part == 0)) return unexplained;
         if (IsKnown(direction, fit.Shifts)) return fit;
         Hit[] judged = [.. PathTester.EvenSteps(hits.Length, JudgedHits).Select(at => hits[at]).DistinctBy(hit => hit.Row)];
         return PayoffProfile.Along(direction, tester, judged).Select(profiles =>
         {
             bool Matters(PayoffProfile one, int at) => one.RulesVariance && one.Mean > negligibleMean * share
                 && Math.Abs(one.Size) > tester.LeastPayoff(judged[at].Row);
-            var (matter, diverges) = (profiles.Where(Matters).ToArray(), profiles.Any(one => one.Diverges));
-            if (diverges || matter is [])
-                return diverges || hits.Length < LeastToClear ? fit with { Unexplained = [.. fit.Unexplained, .. hits] } : fit;
+            var (matter, isUnsound) = (profiles.Where(Matters).ToArray(), profiles.Any(one => one.IsUnsound));
+            if (isUnsound || matter is []) return isUnsound || hits.Length < LeastToClear ? unexplained : fit;
 
             var (distance, size) = (matter.Average(one => one.Distance), matter.Average(one => Math.Abs(one.Size)));
             ImmutableArray<int> draws = [.. Enumerable.Range(0, direction.Length).Where(at => direction[at] != 0)];
