@@ -31,10 +31,10 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
     private const double LeastScenarios = 32, MostScenarios = 1024;
 
     /// <summary>
-    /// An unclear probe triples at most this often. The benchmark's life needs it at its 30% quantile, where ML2R is off by two
+    /// An unclear probe grows by at most this factor. The benchmark's life needs it at its 30% quantile, where ML2R is off by two
     /// goals.
     /// </summary>
-    private const int MostGrowths = 2;
+    private const double MostGrowth = 9;
 
     /// <summary>A term of more levels would need thousands of blocks.</summary>
     private const int MostLevels = 6;
@@ -68,12 +68,12 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
             Math.Abs(bias.Value) > Math.Max(error / 2, bias.Error) && Math.Abs(bias.Value) < 3 * bias.Error;
         static SampleMean Pooled(SampleMean first, SampleMean second) =>
             new((first.Value + (2 * second.Value)) / 3, (first.Variance + (4 * second.Variance)) / 9);
-        Procedure<SampleMean> Clarified(SampleMean bias, double drawn, int growths) =>
-            isFine && growths < MostGrowths && 3 * drawn <= affordable && IsUnclear(bias)
-                ? Measure(plan, 2 * drawn).Then(more => Clarified(Pooled(bias, more), 3 * drawn, growths + 1))
+        Procedure<SampleMean> Clarified(SampleMean bias, double drawn) =>
+            isFine && 3 * drawn <= Math.Min(affordable, MostGrowth * count) && IsUnclear(bias)
+                ? Measure(plan, 2 * drawn).Then(more => Clarified(Pooled(bias, more), 3 * drawn))
                 : bias;
         return from first in Measure(plan, count)
-               from bias in Clarified(first, count, 0)
+               from bias in Clarified(first, count)
                let size = Math.Abs(bias.Value) > (isFine ? 2 : 3) * bias.Error ? Math.Abs(bias.Value) : 0
                let fails = size > Tolerated * error && plan.K < TailShape.MostPathsGiven(state.Findings)
                let unclear = isFine ? Math.Min(Math.Abs(bias.Value) + bias.Error, Tolerated * error) : 0
