@@ -1,5 +1,7 @@
 using MathNet.Numerics.Interpolation;
 using MathNet.Numerics.Statistics;
+using Mlmc.Numerics;
+using Mlmc.Planning;
 
 namespace Mlmc.Methods.Proxy;
 
@@ -44,6 +46,20 @@ internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRat
         double Own(int row) => ((PriorPaths * usual[row]) + tally.Squares[row]) / (PriorPaths + tally.Freedom[row]);
         double[] raised = [.. usual.Select((variance, row) => Math.Max(variance, Own(row)))];
         return new(usual, raised, JumpRateOf(rows, tally, usual), wild);
+    }
+
+    /// <summary>
+    /// The variance of a path before there is a proxy, from a regression of its logarithm on the factors. It is null unless every
+    /// row has the paths to show its own. Without it, the noisy rows far out spoil the fit, as in the benchmark's masslapse.
+    /// </summary>
+    public static double[]? ByFactors(ImmutableArray<Variable> factors, RowTally tally, double least)
+    {
+        var (rows, count) = (tally.SeenRows, tally.Paths.Length);
+        if (rows.Any(row => tally.Paths[row] < PayoffFindings.PathsToRank)) return null;
+        double[] logs = [.. Enumerable.Range(0, count).Select(row => Portable.Log(tally.Variance(row) + least))];
+        var (low, high) = (rows.Min(row => logs[row]), rows.Max(row => logs[row]));
+        var fitted = Regression.Fit(factors, tally with { Means = logs, Squares = new double[count] }, rows, _ => 1);
+        return Array.ConvertAll(fitted, log => Portable.Exp(Math.Clamp(log, low, high)));
     }
 
     /// <summary>

@@ -15,7 +15,7 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
     /// <summary>See <see cref="TableProblem.HasFirstRule"/>.</summary>
     private bool HasFirstRule { get; init; }
 
-    /// <summary>The first fit takes all the rows to be equally noisy.</summary>
+    /// <summary>The first fit takes all the rows to be equally noisy, unless each has shown its own noise.</summary>
     /// <param name="factors">What the proxy may use.</param>
     /// <param name="targets">From the proxy, which says in which tail a threshold lies.</param>
     /// <param name="tally">The paths.</param>
@@ -34,7 +34,8 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
         // Where there is no noise, the proxy needn't fit better than to 1% of the losses' deviation.
         var (tolerated, negligible) = (1e-4 * means.PopulationVariance(), PathNoise.Negligible(means));
         var pooled = rows.Average(tamed.Variance) + tolerated + negligible;
-        var proxy = Regression.Fit(factors, tamed, rows, row => tally.Paths[row] / pooled);
+        var noises = hasFirstRule ? null : PathNoise.ByFactors(factors, tally, tolerated + negligible);
+        var proxy = Regression.Fit(factors, tamed, rows, row => tally.Paths[row] / (noises?[row] ?? pooled));
         var start = new RowStatistics(proxy, PathNoise.Of(proxy, tally), []) { HasFirstRule = hasFirstRule };
 
         // The first rule took a fiftieth of one path's noise, which is the narrowest tail that the survey can resolve.

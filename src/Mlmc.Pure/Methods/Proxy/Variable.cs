@@ -10,6 +10,12 @@ internal sealed record Variable(float[] Values, float[] Knots)
     /// <summary>So many rows place the outermost of the usual knots to 10% of its tail.</summary>
     private const int AmpleRows = 50_000;
 
+    /// <summary>
+    /// A standard normal's usual knots are closer than this. A pool's rows bunch where it was aimed, and so do their quantiles.
+    /// If that aim is off, as it often is at first on the benchmark's masslapse, the threshold lies in a gap between them.
+    /// </summary>
+    private const double WidestGapInPool = 0.9;
+
     public static ImmutableArray<double> UsualLevels { get; } = [0.002, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 0.99, 0.998];
 
     /// <summary>The table's columns that vary. The user's own proxy is one more, and so is each category.</summary>
@@ -17,13 +23,14 @@ internal sealed record Variable(float[] Values, float[] Knots)
     [
         .. table.Columns.Append(table.Proxy ?? [0]).Concat(table.Labels.SelectMany(labels => labels.Indicators))
             .Where(column => column.AsSpan().ContainsAnyExcept(column[0]))
-            .Select(column => Of(column, UsualLevels, step: 1 + (table.Rows / AmpleRows))),
+            .Select(column => Of(column, UsualLevels, 1 + (table.Rows / AmpleRows), table.IsPool ? WidestGapInPool : null)),
     ];
 
     /// <param name="column">Its value in every row.</param>
     /// <param name="levels">Those of its knots.</param>
     /// <param name="step">The knots are placed from rows this far apart.</param>
-    public static Variable Of(double[] column, IEnumerable<double> levels, int step = 1)
+    /// <param name="widestGap">In the column's unit. Knots that are further apart get more between them.</param>
+    public static Variable Of(double[] column, IEnumerable<double> levels, int step = 1, double? widestGap = null)
     {
         // Scaling by the largest size first keeps the squares of tiny values from vanishing.
         var (mean, size) = (column.Mean(), Math.Max(ArrayStatistics.MaximumAbsolute(column), double.Epsilon));
@@ -31,7 +38,14 @@ internal sealed record Variable(float[] Values, float[] Knots)
         var values = Array.ConvertAll(column, value => deviation > 0 ? (float)((value - mean) / deviation) : 0);
         float[] sorted = [.. Enumerable.Range(0, values.Length / step).Select(at => values[at * step])];
         Array.Sort(sorted);
-        return new(values, [.. levels.Where(level => level is > 0 and < 1).Select(level => sorted[(int)(level * sorted.Length)])
-            .Distinct()]);
+        float[] knots =
+            [.. levels.Where(level => level is > 0 and < 1).Select(level => sorted[(int)(level * sorted.Length)]).Distinct()];
+        IEnumerable<float> Between(float low, float high)
+        {
+            var parts = (int)Math.Ceiling((high - low) * deviation / widestGap ?? 1);
+            return Enumerable.Range(1, parts - 1).Select(part => float.Lerp(low, high, (float)part / parts));
+        }
+
+        return new(values, [.. knots, .. knots.Zip(knots.Skip(1), Between).SelectMany(added => added)]);
     }
 }
