@@ -3,17 +3,16 @@ using MathNet.Numerics.Distributions;
 
 namespace Mlmc.Bench;
 
-/// <summary>The value of the best of several decisions whose benefits are Gaussian, as a joint expectation.</summary>
+/// <summary>The value of information on several decisions whose benefits are Gaussian.</summary>
 internal static class DecisionAccuracy
 {
-    private static readonly Target Best = Target.JointExpectation(means => means.Max());
-
     public static void Print(int replications)
     {
         Console.WriteLine("| Benefits | Noise | Goal | Cost | RMSE / goal | Coverage | Warned |\n|---|---|---|---|---|---|---|");
         foreach (var (means, noise, goal) in new (double[], double, double)[]
         {
-            ([0, 0], 1, 0.01), ([0, 0.3, 0.5], 1, 0.01), ([0, 0.3, 0.5], 1, 0.003), ([0, 0.3, 0.5], 3, 0.01),
+            ([0, 0], 1, 0.01), ([0, 0, 0, 0, 0], 1, 0.01), ([0, 2], 1, 0.002),
+            ([0, 0.3, 0.5], 1, 0.01), ([0, 0.3, 0.5], 1, 0.003), ([0, 0.3, 0.5], 3, 0.01),
             ([0, 0.3, 0.5], 10, 0.03), ([0, 0, 0.2, 0.2, 1, -1], 2, 0.01),
         })
         {
@@ -21,7 +20,7 @@ internal static class DecisionAccuracy
                 draw => Array.ConvertAll(means, mean => mean + draw.Normal()),
                 (benefits, draw) => Array.ConvertAll(benefits, benefit => benefit + (noise * draw.Normal())),
                 means.Select((_, at) => $"decision {at + 1}"));
-            Row($"Independent, with means {string.Join(", ", means)}", model, noise, goal, MeanOfLargest(means), replications);
+            Row($"Independent, with means {string.Join(", ", means)}", model, noise, goal, MeanOfLargest(means) - means.Max(), replications);
         }
 
         var opposite = NestedModel.CreateMany(
@@ -41,7 +40,7 @@ internal static class DecisionAccuracy
     {
         var runs = Replications.Of(replications, seed =>
         {
-            var run = model.Estimate(Best, Goal.Rmse(goal), seed, new() { Threads = 1 });
+            var run = model.ValueOfInformation(Goal.Rmse(goal), seed, new() { Threads = 1 });
             return (run.Cost, Estimate: run.Estimates[0], IsWarned: !run.Warnings.IsEmpty);
         });
         var estimates = Array.ConvertAll(runs, run => run.Estimate);

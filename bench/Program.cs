@@ -41,6 +41,18 @@ switch (args)
     case ["contributions", .. { Length: <= 2 } more]:
         ContributionAccuracy.Print(Count(more, 200), more.ElementAtOrDefault(1) ?? "");
         return 0;
+    case ["changes", .. { Length: <= 2 } more]:
+        ChangeAccuracy.PrintChanges(Count(more, 100), more.ElementAtOrDefault(1) ?? "");
+        return 0;
+    case ["sensitivities", .. { Length: <= 2 } more]:
+        ChangeAccuracy.PrintSensitivities(Count(more, 100), more.ElementAtOrDefault(1) ?? "");
+        return 0;
+    case ["standalone", .. { Length: <= 1 } more]:
+        ChangeAccuracy.PrintStandalone(Count(more, 100));
+        return 0;
+    case ["batches", .. { Length: <= 2 } more]:
+        BatchAccuracy.Print(Count(more, 100), more.ElementAtOrDefault(1) ?? "");
+        return 0;
     case ["decisions", .. { Length: <= 1 } more]:
         DecisionAccuracy.Print(Count(more, 200));
         return 0;
@@ -83,7 +95,8 @@ switch (args)
               short [TOOL [OTHER]]
                             The default run and models of many factors, beside the build at OTHER.
               kernel        Only the kernel, against C++.
-              accuracy ml2r|tail|hard|literature|adversarial|deceptive|held-out|sweep|budgets|particular [REPLICATIONS [PATTERN]]
+              accuracy ml2r|tail|hard|literature|adversarial|deceptive|held-out|rare|rare-held-out|sweep|budgets|particular
+                       [REPLICATIONS [PATTERN]]
                             True error, coverage and cost of whole runs. PATTERN picks the rows that match it.
               distribution [REPLICATIONS]
                             Cost, width and coverage of --distribution on the built-in models.
@@ -104,7 +117,11 @@ switch (args)
               contributions [REPLICATIONS [PATTERN]]
                             True error and coverage of each output's contribution, by method and noise.
               decisions [REPLICATIONS]
-                            The same for the best of several decisions, as a joint expectation.
+                            The same for the value of information.
+              changes|sensitivities [REPLICATIONS [PATTERN]], standalone [REPLICATIONS]
+                            The same for comparisons, and for stand-alone figures.
+              batches [REPLICATIONS [PATTERN]]
+                            The same for batches with variants, stand-alone figures or shared paths.
               insurer [REPLICATIONS]
                             The built-in insurer's targets and contributions, against brute force.
               insurer-speed Its time with three outputs, over that with their sum alone.

@@ -14,14 +14,14 @@ namespace Mlmc;
 public sealed class Batch
 {
     private readonly BatchDirectory home;
-    private readonly Lazy<RunState> state;
+    private readonly Lazy<BatchState> state;
     private readonly Lazy<Result?> result;
     private readonly Lazy<string?> order;
 
     /// <summary>
     /// An opened batch looks at its order's file only when asked for it, as the user may hand in that very file.
     /// </summary>
-    private Batch(BatchDirectory home, BatchHistory history, bool isNew, RunState? known = null)
+    private Batch(BatchDirectory home, BatchHistory history, bool isNew, BatchState? known = null)
     {
         (this.home, History) = (home, history);
         state = new(() => known ?? history.Replay(home.Start));
@@ -61,6 +61,8 @@ public sealed class Batch
         ? home.Problem with { Objective = asked.Objective.ToObjective(), Rounds = after + asked.Rounds!.Value }
         : home.Problem;
 
+    internal ImmutableArray<string> Variants => home.Variants;
+
     internal string Root => home.Root;
 
     private bool IsDone => History.Due.Length == 0;
@@ -73,6 +75,8 @@ public sealed class Batch
     /// <param name="seed">It fixes the rows that are drawn, and their seeds. The default is a fresh one.</param>
     /// <param name="rounds">How often the engine is run, from 3 to 20.</param>
     /// <param name="tau">The cost of loading a scenario, in inner paths.</param>
+    /// <param name="variants">Versions of the engine's model to compare. The first is the base, and each has a column.</param>
+    /// <param name="sharedPaths">The size of the engine's one set of inner paths. Orders then name ranges of it.</param>
     /// <exception cref="InvalidInputException">A setting is not allowed, or the directory holds something else.</exception>
     /// <exception cref="RunFailedException">The disk failed.</exception>
     public static Batch Start(
@@ -82,15 +86,20 @@ public sealed class Batch
         Goal? goal = null,
         long? seed = null,
         int rounds = TableProblem.UsualRounds,
-        double tau = 0)
+        double tau = 0,
+        IEnumerable<string>? variants = null,
+        int? sharedPaths = null)
     {
         ArgumentNullException.ThrowIfNull(directory);
         ArgumentNullException.ThrowIfNull(table);
-        var wanted = Checks.Listed(targets);
+        var (wanted, versions) = (Checks.Listed(targets), Checks.Listed(variants ?? []));
         Checks.Demand([.. Checks.Of(wanted, goal), .. Checks.Of(goal, 0), .. Checks.Of(new PlanOptions { Tau = tau }, null)]);
-        TableProblem problem = new(table, Objective.Of(wanted, goal), rounds, tau, seed ?? Streams.FreshSeed());
+        Checks.Demand([.. BatchSettings.Faults(wanted, versions, sharedPaths)]);
+        TableProblem problem =
+            new(table, Objective.Of(wanted, goal), rounds, tau, seed ?? Streams.FreshSeed()) { SharedPaths = sharedPaths };
         Checks.Demand([.. TableRun.Start(problem).Faults()]);
-        var manifest = BatchSettings.ManifestOf(StoredTable.ChecksumOf(table), problem.Objective, rounds, tau, problem.Seed);
+        var manifest = BatchSettings.ManifestOf(
+            StoredTable.ChecksumOf(table), problem.Objective, rounds, tau, problem.Seed, [.. versions], sharedPaths);
         return In(BatchDirectory.Enter(directory, table, manifest, hasSeed: seed is not null));
     }
 
@@ -132,12 +141,13 @@ public sealed class Batch
             : throw new InvalidInputException("The first results need a format, because a wrong sign gives a plausible answer.");
         var intake = new Intake(home, History, Problem, paths, cancellation);
         var accepted = intake.Read(new(format, outputs), reorderMissing);
-        if (!acceptChange) intake.DemandPlausible(accepted, state.Value.OnTable!);
+        if (!acceptChange) intake.DemandPlausible(accepted, state.Value.Main.OnTable!);
 
         var now = History.With(accepted);
         var next = now.Missing.Length > 0 ? null : state.Value.After(now.Rounds[^1]);
+        Checks.Demand([.. now.Rounds.Count == 1 ? next?.BudgetFaults() ?? [] : []]);
         var issued = next is null ? Commission(home, History, null, now.Missing)
-            : next.IsDue ? Commission(home, History, next.OnTable!.NextOrder(checksSeeds: accepted.HasMeans))
+            : next.IsDue ? Commission(home, History, next.NextOrder(checksSeeds: accepted.HasMeans))
             : null;
         cancellation.ThrowIfCancellationRequested();
         home.Notices.AddRange(intake.Notices);
@@ -178,6 +188,8 @@ public sealed class Batch
         }
 
         objective.DemandMoreThan(Problem.Objective);
+        if (!home.HasStandalone && objective.Targets.FirstOrDefault(one => one.HasStandalone) is { } late)
+            Checks.Demand(new Fault("standalone", $"{late}", "must be asked for when a batch starts"));
         if (!state.Value.Asking(objective).IsDue)
         {
             home.Notices.Add("The results so far meet that goal, so nothing is ordered.");
@@ -185,8 +197,8 @@ public sealed class Batch
         }
 
         var refined = state.Value.Asking(objective, rounds);
-        Checks.Demand([.. refined.OnTable!.Faults()]);
-        return After(new(null, Commission(home, History, refined.OnTable.NextOrder())) { Refined = asked }, refined);
+        Checks.Demand([.. refined.Main.OnTable!.Faults(), .. refined.BudgetFaults()]);
+        return After(new(null, Commission(home, History, refined.NextOrder())) { Refined = asked }, refined);
     }
 
     /// <summary>
@@ -207,6 +219,12 @@ public sealed class Batch
         return earlier;
     }
 
+    /// <summary>Applies the proxy of a finished batch to another table. No engine runs.</summary>
+    /// <exception cref="InvalidInputException">An order is still due, or the table lacks a factor.</exception>
+    public Prediction Predict(ScenarioTable table) => IsDone
+        ? Result!.FittedProxy!.Predict(table)
+        : throw new InvalidInputException($"The batch in '{home.Root}' still has an order due, so its proxy is not final.");
+
     private static Batch In(BatchDirectory home)
     {
         if (home.History() is { Steps.IsEmpty: false } stored) return new(home, stored, isNew: false);
@@ -215,16 +233,19 @@ public sealed class Batch
         return new(home, BatchHistory.Empty.After(first), isNew: true);
     }
 
-    /// <summary>Gives each row a seed from 1 to 2³¹ − 1 that no row of the batch has had.</summary>
+    /// <summary>Gives each row a seed from 1 to 2³¹ − 1 that no row of the batch has had, or a range of the shared paths.</summary>
     private static Commission Commission(BatchDirectory home, BatchHistory history, Order? order, int[]? places = null)
     {
         places ??= [.. Enumerable.Range(0, order!.Rows.Length)];
-        var (used, numbers) = (history.Seeds.Append(0).ToHashSet(), home.Problem.Numbers.For(int.MinValue + history.Steps.Count));
+        var numbers = home.Problem.Numbers.For(int.MinValue + history.Steps.Count);
+        if (home.Problem.SharedPaths is { } size)
+            return new(order, places, PathRanges.FirstPaths(order ?? history.Open!, places, size, numbers.Uniform(0)));
+        var used = history.Seeds.Append(0).ToHashSet();
         var fresh = Enumerable.Range(0, int.MaxValue).Select(at => (int)(numbers.Uniform(at) * int.MaxValue)).Where(used.Add);
         return new(order, places, [.. fresh.Take(places.Length)]);
     }
 
-    private Batch After(StoredStep step, RunState? known)
+    private Batch After(StoredStep step, BatchState? known)
     {
         home.Append(step, History.Steps.Count + 1);
         return new(home, History.After(step), isNew: true, known);
@@ -234,14 +255,14 @@ public sealed class Batch
     {
         if (IsDone) return null;
         var path = home.PathOf(History.OrderName);
-        OrderFile.Write(path, home.Table, History.Due, moved => home.Notices.Add(
+        OrderFile.Write(path, home, History.Due, moved => home.Notices.Add(
             $"{moved} The order is written anew. If the engine has run the file that was there, run the order again."));
         return path;
     }
 
     private Result Read()
     {
-        var read = Estimator.Read(state.Value);
+        var read = state.Value.Read();
         return read with { Warnings = [.. History.Warnings, .. read.Warnings] };
     }
 }

@@ -102,16 +102,21 @@ public sealed class ResultsFile
         }
 
         Checks.Demand([.. Checks.Require(given.Length >= 1, "files", given.Length, "at least 1"), .. Faults(wanted, goal, tau)]);
+        if (given.DistinctBy(file => string.Join('\n', file.Outputs.Select(one => one.Name))).Count() > 1)
+            throw new InvalidInputException("The files must have the same output columns, in the same order.");
+        if (wanted.Any(one => one.HasStandalone)) Checks.Demand([.. listed[0].Format.ForTotal().StandaloneFaults()]);
 
         // Names serve only to compare one file with another.
-        var samples = given.Select(file => new ExternalSample(
-            file.Name, file.Paths, new(file.First, file.Second, (double)file.FirstPaths / file.Paths),
-            given.Length > 1 ? [.. file.Keys] : [])
+        ExternalSample SampleOf(ScenarioHalves part, ScenarioHalves file) => new(
+            file.Name, file.Paths, new(part.First, part.Second, (double)file.FirstPaths / file.Paths),
+            given.Length > 1 ? [.. part.Keys] : [])
         {
             Weights = file.Weights,
-            SharedPaths = file.SharedPaths,
-        });
-        var result = Estimator.Read(samples, wanted, goal, tau).OrThrow();
+            SharedPaths = part.SharedPaths,
+        };
+        ExternalSample[] totals = [.. given.Select(file => SampleOf(file, file))];
+        var outputs = given[0].Outputs.Select((one, at) => (one.Name, given.Select(file => SampleOf(file.Outputs[at], file)).ToArray()));
+        var result = FileOutputs.Added(Estimator.Read(totals, wanted, goal, tau).OrThrow(), totals, [.. outputs], listed[0].Format.HasUndividedBase);
         Warning[] shared = given.Any(file => file.SharedPaths is not null) ? [Warning.SharedNoise] : [];
         return result with
         {

@@ -32,7 +32,11 @@ public static class Runs
         this Model model, IEnumerable<Target> targets, Goal? goal = null, long? seed = null, RunOptions? options = null)
     {
         var wanted = Checked(model, targets, goal, options ??= new(), takesTable: true);
-        return Finish(Job.RequestFor(model, wanted, seed, options));
+        if (!OutputRuns.AreWanted(wanted)) return Finish(Job.RequestFor(model, wanted, seed, options));
+
+        using (var sampler = ModelSampler.Open(model, options, checksWorker: false)) OutputRuns.Demand(sampler.Source.Labels);
+        var total = Finish(Job.RequestFor(model, wanted with { Budget = OutputRuns.TotalsShare * wanted.Budget }, seed, options));
+        return OutputRuns.Added(total, wanted, (at, objective, own) => EstimateOutput(model, at, objective, own, total, options));
     }
 
     /// <summary>
@@ -52,21 +56,21 @@ public static class Runs
         this Model model, Result result, Goal? goal, IEnumerable<Target>? targets = null, RunOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(result);
-        var (earlier, objective) = (result.State, result.State.Objective.RefinedBy(targets, goal));
+        if (!(result.Changes.IsEmpty && result.Sensitivities.IsEmpty))
+            throw new InvalidInputException("A comparison can't be refined: run it again with the smaller error.");
+        var (earlier, objective) = (result.State, result.Asked.RefinedBy(targets, goal));
         options = (options ?? new()) with { Tau = earlier.Setup.Options.Tau };
         Checked(model, objective.Targets, null, options, takesTable: true);
         if (options.Job is { } job)
             throw new InvalidInputException(new Fault("job", job, "is refined by Estimate, not by Refine"));
-        objective.DemandMoreThan(earlier.Objective);
+        objective.DemandMoreThan(result.Asked);
+        if (!OutputRuns.AreWanted(objective)) return Refined(model, result, objective, options);
 
-        using var sampler = ModelSampler.Open(model, options);
-        static object? ChecksumOf(ScenarioTable? table) => table is null ? null : StoredTable.ChecksumOf(table);
-        var isSameTable = Equals(ChecksumOf(earlier.Setup.Table), ChecksumOf(model.Table));
-        if (earlier.Setup.ModelIdentity != sampler.Source.Fingerprint || !isSameTable)
-            throw new InvalidInputException($"The result for '{result.Model}' didn't come from this model.");
-        var setup = earlier.Setup with { Traits = sampler.Traits, Labels = sampler.Source.Labels };
-        return new Driver(sampler, result.Seed!.Value, options, new MemoryStore())
-            .Finish(earlier with { Setup = setup }, objective);
+        OutputRuns.Demand(earlier.Setup.Labels);
+        var total = Refined(model, result, objective with { Budget = OutputRuns.TotalsShare * objective.Budget }, options);
+        return OutputRuns.Added(total, objective, (at, its, own) => result.OutputRuns.IsEmpty
+            ? EstimateOutput(model, at, its, own, total, options)
+            : Refined(model.OnlyOutput(at), result.OutputRuns[at], its, options));
     }
 
     /// <summary>Measures the paper's constants for a target, with their errors and a table by level.</summary>
@@ -123,7 +127,33 @@ public static class Runs
                 "A model on a scenario table runs only by Estimate. To spread its work, use a Batch.");
         var wanted = Checks.Listed(targets);
         Checks.Demand([.. Checks.Of(wanted, goal), .. options.Faults(model, goal)]);
+        if (!takesTable && wanted.FirstOrDefault(one => one.HasStandalone) is { } apart)
+            Checks.Demand(new Fault("standalone", $"{apart}", "applies only to a run, to results files and to a batch"));
         return Objective.Of(wanted, goal);
+    }
+
+    /// <summary>In a job, each output has a job of its own inside it. Constants describe the total alone.</summary>
+    private static Result EstimateOutput(Model model, int output, Objective objective, long seed, Result total, RunOptions options) =>
+        Finish(Job.RequestFor(model.OnlyOutput(output), objective, seed, options with
+        {
+            Job = options.Job is { } job ? Path.Combine(job, $"output-{output + 1}") : null,
+            Constants = null,
+            MeasureTau = false,
+            Tau = total.Plan.Tau,
+            Command = [],
+        }));
+
+    private static Result Refined(Model model, Result result, Objective objective, RunOptions options)
+    {
+        var earlier = result.State;
+        using var sampler = ModelSampler.Open(model, options);
+        static object? ChecksumOf(ScenarioTable? table) => table is null ? null : StoredTable.ChecksumOf(table);
+        var isSameTable = Equals(ChecksumOf(earlier.Setup.Table), ChecksumOf(model.Table));
+        if (earlier.Setup.ModelIdentity != sampler.Source.Fingerprint || !isSameTable)
+            throw new InvalidInputException($"The result for '{result.Model}' didn't come from this model.");
+        var setup = earlier.Setup with { Traits = sampler.Traits, Labels = sampler.Source.Labels };
+        return new Driver(sampler, result.Seed!.Value, options, new MemoryStore())
+            .Finish(earlier with { Setup = setup }, objective);
     }
 
     private static Result Finish(JobRequest request)

@@ -31,7 +31,7 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
     /// was left out of that command's quotes.
     /// </summary>
     public static string Shown(ParseResult parsed, string word) =>
-        word is ['-', '-', ..] || !parsed.Tokens.Any(token => token.Value == WorkerFlags.Command.Name)
+        word is ['-', '-', ..] || !parsed.Tokens.Any(token => WorkerFlags.TakesCommand(token.Value))
             ? SafeText.OfWord(word)
             : word is ['-', var letter, ..] ? $"-{letter}..." : "...";
 
@@ -67,6 +67,16 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
         (percent ? ParsePercentage(text) : null) ?? Parse(text)
         ?? Refuse<double>(
             flag, text, percent ? "a level between 0 and 1, such as 0.995 or 99.5%" : "a number, such as 0.5 or 1e6");
+
+    /// <summary>A list of names, each with its number.</summary>
+    public (string Name, double Value)[] Assignments(Option flag, string text, string example)
+    {
+        var parts = Array.ConvertAll(text.Split(','), part => part.Split('=', 2, StringSplitOptions.TrimEntries));
+        if (parts.All(part => part is [not "", var number] && Parse(number) is not null))
+            return Array.ConvertAll(parts, part => (part[0], Parse(part[1])!.Value));
+        Complain(flag, text, $"is not allowed: it must be NAME=VALUE with a number, such as {example}");
+        return [];
+    }
 
     public long? Whole(Option flag) => Text(flag) is { } text ? Whole(flag, text) : null;
 

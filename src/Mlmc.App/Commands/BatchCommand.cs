@@ -17,7 +17,11 @@ internal static class BatchCommand
         Flag.Single("--tau", "T", "The cost of loading a scenario, in inner paths: 0 by default.");
     private static readonly Option MoreRounds = Flag.Single("--rounds", "N", "How many more rounds to order. The default is 1.");
 
-    private static readonly Option OutputColumns = Flag.Single("--output-columns", "A,B", "Columns that add up to the value.");
+    private static readonly Option Variants =
+        Flag.Single("--variants", "A,B", "Versions of the model to compare. The first is the base, and each gets a column.");
+    private static readonly Option SharedPaths =
+        Flag.Single("--shared-paths", "N", "The engine has one set of N inner paths. Orders then name ranges of it.");
+
     private static readonly Option<bool> ReorderMissing =
         Flag.Switch("--reorder-missing", "Keep the rows that came back, and order the others again.");
     private static readonly Option<bool> AcceptChange =
@@ -27,7 +31,7 @@ internal static class BatchCommand
         "batch",
         "Run a scenario table on an engine that takes a file and answers later.",
         [],
-        (_, _) => throw new UsageException("'batch' needs one of start, next, status, refine, undo."))
+        (_, _) => throw new UsageException("'batch' needs one of start, next, status, refine, undo, predict."))
     {
         Parts =
         [
@@ -36,13 +40,13 @@ internal static class BatchCommand
                 "Write the first order.",
                 [
                     .. TableFlags.Reading, .. TargetFlags.All, TargetFlags.Distribution, PlanFlags.Rmse, PlanFlags.Budget, Tau,
-                    TableFlags.Rounds, RunFlags.Seed, Job, Output.Json,
+                    TargetFlags.Standalone, Variants, SharedPaths, TableFlags.Rounds, RunFlags.Seed, Job, Output.Json,
                 ],
                 Start),
             new(
                 "next",
                 "Take in an order's results. Write the next order, or print the result.",
-                [Directory, Files, .. FormatFlags.Common, OutputColumns, ReorderMissing, AcceptChange, .. Output.ForResults],
+                [Directory, Files, .. FormatFlags.Common, ReorderMissing, AcceptChange, .. Output.ForResults],
                 Next),
             new("status", "Say what is due, and the result so far.", [Directory, .. Output.ForResults], Status),
             new(
@@ -51,6 +55,11 @@ internal static class BatchCommand
                 [Directory, PlanFlags.Rmse, PlanFlags.Budget, MoreRounds, .. Output.ForResults],
                 Refine),
             new("undo", "Take back the last results, or a refinement that has had none.", [Directory, Output.Json], Undo),
+            new(
+                "predict",
+                "Apply a finished batch's proxy to another table. No engine runs.",
+                [Directory, .. TableFlags.Reading, .. Output.ForResults],
+                Predict),
         ],
     };
 
@@ -59,13 +68,14 @@ internal static class BatchCommand
         var targets = TargetFlags.Planned(arguments, PlanFlags.WithGoals(arguments, TargetFlags.Read(arguments)));
         var goal = PlanFlags.ReadGoal(arguments);
         var (seed, rounds, tau) = (arguments.Whole(RunFlags.Seed), arguments.Count(TableFlags.Rounds), arguments.Number(Tau));
+        var (variants, shared) = (FileFlags.Names(arguments, Variants), arguments.Count(SharedPaths));
         if (arguments.Text(Job) is not { } directory || TableFlags.Read(arguments, terminal) is not { } table)
             throw new UsageException("'batch start' needs --table FILE and --job DIR.");
         var output = Output.Open(arguments, terminal);
         if (arguments.Has(Output.Json)) terminal.Tell(Report.Describe(table));
         var batch = rounds is null
-            ? Batch.Start(directory, table, targets, goal, seed, tau: tau ?? 0)
-            : Batch.Start(directory, table, targets, goal, seed, rounds.Value, tau ?? 0);
+            ? Batch.Start(directory, table, targets, goal, seed, tau: tau ?? 0, variants: variants, sharedPaths: shared)
+            : Batch.Start(directory, table, targets, goal, seed, rounds.Value, tau ?? 0, variants, shared);
         Show(batch, directory, output, terminal);
     }
 
@@ -74,11 +84,10 @@ internal static class BatchCommand
         var (directory, files) = (arguments.Texts(Directory)[0], arguments.Texts(Files));
         var batch = Batch.Open(directory);
         var format = FormatFlags.Read(arguments, batch.Values);
-        var outputs = FileFlags.Names(arguments, OutputColumns);
         arguments.Demand();
         var output = Output.Open(arguments, terminal);
         var (reorders, acceptsChange) = (arguments.IsOn(ReorderMissing), arguments.IsOn(AcceptChange));
-        Show(batch.Next(files, format, outputs, reorders, acceptsChange, terminal.Cancellation), directory, output, terminal);
+        Show(batch.Next(files, format, null, reorders, acceptsChange, terminal.Cancellation), directory, output, terminal);
     }
 
     private static void Status(Arguments arguments, Terminal terminal)
@@ -102,6 +111,15 @@ internal static class BatchCommand
     {
         var directory = arguments.Texts(Directory)[0];
         Show(Batch.Open(directory).Undo(), directory, Output.Open(arguments, terminal), terminal);
+    }
+
+    private static void Predict(Arguments arguments, Terminal terminal)
+    {
+        var batch = Batch.Open(arguments.Texts(Directory)[0]);
+        var table = TableFlags.Read(arguments, terminal) ?? throw new UsageException("'batch predict' needs --table FILE.");
+        var output = Output.Open(arguments, terminal);
+        terminal.Tell(Report.Describe(table));
+        output.Show(Report.Of(batch.Predict(table), output.Options(["mlmc", .. arguments.Words])));
     }
 
     private static void Show(Batch batch, string directory, Output output, Terminal terminal)

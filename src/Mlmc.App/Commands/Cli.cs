@@ -47,9 +47,9 @@ internal static class Cli
     {
         Verb[] verbs =
         [
-            RunCommand.Verb, PlanCommand.Verb, PilotCommand.Verb, StudyCommand.Verb, EstimateCommand.Verb, CheckCommand.Verb,
-            PrepareCommand.Verb, ShardCommand.Verb, MergeCommand.Verb, SubmitCommand.Verb, UndoCommand.Verb, BatchCommand.Verb,
-            ModelsCommand.Verb,
+            RunCommand.Verb, CompareCommand.Verb, PlanCommand.Verb, PilotCommand.Verb, StudyCommand.Verb, EstimateCommand.Verb,
+            CheckCommand.Verb, PrepareCommand.Verb, ShardCommand.Verb, MergeCommand.Verb, SubmitCommand.Verb, UndoCommand.Verb,
+            BatchCommand.Verb, ModelsCommand.Verb,
         ];
         var root = new RootCommand(
             "Nested Monte Carlo: value at risk, expected shortfall and probabilities, with honest error bars.");

@@ -22,7 +22,7 @@ internal static class EstimateCommand
         "Estimate risk measures from results that another program simulated.",
         [
             Files, .. FormatFlags.Common, .. FormatFlags.ForEstimate, .. TargetFlags.All,
-            TargetFlags.Distribution, Rmse, Tau, .. Output.ForResults,
+            TargetFlags.Distribution, TargetFlags.Standalone, Rmse, Tau, .. Output.ForResults,
         ],
         Run);
 

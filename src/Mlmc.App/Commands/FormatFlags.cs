@@ -6,7 +6,9 @@ namespace Mlmc.Commands;
 internal static class FormatFlags
 {
     private static readonly Option Values = Flag.Single("--values", "losses|own-funds", "What the numbers are. Required.");
-    private static readonly Option Base = Flag.Single("--base", "X", "Today's own funds: loss = base - discount * value.");
+    private static readonly Option Base =
+        Flag.Single("--base", "X|A=X,B=Y", "Today's own funds, in all or for each column: loss = base - discount * value.");
+    private static readonly Option OutputColumns = Flag.Single("--output-columns", "A,B", "Columns that add up to the value.");
     private static readonly Option Discount = Flag.Single("--discount", "X", "Brings own funds back to today. The default is 1.");
     private static readonly Option<bool> Wide = Flag.Switch("--wide", "One row a scenario: its name, if any, then its paths.");
     private static readonly Option PathColumn =
@@ -27,7 +29,8 @@ internal static class FormatFlags
     }
 
     /// <summary>Those that a batch takes too.</summary>
-    public static Option[] Common => [Values, Base, Discount, Wide, PathColumn, ValueColumn, PathsPerValue, .. FileFlags.All];
+    public static Option[] Common =>
+        [Values, Base, Discount, Wide, PathColumn, ValueColumn, OutputColumns, PathsPerValue, .. FileFlags.All];
 
     public static Option[] ForEstimate => [WeightColumn, Absent, DependentPaths];
 
@@ -36,13 +39,17 @@ internal static class FormatFlags
     public static ResultsFormat Read(Arguments arguments, ResultValues? earlier = null) =>
         FileFlags.Read(arguments, ReadOwn(arguments, earlier));
 
+    private static bool HasBases(Arguments arguments) => arguments.Text(Base)?.Contains('=') == true;
+
     private static ResultsFormat ReadOwn(Arguments arguments, ResultValues? earlier) => new()
     {
         Values = arguments.Has(Values)
             ? arguments.Choice<ResultValues>(Values) ?? default
             : earlier ?? throw new UsageException(
                 "--values is required, because a wrong sign gives a plausible answer: give losses or own-funds."),
-        Base = arguments.Number(Base),
+        Base = HasBases(arguments) ? null : arguments.Number(Base),
+        Bases = HasBases(arguments) ? arguments.Assignments(Base, arguments.Text(Base)!, "savings=290.2,annuities=161.1") : [],
+        OutputColumns = FileFlags.Names(arguments, OutputColumns),
         Discount = arguments.Number(Discount),
         Wide = arguments.IsOn(Wide),
         PathColumn = arguments.Text(PathColumn),

@@ -48,14 +48,8 @@ internal static class ModelFlags
     public static BuiltInModel BuiltIn(Arguments arguments, string name)
     {
         var parameters = new Dictionary<string, double>();
-        foreach (var setting in arguments.Texts(Set))
-        {
-            if (setting.Split('=', 2) is [var key, var text] && Arguments.Parse(text) is { } value)
-                parameters[key.Trim()] = value;
-            else
-                arguments.Complain(Set, setting, "is not allowed: it must be NAME=VALUE with a number, such as volatility=0.2");
-        }
-
+        foreach (var (key, value) in arguments.Texts(Set).SelectMany(text => arguments.Assignments(Set, text, "volatility=0.2")))
+            parameters[key] = value;
         arguments.Demand();
         return BuiltInModel.Create(SafeText.OfWord(name), parameters);
     }

@@ -19,7 +19,7 @@ internal static class PlanFlags
     public static readonly Option KMin = Flag.Single("--k-min", "K", "The closed form's K_min. The default is 10.");
     public static readonly Option Differences =
         Flag.Single("--differences", "antithetic|standard", "How levels are coupled. The default is antithetic.");
-    private static readonly Option Inner =
+    public static readonly Option Inner =
         Flag.Single("--inner", "auto|random|sobol", "How inner paths are drawn. The default is auto.");
     private static readonly Option C1 =
         Flag.Single("--c1", "X", "The bias constant. With --v1 and --sigma2, it replaces the pilot.");
@@ -39,11 +39,12 @@ internal static class PlanFlags
     public static Option[] ConstantFlags => [C1, V1, Sigma2, Growth, Alpha, Beta];
 
     /// <summary>The run's goal: the first error, and the budget.</summary>
-    public static Goal? ReadGoal(Arguments arguments) => (ReadError(arguments, Rmse), arguments.Number(Budget)) switch
-    {
-        (var error, null) => error,
-        (var error, { } budget) => error?.Within(budget) ?? Goal.Budget(budget),
-    };
+    public static Goal? ReadGoal(Arguments arguments, Option? rmse = null) =>
+        (ReadError(arguments, rmse ?? Rmse), arguments.Number(Budget)) switch
+        {
+            (var error, null) => error,
+            (var error, { } budget) => error?.Within(budget) ?? Goal.Budget(budget),
+        };
 
     /// <summary>Gives each error after the first to the target in its place.</summary>
     public static ImmutableArray<Target> WithGoals(Arguments arguments, ImmutableArray<Target> targets)

@@ -7,8 +7,8 @@ internal static class RunCommand
         "run",
         "Estimate a model's risk measures: by default, the 99.5% VaR and ES of life.",
         [
-            .. RunRequest.Symbols, TargetFlags.Distribution, .. TableFlags.Reading, TableFlags.Rounds, .. JobFlags.All,
-            .. Output.ForResults,
+            .. RunRequest.Symbols, TargetFlags.Distribution, TargetFlags.Standalone, .. TableFlags.Reading, TableFlags.Rounds,
+            .. JobFlags.All, .. Output.ForResults,
         ],
         Run);
 

@@ -11,6 +11,9 @@ internal static class TargetFlags
     public static readonly Option<bool> Distribution =
         Flag.Switch("--distribution", "Add the loss's quantiles from 0.5% to 99.9%, and its mean, each with its interval.");
 
+    public static readonly Option<bool> Standalone =
+        Flag.Switch("--standalone", "Add each output's own VaR or ES, and the benefit of diversification.");
+
     private static readonly Dictionary<Option, Func<double, Target>> Kinds = new()
     {
         [Flag.Repeated("--var", "P", "Value at risk at level P: 0.995 or 99.5%. Targets repeat, and share their paths.")] =
@@ -38,8 +41,17 @@ internal static class TargetFlags
         : [Target.ValueAtRisk(DefaultLevel), Target.ExpectedShortfall(DefaultLevel)];
 
     /// <summary>What a sample is planned for: some targets, and then the distribution's quantiles if it was asked for.</summary>
-    public static ImmutableArray<Target> Planned(Arguments arguments, ImmutableArray<Target> targets) =>
-        arguments.IsOn(Distribution) ? [.. targets, .. Report.DistributionTargets] : targets;
+    public static ImmutableArray<Target> Planned(Arguments arguments, ImmutableArray<Target> targets)
+    {
+        static bool IsAtLevel(Target one) => one.Kind is TargetKind.ValueAtRisk or TargetKind.ExpectedShortfall;
+        if (arguments.Has(Standalone))
+        {
+            if (!targets.Any(IsAtLevel)) arguments.Complain(Standalone, "true", "needs --var or --es");
+            targets = [.. targets.Select(one => IsAtLevel(one) ? one.WithStandalone() : one)];
+        }
+
+        return arguments.IsOn(Distribution) ? [.. targets, .. Report.DistributionTargets] : targets;
+    }
 
     /// <summary>A level is quoted as it was typed, since 150% is no 1.5 to its author.</summary>
     private static bool IsAllowed(Arguments arguments, Option flag, string text, Target target)

@@ -7,6 +7,9 @@ internal static class WorkerFlags
 {
     public static readonly Option Command = Flag.Single("--worker", "COMMAND", "Your own program, as the model.");
 
+    public static readonly Option Against =
+        Flag.Repeated("--against-worker", "COMMAND", "A variant of your worker. It repeats.");
+
     private const double LongestTimeout = 1e6;
 
     private static readonly Option Timeout =
@@ -44,10 +47,12 @@ internal static class WorkerFlags
 
     /// <summary>A command line that can be shown to others: a worker's arguments may hold secrets.</summary>
     public static IEnumerable<string> WithoutArguments(IReadOnlyList<string> words) => words.Select((word, at) =>
-        at > 0 && words[at - 1].TrimEnd('=', ':') == Command.Name ? SafeText.OfCommand(word)
-        : FlagSyntax.NameOf(word) == Command.Name && word.Length > Command.Name.Length + 1
-            ? $"{Command.Name}={SafeText.OfCommand(word[(Command.Name.Length + 1)..])}"
+        at > 0 && TakesCommand(words[at - 1].TrimEnd('=', ':')) ? SafeText.OfCommand(word)
+        : FlagSyntax.NameOf(word) is var name && TakesCommand(name) && word.Length > name.Length + 1
+            ? $"{name}={SafeText.OfCommand(word[(name.Length + 1)..])}"
         : word);
+
+    public static bool TakesCommand(string flag) => flag == Command.Name || flag == Against.Name;
 
     /// <summary>The flags of patience as they were typed, to pass on to a shard.</summary>
     public static ImmutableArray<string> Typed(Arguments arguments) =>

@@ -2,6 +2,7 @@ using System.Text.Json;
 using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
 using Mlmc.Reading.Formats;
+using Mlmc.Results;
 using Mlmc.Storage;
 
 namespace Mlmc.Exchange;
@@ -23,15 +24,28 @@ internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder F
 
     /// <summary>What it was started for.</summary>
     public TableProblem Problem { get; } =
-        new(Table, Manifest.Objective.ToObjective(), BatchSettings.RoundsOf(Manifest), Manifest.Tau, Manifest.Seed);
+        new(Table, Manifest.Objective.ToObjective(), BatchSettings.RoundsOf(Manifest), Manifest.Tau, Manifest.Seed)
+        {
+            SharedPaths = BatchSettings.SharedPathsOf(Manifest),
+        };
 
-    /// <summary>The run before any results.</summary>
-    public RunState Start => new RunState(Setup).Asking(Problem.Objective);
+    /// <summary>The base comes first. There are none unless the batch compares some.</summary>
+    public ImmutableArray<string> Variants { get; } = BatchSettings.VariantsOf(Manifest);
+
+    public bool HasStandalone => Problem.Objective.Targets.Any(one => one.HasStandalone);
+
+    /// <summary>The runs before any results.</summary>
+    public BatchState Start => new(new RunState(Setup).Asking(Problem.Objective), HasVariants: !Variants.IsEmpty);
 
     protected override string MadeWith => $"The batch in '{Root}' was started with";
 
-    private RunSetup Setup =>
-        new(Table.Name, Problem.Seed) { Options = new() { Tau = Problem.Tau }, Table = Table, Rounds = Problem.Rounds };
+    private RunSetup Setup => new(Table.Name, Problem.Seed)
+    {
+        Options = new() { Tau = Problem.Tau },
+        Table = Table,
+        Rounds = Problem.Rounds,
+        SharedPaths = Problem.SharedPaths,
+    };
 
     /// <summary>Starts a batch in a new or an empty directory, or opens the same batch.</summary>
     /// <param name="path">The directory.</param>

@@ -1,5 +1,5 @@
-using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
+using Mlmc.Results;
 using Mlmc.Storage;
 
 namespace Mlmc.Exchange;
@@ -8,7 +8,7 @@ namespace Mlmc.Exchange;
 /// <param name="Place">In the round's order.</param>
 /// <param name="Row">In the table.</param>
 /// <param name="Paths">How many to run.</param>
-/// <param name="Seed">For the engine's generator.</param>
+/// <param name="Seed">For the engine's generator. With shared paths, it is the number of the row's first path.</param>
 internal readonly record struct DueRow(int Place, int Row, long Paths, int Seed);
 
 /// <summary>Where a batch stands after its steps.</summary>
@@ -68,7 +68,7 @@ internal sealed record BatchHistory
     }
 
     /// <summary>The run after all the rounds and refinements that count.</summary>
-    public RunState Replay(RunState state)
+    public BatchState Replay(BatchState state)
     {
         foreach (var (earlier, round) in Rounds.Index())
         {
@@ -87,7 +87,7 @@ internal sealed record BatchHistory
         foreach (var (place, result) in accepted.Results) results[place] = result;
         var outputs = Retries == 0 || Outputs.SequenceEqual(accepted.Outputs) ? accepted.Outputs : [];
         if (Array.Exists(results, result => result is null)) return this with { Results = results, Due = [], Outputs = outputs };
-        TableRound round = new(Open!, Array.ConvertAll(results, one => one!.Value)) { Outputs = outputs };
+        TableRound round = new(Open!, Array.ConvertAll(results, one => one!.Value)) { Outputs = outputs, Columns = accepted.Columns };
         return this with { Rounds = Rounds.Add(round), Results = [], Due = [] };
     }
 

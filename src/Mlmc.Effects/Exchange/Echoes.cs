@@ -23,10 +23,11 @@ internal sealed class Echoes(OrderReturns returns, bool isOrder = false)
     public bool Claim(Frame frame, int column)
     {
         var (table, name) = (returns.Table, frame.Header.Names[column]);
-        if (Words.Key(name) == "seed") return (seeds ??= column) == column;
+        if (Words.Key(name) == (returns.SharedPaths is null ? "seed" : "firstpath")) return (seeds ??= column) == column;
         if (Words.Key(name) == "paths") return (paths ??= column) == column;
 
-        bool IsNamedSo(string own) => name.TrimStart('\'').Equals(OrderFile.Heading(own), StringComparison.OrdinalIgnoreCase);
+        bool IsNamedSo(string own) =>
+            name.TrimStart('\'').Equals(OrderFile.Heading(own, returns.Home), StringComparison.OrdinalIgnoreCase);
         Func<Row, int, bool>? agrees =
             table.Factors.OrderBy(own => own != name).FirstOrDefault(IsNamedSo) is { } factor
                 ? Nearness(column, table.Columns[table.PlaceOf(factor)])

@@ -39,6 +39,8 @@ internal sealed class Intake(
         if (files.CountBy(file => file.Sha256).FirstOrDefault(count => count.Value > 1).Key is { } twice)
             throw Mismatch($"'{files.Last(file => file.Sha256 == twice).Name}' is given twice.");
         Checks.Demand([.. given.Format.Faults().Where(fault => fault.Setting != "values" || history.Accepted.IsEmpty)]);
+        if (given.Outputs.IsEmpty && home.Variants.IsEmpty) given = given with { Outputs = [.. given.Format.ForTotal().OutputColumns] };
+        given = given with { Format = given.Format with { OutputColumns = [] } };
         if (history.Accepted is not [.., { Reading: var last }]) return ReadAs(given, reorderMissing);
 
         given = given.WithLossOf(last);
@@ -61,7 +63,7 @@ internal sealed class Intake(
     /// <summary>Refuses results that match the order, but that the engine can't have got from it as it was written.</summary>
     public void DemandPlausible(Acceptance accepted, TableRun run)
     {
-        if (IsOrderEdited() && OrderFile.ChangeIn(Order, new(Table, history, accepted.Reading.Format, [])) is { } change)
+        if (IsOrderEdited() && OrderFile.ChangeIn(Order, new(home, history, accepted.Reading)) is { } change)
         {
             throw Mismatch(
                 $"The order was changed after it was written: {change}",
@@ -88,7 +90,7 @@ internal sealed class Intake(
                     : "rows that were run again came back unchanged, or all moved the same way. ")
                 + "A batch can't measure the error that this causes. Seed each row's paths from its own seed, take back any "
                 + "earlier results with 'mlmc batch undo', and run the orders again. If the engine has only one set of paths, "
-                + "run it on the whole table, and give every path's value to 'mlmc estimate', whose interval allows for that.");
+                + "start a new batch with --shared-paths N, whose interval allows for that.");
         }
 
         if (objections.Count > 0) throw Mismatch([.. objections, Override]);
@@ -96,7 +98,7 @@ internal sealed class Intake(
 
     /// <summary>An order that is lost doesn't count, nor one that is handed in with the results typed into it.</summary>
     private bool IsOrderEdited() => OwnFile.HashOf(Order) is { } found
-        && files.All(file => file.Sha256 != found) && found != OrderFile.HashOf(Table, history.Due);
+        && files.All(file => file.Sha256 != found) && found != OrderFile.HashOf(home, history.Due);
 
     /// <summary>A column that chose the rows or was left out on an earlier night can't lose that role in silence.</summary>
     private bool KeepsExclusions(Acceptance? accepted)
@@ -121,12 +123,12 @@ internal sealed class Intake(
 
     private Acceptance ReadAs(BatchReading reading, bool reorderMissing)
     {
-        Checks.Demand([.. reading.Format.Faults(), .. Faults(reading)]);
-        var returns = new OrderReturns(Table, history, reading.Format, reading.Outputs);
+        Checks.Demand([.. OrderReturns.FormatOf(home, reading).Faults(), .. Faults(reading)]);
+        var returns = new OrderReturns(home, history, reading);
         var read = files.ToArray();
         foreach (var (at, path) in paths.Index())
         {
-            var file = ReturnedFile.Read(path, returns, reading.Format, cancellation);
+            var file = ReturnedFile.Read(path, returns, cancellation);
             returns.Add(read[at] = read[at] with { Columns = [.. NamedRole.Condensed(file.Columns)] }, file.Rows);
         }
 
@@ -147,8 +149,7 @@ internal sealed class Intake(
 
         if (format.WeightColumn is { } weights)
             yield return new("weight-column", weights, "doesn't apply to a batch's results: its weights come with its table");
-        if (!reading.Outputs.IsEmpty && format.Wide)
-            yield return new("output-columns", string.Join(',', reading.Outputs), "can't be used with --wide");
+        foreach (var fault in ColumnFaults(reading)) yield return fault;
         if (format.Scenarios is { } count && count != history.Due.Length)
             yield return Fault.Of("scenarios", count, $"the number of the order's rows, {history.Due.Length}");
         if (format.AbsentAreZero) yield return new("absent", "zero", "doesn't apply to a batch: write 0 for each such path");
@@ -159,6 +160,21 @@ internal sealed class Intake(
             yield return Fault.Of(
                 "paths-per-value", format.PathsPerValue, "a power of two that leaves each ordered row two values");
         }
+    }
+
+    /// <summary>Variants, stand-alone figures and shared paths each fix a part of the results' form.</summary>
+    private IEnumerable<Fault> ColumnFaults(BatchReading reading)
+    {
+        var (format, outputs) = (OrderReturns.FormatOf(home, reading), string.Join(',', reading.Outputs));
+        const string ByName = "doesn't apply to variants, whose values are in the columns of their names";
+        if (!home.Variants.IsEmpty && outputs != "") yield return new("output-columns", outputs, ByName);
+        if (!home.Variants.IsEmpty && format.ValueColumn is { } column) yield return new("value-column", column, ByName);
+        if (format.PathsPerValue > 1 && (!home.Variants.IsEmpty || home.Problem.SharedPaths is not null))
+            yield return Fault.Of("paths-per-value", format.PathsPerValue, "1 with variants or shared paths");
+        if (!home.HasStandalone) yield break;
+        foreach (var fault in format.StandaloneFaults()) yield return fault;
+        if (history.Accepted is [var first, ..] && !first.Columns.Select(Words.Key).SequenceEqual(reading.Outputs.Select(Words.Key)))
+            yield return new("output-columns", outputs, $"must be as in the first round: {string.Join(',', first.Columns)}");
     }
 
     private InvalidInputException Mismatch(params string[] objections) =>

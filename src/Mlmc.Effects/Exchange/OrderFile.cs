@@ -11,20 +11,20 @@ internal static class OrderFile
 {
     private const string Prefix = "table_";
 
-    private static readonly string[] OwnColumns = ["scenario", "paths", "seed"];
+    private static readonly string[] Seeded = ["scenario", "paths", "seed"], Shared = ["scenario", "first_path", "paths"];
 
     /// <summary>What an order calls a table's column, which may be named like one of its own.</summary>
-    public static string Heading(string column) =>
-        OwnColumns.Contains(column.Replace(Prefix, "", StringComparison.OrdinalIgnoreCase), StringComparer.OrdinalIgnoreCase)
+    public static string Heading(string column, BatchDirectory home) => OwnColumns(home)
+        .Contains(column.Replace(Prefix, "", StringComparison.OrdinalIgnoreCase), StringComparer.OrdinalIgnoreCase)
             ? Prefix + column
             : column;
 
     /// <summary>Gives the file the order's bytes. Anything else under its name is moved aside, and the user is told.</summary>
-    public static void Write(string path, ScenarioTable table, DueRow[] rows, Action<string> tell) =>
-        OwnFile.Write(path, file => Fill(file, table, rows), tell);
+    public static void Write(string path, BatchDirectory home, DueRow[] rows, Action<string> tell) =>
+        OwnFile.Write(path, file => Fill(file, home, rows), tell);
 
     /// <summary>That of the file as we write it.</summary>
-    public static string HashOf(ScenarioTable table, DueRow[] rows) => OwnFile.HashOf(file => Fill(file, table, rows));
+    public static string HashOf(BatchDirectory home, DueRow[] rows) => OwnFile.HashOf(file => Fill(file, home, rows));
 
     /// <summary>
     /// How the file now asks for other work than was ordered, if it does. Saving it in another form is no change.
@@ -37,7 +37,7 @@ internal static class OrderFile
             foreach (var column in Enumerable.Range(0, frame.Header.Width).Where(column => column != names))
                 echoes.Claim(frame, column);
             string? How(Row line, DueRow due) => echoes.Opened(due, line, isSummary: true).Objection
-                ?? (echoes.SeedOf(line) is { } seed && seed != due.Seed ? ReturnedRow.OtherSeeds : null);
+                ?? (echoes.SeedOf(line) is { } seed && seed != due.Seed ? returns.OtherSeeds : null);
             string? Objection(Row line) => returns.Find(line.Text(names)) is { } due && How(line, due) is { } how
                 ? $"scenarios such as {Excerpt.Quote(line.Text(names))} {how}."
                 : null;
@@ -55,16 +55,20 @@ internal static class OrderFile
         }
     }
 
-    private static void Fill(Stream file, ScenarioTable table, DueRow[] rows)
+    private static string[] OwnColumns(BatchDirectory home) => home.Problem.SharedPaths is null ? Seeded : Shared;
+
+    private static void Fill(Stream file, BatchDirectory home, DueRow[] rows)
     {
+        var (table, isSeeded) = (home.Table, home.Problem.SharedPaths is null);
         using var text = new StreamWriter(file, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
-        var headings = OwnColumns.Concat((table.Text?.Columns ?? table.Factors).Select(Heading));
+        var headings = OwnColumns(home).Concat((table.Text?.Columns ?? table.Factors).Select(column => Heading(column, home)));
         text.WriteLine(string.Join(',', headings.Select(CsvText.Cell)));
         foreach (var (_, row, paths, seed) in rows)
         {
             var cells = table.Text?.LineOf(row)
                 ?? string.Concat(table.Columns.Select(column => $",{column[row].ToString(CultureInfo.InvariantCulture)}"));
-            text.WriteLine(FormattableString.Invariant($"{CsvText.Cell(table.NameOf(row))},{paths},{seed}{cells}"));
+            var (second, third) = isSeeded ? (paths, seed) : ((long)seed, paths);
+            text.WriteLine(FormattableString.Invariant($"{CsvText.Cell(table.NameOf(row))},{second},{third}{cells}"));
         }
     }
 }

@@ -1,4 +1,5 @@
 using Mlmc.Estimation;
+using Mlmc.Methods.Changes;
 using Mlmc.Methods.Proxy;
 using Mlmc.Reading.Cells;
 using Mlmc.Storage;
@@ -19,24 +20,49 @@ internal sealed class OrderReturns
     private readonly HashSet<string> strangers = [];
     private readonly List<string> staleness = [];
 
-    public OrderReturns(ScenarioTable table, BatchHistory history, ResultsFormat format, ImmutableArray<string> outputColumns)
+    public OrderReturns(BatchDirectory home, BatchHistory history, BatchReading reading)
     {
-        (Table, this.history, this.format, OutputColumns) = (table, history, format, outputColumns);
+        (Home, this.history, var table) = (home, history, home.Table);
+        format = FormatOf(home, reading).ForTotal();
         var rows = Enumerable.Range(0, table.Rows);
         due = history.Due.ToDictionary(one => one.Row, one => new ReturnedRow(one));
         byName = rows.ToDictionary(table.NameOf, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
         byNumber = new(() => rows.ToLookup(row => NumberOf(table.NameOf(row))));
     }
 
-    public ScenarioTable Table { get; }
+    public BatchDirectory Home { get; }
 
-    /// <summary>The columns that add up to the value, if any were named.</summary>
-    public ImmutableArray<string> OutputColumns { get; }
+    public ScenarioTable Table => Home.Table;
 
-    /// <summary>Whether each of them is kept, for its contribution. No estimate is read from the survey.</summary>
-    public bool WantsParts => !OutputColumns.IsEmpty && !history.Rounds.IsEmpty;
+    public ResultsFormat Format => format;
+
+    public bool HasVariants => !Home.Variants.IsEmpty;
+
+    public int? SharedPaths => Home.Problem.SharedPaths;
+
+    /// <summary>What can't do without every path's value, as the start of a sentence.</summary>
+    public string? NeedOfPaths => HasVariants ? "variants need"
+        : Home.HasStandalone ? "stand-alone figures need"
+        : SharedPaths is not null ? "shared paths need"
+        : null;
+
+    public string OtherSeeds => $"have other {(SharedPaths is null ? "seeds" : "first paths")} than were ordered";
+
+    /// <summary>Whether each column's values are kept, and not only their sum.</summary>
+    public bool KeepsParts => HasVariants || Home.HasStandalone || WantsContributions;
+
+    /// <summary>No estimate is read from the survey.</summary>
+    private bool WantsContributions => format.OutputColumns is not [] && !HasVariants && !history.Rounds.IsEmpty;
+
+    /// <summary>The columns that are losses of their own, beside the main one.</summary>
+    private IEnumerable<(int Index, string Item)> FurtherColumns =>
+        HasVariants ? Home.Variants.Index().Skip(1) : Home.HasStandalone ? format.OutputColumns.Index() : [];
 
     private IEnumerable<ReturnedRow> Rows => history.Due.Select(one => due[one.Row]);
+
+    /// <summary>A reading's format, with the columns of its outputs or of the batch's variants.</summary>
+    public static ResultsFormat FormatOf(BatchDirectory home, BatchReading reading) =>
+        reading.Format with { OutputColumns = home.Variants.IsEmpty ? reading.Outputs : home.Variants };
 
     /// <summary>An engine may keep the apostrophe that guards a name in the order, or write 007 as 7 or 7.0.</summary>
     public int? RowNamed(ReadOnlySpan<char> name) =>
@@ -51,11 +77,18 @@ internal sealed class OrderReturns
     /// </summary>
     public void Add(AcceptedFile file, ReturnedRow[] rows)
     {
-        foreach (var row in rows) due[row.Due.Row].Add(row, format.PathsPerValue);
+        foreach (var row in rows)
+        {
+            if (row.Seed is { } seed && seed != row.Due.Seed) row.Objection = OtherSeeds;
+            due[row.Due.Row].Add(row, format.PathsPerValue);
+        }
+
+        // The paths' numbers show that shared paths are the ordered ones, and those give the same values every time.
+        if (SharedPaths is not null) return;
         var whole = Array.FindAll(rows, row => IsComplete(row) && !row.HasFailed && row.Objection is null && row.Sort());
-        var isExact = whole.Length > 0 && whole.Length == rows.Length && whole.All(row => row.Result(format).Variance == 0);
+        var isExact = whole.Length > 0 && whole.Length == rows.Length && whole.All(row => Main(row).Result.Variance == 0);
         bool IsRepeated(TableRound earlier) =>
-            whole.All(row => earlier.Has(row.Due.Row)) && Repeats(earlier, whole, row => (row.Result(format), row.Due.Paths));
+            whole.All(row => earlier.Has(row.Due.Row)) && Repeats(earlier, whole, row => (Main(row).Result, row.Due.Paths));
         var failsAgain = rows.Length > 0 && rows.All(row => row.HasFailed);
         if (!isExact && !failsAgain && history.Accepted.Any(one => one.Files.Any(known => known.Sha256 == file.Sha256)))
             staleness.Add($"'{file.Name}' was accepted for an earlier order, and that step is complete.");
@@ -76,8 +109,9 @@ internal sealed class OrderReturns
             yield return $"Scenarios {NamesOf(rows)} {rows.Key}.";
         ReturnedRow[] lacking =
             [.. Rows.Where(row => !IsComplete(row) && !row.HasFailed && row.Objection is null && !allowsMissing)];
+        var fewer = SharedPaths is null ? "have fewer values than were ordered" : "lack some of the paths from first_path on";
         foreach (var rows in lacking.GroupBy(row => row.Values.Count == 0))
-            yield return $"Scenarios {NamesOf(rows)} {(rows.Key ? "are missing" : "have fewer values than were ordered")}.";
+            yield return $"Scenarios {NamesOf(rows)} {(rows.Key ? "are missing" : fewer)}.";
         if (lacking.Length > 0 && strangers.Count == 0)
             yield return "Give all of the order's files together. If those rows are lost, --reorder-missing orders them again.";
 
@@ -89,7 +123,7 @@ internal sealed class OrderReturns
     public Acceptance Accepted(ImmutableArray<AcceptedFile> files, BatchReading reading, TableProblem problem)
     {
         ReturnedRow[] complete = [.. Rows.Where(IsComplete)], withPaths = [.. complete.Where(row => !row.IsSummary)];
-        var results = Array.ConvertAll(complete, row => (row.Due.Place, Result: row.Result(format)));
+        var results = Array.ConvertAll(complete, row => (row.Due.Place, Result: ResultOf(row)));
         bool RepeatsMeans(TableRound last)
         {
             var fresh = results.ToDictionary(one => history.Open!.Rows[one.Place], one => (RowResult?)one.Result);
@@ -98,9 +132,12 @@ internal sealed class OrderReturns
 
         return new(files, reading, results)
         {
-            Outputs = !WantsParts ? [] : format.Loss(0) == 0 ? OutputColumns : OutputColumns.Add(BatchReading.BaseOutput),
-            SharesNoise = SharesNoise(withPaths),
-            ReusesNoise = history.Rounds is [var survey, ..]
+            Outputs = !WantsContributions ? []
+                : format.HasUndividedBase ? [.. format.OutputColumns, Contribution.UndividedBase]
+                : [.. format.OutputColumns],
+            Columns = [.. FurtherColumns.Select(column => column.Item)],
+            SharesNoise = SharedPaths is null && SharesNoise(withPaths),
+            ReusesNoise = SharedPaths is null && history.Rounds is [var survey, ..]
                 && (ReusesNoise(withPaths, survey) || RepeatsMeans(history.Rounds[^1])),
             HasMeans = withPaths.Length < complete.Length,
         };
@@ -122,10 +159,36 @@ internal sealed class OrderReturns
 
     private static bool AreAlike(double one, double other) => Math.Abs(one - other) <= 1e-9 * Math.Abs(one);
 
+    /// <summary>The loss of the outputs' sum, or of the base among variants.</summary>
+    private (ReturnedRow Row, ResultsFormat Format, RowResult Result) Main(ReturnedRow row) =>
+        HasVariants ? ColumnOf(row, (0, Home.Variants[0])) : (row, format, row.Result(format));
+
+    private (ReturnedRow Row, ResultsFormat Format, RowResult Result) ColumnOf(ReturnedRow row, (int At, string Name) column)
+    {
+        var (own, its) = (row.Column(column.At), format.ForColumn(column.Name));
+        return (own, its, own.Result(its));
+    }
+
+    /// <summary>Single paths serve the set's error, and blocks serve the changes. The survey needs neither.</summary>
+    private RowResult ResultOf(ReturnedRow row)
+    {
+        var blocks = history.Rounds.IsEmpty ? 0 : SharedPaths is not null ? int.MaxValue : HasVariants ? TableChange.Blocks : 0;
+        RowResult WithValues((ReturnedRow Row, ResultsFormat Format, RowResult Result) one) => blocks == 0 ? one.Result : one.Result with
+        {
+            Values = one.Row.Blocks(one.Format, blocks),
+            FirstPath = SharedPaths is null ? 0 : row.Due.Seed - 1,
+        };
+        return WithValues(Main(row)) with
+        {
+            Parts = WantsContributions ? row.PartsByHalf(format) : null,
+            Columns = FurtherColumns.Any() ? [.. FurtherColumns.Select(column => WithValues(ColumnOf(row, column)))] : null,
+        };
+    }
+
     /// <summary>An engine that ignores the seed starts each row with the survey's two paths again.</summary>
     private bool ReusesNoise(ReturnedRow[] rows, TableRound survey) => survey.Order.Paths[0] == 2 && format.PathsPerValue == 1
         && Repeats(survey, rows.Where(row => survey.Has(row.Due.Row)), row =>
-            (RowResult.Of([format.Loss(row.Values[0]), format.Loss(row.Values[1])], 2), 2));
+            Main(row) is var (own, its, _) ? (RowResult.Of([its.Loss(own.Values[0]), its.Loss(own.Values[1])], 2), 2) : default);
 
     private static bool Repeats(
         TableRound earlier, IEnumerable<ReturnedRow> rows, Func<ReturnedRow, (RowResult Result, long Paths)> now) =>

@@ -14,17 +14,21 @@ internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole
 {
     /// <summary>It tells <paramref name="returns"/> of any rows that weren't ordered.</summary>
     /// <exception cref="InvalidInputException">The file can't be read.</exception>
-    public static ReturnedFile Read(string path, OrderReturns returns, ResultsFormat format, CancellationToken cancellation)
+    public static ReturnedFile Read(string path, OrderReturns returns, CancellationToken cancellation)
     {
         using var stream = InputFile.Open(path);
         var echoes = new Echoes(returns);
-        OrderContext order = new(returns.OutputColumns, name => returns.RowNamed(name) is not null, echoes.Claim);
-        return ResultRows.Read(stream, path, format, order, file => Of(file, returns, echoes), cancellation);
+        OrderContext order = new(returns.HasVariants, name => returns.RowNamed(name) is not null, echoes.Claim);
+        return ResultRows.Read(stream, path, returns.Format, order, file => Of(file, returns, echoes), cancellation);
     }
 
     private static ReturnedFile Of(ResultRows file, OrderReturns returns, Echoes echoes)
     {
         var (frame, format, columns) = (file.Frame, file.Format, file.Values);
+        if (returns.NeedOfPaths is { } need && (file.Error is not null || format.Wide))
+            throw frame.Header.Problem($"{need} a row for each path, and no means or wide rows.");
+        if (returns.SharedPaths is not null && file.Path is null)
+            throw frame.Header.Problem("shared paths need each path's number in the set, in the column path or in --path-column.");
         if (format.Wide)
         {
             // Rows with more paths than the header or the first rows run on to the right.
@@ -50,20 +54,19 @@ internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole
                 continue;
             }
 
+            // An engine may run the whole set for every row. The method's rows must differ in their paths, so it takes the range.
+            long? number = file.Path is { } path && !format.Wide ? PathOrder.NumberOf(frame, line, path) : null;
+            if (returns.SharedPaths is { } size && (number < 1 || number > size))
+                throw frame.Problem(line, $"the path {number} is not in the set, whose paths are numbered from 1 to {size}.");
+            if (returns.SharedPaths is not null && (number < ordered.Seed || number >= ordered.Seed + ordered.Paths)) continue;
+
             var row = rows.GetValueOrDefault(ordered.Row)
                 ?? (rows[ordered.Row] = echoes.Opened(ordered, line, errors is not null));
             if (row.Seed is not null && row.Seed != echoes.SeedOf(line)) row.Seed = null;
             row.HasFailed |= totals?[at] is double.NaN;
             if (errors?[at] < 0) throw frame.Problem(line, "its standard error is below 0.");
-            if (format.Wide)
-            {
-                row.AddPaths(own, format.PathsPerValue);
-            }
-            else
-            {
-                long? number = file.Path is { } path ? PathOrder.NumberOf(frame, line, path) : null;
-                row.AddLine(own, number, errors?[at], returns.WantsParts);
-            }
+            if (format.Wide) row.AddPaths(own, format.PathsPerValue);
+            else row.AddLine(own, number, errors?[at], returns.KeepsParts);
         }
 
         return new([.. rows.Values], file.Roles.Listed);

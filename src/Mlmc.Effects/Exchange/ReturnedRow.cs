@@ -6,8 +6,6 @@ namespace Mlmc.Exchange;
 /// <summary>What the files have given so far for one ordered row.</summary>
 internal sealed class ReturnedRow(DueRow due)
 {
-    public const string OtherSeeds = "have other seeds than were ordered";
-
     private const string TooMany = "have more values than were ordered";
 
     public DueRow Due => due;
@@ -61,7 +59,7 @@ internal sealed class ReturnedRow(DueRow due)
     /// <summary>Adds what one file has for it. Where that file marks it as failed, another may have it run again.</summary>
     public void Add(ReturnedRow part, long pathsPerValue)
     {
-        Objection ??= part.Seed is { } seed && seed != due.Seed ? OtherSeeds : part.Objection;
+        Objection ??= part.Objection;
         HasFailed |= part.HasFailed;
         if (part.HasFailed) return;
         var isMixed = Values.Count > 0 && (IsSummary || part.IsSummary);
@@ -87,31 +85,35 @@ internal sealed class ReturnedRow(DueRow due)
         return Enumerable.Range(0, Math.Max(0, Numbers.Count - 1)).All(at => Numbers[at] != Numbers[at + 1]);
     }
 
+    /// <summary>One of its columns, as a row of its own.</summary>
+    public ReturnedRow Column(int at)
+    {
+        ReturnedRow column = new(due);
+        column.Values.AddRange(Parts.Chunk(Parts.Count / Values.Count).Select(path => path[at]));
+        return column;
+    }
+
+    /// <summary>The losses of some number of equal blocks of its paths, or of each value if it has fewer.</summary>
+    public double[] Blocks(ResultsFormat format, int count) =>
+        [.. Values.Chunk(Math.Max(1, Values.Count / count)).Select(block => format.Loss(block.Average()))];
+
     /// <summary>Paths are taken in the blocks that a worker would be asked for, so that both give the same result.</summary>
     public RowResult Result(ResultsFormat format)
     {
-        if (IsSummary)
-        {
-            var variance = Math.Pow((format.Discount ?? 1) * Values[1], 2) * due.Paths;
-            var freedom = Math.Min(due.Paths, Order.MostBlocks) - 1;
-            return new(format.Loss(Values[0]), variance, freedom) { Parts = PartsByHalf(format) };
-        }
-
-        var each = Math.Max(1, Values.Count / Order.MostBlocks);
-        double[] blocks = [.. Values.Chunk(each).Select(block => format.Loss(block.Average()))];
-        return RowResult.Of(blocks, due.Paths) with { Parts = PartsByHalf(format) };
+        if (!IsSummary) return RowResult.Of(Blocks(format, Order.MostBlocks), due.Paths);
+        var variance = Math.Pow((format.Discount ?? 1) * Values[1], 2) * due.Paths;
+        return new(format.Loss(Values[0]), variance, Math.Min(due.Paths, Order.MostBlocks) - 1);
     }
 
-    /// <summary>
-    /// The loss that each column adds, and then the base if there is one. A mean stands for both of its halves.
-    /// </summary>
-    private double[]? PartsByHalf(ResultsFormat format)
+    /// <summary>Each output's loss, and then any base that isn't divided. A mean stands for both of its halves.</summary>
+    public double[] PartsByHalf(ResultsFormat format)
     {
-        if (Parts.Count == 0) return null;
         var paths = Parts.Chunk(Parts.Count / (IsSummary ? 1 : Values.Count)).ToArray();
-        var origin = format.Loss(0);
-        IEnumerable<double> Losses(double[][] half) => paths[0]
-            .Select((_, output) => format.Loss(half.Average(path => path[output])) - origin).Concat(origin == 0 ? [] : [origin]);
+        double Loss(string column, double value) =>
+            format.HasUndividedBase ? format.Loss(value) - format.Loss(0) : format.ForColumn(column).Loss(value);
+        IEnumerable<double> Losses(double[][] half) => format.OutputColumns
+            .Select((column, at) => Loss(column, half.Average(path => path[at])))
+            .Concat(format.HasUndividedBase ? [format.Loss(0)] : []);
         return [.. Losses(paths[..((paths.Length + 1) / 2)]), .. Losses(paths[(paths.Length / 2)..])];
     }
 }

@@ -9,11 +9,13 @@ internal static class LongLayout
     public static ResultRows Of(Frame frame, ColumnRoles roles, OrderContext? order)
     {
         var (header, format) = (frame.Header, (ResultsFormat)frame.Format);
-        var outputs = roles.ClaimAll(order?.Outputs ?? [], "output-columns", ColumnRole.Output);
+        var outputs = order?.HasVariants == true
+            ? roles.ClaimAll(format.OutputColumns, "variants", ColumnRole.Value)
+            : roles.ClaimAll(format.OutputColumns, "output-columns", ColumnRole.Output);
         var path = format.RanksByPosition ? null : roles.Claim(format.PathColumn, "path-column", ColumnRole.Path);
         var value = roles.Claim(format.ValueColumn, "value-column", ColumnRole.Value);
         frame = ResultRows.WithNames(frame, roles);
-        value ??= roles.Claim(null, "value-column", ColumnRole.Value, "value");
+        if (order?.HasVariants != true) value ??= roles.Claim(null, "value-column", ColumnRole.Value, "value");
         if (format.RanksByPosition) roles.Offer(Header.Matches(header.Names, "path"), ColumnRole.Ignored);
         else path ??= roles.Claim(null, "path-column", ColumnRole.Path, "path");
         roles.Offer(RowFilter.Columns(header, format), ColumnRole.Filter);

@@ -3,10 +3,10 @@ using Mlmc.Reading.Frames;
 namespace Mlmc.Reading;
 
 /// <summary>What a batch's order tells the reader of its results.</summary>
-/// <param name="Outputs">The headers of the columns that add up to the value.</param>
+/// <param name="HasVariants">Whether the format's output columns are variants, and so no parts of a value.</param>
 /// <param name="IsKnown">Whether a name is that of a row of the table.</param>
 /// <param name="IsEcho">Whether a column repeats one of the order's.</param>
-internal sealed record OrderContext(ImmutableArray<string> Outputs, Func<string, bool> IsKnown, Func<Frame, int, bool> IsEcho);
+internal sealed record OrderContext(bool HasVariants, Func<string, bool> IsKnown, Func<Frame, int, bool> IsEcho);
 
 /// <summary>The rows of a results file that hold results, once every row and every column has a role.</summary>
 /// <param name="Frame">Those rows.</param>
@@ -33,7 +33,7 @@ internal sealed record ResultRows(Frame Frame, ColumnRoles Roles, int[] Values)
         CancellationToken cancellation)
     {
         string[] names = format.HasNoNames ? [] : [format.ScenarioColumn ?? "scenario"];
-        string[] values = format.Wide ? [] : order?.Outputs is [_, ..] outputs ? [.. outputs] : [format.ValueColumn ?? "value"];
+        string[] values = format.Wide ? [] : format.OutputColumns is [_, ..] some ? [.. some] : [format.ValueColumn ?? "value"];
         FrameFile file = new(format, [.. names, .. values], format.Wide) { Fits = format.Wide ? FrameFile.HoldsNumbers : null };
         return file.Read(stream, name, frame => read(Of(frame, format, order)), cancellation);
     }
@@ -51,7 +51,7 @@ internal sealed record ResultRows(Frame Frame, ColumnRoles Roles, int[] Values)
         var all = format.Wide && order is not null ? frame : frame.DemandShape();
         rows = rows with { Frame = RowFilter.Apply(all), Weight = weight };
         roles.OfferHarmless(all, rows.Frame);
-        if (order?.Outputs is [_, ..]) Parts.Demand(rows);
+        if (format.OutputColumns is not [] && order?.HasVariants != true) Parts.Demand(rows);
         roles.Offer(Array.FindAll(roles.Open, column => Parts.IsTotal(rows, column)), ColumnRole.Total);
         return roles.Open is [] ? rows : throw RoleAdvice.Refusal(rows, isBatch: order is not null);
     }

@@ -26,6 +26,12 @@ public sealed record ResultsFormat : FileFormat
     /// <summary>Today's own funds: loss = base − discount × value. Required with own funds.</summary>
     public double? Base { get; init; }
 
+    /// <summary>Today's own funds of each output or variant, in place of one <see cref="Base"/> for all.</summary>
+    public IReadOnlyList<(string Column, double Base)> Bases { get; init; } = [];
+
+    /// <summary>The headers of columns that add up to the value. By default they are those that have a base each.</summary>
+    public IReadOnlyList<string> OutputColumns { get; init; } = [];
+
     /// <summary>The factor that brings own funds back to today. The default is 1.</summary>
     public double? Discount { get; init; }
 
@@ -68,14 +74,62 @@ public sealed record ResultsFormat : FileFormat
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal double Loss(double value) => Base is { } funds ? funds - ((Discount ?? 1) * value) : value;
 
+    /// <summary>Whether one base stands for several outputs, so that none has a loss of its own.</summary>
+    internal bool HasUndividedBase => Bases is [] && Base is not (null or 0);
+
+    /// <summary>The base or the bases, as their flag takes them.</summary>
+    internal string? BaseText => Bases is []
+        ? Base?.ToString(CultureInfo.InvariantCulture)
+        : string.Join(',', Bases.Select(one => FormattableString.Invariant($"{one.Column}={one.Base}")));
+
+    /// <summary>The format of the outputs' sum.</summary>
+    internal ResultsFormat ForTotal() => Bases is [] ? this : this with
+    {
+        Base = Bases.Sum(one => one.Base),
+        OutputColumns = OutputColumns is [] ? [.. Bases.Select(one => one.Column)] : OutputColumns,
+    };
+
+    /// <summary>The format of one column, as a loss of its own.</summary>
+    internal ResultsFormat ForColumn(string column) => this with
+    {
+        Base = Bases is [] ? Base : Bases.OrderBy(one => one.Column != column).First(one => AreAlike(one.Column, column)).Base,
+        Bases = [],
+    };
+
     /// <inheritdoc/>
-    public override IEnumerable<Fault> Faults() => [.. ValueFaults(), .. LayoutFaults(), .. base.Faults()];
+    public override IEnumerable<Fault> Faults() => [.. ValueFaults(), .. OutputFaults(), .. LayoutFaults(), .. base.Faults()];
+
+    /// <summary>What keeps the outputs from being losses of their own.</summary>
+    internal IEnumerable<Fault> StandaloneFaults() =>
+        OutputColumns.Count < 2 ? [Results.Standalone.NoOutputs("name their columns with --output-columns")]
+        : HasUndividedBase ? [Fault.Of("base", Base!.Value, $"one for each output, as in {string.Join(',', OutputColumns.Select(one => $"{one}=X"))}, for stand-alone figures")]
+        : [];
+
+    private static bool AreAlike(string one, string other) => Words.Key(one) == Words.Key(other);
+
+    private IEnumerable<Fault> OutputFaults()
+    {
+        string[] based = [.. Bases.Select(one => one.Column)];
+        var (listed, shown) = (OutputColumns is [] ? based : OutputColumns, string.Join(',', based));
+        if (Wide && listed.Count > 0) yield return new("output-columns", string.Join(',', listed), "can't be used with --wide");
+        if (based is []) yield break;
+        if (Values == ResultValues.Losses) yield return new("base", shown, "applies only with --values own-funds");
+        if (Base is { } sum && sum != Bases.Sum(one => one.Base))
+            yield return Fault.Of("base", sum, "left out, as each column has a base of its own");
+        foreach (var (_, funds) in Bases.Where(one => !(Math.Abs(one.Base) <= Amounts.Largest)))
+            yield return Fault.Of("base", funds, "a number between -1e100 and 1e100");
+        if (based.Distinct().Count() != listed.Count || based.Length != listed.Count
+            || !listed.All(column => based.Any(one => AreAlike(one, column))))
+        {
+            yield return new("base", shown, $"must name each of these columns once: {string.Join(", ", listed.Distinct())}");
+        }
+    }
 
     private IEnumerable<Fault> ValueFaults()
     {
         if (!Enum.IsDefined(Values))
             yield return Fault.Of("values", (int)Values, "losses or own-funds");
-        if (Values == ResultValues.OwnFunds && Base is null)
+        if (Values == ResultValues.OwnFunds && Base is null && Bases is [])
             yield return new("values", "own-funds", "needs --base, today's own funds: loss = base - discount * value");
         if (Base is { } funds && !(Math.Abs(funds) <= Amounts.Largest))
             yield return Fault.Of("base", funds, "a number between -1e100 and 1e100");

@@ -1,5 +1,6 @@
 using Mlmc.Reading.Cells;
 using Mlmc.Reading.Frames;
+using Mlmc.Samples;
 
 namespace Mlmc.Reading;
 
@@ -10,8 +11,11 @@ internal static class ResultsReader
 {
     /// <summary>The stream needn't be seekable, and is left open.</summary>
     /// <exception cref="InvalidInputException">The format or the file can't be used.</exception>
-    public static ScenarioHalves Read(Stream stream, string name, ResultsFormat format, CancellationToken cancellation) =>
-        ResultRows.Read(stream, name, format, order: null, rows => Read(rows, name), cancellation);
+    public static ScenarioHalves Read(Stream stream, string name, ResultsFormat format, CancellationToken cancellation)
+    {
+        Checks.Demand([.. format.Faults()]);
+        return ResultRows.Read(stream, name, format.ForTotal(), order: null, rows => Read(rows, name), cancellation);
+    }
 
     private static ScenarioHalves Read(ResultRows rows, string name)
     {
@@ -32,15 +36,24 @@ internal static class ResultsReader
             amounts.GetAwaiter().GetResult();
         }
 
-        var (values, weights) = (index.Gathered(amounts.Result.Values), amounts.Result.Weights);
+        var (parts, weights) = (PartsIn(amounts.Result.Values, format.OutputColumns.Count), amounts.Result.Weights);
+        var values = index.Gathered(parts is [] ? amounts.Result.Values : BlockMeans.Combined([.. parts.Select(part => new[] { part })], _ => 1)[0]);
         if (!format.CountsScenarios) Numbering.DemandUnrounded(frame, index.Count);
         paths.Arrange(values);
         if (!format.AbsentAreZero && !Numbering.DemandCount(frame, index.Count)) DemandNoGaps(frame, index);
 
         var scenarioWeights = weights is null ? null : WeightsOf(rows, index, weights);
-        var sample = new PathSample(values, index.Keys, scenarioWeights, format).WithoutWeightless();
+        PathSample Present(double[] own, ResultsFormat its) => new PathSample(own, index.Keys, scenarioWeights?.ToArray(), its).WithoutWeightless();
+        PathSample Whole(PathSample some) => format.AbsentAreZero ? some.WithAbsent(format.Scenarios!.Value) : some;
+        ScenarioHalves Output(double[] part, string column)
+        {
+            paths.Arrange(part = index.Gathered(part));
+            return Whole(Present(part, format.HasUndividedBase ? format with { Base = 0 } : format.ForColumn(column))).Halves(column, frame.Count, []);
+        }
+
+        var sample = Present(values, format);
         var (weightless, present) = (index.Count - sample.Keys.Length, sample.Keys.Length);
-        sample = format.AbsentAreZero ? sample.WithAbsent(format.Scenarios!.Value) : sample;
+        sample = Whole(sample);
         string?[] description =
         [
             .. frame.Description, NamedRole.Describe(rows.Roles.Listed),
@@ -51,8 +64,16 @@ internal static class ResultsReader
         {
             Description = string.Join("; ", description.OfType<string>()),
             Columns = rows.Roles.Listed,
+            Outputs = [.. parts.Zip(format.OutputColumns, Output)],
         };
     }
+
+    /// <summary>Each output's column, from the rows' numbers.</summary>
+    private static double[][] PartsIn(double[] numbers, int outputs) =>
+    [
+        .. Enumerable.Range(0, outputs)
+            .Select(at => Enumerable.Range(0, numbers.Length / outputs).Select(row => numbers[(row * outputs) + at]).ToArray()),
+    ];
 
     private static void DemandNoGaps(Frame frame, ScenarioIndex index)
     {

@@ -44,7 +44,7 @@ internal static class RoleAdvice
                 column => $"--scenario-column {header.Argument(column)}")
             + Choice($"{one} numbers the paths", hasOwnNames && rows is { Path: null, Format.Wide: false }, MayCountPaths,
                 column => $"--path-column {header.Argument(column)}")
-            + (isBatch && !rows.Format.Wide && rows.Total is null && Parts.OfValue(rows) is { } parts
+            + (!rows.Format.Wide && rows.Total is null && Parts.OfValue(rows) is { } parts
                 ? $" If they are the parts of the value, use --output-columns {header.Arguments(parts)}."
                 : "")
             + Choice($"{one} is a path too", rows.Format.Wide, column => WideLayout.IsStem(header, column, rows.Values[^1]),

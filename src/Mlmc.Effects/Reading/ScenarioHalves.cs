@@ -24,6 +24,9 @@ internal sealed record ScenarioHalves(
     /// <summary>Every path's loss, scenario by scenario, if the scenarios seem to share their inner random numbers.</summary>
     public double[]? SharedPaths { get; init; }
 
+    /// <summary>Each output as a loss of its own, under its column's name. A base that isn't divided is in none.</summary>
+    public ImmutableArray<ScenarioHalves> Outputs { get; init; } = [];
+
     /// <summary>How the file was understood.</summary>
     public string Description { get; init; } = "";
 

@@ -15,13 +15,21 @@ internal static class AnswerSentences
             (false, true) => $"with a 95% interval that has no lower end and stops at {cells[2]}",
             _ => "but the sample is too small to give an interval",
         };
-        var largest = first.Contributions.Length > 1 ? first.Contributions.MaxBy(one => one.Value) : null;
+        var largest = first.Contributions.Length > 1 && !ExplanationSections.HasUndividedBase(first)
+            ? first.Contributions.MaxBy(one => one.Value)
+            : null;
+        string Told(Figure figure) => TableCell.WithInterval(figure) is var shown
+            ? $"{(first.Target.IsProbability ? shown[0].Text : InUnit(shown[0]))} ({shown[1]} to {shown[2]})"
+            : "";
         string?[] sentences =
         [
             $"{Subject(first.Target, InUnit)} is {(first.Target.IsProbability ? cells[0].Text : InUnit(cells[0]))}, {interval}.",
             largest is null
                 ? null
-                : $"The largest contribution is that of {largest.Name}, at {InUnit(TableCell.WithInterval(largest)[0])}.",
+                : $"The largest contribution is that of {largest.Name}, at {InUnit(TableCell.WithInterval(largest, first)[0])}.",
+            first.Diversification is { } benefit ? $"The benefit of diversification is {Told(benefit)}." : null,
+            .. result.Changes.Where(one => one.Target == first.Target).DistinctBy(one => one.Variant)
+                .Select(one => $"The variant {one.Variant} changes the {one.Target} by {Told(one)}."),
             $"The mean loss is {InUnit(TableCell.WithInterval(mean)[0])}.",
             result.Warnings.IsEmpty ? null : "Read the warnings below before you rely on this.",
         ];

@@ -68,13 +68,17 @@ internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings?
         var (due, table) = (Batch.History.Due, Batch.Problem.Table);
         var flags = Reading is { } last
             ? Quoted.ForPrompt(ReadingSections.Flags(last.Format, last.Outputs))
-            : "--values losses|own-funds";
+            : $"--values losses|own-funds{(Batch.Targets.Any(one => one.HasStandalone) ? " --output-columns A,B" : "")}";
         string?[] notes =
         [
             Batch.History.Retries > 0
                 ? $"These rows failed, and are ordered again: {Excerpt.List([.. due.Select(one => table.NameOf(one.Row))])}."
                 : null,
             Result is null ? TableSections.Describe(table) : null,
+            Batch.Variants.IsEmpty ? null
+                : $"Run every variant on the same paths, and give each a column: {string.Join(", ", Batch.Variants)}.",
+            Batch.Problem.SharedPaths is null ? null
+                : "Run each row on the paths from first_path on, and give each path's number in the column path.",
             $"Run it, then: {Quoted.ForPrompt("mlmc", "batch", "next", Batch.Root)} FILE... {flags}",
         ];
         var cost = Batch.Problem.Tau > 0 ? TableCell.Count(Batch.OrderCost) : TableCell.Unknown;

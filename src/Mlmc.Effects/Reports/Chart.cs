@@ -13,6 +13,9 @@ internal enum Stroke
 
     /// <summary>A line within its shaded intervals.</summary>
     Band,
+
+    /// <summary>Bars in rows, each from its own start, with their intervals.</summary>
+    Bars,
 }
 
 /// <summary>A chart's axis.</summary>
@@ -46,7 +49,14 @@ internal sealed record Scale(string Title, bool IsLog = false)
 }
 
 /// <summary>A point, perhaps with an interval on its height.</summary>
-internal readonly record struct Dot(double X, double Y, double? Low = null, double? High = null);
+internal readonly record struct Dot(double X, double Y, double? Low = null, double? High = null)
+{
+    /// <summary>Where its bar starts.</summary>
+    public double? From { get; init; }
+
+    /// <summary>The text beside its bar.</summary>
+    public string? Label { get; init; }
+}
 
 /// <summary>One line of a chart.</summary>
 internal sealed record Curve(string Name, Stroke Stroke, ImmutableArray<Dot> Dots);

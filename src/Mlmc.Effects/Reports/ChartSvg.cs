@@ -41,7 +41,11 @@ internal static partial class ChartSvg
         Dot[] dots = [.. chart.Curves.SelectMany(chart.Shown)];
         var markers = chart.Markers.Take(Colours.Length - chart.Curves.Length).ToArray();
         double[] across = [.. dots.Select(dot => dot.X), .. markers.Select(marker => marker.At)];
-        double[] heights = [.. dots.SelectMany(dot => new[] { dot.Y, dot.Low ?? dot.Y, dot.High ?? dot.Y })];
+        double[] heights = [.. dots.SelectMany(dot => new[] { dot.Y, dot.Low ?? dot.Y, dot.High ?? dot.Y, dot.From ?? dot.Y })];
+
+        // The bars' labels stand to their right.
+        if (dots.Any(dot => dot.Label is not null) && heights.Where(chart.Y.Shows).ToArray() is [_, ..] shown)
+            heights = [.. heights, shown.Max() + (0.18 * (shown.Max() - shown.Min()))];
         plot.Axes.Add(AxisOf(chart.X, chart.X.IsRows ? AxisPosition.Left : AxisPosition.Bottom, across));
         plot.Axes.Add(AxisOf(chart.Y, chart.X.IsRows ? AxisPosition.Bottom : AxisPosition.Left, heights));
         foreach (var (at, curve) in chart.Curves.Index().Where(one => chart.Shown(one.Item).Any())) Draw(plot, chart, curve, at);
@@ -110,6 +114,12 @@ internal static partial class ChartSvg
     private static void Draw(PlotModel plot, Chart chart, Curve curve, int index)
     {
         var colour = Colours[index % Colours.Length];
+        if (curve.Stroke == Stroke.Bars)
+        {
+            DrawBars(plot, chart, curve, colour);
+            return;
+        }
+
         var line = curve.Stroke == Stroke.Filled
             ? new AreaSeries { Fill = OxyColor.FromAColor(70, colour), Color2 = OxyColors.Transparent }
             : new LineSeries();
@@ -146,6 +156,34 @@ internal static partial class ChartSvg
 
         foreach (var (low, high) in ranges)
             plot.Series.Add(new LineSeries { Color = colour, StrokeThickness = 1, Points = { low, high } });
+    }
+
+    private static void DrawBars(PlotModel plot, Chart chart, Curve curve, OxyColor colour)
+    {
+        var bars = new RectangleBarSeries
+        {
+            Title = chart.Curves.Length > 1 ? curve.Name : null,
+            FillColor = colour,
+            StrokeColor = colour,
+            StrokeThickness = 2,
+        };
+        plot.Series.Add(bars);
+        foreach (var dot in chart.Shown(curve))
+        {
+            double Within(double? end) => Math.Clamp(end ?? dot.Y, plot.Axes[1].Minimum, plot.Axes[1].Maximum);
+            var (from, low, high) = (Within(dot.From), Within(dot.Low), Within(dot.High));
+            bars.Items.Add(new(from, dot.X - 0.3, dot.Y, dot.X + 0.3));
+            plot.Series.Add(new LineSeries { Color = OxyColors.Black, StrokeThickness = 1, Points = { new(low, dot.X), new(high, dot.X) } });
+            plot.Annotations.Add(new TextAnnotation
+            {
+                Text = dot.Label,
+                TextPosition = new(Math.Max(from, chart.Y.Shows(dot.High ?? 0) ? high : dot.Y), dot.X),
+                Offset = new(8, 0),
+                TextHorizontalAlignment = HorizontalAlignment.Left,
+                TextVerticalAlignment = VerticalAlignment.Middle,
+                StrokeThickness = 0,
+            });
+        }
     }
 
     /// <summary>Its label goes in the legend, where it can't collide with another.</summary>

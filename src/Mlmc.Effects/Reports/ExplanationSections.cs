@@ -43,6 +43,16 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
     public IEnumerable<Chart> Charts() =>
         [ContributionChart(), .. AtLevels.Take(1).Where(one => !one.Factors.IsEmpty).Select(ScenarioChart)];
 
+    /// <summary>Whether today's own funds stand apart from the outputs, whose contributions are then no losses.</summary>
+    public static bool HasUndividedBase(Estimate estimate) => estimate.Contributions is [.., { Name: Contribution.UndividedBase }];
+
+    private ImmutableArray<string> UndividedBaseNotes() =>
+    [
+        "One base was given for all the outputs. So each figure is minus the output's discounted own funds, and has no share.",
+        "For each output's loss and its share, give today's own funds of each: --base " +
+        string.Join(',', AtLevels.First(HasUndividedBase).Contributions[..^1].Select(one => $"{one.Name}=X")),
+    ];
+
     private static string Place(Estimate estimate) => $"{(estimate.Target.IsStopLoss ? "behind" : "at")} the {estimate.Target}";
 
     /// <summary>Whether both of its outer 2.5% tails hold a tenth of the scenarios, which is four times their share.</summary>
@@ -59,14 +69,15 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
         [
             .. from estimate in AtLevels
                from part in estimate.Contributions
-               let hasSign = estimate.Low > 0 || estimate.High < 0
+               let hasSign = (estimate.Low > 0 || estimate.High < 0) && !HasUndividedBase(estimate)
                let share = hasSign ? TableCell.Share(part.Value / estimate.Value) : TableCell.Unknown
-               select (TableCell[])[estimate.Target.ToString(), part.Name, .. TableCell.WithInterval(part), share],
+               select (TableCell[])[estimate.Target.ToString(), part.Name, .. TableCell.WithInterval(part, estimate), share],
         ];
         string[] columns = ["Target", "Output", "Contribution", "95% low", "95% high", "Share"];
         return rows is [] ? null : new Section(ContributionsName, presentation.InUnit("Contributions"), [.. columns], [.. rows])
         {
-            Notes = ["Each is the output's mean loss at the VaR, or beyond it for an ES. They add up to the estimate."],
+            Notes = AtLevels.Any(HasUndividedBase) ? UndividedBaseNotes() :
+                ["Each is the output's mean loss at the VaR, or beyond it for an ES. They add up to the estimate."],
         }.Trimmed();
     }
 
@@ -109,7 +120,7 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
 
     private Chart ContributionChart()
     {
-        var shown = AtLevels.Where(one => one.Contributions.Length > 1).Take(4).ToArray();
+        var shown = AtLevels.Where(one => one.Contributions.Length > 1 && !HasUndividedBase(one)).Take(4).ToArray();
         var parts = shown.FirstOrDefault()?.Contributions ?? [];
         int[] rows = [.. Enumerable.Range(0, parts.Length).OrderByDescending(at => Math.Abs(parts[at].Value)).Take(MostRows)];
         Dot DotOf(Contribution part, int row) => new(row, part.Value, part.Low, part.High);

@@ -24,6 +24,9 @@ internal static class JsonText
     public static JsonArray Of(IEnumerable<Warning> warnings) => List(warnings, warning => Present(
         ("code", warning.Code), ("message", warning.Message), ("target", warning.Target?.Name), ("at", warning.Target?.At)));
 
+    public static JsonObject Of(ProxyMiss miss) =>
+        Numbers([new("value", miss.Value), new("error", miss.Error), new("low", miss.Low), new("high", miss.High)]);
+
     public static JsonObject? Of(Goal? goal) => goal is null ? null : Present(("rmse", goal.Error), ("budget", goal.Cost));
 
     public static JsonObject? Of(Measurement? measured) =>

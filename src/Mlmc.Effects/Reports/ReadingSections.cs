@@ -10,16 +10,17 @@ internal static class ReadingSections
     public static JsonObject Json(ResultsFormat format, params IEnumerable<string> outputs) => Present(
         ("values", format.Values.Word()),
         ("base", format.Base),
-        ("discount", format.Base is null ? null : format.Discount ?? 1),
+        ("bases", format.Bases is [] ? null : Numbers(format.Bases.Select(one => KeyValuePair.Create(one.Column, one.Base)))),
+        ("discount", format.BaseText is null ? null : format.Discount ?? 1),
         ("where", List(format.Where, one => new JsonObject { ["column"] = one.Column, ["value"] = one.Value })),
         ("flags", List(Flags(format, [.. outputs]), word => word)));
 
     public static JsonArray Json(IEnumerable<NamedRole> columns) =>
         List(NamedRole.Condensed(columns), column => new JsonObject { ["name"] = column.Name, ["role"] = column.Role.Word() });
 
-    public static string Loss(ResultsFormat format) => (format.Base is { } funds
-        ? $"The values are own funds: loss = {Text(funds)} - {Text(format.Discount ?? 1)} * value."
-        : "The values are losses.")
+    public static string Loss(ResultsFormat format) => (format.BaseText is not { } funds ? "The values are losses."
+        : format.Bases is [] ? $"The values are own funds: loss = {funds} - {Text(format.Discount ?? 1)} * value."
+        : $"The values are own funds: loss = base - {Text(format.Discount ?? 1)} * value, with the bases {funds}.")
         + (format.Where is []
             ? ""
             : $" Only rows with {string.Join(", ", format.Where.Select(one => $"{one.Column}={one.Value}"))} count.");
@@ -27,9 +28,10 @@ internal static class ReadingSections
     /// <summary>The flags that give a format.</summary>
     public static IEnumerable<string> Flags(ResultsFormat format, ImmutableArray<string> outputs)
     {
+        outputs = outputs.IsEmpty ? [.. format.OutputColumns] : outputs;
         (string Flag, string? Value)[] flags =
         [
-            ("values", format.Values.Word()), ("base", Text(format.Base)), ("discount", Text(format.Discount)),
+            ("values", format.Values.Word()), ("base", format.BaseText), ("discount", Text(format.Discount)),
             ("scenario-column", format.ScenarioColumn), ("path-column", format.PathColumn), ("value-column", format.ValueColumn),
             ("weight-column", format.WeightColumn), ("output-columns", outputs.IsEmpty ? null : string.Join(',', outputs)),
             ("ignore-columns", format.IgnoreColumns is [] ? null : string.Join(',', format.IgnoreColumns)),

@@ -59,6 +59,14 @@ public sealed class Report
         return new(new BatchFindings(batch, origin, soFar), options);
     }
 
+    /// <summary>What a proxy alone says of a table. Its folder has each row's loss.</summary>
+    public static Report Of(Prediction prediction, ReportOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(prediction);
+        var origin = OriginOf(prediction.Table.Name, null, options ?? new()).WithInput(prediction.Table);
+        return new(new PredictionFindings(prediction, origin), options);
+    }
+
     /// <summary>A plan that hasn't been sampled.</summary>
     public static Report Of(Plan plan) => new(new PlanFindings(plan ?? throw new ArgumentNullException(nameof(plan))));
 

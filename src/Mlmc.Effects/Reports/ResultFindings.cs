@@ -26,6 +26,11 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     private ExplanationSections Explanation => new(Result, Presentation);
 
+    private CapitalSections Capital => new(Result, Presentation);
+
+    /// <summary>Fitting and checking it takes some seconds, so only a report has it.</summary>
+    private FittedProxy? Proxy => Presentation.HasReport ? Result.FittedProxy : null;
+
     /// <summary>Adds the distribution, and takes its quantiles out of the estimates that were planned with them.</summary>
     /// <param name="planned">Where they stand among the estimates. The range is empty if they weren't planned for.</param>
     public ResultFindings WithDistribution(Range planned)
@@ -63,6 +68,9 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ("stages", Of(Result.Stages)),
         ("reason", Result.Reason),
         ("estimates", List(Result.Estimates, one => JsonOf(one, Exact(one.Target)))),
+        ("changes", Capital.ChangesJson()),
+        ("sensitivities", Capital.SensitivitiesJson()),
+        ("fittedProxy", Proxy is { } proxy ? ProxySections.Json(proxy) : null),
         ("distribution", Reported?.QuantilesJson()),
         ("mean", Mean() is { } mean ? LossDistribution.JsonOf(mean) : null),
         ("levelMeans", List(Result.LevelMeans, level => new JsonObject
@@ -97,7 +105,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
     }
 
     public IEnumerable<Chart> Charts() =>
-        [.. Explanation.Charts(), Reported!.Chart(Presentation), .. ResultCharts.Of(Result, Presentation)];
+        [.. Capital.Charts(), .. Explanation.Charts(), Reported!.Chart(Presentation), .. ResultCharts.Of(Result, Presentation)];
 
     public ScenarioListing? Scenarios() => Result.Listing;
 
@@ -121,8 +129,9 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         if (estimate.Plain is { } plain) json["plain"] = Number(plain);
         if (estimate.SetError is { } set) json["setError"] = Number(set);
         if (estimate.TableError is { } own) json["tableError"] = Number(own);
-        if (estimate.Proxy is var (value, error, low, high))
-            json["proxy"] = Numbers([new("value", value), new("error", error), new("low", low), new("high", high)]);
+        if (estimate.SharedPathsForGoal is { } paths) json["sharedPathsForGoal"] = Number(paths);
+        if (estimate.Proxy is { } miss) json["proxy"] = Of(miss);
+        CapitalSections.AddTo(json, estimate);
         ExplanationSections.AddTo(json, estimate);
         return json;
     }
@@ -139,9 +148,13 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         [
             .. ((Section?[])
             [
-                Estimates(), TableSections.OwnProxy(Result), .. Explanation.Sections(inReport), distribution, FilesRead(),
+                Estimates(), .. Capital.Sections(), TableSections.OwnProxy(Result), .. Explanation.Sections(inReport),
+                distribution, FilesRead(),
                 PlanFindings.SectionOf(Result.Stages),
                 Result.OnTable is { } facts ? TableSections.Rounds(Result, facts, Spending()) : Levels(), NextPlan(),
+                .. inReport && Proxy is { } proxy
+                    ? [ProxySections.Residuals(proxy, Presentation), ProxySections.Terms(proxy)]
+                    : Array.Empty<Section>(),
             ]).OfType<Section>(),
         ],
         [.. Result.Warnings.DistinctBy(warning => (warning.Code, IsAboutEstimates(warning) ? warning.Message : ""))],
@@ -173,7 +186,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             ],
             [.. Result.Estimates.Select(Row)])
         {
-            Notes = Result.OnTable is not null ? [TableSections.OwnErrorNote] :
+            Notes = Result.OnTable is not null ? [.. TableSections.Notes(Result)] :
                 IsSampled || Result.Estimates[0] is not { Error: > 0, BiasAllowance: { } bias } first ? [] :
             [
                 $"{first.Target}: bias makes up to {TableCell.Share(Math.Pow(bias / first.Error, 2))} of the squared error, " +
@@ -224,8 +237,9 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     private string Spending() =>
         $"{TableCell.Count(Result.InnerSamples)} inner paths, " +
-        $"{TableCell.Count(Result.InnerSamples - Result.Stages.Sum(one => one.Plan.InnerSamples))} of them " +
+        $"{TableCell.Count(Result.State.InnerSamples - Result.Stages.Sum(one => one.Plan.InnerSamples))} of them " +
         (Result.OnTable is null ? "in the pilot" : "before the last round") +
+        (Result.InnerSamples - Result.State.InnerSamples is > 0 and var further ? $" and {TableCell.Count(further)} in further samples" : "") +
         (Result.ResumedInnerSamples > 0 ? $" and {TableCell.Count(Result.ResumedInnerSamples)} read from the job" : "") +
         (Plan.Tau > 0 ? $", at a cost of {TableCell.Count(Result.Cost)}" : "") +
         (Result.Goal?.Error is { } error ? $", for a goal of {TableCell.Of(error)}" : "") +

@@ -42,9 +42,13 @@ internal readonly record struct TableCell(string Text, bool IsNumber, double? Va
     public static TableCell[] WithInterval(Estimate estimate) =>
         WithInterval(estimate.Value, estimate.Low, estimate.High, estimate.Error);
 
-    /// <summary>The same for a contribution, whose interval is about four errors wide.</summary>
-    public static TableCell[] WithInterval(Contribution part) =>
-        WithInterval(part.Value, part.Low, part.High, Math.Max((part.High - part.Low) / 4, 1e-9 * Math.Abs(part.Value)));
+    /// <summary>The same for a contribution. One that is exact is rounded like the estimate that it is part of.</summary>
+    public static TableCell[] WithInterval(Contribution part, Estimate whole) => WithInterval(
+        part.Value, part.Low, part.High, (part.High - part.Low) / 4 is var own && own > 1e-3 * whole.Error ? own : whole.Error);
+
+    /// <summary>The same for a figure, whose interval is about four errors wide.</summary>
+    public static TableCell[] WithInterval(Figure figure) =>
+        WithInterval(figure.Value, figure.Low, figure.High, Math.Max((figure.High - figure.Low) / 4, 1e-6 * Math.Abs(figure.Value)));
 
     /// <summary>The same for a mean of many terms, whose standard error may be unknown.</summary>
     public static TableCell[] WithInterval(double mean, double? error)

@@ -5,9 +5,6 @@ namespace Mlmc.Reports;
 /// <summary>What a page says only of a result on a scenario table.</summary>
 internal static class TableSections
 {
-    public const string OwnErrorNote =
-        "The interval is for this table. The table error says how far it may be, as a finite sample, from its own law.";
-
     /// <summary>More points than this only hide each other.</summary>
     private const int MostPoints = 400;
 
@@ -16,6 +13,16 @@ internal static class TableSections
         $"{(table.Weights is null ? "which are taken as equally likely" : "each with its own probability")}, and " +
         $"{table.Factors.Length} factor{(table.Factors.Length == 1 ? "" : "s")}" +
         (table.Description == "" ? "." : $": {table.Description}.");
+
+    public static IEnumerable<string> Notes(Result result) =>
+    [
+        "The interval is for this table. The table error says how far it may be, as a finite sample, from its own law.",
+        .. from size in new[] { result.State.Setup.SharedPaths }.OfType<int>()
+           select $"The set error comes from the engine's one set of {TableCell.Count(size)} paths, and is in the interval.",
+        .. from one in result.Estimates.DistinctBy(one => one.Target)
+           where one.SharedPathsForGoal is not null
+           select $"{one.Target}: the goal needs a set of about {TableCell.Count(one.SharedPathsForGoal!.Value)} paths.",
+    ];
 
     public static Section? OwnProxy(Result result) => result.Estimates[0].Proxy is null ? null : new(
         "own-proxy",

@@ -32,4 +32,10 @@ internal interface ISource : IDisposable
     /// </summary>
     /// <exception cref="RunFailedException">The model threw, or a path was not finite.</exception>
     double[] Sample(InnerRequest request, CancellationToken cancellation);
+
+    /// <summary>A worker's next request goes to a new process. None may be under way.</summary>
+    void Restart() { }
+
+    /// <summary>Makes a worker usable again after a failure. No request may be under way.</summary>
+    void Recover() { }
 }

@@ -167,7 +167,7 @@ internal sealed class Driver
             catch (RunFailedException failure)
             {
                 options.Logger?.Debug("The model failed on widened scenarios, which are left out. {Cause}", failure.Message);
-                model.Recover();
+                model.Source.Recover();
             }
         }
 

@@ -64,7 +64,7 @@ internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][
         if (mayRepeat)
         {
             // A worker may repeat itself only within one process. Its other numbers then prove no change.
-            model.Restart();
+            model.Source.Restart();
             if (AnswerComparison.AreIdentical(now, draw())) return false;
         }
 

@@ -45,12 +45,13 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
 
     public static ModelSampler Open(Model model, RunOptions options, bool checksWorker = true) => model switch
     {
-        NestedModel traced => new(TracedSource.For(traced), Math.Min(TracedPaths, ChunkOperations / traced.Tape.Nodes.Length))
+        NestedModel traced => new(
+            PartOf(TracedSource.For(traced), model), Math.Min(TracedPaths, ChunkOperations / traced.Tape.Nodes.Length))
         {
             Table = model.Table,
             IsTraced = true,
         },
-        ScalarModel scalar => new(ScalarSource.For(scalar), ScalarPaths) { Table = model.Table, TakesPlaces = true },
+        ScalarModel scalar => new(PartOf(ScalarSource.For(scalar), model), ScalarPaths) { Table = model.Table, TakesPlaces = true },
         _ => OpenWorker((WorkerModel)model, options, checksWorker),
     };
 
@@ -95,13 +96,9 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         return means;
     }
 
-    /// <summary>A worker's next request goes to a new process. None may be under way.</summary>
-    public void Restart() => (source as WorkerSource)?.Restart();
-
-    /// <summary>Makes a worker usable again after a failure. No request may be under way.</summary>
-    public void Recover() => (source as WorkerSource)?.Recover();
-
     public void Dispose() => source.Dispose();
+
+    private static ISource PartOf(ISource whole, Model model) => model.Output is { } at ? new OutputSource(whole, at) : whole;
 
     private static ModelSampler OpenWorker(WorkerModel model, RunOptions options, bool checks)
     {
@@ -115,7 +112,7 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         }
 
         var check = checks ? new WorkerCheck(worker, model.Table, options.Logger, options.Cancellation) : null;
-        return new(worker, WorkerPaths) { Check = check, Table = model.Table };
+        return new(PartOf(worker, model), WorkerPaths) { Check = check, Table = model.Table };
     }
 
     /// <summary>Variances are sums of squares, which a larger loss would overflow.</summary>

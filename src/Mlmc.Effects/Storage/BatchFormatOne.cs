@@ -29,7 +29,7 @@ internal sealed record BatchFormatOne(
 
         var whole = from.WithParts(accepted!);
         return new(
-            whole with { Reading = whole.Reading with { Outputs = whole.Outputs.Remove(BatchReading.BaseOutput) } }, issued);
+            whole with { Reading = whole.Reading with { Outputs = whole.Outputs.Remove(Contribution.UndividedBase) } }, issued);
     }
 
     /// <summary>Only the convention was stored, as the flags that give it.</summary>

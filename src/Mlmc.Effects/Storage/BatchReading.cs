@@ -8,14 +8,11 @@ namespace Mlmc.Storage;
 /// <param name="Outputs">The headers of the columns that add up to the value.</param>
 internal sealed record BatchReading(ResultsFormat Format, ImmutableArray<string> Outputs)
 {
-    /// <summary>The output that stands for today's own funds.</summary>
-    public const string BaseOutput = "(base)";
-
     private static readonly JsonSerializerOptions Stored = new() { IncludeFields = true };
 
     /// <summary>How values become losses, which must be the same in every round.</summary>
-    internal string Convention => Format.Base is { } funds
-        ? Invariant($"--values own-funds --base {funds} --discount {Format.Discount ?? 1}")
+    internal string Convention => Format.Values == ResultValues.OwnFunds
+        ? Invariant($"--values own-funds --base {Format.BaseText} --discount {Format.Discount ?? 1}")
         : "--values losses";
 
     public static BatchReading FromJson(string json) => JsonSerializer.Deserialize<BatchReading>(json, Stored)!;
@@ -23,10 +20,13 @@ internal sealed record BatchReading(ResultsFormat Format, ImmutableArray<string>
     public string Json() => JsonSerializer.Serialize(this, Stored);
 
     /// <summary>With an earlier step's base and discount, where this has the same kind of values and gives none.</summary>
-    public BatchReading WithLossOf(BatchReading earlier) => Format.Values != earlier.Format.Values ? this : this with
+    public BatchReading WithLossOf(BatchReading earlier)
     {
-        Format = Format with { Base = Format.Base ?? earlier.Format.Base, Discount = Format.Discount ?? earlier.Format.Discount },
-    };
+        var (old, funds) = (earlier.Format, Format is { Base: null, Bases: [] } ? earlier.Format : Format);
+        return Format.Values != old.Values
+            ? this
+            : this with { Format = Format with { Base = funds.Base, Bases = funds.Bases, Discount = Format.Discount ?? old.Discount } };
+    }
 
     /// <summary>
     /// With each setting that this leaves open as an earlier step had it. The count of scenarios is each order's own.

@@ -55,6 +55,41 @@ internal static class OrderBytes
         foreach (var (_, result) in accepted.Outputs.IsEmpty ? [] : accepted.Results) to.Numbers(result.Parts);
     }
 
+    /// <summary>The results' further columns and their paths' values. Nothing is written if they have neither.</summary>
+    public static void WriteColumns(this Packer to, Acceptance accepted)
+    {
+        if (accepted.Results.All(one => one.Result is { Columns: null, Values: null })) return;
+        to.List(accepted.Columns, to.Text);
+        foreach (var (_, result) in accepted.Results)
+        {
+            to.Numbers(result.Values);
+            foreach (var column in result.Columns ?? [])
+            {
+                to.Write((result.FirstPath, column));
+                to.Numbers(column.Values);
+            }
+
+            to.Whole(result.FirstPath);
+        }
+    }
+
+    public static Acceptance WithColumns(this Unpacker from, Acceptance accepted)
+    {
+        var names = from.List(from.Text);
+        RowResult WithValues(RowResult result) => result with { Values = from.Numbers() is [_, ..] values ? values : null };
+        RowResult Column() => from.ReadResult() is var (first, result) ? WithValues(result) with { FirstPath = first } : default;
+        RowResult Completed(RowResult result) => WithValues(result) with
+        {
+            Columns = names is [] ? null : Array.ConvertAll(names, _ => Column()),
+            FirstPath = (int)from.Whole(),
+        };
+        return accepted with
+        {
+            Columns = [.. names],
+            Results = Array.ConvertAll(accepted.Results, one => (one.Place, Completed(one.Result))),
+        };
+    }
+
     public static Acceptance WithParts(this Unpacker from, Acceptance accepted) =>
         from.List(from.Text) is not [_, ..] outputs ? accepted : accepted with
         {

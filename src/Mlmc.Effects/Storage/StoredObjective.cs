@@ -28,7 +28,8 @@ internal sealed record StoredObjective(StoredTarget[] Targets, double? Budget)
     public Objective ToObjective(params IEnumerable<Target> given)
     {
         var known = given.ToLookup(Storage.Settings.Spelling);
-        Target Bound(StoredTarget one) => (known[one.Spelling].FirstOrDefault() ?? one.ToTarget()) with { Goal = one.Goal };
+        Target Bound(StoredTarget one) =>
+            (known[one.Spelling].FirstOrDefault() ?? one.ToTarget()) with { Goal = one.Goal, HasStandalone = one.Standalone == true };
         return new([.. Targets.Select(Bound)], Budget);
     }
 }
@@ -41,7 +42,8 @@ internal sealed record StoredTarget(
     double? Rmse = null,
     double? RelativeRmse = null,
     StoredTarget[]? Terms = null,
-    double? Factor = null)
+    double? Factor = null,
+    bool? Standalone = null)
 {
     public Goal? Goal => Goal.Of(Rmse, RelativeRmse, null);
 
@@ -55,7 +57,8 @@ internal sealed record StoredTarget(
         Settings.Spelling(target),
         target.Goal?.Error,
         target.Goal?.RelativeError,
-        target is CombinedTarget ? [.. target.Terms.Select(term => Of(term.Target) with { Factor = term.Factor })] : null);
+        target is CombinedTarget ? [.. target.Terms.Select(term => Of(term.Target) with { Factor = term.Factor })] : null,
+        Standalone: target.HasStandalone ? true : null);
 
     public Target ToTarget() =>
         Terms is not null ? CombinedTarget.Of(Terms.Select(term => new TargetTerm(term.Factor!.Value, term.ToTarget())))

@@ -23,6 +23,9 @@ internal sealed record Acceptance(
     /// <summary>The names of the results' parts, if they have any.</summary>
     public ImmutableArray<string> Outputs { get; init; } = [];
 
+    /// <summary>The names of the results' <see cref="RowResult.Columns"/>.</summary>
+    public ImmutableArray<string> Columns { get; init; } = [];
+
     /// <summary>Whether the rows seem to share their random numbers.</summary>
     public bool SharesNoise { get; init; }
 
@@ -36,7 +39,7 @@ internal sealed record Acceptance(
 /// <summary>An order as it was issued. A job gives it to its model, and so has no places and no seeds.</summary>
 /// <param name="Order">A new round's. It is null where the last round's failed rows are ordered again.</param>
 /// <param name="Places">Theirs in that round's order.</param>
-/// <param name="Seeds">One for each.</param>
+/// <param name="Seeds">One for each. With shared paths, it is the number of the row's first path.</param>
 internal sealed record Commission(Order? Order, int[] Places, int[] Seeds);
 
 /// <summary>What one call added to a job or a batch. It is stored whole or not at all, and never changes.</summary>
@@ -73,6 +76,9 @@ internal sealed record StoredStep(Acceptance? Accepted, Commission? Issued)
             Round = (int)from.Whole(),
         };
         if (!from.HasMore) return step;
+
+        // Only a batch takes results in, and only a job searches for rare payoffs.
+        if (step.Accepted is { } taken) return step with { Accepted = from.WithColumns(taken) };
         var mixture = from.List(() => StoredMixture.Read(from.Text())).SingleOrDefault();
         PayoffOutcome search =
             new(new(mixture, from.Numbers() is [var unseen] ? unseen : null, from.Number()), from.Whole(), from.Number());
@@ -98,6 +104,7 @@ internal sealed record StoredStep(Acceptance? Accepted, Commission? Issued)
         to.Optional(Issued, to.Write);
         to.Optional(Refined, refined => to.Text(JsonSerializer.Serialize(refined, StoredJson.Default.StoredRefinement)));
         to.Whole(Round);
+        if (Accepted is not null) to.WriteColumns(Accepted);
         if (Issued?.Order?.Search is not { } search) return;
         to.Optional(search.Found.Mixture, mixture => to.Text(StoredMixture.TextOf(mixture)));
         to.Numbers(search.Found.Unseen is { } unseen ? [unseen] : []);

@@ -1,3 +1,5 @@
+using Mlmc.Estimation;
+
 namespace Mlmc;
 
 /// <summary>One target's value, with a 95% interval that allows for the bias.</summary>
@@ -6,35 +8,37 @@ public sealed record Estimate
     /// <summary>What people see for an end that the sample doesn't give.</summary>
     internal const string Unbounded = "unbounded";
 
-    internal Estimate(Target target, double value, double? standardError, double? biasAllowance, double low, double high) =>
-        (Target, Value, StandardError, BiasAllowance, Low, High) = (target, value, standardError, biasAllowance, low, high);
+    internal Estimate(Target target, Interval interval) => (Target, Interval) = (target, interval);
 
     /// <summary>What was estimated.</summary>
     public Target Target { get; }
 
     /// <summary>The estimate.</summary>
-    public double Value { get; }
+    public double Value => Interval.Value;
 
     /// <summary>The sampling error, or null where one scenario can't show it.</summary>
-    public double? StandardError { get; }
+    public double? StandardError => double.IsFinite(Interval.StandardError) ? Interval.StandardError : null;
 
     /// <summary>How large the bias may be, or null where nothing shows it.</summary>
-    public double? BiasAllowance { get; }
+    public double? BiasAllowance => Interval.BiasAllowance;
 
     /// <summary>The interval's lower end: minus infinity where the sample gives none.</summary>
-    public double Low { get; }
+    public double Low => Interval.Low;
 
     /// <summary>The interval's upper end: infinity where the sample gives none.</summary>
-    public double High { get; }
+    public double High => Interval.High;
 
     /// <summary>For results files, the value with no correction of the bias.</summary>
     public double? Plain { get; internal init; }
 
     /// <summary>
-    /// For results files whose scenarios share their inner random numbers: the standard error that comes from that one set of
-    /// paths. The interval includes it, and <see cref="StandardError"/> doesn't.
+    /// Where scenarios share their inner random numbers: the standard error that comes from that one set of paths. The interval
+    /// includes it, and <see cref="StandardError"/> doesn't.
     /// </summary>
-    public double? SetError { get; internal init; }
+    public double? SetError => Interval.SetError;
+
+    /// <summary>For a batch with shared paths: about how many the set must have to meet this target's goal.</summary>
+    public double? SharedPathsForGoal { get; internal init; }
 
     /// <summary>
     /// On a scenario table: the standard error that comes from the table being a finite sample. It is not in the interval.
@@ -62,13 +66,24 @@ public sealed record Estimate
     /// </summary>
     public ImmutableArray<TailRegion> Regions => Explanation.Scenario.Value.Regions;
 
+    /// <summary>For a target from <see cref="Target.WithStandalone"/>: each output's figure on its own.</summary>
+    public ImmutableArray<StandaloneFigure> Standalone => Explanation.Standalone;
+
+    /// <summary>The sum of those figures, less <see cref="Value"/>.</summary>
+    public Figure? Diversification { get; internal init; }
+
+    internal Interval Interval { get; }
+
     internal Explanation Explanation { get; init; } = Explanation.None;
 
     /// <summary>The root mean squared error that the standard errors and the bias allowance make together.</summary>
     internal double Error => double.Hypot(double.Hypot(StandardError ?? 0, BiasAllowance ?? 0), SetError ?? 0);
 
     /// <summary>A line for people: the target, its value and its interval.</summary>
-    public override string ToString() => FormattableString.Invariant($"{Target} = {Value:G7} in [{End(Low)}, {End(High)}]");
+    public override string ToString() => $"{Target} = {Spelt(Value, Low, High)}";
+
+    internal static string Spelt(double value, double low, double high) =>
+        FormattableString.Invariant($"{value:G7} in [{End(low)}, {End(high)}]");
 
     private static string End(double end) => double.IsFinite(end) ? FormattableString.Invariant($"{end:G7}") : Unbounded;
 }

@@ -5,7 +5,11 @@ namespace Mlmc;
 /// <param name="Value">Its mean loss in the scenarios at the VaR, or beyond it for an ES.</param>
 /// <param name="Low">The lower end of its 95% interval: minus infinity where the sample gives none.</param>
 /// <param name="High">The upper end.</param>
-public sealed record Contribution(string Name, double Value, double Low, double High);
+public sealed record Contribution(string Name, double Value, double Low, double High)
+{
+    /// <summary>The name that stands for today's own funds, where one base was given for all the outputs.</summary>
+    internal const string UndividedBase = "(base)";
+}
 
 /// <summary>One factor in the scenarios at a VaR, or beyond it for an ES.</summary>
 /// <param name="Name">The model's name for it, or else "draw 1" for the first outer normal, and so on.</param>
@@ -46,10 +50,13 @@ internal sealed record Explanation(Lazy<ImmutableArray<Contribution>> Contributi
 {
     public static Explanation None { get; } = new(new(ImmutableArray<Contribution>.Empty), new(TailScenario.None));
 
+    public ImmutableArray<StandaloneFigure> Standalone { get; init; } = [];
+
     /// <summary>
     /// The scenario is left out: a job from an earlier version has the same estimates, but may not know its draws.
     /// </summary>
-    public bool Equals(Explanation? other) => other is not null && Contributions.Value.SequenceEqual(other.Contributions.Value);
+    public bool Equals(Explanation? other) => other is not null
+        && Contributions.Value.SequenceEqual(other.Contributions.Value) && Standalone.SequenceEqual(other.Standalone);
 
     public override int GetHashCode() => 0;
 }

@@ -5,7 +5,10 @@ namespace Mlmc;
 /// <summary>A reason to doubt a result, and what to do about it.</summary>
 public sealed partial record Warning
 {
-    internal const string Unresolved = "tail-unresolved";
+    internal const string Unresolved = "tail-unresolved", Missed = "goal-missed";
+
+    /// <summary>The measured error may pass the goal by this factor before that is worth a warning.</summary>
+    internal const double GoalTolerance = 1.5;
 
     private Warning(string code, string message) => (Code, Message) = (code, message);
 
@@ -19,7 +22,7 @@ public sealed partial record Warning
     public string Message { get; }
 
     /// <summary>The target that it is about, or null where it bears on them all.</summary>
-    public Target? Target { get; }
+    public Target? Target { get; private init; }
 
     internal static Warning SingleScenario { get; } = new(
         "single-scenario", "A level has only one scenario, so there is no standard error and no interval. Use more scenarios.");
@@ -117,13 +120,13 @@ public sealed partial record Warning
 
     internal static Warning GoalMissed(Target target, double reached, double goal) => new(
         target,
-        "goal-missed",
+        Missed,
         Invariant($"the error is about {reached:G2}, where the goal was {goal:G3}. The interval allows for it. ") +
         "Ask for a smaller error, or give a budget.");
 
     internal static Warning LimitReached(Target target, double reached, double goal, double cost) => new(
         target,
-        "goal-missed",
+        Missed,
         Invariant($"the run stopped at its limit on the cost, with an error of about {reached:G2}. ") +
         Invariant($"The goal of {goal:G3} would cost about {Math.Min(cost, 1e300):0.0e0} inner paths."));
 

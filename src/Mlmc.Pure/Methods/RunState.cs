@@ -33,6 +33,9 @@ internal sealed record RunSetup(string Model, long? Seed)
     /// <summary>The rounds on that table, for the first objective.</summary>
     public int Rounds { get; init; } = TableProblem.UsualRounds;
 
+    /// <inheritdoc cref="TableProblem.SharedPaths"/>
+    public int? SharedPaths { get; init; }
+
     /// <summary>See <see cref="TableProblem.HasFirstRule"/>.</summary>
     public bool HasFirstTableRule { get; init; }
 
@@ -84,6 +87,7 @@ internal sealed record RunState(RunSetup Setup)
         TableProblem problem = new(table, objective, Setup.Rounds, Setup.Options.Tau, Setup.Seed!.Value)
         {
             HasFirstRule = Setup.HasFirstTableRule,
+            SharedPaths = Setup.SharedPaths,
         };
         return asked.With(OnTable?.Refined(objective, rounds) ?? TableRun.Start(problem));
     }

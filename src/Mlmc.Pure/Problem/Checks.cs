@@ -13,7 +13,14 @@ internal static class Checks
     /// <summary>Each goal may need a pilot, and all of a run's pilots share about 4,000 families of random streams.</summary>
     private const int MostGoals = 64;
 
-    public static IEnumerable<Fault> Of(Target target) => [.. target.Terms.SelectMany(OfTerm), .. OfOwnGoal(target)];
+    public static IEnumerable<Fault> Of(Target target) =>
+    [
+        .. target.Terms.SelectMany(OfTerm),
+        .. OfOwnGoal(target),
+        .. target is { HasStandalone: true, IsAtLevel: false }
+            ? [new Fault("standalone", $"{target}", "applies only to a VaR or an ES")]
+            : Array.Empty<Fault>(),
+    ];
 
     public static IEnumerable<Fault> Of(IReadOnlyCollection<Target> targets) =>
         targets.Count == 0 ? [new Fault("targets", "", "is empty: give at least one")] : targets.SelectMany(Of);

@@ -23,7 +23,7 @@ internal sealed record CombinedTarget : Target
     [
         .. from part in parts
            from term in (part.Target ?? throw new ArgumentNullException(nameof(parts), "A target is null.")).Terms
-           group part.Factor * term.Factor by term.Target with { Goal = null } into factors
+           group part.Factor * term.Factor by term.Target with { Goal = null, HasStandalone = false } into factors
            select new TargetTerm(factors.Sum(), factors.Key),
     ]);
 

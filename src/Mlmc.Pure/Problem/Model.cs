@@ -21,6 +21,16 @@ public abstract class Model
     /// <summary>The outer scenarios, where they are fixed.</summary>
     internal ScenarioTable? Table { get; init; }
 
+    /// <summary>The place of the one output that is the loss, if the others are left out.</summary>
+    internal int? Output { get; private set; }
+
     /// <summary>The model's name.</summary>
     public override string ToString() => Name;
+
+    internal Model OnlyOutput(int output)
+    {
+        var copy = (Model)MemberwiseClone();
+        copy.Output = output;
+        return copy;
+    }
 }

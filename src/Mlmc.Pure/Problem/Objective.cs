@@ -54,6 +54,16 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
         return refined with { Budget = refined.Budget ?? (SpendsBudget && refined.HasErrors ? null : Budget) };
     }
 
+    /// <summary>What each output is asked for on its own. There are no targets unless some want stand-alone figures.</summary>
+    /// <param name="errorOf">The error that the total's figure is held to.</param>
+    public Objective ForEachOutput(Func<Target, double> errorOf)
+    {
+        Target[] wanted = [.. Targets.Where(one => one.HasStandalone).Distinct()];
+        var leading = SpendsBudget ? [] : wanted.Intersect(Leading).DefaultIfEmpty(wanted.FirstOrDefault()).ToArray();
+        Goal? GoalOf(Target one) => leading.Contains(one) && errorOf(one) is > 0 and var error ? Goal.Rmse(error) : null;
+        return new([.. wanted.Select(one => one with { Goal = GoalOf(one), HasStandalone = false })], Budget);
+    }
+
     /// <summary>Throws unless it <see cref="Refines"/> an earlier objective.</summary>
     public void DemandMoreThan(Objective earlier)
     {

@@ -50,9 +50,9 @@ internal sealed record LabelColumn(string Name, string[] Labels, int[] Codes)
     /// <summary>Whether the proxy may use it: its labels must be few, and each have several rows on average.</summary>
     public bool IsCategorical => Labels.Length > 1 && Labels.Length <= Math.Min(MostCategories, Codes.Length / 2);
 
-    /// <summary>For each label of a categorical column, 1 in its rows and 0 in the others.</summary>
-    public IEnumerable<double[]> Indicators => Enumerable.Range(0, IsCategorical ? Labels.Length : 0)
-        .Select(label => Array.ConvertAll(Codes, code => code == label ? 1.0 : 0));
+    /// <summary>For each label, 1 in its rows and 0 in the others.</summary>
+    public IEnumerable<double[]> Indicators =>
+        Labels.Select((_, label) => Array.ConvertAll(Codes, code => code == label ? 1.0 : 0));
 }
 
 /// <summary>A table's cells as its file had them, which is how an order passes them on.</summary>

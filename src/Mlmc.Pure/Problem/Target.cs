@@ -48,6 +48,9 @@ public abstract record Target
     /// <summary>The error to reach on this target, if it has one of its own.</summary>
     public Goal? Goal { get; internal init; }
 
+    /// <summary>Whether each output's stand-alone figure is wanted too.</summary>
+    public bool HasStandalone { get; internal init; }
+
     /// <summary>The command's flag, and the name in its JSON.</summary>
     internal abstract string Name { get; }
 
@@ -111,6 +114,12 @@ public abstract record Target
 
     /// <summary>The same target, to be estimated to an error of its own, such as <c>Goal.Rmse(0.5)</c>.</summary>
     public Target WithGoal(Goal goal) => this with { Goal = goal ?? throw new ArgumentNullException(nameof(goal)) };
+
+    /// <summary>
+    /// The same VaR or ES, which also gets each output's figure on its own, and the benefit of diversification. Each figure is
+    /// held to the same error as the total.
+    /// </summary>
+    public Target WithStandalone() => this with { HasStandalone = true };
 
     /// <inheritdoc/>
     public virtual bool Equals(Target? other) => Kind == other?.Kind && At.Equals(other.At);

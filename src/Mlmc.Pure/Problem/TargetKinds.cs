@@ -72,6 +72,9 @@ internal sealed record ExcessTarget(double At) : Target(TargetKind.Excess, At)
 internal sealed record ExpectationTarget(Func<double, double>? OfLoss, Func<double[], double>? OfOutputs)
     : Target(TargetKind.Expectation, 0)
 {
+    /// <summary>What people call it, if its function has a meaning that is known.</summary>
+    public string? Title { get; init; }
+
     internal override string Name => this == Mean ? "mean" : "expectation";
 
     internal override Func<double, double>? Function => OfOutputs is null ? OfLoss : OfOneOutput;
@@ -79,7 +82,7 @@ internal sealed record ExpectationTarget(Func<double, double>? OfLoss, Func<doub
     internal override Func<double[], double>? Joint => OfOutputs;
 
     private protected override FormattableString Label =>
-        $"{(this == Mean ? "E[L]" : OfOutputs is null ? "E[f(L)]" : "E[f(L1, L2, ...)]")}";
+        $"{Title ?? (this == Mean ? "E[L]" : OfOutputs is null ? "E[f(L)]" : "E[f(L1, L2, ...)]")}";
 
     /// <exception cref="RunFailedException">The value that the user's function gave is not finite.</exception>
     public static double Finite(double value, string argument, params ReadOnlySpan<double> at)

@@ -8,9 +8,6 @@ namespace Mlmc.Results;
 /// <summary>From a run's stages to its result. Every method, and every source of samples, ends here.</summary>
 internal sealed class Estimator
 {
-    /// <summary>The measured error may pass the goal by this factor before that is worth a warning.</summary>
-    private const double GoalTolerance = 1.5;
-
     private readonly RunState state;
     private readonly Dictionary<Target, StagePool> pools;
 
@@ -43,21 +40,22 @@ internal sealed class Estimator
                select Read(RunState.Finished(new(stage.Name, null), [objective], [stage]));
     }
 
-    private static double? Known(double value) => double.IsFinite(value) ? value : null;
-
     private Result ResultFor(ImmutableArray<Target> targets)
     {
         var read = targets.Distinct().ToDictionary(target => target, IntervalOf);
         var (first, main) = (PoolsOf(targets[0]).First(), PoolsOf(targets[0]).First().Main);
         var searched = first.Shares.Sum(share => share.Reading.SearchedPaths);
+        ImmutableArray<Estimate> estimates = [.. targets.Select(target => EstimateOf(target, read[target]))];
+        ImmutableArray<Warning> warnings =
+        [
+            .. read.Keys.SelectMany(target => Doubts(target, read))
+                .Concat(read.SelectMany(one => MissedGoal(one.Key, one.Value))).Distinct(),
+        ];
         return new(state, main.Whole.Plan, main.Whole.Law)
         {
-            Estimates = [.. targets.Select(target => EstimateOf(target, read[target]))],
-            Warnings =
-            [
-                .. read.Keys.SelectMany(target => Doubts(target, read))
-                    .Concat(read.SelectMany(one => MissedGoal(one.Key, one.Value))).Distinct(),
-            ],
+            Estimates = estimates,
+            Warnings = warnings,
+            Proxy = state.OnTable is { } table ? new(() => new(table, estimates, warnings)) : null,
             Goal = GoalOf(targets[0], read[targets[0]].Value),
             Reason = main.Whole.Reason,
             LevelMeans = main.Reading.LevelMeans(),
@@ -95,14 +93,25 @@ internal sealed class Estimator
         double? Combined(Func<TargetReading, double?> of) =>
             target.Terms.Aggregate((double?)0, (sum, term) => sum + (term.Factor * of(pools[term.Target].Main.Reading)));
         var (value, low, high, main) = (interval.Value, interval.Low, interval.High, PoolsOf(target).First().Main);
-        Estimate estimate = new(target, value, Known(interval.StandardError), interval.BiasAllowance, low, high)
+        Estimate estimate = new(target, interval)
         {
-            SetError = interval.SetError,
+            SharedPathsForGoal = SetFor(target, interval),
             Plain = Combined(one => one.Plain),
             TableError = target is CombinedTarget ? null : main.Reading.TableError,
             Proxy = Combined(one => one.ByOwnProxy) is { } own ? new(own, own - value, own - high, own - low) : null,
         };
         return target.IsAtLevel ? estimate with { Explanation = main.Whole.Explain(estimate) } : estimate;
+    }
+
+    /// <summary>
+    /// The size at which a batch's set of paths takes half of the goal's square. A small set also limits each row's paths.
+    /// </summary>
+    private double? SetFor(Target target, Interval interval)
+    {
+        if (state.Setup.SharedPaths is not { } size || GoalOf(target, interval.Value)?.ErrorAt(interval.Value) is not { } goal)
+            return null;
+        var limited = interval.LikelyError > Warning.GoalTolerance * goal ? interval.LikelyError : 0;
+        return Math.Ceiling(size * Math.Pow(Math.Max(Math.Sqrt(2) * interval.SetError ?? 0, limited) / goal, 2));
     }
 
     /// <summary>The goal that the user gave a target, or else the one that its stage settled on for the run's first.</summary>
@@ -143,8 +152,11 @@ internal sealed class Estimator
         var spent = PoolsOf(target).SelectMany(pool => pool.Shares).Sum(share => share.Whole.Plan.ExactCost);
         var floor = state.Cost + (spent * (Math.Pow(error / goal, 2) - 1));
         var forecast = target.Terms.Max(term => LastLed(term.Target)?.CostOfGoal);
-        return error > goal && (forecast is not null || floor > state.Objective.Budget)
-            ? [Warning.LimitReached(target, error, goal, Math.Max(floor, forecast ?? 0))]
-            : error > GoalTolerance * goal ? [Warning.GoalMissed(target, error, goal)] : [];
+        if (error > goal && (forecast is not null || floor > state.Objective.Budget))
+            return [Warning.LimitReached(target, error, goal, Math.Max(floor, forecast ?? 0))];
+        error = double.Hypot(error, interval.SetError ?? 0);
+        return error <= Warning.GoalTolerance * goal ? []
+            : SetFor(target, interval) is { } paths ? [Warning.SetTooSmall(target, error, goal, paths)]
+            : [Warning.GoalMissed(target, error, goal)];
     }
 }

@@ -29,6 +29,15 @@ public sealed record Result
     /// <summary>One for each target, in the order given.</summary>
     public ImmutableArray<Estimate> Estimates { get; internal init; }
 
+    /// <summary>From a comparison, or a batch with variants: the changes, by variant and then by target.</summary>
+    public ImmutableArray<Change> Changes { get; internal init; } = [];
+
+    /// <summary>From a comparison: the derivatives, by parameter and then by target.</summary>
+    public ImmutableArray<Sensitivity> Sensitivities { get; internal init; } = [];
+
+    /// <summary>On a scenario table: the loss as a formula in the factors. It is fitted when it is first read.</summary>
+    public FittedProxy? FittedProxy => Proxy?.Value;
+
     /// <summary>Reasons for doubt. Read them before you use the result.</summary>
     public ImmutableArray<Warning> Warnings { get; internal init; }
 
@@ -105,6 +114,15 @@ public sealed record Result
     /// <summary>For results files: the error that a next run should reach, if one was asked for.</summary>
     internal double? NextError => (State.Stages[0] as FileSample)?.NextGoal?.ErrorAt(Value);
 
+    /// <summary>The runs behind the stand-alone figures, one for each output.</summary>
+    internal ImmutableArray<Result> OutputRuns { get; init; } = [];
+
+    /// <summary>What the user asked for. Beside stand-alone figures, the total's own run has only a part of the budget.</summary>
+    internal Objective Asked { get => field ?? State.Objective; init; }
+
+    /// <summary>Set anew by each reading, and shared by its copies.</summary>
+    internal Lazy<FittedProxy>? Proxy { get; init; }
+
     internal TableFacts? OnTable { get; init; }
 
     internal ImmutableArray<MeasuredRow> MeasuredRows { get; init; } = [];
@@ -174,11 +192,13 @@ public sealed record Result
         && (Model, Seed, Plan, NextPlan, Reason, InnerSamples, Cost)
         == (other.Model, other.Seed, other.Plan, other.NextPlan, other.Reason, other.InnerSamples, other.Cost)
         && Estimates.SequenceEqual(other.Estimates) && LevelMeans.SequenceEqual(other.LevelMeans)
+        && Changes.SequenceEqual(other.Changes) && Sensitivities.SequenceEqual(other.Sensitivities)
         && Warnings.SequenceEqual(other.Warnings);
 
     /// <inheritdoc/>
     public override int GetHashCode() => Value.GetHashCode();
 
-    /// <summary>Each target's value and interval, then each warning, one a line.</summary>
-    public override string ToString() => string.Join('\n', Estimates.Concat<object>(Warnings));
+    /// <summary>Each target's value and interval, then each change, sensitivity and warning, one a line.</summary>
+    public override string ToString() =>
+        string.Join('\n', Estimates.Concat<object>(Changes).Concat(Sensitivities).Concat(Warnings));
 }

@@ -40,12 +40,16 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     /// </summary>
     public PointColumns? GivenNormals { get; init; }
 
+    /// <summary>Whether the answer leaves out the scenarios' normals, to save memory.</summary>
+    public bool DropsScenarios { get; init; }
+
     public int Count => Scenarios.Count;
 
     public Proposal? Proposal => (Scenarios as Drawn)?.Proposal;
 
     /// <summary>Whether the answer lists its scenarios. A pilot fits its next proposal to those that it drew from one.</summary>
-    public bool KeepsScenarios => (Stage > 0 && Proposal is not null) || Scenarios is Revisited { ListsNormals: true };
+    public bool KeepsScenarios =>
+        (Stage > 0 && Proposal is not null && !DropsScenarios) || Scenarios is Revisited { ListsNormals: true };
 
     public long InnerSamples => Count * Paths;
 

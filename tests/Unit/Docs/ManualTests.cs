@@ -66,15 +66,15 @@ public sealed class ManualTests : IDisposable
     public void Every_warning_code_and_every_flag_is_explained()
     {
         var sources = Directory.GetFiles(Path.Combine(Root, "src/Mlmc.Pure/Estimation"), "Warning*.cs");
-        var codes = Regex.Matches(string.Concat(sources.Select(File.ReadAllText)), "(?m)(?:^ +|Unresolved = )\"([a-z-]+)\"[,;]");
+        var codes = Regex.Matches(string.Concat(sources.Select(File.ReadAllText)), "(?m)(?:^ +|(?:Unresolved|Missed) = )\"([a-z-]+)\"[,;]");
         var explained = Regex.Matches(Read("docs/methods.md").Split("\n## Warnings")[1].Split("\n#")[0], @"(?m)^\| `([a-z-]+)` ");
         Assert.NotEmpty(codes);
         Assert.Equal(
             codes.Select(code => code.Groups[1].Value).ToHashSet(), explained.Select(row => row.Groups[1].Value).ToHashSet());
 
         var manual = string.Concat(((IEnumerable<string>)Pages).Select(Read));
-        var flags = "run plan pilot study estimate check prepare shard merge submit models".Split(' ')
-            .Concat(["batch start", "batch next", "batch status", "batch refine", "batch undo"])
+        var flags = "run compare plan pilot study estimate check prepare shard merge submit models".Split(' ')
+            .Concat(["batch start", "batch next", "batch status", "batch refine", "batch undo", "batch predict"])
             .SelectMany(verb => Regex.Matches(Outcome.Of($"{verb} --help", []).Out, "--[a-z][a-z0-9-]*"))
             .Select(flag => flag.Value).Distinct();
         Assert.Contains("--rmse", flags);

@@ -49,6 +49,9 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
     {
         // No plan beats that of spending all on one row.
         error = Math.Max(error, Math.Sqrt(posterior.NoiseNearThreshold / budget / gains.At(long.MaxValue)));
+
+        // An error below half that of a shared set would shrink the whole by a tenth at most.
+        if (problem.SharedPaths is { } size) error = Math.Max(error, Math.Sqrt(posterior.NoiseNearThreshold / size) / 2);
         var plan = For(error);
         for (var cost = CostOf(plan, tau); cost > 1.3 * budget;)
         {
@@ -70,6 +73,8 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
     private BandSample For(double error)
     {
         var (bandwidth, sampling, fewestRows) = schedule.For(error);
+        if (problem.SharedPaths is not null)
+            bandwidth = Math.Max(bandwidth, Math.Sqrt(2 * posterior.NoiseNearThreshold / problem.MostPaths));
         var rows = Band(bandwidth, error);
         var bandwidths = Array.ConvertAll(rows, row => posterior.BandwidthOf(row, bandwidth));
         long[] paths = [.. rows.Zip(bandwidths, PathsOf)];
@@ -105,7 +110,7 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
         double[] efforts = [.. Chances.Least(raised, AreEnough, double.MaxValue).Select((scaled, at) => Effort(at, scaled))];
         return new(
             bandwidth, rows, Array.ConvertAll(efforts, effort => Math.Min(1, effort)),
-            [.. paths.Zip(efforts, (own, effort) => PowerOfTwo(own * Math.Max(1, effort)))], []);
+            [.. paths.Zip(efforts, (own, effort) => Math.Min(problem.MostPaths, PowerOfTwo(own * Math.Max(1, effort))))], []);
     }
 
     /// <summary>
@@ -133,6 +138,6 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
 
         // Sobol points reach that noise with fewer. Rounding to a power of two leaves random paths as far short of it.
         while (gains.Worth(paths) > paths && Math.Sqrt(2) * gains.Worth(paths / 2) > worth) paths /= 2;
-        return Math.Max(LeastPaths, paths);
+        return Math.Min(problem.MostPaths, Math.Max(LeastPaths, paths));
     }
 }

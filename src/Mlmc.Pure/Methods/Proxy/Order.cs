@@ -33,6 +33,19 @@ internal sealed record Order(int[] Rows, long[] Paths, ImmutableArray<BandSample
         return new(rows, Array.ConvertAll(rows, row => paths[row]), samples);
     }
 
+    /// <summary>Several orders in one. A row gets the most paths that any asks for, and the samples follow each other.</summary>
+    public static Order Joined(IEnumerable<Order> orders, int tableRows)
+    {
+        var (paths, samples) = (new long[tableRows], new List<BandSample>());
+        foreach (var order in orders)
+        {
+            foreach (var (row, own) in order.Rows.Zip(order.Paths)) paths[row] = Math.Max(paths[row], own);
+            samples.AddRange(order.Samples);
+        }
+
+        return Of(paths, [.. samples]);
+    }
+
     /// <summary>The places of the rows that have some number of paths.</summary>
     public int[] PlacesWith(long paths) => [.. Enumerable.Range(0, Rows.Length).Where(at => Paths[at] == paths)];
 
@@ -49,6 +62,15 @@ internal readonly record struct RowResult(double Mean, double Variance, double F
     /// Each output's mean over the first half of the paths, and then each one's over the second, if they are known.
     /// </summary>
     public double[]? Parts { get; init; }
+
+    /// <summary>A batch's further variants, or its outputs that need stand-alone figures, each as a loss of its own.</summary>
+    public RowResult[]? Columns { get; init; }
+
+    /// <summary>The losses of equal blocks of its paths, where variants need them. With shared paths, each is one path.</summary>
+    public double[]? Values { get; init; }
+
+    /// <summary>With shared paths: the place of its first in the set, from 0.</summary>
+    public int FirstPath { get; init; }
 
     /// <summary>From the mean of a pool's row, and the variance of that.</summary>
     public static RowResult OfMean(double mean, double noise, long paths) =>

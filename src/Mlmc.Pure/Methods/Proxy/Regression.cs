@@ -51,6 +51,21 @@ internal sealed class Regression
     /// <param name="precision">For a row, 1 over the variance by which the proxy may miss its mean.</param>
     public static double[] Fit(ImmutableArray<Variable> variables, RowTally tally, int[] rows, Func<int, double> precision)
     {
+        var (centre, terms) = Terms(variables, tally, rows, precision);
+        float[][] whole = [[.. Enumerable.Repeat(1f, tally.Paths.Length)], .. variables.Select(one => one.Values)];
+        double[] proxy = [.. Enumerable.Repeat(centre, tally.Paths.Length)];
+        foreach (var (term, coefficient) in terms)
+        {
+            for (var row = 0; row < proxy.Length; row++) proxy[row] += coefficient * term.At(whole, row);
+        }
+
+        return proxy;
+    }
+
+    /// <summary>The same proxy as a constant, and the terms that add to it. Variable i is their column i + 1.</summary>
+    public static (double Centre, (Term Term, double Coefficient)[] Terms) Terms(
+        ImmutableArray<Variable> variables, RowTally tally, int[] rows, Func<int, double> precision)
+    {
         float[] Gathered(Func<int, double> of)
         {
             var values = new float[(rows.Length + Term.Lanes - 1) / Term.Lanes * Term.Lanes];
@@ -66,15 +81,7 @@ internal sealed class Regression
         float[][] columns = [Gathered(_ => 1), .. variables.Select(one => Gathered(row => one.Values[row]))];
         var chosen = new Regression(variables, columns, Gathered(Weight), pulls)
             .Select(pulls, Gathered(row => Weight(row) * precision(row) * tally.Variance(row) / tally.Paths[row]));
-
-        float[][] whole = [[.. Enumerable.Repeat(1f, tally.Paths.Length)], .. variables.Select(one => one.Values)];
-        double[] proxy = [.. Enumerable.Repeat(centre, tally.Paths.Length)];
-        foreach (var (term, coefficient) in chosen)
-        {
-            for (var row = 0; row < proxy.Length; row++) proxy[row] += unit * coefficient * term.At(whole, row);
-        }
-
-        return proxy;
+        return (centre, [.. chosen.Select(one => (one.Term, unit * one.Coefficient))]);
     }
 
     /// <summary>Forward selection, by the steps of a pivoted Cholesky factorization.</summary>

@@ -71,7 +71,7 @@ internal static class RoundPlanner
                 Array.IndexOf(leading, one) is >= 0 and var at ? goals[at] : PlannerOf(one).Within(0, each, isLimit: false)),
         ];
         var cost = plans.Sum(plan => BandPlanner.CostOf(plan, tau));
-        var sweep = (SweepShare * Math.Min(cost, budget) / problem.Table.Rows) - tau;
+        var sweep = Math.Min(problem.MostPaths, (SweepShare * Math.Min(cost, budget) / problem.Table.Rows) - tau);
         var everyRow = sweep >= 2 && round < problem.Rounds && !problem.Table.IsPool ? 1L << BitOperations.Log2((ulong)sweep) : 0;
 
         // A sample's cost is random, so its chances shrink by small steps until it fits.

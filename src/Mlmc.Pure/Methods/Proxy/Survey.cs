@@ -38,7 +38,8 @@ internal static class Survey
         var (numbers, table, rows) = (problem.Numbers.For(0), problem.Table, Enumerable.Range(0, size));
         int[] chosen =
             count == size ? [.. rows] : [.. rows.OrderBy(row => numbers.Uniform(row) / SizeOf(table, row)).Take(count).Order()];
-        long PathsOf(int row) => paths << BitOperations.Log2((ulong)(table.WeightOf(row) * count / size / 4));
+        long PathsOf(int row) =>
+            Math.Min(problem.MostPaths, paths << BitOperations.Log2((ulong)(table.WeightOf(row) * count / size / 4)));
         return new(chosen, Array.ConvertAll(chosen, PathsOf), []);
     }
 

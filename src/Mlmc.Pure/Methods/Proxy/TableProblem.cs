@@ -1,3 +1,4 @@
+using System.Numerics;
 using Mlmc.Numerics;
 using Mlmc.Planning;
 using Mlmc.Steps;
@@ -24,6 +25,12 @@ internal sealed record TableProblem(ScenarioTable Table, Objective Objective, in
 
     /// <summary>See <see cref="Findings.PathsForJumps"/>. Only a model's paths are probed for them.</summary>
     public double PathsForJumps { get; init; }
+
+    /// <summary>The size of the engine's one set of paths, if it has only one.</summary>
+    public int? SharedPaths { get; init; }
+
+    /// <summary>The most paths that a row can get in one round.</summary>
+    public long MostPaths => 1L << (SharedPaths is { } size ? BitOperations.Log2((uint)size) : 40);
 
     /// <summary>The targets whose goals the rounds before a refinement have met.</summary>
     public ImmutableArray<Target> Met { get; init; } = [];

@@ -78,7 +78,11 @@ internal sealed class TableReading(TableRun run)
         var (posterior, objective) = (run.Statistics!.Posteriors[at], run.Problem.Objective);
         var measured =
             BandEstimate.Of(run.Earlier!.Posteriors[at], posterior, Last.Order.Samples[at], Last.Of, run.Numbers.For(2));
-        var reading = OrEarlier(ReadingOf(posterior, measured));
+        var sample = Last.Order.Samples[at];
+        var setError = run.Problem.SharedPaths is { } size && sample.Drawn is not []
+            ? SetError.Of(sample, new(posterior, sample.Bandwidth, row => Last.Of(row).Result), size)
+            : MostSetError(() => posterior.NoiseNearThreshold);
+        var reading = OrEarlier(ReadingOf(posterior, measured, setError));
         if (run.Tally.IsFlat) return reading with { Warnings = [Warning.NoVariation(run.InnerSamples)] };
         return objective.Leading.Contains(reading.Target)
             ? reading with { Warnings = [.. reading.Warnings, .. HeavyTails(measured)] }
@@ -115,10 +119,15 @@ internal sealed class TableReading(TableRun run)
     {
         var typical = Math.Sqrt(posterior.Laws.Misfit.TypicalVariance(posterior.Spread));
         var misfit = Math.Max(typical, posterior.Laws.MeasuredShiftAt(posterior.Place));
-        return ReadingOf(posterior, new(posterior.Statistic, posterior.Deviation, misfit, misfit), freedom: Posterior.Tables - 1);
+        BandEstimate believed = new(posterior.Statistic, posterior.Deviation, misfit, misfit);
+        return ReadingOf(posterior, believed, MostSetError(() => posterior.NoiseNearThreshold), freedom: Posterior.Tables - 1);
     }
 
-    private TargetReading ReadingOf(Posterior posterior, BandEstimate measured, double freedom = double.PositiveInfinity)
+    /// <summary>That of shared paths which move all the rows alike, from the variance of one path.</summary>
+    private double? MostSetError(Func<double> noise) => run.Problem.SharedPaths is { } size ? Math.Sqrt(noise() / size) : null;
+
+    private TargetReading ReadingOf(
+        Posterior posterior, BandEstimate measured, double? setError, double freedom = double.PositiveInfinity)
     {
         var (target, unit) = (posterior.Target.Target, run.Tally.IsFlat ? 0 : posterior.Unit);
         var error = Table.IsPool ? double.Hypot(measured.StandardError, posterior.TableError) : measured.StandardError;
@@ -136,6 +145,7 @@ internal sealed class TableReading(TableRun run)
         Interval interval = new(value, error * unit, bias * unit)
         {
             Freedom = freedom,
+            SetError = setError * unit,
             Caution = (bias - likelyBias) * unit,
             Range = target.Range,
         };
@@ -152,7 +162,8 @@ internal sealed class TableReading(TableRun run)
     private TargetReading Mean()
     {
         var mean = Survey.MeanLoss(run.Rounds[0], Table);
-        return new(Target.Mean, new(mean.Value, mean.Error, 0), []);
+        return new(
+            Target.Mean, new(mean.Value, mean.Error, 0) { SetError = MostSetError(run.Statistics!.Noise.Usual.Average) }, []);
     }
 
     /// <summary>That of one table which is drawn from the first target's posterior.</summary>

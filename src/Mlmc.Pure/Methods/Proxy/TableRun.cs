@@ -104,12 +104,13 @@ internal sealed record TableRun : Stage
     }
 
     /// <param name="checksSeeds">Whether to repeat rows, until they have shown that the engine heeds its seeds.</param>
-    public Order NextOrder(bool checksSeeds = false)
+    /// <param name="share">Its share of what may still be spent.</param>
+    public Order NextOrder(bool checksSeeds = false, double share = 1)
     {
         if (Prior is null) return Survey.Plan(Problem);
         var repeated = checksSeeds ? RepeatedRows.DueAfter(Problem, Rounds) : null;
         var (left, earlierCost) =
-            (Allowance() - (repeated?.Cost ?? 0), Rounds[Math.Max(0, RoundsBefore - 1)].Order.Cost(Problem.Tau));
+            ((share * Allowance()) - (repeated?.Cost ?? 0), Rounds[Math.Max(0, RoundsBefore - 1)].Order.Cost(Problem.Tau));
         var order = RoundPlanner.Plan(Problem, Prior.Posteriors, Rounds.Length + 1, left, earlierCost);
         return repeated?.AddTo(order, Problem.Table.Rows) ?? order;
     }
@@ -152,6 +153,9 @@ internal sealed record TableRun : Stage
 
     public override StageReading Read(ImmutableArray<Target> targets) =>
         new TableReading(this).Read(targets).With(Search?.Found ?? PayoffFindings.None);
+
+    /// <summary>What is known now of a target that the next round would be planned for.</summary>
+    public Posterior PriorOf(Target target) => Prior!.Posteriors.First(one => one.Target.Target == target);
 
     /// <summary>Posteriors about targets that no round was planned for, from a proxy that is fitted to them.</summary>
     public ImmutableArray<Posterior> PosteriorsOf(IEnumerable<Target> targets)

@@ -18,10 +18,16 @@ internal sealed record Variable(float[] Values, float[] Knots)
 
     public static ImmutableArray<double> UsualLevels { get; } = [0.002, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 0.99, 0.998];
 
+    /// <summary>The column's value is this plus <see cref="Deviation"/> times the standardized one.</summary>
+    public double Mean { get; private init; }
+
+    public double Deviation { get; private init; }
+
     /// <summary>The table's columns that vary. The user's own proxy is one more, and so is each category.</summary>
     public static ImmutableArray<Variable> Of(ScenarioTable table) =>
     [
-        .. table.Columns.Append(table.Proxy ?? [0]).Concat(table.Labels.SelectMany(labels => labels.Indicators))
+        .. table.Columns.Append(table.Proxy ?? [0])
+            .Concat(table.Labels.Where(labels => labels.IsCategorical).SelectMany(labels => labels.Indicators))
             .Where(column => column.AsSpan().ContainsAnyExcept(column[0]))
             .Select(column => Of(column, UsualLevels, 1 + (table.Rows / AmpleRows), table.IsPool ? WidestGapInPool : null)),
     ];
@@ -46,6 +52,10 @@ internal sealed record Variable(float[] Values, float[] Knots)
             return Enumerable.Range(1, parts - 1).Select(part => float.Lerp(low, high, (float)part / parts));
         }
 
-        return new(values, [.. knots, .. knots.Zip(knots.Skip(1), Between).SelectMany(added => added)]);
+        return new(values, [.. knots, .. knots.Zip(knots.Skip(1), Between).SelectMany(added => added)])
+        {
+            Mean = mean,
+            Deviation = deviation,
+        };
     }
 }

@@ -1,0 +1,73 @@
+using Mlmc.Estimation;
+
+namespace Mlmc;
+
+/// <summary>A figure that follows from several estimates, with a 95% interval that allows for their biases.</summary>
+public record Figure
+{
+    internal Figure(Interval interval) => Interval = interval;
+
+    /// <summary>The estimate.</summary>
+    public double Value => Interval.Value;
+
+    /// <summary>The sampling error, or null where the sample can't show it.</summary>
+    public double? StandardError => double.IsFinite(Interval.StandardError) ? Interval.StandardError : null;
+
+    /// <summary>The interval's lower end: minus infinity where the sample gives none.</summary>
+    public double Low => Interval.Low;
+
+    /// <summary>The interval's upper end: infinity where the sample gives none.</summary>
+    public double High => Interval.High;
+
+    internal Interval Interval { get; }
+
+    /// <summary>A line for people: what it is, its value and its interval.</summary>
+    public sealed override string ToString() => $"{Label}{Estimate.Spelt(Value, Low, High)}";
+
+    private protected virtual string Label => "";
+}
+
+/// <summary>One output's VaR or ES, as if it were the only one.</summary>
+public sealed record StandaloneFigure : Figure
+{
+    internal StandaloneFigure(string name, Interval interval)
+        : base(interval) => Name = name;
+
+    /// <summary>The output's name.</summary>
+    public string Name { get; }
+
+    private protected override string Label => $"{Name} = ";
+}
+
+/// <summary>A variant's figure less the base's.</summary>
+public sealed record Change : Figure
+{
+    internal Change(string variant, Target target, Interval interval)
+        : base(interval) => (Variant, Target) = (variant, target);
+
+    /// <summary>The variant's name.</summary>
+    public string Variant { get; }
+
+    /// <summary>Which figure changes.</summary>
+    public Target Target { get; }
+
+    private protected override string Label => $"{Variant}: change in {Target} = ";
+}
+
+/// <summary>The derivative of a figure, for each unit of a parameter.</summary>
+public sealed record Sensitivity : Figure
+{
+    internal Sensitivity(string parameter, double at, Target target, Interval interval)
+        : base(interval) => (Parameter, ParameterValue, Target) = (parameter, at, target);
+
+    /// <summary>The parameter's name.</summary>
+    public string Parameter { get; }
+
+    /// <summary>The parameter's value, at which the derivative is taken.</summary>
+    public double ParameterValue { get; }
+
+    /// <summary>Which figure it is the derivative of.</summary>
+    public Target Target { get; }
+
+    private protected override string Label => $"{Parameter}: derivative of {Target} = ";
+}
