@@ -22,9 +22,11 @@ internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPath
         Math.Sqrt(roundPaths * At(roundPaths) / (paths * (sobol ? At(paths) : 1)));
 
     /// <summary>
-    /// The random paths that would give as precise a mean as some paths in <see cref="SampleRequest.RowBlocks"/> nets.
+    /// The random paths that would give as precise a mean as some paths in <see cref="SampleRequest.RowBlocks"/> nets. The probed
+    /// scenarios may have had no noise at all where others have a jump, so the gain is held to about what a jump allows.
     /// </summary>
-    public double Worth(long paths) => paths * (paths > SampleRequest.RowBlocks ? At(2 * paths / SampleRequest.RowBlocks) : 1);
+    public double Worth(long paths) =>
+        paths * (paths > SampleRequest.RowBlocks ? Math.Min(paths, At(2 * paths / SampleRequest.RowBlocks)) : 1);
 
     /// <summary>From single paths in two independent nets. Each run of 2^k points of a net is a net itself.</summary>
     public static SobolGains Of(BlockMeans singlePaths)

@@ -87,7 +87,7 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
 
         // A pool's last round is planned for good. If its rows prove to lie beside the threshold, the rest is extrapolated.
         var astray = target.IsOnPool ? ShapeDoubt * Math.Max(0, after.MoveSince(before) - (2 * bandwidth)) : 0;
-        var likely = double.Hypot(StepDoubt * usualStep, leftOut + astray);
+        var likely = double.Hypot(after.StepDoubt * usualStep, leftOut + astray);
         var atom = TableAtom.WeightAt(after, sample, resultOf);
         var highest = target.IsStopLoss && target.Target.IsAtLevel
             ? tables.Max(table => table.Values.Max())

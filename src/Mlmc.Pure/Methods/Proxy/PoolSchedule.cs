@@ -65,7 +65,7 @@ internal sealed class PoolSchedule(Posterior posterior, int round, int rounds) :
         return Math.Max(bandwidth, Math.Sqrt(2) * error);
     }
 
-    private double UsualDoubt(double bandwidth) => BandEstimate.StepDoubt * Posterior.UsualStep(bandwidth);
+    private double UsualDoubt(double bandwidth) => Posterior.StepDoubt * Posterior.UsualStep(bandwidth);
 
     private bool IsWithin(double bandwidth, double doubt) => UsualDoubt(bandwidth) <= doubt
         && double.Hypot(UsualDoubt(bandwidth), BandEstimate.ShapeDoubt * UnusualStep(bandwidth)) <= doubt;
