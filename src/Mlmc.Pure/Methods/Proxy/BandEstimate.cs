@@ -82,7 +82,12 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
 
         var error =
             Math.Max(double.Hypot(sum.Error / slope, steps.PopulationStandardDeviation()), values.PopulationStandardDeviation());
-        var leftOut = outside.Sum(row => after.RiskOf(row, 0)) / after.Slope;
+
+        // Rows outside the band have had no fresh paths, so a new fit that moves them across the threshold may well be wrong.
+        double Known(Posterior posterior, int row) =>
+            posterior.Laws.MeanOf(row) - after.Threshold is > 0 and var excess ? target.IsStopLoss ? excess : 1 : 0;
+        var moved = target.IsOnPool ? outside.Sum(row => target.WeightOf(row) * (Known(after, row) - Known(before, row))) : 0;
+        var leftOut = Math.Max(outside.Sum(row => after.RiskOf(row, 0)), Math.Abs(moved)) / after.Slope;
         var unusual = double.Hypot(steps.Mean() - usualStep, estimate - values.Mean());
 
         // A pool's last round is planned for good. If its rows prove to lie beside the threshold, the rest is extrapolated.
