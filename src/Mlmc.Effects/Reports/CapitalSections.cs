@@ -168,7 +168,7 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
             SensitivitiesName,
             SensitivitiesName,
             $"What a rise in each parameter does to the {First.Target}",
-            Scale.OfRows(shown.Select(one => $"{one.Parameter} +{TableCell.Of(MoveOf(one), 12)}")),
+            Scale.OfRows(shown.Select(one => FormattableString.Invariant($"{one.Parameter} +{MoveOf(one):G4}"))),
             new(Heading("Change", First.Target)) { Mark = 0 },
             Waterfall([], [.. shown.Select(Bar)]))
         {

@@ -165,14 +165,17 @@ internal static partial class ChartSvg
             Title = chart.Curves.Length > 1 ? curve.Name : null,
             FillColor = colour,
             StrokeColor = colour,
-            StrokeThickness = 2,
+            StrokeThickness = 0.5,
         };
         plot.Series.Add(bars);
         foreach (var dot in chart.Shown(curve))
         {
             double Within(double? end) => Math.Clamp(end ?? dot.Y, plot.Axes[1].Minimum, plot.Axes[1].Maximum);
             var (from, low, high) = (Within(dot.From), Within(dot.Low), Within(dot.High));
-            bars.Items.Add(new(from, dot.X - 0.3, dot.Y, dot.X + 0.3));
+
+            // A bar with no start is a mark.
+            var half = dot.From is null ? (plot.Axes[1].Maximum - plot.Axes[1].Minimum) / 300 : 0;
+            bars.Items.Add(new(from - half, dot.X - 0.3, dot.Y + half, dot.X + 0.3));
             plot.Series.Add(new LineSeries { Color = OxyColors.Black, StrokeThickness = 1, Points = { new(low, dot.X), new(high, dot.X) } });
             plot.Annotations.Add(new TextAnnotation
             {

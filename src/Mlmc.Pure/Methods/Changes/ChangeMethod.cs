@@ -91,7 +91,6 @@ internal sealed class ChangeMethod(EstimationProblem problem, Contrast contrast,
             var (wanted, noise) = (WantedError(reached), found.HasAtom ? 0 : sample.Noise(Lead));
             var shortfall = reached.LikelyError > 0 ? Math.Pow(reached.LikelyError / wanted, 2) : 0;
             Trial trial = new(scenarios, paths, reached, noise, Math.Max(shortfall, LeastFreedom / reached.Freedom));
-            if (Environment.GetEnvironmentVariable("D") != null) { var r = sample.Changes(problem.FirstTarget)[0]; Console.WriteLine($"  J {scenarios} K {paths} v {reached.Value:g4} se {reached.StandardError:g2} bias {reached.BiasAllowance:g2} want {wanted:g2} nu {reached.Freedom:0} noise {noise/PairedSample.BandwidthFor(scenarios):0.00} R {r.Rest.Value:g2}/{r.Rest.StandardError:g2} S {r.Twist.Value:g2}/{r.Twist.StandardError:g2} D {r.FirstStep:g2}"); } //DBG
             var (nextScenarios, nextPaths) = NextSize(trial, state);
 
             // At a kink the bias falls so slowly that no sample would reach the goal.

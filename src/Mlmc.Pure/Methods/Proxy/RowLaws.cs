@@ -89,11 +89,14 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
     /// Their variance t² beyond the noise spreads the law, which moves an exponential tail by t² / 2h, and any law by about t at
     /// most.
     /// </summary>
-    public double MeasuredShiftAt(TablePlace place)
+    /// <param name="place">Where the target lies.</param>
+    /// <param name="share">Of the usual rows. Fewer show a shift less clearly, but show one that is local.</param>
+    public double MeasuredShiftAt(TablePlace place, double share)
     {
         var (seen, tamed) = (Tally.SeenRows, Tally.Tamed());
         Array.Sort(Array.ConvertAll(seen, row => Math.Abs((Sign * Proxy[row]) - place.Threshold)), seen);
-        int[] near = [.. seen.Take(Math.Max((int)(Distribution.Tail(place.RowsBeyond) * seen.Length), TailShape.LeastNear))];
+        var usual = Math.Max((int)(Distribution.Tail(place.RowsBeyond) * seen.Length), TailShape.LeastNear);
+        int[] near = [.. seen.Take((int)(share * usual))];
 
         // A row with more paths shows the misfit more clearly.
         var paths = near.Sum(row => Tally.Paths[row]);

@@ -118,7 +118,10 @@ internal sealed class TableReading(TableRun run)
     private TargetReading FromPosterior(Posterior posterior)
     {
         var typical = Math.Sqrt(posterior.Laws.Misfit.TypicalVariance(posterior.Spread));
-        var misfit = Math.Max(typical, posterior.Laws.MeasuredShiftAt(posterior.Place));
+
+        // Away from its aim a pool has few rows, so the usual ones reach far past the threshold, as in the benchmark's put.
+        double[] shares = Table.IsPool ? [1, 0.25] : [1];
+        var misfit = Math.Max(typical, shares.Max(share => posterior.Laws.MeasuredShiftAt(posterior.Place, share)));
         BandEstimate believed = new(posterior.Statistic, posterior.Deviation, misfit, misfit);
         return ReadingOf(posterior, believed, MostSetError(() => posterior.NoiseNearThreshold), freedom: Posterior.Tables - 1);
     }
