@@ -20,7 +20,8 @@ internal static class DecisionAccuracy
                 draw => Array.ConvertAll(means, mean => mean + draw.Normal()),
                 (benefits, draw) => Array.ConvertAll(benefits, benefit => benefit + (noise * draw.Normal())),
                 means.Select((_, at) => $"decision {at + 1}"));
-            Row($"Independent, with means {string.Join(", ", means)}", model, noise, goal, MeanOfLargest(means) - means.Max(), replications);
+            Row($"Independent, with means {string.Join(", ", means)}", model, noise, goal, MeanOfLargest(means) - means.Max(),
+                replications);
         }
 
         var opposite = NestedModel.CreateMany(

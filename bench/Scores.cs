@@ -6,8 +6,6 @@ namespace Mlmc.Bench;
 internal readonly record struct Scored(double Value, double Low, double High, double Exact)
 {
     public static Scored Of(Figure figure, double exact) => new(figure.Value, figure.Low, figure.High, exact);
-
-    public static Scored Of(Estimate estimate, double exact) => new(estimate.Value, estimate.Low, estimate.High, exact);
 }
 
 /// <summary>How some runs did on one figure.</summary>

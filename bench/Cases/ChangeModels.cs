@@ -47,7 +47,8 @@ internal static class ChangeModels
         Values(("hedge", 0.2), ("strike", 100), ("volatility", 0.3)),
         at => NestedModel.CreateMany(
             draw => (Fund: 100 * Real.Exp(0.2 * draw.Normal()), Other: 2 * draw.Normal()),
-            (x, draw) => x.Fund * Real.Exp((at["volatility"] * draw.Normal()) - (at["volatility"] * at["volatility"] / 2)) is var fund
+            (x, draw) =>
+                x.Fund * Real.Exp((at["volatility"] * draw.Normal()) - (at["volatility"] * at["volatility"] / 2)) is var fund
                 ? [Real.Max(at["strike"] - fund, 0) + (at["hedge"] * (fund - 100)), x.Other]
                 : [],
             ["guarantee", "other"]),
@@ -66,7 +67,11 @@ internal static class ChangeModels
             ],
             ["credit", "market"]),
         (at, target) => Mixture(
-            [.. from node in Grid from jump in Jumps(at["trigger"]) select (node.Mass * jump.Mass, CreditAt(node.At, at) + jump.Mean)],
+            [
+                .. from node in Grid
+                   from jump in Jumps(at["trigger"])
+                   select (node.Mass * jump.Mass, CreditAt(node.At, at) + jump.Mean),
+            ],
             at["size"],
             target));
 
@@ -85,14 +90,17 @@ internal static class ChangeModels
             (x, draw) => Real.Min(x, at["point"]) + (at["share"] * Real.Max(x - at["point"], 0)) + draw.Normal()),
         (at, target) =>
         {
-            double Loss(double z) => Math.Min(at["scale"] * z, at["point"]) + (at["share"] * Math.Max((at["scale"] * z) - at["point"], 0));
+            double Loss(double z) =>
+                Math.Min(at["scale"] * z, at["point"]) + (at["share"] * Math.Max((at["scale"] * z) - at["point"], 0));
             double Excess(double u) => at["scale"] * (Normal.PDF(0, 1, u) - (u * Normal.CDF(0, 1, -u)));
             var (z, bend) = (Normal.InvCDF(0, 1, target.At), at["point"] / at["scale"]);
             var excess = z > bend ? at["share"] * Excess(z) : Excess(z) - ((1 - at["share"]) * Excess(bend));
             return Loss(z) + (target.Kind == TargetKind.ValueAtRisk ? 0 : excess / (1 - target.At));
         });
 
-    /// <summary>A normal loss. Unless its scale is 1, it first takes a draw that it doesn't use, both outside and inside.</summary>
+    /// <summary>
+    /// A normal loss. Unless its scale is 1, it first takes a draw that it doesn't use, both outside and inside.
+    /// </summary>
     public static Family OutOfStep { get; } = new(
         "Draws out of step",
         Values(("scale", 1)),
@@ -105,7 +113,8 @@ internal static class ChangeModels
     public static double[] Standalone(Family family, Target target)
     {
         var (at, z) = (family.Base, Normal.InvCDF(0, 1, target.At));
-        if (family == Gaussian) return [.. Lines.Select((_, line) => Mixture([(1, 0)], DeviationOf([.. Lines.Select((_, other) => line == other ? 1.0 : 0)]), target))];
+        double[] Only(int line) => [.. Lines.Select((_, other) => line == other ? 1.0 : 0)];
+        if (family == Gaussian) return [.. Lines.Select((_, line) => Mixture([(1, 0)], DeviationOf(Only(line)), target))];
 
         // The first output falls or rises with one normal, all through its tail.
         double Monotone(Func<double, double> loss) => target.Kind == TargetKind.ValueAtRisk
@@ -117,7 +126,8 @@ internal static class ChangeModels
     }
 
     public static double DeviationOf(double[] weights) =>
-        Math.Sqrt(Enumerable.Range(0, 5).Sum(factor => Math.Pow(Lines.Zip(weights, (line, weight) => weight * line[factor]).Sum(), 2)));
+        Math.Sqrt(
+            Enumerable.Range(0, 5).Sum(factor => Math.Pow(Lines.Zip(weights, (line, weight) => weight * line[factor]).Sum(), 2)));
 
     public static double GuaranteeAt(double x, IReadOnlyDictionary<string, double> at)
     {
@@ -126,9 +136,11 @@ internal static class ChangeModels
         return (at["strike"] * Normal.CDF(0, 1, d)) - (fund * Normal.CDF(0, 1, d - volatility)) + (at["hedge"] * (fund - 100));
     }
 
-    public static double CreditAt(double x, IReadOnlyDictionary<string, double> at) => 40 * Normal.CDF(0, 1, (0.6 * x) - at["barrier"]);
+    public static double CreditAt(double x, IReadOnlyDictionary<string, double> at) =>
+        40 * Normal.CDF(0, 1, (0.6 * x) - at["barrier"]);
 
-    private static (double Mass, double Mean)[] Jumps(double trigger) => [(Normal.CDF(0, 1, trigger), 0), (Normal.CDF(0, 1, -trigger), 10)];
+    private static (double Mass, double Mean)[] Jumps(double trigger) =>
+        [(Normal.CDF(0, 1, trigger), 0), (Normal.CDF(0, 1, -trigger), 10)];
 
     private static ImmutableDictionary<string, double> Values(params (string Name, double Value)[] values) =>
         values.ToImmutableDictionary(one => one.Name, one => one.Value);
@@ -140,6 +152,8 @@ internal static class ChangeModels
         var quantile = Bisection.FindRoot(
             loss => parts.Sum(one => one.Mass * Normal.CDF(0, 1, (one.Mean - loss) / deviation)) - tail, -1e3, 1e3, 1e-12, 200);
         double Excess(double t) => deviation * ((t * Normal.CDF(0, 1, t)) + Normal.PDF(0, 1, t));
-        return quantile + (target.Kind == TargetKind.ValueAtRisk ? 0 : parts.Sum(one => one.Mass * Excess((one.Mean - quantile) / deviation)) / tail);
+        return quantile + (target.Kind == TargetKind.ValueAtRisk
+            ? 0
+            : parts.Sum(one => one.Mass * Excess((one.Mean - quantile) / deviation)) / tail);
     }
 }

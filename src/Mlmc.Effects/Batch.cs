@@ -1,5 +1,4 @@
 using Mlmc.Exchange;
-using Mlmc.Methods;
 using Mlmc.Methods.Proxy;
 using Mlmc.Randomness;
 using Mlmc.Results;
@@ -233,7 +232,9 @@ public sealed class Batch
         return new(home, BatchHistory.Empty.After(first), isNew: true);
     }
 
-    /// <summary>Gives each row a seed from 1 to 2³¹ − 1 that no row of the batch has had, or a range of the shared paths.</summary>
+    /// <summary>
+    /// Gives each row a seed from 1 to 2³¹ − 1 that no row of the batch has had, or a range of the shared paths.
+    /// </summary>
     private static Commission Commission(BatchDirectory home, BatchHistory history, Order? order, int[]? places = null)
     {
         places ??= [.. Enumerable.Range(0, order!.Rows.Length)];

@@ -80,7 +80,8 @@ public static class Comparisons
         // The versions' own runs get a quarter of a budget, and the paired samples the rest.
         var own = goal?.Cost / 4 / (others.Length + 1) is { } cost ? Goal.Budget(cost) : null;
         var result = model.Estimate(wanted, own, seed, options);
-        (options, var basis, var left) = (options with { Tau = result.Plan.Tau, MeasureTau = false }, result, others.Length + bumps.Length);
+        (options, var basis, var left) =
+            (options with { Tau = result.Plan.Tau, MeasureTau = false }, result, others.Length + bumps.Length);
         Result[] runs = [.. others.Select(one => one.Model.Estimate(wanted, own, result.Seed, options))];
         Goal? Within(double spent) => goal?.Cost is { } limit ? goal.Within((limit - spent) / left--) : goal;
 
@@ -92,7 +93,8 @@ public static class Comparisons
         }
 
         foreach (var (at, bump) in bumps.Index())
-            result = result.WithSensitivity(bump.Name, bump.Value, bump.Measure(new(options, [basis], others.Length + at), Within(result.Cost)));
+            result = result.WithSensitivity(
+                bump.Name, bump.Value, bump.Measure(new(options, [basis], others.Length + at), Within(result.Cost)));
         return result;
     }
 
@@ -118,8 +120,10 @@ public static class Comparisons
             options.Job is { } job ? new("job", job, "doesn't apply to a comparison") : null,
             .. from target in targets
                where target.Goal is not null || target.HasStandalone || target.Terms.Any(term => term.Target.Joint is not null)
-               select new Fault("targets", $"{target}", "can't have a goal, stand-alone figures or several outputs in a comparison"),
-            .. Checks.Require(!(goal?.Cost < least), "budget", goal?.Cost ?? 0, FormattableString.Invariant($"at least {least} here")),
+               select new Fault(
+                   "targets", $"{target}", "can't have a goal, stand-alone figures or several outputs in a comparison"),
+            .. Checks.Require(
+                !(goal?.Cost < least), "budget", goal?.Cost ?? 0, FormattableString.Invariant($"at least {least} here")),
         ];
         return [.. Checks.Of(targets), .. all.SelectMany(one => options.Faults(one, goal)).Distinct(), .. faults.OfType<Fault>()];
     }

@@ -1,5 +1,3 @@
-using Mlmc.Estimation;
-using Mlmc.Planning;
 using Mlmc.Results;
 using Mlmc.Sampling;
 
@@ -32,7 +30,8 @@ public static class Decisions
         }
 
         var cost = look.Cost(options.Tau);
-        var regrets = model.Estimate(ranked.Select(InformationValue.Regret), goal?.Cost is { } limit ? goal.Within(limit - cost) : goal, seed, options);
+        var regrets = model.Estimate(
+            ranked.Select(InformationValue.Regret), goal?.Cost is { } limit ? goal.Within(limit - cost) : goal, seed, options);
         return InformationValue.Of(regrets, ranked).After(look.InnerSamples, cost, []);
     }
 }

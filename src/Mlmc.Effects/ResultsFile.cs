@@ -115,8 +115,10 @@ public sealed class ResultsFile
             SharedPaths = part.SharedPaths,
         };
         ExternalSample[] totals = [.. given.Select(file => SampleOf(file, file))];
-        var outputs = given[0].Outputs.Select((one, at) => (one.Name, given.Select(file => SampleOf(file.Outputs[at], file)).ToArray()));
-        var result = FileOutputs.Added(Estimator.Read(totals, wanted, goal, tau).OrThrow(), totals, [.. outputs], listed[0].Format.HasUndividedBase);
+        var outputs =
+            given[0].Outputs.Select((one, at) => (one.Name, given.Select(file => SampleOf(file.Outputs[at], file)).ToArray()));
+        var result = FileOutputs.Added(
+            Estimator.Read(totals, wanted, goal, tau).OrThrow(), totals, [.. outputs], listed[0].Format.HasUndividedBase);
         Warning[] shared = given.Any(file => file.SharedPaths is not null) ? [Warning.SharedNoise] : [];
         return result with
         {

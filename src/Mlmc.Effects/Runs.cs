@@ -133,7 +133,8 @@ public static class Runs
     }
 
     /// <summary>In a job, each output has a job of its own inside it. Constants describe the total alone.</summary>
-    private static Result EstimateOutput(Model model, int output, Objective objective, long seed, Result total, RunOptions options) =>
+    private static Result EstimateOutput(
+        Model model, int output, Objective objective, long seed, Result total, RunOptions options) =>
         Finish(Job.RequestFor(model.OnlyOutput(output), objective, seed, options with
         {
             Job = options.Job is { } job ? Path.Combine(job, $"output-{output + 1}") : null,

@@ -16,14 +16,15 @@ internal static class CompareCommand
         "compare",
         "Estimate how risk measures change between versions of a model, or their sensitivities to its parameters.",
         [
-            .. ModelFlags.All, Against, WorkerFlags.Against, Sensitivity, .. TargetFlags.All, Rmse, PlanFlags.Budget, PlanFlags.Tau,
-            PlanFlags.Inner, .. RunFlags.All, .. Output.ForResults,
+            .. ModelFlags.All, Against, WorkerFlags.Against, Sensitivity, .. TargetFlags.All, Rmse, PlanFlags.Budget,
+            PlanFlags.Tau, PlanFlags.Inner, .. RunFlags.All, .. Output.ForResults,
         ],
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {
-        var (targets, goal, seed) = (TargetFlags.Read(arguments), PlanFlags.ReadGoal(arguments, Rmse), arguments.Whole(RunFlags.Seed));
+        var (targets, goal, seed) =
+            (TargetFlags.Read(arguments), PlanFlags.ReadGoal(arguments, Rmse), arguments.Whole(RunFlags.Seed));
         var options = RunFlags.Read(arguments, terminal, PlanFlags.ReadOptions(arguments));
         var (subject, varied) = (ModelFlags.Read(arguments), FileFlags.Names(arguments, Sensitivity));
         var (model, variants) = (subject.Model, VariantsOf(subject, arguments));
@@ -35,7 +36,8 @@ internal static class CompareCommand
         var result = ProgressDisplay.Around(terminal, options, shown => varied is []
             ? model.Compare(variants, targets, goal, seed, shown)
             : Comparisons.Sensitivities(
-                values => BuiltInModel.Create(model.Name, values).Model, model.Parameters, varied, targets, goal, seed, shown, variants));
+                values => BuiltInModel.Create(model.Name, values).Model, model.Parameters, varied, targets, goal, seed, shown,
+                variants));
         var command = RunFlags.Repeating(arguments, result.Seed!.Value, result.Plan.Tau);
         output.Show(Report.Of(result, output.Options(command) with { Model = model, Exact = subject.Exact }));
     }
@@ -44,21 +46,25 @@ internal static class CompareCommand
     private static (string Name, Model Model)[] VariantsOf(Subject subject, Arguments arguments)
     {
         foreach (var flag in new[] { Against, Sensitivity }.Where(flag => subject.BuiltIn is null && arguments.Has(flag)))
-            arguments.Complain(flag, SafeText.OfWord(arguments.Text(flag)!), "applies only to a built-in model: use --against-worker");
+            arguments.Complain(
+                flag, SafeText.OfWord(arguments.Text(flag)!), "applies only to a built-in model: use --against-worker");
         if (subject.BuiltIn is not null && arguments.Text(WorkerFlags.Against) is { } command)
             arguments.Complain(WorkerFlags.Against, SafeText.OfCommand(command), "needs the base's command too, in --worker");
-        var changes = Array.ConvertAll(arguments.Texts(Against), text => (text, arguments.Assignments(Against, text, "volatility=0.16")));
+        var changes =
+            Array.ConvertAll(arguments.Texts(Against), text => (text, arguments.Assignments(Against, text, "volatility=0.16")));
         arguments.Demand();
         return subject.BuiltIn is null
-            ? [.. arguments.Texts(WorkerFlags.Against).Select((one, at) => ($"worker {at + 2}", WorkerFlags.Apply(arguments, WorkerModel.Create(one))))]
-            : Array.ConvertAll(changes, one => (one.text, Changed(subject.Model, one.Item2, arguments)));
+            ? [.. arguments.Texts(WorkerFlags.Against)
+                .Select((one, at) => ($"worker {at + 2}", WorkerFlags.Apply(arguments, WorkerModel.Create(one))))]
+            : Array.ConvertAll(changes, one => (one.text, (Model)Changed(subject.Model, one.Item2, arguments)));
     }
 
-    private static Model Changed(Model model, (string Name, double Value)[] changes, Arguments arguments)
+    private static NestedModel Changed(Model model, (string Name, double Value)[] changes, Arguments arguments)
     {
         try
         {
-            return BuiltInModel.Create(model.Name, model.Parameters.SetItems(changes.Select(one => KeyValuePair.Create(one.Name, one.Value)))).Model;
+            return BuiltInModel.Create(
+                model.Name, model.Parameters.SetItems(changes.Select(one => KeyValuePair.Create(one.Name, one.Value)))).Model;
         }
         catch (InvalidInputException invalid)
         {

@@ -87,7 +87,8 @@ internal sealed record BatchHistory
         foreach (var (place, result) in accepted.Results) results[place] = result;
         var outputs = Retries == 0 || Outputs.SequenceEqual(accepted.Outputs) ? accepted.Outputs : [];
         if (Array.Exists(results, result => result is null)) return this with { Results = results, Due = [], Outputs = outputs };
-        TableRound round = new(Open!, Array.ConvertAll(results, one => one!.Value)) { Outputs = outputs, Columns = accepted.Columns };
+        TableRound round =
+            new(Open!, Array.ConvertAll(results, one => one!.Value)) { Outputs = outputs, Columns = accepted.Columns };
         return this with { Rounds = Rounds.Add(round), Results = [], Due = [] };
     }
 

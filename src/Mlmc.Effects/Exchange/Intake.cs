@@ -39,8 +39,10 @@ internal sealed class Intake(
         if (files.CountBy(file => file.Sha256).FirstOrDefault(count => count.Value > 1).Key is { } twice)
             throw Mismatch($"'{files.Last(file => file.Sha256 == twice).Name}' is given twice.");
         Checks.Demand([.. given.Format.Faults().Where(fault => fault.Setting != "values" || history.Accepted.IsEmpty)]);
-        if (given.Outputs.IsEmpty && home.Variants.IsEmpty) given = given with { Outputs = [.. given.Format.ForTotal().OutputColumns] };
-        given = given with { Format = given.Format with { OutputColumns = [] } };
+
+        // The bases name the outputs too, unless they are those of variants.
+        var named = (home.Variants.IsEmpty ? given.Format.ForTotal() : given.Format).OutputColumns;
+        given = new(given.Format with { OutputColumns = [] }, given.Outputs.IsEmpty ? [.. named] : given.Outputs);
         if (history.Accepted is not [.., { Reading: var last }]) return ReadAs(given, reorderMissing);
 
         given = given.WithLossOf(last);
@@ -173,7 +175,8 @@ internal sealed class Intake(
             yield return Fault.Of("paths-per-value", format.PathsPerValue, "1 with variants or shared paths");
         if (!home.HasStandalone) yield break;
         foreach (var fault in format.StandaloneFaults()) yield return fault;
-        if (history.Accepted is [var first, ..] && !first.Columns.Select(Words.Key).SequenceEqual(reading.Outputs.Select(Words.Key)))
+        if (history.Accepted is [var first, ..]
+            && !first.Columns.Select(Words.Key).SequenceEqual(reading.Outputs.Select(Words.Key)))
             yield return new("output-columns", outputs, $"must be as in the first round: {string.Join(',', first.Columns)}");
     }
 

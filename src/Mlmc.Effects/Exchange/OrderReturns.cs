@@ -173,10 +173,10 @@ internal sealed class OrderReturns
     private RowResult ResultOf(ReturnedRow row)
     {
         var blocks = history.Rounds.IsEmpty ? 0 : SharedPaths is not null ? int.MaxValue : HasVariants ? TableChange.Blocks : 0;
-        RowResult WithValues((ReturnedRow Row, ResultsFormat Format, RowResult Result) one) => blocks == 0 ? one.Result : one.Result with
+        RowResult WithValues((ReturnedRow Row, ResultsFormat Format, RowResult Result) one) => one.Result with
         {
-            Values = one.Row.Blocks(one.Format, blocks),
-            FirstPath = SharedPaths is null ? 0 : row.Due.Seed - 1,
+            Values = blocks == 0 ? null : one.Row.Blocks(one.Format, blocks),
+            FirstPath = blocks == 0 || SharedPaths is null ? 0 : row.Due.Seed - 1,
         };
         return WithValues(Main(row)) with
         {

@@ -7,7 +7,8 @@ internal static class PathRanges
 {
     /// <summary>
     /// Rows with equally many paths take turns at ranges that cover the set. A target's sample goes in the order of its losses,
-    /// so that the rows which decide it use the set evenly. Each range starts at an odd number, which keeps antithetic pairs whole.
+    /// so that the rows which decide it use the set evenly. Each range starts at an odd number, which keeps antithetic pairs
+    /// whole.
     /// </summary>
     /// <param name="order">The round's.</param>
     /// <param name="places">Those of its rows that are due.</param>
@@ -16,7 +17,8 @@ internal static class PathRanges
     public static int[] FirstPaths(Order order, int[] places, int size, double start)
     {
         var (turns, firsts) = (new Dictionary<long, long>(), new Dictionary<int, int>());
-        var sampled = order.Samples.SelectMany(sample => sample.Drawn, (sample, at) => Array.BinarySearch(order.Rows, sample.Rows[at]));
+        var sampled =
+            order.Samples.SelectMany(sample => sample.Drawn, (sample, at) => Array.BinarySearch(order.Rows, sample.Rows[at]));
         foreach (var place in sampled.Union(places))
         {
             var paths = order.Paths[place];

@@ -28,7 +28,8 @@ internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole
         if (returns.NeedOfPaths is { } need && (file.Error is not null || format.Wide))
             throw frame.Header.Problem($"{need} a row for each path, and no means or wide rows.");
         if (returns.SharedPaths is not null && file.Path is null)
-            throw frame.Header.Problem("shared paths need each path's number in the set, in the column path or in --path-column.");
+            throw frame.Header.Problem(
+                "shared paths need each path's number in the set, in the column path or in --path-column.");
         if (format.Wide)
         {
             // Rows with more paths than the header or the first rows run on to the right.

@@ -100,10 +100,13 @@ public sealed record ResultsFormat : FileFormat
     public override IEnumerable<Fault> Faults() => [.. ValueFaults(), .. OutputFaults(), .. LayoutFaults(), .. base.Faults()];
 
     /// <summary>What keeps the outputs from being losses of their own.</summary>
-    internal IEnumerable<Fault> StandaloneFaults() =>
-        OutputColumns.Count < 2 ? [Results.Standalone.NoOutputs("name their columns with --output-columns")]
-        : HasUndividedBase ? [Fault.Of("base", Base!.Value, $"one for each output, as in {string.Join(',', OutputColumns.Select(one => $"{one}=X"))}, for stand-alone figures")]
-        : [];
+    internal IEnumerable<Fault> StandaloneFaults()
+    {
+        var example = string.Join(',', OutputColumns.Select(one => $"{one}=X"));
+        return OutputColumns.Count < 2 ? [Results.Standalone.NoOutputs("name their columns with --output-columns")]
+            : HasUndividedBase ? [Fault.Of("base", Base!.Value, $"one for each output, as in {example}, for stand-alone figures")]
+            : [];
+    }
 
     private static bool AreAlike(string one, string other) => Words.Key(one) == Words.Key(other);
 

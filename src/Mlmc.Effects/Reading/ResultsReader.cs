@@ -37,18 +37,21 @@ internal static class ResultsReader
         }
 
         var (parts, weights) = (PartsIn(amounts.Result.Values, format.OutputColumns.Count), amounts.Result.Weights);
-        var values = index.Gathered(parts is [] ? amounts.Result.Values : BlockMeans.Combined([.. parts.Select(part => new[] { part })], _ => 1)[0]);
+        var values = index.Gathered(
+            parts is [] ? amounts.Result.Values : BlockMeans.Combined([.. parts.Select(part => new[] { part })], _ => 1)[0]);
         if (!format.CountsScenarios) Numbering.DemandUnrounded(frame, index.Count);
         paths.Arrange(values);
         if (!format.AbsentAreZero && !Numbering.DemandCount(frame, index.Count)) DemandNoGaps(frame, index);
 
         var scenarioWeights = weights is null ? null : WeightsOf(rows, index, weights);
-        PathSample Present(double[] own, ResultsFormat its) => new PathSample(own, index.Keys, scenarioWeights?.ToArray(), its).WithoutWeightless();
+        PathSample Present(double[] own, ResultsFormat its) =>
+            new PathSample(own, index.Keys, scenarioWeights?.ToArray(), its).WithoutWeightless();
         PathSample Whole(PathSample some) => format.AbsentAreZero ? some.WithAbsent(format.Scenarios!.Value) : some;
         ScenarioHalves Output(double[] part, string column)
         {
             paths.Arrange(part = index.Gathered(part));
-            return Whole(Present(part, format.HasUndividedBase ? format with { Base = 0 } : format.ForColumn(column))).Halves(column, frame.Count, []);
+            return Whole(Present(part, format.HasUndividedBase ? format with { Base = 0 } : format.ForColumn(column)))
+                .Halves(column, frame.Count, []);
         }
 
         var sample = Present(values, format);

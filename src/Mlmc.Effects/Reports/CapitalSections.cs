@@ -57,12 +57,13 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
     }
 
     /// <summary>A bar of a waterfall, which starts where the last has ended.</summary>
-    private static Dot Step(int row, double from, Figure figure, double sign = 1) =>
-        new(row, from + (sign * figure.Value), from + (sign * (sign > 0 ? figure.Low : figure.High)), from + (sign * (sign > 0 ? figure.High : figure.Low)))
-        {
-            From = from,
-            Label = $"{(sign * figure.Value > 0 ? "+" : "")}{TableCell.Within(sign * figure.Value, (figure.High - figure.Low) / 4)}",
-        };
+    private static Dot Step(int row, double from, Figure figure, double factor = 1)
+    {
+        var (value, ends) = (factor * figure.Value, new[] { factor * figure.Low, factor * figure.High });
+        var size = TableCell.Within(value, (ends.Max() - ends.Min()) / 4);
+        return new(
+            row, from + value, from + ends.Min(), from + ends.Max()) { From = from, Label = value > 0 ? $"+{size}" : size.Text };
+    }
 
     /// <summary>The same colours mean a level, a rise and a fall in every chart.</summary>
     private static ImmutableArray<Curve> Waterfall(IEnumerable<Dot> levels, Dot[] steps) =>
@@ -124,7 +125,8 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
             [
                 .. whole.Standalone.Select(one => Row(one.Name, TableCell.WithInterval(one), Contributed(one.Name))),
                 Row("Less diversification", TableCell.WithInterval(whole.Diversification!), TableCell.Unknown),
-                Row("Total", TableCell.WithInterval(whole), whole.Contributions.IsEmpty ? TableCell.Unknown : TableCell.WithInterval(whole)[0]),
+                Row("Total", TableCell.WithInterval(whole),
+                    whole.Contributions.IsEmpty ? TableCell.Unknown : TableCell.WithInterval(whole)[0]),
             ];
         }
 
@@ -142,7 +144,8 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
     private Chart ChangeChart()
     {
         Change[] changes = [.. result.Changes.Where(one => one.Target == First.Target).DistinctBy(one => one.Variant)];
-        var error = changes.Select(one => (one.High - one.Low) / 4).Append(First.Error).Where(one => one > 0).DefaultIfEmpty().Min();
+        var error =
+            changes.Select(one => (one.High - one.Low) / 4).Append(First.Error).Where(one => one > 0).DefaultIfEmpty().Min();
         Dot Level(int row, double value) => new(row, value) { Label = TableCell.Within(value, error).Text };
         return new(
             ChangesName,
@@ -163,14 +166,13 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
         static double MoveOf(Sensitivity one) => ShownMove * (one.ParameterValue == 0 ? 1 : Math.Abs(one.ParameterValue));
         Sensitivity[] shown = [.. result.Sensitivities.Where(one => one.Target == First.Target).DistinctBy(one => one.Parameter)
             .OrderByDescending(one => Math.Abs(MoveOf(one) * one.Value))];
-        Dot Bar(Sensitivity one, int row) => Step(row, 0, new(Estimation.Interval.Sum([(MoveOf(one), one.Interval)], (_, _) => 0)));
         return new(
             SensitivitiesName,
             SensitivitiesName,
             $"What a rise in each parameter does to the {First.Target}",
             Scale.OfRows(shown.Select(one => FormattableString.Invariant($"{one.Parameter} +{MoveOf(one):G4}"))),
             new(Heading("Change", First.Target)) { Mark = 0 },
-            Waterfall([], [.. shown.Select(Bar)]))
+            Waterfall([], [.. shown.Select((one, row) => Step(row, 0, one, MoveOf(one)))]))
         {
             Caption = "Each parameter rises by 1% of its value, or by 0.01 if it is 0. The lines are 95% intervals.",
         };
@@ -180,14 +182,16 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
     {
         var (lines, count) = (whole.Standalone, whole.Standalone.Length);
         double Before(int row) => lines.Take(row).Sum(one => one.Value);
-        Dot total = new(count + 1, whole.Value, whole.Low, whole.High) { From = 0, Label = TableCell.WithInterval(whole)[0].Text };
+        var benefit = Step(count, Before(count), whole.Diversification!, -1);
+        Dot total =
+            new(count + 1, whole.Value, whole.Low, whole.High) { From = 0, Label = TableCell.WithInterval(whole)[0].Text };
         return new(
             CapitalName,
             CapitalName,
             $"From the stand-alone figures to the {whole.Target}",
             Scale.OfRows([.. lines.Select(one => one.Name), "Diversification", "Total"]),
             new(presentation.InUnit("Loss")) { Mark = 0 },
-            Waterfall([total], [.. lines.Select((one, row) => Step(row, Before(row), one)), Step(count, Before(count), whole.Diversification!, -1)]))
+            Waterfall([total], [.. lines.Select((one, row) => Step(row, Before(row), one)), benefit]))
         {
             Caption = "Each bar starts where the one above has ended. The lines are 95% intervals.",
         };

@@ -176,7 +176,8 @@ internal static partial class ChartSvg
             // A bar with no start is a mark.
             var half = dot.From is null ? (plot.Axes[1].Maximum - plot.Axes[1].Minimum) / 300 : 0;
             bars.Items.Add(new(from - half, dot.X - 0.3, dot.Y + half, dot.X + 0.3));
-            plot.Series.Add(new LineSeries { Color = OxyColors.Black, StrokeThickness = 1, Points = { new(low, dot.X), new(high, dot.X) } });
+            plot.Series.Add(
+                new LineSeries { Color = OxyColors.Black, StrokeThickness = 1, Points = { new(low, dot.X), new(high, dot.X) } });
             plot.Annotations.Add(new TextAnnotation
             {
                 Text = dot.Label,

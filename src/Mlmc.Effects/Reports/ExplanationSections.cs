@@ -44,7 +44,8 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
         [ContributionChart(), .. AtLevels.Take(1).Where(one => !one.Factors.IsEmpty).Select(ScenarioChart)];
 
     /// <summary>Whether today's own funds stand apart from the outputs, whose contributions are then no losses.</summary>
-    public static bool HasUndividedBase(Estimate estimate) => estimate.Contributions is [.., { Name: Contribution.UndividedBase }];
+    public static bool HasUndividedBase(Estimate estimate) =>
+        estimate.Contributions is [.., { Name: Contribution.UndividedBase }];
 
     private ImmutableArray<string> UndividedBaseNotes() =>
     [

@@ -48,14 +48,17 @@ internal sealed record PredictionFindings(Prediction Prediction, Origin Origin) 
     private Section Estimates()
     {
         static TableCell[] Row(ProxyEstimate one) => one.OnFittedTable is var (there, error, low, high)
-            ? [one.Target.ToString(), .. new[] { one.Value, there, error, low, high }.Select(value => TableCell.Within(value, (high - low) / 4))]
+            ? [one.Target.ToString(),
+                .. new[] { one.Value, there, error, low, high }.Select(value => TableCell.Within(value, (high - low) / 4))]
             : [];
         string?[] notes =
         [
             "No path has been run on this table, so these figures have no intervals.",
             "The other columns show the proxy's figure on the batch's own table, and how far that is from the measured one.",
             $"{TableCell.Count(Outside)} of its {TableCell.Count(Table.Rows)} rows lie outside the range that was fitted.",
-            Prediction.UnusedFactors.IsEmpty ? null : $"The proxy doesn't use the columns {Excerpt.List(Prediction.UnusedFactors)}.",
+            Prediction.UnusedFactors.IsEmpty
+                ? null
+                : $"The proxy doesn't use the columns {Excerpt.List(Prediction.UnusedFactors)}.",
         ];
         return new(
             "estimates",

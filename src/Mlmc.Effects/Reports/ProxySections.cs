@@ -12,7 +12,8 @@ internal static class ProxySections
             ("rows", some.Rows), ("mean", Number(some.Mean)), ("standardError", Number(some.StandardError)),
             ("misfit", Number(some.Misfit)), ("misfitHigh", Number(some.MisfitHigh)));
         return Present(
-            ("terms", List(proxy.Terms, one => Present(("part", one.Part), ("coefficient", one.Coefficient), ("formula", one.Formula)))),
+            ("terms", List(
+                proxy.Terms, one => Present(("part", one.Part), ("coefficient", one.Coefficient), ("formula", one.Formula)))),
             ("inTail", Of(proxy.InTail)),
             ("overall", Of(proxy.Overall)));
     }

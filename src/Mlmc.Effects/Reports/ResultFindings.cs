@@ -239,7 +239,9 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         $"{TableCell.Count(Result.InnerSamples)} inner paths, " +
         $"{TableCell.Count(Result.State.InnerSamples - Result.Stages.Sum(one => one.Plan.InnerSamples))} of them " +
         (Result.OnTable is null ? "in the pilot" : "before the last round") +
-        (Result.InnerSamples - Result.State.InnerSamples is > 0 and var further ? $" and {TableCell.Count(further)} in further samples" : "") +
+        (Result.InnerSamples - Result.State.InnerSamples is > 0 and var further
+            ? $" and {TableCell.Count(further)} in further samples"
+            : "") +
         (Result.ResumedInnerSamples > 0 ? $" and {TableCell.Count(Result.ResumedInnerSamples)} read from the job" : "") +
         (Plan.Tau > 0 ? $", at a cost of {TableCell.Count(Result.Cost)}" : "") +
         (Result.Goal?.Error is { } error ? $", for a goal of {TableCell.Of(error)}" : "") +

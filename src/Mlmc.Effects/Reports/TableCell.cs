@@ -48,7 +48,8 @@ internal readonly record struct TableCell(string Text, bool IsNumber, double? Va
 
     /// <summary>The same for a figure, whose interval is about four errors wide.</summary>
     public static TableCell[] WithInterval(Figure figure) =>
-        WithInterval(figure.Value, figure.Low, figure.High, Math.Max((figure.High - figure.Low) / 4, 1e-6 * Math.Abs(figure.Value)));
+        WithInterval(
+            figure.Value, figure.Low, figure.High, Math.Max((figure.High - figure.Low) / 4, 1e-6 * Math.Abs(figure.Value)));
 
     /// <summary>The same for a mean of many terms, whose standard error may be unknown.</summary>
     public static TableCell[] WithInterval(double mean, double? error)

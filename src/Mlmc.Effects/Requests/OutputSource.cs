@@ -18,7 +18,8 @@ internal sealed class OutputSource(ISource whole, int output) : ISource
     public long MaxPathsPerCall => whole.MaxPathsPerCall;
 
     public double[] Sample(InnerRequest request, CancellationToken cancellation) =>
-        whole.Sample(request, cancellation).AsSpan(output * request.Blocks * request.Scenarios, request.Blocks * request.Scenarios)
+        whole.Sample(request, cancellation)
+            .AsSpan(output * request.Blocks * request.Scenarios, request.Blocks * request.Scenarios)
             .ToArray();
 
     public void Restart() => whole.Restart();

@@ -13,7 +13,9 @@ internal sealed record Bumps(string Name, double Value, Func<double, Model> Mode
     /// <summary>The furthest version moves the parameter by a quarter at most. One that is 0 counts as a hundredth.</summary>
     private const double MostShare = 0.125, SizeOfZero = 0.01;
 
-    /// <summary>In bandwidths: how far a step moves the losses. A smaller step is noisy at a jump, and a larger is biased.</summary>
+    /// <summary>
+    /// In bandwidths: how far a step moves the losses. A smaller step is noisy at a jump, and a larger is biased.
+    /// </summary>
     private const double WantedMove = 0.25;
 
     /// <summary>A step is halved so often to fit the parameter's range, and is rescaled so often to move the losses.</summary>
@@ -27,12 +29,14 @@ internal sealed record Bumps(string Name, double Value, Func<double, Model> Mode
         Bumps[] choices =
         [
             .. steps.Select(step => new Bumps(name, value, modelAt, Contrast.CentralPlaces, step)),
-            .. steps.SelectMany(step => new[] { step, -step }, (_, step) => new Bumps(name, value, modelAt, Contrast.OneSidedPlaces, step)),
+            .. steps.SelectMany(
+                step => new[] { step, -step }, (_, step) => new Bumps(name, value, modelAt, Contrast.OneSidedPlaces, step)),
         ];
 
         // A parameter that must be whole takes some steps by luck, but not both of these.
         return Array.Find(choices, one => one.Takes(one.Limit) && one.Takes(one.Limit / Math.PI))
-            ?? throw new InvalidInputException(new Fault("sensitivity", name, "can't be moved a little, as it must be for a derivative"));
+            ?? throw new InvalidInputException(
+                new Fault("sensitivity", name, "can't be moved a little, as it must be for a derivative"));
     }
 
     public MeasuredContrast Measure(PairedRun paired, Goal? goal)

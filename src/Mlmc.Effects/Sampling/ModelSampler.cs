@@ -51,7 +51,8 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
             Table = model.Table,
             IsTraced = true,
         },
-        ScalarModel scalar => new(PartOf(ScalarSource.For(scalar), model), ScalarPaths) { Table = model.Table, TakesPlaces = true },
+        ScalarModel scalar =>
+            new(PartOf(ScalarSource.For(scalar), model), ScalarPaths) { Table = model.Table, TakesPlaces = true },
         _ => OpenWorker((WorkerModel)model, options, checksWorker),
     };
 

@@ -38,13 +38,15 @@ internal sealed class PairedRun(RunOptions options, Result[] runs, int number)
             // Each worker has passed its check in its own run.
             foreach (var version in versions) opened.Add(ModelSampler.Open(version, options, checksWorker: false));
             var dimension = opened.Max(one => one.Source.OuterDimension);
-            if (opened.Exists(one => one.Source.OuterDimension != dimension && one.Source.OuterDimension == 0 && one.Traits.IsExternal))
-                throw new InvalidInputException("A worker that draws its own scenarios can't be paired with one that is given them.");
+            if (dimension > 0 && opened.Exists(one => one.Traits is { OuterDimension: 0, IsExternal: true }))
+                throw new InvalidInputException(
+                    "A worker that draws its own scenarios can't be paired with a model that doesn't.");
 
             VersionFindings found = new([.. runs.SelectMany(run => run.Stages, (_, stage) => stage.Plan)], dimension);
             PairedSource source = new([.. opened.Select(one => one.Source)], found.MixtureFor);
             using ModelSampler sampler = new(source, opened.Min(one => one.Traits.MostPaths));
-            Driver driver = new(sampler, FrozenPlan.SeedOf(runs[0].Seed!.Value, int.MinValue + number), options, new MemoryStore());
+            Driver driver =
+                new(sampler, FrozenPlan.SeedOf(runs[0].Seed!.Value, int.MinValue + number), options, new MemoryStore());
             var problem = driver.Setup.ProblemFor([.. runs[0].Estimates.Select(one => one.Target)], goal, null) with
             {
                 PathLimit = EstimationProblem.DefaultPathLimit / versions.Length,

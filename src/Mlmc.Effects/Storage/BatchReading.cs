@@ -23,9 +23,8 @@ internal sealed record BatchReading(ResultsFormat Format, ImmutableArray<string>
     public BatchReading WithLossOf(BatchReading earlier)
     {
         var (old, funds) = (earlier.Format, Format is { Base: null, Bases: [] } ? earlier.Format : Format);
-        return Format.Values != old.Values
-            ? this
-            : this with { Format = Format with { Base = funds.Base, Bases = funds.Bases, Discount = Format.Discount ?? old.Discount } };
+        var completed = Format with { Base = funds.Base, Bases = funds.Bases, Discount = Format.Discount ?? old.Discount };
+        return Format.Values == old.Values ? this with { Format = completed } : this;
     }
 
     /// <summary>

@@ -20,7 +20,8 @@ internal static class BatchSettings
     private const string Table = "table", Variants = "variants", Standalone = "standalone", SharedPaths = "shared paths";
 
     public static Manifest ManifestOf(
-        StableHash table, Objective objective, int rounds, double tau, long seed, string[]? variants = null, int? sharedPaths = null)
+        StableHash table, Objective objective, int rounds, double tau, long seed, string[]? variants = null,
+        int? sharedPaths = null)
     {
         var stored = StoredObjective.Of(objective);
         var alone = objective.Targets.Where(one => one.HasStandalone).Select(Settings.Spelling);

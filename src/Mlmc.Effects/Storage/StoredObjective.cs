@@ -28,8 +28,11 @@ internal sealed record StoredObjective(StoredTarget[] Targets, double? Budget)
     public Objective ToObjective(params IEnumerable<Target> given)
     {
         var known = given.ToLookup(Storage.Settings.Spelling);
-        Target Bound(StoredTarget one) =>
-            (known[one.Spelling].FirstOrDefault() ?? one.ToTarget()) with { Goal = one.Goal, HasStandalone = one.Standalone == true };
+        Target Bound(StoredTarget one) => (known[one.Spelling].FirstOrDefault() ?? one.ToTarget()) with
+        {
+            Goal = one.Goal,
+            HasStandalone = one.Standalone == true,
+        };
         return new([.. Targets.Select(Bound)], Budget);
     }
 }

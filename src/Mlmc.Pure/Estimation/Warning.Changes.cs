@@ -8,8 +8,8 @@ public sealed partial record Warning
     internal static Warning ChangeMissedGoal(Target target, double reached, double goal) => new(
         target,
         Missed,
-        Invariant($"the error is about {reached:G2}, where the goal was {goal:G3}. The interval allows for it. The run reached ") +
-        "its limit on the cost or on the scenarios, or a cap or a kink lies right at the threshold.");
+        Invariant($"the error is about {reached:G2}, where the goal was {goal:G3}. The interval allows for it. ") +
+        "The run reached its limit on the cost or on the scenarios, or a cap or a kink lies at the threshold.");
 
     internal static Warning FewScenariosChange(Target target) => new(
         target,

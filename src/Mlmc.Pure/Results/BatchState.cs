@@ -21,7 +21,9 @@ internal sealed record BatchState(RunState Main, bool HasVariants)
     /// <summary>The survey's results name them.</summary>
     private ImmutableArray<(string Name, RunState Run)> Others { get; init; } = [];
 
-    /// <summary>The rows that the last round ran in full for the changes: a band for each of <see cref="PairedTargets"/>.</summary>
+    /// <summary>
+    /// The rows that the last round ran in full for the changes: a band for each of <see cref="PairedTargets"/>.
+    /// </summary>
     private ImmutableArray<BandSample> Bands { get; init; } = [];
 
     private IEnumerable<RunState> Runs => Others.Select(one => one.Run).Prepend(Main);
@@ -66,12 +68,14 @@ internal sealed record BatchState(RunState Main, bool HasVariants)
         RunState Advanced(RunState run, TableRound own)
         {
             var count = run.OnTable!.Rounds.IsEmpty ? 0 : run.OnTable.Targets.Length;
-            return run.After(own with { Order = own.Order with { Samples = own.Order.Samples.Slice((taken += count) - count, count) } });
+            return run.After(
+                own with { Order = own.Order with { Samples = own.Order.Samples.Slice((taken += count) - count, count) } });
         }
 
         var main = Advanced(Main, round);
         var others = Table.Rounds.IsEmpty
-            ? round.Columns.Select(name => (Name: name, Run: new RunState(Main.Setup).Asking(ForOthers(Main.Objective, main.OnTable!))))
+            ? round.Columns.Select(
+                name => (Name: name, Run: new RunState(Main.Setup).Asking(ForOthers(Main.Objective, main.OnTable!))))
             : Others;
         TableRound ColumnOf(int at) => new(round.Order, Array.ConvertAll(round.Results, one => one.Columns![at]));
         return this with
@@ -100,7 +104,8 @@ internal sealed record BatchState(RunState Main, bool HasVariants)
             Warnings =
             [
                 .. main.Warnings,
-                .. others.SelectMany(one => Comparison.DoubtsIn(one.Result).Except(main.Warnings), (one, its) => its.In(one.Name)),
+                .. others.SelectMany(
+                    one => Comparison.DoubtsIn(one.Result).Except(main.Warnings), (one, its) => its.In(one.Name)),
             ],
         };
     }
@@ -109,10 +114,13 @@ internal sealed record BatchState(RunState Main, bool HasVariants)
     private Objective ForOthers(Objective objective, TableRun main)
     {
         if (HasVariants) return objective;
-        var kept = Main.Objectives.SelectMany(one => one.Targets).Concat(objective.Targets).Where(one => one.HasStandalone).ToHashSet();
-        objective = objective with { Targets = [.. objective.Targets.Select(one => one with { HasStandalone = kept.Contains(one) })] };
+        var kept =
+            Main.Objectives.SelectMany(one => one.Targets).Concat(objective.Targets).Where(one => one.HasStandalone).ToHashSet();
+        objective =
+            objective with { Targets = [.. objective.Targets.Select(one => one with { HasStandalone = kept.Contains(one) })] };
         return objective.ForEachOutput(target =>
-            RoundPlanner.WantedError(objective.ErrorOf(target), main.Targets.Contains(target) ? main.PriorOf(target) : main.PosteriorsOf([target])[0]));
+            RoundPlanner.WantedError(objective.ErrorOf(target),
+                main.Targets.Contains(target) ? main.PriorOf(target) : main.PosteriorsOf([target])[0]));
     }
 
     /// <summary>The paired estimate, unless there is none yet, or the two runs' own estimates give a narrower interval.</summary>

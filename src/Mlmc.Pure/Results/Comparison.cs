@@ -28,7 +28,8 @@ internal static class Comparison
 
     public static Result WithSensitivity(this Result result, string parameter, double at, MeasuredContrast paired)
     {
-        var added = paired.Intervals.Zip(result.Estimates, (interval, own) => new Sensitivity(parameter, at, own.Target, interval));
+        var added =
+            paired.Intervals.Zip(result.Estimates, (interval, own) => new Sensitivity(parameter, at, own.Target, interval));
         return (result with { Sensitivities = result.Sensitivities.AddRange(added) })
             .After(paired.InnerSamples, paired.Cost, paired.Warnings.Select(one => one.In($"The sensitivity to {parameter}")));
     }

@@ -20,8 +20,10 @@ internal static class FileOutputs
         if (targets.IsEmpty) return result;
 
         var alone = Array.ConvertAll(outputs, one => (one.Name, Result: Estimator.Read(one.Files, targets, null, 0).OrThrow()));
-        (ExternalSample File, Result Result)[] all = [.. outputs.Zip(alone, (one, its) => (one.Files[0], its.Result)), (totals[0], result)];
-        var influences = targets.ToDictionary(target => target, target => Array.ConvertAll(all, one => Influences(one.File, one.Result, target)));
+        (ExternalSample File, Result Result)[] all =
+            [.. outputs.Zip(alone, (one, its) => (one.Files[0], its.Result)), (totals[0], result)];
+        var influences = targets.ToDictionary(
+            target => target, target => Array.ConvertAll(all, one => Influences(one.File, one.Result, target)));
         return Standalone.Join(result, alone, (target, one, other) =>
             totals.Length == 1 ? Numerics.Vectors.Dot(influences[target][one], influences[target][other]) : null);
     }
@@ -45,7 +47,9 @@ internal static class FileOutputs
             double[][] Columns(Func<HalfMeans, double[]> half)
             {
                 double[][] own = [.. outputs.Select(one => half(one.Files[0].Halves))];
-                return hasUndividedBase ? [.. own, [.. half(total.Halves).Select((sum, row) => sum - own.Sum(one => one[row]))]] : own;
+                return hasUndividedBase
+                    ? [.. own, [.. half(total.Halves).Select((sum, row) => sum - own.Sum(one => one[row]))]]
+                    : own;
             }
 
             ScenarioDetails details = new(Columns(one => one.First), Columns(one => one.Second), []);
@@ -53,13 +57,15 @@ internal static class FileOutputs
             return new([.. Enumerable.Range(0, total.Count).Select(Of)], [total.Count]);
         }
 
-        ImmutableArray<string> names = [.. outputs.Select(one => one.Name), .. hasUndividedBase ? [Contribution.UndividedBase] : Array.Empty<string>()];
+        ImmutableArray<string> names =
+            [.. outputs.Select(one => one.Name), .. hasUndividedBase ? [Contribution.UndividedBase] : Array.Empty<string>()];
         var (explainer, law) = (new Explainer(new(Kept), names, FactorSpace.OfNormals(0, (_, _) => [])), result.Distribution);
         Estimate Explained(Estimate one) => !one.Target.IsAtLevel ? one : one with
         {
             Explanation = one.Explanation with
             {
-                Contributions = explainer.Of(one, () => (law.Quantile(one.Target.At), law.LeastScale(one.Target.At))).Contributions,
+                Contributions =
+                    explainer.Of(one, () => (law.Quantile(one.Target.At), law.LeastScale(one.Target.At))).Contributions,
             },
         };
         return result with { Estimates = [.. result.Estimates.Select(Explained)] };

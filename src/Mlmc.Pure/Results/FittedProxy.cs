@@ -20,10 +20,15 @@ public sealed class FittedProxy
         (formula, residuals) = (fit.Fit(), new(fit.Residuals));
 
         // The index must not be named like a factor.
-        string[] names = [.. table.Factors, .. Categories.SelectMany(one => one.Labels, (one, label) => $"({one.Name} = {label})")];
+        string[] names =
+            [.. table.Factors, .. Categories.SelectMany(one => one.Labels, (one, label) => $"({one.Name} = {label})")];
         var index = Enumerable.Range(1, names.Length + 1).Select(at => at == 1 ? "index" : $"index{at}")
             .Except(names, StringComparer.OrdinalIgnoreCase).First();
-        Terms = [.. formula.Index.Select(term => Named(index, term, names)), .. formula.Loss.Select(term => Named("loss", term, [.. names, index]))];
+        Terms =
+        [
+            .. formula.Index.Select(term => Named(index, term, names)),
+            .. formula.Loss.Select(term => Named("loss", term, [.. names, index])),
+        ];
     }
 
     /// <summary>The loss is the sum of each coefficient times its term.</summary>
@@ -45,19 +50,22 @@ public sealed class FittedProxy
         var (inputs, own) = (InputsOn(other), InputsOn(table));
         var (losses, fitted) = (formula.On(inputs), formula.On(own));
         if (Array.FindIndex(losses, loss => !(Math.Abs(loss) <= 1e100)) is >= 0 and var wild)
-            throw new InvalidInputException($"The proxy has no finite loss for scenario '{other.NameOf(wild)}' of '{other.Name}'.");
+            throw new InvalidInputException(
+                $"The proxy has no finite loss for scenario '{other.NameOf(wild)}' of '{other.Name}'.");
 
         ProxyEstimate Of(Estimate one)
         {
             var there = ValueOf(one.Target, fitted, table);
-            return new(one.Target, ValueOf(one.Target, losses, other), new(there, there - one.Value, there - one.High, there - one.Low));
+            return new(
+                one.Target, ValueOf(one.Target, losses, other), new(there, there - one.Value, there - one.High, there - one.Low));
         }
 
         var isOutside = new bool[other.Rows];
         foreach (var (factor, column) in own.Take(table.Factors.Length).Index())
         {
             var (least, most) = (seen.Min(row => column[row]), seen.Max(row => column[row]));
-            for (var row = 0; row < other.Rows; row++) isOutside[row] |= inputs[factor][row] < least || inputs[factor][row] > most;
+            for (var row = 0; row < other.Rows; row++)
+                isOutside[row] |= inputs[factor][row] < least || inputs[factor][row] > most;
         }
 
         foreach (var category in Categories)

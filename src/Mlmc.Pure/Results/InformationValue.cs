@@ -30,7 +30,8 @@ internal static class InformationValue
     {
         // Regrets differ by a mean, which nesting doesn't bias, so all have the first one's bias.
         var first = regrets.Estimates[0].Interval;
-        Interval[] all = [.. regrets.Estimates.Select(one => one.Interval with { BiasAllowance = first.BiasAllowance, Caution = first.Caution })];
+        Interval[] all = [.. regrets.Estimates.Select(
+            one => one.Interval with { BiasAllowance = first.BiasAllowance, Caution = first.Caution })];
         var (at, least) = all.Index().MinBy(one => one.Item.Value);
 
         // The least of several close estimates is low by chance, so the upper end has Bonferroni's correction.
@@ -40,7 +41,8 @@ internal static class InformationValue
         var target = (ExpectationTarget)regrets.Estimates[at].Target with { Title = "Value of information" };
         return regrets with
         {
-            Estimates = [new(target, interval with { Value = Math.Max(0, interval.Value), Range = (0, double.PositiveInfinity) })],
+            Estimates =
+                [new(target, interval with { Value = Math.Max(0, interval.Value), Range = (0, double.PositiveInfinity) })],
             Warnings = [.. regrets.Warnings.Where(one => one.Target is null || one.Target == regrets.Estimates[0].Target)],
             Reason = $"With no information, the best decision is '{regrets.State.Setup.Labels.Outputs[decisions[at]]}'.",
         };

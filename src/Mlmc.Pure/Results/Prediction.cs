@@ -8,7 +8,8 @@ public sealed class Prediction
         ScenarioTable table,
         ImmutableArray<ProxyEstimate> estimates,
         ImmutableArray<double> losses,
-        ImmutableArray<bool> isOutside) => (Proxy, Table, Estimates, Losses, IsOutside) = (proxy, table, estimates, losses, isOutside);
+        ImmutableArray<bool> isOutside) =>
+            (Proxy, Table, Estimates, Losses, IsOutside) = (proxy, table, estimates, losses, isOutside);
 
     /// <summary>The proxy, with its measured misfit.</summary>
     public FittedProxy Proxy { get; }

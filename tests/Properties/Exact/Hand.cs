@@ -56,12 +56,7 @@ internal static class Hand
     public static TargetEstimator Reader(this TallySummary summary, Target target, Findings findings = null) =>
         new(summary.Estimate(findings), target, findings ?? Findings.None);
 
-    public static Estimate Estimate(this TargetEstimator reader)
-    {
-        var interval = reader.Interval;
-        return new(
-            reader.Located.Target, interval.Value, interval.StandardError, interval.BiasAllowance, interval.Low, interval.High);
-    }
+    public static Estimate Estimate(this TargetEstimator reader) => new(reader.Located.Target, reader.Interval);
 
     /// <summary>One series' mean of a payoff. Weighted scenarios show their variance in the gaps within strata.</summary>
     public static SampleMean Of(this TallySummary summary, int series, Payoff payoff, double threshold)

@@ -66,7 +66,8 @@ public sealed class ManualTests : IDisposable
     public void Every_warning_code_and_every_flag_is_explained()
     {
         var sources = Directory.GetFiles(Path.Combine(Root, "src/Mlmc.Pure/Estimation"), "Warning*.cs");
-        var codes = Regex.Matches(string.Concat(sources.Select(File.ReadAllText)), "(?m)(?:^ +|(?:Unresolved|Missed) = )\"([a-z-]+)\"[,;]");
+        var codes = Regex.Matches(
+            string.Concat(sources.Select(File.ReadAllText)), "(?m)(?:^ +|(?:Unresolved|Missed) = )\"([a-z-]+)\"[,;]");
         var explained = Regex.Matches(Read("docs/methods.md").Split("\n## Warnings")[1].Split("\n#")[0], @"(?m)^\| `([a-z-]+)` ");
         Assert.NotEmpty(codes);
         Assert.Equal(

@@ -2,7 +2,6 @@ using System.Numerics;
 using Mlmc.Estimation;
 using Mlmc.Planning;
 using Mlmc.Proposals;
-using Mlmc.Samples;
 using Mlmc.Steps;
 
 namespace Mlmc.Methods.Changes;
@@ -47,7 +46,9 @@ internal sealed class ChangeMethod(EstimationProblem problem, Contrast contrast,
     /// <summary>A squared error may pass the goal's by this factor. Another sample for so little would double the cost.</summary>
     private const double Slack = 1.3;
 
-    /// <summary>In bandwidths: the most inner noise at which its bias still follows the expansion that the rungs cancel.</summary>
+    /// <summary>
+    /// In bandwidths: the most inner noise at which its bias still follows the expansion that the rungs cancel.
+    /// </summary>
     private const double MostNoise = 1.5;
 
     /// <summary>The bias falls as the paths to the power 3/7 or more where the law is smooth, and 1/7 at a kink.</summary>
@@ -130,7 +131,8 @@ internal sealed class ChangeMethod(EstimationProblem problem, Contrast contrast,
 
     private MeasuredContrast Finished(PairedSample sample, Interval first, bool isNoisy)
     {
-        ImmutableArray<Interval> all = [first, .. problem.Targets.Skip(1).Select(target => contrast.In(sample, target, found.HasAtom))];
+        ImmutableArray<Interval> all =
+            [first, .. problem.Targets.Skip(1).Select(target => contrast.In(sample, target, found.HasAtom))];
         var (wanted, lead) = (WantedError(first), problem.FirstTarget);
         Warning?[] warnings =
         [

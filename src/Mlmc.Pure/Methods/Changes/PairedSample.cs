@@ -33,7 +33,8 @@ internal sealed class PairedSample(double[][][] quarters, double[] masses, doubl
         if (latest.Target == target) return latest.Changes;
         Rungs Of(int version) => Rungs.Sum([.. target.Terms.Select(term => (term.Factor, Read(version, term.Target)))]);
         var first = Of(0);
-        latest = (target, [.. Enumerable.Range(1, quarters.Length - 1).Select(version => Rungs.Sum((1, Of(version)), (-1, first)))]);
+        latest = (target,
+            [.. Enumerable.Range(1, quarters.Length - 1).Select(version => Rungs.Sum((1, Of(version)), (-1, first)))]);
         return latest.Changes;
     }
 
@@ -86,7 +87,8 @@ internal sealed class PairedSample(double[][][] quarters, double[] masses, doubl
     }
 
     /// <summary>The loss for each unit of the normal score, at a threshold.</summary>
-    private double Slope(int version, Target term) => Window(version, term) is var (_, low, high) ? (high - low) / 2 / bandwidth : 0;
+    private double Slope(int version, Target term) =>
+        Window(version, term) is var (_, low, high) ? (high - low) / 2 / bandwidth : 0;
 
     private (double Sign, double Low, double High) Window(int version, Target term)
     {
@@ -109,7 +111,9 @@ internal sealed class PairedSample(double[][][] quarters, double[] masses, doubl
         return means.Losses;
     }
 
-    /// <summary>Whole means are asked for again and again. The others are larger, so only the latest version's are kept.</summary>
+    /// <summary>
+    /// Whole means are asked for again and again. The others are larger, so only the latest version's are kept.
+    /// </summary>
     private RankedLosses Ranked(int version, int parts, double sign)
     {
         foreach (var key in ranked.Keys.Where(key => parts > 1 && key.Parts > 1 && key.Version != version).ToArray())

@@ -21,7 +21,8 @@ internal sealed class RankedLosses
         var count = masses.Length;
         (this.masses, parts) = (masses, means.Length);
         (losses, scenarios, massesSoFar) = (new double[parts * count], new int[parts * count], new double[parts * count]);
-        for (var at = 0; at < losses.Length; at++) (losses[at], scenarios[at]) = (-sign * means[at / count][at % count], at % count);
+        for (var at = 0; at < losses.Length; at++)
+            (losses[at], scenarios[at]) = (-sign * means[at / count][at % count], at % count);
         Array.Sort(losses, scenarios);
         for (var rank = 0; rank < losses.Length; rank++)
             (losses[rank], massesSoFar[rank]) = (-losses[rank], massBeyond += masses[scenarios[rank]] / parts);

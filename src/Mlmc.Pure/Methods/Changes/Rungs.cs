@@ -15,7 +15,9 @@ internal sealed record Rungs(Linearized Estimate, Linearized Rest, Linearized Tw
     /// <summary>In bandwidths: the twist's inner points.</summary>
     private const double TwistStep = 1.5;
 
-    /// <summary>The bias over the rest, if the next term of Tⱼ goes as j^1.5, as on the benchmark's life. For j² it is 1/3.</summary>
+    /// <summary>
+    /// The bias over the rest, if the next term of Tⱼ goes as j^1.5, as on the benchmark's life. For j² it is 1/3.
+    /// </summary>
     private const double SmoothBias = 0.55;
 
     /// <summary>The least ratio of the rungs' steps that is allowed for. The benchmark's caps come near it.</summary>
@@ -39,7 +41,8 @@ internal sealed record Rungs(Linearized Estimate, Linearized Rest, Linearized Tw
     /// That of the second step to the first, by which the bias is summed as a geometric series. It is 2 for a smooth law, √2 at a
     /// kink, and less while the noise is wider than an atom's surroundings.
     /// </summary>
-    private double Ratio => 2 + (Rest.Value / FirstStep) is > 0.5 and var ratio ? Math.Clamp(ratio, LeastRatio, Math.Sqrt(2)) : Math.Sqrt(2);
+    private double Ratio =>
+        2 + (Rest.Value / FirstStep) is > 0.5 and var ratio ? Math.Clamp(ratio, LeastRatio, Math.Sqrt(2)) : Math.Sqrt(2);
 
     /// <param name="at">T, from the number of parts of the paths, and a move of the threshold in bandwidths.</param>
     /// <param name="isSmoothed">Whether such a move changes it.</param>

@@ -43,9 +43,11 @@ internal static class TableChange
         }
 
         // Pairs of paths may be antithetic, so a block has at least two.
-        var needed = (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Clamp(2 * Math.Pow(pathNoise / widest, 2), 2 * Blocks, 1e9));
+        var needed =
+            (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Clamp(2 * Math.Pow(pathNoise / widest, 2), 2 * Blocks, 1e9));
         var plan = With(Math.Min(needed, problem.MostPaths));
-        bool Fits(BandSample band, double cost) => band.Paths[0] <= problem.MostPaths && BandPlanner.CostOf(band, problem.Tau) <= cost;
+        bool Fits(BandSample band, double cost) =>
+            band.Paths[0] <= problem.MostPaths && BandPlanner.CostOf(band, problem.Tau) <= cost;
         while (With(2 * plan.Paths[0]) is var finer && Fits(finer, Math.Min(worth, most))) plan = finer;
         return Fits(plan, most) && 4 * plan.Paths[0] >= needed ? plan : new(0, [], [], [], []);
     }

@@ -47,7 +47,8 @@ internal sealed record Posterior(
     /// The share of the usual step that counts as error. Toward the median a density may rise or fall, so on a pool, which
     /// smooths most, a step's is twice the tail's probability. The benchmark's life needs that at its median.
     /// </summary>
-    public double StepDoubt => Math.Max(BandEstimate.StepDoubt, Target is { IsOnPool: true, IsStopLoss: false } ? 2 * Target.Seen(Place) : 0);
+    public double StepDoubt =>
+        Math.Max(BandEstimate.StepDoubt, Target is { IsOnPool: true, IsStopLoss: false } ? 2 * Target.Seen(Place) : 0);
 
     /// <summary>The variance of one path, in the rows whose proxies are nearest to the threshold.</summary>
     public double NoiseNearThreshold

@@ -69,7 +69,8 @@ internal sealed class ProxyValidation
         }
 
         double Residual(int row) => predicted[row] - tally.Means[row];
-        var (mean, square) = (MeanOf(Residual), MeanOf(row => Math.Pow(Residual(row), 2) - (tally.Variance(row) / tally.Paths[row])));
+        var (mean, square) =
+            (MeanOf(Residual), MeanOf(row => Math.Pow(Residual(row), 2) - (tally.Variance(row) / tally.Paths[row])));
         var misfit = Math.Max(0, square.Value);
         return new(rows.Length, mean.Value, mean.Error, Math.Sqrt(misfit), Math.Sqrt(misfit + (Interval.Z * square.Error)));
     }

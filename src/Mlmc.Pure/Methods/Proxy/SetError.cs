@@ -49,12 +49,15 @@ internal static class SetError
         return Over([.. rows.Select(Changed)], size);
     }
 
-    /// <summary>Neighbours may be antithetic, so paths go in pairs. A mean takes one pair's variance, which is put back.</summary>
+    /// <summary>
+    /// Neighbours may be antithetic, so paths go in pairs. A mean takes one pair's variance, which is put back.
+    /// </summary>
     private static Part PartOf(RowResult result, double pull)
     {
         var pairs = result.Values!.Length / 2;
         var scale = pull * Math.Sqrt(pairs / Math.Max(1.0, pairs - 1));
-        return new(result.FirstPath / 2, pull, [.. result.Values.Chunk(2).Select(pair => scale * (pair.Average() - result.Mean))]);
+        return new(
+            result.FirstPath / 2, pull, [.. result.Values.Chunk(2).Select(pair => scale * (pair.Average() - result.Mean))]);
     }
 
     private static double Over(Part[] parts, int size)
@@ -79,7 +82,8 @@ internal static class SetError
         var (overlap, even) = (Shared((part, _) => part.Pull), 2.0 / size);
         var most = Math.Pow(parts.Sum(part => Math.Sqrt(part.Residuals.Average(one => one * one))), 2);
         var own = parts.Sum(part => part.Residuals.Average(one => one * one) / (part.Pull + double.Epsilon));
-        var common = overlap > even / 4 ? Math.Clamp(Shared((part, at) => part.Residuals[at]) / overlap, 0, Math.Max(own, most)) : own;
+        var common =
+            overlap > even / 4 ? Math.Clamp(Shared((part, at) => part.Residuals[at]) / overlap, 0, Math.Max(own, most)) : own;
         return Math.Sqrt(common * Math.Max(even, overlap));
     }
 
