@@ -140,7 +140,7 @@ public sealed class Batch
             : throw new InvalidInputException("The first results need a format, because a wrong sign gives a plausible answer.");
         var intake = new Intake(home, History, Problem, paths, cancellation);
         var accepted = intake.Read(new(format, outputs), reorderMissing);
-        if (!acceptChange) intake.DemandPlausible(accepted, state.Value.Main.OnTable!);
+        if (!acceptChange) intake.DemandPlausible(accepted, state.Value);
 
         var now = History.With(accepted);
         var next = now.Missing.Length > 0 ? null : state.Value.After(now.Rounds[^1]);
@@ -191,7 +191,9 @@ public sealed class Batch
             Checks.Demand(new Fault("standalone", $"{late}", "must be asked for when a batch starts"));
         if (!state.Value.Asking(objective).IsDue)
         {
-            home.Notices.Add("The results so far meet that goal, so nothing is ordered.");
+            home.Notices.Add(Problem.SharedPaths is null
+                ? "The results so far meet that goal, so nothing is ordered."
+                : "The results so far meet that goal, or a smaller error needs a larger set of paths, so nothing is ordered.");
             return this;
         }
 

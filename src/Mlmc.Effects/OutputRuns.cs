@@ -1,4 +1,6 @@
 using Mlmc.Methods;
+using Mlmc.Methods.Proxy;
+using Mlmc.Problem;
 using Mlmc.Results;
 
 namespace Mlmc;
@@ -11,10 +13,14 @@ internal static class OutputRuns
 
     public static bool AreWanted(Objective objective) => objective.Targets.Any(target => target.HasStandalone);
 
-    /// <exception cref="InvalidInputException">The model has no outputs to set apart.</exception>
-    public static void Demand(Problem.ModelLabels labels)
+    /// <exception cref="InvalidInputException">There are no outputs to set apart, or too little budget for each.</exception>
+    public static void Demand(ModelLabels labels, Objective objective, Model model, double tau)
     {
         if (labels.Outputs.Length < 2) Checks.Demand(Standalone.NoOutputs("give the model one for each line of business"));
+        var each = model.Table is { } table ? Survey.LeastBudget(new(table, objective, 0, tau, 0)) : Survey.LeastPaths + tau;
+        var least = Math.Ceiling(labels.Outputs.Length * each / (1 - TotalsShare));
+        var enough = FormattableString.Invariant($"at least {least} for {labels.Outputs.Length} stand-alone figures");
+        Checks.Demand([.. Checks.Require(!(objective.Budget < least), "budget", objective.Budget ?? 0, enough)]);
     }
 
     /// <param name="total">The result for the sum.</param>

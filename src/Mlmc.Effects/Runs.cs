@@ -34,7 +34,8 @@ public static class Runs
         var wanted = Checked(model, targets, goal, options ??= new(), takesTable: true);
         if (!OutputRuns.AreWanted(wanted)) return Finish(Job.RequestFor(model, wanted, seed, options));
 
-        using (var sampler = ModelSampler.Open(model, options, checksWorker: false)) OutputRuns.Demand(sampler.Source.Labels);
+        using (var sampler = ModelSampler.Open(model, options, checksWorker: false))
+            OutputRuns.Demand(sampler.Source.Labels, wanted, model, options.Tau);
         var total = Finish(Job.RequestFor(model, wanted with { Budget = OutputRuns.TotalsShare * wanted.Budget }, seed, options));
         return OutputRuns.Added(total, wanted, (at, objective, own) => EstimateOutput(model, at, objective, own, total, options));
     }
@@ -66,11 +67,11 @@ public static class Runs
         objective.DemandMoreThan(result.Asked);
         if (!OutputRuns.AreWanted(objective)) return Refined(model, result, objective, options);
 
-        OutputRuns.Demand(earlier.Setup.Labels);
+        OutputRuns.Demand(earlier.Setup.Labels, objective, model, options.Tau);
         var total = Refined(model, result, objective with { Budget = OutputRuns.TotalsShare * objective.Budget }, options);
         return OutputRuns.Added(total, objective, (at, its, own) => result.OutputRuns.IsEmpty
             ? EstimateOutput(model, at, its, own, total, options)
-            : Refined(model.OnlyOutput(at), result.OutputRuns[at], its, options));
+            : Refined(model.OnlyOutput(at), result.OutputRuns[at], its.Beyond(result.OutputRuns[at].Asked), options));
     }
 
     /// <summary>Measures the paper's constants for a target, with their errors and a table by level.</summary>
@@ -132,17 +133,19 @@ public static class Runs
         return Objective.Of(wanted, goal);
     }
 
-    /// <summary>In a job, each output has a job of its own inside it. Constants describe the total alone.</summary>
+    /// <summary>
+    /// In a job, each output has a job of its own inside it. That keeps a tighter goal, as after the total's refinement is
+    /// undone.
+    /// Constants describe the total alone.
+    /// </summary>
     private static Result EstimateOutput(
-        Model model, int output, Objective objective, long seed, Result total, RunOptions options) =>
-        Finish(Job.RequestFor(model.OnlyOutput(output), objective, seed, options with
-        {
-            Job = options.Job is { } job ? Path.Combine(job, $"output-{output + 1}") : null,
-            Constants = null,
-            MeasureTau = false,
-            Tau = total.Plan.Tau,
-            Command = [],
-        }));
+        Model model, int output, Objective objective, long seed, Result total, RunOptions options)
+    {
+        var job = options.Job is { } outer ? Path.Combine(outer, $"output-{output + 1}") : null;
+        objective = job is not null && JobDirectory.LastObjectiveIn(job) is { } stored ? objective.Beyond(stored) : objective;
+        options = options with { Job = job, Constants = null, MeasureTau = false, Tau = total.Plan.Tau, Command = [] };
+        return Finish(Job.RequestFor(model.OnlyOutput(output), objective, seed, options));
+    }
 
     private static Result Refined(Model model, Result result, Objective objective, RunOptions options)
     {

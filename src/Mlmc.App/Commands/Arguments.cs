@@ -72,9 +72,15 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
     public (string Name, double Value)[] Assignments(Option flag, string text, string example)
     {
         var parts = Array.ConvertAll(text.Split(','), part => part.Split('=', 2, StringSplitOptions.TrimEntries));
-        if (parts.All(part => part is [not "", var number] && Parse(number) is not null))
+
+        // Text with spaces may be a worker's command.
+        var shown = text.Contains(' ') ? SafeText.OfWord(text) : text;
+        if (!parts.All(part => part is [not "", var number] && Parse(number) is not null))
+            Complain(flag, shown, $"is not allowed: it must be NAME=VALUE with a number, such as {example}");
+        else if (parts.DistinctBy(part => part[0]).Count() < parts.Length)
+            Complain(flag, text, "has a name twice");
+        else
             return Array.ConvertAll(parts, part => (part[0], Parse(part[1])!.Value));
-        Complain(flag, text, $"is not allowed: it must be NAME=VALUE with a number, such as {example}");
         return [];
     }
 

@@ -118,7 +118,6 @@ internal static class BatchCommand
         var batch = Batch.Open(arguments.Texts(Directory)[0]);
         var table = TableFlags.Read(arguments, terminal) ?? throw new UsageException("'batch predict' needs --table FILE.");
         var output = Output.Open(arguments, terminal);
-        terminal.Tell(Report.Describe(table));
         output.Show(Report.Of(batch.Predict(table), output.Options(["mlmc", .. arguments.Words])));
     }
 

@@ -50,6 +50,9 @@ internal static class CompareCommand
                 flag, SafeText.OfWord(arguments.Text(flag)!), "applies only to a built-in model: use --against-worker");
         if (subject.BuiltIn is not null && arguments.Text(WorkerFlags.Against) is { } command)
             arguments.Complain(WorkerFlags.Against, SafeText.OfCommand(command), "needs the base's command too, in --worker");
+
+        // A command that was given to the wrong flag must not be quoted as a list of parameters.
+        arguments.Demand();
         var changes =
             Array.ConvertAll(arguments.Texts(Against), text => (text, arguments.Assignments(Against, text, "volatility=0.16")));
         arguments.Demand();

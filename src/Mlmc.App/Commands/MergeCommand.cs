@@ -32,6 +32,8 @@ internal static class MergeCommand
             Distribution = asksDistribution || job.Command.Contains(TargetFlags.Distribution.Name),
         });
         output.Show(report);
+        if (merged.Estimates.Any(one => one.Target.HasStandalone))
+            terminal.Tell("mlmc: merge gives the total alone. For the stand-alone figures, repeat the job's run command.");
         if (arguments.IsOn(Save)) report.WriteJsonTo(job.Directory, terminal.Tell);
     }
 }

@@ -1,6 +1,7 @@
 using Mlmc.Methods.Proxy;
 using Mlmc.Reading.Cells;
 using Mlmc.Reading.Formats;
+using Mlmc.Results;
 using Mlmc.Storage;
 using static System.FormattableString;
 
@@ -63,7 +64,7 @@ internal sealed class Intake(
     }
 
     /// <summary>Refuses results that match the order, but that the engine can't have got from it as it was written.</summary>
-    public void DemandPlausible(Acceptance accepted, TableRun run)
+    public void DemandPlausible(Acceptance accepted, BatchState state)
     {
         if (IsOrderEdited() && OrderFile.ChangeIn(Order, new(home, history, accepted.Reading)) is { } change)
         {
@@ -73,12 +74,14 @@ internal sealed class Intake(
         }
 
         var due = history.Due.ToDictionary(row => row.Place);
-        var fresh = Array.ConvertAll(accepted.Results, one => (due[one.Place].Row, due[one.Place].Paths, one.Result));
         List<string> objections = [];
-        if (Contradiction.In(run, fresh) is var (rows, expected, found))
+        foreach (var (name, run, partOf) in state.Tables)
         {
+            var fresh = Array.ConvertAll(accepted.Results, one => (due[one.Place].Row, due[one.Place].Paths, partOf(one.Result)));
+            if (objections.Count > 0 || Contradiction.In(run, fresh) is not var (rows, expected, found)) continue;
             objections.Add(
-                $"Scenarios {Excerpt.List([.. rows.Select(Table.NameOf)])} contradict the earlier rounds: "
+                $"Scenarios {Excerpt.List([.. rows.Select(Table.NameOf)])} contradict the earlier rounds"
+                + (name is null ? ": " : $" in the column {Excerpt.Quote(name)}: ")
                 + Invariant($"their losses were about {expected:G4}, and are now about {found:G4}. ")
                 + "Check the unit, the sign and the column. If an earlier round was wrong, take it back with 'mlmc batch undo'.");
         }
@@ -142,11 +145,12 @@ internal sealed class Intake(
     private IEnumerable<Fault> Faults(BatchReading reading)
     {
         var format = reading.Format;
-        if (history.Accepted is [{ Reading.Convention: var first }, ..] && first != reading.Convention)
+        var isByColumn = home.HasStandalone || !home.Variants.IsEmpty;
+        if (history.Accepted is [{ Reading: var first }, ..] && !reading.HasLossOf(first, isByColumn))
         {
             yield return new(
                 "values", format.Values.Word(),
-                $"must be as in the first round, with its base: {first}. 'mlmc batch undo' takes that back");
+                $"must be as in the first round, with its base: {first.Convention}. 'mlmc batch undo' takes that back");
         }
 
         if (format.WeightColumn is { } weights)

@@ -25,8 +25,12 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
         json["diversification"] = Completed([], benefit);
     }
 
-    public JsonArray? ChangesJson() =>
-        result.Changes.IsEmpty ? null : List(result.Changes, one => JsonOf("variant", one.Variant, one.Target, one));
+    public JsonArray? ChangesJson() => result.Changes.IsEmpty ? null : List(result.Changes, one =>
+    {
+        var json = JsonOf("variant", one.Variant, one.Target, one);
+        json["paired"] = one.IsPaired;
+        return json;
+    });
 
     public JsonArray? SensitivitiesJson() => result.Sensitivities.IsEmpty
         ? null
@@ -52,7 +56,7 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
     {
         (json["value"], json["standardError"]) = (Number(figure.Value), Number(figure.StandardError));
         (json["low"], json["high"]) = (Number(figure.Low), Number(figure.High));
-        if (figure.Interval.SetError is { } set) json["setError"] = Number(set);
+        if (figure.SetError is { } set) json["setError"] = Number(set);
         return json;
     }
 
@@ -84,17 +88,24 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
             return
             [
                 one.Variant, one.Target.ToString(), .. TableCell.WithInterval(one), TableCell.Of(one.StandardError, 2),
-                TableCell.Of(one.Interval.SetError, 2), share,
+                TableCell.Of(one.SetError, 2), share, one.IsPaired ? TableCell.Blank : "no",
             ];
         }
 
         return new Section(
             ChangesName,
             Heading("Changes", First.Target),
-            ["Variant", "Target", "Change", .. IntervalColumns, "Std error", "Set error", "Of the base"],
+            ["Variant", "Target", "Change", .. IntervalColumns, "Std error", "Set error", "Of the base", "Paired"],
             [.. result.Changes.Select(Row)])
         {
-            Notes = ["Each is the variant's figure less the base's. Most errors are the same in both, and cancel in the change."],
+            Notes =
+            [
+                "Each is the variant's figure less the base's.",
+                result.Changes.All(one => one.IsPaired)
+                    ? "Both ran on the same paths, so most of their errors cancel."
+                    : "One that isn't paired is the difference of two estimates, and so is far less precise. Pairing needs " +
+                      "the last round, a VaR or an ES, and enough budget.",
+            ],
         }.Trimmed();
     }
 

@@ -12,13 +12,7 @@ internal sealed record LossDistribution(ImmutableArray<Estimate> Quantiles, Esti
 {
     public const string SectionName = "quantiles";
 
-    private static readonly double[] Levels = [0.005, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995, 0.999];
-
-    public static ImmutableArray<Target> Targets { get; } = [.. Levels.Select(Target.ValueAtRisk)];
-
-    /// <summary>How many of a run's last targets are the distribution's: all of them, or none.</summary>
-    public static int PlannedIn(ImmutableArray<Target> targets) =>
-        targets.Length > Targets.Length && targets.AsSpan().EndsWith(Targets.AsSpan()) ? Targets.Length : 0;
+    public static ImmutableArray<Target> Targets => DistributionLevels.Targets;
 
     /// <summary>Reads whichever of them the result doesn't have yet.</summary>
     public static LossDistribution Of(Result result)

@@ -56,6 +56,7 @@ internal sealed record PredictionFindings(Prediction Prediction, Origin Origin) 
             "No path has been run on this table, so these figures have no intervals.",
             "The other columns show the proxy's figure on the batch's own table, and how far that is from the measured one.",
             $"{TableCell.Count(Outside)} of its {TableCell.Count(Table.Rows)} rows lie outside the range that was fitted.",
+            TableSections.Describe(Table),
             Prediction.UnusedFactors.IsEmpty
                 ? null
                 : $"The proxy doesn't use the columns {Excerpt.List(Prediction.UnusedFactors)}.",

@@ -55,7 +55,7 @@ internal static class ProxySections
         [
             "The loss is the sum of each coefficient times its term. The file proxy-terms.csv has all their digits.",
             "Side 0 means factor - knot. Sides 1 and -1 mean MAX(0, side * (factor - knot)). A second factor multiplies that " +
-            "by its distance from the second knot. A factor such as (rating = AA) is 1 in those rows, and 0 in the others.",
+            "by its distance from the second knot. A factor such as (rating = \"AA\") is 1 in those rows, and 0 in the others.",
             .. proxy.Terms[0].Part is not "loss" and var index
                 ? [$"Add up the terms of the part '{index}' first. That sum is one more factor for the terms of the loss."]
                 : Array.Empty<string>(),

@@ -53,7 +53,7 @@ public sealed class Report
         ArgumentNullException.ThrowIfNull(batch);
         var problem = batch.Problem;
         options ??= new();
-        if (LossDistribution.PlannedIn(batch.Targets) > 0) options = options with { Distribution = true };
+        if (DistributionLevels.PlannedIn(batch.Targets) > 0) options = options with { Distribution = true };
         var origin = OriginOf(problem.Table.Name, problem.Seed, options).WithInput(problem.Table);
         var soFar = batch.Result is { } result ? FindingsOf(result, origin, options) : null;
         return new(new BatchFindings(batch, origin, soFar), options);
@@ -165,6 +165,6 @@ public sealed class Report
         };
         if (!options.Distribution) return findings;
         ImmutableArray<Target> own = [.. result.Estimates.Select(one => one.Target)];
-        return findings.WithDistribution((own.Length - LossDistribution.PlannedIn(own))..own.Length);
+        return findings.WithDistribution((own.Length - DistributionLevels.PlannedIn(own))..own.Length);
     }
 }

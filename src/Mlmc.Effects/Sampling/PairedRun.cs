@@ -14,6 +14,12 @@ internal sealed class PairedRun(RunOptions options, Result[] runs, int number)
     /// <summary>With no goal, a change is known at least this much better than the base's own figure.</summary>
     private const double ShareOfBaseError = 0.1;
 
+    /// <summary>
+    /// With no goal, each version gets at most this many times the paths of its own run. Versions whose draws are out of step
+    /// would otherwise run for hours. The benchmark's model with jumps needs up to 80 times.
+    /// </summary>
+    private const double MostOverOwnRun = 100;
+
     private MethodState spent = new(options.Tau);
 
     /// <summary>See <see cref="ChangeMethod.Move"/>. Its cost counts toward the next <see cref="Measure"/>.</summary>
@@ -45,11 +51,14 @@ internal sealed class PairedRun(RunOptions options, Result[] runs, int number)
             VersionFindings found = new([.. runs.SelectMany(run => run.Stages, (_, stage) => stage.Plan)], dimension);
             PairedSource source = new([.. opened.Select(one => one.Source)], found.MixtureFor);
             using ModelSampler sampler = new(source, opened.Min(one => one.Traits.MostPaths));
+            var shown = options with { Progress = options.Progress is { } listener ? new AsSampling(listener) : null };
             Driver driver =
-                new(sampler, FrozenPlan.SeedOf(runs[0].Seed!.Value, int.MinValue + number), options, new MemoryStore());
+                new(sampler, FrozenPlan.SeedOf(runs[0].Seed!.Value, int.MinValue + number), shown, new MemoryStore());
             var problem = driver.Setup.ProblemFor([.. runs[0].Estimates.Select(one => one.Target)], goal, null) with
             {
-                PathLimit = EstimationProblem.DefaultPathLimit / versions.Length,
+                PathLimit = goal is null
+                    ? MostOverOwnRun * runs.Average(run => run.InnerSamples)
+                    : EstimationProblem.DefaultPathLimit / versions.Length,
             };
             var (value, state) = driver.Run(
                 from answer in method(problem, found) from after in Procedure.State select (answer, after), rounds: spent.Rounds);
@@ -64,5 +73,11 @@ internal sealed class PairedRun(RunOptions options, Result[] runs, int number)
         {
             opened.ForEach(one => one.Dispose());
         }
+    }
+
+    /// <summary>The driver takes a procedure's rounds for a pilot's, but these are the sample.</summary>
+    private sealed class AsSampling(IProgress<RunProgress> listener) : IProgress<RunProgress>
+    {
+        public void Report(RunProgress value) => listener.Report(value with { Stage = RunStage.Sampling });
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Mlmc.Reading.Cells;
 using static System.FormattableString;
 
 namespace Mlmc.Storage;
@@ -16,6 +17,18 @@ internal sealed record BatchReading(ResultsFormat Format, ImmutableArray<string>
         : "--values losses";
 
     public static BatchReading FromJson(string json) => JsonSerializer.Deserialize<BatchReading>(json, Stored)!;
+
+    /// <param name="earlier">The first round's.</param>
+    /// <param name="isByColumn">Whether each column's own base counts, and not only their sum.</param>
+    public bool HasLossOf(BatchReading earlier, bool isByColumn)
+    {
+        var (own, old) = (Format.ForTotal(), earlier.Format.ForTotal());
+        static IEnumerable<(string, double)> Listed(ResultsFormat format) =>
+            format.Bases.Select(one => (Words.Key(one.Column), one.Base)).Order();
+        return (own.Values, own.Discount ?? 1) == (old.Values, old.Discount ?? 1)
+            && Math.Abs(own.Loss(0) - old.Loss(0)) <= 1e-12 * Math.Abs(old.Loss(0))
+            && (!isByColumn || Listed(own).SequenceEqual(Listed(old)));
+    }
 
     public string Json() => JsonSerializer.Serialize(this, Stored);
 

@@ -50,6 +50,9 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
     public static JobDirectory Open(string path) => Find(new(FullPath(path)))
         ?? throw new InvalidInputException($"There is no job in '{path}': prepare one first.");
 
+    /// <summary>What the job in a directory was last asked for, if there is one.</summary>
+    public static Objective? LastObjectiveIn(string path) => Find(new(FullPath(path)))?.StoredObjectives[^1].ToObjective();
+
     /// <summary>Starts a job in a new or empty directory, or opens the same job to resume or refine it.</summary>
     /// <returns>The job, and the objectives to meet in turn, of which the last is the request's.</returns>
     /// <exception cref="InvalidInputException">The directory holds something else.</exception>

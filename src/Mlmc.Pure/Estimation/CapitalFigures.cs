@@ -13,6 +13,9 @@ public record Figure
     /// <summary>The sampling error, or null where the sample can't show it.</summary>
     public double? StandardError => double.IsFinite(Interval.StandardError) ? Interval.StandardError : null;
 
+    /// <inheritdoc cref="Estimate.SetError"/>
+    public double? SetError => Interval.SetError;
+
     /// <summary>The interval's lower end: minus infinity where the sample gives none.</summary>
     public double Low => Interval.Low;
 
@@ -47,6 +50,12 @@ public sealed record Change : Figure
 
     /// <summary>The variant's name.</summary>
     public string Variant { get; }
+
+    /// <summary>
+    /// Whether it was measured on paths that both versions share. Otherwise it is the difference of a batch's two estimates, and
+    /// far less precise.
+    /// </summary>
+    public bool IsPaired { get; internal init; } = true;
 
     /// <summary>Which figure changes.</summary>
     public Target Target { get; }

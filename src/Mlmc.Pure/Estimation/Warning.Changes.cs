@@ -9,7 +9,8 @@ public sealed partial record Warning
         target,
         Missed,
         Invariant($"the error is about {reached:G2}, where the goal was {goal:G3}. The interval allows for it. ") +
-        "The run reached its limit on the cost or on the scenarios, or a cap or a kink lies at the threshold.");
+        "Either the run reached its limit on the cost or on the scenarios, as when the versions take their draws in different " +
+        "orders, or a cap or a kink lies at the threshold.");
 
     internal static Warning FewScenariosChange(Target target) => new(
         target,

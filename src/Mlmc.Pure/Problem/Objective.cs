@@ -64,6 +64,17 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
         return new([.. wanted.Select(one => one with { Goal = GoalOf(one), HasStandalone = false })], Budget);
     }
 
+    /// <summary>
+    /// One that asks for all that this and an earlier one do, or the earlier one if that is no more. Their goals are errors.
+    /// </summary>
+    public Objective Beyond(Objective earlier)
+    {
+        Goal? GoalOf(Target one) =>
+            SpendsBudget ? null : new[] { GoalGivenTo(one), earlier.GoalGivenTo(one) }.OfType<Goal>().MinBy(goal => goal.Error);
+        Objective both = new([.. earlier.Targets.Union(Targets).Select(one => one with { Goal = GoalOf(one) })], Budget);
+        return both.Refines(earlier) ? both : earlier;
+    }
+
     /// <summary>Throws unless it <see cref="Refines"/> an earlier objective.</summary>
     public void DemandMoreThan(Objective earlier)
     {

@@ -1,4 +1,3 @@
-using Mlmc.Estimation;
 using Mlmc.Methods;
 using Mlmc.Methods.Changes;
 using Mlmc.Methods.Proxy;
@@ -30,10 +29,19 @@ internal sealed record BatchState(RunState Main, bool HasVariants)
 
     private TableRun Table => Main.OnTable!;
 
-    private IEnumerable<Target> PairedTargets => Table.Targets.Where(one => one.IsAtLevel && HasVariants);
+    /// <summary>The distribution's quantiles get no changes, as their bands would hold the whole table.</summary>
+    private ImmutableArray<Target> ChangedTargets =>
+        Main.Objective.Targets[..^DistributionLevels.PlannedIn(Main.Objective.Targets)];
+
+    private IEnumerable<Target> PairedTargets => ChangedTargets.Distinct().Where(one => one.IsAtLevel && HasVariants);
 
     /// <summary>A run's share of the budget. The bands together count as one run more.</summary>
     private double Share => 1.0 / (Others.Length + (HasVariants ? 2 : 1));
+
+    /// <summary>Each run's rounds, with its column's name and its part of a row's result. The main run has no name.</summary>
+    public IEnumerable<(string? Name, TableRun Run, Func<RowResult, RowResult> PartOf)> Tables =>
+        Others.Select((one, at) => ((string?)one.Name, one.Run.OnTable!, (Func<RowResult, RowResult>)(row => row.Columns![at])))
+            .Prepend((null, Table, row => row));
 
     public IEnumerable<Fault> BudgetFaults() => Checks.Require(
         Others.IsEmpty || Share * (Table.Problem.Budget - Table.Cost) >= LeastRowsLeft * (2 + Table.Problem.Tau),
@@ -96,10 +104,8 @@ internal sealed record BatchState(RunState Main, bool HasVariants)
             Changes =
             [
                 .. from variant in others
-                   from change in main.Estimates.Zip(
-                       variant.Result.Estimates,
-                       (first, second) => new Change(variant.Name, first.Target, ChangeIn(first, second, variant.Result.State)))
-                   select change,
+                   from at in Enumerable.Range(0, ChangedTargets.Length)
+                   select ChangeIn(variant.Name, main.Estimates[at], variant.Result.Estimates[at], variant.Result.State),
             ],
             Warnings =
             [
@@ -124,12 +130,15 @@ internal sealed record BatchState(RunState Main, bool HasVariants)
     }
 
     /// <summary>The paired estimate, unless there is none yet, or the two runs' own estimates give a narrower interval.</summary>
-    private Interval ChangeIn(Estimate first, Estimate second, RunState variant)
+    private Change ChangeIn(string name, Estimate first, Estimate second, RunState variant)
     {
         var (apart, at) = (Comparison.Apart(first, second), PairedTargets.ToList().IndexOf(first.Target));
-        if (at < 0 || at >= Bands.Length || Bands[at].Rows is [] || Table.Rounds.Length == Table.RoundsBefore) return apart;
         (Posterior, Func<int, RowResult>) Of(TableRun run) => (run.PriorOf(first.Target), row => run.Rounds[^1].Of(row).Result);
-        var paired = TableChange.Read(Bands[at], Of(Table), Of(variant.OnTable!), Table.Problem.SharedPaths);
-        return paired.High - paired.Low <= apart.High - apart.Low ? paired : apart;
+        var paired = at >= 0 && at < Bands.Length && Bands[at].Rows is not [] && Table.Rounds.Length > Table.RoundsBefore
+            ? TableChange.Read(Bands[at], Of(Table), Of(variant.OnTable!), Table.Problem.SharedPaths)
+            : null;
+        return paired?.High - paired?.Low <= apart.High - apart.Low
+            ? new(name, first.Target, paired!)
+            : new(name, first.Target, apart) { IsPaired = false };
     }
 }

@@ -21,7 +21,7 @@ public sealed class FittedProxy
 
         // The index must not be named like a factor.
         string[] names =
-            [.. table.Factors, .. Categories.SelectMany(one => one.Labels, (one, label) => $"({one.Name} = {label})")];
+            [.. table.Factors, .. Categories.SelectMany(one => one.Labels, (one, label) => $"({one.Name} = \"{label}\")")];
         var index = Enumerable.Range(1, names.Length + 1).Select(at => at == 1 ? "index" : $"index{at}")
             .Except(names, StringComparer.OrdinalIgnoreCase).First();
         Terms =
@@ -47,6 +47,11 @@ public sealed class FittedProxy
     public Prediction Predict(ScenarioTable other)
     {
         ArgumentNullException.ThrowIfNull(other);
+
+        // The column that held the fitted table's weights holds this one's too.
+        var weighing = table.Roles.FirstOrDefault(one => one.Role == ColumnRole.Weight)?.Name;
+        var weights = other.Weights is null && weighing is not null ? PlaceAmong(other.Factors, weighing) : -1;
+        other = weights < 0 ? other : other.WithWeights(other.Columns[weights]);
         var (inputs, own) = (InputsOn(other), InputsOn(table));
         var (losses, fitted) = (formula.On(inputs), formula.On(own));
         if (Array.FindIndex(losses, loss => !(Math.Abs(loss) <= 1e100)) is >= 0 and var wild)
@@ -77,7 +82,8 @@ public sealed class FittedProxy
         return new(this, other, [.. measured.Select(Of)], [.. losses], [.. isOutside])
         {
             Warnings = warnings,
-            UnusedFactors = [.. other.Factors.Except(table.Factors, StringComparer.OrdinalIgnoreCase)],
+            UnusedFactors =
+                [.. other.Factors.Where((_, at) => at != weights).Except(table.Factors, StringComparer.OrdinalIgnoreCase)],
         };
     }
 

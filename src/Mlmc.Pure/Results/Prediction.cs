@@ -29,5 +29,5 @@ public sealed class Prediction
     internal ScenarioTable Table { get; }
 
     /// <summary>The table's factors that the proxy has never seen.</summary>
-    internal ImmutableArray<string> UnusedFactors { get; init; }
+    public ImmutableArray<string> UnusedFactors { get; internal init; }
 }

@@ -32,6 +32,52 @@ public sealed class CapitalBatchTests : BatchScratch
     }
 
     [Fact]
+    public void A_change_at_the_median_is_paired_and_the_distribution_gets_none()
+    {
+        var state = Play(
+            Start("--var 0.5 --exceed 2 --rmse 0.05 --rounds 3 --seed 1 --json --distribution --variants p,q"),
+            "p,q",
+            (a, b, noise) => [ToyTable.Loss(a, b) + noise, (1.02 * ToyTable.Loss(a, b)) + noise],
+            "--values losses");
+        Assert.Equal([true, false], state.Json["changes"].AsArray().Select(change => (bool)change["paired"]));
+        AssertHolds(state.Json["changes"][0], 0.02 * Toy.Exact(Target.ValueAtRisk(0.5)), reach: 0.02);
+        Assert.Contains("isn't paired", Mlmc("batch status", Dir).Out);
+    }
+
+    [Fact]
+    public void A_variant_that_contradicts_its_earlier_rounds_is_refused()
+    {
+        string Results(Outcome state, double sign) => "scenario,p,q\n" + string.Concat(
+            ToyTable.Run(OrderOf(state))
+                .SelectMany(row => row.Paths, (row, path) => ToyTable.Line(row.Name, [path, sign * path])));
+        var second = Next(Results(Start($"{Settings} --variants p,q"), 1));
+        var third = Next(Results(second, 1));
+        Next(Results(third, -1)).AssertFails(2, "contradict the earlier rounds in the column 'q'");
+        Assert.Equal(second.Bits, Mlmc("batch undo --json", Dir).Bits);
+    }
+
+    [Fact]
+    public void A_proxy_finds_its_weights_and_its_categories_in_another_table()
+    {
+        string Table(Func<int, string> rating) => Saved("scenario,a,b,rating,w\n" + string.Concat(Toy.Rows.Select((row, at) =>
+            ToyTable.Line($"S{at}", row).TrimEnd() + $",{rating(at)},{(row[0] > 1 ? 1 : 5)}\n")));
+        var table = Table(at => at % 2 == 0 ? "AA" : "BB");
+        var state = Mlmc($"batch start {Settings} --weight-column w --job", Dir, "--table", table);
+        while (state.Json.ContainsKey("order"))
+        {
+            var rows = ToyTable.Run(OrderOf(state));
+            state = Next(
+                ToyTable.Long(rows.Select(row => (row.Name, row.Paths.Select(path => path + (row.Name[^1] % 2)).ToArray()))));
+        }
+
+        // With equal weights the VaR would be 0.4 higher.
+        var same = Mlmc("batch predict --json --table", table, Dir).Json;
+        Assert.Equal(state.Number("value"), (double)same["estimates"][0]["value"], 0.15);
+        Assert.Contains("rating = ", same["fittedProxy"]["terms"].ToJsonString());
+        Assert.Equal(10, (int)Mlmc("batch predict --json --table", Table(at => at < 10 ? "CC" : "aa"), Dir).Json["rowsOutside"]);
+    }
+
+    [Fact]
     public void One_batch_gives_the_capital_table_and_can_be_refined()
     {
         static double[] Lines(double a, double b, double noise) => [10 - a - noise, 20 - (b * b / 2)];
@@ -53,17 +99,20 @@ public sealed class CapitalBatchTests : BatchScratch
     public void A_shared_set_has_its_error_in_the_interval_and_a_whole_set_gives_the_same()
     {
         static double[] Path(double a, double b, double noise) => [ToyTable.Loss(a, b) + noise];
-        var ranges = Play("--shared-paths 100", "value", Path, "--values losses");
+        const string Shared = "--var 0.95 --rmse 0.04 --rounds 3 --seed 1 --json --shared-paths 100";
+        var ranges = Play(Start(Shared), "value", Path, "--values losses");
         Assert.StartsWith("scenario,first_path,paths,a,b", File.ReadAllText(System.IO.Path.Combine(Dir, "order-3.csv")));
 
         // Fifty pairs know a deviation to a tenth.
         Assert.InRange(ranges.Number("setError"), 0.06, 0.14);
         AssertHolds(ranges.Json["estimates"][0], Toy.Exact(Var), reach: 0.4);
-        Assert.InRange(ranges.Number("sharedPathsForGoal"), 280, 1600);
+        Assert.InRange(ranges.Number("sharedPathsForGoal"), 450, 2500);
         Assert.Equal(["goal-missed"], ranges.Warnings);
 
+        Assert.Contains("a larger set of paths", Mlmc("batch refine --rmse 0.01", Dir).Error);
+
         Directory.Delete(Dir, recursive: true);
-        var whole = Play(Start($"{Settings} --shared-paths 100"), "value", Path, "--values losses", runsAll: true);
+        var whole = Play(Start(Shared), "value", Path, "--values losses", runsAll: true);
         Assert.Equal(ranges.Json["estimates"].ToJsonString(), whole.Json["estimates"].ToJsonString());
     }
 

@@ -112,6 +112,8 @@ public sealed class ComparisonTests : Scratch
             Mlmc("compare --var 0.9 --seed 1 --json --out", Dir, "--worker", command, "--against-worker", $"{command} hunter2");
         Assert.Equal((0, 0), ((double)outcome.Json["changes"][0]["low"], (double)outcome.Json["changes"][0]["high"]));
         Assert.All(Directory.GetFiles(Dir), file => Assert.DoesNotContain("hunter2", File.ReadAllText(file)));
+        Assert.DoesNotContain("hunter2", Mlmc("compare --worker engine --against", "engine --key hunter2").Error);
+        Assert.DoesNotContain("hunter2", Mlmc("compare --against", "engine --key hunter2").Error);
     }
 
     [Theory]

@@ -45,9 +45,22 @@ public sealed class StandaloneTests : Scratch
     }
 
     [Fact]
+    public void A_job_takes_more_targets_and_a_looser_goal_after_an_undo()
+    {
+        Result Run(double share, params Target[] more) =>
+            Lines.Estimate([Var, .. more], Goal.RelativeRmse(share), seed: 2, new() { Job = Dir });
+        Run(0.01);
+        Run(0.003);
+        Assert.Equal(0, Mlmc("undo", Dir).Code);
+        var result = Run(0.006, Target.ExpectedShortfall(0.95).WithStandalone());
+        ComparisonTests.AssertHolds(result.Estimates[1].Standalone[1], 4 * Normal.PDF(0, 1, Z) / 0.05, share: 0.03);
+    }
+
+    [Fact]
     public void What_has_no_standalone_figures_is_refused()
     {
         Mlmc("run life --standalone").AssertFails(2, "--standalone", "two or more outputs");
+        Mlmc("run insurer --standalone --budget 5e4").AssertFails(2, "at least 60000");
         Mlmc("run insurer --standalone --exceed 1").AssertFails(2, "needs --var or --es");
         Assert.Throws<InvalidInputException>(() => Lines.Estimate(Target.Cdf(0).WithStandalone()));
         Assert.Throws<InvalidInputException>(() => Lines.Pilot(Var));

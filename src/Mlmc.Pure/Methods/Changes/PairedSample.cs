@@ -1,4 +1,3 @@
-using Mlmc.Estimation;
 using Mlmc.Numerics;
 using Mlmc.Samples;
 
@@ -18,6 +17,9 @@ internal sealed class PairedSample(double[][][] quarters, double[] masses, doubl
 
     /// <summary>For each version, the probability beyond all the scenarios here. Only a quantile may have any.</summary>
     public double[] MassesBeyond { get; init; } = new double[quarters.Length];
+
+    /// <summary>The tail that the scenarios hold, if they hold only one: 1 for the upper, and −1 for the lower.</summary>
+    public double? Sign { get; init; }
 
     /// <summary>The usual rate of a kernel's bandwidth.</summary>
     public static double BandwidthFor(double scenarios) => Math.Pow(scenarios, -0.2);
@@ -83,7 +85,8 @@ internal sealed class PairedSample(double[][][] quarters, double[] masses, doubl
     {
         double Beyond(double sign, double threshold) => Ranked(0, 1, sign).SumOf(loss => loss > sign * threshold ? 1 : 0).Value;
         var level = term.LevelIn(threshold => Beyond(1, threshold) is < 0.5 and var above ? 1 - above : Beyond(-1, threshold));
-        return (level >= 0.5 ? 1 : -1, Portable.NormalQuantile(Math.Max(Distribution.Tail(level), 1e-15)));
+        var side = Sign ?? (level >= 0.5 ? 1 : -1);
+        return (side, Portable.NormalQuantile(Math.Max(side > 0 ? 1 - level : level, 1e-15)));
     }
 
     /// <summary>The loss for each unit of the normal score, at a threshold.</summary>

@@ -75,8 +75,11 @@ internal static class TableChange
 
         double[][][] quarters = [Quarters(first.Of), Quarters(second.Of)];
         double[] masses = [.. rows.SelectMany(row => Enumerable.Repeat(target.WeightOf(row) / target.Size / 2, 2))];
-        PairedSample sample =
-            new(quarters, masses, band.Bandwidth) { MassesBeyond = [MassBeyond(first.Posterior), MassBeyond(second.Posterior)] };
+        PairedSample sample = new(quarters, masses, band.Bandwidth)
+        {
+            MassesBeyond = [MassBeyond(first.Posterior), MassBeyond(second.Posterior)],
+            Sign = target.Sign,
+        };
 
         // The VaR is read at the middle of its own row.
         var tail = target.WeightInTail / target.Size;

@@ -49,9 +49,7 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
     {
         // No plan beats that of spending all on one row.
         error = Math.Max(error, Math.Sqrt(posterior.NoiseNearThreshold / budget / gains.At(long.MaxValue)));
-
-        // An error below half that of a shared set would shrink the whole by a tenth at most.
-        if (problem.SharedPaths is { } size) error = Math.Max(error, Math.Sqrt(posterior.NoiseNearThreshold / size) / 2);
+        error = Math.Max(error, problem.LeastErrorOf(posterior));
         var plan = For(error);
         for (var cost = CostOf(plan, tau); cost > 1.3 * budget;)
         {

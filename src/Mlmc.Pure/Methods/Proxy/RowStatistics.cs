@@ -21,12 +21,14 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
     /// <param name="tally">The paths.</param>
     /// <param name="numbers">For drawing possible tables.</param>
     /// <param name="hasFirstRule">The problem's.</param>
+    /// <param name="isSteered">Whether we chose the scenarios or their paths, which can make the noise very uneven.</param>
     public static RowStatistics FromSurvey(
         ImmutableArray<Variable> factors,
         Func<double[], IEnumerable<TableTarget>> targets,
         RowTally tally,
         KeyedNumbers numbers,
-        bool hasFirstRule)
+        bool hasFirstRule,
+        bool isSteered)
     {
         var (rows, tamed) = (tally.SeenRows, tally.Tamed());
         var means = Array.ConvertAll(rows, row => tamed.Means[row]);
@@ -34,7 +36,7 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
         // Where there is no noise, the proxy needn't fit better than to 1% of the losses' deviation.
         var (tolerated, negligible) = (1e-4 * means.PopulationVariance(), PathNoise.Negligible(means));
         var pooled = rows.Average(tamed.Variance) + tolerated + negligible;
-        var noises = hasFirstRule ? null : PathNoise.ByFactors(factors, tally, tolerated + negligible);
+        var noises = isSteered ? PathNoise.ByFactors(factors, tally, tolerated + negligible) : null;
         var proxy = Regression.Fit(factors, tamed, rows, row => tally.Paths[row] / (noises?[row] ?? pooled));
         var start = new RowStatistics(proxy, PathNoise.Of(proxy, tally), []) { HasFirstRule = hasFirstRule };
 

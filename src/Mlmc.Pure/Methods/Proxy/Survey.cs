@@ -14,7 +14,7 @@ internal static class Survey
     private const int LeastRows = 1000, AmpleRows = 4096;
 
     /// <summary>With less, the last round can't give 48 rows enough paths to tell them apart.</summary>
-    private const double LeastPaths = 1e4;
+    public const double LeastPaths = 1e4;
 
     public static double LeastBudget(TableProblem problem) =>
         Math.Max(LeastPaths, Math.Min(LeastRows, problem.Table.Rows) * (problem.Tau + PathsFor(problem.Tau)) / Share);

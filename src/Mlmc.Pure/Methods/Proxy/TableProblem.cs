@@ -48,6 +48,10 @@ internal sealed record TableProblem(ScenarioTable Table, Objective Objective, in
     /// <summary>Whether the rounds are planned to a target's goal.</summary>
     public bool Leads(Target target) => Objective.Leading.Contains(target) && !Met.Contains(target);
 
+    /// <summary>In the unit of the loss. Below half of a shared set's error, the whole would shrink by a tenth at most.</summary>
+    public double LeastErrorOf(Posterior posterior) =>
+        SharedPaths is { } size ? Math.Sqrt(posterior.NoiseNearThreshold / size) / 2 : 0;
+
     public static IEnumerable<Fault> FaultsOfRounds(int rounds, int least = LeastRounds) =>
         Checks.Require(rounds >= least && rounds <= MostRounds, "rounds", rounds, $"a whole number from {least} to {MostRounds}");
 }

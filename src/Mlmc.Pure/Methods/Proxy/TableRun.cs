@@ -67,7 +67,7 @@ internal sealed record TableRun : Stage
         IEnumerable<TableTarget> Signed(double[] proxy) => run.Targets.Select(target => run.TargetOn(proxy, target));
         var statistics = known is var (proxy, scales)
             ? RowStatistics.Of(proxy, Signed(proxy).Zip(scales), tally, run.Numbers)
-            : RowStatistics.FromSurvey(run.Factors.Value, Signed, tally, run.Numbers, hasFirstRule: false);
+            : RowStatistics.FromSurvey(run.Factors.Value, Signed, tally, run.Numbers, hasFirstRule: false, isSteered: true);
         return run with { Statistics = statistics, Prior = statistics };
     }
 
@@ -123,7 +123,8 @@ internal sealed record TableRun : Stage
 
         // Until some loss has differed there is nothing to build on, so the fit starts afresh.
         var known = Prior is null || Tally.IsFlat
-            ? RowStatistics.FromSurvey(Factors.Value, Signed, next.Tally, next.Numbers, Problem.HasFirstRule)
+            ? RowStatistics.FromSurvey(
+                Factors.Value, Signed, next.Tally, next.Numbers, Problem.HasFirstRule, next.Search?.Found.Mixture is not null)
             : Prior.Refitted(Factors.Value, next.Tally, next.Numbers);
         return next with { Statistics = known, Prior = known };
     }
@@ -178,7 +179,10 @@ internal sealed record TableRun : Stage
     {
         var (target, earlier) = (posterior.Target.Target, Problem.Objective);
         var goal = refined.GoalOf(target);
-        return !refined.Leading.Contains(target) || (earlier.Leading.Contains(target) && goal == earlier.GoalOf(target)) ? 0
+        var isSetExhausted = earlier.GoalOf(target) is not { IsBudget: true }
+            && RoundPlanner.WantedError(earlier.GoalOf(target), posterior) < Problem.LeastErrorOf(posterior);
+        var hasHadRounds = earlier.Leading.Contains(target) && (goal == earlier.GoalOf(target) || isSetExhausted);
+        return !refined.Leading.Contains(target) || hasHadRounds ? 0
             : goal is { IsBudget: true } ? TableSchedule.Coarsening
             : reached.LikelyError / posterior.Unit / RoundPlanner.WantedError(goal, posterior);
     }
