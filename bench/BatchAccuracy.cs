@@ -122,7 +122,10 @@ internal static class BatchAccuracy
                         let values = engine.Columns.Select(one => Invariant($"{one.Path(rows[due.Row], draws):F6}"))
                         select $"{due.Row + 1},{path},{string.Join(',', values)}";
             File.WriteAllLines(file, lines.Prepend($"scenario,path,{string.Join(',', names)}"));
-            batch = batch.Next([file], new() { Values = ResultValues.Losses }, engine.HasVariants ? null : names);
+
+            // One round in some thousands is taken for one with shared noise by chance, and then counts as warned.
+            var outputs = engine.HasVariants ? null : names;
+            batch = batch.Next([file], new() { Values = ResultValues.Losses }, outputs, acceptChange: true);
         }
 
         var result = batch.Result!;
