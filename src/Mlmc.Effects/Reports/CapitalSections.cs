@@ -65,9 +65,8 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
     {
         var (value, ends) = (factor * figure.Value, new[] { factor * figure.Low, factor * figure.High });
         var size = TableCell.Within(value, (ends.Max() - ends.Min()) / 4);
-        return new(
-            row, from + value, from + ends.Min(), from + ends.Max())
-        { From = from, Label = value > 0 ? $"+{size}" : size.Text };
+        var label = value > 0 ? $"+{size}" : size.Text;
+        return new(row, from + value, from + ends.Min(), from + ends.Max()) { From = from, Label = label };
     }
 
     /// <summary>The same colours mean a level, a rise and a fall in every chart.</summary>
