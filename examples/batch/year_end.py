@@ -75,7 +75,8 @@ def write_later_table(path: Path) -> None:
     with open(TABLE, newline="") as rows, open(path, "w", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(["scenario", "equity", "rate", "lapse"])
-        writer.writerows([row["scenario"], 0.95 * float(row["equity"]), row["rate"], row["lapse"]] for row in csv.DictReader(rows))
+        for row in csv.DictReader(rows):
+            writer.writerow([row["scenario"], 0.95 * float(row["equity"]), row["rate"], row["lapse"]])
 
 
 capital = play("capital", lines, ",".join(f"{name}={funds}" for name, funds in BASES.items()), "--standalone")["estimates"][0]
