@@ -5,10 +5,13 @@
 
 open Mlmc
 
-let scenario (draw: Draw) = 100.0 * Real.Exp(0.07 + 0.2 * draw.Normal())
+let scenario (draw: Draw) = 100 * exp (0.07 + 0.2 * draw.Normal())
 
+// Five yearly steps. A comparison of Reals starts with a dot.
 let path (fund: Real) (draw: Draw) =
-    exp -0.25 * Real.Max(110.0 - fund * Real.Exp(0.02 + 0.6 * draw.Normal()), Real.op_Implicit 0.0)
+    let growth = List.sum [ for _ in 1..5 -> 0.004 + 0.6 / sqrt 5.0 * draw.Normal() ]
+    let shortfall = 110 - fund * exp growth
+    exp -0.25 * Real.Where(shortfall .> 0.0, shortfall, 0.0)
 
 let annuity = NestedModel.Create(scenario, path)
 let risk = annuity.Estimate(Target.ValueAtRisk 0.95, Goal.Rmse 0.05, seed = 1L)

@@ -94,10 +94,27 @@ public sealed class ScalarDraw
     /// <exception cref="InvalidInputException">The shape or the scale is out of range.</exception>
     public double Gamma(double shape, double scale)
     {
-        LawParameters.CheckShape(shape);
         LawParameters.CheckScale(scale);
-        var normal = Math.Clamp(Normal(), -NormalScore.Reach, NormalScore.Reach);
-        return scale * Portable.Exp(new GammaLaw(shape).LogQuantile(normal));
+        return scale * Portable.Exp(LogGamma(shape, "gamma"));
+    }
+
+    /// <summary>A beta variable with mean a / (a + b), which is one gamma variable's share of the sum of two.</summary>
+    /// <param name="a">From 0.001 to 1e6.</param>
+    /// <param name="b">The same.</param>
+    /// <exception cref="InvalidInputException">A shape is out of range.</exception>
+    public double Beta(double a, double b) => 1 / (1 + Portable.Exp(-LogGamma(a, "beta") + LogGamma(b, "beta")));
+
+    /// <summary>The successes in some trials, which rise with one <see cref="Normal"/>. Its cost grows as the trials.</summary>
+    /// <param name="trials">From 0 to 10,000.</param>
+    /// <param name="probability">That of each success, from 0 to 1.</param>
+    /// <exception cref="InvalidInputException">The trials or the probability are out of range.</exception>
+    public int Binomial(int trials, double probability)
+    {
+        LawParameters.CheckTrials(trials);
+        LawParameters.CheckProbability(probability, "binomial");
+
+        // Arithmetic on constants is done at once, and not traced.
+        return (int)VaryingLaws.Binomial(trials, probability, Normal()).Constant;
     }
 
     /// <summary>A Poisson count, which rises with one <see cref="Normal"/>. Its cost is the same for every mean.</summary>
@@ -118,5 +135,11 @@ public sealed class ScalarDraw
     {
         LawParameters.CheckProbability(probability);
         return Normal() > -InverseNormal<Lane>.Quantile(probability).Value ? 1 : 0;
+    }
+
+    private double LogGamma(double shape, string law)
+    {
+        LawParameters.CheckShape(shape, law);
+        return new GammaLaw(shape).LogQuantile(Math.Clamp(Normal(), -NormalScore.Reach, NormalScore.Reach));
     }
 }

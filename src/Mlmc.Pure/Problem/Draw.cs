@@ -91,18 +91,36 @@ public sealed class Draw
         return normal * Real.Exp(Tracer.Read(Operation.Piecewise, ratios, Real.Abs(normal)));
     }
 
-    /// <summary>A gamma variable with mean shape × scale, which rises with one <see cref="Normal"/>.</summary>
-    /// <param name="shape">From 0.001 to 1e6.</param>
+    /// <summary>
+    /// A gamma variable with mean shape × scale. It rises with one <see cref="Normal"/> if the shape is a constant, and otherwise
+    /// with two.
+    /// </summary>
+    /// <param name="shape">From 0.001 to 1e6. Where it is not, the variable is NaN.</param>
     /// <param name="scale">0 or more. Where it is not, the variable is NaN.</param>
-    /// <exception cref="InvalidInputException">The shape, or a constant scale, is out of range.</exception>
-    public Real Gamma(double shape, Real scale)
+    /// <exception cref="InvalidInputException">A constant shape or scale is out of range.</exception>
+    public Real Gamma(Real shape, Real scale)
     {
-        LawParameters.CheckShape(shape);
         if (scale.Tracer is null)
             LawParameters.CheckScale(scale.Constant);
-        var place = Normal() + NormalScore.Reach;
-        var unit = Real.Exp(Tracer.Read(Operation.Piecewise, tracer.Fitted(GammaLaw.FitLogQuantile, shape), place));
-        return unit * Real.Where(scale >= 0, scale, double.NaN);
+        return Real.Exp(LogGamma(shape, "gamma")) * Real.Where(scale >= 0, scale, double.NaN);
+    }
+
+    /// <summary>A beta variable with mean a / (a + b), which is one gamma variable's share of the sum of two.</summary>
+    /// <param name="a">From 0.001 to 1e6. Where it is not, the variable is NaN.</param>
+    /// <param name="b">The same.</param>
+    /// <exception cref="InvalidInputException">A constant shape is out of range.</exception>
+    public Real Beta(Real a, Real b) => 1 / (1 + Real.Exp(-LogGamma(a, "beta") + LogGamma(b, "beta")));
+
+    /// <summary>The successes in some trials, which rise with one <see cref="Normal"/>. Its cost grows as the trials.</summary>
+    /// <param name="trials">From 0 to 10,000.</param>
+    /// <param name="probability">That of each success, from 0 to 1. Where it is not, the count is NaN.</param>
+    /// <exception cref="InvalidInputException">The trials, or a constant probability, are out of range.</exception>
+    public Real Binomial(int trials, Real probability)
+    {
+        LawParameters.CheckTrials(trials);
+        if (probability.Tracer is null)
+            LawParameters.CheckProbability(probability.Constant, "binomial");
+        return VaryingLaws.Binomial(trials, probability, Normal());
     }
 
     /// <summary>A Poisson count, which rises with one <see cref="Normal"/>. Its cost is the same for every mean.</summary>
@@ -129,5 +147,13 @@ public sealed class Draw
         var threshold = -Real.NormalQuantile(probability);
         var otherwise = Real.Where(threshold <= double.PositiveInfinity, 0, double.NaN);
         return Real.Where(Normal() > threshold, 1, otherwise);
+    }
+
+    private Real LogGamma(Real shape, string law)
+    {
+        if (shape.Tracer is not null) return VaryingLaws.LogGamma(shape, Normal(), Normal());
+        LawParameters.CheckShape(shape.Constant, law);
+        var place = Normal() + NormalScore.Reach;
+        return Tracer.Read(Operation.Piecewise, tracer.Fitted(GammaLaw.FitLogQuantile, shape.Constant), place);
     }
 }

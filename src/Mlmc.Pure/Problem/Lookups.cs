@@ -10,6 +10,14 @@ internal static class Lookups
 {
     public static Real Lookup(IReadOnlyList<double> table, Real index) => At(Checked(table), index);
 
+    public static Real At(IReadOnlyList<Real> values, Real index)
+    {
+        ArgumentNullException.ThrowIfNull(values);
+        if (values.Count == 0) throw new InvalidInputException("The values must have at least one entry.");
+        var chosen = values.Index().Skip(1).Aggregate(values[0], (below, one) => Real.Where(index >= one.Index, one.Item, below));
+        return Real.Where(index <= double.PositiveInfinity, chosen, double.NaN);
+    }
+
     public static Real Interpolate(IReadOnlyList<double> knots, IReadOnlyList<double> values, Real x)
     {
         var (across, heights) = (Checked(knots), Checked(values));

@@ -7,7 +7,7 @@ namespace Mlmc;
 /// A number in a <see cref="NestedModel"/>. Arithmetic on it is recorded, and then compiled to vector code.
 /// A <see cref="double"/> converts to it by itself, and the default is zero.
 /// </summary>
-public readonly struct Real
+public readonly partial struct Real
 {
     // Up to this size, a whole power is multiplied out, which is much quicker.
     private const int LargestWholePower = 16;
@@ -44,32 +44,6 @@ public readonly struct Real
     /// <summary>The quotient.</summary>
     public static Real operator /(Real a, Real b) => Tracer.Apply(Operation.Divide, a, b);
 
-    // F# converts no operand by itself, so it needs the mixed forms.
-
-    /// <summary>The sum.</summary>
-    public static Real operator +(Real a, double b) => a + (Real)b;
-
-    /// <summary>The sum.</summary>
-    public static Real operator +(double a, Real b) => (Real)a + b;
-
-    /// <summary>The difference.</summary>
-    public static Real operator -(Real a, double b) => a - (Real)b;
-
-    /// <summary>The difference.</summary>
-    public static Real operator -(double a, Real b) => (Real)a - b;
-
-    /// <summary>The product.</summary>
-    public static Real operator *(Real a, double b) => a * (Real)b;
-
-    /// <summary>The product.</summary>
-    public static Real operator *(double a, Real b) => (Real)a * b;
-
-    /// <summary>The quotient.</summary>
-    public static Real operator /(Real a, double b) => a / (Real)b;
-
-    /// <summary>The quotient.</summary>
-    public static Real operator /(double a, Real b) => (Real)a / b;
-
     /// <summary>Holds where a is below b, and never for NaN.</summary>
     public static Condition operator <(Real a, Real b) => LessThan(a, b);
 
@@ -87,12 +61,6 @@ public readonly struct Real
 
     /// <summary>Holds where a differs from b, and always for NaN.</summary>
     public static Condition operator !=(Real a, Real b) => !(a == b);
-
-    /// <summary>The operator &lt;, for languages such as F# that can't call it.</summary>
-    public static Condition LessThan(Real a, Real b) => new(Tracer.Apply(Operation.Less, a, b));
-
-    /// <summary>The operator &lt;=, for languages such as F# that can't call it.</summary>
-    public static Condition LessThanOrEqual(Real a, Real b) => new(Tracer.Apply(Operation.LessOrEqual, a, b));
 
     /// <summary>The exponential, to 1 unit in the last place.</summary>
     public static Real Exp(Real x) => Tracer.Apply(Operation.Exp, x);
@@ -143,6 +111,14 @@ public readonly struct Real
     public static Real Lookup(IReadOnlyList<double> table, Real index) => Lookups.Lookup(table, index);
 
     /// <summary>
+    /// The same for values that differ from path to path, such as the prices of several funds. Its cost grows as their number.
+    /// </summary>
+    /// <param name="values">At least one.</param>
+    /// <param name="index">The place to read.</param>
+    /// <exception cref="InvalidInputException">There are no values.</exception>
+    public static Real At(IReadOnlyList<Real> values, Real index) => Lookups.At(values, index);
+
+    /// <summary>
     /// The value at x of the straight lines that join the points (knots[i], values[i]). Off either end it is that end's
     /// value, and for NaN it is NaN.
     /// </summary>
@@ -158,6 +134,9 @@ public readonly struct Real
 
     /// <summary>The larger of two values, or NaN if either is.</summary>
     public static Real Max(Real a, Real b) => Tracer.Apply(Operation.Max, a, b);
+
+    /// <summary>x, held between two bounds. It is NaN if any of the three is, and high where low is above that.</summary>
+    public static Real Clamp(Real x, Real low, Real high) => Min(high, Max(low, x));
 
     /// <summary>
     /// x to the power y, with the special cases of <see cref="Math.Pow"/>.

@@ -16,6 +16,14 @@ public sealed class RarePayoffTests : Scratch
     private static NestedModel OnTable(ToyTable toy) => NestedModel.OnTable(toy.Table, (row, draw) =>
         row["a"] + draw.Normal() + (1e4 * draw.Bernoulli(2e-5 * Real.Exp(0.5 * row["b"]))));
 
+    [Fact]
+    public void A_pool_that_is_first_aimed_past_a_steep_region_still_finds_its_edge()
+    {
+        var problem = RarePayoffCases.Named("masslapse");
+        var result = problem.Model.Estimate(problem.Targets, problem.Goal, 64, new() { Inner = InnerSampling.Random });
+        result.Estimates[0].AssertNear(problem.Known[0].Exact, problem.Goal.Error.Value);
+    }
+
     [Theory]
     [InlineData("dam", InnerSampling.Auto, 1)]
     [InlineData("dam", InnerSampling.Random, 1)]

@@ -1,0 +1,111 @@
+using System.ComponentModel;
+using System.Diagnostics.CodeAnalysis;
+using Mlmc.Problem;
+
+namespace Mlmc;
+
+// What F# needs. It converts no operand by itself, and its own comparisons can only give a bool.
+[SuppressMessage("Naming", "CA1707", Justification = "F# finds its operators by these names.")]
+[SuppressMessage("Style", "IDE1006", Justification = "F# finds its operators by these names.")]
+public readonly partial struct Real
+{
+    /// <summary>Zero, from which F#'s <c>List.sum</c> starts.</summary>
+    public static Real Zero => default;
+
+    /// <summary>The sum.</summary>
+    public static Real operator +(Real a, double b) => a + (Real)b;
+
+    /// <summary>The sum.</summary>
+    public static Real operator +(double a, Real b) => (Real)a + b;
+
+    /// <summary>The sum.</summary>
+    public static Real operator +(Real a, int b) => a + (Real)b;
+
+    /// <summary>The sum.</summary>
+    public static Real operator +(int a, Real b) => (Real)a + b;
+
+    /// <summary>The difference.</summary>
+    public static Real operator -(Real a, double b) => a - (Real)b;
+
+    /// <summary>The difference.</summary>
+    public static Real operator -(double a, Real b) => (Real)a - b;
+
+    /// <summary>The difference.</summary>
+    public static Real operator -(Real a, int b) => a - (Real)b;
+
+    /// <summary>The difference.</summary>
+    public static Real operator -(int a, Real b) => (Real)a - b;
+
+    /// <summary>The product.</summary>
+    public static Real operator *(Real a, double b) => a * (Real)b;
+
+    /// <summary>The product.</summary>
+    public static Real operator *(double a, Real b) => (Real)a * b;
+
+    /// <summary>The product.</summary>
+    public static Real operator *(Real a, int b) => a * (Real)b;
+
+    /// <summary>The product.</summary>
+    public static Real operator *(int a, Real b) => (Real)a * b;
+
+    /// <summary>The quotient.</summary>
+    public static Real operator /(Real a, double b) => a / (Real)b;
+
+    /// <summary>The quotient.</summary>
+    public static Real operator /(double a, Real b) => (Real)a / b;
+
+    /// <summary>The quotient.</summary>
+    public static Real operator /(Real a, int b) => a / (Real)b;
+
+    /// <summary>The quotient.</summary>
+    public static Real operator /(int a, Real b) => (Real)a / b;
+
+    /// <summary>The quotient, for F#'s <c>List.average</c>.</summary>
+    public static Real DivideByInt(Real x, int count) => x / count;
+
+    /// <summary>The operator &lt;, for languages such as F# that can't call it.</summary>
+    public static Condition LessThan(Real a, Real b) => new(Tracer.Apply(Operation.Less, a, b));
+
+    /// <summary>The operator &lt;=, for languages such as F# that can't call it.</summary>
+    public static Condition LessThanOrEqual(Real a, Real b) => new(Tracer.Apply(Operation.LessOrEqual, a, b));
+
+    /// <summary>The operator <c>.&lt;</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotLess(Real a, Real b) => a < b;
+
+    /// <summary>The operator <c>.&lt;</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotLess(Real a, double b) => a < b;
+
+    /// <summary>The operator <c>.&gt;</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotGreater(Real a, Real b) => a > b;
+
+    /// <summary>The operator <c>.&gt;</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotGreater(Real a, double b) => a > b;
+
+    /// <summary>The operator <c>.&lt;=</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotLessEquals(Real a, Real b) => a <= b;
+
+    /// <summary>The operator <c>.&lt;=</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotLessEquals(Real a, double b) => a <= b;
+
+    /// <summary>The operator <c>.&gt;=</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotGreaterEquals(Real a, Real b) => a >= b;
+
+    /// <summary>The operator <c>.&gt;=</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotGreaterEquals(Real a, double b) => a >= b;
+
+    /// <summary>The operator <c>.=</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotEquals(Real a, Real b) => a == b;
+
+    /// <summary>The operator <c>.=</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotEquals(Real a, double b) => a == b;
+}
