@@ -39,7 +39,7 @@ public class BadInputTests
     [InlineData("run life --out -h", "--out needs a value", "'-h'")]
     [InlineData("batch status b --out --json", "--out needs a value", "'--json'")]
     [InlineData("submit job --max-jobs -- --time=5", "--max-jobs needs a value", "'--'")]
-    [InlineData("walk", "'walk'", "run, plan")]
+    [InlineData("walk", "'walk'", "run, compare")]
     [InlineData($"run life --cdf 250 --rmse 1e-9 {Constants}", "--rmse '1e-9'", "1e15")]
     [InlineData("plan --rmse 1e-4", "--c1", "mlmc pilot")]
     [InlineData($"plan {Constants}", "--rmse", "--budget")]
