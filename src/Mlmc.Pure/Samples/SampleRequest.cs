@@ -40,7 +40,7 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     /// </summary>
     public PointColumns? GivenNormals { get; init; }
 
-    /// <summary>Whether the answer leaves out the scenarios' normals, to save memory.</summary>
+    /// <summary>Whether the answer leaves out the scenarios' normals, to save memory. No job holds such a request.</summary>
     public bool DropsScenarios { get; init; }
 
     public int Count => Scenarios.Count;

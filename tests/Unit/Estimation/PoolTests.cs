@@ -106,9 +106,11 @@ public sealed class PoolTests : Scratch
     {
         var result = TwoLines.Traced.Estimate(TwoLines.Targets, Goal.Rmse(0.005), 1, Random);
         Assert.Equal(Method.Proxy, result.Plan.Method);
-        TwoLines.AssertContributions(result, 0.3);
 
-        // Given the sum, the first factor is normal about 0.6 of it, with a deviation of 0.8. Over 48 rows count.
+        // Given the sum, a line has a deviation of 0.48. Over 48 rows count, which measure it with an error of 1/√96 of itself.
+        TwoLines.AssertContributions(result, 2 * 1.96 * 0.48 / Math.Sqrt(48) * (1 + (4 / Math.Sqrt(96))));
+
+        // Given the sum, the first factor is normal about 0.6 of it, with a deviation of 0.8.
         var one = result.Estimates[0].Factors[0];
         Assert.Equal(100 + (6 * Quantile), one.Value, 4 * 8 / Math.Sqrt(48));
         Assert.Equal(MathNet.Numerics.Distributions.Normal.CDF(100, 10, one.Value), one.Percentile, 0.02);

@@ -28,7 +28,7 @@ public sealed class StorageTests : Scratch
     [InlineData(typeof(WeightLimit), 3)]
     [InlineData(typeof(Constants), 6)]
     [InlineData(typeof(PlanOptions), 6)]
-    [InlineData(typeof(SampleRequest), 10)]
+    [InlineData(typeof(SampleRequest), 11)]
     [InlineData(typeof(BlockMeans), 6)]
     [InlineData(typeof(KeptChunk), 5)]
     [InlineData(typeof(PoolTraining), 5)]

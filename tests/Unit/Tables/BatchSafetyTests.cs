@@ -171,7 +171,7 @@ public class BatchSafetyTests : BatchScratch
 
         var state = Start();
         for (var round = 1; round < night; round++) state = Next(Results(OrderOf(state), round));
-        Next(Results(OrderOf(state), night)).AssertFails(2, "ignore the order's seeds", "mlmc estimate");
+        Next(Results(OrderOf(state), night)).AssertFails(2, "ignore the order's seeds", "--shared-paths");
         Assert.Contains("shared-noise", Next(Results(OrderOf(state), night), "--accept-change").Warnings);
     }
 
