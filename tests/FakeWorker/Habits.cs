@@ -37,6 +37,18 @@ internal static class Habits
         };
     }
 
+    /// <summary>
+    /// Other numbers each time that a request comes, in any process, and yet the same in every run of a test. Files beside the
+    /// data count the times.
+    /// </summary>
+    public static double[][] NeverRepeated(JsonElement request, double innerDeviation, string data)
+    {
+        var seed = request.GetProperty("seed").GetInt64();
+        var times = Enumerable.Range(1, int.MaxValue).First(time => !File.Exists($"{data}.{seed}.{time}"));
+        File.WriteAllText($"{data}.{seed}.{times}", "");
+        return Gaussian.Means(request, innerDeviation, new((int)(((ulong)(seed + times) * 0x9E3779B97F4A7C15) >> 33)));
+    }
+
     /// <summary>A row with no normals stands for its loss by its mean.</summary>
     public static void Shift(double[][] means, JsonElement request, string data)
     {

@@ -63,7 +63,9 @@ while (input.ReadLine() is { } line)
     var id = request.RootElement.GetProperty("id").GetInt32();
     if (mode is "narrow-seed" && !request.RootElement.GetProperty("seed").TryGetInt32(out _))
         return 1;
-    var means = Habits.Means(mode, request.RootElement, Number("--inner-sd", 1));
+    var means = mode is "entropy" && Option("--data") is { } beside
+        ? Habits.NeverRepeated(request.RootElement, Number("--inner-sd", 1), beside)
+        : Habits.Means(mode, request.RootElement, Number("--inner-sd", 1));
     if (Option("--data") is { } data)
         Habits.Shift(means, request.RootElement, File.ReadAllText(data));
     switch (mode)

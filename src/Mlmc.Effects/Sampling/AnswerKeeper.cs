@@ -14,6 +14,9 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
     /// <summary>An answer has no more paths than a worker's chunk, nor than an eighth of each shard that asks for it.</summary>
     private const int AnswersPerStage = 48, AnswersPerShard = 8;
 
+    /// <summary>A sign test needs 47 changed means, so this many scenarios show a change in half of them.</summary>
+    private const int LeastCompared = 94;
+
     /// <summary>Their answers wait until all the stored rounds have passed, so that none comes from a changed model.</summary>
     private readonly List<ImmutableArray<SampleRequest>> passedRounds = [];
 
@@ -52,15 +55,18 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
     {
         if (model.IsTraced || !store.LacksAnswer(NameOf(plan))) return;
 
-        // A chunk may hold only some strata, so those with the two extreme losses are drawn.
+        // A chunk may hold only some strata, so those with the extreme losses are drawn.
         var chunks = store.FindKeptChunks(plan);
-        KeptChunk?[] extremes = [chunks.MaxBy(one => one.Halves.Means().Max()), chunks.MinBy(one => one.Halves.Means().Min())];
-        foreach (var kept in extremes.OfType<KeptChunk>().Distinct())
+        foreach (var sign in chunks.Length > 1 ? [1, -1] : chunks.Select(_ => 1))
         {
+            var ranked = chunks.OrderByDescending(one => one.Halves.Means().Max(loss => sign * loss)).ToArray();
+            var extreme = ranked.TakeWhile((_, at) => ranked[..at].Sum(one => one.Halves.Count) < LeastCompared).ToArray();
+
             // A scenario with one block has it as both halves, so they can't count as two.
-            static double[][][] Numbers(KeptChunk chunk) => [[.. chunk.Halves.Means().Chunk(1)]];
-            BlockMeans Drawn() => Draw(plan.Chunking[kept.Chunk], plan.Seed);
-            Demand(Numbers(kept), () => Numbers(plan.Chunking.TallyOf(kept.Chunk, Drawn(), null).Kept[0]));
+            static double[][][] Numbers(IEnumerable<KeptChunk> some) => [[.. some.SelectMany(one => one.Halves.Means()).Chunk(1)]];
+            KeptChunk Drawn(KeptChunk kept) =>
+                plan.Chunking.TallyOf(kept.Chunk, Draw(plan.Chunking[kept.Chunk], plan.Seed), null).Kept[0];
+            Demand(Numbers(extreme), () => Numbers(extreme.Select(Drawn)));
         }
 
         Before(plan);

@@ -31,6 +31,19 @@ public sealed class PoolTests : Scratch
         Assert.InRange(result.Cost, 1, equalPaths.Cost / 2);
     }
 
+    /// <summary>A further target trains little, so there the rows' doubtful misfit makes the whole tail.</summary>
+    [Theory]
+    [InlineData(3)]
+    [InlineData(4)]
+    [InlineData(6)]
+    public void A_further_target_at_the_end_of_the_law_is_covered(long seed)
+    {
+        var (quadratic, end) = (BuiltInModel.Create("quadratic"), Target.ValueAtRisk(0.005));
+        var result = quadratic.Model.Estimate([Var, end], seed: seed);
+        Assert.Equal(Method.Proxy, result.Plan.Method);
+        Assert.InRange(quadratic.Exact(end).Value, result.Estimates[1].Low, result.Estimates[1].High);
+    }
+
     [Fact]
     public void Sobol_points_make_its_rounds_cheaper()
     {

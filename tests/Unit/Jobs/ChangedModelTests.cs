@@ -10,6 +10,9 @@ public sealed class ChangedModelTests : Scratch
 
     private const string Tail = "--es 0.995 --rmse 0.02 --seed 1";
 
+    /// <summary>No job that was made without answers has a pool.</summary>
+    private const string Stratified = $"{Tail} --method tail";
+
     /// <summary>Its scenarios come from the model's own law, in which the target's tail is rare.</summary>
     private const string Multilevel = "--exceed 3 --method mlmc --c1 0.02 --v1 0.002 --sigma2 0.002 --budget 1e6 --seed 1";
 
@@ -39,9 +42,9 @@ public sealed class ChangedModelTests : Scratch
     [Theory]
     [InlineData("gaussian", Tail, 2.5, 0.01)]
     [InlineData("gaussian", Multilevel, 2, 0.01)]
-    [InlineData("entropy", Tail, -9, 1)]
+    [InlineData("entropy", Stratified, -9, 1)]
     [InlineData("entropy --outer-dimension 0", Multilevel, -9, 1)]
-    [InlineData("seeded-by-process", Tail, -9, 1)]
+    [InlineData("seeded-by-process", Stratified, -9, 1)]
     [InlineData("gaussian --outer-dimension 2", "--es 0.95 --rmse 0.1 --seed 1 --table", 2, 0.1)]
     public void An_older_job_knows_its_model_by_its_work(string mode, string run, double above, double shift)
     {
@@ -111,7 +114,7 @@ public sealed class ChangedModelTests : Scratch
     [Fact]
     public void A_worker_that_repeats_itself_only_within_a_process_is_not_accused()
     {
-        Assert.Equal(0, With("seeded-by-process", $"prepare {Tail} --shards 2").Code);
+        Assert.Equal(0, With("seeded-by-process", $"prepare {Stratified} --shards 2").Code);
         RunShards(Dir, 0);
         ShiftAbove(-9, by: 2);
         Mlmc("shard", Dir, "1").AssertFails(2, Changed);

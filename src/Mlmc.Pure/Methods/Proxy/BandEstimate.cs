@@ -75,8 +75,8 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var own = Array.ConvertAll(sample.Rows, row => before.BandwidthOf(row, bandwidth));
         double Scores(TableLosses table) => table.Values.Select((loss, at) => table.WeightAt(at) * score.At(loss, own[at])).Sum();
         var values = Array.ConvertAll(tables, table => target.StatisticOf(table, rest, after.Slope));
-        double[] steps =
-            [.. tables.Zip(values, (table, value) => origin + (Scores(table) / slope) - value)];
+        double StepOf(TableLosses table, double value) => origin + (Scores(table) / slope) - value;
+        double[] steps = [.. tables.Zip(values, StepOf)];
         var sum = SumOfScores(before, sample, own, score, resultOf);
         var estimate = origin + (sum.Value / slope) - steps.Mean();
 
@@ -90,6 +90,12 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var leftOut = Math.Max(outside.Sum(row => after.RiskOf(row, 0)), Math.Abs(moved)) / after.Slope;
         var unusual = double.Hypot(steps.Mean() - usualStep, estimate - values.Mean());
 
+        // No round measures a misfit that is finer than its bandwidth, so the rows may have none. That hardly moves the step of a
+        // smooth law. At the end of a law, as in the benchmark's quadratic, the misfit makes the whole tail.
+        TableLosses unblurred = new(Array.ConvertAll(sample.Rows, after.Laws.MeanOf), weights);
+        var stepWithoutMisfit = StepOf(unblurred, target.StatisticOf(unblurred, rest, after.Slope));
+        var ofMisfit = Math.Max(0, Math.Abs(stepWithoutMisfit - steps.Mean()) - steps.PopulationStandardDeviation());
+
         // A pool's last round is planned for good. If its rows prove to lie beside the threshold, the rest is extrapolated.
         var astray = target.IsOnPool ? ShapeDoubt * Math.Max(0, after.MoveSince(before) - (2 * bandwidth)) : 0;
         var likely = double.Hypot(after.StepDoubt * usualStep, leftOut + astray);
@@ -99,7 +105,7 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
             : double.PositiveInfinity;
 
         // Any of an atom's rows may have been counted on the wrong side, and the interval reaches twice this.
-        var bias = double.Hypot(likely, ShapeDoubt * unusual) + (atom / 2 / after.Slope);
+        var bias = double.Hypot(likely, (ShapeDoubt * unusual) + ofMisfit) + (atom / 2 / after.Slope);
         return new(Math.Min(estimate, highest), error, bias, likely)
         {
             Credible = (values.Quantile(0.025), values.Quantile(0.975)),
