@@ -112,6 +112,21 @@ public static class Runs
         return Finish(new(model, wanted, options, _ => Settings.OfSample(plan)) { Seed = seed, Plan = plan });
     }
 
+    /// <summary>Draws raw samples, outside any run.</summary>
+    /// <param name="model">The loss.</param>
+    /// <param name="request">Which scenarios, and how many paths.</param>
+    /// <param name="seed">The same request and seed give the same bits, on any number of threads.</param>
+    /// <param name="options">Threads, progress, cancellation and the logger.</param>
+    public static ImmutableArray<ScenarioSample> Draw(
+        this Model model, ScenarioRequest request, long? seed = null, RunOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(request);
+        Checked(model, [Target.Mean], null, options ??= new());
+        if (options.Job is { } job) throw new InvalidInputException(new Fault("job", job, "doesn't apply to a single request"));
+        using var sampler = ModelSampler.Open(model, options);
+        return new Driver(sampler, seed ?? Streams.FreshSeed(), options, new MemoryStore()).Draw(request);
+    }
+
     /// <summary>Compiles code that a run's pilot needs. A short-lived program may call it early, on a spare thread.</summary>
     public static void WarmUp()
     {
@@ -155,7 +170,12 @@ public static class Runs
         var isSameTable = Equals(ChecksumOf(earlier.Setup.Table), ChecksumOf(model.Table));
         if (earlier.Setup.ModelIdentity != sampler.Source.Fingerprint || !isSameTable)
             throw new InvalidInputException($"The result for '{result.Model}' didn't come from this model.");
-        var setup = earlier.Setup with { Traits = sampler.Traits, Labels = sampler.Source.Labels };
+        var setup = earlier.Setup with
+        {
+            Traits = sampler.Traits,
+            Labels = sampler.Source.Labels,
+            OwnMethod = earlier.Setup.OwnMethod ?? options.OwnMethod,
+        };
         return new Driver(sampler, result.Seed!.Value, options, new MemoryStore())
             .Finish(earlier with { Setup = setup }, objective);
     }

@@ -43,6 +43,9 @@ public static class Studies
             .. known.SelectMany(one => Checks.Require(double.IsFinite(one.Value), "reference", one.Value, "a finite number")),
             .. Checks.Require(
                 replications is >= 2 and <= 1_000_000, "replications", replications, "a whole number from 2 to 1e6"),
+            .. shared.OwnMethod is { } own
+                ? [new Fault("method", own.Name, "belongs in a case of the study")]
+                : Array.Empty<Fault>(),
             .. Checks.Require(studied.Length >= 1, "cases", studied.Length, "at least 1"),
             .. studied.SelectMany(
                 one => OptionsOf(one, shared).Faults(model, one.Goal).Concat(Checks.Of(wanted.Targets, one.Goal)))
@@ -110,6 +113,7 @@ public static class Studies
     private static RunOptions OptionsOf(StudyCase studied, RunOptions shared) => new(studied.Options)
     {
         Constants = studied.Options.Method is Method.Auto or Method.Tail ? null : shared.Constants,
+        OwnMethod = studied.OwnMethod,
         Cancellation = shared.Cancellation,
     };
 }

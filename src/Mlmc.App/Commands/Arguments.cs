@@ -98,12 +98,12 @@ internal sealed class Arguments(ParseResult parsed, string[] words)
         var count => (int?)count,
     };
 
-    public T? Choice<T>(Option flag)
+    public T? Choice<T>(Option flag, params T[] except)
         where T : struct, Enum
     {
         if (Text(flag) is not { } text) return null;
-        var choices = Enum.GetValues<T>();
-        var names = Array.ConvertAll(Enum.GetNames<T>(), JsonNamingPolicy.KebabCaseLower.ConvertName);
+        T[] choices = [.. Enum.GetValues<T>().Except(except)];
+        var names = Array.ConvertAll(choices, choice => JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString()));
         return Array.IndexOf(names, text) is >= 0 and var at
             ? choices[at]
             : Refuse<T>(flag, text, $"one of {string.Join(", ", names)}");

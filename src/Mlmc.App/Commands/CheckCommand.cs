@@ -12,7 +12,7 @@ internal static class CheckCommand
     private static void Run(Arguments arguments, Terminal terminal)
     {
         var command = arguments.Text(WorkerFlags.Command) ?? throw new UsageException("'check' needs --worker COMMAND.");
-        var model = TableFlags.Apply(arguments, terminal, WorkerFlags.Apply(arguments, WorkerModel.Create(command)));
+        var model = TableFlags.Apply(arguments, terminal, new(WorkerFlags.Apply(arguments, WorkerModel.Create(command)), null));
         var options = RunFlags.Read(arguments, terminal, new());
         var output = Output.Open(arguments, terminal);
         var verdict = WorkerVerdict.Check((WorkerModel)model, Target.ValueAtRisk(TargetFlags.DefaultLevel), options);

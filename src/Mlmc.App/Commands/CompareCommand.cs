@@ -17,7 +17,7 @@ internal static class CompareCommand
         "Estimate how risk measures change between versions of a model, or their sensitivities to its parameters.",
         [
             .. ModelFlags.All, Against, WorkerFlags.Against, Sensitivity, .. TargetFlags.All, Rmse, PlanFlags.Budget,
-            PlanFlags.Tau, PlanFlags.Inner, .. RunFlags.All, .. Output.ForResults,
+            PlanFlags.Tau, PlanFlags.Inner, PlanFlags.Region, .. RunFlags.All, .. Output.ForResults,
         ],
         Run);
 
@@ -26,7 +26,7 @@ internal static class CompareCommand
         var (targets, goal, seed) =
             (TargetFlags.Read(arguments), PlanFlags.ReadGoal(arguments, Rmse), arguments.Whole(RunFlags.Seed));
         var options = RunFlags.Read(arguments, terminal, PlanFlags.ReadOptions(arguments));
-        var (subject, varied) = (ModelFlags.Read(arguments), FileFlags.Names(arguments, Sensitivity));
+        var (subject, varied) = (ModelFlags.Read(arguments, terminal), FileFlags.Names(arguments, Sensitivity));
         var (model, variants) = (subject.Model, VariantsOf(subject, arguments));
         if (variants is [] && varied is [])
             throw new UsageException("compare needs --against NAME=VALUE, --against-worker COMMAND or --sensitivity NAME.");
@@ -57,9 +57,13 @@ internal static class CompareCommand
             Array.ConvertAll(arguments.Texts(Against), text => (text, arguments.Assignments(Against, text, "volatility=0.16")));
         arguments.Demand();
         return subject.BuiltIn is null
-            ? [.. arguments.Texts(WorkerFlags.Against)
-                .Select((one, at) => ($"worker {at + 2}", WorkerFlags.Apply(arguments, WorkerModel.Create(one))))]
+            ? [.. arguments.Texts(WorkerFlags.Against).Select(Worker)]
             : Array.ConvertAll(changes, one => (one.text, (Model)Changed(subject.Model, one.Item2, arguments)));
+
+        (string, Model) Worker(string its, int at) =>
+            its == ParentPipe.Word && subject.Parent?.Pipe.NextWorker().Model() is { } served
+            ? (served.Name, served)
+            : ($"worker {at + 2}", WorkerFlags.Apply(arguments, WorkerModel.Create(its)));
     }
 
     private static NestedModel Changed(Model model, (string Name, double Value)[] changes, Arguments arguments)

@@ -5,6 +5,9 @@ namespace Mlmc.Commands;
 /// <summary>A model as the command knows it. Only a built-in one has exact answers.</summary>
 internal sealed record Subject(Model Model, BuiltInModel? BuiltIn)
 {
+    /// <summary>The worker behind the model, if that is the program that started this one.</summary>
+    public ParentWorker? Parent { get; init; }
+
     public double? Exact(Target target) => BuiltIn?.Exact(target);
 }
 
@@ -22,7 +25,7 @@ internal static class ModelFlags
     public static Symbol[] All => [Name, Set, .. WorkerFlags.All];
 
     /// <summary>Throws if anything that was read so far is wrong.</summary>
-    public static Subject Read(Arguments arguments)
+    public static Subject Read(Arguments arguments, Terminal terminal)
     {
         var name = arguments.Texts(Name).FirstOrDefault();
         if (arguments.Text(WorkerFlags.Command) is not { } command)
@@ -41,7 +44,11 @@ internal static class ModelFlags
 
         if (arguments.Text(Set) is { } setting)
             arguments.Complain(Set, setting, "applies only to a built-in model: put it in the worker's command");
-        return new(WorkerFlags.Apply(arguments, WorkerModel.Create(command)), null);
+        if (command != ParentPipe.Word) return new(WorkerFlags.Apply(arguments, WorkerModel.Create(command)), null);
+        WorkerFlags.RefusePatience(arguments, "applies only to a worker that mlmc starts");
+        arguments.Demand();
+        var parent = new ParentPipe(terminal).NextWorker();
+        return new(parent.Model(), null) { Parent = parent };
     }
 
     /// <summary>Throws if anything that was read so far is wrong.</summary>

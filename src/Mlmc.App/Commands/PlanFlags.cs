@@ -21,6 +21,8 @@ internal static class PlanFlags
         Flag.Single("--differences", "antithetic|standard", "How levels are coupled. The default is antithetic.");
     public static readonly Option Inner =
         Flag.Single("--inner", "auto|random|sobol", "How inner paths are drawn. The default is auto.");
+    public static readonly Option Region =
+        Flag.Repeated("--region", "Z1,Z2", "The outer draws of a scenario that you know to have a large loss. It repeats.");
     private static readonly Option C1 =
         Flag.Single("--c1", "X", "The bias constant. With --v1 and --sigma2, it replaces the pilot.");
     private static readonly Option V1 = Flag.Single("--v1", "X", "The constant of the differences' variance.");
@@ -63,7 +65,9 @@ internal static class PlanFlags
 
     public static RunOptions ReadOptions(Arguments arguments) => ReadCommon(arguments) with
     {
-        Method = arguments.Choice<Method>(Method) ?? default,
+        Method = arguments.Choice(Method, except: Mlmc.Method.Own) ?? default,
+        Regions = Array.ConvertAll(
+            arguments.Texts(Region), text => Array.ConvertAll(text.Split(','), draw => arguments.Number(Region, draw) ?? 0)),
         MeasureTau = arguments.Text(Tau) == "auto",
         Tau = arguments.Text(Tau) == "auto" ? 0 : arguments.Number(Tau) ?? 0,
     };

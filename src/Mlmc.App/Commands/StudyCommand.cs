@@ -36,7 +36,7 @@ internal static class StudyCommand
         double[] taus = options.MeasureTau ? [0] : [.. Numbers(arguments, Taus).DefaultIfEmpty(0)];
         var (seed, replications) = (arguments.Whole(RunFlags.Seed), arguments.Count(Replications) ?? 100);
         var (targets, values) = (TargetFlags.Given(arguments), Numbers(arguments, References));
-        var subject = ModelFlags.Read(arguments);
+        var subject = ModelFlags.Read(arguments, terminal);
         var references = ReferencesOf(subject, targets, values);
         var cases = from method in methods
                     from tau in taus.Distinct()

@@ -40,13 +40,13 @@ internal static class TableFlags
     }
 
     /// <summary>The model on the table, if one was given.</summary>
-    public static Model Apply(Arguments arguments, Terminal terminal, Model model)
+    public static Model Apply(Arguments arguments, Terminal terminal, Subject subject)
     {
-        if (model is not WorkerModel && arguments.Text(Table) is { } path)
+        if (subject.BuiltIn is not null && arguments.Text(Table) is { } path)
             arguments.Complain(
                 Table, path, "needs --worker, as a built-in model draws its own scenarios. For a batch engine, see 'mlmc batch'");
-        if (Read(arguments, terminal) is not { } table) return model;
+        if (Read(arguments, terminal) is not { } table) return subject.Model;
         terminal.Tell(Report.Describe(table));
-        return ((WorkerModel)model).OnTable(table);
+        return (Model?)subject.Parent?.Model(table) ?? ((WorkerModel)subject.Model).OnTable(table);
     }
 }

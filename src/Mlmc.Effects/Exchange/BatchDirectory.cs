@@ -61,7 +61,8 @@ internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder F
             if (!IsVacant(path, file => file.DirectoryName == state.Directory && file.Extension == ".bin" && !IsStep(file.Name)))
                 throw Refusal(path, "holds files that aren't a batch's: give a new or an empty directory");
             Directory.CreateDirectory(state.Directory);
-            StoredTable.Write(state with { Owner = BatchSettings.TableOf(wanted) }, table);
+            var owned = state with { Owner = BatchSettings.TableOf(wanted) };
+            StoredTable.Write((name, content) => owned.Write(name, content), table);
             state.WriteJson(ManifestFile, wanted.Text(), replace: false);
         }
 
@@ -78,7 +79,7 @@ internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder F
     public static BatchDirectory Open(string path)
     {
         var (folder, manifest) = Find(path);
-        return new(path, StoredTable.Read(folder with { Owner = BatchSettings.TableOf(manifest) }), folder, manifest);
+        return new(path, StoredTable.Read((folder with { Owner = BatchSettings.TableOf(manifest) }).Demand), folder, manifest);
     }
 
     public string PathOf(string name) => Path.Combine(Root, name);

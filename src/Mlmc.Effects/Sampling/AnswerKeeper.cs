@@ -63,7 +63,8 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
             var extreme = ranked.TakeWhile((_, at) => ranked[..at].Sum(one => one.Halves.Count) < LeastCompared).ToArray();
 
             // A scenario with one block has it as both halves, so they can't count as two.
-            static double[][][] Numbers(IEnumerable<KeptChunk> some) => [[.. some.SelectMany(one => one.Halves.Means()).Chunk(1)]];
+            static double[][][] Numbers(IEnumerable<KeptChunk> some) =>
+                [[.. some.SelectMany(one => one.Halves.Means()).Chunk(1)]];
             KeptChunk Drawn(KeptChunk kept) =>
                 plan.Chunking.TallyOf(kept.Chunk, Draw(plan.Chunking[kept.Chunk], plan.Seed), null).Kept[0];
             Demand(Numbers(extreme), () => Numbers(extreme.Select(Drawn)));

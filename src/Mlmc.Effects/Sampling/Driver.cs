@@ -44,6 +44,7 @@ internal sealed class Driver
     {
         Options = options.Planning,
         Constants = options.Constants,
+        OwnMethod = options.OwnMethod,
         ModelIdentity = model.Source.Fingerprint,
         Traits = model.Traits,
         Labels = model.Source.Labels,
@@ -91,6 +92,10 @@ internal sealed class Driver
             ? throw new InvalidInputException(declined.Reason.Faults)
             : ((Step<T>.Done)step).Value;
     }
+
+    /// <summary>Answers one request of the user's, outside any run.</summary>
+    public ImmutableArray<ScenarioSample> Draw(ScenarioRequest request) =>
+        request.Read(Draw(request.From((long)request.Visit << 32), 0, () => { }), seed);
 
     /// <summary>An earlier objective is met first, but not past the budget of the last.</summary>
     private RunState Meet(RunState state, Objective objective, double? lastBudget)

@@ -68,7 +68,7 @@ internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][
             if (AnswerComparison.AreIdentical(now, draw())) return false;
         }
 
-        return !AnswerComparison.DifferInLaw(numbers, now, haveSameScenarios: !TellingScenarios.DrawsItsOwn(model));
+        return !AnswerComparison.DifferInLaw(numbers, now, haveSameScenarios: !model.DrawsItsOwn);
     }
 
     /// <summary>The loss, any outputs and any named factors, each by scenario and then by block.</summary>

@@ -2,7 +2,6 @@ using Mlmc.Kernels;
 using Mlmc.Numerics;
 using Mlmc.Planning;
 using Mlmc.Randomness;
-using Mlmc.Reading.Cells;
 using Mlmc.Requests;
 using Mlmc.Samples;
 using Mlmc.Tallies;
@@ -40,6 +39,9 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
     /// <summary>Whether its fingerprint covers all that it computes. Any other model is known only by its answers.</summary>
     public bool IsTraced { get; private init; }
 
+    /// <summary>Whether another program draws the scenarios too, so that none can be asked for again.</summary>
+    public bool DrawsItsOwn => Traits is { IsExternal: true, OuterDimension: 0 };
+
     /// <summary>Whether the model is given a row's place, and looks its factors up itself.</summary>
     private bool TakesPlaces { get; init; }
 
@@ -53,12 +55,16 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         },
         ScalarModel scalar =>
             new(PartOf(ScalarSource.For(scalar), model), ScalarPaths) { Table = model.Table, TakesPlaces = true },
-        _ => OpenWorker((WorkerModel)model, options, checksWorker),
+        BlockModel blocks => Of(new BlockSource(blocks), model, options, checksWorker),
+        _ => Of(
+            WorkerSource.Open((WorkerModel)model, options.Threads, Streams.Derive, options.Logger, options.Cancellation),
+            model, options, checksWorker),
     };
 
     /// <summary>Neither the threads nor anything that was drawn before changes the answer.</summary>
     public BlockMeans Draw(SampleRequest request, long seed, int threads, CancellationToken cancellation)
     {
+        if (request.Stage == SampleRequest.OwnStage) Checks.Demand([.. request.Faults(Traits.OuterDimension, DrawsItsOwn)]);
         Check?.DemandSound();
         return DrawUnchecked(request, seed, threads, cancellation);
     }
@@ -101,20 +107,12 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
 
     private static ISource PartOf(ISource whole, Model model) => model.Output is { } at ? new OutputSource(whole, at) : whole;
 
-    private static ModelSampler OpenWorker(WorkerModel model, RunOptions options, bool checks)
-    {
-        var worker = WorkerSource.Open(model, options.Threads, Streams.Derive, options.Logger, options.Cancellation);
-        if (model.Table is { } table && table.Factors.Length != worker.OuterDimension)
+    private static ModelSampler Of(IEngine engine, Model model, RunOptions options, bool checks) =>
+        new(PartOf(engine, model), WorkerPaths)
         {
-            worker.Dispose();
-            throw new InvalidInputException(
-                $"The worker's outerDimension is {worker.OuterDimension}, and must be the number of factors in '{table.Name}', " +
-                $"which has {table.Factors.Length}: {Excerpt.List(table.Factors)}.");
-        }
-
-        var check = checks ? new WorkerCheck(worker, model.Table, options.Logger, options.Cancellation) : null;
-        return new(PartOf(worker, model), WorkerPaths) { Check = check, Table = model.Table };
-    }
+            Check = checks ? new WorkerCheck(engine, model.Table, options.Logger, options.Cancellation) : null,
+            Table = model.Table,
+        };
 
     /// <summary>Variances are sums of squares, which a larger loss would overflow.</summary>
     private static void DemandModerate(double[] means, SampleRequest request, long seed)

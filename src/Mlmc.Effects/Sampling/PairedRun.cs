@@ -44,7 +44,7 @@ internal sealed class PairedRun(RunOptions options, Result[] runs, int number)
             // Each worker has passed its check in its own run.
             foreach (var version in versions) opened.Add(ModelSampler.Open(version, options, checksWorker: false));
             var dimension = opened.Max(one => one.Source.OuterDimension);
-            if (dimension > 0 && opened.Exists(one => one.Traits is { OuterDimension: 0, IsExternal: true }))
+            if (dimension > 0 && opened.Exists(one => one.DrawsItsOwn))
                 throw new InvalidInputException(
                     "A worker that draws its own scenarios can't be paired with a model that doesn't.");
 

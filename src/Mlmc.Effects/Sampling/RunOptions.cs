@@ -39,6 +39,9 @@ public sealed record RunOptions : PlanOptions
     /// <summary>Constants to plan with, in place of a pilot's.</summary>
     public Constants? Constants { get; init; }
 
+    /// <summary>A method of your own, which runs in place of <see cref="PlanOptions.Method"/>.</summary>
+    public IMethod? OwnMethod { get; init; }
+
     /// <summary>Whether to find τ by timing the model. The plan's <see cref="Plan.Tau"/> then repeats the run.</summary>
     public bool MeasureTau { get; init; }
 
@@ -93,7 +96,7 @@ public sealed record RunOptions : PlanOptions
         .. Checks.Require(Threads is >= 1 and <= MostThreads, "threads", Threads, $"a whole number from 1 to {MostThreads}"),
         .. Checks.Require(
             SaveInterval.TotalDays is >= 0 and <= 1, "save-every", SaveInterval.TotalSeconds, "from 0 to 86400 seconds"),
-        .. model is WorkerModel && Inner == InnerSampling.Sobol
+        .. model is WorkerModel or BlockModel && Inner == InnerSampling.Sobol
             ? [new Fault("inner", "sobol", "doesn't apply to a worker, which draws its own paths: use auto or random")]
             : Array.Empty<Fault>(),
         .. model is not null && TableFault(model.Table is not null) is { } fault ? [fault] : Array.Empty<Fault>(),
@@ -104,6 +107,8 @@ public sealed record RunOptions : PlanOptions
         (false, { Rounds: { } rounds }) => new("rounds", $"{rounds}", "applies only to a scenario table"),
         (true, { Method: not (Method.Auto or Method.Proxy) }) =>
             new("method", Method.Word(), "doesn't apply to a scenario table: use auto or proxy"),
+        (true, { OwnMethod: { } own }) => new("method", own.Name, "doesn't apply to a scenario table: use auto or proxy"),
+        (true, { Regions.Count: > 0 }) => new("region", "", "doesn't apply to a scenario table"),
         (true, { Planner: { } planner }) => new("planner", planner.Word(), "doesn't apply to a scenario table"),
         (true, { Constants: { } given }) => Fault.Of("c1", given.C1, "left out on a scenario table, with the other constants"),
         (true, { Inner: InnerSampling.Sobol }) => new("inner", "sobol", "doesn't apply to a scenario table: use auto or random"),

@@ -25,7 +25,7 @@ internal static class TellingScenarios
 
     /// <summary>Before anything is known of the loss.</summary>
     public static ScenarioSet OfPilot(ModelSampler model) =>
-        DrawsItsOwn(model) ? new Drawn(Count) : new Revisited([.. Enumerable.Range(0, Count).Select(Unshifted)]);
+        model.DrawsItsOwn ? new Drawn(Count) : new Revisited([.. Enumerable.Range(0, Count).Select(Unshifted)]);
 
     /// <summary>Scenarios that are drawn as the plan's are, and picked by their losses to reach far into both tails.</summary>
     public static ScenarioSet OfPlan(ModelSampler model, Plan plan, long seed, RunOptions options)
@@ -33,7 +33,7 @@ internal static class TellingScenarios
         var paths = Math.Clamp(plan.K / 2 * 2, KnownAnswer.LeastPaths, MostSearchPaths);
         var affordable = plan.ExactCost / SearchedShare / (plan.Tau + paths);
         var searched = (int)Math.Clamp(Math.Min(affordable, plan.Levels[0].Outer), Count, MostSearched);
-        if (DrawsItsOwn(model)) return new Drawn(Math.Min(searched, MostUnpicked));
+        if (model.DrawsItsOwn) return new Drawn(Math.Min(searched, MostUnpicked));
 
         // A proposal has found the tail already. One short period covers all its strata.
         var drawn = plan.Proposal is { } proposal ? new Drawn(Count, proposal with { Period = Count }) : new Drawn(searched);
@@ -59,8 +59,6 @@ internal static class TellingScenarios
 
         return new TableRows([.. rows.Distinct()]);
     }
-
-    public static bool DrawsItsOwn(ModelSampler model) => model.Traits is { IsExternal: true, OuterDimension: 0 };
 
     private static Scenario Unshifted(int number) => new(new(WorkerRequest.RecognitionStage, 0, number), []);
 

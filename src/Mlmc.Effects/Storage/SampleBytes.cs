@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Samples;
 using Mlmc.Tallies;
 
@@ -69,6 +70,15 @@ internal static class SampleBytes
         from.Number(),
         OrNull(from.Numbers()),
         OrNull(request.Identify(from.List(from.Numbers))));
+
+    public static void Write(this Packer to, Scenario scenario)
+    {
+        Array.ForEach([scenario.Id.Stage, scenario.Id.Level, scenario.Id.Number], to.Whole);
+        to.Numbers(scenario.Normals);
+    }
+
+    public static Scenario ReadScenario(this Unpacker from) =>
+        new(new((int)from.Whole(), (int)from.Whole(), from.Whole()), from.Numbers());
 
     /// <summary>A study reports only the plan of each case's first replication, so the others leave theirs out.</summary>
     public static void Write(this Packer to, Replication run, bool withPlan)

@@ -17,7 +17,9 @@ internal static class Settings
 
     public const string GivenPlan = "plan", FurtherGoals = "further goals", None = "none";
 
-    private const string Worker = "worker";
+    private const string Worker = "worker", OwnMethod = "own method", Regions = "regions";
+
+    private static readonly string[] Optional = [FurtherGoals, OwnMethod, Regions];
 
     public static IEnumerable<Setting> Of(Model model, ISource source) =>
     [
@@ -31,11 +33,13 @@ internal static class Settings
         new("random streams", Invariant($"version {Streams.Version}")),
     ];
 
-    /// <summary>A setting that is none needn't be stored.</summary>
+    /// <summary>An optional setting that is none isn't stored.</summary>
     public static Dictionary<string, string> ByName(IEnumerable<Setting> settings) =>
-        settings.Where(one => one != new Setting(FurtherGoals, None)).ToDictionary(one => one.Name, one => one.Value);
+        settings.Where(one => one.Value != None || !Optional.Any(name => one.Name.EndsWith(name, StringComparison.Ordinal)))
+            .ToDictionary(one => one.Name, one => one.Value);
 
-    public static IEnumerable<Setting> OfRun(RunOptions options) => [new(Kind, "run"), .. Of(options), Of(options.Constants)];
+    public static IEnumerable<Setting> OfRun(RunOptions options) =>
+        [new(Kind, "run"), .. Of(options, options.OwnMethod), Of(options.Constants)];
 
     /// <summary>The choices that a run's settings spell. Any other kind of job has the defaults.</summary>
     public static PlanOptions OptionsIn(Manifest made)
@@ -51,6 +55,11 @@ internal static class Settings
             Differences = Chosen<Differences>("differences") ?? default,
             Inner = Chosen<InnerSampling>("inner") ?? default,
             Tau = made.Tau,
+            Regions =
+            [
+                .. from region in made.Settings.GetValueOrDefault(Regions)?.Split(';') ?? []
+                   select Array.ConvertAll(region.Split(','), draw => double.Parse(draw, CultureInfo.InvariantCulture)),
+            ],
         };
     }
 
@@ -67,7 +76,7 @@ internal static class Settings
         new("replications", Invariant($"{replications}")),
         Of(constants),
         new("cases", string.Join(", ", cases.Select(one => one.Name))),
-        .. cases.SelectMany((one, at) => Of(one.Options).Prepend(Of(one.Goal))
+        .. cases.SelectMany((one, at) => Of(one.Options, one.OwnMethod).Prepend(Of(one.Goal))
             .Select(setting => setting with { Name = $"case {at + 1}'s {setting.Name}" })),
     ];
 
@@ -137,8 +146,10 @@ internal static class Settings
     private static Setting Of(Constants? given) => new("constants", given is null ? None : Invariant(
         $"c1 {given.C1}, v1 {given.V1}, sigma2 {given.Sigma2}, growth {given.Growth}, alpha {given.Alpha}, beta {given.Beta}"));
 
-    private static IEnumerable<Setting> Of(PlanOptions options) =>
+    private static IEnumerable<Setting> Of(PlanOptions options, IMethod? own) =>
     [
+        new(OwnMethod, own is null ? None : $"[{own.Name}]"),
+        new(Regions, string.Join("; ", options.Regions.Select(Spelling).DefaultIfEmpty(None))),
         new("method", options.Method.Word()),
         new("planner", options.Planner?.Word() ?? "default"),
         new("k-min", Invariant($"{options.KMin}")),
@@ -146,6 +157,8 @@ internal static class Settings
         new("inner", options.Inner.Word()),
         new("tau", Invariant($"{options.Tau}")),
     ];
+
+    private static string Spelling(IReadOnlyList<double> draws) => string.Join(',', draws.Select(draw => Invariant($"{draw}")));
 
     /// <summary>Sixteen to an octave, from a millionth to a trillion, on both sides of 0.</summary>
     private static IEnumerable<double> ProbedLosses() => Enumerable.Range(0, 60 * 16)

@@ -78,21 +78,14 @@ internal sealed class StoredAnswers(Folder folder)
     private static void Write(Packer to, ScenarioSet scenarios)
     {
         to.Whole(scenarios switch { Revisited => RevisitedKind, TableRows => RowsKind, _ => DrawnKind });
-        if (scenarios is Revisited revisited) to.List(revisited.Scenarios, scenario => Write(to, scenario));
+        if (scenarios is Revisited revisited) to.List(revisited.Scenarios, to.Write);
         else if (scenarios is TableRows table) to.List(table.Rows, row => to.Whole(row));
         else to.Whole(scenarios.Count);
     }
 
-    private static void Write(Packer to, Scenario scenario)
-    {
-        foreach (var whole in new[] { scenario.Id.Stage, scenario.Id.Level, scenario.Id.Number }) to.Whole(whole);
-        to.Numbers(scenario.Normals);
-    }
-
     private static ScenarioSet ReadScenarios(Unpacker from) => from.Whole() switch
     {
-        RevisitedKind => new Revisited(
-            [.. from.List(() => new Scenario(new((int)from.Whole(), (int)from.Whole(), from.Whole()), from.Numbers()))]),
+        RevisitedKind => new Revisited([.. from.List(from.ReadScenario)]),
         RowsKind => new TableRows([.. from.List(() => (int)from.Whole())]),
         _ => new Drawn((int)from.Whole()),
     };

@@ -20,6 +20,8 @@ namespace Mlmc.Storage;
 [JsonSerializable(typeof(StoredStage))]
 [JsonSerializable(typeof(StoredRefinement))]
 [JsonSerializable(typeof(BatchFormatOne))]
+[JsonSerializable(typeof(SavedPlan))]
+[JsonSerializable(typeof(SavedResult))]
 internal sealed partial class StoredJson : JsonSerializerContext
 {
     /// <summary>For a file that people may read.</summary>

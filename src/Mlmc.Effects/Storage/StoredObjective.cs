@@ -25,16 +25,9 @@ internal sealed record StoredObjective(StoredTarget[] Targets, double? Budget)
         new([.. objective.Targets.Select(StoredTarget.Of)], objective.Budget);
 
     /// <summary>A target with a function takes that from the given one that is spelt like it, if there is one.</summary>
-    public Objective ToObjective(params IEnumerable<Target> given)
-    {
-        var known = given.ToLookup(Storage.Settings.Spelling);
-        Target Bound(StoredTarget one) => (known[one.Spelling].FirstOrDefault() ?? one.ToTarget()) with
-        {
-            Goal = one.Goal,
-            HasStandalone = one.Standalone == true,
-        };
-        return new([.. Targets.Select(Bound)], Budget);
-    }
+    public Objective ToObjective(params IEnumerable<Target> given) => ToObjective(given.ToLookup(Storage.Settings.Spelling));
+
+    public Objective ToObjective(ILookup<string, Target> known) => new([.. Targets.Select(one => one.Bound(known))], Budget);
 }
 
 /// <summary>A <see cref="Target"/> as JSON. Only a combination has terms, and only they have a factor.</summary>
@@ -62,6 +55,10 @@ internal sealed record StoredTarget(
         target.Goal?.RelativeError,
         target is CombinedTarget ? [.. target.Terms.Select(term => Of(term.Target) with { Factor = term.Factor })] : null,
         Standalone: target.HasStandalone ? true : null);
+
+    /// <param name="known">Targets by their spelling, whose functions can't be stored.</param>
+    public Target Bound(ILookup<string, Target> known) =>
+        (known[Spelling].FirstOrDefault() ?? ToTarget()) with { Goal = Goal, HasStandalone = Standalone == true };
 
     public Target ToTarget() =>
         Terms is not null ? CombinedTarget.Of(Terms.Select(term => new TargetTerm(term.Factor!.Value, term.ToTarget())))

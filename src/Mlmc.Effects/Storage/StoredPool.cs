@@ -1,6 +1,5 @@
 using Mlmc.Methods.Pool;
 using Mlmc.Methods.Proxy;
-using Mlmc.Planning;
 using Mlmc.Steps;
 
 namespace Mlmc.Storage;
@@ -12,11 +11,7 @@ internal static class StoredPool
     {
         var (pool, tally, proxy, scales, last) = decision.Training;
         to.Whole(decision.Seed!.Value);
-        to.List(pool.Scenarios, scenario =>
-        {
-            Array.ForEach([scenario.Id.Stage, scenario.Id.Level, scenario.Id.Number], to.Whole);
-            to.Numbers(scenario.Normals);
-        });
+        to.List(pool.Scenarios, to.Write);
         double[][] columns = [pool.Weights, pool.Surveyed, tally.Paths, tally.Means, tally.Squares, tally.Freedom, proxy, scales];
         foreach (var column in columns) to.Numbers(column);
         to.List(tally.Gains.ByPaths, gain =>
@@ -33,7 +28,7 @@ internal static class StoredPool
     {
         Unpacker from = new(bytes);
         var seed = from.Whole();
-        var scenarios = from.List(() => new Scenario(new((int)from.Whole(), (int)from.Whole(), from.Whole()), from.Numbers()));
+        var scenarios = from.List(from.ReadScenario);
         ScenarioPool pool = new(scenarios, from.Numbers(), from.Numbers(), decision.Plan.Proposal!);
         RowTally tally = new(from.Numbers(), from.Numbers(), from.Numbers(), from.Numbers());
         var (proxy, scales) = (from.Numbers(), from.Numbers());

@@ -36,7 +36,8 @@ internal sealed record StoredStage(
     double Bias = 0,
     byte[]? Pool = null,
     double? UnseenPayoff = null,
-    double UnmeasuredPayoff = 0)
+    double UnmeasuredPayoff = 0,
+    byte[]? Conclusion = null)
 {
     /// <summary>It is empty where an objective needed no plan.</summary>
     public static string TextOf(ImmutableArray<FrozenPlan> plans, Objective objective) =>
@@ -52,21 +53,31 @@ internal sealed record StoredStage(
         text == "" || JsonSerializer.Deserialize(text, StoredJson.Default.StoredStage) is not { } first ? [] :
         [.. (first.Further ?? []).Prepend(first).Select((one, at) => one.ToPlan(objective.Terms, seed, earlierStages + at))];
 
-    private static StoredStage Of(FrozenPlan frozen, ImmutableArray<Target> terms)
+    /// <summary>A decision alone, which has no chunks yet.</summary>
+    public static StoredStage Of(PilotDecision decision)
     {
-        var (decision, goal, found) = (frozen.Decision, frozen.Decision.Goal, frozen.Decision.Findings);
+        var (goal, found) = (decision.Goal, decision.Findings);
         return new(
-            StoredPlan.Of(frozen.Plan), decision.Reason, decision.PilotSamples, decision.PilotCost, [.. frozen.Chunking.Ranges],
+            StoredPlan.Of(decision.Plan), decision.Reason, decision.PilotSamples, decision.PilotCost, [],
             goal?.Error, goal?.RelativeError, goal?.Cost, decision.CostOfGoal,
             found.Noiseless, found.Subject, found.PathsForJumps, found.PathsForMode, found.SearchedPaths,
             found.BiasPerDifference, found.Atom,
-            frozen.OuterDimension, [.. frozen.Labels.Outputs], [.. frozen.Labels.Factors],
-            [.. frozen.Targets.Select(terms.IndexOf)],
             Bias: found.Bias, Pool: decision is PoolDecision pool ? StoredPool.BytesOf(pool) : null,
-            UnseenPayoff: found.Payoffs.Unseen, UnmeasuredPayoff: found.Payoffs.Unmeasured);
+            UnseenPayoff: found.Payoffs.Unseen, UnmeasuredPayoff: found.Payoffs.Unmeasured,
+            Conclusion: decision is Conclusion own ? StoredConclusion.BytesOf(own) : null);
     }
 
-    private FrozenPlan ToPlan(ImmutableArray<Target> terms, long seed, int number)
+    public static StoredStage Of(FrozenPlan frozen, ImmutableArray<Target> terms) => Of(frozen.Decision) with
+    {
+        Stretches = [.. frozen.Chunking.Ranges],
+        OuterDimension = frozen.OuterDimension,
+        Outputs = [.. frozen.Labels.Outputs],
+        Factors = [.. frozen.Labels.Factors],
+        Targets = [.. frozen.Targets.Select(terms.IndexOf)],
+    };
+
+    /// <param name="targets">What it was made for.</param>
+    public PilotDecision ToDecision(ImmutableArray<Target> targets)
     {
         PilotDecision decision = new(Plan.ToPlan(), Goal.Of(Rmse, RelativeRmse, Budget), Reason, PilotSamples, PilotCost)
         {
@@ -84,9 +95,16 @@ internal sealed record StoredStage(
                 Payoffs = new(Plan.Mixture?.ToMixture(), UnseenPayoff, UnmeasuredPayoff),
             },
         };
-        decision = Pool is null ? decision : StoredPool.Read(Pool, decision);
-        TallySchema schema = new(decision.Plan, Targets is null ? terms : [.. Targets.Select(at => terms[at])]);
-        return new(number, FrozenPlan.SeedOf(seed, number), decision, new Chunking(schema, [.. Stretches]))
+        return Pool is not null ? StoredPool.Read(Pool, decision)
+            : Conclusion is not null ? StoredConclusion.Read(Conclusion, decision, targets)
+            : decision;
+    }
+
+    public FrozenPlan ToPlan(ImmutableArray<Target> terms, long seed, int number)
+    {
+        var targets = Targets is null ? terms : [.. Targets.Select(at => terms[at])];
+        var decision = ToDecision(targets);
+        return new(number, FrozenPlan.SeedOf(seed, number), decision, new Chunking(new(decision.Plan, targets), [.. Stretches]))
         {
             OuterDimension = OuterDimension ?? decision.Plan.Proposal?.Dimension ?? 0,
             Labels = new([.. Outputs ?? []], [.. Factors ?? []]),

@@ -31,9 +31,11 @@ internal static class StoredTable
         return hash;
     }
 
-    public static void Write(Folder folder, ScenarioTable table)
+    /// <param name="write">Takes each file's name and its bytes.</param>
+    /// <param name="table">What to store.</param>
+    public static void Write(Action<string, byte[]> write, ScenarioTable table)
     {
-        folder.Write(WordsFile, Packer.Pack(to =>
+        write(WordsFile, Packer.Pack(to =>
         {
             string[] titles = [table.Name, table.Description, table.Sha256, table.Weights is null ? "" : WeightsFile];
             string[][] lists = [titles, [.. table.Factors], table.Names ?? []];
@@ -49,25 +51,25 @@ internal static class StoredTable
             });
         }));
         foreach (var rows in Enumerable.Range(0, table.Text is null ? 0 : table.Rows).Chunk(TextRows))
-            folder.Write(TextFile(rows[0]), Packer.Pack(to => to.List(rows, row => to.Text(table.Text!.LineOf(row)))));
-        folder.Write(ProxyFile, Packer.Pack(to => to.Numbers(table.Proxy)));
-        if (table.Weights is not null) folder.Write(WeightsFile, Packer.Pack(to => to.Numbers(table.Weights)));
-        foreach (var (at, column) in table.Columns.Index()) folder.Write(ColumnFile(at), Packer.Pack(to => to.Numbers(column)));
+            write(TextFile(rows[0]), Packer.Pack(to => to.List(rows, row => to.Text(table.Text!.LineOf(row)))));
+        write(ProxyFile, Packer.Pack(to => to.Numbers(table.Proxy)));
+        if (table.Weights is not null) write(WeightsFile, Packer.Pack(to => to.Numbers(table.Weights)));
+        foreach (var (at, column) in table.Columns.Index()) write(ColumnFile(at), Packer.Pack(to => to.Numbers(column)));
     }
 
-    /// <exception cref="RunFailedException">A file is missing or damaged.</exception>
-    public static ScenarioTable Read(Folder folder)
+    /// <param name="open">Gives a file by its name.</param>
+    public static ScenarioTable Read(Func<string, Unpacker> open)
     {
-        var words = folder.Demand(WordsFile);
+        var words = open(WordsFile);
         var (titles, factors, names) = (words.List(words.Text), words.List(words.Text), words.List(words.Text));
-        double[][] columns = [.. factors.Select((_, at) => folder.Demand(ColumnFile(at)).Numbers())];
-        var (proxy, hasText) = (folder.Demand(ProxyFile).Numbers(), words.HasMore);
-        var weights = titles is [_, _, _, WeightsFile] ? folder.Demand(WeightsFile).Numbers() : null;
+        double[][] columns = [.. factors.Select((_, at) => open(ColumnFile(at)).Numbers())];
+        var (proxy, hasText) = (open(ProxyFile).Numbers(), words.HasMore);
+        var weights = titles is [_, _, _, WeightsFile] ? open(WeightsFile).Numbers() : null;
         LabelColumn ReadLabels() => new(words.Text(), words.List(words.Text), words.List(() => (int)words.Whole()));
         return new ScenarioTable(titles[0], [.. factors], columns, names is [] ? null : names, proxy is [] ? null : proxy)
         {
             Description = titles[1],
-            Text = hasText ? new([.. words.List(words.Text)], LinesIn(folder)) : null,
+            Text = hasText ? new([.. words.List(words.Text)], LinesIn(open)) : null,
             Roles = hasText ? ReadRoles(words) : [],
             Labels = hasText ? [.. words.List(ReadLabels)] : [],
         }.WithChecksum(titles.ElementAtOrDefault(2) ?? "").WithScaledWeights(weights);
@@ -79,12 +81,12 @@ internal static class StoredTable
     public static ImmutableArray<NamedRole> ReadRoles(Unpacker from) =>
         [.. from.List(() => new NamedRole(from.Text(), Enum.Parse<ColumnRole>(from.Text())))];
 
-    private static Func<int, string> LinesIn(Folder folder)
+    private static Func<int, string> LinesIn(Func<string, Unpacker> open)
     {
         var (file, lines) = (-1, Array.Empty<string>());
         return row =>
         {
-            if (row / TextRows != file && folder.Demand(TextFile(row)) is var text)
+            if (row / TextRows != file && open(TextFile(row)) is var text)
                 (file, lines) = (row / TextRows, text.List(text.Text));
             return lines[row % TextRows];
         };

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Mlmc.Problem;
+using Mlmc.Reading.Cells;
 
 namespace Mlmc.Workers;
 
@@ -22,6 +23,15 @@ internal sealed record Greeting(string Name, int OuterDimension, long MaxPaths)
         {
             throw Mismatch.NotJson(Example, line.Span);
         }
+    }
+
+    /// <exception cref="InvalidInputException">The table has another number of factors.</exception>
+    public void DemandFactorsOf(ScenarioTable table)
+    {
+        if (table.Factors.Length == OuterDimension) return;
+        throw new InvalidInputException(
+            $"The worker's outerDimension is {OuterDimension}, and must be the number of factors in '{table.Name}', " +
+            $"which has {table.Factors.Length}: {Excerpt.List(table.Factors)}.");
     }
 
     public override string ToString() =>

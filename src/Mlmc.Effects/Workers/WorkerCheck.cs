@@ -7,7 +7,7 @@ using Serilog;
 namespace Mlmc.Workers;
 
 /// <summary>Tests a worker with a few small requests, once, when it is first needed. They count toward no result.</summary>
-internal sealed class WorkerCheck(WorkerSource source, ScenarioTable? table, ILogger? logger, CancellationToken cancellation)
+internal sealed class WorkerCheck(IEngine source, ScenarioTable? table, ILogger? logger, CancellationToken cancellation)
 {
     /// <summary>The larger rounds would be a large part of a smaller budget.</summary>
     private const double LeastBudgetForMore = 1e5;
@@ -39,7 +39,7 @@ internal sealed class WorkerCheck(WorkerSource source, ScenarioTable? table, ILo
         if (defects.IsEmpty) return;
         HasRefused = true;
         throw new RunFailedException(
-            $"The worker '{source.ShownCommand}' would give a wrong result. " +
+            $"{source.Subject} would give a wrong result. " +
             string.Join(' ', defects.Select(one => one.Message)));
     }
 

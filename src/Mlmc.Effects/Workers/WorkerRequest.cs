@@ -94,6 +94,7 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
         RecognitionStage => "the job's known answers",
         CheckStage => "opening check",
         TimingStage => "timing",
+        Samples.SampleRequest.OwnStage => "your own request",
         var round when Request.Names is not null => $"round {round}",
         _ => $"pilot, level {Request.Stream.Level}",
     } + $", {scenarios}, seed {Seed}";

@@ -7,7 +7,7 @@ namespace Mlmc.Workers;
 /// <summary>
 /// Samples from worker processes. The first failure or cancellation kills them all, and ends the source unless it recovers.
 /// </summary>
-internal sealed class WorkerSource : ISource
+internal sealed class WorkerSource : IEngine
 {
     private const string FirstRequestAdvice =
         "If its generator can't take the 53 bits of \"seed\", as R's set.seed and numpy.random.seed can't, use \"seed32\". " +
@@ -33,7 +33,7 @@ internal sealed class WorkerSource : ISource
         pool = new(model, threads, logger);
     }
 
-    public string ShownCommand => CommandWords.Shown(model.Command);
+    public string Subject => $"The worker '{CommandWords.Shown(model.Command)}'";
 
     public string Name => pool.Greeting.Name;
 
@@ -57,6 +57,7 @@ internal sealed class WorkerSource : ISource
         try
         {
             source.RunOrStopAll(1, 1, (_, token) => source.pool.Lend(_ => { }, token), cancellation);
+            if (model.Table is { } table) source.pool.Greeting.DemandFactorsOf(table);
             return source;
         }
         catch
@@ -130,7 +131,7 @@ internal sealed class WorkerSource : ISource
         var advice = failure is not WorkerDiedException ? ""
             : model.Retries == 0 ? " If it dies only now and then, allow retries (--worker-retries)."
             : $" It died {model.Retries + 1} times in a row. If that is chance, allow more retries (--worker-retries).";
-        throw new RunFailedException($"The worker '{ShownCommand}' failed. {failure.Message}{advice}", failure);
+        throw new RunFailedException($"{Subject} failed. {failure.Message}{advice}", failure);
 
         void Try(Turn turn)
         {

@@ -42,7 +42,7 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
         : double.PositiveInfinity;
 
     /// <summary>What diagnoses have added.</summary>
-    private (double Low, double High) Held { get; init; } = (Value, Value);
+    public (double Low, double High) Held { get; init; } = (Value, Value);
 
     /// <summary>How far those reach beyond the standard error and the allowance.</summary>
     private (double Down, double Up) Widening =>

@@ -63,6 +63,9 @@ internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<
 
     public ScenarioListing? Listing { get; init; }
 
+    /// <summary>They are made as they are read.</summary>
+    public IEnumerable<ScenarioSample> Samples { get; init; } = [];
+
     public TableFacts? OnTable { get; init; }
 
     /// <summary>For a proxy on a table or a pool: the first target's last sample.</summary>

@@ -29,6 +29,9 @@ public sealed partial record Warning
         Invariant($"with this set of paths the error is about {reached:G2}, where the goal was {goal:G3}. The interval allows ") +
         Invariant($"for it. The goal needs a set of about {paths:N0} paths."));
 
+    /// <summary>One that was saved, in the words of its time.</summary>
+    internal static Warning Saved(string code, string message, Target? target) => new(code, message) { Target = target };
+
     /// <summary>The same, about a part of the run, such as one variant.</summary>
     internal Warning In(string part) => new(Code, $"{part}: {Message}") { Target = Target };
 }

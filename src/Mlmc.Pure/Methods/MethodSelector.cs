@@ -10,7 +10,7 @@ using Mlmc.Steps;
 
 namespace Mlmc.Methods;
 
-/// <summary>The one place that knows every method: which pilot plans a problem, and which estimate reads a plan.</summary>
+/// <summary>Which method plans a problem, and which estimate reads a plan.</summary>
 internal static class MethodSelector
 {
     /// <summary>
@@ -22,14 +22,24 @@ internal static class MethodSelector
         : table.NextOrder();
 
     /// <summary>From a problem to a frozen plan. Everything adaptive happens under this procedure.</summary>
-    public static Procedure<PilotDecision> Decide(EstimationProblem problem) => Settled(problem, problem switch
+    public static Procedure<PilotDecision> Decide(EstimationProblem problem)
     {
-        { Options.Method: Method.Tail or Method.Proxy } => new TailPilot(problem, "It was asked for.").Run()
-            .OrElse(reason => reason is TailObstacle obstacle ? obstacle with { Asked = problem.Options.Method } : reason),
-        { Options.Method: not Method.Auto } => Multilevel(problem, "It was asked for."),
-        { Constants: not null } or { Options.Planner: not null } => Multilevel(problem, "Constants or a planner were given."),
-        _ => TailOrMultilevel(problem),
-    });
+        var method = problem.OwnMethod ?? new BuiltInMethod();
+        return method.Run(problem).Then(decision => decision switch
+        {
+            Conclusion own => Settled(problem, Concluded(problem, own, method.Name)),
+            PilotDecision planned => Settled(problem, planned),
+            _ => from given in Accept(problem with { OwnMethod = null }, ((GivenPlan)decision).Plan)
+                 from state in Procedure.State
+                 select given with
+                 {
+                     Goal = problem.Goal,
+                     Reason = $"The method '{method.Name}' made the plan.",
+                     PilotSamples = state.InnerSamples,
+                     PilotCost = state.Cost,
+                 },
+        });
+    }
 
     /// <summary>A pool that was sound is drawn again with no search, unless the new goal is beyond a pool.</summary>
     public static Procedure<PilotDecision> DecideAgain(EstimationProblem problem, PoolDecision earlier) => Settled(
@@ -44,6 +54,7 @@ internal static class MethodSelector
         { Basis: PoolBasis basis } => OnPool(problem, basis),
         { Method: Method.Proxy } =>
             new Refusal(new("plan", plan.ToString(), "describes a round on a table, and can't be run alone")),
+        { Method: Method.Own } => new Refusal(new("plan", plan.ToString(), "only describes what a method of your own drew")),
         { Method: Method.Tail } when problem.IsJoint => TailObstacle.JointTarget,
         { ExactCost: > Checks.CostLimit } => new Refusal(Fault.Of("cost", plan.ExactCost, "at most 1e15")),
         { Proposal: { } proposal } when proposal.Dimension != problem.OuterDimension =>
@@ -105,12 +116,14 @@ internal static class MethodSelector
             ? basis.Decision with { Reason = "The plan was given.", PilotSamples = 0, PilotCost = 0 }
             : Decide(problem with { Goal = basis.FirstTarget == problem.FirstTarget ? basis.Goal : null });
 
-    private static Procedure<PilotDecision> TailOrMultilevel(EstimationProblem problem) =>
-        new TailPilot(problem, "It is expected to cost less than ML2R.").Run()
-            .OrElse(reason => reason is TailObstacle obstacle
-                ? Multilevel(problem, $"The tail method doesn't apply, as {obstacle.Clause}.")
-                : reason);
-
-    private static Procedure<PilotDecision> Multilevel(EstimationProblem problem, string reason) =>
-        MultilevelPilot.Run(problem).Select(decision => decision with { Reason = reason });
+    private static Procedure<PilotDecision> Concluded(EstimationProblem problem, Conclusion own, string name) =>
+        problem.Targets.Except(own.Estimates.Select(one => one.Target)).FirstOrDefault() is { } left
+            ? new Refusal(new("targets", $"{left}", $"has no estimate from the method '{name}'"))
+            : own with
+            {
+                Estimates = [.. problem.Targets.Select(target => own.Estimates.First(one => one.Target == target))],
+                Plan = own.Plan with { Tau = problem.Tau },
+                Goal = problem.Goal,
+                Reason = $"The method '{name}' gave the figures.",
+            };
 }

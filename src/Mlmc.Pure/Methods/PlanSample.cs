@@ -28,12 +28,14 @@ internal sealed record PlanSample(FrozenPlan Frozen, Grid? Grid, Tally Tally, Fu
     private StageReading ReadSample(ImmutableArray<Target> targets)
     {
         var (decision, labels) = (Frozen.Decision, Frozen.Labels);
-        if (Frozen.Plan.Proposal is not null && targets.FirstOrDefault(one => one.IsJointOver(labels.OutputCount)) is { } joint)
+        var keepsOnlySums = Frozen.Plan.Proposal is not null || decision is Conclusion;
+        if (keepsOnlySums && targets.Except(Targets).FirstOrDefault(one => one.IsJointOver(labels.OutputCount)) is { } joint)
         {
             throw new InvalidInputException(
-                new Fault("targets", joint.ToString(), "can't be read from the tail method's sample: name it before the run"));
+                new Fault("targets", joint.ToString(), "can't be read from this method's sample: name it before the run"));
         }
 
+        if (decision is Conclusion own) return ConclusionReading.Of(own, targets, Frozen.Seed);
         if (decision is PoolDecision pool) return new PoolReading(pool, Targets, labels, Tally).Read(targets);
         PlanBasis basis = new(decision.Findings, Targets[0], decision.Goal, decision.CostOfGoal);
         var (reading, kept) = (StageReading.Of(Open(), targets, basis), new Lazy<KeptSample>(Kept));
@@ -47,7 +49,17 @@ internal sealed record PlanSample(FrozenPlan Frozen, Grid? Grid, Tally Tally, Fu
             Reason = decision.Reason,
             Explain = one => explainer.Of(one, () => (law.Quantile(one.Target.At), law.LeastScale(one.Target.At))),
             Listing = explainer.Listing(Frozen.Plan),
+            Samples = Tally.Kept.OrderBy(chunk => chunk.Chunk).SelectMany(SamplesIn),
         };
+    }
+
+    private IEnumerable<ScenarioSample> SamplesIn(KeptChunk chunk)
+    {
+        var (request, rows) = (Frozen.Chunking[chunk.Chunk], chunk.Halves);
+        var normals = NormalsOf(chunk.Level, [.. Enumerable.Range(0, rows.Count).Select(row => request.FirstScenario + row)]);
+        return request.Identify(normals).Select(
+            (scenario, row) =>
+                ScenarioSample.Of(scenario, rows, row, request.Paths, rows.Weight(row)) with { Seed = Frozen.Seed });
     }
 
     private KeptSample Kept() => KeptSample.Of(Frozen.Chunking, Tally);

@@ -1,7 +1,6 @@
 using Mlmc.Estimation;
 using Mlmc.Methods.Proxy;
 using Mlmc.Problem;
-using Mlmc.Steps;
 using Mlmc.Tallies;
 
 namespace Mlmc.Methods;
@@ -16,6 +15,9 @@ internal sealed record RunSetup(string Model, long? Seed)
 
     /// <summary>The user's own constants, which describe the first target that the run was asked for.</summary>
     public Constants? Constants { get; init; }
+
+    /// <summary>The user's own method, which takes the place of the one in the options.</summary>
+    public IMethod? OwnMethod { get; init; }
 
     /// <summary>A plan that the user gave, to sample in place of a pilot's.</summary>
     public Plan? GivenPlan { get; init; }
@@ -43,6 +45,7 @@ internal sealed record RunSetup(string Model, long? Seed)
     public EstimationProblem ProblemFor(ImmutableArray<Target> targets, Goal? goal, Constants? constants) =>
         new(targets, goal, Options, constants, Traits.OuterDimension, !Traits.IsExternal)
         {
+            OwnMethod = OwnMethod,
             ModelIdentity = ModelIdentity,
             PathDimension = Traits.PathDimension,
             Outputs = Labels.OutputCount,

@@ -64,6 +64,9 @@ public sealed record Plan
     /// <summary>The inner paths of all levels: Σ J_r K_r.</summary>
     public long InnerSamples => Levels.Sum(level => level.Outer * level.Inner);
 
+    /// <summary>The law that its scenarios are drawn from, or null if that is the model's own.</summary>
+    public ScenarioProposal? ScenarioProposal => Proposal is null ? null : new(Proposal);
+
     /// <summary>α, from which the weights came.</summary>
     internal double Alpha { get; init; } = 1;
 
@@ -88,9 +91,13 @@ public sealed record Plan
     /// </summary>
     internal long SobolNetSize => Inner != InnerSampling.Sobol ? 0 : Method == Method.Tail ? K / 2 : K;
 
-    /// <summary>The plan that reaches a goal under the given constants. An error here is ε, in the unit of f.</summary>
+    /// <summary>The plan that reaches a goal under the given constants.</summary>
     /// <param name="constants">From a pilot, or your own.</param>
-    /// <param name="goal">An error on the expectation of f, or a budget.</param>
+    /// <param name="goal">
+    /// A budget, or an error on the probability or the expectation that the constants describe. A pilot for a VaR or an ES
+    /// describes another quantity than its target, so there an error is refused: use its <c>PlanFor</c>, or
+    /// <see cref="ForEpsilon"/>.
+    /// </param>
     /// <param name="options">The method, planner, differences, inner sampling and τ. The default is optimized ML2R.</param>
     /// <returns>
     /// The plan, or an error that names every bad setting. <c>ThrowIfFail()</c> gives the plan or throws
@@ -100,8 +107,20 @@ public sealed record Plan
     {
         ArgumentNullException.ThrowIfNull(constants);
         ArgumentNullException.ThrowIfNull(goal);
-        return Planners.Checked(constants, goal, options ?? new());
+        return constants.MeasuredFor is { } target && goal.Error is not null
+            ? Checks.Refuse<Plan>(goal.WithoutLimit.Refusal(
+                $"could be an error on the {target} or on the mean of its f: use a pilot's PlanFor for the first, " +
+                "and Plan.ForEpsilon for the second"))
+            : Planners.Checked(constants, goal, options ?? new());
     }
+
+    /// <summary>The plan that reaches the paper's ε: a root mean squared error on the expectation of f.</summary>
+    /// <param name="constants">From a pilot, or your own.</param>
+    /// <param name="epsilon">For a VaR, f is an indicator, so this is a probability.</param>
+    /// <param name="options">The method, planner, differences, inner sampling and τ. The default is optimized ML2R.</param>
+    /// <returns>The plan, or an error that names every bad setting.</returns>
+    public static Fin<Plan> ForEpsilon(Constants constants, double epsilon, PlanOptions? options = null) =>
+        Planners.Checked(constants ?? throw new ArgumentNullException(nameof(constants)), Goal.Rmse(epsilon), options ?? new());
 
     /// <summary>A plan written by hand: level r has <c>scenarios[r]</c> scenarios of k × 2^r paths.</summary>
     /// <param name="k">The paths of a scenario at the first level.</param>

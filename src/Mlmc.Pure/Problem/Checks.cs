@@ -70,7 +70,9 @@ internal static class Checks
 
     public static IEnumerable<Fault> Of(PlanOptions options, Constants? constants) =>
     [
-        .. Defined("method", options.Method),
+        .. options.Method is >= Method.Auto and < Method.Own
+            ? Array.Empty<Fault>()
+            : [new("method", options.Method.Word(), "is not allowed: it must be one of auto, tail, ml2r, mlmc, nested, proxy")],
         .. Defined("planner", options.Planner ?? default),
         .. Defined("differences", options.Differences),
         .. Defined("inner", options.Inner),
@@ -79,11 +81,20 @@ internal static class Checks
         .. Mismatch(options, constants) is { } fault ? [fault] : Array.Empty<Fault>(),
     ];
 
+    /// <summary>Points among the outer draws.</summary>
+    public static IEnumerable<Fault> OfPoints(string setting, IEnumerable<IReadOnlyList<double>> points, int dimension) =>
+        from point in points.Where(one => one.Count != dimension || !one.All(double.IsFinite)).Take(1)
+        let shown = string.Join(",", point.Select(draw => FormattableString.Invariant($"{draw}")))
+        select new Fault(setting, shown, $"must be {dimension} finite number(s): one for each of the model's outer draws");
+
     public static IEnumerable<Fault> Require(bool holds, string setting, double value, string allowed) =>
         holds ? [] : [Fault.Of(setting, value, allowed)];
 
     public static IEnumerable<Fault> Positive(string setting, double value) =>
         Require(value > 0 && double.IsFinite(value), setting, value, "a finite number above 0");
+
+    public static IEnumerable<Fault> NotNegative(string setting, double value) =>
+        Require(value >= 0 && double.IsFinite(value), setting, value, "a finite number, 0 or more");
 
     /// <summary>A cast can make an enum of any number.</summary>
     public static IEnumerable<Fault> Defined<T>(string setting, T choice)
@@ -130,15 +141,15 @@ internal static class Checks
             ? [share.Refusal("is a share, which a combination of targets can't take: give an error in its unit")]
             : [];
 
-    private static IEnumerable<Fault> NotNegative(string setting, double value) =>
-        Require(value >= 0 && double.IsFinite(value), setting, value, "a finite number, 0 or more");
-
     private static Fault? Mismatch(PlanOptions options, Constants? constants) => (options.Method, options.Planner) switch
     {
         (Method.Tail, _) when constants is not null || options.Planner is not null =>
             new("method", "tail", "plans from its own pilot: with constants or a planner, use ml2r, mlmc or nested"),
         (Method.Proxy, _) when constants is not null || options.Planner is not null =>
             new("method", "proxy", "plans from its own rounds: with constants or a planner, use ml2r, mlmc or nested"),
+        _ when options.Regions.Count > 0 && (options.Method is Method.Ml2r or Method.Mlmc or Method.Nested
+            || constants is not null || options.Planner is not null) =>
+            new("method", options.PaperMethod.Word(), "draws from the model's own law, so it can't take a region: use auto"),
         (Method.Nested, Planner.ClosedForm) => new("planner", "closed-form", "plans only for the methods ml2r and mlmc"),
         (Method.Ml2r or Method.Mlmc, Planner.Cardano) => new("planner", "cardano", "plans only for the method nested"),
         (_, Planner.Cardano) when constants is { Alpha: not 1 } => Fault.Of("alpha", constants.Alpha, "1 for Cardano's planner"),

@@ -26,6 +26,9 @@ public enum Method
     /// rows, or else a weighted pool from the tail.
     /// </summary>
     Proxy,
+
+    /// <summary>Marks the plan of a method of your own that gave its figures itself. It can't be chosen.</summary>
+    Own,
 }
 
 /// <summary>The ways to turn constants and a goal into a plan.</summary>

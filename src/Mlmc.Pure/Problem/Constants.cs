@@ -7,4 +7,18 @@ namespace Mlmc;
 /// <param name="Growth">a: each coefficient of the bias is a times the one before.</param>
 /// <param name="Alpha">α: the order of the bias.</param>
 /// <param name="Beta">β: the order of the differences' variance.</param>
-public sealed record Constants(double C1, double V1, double Sigma2, double Growth = 2, double Alpha = 1, double Beta = 0.5);
+public sealed record Constants(double C1, double V1, double Sigma2, double Growth = 2, double Alpha = 1, double Beta = 0.5)
+{
+    /// <summary>
+    /// The VaR or ES that a pilot measured them for. Its unit isn't that of f, so a bare error would be ambiguous.
+    /// </summary>
+    internal Target? MeasuredFor { get; init; }
+
+    private (double, double, double, double, double, double) Values => (C1, V1, Sigma2, Growth, Alpha, Beta);
+
+    /// <summary>Whether all six are equal.</summary>
+    public bool Equals(Constants? other) => Values.Equals(other?.Values);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Values.GetHashCode();
+}

@@ -2,7 +2,7 @@ namespace Mlmc;
 
 /// <summary>
 /// A loss that is an expectation over inner paths, given an outer scenario. Make one with <c>NestedModel.Create</c>,
-/// <c>ScalarModel.Create</c> or <c>WorkerModel.Create</c>.
+/// <c>ScalarModel.Create</c>, <c>BlockModel.Create</c> or <c>WorkerModel.Create</c>.
 /// </summary>
 public abstract class Model
 {

@@ -21,6 +21,13 @@ public record PlanOptions
     /// <summary>τ: the cost of a scenario, in inner paths.</summary>
     public double Tau { get; init; }
 
+    /// <summary>
+    /// Scenarios that you know to have large losses, each as its outer draws. A share of the scenarios is always drawn around
+    /// them, so the search can't miss their regions. A wrong one costs a little, and biases nothing.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<double>> Regions { get; init => field = Checks.Listed(value, nameof(Regions)); } =
+        ImmutableArray<IReadOnlyList<double>>.Empty;
+
     /// <summary>These choices alone, without whatever a derived record adds.</summary>
     internal PlanOptions Planning => new(this);
 

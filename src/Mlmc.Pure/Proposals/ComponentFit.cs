@@ -35,8 +35,12 @@ internal static class ComponentFit
             : Proposal.Unshifted(centre.Length).Components[0] with { Share = share };
     }
 
+    /// <summary>Standard normal laws at some points that a user gave, in equal shares.</summary>
+    public static ImmutableArray<Component> At(IReadOnlyList<IReadOnlyList<double>> centres) =>
+        [.. centres.Select(centre => Through([.. centre], 1.0 / centres.Count) with { Along = 1 })];
+
     /// <summary>
-    /// The same around a single draw. In many factors that is mostly noise, so only its largest normals are kept whole.
+    /// A law around a single draw. In many factors that is mostly noise, so only its largest normals are kept whole.
     /// </summary>
     public static Component Around(double[] point, double share)
     {

@@ -34,6 +34,9 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
     /// <summary>How many unshifted scenarios the pilot looked at.</summary>
     public long UnshiftedScenarios { get; init; }
 
+    /// <summary>The same mixture, whose scenarios are independent.</summary>
+    public Proposal Unstratified => new(Components);
+
     public static Proposal Unshifted(int dimension) =>
         new([new Component(1, [.. Enumerable.Range(0, dimension).Select(factor => factor == 0 ? 1.0 : 0)])]);
 

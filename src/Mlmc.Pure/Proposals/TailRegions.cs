@@ -29,6 +29,9 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
 
     private bool IsSettled { get; init; }
 
+    /// <summary>How many of the first clusters the user gave. They are never dropped.</summary>
+    private int Given { get; init; }
+
     /// <summary>Hits are clustered with the widening taken out, where their normals have unit variances.</summary>
     /// <param name="hits">Their normals. The furthest out come first, as the cause of those is clearest.</param>
     /// <param name="widening">The deviation that they were drawn with.</param>
@@ -43,6 +46,11 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
         var clusters = ProposalFit.Normalized([.. fitted, .. AroundStrays(narrowed, fitted)]);
         return new([.. clusters.Select(one => one.MovedOut(widening))]);
     }
+
+    /// <summary>With the user's own regions, which get as large a share as these.</summary>
+    public TailRegions WithGiven(IReadOnlyList<IReadOnlyList<double>> centres) => centres.Count == 0
+        ? this
+        : this with { Clusters = ProposalFit.Normalized([.. ComponentFit.At(centres), .. Clusters]), Given = centres.Count };
 
     /// <summary>With further regions that are confirmed already. They get as large a share as these.</summary>
     public TailRegions With(ImmutableArray<Component> further) =>
@@ -64,7 +72,8 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
     {
         if (IsEmpty || IsSettled || tail is null) return this with { IsSettled = true };
         double[] masses = [.. ProposalFit.Memberships(Clusters, tail).Select(members => members.Weights.Sum())];
-        return new(ProposalFit.Normalized([.. Clusters.Where((_, at) => masses[at] >= LeastMass)])) { IsSettled = true };
+        var kept = Clusters.Where((_, at) => at < Given || masses[at] >= LeastMass);
+        return new(ProposalFit.Normalized([.. kept])) { IsSettled = true };
     }
 
     /// <summary>The share beside some fitted clusters at which a tail's weights have the least mean square.</summary>

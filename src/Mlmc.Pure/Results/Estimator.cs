@@ -67,6 +67,7 @@ internal sealed class Estimator
             UnseenFarPathProbability = first.Shares.Min(share => share.Whole.UnseenFarPayoff),
             NextPlan = main.Whole.NextPlan,
             Listing = main.Whole.Listing,
+            Samples = main.Whole.Samples,
             OnTable = main.Whole.OnTable,
             MeasuredRows = main.Whole.MeasuredRows,
         };

@@ -108,6 +108,12 @@ public sealed record Result
     /// <summary>The mean loss, read from the same sample.</summary>
     public Estimate Mean => Read(Target.Mean).Estimates[0];
 
+    /// <summary>
+    /// The raw sample of <see cref="Plan"/>. A plan of over 65,536 scenarios keeps only a first part of each level, which has the
+    /// same law. A table or a pool has each row that was run, and gave more paths to those that seemed to matter.
+    /// </summary>
+    public IEnumerable<ScenarioSample> Samples { get; internal init; } = [];
+
     /// <summary>The scenarios that were kept. Results files have none.</summary>
     internal ScenarioListing? Listing { get; init; }
 

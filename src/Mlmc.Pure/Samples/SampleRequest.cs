@@ -13,6 +13,9 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     /// <summary>A row of a pool has up to this many independent blocks, which know its noise to a quarter.</summary>
     public const int RowBlocks = 8;
 
+    /// <summary>The stage of every <see cref="ScenarioRequest"/>. No pilot has so many rounds.</summary>
+    public const int OwnStage = 4091;
+
     /// <summary>Picks the random streams: 0 for the main sample, and from 1 up for the rounds of the pilot.</summary>
     public int Stage { get; init; }
 
@@ -48,8 +51,8 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     public Proposal? Proposal => (Scenarios as Drawn)?.Proposal;
 
     /// <summary>Whether the answer lists its scenarios. A pilot fits its next proposal to those that it drew from one.</summary>
-    public bool KeepsScenarios =>
-        (Stage > 0 && Proposal is not null && !DropsScenarios) || Scenarios is Revisited { ListsNormals: true };
+    public bool KeepsScenarios => Stage == OwnStage
+        || (Stage > 0 && Proposal is not null && !DropsScenarios) || Scenarios is Revisited { ListsNormals: true };
 
     public long InnerSamples => Count * Paths;
 
@@ -70,6 +73,18 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     /// <summary>Some rows of a pool. With Sobol points, each block is a net that is scrambled anew.</summary>
     public static SampleRequest OfRows(ScenarioSet rows, long paths, bool sobol) =>
         new(rows, paths, (int)Math.Min(paths, RowBlocks)) { NetSize = sobol && paths > RowBlocks ? paths / RowBlocks : 0 };
+
+    /// <summary>What keeps a model from answering a user's own request.</summary>
+    /// <param name="dimension">How many normals make one of its scenarios.</param>
+    /// <param name="drawsItsOwn">Whether another program draws the scenarios.</param>
+    public IEnumerable<Fault> Faults(int dimension, bool drawsItsOwn) => Scenarios switch
+    {
+        Revisited when drawsItsOwn => [new("scenarios", $"{Count}", "can't be chosen, as the model draws its own")],
+        Revisited given => Checks.OfPoints("draws", given.Scenarios.Select(one => one.Normals), dimension),
+        _ when Proposal is { Dimension: var own } => Checks.Require(
+            own == dimension, "proposal", own, $"on {dimension} number(s): one for each of the model's outer draws"),
+        _ => [],
+    };
 
     /// <summary>The inner paths, plus τ for each scenario.</summary>
     public double Cost(double tau) => Count * (tau + Paths);

@@ -70,7 +70,7 @@ internal static class AtomProbe
         int[] rows = [.. near, .. spread];
         Revisited chosen = new([.. rows.Select(scenarioAt)]) { ListsNormals = true };
         return from scenarios in chosen.Scenarios[0].Normals is []
-                   ? Procedure.Draw(new(chosen, 2, 2)).Select(listed => listed.Scenarios!)
+                   ? Procedure.Draw(new SampleRequest(chosen, 2, 2)).Select(listed => listed.Scenarios!)
                    : Procedure.Return(chosen.Scenarios.ToArray())
                from state in Procedure.State
                let spare = problem.FirstTarget.IsProbability ? problem.Allowance(state, Paths) / 10 : 0

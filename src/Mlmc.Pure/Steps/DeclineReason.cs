@@ -1,14 +1,18 @@
-namespace Mlmc.Steps;
+namespace Mlmc;
 
 /// <summary>Why a method can't do a job. Each method has its own kinds.</summary>
-internal abstract record DeclineReason
+public abstract record DeclineReason
 {
     /// <summary>What to tell the user when no other method takes over.</summary>
     public abstract ImmutableArray<Fault> Faults { get; }
 }
 
-/// <summary>The settings are at fault, so another method would do no better.</summary>
-internal sealed record Refusal(Fault Fault) : DeclineReason
+/// <summary>
+/// The settings are at fault. The run throws <see cref="InvalidInputException"/>, unless another method takes over.
+/// </summary>
+/// <param name="Fault">The setting, and what is wrong with it.</param>
+public sealed record Refusal(Fault Fault) : DeclineReason
 {
+    /// <inheritdoc/>
     public override ImmutableArray<Fault> Faults => [Fault];
 }

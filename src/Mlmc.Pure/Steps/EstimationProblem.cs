@@ -1,19 +1,14 @@
-namespace Mlmc.Steps;
+using Mlmc.Steps;
 
-/// <summary>What the pilot of one stage is to plan. It never sees the model.</summary>
-/// <param name="Targets">The first one sets the plan.</param>
-/// <param name="Goal">With none, the pilot picks an error that suits the first target.</param>
-/// <param name="Options">The user's choices.</param>
-/// <param name="Constants">The user's own constants, if any.</param>
-/// <param name="OuterDimension">How many normals make a scenario.</param>
-/// <param name="OffersSobol">Whether the inner paths are ours to draw.</param>
-internal sealed record EstimationProblem(
-    ImmutableArray<Target> Targets, Goal? Goal, PlanOptions Options, Constants? Constants, int OuterDimension, bool OffersSobol)
+namespace Mlmc;
+
+/// <summary>All that a method is told. It never sees the model.</summary>
+public sealed record EstimationProblem
 {
     /// <summary>
     /// The most paths of a run that was given neither a cost nor an absolute error, and so may surprise its user.
     /// </summary>
-    public const double DefaultPathLimit = 1e9;
+    internal const double DefaultPathLimit = 1e9;
 
     /// <summary>
     /// A further target may have this many times the default error. For a quantile of a normal law, that is 4% of the range from
@@ -21,56 +16,83 @@ internal sealed record EstimationProblem(
     /// </summary>
     private const double SecondaryErrors = 10;
 
-    public Target FirstTarget => Targets[0];
+    internal EstimationProblem(
+        ImmutableArray<Target> targets, Goal? goal, PlanOptions options, Constants? constants, int outerDimension,
+        bool offersSobol) =>
+        (Targets, Goal, Options, Constants, OuterDimension, OffersSobol) =
+            (targets, goal, options, constants, outerDimension, offersSobol);
+
+    /// <summary>What to estimate. The goal is the first one's, and none is a combination.</summary>
+    public ImmutableArray<Target> Targets { get; internal init; }
+
+    /// <summary>The error to reach, the most to spend, or both. With none, the method picks an error.</summary>
+    public Goal? Goal { get; internal init; }
+
+    /// <summary>How many standard normals make a scenario.</summary>
+    public int OuterDimension { get; }
+
+    /// <summary>The user's choices.</summary>
+    internal PlanOptions Options { get; init; }
+
+    /// <summary>The user's own constants, if any.</summary>
+    internal Constants? Constants { get; init; }
+
+    /// <summary>Whether the inner paths are ours to draw.</summary>
+    internal bool OffersSobol { get; init; }
+
+    /// <summary>The user's own method, if any.</summary>
+    internal IMethod? OwnMethod { get; init; }
+
+    internal Target FirstTarget => Targets[0];
 
     /// <summary>Whether the losses beyond the first target's threshold matter, and not only their probability.</summary>
-    public bool ReadsBeyondThreshold => Targets.Length > 1 || FirstTarget is { IsStopLoss: true } or { Function: not null };
+    internal bool ReadsBeyondThreshold => Targets.Length > 1 || FirstTarget is { IsStopLoss: true } or { Function: not null };
 
     /// <summary>τ: the cost of a scenario, in inner paths.</summary>
     public double Tau => Options.Tau;
 
     /// <summary>Whether a pilot's rounds may use Sobol points.</summary>
-    public bool UsesSobol => OffersSobol && Options.Inner != InnerSampling.Random;
+    internal bool UsesSobol => OffersSobol && Options.Inner != InnerSampling.Random;
 
     /// <summary>How many draws of a path can be steered.</summary>
-    public int PathDimension { get; init; }
+    internal int PathDimension { get; init; }
 
     /// <summary>Tells this model from others, and says nothing else about it.</summary>
-    public string ModelIdentity { get; init; } = "";
+    internal string ModelIdentity { get; init; } = "";
 
     /// <summary>What earlier stages have left of <see cref="DefaultPathLimit"/>.</summary>
-    public double PathLimit { get; init; } = DefaultPathLimit;
+    internal double PathLimit { get; init; } = DefaultPathLimit;
 
     /// <summary>How many outputs add up to the loss.</summary>
-    public int Outputs { get; init; } = 1;
+    internal int Outputs { get; init; } = 1;
 
     /// <summary>Whether the model names its factors.</summary>
-    public bool NamesFactors { get; init; }
+    internal bool NamesFactors { get; init; }
 
     /// <summary>Whether some target reads several outputs, and not just their sum.</summary>
-    public bool IsJoint => Targets.Any(target => target.IsJointOver(Outputs));
+    internal bool IsJoint => Targets.Any(target => target.IsJointOver(Outputs));
 
     /// <summary>Whether the user left the method, the planner and the constants to the pilot.</summary>
-    public bool ChoosesFreely => Options is { Method: Method.Auto, Planner: null } && Constants is null;
+    internal bool ChoosesFreely => Options is { Method: Method.Auto, Planner: null } && Constants is null;
 
     /// <summary>Whether all of a budget is to be spent, so that there is no error to reach.</summary>
-    public bool SpendsBudget => Goal is { IsBudget: true } && !IsSecondary;
+    internal bool SpendsBudget => Goal is { IsBudget: true } && !IsSecondary;
 
     /// <summary>Whether this is the problem of a further target, which shares the limit on the cost but not the error.</summary>
-    public bool IsSecondary { get; init; }
+    internal bool IsSecondary { get; init; }
 
     /// <summary>The problem of resolving one of the further targets.</summary>
-    public EstimationProblem About(Target further) => this with { Targets = [further], IsSecondary = true };
+    internal EstimationProblem About(Target further) => this with { Targets = [further], IsSecondary = true };
 
     /// <summary>
     /// The cost that may still be spent, on scenarios of some paths each. It is infinite where there is no limit.
     /// </summary>
-    public double Allowance(MethodState state, double paths) => Goal is null or { Error: null, Cost: null }
+    internal double Allowance(MethodState state, double paths) => Goal is null or { Error: null, Cost: null }
         ? (PathLimit - state.InnerSamples) * (1 + (Tau / paths))
         : Goal.Cost - state.Cost ?? double.PositiveInfinity;
 
     /// <summary>The error asked for, or else the target's default.</summary>
-    public double WantedError(RoughTarget rough)
+    internal double WantedError(RoughTarget rough)
     {
         var usual = FirstTarget.DefaultError(rough);
         var error = IsSecondary ? SecondaryErrors * usual : Goal?.Error ?? (Goal?.RelativeError * Math.Abs(rough.Value)) ?? usual;
@@ -83,9 +105,9 @@ internal sealed record EstimationProblem(
     /// <param name="plan">What to sample.</param>
     /// <param name="error">The wanted error, which a budget ignores.</param>
     /// <param name="costOfGoal">What that error would cost, if the limit doesn't allow it.</param>
-    public PilotDecision Decide(Plan plan, double error, double? costOfGoal) =>
+    internal PilotDecision Decide(Plan plan, double error, double? costOfGoal) =>
         new(plan, SpendsBudget ? Goal : Goal?.SettledAt(error) ?? Goal.Rmse(error)) { CostOfGoal = costOfGoal };
 
     /// <summary>Turns an error on the expectation of the first target's f into the target's own unit.</summary>
-    public double PayoffToTargetScale(double tail, double scale) => FirstTarget.InOwnUnit(1, scale / tail);
+    internal double PayoffToTargetScale(double tail, double scale) => FirstTarget.InOwnUnit(1, scale / tail);
 }

@@ -10,6 +10,7 @@ namespace Mlmc.Steps;
 /// <param name="PilotSamples">The inner paths that the pilots drew.</param>
 /// <param name="PilotCost">What they cost.</param>
 internal record PilotDecision(Plan Plan, Goal? Goal, string Reason = "", long PilotSamples = 0, double PilotCost = 0)
+    : Decision
 {
     /// <summary>About what the goal's error would have cost, if a limit on the cost ended the plan short of it.</summary>
     public double? CostOfGoal { get; init; }
@@ -21,5 +22,5 @@ internal record PilotDecision(Plan Plan, Goal? Goal, string Reason = "", long Pi
     public Func<Target, Interval?>? Forecast { get; init; }
 
     /// <summary>That of the pilots and the plan.</summary>
-    public double Cost => Plan.ExactCost + PilotCost;
+    public virtual double Cost => Plan.ExactCost + PilotCost;
 }

@@ -1,28 +1,35 @@
 using LanguageExt;
 using Mlmc.Planning;
 using Mlmc.Samples;
+using Mlmc.Steps;
 
-namespace Mlmc.Steps;
+namespace Mlmc;
 
 /// <summary>
-/// A method, or a part of one: a pure function from a state to its first <see cref="Step{T}"/>. Procedures join in query
-/// expressions, where each <c>from</c> waits for the samples of the one before, and a decline skips the rest.
-/// A query keeps its earlier variables alive, so loop with <see cref="Then"/>.
-/// A value converts to the procedure that returns it, and a reason to the one that declines.
+/// A method, or a part of one: a value that says what to draw next, and how to go on from the answer. It draws nothing itself.
+/// Procedures join in query expressions, where each <c>from</c> waits for the samples of the one before, and a decline skips the
+/// rest. A query keeps its earlier variables alive, so loop with <see cref="Then"/>.
 /// </summary>
-internal sealed class Procedure<T>(Func<MethodState, Step<T>> start)
+/// <typeparam name="T">What it ends with.</typeparam>
+public sealed class Procedure<T>
 {
+    private readonly Func<MethodState, Step<T>> start;
+
+    internal Procedure(Func<MethodState, Step<T>> start) => this.start = start;
+
+    /// <summary>The procedure that draws nothing, and ends with a value.</summary>
     public static implicit operator Procedure<T>(T value) => Procedure.Return(value);
 
+    /// <summary>The procedure that declines.</summary>
     public static implicit operator Procedure<T>(DeclineReason reason) => new(state => new Step<T>.Declined(reason, state));
 
-    public Step<T> Start(MethodState state) => start(state);
+    internal Step<T> Start(MethodState state) => start(state);
 
     /// <summary>
     /// The same procedure with some findings and nothing spent, on random streams that no earlier round has had.
     /// </summary>
-    public Procedure<T> From(Findings findings) =>
-        new(state => start(new(state.Tau) { Rounds = state.Rounds, Findings = findings }));
+    internal Procedure<T> From(Findings findings) =>
+        new(state => start(new(state.Tau) { Rounds = state.Rounds, OwnScenarios = state.OwnScenarios, Findings = findings }));
 
     /// <summary>Goes on with a procedure that depends on this one's value.</summary>
     public Procedure<TNext> Then<TNext>(Func<T, Procedure<TNext>> next) => Continue(next, reason => reason);
@@ -30,8 +37,10 @@ internal sealed class Procedure<T>(Func<MethodState, Step<T>> start)
     /// <summary>Goes on with another procedure if this one declines. That one starts from what this found and spent.</summary>
     public Procedure<T> OrElse(Func<DeclineReason, Procedure<T>> fallback) => Continue(Procedure.Return, fallback);
 
+    /// <summary>The same procedure, with a function of its value.</summary>
     public Procedure<TNext> Select<TNext>(Func<T, TNext> map) => Then(value => Procedure.Return(map(value)));
 
+    /// <summary>Serves a query's further <c>from</c>.</summary>
     public Procedure<TBoth> SelectMany<TNext, TBoth>(Func<T, Procedure<TNext>> next, Func<T, TNext, TBoth> join) =>
         Then(value => next(value).Select(other => join(value, other)));
 
@@ -50,48 +59,61 @@ internal sealed class Procedure<T>(Func<MethodState, Step<T>> start)
 }
 
 /// <summary>The procedures that all others are built from.</summary>
-internal static class Procedure
+public static class Procedure
 {
     /// <summary>Reads what has been found and spent so far.</summary>
-    public static Procedure<MethodState> State { get; } = new(state => new Step<MethodState>.Done(state, state));
+    internal static Procedure<MethodState> State { get; } = new(state => new Step<MethodState>.Done(state, state));
 
+    /// <summary>Draws nothing, and ends with a value.</summary>
     public static Procedure<T> Return<T>(T value) => new(state => new Step<T>.Done(value, state));
 
+    /// <summary>Draws a request on all the threads, with random numbers that no other request of the run has had.</summary>
+    public static Procedure<ImmutableArray<ScenarioSample>> Draw(ScenarioRequest request)
+    {
+        ArgumentNullException.ThrowIfNull(request);
+        return new(state =>
+        {
+            var asked = request.From(state.OwnScenarios);
+            var paid = state.After(asked) with { OwnScenarios = state.OwnScenarios + asked.Count };
+            return new Step<ImmutableArray<ScenarioSample>>.Need(
+                [asked], answers => new Step<ImmutableArray<ScenarioSample>>.Done(request.Read(answers[0], null), paid));
+        });
+    }
+
     /// <summary>Returns a planner's plan, or declines with its refusal.</summary>
-    public static Procedure<T> From<T>(Fin<T> outcome) => outcome.Match(
+    internal static Procedure<T> From<T>(Fin<T> outcome) => outcome.Match(
         Return, error => (Procedure<T>)new Refusal(((InvalidInputException)error.ToException()).Faults[0]));
 
     /// <summary>Adds to the findings, and returns them.</summary>
-    public static Procedure<Findings> Record(Func<Findings, Findings> update) => new(state =>
+    internal static Procedure<Findings> Record(Func<Findings, Findings> update) => new(state =>
     {
         var findings = update(state.Findings);
         return new Step<Findings>.Done(findings, state with { Findings = findings });
     });
 
     /// <summary>Draws one request as a new round, on random streams of its own.</summary>
-    public static Procedure<BlockMeans> Draw(SampleRequest request) => DrawTogether([request]).Select(answers => answers[0]);
+    internal static Procedure<BlockMeans> Draw(SampleRequest request) => DrawTogether([request]).Select(answers => answers[0]);
 
     /// <summary>The same for a request on which the model may fail, which gives null.</summary>
-    public static Procedure<BlockMeans?> TryDraw(SampleRequest request) =>
+    internal static Procedure<BlockMeans?> TryDraw(SampleRequest request) =>
         DrawTogether([request with { IsTentative = true }]).Select(answers => answers.SingleOrDefault());
 
     /// <summary>
     /// Draws several requests as one new round. They share its streams, so requests with the same <c>First</c> get common
     /// random numbers.
     /// </summary>
-    public static Procedure<ImmutableArray<BlockMeans>> DrawTogether(ImmutableArray<SampleRequest> requests) =>
+    internal static Procedure<ImmutableArray<BlockMeans>> DrawTogether(ImmutableArray<SampleRequest> requests) =>
         new(state => Ask(requests, state with { Rounds = state.Rounds + 1 }));
 
     /// <summary>Draws further scenarios of the last round, so that a large one needn't be held in memory at once.</summary>
-    public static Procedure<BlockMeans> DrawMore(SampleRequest request) =>
+    internal static Procedure<BlockMeans> DrawMore(SampleRequest request) =>
         new Procedure<ImmutableArray<BlockMeans>>(state => Ask([request], state)).Select(answers => answers[0]);
 
     private static Step<ImmutableArray<BlockMeans>>.Need Ask(ImmutableArray<SampleRequest> requests, MethodState state)
     {
         // Stage 0 is the main sample's, which no pilot may see.
         ArgumentOutOfRangeException.ThrowIfZero(state.Rounds);
-        var paid = requests.Aggregate(state, (sum, request) =>
-            sum with { InnerSamples = sum.InnerSamples + request.InnerSamples, Cost = sum.Cost + request.Cost(sum.Tau) });
+        var paid = requests.Aggregate(state, (sum, request) => sum.After(request));
         return new(
             [.. requests.Select(request => request with { Stage = state.Rounds, Mixture = state.Findings.Payoffs.Mixture })],
             answers => new Step<ImmutableArray<BlockMeans>>.Done(answers, paid));

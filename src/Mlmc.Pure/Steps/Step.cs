@@ -18,6 +18,12 @@ internal sealed record MethodState(double Tau)
 
     /// <summary>The inner paths, plus τ for each scenario.</summary>
     public double Cost { get; init; }
+
+    /// <summary>The scenarios of all the <see cref="ScenarioRequest"/>s so far. The next one's streams follow theirs.</summary>
+    public long OwnScenarios { get; init; }
+
+    public MethodState After(SampleRequest request) =>
+        this with { InnerSamples = InnerSamples + request.InnerSamples, Cost = Cost + request.Cost(Tau) };
 }
 
 /// <summary>Where a method stands. It is a value: nothing is drawn until a driver answers a <see cref="Need"/>.</summary>

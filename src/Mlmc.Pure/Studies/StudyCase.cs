@@ -8,6 +8,9 @@ namespace Mlmc;
 /// <param name="Options">Its method, planner, differences, inner sampling and τ.</param>
 public sealed record StudyCase(string Name, Goal Goal, PlanOptions Options)
 {
+    /// <summary>A method of your own, which runs in place of the one in the options.</summary>
+    public IMethod? OwnMethod { get; init; }
+
     /// <summary>The paper's five estimators, under one goal.</summary>
     /// <param name="goal">The goal of each replication.</param>
     /// <param name="tau">τ: the cost of a scenario, in inner paths.</param>

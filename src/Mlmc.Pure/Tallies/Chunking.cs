@@ -99,6 +99,7 @@ internal sealed class Chunking
     private static ImmutableArray<ChunkRange> RangesOf(TallySchema schema, SourceTraits traits)
     {
         var plan = schema.Plan;
+        if (plan.Method == Method.Own) return [];
         var scenarios = plan.Levels.Sum(level => (double)level.Outer);
         var share = schema.KeepsAll ? 1 : Math.Min(OpeningShare, TallySchema.KeptScenarios / scenarios);
         var period = plan.Proposal?.Period ?? 1;

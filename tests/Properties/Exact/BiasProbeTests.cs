@@ -1,5 +1,6 @@
 using Mlmc;
 using Mlmc.Planning;
+using Mlmc.Samples;
 using Mlmc.Steps;
 
 namespace Properties.Exact;
@@ -18,7 +19,7 @@ public class BiasProbeTests
         HandModel model = new(1, point => point[0], pathNoise: 2);
         var plan = Plan.ByHand(paths, [1_000_000]).ThrowIfFail() with { Epsilon = error };
         return model.Value(
-            from round in Procedure.Draw(new(new Drawn(Scenarios, null), paths, 2))
+            from round in Procedure.Draw(new SampleRequest(new Drawn(Scenarios, null), paths, 2))
             let probe = new BiasProbe(round.Halves(), paths, row => new(new(1, 0, row), []), Excess, 0)
             from passes in probe.Passes(model.Problem(Goal.Rmse(error), Method.Nested, Excess), plan)
             from state in Procedure.State

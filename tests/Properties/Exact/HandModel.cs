@@ -12,7 +12,7 @@ internal sealed class HandModel(int factors, Func<double[], double> loss, double
     public List<SampleRequest> Asked { get; } = [];
 
     public EstimationProblem Problem(Goal goal, Method method, params Target[] targets) =>
-        new([.. targets], goal, new() { Method = method }, null, factors, OffersSobol: false);
+        new([.. targets], goal, new() { Method = method }, null, factors, offersSobol: false);
 
     public Step<T> Drive<T>(Procedure<T> procedure)
     {

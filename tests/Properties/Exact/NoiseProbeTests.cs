@@ -1,3 +1,4 @@
+using Mlmc;
 using Mlmc.Planning;
 using Mlmc.Steps;
 using Properties.Generators;

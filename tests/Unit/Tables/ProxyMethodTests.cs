@@ -92,7 +92,7 @@ public class ProxyMethodTests
     {
         var model = NestedModel.OnTable(Toy.Table, (row, draw) => Real.Max(row["a"] - 0.5, 0) + draw.Normal());
         var (on, beside) = (Of(0), Of(0.3));
-        Assert.InRange(on.Cost, 0, Mlmc.Steps.EstimationProblem.DefaultPathLimit);
+        Assert.InRange(on.Cost, 0, EstimationProblem.DefaultPathLimit);
         Assert.Equal((true, false), (on.Codes().Contains("atom"), beside.Codes().Contains("atom")));
         Assert.InRange(Toy.Rows.Average(row => row[0] > 0.8 ? 1.0 : 0), beside.Low, beside.High);
 

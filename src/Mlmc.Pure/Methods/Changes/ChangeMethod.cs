@@ -2,6 +2,7 @@ using System.Numerics;
 using Mlmc.Estimation;
 using Mlmc.Planning;
 using Mlmc.Proposals;
+using Mlmc.Samples;
 using Mlmc.Steps;
 
 namespace Mlmc.Methods.Changes;
@@ -75,11 +76,12 @@ internal sealed class ChangeMethod(EstimationProblem problem, Contrast contrast,
     });
 
     private static Procedure<PairedSample> Draw(EstimationProblem problem, Proposal? proposal, int scenarios, long paths) =>
-        Procedure.Draw(new(new Drawn(scenarios, proposal is null ? null : proposal with { Period = scenarios }), paths, 4)
-        {
-            NetSize = problem.UsesSobol ? paths / 4 : 0,
-            DropsScenarios = true,
-        }).Select(PairedSample.Of);
+        Procedure.Draw(
+            new SampleRequest(new Drawn(scenarios, proposal is null ? null : proposal with { Period = scenarios }), paths, 4)
+            {
+                NetSize = problem.UsesSobol ? paths / 4 : 0,
+                DropsScenarios = true,
+            }).Select(PairedSample.Of);
 
     private static long PowerOfTwo(double paths) => (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Ceiling(paths));
 

@@ -54,7 +54,17 @@ internal sealed record FileSample(ExternalSample[] Levels, ImmutableArray<Target
     /// <summary>The scenarios are at hand, so any targets get a grid of their own, and are as exact as the first.</summary>
     public override StageReading Read(ImmutableArray<Target> targets)
     {
-        if (Levels.Any(level => level.SharedPaths is not null)) return SharedPathReading.Read(this, targets);
+        var reading = Levels.Any(level => level.SharedPaths is not null) ? SharedPathReading.Read(this, targets) : Apart(targets);
+        return reading with { Samples = Levels.SelectMany(SamplesIn) };
+    }
+
+    private static IEnumerable<ScenarioSample> SamplesIn(ExternalSample file, int level) =>
+        from row in Enumerable.Range(0, file.Count)
+        select ScenarioSample.Of(new(new(0, level, row), []), file.Halves, row, file.Paths, file.Count * file.Weights?[row] ?? 1);
+
+    /// <summary>For scenarios whose paths are their own.</summary>
+    private StageReading Apart(ImmutableArray<Target> targets)
+    {
         var schema = new TallySchema(Plan, targets, [.. Levels.Select(level => level.Halves.FirstShare)]);
         var (sample, plain) = Levels.Any(level => level.HasUnequalWeights) ? Weighted(schema) : Unweighted(schema);
         var reading = StageReading.Of(sample, targets, new(Findings.None, Wanted[0], null, null));

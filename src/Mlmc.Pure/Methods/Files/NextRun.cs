@@ -1,7 +1,6 @@
 using Mlmc.Estimation;
 using Mlmc.Methods.Multilevel;
 using Mlmc.Planning;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Files;
 

@@ -1,6 +1,5 @@
 using Mlmc.Estimation;
 using Mlmc.Planning;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Multilevel;
 

@@ -94,7 +94,10 @@ internal sealed record MultilevelRound(
         this with { Table = LevelTable.Merge(Table, LevelTable.Of(more, Paths, new(Target, Threshold, Constant))) };
 
     /// <summary>The constants, with a margin on c1, for plans whose first level has at least some paths.</summary>
-    public Constants ConstantsFrom(long leastPaths, Differences differences)
+    public Constants ConstantsFrom(long leastPaths, Differences differences) =>
+        Measured(leastPaths, differences) with { MeasuredFor = Target.IsAtLevel ? Target : null };
+
+    private Constants Measured(long leastPaths, Differences differences)
     {
         var variance = Math.Max(LeastVariance, FirstLevelVariance(leastPaths));
         if (Noiseless) return new(0, 0, variance);

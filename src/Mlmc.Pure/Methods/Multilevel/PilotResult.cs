@@ -2,6 +2,7 @@ using LanguageExt;
 using Mlmc.Estimation;
 using Mlmc.Methods.Multilevel;
 using Mlmc.Numerics;
+using Mlmc.Planning;
 using Mlmc.Steps;
 
 namespace Mlmc;
@@ -9,9 +10,13 @@ namespace Mlmc;
 /// <summary>What a pilot measured for one target.</summary>
 public sealed record PilotResult
 {
+    private readonly Target target;
+    private readonly Differences differences;
+
     internal PilotResult(MultilevelRound round, Constants constants, Differences differences, MethodState spent)
     {
         var row = round.Table[round.Reference];
+        (target, this.differences) = (round.Target, differences);
         (Constants, Tau, InnerSamples, Cost) = (constants, spent.Tau, spent.InnerSamples, spent.Cost);
         (Threshold, Density) = round.Target.Function is not null ? (null, null)
             : ((double?)round.Threshold, round.Shape.Scale > 0 ? round.Shape.Tail / round.Shape.Scale : (double?)null);
@@ -80,6 +85,21 @@ public sealed record PilotResult
 
     /// <summary>The seed that repeats the pilot.</summary>
     public long Seed { get; internal init; }
+
+    /// <summary>The plan that reaches a goal on this pilot's target. An error is in the target's unit, as for a run.</summary>
+    /// <param name="goal">An error, a budget or both.</param>
+    /// <param name="options">The default is optimized ML2R, with the pilot's τ and differences.</param>
+    /// <returns>The plan, or an error that names every bad setting.</returns>
+    public Fin<Plan> PlanFor(Goal goal, PlanOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(goal);
+        options ??= new() { Tau = Tau, Differences = differences };
+        var unit = Math.Abs(target.InOwnUnit(1, 1 / Density ?? double.NaN));
+        return Checks.Of(goal, options.Tau).ToImmutableArray() is [_, ..] faults ? Checks.Refuse<Plan>(faults)
+            : goal.Error is null ? Planners.Checked(Constants, goal, options)
+            : double.IsNaN(unit) ? Checks.Refuse<Plan>(goal.Refusal("can't be planned for, as the loss has no density there"))
+            : Planners.Checked(Constants, goal.Times(1 / unit), options);
+    }
 
     /// <summary>Whether two pilots measured the same, from the same seed.</summary>
     public bool Equals(PilotResult? other) => other is not null

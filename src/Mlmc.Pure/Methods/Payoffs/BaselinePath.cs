@@ -1,5 +1,4 @@
 using Mlmc.Numerics;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Payoffs;
 

@@ -1,7 +1,6 @@
 using Mlmc.Numerics;
 using Mlmc.Planning;
 using Mlmc.Samples;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Payoffs;
 

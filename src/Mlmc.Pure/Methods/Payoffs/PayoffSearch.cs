@@ -2,7 +2,6 @@ using Mlmc.Numerics;
 using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Payoffs;
 

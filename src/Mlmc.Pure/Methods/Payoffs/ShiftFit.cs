@@ -1,6 +1,5 @@
 using Mlmc.Numerics;
 using Mlmc.Proposals;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Payoffs;
 

@@ -1,6 +1,6 @@
 using Mlmc.Numerics;
 using Mlmc.Planning;
-using Mlmc.Steps;
+using Mlmc.Samples;
 
 namespace Mlmc.Methods.Payoffs;
 
@@ -30,7 +30,7 @@ internal static class TablePayoffs
             TableRows rows =
                 new([.. PathTester.EvenSteps(table.Rows, count / 2), .. Outermost(table, Math.Min(table.Rows, count / 2))]);
             var goals = objective.Leading.Select(lead => (lead, objective.ErrorOf(lead)));
-            return from plain in Procedure.Draw(new(rows, PlainPaths, PlainPaths))
+            return from plain in Procedure.Draw(new SampleRequest(rows, PlainPaths, PlainPaths))
                    from found in PayoffSearch.Among(rows, (plain.Halves(), PlainPaths), dimension, goals, allowance)
                    from spent in Procedure.State
                    select (PayoffOutcome?)new(found, spent.InnerSamples, spent.Cost);

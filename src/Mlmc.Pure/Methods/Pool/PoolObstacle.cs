@@ -1,5 +1,3 @@
-using Mlmc.Steps;
-
 namespace Mlmc.Methods.Pool;
 
 /// <summary>Why a pool declines.</summary>

@@ -1,6 +1,7 @@
 using Mlmc.Attribution;
 using Mlmc.Estimation;
 using Mlmc.Methods.Proxy;
+using Mlmc.Planning;
 using Mlmc.Problem;
 using Mlmc.Tallies;
 
@@ -63,12 +64,24 @@ internal sealed class PoolReading
             Explain = new TableExplanation(run, labels.Factors.IsEmpty ? draws : NamedFactors()).Of,
             Listing = Listing(draws.Names),
             MeasuredRows = reading.MeasuredRows(),
+            Samples = Pool.Scenarios.Select(SampleOf),
         };
     }
 
     private static double[] PartsOf(KeptChunk chunk, int row) => chunk.Details is { } details
         ? [.. details.First.Concat(details.Second).Select(column => column[row])]
         : [chunk.Halves.First[row], chunk.Halves.Second[row]];
+
+    /// <summary>The rounds before the last are kept as one block.</summary>
+    private ScenarioSample SampleOf(Scenario scenario, int row)
+    {
+        var (earlier, last) = (decision.Training.Tally, run.Rounds[^1]);
+        var (mean, paths) = (earlier.Means[row], (long)Math.Round(earlier.Paths[row]));
+        var sample = last.Has(row) && last.Of(row) is var fresh
+            ? new ScenarioSample(scenario, Pool.Weights[row], [mean, fresh.Result.Mean], [paths, fresh.Paths])
+            : new(scenario, Pool.Weights[row], [mean], [paths]);
+        return sample with { Seed = decision.Seed };
+    }
 
     private TargetReading WithGoal(TargetReading reading) => reading.Target != run.Targets[0] ? reading : reading with
     {

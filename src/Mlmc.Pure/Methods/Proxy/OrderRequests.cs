@@ -1,6 +1,5 @@
 using Mlmc.Planning;
 using Mlmc.Samples;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Proxy;
 

@@ -1,7 +1,6 @@
 using System.Numerics;
 using Mlmc.Numerics;
 using Mlmc.Planning;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Proxy;
 

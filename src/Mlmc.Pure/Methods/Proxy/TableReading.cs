@@ -34,6 +34,7 @@ internal sealed class TableReading(TableRun run)
             Listing = explanation.Listing(),
             OnTable = new(Table, [.. rounds]),
             MeasuredRows = MeasuredRows(),
+            Samples = Enumerable.Range(0, Table.Rows).Where(row => run.Tally.Paths[row] > 0).Select(SampleOf),
         };
     }
 
@@ -45,6 +46,15 @@ internal sealed class TableReading(TableRun run)
         return targets.Select(target => planned.IndexOf(target) is >= 0 and var at
             ? Measured(at)
             : FromPosterior(others.First(one => one.Target.Target == target)));
+    }
+
+    /// <summary>Each round that ran the row is a block.</summary>
+    private ScenarioSample SampleOf(int row)
+    {
+        var blocks = run.Rounds.Where(round => round.Has(row)).Select(round => round.Of(row)).ToArray();
+        return new(
+            new(new(0, 0, row), Array.ConvertAll(Table.Columns, column => column[row])), Table.WeightOf(row),
+            [.. blocks.Select(one => one.Result.Mean)], [.. blocks.Select(one => one.Paths)]);
     }
 
     private static IEnumerable<Warning> Doubts(Posterior posterior, BandEstimate measured)

@@ -19,8 +19,11 @@ internal sealed record TableRun : Stage
 
     public ImmutableArray<TableRound> Rounds { get; private init; } = [];
 
+    /// <summary>How many of them came before each refinement.</summary>
+    public ImmutableArray<int> RefinedAfter { get; private init; } = [];
+
     /// <summary>How many of them came before the last objective.</summary>
-    public int RoundsBefore { get; private init; }
+    public int RoundsBefore => RefinedAfter.LastOrDefault();
 
     /// <summary>What those rounds measured.</summary>
     public ImmutableDictionary<Target, TargetReading> ReadBefore { get; private init; } = [];
@@ -146,7 +149,7 @@ internal sealed record TableRun : Stage
         return this with
         {
             Problem = problem with { Rounds = Rounds.Length + (rounds ?? needed) },
-            RoundsBefore = Rounds.Length,
+            RefinedAfter = RefinedAfter.Add(Rounds.Length),
             ReadBefore = reached,
             Prior = Statistics with { Posteriors = [.. posteriors.OrderBy(one => problem.Targets.IndexOf(one.Target.Target))] },
         };

@@ -2,7 +2,6 @@ using Mlmc.Estimation;
 using Mlmc.Numerics;
 using Mlmc.Proposals;
 using Mlmc.Samples;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 

@@ -1,6 +1,5 @@
 using Mlmc.Planning;
 using Mlmc.Proposals;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 

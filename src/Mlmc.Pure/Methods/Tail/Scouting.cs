@@ -49,13 +49,14 @@ internal sealed record Scouting(BlockMeans Unshifted)
     });
 
     /// <summary>
-    /// Clusters that cover the first target's hits. There are none if no loss stands out, or if the budget can't pay to
-    /// confirm them and look at them.
+    /// Clusters that cover the user's regions and the first target's hits. There are no hits if no loss stands out, or if the
+    /// budget can't pay to confirm them and look at them.
     /// </summary>
     public Procedure<TailRegions> RegionsOf(EstimationProblem problem) => Procedure.State.Then(state =>
         Wide is null || 2 * Wide.Count * (problem.Tau + Paths) > new TailSearch(problem).Allowance(state, Paths)
             ? TailRegions.None
-            : RegionsIn(Wide, problem));
+            : RegionsIn(Wide, problem))
+        .Select(found => found.WithGiven(problem.Options.Regions));
 
     private Procedure<TailRegions> RegionsIn(BlockMeans wide, EstimationProblem problem)
     {

@@ -1,6 +1,5 @@
 using Mlmc.Planning;
 using Mlmc.Proposals;
-using Mlmc.Steps;
 using Mlmc.Tallies;
 
 namespace Mlmc.Methods.Tail;

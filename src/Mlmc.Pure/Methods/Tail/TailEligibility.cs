@@ -1,6 +1,5 @@
 using Mlmc.Estimation;
 using Mlmc.Samples;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 

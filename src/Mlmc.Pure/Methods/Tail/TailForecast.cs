@@ -3,7 +3,6 @@ using Mlmc.Numerics;
 using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 

@@ -1,4 +1,3 @@
-using Mlmc.Steps;
 using static System.FormattableString;
 
 namespace Mlmc.Methods.Tail;

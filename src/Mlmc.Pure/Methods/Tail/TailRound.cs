@@ -2,7 +2,6 @@ using Mlmc.Estimation;
 using Mlmc.Planning;
 using Mlmc.Proposals;
 using Mlmc.Samples;
-using Mlmc.Steps;
 
 namespace Mlmc.Methods.Tail;
 

@@ -73,7 +73,7 @@ internal sealed class TailSearch(EstimationProblem problem)
             .Select(fit => (Fit: fit, Round: new TailRound(fit.Round.Means, fit.Round.Paths, sign, target, LeastTail)))
             .FirstOrDefault(one => one.Round.ReachedTarget && one.Round.Beyond.EffectiveSize >= FirstTail * FirstScenarios / 2);
         var start = shown.Fit is null ? Start(unshifted) : new(shown.Round, shown.Fit.Body, unshifted.Count);
-        return start.Round.ReachedTarget
+        return start.Round.ReachedTarget && problem.Options.Regions.Count == 0
             ? Resume(start)
             : scouted.RegionsOf(problem).Then(regions => Look(unshifted, regions)).Then(Resume);
     }

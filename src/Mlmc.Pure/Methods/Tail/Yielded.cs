@@ -1,5 +1,3 @@
-using Mlmc.Steps;
-
 namespace Mlmc.Methods.Tail;
 
 /// <summary>The stratified plan has given way to a pool. No user sees this.</summary>

@@ -1,0 +1,35 @@
+using Mlmc.Methods.Multilevel;
+using Mlmc.Methods.Tail;
+using Mlmc.Steps;
+
+namespace Mlmc;
+
+/// <summary>
+/// The method that a run's options name, which by default is the cheapest that is safe. Yours can fall back on it.
+/// </summary>
+public sealed class BuiltInMethod : IMethod
+{
+    /// <inheritdoc/>
+    public string Name => "built-in";
+
+    /// <inheritdoc/>
+    public Procedure<Decision> Run(EstimationProblem problem) =>
+        Pilot(problem ?? throw new ArgumentNullException(nameof(problem))).Select(decision => (Decision)decision);
+
+    private static Procedure<PilotDecision> Pilot(EstimationProblem problem) => problem switch
+    {
+        _ when Checks.OfPoints("region", problem.Options.Regions, problem.OuterDimension).FirstOrDefault() is { } fault =>
+            new Refusal(fault),
+        { Options.Method: Method.Tail or Method.Proxy } => new TailPilot(problem, "It was asked for.").Run()
+            .OrElse(reason => reason is TailObstacle obstacle ? obstacle with { Asked = problem.Options.Method } : reason),
+        { Options.Method: not Method.Auto } => Multilevel(problem, "It was asked for."),
+        { Constants: not null } or { Options.Planner: not null } => Multilevel(problem, "Constants or a planner were given."),
+        _ => new TailPilot(problem, "It is expected to cost less than ML2R.").Run()
+            .OrElse(reason => reason is TailObstacle obstacle
+                ? Multilevel(problem, $"The tail method doesn't apply, as {obstacle.Clause}.")
+                : reason),
+    };
+
+    private static Procedure<PilotDecision> Multilevel(EstimationProblem problem, string reason) =>
+        MultilevelPilot.Run(problem).Select(decision => decision with { Reason = reason });
+}
