@@ -1,0 +1,143 @@
+"""Runs the command as a child process, and serves its requests meanwhile."""
+
+import contextlib
+import json
+import os
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import IO
+
+from ._engine import Engine, WrongShape
+from ._errors import InvalidInput, RunFailed
+from ._flags import as_keywords
+
+_BAD_INPUT, _INTERRUPTED = 2, 130
+_REQUEST, _MESSAGE, _REPORT = b"\x1e", "mlmc: ", "The report is "
+_RAISED = "the function raised an exception"
+_UNSOUND = "A function must draw new numbers from rng for every scenario and every path."
+
+# A job gets 20 seconds for its last save.
+_SECONDS_TO_STOP = 25
+
+
+def call(words: Sequence[str], folder: Path, engines: Sequence[Engine] = (), *, quiet: bool = False) -> str:
+    """Return what the command prints. `folder` holds our own files, and is left out of its messages."""
+    program = os.environ.get("MLMC_COMMAND") or Path(__file__).parent / "bin" / "mlmc"
+    pipe = subprocess.PIPE
+    try:
+        child = subprocess.Popen([program, *words], stdin=pipe, stdout=pipe, stderr=pipe)
+    except OSError as cause:
+        raise RunFailed(f"The command '{program}' can't be started. Install nested-mlmc from its wheel.") from cause
+    conversation = _Conversation(child, engines, folder, quiet)
+    try:
+        conversation.serve()
+    finally:
+        conversation.end()
+    return conversation.outcome()
+
+
+class _Conversation:
+    def __init__(self, child: "subprocess.Popen[bytes]", engines: Sequence[Engine], folder: Path, quiet: bool) -> None:
+        assert child.stdin
+        assert child.stdout
+        assert child.stderr
+        self._child, self._input, self._engines, self._folder, self._quiet = child, child.stdin, engines, folder, quiet
+        self._printed: list[bytes] = []
+        self._messages: list[str] = []
+        self._raised: Exception | None = None
+        self._lines: queue.SimpleQueue[tuple[bool, bytes]] = queue.SimpleQueue()
+        for stream in (child.stdout, child.stderr):
+            threading.Thread(target=self._read, args=(stream, stream is child.stderr), daemon=True).start()
+
+    def serve(self) -> None:
+        """The function runs on the caller's thread, so a debugger and Ctrl-C reach it."""
+        for engine in self._engines:
+            self._send(engine.greeting())
+        for is_log, line in self._lines_as_they_come():
+            if is_log:
+                self._log(self._shown(line).rstrip())
+            elif line.startswith(_REQUEST):
+                self._answer(line[1:])
+            else:
+                self._printed.append(line)
+        self._child.wait()
+
+    def end(self) -> None:
+        """Ask the child to stop, if it still runs. It gets the time to save a job."""
+        self._child.terminate()
+        with contextlib.suppress(OSError):
+            self._input.close()
+        try:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._child.wait(_SECONDS_TO_STOP)
+        finally:
+            self._child.kill()
+            self._child.wait()
+
+    def outcome(self) -> str:
+        code, message = self._child.returncode, "\n".join(self._messages)
+        if code == 0:
+            self._show(message)
+            return self._shown(b"".join(self._printed))
+        if code == _INTERRUPTED:
+            raise KeyboardInterrupt
+        if code == _BAD_INPUT:
+            raise InvalidInput(message)
+        if self._raised and _RAISED in message:
+            raise self._raised
+        advice = f" {_UNSOUND}" if self._engines and "would give a wrong result" in message else ""
+        raise RunFailed((message or f"The command ended with code {code}.") + advice)
+
+    def _read(self, stream: IO[bytes], is_log: bool) -> None:
+        with stream:
+            for line in stream:
+                self._lines.put((is_log, line))
+        self._lines.put((is_log, b""))
+
+    def _lines_as_they_come(self) -> Iterator[tuple[bool, bytes]]:
+        open_streams = 2
+        while open_streams:
+            try:
+                # On Windows, Ctrl-C is seen only between waits.
+                is_log, line = self._lines.get(timeout=0.1)
+            except queue.Empty:
+                continue
+            if line:
+                yield is_log, line
+            else:
+                open_streams -= 1
+
+    def _answer(self, line: bytes) -> None:
+        request = json.loads(line)
+        try:
+            reply = self._engines[request["worker"]].reply(request)
+        except WrongShape as wrong:
+            raise InvalidInput(*wrong.args) from None
+        except Exception as error:
+            # The search sends some extreme scenarios, and goes on if the model fails there. So the command decides.
+            self._raised, reply = error, {"error": _RAISED}
+        self._send(reply)
+
+    def _send(self, message: dict[str, object]) -> None:
+        # If the child has ended, its exit code says why.
+        with contextlib.suppress(OSError):
+            self._input.write(json.dumps(message).encode() + b"\n")
+            self._input.flush()
+
+    def _log(self, line: str) -> None:
+        """Only the exit code tells an error from a notice, so those wait for it."""
+        if line.startswith(_MESSAGE):
+            self._messages.append(as_keywords(line.removeprefix(_MESSAGE)))
+        elif not line.startswith(_REPORT):
+            self._show(line)
+
+    def _show(self, text: str) -> None:
+        if text and not self._quiet:
+            print(text, file=sys.stderr, flush=True)
+
+    def _shown(self, text: bytes) -> str:
+        return text.decode(errors="replace").replace("\r\n", "\n").replace(f"{self._folder}{os.sep}", "")

@@ -1,0 +1,69 @@
+"""A Python function as the command's worker."""
+
+import base64
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import InvalidInput
+from ._scenarios import Scenarios
+from ._tables import numbers_of
+
+Losses: TypeAlias = Callable[[Any, int, np.random.Generator], ArrayLike]
+
+# An array of this many losses takes 2 MB, and a call then takes far longer than its request.
+MAX_PATHS = 1 << 18
+
+
+class WrongShape(InvalidInput):
+    """No other request would mend this, so it ends the run at once."""
+
+
+@dataclass(frozen=True)
+class Engine:
+    """Answers the command's requests from a function."""
+
+    losses: Losses
+    name: str
+    outer_dimension: int
+    outputs: Sequence[str]
+    max_paths: int
+    table: Scenarios | None = None
+
+    def greeting(self) -> dict[str, object]:
+        return {"name": self.name, "outerDimension": self.outer_dimension, "maxPaths": self.max_paths, "outputs": self.outputs}
+
+    def reply(self, request: Mapping[str, Any]) -> dict[str, object]:
+        rows, blocks, paths = request["rows"], request["blocks"], request["paths"]
+        values = np.frombuffer(base64.b64decode(request["outer"]), np.float64).reshape(rows, -1)
+        rng = np.random.default_rng(request["seed"])
+
+        def call(count: int) -> NDArray[np.float64]:
+            # Each call gets its own rows, which the function may change.
+            outer = self.table.rows(request["scenarios"], request["factors"], values) if self.table else values.copy()
+            return self._checked(self.losses(outer, count, rng), rows, count)
+
+        if values.size == 0 and self.table is None:
+            # The function draws the scenarios, so a second call would have others.
+            means = call(blocks * paths).reshape(rows, blocks, paths, -1).mean(axis=2)
+        else:
+            # Blocks must be independent. With a call for each, they are so even if a call's paths are antithetic.
+            step = max(1, self.max_paths // rows)
+            sizes = [min(step, paths - done) for done in range(0, paths, step)]
+            means = np.stack([sum(call(size).sum(axis=1) for size in sizes) for _ in range(blocks)], axis=1) / paths
+        return {"means": base64.b64encode(means.tobytes()).decode()}
+
+    def _checked(self, returned: object, rows: int, paths: int) -> NDArray[np.float64]:
+        try:
+            losses = numbers_of(returned, f"What '{self.name}' returns")
+        except InvalidInput as cause:
+            raise WrongShape(*cause.args) from None
+        wanted, axes = ((rows, paths, len(self.outputs)), ", outputs") if self.outputs else ((rows, paths), "")
+        if losses.shape != wanted:
+            raise WrongShape(
+                f"'{self.name}' returned the shape {losses.shape}, and must return {wanted}, which is (scenarios, paths{axes})."
+            )
+        return losses
