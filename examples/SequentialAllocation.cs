@@ -37,10 +37,12 @@ internal sealed class SequentialAllocation(int meanPaths) : IMethod
         if (problem is not { Targets: [{ Kind: TargetKind.Exceedance } target], Goal.Cost: { } budget })
             return new Refusal(new("method", Name, "needs one exceedance probability and a budget"));
 
-        var count = (int)(budget / (problem.Tau + meanPaths));
+        // Each step loads its scenario again, at the cost of τ.
+        var steps = (long)(budget / (problem.Tau + Step));
+        var count = (int)(steps * Step / meanPaths);
         return from first in Procedure.Draw(ScenarioRequest.New(count, Step, blocks: Step))
                let usual = first.Average(sample => SquaresOf(sample) / (Step - 1))
-               from last in Allocate([], first, count * (meanPaths - Step) / Step, sample => MarginOf(sample, target.At, usual))
+               from last in Allocate([], first, steps - count, sample => MarginOf(sample, target.At, usual))
                let share = last.Average(sample => sample.Mean > target.At ? 1.0 : 0)
                select Decision.Conclude(last, new OwnEstimate(target, share, Math.Sqrt(share * (1 - share) / count)));
     }

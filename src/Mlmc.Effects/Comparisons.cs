@@ -117,6 +117,9 @@ public static class Comparisons
             all.FirstOrDefault(one => one.Table is not null)?.Table is { } table
                 ? new("table", table.Name, "can't be compared at once: start a batch with variants")
                 : null,
+            options.OwnMethod is { } own
+                ? new("method", own.Name, "doesn't apply to a comparison, which has a method of its own")
+                : null,
             options.Job is { } job ? new("job", job, "doesn't apply to a comparison") : null,
             .. from target in targets
                where target.Goal is not null || target.HasStandalone || target.Terms.Any(term => term.Target.Joint is not null)

@@ -31,7 +31,8 @@ public static class Decisions
 
         var cost = look.Cost(options.Tau);
         var regrets = model.Estimate(
-            ranked.Select(InformationValue.Regret), goal?.Cost is { } limit ? goal.Within(limit - cost) : goal, seed, options);
+            ranked.Select(decision => InformationValue.Regrets[decision]),
+            goal?.Cost is { } limit ? goal.Within(limit - cost) : goal, seed, options);
         return InformationValue.Of(regrets, ranked).After(look.InnerSamples, cost, []);
     }
 }

@@ -23,7 +23,7 @@ public static class Saved
     /// <exception cref="InvalidInputException">The text is no saved plan, or such a target is missing.</exception>
     public static Plan ReadPlan(string json, IEnumerable<Target>? targets = null) => Read(
         json, "plan", SavedPlan.Format, StoredJson.Default.SavedPlan,
-        saved => saved.ToPlan(Known(targets, saved.Targets.Where(one => one.HasFunction))));
+        saved => saved.ToPlan(Known(targets, saved.Targets)));
 
     /// <summary>Reads a result. It gives further targets and its report as before, and its model can refine it.</summary>
     /// <param name="json">From <see cref="ToJson(Result)"/>.</param>
@@ -31,14 +31,12 @@ public static class Saved
     /// <exception cref="InvalidInputException">The text is no saved result, or such a target is missing.</exception>
     public static Result ReadResult(string json, IEnumerable<Target>? targets = null) => Read(
         json, "result", SavedResult.Format, StoredJson.Default.SavedResult,
-        saved => saved.ToResult(Known(targets, saved.FunctionTargets)));
+        saved => saved.ToResult(Known(targets, [.. saved.Estimates.Select(one => one.Target), .. saved.Asked.Targets])));
 
-    /// <summary>The given targets and their terms, by their spelling.</summary>
     private static ILookup<string, Target> Known(IEnumerable<Target>? given, IEnumerable<StoredTarget> needed)
     {
-        var known = Checks.Listed(given ?? []).SelectMany(one => one.Terms.Select(term => term.Target).Append(one))
-            .ToLookup(Settings.Spelling);
-        return needed.All(one => known.Contains(one.Spelling))
+        var known = StoredTarget.BySpelling(Checks.Listed(given ?? []));
+        return needed.All(one => one.IsKnownTo(known))
             ? known
             : throw new InvalidInputException("What was saved has a target with its own function: give the same targets again.");
     }

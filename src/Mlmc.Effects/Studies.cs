@@ -46,6 +46,8 @@ public static class Studies
             .. shared.OwnMethod is { } own
                 ? [new Fault("method", own.Name, "belongs in a case of the study")]
                 : Array.Empty<Fault>(),
+            .. shared.Regions.Take(1)
+                .Select(region => new Fault("region", Checks.Spelt(region), "belongs in a case of the study")),
             .. Checks.Require(studied.Length >= 1, "cases", studied.Length, "at least 1"),
             .. studied.SelectMany(
                 one => OptionsOf(one, shared).Faults(model, one.Goal).Concat(Checks.Of(wanted.Targets, one.Goal)))

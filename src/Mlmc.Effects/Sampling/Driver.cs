@@ -95,7 +95,7 @@ internal sealed class Driver
 
     /// <summary>Answers one request of the user's, outside any run.</summary>
     public ImmutableArray<ScenarioSample> Draw(ScenarioRequest request) =>
-        request.Read(Draw(request.From((long)request.Visit << 32), 0, () => { }), seed);
+        request.Read(Draw(request.Alone(), 0, () => { }), seed);
 
     /// <summary>An earlier objective is met first, but not past the budget of the last.</summary>
     private RunState Meet(RunState state, Objective objective, double? lastBudget)

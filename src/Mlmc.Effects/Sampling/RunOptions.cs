@@ -39,7 +39,10 @@ public sealed record RunOptions : PlanOptions
     /// <summary>Constants to plan with, in place of a pilot's.</summary>
     public Constants? Constants { get; init; }
 
-    /// <summary>A method of your own, which runs in place of <see cref="PlanOptions.Method"/>.</summary>
+    /// <summary>
+    /// A method of your own for <c>Estimate</c>. The choices that shape a plan then apply only where it calls
+    /// <see cref="BuiltInMethod"/>.
+    /// </summary>
     public IMethod? OwnMethod { get; init; }
 
     /// <summary>Whether to find τ by timing the model. The plan's <see cref="Plan.Tau"/> then repeats the run.</summary>
@@ -108,7 +111,7 @@ public sealed record RunOptions : PlanOptions
         (true, { Method: not (Method.Auto or Method.Proxy) }) =>
             new("method", Method.Word(), "doesn't apply to a scenario table: use auto or proxy"),
         (true, { OwnMethod: { } own }) => new("method", own.Name, "doesn't apply to a scenario table: use auto or proxy"),
-        (true, { Regions.Count: > 0 }) => new("region", "", "doesn't apply to a scenario table"),
+        (true, { Regions: [var region, ..] }) => new("region", Checks.Spelt(region), "doesn't apply to a scenario table"),
         (true, { Planner: { } planner }) => new("planner", planner.Word(), "doesn't apply to a scenario table"),
         (true, { Constants: { } given }) => Fault.Of("c1", given.C1, "left out on a scenario table, with the other constants"),
         (true, { Inner: InnerSampling.Sobol }) => new("inner", "sobol", "doesn't apply to a scenario table: use auto or random"),

@@ -8,7 +8,8 @@ internal sealed record BatchFormatOne(
 {
     public Manifest ToManifest() => BatchSettings.ManifestOf(
         new(Convert.ToUInt64(Table, 16)),
-        Objective.Of([.. Targets.Select(target => target.ToTarget())], Goal.Of(Rmse, RelativeRmse, Budget)),
+        Objective.Of(
+            [.. Targets.Select(target => target.Bound(StoredTarget.BySpelling([])))], Goal.Of(Rmse, RelativeRmse, Budget)),
         Rounds,
         Tau,
         Seed);

@@ -26,6 +26,9 @@ internal sealed record SavedPlan(int PlanFormat, StoredTarget[] Targets, StoredS
         var decision = Decision.ToDecision(targets);
         return decision.Plan with
         {
+            Constants = targets is [{ IsAtLevel: true } first, ..] && decision.Plan.Constants is { } constants
+                ? constants with { MeasuredFor = first }
+                : decision.Plan.Constants,
             Basis = targets.IsEmpty ? null
                 : decision is PoolDecision pool ? new PoolBasis(pool, targets)
                 : new PlanBasis(decision.Findings, targets[0], decision.Goal, decision.CostOfGoal),

@@ -4,8 +4,8 @@ using Mlmc.Results;
 namespace Mlmc.Storage;
 
 /// <summary>
-/// A <see cref="Result"/> as a user saves it. Its figures are kept as they were, whatever a later version would read from the
-/// samples. Those are kept too, for further targets and for refining.
+/// A <see cref="Result"/> as a user saves it. It keeps its figures as they were, even if a later version would estimate
+/// otherwise. It also keeps its samples, for further targets and for refining.
 /// </summary>
 internal sealed record SavedResult(
     int ResultFormat,
@@ -22,10 +22,6 @@ internal sealed record SavedResult(
     SavedResult[] OutputRuns)
 {
     public const int Format = 1;
-
-    /// <summary>Those whose functions a program must give again.</summary>
-    public IEnumerable<StoredTarget> FunctionTargets =>
-        Estimates.Select(one => one.Target).Concat(Asked.Targets).Where(one => one.HasFunction);
 
     public static SavedResult Of(Result result) => new(
         Format,
@@ -48,7 +44,8 @@ internal sealed record SavedResult(
 
         // A result that was read for one further target keeps its run's plan and samples.
         var whole = Estimator.Read(state);
-        var read = targets.SequenceEqual(state.Objective.Targets) ? whole : whole.Read(targets[0]);
+        var isWhole = targets.SequenceEqual(state.Objective.Targets) || Estimates[0].Target.Regret is not null;
+        var read = isWhole ? whole : whole.Read(targets[0]);
         return read with
         {
             Estimates = [.. Estimates.Zip(read.Estimates, (saved, fresh) => saved.ToEstimate(fresh.Explanation, known))],

@@ -93,6 +93,16 @@ internal static class Settings
     public static StableHash Probe(Func<double, double> f, IEnumerable<double> losses) =>
         losses.Aggregate(default(StableHash), (hash, loss) => hash.With(ValueOf(f, loss)));
 
+    /// <summary>
+    /// The same for a user's function of the loss, at 1,024 points to an octave. Platforms may disagree on so many values, so it
+    /// serves only to break a tie.
+    /// </summary>
+    public static string? FineProbe(Target target) => target is { Function: { } f, Joint: null } && target != Target.Mean
+        ? ProbedLosses(1024).Aggregate(
+            default(StableHash), (hash, loss) => hash.With(BitConverter.SingleToUInt32Bits((float)(Tried(f, loss) ?? 0))))
+            .ToString()
+        : null;
+
     /// <summary>Each given setting that the job has otherwise, less those that only follow from another.</summary>
     public static string[] Differences(IReadOnlyDictionary<string, string> stored, IEnumerable<Setting> given)
     {
@@ -149,7 +159,7 @@ internal static class Settings
     private static IEnumerable<Setting> Of(PlanOptions options, IMethod? own) =>
     [
         new(OwnMethod, own is null ? None : $"[{own.Name}]"),
-        new(Regions, string.Join("; ", options.Regions.Select(Spelling).DefaultIfEmpty(None))),
+        new(Regions, string.Join("; ", options.Regions.Select(Checks.Spelt).DefaultIfEmpty(None))),
         new("method", options.Method.Word()),
         new("planner", options.Planner?.Word() ?? "default"),
         new("k-min", Invariant($"{options.KMin}")),
@@ -158,22 +168,24 @@ internal static class Settings
         new("tau", Invariant($"{options.Tau}")),
     ];
 
-    private static string Spelling(IReadOnlyList<double> draws) => string.Join(',', draws.Select(draw => Invariant($"{draw}")));
+    /// <summary>From a millionth to a trillion, on both sides of 0.</summary>
+    private static IEnumerable<double> ProbedLosses(int inOctave = 16) => Enumerable.Range(0, 60 * inOctave)
+        .Select(step => Math.ScaleB(1 + ((double)(step % inOctave) / inOctave), (step / inOctave) - 20))
+        .SelectMany(size => new[] { size, -size }).Append(0);
 
-    /// <summary>Sixteen to an octave, from a millionth to a trillion, on both sides of 0.</summary>
-    private static IEnumerable<double> ProbedLosses() => Enumerable.Range(0, 60 * 16)
-        .Select(step => Math.ScaleB(16 + (step % 16), (step / 16) - 24)).SelectMany(size => new[] { size, -size }).Append(0);
+    private static string ValueOf<T>(Func<T, double> f, T loss) =>
+        Tried(f, loss)?.ToString("E9", CultureInfo.InvariantCulture) ?? None;
 
-    private static string ValueOf<T>(Func<T, double> f, T loss)
+    private static double? Tried<T>(Func<T, double> f, T loss)
     {
         try
         {
-            return f(loss).ToString("E9", CultureInfo.InvariantCulture);
+            return f(loss);
         }
         catch (Exception failure) when (failure is not OutOfMemoryException)
         {
             // The model may never give such a loss.
-            return None;
+            return null;
         }
     }
 }

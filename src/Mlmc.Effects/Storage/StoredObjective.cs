@@ -1,3 +1,6 @@
+using System.Text.Json.Serialization;
+using Mlmc.Results;
+
 namespace Mlmc.Storage;
 
 /// <summary>An <see cref="Objective"/> as JSON.</summary>
@@ -25,7 +28,7 @@ internal sealed record StoredObjective(StoredTarget[] Targets, double? Budget)
         new([.. objective.Targets.Select(StoredTarget.Of)], objective.Budget);
 
     /// <summary>A target with a function takes that from the given one that is spelt like it, if there is one.</summary>
-    public Objective ToObjective(params IEnumerable<Target> given) => ToObjective(given.ToLookup(Storage.Settings.Spelling));
+    public Objective ToObjective(params IEnumerable<Target> given) => ToObjective(StoredTarget.BySpelling(given));
 
     public Objective ToObjective(ILookup<string, Target> known) => new([.. Targets.Select(one => one.Bound(known))], Budget);
 }
@@ -41,9 +44,23 @@ internal sealed record StoredTarget(
     double? Factor = null,
     bool? Standalone = null)
 {
+    /// <summary>Tells apart functions that differ too little for their spelling, such as steps at close thresholds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? FineProbe { get; init; }
+
+    /// <summary>For the value of information: the decision whose regret it is.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? Regret { get; init; }
+
+    /// <summary>See <see cref="ExpectationTarget.Title"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Title { get; init; }
+
     public Goal? Goal => Goal.Of(Rmse, RelativeRmse, null);
 
-    public bool HasFunction => (Kind == TargetKind.Expectation && !IsMean) || Terms?.Any(term => term.HasFunction) == true;
+    public bool HasFunction => IsOwnFunction || Terms?.Any(term => term.HasFunction) == true;
+
+    private bool IsOwnFunction => Kind == TargetKind.Expectation && !IsMean && Regret is null;
 
     private bool IsMean => Spelling.StartsWith($"{Target.Mean.Name} ", StringComparison.Ordinal);
 
@@ -54,16 +71,30 @@ internal sealed record StoredTarget(
         target.Goal?.Error,
         target.Goal?.RelativeError,
         target is CombinedTarget ? [.. target.Terms.Select(term => Of(term.Target) with { Factor = term.Factor })] : null,
-        Standalone: target.HasStandalone ? true : null);
+        Standalone: target.HasStandalone ? true : null)
+    {
+        FineProbe = Settings.FineProbe(target),
+        Regret = target is ExpectationTarget own && InformationValue.Regrets.IndexOf(own with { Title = null }) is >= 0 and var at
+            ? at
+            : null,
+        Title = (target as ExpectationTarget)?.Title,
+    };
 
-    /// <param name="known">Targets by their spelling, whose functions can't be stored.</param>
-    public Target Bound(ILookup<string, Target> known) =>
-        (known[Spelling].FirstOrDefault() ?? ToTarget()) with { Goal = Goal, HasStandalone = Standalone == true };
+    /// <summary>Some targets and their terms, by their spelling. They have the functions, which can't be stored.</summary>
+    public static ILookup<string, Target> BySpelling(IEnumerable<Target> given) =>
+        given.SelectMany(one => one.Terms, (_, term) => term.Target).Distinct().ToLookup(Settings.Spelling);
 
-    public Target ToTarget() =>
-        Terms is not null ? CombinedTarget.Of(Terms.Select(term => new TargetTerm(term.Factor!.Value, term.ToTarget())))
+    public bool IsKnownTo(ILookup<string, Target> known) =>
+        Terms?.All(term => term.IsKnownTo(known)) ?? (!IsOwnFunction || known.Contains(Spelling));
+
+    /// <param name="known">From <see cref="BySpelling"/>.</param>
+    public Target Bound(ILookup<string, Target> known) => Plain(known) with { Goal = Goal, HasStandalone = Standalone == true };
+
+    private Target Plain(ILookup<string, Target> known) =>
+        Terms is not null ? CombinedTarget.Of(Terms.Select(term => new TargetTerm(term.Factor!.Value, term.Bound(known))))
         : IsMean ? Target.Mean
-        : Target.Of(Kind, At);
+        : Regret is { } decision ? (ExpectationTarget)InformationValue.Regrets[decision] with { Title = Title }
+        : known[Spelling].MaxBy(one => Settings.FineProbe(one) == FineProbe) ?? Target.Of(Kind, At);
 }
 
 /// <summary>A later objective of a job or a batch.</summary>

@@ -18,17 +18,18 @@ public sealed class BuiltInMethod : IMethod
 
     private static Procedure<PilotDecision> Pilot(EstimationProblem problem) => problem switch
     {
-        _ when Checks.OfPoints("region", problem.Options.Regions, problem.OuterDimension).FirstOrDefault() is { } fault =>
-            new Refusal(fault),
         { Options.Method: Method.Tail or Method.Proxy } => new TailPilot(problem, "It was asked for.").Run()
             .OrElse(reason => reason is TailObstacle obstacle ? obstacle with { Asked = problem.Options.Method } : reason),
         { Options.Method: not Method.Auto } => Multilevel(problem, "It was asked for."),
         { Constants: not null } or { Options.Planner: not null } => Multilevel(problem, "Constants or a planner were given."),
         _ => new TailPilot(problem, "It is expected to cost less than ML2R.").Run()
-            .OrElse(reason => reason is TailObstacle obstacle
-                ? Multilevel(problem, $"The tail method doesn't apply, as {obstacle.Clause}.")
-                : reason),
+            .OrElse(reason => reason is TailObstacle obstacle ? InPlaceOfTail(problem, obstacle) : reason),
     };
+
+    private static Procedure<PilotDecision> InPlaceOfTail(EstimationProblem problem, TailObstacle obstacle) =>
+        problem.Options.Regions is [var region, ..]
+            ? new Refusal(new("region", Checks.Spelt(region), $"needs the tail method, which doesn't apply as {obstacle.Clause}"))
+            : Multilevel(problem, $"The tail method doesn't apply, as {obstacle.Clause}.");
 
     private static Procedure<PilotDecision> Multilevel(EstimationProblem problem, string reason) =>
         MultilevelPilot.Run(problem).Select(decision => decision with { Reason = reason });

@@ -22,7 +22,11 @@ internal static class ConclusionReading
         TargetReading Read(Target target)
         {
             var found = own.Estimates.FirstOrDefault(one => one.Target == target) ?? Plain(target);
-            Interval interval = new(found.Value, found.StandardError ?? double.NaN, found.BiasAllowance) { Range = target.Range };
+            Interval interval = new(found.Value, found.StandardError ?? double.NaN, found.BiasAllowance)
+            {
+                // A method that extrapolates may give a probability below 0.
+                Range = (Math.Min(target.Range.Least, found.Value), Math.Max(target.Range.Most, found.Value)),
+            };
             return new(target, interval, []) { Goal = target == own.Estimates[0].Target ? own.Goal : null };
         }
 

@@ -24,20 +24,16 @@ internal static class MethodSelector
     /// <summary>From a problem to a frozen plan. Everything adaptive happens under this procedure.</summary>
     public static Procedure<PilotDecision> Decide(EstimationProblem problem)
     {
+        if (Checks.OfPoints("region", problem.Options.Regions, problem.OuterDimension).FirstOrDefault() is { } fault)
+            return new Refusal(fault);
         var method = problem.OwnMethod ?? new BuiltInMethod();
-        return method.Run(problem).Then(decision => decision switch
+        Refusal nothing = new(new("method", method.Name, "gave null in place of a procedure or a decision"));
+        return (method.Run(problem) ?? nothing).Then(decision => decision switch
         {
             Conclusion own => Settled(problem, Concluded(problem, own, method.Name)),
             PilotDecision planned => Settled(problem, planned),
-            _ => from given in Accept(problem with { OwnMethod = null }, ((GivenPlan)decision).Plan)
-                 from state in Procedure.State
-                 select given with
-                 {
-                     Goal = problem.Goal,
-                     Reason = $"The method '{method.Name}' made the plan.",
-                     PilotSamples = state.InnerSamples,
-                     PilotCost = state.Cost,
-                 },
+            GivenPlan given => Planned(problem, given.Plan, method.Name),
+            _ => nothing,
         });
     }
 
@@ -55,6 +51,8 @@ internal static class MethodSelector
         { Method: Method.Proxy } =>
             new Refusal(new("plan", plan.ToString(), "describes a round on a table, and can't be run alone")),
         { Method: Method.Own } => new Refusal(new("plan", plan.ToString(), "only describes what a method of your own drew")),
+        { Inner: InnerSampling.Sobol } when !problem.OffersSobol =>
+            new Refusal(new("plan", plan.ToString(), "has Sobol paths, and this model draws its own")),
         { Method: Method.Tail } when problem.IsJoint => TailObstacle.JointTarget,
         { ExactCost: > Checks.CostLimit } => new Refusal(Fault.Of("cost", plan.ExactCost, "at most 1e15")),
         { Proposal: { } proposal } when proposal.Dimension != problem.OuterDimension =>
@@ -115,6 +113,18 @@ internal static class MethodSelector
             && problem.Targets.Distinct().SequenceEqual(basis.Targets)
             ? basis.Decision with { Reason = "The plan was given.", PilotSamples = 0, PilotCost = 0 }
             : Decide(problem with { Goal = basis.FirstTarget == problem.FirstTarget ? basis.Goal : null });
+
+    /// <summary>What a user's own method drew before it gave a plan is that plan's pilot.</summary>
+    private static Procedure<PilotDecision> Planned(EstimationProblem problem, Plan plan, string name) =>
+        from given in Accept(problem with { OwnMethod = null }, plan with { Tau = problem.Tau })
+        from state in Procedure.State
+        select given with
+        {
+            Goal = problem.Goal,
+            Reason = $"The method '{name}' made the plan.",
+            PilotSamples = state.InnerSamples,
+            PilotCost = state.Cost,
+        };
 
     private static Procedure<PilotDecision> Concluded(EstimationProblem problem, Conclusion own, string name) =>
         problem.Targets.Except(own.Estimates.Select(one => one.Target)).FirstOrDefault() is { } left

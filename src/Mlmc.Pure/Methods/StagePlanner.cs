@@ -32,6 +32,8 @@ internal sealed class StagePlanner(RunState state)
 
     public Procedure<StageDesign> Run()
     {
+        if (Setup.OwnMethod is not null || state.Stages.Exists(stage => stage is PlanSample { Frozen.Decision: Conclusion }))
+            return ByOwnMethod();
         if (objective.Budget < state.Cost && objective.Budget != state.Objectives[^2].Budget)
         {
             var spent = FormattableString.Invariant($"more than the {Math.Ceiling(state.Cost)} that the run has cost so far");
@@ -42,6 +44,18 @@ internal sealed class StagePlanner(RunState state)
             .Aggregate(Procedure.Return(ImmutableList<Planned>.Empty), (earlier, lead) => earlier.Then(plans => Add(plans, lead)))
             .Then(AddForNewTargets)
             .Select(plans => (StageDesign)new PlanSet([.. plans.Select(Frozen)]));
+    }
+
+    /// <summary>
+    /// A user's own method gets all the targets at once. Nothing says how its figures would pool with later ones.
+    /// </summary>
+    private Procedure<StageDesign> ByOwnMethod()
+    {
+        if (!state.Stages.IsEmpty)
+            return new Refusal(new("method", Setup.OwnMethod?.Name ?? "own", "can't be refined: start a new run"));
+        var (lead, terms) = (objective.Leading[0], objective.Terms.Distinct().ToImmutableArray());
+        var problem = Setup.ProblemFor(terms.Remove(lead).Insert(0, lead), objective.GoalOf(lead), Setup.Constants);
+        return Pilot([], problem).Select(plans => (StageDesign)new PlanSet([.. plans.Select(Frozen)]));
     }
 
     /// <summary>All of an objective's pilots draw with the seed of its first stage, so a pool's scenarios keep that.</summary>

@@ -84,8 +84,10 @@ internal static class Checks
     /// <summary>Points among the outer draws.</summary>
     public static IEnumerable<Fault> OfPoints(string setting, IEnumerable<IReadOnlyList<double>> points, int dimension) =>
         from point in points.Where(one => one.Count != dimension || !one.All(double.IsFinite)).Take(1)
-        let shown = string.Join(",", point.Select(draw => FormattableString.Invariant($"{draw}")))
-        select new Fault(setting, shown, $"must be {dimension} finite number(s): one for each of the model's outer draws");
+        select new Fault(setting, Spelt(point), $"must be {dimension} finite number(s): one for each of the model's outer draws");
+
+    public static string Spelt(IReadOnlyList<double> point) =>
+        string.Join(',', point.Select(draw => FormattableString.Invariant($"{draw}")));
 
     public static IEnumerable<Fault> Require(bool holds, string setting, double value, string allowed) =>
         holds ? [] : [Fault.Of(setting, value, allowed)];

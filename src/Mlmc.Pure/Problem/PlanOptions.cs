@@ -22,8 +22,8 @@ public record PlanOptions
     public double Tau { get; init; }
 
     /// <summary>
-    /// Scenarios that you know to have large losses, each as its outer draws. A share of the scenarios is always drawn around
-    /// them, so the search can't miss their regions. A wrong one costs a little, and biases nothing.
+    /// Scenarios that you know to have large losses, each as its outer draws, with 0 for those that don't matter. A share of the
+    /// scenarios is always drawn around them. A wrong one costs a little, and biases nothing.
     /// </summary>
     public IReadOnlyList<IReadOnlyList<double>> Regions { get; init => field = Checks.Listed(value, nameof(Regions)); } =
         ImmutableArray<IReadOnlyList<double>>.Empty;

@@ -12,6 +12,18 @@ public readonly partial struct Real
     /// <summary>Zero, from which F#'s <c>List.sum</c> starts.</summary>
     public static Real Zero => default;
 
+    /// <summary>One, from which F#'s <c>pown</c> starts.</summary>
+    public static Real One => 1;
+
+    /// <summary>A constant.</summary>
+    public static implicit operator Real(int value) => (double)value;
+
+    /// <summary>The power, for F#'s <c>**</c>.</summary>
+    public static Real Pow(Real x, double y) => Pow(x, (Real)y);
+
+    /// <summary>The power, for F#'s <c>**</c>.</summary>
+    public static Real Pow(Real x, int y) => Pow(x, (Real)y);
+
     /// <summary>The sum.</summary>
     public static Real operator +(Real a, double b) => a + (Real)b;
 
@@ -77,6 +89,10 @@ public readonly partial struct Real
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Condition op_DotLess(Real a, double b) => a < b;
 
+    /// <summary>The operator <c>.&lt;</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotLess(Real a, int b) => a < b;
+
     /// <summary>The operator <c>.&gt;</c> of F#.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Condition op_DotGreater(Real a, Real b) => a > b;
@@ -84,6 +100,10 @@ public readonly partial struct Real
     /// <summary>The operator <c>.&gt;</c> of F#.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Condition op_DotGreater(Real a, double b) => a > b;
+
+    /// <summary>The operator <c>.&gt;</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotGreater(Real a, int b) => a > b;
 
     /// <summary>The operator <c>.&lt;=</c> of F#.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -93,6 +113,10 @@ public readonly partial struct Real
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Condition op_DotLessEquals(Real a, double b) => a <= b;
 
+    /// <summary>The operator <c>.&lt;=</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotLessEquals(Real a, int b) => a <= b;
+
     /// <summary>The operator <c>.&gt;=</c> of F#.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Condition op_DotGreaterEquals(Real a, Real b) => a >= b;
@@ -101,6 +125,10 @@ public readonly partial struct Real
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Condition op_DotGreaterEquals(Real a, double b) => a >= b;
 
+    /// <summary>The operator <c>.&gt;=</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotGreaterEquals(Real a, int b) => a >= b;
+
     /// <summary>The operator <c>.=</c> of F#.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Condition op_DotEquals(Real a, Real b) => a == b;
@@ -108,4 +136,20 @@ public readonly partial struct Real
     /// <summary>The operator <c>.=</c> of F#.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Condition op_DotEquals(Real a, double b) => a == b;
+
+    /// <summary>The operator <c>.=</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotEquals(Real a, int b) => a == b;
+
+    /// <summary>The operator <c>.&lt;&gt;</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotLessGreater(Real a, Real b) => a != b;
+
+    /// <summary>The operator <c>.&lt;&gt;</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotLessGreater(Real a, double b) => a != b;
+
+    /// <summary>The operator <c>.&lt;&gt;</c> of F#.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Condition op_DotLessGreater(Real a, int b) => a != b;
 }

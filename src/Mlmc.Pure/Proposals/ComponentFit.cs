@@ -35,9 +35,14 @@ internal static class ComponentFit
             : Proposal.Unshifted(centre.Length).Components[0] with { Share = share };
     }
 
-    /// <summary>Standard normal laws at some points that a user gave, in equal shares.</summary>
-    public static ImmutableArray<Component> At(IReadOnlyList<IReadOnlyList<double>> centres) =>
-        [.. centres.Select(centre => Through([.. centre], 1.0 / centres.Count) with { Along = 1 })];
+    /// <summary>
+    /// A normal law at a point that a user gave. Its draws have a deviation of 1, or where the point isn't 0, a width.
+    /// </summary>
+    public static Component At(IReadOnlyList<double> centre, double share, double width = 1)
+    {
+        ImmutableArray<double> scales = width == 1 ? [] : [.. centre.Select(draw => draw == 0 ? 1 : width)];
+        return Through([.. centre.Select(draw => draw / width)], share) with { Along = 1, Scales = scales };
+    }
 
     /// <summary>
     /// A law around a single draw. In many factors that is mostly noise, so only its largest normals are kept whole.

@@ -24,7 +24,8 @@ public sealed record ScenarioProposal
         if (points is not [[_, ..] first, ..]) throw new InvalidInputException(
             new Fault("centres", "", "is empty: give a point"));
         Checks.Demand([.. Checks.OfPoints("centre", points, first.Count)]);
-        return new(new Proposal(ProposalFit.WithUnshifted(ComponentFit.At(points))));
+        return new(
+            new Proposal(ProposalFit.WithUnshifted([.. points.Select(point => ComponentFit.At(point, 1.0 / points.Length))])));
     }
 
     /// <summary>The weight of a scenario: the density of the model's own law over this one's.</summary>

@@ -18,6 +18,9 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
     /// <summary>A hit belongs to the region around another if it lies this far along the way there.</summary>
     private const double Nearness = 0.7;
 
+    /// <summary>Steps of three leave a region of any width down to the last one a law that is within √3 of it.</summary>
+    private static readonly ImmutableArray<double> GivenWidths = [1, 1 / 3.0, 1 / 9.0];
+
     public static TailRegions None { get; } = new([]);
 
     /// <summary>None, as the model failed on the scenarios that would have shown them.</summary>
@@ -30,7 +33,7 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
     private bool IsSettled { get; init; }
 
     /// <summary>How many of the first clusters the user gave. They are never dropped.</summary>
-    private int Given { get; init; }
+    public int Given { get; private init; }
 
     /// <summary>Hits are clustered with the widening taken out, where their normals have unit variances.</summary>
     /// <param name="hits">Their normals. The furthest out come first, as the cause of those is clearest.</param>
@@ -47,10 +50,19 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
         return new([.. clusters.Select(one => one.MovedOut(widening))]);
     }
 
-    /// <summary>With the user's own regions, which get as large a share as these.</summary>
-    public TailRegions WithGiven(IReadOnlyList<IReadOnlyList<double>> centres) => centres.Count == 0
-        ? this
-        : this with { Clusters = ProposalFit.Normalized([.. ComponentFit.At(centres), .. Clusters]), Given = centres.Count };
+    /// <summary>With the user's own regions, which get as large a share as these. Nothing says how wide they are.</summary>
+    public TailRegions WithGiven(IReadOnlyList<IReadOnlyList<double>> centres)
+    {
+        ImmutableArray<Component> given =
+        [
+            .. from centre in centres
+               from width in GivenWidths
+               select ComponentFit.At(centre, 1.0 / centres.Count / GivenWidths.Length, width),
+        ];
+        return given.IsEmpty
+            ? this
+            : this with { Clusters = ProposalFit.Normalized([.. given, .. Clusters]), Given = given.Length };
+    }
 
     /// <summary>With further regions that are confirmed already. They get as large a share as these.</summary>
     public TailRegions With(ImmutableArray<Component> further) =>
@@ -73,7 +85,7 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
         if (IsEmpty || IsSettled || tail is null) return this with { IsSettled = true };
         double[] masses = [.. ProposalFit.Memberships(Clusters, tail).Select(members => members.Weights.Sum())];
         var kept = Clusters.Where((_, at) => at < Given || masses[at] >= LeastMass);
-        return new(ProposalFit.Normalized([.. kept])) { IsSettled = true };
+        return new(ProposalFit.Normalized([.. kept])) { IsSettled = true, Given = Given };
     }
 
     /// <summary>The share beside some fitted clusters at which a tail's weights have the least mean square.</summary>

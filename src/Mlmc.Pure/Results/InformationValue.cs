@@ -22,7 +22,12 @@ internal static class InformationValue
     public static int[] Ranked(BlockMeans look) =>
         [.. Enumerable.Range(0, look.Outputs.Length).OrderByDescending(at => look.Outputs[at].Sum(block => block.Sum()))];
 
-    public static Target Regret(int decision) => Target.JointExpectation(means => means.Max() - means[decision]);
+    /// <summary>Each decision's. They are made once, so that a saved result finds the same targets again.</summary>
+    public static ImmutableArray<Target> Regrets { get; } =
+    [
+        .. Enumerable.Range(0, Problem.ModelLabels.MostOutputs)
+            .Select(decision => Target.JointExpectation(means => means.Max() - means[decision])),
+    ];
 
     /// <param name="regrets">It was planned for the first.</param>
     /// <param name="decisions">Whose they are.</param>

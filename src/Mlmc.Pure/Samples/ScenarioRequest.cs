@@ -1,3 +1,4 @@
+using Mlmc.Numerics;
 using Mlmc.Planning;
 using Mlmc.Samples;
 
@@ -27,11 +28,7 @@ public sealed class ScenarioRequest
             .. Checks.Require((double)count * paths <= Checks.CostLimit, "paths", (double)count * paths, "at most 1e15 in all"),
         ]);
         (this.paths, this.blocks, this.scenariosFrom, this.earlier) = (paths, blocks, scenariosFrom, earlier);
-        Visit = earlier.Select(sample => sample.Revisits + 1).DefaultIfEmpty().Max();
     }
-
-    /// <summary>Which visit to its scenarios this is, counted from 0.</summary>
-    internal int Visit { get; }
 
     /// <summary>New, independent scenarios.</summary>
     /// <param name="scenarios">How many.</param>
@@ -67,8 +64,23 @@ public sealed class ScenarioRequest
         var earlier = Checks.Listed(samples);
         if (earlier.Any(sample => sample.Seed != earlier[0].Seed))
             throw new InvalidInputException("Those scenarios were drawn with different seeds: ask for each seed's apart.");
+        if (earlier.Any(sample => sample.IsGiven))
+            throw new InvalidInputException("The scenarios of a table or a results file can't be given more paths by a request.");
         Revisited Again(long _) => new([.. earlier.Select(sample => sample.Scenario)]) { Seed = earlier[0].Seed };
         return new(earlier.Length, paths, blocks, Again, earlier);
+    }
+
+    /// <summary>
+    /// The request outside a run, where no count says which random numbers have been used. Scenarios that are named get streams
+    /// by a hash of all that they have had, so that no two requests share their paths.
+    /// </summary>
+    internal SampleRequest Alone()
+    {
+        if (scenariosFrom(0) is not Revisited { Scenarios: var named }) return From(0);
+        var numbers = named.SelectMany(one => one.Normals).Concat(earlier.Select(one => (double)one.Paths))
+            .Concat(named.SelectMany(one => new double[] { one.Id.Stage, one.Id.Level, one.Id.Number }));
+        var hash = numbers.Aggregate(default(StableHash), (sum, number) => sum.With(BitConverter.DoubleToUInt64Bits(number)));
+        return From(int.MaxValue + (long)(hash.State >> 15));
     }
 
     /// <param name="first">The number of its first scenario's random streams.</param>
@@ -88,7 +100,6 @@ public sealed class ScenarioRequest
                 : new(old.Scenario, old.Weight, old.BlockMeans.AddRange(fresh), old.BlockPaths.AddRange(sizes))
                 {
                     Seed = old.Seed,
-                    Revisits = Visit,
                 };
         }
 

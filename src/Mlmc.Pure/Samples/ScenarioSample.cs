@@ -48,8 +48,8 @@ public sealed record ScenarioSample
     /// <summary>The seed that the scenario was drawn with. A method's own requests share one, and leave it out.</summary>
     internal long? Seed { get; init; }
 
-    /// <summary>How often it has been given more paths.</summary>
-    internal int Revisits { get; init; }
+    /// <summary>Whether it comes from a table or a results file, and not from a model's draws.</summary>
+    internal bool IsGiven { get; init; }
 
     /// <summary>Whether two samples have the same draws, weight and blocks.</summary>
     public bool Equals(ScenarioSample? other) => other is not null && (Weight, Level) == (other.Weight, other.Level)

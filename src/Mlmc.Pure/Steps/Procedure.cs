@@ -29,7 +29,7 @@ public sealed class Procedure<T>
     /// The same procedure with some findings and nothing spent, on random streams that no earlier round has had.
     /// </summary>
     internal Procedure<T> From(Findings findings) =>
-        new(state => start(new(state.Tau) { Rounds = state.Rounds, OwnScenarios = state.OwnScenarios, Findings = findings }));
+        new(state => start(new(state.Tau) { Rounds = state.Rounds, Findings = findings }));
 
     /// <summary>Goes on with a procedure that depends on this one's value.</summary>
     public Procedure<TNext> Then<TNext>(Func<T, Procedure<TNext>> next) => Continue(next, reason => reason);
@@ -66,6 +66,9 @@ public static class Procedure
 
     /// <summary>Draws nothing, and ends with a value.</summary>
     public static Procedure<T> Return<T>(T value) => new(state => new Step<T>.Done(value, state));
+
+    /// <summary>Draws nothing, and refuses a setting. C# converts a <see cref="Refusal"/> by itself.</summary>
+    public static Procedure<T> Refuse<T>(Fault fault) => new Refusal(fault);
 
     /// <summary>Draws a request on all the threads, with random numbers that no other request of the run has had.</summary>
     public static Procedure<ImmutableArray<ScenarioSample>> Draw(ScenarioRequest request)

@@ -71,13 +71,11 @@ public sealed class OwnMethodTests : Scratch
     }
 
     [Fact]
-    public void A_refinement_and_a_second_goal_draw_new_scenarios()
+    public void It_gets_all_the_targets_at_once()
     {
-        var first = Gaussian.Estimate([Above, Target.Exceedance(0).WithGoal(Goal.Rmse(0.01))], Goal.Rmse(0.01), 1, Plain);
-        var refined = Gaussian.Refine(first, Goal.Rmse(0.004));
-        var draws = refined.State.Stages.SelectMany(stage => stage.Read([Above]).Samples, (_, one) => one.Draws[0]);
-        Assert.Equal(3 * Scenarios, draws.Distinct().Count());
-        Assert.Equal(first.StandardError.Value / Math.Sqrt(2), refined.StandardError.Value, first.StandardError.Value / 20);
+        var result = Gaussian.Estimate([Above, Target.Exceedance(0).WithGoal(Goal.Rmse(0.01))], Goal.Rmse(0.01), 1, Plain);
+        Assert.Equal(Scenarios * Paths, result.InnerSamples);
+        Assert.Equal(0.5, result.Estimates[1].Value, 4 * result.Estimates[1].StandardError.Value);
     }
 
     [Fact]
@@ -85,9 +83,9 @@ public sealed class OwnMethodTests : Scratch
     {
         var plan = Plan.ByHand(16, [20_000, 5000]).ThrowIfFail();
         Given planner = new("planner", _ => Procedure.Draw(ScenarioRequest.New(100, 10)).Select(_ => Decision.Sample(plan)));
-        var result = Gaussian.Estimate(Above, null, 1, new() { OwnMethod = planner });
+        var result = Gaussian.Estimate(Above, null, 1, new() { OwnMethod = planner, Tau = 3 });
         Assert.Equal(Gaussian.Sample(plan, [Above], 1).Estimates[0], result.Estimates[0]);
-        Assert.Equal(plan.InnerSamples + 1000, result.InnerSamples);
+        Assert.Equal((plan.InnerSamples + 1000, result.InnerSamples + (3 * 25_100.0)), (result.InnerSamples, result.Cost));
     }
 
     [Fact]
@@ -107,6 +105,10 @@ public sealed class OwnMethodTests : Scratch
         Given silent = new("silent", _ => Decision.Conclude(samples));
         Refused("needs probabilities", () => Gaussian.Estimate(Var, null, 1, Plain));
         Refused("no estimate from the method 'silent'", () => Gaussian.Estimate(Var, null, 1, new() { OwnMethod = silent }));
+        Refused("gave null", () => Gaussian.Estimate(Var, null, 1, new() { OwnMethod = new Given("lazy", _ => null) }));
+        Refused("can't be refined", () => Gaussian.Refine(own, Goal.Rmse(1e-3)));
+        Refused("can't be refined", () => Gaussian.Refine(Saved.ReadResult(own.ToJson()), Goal.Rmse(1e-3)));
+        Refused("comparison", () => Gaussian.Compare([("same", Gaussian)], [Above], null, 1, Plain));
         Refused("samples '0'", () => Decision.Conclude([]));
         Refused("value 'NaN'", () => Decision.Conclude(samples, new OwnEstimate(Var, double.NaN, 1)));
         Refused("only describes", () => Gaussian.Sample(own.Plan, [Above]));
@@ -117,7 +119,7 @@ public sealed class OwnMethodTests : Scratch
 
     private static Procedure<Decision> InTwoRounds(EstimationProblem problem) =>
         problem.Targets.Any(target => target.Kind != TargetKind.Exceedance)
-            ? new Refusal(new("method", "plain", "needs probabilities"))
+            ? Procedure.Refuse<Decision>(new("method", "plain", "needs probabilities"))
             : from first in Procedure.Draw(ScenarioRequest.New(Scenarios, Paths / 2))
               from all in Procedure.Draw(ScenarioRequest.More(first, Paths / 2))
               select Decision.Conclude(

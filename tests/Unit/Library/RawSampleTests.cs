@@ -42,6 +42,15 @@ public sealed class RawSampleTests : Scratch
     }
 
     [Fact]
+    public void Requests_for_other_scenarios_have_other_paths_under_one_seed()
+    {
+        var samples = Gaussian.Draw(ScenarioRequest.New(200, 1), 1);
+        var alone = samples.SelectMany(one => new[] { ScenarioRequest.More([one], 1), ScenarioRequest.At([one.Draws], 1) })
+            .Select(request => Gaussian.Draw(request, 1)[0]);
+        Assert.Equal(600, samples.Concat(alone).DistinctBy(one => Math.Round(one.BlockMeans[^1] - one.Draws[0], 12)).Count());
+    }
+
+    [Fact]
     public void Chosen_scenarios_are_run_as_they_are() =>
         Assert.Equal([3.0, -6], Quiet.Draw(ScenarioRequest.At([[1], [-2]], 2)).Select(one => one.Mean));
 
@@ -93,6 +102,7 @@ public sealed class RawSampleTests : Scratch
             .Estimate(Target.ValueAtRisk(0.95), Goal.Rmse(0.1), 1);
         Assert.Equal(toy.Rows, result.Samples.Select(one => one.Draws.ToArray()));
         Assert.Equal(result.OnTable.Rounds.Sum(round => round.Paths), result.Samples.Sum(one => one.Paths));
+        Assert.Throws<InvalidInputException>(() => ScenarioRequest.More(result.Samples, 1));
     }
 
     [Fact]

@@ -8,7 +8,7 @@ namespace Unit.Library;
 /// <summary>Regions of large losses that the user knows of.</summary>
 public sealed class RegionHintTests : Scratch
 {
-    private const double Centre = 2, Reach = 0.4, MeanLossOfBox = 0.001;
+    private const double Centre = 2, Reach = 0.15, MeanLossOfBox = 0.001;
 
     private static readonly double InBox = Math.Pow(Normal.CDF(0, 1, Centre + Reach) - Normal.CDF(0, 1, Centre - Reach), 3);
 
@@ -20,7 +20,7 @@ public sealed class RegionHintTests : Scratch
             0),
         (loss, draw) => loss + draw.Normal());
 
-    /// <summary>The box adds 0.15 to the ES, which is over seven goals.</summary>
+    /// <summary>The box adds 0.2 to the ES, which is ten goals.</summary>
     [Theory]
     [InlineData(Method.Tail)]
     [InlineData(Method.Proxy)]
@@ -29,6 +29,7 @@ public sealed class RegionHintTests : Scratch
         var exact = (((1 - InBox) * Normal.PDF(0, 1, Normal.InvCDF(0, 1, 0.995 / (1 - InBox)))) + MeanLossOfBox) / 0.005;
         RunOptions hinted = new() { Method = method, Regions = [[0, Centre, Centre, Centre]] };
         Box.Estimate(Toy.Es, Goal.Rmse(0.02), 1, hinted).Estimates[0].AssertNear(exact, 0.02);
+        Assert.InRange(Box.Estimate(Toy.Es, Goal.Rmse(0.02), 1, hinted with { Regions = [] }).High, 0, exact);
     }
 
     [Fact]
@@ -54,6 +55,8 @@ public sealed class RegionHintTests : Scratch
     [InlineData("--region 1,2", "--region '1,2' must be 1 finite")]
     [InlineData("--region high", "--region 'high'")]
     [InlineData("--region 1 --method ml2r", "can't take a region")]
+    [InlineData("--region 1 --es 0.1", "put a tail's target first")]
+    [InlineData("--region 1 --budget 2000", "needs the tail method")]
     [InlineData("--method own", "nested, proxy.")]
     public void A_bad_region_is_refused(string flags, string message) => Mlmc($"run gaussian {flags}").AssertFails(2, message);
 }

@@ -33,6 +33,7 @@ public sealed class SavedTests : Scratch
     [InlineData("comparison")]
     [InlineData("read later")]
     [InlineData("batch")]
+    [InlineData("information")]
     public void A_result_comes_back_whole(string kind)
     {
         var result = ResultOf(kind);
@@ -66,6 +67,14 @@ public sealed class SavedTests : Scratch
         var (back, targets) = (Saved.ReadPlan(result.Plan.ToJson(), [Squared]), result.Estimates.Select(one => one.Target));
         Assert.Equal(result.Plan, back);
         Assert.Equal(Gaussian.Sample(result.Plan, targets, 2), Gaussian.Sample(back, targets, 2));
+    }
+
+    [Fact]
+    public void Functions_that_hardly_differ_are_told_apart_in_any_order()
+    {
+        Target[] steps = [Target.Expectation(loss => loss > 2.26 ? 1 : 0), Target.Expectation(loss => loss > 2.37 ? 1 : 0)];
+        var result = Gaussian.Estimate([steps[0], steps[1] - steps[0]], Goal.Budget(2e5), 1);
+        Assert.Equal(result, Saved.ReadResult(result.ToJson(), steps.Reverse()));
     }
 
     [Fact]
@@ -120,6 +129,7 @@ public sealed class SavedTests : Scratch
             values => Of((x, z) => (values["a"] * x) + z), new Dictionary<string, double> { ["a"] = 1 }, ["a"], [Low],
             Goal.Rmse(0.1), 1,
             variants: [("shifted", Of((x, z) => x + z + 1))]),
+        "information" => Lines.ValueOfInformation(Goal.Budget(1e5), 1),
         "read later" => ResultOf("tail").Read(Low),
         _ => BatchSoFar(),
     };

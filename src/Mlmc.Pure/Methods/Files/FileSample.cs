@@ -60,7 +60,8 @@ internal sealed record FileSample(ExternalSample[] Levels, ImmutableArray<Target
 
     private static IEnumerable<ScenarioSample> SamplesIn(ExternalSample file, int level) =>
         from row in Enumerable.Range(0, file.Count)
-        select ScenarioSample.Of(new(new(0, level, row), []), file.Halves, row, file.Paths, file.Count * file.Weights?[row] ?? 1);
+        let weight = file.Count * file.Weights?[row] ?? 1
+        select ScenarioSample.Of(new(new(0, level, row), []), file.Halves, row, file.Paths, weight) with { IsGiven = true };
 
     /// <summary>For scenarios whose paths are their own.</summary>
     private StageReading Apart(ImmutableArray<Target> targets)

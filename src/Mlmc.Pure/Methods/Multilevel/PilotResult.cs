@@ -88,14 +88,19 @@ public sealed record PilotResult
 
     /// <summary>The plan that reaches a goal on this pilot's target. An error is in the target's unit, as for a run.</summary>
     /// <param name="goal">An error, a budget or both.</param>
-    /// <param name="options">The default is optimized ML2R, with the pilot's τ and differences.</param>
+    /// <param name="options">
+    /// The default is optimized ML2R. The differences are the pilot's, and so is τ if this has none.
+    /// </param>
     /// <returns>The plan, or an error that names every bad setting.</returns>
     public Fin<Plan> PlanFor(Goal goal, PlanOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(goal);
-        options ??= new() { Tau = Tau, Differences = differences };
+        options = (options ?? new()) with { Tau = options?.Tau is { } given and not 0 ? given : Tau, Differences = differences };
         var unit = Math.Abs(target.InOwnUnit(1, 1 / Density ?? double.NaN));
         return Checks.Of(goal, options.Tau).ToImmutableArray() is [_, ..] faults ? Checks.Refuse<Plan>(faults)
+            : goal.RelativeError is not null
+                ? Checks.Refuse<Plan>(
+                    goal.WithoutLimit.Refusal("is a share of a value that only a run finds: give the error itself"))
             : goal.Error is null ? Planners.Checked(Constants, goal, options)
             : double.IsNaN(unit) ? Checks.Refuse<Plan>(goal.Refusal("can't be planned for, as the loss has no density there"))
             : Planners.Checked(Constants, goal.Times(1 / unit), options);

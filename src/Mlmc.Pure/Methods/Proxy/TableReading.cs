@@ -54,7 +54,10 @@ internal sealed class TableReading(TableRun run)
         var blocks = run.Rounds.Where(round => round.Has(row)).Select(round => round.Of(row)).ToArray();
         return new(
             new(new(0, 0, row), Array.ConvertAll(Table.Columns, column => column[row])), Table.WeightOf(row),
-            [.. blocks.Select(one => one.Result.Mean)], [.. blocks.Select(one => one.Paths)]);
+            [.. blocks.Select(one => one.Result.Mean)], [.. blocks.Select(one => one.Paths)])
+        {
+            IsGiven = true,
+        };
     }
 
     private static IEnumerable<Warning> Doubts(Posterior posterior, BandEstimate measured)

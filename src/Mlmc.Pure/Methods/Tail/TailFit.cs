@@ -69,14 +69,16 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
             : Clusters;
 
         // At this weight, one scenario moves the estimate by about the error. Cutting weights there biases the estimate by
-        // at most a quarter of the error, as the variance of what is cut is part of the error. Strays are no flukes.
+        // at most a quarter of the error, as the variance of what is cut is part of the error. Strays are no flukes, nor are
+        // the user's regions.
+        var mayCut = CutsWeights && Strays == 0 && Regions.Given == 0;
         var limit = Math.Max(Round.HeavyWeight, errorTimesScenarios / (target.IsStopLoss ? Round.Shape.Scale : 1));
         var nearStart = Round.Law.Around(Round.Level).Low;
         return new(ProposalFit.WithUnshifted(Regions.Beside(clusters, RegionsShare), UnshiftedShare))
         {
             TailCentre = [.. Round.Beyond.Moments().Means],
             UnshiftedScenarios = UnshiftedScenarios,
-            Limit = CutsWeights && Strays == 0 && limit < 1 / UnshiftedShare ? new(Round.Sign, nearStart, limit) : null,
+            Limit = mayCut && limit < 1 / UnshiftedShare ? new(Round.Sign, nearStart, limit) : null,
         };
     }
 

@@ -48,6 +48,9 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
 
     public Procedure<PilotDecision> Run() => (TailEligibility.BeforeDrawing(problem) ?? Scout()).Then(WithPayoffs).Then(scouted =>
         !ReadsRange(scouted) ? AtThreshold(scouted)
+        : problem.Options.Regions.Count > 0 ? new Refusal(
+            new("targets", $"{problem.FirstTarget}",
+                "reads most of the law, so it can't take a region: put a tail's target first"))
         : problem.Options.Method == Method.Proxy ? PoolObstacle.ReadsRange
         : new RangePilot(problem, scouted.Unshifted).Run().Select(decision => decision with { Reason = usualReason }));
 
