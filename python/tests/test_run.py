@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+import time
 import traceback
 from pathlib import Path
 
@@ -43,7 +44,8 @@ def test_a_seed_gives_the_same_result_on_any_threads():
 
 
 def test_a_result_has_its_text_its_tables_and_its_report(tmp_path):
-    (tmp_path / "mine.csv").write_text("a\n1\n")
+    for name in ("mine.csv", "estimates.csv"):
+        (tmp_path / name).write_text("a\n1\n")
     result = mlmc.run("gaussian", es=np.float64(0.9), var=np.array([0.95, 0.5]), set={"factors": 2}, seed=1, out=tmp_path)
     assert [(one.target, one.at) for one in result.estimates] == [("es", 0.9), ("var", 0.95), ("var", 0.5)]
     assert (result.parameters["factors"], result.plan.K) == (2, result.plan.levels[0].inner)
@@ -52,6 +54,7 @@ def test_a_result_has_its_text_its_tables_and_its_report(tmp_path):
     assert repr(result).startswith("Risk measures of gaussian")
     assert "<td>VaR 95%</td>" in result._repr_html_()
     assert result.inner_samples == json.loads((tmp_path / "result.json").read_text())["innerSamples"]
+    assert json.loads(json.dumps(result.to_dict()))["estimates"][0]["standard_error"] == result.estimates[0].standard_error
     assert pickle.loads(pickle.dumps(result)).estimates == result.estimates
     with pytest.raises(AttributeError, match="inner_samples"):
         _ = result.innerSamples
@@ -66,13 +69,23 @@ def test_outputs_give_contributions_whose_names_stay_text():
     assert "&lt;b&gt;small" in result._repr_html_()
 
 
-def test_antithetic_paths_and_a_changed_argument_bias_nothing():
-    def antithetic(outer, paths, rng):
+def test_a_function_may_change_its_argument():
+    def in_place(outer, paths, rng):
         outer *= 2
-        half = rng.standard_normal((len(outer), (paths + 1) // 2))
-        return outer / 2 + np.exp(np.hstack([half, -half])[:, :paths] - 0.5) - 1
+        return gaussian(outer / 2, paths, rng)
 
-    assert_near(mlmc.run(antithetic, **QUICK).estimates[0], GAUSSIAN_VAR)
+    assert_near(mlmc.run(in_place, **QUICK).estimates[0], GAUSSIAN_VAR)
+
+
+def test_antithetic_paths_leave_a_scenarios_halves_independent():
+    def antithetic(outer, paths, rng):
+        half = rng.standard_normal((len(outer), (paths + 1) // 2))
+        return outer + 100 * np.hstack([half, -half])[:, :paths]
+
+    # Each half has whole pairs, whose noise cancels. Halves that mirrored each other would show a large bias.
+    plan = {"method": "ml2r", "planner": "closed-form", "c1": 1, "v1": 0.1, "sigma2": 0.2, "budget": 2e5}
+    result = mlmc.run(antithetic, outer_dimension=1, cdf=1, seed=1, **plan)
+    assert {level.variance for level in result.level_means[1:]} == {0}
 
 
 def test_a_function_may_draw_its_own_scenarios():
@@ -133,12 +146,14 @@ def test_a_faulty_function_is_refused(function, error, message):
     [
         (gaussian, {}, "outer_dimension"),
         (gaussian, {"outer_dimension": 1.5}, "must be an int"),
-        (gaussian, {"outer_dimension": -1}, "outer_dimension '-1'"),
-        (gaussian, {"outer_dimension": 1, "var": 99.5}, "^var '99.5'"),
-        (gaussian, {"outer_dimension": 1, "k_min": 0}, "^k_min '0'"),
-        (gaussian, {"outer_dimension": 1, "vra": 0.9}, "'vra' is not"),
+        (gaussian, {"outer_dimension": -1}, "--outer-dimension is outer_dimension="),
+        (gaussian, {"outer_dimension": 1, "var": 99.5}, "var '99.5'"),
+        (gaussian, {"outer_dimension": 1, "k_min": 0}, "--k-min is k_min="),
+        (gaussian, {"outer_dimension": 1, "vra": 0.9}, "vra' is not"),
         (gaussian, {"outer_dimension": 1, "json": True}, "'json' is not"),
         ("life", {"outer_dimension": 1}, "only to a function"),
+        ("life", {"var": []}, "var is empty"),
+        ("--help", {}, "must be a function"),
         (3, {}, "must be a function"),
     ],
 )
@@ -163,6 +178,21 @@ def test_a_job_resumes_and_refuses_a_changed_function(tmp_path):
         with_shift(0.1)
 
 
+def test_an_interrupted_job_keeps_its_work(tmp_path):
+    paths_left = [60_000]
+
+    def impatient(outer, paths, rng):
+        paths_left[0] -= len(outer) * paths
+        if paths_left[0] < 0:
+            paths_left[0] = np.inf
+            raise KeyboardInterrupt
+        return gaussian(outer, paths, rng)
+
+    with pytest.raises(KeyboardInterrupt):
+        mlmc.run(impatient, **QUICK, job=tmp_path, threads=1, save_every=3600)
+    assert mlmc.run(impatient, **QUICK, job=tmp_path).resumed_inner_samples > 0
+
+
 def test_variants_are_compared_on_shared_paths():
     def scaled(factor):
         return lambda outer, paths, rng: factor * gaussian(outer, paths, rng)
@@ -179,12 +209,26 @@ def test_a_built_in_model_is_compared_by_its_parameters():
 
 
 @pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="It finds the child through /proc.")
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("model", ["'life'", "lambda x, n, rng: x + rng.standard_normal((len(x), n)), outer_dimension=1"])
-def test_ctrl_c_ends_the_child(model):
+def test_the_child_ends_with_its_parent(model, ending, tmp_path):
     code = f"import nested_mlmc; nested_mlmc.run({model}, method='nested', c1=1, v1=1, sigma2=1, budget=1e13)"
-    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, text=True) as parent:
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, text=True, env=environment) as parent:
         assert "inner paths" in parent.stderr.readline()
-        (child,) = Path(f"/proc/{parent.pid}/task/{parent.pid}/children").read_text().split()
-        os.kill(parent.pid, signal.SIGINT)
-        assert parent.stderr.read().endswith("KeyboardInterrupt\n")
-    assert not Path(f"/proc/{child}").exists()
+        (number,) = Path(f"/proc/{parent.pid}/task/{parent.pid}/children").read_text().split()
+        parent.send_signal(ending)
+        assert parent.stderr.read().endswith("KeyboardInterrupt\n") == (ending == signal.SIGINT)
+
+    # The limit only keeps a broken test from hanging.
+    deadline = time.monotonic() + 120
+    while is_running(number):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def is_running(process):
+    try:
+        return Path(f"/proc/{process}/stat").read_text().split()[2] != "Z"
+    except OSError:
+        return False

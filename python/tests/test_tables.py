@@ -16,13 +16,13 @@ def engine(rows, paths, rng):
 
 
 def test_a_function_gets_the_frames_own_rows(table, table_var):
-    table = table.assign(regime=np.where(table.rate > 0, "high, or NA", "low"))
+    table = table.assign(scenario=np.where(table.equity > 1, "% high; or NA", "low"))
 
     def checked(rows, paths, rng):
         pd.testing.assert_frame_equal(rows, table.loc[rows.index])
         return engine(rows, paths, rng)
 
-    assert_near(mlmc.run(checked, table=table, **QUICK).estimates[0], table_var)
+    assert_near(mlmc.run(checked, table=table, scenario_column="none", **QUICK).estimates[0], table_var)
 
 
 @pytest.mark.parametrize("form", ["array", "dict", "file", "named", "repeated index"])
@@ -38,6 +38,17 @@ def test_each_form_of_a_table_gives_the_answer(form, table, table_var, tmp_path)
     assert_near(mlmc.run(function, table=given, **QUICK).estimates[0], table_var)
 
 
+def test_no_row_is_taken_for_a_comment(table, table_var):
+    table.index = [f"{'# ' if loss > 1 else ''}{hash(loss):x}q" for loss in table.equity]
+    assert_near(mlmc.run(engine, table=table, **QUICK).estimates[0], table_var)
+
+
+def test_rows_that_share_a_name_are_refused_even_if_filtered(table):
+    steps = pd.concat([table.assign(scenario=table.index, step=step) for step in (1, 2)])
+    with pytest.raises(mlmc.InvalidInput, match="several rows whose scenario is '1'"):
+        mlmc.run(engine, table=steps, where={"step": 1}, **QUICK)
+
+
 def test_a_missing_value_is_refused_without_our_own_folder(table):
     table.iloc[5, 0] = np.nan
     with pytest.raises(mlmc.InvalidInput, match="equity") as raised:
@@ -48,12 +59,15 @@ def test_a_missing_value_is_refused_without_our_own_folder(table):
 def test_every_form_of_results_gives_one_estimate(tmp_path):
     rng = np.random.default_rng(1)
     matrix = gaussian(rng.standard_normal((4000, 1)), 16, rng)
-    long = pd.DataFrame(matrix).stack().rename_axis(["scenario", "path"]).to_frame("value")
-    long.to_csv(tmp_path / "long.csv")
-    forms = [matrix, matrix.tolist(), pd.DataFrame(matrix), long, long.reset_index(), tmp_path / "long.csv"]
-    first, *others = (mlmc.estimate(form, values="losses", var=0.95).estimates[0] for form in forms)
-    assert_near(first, GAUSSIAN_VAR)
-    assert [one.value for one in others] == pytest.approx([first.value] * 5, rel=1e-12)
+    series = pd.DataFrame(matrix).stack().rename_axis(["scenario", "path"])
+    series.to_csv(tmp_path / "long.csv", header=["value"])
+    wide = pd.DataFrame(matrix)
+    forms = [matrix.tolist(), wide, wide.rename_axis("id"), series, series.reset_index(name="value"), tmp_path / "long.csv"]
+    first = mlmc.estimate(matrix, values="losses", var=0.95)
+    assert_near(first.estimates[0], GAUSSIAN_VAR)
+    assert (first.model, first.reading.values) == ("results.npy", "losses")
+    for form in forms:
+        assert mlmc.estimate(form, values="losses", var=0.95).estimates[0].value == pytest.approx(first.estimates[0].value)
 
 
 @pytest.mark.parametrize(
@@ -61,6 +75,7 @@ def test_every_form_of_results_gives_one_estimate(tmp_path):
     [
         ([np.ones((50, 2))], "values is required"),
         ([], "Give the results"),
+        ([pd.DataFrame(np.ones((50, 2))).stack()], "name it"),
         ([[[1, 2], [3]]], "array of numbers"),
         ([{"scenario": [1, 2], "value": [1]}], "one length"),
     ],
@@ -91,6 +106,26 @@ def test_a_batch_goes_from_its_first_order_to_a_prediction(table, table_var, tmp
     assert batch.status().round == 4
     batch.undo()
     assert batch.order is None
+
+
+def test_an_order_has_the_tables_own_values(table, tmp_path):
+    table.index = pd.Index(table.index.astype(str), name="id")
+    is_high = table.rate > 0
+    table = table.assign(
+        hedged=is_high,
+        shock=np.where(is_high, "-up", "=down"),
+        code=np.where(is_high, "1", "2"),
+        day=np.where(is_high, np.datetime64("2026-12-31", "us"), np.datetime64("2026-06-30T12:30", "us")),
+    )
+    batch = mlmc.Batch.start(tmp_path, table, **QUICK)
+    order = mlmc.Batch(tmp_path).order.set_index("scenario").rename_axis("id")
+    pd.testing.assert_frame_equal(order[table.columns], table)
+
+    losses = np.random.default_rng(1).standard_normal((len(order), 2))
+    with pytest.raises(mlmc.InvalidInput, match="need their scenarios' names"):
+        batch.next(losses, values="losses")
+    batch.next(pd.DataFrame(losses, order.index), values="losses")
+    assert batch.status().round == 2
 
 
 def test_without_pandas_a_table_is_a_dict_of_arrays(table, tmp_path, monkeypatch):

@@ -15,6 +15,12 @@ using var onTerminate = Stopping(PosixSignal.SIGTERM, timeToSave);
 // A terminal that closes sends SIGHUP, and so does a console on Windows. Under nohup it stays ignored.
 using var onHangUp = Stopping(PosixSignal.SIGHUP, timeToSave);
 
+StandardInput.WatchIfAsked(() =>
+{
+    grace = timeToSave;
+    interrupt.Cancel();
+});
+
 var terminal = Terminal.OfProcess(interrupt.Token);
 var command = Task.Factory.StartNew(() => Cli.Run(args, terminal), TaskCreationOptions.LongRunning);
 WaitHandle.WaitAny([((IAsyncResult)command).AsyncWaitHandle, interrupt.Token.WaitHandle]);

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from ._command import call
+from ._errors import InvalidInput
 from ._flags import as_flags
 from ._result import Result, result_of
-from ._runs import scratch, written
+from ._results_files import written
+from ._runs import scratch
 from ._scenarios import Scenarios
 from ._tables import Data, FilePath, Table, read_csv
 
@@ -25,7 +27,10 @@ class Batch:
         """Start a batch in a new directory, and write its first order. The keywords are those of `mlmc batch start`."""
         batch = cls(job, quiet=quiet)
         with scratch() as folder:
-            batch._step(["start", f"--job={batch.job}"], Scenarios(table, folder, flags).flags, folder)
+            scenarios = Scenarios(table, folder, flags)
+            batch._step(["start", f"--job={batch.job}"], scenarios.flags, folder)
+        if scenarios.kinds and not batch._kinds_file.exists():
+            batch._kinds_file.write_text(json.dumps(scenarios.kinds), encoding="utf-8")
         return batch
 
     @property
@@ -33,7 +38,8 @@ class Batch:
         """The rows that are due, with their paths and seeds, or None once the batch is finished."""
         with scratch() as folder:
             path = self._step(["status", self.job], {}, folder).get("order")
-        return None if path is None else read_csv(Path(path).read_bytes())
+        kinds = json.loads(self._kinds_file.read_bytes()) if self._kinds_file.exists() else {}
+        return None if path is None else read_csv(Path(path).read_bytes(), kinds)
 
     @property
     def result(self) -> Result | None:
@@ -44,8 +50,10 @@ class Batch:
     def next(self, *results: Data, **flags: object) -> None:
         """Take in the results of the order that is due. The keywords are those of `mlmc batch next`."""
         with scratch() as folder:
-            files, reading = written(results, folder, "results")
-            self._step(["next", self.job, *files], reading | flags, folder)
+            files, reading = written(results, folder, flags)
+            if any(Path(file).parent == folder and file.endswith(".npy") for file in files):
+                raise InvalidInput("Results need their scenarios' names: give a DataFrame with a column or an index 'scenario'.")
+            self._step(["next", self.job, *files], reading, folder)
 
     def status(self, **flags: object) -> Result:
         """What is due, and from the second round on the estimates so far."""
@@ -69,6 +77,11 @@ class Batch:
 
     def __repr__(self) -> str:
         return f"Batch({self.job!r})"
+
+    @property
+    def _kinds_file(self) -> Path:
+        """An order is text, so this says which of a DataFrame's columns were text or dates."""
+        return Path(self.job, "state", "python-columns.json")
 
     def _step(self, words: list[str], flags: Mapping[str, object], folder: Path) -> dict[str, Any]:
         return dict(json.loads(call(["batch", *words, *as_flags(flags), "--json"], folder, quiet=self._quiet)))

@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import queue
+import re
 import subprocess
 import sys
 import threading
@@ -13,7 +14,7 @@ from typing import IO
 
 from ._engine import Engine, WrongShape
 from ._errors import InvalidInput, RunFailed
-from ._flags import as_keywords
+from ._flags import with_keywords
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 _REQUEST, _MESSAGE, _REPORT = b"\x1e", "mlmc: ", "The report is "
@@ -25,14 +26,20 @@ _SECONDS_TO_STOP = 25
 
 
 def call(words: Sequence[str], folder: Path, engines: Sequence[Engine] = (), *, quiet: bool = False) -> str:
-    """Return what the command prints. `folder` holds our own files, and is left out of its messages."""
-    program = os.environ.get("MLMC_COMMAND") or Path(__file__).parent / "bin" / "mlmc"
+    """Return what the command prints. `folder` holds the files that we have written for it."""
+    carried = Path(__file__).parent / "bin" / ("mlmc.exe" if os.name == "nt" else "mlmc")
+    program = os.path.abspath(os.environ.get("MLMC_COMMAND") or carried)
+
+    # The command runs in that folder, so that reports name its files briefly. A worker's own command needs the user's folder.
+    home = None if any(re.match("--worker=(?!-$)", word) for word in words) else folder
+    words = [word.replace(f"{folder}{os.sep}", "") for word in words] if home else words
+    environment = os.environ | {"MLMC_STOP_WITH_INPUT": "0" if engines else "1"}
     pipe = subprocess.PIPE
     try:
-        child = subprocess.Popen([program, *words], stdin=pipe, stdout=pipe, stderr=pipe)
+        child = subprocess.Popen([program, *words], stdin=pipe, stdout=pipe, stderr=pipe, cwd=home, env=environment)
     except OSError as cause:
         raise RunFailed(f"The command '{program}' can't be started. Install nested-mlmc from its wheel.") from cause
-    conversation = _Conversation(child, engines, folder, quiet)
+    conversation = _Conversation(child, engines, quiet)
     try:
         conversation.serve()
     finally:
@@ -41,11 +48,11 @@ def call(words: Sequence[str], folder: Path, engines: Sequence[Engine] = (), *, 
 
 
 class _Conversation:
-    def __init__(self, child: "subprocess.Popen[bytes]", engines: Sequence[Engine], folder: Path, quiet: bool) -> None:
+    def __init__(self, child: "subprocess.Popen[bytes]", engines: Sequence[Engine], quiet: bool) -> None:
         assert child.stdin
         assert child.stdout
         assert child.stderr
-        self._child, self._input, self._engines, self._folder, self._quiet = child, child.stdin, engines, folder, quiet
+        self._child, self._input, self._engines, self._quiet = child, child.stdin, engines, quiet
         self._printed: list[bytes] = []
         self._messages: list[str] = []
         self._raised: Exception | None = None
@@ -59,7 +66,7 @@ class _Conversation:
             self._send(engine.greeting())
         for is_log, line in self._lines_as_they_come():
             if is_log:
-                self._log(self._shown(line).rstrip())
+                self._log(_text(line).rstrip())
             elif line.startswith(_REQUEST):
                 self._answer(line[1:])
             else:
@@ -68,9 +75,10 @@ class _Conversation:
 
     def end(self) -> None:
         """Ask the child to stop, if it still runs. It gets the time to save a job."""
-        self._child.terminate()
-        with contextlib.suppress(OSError):
-            self._input.close()
+        if os.name != "nt":
+            self._child.terminate()
+        with contextlib.suppress(OSError), self._input:
+            self._input.write(b"stop\n")
         try:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._child.wait(_SECONDS_TO_STOP)
@@ -82,11 +90,11 @@ class _Conversation:
         code, message = self._child.returncode, "\n".join(self._messages)
         if code == 0:
             self._show(message)
-            return self._shown(b"".join(self._printed))
+            return _text(b"".join(self._printed))
         if code == _INTERRUPTED:
             raise KeyboardInterrupt
         if code == _BAD_INPUT:
-            raise InvalidInput(message)
+            raise InvalidInput(with_keywords(message))
         if self._raised and _RAISED in message:
             raise self._raised
         advice = f" {_UNSOUND}" if self._engines and "would give a wrong result" in message else ""
@@ -129,9 +137,9 @@ class _Conversation:
             self._input.flush()
 
     def _log(self, line: str) -> None:
-        """Only the exit code tells an error from a notice, so those wait for it."""
+        """A line with the command's prefix is held until the exit code shows whether it is an error or a notice."""
         if line.startswith(_MESSAGE):
-            self._messages.append(as_keywords(line.removeprefix(_MESSAGE)))
+            self._messages.append(line.removeprefix(_MESSAGE))
         elif not line.startswith(_REPORT):
             self._show(line)
 
@@ -139,5 +147,6 @@ class _Conversation:
         if text and not self._quiet:
             print(text, file=sys.stderr, flush=True)
 
-    def _shown(self, text: bytes) -> str:
-        return text.decode(errors="replace").replace("\r\n", "\n").replace(f"{self._folder}{os.sep}", "")
+
+def _text(printed: bytes) -> str:
+    return printed.decode(errors="replace").replace("\r\n", "\n")

@@ -1,4 +1,4 @@
-"""Keywords as the command's flags, and back."""
+"""Keywords as the command's flags."""
 
 import os
 import re
@@ -12,6 +12,9 @@ from ._errors import InvalidInput
 _LISTS = {"output_columns", "variants"}
 # These come once for each item of a mapping. Any other mapping is one flag.
 _SETTINGS = {"set", "where"}
+# These name a built-in model's parameters, which have hyphens.
+_PARAMETERS = {"set", "against", "sensitivity"}
+_PATHS = {"job", "out"}
 _RESERVED = {"json", "help"}
 
 
@@ -25,18 +28,23 @@ def as_flags(keywords: Mapping[str, object]) -> list[str]:
         if isinstance(value, bool | np.bool_):
             flags += [flag] if value else []
         elif value is not None:
-            flags += [f"{flag}={text}" for text in _values(name, value)]
+            texts = [text.replace("_", "-") if name in _PARAMETERS else text for text in _values(name, value)]
+            if not texts and not isinstance(value, Mapping):
+                raise InvalidInput(f"{name} is empty: give it a value, or leave it out.")
+            flags += [f"{flag}={os.path.abspath(text) if name in _PATHS else text}" for text in texts]
     return flags
 
 
-def as_keywords(message: str) -> str:
-    """A message of the command, with each flag spelt as its keyword."""
-    return re.sub(r"(?<![\w-])--(?!help)([a-z][a-z0-9-]*)", lambda flag: flag[1].replace("-", "_"), message)
+def with_keywords(message: str) -> str:
+    """A message of the command, which ends by spelling its flags as keywords."""
+    flags = dict.fromkeys(re.findall(r"(?<![\w/\\-])--(?!help)([a-z][a-z0-9-]*)", message))
+    spelt = ", ".join(f"--{flag} is {flag.replace('-', '_')}=" for flag in list(flags)[:3])
+    return f"{message}\nIn Python a flag is a keyword, and a flag with no value takes True: {spelt}" if flags else message
 
 
 def _values(name: str, value: object) -> Iterator[str]:
     if isinstance(value, Mapping) and name in _SETTINGS:
-        yield from (_text({key: item}) for key, item in value.items())
+        yield from (f"{key}={text}" for key, item in value.items() for text in _values("", item))
     elif _is_list(value) and isinstance(value, Iterable) and name not in _LISTS:
         yield from map(_text, value)
     else:

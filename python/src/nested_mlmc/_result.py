@@ -12,18 +12,22 @@ from typing import Any
 from ._command import call
 from ._engine import Engine
 from ._errors import ResultWarning
-from ._flags import as_flags, as_keywords
+from ._flags import as_flags
 from ._tables import FilePath, Table, read_csv
 
 # A notebook shows these, where the result has them.
 _MAIN_TABLES = ("estimates", "changes", "sensitivities", "standalone", "contributions")
 
 
-class Record(Mapping[str, Any]):
+class Record:
     """An object of the command's JSON. Its fields are attributes and keys, in snake case."""
 
     def __init__(self, fields: Mapping[str, Any]) -> None:
         self._fields = {_snake_case(name): _value(name, value) for name, value in fields.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain dicts and lists, as for `json.dumps`."""
+        return dict(json.loads(json.dumps(self._fields, default=lambda record: record._fields)))
 
     def __getattr__(self, name: str) -> Any:
         fields = self.__dict__.get("_fields", {})
@@ -37,8 +41,8 @@ class Record(Mapping[str, Any]):
     def __iter__(self) -> Iterator[str]:
         return iter(self._fields)
 
-    def __len__(self) -> int:
-        return len(self._fields)
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Record) and self._fields == other._fields
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._fields]
@@ -87,7 +91,7 @@ class Result(Record):
     def _repr_html_(self) -> str:
         names = [name for name in _MAIN_TABLES if f"{name}.csv" in self._files]
         tables = [_html_table(name, read_csv(self._files[f"{name}.csv"])) for name in names]
-        doubts = [f"<p><b>{html.escape(one.code)}</b>: {html.escape(as_keywords(one.message))}</p>" for one in self.warnings]
+        doubts = [f"<p><b>{html.escape(one.code)}</b>: {html.escape(one.message)}</p>" for one in self.warnings]
         return "".join(tables + doubts) if tables else f"<pre>{html.escape(self._text)}</pre>"
 
 
@@ -96,19 +100,21 @@ def result_of(
 ) -> Result:
     """Run the command with a report, which has the JSON and the tables."""
     given = flags.get("out")
-    report = Path(given) if isinstance(given, str | os.PathLike) else folder / "report"
+    report = Path(given).absolute() if isinstance(given, str | os.PathLike) else folder / "report"
     text = call([*words, *as_flags({**flags, "out": report})], folder, engines, quiet=quiet)
 
-    # The user's folder may hold other files, so only those in the report's own list are read.
+    # The user's folder may hold other files, so only those in the report's own list are read. Where one of the user's has the
+    # same name, the report's has a number, as in estimates.2.csv.
     names = [line.split("  ", 1)[1] for line in (report / ".mlmc-report").read_text(encoding="utf-8").splitlines()]
-    result = Result(text, {name: (report / name).read_bytes() for name in sorted(names) if not name.endswith(".svg")})
-    for doubt in result.get("warnings", []):
-        warnings.warn(f"{doubt.code}: {as_keywords(doubt.message)}", ResultWarning, stacklevel=3)
+    files = {re.sub(r"\.\d+\.", ".", name): (report / name).read_bytes() for name in sorted(names) if not name.endswith(".svg")}
+    result = Result(text, files)
+    for doubt in getattr(result, "warnings", []):
+        warnings.warn(f"{doubt.code}: {doubt.message}", ResultWarning, stacklevel=3)
     return result
 
 
 def _snake_case(name: str) -> str:
-    return re.sub(r"(?<=[a-z0-9])[A-Z]", lambda capital: f"_{capital[0].lower()}", name)
+    return re.sub(r"(?<=[a-z0-9])[A-Z]", lambda capital: f"_{capital[0].lower()}", name).replace("-", "_")
 
 
 def _value(name: str, value: Any) -> Any:

@@ -9,8 +9,9 @@ from pathlib import Path
 from ._engine import MAX_PATHS, Engine, Losses
 from ._errors import InvalidInput
 from ._result import Result, result_of
+from ._results_files import written
 from ._scenarios import Scenarios
-from ._tables import Data, write_results
+from ._tables import Data
 
 
 def run(
@@ -66,6 +67,10 @@ def compare(
         quiet: Whether to hide progress and notices.
         **flags: Those of `mlmc compare`, such as `var=0.995`, `rmse=0.05` and `sensitivity="rate"`.
     """
+    if "table" in flags:
+        raise InvalidInput("Versions are compared on a table by a Batch with variants.")
+    if callable(model) and "sensitivity" in flags:
+        raise InvalidInput("sensitivity applies only to a built-in model: give the function's bumped versions in against.")
     words, engines = _model(model, outer_dimension, outputs, max_paths, None, flags)
     variants = {_name_of(against): against} if callable(against) else against
     if not engines:
@@ -90,8 +95,8 @@ def estimate(*results: Data, quiet: bool = False, **flags: object) -> Result:
         **flags: Those of `mlmc estimate`. `values` is required: "losses" or "own-funds".
     """
     with scratch() as folder:
-        files, reading = written(results, folder, "results")
-        return result_of(["estimate", *files], reading | flags, folder, quiet=quiet)
+        files, reading = written(results, folder, flags)
+        return result_of(["estimate", *files], reading, folder, quiet=quiet)
 
 
 @contextlib.contextmanager
@@ -99,17 +104,6 @@ def scratch() -> Iterator[Path]:
     """A private folder for the files that the command reads and writes."""
     with tempfile.TemporaryDirectory(prefix="mlmc-") as folder:
         yield Path(folder)
-
-
-def written(results: Sequence[Data], folder: Path, stem: str) -> tuple[list[str], dict[str, object]]:
-    """The files that hold some results, and the keywords that read our own."""
-    if not results:
-        raise InvalidInput("Give the results, as an array, a DataFrame or a file.")
-    files = [write_results(data, folder / (f"{stem}-{at + 1}" if at else stem)) for at, data in enumerate(results)]
-    kinds = {Path(file).suffix if Path(file).parent == folder else "" for file in files}
-    if ".npy" in kinds:
-        return files, {"wide": True, "scenario_column": "none"}
-    return files, {"decimal": "point"} if kinds == {".csv"} else {}
 
 
 def _model(
@@ -122,11 +116,11 @@ def _model(
 ) -> tuple[list[str], list[Engine]]:
     """The command's words for a model, and its engine if it is a function."""
     if not callable(model):
-        if not (isinstance(model, str) or (model is None and flags.get("worker"))):
+        if not ((isinstance(model, str) and model[:1].isalpha()) or (model is None and flags.get("worker"))):
             raise InvalidInput("The model must be a function of (outer, paths, rng), or a built-in model's name.")
         if outer_dimension is not None or len(outputs) > 0:
             raise InvalidInput("outer_dimension and outputs apply only to a function.")
-        return [model] if model else [], []
+        return [str(model)] if model else [], []
     if (outer_dimension is None) == (table is None):
         raise InvalidInput("A function needs either outer_dimension, which is how many normals make a scenario, or a table.")
     if isinstance(outputs, str) or "worker" in flags:
@@ -143,5 +137,5 @@ def _whole(keyword: str, value: int) -> int:
 
 
 def _name_of(function: object) -> str:
-    """A functools.partial has its name one step in."""
+    """A functools.partial is named after the function that it wraps."""
     return str(getattr(getattr(function, "func", function), "__name__", type(function).__name__))

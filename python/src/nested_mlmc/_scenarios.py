@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import InvalidInput
-from ._tables import Data, Table, columns_of, is_frame, is_path, numbers_of, table_of, write_csv
+from ._tables import Data, Table, columns_of, is_frame, is_path, kinds_of, numbers_of, table_of, write_csv
 
 
 class Scenarios:
@@ -17,8 +17,8 @@ class Scenarios:
     def __init__(self, table: Data, folder: Path, flags: Mapping[str, object]) -> None:
         self._table = table
         self._places: dict[str, int] = {}
-        self.flags: dict[str, object] = {"table": os.fspath(table)} if is_path(table) else self._write(folder, flags)
-        self.flags |= flags
+        self.kinds: dict[str, str] = {}
+        self.flags = {"table": os.path.abspath(table), **flags} if is_path(table) else self._write(folder, flags)
 
     def rows(self, names: Sequence[str], factors: Sequence[str], values: NDArray[np.float64]) -> Table:
         """Some rows in the form of the caller's table. A file's rows have only its factors."""
@@ -44,19 +44,32 @@ class Scenarios:
         own: dict[str, object] = {"decimal": "point"}
         heading = self._heading_of_names(columns, flags)
         if heading is None:
-            heading, count = "scenario", len(next(iter(columns.values())))
+            heading = "row name" if "scenario_column" in flags else "scenario"
             index = self._table.index if is_frame(self._table) else None
             has_names = index is not None and index.is_unique and index.nlevels == 1
-            columns = {heading: np.asarray(index if has_names else range(count), object)} | columns
+            columns = {heading: np.asarray(index if has_names else range(len(next(iter(columns.values())))), object)} | columns
+
+        # The command knows a row by its name, so the names must differ even in rows that `where` leaves out.
+        names = [str(name).strip() for name in columns[heading].tolist()]
+        self._places = {name: place for place, name in enumerate(names)}
+        if len(self._places) < len(names):
+            repeated = next(name for place, name in enumerate(names) if self._places[name] != place)
+            raise InvalidInput(
+                f"The table has several rows whose {heading} is '{repeated}'. Filter it to one row for each scenario, "
+                "or give scenario_column='none' if every row is a scenario."
+            )
         if "where" not in flags and is_frame(self._table) and heading not in self._table.columns:
             # A filtered DataFrame's index has gaps, which are no lost scenarios.
-            own["scenarios"] = len(self._table)
-        self._places = {str(name).strip(): place for place, name in enumerate(columns[heading].tolist())}
-        return {"table": write_csv(columns, folder / "table.csv"), "scenario_column": heading} | own
+            own["scenarios"] = len(names)
+        self.kinds = kinds_of(columns | {"scenario": columns[heading]})
+        write_csv(columns, folder / "table.csv")
+        return {"table": folder / "table.csv", **own, **flags, "scenario_column": heading}
 
     def _heading_of_names(self, columns: Mapping[str, object], flags: Mapping[str, object]) -> str | None:
         """The column that was asked for, or else the one called scenario, or else a DataFrame's named index."""
         given = flags.get("scenario_column")
+        if given == "none":
+            return None
         index = self._table.index.name if is_frame(self._table) and self._table.index.is_unique else None
         by_case = {name.strip().lower(): name for name in columns}
         if given is not None and str(given).strip().lower() not in by_case:

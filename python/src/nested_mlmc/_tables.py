@@ -1,6 +1,7 @@
 """Tables on their way to the command's files, and back. pandas is used where it is installed."""
 
 import csv
+import datetime
 import importlib.util
 import io
 import os
@@ -25,6 +26,8 @@ Table: TypeAlias = Any
 
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
 _NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?|-?Infinity|NaN|")
+# The command puts an apostrophe before text that a spreadsheet would take for a formula.
+_SPREADSHEET_GUARD = re.compile(r"^'(?=\s*[-+=@])")
 
 
 def is_path(data: object) -> TypeGuard[FilePath]:
@@ -43,10 +46,23 @@ def table_of(columns: Mapping[str, NDArray[Any]], index: Sequence[str] | None = 
     return pandas.DataFrame(columns, index=None if index is None else pandas.Index(index, name="scenario"))
 
 
-def read_csv(content: bytes) -> Table:
-    """One of the command's own files. A name such as 007 or NA stays text."""
+def read_csv(content: bytes, kinds: Mapping[str, str] | None = None) -> Table:
+    """One of the command's own files. A column gets the kind that `kinds_of` found, or else the one that its cells suggest."""
     header, *rows = csv.reader(io.StringIO(content.decode(), newline=""))
-    return table_of({name: _column([row[at] for row in rows], name == "scenario") for at, name in enumerate(header)})
+    kinds = kinds or {}
+    return table_of({name: _column([row[at] for row in rows], name, kinds.get(name)) for at, name in enumerate(header)})
+
+
+def kinds_of(columns: Mapping[str, NDArray[Any]]) -> dict[str, str]:
+    """The columns whose cells alone wouldn't show what they are: text, which may be digits, and dates."""
+    kinds = {}
+    for name, column in columns.items():
+        first = next((cell for cell in column if not isinstance(cell, str) or cell), None)
+        if isinstance(first, str):
+            kinds[name] = "text"
+        elif isinstance(first, datetime.date | np.datetime64) and getattr(first, "tzinfo", None) is None:
+            kinds[name] = "date"
+    return kinds
 
 
 def numbers_of(data: object, what: str) -> NDArray[np.float64]:
@@ -74,23 +90,13 @@ def columns_of(data: object) -> dict[str, NDArray[Any]] | None:
     return columns
 
 
-def write_csv(columns: Mapping[str, NDArray[Any]], path: Path) -> str:
+def write_csv(columns: Mapping[str, NDArray[Any]], path: Path) -> None:
+    """Text is quoted, or a row that starts with # would be a comment."""
+    cells = (column.astype(str) if column.dtype.kind in "Mm" else column for column in columns.values())
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
+        writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
         writer.writerow(columns)
-        writer.writerows(zip(*(column.tolist() for column in columns.values()), strict=True))
-    return str(path)
-
-
-def write_results(data: object, stem: Path) -> str:
-    """The path of a file with some results. A DataFrame whose columns are only numbered is a matrix."""
-    if is_path(data):
-        return os.path.join(os.curdir, data) if os.fspath(data).startswith("-") else os.fspath(data)
-    is_matrix = is_frame(data) and not any(isinstance(name, str) for name in data.columns)
-    if not is_matrix and (columns := columns_of(data)) is not None:
-        return write_csv(columns, stem.with_suffix(".csv"))
-    np.save(stem.with_suffix(".npy"), numbers_of(data, "The results"))
-    return str(stem.with_suffix(".npy"))
+        writer.writerows(zip(*(column.tolist() for column in cells), strict=True))
 
 
 def _heading(name: object) -> str:
@@ -98,9 +104,13 @@ def _heading(name: object) -> str:
     return name if isinstance(name, str) else f"column {name}"
 
 
-def _column(cells: list[str], are_names: bool) -> NDArray[Any]:
-    if all(map(_WHOLE.fullmatch, cells)):
+def _column(cells: list[str], name: str, kind: str | None) -> NDArray[Any]:
+    if kind == "date":
+        return np.array(cells, "datetime64[us]")
+    if kind is None and all(map(_WHOLE.fullmatch, cells)):
         return np.array(cells, np.int64)
-    if not are_names and all(map(_NUMBER.fullmatch, cells)):
+    if kind is None and name != "scenario" and all(map(_NUMBER.fullmatch, cells)):
         return np.array([cell or "nan" for cell in cells], np.float64)
-    return np.array(cells, object)
+    if kind is None and all(cell.lower() in ("true", "false", "") for cell in cells):
+        return np.array([cell.lower() == "true" if cell else None for cell in cells])
+    return np.array([_SPREADSHEET_GUARD.sub("", cell) for cell in cells], object)

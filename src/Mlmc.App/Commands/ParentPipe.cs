@@ -19,6 +19,9 @@ internal sealed class ParentPipe(Terminal terminal) : IDisposable
     private readonly Lock gate = new();
     private int greetings;
 
+    /// <summary>A parent that gives up sends a line that is no JSON, since its own children may keep the pipe open.</summary>
+    private bool isBroken;
+
     /// <summary>Reads the next greeting. The parent has one for each model that it serves.</summary>
     public ParentWorker NextWorker() => new(this, greetings++, Read("a greeting"));
 
@@ -39,7 +42,7 @@ internal sealed class ParentPipe(Terminal terminal) : IDisposable
 
     private JsonElement Read(string expected)
     {
-        var line = input.ReadLine();
+        var line = isBroken ? null : input.ReadLine();
         terminal.Cancellation.ThrowIfCancellationRequested();
         try
         {
@@ -47,6 +50,7 @@ internal sealed class ParentPipe(Terminal terminal) : IDisposable
         }
         catch (JsonException cause)
         {
+            isBroken = true;
             throw new IOException($"Expected {expected} on standard input, as JSON on one line. {cause.Message}", cause);
         }
     }
