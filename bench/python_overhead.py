@@ -56,9 +56,9 @@ def timed_run(model: mlmc.Losses, seed: int, flags: dict[str, Any]) -> tuple[flo
 
 def main() -> None:
     cases: list[tuple[mlmc.Losses, dict[str, Any]]] = [
-        (life, {"var": 0.995, "rmse": 0.03}),
-        (life, {"var": 0.995, "budget": 1.5e8, "method": "ml2r"}),
-        (annuity, {"var": 0.95, "rmse": 0.002}),
+        (life, {"var": 0.995, "rmse": 0.06}),
+        (life, {"var": 0.995, "budget": 6e7, "method": "ml2r"}),
+        (annuity, {"var": 0.95, "rmse": 0.004}),
         (life, {"var": 0.995, "rmse": 0.35}),
     ]
     print("| Model | Keywords | Value | Paths | Seconds | Against the model's own calls |\n|---|---|---|---|---|---|")

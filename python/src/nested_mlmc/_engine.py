@@ -41,19 +41,22 @@ class Engine:
         values = np.frombuffer(base64.b64decode(request["outer"]), np.float64).reshape(rows, -1)
         rng = np.random.default_rng(request["seed"])
 
-        def call(count: int) -> NDArray[np.float64]:
-            # Each call gets its own rows, which the function may change.
-            outer = self.table.rows(request["scenarios"], request["factors"], values) if self.table else values.copy()
-            return self._checked(self.losses(outer, count, rng), rows, count)
+        def call(count: int, copies: int = 1) -> NDArray[np.float64]:
+            """The losses of some copies of the rows. Each call gets an array of its own, which the function may change."""
+            table = self.table
+            outer = table.rows(request["scenarios"], request["factors"], values) if table else np.tile(values, (copies, 1))
+            return self._checked(self.losses(outer, count, rng), copies * rows, count)
 
         if values.size == 0 and self.table is None:
-            # The function draws the scenarios, so a second call would have others.
+            # The function draws the scenarios, so a copy of a row would be another scenario.
             means = call(blocks * paths).reshape(rows, blocks, paths, -1).mean(axis=2)
         else:
-            # Blocks must be independent. With a call for each, they are so even if a call's paths are antithetic.
+            # Blocks must be independent even if a row's paths are antithetic, so each block is a row of its own. A table's rows
+            # aren't copied, as its index would then repeat.
             step = max(1, self.max_paths // rows)
-            sizes = [min(step, paths - done) for done in range(0, paths, step)]
-            means = np.stack([sum(call(size).sum(axis=1) for size in sizes) for _ in range(blocks)], axis=1) / paths
+            together = 1 if self.table else max(1, step // paths)
+            sums = [sum(call(size, copies).sum(axis=1) for size in _pieces(paths, step)) for copies in _pieces(blocks, together)]
+            means = np.concatenate(sums).reshape(blocks, rows, -1).swapaxes(0, 1) / paths
         return {"means": base64.b64encode(means.tobytes()).decode()}
 
     def _checked(self, returned: object, rows: int, paths: int) -> NDArray[np.float64]:
@@ -67,3 +70,7 @@ class Engine:
                 f"'{self.name}' returned the shape {losses.shape}, and must return {wanted}, which is (scenarios, paths{axes})."
             )
         return losses
+
+
+def _pieces(whole: int, most: int) -> list[int]:
+    return [min(most, whole - done) for done in range(0, whole, most)]

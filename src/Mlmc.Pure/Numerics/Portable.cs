@@ -28,6 +28,7 @@ internal static class Portable
 
     public static double Cos(double x) => Trigonometry<Lane>.Cos(x).Value;
 
+    [MethodImpl(AtOnce)]
     public static double NormalCdf(double x) => Gaussian<Lane>.Cdf(x).Value;
 
     public static double NormalDensity(double x) => Exp(-0.5 * x * x) / RootOfTwoPi;

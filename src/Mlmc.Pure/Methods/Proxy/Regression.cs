@@ -68,7 +68,7 @@ internal sealed class Regression
     {
         float[] Gathered(Func<int, double> of)
         {
-            var values = new float[(rows.Length + Term.Lanes - 1) / Term.Lanes * Term.Lanes];
+            var values = Term.ColumnFor(rows.Length);
             for (var at = 0; at < rows.Length; at++) values[at] = (float)Math.Clamp(of(rows[at]), -Largest, Largest);
             return values;
         }
@@ -78,7 +78,11 @@ internal sealed class Regression
         double Weight(int row) => precision(row) / largest;
         var (centre, unit) = (rows.Sum(row => Weight(row) * tally.Means[row]) / rows.Sum(Weight), 1 / Math.Sqrt(largest));
         var pulls = Gathered(row => Weight(row) * (tally.Means[row] - centre) / unit);
-        float[][] columns = [Gathered(_ => 1), .. variables.Select(one => Gathered(row => one.Values[row]))];
+
+        // A fit to every row needs no copy of the columns.
+        var isWhole = rows.SequenceEqual(Enumerable.Range(0, tally.Paths.Length));
+        float[][] columns =
+            [Gathered(_ => 1), .. variables.Select(one => isWhole ? one.Values : Gathered(row => one.Values[row]))];
         var chosen = new Regression(variables, columns, Gathered(Weight), pulls)
             .Select(pulls, Gathered(row => Weight(row) * precision(row) * tally.Variance(row) / tally.Paths[row]));
         return (centre, [.. chosen.Select(one => (one.Term, unit * one.Coefficient))]);
@@ -126,10 +130,7 @@ internal sealed class Regression
     {
         var sums = new double[some.Length];
         for (var start = 0; start < by.Length; start += BlockRows)
-        {
-            var block = start..Math.Min(start + BlockRows, by.Length);
-            for (var at = 0; at < some.Length; at++) sums[at] += some[at].Sum(columns, by, block, isSquared);
-        }
+            Term.AddSums(some, columns, by, start..Math.Min(start + BlockRows, by.Length), isSquared, sums);
 
         return Vector<double>.Build.Dense(sums);
     }

@@ -34,6 +34,8 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
     /// </summary>
     private const double CautionOnPool = 0.1;
 
+    private double[]? means;
+
     public int Count => Proxy.Length;
 
     public static RowLaws Fit(TableTarget target, double[] proxy, RowTally tally, PathNoise noise, TablePlace place)
@@ -73,7 +75,8 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
         return parts;
     }
 
-    public double MeanOf(int row) => MomentsOf(row).Mean;
+    /// <summary>Plans and estimates ask for every row's several times, so all are worked out once.</summary>
+    public double MeanOf(int row) => (means ??= [.. Enumerable.Range(0, Count).Select(one => MomentsOf(one).Mean)])[row];
 
     public (double Mean, double Variance) MomentsOf(int row)
     {

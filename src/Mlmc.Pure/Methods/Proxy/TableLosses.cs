@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using Mlmc.Numerics;
 
 namespace Mlmc.Methods.Proxy;
 
@@ -37,7 +38,7 @@ internal readonly record struct TableLosses(double[] Values, double[]? Weights)
     public TableLosses Sorted()
     {
         TableLosses copy = new([.. Values], Weights is null ? null : [.. Weights]);
-        Array.Sort(copy.Values, copy.Weights);
+        RadixSort.Sort(copy.Values, copy.Weights);
         return copy;
     }
 

@@ -3,7 +3,9 @@ using MathNet.Numerics.Statistics;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>A column that the regression may use. Knots at its quantiles make its unit and its skew harmless.</summary>
-/// <param name="Values">For every row, standardized. Single precision halves the memory, and a proxy needs no more.</param>
+/// <param name="Values">
+/// For every row, standardized, in whole lanes. Single precision halves the memory, and a proxy needs no more.
+/// </param>
 /// <param name="Knots">Where the proxy may bend.</param>
 internal sealed record Variable(float[] Values, float[] Knots)
 {
@@ -41,8 +43,9 @@ internal sealed record Variable(float[] Values, float[] Knots)
         // Scaling by the largest size first keeps the squares of tiny values from vanishing.
         var (mean, size) = (column.Mean(), Math.Max(ArrayStatistics.MaximumAbsolute(column), double.Epsilon));
         var deviation = size * Math.Sqrt(column.Average(value => (value - mean) / size * ((value - mean) / size)));
-        var values = Array.ConvertAll(column, value => deviation > 0 ? (float)((value - mean) / deviation) : 0);
-        float[] sorted = [.. Enumerable.Range(0, values.Length / step).Select(at => values[at * step])];
+        var values = Term.ColumnFor(column.Length);
+        for (var row = 0; row < column.Length && deviation > 0; row++) values[row] = (float)((column[row] - mean) / deviation);
+        float[] sorted = [.. Enumerable.Range(0, column.Length / step).Select(at => values[at * step])];
         Array.Sort(sorted);
         float[] knots =
             [.. levels.Where(level => level is > 0 and < 1).Select(level => sorted[(int)(level * sorted.Length)]).Distinct()];
