@@ -37,7 +37,7 @@ internal sealed record Baseline(string Name, string[]? Command, string Line = ""
 
     private static string Source(string file) => Path.Combine(AppContext.BaseDirectory, "baselines", file);
 
-    private static string[] Python(string file) => [Environment.GetEnvironmentVariable("PYTHON") ?? "python3", Source(file)];
+    public static string[] Python(string file) => [Environment.GetEnvironmentVariable("PYTHON") ?? "python3", Source(file)];
 
     private static string[]? Build(string name, string flags)
     {
@@ -45,7 +45,7 @@ internal sealed record Baseline(string Name, string[]? Command, string Line = ""
         return TryRun(["g++", .. options, Source($"{name}.cpp"), "-o", Source(name), "-lm"]) is null ? null : [Source(name)];
     }
 
-    private static Child? TryRun(string[] command)
+    public static Child? TryRun(string[] command)
     {
         try
         {

@@ -2,6 +2,10 @@ using Mlmc.Bench;
 
 switch (args)
 {
+    case ["answer", .. { Length: <= 1 } mlmc]:
+        AnswerSpeed.PrintTimeToAnswer(mlmc.FirstOrDefault());
+        AnswerSpeed.PrintGrowth(mlmc.FirstOrDefault());
+        return 0;
     case ["speed", .. { Length: <= 1 } mlmc]:
         CommandSpeed.Print(KernelSpeed.Print(), mlmc.FirstOrDefault());
         return 0;
@@ -91,6 +95,7 @@ switch (args)
     default:
         Console.Error.WriteLine("""
             Usage: dotnet run -c Release --project bench -- SUBCOMMAND
+              answer [TOOL] The time to life's VaR by each way, and how the default method grows with the goal and the factors.
               speed [TOOL]  The kernel and the command against C++, NumPy and Numba. TOOL is the path of another build.
               short [TOOL [OTHER]]
                             The default run and models of many factors, beside the build at OTHER.

@@ -212,7 +212,11 @@ def test_a_built_in_model_is_compared_by_its_parameters():
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("model", ["'life'", "lambda x, n, rng: x + rng.standard_normal((len(x), n)), outer_dimension=1"])
 def test_the_child_ends_with_its_parent(model, ending, tmp_path):
-    code = f"import nested_mlmc; nested_mlmc.run({model}, method='nested', c1=1, v1=1, sigma2=1, budget=1e13)"
+    code = (
+        # A shell's background job inherits an ignored SIGINT, which Python would keep.
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        f"import nested_mlmc; nested_mlmc.run({model}, method='nested', c1=1, v1=1, sigma2=1, budget=1e13)"
+    )
     environment = os.environ | {"TMPDIR": str(tmp_path)}
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, text=True, env=environment) as parent:
         assert "inner paths" in parent.stderr.readline()
