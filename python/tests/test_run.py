@@ -132,7 +132,7 @@ def test_a_function_that_fails_only_far_out_still_gets_its_answer():
         (lambda outer, paths, rng: outer[:, 0], mlmc.InvalidInput, r"shape \(\d+,\), and must return \(\d+, \d+\)"),
         (lambda outer, paths, rng: "text", mlmc.InvalidInput, "must be an array of numbers"),
         (lambda outer, paths, rng: np.full((len(outer), paths), np.nan), mlmc.RunFailed, "returned NaN"),
-        (lambda outer, paths, rng: outer + rng.standard_normal(paths), mlmc.RunFailed, "share their inner paths"),
+        (lambda outer, paths, rng: outer + rng.standard_normal(paths), mlmc.RunFailed, "for every scenario"),
         (lambda outer, paths, rng: gaussian(outer, paths, np.random.default_rng(1)), mlmc.RunFailed, "new numbers from rng"),
     ],
 )
