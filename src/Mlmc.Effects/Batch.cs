@@ -138,9 +138,12 @@ public sealed class Batch
         format ??= History.Accepted is [.., var last]
             ? new() { Values = last.Reading.Format.Values }
             : throw new InvalidInputException("The first results need a format, because a wrong sign gives a plausible answer.");
+
+        // Replaying the earlier rounds takes about as long as reading the files, and neither needs the other.
+        _ = Task.Run(() => state.Value, cancellation);
         var intake = new Intake(home, History, Problem, paths, cancellation);
         var accepted = intake.Read(new(format, outputs), reorderMissing);
-        if (!acceptChange) intake.DemandPlausible(accepted, state.Value);
+        if (!acceptChange) intake.DemandPlausible(accepted, state);
 
         var now = History.With(accepted);
         var next = now.Missing.Length > 0 ? null : state.Value.After(now.Rounds[^1]);

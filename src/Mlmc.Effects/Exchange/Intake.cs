@@ -64,7 +64,7 @@ internal sealed class Intake(
     }
 
     /// <summary>Refuses results that match the order, but that the engine can't have got from it as it was written.</summary>
-    public void DemandPlausible(Acceptance accepted, BatchState state)
+    public void DemandPlausible(Acceptance accepted, Lazy<BatchState> state)
     {
         if (IsOrderEdited() && OrderFile.ChangeIn(Order, new(home, history, accepted.Reading)) is { } change)
         {
@@ -73,11 +73,12 @@ internal sealed class Intake(
                 "If the engine ran that file, get the order back with 'mlmc batch status', and run it again.", Override);
         }
 
-        var due = history.Due.ToDictionary(row => row.Place);
+        var order = history.Open!;
         List<string> objections = [];
-        foreach (var (name, run, partOf) in state.Tables)
+        foreach (var (name, run, partOf) in state.Value.Tables)
         {
-            var fresh = Array.ConvertAll(accepted.Results, one => (due[one.Place].Row, due[one.Place].Paths, partOf(one.Result)));
+            var fresh =
+                Array.ConvertAll(accepted.Results, one => (order.Rows[one.Place], order.Paths[one.Place], partOf(one.Result)));
             if (objections.Count > 0 || Contradiction.In(run, fresh) is not var (rows, expected, found)) continue;
             objections.Add(
                 $"Scenarios {Excerpt.List([.. rows.Select(Table.NameOf)])} contradict the earlier rounds"

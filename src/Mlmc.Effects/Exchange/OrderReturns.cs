@@ -14,7 +14,8 @@ internal sealed class OrderReturns
 
     private readonly BatchHistory history;
     private readonly ResultsFormat format;
-    private readonly Dictionary<int, ReturnedRow> due;
+    private readonly int?[] placeOfRow;
+    private readonly ReturnedRow?[] returned;
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> byName;
     private readonly Lazy<ILookup<long?, int>> byNumber;
     private readonly HashSet<string> strangers = [];
@@ -25,7 +26,8 @@ internal sealed class OrderReturns
         (Home, this.history, var table) = (home, history, home.Table);
         format = FormatOf(home, reading).ForTotal();
         var rows = Enumerable.Range(0, table.Rows);
-        due = history.Due.ToDictionary(one => one.Row, one => new ReturnedRow(one));
+        (placeOfRow, returned) = (new int?[table.Rows], new ReturnedRow?[history.Due.Length]);
+        foreach (var (at, due) in history.Due.Index()) placeOfRow[due.Row] = at;
         byName = rows.ToDictionary(table.NameOf, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
         byNumber = new(() => rows.ToLookup(row => NumberOf(table.NameOf(row))));
     }
@@ -58,7 +60,7 @@ internal sealed class OrderReturns
     private IEnumerable<(int Index, string Item)> FurtherColumns =>
         HasVariants ? Home.Variants.Index().Skip(1) : Home.HasStandalone ? format.OutputColumns.Index() : [];
 
-    private IEnumerable<ReturnedRow> Rows => history.Due.Select(one => due[one.Row]);
+    private IEnumerable<ReturnedRow> Rows => history.Due.Select((due, at) => returned[at] ??= new(due));
 
     /// <summary>A reading's format, with the columns of its outputs or of the batch's variants.</summary>
     public static ResultsFormat FormatOf(BatchDirectory home, BatchReading reading) =>
@@ -70,7 +72,8 @@ internal sealed class OrderReturns
         : NumberOf(name) is { } number && byNumber.Value[number].Take(2).ToArray() is [var only] ? only
         : null;
 
-    public DueRow? Find(ReadOnlySpan<char> name) => RowNamed(name) is { } row ? due.GetValueOrDefault(row)?.Due : null;
+    public DueRow? Find(ReadOnlySpan<char> name) =>
+        RowNamed(name) is { } row && placeOfRow[row] is { } at ? history.Due[at] : null;
 
     /// <summary>
     /// Adds one file's rows. Only an engine with no noise, or one that fails again, can rightly give a file twice.
@@ -80,7 +83,8 @@ internal sealed class OrderReturns
         foreach (var row in rows)
         {
             if (row.Seed is { } seed && seed != row.Due.Seed) row.Objection = OtherSeeds;
-            due[row.Due.Row].Add(row, format.PathsPerValue);
+            ref var known = ref returned[placeOfRow[row.Due.Row]!.Value];
+            known = row.AddedTo(known, format.PathsPerValue);
         }
 
         // The paths' numbers show that shared paths are the ordered ones, and those give the same values every time.

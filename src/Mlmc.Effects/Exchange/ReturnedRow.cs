@@ -56,18 +56,27 @@ internal sealed class ReturnedRow(DueRow due)
         if (keepsParts) Parts.AddRange(parts);
     }
 
-    /// <summary>Adds what one file has for it. Where that file marks it as failed, another may have it run again.</summary>
-    public void Add(ReturnedRow part, long pathsPerValue)
+    /// <summary>
+    /// Joins what one file has to what earlier ones had. Where one marks it as failed, another may run it again.
+    /// </summary>
+    public ReturnedRow AddedTo(ReturnedRow? earlier, long pathsPerValue)
     {
-        Objection ??= part.Objection;
-        HasFailed |= part.HasFailed;
-        if (part.HasFailed) return;
-        var isMixed = Values.Count > 0 && (IsSummary || part.IsSummary);
-        IsSummary = part.IsSummary;
-        Values.AddRange(part.Values);
-        Parts.AddRange(part.Parts);
-        Numbers.AddRange(part.Numbers);
-        if (isMixed || Values.Count > Expected(pathsPerValue)) Objection ??= TooMany;
+        // A survey has millions of rows, and most come from one file, so those are not copied.
+        var sum = earlier ?? (HasFailed ? new(due) : this);
+        sum.Objection ??= Objection;
+        sum.HasFailed |= HasFailed;
+        if (HasFailed) return sum;
+        if (earlier is not null)
+        {
+            if (sum.Values.Count > 0 && (sum.IsSummary || IsSummary)) sum.Objection ??= TooMany;
+            sum.IsSummary = IsSummary;
+            sum.Values.AddRange(Values);
+            sum.Parts.AddRange(Parts);
+            sum.Numbers.AddRange(Numbers);
+        }
+
+        if (sum.Values.Count > sum.Expected(pathsPerValue)) sum.Objection ??= TooMany;
+        return sum;
     }
 
     /// <summary>Puts numbered paths in order, and tells whether the numbers all differ.</summary>
