@@ -56,6 +56,7 @@ def timed_run(model: mlmc.Losses, seed: int, flags: dict[str, Any]) -> tuple[flo
 
 def main() -> None:
     cases: list[tuple[mlmc.Losses, dict[str, Any]]] = [
+        (life, {"var": 0.995, "rmse": 0.06, "method": "tail"}),
         (life, {"var": 0.995, "rmse": 0.06}),
         (life, {"var": 0.995, "budget": 6e7, "method": "ml2r"}),
         (annuity, {"var": 0.95, "rmse": 0.004}),

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 
 import numpy as np
-from life_numpy import DRIFT, GAMMA, MR0, MU, RG, SIGMA, YEARS, P, R, liability_factor
+from life_numpy import DRIFT, GAMMA, MR0, MU, RG, SIGMA, YEARS, P, R, final_assets, liability_factor
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
@@ -30,20 +30,7 @@ def halves_in_numpy(rng: np.random.Generator, scenarios: int, paths: int) -> Arr
     starts, reserves = MR0 * np.exp(first_return) - P * reserves, (1 - P) * reserves
     ends, rows = np.empty((scenarios, 2)), max(1, CHUNK_PATHS // paths)
     for low in range(0, scenarios, rows):
-        assets, reserve = np.repeat(starts[low : low + rows], paths), np.repeat(reserves[low : low + rows], paths)
-        growth, spare = np.empty_like(assets), np.empty_like(assets)
-        for year in range(YEARS):
-            leaving = 1.0 if year == YEARS - 1 else P
-            rng.standard_normal(out=growth)
-            growth *= SIGMA
-            growth += DRIFT
-            assets *= np.exp(growth, out=spare)
-            growth *= GAMMA
-            np.maximum(growth, RG, out=growth)
-            growth += 1
-            reserve *= growth
-            assets -= np.multiply(reserve, leaving, out=spare)
-            reserve *= 1 - leaving
+        assets = final_assets(rng, np.repeat(starts[low : low + rows], paths), np.repeat(reserves[low : low + rows], paths))
         ends[low : low + rows] = assets.reshape(-1, 2, paths // 2).mean(axis=2)
     return OWN_FUNDS - DISCOUNT * ends
 
