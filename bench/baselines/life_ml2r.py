@@ -75,4 +75,6 @@ if __name__ == "__main__":
 
         sampler = njit(fastmath=True)(halves_in_loops)
     plan = json.loads(sys.argv[2])["plan"]
+    if plan["levels"][0]["inner"] % 2:
+        sys.exit("The plan's first level must have an even number of paths, as every level is run in halves.")
     print(value_at_risk(sampler, plan["levels"], plan["weights"]))
