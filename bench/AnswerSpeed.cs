@@ -41,7 +41,7 @@ internal static class AnswerSpeed
             Console.WriteLine(Invariant($"| {way} | {seconds:G3} | {paths:0.0e0} | {value:F2} |"));
     }
 
-    /// <summary>A goal that is ten times tighter needs at least a hundred times the paths, and no more memory.</summary>
+    /// <summary>The default method with a goal that is ten times tighter, and with ten times the factors.</summary>
     public static void PrintGrowth(string? executable)
     {
         Console.WriteLine("\n| Run | Method | Inner paths | Seconds | Peak memory |\n|---|---|---|---|---|");

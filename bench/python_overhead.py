@@ -12,10 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 import nested_mlmc as mlmc
-from baselines.life_numpy import DRIFT, GAMMA, MR0, MU, RG, SIGMA, YEARS, P, R, liability_factor
+from baselines.life_numpy import DISCOUNT, DRIFT, GAMMA, MR0, MU, OWN_FUNDS, RG, SIGMA, YEARS, P
 
 TURNS = 3
-OWN_FUNDS = MR0 * (1 - liability_factor(YEARS + 1))
 
 
 def life(outer: NDArray[np.float64], paths: int, rng: np.random.Generator) -> NDArray[np.float64]:
@@ -30,7 +29,7 @@ def life(outer: NDArray[np.float64], paths: int, rng: np.random.Generator) -> ND
         assets *= np.exp(log_return)
         assets -= leaving * reserve
         reserve *= 1 - leaving
-    return OWN_FUNDS - math.exp(-R * YEARS) * assets
+    return OWN_FUNDS - DISCOUNT * assets
 
 
 def annuity(outer: NDArray[np.float64], paths: int, rng: np.random.Generator) -> NDArray[np.float64]:

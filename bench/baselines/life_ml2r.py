@@ -9,14 +9,13 @@ import sys
 from collections.abc import Callable
 
 import numpy as np
-from life_numpy import DRIFT, GAMMA, MR0, MU, RG, SIGMA, YEARS, P, R, final_assets, liability_factor
+from life_numpy import DISCOUNT, DRIFT, GAMMA, MR0, MU, OWN_FUNDS, RG, SIGMA, YEARS, P, final_assets
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Halves = Callable[[np.random.Generator, int, int], Array]
 
 LEVEL = 0.995
-OWN_FUNDS, DISCOUNT = MR0 * (1 - liability_factor(YEARS + 1)), math.exp(-R * YEARS)
 # The distribution function is tallied in steps of 0.01, up to twice the VaR.
 STEP, BINS = 0.01, 50_000
 # A chunk's arrays stay in the cache, and a batch of chunks pays for clearing the bins.

@@ -38,7 +38,7 @@ internal static class CompareCommand
             : Comparisons.Sensitivities(
                 values => BuiltInModel.Create(model.Name, values).Model, model.Parameters, varied, targets, goal, seed, shown,
                 variants));
-        var command = subject.Parent is null ? RunFlags.Repeating(arguments, result.Seed!.Value, result.Plan.Tau) : [];
+        var command = RunFlags.Repeating(arguments, subject, result);
         output.Show(Report.Of(result, output.Options(command) with { Model = model, Exact = subject.Exact }));
     }
 

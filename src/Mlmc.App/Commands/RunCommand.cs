@@ -21,7 +21,7 @@ internal static class RunCommand
         var output = Output.Open(arguments, terminal);
         var result = ProgressDisplay.Around(terminal, options, shown => subject.Model.Estimate(targets, goal, seed, shown));
         IdleFlags.InChosenPlan(arguments, terminal, options, result.Plan);
-        var command = subject.Parent is null ? RunFlags.Repeating(arguments, result.Seed!.Value, result.Plan.Tau) : [];
+        var command = RunFlags.Repeating(arguments, subject, result);
         output.Show(Report.Of(result, output.Options(command) with { Model = subject.Model, Exact = subject.Exact }));
     }
 }

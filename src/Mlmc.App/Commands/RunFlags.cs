@@ -27,6 +27,10 @@ internal static class RunFlags
     /// <summary>The command as typed, with what was left to chance or to a clock filled in.</summary>
     public static string[] Repeating(Arguments arguments, long seed, double? tau = null) => Repeating(arguments.Words, seed, tau);
 
+    /// <summary>There is none where the parent was the worker, as no command can bring that back.</summary>
+    public static string[] Repeating(Arguments arguments, Subject subject, Result result) =>
+        subject.Parent is null ? Repeating(arguments, result.Seed!.Value, result.Plan.Tau) : [];
+
     public static string[] Repeating(IReadOnlyList<string> typed, long seed, double? tau)
     {
         var measured = tau?.ToString(CultureInfo.InvariantCulture) ?? "auto";

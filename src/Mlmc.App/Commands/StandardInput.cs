@@ -14,8 +14,7 @@ internal static class StandardInput
 
     /// <summary>
     /// A program that starts the command may ask it to stop when its input ends or has a byte. Then it can't outlive that
-    /// program,
-    /// and it can be stopped on Windows too.
+    /// program, and it can be stopped on Windows too.
     /// </summary>
     public static void WatchIfAsked(Action stop)
     {

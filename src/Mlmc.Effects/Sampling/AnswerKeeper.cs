@@ -57,7 +57,7 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
 
         // A chunk may hold only some strata, so those with the extreme losses are drawn.
         var chunks = store.FindKeptChunks(plan);
-        foreach (var sign in chunks.Length > 1 ? [1, -1] : chunks.Select(_ => 1))
+        foreach (var sign in ((int[])[1, -1]).Take(chunks.Length))
         {
             var ranked = chunks.OrderByDescending(one => one.Halves.Means().Max(loss => sign * loss)).ToArray();
             var extreme = ranked.TakeWhile((_, at) => ranked[..at].Sum(one => one.Halves.Count) < LeastCompared).ToArray();

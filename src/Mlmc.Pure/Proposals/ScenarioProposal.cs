@@ -21,8 +21,8 @@ public sealed record ScenarioProposal
     public static ScenarioProposal Around(params IReadOnlyList<IReadOnlyList<double>> centres)
     {
         var points = Checks.Listed(centres);
-        if (points is not [[_, ..] first, ..]) throw new InvalidInputException(
-            new Fault("centres", "", "is empty: give a point"));
+        if (points is not [[_, ..] first, ..])
+            throw new InvalidInputException(new Fault("centres", "", "is empty: give a point"));
         Checks.Demand([.. Checks.OfPoints("centre", points, first.Count)]);
         return new(
             new Proposal(ProposalFit.WithUnshifted([.. points.Select(point => ComponentFit.At(point, 1.0 / points.Length))])));
@@ -60,8 +60,8 @@ public sealed record ProposalPart
     {
         var along = part.Direction[one] * part.Direction[other];
         var across = (one == other ? 1 : 0) - along;
-        return part.ScaleOf(one) * part.ScaleOf(
-            other) * ((along * part.Along * part.Along) + (across * part.Across * part.Across));
+        var scales = part.ScaleOf(one) * part.ScaleOf(other);
+        return scales * ((along * part.Along * part.Along) + (across * part.Across * part.Across));
     }
 
     /// <summary>A line for people: its share and its centre.</summary>
