@@ -4,6 +4,7 @@
 //   --inner-sd S                         the deviation of a path around its scenario's loss
 //   --data FILE                          holds a loss and a shift, which is added where the scenario's loss is above that
 //   --lifetime N                         dies at the request after its Nth
+//   --paths-a-second N                   takes as long as an engine of that speed
 //   --log FILE                           appends each request to FILE
 //   --pids DIR                           leaves a file named for the process in DIR, and writes "done" there at a clean end
 //   --company N                          replies only once DIR shows that N workers have started
@@ -61,6 +62,8 @@ while (input.ReadLine() is { } line)
     AwaitCompany((int)Number("--company", 0));
     using var request = JsonDocument.Parse(line);
     var id = request.RootElement.GetProperty("id").GetInt32();
+    if (Option("--paths-a-second") is not null)
+        Thread.Sleep(TimeSpan.FromSeconds(PathsOf(request.RootElement) / Number("--paths-a-second", 1)));
     if (mode is "narrow-seed" && !request.RootElement.GetProperty("seed").TryGetInt32(out _))
         return 1;
     var means = mode is "entropy" && Option("--data") is { } beside
@@ -111,6 +114,9 @@ return 0;
 
 static string Reply(string id, double[][] means) =>
     $$"""{"id": {{id}}, "means": [{{string.Join(", ", means.Select(row => $"[{string.Join(", ", row)}]"))}}]}""";
+
+static double PathsOf(JsonElement request) =>
+    request.GetProperty("paths").GetDouble() * request.GetProperty("outer").GetArrayLength();
 
 // Not for ever, so that a failing test leaves nothing behind.
 static int Hang()

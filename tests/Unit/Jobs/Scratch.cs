@@ -91,18 +91,18 @@ public abstract class Scratch : IDisposable
         foreach (var shard in shards) Succeed("shard", directory, $"{shard}");
     }
 
-    /// <summary>A job that is far too long to finish. Its worker's log shows when the first chunks are in.</summary>
+    /// <summary>A job whose slow worker needs eight minutes. The worker's log shows when the first chunks are in.</summary>
     internal void PrepareEndless(int shards)
     {
-        var worker = FakeWorker.Command($"gaussian --max-paths 100000 --log \"{RequestLog}\"");
+        var worker = FakeWorker.Command($"gaussian --max-paths 100000 --paths-a-second 2e7 --log \"{RequestLog}\"");
         const string Run = "--cdf 2 --c1 1e5 --v1 1 --sigma2 1 --method nested --budget 1e10";
         Succeed($"prepare {Run} --shards {shards} --job", Dir, "--worker", worker);
         File.Delete(RequestLog);
     }
 
-    /// <summary>A shard asks for the job's known answer in 8 blocks, then for chunks. The second shows that one is in.</summary>
+    /// <summary>A shard asks for the job's known answer in 8 blocks, then for chunks, each in two requests.</summary>
     internal bool HasChunks() => System.Text.Encoding.UTF8.GetString(HeldFile.Read(RequestLog) ?? []).Split('\n')[..^1]
-        .Count(request => !request.Contains("\"blocks\":8,", StringComparison.Ordinal)) >= 2;
+        .Count(request => !request.Contains("\"blocks\":8,", StringComparison.Ordinal)) >= 5;
 
     /// <summary>Every file under a directory, with its hash.</summary>
     internal static string[] Snapshot(string directory) =>
