@@ -64,7 +64,7 @@ public sealed class Batch
 
     internal string Root => home.Root;
 
-    private bool IsDone => History.Due.Length == 0;
+    private bool IsDone => History.Due.Count == 0;
 
     /// <summary>Keeps a copy of the table, and writes the first order. The same call again changes nothing.</summary>
     /// <param name="directory">A new or empty directory, or one that holds this batch.</param>
@@ -146,9 +146,10 @@ public sealed class Batch
         if (!acceptChange) intake.DemandPlausible(accepted, state);
 
         var now = History.With(accepted);
-        var next = now.Missing.Length > 0 ? null : state.Value.After(now.Rounds[^1]);
+        var missing = now.Missing;
+        var next = missing.Length > 0 ? null : state.Value.After(now.Rounds[^1]);
         Checks.Demand([.. now.Rounds.Count == 1 ? next?.BudgetFaults() ?? [] : []]);
-        var issued = next is null ? Commission(home, History, null, now.Missing)
+        var issued = next is null ? Commission(home, History, null, missing)
             : next.IsDue ? Commission(home, History, next.NextOrder(checksSeeds: accepted.HasMeans))
             : null;
         cancellation.ThrowIfCancellationRequested();

@@ -4,13 +4,6 @@ using Mlmc.Storage;
 
 namespace Mlmc.Exchange;
 
-/// <summary>One line of an order file.</summary>
-/// <param name="Place">In the round's order.</param>
-/// <param name="Row">In the table.</param>
-/// <param name="Paths">How many to run.</param>
-/// <param name="Seed">For the engine's generator. With shared paths, it is the number of the row's first path.</param>
-internal readonly record struct DueRow(int Place, int Row, long Paths, int Seed);
-
 /// <summary>Where a batch stands after its steps.</summary>
 internal sealed record BatchHistory
 {
@@ -22,7 +15,7 @@ internal sealed record BatchHistory
     public ImmutableList<TableRound> Rounds { get; private init; } = [];
 
     /// <summary>It is empty when no order is due.</summary>
-    public DueRow[] Due { get; private init; } = [];
+    public IReadOnlyList<DueRow> Due => Issued is null ? [] : new DueRows(Open!, Issued);
 
     /// <summary>The results that count, which are those that haven't been taken back.</summary>
     public ImmutableList<Acceptance> Accepted { get; private init; } = [];
@@ -53,10 +46,16 @@ internal sealed record BatchHistory
     /// <summary>The names of the open round's parts. There are none if its retries named other columns.</summary>
     private ImmutableArray<string> Outputs { get; init; } = [];
 
-    private RowResult?[] Results { get; init; } = [];
+    /// <summary>The open round's results so far, as each call took them in.</summary>
+    private ImmutableList<(int Place, RowResult Result)[]> Returned { get; init; } = [];
+
+    /// <summary>The order that is due, as it was stored.</summary>
+    private Commission? Issued { get; init; }
 
     /// <summary>The places in the open round that have no result.</summary>
-    public int[] Missing => [.. Enumerable.Range(0, Results.Length).Where(place => Results[place] is null)];
+    public int[] Missing => Returned.IsEmpty
+        ? []
+        : [.. Enumerable.Range(0, Open!.Rows.Length).Except(Returned.SelectMany(some => some, (_, one) => one.Place))];
 
     public BatchHistory After(StoredStep step)
     {
@@ -83,26 +82,20 @@ internal sealed record BatchHistory
     /// <summary>With some results, before anything more is ordered.</summary>
     public BatchHistory With(Acceptance accepted)
     {
-        RowResult?[] results = [.. Results];
-        foreach (var (place, result) in accepted.Results) results[place] = result;
+        var returned = Returned.Add(accepted.Results);
         var outputs = Retries == 0 || Outputs.SequenceEqual(accepted.Outputs) ? accepted.Outputs : [];
-        if (Array.Exists(results, result => result is null)) return this with { Results = results, Due = [], Outputs = outputs };
-        TableRound round =
-            new(Open!, Array.ConvertAll(results, one => one!.Value)) { Outputs = outputs, Columns = accepted.Columns };
-        return this with { Rounds = Rounds.Add(round), Results = [], Due = [] };
+        if (returned.Sum(some => some.Length) < Open!.Rows.Length)
+            return this with { Returned = returned, Issued = null, Outputs = outputs };
+        var results = new RowResult[Open.Rows.Length];
+        foreach (var (place, result) in returned.SelectMany(some => some)) results[place] = result;
+        TableRound round = new(Open, results) { Outputs = outputs, Columns = accepted.Columns };
+        return this with { Rounds = Rounds.Add(round), Returned = [], Issued = null };
     }
 
-    private BatchHistory With(Commission? issued)
+    private BatchHistory With(Commission? issued) => issued switch
     {
-        if (issued is null) return this;
-        var order = issued.Order ?? Open!;
-        return this with
-        {
-            Open = order,
-            Results = issued.Order is null ? Results : new RowResult?[order.Rows.Length],
-            Retries = issued.Order is null ? Retries + 1 : 0,
-            Due = [.. issued.Places.Zip(
-                issued.Seeds, (place, seed) => new DueRow(place, order.Rows[place], order.Paths[place], seed))],
-        };
-    }
+        null => this,
+        { Order: null } => this with { Issued = issued, Retries = Retries + 1 },
+        _ => this with { Issued = issued, Open = issued.Order, Returned = [], Retries = 0 },
+    };
 }

@@ -157,8 +157,8 @@ internal sealed class Intake(
         if (format.WeightColumn is { } weights)
             yield return new("weight-column", weights, "doesn't apply to a batch's results: its weights come with its table");
         foreach (var fault in ColumnFaults(reading)) yield return fault;
-        if (format.Scenarios is { } count && count != history.Due.Length)
-            yield return Fault.Of("scenarios", count, $"the number of the order's rows, {history.Due.Length}");
+        if (format.Scenarios is { } count && count != history.Due.Count)
+            yield return Fault.Of("scenarios", count, $"the number of the order's rows, {history.Due.Count}");
         if (format.AbsentAreZero) yield return new("absent", "zero", "doesn't apply to a batch: write 0 for each such path");
         if (format.DependentPaths)
             yield return new("dependent-paths", "true", "doesn't apply to a batch: give each row's mean and its standard error");

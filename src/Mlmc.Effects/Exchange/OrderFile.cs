@@ -20,11 +20,11 @@ internal static class OrderFile
             : column;
 
     /// <summary>Gives the file the order's bytes. Anything else under its name is moved aside, and the user is told.</summary>
-    public static void Write(string path, BatchDirectory home, DueRow[] rows, Action<string> tell) =>
+    public static void Write(string path, BatchDirectory home, IEnumerable<DueRow> rows, Action<string> tell) =>
         OwnFile.Write(path, file => Fill(file, home, rows), tell);
 
     /// <summary>That of the file as we write it.</summary>
-    public static string HashOf(BatchDirectory home, DueRow[] rows) => OwnFile.HashOf(file => Fill(file, home, rows));
+    public static string HashOf(BatchDirectory home, IEnumerable<DueRow> rows) => OwnFile.HashOf(file => Fill(file, home, rows));
 
     /// <summary>
     /// How the file now asks for other work than was ordered, if it does. Saving it in another form is no change.
@@ -57,7 +57,7 @@ internal static class OrderFile
 
     private static string[] OwnColumns(BatchDirectory home) => home.Problem.SharedPaths is null ? Seeded : Shared;
 
-    private static void Fill(Stream file, BatchDirectory home, DueRow[] rows)
+    private static void Fill(Stream file, BatchDirectory home, IEnumerable<DueRow> rows)
     {
         var (table, isSeeded) = (home.Table, home.Problem.SharedPaths is null);
         using var text = new StreamWriter(file, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };

@@ -13,6 +13,7 @@ internal sealed class OrderReturns
     private const int LeastRepeats = 32;
 
     private readonly BatchHistory history;
+    private readonly IReadOnlyList<DueRow> ordered;
     private readonly ResultsFormat format;
     private readonly int?[] placeOfRow;
     private readonly ReturnedRow?[] returned;
@@ -23,11 +24,11 @@ internal sealed class OrderReturns
 
     public OrderReturns(BatchDirectory home, BatchHistory history, BatchReading reading)
     {
-        (Home, this.history, var table) = (home, history, home.Table);
+        (Home, this.history, ordered, var table) = (home, history, history.Due, home.Table);
         format = FormatOf(home, reading).ForTotal();
         var rows = Enumerable.Range(0, table.Rows);
-        (placeOfRow, returned) = (new int?[table.Rows], new ReturnedRow?[history.Due.Length]);
-        foreach (var (at, due) in history.Due.Index()) placeOfRow[due.Row] = at;
+        (placeOfRow, returned) = (new int?[table.Rows], new ReturnedRow?[ordered.Count]);
+        foreach (var (at, due) in ordered.Index()) placeOfRow[due.Row] = at;
         byName = rows.ToDictionary(table.NameOf, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
         byNumber = new(() => rows.ToLookup(row => NumberOf(table.NameOf(row))));
     }
@@ -60,7 +61,7 @@ internal sealed class OrderReturns
     private IEnumerable<(int Index, string Item)> FurtherColumns =>
         HasVariants ? Home.Variants.Index().Skip(1) : Home.HasStandalone ? format.OutputColumns.Index() : [];
 
-    private IEnumerable<ReturnedRow> Rows => history.Due.Select((due, at) => returned[at] ??= new(due));
+    private IEnumerable<ReturnedRow> Rows => ordered.Select((due, at) => returned[at] ??= new(due));
 
     /// <summary>A reading's format, with the columns of its outputs or of the batch's variants.</summary>
     public static ResultsFormat FormatOf(BatchDirectory home, BatchReading reading) =>
@@ -73,7 +74,7 @@ internal sealed class OrderReturns
         : null;
 
     public DueRow? Find(ReadOnlySpan<char> name) =>
-        RowNamed(name) is { } row && placeOfRow[row] is { } at ? history.Due[at] : null;
+        RowNamed(name) is { } row && placeOfRow[row] is { } at ? ordered[at] : null;
 
     /// <summary>
     /// Adds one file's rows. Only an engine with no noise, or one that fails again, can rightly give a file twice.

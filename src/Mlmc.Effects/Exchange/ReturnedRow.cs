@@ -8,16 +8,17 @@ internal sealed class ReturnedRow(DueRow due)
 {
     private const string TooMany = "have more values than were ordered";
 
+    // A survey has millions of rows, so these lists are made only if they are needed.
+    // For each path or for the mean, the columns that add up to it.
+    private List<double>? parts;
+
+    // The paths' numbers, where the files give any.
+    private List<long>? numbers;
+
     public DueRow Due => due;
 
     /// <summary>Those of its paths, or else its mean and standard error.</summary>
-    public List<double> Values { get; } = [];
-
-    /// <summary>For each of those paths or for the mean, the columns that add up to it, if they are wanted.</summary>
-    public List<double> Parts { get; } = [];
-
-    /// <summary>The paths' numbers, where the files give any.</summary>
-    public List<long> Numbers { get; } = [];
+    public List<double> Values { get; } = new(capacity: 2);
 
     public bool IsSummary { get; set; }
 
@@ -41,19 +42,19 @@ internal sealed class ReturnedRow(DueRow due)
     }
 
     /// <summary>Adds the line of one path, or of the mean.</summary>
-    /// <param name="parts">The columns that add up to its value. NaN marks a failure.</param>
+    /// <param name="columns">Those that add up to its value. NaN marks a failure.</param>
     /// <param name="number">The path's, if it has one.</param>
     /// <param name="error">The mean's standard error.</param>
-    /// <param name="keepsParts">Whether the parts are wanted for their contributions.</param>
-    public void AddLine(ReadOnlySpan<double> parts, long? number, double? error, bool keepsParts)
+    /// <param name="keepsParts">Whether the columns are wanted for their contributions.</param>
+    public void AddLine(ReadOnlySpan<double> columns, long? number, double? error, bool keepsParts)
     {
-        var sum = parts[0];
-        foreach (var part in parts[1..]) sum += part;
+        var sum = columns[0];
+        foreach (var part in columns[1..]) sum += part;
         HasFailed |= double.IsNaN(sum) || error is double.NaN;
         Values.Add(sum);
         if (error is { } known) Values.Add(known);
-        if (number is { } path) Numbers.Add(path);
-        if (keepsParts) Parts.AddRange(parts);
+        if (number is { } path) (numbers ??= []).Add(path);
+        if (keepsParts) (parts ??= []).AddRange(columns);
     }
 
     /// <summary>
@@ -71,8 +72,8 @@ internal sealed class ReturnedRow(DueRow due)
             if (sum.Values.Count > 0 && (sum.IsSummary || IsSummary)) sum.Objection ??= TooMany;
             sum.IsSummary = IsSummary;
             sum.Values.AddRange(Values);
-            sum.Parts.AddRange(Parts);
-            sum.Numbers.AddRange(Numbers);
+            if (parts is not null) (sum.parts ??= []).AddRange(parts);
+            if (numbers is not null) (sum.numbers ??= []).AddRange(numbers);
         }
 
         if (sum.Values.Count > sum.Expected(pathsPerValue)) sum.Objection ??= TooMany;
@@ -82,23 +83,23 @@ internal sealed class ReturnedRow(DueRow due)
     /// <summary>Puts numbered paths in order, and tells whether the numbers all differ.</summary>
     public bool Sort()
     {
-        if (Numbers.Count != Values.Count) return true;
-        if (Parts.Count > 0 && !IsSummary)
+        if (numbers?.Count != Values.Count) return true;
+        if (parts is not null && !IsSummary)
         {
-            var paths = Parts.Chunk(Parts.Count / Values.Count).Index().OrderBy(path => Numbers[path.Index]);
+            var paths = parts.Chunk(parts.Count / Values.Count).Index().OrderBy(path => numbers[path.Index]);
             double[] sorted = [.. paths.SelectMany(path => path.Item)];
-            sorted.CopyTo(CollectionsMarshal.AsSpan(Parts));
+            sorted.CopyTo(CollectionsMarshal.AsSpan(parts));
         }
 
-        CollectionsMarshal.AsSpan(Numbers).Sort(CollectionsMarshal.AsSpan(Values));
-        return Enumerable.Range(0, Math.Max(0, Numbers.Count - 1)).All(at => Numbers[at] != Numbers[at + 1]);
+        CollectionsMarshal.AsSpan(numbers).Sort(CollectionsMarshal.AsSpan(Values));
+        return Enumerable.Range(0, numbers.Count - 1).All(at => numbers[at] != numbers[at + 1]);
     }
 
     /// <summary>One of its columns, as a row of its own.</summary>
     public ReturnedRow Column(int at)
     {
         ReturnedRow column = new(due);
-        column.Values.AddRange(Parts.Chunk(Parts.Count / Values.Count).Select(path => path[at]));
+        column.Values.AddRange(parts!.Chunk(parts!.Count / Values.Count).Select(path => path[at]));
         return column;
     }
 
@@ -117,7 +118,7 @@ internal sealed class ReturnedRow(DueRow due)
     /// <summary>Each output's loss, and then any base that isn't divided. A mean stands for both of its halves.</summary>
     public double[] PartsByHalf(ResultsFormat format)
     {
-        var paths = Parts.Chunk(Parts.Count / (IsSummary ? 1 : Values.Count)).ToArray();
+        var paths = parts!.Chunk(parts!.Count / (IsSummary ? 1 : Values.Count)).ToArray();
         double Loss(string column, double value) =>
             format.HasUndividedBase ? format.Loss(value) - format.Loss(0) : format.ForColumn(column).Loss(value);
         IEnumerable<double> Losses(double[][] half) => format.OutputColumns

@@ -134,7 +134,7 @@ public sealed class ScalarDraw
     public int Bernoulli(double probability)
     {
         LawParameters.CheckProbability(probability);
-        return Normal() > -InverseNormal<Lane>.Quantile(probability).Value ? 1 : 0;
+        return Normal() > -Portable.KernelQuantile(probability) ? 1 : 0;
     }
 
     private double LogGamma(double shape, string law)

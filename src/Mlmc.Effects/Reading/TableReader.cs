@@ -74,7 +74,7 @@ internal static partial class TableReader
             Roles = roles.Listed,
             Description = string.Join("; ", description),
         };
-        return probabilities is null ? table : table.WithWeights(probabilities);
+        return probabilities is null ? table.Checked() : table.Checked().WithWeights(probabilities);
     }
 
     /// <summary>Weights that were rounded to 0, or an extract of a larger table, show only here.</summary>

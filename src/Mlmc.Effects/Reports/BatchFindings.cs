@@ -30,7 +30,7 @@ internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings?
         if (Reading is { } reading) json["reading"] = ReadingSections.Json(reading.Format, reading.Outputs);
         if (Batch.Order is not { } order) return json;
         (json["order"], json["orderRows"], json["orderPaths"], json["orderCost"]) =
-            (order, Batch.History.Due.Length, DuePaths, Batch.OrderCost);
+            (order, Batch.History.Due.Count, DuePaths, Batch.OrderCost);
         return json;
     }
 
@@ -82,7 +82,7 @@ internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings?
             $"Run it, then: {Quoted.ForPrompt("mlmc", "batch", "next", Batch.Root)} FILE... {flags}",
         ];
         var cost = Batch.Problem.Tau > 0 ? TableCell.Count(Batch.OrderCost) : TableCell.Unknown;
-        TableCell[] row = [order, TableCell.Count(due.Length), TableCell.Count(DuePaths), cost];
+        TableCell[] row = [order, TableCell.Count(due.Count), TableCell.Count(DuePaths), cost];
         return new Section("due", "The order that is due", ["File", "Rows", "Inner paths", "Cost"], [row])
         {
             Notes = [.. notes.OfType<string>()],

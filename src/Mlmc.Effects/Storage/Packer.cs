@@ -69,6 +69,9 @@ internal sealed class Unpacker(byte[] bytes, int position = 0, int trailerBytes 
     /// <summary>Fields that a later version added come last, and are read only if there are any.</summary>
     public bool HasMore => position < bytes.Length - trailerBytes;
 
+    /// <summary>All that is still unread.</summary>
+    public ReadOnlySpan<byte> Rest => bytes.AsSpan(position..^trailerBytes);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Whole()
     {
@@ -87,9 +90,21 @@ internal sealed class Unpacker(byte[] bytes, int position = 0, int trailerBytes 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Number() => BinaryPrimitives.ReadDoubleLittleEndian(Take(sizeof(double)));
 
-    public double[] Numbers() => List(Number);
+    public double[] Numbers()
+    {
+        var numbers = GC.AllocateUninitializedArray<double>((int)Whole());
+        for (var at = 0; at < numbers.Length; at++) numbers[at] = Number();
+        return numbers;
+    }
 
     public byte[] Bytes() => Take((int)Whole()).ToArray();
+
+    /// <summary>A text that is not yet decoded.</summary>
+    public ReadOnlyMemory<byte> Utf8()
+    {
+        var count = Take((int)Whole()).Length;
+        return bytes.AsMemory(position - count, count);
+    }
 
     public string Text() => Encoding.UTF8.GetString(Take((int)Whole()));
 

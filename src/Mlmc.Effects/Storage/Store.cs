@@ -29,7 +29,7 @@ internal abstract record Store(Folder Folder, Manifest Manifest)
     {
         var bytes = step.Bytes();
         Folder.Write(FileOf(number), bytes, replace: false);
-        if (!StoredStep.Read(Folder.Demand(FileOf(number))).Bytes().AsSpan().SequenceEqual(bytes))
+        if (!Folder.Demand(FileOf(number)).Rest.SequenceEqual(bytes))
             throw new InvalidInputException($"Another process took another step in '{Folder.Directory}' meanwhile.");
     }
 

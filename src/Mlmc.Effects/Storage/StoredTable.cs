@@ -1,4 +1,6 @@
+using System.Text;
 using Mlmc.Numerics;
+using Mlmc.Requests;
 
 namespace Mlmc.Storage;
 
@@ -11,6 +13,9 @@ internal static class StoredTable
     /// The cells' text is stored in files of this many rows, so that writing an order holds only one at a time.
     /// </summary>
     private const int TextRows = 1 << 15;
+
+    /// <summary>Each holds a column twice while it reads, and a few are as fast as the disk.</summary>
+    private static int Readers => Math.Min(4, Environment.ProcessorCount);
 
     /// <summary>It covers all that a result depends on, and not the file's name.</summary>
     public static StableHash ChecksumOf(ScenarioTable table)
@@ -62,7 +67,9 @@ internal static class StoredTable
     {
         var words = open(WordsFile);
         var (titles, factors, names) = (words.List(words.Text), words.List(words.Text), words.List(words.Text));
-        double[][] columns = [.. factors.Select((_, at) => open(ColumnFile(at)).Numbers())];
+        var columns = new double[factors.Length][];
+        ParallelLoop.Run(
+            columns.Length, Readers, turn => columns[turn.Number] = open(ColumnFile((int)turn.Number)).Numbers(), default);
         var (proxy, hasText) = (open(ProxyFile).Numbers(), words.HasMore);
         var weights = titles is [_, _, _, WeightsFile] ? open(WeightsFile).Numbers() : null;
         LabelColumn ReadLabels() => new(words.Text(), words.List(words.Text), words.List(() => (int)words.Whole()));
@@ -83,12 +90,12 @@ internal static class StoredTable
 
     private static Func<int, string> LinesIn(Func<string, Unpacker> open)
     {
-        var (file, lines) = (-1, Array.Empty<string>());
+        var (file, lines) = (-1, Array.Empty<ReadOnlyMemory<byte>>());
         return row =>
         {
             if (row / TextRows != file && open(TextFile(row)) is var text)
-                (file, lines) = (row / TextRows, text.List(text.Text));
-            return lines[row % TextRows];
+                (file, lines) = (row / TextRows, text.List(text.Utf8));
+            return Encoding.UTF8.GetString(lines[row % TextRows].Span);
         };
     }
 

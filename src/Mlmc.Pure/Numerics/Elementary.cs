@@ -83,6 +83,7 @@ internal static class Elementary<T>
     }
 
     /// <summary>exp(x) − 1 without cancellation near 0, for x up to <see cref="ExpBound"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T ExpMinusOne(T x)
     {
         var (remainder, exponent) = ReduceExp(T.Larger(-ExpBound, x));
@@ -97,6 +98,7 @@ internal static class Elementary<T>
     }
 
     /// <summary>ln(1 + x) for finite x above −1. The second term puts back what the sum lost to rounding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T LogOnePlus(T x)
     {
         var sum = x + 1;

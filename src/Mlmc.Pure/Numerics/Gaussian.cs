@@ -43,6 +43,7 @@ internal static class Gaussian<T>
         0.0010928160981593389, 0.0030612532614696553, -0.0004942939518851507,
     ];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Cdf(T x)
     {
         var size = T.Smaller(Underflow, Elementary<T>.Abs(x));

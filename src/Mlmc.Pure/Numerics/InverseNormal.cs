@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mlmc.Numerics;
 
 /// <summary>
@@ -50,6 +52,7 @@ internal static class InverseNormal<T>
     ];
 
     /// <summary>Φ⁻¹(p), infinite at 0 and 1, and NaN beyond them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Quantile(T p)
     {
         var (centred, tail) = (p - 0.5, T.Smaller(1 - p, p));
@@ -59,11 +62,13 @@ internal static class InverseNormal<T>
         var signed = Elementary<T>.WithSignOf(centred, T.Select(T.Equal(tail, 0), double.PositiveInfinity, size));
         return T.Select(T.LessOrEqual(Elementary<T>.Abs(centred), CentralReach), Central(centred), signed);
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         T Either(ReadOnlySpan<double> whenFar, ReadOnlySpan<double> otherwise) =>
             T.Select(isFar, Elementary<T>.Polynomial(whenFar, far), Elementary<T>.Polynomial(otherwise, middle));
     }
 
     /// <summary>Φ⁻¹(½ + centred), within <see cref="CentralReach"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Central(T centred)
     {
         var x = T.MultiplyAdd(Elementary<T>.Negate(centred), centred, CentralReach * CentralReach);

@@ -27,7 +27,7 @@ internal static class NormalScore
     public static double OfLogTail(double logTail)
     {
         if (logTail > -Elementary<Lane>.ExpBound)
-            return -InverseNormal<Lane>.Quantile(Portable.Exp(logTail)).Value;
+            return -Portable.KernelQuantile(Portable.Exp(logTail));
 
         // ln Φ(−x) = ln(Mills/√(2π)) − x²/2. Each turn divides the error by x², which is over 1,400 here.
         var x = Math.Sqrt(-2 * logTail);
@@ -39,7 +39,7 @@ internal static class NormalScore
     /// <summary>Φ(−x)/φ(x).</summary>
     public static double MillsRatio(double x) =>
         x < 0 ? Portable.NormalCdf(-x) / Portable.NormalDensity(x)
-        : x < SeriesStart ? Gaussian<Lane>.ScaledTail(x).Value * Portable.RootOfTwoPi
+        : x < SeriesStart ? Portable.ScaledTail(x) * Portable.RootOfTwoPi
         : Elementary<Lane>.Polynomial(MillsSeries, 1 / (x * x)).Value / x;
 
     /// <summary>Newton's method for where a rising score reaches a target, kept below a bound on the answer.</summary>

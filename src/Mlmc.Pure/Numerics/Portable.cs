@@ -22,8 +22,10 @@ internal static class Portable
     [MethodImpl(AtOnce)]
     public static double Log(double x) => Elementary<Lane>.Log(x).Value;
 
+    [MethodImpl(AtOnce)]
     public static double ExpMinusOne(double x) => Elementary<Lane>.ExpMinusOne(x).Value;
 
+    [MethodImpl(AtOnce)]
     public static double LogOnePlus(double x) => Elementary<Lane>.LogOnePlus(x).Value;
 
     public static double Cos(double x) => Trigonometry<Lane>.Cos(x).Value;
@@ -48,12 +50,20 @@ internal static class Portable
         var (x, steps) = tail < DeepestTail ? (Math.Sqrt(-2 * target), 5) : (-FittedQuantile(tail), 1);
         for (var step = 0; step < steps; step++)
         {
-            var scaled = Gaussian<Lane>.ScaledTail(x).Value;
+            var scaled = ScaledTail(x);
             x += (Log(scaled) - target - (0.5 * x * x)) * scaled * RootOfTwoPi;
         }
 
         return Math.CopySign(x, p - 0.5);
     }
+
+    /// <summary>Φ⁻¹(p) as a model's own code has it.</summary>
+    [MethodImpl(AtOnce)]
+    public static double KernelQuantile(double p) => InverseNormal<Lane>.Quantile(p).Value;
+
+    /// <inheritdoc cref="Gaussian{T}.ScaledTail"/>
+    [MethodImpl(AtOnce)]
+    public static double ScaledTail(double x) => Gaussian<Lane>.ScaledTail(x).Value;
 
     /// <summary>Φ⁻¹(p) as the streams have it: to 3 parts in 1e9, for tails down to <see cref="DeepestTail"/>.</summary>
     [MethodImpl(AtOnce)]

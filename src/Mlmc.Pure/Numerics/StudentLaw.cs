@@ -49,7 +49,7 @@ internal sealed class StudentLaw(double degrees)
         var aboveHalf = t * Portable.Exp(logDensity) * CentralSeries(square / (degrees + square));
         return aboveHalf <= InverseNormal<Lane>.CentralReach
             ? InverseNormal<Lane>.Central(aboveHalf).Value
-            : -InverseNormal<Lane>.Quantile(0.5 - aboveHalf).Value;
+            : -Portable.KernelQuantile(0.5 - aboveHalf);
     }
 
     private double OfRough(double rough) => Math.Sqrt(degrees * Portable.ExpMinusOne(rough * rough / degrees));

@@ -16,8 +16,7 @@ public sealed class ScenarioTable
     internal ScenarioTable(string name, ImmutableArray<string> factors, double[][] columns, string[]? names, double[]? proxy)
     {
         (Name, Factors, Columns, Names, Proxy) = (name, factors, columns, names, proxy);
-        if (Problem() is { } problem) throw new InvalidInputException($"The scenario table '{name}' {problem}.");
-        places = factors.Index().ToDictionary(one => one.Item, one => one.Index, StringComparer.Ordinal);
+        places = factors.Index().DistinctBy(one => one.Item).ToDictionary(one => one.Item, one => one.Index);
     }
 
     /// <summary>What reports call it.</summary>
@@ -82,7 +81,8 @@ public sealed class ScenarioTable
             throw new InvalidInputException(
                 $"Row {ragged + 1} of the scenario table must have {headers.Length} values, one a factor.");
         double[][] columns = [.. headers.Select((_, factor) => rows.Select(row => row[factor]).ToArray())];
-        return new("table", headers, columns, names is null ? null : [.. Checks.Listed(names)], proxy?.ToArray());
+        return new ScenarioTable("table", headers, columns, names is null ? null : [.. Checks.Listed(names)], proxy?.ToArray())
+            .Checked();
     }
 
     /// <summary>The same table with rows that aren't equally likely, as after importance sampling.</summary>
@@ -104,6 +104,11 @@ public sealed class ScenarioTable
 
     /// <summary>The table's name.</summary>
     public override string ToString() => Name;
+
+    /// <summary>For a table from a user. One that we drew or stored needs no check.</summary>
+    /// <exception cref="InvalidInputException">It can't be used.</exception>
+    internal ScenarioTable Checked() =>
+        Problem() is { } problem ? throw new InvalidInputException($"The scenario table '{Name}' {problem}.") : this;
 
     internal ScenarioTable WithScaledWeights(double[]? weights)
     {

@@ -61,16 +61,19 @@ internal readonly record struct RowResult(double Mean, double Variance, double F
     /// <summary>
     /// Each output's mean over the first half of the paths, and then each one's over the second, if they are known.
     /// </summary>
-    public double[]? Parts { get; init; }
+    public double[]? Parts { get => More?.Parts; init => More = (More ?? Extras.None) with { Parts = value }; }
 
     /// <summary>A batch's further variants, or its outputs that need stand-alone figures, each as a loss of its own.</summary>
-    public RowResult[]? Columns { get; init; }
+    public RowResult[]? Columns { get => More?.Columns; init => More = (More ?? Extras.None) with { Columns = value }; }
 
     /// <summary>The losses of equal blocks of its paths, where variants need them. With shared paths, each is one path.</summary>
-    public double[]? Values { get; init; }
+    public double[]? Values { get => More?.Values; init => More = (More ?? Extras.None) with { Values = value }; }
 
     /// <summary>With shared paths: the place of its first in the set, from 0.</summary>
-    public int FirstPath { get; init; }
+    public int FirstPath { get => More?.FirstPath ?? 0; init => More = (More ?? Extras.None) with { FirstPath = value }; }
+
+    /// <summary>A survey has millions of results and none has extras, so those take room only where there are any.</summary>
+    private Extras? More { get; init => field = value == Extras.None ? null : value; }
 
     /// <summary>From the mean of a pool's row, and the variance of that.</summary>
     public static RowResult OfMean(double mean, double noise, long paths) =>
@@ -84,5 +87,10 @@ internal readonly record struct RowResult(double Mean, double Variance, double F
         foreach (var block in blocks) offset += (block - blocks[0]) / blocks.Length;
         foreach (var block in blocks) squares += Math.Pow(block - blocks[0] - offset, 2);
         return new(blocks[0] + offset, squares / (blocks.Length - 1) * paths / blocks.Length, blocks.Length - 1);
+    }
+
+    private sealed record Extras(double[]? Parts, RowResult[]? Columns, double[]? Values, int FirstPath)
+    {
+        public static Extras None { get; } = new(null, null, null, 0);
     }
 }

@@ -42,7 +42,9 @@ internal sealed record Variable(float[] Values, float[] Knots)
     {
         // Scaling by the largest size first keeps the squares of tiny values from vanishing.
         var (mean, size) = (column.Mean(), Math.Max(ArrayStatistics.MaximumAbsolute(column), double.Epsilon));
-        var deviation = size * Math.Sqrt(column.Average(value => (value - mean) / size * ((value - mean) / size)));
+        var squares = 0.0;
+        foreach (var value in column) squares += (value - mean) / size * ((value - mean) / size);
+        var deviation = size * Math.Sqrt(squares / column.Length);
         var values = Term.ColumnFor(column.Length);
         for (var row = 0; row < column.Length && deviation > 0; row++) values[row] = (float)((column[row] - mean) / deviation);
         float[] sorted = [.. Enumerable.Range(0, column.Length / step).Select(at => values[at * step])];
