@@ -40,7 +40,7 @@ internal static class NormalScore
     public static double MillsRatio(double x) =>
         x < 0 ? Portable.NormalCdf(-x) / Portable.NormalDensity(x)
         : x < SeriesStart ? Portable.ScaledTail(x) * Portable.RootOfTwoPi
-        : Elementary<Lane>.Polynomial(MillsSeries, 1 / (x * x)).Value / x;
+        : Portable.Polynomial(MillsSeries, 1 / (x * x)) / x;
 
     /// <summary>Newton's method for where a rising score reaches a target, kept below a bound on the answer.</summary>
     public static double Solve(Func<double, (double Score, double Slope)> curve, double target, double start, double bound)

@@ -28,6 +28,10 @@ internal static class Portable
     [MethodImpl(AtOnce)]
     public static double LogOnePlus(double x) => Elementary<Lane>.LogOnePlus(x).Value;
 
+    [MethodImpl(AtOnce)]
+    public static double Polynomial(ReadOnlySpan<double> coefficients, double x) =>
+        Elementary<Lane>.Polynomial(coefficients, x).Value;
+
     public static double Cos(double x) => Trigonometry<Lane>.Cos(x).Value;
 
     [MethodImpl(AtOnce)]
@@ -64,6 +68,10 @@ internal static class Portable
     /// <inheritdoc cref="Gaussian{T}.ScaledTail"/>
     [MethodImpl(AtOnce)]
     public static double ScaledTail(double x) => Gaussian<Lane>.ScaledTail(x).Value;
+
+    /// <inheritdoc cref="InverseNormal{T}.Central"/>
+    [MethodImpl(AtOnce)]
+    public static double QuantileAboveHalf(double centred) => InverseNormal<Lane>.Central(centred).Value;
 
     /// <summary>Φ⁻¹(p) as the streams have it: to 3 parts in 1e9, for tails down to <see cref="DeepestTail"/>.</summary>
     [MethodImpl(AtOnce)]

@@ -1,5 +1,3 @@
-using Lane = Mlmc.Numerics.Scalar<double>;
-
 namespace Mlmc.Numerics;
 
 /// <summary>What Stirling's formula leaves of ln Γ. It spares densities the cancellation of large terms.</summary>
@@ -15,5 +13,5 @@ internal static class Stirling
     /// <summary>ln Γ(x) − ((x − ½)·ln x − x + ln √(2π)), for x above 0.</summary>
     public static double Remainder(double x) => x < SeriesStart
         ? Remainder(x + 1) + (((x + 0.5) * Portable.LogOnePlus(1 / x)) - 1)
-        : Elementary<Lane>.Polynomial(Series, 1 / (x * x)).Value / x;
+        : Portable.Polynomial(Series, 1 / (x * x)) / x;
 }

@@ -48,7 +48,7 @@ internal sealed class StudentLaw(double degrees)
 
         var aboveHalf = t * Portable.Exp(logDensity) * CentralSeries(square / (degrees + square));
         return aboveHalf <= InverseNormal<Lane>.CentralReach
-            ? InverseNormal<Lane>.Central(aboveHalf).Value
+            ? Portable.QuantileAboveHalf(aboveHalf)
             : -Portable.KernelQuantile(0.5 - aboveHalf);
     }
 
