@@ -5,10 +5,12 @@ import math
 import random
 import sys
 
+GUARANTEE = float(sys.argv[1]) if len(sys.argv) > 1 else 110
+
 
 def mean_loss(fund, paths, rng):
-    """The discounted cost of guaranteeing 110 at maturity, averaged over inner paths."""
-    shortfalls = (max(110 - fund * math.exp(0.02 + 0.6 * rng.gauss(0, 1)), 0) for _ in range(paths))
+    """The discounted cost of the guarantee at maturity, averaged over inner paths."""
+    shortfalls = (max(GUARANTEE - fund * math.exp(0.02 + 0.6 * rng.gauss(0, 1)), 0) for _ in range(paths))
     return math.exp(-0.25) * sum(shortfalls) / paths
 
 

@@ -8,28 +8,28 @@ internal static class BatchCommand
     private static readonly Argument<string> Directory = new("DIR") { Description = "The directory of a started batch." };
     private static readonly Argument<string[]> Files = new("FILE")
     {
-        Description = "All the results of the order that is due.",
+        Description = "The files with all the results of the order that is due.",
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private static readonly Option Job = Flag.Single("--job", "DIR", "A new directory, for the orders and all that comes back.");
+    private static readonly Option Job = Flag.Single("--job", "DIR", "A new directory, which keeps the batch and its orders. Required.");
     private static readonly Option Tau =
-        Flag.Single("--tau", "T", "The cost of loading a scenario, in inner paths: 0 by default.");
+        Flag.Single("--tau", "T", "How many inner paths take as long as loading one scenario. The default is 0.");
     private static readonly Option MoreRounds = Flag.Single("--rounds", "N", "How many more rounds to order. The default is 1.");
 
     private static readonly Option Variants =
-        Flag.Single("--variants", "A,B", "Versions of the model to compare. The first is the base, and each gets a column.");
+        Flag.Single("--variants", "A,B", "The names of model versions to compare, with the base first. Each has a column of results.");
     private static readonly Option SharedPaths =
-        Flag.Single("--shared-paths", "N", "The engine has one set of N inner paths. Orders then name ranges of it.");
+        Flag.Single("--shared-paths", "N", "The engine uses one fixed set of N inner paths for all scenarios.");
 
     private static readonly Option<bool> ReorderMissing =
-        Flag.Switch("--reorder-missing", "Keep the rows that came back, and order the others again.");
+        Flag.Switch("--reorder-missing", "Accept incomplete results, and order the missing rows again.");
     private static readonly Option<bool> AcceptChange =
-        Flag.Switch("--accept-change", "Take results that look wrong, as when they contradict the earlier rounds.");
+        Flag.Switch("--accept-change", "Accept results that look wrong, as when they contradict the earlier rounds.");
 
     public static Verb Verb => new(
         "batch",
-        "Run a scenario table on an engine that takes a file and answers later.",
+        "Run a table of scenarios on an engine that takes a file and answers later.",
         [],
         (_, _) => throw new UsageException("'batch' needs one of start, next, status, refine, undo, predict."))
     {
@@ -37,22 +37,22 @@ internal static class BatchCommand
         [
             new(
                 "start",
-                "Write the first order.",
+                "Read a table of scenarios, and write the first order: the rows and paths for your engine to run.",
                 [
-                    .. TableFlags.Reading, .. TargetFlags.All, TargetFlags.Distribution, PlanFlags.Rmse, PlanFlags.Budget, Tau,
-                    TargetFlags.Standalone, Variants, SharedPaths, TableFlags.Rounds, RunFlags.Seed, Job, Output.Json,
+                    Job, .. TargetFlags.All, PlanFlags.Rmse, PlanFlags.Budget, TableFlags.Rounds, Tau, TargetFlags.Distribution,
+                    TargetFlags.Standalone, Variants, SharedPaths, RunFlags.Seed, Output.Json, .. TableFlags.Reading,
                 ],
                 Start),
             new(
                 "next",
-                "Take in an order's results. Write the next order, or print the result.",
-                [Directory, Files, .. FormatFlags.Common, ReorderMissing, AcceptChange, .. Output.ForResults],
+                "Read your engine's results for an order. Then write the next order, or print the result.",
+                [Directory, Files, .. FormatFlags.Common, ReorderMissing, AcceptChange, .. Output.ForReading],
                 Next),
-            new("status", "Say what is due, and the result so far.", [Directory, .. Output.ForResults], Status),
+            new("status", "Show the order that is due, and the result so far.", [Directory, .. Output.ForReading], Status),
             new(
                 "refine",
                 "Order further rounds of a finished batch, for a smaller error. All its results are kept.",
-                [Directory, PlanFlags.Rmse, PlanFlags.Budget, MoreRounds, .. Output.ForResults],
+                [Directory, PlanFlags.Rmse, PlanFlags.Budget, MoreRounds, .. Output.ForReading],
                 Refine),
             new("undo", "Take back the last results, or a refinement that has had none.", [Directory, Output.Json], Undo),
             new(

@@ -5,7 +5,7 @@ internal static class CheckCommand
 {
     public static Verb Verb => new(
         "check",
-        "Test a worker with a few small requests, and time it.",
+        "Test your engine's worker program for the usual mistakes, and time it.",
         [.. WorkerFlags.All, .. TableFlags.Reading, RunFlags.Verbose, Output.Json],
         Run);
 

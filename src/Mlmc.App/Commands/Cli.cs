@@ -4,13 +4,13 @@ using System.CommandLine.Parsing;
 namespace Mlmc.Commands;
 
 /// <summary>A subcommand.</summary>
-/// <param name="Name">Its word.</param>
+/// <param name="Name">The word that calls it.</param>
 /// <param name="Summary">Its line in the help.</param>
 /// <param name="Symbols">Its arguments and flags.</param>
 /// <param name="Run">Does its work. It fails by throwing.</param>
 internal sealed record Verb(string Name, string Summary, Symbol[] Symbols, Action<Arguments, Terminal> Run)
 {
-    /// <summary>Its own subcommands. It runs only where none is given.</summary>
+    /// <summary>Its own subcommands. <see cref="Run"/> is then called only where none is given.</summary>
     public Verb[] Parts { get; init; } = [];
 }
 
@@ -36,7 +36,7 @@ internal static class Cli
         }
     }
 
-    /// <summary>Speaks for a command that didn't stop in time, and shows the cursor that its bar may have hidden.</summary>
+    /// <summary>Reports the interruption of a command that didn't stop in time, and shows the cursor that its bar may have hidden.</summary>
     public static void Abandon(Terminal terminal)
     {
         if (terminal.Animates) ProgressDisplay.ShowCursor(terminal);
@@ -52,7 +52,8 @@ internal static class Cli
             BatchCommand.Verb, ModelsCommand.Verb,
         ];
         var root = new RootCommand(
-            "Nested Monte Carlo: value at risk, expected shortfall and probabilities, with honest error bars.");
+            "Nested Monte Carlo: value at risk, expected shortfall and probabilities, each with a 95% interval.\n" +
+            "To try it: mlmc run life");
         foreach (var verb in verbs) root.Add(CommandOf(verb, words, terminal));
 
         // A word that starts with @ is a name like any other.
@@ -108,7 +109,7 @@ internal static class Cli
         return Arguments.UnknownFlag(parsed) ?? $"{complaint} See 'mlmc {name} --help'.";
     }
 
-    /// <summary>Null for a bug, whose stack trace is worth showing.</summary>
+    /// <summary>The exit code and messages for an error. It is null for a bug, whose stack trace is worth showing.</summary>
     private static (int Code, string[] Messages)? Outcome(Exception error) => error switch
     {
         OperationCanceledException => (Interrupted, [Interruption]),

@@ -6,15 +6,15 @@ namespace Mlmc.Commands;
 internal static class CompareCommand
 {
     private static readonly Option Against =
-        Flag.Repeated("--against", "NAME=VALUE,...", "A variant of the built-in model, with other parameters. It repeats.");
+        Flag.Repeated("--against", "NAME=VALUE,...", "Compare with the built-in model under these parameters. Can be repeated.");
     private static readonly Option Sensitivity =
-        Flag.Repeated("--sensitivity", "NAME", "The derivative in a parameter of the built-in model. It repeats.");
+        Flag.Repeated("--sensitivity", "NAME", "Estimate the derivative in this parameter of the built-in model. Can be repeated.");
     private static readonly Option Rmse =
-        Flag.Single("--rmse", "E", "The error of each change in the first target, such as 0.05 or 1%. The default is about 2%.");
+        Flag.Single("--rmse", "E", "The error to reach in each change, such as 0.05 or 1%. The default is about 2%.");
 
     public static Verb Verb => new(
         "compare",
-        "Estimate how risk measures change between versions of a model, or their sensitivities to its parameters.",
+        "Estimate how risk measures change between versions of a model, or with a parameter.",
         [
             .. ModelFlags.All, Against, WorkerFlags.Against, Sensitivity, .. TargetFlags.All, Rmse, PlanFlags.Budget,
             PlanFlags.Tau, PlanFlags.Inner, PlanFlags.Region, .. RunFlags.All, .. Output.ForResults,
@@ -38,7 +38,7 @@ internal static class CompareCommand
             : Comparisons.Sensitivities(
                 values => BuiltInModel.Create(model.Name, values).Model, model.Parameters, varied, targets, goal, seed, shown,
                 variants));
-        var command = RunFlags.Repeating(arguments, subject, result);
+        var command = RunFlags.Repeating(arguments, subject, result.Seed!.Value, result.Plan.Tau);
         output.Show(Report.Of(result, output.Options(command) with { Model = model, Exact = subject.Exact }));
     }
 

@@ -9,20 +9,20 @@ internal static class EstimateCommand
 
     private static readonly Argument<string[]> Files = new("FILE")
     {
-        Description = "Text, xlsx, Parquet or .npy, or - for standard input. Several files must double their paths.",
+        Description = "A text, xlsx, Parquet or .npy file, or - for standard input. With several, each has twice the paths of the last.",
         Arity = ArgumentArity.ZeroOrMore,
     };
 
     private static readonly Option Rmse =
-        Flag.Single("--rmse", "E", "Also plan a next run that reaches this error on the first target, such as 5 or 0.5%.");
-    private static readonly Option Tau = Flag.Single("--tau", "T", "The cost of a scenario in that plan, in inner paths.");
+        Flag.Single("--rmse", "E", "Also say how large a run would reach this error, such as 5 or 0.5%.");
+    private static readonly Option Tau = Flag.Single("--tau", "T", "With --rmse: how many inner paths take as long as one scenario. The default is 0.");
 
     public static Verb Verb => new(
         "estimate",
-        "Estimate risk measures from results that another program simulated.",
+        "Estimate risk measures from a file of results that another program simulated.",
         [
             Files, .. FormatFlags.Common, .. FormatFlags.ForEstimate, .. TargetFlags.All,
-            TargetFlags.Distribution, TargetFlags.Standalone, Rmse, Tau, .. Output.ForResults,
+            TargetFlags.Distribution, TargetFlags.Standalone, Rmse, Tau, .. Output.ForReading,
         ],
         Run);
 

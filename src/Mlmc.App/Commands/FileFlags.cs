@@ -6,21 +6,21 @@ namespace Mlmc.Commands;
 internal static class FileFlags
 {
     private static readonly Option ScenarioColumn =
-        Flag.Single("--scenario-column", "NAME", "The default is scenario. none says that the rows have no names.");
-    private static readonly Option IgnoreColumns = Flag.Repeated("--ignore-columns", "A,B", "Columns that play no part.");
-    private static readonly Option Where = Flag.Repeated("--where", "COLUMN=VALUE", "Read only those rows. It repeats.");
+        Flag.Single("--scenario-column", "NAME", "The column of the scenarios' names, or none. The default is scenario.");
+    private static readonly Option IgnoreColumns = Flag.Repeated("--ignore-columns", "A,B", "Columns of the file to ignore.");
+    private static readonly Option Where = Flag.Repeated("--where", "COLUMN=VALUE", "Read only the rows that have this value in this column. Can be repeated.");
     private static readonly Option Scenarios =
-        Flag.Single("--scenarios", "J", "How many scenarios there are. It confirms that gaps in their numbers are meant.");
-    private static readonly Option SkipFooter = Flag.Single("--skip-footer", "N", "The last N rows that aren't empty are notes.");
+        Flag.Single("--scenarios", "J", "How many scenarios the file must have. Gaps in their numbers are then accepted.");
+    private static readonly Option SkipFooter = Flag.Single("--skip-footer", "N", "Ignore the file's last N rows that aren't empty, such as notes.");
     private static readonly Option AcceptValue =
-        Flag.Repeated("--accept-value", "V", "V looks like a code for failure, and is a real value. It repeats.");
+        Flag.Repeated("--accept-value", "V", "Accept V as a real value, though it looks like a code for failure. Can be repeated.");
     private static readonly Option HiddenRows =
-        Flag.Single("--hidden-rows", "keep|drop", "For a workbook's hidden or filtered rows.");
-    private static readonly Option Sheet = Flag.Single("--sheet", "NAME", "The workbook's sheet.");
+        Flag.Single("--hidden-rows", "keep|drop", "What to do with a workbook's hidden or filtered rows.");
+    private static readonly Option Sheet = Flag.Single("--sheet", "NAME", "The sheet of a workbook to read.");
     private static readonly Option Decimal =
-        Flag.Single("--decimal", "point|comma", "The decimal mark, where the values leave it open.");
+        Flag.Single("--decimal", "point|comma", "The file's decimal mark, if its values could be read either way.");
     private static readonly Option Encoding =
-        Flag.Single("--encoding", "NAME", "That of a text that isn't UTF-8, such as windows-1252.");
+        Flag.Single("--encoding", "NAME", "The encoding of a text file that isn't UTF-8, such as windows-1252.");
 
     public static Option[] All =>
         [ScenarioColumn, IgnoreColumns, Where, Scenarios, SkipFooter, AcceptValue, HiddenRows, Sheet, Decimal, Encoding];

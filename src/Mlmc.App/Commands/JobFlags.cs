@@ -6,10 +6,10 @@ namespace Mlmc.Commands;
 internal static class JobFlags
 {
     public static readonly Option Job =
-        Flag.Single("--job", "DIR", "Keep the work in DIR. The same command resumes it, and a tighter one refines it.");
-    public static readonly Option Shards = Flag.Single("--shards", "N", "How many shares to cut the work into.");
+        Flag.Single("--job", "DIR", "Save the work in DIR. The same command resumes it, and one with a smaller error refines it.");
+    public static readonly Option Shards = Flag.Single("--shards", "N", "How many shards to cut the work into. Required.");
     public static readonly Option SaveEvery =
-        Flag.Single("--save-every", "SECONDS", "How often a job is saved. The default is 4.");
+        Flag.Single("--save-every", "SECONDS", "With --job: how often the work is saved. The default is 4.");
     public static readonly Argument<string> Directory = new("DIR") { Description = "The directory of a prepared job." };
 
     private const double LongestInterval = 86_400;

@@ -5,12 +5,12 @@ namespace Mlmc.Commands;
 /// <summary>mlmc merge.</summary>
 internal static class MergeCommand
 {
-    private static readonly Option<bool> Save = Flag.Switch("--save", "Also leave the JSON in the job, as result.json.");
+    private static readonly Option<bool> Save = Flag.Switch("--save", "Also save the JSON in the job's directory, as result.json.");
 
     public static Verb Verb => new(
         "merge",
-        "Read a job's result from its finished shards. Target flags read further targets from the same sample.",
-        [JobFlags.Directory, .. TargetFlags.All, TargetFlags.Distribution, Save, .. Output.ForResults],
+        "For a cluster: give a job's result from its finished shards, with any further targets that you name.",
+        [JobFlags.Directory, .. TargetFlags.All, TargetFlags.Distribution, Save, .. Output.ForReading],
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)

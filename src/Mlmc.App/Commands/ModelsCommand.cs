@@ -6,7 +6,7 @@ namespace Mlmc.Commands;
 internal static class ModelsCommand
 {
     private static readonly Argument<string> Name =
-        new("MODEL") { Description = "Show this one alone.", Arity = ArgumentArity.ZeroOrOne };
+        new("MODEL") { Description = "Show only this model.", Arity = ArgumentArity.ZeroOrOne };
 
     public static Verb Verb => new(
         "models",

@@ -10,9 +10,12 @@ internal sealed class Output(Terminal terminal, bool json, string? folder, Repor
     public static readonly Option Out =
         Flag.Single("--out", "DIR", "Also write report.html, with its charts and tables, to DIR.");
 
-    private static readonly Option Title = Flag.Single("--title", "TEXT", "The result's title, such as the entity and the year.");
+    /// <summary>For commands that draw nothing, and so have no steps to log.</summary>
+    public static readonly Option<bool> Verbose = Flag.Switch("--verbose", "Also show the plan, or a batch's rounds.");
+
+    private static readonly Option Title = Flag.Single("--title", "TEXT", "A title for the result, such as the entity and the year.");
     private static readonly Option Unit =
-        Flag.Single("--unit", "TEXT", "The unit of the loss, such as 'EUR m'. It scales nothing.");
+        Flag.Single("--unit", "TEXT", "The unit of the loss, such as 'EUR m'. It is only a label.");
 
     private readonly long start = Stopwatch.GetTimestamp();
 
@@ -20,6 +23,9 @@ internal sealed class Output(Terminal terminal, bool json, string? folder, Repor
 
     /// <summary>The same, for a command whose findings are a result.</summary>
     public static Option[] ForResults => [.. All, Title, Unit];
+
+    /// <summary>The same, for a command that reads a result and draws nothing.</summary>
+    public static Option[] ForReading => [.. ForResults, Verbose];
 
     public bool HasReport => folder is not null;
 
@@ -36,6 +42,7 @@ internal sealed class Output(Terminal terminal, bool json, string? folder, Repor
             Title = Given(Title),
             Unit = Given(Unit),
             Distribution = arguments.Has(TargetFlags.Distribution),
+            Verbose = arguments.Has(Verbose) || arguments.Has(RunFlags.Verbose),
             FullJson = folder is not null,
         });
     }

@@ -12,7 +12,7 @@ internal sealed class ParentPipe(Terminal terminal) : IDisposable
     /// <summary>The worker's command that means the parent.</summary>
     public const string Word = "-";
 
-    /// <summary>It opens a request, as in RFC 7464. No line of a result has it.</summary>
+    /// <summary>The byte that opens a request, as in RFC 7464. No line of a result has it.</summary>
     private const char RecordSeparator = '\x1e';
 
     private readonly StreamReader input = new(terminal.OpenInput(), bufferSize: 1 << 16);

@@ -6,35 +6,35 @@ namespace Mlmc.Commands;
 internal static class PlanFlags
 {
     public static readonly Option Rmse =
-        Flag.Repeated("--rmse", "E", "The error to reach, such as 5 or 0.5%. With targets, it may come once for each, in order.");
+        Flag.Repeated("--rmse", "E", "The error to reach in the first target, such as 5 or 0.5%. Repeat it for further targets.");
     public static readonly Option Budget =
-        Flag.Single("--budget", "C", "The most to spend, in inner paths, pilot included. With no --rmse, all is spent.");
+        Flag.Single("--budget", "C", "The most inner paths to spend in all. With no --rmse, all are spent.");
     public static readonly Option Method =
-        Flag.Single("--method", "auto|tail|ml2r|mlmc|nested|proxy", "The estimator. By default, the cheapest that is safe.");
+        Flag.Single("--method", "auto|tail|ml2r|mlmc|nested|proxy", "The method. The default, auto, takes the cheapest that is safe.");
     public static readonly Option Tau =
-        Flag.Single("--tau", "T", "The cost of a scenario, in inner paths: 0 by default, or auto to time it.");
+        Flag.Single("--tau", "T", "How many inner paths take as long as one scenario, or auto to time it. The default is 0.");
 
     private static readonly Option Planner =
-        Flag.Single("--planner", "optimized|closed-form|cardano", "For the paper's methods. The default is optimized.");
-    public static readonly Option KMin = Flag.Single("--k-min", "K", "The closed form's K_min. The default is 10.");
+        Flag.Single("--planner", "optimized|closed-form|cardano", "For the paper's methods: how they are planned. The default is optimized.");
+    public static readonly Option KMin = Flag.Single("--k-min", "K", "For the closed-form planner: the least number of paths, K_min. The default is 10.");
     public static readonly Option Differences =
-        Flag.Single("--differences", "antithetic|standard", "How levels are coupled. The default is antithetic.");
+        Flag.Single("--differences", "antithetic|standard", "For the paper's methods: how levels are coupled. The default is antithetic.");
     public static readonly Option Inner =
-        Flag.Single("--inner", "auto|random|sobol", "How inner paths are drawn. The default is auto.");
+        Flag.Single("--inner", "auto|random|sobol", "How inner paths are drawn. The default, auto, takes Sobol points where they help.");
     public static readonly Option Region =
-        Flag.Repeated("--region", "Z1,Z2", "The outer draws of a scenario that you know to have a large loss. It repeats.");
+        Flag.Repeated("--region", "Z1,Z2", "Also sample around these outer draws, which you know to give a large loss. Can be repeated.");
     private static readonly Option C1 =
-        Flag.Single("--c1", "X", "The bias constant. With --v1 and --sigma2, it replaces the pilot.");
-    private static readonly Option V1 = Flag.Single("--v1", "X", "The constant of the differences' variance.");
-    private static readonly Option Sigma2 = Flag.Single("--sigma2", "X", "The variance at the first level.");
+        Flag.Single("--c1", "X", "For the paper's methods: the bias constant. With --v1 and --sigma2, no pilot is needed.");
+    private static readonly Option V1 = Flag.Single("--v1", "X", "With --c1: the constant of the differences' variance.");
+    private static readonly Option Sigma2 = Flag.Single("--sigma2", "X", "With --c1: the variance at the first level.");
     private static readonly Option Growth =
-        Flag.Single("--growth", "X", "The ratio of successive bias constants. The default is 2.");
-    private static readonly Option Alpha = Flag.Single("--alpha", "X", "The order of the bias. The default is 1.");
+        Flag.Single("--growth", "X", "With --c1: the ratio of successive bias constants. The default is 2.");
+    private static readonly Option Alpha = Flag.Single("--alpha", "X", "With --c1: the order of the bias. The default is 1.");
     private static readonly Option Beta =
-        Flag.Single("--beta", "X", "The order of the differences' variance. The default is 0.5.");
+        Flag.Single("--beta", "X", "With --c1: the order of the differences' variance. The default is 0.5.");
 
-    /// <summary>Those that a study takes once, for all its cases.</summary>
-    public static Option[] Common => [Planner, KMin, Differences, Inner, .. ConstantFlags];
+    /// <summary>The flags that a study takes once, for all its cases.</summary>
+    public static Option[] Common => [Inner, Planner, KMin, Differences, .. ConstantFlags];
 
     public static Option[] All => [Rmse, Budget, Method, Tau, .. Common];
 

@@ -5,8 +5,8 @@ internal static class PrepareCommand
 {
     public static Verb Verb => new(
         "prepare",
-        "Run the pilot and freeze the plan in a job, whose shards can then run anywhere.",
-        [.. RunRequest.Symbols, TargetFlags.Distribution, .. JobFlags.All, JobFlags.Shards, Output.Json],
+        "For a cluster: plan a run, and cut it into shards that can run anywhere.",
+        RunRequest.SymbolsWith([.. JobFlags.All, JobFlags.Shards, TargetFlags.Distribution, Output.Json]),
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
@@ -15,9 +15,7 @@ internal static class PrepareCommand
         var (options, count) = (JobFlags.Read(arguments, planning), arguments.Count(JobFlags.Shards));
         arguments.Demand();
         if (options.Job is not { } directory || count is not { } shards)
-        {
             throw new UsageException("'prepare' needs --job DIR and --shards N.");
-        }
 
         IdleFlags.InPlans(arguments, terminal, options);
         var output = Output.Open(arguments, terminal);

@@ -5,11 +5,12 @@ internal static class RunCommand
 {
     public static Verb Verb => new(
         "run",
-        "Estimate a model's risk measures: by default, the 99.5% VaR and ES of life.",
+        "Estimate a model's risk measures. The default is the 99.5% VaR and ES.",
+        RunRequest.SymbolsWith(
         [
-            .. RunRequest.Symbols, TargetFlags.Distribution, TargetFlags.Standalone, .. TableFlags.Reading, TableFlags.Rounds,
-            .. JobFlags.All, .. Output.ForResults,
-        ],
+            .. Output.ForResults, TargetFlags.Distribution, TargetFlags.Standalone, .. JobFlags.All, .. TableFlags.Reading,
+            TableFlags.Rounds,
+        ]),
         Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
@@ -21,7 +22,7 @@ internal static class RunCommand
         var output = Output.Open(arguments, terminal);
         var result = ProgressDisplay.Around(terminal, options, shown => subject.Model.Estimate(targets, goal, seed, shown));
         IdleFlags.InChosenPlan(arguments, terminal, options, result.Plan);
-        var command = RunFlags.Repeating(arguments, subject, result);
+        var command = RunFlags.Repeating(arguments, subject, result.Seed!.Value, result.Plan.Tau);
         output.Show(Report.Of(result, output.Options(command) with { Model = subject.Model, Exact = subject.Exact }));
     }
 }

@@ -9,10 +9,10 @@ namespace Mlmc.Commands;
 internal static class RunFlags
 {
     public static readonly Option Seed =
-        Flag.Single("--seed", "S", "The same seed gives the same result. By default a fresh one is drawn.");
+        Flag.Single("--seed", "S", "The random seed. The same seed gives the same result. By default a fresh one is drawn.");
     public static readonly Option Threads =
-        Flag.Single("--threads", "N", "Threads or worker processes. It never changes the result.");
-    public static readonly Option<bool> Verbose = Flag.Switch("--verbose", "Log each step to standard error.");
+        Flag.Single("--threads", "N", "The number of threads or worker processes. It never changes the result.");
+    public static readonly Option<bool> Verbose = Flag.Switch("--verbose", "Also show the plan, and log each step to standard error.");
 
     public static Option[] All => [Seed, Threads, Verbose];
 
@@ -24,16 +24,16 @@ internal static class RunFlags
         Cancellation = terminal.Cancellation,
     };
 
-    /// <summary>The command as typed, with what was left to chance or to a clock filled in.</summary>
-    public static string[] Repeating(Arguments arguments, long seed, double? tau = null) => Repeating(arguments.Words, seed, tau);
+    /// <summary>
+    /// The command as typed, with what was left to chance or to a clock filled in. There is none where the parent process was the
+    /// worker, as no command can bring that back.
+    /// </summary>
+    public static string[] Repeating(Arguments arguments, Subject subject, long seed, double tau) =>
+        subject.Parent is null ? Repeating(arguments.Words, seed, tau) : [];
 
-    /// <summary>There is none where the parent was the worker, as no command can bring that back.</summary>
-    public static string[] Repeating(Arguments arguments, Subject subject, Result result) =>
-        subject.Parent is null ? Repeating(arguments, result.Seed!.Value, result.Plan.Tau) : [];
-
-    public static string[] Repeating(IReadOnlyList<string> typed, long seed, double? tau)
+    public static string[] Repeating(IReadOnlyList<string> typed, long seed, double tau)
     {
-        var measured = tau?.ToString(CultureInfo.InvariantCulture) ?? "auto";
+        var measured = tau.ToString(CultureInfo.InvariantCulture);
         var words = WorkerFlags.WithoutArguments(typed).Select((word, at) =>
             word == "--tau=auto" ? $"--tau={measured}" : word == "auto" && typed[at - 1] == "--tau" ? measured : word);
         string[] seeding = typed.Any(word => FlagSyntax.NameOf(word) == Seed.Name)

@@ -5,8 +5,12 @@ namespace Mlmc.Commands;
 /// <summary>A model, targets, a goal and options, as the command line gives them.</summary>
 internal sealed record RunRequest(Subject Subject, ImmutableArray<Target> Targets, Goal? Goal, long? Seed, RunOptions Options)
 {
-    public static Symbol[] Symbols =>
-        [.. ModelFlags.All, .. TargetFlags.All, .. PlanFlags.All, PlanFlags.Region, .. RunFlags.All];
+    /// <summary>Its flags, around those of one command. The help lists them in this order, with the specialists' last.</summary>
+    public static Symbol[] SymbolsWith(params Symbol[] own) =>
+    [
+        .. TargetFlags.All, PlanFlags.Rmse, PlanFlags.Budget, .. ModelFlags.All, .. RunFlags.All, .. own,
+        PlanFlags.Method, PlanFlags.Tau, PlanFlags.Region, .. PlanFlags.Common,
+    ];
 
     /// <exception cref="UsageException">With everything that is wrong.</exception>
     public static RunRequest Read(Arguments arguments, Terminal terminal)

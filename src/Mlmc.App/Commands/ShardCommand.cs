@@ -6,11 +6,11 @@ namespace Mlmc.Commands;
 /// <summary>mlmc shard.</summary>
 internal static class ShardCommand
 {
-    private static readonly Argument<string> Number = new("I") { Description = "Which shard, counted from 0." };
+    private static readonly Argument<string> Number = new("I") { Description = "The shard's number, counted from 0." };
 
     public static Verb Verb => new(
         "shard",
-        "Sample one share of a prepared job. If the job names a worker, this runs its command.",
+        "For a cluster: run one shard of a prepared job. If the job has a worker, this runs its command.",
         [JobFlags.Directory, Number, .. WorkerFlags.Patience, RunFlags.Threads, JobFlags.SaveEvery, RunFlags.Verbose],
         Run);
 

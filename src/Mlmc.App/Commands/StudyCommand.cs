@@ -8,20 +8,20 @@ internal static class StudyCommand
     private static readonly double[] DefaultBudgets = [1e4, 1e5, 1e6];
 
     private static readonly Option Methods = Flag.Repeated(
-        "--method", "NAMES", "What to compare: the paper's five estimators by default. Efficiency is against the first.");
+        "--method", "NAMES", "The methods to compare. The default is the paper's five. Efficiency is against the first.");
 
     private static readonly Option Budgets =
         Flag.Repeated("--budget", "C,…", "The budgets of a replication. The default is 1e4,1e5,1e6.");
     private static readonly Option Errors = Flag.Repeated("--rmse", "E,…", "Errors to plan for, in place of budgets.");
     private static readonly Option Taus = Flag.Repeated("--tau", "T,…", "The costs of a scenario, or auto. The default is 0.");
     private static readonly Option Replications =
-        Flag.Single("--replications", "N", "The runs behind each row. The default is 100.");
+        Flag.Single("--replications", "N", "How often to repeat each run. The default is 100.");
     private static readonly Option References =
         Flag.Repeated("--reference", "X,…", "The targets' true values, in order. A worker needs them.");
 
     public static Verb Verb => new(
         "study",
-        "Replicate runs: true error against cost for several estimators, or efficiency against tau.",
+        "Repeat runs against a known answer, to compare the true errors of several methods.",
         [
             .. ModelFlags.All, .. TargetFlags.All, References, Methods, Budgets, Errors, Taus, Replications, .. PlanFlags.Common,
             .. RunFlags.All, .. JobFlags.All, .. Output.All,
@@ -47,7 +47,7 @@ internal static class StudyCommand
         var output = Output.Open(arguments, terminal);
         var study = ProgressDisplay.Around(
             terminal, options, shown => subject.Model.Study(references, cases, replications, seed, shown));
-        var command = RunFlags.Repeating(arguments, study.Seed, study.Rows[0].Plan.Tau);
+        var command = RunFlags.Repeating(arguments, subject, study.Seed, study.Rows[0].Plan.Tau);
         output.Show(Report.Of(study, output.Options(command) with { Model = subject.Model }));
     }
 
@@ -66,7 +66,7 @@ internal static class StudyCommand
             : Array.ConvertAll(arguments.Has(Budgets) ? Numbers(arguments, Budgets) : DefaultBudgets, Goal.Budget);
     }
 
-    /// <summary>A name settles what it says, and the common flags settle the rest.</summary>
+    /// <summary>A method's name sets its method, planner or sampling, and the common flags set the rest.</summary>
     private static (string Name, PlanOptions Options)[] MethodsOf(Arguments arguments, PlanOptions common)
     {
         var paper = StudyCase.Paper(Goal.Budget(1)).Select(one => (one.Name, Options: common with

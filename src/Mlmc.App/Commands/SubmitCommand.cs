@@ -17,7 +17,7 @@ internal static class SubmitCommand
 
     public static Verb Verb => new(
         "submit",
-        "Send a job's unfinished shards to Slurm, with the merge after them.",
+        "For a cluster: send a job's unfinished shards to Slurm, with the merge after them.",
         [JobFlags.Directory, Flags, MaxJobs, MaxRunning, .. WorkerFlags.Patience],
         Run);
 

@@ -5,12 +5,12 @@ namespace Mlmc.Commands;
 /// <summary>A fixed table of scenarios.</summary>
 internal static class TableFlags
 {
-    public static readonly Option Table = Flag.Single("--table", "FILE", "The outer scenarios: one row each.");
+    public static readonly Option Table = Flag.Single("--table", "FILE", "A file of fixed outer scenarios, with a row for each.");
     public static readonly Option Rounds =
-        Flag.Single("--rounds", "N", "How often the engine is called on a table. The default is 4.");
+        Flag.Single("--rounds", "N", "With --table: how many rounds of work the engine gets. The default is 4.");
 
     private static readonly Option ProxyColumn =
-        Flag.Single("--proxy-column", "NAME", "The table's column with your own approximation of the loss.");
+        Flag.Single("--proxy-column", "NAME", "The table's column with your own approximation of the loss, if it has one.");
     private static readonly Option WeightColumn =
         Flag.Single("--weight-column", "NAME", "The table's column of probabilities. By default its rows are equally likely.");
     private static readonly Option FactorColumns =
@@ -19,7 +19,7 @@ internal static class TableFlags
     private static readonly Option LabelColumns =
         Flag.Repeated("--label-columns", "A,B", "The table's columns that are labels, though they look like numbers.");
 
-    /// <summary>Those that say how to read it.</summary>
+    /// <summary>The flags that name the table and say how to read it.</summary>
     public static Option[] Reading => [Table, ProxyColumn, WeightColumn, FactorColumns, LabelColumns, .. FileFlags.All];
 
     /// <summary>The table, if one was given. Throws if anything that was read so far is wrong.</summary>

@@ -16,12 +16,12 @@ internal static class TargetFlags
 
     private static readonly Dictionary<Option, Func<double, Target>> Kinds = new()
     {
-        [Flag.Repeated("--var", "P", "Value at risk at level P: 0.995 or 99.5%. Targets repeat, and share their paths.")] =
+        [Flag.Repeated("--var", "P", "Estimate the value at risk at level P, such as 0.995 or 99.5%. Every target can be repeated.")] =
             Target.ValueAtRisk,
-        [Flag.Repeated("--es", "P", "Expected shortfall at level P.")] = Target.ExpectedShortfall,
-        [Flag.Repeated("--cdf", "U", "The probability that the loss is at most U.")] = Target.Cdf,
-        [Flag.Repeated("--exceed", "U", "The probability that the loss is above U.")] = Target.Exceedance,
-        [Flag.Repeated("--excess", "U", "The expected loss in excess of U.")] = Target.Excess,
+        [Flag.Repeated("--es", "P", "Estimate the expected shortfall at level P.")] = Target.ExpectedShortfall,
+        [Flag.Repeated("--cdf", "U", "Estimate the probability that the loss is at most U.")] = Target.Cdf,
+        [Flag.Repeated("--exceed", "U", "Estimate the probability that the loss is above U.")] = Target.Exceedance,
+        [Flag.Repeated("--excess", "U", "Estimate the expected loss in excess of U.")] = Target.Excess,
     };
 
     public static IEnumerable<Option> All => Kinds.Keys;

@@ -3,7 +3,7 @@ namespace Mlmc.Commands;
 /// <summary>mlmc undo.</summary>
 internal static class UndoCommand
 {
-    public static Verb Verb => new("undo", "Take back a job's last refinement.", [JobFlags.Directory], Run);
+    public static Verb Verb => new("undo", "Take back the last goal that was added to a job.", [JobFlags.Directory], Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {

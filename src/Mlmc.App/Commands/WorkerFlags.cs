@@ -2,27 +2,27 @@ using System.CommandLine;
 
 namespace Mlmc.Commands;
 
-/// <summary>The user's worker, and how much patience it gets.</summary>
+/// <summary>The user's worker, with its timeout and its retries.</summary>
 internal static class WorkerFlags
 {
-    public static readonly Option Command = Flag.Single("--worker", "COMMAND", "Your own program, as the model.");
+    public static readonly Option Command = Flag.Single("--worker", "COMMAND", "Use your own program as the model. It reads scenarios and writes losses, as lines of JSON.");
 
     public static readonly Option Against =
-        Flag.Repeated("--against-worker", "COMMAND", "A variant of your worker. It repeats.");
+        Flag.Repeated("--against-worker", "COMMAND", "Compare with this other version of your worker. Can be repeated.");
 
     private const double LongestTimeout = 1e6;
 
     private static readonly Option Timeout =
-        Flag.Single("--worker-timeout", "SECONDS", "How long a worker may stay silent. The default is 600.");
+        Flag.Single("--worker-timeout", "SECONDS", "How long to wait for each reply of a worker. The default is 600.");
     private static readonly Option Retries =
         Flag.Single("--worker-retries", "N", "How often to repeat a request whose worker died. The default is 0.");
 
-    /// <summary>They change no result, so a job's shards may have their own.</summary>
+    /// <summary>The timeout and the retries change no result, so a job's shards may have their own.</summary>
     public static Option[] Patience => [Timeout, Retries];
 
     public static Option[] All => [Command, .. Patience];
 
-    /// <summary>A model with the patience that the flags give, and else its own. Throws if anything so far is wrong.</summary>
+    /// <summary>A model with the flags' timeout and retries, or else its own. Throws if anything so far is wrong.</summary>
     public static Model Apply(Arguments arguments, Model model)
     {
         if (model is not WorkerModel worker)
@@ -54,7 +54,7 @@ internal static class WorkerFlags
 
     public static bool TakesCommand(string flag) => flag == Command.Name || flag == Against.Name;
 
-    /// <summary>The flags of patience as they were typed, to pass on to a shard.</summary>
+    /// <summary>The timeout and retry flags as they were typed, to pass on to a shard.</summary>
     public static ImmutableArray<string> Typed(Arguments arguments) =>
         [.. Patience.Where(arguments.Has).SelectMany(flag => new[] { flag.Name, arguments.Text(flag)! })];
 }

@@ -1,9 +1,9 @@
 namespace Mlmc.Reports;
 
-/// <summary>How a report opens, for somebody who may read no further.</summary>
+/// <summary>The sentences with which a result opens, for somebody who may read no further.</summary>
 internal static class AnswerSentences
 {
-    public static ImmutableArray<string> Of(Result result, Estimate mean, string? unit)
+    public static ImmutableArray<string> Of(Result result, Estimate? mean, string? unit)
     {
         var first = result.Estimates[0];
         string InUnit(TableCell value) => unit is null ? value.Text : $"{value} {unit}";
@@ -30,7 +30,9 @@ internal static class AnswerSentences
             first.Diversification is { } benefit ? $"The benefit of diversification is {Told(benefit)}." : null,
             .. result.Changes.Where(one => one.Target == first.Target).DistinctBy(one => one.Variant)
                 .Select(one => $"The variant {one.Variant} changes the {one.Target} by {Told(one)}."),
-            $"The mean loss is {InUnit(TableCell.WithInterval(mean)[0])}.",
+            .. result.Sensitivities.Where(one => one.Target == first.Target).DistinctBy(one => one.Parameter)
+                .Select(one => $"The derivative of the {one.Target} in {one.Parameter} is {Told(one)}."),
+            mean is null ? null : $"The mean loss is {InUnit(TableCell.WithInterval(mean)[0])}.",
             result.Warnings.IsEmpty ? null : "Read the warnings below before you rely on this.",
         ];
         return [.. sentences.OfType<string>()];

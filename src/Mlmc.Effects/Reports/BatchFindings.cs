@@ -5,9 +5,9 @@ using Mlmc.Storage;
 namespace Mlmc.Reports;
 
 /// <summary>Where a batch stands: the order that is due, and the result so far.</summary>
-/// <param name="Batch">After the command's step.</param>
+/// <param name="Batch">The batch after the command's step.</param>
 /// <param name="Origin">The table and the seed.</param>
-/// <param name="Result">There is one from the second round on.</param>
+/// <param name="Result">The result so far, from the second round on.</param>
 internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings? Result) : IFindings
 {
     private long DuePaths => Batch.History.Due.Sum(row => row.Paths);
@@ -58,7 +58,7 @@ internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings?
                 Origin)
             {
                 GivenTitle = result?.GivenTitle,
-                Answer = result?.Answer.Insert(0, "This is not final, as an order is still due.") ?? [],
+                Answer = result?.Answer.Insert(0, "This result is not final, as an order is still due.") ?? [],
             };
     }
 
@@ -75,11 +75,15 @@ internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings?
                 ? $"These rows failed, and are ordered again: {Excerpt.List([.. due.Select(one => table.NameOf(one.Row))])}."
                 : null,
             Result is null ? TableSections.Describe(table) : null,
-            Batch.Variants.IsEmpty ? null
-                : $"Run every variant on the same paths, and give each a column: {string.Join(", ", Batch.Variants)}.",
-            Batch.Problem.SharedPaths is null ? null
+            Batch.Problem.SharedPaths is null
+                ? "Run each row of the order on your engine, with the row's own number of paths and its own seed."
                 : "Run each row on the paths from first_path on, and give each path's number in the column path.",
-            $"Run it, then: {Quoted.ForPrompt("mlmc", "batch", "next", Batch.Root)} FILE... {flags}",
+            !Batch.Variants.IsEmpty
+                ? $"Run every variant on the same paths, and give each a column: {string.Join(", ", Batch.Variants)}."
+                : Reading is null && !Batch.Targets.Any(one => one.HasStandalone)
+                    ? "Write a row for each path, with the columns scenario and value."
+                    : null,
+            $"Then hand the results back: {Quoted.ForPrompt("mlmc", "batch", "next", Batch.Root)} FILE... {flags}",
         ];
         var cost = Batch.Problem.Tau > 0 ? TableCell.Count(Batch.OrderCost) : TableCell.Unknown;
         TableCell[] row = [order, TableCell.Count(due.Count), TableCell.Count(DuePaths), cost];

@@ -100,10 +100,10 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
         {
             Notes =
             [
-                "Each is the variant's figure less the base's.",
+                "A change is the variant's figure less the base's.",
                 result.Changes.All(one => one.IsPaired)
                     ? "Both ran on the same paths, so most of their errors cancel."
-                    : "One that isn't paired is the difference of two estimates, and so is far less precise. Pairing needs " +
+                    : "A change that isn't paired is the difference of two estimates, and so is far less precise. Pairing needs " +
                       "the last round, a VaR or an ES, and enough budget.",
             ],
         }.Trimmed();
@@ -121,7 +121,7 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
             ]),
         ])
     {
-        Notes = ["Each is for one unit of the parameter. For a rise of 0.01, take a hundredth of it."],
+        Notes = ["A derivative is the change for a rise of 1 in the parameter. For a rise of 0.01, take a hundredth of it."],
     };
 
     private Section Capital()

@@ -65,7 +65,7 @@ internal sealed record Curve(string Name, Stroke Stroke, ImmutableArray<Dot> Dot
 internal sealed record Marker(string Label, double At, double Low, double High);
 
 /// <summary>What to draw, free of any drawing library.</summary>
-/// <param name="Name">That of its file, without the extension.</param>
+/// <param name="Name">The name of its file, without the extension.</param>
 /// <param name="Section">The name of the section that it stands under.</param>
 /// <param name="Title">Its heading.</param>
 /// <param name="X">The horizontal axis.</param>
@@ -73,7 +73,7 @@ internal sealed record Marker(string Label, double At, double Low, double High);
 /// <param name="Curves">Points that an axis can't show are left out.</param>
 internal sealed record Chart(string Name, string Section, string Title, Scale X, Scale Y, ImmutableArray<Curve> Curves)
 {
-    /// <summary>How to read it.</summary>
+    /// <summary>The sentences that say how to read the chart.</summary>
     public string Caption { get; init; } = "";
 
     public ImmutableArray<Marker> Markers { get; init; } = [];

@@ -190,7 +190,7 @@ internal static partial class ChartSvg
         }
     }
 
-    /// <summary>Its label goes in the legend, where it can't collide with another.</summary>
+    /// <summary>A marker's label goes in the legend, where it can't collide with another.</summary>
     private static void Draw(PlotModel plot, Marker marker, OxyColor colour)
     {
         var (across, up) = (plot.Axes[0], plot.Axes[1]);

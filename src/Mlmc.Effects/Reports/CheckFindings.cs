@@ -42,7 +42,7 @@ internal sealed record CheckFindings(WorkerVerdict Verdict, Origin Origin) : IFi
         ];
         string?[] notes =
         [
-            $"Run it with --tau {TableCell.Given(timings.Tau)}",
+            $"To let the plan allow for the time of a scenario, run it with --tau {TableCell.Given(timings.Tau)}",
             RoundingStep > 0
                 ? $"It rounds in steps of {TableCell.Of(RoundingStep, 2)}, so a VaR's error can't be below half of that."
                 : null,

@@ -49,8 +49,8 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
 
     private ImmutableArray<string> UndividedBaseNotes() =>
     [
-        "One base was given for all the outputs. So each figure is minus the output's discounted own funds, and has no share.",
-        "For each output's loss and its share, give today's own funds of each: --base " +
+        "These figures are not losses. One base was given for all the outputs, so each is minus an output's discounted own funds.",
+        "To get each output's loss and its share, give today's own funds for each: --base " +
         string.Join(',', AtLevels.First(HasUndividedBase).Contributions[..^1].Select(one => $"{one.Name}=X")),
     ];
 
@@ -78,7 +78,7 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
         return rows is [] ? null : new Section(ContributionsName, presentation.InUnit("Contributions"), [.. columns], [.. rows])
         {
             Notes = AtLevels.Any(HasUndividedBase) ? UndividedBaseNotes() :
-                ["Each is the output's mean loss at the VaR, or beyond it for an ES. They add up to the estimate."],
+                ["A contribution is an output's mean loss in the scenarios at the VaR, or beyond it for an ES. They add up to the total."],
         }.Trimmed();
     }
 
@@ -89,14 +89,15 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
         TableCell Shown(double value) => AreDraws ? TableCell.Within(value, 0.1) : TableCell.Of(value, 4);
 
         // Several regions leave no room for their ranges, which the chart has.
-        string[] range = regions.Length > 1 ? [] : ["A tenth below", "A tenth above"];
+        string[] range = regions.Length > 1 ? [] : ["Low (10%)", "High (90%)"];
         TableCell[] Cells(FactorValue one) =>
             [Shown(one.Value), TableCell.Level(one.Percentile), .. new[] { one.P10, one.P90 }.Take(range.Length).Select(Shown)];
         string[] twoSided = [.. regions.SelectMany(one => one.Factors).Where(IsTwoSided).Select(one => one.Name).Distinct()];
         TableCell[] Row(FactorValue factor, int row) => [factor.Name, .. regions.SelectMany(one => Cells(one.Factors[row]))];
         string?[] notes =
         [
-            at == 0 ? "A percentile says where the mean lies in the factor's own distribution." : null,
+            at > 0 ? null : "Each factor is averaged over these scenarios. The percentile says how extreme that mean is" +
+                (regions.Length > 1 ? "." : ", and 80% of the scenarios lie between Low and High."),
             regions.Length > 1
                 ? $"These scenarios fall into {regions.Length} separate regions, each shown with its share. " +
                   "Their average is not shown, as it may be a harmless scenario."

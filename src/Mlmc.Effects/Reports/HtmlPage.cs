@@ -37,7 +37,7 @@ internal static class HtmlPage
         var sections = all.SelectMany(section => (string[])
         [
             $"<h2>{ForHtml(section.Title)}</h2>",
-            Table(section),
+            section.Columns.IsEmpty ? "" : Table(section),
             .. section.Notes.Select(note => $"<p>{ForHtml(note)}</p>"),
             .. charts.Where(drawn => drawn.Chart.Section == section.Name).Select(drawn =>
                 $"<figure>{drawn.Svg}<figcaption>{ForHtml(drawn.Chart.Caption)}</figcaption></figure>"),

@@ -30,13 +30,13 @@ internal sealed record JobFindings(Job Job, string Directory, Origin Origin) : I
             $"{PlanFindings.Describe(Plan)} {Reason}",
             $"The {(Stages.Length > 1 ? "stages have" : "plan has")} " +
             $"{TableCell.Count(Stages.Sum(one => one.Plan.InnerSamples))} inner paths, for shards 0 to {Job.Shards - 1}.",
-            busy < Job.Shards ? $"It is too small for so many: the shards after {busy - 1} have nothing to do." : null,
+            busy < Job.Shards ? $"It is too small for so many shards. Those after {busy - 1} have nothing to do." : null,
             Job.Home.Manifest.Worker is { } worker
                 ? $"Shards start the worker in {worker.Directory}, with --worker-timeout " +
                   $"{TableCell.Given(worker.Timeout.TotalSeconds)} and --worker-retries {worker.Retries}."
                 : null,
             $"On Slurm: mlmc submit {path}",
-            $"Elsewhere: mlmc shard {path} I for each shard, then mlmc merge {path}",
+            $"Elsewhere: mlmc shard {path} I for each shard's number I, then mlmc merge {path}",
         ];
         var section = PlanFindings.SectionOf(Stages) ?? PlanFindings.SectionOf(Plan, "plan", "Plan");
         return new(

@@ -44,7 +44,7 @@ internal static class JsonText
         ["beta"] = constants.Beta,
     };
 
-    /// <summary>Null where there is only one.</summary>
+    /// <summary>A run's stages. It is null where there is only one.</summary>
     public static JsonArray? Of(ImmutableArray<(Target Target, Plan Plan)> stages) => stages.Length == 1
         ? null
         : List(stages, one => Present(("target", one.Target.Name), ("at", one.Target.At), ("plan", Of(one.Plan))));

@@ -6,15 +6,15 @@ namespace Mlmc.Reports;
 
 /// <summary>The loss's quantiles at the levels that supervisors ask for, and its mean.</summary>
 /// <param name="Quantiles">One for each of <see cref="Targets"/>.</param>
-/// <param name="Mean">That of the loss.</param>
-/// <param name="Warnings">All that the sample has, each with its target.</param>
+/// <param name="Mean">The mean loss.</param>
+/// <param name="Warnings">All the sample's warnings, each with its target.</param>
 internal sealed record LossDistribution(ImmutableArray<Estimate> Quantiles, Estimate Mean, ImmutableArray<Warning> Warnings)
 {
     public const string SectionName = "quantiles";
 
     public static ImmutableArray<Target> Targets => DistributionLevels.Targets;
 
-    /// <summary>Reads whichever of them the result doesn't have yet.</summary>
+    /// <summary>Reads the quantiles and the mean that the result doesn't have yet.</summary>
     public static LossDistribution Of(Result result)
     {
         var all = result.With([.. Targets, Target.Mean]);

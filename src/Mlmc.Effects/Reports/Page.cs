@@ -24,11 +24,14 @@ internal interface IFindings
 }
 
 /// <summary>What the user has said about how a result is shown.</summary>
-/// <param name="Title">In place of ours.</param>
-/// <param name="Unit">That of the loss, such as "EUR m".</param>
+/// <param name="Title">The user's title, which stands above ours.</param>
+/// <param name="Unit">The unit of the loss, such as "EUR m".</param>
 /// <param name="HasReport">Whether a report is written, whose every figure the JSON must then have too.</param>
 internal sealed record Presentation(string? Title = null, string? Unit = null, bool HasReport = false)
 {
+    /// <inheritdoc cref="ReportOptions.Verbose"/>
+    public bool Verbose { get; init; }
+
     /// <summary>A heading or an axis for losses.</summary>
     public string InUnit(string heading) => Unit is null ? heading : $"{heading} ({Unit})";
 }
@@ -36,22 +39,22 @@ internal sealed record Presentation(string? Title = null, string? Unit = null, b
 /// <summary>Findings for people. The terminal and the report show the same page.</summary>
 /// <param name="Title">What it is about.</param>
 /// <param name="Sections">The answer comes first.</param>
-/// <param name="Warnings">They follow the answer, or in a terminal the first section.</param>
+/// <param name="Warnings">They follow the answer. A terminal shows them under the first section.</param>
 /// <param name="Origin">How to make it again.</param>
 internal sealed record Page(
     string Title, ImmutableArray<Section> Sections, ImmutableArray<Warning> Warnings, Origin? Origin = null)
 {
-    /// <summary>The sentences with which a report opens.</summary>
+    /// <summary>The sentences with which the page opens.</summary>
     public ImmutableArray<string> Answer { get; init; } = [];
 
-    /// <summary>The user's own, under which ours then stands.</summary>
+    /// <summary>The user's title, which stands above ours.</summary>
     public string? GivenTitle { get; init; }
 }
 
 /// <summary>A table, with sentences under it.</summary>
-/// <param name="Name">That of its files, without the extension.</param>
+/// <param name="Name">The name of its files, without the extension.</param>
 /// <param name="Title">Its heading.</param>
-/// <param name="Columns">Their headings.</param>
+/// <param name="Columns">The columns' headings. A section of sentences alone has none.</param>
 /// <param name="Rows">Each has a cell for each column.</param>
 internal sealed record Section(string Name, string Title, ImmutableArray<string> Columns, ImmutableArray<TableCell[]> Rows)
 {
@@ -59,6 +62,9 @@ internal sealed record Section(string Name, string Title, ImmutableArray<string>
 
     /// <summary>Whether it is too detailed for the terminal.</summary>
     public bool ReportOnly { get; init; }
+
+    public static Section OfSentences(string name, string title, IEnumerable<string?> sentences) =>
+        new(name, title, [], []) { Notes = [.. sentences.OfType<string>()] };
 
     public bool IsNumeric(int column) => Rows.All(row => row[column].IsNumber);
 

@@ -17,7 +17,7 @@ internal sealed record PlanFindings(Plan Plan) : IFindings
             }),
         ]);
 
-    /// <summary>Null where there is only one.</summary>
+    /// <summary>The table of a run's stages. It is null where there is only one.</summary>
     public static Section? SectionOf(ImmutableArray<(Target Target, Plan Plan)> stages) => stages.Length == 1 ? null : new(
         "stages",
         "Stages",
@@ -30,7 +30,7 @@ internal sealed record PlanFindings(Plan Plan) : IFindings
             }),
         ])
     {
-        Notes = ["Each estimate pools the stages at its threshold. The plan below counts most for the first target."],
+        Notes = ["Each estimate combines the stages that were planned for it. The plan below is the first target's main one."],
     };
 
     /// <summary>The plan's choices, in a sentence.</summary>

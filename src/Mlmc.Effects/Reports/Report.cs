@@ -3,7 +3,7 @@ using Mlmc.Reports;
 
 namespace Mlmc;
 
-/// <summary>Findings as the command shows them: as text, as JSON, or as a folder with a page, charts and tables.</summary>
+/// <summary>A result as the command shows it: as text, as JSON, or as a folder with a page, charts and tables.</summary>
 [SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads differ in the types of their required arguments.")]
 public sealed class Report
 {
@@ -12,14 +12,14 @@ public sealed class Report
 
     private Report(IFindings findings, ReportOptions? options = null)
     {
-        presentation = new(options?.Title, options?.Unit, options?.FullJson == true);
+        presentation = new(options?.Title, options?.Unit, options?.FullJson == true) { Verbose = options?.Verbose == true };
         this.findings = findings.As(presentation);
     }
 
     /// <summary>The quantiles, from 0.5% to 99.9%, that <see cref="ReportOptions.Distribution"/> shows.</summary>
     public static ImmutableArray<Target> DistributionTargets => LossDistribution.Targets;
 
-    /// <summary>The result of a run, or of results files.</summary>
+    /// <summary>The report on the result of a run, or of results files.</summary>
     /// <exception cref="InvalidInputException">A further target is not allowed.</exception>
     public static Report Of(Result result, ReportOptions? options = null)
     {
@@ -28,7 +28,7 @@ public sealed class Report
         return new(FindingsOf(result, OriginOf(result.Model, result.Seed, options), options), options);
     }
 
-    /// <summary>What <see cref="Job.Merge()"/> gave, with the parameters and exact values of the job's model.</summary>
+    /// <summary>The report on the result of <see cref="Job.Merge()"/>, with the parameters and exact values of the job's model.</summary>
     /// <exception cref="InvalidInputException">A further target is not allowed.</exception>
     public static Report Of(Job job, Result merged, ReportOptions? options = null)
     {
@@ -39,14 +39,14 @@ public sealed class Report
         return new(FindingsOf(merged, OriginOf(job, options), options), options);
     }
 
-    /// <summary>A prepared job: its plan, and the commands that run it.</summary>
+    /// <summary>The report on a prepared job: its plan, and the commands that run it.</summary>
     public static Report Of(Job job, ReportOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(job);
         return new(new JobFindings(job, options?.JobPath ?? job.Directory, OriginOf(job, options ?? new())));
     }
 
-    /// <summary>Where a batch stands: the order that is due, and the result so far, with any planned distribution.</summary>
+    /// <summary>The report on a batch: the order that is due, and the result so far.</summary>
     /// <exception cref="InvalidInputException">A further target is not allowed.</exception>
     public static Report Of(Batch batch, ReportOptions? options = null)
     {
@@ -59,7 +59,7 @@ public sealed class Report
         return new(new BatchFindings(batch, origin, soFar), options);
     }
 
-    /// <summary>What a proxy alone says of a table. Its folder has each row's loss.</summary>
+    /// <summary>The report on what a proxy alone predicts for a table. Its folder lists each row's loss.</summary>
     public static Report Of(Prediction prediction, ReportOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(prediction);
@@ -67,10 +67,10 @@ public sealed class Report
         return new(new PredictionFindings(prediction, origin), options);
     }
 
-    /// <summary>A plan that hasn't been sampled.</summary>
+    /// <summary>The report on a plan that hasn't been sampled.</summary>
     public static Report Of(Plan plan) => new(new PlanFindings(plan ?? throw new ArgumentNullException(nameof(plan))));
 
-    /// <summary>The constants that a pilot measured for a target.</summary>
+    /// <summary>The report on the constants that a pilot measured for a target.</summary>
     public static Report Of(PilotResult pilot, Target target, ReportOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(pilot);
@@ -78,21 +78,21 @@ public sealed class Report
         return new(new PilotFindings(pilot, target, OriginOf(pilot.Model, pilot.Seed, options ?? new())));
     }
 
-    /// <summary>The true errors that a study measured.</summary>
+    /// <summary>The report on the true errors that a study measured.</summary>
     public static Report Of(StudyResult study, ReportOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(study);
         return new(new StudyFindings(study, OriginOf(study.Model, study.Seed, options ?? new())));
     }
 
-    /// <summary>A worker's defects, or its times.</summary>
+    /// <summary>The report on a worker's check: its defects, or else its times.</summary>
     public static Report Of(WorkerVerdict verdict, ReportOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(verdict);
         return new(new CheckFindings(verdict, OriginOf(verdict.Name, null, options ?? new())));
     }
 
-    /// <summary>Built-in models, with their parameters and their exact values for some targets.</summary>
+    /// <summary>The report on some built-in models, with their parameters and their exact values for some targets.</summary>
     public static Report Of(IEnumerable<BuiltInModel> models, IEnumerable<Target> targets)
     {
         var listed = Checks.Listed(models);
@@ -114,15 +114,15 @@ public sealed class Report
     /// <summary>The JSON that scripts rely on. An unknown number is null, and what doesn't apply is left out.</summary>
     public string ToJson() => JsonText.Of(findings);
 
-    /// <summary>Plain tables for a terminal or a log.</summary>
+    /// <summary>The report as plain text, for a terminal or a log.</summary>
     public override string ToString() => TerminalText.Of(findings.Page());
 
     /// <summary>
     /// Writes report.html, with result.json, the charts and the tables beside it. They replace an earlier report wholly or not at
     /// all. No other file, and none that has been edited, is ever lost.
     /// </summary>
-    /// <param name="directory">It is made if it doesn't exist.</param>
-    /// <param name="notice">Told of a file that was moved aside, or had to take another name.</param>
+    /// <param name="directory">The folder to write to. It is made if it doesn't exist.</param>
+    /// <param name="notice">Is called with a message about each file that was moved aside, or had to take another name.</param>
     /// <returns>The path of the page.</returns>
     /// <exception cref="IOException">The disk failed.</exception>
     public string WriteTo(string directory, Action<string>? notice = null)
@@ -133,8 +133,8 @@ public sealed class Report
     }
 
     /// <summary>Writes result.json alone. One that no report wrote, or that has been edited, is moved aside.</summary>
-    /// <param name="directory">It is made if it doesn't exist.</param>
-    /// <param name="notice">Told of a file that was moved aside.</param>
+    /// <param name="directory">The folder to write to. It is made if it doesn't exist.</param>
+    /// <param name="notice">Is called with a message about each file that was moved aside.</param>
     /// <exception cref="IOException">The disk failed.</exception>
     public void WriteJsonTo(string directory, Action<string>? notice = null)
     {

@@ -84,7 +84,7 @@ internal sealed class ReportFolder(string path)
             [.. findings.Charts().Where(chart => chart.HasPoints).Select(chart => (chart, ChartSvg.Of(chart)))];
         yield return (ResultName, [JsonText.Of(findings), "\n"]);
         foreach (var (chart, svg) in charts) yield return ($"{chart.Name}.svg", [svg]);
-        foreach (var section in page.Sections)
+        foreach (var section in page.Sections.Where(section => !section.Columns.IsEmpty))
         {
             yield return ($"{section.Name}.csv", [TableFiles.Csv(section)]);
             if (section.Name == StudyFindings.TableName) yield return ($"{section.Name}.tex", [TableFiles.Latex(section)]);

@@ -1,6 +1,6 @@
 namespace Mlmc;
 
-/// <summary>What a <see cref="Report"/> says beyond the findings themselves. A setting that doesn't apply is ignored.</summary>
+/// <summary>The settings of a <see cref="Report"/>, such as its title. A setting that doesn't apply is ignored.</summary>
 public sealed record ReportOptions
 {
     /// <summary>A result's title, such as the entity and the year.</summary>
@@ -14,6 +14,11 @@ public sealed record ReportOptions
     /// for them, end its targets with <see cref="Report.DistributionTargets"/>.
     /// </summary>
     public bool Distribution { get; init; }
+
+    /// <summary>
+    /// Whether a result's text shows its plan, as a written report always does. Otherwise it does so only for the paper's methods.
+    /// </summary>
+    public bool Verbose { get; init; }
 
     /// <summary>Whether the JSON has every figure of a written report, and so is the same as its result.json.</summary>
     public bool FullJson { get; init; }

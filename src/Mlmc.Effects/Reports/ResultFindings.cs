@@ -12,7 +12,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     public ImmutableArray<ResultsFile> Files { get; init; } = [];
 
-    /// <summary>It is there if it was asked for.</summary>
+    /// <summary>The quantiles and the mean, if the user asked for them.</summary>
     public LossDistribution? Distribution { get; private init; }
 
     private Presentation Presentation { get; init; } = new();
@@ -28,7 +28,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
 
     private CapitalSections Capital => new(Result, Presentation);
 
-    /// <summary>Fitting and checking it takes some seconds, so only a report has it.</summary>
+    /// <summary>Fitting and checking the proxy takes some seconds, so only a report has it.</summary>
     private FittedProxy? Proxy => Presentation.HasReport ? Result.FittedProxy : null;
 
     /// <summary>Adds the distribution, and takes its quantiles out of the estimates that were planned with them.</summary>
@@ -94,11 +94,14 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         ("resumedInnerSamples", Result.ResumedInnerSamples),
         ("warnings", Of(Result.Warnings)));
 
-    public Page Page() => PageWith(Distribution?.Section(Presentation), inReport: false);
+    public Page Page() => PageWith(Distribution?.Section(Presentation), inReport: false) with
+    {
+        Answer = AnswerSentences.Of(Result, mean: null, Presentation.Unit),
+    };
 
     public Page ReportPage()
     {
-        const string Advice = "The sample was planned for the targets above. --distribution plans it for these levels too.";
+        const string Advice = "The run was planned only for the targets above. For narrower intervals here, add --distribution.";
         var section = Reported!.Section(Presentation);
         section = Distribution is null && IsSampled ? section with { Notes = section.Notes.Add(Advice) } : section;
         return PageWith(section, inReport: true) with { Answer = AnswerSentences.Of(Result, Reported.Mean, Presentation.Unit) };
@@ -137,7 +140,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
     }
 
     /// <summary>
-    /// Reading it takes another pass over all of a results file's scenarios, which is made only if it is wanted.
+    /// Reading the mean takes another pass over all of a results file's scenarios, which is made only if it is wanted.
     /// </summary>
     private Estimate? Mean() => Reported?.Mean ?? (IsSampled ? Result.Mean : null);
 
@@ -149,9 +152,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             .. ((Section?[])
             [
                 Estimates(), .. Capital.Sections(), TableSections.OwnProxy(Result), .. Explanation.Sections(inReport),
-                distribution, FilesRead(),
-                PlanFindings.SectionOf(Result.Stages),
-                Result.OnTable is { } facts ? TableSections.Rounds(Result, facts, Spending()) : Levels(), NextPlan(),
+                distribution, FilesRead(), NextPlan(), .. new RunSections(Result, Origin).Sections(Presentation.Verbose),
                 .. inReport && Proxy is { } proxy
                     ? [ProxySections.Residuals(proxy, Presentation), ProxySections.Terms(proxy)]
                     : Array.Empty<Section>(),
@@ -189,8 +190,8 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             Notes = Result.OnTable is not null ? [.. TableSections.Notes(Result)] :
                 IsSampled || Result.Estimates[0] is not { Error: > 0, BiasAllowance: { } bias } first ? [] :
             [
-                $"{first.Target}: bias makes up to {TableCell.Share(Math.Pow(bias / first.Error, 2))} of the squared error, " +
-                "and noise the rest.",
+                $"Bias may account for {TableCell.Share(Math.Pow(bias / first.Error, 2))} of the squared error of the " +
+                $"{first.Target}. More paths reduce the bias, and more scenarios reduce the rest.",
             ],
         }.Trimmed();
     }
@@ -202,58 +203,19 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
         [.. Files.Select(file =>
             new[] { file.Name, TableCell.Count(file.Rows), TableCell.Count(file.Scenarios), TableCell.Count(file.Paths) })])
     {
-        Notes = [.. Files.Select(file => $"{file.Name}: {file.Description}."), ReadingSections.Loss(Files[0].Format)],
+        Notes =
+        [
+            .. Files.Select(file => $"{file.Name}: {file.Description}."), ReadingSections.Loss(Files[0].Format), Result.Reason,
+        ],
     };
-
-    private Section Levels()
-    {
-        static TableCell[] Cells(LevelMean term, Level level) =>
-        [
-            .. TableCell.WithInterval(term.Mean, term.Variance is { } variance ? Math.Sqrt(variance / level.Outer) : null),
-            TableCell.Of(term.Variance),
-        ];
-        var shape = PlanFindings.SectionOf(Plan, "levels", "Plan and levels");
-        string?[] notes =
-        [
-            $"{PlanFindings.Describe(Plan)} {Result.Reason}",
-            Plan.Constants is { } constants ? $"Constants: {PlanFindings.Describe(constants)}" : null,
-            IsSampled ? Spending() : null,
-            Result.HiddenProbability is { } hidden
-                ? $"A separate region of large losses, with a probability under {TableCell.Of(hidden, 2)}, " +
-                  "could have gone unseen."
-                : null,
-            .. PayoffNotes.Of(Result),
-            Result.NextError is not null && Result.NextPlan is null
-                ? "No next plan can be made: it needs two values a scenario, and a goal within reach."
-                : null,
-        ];
-        return Result.LevelMeans.IsEmpty ? shape with { Notes = [.. notes.OfType<string>()] } : shape with
-        {
-            Columns = [.. shape.Columns, "Mean", "95% low", "95% high", "Variance"],
-            Rows = [.. shape.Rows.Select((row, r) => (TableCell[])[.. row, .. Cells(Result.LevelMeans[r], Plan.Levels[r])])],
-            Notes = [.. notes.OfType<string>()],
-        };
-    }
-
-    private string Spending() =>
-        $"{TableCell.Count(Result.InnerSamples)} inner paths, " +
-        $"{TableCell.Count(Result.State.InnerSamples - Result.Stages.Sum(one => one.Plan.InnerSamples))} of them " +
-        (Result.OnTable is null ? "in the pilot" : "before the last round") +
-        (Result.InnerSamples - Result.State.InnerSamples is > 0 and var further
-            ? $" and {TableCell.Count(further)} in further samples"
-            : "") +
-        (Result.ResumedInnerSamples > 0 ? $" and {TableCell.Count(Result.ResumedInnerSamples)} read from the job" : "") +
-        (Plan.Tau > 0 ? $", at a cost of {TableCell.Count(Result.Cost)}" : "") +
-        (Result.Goal?.Error is { } error ? $", for a goal of {TableCell.Of(error)}" : "") +
-        Origin.InSeconds(", in");
 
     private Section? NextPlan() => Result.NextPlan is not { } next ? null :
         PlanFindings.SectionOf(next, "next-plan", $"To reach an error of {TableCell.Given(Result.NextError ?? 0)} next time") with
         {
             Notes =
             [
-                $"It costs {TableCell.Of(next.ExactCost)} inner paths. " +
-                "Write each level to its own file, with scenarios of its own.",
+                $"That run costs {TableCell.Count(next.ExactCost)} inner paths." +
+                (next.R > 1 ? " Draw new scenarios for each level, and write each level to a file of its own." : ""),
             ],
         };
 }

@@ -56,7 +56,7 @@ internal sealed record StudyFindings(StudyResult Study, Origin Origin) : IFindin
         ["efficiencyHigh"] = Number(efficiency?.High),
     };
 
-    /// <summary>Against the first method, with the same budget and τ.</summary>
+    /// <summary>The efficiency against the first method, with the same budget and τ.</summary>
     private (double Value, double Low, double High)? Efficiency(StudyRow row, int target) =>
         row.Case.Goal.Cost is null || row.Case.Name == Baseline ? null : row.Scores[target].EfficiencyOver(
             Study.Rows.First(other => (other.Case.Goal, other.Plan.Tau) == (row.Case.Goal, row.Plan.Tau)).Scores[target]);

@@ -16,7 +16,8 @@ internal static class TableSections
 
     public static IEnumerable<string> Notes(Result result) =>
     [
-        "The interval is for this table. The table error says how far it may be, as a finite sample, from its own law.",
+        "The interval is for this table's own answer. Another table of the same size would give another answer, " +
+        "and the table error is the standard error of that.",
         .. from size in new[] { result.State.Setup.SharedPaths }.OfType<int>()
            select $"The set error comes from the engine's one set of {TableCell.Count(size)} paths, and is in the interval.",
         .. from one in result.Estimates.DistinctBy(one => one.Target)
@@ -27,7 +28,7 @@ internal static class TableSections
     public static Section? OwnProxy(Result result) => result.Estimates[0].Proxy is null ? null : new(
         "own-proxy",
         "How far your own proxy is off",
-        ["Target", "By your proxy", "Less the estimate", "95% low", "95% high"],
+        ["Target", "By your proxy", "Off by", "95% low", "95% high"],
         [
             .. from one in result.Estimates
                let miss = one.Proxy!
@@ -35,29 +36,15 @@ internal static class TableSections
                    .Prepend(one.Target.ToString()).ToArray(),
         ]);
 
-    public static Section Rounds(Result result, TableFacts facts, string spending)
+    public static Section Rounds(Result result, TableFacts facts) => new(
+        "rounds",
+        "Rounds",
+        ["Round", "Rows", "Inner paths"],
+        [.. facts.Rounds.Select(
+            (round, at) => new[] { TableCell.Count(at + 1), TableCell.Count(round.Rows), TableCell.Count(round.Paths) })])
     {
-        string?[] notes =
-        [
-            $"{PlanFindings.Describe(result.Plan)} {spending}",
-            Describe(facts.Table),
-            result.HiddenProbability is { } hidden
-                ? "Only a sample of the rows was surveyed. " +
-                  $"A region of up to {TableCell.Count(Math.Ceiling(hidden * facts.Table.Rows))} rows " +
-                  "that the factors don't point to could have gone unseen."
-                : null,
-            .. PayoffNotes.Of(result),
-        ];
-        return new(
-            "rounds",
-            "Rounds",
-            ["Round", "Rows", "Inner paths"],
-            [.. facts.Rounds.Select(
-                (round, at) => new[] { TableCell.Count(at + 1), TableCell.Count(round.Rows), TableCell.Count(round.Paths) })])
-        {
-            Notes = [.. notes.OfType<string>()],
-        };
-    }
+        Notes = [PlanFindings.Describe(result.Plan)],
+    };
 
     /// <summary>The fitted proxy, and the user's if there is one, against the last round's fresh means.</summary>
     public static Chart ProxyChart(ImmutableArray<MeasuredRow> measured, ImmutableArray<Marker> markers)
@@ -83,7 +70,7 @@ internal static class TableSections
         {
             Markers = markers,
             Caption =
-                "Each point is a row of the last round. The proxy only chose the rows: their fresh paths measure the answer. " +
+                "Each point is a row of the last round. The proxy only chose these rows, and their paths measured the answer. " +
                 $"A measured loss has a standard error of about {TableCell.Of(error, 2)}.",
         };
     }

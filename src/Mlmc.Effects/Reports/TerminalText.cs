@@ -9,6 +9,7 @@ internal static class TerminalText
         IEnumerable<string>[] all =
         [
             page.GivenTitle is null ? [page.Title] : [page.GivenTitle, page.Title],
+            .. page.Answer.IsEmpty ? [] : new IEnumerable<string>[] { page.Answer },
             blocks[0],
             .. page.Warnings.Select(warning => new[] { $"Warning ({warning.Code}): {warning.Message}" }),
             .. blocks[1..],
@@ -17,20 +18,16 @@ internal static class TerminalText
         return string.Join(Environment.NewLine + Environment.NewLine, paragraphs);
     }
 
-    private static IEnumerable<string> Lines(Section section)
+    private static IEnumerable<string> Lines(Section section) =>
+        [section.Title, .. section.Columns.IsEmpty ? [] : Table(section), .. section.Notes.Select(note => $"  {note}")];
+
+    private static IEnumerable<string> Table(Section section)
     {
         string[][] rows =
             [[.. section.Columns], .. section.Rows.Select(row => Array.ConvertAll(row, cell => Quoted.ForTerminal(cell.Text)))];
         int[] widths = [.. section.Columns.Select((_, column) => rows.Max(row => row[column].Length))];
         string Line(IEnumerable<string> cells) => "  " + string.Join("  ", cells.Select((text, column) =>
             section.IsNumeric(column) ? text.PadLeft(widths[column]) : text.PadRight(widths[column]))).TrimEnd();
-        return
-        [
-            section.Title,
-            Line(rows[0]),
-            Line(widths.Select(width => new string('-', width))),
-            .. rows.Skip(1).Select(Line),
-            .. section.Notes.Select(note => $"  {note}"),
-        ];
+        return [Line(rows[0]), Line(widths.Select(width => new string('-', width))), .. rows.Skip(1).Select(Line)];
     }
 }

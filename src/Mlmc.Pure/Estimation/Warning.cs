@@ -18,10 +18,10 @@ public sealed partial record Warning
     /// <summary>A name that scripts can rely on, such as "heavy-tails".</summary>
     public string Code { get; }
 
-    /// <summary>What was seen, and what to do. Its wording may change.</summary>
+    /// <summary>What was seen, and what to do. The wording may change between versions.</summary>
     public string Message { get; }
 
-    /// <summary>The target that it is about, or null where it bears on them all.</summary>
+    /// <summary>The target that the warning is about, or null if it is about the whole result.</summary>
     public Target? Target { get; private init; }
 
     internal static Warning SingleScenario { get; } = new(
@@ -29,8 +29,8 @@ public sealed partial record Warning
 
     internal static Warning BiasUnchecked { get; } = new(
         "bias-unchecked",
-        "The scenarios' paths don't split in two halves, so the bias of nesting is neither corrected nor checked, and the " +
-        "interval may miss it. Use an even number of values a scenario.");
+        "Each scenario has too few values to split into two halves, so the bias of nesting is neither corrected nor checked, " +
+        "and the interval may miss the answer. Give each scenario an even number of values.");
 
     internal static Warning ClosedFormBias { get; } = new(
         "closed-form-bias",
@@ -43,14 +43,14 @@ public sealed partial record Warning
     internal static Warning TailUnresolved(Target target, double scenarios, bool isPlainSample = true) => new(
         target,
         Unresolved,
-        Invariant($"the tail is unresolved, with about {scenarios:0} scenarios in it where 30 are needed. ") +
+        Invariant($"only about {scenarios:0} scenarios lie in this tail, and 30 are needed, so the estimate is rough. ") +
         (isPlainSample ? "Use more scenarios, or the tail method." : "Plan a run for this target, or give it a larger budget."));
 
     internal static Warning FewRowsInTail(Target target, double rows) => new(
         target,
         Unresolved,
-        Invariant($"the table has about {rows:0} rows in this tail, so it says little about the law that it was drawn from, ") +
-        "and its own error is rough. Use a larger table.");
+        Invariant($"the table has about {rows:0} rows in this tail, so another table could give a very different answer, ") +
+        "and the table error is rough. Use a larger table.");
 
     internal static Warning NoVariation(long paths) => new(
         "no-variation",
@@ -60,7 +60,8 @@ public sealed partial record Warning
     internal static Warning SurprisingRow(Target target) => new(
         target,
         "missed-region",
-        "a row that had little chance to be run lies far beyond its proxy, so the estimate is uncertain. Give a larger budget.");
+        "a row had a far larger loss than the proxy predicted. Few such rows were run, so the estimate is uncertain. " +
+        "Give a larger budget.");
 
     internal static Warning WildRows(IEnumerable<string> names) => new(
         "heavy-tails",
@@ -78,33 +79,33 @@ public sealed partial record Warning
     internal static Warning RarePayoff(double mean) => new(
         null,
         "rare-payoff",
-        FormattableString.Invariant($"Widened paths showed a rare payoff that adds roughly {mean:G1} to the losses, ") +
-        "and that the run could not measure. It may need many events at once, or the model may fail there, or the budget may " +
-        "be too small to aim at it. Make it likelier and weight it in the model.");
+        FormattableString.Invariant($"Paths with extreme draws showed a rare payoff that adds roughly {mean:G1} to the losses, ") +
+        "but the run could not measure it. It may need many events at once, the model may fail there, or the budget may be " +
+        "too small. In your model, draw that event more often and weight its payoff by the likelihood ratio.");
 
     internal static Warning Atom(Target target) => new(
         target,
         "atom",
-        "the losses bunch at the threshold within the inner noise, as when a cap or a floor gives one loss a " +
-        "probability of its own. The interval was widened. Move the threshold away from that loss, or use more paths.");
+        "many scenarios have nearly the same loss at the threshold, as at a cap or a floor, and the paths can't tell them " +
+        "apart. The interval was widened. Move the threshold away from that loss, or use more paths.");
 
     internal static Warning NoisyMeans(Target target) => new(
         target,
         "noisy-means",
-        "the inner noise is wider than the law's features at the threshold, so the bias may exceed its allowance. " +
-        "Use more paths a scenario, by a larger budget or a smaller error.");
+        "each scenario has too few paths to show the shape of the distribution at the threshold, so the bias may exceed its " +
+        "allowance. To get more paths, give a larger budget or ask for a smaller error.");
 
     internal static Warning BiasContradicted(Target target) => new(
         target,
         "bias-contradicted",
-        "the sample shows more bias than the plan allowed for, so the interval was widened. Let the pilot find " +
-        "the constants, or ask for a smaller error.");
+        "the sample shows more bias than the plan allowed for, so the interval was widened. If you gave constants, leave " +
+        "them out. Otherwise ask for a smaller error.");
 
     internal static Warning MissedRegion(Target target) => new(
         target,
         "missed-region",
-        "a scenario far from the tail method's proposal fell in the tail, so a region of losses is barely sampled " +
-        "and the error is uncertain. Check the result with the method ml2r.");
+        "a large loss came from a region where few scenarios were drawn, so the estimate and its error are " +
+        "uncertain. Check the result with the method ml2r.");
 
     internal static Warning StagesDisagree(Target target) => new(
         target,
@@ -122,7 +123,7 @@ public sealed partial record Warning
         target,
         Missed,
         Invariant($"the error is about {reached:G2}, where the goal was {goal:G3}. The interval allows for it. ") +
-        "Ask for a smaller error, or give a budget.");
+        "For a narrower interval, ask for a smaller error, or give a larger budget.");
 
     internal static Warning LimitReached(Target target, double reached, double goal, double cost) => new(
         target,

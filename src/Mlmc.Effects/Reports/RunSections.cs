@@ -1,0 +1,79 @@
+namespace Mlmc.Reports;
+
+/// <summary>How a result was reached: the work that it took, what its interval can't allow for, and its plan.</summary>
+internal sealed class RunSections(Result result, Origin origin)
+{
+    private Plan Plan => result.Plan;
+
+    private bool IsSampled => result.Seed is not null;
+
+    /// <summary>Whoever chose one of the paper's methods, or a method of their own, wants to see its levels.</summary>
+    private bool IsPlanOfInterest => IsSampled ? Plan.Method is not (Method.Tail or Method.Proxy) : Plan.R > 1;
+
+    /// <param name="isVerbose">Whether a terminal shows the plan of any method.</param>
+    public IEnumerable<Section> Sections(bool isVerbose)
+    {
+        Section?[] plan = result.OnTable is { } facts
+            ? [TableSections.Rounds(result, facts)]
+            : [PlanFindings.SectionOf(result.Stages), Levels()];
+        string?[] about =
+        [
+            Work(), result.OnTable is null ? null : TableSections.Describe(result.OnTable.Table), NoNextPlan(),
+            .. PayoffNotes.Found(result),
+        ];
+        var work = Section.OfSentences("run", "About this result", about);
+        var unseen = Section.OfSentences("unseen", "What could have gone unseen", [Region(), .. PayoffNotes.Unseen(result)]);
+        return
+        [
+            .. new[] { work, unseen }.Where(one => !one.Notes.IsEmpty),
+            .. plan.OfType<Section>().Select(one => one with { ReportOnly = !isVerbose && !IsPlanOfInterest }),
+        ];
+    }
+
+    private string? Work() => !IsSampled ? null :
+        $"It took {TableCell.Count(result.InnerSamples)} inner paths{origin.InSeconds(" and")}" +
+        (Plan.Tau > 0 ? $" With the scenarios, that is a cost of {TableCell.Count(result.Cost)}." : "") +
+        (result.ResumedInnerSamples > 0 ? $" Of those paths, {TableCell.Count(result.ResumedInnerSamples)} were read from the job." : "") +
+        (result.Goal?.Error is { } error ? $" The goal was an error of {TableCell.Of(error)} in the {result.Estimates[0].Target}." : "");
+
+    private string? NoNextPlan() => result.NextError is not null && result.NextPlan is null
+        ? "No next run can be planned: that needs two or more values for each scenario, and a goal within reach."
+        : null;
+
+    private string? Region() => (result.HiddenProbability, result.OnTable) switch
+    {
+        (null, _) => null,
+        ({ } hidden, null) => $"A separate region of large losses, if its probability is under {TableCell.Of(hidden, 2)}.",
+        ({ } hidden, { Table.Rows: var rows }) =>
+            $"A region of up to {TableCell.Count(Math.Ceiling(hidden * rows))} rows that the factors don't point to, " +
+            "as the first round ran only a sample of the rows.",
+    };
+
+    private Section Levels()
+    {
+        static TableCell[] Cells(LevelMean term, Level level) =>
+        [
+            .. TableCell.WithInterval(term.Mean, term.Variance is { } variance ? Math.Sqrt(variance / level.Outer) : null),
+            TableCell.Of(term.Variance),
+        ];
+        string?[] notes =
+        [
+            PlanFindings.Describe(Plan) + (IsSampled ? $" {result.Reason}" : ""),
+            Plan.Constants is { } constants ? $"Constants: {PlanFindings.Describe(constants)}" : null,
+            IsSampled ? PilotShare() : null,
+        ];
+        var shape = PlanFindings.SectionOf(Plan, "levels", "Plan and levels") with { Notes = [.. notes.OfType<string>()] };
+        return result.LevelMeans.IsEmpty ? shape : shape with
+        {
+            Columns = [.. shape.Columns, "Mean", "95% low", "95% high", "Variance"],
+            Rows = [.. shape.Rows.Select((row, r) => (TableCell[])[.. row, .. Cells(result.LevelMeans[r], Plan.Levels[r])])],
+        };
+    }
+
+    private string PilotShare() =>
+        $"{TableCell.Count(result.State.InnerSamples - result.Stages.Sum(one => one.Plan.InnerSamples))} of the inner paths " +
+        "were drawn in the pilot" +
+        (result.InnerSamples - result.State.InnerSamples is > 0 and var further
+            ? $", and {TableCell.Count(further)} in further samples."
+            : ".");
+}
