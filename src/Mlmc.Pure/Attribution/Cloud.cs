@@ -7,7 +7,7 @@ internal sealed class Cloud
     private readonly (double Weight, double Mass)[] sizes;
 
     /// <param name="points">Each scenario's factors.</param>
-    /// <param name="sizes">Its weight in a mean, which may be below 0, and its plain mass.</param>
+    /// <param name="sizes">Each scenario's weight in a mean, which may be below 0, and its plain mass.</param>
     public Cloud(double[][] points, (double Weight, double Mass)[] sizes)
     {
         (this.points, this.sizes, Mass, Means) = (points, sizes, sizes.Sum(size => size.Weight), new double[points[0].Length]);

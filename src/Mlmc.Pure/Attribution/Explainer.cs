@@ -6,7 +6,7 @@ namespace Mlmc.Attribution;
 /// <summary>Says where a VaR or an ES comes from, for any method. It does no work until something is read.</summary>
 /// <param name="sample">The kept scenarios.</param>
 /// <param name="outputs">The names of their outputs, if they have any.</param>
-/// <param name="factors">What describes them.</param>
+/// <param name="factors">The factors that describe the scenarios.</param>
 internal sealed class Explainer(Lazy<KeptSample> sample, ImmutableArray<string> outputs, FactorSpace factors)
 {
     /// <summary>A listing holds about this many numbers at most, which a spreadsheet can open.</summary>

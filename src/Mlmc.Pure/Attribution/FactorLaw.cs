@@ -17,8 +17,8 @@ internal sealed class FactorLaw
     // The values between these places have trusted tails.
     private readonly int lowEnd, median, highEnd;
 
-    /// <param name="values">They are copied.</param>
-    /// <param name="weights">With none, they are equal.</param>
+    /// <param name="values">The sample's values, which are copied.</param>
+    /// <param name="weights">The values' weights, or null if they are equal.</param>
     public FactorLaw(double[] values, double[]? weights)
     {
         (sorted, below) = ([.. values], [0, .. weights ?? Enumerable.Repeat(1.0, values.Length)]);
@@ -29,8 +29,8 @@ internal sealed class FactorLaw
     }
 
     /// <summary>
-    /// Where a value lies. A value of the sample is at the middle of its own weight, and others lie on the line between those. So
-    /// the mean of a rare event's indicator is in the middle too, and not above all of its zeros.
+    /// The level of a value in the distribution. A value of the sample is at the middle of its own weight, and others lie on the
+    /// line between those. So the mean of a rare event's indicator is in the middle too, and not above all of its zeros.
     /// </summary>
     public double LevelOf(double value)
     {
@@ -43,8 +43,8 @@ internal sealed class FactorLaw
     public double Quantile(double level) => sorted[PlaceOf(level)];
 
     /// <summary>
-    /// The standard normal at the same level. Far out, one heavy value would leave a gap among the scores, so there they follow
-    /// the chord from the median.
+    /// A value's normal score: the standard normal quantile at its level. Far out, one heavy value would leave a gap among the
+    /// scores, so there they follow the chord from the median.
     /// </summary>
     public double ScoreOf(double value, double tieShare = 0.5)
     {

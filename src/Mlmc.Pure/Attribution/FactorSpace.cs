@@ -3,8 +3,8 @@ using Mlmc.Numerics;
 namespace Mlmc.Attribution;
 
 /// <summary>What describes a scenario: named factors, or else its outer normals.</summary>
-/// <param name="Names">One for each factor.</param>
-/// <param name="ValuesOf">Each of some scenarios' factors.</param>
+/// <param name="Names">The factors' names.</param>
+/// <param name="ValuesOf">Gives the factors of each of some scenarios.</param>
 /// <param name="LawOf">A named factor's own distribution. Normals have none here.</param>
 internal sealed record FactorSpace(
     ImmutableArray<string> Names, Func<KeptScenario[], double[][]> ValuesOf, Func<int, FactorLaw>? LawOf)
@@ -40,7 +40,7 @@ internal sealed record FactorSpace(
         // So many rows place a 99th percentile to a tenth of a point, and all of a large table's would be slow to sort.
         const int AmpleRows = 20_000;
 
-        // They are drawn at random, as a table's rows may repeat a pattern.
+        // The rows are drawn at random, as a table's rows may repeat a pattern.
         Lazy<int[]> rows = new(() =>
             [.. Enumerable.Range(0, table.Rows).Where(row => default(KeyedNumbers).Uniform(row) * table.Rows < AmpleRows)]);
         FactorLaw LawOf(int at) =>
@@ -58,7 +58,7 @@ internal sealed record FactorSpace(
     public double[] NormalScores(double[] values, double uniform) =>
         LawOf is null ? values : [.. values.Select((value, factor) => LawOf(factor).ScoreOf(value, uniform))];
 
-    /// <summary>Each law is made once, when it is first asked for.</summary>
+    /// <summary>A space of named factors, in which each law is made once, when it is first asked for.</summary>
     public static FactorSpace Remembering(
         ImmutableArray<string> names, Func<KeptScenario, double[]> valuesOf, Func<int, FactorLaw> lawOf)
     {

@@ -4,11 +4,14 @@ using Mlmc.Tallies;
 namespace Mlmc.Attribution;
 
 /// <summary>The scenarios that a run has kept, with weights that make them stand for all.</summary>
-/// <param name="Scenarios">Of every level.</param>
+/// <param name="Scenarios">The kept scenarios of every level.</param>
 /// <param name="Counts">For each level, the scenarios that its weights add up to, on average.</param>
 internal sealed record KeptSample(KeptScenario[] Scenarios, double[] Counts)
 {
-    /// <summary>The opening, and what was thinned out of the rest, which only a model with details has.</summary>
+    /// <summary>
+    /// The scenarios of the opening, and those that <see cref="Thinning"/> kept of the rest. Only a model with several outputs or
+    /// named factors has the latter.
+    /// </summary>
     public static KeptSample Of(Chunking chunking, Tally tally)
     {
         IEnumerable<KeptScenario> Rows(KeptChunk chunk, ThinnedChunk? thinned)
@@ -35,7 +38,7 @@ internal sealed record KeptSample(KeptScenario[] Scenarios, double[] Counts)
     /// <summary>
     /// For each of the first levels, the coefficients of a scenario's term, times the level's weight over its count.
     /// </summary>
-    /// <param name="levels">How many to use.</param>
+    /// <param name="levels">How many levels to use.</param>
     /// <param name="extrapolates">
     /// Whether the bias from the paths' noise is cancelled, whatever the plan does for its targets.
     /// </param>

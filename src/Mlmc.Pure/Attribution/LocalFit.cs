@@ -4,8 +4,8 @@ using Mlmc.Samples;
 namespace Mlmc.Attribution;
 
 /// <summary>An output's fit at the centre.</summary>
-/// <param name="Value">Its mean there.</param>
-/// <param name="Slope">How it moves with the loss.</param>
+/// <param name="Value">The output's mean at the centre.</param>
+/// <param name="Slope">The output's slope against the loss.</param>
 /// <param name="Coefficients">The whole polynomial, less the output's value at the fit's first point.</param>
 internal readonly record struct OutputFit(double Value, double Slope, double[] Coefficients);
 
@@ -18,8 +18,8 @@ internal readonly record struct OutputFit(double Value, double Slope, double[] C
 internal sealed class LocalFit
 {
     /// <summary>
-    /// A parabola has twice the variance of a plain mean where the losses fill the window. At twice that again they don't, as in
-    /// a table's narrow band, and a lower degree is taken.
+    /// A parabola has twice the variance of a plain mean where the losses fill the window. At twice that variance again the
+    /// losses don't fill it, as in a table's narrow band, and a lower degree is taken.
     /// </summary>
     private const double MostInflation = 4;
 
@@ -40,9 +40,9 @@ internal sealed class LocalFit
 
     /// <summary>The fit of the highest degree, up to a limit, that the points determine. Null if they have no mass.</summary>
     /// <param name="sample">The scenarios.</param>
-    /// <param name="rules">One for each level that is used.</param>
+    /// <param name="rules">The rule of each level that is used.</param>
     /// <param name="window">Which losses count, and how much.</param>
-    /// <param name="degree">The limit.</param>
+    /// <param name="degree">The highest degree to try.</param>
     public static LocalFit? Of(KeptSample sample, TermRule[] rules, Window window, int degree)
     {
         var (points, sums) = (PointsOf(sample.Scenarios, rules, window), new double[(2 * degree) + 1]);
@@ -77,9 +77,9 @@ internal sealed class LocalFit
     /// The sandwich estimate of a fit's standard error. Its degrees of freedom are Satterthwaite's, as a few scenarios may carry
     /// it.
     /// </summary>
-    /// <param name="output">Which.</param>
-    /// <param name="fit">Its fit.</param>
-    /// <param name="offset">Residuals are taken about this.</param>
+    /// <param name="output">The output's number.</param>
+    /// <param name="fit">That output's fit.</param>
+    /// <param name="offset">The value about which residuals are taken.</param>
     public (double Error, double Freedom) ErrorOf(int output, OutputFit fit, double offset)
     {
         var (squares, fourths) = SumsOverScenarios(

@@ -29,7 +29,8 @@ internal sealed class Neighbourhood
     {
         (this.sample, Estimate, Threshold) = (sample, estimate, threshold);
 
-        // A level with few scenarios in the tail would add more noise than it takes bias away. The second has the first halves.
+        // A level with few scenarios in the tail would add more noise than it takes bias away. The second level is always used,
+        // as it is the first with halves.
         var tail = Distribution.Tail(estimate.Target.At);
         var filled = sample.Counts.TakeWhile(count => count * tail >= TargetEstimator.LeastInTail);
         levels = Math.Max(filled.Count(), Math.Min(2, sample.Counts.Length));
@@ -52,12 +53,12 @@ internal sealed class Neighbourhood
     /// <summary>The deviation of a mean's noise at the last level that is used.</summary>
     public double Noise { get; }
 
-    /// <summary>That over the tail's scale.</summary>
+    /// <summary>The noise over the tail's scale.</summary>
     public double NoiseToScale { get; }
 
     public Window AtThreshold { get; }
 
-    /// <summary>The target's own: that one for a VaR, and the whole tail for an ES.</summary>
+    /// <summary>The target's own window: <see cref="AtThreshold"/> for a VaR, and the whole tail for an ES.</summary>
     public Window Own { get; }
 
     public LocalFit? Fit(Window window, int degree, bool extrapolates = true) =>

@@ -9,21 +9,21 @@ namespace Mlmc.Attribution;
 /// </summary>
 internal static class RegionSearch
 {
-    /// <summary>More than this many would tell a reader nothing.</summary>
+    /// <summary>More regions than this would tell a reader nothing.</summary>
     private const int MostRegions = 8;
 
     /// <summary>A valley must be clear by this many standard errors.</summary>
     private const double Errors = 3;
 
     /// <summary>
-    /// Regions lie apart along the directions of most variance. Two that are apart have at least four times that of the rest, so
-    /// each step of power iteration gains that factor.
+    /// Regions lie apart along the directions of most variance. The direction between two separate regions has at least four
+    /// times the variance of the rest, so each step of power iteration gains that factor.
     /// </summary>
     private const int PrincipalDirections = 3, Iterations = 6;
 
     /// <summary>The places of each region's points. The clearest valley is cut first.</summary>
-    /// <param name="points">In normal scores.</param>
-    /// <param name="masses">0 or more.</param>
+    /// <param name="points">The points, in normal scores.</param>
+    /// <param name="masses">Each point's mass, which is 0 or more.</param>
     public static List<int[]> Regions(double[][] points, double[] masses)
     {
         Region Examined(int[] rows)
@@ -59,7 +59,7 @@ internal static class RegionSearch
         List<double[]> found = [];
         for (var component = 0; dimension > 1 && component < Math.Min(dimension, PrincipalDirections); component++)
         {
-            // The first places only set one point against all the others.
+            // The iteration starts from the contrast between the heaviest point and all the others.
             var (places, direction) = (new double[points.Length], new double[dimension]);
             places[Array.IndexOf(weights, weights.Max())] = 1;
             for (var step = 0; step < Iterations; step++)

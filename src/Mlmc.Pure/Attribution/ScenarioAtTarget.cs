@@ -5,7 +5,7 @@ namespace Mlmc.Attribution;
 /// <summary>Describes the scenarios at a VaR, or beyond it for an ES, by their factors' means.</summary>
 internal static class ScenarioAtTarget
 {
-    /// <summary>So many scenarios know a factor's mean to a sixtieth of its deviation.</summary>
+    /// <summary>This many scenarios estimate a factor's mean to a sixtieth of its deviation.</summary>
     private const int AmpleScenarios = 4096;
 
     /// <summary>The chance, over all the normals, that one with no effect is listed.</summary>
@@ -22,7 +22,8 @@ internal static class ScenarioAtTarget
         var regions = RegionSearch.Regions(scores, Array.ConvertAll(chosen, one => one.Mass)).Select(CloudOf)
             .Where(region => region.Mass > 0).OrderByDescending(region => region.Mass).ToArray();
 
-        // Named factors are all listed, and the normals that are unusual somewhere, in either of two ways.
+        // Every named factor is listed. A normal is listed only if its mean or its mean square is unusual, overall or in some
+        // region.
         var whole = CloudOf([.. Enumerable.Range(0, values.Length)]);
         var critical = -Portable.NormalQuantile(FalseAlarm / 4 / space.Names.Length / (1 + regions.Length));
         int[] listed = [.. Enumerable.Range(0, space.Names.Length)

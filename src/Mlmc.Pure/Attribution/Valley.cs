@@ -2,8 +2,10 @@ namespace Mlmc.Attribution;
 
 /// <summary>A place where the density of some weighted numbers falls under half of the peaks on both sides.</summary>
 /// <param name="Places">The numbers.</param>
-/// <param name="Cut">Where it lies.</param>
-/// <param name="Clarity">By how many standard errors it does so. It is 0 where there is none.</param>
+/// <param name="Cut">Where the valley lies.</param>
+/// <param name="Clarity">
+/// By how many standard errors the density is below half of both peaks. It is 0 where there is no valley.
+/// </param>
 internal sealed record Valley(double[] Places, double Cut, double Clarity)
 {
     private const double Depth = 0.5;
@@ -14,8 +16,8 @@ internal sealed record Valley(double[] Places, double Cut, double Clarity)
     /// </summary>
     private const int BinsPerDeviation = 9, WindowBins = 3, BinsASide = 8 * BinsPerDeviation;
 
-    /// <param name="places">In normal scores.</param>
-    /// <param name="weights">They add up to 1.</param>
+    /// <param name="places">The numbers, in normal scores.</param>
+    /// <param name="weights">Their weights, which add up to 1.</param>
     public static Valley ClearestAmong(double[] places, double[] weights)
     {
         var (mean, variance) = (0.0, 0.0);

@@ -1,7 +1,7 @@
 namespace Mlmc.Attribution;
 
 /// <summary>The losses that a <see cref="LocalFit"/> looks at.</summary>
-/// <param name="Centre">Where it is read.</param>
+/// <param name="Centre">The loss at which the fit is read.</param>
 /// <param name="Scale">About the deviation of those losses. It is above 0.</param>
 /// <param name="Kernel">How much a loss counts.</param>
 internal sealed record Window(double Centre, double Scale, Func<double, double> Kernel)

@@ -10,7 +10,7 @@ internal readonly record struct Bounds(double Low, double High)
     private const double InnerNormalBound = 8.25;
     private const double OuterNormalBound = 1e100;
 
-    // Covers the functions' errors, and the rounding that a fused multiply-add leaves out.
+    // This margin covers the functions' errors, and the rounding that a fused multiply-add leaves out.
     private const double Slack = 1e-12;
 
     private static Bounds Unknown => new(double.NaN, double.NaN);

@@ -4,11 +4,11 @@ using Mlmc.Problem;
 namespace Mlmc.Compilation;
 
 /// <summary>A model's nodes, with the order in which to compute them. Constants are in neither list.</summary>
-/// <param name="Nodes">Numbered as on the tape.</param>
+/// <param name="Nodes">All the nodes, numbered as on the tape.</param>
 /// <param name="Outer">The nodes that are computed once a scenario.</param>
 /// <param name="Inner">The nodes that are computed on every path.</param>
 /// <param name="Outputs">The nodes that a path returns.</param>
-/// <param name="Tables">Numbered as on the tape.</param>
+/// <param name="Tables">The tables that the nodes read, numbered as on the tape.</param>
 internal sealed record Graph(
     ImmutableArray<Node> Nodes,
     ImmutableArray<int> Outer,
@@ -58,7 +58,8 @@ internal static class Optimizer
         return uses;
     }
 
-    // A draw waits for its first use, so that it needs no row until then. This order gives each its random word.
+    // A draw is put off until its first use, so that it needs no row until then. This order decides which random word each draw
+    // gets.
     private static List<int> LiveOrder(Node[] nodes, int[] uses, ImmutableArray<int> outputs)
     {
         var order = new List<int>();
@@ -133,7 +134,7 @@ internal static class Optimizer
         }
     }
 
-    // A product that is used twice stays, so that x − x is zero.
+    // A product that is used twice is not fused, so that x − x is exactly zero.
     private static void Fuse(Node[] nodes, List<int> order, int[] uses, bool[] isInner)
     {
         foreach (var index in order)

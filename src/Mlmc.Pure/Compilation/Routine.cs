@@ -6,13 +6,13 @@ internal enum Primitive
     /// <summary>The immediate's bits, in every lane.</summary>
     Literal,
 
-    /// <summary>The bits of the argument that the immediate numbers, in every lane.</summary>
+    /// <summary>The bits of an argument, in every lane. The immediate is the argument's number.</summary>
     Broadcast,
 
-    /// <summary>Reads the row whose offset is the argument that the immediate numbers.</summary>
+    /// <summary>Reads a row, whose offset is an argument. The immediate is that argument's number.</summary>
     Load,
 
-    /// <summary>Writes to such a row.</summary>
+    /// <summary>Writes a row, which is found as for <see cref="Load"/>.</summary>
     Store,
 
     Add, Subtract, Multiply, Divide, MultiplyAdd, Sqrt, Larger, Smaller,

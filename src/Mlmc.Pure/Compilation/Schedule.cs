@@ -11,7 +11,7 @@ internal readonly record struct KernelStep(Operation? Draw, int Number, int Plac
 /// <summary>A model as steps over a frame of rows. Pieces of one shape share a routine, and differ in their arguments.</summary>
 /// <param name="Outer">The steps that are taken once a scenario.</param>
 /// <param name="Inner">The steps that are taken on every path.</param>
-/// <param name="Routines">The distinct shapes.</param>
+/// <param name="Routines">The code of each distinct shape of piece.</param>
 /// <param name="Arguments">The tables' entries, and then rows' offsets in bytes and constants' bits.</param>
 /// <param name="Rows">The size of the frame.</param>
 /// <param name="OutputRows">Where a path leaves each of its outputs.</param>

@@ -86,7 +86,7 @@ internal sealed class Scheduler
         return pieces;
     }
 
-    // What the paths read of the scenario is needed again by the next path.
+    // A scenario's value that the paths read is needed again by the next path, so its row is never freed.
     private void MarkLastUses(List<List<int>> outer, List<List<int>> inner)
     {
         MarkLastUses(outer);
@@ -139,7 +139,8 @@ internal sealed class Scheduler
         return [.. steps];
     }
 
-    // Every use of a row or a constant is an argument of its own: the shape is then blind to which of them coincide.
+    // Every use of a row or a constant is an argument of its own, so pieces share a routine whichever of their arguments
+    // coincide.
     private Routine Record(List<int> members, int piece)
     {
         var start = arguments.Count;

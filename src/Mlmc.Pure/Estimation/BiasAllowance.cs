@@ -3,12 +3,12 @@ using Mlmc.Planning;
 
 namespace Mlmc.Estimation;
 
-/// <summary>How large the bias on E[f(L)] may be: the plan's proxy, unless the sample says more.</summary>
-/// <param name="Size">Null when nothing bears on it.</param>
-/// <param name="Contradicted">Whether the sample showed more bias than the proxy allows.</param>
+/// <summary>How large the bias on E[f(L)] may be: what the plan's constants predict, unless the sample says more.</summary>
+/// <param name="Size">The size of the bias, or null when nothing bears on it.</param>
+/// <param name="Contradicted">Whether the sample showed more bias than the constants allow.</param>
 internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
 {
-    /// <summary>The top level's mean includes higher orders, so it may pass the proxy by this factor.</summary>
+    /// <summary>The top level's mean includes higher orders, so it may pass the predicted bias by this factor.</summary>
     private const double Tolerance = 1.5;
 
     /// <summary>The part of the size that only allows for the error in measuring it.</summary>
@@ -41,8 +41,9 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
     }
 
     /// <summary>
-    /// The bias of a convex f falls slowest at a flat kink, where it goes as the noise's mean size. Normal noise gives the root
-    /// of the paths. A Sobol net's is nearer Laplace's law, where the mean of two halves keeps 3/4 of that size.
+    /// The least power of the paths at which a bias can fall. That of a convex f falls slowest where the loss is flat at f's
+    /// kink, and then goes as the noise's mean size. For normal noise the power is ½. A Sobol net's noise is nearer Laplace's
+    /// law, where the mean of two halves keeps 3/4 of that size.
     /// </summary>
     public static double LeastOrder(bool sobol) => sobol ? Math.Log2(4.0 / 3) : 0.5;
 
@@ -53,7 +54,10 @@ internal readonly record struct BiasAllowance(double? Size, bool Contradicted)
     public static double PerDifference(bool richardson, double order) =>
         Math.Abs((1 / (Math.Pow(2, order) - 1)) - (richardson ? 1 : 0));
 
-    /// <summary>Richardson's rule at N paths leaves the bias of ML2R with two levels, at N/2 and N.</summary>
+    /// <summary>
+    /// The bias that the constants predict for a plan. Richardson's rule at N paths leaves the bias of ML2R with two levels, at
+    /// N/2 and N.
+    /// </summary>
     public static double Proxy(Plan plan, Constants constants) => plan.Richardson
         ? ErrorProxies.Bias(constants, Method.Ml2r, plan.K / 2.0, 2)
         : ErrorProxies.Bias(constants, plan.Method, plan.K, plan.R);

@@ -24,7 +24,7 @@ public record Figure
 
     internal Interval Interval { get; }
 
-    /// <summary>A line for people: what it is, its value and its interval.</summary>
+    /// <summary>A line for people: the figure's name, its value and its interval.</summary>
     public sealed override string ToString() => $"{Label}{Estimate.Spelt(Value, Low, High)}";
 
     private protected virtual string Label => "";
@@ -42,7 +42,7 @@ public sealed record StandaloneFigure : Figure
     private protected override string Label => $"{Name} = ";
 }
 
-/// <summary>A variant's figure less the base's.</summary>
+/// <summary>The change in a figure: its value in a variant, less its value in the base version.</summary>
 public sealed record Change : Figure
 {
     internal Change(string variant, Target target, Interval interval)
@@ -52,8 +52,8 @@ public sealed record Change : Figure
     public string Variant { get; }
 
     /// <summary>
-    /// Whether it was measured on paths that both versions share. Otherwise it is the difference of a batch's two estimates, and
-    /// far less precise.
+    /// Whether the change was measured on paths that both versions share. Otherwise it is the difference of a batch's two
+    /// estimates, and far less precise.
     /// </summary>
     public bool IsPaired { get; internal init; } = true;
 
@@ -75,7 +75,7 @@ public sealed record Sensitivity : Figure
     /// <summary>The parameter's value, at which the derivative is taken.</summary>
     public double ParameterValue { get; }
 
-    /// <summary>Which figure it is the derivative of.</summary>
+    /// <summary>The figure whose derivative this is.</summary>
     public Target Target { get; }
 
     private protected override string Label => $"{Parameter}: derivative of {Target} = ";

@@ -3,8 +3,8 @@ using Mlmc.Samples;
 namespace Mlmc.Estimation;
 
 /// <summary>Neighbouring windows of equal width, and a test statistic on their masses.</summary>
-/// <param name="Cuts">Their ends, in order.</param>
-/// <param name="Masses">The estimated probability in each.</param>
+/// <param name="Cuts">The windows' ends, in order.</param>
+/// <param name="Masses">The estimated probability in each window.</param>
 /// <param name="Slopes">The statistic's derivative by each mass, for the delta method.</param>
 internal sealed record BumpWindows(double[] Cuts, double[] Masses, double[] Slopes)
 {
@@ -20,7 +20,9 @@ internal sealed record BumpWindows(double[] Cuts, double[] Masses, double[] Slop
 /// </summary>
 /// <param name="rows">The scenarios, or some of them.</param>
 /// <param name="massBeyond">The estimated probability that an inner mean lies on one fixed side of a loss.</param>
-/// <param name="scenarioMass">What one scenario near the threshold adds to that. An empty window counts as holding one.</param>
+/// <param name="scenarioMass">
+/// What one scenario near the threshold adds to that probability. An empty window counts as holding one.
+/// </param>
 /// <param name="variance">The sampling variance of Σ slope × mass.</param>
 internal sealed class DensityBump(
     HalfMeans rows, Func<double, double> massBeyond, double scenarioMass, Func<BumpWindows, double> variance)
@@ -43,7 +45,7 @@ internal sealed class DensityBump(
     /// <summary>Seven places are tried, so a bump of this many standard errors is chance about once in a thousand.</summary>
     private const double Evidence = 3.5;
 
-    /// <summary>For a pilot's round, whose scenarios are taken to be independent.</summary>
+    /// <summary>The test for a pilot's round, whose scenarios are taken to be independent.</summary>
     public static DensityBump Of(HalfMeans rows)
     {
         double Sum(Func<int, double> term) => Enumerable.Range(0, rows.Count).Sum(term) / rows.Count;

@@ -8,7 +8,7 @@ namespace Mlmc.Estimation;
 /// </summary>
 internal sealed class Distribution
 {
-    /// <summary>Keeps rounding from moving an order statistic: 7 of 100 reach the level 0.07.</summary>
+    /// <summary>This margin keeps rounding from moving an order statistic: 7 of 100 reach the level 0.07.</summary>
     private const double Slack = 4e-16;
 
     /// <summary>"Near" a tail probability p is between p / this and p × this.</summary>
@@ -22,7 +22,7 @@ internal sealed class Distribution
     private readonly double[] above;
 
     /// <param name="least">The smallest loss in each bin, in order.</param>
-    /// <param name="most">The largest.</param>
+    /// <param name="most">The largest loss in each bin.</param>
     /// <param name="levels">For each level, the mass in each bin, its weight and its count of scenarios.</param>
     public Distribution(double[] least, double[] most, (double[] Masses, double Weight, double Count)[] levels)
     {
@@ -39,7 +39,7 @@ internal sealed class Distribution
         }
     }
 
-    /// <summary>From the sums themselves, which have one entry more than there are bins.</summary>
+    /// <summary>Takes the cumulative sums from below and from above, which have one entry more than there are bins.</summary>
     public Distribution(double[] least, double[] most, double[] below, double[] above) =>
         (this.least, this.most, this.below, this.above) = (least, most, below, above);
 
@@ -51,7 +51,7 @@ internal sealed class Distribution
     public static Distribution Of(HalfMeans rows) =>
         Of([.. Enumerable.Range(0, rows.Count).Select(rows.Mean)], [.. Enumerable.Range(0, rows.Count).Select(rows.Weight)]);
 
-    /// <summary>Sorts both arrays in place.</summary>
+    /// <summary>The weighted law of some losses. It sorts both arrays in place.</summary>
     public static Distribution Of(double[] losses, double[] weights)
     {
         Array.Sort(losses, weights);
@@ -76,7 +76,7 @@ internal sealed class Distribution
         return new(least, most, Floored(below), [.. Enumerable.Reverse(Floored(Enumerable.Reverse(above)))]);
     }
 
-    /// <summary>F̂(v), clamped.</summary>
+    /// <summary>F̂(v), held between 0 and 1.</summary>
     public double Cdf(double threshold)
     {
         var bin = Partition(most, threshold);
@@ -109,7 +109,7 @@ internal sealed class Distribution
     /// believed where they show a lower density beyond chance. The benchmark's 70% quantile of life lies a fifth of the
     /// window from a spike, and the narrowest is well inside that.
     /// </summary>
-    /// <param name="level">Where to look.</param>
+    /// <param name="level">The level of the quantile.</param>
     /// <param name="error">The standard error of F̂ there.</param>
     public double InverseDensity(double level, double error)
     {
@@ -123,7 +123,7 @@ internal sealed class Distribution
     /// <summary>The losses near a level, and h = p / density there, as for an exponential tail.</summary>
     public (double Low, double High, double Scale) Around(double level) => Around(level, at => Quantile(at));
 
-    /// <summary>The same, for any law's quantiles.</summary>
+    /// <summary>The losses near a level, and h = p / density there, for any law's quantile function.</summary>
     public static (double Low, double High, double Scale) Around(double level, Func<double, double> quantile)
     {
         var (outer, inner) = (Tail(level) / Window, Tail(level) * Window);
@@ -131,14 +131,14 @@ internal sealed class Distribution
         return (low, high, Math.Max(0, high - low) / (2 * Math.Log(Window)));
     }
 
-    /// <summary>The same h from the denser side of the window, which differs beside a kink.</summary>
+    /// <summary>The tail's scale h from the denser side of the window. The sides differ beside a kink in the loss.</summary>
     public double LeastScale(double level)
     {
         var ((low, high, _), middle) = (Around(level), Quantile(level));
         return Math.Max(0, Math.Min(middle - low, high - middle)) / Math.Log(Window);
     }
 
-    /// <summary>The same h from half of the window's outer side alone, which a mode further in doesn't reach.</summary>
+    /// <summary>The tail's scale h from half of the window's outer side alone, which a mode further in doesn't reach.</summary>
     public double ScaleBeyond(double level)
     {
         var outer = Tail(level) / Math.Sqrt(Window);

@@ -13,7 +13,7 @@ public sealed record Estimate
     /// <summary>What was estimated.</summary>
     public Target Target { get; }
 
-    /// <summary>The estimate.</summary>
+    /// <summary>The estimated value of the target.</summary>
     public double Value => Interval.Value;
 
     /// <summary>The sampling error, or null where one scenario can't show it.</summary>
@@ -37,7 +37,9 @@ public sealed record Estimate
     /// </summary>
     public double? SetError => Interval.SetError;
 
-    /// <summary>For a batch with shared paths: about how many the set must have to meet this target's goal.</summary>
+    /// <summary>
+    /// For a batch whose scenarios share one set of paths: about how many paths that set needs to meet this target's goal.
+    /// </summary>
     public double? SharedPathsForGoal { get; internal init; }
 
     /// <summary>
@@ -45,7 +47,7 @@ public sealed record Estimate
     /// </summary>
     public double? TableError { get; internal init; }
 
-    /// <summary>On a table with your own proxy: its figure for this target, and how far off that is.</summary>
+    /// <summary>On a table with your own proxy: the proxy's figure for this target, and how far off it is.</summary>
     public ProxyMiss? Proxy { get; internal init; }
 
     /// <summary>
@@ -55,21 +57,24 @@ public sealed record Estimate
     public ImmutableArray<Contribution> Contributions => Explanation.Contributions.Value;
 
     /// <summary>
-    /// For a VaR or an ES: each factor's mean at the VaR, or beyond it for an ES. For a model that names none, these are the
-    /// outer normals that matter. Look at <see cref="Regions"/> first.
+    /// For a VaR or an ES: each factor's mean at the VaR, or beyond it for an ES. For a model that names no factors, these are
+    /// the outer normals that matter. Look at <see cref="Regions"/> first, as a mean over several regions can mislead.
     /// </summary>
     public ImmutableArray<FactorValue> Factors => Explanation.Scenario.Value.Factors;
 
     /// <summary>
-    /// Where those scenarios fall into separate regions, each of them, the largest first. Their average in <see cref="Factors"/>
-    /// may then be a harmless scenario. It is empty where there is one region.
+    /// The separate regions that the scenarios at a VaR, or beyond it for an ES, fall into, with the largest first. It is empty
+    /// where there is only one region. Otherwise the average in <see cref="Factors"/> may be a harmless scenario.
     /// </summary>
     public ImmutableArray<TailRegion> Regions => Explanation.Scenario.Value.Regions;
 
     /// <summary>For a target from <see cref="Target.WithStandalone"/>: each output's figure on its own.</summary>
     public ImmutableArray<StandaloneFigure> Standalone => Explanation.Standalone;
 
-    /// <summary>The sum of those figures, less <see cref="Value"/>.</summary>
+    /// <summary>
+    /// The benefit of diversification: the sum of the <see cref="Standalone"/> figures, less <see cref="Value"/>. It is null
+    /// where there are no such figures.
+    /// </summary>
     public Figure? Diversification { get; internal init; }
 
     internal Interval Interval { get; }
@@ -90,12 +95,12 @@ public sealed record Estimate
 
 /// <summary>How far a proxy of your own misses a target.</summary>
 /// <param name="Value">The target's value if the proxy were the loss.</param>
-/// <param name="Error">That value less the estimate.</param>
+/// <param name="Error">The proxy's value less the estimate.</param>
 /// <param name="Low">The lower end of the error's 95% interval.</param>
-/// <param name="High">Its upper end.</param>
+/// <param name="High">The upper end of the error's 95% interval.</param>
 public sealed record ProxyMiss(double Value, double Error, double Low, double High);
 
-/// <summary>One level's term for the first target's f, before its weight.</summary>
-/// <param name="Mean">Its mean. Above the first level, this is the change in the bias.</param>
+/// <summary>The mean and the variance of one level's term for the first target's payoff f, before the level's weight.</summary>
+/// <param name="Mean">The term's mean. Above the first level, this is the change in the bias.</param>
 /// <param name="Variance">The variance of one scenario's term, or null for a single scenario.</param>
 public sealed record LevelMean(double Mean, double? Variance);

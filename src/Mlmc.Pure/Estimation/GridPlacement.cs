@@ -4,21 +4,22 @@ using Mlmc.Tallies;
 namespace Mlmc.Estimation;
 
 /// <summary>
-/// Places the histogram of a large plan from its opening scenarios: over the whole range, and finest near the targets.
+/// Places the histogram of a large plan from its opening, the first scenarios that it draws. The bins cover the whole range, and
+/// are finest near the targets.
 /// </summary>
 internal static class GridPlacement
 {
     /// <summary>With this many bins across a tail, interpolating within one errs by about 1% of a standard error.</summary>
     private const int FineBins = 8192;
 
-    /// <summary>These serve the checks around a threshold, and a quantile that the opening misplaced.</summary>
+    /// <summary>These bins serve the checks around a threshold, and a quantile that the opening misplaced.</summary>
     private const int MediumBins = 512;
 
     private const int CoarseBins = 256;
 
     /// <param name="targets">What will be read.</param>
     /// <param name="opening">The opening, read as a sample of its own.</param>
-    /// <param name="topLevel">Its scenarios with the most paths.</param>
+    /// <param name="topLevel">The opening's scenarios with the most paths.</param>
     /// <param name="centreOfOutputs">Typical means of the outputs, where there are several.</param>
     public static Grid Place(
         ImmutableArray<Target> targets, ILossEstimate opening, HalfMeans topLevel, ImmutableArray<double>? centreOfOutputs = null)
@@ -40,7 +41,9 @@ internal static class GridPlacement
             centreOfOutputs);
     }
 
-    /// <summary>An expectation's terms are taken about f at the grid's centre. Under weights, a far one adds variance.</summary>
+    /// <summary>
+    /// An expectation's terms are taken about f at the grid's centre. Under weights, a far centre adds variance.
+    /// </summary>
     public static bool IsCentredAtMedian(ImmutableArray<Target> targets, HalfMeans rows) =>
         rows.Weights is not null && targets.Any(target => target.Function is not null);
 

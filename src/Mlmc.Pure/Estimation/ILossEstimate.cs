@@ -30,7 +30,7 @@ internal interface ILossEstimate
     double VarianceOf(Func<double, double> f);
 
     /// <summary>All that a target's interval needs.</summary>
-    /// <param name="target">Where to look.</param>
+    /// <param name="target">The target, with its place in the law.</param>
     /// <param name="isPlannedFor">Whether the plan, and so its constants, were made for this target.</param>
     PayoffEstimate Measure(LocatedTarget target, bool isPlannedFor);
 
@@ -42,7 +42,7 @@ internal interface ILossEstimate
 }
 
 /// <summary>The estimate of E[f(L)] for one target's payoff f. Its errors are in the unit of f.</summary>
-/// <param name="Value">The estimate.</param>
+/// <param name="Value">The estimate of E[f(L)].</param>
 /// <param name="StandardError">Its sampling error. It is NaN where a level has one scenario.</param>
 /// <param name="Freedom">The degrees of freedom of that error: infinite where it rests on many scenarios.</param>
 /// <param name="Bias">How large the bias from finitely many paths may be, where the law is smooth.</param>
@@ -68,7 +68,7 @@ internal sealed record PayoffEstimate(
     public double AtomMass { get; init; }
 
     /// <summary>
-    /// For an expectation that wasn't planned for: the effective number of the scenarios at which its f differs.
+    /// For an expectation that wasn't planned for: the effective number of the scenarios that show its f to vary.
     /// </summary>
     public double? ScenariosBehind { get; init; }
 
@@ -84,7 +84,7 @@ internal sealed record PayoffEstimate(
     /// <summary>The rare inner events that the sample shows near the threshold.</summary>
     public Jumps Jumps { get; init; }
 
-    /// <summary>How many paths near the threshold would have shown such an event.</summary>
+    /// <summary>How many paths near the threshold would have shown a rare inner event.</summary>
     public double SearchedPaths { get; init; }
 
     /// <summary>How far a quantile can be moved by inner means that lie on a lattice, in the unit of the loss.</summary>

@@ -3,8 +3,9 @@ using Mlmc.Numerics;
 namespace Mlmc.Estimation;
 
 /// <summary>
-/// A target's value and its errors, in its own unit, and the 95% interval that they give. That reaches the critical value times
-/// the standard error, plus the bias allowance, to each side. A diagnosis can widen it, and nothing but the range narrows it.
+/// A target's value and its errors, in its own unit, and the 95% interval that they give. The interval reaches the critical value
+/// times the standard error, plus the bias allowance, to each side. A diagnosis can widen it, and nothing but the range narrows
+/// it.
 /// </summary>
 /// <param name="Value">The estimate.</param>
 /// <param name="StandardError">
@@ -41,10 +42,12 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
         ? reach
         : double.PositiveInfinity;
 
-    /// <summary>What diagnoses have added.</summary>
+    /// <summary>
+    /// The values that the interval must hold whatever its errors are. Diagnoses widen the interval through these.
+    /// </summary>
     public (double Low, double High) Held { get; init; } = (Value, Value);
 
-    /// <summary>How far those reach beyond the standard error and the allowance.</summary>
+    /// <summary>How far the held values reach beyond the standard error and the allowance.</summary>
     private (double Down, double Up) Widening =>
         double.IsFinite(Reach) ? (Math.Max(0, Value - Reach - Held.Low), Math.Max(0, Held.High - Value - Reach)) : (0, 0);
 
@@ -55,8 +58,10 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
     /// A weighted sum. Sampling errors add by their covariances, with Welch and Satterthwaite's degrees of freedom. Biases and
     /// widenings add as they are, since they may all point one way.
     /// </summary>
-    /// <param name="parts">Each with its factor.</param>
-    /// <param name="covariance">That of two different parts. Where it is null, they are taken to add up at their worst.</param>
+    /// <param name="parts">The estimates to add, each with its factor.</param>
+    /// <param name="covariance">
+    /// The covariance of two different parts. Where it is null, they are taken to add up at their worst.
+    /// </param>
     public static Interval Sum(IReadOnlyList<(double Factor, Interval Part)> parts, Func<int, int, double?> covariance)
     {
         double[] errors = [.. parts.Select(one => Math.Abs(one.Factor) * one.Part.StandardError)];
@@ -102,8 +107,8 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
     }
 
     /// <summary>
-    /// The same estimate, as a part of such an average. Weights that come from measured variances favour those that are too small
-    /// by chance, which Meier (1953) makes up for with this factor.
+    /// The same estimate, as a part of an average that <see cref="WeightsOf"/> weighted. Weights that come from measured
+    /// variances favour those that are too small by chance, which Meier (1953) makes up for with this factor.
     /// </summary>
     public Interval AtWeight(double weight)
     {
@@ -118,7 +123,7 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
     public bool Contradicts(Interval other) =>
         Sum([(1, this), (-1, other)], (_, _) => 0) is var gap && Math.Abs(gap.Value) > gap.High - gap.Low;
 
-    /// <summary>The same, widened if need be to hold some values.</summary>
+    /// <summary>The same interval, widened if need be to hold some values.</summary>
     public Interval Holding(double low, double high) =>
         this with { Held = (double.MinNumber(Held.Low, low), double.MaxNumber(Held.High, high)) };
 }

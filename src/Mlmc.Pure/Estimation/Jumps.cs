@@ -10,8 +10,10 @@ namespace Mlmc.Estimation;
 /// and the others lack its share of the mean, so the noise that is measured there misses both. They show in the halves: one
 /// lies near the threshold, and the other far away.
 /// </summary>
-/// <param name="Shift">How far they would move the losses near the threshold, if every scenario had its share of them.</param>
-/// <param name="Scale">The scale of the tail without them.</param>
+/// <param name="Shift">
+/// How far the jumps would move the losses near the threshold, if every scenario had its share of them.
+/// </param>
+/// <param name="Scale">The scale of the tail without the jumps.</param>
 internal readonly record struct Jumps(double Shift, double Scale)
 {
     /// <summary>
@@ -20,7 +22,7 @@ internal readonly record struct Jumps(double Shift, double Scale)
     public const double Scales = 3;
 
     /// <param name="rows">Scenarios with halves.</param>
-    /// <param name="level">Where to look.</param>
+    /// <param name="level">The level of the threshold in the law.</param>
     /// <param name="leastTail">A smaller tail holds too few scenarios to show its scale.</param>
     public static Jumps In(HalfMeans rows, double level, double leastTail)
     {

@@ -20,12 +20,15 @@ internal enum Payoff
 /// <param name="Shape">The scale of that tail, and the inner noise, at v.</param>
 internal sealed record LocatedTarget(Target Target, double Threshold, Payoff Side, TailShape Shape)
 {
-    /// <summary>A kink reads most of the law if more than this lies above it. A shift then gains threefold at most.</summary>
+    /// <summary>
+    /// A stop-loss payoff depends on most of the law if more than this probability lies above its threshold. Importance sampling
+    /// then gains threefold at most.
+    /// </summary>
     public const double MostStopLossTail = 1.0 / 3;
 
     public bool IsExpectation => Target.Function is not null;
 
-    /// <summary>Whether its f varies over most of the law, so that no one threshold speaks for it.</summary>
+    /// <summary>Whether the target's f varies over most of the law, so that no one threshold speaks for it.</summary>
     public bool ReadsRange => IsExpectation || (Target.IsStopLoss && 1 - Level > MostStopLossTail);
 
     /// <summary>The level of the law at the threshold.</summary>

@@ -2,9 +2,9 @@ using Mlmc.Numerics;
 
 namespace Mlmc;
 
-/// <summary>A measured quantity.</summary>
-/// <param name="Value">Its estimate.</param>
-/// <param name="StandardError">The sampling error of that.</param>
+/// <summary>A measured quantity, with its standard error.</summary>
+/// <param name="Value">The estimate of the quantity.</param>
+/// <param name="StandardError">The standard error of that estimate.</param>
 public sealed record Measurement(double Value, double StandardError)
 {
     /// <summary>A label for people, such as "0.0251 +/- 0.0012".</summary>

@@ -13,7 +13,7 @@ internal static class SharedNoise
     /// <summary>More scenarios than this add time, and no power that matters.</summary>
     public const int AmpleScenarios = 32_768;
 
-    /// <summary>The most that the tests together raise false alarms.</summary>
+    /// <summary>The largest chance of a false alarm from all the tests together.</summary>
     private const double FalseAlarmRate = 5e-4;
 
     /// <param name="means">Each scenario's mean.</param>

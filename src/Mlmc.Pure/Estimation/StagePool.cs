@@ -4,7 +4,7 @@ namespace Mlmc.Estimation;
 internal sealed record StageShare(double Weight, Stage Stage, StageReading Whole, TargetReading Reading);
 
 /// <summary>The stages that estimate one target together.</summary>
-/// <param name="Shares">In the order in which they were drawn. Their weights are above 0, and add up to 1.</param>
+/// <param name="Shares">The stages, in the order in which they were drawn. Their weights are above 0, and add up to 1.</param>
 /// <param name="Warnings">The doubts that remain.</param>
 internal sealed record StagePool(ImmutableArray<StageShare> Shares, ImmutableArray<Warning> Warnings)
 {
@@ -25,8 +25,9 @@ internal sealed record StagePool(ImmutableArray<StageShare> Shares, ImmutableArr
     public ImmutableArray<Interval> InConflict { get; private init; } = [];
 
     /// <summary>
-    /// The stages to read a target from. One whose pilot didn't search for it could miss a region or a rare payoff, and still
-    /// look precise. So those that did come first, then those that were planned to resolve it, and then all.
+    /// The stages to read a target from. A stage whose pilot didn't search for the target could miss a region or a rare payoff,
+    /// and still look precise. So the stages that did search come first, then those that were planned to resolve it, and then
+    /// all.
     /// </summary>
     public static Stage[] StagesFor(Target target, IReadOnlyList<Stage> stages) =>
     [
@@ -35,7 +36,8 @@ internal sealed record StagePool(ImmutableArray<StageShare> Shares, ImmutableArr
     ];
 
     /// <summary>
-    /// A stage that leaves the target unresolved gives way to any other, and one in doubt to a later one that isn't.
+    /// Pools the stages for a target. A stage that leaves the target unresolved gives way to any other. A stage in doubt gives
+    /// way to a later one that isn't.
     /// </summary>
     public static StagePool Of(Target target, IReadOnlyList<Stage> stages, Func<Stage, StageReading> read)
     {

@@ -5,7 +5,9 @@ namespace Mlmc.Estimation;
 /// <summary>What one stage says of one target.</summary>
 /// <param name="Target">What was read.</param>
 /// <param name="Interval">Its value and its errors.</param>
-/// <param name="Warnings">The stage's first target also has those that bear on the whole stage.</param>
+/// <param name="Warnings">
+/// The doubts about the target. The stage's first target also has those that bear on the whole stage.
+/// </param>
 internal sealed record TargetReading(Target Target, Interval Interval, ImmutableArray<Warning> Warnings)
 {
     /// <summary>For results files, the value with no correction of the bias.</summary>
@@ -17,13 +19,13 @@ internal sealed record TargetReading(Target Target, Interval Interval, Immutable
     /// <summary>The value if the user's own proxy were the loss.</summary>
     public double? ByOwnProxy { get; init; }
 
-    /// <summary>Each level's term. They take passes over the sample, so only a result's first target asks for them.</summary>
+    /// <summary>Each level's term. These take passes over the sample, so only a result's first target asks for them.</summary>
     public Func<ImmutableArray<LevelMean>> LevelMeans { get; init; } = () => [];
 
     /// <summary>The top level's mean antithetic difference, if it has halves.</summary>
     public double? TopDifference { get; init; }
 
-    /// <summary>How many paths near its threshold would have shown a rare payoff.</summary>
+    /// <summary>How many paths near the target's threshold would have shown a rare payoff.</summary>
     public double SearchedPaths { get; init; }
 
     /// <summary>The goal that the stage was designed for, once a default is settled. Only a leading target has one.</summary>
@@ -43,7 +45,7 @@ internal sealed record TargetReading(Target Target, Interval Interval, Immutable
 /// <summary>What one stage says of some targets, and of the loss as a whole.</summary>
 /// <param name="Plan">What was sampled.</param>
 /// <param name="Law">The estimated distribution function of the loss.</param>
-/// <param name="Targets">One for each that was read.</param>
+/// <param name="Targets">One reading for each target that was read.</param>
 internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<TargetReading> Targets)
 {
     /// <summary>Why this method ran.</summary>
@@ -63,7 +65,7 @@ internal sealed record StageReading(Plan Plan, Distribution Law, ImmutableArray<
 
     public ScenarioListing? Listing { get; init; }
 
-    /// <summary>They are made as they are read.</summary>
+    /// <summary>The stage's scenarios, which are made as they are read.</summary>
     public IEnumerable<ScenarioSample> Samples { get; init; } = [];
 
     public TableFacts? OnTable { get; init; }

@@ -8,7 +8,9 @@ namespace Mlmc.Estimation;
 /// <param name="Tail">p: the smaller of the level and 1 − level.</param>
 /// <param name="Scale">h = p / density: over this distance an exponential tail falls by e.</param>
 /// <param name="Noise">s: the deviation of an inner mean.</param>
-/// <param name="Kurtosis">That of the gap between the halves, over all rows. It is 3 for normal noise, and 0 for none.</param>
+/// <param name="Kurtosis">
+/// The kurtosis of the gap between the halves, over all rows. It is 3 for normal noise, and 0 for none.
+/// </param>
 /// <param name="Near">The rows near the level.</param>
 /// <param name="NearWeight">Their mean weight.</param>
 internal sealed record TailShape(
@@ -17,7 +19,7 @@ internal sealed record TailShape(
     /// <summary>Up to this ratio of noise to scale, the bias follows its expansion.</summary>
     public const double MaxNoiseToScale = 0.7;
 
-    /// <summary>Beyond this one, the expansion is no guide even to its size.</summary>
+    /// <summary>Beyond this ratio, the expansion is no guide even to its size.</summary>
     public const double HopelessNoiseToScale = 1.2;
 
     /// <summary>With this many gaps, the noise is known to 10%.</summary>
@@ -45,16 +47,18 @@ internal sealed record TailShape(
     public double NoiseReach => Noise * Math.Sqrt(-2 * Math.Log(Tail / 2));
 
     /// <summary>
-    /// The most paths that a pilot gives a scenario. Where the noise still hides the tail's scale by then, as it does for
-    /// ever at an atom, it gives up. Jumps delay the point at which the noise starts to fall, so they raise the limit.
+    /// The most paths that a pilot gives a scenario. Where the noise still hides the tail's scale by then, as it always does at
+    /// an atom, the pilot gives up. Jumps delay the point at which the noise starts to fall, so they raise the limit.
     /// </summary>
     public static long MostPathsGiven(Findings findings) =>
         (long)BitOperations.RoundUpToPowerOf2((ulong)(16 * Math.Max(1024, findings.PathsForJumps)));
 
     /// <param name="plain">The law of the inner means.</param>
     /// <param name="rows">The scenarios behind it, or some of them.</param>
-    /// <param name="level">Where to look.</param>
-    /// <param name="leastTail">A smaller tail holds too few scenarios to show its scale, which is then read at this one.</param>
+    /// <param name="level">The level of the law at which the shape is read.</param>
+    /// <param name="leastTail">
+    /// A smaller tail holds too few scenarios to show its scale, which is then read at this probability.
+    /// </param>
     public static TailShape Of(Distribution plain, HalfMeans rows, double level, double leastTail)
     {
         var seen = Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail));
@@ -88,8 +92,8 @@ internal sealed record TailShape(
         var r = bending * (1 - Tail);
         var (c1, growth) = (Tail * r * r / 2, bending * bending / 4);
 
-        // V1 is the mean square of the antithetic difference over a flat density: 1/√(2π) = 0.4 for an indicator,
-        // and E|Z|³ / 6 = 0.266 for a kink.
+        // V1 is the mean square of the antithetic difference over a flat density: 1/√(2π) = 0.4 for an indicator, and E|Z|³ / 6 =
+        // 0.266 for a stop-loss payoff.
         return isStopLoss
             ? new(c1 * Scale, 0.266 * Tail * Scale * Scale * Math.Pow(r, 3), 2 * Tail * Scale * Scale, growth, Beta: 1.5)
             : new(c1, 0.4 * Tail * r, Tail * (1 - Tail), growth);
@@ -141,7 +145,7 @@ internal sealed record TailShape(
 
     /// <summary>
     /// Where means cluster, as in the benchmark's guarantee-linear, those in one cluster have equal halves. Their noise shows in
-    /// the rows that have only one half there. For normal noise this gives about half of its square.
+    /// the rows that have only one half there. For normal noise this gives about half of the noise's variance.
     /// </summary>
     private static double NoiseSquareOfClusters(HalfMeans rows, double low, double high)
     {

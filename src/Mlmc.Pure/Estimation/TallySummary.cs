@@ -14,7 +14,7 @@ internal sealed class TallySummary
 
     /// <param name="schema">What the tally holds.</param>
     /// <param name="grid">The grid of its binned sums. With none, every kept mean gets its own bin.</param>
-    /// <param name="tally">It must keep some means at each level.</param>
+    /// <param name="tally">The tally, which must keep some means at each level.</param>
     public TallySummary(TallySchema schema, Grid? grid, Tally tally)
     {
         kept = [.. tally.Kept.GroupBy(chunk => chunk.Level, chunk => chunk.Halves).OrderBy(level => level.Key)
@@ -132,7 +132,7 @@ internal sealed class TallySummary
         threshold >= cell.Most ? 0 : threshold < cell.Least ? 1 : (cell.Most - threshold) / (cell.Most - cell.Least);
 
     /// <summary>
-    /// The mean of an f that the tally didn't sum. The bins give that of its chords, which are straight across each bin. The
+    /// The mean of an f that the tally didn't sum. The bins give the mean of f's chords, which are straight across each bin. The
     /// kept scenarios give the rest, and the variances.
     /// </summary>
     private SampleMean UntalliedMean(int series, Func<double, double> f)

@@ -95,7 +95,9 @@ internal sealed class TargetEstimator
         && (Shape.NoiseToScale > TailShape.HopelessNoiseToScale || Measured.HasUnresolvedMode
             || sample.Plan.Levels[^1].Inner < findings.PathsForMode / 2);
 
-    /// <summary>An atom moves a kink's mean only in proportion to the noise, so that can be too little to matter.</summary>
+    /// <summary>
+    /// An atom moves a stop-loss payoff's mean only in proportion to the noise, so that can be too little to matter.
+    /// </summary>
     private bool IsAtomMaterial => atomMass > 0 && !(Target.IsStopLoss && AtomExcess < Measured.StandardError);
 
     /// <summary>What noise adds to the mean excess of an atom at the threshold: E[Z⁺] = 0.4 deviations of it.</summary>
@@ -112,7 +114,7 @@ internal sealed class TargetEstimator
     public double InOwnUnit(double error) => Target.InOwnUnit(error, inverseDensity);
 
     /// <param name="goal">What the plan was made for, if that is known.</param>
-    /// <param name="costOfGoal">The pilot's forecast of its cost, if a limit stopped short of it.</param>
+    /// <param name="costOfGoal">The pilot's forecast of the goal's cost, if a limit stopped short of it.</param>
     public TargetReading Reading(Goal? goal, double? costOfGoal)
     {
         static LevelMean MeanOf(SampleMean term, Level level) =>
@@ -131,8 +133,9 @@ internal sealed class TargetEstimator
     }
 
     /// <summary>
-    /// From each scenario's influence on both targets. Whatever a standard error adds to the measured variance counts as
-    /// independent. A function of several outputs has no influence in terms of the loss, and gives null.
+    /// The covariance of two targets' estimates, from each scenario's influence on both. Whatever a standard error adds to the
+    /// measured variance counts as independent. A function of several outputs has no influence in terms of the loss, and gives
+    /// null.
     /// </summary>
     public double? CovarianceWith(TargetEstimator other)
     {
@@ -168,7 +171,7 @@ internal sealed class TargetEstimator
     private bool IsBinWiderThan(double error) =>
         Target.IsQuantile && error > 0 && sample.Law.Resolution(Threshold) > error;
 
-    /// <summary>It also holds Wilson's interval, which stays open above a count of 0.</summary>
+    /// <summary>A probability's interval. It also holds Wilson's interval, which stays open above a count of 0.</summary>
     private Interval OfProbability()
     {
         var (tail, error, shift) = (Math.Clamp(Measured.Value, 0, 1), Measured.StandardError, Measured.MissableProbability / 2);
@@ -180,8 +183,8 @@ internal sealed class TargetEstimator
     }
 
     /// <summary>
-    /// It also holds every loss at which F̂ is within its margin of error of the level. That inverts a test, and needs no
-    /// density, so it stays right where the density is rough.
+    /// A quantile's interval. It also holds every loss at which F̂ is within its margin of error of the level. That inverts a
+    /// test, and needs no density, so it stays right where the density is rough.
     /// </summary>
     private Interval OfQuantile()
     {
@@ -196,7 +199,7 @@ internal sealed class TargetEstimator
             level + margin < 1 ? law.LastCrossing(level, margin) + widening : double.PositiveInfinity);
     }
 
-    /// <summary>An ES, an excess or an expectation.</summary>
+    /// <summary>The interval of an ES, an excess or an expectation.</summary>
     private Interval OfMean()
     {
         // Where no scenario shows f to vary, it may do anything in the part of the law that the plan passed over.

@@ -24,7 +24,7 @@ public sealed partial class BuiltInModel
     /// <summary>The names that <see cref="Create"/> accepts.</summary>
     public static ImmutableArray<string> Names { get; } = [.. Families.Select(family => family.Name)];
 
-    /// <summary>The model to run. It carries the name, and the value of every parameter.</summary>
+    /// <summary>The model to run. It carries the built-in model's name, and the value of every parameter.</summary>
     public NestedModel Model { get; }
 
     /// <summary>One sentence on what is modelled.</summary>

@@ -19,7 +19,7 @@ internal interface IDefinition
 
     NestedModel Simulation();
 
-    /// <summary>Null where the loss has no closed form.</summary>
+    /// <summary>The exact law of the loss, or null where it has no closed form.</summary>
     ExactLaw? Law();
 }
 

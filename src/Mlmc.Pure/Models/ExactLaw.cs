@@ -3,11 +3,11 @@ using Mlmc.Numerics;
 namespace Mlmc.Models;
 
 /// <summary>The law of a loss that is a known, continuous function of one standard normal.</summary>
-/// <param name="loss">That function.</param>
-/// <param name="breaks">Where it has a kink or turns. It is monotone between them.</param>
+/// <param name="loss">The loss as a function of the normal.</param>
+/// <param name="breaks">The normals at which the loss has a kink or turns. It is monotone between them.</param>
 internal sealed class ExactLaw(Func<double, double> loss, params double[] breaks)
 {
-    // The normal law has no mass beyond, in double precision.
+    // The normal law has no mass beyond this, in double precision.
     private const double Reach = 38;
 
     private readonly double[] edges = [-Reach, .. breaks.Where(y => Math.Abs(y) < Reach).Order(), Reach];

@@ -13,7 +13,8 @@ internal sealed record Insurer(double Freedom, double Savings, double Annuities,
     private const double BaseRate = 0.03, BaseSpread = 0.012, BaseLapse = 0.05, BaseInflation = 0.02;
 
     /// <summary>
-    /// Each factor's correlation with the market, in the order of <see cref="Year"/>. Their products are the rest.
+    /// Each factor's correlation with the market, in the order of <see cref="Year"/>. The correlation of two factors is the
+    /// product of theirs.
     /// </summary>
     private static readonly double[] MarketLoadings = [0.8, 0.5, 0.35, -0.2, -0.7, -0.6, -0.3, 0, -0.1, 0.1];
 
@@ -42,7 +43,9 @@ internal sealed record Insurer(double Freedom, double Savings, double Annuities,
 
     public ExactLaw? Law() => null;
 
-    /// <summary>A fund that is guaranteed after eight years, for a fee. Fewer lapse when the guarantee is in the money.</summary>
+    /// <summary>
+    /// A fund that is guaranteed after eight years, for a fee. Fewer policies lapse when the guarantee is in the money.
+    /// </summary>
     private static Real SavingsLoss(Year year, Draw draw)
     {
         const double Fee = 0.012, Reserve = 0.005;

@@ -49,7 +49,7 @@ internal sealed record LifeContract(
         }
     }
 
-    /// <summary>OF_0.</summary>
+    /// <summary>The paper's OF_0: the own funds today.</summary>
     public double InitialOwnFunds => Reserve * (1 - LiabilityFactor(0));
 
     public NestedModel Simulation() => NestedModel.Create(
@@ -86,7 +86,7 @@ internal sealed record LifeContract(
 
     private double MeanLogReturn(double growth) => growth - (Volatility * Volatility / 2);
 
-    // The paper's d_u.
+    // The paper's d_u: the share of the savings that is paid out in a year.
     private double ExitRate(int year) => year == Horizon ? 1 : DeathRate;
 
     // The value, at the end of a year, of all later payments on one unit of savings.

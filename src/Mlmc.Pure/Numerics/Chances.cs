@@ -3,10 +3,12 @@ namespace Mlmc.Numerics;
 /// <summary>Sampling with unequal probabilities.</summary>
 internal static class Chances
 {
-    /// <summary>The least chances min(1, λ × share) that are enough, or all 1 if none are. λ is found to 1%.</summary>
-    /// <param name="shares">One for each row.</param>
-    /// <param name="areEnough">Larger chances must never fail it where smaller ones pass.</param>
-    /// <param name="most">A limit in place of 1, for a caller who has a use for more.</param>
+    /// <summary>
+    /// The least inclusion probabilities min(1, λ × share) that pass a test, or all 1 if none do. λ is found to 1%.
+    /// </summary>
+    /// <param name="shares">Each row's relative size, to which its probability is proportional.</param>
+    /// <param name="areEnough">The test. Larger probabilities must never fail it where smaller ones pass.</param>
+    /// <param name="most">The cap on each result, for a caller that can use values above 1.</param>
     public static double[] Least(double[] shares, Func<double[], bool> areEnough, double most = 1)
     {
         const double Range = 1e9;
@@ -29,8 +31,8 @@ internal static class Chances
         return At(high);
     }
 
-    /// <summary>Systematic sampling: the places that are drawn, each with its own chance.</summary>
-    /// <param name="chances">At most 1 each.</param>
+    /// <summary>Systematic sampling: the indices that are drawn, each with its own inclusion probability.</summary>
+    /// <param name="chances">The inclusion probabilities, each at most 1.</param>
     /// <param name="start">A uniform number.</param>
     public static int[] Draw(double[] chances, double start)
     {

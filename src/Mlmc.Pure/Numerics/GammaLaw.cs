@@ -1,8 +1,8 @@
 namespace Mlmc.Numerics;
 
 /// <summary>
-/// The gamma law of scale 1 against the normal law. It works in ln(x/shape), since the quantiles of small shapes underflow
-/// and those of large ones crowd around the mean.
+/// Maps the gamma law of scale 1 to and from the standard normal law. It works in ln(x/shape), since the quantiles of small
+/// shapes underflow and those of large ones crowd around the mean.
 /// </summary>
 internal sealed class GammaLaw(double shape)
 {

@@ -1,13 +1,13 @@
 namespace Mlmc.Numerics;
 
-/// <summary>Sums of the first four powers.</summary>
+/// <summary>A sample's size, and the sums of the first four powers of its values.</summary>
 internal readonly record struct Moments(double Count, double Sum, double Squares, double Cubes, double Fourths)
 {
     public double Mean => Sum / Count;
 
     public double Variance => Math.Max(0, (Squares / Count) - (Mean * Mean));
 
-    /// <summary>NaN where nothing varies.</summary>
+    /// <summary>The kurtosis, which is NaN where nothing varies.</summary>
     public double Kurtosis =>
         ((Fourths / Count) - (4 * Mean * Cubes / Count) + (6 * Mean * Mean * Squares / Count) - (3 * Math.Pow(Mean, 4)))
         / Variance / Variance;

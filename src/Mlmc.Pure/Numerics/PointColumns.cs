@@ -71,7 +71,7 @@ internal sealed class PointColumns(double[] values, int count)
         return squares;
     }
 
-    /// <summary>Each factor is divided by a scale of its own.</summary>
+    /// <summary>A copy in which each factor is divided by a scale of its own.</summary>
     public PointColumns Divided(ReadOnlySpan<double> scales)
     {
         PointColumns divided = new([.. values], count);

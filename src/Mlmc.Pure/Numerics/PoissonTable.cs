@@ -13,12 +13,12 @@ internal static class PoissonTable
     /// <summary>The singularities of c are 2.5 from the real axis, so pieces of width ¼ leave errors of about 1e-11.</summary>
     public const int PiecesPerUnit = 4, Pieces = 2 * Reach * PiecesPerUnit;
 
-    /// <summary>The coefficients of a cubic.</summary>
+    /// <summary>How many coefficients a cubic has.</summary>
     public const int Powers = 4;
 
     /// <summary>
-    /// The last k of each band but the endless one. A cubic is exact on the first two, which have four values of k each.
-    /// The other two are about 1/17 wide in 1/k, and leave errors like those of the pieces.
+    /// The last k of each band but the last, which has no end. A cubic is exact on the first two, which have four values of k
+    /// each. The other two are about 1/17 wide in 1/k, and leave errors like those of the pieces.
     /// </summary>
     public static ImmutableArray<int> BandEnds { get; } = [4, 8, 16];
 

@@ -4,8 +4,8 @@ namespace Mlmc.Numerics;
 internal static class PolynomialFit
 {
     /// <summary>
-    /// The coefficients of a piece. At Chebyshev's nodes, a quintic over a width h errs by 2·(h/4)^6/6! times the sixth
-    /// derivative, which is 4e-14 times it for h = 1/16.
+    /// Each piece is a quintic, with six coefficients. At Chebyshev's nodes, a quintic over a width h errs by 2·(h/4)^6/6! times
+    /// the sixth derivative, which is 4e-14 times it for h = 1/16.
     /// </summary>
     public const int Terms = 6, PiecesPerUnit = 16;
 

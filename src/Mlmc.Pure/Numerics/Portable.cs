@@ -13,7 +13,10 @@ internal static class Portable
 
     private const double CentralEdge = 1.0 / 2048;
 
-    /// <summary>Left to the JIT's tiers, each step of a lane would be a call, for most of a short run.</summary>
+    /// <summary>
+    /// These are optimized at their first call. Otherwise the JIT would leave each operation on a lane as a call, for most of a
+    /// short run.
+    /// </summary>
     private const MethodImplOptions AtOnce = MethodImplOptions.AggressiveOptimization;
 
     [MethodImpl(AtOnce)]
@@ -61,7 +64,7 @@ internal static class Portable
         return Math.CopySign(x, p - 0.5);
     }
 
-    /// <summary>Φ⁻¹(p) as a model's own code has it.</summary>
+    /// <summary>Φ⁻¹(p), with the same bits as <see cref="Real.NormalQuantile"/> gives in a model.</summary>
     [MethodImpl(AtOnce)]
     public static double KernelQuantile(double p) => InverseNormal<Lane>.Quantile(p).Value;
 
@@ -73,7 +76,9 @@ internal static class Portable
     [MethodImpl(AtOnce)]
     public static double QuantileAboveHalf(double centred) => InverseNormal<Lane>.Central(centred).Value;
 
-    /// <summary>Φ⁻¹(p) as the streams have it: to 3 parts in 1e9, for tails down to <see cref="DeepestTail"/>.</summary>
+    /// <summary>
+    /// Φ⁻¹(p) as the random streams compute it: to 3 parts in 1e9, for tails down to <see cref="DeepestTail"/>.
+    /// </summary>
     [MethodImpl(AtOnce)]
     public static double FittedQuantile(double p) => p is < CentralEdge or > 1 - CentralEdge
         ? Math.CopySign(Gaussian<Lane>.FarQuantile(p).Value, p - 0.5)

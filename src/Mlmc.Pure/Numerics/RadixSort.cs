@@ -5,7 +5,7 @@ namespace Mlmc.Numerics;
 /// <summary>Sorts many numbers in a third of the time that comparisons take.</summary>
 internal static class RadixSort
 {
-    /// <summary>A digit's counts fit the first cache.</summary>
+    /// <summary>With this many bits in a digit, the counts fit the first-level cache.</summary>
     private const int DigitBits = 11, Digits = 1 << DigitBits;
 
     /// <summary>With fewer numbers, clearing the counts takes longer than comparing.</summary>
@@ -40,7 +40,7 @@ internal static class RadixSort
         for (var at = 0; at < keys.Length; at++) keys[at] = oldKeys[entries[at] & mask];
         for (var at = 0; at < items?.Length; at++) items[at] = oldItems![entries[at] & mask];
 
-        // Keys whose top bits are the same are still to be compared.
+        // Keys with the same top bits are not in order yet, so each run of them is sorted by comparison.
         for (int start = 0, end = 1; start < keys.Length; start = end++)
         {
             while (end < keys.Length && (entries[end] ^ entries[start]) <= mask) end++;

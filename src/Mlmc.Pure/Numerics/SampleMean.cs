@@ -5,7 +5,9 @@ internal readonly record struct SampleMean(double Value, double Variance)
 {
     public double Error => Math.Sqrt(Variance);
 
-    /// <summary>A spread that is only the rounding of the squares counts as none.</summary>
+    /// <summary>
+    /// The mean from a sum and a sum of squares. A spread that is only the rounding of the squares counts as none.
+    /// </summary>
     public static SampleMean Of(double sum, double squares, double count)
     {
         var spread = squares - (sum / count * sum);

@@ -6,8 +6,8 @@ namespace Mlmc.Numerics;
 /// </summary>
 /// <param name="Place">Which power of 2^32 the lowest limb counts.</param>
 /// <param name="Low">The lowest limb.</param>
-/// <param name="Middle">The next.</param>
-/// <param name="High">The highest.</param>
+/// <param name="Middle">The middle limb.</param>
+/// <param name="High">The highest limb.</param>
 internal readonly record struct StableSum(int Place, long Low, long Middle, long High)
 {
     /// <summary>A mantissa's last bit is worth 2^(its exponent field − this).</summary>

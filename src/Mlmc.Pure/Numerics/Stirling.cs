@@ -1,6 +1,6 @@
 namespace Mlmc.Numerics;
 
-/// <summary>What Stirling's formula leaves of ln Γ. It spares densities the cancellation of large terms.</summary>
+/// <summary>The remainder of Stirling's formula for ln Γ. Densities that use it avoid the cancellation of large terms.</summary>
 internal static class Stirling
 {
     // From here up, the first term that the series omits is under 3e-17.

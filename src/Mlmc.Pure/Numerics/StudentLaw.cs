@@ -3,8 +3,8 @@ using Lane = Mlmc.Numerics.Scalar<double>;
 namespace Mlmc.Numerics;
 
 /// <summary>
-/// The upper half of Student's t law against the normal law. It works in the rough score w = √(ν·ln(1 + t²/ν)), which is close
-/// to the true one for every ν and t.
+/// Maps the upper half of Student's t law to and from the standard normal law. It works in the rough score w = √(ν·ln(1 + t²/ν)),
+/// which is close to the true one for every ν and t.
 /// </summary>
 internal sealed class StudentLaw(double degrees)
 {
@@ -34,7 +34,7 @@ internal sealed class StudentLaw(double degrees)
         return PolynomialFit.Piecewise(rough => law.Score(law.OfRough(rough)) / rough, NormalScore.Reach + 1);
     }
 
-    /// <summary>The quantile at Φ(normal) over that normal, which is 0 or more.</summary>
+    /// <summary>The quantile at Φ(normal), divided by that normal. The normal must be 0 or more.</summary>
     public double QuantileRatio(double normal) => normal < Linear
         ? 1 / (peak * Portable.RootOfTwoPi)
         : OfRough(NormalScore.Solve(ScoreOfRough, normal, normal, normal + 1)) / normal;

@@ -15,7 +15,7 @@ internal static class Tabulated<T>
     public static T Lookup(ILaneTable<T> table, T index) =>
         T.Select(T.Equal(index, index), table.Read(Find(table, index).Place, 0), index);
 
-    /// <summary>The function that <see cref="PolynomialFit.Piecewise"/> fitted, which is level beyond its ends.</summary>
+    /// <summary>The function that <see cref="PolynomialFit.Piecewise"/> fitted, which is constant beyond its ends.</summary>
     public static T Piecewise(ILaneTable<T> table, T x)
     {
         var position = T.Smaller(table.LastRow + 1, T.Larger(0, x * PolynomialFit.PiecesPerUnit));

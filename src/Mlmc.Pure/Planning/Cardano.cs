@@ -2,10 +2,13 @@ using Mlmc.Planning;
 
 namespace Mlmc;
 
-/// <summary>The best K for nested Monte Carlo with α = 1, in closed form.</summary>
+/// <summary>The best number of inner paths K for nested Monte Carlo with α = 1, by Cardano's formula.</summary>
 public static class Cardano
 {
-    /// <summary>The real K of least cost: with b = |c1| / ε, the root above b of K³ − 3b²K − 2b²τ.</summary>
+    /// <summary>
+    /// The K of least cost, before rounding: the root above b of K³ − 3b²K − 2b²τ, with b = |c1| / error. Here c1 / K is the
+    /// bias, the error is the root mean squared error to reach, and τ is the cost of a scenario in inner paths.
+    /// </summary>
     public static double Root(double c1, double error, double tau)
     {
         Checks.Demand(
@@ -17,7 +20,7 @@ public static class Cardano
         return Solve(Math.Abs(c1) / error, tau);
     }
 
-    /// <summary>The cheaper of the root's floor and ceiling.</summary>
+    /// <summary>The design whose K is the cheaper of the root's floor and ceiling.</summary>
     internal static Design ForError(Constants constants, double tau, double error, double leastK = 1)
     {
         var proxies = new ErrorProxies(constants, Method.Nested, 1, tau);

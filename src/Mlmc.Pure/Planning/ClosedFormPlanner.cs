@@ -8,7 +8,10 @@ internal sealed class ClosedFormPlanner(Constants constants, Method method, doub
     /// <summary>For a given R, K⁺ stays below e × K_min.</summary>
     private const int MaxMultiple = 3;
 
-    /// <summary>Keeps an error that lies on the edge of a piece inside it, despite rounding.</summary>
+    /// <summary>
+    /// This factor keeps an error at the edge of a piece inside it, despite rounding. A piece is a range of errors with one K and
+    /// one R.
+    /// </summary>
     private const double Inside = 1 + 1e-12;
 
     private bool Weighted => method == Method.Ml2r;
@@ -41,7 +44,9 @@ internal sealed class ClosedFormPlanner(Constants constants, Method method, doub
          where design.Cost <= budget && design.FillsEveryLevel
          select design).MinBy(design => design.Error);
 
-    /// <summary>R(ε). As printed, it can come out below 1, and an extreme α leaves it undefined.</summary>
+    /// <summary>
+    /// R(ε), the number of levels. As the paper prints it, it can come out below 1, and an extreme α leaves it undefined.
+    /// </summary>
     private int Levels(double error)
     {
         var half = 0.5 + LogRatio;

@@ -1,6 +1,6 @@
 namespace Mlmc.Planning;
 
-/// <summary>θ = (J, q, K, R) in real numbers, with the error that it is for. It may be far too large to sample.</summary>
+/// <summary>θ = (J, q, K, R) in real numbers, with the error that the design is for. It may be far too large to sample.</summary>
 internal sealed record Design(ErrorProxies Proxies, double Error, double J, double K, ImmutableArray<double> Shares)
 {
     public int R => Shares.Length;

@@ -5,7 +5,7 @@ internal sealed class ErrorProxies(Constants constants, Method method, int level
 {
     public int Levels => levels;
 
-    /// <summary>A_r.</summary>
+    /// <summary>A_r: the weight on each level's mean.</summary>
     public ImmutableArray<double> LevelWeights { get; } = Weights.For(method, constants.Alpha, levels);
 
     /// <summary>μ: the bias that is left. It is computed in logarithms, as its factors can overflow.</summary>
@@ -14,7 +14,7 @@ internal sealed class ErrorProxies(Constants constants, Method method, int level
             - (constants.Alpha * levels * (Math.Log2(k) + ((levels - 1) / 2.0))))
         : Math.Abs(constants.C1) / Math.Pow(Paths(k, levels - 1), constants.Alpha);
 
-    /// <summary>K_r, with levels counted from 0.</summary>
+    /// <summary>K_r: the paths of a scenario at a level, with levels counted from 0.</summary>
     public static double Paths(double k, int level) => Math.ScaleB(k, level);
 
     public double Bias(double k) => Bias(constants, method, k, levels);
@@ -24,7 +24,7 @@ internal sealed class ErrorProxies(Constants constants, Method method, int level
         ? Math.Sqrt(constants.Sigma2)
         : Math.Abs(LevelWeights[level]) * Math.Sqrt(constants.V1 / Math.Pow(Paths(k, level), constants.Beta));
 
-    /// <summary>γ(K_r) = τ + K_r.</summary>
+    /// <summary>γ(K_r) = τ + K_r: the cost of one scenario at a level.</summary>
     public double ScenarioCost(double k, int level) => tau + Paths(k, level);
 
     /// <summary>√φ* = Σ s_r √γ_r, where φ* is variance × cost under the best shares. φ* itself can overflow.</summary>
@@ -35,7 +35,7 @@ internal sealed class ErrorProxies(Constants constants, Method method, int level
         return root;
     }
 
-    /// <summary>q*: proportional to s_r / √γ_r.</summary>
+    /// <summary>q*: the best shares of the scenarios, which are proportional to s_r / √γ_r.</summary>
     public ImmutableArray<double> BestShares(double k) =>
         Normalized(level => Deviation(k, level) / Math.Sqrt(ScenarioCost(k, level)));
 

@@ -3,7 +3,7 @@ namespace Mlmc.Planning;
 /// <summary>The paper's Table 2: the whole numbers K and R of least cost, or of least error for a budget.</summary>
 internal static class OptimizedPlanner
 {
-    /// <summary>The paper's own bound on R can cut off the best plan.</summary>
+    /// <summary>The most levels that are tried. The paper's own bound on R can cut off the best plan.</summary>
     public const int MaxLevels = 30;
 
     private const double LargestK = 1e300;
@@ -15,8 +15,9 @@ internal static class OptimizedPlanner
     private const double MostLoss = 1.1;
 
     /// <summary>
-    /// Null when no K brings the bias below the error. The approximate cost buys fractions of a scenario. With β near 2 or
-    /// a tiny V1 it falls with every level, and the optimum rounds up to whole scenarios of a billion paths.
+    /// The cheapest design, or null when no K brings the bias below the error. The approximate cost counts fractions of a
+    /// scenario. With β near 2 or a tiny V1 it falls with every level, and its optimum would round up to whole scenarios of a
+    /// billion paths.
     /// </summary>
     public static Design? ForError(Constants constants, Method method, double tau, double error, double leastK = 1)
     {
@@ -25,7 +26,10 @@ internal static class OptimizedPlanner
             && ranked[0].MostCost > MostWaste * filled.MostCost ? filled : ranked.FirstOrDefault();
     }
 
-    /// <summary>Null when the budget can't pay for one scenario. A level with only one would leave no interval.</summary>
+    /// <summary>
+    /// The design of least error, or null when the budget can't pay for one scenario. Two scenarios at each level are preferred,
+    /// as a level with only one would leave no interval.
+    /// </summary>
     public static Design? ForBudget(Constants constants, Method method, double tau, double budget, double leastK = 1)
     {
         var ranked = RankedByError(constants, method, tau, budget, leastK);

@@ -5,8 +5,8 @@ using Mlmc.Proposals;
 namespace Mlmc;
 
 /// <summary>The size of one level.</summary>
-/// <param name="Outer">J_r: its scenarios.</param>
-/// <param name="Inner">K_r: the paths of each.</param>
+/// <param name="Outer">J_r: the number of scenarios at the level.</param>
+/// <param name="Inner">K_r: the number of inner paths in each of those scenarios.</param>
 public sealed record Level(long Outer, long Inner);
 
 /// <summary>What to sample, and how to combine it. A tail plan has one level.</summary>
@@ -19,10 +19,10 @@ public sealed record Plan
     /// <summary>The estimator. It is never <see cref="Method.Auto"/>.</summary>
     public Method Method { get; internal init; }
 
-    /// <summary>The planner that made it. Tail plans and plans by hand have none.</summary>
+    /// <summary>The planner that made the plan. Tail plans and plans by hand have none.</summary>
     public Planner? Planner { get; internal init; }
 
-    /// <summary>The constants that it was made from, if any.</summary>
+    /// <summary>The constants that the plan was made from, if any.</summary>
     public Constants? Constants { get; internal init; }
 
     /// <summary>How levels are coupled.</summary>
@@ -34,10 +34,12 @@ public sealed record Plan
     /// <summary>τ: the cost of a scenario, in inner paths.</summary>
     public double Tau { get; internal init; }
 
-    /// <summary>ε: the error that it aims for, on the expectation of the first target's f.</summary>
+    /// <summary>
+    /// ε: the root mean squared error that the plan aims for, on the expectation of the first target's payoff f.
+    /// </summary>
     public double? Epsilon { get; internal init; }
 
-    /// <summary>The scenarios of all levels, before rounding.</summary>
+    /// <summary>The number of scenarios at all levels together, before rounding.</summary>
     public double J { get; internal init; }
 
     /// <summary>Each level's share of the scenarios.</summary>
@@ -55,16 +57,16 @@ public sealed record Plan
     /// <summary>The number of levels.</summary>
     public int R => Levels.Length;
 
-    /// <summary>The paper's approximate cost, before the J_r are rounded.</summary>
+    /// <summary>The paper's approximate cost in inner paths, before each level's number of scenarios is rounded.</summary>
     public double Cost => J * Levels.Select((level, r) => Q[r] * (Tau + level.Inner)).Sum();
 
-    /// <summary>What sampling it really costs: Σ J_r (τ + K_r).</summary>
+    /// <summary>What sampling the plan really costs, in inner paths: Σ J_r (τ + K_r).</summary>
     public double ExactCost => Levels.Sum(level => level.Outer * (Tau + level.Inner));
 
     /// <summary>The inner paths of all levels: Σ J_r K_r.</summary>
     public long InnerSamples => Levels.Sum(level => level.Outer * level.Inner);
 
-    /// <summary>The law that its scenarios are drawn from, or null if that is the model's own.</summary>
+    /// <summary>The law that the plan's scenarios are drawn from, or null if that is the model's own.</summary>
     public ScenarioProposal? ScenarioProposal => Proposal is null ? null : new(Proposal);
 
     /// <summary>α, from which the weights came.</summary>
@@ -76,7 +78,7 @@ public sealed record Plan
     /// <summary>Where a tail plan draws its scenarios.</summary>
     internal Proposal? Proposal { get; init; }
 
-    /// <summary>What its paths are drawn from, if they aren't plain.</summary>
+    /// <summary>What the plan's paths are drawn from, if they aren't plain.</summary>
     internal PathMixture? Mixture { get; init; }
 
     /// <summary>For the last round on a pool: the scenarios of each level.</summary>
@@ -92,11 +94,11 @@ public sealed record Plan
     internal long SobolNetSize => Inner != InnerSampling.Sobol ? 0 : Method == Method.Tail ? K / 2 : K;
 
     /// <summary>The plan that reaches a goal under the given constants.</summary>
-    /// <param name="constants">From a pilot, or your own.</param>
+    /// <param name="constants">The structural constants, from a pilot or of your own.</param>
     /// <param name="goal">
     /// A budget, or an error on the probability or the expectation that the constants describe. A pilot for a VaR or an ES
-    /// describes another quantity than its target, so there an error is refused: use its <c>PlanFor</c>, or
-    /// <see cref="ForEpsilon"/>.
+    /// describes a payoff's mean and not the target itself, so an error is refused with its constants: use the pilot's
+    /// <c>PlanFor</c>, or <see cref="ForEpsilon"/>.
     /// </param>
     /// <param name="options">The method, planner, differences, inner sampling and τ. The default is optimized ML2R.</param>
     /// <returns>
@@ -115,8 +117,8 @@ public sealed record Plan
     }
 
     /// <summary>The plan that reaches the paper's ε: a root mean squared error on the expectation of f.</summary>
-    /// <param name="constants">From a pilot, or your own.</param>
-    /// <param name="epsilon">For a VaR, f is an indicator, so this is a probability.</param>
+    /// <param name="constants">The structural constants, from a pilot or of your own.</param>
+    /// <param name="epsilon">The error to reach. For a VaR, f is an indicator, so this is a probability.</param>
     /// <param name="options">The method, planner, differences, inner sampling and τ. The default is optimized ML2R.</param>
     /// <returns>The plan, or an error that names every bad setting.</returns>
     public static Fin<Plan> ForEpsilon(Constants constants, double epsilon, PlanOptions? options = null) =>

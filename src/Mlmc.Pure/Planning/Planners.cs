@@ -8,7 +8,7 @@ internal static class Planners
     /// <summary>Counts of paths must fit in 63 bits.</summary>
     private const double CountLimit = 4e18;
 
-    /// <summary>A plan may be made, for its cost's sake, that is too large to run.</summary>
+    /// <summary>A plan that is too large to run may still be made, to show its cost.</summary>
     private const string PlanLimit = "a plan may cost at most 4e18", RunLimit = "a run may cost at most 1e15";
 
     public static Fin<Plan> Checked(Constants constants, Goal goal, PlanOptions options) =>

@@ -4,13 +4,15 @@ using Mlmc.Proposals;
 namespace Mlmc.Planning;
 
 /// <summary>Where a scenario was first drawn. With the seed, this names all of its outer random numbers.</summary>
-/// <param name="Stage">That of the request which drew it.</param>
-/// <param name="Level">Counted from 0.</param>
-/// <param name="Number">Its place in that level.</param>
+/// <param name="Stage">The stage of the request that drew the scenario.</param>
+/// <param name="Level">The level of that request, counted from 0.</param>
+/// <param name="Number">The scenario's place in that level.</param>
 internal readonly record struct ScenarioId(int Stage, int Level, long Number);
 
 /// <summary>A scenario that can be given more paths.</summary>
-/// <param name="Id">Brings back the randomness that isn't in the normals, such as a scalar model's <c>Random</c>.</param>
+/// <param name="Id">
+/// The scenario's identity, which brings back the randomness that isn't in the normals, such as a scalar model's <c>Random</c>.
+/// </param>
 /// <param name="Normals">Its standard normals, after any shift. With none, the shell draws the unshifted ones again.</param>
 internal sealed record Scenario(ScenarioId Id, double[] Normals)
 {
@@ -39,10 +41,10 @@ internal sealed record Drawn(int Count, Proposal? Proposal = null) : ScenarioSet
 /// <summary>Scenarios that were drawn before. They get fresh inner paths.</summary>
 internal sealed record Revisited(ImmutableArray<Scenario> Scenarios) : FixedScenarios(Scenarios.Length)
 {
-    /// <summary>Whether the answer is to list their normals, for a pilot that didn't keep them.</summary>
+    /// <summary>Whether the answer is to list the scenarios' normals, for a pilot that didn't keep them.</summary>
     public bool ListsNormals { get; init; }
 
-    /// <summary>The seed that they were drawn with, if it isn't the request's.</summary>
+    /// <summary>The seed that the scenarios were drawn with, if it isn't the request's.</summary>
     public long? Seed { get; init; }
 
     public override ScenarioSet Slice(int start, int count) =>

@@ -3,25 +3,31 @@ namespace Mlmc;
 /// <summary>The Richardson-Romberg weights of ML2R.</summary>
 public static class Weights
 {
-    /// <summary>w: the weights on E[Y] at K, 2K, 4K… that sum to 1 and cancel the bias below order R.</summary>
-    /// <param name="alpha">α, above 0.</param>
-    /// <param name="levels">R, at least 1.</param>
+    /// <summary>
+    /// The weights w on the estimates with K, 2K, 4K… inner paths. They sum to 1, and cancel the terms of the bias below order R.
+    /// </summary>
+    /// <param name="alpha">α: the order of the bias, above 0.</param>
+    /// <param name="levels">R: the number of levels, at least 1.</param>
     public static ImmutableArray<double> Extrapolation(double alpha, int levels)
     {
         Checks.Demand([.. Faults(Method.Ml2r, alpha, levels)]);
         return [.. Solve(alpha, levels)];
     }
 
-    /// <summary>W: the weight on each level's mean, which is the sum of w from that level up.</summary>
-    /// <param name="alpha">α, above 0.</param>
-    /// <param name="levels">R, at least 1.</param>
+    /// <summary>
+    /// The weight W on each level's mean, which is the sum of the <see cref="Extrapolation"/> weights from that level up.
+    /// </summary>
+    /// <param name="alpha">α: the order of the bias, above 0.</param>
+    /// <param name="levels">R: the number of levels, at least 1.</param>
     public static ImmutableArray<double> OfLevels(double alpha, int levels)
     {
         Checks.Demand([.. Faults(Method.Ml2r, alpha, levels)]);
         return For(Method.Ml2r, alpha, levels);
     }
 
-    /// <summary>A: W for ML2R, and 1 for the other methods. For an α next to 0, W is not finite.</summary>
+    /// <summary>
+    /// The weight A on each level's mean: W for ML2R, and 1 for the other methods. For an α next to 0, W is not finite.
+    /// </summary>
     internal static ImmutableArray<double> For(Method method, double alpha, int levels)
     {
         if (method != Method.Ml2r) return [.. Enumerable.Repeat(1.0, levels)];

@@ -25,7 +25,7 @@ internal static class Checks
     public static IEnumerable<Fault> Of(IReadOnlyCollection<Target> targets) =>
         targets.Count == 0 ? [new Fault("targets", "", "is empty: give at least one")] : targets.SelectMany(Of);
 
-    /// <summary>Targets with the goal of their run, whose error is the first one's.</summary>
+    /// <summary>Checks targets together with their run's goal, whose error applies to the first target.</summary>
     public static IEnumerable<Fault> Of(ImmutableArray<Target> targets, Goal? goal)
     {
         if (Of(targets).ToArray() is [_, ..] faults) return faults;
@@ -81,7 +81,7 @@ internal static class Checks
         .. Mismatch(options, constants) is { } fault ? [fault] : Array.Empty<Fault>(),
     ];
 
-    /// <summary>Points among the outer draws.</summary>
+    /// <summary>Checks that each point has one finite number for each outer draw.</summary>
     public static IEnumerable<Fault> OfPoints(string setting, IEnumerable<IReadOnlyList<double>> points, int dimension) =>
         from point in points.Where(one => one.Count != dimension || !one.All(double.IsFinite)).Take(1)
         select new Fault(setting, Spelt(point), $"must be {dimension} finite number(s): one for each of the model's outer draws");
@@ -118,7 +118,7 @@ internal static class Checks
     public static Fin<T> Refuse<T>(params ImmutableArray<Fault> faults) =>
         Fin<T>.Fail(Error.New(new InvalidInputException(faults)));
 
-    /// <summary>Where values end and the one-call entry point begins.</summary>
+    /// <summary>The value, or else the refusal as an exception, for the entry points that throw.</summary>
     public static T OrThrow<T>(this Fin<T> outcome) => outcome.Match(value => value, error => throw error.ToException());
 
     public static void Demand(params ImmutableArray<Fault> faults)

@@ -4,18 +4,20 @@ namespace Mlmc;
 public enum Method
 {
     /// <summary>
-    /// <see cref="Proxy"/> for a scenario table. Else the cheaper of that and <see cref="Tail"/>, and <see cref="Ml2r"/> where
-    /// neither applies.
+    /// Chooses for you. A scenario table gets <see cref="Proxy"/>. Any other model gets the cheaper of <see cref="Proxy"/> and
+    /// <see cref="Tail"/>, or <see cref="Ml2r"/> where neither applies.
     /// </summary>
     Auto,
 
-    /// <summary>Draws scenarios near the threshold, weights them, and gives them equal paths.</summary>
+    /// <summary>
+    /// Importance sampling: draws scenarios near the threshold, weights them, and gives each the same number of paths.
+    /// </summary>
     Tail,
 
-    /// <summary>Multilevel with Richardson-Romberg weights.</summary>
+    /// <summary>Multilevel Monte Carlo with Richardson-Romberg weights.</summary>
     Ml2r,
 
-    /// <summary>Multilevel without weights.</summary>
+    /// <summary>Multilevel Monte Carlo without weights.</summary>
     Mlmc,
 
     /// <summary>Plain nested Monte Carlo: one level.</summary>
@@ -27,30 +29,32 @@ public enum Method
     /// </summary>
     Proxy,
 
-    /// <summary>Marks the plan of a method of your own that gave its figures itself. It can't be chosen.</summary>
+    /// <summary>Marks the plan in a result whose figures came straight from a method of your own. It can't be chosen.</summary>
     Own,
 }
 
 /// <summary>The ways to turn constants and a goal into a plan.</summary>
 public enum Planner
 {
-    /// <summary>Searches K and R for the least cost: the paper's Table 2.</summary>
+    /// <summary>Searches the first level's paths K and the number of levels R for the least cost: the paper's Table 2.</summary>
     Optimized,
 
-    /// <summary>The paper's Table 1, for ML2R and MLMC.</summary>
+    /// <summary>The closed formulas of the paper's Table 1, for ML2R and MLMC.</summary>
     ClosedForm,
 
-    /// <summary>Cardano's K, for nested Monte Carlo with α = 1.</summary>
+    /// <summary>The number of paths K from Cardano's formula, for nested Monte Carlo with α = 1.</summary>
     Cardano,
 }
 
 /// <summary>How a level is coupled with the one below.</summary>
 public enum Differences
 {
-    /// <summary>f(mean) less the average of f on both halves.</summary>
+    /// <summary>
+    /// The payoff f at the mean of all a scenario's paths, less the average of f at the means of their two halves.
+    /// </summary>
     Antithetic,
 
-    /// <summary>f(mean) less f on the first half.</summary>
+    /// <summary>The payoff f at the mean of all a scenario's paths, less f at the mean of their first half.</summary>
     Standard,
 }
 

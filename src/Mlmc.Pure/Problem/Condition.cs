@@ -13,10 +13,10 @@ public readonly struct Condition
     /// <summary>All ones where the condition holds, and zero elsewhere.</summary>
     internal Real Mask { get; }
 
-    /// <summary>Holds where both do.</summary>
+    /// <summary>Holds where both conditions do.</summary>
     public static Condition operator &(Condition a, Condition b) => new(Tracer.Apply(Operation.And, a.Mask, b.Mask));
 
-    /// <summary>Holds where either does.</summary>
+    /// <summary>Holds where either condition does.</summary>
     public static Condition operator |(Condition a, Condition b) => new(Tracer.Apply(Operation.Or, a.Mask, b.Mask));
 
     /// <summary>Holds where the condition does not.</summary>

@@ -8,7 +8,7 @@ public sealed class CorrelationMatrix
 {
     private CorrelationMatrix(ImmutableArray<ImmutableArray<(int Normal, double Weight)>> loadings) => Loadings = loadings;
 
-    /// <summary>How many variables it joins.</summary>
+    /// <summary>The number of variables, which is that of the matrix's rows.</summary>
     public int Size => Loadings.Length;
 
     /// <summary>Each variable as a weighted sum of independent normals.</summary>
@@ -19,7 +19,9 @@ public sealed class CorrelationMatrix
     /// −1 to 1. It may be singular. Rounding errors of up to 1e-10 are forgiven.
     /// </summary>
     /// <param name="rows">The whole matrix, row by row.</param>
-    /// <exception cref="InvalidInputException">It is no correlation matrix. The message says why, and at which entry.</exception>
+    /// <exception cref="InvalidInputException">
+    /// The rows are no correlation matrix. The message says why, and at which entry.
+    /// </exception>
     public static CorrelationMatrix Create(IReadOnlyList<IReadOnlyList<double>> rows)
     {
         double[][] matrix = [.. Checks.Listed(rows).Select(row => row.ToArray())];

@@ -7,7 +7,7 @@ internal static class DistributionLevels
 
     public static ImmutableArray<Target> Targets { get; } = [.. Levels.Select(Target.ValueAtRisk)];
 
-    /// <summary>How many of a run's last targets are these: all of them, or none.</summary>
+    /// <summary>How many of these quantiles end a run's list of targets: all of them, or none.</summary>
     public static int PlannedIn(ImmutableArray<Target> targets) =>
         targets.Length > Targets.Length && targets.AsSpan().EndsWith(Targets.AsSpan()) ? Targets.Length : 0;
 }

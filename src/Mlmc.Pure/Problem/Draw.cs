@@ -17,10 +17,13 @@ public sealed class Draw
 
     internal Draw(Tracer tracer, bool isOuter) => (this.tracer, this.isOuter) = (tracer, isOuter);
 
-    /// <summary>Names a value of the scenario, and returns it. Results then say what it is at a VaR, and beyond one.</summary>
-    /// <param name="name">It must differ from the model's other factors'.</param>
-    /// <param name="value">In the factor's own unit.</param>
-    /// <exception cref="InvalidInputException">This is the inner function's draw.</exception>
+    /// <summary>
+    /// Names a value of the scenario as a risk factor, and returns it. Results then give the factor's mean at a VaR, and beyond
+    /// it for an ES.
+    /// </summary>
+    /// <param name="name">The factor's name, which must differ from those of the model's other factors.</param>
+    /// <param name="value">The factor's value, in its own unit.</param>
+    /// <exception cref="InvalidInputException">It is called on the inner function's draw.</exception>
     public Real Factor(string name, Real value)
     {
         ArgumentNullException.ThrowIfNull(name);
@@ -36,8 +39,10 @@ public sealed class Draw
     /// Importance sampling by hand: a normal variable around a shift, and its likelihood ratio. A payoff of that value, times
     /// that weight, has the mean that it would have with <see cref="Normal"/>.
     /// </summary>
-    /// <param name="shift">Where the payoff begins. It may depend on the scenario, and on earlier draws.</param>
-    /// <exception cref="InvalidInputException">This is the outer function's draw.</exception>
+    /// <param name="shift">
+    /// The variable's mean: choose the value at which the payoff begins. It may depend on the scenario, and on earlier draws.
+    /// </param>
+    /// <exception cref="InvalidInputException">It is called on the outer function's draw.</exception>
     public (Real Value, Real Weight) ShiftedNormal(Real shift)
     {
         if (isOuter) throw LawParameters.ShiftInScenario();
@@ -64,7 +69,7 @@ public sealed class Draw
     /// <see cref="Real.NormalCdf"/> turns them into the copula's uniforms.
     /// </summary>
     /// <param name="correlation">The copula's matrix.</param>
-    /// <param name="degreesOfFreedom">From 1 to 1e6, whole or not. Fewer tie the extremes more closely.</param>
+    /// <param name="degreesOfFreedom">A number from 1 to 1e6, whole or not. Fewer tie the extremes more closely.</param>
     /// <exception cref="InvalidInputException">The degrees of freedom are out of range.</exception>
     public Real[] TCopulaNormals(CorrelationMatrix correlation, double degreesOfFreedom)
     {
@@ -80,8 +85,10 @@ public sealed class Draw
         });
     }
 
-    /// <summary>A variable of Student's t law, which rises with one <see cref="Normal"/>. Its variance is above 1.</summary>
-    /// <param name="degreesOfFreedom">From 1 to 1e6, whole or not.</param>
+    /// <summary>
+    /// A variable of Student's t law, as an increasing function of one <see cref="Normal"/>. It is not scaled to a variance of 1.
+    /// </summary>
+    /// <param name="degreesOfFreedom">A number from 1 to 1e6, whole or not.</param>
     /// <exception cref="InvalidInputException">The degrees of freedom are out of range.</exception>
     public Real StudentT(double degreesOfFreedom)
     {
@@ -92,11 +99,11 @@ public sealed class Draw
     }
 
     /// <summary>
-    /// A gamma variable with mean shape × scale. It rises with one <see cref="Normal"/> if the shape is a constant, and otherwise
-    /// with two.
+    /// A gamma variable with mean shape × scale. It is an increasing function of one <see cref="Normal"/> if the shape is a
+    /// constant, and otherwise of two.
     /// </summary>
-    /// <param name="shape">From 0.001 to 1e6. Where it is not, the variable is NaN.</param>
-    /// <param name="scale">0 or more. Where it is not, the variable is NaN.</param>
+    /// <param name="shape">The shape, from 0.001 to 1e6. Outside that range the variable is NaN.</param>
+    /// <param name="scale">The scale, 0 or more. Below 0 the variable is NaN.</param>
     /// <exception cref="InvalidInputException">A constant shape or scale is out of range.</exception>
     public Real Gamma(Real shape, Real scale)
     {
@@ -106,14 +113,16 @@ public sealed class Draw
     }
 
     /// <summary>A beta variable with mean a / (a + b), which is one gamma variable's share of the sum of two.</summary>
-    /// <param name="a">From 0.001 to 1e6. Where it is not, the variable is NaN.</param>
-    /// <param name="b">The same.</param>
+    /// <param name="a">The first shape, from 0.001 to 1e6. Outside that range the variable is NaN.</param>
+    /// <param name="b">The second shape, with the same range.</param>
     /// <exception cref="InvalidInputException">A constant shape is out of range.</exception>
     public Real Beta(Real a, Real b) => 1 / (1 + Real.Exp(-LogGamma(a, "beta") + LogGamma(b, "beta")));
 
-    /// <summary>The successes in some trials, which rise with one <see cref="Normal"/>. Its cost grows as the trials.</summary>
-    /// <param name="trials">From 0 to 10,000.</param>
-    /// <param name="probability">That of each success, from 0 to 1. Where it is not, the count is NaN.</param>
+    /// <summary>
+    /// A binomial count, as an increasing function of one <see cref="Normal"/>. Its cost is proportional to the number of trials.
+    /// </summary>
+    /// <param name="trials">The number of trials, from 0 to 10,000.</param>
+    /// <param name="probability">The probability of each success, from 0 to 1. Outside that range the count is NaN.</param>
     /// <exception cref="InvalidInputException">The trials, or a constant probability, are out of range.</exception>
     public Real Binomial(int trials, Real probability)
     {
@@ -123,8 +132,10 @@ public sealed class Draw
         return VaryingLaws.Binomial(trials, probability, Normal());
     }
 
-    /// <summary>A Poisson count, which rises with one <see cref="Normal"/>. Its cost is the same for every mean.</summary>
-    /// <param name="mean">From 0 to 1e9. Where it is not, the count is NaN.</param>
+    /// <summary>
+    /// A Poisson count, as an increasing function of one <see cref="Normal"/>. Its cost is the same for every mean.
+    /// </summary>
+    /// <param name="mean">The mean, from 0 to 1e9. Outside that range the count is NaN.</param>
     /// <exception cref="InvalidInputException">A constant mean is out of range.</exception>
     public Real Poisson(Real mean)
     {
@@ -136,14 +147,15 @@ public sealed class Draw
     }
 
     /// <summary>1 with the given probability, and otherwise 0. It is 1 for the high values of one <see cref="Normal"/>.</summary>
-    /// <param name="probability">From 0 to 1. Where it is not, the variable is NaN.</param>
+    /// <param name="probability">The probability of a 1, from 0 to 1. Outside that range the variable is NaN.</param>
     /// <exception cref="InvalidInputException">A constant probability is out of range.</exception>
     public Real Bernoulli(Real probability)
     {
         if (probability.Tracer is null)
             LawParameters.CheckProbability(probability.Constant);
 
-        // Comparing normals keeps the quantile out of the paths wherever the scenario decides the probability.
+        // Where the probability depends only on the scenario, comparing normals computes the quantile once a scenario, and not on
+        // every path.
         var threshold = -Real.NormalQuantile(probability);
         var otherwise = Real.Where(threshold <= double.PositiveInfinity, 0, double.NaN);
         return Real.Where(Normal() > threshold, 1, otherwise);

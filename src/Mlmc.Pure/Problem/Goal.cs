@@ -18,7 +18,7 @@ public sealed record Goal
     /// <summary>The most to spend, if the goal has a limit.</summary>
     public double? Cost { get; private init; }
 
-    /// <summary>Whether it has no error, so that all of the cost is to be spent.</summary>
+    /// <summary>Whether the goal has no error, so that all of the cost is to be spent.</summary>
     internal bool IsBudget => Error is null && RelativeError is null;
 
     internal Goal WithoutLimit => this with { Cost = null };
@@ -26,13 +26,15 @@ public sealed record Goal
     /// <summary>The error as a user would type it.</summary>
     internal string ErrorText => RelativeError is { } share ? Invariant($"{100 * share:G15}%") : Invariant($"{Error}");
 
-    /// <summary>Reach a root mean squared error, in the target's unit. A run's own goal is for its first target.</summary>
+    /// <summary>Reach a root mean squared error, in the target's unit. As a run's goal, it applies to the first target.</summary>
     public static Goal Rmse(double error) => new() { Error = error };
 
     /// <summary>Reach a root mean squared error that is a share of the target's value, such as 0.005.</summary>
     public static Goal RelativeRmse(double share) => new() { RelativeError = share };
 
-    /// <summary>Spend at most this cost, pilot included. A path costs 1, and a scenario τ.</summary>
+    /// <summary>
+    /// Spend at most this cost, pilot included. An inner path costs 1, and a scenario costs <see cref="PlanOptions.Tau"/>.
+    /// </summary>
     public static Goal Budget(double cost) => new() { Cost = cost };
 
     /// <summary>
@@ -47,7 +49,7 @@ public sealed record Goal
         : Cost is null ? $"rmse {ErrorText}"
         : Invariant($"rmse {ErrorText} within {Cost}");
 
-    /// <summary>A result's goal has the error that its pilot planned for, beside any share that led to it.</summary>
+    /// <summary>The same goal, with the error that a pilot planned for. Any relative error that led to it stays too.</summary>
     internal Goal SettledAt(double error) => this with { Error = error };
 
     /// <summary>The goal with these parts, or null where there are none.</summary>
@@ -57,7 +59,10 @@ public sealed record Goal
     /// <summary>The same goal, with a multiple of its error.</summary>
     internal Goal Times(double factor) => this with { Error = factor * Error, RelativeError = factor * RelativeError };
 
-    /// <summary>Its error for a target of some value. A share of 0 asks for nothing that can be met, and so gives none.</summary>
+    /// <summary>
+    /// The error that the goal asks of a target with some value. A share of a value of 0 can't be met, so only an absolute error
+    /// then counts.
+    /// </summary>
     internal double? ErrorAt(double value) => RelativeError * Math.Abs(value) is > 0 and var error ? error : Error;
 
     internal Fault Refusal(string complaint) =>

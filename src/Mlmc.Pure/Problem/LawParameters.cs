@@ -2,7 +2,9 @@ using Mlmc.Numerics;
 
 namespace Mlmc.Problem;
 
-/// <summary>The parameters that the draws allow. The ranges are those over which their errors are tested.</summary>
+/// <summary>
+/// Checks the parameters of the laws that a model draws from. The ranges are those over which the draws' errors are tested.
+/// </summary>
 internal static class LawParameters
 {
     public const double LeastShape = 0.001, MostShape = 1e6;
@@ -26,7 +28,7 @@ internal static class LawParameters
     public static void CheckProbability(double probability, string law = "Bernoulli") =>
         Require(probability is >= 0 and <= 1, $"The {law} probability", probability, "from 0 to 1");
 
-    /// <summary>Each trial adds a term to every draw.</summary>
+    /// <summary>The trials are limited because each adds a term to every draw.</summary>
     public static void CheckTrials(int trials) =>
         Require(trials is >= 0 and <= 10_000, "The number of trials", trials, "from 0 to 10,000");
 

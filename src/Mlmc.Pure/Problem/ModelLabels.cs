@@ -3,7 +3,9 @@ namespace Mlmc.Problem;
 /// <summary>The names that a model gives to its outputs and to its scenario's factors. Either list may be empty.</summary>
 internal sealed record ModelLabels(ImmutableArray<string> Outputs, ImmutableArray<string> Factors)
 {
-    /// <summary>A kept scenario holds two numbers for each output and one for each factor, so these bound the memory.</summary>
+    /// <summary>
+    /// A kept scenario holds two numbers for each output and one for each factor, so these limits bound the memory.
+    /// </summary>
     public const int MostOutputs = 256, MostFactors = 512;
 
     public static ModelLabels None { get; } = new([], []);

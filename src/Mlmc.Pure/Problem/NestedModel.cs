@@ -13,7 +13,9 @@ public sealed class NestedModel : Model
     internal Tape Tape => tape.Value;
 
     /// <summary>Makes the model whose loss is the expectation of <paramref name="inner"/>, given the scenario.</summary>
-    /// <typeparam name="T">Anything that holds <see cref="Real"/>s: one of them, a tuple, a record or an array.</typeparam>
+    /// <typeparam name="T">
+    /// The scenario: anything that holds <see cref="Real"/>s, such as one of them, a tuple, a record or an array.
+    /// </typeparam>
     /// <param name="outer">Draws a scenario.</param>
     /// <param name="inner">Draws one path in that scenario, and returns its loss.</param>
     /// <param name="name">What reports call the model.</param>
@@ -26,11 +28,13 @@ public sealed class NestedModel : Model
         return new NestedModel(name, null, new Lazy<Tape>(Tracer.Trace(outer, (scenario, draw) => [inner(scenario, draw)])));
     }
 
-    /// <summary>Makes a model whose loss is the sum of several outputs. A VaR or an ES then has their contributions.</summary>
-    /// <typeparam name="T">Anything that holds <see cref="Real"/>s.</typeparam>
+    /// <summary>
+    /// Makes a model whose loss is the sum of several outputs. A VaR or an ES then has each output's contribution.
+    /// </summary>
+    /// <typeparam name="T">The scenario: anything that holds <see cref="Real"/>s.</typeparam>
     /// <param name="outer">Draws a scenario.</param>
     /// <param name="inner">Draws one path in that scenario, and returns each output's loss.</param>
-    /// <param name="outputs">Their names, in the same order.</param>
+    /// <param name="outputs">The outputs' names, in the order in which <paramref name="inner"/> returns them.</param>
     /// <param name="name">What reports call the model.</param>
     /// <exception cref="InvalidInputException">As for <see cref="Create"/>, or the names don't fit the outputs.</exception>
     public static NestedModel CreateMany<T>(
@@ -57,7 +61,7 @@ public sealed class NestedModel : Model
     /// <summary>Makes a model on a table whose loss is the sum of several outputs.</summary>
     /// <param name="table">The scenarios.</param>
     /// <param name="inner">Draws one path in a row, and returns each output's loss.</param>
-    /// <param name="outputs">Their names, in the same order.</param>
+    /// <param name="outputs">The outputs' names, in the order in which <paramref name="inner"/> returns them.</param>
     /// <param name="name">What reports call the model.</param>
     /// <exception cref="InvalidInputException">As for <see cref="OnTable"/>, or the names don't fit the outputs.</exception>
     public static NestedModel ManyOnTable(

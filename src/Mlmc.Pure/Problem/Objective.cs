@@ -1,8 +1,8 @@
 namespace Mlmc;
 
 /// <summary>What a run is asked for: its targets, each perhaps with an error to reach, and the most to spend.</summary>
-/// <param name="Targets">In the user's order.</param>
-/// <param name="Budget">It is all spent if no target has a goal, and is only a limit otherwise.</param>
+/// <param name="Targets">The targets, in the user's order.</param>
+/// <param name="Budget">The most to spend. It is all spent if no target has a goal, and is only a limit otherwise.</param>
 internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
 {
     /// <summary>What the methods estimate: the targets, with each combination's terms in its place.</summary>
@@ -24,7 +24,7 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
     public Goal? GoalOf(Target term) => Budget is { } cost ? ErrorOf(term)?.Within(cost) ?? Goal.Budget(cost) : ErrorOf(term);
 
     /// <summary>
-    /// The smallest error that any target asks of a term. A combination shares its own equally among its terms, which is enough
+    /// The smallest error that any target asks of a term. A combination shares its error equally among its terms, which is enough
     /// however their errors are correlated.
     /// </summary>
     public Goal? ErrorOf(Target term) =>
@@ -36,11 +36,11 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
              .MinBy(goal => goal.Error ?? goal.RelativeError);
 
     /// <summary>
-    /// What a caller asks who gives only what is new. Each goal stays until it is replaced, and so does a limit on the cost. A
-    /// budget alone is to be spent, and replaces the goals.
+    /// The objective after a refinement, in which the caller gives only what is new. Each goal stays until it is replaced, and so
+    /// does a limit on the cost. A budget alone is to be spent, and replaces the goals.
     /// </summary>
-    /// <param name="targets">All of them, or null for the same.</param>
-    /// <param name="goal">The first target's error and the budget, or null for the same.</param>
+    /// <param name="targets">All the targets, or null to keep the present ones.</param>
+    /// <param name="goal">The first target's error and the budget, or null to keep the present ones.</param>
     /// <exception cref="InvalidInputException">A setting is not allowed.</exception>
     public Objective RefinedBy(IEnumerable<Target>? targets, Goal? goal)
     {
@@ -65,7 +65,8 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
     }
 
     /// <summary>
-    /// One that asks for all that this and an earlier one do, or the earlier one if that is no more. Their goals are errors.
+    /// An objective that asks for all that this one and an earlier one do, or the earlier one itself if this adds nothing. The
+    /// goals of both must be absolute errors.
     /// </summary>
     public Objective Beyond(Objective earlier)
     {
@@ -75,7 +76,7 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
         return both.Refines(earlier) ? both : earlier;
     }
 
-    /// <summary>Throws unless it <see cref="Refines"/> an earlier objective.</summary>
+    /// <summary>Throws unless this objective <see cref="Refines"/> an earlier objective.</summary>
     public void DemandMoreThan(Objective earlier)
     {
         if (!Refines(earlier))
@@ -96,7 +97,7 @@ internal sealed record Objective(ImmutableArray<Target> Targets, double? Budget)
     }
 
     /// <summary>
-    /// Whether it asks for all that an earlier objective did, and for more targets, less error or more spending.
+    /// Whether this objective asks for all that an earlier objective did, and for more targets, less error or more spending.
     /// </summary>
     public bool Refines(Objective earlier)
     {

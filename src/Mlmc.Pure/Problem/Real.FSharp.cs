@@ -4,7 +4,7 @@ using Mlmc.Problem;
 
 namespace Mlmc;
 
-// What F# needs. It converts no operand by itself, and its own comparisons can only give a bool.
+// These members are for F#, which converts no operand implicitly, and whose own comparisons can only give a bool.
 [SuppressMessage("Naming", "CA1707", Justification = "F# finds its operators by these names.")]
 [SuppressMessage("Style", "IDE1006", Justification = "F# finds its operators by these names.")]
 public readonly partial struct Real
@@ -15,7 +15,7 @@ public readonly partial struct Real
     /// <summary>One, from which F#'s <c>pown</c> starts.</summary>
     public static Real One => 1;
 
-    /// <summary>A constant.</summary>
+    /// <summary>Converts a whole number to a constant of the model.</summary>
     public static implicit operator Real(int value) => (double)value;
 
     /// <summary>The power, for F#'s <c>**</c>.</summary>

@@ -4,8 +4,8 @@ using Mlmc.Problem;
 namespace Mlmc;
 
 /// <summary>
-/// A number in a <see cref="NestedModel"/>. Arithmetic on it is recorded, and then compiled to vector code.
-/// A <see cref="double"/> converts to it by itself, and the default is zero.
+/// A number in a <see cref="NestedModel"/>. Arithmetic on it is recorded, and then compiled to vector code. A
+/// <see cref="double"/> converts to it implicitly, and the default is zero.
 /// </summary>
 public readonly partial struct Real
 {
@@ -16,14 +16,14 @@ public readonly partial struct Real
 
     private Real(double constant) => Constant = constant;
 
-    /// <summary>Null for a constant.</summary>
+    /// <summary>The tracer that recorded this value, or null for a constant.</summary>
     internal Tracer? Tracer { get; }
 
     internal int Index { get; }
 
     internal double Constant { get; }
 
-    /// <summary>A constant.</summary>
+    /// <summary>Converts a number to a constant of the model.</summary>
     public static implicit operator Real(double value) => new(value);
 
     /// <summary>The value itself.</summary>
@@ -111,10 +111,11 @@ public readonly partial struct Real
     public static Real Lookup(IReadOnlyList<double> table, Real index) => Lookups.Lookup(table, index);
 
     /// <summary>
-    /// The same for values that differ from path to path, such as the prices of several funds. Its cost grows as their number.
+    /// The value at an index, as <see cref="Lookup"/> reads it, from values that differ from path to path, such as the prices of
+    /// several funds. Its cost is proportional to their number.
     /// </summary>
-    /// <param name="values">At least one.</param>
-    /// <param name="index">The place to read.</param>
+    /// <param name="values">The values to choose from. There must be at least one.</param>
+    /// <param name="index">The place to read, counted from 0 and rounded down.</param>
     /// <exception cref="InvalidInputException">There are no values.</exception>
     public static Real At(IReadOnlyList<Real> values, Real index) => Lookups.At(values, index);
 
@@ -135,7 +136,7 @@ public readonly partial struct Real
     /// <summary>The larger of two values, or NaN if either is.</summary>
     public static Real Max(Real a, Real b) => Tracer.Apply(Operation.Max, a, b);
 
-    /// <summary>x, held between two bounds. It is NaN if any of the three is, and high where low is above that.</summary>
+    /// <summary>x, held between two bounds. It is NaN if any of the three is, and it is high where low is above high.</summary>
     public static Real Clamp(Real x, Real low, Real high) => Min(high, Max(low, x));
 
     /// <summary>
@@ -161,8 +162,8 @@ public readonly partial struct Real
     /// <param name="control">Another quantity of the same path.</param>
     /// <param name="mean">The control's exact mean in the scenario.</param>
     /// <param name="coefficient">
-    /// Best near the slope of the value on the control, such as an option's delta. It may depend on the scenario, but not on the
-    /// path.
+    /// The control's multiplier. It is best near the slope of the value on the control, such as an option's delta. It may depend
+    /// on the scenario, but not on the path.
     /// </param>
     public static Real Controlled(Real value, Real control, Real mean, Real coefficient) =>
         value - (coefficient * (control - mean));

@@ -1,7 +1,7 @@
 namespace Mlmc;
 
 /// <summary>A target as a pilot's round shows it, from which a default or a relative goal is set.</summary>
-/// <param name="Value">Its rough value.</param>
+/// <param name="Value">The target's rough value.</param>
 /// <param name="Spread">The deviation of the loss, or of the target's own f.</param>
 /// <param name="Tail">The probability beyond its threshold.</param>
 /// <param name="Scale">The scale of that tail.</param>

@@ -3,8 +3,8 @@ using System.Globalization;
 namespace Mlmc;
 
 /// <summary>
-/// A fixed table of outer scenarios, such as a vendor's. Its factors are in their own units. Estimates on it are
-/// of what every row would give with endless paths.
+/// A fixed table of outer scenarios, such as a vendor's. Its factors are in their own units. An estimate on a table is of the
+/// figure that its rows would give if each had infinitely many paths.
 /// </summary>
 public sealed class ScenarioTable
 {
@@ -19,13 +19,13 @@ public sealed class ScenarioTable
         places = factors.Index().DistinctBy(one => one.Item).ToDictionary(one => one.Item, one => one.Index);
     }
 
-    /// <summary>What reports call it.</summary>
+    /// <summary>What reports call the table.</summary>
     public string Name { get; }
 
-    /// <summary>The names of its factor columns, in order.</summary>
+    /// <summary>The names of the table's factor columns, in order.</summary>
     public ImmutableArray<string> Factors { get; }
 
-    /// <summary>How many scenarios it has.</summary>
+    /// <summary>The number of scenarios in the table.</summary>
     public int Rows => Columns[0].Length;
 
     /// <summary>For each factor, its value in every row. Nothing writes to them.</summary>
@@ -37,35 +37,37 @@ public sealed class ScenarioTable
     /// <summary>The user's own approximation of each row's loss, if there is one.</summary>
     internal double[]? Proxy { get; }
 
-    /// <summary>Each row's probability times their number. It is null where they are equally likely.</summary>
+    /// <summary>Each row's probability times the number of rows, or null where the rows are equally likely.</summary>
     internal double[]? Weights { get; private set; }
 
     /// <summary>
-    /// Whether we drew it from a model, so that the answer is the model's. Its rows 2i and 2i + 1 then share a stratum.
+    /// Whether the table is a pool that was drawn from a model, so that estimates are of the model's own figures. Its rows 2i and
+    /// 2i + 1 then share a stratum.
     /// </summary>
     internal bool IsPool { get; init; }
 
-    /// <summary>How its file was understood, if it came from one.</summary>
+    /// <summary>How the table's file was understood, if it came from one.</summary>
     internal string Description { get; init; } = "";
 
-    /// <summary>The checksum of that file.</summary>
+    /// <summary>The checksum of the table's file.</summary>
     internal string Sha256 { get; private set; } = "";
 
-    /// <summary>What each of that file's columns was taken for.</summary>
+    /// <summary>The role that each column of the table's file was given.</summary>
     internal ImmutableArray<NamedRole> Roles { get; init; } = [];
 
-    /// <summary>Its columns that are no factors, but reach the order.</summary>
+    /// <summary>The columns of words or dates. They are no factors, but a batch's orders pass them on.</summary>
     internal ImmutableArray<LabelColumn> Labels { get; init; } = [];
 
-    /// <summary>Its cells as they were written, if it came from a file.</summary>
+    /// <summary>The table's cells as they were written, if it came from a file.</summary>
     internal TableText? Text { get; init; }
 
     /// <summary>Makes a table from arrays, which it copies. <c>ScenarioFile.Read</c> makes one from a file.</summary>
     /// <param name="factors">The names of the factor columns.</param>
     /// <param name="rows">For each scenario, one value for each factor.</param>
     /// <param name="names">The scenarios' names. The default is 1, 2, 3 and so on.</param>
-    /// <param name="proxy">Your own approximation of each row's loss. It helps the plan, and the result says how far off it
-    /// is.</param>
+    /// <param name="proxy">
+    /// Your own approximation of each row's loss. It helps to plan the paths, and the result says how far off it is.
+    /// </param>
     /// <exception cref="InvalidInputException">A size is not allowed, a name is repeated, or a value is not finite.</exception>
     public static ScenarioTable Create(
         IEnumerable<string> factors,
@@ -86,8 +88,8 @@ public sealed class ScenarioTable
     }
 
     /// <summary>The same table with rows that aren't equally likely, as after importance sampling.</summary>
-    /// <param name="weights">One for each row, of 0 or more. They are scaled to add up to 1.</param>
-    /// <exception cref="InvalidInputException">One is missing, negative or not finite, or all are 0.</exception>
+    /// <param name="weights">One weight for each row, of 0 or more. They are scaled to add up to 1.</param>
+    /// <exception cref="InvalidInputException">A weight is missing, negative or not finite, or all are 0.</exception>
     public ScenarioTable WithWeights(IEnumerable<double> weights)
     {
         double[] given = [.. weights ?? throw new ArgumentNullException(nameof(weights))];
@@ -105,8 +107,8 @@ public sealed class ScenarioTable
     /// <summary>The table's name.</summary>
     public override string ToString() => Name;
 
-    /// <summary>For a table from a user. One that we drew or stored needs no check.</summary>
-    /// <exception cref="InvalidInputException">It can't be used.</exception>
+    /// <summary>Checks a table that came from a user. One that was drawn or stored needs no check.</summary>
+    /// <exception cref="InvalidInputException">The table can't be used.</exception>
     internal ScenarioTable Checked() =>
         Problem() is { } problem ? throw new InvalidInputException($"The scenario table '{Name}' {problem}.") : this;
 
@@ -133,7 +135,7 @@ public sealed class ScenarioTable
         : rows * factors > MostNumbers ? "has more than 100,000,000 numbers, which is the limit"
         : null;
 
-    /// <summary>Factor f of the i-th of some rows is at f × their count + i.</summary>
+    /// <summary>Some rows, laid out by factor: factor f of the i-th row is at f × their count + i.</summary>
     internal double[] ByFactor(IReadOnlyList<int> rows) => [.. Columns.SelectMany(column => rows.Select(row => column[row]))];
 
     internal string NameOf(int row) => Names?[row] ?? (row + 1).ToString(CultureInfo.InvariantCulture);

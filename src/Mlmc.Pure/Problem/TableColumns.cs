@@ -39,15 +39,15 @@ internal sealed record NamedRole(string Name, ColumnRole Role)
 }
 
 /// <summary>A table's column of words or dates.</summary>
-/// <param name="Name">Its header.</param>
-/// <param name="Labels">Its distinct values.</param>
-/// <param name="Codes">For each row, the place of its value among those.</param>
+/// <param name="Name">The column's header.</param>
+/// <param name="Labels">The column's distinct values.</param>
+/// <param name="Codes">For each row, the place of its value among the labels.</param>
 internal sealed record LabelColumn(string Name, string[] Labels, int[] Codes)
 {
     /// <summary>Each label costs the proxy as much as a factor does, and the largest benchmark table has 50 factors.</summary>
     private const int MostCategories = 50;
 
-    /// <summary>Whether the proxy may use it: its labels must be few, and each have several rows on average.</summary>
+    /// <summary>Whether the proxy may use the column: its labels must be few, and each have several rows on average.</summary>
     public bool IsCategorical => Labels.Length > 1 && Labels.Length <= Math.Min(MostCategories, Codes.Length / 2);
 
     /// <summary>For each label, 1 in its rows and 0 in the others.</summary>
@@ -56,6 +56,6 @@ internal sealed record LabelColumn(string Name, string[] Labels, int[] Codes)
 }
 
 /// <summary>A table's cells as its file had them, which is how an order passes them on.</summary>
-/// <param name="Columns">Their headers.</param>
+/// <param name="Columns">The columns' headers.</param>
 /// <param name="LineOf">A row's cells as CSV, each after a comma. It is fastest for rows in rising order.</param>
 internal sealed record TableText(ImmutableArray<string> Columns, Func<int, string> LineOf);

@@ -63,7 +63,7 @@ internal sealed class Tracer
         return new Real(tracer, tracer.Share(node with { Payload = (ulong)tracer.tables[table] }));
     }
 
-    /// <summary>Fits a law's table once a model, however many times a loop draws from that law.</summary>
+    /// <summary>Fits a law's table once for each model, however many times a loop draws from that law.</summary>
     public NumberTable Fitted(Func<double, NumberTable> fit, double parameter) =>
         fits.TryGetValue((fit, parameter), out var table) ? table : fits[(fit, parameter)] = fit(parameter);
 

@@ -6,11 +6,11 @@ namespace Mlmc.Problem;
 internal static class VaryingLaws
 {
     /// <summary>
-    /// The intervals between the shapes whose quantiles are tabulated. The tests measure the error that they leave.
+    /// The number of intervals between the shapes whose quantiles are tabulated. The tests measure the error that they leave.
     /// </summary>
     private const int Intervals = 32;
 
-    /// <summary>It stands for the logarithm of 0, which times 0 would be NaN. Its exponential is 0 too.</summary>
+    /// <summary>This stands for the logarithm of 0, since −∞ times 0 would be NaN. Its exponential is 0 too.</summary>
     private const double LeastLog = -1e4;
 
     /// <summary>Chebyshev's extreme points from 0 to 1, as values of 1/√shape.</summary>
@@ -21,8 +21,9 @@ internal static class VaryingLaws
         new(() => [.. Nodes.Skip(1).Select(node => GammaLaw.FitLogQuantile(1 / node / node))]);
 
     /// <summary>
-    /// The logarithm of a gamma variable of scale 1. It is one of the shape + 1, times a uniform to the power 1 / shape. The
-    /// first one's quantile is smooth in 1/√(shape + 1), and is interpolated between those of fixed shapes.
+    /// The logarithm of a gamma variable of scale 1. Such a variable is a gamma variable of shape + 1, times a uniform to the
+    /// power 1 / shape. The first factor's quantile is smooth in 1/√(shape + 1), and is interpolated between those of fixed
+    /// shapes.
     /// </summary>
     public static Real LogGamma(Real shape, Real normal, Real otherNormal)
     {
@@ -57,7 +58,7 @@ internal static class VaryingLaws
         return Real.Where(probability >= 0 & probability <= 1, Real.Where(isUpper, trials - count, count), double.NaN);
     }
 
-    /// <summary>Each is a product over all the other nodes, made from those before it and those after it.</summary>
+    /// <summary>Each node's weight is a product over all the other nodes, made from those before it and those after it.</summary>
     private static IEnumerable<Real> LagrangeWeights(Real x)
     {
         var (before, after) = (new Real[Nodes.Length], new Real[Nodes.Length]);

@@ -10,16 +10,17 @@ internal sealed record Component(
     double Share, ImmutableArray<double> Direction, double Shift = 0, double Along = 1, double Across = 1)
 {
     /// <summary>
-    /// One for each factor, or none. They shrink a factor that is small in the tail, such as a t law's divisor, and widen one
-    /// that is large to either side.
+    /// The factors' own scales: one for each factor, or none. They shrink a factor that is small in the tail, such as a t law's
+    /// divisor, and widen one that is large to either side.
     /// </summary>
     public ImmutableArray<double> Scales { get; init; } = [];
 
     public double ScaleOf(int factor) => Scales.IsEmpty ? 1 : Scales[factor];
 
     /// <summary>
-    /// From a fit to hits whose normals were widened by some factor and then divided by it. Its centre goes back out to the
-    /// region, and so does any spread beyond that of the normals themselves.
+    /// Undoes the narrowing of a fit to hits, which are scenarios that reached the tail. Their normals were drawn wider by some
+    /// factor, and divided by it for the fit. The centre goes back out to the region, and so does any spread beyond that of the
+    /// normals themselves.
     /// </summary>
     public Component MovedOut(double factor)
     {
@@ -32,7 +33,7 @@ internal sealed record Component(
         return ComponentFit.Through(centre, Share) with { Along = Spread(Along), Across = Spread(Across), Scales = scales };
     }
 
-    /// <summary>Some points, before the factors' own scales.</summary>
+    /// <summary>Some points, with each factor divided by its own scale.</summary>
     public PointColumns Unscaled(PointColumns points) => Scales.IsEmpty ? points : points.Divided(Scales.AsSpan());
 
     /// <summary>Where each point lies along the direction, before the factors' own scales.</summary>

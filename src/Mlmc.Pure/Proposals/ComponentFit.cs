@@ -8,7 +8,7 @@ internal static class ComponentFit
     /// <summary>Below 1/√2 along its shift, a component gives the far tail weights of infinite variance.</summary>
     private const double LeastScale = 0.75;
 
-    /// <param name="sample">Its total weight becomes the share.</param>
+    /// <param name="sample">The scenarios. Their total weight becomes the component's share.</param>
     /// <param name="gradient">The <see cref="LossGradient"/>, toward which a noisy centre is pulled.</param>
     public static Component To(WeightedPoints sample, double[] gradient)
     {
@@ -36,7 +36,8 @@ internal static class ComponentFit
     }
 
     /// <summary>
-    /// A normal law at a point that a user gave. Its draws have a deviation of 1, or where the point isn't 0, a width.
+    /// A normal law at a point that a user gave. Its deviation is the width in the factors where the point isn't 0, and 1 in the
+    /// others.
     /// </summary>
     public static Component At(IReadOnlyList<double> centre, double share, double width = 1)
     {
@@ -45,7 +46,8 @@ internal static class ComponentFit
     }
 
     /// <summary>
-    /// A law around a single draw. In many factors that is mostly noise, so only its largest normals are kept whole.
+    /// A law around a single scenario. In many dimensions its position is mostly noise, so only its largest normals are kept
+    /// whole.
     /// </summary>
     public static Component Around(double[] point, double share)
     {
@@ -58,8 +60,8 @@ internal static class ComponentFit
     private static double LargestByChance(int factors) => Math.Sqrt(2 * Math.Log(factors + 1));
 
     /// <summary>
-    /// A factor gets a scale if that gains more likelihood than the BIC charges for choosing it among all the factors. One that
-    /// shrinks keeps twice the variance that was seen, as the margin that keeps the weights' variance finite.
+    /// A factor gets a scale if that gains more likelihood than the BIC charges for choosing it among all the factors. A scale
+    /// below 1 keeps twice the variance that was seen, as the margin that keeps the weights' variance finite.
     /// </summary>
     private static double ScaleFor(double mean, double meanSquare, double size, int factors)
     {
@@ -85,7 +87,7 @@ internal static class ComponentFit
         return [.. means.Select((mean, factor) => IsClear(factor) ? mean : (along * rest[factor]) + across[factor])];
     }
 
-    /// <summary>The rule of James and Stein, for the means of a sample of some size.</summary>
+    /// <summary>James–Stein shrinkage, for the means of a sample of some size.</summary>
     private static double[] Shrunk(double[] means, double size)
     {
         var noise = Math.Max(0, means.Length - 3) / size;

@@ -9,16 +9,20 @@ namespace Mlmc.Proposals;
 /// </summary>
 internal static class LossGradient
 {
-    /// <summary>With six scenarios a factor, each step of conjugate gradients cuts the error to 1/√6 of what it was.</summary>
+    /// <summary>
+    /// With six scenarios for each factor, each step of conjugate gradients cuts the error to 1/√6 of what it was.
+    /// </summary>
     private const int Steps = 6;
 
-    /// <summary>A unit vector, or zeros where the loss doesn't vary. Losses enter by rank, so that no outlier rules.</summary>
+    /// <summary>
+    /// The direction as a unit vector, or zeros where the loss doesn't vary. Losses enter by rank, so that no outlier rules.
+    /// </summary>
     public static double[] Direction(double[][] points, double[] losses)
     {
         var (scores, order) = (new double[losses.Length], Enumerable.Range(0, losses.Length).OrderBy(row => losses[row]));
         foreach (var (rank, row) in order.Index()) scores[row] = Portable.NormalQuantile((rank + 0.5) / losses.Length);
 
-        // Xᵀ(y − ȳ), and Xv: centring the scores centres the points too.
+        // This is Xᵀ(y − ȳ). Centring the values has the effect of centring the points too.
         double[] Back(double[] values)
         {
             var (sum, mean) = (new double[points[0].Length], values.Average());

@@ -5,7 +5,7 @@ namespace Mlmc.Proposals;
 /// <summary>A mixture's density over the standard normal one.</summary>
 internal sealed class MixtureDensity(ImmutableArray<Component> components)
 {
-    /// <summary>Keeps a ratio finite, and so a weight above 0.</summary>
+    /// <summary>This cap keeps a ratio finite, and so keeps a weight above 0.</summary>
     private const double LargestLog = 600;
 
     private readonly double[] logScales =
@@ -22,7 +22,7 @@ internal sealed class MixtureDensity(ImmutableArray<Component> components)
         return [.. components.Select((part, index) => LogRatios(part, logScales[index], points, squares))];
     }
 
-    /// <summary>w = φ / mixture, at each point.</summary>
+    /// <summary>The importance weight at each point: the standard normal density over the mixture's.</summary>
     public double[] Weights(PointColumns points)
     {
         var (logs, weights) = (LogRatios(points), new double[points.Count]);

@@ -1,10 +1,10 @@
 namespace Mlmc.Proposals;
 
 /// <summary>A shift of a path's normals toward one rare payoff.</summary>
-/// <param name="Draws">The draws that it moves, by their order in the path.</param>
-/// <param name="Steps">How far it moves each.</param>
+/// <param name="Draws">The draws that the shift moves, by their order in the path.</param>
+/// <param name="Steps">How far each of those draws is moved.</param>
 /// <param name="Size">About how much that payoff adds to a path's loss.</param>
-/// <param name="Probability">About how likely it is, on average over the scenarios where it was found.</param>
+/// <param name="Probability">About how likely the payoff is, on average over the scenarios where it was found.</param>
 internal sealed record PathShift(ImmutableArray<int> Draws, ImmutableArray<double> Steps, double Size, double Probability)
 {
     public bool Equals(PathShift? other) =>
@@ -18,7 +18,7 @@ internal sealed record PathShift(ImmutableArray<int> Draws, ImmutableArray<doubl
 /// shifts each. A path with the loss f counts as c + w (f − c), where c is the scenario's loss on a baseline path. That has the
 /// mean of f whatever c is, and the weights add no noise to the part of the loss that all paths share.
 /// </summary>
-/// <param name="Shifts">They are equally likely.</param>
+/// <param name="Shifts">The shifts, which are equally likely.</param>
 /// <param name="Baseline">The normals of the baseline path.</param>
 internal sealed record PathMixture(ImmutableArray<PathShift> Shifts, ImmutableArray<double> Baseline)
 {

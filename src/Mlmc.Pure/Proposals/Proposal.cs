@@ -8,7 +8,7 @@ namespace Mlmc.Proposals;
 /// </summary>
 /// <param name="Sign">1 for the upper tail, and −1 for the lower.</param>
 /// <param name="Threshold">Where the tail starts, times the sign.</param>
-/// <param name="Weight">The most weight of a scenario with either half beyond that.</param>
+/// <param name="Weight">The largest weight of a scenario that has either half's mean beyond the threshold.</param>
 internal sealed record WeightLimit(double Sign, double Threshold, double Weight)
 {
     /// <summary>The same limit at a larger weight, or none if no scenario can have so much.</summary>
@@ -16,7 +16,7 @@ internal sealed record WeightLimit(double Sign, double Threshold, double Weight)
 }
 
 /// <summary>Where the tail method draws its scenarios: a mixture of normal laws, whose last part is the unshifted one.</summary>
-/// <param name="Components">Their shares sum to 1.</param>
+/// <param name="Components">The normal laws, whose shares sum to 1.</param>
 /// <param name="Period">Each run of this many scenarios covers all the strata, with two in each.</param>
 internal sealed record Proposal(ImmutableArray<Component> Components, int Period = 2)
 {
@@ -34,14 +34,15 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
     /// <summary>How many unshifted scenarios the pilot looked at.</summary>
     public long UnshiftedScenarios { get; init; }
 
-    /// <summary>The same mixture, whose scenarios are independent.</summary>
+    /// <summary>The same mixture with no strata, so that its scenarios are independent.</summary>
     public Proposal Unstratified => new(Components);
 
     public static Proposal Unshifted(int dimension) =>
         new([new Component(1, [.. Enumerable.Range(0, dimension).Select(factor => factor == 0 ? 1.0 : 0)])]);
 
     /// <summary>
-    /// The rule of three: n unshifted scenarios all miss a region of probability 3/n only once in twenty times.
+    /// The probability of a region that the unshifted scenarios could have missed. By the rule of three, n unshifted scenarios
+    /// all miss a region of probability 3/n only once in twenty times.
     /// </summary>
     public double HiddenProbability(long scenarios) => Math.Min(1, 3 / (UnshiftedScenarios + (Components[^1].Share * scenarios)));
 
@@ -73,12 +74,12 @@ internal sealed record Proposal(ImmutableArray<Component> Components, int Period
     /// and the position along its direction.
     /// </summary>
     /// <param name="points">Factor f of scenario i is at f × count + i. They are changed in place.</param>
-    /// <param name="uniforms">One for each scenario.</param>
-    /// <param name="firstScenario">The number of the first, which gives its stratum.</param>
+    /// <param name="uniforms">One uniform number for each scenario.</param>
+    /// <param name="firstScenario">The number of the first scenario, which gives its stratum.</param>
     public double[] Shift(double[] points, double[] uniforms, long firstScenario) =>
         Shift(points, uniforms, row => firstScenario + row);
 
-    /// <summary>The same, from each scenario's own number.</summary>
+    /// <summary>Moves standard normals to the mixture, for scenarios whose numbers needn't be consecutive.</summary>
     public double[] Shift(double[] points, double[] uniforms, Func<int, long> numberOf)
     {
         var (columns, parts) = (new PointColumns(points, uniforms.Length), new int[uniforms.Length]);

@@ -44,8 +44,8 @@ internal static class ProposalFit
     }
 
     /// <summary>
-    /// The same, unless the known clusters give the tail e times the likelihood once they are fitted to it. That is so where it
-    /// has more regions than one round can tell apart, as in the benchmark's oprisk.
+    /// Fits fresh clusters, but keeps the known ones if, once refitted, they give the tail e times the likelihood. That happens
+    /// where the tail has more regions than one round can tell apart, as in the benchmark's oprisk.
     /// </summary>
     public static ImmutableArray<Component> Clusters(WeightedPoints tail, double[] gradient, ImmutableArray<Component> known)
     {
@@ -120,7 +120,7 @@ internal static class ProposalFit
         }
     }
 
-    /// <summary>Over that of the model's own law: at each point, and on average.</summary>
+    /// <summary>The mixture's log likelihood less that of the model's own law: at each point, and on average.</summary>
     private static (double[] Each, double Mean) LogLikelihood(ImmutableArray<Component> mixture, WeightedPoints tail)
     {
         var each = Array.ConvertAll(new MixtureDensity(mixture).Weights(tail.Columns), weight => -Math.Log(weight));

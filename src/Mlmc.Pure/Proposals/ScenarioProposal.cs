@@ -15,9 +15,12 @@ public sealed record ScenarioProposal
 
     internal Proposal Mixture { get; }
 
-    /// <summary>Standard normal laws that are moved to some points. The model's own law keeps a tenth of the scenarios.</summary>
-    /// <param name="centres">Each has a number for each outer draw.</param>
-    /// <exception cref="InvalidInputException">There are none, their lengths differ, or a number isn't finite.</exception>
+    /// <summary>
+    /// An equal mixture of normal laws with unit variances, one around each of some points. The model's own law keeps a tenth of
+    /// the scenarios.
+    /// </summary>
+    /// <param name="centres">The points. Each has one number for each of the model's outer draws.</param>
+    /// <exception cref="InvalidInputException">There are no points, their lengths differ, or a number isn't finite.</exception>
     public static ScenarioProposal Around(params IReadOnlyList<IReadOnlyList<double>> centres)
     {
         var points = Checks.Listed(centres);
@@ -28,9 +31,9 @@ public sealed record ScenarioProposal
             new Proposal(ProposalFit.WithUnshifted([.. points.Select(point => ComponentFit.At(point, 1.0 / points.Length))])));
     }
 
-    /// <summary>The weight of a scenario: the density of the model's own law over this one's.</summary>
+    /// <summary>The importance weight of a scenario: the density of the model's own law over the proposal's.</summary>
     /// <param name="draws">The scenario's standard normals.</param>
-    /// <exception cref="InvalidInputException">Their number is wrong, or one isn't finite.</exception>
+    /// <exception cref="InvalidInputException">The number of draws is wrong, or one isn't finite.</exception>
     public double WeightOf(IReadOnlyList<double> draws)
     {
         ArgumentNullException.ThrowIfNull(draws);
@@ -38,7 +41,7 @@ public sealed record ScenarioProposal
         return new MixtureDensity(Mixture.Components).Weight([.. draws]);
     }
 
-    /// <summary>Its parts, one a line.</summary>
+    /// <summary>The proposal's parts, one on each line.</summary>
     public override string ToString() => string.Join('\n', Parts);
 }
 
@@ -49,13 +52,13 @@ public sealed record ProposalPart
 
     internal ProposalPart(Component part) => this.part = part;
 
-    /// <summary>The share of the scenarios that are drawn from it.</summary>
+    /// <summary>The share of the scenarios that are drawn from this part.</summary>
     public double Share => part.Share;
 
-    /// <summary>The mean of each outer draw.</summary>
+    /// <summary>The mean of each outer draw under this part.</summary>
     public ImmutableArray<double> Centre => [.. part.Direction.Select((lean, draw) => part.Shift * lean * part.ScaleOf(draw))];
 
-    /// <summary>The covariance of two outer draws, which are counted from 0.</summary>
+    /// <summary>The covariance of two outer draws under this part. The draws are counted from 0.</summary>
     public double Covariance(int one, int other)
     {
         var along = part.Direction[one] * part.Direction[other];
@@ -64,7 +67,7 @@ public sealed record ProposalPart
         return scales * ((along * part.Along * part.Along) + (across * part.Across * part.Across));
     }
 
-    /// <summary>A line for people: its share and its centre.</summary>
+    /// <summary>A line for people: the part's share and its centre.</summary>
     public override string ToString() => FormattableString.Invariant(
         $"{100 * Share:G3}% around ({string.Join(", ", Centre.Select(mean => FormattableString.Invariant($"{mean + 0:G3}")))})");
 }

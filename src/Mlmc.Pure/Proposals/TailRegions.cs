@@ -1,12 +1,14 @@
 namespace Mlmc.Proposals;
 
 /// <summary>
-/// Where widened scenarios have hit the tail. One round is drawn in all these clusters. Those that it confirms stay in every
-/// later proposal, so that no fit can lose a region.
+/// The regions in which scenarios that were drawn with a wider deviation have hit the tail. One round is drawn in all these
+/// clusters. Those that the round confirms stay in every later proposal, so that no fit can lose a region.
 /// </summary>
 internal sealed record TailRegions(ImmutableArray<Component> Clusters)
 {
-    /// <summary>The least share of the shifted scenarios that they keep. Where they are useless, it costs a ninth more.</summary>
+    /// <summary>
+    /// The least share of the shifted scenarios that the regions keep. Where they are useless, this costs a ninth more.
+    /// </summary>
     public const double LeastShare = 0.1;
 
     /// <summary>A region with less of the tail's mass is dropped. The unshifted scenarios still reach it.</summary>
@@ -18,12 +20,15 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
     /// <summary>A hit belongs to the region around another if it lies this far along the way there.</summary>
     private const double Nearness = 0.7;
 
-    /// <summary>Steps of three leave a region of any width down to the last one a law that is within √3 of it.</summary>
+    /// <summary>
+    /// The deviations that are tried around a user's region. With steps of three, any width down to the last is within a factor
+    /// of √3 of one of them.
+    /// </summary>
     private static readonly ImmutableArray<double> GivenWidths = [1, 1 / 3.0, 1 / 9.0];
 
     public static TailRegions None { get; } = new([]);
 
-    /// <summary>None, as the model failed on the scenarios that would have shown them.</summary>
+    /// <summary>No regions, as the model failed on the scenarios that would have shown them.</summary>
     public static TailRegions Failed { get; } = new([]) { HasFailed = true };
 
     public bool HasFailed { get; private init; }
@@ -35,8 +40,12 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
     /// <summary>How many of the first clusters the user gave. They are never dropped.</summary>
     public int Given { get; private init; }
 
-    /// <summary>Hits are clustered with the widening taken out, where their normals have unit variances.</summary>
-    /// <param name="hits">Their normals. The furthest out come first, as the cause of those is clearest.</param>
+    /// <summary>
+    /// Finds the regions of some hits. They are clustered with the widening taken out, where their normals have unit variances.
+    /// </summary>
+    /// <param name="hits">
+    /// The normals of the scenarios that reached the tail. The furthest out come first, as the cause of those is clearest.
+    /// </param>
     /// <param name="widening">The deviation that they were drawn with.</param>
     /// <param name="gradient">The <see cref="LossGradient"/>.</param>
     public static TailRegions Of(double[][] hits, double widening, double[] gradient)
@@ -50,7 +59,10 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
         return new([.. clusters.Select(one => one.MovedOut(widening))]);
     }
 
-    /// <summary>With the user's own regions, which get as large a share as these. Nothing says how wide they are.</summary>
+    /// <summary>
+    /// Adds the user's own regions, which together get as large a share as the others. Nothing says how wide they are, so each
+    /// gets several widths.
+    /// </summary>
     public TailRegions WithGiven(IReadOnlyList<IReadOnlyList<double>> centres)
     {
         ImmutableArray<Component> given =
@@ -64,11 +76,11 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
             : this with { Clusters = ProposalFit.Normalized([.. given, .. Clusters]), Given = given.Length };
     }
 
-    /// <summary>With further regions that are confirmed already. They get as large a share as these.</summary>
+    /// <summary>Adds regions that are confirmed already. Together they get as large a share as the others.</summary>
     public TailRegions With(ImmutableArray<Component> further) =>
         this with { Clusters = ProposalFit.Normalized([.. Clusters, .. further]), IsSettled = true };
 
-    /// <summary>A mixture of some fitted clusters and these, which get a share.</summary>
+    /// <summary>A mixture of some fitted clusters and these regions, which together get the given share.</summary>
     public ImmutableArray<Component> Beside(ImmutableArray<Component> fitted, double share = LeastShare) => IsEmpty ? fitted :
     [
         .. fitted.Select(one => one with { Share = one.Share * (1 - share) }),
@@ -76,10 +88,10 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
     ];
 
     /// <summary>
-    /// Drops those that hold none of the first fitted round's tail. They were noise, or too far out. Later rounds draw too few
-    /// scenarios in each to judge it.
+    /// Drops the regions that hold none of the first fitted round's tail. They were noise, or too far out. Later rounds draw too
+    /// few scenarios in each region to judge it.
     /// </summary>
-    /// <param name="tail">Null if the round fell short of the target, which keeps them all.</param>
+    /// <param name="tail">That round's tail, or null if it fell short of the target, which keeps all the regions.</param>
     public TailRegions Holding(WeightedPoints? tail)
     {
         if (IsEmpty || IsSettled || tail is null) return this with { IsSettled = true };
@@ -88,7 +100,7 @@ internal sealed record TailRegions(ImmutableArray<Component> Clusters)
         return new(ProposalFit.Normalized([.. kept])) { IsSettled = true, Given = Given };
     }
 
-    /// <summary>The share beside some fitted clusters at which a tail's weights have the least mean square.</summary>
+    /// <summary>The regions' share, beside some fitted clusters, at which a tail's weights have the least mean square.</summary>
     public double BestShare(ImmutableArray<Component> fitted, WeightedPoints tail)
     {
         if (IsEmpty) return 0;

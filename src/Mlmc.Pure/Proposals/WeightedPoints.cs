@@ -5,7 +5,7 @@ namespace Mlmc.Proposals;
 /// <summary>Scenarios as normals, with their weights.</summary>
 internal sealed record WeightedPoints(double[][] Points, double[] Weights)
 {
-    // Copies with other weights share it.
+    // Copies with other weights share these columns.
     private readonly Lazy<PointColumns> columns = new(() => PointColumns.Of(Points));
 
     public double[][] Points { get; } = Points;
@@ -14,7 +14,7 @@ internal sealed record WeightedPoints(double[][] Points, double[] Weights)
 
     public int Dimension => Points[0].Length;
 
-    /// <summary>(Σw)² / Σw².</summary>
+    /// <summary>The effective sample size, (Σw)² / Σw².</summary>
     public double EffectiveSize => Math.Pow(Weights.Sum(), 2) / Weights.Sum(weight => weight * weight);
 
     /// <summary>The weighted mean of each factor, and of its square.</summary>

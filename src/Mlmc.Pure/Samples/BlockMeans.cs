@@ -67,7 +67,9 @@ internal sealed class BlockMeans(double[][][] outputs, double firstShare, double
             Moments.Of(Array.ConvertAll(Losses, block => block[row] - first)).SampleMean.Variance),
     ];
 
-    /// <summary>Null where there is one output and no factor. There must be at most two blocks.</summary>
+    /// <summary>
+    /// The scenarios' outputs and factors, or null where there is one output and no factor. There must be at most two blocks.
+    /// </summary>
     public ScenarioDetails? Details() => outputs.Length == 1 && Factors is []
         ? null
         : new(Array.ConvertAll(outputs, blocks => blocks[0]), Array.ConvertAll(outputs, blocks => blocks[^1]), Factors);

@@ -3,9 +3,12 @@ using Mlmc.Proposals;
 
 namespace Mlmc.Samples;
 
-/// <summary>Scenarios, one a row. Nothing writes to the arrays once they are here.</summary>
+/// <summary>
+/// The mean losses of some scenarios over two halves of their paths, with a row for each scenario. Nothing writes to the arrays
+/// once they are here.
+/// </summary>
 /// <param name="First">The mean loss over the first half of each scenario's paths.</param>
-/// <param name="Second">That over the second half. Where a scenario has no halves, it equals the first.</param>
+/// <param name="Second">The mean loss over the second half. Where a scenario has no halves, it equals the first.</param>
 /// <param name="FirstShare">The first half's share of the paths: 1 where there are no halves.</param>
 /// <param name="Weights">Importance weights, or none. Weighted rows 2i and 2i + 1 share a stratum.</param>
 internal sealed record HalfMeans(double[] First, double[] Second, double FirstShare, double[]? Weights = null)
@@ -25,7 +28,7 @@ internal sealed record HalfMeans(double[] First, double[] Second, double FirstSh
         return [.. joined];
     }
 
-    /// <summary>Written so that equal halves give exactly their value.</summary>
+    /// <summary>The mean loss over all of a row's paths. It is written so that equal halves give exactly their value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Mean(int row) => First[row] + ((1 - FirstShare) * (Second[row] - First[row]));
 
@@ -45,7 +48,9 @@ internal sealed record HalfMeans(double[] First, double[] Second, double FirstSh
     public double Term(int row, TermRule rule, Func<double, double> f, double constant = 0) =>
         Weight(row) * rule.Apply(f, Mean(row), First[row], Second[row], constant);
 
-    /// <summary>The sum of the terms, and that of their squares. Weighted rows square the gaps within their strata.</summary>
+    /// <summary>
+    /// The sum of the terms, and that of their squares. For weighted rows, the squares are of the gaps within strata.
+    /// </summary>
     public (double Sum, double Squares) Sums(TermRule rule, Func<double, double> f, double constant)
     {
         var (sum, squares, step) = (0.0, 0.0, Weights is null ? 1 : 2);

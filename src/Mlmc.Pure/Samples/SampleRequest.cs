@@ -5,12 +5,12 @@ using Mlmc.Proposals;
 namespace Mlmc.Samples;
 
 /// <summary>What the core asks the shell to draw. With the model and the seed, it fixes every number in the answer.</summary>
-/// <param name="Scenarios">Which ones.</param>
-/// <param name="Paths">The paths of each.</param>
+/// <param name="Scenarios">The scenarios to draw, or to go back to.</param>
+/// <param name="Paths">The paths of each scenario.</param>
 /// <param name="Blocks">How many means each scenario's paths are split into.</param>
 internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Blocks)
 {
-    /// <summary>A row of a pool has up to this many independent blocks, which know its noise to a quarter.</summary>
+    /// <summary>A row of a pool has up to this many independent blocks, which estimate its noise to within a quarter.</summary>
     public const int RowBlocks = 8;
 
     /// <summary>The stage of every <see cref="ScenarioRequest"/>. No pilot has so many rounds.</summary>
@@ -19,7 +19,7 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     /// <summary>Picks the random streams: 0 for the main sample, and from 1 up for the rounds of the pilot.</summary>
     public int Stage { get; init; }
 
-    /// <summary>Counted from 0.</summary>
+    /// <summary>The plan's level, counted from 0.</summary>
     public int Level { get; init; }
 
     /// <summary>The number of the first scenario in the streams of its stage and level.</summary>
@@ -29,8 +29,8 @@ internal sealed record SampleRequest(ScenarioSet Scenarios, long Paths, int Bloc
     public long NetSize { get; init; }
 
     /// <summary>
-    /// Whether it may take the model where it was never meant to go. If the model fails there, the method is told so, and the
-    /// run goes on.
+    /// Whether the request may take the model where it was never meant to go. If the model fails there, the method is told so,
+    /// and the run goes on.
     /// </summary>
     public bool IsTentative { get; init; }
 

@@ -2,7 +2,7 @@ namespace Mlmc.Samples;
 
 /// <summary>What some scenarios have besides their loss. Each inner array has an entry for every scenario.</summary>
 /// <param name="First">For each output, its mean over the first half of the paths.</param>
-/// <param name="Second">That over the second half.</param>
+/// <param name="Second">For each output, its mean over the second half.</param>
 /// <param name="Factors">For each named factor, its value.</param>
 internal sealed record ScenarioDetails(double[][] First, double[][] Second, double[][] Factors)
 {

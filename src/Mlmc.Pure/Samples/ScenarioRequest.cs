@@ -4,7 +4,10 @@ using Mlmc.Samples;
 
 namespace Mlmc;
 
-/// <summary>Asks for some scenarios, each with equal blocks of random paths. The answer is a sample of each.</summary>
+/// <summary>
+/// A request for some scenarios, each with equal blocks of random paths. The answer is one <see cref="ScenarioSample"/> for each
+/// scenario.
+/// </summary>
 public sealed class ScenarioRequest
 {
     /// <summary>An answer is held in memory, where this many block means take 1 GB.</summary>
@@ -30,18 +33,18 @@ public sealed class ScenarioRequest
         (this.paths, this.blocks, this.scenariosFrom, this.earlier) = (paths, blocks, scenariosFrom, earlier);
     }
 
-    /// <summary>New, independent scenarios.</summary>
-    /// <param name="scenarios">How many.</param>
-    /// <param name="paths">The paths of each, over all its blocks.</param>
+    /// <summary>Asks for new, independent scenarios.</summary>
+    /// <param name="scenarios">The number of scenarios.</param>
+    /// <param name="paths">The paths of each scenario, over all its blocks.</param>
     /// <param name="blocks">How many means those paths are split into.</param>
-    /// <param name="proposal">What to draw them from, if not the model's own law.</param>
+    /// <param name="proposal">The law to draw the scenarios from, if not the model's own.</param>
     /// <exception cref="InvalidInputException">A count is not allowed.</exception>
     public static ScenarioRequest New(int scenarios, long paths, int blocks = 1, ScenarioProposal? proposal = null) =>
         new(scenarios, paths, blocks, _ => new Drawn(scenarios, proposal?.Mixture.Unstratified), []);
 
-    /// <summary>Scenarios that you choose, as for a regression. Their weights are 1.</summary>
-    /// <param name="draws">The standard normals of each.</param>
-    /// <param name="paths">The paths of each, over all its blocks.</param>
+    /// <summary>Asks for scenarios that you choose, as for a regression. Their weights are 1.</summary>
+    /// <param name="draws">The standard normals of each scenario.</param>
+    /// <param name="paths">The paths of each scenario, over all its blocks.</param>
     /// <param name="blocks">How many means those paths are split into.</param>
     /// <exception cref="InvalidInputException">A count is not allowed.</exception>
     public static ScenarioRequest At(IEnumerable<IReadOnlyList<double>> draws, long paths, int blocks = 1)
@@ -53,10 +56,10 @@ public sealed class ScenarioRequest
     }
 
     /// <summary>
-    /// More paths for scenarios that were drawn before. Each answer has the earlier blocks, and then the new ones.
+    /// Asks for more paths in scenarios that were drawn before. Each answer has the earlier blocks, and then the new ones.
     /// </summary>
-    /// <param name="samples">From one run, or from requests with one seed.</param>
-    /// <param name="paths">The further paths of each.</param>
+    /// <param name="samples">The earlier samples, from one run or from requests with one seed.</param>
+    /// <param name="paths">The further paths of each scenario.</param>
     /// <param name="blocks">How many means those paths are split into.</param>
     /// <exception cref="InvalidInputException">A count is not allowed, or the samples have different seeds.</exception>
     public static ScenarioRequest More(IEnumerable<ScenarioSample> samples, long paths, int blocks = 1)
@@ -71,8 +74,9 @@ public sealed class ScenarioRequest
     }
 
     /// <summary>
-    /// The request outside a run, where no count says which random numbers have been used. Scenarios that are named get streams
-    /// by a hash of all that they have had, so that no two requests share their paths.
+    /// The request as it is made outside a run, where no counter says which random streams have been used. Chosen or revisited
+    /// scenarios take their streams from a hash of their normals, identities and earlier paths, so that different requests share
+    /// no paths.
     /// </summary>
     internal SampleRequest Alone()
     {
@@ -83,12 +87,12 @@ public sealed class ScenarioRequest
         return From(int.MaxValue + (long)(hash.State >> 15));
     }
 
-    /// <param name="first">The number of its first scenario's random streams.</param>
+    /// <param name="first">The number of the first scenario's random streams.</param>
     internal SampleRequest From(long first) =>
         new(scenariosFrom(first), paths, blocks) { Stage = SampleRequest.OwnStage, FirstScenario = first };
 
     /// <param name="means">The answer.</param>
-    /// <param name="seed">That of any new scenarios, if it is known.</param>
+    /// <param name="seed">The seed of any new scenarios, if it is known.</param>
     internal ImmutableArray<ScenarioSample> Read(BlockMeans means, long? seed)
     {
         ImmutableArray<long> sizes = [.. Enumerable.Repeat(paths / blocks, blocks)];

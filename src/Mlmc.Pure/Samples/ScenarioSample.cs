@@ -20,27 +20,27 @@ public sealed record ScenarioSample
     }
 
     /// <summary>
-    /// The standard normals that make it. A uniform draw is the normal law's distribution function at its number. A table's row
-    /// has its factors here, and a scenario of a results file has nothing.
+    /// The standard normals that make the scenario. A uniform draw is listed as the normal whose distribution function gives it.
+    /// A table's row has its factors here, and a scenario of a results file has nothing.
     /// </summary>
     public IReadOnlyList<double> Draws => Scenario.Normals.AsReadOnly();
 
-    /// <summary>Its importance weight, which is 1 on average, and 1 for a scenario from the model's own law.</summary>
+    /// <summary>The scenario's importance weight, which is 1 on average, and 1 for a scenario from the model's own law.</summary>
     public double Weight { get; }
 
     /// <summary>The mean loss of each block.</summary>
     public ImmutableArray<double> BlockMeans { get; }
 
-    /// <summary>The paths of each block.</summary>
+    /// <summary>The number of paths in each block.</summary>
     public ImmutableArray<long> BlockPaths { get; }
 
-    /// <summary>The paths of all the blocks.</summary>
+    /// <summary>The number of paths in all the blocks together.</summary>
     public long Paths { get; }
 
-    /// <summary>The mean loss of all those paths.</summary>
+    /// <summary>The mean loss over all the scenario's paths.</summary>
     public double Mean { get; }
 
-    /// <summary>In a multilevel plan, its level, counted from 0.</summary>
+    /// <summary>The scenario's level in a multilevel plan, counted from 0.</summary>
     public int Level => Scenario.Id.Level;
 
     internal Scenario Scenario { get; }
@@ -48,7 +48,7 @@ public sealed record ScenarioSample
     /// <summary>The seed that the scenario was drawn with. A method's own requests share one, and leave it out.</summary>
     internal long? Seed { get; init; }
 
-    /// <summary>Whether it comes from a table or a results file, and not from a model's draws.</summary>
+    /// <summary>Whether the scenario comes from a table or a results file, and not from a model's draws.</summary>
     internal bool IsGiven { get; init; }
 
     /// <summary>Whether two samples have the same draws, weight and blocks.</summary>
@@ -59,7 +59,7 @@ public sealed record ScenarioSample
     /// <inheritdoc/>
     public override int GetHashCode() => Mean.GetHashCode();
 
-    /// <summary>A line for people: its mean, its paths and its weight.</summary>
+    /// <summary>A line for people: the scenario's mean loss, its paths and its weight.</summary>
     public override string ToString() => FormattableString.Invariant($"{Mean:G7} from {Paths} paths, with weight {Weight:G4}");
 
     /// <summary>One row of some scenarios that all have the same paths, in one block or in two halves.</summary>

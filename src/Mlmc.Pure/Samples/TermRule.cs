@@ -5,10 +5,10 @@ internal readonly record struct TermRule(double Mean, double First, double Secon
 {
     public static TermRule Plain => new(1, 0, 0);
 
-    /// <summary>ΔY^S.</summary>
+    /// <summary>The paper's standard difference, ΔY^S.</summary>
     public static TermRule Standard => new(1, -1, 0);
 
-    /// <summary>ΔY^A. Halves of unequal size count by their shares of the paths.</summary>
+    /// <summary>The paper's antithetic difference, ΔY^A. Halves of unequal size count by their shares of the paths.</summary>
     public static TermRule Antithetic(double firstShare = 0.5) => new(1, -firstShare, firstShare - 1);
 
     /// <summary>Plain plus antithetic, in which the first-order bias cancels.</summary>

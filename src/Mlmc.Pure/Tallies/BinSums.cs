@@ -3,11 +3,10 @@ using Mlmc.Numerics;
 namespace Mlmc.Tallies;
 
 /// <summary>
-/// What one bin adds to a level's sums as a threshold v passes it. Above v, a scenario has the indicator term
-/// S0 = Σ c and the kink term S1 − v·S0, with S1 = Σ c·x. Here x is its mean or a half's mean, c is that one's
-/// <see cref="Samples.TermRule"/> coefficient times the weight, and the sums are over the x above v. Both and their squares are
-/// sums of steps, so one sample gives the mean and the variance at every v. For a stratum of two, the squares are those of
-/// the gap between them.
+/// What one bin adds to a level's sums as a threshold v passes it. Above v, a scenario has the indicator term S0 = Σ c and the
+/// stop-loss term S1 − v·S0, with S1 = Σ c·x. Here x is its mean or a half's mean, c is that one's <see cref="Samples.TermRule"/>
+/// coefficient times the weight, and the sums are over the x above v. Both and their squares are sums of steps, so one sample
+/// gives the mean and the variance at every v. For a stratum of two, the squares are those of the gap between them.
 /// </summary>
 internal struct BinSums
 {

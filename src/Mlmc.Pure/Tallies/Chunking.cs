@@ -31,8 +31,8 @@ internal sealed record SourceTraits(int OuterDimension, bool IsExternal, long Mo
 }
 
 /// <summary>
-/// Cuts a plan into numbered chunks. The opening chunks come first, and keep their means. If the plan has more, those
-/// are binned on a grid that the opening places.
+/// Cuts a plan into numbered chunks. The first chunks are the opening, which keeps every scenario's means. If the plan has more
+/// chunks, those are binned on a grid that is placed from the opening.
 /// </summary>
 internal sealed class Chunking
 {
@@ -79,7 +79,7 @@ internal sealed class Chunking
         }
     }
 
-    /// <summary>How many of some shards have any chunks. The others need no work and no file.</summary>
+    /// <summary>How many of a given number of shards have any chunks. The others need no work and no file.</summary>
     public int BusyShards(int shards) => (int)Math.Min(shards, NeedsGrid ? Count - OpeningChunks : Count);
 
     /// <summary>The tally of one chunk. Only those after the opening need the grid.</summary>

@@ -6,7 +6,7 @@ namespace Mlmc.Tallies;
 /// <summary>Cuts the line into bins. Bin i ends at edge i and includes it, and the last bin has no end.</summary>
 internal sealed class Grid
 {
-    /// <summary>Buckets reach this many halvings in from the furthest edge.</summary>
+    /// <summary>The buckets cover this many halvings of the distance from the centre to the furthest edge.</summary>
     private const int Octaves = 32;
 
     // Two infinities follow the edges, so that a search may look past the last.
@@ -40,7 +40,7 @@ internal sealed class Grid
 
     public int Bins => edges.Length - 1;
 
-    /// <summary>A bin for every value, so that nothing is lost.</summary>
+    /// <summary>A grid with a bin for every value, so that nothing is lost.</summary>
     public static Grid Exact(IReadOnlyList<HalfMeans> levels, double? centre = null, ImmutableArray<double>? ofOutputs = null) =>
         new(levels.SelectMany(rows => rows.Losses()), centre ?? levels[^1].Mean(levels[^1].Count / 2), ofOutputs);
 

@@ -9,7 +9,7 @@ internal readonly record struct Series(int Level, TermRule Rule);
 /// <summary>The scenarios of a chunk that keeps its means.</summary>
 internal sealed record KeptChunk(long Chunk, int Level, HalfMeans Halves)
 {
-    /// <summary>They are there if the model has several outputs or named factors.</summary>
+    /// <summary>The scenarios' outputs and factors, if the model has several outputs or named factors.</summary>
     public ScenarioDetails? Details { get; init; }
 
     /// <summary>For the rows of a pool: the variance of each one's mean.</summary>
@@ -17,19 +17,19 @@ internal sealed record KeptChunk(long Chunk, int Level, HalfMeans Halves)
 }
 
 /// <summary>A random few of a binned chunk's scenarios.</summary>
-/// <param name="Kept">Their means and details.</param>
+/// <param name="Kept">The kept scenarios' means and details.</param>
 /// <param name="Rows">Their places in the chunk.</param>
 /// <param name="Chances">The probability with which each was kept.</param>
 internal sealed record ThinnedChunk(KeptChunk Kept, int[] Rows, double[] Chances);
 
 /// <summary>The sums of one series over binned chunks.</summary>
-/// <param name="Series">Its place in the schema's list.</param>
+/// <param name="Series">The series' place in the schema's list.</param>
 /// <param name="Cells">The bins that hold something, in order.</param>
 /// <param name="Sums">For each target that has its own f, the sum of the terms and then that of their squares.</param>
 internal sealed record SeriesSums(int Series, ImmutableArray<StableBinSums> Cells, ImmutableArray<StableSum> Sums);
 
 /// <summary>A summary of some chunks. Tallies of different chunks merge to the same bits in any order and grouping.</summary>
-/// <param name="InnerSamples">The paths behind it.</param>
+/// <param name="InnerSamples">The inner paths of those chunks.</param>
 /// <param name="Kept">The chunks that keep their means, in order.</param>
 /// <param name="Binned">The sums of all other chunks, in the order of their series.</param>
 internal sealed record Tally(long InnerSamples, ImmutableArray<KeptChunk> Kept, ImmutableArray<SeriesSums> Binned)

@@ -7,7 +7,7 @@ namespace Mlmc.Tallies;
 
 /// <summary>What the tallies of a plan hold.</summary>
 /// <param name="Plan">The frozen plan.</param>
-/// <param name="Targets">What will be read from them.</param>
+/// <param name="Targets">The targets that will be read from the tallies.</param>
 /// <param name="FirstShares">For each level, the first half's share of the paths: 1 where it has no halves.</param>
 internal sealed record TallySchema(Plan Plan, ImmutableArray<Target> Targets, ImmutableArray<double> FirstShares)
 {
@@ -53,7 +53,9 @@ internal sealed record TallySchema(Plan Plan, ImmutableArray<Target> Targets, Im
                 [.. FunctionSums(grid, rows, details, Series[series].Rule).Select(StableSum.Of)])),
         ]);
 
-    /// <summary>Terms are taken about f at the grid's centre.</summary>
+    /// <summary>
+    /// For each expectation, the sum of the terms and then that of their squares. Terms are taken about f at the grid's centre.
+    /// </summary>
     public IEnumerable<double> FunctionSums(Grid grid, HalfMeans rows, ScenarioDetails? details, TermRule rule)
     {
         foreach (var target in FunctionTargets)

@@ -20,14 +20,16 @@ internal static class Thinning
     /// <summary>So many of a chunk's means place a scenario's rank well enough, and are quick to sort.</summary>
     private const int RankedRows = 2048;
 
-    /// <summary>Null if no scenario is kept. Each level of the plan gets an equal part of the sample.</summary>
+    /// <summary>
+    /// The scenarios to keep from a chunk, or null if there are none. Each level of the plan gets an equal part of the sample.
+    /// </summary>
     public static ThinnedChunk? Of(KeptChunk whole, TallySchema schema)
     {
         var (rows, details, plan) = (whole.Halves, whole.Details!, schema.Plan);
         var size = Math.Min(TallySchema.KeptScenarios, MostNumbers / (4 + (2 * details.First.Length) + details.Factors.Length));
         var share = (double)size / plan.R / plan.Levels[whole.Level].Outer;
 
-        // A proposal has drawn its scenarios where they matter already.
+        // Weighted scenarios get equal chances, as a proposal has already drawn them where they matter.
         var importance = rows.Weights is null && share < 1 ? Importance(whole, schema.Targets) : null;
         var scale = share / (importance?.Average() ?? 1);
         double Chance(int row) => Math.Min(1, scale * (importance?[row] ?? 1));
@@ -39,7 +41,8 @@ internal static class Thinning
     }
 
     /// <summary>
-    /// It is flat over a target's tail and the scenarios near it, and falls with the square of the rank from there.
+    /// Each scenario's relative chance of being kept. It is flat over a target's tail and the scenarios near it, and falls with
+    /// the square of the rank from there.
     /// </summary>
     private static double[] Importance(KeptChunk chunk, ImmutableArray<Target> targets)
     {

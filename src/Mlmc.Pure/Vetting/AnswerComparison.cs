@@ -4,7 +4,7 @@ namespace Mlmc.Vetting;
 internal static class AnswerComparison
 {
     /// <summary>
-    /// Another processor may round otherwise. This share of the losses' range is about a hundred last bits of single precision,
+    /// Another processor may round differently. This share of the losses' range is about a hundred last bits of single precision,
     /// and an estimate would need about 1e10 scenarios to show it.
     /// </summary>
     private const double ShareOfRange = 1e-5;
@@ -12,7 +12,7 @@ internal static class AnswerComparison
     /// <summary>Losses that are far from 0 round by their size. This is about 50,000 last bits of double precision.</summary>
     private const double ShareOfSize = 1e-11;
 
-    /// <summary>The same as for each test of the check on a worker.</summary>
+    /// <summary>The chance of a false alarm, which is the same as for each test of the check on a worker.</summary>
     private const double FalseAlarm = 1e-9;
 
     public static bool AreIdentical(double[][][] one, double[][][] other) =>
@@ -25,14 +25,16 @@ internal static class AnswerComparison
         return rows.SelectMany(row => row).Zip(others.SelectMany(row => row), IsClose).All(close => close);
     }).All(close => close);
 
-    /// <summary>For answers with other random numbers.</summary>
+    /// <summary>Whether two answers that used different random numbers come from different laws.</summary>
     /// <param name="before">One answer.</param>
-    /// <param name="after">The other.</param>
-    /// <param name="haveSameScenarios">If not, only the law of the scenarios' means can be compared.</param>
+    /// <param name="after">The other answer.</param>
+    /// <param name="haveSameScenarios">
+    /// Whether both are for the same scenarios. If not, only the law of the scenarios' means can be compared.
+    /// </param>
     public static bool DifferInLaw(double[][][] before, double[][][] after, bool haveSameScenarios) =>
         before.Zip(after, (rows, others) =>
         {
-            // Signs would take another rounding of a scenario that has no noise for a shift.
+            // Without an allowance, a sign test would take a change in the rounding of a noiseless scenario for a shift.
             var (allowed, falseAlarm) = (RoundingOf([.. rows, .. others]), FalseAlarm / before.Length);
             (double, double)[] Pairs(IEnumerable<double> one, IEnumerable<double> other) =>
                 [.. one.Zip(other).Where(pair => Math.Abs(pair.Item1 - pair.Item2) > allowed)];

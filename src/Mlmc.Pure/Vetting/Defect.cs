@@ -1,8 +1,8 @@
 namespace Mlmc;
 
 /// <summary>Something that is wrong with a worker, or worth knowing about it, with the remedy.</summary>
-/// <param name="Code">Its name for scripts.</param>
-/// <param name="Message">Whole sentences about the worker.</param>
+/// <param name="Code">A short name for scripts to test, such as "shared-paths".</param>
+/// <param name="Message">What was found and what to do about it, in whole sentences.</param>
 public sealed record Defect(string Code, string Message)
 {
     private const string Seeding =

@@ -2,19 +2,19 @@ namespace Mlmc.Vetting;
 
 /// <summary>Finds what a worker's answers prove against it.</summary>
 /// <remarks>
-/// A sound worker's rows and requests are independent, and a row's blocks have one law. Each test counts
-/// <see cref="SignTest"/> that are fair for that reason alone, and so raises a false alarm with a chance of at most 1e-9.
+/// A sound worker's rows and requests are independent, and a row's blocks have one law. Each test is a <see cref="SignTest"/>
+/// whose signs are fair for that reason alone, and so it raises a false alarm with a chance of at most 1e-9.
 /// </remarks>
 internal static class DefectSearch
 {
-    /// <param name="rounds">The answers.</param>
+    /// <param name="rounds">The worker's answers.</param>
     /// <param name="drawsScenarios">Whether the worker picks its own scenarios, so that a row is new in each request.</param>
     public static ImmutableArray<Defect> Find(IReadOnlyList<ProbeRound> rounds, bool drawsScenarios)
     {
         var (first, second) = (rounds.SelectMany(one => one.First).ToArray(), rounds.SelectMany(one => one.Second).ToArray());
         var (equalBlocks, sameMeans) = (rounds.All(round => round.HasEqualBlocks), ProbeRound.AreSame(first, second));
 
-        // Shared paths and repeated gaps can each pass for the other. Only the first shows in the change between two seeds.
+        // Shared paths and repeated gaps can each pass for the other. Only shared paths show in the change between two seeds.
         if (!sameMeans && rounds.Any(round => GapsRepeat(round.First, round.Second))
             && !rounds.Any(round => SharePaths(round.Changes)))
         {

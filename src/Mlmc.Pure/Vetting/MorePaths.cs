@@ -42,7 +42,9 @@ internal static class MorePaths
                 SignTest.Outcome(stray.Whole > stray.Pieced + slack, stray.Pieced > stray.Whole + slack))).Rejects;
     }
 
-    /// <summary>One fixed block that is copied looks free of noise, until more paths change it.</summary>
+    /// <summary>
+    /// Whether more paths change rows that looked constant. One fixed block that is copied looks free of noise until then.
+    /// </summary>
     /// <remarks>
     /// Let q be the chance that a longer block's worth of a sound row's short blocks all take some value. Both seeds give only
     /// that value with chance q², and the longer block then differs with chance at most 1 − q. As q²(1 + (1 − q)) ≤ q, and the

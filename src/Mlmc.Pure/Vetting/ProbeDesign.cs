@@ -2,8 +2,10 @@ namespace Mlmc.Vetting;
 
 /// <summary>The scenarios and the sizes of one round of the check on a worker.</summary>
 /// <param name="Rows">Each scenario's normals. No two are equal, as a sound worker may key its noise on them.</param>
-/// <param name="Blocks">The means of each row. It differs from the number of rows, so that a transposed reply shows.</param>
-/// <param name="Paths">The paths of a block. It is even, for the sake of antithetic pairs.</param>
+/// <param name="Blocks">
+/// The number of means in each row. It differs from the number of rows, so that a transposed reply shows.
+/// </param>
+/// <param name="Paths">The number of paths in a block. It is even, for the sake of antithetic pairs.</param>
 /// <param name="LongerBlocks">The blocks of the request with more paths, or 0 for no such request.</param>
 internal sealed record ProbeDesign(double[][] Rows, int Blocks, int Paths, int LongerBlocks)
 {

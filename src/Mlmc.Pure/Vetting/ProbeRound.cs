@@ -1,14 +1,16 @@
 namespace Mlmc.Vetting;
 
 /// <summary>A worker's means for one set of rows, each by row and then by block.</summary>
-/// <param name="First">From one seed.</param>
-/// <param name="Second">The same request with another seed.</param>
-/// <param name="Longer">From a third seed, with <see cref="Stretch"/> times the paths in a block. It may have no rows.</param>
+/// <param name="First">The means from one seed.</param>
+/// <param name="Second">The means from the same request with another seed.</param>
+/// <param name="Longer">
+/// The means from a third seed, with <see cref="Stretch"/> times the paths in a block. It may have no rows.
+/// </param>
 internal sealed record ProbeRound(double[][] First, double[][] Second, double[][] Longer)
 {
     public const int Stretch = 8;
 
-    /// <summary>Whether it answers <see cref="ProbeDesign.Crowd"/>.</summary>
+    /// <summary>Whether the round answers <see cref="ProbeDesign.Crowd"/>.</summary>
     public bool IsCrowd { get; init; }
 
     public IEnumerable<double[]> ShortRows => [.. First, .. Second];
@@ -19,12 +21,14 @@ internal sealed record ProbeRound(double[][] First, double[][] Second, double[][
 
     public bool HasEqualBlocks => ShortRows.All(row => row.All(mean => SignTest.AreTied(mean, row[0])));
 
-    /// <summary>Whether it saw too little noise to tell where that comes from.</summary>
+    /// <summary>Whether the round saw too little noise to tell where that comes from.</summary>
     public bool IsQuiet => SignTest.Of(ShortRows.SelectMany(SignTest.GapSigns)).Count < ShortRows.Sum(row => row.Length) / 8;
 
     public int NoisiestRow => Enumerable.Range(0, First.Length).MaxBy(row => (NoiseCount(row), Math.Abs(First[row].Average())));
 
-    /// <summary>Each longer block, and the mean of as many paths in short blocks. If it is sound, they have one law.</summary>
+    /// <summary>
+    /// Each longer block, and the mean of as many paths in short blocks. If the worker is sound, they have one law.
+    /// </summary>
     public IEnumerable<(double Whole, double Pieced)> LikeMeans => Longer.SelectMany(row => row).Zip(Pieced(First));
 
     /// <summary>For each longer block, the average of a value over the short blocks that hold as many paths.</summary>

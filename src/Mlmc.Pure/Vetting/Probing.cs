@@ -6,7 +6,7 @@ namespace Mlmc.Vetting;
 /// <param name="AffordsMore">Whether the larger rounds can be afforded.</param>
 internal sealed record Probing(bool DrawsScenarios, long MaxPaths, bool AffordsMore)
 {
-    /// <summary>Where the rows can't be made up: up to some number of them, from a centre outward.</summary>
+    /// <summary>For a table, whose rows can't be made up: gives up to some number of real rows, from a centre outward.</summary>
     public Func<double[], int, double[][]>? Neighbours { get; init; }
 
     /// <summary>The answers to every round that is needed, with the wide round's first.</summary>

@@ -3,7 +3,7 @@ using static System.FormattableString;
 namespace Mlmc.Vetting;
 
 /// <summary>A way to round numbers.</summary>
-/// <param name="Name">It finishes "rounded to".</param>
+/// <param name="Name">The words that follow "rounded to" in a message.</param>
 /// <param name="StepAt">The gap between the numbers that remain, near a given one.</param>
 internal sealed record Rounding(string Name, Func<double, double> StepAt)
 {
@@ -20,9 +20,9 @@ internal sealed record Rounding(string Name, Func<double, double> StepAt)
 
     /// <summary>The rounding that the answers prove, if any.</summary>
     /// <remarks>
-    /// Whole losses are no rounding: their means get finer with more paths. So the mark of rounding is that a long block is a
-    /// round number where an average of short blocks is not. For a sound worker the reverse is as likely, and each of the 30
-    /// known roundings is found with a chance of at most 1e-9.
+    /// Losses that are whole numbers are no sign of rounding, as their means get finer with more paths. So the mark of rounding
+    /// is that a long block is a round number where an average of short blocks is not. For a sound worker the reverse is as
+    /// likely, and each of the 30 known roundings is found with a chance of at most 1e-9.
     /// </remarks>
     public static Rounding? Find(IEnumerable<ProbeRound> rounds)
     {

@@ -8,12 +8,17 @@ namespace Mlmc.Vetting;
 /// </remarks>
 internal static class SignScan
 {
-    /// <summary>One for each scenario of a usual request. The time grows with the square of this.</summary>
+    /// <summary>This allows one group for each scenario of a usual request. The time grows with the square of this.</summary>
     private const int MostGroups = 64;
 
-    /// <summary>Reads each stretch of scenarios with neighbouring losses, from its largest difference down.</summary>
-    /// <param name="scenarios">The pairs of each. They must be independent.</param>
-    /// <param name="falseAlarm">The most chance of true, if nothing has changed. It is shared among the stretches.</param>
+    /// <summary>
+    /// Whether the means have shifted. Each stretch of scenarios with neighbouring losses is read from its largest difference
+    /// down.
+    /// </summary>
+    /// <param name="scenarios">Each scenario's pairs of means. The pairs must be independent.</param>
+    /// <param name="falseAlarm">
+    /// The largest chance of returning true if nothing has changed. It is shared among the stretches.
+    /// </param>
     public static bool FindsShift((double Before, double After)[][] scenarios, double falseAlarm)
     {
         var groups = Math.Min(scenarios.Length, MostGroups);
@@ -38,7 +43,10 @@ internal static class SignScan
         return false;
     }
 
-    /// <summary>For means of unrelated scenarios. Reads from the largest difference, and from the far end of each tail.</summary>
+    /// <summary>
+    /// Whether the means of unrelated scenarios differ in law. They are read from the largest difference, and from the far end of
+    /// each tail.
+    /// </summary>
     public static bool FindsOtherLaw((double Before, double After)[] pairs, double falseAlarm)
     {
         Func<double, double, double>[] sizes =

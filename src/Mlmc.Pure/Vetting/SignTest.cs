@@ -2,7 +2,9 @@ using MathNet.Numerics;
 
 namespace Mlmc.Vetting;
 
-/// <summary>Outcomes that are tosses of a fair coin if a worker is sound, whatever the law of its losses.</summary>
+/// <summary>
+/// A sign test, on outcomes that are tosses of a fair coin if a worker is sound, whatever the law of its losses.
+/// </summary>
 /// <remarks>
 /// The evidence is the likelihood of a coin with a uniformly drawn bias, over that of a fair one. For a fair coin its mean is
 /// 1, and so is that of a product of such ratios. By Markov's inequality it reaches 1e9 with a chance of at most 1e-9.
@@ -20,7 +22,9 @@ internal readonly record struct SignTest(int Heads, int Tails)
 
     public bool Rejects => Heads > Tails && LogEvidence >= DecisiveLogEvidence;
 
-    /// <summary>Whether more tosses are worth their cost. A fair coin gives this hint about once in 200 tries.</summary>
+    /// <summary>
+    /// Whether heads lead by enough for more tosses to be worth their cost. A fair coin does that about once in 200 tries.
+    /// </summary>
     public bool HintAtHeads => Heads - Tails > 2.6 * Math.Sqrt(Count);
 
     /// <summary>A positive outcome is a head, a negative one a tail, and 0 is no toss.</summary>

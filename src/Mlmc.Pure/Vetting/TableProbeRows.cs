@@ -3,13 +3,14 @@ using MathNet.Numerics.Statistics;
 namespace Mlmc.Vetting;
 
 /// <summary>
-/// The rows on which a worker with a table is checked. It may know its scenarios by name, so they are real ones. A design holds
-/// each as its place in the table.
+/// The rows on which a worker with a table is checked. The worker may know its scenarios by name, so the rows are real ones. A
+/// design holds each as its place in the table.
 /// </summary>
 internal sealed class TableProbeRows(ScenarioTable table)
 {
     /// <summary>
-    /// Up to half are the extremes of the factors, as the noise may be confined to a tail. The rest are evenly spaced.
+    /// Rows from all over the table. Up to half are the extremes of the factors, as the noise may be confined to a tail. The rest
+    /// are evenly spaced.
     /// </summary>
     public double[][] Spread(int count)
     {
@@ -19,7 +20,7 @@ internal sealed class TableProbeRows(ScenarioTable table)
         return [.. extremes.Union(even).Take(count).Select(row => new double[] { row })];
     }
 
-    /// <summary>The nearest rows, with each factor in its own deviations.</summary>
+    /// <summary>The nearest rows, with each factor measured in its own standard deviations.</summary>
     public double[][] Neighbours(double[] centre, int count)
     {
         var distances = new double[table.Rows];

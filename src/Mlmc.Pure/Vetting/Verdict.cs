@@ -6,7 +6,7 @@ namespace Mlmc.Vetting;
 /// <summary>What the check found out about a worker.</summary>
 /// <param name="Defects">What makes any result wrong.</param>
 /// <param name="Notes">What is worth knowing, but is no fault.</param>
-/// <param name="Rounding">How it rounds its means, if that shows. Whether that matters depends on the goal.</param>
+/// <param name="Rounding">How the worker rounds its means, if that shows. Whether that matters depends on the goal.</param>
 /// <param name="Losses">The wide round's losses, in order, which give their rough size and spread.</param>
 internal sealed record Verdict(
     ImmutableArray<Defect> Defects, ImmutableArray<Defect> Notes, Rounding? Rounding, ImmutableArray<double> Losses)
@@ -62,7 +62,10 @@ internal sealed record Verdict(
     public double StepFor(Target target) => Rounding?.StepAt(
         target.IsAtLevel ? Losses[(int)(Math.Clamp(target.At, 0.1, 0.9) * Losses.Length)] : target.At) ?? 0;
 
-    /// <summary>A loss moves by up to half a step. A normal law stands in for the unknown density.</summary>
+    /// <summary>
+    /// The error that rounding can cause in a target. A loss moves by up to half a step. A normal law stands in for the unknown
+    /// density.
+    /// </summary>
     private double ErrorFrom(double step, Target target)
     {
         var distance = (target.At - Median) / Spread;
