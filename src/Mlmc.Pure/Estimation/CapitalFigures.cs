@@ -11,7 +11,7 @@ public record Figure
     public double Value => Interval.Value;
 
     /// <summary>The sampling error, or null where the sample can't show it.</summary>
-    public double? StandardError => double.IsFinite(Interval.StandardError) ? Interval.StandardError : null;
+    public double? StandardError => Interval.KnownError;
 
     /// <inheritdoc cref="Estimate.SetError"/>
     public double? SetError => Interval.SetError;
@@ -25,7 +25,7 @@ public record Figure
     internal Interval Interval { get; }
 
     /// <summary>A line for people: the figure's name, its value and its interval.</summary>
-    public sealed override string ToString() => $"{Label}{Estimate.Spelt(Value, Low, High)}";
+    public sealed override string ToString() => $"{Label}{Interval.Spelt()}";
 
     private protected virtual string Label => "";
 }

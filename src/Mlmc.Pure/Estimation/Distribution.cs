@@ -48,8 +48,7 @@ internal sealed class Distribution
     public double Most => most[^1];
 
     /// <summary>The weighted law of some rows' means.</summary>
-    public static Distribution Of(HalfMeans rows) =>
-        Of([.. Enumerable.Range(0, rows.Count).Select(rows.Mean)], [.. Enumerable.Range(0, rows.Count).Select(rows.Weight)]);
+    public static Distribution Of(HalfMeans rows) => Of(rows.Means(), [.. Enumerable.Range(0, rows.Count).Select(rows.Weight)]);
 
     /// <summary>The weighted law of some losses. It sorts both arrays in place.</summary>
     public static Distribution Of(double[] losses, double[] weights)
@@ -60,6 +59,13 @@ internal sealed class Distribution
 
     /// <summary>The tail probability p of a level.</summary>
     public static double Tail(double level) => Math.Min(level, 1 - level);
+
+    /// <summary>A level and its tail probability, moved inward if need be to the smallest tail that a sample resolves.</summary>
+    public static (double Level, double Tail) Resolved(double level, double leastTail)
+    {
+        var tail = Math.Min(0.5, Math.Max(Tail(level), leastTail));
+        return (level < 0.5 ? tail : 1 - tail, tail);
+    }
 
     /// <summary>
     /// The same law, but no tail's probability falls by more than the window on its way inward. Between a proposal's tail and

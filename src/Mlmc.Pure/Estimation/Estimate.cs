@@ -17,7 +17,7 @@ public sealed record Estimate
     public double Value => Interval.Value;
 
     /// <summary>The sampling error, or null where one scenario can't show it.</summary>
-    public double? StandardError => double.IsFinite(Interval.StandardError) ? Interval.StandardError : null;
+    public double? StandardError => Interval.KnownError;
 
     /// <summary>How large the bias may be, or null where nothing shows it.</summary>
     public double? BiasAllowance => Interval.BiasAllowance;
@@ -85,12 +85,7 @@ public sealed record Estimate
     internal double Error => double.Hypot(double.Hypot(StandardError ?? 0, BiasAllowance ?? 0), SetError ?? 0);
 
     /// <summary>A line for people: the target, its value and its interval.</summary>
-    public override string ToString() => $"{Target} = {Spelt(Value, Low, High)}";
-
-    internal static string Spelt(double value, double low, double high) =>
-        FormattableString.Invariant($"{value:G7} in [{End(low)}, {End(high)}]");
-
-    private static string End(double end) => double.IsFinite(end) ? FormattableString.Invariant($"{end:G7}") : Unbounded;
+    public override string ToString() => $"{Target} = {Interval.Spelt()}";
 }
 
 /// <summary>How far a proxy of your own misses a target.</summary>

@@ -63,11 +63,11 @@ internal static class GridPlacement
 
     private static IEnumerable<double> Surroundings(ILossEstimate opening, double level)
     {
-        var seen = Math.Min(0.5, Math.Max(Distribution.Tail(level), opening.SmallestResolvedTail));
-        var (low, high, scale) = opening.Law.Around(level < 0.5 ? seen : 1 - seen);
+        var seen = Distribution.Resolved(level, opening.SmallestResolvedTail);
+        var (low, high, scale) = opening.Law.Around(seen.Level);
 
         // A deeper tail than the opening reached lies further out, by a scale for each factor of e.
-        var further = scale * 2 * Math.Log(Math.Max(1, seen / Math.Max(Distribution.Tail(level), 1e-12)));
+        var further = scale * 2 * Math.Log(Math.Max(1, seen.Tail / Math.Max(Distribution.Tail(level), 1e-12)));
         var (below, above) = level < 0.5 ? (further, 0.0) : (0.0, further);
         return Even(low - (3 * scale) - below, high + (3 * scale) + above, MediumBins);
     }

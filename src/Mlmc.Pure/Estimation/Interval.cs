@@ -33,6 +33,9 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
 
     public double High => Math.Min(Range.Most, Math.Max(Held.High, Value + Reach));
 
+    /// <summary>The standard error, or null where the sample can't show it.</summary>
+    public double? KnownError => double.IsFinite(StandardError) ? StandardError : null;
+
     /// <summary>The root mean squared error to hold against a goal.</summary>
     public double LikelyError => double.Hypot(double.IsNaN(StandardError) ? 0 : StandardError, Bias - Caution);
 
@@ -72,11 +75,11 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
 
         var apart = errors.Sum(error => error * error);
         var variance = apart + (2 * errors.Select((_, one) => Enumerable.Range(0, one).Sum(other => Shared(one, other))).Sum());
-        var doubt = errors.Zip(parts, (error, one) => Math.Pow(error * error / apart, 2) / one.Part.Freedom).Sum();
+        var inverseFreedom = errors.Zip(parts, (error, one) => Math.Pow(error * error / apart, 2) / one.Part.Freedom).Sum();
         var sum = new Interval(
             parts.Sum(one => one.Factor * one.Part.Value), Math.Sqrt(Math.Max(0, variance)), Added(one => one.BiasAllowance))
         {
-            Freedom = doubt > 0 ? 1 / doubt : double.PositiveInfinity,
+            Freedom = inverseFreedom > 0 ? 1 / inverseFreedom : double.PositiveInfinity,
             SetError = Added(one => one.SetError),
             Caution = Added(one => one.Caution) ?? 0,
         };
@@ -126,4 +129,11 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
     /// <summary>The same interval, widened if need be to hold some values.</summary>
     public Interval Holding(double low, double high) =>
         this with { Held = (double.MinNumber(Held.Low, low), double.MaxNumber(Held.High, high)) };
+
+    /// <summary>The value and the interval's ends, for people.</summary>
+    public string Spelt()
+    {
+        static string End(double end) => double.IsFinite(end) ? FormattableString.Invariant($"{end:G7}") : Estimate.Unbounded;
+        return FormattableString.Invariant($"{Value:G7} in [{End(Low)}, {End(High)}]");
+    }
 }

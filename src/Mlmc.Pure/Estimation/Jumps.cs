@@ -29,11 +29,10 @@ internal readonly record struct Jumps(double Shift, double Scale)
         if (rows.FirstShare == 1) return default;
 
         // The half that is further from the tail is free of any jump into it, and so gives the tail's own place and scale.
-        var tail = Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail));
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         double Calmer(int row) =>
             level < 0.5 ? Math.Max(rows.First[row], rows.Second[row]) : Math.Min(rows.First[row], rows.Second[row]);
-        var seen = level < 0.5 ? tail : 1 - tail;
+        var seen = Distribution.Resolved(level, leastTail).Level;
         var (low, high, scale) = Around(rows, Calmer, seen);
         var near = Touching(rows, low, high);
 

@@ -47,6 +47,5 @@ internal static class Lattice
     /// <param name="plan">What was sampled.</param>
     /// <param name="step">The spacing at the top level.</param>
     public static double Shift(Plan plan, double step) => plan.Richardson ? 2 * step : Enumerable.Range(0, plan.R)
-        .Sum(level => Math.Abs(plan.Weights[level] - plan.Weights.ElementAtOrDefault(level + 1))
-            * Math.ScaleB(step, plan.R - 2 - level));
+        .Sum(level => Math.Abs(plan.NetWeight(level)) * Math.ScaleB(step, plan.R - 2 - level));
 }

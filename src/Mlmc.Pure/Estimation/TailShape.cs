@@ -61,8 +61,7 @@ internal sealed record TailShape(
     /// </param>
     public static TailShape Of(Distribution plain, HalfMeans rows, double level, double leastTail)
     {
-        var seen = Math.Min(0.5, Math.Max(Distribution.Tail(level), leastTail));
-        var (low, high, scale) = plain.Around(level < 0.5 ? seen : 1 - seen);
+        var (low, high, scale) = plain.Around(Distribution.Resolved(level, leastTail).Level);
         var near = NearRows(rows, low, high);
         var squares = Enumerable.Range(0, rows.Count).Average(rows.NoiseSquare);
         var kurtosis = squares > 0 ? Enumerable.Range(0, rows.Count).Average(row => Square(rows.NoiseSquare(row) / squares)) : 0;
@@ -77,9 +76,9 @@ internal sealed record TailShape(
     /// <summary>
     /// What is left of <see cref="StepLeak"/> in a plan. It falls as the root of the paths, so weights cancel little.
     /// </summary>
-    public double StepBias(Plan plan) => StepLeak * Math.Abs(
-        plan.Richardson ? 2 - Math.Sqrt(2) : Enumerable.Range(0, plan.R).Sum(level =>
-            (plan.Weights[level] - plan.Weights.ElementAtOrDefault(level + 1)) * Math.Pow(2, (plan.R - 1 - level) / 2.0)));
+    public double StepBias(Plan plan) => StepLeak * Math.Abs(plan.Richardson
+        ? 2 - Math.Sqrt(2)
+        : Enumerable.Range(0, plan.R).Sum(level => plan.NetWeight(level) * Math.Pow(2, (plan.R - 1 - level) / 2.0)));
 
     /// <summary>The constants of an exponential tail under normal noise, from a shape that was seen with some paths.</summary>
     /// <param name="isStopLoss">Whether f is (x − v)⁺ and not an indicator.</param>

@@ -15,7 +15,7 @@ public static class Cardano
         [
             .. Checks.Of(new Constants(c1, 0, 1)),
             .. Checks.Positive("rmse", error),
-            .. Checks.Of(new PlanOptions { Tau = tau }, null),
+            .. Checks.NotNegative("tau", tau),
         ]);
         return Solve(Math.Abs(c1) / error, tau);
     }

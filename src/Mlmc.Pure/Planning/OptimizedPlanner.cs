@@ -12,7 +12,7 @@ internal static class OptimizedPlanner
     private const double MostWaste = 2;
 
     /// <summary>An error may grow by this factor, so that every level can show its variance.</summary>
-    private const double MostLoss = 1.1;
+    private const double ErrorSlack = 1.1;
 
     /// <summary>
     /// The cheapest design, or null when no K brings the bias below the error. The approximate cost counts fractions of a
@@ -33,7 +33,7 @@ internal static class OptimizedPlanner
     public static Design? ForBudget(Constants constants, Method method, double tau, double budget, double leastK = 1)
     {
         var ranked = RankedByError(constants, method, tau, budget, leastK);
-        return ranked.FirstOrDefault(design => design.FewestScenarios >= 2 && design.Error <= MostLoss * ranked[0].Error)
+        return ranked.FirstOrDefault(design => design.FewestScenarios >= 2 && design.Error <= ErrorSlack * ranked[0].Error)
             ?? ranked.FirstOrDefault();
     }
 

@@ -152,4 +152,7 @@ public sealed record Plan
     /// <summary>A line for people: the method, and scenarios × paths at each level.</summary>
     public override string ToString() => $"{Method.Word()}: "
         + string.Join(" + ", Levels.Select(level => FormattableString.Invariant($"{level.Outer} x {level.Inner}")));
+
+    /// <summary>The net weight on the estimate with one level's paths: A_r − A_(r+1), which for ML2R is w_r.</summary>
+    internal double NetWeight(int level) => Weights[level] - Weights.ElementAtOrDefault(level + 1);
 }

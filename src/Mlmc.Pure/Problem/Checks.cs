@@ -70,9 +70,7 @@ internal static class Checks
 
     public static IEnumerable<Fault> Of(PlanOptions options, Constants? constants) =>
     [
-        .. options.Method is >= Method.Auto and < Method.Own
-            ? Array.Empty<Fault>()
-            : [new("method", options.Method.Word(), "is not allowed: it must be one of auto, tail, ml2r, mlmc, nested, proxy")],
+        .. Defined("method", options.Method, except: Method.Own),
         .. Defined("planner", options.Planner ?? default),
         .. Defined("differences", options.Differences),
         .. Defined("inner", options.Inner),
@@ -98,11 +96,6 @@ internal static class Checks
     public static IEnumerable<Fault> NotNegative(string setting, double value) =>
         Require(value >= 0 && double.IsFinite(value), setting, value, "a finite number, 0 or more");
 
-    /// <summary>A cast can make an enum of any number.</summary>
-    public static IEnumerable<Fault> Defined<T>(string setting, T choice)
-        where T : struct, Enum =>
-        Enum.IsDefined(choice) ? [] : [new(setting, choice.ToString(), $"is not allowed: it must be {Spelling.Choices<T>()}")];
-
     /// <summary>A copy of a caller's list, in which a null is the caller's bug.</summary>
     public static ImmutableArray<T> Listed<T>(IEnumerable<T> items, [CallerArgumentExpression(nameof(items))] string name = "")
         where T : class
@@ -124,6 +117,16 @@ internal static class Checks
     public static void Demand(params ImmutableArray<Fault> faults)
     {
         if (!faults.IsEmpty) throw new InvalidInputException(faults);
+    }
+
+    /// <summary>Checks that a choice is a member of its enum, since a cast can make one from any number.</summary>
+    private static IEnumerable<Fault> Defined<T>(string setting, T choice, params T[] except)
+        where T : struct, Enum
+    {
+        string[] allowed = [.. Enum.GetValues<T>().Except(except).Select(one => one.Word())];
+        return allowed.Contains(choice.Word())
+            ? []
+            : [new(setting, choice.Word(), $"is not allowed: it must be one of {string.Join(", ", allowed)}")];
     }
 
     private static IEnumerable<Fault> OfTerm(TargetTerm term) =>

@@ -78,8 +78,4 @@ internal static class Spelling
         where T : struct, Enum =>
         string.Concat(choice.ToString().Select((letter, at) =>
             (at > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter)));
-
-    public static string Choices<T>()
-        where T : struct, Enum =>
-        $"one of {string.Join(", ", Enum.GetValues<T>().Select(Word))}";
 }

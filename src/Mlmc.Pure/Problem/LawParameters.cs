@@ -16,7 +16,7 @@ internal static class LawParameters
     public static void CheckDegreesOfFreedom(double degrees) =>
         Require(degrees is >= 1 and <= 1e6, "The number of degrees of freedom", degrees, "from 1 to 1e6");
 
-    public static void CheckShape(double shape, string law = "gamma") =>
+    public static void CheckShape(double shape, string law) =>
         Require(shape is >= LeastShape and <= MostShape, $"The {law} shape", shape, "from 0.001 to 1e6");
 
     public static void CheckScale(double scale) =>

@@ -92,6 +92,6 @@ internal static class ComponentFit
     {
         var noise = Math.Max(0, means.Length - 3) / size;
         var kept = noise > 0 ? Math.Max(0, 1 - (noise / Vectors.Dot(means, means))) : 1;
-        return Array.ConvertAll(means, mean => kept * mean);
+        return Vectors.Times(means, kept);
     }
 }

@@ -39,8 +39,7 @@ internal static class ProposalFit
             (best, coverage, score) = (mixture, newCoverage, newScore);
         }
 
-        // Shares go as √mass, so that small regions still get enough draws.
-        return Normalized([.. best.Select(cluster => cluster with { Share = Math.Sqrt(cluster.Share) })]);
+        return WithRootShares(best);
     }
 
     /// <summary>
@@ -52,9 +51,7 @@ internal static class ProposalFit
         var fresh = Clusters(tail, gradient);
         if (known.Length <= fresh.Length) return fresh;
         var kept = Converged(known, tail, gradient, double.PositiveInfinity);
-        return LogLikelihood(kept, tail).Mean > LogLikelihood(fresh, tail).Mean + 1
-            ? Normalized([.. kept.Select(cluster => cluster with { Share = Math.Sqrt(cluster.Share) })])
-            : fresh;
+        return LogLikelihood(kept, tail).Mean > LogLikelihood(fresh, tail).Mean + 1 ? WithRootShares(kept) : fresh;
     }
 
     /// <summary>Moves most of each cluster's share to a narrow copy that is fitted to the scenarios near the threshold.</summary>
@@ -106,6 +103,10 @@ internal static class ProposalFit
             ComponentFit.To(tail with { Weights = masses }, gradient) with { Share = 1.0 / MaxClusters },
         ];
     }
+
+    /// <summary>Shares go as √mass, so that small regions still get enough draws.</summary>
+    private static ImmutableArray<Component> WithRootShares(ImmutableArray<Component> clusters) =>
+        Normalized([.. clusters.Select(cluster => cluster with { Share = Math.Sqrt(cluster.Share) })]);
 
     /// <summary>EM stops once a step gains under a fiftieth of what the BIC charges for a cluster.</summary>
     private static ImmutableArray<Component> Converged(

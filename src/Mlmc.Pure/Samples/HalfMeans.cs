@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Mlmc.Numerics;
 using Mlmc.Proposals;
 
 namespace Mlmc.Samples;
@@ -85,7 +86,7 @@ internal sealed record HalfMeans(double[] First, double[] Second, double FirstSh
     };
 
     public HalfMeans Times(double factor) =>
-        this with { First = [.. First.Select(loss => factor * loss)], Second = [.. Second.Select(loss => factor * loss)] };
+        this with { First = Vectors.Times(First, factor), Second = Vectors.Times(Second, factor) };
 
     /// <summary>Every mean and every half's mean.</summary>
     public IEnumerable<double> Losses() => First.Concat(Second).Concat(Enumerable.Range(0, Count).Select(Mean));

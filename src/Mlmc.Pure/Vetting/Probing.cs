@@ -20,7 +20,7 @@ internal sealed record Probing(bool DrawsScenarios, long MaxPaths, bool AffordsM
             rounds.Add(ask(Placed(ProbeDesign.Narrow(centre))));
         if (AffordsMore && rounds[1].IsQuiet)
             rounds.Add(ask(Placed(ProbeDesign.Deep(centre))));
-        if (SignTest.OfGaps(rounds[0].First, rounds[0].Second).HintAtHeads && MayFollowUp())
+        if (SignTest.OfGaps(rounds[0].First, rounds[0].Second).IsSuggestive && MayFollowUp())
             rounds.Add(ask(wide.Sharper()));
         if (CommonNoise.IsSuspected(rounds, DrawsScenarios) && MayFollowUp())
             rounds.Add(ask(Placed(ProbeDesign.Crowd(centre))) with { IsCrowd = true });

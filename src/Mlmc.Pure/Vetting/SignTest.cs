@@ -25,7 +25,7 @@ internal readonly record struct SignTest(int Heads, int Tails)
     /// <summary>
     /// Whether heads lead by enough for more tosses to be worth their cost. A fair coin does that about once in 200 tries.
     /// </summary>
-    public bool HintAtHeads => Heads - Tails > 2.6 * Math.Sqrt(Count);
+    public bool IsSuggestive => Heads - Tails > 2.6 * Math.Sqrt(Count);
 
     /// <summary>A positive outcome is a head, a negative one a tail, and 0 is no toss.</summary>
     public static SignTest Of(IEnumerable<int> outcomes) => outcomes.Aggregate(
