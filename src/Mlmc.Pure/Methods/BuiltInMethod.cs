@@ -5,7 +5,8 @@ using Mlmc.Steps;
 namespace Mlmc;
 
 /// <summary>
-/// The method that a run's options name, which by default is the cheapest that is safe. Yours can fall back on it.
+/// The library's own method, as an <see cref="IMethod"/>. It runs the method that the run's options name, which by default is the
+/// cheapest safe one. A method of your own can fall back on it.
 /// </summary>
 public sealed class BuiltInMethod : IMethod
 {

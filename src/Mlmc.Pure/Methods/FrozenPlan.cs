@@ -16,7 +16,7 @@ internal sealed record PlanSet(ImmutableArray<FrozenPlan> Plans) : StageDesign
 
 /// <summary>A stage's plan after its pilot. With the model, this fixes every bit of its sample.</summary>
 /// <param name="Number">Its place among the run's stages, from 0.</param>
-/// <param name="Seed">That of its streams.</param>
+/// <param name="Seed">The seed of its random streams.</param>
 /// <param name="Decision">The plan, and how it came about.</param>
 /// <param name="Chunking">How the plan is cut into chunks.</param>
 internal sealed record FrozenPlan(int Number, long Seed, PilotDecision Decision, Chunking Chunking)
@@ -28,7 +28,7 @@ internal sealed record FrozenPlan(int Number, long Seed, PilotDecision Decision,
 
     public Plan Plan => Decision.Plan;
 
-    /// <summary>What it was planned for. The first one leads.</summary>
+    /// <summary>The targets that the stage was planned for. The first one leads.</summary>
     public ImmutableArray<Target> Targets => Chunking.Schema.Targets;
 
     /// <summary>The first stage has the run's seed, and each later one a seed of its own, below 2^53.</summary>
@@ -42,7 +42,10 @@ internal sealed record FrozenPlan(int Number, long Seed, PilotDecision Decision,
             Labels = setup.Labels,
         };
 
-    /// <summary>The grid of the chunks after the opening, if there are any.</summary>
+    /// <summary>
+    /// The grid of the chunks after the opening, if there are any. The opening is the first part of a large sample, which is kept
+    /// whole.
+    /// </summary>
     public Grid? GridFrom(Tally opening)
     {
         if (!Chunking.NeedsGrid) return null;

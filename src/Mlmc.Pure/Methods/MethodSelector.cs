@@ -86,7 +86,10 @@ internal static class MethodSelector
         let plan = decision.Plan with { Mixture = findings.Payoffs.Mixture }
         select decision with { Plan = plan, Findings = findings, PilotSamples = state.InnerSamples, PilotCost = state.Cost };
 
-    /// <summary>A plan's goal holds for the target that it was made for. Another model keeps only its doubts.</summary>
+    /// <summary>
+    /// The decision for a given plan. Its goal holds only for the target that it was made for. On another model, only the
+    /// findings that widen an interval are kept.
+    /// </summary>
     private static PilotDecision Given(EstimationProblem problem, Plan plan)
     {
         var known = plan.Basis?.Findings ?? Findings.None;

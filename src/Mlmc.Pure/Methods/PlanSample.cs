@@ -8,7 +8,7 @@ namespace Mlmc.Methods;
 
 /// <summary>A frozen plan, with the tally of all its chunks.</summary>
 /// <param name="Frozen">The plan.</param>
-/// <param name="Grid">That of its binned chunks.</param>
+/// <param name="Grid">The grid of its binned chunks.</param>
 /// <param name="Tally">What was drawn.</param>
 /// <param name="NormalsOf">The normals of a level's scenarios, by their numbers. They serve if no factor is named.</param>
 internal sealed record PlanSample(FrozenPlan Frozen, Grid? Grid, Tally Tally, Func<int, long[], double[][]> NormalsOf) : Stage
@@ -19,7 +19,7 @@ internal sealed record PlanSample(FrozenPlan Frozen, Grid? Grid, Tally Tally, Fu
 
     public override double Cost => Frozen.Decision.Cost;
 
-    /// <summary>Only the tally is kept, as the opened sample is some 25 times larger.</summary>
+    /// <summary>Makes the estimate from the tally. It isn't kept, as it is some 25 times larger.</summary>
     public ILossEstimate Open() => MethodSelector.EstimateOf(new(Frozen.Chunking.Schema, Grid, Tally), Frozen.Decision.Findings);
 
     public override StageReading Read(ImmutableArray<Target> targets) =>

@@ -7,7 +7,7 @@ namespace Mlmc.Methods;
 
 /// <summary>All that a method knows of a run before anything is drawn. It never sees the model.</summary>
 /// <param name="Model">The model's name, or the files' names.</param>
-/// <param name="Seed">Results files have none.</param>
+/// <param name="Seed">The run's seed. Results files have none.</param>
 internal sealed record RunSetup(string Model, long? Seed)
 {
     /// <summary>The user's choices.</summary>
@@ -59,7 +59,7 @@ internal sealed record RunSetup(string Model, long? Seed)
 /// </summary>
 internal sealed record RunState(RunSetup Setup)
 {
-    /// <summary>Each refines the one before.</summary>
+    /// <summary>The objectives so far. Each refines the one before.</summary>
     public ImmutableList<Objective> Objectives { get; private init; } = [];
 
     /// <summary>The rounds on a table build on each other, so they are one stage that grows.</summary>
@@ -95,10 +95,10 @@ internal sealed record RunState(RunSetup Setup)
         return asked.With(OnTable?.Refined(objective, rounds) ?? TableRun.Start(problem));
     }
 
-    /// <summary>With the samples of all the plans that the last objective needed.</summary>
+    /// <summary>The run with the samples of all the plans that the last objective needed.</summary>
     public RunState After(IEnumerable<PlanSample> samples) => this with { Stages = Stages.AddRange(samples), IsDue = false };
 
-    /// <summary>With one more round on the table.</summary>
+    /// <summary>The run with one more round on the table.</summary>
     public RunState After(TableRound round) => With(OnTable!.After(round));
 
     private RunState With(TableRun table) => this with { Stages = [table], IsDue = !table.IsDone };

@@ -8,7 +8,7 @@ namespace Mlmc.Methods;
 
 /// <summary>
 /// Plans the stages that a model's last objective needs: one for each leading target, for the precision that the stages before it
-/// leave wanting. A first run with one goal, several goals and a refinement all go this way.
+/// still lack. A first run with one goal, several goals and a refinement all go this way.
 /// </summary>
 internal sealed class StagePlanner(RunState state)
 {
@@ -145,7 +145,8 @@ internal sealed class StagePlanner(RunState state)
     }
 
     /// <summary>
-    /// A pilot starts from the doubts of the last one at its threshold. One that a limit can't pay for is left out.
+    /// Runs a stage's pilot, which starts from the jumps that the last pilot at its threshold found. A stage that a limit can't
+    /// pay for is left out.
     /// </summary>
     private Procedure<ImmutableList<Planned>> Pilot(
         ImmutableList<Planned> plans, EstimationProblem problem, StagePool? drawn = null)

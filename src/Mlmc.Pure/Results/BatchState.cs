@@ -12,12 +12,12 @@ namespace Mlmc.Results;
 /// <param name="HasVariants">Whether the other runs are variants, and not outputs.</param>
 internal sealed record BatchState(RunState Main, bool HasVariants)
 {
-    /// <summary>In the cheapest rows. With less of a budget, a run can't make an order.</summary>
+    /// <summary>A run can't make an order unless its share of the budget pays for this many rows of two paths.</summary>
     private const int LeastRowsLeft = 100;
 
     public bool IsDue => Runs.Any(run => run.IsDue);
 
-    /// <summary>The survey's results name them.</summary>
+    /// <summary>The runs beside the main one. The survey's results name them.</summary>
     private ImmutableArray<(string Name, RunState Run)> Others { get; init; } = [];
 
     /// <summary>

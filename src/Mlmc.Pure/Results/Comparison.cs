@@ -6,9 +6,9 @@ namespace Mlmc.Results;
 /// <summary>Adds what paired samples have measured to the base's own result.</summary>
 internal static class Comparison
 {
-    /// <param name="result">The base's, with any earlier variants.</param>
-    /// <param name="name">The variant's.</param>
-    /// <param name="variant">Its own run, which is independent of the paired sample and so checks it.</param>
+    /// <param name="result">The base's result, with any earlier variants.</param>
+    /// <param name="name">The variant's name.</param>
+    /// <param name="variant">The variant's own run, which is independent of the paired sample and so checks it.</param>
     /// <param name="paired">The changes.</param>
     public static Result WithChange(this Result result, string name, Result variant, MeasuredContrast paired)
     {
@@ -38,11 +38,11 @@ internal static class Comparison
     public static Interval Apart(Estimate first, Estimate second) =>
         Interval.Sum([(1, second.Interval), (-1, first.Interval)], (_, _) => null);
 
-    /// <summary>A variant's own figure isn't reported, so its goal is no concern.</summary>
+    /// <summary>The warnings of a variant's own run that matter. Its figure isn't reported, so its goal is no concern.</summary>
     public static IEnumerable<Warning> DoubtsIn(Result variant) => variant.Warnings
         .Where(one => one.Code != Warning.Missed && !(one.Target is { } target && one == Warning.BiasContradicted(target)));
 
-    /// <summary>With some further work.</summary>
+    /// <summary>The result with the paths, the cost and the warnings of some further work.</summary>
     public static Result After(this Result result, long paths, double cost, IEnumerable<Warning> warnings) => result with
     {
         InnerSamples = result.InnerSamples + paths,

@@ -13,7 +13,7 @@ internal sealed class Estimator
 
     private Estimator(RunState state, ImmutableArray<Target> targets)
     {
-        // A stage is opened once, for all the targets that it serves.
+        // A stage is read once, for all the targets that it serves.
         Target[] terms = [.. new Objective(targets, null).Terms.Distinct()];
         Dictionary<Stage, StageReading> readings = new(ReferenceEqualityComparer.Instance);
         bool Serves(Stage stage, Target term) => StagePool.StagesFor(term, state.Stages).Contains(stage, readings.Comparer);
@@ -22,14 +22,14 @@ internal sealed class Estimator
         (this.state, pools) = (state, terms.ToDictionary(term => term, term => StagePool.Of(term, state.Stages, ReadingOf)));
     }
 
-    /// <summary>The targets that the run was last asked for.</summary>
+    /// <summary>Reads the targets that the run was last asked for.</summary>
     public static Result Read(RunState state) => Read(state, state.Objective.Targets);
 
-    /// <summary>Any targets, whether or not the run was planned for them.</summary>
+    /// <summary>Reads any targets, whether or not the run was planned for them.</summary>
     public static Result Read(RunState state, ImmutableArray<Target> targets) => new Estimator(state, targets).ResultFor(targets);
 
-    /// <summary>Results files are a source that has answered already.</summary>
-    /// <param name="files">In any order.</param>
+    /// <summary>Reads results files, which are a source that has answered already.</summary>
+    /// <param name="files">The files, in any order.</param>
     /// <param name="targets">What to read.</param>
     /// <param name="nextGoal">The error for which to plan the next run, if any.</param>
     /// <param name="tau">The cost of a scenario in that run.</param>

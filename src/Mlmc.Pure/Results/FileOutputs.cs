@@ -7,7 +7,7 @@ namespace Mlmc.Results;
 /// <summary>What the output columns of results files add to their result.</summary>
 internal static class FileOutputs
 {
-    /// <param name="result">That of their sum.</param>
+    /// <param name="result">The result for the outputs' sum.</param>
     /// <param name="totals">The sum, in each file.</param>
     /// <param name="outputs">Each output, in each file.</param>
     /// <param name="hasUndividedBase">Whether the sum also holds own funds that are in no output.</param>

@@ -31,18 +31,23 @@ public sealed class FittedProxy
         ];
     }
 
-    /// <summary>The loss is the sum of each coefficient times its term.</summary>
+    /// <summary>
+    /// The formula's terms. The loss is the sum of coefficient times term over those whose part is "loss". Any others add up to
+    /// an index, which those use as a factor.
+    /// </summary>
     public ImmutableArray<ProxyTerm> Terms { get; }
 
-    /// <summary>Its residuals by cross-validation, in the tail around the first target's threshold.</summary>
+    /// <summary>The proxy's cross-validated residuals in the tail around the first target's threshold.</summary>
     public ProxyResiduals InTail => residuals.Value.Tail;
 
-    /// <summary>The same over the whole table.</summary>
+    /// <summary>The proxy's cross-validated residuals over the whole table.</summary>
     public ProxyResiduals Overall => residuals.Value.Overall;
 
     private IEnumerable<LabelColumn> Categories => table.Labels.Where(one => one.IsCategorical);
 
-    /// <summary>Applies it to another table, for the run's targets. Its columns are found by name.</summary>
+    /// <summary>
+    /// Applies the proxy to another table, and works out the run's targets there. That table's columns are found by name.
+    /// </summary>
     /// <exception cref="InvalidInputException">The table lacks a factor or a category, or the formula overflows.</exception>
     public Prediction Predict(ScenarioTable other)
     {

@@ -11,10 +11,14 @@ namespace Mlmc.Results;
 /// </summary>
 internal static class InformationValue
 {
-    /// <summary>They rank decisions whose benefits differ by a twentieth of their deviation. Closer ones serve equally.</summary>
+    /// <summary>
+    /// So many scenarios rank decisions whose benefits differ by a twentieth of their deviation. Closer ones serve equally.
+    /// </summary>
     private const int LookScenarios = 2048;
 
-    /// <summary>It takes a twentieth of a budget at most, on streams that no pilot reaches.</summary>
+    /// <summary>
+    /// The probe sample that ranks the decisions. It takes a twentieth of a budget at most, on streams that no pilot reaches.
+    /// </summary>
     public static SampleRequest Look(Goal? goal, double tau) =>
         new(new Drawn((int)Math.Clamp(goal?.Cost / 20 / (tau + 2) ?? LookScenarios, 1, LookScenarios)), 2, 2) { Stage = 4000 };
 
@@ -22,15 +26,17 @@ internal static class InformationValue
     public static int[] Ranked(BlockMeans look) =>
         [.. Enumerable.Range(0, look.Outputs.Length).OrderByDescending(at => look.Outputs[at].Sum(block => block.Sum()))];
 
-    /// <summary>Each decision's. They are made once, so that a saved result finds the same targets again.</summary>
+    /// <summary>
+    /// Each decision's regret as a target. The targets are made once, so that a saved result finds the same targets again.
+    /// </summary>
     public static ImmutableArray<Target> Regrets { get; } =
     [
         .. Enumerable.Range(0, Problem.ModelLabels.MostOutputs)
             .Select(decision => Target.JointExpectation(means => means.Max() - means[decision])),
     ];
 
-    /// <param name="regrets">It was planned for the first.</param>
-    /// <param name="decisions">Whose they are.</param>
+    /// <param name="regrets">A run for the decisions' regrets, which was planned for the first.</param>
+    /// <param name="decisions">The decision that each regret belongs to.</param>
     public static Result Of(Result regrets, int[] decisions)
     {
         // Regrets differ by a mean, which nesting doesn't bias, so all have the first one's bias.

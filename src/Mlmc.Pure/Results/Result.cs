@@ -26,7 +26,7 @@ public sealed record Result
     /// <summary>The first target's standard error.</summary>
     public double? StandardError => Estimates[0].StandardError;
 
-    /// <summary>One for each target, in the order given.</summary>
+    /// <summary>An estimate for each target, in the order given.</summary>
     public ImmutableArray<Estimate> Estimates { get; internal init; }
 
     /// <summary>From a comparison, or a batch with variants: the changes, by variant and then by target.</summary>
@@ -38,7 +38,7 @@ public sealed record Result
     /// <summary>On a scenario table: the loss as a formula in the factors. It is fitted when it is first read.</summary>
     public FittedProxy? FittedProxy => Proxy?.Value;
 
-    /// <summary>Reasons for doubt. Read them before you use the result.</summary>
+    /// <summary>Reasons to doubt the result. Read them before you use it.</summary>
     public ImmutableArray<Warning> Warnings { get; internal init; }
 
     /// <summary>The plan that was sampled. Of several, it is the one that counts most for the first target.</summary>
@@ -51,10 +51,10 @@ public sealed record Result
         ? [(only.Targets[0], Plan)]
         : [.. State.Stages.OfType<PlanSample>().Select(stage => (stage.Targets[0], stage.Frozen.Plan))];
 
-    /// <summary>Why this method ran.</summary>
+    /// <summary>Why the plan's method was chosen, in words.</summary>
     public string Reason { get; internal init; } = "";
 
-    /// <summary>One for each level of the plan. The proxy method has none.</summary>
+    /// <summary>The mean and the variance of each level's term, for the first target. The proxy method has none.</summary>
     public ImmutableArray<LevelMean> LevelMeans { get; internal init; }
 
     /// <summary>The model's name, or the files' names.</summary>
@@ -66,7 +66,7 @@ public sealed record Result
     /// <summary>All the inner paths that were drawn, the pilot's too.</summary>
     public long InnerSamples { get; internal init; }
 
-    /// <summary>The inner paths, plus τ for each scenario, the pilot's too.</summary>
+    /// <summary>The cost of the run with its pilot: the inner paths, plus τ for each scenario.</summary>
     public double Cost { get; internal init; }
 
     /// <summary>
@@ -75,20 +75,21 @@ public sealed record Result
     public long ResumedInnerSamples { get; internal init; }
 
     /// <summary>
-    /// For the tail method, and a table that was surveyed in part: a region of losses with up to this probability could have gone
-    /// unseen, at 95% confidence.
+    /// The largest probability that a separate region of large losses could have and still go unseen, at 95% confidence. Only the
+    /// tail method, a pool, and a table that was surveyed in part give it.
     /// </summary>
     public double? HiddenProbability { get; internal init; }
 
     /// <summary>
-    /// An inner event with up to this probability a path, near the first target's threshold, could have gone unseen, at 95%
-    /// confidence. It is null where nothing was searched for such events.
+    /// The largest probability that a large payoff could have in a path near the first target's threshold and still go unseen, at
+    /// 95% confidence. It is null where no paths were searched for such payoffs.
     /// </summary>
     public double? UnseenPathProbability { get; internal init; }
 
     /// <summary>
-    /// The same for an inner event that comes when a draw, or a sum of draws, lies far out. Widened paths find far rarer ones of
-    /// that kind, in any part of the scenarios. It is null where they weren't drawn, as for a worker.
+    /// The largest probability that a large payoff could have in a path and still go unseen, if it comes when a draw or a sum of
+    /// draws lies far out. Paths with widened draws find far rarer payoffs of that kind than plain paths do, in any part of the
+    /// scenarios. It is null where no such paths were drawn, as for a worker.
     /// </summary>
     public double? UnseenFarPathProbability { get; internal init; }
 
@@ -102,7 +103,7 @@ public sealed record Result
     /// <summary>For results files: the plan that would reach the error that was asked for.</summary>
     public Plan? NextPlan { get; internal init; }
 
-    /// <summary>On a scenario table: how many rounds of engine calls this rests on.</summary>
+    /// <summary>On a scenario table: how many rounds of engine calls the result rests on.</summary>
     public int? Rounds => OnTable?.Rounds.Length;
 
     /// <summary>The mean loss, read from the same sample.</summary>
@@ -110,7 +111,7 @@ public sealed record Result
 
     /// <summary>
     /// The raw sample of <see cref="Plan"/>. A plan of over 65,536 scenarios keeps only a first part of each level, which has the
-    /// same law. A table or a pool has each row that was run, and gave more paths to those that seemed to matter.
+    /// same law. For a table or a pool, the sample has each row that was run, and rows that seemed to matter have more paths.
     /// </summary>
     public IEnumerable<ScenarioSample> Samples { get; internal init; } = [];
 
@@ -126,7 +127,7 @@ public sealed record Result
     /// <summary>What the user asked for. Beside stand-alone figures, the total's own run has only a part of the budget.</summary>
     internal Objective Asked { get => field ?? State.Objective; init; }
 
-    /// <summary>Set anew by each reading, and shared by its copies.</summary>
+    /// <summary>The fitted proxy. Each reading makes a new one, which copies of the result share.</summary>
     internal Lazy<FittedProxy>? Proxy { get; init; }
 
     internal TableFacts? OnTable { get; init; }
@@ -144,7 +145,9 @@ public sealed record Result
     /// <summary>The top level's mean antithetic difference, which even a plan with one level measures.</summary>
     internal double? TopDifference { get; init; }
 
-    /// <summary>Otherwise each stage knows its own part of the law best.</summary>
+    /// <summary>
+    /// Whether one distribution serves all levels. With several stages, each knows its own part of the law best.
+    /// </summary>
     private bool HasOneLaw => State.Stages.Count == 1;
 
     /// <summary>The estimated P(L ≤ threshold), from the same sample. It is most precise near the targets.</summary>

@@ -8,9 +8,10 @@ internal static class Standalone
     public static Fault NoOutputs(string remedy) => new("standalone", "true", $"needs two or more outputs: {remedy}");
 
     /// <param name="total">The result for their sum.</param>
-    /// <param name="outputs">Each has the targets that want stand-alone figures.</param>
+    /// <param name="outputs">Each output's result, for the targets that want stand-alone figures.</param>
     /// <param name="correlation">
-    /// That of two estimates of a target, where the total comes after the outputs. Null says that it is unknown.
+    /// The correlation of two estimates of a target, by their places. The total comes after the outputs. Null says that it is
+    /// unknown.
     /// </param>
     public static Result Join(
         Result total, IReadOnlyList<(string Name, Result Result)> outputs, Func<Target, int, int, double?> correlation)

@@ -13,7 +13,7 @@ namespace Mlmc.Steps;
 /// </summary>
 internal static class AtomProbe
 {
-    /// <summary>The scenarios nearest the threshold that are moved, and the paths of each.</summary>
+    /// <summary>How many scenarios are moved, and the paths of each.</summary>
     public const int Scenarios = 192, Paths = 8;
 
     /// <summary>The atom's loss is measured on this many flat scenarios, with this many paths each.</summary>
@@ -23,17 +23,20 @@ internal static class AtomProbe
     private const double StepLength = 0.002;
 
     /// <summary>
-    /// A scenario is suspected if its change is below the first share of the typical one, plus its noise. It is confirmed below
-    /// the second. That is above the rounding of doubles, and below the share of <see cref="StepLength"/>² at an inflection.
+    /// A scenario may be flat if its change is below the first share of the typical change, plus its noise. It is confirmed as
+    /// flat below the second share. That share is above the rounding of doubles, and below the share of <see cref="StepLength"/>²
+    /// at an inflection.
     /// </summary>
     private const double FlatShare = 0.02, RoundingShare = 1e-7;
 
-    /// <summary>Where that limit passes this share of the typical change, the noise hides whether the loss is flat.</summary>
+    /// <summary>
+    /// Where the limit for a flat scenario passes this share of the typical change, the noise hides whether the loss is flat.
+    /// </summary>
     private const double MostUsableShare = 0.125;
 
     /// <summary>
     /// Where a path changes only by rare jumps, as a count does, the step is this many times longer. A scenario then gets the
-    /// paths that know its change to a fifth, if those aren't too many, and is flat below a third of the usual change. The
+    /// paths that measure its change to a fifth, if those aren't too many, and is flat below a third of the usual change. The
     /// benchmark's atom-small sets them.
     /// </summary>
     private const double LongStep = 5, JumpyNoise = 0.2, MostJumpyPaths = 512, JumpyShare = 1.0 / 3;
@@ -47,15 +50,17 @@ internal static class AtomProbe
     /// <summary>About what a probe costs. A loss in steps can take three times as much.</summary>
     public static double Cost(double tau) => (4 * Scenarios * (tau + Paths)) + (2 * LocatingScenarios * (tau + LocatingPaths));
 
-    /// <summary>The first target that a small atom can move: a VaR or a probability. It hardly moves a kink's mean.</summary>
+    /// <summary>
+    /// The first target that a small atom can move: a VaR or a probability. An atom hardly moves an ES or an excess.
+    /// </summary>
     public static Target? TargetAmong(IEnumerable<Target> targets) =>
         targets.FirstOrDefault(target => target is { IsStopLoss: false, Function: null });
 
     /// <summary>Adds any atom to the findings. None shows where the paths' own jumps would hide it.</summary>
     /// <param name="problem">
-    /// Users put thresholds on atoms, so a probability is worth more paths where jumps would hide one.
+    /// What the user asked for. Users put thresholds on atoms, so a probability is worth more paths where jumps would hide one.
     /// </param>
-    /// <param name="halves">A round.</param>
+    /// <param name="halves">A pilot's round.</param>
     /// <param name="scenarioAt">The scenario of a row. If it lacks its normals, they are asked for.</param>
     /// <param name="threshold">Where to look.</param>
     public static Procedure<PointMass?> Find(
@@ -171,7 +176,7 @@ internal static class AtomProbe
                     : Measure([.. flat.Except(moving)], Array.ConvertAll(still, answers[0].Halves().Mean));
         }
 
-        // A long step leaves the atom from about a third of its scenarios, which so aren't seen.
+        // A long step leaves the atom from about a third of its scenarios, which then go unseen.
         PointMass Measure(int[] flat, double[] losses, double seen = 1)
         {
             var offset = Moments.Of(Array.ConvertAll(losses, loss => loss - threshold)).SampleMean;
@@ -191,8 +196,8 @@ internal static class AtomProbe
         new(new Revisited([.. scenarios.Select(one => one with { Normals = move(one.Normals) })]), paths, 2);
 
     /// <summary>
-    /// The flat scenarios' weight, plus two standard errors. It is divided by the chance that noise leaves one of the atom's
-    /// scenarios among those that were probed, which lie within some reach of the threshold.
+    /// The atom's probability: the flat scenarios' weight, plus two standard errors. It is divided by the chance that noise
+    /// leaves one of the atom's scenarios among those that were probed, which lie within some reach of the threshold.
     /// </summary>
     private static double Mass(HalfMeans halves, int[] flat, double probedReach, double offset)
     {

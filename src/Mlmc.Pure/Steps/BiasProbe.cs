@@ -11,10 +11,10 @@ namespace Mlmc.Steps;
 /// one more antithetic level.
 /// </summary>
 /// <param name="rows">A pilot's round.</param>
-/// <param name="paths">Those of each of its scenarios.</param>
+/// <param name="paths">The paths of each scenario in that round.</param>
 /// <param name="scenarioAt">The scenario of a row.</param>
-/// <param name="target">It has a threshold.</param>
-/// <param name="threshold">Where that lies.</param>
+/// <param name="target">The first target, which must have a threshold.</param>
+/// <param name="threshold">The target's threshold.</param>
 internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> scenarioAt, Target target, double threshold)
 {
     private const double Tolerated = Findings.ToleratedBias;
@@ -22,8 +22,9 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
     private const int Repeats = 16;
 
     /// <summary>
-    /// The probe's share of the plan's cost. Beside a stratified plan's indicator it shows only a gross bias, as from a leak. A
-    /// kink's terms differ less, and a multilevel plan has more scenarios, so there it resolves the goal and is worth more.
+    /// The probe's share of the plan's cost. For an indicator in a stratified plan, the probe shows only a gross bias, as when
+    /// noise carries heavy scenarios into the tail. A stop-loss payoff's terms differ less, and a multilevel plan has more
+    /// scenarios, so there the probe resolves the goal and is worth more.
     /// </summary>
     private const double GrossShare = 0.05, FineShare = 0.2;
 
@@ -39,7 +40,7 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
     /// <summary>A term of more levels would need thousands of blocks.</summary>
     private const int MostLevels = 6;
 
-    /// <summary>A round of the tail method.</summary>
+    /// <summary>The probe for a round of the tail method.</summary>
     public static BiasProbe On(BlockMeans round, long paths, Target target, double threshold) =>
         new(round.Halves(), paths, row => round.Scenarios![row], target, threshold);
 
@@ -53,7 +54,7 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
         var (isFine, atWorst) = (target.IsStopLoss || plan.Proposal is null, BiasAtWorst(plan));
         var share = (isFine ? FineShare : GrossShare) * plan.ExactCost / each;
 
-        // A scenario's part has about the worst bias as its deviation, so this many know the bias to a quarter of the goal.
+        // A scenario's part has about the worst bias as its deviation, so this many measure the bias to a quarter of the goal.
         var enough = Math.Clamp(Math.Pow(4 * atWorst / error, 2), LeastScenarios, MostScenarios);
         var count = Math.Min(enough, isFine ? Math.Max(share, LeastScenarios) : share);
 
@@ -86,7 +87,8 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
     });
 
     /// <summary>
-    /// At any law, the bias is about the size of the antithetic differences at most, and falls as the noise does.
+    /// A rough bound on the bias. Under any law, the bias is about the size of the antithetic differences at most, and falls as
+    /// the noise does.
     /// </summary>
     private double BiasAtWorst(Plan plan)
     {

@@ -6,9 +6,9 @@ using Mlmc.Samples;
 namespace Mlmc.Steps;
 
 /// <summary>A scenario that a round put in the tail, perhaps by noise alone.</summary>
-/// <param name="Scenario">Which one.</param>
+/// <param name="Scenario">The scenario itself.</param>
 /// <param name="Halves">The means of its two halves, times the tail's sign.</param>
-/// <param name="Paths">The paths behind both.</param>
+/// <param name="Paths">The paths of both halves together.</param>
 internal sealed record Candidate(Scenario Scenario, (double First, double Second) Halves, long Paths)
 {
     public double Loss => (Halves.First / 2) + (Halves.Second / 2);
@@ -32,11 +32,12 @@ internal sealed record Candidate(Scenario Scenario, (double First, double Second
 internal static class Confirmation
 {
     /// <summary>
-    /// Each with its new paths. If a jump put one in the tail and it stays there, the jump is added to the findings.
+    /// Returns the candidates with the means of their new paths. If a jump put one in the tail and it stays there, the jump is
+    /// added to the findings.
     /// </summary>
     /// <param name="candidates">The likeliest first. Those that can't be afforded are left out.</param>
-    /// <param name="tail">Its sign, its threshold times that sign, and its scale.</param>
-    /// <param name="leastPaths">What each gets at least.</param>
+    /// <param name="tail">The tail's sign, its threshold times that sign, and its scale.</param>
+    /// <param name="leastPaths">The fewest paths that a candidate gets.</param>
     /// <param name="allowance">The most to spend.</param>
     /// <param name="tau">The cost of a scenario.</param>
     public static Procedure<ImmutableArray<Candidate>> Of(

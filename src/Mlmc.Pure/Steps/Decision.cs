@@ -10,8 +10,10 @@ public abstract record Decision
     }
 
     /// <summary>Ends with the method's own figures.</summary>
-    /// <param name="samples">What they rest on. These become the result's samples and its law of the loss.</param>
-    /// <param name="estimates">One for each of the problem's targets.</param>
+    /// <param name="samples">
+    /// The scenarios that the figures rest on. They become the result's samples and its distribution of the loss.
+    /// </param>
+    /// <param name="estimates">One estimate for each of the problem's targets.</param>
     /// <exception cref="InvalidInputException">There are no samples, a value isn't finite, or an error is negative.</exception>
     public static Decision Conclude(IEnumerable<ScenarioSample> samples, params IEnumerable<OwnEstimate> estimates)
     {
@@ -24,15 +26,18 @@ public abstract record Decision
     }
 
     /// <summary>Ends with a plan. What was drawn before counts as its pilot, and the intervals are the library's.</summary>
-    /// <param name="plan">From <see cref="Plan.For"/> or <see cref="Plan.ByHand"/>.</param>
+    /// <param name="plan">The plan to sample, from <see cref="Plan.For"/> or <see cref="Plan.ByHand"/>.</param>
     public static Decision Sample(Plan plan) => new GivenPlan(plan ?? throw new ArgumentNullException(nameof(plan)));
 }
 
-/// <summary>What a method of your own has found for one target. Its interval reaches 1.96 errors plus the allowance.</summary>
-/// <param name="Target">One of the problem's.</param>
+/// <summary>
+/// What a method of your own has found for one target. Its interval reaches 1.96 standard errors plus the bias allowance to each
+/// side.
+/// </summary>
+/// <param name="Target">The target that was estimated, which is one of the problem's.</param>
 /// <param name="Value">The estimate.</param>
-/// <param name="StandardError">Its sampling error, or null for an interval with no ends.</param>
-/// <param name="BiasAllowance">How large its bias may be, or null where nothing shows it.</param>
+/// <param name="StandardError">The estimate's sampling error, or null for an interval with no ends.</param>
+/// <param name="BiasAllowance">How large the estimate's bias may be, or null where nothing shows it.</param>
 public sealed record OwnEstimate(Target Target, double Value, double? StandardError, double? BiasAllowance = null)
 {
     internal IEnumerable<Fault> Faults() =>

@@ -2,7 +2,9 @@ using Mlmc.Steps;
 
 namespace Mlmc;
 
-/// <summary>All that a method is told. It never sees the model.</summary>
+/// <summary>
+/// All that a method is told about a run: the targets, the goal, and a scenario's size and cost. A method never sees the model.
+/// </summary>
 public sealed record EstimationProblem
 {
     /// <summary>
@@ -22,7 +24,9 @@ public sealed record EstimationProblem
         (Targets, Goal, Options, Constants, OuterDimension, OffersSobol) =
             (targets, goal, options, constants, outerDimension, offersSobol);
 
-    /// <summary>What to estimate. The goal is the first one's, and none is a combination.</summary>
+    /// <summary>
+    /// The targets to estimate. The goal is for the first one. None is a linear combination, as those are split into their terms.
+    /// </summary>
     public ImmutableArray<Target> Targets { get; internal init; }
 
     /// <summary>The error to reach, the most to spend, or both. With none, the method picks an error.</summary>
@@ -37,7 +41,7 @@ public sealed record EstimationProblem
     /// <summary>The user's own constants, if any.</summary>
     internal Constants? Constants { get; init; }
 
-    /// <summary>Whether the inner paths are ours to draw.</summary>
+    /// <summary>Whether the library draws the inner paths, and so can make them Sobol points.</summary>
     internal bool OffersSobol { get; init; }
 
     /// <summary>The user's own method, if any.</summary>
@@ -54,7 +58,7 @@ public sealed record EstimationProblem
     /// <summary>Whether a pilot's rounds may use Sobol points.</summary>
     internal bool UsesSobol => OffersSobol && Options.Inner != InnerSampling.Random;
 
-    /// <summary>How many draws of a path can be steered.</summary>
+    /// <summary>How many of a path's draws the library can set, for importance sampling.</summary>
     internal int PathDimension { get; init; }
 
     /// <summary>Tells this model from others, and says nothing else about it.</summary>

@@ -24,7 +24,8 @@ internal static class NoiseProbe
 
     /// <summary>The size of a probe: scenarios of some paths each, within a tenth of what may still be spent.</summary>
     /// <param name="wantedPaths">
-    /// In all. A loss that has shown no noise gets eight times the least, as one path rests on it.
+    /// The paths of the whole probe. A loss that has shown no noise gets eight times the least number, as its plan would then
+    /// give each scenario only one path.
     /// </param>
     /// <param name="hasNoise">Whether any noise was seen near the threshold.</param>
     /// <param name="allowance">The cost that the run may still spend.</param>
@@ -67,7 +68,7 @@ internal static class NoiseProbe
     /// A probe of the scenarios beyond the threshold, whose jumps move a mean excess or a further quantile. Their noise may
     /// differ by orders of magnitude, so each is judged alone.
     /// </summary>
-    /// <param name="beyond">In order of their losses. They are taken at even steps.</param>
+    /// <param name="beyond">Those scenarios, in order of their losses. They are taken at even steps.</param>
     /// <param name="size">From <see cref="SizeFor"/>.</param>
     /// <param name="scale">The tail's scale.</param>
     public static Procedure<Findings> Beyond(Scenario[] beyond, (int Scenarios, int Paths) size, double scale) =>
@@ -86,8 +87,9 @@ internal static class NoiseProbe
         size.Paths);
 
     /// <summary>
-    /// Rare jumps of size a, at the rate q, have the cumulants q·aⁿ. So a = √(κ4 / κ2), and 1 / q is the excess kurtosis.
-    /// They are tame once one moves a mean by no more than the tail's scale, or once every scenario has some.
+    /// The paths that a scenario needs for its jumps. Rare jumps of size a, at the rate q, have the cumulants q·aⁿ. So a = √(κ4 /
+    /// κ2), and 1 / q is the excess kurtosis. They are tame once one moves a mean by no more than the tail's scale, or once every
+    /// scenario has some.
     /// </summary>
     private static double PathsForJumps((double Second, double Fourth) noise, double scale) =>
         noise.Fourth > 0

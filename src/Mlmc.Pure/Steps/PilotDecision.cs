@@ -8,7 +8,7 @@ namespace Mlmc.Steps;
 /// <param name="Goal">What the plan is for, once a default is settled.</param>
 /// <param name="Reason">Why this method runs.</param>
 /// <param name="PilotSamples">The inner paths that the pilots drew.</param>
-/// <param name="PilotCost">What they cost.</param>
+/// <param name="PilotCost">The cost of those paths and their scenarios.</param>
 internal record PilotDecision(Plan Plan, Goal? Goal, string Reason = "", long PilotSamples = 0, double PilotCost = 0)
     : Decision
 {
@@ -21,6 +21,6 @@ internal record PilotDecision(Plan Plan, Goal? Goal, string Reason = "", long Pi
     /// <summary>What the plan should give for another target at its threshold, if a trial shows that.</summary>
     public Func<Target, Interval?>? Forecast { get; init; }
 
-    /// <summary>That of the pilots and the plan.</summary>
+    /// <summary>The cost of the pilots and the plan together.</summary>
     public virtual double Cost => Plan.ExactCost + PilotCost;
 }

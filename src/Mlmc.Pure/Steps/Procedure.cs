@@ -10,17 +10,17 @@ namespace Mlmc;
 /// Procedures join in query expressions, where each <c>from</c> waits for the samples of the one before, and a decline skips the
 /// rest. A query keeps its earlier variables alive, so loop with <see cref="Then"/>.
 /// </summary>
-/// <typeparam name="T">What it ends with.</typeparam>
+/// <typeparam name="T">The type of the value that the procedure ends with.</typeparam>
 public sealed class Procedure<T>
 {
     private readonly Func<MethodState, Step<T>> start;
 
     internal Procedure(Func<MethodState, Step<T>> start) => this.start = start;
 
-    /// <summary>The procedure that draws nothing, and ends with a value.</summary>
+    /// <summary>Converts a value to a procedure that draws nothing and ends with that value.</summary>
     public static implicit operator Procedure<T>(T value) => Procedure.Return(value);
 
-    /// <summary>The procedure that declines.</summary>
+    /// <summary>Converts a reason to a procedure that draws nothing and declines for that reason.</summary>
     public static implicit operator Procedure<T>(DeclineReason reason) => new(state => new Step<T>.Declined(reason, state));
 
     internal Step<T> Start(MethodState state) => start(state);
@@ -34,13 +34,17 @@ public sealed class Procedure<T>
     /// <summary>Goes on with a procedure that depends on this one's value.</summary>
     public Procedure<TNext> Then<TNext>(Func<T, Procedure<TNext>> next) => Continue(next, reason => reason);
 
-    /// <summary>Goes on with another procedure if this one declines. That one starts from what this found and spent.</summary>
+    /// <summary>
+    /// Goes on with another procedure if this one declines. The fallback starts from what this one has found and spent.
+    /// </summary>
     public Procedure<T> OrElse(Func<DeclineReason, Procedure<T>> fallback) => Continue(Procedure.Return, fallback);
 
-    /// <summary>The same procedure, with a function of its value.</summary>
+    /// <summary>Applies a function to the value that this procedure ends with.</summary>
     public Procedure<TNext> Select<TNext>(Func<T, TNext> map) => Then(value => Procedure.Return(map(value)));
 
-    /// <summary>Serves a query's further <c>from</c>.</summary>
+    /// <summary>
+    /// Goes on with a second procedure, and joins the two values. C# calls this for each further <c>from</c> in a query.
+    /// </summary>
     public Procedure<TBoth> SelectMany<TNext, TBoth>(Func<T, Procedure<TNext>> next, Func<T, TNext, TBoth> join) =>
         Then(value => next(value).Select(other => join(value, other)));
 
@@ -64,13 +68,18 @@ public static class Procedure
     /// <summary>Reads what has been found and spent so far.</summary>
     internal static Procedure<MethodState> State { get; } = new(state => new Step<MethodState>.Done(state, state));
 
-    /// <summary>Draws nothing, and ends with a value.</summary>
+    /// <summary>Makes a procedure that draws nothing and ends with a value.</summary>
     public static Procedure<T> Return<T>(T value) => new(state => new Step<T>.Done(value, state));
 
-    /// <summary>Draws nothing, and refuses a setting. C# converts a <see cref="Refusal"/> by itself.</summary>
+    /// <summary>
+    /// Makes a procedure that draws nothing and refuses a setting. A <see cref="Refusal"/> also converts to such a procedure
+    /// implicitly.
+    /// </summary>
     public static Procedure<T> Refuse<T>(Fault fault) => new Refusal(fault);
 
-    /// <summary>Draws a request on all the threads, with random numbers that no other request of the run has had.</summary>
+    /// <summary>
+    /// Makes a procedure that draws a request on all the threads, with random numbers that no other request of the run has had.
+    /// </summary>
     public static Procedure<ImmutableArray<ScenarioSample>> Draw(ScenarioRequest request)
     {
         ArgumentNullException.ThrowIfNull(request);
@@ -97,12 +106,12 @@ public static class Procedure
     /// <summary>Draws one request as a new round, on random streams of its own.</summary>
     internal static Procedure<BlockMeans> Draw(SampleRequest request) => DrawTogether([request]).Select(answers => answers[0]);
 
-    /// <summary>The same for a request on which the model may fail, which gives null.</summary>
+    /// <summary>Draws a request on which the model may fail, as a new round. It gives null if the model fails.</summary>
     internal static Procedure<BlockMeans?> TryDraw(SampleRequest request) =>
         DrawTogether([request with { IsTentative = true }]).Select(answers => answers.SingleOrDefault());
 
     /// <summary>
-    /// Draws several requests as one new round. They share its streams, so requests with the same <c>First</c> get common
+    /// Draws several requests as one new round. They share its streams, so requests with the same <c>FirstScenario</c> get common
     /// random numbers.
     /// </summary>
     internal static Procedure<ImmutableArray<BlockMeans>> DrawTogether(ImmutableArray<SampleRequest> requests) =>

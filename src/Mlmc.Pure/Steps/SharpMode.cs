@@ -12,9 +12,9 @@ namespace Mlmc.Steps;
 internal static class SharpMode
 {
     /// <summary>Adds to the findings that more paths than a round's are needed, if they are.</summary>
-    /// <param name="problem">Only a VaR or a probability is moved much by a sharp mode.</param>
-    /// <param name="round">Its halves, its paths, and the threshold in the same sign as the halves.</param>
-    /// <param name="shape">The tail there.</param>
+    /// <param name="problem">What the user asked for. Only a VaR or a probability is moved much by a sharp mode.</param>
+    /// <param name="round">The round's halves, its paths, and the threshold in the same sign as the halves.</param>
+    /// <param name="shape">The shape of the tail at that threshold.</param>
     /// <param name="error">The wanted error on the first target.</param>
     /// <param name="probe">Looks for an atom, and adds it to the findings.</param>
     public static Procedure<Findings> Check(
@@ -37,7 +37,8 @@ internal static class SharpMode
     });
 
     /// <summary>
-    /// A round places the threshold only roughly, so this also looks one standard error further in, where modes lie.
+    /// The probability that noise carries across a step in the density. A round places the threshold only roughly, so this also
+    /// looks one standard error further in, where modes lie.
     /// </summary>
     private static double Leak(HalfMeans halves, double threshold, TailShape shape)
     {

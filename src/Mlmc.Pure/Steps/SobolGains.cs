@@ -2,7 +2,7 @@ using Mlmc.Samples;
 
 namespace Mlmc.Steps;
 
-/// <summary>For each N, the variance of a random inner mean over that of a Sobol one.</summary>
+/// <summary>For each number of paths, the variance of a random inner mean over that of a Sobol one.</summary>
 internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPaths)
 {
     /// <summary>Sobol must at least halve the variance to be worth its time.</summary>
@@ -10,7 +10,7 @@ internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPath
 
     public static SobolGains None { get; } = new(ImmutableSortedDictionary<long, double>.Empty);
 
-    /// <summary>Beyond the probe, no further gain is assumed.</summary>
+    /// <summary>The gain at some number of paths. Beyond the most that were probed, no further gain is assumed.</summary>
     public double At(long paths) => ByPaths.IsEmpty ? 1 : ByPaths[Math.Min(paths, ByPaths.Keys.Last())];
 
     /// <summary>Whether some paths should be Sobol points. If none were probed, they are wherever there is noise.</summary>
@@ -28,7 +28,9 @@ internal sealed record SobolGains(ImmutableSortedDictionary<long, double> ByPath
     public double Worth(long paths) =>
         paths * (paths > SampleRequest.RowBlocks ? Math.Min(paths, At(2 * paths / SampleRequest.RowBlocks)) : 1);
 
-    /// <summary>From single paths in two independent nets. Each run of 2^k points of a net is a net itself.</summary>
+    /// <summary>
+    /// Measures the gains from single paths in two independent nets. Each run of 2^k points of a net is a net itself.
+    /// </summary>
     public static SobolGains Of(BlockMeans singlePaths)
     {
         static double Gap(BlockMeans means) => Enumerable.Range(0, means.Losses.Length / 2).Average(block =>

@@ -34,14 +34,14 @@ internal abstract record Step<T>
     }
 
     /// <summary>
-    /// It needs some samples. Given them in the same order, <paramref name="Resume"/> makes its next step. It is given none if
-    /// the model fails on a tentative request.
+    /// The method needs some samples. <paramref name="Resume"/> takes them in the same order, and makes the next step. It is
+    /// given none if the model fails on a tentative request.
     /// </summary>
     public sealed record Need(ImmutableArray<SampleRequest> Requests, Func<ImmutableArray<BlockMeans>, Step<T>> Resume) : Step<T>;
 
-    /// <summary>It has its answer.</summary>
+    /// <summary>The method has its answer.</summary>
     public sealed record Done(T Value, MethodState State) : Step<T>;
 
-    /// <summary>It can't do the job. The state holds what it found and spent on the way.</summary>
+    /// <summary>The method can't do the job. The state holds what it found and spent on the way.</summary>
     public sealed record Declined(DeclineReason Reason, MethodState State) : Step<T>;
 }

@@ -23,7 +23,7 @@ public sealed record Score
         RmseHigh = Rmse * Math.Sqrt(Freedom / ChiSquaredQuantile(0.025));
     }
 
-    /// <summary>What was estimated.</summary>
+    /// <summary>The target that was estimated.</summary>
     public Target Target { get; }
 
     /// <summary>The value that errors are measured from.</summary>
@@ -32,13 +32,13 @@ public sealed record Score
     /// <summary>The root mean squared error.</summary>
     public double Rmse { get; }
 
-    /// <summary>The lower end of its 95% interval.</summary>
+    /// <summary>The lower end of the 95% interval for <see cref="Rmse"/>.</summary>
     public double RmseLow { get; }
 
-    /// <summary>The upper end of its 95% interval.</summary>
+    /// <summary>The upper end of the 95% interval for <see cref="Rmse"/>.</summary>
     public double RmseHigh { get; }
 
-    /// <summary>The mean error.</summary>
+    /// <summary>The mean error over the replications, with its standard error.</summary>
     public Measurement Bias { get; }
 
     /// <summary>The share of the replications whose interval held the reference.</summary>
@@ -50,7 +50,7 @@ public sealed record Score
     private double Freedom { get; }
 
     /// <summary>The paper's efficiency: another case's mean squared error over this one's, with a 95% interval.</summary>
-    /// <param name="other">An independent case, with the same budget.</param>
+    /// <param name="other">The score of an independent case with the same budget.</param>
     public (double Value, double Low, double High) EfficiencyOver(Score other)
     {
         ArgumentNullException.ThrowIfNull(other);

@@ -28,10 +28,12 @@ public sealed record StudyRow
             [.. references.Select((one, at) => new Score(one.Target, one.Value, [.. runs.Select(run => run.Estimates[at])]))];
     }
 
-    /// <summary>What was replicated.</summary>
+    /// <summary>The case that was replicated.</summary>
     public StudyCase Case { get; }
 
-    /// <summary>The first replication's plan. With constants and a budget, they all have it.</summary>
+    /// <summary>
+    /// The first replication's plan. With given constants and a budget, all the replications have the same plan.
+    /// </summary>
     public Plan Plan { get; }
 
     /// <summary>The mean cost of a replication, pilot included.</summary>
@@ -40,7 +42,7 @@ public sealed record StudyRow
     /// <summary>The share of the replications that came with a warning.</summary>
     public double Warned { get; }
 
-    /// <summary>One for each target, all from the same samples.</summary>
+    /// <summary>A score for each target, all from the same samples.</summary>
     public ImmutableArray<Score> Scores { get; }
 
     internal long InnerSamples { get; }
@@ -69,10 +71,10 @@ public sealed record StudyResult
     /// <summary>The seed that repeats the study.</summary>
     public long Seed { get; }
 
-    /// <summary>The runs behind each row.</summary>
+    /// <summary>How many times each case was run.</summary>
     public int Replications { get; }
 
-    /// <summary>One for each case, in the order given.</summary>
+    /// <summary>A row for each case, in the order given.</summary>
     public ImmutableArray<StudyRow> Rows { get; }
 
     /// <summary>All the inner paths that were drawn.</summary>

@@ -7,7 +7,7 @@ using Mlmc.Steps;
 
 namespace Mlmc.Methods.Changes;
 
-/// <summary>A contrast in each target.</summary>
+/// <summary>The measured contrast in each target, with its warnings and its cost.</summary>
 internal sealed record MeasuredContrast(ImmutableArray<Interval> Intervals, ImmutableArray<Warning> Warnings)
 {
     /// <summary>The paths of all the versions.</summary>
@@ -20,9 +20,11 @@ internal sealed record MeasuredContrast(ImmutableArray<Interval> Intervals, Immu
 /// Draws larger and larger paired samples until one meets the goal. The source's outputs are the versions. Only the last sample
 /// is read, as each has a bandwidth of its own.
 /// </summary>
-/// <param name="problem">Its goal is for the contrast in the first target, and its cost counts one version's paths.</param>
+/// <param name="problem">
+/// The problem, whose goal is for the contrast in the first target, and whose cost counts one version's paths.
+/// </param>
 /// <param name="contrast">How the versions combine.</param>
-/// <param name="found">What their own runs have found.</param>
+/// <param name="found">What the versions' own runs have found.</param>
 /// <param name="leastError">With no goal, an error that is small enough however small the contrast is.</param>
 internal sealed class ChangeMethod(EstimationProblem problem, Contrast contrast, VersionFindings found, double leastError)
 {
@@ -32,7 +34,7 @@ internal sealed class ChangeMethod(EstimationProblem problem, Contrast contrast,
     /// <summary>Four in each quarter are the fewest that make a Sobol net.</summary>
     private const int FirstPaths = 16;
 
-    /// <summary>Those of all the versions together. Ranking them takes some 300 MB.</summary>
+    /// <summary>The most scenarios of all the versions together. Ranking them takes some 300 MB.</summary>
     private const int MostScenarios = 1 << 21;
 
     /// <summary>With no goal, the error as a share of the contrast.</summary>
@@ -48,7 +50,7 @@ internal sealed class ChangeMethod(EstimationProblem problem, Contrast contrast,
     private const double Slack = 1.3;
 
     /// <summary>
-    /// In bandwidths: the most inner noise at which its bias still follows the expansion that the rungs cancel.
+    /// In bandwidths: the most inner noise at which its bias still follows the expansion that <see cref="Rungs"/> cancels.
     /// </summary>
     private const double MostNoise = 1.5;
 

@@ -3,9 +3,9 @@ using Mlmc.Estimation;
 namespace Mlmc.Methods.Changes;
 
 /// <summary>A sum of multiples of each later version's figure less the first's: a change, or a finite difference.</summary>
-/// <param name="Factors">One for each later version.</param>
-/// <param name="Doubt">The same for a sum whose size bounds the error of a finite difference.</param>
-/// <param name="Step">The change in a parameter that it is divided by.</param>
+/// <param name="Factors">The multiple for each later version.</param>
+/// <param name="Doubt">The multiples of a second sum, whose size bounds the error of a finite difference.</param>
+/// <param name="Step">The change in a parameter, by which the sum is divided.</param>
 internal sealed record Contrast(ImmutableArray<double> Factors, ImmutableArray<double> Doubt, double Step = 1)
 {
     public static Contrast Change { get; } = new([1], [0]);
@@ -13,7 +13,7 @@ internal sealed record Contrast(ImmutableArray<double> Factors, ImmutableArray<d
     /// <summary>In steps, the places of a central difference.</summary>
     public static ImmutableArray<double> CentralPlaces { get; } = [-1, 1, -2, 2];
 
-    /// <summary>The same for a parameter that is at the end of its range.</summary>
+    /// <summary>In steps, the places of a one-sided difference, for a parameter at the end of its range.</summary>
     public static ImmutableArray<double> OneSidedPlaces { get; } = [0, 1, 2];
 
     /// <summary>Richardson's extrapolation of the differences over one step and over two. Its correction is the doubt.</summary>
@@ -22,7 +22,10 @@ internal sealed record Contrast(ImmutableArray<double> Factors, ImmutableArray<d
     /// <inheritdoc cref="Central"/>
     public static Contrast OneSided(double step) => new([2, -0.5], [1, -0.5], step);
 
-    /// <summary>A kink shows far more clearly in a VaR or a probability than in the ES or the excess there.</summary>
+    /// <summary>
+    /// The contrast's interval for a target. A kink in the law shows far more clearly in a VaR or a probability than in the ES or
+    /// the excess there.
+    /// </summary>
     public Interval In(PairedSample sample, Target target, bool hasAtom = false)
     {
         Rungs Summed(ImmutableArray<double> factors, Target of) =>

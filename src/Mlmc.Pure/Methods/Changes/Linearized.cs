@@ -5,7 +5,7 @@ internal sealed record Linearized(double Value, double[] Influences)
 {
     public double StandardError => Math.Sqrt(SumOverGaps(square => square));
 
-    /// <summary>About how many strata that rests on. It is infinite where none shows a gap.</summary>
+    /// <summary>About how many strata the standard error rests on. It is infinite where none shows a gap.</summary>
     public double Freedom => Math.Pow(StandardError, 2) is > 0 and var variance
         ? 1 / SumOverGaps(square => square / variance * (square / variance))
         : double.PositiveInfinity;

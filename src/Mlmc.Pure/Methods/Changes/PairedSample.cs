@@ -9,7 +9,7 @@ namespace Mlmc.Methods.Changes;
 /// </summary>
 /// <param name="quarters">For each version and each quarter of the paths, every scenario's mean loss.</param>
 /// <param name="masses">Each scenario's probability. Scenarios 2i and 2i + 1 share a stratum.</param>
-/// <param name="bandwidth">In normal scores.</param>
+/// <param name="bandwidth">The smoothing bandwidth, in normal scores.</param>
 internal sealed class PairedSample(double[][][] quarters, double[] masses, double bandwidth)
 {
     private readonly Dictionary<(int Version, int Parts, double Sign), RankedLosses> ranked = [];

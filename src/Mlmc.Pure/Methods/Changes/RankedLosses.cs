@@ -15,7 +15,7 @@ internal sealed class RankedLosses
     /// <param name="means">For each part of the paths, every scenario's mean.</param>
     /// <param name="sign">−1 ranks the lower tail first, and makes every result one of the negated losses.</param>
     /// <param name="masses">Each scenario's probability.</param>
-    /// <param name="massBeyond">That of scenarios which aren't listed, and lie beyond all that are.</param>
+    /// <param name="massBeyond">The probability of scenarios that aren't listed, and lie beyond all that are.</param>
     public RankedLosses(double[][] means, double sign, double[] masses, double massBeyond)
     {
         var count = masses.Length;

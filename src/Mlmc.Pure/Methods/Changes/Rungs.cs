@@ -34,18 +34,20 @@ internal sealed record Rungs(Linearized Estimate, Linearized Rest, Linearized Tw
     /// <summary>Whether the bias that stands out is no smaller than the leading one, as it would be in a smooth law.</summary>
     public bool IsRough => EvidentBias > Math.Abs(FirstStep);
 
-    /// <summary>That of a kink or a step wherever one lies, as far as the contrasts stand out from their own errors.</summary>
+    /// <summary>
+    /// The bias from a kink or a step, wherever one lies, as far as the contrasts stand out from their own errors.
+    /// </summary>
     private double EvidentBias => double.Hypot(Rest.Evident / (Ratio - 1), StepBias * Twist.Evident);
 
     /// <summary>
-    /// That of the second step to the first, by which the bias is summed as a geometric series. It is 2 for a smooth law, √2 at a
-    /// kink, and less while the noise is wider than an atom's surroundings.
+    /// The ratio of the second step to the first, by which the bias is summed as a geometric series. It is 2 for a smooth law, √2
+    /// at a kink, and less while the noise is wider than an atom's surroundings.
     /// </summary>
     private double Ratio =>
         2 + (Rest.Value / FirstStep) is > 0.5 and var ratio ? Math.Clamp(ratio, LeastRatio, Math.Sqrt(2)) : Math.Sqrt(2);
 
     /// <param name="at">T, from the number of parts of the paths, and a move of the threshold in bandwidths.</param>
-    /// <param name="isSmoothed">Whether such a move changes it.</param>
+    /// <param name="isSmoothed">Whether such a move changes T.</param>
     public static Rungs Of(Func<int, double, Linearized> at, bool isSmoothed)
     {
         var (whole, halves) = (at(1, 0), at(2, 0));

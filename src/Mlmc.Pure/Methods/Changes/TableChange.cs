@@ -11,7 +11,7 @@ namespace Mlmc.Methods.Changes;
 /// </summary>
 internal static class TableChange
 {
-    /// <summary>Two halves of four quarters.</summary>
+    /// <summary>A row's paths come in this many blocks: two halves of four quarters each.</summary>
     public const int Blocks = 8;
 
     /// <summary>In bandwidths: a quarter's noise and its smoothing come to 2.8, and the band reaches 2.5 times as far.</summary>
@@ -24,10 +24,10 @@ internal static class TableChange
     private const int LeastNear = 16;
 
     /// <summary>The rows to run, all with equal paths, and the bandwidth in normal scores. It is empty if too dear.</summary>
-    /// <param name="variants">Each one's posterior about the target.</param>
-    /// <param name="problem">It has τ and any shared paths.</param>
+    /// <param name="variants">Each variant's posterior about the target.</param>
+    /// <param name="problem">Gives τ and any shared paths.</param>
     /// <param name="worth">The paths are doubled for as long as they cost no more than this.</param>
-    /// <param name="most">What they may cost.</param>
+    /// <param name="most">The most that the paths may cost.</param>
     public static BandSample Plan(Posterior[] variants, TableProblem problem, double worth, double most)
     {
         var pathNoise = variants.Max(one => Math.Sqrt(one.NoiseNearThreshold) / SlopeOf(one));

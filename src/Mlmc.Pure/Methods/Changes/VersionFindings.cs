@@ -4,7 +4,7 @@ using Mlmc.Proposals;
 namespace Mlmc.Methods.Changes;
 
 /// <summary>What the versions' own runs have found, from which their paired sample starts.</summary>
-/// <param name="plans">Those of all their stages.</param>
+/// <param name="plans">The plans of all the runs' stages.</param>
 /// <param name="dimension">The outer normals of the version that has the most.</param>
 internal sealed class VersionFindings(ImmutableArray<Plan> plans, int dimension)
 {
@@ -16,7 +16,7 @@ internal sealed class VersionFindings(ImmutableArray<Plan> plans, int dimension)
 
     public bool HasAtom => plans.Any(plan => plan.Basis?.Findings.Atom is not null);
 
-    /// <summary>All their proposals together. There is none if the scenarios aren't ours to draw.</summary>
+    /// <summary>All their proposals together. There is none if the library doesn't draw the scenarios.</summary>
     public Proposal? Proposal => dimension == 0 ? null : new(ProposalFit.Joined(
     [
         .. from plan in plans

@@ -5,14 +5,14 @@ namespace Mlmc.Methods.Files;
 
 /// <summary>
 /// The part of the gap between two halves that scenarios with like means have in common, as they do under shared paths. It moves
-/// the law of the means and doesn't blur it, so Richardson's rule must not take it for a sign of bias.
+/// the law of the means and doesn't widen it, so Richardson's rule must not take it for a sign of bias.
 /// </summary>
 internal static class CommonShift
 {
     /// <summary>The neighbours on each side. Their mean gap takes only 2% of the variance of a scenario's own noise.</summary>
     private const int Neighbours = TailShape.LeastNear / 2;
 
-    /// <summary>The same means, with halves that differ only by what their neighbours' don't.</summary>
+    /// <summary>The same means, with halves that have lost the gap that they share with their neighbours.</summary>
     public static HalfMeans RemovedFrom(HalfMeans halves)
     {
         var (means, share) = (halves.Means(), halves.FirstShare);

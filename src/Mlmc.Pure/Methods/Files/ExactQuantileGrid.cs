@@ -17,7 +17,7 @@ internal static class ExactQuantileGrid
     /// <summary>A rough grid for weighted scenarios has the losses of about this many as its edges.</summary>
     private const int RoughScenarios = 8192;
 
-    /// <summary>At each end, this many rough bins are opened up, so that no other bin holds much of its tail.</summary>
+    /// <summary>At each end, this many rough bins are split at every loss, so that no other bin holds much of its tail.</summary>
     private const int OuterBins = 32;
 
     public static Grid Place(TallySchema schema, IReadOnlyList<ExternalSample> levels)

@@ -9,7 +9,7 @@ namespace Mlmc.Methods.Files;
 /// <summary>
 /// Results files as a stage. One is read by Richardson's rule. Several, whose paths double, are the levels of ML2R.
 /// </summary>
-/// <param name="Levels">From the fewest paths to the most.</param>
+/// <param name="Levels">The files, from the fewest paths to the most.</param>
 /// <param name="Wanted">What the user asked for.</param>
 /// <param name="NextGoal">The error for which to plan the next run, if any.</param>
 /// <param name="Tau">The cost of a scenario in that run.</param>
@@ -63,7 +63,7 @@ internal sealed record FileSample(ExternalSample[] Levels, ImmutableArray<Target
         let weight = file.Count * file.Weights?[row] ?? 1
         select ScenarioSample.Of(new(new(0, level, row), []), file.Halves, row, file.Paths, weight) with { IsGiven = true };
 
-    /// <summary>For scenarios whose paths are their own.</summary>
+    /// <summary>Reads files whose scenarios each have paths of their own.</summary>
     private StageReading Apart(ImmutableArray<Target> targets)
     {
         var schema = new TallySchema(Plan, targets, [.. Levels.Select(level => level.Halves.FirstShare)]);
@@ -107,7 +107,7 @@ internal sealed record FileSample(ExternalSample[] Levels, ImmutableArray<Target
         return (sample, target => PlainValue.Of(target, sample.Plain, sample.PlainMean));
     }
 
-    /// <summary>Null where the top level has no halves, or the goal is out of reach.</summary>
+    /// <summary>The plan of a next run. It is null where the top level has no halves, or the goal is out of reach.</summary>
     private Plan? PlanFor(ILossEstimate sample, double? error)
     {
         if (!Levels[^1].HasHalves || error is not (> 0 and < double.PositiveInfinity)) return null;

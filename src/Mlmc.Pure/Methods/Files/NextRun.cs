@@ -12,7 +12,7 @@ internal sealed class NextRun(ExternalSample pilot, EstimationProblem problem)
     /// <summary>Richardson's rule adds about this many times the variance of the antithetic difference.</summary>
     private const double AddedByRichardson = 2.3;
 
-    /// <summary>Null where the goal is out of reach.</summary>
+    /// <summary>The plan for equally likely scenarios, or null where the goal is out of reach.</summary>
     public Plan? ForEqualWeights()
     {
         var rows = pilot.Halves.Every((pilot.Count / Exploration.MaxScenarios) + 1);
@@ -22,8 +22,8 @@ internal sealed class NextRun(ExternalSample pilot, EstimationProblem problem)
     }
 
     /// <summary>
-    /// For scenarios that are drawn and weighted as the pilot's were. Fewer paths would carry heavier scenarios into the tail,
-    /// at a variance that the pilot doesn't show, so the plan has no fewer. Null if nothing varies, or the goal is too far.
+    /// The plan for scenarios that are drawn and weighted as the pilot's were. Fewer paths would carry heavier scenarios into the
+    /// tail, at a variance that the pilot doesn't show, so the plan has no fewer. Null if nothing varies, or the goal is too far.
     /// </summary>
     public Plan? ForWeights(WeightedEstimate sample)
     {

@@ -6,7 +6,7 @@ namespace Mlmc.Methods.Files;
 internal static class PlainValue
 {
     /// <param name="target">What to read.</param>
-    /// <param name="law">That of the inner means.</param>
+    /// <param name="law">The law of the inner means.</param>
     /// <param name="mean">Their mean of a payoff at a threshold, or of the target's own f if it has one.</param>
     public static double Of(Target target, Distribution law, Func<Target, Payoff, double, double> mean)
     {

@@ -7,10 +7,14 @@ namespace Mlmc.Methods.Files;
 /// counts: a higher level's term is a difference between a mean and its halves, in which the first order cancels.
 /// </summary>
 /// <param name="first">The level with the fewest paths.</param>
-/// <param name="set">Its paths. Where it doesn't show them to be shared, as with one value, the next level's stand in.</param>
+/// <param name="set">
+/// That level's shared paths. If it doesn't show them to be shared, as with one value, the next level's stand in.
+/// </param>
 internal sealed class SharedPathReading(ExternalSample first, SharedPathSet set)
 {
-    /// <param name="files">At least one has shared paths. A next run is planned with paths of its own for each scenario.</param>
+    /// <param name="files">
+    /// The files, of which at least one has shared paths. A next run is planned with paths of its own for each scenario.
+    /// </param>
     /// <param name="targets">What to read.</param>
     public static StageReading Read(FileSample files, ImmutableArray<Target> targets)
     {

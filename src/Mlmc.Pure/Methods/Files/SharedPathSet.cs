@@ -19,7 +19,7 @@ internal sealed class SharedPathSet
     private readonly int[] rising;
     private readonly int values;
 
-    /// <param name="sample">It must have shared paths.</param>
+    /// <param name="sample">A file that has shared paths.</param>
     public SharedPathSet(ExternalSample sample)
     {
         (this.sample, losses, means) = (sample, sample.SharedPaths!, sample.Halves.Means());
@@ -41,7 +41,7 @@ internal sealed class SharedPathSet
             .MaxBy(one => one.Error * (one.Down + one.Up));
     }
 
-    /// <summary>The same, from groups of ranks that are independent of each other.</summary>
+    /// <summary>The error and its reaches, from groups of ranks that are independent of each other.</summary>
     private (double Error, double Down, double Up) ErrorOver(int[][] groups, Target target)
     {
         var residuals =
@@ -91,7 +91,10 @@ internal sealed class SharedPathSet
         return residuals;
     }
 
-    /// <summary>The scenarios beyond a kink or around a step, each with the part of its probability that lies there.</summary>
+    /// <summary>
+    /// The scenarios beyond a stop-loss threshold or around an indicator's, each with the part of its probability that lies
+    /// there.
+    /// </summary>
     private List<(int Row, double Weight)> Deciding(Target target)
     {
         double Share(Func<double, bool> counts) => rising.Where(row => counts(means[row])).Sum(sample.Probability);

@@ -28,7 +28,7 @@ internal sealed class WeightedEstimate : ILossEstimate
     private readonly HalfMeans checkedRows;
 
     /// <param name="schema">The plan, the targets and each level's rule.</param>
-    /// <param name="levels">From the fewest paths to the most.</param>
+    /// <param name="levels">The files, from the fewest paths to the most.</param>
     public WeightedEstimate(TallySchema schema, ExternalSample[] levels)
     {
         (this.schema, this.levels, tails) = (schema, levels, Array.ConvertAll(levels, WeightTail.Of));
@@ -70,7 +70,7 @@ internal sealed class WeightedEstimate : ILossEstimate
     public double PlainMean(Target target, Payoff payoff, double threshold) =>
         SeriesMean(schema.PlainSeries, target.Function is null ? Function(payoff, threshold) : new(target.Payoff(0)), 0).Value;
 
-    /// <summary>The same for a target's payoff, with its variance.</summary>
+    /// <summary>The top level's uncorrected mean of a target's payoff, with its variance.</summary>
     public SampleMean PlainMean(LocatedTarget target) => SeriesMean(schema.PlainSeries, target, target.Payoff);
 
     /// <summary>The top level's mean antithetic difference, if it has halves.</summary>

@@ -14,7 +14,7 @@ internal readonly record struct LossFunction(Func<double, double> Of, double Fla
 /// delta method each scenario adds w² (y − μ)² to its variance. A scenario draws μ toward itself, which dividing by 1 − w makes
 /// up for: with equal weights, that is the usual J / (J − 1).
 /// </summary>
-/// <param name="Value">μ.</param>
+/// <param name="Value">μ: the mean.</param>
 /// <param name="Variance">The sum of the scenarios' parts. It is NaN for one scenario.</param>
 /// <param name="SquaredParts">The sum of the squares of the parts' shares of that: 1 where one scenario makes all of it.</param>
 /// <param name="Unseen">How far the weight that the sample may lack would move μ.</param>
@@ -34,7 +34,7 @@ internal readonly record struct WeightedMean(double Value, double Variance, doub
     }
 
     /// <param name="sample">One level.</param>
-    /// <param name="tail">That of its weights.</param>
+    /// <param name="tail">The tail of that level's weights.</param>
     /// <param name="rule">What makes a scenario's term.</param>
     /// <param name="payoff">What is averaged.</param>
     /// <param name="constant">A typical value of the payoff, about which the terms are summed.</param>

@@ -3,8 +3,8 @@ using Mlmc.Samples;
 namespace Mlmc.Methods.Multilevel;
 
 /// <summary>A target's f less a typical value of it, which keeps a pilot's moments precise.</summary>
-/// <param name="Target">Whose f it is.</param>
-/// <param name="Threshold">The rough one.</param>
+/// <param name="Target">The target whose f this is.</param>
+/// <param name="Threshold">The target's rough threshold.</param>
 /// <param name="Constant">The typical value.</param>
 internal sealed record CentredPayoff(Target Target, double Threshold, double Constant)
 {
@@ -23,7 +23,7 @@ internal sealed record CentredPayoff(Target Target, double Threshold, double Con
         ? new BlockMeans([BlockMeans.Combined(means.Outputs, output => 1 / Math.Sqrt(output + 1))], means.FirstShare).Halves()
         : means.Halves();
 
-    /// <summary>For each block, its value in every scenario.</summary>
+    /// <summary>For each block, the centred f of every scenario.</summary>
     public double[][] On(BlockMeans means)
     {
         var f = Target.Payoff(Threshold);

@@ -62,7 +62,10 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
         round.Events >= MultilevelRound.LeastEvents ? round.Tail : 10 * round.Tail,
         round.Shape.Scale));
 
-    /// <summary>Two paths at least, so that the main sample can check its own bias.</summary>
+    /// <summary>
+    /// The numbers of paths to try at the first level. A noisy loss gets two at least, so that the main sample can check its own
+    /// bias.
+    /// </summary>
     private long[] LeastPaths(MultilevelRound round) => round switch
     {
         { Noiseless: true } when findings.PathsForJumps == 0 => [1],

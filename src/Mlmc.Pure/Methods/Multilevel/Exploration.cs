@@ -7,14 +7,14 @@ using Mlmc.Steps;
 namespace Mlmc.Methods.Multilevel;
 
 /// <summary>
-/// The rounds of the multilevel pilot. Each replaces the one before, with more paths until the noise is small beside the
-/// tail's scale, and with more scenarios until the tail is seen clearly, all within a share of the run's cost. It then looks
-/// deep for rare jumps, and goes on with more paths if it finds any.
+/// The rounds of the multilevel pilot. Each replaces the one before, with more paths until the noise is small beside the tail's
+/// scale, and with more scenarios until the tail is seen clearly, all within a share of the run's cost. The pilot then probes
+/// single paths for rare jumps, and goes on with more paths if it finds any.
 /// </summary>
 /// <param name="Problem">What the user asked for.</param>
 /// <param name="Round">The last round.</param>
 /// <param name="Means">Its scenarios' means.</param>
-/// <param name="Stage">Where they were drawn.</param>
+/// <param name="Stage">The number of the random streams that they were drawn from.</param>
 /// <param name="Start">What earlier methods had spent.</param>
 /// <param name="State">All that has been found and spent by now.</param>
 internal sealed record Exploration(
@@ -47,13 +47,14 @@ internal sealed record Exploration(
     public double RunCost => Math.Min(Problem.Allowance(Start, Round.Paths), DesignForError?.Cost ?? double.PositiveInfinity);
 
     /// <summary>
-    /// The ratio of noise to scale must be a little below the tail method's, as this c1 ignores the term in 1 / K².
+    /// The ratio of noise to scale, over its limit. That limit is a little below the tail method's, as this c1 ignores the term
+    /// in 1 / K².
     /// </summary>
     private double NoiseExcess => Round.NoiseToScale / (TailShape.MaxNoiseToScale - 0.1);
 
     private double Tau => Problem.Tau;
 
-    /// <summary>Null when the budget is too small for any round.</summary>
+    /// <summary>Draws the rounds. It gives null when the budget is too small for any.</summary>
     public static Procedure<Exploration?> Run(EstimationProblem problem) => Procedure.State.Then(state =>
     {
         const int Paths = Blocks / 2;
@@ -80,7 +81,8 @@ internal sealed record Exploration(
     }
 
     /// <summary>
-    /// Given constants keep the plan the paper's. An expectation has no threshold, and its rounds measure its order.
+    /// Whether a plan passes the probe of its bias. There is no probe with given constants, so that the plan stays the paper's.
+    /// Nor is there one for an expectation, which has no threshold, and whose rounds measure the order of its bias.
     /// </summary>
     public Procedure<bool> ProbeForBias(Plan plan) => Problem is { Constants: not null } or { OuterDimension: 0 }
         || Round.Target.Function is not null || plan.ExactCost > Checks.CostLimit
@@ -144,7 +146,8 @@ internal sealed record Exploration(
     }
 
     /// <summary>
-    /// Those whose losses a target reads, in order. A kink reads all above its threshold, and an expectation all.
+    /// The scenarios whose losses the target reads, in order. An ES or an excess reads all above its threshold, and an
+    /// expectation reads all.
     /// </summary>
     private Scenario[] ScenariosBeyond(double sign)
     {
@@ -155,7 +158,7 @@ internal sealed record Exploration(
             : [];
     }
 
-    /// <summary>Null when no affordable round would have more paths, or twice the scenarios.</summary>
+    /// <summary>The next round, or null when no affordable round would have more paths, or twice the scenarios.</summary>
     private SampleRequest? NextRequest()
     {
         var (runCost, allowed) = (RunCost, Problem.Allowance(Start, Round.Paths));

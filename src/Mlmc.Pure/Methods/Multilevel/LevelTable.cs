@@ -4,10 +4,10 @@ using Mlmc.Samples;
 namespace Mlmc.Methods.Multilevel;
 
 /// <summary>What the pilot measured at one number of paths K. The first row of a table has no differences.</summary>
-/// <param name="Paths">K.</param>
+/// <param name="Paths">K: the paths of a scenario.</param>
 /// <param name="Value">Y_K, less a constant.</param>
-/// <param name="Antithetic">ΔY^A.</param>
-/// <param name="Standard">ΔY^S.</param>
+/// <param name="Antithetic">ΔY^A: the antithetic difference.</param>
+/// <param name="Standard">ΔY^S: the standard difference.</param>
 /// <param name="First">A scenario's average of ΔY^A. Scenarios are independent, so this gives the mean's error.</param>
 /// <param name="Second">A scenario's average of 2Y_K − 3Y_(K/2) + Y_(K/4), from the third row on.</param>
 internal sealed record LevelRow(long Paths, Moments Value, Moments Antithetic, Moments Standard, Moments First, Moments Second)
@@ -27,9 +27,9 @@ internal sealed record LevelRow(long Paths, Moments Value, Moments Antithetic, M
 /// <summary>One sample in blocks gives every level at once, by joining neighbouring blocks again and again.</summary>
 internal static class LevelTable
 {
-    /// <param name="means">In a power of two of equal blocks.</param>
+    /// <param name="means">A sample whose number of equal blocks is a power of two.</param>
     /// <param name="paths">The paths of a whole scenario.</param>
-    /// <param name="f">Whose levels they are.</param>
+    /// <param name="f">The payoff whose levels are measured.</param>
     public static ImmutableArray<LevelRow> Of(BlockMeans means, long paths, CentredPayoff f)
     {
         var coarse = f.On(means);

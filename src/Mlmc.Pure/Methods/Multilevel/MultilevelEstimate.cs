@@ -47,8 +47,8 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
         var binomialError = target.Target.IsQuantile ? Math.Sqrt(level * (1 - level) / Scenarios) : 0;
         var error = Math.Max(mean.Error, binomialError);
 
-        // A bias that falls as the root of the paths is that of an atom at a kink. There F̂ itself has no limit, so the
-        // first level counts the scenarios.
+        // A bias that falls as the root of the paths is that of an atom at a stop-loss payoff's kink. There F̂ itself has no
+        // limit, so the first level counts the scenarios.
         var allowsForAtom = target.Target.IsStopLoss && Plan.Alpha <= 0.5;
         var tail = allowsForAtom ? SeriesMean(0, Payoff.Above, target.Threshold).Value : target.Shape.Tail;
         return new(mean.Value, error, double.PositiveInfinity, bias, tail * Scenarios)

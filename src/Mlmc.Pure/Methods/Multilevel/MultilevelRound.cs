@@ -4,7 +4,7 @@ using Mlmc.Samples;
 namespace Mlmc.Methods.Multilevel;
 
 /// <summary>One unweighted round of the pilot, read for one target.</summary>
-/// <param name="Target">Whose f the constants describe.</param>
+/// <param name="Target">The target whose f the constants describe.</param>
 /// <param name="Threshold">The rough threshold. For a target with its own f, it is the median.</param>
 /// <param name="Centre">The median loss.</param>
 /// <param name="Shape">The shape of the tail, and the noise.</param>
@@ -32,8 +32,9 @@ internal sealed record MultilevelRound(
     public double MeanPayoff => Constant + Table[^1].Value.Mean + Table[^1].Antithetic.Mean;
 
     /// <summary>
-    /// α. It is 1 where the loss has a density at f's kinks. An atom at a kink makes it ½, and so does a mode that is narrower
-    /// than the noise. So ½ is taken where the last two differences fall at a rate nearer to that, and clearly below 1.
+    /// α: the order of the bias. It is 1 where the loss has a density at f's kinks. An atom at a kink makes it ½, and so does a
+    /// mode that is narrower than the noise. So ½ is taken where the last two differences fall at a rate nearer to that, and
+    /// clearly below 1.
     /// </summary>
     public double Alpha
     {
@@ -128,7 +129,7 @@ internal sealed record MultilevelRound(
         return plain.Quantile(level) - (halves.Quantile(level) - plain.Quantile(level));
     }
 
-    /// <summary>σ1² falls as the paths grow, by about half as much at each doubling.</summary>
+    /// <summary>σ1² at some number of paths. It falls as the paths grow, by about half as much at each doubling.</summary>
     private double FirstLevelVariance(long paths)
     {
         var (last, drop) = (Table[^1].Value.Variance, Math.Max(0, Table[^2].Value.Variance - Table[^1].Value.Variance));
@@ -157,7 +158,9 @@ internal sealed record MultilevelRound(
         return Math.CopySign(size, c1.Value);
     }
 
-    /// <summary>Never below the paper's 2, which alone is unsafe under large noise.</summary>
+    /// <summary>
+    /// The growth of the bias's coefficients. It is never below the paper's 2, which alone is unsafe under large noise.
+    /// </summary>
     private double Growth()
     {
         var (c1, c2) = (Math.Abs(Table[Reference].C1.Value), Table[Reference].C2);

@@ -2,7 +2,9 @@ using Mlmc.Methods.Multilevel;
 
 namespace Mlmc;
 
-/// <summary>The pilot's differences at one number of paths K.</summary>
+/// <summary>
+/// What a pilot measured at one level. A scenario there has K inner paths, and Y_K is the target's payoff f at their mean.
+/// </summary>
 public sealed record PilotLevel
 {
     internal PilotLevel(LevelRow row, double tau)
@@ -14,13 +16,15 @@ public sealed record PilotLevel
         Kurtosis = double.IsFinite(row.Antithetic.Kurtosis) ? row.Antithetic.Kurtosis : null;
     }
 
-    /// <summary>K.</summary>
+    /// <summary>K: the inner paths of a scenario at this level.</summary>
     public long Inner { get; }
 
-    /// <summary>E[Y_K − Y_(K/2)], which is about −c1 / K.</summary>
+    /// <summary>The mean difference from the level below, E[Y_K − Y_(K/2)], which is about −c1 / K.</summary>
     public Measurement Mean { get; }
 
-    /// <summary>E[2Y_K − 3Y_(K/2) + Y_(K/4)], which is about 6 c2 / K². The first level has none.</summary>
+    /// <summary>
+    /// The mean second difference, E[2Y_K − 3Y_(K/2) + Y_(K/4)], which is about 6 c2 / K². The first level has none.
+    /// </summary>
     public Measurement? SecondDifference { get; }
 
     /// <summary>The variance of the antithetic difference.</summary>
@@ -29,9 +33,9 @@ public sealed record PilotLevel
     /// <summary>The variance of the standard difference.</summary>
     public double StandardVariance { get; }
 
-    /// <summary>The kurtosis of the antithetic difference, if it varies.</summary>
+    /// <summary>The kurtosis of the antithetic difference, or null if that difference doesn't vary.</summary>
     public double? Kurtosis { get; }
 
-    /// <summary>τ + K.</summary>
+    /// <summary>The cost of one scenario with its paths: τ + K.</summary>
     public double Cost { get; }
 }

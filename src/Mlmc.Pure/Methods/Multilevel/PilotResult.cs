@@ -47,37 +47,45 @@ public sealed record PilotResult
     /// <summary>The density of the loss at the threshold, where it has one.</summary>
     public double? Density { get; }
 
-    /// <summary>c1 as measured.</summary>
+    /// <summary>
+    /// The measured c1, with no margin. With K paths a scenario, the bias on the mean of the target's f is about c1 / K.
+    /// </summary>
     public Measurement C1 { get; }
 
-    /// <summary>c2, where the sample is large enough to tell it from 0.</summary>
+    /// <summary>
+    /// The measured c2, the coefficient of 1 / K² in the bias. It is null where the sample is too small to tell it from 0.
+    /// </summary>
     public Measurement? C2 { get; }
 
-    /// <summary>V1 as measured.</summary>
+    /// <summary>The measured V1. A level's difference with K paths has a variance of about V1 / K^β.</summary>
     public Measurement V1 { get; }
 
-    /// <summary>σ1² as measured with the most paths.</summary>
+    /// <summary>
+    /// The measured σ1²: the variance of the target's f at a scenario's mean, with the most paths that the pilot drew.
+    /// </summary>
     public Measurement Sigma2 { get; }
 
-    /// <summary>The fitted α, where two levels' means stand out from their noise.</summary>
+    /// <summary>The fitted α: the bias falls as K^(−α). It is null unless two levels' means stand out from their noise.</summary>
     public double? Alpha { get; }
 
-    /// <summary>The fitted β, where the differences vary.</summary>
+    /// <summary>
+    /// The fitted β: the variance of a level's difference falls as K^(−β). It is null unless the differences vary.
+    /// </summary>
     public double? Beta { get; }
 
-    /// <summary>τ, as given or as measured.</summary>
+    /// <summary>τ: the cost of a scenario in inner paths, as given or as measured.</summary>
     public double Tau { get; }
 
-    /// <summary>The table by level.</summary>
+    /// <summary>What was measured at each level, from the fewest paths to the most.</summary>
     public ImmutableArray<PilotLevel> Levels { get; }
 
-    /// <summary>Reasons for doubt.</summary>
+    /// <summary>Reasons to doubt the constants.</summary>
     public ImmutableArray<Warning> Warnings { get; }
 
     /// <summary>The inner paths that were drawn.</summary>
     public long InnerSamples { get; }
 
-    /// <summary>The inner paths, plus τ for each scenario.</summary>
+    /// <summary>The pilot's cost: its inner paths, plus τ for each scenario.</summary>
     public double Cost { get; }
 
     /// <summary>The model's name.</summary>
@@ -89,7 +97,8 @@ public sealed record PilotResult
     /// <summary>The plan that reaches a goal on this pilot's target. An error is in the target's unit, as for a run.</summary>
     /// <param name="goal">An error, a budget or both.</param>
     /// <param name="options">
-    /// The default is optimized ML2R. The differences are the pilot's, and so is τ if this has none.
+    /// How to plan. The default is optimized ML2R. The kind of differences is always the pilot's, and so is τ if the options give
+    /// none.
     /// </param>
     /// <returns>The plan, or an error that names every bad setting.</returns>
     public Fin<Plan> PlanFor(Goal goal, PlanOptions? options = null)

@@ -7,8 +7,8 @@ namespace Mlmc.Methods.Payoffs;
 /// origin, along the faces of the paying region that it meets. It asks only whether a path pays, so a digital payoff is no harder
 /// than a smooth one.
 /// </summary>
-/// <param name="tester">It runs the paths.</param>
-/// <param name="row">The scenario.</param>
+/// <param name="tester">Runs the paths.</param>
+/// <param name="row">The scenario in which the paths are run.</param>
 internal sealed class DesignPoint(PathTester tester, int row)
 {
     /// <summary>The most faces to measure, in all walks. A payoff that needs three events takes six.</summary>
@@ -25,7 +25,7 @@ internal sealed class DesignPoint(PathTester tester, int row)
     /// <summary>A draw that may move this far without crossing a face has no part in it.</summary>
     private const double LongestStep = 2;
 
-    /// <summary>So many bisections of its logarithm know a draw's step to 3%.</summary>
+    /// <summary>This many bisections of a step's logarithm find the step to 3%.</summary>
     private const int StepHalvings = 7;
 
     /// <summary>
@@ -73,7 +73,10 @@ internal sealed class DesignPoint(PathTester tester, int row)
             : Walk(aim, aim, [], facesLeft));
     }
 
-    /// <summary>From a point just inside a face, each draw's step to that face is inverse to its part in the normal.</summary>
+    /// <summary>
+    /// The normal of a face. From a point just inside the face, each draw's step to that face is inverse to its part in the
+    /// normal.
+    /// </summary>
     private Procedure<double[]> NormalAt(double[] inside)
     {
         double[] Stepped(int move, double step)

@@ -5,23 +5,26 @@ using Mlmc.Steps;
 namespace Mlmc.Methods.Payoffs;
 
 /// <summary>
-/// Tells roughly how likely some hits' payoff is in plain paths, whatever its shape. They are run again with less widening, and
-/// the normal score of their rate is extrapolated in one over the deviation: the asymptotic sampling of Bucher (2009).
+/// Estimates roughly how likely the payoff of some hits is in plain paths, whatever its shape. The hits are run again with less
+/// widening, and the normal score of their rate is extrapolated in one over the deviation: the asymptotic sampling of Bucher
+/// (2009).
 /// </summary>
-/// <param name="tester">It runs the paths.</param>
-/// <param name="widenedPaths">How many the hits were found among.</param>
+/// <param name="tester">Runs the paths.</param>
+/// <param name="widenedPaths">The number of widened paths that the hits were found among.</param>
 internal sealed class HitRate(PathTester tester, int widenedPaths)
 {
     /// <summary>The fall in the deviation from one run to the next, down to 1.25.</summary>
     private const double Step = 0.25;
 
-    /// <summary>The fewest hits that are run again, and the sample of them that judges a pile-up.</summary>
+    /// <summary>
+    /// The fewest hits that are run again, and the size of the sample that <see cref="WithoutPileUp"/> judges them by.
+    /// </summary>
     private const int LeastHits = 10, PileUpSample = 512;
 
     /// <summary>That sample can understate a probability this many times, as in the benchmark's tranche.</summary>
     private const double SampleDoubt = 1e4;
 
-    /// <summary>A plain probe sees a likelier payoff.</summary>
+    /// <summary>The largest probability that counts as rare. A probe of plain paths sees a likelier payoff.</summary>
     private const double MostRare = 3.0 / (TailShape.LeastNear * NoiseProbe.LeastPaths);
 
     /// <summary>Hits up to this many times the median one's size are taken to be of one kind.</summary>
@@ -46,7 +49,8 @@ internal sealed class HitRate(PathTester tester, int widenedPaths)
     private static double MedianSize(Hit[] hits) => hits.Select(hit => hit.Size).Order().ElementAt(hits.Length / 2);
 
     /// <summary>
-    /// The score rises along the secant from the first run to the last, and at least as fast as for a half-space.
+    /// The probability of the hits' payoff in plain paths. The normal score rises along the secant from the first run to the
+    /// last, and at least as fast as for a half-space.
     /// </summary>
     private Procedure<double> Probability(Hit[] hits, int most)
     {

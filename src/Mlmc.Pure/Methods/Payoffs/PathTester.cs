@@ -7,9 +7,9 @@ namespace Mlmc.Methods.Payoffs;
 /// <summary>
 /// Runs paths with normals of our choice in some scenarios, and says which pay: their loss lies far from that of plain paths.
 /// </summary>
-/// <param name="scenarios">Those that are searched.</param>
-/// <param name="plain">Their plain paths.</param>
-/// <param name="plainPaths">How many each had.</param>
+/// <param name="scenarios">The scenarios that are searched.</param>
+/// <param name="plain">The means of their plain paths.</param>
+/// <param name="plainPaths">How many plain paths each scenario had.</param>
 /// <param name="costLimit">A request that would take the state's cost past this is declined.</param>
 internal sealed class PathTester(FixedScenarios scenarios, HalfMeans plain, long plainPaths, double costLimit)
 {
@@ -20,7 +20,8 @@ internal sealed class PathTester(FixedScenarios scenarios, HalfMeans plain, long
     private const double LargeInRanges = 5;
 
     /// <summary>
-    /// It must also pass this many deviations of its own scenario's paths, which widened normal noise does in 8% of them.
+    /// A large payoff must also pass this many deviations of its own scenario's paths. A scenario's two halves measure that
+    /// deviation poorly, so widened normal noise passes it in 8% of the paths.
     /// </summary>
     private const double LargeInDeviations = 16;
 
@@ -29,7 +30,7 @@ internal sealed class PathTester(FixedScenarios scenarios, HalfMeans plain, long
 
     public int Count => scenarios.Count;
 
-    /// <summary>Numbers that differ from run to run, as the plain paths do.</summary>
+    /// <summary>Random numbers that differ from run to run, as the plain paths do.</summary>
     public KeyedNumbers Numbers =>
         new(plain.First.Aggregate(default(StableHash), (sum, loss) => sum.With(BitConverter.DoubleToUInt64Bits(loss))));
 
@@ -61,7 +62,7 @@ internal sealed class PathTester(FixedScenarios scenarios, HalfMeans plain, long
         });
     });
 
-    /// <summary>Whether each of those paths pays.</summary>
+    /// <summary>Whether each path pays. Each row has equally many of the paths, in turn.</summary>
     public Procedure<bool[]> Pay(int[] rows, double[][] paths) => paths is []
         ? Array.Empty<bool>()
         : Losses(rows, PointColumns.Of(paths)).Select(losses =>

@@ -5,7 +5,7 @@ namespace Mlmc.Methods.Payoffs;
 /// <summary>
 /// A scenario's loss along one direction of the draws, less that at the origin, integrated under the normal law.
 /// </summary>
-/// <param name="Mean">What the rare paths add to the mean, in size.</param>
+/// <param name="Mean">The absolute amount that the rare paths add to the mean.</param>
 /// <param name="Size">Their typical payoff, with its sign.</param>
 /// <param name="Distance">The mean distance of that payoff from the origin, which is the best shift by cross-entropy.</param>
 /// <param name="OrdinaryVariance">What the other paths add to the variance.</param>
@@ -31,7 +31,9 @@ internal sealed record PayoffProfile(double Mean, double Size, double Distance, 
     /// <summary>A mixture doubles the ordinary variance, so it gains only if the rare paths hold more.</summary>
     public bool RulesVariance => Mean * Math.Abs(Size) > OrdinaryVariance;
 
-    /// <summary>One for each hit's scenario. The hit's own distance is among its points, however narrow the payoff is.</summary>
+    /// <summary>
+    /// A profile for each hit's scenario. The hit's own distance is among its points, however narrow the payoff is.
+    /// </summary>
     public static Procedure<PayoffProfile[]> Along(double[] direction, PathTester tester, Hit[] hits)
     {
         double[] DistancesOf(Hit hit)
@@ -46,7 +48,7 @@ internal sealed record PayoffProfile(double Mean, double Size, double Distance, 
             .Select(losses => lines.Zip(losses.Chunk(lines[0].Length), Of).ToArray());
     }
 
-    /// <summary>The origin comes first.</summary>
+    /// <summary>The profile of the losses at some distances, of which the first is the origin.</summary>
     private static PayoffProfile Of(double[] distances, double[] losses)
     {
         Stretch[] all = [.. distances.Zip(losses, (distance, loss) => new Stretch(distance, loss - losses[0])).Skip(1)];
@@ -64,7 +66,7 @@ internal sealed record PayoffProfile(double Mean, double Size, double Distance, 
 
     private sealed record Stretch(double Distance, double Payoff)
     {
-        /// <summary>What it adds to the mean, in size.</summary>
+        /// <summary>The absolute amount that this stretch adds to the mean.</summary>
         public double Part { get; } = Step * Portable.NormalDensity(Distance) * Math.Abs(Payoff);
 
         public double Square => Part * Math.Abs(Payoff);

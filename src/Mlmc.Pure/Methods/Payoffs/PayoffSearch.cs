@@ -6,16 +6,16 @@ using Mlmc.Samples;
 namespace Mlmc.Methods.Payoffs;
 
 /// <summary>A widened path that pays.</summary>
-/// <param name="Row">Its scenario.</param>
+/// <param name="Row">The place of its scenario among those that are searched.</param>
 /// <param name="Normals">Its draws.</param>
 /// <param name="Size">How far its loss lies from that scenario's.</param>
 internal sealed record Hit(int Row, double[] Normals, double Size);
 
 /// <summary>
-/// Looks for rare, large payoffs in the inner paths. Widened draws find them. Their weights are useless in many dimensions, so
-/// the hits only lead to shifts, from which the mixture is made.
+/// Looks for rare, large payoffs in the inner paths. Widened paths, whose draws have a larger deviation, find them. Such paths'
+/// likelihood ratios are useless in many dimensions, so the hits only lead to shifts, from which the mixture is made.
 /// </summary>
-/// <param name="tester">It runs the paths.</param>
+/// <param name="tester">Runs the paths.</param>
 /// <param name="dimension">How many draws of a path can be steered.</param>
 /// <param name="error">The goal, in the unit of the loss.</param>
 internal sealed class PayoffSearch(PathTester tester, int dimension, double error)
@@ -23,13 +23,13 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double erro
     /// <summary>The standard deviation of a widened draw.</summary>
     public const double Deviation = 2;
 
-    /// <summary>Fewer would find little that plain paths don't, and the search is then left out.</summary>
+    /// <summary>Fewer scenarios would find little that plain paths don't, and the search is then left out.</summary>
     public const int LeastScenarios = 64;
 
-    /// <summary>These hit a payoff that has the probability 1e-8 in all the scenarios about ten times.</summary>
+    /// <summary>So many paths hit a payoff that has the probability 1e-8 in all the scenarios about ten times.</summary>
     private const int Scenarios = 1024, PathsEach = 4;
 
-    /// <summary>Shares of a budget. The pilot may take 40% in all.</summary>
+    /// <summary>The shares of a budget for the widened paths, and for the whole search. The pilot may take 40% in all.</summary>
     private const double ShareForWidened = 0.05, ShareInAll = 0.2;
 
     /// <summary>
@@ -51,7 +51,7 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double erro
     /// <summary>The bound on unseen payoffs holds for those that come in this share of the scenarios, as the tail's do.</summary>
     private const double ShareWithPayoff = 0.1;
 
-    /// <summary>Adds what it finds to the findings. Every later request draws from their mixture.</summary>
+    /// <summary>Runs the search, and adds the payoffs to the findings. Every later request draws from their mixture.</summary>
     /// <param name="scenarios">Where to look. They are taken at even steps.</param>
     /// <param name="plain">Their plain paths, and how many each had.</param>
     /// <param name="dimension">How many draws of a path can be steered.</param>
@@ -80,8 +80,9 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double erro
         dimension == 0 ? 0 : (int)Math.Min(Scenarios, ShareForWidened * allowance / (tau + PathsEach));
 
     /// <summary>
-    /// A weighted path may lie beyond all plain ones, by as much as they differ. So a function that is defined only where they
-    /// lie, such as the logarithm of a likelihood, keeps plain paths.
+    /// Whether a target's function is defined outside the range of the losses. A weighted path may lie beyond all plain ones, by
+    /// as much as they differ. So a function that is defined only where they lie, such as the logarithm of a likelihood, keeps
+    /// plain paths.
     /// </summary>
     private static bool TakesAnyLoss(Target target, HalfMeans plain)
     {

@@ -5,17 +5,17 @@ namespace Mlmc.Methods.Payoffs;
 
 /// <summary>What some hits have led to.</summary>
 /// <param name="Shifts">One for each direction that matters.</param>
-/// <param name="Unexplained">The hits that have none, and aren't known to be harmless.</param>
+/// <param name="Unexplained">The hits that have no shift, and aren't known to be harmless.</param>
 /// <param name="Lost">The mean of those shifts' payoffs where the model fails.</param>
 internal sealed record FittedShifts(ImmutableList<PathShift> Shifts, Hit[] Unexplained, double Lost);
 
 /// <summary>Walks from one hit after another to its design point, and keeps the directions whose payoffs matter.</summary>
-/// <param name="tester">It runs the paths.</param>
+/// <param name="tester">Runs the paths.</param>
 /// <param name="negligibleMean">Payoffs whose means add up to less change nothing.</param>
 internal sealed class ShiftFit(PathTester tester, double negligibleMean)
 {
     /// <summary>
-    /// It gives up once more walks have led nowhere than to a shift, by this many, and those have taken as many paths as the
+    /// The fit gives up once more walks have led nowhere than to a shift, by this many, and those have taken as many paths as the
     /// widened round.
     /// </summary>
     private const int MostFruitless = 3, FruitlessPaths = 4096;
@@ -71,7 +71,7 @@ internal sealed class ShiftFit(PathTester tester, double negligibleMean)
     /// <summary>Adds the shift that suits the scenarios in which a direction's payoff matters, if there are any.</summary>
     /// <param name="fit">What is known so far.</param>
     /// <param name="direction">A unit vector.</param>
-    /// <param name="hits">Those that it explains.</param>
+    /// <param name="hits">The hits that the direction explains.</param>
     /// <param name="share">Their share of all the hits. A payoff with many causes is that much larger than each.</param>
     private Procedure<FittedShifts> Judge(FittedShifts fit, double[] direction, Hit[] hits, double share)
     {
@@ -95,9 +95,9 @@ internal sealed class ShiftFit(PathTester tester, double negligibleMean)
         });
     }
 
-    /// <param name="Fit">What they have led to.</param>
+    /// <param name="Fit">What the walks so far have led to.</param>
     /// <param name="Left">The hits that are still to be tried.</param>
-    /// <param name="Fruitless">How many led to no shift.</param>
-    /// <param name="Wasted">The paths that those took.</param>
+    /// <param name="Fruitless">How many walks led to no shift.</param>
+    /// <param name="Wasted">The paths that those walks took.</param>
     private sealed record Walks(FittedShifts Fit, Hit[] Left, int Fruitless, long Wasted);
 }

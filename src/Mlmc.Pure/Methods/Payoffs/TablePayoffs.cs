@@ -11,7 +11,7 @@ internal static class TablePayoffs
     private const int RowsForEach = 4;
 
     /// <summary>
-    /// These hit a payoff of probability 1e-6 about ten times. A smaller table's rows are taken more than once.
+    /// So many rows hit a payoff of probability 1e-6 about ten times. A smaller table's rows are taken more than once.
     /// </summary>
     private const int LeastRows = 256;
 
@@ -20,7 +20,7 @@ internal static class TablePayoffs
 
     private const int PlainPaths = 2;
 
-    /// <summary>It is null where the paths aren't ours to draw, or the budget is too small.</summary>
+    /// <summary>The outcome is null where the library doesn't draw the paths, or the budget is too small.</summary>
     public static Procedure<PayoffOutcome?> Search(ScenarioTable table, Objective objective, int dimension, double allowance) =>
         Procedure.State.Then(start =>
         {

@@ -3,8 +3,8 @@ using Mlmc.Proposals;
 namespace Mlmc.Methods.Pool;
 
 /// <summary>Where a pool's next rows should lie.</summary>
-/// <param name="Clusters">Those of each threshold. The first target's lead.</param>
-/// <param name="Regions">The first target's.</param>
+/// <param name="Clusters">The clusters of each threshold. The first target's come first.</param>
+/// <param name="Regions">The regions of the first target's tail.</param>
 internal sealed record PoolAim(ImmutableList<ImmutableArray<Component>> Clusters, TailRegions Regions)
 {
     /// <summary>The model's own law has this share, which caps the weights at 4 and keeps the body in the regression.</summary>

@@ -7,9 +7,9 @@ namespace Mlmc.Methods.Pool;
 /// <summary>What a pilot on a pool ends with. Its plan is the last round, with a level for each number of paths.</summary>
 internal sealed record PoolDecision : PilotDecision
 {
-    /// <param name="decision">Its plan gets the scenarios.</param>
+    /// <param name="decision">The decision whose plan gets the pool's scenarios.</param>
     /// <param name="training">What the earlier rounds left.</param>
-    /// <param name="seed">That of the pool's scenarios, once it is known.</param>
+    /// <param name="seed">The seed of the pool's scenarios, once it is known.</param>
     public PoolDecision(PilotDecision decision, PoolTraining training, long? seed = null)
         : base(decision)
     {
@@ -25,8 +25,8 @@ internal sealed record PoolDecision : PilotDecision
 /// <summary>All that is needed to read a pool's last round.</summary>
 /// <param name="Pool">The scenarios.</param>
 /// <param name="Tally">Their paths before that round.</param>
-/// <param name="Proxy">What was fitted to those.</param>
-/// <param name="Scales">That of each target's tail.</param>
+/// <param name="Proxy">The proxy that was fitted to those paths.</param>
+/// <param name="Scales">The scale of each target's tail.</param>
 /// <param name="Last">The last round's order.</param>
 internal sealed record PoolTraining(ScenarioPool Pool, RowTally Tally, double[] Proxy, double[] Scales, Order Last);
 

@@ -17,7 +17,9 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     /// <summary>In more factors the proxy is too poor, as in the benchmark's heston. More targets take too long.</summary>
     public const int MostFactors = 32, MostTargets = 4;
 
-    /// <summary>The rows of a look and of the smallest pool, and the fewest that a small budget may cut them to.</summary>
+    /// <summary>
+    /// The rows of a probe sample and of the smallest pool, and the fewest that a small budget may cut them to.
+    /// </summary>
     private const int FirstRows = 2048, LeastRows = 1000;
 
     /// <summary>
@@ -33,12 +35,13 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     private const double MostGrowth = 4;
 
     /// <summary>
-    /// The most looks, each of which reaches about a hundred times further out, and the most rounds that sharpen.
+    /// The most probe samples, each of which reaches about a hundred times further out, and the most rounds that sharpen.
     /// </summary>
     private const int MostSteps = 4;
 
     /// <summary>
-    /// In a survey's paths. Rarer jumps show in so few rows that those pass for failures, and the noise is understated.
+    /// The most paths that jumps may need, as a multiple of a survey's paths. Rarer jumps show in so few rows that those pass for
+    /// failures, and the noise is understated.
     /// </summary>
     private const double MostPathsForJumps = 50;
 
@@ -85,7 +88,10 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     private Procedure<MethodState> RuleOutJumps() => Procedure.State.Then<MethodState>(state =>
         state.Findings.PathsForJumps > MostPathsForJumps * surveyPaths ? PoolObstacle.RareJumps : state);
 
-    /// <summary>Each look aims the next. Its rows are left behind, as their weights are poor.</summary>
+    /// <summary>
+    /// Draws probe samples, each of which aims the next, until one reaches the target. Their rows don't join the pool, as their
+    /// weights are poor.
+    /// </summary>
     private Procedure<PoolAim> Look(PoolAim aim, int left) => Survey(aim.ToProposal(unshifted), FirstRows).Then(look =>
         look.Run.Tally.IsFlat ? PoolObstacle.Atom
         : look.ReachesTarget ? look.Aim(aim.Regions)
@@ -102,7 +108,7 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     private double AffordableRows(MethodState state) => problem.Allowance(state, source.SurveyPaths) / (Tau + source.SurveyPaths);
 
     /// <summary>
-    /// The search's look had too few paths to tell which scenarios are at the threshold, so they are probed now.
+    /// The search's probe sample had too few paths to tell which scenarios are at the threshold, so they are probed now.
     /// </summary>
     private Procedure<TrainedPool> Probe(TrainedPool pool) => Procedure.State.Then(state =>
     {
@@ -117,7 +123,7 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
                select problem.UsesSobol ? With(pool, SobolGains.Of(paths)) : pool;
     });
 
-    /// <summary>Sobol points that gain too little aren't used.</summary>
+    /// <summary>The pool with the gains of Sobol points, unless they gain too little to be used.</summary>
     private TrainedPool With(TrainedPool pool, SobolGains gains) => pool with
     {
         Run = pool.Run.With(gains.Favour(problem, PoolSchedule.UsualPaths, hasNoise: false) ? gains : SobolGains.None),

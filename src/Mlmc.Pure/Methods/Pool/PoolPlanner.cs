@@ -19,10 +19,14 @@ internal sealed class PoolPlanner(PoolSource source, double rivalCost)
     /// <summary>A forecast for equal paths misses a spike in the density, and so can be this many times too low.</summary>
     private const double RivalDoubt = 4;
 
-    /// <summary>In goals. A training round's bias allowance is about 1.5 for a smooth law, and over 5 beside a gap.</summary>
+    /// <summary>
+    /// In goals: the largest bias allowance of a training round. It is about 1.5 for a smooth law, and over 5 beside a gap.
+    /// </summary>
     private const double MostTrainingBias = 4;
 
-    /// <summary>A cheap last round aims at down to this share of its error. The benchmark's book20 needs that margin.</summary>
+    /// <summary>
+    /// A cheap last round may aim at as little as this share of its error. The benchmark's book20 needs that margin.
+    /// </summary>
     private const double Margin = 0.7;
 
     private readonly EstimationProblem problem = source.Problem;
@@ -49,11 +53,13 @@ internal sealed class PoolPlanner(PoolSource source, double rivalCost)
     public bool IsTooRough(TrainedPool pool, MethodState state) =>
         double.IsFinite(rivalCost) && pool.LatestBias > MostTrainingBias * ErrorOf(pool, state) * pool.Posterior.Unit;
 
-    /// <summary>A poor proxy can make a round too dear, as on the benchmark's lognormal2.</summary>
+    /// <summary>A round's order, unless it is too dear. A poor proxy can make it so, as on the benchmark's lognormal2.</summary>
     public Procedure<Order> Round(TrainedPool pool, int round) => Procedure.State.Then<Order>(state =>
         OrderFor(pool, round, state) is var order && order.Cost(Tau) > RivalDoubt * rivalCost ? PoolObstacle.Dearer : order);
 
-    /// <summary>The last round takes a margin for its misfit, up to a cost of what the pilot has spent.</summary>
+    /// <summary>
+    /// Freezes the last round as a plan. It takes a margin for the misfit, as far as it then costs no more than the pilot has.
+    /// </summary>
     public Procedure<PilotDecision> Freeze(TrainedPool pool) =>
         from bare in Round(pool, Last)
         from state in Procedure.State

@@ -18,9 +18,9 @@ internal sealed class PoolReading
 
     private readonly ModelLabels labels;
 
-    /// <param name="decision">The pilot's.</param>
+    /// <param name="decision">The pilot's decision.</param>
     /// <param name="targets">What it was planned for.</param>
-    /// <param name="labels">The model's.</param>
+    /// <param name="labels">The names of the model's outputs and factors.</param>
     /// <param name="tally">The last round's chunks.</param>
     public PoolReading(PoolDecision decision, ImmutableArray<Target> targets, ModelLabels labels, Tally tally)
     {
@@ -72,7 +72,7 @@ internal sealed class PoolReading
         ? [.. details.First.Concat(details.Second).Select(column => column[row])]
         : [chunk.Halves.First[row], chunk.Halves.Second[row]];
 
-    /// <summary>The rounds before the last are kept as one block.</summary>
+    /// <summary>A row as a sample, in which the rounds before the last are one block.</summary>
     private ScenarioSample SampleOf(Scenario scenario, int row)
     {
         var (earlier, last) = (decision.Training.Tally, run.Rounds[^1]);

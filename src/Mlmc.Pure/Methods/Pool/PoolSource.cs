@@ -15,10 +15,13 @@ internal sealed record PoolSource(EstimationProblem Problem, long SurveyPaths)
     public bool UsesSobol(TrainedPool pool) =>
         Problem.Options.Inner == InnerSampling.Sobol || !pool.Run.Tally.Gains.ByPaths.IsEmpty;
 
-    /// <summary>Surveys new rows, and fits the proxy afresh. They count in proportion to their number.</summary>
+    /// <summary>
+    /// Surveys new rows, and fits the proxy afresh. The old and the new rows keep their weights, so each set counts in proportion
+    /// to its size.
+    /// </summary>
     /// <param name="earlier">The pool that they join, if any.</param>
     /// <param name="proposal">Where to draw.</param>
-    /// <param name="rows">About how many.</param>
+    /// <param name="rows">About how many rows to draw.</param>
     public Procedure<TrainedPool> Survey(TrainedPool? earlier, Proposal proposal, double rows)
     {
         var count = 2 * (int)(rows / 2);

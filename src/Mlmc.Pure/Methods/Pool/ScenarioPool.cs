@@ -6,10 +6,10 @@ using Mlmc.Proposals;
 namespace Mlmc.Methods.Pool;
 
 /// <summary>Weighted scenarios of a model, which the proxy method runs as a table. Rows 2i and 2i + 1 share a stratum.</summary>
-/// <param name="Scenarios">In the order in which they were drawn.</param>
+/// <param name="Scenarios">The scenarios, in the order in which they were drawn.</param>
 /// <param name="Weights">The model's density over that of the proposal which each was drawn from.</param>
 /// <param name="Surveyed">Each one's mean over its first paths, which no result has steered.</param>
-/// <param name="Proposal">Where the latest were drawn.</param>
+/// <param name="Proposal">The proposal that the latest scenarios were drawn from.</param>
 internal sealed record ScenarioPool(Scenario[] Scenarios, double[] Weights, double[] Surveyed, Proposal Proposal)
 {
     /// <summary>So many rows place a factor's median to two points, and its tail toward the losses far better.</summary>
@@ -37,7 +37,7 @@ internal sealed record ScenarioPool(Scenario[] Scenarios, double[] Weights, doub
     public int[] SpreadRows() =>
         [.. Enumerable.Range(0, Math.Min(Count, FactorRows)).Select(at => (int)((long)at * Count / Math.Min(Count, FactorRows)))];
 
-    /// <summary>What the rounds on it are told. Their own random choices follow from its scenarios.</summary>
+    /// <summary>The pool as a problem on a table. The seed of the rounds' random choices comes from its scenarios.</summary>
     public TableProblem ProblemFor(ImmutableArray<Target> targets, double tau)
     {
         var points = Scenario.ColumnsOf(Scenarios);

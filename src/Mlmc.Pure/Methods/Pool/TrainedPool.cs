@@ -53,7 +53,7 @@ internal sealed record TrainedPool(ScenarioPool Pool, TableRun Run)
             .Select(row => Pool.Scenarios[row]),
     ];
 
-    /// <summary>In order of their losses.</summary>
+    /// <summary>The scenarios beyond the threshold, in order of their losses.</summary>
     public Scenario[] BeyondThreshold() =>
     [
         .. from row in Enumerable.Range(0, Pool.Count)
@@ -64,7 +64,7 @@ internal sealed record TrainedPool(ScenarioPool Pool, TableRun Run)
     ];
 
     /// <summary>For each threshold, clusters that are fitted to what the rows are expected to add to its target.</summary>
-    /// <param name="regions">Those of the first target.</param>
+    /// <param name="regions">The regions of the first target's tail.</param>
     public PoolAim Aim(TailRegions regions)
     {
         var fits =

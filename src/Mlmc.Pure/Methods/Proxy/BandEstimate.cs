@@ -7,7 +7,7 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="Value">The estimate.</param>
 /// <param name="StandardError">Its sampling error.</param>
 /// <param name="Bias">How far it may be off for other reasons, as a root mean square.</param>
-/// <param name="LikelyBias">The same, less what only allows for a kink at the threshold.</param>
+/// <param name="LikelyBias">That bias, without the part that only allows for a kink in the law at the threshold.</param>
 internal sealed record BandEstimate(double Value, double StandardError, double Bias, double LikelyBias)
 {
     /// <summary>
@@ -25,7 +25,8 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
     public bool WasCut { get; private init; }
 
     /// <summary>
-    /// This share of the usual step counts as error. Near a kink of the benchmark's insurer, the step is off by 15%.
+    /// The step is the shift that smoothing adds to a statistic. This share of the usual step counts as error. Near a kink of the
+    /// benchmark's insurer, the step is off by 15%.
     /// </summary>
     public const double StepDoubt = 0.2;
 
@@ -33,8 +34,8 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
     public const double ShapeDoubt = 0.5;
 
     /// <summary>
-    /// So many possible tables know the step to a tenth of its deviation. A large band's step hardly
-    /// varies, and a pool's varies less than its own error.
+    /// The most tables that are drawn from the posterior give the step to a tenth of its deviation. Fewer serve a large band,
+    /// whose step hardly varies, and a pool, whose step varies less than its own error.
     /// </summary>
     private const int MostTables = 100, LeastTables = 16, MostDrawnLosses = 1 << 21;
 
@@ -46,7 +47,7 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
     /// <param name="after">The posterior with the round's paths, which gives the step.</param>
     /// <param name="sample">The rows that were drawn.</param>
     /// <param name="resultOf">A drawn row's result in that round, and its paths.</param>
-    /// <param name="numbers">For drawing possible tables.</param>
+    /// <param name="numbers">Random numbers for drawing possible tables.</param>
     public static BandEstimate Of(
         Posterior before,
         Posterior after,
@@ -96,7 +97,8 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var stepWithoutMisfit = StepOf(unblurred, target.StatisticOf(unblurred, rest, after.Slope));
         var ofMisfit = Math.Max(0, Math.Abs(stepWithoutMisfit - steps.Mean()) - steps.PopulationStandardDeviation());
 
-        // A pool's last round is planned for good. If its rows prove to lie beside the threshold, the rest is extrapolated.
+        // A pool's last round is frozen before it is drawn. If its rows prove to lie beside the threshold, the rest is
+        // extrapolated.
         var astray = target.IsOnPool ? ShapeDoubt * Math.Max(0, after.MoveSince(before) - (2 * bandwidth)) : 0;
         var likely = double.Hypot(after.StepDoubt * usualStep, leftOut + astray);
         var atom = TableAtom.WeightAt(after, sample, resultOf);

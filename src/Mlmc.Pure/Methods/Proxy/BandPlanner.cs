@@ -8,8 +8,8 @@ namespace Mlmc.Methods.Proxy;
 /// their chances reach 1. Errors here are in the unit of the loss.
 /// </summary>
 /// <param name="posterior">What is known of the target.</param>
-/// <param name="round">From 2 up. All but the last are coarser training rounds.</param>
-/// <param name="problem">It has the number of rounds, and the cost of loading a row.</param>
+/// <param name="round">The round's number, from 2 up. All but the last are coarser training rounds.</param>
+/// <param name="problem">Gives the number of rounds, and the cost of loading a row.</param>
 internal sealed class BandPlanner(Posterior posterior, int round, TableProblem problem)
 {
     /// <summary>In goals: the risk that is left outside the band.</summary>
@@ -30,8 +30,9 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
     private bool IsLast => round == problem.Rounds;
 
     /// <summary>
-    /// Two paths give a variance, and eight know it well enough to top a row's noise up to the bandwidth. That takes a mean to be
-    /// normal, so in the last round it has four rare jumps, or one moves it by only a quarter of the scale.
+    /// The fewest paths of a row. Two give a variance, and eight give it well enough to top the row's noise up to the bandwidth.
+    /// That assumes a normal mean. So in the last round a row also gets enough paths to hold four rare jumps, or for one jump to
+    /// move its mean by only a quarter of the tail's scale.
     /// </summary>
     private long LeastPaths =>
         Math.Max(IsLast ? 8 : 2, PowerOfTwo(Math.ScaleB(4 * problem.PathsForJumps, round - problem.Rounds)));
@@ -42,7 +43,7 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
     /// <summary>
     /// The plan for an error, which is loosened until the plan nearly fits a budget or is down to its fewest rows.
     /// </summary>
-    /// <param name="error">0 asks for the least that the budget allows.</param>
+    /// <param name="error">The error to reach. 0 asks for the least that the budget allows.</param>
     /// <param name="budget">What the plan should cost.</param>
     /// <param name="isLimit">Whether the budget can't be passed. The fewest rows of a last sample then get fewer paths.</param>
     public BandSample Within(double error, double budget, bool isLimit)
@@ -112,7 +113,8 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
     }
 
     /// <summary>
-    /// All but the least risky rows, in the order of their proxies, so that a systematic sample is a stratified one.
+    /// The band: all but the least risky rows. They are in the order of their proxies, so that a systematic sample is a
+    /// stratified one.
     /// </summary>
     private int[] Band(double bandwidth, double error)
     {
@@ -126,8 +128,8 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
     }
 
     /// <summary>
-    /// Half of the bandwidth's square is to be the row's own noise. Where loading costs more than those paths, their number is
-    /// the geometric mean of the two.
+    /// A row's paths. Half of the bandwidth's square is to be the row's own noise. Where loading costs more than those paths,
+    /// their number is the geometric mean of the two.
     /// </summary>
     private long PathsOf(int row, double bandwidth)
     {

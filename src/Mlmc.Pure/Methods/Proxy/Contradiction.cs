@@ -3,9 +3,9 @@ using MathNet.Numerics.Statistics;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>Fresh results that the earlier rounds rule out, as when their unit, their sign or their column has changed.</summary>
-/// <param name="Rows">Those that disagree, the worst first.</param>
-/// <param name="Expected">The median of what their losses were believed to be.</param>
-/// <param name="Found">That of their fresh means.</param>
+/// <param name="Rows">The rows that disagree, the worst first.</param>
+/// <param name="Expected">The median of those rows' posterior means.</param>
+/// <param name="Found">The median of their fresh means.</param>
 internal sealed record Contradiction(int[] Rows, double Expected, double Found)
 {
     /// <summary>Most rows must be off by this many deviations. The median row of a sound round is off by about 0.7.</summary>
@@ -17,8 +17,8 @@ internal sealed record Contradiction(int[] Rows, double Expected, double Found)
     /// <summary>Fewer rows may all lie in one region that the proxy has missed.</summary>
     private const int LeastRows = 16;
 
-    /// <summary>Null if there is none.</summary>
-    /// <param name="run">Before the fresh results.</param>
+    /// <summary>The contradiction in some fresh results, or null if there is none.</summary>
+    /// <param name="run">The run before the fresh results.</param>
     /// <param name="fresh">Some rows of the round that is open.</param>
     public static Contradiction? In(TableRun run, (int Row, long Paths, RowResult Result)[] fresh)
     {

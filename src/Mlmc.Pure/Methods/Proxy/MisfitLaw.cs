@@ -8,8 +8,8 @@ namespace Mlmc.Methods.Proxy;
 /// The law of a row's loss less its proxy: a mixture of centred normal laws. The wide ones let the method notice a region that
 /// the proxy can't learn.
 /// </summary>
-/// <param name="Variances">t², for each part.</param>
-/// <param name="Weights">They add up to 1.</param>
+/// <param name="Variances">t²: the variance of each part.</param>
+/// <param name="Weights">The parts' weights, which add up to 1.</param>
 internal sealed record MisfitLaw(double[] Variances, double[] Weights)
 {
     public const int MostParts = 12;
@@ -17,10 +17,13 @@ internal sealed record MisfitLaw(double[] Variances, double[] Weights)
     /// <summary>In scales of the tail: the narrowest part, and the widest that the prior doesn't discount.</summary>
     private const double Finest = 0.05, Usual = 0.8;
 
-    /// <summary>The parts' deviations triple, from the finest until they reach the largest residual.</summary>
-    /// <param name="rows">For each row that teaches it, its mean less its proxy, and 1 over that mean's variance.</param>
+    /// <summary>
+    /// Fits the weights to some rows' residuals. The parts' deviations triple, from the finest until they reach the largest
+    /// residual.
+    /// </summary>
+    /// <param name="rows">For each row that is fitted, its mean less its proxy, and 1 over that mean's variance.</param>
     /// <param name="largest">The largest residual of any row.</param>
-    /// <param name="scale">h.</param>
+    /// <param name="scale">h: the tail's scale.</param>
     /// <param name="caution">The weight of the prior. At 1 it is worth about three rows.</param>
     public static MisfitLaw Fit((double Residual, double Precision)[] rows, double largest, double scale, double caution = 1)
     {
@@ -41,7 +44,7 @@ internal sealed record MisfitLaw(double[] Variances, double[] Weights)
 
     /// <summary>
     /// The upper end of a 95% interval for the misfit's variance. A row's squared residual, less the variance of its mean, has
-    /// that expectation under any law of the noise. So rows that are too noisy to teach the misfit's shape still show its size.
+    /// that expectation under any law of the noise. So rows that are too noisy to show the misfit's shape still show its size.
     /// </summary>
     public static double LargestVariance(double[] proxy, RowTally tally)
     {
@@ -50,7 +53,7 @@ internal sealed record MisfitLaw(double[] Variances, double[] Weights)
         return Math.Max(0, mean) + (Interval.Z * deviation / Math.Sqrt(tally.SeenRows.Length));
     }
 
-    /// <summary>Its variance, with each part's capped at the square of a scale.</summary>
+    /// <summary>The misfit's variance, with each part's variance capped at the square of a scale.</summary>
     public double TypicalVariance(double scale) =>
         Weights.Zip(Variances, (weight, variance) => weight * Math.Min(variance, scale * scale)).Sum();
 

@@ -7,26 +7,26 @@ namespace Mlmc.Methods.Proxy;
 /// <summary>The rows that one target drew in a round, and what they stand for.</summary>
 /// <param name="Bandwidth">b: the deviation of the normal noise with which the round sees each loss.</param>
 /// <param name="Rows">The band: the rows that could be drawn. The next two have an entry for each.</param>
-/// <param name="Chances">π: the probability that it was drawn.</param>
-/// <param name="Paths">What it would get.</param>
+/// <param name="Chances">π: the probability that each row is drawn.</param>
+/// <param name="Paths">The paths that each row gets if it is drawn.</param>
 /// <param name="Drawn">The places in the band that were drawn.</param>
 internal sealed record BandSample(double Bandwidth, int[] Rows, double[] Chances, long[] Paths, int[] Drawn);
 
 /// <summary>What the engine is to run in one round, with all that is needed to read its results.</summary>
-/// <param name="Rows">In rising order.</param>
-/// <param name="Paths">For each, a power of two.</param>
-/// <param name="Samples">One for each distinct target. The survey has none.</param>
+/// <param name="Rows">The rows to run, in rising order.</param>
+/// <param name="Paths">The paths of each row, which are a power of two.</param>
+/// <param name="Samples">A sample for each distinct target. The survey has none.</param>
 internal sealed record Order(int[] Rows, long[] Paths, ImmutableArray<BandSample> Samples) : StageDesign
 {
-    /// <summary>This many block means know a row's variance to 18%, and keep a worker's replies short.</summary>
+    /// <summary>This many block means give a row's variance to 18%, and keep a worker's replies short.</summary>
     public const int MostBlocks = 64;
 
-    /// <summary>The search for rare payoffs that came before it. Only a model's survey has one.</summary>
+    /// <summary>The search for rare payoffs that came before this order. Only a model's survey has one.</summary>
     public PayoffOutcome? Search { get; init; }
 
     public long InnerSamples => Paths.Sum();
 
-    /// <summary>From the paths of every row of the table, which are 0 where it gets none.</summary>
+    /// <summary>Makes an order from the paths of every row of the table, which are 0 where it gets none.</summary>
     public static Order Of(long[] paths, ImmutableArray<BandSample> samples)
     {
         int[] rows = [.. Enumerable.Range(0, paths.Length).Where(row => paths[row] > 0)];
@@ -54,7 +54,7 @@ internal sealed record Order(int[] Rows, long[] Paths, ImmutableArray<BandSample
 
 /// <summary>What the engine found for one row of an order.</summary>
 /// <param name="Mean">The mean loss of its paths.</param>
-/// <param name="Variance">That of one path.</param>
+/// <param name="Variance">The variance of one path.</param>
 /// <param name="Freedom">The degrees of freedom of that variance.</param>
 internal readonly record struct RowResult(double Mean, double Variance, double Freedom)
 {
@@ -69,17 +69,17 @@ internal readonly record struct RowResult(double Mean, double Variance, double F
     /// <summary>The losses of equal blocks of its paths, where variants need them. With shared paths, each is one path.</summary>
     public double[]? Values { get => More?.Values; init => More = (More ?? Extras.None) with { Values = value }; }
 
-    /// <summary>With shared paths: the place of its first in the set, from 0.</summary>
+    /// <summary>With shared paths: the place of the row's first path in the set, from 0.</summary>
     public int FirstPath { get => More?.FirstPath ?? 0; init => More = (More ?? Extras.None) with { FirstPath = value }; }
 
     /// <summary>A survey has millions of results and none has extras, so those take room only where there are any.</summary>
     private Extras? More { get; init => field = value == Extras.None ? null : value; }
 
-    /// <summary>From the mean of a pool's row, and the variance of that.</summary>
+    /// <summary>The result of a pool's row, from its mean and that mean's variance.</summary>
     public static RowResult OfMean(double mean, double noise, long paths) =>
         new(mean, noise * paths, Math.Min(paths, SampleRequest.RowBlocks) - 1);
 
-    /// <summary>From the means of two or more equal blocks of paths.</summary>
+    /// <summary>A row's result, from the means of two or more equal blocks of paths.</summary>
     public static RowResult Of(ReadOnlySpan<double> blocks, long paths)
     {
         // Differences from the first block keep a constant exact.

@@ -12,8 +12,8 @@ internal static class OutlierBound
     private const int MostWild = 10, RowsForEach = 200;
 
     /// <summary>
-    /// As far again beyond the last ordinary value as that lies beyond the median, which normal values never reach. There is no
-    /// bound where nearly all values tie, as the others are then all that there is to learn.
+    /// The upper bound. It lies as far beyond the last ordinary value as that value lies beyond the median, so normal values
+    /// never reach it. There is no bound where nearly all values tie, as the others are then all that there is to learn.
     /// </summary>
     public static double Above(IEnumerable<double> values)
     {

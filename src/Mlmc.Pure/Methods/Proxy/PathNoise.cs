@@ -6,16 +6,18 @@ using Mlmc.Planning;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>σ²: the variance of one path, for every row.</summary>
-/// <param name="Usual">That of rows with a like proxy. The regression uses it.</param>
-/// <param name="Raised">The same, or more where the row's own paths show more. Posteriors and plans use it.</param>
+/// <param name="Usual">The variance among rows with a similar proxy. The regression uses it.</param>
+/// <param name="Raised">The usual variance, or more where the row's own paths show more. Posteriors and plans use it.</param>
 /// <param name="JumpRate">The share of the paths that lie far outside that variance.</param>
 /// <param name="Wild">The rows that lie far outside it.</param>
 internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRate, WildRows Wild)
 {
-    /// <summary>The outermost bins have this many rows, whose two paths each know a normal variance to 9%.</summary>
+    /// <summary>The outermost bins have this many rows, which with two paths each give a normal variance to 9%.</summary>
     private const int OuterBin = 250;
 
-    /// <summary>Like rows count as this many paths against a row's own. The benchmark's uneven-noise needs it.</summary>
+    /// <summary>
+    /// The usual variance counts as this many paths, beside a row's own. The benchmark's uneven-noise needs it.
+    /// </summary>
     private const double PriorPaths = 4;
 
     public static PathNoise Of(double[] proxy, RowTally tally)
@@ -71,7 +73,8 @@ internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRat
     public static double Negligible(double[] losses) => Math.Pow(1e-12 * ArrayStatistics.MaximumAbsolute(losses), 2) + 1e-200;
 
     /// <summary>
-    /// From the rows with few paths, where one jump stands out. Normal noise passes this limit once in 50,000 rows.
+    /// The rate of jumps, from the rows with few paths, where one jump stands out. Normal noise passes this limit once in 50,000
+    /// rows.
     /// </summary>
     private static double JumpRateOf(int[] rows, RowTally tally, double[] usual)
     {

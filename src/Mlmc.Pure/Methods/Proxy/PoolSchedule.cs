@@ -1,7 +1,8 @@
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>
-/// The rounds on a pool. Its own error holds what smoothing hides of the rows' order, so only the step limits the bandwidth.
+/// The rounds on a pool. A pool's own error includes what smoothing hides of the rows' order, so only the step that smoothing
+/// adds limits the bandwidth.
 /// </summary>
 internal sealed class PoolSchedule(Posterior posterior, int round, int rounds) : RoundSchedule(posterior, round, rounds)
 {
@@ -28,7 +29,7 @@ internal sealed class PoolSchedule(Posterior posterior, int round, int rounds) :
     /// </summary>
     private const double CheapRound = 5e4;
 
-    // Each takes a pass over the pool, and a budget's plan asks for the same ones several times.
+    // Each step takes a pass over the pool, and a budget's plan asks for the same ones several times.
     private readonly Dictionary<double, double> unusualSteps = [];
 
     /// <summary>
@@ -50,8 +51,8 @@ internal sealed class PoolSchedule(Posterior posterior, int round, int rounds) :
     }
 
     /// <summary>
-    /// It falls by steps until the doubt about its step is small, which takes more of them beside a spike in the density. No row
-    /// needs a mean that is finer than the error.
+    /// The last round's bandwidth. It shrinks by √2 at a time until the doubt about the step is small, which takes longer beside
+    /// a spike in the density. No row needs a mean that is finer than the error.
     /// </summary>
     public double LastBandwidth(double error)
     {

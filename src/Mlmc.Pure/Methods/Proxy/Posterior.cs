@@ -6,10 +6,10 @@ namespace Mlmc.Methods.Proxy;
 /// <summary>
 /// What the paths so far say about one target. It guides the plans, and the estimate doesn't rest on its being right.
 /// </summary>
-/// <param name="Target">What it is about.</param>
+/// <param name="Target">The target.</param>
 /// <param name="Laws">Each row's possible losses.</param>
 /// <param name="Place">Where the target lies among them.</param>
-/// <param name="Statistic">Its value, in the unit of the loss.</param>
+/// <param name="Statistic">The target's statistic, in the unit of the loss.</param>
 /// <param name="TableError">The table's own error, in that unit.</param>
 /// <param name="Spread">The deviation of the loss.</param>
 internal sealed record Posterior(
@@ -19,8 +19,8 @@ internal sealed record Posterior(
     public const int Tables = 4;
 
     /// <summary>
-    /// A posterior narrows the tail by no more than this in a round, so that it keeps a scale at an atom, as in the benchmark's
-    /// cap2.4.
+    /// In one round, the tail's scale falls to no less than this share of what it was. So it stays above 0 at an atom, as in the
+    /// benchmark's cap2.4.
     /// </summary>
     public const double MostNarrowing = 0.01;
 
@@ -37,7 +37,7 @@ internal sealed record Posterior(
 
     public double Scale => Place.Scale;
 
-    /// <summary>D.</summary>
+    /// <summary>D: the change in the sum of the rows' scores that moves the statistic by 1.</summary>
     public double Slope => Target.SlopeAt(Place);
 
     /// <summary>The target's own unit, for each unit of loss.</summary>
@@ -45,7 +45,8 @@ internal sealed record Posterior(
 
     /// <summary>
     /// The share of the usual step that counts as error. Toward the median a density may rise or fall, so on a pool, which
-    /// smooths most, a step's is twice the tail's probability. The benchmark's life needs that at its median.
+    /// smooths most, an indicator's share is at least twice the tail's probability. The benchmark's life needs that at its
+    /// median.
     /// </summary>
     public double StepDoubt =>
         Math.Max(BandEstimate.StepDoubt, Target is { IsOnPool: true, IsStopLoss: false } ? 2 * Target.Seen(Place) : 0);
@@ -68,10 +69,10 @@ internal sealed record Posterior(
         return bandwidth * bandwidth / (2 * Math.Max(Scale, bandwidth)) * nearShare;
     }
 
-    /// <param name="target">What it is about.</param>
+    /// <param name="target">The target.</param>
     /// <param name="laws">Each row's possible losses.</param>
     /// <param name="earlierScale">The tail's scale as it was last seen.</param>
-    /// <param name="numbers">For drawing the tables.</param>
+    /// <param name="numbers">Random numbers for drawing the tables.</param>
     /// <param name="hasFirstRule">Whether the table's error comes from one drawn table alone.</param>
     public static Posterior Of(
         TableTarget target, RowLaws laws, double earlierScale, KeyedNumbers numbers, bool hasFirstRule = false)
@@ -108,8 +109,8 @@ internal sealed record Posterior(
     public double ImportanceOf(int row) => Math.Clamp(Target.WeightOf(row) / Place.Weight, LeastImportance, 1);
 
     /// <summary>
-    /// Whether the proxy puts a row beyond the threshold that is heavier than those there. Such a row is unlike the others, so
-    /// their misfit says little about its own. The benchmark's vendor with shifted weights needs it.
+    /// Whether the proxy puts a row beyond the threshold, and the row is heavier than those near it. Such a row is unlike the
+    /// others, so their misfit says little about its own. The benchmark's vendor with shifted weights needs it.
     /// </summary>
     public bool IsHeavyInTail(int row) => Target.WeightOf(row) > Place.Weight && Target.Sign * Laws.Proxy[row] > Threshold;
 
@@ -152,10 +153,12 @@ internal sealed record Posterior(
         return Target.WeightOf(row) * (Target.IsStopLoss ? mean : Math.Max(0, Math.Min(mean, 1 - mean)));
     }
 
-    /// <summary>The variance of a row's measured score at some centre, and that of its score alone.</summary>
-    /// <param name="row">Which.</param>
-    /// <param name="paths">What it gets.</param>
-    /// <param name="bandwidth">b.</param>
+    /// <summary>
+    /// The mean of a row's score at some centre, and the score's variance with and without the noise of the row's paths.
+    /// </summary>
+    /// <param name="row">The row.</param>
+    /// <param name="paths">The paths that it gets.</param>
+    /// <param name="bandwidth">b: the smoothing bandwidth.</param>
     /// <param name="centre">The score's threshold.</param>
     public (double Mean, double Measured, double Outer) ScoreOf(int row, long paths, double bandwidth, double centre)
     {

@@ -1,8 +1,8 @@
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>A function of one column: its distance from a knot, or only the part of that on one side.</summary>
-/// <param name="Column">Its place.</param>
-/// <param name="Knot">In the column's own unit.</param>
+/// <param name="Column">The column's place.</param>
+/// <param name="Knot">The knot, in the column's own unit.</param>
 /// <param name="Side">1 for max(x − knot, 0), −1 for max(knot − x, 0), and 0 for x − knot.</param>
 internal sealed record Piece(int Column, double Knot, int Side)
 {
@@ -14,16 +14,16 @@ internal sealed record Piece(int Column, double Knot, int Side)
 internal sealed record FormulaTerm(double Coefficient, ImmutableArray<Piece> Pieces);
 
 /// <summary>
-/// A proxy that can be written down, in the columns' own units. The rounds' own proxy builds on all the earlier ones, so it
-/// can't.
+/// A proxy that can be written down, in the columns' own units. The rounds' own proxy can't be, as it builds on all the earlier
+/// ones.
 /// </summary>
-/// <param name="Index">A first fit, which is one more column for the second, so that this can bend it. It may be empty.</param>
-/// <param name="Loss">The second.</param>
+/// <param name="Index">A first fit, which the second takes as one more column, and so can bend. It may be empty.</param>
+/// <param name="Loss">The second fit, which gives the loss.</param>
 internal sealed record ProxyFormula(FormulaTerm[] Index, FormulaTerm[] Loss)
 {
-    /// <param name="columns">Each one's value in every row.</param>
+    /// <param name="columns">Each column's value in every row.</param>
     /// <param name="tally">The rows' means.</param>
-    /// <param name="rows">Those to fit.</param>
+    /// <param name="rows">The rows to fit.</param>
     /// <param name="precision">For a row, 1 over the variance by which the proxy may miss its mean.</param>
     public static ProxyFormula Fit(double[][] columns, RowTally tally, int[] rows, Func<int, double> precision)
     {

@@ -20,7 +20,7 @@ internal sealed class ProxyValidation
     private readonly double[][] columns;
     private readonly double[] weights, precisions;
 
-    /// <param name="run">Its rounds so far.</param>
+    /// <param name="run">The run, with its rounds so far.</param>
     /// <param name="inputs">Each column's value in every row of the table.</param>
     public ProxyValidation(TableRun run, double[][] inputs)
     {
@@ -40,7 +40,9 @@ internal sealed class ProxyValidation
 
     public ProxyFormula Fit() => FitTo(Rows);
 
-    /// <summary>In the tail, where rows differ widely in their paths, the precise ones count for more.</summary>
+    /// <summary>
+    /// The residuals by cross-validation. In the tail, where rows differ widely in their paths, the precise ones count for more.
+    /// </summary>
     public (ProxyResiduals Tail, ProxyResiduals Overall) Residuals()
     {
         var predicted = new double[weights.Length];

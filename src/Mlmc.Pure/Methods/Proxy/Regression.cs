@@ -12,10 +12,12 @@ internal sealed class Regression
     /// <summary>A term must lower χ² by this much, which is about what the BIC charges.</summary>
     private const double LeastGain = 8;
 
-    /// <summary>A term of which the chosen ones leave less than this is skipped. That removes twin columns.</summary>
+    /// <summary>
+    /// A term is skipped if the chosen ones leave less than this share of its square unexplained. That removes duplicate columns.
+    /// </summary>
     private const double LeastNovelty = 1e-3;
 
-    /// <summary>Round limits on the work: the variables in products, and the terms.</summary>
+    /// <summary>Limits on the work: the most variables that enter products, and the most terms.</summary>
     private const int Paired = 12, MostTerms = 80;
 
     /// <summary>The rows of a block stay in the cache for all the terms, and are few enough to sum in single precision.</summary>
@@ -45,9 +47,9 @@ internal sealed class Regression
     }
 
     /// <summary>The proxy, for every row of the table.</summary>
-    /// <param name="variables">What it may use.</param>
+    /// <param name="variables">The variables that the proxy may use.</param>
     /// <param name="tally">The rows' means.</param>
-    /// <param name="rows">Those to fit.</param>
+    /// <param name="rows">The rows to fit.</param>
     /// <param name="precision">For a row, 1 over the variance by which the proxy may miss its mean.</param>
     public static double[] Fit(ImmutableArray<Variable> variables, RowTally tally, int[] rows, Func<int, double> precision)
     {
@@ -62,7 +64,7 @@ internal sealed class Regression
         return proxy;
     }
 
-    /// <summary>The same proxy as a constant, and the terms that add to it. Variable i is their column i + 1.</summary>
+    /// <summary>The proxy as a constant, and the terms that add to it. Variable i is their column i + 1.</summary>
     public static (double Centre, (Term Term, double Coefficient)[] Terms) Terms(
         ImmutableArray<Variable> variables, RowTally tally, int[] rows, Func<int, double> precision)
     {
@@ -90,7 +92,7 @@ internal sealed class Regression
 
     /// <summary>Forward selection, by the steps of a pivoted Cholesky factorization.</summary>
     /// <param name="pulls">Each row's weight times its loss.</param>
-    /// <param name="noises">Its weight times its measured noise, over the noise that the weight assumes.</param>
+    /// <param name="noises">Each row's weight times its measured noise, over the noise that the weight assumes.</param>
     private IEnumerable<(Term Term, double Coefficient)> Select(float[] pulls, float[] noises)
     {
         var (sizes, overlaps) = (Sums(terms, weights, isSquared: true), Sums(terms, pulls));

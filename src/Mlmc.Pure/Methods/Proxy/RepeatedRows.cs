@@ -11,10 +11,10 @@ internal sealed class RepeatedRows
     /// <summary>The share of sound batches whose repeated means are found to move together.</summary>
     private const double FalseAlarmRate = 1e-5;
 
-    /// <summary>The fewest tosses of a coin that can show anything at that rate, as 2 / 2¹⁸ is just below it.</summary>
+    /// <summary>The fewest rows with which a sign test can show anything at that rate, as 2 / 2¹⁸ is just below it.</summary>
     private const int Fewest = 18;
 
-    /// <summary>Of this many tosses, three may fall the other way and still raise the alarm.</summary>
+    /// <summary>Of this many rows, three may move the other way, and the sign test still rejects.</summary>
     private const int Most = 32;
 
     private readonly TableRound earlier;
@@ -60,7 +60,7 @@ internal sealed class RepeatedRows
     }
 
     /// <summary>Whether these rows came back unchanged though they have noise, or moved the same way.</summary>
-    /// <param name="order">The next round's.</param>
+    /// <param name="order">The next round's order.</param>
     /// <param name="resultOf">A row's result in it, if that is back.</param>
     public bool ShowIgnoredSeeds(Order order, Func<int, RowResult?> resultOf)
     {
@@ -70,7 +70,7 @@ internal sealed class RepeatedRows
             || SharedNoise.Fairness(moves.Where(move => move.HasNoise).Select(move => move.Sign)) < FalseAlarmRate;
     }
 
-    /// <summary>There are none if the order doesn't repeat these rows.</summary>
+    /// <summary>How each repeated row's mean has moved. There are no moves if the order doesn't repeat these rows.</summary>
     private (int Sign, bool HasNoise, bool IsUnchanged)[] Moves(Order order, Func<int, RowResult?> resultOf)
     {
         bool IsRepeated(int row) =>

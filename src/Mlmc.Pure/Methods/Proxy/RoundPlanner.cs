@@ -42,9 +42,11 @@ internal static class RoundPlanner
 
     /// <param name="problem">What was asked for.</param>
     /// <param name="posteriors">One for each of its targets, in their order.</param>
-    /// <param name="round">From 2 up.</param>
+    /// <param name="round">The round's number, from 2 up.</param>
     /// <param name="left">What may still be spent. With k rounds to follow, the samples take at most 1 / (1 + 2k) of it.</param>
-    /// <param name="earlierCost">That of the round which met the goals, for a refinement that only adds further targets.</param>
+    /// <param name="earlierCost">
+    /// The cost of the round that met the goals, for a refinement that only adds further targets.
+    /// </param>
     public static Order Plan(
         TableProblem problem, ImmutableArray<Posterior> posteriors, int round, double left, double earlierCost)
     {
@@ -92,7 +94,7 @@ internal static class RoundPlanner
         return plan with { Chances = [.. plan.Chances.Zip(plan.Rows, Chance)] };
     }
 
-    /// <summary>A row gets the most paths that any target asks for. An order is never empty.</summary>
+    /// <summary>Draws the order. A row gets the most paths that any target asks for. An order is never empty.</summary>
     private static Order Drawn(BandSample[] plans, long everyRow, int size, KeyedNumbers numbers)
     {
         long[] paths = [.. Enumerable.Repeat(everyRow, size)];

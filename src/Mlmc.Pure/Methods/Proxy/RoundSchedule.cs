@@ -1,17 +1,17 @@
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>What one round aims for, in the unit of the loss.</summary>
-/// <param name="Bandwidth">b.</param>
-/// <param name="SamplingError">That of its measured sum.</param>
-/// <param name="FewestRows">What it draws however small that error already is.</param>
+/// <param name="Bandwidth">b: the smoothing bandwidth.</param>
+/// <param name="SamplingError">The standard error of the round's measured sum.</param>
+/// <param name="FewestRows">The rows that it draws, however small that error already is.</param>
 internal readonly record struct RoundAim(double Bandwidth, double SamplingError, double FewestRows);
 
 /// <summary>
 /// How the rounds close in on an error. The bandwidth falls by equal factors, from the tail's scale to the last one.
 /// </summary>
 /// <param name="posterior">What is known of the target.</param>
-/// <param name="round">From 2 up.</param>
-/// <param name="rounds">How many there are, with the survey.</param>
+/// <param name="round">The round's number, from 2 up.</param>
+/// <param name="rounds">The number of rounds, with the survey.</param>
 internal abstract class RoundSchedule(Posterior posterior, int round, int rounds)
 {
     /// <summary>The fewest rows of a band, and of a last sample. The benchmark's insurer at a tight goal needs them.</summary>
@@ -47,7 +47,10 @@ internal sealed class TableSchedule(Posterior posterior, int round, int rounds) 
     /// </summary>
     public const double Coarsening = 2.25;
 
-    /// <summary>In goals. With the risk outside the band, the step's doubt and the bandwidth's, it adds up to one.</summary>
+    /// <summary>
+    /// In goals: the last round's sampling error. With the risk outside the band, the step's doubt and the bandwidth's, it adds
+    /// up to one.
+    /// </summary>
     private const double SamplingError = 0.63;
 
     public override RoundAim For(double error) =>

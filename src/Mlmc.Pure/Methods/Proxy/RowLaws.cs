@@ -7,9 +7,9 @@ namespace Mlmc.Methods.Proxy;
 /// <summary>
 /// What each row's signed loss may be: its proxy plus a misfit, given its paths. A law is made when it is asked for.
 /// </summary>
-/// <param name="Sign">That of the target.</param>
-/// <param name="Proxy">g, for every row.</param>
-/// <param name="Tally">The paths.</param>
+/// <param name="Sign">The target's sign, which is −1 for the lower tail.</param>
+/// <param name="Proxy">g: the proxy of every row.</param>
+/// <param name="Tally">The paths so far.</param>
 /// <param name="Noise">The variance of one path, for every row.</param>
 /// <param name="Misfit">The law of L − g.</param>
 internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, PathNoise Noise, MisfitLaw Misfit)
@@ -21,16 +21,18 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
     private const double SkewPaths = 2;
 
     /// <summary>
-    /// A row whose mean is noisier than this many scales doesn't teach the misfit. The benchmark's specks-low needs it.
+    /// A row whose mean is noisier than this many scales is left out of the misfit's fit. The benchmark's specks-low needs it.
     /// </summary>
     private const double MostTeachingNoise = 1.5;
 
-    /// <summary>The misfit is learnt from the rows with the highest proxies: ten tails, and at least so many.</summary>
+    /// <summary>
+    /// The misfit is learnt from the rows with the highest proxies: ten times as many as lie in the tail, and at least this many.
+    /// </summary>
     private const int LeastNearRows = 2000;
 
     /// <summary>
-    /// A pool's factors are all that its losses depend on, so a misfit that no row has shown is less likely than on a table. With
-    /// a table's prior, the benchmark's life costs a quarter more.
+    /// The weight of the misfit's prior on a pool. A pool's factors are all that its losses depend on, so a misfit that no row
+    /// has shown is less likely than on a table. With a table's prior, the benchmark's life costs a quarter more.
     /// </summary>
     private const double CautionOnPool = 0.1;
 
@@ -47,7 +49,7 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
         var lowest = ArrayStatistics.OrderStatisticInplace(
             Array.ConvertAll(proxy, value => sign * value), proxy.Length + 1 - near);
 
-        // A row that is lighter than those near the threshold teaches with a chance in proportion to its weight.
+        // A row that is lighter than those near the threshold is fitted with a chance in proportion to its weight.
         var teachers = rows.Where(row => sign * proxy[row] >= lowest)
             .Where(row => default(KeyedNumbers).Uniform(row) * place.Weight <= target.WeightOf(row))
             .Where(row => laws.Precision(row) * Math.Pow(MostTeachingNoise * place.Scale, 2) > 1)
@@ -75,7 +77,9 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
         return parts;
     }
 
-    /// <summary>Plans and estimates ask for every row's several times, so all are worked out once.</summary>
+    /// <summary>
+    /// A row's posterior mean. Plans and estimates ask for every row's mean several times, so all are worked out once.
+    /// </summary>
     public double MeanOf(int row) => (means ??= [.. Enumerable.Range(0, Count).Select(one => MomentsOf(one).Mean)])[row];
 
     public (double Mean, double Variance) MomentsOf(int row)
@@ -93,7 +97,9 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
     /// most.
     /// </summary>
     /// <param name="place">Where the target lies.</param>
-    /// <param name="share">Of the usual rows. Fewer show a shift less clearly, but show one that is local.</param>
+    /// <param name="share">
+    /// The share of the usual number of rows to use. Fewer show a shift less clearly, but show one that is local.
+    /// </param>
     public double MeasuredShiftAt(TablePlace place, double share)
     {
         var (seen, tamed) = (Tally.SeenRows, Tally.Tamed());

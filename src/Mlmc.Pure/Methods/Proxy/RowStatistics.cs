@@ -4,9 +4,9 @@ using Mlmc.Numerics;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>What is learnt from all the paths so far.</summary>
-/// <param name="Proxy">g, for every row.</param>
-/// <param name="Noise">The variance of their paths.</param>
-/// <param name="Posteriors">One for each target.</param>
+/// <param name="Proxy">g: the proxy of every row.</param>
+/// <param name="Noise">The variance of the rows' paths.</param>
+/// <param name="Posteriors">A posterior for each target.</param>
 internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableArray<Posterior> Posteriors)
 {
     /// <summary>About this many rows serve a later fit: a hundred for each term that it may have.</summary>
@@ -17,11 +17,13 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
 
     /// <summary>The first fit takes all the rows to be equally noisy, unless each has shown its own noise.</summary>
     /// <param name="factors">What the proxy may use.</param>
-    /// <param name="targets">From the proxy, which says in which tail a threshold lies.</param>
+    /// <param name="targets">Gives the targets from the proxy, which says in which tail a threshold lies.</param>
     /// <param name="tally">The paths.</param>
-    /// <param name="numbers">For drawing possible tables.</param>
-    /// <param name="hasFirstRule">The problem's.</param>
-    /// <param name="isSteered">Whether we chose the scenarios or their paths, which can make the noise very uneven.</param>
+    /// <param name="numbers">Random numbers for drawing possible tables.</param>
+    /// <param name="hasFirstRule">See <see cref="TableProblem.HasFirstRule"/>.</param>
+    /// <param name="isSteered">
+    /// Whether the scenarios or their paths were importance-sampled, which can make the noise very uneven.
+    /// </param>
     public static RowStatistics FromSurvey(
         ImmutableArray<Variable> factors,
         Func<double[], IEnumerable<TableTarget>> targets,
@@ -49,7 +51,7 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
         return start.About(targets(proxy), tally, numbers, leastScale: Math.Sqrt(misfit));
     }
 
-    /// <summary>From a proxy that was fitted before, and the scale of each target's tail.</summary>
+    /// <summary>The statistics for a proxy that was fitted before, given the scale of each target's tail.</summary>
     public static RowStatistics Of(
         double[] proxy, IEnumerable<(TableTarget Target, double Scale)> targets, RowTally tally, KeyedNumbers numbers)
     {
@@ -61,7 +63,7 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
     /// <summary>The same proxy, with posteriors about other targets.</summary>
     /// <param name="targets">Each gets a posterior.</param>
     /// <param name="tally">The paths.</param>
-    /// <param name="numbers">For drawing possible tables.</param>
+    /// <param name="numbers">Random numbers for drawing possible tables.</param>
     /// <param name="leastScale">A proxy that has learnt nothing is flat, but the tail is taken to be at least this wide.</param>
     public RowStatistics About(
         IEnumerable<TableTarget> targets, RowTally tally, KeyedNumbers numbers, double leastScale) => this with

@@ -3,8 +3,8 @@ using Mlmc.Steps;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>All the paths so far, pooled by row. A row with none has 0 in each.</summary>
-/// <param name="Paths">n.</param>
-/// <param name="Means">m.</param>
+/// <param name="Paths">n: each row's number of paths.</param>
+/// <param name="Means">m: each row's mean loss.</param>
 /// <param name="Squares">One path's variance, times its degrees of freedom.</param>
 /// <param name="Freedom">Those degrees of freedom.</param>
 internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares, double[] Freedom)
@@ -23,7 +23,7 @@ internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares
 
     public static RowTally Empty(int rows) => new(new double[rows], new double[rows], new double[rows], new double[rows]);
 
-    /// <summary>That of one path, as the row's own paths show it.</summary>
+    /// <summary>The variance of one path, as the row's own paths show it.</summary>
     public double Variance(int row) => Squares[row] / Math.Max(Freedom[row], 1);
 
     /// <summary>The variance of one path beyond which a row is wild.</summary>
@@ -39,7 +39,7 @@ internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares
         return tamed = new(Paths, Array.ConvertAll(Means, mean => Math.Clamp(mean, low, high)), squares, Freedom);
     }
 
-    /// <summary>With more rows, which have had equally many random paths.</summary>
+    /// <summary>The same tally with more rows, which have had equally many random paths.</summary>
     public RowTally Extended(RowResult[] rows, long paths) => new(
         [.. Paths, .. rows.Select(_ => (double)paths)], [.. Means, .. rows.Select(one => one.Mean)],
         [.. Squares, .. rows.Select(one => one.Variance * one.Freedom)], [.. Freedom, .. rows.Select(one => one.Freedom)])
@@ -58,7 +58,7 @@ internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares
             sum.Paths[row] += worth;
             sum.Means[row] += gap * share;
 
-            // The gap between two rounds' means is one more look at the noise.
+            // The gap between two rounds' means gives the noise one more degree of freedom.
             sum.Squares[row] += (freedom * variance * (worth / order.Paths[at])) + (gap * gap * share * Paths[row]);
             sum.Freedom[row] += freedom + (Paths[row] > 0 ? 1 : 0);
         }

@@ -3,12 +3,12 @@ using Mlmc.Numerics;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>How a target moves with each row's mean.</summary>
-/// <param name="Posterior">It has the threshold.</param>
-/// <param name="Bandwidth">How far from that a row still counts, in the unit of the loss.</param>
+/// <param name="Posterior">The target's posterior, which gives the threshold.</param>
+/// <param name="Bandwidth">How far from the threshold a row still counts, in the unit of the loss.</param>
 /// <param name="ResultOf">A row's result, with every path's loss.</param>
 internal sealed record RowPulls(Posterior Posterior, double Bandwidth, Func<int, RowResult> ResultOf)
 {
-    /// <summary>They add up to 1.</summary>
+    /// <summary>The pull of each row: its share of the target's move. The pulls add up to 1.</summary>
     public double[] Of(int[] rows, Func<int, double> chanceAt)
     {
         double Pull(int row, int at)
@@ -29,7 +29,7 @@ internal sealed record RowPulls(Posterior Posterior, double Bandwidth, Func<int,
 /// </summary>
 internal static class SetError
 {
-    /// <summary>In the unit of the loss.</summary>
+    /// <summary>The set's error for a sample of a band, in the unit of the loss.</summary>
     public static double Of(BandSample sample, RowPulls target, int size)
     {
         var rows = Array.ConvertAll(sample.Drawn, at => sample.Rows[at]);
@@ -50,7 +50,8 @@ internal static class SetError
     }
 
     /// <summary>
-    /// Neighbours may be antithetic, so paths go in pairs. A mean takes one pair's variance, which is put back.
+    /// Neighbours may be antithetic, so paths go in pairs. Residuals about the row's mean lose one degree of freedom, which the
+    /// scale makes up for.
     /// </summary>
     private static Part PartOf(RowResult result, double pull)
     {

@@ -3,8 +3,8 @@ using Mlmc.Numerics;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>
-/// ψ: what a row adds to a target. That is a step at a centre for a quantile or a probability, and a hinge for a kink. Both are
-/// smoothed by normal noise, so that a noisy mean can measure them without bias.
+/// ψ: what a row adds to a target. That is a step at a centre for a quantile or a probability, and a hinge for an ES or an
+/// excess. Both are smoothed by normal noise, so that a noisy mean can measure them without bias.
 /// </summary>
 internal readonly record struct SmoothedScore(bool IsStopLoss, double Centre)
 {
@@ -27,8 +27,8 @@ internal readonly record struct SmoothedScore(bool IsStopLoss, double Centre)
     /// <summary>
     /// The variance of a score whose smoothing comes partly from the paths' noise, and for the rest from the formula.
     /// </summary>
-    /// <param name="law">That of the loss.</param>
-    /// <param name="bandwidth">b.</param>
+    /// <param name="law">The law of the row's loss.</param>
+    /// <param name="bandwidth">b: the smoothing bandwidth.</param>
     /// <param name="noise">The variance of the row's mean.</param>
     /// <param name="mean">The score's mean.</param>
     public double VarianceOf(ReadOnlySpan<NormalPart> law, double bandwidth, double noise, double mean)

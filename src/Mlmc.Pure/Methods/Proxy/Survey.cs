@@ -7,13 +7,13 @@ namespace Mlmc.Methods.Proxy;
 /// <summary>The first round: a few paths for every row, or for a sample of them where all would cost too much.</summary>
 internal static class Survey
 {
-    /// <summary>The most of a budget that it takes.</summary>
+    /// <summary>The largest share of a budget that the survey takes.</summary>
     private const double Share = 1.0 / 3;
 
-    /// <summary>The fewest rows from which a regression can find its terms, and those that it can find them well from.</summary>
+    /// <summary>The fewest rows from which a regression can find its terms, and the rows from which it finds them well.</summary>
     private const int LeastRows = 1000, AmpleRows = 4096;
 
-    /// <summary>With less, the last round can't give 48 rows enough paths to tell them apart.</summary>
+    /// <summary>The least budget. With less, the last round can't give 48 rows enough paths to tell them apart.</summary>
     public const double LeastPaths = 1e4;
 
     public static double LeastBudget(TableProblem problem) =>
@@ -67,7 +67,10 @@ internal static class Survey
         ? null
         : Math.Min(3 / LeastChance(survey, table) / table.Rows, Math.Max(0, 1 - (survey.Rows.Sum(table.WeightOf) / table.Rows)));
 
-    /// <summary>A light row counts as an average one, since a table has more of those where its losses matter.</summary>
+    /// <summary>
+    /// A row's size in priority sampling. A light row counts as an average one, since a table has more of those where its losses
+    /// matter.
+    /// </summary>
     private static double SizeOf(ScenarioTable table, int row) => Math.Max(1, table.WeightOf(row));
 
     /// <summary>The chance of a light row. The others' are in proportion to their sizes, up to 1.</summary>
@@ -81,7 +84,8 @@ internal static class Survey
     }
 
     /// <summary>
-    /// Two are the fewest that give a variance. A row that is dear to load gets paths for up to half as much again.
+    /// A row's paths. Two are the fewest that give a variance. A row that is dear to load gets paths for up to half as much
+    /// again.
     /// </summary>
     private static long PathsFor(double tau) => 1L << BitOperations.Log2((ulong)Math.Clamp(tau / 2, 2, 1 << 20));
 }

@@ -5,7 +5,10 @@ namespace Mlmc.Methods.Proxy;
 /// <summary>Looks for an atom at a probability's threshold, in a round's fresh means. A pool has a probe for that.</summary>
 internal static class TableAtom
 {
-    /// <summary>In bandwidths. A row's noise is 0.7 of the bandwidth, so this holds nearly all of an atom.</summary>
+    /// <summary>
+    /// In bandwidths: how near the threshold a row counts. A row's noise is 0.7 of the bandwidth, so this holds nearly all of an
+    /// atom.
+    /// </summary>
     private const double Reach = 2;
 
     /// <summary>
@@ -38,10 +41,10 @@ internal static class TableAtom
     }
 
     /// <summary>
-    /// An atom is most of the rows within reach, so their believed losses have it as their median. The posterior resolves one
-    /// that it can tell from the threshold.
+    /// Whether an atom clearly lies beside the threshold, where the posterior resolves it. An atom holds most of the rows within
+    /// reach, so it lies at the median of their posterior means.
     /// </summary>
-    /// <param name="posterior">With the round's paths.</param>
+    /// <param name="posterior">The posterior with the round's paths.</param>
     /// <param name="sample">The round's band.</param>
     /// <param name="meanError">The standard error of the mean of the atom's fresh paths.</param>
     private static bool LiesBeside(Posterior posterior, BandSample sample, double meanError)

@@ -5,7 +5,7 @@ using Mlmc.Samples;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>Says where a table's targets come from, by the rows that the last round drew for each.</summary>
-/// <param name="run">Its rounds are done.</param>
+/// <param name="run">A run whose rounds are done.</param>
 /// <param name="factors">What describes a row.</param>
 internal sealed class TableExplanation(TableRun run, FactorSpace factors)
 {

@@ -4,7 +4,7 @@ using Mlmc.Numerics;
 namespace Mlmc.Methods.Proxy;
 
 /// <summary>Where a target lies in one table of signed losses.</summary>
-/// <param name="Threshold">v.</param>
+/// <param name="Threshold">v: the threshold.</param>
 /// <param name="Scale">h: over this distance the probability of the smaller tail falls by e.</param>
 /// <param name="Tail">p: the probability beyond v.</param>
 /// <param name="RowsBeyond">The share of the rows beyond v. It is p where they are equally likely.</param>
@@ -12,8 +12,8 @@ namespace Mlmc.Methods.Proxy;
 internal readonly record struct TablePlace(double Threshold, double Scale, double Tail, double RowsBeyond, double Weight);
 
 /// <summary>The signed losses of some rows.</summary>
-/// <param name="Values">One for each.</param>
-/// <param name="Weights">In units of the table's average row. It is null where the rows are equally likely.</param>
+/// <param name="Values">The loss of each row.</param>
+/// <param name="Weights">Their weights, in units of the table's average row, or null where the rows are equally likely.</param>
 internal readonly record struct TableLosses(double[] Values, double[]? Weights)
 {
     public static TableLosses None { get; } = new([], null);
@@ -50,7 +50,9 @@ internal readonly record struct TableLosses(double[] Values, double[]? Weights)
         return at;
     }
 
-    /// <summary>For sorted losses: the loss at that place, once some other sorted losses have joined them.</summary>
+    /// <summary>
+    /// For sorted losses: the loss at <see cref="PlaceOf"/> a mass, once some other sorted losses have joined them.
+    /// </summary>
     public double QuantileWith(TableLosses other, double mass)
     {
         var (own, its) = (Count - 1, other.Count - 1);
@@ -64,7 +66,8 @@ internal readonly record struct TableLosses(double[] Values, double[]? Weights)
     }
 
     /// <summary>
-    /// The standard error of Σ w f(L), if a whole table is a sample whose weights were scaled to their sum, as a ratio's is.
+    /// The standard error of Σ w f(L), for a whole table taken as a sample. Its weights were scaled by their sum, so this is the
+    /// error of a ratio estimator.
     /// </summary>
     public double ErrorOfSum(Func<double, double> f)
     {

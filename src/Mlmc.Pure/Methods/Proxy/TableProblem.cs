@@ -6,10 +6,12 @@ namespace Mlmc.Methods.Proxy;
 
 /// <summary>All that the proxy method knows before it orders anything. It never sees the model.</summary>
 /// <param name="Table">The scenarios.</param>
-/// <param name="Objective">With no goal and no budget, the first target's goal is half the table's own error.</param>
+/// <param name="Objective">
+/// The targets and their goals. With no goal and no budget, the first target's goal is half the table's own error.
+/// </param>
 /// <param name="Rounds">How often the engine is called.</param>
 /// <param name="Tau">τ: the cost of loading a scenario, in inner paths.</param>
-/// <param name="Seed">It fixes which rows are drawn.</param>
+/// <param name="Seed">The seed that fixes which rows are drawn.</param>
 internal sealed record TableProblem(ScenarioTable Table, Objective Objective, int Rounds, double Tau, long Seed)
 {
     public const int UsualRounds = 4;
@@ -34,7 +36,7 @@ internal sealed record TableProblem(ScenarioTable Table, Objective Objective, in
     /// <summary>The targets whose goals the rounds before a refinement have met.</summary>
     public ImmutableArray<Target> Met { get; init; } = [];
 
-    /// <summary>Each gets a sample in every round. The leading ones come first.</summary>
+    /// <summary>The targets that get a sample in every round. The leading ones come first.</summary>
     public ImmutableArray<Target> Targets => [.. Objective.Leading.Union(Objective.Terms)];
 
     /// <summary>The most that all the rounds may cost.</summary>
@@ -47,7 +49,10 @@ internal sealed record TableProblem(ScenarioTable Table, Objective Objective, in
     /// <summary>Whether the rounds are planned to a target's goal.</summary>
     public bool Leads(Target target) => Objective.Leading.Contains(target) && !Met.Contains(target);
 
-    /// <summary>In the unit of the loss. Below half of a shared set's error, the whole would shrink by a tenth at most.</summary>
+    /// <summary>
+    /// The least error worth planning for, in the unit of the loss. Below half of the error of a shared set of paths, the whole
+    /// error would shrink by a tenth at most.
+    /// </summary>
     public double LeastErrorOf(Posterior posterior) =>
         SharedPaths is { } size ? Math.Sqrt(posterior.NoiseNearThreshold / size) / 2 : 0;
 

@@ -48,7 +48,7 @@ internal sealed class TableReading(TableRun run)
             : FromPosterior(others.First(one => one.Target.Target == target)));
     }
 
-    /// <summary>Each round that ran the row is a block.</summary>
+    /// <summary>A row as a sample, with a block for each round that ran it.</summary>
     private ScenarioSample SampleOf(int row)
     {
         var blocks = run.Rounds.Where(round => round.Has(row)).Select(round => round.Of(row)).ToArray();
@@ -139,7 +139,7 @@ internal sealed class TableReading(TableRun run)
         return ReadingOf(posterior, believed, MostSetError(() => posterior.NoiseNearThreshold), freedom: Posterior.Tables - 1);
     }
 
-    /// <summary>That of shared paths which move all the rows alike, from the variance of one path.</summary>
+    /// <summary>The set error of shared paths that move all the rows alike, from the variance of one path.</summary>
     private double? MostSetError(Func<double> noise) => run.Problem.SharedPaths is { } size ? Math.Sqrt(noise() / size) : null;
 
     private TargetReading ReadingOf(
@@ -182,7 +182,7 @@ internal sealed class TableReading(TableRun run)
             Target.Mean, new(mean.Value, mean.Error, 0) { SetError = MostSetError(run.Statistics!.Noise.Usual.Average) }, []);
     }
 
-    /// <summary>That of one table which is drawn from the first target's posterior.</summary>
+    /// <summary>The distribution of the loss in one table that is drawn from the first target's posterior.</summary>
     public Distribution PossibleLaw()
     {
         var laws = run.Statistics!.Posteriors[0].Laws;
@@ -191,7 +191,7 @@ internal sealed class TableReading(TableRun run)
             Array.ConvertAll(losses, loss => laws.Sign * loss), [.. Enumerable.Range(0, Table.Rows).Select(Table.WeightOf)]);
     }
 
-    /// <summary>A level for each number of paths that the last order has.</summary>
+    /// <summary>An order as a plan, with a level for each number of paths.</summary>
     public static Plan PlanOf(Order order, double tau)
     {
         var (counts, rows) = (order.Paths.CountBy(paths => paths).OrderBy(one => one.Key).ToArray(), order.Rows.Length);

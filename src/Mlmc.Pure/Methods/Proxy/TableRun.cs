@@ -19,10 +19,10 @@ internal sealed record TableRun : Stage
 
     public ImmutableArray<TableRound> Rounds { get; private init; } = [];
 
-    /// <summary>How many of them came before each refinement.</summary>
+    /// <summary>How many rounds came before each refinement.</summary>
     public ImmutableArray<int> RefinedAfter { get; private init; } = [];
 
-    /// <summary>How many of them came before the last objective.</summary>
+    /// <summary>How many rounds came before the last objective.</summary>
     public int RoundsBefore => RefinedAfter.LastOrDefault();
 
     /// <summary>What those rounds measured.</summary>
@@ -61,7 +61,7 @@ internal sealed record TableRun : Stage
     public static TableRun Start(TableProblem problem) => new(problem);
 
     /// <summary>A run on a pool, from all the paths so far.</summary>
-    /// <param name="problem">It has the pool as its table.</param>
+    /// <param name="problem">The problem, whose table is the pool.</param>
     /// <param name="tally">Those paths.</param>
     /// <param name="known">The proxy and each target's scale, if they have been fitted.</param>
     public static TableRun From(TableProblem problem, RowTally tally, (double[] Proxy, double[] Scales)? known)
@@ -107,7 +107,7 @@ internal sealed record TableRun : Stage
     }
 
     /// <param name="checksSeeds">Whether to repeat rows, until they have shown that the engine heeds its seeds.</param>
-    /// <param name="share">Its share of what may still be spent.</param>
+    /// <param name="share">This run's share of what may still be spent.</param>
     public Order NextOrder(bool checksSeeds = false, double share = 1)
     {
         if (Prior is null) return Survey.Plan(Problem);
@@ -135,8 +135,8 @@ internal sealed record TableRun : Stage
     /// <summary>
     /// Goes on from the finished rounds for a new objective. It is done at once if that asks for nothing they lack.
     /// </summary>
-    /// <param name="objective">It has all the earlier targets.</param>
-    /// <param name="rounds">How many more, if that is settled.</param>
+    /// <param name="objective">The new objective, which has all the earlier targets.</param>
+    /// <param name="rounds">How many more rounds to run, or null for as many as the objective calls for.</param>
     public TableRun Refined(Objective objective, int? rounds)
     {
         var (posteriors, reached) = (Statistics!.Posteriors, Read(Targets).Targets.ToImmutableDictionary(one => one.Target));
@@ -172,7 +172,9 @@ internal sealed record TableRun : Stage
     private TableTarget TargetOn(double[] proxy, Target target) =>
         TableTarget.Of(target, proxy, Problem.Table.Weights) with { IsOnPool = Problem.Table.IsPool };
 
-    /// <summary>One for each step by which a run's rounds shrink the error, up to as many as follow a survey.</summary>
+    /// <summary>
+    /// The rounds that shrink the error by some factor: one for each step of the schedule, up to as many as follow a survey.
+    /// </summary>
     private static int RoundsFor(double tightening) => tightening > 1
         ? (int)Math.Clamp(Math.Round(Math.Log(tightening, TableSchedule.Coarsening)), 1, TableProblem.UsualRounds - 1)
         : 0;

@@ -9,7 +9,7 @@ namespace Mlmc.Methods.Proxy;
 /// <param name="Target">What to estimate.</param>
 /// <param name="Sign">−1 for the lower tail.</param>
 /// <param name="Size">M: the table's rows.</param>
-/// <param name="Weights">Theirs, with a mean of 1. It is null where they are equally likely.</param>
+/// <param name="Weights">The rows' weights, with a mean of 1, or null where the rows are equally likely.</param>
 internal sealed record TableTarget(Target Target, double Sign, int Size, double[]? Weights = null)
 {
     /// <summary>A tail with fewer rows doesn't show its scale, which is then read at this many.</summary>
@@ -52,7 +52,9 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
     /// <summary>The weights of some rows, for their losses.</summary>
     public double[]? WeightsOf(int[] rows) => Weights is null ? null : Array.ConvertAll(rows, WeightOf);
 
-    /// <summary>It may reorder the losses of equally likely rows.</summary>
+    /// <summary>
+    /// Where the target lies among a table's signed losses. If the rows are equally likely, this may reorder the array.
+    /// </summary>
     public TablePlace PlaceIn(double[] losses)
     {
         if (Weights is not null) return WeightedPlaceIn(new TableLosses(losses, Weights).Sorted());
@@ -66,7 +68,9 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
     public double Seen(TablePlace place) =>
         Math.Max(Math.Min(place.Tail, 1 - place.Tail), Math.Min(0.5, LeastInTail * place.Weight / Size));
 
-    /// <summary>D: the weight beyond a stop-loss's threshold, or its density at a step.</summary>
+    /// <summary>
+    /// D: for a stop-loss payoff the weight beyond the threshold, and for an indicator the density of the weight there.
+    /// </summary>
     public double SlopeAt(TablePlace place) => Size * Target.Kind switch
     {
         TargetKind.ExpectedShortfall => place.Tail,
@@ -75,9 +79,9 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
     };
 
     /// <summary>The statistic of a table whose signed losses come in two parts.</summary>
-    /// <param name="some">In any order.</param>
+    /// <param name="some">Some of the losses, in any order.</param>
     /// <param name="sorted">The rest, in rising order.</param>
-    /// <param name="slope">D.</param>
+    /// <param name="slope">D, from <see cref="SlopeAt"/>.</param>
     public double StatisticOf(TableLosses some, TableLosses sorted, double slope)
     {
         var threshold = Target.IsAtLevel ? ValueAtRiskOf(some, sorted) : Sign * Target.At;
@@ -125,7 +129,10 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
         return (ofSum > 0 || IsStopLoss ? ofSum : ofCount) / SlopeAt(place);
     }
 
-    /// <summary>A stratum that straddles the threshold may show no gap, so one is added.</summary>
+    /// <summary>
+    /// The standard error of a pool's sum, from the gaps within its strata. A stratum that straddles the threshold may show no
+    /// gap, so one is added.
+    /// </summary>
     private double ErrorInStrata(double[] losses, Func<double, double> payoff, TablePlace place)
     {
         var squares = Math.Pow(place.Weight * (IsStopLoss ? place.Scale : 1), 2);
@@ -157,7 +164,7 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
         return WithScale(new(threshold, 0, tail, rowsBeyond, weight), share => sorted.Values[PlaceLeaving(share)]);
     }
 
-    /// <param name="place">It lacks only its scale.</param>
+    /// <param name="place">A place that lacks only its scale.</param>
     /// <param name="beyond">The loss that leaves some probability on the threshold's smaller side.</param>
     private TablePlace WithScale(TablePlace place, Func<double, double> beyond) =>
         place with { Scale = Math.Abs(beyond(Seen(place) / 1.5) - beyond(Seen(place) * 1.5)) / Math.Log(2.25) };

@@ -5,9 +5,9 @@ namespace Mlmc.Methods.Proxy;
 
 /// <summary>A function of a row that the proxy may use: max(slope × x + offset, floor) × y, for two of the columns.</summary>
 /// <param name="X">A column's place. Column 0 is all ones.</param>
-/// <param name="Y">Another's.</param>
+/// <param name="Y">The place of the column that multiplies it.</param>
 /// <param name="Slope">±1.</param>
-/// <param name="Offset">It puts a hinge at its knot.</param>
+/// <param name="Offset">The offset that puts a hinge at its knot.</param>
 /// <param name="Floor">0 for a hinge.</param>
 internal readonly record struct Term(int X, int Y = 0, float Slope = 1, float Offset = 0, float Floor = float.MinValue)
 {
@@ -17,7 +17,7 @@ internal readonly record struct Term(int X, int Y = 0, float Slope = 1, float Of
     /// <summary>Zeros for some rows, in whole lanes.</summary>
     public static float[] ColumnFor(int rows) => new float[(rows + Lanes - 1) / Lanes * Lanes];
 
-    /// <summary>It opens away from the mean.</summary>
+    /// <summary>A hinge at a knot, which rises away from the column's mean.</summary>
     public static Term Hinge(int x, float knot) => knot > 0 ? new(x, 0, 1, -knot, 0) : new(x, 0, -1, knot, 0);
 
     public float At(float[][] columns, int row) => Math.Max((Slope * columns[X][row]) + Offset, Floor) * columns[Y][row];

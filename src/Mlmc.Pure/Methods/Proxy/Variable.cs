@@ -4,7 +4,7 @@ namespace Mlmc.Methods.Proxy;
 
 /// <summary>A column that the regression may use. Knots at its quantiles make its unit and its skew harmless.</summary>
 /// <param name="Values">
-/// For every row, standardized, in whole lanes. Single precision halves the memory, and a proxy needs no more.
+/// Every row's standardized value, padded to whole lanes. Single precision halves the memory, and a proxy needs no more.
 /// </param>
 /// <param name="Knots">Where the proxy may bend.</param>
 internal sealed record Variable(float[] Values, float[] Knots)
@@ -34,10 +34,10 @@ internal sealed record Variable(float[] Values, float[] Knots)
             .Select(column => Of(column, UsualLevels, 1 + (table.Rows / AmpleRows), table.IsPool ? WidestGapInPool : null)),
     ];
 
-    /// <param name="column">Its value in every row.</param>
-    /// <param name="levels">Those of its knots.</param>
+    /// <param name="column">The value in every row.</param>
+    /// <param name="levels">The levels of the quantiles that become knots.</param>
     /// <param name="step">The knots are placed from rows this far apart.</param>
-    /// <param name="widestGap">In the column's unit. Knots that are further apart get more between them.</param>
+    /// <param name="widestGap">In the column's unit: knots that are further apart than this get more between them.</param>
     public static Variable Of(double[] column, IEnumerable<double> levels, int step = 1, double? widestGap = null)
     {
         // Scaling by the largest size first keeps the squares of tiny values from vanishing.

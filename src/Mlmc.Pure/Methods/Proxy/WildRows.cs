@@ -7,7 +7,7 @@ namespace Mlmc.Methods.Proxy;
 /// One jump J among a row's n paths gives it the variance J² / n.
 /// </summary>
 /// <param name="Bound">The variance beyond which a row is wild.</param>
-/// <param name="Rows">The wildest first.</param>
+/// <param name="Rows">The wild rows, the wildest first.</param>
 /// <param name="Shift">What such jumps would add to every loss: their sum over all the paths.</param>
 /// <param name="Variance">What they would add to the variance of every path.</param>
 /// <param name="AreCredible">Whether that shift is less than the rows' means differ by. A larger one points to a failure.</param>

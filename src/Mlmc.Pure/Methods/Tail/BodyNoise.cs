@@ -3,8 +3,8 @@ using Mlmc.Samples;
 namespace Mlmc.Methods.Tail;
 
 /// <summary>
-/// How far noise carries scenarios out of the body of the law. They have weights near 10, so even a few that reach the tail
-/// would swamp it, however quiet the scenarios near the threshold are.
+/// How far noise carries scenarios out of the body of the law. Those scenarios have weights near 10, so even a few that reach the
+/// tail would swamp it, however quiet the scenarios near the threshold are.
 /// </summary>
 /// <param name="unshifted">The signed halves of a round from the model's own law.</param>
 internal sealed class BodyNoise(HalfMeans unshifted)
@@ -22,7 +22,8 @@ internal sealed class BodyNoise(HalfMeans unshifted)
     /// </summary>
     /// <param name="threshold">A signed loss.</param>
     /// <param name="tail">
-    /// p. From 0.1 on, the body's weights are 1 / p, so a share p³ that crosses adds the tail's own variance of p².
+    /// p: the tail's probability. From 0.1 on, the body's weights are 1 / p, so a share p³ that crosses adds the tail's own
+    /// variance of p².
     /// </param>
     public double Excess(double threshold, double tail)
     {

@@ -15,7 +15,7 @@ internal static class CrossVariance
     /// </summary>
     private const double Reach = 2.5;
 
-    /// <summary>What one weighted term's variance surely is, at least.</summary>
+    /// <summary>A lower confidence bound on the variance of one weighted term.</summary>
     /// <param name="unshifted">A round from the model's own law.</param>
     /// <param name="proposal">Where the plan will draw.</param>
     /// <param name="f">The target's payoff.</param>

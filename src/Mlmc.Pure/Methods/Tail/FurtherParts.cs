@@ -11,8 +11,8 @@ internal sealed record FurtherParts(ImmutableList<ImmutableArray<Component>> Mix
     public const int ScenariosEach = 256;
 
     /// <summary>
-    /// In a large plan a part has this share of the first target's scenarios, and all at most as many. The benchmark's
-    /// distribution of life sets it.
+    /// In a large plan a part has this share of the first target's scenarios, and all the parts together have at most as many as
+    /// that target. The benchmark's distribution of life sets it.
     /// </summary>
     private const double ShareEach = 1.0 / 16;
 

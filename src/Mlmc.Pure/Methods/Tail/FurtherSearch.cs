@@ -9,7 +9,7 @@ namespace Mlmc.Methods.Tail;
 /// Gives a part of the proposal to each further target that the rest wouldn't resolve. It takes them from the outermost in, as
 /// a part also serves the thresholds somewhat further in. It draws a round only for one that no earlier round shows.
 /// </summary>
-/// <param name="problem">All the targets.</param>
+/// <param name="problem">The problem, with all its targets.</param>
 /// <param name="scouted">The first rounds.</param>
 /// <param name="first">What is known of the first target.</param>
 internal sealed class FurtherSearch(EstimationProblem problem, Scouting scouted, ITargetFit first)
@@ -86,7 +86,9 @@ internal sealed class FurtherSearch(EstimationProblem problem, Scouting scouted,
             select found.With(fit.ProposalFor(0).Components) with { Sides = known.Sides.Add(round.Sign) };
     }
 
-    /// <summary>(E f)² / E(w f²) for each scenario, times those of the smallest plan with the parts so far.</summary>
+    /// <summary>
+    /// A target's effective sample size in the smallest plan with the parts so far. Each scenario adds (E f)² / E(w f²).
+    /// </summary>
     /// <param name="parts">The parts so far.</param>
     /// <param name="region">The scenarios of a round at which f isn't 0.</param>
     /// <param name="payoffs">f at each of them.</param>

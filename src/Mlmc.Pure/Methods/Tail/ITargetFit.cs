@@ -6,10 +6,10 @@ namespace Mlmc.Methods.Tail;
 /// <summary>What the pilot knows of a target: where to draw its scenarios, and how its error goes with their paths.</summary>
 internal interface ITargetFit
 {
-    /// <summary>The target, roughly.</summary>
+    /// <summary>A rough estimate of the target.</summary>
     RoughTarget Rough { get; }
 
-    /// <summary>Where to draw.</summary>
+    /// <summary>The proposal that the plan draws its scenarios from.</summary>
     /// <param name="errorTimesScenarios">The plan's error on the payoff's mean, times J.</param>
     Proposal ProposalFor(double errorTimesScenarios);
 

@@ -12,7 +12,7 @@ internal static class PathProbe
     /// round's paths. It returns null if it draws nothing.
     /// </summary>
     /// <param name="problem">What the user asked for.</param>
-    /// <param name="round">Its scenarios are revisited.</param>
+    /// <param name="round">The round whose scenarios are drawn again.</param>
     /// <param name="leastPaths">The fewest paths in all.</param>
     public static Procedure<SobolGains?> At(EstimationProblem problem, TailRound round, double leastPaths) =>
         Procedure.State.Then(state =>

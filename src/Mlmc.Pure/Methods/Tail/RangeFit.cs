@@ -8,8 +8,8 @@ using Mlmc.Steps;
 namespace Mlmc.Methods.Tail;
 
 /// <summary>
-/// What one round shows of a target that reads most of the law: an expectation, or a low kink. Its scenarios are stratified along
-/// the loss's gradient, and its bias is measured, as no tail's shape predicts it.
+/// What one round shows of a target that reads most of the law: an expectation, or an ES or an excess with a low threshold. Its
+/// scenarios are stratified along the loss's gradient, and its bias is measured, as no tail's shape predicts it.
 /// </summary>
 internal sealed record RangeFit : ITargetFit
 {
@@ -28,8 +28,8 @@ internal sealed record RangeFit : ITargetFit
     /// <param name="target">What is read.</param>
     /// <param name="proposal">Where the round was drawn.</param>
     /// <param name="unshifted">The first round.</param>
-    /// <param name="means">This one.</param>
-    /// <param name="paths">Those of each scenario.</param>
+    /// <param name="means">This round.</param>
+    /// <param name="paths">The paths of each scenario.</param>
     /// <param name="gains">What Sobol points gain.</param>
     public RangeFit(Target target, Proposal proposal, BlockMeans unshifted, BlockMeans means, long paths, SobolGains gains)
     {
@@ -183,7 +183,7 @@ internal sealed record RangeFit : ITargetFit
         return gaps.Sum(gap => gap * gap) / rows.Count * TailTrial.Margin(StratifiedEstimate.Freedom(gaps, rows.Count));
     }
 
-    /// <summary>That of a term under the model's own law.</summary>
+    /// <summary>The variance of a term under the model's own law.</summary>
     private double UnstratifiedVariance(TermRule rule)
     {
         var mean = rows.Sums(rule, f, 0).Sum / rows.Count;

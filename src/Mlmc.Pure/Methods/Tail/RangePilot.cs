@@ -15,8 +15,8 @@ namespace Mlmc.Methods.Tail;
 internal sealed class RangePilot(EstimationProblem problem, BlockMeans unshifted)
 {
     /// <summary>
-    /// A round has at most this many times the last one's paths, as its order may spare the rest. That is twice the least
-    /// step that shows an order.
+    /// A round has at most this many times the last one's paths, as the order of the bias that it shows may make more needless.
+    /// That is twice the least step that shows an order.
     /// </summary>
     private const int LargestStep = 8;
 
@@ -38,7 +38,7 @@ internal sealed class RangePilot(EstimationProblem problem, BlockMeans unshifted
         from decision in Refine([fit], new(problem, further), hasProbedLong: false)
         select decision;
 
-    /// <summary>It probes around the median, and in the half of the law that has the more noise in it.</summary>
+    /// <summary>Probes single paths around the median, and in the noisier half of the law.</summary>
     private Procedure<SobolGains?> ProbePaths(double leastPaths)
     {
         var (shift, median) = (proposal.Components[0].Shift, Target.ValueAtRisk(0.5));

@@ -50,7 +50,7 @@ internal sealed record Scouting(BlockMeans Unshifted)
 
     /// <summary>
     /// Clusters that cover the user's regions and the first target's hits. There are no hits if no loss stands out, or if the
-    /// budget can't pay to confirm them and look at them.
+    /// budget can't pay to confirm them and draw a probe sample there.
     /// </summary>
     public Procedure<TailRegions> RegionsOf(EstimationProblem problem) => Procedure.State.Then(state =>
         Wide is null || 2 * Wide.Count * (problem.Tau + Paths) > new TailSearch(problem).Allowance(state, Paths)
@@ -90,8 +90,8 @@ internal sealed record Scouting(BlockMeans Unshifted)
     }
 
     /// <summary>
-    /// Whether a tenth of the scenarios, the furthest out in one half of their paths, are so in the other twice as often as
-    /// chance would have it, on the target's side.
+    /// Whether the paths are enough to rank the scenarios. The tenth of them that lie furthest out in one half of their paths
+    /// must do so in the other half twice as often as by chance.
     /// </summary>
     private static bool IsRanked(HalfMeans rows)
     {
@@ -105,7 +105,7 @@ internal sealed record Scouting(BlockMeans Unshifted)
         return first.Where((isOut, row) => isOut && second[row]).Count() >= 0.2 * first.Count(isOut => isOut);
     }
 
-    /// <summary>The hits, a look and a pool's survey take as many paths for each scenario as the widened round.</summary>
+    /// <summary>The hits, a probe sample and a pool's survey take as many paths for each scenario as the widened round.</summary>
     private bool IsAffordable(EstimationProblem problem, MethodState state, long paths) =>
         4 * (Unshifted.Count / 2) * (problem.Tau + paths) < new TailSearch(problem).Allowance(state, paths);
 

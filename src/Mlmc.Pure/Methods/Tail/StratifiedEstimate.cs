@@ -26,12 +26,12 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
 
     private double Scenarios => Plan.Levels[0].Outer;
 
-    /// <summary>All the scenarios, or the opening of a large sample.</summary>
+    /// <summary>All the scenarios, or the first part of a large sample, which is all that it keeps.</summary>
     private HalfMeans Kept => summary.TopLevel;
 
     /// <summary>Satterthwaite's degrees of freedom for the squared gaps within strata.</summary>
-    /// <param name="gaps">Those of some strata.</param>
-    /// <param name="scenarios">How many the whole sample has.</param>
+    /// <param name="gaps">The gaps of some strata.</param>
+    /// <param name="scenarios">The scenarios of the whole sample.</param>
     public static double Freedom(double[] gaps, double scenarios) => gaps.Sum(gap => gap * gap) is > 0 and var total
         ? Math.Max(LeastFreedom, 2 / gaps.Sum(gap => Math.Pow(gap * gap / total, 2)) * scenarios / (2 * gaps.Length))
         : double.PositiveInfinity;
@@ -96,9 +96,9 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         .Where(row => Kept.Mean(row) > target.Threshold == (target.Payoff != Payoff.Below)).Select(Kept.Weight);
 
     /// <summary>
-    /// A stratum that straddles the threshold shows no gap if both its scenarios fall short of it, so one such gap is added.
-    /// For an indicator it is a near scenario's weight. For a kink it is the largest term, and at least a scale's. Any other f
-    /// may have a step anywhere, which shows between neighbouring strata.
+    /// A stratum that straddles the threshold shows no gap if both its scenarios fall short of it, so one such gap is added. For
+    /// an indicator it is a near scenario's weight. For a stop-loss payoff it is the largest term, and at least a scale's. Any
+    /// other f may have a step anywhere, which shows between neighbouring strata.
     /// </summary>
     private static double UnseenGap(LocatedTarget target, double[] terms) =>
         target.ReadsRange ? Gaps(terms[1..]).Append(0).Max(Math.Abs)
@@ -154,7 +154,10 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
         return [.. Enumerable.Range(0, Kept.Count).Select(row => Kept.Term(row, rule, f, constant))];
     }
 
-    /// <summary>A low kink is read as any f is, about its value at the median, so that the weights add little variance.</summary>
+    /// <summary>
+    /// An ES or an excess with a low threshold is read as any f is, about its value at the median, so that the weights add little
+    /// variance.
+    /// </summary>
     private SampleMean SeriesMean(int series, LocatedTarget target) =>
         target.IsExpectation ? summary.FunctionMean(series, target.Target)
         : target.ReadsRange ? summary.FunctionMean(series, Target.Expectation(target.Target.Payoff(target.Threshold)))

@@ -7,11 +7,11 @@ using Mlmc.Steps;
 namespace Mlmc.Methods.Tail;
 
 /// <summary>
-/// Gives more paths to the unshifted scenarios that seem to lie in the tail, but that the proposal doesn't cover. No fit has seen
-/// them, so those that stay there show how much of the tail it misses. The others were carried there by noise.
+/// Gives more paths to strays: unshifted scenarios that seem to lie in the tail, but that the proposal doesn't cover. No fit has
+/// seen them, so those that stay there show how much of the tail it misses. The others were carried there by noise.
 /// </summary>
 /// <param name="problem">What the user asked for.</param>
-/// <param name="fit">It has reached the target.</param>
+/// <param name="fit">A fit that has reached the target.</param>
 internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
 {
     /// <summary>
@@ -21,8 +21,8 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
     private const double WiderTail = 3;
 
     /// <summary>
-    /// Scenarios leak only if they are this many times noisier than those at the threshold. At half of it, the benchmark's life
-    /// seems to leak in most runs.
+    /// A scenario leaks if its noise can carry it into the tail. Scenarios count as leaking only if they are this many times
+    /// noisier than those at the threshold. At half of it, the benchmark's life seems to leak in most runs.
     /// </summary>
     private const double LeakingNoise = 3;
 
@@ -98,8 +98,8 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
     }
 
     /// <summary>
-    /// The strays' probability times the largest weight. Where that probability passes the whole tail's, as in the benchmark's
-    /// fourbranch, they are flukes, and count only by their own weights.
+    /// What the strays add to a term's mean square: their probability times the largest weight. Where that probability passes the
+    /// whole tail's, as in the benchmark's fourbranch, they are flukes, and count only by their own weights.
     /// </summary>
     private double SecondMoment(Scenario[] strays) =>
         strays.Length / WiderTail / fit.UnshiftedScenarios is var mass && mass <= last.Shape.Tail
@@ -107,7 +107,8 @@ internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
             : last.Shape.Tail * WeightsOf(strays, fit).Average();
 
     /// <summary>
-    /// What Sobol points gain at the threshold may not hold far from it, so the noises are those of random paths.
+    /// How many of the candidates leak. What Sobol points gain at the threshold may not hold far from it, so the noises are those
+    /// of random paths.
     /// </summary>
     private int Leaks(ImmutableArray<Candidate> again)
     {

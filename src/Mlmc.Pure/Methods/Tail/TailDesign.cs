@@ -5,18 +5,19 @@ using Mlmc.Tallies;
 namespace Mlmc.Methods.Tail;
 
 /// <summary>A way to run the tail method, and what it is expected to give, in the first target's unit.</summary>
-/// <param name="Paths">N.</param>
+/// <param name="Paths">N: the paths of each scenario.</param>
 /// <param name="Richardson">Whether the rule is Richardson's, and not the plain one.</param>
 /// <param name="Sobol">Whether the inner paths are Sobol points.</param>
-/// <param name="Variance">That of one scenario's term.</param>
-/// <param name="Bias">B.</param>
+/// <param name="Variance">The variance of one scenario's term.</param>
+/// <param name="Bias">B: the bias that is forecast.</param>
 internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, double Variance, double Bias)
 {
     /// <summary>With fewer, the variance rests on too few strata for a plan to meet its error.</summary>
     public const int LeastScenarios = 1024;
 
     /// <summary>
-    /// A large plan repeats its strata in runs of about this many scenarios, so that its opening covers them all.
+    /// A large plan repeats its strata in runs of about this many scenarios, so that the first part, which it keeps, covers them
+    /// all.
     /// </summary>
     private const int LargePeriod = 4096;
 
@@ -24,7 +25,8 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     public FurtherParts Further { get; init; } = FurtherParts.None;
 
     /// <summary>
-    /// A forecast bias goes as the fourth power of a ratio that a round shows only to 20%, so it may be double.
+    /// The design with twice the bias. A forecast bias goes as the fourth power of a ratio that a round shows only to 20%, so it
+    /// may be double.
     /// </summary>
     public TailDesign Cautious => this with { Bias = 2 * Bias };
 
@@ -48,7 +50,7 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     public TailDesign Doubled(Target target) =>
         this with { Paths = 2 * Paths, Variance = Variance * (target.IsStopLoss ? 1 : 0.75), Bias = Bias / (Richardson ? 4 : 2) };
 
-    /// <summary>J rounds down to whole runs of strata.</summary>
+    /// <summary>The plan for some scenarios, whose number rounds down to whole runs of strata.</summary>
     public Plan ToPlan(EstimationProblem problem, Proposal? proposal, double scenarios)
     {
         var runs = scenarios <= TallySchema.KeptScenarios ? 1 : (long)Math.Ceiling(scenarios / LargePeriod);

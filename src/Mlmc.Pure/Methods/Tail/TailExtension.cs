@@ -10,8 +10,8 @@ namespace Mlmc.Methods.Tail;
 /// </summary>
 internal static class TailExtension
 {
-    /// <summary>Null if no number of paths meets the error, or if a limit leaves too few scenarios.</summary>
-    /// <param name="problem">Its first target is the one that the sample was planned for.</param>
+    /// <summary>The plan, or null if no number of paths meets the error, or if a limit leaves too few scenarios.</summary>
+    /// <param name="problem">The problem, whose first target is the one that the sample was planned for.</param>
     /// <param name="sample">What was drawn.</param>
     /// <param name="findings">What its pilot found.</param>
     /// <param name="error">What the new sample should reach alone, or null to spend the problem's budget.</param>
@@ -46,7 +46,10 @@ internal static class TailExtension
         }
     }
 
-    /// <summary>A bias that was measured, and not forecast from the tail's shape, is taken only to halve.</summary>
+    /// <summary>
+    /// The sample's design, and then each one with twice the paths. A bias that was measured, and not forecast from the tail's
+    /// shape, is taken only to halve.
+    /// </summary>
     private static IEnumerable<TailDesign> Doublings(Plan plan, TargetEstimator measured)
     {
         var (target, interval) = (measured.Located.Target, measured.Interval);

@@ -15,7 +15,7 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
 
     public TailRegions Regions { get; init; } = TailRegions.None;
 
-    /// <summary>They are fitted to a round's tail.</summary>
+    /// <summary>The normal clusters that were fitted to a round's tail.</summary>
     public ImmutableArray<Component> Clusters { get; init; } = [];
 
     /// <summary>What the parts of the tail that no cluster covers add to the mean square of an indicator's term.</summary>
@@ -59,7 +59,7 @@ internal sealed record TailFit(TailRound Round, BodyNoise Body, long UnshiftedSc
     }
 
     /// <summary>
-    /// An indicator varies only at the threshold, so its proposal is narrowed there. A kink needs the whole tail.
+    /// An indicator varies only at the threshold, so its proposal is narrowed there. A stop-loss payoff needs the whole tail.
     /// </summary>
     public Proposal ProposalFor(double errorTimesScenarios)
     {

@@ -6,15 +6,16 @@ using Mlmc.Samples;
 
 namespace Mlmc.Methods.Tail;
 
-/// <summary>From the last round at a threshold to the variance and the bias at any number of paths.</summary>
+/// <summary>Forecasts the variance and the bias at any number of paths, from the last round at a threshold.</summary>
 internal static class TailForecast
 {
     /// <summary>Richardson's rule multiplies an indicator's inner variance by this.</summary>
     private const double RichardsonPrice = 2.64;
 
     /// <summary>
-    /// Every N and rule. One is unsafe if its noise is too large for the bias's expansion, or its paths too few for the jumps.
-    /// Where the round's noise was harmless and left unresolved, its bound on the bias takes the expansion's place.
+    /// A design for every number of paths and each rule. One is unsafe if its noise is too large for the bias's expansion, or its
+    /// paths too few for the jumps. Where the round's noise was harmless and left unresolved, its bound on the bias takes the
+    /// expansion's place.
     /// </summary>
     public static IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, TailFit fit, Findings findings)
     {
@@ -55,8 +56,8 @@ internal static class TailForecast
     }
 
     /// <summary>
-    /// What the paths of one half add, and what the scenarios add. For an indicator, the plan has a narrower proposal than the
-    /// round had, so both are scaled by what the plan's weights would do to the first.
+    /// What the paths of one half add to a term's variance, and what the scenarios add. For an indicator, the plan has a narrower
+    /// proposal than the round had, so both are scaled by what the plan's weights would do to the first.
     /// </summary>
     private static (double Inner, double Outer) VarianceParts(TailFit fit, Func<double, double> f)
     {

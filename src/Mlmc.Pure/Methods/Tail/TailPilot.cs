@@ -12,11 +12,12 @@ namespace Mlmc.Methods.Tail;
 /// own. A first target that reads most of the law has no threshold to find, and goes to the <see cref="RangePilot"/>.
 /// </summary>
 /// <param name="problem">What the user asked for.</param>
-/// <param name="usualReason">Why it runs, for a decision that has no reason of its own.</param>
+/// <param name="usualReason">Why the method runs, for a decision that has no reason of its own.</param>
 internal sealed class TailPilot(EstimationProblem problem, string usualReason = "")
 {
     /// <summary>
-    /// A pool has about four times the scenarios, with two paths each, so it saves little over fewer than these.
+    /// A pool has about four times the scenarios, with two paths each, so it saves little over a stratified plan with fewer paths
+    /// than this.
     /// </summary>
     private const int PathsForPool = 16;
 
@@ -27,15 +28,17 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
     private const double SobolCostForPool = 1.5e6;
 
     /// <summary>
-    /// One heavy scenario that leaks can outweigh a small plan's whole tail, as in the benchmark's digital97. A pool's regression
-    /// knows such scenarios for what they are. A few may be chance.
+    /// One heavy scenario that noise carries into the tail can outweigh a small plan's whole tail, as in the benchmark's
+    /// digital97. A pool's regression knows such scenarios for what they are. A few may be chance.
     /// </summary>
     private const int MostLeaks = 3;
 
     /// <summary>About the scenarios of the rounds, the trial and the probe of the bias.</summary>
     private const int PilotScenarios = 2000;
 
-    /// <summary>A first look has too few paths to show what Sobol points gain, and may overstate their cost this much.</summary>
+    /// <summary>
+    /// The probe sample has too few paths to show what Sobol points gain, and may overstate their cost this much.
+    /// </summary>
     private const double LookDoubt = 16;
 
     /// <summary>With this many paths, the smallest plan and its pilot are dear whatever the goal.</summary>
@@ -170,7 +173,9 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
             : measured
         select deepened;
 
-    /// <summary>Only the first probe shows what the run will cost, and so whether it pays for a longer one.</summary>
+    /// <summary>
+    /// Only the first probe of single paths shows what the run will cost, and so whether it pays for a longer one.
+    /// </summary>
     private Procedure<TailFit> ProbeLongerIfDear(TailFit fit) => planner.Choose(fit).Then(choice => Procedure.State.Then(state =>
     {
         var (design, goal, _) = choice;

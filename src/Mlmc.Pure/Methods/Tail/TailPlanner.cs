@@ -71,8 +71,9 @@ internal sealed class TailPlanner(EstimationProblem problem, FurtherParts furthe
         });
 
     /// <summary>
-    /// A trial that met no heavy scenario understates the variance. So a larger forecast is believed, or else the trial's
-    /// own error is allowed for, as far as the main sample then costs no more than the pilot has.
+    /// Turns a design that a trial has measured into a plan. A trial that met no heavy scenario understates the variance. So a
+    /// larger forecast is believed, or else the trial's own error is allowed for, as far as the main sample then costs no more
+    /// than the pilot has.
     /// </summary>
     public Procedure<PilotDecision> Accept(ITargetFit fit, TailDesign measured, double forecast, Goal goal) =>
         WithFurther(fit, measured).Then(joint => Procedure.State.Then(state =>

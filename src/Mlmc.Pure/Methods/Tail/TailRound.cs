@@ -53,35 +53,38 @@ internal sealed class TailRound
     /// <summary>The signed losses, with clipped weights.</summary>
     public HalfMeans Halves { get; }
 
-    /// <summary>Their law.</summary>
+    /// <summary>The law of the signed losses.</summary>
     public Distribution Law { get; }
 
     /// <summary>The signed loss that the next proposal is fitted beyond.</summary>
     public double Threshold { get; }
 
-    /// <summary>The share of the signed losses below that.</summary>
+    /// <summary>The share of the signed losses below the threshold.</summary>
     public double Level { get; }
 
-    /// <summary>Whether that is the target's own threshold.</summary>
+    /// <summary>Whether the threshold is the target's own.</summary>
     public bool ReachedTarget { get; }
 
-    /// <summary>The tail there.</summary>
+    /// <summary>The shape of the tail at the threshold.</summary>
     public TailShape Shape { get; }
 
     public Scenario[] Scenarios => Means.Scenarios!;
 
-    /// <summary>Those beyond the threshold, in order of their losses.</summary>
+    /// <summary>The scenarios beyond the threshold, in order of their losses.</summary>
     public Scenario[] ScenariosBeyond => [.. RowsBeyond.OrderBy(Halves.Mean).Select(row => Scenarios[row])];
 
     public WeightedPoints Beyond => field ??= PointsOf(RowsBeyond);
 
-    /// <summary>The same, weighted by what each adds to the target. A kink's counts its excess, and the tail's scale.</summary>
+    /// <summary>
+    /// The points beyond the threshold, weighted by what each adds to the target. For a stop-loss payoff, that is its excess plus
+    /// the tail's scale.
+    /// </summary>
     public WeightedPoints ByInfluence => !Target.IsStopLoss ? Beyond : Beyond with
     {
         Weights = [.. Beyond.Weights.Zip(PayoffsBeyond, (weight, excess) => weight * (excess + Shape.Scale + double.Epsilon))],
     };
 
-    /// <summary>The target's f at each of those. An indicator counts a tie with the threshold.</summary>
+    /// <summary>The target's f at each point beyond the threshold. An indicator counts a tie with the threshold.</summary>
     public double[] PayoffsBeyond => [.. RowsBeyond.Select(row => Target.IsStopLoss ? Payoff(Halves.Mean(row)) : 1)];
 
     /// <summary>
@@ -104,8 +107,8 @@ internal sealed class TailRound
     public WeightedPoints Near => field ??= PointsOf(Shape.Near);
 
     /// <summary>
-    /// A good proposal gives the tail weights of about its probability p. At 50 p, one scenario adds as much variance as 2,500
-    /// of those, which is more than a small plan has.
+    /// The weight from which a scenario counts as heavy. A good proposal gives the tail weights of about its probability p. At 50
+    /// p, one scenario adds as much variance as 2,500 of those, which is more than a small plan has.
     /// </summary>
     public double HeavyWeight => Math.Min(3, 50 * Shape.Tail);
 
@@ -115,7 +118,9 @@ internal sealed class TailRound
     /// </summary>
     public double UnshiftedShare => Math.Max(Proposal.LeastUnshiftedShare, Shape.Tail);
 
-    /// <summary>The target, roughly. Weights are reliable only in the tail, so the other side is 1 less that.</summary>
+    /// <summary>
+    /// A rough estimate of the target. Weights are reliable only in the tail, so the other side is 1 less that.
+    /// </summary>
     public RoughTarget Rough => rough ??= new(RoughValue(), Means.Halves().LossDeviation(), Shape.Tail, Shape.Scale);
 
     private IEnumerable<int> Rows => Enumerable.Range(0, Halves.Count);

@@ -14,10 +14,10 @@ namespace Mlmc.Methods.Tail;
 /// </summary>
 internal sealed class TailSearch(EstimationProblem problem)
 {
-    /// <summary>Two in each half: the fewest that make a Sobol net.</summary>
+    /// <summary>The paths of a first round. Two in each half are the fewest that make a Sobol net.</summary>
     public const int FirstPaths = 4;
 
-    /// <summary>A region of probability 0.001 holds one of these in 98% of runs.</summary>
+    /// <summary>A region of probability 0.001 holds one of the first round's scenarios in 98% of runs.</summary>
     public const int FirstScenarios = 4096;
 
     /// <summary>The smallest round that can be fitted: about 30 of its scenarios lie in the next tail.</summary>
@@ -78,7 +78,9 @@ internal sealed class TailSearch(EstimationProblem problem)
             : scouted.RegionsOf(problem).Then(regions => Look(unshifted, regions)).Then(Resume);
     }
 
-    /// <summary>A first round in some regions. If it can't be drawn, the unshifted round serves.</summary>
+    /// <summary>
+    /// Draws the probe sample, which is a first round in some regions. If it can't be drawn, the unshifted round serves.
+    /// </summary>
     public Procedure<TailFit> Look(BlockMeans unshifted, TailRegions regions) => Procedure.State.Then(state =>
     {
         var paths = state.Findings.Payoffs.RankScenarios ? PayoffFindings.PathsToRank : FirstPaths;
@@ -92,7 +94,7 @@ internal sealed class TailSearch(EstimationProblem problem)
                 : fit with { Round = new(means, paths, start.Round.Sign, problem.FirstTarget, WidenedTail) });
     });
 
-    /// <summary>Goes on from a look.</summary>
+    /// <summary>Goes on from the fit to a probe sample.</summary>
     public Procedure<TailFit> Resume(TailFit look) =>
         Descend(look, look.Round, look.Round.Shape.Tail / (look.Round.ReachedTarget ? 2 : 1), repeats: 0);
 

@@ -32,7 +32,7 @@ internal sealed class TailTrial
 
     public LocatedTarget Target => estimator.Located;
 
-    /// <summary>That of one scenario's term, in the target's unit, with a margin.</summary>
+    /// <summary>The variance of one scenario's term, in the target's unit, with a margin.</summary>
     public double Variance => Math.Pow(StandardError, 2) * Count * Margin(estimator.Measured.Freedom);
 
     /// <summary>The bias that more paths would shrink, in the target's unit.</summary>
