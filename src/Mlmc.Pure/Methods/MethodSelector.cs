@@ -70,11 +70,11 @@ internal static class MethodSelector
     };
 
     private static Procedure<StageDesign> FirstOrder(TableRun table, int pathDimension) =>
-        TablePayoffs.Search(table.Problem.Table, table.Problem.Objective, pathDimension, table.SpareBudget)
-            .Select(search => (StageDesign)(
-                Survey.Plan(table.Problem, search?.Found.RankScenarios == true ? PayoffFindings.PathsToRank : 0)
-                    with
-                { Search = search }));
+        TablePayoffs.Search(table.Problem.Table, table.Problem.Objective, pathDimension, table.SpareBudget).Select(search =>
+        {
+            var survey = Survey.Plan(table.Problem, search?.Found.RankScenarios == true ? PayoffFindings.PathsToRank : 0);
+            return (StageDesign)(survey with { Search = search });
+        });
 
     /// <summary>Adds what a pilot has found and spent to its decision.</summary>
     private static Procedure<PilotDecision> Settled(EstimationProblem problem, Procedure<PilotDecision> pilot) =>

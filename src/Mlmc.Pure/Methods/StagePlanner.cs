@@ -43,7 +43,7 @@ internal sealed class StagePlanner(RunState state)
         return objective.Leading.Where(IsAskedAnew)
             .Aggregate(Procedure.Return(ImmutableList<Planned>.Empty), (earlier, lead) => earlier.Then(plans => Add(plans, lead)))
             .Then(AddForNewTargets)
-            .Select(plans => (StageDesign)new PlanSet([.. plans.Select(Frozen)]));
+            .Select(AsDesign);
     }
 
     /// <summary>
@@ -55,8 +55,10 @@ internal sealed class StagePlanner(RunState state)
             return new Refusal(new("method", Setup.OwnMethod?.Name ?? "own", "can't be refined: start a new run"));
         var (lead, terms) = (objective.Leading[0], objective.Terms.Distinct().ToImmutableArray());
         var problem = Setup.ProblemFor(terms.Remove(lead).Insert(0, lead), objective.GoalOf(lead), Setup.Constants);
-        return Pilot([], problem).Select(plans => (StageDesign)new PlanSet([.. plans.Select(Frozen)]));
+        return Pilot([], problem).Select(AsDesign);
     }
+
+    private StageDesign AsDesign(ImmutableList<Planned> plans) => new PlanSet([.. plans.Select(Frozen)]);
 
     /// <summary>All of an objective's pilots draw with the seed of its first stage, so a pool's scenarios keep that.</summary>
     private FrozenPlan Frozen(Planned planned, int at)
@@ -73,7 +75,7 @@ internal sealed class StagePlanner(RunState state)
 
     private Procedure<ImmutableList<Planned>> Add(ImmutableList<Planned> plans, Target lead)
     {
-        var (goal, drawn) = (objective.ErrorOf(lead), SoundPool(lead));
+        var (goal, drawn) = (objective.ErrorOf(lead), SoundStages(lead));
         Interval[] known = [.. plans.Select(one => one.ForecastFor(lead)).Append(drawn?.Interval).OfType<Interval>()];
         var wanted = known is [var any, ..] ? goal?.ErrorAt(any.Value) : null;
 
@@ -100,7 +102,7 @@ internal sealed class StagePlanner(RunState state)
         double.Hypot(known.StandardError * Math.Sqrt(TailTrial.Margin(known.Freedom)), known.BiasAllowance ?? 0);
 
     /// <summary>The stages that have searched for a target, if there are any and they leave no doubt.</summary>
-    private StagePool? SoundPool(Target lead) => state.Stages.Any(stage => lead.IsSearchedBy(stage.Targets))
+    private StagePool? SoundStages(Target lead) => state.Stages.Any(stage => lead.IsSearchedBy(stage.Targets))
         && StagePool.Of(lead, state.Stages, stage => stage.Read([lead])) is var pool
         && pool.InConflict.IsEmpty && pool.Shares.All(share => share.Reading is { IsDoubted: false, IsResolved: true })
             ? pool

@@ -96,7 +96,7 @@ internal sealed class Estimator
         var (value, low, high, main) = (interval.Value, interval.Low, interval.High, PoolsOf(target).First().Main);
         Estimate estimate = new(target, interval)
         {
-            SharedPathsForGoal = SetFor(target, interval),
+            SharedPathsForGoal = SharedPathsFor(target, interval),
             Plain = Combined(one => one.Plain),
             TableError = target is CombinedTarget ? null : main.Reading.TableError,
             Proxy = Combined(one => one.ByOwnProxy) is { } own ? new(own, own - value, own - high, own - low) : null,
@@ -107,7 +107,7 @@ internal sealed class Estimator
     /// <summary>
     /// The size at which a batch's set of paths takes half of the goal's square. A small set also limits each row's paths.
     /// </summary>
-    private double? SetFor(Target target, Interval interval)
+    private double? SharedPathsFor(Target target, Interval interval)
     {
         if (state.Setup.SharedPaths is not { } size || GoalOf(target, interval.Value)?.ErrorAt(interval.Value) is not { } goal)
             return null;
@@ -157,7 +157,7 @@ internal sealed class Estimator
             return [Warning.LimitReached(target, error, goal, Math.Max(floor, forecast ?? 0))];
         error = double.Hypot(error, interval.SetError ?? 0);
         return error <= Warning.GoalTolerance * goal ? []
-            : SetFor(target, interval) is { } paths ? [Warning.SetTooSmall(target, error, goal, paths)]
+            : SharedPathsFor(target, interval) is { } paths ? [Warning.SetTooSmall(target, error, goal, paths)]
             : [Warning.GoalMissed(target, error, goal)];
     }
 }

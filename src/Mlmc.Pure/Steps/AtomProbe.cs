@@ -47,6 +47,9 @@ internal static class AtomProbe
     /// <summary>The fewest scenarios that must move. Digital payoffs rarely move both halves in all of so many.</summary>
     private const int LeastMoved = 4;
 
+    /// <summary>Draws nothing, and finds no atom.</summary>
+    public static Procedure<PointMass?> NotFound { get; } = Procedure.Return<PointMass?>(null);
+
     /// <summary>About what a probe costs. A loss in steps can take three times as much.</summary>
     public static double Cost(double tau) => (4 * Scenarios * (tau + Paths)) + (2 * LocatingScenarios * (tau + LocatingPaths));
 
@@ -118,10 +121,10 @@ internal static class AtomProbe
         {
             Scenario Stepped(Scenario one) => one with { Normals = StepAlong(one.Normals, towardLargerLosses, steps) };
             return steps * StepLength > LongestStep
-                ? Procedure.Return<PointMass?>(null)
+                ? NotFound
                 : HalvesMoved(scenarios, Array.ConvertAll(scenarios, Stepped)).Then(moved =>
                     moved.Count(count => count > 0) < LeastMoved ? AmongSteps(8 * steps)
-                    : moved.Contains(1) ? Procedure.Return<PointMass?>(null)
+                    : moved.Contains(1) ? NotFound
                     : HalvesMoved(scenarios, [.. scenarios[1..], scenarios[0]]).Then(AmongTies));
         }
 
@@ -129,7 +132,7 @@ internal static class AtomProbe
         Procedure<PointMass?> AmongTies(int[] moved)
         {
             int[] tied = [.. Enumerable.Range(0, near).Where(at => moved[at] == 0)];
-            if (tied.Length < 2) return Procedure.Return<PointMass?>(null);
+            if (tied.Length < 2) return NotFound;
             return Procedure.Draw(Moved(ToLocate(tied), LocatingPaths, point => point)).Select(means =>
             {
                 var (losses, noise) = (means.Halves().Means(), Math.Sqrt(means.Noises().Average()));
@@ -153,7 +156,7 @@ internal static class AtomProbe
             {
                 var usual = first.Change.Means().Average();
                 int[] flat = [.. Enumerable.Range(0, near).Where(at => Math.Abs(first.Change.Mean(at)) < JumpyShare * usual)];
-                if (flat.Length < 2) return Procedure.Return<PointMass?>(null);
+                if (flat.Length < 2) return NotFound;
                 var again = ToLocate(flat);
                 return Changes(again, paths).Select(second => Math.Abs(second.Change.Means().Average()) < JumpyShare * usual
                     ? Measure(flat, second.Still.Means(), seen: 2.0 / 3)
@@ -164,7 +167,7 @@ internal static class AtomProbe
         // A turning point of a smooth loss is nearly flat too. With many more paths, only an atom's scenarios stay so.
         Procedure<PointMass?> Confirm(int[] flat, double typical)
         {
-            if (flat.Length < 2) return Procedure.Return<PointMass?>(null);
+            if (flat.Length < 2) return NotFound;
             var again = ToLocate(flat);
             return
                 from answers in Procedure.DrawTogether(

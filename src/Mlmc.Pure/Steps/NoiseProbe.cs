@@ -72,7 +72,7 @@ internal static class NoiseProbe
     /// <param name="size">From <see cref="SizeFor"/>.</param>
     /// <param name="scale">The tail's scale.</param>
     public static Procedure<Findings> Beyond(Scenario[] beyond, (int Scenarios, int Paths) size, double scale) =>
-        beyond.Length == 0 ? Procedure.Record(known => known) : Procedure.Draw(Request(beyond, size))
+        beyond.Length == 0 ? Procedure.Found : Procedure.Draw(Request(beyond, size))
             .Then(paths => RecordJumps([.. Enumerable.Range(0, paths.Count).Select(row => Cumulants(paths, row))], scale));
 
     private static Procedure<Findings> RecordJumps((double Second, double Fourth)[] noises, double scale) =>

@@ -68,6 +68,9 @@ public static class Procedure
     /// <summary>Reads what has been found and spent so far.</summary>
     internal static Procedure<MethodState> State { get; } = new(state => new Step<MethodState>.Done(state, state));
 
+    /// <summary>Reads what has been found so far.</summary>
+    internal static Procedure<Findings> Found { get; } = State.Select(state => state.Findings);
+
     /// <summary>Makes a procedure that draws nothing and ends with a value.</summary>
     public static Procedure<T> Return<T>(T value) => new(state => new Step<T>.Done(value, state));
 

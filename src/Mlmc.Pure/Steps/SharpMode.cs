@@ -32,7 +32,7 @@ internal static class SharpMode
         var leaks = !problem.SpendsBudget
             && Leak(round.Halves, round.Threshold, shape) * problem.PayoffToTargetScale(shape.Tail, shape.Scale) > error;
         if (!leaks && !DensityBump.Of(round.Halves).IsSharpNear(round.Threshold, shape)) return state.Findings;
-        return (state.Findings.IsSmooth ? probe() : Procedure.Return<PointMass?>(null))
+        return (state.Findings.IsSmooth ? probe() : AtomProbe.NotFound)
             .Then(atom => Procedure.Record(known => atom is null ? known with { PathsForMode = 2 * round.Paths } : known));
     });
 

@@ -72,7 +72,7 @@ internal sealed class ChangeMethod(EstimationProblem problem, Contrast contrast,
     public Procedure<MeasuredContrast> Run() => Procedure.State.Then(state =>
     {
         // A small budget cuts the scenarios first, and then the paths.
-        var paths = PowerOfTwo(Math.Max(FirstPaths, Math.Max(found.LeastPaths, problem.Tau)));
+        var paths = NextPowerOfTwo(Math.Max(FirstPaths, Math.Max(found.LeastPaths, problem.Tau)));
         while (paths > FirstPaths && Affordable(state, paths) < 4 * LeastScenarios) paths /= 2;
         return Grow((int)Math.Clamp(Affordable(state, paths) / 4, LeastScenarios, FirstScenarios) / 2 * 2, paths, null);
     });
@@ -85,7 +85,7 @@ internal sealed class ChangeMethod(EstimationProblem problem, Contrast contrast,
                 DropsScenarios = true,
             }).Select(PairedSample.Of);
 
-    private static long PowerOfTwo(double paths) => (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Ceiling(paths));
+    private static long NextPowerOfTwo(double paths) => (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Ceiling(paths));
 
     private double Affordable(MethodState state, long paths) => problem.Allowance(state, paths) / (problem.Tau + paths);
 
@@ -117,7 +117,7 @@ internal sealed class ChangeMethod(EstimationProblem problem, Contrast contrast,
         var wanted = Math.Min(growth * scenarios, MostScenarios / Versions);
         var excess = Math.Pow(noise / PairedSample.BandwidthFor(wanted) / Math.Sqrt(MostNoise), problem.UsesSobol ? 1.5 : 2);
         var more = Math.Clamp(Math.Max(excess, growth * scenarios / wanted), trial.IsBiased ? 4 : 1, MostMorePaths);
-        var next = Math.Min(PowerOfTwo(paths * more), Math.Max(paths, TailShape.MostPathsGiven(state.Findings)));
+        var next = Math.Min(NextPowerOfTwo(paths * more), Math.Max(paths, TailShape.MostPathsGiven(state.Findings)));
         while (next > paths && Affordable(state, next) < scenarios) next /= 2;
 
         // A sample that would leave too little of a budget for a better one takes it all.

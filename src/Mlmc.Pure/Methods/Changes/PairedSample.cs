@@ -66,9 +66,9 @@ internal sealed class PairedSample(double[][][] quarters, double[] masses, doubl
             if (term.IsProbability)
             {
                 // Only changes are read, so the other side's probability needs no 1 added.
-                var (centre, blur) = ((sign * term.At) + (move * width), (Math.Sqrt(parts) * width) + double.Epsilon);
+                var (centre, deviation) = ((sign * term.At) + (move * width), (Math.Sqrt(parts) * width) + double.Epsilon);
                 var side = term.Kind == TargetKind.Exceedance ? sign : -sign;
-                return losses.SumOf(loss => side * Portable.NormalCdf(Math.Clamp((loss - centre) / blur, -40, 40)));
+                return losses.SumOf(loss => side * Portable.NormalCdf(Math.Clamp((loss - centre) / deviation, -40, 40)));
             }
 
             var threshold = term.ThresholdIn(level => losses.Quantile(1 - level));

@@ -86,18 +86,18 @@ internal static class TableChange
         var read = target.IsStopLoss ? target.Target : Target.ValueAtRisk(target.Sign > 0 ? 1 - tail : tail);
         var interval = Contrast.Change.In(sample, read);
         var scatter = target.IsStopLoss ? 0 : Scatter(first.Posterior, second.Posterior, quarters, band.Bandwidth);
-        var blur = band.Bandwidth * SlopeOf(first.Posterior);
+        var inLoss = band.Bandwidth * SlopeOf(first.Posterior);
         return interval with
         {
             StandardError = double.Hypot(interval.StandardError, Math.Sqrt(scatter)),
             SetError = sharedPaths is { } size
-                ? SetError.OfChange(rows, new(first.Posterior, blur, first.Of), new(second.Posterior, blur, second.Of), size)
+                ? SetError.OfChange(rows, new(first.Posterior, inLoss, first.Of), new(second.Posterior, inLoss, second.Of), size)
                 : null,
         };
     }
 
     /// <summary>The loss for each unit of the normal score, at the threshold.</summary>
-    private static double SlopeOf(Posterior one) => one.Target.Seen(one.Place) is var tail
+    private static double SlopeOf(Posterior one) => one.Target.SeenTail(one.Place) is var tail
         ? one.Scale * Portable.NormalDensity(Portable.NormalQuantile(tail)) / tail
         : 0;
 
@@ -129,10 +129,10 @@ internal static class TableChange
         double Loss(int row) => (Mean(0, 2 * row) + Mean(1, 2 * row) + Mean(0, (2 * row) + 1) + Mean(1, (2 * row) + 1)) / 4;
 
         var gap = (first.Place.Weight / first.Slope / 2) + (second.Place.Weight / second.Slope / 2);
-        var blurred = Math.Sqrt(2) * bandwidth * SlopeOf(first) * first.Slope / first.Place.Weight;
+        var smoothedRows = Math.Sqrt(2) * bandwidth * SlopeOf(first) * first.Slope / first.Place.Weight;
         var centre = (first.Threshold + second.Threshold) / 2;
         int[] near = [.. Enumerable.Range(0, quarters[0][0].Length / 2).OrderBy(row => Math.Abs(Loss(row) - centre))
-            .Take((int)Math.Max(4 * blurred, 2 * LeastNear))];
+            .Take((int)Math.Max(4 * smoothedRows, 2 * LeastNear))];
         var (loss, change) = (near.Average(Loss), near.Average(row => (Change(2 * row) + Change((2 * row) + 1)) / 2));
         var slope = near.Sum(row => (Loss(row) - loss) * (Change(2 * row) + Change((2 * row) + 1)) / 2)
             / (near.Sum(row => Math.Pow(Loss(row) - loss, 2)) + double.Epsilon);
@@ -141,7 +141,7 @@ internal static class TableChange
         double Residual(int row, int half) => Change((2 * row) + half) - change - (slope * (Loss(row) - loss));
         var products = Moments.Of(Array.ConvertAll(near, row => Residual(row, 0) * Residual(row, 1))).SampleMean;
         var own = Math.Max(products.Value, 0) + products.Error;
-        return (0.23 * blurred * Math.Pow(slope * gap, 2))
-            + Math.Min(own, Math.Min(0.8 * Math.Sqrt(own) * gap, 0.46 * blurred * gap * gap));
+        return (0.23 * smoothedRows * Math.Pow(slope * gap, 2))
+            + Math.Min(own, Math.Min(0.8 * Math.Sqrt(own) * gap, 0.46 * smoothedRows * gap * gap));
     }
 }

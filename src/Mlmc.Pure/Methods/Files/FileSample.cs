@@ -46,7 +46,7 @@ internal sealed record FileSample(ExternalSample[] Levels, ImmutableArray<Target
         IEnumerable<ExternalSample> files, ImmutableArray<Target> targets, Goal? nextGoal, double tau)
     {
         ExternalSample[] levels = [.. files.OrderBy(level => level.Paths)];
-        return levels.Zip(levels.Skip(1), Misfit).OfType<Fault>().ToImmutableArray() is { IsEmpty: false } faults
+        return levels.Zip(levels.Skip(1), Mismatch).OfType<Fault>().ToImmutableArray() is { IsEmpty: false } faults
             ? Checks.Refuse<FileSample>(faults)
             : new FileSample(levels, targets, nextGoal, tau);
     }
@@ -84,7 +84,7 @@ internal sealed record FileSample(ExternalSample[] Levels, ImmutableArray<Target
         };
     }
 
-    private static Fault? Misfit(ExternalSample lower, ExternalSample upper) =>
+    private static Fault? Mismatch(ExternalSample lower, ExternalSample upper) =>
         upper.Paths != 2 * lower.Paths ? new("file", upper.Name, FormattableString.Invariant(
             $"has {upper.Paths} paths a scenario and '{lower.Name}' has {lower.Paths}: several files must double their paths"))
         : !upper.HasHalves ? new("file", upper.Name, "has one value a scenario: above the first level, it needs two")

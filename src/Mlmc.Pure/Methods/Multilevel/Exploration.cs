@@ -75,7 +75,7 @@ internal sealed record Exploration(
         var isPossible = !Round.Noiseless && Problem is { Constants: null, OuterDimension: > 0 }
             && AtomProbe.Cost(Tau) < affordable
             && Means.Count >= AtomProbe.Scenarios && Round.Events >= MultilevelRound.LeastEvents;
-        if (!isPossible || AtomProbe.TargetAmong(Problem.Targets) is not { } target) return Procedure.Return<PointMass?>(null);
+        if (!isPossible || AtomProbe.TargetAmong(Problem.Targets) is not { } target) return AtomProbe.NotFound;
         var threshold = target.IsAtLevel ? Distribution.Of(Means).Quantile(target.At) : target.At;
         return AtomProbe.Find(Problem, Means, ScenarioAt, threshold);
     }
@@ -107,7 +107,7 @@ internal sealed record Exploration(
     /// A next round with more paths may have too few scenarios for the atom probe, which then looks at this one.
     /// </summary>
     private Procedure<Exploration?> GoOn(bool hasProbed) => NextRequest() is { } next
-        ? (next.Count * Round.Tail < MultilevelRound.LeastEvents ? ProbeForAtom() : Procedure.Return<PointMass?>(null))
+        ? (next.Count * Round.Tail < MultilevelRound.LeastEvents ? ProbeForAtom() : AtomProbe.NotFound)
             .Then(_ => DrawRounds(Problem, Start, next, hasProbed))
         : Procedure.Return<Exploration?>(this);
 

@@ -76,10 +76,10 @@ internal sealed class MultilevelEstimate(TallySummary summary, Findings findings
     /// <summary>The levels' means, weighted. Levels are independent, so their variances add.</summary>
     private SampleMean OverLevels(Func<int, SampleMean> ofLevel) =>
         Plan.Weights.Index().Aggregate(new SampleMean(), (sum, level) =>
-    {
-        var (mean, variance) = ofLevel(level.Index);
-        return new(sum.Value + (level.Item * mean), sum.Variance + (level.Item * level.Item * variance));
-    });
+        {
+            var (mean, variance) = ofLevel(level.Index);
+            return new(sum.Value + (level.Item * mean), sum.Variance + (level.Item * level.Item * variance));
+        });
 
     private SampleMean SeriesMean(int series, LocatedTarget target, Payoff payoff) =>
         target.IsExpectation ? summary.FunctionMean(series, target.Target) : SeriesMean(series, payoff, target.Threshold);

@@ -27,8 +27,7 @@ internal static class PoolExpectation
         var surveyed = Over(pool.Surveyed);
         if (target == Target.Mean) return new(surveyed.Value, surveyed.Error, 0);
         var laws = TableRun.From(run.Problem, run.Tally, null).Statistics!.Posteriors[0].Laws;
-        var possible = laws.Draw([.. Enumerable.Range(0, pool.Count)], 1, run.Numbers)[0];
-        var value = Over(Array.ConvertAll(possible, loss => laws.Sign * loss)).Value;
+        var value = Over(laws.DrawLosses(run.Numbers)).Value;
         return new(value, surveyed.Error, Math.Max(Math.Abs(Over(laws.Proxy).Value - value), Math.Abs(surveyed.Value - value)));
     }
 }

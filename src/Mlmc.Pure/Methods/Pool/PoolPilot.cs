@@ -69,7 +69,7 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
         var (pool, tally) = (earlier.Training.Pool, earlier.Training.Tally);
         PoolPilot pilot = new(problem, (long)tally.Paths.Min(), pool.Proposal.UnshiftedScenarios);
         return pilot.Survey(pool.Proposal, pool.Count)
-            .Then(drawn => Procedure.State.Then(state => pilot.IsBeyond(drawn, state, hope: MostGrowth * MostGrowth)
+            .Then(drawn => Procedure.State.Then(state => pilot.IsOutOfReach(drawn, state, hope: MostGrowth * MostGrowth)
                 ? PoolObstacle.TooManyRows
                 : pilot.Train(pilot.With(drawn, tally.Gains), _ => pool.Proposal)));
     }
@@ -78,7 +78,7 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     /// <param name="gains">What Sobol points have gained so far.</param>
     public Procedure<PilotDecision> Run(PoolAim found, SobolGains gains) =>
         from tame in RuleOutJumps()
-        from aim in Look(found, MostSteps)
+        from aim in Reaim(found, MostSteps)
         from surveyed in Survey(aim.ToProposal(unshifted), FirstRows)
         from probed in Probe(With(surveyed, gains))
         from stillTame in RuleOutJumps()
@@ -92,11 +92,11 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     /// Draws probe samples, each of which aims the next, until one reaches the target. Their rows don't join the pool, as their
     /// weights are poor.
     /// </summary>
-    private Procedure<PoolAim> Look(PoolAim aim, int left) => Survey(aim.ToProposal(unshifted), FirstRows).Then(look =>
-        look.Run.Tally.IsFlat ? PoolObstacle.Atom
-        : look.ReachesTarget ? look.Aim(aim.Regions)
-        : left > 1 ? Look(look.Aim(aim.Regions), left - 1)
-        : problem.FirstTarget.IsAtLevel ? look.Aim(aim.Regions)
+    private Procedure<PoolAim> Reaim(PoolAim aim, int left) => Survey(aim.ToProposal(unshifted), FirstRows).Then(probe =>
+        probe.Run.Tally.IsFlat ? PoolObstacle.Atom
+        : probe.ReachesTarget ? probe.Aim(aim.Regions)
+        : left > 1 ? Reaim(probe.Aim(aim.Regions), left - 1)
+        : problem.FirstTarget.IsAtLevel ? probe.Aim(aim.Regions)
         : PoolObstacle.NoScenarioReaches);
 
     /// <summary>A survey takes at most an eighth of what may still be spent.</summary>
@@ -114,7 +114,7 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     {
         // A survey alone can overstate the pool's error a hundredfold, so this rules out only the goals that are far out of
         // reach.
-        if (IsBeyond(pool, state, hope: 1e4)) return PoolObstacle.TooManyRows;
+        if (IsOutOfReach(pool, state, hope: 1e4)) return PoolObstacle.TooManyRows;
         var wanted = NoiseProbe.Share * PoolPlanner.PathsForUnitError(pool) / Math.Pow(Planner.ErrorOf(pool, state), 2);
         if (NoiseProbe.SizeFor(wanted, hasNoise: true, Planner.Allowance(state), Tau) is not { } size) return pool;
         var (near, scale) = (pool.NearThreshold(4 * TailShape.LeastNear), pool.Posterior.Scale);
@@ -130,7 +130,7 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     };
 
     private Procedure<PilotDecision> Train(TrainedPool surveyed, Func<TrainedPool, Proposal> aim) =>
-        Play(surveyed, PoolPlanner.Coarse)
+        RunRound(surveyed, PoolPlanner.Coarse)
         .Then(pool => Grow(pool, aim, growths: 0))
         .Then(pool => Sharpen(pool, MostSteps))
         .Then(RuleOutAtom)
@@ -148,7 +148,7 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
 
         // A better aim and a known misfit may yet shrink a small pool's error, as in the benchmark's guarantee-linear.
         var hope = count >= MostRows / 2 ? 1 : Math.Pow(MostGrowth, growths > 0 ? 2 : 4);
-        if (IsBeyond(pool, state, hope)) return PoolObstacle.TooManyRows;
+        if (IsOutOfReach(pool, state, hope)) return PoolObstacle.TooManyRows;
 
         // Rows take time, so a large pool leaves less of the error to the rounds.
         var aimed = count * Math.Pow(own / OwnError, 2);
@@ -157,7 +157,7 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
         var added = Math.Min(wanted - count, AffordableRows(state) / 4);
         return added < 0.4 * count ? pool : source.Survey(pool, aim(pool), added)
             .Select(larger => larger with { Run = larger.Run.Refitted() })
-            .Then(larger => growths > 0 || own > 2 * PoolPlanner.MostOwnError ? Play(larger, PoolPlanner.Coarse) : larger)
+            .Then(larger => growths > 0 || own > 2 * PoolPlanner.MostOwnError ? RunRound(larger, PoolPlanner.Coarse) : larger)
             .Then(larger => Grow(larger, aim, growths + 1));
     }
 
@@ -165,14 +165,14 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     private double OwnErrorOf(TrainedPool pool, MethodState state) => pool.Posterior.TableError / Planner.ErrorOf(pool, state);
 
     /// <summary>Whether the goal needs more rows than a pool holds, even if their variance falls by some factor.</summary>
-    private bool IsBeyond(TrainedPool pool, MethodState state, double hope) =>
+    private bool IsOutOfReach(TrainedPool pool, MethodState state, double hope) =>
         pool.Pool.Count * Math.Pow(OwnErrorOf(pool, state) / PoolPlanner.MostOwnError, 2) > hope * MostRows;
 
     /// <summary>Trains at finer bandwidths, until the proxy is ready for the one that the last round needs.</summary>
     private Procedure<TrainedPool> Sharpen(TrainedPool pool, int left) => Procedure.State.Then(state =>
         (left == 0 || pool.IsReadyFor(Planner.LastBandwidth(pool, state))) && !Planner.IsTooRough(pool, state) ? pool
         : left == 0 ? PoolObstacle.Rough
-        : Play(pool, PoolPlanner.Fine).Then(next => Sharpen(next, left - 1)));
+        : RunRound(pool, PoolPlanner.Fine).Then(next => Sharpen(next, left - 1)));
 
     /// <summary>Smoothing can't be undone at an atom. The stratified plan's interval holds all of its mass.</summary>
     private Procedure<TrainedPool> RuleOutAtom(TrainedPool pool) => Procedure.State.Then(state =>
@@ -181,10 +181,10 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
         var threshold = posterior.Target.Sign * posterior.Threshold;
         if (AtomProbe.Cost(Tau) > problem.Allowance(state, AtomProbe.Paths) / 10) return pool;
         var bandwidth = Planner.LastBandwidth(pool, state);
-        return AtomProbe.Find(problem, pool.Believed(), row => pool.Pool.Scenarios[row], threshold)
+        return AtomProbe.Find(problem, pool.AsHalves(), row => pool.Pool.Scenarios[row], threshold)
             .Then<TrainedPool>(atom => atom?.Reaches(threshold, bandwidth) == true ? PoolObstacle.Atom : pool);
     });
 
-    private Procedure<TrainedPool> Play(TrainedPool pool, int round) =>
+    private Procedure<TrainedPool> RunRound(TrainedPool pool, int round) =>
         Planner.Round(pool, round).Then(order => source.Run(pool, order));
 }

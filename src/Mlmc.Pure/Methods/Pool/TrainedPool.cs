@@ -24,11 +24,11 @@ internal sealed record TrainedPool(ScenarioPool Pool, TableRun Run)
     public bool ReachesTarget => Posterior.Place.RowsBeyond >= LeastShareBeyond;
 
     public RoughTarget Rough => new(
-        Posterior.Target.ValueOf(Posterior.Statistic, Posterior.Slope), Posterior.Spread, Posterior.Target.Seen(Posterior.Place),
-        Posterior.Scale);
+        Posterior.Target.ValueOf(Posterior.Statistic, Posterior.Slope), Posterior.Spread,
+        Posterior.Target.SeenTail(Posterior.Place), Posterior.Scale);
 
     /// <summary>The rows as a round, whose halves lie a posterior deviation to either side of each loss.</summary>
-    public HalfMeans Believed()
+    public HalfMeans AsHalves()
     {
         var moments = Enumerable.Range(0, Pool.Count).Select(Posterior.Laws.MomentsOf).ToArray();
         double[] Half(int side) =>
@@ -79,15 +79,16 @@ internal sealed record TrainedPool(ScenarioPool Pool, TableRun Run)
     private (ImmutableArray<Component> Clusters, WeightedPoints Tail) Fit(Posterior posterior)
     {
         double[] losses = [.. Enumerable.Range(0, Pool.Count).Select(posterior.Laws.MeanOf)];
-        var (scale, isKink) = (posterior.Scale, posterior.Target.IsStopLoss);
+        var (scale, isStopLoss) = (posterior.Scale, posterior.Target.IsStopLoss);
         var threshold = Math.Min(posterior.Threshold, losses.OrderDescending().ElementAt((int)(LeastShareBeyond * Pool.Count)));
         double Influence(int row) =>
-            posterior.ChanceBeyond(row, threshold) * (isKink ? Math.Max(0, losses[row] - threshold) + scale : 1);
+            posterior.ChanceBeyond(row, threshold) * (isStopLoss ? Math.Max(0, losses[row] - threshold) + scale : 1);
         var tail = PointsBy(Influence);
         var gradient = LossGradient.Direction(Array.ConvertAll(Pool.Scenarios, one => one.Normals), losses);
         var clusters = ProposalFit.Clusters(tail, gradient);
         double Nearness(int row) => Math.Abs(losses[row] - threshold) < Math.Log(1.5) * scale ? 1 : 0;
-        return (isKink || threshold < posterior.Threshold ? clusters : ProposalFit.Sharpened(clusters, PointsBy(Nearness)), tail);
+        var isNarrowed = !(isStopLoss || threshold < posterior.Threshold);
+        return (isNarrowed ? ProposalFit.Sharpened(clusters, PointsBy(Nearness)) : clusters, tail);
     }
 
     /// <summary>A sample of the rows, which stands for their weights times some shares.</summary>

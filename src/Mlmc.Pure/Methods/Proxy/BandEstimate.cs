@@ -93,8 +93,8 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
 
         // No round measures a misfit that is finer than its bandwidth, so the rows may have none. That hardly moves the step of a
         // smooth law. At the end of a law, as in the benchmark's quadratic, the misfit makes the whole tail.
-        TableLosses unblurred = new(Array.ConvertAll(sample.Rows, after.Laws.MeanOf), weights);
-        var stepWithoutMisfit = StepOf(unblurred, target.StatisticOf(unblurred, rest, after.Slope));
+        TableLosses atMeans = new(Array.ConvertAll(sample.Rows, after.Laws.MeanOf), weights);
+        var stepWithoutMisfit = StepOf(atMeans, target.StatisticOf(atMeans, rest, after.Slope));
         var ofMisfit = Math.Max(0, Math.Abs(stepWithoutMisfit - steps.Mean()) - steps.PopulationStandardDeviation());
 
         // A pool's last round is frozen before it is drawn. If its rows prove to lie beside the threshold, the rest is

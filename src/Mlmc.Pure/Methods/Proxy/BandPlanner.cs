@@ -35,7 +35,7 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
     /// move its mean by only a quarter of the tail's scale.
     /// </summary>
     private long LeastPaths =>
-        Math.Max(IsLast ? 8 : 2, PowerOfTwo(Math.ScaleB(4 * problem.PathsForJumps, round - problem.Rounds)));
+        Math.Max(IsLast ? 8 : 2, NearPowerOfTwo(Math.ScaleB(4 * problem.PathsForJumps, round - problem.Rounds)));
 
     public static double CostOf(BandSample plan, double tau) =>
         plan.Chances.Zip(plan.Paths, (chance, paths) => chance * (tau + paths)).Sum();
@@ -66,7 +66,7 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
         return plan;
     }
 
-    private static long PowerOfTwo(double paths) => 1L << (int)Math.Clamp(Math.Round(Math.Log2(paths)), 0, 30);
+    private static long NearPowerOfTwo(double paths) => 1L << (int)Math.Clamp(Math.Round(Math.Log2(paths)), 0, 30);
 
     /// <summary>The cheapest plan for an error.</summary>
     private BandSample For(double error)
@@ -109,7 +109,7 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
         double[] efforts = [.. Chances.Least(raised, AreEnough, double.MaxValue).Select((scaled, at) => Effort(at, scaled))];
         return new(
             bandwidth, rows, Array.ConvertAll(efforts, effort => Math.Min(1, effort)),
-            [.. paths.Zip(efforts, (own, effort) => Math.Min(problem.MostPaths, PowerOfTwo(own * Math.Max(1, effort))))], []);
+            [.. paths.Zip(efforts, (own, effort) => Math.Min(problem.MostPaths, NearPowerOfTwo(own * Math.Max(1, effort))))], []);
     }
 
     /// <summary>
@@ -134,7 +134,7 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
     private long PathsOf(int row, double bandwidth)
     {
         var worth = 2 * posterior.Laws.Noise.ToPlanFor(row) / (bandwidth * bandwidth);
-        var paths = PowerOfTwo(Math.Max(worth, Math.Sqrt(worth * tau)));
+        var paths = NearPowerOfTwo(Math.Max(worth, Math.Sqrt(worth * tau)));
 
         // Sobol points reach that noise with fewer. Rounding to a power of two leaves random paths as far short of it.
         while (gains.Worth(paths) > paths && Math.Sqrt(2) * gains.Worth(paths / 2) > worth) paths /= 2;

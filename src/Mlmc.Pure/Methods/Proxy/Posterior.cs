@@ -49,7 +49,7 @@ internal sealed record Posterior(
     /// median.
     /// </summary>
     public double StepDoubt =>
-        Math.Max(BandEstimate.StepDoubt, Target is { IsOnPool: true, IsStopLoss: false } ? 2 * Target.Seen(Place) : 0);
+        Math.Max(BandEstimate.StepDoubt, Target is { IsOnPool: true, IsStopLoss: false } ? 2 * Target.SeenTail(Place) : 0);
 
     /// <summary>The variance of one path, in the rows whose proxies are nearest to the threshold.</summary>
     public double NoiseNearThreshold
@@ -65,7 +65,7 @@ internal sealed record Posterior(
     /// <summary>The step that smoothing usually adds to the statistic. It is exact for an exponential tail.</summary>
     public double UsualStep(double bandwidth)
     {
-        var nearShare = Target.IsStopLoss && Place.Tail > 0.5 ? Target.Seen(Place) / Place.Tail : 1;
+        var nearShare = Target.IsStopLoss && Place.Tail > 0.5 ? Target.SeenTail(Place) / Place.Tail : 1;
         return bandwidth * bandwidth / (2 * Math.Max(Scale, bandwidth)) * nearShare;
     }
 
@@ -124,7 +124,7 @@ internal sealed record Posterior(
 
     /// <summary>How far the rows have moved past the threshold since an earlier posterior, in the unit of the loss.</summary>
     public double MoveSince(Posterior earlier) =>
-        Math.Abs(Threshold - earlier.Threshold) + (Math.Abs(Place.Tail - earlier.Place.Tail) * Scale / Target.Seen(Place));
+        Math.Abs(Threshold - earlier.Threshold) + (Math.Abs(Place.Tail - earlier.Place.Tail) * Scale / Target.SeenTail(Place));
 
     /// <summary>The step that smoothing is expected to add to the statistic.</summary>
     public double ExpectedStep(double bandwidth)

@@ -54,7 +54,7 @@ internal sealed class ProxyValidation
 
         var sign = posterior.Place.Tail > 0.5 ? -posterior.Target.Sign : posterior.Target.Sign;
         var sorted = new TableLosses(Vectors.Times(predicted, sign), [.. weights]).Sorted();
-        var start = sorted.Values[sorted.PlaceOf(TailWidth * posterior.Target.Seen(posterior.Place) * weights.Sum())];
+        var start = sorted.Values[sorted.PlaceOf(TailWidth * posterior.Target.SeenTail(posterior.Place) * weights.Sum())];
         int[] tail = [.. Rows.Where(row => sign * predicted[row] >= start)];
         return (Over(tail, row => weights[row] * precisions[row], predicted), Over([.. Rows], row => weights[row], predicted));
     }

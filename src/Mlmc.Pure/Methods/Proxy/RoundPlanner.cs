@@ -34,7 +34,7 @@ internal static class RoundPlanner
         var asked =
             goal?.Error ?? (goal?.RelativeError * Math.Abs(posterior.Target.ValueOf(posterior.Statistic, posterior.Slope)));
         if (asked > 0) return asked.Value / posterior.Unit;
-        var tail = posterior.Target.Seen(posterior.Place);
+        var tail = posterior.Target.SeenTail(posterior.Place);
         var density = Portable.NormalDensity(Portable.NormalQuantile(tail));
         var ifNormal = posterior.Spread * Math.Sqrt(tail * (1 - tail) * posterior.Place.Weight / posterior.Target.Size) / density;
         return Math.Max(posterior.TableError, LeastTableError * ifNormal) / 2;

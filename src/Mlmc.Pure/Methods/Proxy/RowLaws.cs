@@ -23,7 +23,7 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
     /// <summary>
     /// A row whose mean is noisier than this many scales is left out of the misfit's fit. The benchmark's specks-low needs it.
     /// </summary>
-    private const double MostTeachingNoise = 1.5;
+    private const double MostFittedNoise = 1.5;
 
     /// <summary>
     /// The misfit is learnt from the rows with the highest proxies: ten times as many as lie in the tail, and at least this many.
@@ -38,6 +38,10 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
 
     private double[]? means;
 
+    /// <summary>A copy starts with no cached means, as <c>with</c> may change what they were worked out from.</summary>
+    public RowLaws(RowLaws original) => (Sign, Proxy, Tally, Noise, Misfit) =
+        (original.Sign, original.Proxy, original.Tally, original.Noise, original.Misfit);
+
     public int Count => Proxy.Length;
 
     public static RowLaws Fit(TableTarget target, double[] proxy, RowTally tally, PathNoise noise, TablePlace place)
@@ -50,12 +54,12 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
             Array.ConvertAll(proxy, value => sign * value), proxy.Length + 1 - near);
 
         // A row that is lighter than those near the threshold is fitted with a chance in proportion to its weight.
-        var teachers = rows.Where(row => sign * proxy[row] >= lowest)
+        var fitted = rows.Where(row => sign * proxy[row] >= lowest)
             .Where(row => default(KeyedNumbers).Uniform(row) * place.Weight <= target.WeightOf(row))
-            .Where(row => laws.Precision(row) * Math.Pow(MostTeachingNoise * place.Scale, 2) > 1)
+            .Where(row => laws.Precision(row) * Math.Pow(MostFittedNoise * place.Scale, 2) > 1)
             .Select(row => (laws.Residual(row), laws.Precision(row)));
         var largest = rows.Max(row => Math.Abs(laws.Residual(row)));
-        return laws with { Misfit = MisfitLaw.Fit([.. teachers], largest, place.Scale, target.IsOnPool ? CautionOnPool : 1) };
+        return laws with { Misfit = MisfitLaw.Fit([.. fitted], largest, place.Scale, target.IsOnPool ? CautionOnPool : 1) };
     }
 
     /// <summary>Fills the start of a buffer with the row's mixture, and returns that.</summary>
@@ -139,6 +143,10 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
 
         return drawn;
     }
+
+    /// <summary>The losses of one possible table, without the target's sign.</summary>
+    public double[] DrawLosses(KeyedNumbers numbers) =>
+        Array.ConvertAll(Draw([.. Enumerable.Range(0, Count)], 1, numbers)[0], loss => Sign * loss);
 
     private double Residual(int row) => Tally.Paths[row] > 0 ? Sign * (Tally.Means[row] - Proxy[row]) : 0;
 

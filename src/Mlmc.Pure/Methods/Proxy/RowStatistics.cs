@@ -65,16 +65,13 @@ internal sealed record RowStatistics(double[] Proxy, PathNoise Noise, ImmutableA
     /// <param name="tally">The paths.</param>
     /// <param name="numbers">Random numbers for drawing possible tables.</param>
     /// <param name="leastScale">A proxy that has learnt nothing is flat, but the tail is taken to be at least this wide.</param>
-    public RowStatistics About(
-        IEnumerable<TableTarget> targets, RowTally tally, KeyedNumbers numbers, double leastScale) => this with
-        {
-            Posteriors =
-        [
-            .. from target in targets
-               let place = target.PlaceIn(Array.ConvertAll(Proxy, value => target.Sign * value))
-               select PosteriorOf(target, place with { Scale = Math.Max(place.Scale, leastScale) }, tally, numbers),
-        ],
-        };
+    public RowStatistics About(IEnumerable<TableTarget> targets, RowTally tally, KeyedNumbers numbers, double leastScale)
+    {
+        var posteriors = from target in targets
+                         let place = target.PlaceIn(Array.ConvertAll(Proxy, value => target.Sign * value))
+                         select PosteriorOf(target, place with { Scale = Math.Max(place.Scale, leastScale) }, tally, numbers);
+        return this with { Posteriors = [.. posteriors] };
+    }
 
     /// <summary>
     /// Fits again, on the rows that matter most. The last proxy is one more variable, so that the new one can bend it.

@@ -13,6 +13,10 @@ internal sealed record RowTally(double[] Paths, double[] Means, double[] Squares
     private double? bound;
     private RowTally? tamed;
 
+    /// <summary>A copy starts with no cached values, as <c>with</c> may change what they were worked out from.</summary>
+    public RowTally(RowTally original) => (Paths, Means, Squares, Freedom, Gains) =
+        (original.Paths, original.Means, original.Squares, original.Freedom, original.Gains);
+
     /// <summary>With Sobol points, <see cref="Paths"/> and the variances are those of equally precise random paths.</summary>
     public SobolGains Gains { get; init; } = SobolGains.None;
 

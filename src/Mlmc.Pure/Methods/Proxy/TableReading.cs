@@ -89,9 +89,8 @@ internal sealed class TableReading(TableRun run)
     private TargetReading Measured(int at)
     {
         var (posterior, objective) = (run.Statistics!.Posteriors[at], run.Problem.Objective);
-        var measured =
-            BandEstimate.Of(run.Earlier!.Posteriors[at], posterior, Last.Order.Samples[at], Last.Of, run.Numbers.For(2));
         var sample = Last.Order.Samples[at];
+        var measured = BandEstimate.Of(run.Earlier!.Posteriors[at], posterior, sample, Last.Of, run.Numbers.For(2));
         var setError = run.Problem.SharedPaths is { } size && sample.Drawn is not []
             ? SetError.Of(sample, new(posterior, sample.Bandwidth, row => Last.Of(row).Result), size)
             : MostSetError(() => posterior.NoiseNearThreshold);
@@ -183,13 +182,8 @@ internal sealed class TableReading(TableRun run)
     }
 
     /// <summary>The distribution of the loss in one table that is drawn from the first target's posterior.</summary>
-    public Distribution PossibleLaw()
-    {
-        var laws = run.Statistics!.Posteriors[0].Laws;
-        var losses = laws.Draw([.. Enumerable.Range(0, Table.Rows)], 1, run.Numbers)[0];
-        return Distribution.Of(
-            Array.ConvertAll(losses, loss => laws.Sign * loss), [.. Enumerable.Range(0, Table.Rows).Select(Table.WeightOf)]);
-    }
+    public Distribution PossibleLaw() => Distribution.Of(
+        run.Statistics!.Posteriors[0].Laws.DrawLosses(run.Numbers), [.. Enumerable.Range(0, Table.Rows).Select(Table.WeightOf)]);
 
     /// <summary>An order as a plan, with a level for each number of paths.</summary>
     public static Plan PlanOf(Order order, double tau)

@@ -65,7 +65,7 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
     }
 
     /// <summary>The probability of the smaller side of a threshold, as far as the table shows it.</summary>
-    public double Seen(TablePlace place) =>
+    public double SeenTail(TablePlace place) =>
         Math.Max(Math.Min(place.Tail, 1 - place.Tail), Math.Min(0.5, LeastInTail * place.Weight / Size));
 
     /// <summary>
@@ -74,8 +74,8 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
     public double SlopeAt(TablePlace place) => Size * Target.Kind switch
     {
         TargetKind.ExpectedShortfall => place.Tail,
-        TargetKind.Excess => Math.Max(place.Tail, Seen(place)),
-        _ => Seen(place) / place.Scale,
+        TargetKind.Excess => Math.Max(place.Tail, SeenTail(place)),
+        _ => SeenTail(place) / place.Scale,
     };
 
     /// <summary>The statistic of a table whose signed losses come in two parts.</summary>
@@ -119,7 +119,7 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
     /// <summary>The standard error of the statistic that comes from the table being a finite sample.</summary>
     public double TableErrorOf(double[] losses, TablePlace place)
     {
-        var seen = Seen(place);
+        var seen = SeenTail(place);
         var ofCount = Math.Sqrt(seen * (1 - seen)) * Math.Sqrt(Size * place.Weight);
         double Payoff(double loss) => IsStopLoss ? Math.Max(loss - place.Threshold, 0) : loss > place.Threshold ? 1 : 0;
         var ofSum = IsOnPool ? ErrorInStrata(losses, Payoff, place)
@@ -167,5 +167,5 @@ internal sealed record TableTarget(Target Target, double Sign, int Size, double[
     /// <param name="place">A place that lacks only its scale.</param>
     /// <param name="beyond">The loss that leaves some probability on the threshold's smaller side.</param>
     private TablePlace WithScale(TablePlace place, Func<double, double> beyond) =>
-        place with { Scale = Math.Abs(beyond(Seen(place) / 1.5) - beyond(Seen(place) * 1.5)) / Math.Log(2.25) };
+        place with { Scale = Math.Abs(beyond(SeenTail(place) / 1.5) - beyond(SeenTail(place) * 1.5)) / Math.Log(2.25) };
 }

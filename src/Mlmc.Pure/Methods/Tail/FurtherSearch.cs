@@ -56,7 +56,7 @@ internal sealed class FurtherSearch(EstimationProblem problem, Scouting scouted,
 
         // The paths that other thresholds need bind the plan, but not this one's rounds.
         var alone = problem.About(target);
-        return from before in Procedure.State.Select(state => state.Findings)
+        return from before in Procedure.Found
                from cleared in Procedure.Record(found => found with { PathsForJumps = 0, PathsForMode = 0 })
                from served in new TailSearch(alone).From(scouted, known.Fits).Then(fit => Add(known, alone, fit))
                    .OrElse(_ => Procedure.Record(_ => cleared).Select(_ => known))
@@ -81,7 +81,7 @@ internal sealed class FurtherSearch(EstimationProblem problem, Scouting scouted,
         var scales = round.Target.IsAtLevel ? Interval.Z * shape.Scale / alone.WantedError(round.Rough) : 0;
         var needed = Math.Max(Resolved, scales * scales);
         return EffectiveScenarios(parts, round.Beyond, round.PayoffsBeyond, round.Halves.Count) >= needed ? found :
-            from jumps in known.Sides.Contains(round.Sign) ? Procedure.Record(same => same) : PathProbe.ForJumps(alone, round)
+            from jumps in known.Sides.Contains(round.Sign) ? Procedure.Found : PathProbe.ForJumps(alone, round)
             from atom in new TailSearch(alone).ProbeForAtom(round)
             select found.With(fit.ProposalFor(0).Components) with { Sides = known.Sides.Add(round.Sign) };
     }

@@ -19,7 +19,7 @@ internal static class TailForecast
     /// </summary>
     public static IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, TailFit fit, Findings findings)
     {
-        var (round, gains, kink, bodyExcess) = (fit.Round, fit.Gains, fit.Round.Target.IsStopLoss, fit.BodyExcess);
+        var (round, gains, isStopLoss, bodyExcess) = (fit.Round, fit.Gains, fit.Round.Target.IsStopLoss, fit.BodyExcess);
         var unit = problem.PayoffToTargetScale(round.Shape.Tail, round.Shape.Scale);
         var (inner, outer) = VarianceParts(fit, loss => unit * round.Payoff(loss));
         outer = Math.Max(outer, unit * unit * fit.VarianceOfStrays);
@@ -32,15 +32,15 @@ internal static class TailForecast
             var isQuiet = shape.NoiseToScale <= TailShape.MaxNoiseToScale
                 && bodyExcess * gains.NoiseRatio(paths, sobol, TailSearch.FirstPaths) <= 1;
             var isSafe = paths >= findings.LeastPaths && (isQuiet || bound is not null);
-            foreach (var richardson in bound is null || !kink ? [false, true] : new[] { true })
+            foreach (var richardson in bound is null || !isStopLoss ? [false, true] : new[] { true })
             {
-                var innerFactor = kink ? ratio * ratio / 2 : (richardson ? RichardsonPrice : 1) * ratio / Math.Sqrt(2);
+                var innerFactor = isStopLoss ? ratio * ratio / 2 : (richardson ? RichardsonPrice : 1) * ratio / Math.Sqrt(2);
                 var design = new TailDesign(paths, richardson, sobol, outer + (inner * innerFactor), 0);
                 var plan = design.ToPlan(problem, null, 2);
-                var bias = BiasAllowance.Proxy(plan, shape.Predicted(kink, paths));
+                var bias = BiasAllowance.Proxy(plan, shape.Predicted(isStopLoss, paths));
 
                 // A bound needs none of the caution that doubles a forecast, and the lattice's shift is one.
-                var step = kink ? 0 : shape.LatticeStep * round.Paths / paths;
+                var step = isStopLoss ? 0 : shape.LatticeStep * round.Paths / paths;
                 bias += step > 0 ? shape.Tail * Lattice.Shift(plan, step) / Math.Max(shape.Scale, step) / 2 : 0;
                 yield return (design with { Bias = bound * ratio / 2 ?? unit * bias }, isSafe);
             }

@@ -39,7 +39,7 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
     /// <summary>
     /// The probe sample has too few paths to show what Sobol points gain, and may overstate their cost this much.
     /// </summary>
-    private const double LookDoubt = 16;
+    private const double ProbeDoubt = 16;
 
     /// <summary>With this many paths, the smallest plan and its pilot are dear whatever the goal.</summary>
     private const double PathsThatAreDear = SobolCostForPool / (PilotScenarios + TailDesign.LeastScenarios);
@@ -75,13 +75,13 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
 
     private Procedure<PilotDecision> AtThreshold(Scouting scouted) =>
         from regions in scouted.RegionsOf(problem)
-        from look in search.Look(scouted.Unshifted, regions)
-        from gains in PathProbe.At(problem, look.Round, 0)
-        from decision in LastStage(scouted, look with { Gains = gains ?? look.Gains })
+        from probed in search.DrawProbe(scouted.Unshifted, regions)
+        from gains in PathProbe.At(problem, probed.Round, 0)
+        from decision in LastStage(scouted, probed with { Gains = gains ?? probed.Gains })
         let reason = decision.Reason is "" ? usualReason : decision.Reason
         select decision with
         {
-            Reason = scouted.HasFailed || look.Regions.HasFailed
+            Reason = scouted.HasFailed || probed.Regions.HasFailed
                 ? $"{reason} The model failed far out, so the search for regions reached less far."
                 : reason,
         };
@@ -89,11 +89,12 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
     /// <summary>
     /// The stratified plan gives way to a pool as soon as it proves dear or biased, and takes over if that declines.
     /// </summary>
-    private Procedure<PilotDecision> LastStage(Scouting scouted, TailFit look)
+    private Procedure<PilotDecision> LastStage(Scouting scouted, TailFit probed)
     {
-        if (problem.Options.Method == Method.Proxy) return OnPool(scouted, new(look));
-        if (problem.Options.Method != Method.Auto) return Stratified(scouted, look, mayYield: false);
-        return ObstacleToPool(scouted) is { } obstacle ? InPlaceOfPool(look, obstacle) : Stratified(scouted, look, mayYield: true)
+        if (problem.Options.Method == Method.Proxy) return OnPool(scouted, new(probed));
+        if (problem.Options.Method != Method.Auto) return Stratified(scouted, probed, mayYield: false);
+        if (ObstacleToPool(scouted) is { } obstacle) return InPlaceOfPool(probed, obstacle);
+        return Stratified(scouted, probed, mayYield: true)
             .Select(decision => decision with { Reason = "Equal paths for all scenarios are cheap enough." })
             .OrElse(reason => reason is Yielded yielded ? After(yielded) : reason);
 
@@ -122,9 +123,9 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
             .Then(aim => pilot.Run(aim, fit.Gains));
     }
 
-    private Procedure<PilotDecision> Stratified(Scouting scouted, TailFit look, bool mayYield) =>
-        Procedure.State.Then(state => state.Findings.Payoffs.RankScenarios ? WithUnevenNoise(look, mayYield) : look)
-            .Then(fit => YieldIfDear(fit, mayYield, LookDoubt))
+    private Procedure<PilotDecision> Stratified(Scouting scouted, TailFit probed, bool mayYield) =>
+        Procedure.State.Then(state => state.Findings.Payoffs.RankScenarios ? WithUnevenNoise(probed, mayYield) : probed)
+            .Then(fit => YieldIfDear(fit, mayYield, ProbeDoubt))
             .Then(new TailSearch(problem) { PathsToYield = mayYield ? PathsThatAreDear : double.PositiveInfinity }.Resume)
             .Then(fit => new StrayProbe(problem, fit).Among(scouted.Unshifted))
             .Then(fit => fit.Leaks > MostLeaks ? WithUnevenNoise(fit, mayYield) : fit)

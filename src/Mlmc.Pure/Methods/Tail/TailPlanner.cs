@@ -121,5 +121,6 @@ internal sealed class TailPlanner(EstimationProblem problem, FurtherParts furthe
         let scaled = forecast > 0 ? choice.Design.Variance * Math.Max(1, tried.Variance / forecast.Value) : tried.Variance
         select choice.Design.Paths > tried.Paths ? choice.Design with { Variance = scaled } : tried with { Further = further };
 
-    private double UnitOf(ITargetFit fit) => problem.PayoffToTargetScale(fit.Rough.Tail, fit.Rough.Scale);
+    /// <summary>The first target's own unit, for each unit of its payoff.</summary>
+    public double UnitOf(ITargetFit fit) => problem.PayoffToTargetScale(fit.Rough.Tail, fit.Rough.Scale);
 }

@@ -75,13 +75,13 @@ internal sealed class TailSearch(EstimationProblem problem)
         var start = shown.Fit is null ? Start(unshifted) : new(shown.Round, shown.Fit.Body, unshifted.Count);
         return start.Round.ReachedTarget && problem.Options.Regions.Count == 0
             ? Resume(start)
-            : scouted.RegionsOf(problem).Then(regions => Look(unshifted, regions)).Then(Resume);
+            : scouted.RegionsOf(problem).Then(regions => DrawProbe(unshifted, regions)).Then(Resume);
     }
 
     /// <summary>
     /// Draws the probe sample, which is a first round in some regions. If it can't be drawn, the unshifted round serves.
     /// </summary>
-    public Procedure<TailFit> Look(BlockMeans unshifted, TailRegions regions) => Procedure.State.Then(state =>
+    public Procedure<TailFit> DrawProbe(BlockMeans unshifted, TailRegions regions) => Procedure.State.Then(state =>
     {
         var paths = state.Findings.Payoffs.RankScenarios ? PayoffFindings.PathsToRank : FirstPaths;
         var (start, scenarios) = (Start(unshifted), ScenariosFor(regions, paths, state));
@@ -95,8 +95,8 @@ internal sealed class TailSearch(EstimationProblem problem)
     });
 
     /// <summary>Goes on from the fit to a probe sample.</summary>
-    public Procedure<TailFit> Resume(TailFit look) =>
-        Descend(look, look.Round, look.Round.Shape.Tail / (look.Round.ReachedTarget ? 2 : 1), repeats: 0);
+    public Procedure<TailFit> Resume(TailFit probed) =>
+        Descend(probed, probed.Round, probed.Round.Shape.Tail / (probed.Round.ReachedTarget ? 2 : 1), repeats: 0);
 
     /// <summary>Goes on from a fit that has reached its target, if new findings call for more paths.</summary>
     public Procedure<TailFit> Deepen(TailFit fit) => NextRound(fit, fit.Round.Shape.Tail / 2);
@@ -105,7 +105,7 @@ internal sealed class TailSearch(EstimationProblem problem)
     {
         var isAffordable = AtomProbe.Cost(problem.Tau) < problem.Allowance(state, AtomProbe.Paths) / 10;
         var onThisSide = problem.Targets.Where(one => !one.IsAtLevel || one.At >= 0.5 == round.Sign > 0);
-        if (!isAffordable || AtomProbe.TargetAmong(onThisSide) is not { } target) return Procedure.Return<PointMass?>(null);
+        if (!isAffordable || AtomProbe.TargetAmong(onThisSide) is not { } target) return AtomProbe.NotFound;
         var threshold = target.IsAtLevel ? round.Sign * round.Law.Quantile(1 - Distribution.Tail(target.At)) : target.At;
         return AtomProbe.Find(problem, round.Halves.Times(round.Sign), row => round.Scenarios[row], threshold);
     });
@@ -141,8 +141,8 @@ internal sealed class TailSearch(EstimationProblem problem)
             var paths = PathsAfter(before with { Round = round }, findings);
 
             // Noise that is far too large fills the tail with scenarios from the body, which would draw the clusters away.
-            var isBlurred = paths > 2 * round.Paths && !before.Regions.IsEmpty;
-            var fit = isBlurred ? before with { Round = round } : before.RefittedTo(round);
+            var isTooNoisy = paths > 2 * round.Paths && !before.Regions.IsEmpty;
+            var fit = isTooNoisy ? before with { Round = round } : before.RefittedTo(round);
             if (round.ReachedTarget && paths == round.Paths)
             {
                 var isThin = !fit.Regions.IsEmpty && 16 * round.Beyond.EffectiveSize < round.Halves.Count;
@@ -160,8 +160,7 @@ internal sealed class TailSearch(EstimationProblem problem)
     /// <summary>Adds any sharp mode to the findings, once the noise is otherwise small enough.</summary>
     private Procedure<Findings> Inspect(TailRound round)
     {
-        if (!round.ReachedTarget || round.Shape.NoiseToScale > TailShape.MaxNoiseToScale)
-            return Procedure.State.Select(state => state.Findings);
+        if (!round.ReachedTarget || round.Shape.NoiseToScale > TailShape.MaxNoiseToScale) return Procedure.Found;
 
         // Clipped weights would hollow out the body, and leave a false mode beside it.
         var unclipped = (round.Means.Halves().Times(round.Sign), round.Paths, round.Threshold);

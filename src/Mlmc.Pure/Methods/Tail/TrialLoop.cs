@@ -48,7 +48,7 @@ internal sealed class TrialLoop(EstimationProblem problem, FurtherParts further)
     /// <summary>Accepts a trial's variance and bias, or mends what the trial shows to be wrong and tries again.</summary>
     private Procedure<TriedPlan> Judge(TailFit fit, TailDesign design, Goal goal, TailTrial trial, bool isLargest)
     {
-        var ofStrays = fit.VarianceOfStrays * Math.Pow(problem.PayoffToTargetScale(fit.Rough.Tail, fit.Rough.Scale), 2);
+        var ofStrays = fit.VarianceOfStrays * Math.Pow(planner.UnitOf(fit), 2);
         var (target, measured) = (trial.Target, design with { Variance = Math.Max(trial.Variance, ofStrays), Bias = trial.Bias });
         var round = new TailRound(trial.Means, design.Paths, fit.Round.Sign, problem.FirstTarget, fit.Round.Shape.Tail / 10);
         Procedure<TriedPlan> WithMorePaths(double paths) => Procedure.State.Then(state =>
