@@ -7,8 +7,9 @@ using Mlmc.Storage;
 namespace Mlmc;
 
 /// <summary>
-/// A run on a scenario table whose engine takes a file and answers later. Start it, and give <see cref="Next"/> the results of
-/// each order until none is due. All is kept in its directory, so each step may come on another day or machine.
+/// A run on a scenario table, for an engine that takes a file and answers later. Each round writes an order: a CSV file of the
+/// scenarios to run, with their numbers of inner paths. Call <see cref="Start"/>, and give <see cref="Next"/> the results of each
+/// order until none is due. The batch's directory holds all its state, so each step may come on another day or machine.
 /// </summary>
 public sealed class Batch
 {
@@ -18,7 +19,8 @@ public sealed class Batch
     private readonly Lazy<string?> order;
 
     /// <summary>
-    /// An opened batch looks at its order's file only when asked for it, as the user may hand in that very file.
+    /// A batch that was only opened doesn't check or rewrite its order file until <see cref="Order"/> is read, as the user may
+    /// hand in that very file with the results typed into it.
     /// </summary>
     private Batch(BatchDirectory home, BatchHistory history, bool isNew, BatchState? known = null)
     {
@@ -29,33 +31,37 @@ public sealed class Batch
         if (isNew) _ = order.Value;
     }
 
-    /// <summary>The round of the order that is due, from 1, or else the last round.</summary>
+    /// <summary>
+    /// The number of the round whose order is due, counted from 1. Once the batch is done, it is that of the last round.
+    /// </summary>
     public int Round => History.Rounds.Count + (IsDone ? 0 : 1);
 
     /// <summary>
-    /// The path of the order that is due, or null once the batch is done. A file that was lost or changed is written again, and a
-    /// changed one is first moved aside, which <see cref="Notices"/> then says.
+    /// The path of the order file that is due, or null once the batch is done. If the file was lost or changed, it is written
+    /// again. A changed file is first moved aside, and <see cref="Notices"/> says so.
     /// </summary>
     public string? Order => order.Value;
 
-    /// <summary>What has happened to files in the directory since the batch was opened.</summary>
+    /// <summary>Messages for the user since the batch was opened, such as that a changed file was moved aside.</summary>
     public IReadOnlyList<string> Notices => home.Notices;
 
-    /// <summary>What that order costs: its inner paths, plus τ for each row.</summary>
+    /// <summary>
+    /// The cost of the order that is due: its inner paths, plus τ for each row. It is 0 once the batch is done.
+    /// </summary>
     public double OrderCost => History.Due.Sum(row => row.Paths + home.Manifest.Tau);
 
-    /// <summary>The result so far, from the second round on. It is final once no order is due.</summary>
+    /// <summary>The result so far, or null until two rounds are complete. It is final once no order is due.</summary>
     public Result? Result => result.Value;
 
-    /// <summary>What it estimates. Each target has its goal, if it was given one.</summary>
+    /// <summary>The targets that the batch estimates, each with its goal if it was given one.</summary>
     public ImmutableArray<Target> Targets => Problem.Objective.Targets;
 
-    /// <summary>What the numbers in its results are. It is null until the first results have come back.</summary>
+    /// <summary>Whether the engine's results are losses or own funds, or null until the first results have come back.</summary>
     public ResultValues? Values => History.Accepted.LastOrDefault()?.Reading.Format.Values;
 
     internal BatchHistory History { get; }
 
-    /// <summary>What it was last asked for. The rounds aren't replayed for it.</summary>
+    /// <summary>The problem as last refined. Reading it doesn't replay the rounds.</summary>
     internal TableProblem Problem => History.Refinements is [.., var (after, asked)]
         ? home.Problem with { Objective = asked.Objective.ToObjective(), Rounds = after + asked.Rounds!.Value }
         : home.Problem;
@@ -66,16 +72,25 @@ public sealed class Batch
 
     private bool IsDone => History.Due.Count == 0;
 
-    /// <summary>Keeps a copy of the table, and writes the first order. The same call again changes nothing.</summary>
+    /// <summary>
+    /// Starts a batch: stores a copy of the table, and writes the first order. Repeating the call opens the same batch, and
+    /// changes nothing.
+    /// </summary>
     /// <param name="directory">A new or empty directory, or one that holds this batch.</param>
     /// <param name="table">The scenarios.</param>
-    /// <param name="targets">What to estimate. Each may have a goal of its own.</param>
-    /// <param name="goal">The first target's error, or a budget. The default is half the table's own error.</param>
-    /// <param name="seed">It fixes the rows that are drawn, and their seeds. The default is a fresh one.</param>
-    /// <param name="rounds">How often the engine is run, from 3 to 20.</param>
+    /// <param name="targets">The targets to estimate. Each may have a goal of its own.</param>
+    /// <param name="goal">
+    /// An error for the first target, or a budget. The default is half the error that the table's finite size causes.
+    /// </param>
+    /// <param name="seed">Fixes which rows are ordered, and their seeds. The default is a fresh seed.</param>
+    /// <param name="rounds">How many times the engine is run, from 3 to 20.</param>
     /// <param name="tau">The cost of loading a scenario, in inner paths.</param>
-    /// <param name="variants">Versions of the engine's model to compare. The first is the base, and each has a column.</param>
-    /// <param name="sharedPaths">The size of the engine's one set of inner paths. Orders then name ranges of it.</param>
+    /// <param name="variants">
+    /// The names of versions of the engine's model to compare, with the base first. Each heads a column of the results.
+    /// </param>
+    /// <param name="sharedPaths">
+    /// For an engine with one fixed set of inner paths, the size of that set. Orders then give ranges of it in place of seeds.
+    /// </param>
     /// <exception cref="InvalidInputException">A setting is not allowed, or the directory holds something else.</exception>
     /// <exception cref="RunFailedException">The disk failed.</exception>
     public static Batch Start(
@@ -103,8 +118,8 @@ public sealed class Batch
     }
 
     /// <summary>Opens a batch that has been started.</summary>
-    /// <exception cref="InvalidInputException">There is none.</exception>
-    /// <exception cref="RunFailedException">Its files are damaged.</exception>
+    /// <exception cref="InvalidInputException">The directory holds no batch.</exception>
+    /// <exception cref="RunFailedException">The batch's files are damaged.</exception>
     public static Batch Open(string directory)
     {
         ArgumentNullException.ThrowIfNull(directory);
@@ -112,14 +127,18 @@ public sealed class Batch
     }
 
     /// <summary>
-    /// Takes in the results of the order that is due, and writes the next. Rows whose value is marked as failed get an order of
-    /// their own, and the round goes on when they are back.
+    /// Reads the results of the order that is due, and writes the next order. Rows that are marked as failed are ordered again
+    /// first, and the round ends when their results are back.
     /// </summary>
-    /// <param name="files">All the files of that order.</param>
-    /// <param name="format">How to read them. What it leaves open is as for the last results, so only the first need it.</param>
+    /// <param name="files">All the results files for that order.</param>
+    /// <param name="format">
+    /// How to read the files. Only the first call needs it: a setting that is left out is taken from the last results.
+    /// </param>
     /// <param name="outputColumns">Columns that add up to the value, in place of the value column.</param>
     /// <param name="reorderMissing">Whether rows that are missing or short count as failed. By default they are refused.</param>
-    /// <param name="acceptChange">Whether to take results that look wrong, as when the earlier rounds rule them out.</param>
+    /// <param name="acceptChange">
+    /// Whether to accept results that look wrong, such as those that contradict the earlier rounds.
+    /// </param>
     /// <param name="cancellation">Stops the reading.</param>
     /// <returns>The batch after this step.</returns>
     /// <exception cref="InvalidInputException">The files don't match the order. Nothing has changed.</exception>
@@ -159,15 +178,17 @@ public sealed class Batch
     }
 
     /// <summary>
-    /// Orders further rounds of a finished batch, for a smaller error, a larger budget or more targets. All its results are kept.
-    /// If they meet the new goals already, nothing is ordered, and <see cref="Notices"/> says so.
+    /// Orders further rounds of a finished batch, for a smaller error, a larger budget or more targets. All earlier results are
+    /// kept. If they already meet the new goals, nothing is ordered, and <see cref="Notices"/> says so.
     /// </summary>
     /// <param name="goal">
-    /// The first target's error, the most that all the rounds may cost, or both. An earlier limit stays unless it gives another.
+    /// An error for the first target, a budget for all the rounds together, or both. An earlier error or budget stays in force
+    /// unless this goal replaces it.
     /// </param>
     /// <param name="rounds">How many more times the engine is run, from 1 to 20.</param>
     /// <param name="targets">
-    /// All the targets, old and new. One that has no goal keeps its own. Null keeps them as they are.
+    /// All the targets, old and new, or null to keep the present ones. An old target that is given no goal keeps its earlier
+    /// goal.
     /// </param>
     /// <returns>The batch after this step.</returns>
     /// <exception cref="InvalidInputException">An order is still due, or nothing more is asked for.</exception>
@@ -207,10 +228,11 @@ public sealed class Batch
     }
 
     /// <summary>
-    /// Takes back the last results, so that their order is due again, or a refinement that has had none. No file is deleted.
+    /// Takes back the last results, so that their order is due again. If the last step was a refinement, that is taken back
+    /// instead. No file is deleted.
     /// </summary>
-    /// <returns>The batch as it was before them.</returns>
-    /// <exception cref="InvalidInputException">There are none.</exception>
+    /// <returns>The batch as it was before that step.</returns>
+    /// <exception cref="InvalidInputException">The batch has no results to take back.</exception>
     /// <exception cref="RunFailedException">The disk failed.</exception>
     public Batch Undo()
     {
@@ -224,7 +246,9 @@ public sealed class Batch
         return earlier;
     }
 
-    /// <summary>Applies the proxy of a finished batch to another table. No engine runs.</summary>
+    /// <summary>
+    /// Predicts the losses of another table's scenarios with the proxy that this finished batch fitted. No engine runs.
+    /// </summary>
     /// <exception cref="InvalidInputException">An order is still due, or the table lacks a factor.</exception>
     public Prediction Predict(ScenarioTable table) => IsDone
         ? Result!.FittedProxy!.Predict(table)
@@ -239,7 +263,8 @@ public sealed class Batch
     }
 
     /// <summary>
-    /// Gives each row a seed from 1 to 2³¹ − 1 that no row of the batch has had, or a range of the shared paths.
+    /// Issues an order, or some rows of the open one again. Each row gets a seed from 1 to 2³¹ − 1 that no row of the batch has
+    /// had, or else a range of the shared paths.
     /// </summary>
     private static Commission Commission(BatchDirectory home, BatchHistory history, Order? order, int[]? places = null)
     {

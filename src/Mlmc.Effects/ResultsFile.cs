@@ -13,16 +13,16 @@ public sealed class ResultsFile
 
     private ResultsFile(ScenarioHalves halves, ResultsFormat format) => (this.halves, Format) = (halves, format);
 
-    /// <summary>What messages and reports call the file.</summary>
+    /// <summary>The file's name in messages and reports.</summary>
     public string Name => halves.Name;
 
-    /// <summary>How many rows held results.</summary>
+    /// <summary>The number of rows that held results.</summary>
     public long Rows => halves.Rows;
 
-    /// <summary>How many scenarios it holds, less any of weight 0.</summary>
+    /// <summary>The number of scenarios in the file, without any of weight 0.</summary>
     public long Scenarios => halves.First.Length;
 
-    /// <summary>The paths of each scenario.</summary>
+    /// <summary>The number of inner paths in each scenario.</summary>
     public long Paths => halves.Paths;
 
     /// <summary>How the file was understood: its encoding, separators and columns.</summary>
@@ -32,11 +32,13 @@ public sealed class ResultsFile
 
     internal ImmutableArray<NamedRole> Columns => halves.Columns;
 
-    /// <summary>It is null unless it was asked for.</summary>
+    /// <summary>The file's checksum, or null unless it was read with one.</summary>
     internal string? Sha256 { get; private init; }
 
-    /// <summary>Reads a file.</summary>
-    /// <exception cref="InvalidInputException">It can't be opened, or a value is missing, repeated or unreadable.</exception>
+    /// <summary>Reads a results file from a path.</summary>
+    /// <exception cref="InvalidInputException">
+    /// The file can't be opened, or a value is missing, repeated or unreadable.
+    /// </exception>
     public static ResultsFile Read(string path, ResultsFormat format, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(path);
@@ -44,7 +46,7 @@ public sealed class ResultsFile
         return Read(stream, path, format, cancellation);
     }
 
-    /// <summary>Reads a stream, and leaves it open.</summary>
+    /// <summary>Reads a results file from a stream, which is left open.</summary>
     /// <exception cref="InvalidInputException">A value is missing, repeated or unreadable.</exception>
     public static ResultsFile Read(Stream stream, string name, ResultsFormat format, CancellationToken cancellation = default)
     {
@@ -54,8 +56,12 @@ public sealed class ResultsFile
         return new(ResultsReader.Read(stream, name, format, cancellation), format);
     }
 
-    /// <summary>Reads a file, and takes its SHA-256 for a <c>Report</c> to give. That costs another pass over it.</summary>
-    /// <exception cref="InvalidInputException">It can't be opened, or a value is missing, repeated or unreadable.</exception>
+    /// <summary>
+    /// Reads a results file, and takes its SHA-256 for a <c>Report</c> to show. That costs another pass over the file.
+    /// </summary>
+    /// <exception cref="InvalidInputException">
+    /// The file can't be opened, or a value is missing, repeated or unreadable.
+    /// </exception>
     [SuppressMessage("ApiDesign", "RS0026", Justification = "The first arguments differ in type.")]
     public static ResultsFile ReadWithChecksum(string path, ResultsFormat format, CancellationToken cancellation = default)
     {
@@ -64,7 +70,9 @@ public sealed class ResultsFile
         return ReadWithChecksum(stream, path, format, cancellation);
     }
 
-    /// <summary>The same for a stream, which is left open.</summary>
+    /// <summary>
+    /// Reads a results file from a stream, which is left open, and takes its SHA-256 for a <c>Report</c> to show.
+    /// </summary>
     /// <exception cref="InvalidInputException">A value is missing, repeated or unreadable.</exception>
     [SuppressMessage("ApiDesign", "RS0026", Justification = "The first arguments differ in type.")]
     public static ResultsFile ReadWithChecksum(
@@ -75,21 +83,27 @@ public sealed class ResultsFile
         return new(file.halves, format) { Sha256 = checksum };
     }
 
-    /// <summary>Estimates from one file, with its bias corrected, or from several whose paths double, as ML2R's levels.</summary>
-    /// <param name="files">In any order. Each must hold scenarios of its own.</param>
-    /// <param name="targets">What to estimate.</param>
+    /// <summary>
+    /// Estimates targets from results files. With one file, the bias is corrected from the two halves of each scenario's paths.
+    /// Several files are taken as the levels of ML2R, so their numbers of paths must double from one to the next.
+    /// </summary>
+    /// <param name="files">The files, in any order. No two may share a scenario.</param>
+    /// <param name="targets">The targets to estimate.</param>
     /// <param name="rmse">An error on the first target, for which <see cref="Result.NextPlan"/> plans the next run.</param>
-    /// <param name="tau">τ in that plan: the cost of a scenario, in inner paths.</param>
+    /// <param name="tau">The cost of a scenario in inner paths, τ, which the plan of the next run assumes.</param>
     /// <exception cref="InvalidInputException">A setting is not allowed, or the files' paths don't double.</exception>
     public static Result Estimate(
         IEnumerable<ResultsFile> files, IEnumerable<Target> targets, double? rmse = null, double tau = 0) =>
         EstimateWithGoal(files, targets, rmse is { } error ? Goal.Rmse(error) : null, tau);
 
-    /// <summary>The same, where the next run's error may be a share of the first target's value.</summary>
-    /// <param name="files">In any order. Each must hold scenarios of its own.</param>
-    /// <param name="targets">What to estimate.</param>
+    /// <summary>
+    /// Estimates targets from results files as <see cref="Estimate"/> does, but plans the next run for a <see cref="Goal"/>,
+    /// whose error may be a share of the first target's value.
+    /// </summary>
+    /// <param name="files">The files, in any order. No two may share a scenario.</param>
+    /// <param name="targets">The targets to estimate.</param>
     /// <param name="goal">The error for which <see cref="Result.NextPlan"/> plans. Its budget plays no part.</param>
-    /// <param name="tau">τ in that plan: the cost of a scenario, in inner paths.</param>
+    /// <param name="tau">The cost of a scenario in inner paths, τ, which the plan of the next run assumes.</param>
     /// <exception cref="InvalidInputException">A setting is not allowed, or the files' paths don't double.</exception>
     public static Result EstimateWithGoal(IEnumerable<ResultsFile> files, IEnumerable<Target> targets, Goal? goal, double tau = 0)
     {
@@ -134,8 +148,8 @@ public sealed class ResultsFile
     }
 
     /// <summary>
-    /// The same file without its scenarios' names, which saves memory. Use it only for a file that is estimated alone: the names
-    /// are what shows that two files share scenarios.
+    /// Returns this file without its scenarios' names, which saves memory. Use it only for a file that is estimated alone, as the
+    /// names are needed to detect that two files share scenarios.
     /// </summary>
     public ResultsFile WithoutNames() => new(halves with { Keys = [] }, Format) { Sha256 = Sha256 };
 

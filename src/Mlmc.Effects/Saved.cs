@@ -5,30 +5,41 @@ using Mlmc.Storage;
 namespace Mlmc;
 
 /// <summary>
-/// Plans and results as JSON that later versions read back whole. For a summary that scripts read, see <c>Report.ToJson</c>.
+/// Saves plans and results as JSON, and reads them back whole, in later versions too. For a summary that scripts read, see
+/// <c>Report.ToJson</c>.
 /// </summary>
 public static class Saved
 {
-    /// <summary>The plan, with all that its pilot found.</summary>
+    /// <summary>Saves a plan as JSON, with all that its pilot found.</summary>
     public static string ToJson(this Plan plan) =>
         StoredJson.Indented(SavedPlan.Of(plan ?? throw new ArgumentNullException(nameof(plan))), StoredJson.Default.SavedPlan);
 
-    /// <summary>The result, with its samples and any table. That can take megabytes.</summary>
+    /// <summary>Saves a result as JSON, with its samples and any scenario table. The text can take megabytes.</summary>
     public static string ToJson(this Result result) => StoredJson.Indented(
         SavedResult.Of(result ?? throw new ArgumentNullException(nameof(result))), StoredJson.Default.SavedResult);
 
-    /// <summary>Reads a plan, which then draws the same samples as before.</summary>
-    /// <param name="json">From <see cref="ToJson(Plan)"/>.</param>
-    /// <param name="targets">Needed only for an expectation, whose function isn't saved.</param>
-    /// <exception cref="InvalidInputException">The text is no saved plan, or such a target is missing.</exception>
+    /// <summary>Reads a saved plan, which then draws the same samples as the original.</summary>
+    /// <param name="json">The text from <see cref="ToJson(Plan)"/>.</param>
+    /// <param name="targets">
+    /// The original targets. They are needed only if one has a function of your own, which can't be saved.
+    /// </param>
+    /// <exception cref="InvalidInputException">
+    /// The text is not a saved plan, or a target with its own function wasn't given.
+    /// </exception>
     public static Plan ReadPlan(string json, IEnumerable<Target>? targets = null) => Read(
         json, "plan", SavedPlan.Format, StoredJson.Default.SavedPlan,
         saved => saved.ToPlan(Known(targets, saved.Targets)));
 
-    /// <summary>Reads a result. It gives further targets and its report as before, and its model can refine it.</summary>
-    /// <param name="json">From <see cref="ToJson(Result)"/>.</param>
-    /// <param name="targets">Needed only for an expectation, whose function isn't saved.</param>
-    /// <exception cref="InvalidInputException">The text is no saved result, or such a target is missing.</exception>
+    /// <summary>
+    /// Reads a saved result. Like the original, it can give further targets and a report, and can be refined with its model.
+    /// </summary>
+    /// <param name="json">The text from <see cref="ToJson(Result)"/>.</param>
+    /// <param name="targets">
+    /// The original targets. They are needed only if one has a function of your own, which can't be saved.
+    /// </param>
+    /// <exception cref="InvalidInputException">
+    /// The text is not a saved result, or a target with its own function wasn't given.
+    /// </exception>
     public static Result ReadResult(string json, IEnumerable<Target>? targets = null) => Read(
         json, "result", SavedResult.Format, StoredJson.Default.SavedResult,
         saved => saved.ToResult(Known(targets, [.. saved.Estimates.Select(one => one.Target), .. saved.Asked.Targets])));

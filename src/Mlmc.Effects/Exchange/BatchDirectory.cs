@@ -8,12 +8,13 @@ using Mlmc.Storage;
 namespace Mlmc.Exchange;
 
 /// <summary>
-/// A batch's directory. Its store, with the table, is under state, and its orders and accepted files are beside that.
+/// A batch's directory. The subdirectory "state" holds the store and the table, "accepted" holds copies of the results files, and
+/// the orders lie beside those two.
 /// </summary>
-/// <param name="Root">As the user gave it.</param>
+/// <param name="Root">The directory's path, as the user gave it.</param>
 /// <param name="Table">The scenarios.</param>
 /// <param name="Folder">The store's files.</param>
-/// <param name="Manifest">What it was started with.</param>
+/// <param name="Manifest">What the batch was started with.</param>
 internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder Folder, Manifest Manifest)
     : Store(Folder, Manifest)
 {
@@ -22,19 +23,19 @@ internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder F
     /// <summary>What the user should know of the files, such as that one was moved aside.</summary>
     public List<string> Notices { get; } = [];
 
-    /// <summary>What it was started for.</summary>
+    /// <summary>The problem that the batch was started for, before any refinement.</summary>
     public TableProblem Problem { get; } =
         new(Table, Manifest.Objective.ToObjective(), BatchSettings.RoundsOf(Manifest), Manifest.Tau, Manifest.Seed)
         {
             SharedPaths = BatchSettings.SharedPathsOf(Manifest),
         };
 
-    /// <summary>The base comes first. There are none unless the batch compares some.</summary>
+    /// <summary>The variants' names, with the base first. It is empty unless the batch compares variants.</summary>
     public ImmutableArray<string> Variants { get; } = BatchSettings.VariantsOf(Manifest);
 
     public bool HasStandalone => Problem.Objective.Targets.Any(one => one.HasStandalone);
 
-    /// <summary>The runs before any results.</summary>
+    /// <summary>The batch's state before any results.</summary>
     public BatchState Start => new(new RunState(Setup).Asking(Problem.Objective), HasVariants: !Variants.IsEmpty);
 
     protected override string MadeWith => $"The batch in '{Root}' was started with";
@@ -51,7 +52,7 @@ internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder F
     /// <param name="path">The directory.</param>
     /// <param name="table">The scenarios.</param>
     /// <param name="wanted">The settings.</param>
-    /// <param name="hasSeed">Whether their seed was given, and so must match a stored one.</param>
+    /// <param name="hasSeed">Whether the user gave the seed, which must then match a stored one.</param>
     public static BatchDirectory Enter(string path, ScenarioTable table, Manifest wanted, bool hasSeed)
     {
         var state = StateIn(path);
@@ -75,7 +76,7 @@ internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder F
     }
 
     /// <exception cref="InvalidInputException">There is no batch.</exception>
-    /// <exception cref="RunFailedException">Its files are damaged.</exception>
+    /// <exception cref="RunFailedException">The batch's files are damaged.</exception>
     public static BatchDirectory Open(string path)
     {
         var (folder, manifest) = Find(path);
@@ -102,7 +103,7 @@ internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder F
 
     private static Folder StateIn(string path) => new(Path.Combine(FullPath(path), StateName));
 
-    /// <summary>The text of a batch's manifest stamps its steps.</summary>
+    /// <summary>Reads the manifest. The folder's owner is the checksum of the manifest's text, which stamps the steps.</summary>
     private static (Folder Folder, Manifest Manifest) Find(string path) => StateIn(path).ReadJson(ManifestFile) switch
     {
         (FileState.Missing, _) => throw new InvalidInputException($"There is no batch in '{path}': start one first."),

@@ -11,10 +11,10 @@ internal sealed record BatchHistory
 
     public ImmutableList<StoredStep> Steps { get; private init; } = [];
 
-    /// <summary>Those whose every row has its result.</summary>
+    /// <summary>The complete rounds, in which every row has its result.</summary>
     public ImmutableList<TableRound> Rounds { get; private init; } = [];
 
-    /// <summary>It is empty when no order is due.</summary>
+    /// <summary>The rows of the order that is due. It is empty once the batch is done.</summary>
     public IReadOnlyList<DueRow> Due => Issued is null ? [] : new DueRows(Open!, Issued);
 
     /// <summary>The results that count, which are those that haven't been taken back.</summary>
@@ -26,12 +26,12 @@ internal sealed record BatchHistory
     /// <summary>Whether the last thing that counts is a refinement, whose order has had no results.</summary>
     public bool IsJustRefined => Refinements.Count > Before?.Refinements.Count;
 
-    /// <summary>What the engine's results have shown so far.</summary>
+    /// <summary>The warnings that the engine's results have raised so far.</summary>
     public IEnumerable<Warning> Warnings => Accepted.Any(one => one.SharesNoise || one.ReusesNoise) ? [Warning.IgnoredSeeds] : [];
 
     public IEnumerable<int> Seeds => Steps.SelectMany(step => step.Issued?.Seeds ?? []);
 
-    /// <summary>That of the order that is due.</summary>
+    /// <summary>The file name of the order that is due.</summary>
     public string OrderName => $"order-{Rounds.Count + 1}{(Retries > 0 ? $"-retry-{Retries}" : "")}.csv";
 
     /// <summary>How often rows of the open round have been ordered again.</summary>
@@ -43,7 +43,7 @@ internal sealed record BatchHistory
     /// <summary>Where the batch stood before its last results or its last refinement.</summary>
     private BatchHistory? Before { get; init; }
 
-    /// <summary>The names of the open round's parts. There are none if its retries named other columns.</summary>
+    /// <summary>The names of the open round's outputs. There are none if its retries named other columns.</summary>
     private ImmutableArray<string> Outputs { get; init; } = [];
 
     /// <summary>The open round's results so far, as each call took them in.</summary>
@@ -66,7 +66,7 @@ internal sealed record BatchHistory
         return (next with { Steps = Steps.Add(step) }).With(step.Issued);
     }
 
-    /// <summary>The run after all the rounds and refinements that count.</summary>
+    /// <summary>Advances a batch's first state through all the rounds and refinements that count.</summary>
     public BatchState Replay(BatchState state)
     {
         foreach (var (earlier, round) in Rounds.Index())
@@ -79,7 +79,7 @@ internal sealed record BatchHistory
         return state;
     }
 
-    /// <summary>With some results, before anything more is ordered.</summary>
+    /// <summary>The history with these results added, before anything more is ordered.</summary>
     public BatchHistory With(Acceptance accepted)
     {
         var returned = Returned.Add(accepted.Results);

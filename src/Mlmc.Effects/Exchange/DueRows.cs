@@ -5,13 +5,13 @@ using Mlmc.Storage;
 namespace Mlmc.Exchange;
 
 /// <summary>One line of an order file.</summary>
-/// <param name="Place">In the round's order.</param>
-/// <param name="Row">In the table.</param>
-/// <param name="Paths">How many to run.</param>
-/// <param name="Seed">For the engine's generator. With shared paths, it is the number of the row's first path.</param>
+/// <param name="Place">The row's place in the round's order.</param>
+/// <param name="Row">The row's place in the table.</param>
+/// <param name="Paths">How many inner paths to run.</param>
+/// <param name="Seed">The seed for the engine's generator, or with shared paths the number of the row's first path.</param>
 internal readonly record struct DueRow(int Place, int Row, long Paths, int Seed);
 
-/// <summary>The lines of an order file. A survey has millions, so each is put together when it is asked for.</summary>
+/// <summary>The lines of an order file. A first round may have millions, so each is made only when asked for.</summary>
 internal sealed class DueRows(Order order, Commission issued) : IReadOnlyList<DueRow>
 {
     public int Count => issued.Places.Length;

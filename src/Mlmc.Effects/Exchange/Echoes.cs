@@ -5,7 +5,9 @@ using Mlmc.Reading.Frames;
 
 namespace Mlmc.Exchange;
 
-/// <summary>The order's columns that a results file repeats. They show whether it answers this order.</summary>
+/// <summary>
+/// The echoes in a results file: the columns that it repeats from the order. They show whether it answers this order.
+/// </summary>
 /// <param name="returns">The order that is due.</param>
 /// <param name="isOrder">Whether the file is the order itself, whose numbers the engine has used as they stand.</param>
 internal sealed class Echoes(OrderReturns returns, bool isOrder = false)
@@ -19,7 +21,7 @@ internal sealed class Echoes(OrderReturns returns, bool isOrder = false)
     private readonly List<(int Column, string Name, Func<Row, int, bool> Agrees)> cells = [];
     private int? seeds, paths;
 
-    /// <summary>Whether a column is an echo. It is then checked in every row.</summary>
+    /// <summary>Whether a column is an echo. If so, it is noted, and <see cref="Opened"/> checks it in every row.</summary>
     public bool Claim(Frame frame, int column)
     {
         var (table, name) = (returns.Table, frame.Header.Names[column]);
@@ -49,7 +51,9 @@ internal sealed class Echoes(OrderReturns returns, bool isOrder = false)
 
     public long? SeedOf(Row line) => seeds is { } column ? line[column].Whole : null;
 
-    /// <summary>Starts an ordered row from its first line.</summary>
+    /// <summary>
+    /// Starts an ordered row's results from its first line, with an objection if an echo differs from the order.
+    /// </summary>
     public ReturnedRow Opened(DueRow due, Row line, bool isSummary) => new(due)
     {
         Seed = SeedOf(line),

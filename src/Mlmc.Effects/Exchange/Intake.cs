@@ -9,8 +9,8 @@ namespace Mlmc.Exchange;
 
 /// <summary>Decides whether some files are the results of the order that is due. It changes nothing.</summary>
 /// <param name="home">The batch's directory.</param>
-/// <param name="history">Its steps so far.</param>
-/// <param name="problem">What it is for.</param>
+/// <param name="history">The batch's steps so far.</param>
+/// <param name="problem">The batch's problem, as last refined.</param>
 /// <param name="paths">The files.</param>
 /// <param name="cancellation">Stops the reading.</param>
 internal sealed class Intake(
@@ -29,8 +29,8 @@ internal sealed class Intake(
     private string Order => home.PathOf(history.OrderName);
 
     /// <summary>
-    /// Reads the files as the last ones were read, apart from what is given. Files that don't fit are read as those of an
-    /// earlier night, or else by what is given alone.
+    /// Reads the files with the given settings, and takes any others from the last results. If that fails, it tries the settings
+    /// of each earlier step, and then the given ones alone.
     /// </summary>
     /// <param name="given">The user's settings.</param>
     /// <param name="reorderMissing">Whether rows that are missing or short count as failed.</param>
@@ -102,11 +102,17 @@ internal sealed class Intake(
         if (objections.Count > 0) throw Mismatch([.. objections, Override]);
     }
 
-    /// <summary>An order that is lost doesn't count, nor one that is handed in with the results typed into it.</summary>
+    /// <summary>
+    /// Whether the order file differs from what was written. A lost file doesn't count, nor does one that is handed in with the
+    /// results typed into it.
+    /// </summary>
     private bool IsOrderEdited() => OwnFile.HashOf(Order) is { } found
         && files.All(file => file.Sha256 != found) && found != OrderFile.HashOf(home, history.Due);
 
-    /// <summary>A column that chose the rows or was left out on an earlier night can't lose that role in silence.</summary>
+    /// <summary>
+    /// Whether every column that an earlier step filtered on or ignored still has that role. Otherwise a fallback to other
+    /// settings could silently read rows or columns that the user had left out.
+    /// </summary>
     private bool KeepsExclusions(Acceptance? accepted)
     {
         static IEnumerable<NamedRole> RolesIn(Acceptance one) => one.Files.SelectMany(file => file.Columns);

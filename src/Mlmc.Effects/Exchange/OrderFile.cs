@@ -13,21 +13,22 @@ internal static class OrderFile
 
     private static readonly string[] Seeded = ["scenario", "paths", "seed"], Shared = ["scenario", "first_path", "paths"];
 
-    /// <summary>What an order calls a table's column, which may be named like one of its own.</summary>
+    /// <summary>The heading of a table's column in an order. It gets a prefix if it would clash with the order's own.</summary>
     public static string Heading(string column, BatchDirectory home) => OwnColumns(home)
         .Contains(column.Replace(Prefix, "", StringComparison.OrdinalIgnoreCase), StringComparer.OrdinalIgnoreCase)
             ? Prefix + column
             : column;
 
-    /// <summary>Gives the file the order's bytes. Anything else under its name is moved aside, and the user is told.</summary>
+    /// <summary>Writes the order. Any other file under its name is moved aside, and the user is told.</summary>
     public static void Write(string path, BatchDirectory home, IEnumerable<DueRow> rows, Action<string> tell) =>
         OwnFile.Write(path, file => Fill(file, home, rows), tell);
 
-    /// <summary>That of the file as we write it.</summary>
+    /// <summary>The SHA-256 of the order file as we write it.</summary>
     public static string HashOf(BatchDirectory home, IEnumerable<DueRow> rows) => OwnFile.HashOf(file => Fill(file, home, rows));
 
     /// <summary>
-    /// How the file now asks for other work than was ordered, if it does. Saving it in another form is no change.
+    /// Says how an edited order file asks for other work than was ordered, or returns null if it doesn't. Saving the file in
+    /// another form is no change.
     /// </summary>
     public static string? ChangeIn(string path, OrderReturns returns)
     {

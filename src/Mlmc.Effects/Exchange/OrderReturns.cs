@@ -6,7 +6,7 @@ using Mlmc.Storage;
 
 namespace Mlmc.Exchange;
 
-/// <summary>Holds some results files against the order that is due.</summary>
+/// <summary>Collects the rows of some results files, and checks them against the order that is due.</summary>
 internal sealed class OrderReturns
 {
     /// <summary>So many noisy rows can't all repeat their earlier results by chance.</summary>
@@ -43,7 +43,7 @@ internal sealed class OrderReturns
 
     public int? SharedPaths => Home.Problem.SharedPaths;
 
-    /// <summary>What can't do without every path's value, as the start of a sentence.</summary>
+    /// <summary>The feature that needs every path's value, if any does, as the start of a message.</summary>
     public string? NeedOfPaths => HasVariants ? "variants need"
         : Home.HasStandalone ? "stand-alone figures need"
         : SharedPaths is not null ? "shared paths need"
@@ -54,7 +54,9 @@ internal sealed class OrderReturns
     /// <summary>Whether each column's values are kept, and not only their sum.</summary>
     public bool KeepsParts => HasVariants || Home.HasStandalone || WantsContributions;
 
-    /// <summary>No estimate is read from the survey.</summary>
+    /// <summary>
+    /// Whether to keep the outputs' parts. The survey, which is the first round, gives no estimate and needs none.
+    /// </summary>
     private bool WantsContributions => format.OutputColumns is not [] && !HasVariants && !history.Rounds.IsEmpty;
 
     /// <summary>The columns that are losses of their own, beside the main one.</summary>
@@ -67,7 +69,10 @@ internal sealed class OrderReturns
     public static ResultsFormat FormatOf(BatchDirectory home, BatchReading reading) =>
         reading.Format with { OutputColumns = home.Variants.IsEmpty ? reading.Outputs : home.Variants };
 
-    /// <summary>An engine may keep the apostrophe that guards a name in the order, or write 007 as 7 or 7.0.</summary>
+    /// <summary>
+    /// The table's row with this name. An engine may keep the apostrophe that guards a name in the order, or write 007 as 7 or
+    /// 7.0.
+    /// </summary>
     public int? RowNamed(ReadOnlySpan<char> name) =>
         byName.TryGetValue(name, out var row) || (name is ['\'', .. var guarded] && byName.TryGetValue(guarded, out row)) ? row
         : NumberOf(name) is { } number && byNumber.Value[number].Take(2).ToArray() is [var only] ? only
@@ -77,7 +82,8 @@ internal sealed class OrderReturns
         RowNamed(name) is { } row && placeOfRow[row] is { } at ? ordered[at] : null;
 
     /// <summary>
-    /// Adds one file's rows. Only an engine with no noise, or one that fails again, can rightly give a file twice.
+    /// Adds one file's rows, and notes if they repeat earlier results. Only an engine with no noise, or one that fails again, can
+    /// rightly give the same file twice.
     /// </summary>
     public void Add(AcceptedFile file, ReturnedRow[] rows)
     {
@@ -103,7 +109,7 @@ internal sealed class OrderReturns
 
     public void NoteStranger(string name) => strangers.Add(name);
 
-    /// <summary>What keeps the files from being accepted, with the rows that it is about.</summary>
+    /// <summary>The reasons to refuse the files, each with the rows that it concerns.</summary>
     /// <param name="allowsMissing">Whether a row with too few values counts as failed.</param>
     public IEnumerable<string> Objections(bool allowsMissing)
     {
@@ -124,7 +130,7 @@ internal sealed class OrderReturns
         if (lacking.Length == 0 && history.Retries == 0 && !Rows.Any(IsComplete)) yield return "No scenario has a result.";
     }
 
-    /// <summary>The complete rows. There must be no objections.</summary>
+    /// <summary>Accepts the complete rows. Call it only if there are no objections.</summary>
     public Acceptance Accepted(ImmutableArray<AcceptedFile> files, BatchReading reading, TableProblem problem)
     {
         ReturnedRow[] complete = [.. Rows.Where(IsComplete)], withPaths = [.. complete.Where(row => !row.IsSummary)];
@@ -148,7 +154,10 @@ internal sealed class OrderReturns
         };
     }
 
-    /// <summary>Shared numbers show in each row's first paths, which all rows have however many they were given.</summary>
+    /// <summary>
+    /// Whether the rows seem to share their random numbers. Only each row's first two or four values are tested, as the rows
+    /// differ in their numbers of paths.
+    /// </summary>
     private static bool SharesNoise(ReturnedRow[] rows)
     {
         var values = 2 * rows.Count(row => row.Values.Count >= 4) > rows.Length ? 4 : 2;
@@ -164,7 +173,7 @@ internal sealed class OrderReturns
 
     private static bool AreAlike(double one, double other) => Math.Abs(one - other) <= 1e-9 * Math.Abs(one);
 
-    /// <summary>The loss of the outputs' sum, or of the base among variants.</summary>
+    /// <summary>A row's main loss: the sum of its outputs, or the base variant.</summary>
     private (ReturnedRow Row, ResultsFormat Format, RowResult Result) Main(ReturnedRow row) =>
         HasVariants ? ColumnOf(row, (0, Home.Variants[0])) : (row, format, row.Result(format));
 
@@ -174,7 +183,10 @@ internal sealed class OrderReturns
         return (own, its, own.Result(its));
     }
 
-    /// <summary>Single paths serve the set's error, and blocks serve the changes. The survey needs neither.</summary>
+    /// <summary>
+    /// A row's result, with any values that the estimate needs: each path's for the error of a shared set, or block means for the
+    /// changes between variants. The survey needs neither.
+    /// </summary>
     private RowResult ResultOf(ReturnedRow row)
     {
         var blocks = history.Rounds.IsEmpty ? 0 : SharedPaths is not null ? int.MaxValue : HasVariants ? TableChange.Blocks : 0;
@@ -190,7 +202,7 @@ internal sealed class OrderReturns
         };
     }
 
-    /// <summary>An engine that ignores the seed starts each row with the survey's two paths again.</summary>
+    /// <summary>Whether each row starts with the survey's two paths again, as it does if the engine ignores the seeds.</summary>
     private bool ReusesNoise(ReturnedRow[] rows, TableRound survey) => survey.Order.Paths[0] == 2 && format.PathsPerValue == 1
         && Repeats(survey, rows.Where(row => survey.Has(row.Due.Row)), row =>
             Main(row) is var (own, its, _) ? (RowResult.Of([its.Loss(own.Values[0]), its.Loss(own.Values[1])], 2), 2) : default);

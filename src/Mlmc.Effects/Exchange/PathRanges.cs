@@ -6,13 +6,13 @@ namespace Mlmc.Exchange;
 internal static class PathRanges
 {
     /// <summary>
-    /// Rows with equally many paths take turns at ranges that cover the set. A target's sample goes in the order of its losses,
-    /// so that the rows which decide it use the set evenly. Each range starts at an odd number, which keeps antithetic pairs
-    /// whole.
+    /// The number of each due row's first path. Rows with equally many paths take turns at ranges that cover the set. A target's
+    /// sample takes its turns in the order of its losses, so that the rows which decide the target use the set evenly. Each range
+    /// starts at an odd number, which keeps antithetic pairs whole.
     /// </summary>
-    /// <param name="order">The round's.</param>
-    /// <param name="places">Those of its rows that are due.</param>
-    /// <param name="size">The paths in the set.</param>
+    /// <param name="order">The round's order.</param>
+    /// <param name="places">The places in that order of the rows that are due.</param>
+    /// <param name="size">The number of paths in the set.</param>
     /// <param name="start">From 0 to 1: where the turns begin.</param>
     public static int[] FirstPaths(Order order, int[] places, int size, double start)
     {

@@ -9,10 +9,10 @@ namespace Mlmc.Exchange;
 /// Takes a results file's rows as answers to an order: a line for each path, a wide line, or a mean with its error.
 /// </summary>
 /// <param name="Rows">The ordered rows that the file has.</param>
-/// <param name="Columns">What its columns were taken for.</param>
+/// <param name="Columns">The role that each of the file's columns was given.</param>
 internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole> Columns)
 {
-    /// <summary>It tells <paramref name="returns"/> of any rows that weren't ordered.</summary>
+    /// <summary>Reads a file, and tells <paramref name="returns"/> of any rows that weren't ordered.</summary>
     /// <exception cref="InvalidInputException">The file can't be read.</exception>
     public static ReturnedFile Read(string path, OrderReturns returns, CancellationToken cancellation)
     {

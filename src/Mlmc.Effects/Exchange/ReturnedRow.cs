@@ -17,18 +17,18 @@ internal sealed class ReturnedRow(DueRow due)
 
     public DueRow Due => due;
 
-    /// <summary>Those of its paths, or else its mean and standard error.</summary>
+    /// <summary>The values of the row's paths, or for a summary its mean and standard error.</summary>
     public List<double> Values { get; } = new(capacity: 2);
 
     public bool IsSummary { get; set; }
 
-    /// <summary>The seed that all its lines give, if they give one.</summary>
+    /// <summary>The seed that all the row's lines echo, or null if they echo none or disagree.</summary>
     public long? Seed { get; set; }
 
-    /// <summary>Whether a file marks it as failed.</summary>
+    /// <summary>Whether a file marks the row as failed.</summary>
     public bool HasFailed { get; set; }
 
-    /// <summary>Why its values can't be those that were ordered, if that has shown.</summary>
+    /// <summary>Why the row's values can't be those that were ordered, or null if nothing shows that.</summary>
     public string? Objection { get; set; }
 
     public long Expected(long pathsPerValue) => IsSummary ? 2 : due.Paths / pathsPerValue;
@@ -42,10 +42,10 @@ internal sealed class ReturnedRow(DueRow due)
     }
 
     /// <summary>Adds the line of one path, or of the mean.</summary>
-    /// <param name="columns">Those that add up to its value. NaN marks a failure.</param>
-    /// <param name="number">The path's, if it has one.</param>
+    /// <param name="columns">The numbers that add up to the line's value. NaN marks a failure.</param>
+    /// <param name="number">The path's number, if it has one.</param>
     /// <param name="error">The mean's standard error.</param>
-    /// <param name="keepsParts">Whether the columns are wanted for their contributions.</param>
+    /// <param name="keepsParts">Whether to keep each column's number, and not only their sum.</param>
     public void AddLine(ReadOnlySpan<double> columns, long? number, double? error, bool keepsParts)
     {
         var sum = columns[0];
@@ -58,7 +58,8 @@ internal sealed class ReturnedRow(DueRow due)
     }
 
     /// <summary>
-    /// Joins what one file has to what earlier ones had. Where one marks it as failed, another may run it again.
+    /// Joins this file's values for the row to those of earlier files. If one file marks the row as failed, another may hold its
+    /// rerun.
     /// </summary>
     public ReturnedRow AddedTo(ReturnedRow? earlier, long pathsPerValue)
     {
@@ -95,7 +96,7 @@ internal sealed class ReturnedRow(DueRow due)
         return Enumerable.Range(0, numbers.Count - 1).All(at => numbers[at] != numbers[at + 1]);
     }
 
-    /// <summary>One of its columns, as a row of its own.</summary>
+    /// <summary>One output's or variant's values, as a row of their own.</summary>
     public ReturnedRow Column(int at)
     {
         ReturnedRow column = new(due);
@@ -103,11 +104,16 @@ internal sealed class ReturnedRow(DueRow due)
         return column;
     }
 
-    /// <summary>The losses of some number of equal blocks of its paths, or of each value if it has fewer.</summary>
+    /// <summary>
+    /// The mean losses of equal blocks of the row's paths. With fewer values than blocks, each value is a block.
+    /// </summary>
     public double[] Blocks(ResultsFormat format, int count) =>
         [.. Values.Chunk(Math.Max(1, Values.Count / count)).Select(block => format.Loss(block.Average()))];
 
-    /// <summary>Paths are taken in the blocks that a worker would be asked for, so that both give the same result.</summary>
+    /// <summary>
+    /// The row's mean loss and its variance. Paths are taken in the blocks that a worker would be asked for, so that a batch and
+    /// a worker give the same result.
+    /// </summary>
     public RowResult Result(ResultsFormat format)
     {
         if (!IsSummary) return RowResult.Of(Blocks(format, Order.MostBlocks), due.Paths);
@@ -115,7 +121,10 @@ internal sealed class ReturnedRow(DueRow due)
         return new(format.Loss(Values[0]), variance, Math.Min(due.Paths, Order.MostBlocks) - 1);
     }
 
-    /// <summary>Each output's loss, and then any base that isn't divided. A mean stands for both of its halves.</summary>
+    /// <summary>
+    /// For each half of the paths in turn, each output's mean loss and then any base that isn't divided among the outputs. A
+    /// summary's mean stands for both halves.
+    /// </summary>
     public double[] PartsByHalf(ResultsFormat format)
     {
         var paths = parts!.Chunk(parts!.Count / (IsSummary ? 1 : Values.Count)).ToArray();

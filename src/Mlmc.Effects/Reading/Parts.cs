@@ -6,7 +6,7 @@ namespace Mlmc.Reading;
 /// <summary>Which columns of a results file add up to which.</summary>
 internal static class Parts
 {
-    /// <summary>This many columns have a thousand subsets, most of which their first row rules out.</summary>
+    /// <summary>The most columns whose every subset is tried. They have a thousand, and the first row rules out most.</summary>
     private const int MostSearched = 10;
 
     /// <summary>Whether a column is the sum or the mean of some others in every row.</summary>
@@ -41,7 +41,9 @@ internal static class Parts
         return parts.Length > 1 && AddUp(frame, parts, value) ? parts : null;
     }
 
-    /// <summary>Outputs must add up to the value. Where the file has no value, none may be the sum of others.</summary>
+    /// <summary>
+    /// Refuses outputs that don't add up to the value. If the file has no value, it refuses one that sums others.
+    /// </summary>
     public static void Demand(ResultRows rows)
     {
         var (frame, header) = (rows.Frame, rows.Frame.Header);
@@ -80,7 +82,10 @@ internal static class Parts
         }
     }
 
-    /// <summary>Every subset of a few columns. Of many, it is all of them and each run that ends or starts at a place.</summary>
+    /// <summary>
+    /// The subsets to try as a total's parts. A few columns give every subset. Many give only the whole set, and each run of
+    /// columns that ends or starts at the total's place.
+    /// </summary>
     private static IEnumerable<int[]> Selections(int[] columns, int place) => columns.Length <= MostSearched
         ? Enumerable.Range(1, (1 << columns.Length) - 1).Select(bits => columns.Where((_, at) => (bits >> at) % 2 == 1).ToArray())
         : Enumerable.Range(0, columns.Length + 1).Select(end => columns[Math.Min(end, place)..Math.Max(end, place)])
@@ -89,7 +94,9 @@ internal static class Parts
     private static bool AddUp(Frame frame, int[] parts, int total) =>
         Totals.AgreeThroughout(RowsOf(frame, total, parts), asMean: false);
 
-    /// <summary>A batch's wide rows may be short of some paths.</summary>
+    /// <summary>
+    /// Each row's total and parts. Empty cells of a wide row are skipped, as a batch's rows differ in their paths.
+    /// </summary>
     private static IEnumerable<(double Total, double[] Parts)> RowsOf(Frame frame, int total, int[] parts)
     {
         var isWide = frame.Format is ResultsFormat { Wide: true };

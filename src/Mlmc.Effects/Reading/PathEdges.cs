@@ -5,7 +5,9 @@ using Mlmc.Reading.Frames;
 
 namespace Mlmc.Reading;
 
-/// <summary>Checks the first and the last of a wide file's paths, where no header says that they are paths.</summary>
+/// <summary>
+/// Checks the edges of a wide file, its first and last columns of paths, where no header says that they are paths.
+/// </summary>
 internal static class PathEdges
 {
     /// <summary>Fewer rows may hold a count, a sum or a mean by accident, as in examples that are typed by hand.</summary>
@@ -17,10 +19,12 @@ internal static class PathEdges
     /// <summary>Paths that all scenarios share differ in their spreads, but seldom by this factor.</summary>
     private const double SpreadRatio = 3;
 
-    /// <summary>An edge that is unlike this many paths is no path, and a file may have a million more.</summary>
+    /// <summary>
+    /// An edge is compared with at most this many paths. That is enough to tell, and a file may have a million.
+    /// </summary>
     private const int MostCompared = 64;
 
-    /// <summary>Leaves out a column that counts the rows, or adds up the others.</summary>
+    /// <summary>Leaves out an edge that counts the rows, or is the sum or the mean of the other columns.</summary>
     public static int[] Without(Frame frame, int[] paths, bool mayBeTotals)
     {
         foreach (var edge in EdgesOf(paths))

@@ -22,7 +22,7 @@ internal sealed class PathOrder(ResultRows rows, ScenarioIndex index)
     private int[] places = [];
 
     /// <summary>Puts each scenario's values in the order of its paths.</summary>
-    /// <param name="values">By scenario, and within each as the file has them.</param>
+    /// <param name="values">The values, grouped by scenario, and within each in the file's order.</param>
     public void Arrange(double[] values)
     {
         var usual = Usual();
@@ -43,7 +43,7 @@ internal sealed class PathOrder(ResultRows rows, ScenarioIndex index)
     private long PathAt(int rank) => rows.Path is { } column ? NumberOf(frame, frame[places[rank]], column) : rank;
 
     /// <summary>
-    /// The first scenario with the commonest count of rows. Of two counts as common, the larger is likelier whole.
+    /// The first scenario with the commonest count of rows. A tie goes to the larger count, which is likelier to be complete.
     /// </summary>
     private int Usual()
     {

@@ -3,8 +3,8 @@ using Mlmc.Reading.Cells;
 
 namespace Mlmc.Reading;
 
-/// <summary>Complete scenarios, each with the same number of values. Its steps may write to its arrays.</summary>
-/// <param name="Values">Scenario by scenario, and in each path by path. NaN stands for an absent scenario's loss of 0.</param>
+/// <summary>Complete scenarios, each with the same number of values. The methods may overwrite the arrays.</summary>
+/// <param name="Values">The values, by scenario and then by path. NaN stands for an absent scenario's loss of 0.</param>
 /// <param name="Keys">The scenarios' names, in order.</param>
 /// <param name="Weights">The scenarios' weights, or null if they are equally likely.</param>
 /// <param name="Format">Says how a value becomes a loss.</param>
@@ -28,7 +28,10 @@ internal sealed record PathSample(double[] Values, long[] Keys, double[]? Weight
             Format);
     }
 
-    /// <summary>Fills the gaps of the numbering first, so that two files' scenarios stay in step.</summary>
+    /// <summary>
+    /// Adds absent scenarios, with a loss of 0, until there are this many. They fill the gaps of the numbering first, so that two
+    /// files' scenarios stay in step.
+    /// </summary>
     public PathSample WithAbsent(long count)
     {
         if (Keys.Length > count)
@@ -52,7 +55,8 @@ internal sealed record PathSample(double[] Values, long[] Keys, double[]? Weight
     }
 
     /// <summary>
-    /// Pairs of paths go to the halves in turn, so that antithetic neighbours stay together. Two are a half each.
+    /// Reduces each scenario to the mean losses of two halves of its paths. Pairs of paths go to the halves in turn, so that
+    /// antithetic neighbours stay together. With only two paths, each is a half.
     /// </summary>
     public ScenarioHalves Halves(string name, long rows, IEnumerable<ulong> hashes)
     {

@@ -3,7 +3,7 @@ using Mlmc.Reading.Frames;
 namespace Mlmc.Reading;
 
 /// <summary>What a batch's order tells the reader of its results.</summary>
-/// <param name="HasVariants">Whether the format's output columns are variants, and so no parts of a value.</param>
+/// <param name="HasVariants">Whether the format's output columns are variants, and not parts of one value.</param>
 /// <param name="IsKnown">Whether a name is that of a row of the table.</param>
 /// <param name="IsEcho">Whether a column repeats one of the order's.</param>
 internal sealed record OrderContext(bool HasVariants, Func<string, bool> IsKnown, Func<Frame, int, bool> IsEcho);

@@ -20,16 +20,18 @@ public sealed record ResultsFormat : FileFormat
 {
     private const long MostPathsPerValue = 1_000_000_000, MostWithAbsent = 100_000_000;
 
-    /// <summary>What the numbers are. It has no default, because a wrong sign gives a plausible answer.</summary>
+    /// <summary>
+    /// Whether the numbers are losses or own funds. There is no default, because a wrong sign gives a plausible answer.
+    /// </summary>
     public required ResultValues Values { get; init; }
 
-    /// <summary>Today's own funds: loss = base − discount × value. Required with own funds.</summary>
+    /// <summary>Today's own funds: loss = base − discount × value. Own funds need either this or <see cref="Bases"/>.</summary>
     public double? Base { get; init; }
 
     /// <summary>Today's own funds of each output or variant, in place of one <see cref="Base"/> for all.</summary>
     public IReadOnlyList<(string Column, double Base)> Bases { get; init; } = [];
 
-    /// <summary>The headers of columns that add up to the value. By default they are those that have a base each.</summary>
+    /// <summary>The headers of the columns that add up to the value. The default is the columns in <see cref="Bases"/>.</summary>
     public IReadOnlyList<string> OutputColumns { get; init; } = [];
 
     /// <summary>The factor that brings own funds back to today. The default is 1.</summary>
@@ -39,18 +41,22 @@ public sealed record ResultsFormat : FileFormat
     public bool Wide { get; init; }
 
     /// <summary>
-    /// The header of the paths' numbers: by default <c>path</c>, if any. <c>none</c> ranks paths by position. It also confirms
-    /// that rows with one name belong together, and with <see cref="Wide"/> that every column of numbers is a path.
+    /// The header of the column with the paths' numbers. The default is <c>path</c>, if there is such a column. The name
+    /// <c>none</c> orders the paths by their position. It also confirms that rows with one name belong to one scenario, or with
+    /// <see cref="Wide"/> that every column of numbers is a path.
     /// </summary>
     public string? PathColumn { get; init; }
 
-    /// <summary>The header of the values. The default is <c>value</c>.</summary>
+    /// <summary>The header of the column with the values. The default is <c>value</c>.</summary>
     public string? ValueColumn { get; init; }
 
-    /// <summary>The header of the scenarios' probabilities, which are scaled to add up to 1. By default all are equal.</summary>
+    /// <summary>
+    /// The header of the column with the scenarios' probabilities, which are scaled to add up to 1. By default the scenarios are
+    /// equally likely.
+    /// </summary>
     public string? WeightColumn { get; init; }
 
-    /// <summary>How many paths each value is the mean of.</summary>
+    /// <summary>The number of inner paths that each value is the mean of. The default is 1.</summary>
     public long PathsPerValue { get; init; } = 1;
 
     /// <summary>
@@ -60,8 +66,8 @@ public sealed record ResultsFormat : FileFormat
     public bool AbsentAreZero { get; init; }
 
     /// <summary>
-    /// Whether a scenario's paths are stratified, moment-matched or quasi-random. Their halves then say nothing about the bias,
-    /// and the value is the uncorrected one.
+    /// Whether a scenario's paths depend on each other, as stratified, moment-matched or quasi-random ones do. Comparing two
+    /// halves of the paths then says nothing about the bias, so the estimate is not corrected for it.
     /// </summary>
     public bool DependentPaths { get; init; }
 

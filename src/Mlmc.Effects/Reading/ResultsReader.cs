@@ -9,7 +9,7 @@ namespace Mlmc.Reading;
 /// </summary>
 internal static class ResultsReader
 {
-    /// <summary>The stream needn't be seekable, and is left open.</summary>
+    /// <summary>Reads a file. The stream needn't be seekable, and is left open.</summary>
     /// <exception cref="InvalidInputException">The format or the file can't be used.</exception>
     public static ScenarioHalves Read(Stream stream, string name, ResultsFormat format, CancellationToken cancellation)
     {
@@ -71,7 +71,7 @@ internal static class ResultsReader
         };
     }
 
-    /// <summary>Each output's column, from the rows' numbers.</summary>
+    /// <summary>Splits the numbers, which come row by row, into one array for each output.</summary>
     private static double[][] PartsIn(double[] numbers, int outputs) =>
     [
         .. Enumerable.Range(0, outputs)

@@ -7,7 +7,7 @@ namespace Mlmc.Reading;
 internal static class RoleAdvice
 {
     /// <summary>
-    /// A message stays readable with this many choices for one flag, and --where suits a column with this many labels.
+    /// The most choices that a message offers for one flag, and the most labels of a column for which it suggests --where.
     /// </summary>
     private const int MostChoices = 3, MostLabels = 1000;
 
@@ -83,7 +83,10 @@ internal static class RoleAdvice
         + (NamesFlag(frame, roles.Open) is [_, ..] flag ? $" Name their column, as with {flag.TrimEnd()}." : "")
         + (isBatch ? "" : " If each row is a scenario of its own, use --path-column none."));
 
-    /// <summary>Catastrophe models list an event's mean and other statistics among its paths, under -1, -2 and so on.</summary>
+    /// <summary>
+    /// Advice for a file with negative path numbers, or empty text. Catastrophe models list an event's mean and other statistics
+    /// among its paths, under -1, -2 and so on.
+    /// </summary>
     public static string StatisticRows(Frame frame, IEnumerable<int> columns) => string.Concat(columns
         .Where(column => frame.Top.ConvertAll(row => row[column].Whole) is var numbers && !numbers.Contains(null)
             && numbers.Count(number => number == -1) > 1 && numbers.Contains(1) && numbers.Contains(2) && !numbers.Contains(0))

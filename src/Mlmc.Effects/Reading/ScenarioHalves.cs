@@ -4,11 +4,11 @@ namespace Mlmc.Reading;
 /// <param name="Name">The file's name.</param>
 /// <param name="Rows">How many rows held results.</param>
 /// <param name="FirstPaths">The paths in the first half: its values, times the paths a value.</param>
-/// <param name="SecondPaths">The paths in the second half: 0 with one value a scenario.</param>
+/// <param name="SecondPaths">The paths in the second half. It is 0 with one value a scenario, or with dependent paths.</param>
 /// <param name="First">The first halves' mean losses, in the order of the scenarios' names.</param>
-/// <param name="Second">The second halves' mean losses, or the first's with one value a scenario.</param>
+/// <param name="Second">The second halves' mean losses, or the first halves' again if the paths aren't split.</param>
 /// <param name="Weights">The scenarios' probabilities, all above 0 and adding up to 1, or null if none were given.</param>
-/// <param name="Keys">Hashes of the scenarios' names, in the same order. They are computed as they are read.</param>
+/// <param name="Keys">Hashes of the scenarios' names, in the same order. They are computed lazily.</param>
 internal sealed record ScenarioHalves(
     string Name,
     long Rows,
@@ -24,7 +24,7 @@ internal sealed record ScenarioHalves(
     /// <summary>Every path's loss, scenario by scenario, if the scenarios seem to share their inner random numbers.</summary>
     public double[]? SharedPaths { get; init; }
 
-    /// <summary>Each output as a loss of its own, under its column's name. A base that isn't divided is in none.</summary>
+    /// <summary>Each output as a loss of its own, under its column's name. A single base for all is left out of each.</summary>
     public ImmutableArray<ScenarioHalves> Outputs { get; init; } = [];
 
     /// <summary>How the file was understood.</summary>

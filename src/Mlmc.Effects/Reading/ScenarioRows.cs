@@ -11,8 +11,9 @@ internal static partial class ScenarioRows
     /// <summary>The trial and the time step are looked for among this many leading columns.</summary>
     private const int LeadingColumns = 4;
 
+    /// <summary>Returns the rows that are scenarios, with the column of their names.</summary>
     /// <param name="frame">The rows under the header, with their names if the user or the header gave them.</param>
-    /// <param name="roles">Gains the names, the index and the empty columns.</param>
+    /// <param name="roles">Receives the roles of the names, the index and the empty columns.</param>
     /// <param name="claimed">The columns of numbers that have their roles already.</param>
     public static Frame Of(Frame frame, ColumnRoles roles, int[] claimed)
     {
@@ -61,7 +62,8 @@ internal static partial class ScenarioRows
         })];
 
     /// <summary>
-    /// A column of distinct ids that is headed like Trial, or is the first to vary. After an index, the next is tried first.
+    /// Guesses the column of names: one of distinct ids that is headed like Trial, or else is the first to vary. If that first
+    /// column is a row index, the column after it is preferred.
     /// </summary>
     private static int? IdsIn(Frame frame, ColumnRoles roles)
     {
@@ -91,7 +93,8 @@ internal static partial class ScenarioRows
     }
 
     /// <summary>
-    /// A scenario has several rows if a column headed like Trial repeats, or if two leading columns fill a grid once.
+    /// Refuses a table with several rows for a scenario, such as one for each time step. The signs are that a column headed like
+    /// Trial repeats, or that two leading columns form a grid in which no pair repeats.
     /// </summary>
     private static void DemandOneStep(Frame frame, ColumnRoles roles)
     {
@@ -133,7 +136,9 @@ internal static partial class ScenarioRows
         }
     }
 
-    /// <summary>Numbers that fill most of their range have lost some rows. Sparser ones are only ids.</summary>
+    /// <summary>
+    /// Refuses gaps in numbers that fill most of their range, as rows were then lost. Sparser numbers are only ids.
+    /// </summary>
     private static void DemandComplete(Frame frame)
     {
         Numbering.DemandUnrounded(frame, frame.Count);

@@ -77,7 +77,9 @@ internal static partial class TableReader
         return probabilities is null ? table.Checked() : table.Checked().WithWeights(probabilities);
     }
 
-    /// <summary>Weights that were rounded to 0, or an extract of a larger table, show only here.</summary>
+    /// <summary>
+    /// Describes the weights. Only this shows the user that some were rounded to 0, or that the table is an extract.
+    /// </summary>
     private static string Describe(double[] weights) => FormattableString.Invariant(
         $"the weights add up to {weights.Sum():G6} before scaling, and {weights.Count(weight => weight == 0):N0} of them are 0");
 
@@ -105,7 +107,10 @@ internal static partial class TableReader
         return new(name, [.. codes.Keys], rows);
     }
 
-    /// <summary>Cells keep their text. Only a number in a local spelling, such as 1.234,5 or 5%, is written plainly.</summary>
+    /// <summary>
+    /// A row's cells for an order. They keep their text, except that a number in a local spelling, such as 1.234,5 or 5%, is
+    /// written plainly.
+    /// </summary>
     private static string LineOf(Frame frame, Row row, int[] columns, int[] factors)
     {
         var (line, mark) = (new StringBuilder(), frame.Mark ?? DecimalMark.Point);

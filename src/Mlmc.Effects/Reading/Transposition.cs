@@ -5,13 +5,16 @@ using Mlmc.Reading.Frames;
 
 namespace Mlmc.Reading;
 
-/// <summary>Scenarios differ in level, and paths don't. Friedman's rank test says which way round a matrix has them.</summary>
+/// <summary>
+/// Detects a matrix with a scenario in each column. Scenarios differ in level and paths don't, so Friedman's rank test shows
+/// which way round they are.
+/// </summary>
 internal static class Transposition
 {
     /// <summary>The share of sound matrices whose columns seem to differ. Few of those also have rows that don't.</summary>
     private const double FalseAlarmRate = 5e-5;
 
-    /// <summary>Rows that differ with this chance are enough to clear a matrix.</summary>
+    /// <summary>The p-value below which the rows are taken to differ, which clears the matrix.</summary>
     private const double RowsChance = 1e-3;
 
     private const int AmpleColumns = 64;

@@ -7,31 +7,35 @@ internal static partial class AtomicFile
 {
     private const string DraftPrefix = ".mlmc-", DraftSuffix = ".tmp";
 
-    /// <summary>Short enough for the last save after Ctrl-C to try two names.</summary>
+    /// <summary>
+    /// How long a checkpoint waits for a held file. The last save after Ctrl-C must have time to try two names.
+    /// </summary>
     private static readonly TimeSpan Moment = TimeSpan.FromMilliseconds(100);
 
     /// <summary>No write takes this long, so an older draft was left by a killed process.</summary>
     private static readonly TimeSpan DraftLife = TimeSpan.FromHours(1);
 
-    /// <summary>Whether this is a file that a writer is busy with, or was when it was killed.</summary>
+    /// <summary>Whether a name is that of a draft: the temporary file that a writer fills, and then renames.</summary>
     public static bool IsDraft(string name) =>
         name.StartsWith(DraftPrefix, StringComparison.Ordinal) && name.EndsWith(DraftSuffix, StringComparison.Ordinal);
 
     public static string DraftIn(string directory) => Path.Combine(directory, $"{DraftPrefix}{Guid.NewGuid():N}{DraftSuffix}");
 
-    /// <summary>Without <paramref name="replace"/>, the first writer wins, and the others change nothing.</summary>
+    /// <summary>
+    /// Writes a file. Without <paramref name="replace"/>, the first writer wins, and the others change nothing.
+    /// </summary>
     /// <exception cref="RunFailedException">The disk is full, or refuses. What was there before is unharmed.</exception>
     public static void Write(string path, byte[] bytes, bool replace = true, bool isPrivate = false) =>
         Write(path, file => file.Write(bytes), replace, isPrivate);
 
-    /// <summary>The same, for a file that is too large to hold.</summary>
+    /// <summary>Writes a file that is too large to hold in memory.</summary>
     public static void Write(string path, Action<Stream> fill, bool replace = true, bool isPrivate = false)
     {
         if (Place(WriteDraft(path, fill, isPrivate), path, replace, HeldFile.Patience) is { } refusal)
             throw Failure(path, refusal, HeldFile.Remedy);
     }
 
-    /// <summary>For a checkpoint, which isn't worth a wait. Returns false if another program has the file open.</summary>
+    /// <summary>Writes a checkpoint, which isn't worth a long wait. Returns false if another program has the file open.</summary>
     /// <exception cref="RunFailedException">The disk is full, or refuses any new file.</exception>
     public static bool TryWrite(string path, byte[] bytes) =>
         Place(WriteDraft(path, file => file.Write(bytes)), path, true, Moment) is null;
@@ -151,7 +155,10 @@ internal static partial class AtomicFile
         }
     }
 
-    /// <summary>On Unix, File.Move looks and then renames, so two writers could both win. A hard link is atomic.</summary>
+    /// <summary>
+    /// Renames a draft unless the name is taken. On Unix, File.Move checks and then renames, so two writers could both win. A
+    /// hard link is atomic.
+    /// </summary>
     private static void Claim(string draft, string path)
     {
         if (!OperatingSystem.IsWindows() && Link(draft, path) == 0) return;

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Mlmc.Storage;
 
-/// <summary>Reads the batches of d6b344b: this record is their batch.json, and their steps have a layout of their own.</summary>
+/// <summary>
+/// Reads the batches of the second release (d6b344b). This record is their batch.json, and their steps have their own layout.
+/// </summary>
 internal sealed record BatchFormatOne(
     string Table, StoredTarget[] Targets, double? Rmse, double? RelativeRmse, double? Budget, int Rounds, double Tau, long Seed)
 {
@@ -14,9 +16,9 @@ internal sealed record BatchFormatOne(
         Tau,
         Seed);
 
-    /// <summary>What may be absent is a list of at most one. The outputs and their parts come last, if there are any.</summary>
-    /// <param name="acceptances">The length of the first such list, which has been read.</param>
-    /// <param name="from">The rest.</param>
+    /// <summary>Reads a step. An optional part is a list of at most one item. Any outputs and their parts come last.</summary>
+    /// <param name="acceptances">The length of the list of acceptances, which the caller has already read.</param>
+    /// <param name="from">The rest of the step.</param>
     public static StoredStep ReadStep(long acceptances, Unpacker from)
     {
         var accepted = acceptances == 0 ? null : new Acceptance(
@@ -33,7 +35,7 @@ internal sealed record BatchFormatOne(
             whole with { Reading = whole.Reading with { Outputs = whole.Outputs.Remove(Contribution.UndividedBase) } }, issued);
     }
 
-    /// <summary>Only the convention was stored, as the flags that give it.</summary>
+    /// <summary>This format stored only how values become losses, as the text of the flags.</summary>
     private static BatchReading ReadingOf(string convention) => new(
         convention.Split(' ') is [_, _, _, var funds, _, var discount]
             ? new() { Values = ResultValues.OwnFunds, Base = Number(funds), Discount = Number(discount) }

@@ -5,8 +5,10 @@ using static System.FormattableString;
 namespace Mlmc.Storage;
 
 /// <summary>How a batch's results are read. Each step stores it, and the next one starts from it.</summary>
-/// <param name="Format">The settings.</param>
-/// <param name="Outputs">The headers of the columns that add up to the value.</param>
+/// <param name="Format">The settings. Once stored, their own list of output columns is empty.</param>
+/// <param name="Outputs">
+/// The headers of the columns that add up to the value. They are a field of their own in the stored JSON.
+/// </param>
 internal sealed record BatchReading(ResultsFormat Format, ImmutableArray<string> Outputs)
 {
     private static readonly JsonSerializerOptions Stored = new() { IncludeFields = true };
@@ -18,7 +20,8 @@ internal sealed record BatchReading(ResultsFormat Format, ImmutableArray<string>
 
     public static BatchReading FromJson(string json) => JsonSerializer.Deserialize<BatchReading>(json, Stored)!;
 
-    /// <param name="earlier">The first round's.</param>
+    /// <summary>Whether this reading turns values into losses as an earlier one did.</summary>
+    /// <param name="earlier">The first round's reading.</param>
     /// <param name="isByColumn">Whether each column's own base counts, and not only their sum.</param>
     public bool HasLossOf(BatchReading earlier, bool isByColumn)
     {
@@ -32,7 +35,9 @@ internal sealed record BatchReading(ResultsFormat Format, ImmutableArray<string>
 
     public string Json() => JsonSerializer.Serialize(this, Stored);
 
-    /// <summary>With an earlier step's base and discount, where this has the same kind of values and gives none.</summary>
+    /// <summary>
+    /// This reading with an earlier step's base and discount, where it gives none and has the same kind of values.
+    /// </summary>
     public BatchReading WithLossOf(BatchReading earlier)
     {
         var (old, funds) = (earlier.Format, Format is { Base: null, Bases: [] } ? earlier.Format : Format);
@@ -41,7 +46,8 @@ internal sealed record BatchReading(ResultsFormat Format, ImmutableArray<string>
     }
 
     /// <summary>
-    /// With each setting that this leaves open as an earlier step had it. The count of scenarios is each order's own.
+    /// This reading with an earlier step's layout, for each setting that it leaves open. The count of scenarios isn't carried
+    /// over, as it differs from order to order.
     /// </summary>
     public BatchReading WithLayoutOf(BatchReading earlier)
     {

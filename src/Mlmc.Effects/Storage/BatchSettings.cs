@@ -5,16 +5,16 @@ using static System.FormattableString;
 
 namespace Mlmc.Storage;
 
-/// <summary>What a batch's manifest holds. It has no model, but a table.</summary>
+/// <summary>Writes and reads the settings in a batch's manifest, which names a table in place of a model.</summary>
 internal static class BatchSettings
 {
     /// <summary>Format 1 is read by <see cref="BatchFormatOne"/>.</summary>
     public const int Format = 2;
 
-    /// <summary>Fewer show too little of a row's noise, and more don't fit an order's numbers.</summary>
+    /// <summary>Fewer paths show too little of a row's noise, and more would overflow an order's 32-bit path numbers.</summary>
     private const int LeastSharedPaths = 16, MostSharedPaths = 1_000_000_000;
 
-    /// <summary>Each has a proxy and posteriors of its own in memory.</summary>
+    /// <summary>Each variant keeps its own proxy and posteriors in memory.</summary>
     private const int MostVariants = 32;
 
     private const string Table = "table", Variants = "variants", Standalone = "standalone", SharedPaths = "shared paths";
@@ -51,7 +51,7 @@ internal static class BatchSettings
         if (complaint is not null) yield return new("variants", string.Join(',', variants), complaint);
     }
 
-    /// <summary>The base comes first. No name has a comma.</summary>
+    /// <summary>The variants' names, with the base first. No name has a comma.</summary>
     public static ImmutableArray<string> VariantsOf(Manifest batch) => [.. Given(batch, Variants)?.Split(',') ?? []];
 
     public static int? SharedPathsOf(Manifest batch) =>

@@ -5,7 +5,9 @@ using Mlmc.Numerics;
 
 namespace Mlmc.Storage;
 
-/// <summary>Finds accidents, not forgeries. Each step is one to one, so damage within one word is always found.</summary>
+/// <summary>
+/// A checksum against accidental damage, not forgery. Each step is one to one, so damage within one word is always found.
+/// </summary>
 internal static class Checksum
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -4,12 +4,12 @@ using System.Text.Json;
 namespace Mlmc.Storage;
 
 /// <summary>
-/// Reads the jobs of a97d8c0 and d6b344b. They have their goal only as a setting's text, and no steps. So one on a table finds
-/// its work by planning its rounds again, by the rule of that time.
+/// Reads the jobs of the first two releases (a97d8c0 and d6b344b). They store their goal only as a setting's text, and have no
+/// steps. So such a job on a table finds its saved work by planning its rounds again, with the rule of that time.
 /// </summary>
 internal static class EarlierJobs
 {
-    /// <summary>A manifest with its objective, whenever it was written.</summary>
+    /// <summary>Gives an earlier job's manifest the objective that its settings spell. Any other manifest is unchanged.</summary>
     public static Manifest Completed(Manifest read, JsonElement json)
     {
         if (json.TryGetProperty("objective", out _)) return read;
@@ -34,7 +34,7 @@ internal static class EarlierJobs
 
     /// <summary>
     /// Whether an earlier job samples this plan. Its setting hashed a field that plans no longer have, so the plans themselves
-    /// are compared. One that was stopped before it stored its plan has no work to mix up.
+    /// are compared. A job that was stopped before it stored its plan has no work to mix up, and passes.
     /// </summary>
     public static bool Samples(Store job, Plan? plan) => job.Manifest.IsEarlier && plan is not null
         && job.Manifest.Settings.GetValueOrDefault(Settings.GivenPlan)?.StartsWith($"{plan} (", StringComparison.Ordinal) == true

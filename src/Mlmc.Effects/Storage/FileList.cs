@@ -13,10 +13,11 @@ internal sealed class FileList(string directory, string listName)
     public ILookup<string, string> Read() => Entries().ToLookup(entry => entry.Name, entry => entry.Hash);
 
     /// <summary>
-    /// Lists new content, and writes it. Meanwhile the list has the old and the new, so a kill leaves no file unknown.
+    /// Lists new content, and writes it. During the write the list has both the old and the new hashes, so a kill leaves no file
+    /// unlisted.
     /// </summary>
-    /// <param name="written">The new content.</param>
-    /// <param name="isSuperseded">Whether a name's earlier entries go.</param>
+    /// <param name="written">The names and hashes of the new content.</param>
+    /// <param name="isSuperseded">Whether a name's earlier entries are dropped afterwards.</param>
     /// <param name="write">Puts the files in place.</param>
     public void Update((string Name, string Hash)[] written, Func<string, bool> isSuperseded, Action write)
     {
@@ -26,7 +27,7 @@ internal sealed class FileList(string directory, string listName)
         Save(earlier.Where(entry => !isSuperseded(entry.Name)).Concat(written));
     }
 
-    /// <summary>Writes one file by the rule, and lists it.</summary>
+    /// <summary>Writes one file by <see cref="OwnFile"/>'s rule, and lists it.</summary>
     public void Write(string name, string text, Action<string> tell)
     {
         void Fill(Stream file) => file.Write(Encoding.UTF8.GetBytes(text));

@@ -14,7 +14,10 @@ internal enum FileState
     Foreign,
 }
 
-/// <summary>The checksummed files of a job. Each is stamped with what it was made from, and with its own name.</summary>
+/// <summary>
+/// The checksummed files of a job or a batch. Each holds a stamp, which is a hash of its owner and its own name. A sound file
+/// with another stamp is foreign: it was renamed, or comes from another job.
+/// </summary>
 /// <param name="Directory">An absolute path.</param>
 /// <param name="Owner">The checksum of all that the files depend on.</param>
 internal sealed record Folder(string Directory, StableHash Owner = default)
@@ -26,13 +29,13 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
     /// <summary>Starts every name, so that a study's replications can share a directory.</summary>
     public string Prefix { get; init; } = "";
 
-    /// <summary>Whether it is known to hold nothing to resume, so that the disk needn't be asked.</summary>
+    /// <summary>Whether the folder is known to hold nothing to resume, so that the disk needn't be read.</summary>
     public bool IsNew { get; init; }
 
-    /// <summary>Whether only their owner may read its JSON files. Those of a job hold its worker's arguments.</summary>
+    /// <summary>Whether other users are kept from reading the JSON files, which in a job may hold a worker's arguments.</summary>
     public bool HasPrivateJson { get; init; }
 
-    /// <summary>Is told of a damaged file that was moved aside.</summary>
+    /// <summary>Receives a message for each damaged file that is moved aside.</summary>
     public Action<string> Tell { get; init; } = _ => { };
 
     private static ReadOnlySpan<byte> Magic => "mlmcjob1"u8;
@@ -54,7 +57,7 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
         AtomicFile.Write(PathOf(name), Sealed(name, content), replace);
     }
 
-    /// <summary>For a checkpoint. Returns false if another program has the file open.</summary>
+    /// <summary>Writes a checkpoint. Returns false if another program has the file open.</summary>
     public bool TryWrite(string name, ReadOnlySpan<byte> content)
     {
         if (IsDamaged(name) is not { } isDamaged) return false;
@@ -62,7 +65,7 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
         return AtomicFile.TryWrite(PathOf(name), Sealed(name, content));
     }
 
-    /// <summary>Only a good file has content.</summary>
+    /// <summary>Reads a binary file. The content is null unless the file is good.</summary>
     public (FileState State, Unpacker? Content) Read(string name, TimeSpan? patience = null) => Bytes(name, patience) switch
     {
         null => (FileState.Missing, null),
@@ -72,7 +75,9 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
         var bytes => (FileState.Good, new(bytes, HeaderBytes, trailerBytes: 8)),
     };
 
-    /// <summary>For saved work that can be drawn again. A file that stays held is passed over, and the user is told.</summary>
+    /// <summary>
+    /// Reads saved work that can be drawn again. If another program keeps the file open, the user is told and it is skipped.
+    /// </summary>
     public Unpacker? ReadCheckpoint(string name, Action<string> tell)
     {
         try
@@ -86,8 +91,8 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
         }
     }
 
-    /// <summary>For a file that can't be made again.</summary>
-    /// <exception cref="RunFailedException">It isn't good.</exception>
+    /// <summary>Reads a file that can't be made again.</summary>
+    /// <exception cref="RunFailedException">The file is missing, damaged or foreign.</exception>
     public Unpacker Demand(string name) => Read(name).Content ?? throw Lost(name);
 
     public RunFailedException Lost(string name) =>
@@ -99,7 +104,9 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
         if (Read(name).State == FileState.Good && Bytes(name) is { } bytes) heir.Write(name, bytes.AsSpan(HeaderBytes..^8));
     }
 
-    /// <summary>The checksum covers the text of the content as it stands, so it never depends on how JSON is printed.</summary>
+    /// <summary>
+    /// Writes a JSON file. The checksum covers the content's exact text, so it never depends on how JSON is printed.
+    /// </summary>
     public void WriteJson(string name, string content, bool replace = true)
     {
         if (replace) MakeWay(name);
@@ -136,13 +143,13 @@ internal sealed record Folder(string Directory, StableHash Owner = default)
 
     private static StableHash WordAt(byte[] bytes, Index at) => new(BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(at)));
 
-    /// <summary>A file that fails its checksum may be the user's, or hold the user's changes.</summary>
+    /// <summary>Moves aside a file that fails its checksum, as it may be the user's, or hold the user's changes.</summary>
     private void MakeWay(string name)
     {
         if (StateOf(name, HeldFile.Patience) == FileState.Damaged) OwnFile.MoveAside(PathOf(name), Tell);
     }
 
-    /// <summary>Null if another program has it open.</summary>
+    /// <summary>Whether a file fails its checksum, or null if another program has it open.</summary>
     private bool? IsDamaged(string name)
     {
         try

@@ -15,7 +15,10 @@ internal static class HeldFile
 
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(20);
 
-    /// <summary>Windows reports a held file as a sharing violation or as access denied, so waiting is the only test.</summary>
+    /// <summary>
+    /// Whether a held file may have caused a failure. Windows reports one as a sharing violation or as access denied, so only
+    /// waiting can tell.
+    /// </summary>
     public static bool MayBeCause(Exception failure) =>
         failure is UnauthorizedAccessException or (IOException and not (FileNotFoundException or DirectoryNotFoundException));
 

@@ -7,8 +7,8 @@ namespace Mlmc.Storage;
 /// <summary>What a caller wants of a job. A seed or a count of shards that is left out is the stored one.</summary>
 /// <param name="Model">The loss.</param>
 /// <param name="Objective">What to estimate.</param>
-/// <param name="Options">They name the directory.</param>
-/// <param name="SettingsAt">The other settings, once τ is settled.</param>
+/// <param name="Options">The run's options, which name the directory.</param>
+/// <param name="SettingsAt">Gives the job's other settings for a value of τ, which may have to be measured first.</param>
 internal sealed record JobRequest(
     Model Model, Objective Objective, RunOptions Options, Func<double, IEnumerable<Setting>> SettingsAt)
 {
@@ -28,12 +28,14 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
 {
     public const string FileName = "job.json", PlanFile = "plan.json";
 
-    /// <summary>A study's replications share them.</summary>
+    /// <summary>The stored answers that identify the job's model. A study's replications share them.</summary>
     public StoredAnswers Answers { get; } = new(Folder);
 
     public bool IsStudy => Manifest.Settings[Settings.Kind] == "study";
 
-    /// <summary>Whether it has refused a changed model. It stays a job, for when the model is put back.</summary>
+    /// <summary>
+    /// Whether the job has refused a changed model. Its directory is then kept, for when the model is put back.
+    /// </summary>
     public bool HasRefusedModel { get; private set; }
 
     /// <summary>The objectives after the first.</summary>
@@ -97,7 +99,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
         return (job, objectives);
     }
 
-    /// <summary>Without each refinement that was taken back, and its orders.</summary>
+    /// <summary>The steps that count: all but the refinements that were taken back, and their orders.</summary>
     public static ImmutableList<StoredStep> InForce(IEnumerable<StoredStep> steps) => steps.Aggregate(
         ImmutableList<StoredStep>.Empty,
         (kept, step) =>
@@ -107,7 +109,8 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
     public string? FirstPlans() => Folder.ReadJson(PlanFile) is (FileState.Good, var json) ? json.GetRawText() : null;
 
     /// <summary>
-    /// All its objectives. Their functions come from the targets that are given, which must then be the last one's.
+    /// All the job's objectives. A function can't be stored, so any come from the given targets, which must be those of the last
+    /// objective.
     /// </summary>
     public ImmutableArray<Objective> Objectives(ImmutableArray<Target>? given)
     {
@@ -122,7 +125,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
         static bool IsTargets(Setting one) => one.Name == Settings.Targets;
     }
 
-    /// <summary>The same job, for a caller who is to hear of its troubles.</summary>
+    /// <summary>The same job, with its messages about files sent to a caller.</summary>
     public JobDirectory Telling(Action<string> tell) => this with { Folder = Folder with { Tell = tell } };
 
     /// <summary>Throws unless the model returns what it did when the job's work was drawn.</summary>
@@ -176,7 +179,8 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
     }
 
     /// <summary>
-    /// One that the job has had ends the list, so an earlier command gives its own result again. Any other must refine the last.
+    /// The job's objectives up to the given one. If the job has had that objective, the list ends there, so an earlier command
+    /// gives its own result again. A new objective must refine the last.
     /// </summary>
     private ImmutableArray<Objective> ObjectivesUpTo(Objective given)
     {
@@ -201,7 +205,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
         _ => null,
     };
 
-    /// <summary>Other programs have a job.json too.</summary>
+    /// <summary>Whether a job.json that can't be read is one of ours, as other programs use that name too.</summary>
     private static bool IsOurs(Folder folder) =>
         (HeldFile.Read(folder.PathOf(FileName)) ?? []).TakeWhile(letter => letter != '\n').ToArray().IndexOf("\"stamp\":"u8) >= 0
         || folder.ReadJson(PlanFile).State == FileState.Foreign;

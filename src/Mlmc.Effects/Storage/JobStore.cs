@@ -11,7 +11,7 @@ namespace Mlmc.Storage;
 /// <summary>Keeps a run's work in a job's directory, and finds it there again.</summary>
 /// <param name="job">The directory.</param>
 /// <param name="seed">The run's seed, which in a study is the replication's own.</param>
-/// <param name="saver">Writes beside the work.</param>
+/// <param name="saver">Writes the files in the background.</param>
 internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunStore
 {
     private const string PilotName = "pilot";
@@ -22,7 +22,7 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
     /// <summary>Each stage's plan and files, as far as they are frozen.</summary>
     public List<PreparedPlan> Prepared { get; init; } = [];
 
-    /// <summary>The command that is running, which a refinement keeps.</summary>
+    /// <summary>The command that is running, which is stored with a refinement.</summary>
     public ImmutableArray<string> Command { get; init; } = [];
 
     public int Shards => job.Manifest.Shards;
@@ -33,7 +33,10 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
 
     public static string[] PilotFiles(Folder folder) => folder.Names($"{PilotName}-*.log");
 
-    /// <summary>A study's replications draw side by side, and a comparison needs the model to itself.</summary>
+    /// <summary>
+    /// Whether a stage has no stored answer of its model. It is false in a study, whose replications draw at the same time, as
+    /// comparing answers needs the model to itself.
+    /// </summary>
     public bool LacksAnswer(string name) => !job.IsStudy && !job.Answers.Has(name);
 
     public Exception ChangedModel() => job.ChangedModel();
@@ -87,11 +90,14 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
         Prepared[plan.Number].ShardFile(shard).Resume(ChunkProgress.OfShard(plan.Chunking, shard, Shards), saver);
 
     /// <summary>
-    /// A stage's plans replace the pending save of its pilot's parts, so those of a fast pilot are never written.
+    /// The saver's key for both a stage's pilot draws and its plans. The plans then replace the pending save of the draws, so a
+    /// fast pilot's draws are never written.
     /// </summary>
     private static string SaveKeyOf(int stage) => $"{PilotName} {stage}";
 
-    /// <summary>All that fixes a request's answer, given the job. A saved part whose key has changed is drawn again.</summary>
+    /// <summary>
+    /// A hash of all that fixes a request's answer within a job. A saved part whose key has changed is drawn again.
+    /// </summary>
     private static long KeyOf(SampleRequest part, int stage) => (long)Checksum.Of(Packer.Pack(to =>
     {
         to.List([part.Stage, part.Level, part.FirstScenario, part.Count, part.Paths, part.Blocks, part.NetSize], to.Whole);
@@ -116,7 +122,10 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
         return new(plans);
     }
 
-    /// <summary>An earlier job plans its own rounds again, and so needs no writing to be read.</summary>
+    /// <summary>
+    /// Stores an order as a step. One of the <see cref="EarlierJobs"/> plans its first objective's rounds again instead, so that
+    /// it can be read without writing to it.
+    /// </summary>
     private void Keep(RunState state, Order order)
     {
         var (table, objective) = (state.OnTable!, state.Objectives.Count - 1);

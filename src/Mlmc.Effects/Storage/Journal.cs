@@ -3,8 +3,8 @@ using System.Collections.Concurrent;
 namespace Mlmc.Storage;
 
 /// <summary>
-/// Entries that never change, kept in files that never change. A new file swallows those that aren't much larger, so the
-/// files stay few, and an entry is rewritten only a few times. What a bad file held is simply not found.
+/// A map whose entries and files never change once written. A new file absorbs those that aren't much larger, so the files stay
+/// few, and an entry is rewritten only a few times. The entries of a damaged file are simply not found.
 /// </summary>
 internal sealed class Journal
 {
@@ -26,17 +26,20 @@ internal sealed class Journal
         foreach (var segment in found.OrderByDescending(segment => segment.Keys.Length)) segments.Push(segment);
     }
 
-    /// <summary>What messages call its files.</summary>
+    /// <summary>The pattern of the journal's files, for messages.</summary>
     public string Path => folder.PathOf(Pattern);
 
     private string Pattern => $"{kind}-*.log";
 
     public Unpacker? Find(long key) => saved.TryGetValue(key, out var bytes) ? new(bytes) : null;
 
-    /// <summary>Costs nothing until it is saved.</summary>
+    /// <summary>Queues an entry. It is not packed, and can't be found, until the next save.</summary>
     public void Add(long key, Action<Packer> write) => unsaved.Enqueue((key, write));
 
-    /// <summary>For one caller at a time. Returns false if the file was held, and its entries wait for the next save.</summary>
+    /// <summary>
+    /// Writes the new entries, and is not thread-safe. Returns false if another program has the file open, and the entries then
+    /// wait for the next save.
+    /// </summary>
     public bool Save()
     {
         while (unsaved.TryDequeue(out var entry)) unwritten.Add(Remember(entry.Key, Packer.Pack(entry.Write)));

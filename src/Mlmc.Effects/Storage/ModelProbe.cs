@@ -18,7 +18,7 @@ internal sealed record ModelProbe(string Shape, ImmutableArray<double> Losses)
     /// <summary>A constant keeps 32 of its 52 bits, so a change in its last bit shows once in a million constants.</summary>
     private const int DroppedBits = 20;
 
-    /// <summary>Null for a worker, whose fingerprint holds no computed number.</summary>
+    /// <summary>Probes a model. Returns null for a worker, whose fingerprint holds no computed number.</summary>
     public static ModelProbe? Of(Model model)
     {
         var table = model.Table is null ? default : StoredTable.ChecksumOf(model.Table);
@@ -51,6 +51,6 @@ internal sealed record ModelProbe(string Shape, ImmutableArray<double> Losses)
     private static double Rounded(double value) =>
         BitConverter.UInt64BitsToDouble(Rounded(BitConverter.DoubleToUInt64Bits(value)));
 
-    /// <summary>To the nearest, so that a round number is not on an edge.</summary>
+    /// <summary>Rounds to the nearest, as truncation would put every round number on the edge between two results.</summary>
     private static ulong Rounded(ulong bits) => (bits + (1UL << (DroppedBits - 1))) >> DroppedBits << DroppedBits;
 }

@@ -10,8 +10,8 @@ internal static class OwnFile
     /// <summary>Gives a file this content, unless it has it already.</summary>
     /// <param name="path">The file.</param>
     /// <param name="fill">Writes the content. It is called twice, and must write the same bytes.</param>
-    /// <param name="tell">Is told of a file that was moved aside.</param>
-    /// <param name="earlierHashes">Those of other content that we wrote there, which may be replaced.</param>
+    /// <param name="tell">Receives a message if a file is moved aside.</param>
+    /// <param name="earlierHashes">The hashes of content that we wrote there before, which may be replaced.</param>
     /// <exception cref="RunFailedException">The disk is full, or refuses.</exception>
     public static void Write(string path, Action<Stream> fill, Action<string> tell, params IEnumerable<string> earlierHashes)
     {
@@ -36,7 +36,7 @@ internal static class OwnFile
     }
 
     /// <summary>Frees a file's name, and says where the file is now.</summary>
-    /// <exception cref="RunFailedException">It can't be renamed.</exception>
+    /// <exception cref="RunFailedException">The file can't be renamed.</exception>
     public static void MoveAside(string path, Action<string> tell)
     {
         var aside = AsidePath(path);

@@ -4,7 +4,7 @@ using System.Text;
 
 namespace Mlmc.Storage;
 
-/// <summary>Writes the values of a job's binary files. <see cref="Unpacker"/> reads them.</summary>
+/// <summary>Writes the values of a store's binary files. <see cref="Unpacker"/> reads them.</summary>
 internal sealed class Packer
 {
     private byte[] buffer = new byte[128];
@@ -17,7 +17,7 @@ internal sealed class Packer
         return packer.buffer[..packer.length];
     }
 
-    /// <summary>Zigzag, then seven bits a byte: most limbs of a sum are small or 0.</summary>
+    /// <summary>Writes a zigzag varint, with seven bits to a byte, as most limbs of a sum are small or 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Whole(long value)
     {
@@ -63,10 +63,12 @@ internal sealed class Packer
     }
 }
 
-/// <summary>Reads what a <see cref="Packer"/> wrote. Its checksum has been checked by now.</summary>
+/// <summary>Reads what a <see cref="Packer"/> wrote. It trusts the bytes, whose checksum the caller has checked.</summary>
 internal sealed class Unpacker(byte[] bytes, int position = 0, int trailerBytes = 0)
 {
-    /// <summary>Fields that a later version added come last, and are read only if there are any.</summary>
+    /// <summary>
+    /// Whether any bytes are unread. Fields that later versions added come last, so an older file ends before them.
+    /// </summary>
     public bool HasMore => position < bytes.Length - trailerBytes;
 
     /// <summary>All that is still unread.</summary>

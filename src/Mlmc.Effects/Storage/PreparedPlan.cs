@@ -7,15 +7,15 @@ namespace Mlmc.Storage;
 
 /// <summary>A stage whose plan and grid are fixed, so that its shards are independent. Reading it needs no model.</summary>
 /// <param name="Frozen">The plan and its chunks.</param>
-/// <param name="Folder">Its files, stamped with the plan's checksum.</param>
-/// <param name="Shards">How many shares it is dealt into.</param>
+/// <param name="Folder">The stage's files, stamped with the plan's checksum.</param>
+/// <param name="Shards">How many shards the chunks are dealt into.</param>
 internal sealed record PreparedPlan(FrozenPlan Frozen, Folder Folder, int Shards)
 {
     public const string GridFile = "grid.bin";
 
     public Grid? Grid { get; private init; }
 
-    /// <summary>The shards beyond these have no chunks, and need no file.</summary>
+    /// <summary>How many shards have chunks. The others need no file.</summary>
     public int BusyShards => Frozen.Chunking.BusyShards(Shards);
 
     public TallyFile OpeningFile => new(Folder, "opening");
@@ -24,7 +24,8 @@ internal sealed record PreparedPlan(FrozenPlan Frozen, Folder Folder, int Shards
     private Folder ShardFolder { get; init; } = Folder;
 
     /// <summary>
-    /// The plans' stored text stamps all the files that depend on them. Each later stage's names have a prefix.
+    /// Places a plan in a job. The plans' stored text stamps all the files that depend on them, and the file names of each stage
+    /// after the first have a prefix.
     /// </summary>
     public static PreparedPlan Of(JobDirectory job, FrozenPlan plan, string text)
     {
@@ -41,7 +42,7 @@ internal sealed record PreparedPlan(FrozenPlan Frozen, Folder Folder, int Shards
     public PreparedPlan With(Grid grid) =>
         this with { Grid = grid, ShardFolder = Folder with { Owner = Folder.Owner.With(GridBytes(grid)) } };
 
-    /// <summary>Null if the plan needs a grid, and has no good one.</summary>
+    /// <summary>This stage with its saved grid, or null if the plan needs a grid and no good one is saved.</summary>
     public PreparedPlan? WithSavedGrid()
     {
         if (!Frozen.Chunking.NeedsGrid) return this;
@@ -55,8 +56,11 @@ internal sealed record PreparedPlan(FrozenPlan Frozen, Folder Folder, int Shards
 
     public void SaveGrid() => Folder.Write(GridFile, GridBytes(Grid!));
 
-    /// <summary>Each shard that isn't finished, and why. Shard 0 answers for the opening, which it can draw again.</summary>
-    /// <param name="take">Is given each good tally, from any thread.</param>
+    /// <summary>
+    /// Lists each shard that isn't finished, and why. A bad tally of the opening, the first sample that places the grid, counts
+    /// against shard 0, which can draw it again.
+    /// </summary>
+    /// <param name="take">Receives each good tally, on any thread.</param>
     /// <param name="cancellation">Stops the reading.</param>
     public ImmutableArray<(int Shard, FileState State)> Inspect(Action<Tally>? take, CancellationToken cancellation)
     {
@@ -75,7 +79,10 @@ internal sealed record PreparedPlan(FrozenPlan Frozen, Folder Folder, int Shards
         if (!grid.CentreOfOutputs.IsEmpty) to.Numbers(grid.CentreOfOutputs.AsSpan());
     });
 
-    /// <summary>The edges lie where the losses do, so they tell apart functions that the job's coarse probe can't.</summary>
+    /// <summary>
+    /// Hashes each target's function at the grid's edges. Those lie where the losses do, so they tell apart functions that the
+    /// coarse probe in the job's settings can't.
+    /// </summary>
     private long[] Probes(Grid grid) =>
         [.. Frozen.Chunking.Schema.FunctionTargets.Select(
             one => (long)Settings.Probe(one.Function!, grid.Edges.ToArray()).State)];

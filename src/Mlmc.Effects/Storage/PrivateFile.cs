@@ -9,7 +9,7 @@ internal static class PrivateFile
 {
     private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
 
-    /// <summary>It is private from the start, as a reader that had opened it would keep its access.</summary>
+    /// <summary>Creates a file that is private from the start, as a reader that had opened it would keep its access.</summary>
     public static FileStream Create(string path) => OperatingSystem.IsWindows()
         ? new FileInfo(path).Create(
             FileMode.CreateNew, FileSystemRights.Write, FileShare.ReadWrite, bufferSize: 1, FileOptions.None, OwnersAccess())

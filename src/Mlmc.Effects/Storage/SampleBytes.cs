@@ -35,8 +35,8 @@ internal static class SampleBytes
     }
 
     /// <summary>
-    /// A tally ends its file. The details and the thinned chunks follow only for several outputs, named factors or a pool, and
-    /// the noises only for a pool.
+    /// Reads a tally, which must end its file, as its last parts are optional. The details and the thinned chunks follow only for
+    /// several outputs, named factors or a pool, and the noises only for a pool.
     /// </summary>
     public static Tally ReadTally(this Unpacker from)
     {
@@ -64,7 +64,9 @@ internal static class SampleBytes
         to.List(means.Scenarios ?? [], scenario => to.Numbers(scenario.Normals));
     }
 
-    /// <summary>The request gives what isn't stored: the blocks of one output, and the scenarios' identities.</summary>
+    /// <summary>
+    /// Reads block means. The request gives what isn't stored: the number of blocks, and the scenarios' identities.
+    /// </summary>
     public static BlockMeans ReadBlockMeans(this Unpacker from, SampleRequest request) => new(
         [.. from.List(from.Numbers).Chunk(request.Blocks)],
         from.Number(),

@@ -6,7 +6,7 @@ namespace Mlmc.Storage;
 
 /// <summary>A <see cref="Plan"/> as a user saves it, with all that its pilot knew.</summary>
 /// <param name="PlanFormat">The version of this form.</param>
-/// <param name="Targets">What it was made for. A plan that no pilot made has none.</param>
+/// <param name="Targets">The targets that the plan was made for. A plan that no pilot made has none.</param>
 /// <param name="Decision">The plan, and the pilot's findings.</param>
 internal sealed record SavedPlan(int PlanFormat, StoredTarget[] Targets, StoredStage Decision)
 {

@@ -69,8 +69,8 @@ internal sealed record SavedSample(StoredTarget[] Targets, StoredStage Plan, byt
 }
 
 /// <summary>A <see cref="TableRun"/> as JSON, with the bytes that a batch has for its table and its steps.</summary>
-/// <param name="Table">Its files, by name.</param>
-/// <param name="Ends">For each objective, the rounds that there are once it is met.</param>
+/// <param name="Table">The table's files, by name.</param>
+/// <param name="Ends">For each objective, the total number of rounds once it is met.</param>
 /// <param name="Orders">One step for each round.</param>
 /// <param name="Results">One step for each round.</param>
 /// <param name="SharedPaths">See <see cref="TableProblem.SharedPaths"/>.</param>

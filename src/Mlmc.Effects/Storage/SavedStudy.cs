@@ -3,7 +3,7 @@ using Mlmc.Sampling;
 
 namespace Mlmc.Storage;
 
-/// <summary>Keeps a study's finished replications in a journal. Until then, a long one is saved as a run.</summary>
+/// <summary>Keeps a study's finished replications in a journal. A long replication is saved as a run until it finishes.</summary>
 internal sealed class SavedStudy(JobDirectory job, Saver saver, TimeSpan interval)
 {
     private const string JournalName = "replications";
@@ -14,10 +14,11 @@ internal sealed class SavedStudy(JobDirectory job, Saver saver, TimeSpan interva
 
     public long ResumedInnerSamples => resumed;
 
+    /// <summary>Returns a saved replication, or else runs it and saves it.</summary>
     /// <param name="task">The replication's number among those of all cases.</param>
-    /// <param name="isFirst">Whether it is the first of its case.</param>
-    /// <param name="seed">Its own seed.</param>
-    /// <param name="finish">Runs it over a store.</param>
+    /// <param name="isFirst">Whether it is the first replication of its case.</param>
+    /// <param name="seed">The replication's seed.</param>
+    /// <param name="finish">Runs the replication, and saves its work in the given store.</param>
     public Replication Replicate(long task, bool isFirst, long seed, Func<IRunStore, Result> finish)
     {
         if (journal.Find(task)?.ReadReplication() is { } saved)

@@ -4,8 +4,8 @@ using System.Runtime.ExceptionServices;
 namespace Mlmc.Storage;
 
 /// <summary>
-/// Saves beside the work, and no more often than an interval. What is finished after a long silence is saved at once,
-/// and what is superseded within the interval is never written.
+/// Saves in the background, at most once in an interval. A write is made at once if the last save was longer ago than that. A
+/// write that a newer one replaces within the interval is never made.
 /// </summary>
 internal sealed class Saver : IDisposable
 {
@@ -21,7 +21,10 @@ internal sealed class Saver : IDisposable
     private Saver(TimeSpan interval, Action<string> tell) =>
         (this.interval, this.tell, timer) = (interval, tell, new(_ => WritePending()));
 
-    /// <summary>Saves what is pending when the work fails or is cancelled, and when it succeeds unless told not to.</summary>
+    /// <summary>
+    /// Runs some work with a saver. Pending writes are made when the work fails or is cancelled, and also when it succeeds,
+    /// unless <paramref name="saveSuccess"/> is false.
+    /// </summary>
     public static T Around<T>(TimeSpan interval, Action<string> tell, Func<Saver, T> work, bool saveSuccess = true)
     {
         using var saver = new Saver(interval, tell);
@@ -39,7 +42,7 @@ internal sealed class Saver : IDisposable
         }
     }
 
-    /// <summary>Replaces the write that is pending under the same key. Throws if an earlier one failed.</summary>
+    /// <summary>Queues a write, in place of any that is pending under the same key. Throws if an earlier write failed.</summary>
     public void Soon(string key, Action write)
     {
         lock (gate)
@@ -51,7 +54,10 @@ internal sealed class Saver : IDisposable
         }
     }
 
-    /// <summary>The same for a checkpoint, which returns false if its file is held. That ends no run.</summary>
+    /// <summary>
+    /// Queues a checkpoint, whose write returns false if another program has its file open. The user is then told, and the run
+    /// goes on.
+    /// </summary>
     public void SoonIfFree(string key, string path, Func<bool> tryWrite) => Soon(key, () =>
     {
         if (tryWrite()) return;

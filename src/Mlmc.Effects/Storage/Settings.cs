@@ -33,7 +33,7 @@ internal static class Settings
         new("random streams", Invariant($"version {Streams.Version}")),
     ];
 
-    /// <summary>An optional setting that is none isn't stored.</summary>
+    /// <summary>The settings as they are stored. An optional one whose value is "none" is left out.</summary>
     public static Dictionary<string, string> ByName(IEnumerable<Setting> settings) =>
         settings.Where(one => one.Value != None || !Optional.Any(name => one.Name.EndsWith(name, StringComparison.Ordinal)))
             .ToDictionary(one => one.Name, one => one.Value);
@@ -89,13 +89,16 @@ internal static class Settings
         _ => Invariant($"{target.Name} {target.At}"),
     };
 
-    /// <summary>A function can't be stored, so its values stand for it, to fewer digits than platforms disagree on.</summary>
+    /// <summary>
+    /// Hashes a function's values, which stand for it as it can't be stored. They are rounded to ten digits, on which platforms
+    /// agree.
+    /// </summary>
     public static StableHash Probe(Func<double, double> f, IEnumerable<double> losses) =>
         losses.Aggregate(default(StableHash), (hash, loss) => hash.With(ValueOf(f, loss)));
 
     /// <summary>
-    /// The same for a user's function of the loss, at 1,024 points to an octave. Platforms may disagree on so many values, so it
-    /// serves only to break a tie.
+    /// Hashes a user's function of the loss on a finer grid, of 1,024 points to an octave. Platforms may disagree on so many
+    /// values, so this hash serves only to break a tie.
     /// </summary>
     public static string? FineProbe(Target target) => target is { Function: { } f, Joint: null } && target != Target.Mean
         ? ProbedLosses(1024).Aggregate(
@@ -103,7 +106,9 @@ internal static class Settings
             .ToString()
         : null;
 
-    /// <summary>Each given setting that the job has otherwise, less those that only follow from another.</summary>
+    /// <summary>
+    /// Describes each given setting that differs from the stored one, except those that only follow from another difference.
+    /// </summary>
     public static string[] Differences(IReadOnlyDictionary<string, string> stored, IEnumerable<Setting> given)
     {
         Setting[] changed = [.. given.Where(one => stored.GetValueOrDefault(one.Name, None) != one.Value)];
@@ -125,7 +130,10 @@ internal static class Settings
         _ => "default",
     });
 
-    /// <summary>A worker's command isn't quoted, nor is a fingerprint, which holds it: its arguments may be secret.</summary>
+    /// <summary>
+    /// Describes one difference. A worker's arguments may be secret, so neither its command nor a fingerprint, which holds that
+    /// command, is quoted.
+    /// </summary>
     private static string Difference(Setting given, string stored) => given.Name switch
     {
         Worker when stored == None => "no worker",
@@ -139,8 +147,8 @@ internal static class Settings
         select new Setting(list.Setting, list.Names.IsEmpty ? None : $"[{string.Join(", ", list.Names)}]");
 
     /// <summary>
-    /// A job's targets are spelt without its model, so the function is tried on points of many lengths, at sizes from a
-    /// thousandth to a billion.
+    /// Hashes a function of several outputs. A target is spelt without its model, so the number of outputs is unknown. The
+    /// function is therefore tried on points of many lengths, at sizes from a thousandth to a billion.
     /// </summary>
     private static StableHash Probe(Func<double[], double> joint)
     {
@@ -168,7 +176,7 @@ internal static class Settings
         new("tau", Invariant($"{options.Tau}")),
     ];
 
-    /// <summary>From a millionth to a trillion, on both sides of 0.</summary>
+    /// <summary>The losses at which a function is probed: from a millionth to a trillion, on both sides of 0.</summary>
     private static IEnumerable<double> ProbedLosses(int inOctave = 16) => Enumerable.Range(0, 60 * inOctave)
         .Select(step => Math.ScaleB(1 + ((double)(step % inOctave) / inOctave), (step / inOctave) - 20))
         .SelectMany(size => new[] { size, -size }).Append(0);

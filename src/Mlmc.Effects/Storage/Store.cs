@@ -4,13 +4,13 @@ namespace Mlmc.Storage;
 /// What jobs and batches are kept in: a manifest, and after it numbered steps that are never replaced. Each file is checksummed
 /// and written whole, so a kill leaves either the old state or the new.
 /// </summary>
-/// <param name="Folder">Its files, stamped with the manifest's checksum.</param>
-/// <param name="Manifest">What it was made from.</param>
+/// <param name="Folder">The store's files, stamped with the manifest's checksum.</param>
+/// <param name="Manifest">What the job or batch was made from.</param>
 internal abstract record Store(Folder Folder, Manifest Manifest)
 {
     private const string StepFiles = "step-*.bin";
 
-    /// <summary>How a message begins that says what it was made from.</summary>
+    /// <summary>The start of a message about settings that differ from the stored ones.</summary>
     protected abstract string MadeWith { get; }
 
     public static bool IsStep(string name) => name.StartsWith("step-", StringComparison.Ordinal);
@@ -19,12 +19,12 @@ internal abstract record Store(Folder Folder, Manifest Manifest)
         ? throw Refusal(path, "must be the path of a directory")
         : Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
 
-    /// <exception cref="RunFailedException">One is missing or damaged.</exception>
+    /// <exception cref="RunFailedException">A step is missing or damaged.</exception>
     public ImmutableList<StoredStep> Steps() =>
         [.. Enumerable.Range(1, Folder.Names(StepFiles).Length).Select(number => StoredStep.Read(Folder.Demand(FileOf(number))))];
 
     /// <summary>Stores the next step, unless another process has stored the same.</summary>
-    /// <exception cref="InvalidInputException">Another process has stored another.</exception>
+    /// <exception cref="InvalidInputException">Another process has stored a different step with that number.</exception>
     public void Append(StoredStep step, int number)
     {
         var bytes = step.Bytes();
@@ -33,14 +33,14 @@ internal abstract record Store(Folder Folder, Manifest Manifest)
             throw new InvalidInputException($"Another process took another step in '{Folder.Directory}' meanwhile.");
     }
 
-    /// <summary>Whether a file was written after the last step, and so can have taken it in.</summary>
+    /// <summary>Whether a file was written after the last step, and so may reflect it.</summary>
     public bool IsOlderThan(string path) => File.Exists(path)
         && Folder.Names(StepFiles).All(name => File.GetLastWriteTimeUtc(Folder.PathOf(name)) <= File.GetLastWriteTimeUtc(path));
 
-    /// <summary>Only for a store that is given up.</summary>
+    /// <summary>Deletes the steps of a store that is given up.</summary>
     public void DiscardSteps() => Array.ForEach(Folder.Names(StepFiles), Folder.Discard);
 
-    /// <summary>Throws unless it was made with these settings.</summary>
+    /// <summary>Throws unless the store was made with these settings.</summary>
     public void Demand(params IEnumerable<Setting> given) => Demand(Manifest.Settings, given);
 
     /// <summary>

@@ -4,7 +4,10 @@ using Mlmc.Sampling;
 
 namespace Mlmc.Storage;
 
-/// <summary>The answers by which a job knows its model. Each is stored before the work that it vouches for.</summary>
+/// <summary>
+/// A model's answers to a few fixed requests, by which a job detects that the model has changed. Each stage's answer is stored
+/// before the work that it vouches for.
+/// </summary>
 internal sealed class StoredAnswers(Folder folder)
 {
     private const int DrawnKind = 0, RevisitedKind = 1, RowsKind = 2;
@@ -19,7 +22,7 @@ internal sealed class StoredAnswers(Folder folder)
 
     public bool Has(string stage) => File.Exists(folder.PathOf(FileOf(stage)));
 
-    /// <summary>Asks and stores, unless the stage has its answer. Other threads wait for that.</summary>
+    /// <summary>Asks the model and stores its answer, unless the stage has one. Other threads wait until that is done.</summary>
     public void Keep(string stage, Func<KnownAnswer> ask)
     {
         lock (gate)
@@ -30,8 +33,8 @@ internal sealed class StoredAnswers(Folder folder)
         }
     }
 
-    /// <summary>Whether a model gives them all.</summary>
-    /// <exception cref="RunFailedException">One is damaged, or the model failed.</exception>
+    /// <summary>Whether a model gives all the stored answers again.</summary>
+    /// <exception cref="RunFailedException">An answer's file is damaged, or the model failed.</exception>
     public bool AreGivenBy(ModelSampler model, RunOptions options, Func<string, bool>? except = null) =>
         Files.Where(name => except?.Invoke(name) != true).All(name => folder.Read(name) switch
         {

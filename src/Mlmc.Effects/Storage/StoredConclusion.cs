@@ -17,9 +17,10 @@ internal static class StoredConclusion
         to.List(own.Estimates, one => to.Numbers([one.Value, one.StandardError ?? double.NaN, one.BiasAllowance ?? double.NaN]));
     });
 
+    /// <summary>Restores a conclusion.</summary>
     /// <param name="bytes">From <see cref="BytesOf"/>.</param>
     /// <param name="decision">The rest of what was stored.</param>
-    /// <param name="targets">Those of its estimates, in their order.</param>
+    /// <param name="targets">The targets of the estimates, in their order.</param>
     public static Conclusion Read(byte[] bytes, PilotDecision decision, ImmutableArray<Target> targets)
     {
         static double? Known(double size) => double.IsNaN(size) ? null : size;

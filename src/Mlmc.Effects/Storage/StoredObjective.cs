@@ -9,7 +9,7 @@ internal sealed record StoredObjective(StoredTarget[] Targets, double? Budget)
     /// <summary>Whether a program must give the targets again, as a function can't be stored.</summary>
     public bool HasFunctions => Targets.Any(one => one.HasFunction);
 
-    /// <summary>The same as settings, to compare. The first target's goal is the run's.</summary>
+    /// <summary>The objective as settings, which can be compared as text. The first target's goal is the run's.</summary>
     public IEnumerable<Setting> Settings
     {
         get
@@ -27,7 +27,9 @@ internal sealed record StoredObjective(StoredTarget[] Targets, double? Budget)
     public static StoredObjective Of(Objective objective) =>
         new([.. objective.Targets.Select(StoredTarget.Of)], objective.Budget);
 
-    /// <summary>A target with a function takes that from the given one that is spelt like it, if there is one.</summary>
+    /// <summary>
+    /// Restores the objective. A target with its own function takes it from the given target of the same spelling, if any.
+    /// </summary>
     public Objective ToObjective(params IEnumerable<Target> given) => ToObjective(StoredTarget.BySpelling(given));
 
     public Objective ToObjective(ILookup<string, Target> known) => new([.. Targets.Select(one => one.Bound(known))], Budget);
@@ -80,13 +82,14 @@ internal sealed record StoredTarget(
         Title = (target as ExpectationTarget)?.Title,
     };
 
-    /// <summary>Some targets and their terms, by their spelling. They have the functions, which can't be stored.</summary>
+    /// <summary>Indexes the terms of some targets by their spelling. They supply the functions, which can't be stored.</summary>
     public static ILookup<string, Target> BySpelling(IEnumerable<Target> given) =>
         given.SelectMany(one => one.Terms, (_, term) => term.Target).Distinct().ToLookup(Settings.Spelling);
 
     public bool IsKnownTo(ILookup<string, Target> known) =>
         Terms?.All(term => term.IsKnownTo(known)) ?? (!IsOwnFunction || known.Contains(Spelling));
 
+    /// <summary>Restores the target, and takes any function of its own from the known targets.</summary>
     /// <param name="known">From <see cref="BySpelling"/>.</param>
     public Target Bound(ILookup<string, Target> known) => Plain(known) with { Goal = Goal, HasStandalone = Standalone == true };
 
@@ -99,7 +102,9 @@ internal sealed record StoredTarget(
 
 /// <summary>A later objective of a job or a batch.</summary>
 /// <param name="Objective">What was asked for.</param>
-/// <param name="Rounds">The further rounds that it got on a table.</param>
-/// <param name="Plans">The <see cref="StoredStage"/> that it got for a model, as text, which stamps its files.</param>
+/// <param name="Rounds">On a table, the number of further rounds.</param>
+/// <param name="Plans">
+/// For a model, the text of the objective's <see cref="StoredStage"/>, which stamps that stage's files.
+/// </param>
 /// <param name="Command">The words of the command that asked, if one did.</param>
 internal sealed record StoredRefinement(StoredObjective Objective, int? Rounds, string Plans, string[] Command);

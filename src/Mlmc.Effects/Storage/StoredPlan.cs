@@ -53,9 +53,9 @@ internal sealed record StoredPlan(
 
 /// <summary>A <see cref="Proposal"/> as JSON. Its text is a part of the key by which a pilot's saved draws are found.</summary>
 /// <param name="Components">The mixture.</param>
-/// <param name="Period">That of its strata.</param>
+/// <param name="Period">The number of scenarios in which the strata repeat.</param>
 /// <param name="TailCentre">The mean of the tail's normals.</param>
-/// <param name="Scouted">The pilot's unshifted scenarios.</param>
+/// <param name="Scouted">The number of the pilot's unshifted scenarios.</param>
 /// <param name="Limit">The sign, the threshold and the weight of a <see cref="WeightLimit"/>.</param>
 internal sealed record StoredProposal(
     StoredComponent[] Components,

@@ -22,6 +22,7 @@ internal static class StoredPool
         to.Write(new Commission(last, [], []));
     });
 
+    /// <summary>Restores a pool's decision.</summary>
     /// <param name="bytes">From <see cref="BytesOf"/>.</param>
     /// <param name="decision">The rest of what was stored.</param>
     public static PoolDecision Read(byte[] bytes, PilotDecision decision)

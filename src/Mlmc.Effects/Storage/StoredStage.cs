@@ -39,21 +39,22 @@ internal sealed record StoredStage(
     double UnmeasuredPayoff = 0,
     byte[]? Conclusion = null)
 {
-    /// <summary>It is empty where an objective needed no plan.</summary>
+    /// <summary>The JSON of an objective's plans, or empty text if it needed none.</summary>
     public static string TextOf(ImmutableArray<FrozenPlan> plans, Objective objective) =>
         plans.Select(plan => Of(plan, objective.Terms)).ToArray() is [var first, .. var further]
             ? StoredJson.Indented(first with { Further = further is [] ? null : further }, StoredJson.Default.StoredStage)
             : "";
 
+    /// <summary>Restores an objective's plans.</summary>
     /// <param name="text">From <see cref="TextOf"/>.</param>
     /// <param name="objective">What the plans were made for.</param>
-    /// <param name="seed">The run's.</param>
-    /// <param name="earlierStages">How many come before them.</param>
+    /// <param name="seed">The run's seed.</param>
+    /// <param name="earlierStages">How many stages come before these plans.</param>
     public static ImmutableArray<FrozenPlan> Read(string text, Objective objective, long seed, int earlierStages) =>
         text == "" || JsonSerializer.Deserialize(text, StoredJson.Default.StoredStage) is not { } first ? [] :
         [.. (first.Further ?? []).Prepend(first).Select((one, at) => one.ToPlan(objective.Terms, seed, earlierStages + at))];
 
-    /// <summary>A decision alone, which has no chunks yet.</summary>
+    /// <summary>Stores a pilot's decision alone, which has no chunks yet.</summary>
     public static StoredStage Of(PilotDecision decision)
     {
         var (goal, found) = (decision.Goal, decision.Findings);
@@ -76,7 +77,8 @@ internal sealed record StoredStage(
         Targets = [.. frozen.Targets.Select(terms.IndexOf)],
     };
 
-    /// <param name="targets">What it was made for.</param>
+    /// <summary>Restores the pilot's decision.</summary>
+    /// <param name="targets">The targets that the plan was made for.</param>
     public PilotDecision ToDecision(ImmutableArray<Target> targets)
     {
         PilotDecision decision = new(Plan.ToPlan(), Goal.Of(Rmse, RelativeRmse, Budget), Reason, PilotSamples, PilotCost)

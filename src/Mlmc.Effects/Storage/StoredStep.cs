@@ -5,18 +5,18 @@ using Mlmc.Methods.Proxy;
 namespace Mlmc.Storage;
 
 /// <summary>A results file that was accepted.</summary>
-/// <param name="Name">As it was given, without its directory.</param>
-/// <param name="Sha256">Its checksum.</param>
+/// <param name="Name">The file's name, without its directory.</param>
+/// <param name="Sha256">The file's checksum.</param>
 internal sealed record AcceptedFile(string Name, string Sha256)
 {
-    /// <summary>What its columns were taken for.</summary>
+    /// <summary>The role that each of the file's columns was given.</summary>
     public ImmutableArray<NamedRole> Columns { get; init; } = [];
 }
 
 /// <summary>The results that one call took in.</summary>
-/// <param name="Files">Where they came from.</param>
+/// <param name="Files">The files that held them.</param>
 /// <param name="Reading">How they were read.</param>
-/// <param name="Results">Each with its place in the round's order. A row that failed has none.</param>
+/// <param name="Results">Each row's result, with its place in the round's order. A row that failed has none.</param>
 internal sealed record Acceptance(
     ImmutableArray<AcceptedFile> Files, BatchReading Reading, (int Place, RowResult Result)[] Results)
 {
@@ -32,14 +32,14 @@ internal sealed record Acceptance(
     /// <summary>Whether the rows seem to have had an earlier round's random numbers again.</summary>
     public bool ReusesNoise { get; init; }
 
-    /// <summary>Whether some rows came as means, in which shared random numbers don't show. It is not stored.</summary>
+    /// <summary>Whether some rows came as means, which can't show shared random numbers. This flag is not stored.</summary>
     public bool HasMeans { get; init; }
 }
 
 /// <summary>An order as it was issued. A job gives it to its model, and so has no places and no seeds.</summary>
-/// <param name="Order">A new round's. It is null where the last round's failed rows are ordered again.</param>
-/// <param name="Places">Theirs in that round's order.</param>
-/// <param name="Seeds">One for each. With shared paths, it is the number of the row's first path.</param>
+/// <param name="Order">A new round's order, or null if the open round's failed rows are ordered again.</param>
+/// <param name="Places">The places of the due rows in their round's order.</param>
+/// <param name="Seeds">Each due row's seed, or with shared paths the number of its first path.</param>
 internal sealed record Commission(Order? Order, int[] Places, int[] Seeds);
 
 /// <summary>What one call added to a job or a batch. It is stored whole or not at all, and never changes.</summary>
@@ -47,7 +47,9 @@ internal sealed record Commission(Order? Order, int[] Places, int[] Seeds);
 /// <param name="Issued">The order that comes next.</param>
 internal sealed record StoredStep(Acceptance? Accepted, Commission? Issued)
 {
-    /// <summary>It opens a step. One of batch format 1 opens with the length of a list, which is never negative.</summary>
+    /// <summary>
+    /// The first number of a step. A step of batch format 1 starts with a list's length, which is never negative.
+    /// </summary>
     private const int Mark = -2;
 
     /// <summary>The step that takes back the last results or the last refinement. It holds nothing.</summary>

@@ -4,7 +4,9 @@ using Mlmc.Requests;
 
 namespace Mlmc.Storage;
 
-/// <summary>A scenario table in a job: one file for its words, and one for each column, so that none needs much memory.</summary>
+/// <summary>
+/// A scenario table as files: one for its names and labels, and one for each column, so that none needs much memory.
+/// </summary>
 internal static class StoredTable
 {
     private const string WordsFile = "table.bin", ProxyFile = "proxy.bin", WeightsFile = "weights.bin";
@@ -14,10 +16,10 @@ internal static class StoredTable
     /// </summary>
     private const int TextRows = 1 << 15;
 
-    /// <summary>Each holds a column twice while it reads, and a few are as fast as the disk.</summary>
+    /// <summary>The threads that read columns. Each holds its column twice in memory, and a few keep up with the disk.</summary>
     private static int Readers => Math.Min(4, Environment.ProcessorCount);
 
-    /// <summary>It covers all that a result depends on, and not the file's name.</summary>
+    /// <summary>A checksum of all in the table that a result depends on. The file's name is left out.</summary>
     public static StableHash ChecksumOf(ScenarioTable table)
     {
         var hash = table.Factors.Concat(table.Names ?? [])
@@ -36,6 +38,7 @@ internal static class StoredTable
         return hash;
     }
 
+    /// <summary>Packs a table into its files.</summary>
     /// <param name="write">Takes each file's name and its bytes.</param>
     /// <param name="table">What to store.</param>
     public static void Write(Action<string, byte[]> write, ScenarioTable table)
@@ -62,6 +65,7 @@ internal static class StoredTable
         foreach (var (at, column) in table.Columns.Index()) write(ColumnFile(at), Packer.Pack(to => to.Numbers(column)));
     }
 
+    /// <summary>Restores a table from its files.</summary>
     /// <param name="open">Gives a file by its name.</param>
     public static ScenarioTable Read(Func<string, Unpacker> open)
     {

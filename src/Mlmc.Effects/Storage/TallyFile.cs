@@ -4,14 +4,14 @@ using Mlmc.Tallies;
 namespace Mlmc.Storage;
 
 /// <summary>
-/// The saved tally of a shard or of the opening. A finished one has its own file name, so that a slower process with the
-/// same chunks can never replace it with less.
+/// The saved tally of a shard, or of the opening, the first sample that places the grid. A finished tally has its own file name,
+/// so that a slower process with the same chunks can never replace it with less.
 /// </summary>
 internal sealed class TallyFile(Folder folder, string name)
 {
     private string FinishedName => $"{name}.tally";
 
-    /// <summary>The second takes the checkpoints while another program has the first open.</summary>
+    /// <summary>The names of a checkpoint. The second is used while another program has the first open.</summary>
     private string[] PartialNames => [$"{name}.part", $"{name}.spare.part"];
 
     /// <summary>Takes up the saved work, and saves what is added. The work of a bad file is left to be drawn again.</summary>
@@ -26,7 +26,7 @@ internal sealed class TallyFile(Folder folder, string name)
     /// <summary>The saved chunks that keep their means, whether or not the rest is finished.</summary>
     public IEnumerable<KeptChunk> ReadKept(Action<string> tell) => Saved(new(0, 1, 0), tell).SelectMany(one => one.Tally.Kept);
 
-    /// <summary>Says whether it is finished and sound, and if so, hands on its tally.</summary>
+    /// <summary>Says whether the tally is finished and sound, and if so, passes it on.</summary>
     public FileState ReadFinished(Action<Tally>? take)
     {
         var (state, content) = folder.Read(FinishedName);
@@ -36,7 +36,10 @@ internal sealed class TallyFile(Folder folder, string name)
         return state;
     }
 
-    /// <summary>Returns false if both names of a checkpoint are held. The next one brings its work too.</summary>
+    /// <summary>
+    /// Saves the tally. Returns false if other programs have both checkpoint files open, and the next save then includes this
+    /// work.
+    /// </summary>
     public bool Save(RunningTally running)
     {
         var (done, tally) = running.Snapshot();

@@ -17,10 +17,10 @@ internal readonly ref struct Cell(ReadOnlySpan<byte> bytes)
 
     public double? Stored => Bytes is [NumberTag, .. var number] ? MemoryMarshal.Read<double>(number) : null;
 
-    /// <summary>Whether it holds a number under either decimal mark.</summary>
+    /// <summary>Whether the cell holds a number under either decimal mark.</summary>
     public bool IsNumber => !double.IsNaN(RoughNumber);
 
-    /// <summary>Its number with a decimal point, or failing that with a decimal comma, or else NaN.</summary>
+    /// <summary>The cell's number with a decimal point, or failing that with a decimal comma, or else NaN.</summary>
     public double RoughNumber =>
         Numeral.Of(this, DecimalMark.Point).Value is var value && double.IsNaN(value)
             ? Numeral.Of(this, DecimalMark.Comma).Value
@@ -28,10 +28,10 @@ internal readonly ref struct Cell(ReadOnlySpan<byte> bytes)
 
     public bool HoldsFraction => Math.Abs(RoughNumber % 1) > 0;
 
-    /// <summary>Its whole number, if that is in plain digits.</summary>
+    /// <summary>The cell's whole number, if that is in plain digits.</summary>
     public long? Digits => Utf8Parser.TryParse(Bytes, out long number, out var used) && used == Bytes.Length ? number : null;
 
-    /// <summary>Its whole number in any spelling, such as 7.0 or 1e+05.</summary>
+    /// <summary>The cell's whole number in any spelling, such as 7.0 or 1e+05.</summary>
     public long? Whole => Digits ?? (HoldsFraction ? null : Serial.Whole(this, DecimalMark.Point));
 
     public static Cell Of(string text) => new(Utf8(text.Trim()));

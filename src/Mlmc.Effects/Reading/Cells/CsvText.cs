@@ -3,7 +3,10 @@ namespace Mlmc.Reading.Cells;
 /// <summary>Keeps text as text in a CSV file that we write.</summary>
 internal static class CsvText
 {
-    /// <summary>A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. -3 is none.</summary>
+    /// <summary>
+    /// Escapes a cell. A spreadsheet runs text that starts like a formula, so an apostrophe is put before it, unless it is a
+    /// number such as -3.
+    /// </summary>
     public static string Cell(string text)
     {
         var looksLikeFormula = text.TrimStart() is ['=' or '+' or '-' or '@', ..]

@@ -3,9 +3,9 @@ namespace Mlmc;
 /// <summary>The character between a number's whole part and its fraction.</summary>
 public enum DecimalMark
 {
-    /// <summary>As in 1,234.5.</summary>
+    /// <summary>A decimal point, as in 1,234.5.</summary>
     Point,
 
-    /// <summary>As in 1.234,5.</summary>
+    /// <summary>A decimal comma, as in 1.234,5.</summary>
     Comma,
 }

@@ -5,7 +5,7 @@ using csFastFloat;
 namespace Mlmc.Reading.Cells;
 
 /// <summary>A number as people and programs write it.</summary>
-/// <param name="Value">NaN if the text is no number.</param>
+/// <param name="Value">The number, or NaN if the text is not one.</param>
 /// <param name="Unit">Its currency or percent sign, if it has one.</param>
 internal readonly partial record struct Numeral(double Value, string? Unit = null)
 {
@@ -47,7 +47,10 @@ internal readonly partial record struct Numeral(double Value, string? Unit = nul
     private static NumberFormatInfo FormatOf(DecimalMark mark) =>
         mark == DecimalMark.Point ? NumberFormatInfo.InvariantInfo : WithComma;
 
-    /// <summary>.NET takes a thousands separator anywhere, as in 2,5, so the spelling is checked before it is parsed.</summary>
+    /// <summary>
+    /// Parses a number with thousands, a unit or brackets. .NET takes a thousands separator anywhere, as in 2,5, so the spelling
+    /// is checked first.
+    /// </summary>
     private static Numeral Ornate(string text, DecimalMark mark)
     {
         var parts = Spelling().Match(Folded(text)).Groups;

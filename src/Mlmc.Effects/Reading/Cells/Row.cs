@@ -24,7 +24,7 @@ internal enum RowTraits : byte
     /// <summary>A row of empty cells, and not just an empty line, stands above it.</summary>
     FollowsEmptyCells = 16,
 
-    /// <summary>Its width and the ends of its cells take four bytes each, and not one.</summary>
+    /// <summary>The row's width and the ends of its cells take four bytes each, and not one.</summary>
     Long = 32,
 }
 

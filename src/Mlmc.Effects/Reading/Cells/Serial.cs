@@ -15,13 +15,13 @@ internal readonly partial record struct Serial(string Prefix, string? Suffix, in
 
     public (string Prefix, string? Suffix) Series => (Prefix, Suffix);
 
-    /// <summary>A date or a fraction is no numbered name.</summary>
+    /// <summary>Splits a name at its last number. A date or a fraction doesn't count as a numbered name.</summary>
     public static Serial Of(string name, DecimalMark mark = DecimalMark.Point) =>
         Parts().Match(Plain(name, mark)) is { Success: true, Groups: var parts }
         ? new(parts["prefix"].Value, parts["suffix"].Value, int.Parse(parts["number"].ValueSpan, CultureInfo.InvariantCulture))
         : new(name, null, 0);
 
-    /// <summary>A name with a whole number in plain digits, where R writes 1e+05, pandas 7.0 and a spreadsheet 1,000.</summary>
+    /// <summary>Respells a whole number in plain digits, as R writes 1e+05, pandas 7.0 and a spreadsheet 1,000.</summary>
     private static string Plain(string name, DecimalMark mark) =>
         name is [>= '0' and <= '9', ..] && name.AsSpan().ContainsAnyExceptInRange('0', '9')
         && Whole(Cell.Of(name), mark) is { } number

@@ -8,13 +8,13 @@ namespace Mlmc.Reading.Cells;
 /// <summary>What sets a row's cells apart, as far as that bears on their meaning.</summary>
 internal enum CellSeparation
 {
-    /// <summary>Nothing that also occurs in numbers or sentences.</summary>
+    /// <summary>The separator occurs in neither numbers nor sentences.</summary>
     Unmistakable,
 
-    /// <summary>An unquoted 12,5 makes two cells.</summary>
+    /// <summary>Commas, so an unquoted 12,5 makes two cells.</summary>
     Commas,
 
-    /// <summary>A sentence makes several cells, and an empty cell makes none.</summary>
+    /// <summary>Spaces, so a sentence makes several cells, and an empty cell makes none.</summary>
     Spaces,
 }
 
@@ -22,7 +22,7 @@ internal enum CellSeparation
 /// All the rows of a file that aren't empty, with no view on what they mean. Every format fills one, and every rule can then look
 /// at the whole file. The rows are packed as bytes, which take about as much memory as the file's text.
 /// </summary>
-/// <param name="excess">Says what is too large about so many rows of such a width, if anything is.</param>
+/// <param name="excess">Given a number of rows and a width, returns the complaint if they pass a limit, or else null.</param>
 /// <param name="cancellation">Stops the filling.</param>
 internal sealed class Sheet(Func<long, int, string?>? excess = null, CancellationToken cancellation = default)
 {
@@ -73,7 +73,10 @@ internal sealed class Sheet(Func<long, int, string?>? excess = null, Cancellatio
         if (excess?.Invoke(rows, columns) is { } problem) throw new UnreadableException(problem);
     }
 
-    /// <summary>Adds a cell to the open row, without its spaces or the marks that joined or old files hold.</summary>
+    /// <summary>
+    /// Adds a cell to the open row. Spaces are trimmed, as are the byte-order and end-of-file marks that joined or old files
+    /// hold.
+    /// </summary>
     public void Add(ReadOnlySpan<char> text)
     {
         if (text is not ([> ' ' and < '\x7F', ..] and [.., > ' ' and < '\x7F'])) text = text.Trim().Trim("\uFEFF\u200B\u001A");

@@ -24,18 +24,18 @@ internal static partial class Words
     public static string Key(string header) =>
         string.Concat(Numeral.Folded(header).Split('(', '[')[0].Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
-    /// <summary>Whether it is what a failed run or formula leaves in place of a number.</summary>
+    /// <summary>Whether the text is what a failed run or formula leaves in place of a number.</summary>
     public static bool MarkFailure(string text) => Failure().IsMatch(text);
 
-    /// <summary>Whether it names a statistic and no more: "Mean:" does, but "mean reversion" may be a scenario.</summary>
+    /// <summary>Whether the text is just a statistic's name. "Mean:" is, but "mean reversion" may be a scenario.</summary>
     public static bool NameStatistic(string text) => Statistic().IsMatch(text);
 
-    /// <summary>Whether it names a statistic among other words, as "Total loss" and "VaR 99.5%" do.</summary>
+    /// <summary>Whether the text names a statistic among other words, as "Total loss" and "VaR 99.5%" do.</summary>
     public static bool MentionStatistic(string text) => StatisticWord().IsMatch(text);
 
     public static bool NameUnit(string text) => Unit().IsMatch(text);
 
-    /// <summary>Whether it is what scenario generators call a scenario's number.</summary>
+    /// <summary>Whether the header is what scenario generators call a scenario's number, such as Trial.</summary>
     public static bool HeadScenarios(string header) => ScenarioWord().IsMatch(Key(header));
 
     /// <summary>Refuses text whose bytes weren't in the encoding that they were read in.</summary>

@@ -19,7 +19,7 @@ internal static class AnyFormat
 
     static AnyFormat() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    /// <summary>The stream needn't be seekable, and is left open.</summary>
+    /// <summary>Reads a file's cells. The stream needn't be seekable, and is left open.</summary>
     public static Sheet Read(Stream input, SheetRequest request)
     {
         var (opening, stream) = Peek(input);

@@ -138,7 +138,9 @@ internal sealed partial class DelimitedText
         sheet.EndRow(++line, mark > 0 ? RowTraits.Comment : RowTraits.None);
     }
 
-    /// <summary>In fixed widths a cell such as "Path No" holds a space, and ends at two.</summary>
+    /// <summary>
+    /// Splits a line at its spaces. In fixed widths, a cell such as "Path No" may hold one space, and two end it.
+    /// </summary>
     private void AddWords(ReadOnlySpan<char> text)
     {
         const StringSplitOptions Trimmed = StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries;
@@ -156,7 +158,10 @@ internal sealed partial class DelimitedText
         }
     }
 
-    /// <summary>A negative number that fills its width touches the one before it. Unlike an exponent, it has a point.</summary>
+    /// <summary>
+    /// Matches a cell among spaces. A negative number that fills its width touches the number before it, and its decimal point
+    /// tells it from an exponent.
+    /// </summary>
     [GeneratedRegex(@"""[^""]*""(?!\S)|[-+]?[0-9][0-9.]*(?:[eEdD][-+]?[0-9]+)?(?=-[0-9]*\.)|\S+")]
     private static partial Regex Word();
 

@@ -5,8 +5,9 @@ namespace Mlmc.Reading.Formats;
 /// <summary>The SHA-256 of a user's file, which other tools can check.</summary>
 internal static class FileChecksum
 {
+    /// <summary>Hashes a file, which must not be a pipe.</summary>
     /// <param name="path">The file.</param>
-    /// <param name="copy">Gets its bytes on the way.</param>
+    /// <param name="copy">A stream that receives a copy of the file's bytes.</param>
     public static string Of(string path, Stream? copy = null)
     {
         using var file = InputFile.Open(path);

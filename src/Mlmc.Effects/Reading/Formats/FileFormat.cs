@@ -5,45 +5,60 @@ namespace Mlmc;
 /// <summary>What to do with the rows that a workbook hides or has filtered out.</summary>
 public enum HiddenRows
 {
-    /// <summary>They count like the others.</summary>
+    /// <summary>Hidden rows are read like the others.</summary>
     Keep,
 
-    /// <summary>They are left out.</summary>
+    /// <summary>Hidden rows are left out.</summary>
     Drop,
 }
 
-/// <summary>The settings that results files and scenario tables share. Each has a flag of the same name.</summary>
+/// <summary>The settings for reading that results files and scenario tables share. Each matches a flag of the command.</summary>
 public abstract record FileFormat
 {
     private protected FileFormat()
     {
     }
 
-    /// <summary>The header of the scenarios' names: by default <c>scenario</c>. <c>none</c> says there are no names.</summary>
+    /// <summary>
+    /// The header of the column with the scenarios' names. The default is <c>scenario</c>, and <c>none</c> says that there are no
+    /// names.
+    /// </summary>
     public string? ScenarioColumn { get; init; }
 
-    /// <summary>The headers of columns that play no part.</summary>
+    /// <summary>The headers of columns to ignore.</summary>
     public IReadOnlyList<string> IgnoreColumns { get; init; } = [];
 
-    /// <summary>Reads only the rows that have these values. A column that is listed twice may have either value.</summary>
+    /// <summary>
+    /// Conditions that select the rows to read: each column must have its value. A column that is listed twice may have either
+    /// value.
+    /// </summary>
     public IReadOnlyList<(string Column, string Value)> Where { get; init; } = [];
 
-    /// <summary>How many scenarios the file must hold. It also confirms that gaps in their numbering are meant.</summary>
+    /// <summary>
+    /// The number of scenarios that the file must hold. Giving it also confirms that any gaps in their numbering are meant.
+    /// </summary>
     public long? Scenarios { get; init; }
 
-    /// <summary>How many rows at the end are notes. Empty rows don't count.</summary>
+    /// <summary>The number of rows to skip at the end of the file, such as notes. Empty rows don't count.</summary>
     public int SkipFooter { get; init; }
 
-    /// <summary>Real values that look like codes for failure, such as 999999, or like a last number that was cut short.</summary>
+    /// <summary>
+    /// Numbers to accept as real values, though they look like a code for failure, such as 999999, or like a last number that was
+    /// cut short.
+    /// </summary>
     public IReadOnlyList<double> AcceptValues { get; init; } = [];
 
     /// <summary>What to do with a workbook's hidden rows. By default a sheet that has any is refused.</summary>
     public HiddenRows? HiddenRows { get; init; }
 
-    /// <summary>The workbook's sheet. The default is the only visible one that has the expected columns.</summary>
+    /// <summary>
+    /// The name of the workbook's sheet to read. The default is the only visible one with the expected columns.
+    /// </summary>
     public string? Sheet { get; init; }
 
-    /// <summary>The decimal mark. By default the values decide, and a file whose values don't is refused.</summary>
+    /// <summary>
+    /// The decimal mark. By default it is inferred from the values, and a file in which it is ambiguous is refused.
+    /// </summary>
     [System.Diagnostics.CodeAnalysis.SuppressMessage("Naming", "CA1720", Justification = "It is named after its flag.")]
     public DecimalMark? Decimal { get; init; }
 
@@ -52,7 +67,7 @@ public abstract record FileFormat
 
     internal bool HasNoNames => ScenarioColumn == "none";
 
-    /// <summary>Whether a column is picked by its place, which says that a doubtful first row is no header.</summary>
+    /// <summary>Whether the user named a column as column1, which says that a doubtful first row is not a header.</summary>
     internal virtual bool PicksFirstColumn => ScenarioColumn == "column1";
 
     /// <summary>Whether the user has said how many scenarios the file itself holds.</summary>
@@ -62,7 +77,7 @@ public abstract record FileFormat
         : CodePagesEncodingProvider.Instance.GetEncoding(Encoding) ?? System.Text.Encoding.GetEncodings()
             .FirstOrDefault(known => known.Name.Equals(Encoding, StringComparison.OrdinalIgnoreCase))?.GetEncoding();
 
-    /// <summary>What a reader would refuse in these settings, whatever the file.</summary>
+    /// <summary>Lists the settings that a reader would refuse, whatever the file. The list is empty if all are valid.</summary>
     public virtual IEnumerable<Fault> Faults()
     {
         if (Decimal is { } mark && !Enum.IsDefined(mark)) yield return Fault.Of("decimal", (int)mark, "point or comma");

@@ -2,12 +2,12 @@ using Mlmc.Reading.Cells;
 
 namespace Mlmc.Reading.Formats;
 
-/// <summary>Knows formats that aren't read by their first bytes, and how to get results out of each.</summary>
+/// <summary>Recognizes unsupported formats by their first bytes, and says how to convert each.</summary>
 internal static class ForeignFormat
 {
     private const string FromR = "In R, load it and save the results with write.csv.";
 
-    /// <summary>The refusal of a file that starts so, or null if its format is not one of these.</summary>
+    /// <summary>The refusal of a file with these first bytes, or null if its format is not one of these.</summary>
     public static UnreadableException? Refusal(ReadOnlySpan<byte> opening) =>
         Recognize(opening) is var (name, wayOut) ? Refusal(name, wayOut) : null;
 

@@ -5,7 +5,7 @@ namespace Mlmc.Reading.Formats;
 /// <summary>Opens and loads a file that the user named.</summary>
 internal static class InputFile
 {
-    /// <exception cref="InvalidInputException">It can't be opened.</exception>
+    /// <exception cref="InvalidInputException">The file can't be opened.</exception>
     public static FileStream Open(string path)
     {
         try

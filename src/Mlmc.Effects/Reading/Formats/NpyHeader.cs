@@ -34,8 +34,8 @@ internal sealed record NpyField(string Name, bool IsBigEndian, char Kind, int Si
 /// <summary>What a .npy file says of its array, in versions 1 to 3 of NumPy's format.</summary>
 /// <param name="Fields">The one type of a plain array, or each field of a record.</param>
 /// <param name="Rows">The length of the first axis.</param>
-/// <param name="Columns">That of the second, or 1.</param>
-/// <param name="IsByColumn">Whether it is in Fortran's order.</param>
+/// <param name="Columns">The length of the second axis, or 1.</param>
+/// <param name="IsByColumn">Whether the array is stored column by column, in Fortran's order.</param>
 internal sealed partial record NpyHeader(ImmutableArray<NpyField> Fields, long Rows, int Columns, bool IsByColumn)
 {
     private const int LongestHeader = 1 << 24, MostColumns = 1_000_000;

@@ -22,6 +22,7 @@ internal static partial class Separator
         _ => "separated by bars",
     };
 
+    /// <summary>Chooses the separator from a text's first lines.</summary>
     /// <param name="top">The first lines that aren't comments.</param>
     /// <param name="given">The decimal mark, if the user gave it.</param>
     public static char Of(IEnumerable<string> top, DecimalMark? given)
@@ -46,7 +47,8 @@ internal static partial class Separator
         line.Contains(separator) ? line.Split(separator).Count(cell => !cell.EndsWith(',') && IsNumber(cell)) : 0;
 
     /// <summary>
-    /// 12,5 may be a name and a value. It isn't under a header of one cell, unless the names would be in order.
+    /// Whether each line is one number. A line such as 12,5 may also be a name and a value. It is taken for one number if the
+    /// user gave a decimal comma, or if the header is one cell and the supposed names would be out of order.
     /// </summary>
     private static bool IsOneColumn(List<string> lines, DecimalMark? given)
     {

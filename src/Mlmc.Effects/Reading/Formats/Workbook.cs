@@ -42,7 +42,7 @@ internal static class Workbook
         return sheet;
     }
 
-    /// <summary>A hidden sheet is often an old run, so it is read only by its name.</summary>
+    /// <summary>Chooses the sheet to read. A hidden sheet is often an old run, so it is read only if the user names it.</summary>
     private static string Choose(IExcelDataReader reader, SheetRequest request)
     {
         if (reader.ResultsCount == 0) throw new UnreadableException("it is a zip file with no sheets. Save it as xlsx or CSV.");

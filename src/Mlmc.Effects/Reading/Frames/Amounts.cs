@@ -15,10 +15,12 @@ internal sealed class Amounts(Frame frame, bool allowsFailures = false)
     private string? currency;
     private bool? isPercent;
 
-    /// <summary>In a table's factor, TRUE and FALSE are 1 and 0, and a constant is no code for failure.</summary>
+    /// <summary>
+    /// Whether the column is a table's factor. TRUE and FALSE are then 1 and 0, and a constant is never a code for failure.
+    /// </summary>
     public bool IsFactor { get; init; }
 
-    /// <summary>The first value that can be read only one way settles the mark, wherever it stands.</summary>
+    /// <summary>Finds the decimal mark from the first value that can be read only one way. Returns null if none can.</summary>
     public static DecimalMark? MarkOf(Frame frame, int[] columns)
     {
         if (frame.Format.Decimal is { } given) return given;
@@ -44,8 +46,8 @@ internal sealed class Amounts(Frame frame, bool allowsFailures = false)
     public static double? Flag(Cell cell) =>
         cell.Bytes.Length is 4 or 5 && bool.TryParse(cell.ToString(), out var flag) ? (flag ? 1 : 0) : null;
 
-    /// <summary>Each row's values in turn.</summary>
-    /// <param name="columns">Where they stand.</param>
+    /// <summary>Reads the columns' values, row by row.</summary>
+    /// <param name="columns">The columns to read.</param>
     /// <param name="countOf">How many of those columns a row has, if they don't all have every one.</param>
     public double[] Read(int[] columns, Func<Row, int>? countOf = null)
     {

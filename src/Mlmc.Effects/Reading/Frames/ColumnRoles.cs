@@ -8,7 +8,7 @@ internal sealed class ColumnRoles
     private readonly Header header;
     private readonly ColumnRole?[] roles;
 
-    /// <summary>Starts with the columns that the user said to ignore. All the others must have their formulas' results.</summary>
+    /// <summary>Marks the columns that the user said to ignore, and refuses an uncalculated formula in any other.</summary>
     public ColumnRoles(Frame frame)
     {
         (header, roles) = (frame.Header, new ColumnRole?[frame.Header.Width]);
@@ -45,7 +45,7 @@ internal sealed class ColumnRoles
     public int? Claim(string? name, string flag, ColumnRole role) =>
         name is null ? null : ClaimAt(header.Demand(name, flag), flag, role);
 
-    /// <summary>The same by its place. A name such as column1 won't do, as another column may have that header.</summary>
+    /// <summary>Gives a role to a column by its place. A name such as column1 won't do, as it may be another's header.</summary>
     public int ClaimAt(int column, string flag, ColumnRole role)
     {
         if (roles[column] is { } taken)
@@ -72,7 +72,7 @@ internal sealed class ColumnRoles
     public int[] ClaimAll(IEnumerable<string> names, string flag, ColumnRole role) =>
         [.. names.Select(name => Claim(name, flag, role)!.Value)];
 
-    /// <summary>A column that says the same in every row, or only counts the rows, can't change a result.</summary>
+    /// <summary>Gives a role to each column that is constant or only counts the rows, as those can't change a result.</summary>
     /// <param name="all">The rows before --where chose among them.</param>
     /// <param name="chosen">The rows that count.</param>
     public void OfferHarmless(Frame all, Frame chosen)
@@ -90,7 +90,9 @@ internal sealed class ColumnRoles
         }
     }
 
-    /// <summary>A lone note is passed over here, as it is refused for its missing value.</summary>
+    /// <summary>
+    /// Whether a column is the same in every row. A row of one cell is skipped, as it is later refused for its missing value.
+    /// </summary>
     public static bool IsConstant(Frame frame, int column)
     {
         var first = frame[0];

@@ -9,7 +9,9 @@ namespace Mlmc.Reading.Frames;
 /// <param name="Places">The rows' places in the sheet.</param>
 internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[] Places)
 {
-    /// <summary>Each column is checked in every row, so a stray cell far to the right mustn't add thousands.</summary>
+    /// <summary>
+    /// The most unnamed columns to add. Each is checked in every row, so a stray cell far to the right mustn't add thousands.
+    /// </summary>
     private const int MostUnnamed = 1000;
 
     /// <summary>The column of the scenarios' names, if they have any.</summary>
@@ -56,7 +58,8 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
         return frame.WithoutHidden().DemandRows().Widened();
     }
 
-    /// <param name="isLeftOut">Whether a row goes.</param>
+    /// <summary>Leaves some rows out, and notes how many.</summary>
+    /// <param name="isLeftOut">Whether to leave a row out.</param>
     /// <param name="what">What the description calls those rows.</param>
     public Frame Without(Func<Row, bool> isLeftOut, string what)
     {
@@ -98,8 +101,8 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
     }
 
     /// <summary>
-    /// The line that SQL clients and Markdown draw under a header, or the END with which a report closes. Anywhere else, two
-    /// dashes are a missing value.
+    /// Whether a row is the rule that SQL clients and Markdown draw under a header, or the END that closes a report. Two dashes
+    /// count only just under the header, as elsewhere they are a missing value.
     /// </summary>
     private static bool IsMark(Row row, Header header) =>
         row[row.Width - 1].Bytes is [.., (byte)'-' or (byte)'=' or (byte)':' or (byte)'+' or (byte)'D' or (byte)'F'] last
@@ -108,7 +111,8 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
             || (row.Width == 1 && (last.SequenceEqual("END"u8) || last.SequenceEqual("EOF"u8))));
 
     /// <summary>
-    /// Files that were joined end to end bring their headers along. A header of numbers may equal a row of data.
+    /// Whether a row repeats the header, as in files that were joined end to end. A header of numbers doesn't count, as it may
+    /// equal a row of data.
     /// </summary>
     private static bool Repeats(Row row, Header header) =>
         header.Written is { } written && row[0].Is(written[0]) && row[1].Is(written[1])
@@ -128,7 +132,7 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
         };
     }
 
-    /// <summary>Cells to the right of the header are columns with no name, unless a stray separator may have made them.</summary>
+    /// <summary>Adds unnamed columns for cells to the right of the header, unless a stray separator may have made them.</summary>
     private Frame Widened()
     {
         var mayWiden = Header.Written is { } written

@@ -9,10 +9,10 @@ namespace Mlmc.Reading.Frames;
 /// <param name="IsMatrix">Whether the columns may be paths, which need no header.</param>
 internal sealed record FrameFile(FileFormat Format, string[] Wanted, bool IsMatrix)
 {
-    /// <summary>Says what is too large about so many rows of such a width, if anything is.</summary>
+    /// <summary>Given a number of rows and a width, returns the complaint if they pass a limit, or else null.</summary>
     public Func<long, int, string?>? Excess { get; init; }
 
-    /// <summary>Whether a workbook's sheet holds such a table. By default it must have the wanted names.</summary>
+    /// <summary>Accepts a workbook's sheet that lacks the wanted names. Without this test, such a sheet doesn't fit.</summary>
     public Func<Frame, bool>? Fits { get; init; }
 
     /// <summary>Reads the stream, and names the file in any complaint about it.</summary>
@@ -34,7 +34,7 @@ internal sealed record FrameFile(FileFormat Format, string[] Wanted, bool IsMatr
         }
     }
 
-    /// <summary>A sheet of notes has few numbers.</summary>
+    /// <summary>Whether most top rows hold several numbers, which tells a table from a sheet of notes.</summary>
     public static bool HoldsNumbers(Frame frame) =>
         frame.Header.Width > 1 && 2 * frame.Top.Count(row => row.FilledColumns.Count(row.HoldsNumber) > 1) > frame.Top.Count;
 

@@ -3,7 +3,7 @@ using Mlmc.Reading.Cells;
 
 namespace Mlmc.Reading.Frames;
 
-/// <summary>The names of a table's columns. One that has none is column1, column2 and so on.</summary>
+/// <summary>The names of a table's columns. A column with no name is called column1, column2 and so on, by its place.</summary>
 /// <param name="Names">One for each column, which is empty where the file has none.</param>
 /// <param name="Written">The header's own row, or null if there is no header.</param>
 /// <param name="FirstRow">The place in the sheet of the first row below it.</param>

@@ -34,6 +34,7 @@ internal sealed class HeaderSearch
 
     private bool IsSpaced => sheet.Separation == CellSeparation.Spaces;
 
+    /// <summary>Finds the header by the wanted names, or else as a row of words or of numbers. The file may have none.</summary>
     /// <param name="sheet">The file's rows.</param>
     /// <param name="format">The user's settings.</param>
     /// <param name="wanted">The names that mark a row as the header.</param>
@@ -59,11 +60,16 @@ internal sealed class HeaderSearch
             .MinBy(row => (-Matches(row), row.IsComment, row.Width < width - 1 && !StandsUnderNumbers(row), row.At));
     }
 
-    /// <summary>"Scenario (1)" is a name itself, and "# one row a scenario" has the word above values.</summary>
+    /// <summary>
+    /// Whether a cell that matches "scenario" can head the names. "Scenario (1)" is itself a scenario's name, and in the comment
+    /// "# one row a scenario" the word stands above a column of values.
+    /// </summary>
     private bool MayHeadNames(TopRow row, int column) => !Serial.Of(row.Cells[column]).IsNumbered
         && !((row.IsComment || IsSpaced) && data.Exists(one => one.HoldsFraction(column + Math.Max(0, width - row.Width))));
 
-    /// <summary>A row above the data with another word over each column. Rows of units may follow it.</summary>
+    /// <summary>
+    /// A header of words: a row above the data with a different word over each column. Rows of units may follow it.
+    /// </summary>
     private TopRow? Worded(bool isMatrix)
     {
         static int Titles(TopRow row) =>
@@ -101,7 +107,10 @@ internal sealed class HeaderSearch
         return format.HasNoNames || data.Exists(row => row.HoldsFraction(lead)) ? first : throw Doubt(first, "scenario-column");
     }
 
-    /// <summary>The 0 that pandas writes, or a year or a count that lies outside a column of fractions.</summary>
+    /// <summary>
+    /// Whether the first number of a lone column may be its header: the 0 that pandas writes, or a year or a count that lies
+    /// outside the fractions below it.
+    /// </summary>
     private bool MayHeadBareValues(TopRow first) => first.Cells[0] == "0"
         ? !data.Skip(1).Any(row => row.NumberIn(0) == 0)
         : first.Cells[0].All(char.IsAsciiDigit) && StandsOutside(first, 0);
@@ -121,13 +130,16 @@ internal sealed class HeaderSearch
 
     private bool StandsUnderNumbers(TopRow row) => row.At > 0 && top[row.At - 1].IsCounting;
 
-    /// <summary>A failed or short first row must not pass for a title.</summary>
+    /// <summary>Whether a row is like the data, so that a failed or short first row doesn't pass for a title.</summary>
     private bool LooksLikeData(TopRow row) => !row.IsComment && data.Count > 0
         && (row.Name.SharesSeries(data[^1].Name) || row.HoldsFraction(0)
             || row.Values >= Math.Max(width == 1 ? 1 : 2, row.Width - 1)
             || (width == 1 && row.Cells[0].Split(' ').Any(word => Cell.Of(word).HoldsFraction)));
 
-    /// <summary>R leaves out the header of the rows' names. An unquoted 12,5 between commas must not pass for that.</summary>
+    /// <summary>
+    /// Whether the header lacks its first cell, as R writes none above the rows' names. Rows that an unquoted 12,5 has widened
+    /// must not pass for that.
+    /// </summary>
     private bool LacksCorner(TopRow header)
     {
         var below = data.FindAll(row => row.At > header.At);

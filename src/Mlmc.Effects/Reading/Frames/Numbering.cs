@@ -5,8 +5,8 @@ using Mlmc.Reading.Cells;
 namespace Mlmc.Reading.Frames;
 
 /// <summary>Scenarios that are missing from a numbered series.</summary>
-/// <param name="First">The first of them.</param>
-/// <param name="Count">How many there are.</param>
+/// <param name="First">The first missing name.</param>
+/// <param name="Count">How many are missing.</param>
 /// <param name="Span">How many numbers the series runs over.</param>
 internal sealed record Gaps(Serial First, long Count, long Span)
 {
@@ -26,7 +26,10 @@ internal static partial class Numbering
         ? true
         : throw new UnreadableException($"it holds {count} scenarios, but --scenarios says {expected}."));
 
-    /// <summary>Null if there are none, or most names aren't numbered. Numbers may go in any equal step.</summary>
+    /// <summary>
+    /// Finds the gaps in the numbering, which may go in any equal step. Returns null if there are none, or if most names aren't
+    /// numbered.
+    /// </summary>
     public static Gaps? GapsIn(Frame frame, ScenarioIndex index)
     {
         if (frame.Dropped is [_, ..]) index = new(frame with { Places = [.. frame.Places, .. frame.Dropped] });
@@ -49,7 +52,10 @@ internal static partial class Numbering
             : null;
     }
 
-    /// <summary>A spreadsheet keeps 15 digits of a number, and shows 6 of a long one, so long names run together.</summary>
+    /// <summary>
+    /// Refuses names that a spreadsheet has rounded. It keeps 15 digits of a number, and shows 6 of a long one, so long names run
+    /// together.
+    /// </summary>
     public static void DemandUnrounded(Frame frame, int count)
     {
         if (frame.Names is not null && frame.Rows.All(row => Rounded().IsMatch(frame.NameOf(row))))
@@ -62,7 +68,8 @@ internal static partial class Numbering
     }
 
     /// <summary>
-    /// Where rows have no names, an empty one may be a scenario that failed. Lines that are all spaced alike aren't.
+    /// Refuses an empty row among rows with no names, as it may be a scenario that failed. Evenly spaced lines, as in a
+    /// double-spaced file, pass.
     /// </summary>
     public static void DemandNoEmptyRows(Frame frame)
     {

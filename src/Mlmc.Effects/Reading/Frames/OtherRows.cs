@@ -3,7 +3,8 @@ using Mlmc.Reading.Cells;
 namespace Mlmc.Reading.Frames;
 
 /// <summary>
-/// Accounts for the rows that aren't named like scenarios. Units and totals that add up go, and the rest stop the run.
+/// Deals with the rows that aren't named like scenarios. Rows of units, and totals that add up, are left out. Any other such row
+/// is refused.
 /// </summary>
 /// <param name="frame">The rows, with their names and decimal mark.</param>
 /// <param name="values">The columns of amounts.</param>
@@ -55,7 +56,9 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
         return others.Count == 0 ? frame : frame.Without(row => others.Contains(row.Number), "units and totals").DemandRows();
     }
 
-    /// <summary>Words under the header. Its name tells it from a failed scenario.</summary>
+    /// <summary>
+    /// Whether a row under the header holds only words, such as units. Its name tells it from a failed scenario.
+    /// </summary>
     private bool HoldsUnits(Row row) => frame.Header.Written is not null && isKnown?.Invoke(frame.NameOf(row)) != true
         && !row.FilledColumns.Any(column => row.HoldsNumber(column) || Words.MarkFailure(row.Text(column)))
         && (frame.Names is not null || values.Any(column => Words.NameUnit(row.Text(column)))
@@ -86,7 +89,7 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
         return from + 1 + Enumerable.Range(0, names.Length).Last(at => at < body || IsFamiliar(at));
     }
 
-    /// <summary>Where a word such as Total may stand: for the name, the path, or another number that leads the row.</summary>
+    /// <summary>The columns where a word such as Total may stand in for the name, the path or another leading number.</summary>
     private int[] LabelColumns() =>
     [
         .. Enumerable.Range(0, values.Min()).Where(column => usualRow[column].Whole is not null)
@@ -145,7 +148,9 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
             row.Number);
     }
 
-    /// <summary>Where rows have no names, only its value can show that the last one is a sum.</summary>
+    /// <summary>
+    /// Refuses a last row that is the sum of those above. Where rows have no names, only its value can show that.
+    /// </summary>
     private void DemandNoLastSum(int first)
     {
         double Amount(int at) => AmountIn(frame[at], values[0]);

@@ -19,7 +19,7 @@ internal static class RowFilter
         return $"--where {Excerpt.Argument($"{name}={label}", "COLUMN=VALUE")}";
     }
 
-    /// <summary>Case, a full stop and a time of midnight don't matter, and 1 is 1.0.</summary>
+    /// <summary>Whether two labels match. Case, a final full stop and a time of midnight don't matter, and 1 is 1.0.</summary>
     public static bool AreAlike(string label, string other) =>
         AreSpeltAlike(label, other)
         || (Cell.Of(label).RoughNumber is > -1e15 and < 1e15 and var number && number == Cell.Of(other).RoughNumber);

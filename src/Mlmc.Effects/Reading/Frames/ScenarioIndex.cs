@@ -41,7 +41,7 @@ internal sealed class ScenarioIndex
 
     public int Count => Keys.Length;
 
-    /// <summary>Hashes by which two files' scenarios are matched. They are computed as they are read.</summary>
+    /// <summary>The names' hashes, by which two files' scenarios are matched. They are computed lazily.</summary>
     public static IEnumerable<ulong> Hashes(Serial[] series, long[] keys) => keys.Select(key =>
         NameOf(series, key).ToString().Aggregate(0UL, (hash, letter) => new StableHash(hash).With(letter).State));
 
@@ -49,8 +49,10 @@ internal sealed class ScenarioIndex
 
     public int RowsOf(int scenario) => starts is null ? 1 : starts[scenario + 1] - starts[scenario];
 
-    /// <summary>What the rows hold, in the order of their scenarios. It is the same array if they stand so already.</summary>
-    /// <param name="items">Those of each row in turn.</param>
+    /// <summary>
+    /// Puts the rows' items in the order of their scenarios. Returns the same array if they are in order already.
+    /// </summary>
+    /// <param name="items">Equally many items for each row, row by row.</param>
     public T[] Gathered<T>(T[] items)
     {
         if (order is null) return items;

@@ -40,7 +40,9 @@ internal static class StackedHeader
         return [.. Enumerable.Range(0, Math.Max(front.Length, back.Length)).Select(NameOf)];
     }
 
-    /// <summary>Where the numbers start again, as under value and stderr, each takes the label above it.</summary>
+    /// <summary>
+    /// The names from a row of numbers. If they start again, as under value and stderr, each gets the label above it.
+    /// </summary>
     private static string[] Qualified(TopRow numbers, TopRow? upper)
     {
         if (upper is null || numbers.Cells.Where((_, at) => numbers.HoldsNumber(at)).Distinct().Count() == numbers.Numbers)

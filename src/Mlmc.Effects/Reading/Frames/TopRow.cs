@@ -21,18 +21,18 @@ internal sealed class TopRow
 
     public Row Row { get; }
 
-    /// <summary>Its place in the sheet.</summary>
+    /// <summary>The row's place in the sheet.</summary>
     public int At { get; }
 
     public string[] Cells { get; }
 
-    /// <summary>Its first cell, as a scenario's name.</summary>
+    /// <summary>The first cell, as a scenario's name.</summary>
     public Serial Name { get; }
 
-    /// <summary>How many of its cells hold numbers.</summary>
+    /// <summary>How many cells hold numbers.</summary>
     public int Numbers { get; }
 
-    /// <summary>How many hold numbers, or what failed runs leave in their place.</summary>
+    /// <summary>How many cells hold numbers, or what failed runs leave in their place.</summary>
     public int Values => Numbers + Cells.Count(Words.MarkFailure);
 
     public int Width => Cells.Length;
@@ -51,14 +51,17 @@ internal sealed class TopRow
 
     private double[] Held => Array.FindAll(numbers, number => !double.IsNaN(number));
 
-    /// <summary>NaN if the cell holds none.</summary>
+    /// <summary>A cell's number, or NaN if it holds none.</summary>
     public double NumberIn(int column) => numbers[column];
 
     public bool HoldsNumber(int column) => column < Width && !double.IsNaN(numbers[column]);
 
     public bool HoldsFraction(int column) => column < Width && Math.Abs(numbers[column] % 1) > 0;
 
-    /// <summary>numpy.savetxt writes a header as it was typed, with spaces even where the values have commas.</summary>
+    /// <summary>
+    /// Splits a comment at its spaces if that gives this width. numpy.savetxt writes a header as it was typed, with spaces even
+    /// where the values have commas.
+    /// </summary>
     public TopRow SplitAtSpaces(int width) =>
         IsComment && Cells is [var text] && text.Split(' ') is var words && words.Length == width ? new(Row, At, words) : this;
 }

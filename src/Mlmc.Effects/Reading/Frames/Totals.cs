@@ -9,7 +9,8 @@ internal static class Totals
     private const double SinglePrecision = 2.4e-7;
 
     /// <summary>
-    /// Small whole numbers are always within rounding of each other, so a column must also agree to this share.
+    /// Small whole numbers are always within rounding of each other, so a column's gaps must also add up to less than this share
+    /// of its totals.
     /// </summary>
     private const double LargestMeanGap = 0.01;
 
