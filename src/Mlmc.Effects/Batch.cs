@@ -182,13 +182,13 @@ public sealed class Batch
     /// kept. If they already meet the new goals, nothing is ordered, and <see cref="Notices"/> says so.
     /// </summary>
     /// <param name="goal">
-    /// An error for the first target, a budget for all the rounds together, or both. An earlier error or budget stays in force
-    /// unless this goal replaces it.
+    /// An error for the first target, a budget for all the rounds together, or both. A budget that capped an earlier error stays
+    /// in force unless this goal gives another.
     /// </param>
     /// <param name="rounds">How many more times the engine is run, from 1 to 20.</param>
     /// <param name="targets">
-    /// All the targets, old and new, or null to keep the present ones. An old target that is given no goal keeps its earlier
-    /// goal.
+    /// All the targets, old and new, or null to keep the present ones. An old target that is given no goal keeps its earlier one,
+    /// unless <paramref name="goal"/> is a budget alone.
     /// </param>
     /// <returns>The batch after this step.</returns>
     /// <exception cref="InvalidInputException">An order is still due, or nothing more is asked for.</exception>
@@ -216,7 +216,7 @@ public sealed class Batch
             Checks.Demand(new Fault("standalone", $"{late}", "must be asked for when a batch starts"));
         if (!state.Value.Asking(objective).IsDue)
         {
-            home.Notices.Add(Problem.SharedPaths is null
+            home.Notices.Add(home.IsSeeded
                 ? "The results so far meet that goal, so nothing is ordered."
                 : "The results so far meet that goal, or a smaller error needs a larger set of paths, so nothing is ordered.");
             return this;

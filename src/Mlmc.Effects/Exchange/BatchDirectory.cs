@@ -33,6 +33,9 @@ internal sealed record BatchDirectory(string Root, ScenarioTable Table, Folder F
     /// <summary>The variants' names, with the base first. It is empty unless the batch compares variants.</summary>
     public ImmutableArray<string> Variants { get; } = BatchSettings.VariantsOf(Manifest);
 
+    /// <summary>Whether an order gives each row a seed. Otherwise it gives each a range of the engine's shared paths.</summary>
+    public bool IsSeeded => Problem.SharedPaths is null;
+
     public bool HasStandalone => Problem.Objective.Targets.Any(one => one.HasStandalone);
 
     /// <summary>The batch's state before any results.</summary>

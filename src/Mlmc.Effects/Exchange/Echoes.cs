@@ -25,7 +25,7 @@ internal sealed class Echoes(OrderReturns returns, bool isOrder = false)
     public bool Claim(Frame frame, int column)
     {
         var (table, name) = (returns.Table, frame.Header.Names[column]);
-        if (Words.Key(name) == (returns.SharedPaths is null ? "seed" : "firstpath")) return (seeds ??= column) == column;
+        if (Words.Key(name) == (returns.Home.IsSeeded ? "seed" : "firstpath")) return (seeds ??= column) == column;
         if (Words.Key(name) == "paths") return (paths ??= column) == column;
 
         bool IsNamedSo(string own) =>

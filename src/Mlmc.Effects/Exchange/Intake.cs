@@ -41,7 +41,8 @@ internal sealed class Intake(
             throw Mismatch($"'{files.Last(file => file.Sha256 == twice).Name}' is given twice.");
         Checks.Demand([.. given.Format.Faults().Where(fault => fault.Setting != "values" || history.Accepted.IsEmpty)]);
 
-        // The bases name the outputs too, unless they are those of variants.
+        // The outputs may be given alone, in the format, or by the bases' columns if those aren't variants. From here on, only
+        // the reading's own list holds them.
         var named = (home.Variants.IsEmpty ? given.Format.ForTotal() : given.Format).OutputColumns;
         given = new(given.Format with { OutputColumns = [] }, given.Outputs.IsEmpty ? [.. named] : given.Outputs);
         if (history.Accepted is not [.., { Reading: var last }]) return ReadAs(given, reorderMissing);
@@ -182,7 +183,7 @@ internal sealed class Intake(
         const string ByName = "doesn't apply to variants, whose values are in the columns of their names";
         if (!home.Variants.IsEmpty && outputs != "") yield return new("output-columns", outputs, ByName);
         if (!home.Variants.IsEmpty && format.ValueColumn is { } column) yield return new("value-column", column, ByName);
-        if (format.PathsPerValue > 1 && (!home.Variants.IsEmpty || home.Problem.SharedPaths is not null))
+        if (format.PathsPerValue > 1 && (!home.Variants.IsEmpty || !home.IsSeeded))
             yield return Fault.Of("paths-per-value", format.PathsPerValue, "1 with variants or shared paths");
         if (!home.HasStandalone) yield break;
         foreach (var fault in format.StandaloneFaults()) yield return fault;

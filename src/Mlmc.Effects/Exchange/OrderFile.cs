@@ -56,11 +56,11 @@ internal static class OrderFile
         }
     }
 
-    private static string[] OwnColumns(BatchDirectory home) => home.Problem.SharedPaths is null ? Seeded : Shared;
+    private static string[] OwnColumns(BatchDirectory home) => home.IsSeeded ? Seeded : Shared;
 
     private static void Fill(Stream file, BatchDirectory home, IEnumerable<DueRow> rows)
     {
-        var (table, isSeeded) = (home.Table, home.Problem.SharedPaths is null);
+        var table = home.Table;
         using var text = new StreamWriter(file, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
         var headings = OwnColumns(home).Concat((table.Text?.Columns ?? table.Factors).Select(column => Heading(column, home)));
         text.WriteLine(string.Join(',', headings.Select(CsvText.Cell)));
@@ -68,7 +68,7 @@ internal static class OrderFile
         {
             var cells = table.Text?.LineOf(row)
                 ?? string.Concat(table.Columns.Select(column => $",{column[row].ToString(CultureInfo.InvariantCulture)}"));
-            var (second, third) = isSeeded ? (paths, seed) : ((long)seed, paths);
+            var (second, third) = home.IsSeeded ? (paths, seed) : ((long)seed, paths);
             text.WriteLine(FormattableString.Invariant($"{CsvText.Cell(table.NameOf(row))},{second},{third}{cells}"));
         }
     }

@@ -41,15 +41,13 @@ internal sealed class OrderReturns
 
     public bool HasVariants => !Home.Variants.IsEmpty;
 
-    public int? SharedPaths => Home.Problem.SharedPaths;
-
     /// <summary>The feature that needs every path's value, if any does, as the start of a message.</summary>
     public string? NeedOfPaths => HasVariants ? "variants need"
         : Home.HasStandalone ? "stand-alone figures need"
-        : SharedPaths is not null ? "shared paths need"
+        : !Home.IsSeeded ? "shared paths need"
         : null;
 
-    public string OtherSeeds => $"have other {(SharedPaths is null ? "seeds" : "first paths")} than were ordered";
+    public string OtherSeeds => $"have other {(Home.IsSeeded ? "seeds" : "first paths")} than were ordered";
 
     /// <summary>Whether each column's values are kept, and not only their sum.</summary>
     public bool KeepsParts => HasVariants || Home.HasStandalone || WantsContributions;
@@ -94,12 +92,12 @@ internal sealed class OrderReturns
             known = row.AddedTo(known, format.PathsPerValue);
         }
 
-        // The paths' numbers show that shared paths are the ordered ones, and those give the same values every time.
-        if (SharedPaths is not null) return;
+        // Shared paths rightly give the same values every time, and their numbers already show that they are the ordered ones.
+        if (!Home.IsSeeded) return;
         var whole = Array.FindAll(rows, row => IsComplete(row) && !row.HasFailed && row.Objection is null && row.Sort());
-        var isExact = whole.Length > 0 && whole.Length == rows.Length && whole.All(row => Main(row).Result.Variance == 0);
+        var isExact = whole.Length > 0 && whole.Length == rows.Length && whole.All(row => Main(row).Result().Variance == 0);
         bool IsRepeated(TableRound earlier) =>
-            whole.All(row => earlier.Has(row.Due.Row)) && Repeats(earlier, whole, row => (Main(row).Result, row.Due.Paths));
+            whole.All(row => earlier.Has(row.Due.Row)) && Repeats(earlier, whole, row => (Main(row).Result(), row.Due.Paths));
         var failsAgain = rows.Length > 0 && rows.All(row => row.HasFailed);
         if (!isExact && !failsAgain && history.Accepted.Any(one => one.Files.Any(known => known.Sha256 == file.Sha256)))
             staleness.Add($"'{file.Name}' was accepted for an earlier order, and that step is complete.");
@@ -120,7 +118,7 @@ internal sealed class OrderReturns
             yield return $"Scenarios {NamesOf(rows)} {rows.Key}.";
         ReturnedRow[] lacking =
             [.. Rows.Where(row => !IsComplete(row) && !row.HasFailed && row.Objection is null && !allowsMissing)];
-        var fewer = SharedPaths is null ? "have fewer values than were ordered" : "lack some of the paths from first_path on";
+        var fewer = Home.IsSeeded ? "have fewer values than were ordered" : "lack some of the paths from first_path on";
         foreach (var rows in lacking.GroupBy(row => row.Values.Count == 0))
             yield return $"Scenarios {NamesOf(rows)} {(rows.Key ? "are missing" : fewer)}.";
         if (lacking.Length > 0 && strangers.Count == 0)
@@ -147,8 +145,8 @@ internal sealed class OrderReturns
                 : format.HasUndividedBase ? [.. format.OutputColumns, Contribution.UndividedBase]
                 : [.. format.OutputColumns],
             Columns = [.. FurtherColumns.Select(column => column.Item)],
-            SharesNoise = SharedPaths is null && SharesNoise(withPaths),
-            ReusesNoise = SharedPaths is null && history.Rounds is [var survey, ..]
+            SharesNoise = Home.IsSeeded && SharesNoise(withPaths),
+            ReusesNoise = Home.IsSeeded && history.Rounds is [var survey, ..]
                 && (ReusesNoise(withPaths, survey) || RepeatsMeans(history.Rounds[^1])),
             HasMeans = withPaths.Length < complete.Length,
         };
@@ -174,14 +172,10 @@ internal sealed class OrderReturns
     private static bool AreAlike(double one, double other) => Math.Abs(one - other) <= 1e-9 * Math.Abs(one);
 
     /// <summary>A row's main loss: the sum of its outputs, or the base variant.</summary>
-    private (ReturnedRow Row, ResultsFormat Format, RowResult Result) Main(ReturnedRow row) =>
-        HasVariants ? ColumnOf(row, (0, Home.Variants[0])) : (row, format, row.Result(format));
+    private RowLoss Main(ReturnedRow row) => HasVariants ? ColumnOf(row, (0, Home.Variants[0])) : new(row, format);
 
-    private (ReturnedRow Row, ResultsFormat Format, RowResult Result) ColumnOf(ReturnedRow row, (int At, string Name) column)
-    {
-        var (own, its) = (row.Column(column.At), format.ForColumn(column.Name));
-        return (own, its, own.Result(its));
-    }
+    private RowLoss ColumnOf(ReturnedRow row, (int At, string Name) column) =>
+        new(row.Column(column.At), format.ForColumn(column.Name));
 
     /// <summary>
     /// A row's result, with any values that the estimate needs: each path's for the error of a shared set, or block means for the
@@ -189,11 +183,11 @@ internal sealed class OrderReturns
     /// </summary>
     private RowResult ResultOf(ReturnedRow row)
     {
-        var blocks = history.Rounds.IsEmpty ? 0 : SharedPaths is not null ? int.MaxValue : HasVariants ? TableChange.Blocks : 0;
-        RowResult WithValues((ReturnedRow Row, ResultsFormat Format, RowResult Result) one) => one.Result with
+        var blocks = history.Rounds.IsEmpty ? 0 : !Home.IsSeeded ? int.MaxValue : HasVariants ? TableChange.Blocks : 0;
+        RowResult WithValues(RowLoss one) => one.Result() with
         {
             Values = blocks == 0 ? null : one.Row.Blocks(one.Format, blocks),
-            FirstPath = blocks == 0 || SharedPaths is null ? 0 : row.Due.Seed - 1,
+            FirstPath = blocks == 0 || Home.IsSeeded ? 0 : row.Due.Seed - 1,
         };
         return WithValues(Main(row)) with
         {
@@ -205,7 +199,7 @@ internal sealed class OrderReturns
     /// <summary>Whether each row starts with the survey's two paths again, as it does if the engine ignores the seeds.</summary>
     private bool ReusesNoise(ReturnedRow[] rows, TableRound survey) => survey.Order.Paths[0] == 2 && format.PathsPerValue == 1
         && Repeats(survey, rows.Where(row => survey.Has(row.Due.Row)), row =>
-            Main(row) is var (own, its, _) ? (RowResult.Of([its.Loss(own.Values[0]), its.Loss(own.Values[1])], 2), 2) : default);
+            Main(row) is var (own, its) ? (RowResult.Of([its.Loss(own.Values[0]), its.Loss(own.Values[1])], 2), 2) : default);
 
     private static bool Repeats(
         TableRound earlier, IEnumerable<ReturnedRow> rows, Func<ReturnedRow, (RowResult Result, long Paths)> now) =>
@@ -216,4 +210,10 @@ internal sealed class OrderReturns
     private bool IsComplete(ReturnedRow row) => row.Values.Count == row.Expected(format.PathsPerValue);
 
     private string NamesOf(IEnumerable<ReturnedRow> rows) => Excerpt.List([.. rows.Select(row => Table.NameOf(row.Due.Row))]);
+
+    /// <summary>The values of one of a row's losses, and the format that turns them into losses.</summary>
+    private readonly record struct RowLoss(ReturnedRow Row, ResultsFormat Format)
+    {
+        public RowResult Result() => Row.Result(Format);
+    }
 }

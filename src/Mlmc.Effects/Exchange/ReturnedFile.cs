@@ -27,7 +27,7 @@ internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole
         var (frame, format, columns) = (file.Frame, file.Format, file.Values);
         if (returns.NeedOfPaths is { } need && (file.Error is not null || format.Wide))
             throw frame.Header.Problem($"{need} a row for each path, and no means or wide rows.");
-        if (returns.SharedPaths is not null && file.Path is null)
+        if (!returns.Home.IsSeeded && file.Path is null)
             throw frame.Header.Problem(
                 "shared paths need each path's number in the set, in the column path or in --path-column.");
         if (format.Wide)
@@ -55,11 +55,14 @@ internal sealed record ReturnedFile(ReturnedRow[] Rows, ImmutableArray<NamedRole
                 continue;
             }
 
-            // An engine may run the whole set for every row. The method's rows must differ in their paths, so it takes the range.
             long? number = file.Path is { } path && !format.Wide ? PathOrder.NumberOf(frame, line, path) : null;
-            if (returns.SharedPaths is { } size && (number < 1 || number > size))
-                throw frame.Problem(line, $"the path {number} is not in the set, whose paths are numbered from 1 to {size}.");
-            if (returns.SharedPaths is not null && (number < ordered.Seed || number >= ordered.Seed + ordered.Paths)) continue;
+            if (returns.Home.Problem.SharedPaths is { } size)
+            {
+                if (number < 1 || number > size)
+                    throw frame.Problem(line, $"the path {number} is not in the set, whose paths are numbered from 1 to {size}.");
+                // An engine may run the whole set for every row. Rows must differ in their paths, so only the ordered ones count.
+                if (number < ordered.Seed || number >= ordered.Seed + ordered.Paths) continue;
+            }
 
             var row = rows.GetValueOrDefault(ordered.Row)
                 ?? (rows[ordered.Row] = echoes.Opened(ordered, line, errors is not null));

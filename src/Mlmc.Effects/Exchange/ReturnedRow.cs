@@ -8,7 +8,7 @@ internal sealed class ReturnedRow(DueRow due)
 {
     private const string TooMany = "have more values than were ordered";
 
-    // A survey has millions of rows, so these lists are made only if they are needed.
+    // A first round may have millions of rows, so these lists are made only if they are needed.
     // For each path or for the mean, the columns that add up to it.
     private List<double>? parts;
 
@@ -20,6 +20,7 @@ internal sealed class ReturnedRow(DueRow due)
     /// <summary>The values of the row's paths, or for a summary its mean and standard error.</summary>
     public List<double> Values { get; } = new(capacity: 2);
 
+    /// <summary>Whether the row came as a mean and its standard error, and not as paths.</summary>
     public bool IsSummary { get; set; }
 
     /// <summary>The seed that all the row's lines echo, or null if they echo none or disagree.</summary>
@@ -63,7 +64,7 @@ internal sealed class ReturnedRow(DueRow due)
     /// </summary>
     public ReturnedRow AddedTo(ReturnedRow? earlier, long pathsPerValue)
     {
-        // A survey has millions of rows, and most come from one file, so those are not copied.
+        // A first round may have millions of rows, and most come from one file, so those are not copied.
         var sum = earlier ?? (HasFailed ? new(due) : this);
         sum.Objection ??= Objection;
         sum.HasFailed |= HasFailed;

@@ -25,12 +25,12 @@ internal static class PathEdges
     private const int MostCompared = 64;
 
     /// <summary>Leaves out an edge that counts the rows, or is the sum or the mean of the other columns.</summary>
-    public static int[] Without(Frame frame, int[] paths, bool mayBeTotals)
+    public static int[] Trimmed(Frame frame, int[] paths, bool mayBeTotals)
     {
         foreach (var edge in EdgesOf(paths))
         {
             var others = Array.FindAll(paths, column => column != edge);
-            var isLikely = frame.Count >= FewestRows || Words.NameStatistic(frame.Header.Name(edge));
+            var isLikely = frame.Count >= FewestRows || Words.NamesStatistic(frame.Header.Name(edge));
 
             // Paths with no noise all equal their mean.
             var vary = frame.Top.Exists(row => !row[others[0]].Is(row[others[^1]]));

@@ -21,7 +21,7 @@ internal static class ResultsReader
     {
         var (frame, format) = (rows.Frame, rows.Format);
 
-        // The numbers are parsed on another core while the names are sorted. A fault in them comes first, as it has its own row.
+        // The numbers are parsed on another core while the names are sorted. A bad number is reported first, as it names its row.
         var amounts = Task.Run(() => (
             Values: new Amounts(frame).Read(rows.Values),
             Weights: rows.Weight is { } one ? new Amounts(frame).Read([one]) : null));

@@ -27,7 +27,7 @@ internal static class RoleAdvice
             && !(MayWeigh(column) && top.Exists(row => row.HoldsFraction(column)));
         bool MayCountPaths(int column) => top.TrueForAll(row => Serial.Ordinal(row[column], DecimalMark.Point) >= 0)
             && top.DistinctBy(row => (frame.NameOf(row), row.Text(column))).Count() == top.Count;
-        string Filter(int column) => RowFilter.Flag(header, column, LabelsOf(column).Find(Words.NameStatistic)
+        string Filter(int column) => RowFilter.Flag(header, column, LabelsOf(column).Find(Words.NamesStatistic)
             ?? frame.Rows.CountBy(row => row.Text(column)).MaxBy(label => label.Value).Key);
 
         var (subject, one) = open is [var only]
@@ -35,7 +35,7 @@ internal static class RoleAdvice
             : ($"the columns {Excerpt.List([.. open.Select(header.Name)])} have", "one");
         var hasOwnNames = frame.Names is { } names && !header.HeadsIndex(names);
         bool MayName(int column) => !top.Exists(row => row.HoldsFraction(column))
-            && (!hasOwnNames || (Words.HeadScenarios(header.Name(column)) && ColumnRoles.CountsRows(frame, column)));
+            && (!hasOwnNames || (Words.HeadsScenarios(header.Name(column)) && ColumnRoles.CountsRows(frame, column)));
         return header.Problem(
             $"{subject} no role, and may change the result.{StatisticRows(frame, open)}"
             + Choice($"{one} holds the scenarios' probabilities", !isBatch && rows.Weight is null, MayWeigh,
@@ -50,7 +50,7 @@ internal static class RoleAdvice
             + Choice($"{one} is a path too", rows.Format.Wide, column => WideLayout.IsStem(header, column, rows.Values[^1]),
                 _ => "--path-column none")
             + Choice("only some rows count", true, MayFilter, Filter)
-            + (open.Any(column => LabelsOf(column).Exists(Words.MarkFailure)) ? " If runs failed, run them again." : "")
+            + (open.Any(column => LabelsOf(column).Exists(Words.MarksFailure)) ? " If runs failed, run them again." : "")
             + $" If {(open.Length == 1 ? "it plays" : "they play")} no part, use --ignore-columns {header.Arguments(open)}.");
     }
 

@@ -43,7 +43,7 @@ internal static partial class ScenarioRows
     public static bool HoldsNumbers(Frame frame, int column)
     {
         bool IsNumeric(Row row) => row.HoldsNumber(column) || Amounts.Flag(row[column]) is not null;
-        bool IsWord(Row row) => row.IsFilled(column) && !IsNumeric(row) && !Words.MarkFailure(row.Text(column));
+        bool IsWord(Row row) => row.IsFilled(column) && !IsNumeric(row) && !Words.MarksFailure(row.Text(column));
 
         // A table may be sorted by the column, so the sample is spread over all its rows.
         var stride = 1 + (frame.Count / 100);
@@ -83,7 +83,7 @@ internal static partial class ScenarioRows
 
     private static int[] TrialColumns(Frame frame, ColumnRoles roles) => Array.FindAll(
         roles.Open,
-        column => Words.HeadScenarios(frame.Header.Name(column)) && Serial.Of(frame[0].Text(column)).IsNumbered
+        column => Words.HeadsScenarios(frame.Header.Name(column)) && Serial.Of(frame[0].Text(column)).IsNumbered
             && !ColumnRoles.IsConstant(frame, column));
 
     private static bool AreDistinct(Frame frame, int column)

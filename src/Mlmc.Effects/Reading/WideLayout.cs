@@ -7,6 +7,9 @@ namespace Mlmc.Reading;
 /// <summary>Finds the names and the paths of a file with one row a scenario.</summary>
 internal static partial class WideLayout
 {
+    /// <summary>The scenarios' names are looked for among this many leading columns.</summary>
+    private const int LeadingColumns = 8;
+
     public static ResultRows Of(Frame frame, ColumnRoles roles, OrderContext? order)
     {
         var (header, format) = (frame.Header, (ResultsFormat)frame.Format);
@@ -22,7 +25,7 @@ internal static partial class WideLayout
         var paths = series is null ? Candidates(frame, roles.Open) : Array.FindAll(series, roles.IsOpen);
         if (paths is []) throw header.Problem("no column holds a scenario's paths.");
         var isUnlabelled = series is null || DefaultWord().IsMatch(header.Name(paths[0]));
-        if (isUnlabelled) paths = PathEdges.Without(frame, paths, mayBeTotals: series is null);
+        if (isUnlabelled) paths = PathEdges.Trimmed(frame, paths, mayBeTotals: series is null);
 
         if (!format.RanksByPosition)
         {
@@ -70,7 +73,7 @@ internal static partial class WideLayout
     private static int[] Candidates(Frame frame, int[] open)
     {
         var (header, top) = (frame.Header, frame.Top);
-        bool HoldsValues(int column) => top.Exists(row => row.HoldsNumber(column) || Words.MarkFailure(row.Text(column)));
+        bool HoldsValues(int column) => top.Exists(row => row.HoldsNumber(column) || Words.MarksFailure(row.Text(column)));
         bool IsEmpty(int column) => !top.Exists(row => row.IsFilled(column));
         if (header.Written is null)
             return [.. open.SkipWhile(column => !HoldsValues(column)).Where(column => HoldsValues(column) || IsEmpty(column))];
@@ -100,7 +103,7 @@ internal static partial class WideLayout
     private static int? NamesIn(Frame frame, int[] open, int[]? series)
     {
         var top = frame.Top;
-        int[] filled = [.. open.Where(column => top.Exists(row => row.IsFilled(column))).Take(PathEdges.FewestRows)];
+        int[] filled = [.. open.Where(column => top.Exists(row => row.IsFilled(column))).Take(LeadingColumns)];
         int Labels(int column) => top.DistinctBy(row => row.Text(column)).Count();
         bool MayName(int column) => !top.Exists(row => row.HoldsFraction(column)) && (Labels(column) > 1 || top.Count == 1);
         if (series is not null
@@ -111,7 +114,7 @@ internal static partial class WideLayout
 
         if (filled is not [var lead, _, ..] || lead < series?.Min()) return null;
         var numbers = top.ConvertAll(row => row[lead].RoughNumber).FindAll(double.IsFinite);
-        if (frame.Header.HeadsIndex(lead) || 2 * numbers.Count <= top.Count(row => !Words.MarkFailure(row.Text(lead))))
+        if (frame.Header.HeadsIndex(lead) || 2 * numbers.Count <= top.Count(row => !Words.MarksFailure(row.Text(lead))))
             return lead;
         if (top.Exists(row => row.HoldsNumber(lead) && row[lead].Whole is null) || numbers.Distinct().Count() < numbers.Count)
             return null;

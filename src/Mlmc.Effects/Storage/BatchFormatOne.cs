@@ -27,7 +27,7 @@ internal sealed record BatchFormatOne(
             SharesNoise = from.Whole() == 1,
             ReusesNoise = from.Whole() == 1,
         };
-        var issued = from.List(from.ReadCommission).SingleOrDefault();
+        var issued = from.Optional(from.ReadCommission);
         if (!from.HasMore) return new(accepted, issued);
 
         var whole = from.WithParts(accepted!);

@@ -134,7 +134,7 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
         if (model.IsTraced) return;
         if (IsStudy && HasWork && Answers.Files is [])
         {
-            // An older study keeps only its estimates, which are too dear to draw again.
+            // An older study keeps only its estimates, which cost too much to draw again.
             Answers.Keep("pilot", () => KnownAnswer.Ask(model, TellingScenarios.OfPilot(model), 0, Manifest.Seed, options));
             options.Warn(
                 $"The study in '{Folder.Directory}' held no answers of its model, so it can't tell whether that has changed " +

@@ -106,7 +106,7 @@ internal sealed class JobStore(JobDirectory job, long seed, Saver saver) : IRunS
             to.List([scenario.Id.Stage, scenario.Id.Level, scenario.Id.Number], to.Whole);
             to.Numbers(scenario.Normals);
         });
-        if (part.Scenarios is TableRows table) to.List(table.Rows, row => to.Whole(row));
+        if (part.Scenarios is TableRows table) to.Integers(table.Rows);
         if (stage > 0) to.Whole(stage);
         if (part.Mixture is { } mixture) to.Text(StoredMixture.TextOf(mixture));
         for (var draw = 0; draw < part.GivenNormals?.Dimension; draw++)

@@ -5,36 +5,30 @@ namespace Mlmc.Storage;
 /// <summary>Orders on a table and their results, as every format of a step stores them.</summary>
 internal static class OrderBytes
 {
-    /// <summary>What may be absent is a list of at most one.</summary>
-    public static void Optional<T>(this Packer to, T? value, Action<T> write)
-        where T : class => to.List<T>(value is null ? [] : [value], write);
-
     public static void Write(this Packer to, Commission issued)
     {
-        void Places(int[] places) => to.List(places, place => to.Whole(place));
         to.Optional(issued.Order, order =>
         {
-            Places(order.Rows);
+            to.Integers(order.Rows);
             to.List(order.Paths, to.Whole);
             to.List(order.Samples, sample =>
             {
                 to.Number(sample.Bandwidth);
-                Places(sample.Rows);
+                to.Integers(sample.Rows);
                 to.Numbers(sample.Chances);
                 to.List(sample.Paths, to.Whole);
-                Places(sample.Drawn);
+                to.Integers(sample.Drawn);
             });
         });
-        Places(issued.Places);
-        Places(issued.Seeds);
+        to.Integers(issued.Places);
+        to.Integers(issued.Seeds);
     }
 
     public static Commission ReadCommission(this Unpacker from)
     {
-        int[] Places() => from.List(() => (int)from.Whole());
-        BandSample Sample() => new(from.Number(), Places(), from.Numbers(), from.List(from.Whole), Places());
-        Order Order() => new(Places(), from.List(from.Whole), [.. from.List(Sample)]);
-        return new(from.List(Order).SingleOrDefault(), Places(), Places());
+        BandSample Sample() => new(from.Number(), from.Integers(), from.Numbers(), from.List(from.Whole), from.Integers());
+        Order Order() => new(from.Integers(), from.List(from.Whole), [.. from.List(Sample)]);
+        return new(from.Optional(Order), from.Integers(), from.Integers());
     }
 
     public static void Write(this Packer to, (int Place, RowResult Result) one)
@@ -76,7 +70,7 @@ internal static class OrderBytes
     public static Acceptance WithColumns(this Unpacker from, Acceptance accepted)
     {
         var names = from.List(from.Text);
-        RowResult WithValues(RowResult result) => result with { Values = from.Numbers() is [_, ..] values ? values : null };
+        RowResult WithValues(RowResult result) => result with { Values = from.NumbersOrNull() };
         RowResult Column() => from.ReadResult() is var (first, result) ? WithValues(result) with { FirstPath = first } : default;
         RowResult Completed(RowResult result) => WithValues(result) with
         {

@@ -27,6 +27,8 @@ internal sealed class Packer
         buffer[length++] = (byte)rest;
     }
 
+    public void Integers(IReadOnlyCollection<int> values) => List(values, value => Whole(value));
+
     public void Number(double value)
     {
         Reserve(sizeof(double));
@@ -55,6 +57,10 @@ internal sealed class Packer
         Whole(items.Count);
         foreach (var item in items) write(item);
     }
+
+    /// <summary>Writes a value that may be absent, as a list of at most one item.</summary>
+    public void Optional<T>(T? value, Action<T> write)
+        where T : class => List<T>(value is null ? [] : [value], write);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Reserve(int more)
@@ -99,6 +105,11 @@ internal sealed class Unpacker(byte[] bytes, int position = 0, int trailerBytes 
         return numbers;
     }
 
+    /// <summary>Reads numbers that may be absent, which are stored as an empty list.</summary>
+    public double[]? NumbersOrNull() => Numbers() is [_, ..] numbers ? numbers : null;
+
+    public int[] Integers() => List(() => (int)Whole());
+
     public byte[] Bytes() => Take((int)Whole()).ToArray();
 
     /// <summary>A text that is not yet decoded.</summary>
@@ -116,6 +127,9 @@ internal sealed class Unpacker(byte[] bytes, int position = 0, int trailerBytes 
         for (var at = 0; at < items.Length; at++) items[at] = read();
         return items;
     }
+
+    public T? Optional<T>(Func<T> read)
+        where T : class? => List(read).SingleOrDefault();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<byte> Take(int count) => bytes.AsSpan((position += count) - count, count);

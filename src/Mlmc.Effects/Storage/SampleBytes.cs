@@ -28,7 +28,7 @@ internal static class SampleBytes
         {
             to.Write(thinned.Kept);
             to.Write(thinned.Kept.Details!);
-            to.List(thinned.Rows, row => to.Whole(row));
+            to.Integers(thinned.Rows);
             to.Numbers(thinned.Chances);
         });
         foreach (var kept in hasNoises ? tally.Kept : []) to.Numbers(kept.Noises);
@@ -50,7 +50,7 @@ internal static class SampleBytes
             return details.First is [] ? kept : kept with { Details = details };
         }
 
-        ThinnedChunk ReadThinned() => new(WithDetails(from.ReadKept()), from.List(() => (int)from.Whole()), from.Numbers());
+        ThinnedChunk ReadThinned() => new(WithDetails(from.ReadKept()), from.Integers(), from.Numbers());
         if (from.HasMore)
             tally = tally with { Kept = [.. tally.Kept.Select(WithDetails)], Thinned = [.. from.List(ReadThinned)] };
         return from.HasMore ? tally with { Kept = [.. tally.Kept.Select(kept => kept with { Noises = from.Numbers() })] } : tally;
@@ -70,7 +70,7 @@ internal static class SampleBytes
     public static BlockMeans ReadBlockMeans(this Unpacker from, SampleRequest request) => new(
         [.. from.List(from.Numbers).Chunk(request.Blocks)],
         from.Number(),
-        OrNull(from.Numbers()),
+        from.NumbersOrNull(),
         OrNull(request.Identify(from.List(from.Numbers))));
 
     public static void Write(this Packer to, Scenario scenario)
@@ -116,7 +116,7 @@ internal static class SampleBytes
     }
 
     private static KeptChunk ReadKept(this Unpacker from) =>
-        new(from.Whole(), (int)from.Whole(), new(from.Numbers(), from.Numbers(), from.Number(), OrNull(from.Numbers())));
+        new(from.Whole(), (int)from.Whole(), new(from.Numbers(), from.Numbers(), from.Number(), from.NumbersOrNull()));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Write(this Packer to, ReadOnlySpan<StableBinSums> cells)

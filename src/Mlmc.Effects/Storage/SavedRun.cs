@@ -150,7 +150,7 @@ internal sealed record SavedFiles(byte[][] Levels, double? Rmse, double? Relativ
     private static ExternalSample Read(Unpacker from) =>
         new(from.Text(), from.Whole(), new(from.Numbers(), from.Numbers(), from.Number()), from.List(() => (ulong)from.Whole()))
         {
-            Weights = from.Numbers() is [_, ..] weights ? weights : null,
-            SharedPaths = from.Numbers() is [_, ..] paths ? paths : null,
+            Weights = from.NumbersOrNull(),
+            SharedPaths = from.NumbersOrNull(),
         };
 }

@@ -82,14 +82,14 @@ internal sealed class StoredAnswers(Folder folder)
     {
         to.Whole(scenarios switch { Revisited => RevisitedKind, TableRows => RowsKind, _ => DrawnKind });
         if (scenarios is Revisited revisited) to.List(revisited.Scenarios, to.Write);
-        else if (scenarios is TableRows table) to.List(table.Rows, row => to.Whole(row));
+        else if (scenarios is TableRows table) to.Integers(table.Rows);
         else to.Whole(scenarios.Count);
     }
 
     private static ScenarioSet ReadScenarios(Unpacker from) => from.Whole() switch
     {
         RevisitedKind => new Revisited([.. from.List(from.ReadScenario)]),
-        RowsKind => new TableRows([.. from.List(() => (int)from.Whole())]),
+        RowsKind => new TableRows([.. from.Integers()]),
         _ => new Drawn((int)from.Whole()),
     };
 }

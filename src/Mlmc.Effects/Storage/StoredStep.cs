@@ -71,17 +71,16 @@ internal sealed record StoredStep(Acceptance? Accepted, Commission? Issued)
                 SharesNoise = from.Whole() == 1,
                 ReusesNoise = from.Whole() == 1,
             });
-        StoredStep step = new(from.List(ReadAccepted).SingleOrDefault(), from.List(from.ReadCommission).SingleOrDefault())
+        StoredStep step = new(from.Optional(ReadAccepted), from.Optional(from.ReadCommission))
         {
-            Refined =
-                from.List(() => JsonSerializer.Deserialize(from.Text(), StoredJson.Default.StoredRefinement)).SingleOrDefault(),
+            Refined = from.Optional(() => JsonSerializer.Deserialize(from.Text(), StoredJson.Default.StoredRefinement)),
             Round = (int)from.Whole(),
         };
         if (!from.HasMore) return step;
 
         // Only a batch takes results in, and only a job searches for rare payoffs.
         if (step.Accepted is { } taken) return step with { Accepted = from.WithColumns(taken) };
-        var mixture = from.List(() => StoredMixture.Read(from.Text())).SingleOrDefault();
+        var mixture = from.Optional(() => StoredMixture.Read(from.Text()));
         PayoffOutcome search =
             new(new(mixture, from.Numbers() is [var unseen] ? unseen : null, from.Number()), from.Whole(), from.Number());
         return step with { Issued = step.Issued! with { Order = step.Issued.Order! with { Search = search } } };

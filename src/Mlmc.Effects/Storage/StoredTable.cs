@@ -55,7 +55,7 @@ internal static class StoredTable
             {
                 to.Text(column.Name);
                 to.List(column.Labels, to.Text);
-                to.List(column.Codes, code => to.Whole(code));
+                to.Integers(column.Codes);
             });
         }));
         foreach (var rows in Enumerable.Range(0, table.Text is null ? 0 : table.Rows).Chunk(TextRows))
@@ -74,10 +74,10 @@ internal static class StoredTable
         var columns = new double[factors.Length][];
         ParallelLoop.Run(
             columns.Length, Readers, turn => columns[turn.Number] = open(ColumnFile((int)turn.Number)).Numbers(), default);
-        var (proxy, hasText) = (open(ProxyFile).Numbers(), words.HasMore);
+        var (proxy, hasText) = (open(ProxyFile).NumbersOrNull(), words.HasMore);
         var weights = titles is [_, _, _, WeightsFile] ? open(WeightsFile).Numbers() : null;
-        LabelColumn ReadLabels() => new(words.Text(), words.List(words.Text), words.List(() => (int)words.Whole()));
-        return new ScenarioTable(titles[0], [.. factors], columns, names is [] ? null : names, proxy is [] ? null : proxy)
+        LabelColumn ReadLabels() => new(words.Text(), words.List(words.Text), words.Integers());
+        return new ScenarioTable(titles[0], [.. factors], columns, names is [] ? null : names, proxy)
         {
             Description = titles[1],
             Text = hasText ? new([.. words.List(words.Text)], LinesIn(open)) : null,

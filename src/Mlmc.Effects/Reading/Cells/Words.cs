@@ -25,18 +25,18 @@ internal static partial class Words
         string.Concat(Numeral.Folded(header).Split('(', '[')[0].Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
     /// <summary>Whether the text is what a failed run or formula leaves in place of a number.</summary>
-    public static bool MarkFailure(string text) => Failure().IsMatch(text);
+    public static bool MarksFailure(string text) => Failure().IsMatch(text);
 
     /// <summary>Whether the text is just a statistic's name. "Mean:" is, but "mean reversion" may be a scenario.</summary>
-    public static bool NameStatistic(string text) => Statistic().IsMatch(text);
+    public static bool NamesStatistic(string text) => Statistic().IsMatch(text);
 
     /// <summary>Whether the text names a statistic among other words, as "Total loss" and "VaR 99.5%" do.</summary>
-    public static bool MentionStatistic(string text) => StatisticWord().IsMatch(text);
+    public static bool MentionsStatistic(string text) => StatisticWord().IsMatch(text);
 
-    public static bool NameUnit(string text) => Unit().IsMatch(text);
+    public static bool NamesUnit(string text) => Unit().IsMatch(text);
 
     /// <summary>Whether the header is what scenario generators call a scenario's number, such as Trial.</summary>
-    public static bool HeadScenarios(string header) => ScenarioWord().IsMatch(Key(header));
+    public static bool HeadsScenarios(string header) => ScenarioWord().IsMatch(Key(header));
 
     /// <summary>Refuses text whose bytes weren't in the encoding that they were read in.</summary>
     public static string DemandLegible(string text, long row) => text.Contains('\uFFFD')

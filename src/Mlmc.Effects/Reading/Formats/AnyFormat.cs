@@ -15,47 +15,47 @@ internal sealed record SheetRequest(FileFormat Format, Func<Sheet> NewSheet, Fun
 internal static class AnyFormat
 {
     /// <summary>Enough for a text's top rows, from which its separator is found.</summary>
-    private const int OpeningBytes = 1 << 16;
+    private const int HeadBytes = 1 << 16;
 
     static AnyFormat() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
     /// <summary>Reads a file's cells. The stream needn't be seekable, and is left open.</summary>
     public static Sheet Read(Stream input, SheetRequest request)
     {
-        var (opening, stream) = Peek(input);
-        if (opening is not [0x1F, 0x8B, ..]) return Unpacked(opening, stream, request);
+        var (head, stream) = Peek(input);
+        if (head is not [0x1F, 0x8B, ..]) return Unpacked(head, stream, request);
 
         using var content = Gzip.Open(stream);
-        (opening, stream) = Peek(content);
-        var sheet = Unpacked(opening, stream, request);
+        (head, stream) = Peek(content);
+        var sheet = Unpacked(head, stream, request);
         sheet.Description = $"gzip of {sheet.Description}";
         return sheet;
     }
 
-    private static Sheet Unpacked(byte[] opening, Stream stream, SheetRequest request) => opening switch
+    private static Sheet Unpacked(byte[] head, Stream stream, SheetRequest request) => head switch
     {
         [0x50, 0x4B, 3, 4, ..] => Workbook.Read(stream, request),
-        _ when ForeignFormat.Refusal(opening) is { } refusal => throw refusal,
+        _ when ForeignFormat.Refusal(head) is { } refusal => throw refusal,
         _ when request.Format.Sheet is not null => throw new UnreadableException("it has no sheets. Leave out --sheet."),
-        _ when opening.AsSpan().StartsWith(NpyHeader.Magic) => NpyArray.Read(stream, request.NewSheet()),
-        _ when opening.AsSpan().StartsWith("PAR1\x15"u8) => ParquetTable.Read(stream, request.NewSheet()),
-        _ => DelimitedText.Read(opening, stream, request.Format, request.NewSheet()),
+        _ when head.AsSpan().StartsWith(NpyHeader.Magic) => NpyArray.Read(stream, request.NewSheet()),
+        _ when head.AsSpan().StartsWith("PAR1\x15"u8) => ParquetTable.Read(stream, request.NewSheet()),
+        _ => DelimitedText.Read(head, stream, request.Format, request.NewSheet()),
     };
 
     /// <summary>The first bytes, and a stream that still starts with them.</summary>
-    private static (byte[] Opening, Stream Whole) Peek(Stream stream)
+    private static (byte[] Head, Stream Whole) Peek(Stream stream)
     {
         if (stream.CanSeek)
         {
-            var opening = new byte[OpeningBytes];
-            var count = stream.ReadAtLeast(opening, OpeningBytes, throwOnEndOfStream: false);
+            var head = new byte[HeadBytes];
+            var count = stream.ReadAtLeast(head, HeadBytes, throwOnEndOfStream: false);
             stream.Position -= count;
-            return (opening[..count], stream);
+            return (head[..count], stream);
         }
 
-        var pipe = PipeReader.Create(stream, new(bufferSize: OpeningBytes, leaveOpen: true));
-        var buffer = pipe.ReadAtLeastAsync(OpeningBytes).AsTask().GetAwaiter().GetResult().Buffer;
-        var peeked = buffer.Slice(0, Math.Min(buffer.Length, OpeningBytes)).ToArray();
+        var pipe = PipeReader.Create(stream, new(bufferSize: HeadBytes, leaveOpen: true));
+        var buffer = pipe.ReadAtLeastAsync(HeadBytes).AsTask().GetAwaiter().GetResult().Buffer;
+        var peeked = buffer.Slice(0, Math.Min(buffer.Length, HeadBytes)).ToArray();
         pipe.AdvanceTo(buffer.Start);
         return (peeked, pipe.AsStream());
     }

@@ -17,19 +17,19 @@ internal sealed partial class DelimitedText
 
     private long line;
 
-    private DelimitedText(Sheet sheet, string opening, DecimalMark? mark)
+    private DelimitedText(Sheet sheet, string head, DecimalMark? mark)
     {
-        // The opening of a long file ends inside a line.
-        var lines = opening.Split(['\n', '\r'], StringSplitOptions.RemoveEmptyEntries);
+        // The first bytes of a long file end inside a line, which is left out.
+        var lines = head.Split(['\n', '\r'], StringSplitOptions.RemoveEmptyEntries);
         string[] top = [.. lines.Take(lines.Length > 20 ? lines.Length - 1 : lines.Length)
             .Where(one => CommentMark(one) == 0 && !string.IsNullOrWhiteSpace(one)).Take(TopLines)];
         (this.sheet, separator) = (sheet, Separator.Of(top, mark));
         usualWidth = top.CountBy(one => Word().Count(one)).DefaultIfEmpty().MaxBy(width => (width.Value, width.Key)).Key;
     }
 
-    public static Sheet Read(byte[] opening, Stream stream, FileFormat format, Sheet sheet)
+    public static Sheet Read(byte[] head, Stream stream, FileFormat format, Sheet sheet)
     {
-        using var top = new StreamReader(new MemoryStream(opening), format.TextEncoding);
+        using var top = new StreamReader(new MemoryStream(head), format.TextEncoding);
         var reader = new DelimitedText(sheet, DemandText(top.ReadToEnd(), line: null), format.Decimal);
         using var text = new EndedText(stream, format.TextEncoding);
         reader.ReadRows(text);
@@ -56,7 +56,7 @@ internal sealed partial class DelimitedText
     {
         if (text.TrimStart(' ') is not ['#' or '%' or '!' or '/' or '`', ..]) return 0;
         var mark = Comment().Match(text.ToString());
-        var isFailure = mark.Value == "#" && Words.MarkFailure(FirstWord().Match(text.ToString()).Value);
+        var isFailure = mark.Value == "#" && Words.MarksFailure(FirstWord().Match(text.ToString()).Value);
         return mark.Success && !isFailure ? mark.Length : 0;
     }
 

@@ -8,8 +8,8 @@ internal static class ForeignFormat
     private const string FromR = "In R, load it and save the results with write.csv.";
 
     /// <summary>The refusal of a file with these first bytes, or null if its format is not one of these.</summary>
-    public static UnreadableException? Refusal(ReadOnlySpan<byte> opening) =>
-        Recognize(opening) is var (name, wayOut) ? Refusal(name, wayOut) : null;
+    public static UnreadableException? Refusal(ReadOnlySpan<byte> head) =>
+        Recognize(head) is var (name, wayOut) ? Refusal(name, wayOut) : null;
 
     /// <summary>The refusal of a zip file with these entries, or null if it may be a workbook.</summary>
     public static UnreadableException? Refusal(IReadOnlyList<string> entries) =>
@@ -22,7 +22,7 @@ internal static class ForeignFormat
 
     private static UnreadableException Refusal(string name, string wayOut) => new($"it is {name}, which isn't read. {wayOut}");
 
-    private static (string Name, string WayOut)? Recognize(ReadOnlySpan<byte> opening) => opening switch
+    private static (string Name, string WayOut)? Recognize(ReadOnlySpan<byte> head) => head switch
     {
         [0xD0, 0xCF, 0x11, 0xE0, ..] => ("an xls workbook, or one with a password", "Save it as plain xlsx or CSV."),
         [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] => Packed("bzip2", "bzcat"),
@@ -35,16 +35,16 @@ internal static class ForeignFormat
         [(byte)'X' or (byte)'B', (byte)'\n', 0 or 2 or 3, 0, 0, ..] => ("an R .rds file", FromR),
         [(byte)'R', (byte)'D', (byte)'X' or (byte)'A', (byte)'2' or (byte)'3', (byte)'\n', ..] => ("an R .RData file", FromR),
         [(byte)'C', (byte)'D', (byte)'F', 1 or 2 or 5, ..] => ("a NetCDF file", "Load it, and save the results as CSV or .npy."),
-        _ when opening.StartsWith("ARROW1"u8) || opening.StartsWith("FEA1\0"u8) =>
+        _ when head.StartsWith("ARROW1"u8) || head.StartsWith("FEA1\0"u8) =>
             ("a Feather (Arrow) file", "Convert it, as with pandas.read_feather(FILE).to_parquet(NEW)."),
-        _ when opening.StartsWith("MATLAB "u8) && opening[7..] is [_, (byte)'.', _, .. var rest] && rest.StartsWith(" MAT"u8) =>
+        _ when head.StartsWith("MATLAB "u8) && head[7..] is [_, (byte)'.', _, .. var rest] && rest.StartsWith(" MAT"u8) =>
             ("a MATLAB .mat file", "In MATLAB, save the results as CSV with writematrix."),
         [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => ("an HDF5 file", "Load it, and save the results as CSV or .npy."),
-        _ when opening.StartsWith("SQLite format 3\0"u8) => ("an SQLite database", "Export the table with sqlite3 -header -csv."),
-        _ when opening.StartsWith("Rar!\x1A"u8) => Archive("rar"),
-        _ when opening.Length > 262 && opening[256..].StartsWith("\0ustar"u8) => Archive("tar"),
-        _ when opening.StartsWith("%PDF-"u8) => ("a PDF document", "Export the results as CSV."),
-        _ when opening.StartsWith("<?xml"u8) => ("XML", "Export the results as CSV or xlsx."),
+        _ when head.StartsWith("SQLite format 3\0"u8) => ("an SQLite database", "Export the table with sqlite3 -header -csv."),
+        _ when head.StartsWith("Rar!\x1A"u8) => Archive("rar"),
+        _ when head.Length > 262 && head[256..].StartsWith("\0ustar"u8) => Archive("tar"),
+        _ when head.StartsWith("%PDF-"u8) => ("a PDF document", "Export the results as CSV."),
+        _ when head.StartsWith("<?xml"u8) => ("XML", "Export the results as CSV or xlsx."),
         [(byte)'{', (byte)'"', ..] or [(byte)'[', (byte)'{' or (byte)'[', ..] or [(byte)'{' or (byte)'[', (byte)'\n', ..] =>
             ("JSON", "Convert it, as with pandas.read_json(FILE).to_csv(NEW)."),
         _ => null,

@@ -110,7 +110,7 @@ internal sealed class Amounts(Frame frame, bool allowsFailures = false)
     {
         var text = row.Text(column);
         if (IsFactor && Flag(row[column]) is { } flag) return flag;
-        if (allowsFailures && (text == "" || Words.MarkFailure(text))) return double.NaN;
+        if (allowsFailures && (text == "" || Words.MarksFailure(text))) return double.NaN;
         var otherwise = $". If the column holds labels, use --label-columns {frame.Header.Arguments([column])}";
         throw Problem(row, column, text switch
         {

@@ -82,7 +82,7 @@ internal sealed class ColumnRoles
         foreach (var column in Open)
         {
             roles[column] = IsConstant(chosen, column) ? (chosen[0].IsFilled(column) ? ColumnRole.Constant : ColumnRole.Empty)
-                : namesRepeat && Words.HeadScenarios(header.Name(column)) ? null
+                : namesRepeat && Words.HeadsScenarios(header.Name(column)) ? null
                 : CountsRows(chosen, column) || CountsRows(all, column)
                     || (header.HeadsIndex(column) && chosen.Rows.All(row => row.Width < 2 || row[column].Whole is not null))
                     ? ColumnRole.Index

@@ -54,7 +54,7 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
             Notes = format.SkipFooter == 0 ? [] : [$"last rows skipped: {format.SkipFooter}"],
         };
         frame = frame.Without(
-            row => row.Has(RowTraits.Comment) || IsMark(row, header) || Repeats(row, header), "comments and repeated headers");
+            row => row.Has(RowTraits.Comment) || IsRule(row, header) || Repeats(row, header), "comments and repeated headers");
         return frame.WithoutHidden().DemandRows().Widened();
     }
 
@@ -104,7 +104,7 @@ internal sealed record Frame(Sheet Sheet, FileFormat Format, Header Header, int[
     /// Whether a row is the rule that SQL clients and Markdown draw under a header, or the END that closes a report. Two dashes
     /// count only just under the header, as elsewhere they are a missing value.
     /// </summary>
-    private static bool IsMark(Row row, Header header) =>
+    private static bool IsRule(Row row, Header header) =>
         row[row.Width - 1].Bytes is [.., (byte)'-' or (byte)'=' or (byte)':' or (byte)'+' or (byte)'D' or (byte)'F'] last
         && ((row.FilledColumns.All(column => row[column].Bytes is [_, _, ..] cell && !cell.ContainsAnyExcept("-=+: "u8))
                 && (row.Number == header.Written?.Number + 1 || row.FilledColumns.Any(column => row.Text(column) != "--")))

@@ -95,7 +95,7 @@ internal sealed class HeaderSearch
 
         var isCorner = first.Cells[0] == "" ? next.Cells[0] != ""
             : !first.HoldsNumber(0) && next.Name.IsNumbered && !first.Name.SharesSeries(next.Name);
-        if (isCorner && (first.RisesInWholeNumbers || Words.HeadScenarios(first.Cells[0]))) return first;
+        if (isCorner && (first.RisesInWholeNumbers || Words.HeadsScenarios(first.Cells[0]))) return first;
         if (width > 2 && first.Numbers == width && first.RisesInWholeNumbers && data.Count > FewestTopRows
             && 2 * Enumerable.Range(0, width).Count(column => StandsOutside(first, column)) > width)
         {
@@ -156,7 +156,7 @@ internal sealed class HeaderSearch
 
         // pandas prints the header of the rows' names on a line of its own.
         if (names is ["", ..] && top.ElementAtOrDefault(last + 1) is { Cells: [var corner], IsComment: false } line
-            && top.ElementAtOrDefault(last + 2)?.Name.IsNumbered == true && !line.Name.IsNumbered && !Words.MarkFailure(corner))
+            && top.ElementAtOrDefault(last + 2)?.Name.IsNumbered == true && !line.Name.IsNumbered && !Words.MarksFailure(corner))
         {
             (names, last) = ([corner, .. names[1..]], last + 1);
         }

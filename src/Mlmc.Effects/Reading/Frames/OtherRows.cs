@@ -23,7 +23,7 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
 
     /// <summary>A row from the middle that is no statistic.</summary>
     private readonly Row usualRow = frame.Rows.Skip(frame.Count / 2).Take(MostStatistics)
-        .FirstOrDefault(row => !row.Texts().Take(values.Min()).Any(Words.MentionStatistic), frame[frame.Count / 2]);
+        .FirstOrDefault(row => !row.Texts().Take(values.Min()).Any(Words.MentionsStatistic), frame[frame.Count / 2]);
 
     /// <summary>The user's count of the scenarios settles whether a row with all its values is one.</summary>
     private bool IsCounted => frame.Format.CountsScenarios;
@@ -60,8 +60,8 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
     /// Whether a row under the header holds only words, such as units. Its name tells it from a failed scenario.
     /// </summary>
     private bool HoldsUnits(Row row) => frame.Header.Written is not null && isKnown?.Invoke(frame.NameOf(row)) != true
-        && !row.FilledColumns.Any(column => row.HoldsNumber(column) || Words.MarkFailure(row.Text(column)))
-        && (frame.Names is not null || values.Any(column => Words.NameUnit(row.Text(column)))
+        && !row.FilledColumns.Any(column => row.HoldsNumber(column) || Words.MarksFailure(row.Text(column)))
+        && (frame.Names is not null || values.Any(column => Words.NamesUnit(row.Text(column)))
             || values.Where(row.IsFilled).DistinctBy(row.Text).Count() > 1)
         && (frame.NameOf(row) is "" or "-" or ['[' or '(', ..] || frame.NameOf(row) == frame.Header.Name(frame.Names ?? 0)
             || (values.All(row.IsFilled) && !Serial.Of(frame.NameOf(row)).IsNumbered
@@ -82,7 +82,7 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
         if (usual.IsNumbered && UsualName.IsNumbered && IsRanking(usual)) usual = UsualName;
         var body = 1 + Enumerable.Range(0, names.Length).LastOrDefault(at => usual.IsNumbered
             ? usual.SharesSeries(names[at])
-            : values.Any(column => frame[from + at].HoldsNumber(column) || Words.MarkFailure(frame[from + at].Text(column))));
+            : values.Any(column => frame[from + at].HoldsNumber(column) || Words.MarksFailure(frame[from + at].Text(column))));
         bool IsFamiliar(int at) => isKnown?.Invoke(frame.NameOf(frame[from + at])) == true
             || (names.Where(names[at].SharesSeries).Distinct().Count() > MostStatistics && !IsRanking(names[at]))
             || (frame.Names is not null && names.Take(body).Any(name => name.Series == names[at].Series));
@@ -106,8 +106,8 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
             // Most cells end in a digit, and are spared the search.
             if (row[column].Bytes is not [not Cell.NumberTag, .., not (>= (byte)'0' and <= (byte)'9')]) continue;
             var text = row.Text(column);
-            var isLabel = Words.NameStatistic(text)
-                || (column != values[0] && Words.MentionStatistic(text) && !Serial.Of(text).IsNumbered && StandsOut(at, column));
+            var isLabel = Words.NamesStatistic(text)
+                || (column != values[0] && Words.MentionsStatistic(text) && !Serial.Of(text).IsNumbered && StandsOut(at, column));
             if (isLabel && (column != frame.Names || isKnown?.Invoke(text) != true)) return true;
         }
 
@@ -119,14 +119,14 @@ internal sealed class OtherRows(Frame frame, int[] values, int? path = null, Fun
     {
         var usual = usualRow.Text(column);
         bool IsInSeries(int quarter) => Serial.Of(frame[frame.Count * quarter / 4].Text(column)).SharesSeries(Serial.Of(usual));
-        return usual.Any(char.IsAsciiDigit) && !Words.MentionStatistic(usual)
+        return usual.Any(char.IsAsciiDigit) && !Words.MentionsStatistic(usual)
             && (Math.Min(at, frame.Count - 1 - at) < MostStatistics || IsInSeries(1) || IsInSeries(3));
     }
 
     /// <summary>Whether the row's amounts are all the sums, or all the means, of some rows.</summary>
     private bool AddsUp(Row total, IEnumerable<int> rows)
     {
-        var columns = Array.FindAll(values, column => total.IsFilled(column) && !Words.NameStatistic(total.Text(column)));
+        var columns = Array.FindAll(values, column => total.IsFilled(column) && !Words.NamesStatistic(total.Text(column)));
         bool Agree(bool asMean) => columns.All(column => Totals.Agrees(
             AmountIn(total, column), [.. rows.Select(at => AmountIn(frame[at], column)).Where(double.IsFinite)], asMean));
         return columns.Length > 0 && (Agree(asMean: false) || Agree(asMean: true));

@@ -120,7 +120,7 @@ internal sealed class ScenarioIndex
 
     private static Serial Parse(Frame frame, Row row, int column) => Words.DemandLegible(row.Text(column), row.Number) switch
     {
-        var text when text == "" || (text[0] == '#' && Words.MarkFailure(text)) =>
+        var text when text == "" || (text[0] == '#' && Words.MarksFailure(text)) =>
             throw new UnreadableException($"{frame.Header.Quote(column)} has no scenario's name.", row.Number),
         var text => Serial.Of(text, frame.Mark ?? DecimalMark.Point),
     };

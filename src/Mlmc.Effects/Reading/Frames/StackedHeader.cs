@@ -19,7 +19,7 @@ internal static class StackedHeader
         if (header.IsCounting)
         {
             return At(1) is { Width: 1, Name.IsNumbered: false } index && At(2)?.Name.IsNumbered == true
-                && !Words.MarkFailure(index.Cells[0]) && Header.Matches(header.Cells, "scenario") is []
+                && !Words.MarksFailure(index.Cells[0]) && Header.Matches(header.Cells, "scenario") is []
                 ? (Overlaid(index.Cells, Qualified(header, At(-1))), at, at + 1)
                 : (Qualified(header, At(-1)), at, at);
         }

@@ -33,7 +33,7 @@ internal sealed class TopRow
     public int Numbers { get; }
 
     /// <summary>How many cells hold numbers, or what failed runs leave in their place.</summary>
-    public int Values => Numbers + Cells.Count(Words.MarkFailure);
+    public int Values => Numbers + Cells.Count(Words.MarksFailure);
 
     public int Width => Cells.Length;
 
