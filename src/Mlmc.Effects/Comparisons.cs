@@ -11,9 +11,11 @@ namespace Mlmc;
 public static class Comparisons
 {
     /// <summary>Estimates each variant's figures less the base's, as <see cref="Result.Changes"/>.</summary>
-    /// <param name="model">The base. The result's estimates are its own, at the default error.</param>
-    /// <param name="variants">Each with its name. They should take their draws in the same order as the base.</param>
-    /// <param name="targets">The figures.</param>
+    /// <param name="model">The base version. The result's estimates are the base's own, at the default error.</param>
+    /// <param name="variants">
+    /// The other versions, each with its name. They should take their draws in the same order as the base.
+    /// </param>
+    /// <param name="targets">What to estimate in each version.</param>
     /// <param name="goal">
     /// The error of each change in the first target, or a budget for all. The default is 2% of the change, or a tenth of the
     /// base's error if that is more.
@@ -33,9 +35,9 @@ public static class Comparisons
     /// Makes the model from its parameters. For a value that it can't take, it should throw
     /// <see cref="InvalidInputException"/> or <see cref="ArgumentException"/>.
     /// </param>
-    /// <param name="parameters">Their values in the base.</param>
-    /// <param name="varied">The names of those whose derivatives are wanted.</param>
-    /// <param name="targets">The figures.</param>
+    /// <param name="parameters">The parameters' values in the base, by name.</param>
+    /// <param name="varied">The names of the parameters whose derivatives are wanted.</param>
+    /// <param name="targets">What to estimate in each version.</param>
     /// <param name="goal">The error of each derivative of the first target, or a budget for all. The default is about 2%.</param>
     /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
     /// <param name="options">τ, the inner sampling, threads, progress and so on.</param>

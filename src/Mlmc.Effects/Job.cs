@@ -25,10 +25,10 @@ public sealed partial class Job
 
     internal ImmutableArray<Objective> Objectives { get; }
 
-    /// <summary>Each shard has its share of every one.</summary>
+    /// <summary>The job's plans. Each shard has a share of every plan.</summary>
     internal ImmutableArray<PreparedPlan> Stages { get; }
 
-    /// <summary>The shards beyond these have no chunks.</summary>
+    /// <summary>How many shards have chunks to draw. The later ones have none.</summary>
     internal int BusyShards => Stages.Max(stage => stage.BusyShards);
 
     /// <summary>
@@ -73,12 +73,12 @@ public sealed partial class Job
     }
 
     /// <summary>Opens a job that has been prepared.</summary>
-    /// <param name="directory">Where it is.</param>
+    /// <param name="directory">The job's directory.</param>
     /// <param name="targets">
-    /// Those it was last prepared with. Needed only with an expectation, whose function isn't stored.
+    /// The targets that the job was last prepared with. They are needed only with an expectation, whose function isn't stored.
     /// </param>
     /// <exception cref="InvalidInputException">There is no such job, or the targets differ.</exception>
-    /// <exception cref="RunFailedException">Its preparation didn't finish, or its files are damaged.</exception>
+    /// <exception cref="RunFailedException">The job's preparation didn't finish, or its files are damaged.</exception>
     public static Job Open(string directory, IEnumerable<Target>? targets = null)
     {
         ArgumentNullException.ThrowIfNull(directory);
@@ -100,7 +100,7 @@ public sealed partial class Job
     /// Takes back a job's last refinement, such as one that proves too costly. The job can then be refined anew, which replaces
     /// that refinement's work.
     /// </summary>
-    /// <param name="directory">Where it is.</param>
+    /// <param name="directory">The job's directory.</param>
     /// <exception cref="InvalidInputException">There is no such job, or it has no refinement.</exception>
     /// <exception cref="RunFailedException">The disk failed.</exception>
     public static void Undo(string directory)
@@ -146,7 +146,7 @@ public sealed partial class Job
     /// <exception cref="RunFailedException">Some shards are unfinished. The message names them.</exception>
     public Result Merge() => Merge(default);
 
-    /// <summary>The same, which can be stopped.</summary>
+    /// <summary>Reads the result from the shards, and stops if it is cancelled. It needs no model, and changes no file.</summary>
     /// <exception cref="RunFailedException">Some shards are unfinished. The message names them.</exception>
     public Result Merge(CancellationToken cancellation)
     {
@@ -203,7 +203,7 @@ public sealed partial class Job
             && !home.HasRefusedModel && !File.Exists(home.Folder.PathOf(JobDirectory.PlanFile))
             && objectives.Length == 1 && home.Refinements is [])
         {
-            // With these settings or this worker the job could never finish, and would only refuse the mended command.
+            // The job can never finish with these settings or this worker, and if it stayed it would refuse the mended command.
             RefusedJob.SetAside(home);
             throw;
         }

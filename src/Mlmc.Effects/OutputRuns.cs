@@ -8,7 +8,7 @@ namespace Mlmc;
 /// <summary>Stand-alone figures of a model. Each output gets a run of its own, since its tail lies elsewhere.</summary>
 internal static class OutputRuns
 {
-    /// <summary>The outputs together get as much of a budget as the total does.</summary>
+    /// <summary>The share of a budget that the run for the total gets. The outputs' runs share the rest.</summary>
     public const double TotalsShare = 0.5;
 
     public static bool AreWanted(Objective objective) => objective.Targets.Any(target => target.HasStandalone);
@@ -23,6 +23,7 @@ internal static class OutputRuns
         Checks.Demand([.. Checks.Require(!(objective.Budget < least), "budget", objective.Budget ?? 0, enough)]);
     }
 
+    /// <summary>Runs each output, and adds the stand-alone figures to the total's result.</summary>
     /// <param name="total">The result for the sum.</param>
     /// <param name="objective">What the user asked for, with the whole budget.</param>
     /// <param name="run">Meets an objective for one output, by its place, with a seed of its own.</param>

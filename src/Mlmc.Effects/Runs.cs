@@ -22,7 +22,9 @@ public static class Runs
         this Model model, Target target, Goal? goal = null, long? seed = null, RunOptions? options = null) =>
         model.Estimate([target], goal, seed, options);
 
-    /// <summary>Estimates several targets. Each that has a goal is held to it, and the others share its sample.</summary>
+    /// <summary>
+    /// Estimates several targets. Each target that has a goal is held to it, and the others are read from the same sample.
+    /// </summary>
     /// <param name="model">The loss.</param>
     /// <param name="targets">What to estimate. <see cref="Target.WithGoal"/> gives any of them an error of its own.</param>
     /// <param name="goal">An error on the first target, or a budget. The default is an error that suits that target.</param>
@@ -44,13 +46,13 @@ public static class Runs
     /// Goes on from a result to a smaller error, a larger budget or more targets, and keeps all its paths. To refine a job, call
     /// <c>Estimate</c> with that job again.
     /// </summary>
-    /// <param name="model">The one that gave the result.</param>
-    /// <param name="result">It stays as it is.</param>
+    /// <param name="model">The model that gave the result.</param>
+    /// <param name="result">The result to go on from. It is not changed.</param>
     /// <param name="goal">
-    /// The first target's error, the most that all the paths may cost, or both. An earlier limit stays unless it gives another.
+    /// The first target's error, the most that all the paths may cost, or both. An earlier limit stays unless this replaces it.
     /// </param>
     /// <param name="targets">
-    /// All the targets, old and new. One that has no goal keeps its own. Null keeps them as they are.
+    /// All the targets, old and new. An old target with no new goal keeps its earlier one. Null keeps the targets as they are.
     /// </param>
     /// <param name="options">Threads, progress, cancellation and the logger. The result settles the rest.</param>
     public static Result Refine(
@@ -76,10 +78,10 @@ public static class Runs
 
     /// <summary>Measures the paper's constants for a target, with their errors and a table by level.</summary>
     /// <param name="model">The loss.</param>
-    /// <param name="target">Whose f the constants describe.</param>
-    /// <param name="goal">A budget to spend. Without one, it looks for about a thousand scenarios in the tail.</param>
+    /// <param name="target">The target whose payoff f the constants describe.</param>
+    /// <param name="goal">A budget to spend. Without one, the pilot aims for about a thousand scenarios in the tail.</param>
     /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
-    /// <param name="options">The differences, τ, threads, progress and so on.</param>
+    /// <param name="options">The kind of level differences, τ, threads, progress and so on.</param>
     public static PilotResult Pilot(
         this Model model, Target target, Goal? goal = null, long? seed = null, RunOptions? options = null)
     {
@@ -149,9 +151,8 @@ public static class Runs
     }
 
     /// <summary>
-    /// In a job, each output has a job of its own inside it. That keeps a tighter goal, as after the total's refinement is
-    /// undone.
-    /// Constants describe the total alone.
+    /// In a job, each output has a job of its own inside it. If that job has a tighter goal, as after the total's refinement is
+    /// undone, it keeps it. Given constants describe the total alone, so an output's run doesn't get them.
     /// </summary>
     private static Result EstimateOutput(
         Model model, int output, Objective objective, long seed, Result total, RunOptions options)

@@ -8,14 +8,14 @@ namespace Mlmc;
 /// <summary>Measures the true error of estimators, by running each many times against a known value.</summary>
 public static class Studies
 {
-    /// <summary>No pilot has this many rounds.</summary>
+    /// <summary>The stage whose streams give the replications their seeds. No pilot has this many rounds.</summary>
     private const int SeedStage = 4095;
 
     /// <summary>Runs each case many times, on independent streams and all the threads.</summary>
     /// <param name="model">The loss.</param>
     /// <param name="references">The targets and their true values. They share samples, planned for the first.</param>
     /// <param name="cases">What to compare, such as <see cref="StudyCase.Paper"/>.</param>
-    /// <param name="replications">The runs of each case, at least 2.</param>
+    /// <param name="replications">How many times each case is run, at least 2.</param>
     /// <param name="seed">The same seed gives the same bits, on any number of threads.</param>
     /// <param name="options">
     /// Threads, progress, cancellation, the logger and the job. Its constants serve the cases that name one of the paper's
@@ -67,7 +67,7 @@ public static class Studies
             Settings.OfStudy(known.Select(one => one.Value), CasesAt(tau), replications, shared.Constants);
         var (home, _) = JobDirectory.Enter(new(model, wanted, shared, SettingsAt) { Seed = seed }, sampler);
 
-        // Work may wait twice: in its replication, and then in the journal.
+        // Work may wait twice before it is saved, in its replication and then in the journal, so each gets half the interval.
         var interval = shared.SaveInterval / 2;
         var (stored, storedSeed) = (CasesAt(home.Manifest.Tau), home.Manifest.Seed);
         return Saver.Around(interval, shared.Warn, saver =>

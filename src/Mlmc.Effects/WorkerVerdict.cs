@@ -17,24 +17,26 @@ public sealed class WorkerVerdict
         Timings = Defects.IsEmpty ? TauTiming.Measure(sampler, null, cancellation) : null;
     }
 
-    /// <summary>What would make a result wrong. A sound worker has none.</summary>
+    /// <summary>The defects that would make a result wrong. A sound worker has none.</summary>
     public ImmutableArray<Defect> Defects { get; }
 
-    /// <summary>What is no fault, but worth knowing.</summary>
+    /// <summary>Findings that don't make a result wrong, but are worth knowing.</summary>
     public ImmutableArray<Defect> Notes { get; }
 
-    /// <summary>The τ to run it with. Only a sound worker is timed.</summary>
+    /// <summary>
+    /// The worker's measured τ, which is the cost of a scenario in inner paths. It is null if the worker has a defect.
+    /// </summary>
     public double? Tau => Timings?.Tau;
 
     internal string Name { get; }
 
-    /// <summary>It is 0 where no rounding was found.</summary>
+    /// <summary>The step to which the worker rounds its means, or 0 if no rounding was found.</summary>
     internal double RoundingStep { get; }
 
     internal Timings? Timings { get; }
 
     /// <summary>Tests a worker with a few small requests, and times it.</summary>
-    /// <param name="worker">It runs as one process, which has ended when this returns.</param>
+    /// <param name="worker">The worker to test. It runs as one process, which has ended when this returns.</param>
     /// <param name="target">Any rounding is judged against this target's default goal.</param>
     /// <param name="options">Cancellation and the logger.</param>
     /// <exception cref="InvalidInputException">The target is not allowed.</exception>
@@ -49,7 +51,7 @@ public sealed class WorkerVerdict
         return new(sampler, target, options.Cancellation);
     }
 
-    /// <summary>Fails as a run on this worker would.</summary>
-    /// <exception cref="RunFailedException">It has a defect. The message gives each remedy.</exception>
+    /// <summary>Throws if the worker has a defect, as a run on it would.</summary>
+    /// <exception cref="RunFailedException">The worker has a defect. The message gives each remedy.</exception>
     public void ThrowIfUnsound() => check.DemandFit(target, null);
 }

@@ -17,7 +17,10 @@ from ._tables import Data, FilePath, Table, read_csv
 
 
 class Batch:
-    """The batch in a directory. All its state is there, so it can be opened again on another day, or by the command."""
+    """A batch, which runs a table of scenarios on an engine in rounds, and is kept in a directory.
+
+    All its state is there, so it can be opened again on another day, or by the command.
+    """
 
     def __init__(self, job: FilePath, *, quiet: bool = False) -> None:
         self.job, self._quiet = os.path.abspath(job), quiet
@@ -56,7 +59,7 @@ class Batch:
             self._step(["next", self.job, *files], reading, folder)
 
     def status(self, **flags: object) -> Result:
-        """What is due, and from the second round on the estimates so far."""
+        """The order that is due and, from the second round on, the estimates so far."""
         with scratch() as folder:
             return result_of(["batch", "status", self.job], flags, folder, quiet=self._quiet)
 

@@ -61,7 +61,7 @@ class _Conversation:
             threading.Thread(target=self._read, args=(stream, stream is child.stderr), daemon=True).start()
 
     def serve(self) -> None:
-        """The function runs on the caller's thread, so a debugger and Ctrl-C reach it."""
+        """Answer the child's requests until it ends. The function runs on the caller's thread, for debuggers and Ctrl-C."""
         for engine in self._engines:
             self._send(engine.greeting())
         for is_log, line in self._lines_as_they_come():

@@ -19,7 +19,7 @@ MAX_PATHS = 1 << 18
 
 
 class WrongShape(InvalidInput):
-    """No other request would mend this, so it ends the run at once."""
+    """The function returned the wrong shape. No other request would mend that, so it ends the run at once."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Engine:
         rng = np.random.default_rng(request["seed"])
 
         def call(count: int, copies: int = 1) -> NDArray[np.float64]:
-            """The losses of some copies of the rows. Each call gets an array of its own, which the function may change."""
+            """The losses of the rows, repeated `copies` times. Each call gets its own array, which the function may change."""
             table = self.table
             outer = table.rows(request["scenarios"], request["factors"], values) if table else np.tile(values, (copies, 1))
             return self._checked(self.losses(outer, count, rng), copies * rows, count)

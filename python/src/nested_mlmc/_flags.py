@@ -36,7 +36,7 @@ def as_flags(keywords: Mapping[str, object]) -> list[str]:
 
 
 def with_keywords(message: str) -> str:
-    """A message of the command, which ends by spelling its flags as keywords."""
+    """Add a line to a message of the command that spells its flags as keywords."""
     flags = dict.fromkeys(re.findall(r"(?<![\w/\\-])--(?!help)([a-z][a-z0-9-]*)", message))
     spelt = ", ".join(f"--{flag} is {flag.replace('-', '_')}=" for flag in list(flags)[:3])
     return f"{message}\nIn Python a flag is a keyword, and a flag with no value takes True: {spelt}" if flags else message

@@ -12,7 +12,7 @@ from ._tables import Data, columns_of, is_frame, is_path, numbers_of, write_csv
 
 
 def written(results: Sequence[Data], folder: Path, flags: Mapping[str, object]) -> tuple[list[str], dict[str, object]]:
-    """A file for each of some results, and the keywords that read them. The caller's own keywords have the last word."""
+    """Return a file for each of the results, and the keywords that read them. The caller's own keywords take precedence."""
     if not results:
         raise InvalidInput("Give the results, as an array, a DataFrame or a file.")
     files: list[str] = []

@@ -33,7 +33,7 @@ def run(
         outputs: The names of the loss's parts. The function then returns the shape (scenarios, paths, outputs).
         max_paths: The most losses that the function is asked for at once.
         quiet: Whether to hide progress and notices.
-        **flags: Those of `mlmc run`, such as `var=0.995`, `es=[0.99, 0.995]`, `rmse=0.1`, `seed=1` and `job="dir"`.
+        **flags: The flags of `mlmc run`, such as `var=0.995`, `es=[0.99, 0.995]`, `rmse=0.1`, `seed=1` and `job="dir"`.
 
     Raises:
         InvalidInput: A setting or a shape is not allowed.
@@ -60,12 +60,12 @@ def compare(
     Args:
         model: The base, as for `run`.
         against: For a function, its variants by name, which should take their draws in the same order. For a built-in model,
-            other values of its parameters, or a list of such.
+            a mapping of its parameters to other values, or a list of such mappings.
         outer_dimension: As for `run`, and the same for all the versions.
         outputs: As for `run`.
         max_paths: As for `run`.
         quiet: Whether to hide progress and notices.
-        **flags: Those of `mlmc compare`, such as `var=0.995`, `rmse=0.05` and `sensitivity="rate"`.
+        **flags: The flags of `mlmc compare`, such as `var=0.995`, `rmse=0.05` and `sensitivity="rate"`.
     """
     if "table" in flags:
         raise InvalidInput("Versions are compared on a table by a Batch with variants.")
@@ -87,12 +87,12 @@ def compare(
 
 
 def estimate(*results: Data, quiet: bool = False, **flags: object) -> Result:
-    """Estimate risk measures from a nested simulation that is done, less the bias of nesting.
+    """Estimate risk measures from a nested simulation that is done, with the bias of nesting removed.
 
     Args:
-        *results: An array of scenarios by paths, a DataFrame or a file. Several must double their paths.
+        *results: An array of scenarios by paths, a DataFrame or a file. Several are ML2R's levels, whose path counts double.
         quiet: Whether to hide notices.
-        **flags: Those of `mlmc estimate`. `values` is required: "losses" or "own-funds".
+        **flags: The flags of `mlmc estimate`. `values` is required: "losses" or "own-funds".
     """
     with scratch() as folder:
         files, reading = written(results, folder, flags)

@@ -47,7 +47,7 @@ def table_of(columns: Mapping[str, NDArray[Any]], index: Sequence[str] | None = 
 
 
 def read_csv(content: bytes, kinds: Mapping[str, str] | None = None) -> Table:
-    """One of the command's own files. A column gets the kind that `kinds_of` found, or else the one that its cells suggest."""
+    """Read a CSV file of the command's. A column gets the kind that `kinds_of` found, or else the one its cells suggest."""
     header, *rows = csv.reader(io.StringIO(content.decode(), newline=""))
     kinds = kinds or {}
     return table_of({name: _column([row[at] for row in rows], name, kinds.get(name)) for at, name in enumerate(header)})
@@ -73,7 +73,7 @@ def numbers_of(data: object, what: str) -> NDArray[np.float64]:
 
 
 def columns_of(data: object) -> dict[str, NDArray[Any]] | None:
-    """Those of a DataFrame, with any named index, or of a mapping. Anything else has none."""
+    """The columns of a DataFrame, with any named index, or of a mapping. Anything else has none."""
     if is_frame(data):
         named = [(at, name) for at, name in enumerate(data.index.names) if name is not None and name not in data.columns]
         items = [(name, data.index.get_level_values(at)) for at, name in named] + list(data.items())

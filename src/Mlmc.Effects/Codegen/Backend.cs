@@ -8,7 +8,7 @@ namespace Mlmc.Codegen;
 /// <summary>Runs a routine over one row. A row's argument is its offset in bytes from the frame.</summary>
 internal unsafe delegate void RowCode(void* frame, ulong* arguments);
 
-/// <summary>A way of running routines. All of them give the same bits.</summary>
+/// <summary>A way of running routines: interpreted, or compiled for one vector width. All backends give the same bits.</summary>
 internal sealed unsafe class Backend
 {
     // A process that makes ever new models must not keep all their code.

@@ -12,7 +12,7 @@ internal sealed class Emitter
     private readonly Slots slots;
     private readonly Residence[] residences;
 
-    // Vectors that go through each instruction together, so that one's latency hides behind the others.
+    // How many vectors go through each instruction together, so that the latency of one hides behind the others.
     private readonly int ways;
     private readonly LocalBuilder[] locals;
     private readonly LocalBuilder cursor;
@@ -47,12 +47,12 @@ internal sealed class Emitter
         var module = typeof(Emitter).Module;
         var method = new DynamicMethod("Row", null, parameters, module, skipVisibility: true) { InitLocals = false };
         var emitter = new Emitter(routine, set, method.GetILGenerator());
-        emitter.EmitOpening();
+        emitter.EmitPrologue();
         emitter.EmitLoop();
         return method.CreateDelegate<RowCode>(emitter.literals.ToArray());
     }
 
-    private void EmitOpening()
+    private void EmitPrologue()
     {
         if (code.Any(instruction => instruction.Primitive == Primitive.Literal))
         {

@@ -15,14 +15,14 @@ internal enum Residence
 }
 
 /// <summary>
-/// Chooses the values that wait in memory, so that the JIT has registers for the rest. Its own spills have only the stack's
-/// alignment, and a wider vector that happens to straddle two pages slows a whole model by 40%.
+/// Chooses the values that wait in memory, so that the JIT has registers for the rest. The JIT's own spills have only the
+/// stack's alignment, and a wider vector that happens to straddle two pages slows a whole model by 40%.
 /// </summary>
 internal static class Residences
 {
     private const int StackAlignment = 16;
 
-    /// <summary>These hold an operand that comes from memory, and a result on its way there.</summary>
+    /// <summary>Two registers stay free: for an operand that comes from memory, and for a result on its way there.</summary>
     private const int SpareRegisters = 2;
 
     public static Residence[] Choose(ImmutableArray<Instruction> code, int ways, InstructionSet set)
@@ -44,13 +44,13 @@ internal static class Residences
 
         for (var index = 0; set.Bytes > StackAlignment && index < code.Length; index++)
         {
-            while (Crowding(index) is { } idlest) residences[idlest] = Residence.Scratch;
+            while (ValueToSpill(index) is { } idlest) residences[idlest] = Residence.Scratch;
         }
 
         return residences;
 
-        // If the values that outlive an instruction don't fit, this is the one with the fewest uses for its length of life.
-        int? Crowding(int index)
+        // Null if the values that outlive an instruction fit the registers, or else the one that waits longest between uses.
+        int? ValueToSpill(int index)
         {
             var (held, idlest, longestWait) = (SpareRegisters, (int?)null, 0.0);
             for (var value = 0; value <= index; value++)

@@ -20,7 +20,7 @@ internal abstract unsafe class DrawSupply(int rowCount, SpareRandom random)
     private readonly bool[] isMade = new bool[2 * rowCount];
     private double* lane;
 
-    // While no call is under way, this is negative.
+    // How many draws the current call has made. It is negative while no call is under way.
     private int turn = -1;
 
     public SpareRandom Random => random;

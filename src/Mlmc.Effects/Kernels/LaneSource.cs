@@ -83,7 +83,7 @@ internal sealed class LaneSource(
         }
     }
 
-    // Joins the slices of one block, in their order, and again as differences from the first.
+    // Averages the slices of one block, in their order. Summing their differences from the first keeps a constant exact.
     private static void Join(Tile block, int output, SliceMeans slices, Span<double> joined)
     {
         var (slicing, firstSlice) = (block.Slicing, block.FirstSlice);

@@ -9,7 +9,7 @@ using Mlmc.Requests;
 namespace Mlmc.Kernels;
 
 /// <summary>
-/// Sets the normals of a tile's paths where they aren't plain, and weights the paths of a <see cref="PathMixture"/>.
+/// Sets the normals of a tile's paths where a request gives or shifts them, and weights the paths of a <see cref="PathMixture"/>.
 /// </summary>
 internal sealed unsafe class PathSteering(PathDraws draws, int outputs)
 {
@@ -18,12 +18,12 @@ internal sealed unsafe class PathSteering(PathDraws draws, int outputs)
     private readonly RowBuffer rows = new(Baselines + outputs);
     private readonly SteeredNormals normals = draws.Steered;
 
-    // The lanes that were sent where the model may never have been meant to go.
-    private readonly bool[] isAstray = new bool[Routine.Lanes];
+    // The lanes whose normals were given or shifted. They may lie outside the model's range, so a failure there is tolerated.
+    private readonly bool[] isMoved = new bool[Routine.Lanes];
 
-    public bool IsAstray(int lane) => isAstray[lane];
+    public bool IsMoved(int lane) => isMoved[lane];
 
-    /// <summary>Each slice is one path, with the normals that the request gives it.</summary>
+    /// <summary>Sets the normals that the request gives each path. Each slice is then one path.</summary>
     public void Give(in Tile tile, PointColumns given)
     {
         for (var draw = 0; draw < normals.Count; draw++)
@@ -36,16 +36,18 @@ internal sealed unsafe class PathSteering(PathDraws draws, int outputs)
             }
         }
 
-        Array.Fill(isAstray, true);
+        Array.Fill(isMoved, true);
     }
 
     public void GiveBaseline(PathMixture mixture)
     {
         for (var draw = 0; draw < normals.Count; draw++) normals[draw].Fill(mixture.Baseline[draw]);
-        Array.Fill(isAstray, true);
+        Array.Fill(isMoved, true);
     }
 
-    /// <summary>Any finite number serves as a baseline, so one that isn't becomes 0.</summary>
+    /// <summary>
+    /// Keeps an output of the baseline path. Any finite number serves as a baseline, so one that isn't finite becomes 0.
+    /// </summary>
     public void KeepBaseline(int output, double* values, int width)
     {
         for (var lane = 0; lane < Routine.Lanes; lane++)
@@ -60,7 +62,7 @@ internal sealed unsafe class PathSteering(PathDraws draws, int outputs)
         draws.FillSteered(choices);
         for (var lane = 0; lane < Routine.Lanes; lane++)
         {
-            if (!(isAstray[lane] = choices[lane] > 0.5)) continue;
+            if (!(isMoved[lane] = choices[lane] > 0.5)) continue;
             var shift = mixture.Shifts[(int)((choices[lane] - 0.5) * 2 * mixture.Shifts.Length)];
             for (var at = 0; at < shift.Draws.Length; at++) normals.Row(shift.Draws[at])[lane] += shift.Steps[at];
         }
@@ -76,7 +78,9 @@ internal sealed unsafe class PathSteering(PathDraws draws, int outputs)
         }
     }
 
-    /// <summary>One output of that path, weighted. A shifted path on which the model failed counts as the baseline.</summary>
+    /// <summary>
+    /// One output of the last path, with its importance weight. A shifted path on which the model failed counts as the baseline.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double* Weigh(PathMixture mixture, int output, double* values)
     {
@@ -84,7 +88,7 @@ internal sealed unsafe class PathSteering(PathDraws draws, int outputs)
         double shifts = mixture.Shifts.Length;
         for (var lane = 0; lane < Routine.Lanes; lane++)
         {
-            var gap = isAstray[lane] && !double.IsFinite(values[lane]) ? 0 : values[lane] - baselines[lane];
+            var gap = isMoved[lane] && !double.IsFinite(values[lane]) ? 0 : values[lane] - baselines[lane];
             weighted[lane] = baselines[lane] + (2 * shifts / (shifts + ratios[lane]) * gap);
         }
 

@@ -26,12 +26,12 @@ public sealed class ScalarDraw
     internal List<(string Name, double Value)>? Named { get; set; }
 
     /// <summary>
-    /// Names a value of the scenario, and returns it. Results then say what it is at a VaR, and beyond one. Every scenario must
-    /// name the same factors.
+    /// Names a value of the scenario, and returns it. Results then say what that factor is at a VaR, and beyond it. Every
+    /// scenario must name the same factors.
     /// </summary>
-    /// <param name="name">It must differ from the model's other factors'.</param>
-    /// <param name="value">In the factor's own unit.</param>
-    /// <exception cref="InvalidInputException">This is the inner function's draw.</exception>
+    /// <param name="name">The factor's name, which no other factor of the model may have.</param>
+    /// <param name="value">The factor's value, in its own unit.</param>
+    /// <exception cref="InvalidInputException">It was called in the inner function.</exception>
     public double Factor(string name, double value)
     {
         ArgumentNullException.ThrowIfNull(name);
@@ -100,13 +100,15 @@ public sealed class ScalarDraw
 
     /// <summary>A beta variable with mean a / (a + b), which is one gamma variable's share of the sum of two.</summary>
     /// <param name="a">From 0.001 to 1e6.</param>
-    /// <param name="b">The same.</param>
+    /// <param name="b">From 0.001 to 1e6.</param>
     /// <exception cref="InvalidInputException">A shape is out of range.</exception>
     public double Beta(double a, double b) => 1 / (1 + Portable.Exp(-LogGamma(a, "beta") + LogGamma(b, "beta")));
 
-    /// <summary>The successes in some trials, which rise with one <see cref="Normal"/>. Its cost grows as the trials.</summary>
+    /// <summary>
+    /// A binomial count of successes, which rises with one <see cref="Normal"/>. Its cost grows in proportion to the trials.
+    /// </summary>
     /// <param name="trials">From 0 to 10,000.</param>
-    /// <param name="probability">That of each success, from 0 to 1.</param>
+    /// <param name="probability">The probability of success in each trial, from 0 to 1.</param>
     /// <exception cref="InvalidInputException">The trials or the probability are out of range.</exception>
     public int Binomial(int trials, double probability)
     {

@@ -14,7 +14,7 @@ public sealed class ScalarModel : Model
 
     internal Func<ScenarioStates> NewStates { get; }
 
-    /// <summary>Their names, if they have any.</summary>
+    /// <summary>The outputs' names, if they have any.</summary>
     internal ImmutableArray<string> Outputs { get; private init; } = [];
 
     /// <summary>
@@ -37,7 +37,7 @@ public sealed class ScalarModel : Model
     /// <typeparam name="T">Whatever describes a scenario.</typeparam>
     /// <param name="outer">Draws a scenario, as for <see cref="Create"/>.</param>
     /// <param name="inner">Draws one path in that scenario, and returns each output's loss.</param>
-    /// <param name="outputs">Their names, in the same order.</param>
+    /// <param name="outputs">The outputs' names, in the order in which the function returns them.</param>
     /// <param name="name">What reports call the model.</param>
     /// <exception cref="InvalidInputException">There are no names, or one is blank or repeated.</exception>
     public static ScalarModel CreateMany<T>(
@@ -64,7 +64,7 @@ public sealed class ScalarModel : Model
     /// <summary>Makes a model on a table whose loss is the sum of several outputs.</summary>
     /// <param name="table">The scenarios.</param>
     /// <param name="inner">Draws one path in a row, and returns each output's loss. Several threads call it at once.</param>
-    /// <param name="outputs">Their names, in the same order.</param>
+    /// <param name="outputs">The outputs' names, in the order in which the function returns them.</param>
     /// <param name="name">What reports call the model.</param>
     /// <exception cref="InvalidInputException">There are no names, or one is blank or repeated.</exception>
     public static ScalarModel ManyOnTable(
@@ -74,7 +74,8 @@ public sealed class ScalarModel : Model
         string name = "model") => CreateMany(RowOf(table), inner, outputs, name).On(table);
 
     /// <summary>
-    /// The sampler puts the row's place where an outer normal would be. The probe's true normals pick real rows too.
+    /// The sampler passes the row's number in place of an outer normal. <see cref="ScalarProbe"/> passes true normals, whose
+    /// sizes are valid row numbers too.
     /// </summary>
     private static Func<ScalarDraw, TableRow<double>> RowOf(ScenarioTable table)
     {

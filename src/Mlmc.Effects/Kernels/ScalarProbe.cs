@@ -6,7 +6,7 @@ using Mlmc.Requests;
 namespace Mlmc.Kernels;
 
 /// <summary>
-/// Calls a scalar model on fixed draws, to learn how many it makes and what its losses look like. A call that throws is
+/// Calls a scalar model on fixed draws, to learn how many draws it makes and what its losses look like. A call that throws is
 /// passed over, since the run itself reports a failure, with its scenario.
 /// </summary>
 internal sealed class ScalarProbe

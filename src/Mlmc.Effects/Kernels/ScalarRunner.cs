@@ -15,7 +15,8 @@ internal sealed unsafe class ScalarRunner : TileRunner
     // A row for each output, and then one for each named factor.
     private readonly RowBuffer values;
 
-    // Both functions share it, so a distribution that the outer one builds on it draws from the path's stream in the inner one.
+    // Both functions share this generator. So if the outer function builds a distribution on it, that distribution draws from
+    // the path's stream when the inner function uses it.
     private readonly SpareRandom random = new();
     private readonly OuterSupply outer;
     private readonly InnerSupply inner;

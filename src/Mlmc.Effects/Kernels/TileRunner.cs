@@ -107,14 +107,14 @@ internal abstract unsafe class TileRunner(PathDraws draws, int outputs)
     protected bool HasPath(int copy, long path) => path < lengths[copy];
 
     /// <summary>Whether a lane's path was steered to where the model may fail without ending the run.</summary>
-    protected bool MayFail(in Tile tile, int lane) => tile.Request.IsSteered && Steering.IsAstray(lane);
+    protected bool MayFail(in Tile tile, int lane) => tile.Request.IsSteered && Steering.IsMoved(lane);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double* WeightedRow(PathMixture? mixture, int output) =>
         mixture is null ? OutputRow(output) : Steering.Weigh(mixture, output, OutputRow(output));
 
-    // A lane that has ended repeats its first value, and so adds 0. The model's own row may hold a hoisted value, so it is
-    // copied.
+    // A lane that has ended repeats its first value, and so adds 0. That is done in a copy, because the model's own row may
+    // hold a hoisted value that later paths need.
     private double* WithoutFinishedSlices(in Tile tile, long path, double* values, double* firsts)
     {
         var copy = totals[2 * outputs];

@@ -10,7 +10,7 @@ namespace Mlmc.Kernels;
 /// <summary>Compiles a <see cref="NestedModel"/>, once, into a source of samples.</summary>
 internal static class TracedSource
 {
-    // Each shape takes the JIT some milliseconds. Past this many, the rarest are interpreted.
+    // Each shape, which is a distinct routine, takes the JIT some milliseconds. Past this many, the rarest are interpreted.
     private const int MostCompiledShapes = 100;
 
     private static readonly ConditionalWeakTable<NestedModel, Lazy<ISource>> Sources = [];
@@ -45,7 +45,7 @@ internal static class TracedSource
 
     private static RowCode[] CompileShapes(Schedule schedule, Backend backend)
     {
-        // Sorted upwards, this puts first the shapes that the paths run most.
+        // The ranks count down, so that sorting puts first the shapes that the paths run most.
         var rank = new int[schedule.Routines.Length];
         foreach (var step in schedule.Inner)
         {

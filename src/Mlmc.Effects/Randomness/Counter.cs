@@ -23,7 +23,7 @@ internal readonly record struct Counter(ulong Low, ulong High)
     public const long ScenarioLimit = 1L << 50;
     public const int SliceLimit = 1 << 22;
 
-    /// <summary>Set in Low, it names the words that deepen those of a draw in a tail.</summary>
+    /// <summary>A flag in Low. It marks the call that gives further bits to a draw in a tail.</summary>
     public const ulong Refinement = 1UL << 63;
 
     /// <summary>The start of a stream.</summary>

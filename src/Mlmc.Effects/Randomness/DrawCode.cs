@@ -20,7 +20,7 @@ internal sealed class DrawCode
     public RowCode Uniforms => field ??= backend.Compile(
         Routine.Record(recorder => recorder.Store(1, Uniform(recorder.Load(0)))));
 
-    /// <summary>From a row of words to a row of normals. Those in the tails are wrong, and must be replaced.</summary>
+    /// <summary>From a row of words to a row of normals. The normals in the tails are wrong, and must be replaced.</summary>
     public RowCode Normals => field ??= backend.Compile(
         Routine.Record(recorder => recorder.Store(1, Gaussian<Symbol>.CentralQuantile(Uniform(recorder.Load(0))))));
 
@@ -32,7 +32,9 @@ internal sealed class DrawCode
     public RowCode AddExponentials => field ??= backend.Compile(
         Routine.Record(recorder => recorder.Store(1, recorder.Load(1) + Elementary<Symbol>.Exp(recorder.Load(0)))));
 
-    /// <summary>From a row of points, a step for them all, and rows of offsets and multipliers, to a row of words.</summary>
+    /// <summary>
+    /// From a row of points, a value to XOR with them all, and rows of offsets and multipliers, to a row of words.
+    /// </summary>
     public RowCode Scramble => field ??= backend.Compile(Routine.Record(recorder =>
         recorder.Store(4, OwenHash.Scramble(recorder.Load(0) ^ recorder.Broadcast(1), recorder.Load(2), recorder.Load(3)))));
 

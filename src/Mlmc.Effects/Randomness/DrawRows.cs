@@ -38,7 +38,7 @@ internal sealed unsafe class DrawRows(DrawCode code)
         Convert(words.Bits((int)position & 3), row, normal, position);
     }
 
-    /// <summary>Makes draws of any words. The position says where the bits for their tails come from.</summary>
+    /// <summary>Turns a row of words into draws. The position picks the further bits of any draw that falls in a tail.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Convert(ulong* source, double* row, bool normal, long position)
     {

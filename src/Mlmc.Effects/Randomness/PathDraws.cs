@@ -5,9 +5,12 @@ using Mlmc.Requests;
 
 namespace Mlmc.Randomness;
 
-/// <summary>The inner draws of a tile, path after path: random, or Sobol's as far as its dimensions go.</summary>
+/// <summary>
+/// The inner draws of a tile, path after path. They are random, or Sobol points for as many dimensions as the sequence has.
+/// </summary>
 /// <remarks>
-/// A steered path first has a uniform that picks its part of a mixture, and then the draws in the model's order.
+/// A steered path is one whose normals are shifted by a mixture, or given by the request. It first has a uniform that picks its
+/// part of the mixture, and then the draws in the model's order.
 /// </remarks>
 internal sealed unsafe class PathDraws(Backend backend, int drawsPerPath, int dimensions)
 {
@@ -48,7 +51,9 @@ internal sealed unsafe class PathDraws(Backend backend, int drawsPerPath, int di
             sobol!.NextPath();
     }
 
-    /// <summary>Fills a row with the draw that has this turn in its path, and was this dimension in the model's code.</summary>
+    /// <summary>
+    /// Fills a row with one draw. Its turn is its place in the compiled path, and its dimension is its place in the model's code.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Fill(double* row, bool normal, int turn, int dimension)
     {

@@ -19,7 +19,9 @@ internal static class Philox
     private const int Rounds = 10;
     private const uint FirstKeyStep = 0x9E3779B9, SecondKeyStep = 0xBB67AE85;
 
-    /// <summary>Leaves each word in the low half of its lane. The high half is left over, and means nothing.</summary>
+    /// <summary>
+    /// The vector routine. It leaves each word in the low half of its lane. The high half is left over, and means nothing.
+    /// </summary>
     public static Routine Routine => Routine.Record(recorder =>
     {
         var low = recorder.Load(LowArgument) | recorder.Broadcast(CallArgument);

@@ -24,7 +24,7 @@ internal sealed unsafe class SobolRows(DrawCode code, int dimensions)
     private readonly long[] nets = new long[Routine.Lanes];
     private Tile tile;
 
-    // How far every slice is past its anchor, and how far it may go.
+    // How many paths every slice is past its anchor, and how many it may go before the anchors must move.
     private long steps;
     private long reach;
 

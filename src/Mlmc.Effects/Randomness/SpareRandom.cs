@@ -3,7 +3,9 @@ using Mlmc.Compilation;
 
 namespace Mlmc.Randomness;
 
-/// <summary>A <see cref="Random"/> that reads the spare stream of whichever lane is running. Its base is never read.</summary>
+/// <summary>
+/// A <see cref="Random"/> that reads the spare stream of whichever lane is running. The base class's generator is never used.
+/// </summary>
 internal sealed class SpareRandom() : Random(0)
 {
     private readonly SpareStream[] streams = new SpareStream[Routine.Lanes];

@@ -4,7 +4,7 @@ using Mlmc.Compilation;
 
 namespace Mlmc.Randomness;
 
-/// <summary>Rows of normals that stand in for the first draws of a path. A uniform draw is its normal's probability.</summary>
+/// <summary>Rows of normals that stand in for the first draws of a path. A uniform draw is Φ of its normal.</summary>
 internal sealed unsafe class SteeredNormals(DrawCode code, int count)
 {
     private readonly RowBuffer rows = new(count);

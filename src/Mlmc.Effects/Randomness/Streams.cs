@@ -7,7 +7,10 @@ namespace Mlmc.Randomness;
 /// <summary>The random numbers that the sampler draws itself. Each is a function of its stream and its number alone.</summary>
 internal static unsafe class Streams
 {
-    /// <summary>Jobs store this. The draws of version 1 never change: other draws would be a new version beside it.</summary>
+    /// <summary>
+    /// The version of the streams, which jobs store. The draws of version 1 never change: other draws would be a new version
+    /// beside it.
+    /// </summary>
     public const int Version = 1;
 
     [ThreadStatic]

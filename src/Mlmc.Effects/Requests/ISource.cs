@@ -14,13 +14,15 @@ internal interface ISource : IDisposable
     /// <summary>How many standard normals make a scenario.</summary>
     int OuterDimension { get; }
 
-    /// <summary>How many draws of a path can be steered.</summary>
+    /// <summary>How many of a path's draws a request can shift or set.</summary>
     int PathDimension => 0;
 
     /// <summary>The names of its outputs and factors.</summary>
     ModelLabels Labels => ModelLabels.None;
 
-    /// <summary>Another program draws the paths: calls are dear, blocks must be equal, and there is no Sobol.</summary>
+    /// <summary>
+    /// Whether the user's own code draws the paths. Calls are then dear, blocks must be equal, and Sobol points can't be used.
+    /// </summary>
     bool IsExternal { get; }
 
     /// <summary>The most paths that one call should ask for. A larger request is still answered.</summary>
@@ -33,7 +35,7 @@ internal interface ISource : IDisposable
     /// <exception cref="RunFailedException">The model threw, or a path was not finite.</exception>
     double[] Sample(InnerRequest request, CancellationToken cancellation);
 
-    /// <summary>A worker's next request goes to a new process. None may be under way.</summary>
+    /// <summary>Sends a worker's next request to a new process. No request may be under way.</summary>
     void Restart() { }
 
     /// <summary>Makes a worker usable again after a failure. No request may be under way.</summary>

@@ -13,7 +13,7 @@ internal readonly record struct StreamId(long Seed, int Stage, int Level);
 /// <summary>Asks for the inner means of consecutive scenarios. The answer depends on nothing but the request.</summary>
 /// <param name="Stream">Where the inner draws come from.</param>
 /// <param name="FirstScenario">The number of the first scenario in its level, below 2^50.</param>
-/// <param name="Scenarios">How many there are.</param>
+/// <param name="Scenarios">How many scenarios there are.</param>
 /// <param name="Outer">Their standard normals: factor f of scenario i is at f × Scenarios + i.</param>
 /// <param name="Blocks">How many means each scenario returns.</param>
 /// <param name="Paths">Paths a scenario, over all its blocks. Block b ends at path ⌊(b + 1) × Paths / Blocks⌋.</param>
@@ -27,7 +27,7 @@ internal sealed record InnerRequest(
     /// </summary>
     public ScenarioId[]? Origins { get; init; }
 
-    /// <summary>The seed that they were drawn with there.</summary>
+    /// <summary>The seed with which revisited scenarios were first drawn.</summary>
     public long OriginSeed { get; init; }
 
     /// <inheritdoc cref="Samples.SampleRequest.Mixture"/>

@@ -1,8 +1,8 @@
 namespace Mlmc.Requests;
 
 /// <summary>One output of a source, as a loss of its own.</summary>
-/// <param name="whole">It is disposed with this.</param>
-/// <param name="output">Its place.</param>
+/// <param name="whole">The source of all the outputs. It is disposed with this one.</param>
+/// <param name="output">The output's place among them, from 0.</param>
 internal sealed class OutputSource(ISource whole, int output) : ISource
 {
     public string Name => whole.Name;

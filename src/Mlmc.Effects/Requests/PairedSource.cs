@@ -5,8 +5,12 @@ using Mlmc.Proposals;
 namespace Mlmc.Requests;
 
 /// <summary>Several versions of a model, which all get the same request. Each one's loss is an output.</summary>
-/// <param name="versions">One that has fewer outer normals reads the first ones. Their owner disposes them.</param>
-/// <param name="mixtureFor">What paths of some number of draws are drawn from, if they aren't plain.</param>
+/// <param name="versions">
+/// A version that needs fewer outer normals reads the first ones. The caller disposes the versions.
+/// </param>
+/// <param name="mixtureFor">
+/// Gives the importance-sampling mixture for paths with some number of draws, or null for plain paths.
+/// </param>
 internal sealed class PairedSource(ISource[] versions, Func<int, PathMixture?> mixtureFor) : ISource
 {
     private readonly PathMixture?[] mixtures = Array.ConvertAll(versions, version => mixtureFor(version.PathDimension));

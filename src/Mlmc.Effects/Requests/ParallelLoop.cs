@@ -5,7 +5,7 @@ namespace Mlmc.Requests;
 
 /// <summary>One turn of a <see cref="ParallelLoop"/>.</summary>
 /// <param name="Number">Counted from 0.</param>
-/// <param name="Thread">Which of the loop's threads runs it, from 0. Turns with the same one may share scratch memory.</param>
+/// <param name="Thread">Which of the loop's threads runs it, from 0. Turns on the same thread may share scratch memory.</param>
 /// <param name="Threads">How many threads it may use itself, which is more than 1 when the turns are few.</param>
 internal readonly record struct Turn(long Number, int Thread, int Threads);
 

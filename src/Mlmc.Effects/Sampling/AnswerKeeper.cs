@@ -17,7 +17,10 @@ internal sealed class AnswerKeeper(ModelSampler model, long seed, RunOptions opt
     /// <summary>A sign test needs 47 changed means, so this many scenarios show a change in half of them.</summary>
     private const int LeastCompared = 94;
 
-    /// <summary>Their answers wait until all the stored rounds have passed, so that none comes from a changed model.</summary>
+    /// <summary>
+    /// The stored rounds that the model has repeated. Their answers are kept only once all stored rounds have passed, so that
+    /// none comes from a changed model.
+    /// </summary>
     private readonly List<ImmutableArray<SampleRequest>> passedRounds = [];
 
     /// <summary>

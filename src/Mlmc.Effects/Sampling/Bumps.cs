@@ -3,22 +3,26 @@ using Mlmc.Methods.Changes;
 namespace Mlmc.Sampling;
 
 /// <summary>The versions of a model that give its derivative in one parameter.</summary>
-/// <param name="Name">The parameter's.</param>
+/// <param name="Name">The parameter's name.</param>
 /// <param name="Value">Its value in the base.</param>
 /// <param name="ModelAt">The model at another value.</param>
 /// <param name="Places">The versions' distances from the base, in steps.</param>
 /// <param name="Limit">The largest step, which is negative if the parameter can only fall.</param>
 internal sealed record Bumps(string Name, double Value, Func<double, Model> ModelAt, ImmutableArray<double> Places, double Limit)
 {
-    /// <summary>The furthest version moves the parameter by a quarter at most. One that is 0 counts as a hundredth.</summary>
+    /// <summary>
+    /// The furthest version moves the parameter by a quarter at most. A parameter that is 0 is taken to have the size 0.01.
+    /// </summary>
     private const double MostShare = 0.125, SizeOfZero = 0.01;
 
     /// <summary>
-    /// In bandwidths: how far a step moves the losses. A smaller step is noisy at a jump, and a larger is biased.
+    /// How far a step should move the losses, in smoothing bandwidths. A smaller step is noisy at a jump, and a larger is biased.
     /// </summary>
     private const double WantedMove = 0.25;
 
-    /// <summary>A step is halved so often to fit the parameter's range, and is rescaled so often to move the losses.</summary>
+    /// <summary>
+    /// How often at most a step is halved to fit the parameter's range, and rescaled to move the losses as far as is wanted.
+    /// </summary>
     private const int Halvings = 4, Rescalings = 3;
 
     /// <exception cref="InvalidInputException">The model takes no nearby value.</exception>
@@ -33,7 +37,7 @@ internal sealed record Bumps(string Name, double Value, Func<double, Model> Mode
                 step => new[] { step, -step }, (_, step) => new Bumps(name, value, modelAt, Contrast.OneSidedPlaces, step)),
         ];
 
-        // A parameter that must be whole takes some steps by luck, but not both of these.
+        // A parameter that must be whole may accept a step by luck, but not both that step and the step over π.
         return Array.Find(choices, one => one.Takes(one.Limit) && one.Takes(one.Limit / Math.PI))
             ?? throw new InvalidInputException(
                 new Fault("sensitivity", name, "can't be moved a little, as it must be for a derivative"));

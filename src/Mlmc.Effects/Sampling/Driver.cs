@@ -27,7 +27,7 @@ internal sealed class Driver
     private long resumedInnerSamples;
 
     /// <param name="model">What to draw from.</param>
-    /// <param name="seed">The run's.</param>
+    /// <param name="seed">The run's seed.</param>
     /// <param name="options">τ must be settled by now.</param>
     /// <param name="store">Memory, or a job's directory.</param>
     public Driver(ModelSampler model, long seed, RunOptions options, IRunStore store)
@@ -75,8 +75,8 @@ internal sealed class Driver
     /// <summary>Answers a procedure's requests until it is done.</summary>
     /// <param name="procedure">A pilot, or an order on a table.</param>
     /// <param name="stage">The number of the stage whose streams it draws from.</param>
-    /// <param name="rounds">How many rounds have drawn from them before.</param>
-    /// <exception cref="InvalidInputException">It declined.</exception>
+    /// <param name="rounds">How many rounds have drawn from those streams before.</param>
+    /// <exception cref="InvalidInputException">The procedure declined.</exception>
     public T Run<T>(Procedure<T> procedure, int stage = 0, int rounds = 0)
     {
         var step = procedure.Start(new(options.Tau) { Rounds = rounds });

@@ -6,18 +6,20 @@ using Mlmc.Tallies;
 namespace Mlmc.Sampling;
 
 /// <summary>
-/// Where a <see cref="Driver"/> keeps its work, and finds what an earlier process kept. Finds return null for nothing. The
-/// defaults are those of a run with no job, which finds nothing and keeps nothing.
+/// Where a <see cref="Driver"/> keeps its work, and finds what an earlier process kept. A search that finds nothing
+/// returns null. The defaults are those of a run with no job, which finds nothing and keeps nothing.
 /// </summary>
 internal interface IRunStore
 {
-    /// <summary>How many shares the chunks after an opening are dealt into.</summary>
+    /// <summary>How many shards share a plan's chunks, after the opening chunks that place its grid.</summary>
     int Shards => 1;
 
     /// <summary>Whether a table's rounds must be planned as the first release with tables did, to find its work again.</summary>
     bool HasFirstTableRule => false;
 
-    /// <summary>Whether a part of the run has no answer, so that only its stored work can show a change in the model.</summary>
+    /// <summary>
+    /// Whether a part of the run has no <see cref="KnownAnswer"/>, so that only its stored work can show a change in the model.
+    /// </summary>
     bool LacksAnswer(string name) => false;
 
     /// <summary>What to throw when the model no longer returns the stored work.</summary>
@@ -26,16 +28,19 @@ internal interface IRunStore
     /// <summary>A plan's finished chunks that have kept their means.</summary>
     KeptChunk[] FindKeptChunks(FrozenPlan plan) => [];
 
-    /// <summary>Called before a part's work is drawn, from several threads. A store that outlives the run asks once.</summary>
+    /// <summary>
+    /// Keeps a part's known answer before its work is drawn. Several threads call it, and a store that outlives the run asks the
+    /// model only once.
+    /// </summary>
     void KeepAnswer(string name, Func<KnownAnswer> ask) { }
 
     /// <summary>The rounds that a table was given for an objective, by its number from 0.</summary>
     int? FindRounds(int objective) => null;
 
-    /// <summary>What the method gave for this state.</summary>
+    /// <summary>The design that the method gave earlier for this state.</summary>
     StageDesign? FindDesign(RunState state) => null;
 
-    /// <summary>Plans take the place of their pilots' parts.</summary>
+    /// <summary>Keeps a design. Once plans are kept, their pilots' parts are no longer needed.</summary>
     void KeepDesign(RunState state, StageDesign design) { }
 
     /// <summary>One part of a round of requests. This and <see cref="KeepPart"/> are called from several threads.</summary>

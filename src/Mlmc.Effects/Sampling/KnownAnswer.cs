@@ -7,8 +7,8 @@ using Mlmc.Workers;
 namespace Mlmc.Sampling;
 
 /// <summary>A request and what a model returned, by which a job knows that model again.</summary>
-/// <param name="Request">It counts toward no result.</param>
-/// <param name="Seed">That of its streams.</param>
+/// <param name="Request">What was asked. It counts toward no result.</param>
+/// <param name="Seed">The seed of the request's streams.</param>
 /// <param name="Numbers">The loss, any outputs and any named factors, each by scenario and then by block.</param>
 /// <param name="Repeats">Whether the model returned the same when it was asked twice.</param>
 internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][] Numbers, bool Repeats)
@@ -26,9 +26,11 @@ internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][
     private const long LeastPathsForSigns = 1 << 14;
 
     /// <param name="model">What to ask.</param>
-    /// <param name="scenarios">Those that matter to the job.</param>
-    /// <param name="sparePaths">What may be asked for, so that a small or a rare change shows. A pilot has none.</param>
-    /// <param name="seed">The run's.</param>
+    /// <param name="scenarios">The scenarios that matter to the job.</param>
+    /// <param name="sparePaths">
+    /// How many paths may be asked for, so that a small or a rare change shows. A pilot has none.
+    /// </param>
+    /// <param name="seed">The run's seed.</param>
     /// <param name="options">The threads and the cancellation.</param>
     public static KnownAnswer Ask(ModelSampler model, ScenarioSet scenarios, long sparePaths, long seed, RunOptions options)
     {
@@ -47,7 +49,7 @@ internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][
     public static SampleRequest RequestFor(ScenarioSet scenarios, int blocks, long blockPaths) =>
         new(scenarios, blocks * blockPaths, blocks) { Stage = WorkerRequest.RecognitionStage };
 
-    /// <summary>Asks a model again. Nothing else may be drawing from it.</summary>
+    /// <summary>Whether a model still gives this answer. Nothing else may be drawing from it.</summary>
     public bool IsGivenBy(ModelSampler model, RunOptions options) =>
         Holds(Numbers, Repeats, model, () => NumbersOf(model, Request, Seed, options));
 
@@ -55,7 +57,7 @@ internal sealed record KnownAnswer(SampleRequest Request, long Seed, double[][][
     /// <param name="numbers">By quantity, by scenario and then by block.</param>
     /// <param name="mayRepeat">False if the model is known to have had other random numbers each time.</param>
     /// <param name="model">What to ask.</param>
-    /// <param name="draw">Asks it for those numbers.</param>
+    /// <param name="draw">Asks the model for those numbers again.</param>
     public static bool Holds(double[][][] numbers, bool mayRepeat, ModelSampler model, Func<double[][][]> draw)
     {
         var now = draw();

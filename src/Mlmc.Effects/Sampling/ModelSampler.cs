@@ -14,7 +14,9 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
 {
     public const long WorkerPaths = 1 << 22;
 
-    /// <summary>A chunk of a traced model is about a tenth of a second. Of a delegate's speed, nothing is known.</summary>
+    /// <summary>
+    /// A chunk of a traced model takes about a tenth of a second. A scalar model's speed is unknown, so its chunks are small.
+    /// </summary>
     private const long ChunkOperations = 1 << 29, TracedPaths = 1 << 22, ScalarPaths = 1 << 16;
 
     /// <summary>The second of two unequal halves comes from the streams of a level that no plan has.</summary>
@@ -69,7 +71,7 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         return DrawUnchecked(request, seed, threads, cancellation);
     }
 
-    /// <summary>The same without a worker's check, for numbers that count toward no result.</summary>
+    /// <summary>Draws without a worker's check, for numbers that count toward no result.</summary>
     public BlockMeans DrawUnchecked(SampleRequest request, long seed, int threads, CancellationToken cancellation)
     {
         var stream = new StreamId(seed, request.Stage, request.Level + 1);
@@ -131,7 +133,10 @@ internal sealed class ModelSampler(ISource source, long mostPaths) : IDisposable
         ? scenario.Normals
         : Streams.OuterNormals(new(seed, scenario.Id.Stage, scenario.Id.Level + 1), scenario.Id.Number, 1, source.OuterDimension);
 
-    /// <summary>A worker that draws the scenarios would draw others for a second request, so one must bring every path.</summary>
+    /// <summary>
+    /// A worker that draws the scenarios would draw others for a second request, so one request brings every path, and the halves
+    /// are averaged here.
+    /// </summary>
     private double[][] HalvesOfSinglePaths(InnerRequest request, CancellationToken cancellation)
     {
         var paths = (int)request.Paths;

@@ -8,10 +8,12 @@ namespace Mlmc.Sampling;
 /// <summary>Draws the paired samples of one change or one sensitivity.</summary>
 /// <param name="options">τ must be settled by now.</param>
 /// <param name="runs">The versions' own runs, which have found their tails. The base's comes first.</param>
-/// <param name="number">Its place among the comparison's, which gives it random streams of its own.</param>
+/// <param name="number">
+/// Its place among the comparison's changes and sensitivities, which gives it random streams of its own.
+/// </param>
 internal sealed class PairedRun(RunOptions options, Result[] runs, int number)
 {
-    /// <summary>With no goal, a change is known at least this much better than the base's own figure.</summary>
+    /// <summary>With no goal, a change's error need not be smaller than this share of the base's own error.</summary>
     private const double ShareOfBaseError = 0.1;
 
     /// <summary>

@@ -14,7 +14,7 @@ internal sealed class PlanSampler(ModelSampler model, RunOptions options, IRunSt
 
     private long resumed;
 
-    /// <summary>The paths that the store had.</summary>
+    /// <summary>How many inner paths came from the store, and were not drawn again.</summary>
     public long ResumedInnerSamples => resumed;
 
     /// <summary>Does all that is left of a plan.</summary>

@@ -5,7 +5,7 @@ namespace Mlmc;
 /// <summary>The parts of a run.</summary>
 public enum RunStage
 {
-    /// <summary>Finding the plan. Its length isn't known in advance.</summary>
+    /// <summary>Finding the plan. The length of this stage isn't known in advance.</summary>
     Pilot,
 
     /// <summary>Drawing the plan's inner paths.</summary>
@@ -16,9 +16,9 @@ public enum RunStage
 }
 
 /// <summary>How far a run has come.</summary>
-/// <param name="Stage">What it is doing.</param>
+/// <param name="Stage">What the run is doing.</param>
 /// <param name="Done">The inner paths of this stage so far, or a study's finished replications.</param>
-/// <param name="Total">How many the stage has in all, if that is known.</param>
+/// <param name="Total">How many paths or replications the stage has in all, if that is known.</param>
 public readonly record struct RunProgress(RunStage Stage, long Done, long? Total);
 
 /// <summary>The choices that shape a plan, and how to run it. Threads, progress and the logger never change a result.</summary>
@@ -45,7 +45,10 @@ public sealed record RunOptions : PlanOptions
     /// </summary>
     public IMethod? OwnMethod { get; init; }
 
-    /// <summary>Whether to find τ by timing the model. The plan's <see cref="Plan.Tau"/> then repeats the run.</summary>
+    /// <summary>
+    /// Whether to measure τ, the cost of a scenario in inner paths, by timing the model. To repeat such a run, give the plan's
+    /// <see cref="Plan.Tau"/> as τ.
+    /// </summary>
     public bool MeasureTau { get; init; }
 
     /// <summary>On a scenario table: how many rounds of calls the model gets, from 3 to 20. The default is 4.</summary>
@@ -75,7 +78,10 @@ public sealed record RunOptions : PlanOptions
     /// <summary>Told of the plan before it is sampled.</summary>
     public Action<Plan>? Planned { get; init; }
 
-    /// <summary>Told, in a line, what a person who waits for the run should know. A logger gets troubles in its place.</summary>
+    /// <summary>
+    /// Told, a line at a time, what a person who waits for the run should know. If there is a <see cref="Logger"/>, troubles that
+    /// the run survives go there instead.
+    /// </summary>
     public Action<string>? Notice { get; init; }
 
     /// <summary>The words of a command that repeats the run. A new job keeps them as <c>Job.Command</c>.</summary>

@@ -18,12 +18,12 @@ internal static class TellingScenarios
     private const int MostSearchPaths = 8;
 
     /// <summary>
-    /// Where no scenario can be picked, all are asked for every time. A change in a tail shows in 37 equal signs, and 82 of
-    /// these are beyond a 99.5% VaR.
+    /// Where a worker draws the scenarios, none can be picked, so all are asked for every time. A change in a tail shows in 37
+    /// equal signs, and 82 of this many scenarios are beyond a 99.5% VaR.
     /// </summary>
     private const int MostUnpicked = 16_384;
 
-    /// <summary>Before anything is known of the loss.</summary>
+    /// <summary>The scenarios for a pilot, when nothing is known of the loss yet.</summary>
     public static ScenarioSet OfPilot(ModelSampler model) =>
         model.DrawsItsOwn ? new Drawn(Count) : new Revisited([.. Enumerable.Range(0, Count).Select(Unshifted)]);
 
@@ -43,7 +43,10 @@ internal static class TellingScenarios
         return new Revisited([.. picked.Select(row => means.Scenarios?[row] ?? Unshifted(row))]);
     }
 
-    /// <summary>The factors' extremes and an even spread of rows, and as many more in proportion to their paths.</summary>
+    /// <summary>
+    /// The rows at the factors' extremes and an even spread of rows, with as many again that are picked in proportion to their
+    /// paths.
+    /// </summary>
     public static ScenarioSet OfRound(ScenarioTable table, ImmutableArray<SampleRequest> round)
     {
         var rows = new TableProbeRows(table).Spread(Count).Select(place => (int)place[0]).ToList();

@@ -18,7 +18,7 @@ internal sealed class Cluster(string folder, SbatchFlags flags, Action<string> t
     public QueueState Queue() => QueueState.Read(
         Call("squeue", "--me", "--all", "--noheader", "--array", "--states=all", $"--format={QueueState.Format}"), folder);
 
-    /// <summary>Those of some queued jobs that can never start, because a job that they depend on has failed.</summary>
+    /// <summary>Which of some queued jobs can never start, because a job that they depend on has failed.</summary>
     public IEnumerable<string> Stranded(IEnumerable<string> jobs) =>
         Run("squeue", ["--all", "--noheader", $"--jobs={string.Join(',', jobs)}", "--format=%F %r"]).Output.Split('\n')
             .Where(line => line.EndsWith(" DependencyNeverSatisfied", StringComparison.Ordinal))
@@ -42,10 +42,13 @@ internal sealed class Cluster(string folder, SbatchFlags flags, Action<string> t
                 $"The wait for Slurm job {id} ended badly. Unless it is still in the queue, its log in {folder} says why.");
     }
 
-    /// <summary>It may have ended meanwhile, and one that stays does no harm, so a refusal is no failure.</summary>
+    /// <summary>The job may have ended meanwhile, and one that stays does no harm, so a refusal is no failure.</summary>
     public void Cancel(string job) => Run("scancel", [job]);
 
-    /// <summary>The user's defaults would hide jobs from squeue and scancel, make an array of the merge, or wait.</summary>
+    /// <summary>
+    /// Whether to drop a variable of the user's, as it would hide jobs from squeue and scancel, make an array of the merge, or
+    /// make sbatch wait.
+    /// </summary>
     private static bool Misleads(string program, string variable) => program == "sbatch"
         ? variable is "SBATCH_ARRAY_INX" or "SBATCH_WAIT"
         : variable == "SLURM_CLUSTERS" || variable.Split('_')[0] is "SQUEUE" or "SCANCEL";

@@ -2,7 +2,7 @@ namespace Mlmc.Slurm;
 
 /// <summary>The user's flags for sbatch, and what 'submit' must know of them.</summary>
 /// <param name="Words">What to pass on. --quiet is left out, since it would hide the job's id, and so is --wait.</param>
-/// <param name="Cluster">The cluster that they or the environment name, if any.</param>
+/// <param name="Cluster">The cluster that the flags or the environment name, if any.</param>
 /// <param name="Dependency">The value of the user's own --dependency, if any.</param>
 internal sealed record SbatchFlags(ImmutableArray<string> Words, string? Cluster, string? Dependency)
 {
@@ -28,7 +28,7 @@ internal sealed record SbatchFlags(ImmutableArray<string> Words, string? Cluster
     /// <summary>Whether to wait. Only the merge is waited for, or a failed task would keep it from being sent.</summary>
     public bool Waits { get; private init; }
 
-    /// <param name="words">As they were typed after --.</param>
+    /// <param name="words">The flags, as they were typed after --.</param>
     /// <param name="variable">Reads the environment.</param>
     /// <exception cref="InvalidInputException">They can't go to sbatch.</exception>
     public static SbatchFlags Read(IReadOnlyList<string> words, Func<string, string?> variable)

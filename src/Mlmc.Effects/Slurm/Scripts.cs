@@ -12,7 +12,9 @@ internal sealed record Script(string Name, string Text, string Log);
 /// <summary>A job's batch scripts. They have no #SBATCH lines, where a path can't be quoted, and never name a worker.</summary>
 /// <param name="Job">The absolute path of the job's directory.</param>
 /// <param name="Launcher">The words that start mlmc.</param>
-/// <param name="DotnetRoot">Where .NET is, if it takes the environment to find it. A site may export none.</param>
+/// <param name="DotnetRoot">
+/// Where .NET is, if only the environment says so. A site may not pass the environment to its nodes.
+/// </param>
 internal sealed partial record Scripts(string Job, ImmutableArray<string> Launcher, string? DotnetRoot)
 {
     public const string MergeName = "merge.sh";

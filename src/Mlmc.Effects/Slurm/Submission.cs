@@ -34,13 +34,18 @@ internal static partial class Submission
             ? shards.Order().GroupBy(shard => shard / limit * limit).Select(group => new JobArray(group.Key, [.. group.Chunk(1)]))
             : shards.Order().Chunk((shards.Count + room - 1) / room).Chunk(limit).Select(tasks => new JobArray(null, [.. tasks]));
 
-    /// <summary>After any end: with afterok, the merge of a failed array would wait for ever, and say nothing.</summary>
+    /// <summary>
+    /// A dependency on some jobs, however they end. With afterok, the merge of a failed array would wait for ever, and say
+    /// nothing.
+    /// </summary>
     /// <param name="jobs">What to wait for.</param>
     /// <param name="also">The user's own dependency, which a second flag would replace.</param>
     public static string? After(IReadOnlyList<string> jobs, string? also = null) =>
         jobs.Count == 0 ? null : $"afterany:{string.Join(':', jobs)}{(also is null ? "" : $",{also}")}";
 
-    /// <summary>From <c>sbatch --parsable</c>, which may add the cluster's name, and a site's wrapper lines of its own.</summary>
+    /// <summary>
+    /// The job's id in what <c>sbatch --parsable</c> prints. That may add the cluster's name, and a site's wrapper may add lines.
+    /// </summary>
     public static string? JobId(string printed) => printed.Split('\n').Select(line => line.Split(';')[0].Trim())
         .LastOrDefault(id => id.Length > 0 && id.All(char.IsAsciiDigit));
 

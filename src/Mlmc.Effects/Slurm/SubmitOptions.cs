@@ -6,7 +6,9 @@ public sealed record SubmitOptions
     /// <summary>Flags for sbatch, such as "--time=2:00:00". With "--wait", the call returns once the merge has ended.</summary>
     public IReadOnlyList<string> SbatchFlags { get; init; } = [];
 
-    /// <summary>The most jobs that you may have in the queue, of any kind. To fit, a task runs several shards.</summary>
+    /// <summary>
+    /// The most jobs that you may have in the queue, of any kind. To stay within it, a task may run several shards.
+    /// </summary>
     public int? MaxJobs { get; init; }
 
     /// <summary>The most tasks of this job that may run at once.</summary>
@@ -24,7 +26,7 @@ public sealed record SubmitOptions
     /// <summary>Told of a trouble that doesn't stop the submission.</summary>
     public Action<string>? Notice { get; init; }
 
-    /// <summary>Stops the call. What it has sent stays in the queue.</summary>
+    /// <summary>Stops the submission. What has been sent stays in the queue.</summary>
     public CancellationToken Cancellation { get; init; }
 
     /// <summary>What a submission would refuse in the limits and the launcher.</summary>

@@ -20,19 +20,19 @@ public sealed class BlockRequest
     /// <summary>A row for each scenario: its standard normals, or on a table its factors.</summary>
     public double[,] Scenarios { get; }
 
-    /// <summary>How many rows there are.</summary>
+    /// <summary>How many scenarios are asked for.</summary>
     public int Count => part.Rows;
 
     /// <summary>How many independent means each scenario is to get.</summary>
     public int Blocks => part.Request.Blocks;
 
-    /// <summary>How many paths each of those means is over. It may be 1.</summary>
+    /// <summary>How many paths each block's mean averages. It may be 1.</summary>
     public long BlockPaths => part.Request.Paths / Blocks;
 
-    /// <summary>A whole number below 2^53, from which all the paths must be drawn.</summary>
+    /// <summary>The seed from which all the paths must be drawn. It is a whole number below 2^53.</summary>
     public long Seed => part.Seed;
 
-    /// <summary>Its stand-in below 2^31, for a generator that takes no more.</summary>
+    /// <summary>A seed below 2^31, to use in place of <see cref="Seed"/> with a generator that takes no more.</summary>
     public int Seed32 => part.Seed32;
 
     /// <summary>On a table, the name of each row. Otherwise it is empty.</summary>
@@ -67,7 +67,7 @@ public sealed class BlockModel : Model
     /// <summary>Makes a model whose loss is the sum of several outputs.</summary>
     /// <param name="outerDimension">How many standard normals make a scenario.</param>
     /// <param name="means">Returns the mean losses by scenario, by block and then by output.</param>
-    /// <param name="outputs">Their names, in the same order.</param>
+    /// <param name="outputs">The outputs' names, in the order in which the function returns them.</param>
     /// <param name="name">What reports call the model.</param>
     /// <param name="maxPaths">The most paths in one call.</param>
     /// <exception cref="InvalidInputException">A count is not allowed, or a name is blank or repeated.</exception>
@@ -79,7 +79,9 @@ public sealed class BlockModel : Model
         long maxPaths = long.MaxValue) =>
         Checked(new(name, outerDimension, maxPaths) { Labels = new(ModelLabels.OfOutputs(outputs), []) }, means);
 
-    /// <summary>The same function on a table's rows, whose factors take the place of the normals.</summary>
+    /// <summary>
+    /// Makes a model that runs the same function on a table's rows, whose factors take the place of the normals.
+    /// </summary>
     /// <exception cref="InvalidInputException">The table has another number of factors than the outer dimension.</exception>
     public BlockModel OnTable(ScenarioTable table)
     {

@@ -30,7 +30,7 @@ internal static partial class CommandPrompt
     public static bool IsEcho(string line) => Prompt().IsMatch(line);
 
     /// <summary>
-    /// %NAME% is expanded even within quotes, so a quote follows each % and spoils the name. The % that ends 99.5% starts none.
+    /// %NAME% is expanded even within quotes, so a quote follows each % and spoils the name. A final %, as in 99.5%, is safe.
     /// </summary>
     private static string Word(string word) =>
         PlainWord().IsMatch(word) ? word : string.Join('%', InnerPercent().Split(word).Select(InQuotes));

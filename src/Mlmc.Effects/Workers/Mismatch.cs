@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Mlmc.Workers;
 
-/// <summary>Words a worker's failure as what was expected and what came.</summary>
+/// <summary>Describes a worker's failure as what was expected and what came.</summary>
 internal static class Mismatch
 {
     private const int ShortBytes = 120, LongestPrompt = 1024;

@@ -41,7 +41,7 @@ internal static class ProcessTree
         process.WaitForExit(TimeToDie);
     }
 
-    /// <summary>What Linux calls a pipe, at both of its ends. Elsewhere it is null.</summary>
+    /// <summary>The name that Linux gives a pipe, which is the same at both ends. On other systems it is null.</summary>
     public static string? NameOf(Stream pipe) =>
         OperatingSystem.IsLinux() && pipe is PipeStream { SafePipeHandle: var handle }
             ? LinkTarget($"/proc/self/fd/{handle.DangerousGetHandle()}")

@@ -3,7 +3,7 @@ using System.Text.Json;
 
 namespace Mlmc.Workers;
 
-/// <summary>Checks a worker's answer to a part, and stores its means.</summary>
+/// <summary>Checks a worker's reply to one part of a request, and stores its means.</summary>
 internal static class Reply
 {
     private const int MaxErrorBytes = 2000;
@@ -60,7 +60,7 @@ internal static class Reply
             return;
         }
 
-        // It can't be accepted: with as many rows as blocks, the same worker would be misread.
+        // A transposed matrix can't be accepted: with as many rows as blocks, the same worker would be misread.
         if (MeansMatrix.TryRead(rows, [blocks, part.Rows], (_, _, _) => { }))
         {
             throw Mismatch.Of(

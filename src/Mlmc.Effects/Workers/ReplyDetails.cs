@@ -11,7 +11,9 @@ internal static class ReplyDetails
     /// <summary>Each number may have been rounded to four digits or four decimals, as R's JSON writers do by default.</summary>
     private const double Rounding = 1e-3, LeastSize = 0.1;
 
-    /// <summary>The means rule, so whatever rounding leaves between them and their parts goes to the largest part.</summary>
+    /// <summary>
+    /// The means take precedence, so whatever rounding leaves between them and their parts goes to the largest part.
+    /// </summary>
     public static void ReadParts(Utf8JsonReader json, ReadOnlySpan<byte> text, WorkerRequest part, double[] numbers)
     {
         var (outputs, blocks) = (part.Labels.Outputs.Length, part.Request.Blocks);

@@ -8,7 +8,7 @@ internal sealed class RequestIds(int mostRemembered = 1 << 20)
     private readonly HashSet<int> taken = [];
     private int counter;
 
-    /// <summary>The preferred id if it is free. That one follows from the seed, so it is the same on any threads.</summary>
+    /// <summary>The preferred id if it is free. That id follows from the seed, so it is the same on any threads.</summary>
     public int Take(int preferred)
     {
         lock (gate)

@@ -51,7 +51,7 @@ internal sealed class Worker : IDisposable
             part.WriteTo(json, outerDimension);
         request.Write("\n"u8);
 
-        // Both at once: a worker that prints before it has read everything would otherwise block us both.
+        // Write and read at once: a worker that prints before it has read everything would otherwise block us both.
         var sent = writing.Run(TrySend);
         var line = reading.Run(output.Read);
         if (!Finishes(line, cancellation) || line.GetAwaiter().GetResult() is not { } reply)

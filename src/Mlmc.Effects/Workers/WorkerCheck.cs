@@ -9,7 +9,7 @@ namespace Mlmc.Workers;
 /// <summary>Tests a worker with a few small requests, once, when it is first needed. They count toward no result.</summary>
 internal sealed class WorkerCheck(IEngine source, ScenarioTable? table, ILogger? logger, CancellationToken cancellation)
 {
-    /// <summary>The larger rounds would be a large part of a smaller budget.</summary>
+    /// <summary>With a smaller budget, the check leaves out its larger rounds, which would take a large part of it.</summary>
     private const double LeastBudgetForMore = 1e5;
 
     private readonly Lock gate = new();

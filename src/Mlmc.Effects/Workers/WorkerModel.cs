@@ -49,15 +49,18 @@ public sealed class WorkerModel : Model
         return new(command, timeout ?? DefaultTimeout, Path.GetFullPath(directory ?? "."));
     }
 
-    /// <summary>The same worker, which is started again if it dies. The result has the bits of a run with no crash.</summary>
+    /// <summary>
+    /// Makes a copy of this model whose worker is started again if it dies. The result has the bits of a run with no crash.
+    /// </summary>
     /// <param name="retries">How many times one request may be repeated.</param>
-    /// <exception cref="InvalidInputException">It is not from 0 to 1,000.</exception>
+    /// <exception cref="InvalidInputException">The number of retries is not from 0 to 1,000.</exception>
     public WorkerModel WithRetries(int retries) => retries is >= 0 and <= MostRetries
         ? new(Command, Timeout, Directory) { Retries = retries, Table = Table }
         : throw new InvalidInputException(Fault.Of("worker-retries", retries, $"a whole number from 0 to {MostRetries}"));
 
     /// <summary>
-    /// The same worker, whose requests hold the factors and the names of a table's rows. It runs by <see cref="Method.Proxy"/>.
+    /// Makes a copy of this model whose requests hold the factors and the names of a table's rows. It runs by
+    /// <see cref="Method.Proxy"/>.
     /// </summary>
     public WorkerModel OnTable(ScenarioTable table) =>
         new(Command, Timeout, Directory) { Retries = Retries, Table = table ?? throw new ArgumentNullException(nameof(table)) };

@@ -15,7 +15,7 @@ internal sealed class WorkerPool(WorkerModel model, int size, ILogger? logger) :
     private Greeting? firstGreeting;
     private bool killed;
 
-    /// <summary>What every worker said. It is known once one has been lent.</summary>
+    /// <summary>The greeting, which every worker must share. It is known once a worker has been lent.</summary>
     public Greeting Greeting => firstGreeting!;
 
     /// <summary>

@@ -15,10 +15,10 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
 
     private const ulong SeedMask = (1UL << 53) - 1;
 
-    /// <summary>For generators that take no more than 31 bits.</summary>
+    /// <summary>The seed for generators that take no more than 31 bits.</summary>
     public int Seed32 => (int)(Seed & int.MaxValue);
 
-    /// <summary>It comes from the seed, unless <see cref="RequestIds"/> has given that one out already.</summary>
+    /// <summary>The id comes from the seed, unless <see cref="RequestIds"/> has given that id out already.</summary>
     public int Id { get; init; } = (int)(Seed & int.MaxValue);
 
     /// <summary>What its reply must have besides the means.</summary>
@@ -46,7 +46,7 @@ internal sealed record WorkerRequest(InnerRequest Request, int FirstRow, int Row
             };
     }
 
-    /// <summary>In a reply: each block's mean and its parts, and the factors.</summary>
+    /// <summary>How many numbers a reply has for each row: each block's mean and its parts, and the factors.</summary>
     public static int NumbersInRow(InnerRequest request, ModelLabels labels) =>
         ((1 + labels.Outputs.Length) * request.Blocks) + labels.Factors.Length;
 

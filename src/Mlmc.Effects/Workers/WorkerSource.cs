@@ -74,10 +74,8 @@ internal sealed class WorkerSource : IEngine
     public double[] Means(InnerRequest request, CancellationToken cancellation) =>
         Answer(request, cancellation)[..(request.Blocks * request.Scenarios)];
 
-    /// <summary>The next request goes to a new process. None may be under way.</summary>
     public void Restart() => pool.Renew(run);
 
-    /// <summary>Lets new workers start after a failure. No request may be under way.</summary>
     public void Recover()
     {
         pool.Dispose();
