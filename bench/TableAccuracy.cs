@@ -13,38 +13,36 @@ internal static class TableAccuracy
 
     private static readonly Row[] Rows =
     [
-        new("insurer", 4.2e5), new("insurer", 4.5e5, ExpectedShortfall(0.99)), new("insurer", 1.6e5) { Share = 1, Rounds = 3 },
-        new("insurer", 2.9e6, ValueAtRisk(0.7)) { Size = 20_000 },
-        new("insurer", 6e5, Var, ExpectedShortfall(0.995), ValueAtRisk(0.99), ValueAtRisk(0.9)),
-        new("insurer", 9.9e4) { Goal = Goal.Budget(1e5), Rounds = 3 },
-        new("insurer", 1e7) { Goal = Goal.Rmse(0.35), Size = 10_000 },
-        new("insurer-good-proxy", 3.7e5), new("insurer-bad-proxy", 4.4e5), new("vendor", 4.1e5),
-        new("vendor", 3.4e6, ExpectedShortfall(0.7), ExpectedShortfall(0.98)),
-        new("vendor", 2.4e5, ExpectedShortfall(0.995)) { Share = 0.3, Rounds = 3, Size = 20_000 },
-        new("vendor", 5e5, ExpectedShortfall(0.99)) { Goal = Goal.Budget(5e5) },
-        new("book", 3.9e5), new("regions", 1.9e5), new("factors50", 6e4) { Size = 20_000 },
-        new("specks-low", 1.1e6) { Goal = Goal.Rmse(0.01), Rounds = 3 },
-        new("specks-low", 1.1e6) { Goal = Goal.Rmse(0.01), Rounds = 3, Size = 200_000 },
-        new("jumps", 2.4e5) { Size = 20_000 }, new("corner", 2.3e5) { Size = 20_000 }, new("specks", 6.2e4) { Size = 20_000 },
-        new("misfit3", 4.3e6) { Size = 20_000 }, new("uneven-noise", 1.3e5, ExpectedShortfall(0.99)) { Size = 20_000 },
-        new("cap2.4", 6.3e5) { Goal = Goal.Rmse(0.03), Size = 20_000 },
-        new("cap2.62", 1e5) { Goal = Goal.Rmse(0.02), Size = 20_000 },
-
-        // The reference has none of these.
-        new("insurer", null, ValueAtRisk(0.005)) { Size = 20_000 }, new("insurer", null, Exceedance(120)) { Size = 20_000 },
-        new("insurer", null, Cdf(10), Excess(100)) { Size = 20_000 }, new("vendor", null, ExpectedShortfall(0.3)) { Size = 5000 },
-        new("insurer", null) { Tau = 100 }, new("insurer", null) { Size = 2000 }, new("vendor", null) { Size = 2000 },
-        new("cap2.4", null) { Size = 20_000, UnitIsOwnGoal = true },
-        new("idle-factors", null, ValueAtRisk(0.99)) { Size = 2000 },
-        new("idle-factors", null, ExpectedShortfall(0.99)) { Size = 2000 },
-        new("idle-factors-noisy", null, ValueAtRisk(0.99)) { Size = 2000 },
-        new("weak-factors", null, ValueAtRisk(0.99)) { Size = 5000 },
+        new("insurer"), new("insurer", ExpectedShortfall(0.99)), new("insurer") { Share = 1, Rounds = 3 },
+        new("insurer", ValueAtRisk(0.7)) { Size = 20_000 },
+        new("insurer", Var, ExpectedShortfall(0.995), ValueAtRisk(0.99), ValueAtRisk(0.9)),
+        new("insurer") { Goal = Goal.Budget(1e5), Rounds = 3 },
+        new("insurer") { Goal = Goal.Rmse(0.35), Size = 10_000 },
+        new("insurer-good-proxy"), new("insurer-bad-proxy"), new("vendor"),
+        new("vendor", ExpectedShortfall(0.7), ExpectedShortfall(0.98)),
+        new("vendor", ExpectedShortfall(0.995)) { Share = 0.3, Rounds = 3, Size = 20_000 },
+        new("vendor", ExpectedShortfall(0.99)) { Goal = Goal.Budget(5e5) },
+        new("book"), new("regions"), new("factors50") { Size = 20_000 },
+        new("specks-low") { Goal = Goal.Rmse(0.01), Rounds = 3 },
+        new("specks-low") { Goal = Goal.Rmse(0.01), Rounds = 3, Size = 200_000 },
+        new("jumps") { Size = 20_000 }, new("corner") { Size = 20_000 }, new("specks") { Size = 20_000 },
+        new("misfit3") { Size = 20_000 }, new("uneven-noise", ExpectedShortfall(0.99)) { Size = 20_000 },
+        new("cap2.4") { Goal = Goal.Rmse(0.03), Size = 20_000 },
+        new("cap2.62") { Goal = Goal.Rmse(0.02), Size = 20_000 },
+        new("insurer", ValueAtRisk(0.005)) { Size = 20_000 }, new("insurer", Exceedance(120)) { Size = 20_000 },
+        new("insurer", Cdf(10), Excess(100)) { Size = 20_000 }, new("vendor", ExpectedShortfall(0.3)) { Size = 5000 },
+        new("insurer") { Tau = 100 }, new("insurer") { Size = 2000 }, new("vendor") { Size = 2000 },
+        new("cap2.4") { Size = 20_000, UnitIsOwnGoal = true },
+        new("idle-factors", ValueAtRisk(0.99)) { Size = 2000 },
+        new("idle-factors", ExpectedShortfall(0.99)) { Size = 2000 },
+        new("idle-factors-noisy", ValueAtRisk(0.99)) { Size = 2000 },
+        new("weak-factors", ValueAtRisk(0.99)) { Size = 5000 },
         .. from sampling in new[] { TableSampling.Mixed, TableSampling.Shifted, TableSampling.Reduced }
            from row in new Row[]
            {
-               new("insurer", null), new("insurer", null, ExpectedShortfall(0.99), Exceedance(120)), new("vendor", null),
-               new("book", null) { Goal = Goal.Budget(2e5), Rounds = 3 }, new("specks", null),
-               new("uneven-noise", null, ExpectedShortfall(0.99)),
+               new("insurer"), new("insurer", ExpectedShortfall(0.99), Exceedance(120)), new("vendor"),
+               new("book") { Goal = Goal.Budget(2e5), Rounds = 3 }, new("specks"),
+               new("uneven-noise", ExpectedShortfall(0.99)),
            }
            select row with { Size = 5000, Sampling = sampling },
     ];
@@ -52,8 +50,8 @@ internal static class TableAccuracy
     public static void Print(int replications, string filter)
     {
         Console.WriteLine(
-            "| Model | Target | Cost | Cost / reference | RMSE | Bias | Half-width | Coverage | Warned | Wrong, unwarned |\n" +
-            "|---|---|---|---|---|---|---|---|---|---|");
+            "| Model | Target | Cost | RMSE | Bias | Half-width | Coverage | Warned | Wrong, unwarned |\n" +
+            "|---|---|---|---|---|---|---|---|---|");
         foreach (var row in Rows.Where(row => Regex.IsMatch($"{row} {row.Targets[0]}", filter)))
         {
             var runs = Replications.Of(replications, seed => Run(row, seed));
@@ -62,8 +60,8 @@ internal static class TableAccuracy
                 var (scores, cost) = (Array.ConvertAll(runs, run => run.Scores[at]), runs.Average(run => run.Cost));
                 string Share(Func<Score, bool> counts) => $"{scores.Average(one => counts(one) ? 1.0 : 0):0%}";
                 Console.WriteLine(
-                    (at == 0 ? $"| {row} | {target} | {cost:0.0e0} | {cost / row.ReferenceCost:0.00} "
-                        : $"| the same run | {target} | | ") +
+                    (at == 0 ? $"| {row} | {target} | {cost:0.0e0} "
+                        : $"| the same run | {target} | ") +
                     $"| {Math.Sqrt(scores.Average(one => one.Miss * one.Miss)):0.00} " +
                     $"| {scores.Average(one => one.Miss):+0.00;-0.00;0.00} " +
                     $"| {scores.Average(one => one.Reach):0.00} | {Share(one => one.Covers)} | {Share(one => one.IsWarned)} " +
@@ -115,9 +113,8 @@ internal static class TableAccuracy
     private sealed record Score(double Miss, double Reach, bool Covers, bool IsWarned);
 
     /// <param name="Model">Its name.</param>
-    /// <param name="ReferenceCost">What the method's first implementation, in NumPy, spent.</param>
     /// <param name="Given">The targets. The default is the 99.5% VaR.</param>
-    private sealed record Row(string Model, double? ReferenceCost, params Target[] Given)
+    private sealed record Row(string Model, params Target[] Given)
     {
         public Target[] Targets => Given.Length > 0 ? Given : [Var];
 

@@ -23,17 +23,19 @@ def programs_in(page):
     return re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
-def test_the_readmes_example_covers_the_exact_answer():
-    names = {}
-    exec(programs_in("README.md")[0], names)
-    found = names["result"].estimates[0]
-    assert found.low < 25.4792 < found.high < found.low + 0.5
-
-
-def test_the_guide_runs_from_top_to_bottom(tmp_path, monkeypatch):
+def test_the_guide_runs_from_top_to_bottom_and_covers_the_exact_answer(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(programs_in("docs/python.md")), {})
+    names = {}
+    exec("\n".join(programs_in("docs/guides/python.md")), names)
+    assert names["first"].low < 25.4792 < names["first"].high < names["first"].low + 0.5
     assert "<svg" in (tmp_path / "annuity.html").read_text(encoding="utf-8")
+
+
+def test_the_references_programs_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("\n".join(programs_in("docs/reference/python.md")), names)
+    assert names["batch"].result.rounds == 3
 
 
 def test_a_seed_gives_the_same_result_on_any_threads():
@@ -132,7 +134,7 @@ def test_a_function_that_fails_only_far_out_still_gets_its_answer():
         (lambda outer, paths, rng: outer[:, 0], mlmc.InvalidInput, r"shape \(\d+,\), and must return \(\d+, \d+\)"),
         (lambda outer, paths, rng: "text", mlmc.InvalidInput, "must be an array of numbers"),
         (lambda outer, paths, rng: np.full((len(outer), paths), np.nan), mlmc.RunFailed, "returned NaN"),
-        (lambda outer, paths, rng: outer + rng.standard_normal(paths), mlmc.RunFailed, "for every scenario"),
+        (lambda outer, paths, rng: outer + rng.standard_normal(paths), mlmc.RunFailed, r"wrong result\. Its paths repeat"),
         (lambda outer, paths, rng: gaussian(outer, paths, np.random.default_rng(1)), mlmc.RunFailed, "new numbers from rng"),
     ],
 )

@@ -20,7 +20,7 @@ public static class Decisions
     public static Result ValueOfInformation(this Model model, Goal? goal = null, long? seed = null, RunOptions? options = null)
     {
         Runs.Checked(model, [Target.Mean], goal, options ??= new());
-        var probe = InformationValue.Look(goal, options.Tau);
+        var probe = InformationValue.Probe(goal, options.Tau);
         int[] ranked;
         using (var sampler = ModelSampler.Open(model, options))
         {

@@ -19,7 +19,10 @@ from ._flags import with_keywords
 _BAD_INPUT, _INTERRUPTED = 2, 130
 _REQUEST, _MESSAGE, _REPORT = b"\x1e", "mlmc: ", "The report is "
 _RAISED = "the function raised an exception"
-_UNSOUND = "A function must draw new numbers from rng for every scenario and every path."
+_UNSOUND = "would give a wrong result. "
+
+# The command's remedies for faults of seeding speak of requests and blocks, which a function never sees.
+_REPEATS = "Its paths repeat the same random numbers. It must draw new numbers from rng for every scenario and every path."
 
 # A job gets 20 seconds for its last save.
 _SECONDS_TO_STOP = 25
@@ -97,8 +100,10 @@ class _Conversation:
             raise InvalidInput(with_keywords(message))
         if self._raised and _RAISED in message:
             raise self._raised
-        advice = f" {_UNSOUND}" if self._engines and "would give a wrong result" in message else ""
-        raise RunFailed((message or f"The command ended with code {code}.") + advice)
+        subject, _, defects = message.partition(_UNSOUND)
+        if self._engines and "seed" in defects.lower():
+            raise RunFailed(subject + _UNSOUND + _REPEATS)
+        raise RunFailed(message or f"The command ended with code {code}.")
 
     def _read(self, stream: IO[bytes], is_log: bool) -> None:
         with stream:

@@ -12,13 +12,15 @@ internal static class BatchCommand
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private static readonly Option Job = Flag.Single("--job", "DIR", "A new directory, which keeps the batch and its orders. Required.");
+    private static readonly Option Job =
+        Flag.Single("--job", "DIR", "A new directory, which keeps the batch and its orders. Required.");
     private static readonly Option Tau =
         Flag.Single("--tau", "T", "How many inner paths take as long as loading one scenario. The default is 0.");
     private static readonly Option MoreRounds = Flag.Single("--rounds", "N", "How many more rounds to order. The default is 1.");
 
     private static readonly Option Variants =
-        Flag.Single("--variants", "A,B", "The names of model versions to compare, with the base first. Each has a column of results.");
+        Flag.Single(
+            "--variants", "A,B", "The names of model versions to compare, with the base first. Each has a column of results.");
     private static readonly Option SharedPaths =
         Flag.Single("--shared-paths", "N", "The engine uses one fixed set of N inner paths for all scenarios.");
 

@@ -36,7 +36,9 @@ internal static class Cli
         }
     }
 
-    /// <summary>Reports the interruption of a command that didn't stop in time, and shows the cursor that its bar may have hidden.</summary>
+    /// <summary>
+    /// Reports the interruption of a command that didn't stop in time, and shows the cursor that its bar may have hidden.
+    /// </summary>
     public static void Abandon(Terminal terminal)
     {
         if (terminal.Animates) ProgressDisplay.ShowCursor(terminal);

@@ -8,7 +8,8 @@ internal static class CompareCommand
     private static readonly Option Against =
         Flag.Repeated("--against", "NAME=VALUE,...", "Compare with the built-in model under these parameters. Can be repeated.");
     private static readonly Option Sensitivity =
-        Flag.Repeated("--sensitivity", "NAME", "Estimate the derivative in this parameter of the built-in model. Can be repeated.");
+        Flag.Repeated(
+            "--sensitivity", "NAME", "Estimate the derivative in this parameter of the built-in model. Can be repeated.");
     private static readonly Option Rmse =
         Flag.Single("--rmse", "E", "The error to reach in each change, such as 0.05 or 1%. The default is about 2%.");
 

@@ -9,13 +9,15 @@ internal static class EstimateCommand
 
     private static readonly Argument<string[]> Files = new("FILE")
     {
-        Description = "A text, xlsx, Parquet or .npy file, or - for standard input. With several, each has twice the paths of the last.",
+        Description =
+            "A text, xlsx, Parquet or .npy file, or - for standard input. With several, each has twice the paths of the last.",
         Arity = ArgumentArity.ZeroOrMore,
     };
 
     private static readonly Option Rmse =
         Flag.Single("--rmse", "E", "Also say how large a run would reach this error, such as 5 or 0.5%.");
-    private static readonly Option Tau = Flag.Single("--tau", "T", "With --rmse: how many inner paths take as long as one scenario. The default is 0.");
+    private static readonly Option Tau =
+        Flag.Single("--tau", "T", "With --rmse: how many inner paths take as long as one scenario. The default is 0.");
 
     public static Verb Verb => new(
         "estimate",

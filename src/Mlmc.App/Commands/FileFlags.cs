@@ -8,12 +8,15 @@ internal static class FileFlags
     private static readonly Option ScenarioColumn =
         Flag.Single("--scenario-column", "NAME", "The column of the scenarios' names, or none. The default is scenario.");
     private static readonly Option IgnoreColumns = Flag.Repeated("--ignore-columns", "A,B", "Columns of the file to ignore.");
-    private static readonly Option Where = Flag.Repeated("--where", "COLUMN=VALUE", "Read only the rows that have this value in this column. Can be repeated.");
+    private static readonly Option Where =
+        Flag.Repeated("--where", "COLUMN=VALUE", "Read only the rows that have this value in this column. Can be repeated.");
     private static readonly Option Scenarios =
         Flag.Single("--scenarios", "J", "How many scenarios the file must have. Gaps in their numbers are then accepted.");
-    private static readonly Option SkipFooter = Flag.Single("--skip-footer", "N", "Ignore the file's last N rows that aren't empty, such as notes.");
+    private static readonly Option SkipFooter =
+        Flag.Single("--skip-footer", "N", "Ignore the file's last N rows that aren't empty, such as notes.");
     private static readonly Option AcceptValue =
-        Flag.Repeated("--accept-value", "V", "Accept V as a real value, though it looks like a code for failure. Can be repeated.");
+        Flag.Repeated(
+            "--accept-value", "V", "Accept V as a real value, though it looks like a code for failure. Can be repeated.");
     private static readonly Option HiddenRows =
         Flag.Single("--hidden-rows", "keep|drop", "What to do with a workbook's hidden or filtered rows.");
     private static readonly Option Sheet = Flag.Single("--sheet", "NAME", "The sheet of a workbook to read.");

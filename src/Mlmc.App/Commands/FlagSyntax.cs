@@ -9,7 +9,9 @@ internal static partial class FlagSyntax
     /// <summary>A flag without the value that = or : may join to it.</summary>
     public static string NameOf(string word) => word.Split('=', ':')[0];
 
-    /// <summary>The message for a flag that lacks its value, or null. The parser would take the next flag as that value.</summary>
+    /// <summary>
+    /// The message for a flag that lacks its value, or null. The parser would take the next flag as that value.
+    /// </summary>
     public static string? MissingValue(Command command, string[] words)
     {
         // The words after -- are not ours.

@@ -5,15 +5,22 @@ namespace Mlmc.Commands;
 /// <summary>How to read results that another program wrote.</summary>
 internal static class FormatFlags
 {
-    private static readonly Option Values = Flag.Single("--values", "losses|own-funds", "Whether the values are losses or own funds. Required, except after a batch's first results.");
+    private static readonly Option Values = Flag.Single("--values", "losses|own-funds",
+        "Whether the values are losses or own funds. Required, except after a batch's first results.");
     private static readonly Option Base =
-        Flag.Single("--base", "X|A=X,B=Y", "With own funds: today's own funds, in total or for each output. Loss = base - discount * value.");
-    private static readonly Option OutputColumns = Flag.Single("--output-columns", "A,B", "The columns that add up to the value, such as lines of business.");
-    private static readonly Option Discount = Flag.Single("--discount", "X", "With own funds: the factor that discounts them to today. The default is 1.");
-    private static readonly Option<bool> Wide = Flag.Switch("--wide", "The file has a row for each scenario, and a column for each path.");
+        Flag.Single("--base", "X|A=X,B=Y",
+            "With own funds: today's own funds, in total or for each output. Loss = base - discount * value.");
+    private static readonly Option OutputColumns =
+        Flag.Single("--output-columns", "A,B", "The columns that add up to the value, such as lines of business.");
+    private static readonly Option Discount =
+        Flag.Single("--discount", "X", "With own funds: the factor that discounts them to today. The default is 1.");
+    private static readonly Option<bool> Wide =
+        Flag.Switch("--wide", "The file has a row for each scenario, and a column for each path.");
     private static readonly Option PathColumn =
-        Flag.Single("--path-column", "NAME", "The column of the paths' numbers, or none to take them in the file's order. The default is path.");
-    private static readonly Option ValueColumn = Flag.Single("--value-column", "NAME", "The column of the values. The default is value.");
+        Flag.Single("--path-column", "NAME",
+            "The column of the paths' numbers, or none to take them in the file's order. The default is path.");
+    private static readonly Option ValueColumn =
+        Flag.Single("--value-column", "NAME", "The column of the values. The default is value.");
     private static readonly Option WeightColumn =
         Flag.Single("--weight-column", "NAME", "The column of the scenarios' probabilities. They are scaled to add up to 1.");
     private static readonly Option PathsPerValue =

@@ -6,7 +6,8 @@ namespace Mlmc.Commands;
 internal static class JobFlags
 {
     public static readonly Option Job =
-        Flag.Single("--job", "DIR", "Save the work in DIR. The same command resumes it, and one with a smaller error refines it.");
+        Flag.Single(
+            "--job", "DIR", "Save the work in DIR. The same command resumes it, and one with a smaller error refines it.");
     public static readonly Option Shards = Flag.Single("--shards", "N", "How many shards to cut the work into. Required.");
     public static readonly Option SaveEvery =
         Flag.Single("--save-every", "SECONDS", "With --job: how often the work is saved. The default is 4.");

@@ -5,7 +5,8 @@ namespace Mlmc.Commands;
 /// <summary>mlmc merge.</summary>
 internal static class MergeCommand
 {
-    private static readonly Option<bool> Save = Flag.Switch("--save", "Also save the JSON in the job's directory, as result.json.");
+    private static readonly Option<bool> Save =
+        Flag.Switch("--save", "Also save the JSON in the job's directory, as result.json.");
 
     public static Verb Verb => new(
         "merge",

@@ -14,7 +14,8 @@ internal sealed record Subject(Model Model, BuiltInModel? BuiltIn)
 /// <summary>Which model to run: a built-in one, or the user's worker.</summary>
 internal static class ModelFlags
 {
-    public static readonly Option Set = Flag.Repeated("--set", "NAME=VALUE", "Change a parameter of the built-in model. Can be repeated.");
+    public static readonly Option Set =
+        Flag.Repeated("--set", "NAME=VALUE", "Change a parameter of the built-in model. Can be repeated.");
 
     private static readonly Argument<string> Name = new("MODEL")
     {

@@ -13,7 +13,8 @@ internal sealed class Output(Terminal terminal, bool json, string? folder, Repor
     /// <summary>For commands that draw nothing, and so have no steps to log.</summary>
     public static readonly Option<bool> Verbose = Flag.Switch("--verbose", "Also show the plan, or a batch's rounds.");
 
-    private static readonly Option Title = Flag.Single("--title", "TEXT", "A title for the result, such as the entity and the year.");
+    private static readonly Option Title =
+        Flag.Single("--title", "TEXT", "A title for the result, such as the entity and the year.");
     private static readonly Option Unit =
         Flag.Single("--unit", "TEXT", "The unit of the loss, such as 'EUR m'. It is only a label.");
 

@@ -4,7 +4,8 @@ namespace Mlmc.Commands;
 internal static class PlanCommand
 {
     public static Verb Verb => new(
-        "plan", "For the paper's methods: turn constants and a goal into a plan, without sampling.", [.. PlanFlags.All, Output.Json], Run);
+        "plan", "For the paper's methods: turn constants and a goal into a plan, without sampling.",
+        [.. PlanFlags.All, Output.Json], Run);
 
     private static void Run(Arguments arguments, Terminal terminal)
     {

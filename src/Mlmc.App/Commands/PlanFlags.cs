@@ -10,19 +10,25 @@ internal static class PlanFlags
     public static readonly Option Budget =
         Flag.Single("--budget", "C", "The most inner paths to spend in all. With no --rmse, all are spent.");
     public static readonly Option Method =
-        Flag.Single("--method", "auto|tail|ml2r|mlmc|nested|proxy", "The method. The default, auto, takes the cheapest that is safe.");
+        Flag.Single(
+            "--method", "auto|tail|ml2r|mlmc|nested|proxy", "The method. The default, auto, takes the cheapest that is safe.");
     public static readonly Option Tau =
         Flag.Single("--tau", "T", "How many inner paths take as long as one scenario, or auto to time it. The default is 0.");
 
     private static readonly Option Planner =
-        Flag.Single("--planner", "optimized|closed-form|cardano", "For the paper's methods: how they are planned. The default is optimized.");
-    public static readonly Option KMin = Flag.Single("--k-min", "K", "For the closed-form planner: the least number of paths, K_min. The default is 10.");
+        Flag.Single("--planner", "optimized|closed-form|cardano",
+            "For the paper's methods: how they are planned. The default is optimized.");
+    public static readonly Option KMin =
+        Flag.Single("--k-min", "K", "For the closed-form planner: the least number of paths, K_min. The default is 10.");
     public static readonly Option Differences =
-        Flag.Single("--differences", "antithetic|standard", "For the paper's methods: how levels are coupled. The default is antithetic.");
+        Flag.Single("--differences", "antithetic|standard",
+            "For the paper's methods: how levels are coupled. The default is antithetic.");
     public static readonly Option Inner =
-        Flag.Single("--inner", "auto|random|sobol", "How inner paths are drawn. The default, auto, takes Sobol points where they help.");
+        Flag.Single(
+            "--inner", "auto|random|sobol", "How inner paths are drawn. The default, auto, takes Sobol points where they help.");
     public static readonly Option Region =
-        Flag.Repeated("--region", "Z1,Z2", "Also sample around these outer draws, which you know to give a large loss. Can be repeated.");
+        Flag.Repeated(
+            "--region", "Z1,Z2", "Also sample around these outer draws, which you know to give a large loss. Can be repeated.");
     private static readonly Option C1 =
         Flag.Single("--c1", "X", "For the paper's methods: the bias constant. With --v1 and --sigma2, no pilot is needed.");
     private static readonly Option V1 = Flag.Single("--v1", "X", "With --c1: the constant of the differences' variance.");

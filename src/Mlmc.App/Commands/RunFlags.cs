@@ -12,7 +12,8 @@ internal static class RunFlags
         Flag.Single("--seed", "S", "The random seed. The same seed gives the same result. By default a fresh one is drawn.");
     public static readonly Option Threads =
         Flag.Single("--threads", "N", "The number of threads or worker processes. It never changes the result.");
-    public static readonly Option<bool> Verbose = Flag.Switch("--verbose", "Also show the plan, and log each step to standard error.");
+    public static readonly Option<bool> Verbose =
+        Flag.Switch("--verbose", "Also show the plan, and log each step to standard error.");
 
     public static Option[] All => [Seed, Threads, Verbose];
 

@@ -16,7 +16,8 @@ internal static class TargetFlags
 
     private static readonly Dictionary<Option, Func<double, Target>> Kinds = new()
     {
-        [Flag.Repeated("--var", "P", "Estimate the value at risk at level P, such as 0.995 or 99.5%. Every target can be repeated.")] =
+        [Flag.Repeated(
+            "--var", "P", "Estimate the value at risk at level P, such as 0.995 or 99.5%. Every target can be repeated.")] =
             Target.ValueAtRisk,
         [Flag.Repeated("--es", "P", "Estimate the expected shortfall at level P.")] = Target.ExpectedShortfall,
         [Flag.Repeated("--cdf", "U", "Estimate the probability that the loss is at most U.")] = Target.Cdf,

@@ -5,7 +5,8 @@ namespace Mlmc.Commands;
 /// <summary>The user's worker, with its timeout and its retries.</summary>
 internal static class WorkerFlags
 {
-    public static readonly Option Command = Flag.Single("--worker", "COMMAND", "Use your own program as the model. It reads scenarios and writes losses, as lines of JSON.");
+    public static readonly Option Command = Flag.Single(
+        "--worker", "COMMAND", "Use your own program as the model. It reads scenarios and writes losses, as lines of JSON.");
 
     public static readonly Option Against =
         Flag.Repeated("--against-worker", "COMMAND", "Compare with this other version of your worker. Can be repeated.");

@@ -103,8 +103,8 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
                 "A change is the variant's figure less the base's.",
                 result.Changes.All(one => one.IsPaired)
                     ? "Both ran on the same paths, so most of their errors cancel."
-                    : "A change that isn't paired is the difference of two estimates, and so is far less precise. Pairing needs " +
-                      "the last round, a VaR or an ES, and enough budget.",
+                    : "A change that isn't paired is the difference of two estimates, and so is far less precise. " +
+                      "Pairing needs the last round, a VaR or an ES, and enough budget.",
             ],
         }.Trimmed();
     }

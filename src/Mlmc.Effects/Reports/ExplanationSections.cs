@@ -49,7 +49,7 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
 
     private ImmutableArray<string> UndividedBaseNotes() =>
     [
-        "These figures are not losses. One base was given for all the outputs, so each is minus an output's discounted own funds.",
+        "One base was given for all the outputs, so these are not losses: each is minus an output's discounted own funds.",
         "To get each output's loss and its share, give today's own funds for each: --base " +
         string.Join(',', AtLevels.First(HasUndividedBase).Contributions[..^1].Select(one => $"{one.Name}=X")),
     ];
@@ -78,7 +78,7 @@ internal sealed class ExplanationSections(Result result, Presentation presentati
         return rows is [] ? null : new Section(ContributionsName, presentation.InUnit("Contributions"), [.. columns], [.. rows])
         {
             Notes = AtLevels.Any(HasUndividedBase) ? UndividedBaseNotes() :
-                ["A contribution is an output's mean loss in the scenarios at the VaR, or beyond it for an ES. They add up to the total."],
+                ["A contribution is an output's mean loss at the VaR, or beyond it for an ES. They add up to the total."],
         }.Trimmed();
     }
 

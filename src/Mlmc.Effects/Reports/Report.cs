@@ -28,7 +28,9 @@ public sealed class Report
         return new(FindingsOf(result, OriginOf(result.Model, result.Seed, options), options), options);
     }
 
-    /// <summary>The report on the result of <see cref="Job.Merge()"/>, with the parameters and exact values of the job's model.</summary>
+    /// <summary>
+    /// The report on the result of <see cref="Job.Merge()"/>, with the parameters and exact values of the job's model.
+    /// </summary>
     /// <exception cref="InvalidInputException">A further target is not allowed.</exception>
     public static Report Of(Job job, Result merged, ReportOptions? options = null)
     {

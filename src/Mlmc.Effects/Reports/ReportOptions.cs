@@ -16,7 +16,8 @@ public sealed record ReportOptions
     public bool Distribution { get; init; }
 
     /// <summary>
-    /// Whether a result's text shows its plan, as a written report always does. Otherwise it does so only for the paper's methods.
+    /// Whether a result's text shows its plan, as a written report always does. Otherwise it does so only for the paper's
+    /// methods.
     /// </summary>
     public bool Verbose { get; init; }
 

@@ -30,11 +30,23 @@ internal sealed class RunSections(Result result, Origin origin)
         ];
     }
 
-    private string? Work() => !IsSampled ? null :
-        $"It took {TableCell.Count(result.InnerSamples)} inner paths{origin.InSeconds(" and")}" +
-        (Plan.Tau > 0 ? $" With the scenarios, that is a cost of {TableCell.Count(result.Cost)}." : "") +
-        (result.ResumedInnerSamples > 0 ? $" Of those paths, {TableCell.Count(result.ResumedInnerSamples)} were read from the job." : "") +
-        (result.Goal?.Error is { } error ? $" The goal was an error of {TableCell.Of(error)} in the {result.Estimates[0].Target}." : "");
+    private string? Work()
+    {
+        // A batch's time was spent in the user's engine, and not in this command.
+        var ending = result.OnTable is null ? origin.InSeconds(" and") : ".";
+        var (resumed, first) = (result.ResumedInnerSamples, result.Estimates[0].Target);
+
+        // A comparison's own goal is for its changes, and the result holds only the base's.
+        var goal = result.Changes.IsEmpty && result.Sensitivities.IsEmpty ? result.Goal?.Error : null;
+        string?[] sentences =
+        [
+            $"It took {TableCell.Count(result.InnerSamples)} inner paths{ending}",
+            Plan.Tau > 0 ? $"With the scenarios, that is a cost of {TableCell.Count(result.Cost)}." : null,
+            resumed > 0 ? $"Of those paths, {TableCell.Count(resumed)} were read from the job." : null,
+            goal is { } error ? $"The goal was an error of {TableCell.Of(error)} in the {first}." : null,
+        ];
+        return IsSampled ? string.Join(' ', sentences.OfType<string>()) : null;
+    }
 
     private string? NoNextPlan() => result.NextError is not null && result.NextPlan is null
         ? "No next run can be planned: that needs two or more values for each scenario, and a goal within reach."

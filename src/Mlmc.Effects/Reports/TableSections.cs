@@ -12,12 +12,11 @@ internal static class TableSections
         $"{table.Name} has {TableCell.Count(table.Rows)} rows, " +
         $"{(table.Weights is null ? "which are taken as equally likely" : "each with its own probability")}, and " +
         $"{table.Factors.Length} factor{(table.Factors.Length == 1 ? "" : "s")}" +
-        (table.Description == "" ? "." : $": {table.Description}.");
+        (table.Description == "" ? "." : $". How it was read: {table.Description}.");
 
     public static IEnumerable<string> Notes(Result result) =>
     [
-        "The interval is for this table's own answer. Another table of the same size would give another answer, " +
-        "and the table error is the standard error of that.",
+        "The interval is for this table. The table error says how much the answer would vary between tables of this size.",
         .. from size in new[] { result.State.Setup.SharedPaths }.OfType<int>()
            select $"The set error comes from the engine's one set of {TableCell.Count(size)} paths, and is in the interval.",
         .. from one in result.Estimates.DistinctBy(one => one.Target)

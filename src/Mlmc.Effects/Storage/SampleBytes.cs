@@ -8,7 +8,9 @@ using Mlmc.Tallies;
 
 namespace Mlmc.Storage;
 
-/// <summary>Samples and their summaries, as a job stores them. The order of the fields is format 1: see docs/jobs.md.</summary>
+/// <summary>
+/// Samples and their summaries, as a job stores them. The order of the fields is format 1: see docs/formats.md.
+/// </summary>
 internal static class SampleBytes
 {
     public static void Write(this Packer to, Tally tally)

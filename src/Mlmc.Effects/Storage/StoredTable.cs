@@ -94,12 +94,14 @@ internal static class StoredTable
 
     private static Func<int, string> LinesIn(Func<string, Unpacker> open)
     {
-        var (file, lines) = (-1, Array.Empty<ReadOnlyMemory<byte>>());
+        // One reference holds the file's number and its lines, so that two threads can't mix them up.
+        Tuple<int, ReadOnlyMemory<byte>[]>? last = null;
         return row =>
         {
-            if (row / TextRows != file && open(TextFile(row)) is var text)
-                (file, lines) = (row / TextRows, text.List(text.Utf8));
-            return Encoding.UTF8.GetString(lines[row % TextRows].Span);
+            var held = last;
+            if (held?.Item1 != row / TextRows && open(TextFile(row)) is var text)
+                last = held = new(row / TextRows, text.List(text.Utf8));
+            return Encoding.UTF8.GetString(held!.Item2[row % TextRows].Span);
         };
     }
 

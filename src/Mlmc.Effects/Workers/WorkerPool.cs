@@ -122,7 +122,8 @@ internal sealed class WorkerPool(WorkerModel model, int size, ILogger? logger) :
 
     private void CheckAlike(Greeting greeting)
     {
-        if (greeting != (firstGreeting ??= greeting))
-            throw Mismatch.Of($"every worker to greet as the first did ({firstGreeting})", $"one differs ({greeting})");
+        if (greeting == (firstGreeting ??= greeting)) return;
+        var difference = greeting.Labels == firstGreeting.Labels ? $"differs ({greeting})" : "names other outputs or factors";
+        throw Mismatch.Of($"every worker to greet as the first did ({firstGreeting})", $"one {difference}");
     }
 }

@@ -15,7 +15,8 @@ public sealed partial record Warning
     internal static Warning FewScenariosChange(Target target) => new(
         target,
         Unresolved,
-        "the change affects only a few scenarios, so its error is uncertain. Make this the first target, or give a larger budget.");
+        "the change affects only a few scenarios, so its error is uncertain. Make this the first target, or give a " +
+        "larger budget.");
 
     internal static Warning PairingDisagrees(Target target) => new(
         target,

@@ -79,7 +79,8 @@ public sealed partial record Warning
     internal static Warning RarePayoff(double mean) => new(
         null,
         "rare-payoff",
-        FormattableString.Invariant($"Paths with extreme draws showed a rare payoff that adds roughly {mean:G1} to the losses, ") +
+        FormattableString.Invariant(
+            $"Paths with extreme draws showed a rare payoff that adds roughly {mean:G1} to the losses, ") +
         "but the run could not measure it. It may need many events at once, the model may fail there, or the budget may be " +
         "too small. In your model, draw that event more often and weight its payoff by the likelihood ratio.");
 

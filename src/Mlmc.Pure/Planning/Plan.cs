@@ -84,6 +84,8 @@ public sealed record Plan
     /// <summary>For the last round on a pool: the scenarios of each level.</summary>
     internal ImmutableArray<Revisited> Rows { get; init; } = [];
 
+    private IEnumerable<double> PoolNormals => Rows.SelectMany(level => level.Scenarios).SelectMany(one => one.Normals);
+
     /// <summary>What the pilot knew, in the plan of a result. It is no part of what is drawn.</summary>
     internal PlanBasis? Basis { get; init; }
 
@@ -144,7 +146,8 @@ public sealed record Plan
         && (Method, Planner, Constants, Differences, Inner, Tau, Epsilon, J, Richardson, Proposal, Mixture)
         == (other.Method, other.Planner, other.Constants, other.Differences, other.Inner, other.Tau, other.Epsilon, other.J,
             other.Richardson, other.Proposal, other.Mixture)
-        && Levels.SequenceEqual(other.Levels) && Weights.SequenceEqual(other.Weights);
+        && Levels.SequenceEqual(other.Levels) && Weights.SequenceEqual(other.Weights)
+        && PoolNormals.SequenceEqual(other.PoolNormals);
 
     /// <inheritdoc/>
     public override int GetHashCode() => Levels[^1].GetHashCode();

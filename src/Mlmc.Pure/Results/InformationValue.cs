@@ -14,13 +14,13 @@ internal static class InformationValue
     /// <summary>
     /// So many scenarios rank decisions whose benefits differ by a twentieth of their deviation. Closer ones serve equally.
     /// </summary>
-    private const int LookScenarios = 2048;
+    private const int ProbeScenarios = 2048;
 
     /// <summary>
     /// The probe sample that ranks the decisions. It takes a twentieth of a budget at most, on streams that no pilot reaches.
     /// </summary>
-    public static SampleRequest Look(Goal? goal, double tau) =>
-        new(new Drawn((int)Math.Clamp(goal?.Cost / 20 / (tau + 2) ?? LookScenarios, 1, LookScenarios)), 2, 2) { Stage = 4000 };
+    public static SampleRequest Probe(Goal? goal, double tau) =>
+        new(new Drawn((int)Math.Clamp(goal?.Cost / 20 / (tau + 2) ?? ProbeScenarios, 1, ProbeScenarios)), 2, 2) { Stage = 4000 };
 
     /// <summary>The decisions, with the best first.</summary>
     public static int[] Ranked(BlockMeans look) =>

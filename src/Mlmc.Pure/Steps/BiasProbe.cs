@@ -100,7 +100,7 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
     /// <summary>The plan's term is a weighted sum of f at the means of some numbers of blocks.</summary>
     private static (int Blocks, double Weight)[] TermOf(Plan plan) => plan.Richardson
         ? [(1, -1), (2, 2)]
-        : [.. plan.Weights.Select((weight, level) => (1 << level, weight - plan.Weights.ElementAtOrDefault(level + 1)))];
+        : [.. plan.Weights.Select((_, level) => (1 << level, plan.NetWeight(level)))];
 
     /// <summary>The bias on the mean of the target's f, by Horvitz and Thompson's estimator.</summary>
     private Procedure<SampleMean> Measure(Plan plan, double count)

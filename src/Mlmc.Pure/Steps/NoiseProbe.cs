@@ -82,7 +82,7 @@ internal static class NoiseProbe
         });
 
     private static SampleRequest Request(Scenario[] among, (int Scenarios, int Paths) size) => new(
-        new Revisited([.. Enumerable.Range(0, size.Scenarios).Select(at => among[(long)at * among.Length / size.Scenarios])]),
+        new Revisited([.. Places.EvenSteps(among.Length, size.Scenarios).Select(at => among[at])]),
         size.Paths,
         size.Paths);
 

@@ -35,7 +35,11 @@ public sealed class ManualTests : IDisposable
     }
 
     public static TheoryData<string> Pages =>
-        ["README.md", .. new DirectoryInfo(Path.Combine(Root, "docs")).GetFiles("*.md").Select(file => $"docs/{file.Name}")];
+    [
+        "README.md", "CHANGELOG.md",
+        .. Directory.GetFiles(Path.Combine(Root, "docs"), "*.md", SearchOption.AllDirectories)
+            .Select(path => Path.GetRelativePath(Root, path)),
+    ];
 
     public void Dispose() => Directory.Delete(folder, true);
 
@@ -43,24 +47,42 @@ public sealed class ManualTests : IDisposable
     [MemberData(nameof(Pages))]
     public void A_page_works_as_written(string page)
     {
-        var links = Regex.Matches(Read(page), @"\]\((?!https?:|#)([^)#]+)").Select(link => link.Groups[1].Value);
-        Assert.All(links, link => Assert.True(Path.Exists(Path.Combine(Root, Path.GetDirectoryName(page), link)), link));
-
-        foreach (var program in Blocks(page, "csharp")) RunProgram(program);
-
-        // Only the SDK is required of a machine, so the Python worker runs where there is a Python.
-        foreach (var words in Commands(page, "sh").Where(words => HasPython() || !words.Any(word => word.Contains("python3"))))
-            Run([Beside("mlmc.dll"), .. words]);
-
-        // Commands that take too long are stopped as they start, once their flags have been accepted.
-        foreach (var words in Commands(page, "text").Where(words => words is ["run" or "pilot" or "study", not "--worker", ..]))
+        var printed = "";
+        foreach (var (language, text) in Blocks(page))
         {
-            var error = new StringWriter();
-            var moved = words.Zip(words.Prepend(""), (word, flag) => flag is "--out" or "--job" ? $"{folder}/{word}" : word);
-            var code = Cli.Run([.. moved], new(TextWriter.Null, error, () => Stream.Null, false, new(true)));
-            Assert.True(code == Cli.Interrupted, error.ToString());
+            // Only the SDK is required of a machine, so a page stops where it needs a Python that isn't there.
+            if (language == "sh" && text.Contains("python3") && !HasPython()) return;
+            if (language == "csharp") printed = RunProgram(text);
+            if (language == "sh") printed = string.Concat(Commands(text).Select(Run));
+            if (language == "text") Assert.All(Commands(text).Where(words => words[0] == "mlmc"), AssertAccepted);
+
+            // Another system's Math may lead to another plan.
+            if (language == "console" && OperatingSystem.IsLinux())
+                Assert.All(
+                    WithoutTimes(text).Split('\n').Except(["...", ""]), line => Assert.Contains(line, WithoutTimes(printed)));
         }
     }
+
+    [Theory]
+    [MemberData(nameof(Pages))]
+    public void A_pages_links_lead_to_files_and_headings(string page)
+    {
+        static string AnchorOf(Match heading) => Regex.Replace(heading.Groups[1].Value, @"[^\w -]", "").Replace(' ', '-');
+        Assert.All(Regex.Matches(Read(page), @"\]\((?!https?:)([^)#]*)#?([^)]*)\)"), link =>
+        {
+            var (file, anchor) = (link.Groups[1].Value, link.Groups[2].Value);
+            var path = file == "" ? page : Path.Combine(Path.GetDirectoryName(page), file);
+            Assert.True(Path.Exists(Path.Combine(Root, path)), link.Value);
+            if (anchor != "")
+                Assert.Contains(
+                    anchor, Regex.Matches(Read(path), "(?m)^#+ (.*)").Select(AnchorOf), StringComparer.OrdinalIgnoreCase);
+        });
+    }
+
+    [Fact]
+    public void The_engines_guide_shows_the_worker_that_it_runs() => Assert.EndsWith(
+        Blocks("docs/guides/engine.md").Single(block => block.Language == "python").Text,
+        Read("examples/workers/annuity_worker.py"));
 
     [Fact]
     public void Every_warning_code_and_every_flag_is_explained()
@@ -68,19 +90,23 @@ public sealed class ManualTests : IDisposable
         var sources = Directory.GetFiles(Path.Combine(Root, "src/Mlmc.Pure/Estimation"), "Warning*.cs");
         var codes = Regex.Matches(
             string.Concat(sources.Select(File.ReadAllText)), "(?m)(?:^ +|(?:Unresolved|Missed) = )\"([a-z-]+)\"[,;]");
-        var explained = Regex.Matches(Read("docs/methods.md").Split("\n## Warnings")[1].Split("\n#")[0], @"(?m)^\| `([a-z-]+)` ");
+        var explained = Regex.Matches(Read("docs/reference/warnings.md"), @"(?m)^\| `([a-z-]+)` ");
         Assert.NotEmpty(codes);
         Assert.Equal(
             codes.Select(code => code.Groups[1].Value).ToHashSet(), explained.Select(row => row.Groups[1].Value).ToHashSet());
 
-        var manual = string.Concat(((IEnumerable<string>)Pages).Select(Read));
+        var reference = string.Concat(Directory.GetFiles(Path.Combine(Root, "docs", "reference")).Select(File.ReadAllText));
         var flags = "run compare plan pilot study estimate check prepare shard merge submit models".Split(' ')
             .Concat(["batch start", "batch next", "batch status", "batch refine", "batch undo", "batch predict"])
-            .SelectMany(verb => Regex.Matches(Outcome.Of($"{verb} --help", []).Out, "--[a-z][a-z0-9-]*"))
-            .Select(flag => flag.Value).Distinct();
+            .SelectMany(FlagsOf).Distinct();
         Assert.Contains("--rmse", flags);
-        Assert.All(flags, flag => Assert.Matches($"{flag}[^a-z0-9-]", manual));
+        Assert.All(flags, flag => Assert.Matches($"{flag}[^a-z0-9-]", reference));
     }
+
+    private static IEnumerable<string> FlagsOf(string verb) =>
+        Regex.Matches(Outcome.Of($"{verb} --help", []).Out, "--[a-z][a-z0-9-]*").Select(flag => flag.Value);
+
+    private static string WithoutTimes(string text) => Regex.Replace(text, @" and [0-9.]+ s\.", ".");
 
     private static string FindRoot(string from) =>
         File.Exists(Path.Combine(from, "Mlmc.sln")) ? from : FindRoot(Path.GetDirectoryName(from));
@@ -92,18 +118,31 @@ public sealed class ManualTests : IDisposable
     private static bool HasPython() => Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
         .Any(path => File.Exists(Path.Combine(path, "python3")));
 
-    private static IEnumerable<string> Blocks(string page, string language) =>
-        Regex.Matches(Read(page), $"^```{language}\n(.*?)^```", RegexOptions.Singleline | RegexOptions.Multiline)
-            .Select(block => block.Groups[1].Value);
+    private static IEnumerable<(string Language, string Text)> Blocks(string page) =>
+        Regex.Matches(Read(page), "^```(\\w+)\n(.*?)^```", RegexOptions.Singleline | RegexOptions.Multiline)
+            .Select(block => (block.Groups[1].Value, block.Groups[2].Value));
 
-    private static IEnumerable<string[]> Commands(string page, string language) =>
-        from block in Blocks(page, language)
+    /// <summary>The release check runs the commands that build the project.</summary>
+    private static IEnumerable<string[]> Commands(string block) =>
         from line in block.Replace("\\\n", "").Split('\n')
-        where line.StartsWith("mlmc ", StringComparison.Ordinal)
-        select CommandWords.Split(line, false).Skip(1).ToArray();
+        where Regex.IsMatch(line, "^(mlmc|python3) ")
+        select CommandWords.Split(line, false).ToArray();
 
-    /// <summary>It is compiled as a stranger's program, and placed beside the libraries that it needs.</summary>
-    private void RunProgram(string source)
+    /// <summary>For a command that takes too long, or needs the user's own files. A run is stopped as it starts.</summary>
+    private void AssertAccepted(string[] words)
+    {
+        var verb = string.Join(' ', words[1..(words[1] == "batch" ? 3 : 2)]);
+        var flags = words.TakeWhile(word => word != "--").Where(word => word.StartsWith("--", StringComparison.Ordinal));
+        Assert.Empty(flags.Except(FlagsOf(verb)));
+        if (verb is not ("run" or "pilot" or "study")) return;
+        var error = new StringWriter();
+        var moved = words[1..].Zip(words, (word, flag) => flag is "--out" or "--job" ? $"{folder}/{word}" : word);
+        var code = Cli.Run([.. moved], new(TextWriter.Null, error, () => Stream.Null, false, new(true)));
+        Assert.True(code == Cli.Interrupted, error.ToString());
+    }
+
+    /// <summary>A program is compiled as a stranger's program, and placed beside the libraries that it needs.</summary>
+    private string RunProgram(string source)
     {
         var path = Beside($"{Path.GetFileName(folder)}.dll");
         var compilation = CSharpCompilation.Create(
@@ -111,7 +150,9 @@ public sealed class ManualTests : IDisposable
         try
         {
             Assert.Empty(compilation.Emit(path).Diagnostics.Where(one => one.Severity == DiagnosticSeverity.Error));
-            Assert.NotEmpty(Run(["exec", "--runtimeconfig", Beside("mlmc.runtimeconfig.json"), path]));
+            var printed = Run(["dotnet", "exec", "--runtimeconfig", Beside("mlmc.runtimeconfig.json"), path]);
+            Assert.NotEmpty(printed);
+            return printed;
         }
         finally
         {
@@ -121,7 +162,8 @@ public sealed class ManualTests : IDisposable
 
     private string Run(string[] words)
     {
-        var start = new ProcessStartInfo("dotnet", words)
+        words = words[0] == "mlmc" ? ["dotnet", Beside("mlmc.dll"), .. words[1..]] : words;
+        var start = new ProcessStartInfo(words[0], words[1..])
         {
             WorkingDirectory = folder,
             RedirectStandardOutput = true,

@@ -18,7 +18,7 @@ internal static class BaselinePath
         double[] Plain(int path) =>
             [.. Enumerable.Range(0, dimension).Select(draw => (path % 2 == 0 ? 1 : -1) * numbers.For(path / 2).Normal(draw))];
         double[][] paths = [new double[dimension], .. Enumerable.Range(0, PlainPaths).Select(Plain)];
-        var rows = PathTester.EvenSteps(tester.Count, Scenarios);
+        var rows = Places.EvenSteps(tester.Count, Scenarios);
         return tester.Losses(rows, PointColumns.Of([.. rows.SelectMany(_ => paths)]))
             .Select(losses => losses.Chunk(paths.Length).Select(SharesOfGaps).ToArray())
             .Select(gaps => paths[Enumerable.Range(0, paths.Length).MinBy(path => gaps.Sum(own => own[path]))])

@@ -54,7 +54,7 @@ internal sealed class HitRate(PathTester tester, int widenedPaths)
     /// </summary>
     private Procedure<double> Probability(Hit[] hits, int most)
     {
-        var sample = Array.ConvertAll(PathTester.EvenSteps(hits.Length, Math.Min(hits.Length, most)), at => hits[at]);
+        var sample = Array.ConvertAll(Places.EvenSteps(hits.Length, Math.Min(hits.Length, most)), at => hits[at]);
         double Score(double count) => -Portable.NormalQuantile(count * hits.Length / sample.Length / (widenedPaths + 1));
         return Narrowed(new(sample, PayoffSearch.Deviation)).Select(last =>
         {

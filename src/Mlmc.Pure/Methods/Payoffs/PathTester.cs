@@ -34,10 +34,6 @@ internal sealed class PathTester(FixedScenarios scenarios, HalfMeans plain, long
     public KeyedNumbers Numbers =>
         new(plain.First.Aggregate(default(StableHash), (sum, loss) => sum.With(BitConverter.DoubleToUInt64Bits(loss))));
 
-    /// <summary>Some places among a number of them, which repeat if those are too few.</summary>
-    public static int[] EvenSteps(int among, int count) =>
-        [.. Enumerable.Range(0, count).Select(at => (int)((long)at * among / count))];
-
     /// <summary>The least size of a payoff in a scenario.</summary>
     public double LeastPayoff(int row) =>
         Math.Max(LargeInRanges * Range, LargeInDeviations * Math.Sqrt(plain.NoiseSquare(row) * plainPaths));

@@ -72,7 +72,7 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double erro
         var error = goals.Where(one => one.Target is { IsProbability: false, Function: null } || one.Target == Target.Mean)
             .Select(one => one.Goal?.Error)
             .Append(DefaultErrorInRanges * tester.Range).Where(size => size > 0).Min();
-        return new PayoffSearch(tester, dimension, error ?? 0).Run(PathTester.EvenSteps(tester.Count, count))
+        return new PayoffSearch(tester, dimension, error ?? 0).Run(Places.EvenSteps(tester.Count, count))
             .Then(found => Procedure.Record(known => known with { Payoffs = found })).Select(known => known.Payoffs);
     });
 

@@ -78,7 +78,7 @@ internal sealed class ShiftFit(PathTester tester, double negligibleMean)
         var unexplained = fit with { Unexplained = [.. fit.Unexplained, .. hits] };
         if (direction.All(part => part == 0)) return unexplained;
         if (IsKnown(direction, fit.Shifts)) return fit;
-        Hit[] judged = [.. PathTester.EvenSteps(hits.Length, JudgedHits).Select(at => hits[at]).DistinctBy(hit => hit.Row)];
+        Hit[] judged = [.. Places.EvenSteps(hits.Length, JudgedHits).Select(at => hits[at]).DistinctBy(hit => hit.Row)];
         return PayoffProfile.Along(direction, tester, judged).Select(profiles =>
         {
             bool Matters(PayoffProfile one, int at) => one.RulesVariance && one.Mean > negligibleMean * share

@@ -28,7 +28,7 @@ internal static class TablePayoffs
             var count = Math.Min(PayoffSearch.ScenariosFor(dimension, allowance / 2, start.Tau), wanted);
             if (count < PayoffSearch.LeastScenarios) return Procedure.Return<PayoffOutcome?>(null);
             TableRows rows =
-                new([.. PathTester.EvenSteps(table.Rows, count / 2), .. Outermost(table, Math.Min(table.Rows, count / 2))]);
+                new([.. Places.EvenSteps(table.Rows, count / 2), .. Outermost(table, Math.Min(table.Rows, count / 2))]);
             var goals = objective.Leading.Select(lead => (lead, objective.ErrorOf(lead)));
             return from plain in Procedure.Draw(new SampleRequest(rows, PlainPaths, PlainPaths))
                    from found in PayoffSearch.Among(rows, (plain.Halves(), PlainPaths), dimension, goals, allowance)
@@ -39,7 +39,7 @@ internal static class TablePayoffs
     /// <summary>Rows far from the middle, in their factors' deviations. They play the part of widened scenarios.</summary>
     private static IEnumerable<int> Outermost(ScenarioTable table, int count)
     {
-        var rows = PathTester.EvenSteps(table.Rows, Math.Min(table.Rows, Candidates * count));
+        var rows = Places.EvenSteps(table.Rows, Math.Min(table.Rows, Candidates * count));
         var (factors, distances) = (new PointColumns(table.ByFactor([.. rows]), rows.Length), new double[rows.Length]);
         for (var factor = 0; factor < factors.Dimension; factor++)
         {

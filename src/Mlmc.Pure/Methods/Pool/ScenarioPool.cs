@@ -34,8 +34,7 @@ internal sealed record ScenarioPool(Scenario[] Scenarios, double[] Weights, doub
     }
 
     /// <summary>Rows at even steps, which with their weights stand for all.</summary>
-    public int[] SpreadRows() =>
-        [.. Enumerable.Range(0, Math.Min(Count, FactorRows)).Select(at => (int)((long)at * Count / Math.Min(Count, FactorRows)))];
+    public int[] SpreadRows() => Places.EvenSteps(Count, Math.Min(Count, FactorRows));
 
     /// <summary>The pool as a problem on a table. The seed of the rounds' random choices comes from its scenarios.</summary>
     public TableProblem ProblemFor(ImmutableArray<Target> targets, double tau)

@@ -72,7 +72,7 @@ internal readonly record struct RowResult(double Mean, double Variance, double F
     /// <summary>With shared paths: the place of the row's first path in the set, from 0.</summary>
     public int FirstPath { get => More?.FirstPath ?? 0; init => More = (More ?? Extras.None) with { FirstPath = value }; }
 
-    /// <summary>A survey has millions of results and none has extras, so those take room only where there are any.</summary>
+    /// <summary>A survey has millions of results, which seldom have extras. So those take room only where they exist.</summary>
     private Extras? More { get; init => field = value == Extras.None ? null : value; }
 
     /// <summary>The result of a pool's row, from its mean and that mean's variance.</summary>
