@@ -18,7 +18,7 @@ internal sealed class RunSections(Result result, Origin origin)
             : [PlanFindings.SectionOf(result.Stages), Levels()];
         string?[] about =
         [
-            Work(), result.OnTable is null ? null : TableSections.Describe(result.OnTable.Table), NoNextPlan(),
+            GoalAsked(), Work(), result.OnTable is null ? null : TableSections.Describe(result.OnTable.Table), NoNextPlan(),
             .. PayoffNotes.Found(result),
         ];
         var work = Section.OfSentences("run", "About this result", about);
@@ -30,23 +30,18 @@ internal sealed class RunSections(Result result, Origin origin)
         ];
     }
 
-    private string? Work()
-    {
-        // A batch's time was spent in the user's engine, and not in this command.
-        var ending = result.OnTable is null ? origin.InSeconds(" and") : ".";
-        var (resumed, first) = (result.ResumedInnerSamples, result.Estimates[0].Target);
+    /// <summary>A comparison's goal is for its changes, and the result holds only that of the base.</summary>
+    private string? GoalAsked() =>
+        result is { Goal.Error: { } error, Changes.IsEmpty: true, Sensitivities.IsEmpty: true } && IsSampled
+        ? $"The goal was an error of {TableCell.Of(error)} in the {result.Estimates[0].Target}."
+        : null;
 
-        // A comparison's own goal is for its changes, and the result holds only the base's.
-        var goal = result.Changes.IsEmpty && result.Sensitivities.IsEmpty ? result.Goal?.Error : null;
-        string?[] sentences =
-        [
-            $"It took {TableCell.Count(result.InnerSamples)} inner paths{ending}",
-            Plan.Tau > 0 ? $"With the scenarios, that is a cost of {TableCell.Count(result.Cost)}." : null,
-            resumed > 0 ? $"Of those paths, {TableCell.Count(resumed)} were read from the job." : null,
-            goal is { } error ? $"The goal was an error of {TableCell.Of(error)} in the {first}." : null,
-        ];
-        return IsSampled ? string.Join(' ', sentences.OfType<string>()) : null;
-    }
+    /// <summary>On a table the time is left out, as a batch spends most of it in the user's engine.</summary>
+    private string? Work() => !IsSampled ? null :
+        $"It took {TableCell.Count(result.InnerSamples)} inner paths" +
+        (result.ResumedInnerSamples > 0 ? $" ({TableCell.Count(result.ResumedInnerSamples)} of them read from the job)" : "") +
+        (Plan.Tau > 0 ? $", for a cost of {TableCell.Count(result.Cost)} with the scenarios" : "") +
+        (result.OnTable is null ? origin.InSeconds(", in") : ".");
 
     private string? NoNextPlan() => result.NextError is not null && result.NextPlan is null
         ? "No next run can be planned: that needs two or more values for each scenario, and a goal within reach."

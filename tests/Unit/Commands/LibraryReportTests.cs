@@ -29,6 +29,18 @@ public sealed class LibraryReportTests : Scratch
     }
 
     [Fact]
+    public void The_text_opens_with_the_answer_and_keeps_the_default_methods_plan_for_those_who_ask()
+    {
+        const string Plan = "Plan and levels";
+        var plain = Succeed($"run {Run} --out", Dir).Out;
+        Assert.Matches(@"^Risk measures.*\s+The value at risk at 90% is 1\.2\d+, with a 95% interval from", plain);
+        Assert.DoesNotContain(Plan, plain);
+        Assert.Contains(Plan, File.ReadAllText(In("report.html")));
+        Assert.Contains(Plan, Succeed($"run {Run} --verbose").Out);
+        Assert.Contains(Plan, Succeed($"run {Run} --method ml2r").Out);
+    }
+
+    [Fact]
     public void Options_give_the_commands_json()
     {
         var result = Gaussian.Model.Estimate([Quantile, .. Report.DistributionTargets], Small, seed: 1);

@@ -106,7 +106,7 @@ public sealed class ManualTests : IDisposable
     private static IEnumerable<string> FlagsOf(string verb) =>
         Regex.Matches(Outcome.Of($"{verb} --help", []).Out, "--[a-z][a-z0-9-]*").Select(flag => flag.Value);
 
-    private static string WithoutTimes(string text) => Regex.Replace(text, @" and [0-9.]+ s\.", ".");
+    private static string WithoutTimes(string text) => Regex.Replace(text, @", in [0-9.]+ s\.", ".");
 
     private static string FindRoot(string from) =>
         File.Exists(Path.Combine(from, "Mlmc.sln")) ? from : FindRoot(Path.GetDirectoryName(from));

@@ -61,7 +61,7 @@ public sealed class SeveralGoalsTests : Scratch
         Assert.Equal((0.02, 0.005), (run.Number("rmse"), run.Number("rmse", 1)));
         Assert.InRange(run.Number("standardError", 1), 0, 1.5 * 0.005);
         Assert.Equal([0.99, 0.02], run.Json["stages"].AsArray().Select(stage => (double)stage["at"]));
-        Assert.Contains("Planned for", Succeed($"run {TwoTails}").Out);
+        Assert.Contains("Planned for", Succeed($"run {TwoTails} --verbose").Out);
 
         Succeed($"prepare {TwoTails} --shards 2 --job", Dir);
         RunShards(Dir, 1, 0);

@@ -106,7 +106,7 @@ public sealed class EstimateFilesTests : IDisposable
         var outcome = Outcome.Of("estimate --values losses --var 0.9 --rmse 0.01", [file, "--out", report]);
         Assert.Equal(0, outcome.Code);
         Assert.All([outcome.Out, File.ReadAllText(Path.Combine(report, "report.html"))], text =>
-            Assert.Matches(@"(?s)Uncorrected.*bias makes up.*8,000.*1,000.*error of 0\.01 next time", text));
+            Assert.Matches(@"(?s)Uncorrected.*Bias may account for.*8,000.*1,000.*error of 0\.01 next time", text));
         var saved = outcome with { Out = File.ReadAllText(Path.Combine(report, "result.json")) };
         Assert.Equal(Estimate("--var 0.9", file).Number("value"), saved.Number("value"));
     }
