@@ -73,8 +73,8 @@ public sealed class Batch
     private bool IsDone => History.Due.Count == 0;
 
     /// <summary>
-    /// Starts a batch: stores a copy of the table, and writes the first order. Repeating the call opens the same batch, and
-    /// changes nothing.
+    /// Starts a batch: stores a copy of the table, and writes the first order.
+    /// Repeating the call opens the same batch, and changes nothing.
     /// </summary>
     /// <param name="directory">A new or empty directory, or one that holds this batch.</param>
     /// <param name="table">The scenarios.</param>

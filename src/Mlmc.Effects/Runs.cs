@@ -52,7 +52,8 @@ public static class Runs
     /// The first target's error, the most that all the paths may cost, or both. An earlier limit stays unless this replaces it.
     /// </param>
     /// <param name="targets">
-    /// All the targets, old and new. An old target with no new goal keeps its earlier one. Null keeps the targets as they are.
+    /// All the targets, old and new. An old target keeps its goal, unless it gets a new one or the goal is a budget alone.
+    /// Null keeps the targets as they are.
     /// </param>
     /// <param name="options">Threads, progress, cancellation and the logger. The result settles the rest.</param>
     public static Result Refine(

@@ -19,9 +19,8 @@ from ._flags import with_keywords
 _BAD_INPUT, _INTERRUPTED = 2, 130
 _REQUEST, _MESSAGE, _REPORT = b"\x1e", "mlmc: ", "The report is "
 _RAISED = "the function raised an exception"
-_UNSOUND = "would give a wrong result. "
-
-# The command's remedies for faults of seeding speak of requests and blocks, which a function never sees.
+# The command's remedies for these defects speak of seeds, requests and blocks, which a function never sees.
+_SEEDING = re.compile(r"(The rows of a request share|A row's blocks are copies|It ignores the seed).*")
 _REPEATS = "Its paths repeat the same random numbers. It must draw new numbers from rng for every scenario and every path."
 
 # A job gets 20 seconds for its last save.
@@ -100,9 +99,8 @@ class _Conversation:
             raise InvalidInput(with_keywords(message))
         if self._raised and _RAISED in message:
             raise self._raised
-        subject, _, defects = message.partition(_UNSOUND)
-        if self._engines and "seed" in defects.lower():
-            raise RunFailed(subject + _UNSOUND + _REPEATS)
+        if self._engines:
+            message = _SEEDING.sub(_REPEATS, message)
         raise RunFailed(message or f"The command ended with code {code}.")
 
     def _read(self, stream: IO[bytes], is_log: bool) -> None:

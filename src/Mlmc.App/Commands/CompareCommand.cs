@@ -11,7 +11,7 @@ internal static class CompareCommand
         Flag.Repeated(
             "--sensitivity", "NAME", "Estimate the derivative in this parameter of the built-in model. Can be repeated.");
     private static readonly Option Rmse =
-        Flag.Single("--rmse", "E", "The error to reach in each change, such as 0.05 or 1%. The default is about 2%.");
+        Flag.Single("--rmse", "E", "The error to reach in the first target's changes, such as 0.05 or 1%. The default is 2%.");
 
     public static Verb Verb => new(
         "compare",

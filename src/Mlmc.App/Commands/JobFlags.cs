@@ -10,7 +10,7 @@ internal static class JobFlags
             "--job", "DIR", "Save the work in DIR. The same command resumes it, and one with a smaller error refines it.");
     public static readonly Option Shards = Flag.Single("--shards", "N", "How many shards to cut the work into. Required.");
     public static readonly Option SaveEvery =
-        Flag.Single("--save-every", "SECONDS", "With --job: how often the work is saved. The default is 4.");
+        Flag.Single("--save-every", "SECONDS", "How often a job's work is saved. The default is 4.");
     public static readonly Argument<string> Directory = new("DIR") { Description = "The directory of a prepared job." };
 
     private const double LongestInterval = 86_400;

@@ -6,7 +6,8 @@ namespace Mlmc.Commands;
 internal static class PlanFlags
 {
     public static readonly Option Rmse =
-        Flag.Repeated("--rmse", "E", "The error to reach in the first target, such as 5 or 0.5%. Repeat it for further targets.");
+        Flag.Repeated(
+            "--rmse", "E", "The error to reach in the first target, such as 5 or 0.5%. A run takes one for each target.");
     public static readonly Option Budget =
         Flag.Single("--budget", "C", "The most inner paths to spend in all. With no --rmse, all are spent.");
     public static readonly Option Method =

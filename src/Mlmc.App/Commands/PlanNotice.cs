@@ -24,6 +24,7 @@ internal sealed class PlanNotice(Action<string> tell, TimeSpan patience)
     {
         if (unstated is not { } plan || (plan.InnerSamples < ManyPaths && clock.Elapsed < patience)) return;
         unstated = null;
-        tell(Invariant($"Plan: {plan.InnerSamples:N0} inner paths, by {plan}"));
+        var method = plan.Method.ToString().ToLowerInvariant();
+        tell(Invariant($"Plan: {plan.InnerSamples:N0} inner paths in the next sample, by the method {method}."));
     }
 }

@@ -13,7 +13,7 @@ internal static class RunFlags
     public static readonly Option Threads =
         Flag.Single("--threads", "N", "The number of threads or worker processes. It never changes the result.");
     public static readonly Option<bool> Verbose =
-        Flag.Switch("--verbose", "Also show the plan, and log each step to standard error.");
+        Flag.Switch("--verbose", "Log each step to standard error, and show a result's plan.");
 
     public static Option[] All => [Seed, Threads, Verbose];
 

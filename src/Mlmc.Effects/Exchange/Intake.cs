@@ -172,7 +172,8 @@ internal sealed class Intake(
         if (format.PathsPerValue > 1 && history.Due.Any(row => row.Paths % (2 * format.PathsPerValue) != 0))
         {
             yield return Fault.Of(
-                "paths-per-value", format.PathsPerValue, "a power of two that leaves each ordered row two values");
+                "paths-per-value", format.PathsPerValue,
+                $"a power of two up to {history.Due.Min(row => row.Paths) / 2}, so that each ordered row has two values");
         }
     }
 

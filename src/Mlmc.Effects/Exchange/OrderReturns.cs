@@ -68,8 +68,8 @@ internal sealed class OrderReturns
         reading.Format with { OutputColumns = home.Variants.IsEmpty ? reading.Outputs : home.Variants };
 
     /// <summary>
-    /// The table's row with this name. An engine may keep the apostrophe that guards a name in the order, or write 007 as 7 or
-    /// 7.0.
+    /// The table's row with this name. An engine may keep the apostrophe that guards a name in the order,
+    /// or write 007 as 7 or 7.0.
     /// </summary>
     public int? RowNamed(ReadOnlySpan<char> name) =>
         byName.TryGetValue(name, out var row) || (name is ['\'', .. var guarded] && byName.TryGetValue(guarded, out row)) ? row
@@ -121,7 +121,9 @@ internal sealed class OrderReturns
         var fewer = Home.IsSeeded ? "have fewer values than were ordered" : "lack some of the paths from first_path on";
         foreach (var rows in lacking.GroupBy(row => row.Values.Count == 0))
             yield return $"Scenarios {NamesOf(rows)} {(rows.Key ? "are missing" : fewer)}.";
-        if (lacking.Length > 0 && strangers.Count == 0)
+        if (lacking.Length == ordered.Count && lacking.All(row => row.Values.Count == 1))
+            yield return "Give a value for each path. If the engine gives only a row's mean, add its standard error as stderr.";
+        else if (lacking.Length > 0 && strangers.Count == 0)
             yield return "Give all of the order's files together. If those rows are lost, --reorder-missing orders them again.";
 
         // An order in which everything fails points to a wrong column. The few rows of a retry may just fail again.

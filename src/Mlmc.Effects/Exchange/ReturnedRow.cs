@@ -59,8 +59,8 @@ internal sealed class ReturnedRow(DueRow due)
     }
 
     /// <summary>
-    /// Joins this file's values for the row to those of earlier files. If one file marks the row as failed, another may hold its
-    /// rerun.
+    /// Joins this file's values for the row to those of earlier files.
+    /// If one file marks the row as failed, another may hold its rerun.
     /// </summary>
     public ReturnedRow AddedTo(ReturnedRow? earlier, long pathsPerValue)
     {

@@ -8,8 +8,8 @@ namespace Mlmc.Randomness;
 internal static unsafe class Streams
 {
     /// <summary>
-    /// The version of the streams, which jobs store. The draws of version 1 never change: other draws would be a new version
-    /// beside it.
+    /// The version of the streams, which jobs store. The draws of version 1 never change:
+    /// other draws would be a new version beside it.
     /// </summary>
     public const int Version = 1;
 

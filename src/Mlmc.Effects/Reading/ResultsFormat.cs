@@ -51,8 +51,8 @@ public sealed record ResultsFormat : FileFormat
     public string? ValueColumn { get; init; }
 
     /// <summary>
-    /// The header of the column with the scenarios' probabilities, which are scaled to add up to 1. By default the scenarios are
-    /// equally likely.
+    /// The header of the column with the scenarios' probabilities, which are scaled to add up to 1.
+    /// By default the scenarios are equally likely.
     /// </summary>
     public string? WeightColumn { get; init; }
 

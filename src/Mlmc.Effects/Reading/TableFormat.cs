@@ -7,8 +7,8 @@ public sealed record TableFormat : FileFormat
     public string? ProxyColumn { get; init; }
 
     /// <summary>
-    /// The header of the column with the rows' probabilities, which are scaled to add up to 1. By default the rows are equally
-    /// likely.
+    /// The header of the column with the rows' probabilities, which are scaled to add up to 1.
+    /// By default the rows are equally likely.
     /// </summary>
     public string? WeightColumn { get; init; }
 

@@ -108,8 +108,8 @@ internal static partial class TableReader
     }
 
     /// <summary>
-    /// A row's cells for an order. They keep their text, except that a number in a local spelling, such as 1.234,5 or 5%, is
-    /// written plainly.
+    /// A row's cells for an order. They keep their text, except that a number in a local spelling,
+    /// such as 1.234,5 or 5%, is written plainly.
     /// </summary>
     private static string LineOf(Frame frame, Row row, int[] columns, int[] factors)
     {

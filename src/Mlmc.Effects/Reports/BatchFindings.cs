@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Mlmc.Methods.Proxy;
 using Mlmc.Reading.Cells;
 using Mlmc.Storage;
 
@@ -15,6 +16,9 @@ internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings?
     private IEnumerable<AcceptedFile> Files => Batch.History.Accepted.SelectMany(one => one.Files);
 
     private BatchReading? Reading => Batch.History.Accepted.LastOrDefault()?.Reading;
+
+    /// <summary>A batch's time was spent in the user's engine, so the page leaves out this command's.</summary>
+    private ResultFindings? Untimed => Result is null ? null : Result with { Origin = Origin with { Seconds = null } };
 
     public JsonObject Json()
     {
@@ -34,9 +38,9 @@ internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings?
         return json;
     }
 
-    public Page Page() => Around(Result?.Page());
+    public Page Page() => Around(Untimed?.Page());
 
-    public Page ReportPage() => Around(Result?.ReportPage());
+    public Page ReportPage() => Around(Untimed?.ReportPage());
 
     public IEnumerable<Chart> Charts() => Result?.Charts() ?? [];
 
@@ -65,7 +69,7 @@ internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings?
     private Section? Due()
     {
         if (Batch.Order is not { } order) return null;
-        var (due, table) = (Batch.History.Due, Batch.Problem.Table);
+        var (due, table, isSeeded) = (Batch.History.Due, Batch.Problem.Table, Batch.Problem.SharedPaths is null);
         var flags = Reading is { } last
             ? Quoted.ForPrompt(ReadingSections.Flags(last.Format, last.Outputs))
             : $"--values losses|own-funds{(Batch.Targets.Any(one => one.HasStandalone) ? " --output-columns A,B" : "")}";
@@ -75,13 +79,14 @@ internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings?
                 ? $"These rows failed, and are ordered again: {Excerpt.List([.. due.Select(one => table.NameOf(one.Row))])}."
                 : null,
             Result is null ? TableSections.Describe(table) : null,
-            Batch.Problem.SharedPaths is null
+            Result is null && Batch.History.Rounds is [var survey] ? Sanity(survey) : null,
+            isSeeded
                 ? "Run each row of the order on your engine, with the row's own number of paths and its own seed."
                 : "Run each row on the paths from first_path on, and give each path's number in the column path.",
             !Batch.Variants.IsEmpty
                 ? $"Run every variant on the same paths, and give each a column: {string.Join(", ", Batch.Variants)}."
                 : Reading is null && !Batch.Targets.Any(one => one.HasStandalone)
-                    ? "Write a row for each path, with the columns scenario and value."
+                    ? $"Write a row for each path, with the columns scenario{(isSeeded ? "" : ", path")} and value."
                     : null,
             $"Then hand the results back: {Quoted.ForPrompt("mlmc", "batch", "next", Batch.Root)} FILE... {flags}",
         ];
@@ -92,6 +97,11 @@ internal sealed record BatchFindings(Batch Batch, Origin Origin, ResultFindings?
             Notes = [.. notes.OfType<string>()],
         }.Trimmed();
     }
+
+    /// <summary>No estimate comes before the second round, and a wrong sign or unit would waste that round.</summary>
+    private string Sanity(TableRound survey) =>
+        $"{ReadingSections.Loss(Reading!.Format)} The mean loss so far is " +
+        $"{TableCell.Of(Survey.MeanLoss(survey, Batch.Problem.Table).Value)}. If that is implausible, use 'mlmc batch undo'.";
 
     private Section? Accepted() => Reading is null ? null : new(
         "accepted",

@@ -104,7 +104,7 @@ internal sealed class CapitalSections(Result result, Presentation presentation)
                 result.Changes.All(one => one.IsPaired)
                     ? "Both ran on the same paths, so most of their errors cancel."
                     : "A change that isn't paired is the difference of two estimates, and so is far less precise. " +
-                      "Pairing needs the last round, a VaR or an ES, and enough budget.",
+                      "Pairing needs the last round, a VaR or an ES, enough budget, and some dozens of rows in the tail.",
             ],
         }.Trimmed();
     }

@@ -17,7 +17,7 @@ internal static class PayoffNotes
     public static IEnumerable<string> Unseen(Result result)
     {
         if (result.UnseenPathProbability is not { } unseen) yield break;
-        yield return $"A large payoff in an inner path, if its probability is under {TableCell.Of(unseen, 2)}" +
+        yield return $"A large payoff in a path near the threshold, if its probability is under {TableCell.Of(unseen, 2)}" +
             (result.UnseenFarPathProbability is { } rarer && rarer < unseen
                 ? $", or under {TableCell.Of(rarer, 2)} if extreme draws cause it."
                 : ".");

@@ -53,8 +53,8 @@ internal sealed record PredictionFindings(Prediction Prediction, Origin Origin) 
             : [];
         string?[] notes =
         [
-            "No path has been run on this table, so these figures have no intervals.",
-            "The other columns show the proxy's figure on the batch's own table, and how far that is from the measured one.",
+            "No path has been run on this table, so the values have no intervals.",
+            "The other columns are for the batch's own table: the proxy's figure there, and its miss with a 95% interval.",
             $"{TableCell.Count(Outside)} of its {TableCell.Count(Table.Rows)} rows lie outside the range that was fitted.",
             TableSections.Describe(Table),
             Prediction.UnusedFactors.IsEmpty
@@ -64,7 +64,7 @@ internal sealed record PredictionFindings(Prediction Prediction, Origin Origin) 
         return new(
             "estimates",
             Presentation.InUnit("By the proxy alone"),
-            ["Target", "Value", "On the batch's table", "Off by", "95% low", "95% high"],
+            ["Target", "Value", "On the batch's table", "Off by", "Off by, low", "Off by, high"],
             [.. Prediction.Estimates.Select(Row)])
         {
             Notes = [.. notes.OfType<string>()],

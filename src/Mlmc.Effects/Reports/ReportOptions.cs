@@ -16,8 +16,7 @@ public sealed record ReportOptions
     public bool Distribution { get; init; }
 
     /// <summary>
-    /// Whether a result's text shows its plan, as a written report always does. Otherwise it does so only for the paper's
-    /// methods.
+    /// Whether a result's text shows its plan, as a written report always does. Otherwise the default method's plan is left out.
     /// </summary>
     public bool Verbose { get; init; }
 

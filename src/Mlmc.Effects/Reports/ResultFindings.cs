@@ -187,13 +187,23 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             ],
             [.. Result.Estimates.Select(Row)])
         {
-            Notes = Result.OnTable is not null ? [.. TableSections.Notes(Result)] :
-                IsSampled || Result.Estimates[0] is not { Error: > 0, BiasAllowance: { } bias } first ? [] :
-            [
-                $"Bias may account for {TableCell.Share(Math.Pow(bias / first.Error, 2))} of the squared error of the " +
-                $"{first.Target}. More paths reduce the bias, and more scenarios reduce the rest.",
-            ],
+            Notes = [.. EstimateNotes()],
         }.Trimmed();
+    }
+
+    private IEnumerable<string> EstimateNotes()
+    {
+        foreach (var note in Result.OnTable is null ? [] : TableSections.Notes(Result)) yield return note;
+        if (!IsSampled && Result.Estimates[0] is { Error: > 0, BiasAllowance: { } bias } first)
+        {
+            yield return $"Bias may account for {TableCell.Share(Math.Pow(bias / first.Error, 2))} of the squared error of the " +
+                $"{first.Target}. More paths reduce the bias, and more scenarios reduce the rest.";
+        }
+
+        bool IsAtItsVar(Estimate shortfall) => shortfall.Target.Kind == TargetKind.ExpectedShortfall && Result.Estimates
+            .Any(one => one.Target.IsQuantile && (one.Target.At, one.Value) == (shortfall.Target.At, shortfall.Value));
+        if (Result.Estimates.Any(one => IsAtItsVar(one) && one.High > one.Value))
+            yield return "An ES equals its VaR here, as the paths show no mean loss beyond it. Go by the ES's interval.";
     }
 
     private Section? FilesRead() => Files.IsEmpty ? null : new(
@@ -215,7 +225,7 @@ internal sealed record ResultFindings(Result Result, Origin Origin) : IFindings
             Notes =
             [
                 $"That run costs {TableCell.Count(next.ExactCost)} inner paths." +
-                (next.R > 1 ? " Draw new scenarios for each level, and write each level to a file of its own." : ""),
+                (next.R > 1 ? " Give each level new scenarios and a file of its own. Mlmc applies the weights itself." : ""),
             ],
         };
 }

@@ -1,3 +1,5 @@
+using Mlmc.Methods.Tail;
+
 namespace Mlmc.Reports;
 
 /// <summary>How a result was reached: the work that it took, what its interval can't allow for, and its plan.</summary>
@@ -7,7 +9,7 @@ internal sealed class RunSections(Result result, Origin origin)
 
     private bool IsSampled => result.Seed is not null;
 
-    /// <summary>Whoever chose one of the paper's methods, or a method of their own, wants to see its levels.</summary>
+    /// <summary>The levels matter for the paper's methods, for a user's own method, and for several results files.</summary>
     private bool IsPlanOfInterest => IsSampled ? Plan.Method is not (Method.Tail or Method.Proxy) : Plan.R > 1;
 
     /// <param name="isVerbose">Whether a terminal shows the plan of any method.</param>
@@ -18,11 +20,13 @@ internal sealed class RunSections(Result result, Origin origin)
             : [PlanFindings.SectionOf(result.Stages), Levels()];
         string?[] about =
         [
-            GoalAsked(), Work(), result.OnTable is null ? null : TableSections.Describe(result.OnTable.Table), NoNextPlan(),
+            GoalAsked(), Budget(), Work(), result.OnTable is null ? null : TableSections.Describe(result.OnTable.Table),
+            NoNextPlan(),
             .. PayoffNotes.Found(result),
         ];
         var work = Section.OfSentences("run", "About this result", about);
-        var unseen = Section.OfSentences("unseen", "What could have gone unseen", [Region(), .. PayoffNotes.Unseen(result)]);
+        var unseen = Section.OfSentences(
+            "unseen", "What could have gone unseen", [Region(), ShortSearch(), .. PayoffNotes.Unseen(result)]);
         return
         [
             .. new[] { work, unseen }.Where(one => !one.Notes.IsEmpty),
@@ -36,12 +40,14 @@ internal sealed class RunSections(Result result, Origin origin)
         ? $"The goal was an error of {TableCell.Of(error)} in the {result.Estimates[0].Target}."
         : null;
 
-    /// <summary>On a table the time is left out, as a batch spends most of it in the user's engine.</summary>
+    private string? Budget() =>
+        IsSampled && result.Goal?.Cost is { } budget ? $"The budget was {TableCell.Count(budget)}." : null;
+
     private string? Work() => !IsSampled ? null :
         $"It took {TableCell.Count(result.InnerSamples)} inner paths" +
         (result.ResumedInnerSamples > 0 ? $" ({TableCell.Count(result.ResumedInnerSamples)} of them read from the job)" : "") +
         (Plan.Tau > 0 ? $", for a cost of {TableCell.Count(result.Cost)} with the scenarios" : "") +
-        (result.OnTable is null ? origin.InSeconds(", in") : ".");
+        origin.InSeconds(", in");
 
     private string? NoNextPlan() => result.NextError is not null && result.NextPlan is null
         ? "No next run can be planned: that needs two or more values for each scenario, and a goal within reach."
@@ -56,6 +62,10 @@ internal sealed class RunSections(Result result, Origin origin)
             "as the first round ran only a sample of the rows.",
     };
 
+    private string? ShortSearch() => result.Reason.Contains(TailPilot.FailedFarOut, StringComparison.Ordinal)
+        ? "A region of very extreme scenarios, as the model failed on those and the search could not reach them."
+        : null;
+
     private Section Levels()
     {
         static TableCell[] Cells(LevelMean term, Level level) =>
@@ -68,6 +78,7 @@ internal sealed class RunSections(Result result, Origin origin)
             PlanFindings.Describe(Plan) + (IsSampled ? $" {result.Reason}" : ""),
             Plan.Constants is { } constants ? $"Constants: {PlanFindings.Describe(constants)}" : null,
             IsSampled ? PilotShare() : null,
+            result.LevelMeans.IsEmpty ? null : "The mean is that of the first target's function, such as 1{L <= VaR} for a VaR.",
         ];
         var shape = PlanFindings.SectionOf(Plan, "levels", "Plan and levels") with { Notes = [.. notes.OfType<string>()] };
         return result.LevelMeans.IsEmpty ? shape : shape with
@@ -79,7 +90,7 @@ internal sealed class RunSections(Result result, Origin origin)
 
     private string PilotShare() =>
         $"{TableCell.Count(result.State.InnerSamples - result.Stages.Sum(one => one.Plan.InnerSamples))} of the inner paths " +
-        "were drawn in the pilot" +
+        (Plan.Method == Method.Own ? "are in samples that the method didn't conclude from" : "were drawn in the pilot") +
         (result.InnerSamples - result.State.InnerSamples is > 0 and var further
             ? $", and {TableCell.Count(further)} in further samples."
             : ".");

@@ -86,7 +86,8 @@ internal sealed record StudyFindings(StudyResult Study, Origin Origin) : IFindin
     {
         Notes =
         [
-            $"Cost is a replication's mean, pilot included. J, K and R are the first one's. " +
+            "Cost is a run's mean cost. J, K and R are the first run's scenarios, paths at its first level, and levels.",
+            "RMSE is the true error, with its own 95% interval. Coverage is how often a run's interval held the true value.",
             $"Efficiency is the mean squared error of {Baseline} over the row's.",
             $"{TableCell.Count(Study.InnerSamples)} inner paths{Origin.InSeconds(" in")}",
         ],

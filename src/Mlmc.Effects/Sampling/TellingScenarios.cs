@@ -44,8 +44,8 @@ internal static class TellingScenarios
     }
 
     /// <summary>
-    /// The rows at the factors' extremes and an even spread of rows, with as many again that are picked in proportion to their
-    /// paths.
+    /// The rows at the factors' extremes and an even spread of rows,
+    /// with as many again that are picked in proportion to their paths.
     /// </summary>
     public static ScenarioSet OfRound(ScenarioTable table, ImmutableArray<SampleRequest> round)
     {

@@ -35,8 +35,8 @@ internal static partial class Submission
             : shards.Order().Chunk((shards.Count + room - 1) / room).Chunk(limit).Select(tasks => new JobArray(null, [.. tasks]));
 
     /// <summary>
-    /// A dependency on some jobs, however they end. With afterok, the merge of a failed array would wait for ever, and say
-    /// nothing.
+    /// A dependency on some jobs, however they end.
+    /// With afterok, the merge of a failed array would wait for ever, and say nothing.
     /// </summary>
     /// <param name="jobs">What to wait for.</param>
     /// <param name="also">The user's own dependency, which a second flag would replace.</param>

@@ -13,8 +13,8 @@ internal sealed class FileList(string directory, string listName)
     public ILookup<string, string> Read() => Entries().ToLookup(entry => entry.Name, entry => entry.Hash);
 
     /// <summary>
-    /// Lists new content, and writes it. During the write the list has both the old and the new hashes, so a kill leaves no file
-    /// unlisted.
+    /// Lists new content, and writes it. During the write the list has both the old and the new hashes,
+    /// so a kill leaves no file unlisted.
     /// </summary>
     /// <param name="written">The names and hashes of the new content.</param>
     /// <param name="isSuperseded">Whether a name's earlier entries are dropped afterwards.</param>

@@ -109,8 +109,8 @@ internal sealed record JobDirectory(Folder Folder, Manifest Manifest) : Store(Fo
     public string? FirstPlans() => Folder.ReadJson(PlanFile) is (FileState.Good, var json) ? json.GetRawText() : null;
 
     /// <summary>
-    /// All the job's objectives. A function can't be stored, so any come from the given targets, which must be those of the last
-    /// objective.
+    /// All the job's objectives. A function can't be stored, so any come from the given targets,
+    /// which must be those of the last objective.
     /// </summary>
     public ImmutableArray<Objective> Objectives(ImmutableArray<Target>? given)
     {

@@ -55,8 +55,8 @@ internal sealed class Saver : IDisposable
     }
 
     /// <summary>
-    /// Queues a checkpoint, whose write returns false if another program has its file open. The user is then told, and the run
-    /// goes on.
+    /// Queues a checkpoint, whose write returns false if another program has its file open.
+    /// The user is then told, and the run goes on.
     /// </summary>
     public void SoonIfFree(string key, string path, Func<bool> tryWrite) => Soon(key, () =>
     {

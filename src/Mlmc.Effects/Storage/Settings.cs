@@ -90,8 +90,8 @@ internal static class Settings
     };
 
     /// <summary>
-    /// Hashes a function's values, which stand for it as it can't be stored. They are rounded to ten digits, on which platforms
-    /// agree.
+    /// Hashes a function's values, which stand for it as it can't be stored.
+    /// They are rounded to ten digits, on which platforms agree.
     /// </summary>
     public static StableHash Probe(Func<double, double> f, IEnumerable<double> losses) =>
         losses.Aggregate(default(StableHash), (hash, loss) => hash.With(ValueOf(f, loss)));

@@ -37,8 +37,8 @@ internal sealed class TallyFile(Folder folder, string name)
     }
 
     /// <summary>
-    /// Saves the tally. Returns false if other programs have both checkpoint files open, and the next save then includes this
-    /// work.
+    /// Saves the tally. Returns false if other programs have both checkpoint files open,
+    /// and the next save then includes this work.
     /// </summary>
     public bool Save(RunningTally running)
     {

@@ -74,8 +74,8 @@ internal sealed class LocalFit
         fit.Value + Rise(fit.Coefficients, (loss - Window.Centre) / Window.Scale);
 
     /// <summary>
-    /// The sandwich estimate of a fit's standard error. Its degrees of freedom are Satterthwaite's, as a few scenarios may carry
-    /// it.
+    /// The sandwich estimate of a fit's standard error.
+    /// Its degrees of freedom are Satterthwaite's, as a few scenarios may carry it.
     /// </summary>
     /// <param name="output">The output's number.</param>
     /// <param name="fit">That output's fit.</param>

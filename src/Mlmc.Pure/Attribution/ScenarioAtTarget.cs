@@ -22,8 +22,8 @@ internal static class ScenarioAtTarget
         var regions = RegionSearch.Regions(scores, Array.ConvertAll(chosen, one => one.Mass)).Select(CloudOf)
             .Where(region => region.Mass > 0).OrderByDescending(region => region.Mass).ToArray();
 
-        // Every named factor is listed. A normal is listed only if its mean or its mean square is unusual, overall or in some
-        // region.
+        // Every named factor is listed. A normal is listed only if its mean or its mean square is unusual,
+        // overall or in some region.
         var whole = CloudOf([.. Enumerable.Range(0, values.Length)]);
         var critical = -Portable.NormalQuantile(FalseAlarm / 4 / space.Names.Length / (1 + regions.Length));
         int[] listed = [.. Enumerable.Range(0, space.Names.Length)

@@ -58,8 +58,8 @@ internal static class Optimizer
         return uses;
     }
 
-    // A draw is put off until its first use, so that it needs no row until then. This order decides which random word each draw
-    // gets.
+    // A draw is put off until its first use, so that it needs no row until then.
+    // This order decides which random word each draw gets.
     private static List<int> LiveOrder(Node[] nodes, int[] uses, ImmutableArray<int> outputs)
     {
         var order = new List<int>();

@@ -139,8 +139,8 @@ internal sealed class Scheduler
         return [.. steps];
     }
 
-    // Every use of a row or a constant is an argument of its own, so pieces share a routine whichever of their arguments
-    // coincide.
+    // Every use of a row or a constant is an argument of its own,
+    // so pieces share a routine whichever of their arguments coincide.
     private Routine Record(List<int> members, int piece)
     {
         var start = arguments.Count;

@@ -56,8 +56,8 @@ internal sealed record Explanation(Lazy<ImmutableArray<Contribution>> Contributi
     public ImmutableArray<StandaloneFigure> Standalone { get; init; } = [];
 
     /// <summary>
-    /// The comparison leaves out <see cref="Scenario"/>: a job from an earlier version has the same estimates, but may not know
-    /// its draws.
+    /// The comparison leaves out <see cref="Scenario"/>:
+    /// a job from an earlier version has the same estimates, but may not know its draws.
     /// </summary>
     public bool Equals(Explanation? other) => other is not null
         && Contributions.Value.SequenceEqual(other.Contributions.Value) && Standalone.SequenceEqual(other.Standalone);

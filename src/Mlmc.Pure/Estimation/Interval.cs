@@ -4,8 +4,8 @@ namespace Mlmc.Estimation;
 
 /// <summary>
 /// A target's value and its errors, in its own unit, and the 95% interval that they give. The interval reaches the critical value
-/// times the standard error, plus the bias allowance, to each side. A diagnosis can widen it, and nothing but the range narrows
-/// it.
+/// times the standard error, plus the bias allowance, to each side.
+/// A diagnosis can widen it, and nothing but the range narrows it.
 /// </summary>
 /// <param name="Value">The estimate.</param>
 /// <param name="StandardError">
@@ -89,8 +89,8 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
     }
 
     /// <summary>
-    /// The weights that give the least mean squared error to the average of independent estimates of one target. They add up to
-    /// 1.
+    /// The weights that give the least mean squared error to the average of independent estimates of one target.
+    /// They add up to 1.
     /// </summary>
     public static double[] WeightsOf(IEnumerable<Interval> estimates)
     {

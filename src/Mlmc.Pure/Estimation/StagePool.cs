@@ -26,8 +26,8 @@ internal sealed record StagePool(ImmutableArray<StageShare> Shares, ImmutableArr
 
     /// <summary>
     /// The stages to read a target from. A stage whose pilot didn't search for the target could miss a region or a rare payoff,
-    /// and still look precise. So the stages that did search come first, then those that were planned to resolve it, and then
-    /// all.
+    /// and still look precise. So the stages that did search come first,
+    /// then those that were planned to resolve it, and then all.
     /// </summary>
     public static Stage[] StagesFor(Target target, IReadOnlyList<Stage> stages) =>
     [

@@ -91,8 +91,8 @@ internal sealed record TailShape(
         var r = bending * (1 - Tail);
         var (c1, growth) = (Tail * r * r / 2, bending * bending / 4);
 
-        // V1 is the mean square of the antithetic difference over a flat density: 1/√(2π) = 0.4 for an indicator, and E|Z|³ / 6 =
-        // 0.266 for a stop-loss payoff.
+        // V1 is the mean square of the antithetic difference over a flat density: 1/√(2π) = 0.4 for an indicator, and
+        // E|Z|³ / 6 = 0.266 for a stop-loss payoff.
         return isStopLoss
             ? new(c1 * Scale, 0.266 * Tail * Scale * Scale * Math.Pow(r, 3), 2 * Tail * Scale * Scale, growth, Beta: 1.5)
             : new(c1, 0.4 * Tail * r, Tail * (1 - Tail), growth);

@@ -134,8 +134,8 @@ internal sealed class TargetEstimator
 
     /// <summary>
     /// The covariance of two targets' estimates, from each scenario's influence on both. Whatever a standard error adds to the
-    /// measured variance counts as independent. A function of several outputs has no influence in terms of the loss, and gives
-    /// null.
+    /// measured variance counts as independent.
+    /// A function of several outputs has no influence in terms of the loss, and gives null.
     /// </summary>
     public double? CovarianceWith(TargetEstimator other)
     {

@@ -29,8 +29,9 @@ public sealed partial record Warning
 
     internal static Warning BiasUnchecked { get; } = new(
         "bias-unchecked",
-        "Each scenario has too few values to split into two halves, so the bias of nesting is neither corrected nor checked, " +
-        "and the interval may miss the answer. Give each scenario an even number of values.");
+        "A scenario's values don't split into two halves, so the bias of nesting is neither corrected nor checked, and the " +
+        "interval may miss the answer. Give each scenario at least two values. In a file, a column named scenario says which " +
+        "rows belong together.");
 
     internal static Warning ClosedFormBias { get; } = new(
         "closed-form-bias",
@@ -44,7 +45,13 @@ public sealed partial record Warning
         target,
         Unresolved,
         Invariant($"only about {scenarios:0} scenarios lie in this tail, and 30 are needed, so the estimate is rough. ") +
-        (isPlainSample ? "Use more scenarios, or the tail method." : "Plan a run for this target, or give it a larger budget."));
+        (isPlainSample ? "Use more scenarios." : "Plan a run for this target, or give it a larger budget."));
+
+    internal static Warning Unbounded(Target target) => new(
+        target,
+        Unresolved,
+        "the sample is too small to give the interval both its ends, so the estimate is rough. Use more paths, and give this " +
+        "target a goal if it has none.");
 
     internal static Warning FewRowsInTail(Target target, double rows) => new(
         target,
@@ -60,7 +67,7 @@ public sealed partial record Warning
     internal static Warning SurprisingRow(Target target) => new(
         target,
         "missed-region",
-        "a row had a far larger loss than the proxy predicted. Few such rows were run, so the estimate is uncertain. " +
+        "a row had a far more extreme loss than the proxy predicted. Few such rows were run, so the estimate is uncertain. " +
         "Give a larger budget.");
 
     internal static Warning WildRows(IEnumerable<string> names) => new(
@@ -105,7 +112,7 @@ public sealed partial record Warning
     internal static Warning MissedRegion(Target target) => new(
         target,
         "missed-region",
-        "a large loss came from a region where few scenarios were drawn, so the estimate and its error are " +
+        "an extreme loss came from a region where few scenarios were drawn, so the estimate and its error are " +
         "uncertain. Check the result with the method ml2r.");
 
     internal static Warning StagesDisagree(Target target) => new(

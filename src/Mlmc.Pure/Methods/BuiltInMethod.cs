@@ -19,9 +19,9 @@ public sealed class BuiltInMethod : IMethod
 
     private static Procedure<PilotDecision> Pilot(EstimationProblem problem) => problem switch
     {
-        { Options.Method: Method.Tail or Method.Proxy } => new TailPilot(problem, "It was asked for.").Run()
+        { Options.Method: Method.Tail or Method.Proxy } => new TailPilot(problem, "You chose this method.").Run()
             .OrElse(reason => reason is TailObstacle obstacle ? obstacle with { Asked = problem.Options.Method } : reason),
-        { Options.Method: not Method.Auto } => Multilevel(problem, "It was asked for."),
+        { Options.Method: not Method.Auto } => Multilevel(problem, "You chose this method."),
         { Constants: not null } or { Options.Planner: not null } => Multilevel(problem, "Constants or a planner were given."),
         _ => new TailPilot(problem, "It is expected to cost less than ML2R.").Run()
             .OrElse(reason => reason is TailObstacle obstacle ? InPlaceOfTail(problem, obstacle) : reason),

@@ -43,8 +43,8 @@ internal sealed record FrozenPlan(int Number, long Seed, PilotDecision Decision,
         };
 
     /// <summary>
-    /// The grid of the chunks after the opening, if there are any. The opening is the first part of a large sample, which is kept
-    /// whole.
+    /// The grid of the chunks after the opening, if there are any.
+    /// The opening is the first part of a large sample, which is kept whole.
     /// </summary>
     public Grid? GridFrom(Tally opening)
     {

@@ -14,8 +14,8 @@ internal static class Portable
     private const double CentralEdge = 1.0 / 2048;
 
     /// <summary>
-    /// These are optimized at their first call. Otherwise the JIT would leave each operation on a lane as a call, for most of a
-    /// short run.
+    /// These are optimized at their first call.
+    /// Otherwise the JIT would leave each operation on a lane as a call, for most of a short run.
     /// </summary>
     private const MethodImplOptions AtOnce = MethodImplOptions.AggressiveOptimization;
 

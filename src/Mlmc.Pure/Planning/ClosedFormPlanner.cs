@@ -9,8 +9,8 @@ internal sealed class ClosedFormPlanner(Constants constants, Method method, doub
     private const int MaxMultiple = 3;
 
     /// <summary>
-    /// This factor keeps an error at the edge of a piece inside it, despite rounding. A piece is a range of errors with one K and
-    /// one R.
+    /// This factor keeps an error at the edge of a piece inside it, despite rounding.
+    /// A piece is a range of errors with one K and one R.
     /// </summary>
     private const double Inside = 1 + 1e-12;
 

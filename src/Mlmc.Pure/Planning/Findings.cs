@@ -1,14 +1,14 @@
 namespace Mlmc.Planning;
 
 /// <summary>
-/// What pilots have learnt about a model. A method that declines hands its findings to the next, and the intervals allow for
-/// them.
+/// What pilots have learnt about a model. A method that declines hands its findings to the next,
+/// and the intervals allow for them.
 /// </summary>
 internal sealed record Findings
 {
     /// <summary>
-    /// The bias, as a share of the goal's error, that takes half of the squared error. A probe that shows less calls for no more
-    /// paths.
+    /// The bias, as a share of the goal's error, that takes half of the squared error.
+    /// A probe that shows less calls for no more paths.
     /// </summary>
     public const double ToleratedBias = 0.7;
 

@@ -16,8 +16,8 @@ internal static class OptimizedPlanner
 
     /// <summary>
     /// The cheapest design, or null when no K brings the bias below the error. The approximate cost counts fractions of a
-    /// scenario. With β near 2 or a tiny V1 it falls with every level, and its optimum would round up to whole scenarios of a
-    /// billion paths.
+    /// scenario. With β near 2 or a tiny V1 it falls with every level,
+    /// and its optimum would round up to whole scenarios of a billion paths.
     /// </summary>
     public static Design? ForError(Constants constants, Method method, double tau, double error, double leastK = 1)
     {

@@ -19,8 +19,8 @@ internal sealed record PayoffFindings(PathMixture? Mixture, double? Unseen, doub
     public static PayoffFindings None { get; } = new(null, null, 0);
 
     /// <summary>
-    /// Whether the payoffs may decide which scenarios are the worst. This steers only the first rounds, so a stage doesn't store
-    /// it.
+    /// Whether the payoffs may decide which scenarios are the worst.
+    /// This steers only the first rounds, so a stage doesn't store it.
     /// </summary>
     public bool RankScenarios { get; init; }
 }

@@ -3,8 +3,8 @@ using static System.FormattableString;
 namespace Mlmc.Problem;
 
 /// <summary>
-/// Cholesky's factor of a correlation matrix, which may be singular. Math.NET's refuses those, and its bits depend on its
-/// provider.
+/// Cholesky's factor of a correlation matrix, which may be singular.
+/// Math.NET's refuses those, and its bits depend on its provider.
 /// </summary>
 internal static class CorrelationFactor
 {

@@ -154,8 +154,8 @@ public sealed class Draw
         if (probability.Tracer is null)
             LawParameters.CheckProbability(probability.Constant);
 
-        // Where the probability depends only on the scenario, comparing normals computes the quantile once a scenario, and not on
-        // every path.
+        // Where the probability depends only on the scenario, comparing normals computes the quantile once a scenario,
+        // and not on every path.
         var threshold = -Real.NormalQuantile(probability);
         var otherwise = Real.Where(threshold <= double.PositiveInfinity, 0, double.NaN);
         return Real.Where(Normal() > threshold, 1, otherwise);

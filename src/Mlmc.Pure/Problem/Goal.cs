@@ -60,8 +60,8 @@ public sealed record Goal
     internal Goal Times(double factor) => this with { Error = factor * Error, RelativeError = factor * RelativeError };
 
     /// <summary>
-    /// The error that the goal asks of a target with some value. A share of a value of 0 can't be met, so only an absolute error
-    /// then counts.
+    /// The error that the goal asks of a target with some value.
+    /// A share of a value of 0 can't be met, so only an absolute error then counts.
     /// </summary>
     internal double? ErrorAt(double value) => RelativeError * Math.Abs(value) is > 0 and var error ? error : Error;
 

@@ -4,8 +4,8 @@ namespace Mlmc;
 public record PlanOptions
 {
     /// <summary>
-    /// The estimator. With constants or a planner given, <see cref="Method.Auto"/> means ML2R, or nested Monte Carlo for
-    /// Cardano's planner.
+    /// The estimator. With constants or a planner given, <see cref="Method.Auto"/> means ML2R,
+    /// or nested Monte Carlo for Cardano's planner.
     /// </summary>
     public Method Method { get; init; }
 

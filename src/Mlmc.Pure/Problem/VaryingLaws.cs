@@ -22,8 +22,8 @@ internal static class VaryingLaws
 
     /// <summary>
     /// The logarithm of a gamma variable of scale 1. Such a variable is a gamma variable of shape + 1, times a uniform to the
-    /// power 1 / shape. The first factor's quantile is smooth in 1/√(shape + 1), and is interpolated between those of fixed
-    /// shapes.
+    /// power 1 / shape. The first factor's quantile is smooth in 1/√(shape + 1),
+    /// and is interpolated between those of fixed shapes.
     /// </summary>
     public static Real LogGamma(Real shape, Real normal, Real otherNormal)
     {

@@ -19,8 +19,8 @@ internal sealed record Component(
 
     /// <summary>
     /// Undoes the narrowing of a fit to hits, which are scenarios that reached the tail. Their normals were drawn wider by some
-    /// factor, and divided by it for the fit. The centre goes back out to the region, and so does any spread beyond that of the
-    /// normals themselves.
+    /// factor, and divided by it for the fit.
+    /// The centre goes back out to the region, and so does any spread beyond that of the normals themselves.
     /// </summary>
     public Component MovedOut(double factor)
     {

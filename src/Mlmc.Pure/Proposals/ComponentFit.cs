@@ -36,8 +36,8 @@ internal static class ComponentFit
     }
 
     /// <summary>
-    /// A normal law at a point that a user gave. Its deviation is the width in the factors where the point isn't 0, and 1 in the
-    /// others.
+    /// A normal law at a point that a user gave.
+    /// Its deviation is the width in the factors where the point isn't 0, and 1 in the others.
     /// </summary>
     public static Component At(IReadOnlyList<double> centre, double share, double width = 1)
     {
@@ -46,8 +46,8 @@ internal static class ComponentFit
     }
 
     /// <summary>
-    /// A law around a single scenario. In many dimensions its position is mostly noise, so only its largest normals are kept
-    /// whole.
+    /// A law around a single scenario. In many dimensions its position is mostly noise,
+    /// so only its largest normals are kept whole.
     /// </summary>
     public static Component Around(double[] point, double share)
     {

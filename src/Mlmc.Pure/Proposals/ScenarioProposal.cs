@@ -16,8 +16,8 @@ public sealed record ScenarioProposal
     internal Proposal Mixture { get; }
 
     /// <summary>
-    /// An equal mixture of normal laws with unit variances, one around each of some points. The model's own law keeps a tenth of
-    /// the scenarios.
+    /// An equal mixture of normal laws with unit variances, one around each of some points.
+    /// The model's own law keeps a tenth of the scenarios.
     /// </summary>
     /// <param name="centres">The points. Each has one number for each of the model's outer draws.</param>
     /// <exception cref="InvalidInputException">There are no points, their lengths differ, or a number isn't finite.</exception>

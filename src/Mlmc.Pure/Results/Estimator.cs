@@ -140,8 +140,9 @@ internal sealed class Estimator
         double? WantedOf(Target one) => read.TryGetValue(one, out var its) ? GoalOf(one, its.Value)?.ErrorAt(its.Value) : null;
         var wanted = WantedOf(target) ?? (target.IsAtLevel && first.IsAtLevel ? WantedOf(first) : null);
         var isHarmless = double.Hypot(interval.StandardError, interval.BiasAllowance ?? 0) <= wanted;
-        return PoolsOf(target).SelectMany(pool => pool.Warnings)
+        var doubts = PoolsOf(target).SelectMany(pool => pool.Warnings)
             .Where(warning => !(isHarmless && warning == Warning.BiasContradicted(target)));
+        return double.IsFinite(interval.High - interval.Low) ? doubts : doubts.DefaultIfEmpty(Warning.Unbounded(target));
     }
 
     private IEnumerable<Warning> MissedGoal(Target target, Interval interval)

@@ -10,8 +10,8 @@ internal static class Standalone
     /// <param name="total">The result for their sum.</param>
     /// <param name="outputs">Each output's result, for the targets that want stand-alone figures.</param>
     /// <param name="correlation">
-    /// The correlation of two estimates of a target, by their places. The total comes after the outputs. Null says that it is
-    /// unknown.
+    /// The correlation of two estimates of a target, by their places. The total comes after the outputs.
+    /// Null says that it is unknown.
     /// </param>
     public static Result Join(
         Result total, IReadOnlyList<(string Name, Result Result)> outputs, Func<Target, int, int, double?> correlation)

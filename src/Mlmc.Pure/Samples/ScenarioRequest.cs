@@ -5,8 +5,8 @@ using Mlmc.Samples;
 namespace Mlmc;
 
 /// <summary>
-/// A request for some scenarios, each with equal blocks of random paths. The answer is one <see cref="ScenarioSample"/> for each
-/// scenario.
+/// A request for some scenarios, each with equal blocks of random paths.
+/// The answer is one <see cref="ScenarioSample"/> for each scenario.
 /// </summary>
 public sealed class ScenarioRequest
 {
@@ -75,8 +75,8 @@ public sealed class ScenarioRequest
 
     /// <summary>
     /// The request as it is made outside a run, where no counter says which random streams have been used. Chosen or revisited
-    /// scenarios take their streams from a hash of their normals, identities and earlier paths, so that different requests share
-    /// no paths.
+    /// scenarios take their streams from a hash of their normals, identities and earlier paths,
+    /// so that different requests share no paths.
     /// </summary>
     internal SampleRequest Alone()
     {

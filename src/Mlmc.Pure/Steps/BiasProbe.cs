@@ -32,8 +32,8 @@ internal sealed class BiasProbe(HalfMeans rows, long paths, Func<int, Scenario> 
     private const double LeastScenarios = 32, MostScenarios = 1024;
 
     /// <summary>
-    /// An unclear probe grows by at most this factor. The benchmark's life needs it at its 30% quantile, where ML2R is off by two
-    /// goals.
+    /// An unclear probe grows by at most this factor.
+    /// The benchmark's life needs it at its 30% quantile, where ML2R is off by two goals.
     /// </summary>
     private const double MostGrowth = 9;
 

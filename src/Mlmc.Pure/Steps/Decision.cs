@@ -31,8 +31,8 @@ public abstract record Decision
 }
 
 /// <summary>
-/// What a method of your own has found for one target. Its interval reaches 1.96 standard errors plus the bias allowance to each
-/// side.
+/// What a method of your own has found for one target.
+/// Its interval reaches 1.96 standard errors plus the bias allowance to each side.
 /// </summary>
 /// <param name="Target">The target that was estimated, which is one of the problem's.</param>
 /// <param name="Value">The estimate.</param>

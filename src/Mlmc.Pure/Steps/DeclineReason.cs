@@ -8,8 +8,8 @@ public abstract record DeclineReason
 }
 
 /// <summary>
-/// A method declines because a setting is at fault. The run throws <see cref="InvalidInputException"/>, unless another method
-/// takes over.
+/// A method declines because a setting is at fault.
+/// The run throws <see cref="InvalidInputException"/>, unless another method takes over.
 /// </summary>
 /// <param name="Fault">The setting, and what is wrong with it.</param>
 public sealed record Refusal(Fault Fault) : DeclineReason

@@ -87,9 +87,9 @@ internal static class NoiseProbe
         size.Paths);
 
     /// <summary>
-    /// The paths that a scenario needs for its jumps. Rare jumps of size a, at the rate q, have the cumulants q·aⁿ. So a = √(κ4 /
-    /// κ2), and 1 / q is the excess kurtosis. They are tame once one moves a mean by no more than the tail's scale, or once every
-    /// scenario has some.
+    /// The paths that a scenario needs for its jumps. Rare jumps of size a, at the rate q, have the cumulants q·aⁿ. So
+    /// a = √(κ4 / κ2), and 1 / q is the excess kurtosis. They are tame once one moves a mean by no more than the tail's scale, or
+    /// once every scenario has some.
     /// </summary>
     private static double PathsForJumps((double Second, double Fourth) noise, double scale) =>
         noise.Fourth > 0

@@ -75,8 +75,8 @@ public static class Procedure
     public static Procedure<T> Return<T>(T value) => new(state => new Step<T>.Done(value, state));
 
     /// <summary>
-    /// Makes a procedure that draws nothing and refuses a setting. A <see cref="Refusal"/> also converts to such a procedure
-    /// implicitly.
+    /// Makes a procedure that draws nothing and refuses a setting.
+    /// A <see cref="Refusal"/> also converts to such a procedure implicitly.
     /// </summary>
     public static Procedure<T> Refuse<T>(Fault fault) => new Refusal(fault);
 
@@ -114,8 +114,8 @@ public static class Procedure
         DrawTogether([request with { IsTentative = true }]).Select(answers => answers.SingleOrDefault());
 
     /// <summary>
-    /// Draws several requests as one new round. They share its streams, so requests with the same <c>FirstScenario</c> get common
-    /// random numbers.
+    /// Draws several requests as one new round.
+    /// They share its streams, so requests with the same <c>FirstScenario</c> get common random numbers.
     /// </summary>
     internal static Procedure<ImmutableArray<BlockMeans>> DrawTogether(ImmutableArray<SampleRequest> requests) =>
         new(state => Ask(requests, state with { Rounds = state.Rounds + 1 }));

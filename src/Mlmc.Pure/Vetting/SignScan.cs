@@ -44,8 +44,8 @@ internal static class SignScan
     }
 
     /// <summary>
-    /// Whether the means of unrelated scenarios differ in law. They are read from the largest difference, and from the far end of
-    /// each tail.
+    /// Whether the means of unrelated scenarios differ in law.
+    /// They are read from the largest difference, and from the far end of each tail.
     /// </summary>
     public static bool FindsOtherLaw((double Before, double After)[] pairs, double falseAlarm)
     {

@@ -63,8 +63,8 @@ internal sealed record Verdict(
         target.IsAtLevel ? Losses[(int)(Math.Clamp(target.At, 0.1, 0.9) * Losses.Length)] : target.At) ?? 0;
 
     /// <summary>
-    /// The error that rounding can cause in a target. A loss moves by up to half a step. A normal law stands in for the unknown
-    /// density.
+    /// The error that rounding can cause in a target. A loss moves by up to half a step.
+    /// A normal law stands in for the unknown density.
     /// </summary>
     private double ErrorFrom(double step, Target target)
     {

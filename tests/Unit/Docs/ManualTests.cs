@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
@@ -56,10 +57,9 @@ public sealed class ManualTests : IDisposable
             if (language == "sh") printed = string.Concat(Commands(text).Select(Run));
             if (language == "text") Assert.All(Commands(text).Where(words => words[0] == "mlmc"), AssertAccepted);
 
-            // Another system's Math may lead to another plan.
-            if (language == "console" && OperatingSystem.IsLinux())
-                Assert.All(
-                    WithoutTimes(text).Split('\n').Except(["...", ""]), line => Assert.Contains(line, WithoutTimes(printed)));
+            // Another platform's Math may lead to another plan.
+            if (language == "console" && RuntimeInformation.RuntimeIdentifier == "linux-x64")
+                Assert.Equal(Lines(text), Lines(printed).Intersect(Lines(text)));
         }
     }
 
@@ -106,7 +106,9 @@ public sealed class ManualTests : IDisposable
     private static IEnumerable<string> FlagsOf(string verb) =>
         Regex.Matches(Outcome.Of($"{verb} --help", []).Out, "--[a-z][a-z0-9-]*").Select(flag => flag.Value);
 
-    private static string WithoutTimes(string text) => Regex.Replace(text, @", in [0-9.]+ s\.", ".");
+    /// <summary>The distinct lines of some output, without its times or the dots that stand for what was cut.</summary>
+    private static string[] Lines(string text) =>
+        [.. Regex.Replace(text, @", in [0-9.]+ s\.", ".").Split('\n').Except(["...", ""])];
 
     private static string FindRoot(string from) =>
         File.Exists(Path.Combine(from, "Mlmc.sln")) ? from : FindRoot(Path.GetDirectoryName(from));

@@ -100,7 +100,10 @@ public abstract class Scratch : IDisposable
         File.Delete(RequestLog);
     }
 
-    /// <summary>A shard asks for the job's known answer in 8 blocks, then for chunks, each in two requests.</summary>
+    /// <summary>
+    /// A shard asks for the job's known answer in 8 blocks, and then for chunks, each in two requests. On one or two threads, a
+    /// fifth request shows that a chunk is in.
+    /// </summary>
     internal bool HasChunks() => System.Text.Encoding.UTF8.GetString(HeldFile.Read(RequestLog) ?? []).Split('\n')[..^1]
         .Count(request => !request.Contains("\"blocks\":8,", StringComparison.Ordinal)) >= 5;
 

@@ -104,7 +104,7 @@ public sealed partial class SlurmTests : Scratch
     {
         PrepareEndless(shards: 2);
         Drain();
-        var ids = Ids(Slurm([.. Launcher, "submit", Dir, "--max-jobs", "2", "--", "--requeue"]));
+        var ids = Ids(Slurm([.. Launcher, "submit", Dir, "--max-jobs", "2", "--", "--requeue", "--cpus-per-task=1"]));
         var (task, log) = ($"{ids[0]}_0", In($"slurm/shard-{ids[0]}_0.log"));
         try
         {

@@ -74,8 +74,8 @@ internal sealed class Sheet(Func<long, int, string?>? excess = null, Cancellatio
     }
 
     /// <summary>
-    /// Adds a cell to the open row. Spaces are trimmed, as are the byte-order and end-of-file marks that joined or old files
-    /// hold.
+    /// Adds a cell to the open row. Spaces are trimmed,
+    /// as are the byte-order and end-of-file marks that joined or old files hold.
     /// </summary>
     public void Add(ReadOnlySpan<char> text)
     {

@@ -20,8 +20,8 @@ public abstract record FileFormat
     }
 
     /// <summary>
-    /// The header of the column with the scenarios' names. The default is <c>scenario</c>, and <c>none</c> says that there are no
-    /// names.
+    /// The header of the column with the scenarios' names.
+    /// The default is <c>scenario</c>, and <c>none</c> says that there are no names.
     /// </summary>
     public string? ScenarioColumn { get; init; }
 
@@ -29,8 +29,8 @@ public abstract record FileFormat
     public IReadOnlyList<string> IgnoreColumns { get; init; } = [];
 
     /// <summary>
-    /// Conditions that select the rows to read: each column must have its value. A column that is listed twice may have either
-    /// value.
+    /// Conditions that select the rows to read: each column must have its value.
+    /// A column that is listed twice may have either value.
     /// </summary>
     public IReadOnlyList<(string Column, string Value)> Where { get; init; } = [];
 
@@ -43,8 +43,8 @@ public abstract record FileFormat
     public int SkipFooter { get; init; }
 
     /// <summary>
-    /// Numbers to accept as real values, though they look like a code for failure, such as 999999, or like a last number that was
-    /// cut short.
+    /// Numbers to accept as real values, though they look like a code for failure, such as 999999,
+    /// or like a last number that was cut short.
     /// </summary>
     public IReadOnlyList<double> AcceptValues { get; init; } = [];
 

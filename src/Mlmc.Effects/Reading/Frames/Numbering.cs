@@ -27,8 +27,8 @@ internal static partial class Numbering
         : throw new UnreadableException($"it holds {count} scenarios, but --scenarios says {expected}."));
 
     /// <summary>
-    /// Finds the gaps in the numbering, which may go in any equal step. Returns null if there are none, or if most names aren't
-    /// numbered.
+    /// Finds the gaps in the numbering, which may go in any equal step.
+    /// Returns null if there are none, or if most names aren't numbered.
     /// </summary>
     public static Gaps? GapsIn(Frame frame, ScenarioIndex index)
     {
@@ -53,8 +53,8 @@ internal static partial class Numbering
     }
 
     /// <summary>
-    /// Refuses names that a spreadsheet has rounded. It keeps 15 digits of a number, and shows 6 of a long one, so long names run
-    /// together.
+    /// Refuses names that a spreadsheet has rounded.
+    /// It keeps 15 digits of a number, and shows 6 of a long one, so long names run together.
     /// </summary>
     public static void DemandUnrounded(Frame frame, int count)
     {

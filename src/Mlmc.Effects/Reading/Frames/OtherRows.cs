@@ -3,8 +3,8 @@ using Mlmc.Reading.Cells;
 namespace Mlmc.Reading.Frames;
 
 /// <summary>
-/// Deals with the rows that aren't named like scenarios. Rows of units, and totals that add up, are left out. Any other such row
-/// is refused.
+/// Deals with the rows that aren't named like scenarios. Rows of units, and totals that add up, are left out.
+/// Any other such row is refused.
 /// </summary>
 /// <param name="frame">The rows, with their names and decimal mark.</param>
 /// <param name="values">The columns of amounts.</param>

@@ -92,8 +92,8 @@ internal sealed class SharedPathSet
     }
 
     /// <summary>
-    /// The scenarios beyond a stop-loss threshold or around an indicator's, each with the part of its probability that lies
-    /// there.
+    /// The scenarios beyond a stop-loss threshold or around an indicator's,
+    /// each with the part of its probability that lies there.
     /// </summary>
     private List<(int Row, double Weight)> Deciding(Target target)
     {

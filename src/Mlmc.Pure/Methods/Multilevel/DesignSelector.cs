@@ -63,8 +63,8 @@ internal sealed class DesignSelector(EstimationProblem problem, double? budget, 
         round.Shape.Scale));
 
     /// <summary>
-    /// The numbers of paths to try at the first level. A noisy loss gets two at least, so that the main sample can check its own
-    /// bias.
+    /// The numbers of paths to try at the first level.
+    /// A noisy loss gets two at least, so that the main sample can check its own bias.
     /// </summary>
     private long[] LeastPaths(MultilevelRound round) => round switch
     {

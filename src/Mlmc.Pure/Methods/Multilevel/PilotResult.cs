@@ -97,8 +97,8 @@ public sealed record PilotResult
     /// <summary>The plan that reaches a goal on this pilot's target. An error is in the target's unit, as for a run.</summary>
     /// <param name="goal">An error, a budget or both.</param>
     /// <param name="options">
-    /// How to plan. The default is optimized ML2R. The kind of differences is always the pilot's, and so is τ if the options give
-    /// none.
+    /// How to plan. The default is optimized ML2R.
+    /// The kind of differences is always the pilot's, and so is τ if the options give none.
     /// </param>
     /// <returns>The plan, or an error that names every bad setting.</returns>
     public Fin<Plan> PlanFor(Goal goal, PlanOptions? options = null)

@@ -74,8 +74,8 @@ internal sealed class DesignPoint(PathTester tester, int row)
     }
 
     /// <summary>
-    /// The normal of a face. From a point just inside the face, each draw's step to that face is inverse to its part in the
-    /// normal.
+    /// The normal of a face. From a point just inside the face,
+    /// each draw's step to that face is inverse to its part in the normal.
     /// </summary>
     private Procedure<double[]> NormalAt(double[] inside)
     {

@@ -6,8 +6,8 @@ namespace Mlmc.Methods.Payoffs;
 
 /// <summary>
 /// Estimates roughly how likely the payoff of some hits is in plain paths, whatever its shape. The hits are run again with less
-/// widening, and the normal score of their rate is extrapolated in one over the deviation: the asymptotic sampling of Bucher
-/// (2009).
+/// widening, and the normal score of their rate is extrapolated in one over the deviation:
+/// the asymptotic sampling of Bucher (2009).
 /// </summary>
 /// <param name="tester">Runs the paths.</param>
 /// <param name="widenedPaths">The number of widened paths that the hits were found among.</param>

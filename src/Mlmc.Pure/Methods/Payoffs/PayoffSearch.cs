@@ -81,8 +81,8 @@ internal sealed class PayoffSearch(PathTester tester, int dimension, double erro
 
     /// <summary>
     /// Whether a target's function is defined outside the range of the losses. A weighted path may lie beyond all plain ones, by
-    /// as much as they differ. So a function that is defined only where they lie, such as the logarithm of a likelihood, keeps
-    /// plain paths.
+    /// as much as they differ. So a function that is defined only where they lie,
+    /// such as the logarithm of a likelihood, keeps plain paths.
     /// </summary>
     private static bool TakesAnyLoss(Target target, HalfMeans plain)
     {

@@ -15,8 +15,8 @@ internal sealed record FittedShifts(ImmutableList<PathShift> Shifts, Hit[] Unexp
 internal sealed class ShiftFit(PathTester tester, double negligibleMean)
 {
     /// <summary>
-    /// The fit gives up once more walks have led nowhere than to a shift, by this many, and those have taken as many paths as the
-    /// widened round.
+    /// The fit gives up once more walks have led nowhere than to a shift, by this many,
+    /// and those have taken as many paths as the widened round.
     /// </summary>
     private const int MostFruitless = 3, FruitlessPaths = 4096;
 

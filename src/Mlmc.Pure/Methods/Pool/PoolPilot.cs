@@ -112,8 +112,8 @@ internal sealed class PoolPilot(EstimationProblem problem, long surveyPaths, lon
     /// </summary>
     private Procedure<TrainedPool> Probe(TrainedPool pool) => Procedure.State.Then(state =>
     {
-        // A survey alone can overstate the pool's error a hundredfold, so this rules out only the goals that are far out of
-        // reach.
+        // A survey alone can overstate the pool's error a hundredfold,
+        // so this rules out only the goals that are far out of reach.
         if (IsOutOfReach(pool, state, hope: 1e4)) return PoolObstacle.TooManyRows;
         var wanted = NoiseProbe.Share * PoolPlanner.PathsForUnitError(pool) / Math.Pow(Planner.ErrorOf(pool, state), 2);
         if (NoiseProbe.SizeFor(wanted, hasNoise: true, Planner.Allowance(state), Tau) is not { } size) return pool;

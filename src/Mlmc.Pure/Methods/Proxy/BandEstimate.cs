@@ -11,8 +11,8 @@ namespace Mlmc.Methods.Proxy;
 internal sealed record BandEstimate(double Value, double StandardError, double Bias, double LikelyBias)
 {
     /// <summary>
-    /// The middle 95% of the statistic over the possible tables. Where few rows decide it, that can lie to one side, across a
-    /// gap.
+    /// The middle 95% of the statistic over the possible tables.
+    /// Where few rows decide it, that can lie to one side, across a gap.
     /// </summary>
     public (double Low, double High) Credible { get; private init; } = (Value, Value);
 
@@ -34,8 +34,8 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
     public const double ShapeDoubt = 0.5;
 
     /// <summary>
-    /// The most tables that are drawn from the posterior give the step to a tenth of its deviation. Fewer serve a large band,
-    /// whose step hardly varies, and a pool, whose step varies less than its own error.
+    /// A hundred tables from the posterior give the step to a tenth of its deviation. Fewer serve a large band, whose step hardly
+    /// varies, and a pool, whose step varies less than its own error.
     /// </summary>
     private const int MostTables = 100, LeastTables = 16, MostDrawnLosses = 1 << 21;
 
@@ -97,8 +97,8 @@ internal sealed record BandEstimate(double Value, double StandardError, double B
         var stepWithoutMisfit = StepOf(atMeans, target.StatisticOf(atMeans, rest, after.Slope));
         var ofMisfit = Math.Max(0, Math.Abs(stepWithoutMisfit - steps.Mean()) - steps.PopulationStandardDeviation());
 
-        // A pool's last round is frozen before it is drawn. If its rows prove to lie beside the threshold, the rest is
-        // extrapolated.
+        // A pool's last round is frozen before it is drawn.
+        // If its rows prove to lie beside the threshold, the rest is extrapolated.
         var astray = target.IsOnPool ? ShapeDoubt * Math.Max(0, after.MoveSince(before) - (2 * bandwidth)) : 0;
         var likely = double.Hypot(after.StepDoubt * usualStep, leftOut + astray);
         var atom = TableAtom.WeightAt(after, sample, resultOf);

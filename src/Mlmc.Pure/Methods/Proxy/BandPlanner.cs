@@ -113,8 +113,8 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
     }
 
     /// <summary>
-    /// The band: all but the least risky rows. They are in the order of their proxies, so that a systematic sample is a
-    /// stratified one.
+    /// The band: all but the least risky rows.
+    /// They are in the order of their proxies, so that a systematic sample is a stratified one.
     /// </summary>
     private int[] Band(double bandwidth, double error)
     {

@@ -30,8 +30,8 @@ internal sealed record Contradiction(int[] Rows, double Expected, double Found)
             var (mean, variance) = posterior.Laws.MomentsOf(one.Row);
             var (expected, noise) = (posterior.Laws.Sign * mean, known.Noise.Raised[one.Row] / one.Paths);
 
-            // A jump that N earlier paths missed has a chance under 3 / N, so it shifts a mean by under √(3 V / N), for its
-            // variance V.
+            // A jump that N earlier paths missed has a chance under 3 / N,
+            // so it shifts a mean by under √(3 V / N), for its variance V.
             var missedJump = 3 * one.Result.Variance / earlierPaths;
             var spread = Math.Sqrt(variance + noise + missedJump + Math.Pow(SharedMisfit * posterior.Scale, 2));
             return (one.Row, expected, one.Result.Mean, Math.Abs(one.Result.Mean - expected) / spread);

@@ -18,8 +18,8 @@ internal sealed record MisfitLaw(double[] Variances, double[] Weights)
     private const double Finest = 0.05, Usual = 0.8;
 
     /// <summary>
-    /// Fits the weights to some rows' residuals. The parts' deviations triple, from the finest until they reach the largest
-    /// residual.
+    /// Fits the weights to some rows' residuals.
+    /// The parts' deviations triple, from the finest until they reach the largest residual.
     /// </summary>
     /// <param name="rows">For each row that is fitted, its mean less its proxy, and 1 over that mean's variance.</param>
     /// <param name="largest">The largest residual of any row.</param>

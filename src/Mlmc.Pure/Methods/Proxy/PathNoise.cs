@@ -73,8 +73,8 @@ internal sealed record PathNoise(double[] Usual, double[] Raised, double JumpRat
     public static double Negligible(double[] losses) => Math.Pow(1e-12 * ArrayStatistics.MaximumAbsolute(losses), 2) + 1e-200;
 
     /// <summary>
-    /// The rate of jumps, from the rows with few paths, where one jump stands out. Normal noise passes this limit once in 50,000
-    /// rows.
+    /// The rate of jumps, from the rows with few paths, where one jump stands out.
+    /// Normal noise passes this limit once in 50,000 rows.
     /// </summary>
     private static double JumpRateOf(int[] rows, RowTally tally, double[] usual)
     {

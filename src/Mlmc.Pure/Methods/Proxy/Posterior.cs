@@ -19,8 +19,8 @@ internal sealed record Posterior(
     public const int Tables = 4;
 
     /// <summary>
-    /// In one round, the tail's scale falls to no less than this share of what it was. So it stays above 0 at an atom, as in the
-    /// benchmark's cap2.4.
+    /// In one round, the tail's scale falls to no less than this share of what it was.
+    /// So it stays above 0 at an atom, as in the benchmark's cap2.4.
     /// </summary>
     public const double MostNarrowing = 0.01;
 
@@ -45,8 +45,8 @@ internal sealed record Posterior(
 
     /// <summary>
     /// The share of the usual step that counts as error. Toward the median a density may rise or fall, so on a pool, which
-    /// smooths most, an indicator's share is at least twice the tail's probability. The benchmark's life needs that at its
-    /// median.
+    /// smooths most, an indicator's share is at least twice the tail's probability.
+    /// The benchmark's life needs that at its median.
     /// </summary>
     public double StepDoubt =>
         Math.Max(BandEstimate.StepDoubt, Target is { IsOnPool: true, IsStopLoss: false } ? 2 * Target.SeenTail(Place) : 0);

@@ -14,8 +14,8 @@ internal sealed record Piece(int Column, double Knot, int Side)
 internal sealed record FormulaTerm(double Coefficient, ImmutableArray<Piece> Pieces);
 
 /// <summary>
-/// A proxy that can be written down, in the columns' own units. The rounds' own proxy can't be, as it builds on all the earlier
-/// ones.
+/// A proxy that can be written down, in the columns' own units.
+/// The rounds' own proxy can't be, as it builds on all the earlier ones.
 /// </summary>
 /// <param name="Index">A first fit, which the second takes as one more column, and so can bend. It may be empty.</param>
 /// <param name="Loss">The second fit, which gives the loss.</param>

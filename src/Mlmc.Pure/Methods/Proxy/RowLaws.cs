@@ -97,8 +97,8 @@ internal sealed record RowLaws(double Sign, double[] Proxy, RowTally Tally, Path
 
     /// <summary>
     /// How far the misfit may move a target, as the residuals of the rows with the nearest proxies show it. Their mean shifts it.
-    /// Their variance t² beyond the noise spreads the law, which moves an exponential tail by t² / 2h, and any law by about t at
-    /// most.
+    /// Their variance t² beyond the noise spreads the law, which moves an exponential tail by t² / 2h,
+    /// and any law by about t at most.
     /// </summary>
     /// <param name="place">Where the target lies.</param>
     /// <param name="share">

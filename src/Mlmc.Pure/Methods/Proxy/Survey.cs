@@ -68,8 +68,8 @@ internal static class Survey
         : Math.Min(3 / LeastChance(survey, table) / table.Rows, Math.Max(0, 1 - (survey.Rows.Sum(table.WeightOf) / table.Rows)));
 
     /// <summary>
-    /// A row's size in priority sampling. A light row counts as an average one, since a table has more of those where its losses
-    /// matter.
+    /// A row's size in priority sampling. A light row counts as an average one,
+    /// since a table has more of those where its losses matter.
     /// </summary>
     private static double SizeOf(ScenarioTable table, int row) => Math.Max(1, table.WeightOf(row));
 
@@ -84,8 +84,8 @@ internal static class Survey
     }
 
     /// <summary>
-    /// A row's paths. Two are the fewest that give a variance. A row that is dear to load gets paths for up to half as much
-    /// again.
+    /// A row's paths. Two are the fewest that give a variance.
+    /// A row that is dear to load gets paths for up to half as much again.
     /// </summary>
     private static long PathsFor(double tau) => 1L << BitOperations.Log2((ulong)Math.Clamp(tau / 2, 2, 1 << 20));
 }

@@ -6,8 +6,8 @@ namespace Mlmc.Methods.Proxy;
 internal static class TableAtom
 {
     /// <summary>
-    /// In bandwidths: how near the threshold a row counts. A row's noise is 0.7 of the bandwidth, so this holds nearly all of an
-    /// atom.
+    /// In bandwidths: how near the threshold a row counts.
+    /// A row's noise is 0.7 of the bandwidth, so this holds nearly all of an atom.
     /// </summary>
     private const double Reach = 2;
 

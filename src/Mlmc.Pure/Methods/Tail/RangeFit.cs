@@ -118,8 +118,8 @@ internal sealed record RangeFit : ITargetFit
     public Proposal ProposalFor(double errorTimesScenarios) => proposal;
 
     /// <summary>
-    /// Richardson's rule at this round's paths or more. The bias is taken to fall as the noise's square, which a later round
-    /// checks.
+    /// Richardson's rule at this round's paths or more.
+    /// The bias is taken to fall as the noise's square, which a later round checks.
     /// </summary>
     public IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, Findings findings)
     {

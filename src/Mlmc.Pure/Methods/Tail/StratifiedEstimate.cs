@@ -155,8 +155,8 @@ internal sealed class StratifiedEstimate(TallySummary summary, Findings findings
     }
 
     /// <summary>
-    /// An ES or an excess with a low threshold is read as any f is, about its value at the median, so that the weights add little
-    /// variance.
+    /// An ES or an excess with a low threshold is read as any f is, about its value at the median,
+    /// so that the weights add little variance.
     /// </summary>
     private SampleMean SeriesMean(int series, LocatedTarget target) =>
         target.IsExpectation ? summary.FunctionMean(series, target.Target)

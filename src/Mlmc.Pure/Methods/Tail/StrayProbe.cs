@@ -15,8 +15,8 @@ namespace Mlmc.Methods.Tail;
 internal sealed class StrayProbe(EstimationProblem problem, TailFit fit)
 {
     /// <summary>
-    /// Strays are sought in a tail of this many times the probability, as few lie in the true one. The benchmark's oprisk sets
-    /// it.
+    /// Strays are sought in a tail of this many times the probability, as few lie in the true one.
+    /// The benchmark's oprisk sets it.
     /// </summary>
     private const double WiderTail = 3;
 

@@ -16,8 +16,8 @@ internal sealed record TailDesign(long Paths, bool Richardson, bool Sobol, doubl
     public const int LeastScenarios = 1024;
 
     /// <summary>
-    /// A large plan repeats its strata in runs of about this many scenarios, so that the first part, which it keeps, covers them
-    /// all.
+    /// A large plan repeats its strata in runs of about this many scenarios, so that the first part, which it keeps,
+    /// covers them all.
     /// </summary>
     private const int LargePeriod = 4096;
 

@@ -7,8 +7,8 @@ namespace Mlmc.Methods.Tail;
 internal static class TailEligibility
 {
     /// <summary>
-    /// A round holds six scenarios a factor in memory, which is 200 MB at this many factors, and the process needs three times
-    /// that.
+    /// A round holds six scenarios a factor in memory, which is 200 MB at this many factors,
+    /// and the process needs three times that.
     /// </summary>
     public const int MostFactors = 2048;
 

@@ -14,8 +14,8 @@ internal static class TailForecast
 
     /// <summary>
     /// A design for every number of paths and each rule. One is unsafe if its noise is too large for the bias's expansion, or its
-    /// paths too few for the jumps. Where the round's noise was harmless and left unresolved, its bound on the bias takes the
-    /// expansion's place.
+    /// paths too few for the jumps. Where the round's noise was harmless and left unresolved,
+    /// its bound on the bias takes the expansion's place.
     /// </summary>
     public static IEnumerable<(TailDesign Design, bool IsSafe)> Designs(EstimationProblem problem, TailFit fit, Findings findings)
     {

@@ -15,9 +15,12 @@ namespace Mlmc.Methods.Tail;
 /// <param name="usualReason">Why the method runs, for a decision that has no reason of its own.</param>
 internal sealed class TailPilot(EstimationProblem problem, string usualReason = "")
 {
+    /// <summary>What a result's reason says when the search could not use its most extreme scenarios.</summary>
+    public const string FailedFarOut = "The model failed far out, so the search for regions reached less far.";
+
     /// <summary>
-    /// A pool has about four times the scenarios, with two paths each, so it saves little over a stratified plan with fewer paths
-    /// than this.
+    /// A pool has about four times the scenarios, with two paths each,
+    /// so it saves little over a stratified plan with fewer paths than this.
     /// </summary>
     private const int PathsForPool = 16;
 
@@ -82,7 +85,7 @@ internal sealed class TailPilot(EstimationProblem problem, string usualReason = 
         select decision with
         {
             Reason = scouted.HasFailed || probed.Regions.HasFailed
-                ? $"{reason} The model failed far out, so the search for regions reached less far."
+                ? $"{reason} {FailedFarOut}"
                 : reason,
         };
 

@@ -36,8 +36,8 @@ internal sealed class TailPlanner(EstimationProblem problem, FurtherParts furthe
         var best = affordable.Where(one => one.IsSafe || one.Design.Paths == affordable[^1].Design.Paths)
             .MinBy(one => one.Design.Cautious.Error(BudgetFor(one.Design), Tau)).Design;
 
-        // With no design for the error, its cost is scaled from the best one's, as the error of a nested run falls as
-        // cost^(−2/5).
+        // With no design for the error, its cost is scaled from the best one's,
+        // as the error of a nested run falls as cost^(−2/5).
         var scaled = BudgetFor(best).Cost * Math.Pow(best.Error(BudgetFor(best), Tau) / goal.Error!.Value, 2.5);
         return Choice(best, BudgetFor(best), problem.SpendsBudget ? null : state.Cost + (cheapest is null ? scaled : cost));
 

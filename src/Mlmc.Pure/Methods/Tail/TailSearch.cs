@@ -33,8 +33,8 @@ internal sealed class TailSearch(EstimationProblem problem)
     public double PathsToYield { get; init; } = double.PositiveInfinity;
 
     /// <summary>
-    /// Six scenarios a factor let least squares find the loss's gradient, to a fifth of the share of the loss's variance that
-    /// isn't linear.
+    /// Six scenarios a factor let least squares find the loss's gradient,
+    /// to a fifth of the share of the loss's variance that isn't linear.
     /// </summary>
     public int ScenariosForGradient => 6 * problem.OuterDimension;
 
