@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mlmc.Requests;
 
 namespace Mlmc.Randomness;
@@ -39,6 +40,7 @@ internal readonly record struct Counter(ulong Low, ulong High)
     }
 
     /// <summary>Checks that a call's number fits its field.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Call(long number) => number <= uint.MaxValue
         ? (ulong)number
         : throw new RunFailedException(

@@ -21,6 +21,9 @@ internal sealed unsafe class DrawRows(DrawCode code)
     private readonly (int Lane, double Value)[] tails = new (int, double)[Routine.Lanes];
     private long callInWords = -1;
 
+    // These spare each row a call.
+    private RowCode? normals, uniforms;
+
     public void SetSeed(long seed) => streams.SetSeed(seed);
 
     /// <inheritdoc cref="WordRows.Aim"/>
@@ -43,7 +46,7 @@ internal sealed unsafe class DrawRows(DrawCode code)
     public void Convert(ulong* source, double* row, bool normal, long position)
     {
         var arguments = (Source: (ulong)source, Target: (ulong)row);
-        var routine = normal ? code.Normals : code.Uniforms;
+        var routine = normal ? normals ??= code.Normals : uniforms ??= code.Uniforms;
 
         // The tails come first, so that their slow scalar steps overlap the vector code.
         var count = HasTail(source) ? DrawTails(source, normal, position) : 0;

@@ -77,7 +77,7 @@ internal sealed class RunSections(Result result, Origin origin)
         [
             PlanFindings.Describe(Plan) + (IsSampled ? $" {result.Reason}" : ""),
             Plan.Constants is { } constants ? $"Constants: {PlanFindings.Describe(constants)}" : null,
-            IsSampled ? PilotShare() : null,
+            IsSampled && result.InnerSamples > Plan.InnerSamples ? PilotShare() : null,
             result.LevelMeans.IsEmpty ? null : "The mean is that of the first target's function, such as 1{L <= VaR} for a VaR.",
         ];
         var shape = PlanFindings.SectionOf(Plan, "levels", "Plan and levels") with { Notes = [.. notes.OfType<string>()] };
