@@ -1,10 +1,9 @@
 using System.CommandLine;
-using System.Text.RegularExpressions;
 
 namespace Mlmc.Commands;
 
 /// <summary>Tells flags from values among the words of a command line.</summary>
-internal static partial class FlagSyntax
+internal static class FlagSyntax
 {
     /// <summary>A flag without the value that = or : may join to it.</summary>
     public static string NameOf(string word) => word.Split('=', ':')[0];
@@ -21,12 +20,13 @@ internal static partial class FlagSyntax
             from flag in command.Options
             where flag.Arity.MinimumNumberOfValues > 0 && flag.Name == pair.Word.TrimEnd('=', ':')
             let next = NameOf(pair.Next)
-            where FlagName().IsMatch(next)
+            where IsFlag(next)
             select $"{flag.Name} needs a value, and '{next}' is a flag. If that is the value, write {flag.Name}={next}.";
         return mistakes.FirstOrDefault();
     }
 
     /// <summary>Any long flag, even a mistyped one, the short ones for help, and the end of the flags.</summary>
-    [GeneratedRegex(@"^(--([A-Za-z][\w-]*)?|-h|-\?)\z")]
-    private static partial Regex FlagName();
+    private static bool IsFlag(string word) => word is "--" or "-h" or "-?"
+        || (word is ['-', '-', var first, .. var rest] && char.IsAsciiLetter(first)
+            && rest.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_'));
 }

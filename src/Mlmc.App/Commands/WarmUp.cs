@@ -1,8 +1,8 @@
 namespace Mlmc.Commands;
 
 /// <summary>
-/// A short run spends most of its time in loading and compiling code. While the command reads its flags and runs its pilot,
-/// a spare core takes a toy model through the stages that come later, so that their code is ready.
+/// A short run spends most of its time in loading and compiling code. While the command reads its flags and compiles its model,
+/// a spare core takes a toy model through a whole run, so that the code of each stage is ready when it is needed.
 /// </summary>
 internal static class WarmUp
 {
@@ -18,8 +18,10 @@ internal static class WarmUp
         // The command needs its first draws soonest, and they don't wait for a model.
         Runs.WarmUp();
         var toy = NestedModel.Create(outer: draw => draw.Normal(), inner: (factor, draw) => factor + draw.Normal());
-        var plan = (Plan)Plan.ByHand(k: 8, scenarios: [256], new() { Inner = InnerSampling.Sobol });
-        var result = toy.Sample(plan, [Target.ValueAtRisk(0.9), Target.ExpectedShortfall(0.9)], seed: 1, new() { Threads = 1 });
+
+        // This budget is just enough for the default method. With more, the toy would fall behind the real run.
+        Target[] targets = [Target.ValueAtRisk(0.99), Target.ExpectedShortfall(0.99)];
+        var result = toy.Estimate(targets, Goal.Budget(1e4), seed: 1, new() { Threads = 1 });
         output.WriteLine(Report.Of(result, new() { Seconds = 0 }).ToString());
     }
 }

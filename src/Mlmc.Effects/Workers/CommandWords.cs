@@ -35,14 +35,17 @@ internal static partial class CommandWords
     /// Misplaced quotes, or a shell's NAME=VALUE, can put arguments in the program's own word. Only the disk can tell those from
     /// a path with a space.
     /// </summary>
-    public static string ShownProgram(string word) =>
-        Path.Exists(word) || File.Exists($"{word}.exe") ? word : JoinedArguments().Replace(word, $"$1{Hidden}");
+    public static string ShownProgram(string word)
+    {
+        // Every run shows its model's name this way, and a regular expression is slow to load.
+        var end = word.IndexOf('=', StringComparison.Ordinal);
+        for (var at = (end < 0 ? word.Length : end) - 1; at > 0; at--)
+            end = char.IsWhiteSpace(word[at]) && !char.IsWhiteSpace(word[at - 1]) ? at : end;
+        return end < 0 || Path.Exists(word) || File.Exists($"{word}.exe") ? word : word[..(end + 1)] + Hidden;
+    }
 
     [GeneratedRegex(@"^\w+=")]
     private static partial Regex Variable();
-
-    [GeneratedRegex(@"(=|(?<=\S)\s).*", RegexOptions.Singleline)]
-    private static partial Regex JoinedArguments();
 
     private static (ImmutableArray<string> Words, char? OpenQuote) Scan(string command, bool windows)
     {

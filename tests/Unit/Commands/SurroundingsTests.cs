@@ -28,7 +28,7 @@ public sealed class SurroundingsTests : Scratch
     {
         using var printed = new StringWriter();
         WarmUp.Run(printed);
-        Assert.Contains("ES 90%", printed.ToString());
+        Assert.Contains("ES 99%", printed.ToString());
     }
 
     [Fact]
