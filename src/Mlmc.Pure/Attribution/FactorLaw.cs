@@ -37,7 +37,7 @@ internal sealed class FactorLaw
         var next = Math.Min(Distribution.Partition(sorted, value), sorted.Length - 1);
         var (lower, upper) = (sorted[Math.Max(0, next - 1)], sorted[next]);
         var share = upper > lower ? Math.Clamp((value - lower) / (upper - lower), 0, 1) : 0;
-        return double.Lerp(LevelWithin(lower, 0.5), LevelWithin(upper, 0.5), share);
+        return Portable.Lerp(LevelWithin(lower, 0.5), LevelWithin(upper, 0.5), share);
     }
 
     public double Quantile(double level) => sorted[PlaceOf(level)];
@@ -52,13 +52,13 @@ internal sealed class FactorLaw
         var isTied = Distribution.Partition(sorted, value) is > 1 and var count && sorted[count - 2] == value;
         return value == end || end == middle || isTied
             ? Portable.FittedQuantile(Math.Clamp(LevelWithin(value, tieShare), 1e-9, 1 - 1e-9))
-            : double.Lerp(ScoreOf(middle), ScoreOf(end), (value - middle) / (end - middle));
+            : Portable.Lerp(ScoreOf(middle), ScoreOf(end), (value - middle) / (end - middle));
     }
 
     private int PlaceOf(double level) => Math.Clamp(Distribution.Partition(below, level * below[^1]) - 1, 0, sorted.Length - 1);
 
     /// <summary>The probability below a value, plus a share of that at it.</summary>
-    private double LevelWithin(double value, double tieShare) => double.Lerp(
+    private double LevelWithin(double value, double tieShare) => Portable.Lerp(
         below[Distribution.Partition(sorted, Math.BitDecrement(value))], below[Distribution.Partition(sorted, value)], tieShare)
         / below[^1];
 

@@ -1,3 +1,4 @@
+using Mlmc.Numerics;
 using Mlmc.Samples;
 
 namespace Mlmc.Estimation;
@@ -87,7 +88,7 @@ internal sealed class Distribution
     {
         var bin = Partition(most, threshold);
         var inside = bin < most.Length && threshold > least[bin] ? (threshold - least[bin]) / (most[bin] - least[bin]) : 0;
-        double Between(double[] sums) => inside > 0 ? double.Lerp(sums[bin], sums[bin + 1], inside) : sums[bin];
+        double Between(double[] sums) => inside > 0 ? Portable.Lerp(sums[bin], sums[bin + 1], inside) : sums[bin];
         return Math.Clamp(Between(above) <= Between(below) ? 1 - Between(above) : Between(below), 0, 1);
     }
 

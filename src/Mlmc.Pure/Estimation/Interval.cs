@@ -103,7 +103,7 @@ internal sealed record Interval(double Value, double StandardError, double? Bias
             weights = [.. weights.Select(weight => weight * (1 - share)), share];
             (variance, bias) = share == 1
                 ? (own, next.Bias)
-                : ((Math.Pow(1 - share, 2) * variance) + (share * share * own), double.Lerp(bias, next.Bias, share));
+                : ((Math.Pow(1 - share, 2) * variance) + (share * share * own), Portable.Lerp(bias, next.Bias, share));
         }
 
         return [.. weights];

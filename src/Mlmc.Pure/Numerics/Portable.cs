@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Lane = Mlmc.Numerics.Scalar<double>;
 
@@ -34,6 +35,10 @@ internal static class Portable
     [MethodImpl(AtOnce)]
     public static double Polynomial(ReadOnlySpan<double> coefficients, double x) =>
         Elementary<Lane>.Polynomial(coefficients, x).Value;
+
+    /// <summary>The value that lies a share of the way between two. .NET's own fuses its steps only on some processors.</summary>
+    public static T Lerp<T>(T from, T to, T share)
+        where T : IFloatingPointIeee754<T> => T.FusedMultiplyAdd(from, T.One - share, to * share);
 
     public static double Cos(double x) => Trigonometry<Lane>.Cos(x).Value;
 

@@ -99,7 +99,7 @@ internal sealed class BandPlanner(Posterior posterior, int round, TableProblem p
             for (var at = 0; at < scaled.Length; at++)
             {
                 var effort = Effort(at, scaled[at]);
-                variance += effort <= 1 ? measured[at] / effort : double.Lerp(outer[at], measured[at], 1 / effort);
+                variance += effort <= 1 ? measured[at] / effort : Portable.Lerp(outer[at], measured[at], 1 / effort);
                 count += Math.Min(1, effort);
             }
 

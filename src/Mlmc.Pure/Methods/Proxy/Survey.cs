@@ -55,7 +55,7 @@ internal static class Survey
         var total = rows.Sum(one => one.Weight);
         var mean = rows.Sum(one => one.Weight * one.Mean) / total;
         var variance =
-            rows.Sum(one => Math.Pow(one.Weight / total, 2) * double.Lerp(Math.Pow(one.Mean - mean, 2), one.Noise, one.Chance));
+            rows.Sum(one => Math.Pow(one.Weight / total, 2) * Portable.Lerp(Math.Pow(one.Mean - mean, 2), one.Noise, one.Chance));
         return new(mean, variance);
     }
 

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using Mlmc.Numerics;
 
 namespace Mlmc.Methods.Proxy;
 
@@ -54,7 +55,7 @@ internal sealed record Variable(float[] Values, float[] Knots)
         IEnumerable<float> Between(float low, float high)
         {
             var parts = (int)Math.Ceiling((high - low) * deviation / widestGap ?? 1);
-            return Enumerable.Range(1, parts - 1).Select(part => float.Lerp(low, high, (float)part / parts));
+            return Enumerable.Range(1, parts - 1).Select(part => Portable.Lerp(low, high, (float)part / parts));
         }
 
         return new(values, [.. knots, .. knots.Zip(knots.Skip(1), Between).SelectMany(added => added)])

@@ -173,7 +173,7 @@ internal sealed record RangeFit : ITargetFit
         double Average(Func<int, double> of) => all.Sum(row => rows.Weight(row) * of(row)) / all.Sum(rows.Weight);
         var (mean, deviation) = (Average(rows.Mean), rows.LossDeviation());
         var spread = Math.Sqrt(Average(row => Math.Pow(rows.Mean(row) - mean, 2)));
-        return spread > deviation ? double.Lerp(mean, quantile, deviation / spread) : quantile;
+        return spread > deviation ? Portable.Lerp(mean, quantile, deviation / spread) : quantile;
     }
 
     private double VarianceWithMargin()
