@@ -27,7 +27,9 @@ def test_the_guide_runs_from_top_to_bottom_and_covers_the_exact_answer(tmp_path,
     monkeypatch.chdir(tmp_path)
     names = {}
     exec("\n".join(programs_in("docs/guides/python.md")), names)
-    assert names["first"].low < 25.4792 < names["first"].high < names["first"].low + 0.5
+    found = names["first"]
+    assert found.low < 25.4792 < found.high
+    assert found.standard_error < 1.5 * found.rmse
     assert "<svg" in (tmp_path / "annuity.html").read_text(encoding="utf-8")
 
 
