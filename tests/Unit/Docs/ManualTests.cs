@@ -54,7 +54,7 @@ public sealed class ManualTests : IDisposable
             // Only the SDK is required of a machine, so a page stops where it needs a Python that isn't there.
             if (language == "sh" && text.Contains("python3") && !HasPython()) return;
             if (language == "csharp") printed = RunProgram(text);
-            if (language == "sh") printed = string.Concat(Commands(text).Select(Run));
+            if (language == "sh") printed = Commands(text).Select(Run).ToArray().LastOrDefault();
             if (language == "text") Assert.All(Commands(text).Where(words => words[0] == "mlmc"), AssertAccepted);
 
             // Another platform's Math may lead to another plan.
@@ -170,6 +170,9 @@ public sealed class ManualTests : IDisposable
             WorkingDirectory = folder,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
+
+            // Measuring coverage would take most of each short process's time.
+            Environment = { ["CORECLR_ENABLE_PROFILING"] = "0" },
         };
         using var process = Process.Start(start);
         var error = process.StandardError.ReadToEndAsync();
