@@ -41,6 +41,15 @@ public sealed class LibraryReportTests : Scratch
     }
 
     [Fact]
+    public void A_budget_far_too_small_gives_an_open_interval_and_a_warning()
+    {
+        var printed = Succeed("run gaussian --set inner-sd=1.6 --inner random --budget 1e4 --seed 1").Out;
+        Assert.Contains("has no upper end", printed);
+        Assert.Contains("Warning (tail-unresolved): VaR 99.5%: the sample is too small", printed);
+        Assert.Contains("An ES equals its VaR here", printed);
+    }
+
+    [Fact]
     public void Options_give_the_commands_json()
     {
         var result = Gaussian.Model.Estimate([Quantile, .. Report.DistributionTargets], Small, seed: 1);

@@ -33,6 +33,17 @@ public class BatchTests : BatchScratch
         Assert.True(File.Exists(Path.Combine(Root, "report", "proxy.svg")));
     }
 
+    [Fact]
+    public void The_first_rounds_mean_loss_is_shown_and_means_alone_get_their_remedy()
+    {
+        var rows = ToyTable.Run(OrderOf(Start()));
+        Next(ToyTable.Long(rows.Select(row => (row.Name, row.Paths[..1])))).AssertFails(2, "add its standard error as stderr");
+
+        var shift = 1234 - rows.Average(row => row.Paths.Average());
+        Next(ToyTable.Long(rows.Select(row => (row.Name, Array.ConvertAll(row.Paths, path => path + shift)))));
+        Assert.Contains("The values are losses. The mean loss so far is 1234.", Succeed("batch status", Dir).Out);
+    }
+
     [Theory]
     [InlineData("wide")]
     [InlineData("padded")]
