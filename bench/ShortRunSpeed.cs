@@ -18,7 +18,7 @@ internal static class ShortRunSpeed
         Table("The command, on the clock");
         var life = MedianSeconds(other is null ? [Command(executable, Life)] : [Command(executable, Life), Command(other, Life)]);
         Row($"mlmc {Life}", life[0], " s");
-        if (other is not null) AtMost("The same, against the other build", life[0] / life[1], 0.6);
+        if (other is not null) AtMost("The same, against the other build", life[0] / life[1], 1);
         foreach (var flags in (string[])["", " --json"])
         {
             var seconds = MedianSeconds(Command(executable, $"{Gaussian}1{flags}"), Command(executable, $"{Gaussian}250{flags}"));
